@@ -1,0 +1,22 @@
+"""Errors that let a caller skip a panel, or put names to column numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+
+class VariableError(ValueError):
+    """A fault of the data. Any `{}` in the message stands for the columns at fault."""
+
+    def __init__(self, message: str, columns: Iterable[int] = ()) -> None:
+        self.template = message
+        self.columns = [int(column) for column in columns]
+        super().__init__(message.format(", ".join(f"column {c}" for c in self.columns)))
+
+    def naming(self, names: Sequence[object]) -> str:
+        """The message, with the columns called by their names."""
+        return self.template.format(", ".join(repr(names[c]) for c in self.columns))
+
+
+class DegenerateError(VariableError):
+    """The data are valid, but too few or too uniform for the estimate."""

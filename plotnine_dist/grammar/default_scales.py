@@ -1,0 +1,89 @@
+"""Scales that a layer brings, where the user gave none."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from mizani.palettes import cmap_d_pal
+from plotnine import scale_color_hue, scale_fill_hue
+from plotnine.exceptions import PlotnineError
+from plotnine.scales.scale_discrete import scale_discrete
+
+from .columns import is_discrete, levels_of
+
+#: Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, VERMILION = "#0072B2", "#D55E00"
+_SAFE = [
+    BLUE,
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    VERMILION,
+    "#F0E442",
+    "#666666",
+]
+
+#: A position scale's kind and arguments, for either axis.
+Axis = tuple[str, dict[str, Any]]
+UNIT_AXIS: Axis = (
+    "continuous",
+    {
+        "limits": (0, 1),
+        "breaks": [0, 0.5, 1],
+        "labels": ["0", "0.5", "1"],
+        "expand": (0.03, 0),
+    },
+)
+
+
+@dataclass(kw_only=True)
+class _scale_safe(scale_discrete):
+    guide: Any = "legend"
+    na_value: str = "#7F7F7F"
+
+    def palette(self, n: int) -> Any:
+        return _SAFE[:n] if n <= len(_SAFE) else cmap_d_pal("viridis")(n)
+
+
+def replace_hues(scales: Any, aesthetic: str) -> None:
+    """Swap plotnine's default hues, which differ in neither lightness nor, for some
+    readers, colour."""
+    if isinstance(scales.get_scales(aesthetic), scale_color_hue | scale_fill_hue):
+        put(scales, _scale_safe(aesthetics=[aesthetic]))  # type: ignore[list-item]
+
+
+def put(scales: Any, scale: Any) -> None:
+    """Add a scale in place of any automatic one, without plotnine's warning."""
+    scales[:] = [s for s in scales if scale.aesthetics[0] not in s.aesthetics] + [scale]
+
+
+def lend_labels(default: Any, users: Any) -> None:
+    """Let the user's scale speak of samples and ratios, unless it has its own words."""
+    same_kind = isinstance(default, scale_discrete) == isinstance(users, scale_discrete)
+    if same_kind and users.labels is True and default.labels is not True:
+        users.labels = default.labels
+        if users.breaks is True:
+            users.breaks = default.breaks
+
+
+def can_share(scale: Any, column: pd.Series) -> bool:
+    """Whether another layer's values are all among a computed scale's levels."""
+    return (
+        isinstance(scale, scale_discrete)
+        and is_discrete(column)
+        and set(levels_of(column)) <= set(scale.final_limits)
+    )
+
+
+def clash(who: str, other: str, aesthetic: str) -> PlotnineError:
+    instead = "color" if aesthetic == "fill" else "fill"
+    constant = "0.5" if aesthetic == "alpha" else '"black"'
+    return PlotnineError(
+        f"{who} computes its own `{aesthetic}`, but {other} maps `{aesthetic}` too, and "
+        f"a plot has one {aesthetic} scale. Give that layer a constant, as in "
+        f"`{other}({aesthetic}={constant})`, or map its `{instead}`, `shape` or "
+        "`linetype` instead."
+    )

@@ -1,0 +1,78 @@
+"""Signatures and docstrings that show every option of a layer."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+#: What plotnine takes for every layer, beside a stat's or a geom's own options.
+LAYER_PARAMS = {"inherit_aes": True, "show_legend": None, "raster": False}
+
+_SHARED = {
+    "mapping": """\
+mapping : aes, optional
+    The layer's aesthetics, added to the plot's.
+data : dataframe, optional
+    A pandas or polars table, in place of the plot's.""",
+    "orientation": """\
+orientation : {"x", "y"}, optional
+    The axis that holds the groups. By default it is the discrete one.""",
+    "curve_orientation": """\
+orientation : {"x", "y"}, optional
+    The axis that holds the values, where both are mapped.""",
+    "samples": """\
+reference, comparison : optional
+    The two levels of ``compare``. The reference is by default the first. With both
+    given, other levels are left out.""",
+    "variables": """\
+variables : list, optional
+    Columns to estimate in, beside x and y. The panel shows the projection.""",
+    "band": """\
+band : float, optional
+    The coverage, such as 0.9, of a pointwise bootstrap band.
+n_resamples : int
+    The size of the bootstrap.""",
+    "level": """\
+level : float, optional
+    Such as 0.95: draw as no difference whatever chance explains. Under the null,
+    that share of estimates is wholly blank. The plot states the p-value.
+n_permutations : int
+    The size of the test.""",
+    "resolution": """\
+resolution : int
+    The most cells along an axis of the copula.""",
+    "random_state": """\
+random_state : int, Generator or None
+    The seed. With None, each drawing differs.""",
+    "layer": """\
+position : str or position
+    The position adjustment.
+na_rm : bool
+    Drop rows with missing or infinite values without a warning.
+inherit_aes, show_legend, raster
+    As for any plotnine layer.
+**kwargs
+    Constant aesthetics, such as ``alpha=0.5``, and the options of the geom.""",
+}
+
+
+def fill_in(docstring: str | None) -> str:
+    """A docstring with each line such as `{mapping}` replaced by the shared text."""
+    lines = inspect.cleandoc(docstring or "").splitlines()
+    return "\n".join(_SHARED[s[1:-1]] if s[:1] == "{" else s for s in lines)
+
+
+def signature(params: Mapping[str, Any]) -> inspect.Signature:
+    """The signature of a stat or geom, with its own options first."""
+    last = [name for name in ("geom", "stat", "position", "na_rm") if name in params]
+    names = [name for name in params if name not in last] + last
+    options = {name: params[name] for name in names} | LAYER_PARAMS
+    P = inspect.Parameter
+    return inspect.Signature(
+        [
+            *(P(n, P.POSITIONAL_OR_KEYWORD, default=None) for n in ("mapping", "data")),
+            *(P(n, P.KEYWORD_ONLY, default=value) for n, value in options.items()),
+            P("kwargs", P.VAR_KEYWORD),
+        ]
+    )

@@ -1,0 +1,31 @@
+"""Keeping computed positions within what a scale can show."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from plotnine.scales.scale_continuous import scale_continuous
+
+from .compat import transform_of
+
+
+def visible_range(scale: Any) -> tuple[float, float]:
+    """The user's limits and the transform's domain, on the transformed scale."""
+    low, high = -np.inf, np.inf
+    if not isinstance(scale, scale_continuous):
+        return low, high
+    transform = transform_of(scale)
+    if transform.domain_is_numerical and transform.domain[0] == 0:
+        with np.errstate(all="ignore"):
+            low = transform.transform(np.zeros(1))[0]
+    if isinstance(scale.limits, tuple):
+        low = low if scale.limits[0] is None else scale.limits[0]
+        high = high if scale.limits[1] is None else scale.limits[1]
+    return low, high
+
+
+def on_scale(scale: Any, values: Any) -> Any:
+    """Computed values as positions, which plotnine takes to be transformed already."""
+    with np.errstate(divide="ignore"):  # 0 lies at the foot of a log axis
+        return np.asarray(scale.transform(np.asarray(values, dtype=float)))

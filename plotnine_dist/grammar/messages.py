@@ -1,0 +1,60 @@
+"""How layers speak to the user."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+from plotnine.exceptions import PlotnineError, PlotnineWarning
+
+from ..estimators.errors import VariableError
+
+_LISTED = 10
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, PlotnineWarning, stacklevel=3)
+
+
+@contextmanager
+def user_errors(who: str, names: Sequence[object] = ()) -> Iterator[None]:
+    """Pass on an estimator's complaint as a PlotnineError that names the columns."""
+    try:
+        yield
+    except VariableError as error:
+        message = error.naming(names) if names else str(error)
+        raise PlotnineError(f"{who}: {message}") from None
+    except ValueError as error:
+        raise PlotnineError(f"{who}: {error}") from None
+
+
+def listing(values: Iterable[object], most: int | None = _LISTED) -> str:
+    items = [repr(value) for value in values]
+    if most is None or len(items) <= most:
+        return ", ".join(items)
+    return f"{', '.join(items[:most])} and {len(items) - most:,} more"
+
+
+def unknown(what: str, name: object, valid: Iterable[object]) -> str:
+    """Say that a name is not among the valid ones, and suggest the nearest."""
+    valid = list(valid)
+    spelled = {str(value).casefold(): value for value in valid}
+    nearest = get_close_matches(str(name).casefold(), spelled, n=1, cutoff=0.5)
+    hint = f" Did you mean {spelled[nearest[0]]!r}?" if nearest else ""
+    return f"There is no {what} {name!r}.{hint} Choose from {listing(valid, 40)}."
+
+
+def as_typed(name: object) -> str:
+    """A name for a title, which matplotlib will not read as mathematics."""
+    return str(name).replace("$", r"\$")
+
+
+def level_text(level: object) -> str:
+    """A level as a legend shows it. Missing values turn whole numbers into floats."""
+    return as_typed(f"{level:.15g}" if isinstance(level, float) else level)
+
+
+def p_value_text(p_value: float) -> str:
+    return f"p = {p_value:.2g}"

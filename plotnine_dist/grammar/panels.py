@@ -1,0 +1,69 @@
+"""Facets whose panels a stat fills from one estimate, and names for panels."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import pandas as pd
+
+#: A layer adds this column to ask its facet for the rows once, not once a panel.
+ONCE = "_rows_once"
+
+
+class FilledFacet:
+    """A facet that can leave it to the stat to fill the panels."""
+
+    def map(self, data: pd.DataFrame, layout: pd.DataFrame) -> pd.DataFrame:
+        if ONCE in data:
+            panels = pd.Series(1, range(len(data)))
+            data = data.drop(columns=ONCE).reset_index(drop=True)
+        else:
+            data, panels = self.repeat(data, layout)
+        kind = pd.CategoricalDtype(layout["PANEL"].cat.categories, ordered=True)
+        return data.assign(PANEL=panels.astype(kind))
+
+    def repeat(
+        self, data: pd.DataFrame, layout: pd.DataFrame
+    ) -> tuple[pd.DataFrame, pd.Series]:
+        """An ordinary layer's rows for all its panels, and each row's panel."""
+        raise NotImplementedError
+
+
+class PairsFacet(FilledFacet):
+    """A panel for each pair of `variables`."""
+
+    variables: list[Hashable]
+
+    def pairs(
+        self, layout: pd.DataFrame, *, diagonal: bool = False
+    ) -> Iterator[tuple[int, int, int]]:
+        """Each panel off (or on) the diagonal, with its x and y variable's number."""
+        for panel, x, y in layout[["PANEL", "SCALE_X", "SCALE_Y"]].to_numpy(int):
+            if (x == y) == diagonal:
+                yield panel, x - 1, y - 1
+
+
+class ComponentsFacet(FilledFacet):
+    """A panel for each of `components`, in order."""
+
+    components: tuple[str, ...]
+
+
+def stack_panels(by_panel: dict[int, pd.DataFrame], layout: Any) -> pd.DataFrame:
+    """One frame from each panel's, with the PANEL column that plotnine expects."""
+    frames = [frame.assign(PANEL=p) for p, frame in by_panel.items() if len(frame)]
+    data = (
+        pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"PANEL": []})
+    )
+    panels = layout.layout["PANEL"].cat.categories
+    return data.assign(PANEL=pd.Categorical(data["PANEL"], panels, ordered=True))
+
+
+def panel_name(layout: Any, panel: int) -> str:
+    """A panel as the user knows it, such as "panel species = Adelie"."""
+    details = next(d for d in layout.get_details() if d.panel == panel)
+    parts = [f"{name} = {value}" for name, value in details.variables.items()]
+    if len(layout.layout) == 1 and not parts:
+        return "the only panel"
+    return f"panel {', '.join(parts)}"

@@ -1,0 +1,255 @@
+"""The base of every stat: its options, and how it reads the user's rows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import aes, ggplot
+from plotnine.exceptions import PlotnineError
+from plotnine.iapi import pos_scales
+from plotnine.scales.scale_discrete import scale_discrete
+from plotnine.stats.stat import stat
+
+from ..estimators.resampling import draw_seed, fixed_seed
+from ..estimators.rules import FLAG, RANDOM_STATE, Rule, check
+from ..estimators.samples import as_weights
+from . import compat, documentation
+from .columns import as_floats, as_values, is_missing, plain
+from .default_scales import Axis
+from .layer import DistLayer
+from .messages import unknown, user_errors, warn
+from .orientation import ORIENTATION, transpose, transpose_keys
+from .panels import FilledFacet, stack_panels
+
+_COMMON_RULES = {
+    "na_rm": FLAG,
+    "random_state": RANDOM_STATE,
+    "orientation": ORIENTATION,
+}
+
+
+class DistStat(stat):
+    """A stat reads rows in `read`, before the scales, and works in `compute`.
+
+    `compute` sees the data upright, whichever way the user mapped it.
+    """
+
+    #: What each option may be.
+    RULES: Mapping[str, Rule] = {}
+    #: Aesthetics that count only when mapped on the layer, not when inherited.
+    IGNORED_AES: set[str] = set()
+    #: The kinds of facet whose panels the stat fills from the rows taken once.
+    FILLS: tuple[type[FilledFacet], ...] = ()
+    #: Whether each group takes a slot, `width` wide, that can be dodged.
+    SLOTTED = False
+
+    # Set while a plot is built.
+    hosted = False
+    flipped = False
+    facet: Any = None
+    mapping: Mapping[str, Any] = {}
+    #: What the user calls each column of the data.
+    names: dict[str, Any]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.__doc__ = documentation.fill_in(cls.__doc__)
+        cls.__signature__ = documentation.signature(cls.DEFAULT_PARAMS)  # type: ignore[attr-defined]
+
+    def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
+        # Plotnine would take the position of the geom, which may stack or not dodge.
+        kwargs.setdefault("position", self.DEFAULT_PARAMS["position"])
+        super().__init__(mapping, data, **kwargs)
+        self.who = type(self).__name__
+        self.names = {}
+        with user_errors(self.who):
+            check({**_COMMON_RULES, **self.RULES}, **self.params)
+            self.check_options()
+        if isinstance(self.params.get("random_state"), np.random.Generator):
+            # Drawn once, so that the plot is the same each time that it is shown.
+            self.params["random_state"] = draw_seed(self.params["random_state"])
+        if isinstance(name := self.params["geom"], str):
+            geom = compat.registered(f"geom_{name.removeprefix('geom_')}")
+            reject_unknown(self.who, kwargs, type(self), geom)
+
+    def __radd__(self, other: ggplot) -> ggplot:
+        return DistLayer.hosting(compat.stock_layer(self)).__radd__(other)
+
+    # What a subclass supplies.
+
+    def check_options(self) -> None:
+        """Raise a ValueError for options that do not go together."""
+
+    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
+        """Check the mapped columns, and add any from the user's table, `source`."""
+        return frame
+
+    def needed(self, frame: pd.DataFrame) -> list[str]:
+        """The columns without which a row is dropped."""
+        return [name for name in frame if name != "PANEL"]
+
+    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
+        """The computed rows of each panel."""
+        raise NotImplementedError
+
+    def position_scales(self) -> dict[str, Axis]:
+        """The default for each upright axis, asked after `read`."""
+        return {}
+
+    def default_scales(self) -> list[Any]:
+        """The scales of the computed aesthetics, asked after `compute`."""
+        return []
+
+    def default_labels(self) -> dict[str, str]:
+        """Titles by upright aesthetic, asked after `compute`."""
+        return {}
+
+    # What the hosting layer calls.
+
+    def unused_aes(self, facet: Any, own: set[str]) -> set[str]:
+        return self.IGNORED_AES - own
+
+    def enter(self, facet: Any, mapping: aes, constants: set[str]) -> None:
+        """Begin a build, under a layer that knows the plot."""
+        self.hosted, self.flipped, self.facet, self.mapping = (
+            True,
+            False,
+            facet,
+            mapping,
+        )
+        self.names = {}
+        for name, value in compat.starting(mapping).items():
+            label = value if isinstance(value, str) else getattr(value, "name", None)
+            self.names[name] = name if label is None else label
+        self._yield_to(constants | set(mapping) - {"x", "y"})
+
+    @property
+    def fills_panels(self) -> bool:
+        return isinstance(self.facet, self.FILLS)
+
+    def check_mapping(self, source: pd.DataFrame, environment: Any) -> None:
+        """Answer a misspelt column with the nearest one, not with Python's error."""
+        for value in compat.starting(self.mapping).values():
+            if (
+                isinstance(value, str)
+                and value not in source
+                and len(source.columns) > 1
+            ):
+                try:
+                    if value.isidentifier():
+                        environment.eval(value)
+                    else:
+                        compile(value.strip(), "<mapping>", "eval")
+                except (NameError, SyntaxError):
+                    message = unknown("column", value, source.columns.drop("PANEL"))
+                    raise PlotnineError(f"{self.who}: {message}") from None
+
+    def read(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
+        """The rows to work on: checked, complete, and of positive weight."""
+        if not len(frame):
+            return frame[["PANEL"]]
+        frame = self.select(frame, source)
+        if self.flipped:
+            self.DEFAULT_AES = aes(**transpose_keys(self.DEFAULT_AES))
+        if "weight" in frame:
+            name = self.names["weight"]
+            frame = frame.assign(weight=as_floats(as_values(frame["weight"], name)))
+        needed = self.needed(frame) + ["weight"] * ("weight" in frame)
+        frame = self._drop_incomplete(frame, needed, "with missing or infinite values")
+        if "weight" in frame:
+            with user_errors(f"{self.who}, weight={self.names['weight']!r}"):
+                frame = frame[as_weights(frame["weight"], len(frame)) > 0]
+        return frame.reset_index(drop=True)
+
+    # What plotnine calls.
+
+    def compute_layer(self, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
+        if not self.hosted:
+            data = self._read_unhosted(data, layout)
+        data = self._drop_incomplete(
+            data, ["x", "y"], "outside the limits or the domain of a scale"
+        )
+        self.seed = fixed_seed(self.params.get("random_state", 0))
+        by_panel = {}
+        if len(data):
+            with user_errors(self.who):
+                by_panel = self.compute(
+                    transpose(data) if self.flipped else data, layout
+                )
+        data = stack_panels(by_panel, layout)
+        return transpose(data) if self.flipped else data
+
+    # Help for subclasses.
+
+    def options(self, *names: str) -> dict[str, Any]:
+        return {name: self.params[name] for name in names}
+
+    def scales_of(self, layout: Any, panel: int) -> Any:
+        """A panel's position scales, upright."""
+        scales = layout.get_scales(panel)
+        return pos_scales(x=scales.y, y=scales.x) if self.flipped else scales
+
+    def require_host(self, reason: str) -> None:
+        """Refuse what cannot work when a geom of plotnine's names this stat."""
+        if not self.hosted:
+            raise PlotnineError(
+                f"{reason} does not work as `geom_point(stat=...)` and the like. "
+                f'Write `{self.who}(geom="point", ...)`, with the geom that you want.'
+            )
+
+    def report_dropped(self, count: int, why: str) -> None:
+        if count and not self.params["na_rm"]:
+            warn(f"{self.who}: Removed {count} row{'s' * (count > 1)} {why}.")
+
+    def _drop_incomplete(
+        self, frame: pd.DataFrame, columns: list[str], why: str
+    ) -> pd.DataFrame:
+        missing = np.zeros(len(frame), dtype=bool)
+        for name in set(columns) & set(frame):
+            missing |= is_missing(frame[name])
+        self.report_dropped(int(missing.sum()), why)
+        return frame[~missing] if missing.any() else frame
+
+    def _yield_to(self, users: set[str]) -> None:
+        """Give up the default mappings of aesthetics that the user set."""
+        defaults = type(self).DEFAULT_AES
+        taken = users & set(compat.calculated(defaults))
+        self.DEFAULT_AES = aes(**{k: v for k, v in defaults.items() if k not in taken})
+
+    def _read_unhosted(self, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
+        """Read rows that have already been through the scales."""
+        if isinstance(layout.facet, self.FILLS):
+            self.require_host(f"`{type(layout.facet).__name__}`")
+        self.flipped, self.names = False, {name: name for name in data}
+        self._yield_to(set(data) - {"x", "y"})
+        data = pd.DataFrame({name: plain(column) for name, column in data.items()})
+        scales = layout.get_scales(1)
+        discrete = [
+            axis
+            for axis in "xy"
+            if axis in data and isinstance(getattr(scales, axis), scale_discrete)
+        ]
+        for axis in discrete:  # as categories again, so that they are not values
+            if len(layout.panel_scales_x) + len(layout.panel_scales_y) == 2:
+                levels = dict(enumerate(getattr(scales, axis).final_limits, start=1))
+                data[f"_{axis}"], data[axis] = data[axis], data[axis].map(levels)
+            else:
+                data[f"_{axis}"] = data[axis]
+            data[axis] = data[axis].astype("category")
+        self.unhosted_scales = scales
+        data = self.read(data, data)
+        for axis in discrete:
+            data[axis] = data.pop(f"_{axis}")
+        return data
+
+
+def reject_unknown(who: str, given: Mapping[str, Any], stat: Any, geom: Any) -> None:
+    """Answer a misspelt option at once, with the nearest one."""
+    options = {*stat.DEFAULT_PARAMS, *geom.DEFAULT_PARAMS, *documentation.LAYER_PARAMS}
+    valid = options | stat.aesthetics() | geom.aesthetics()
+    for name in given:
+        if name.replace("colour", "color") not in valid | {"mapping", "data", "stat"}:
+            raise PlotnineError(f"{who}: {unknown('option', name, sorted(valid))}")

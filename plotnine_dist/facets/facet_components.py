@@ -1,0 +1,70 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import facet_wrap, ggplot
+from plotnine.facets.facet_wrap import wrap_dims
+
+from ..estimators.components import SEQUENCES
+from ..estimators.rules import NONE, check, one_of, whole
+from ..grammar.messages import user_errors
+from ..grammar.panels import ComponentsFacet
+from ..grammar.sizing import suggest_size
+
+RULES = {"sequence": one_of(*SEQUENCES), "ncol": whole(1) | NONE}
+TITLES = {
+    "overall": "Overall",
+    "location": "Location",
+    "shape": "Shape, beyond location",
+    "scale": "Scale",
+    "shape_ls": "Shape, beyond\nlocation and scale",
+    "covariation": "Covariation",
+    "shape_lsc": "Shape, beyond location,\nscale and covariation",
+}
+
+
+class facet_components(ComponentsFacet, facet_wrap):
+    """A panel for each component of a relative density, from one estimate.
+
+    For `stat_knn_reldens` and `stat_reldist`. Other layers repeat in every panel.
+
+    Parameters
+    ----------
+    sequence : {"LS", "LSS", "LSCS", "LSS+", "LSCS+"}
+        Beside the overall ratio: location and shape; location, scale and shape; or
+        location, scale, covariation and shape. A "+" adds the shapes in between.
+    ncol : int, optional
+        The number of columns.
+
+    Examples
+    --------
+    >>> bills = ggplot(penguins, aes("bill_length_mm", "bill_depth_mm", compare="sex"))
+    >>> plot = bills + stat_knn_reldens() + facet_components("LSS")
+    """
+
+    def __init__(self, sequence: str, ncol: int | None = None) -> None:
+        with user_errors("facet_components"):
+            check(RULES, sequence=sequence, ncol=ncol)
+        self.components = SEQUENCES[sequence]
+        self._grid = wrap_dims(len(self.components), None, ncol)
+        super().__init__("component", ncol=self._grid[1])
+
+    def __radd__(self, other: ggplot) -> ggplot:
+        other = super().__radd__(other)
+        nrow, ncol = self._grid
+        suggest_size(other, 2 + 2.3 * ncol, 0.7 + 2.4 * nrow)
+        return other
+
+    def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
+        titles = [TITLES[component] for component in self.components]
+        panels = pd.DataFrame({"component": pd.Categorical(titles, titles)})
+        return super().compute_layout([panels], *scales)
+
+    def repeat(
+        self, data: pd.DataFrame, layout: pd.DataFrame
+    ) -> tuple[pd.DataFrame, pd.Series]:
+        rows = np.tile(np.arange(len(data)), len(layout))
+        panels = np.repeat(layout["PANEL"].to_numpy(int), len(data))
+        return data.iloc[rows].reset_index(drop=True), pd.Series(panels)

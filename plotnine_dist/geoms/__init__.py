@@ -1,0 +1,1 @@
+"""Geoms: from a data frame to matplotlib artists."""

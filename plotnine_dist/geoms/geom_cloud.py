@@ -1,0 +1,105 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import geom_point
+
+from ..estimators.samples import Array
+from ..grammar.compat import SIZE_FACTOR
+from ..grammar.drawing import Canvas, one_or_all, rgba_rows
+from ..grammar.geom import DistGeom
+
+_KEY_SIZE = 3.5
+
+
+class geom_cloud(DistGeom):
+    """Points, drawn fast: one collection a panel, in the order of the rows.
+
+    By default they shrink as there are more of them and more panels, and their legend
+    keys stay large enough to read.
+
+    Parameters
+    ----------
+    {mapping}
+    stat : str or stat
+        The stat, such as "knn_reldens" or "mixdecomp", with its options.
+    {layer}
+
+    Notes
+    -----
+    **Aesthetics:** ``x``, ``y``, ``color``, ``fill``, ``alpha``, ``size``, ``shape``,
+    ``stroke``. A point has an outline, in ``color``, only with a ``stroke``.
+
+    **Computed variables:** none.
+
+    References
+    ----------
+    Del Giudice (2023), Relative density clouds, PLoS ONE 18(6), e0287784.
+
+    Examples
+    --------
+    >>> plot = ggplot(diamonds, aes("carat", "price", color="cut")) + geom_cloud()
+    """
+
+    REQUIRED_AES = {"x", "y"}
+    NON_MISSING_AES = {"shape", "size"}
+    DEFAULT_AES = {
+        "alpha": 1,
+        "color": "black",
+        "fill": None,
+        "shape": "o",
+        "size": 1.5,
+        "stroke": 0,
+    }
+    DEFAULT_PARAMS = {"stat": "identity", "position": "identity", "na_rm": False}
+
+    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+        counts = data["PANEL"].value_counts()
+        size = 11 / counts.max() ** 0.23 / len(counts) ** 0.18
+        self.default_to(size=float(np.clip(size, 0.5, 3)))
+        return data
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        canvas.note(data)
+        by_shape = [data]
+        if data["shape"].nunique() > 1:
+            by_shape = [rows for _, rows in data.groupby("shape", sort=False)]
+        for rows in by_shape:
+            self._scatter(rows, canvas)
+
+    def _scatter(self, rows: pd.DataFrame, canvas: Canvas) -> None:
+        from matplotlib.markers import MarkerStyle
+
+        shape, size = rows["shape"].iloc[0], rows["size"] + rows["stroke"]
+        color = rgba_rows(rows["color"], rows["alpha"])
+        filled = rows["fill"].notna().any()
+        face = rgba_rows(rows["fill"], rows["alpha"]) if filled else color
+        if MarkerStyle(shape).is_filled():
+            outline = self._outline(rows, color)
+        else:  # a cross is all outline
+            outline = {"linewidths": one_or_all(rows["stroke"].clip(0.4) * SIZE_FACTOR)}
+        canvas.ax.scatter(
+            *canvas.locate(rows["x"], rows["y"]).T,
+            s=one_or_all(np.pi * size**2),
+            marker=shape,
+            facecolors=face,
+            **outline,
+            **canvas.artist,
+        )
+
+    def _outline(self, rows: pd.DataFrame, color: Array) -> dict[str, Any]:
+        widths = one_or_all(rows["stroke"] * SIZE_FACTOR)
+        return {"edgecolors": color if any(widths) else "none", "linewidths": widths}
+
+    @staticmethod
+    def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
+        data = data.copy()
+        if "size" not in lyr.mapping:
+            data["size"] = max(data["size"], _KEY_SIZE)
+        if "shape" in lyr.mapping:  # a cross is all outline
+            data["stroke"] = max(data["stroke"], 0.4)
+        return geom_point.draw_legend(data, da, lyr)
+
+    legend_key_size = staticmethod(geom_point.legend_key_size)

@@ -1,0 +1,48 @@
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from plotnine import geom_path
+
+from ..grammar.compat import SIZE_FACTOR
+from ..grammar.drawing import Canvas, one_or_all, rgba, rgba_rows
+from ..grammar.geom import DistGeom, params_for
+from ..stats.stat_copula_parallel import stat_copula_parallel
+
+
+class geom_copula_parallel(DistGeom):
+    """Parallel coordinates, each segment coloured by the dependence of its two axes.
+
+    Crossing lines look like a falling relation even within a rising one. The colours
+    tell them apart: red rises, blue falls, and white is independence.
+    """
+
+    STAT = stat_copula_parallel
+    REQUIRED_AES = {"x", "xend", "y", "yend"}
+    DEFAULT_AES = {"alpha": 1, "color": "black", "linetype": "solid", "size": 0.5}
+    DEFAULT_PARAMS = params_for(stat_copula_parallel)
+
+    draw_legend = staticmethod(geom_path.draw_legend)
+
+    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+        lines = data.groupby(["PANEL", "x"], observed=True).size().max()
+        self.default_to(size=float(np.clip(6 / np.sqrt(lines), 0.12, 0.6)))
+        return data
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        from matplotlib.collections import LineCollection
+
+        segments = list(canvas.locate(data[["x", "xend"]], data[["y", "yend"]]))
+        widths = np.multiply(one_or_all(data["size"]), SIZE_FACTOR)
+        style = {"linestyles": one_or_all(data["linetype"])}
+        # A grey edge beneath them all shows white lines on a white panel.
+        shadow = rgba("#B4B4B4", data["alpha"].min())
+        canvas.show(
+            LineCollection(segments, colors=[shadow], linewidths=widths + 0.5, **style)
+        )
+        colors = rgba_rows(data["color"], data["alpha"])
+        canvas.show(LineCollection(segments, colors=colors, linewidths=widths, **style))
+        ends = data[["y", "yend"]].to_numpy()
+        for x in np.union1d(data["x"], data["xend"]):
+            canvas.add(x, [ends.min(), ends.max()], edge=rgba("#333333"), size=0.4)
+        canvas.lines()

@@ -1,0 +1,40 @@
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ..grammar.drawing import Canvas, draw_note, rgba
+from ..grammar.geom import DistGeom
+
+
+class geom_corner_label(DistGeom):
+    """A label in a corner of each panel, whatever the panel's scales."""
+
+    REQUIRED_AES = {"label"}
+    DEFAULT_AES = {"alpha": 1, "color": "#222222", "fill": "#FFFFFFCC", "size": 8.5}
+    DEFAULT_PARAMS = {
+        "stat": "identity",
+        "position": "identity",
+        "na_rm": False,
+        "corner": "top left",
+    }
+
+    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+        return data.drop(columns=["x", "y"], errors="ignore")
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        first = data.iloc[0]
+        draw_note(
+            canvas.ax,
+            str(first["label"]),
+            canvas.artist["zorder"],
+            self.params["corner"],
+            size=first["size"],
+            color=rgba(first["color"], first["alpha"]),
+            ground=rgba(first["fill"], first["alpha"]),
+        )
+
+    @staticmethod
+    def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
+        return da

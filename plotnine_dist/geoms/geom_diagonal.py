@@ -1,0 +1,26 @@
+from __future__ import annotations
+
+import pandas as pd
+
+from ..grammar.drawing import Canvas
+from ..grammar.geom import params_for
+from ..stats.stat_diagonal import stat_diagonal
+from .geom_banded_line import geom_banded_line
+
+
+class geom_diagonal(geom_banded_line):
+    """Each variable's Pareto density, by colour group, on the diagonal of `facet_pairs`."""
+
+    STAT = stat_diagonal
+    DEFAULT_PARAMS = params_for(stat_diagonal)
+
+    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+        return super().setup_data(data).drop(columns="yend", errors="ignore")
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        low, high = canvas.ranges.y
+        super().paint(data.assign(y=low + 0.92 * (high - low) * data["scaled"]), canvas)
+
+    @staticmethod
+    def _floor(canvas: Canvas) -> float:
+        return canvas.ranges.y[0]

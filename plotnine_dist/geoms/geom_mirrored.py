@@ -1,0 +1,132 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import geom_polygon
+
+from ..estimators.samples import Array
+from ..grammar.drawing import Canvas, each_group, rgba, rgba_rows
+from ..grammar.geom import DistGeom, params_for
+from ..stats.stat_pde import stat_pde
+
+#: Shares of a slot's half-width.
+_JITTER, _BOX = 0.7, 0.12
+_INK = "#222222"
+
+
+class geom_mirrored(DistGeom):
+    """A mirrored density plot: each group's Pareto density, as a violin.
+
+    It has nothing to tune, never draws beyond the data, and shows clipping, skew and
+    several modes as they are. It is interchangeable with `stat_pde`.
+    """
+
+    STAT = stat_pde
+    REQUIRED_AES = {"x", "y", "violinwidth"}
+    DEFAULT_AES = {
+        "alpha": 1,
+        "color": "#333333",
+        "fill": "#A6C8E0",
+        "linetype": "solid",
+        "size": 0.3,
+    }
+    DEFAULT_PARAMS = params_for(stat_pde, "gaussian_color", "style")
+
+    draw_legend = staticmethod(geom_polygon.draw_legend)
+
+    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+        if "fill" in data:  # lines and boxes have to show on any colour of the scale
+            self.default_to(alpha=0.7)
+        # Another stat's densities have no marks, halves or slots of their own.
+        defaults = {"part": "density", "half": 0, "width": 0.9}
+        data = data.assign(**{k: v for k, v in defaults.items() if k not in data})
+        half = data["width"] / 2
+        return data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        shapes = [_Shape(*group) for group in each_group(data)]
+        for shape in shapes:
+            shape.add_body(canvas)
+        canvas.polygons()
+        self._points(data[data["part"] == "point"], canvas)
+        for shape in shapes:
+            shape.add_lines(canvas, rgba(self.params["gaussian_color"]))
+        canvas.lines()
+        for shape in shapes:
+            shape.add_box(canvas)
+        canvas.polygons()
+
+    @staticmethod
+    def _points(points: pd.DataFrame, canvas: Canvas) -> None:
+        if not len(points):
+            return
+        half, offset = points["half"], points["offset"] * _JITTER
+        offset = np.where(half == 0, offset, half * (offset + 1) / 2)
+        x = points["x"] + offset * (points["xmax"] - points["xmin"]) / 2
+        crowd = points.groupby("group")["y"].transform("size")
+        canvas.ax.scatter(
+            *canvas.locate(x, points["y"]).T,
+            s=np.clip(120 / np.sqrt(crowd), 4, 20),
+            facecolors=rgba_rows(points["fill"], points["alpha"]),
+            edgecolors=rgba_rows(points["color"], points["alpha"]),
+            linewidths=0.3,
+            **canvas.artist,
+        )
+
+
+class _Shape:
+    """One group: its columns, and the style of its first row."""
+
+    def __init__(self, rows: dict[str, Array], first: dict[str, Any]) -> None:
+        self.rows, self.first, self.y = rows, first, rows["y"]
+        self.center, self.reach = first["x"], (first["xmax"] - first["xmin"]) / 2
+        self.left, self.right = -float(first["half"] <= 0), float(first["half"] >= 0)
+        self.is_curve = "density" in rows["part"]
+        self.edge = rgba(first["color"])
+
+    def _x(self, side: Any, width: Any) -> Array:
+        return self.center + self.reach * np.multiply(side, width)
+
+    def _sides(self, column: str) -> list[float]:
+        """The sides on which to draw a column of widths, if the group has it."""
+        present = column in self.rows and not np.isnan(self.rows[column]).all()
+        return [side for side in (self.left, self.right) if side and present]
+
+    def add_body(self, canvas: Canvas) -> None:
+        if not self.is_curve:
+            return
+        first, around = self.first, np.append(self.y, self.y[::-1])
+        width = self.rows["violinwidth"]
+        x = np.append(self._x(self.left, width), self._x(self.right, width[::-1]))
+        fill = rgba(first["fill"], first["alpha"])
+        canvas.add(x, around, fill, self.edge, first["size"], first["linetype"])
+        for side in self._sides("width_low"):
+            widths = np.append(self.rows["width_low"], self.rows["width_high"][::-1])
+            canvas.add(self._x(side, widths), around, rgba(first["color"] or _INK, 0.3))
+
+    def add_lines(self, canvas: Canvas, gaussian: Array) -> None:
+        size = self.first["size"]
+        for side in self._sides("gaussian_width"):
+            # A normal that is far too narrow for the data must not cover a neighbour.
+            width = np.minimum(self.rows["gaussian_width"], 1.1)
+            canvas.add(self._x(side, width), self.y, edge=gaussian, size=max(size, 0.6))
+        edge = self.edge if self.edge[3] else rgba(_INK)
+        for i in np.flatnonzero(self.rows["part"] == "quantile"):
+            width = self.rows["violinwidth"][i] if self.is_curve else _JITTER
+            x = self._x([self.left, self.right], width)
+            canvas.add(x, self.y[i], edge=edge, size=max(size, 0.5))
+        if len(box := self._box):
+            x = self._x(self.left + self.right, _BOX / 2)
+            canvas.add(x, box[[0, -1]], edge=rgba(_INK), size=0.5)
+
+    def add_box(self, canvas: Canvas) -> None:
+        if len(box := self._box):
+            x = self._x([self.left, self.right, self.right, self.left], _BOX)
+            for ends in (box[1:3], box[2:4]):  # they meet at the median
+                canvas.add(x, np.repeat(ends, 2), rgba("white"), rgba(_INK), 0.5)
+
+    @property
+    def _box(self) -> Array:
+        return self.y[self.rows["part"] == "box"]

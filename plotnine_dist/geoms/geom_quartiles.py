@@ -1,0 +1,50 @@
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from plotnine import geom_path
+
+from ..grammar.drawing import Canvas, each_group, rgba
+from ..grammar.geom import DistGeom, params_for
+from ..stats.stat_quartiles import stat_quartiles
+
+#: The marker's thickness, as a share of the panel.
+_MARKER = 0.012
+
+
+class geom_quartiles(DistGeom):
+    """Quiet lines at the median and quartiles of each panel's pooled data.
+
+    A slim box marks them on the value axis. Add it before any one-variable layer, as
+    the reference against which to read shifts between groups.
+    """
+
+    STAT = stat_quartiles
+    REQUIRED_AES = {"yintercept"}
+    DEFAULT_AES = {"alpha": 1, "color": "#8A8F98", "linetype": "solid", "size": 0.3}
+    DEFAULT_PARAMS = params_for(stat_quartiles)
+
+    draw_legend = staticmethod(geom_path.draw_legend)
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        left, right = canvas.ranges.x
+        groups = list(each_group(data))
+        for rows, first in groups:
+            color = rgba(first["color"], 0.8 * first["alpha"])
+            for y in rows["yintercept"]:
+                canvas.add(
+                    [left, right],
+                    y,
+                    edge=color,
+                    size=first["size"],
+                    linetype=first["linetype"],
+                )
+        canvas.lines()
+        x = left + _MARKER * (right - left) * np.array([0, 1, 1, 0])
+        for rows, first in groups:
+            y, color = rows["yintercept"], rgba(first["color"], first["alpha"])
+            for ends in pairwise(y):  # they meet at the median
+                canvas.add(x, np.repeat(ends, 2), color, rgba("white"), 0.3)
+        canvas.polygons()

@@ -1,0 +1,32 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..grammar.drawing import Canvas, rgba
+from ..grammar.geom import DistGeom
+
+
+class geom_region(DistGeom):
+    """A rectangle from a panel's two rows, with its bands. A missing end is open."""
+
+    REQUIRED_AES = {"x", "y"}
+    DEFAULT_PARAMS = {"stat": "identity", "position": "identity", "na_rm": False}
+
+    def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
+        return data
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        whole = {"x": np.array(canvas.ranges.x), "y": np.array(canvas.ranges.y)}
+        part = {a: np.where(data[a].isna(), whole[a], data[a]) for a in "xy"}
+
+        def add(ends: dict[str, Any], **style: Any) -> None:
+            canvas.add(ends["x"][[0, 1, 1, 0]], ends["y"][[0, 0, 1, 1]], **style)
+
+        bounded = [axis for axis in "xy" if data[axis].notna().any()]
+        for axis in bounded:
+            add(whole | {axis: part[axis]}, face=rgba("black", 0.09))
+        add(part, edge=rgba("black"), size=0.6)
+        canvas.polygons()

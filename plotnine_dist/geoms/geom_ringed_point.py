@@ -1,0 +1,22 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimators.samples import Array
+from ..grammar.drawing import rgba
+from .geom_cloud import geom_cloud
+
+
+class geom_ringed_point(geom_cloud):
+    """Points in a thin dark ring, which shows white ones on any ground."""
+
+    def _outline(self, rows: pd.DataFrame, color: Array) -> dict[str, Any]:
+        if rows["stroke"].any():
+            return super()._outline(rows, color)
+        # In a crowd, dark rings would hide the colours.
+        opacity = np.clip(25 / np.sqrt(len(rows)), 0.15, 0.8) * color[:, 3].max()
+        width = min(0.16 * rows["size"].min(), 0.4)
+        return {"edgecolors": [rgba("#333333", opacity)], "linewidths": [width]}

@@ -1,0 +1,76 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import geom_polygon
+
+from ..grammar.compat import SIZE_FACTOR
+from ..grammar.drawing import Canvas, one_or_all, rgba, rgba_rows
+from ..grammar.geom import DistGeom, params_for
+from ..scales.ramp import ramp
+from ..stats.stat_sectioned import stat_sectioned
+
+
+class geom_sectioned(DistGeom):
+    """A sectioned density plot: each group's distribution, seen from above.
+
+    Each level of density is a section that is brighter than the one below, shifted
+    from it, and hides it. So trend and shape show at once, for many groups. It is
+    interchangeable with `stat_sectioned`.
+    """
+
+    STAT = stat_sectioned
+    REQUIRED_AES = {"xmin", "xmax", "ymin", "ymax", "section", "sections"}
+    DEFAULT_AES = {
+        "alpha": 1,
+        "color": "#1B2430",
+        "fill": "#3F5C7C",
+        "linetype": "solid",
+        "size": 0.12,
+    }
+    DEFAULT_PARAMS = params_for(stat_sectioned, "ramp")
+
+    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+        # A fill that varies within a group comes from a scale of the sections.
+        scaled = "fill" in data and (
+            data.groupby(["PANEL", "group"], observed=True)["fill"].nunique().max() > 1
+        )
+        self._ramp = self.params["ramp"] and not scaled
+        if not self.params["ramp"]:
+            self.default_to(fill="#DCE6F0", size=0.3)
+        return data
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        from matplotlib.collections import PolyCollection
+
+        data = data.sort_values(["group", "section"], kind="stable")
+        faces = rgba_rows(data["fill"], data["alpha"])
+        if self._ramp:
+            section = data["section"].to_numpy()
+            for (_, steps), rows in data.groupby(["group", "sections"]).indices.items():
+                faces[rows, :3] = ramp(tuple(faces[rows[0]]), steps)[section[rows] - 1]
+        x = data[["xmin", "xmax", "xmax", "xmin"]].to_numpy()
+        y = data[["ymin", "ymin", "ymax", "ymax"]].to_numpy()
+        canvas.show(
+            PolyCollection(
+                canvas.locate(x, y),  # type: ignore[arg-type]
+                facecolors=faces,
+                edgecolors=rgba_rows(data["color"]),
+                linewidths=np.multiply(one_or_all(data["size"]), SIZE_FACTOR),
+                linestyles=one_or_all(data["linetype"]),
+            )
+        )
+
+    @staticmethod
+    def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
+        from matplotlib.patches import Rectangle
+
+        if not getattr(lyr.geom, "_ramp", False):
+            return geom_polygon.draw_legend(data, da, lyr)
+        for i, shade in enumerate(ramp(tuple(rgba(data["fill"])), 6)[:4]):
+            corner = ((0.4 - 0.11 * i) * da.width, (0.05 + 0.1 * i) * da.height)
+            size = (0.55 * da.width, (0.9 - 0.2 * i) * da.height)
+            da.add_artist(Rectangle(corner, *size, facecolor=shade, linewidth=0))
+        return da

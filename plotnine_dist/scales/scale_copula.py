@@ -1,0 +1,89 @@
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, InitVar, dataclass
+from typing import Any
+
+import numpy as np
+from mizani.palettes import gradient_n_pal
+from plotnine.scales.scale_continuous import scale_continuous
+
+from ..estimators.copula import MEASURES, RULES
+from ..estimators.rules import check
+from ..grammar.messages import user_errors
+
+# From Cynthia Brewer's RdBu and Purples, with pure white for independence.
+_SIGNED = ["#2166AC", "#67A9CF", "#FFFFFF", "#EF8A62", "#B2182B"]
+_UNSIGNED = ["#FFFFFF", "#9E9AC8", "#6A51A3", "#3F007D"]
+_SHADES = 511
+
+#: The legend's title for each map.
+TITLES = {
+    "normalized": "dependence\n(normalized)",
+    "rho": "12 (C \N{MINUS SIGN} uv)",
+    "sigma": "12 |C \N{MINUS SIGN} uv|",
+}
+
+
+@dataclass
+class scale_fill_copula(scale_continuous[Any]):
+    """Fixed colours for a copula's maps, so that any two plots compare.
+
+    White is independence. Red is a rising and blue a falling relation; the unsigned
+    map runs from white to purple.
+
+    Parameters
+    ----------
+    measure : {"normalized", "rho", "sigma"}
+        The map, which sets the limits: -1 to 1, -3 to 3, or 0 to 3.
+    name, labels, breaks, limits, guide
+        As for any continuous scale. Narrower `limits` bring out weak dependence;
+        values beyond them take the end colours, and 0 stays white.
+
+    Examples
+    --------
+    >>> plot = (
+    ...     ggplot(faithful, aes("eruptions", "waiting"))
+    ...     + stat_copula_heat(measure="rho")
+    ...     + scale_fill_copula("rho", limits=(-1, 1))
+    ... )
+    """
+
+    _aesthetics = ["fill"]
+    measure: InitVar[str] = "normalized"
+    _: KW_ONLY
+    guide: Any = "colorbar"
+    na_value: str = "#7F7F7F"
+
+    def __post_init__(self, measure: str) -> None:  # type: ignore[override]
+        with user_errors(type(self).__name__):
+            check(RULES, measure=measure)
+        if self.limits is None:
+            self.limits = MEASURES[measure]
+        super().__post_init__()
+        self._signed = MEASURES[measure][0] < 0
+
+    def map(self, x: Any, limits: Any = None) -> Any:
+        # A table of shades, because a heatmap has tens of thousands of cells.
+        low, high = self.final_limits if limits is None else limits
+        values = np.asarray(x, dtype=float)
+        if self._signed:
+            place = np.interp(
+                values, [min(low, -1e-12), 0, max(high, 1e-12)], [0, 0.5, 1]
+            )
+        else:
+            place = np.interp(values, [low, high], [0, 1])
+        palette = gradient_n_pal(_SIGNED if self._signed else _UNSIGNED)
+        shades = np.array([*palette(np.linspace(0, 1, _SHADES)), self.na_value], object)
+        index = np.nan_to_num(np.rint(place * (_SHADES - 1)), nan=_SHADES)
+        return shades[index.astype(int)]
+
+
+@dataclass
+class scale_color_copula(scale_fill_copula):
+    """The colours of `scale_fill_copula`, for `color`."""
+
+    _aesthetics = ["color"]
+
+
+class scale_colour_copula(scale_color_copula):
+    """Another spelling of `scale_color_copula`."""

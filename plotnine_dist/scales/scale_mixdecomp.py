@@ -1,0 +1,69 @@
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, InitVar, dataclass
+from functools import partial
+from typing import Any
+
+from plotnine.scales.scale_discrete import scale_discrete
+
+from ..estimators.mixture import PARTS
+from ..estimators.rules import check, one_of
+from ..grammar.default_scales import BLUE, VERMILION
+from ..grammar.messages import level_text, user_errors
+
+PALETTES = {
+    "safe": dict(zip(PARTS, (VERMILION, BLUE, "#ABABAB"), strict=True)),
+    "paper": dict(zip(PARTS, ("#00A000", "#E00000", "#2040FF"), strict=True)),
+}
+
+
+def _colors(palette: str, n: int) -> dict[str, str]:
+    return PALETTES[palette]
+
+
+@dataclass
+class scale_color_mixdecomp(scale_discrete):
+    """Colours for the excess, the deficit and the common ground of a mixture.
+
+    Parameters
+    ----------
+    palette : {"safe", "paper"}
+        Vermilion, blue and grey, which suit colour-blind readers; or the paper's
+        green, red and blue.
+    name, labels, breaks, limits, guide
+        As for any discrete scale. By default the labels name the samples.
+
+    Examples
+    --------
+    >>> bills = ggplot(penguins, aes("bill_length_mm", "bill_depth_mm", compare="sex"))
+    >>> plot = bills + stat_mixdecomp() + scale_color_mixdecomp("paper")
+    """
+
+    _aesthetics = ["color"]
+    palette: InitVar[str] = "safe"  # type: ignore[assignment]
+    _: KW_ONLY
+    guide: Any = "legend"
+    na_value: str = "#7F7F7F"
+
+    def __post_init__(self, palette: str) -> None:  # type: ignore[override]
+        with user_errors(type(self).__name__):
+            check({"palette": one_of(*PALETTES)}, palette=palette)
+        super().__post_init__()
+        vars(self)["palette"] = partial(_colors, palette)
+
+
+@dataclass
+class scale_fill_mixdecomp(scale_color_mixdecomp):
+    """The colours of `scale_color_mixdecomp`, for `fill`."""
+
+    _aesthetics = ["fill"]
+
+
+class scale_colour_mixdecomp(scale_color_mixdecomp):
+    """Another spelling of `scale_color_mixdecomp`."""
+
+
+def part_labels(comparison: object, reference: object) -> dict[str, str]:
+    """What a legend calls the three parts."""
+    more = [f"more {level_text(level)}" for level in (comparison, reference)]
+    return dict(zip(PARTS, [*more, "common"], strict=True))

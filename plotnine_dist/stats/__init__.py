@@ -1,0 +1,1 @@
+"""Stats: from a data frame, through an estimator, to a data frame."""

@@ -1,0 +1,109 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import after_stat
+
+from ..estimators import copula, permutation
+from ..estimators.copula_inference import independence_test
+from ..grammar.joint import Rows
+from ..grammar.pairwise import RankStat
+from ..grammar.significance import with_test
+from ..scales.scale_copula import TITLES, scale_fill_copula
+
+
+class stat_copula_heat(RankStat):
+    """A heatmap of dependence, with the margins taken out.
+
+    Each cell compares the share of rows below and to the left of it with what
+    independence would give: red for more, a rising relation, and blue for fewer.
+
+    Parameters
+    ----------
+    {mapping}
+    measure : {"normalized", "rho", "sigma"}
+        The difference as a share of the largest possible, from -1 to 1; 12 times the
+        difference, whose mean is Spearman's rho; or the absolute value of that.
+    {resolution}
+    {level}
+    {random_state}
+    geom : str or geom
+        What draws the result.
+    {layer}
+
+    Notes
+    -----
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``fill``, ``alpha``. Numbers, dates and
+    ordered categories are read raw: position scales and limits act on the ranks, from
+    0 to 1.
+
+    **Computed variables:** ``u``, ``v``, ``copula``, ``rho``, ``sigma``,
+    ``normalized``; ``value``, the chosen one, mapped to ``fill``; each cell's ``xmin``,
+    ``xmax``, ``ymin`` and ``ymax``; and with `level`, ``significant`` and ``p_value``.
+
+    Near the borders, the normalized map rests on a few rows and can reach -1 or 1 by
+    chance; `level` blanks that.
+
+    References
+    ----------
+    Erdely and Rubio-Sánchez, Copula-based statistical dependence visualizations.
+
+    Examples
+    --------
+    >>> plot = ggplot(diamonds, aes("depth", "table")) + stat_copula_heat()
+    """
+
+    DEFAULT_AES = {"fill": after_stat("value"), "weight": None}
+    DEFAULT_PARAMS = {
+        "geom": "copula_heat",
+        "position": "identity",
+        "na_rm": False,
+        "measure": "normalized",
+        "resolution": 200,
+        "level": None,
+        "n_permutations": 199,
+        "random_state": 0,
+    }
+    RULES = {**copula.RULES, **permutation.RULES}
+    CREATES = {"u", "v", "copula", *copula.MEASURES, "value", "significant", "p_value"}
+    IGNORED_AES = {*RankStat.IGNORED_AES, "alpha", "shape", "size", "linetype"}
+
+    def check_options(self) -> None:
+        permutation.check_level(**self.options("level", "n_permutations"))
+
+    def estimate(self, rows: Rows) -> pd.DataFrame:
+        estimate = copula.copula_of(self.ranked(rows), self.params["resolution"])
+        u = estimate.u
+        edges = np.concatenate([[0], (u[1:] + u[:-1]) / 2, [1]])
+        i, j = np.indices(estimate.copula.shape).reshape(2, -1)
+        cells = pd.DataFrame(
+            {"u": u[i], "v": u[j], "x": u[i], "y": u[j]}
+            | {
+                "xmin": edges[i],
+                "xmax": edges[i + 1],
+                "ymin": edges[j],
+                "ymax": edges[j + 1],
+            }
+            | {
+                name: getattr(estimate, name).ravel()
+                for name in ("copula", *copula.MEASURES)
+            }
+        )
+        cells["value"] = cells[self.params["measure"]]
+        if level := self.params["level"]:
+            x, y = rows.points.T
+            options = self.options("resolution", "n_permutations")
+            test = independence_test(
+                x, y, weights=rows.weights, random_state=self.seed, **options
+            )
+            cells = with_test(cells, test, level)
+            cells["value"] = cells["value"].where(cells["significant"], 0)
+        return self.with_constants(cells, rows.frame)
+
+    def default_scales(self) -> list[Any]:
+        return [scale_fill_copula(self.params["measure"])]
+
+    def default_labels(self) -> dict[str, str]:
+        return super().default_labels() | {"fill": TITLES[self.params["measure"]]}

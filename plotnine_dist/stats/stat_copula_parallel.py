@@ -1,0 +1,134 @@
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+from plotnine import after_stat
+from plotnine.exceptions import PlotnineError
+from plotnine.scales.scale_discrete import scale_discrete
+
+from ..estimators import copula
+from ..estimators.rules import one_of
+from ..estimators.samples import Sample, require_rows, require_spread
+from ..estimators.scaling import rescale
+from ..grammar.columns import names_rule
+from ..grammar.default_scales import UNIT_AXIS, Axis
+from ..grammar.joint import Rows
+from ..grammar.messages import as_typed
+from ..grammar.pairwise import RankStat
+from ..grammar.panels import PairsFacet
+from ..scales.scale_copula import TITLES, scale_color_copula
+
+
+class stat_copula_parallel(RankStat):
+    """Segments between parallel axes, coloured by the copula of each two.
+
+    Parameters
+    ----------
+    {mapping}
+    variables : list
+        The columns, in the order of their axes.
+    scaling : {"range", "rank"}
+        Run each axis from the variable's minimum to its maximum in the panel, or over
+        its ranks.
+    {resolution}
+    geom : str or geom
+        What draws the result.
+    {layer}
+
+    Notes
+    -----
+    **Aesthetics:** ``weight``, ``color``, ``alpha``, ``size``, ``linetype``. The layer
+    sets x and y itself.
+
+    **Computed variables:** ``normalized``, the normalized map of a segment's two
+    variables at its row, mapped to ``color``.
+
+    Only neighbouring axes are compared, so their order matters.
+
+    References
+    ----------
+    Erdely and Rubio-Sánchez, Copula-based statistical dependence visualizations.
+
+    Examples
+    --------
+    >>> plot = ggplot(mtcars) + geom_copula_parallel(variables=["mpg", "wt", "hp", "qsec"])
+    """
+
+    REQUIRED_AES: set[str] = set()
+    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None}
+    DEFAULT_PARAMS = {
+        "geom": "copula_parallel",
+        "position": "identity",
+        "na_rm": False,
+        "variables": None,
+        "scaling": "range",
+        "resolution": 200,
+    }
+    RULES = {
+        **copula.RULES,
+        "variables": names_rule(2),
+        "scaling": one_of("range", "rank"),
+    }
+    CREATES = {"normalized"}
+    FILLS = ()
+
+    def unused_aes(self, facet: Any, own: set[str]) -> set[str]:
+        if isinstance(facet, PairsFacet):
+            raise PlotnineError(
+                f"{self.who} has an axis for each variable already: leave out `facet_pairs`."
+            )
+        return super().unused_aes(facet, own) | {"x", "y"}
+
+    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
+        self.require_host("`variables`")
+        self.dimensions = []
+        return self.add_variables(frame, source, list(self.params["variables"]))
+
+    def estimate(self, rows: Rows) -> pd.DataFrame:
+        others, segments = rows.frame.drop(columns=rows.columns), []
+        for position, pair in enumerate(self._pairs(rows), start=1):
+            *ends, normalized = copula.colored_ranks(
+                self.ranked(pair), self.params["resolution"]
+            )
+            if self.params["scaling"] == "range":
+                ends = [rescale(values, "percent") / 100 for values in pair.points.T]
+            frame = others.assign(
+                x=position, xend=position + 1, y=ends[0], yend=ends[1]
+            )
+            segments.append(frame.assign(normalized=normalized))
+        return pd.concat(segments, ignore_index=True)
+
+    def _pairs(self, rows: Rows) -> Iterator[Rows]:
+        require_rows(3, Sample(rows.points))
+        require_spread(rows.points)  # here, where a column's number is still its own
+        for columns in pairwise(rows.columns):
+            yield Rows(rows.panel, rows.frame, list(columns))
+
+    def place(
+        self, results: dict[int, pd.DataFrame], layout: Any
+    ) -> dict[int, pd.DataFrame]:
+        names = [as_typed(self.names[column]) for column in self.dimensions]
+        for scale in layout.panel_scales_x:
+            if isinstance(scale, scale_discrete):
+                scale.train(
+                    pd.Series(pd.Categorical(names, list(dict.fromkeys(names))))
+                )
+        return super().place(results, layout)
+
+    def position_scales(self) -> dict[str, Axis]:
+        axis: Axis = ("continuous", {"breaks": [0, 1], "labels": ["min", "max"]})
+        ranks = self.params["scaling"] == "rank"
+        return {
+            "x": ("discrete", {"expand": (0, 0.3)}),
+            "y": UNIT_AXIS if ranks else axis,
+        }
+
+    def default_scales(self) -> list[Any]:
+        return [scale_color_copula()]
+
+    def default_labels(self) -> dict[str, str]:
+        y = "rank" if self.params["scaling"] == "rank" else ""
+        return {"x": "", "y": y, "color": TITLES["normalized"]}

@@ -1,0 +1,229 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import after_stat
+
+from ..estimators import mixture, permutation
+from ..estimators.mixture import PARTS, KernelFit
+from ..estimators.mixture_inference import mixture_test, null_test
+from ..estimators.nulls import NULL, fit_null
+from ..estimators.rules import FLAG, NONE, whole
+from ..estimators.samples import Sample, as_points
+from ..grammar.columns import names_rule
+from ..grammar.joint import Rows
+from ..grammar.messages import as_typed, warn
+from ..grammar.significance import lift_note, with_test
+from ..grammar.two_samples import TwoSampleStat
+from ..scales.scale_mixdecomp import part_labels, scale_color_mixdecomp
+
+_MANY_VARIABLES = 3
+
+
+class stat_mixdecomp(TwoSampleStat):
+    """Two samples in one scatterplot, coloured as excess, deficit or common ground.
+
+    A point is coloured at random, with a probability that grows with the difference
+    between the two densities there. Common points are drawn first.
+
+    Parameters
+    ----------
+    {mapping}
+    {samples}
+    {variables}
+    null : str or callable, optional
+        Compare all rows with a simulated set of the same size, in place of
+        ``compare``: "independence", "permutation", "uniform", "normal", or a function
+        ``(points, rng) -> array`` on the transformed scales. See
+        `~plotnine_dist.estimators.null_decomposition`.
+    norm : {"l1", "l2"}
+        L2 colours fewer points, and spreads those due to chance evenly.
+    bandwidth : float, optional
+        The Gaussian kernel's sd, in pooled sds. The default is Scott's rule.
+    method : {"auto", "exact"}
+        "auto" may bin and filter, and keeps every probability within 0.01 of exact.
+    balance : bool
+        Show as many points from each sample: thin one that is over a quarter larger,
+        and a weighted one by its weights. The estimate uses all rows.
+    max_points : int or None
+        Show at most so many points of an estimate, chosen at random.
+    {level}
+    {random_state}
+    geom : str or geom
+        What draws the result.
+    {layer}
+
+    Notes
+    -----
+    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, and those of `geom_cloud`.
+
+    **Computed variables:** ``component``, which is "excess" (of the comparison),
+    "deficit" or "common", mapped to ``color``; ``probability``, of not being common;
+    the densities ``f1`` and ``f0``; ``origin``, the point's sample, or "data" and
+    "null"; and with `level`, ``significant`` and ``p_value``.
+
+    Some points are coloured even where the samples do not differ, and most of them in
+    many dimensions. Draw again with another `random_state`, or set `level`.
+
+    References
+    ----------
+    Gous and Buja (2004), Visual comparison of datasets using mixture decompositions,
+    Journal of Computational and Graphical Statistics 13(1), 1-19.
+
+    Examples
+    --------
+    >>> plot = ggplot(faithful, aes("eruptions", "waiting")) + stat_mixdecomp(null="normal")
+    """
+
+    REQUIRED_AES = {"x", "y"}
+    DEFAULT_AES = {"color": after_stat("component"), "compare": None, "weight": None}
+    DEFAULT_PARAMS = {
+        "geom": "cloud",
+        "position": "identity",
+        "na_rm": False,
+        "reference": None,
+        "comparison": None,
+        "variables": None,
+        "null": None,
+        "norm": "l1",
+        "bandwidth": None,
+        "method": "auto",
+        "balance": True,
+        "max_points": 50_000,
+        "level": None,
+        "n_permutations": 199,
+        "random_state": 0,
+    }
+    RULES = {
+        **mixture.RULES,
+        **permutation.RULES,
+        "variables": names_rule(0) | NONE,
+        "null": NULL | NONE,
+        "balance": FLAG,
+        "max_points": whole(2) | NONE,
+    }
+    CREATES = {
+        "component",
+        "probability",
+        "f1",
+        "f0",
+        "origin",
+        "significant",
+        "p_value",
+    }
+
+    def check_options(self) -> None:
+        permutation.check_level(**self.options("level", "n_permutations"))
+        levels = self.options("reference", "comparison").values()
+        if self._null and any(level is not None for level in levels):
+            raise ValueError(
+                "With `null`, there is no `reference` or `comparison` to name."
+            )
+
+    @property
+    def _null(self) -> Any:
+        return self.params["null"]
+
+    def select_samples(self, frame: pd.DataFrame) -> pd.DataFrame:
+        if not self._null:
+            return super().select_samples(frame)
+        self.comparison, self.reference = "data", "null"
+        return frame.assign(compare="data")
+
+    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
+        self._by_chance: list[float] = []
+        results = super().compute(data, layout)
+        if self._by_chance:
+            warn(
+                f"{self.who}: In {len(self.dimensions)} variables, a random split of the "
+                f"same rows would colour {np.mean(self._by_chance):.0%} of the points. "
+                "Set `level=0.95` to blank what chance explains."
+            )
+        return results
+
+    def estimate(self, rows: Rows) -> pd.DataFrame:
+        rng = np.random.default_rng(self.seed)
+        a, b, frame = (
+            self._against_null(rows, rng)
+            if self._null
+            else self._two_samples(rows, rng)
+        )
+        if "significant" in frame:
+            frame.loc[~frame["significant"], "component"] = "common"
+        shown = mixture.rows_to_show(
+            a, b, rng=rng, **self.options("balance", "max_points")
+        )
+        common_first = np.argsort(
+            frame["component"].array[shown] != "common", kind="stable"
+        )
+        return frame.iloc[shown[common_first]]
+
+    def _two_samples(
+        self, rows: Rows, rng: np.random.Generator
+    ) -> tuple[Sample, Sample, pd.DataFrame]:
+        a, b, others = self.split(rows)
+        if self.params["level"]:
+            permutation.require_equal_weights(a, b)
+        fit = KernelFit.of(a, b, **self.options("bandwidth", "method"))
+        f1, f0 = fit.sums(fit.scaled).T
+        frame = self._decomposed(fit, f1, f0, len(a), rng)
+        frame = others.drop(columns="compare").join(frame)
+        if level := self.params["level"]:
+            options = self.options("n_permutations", "norm", "bandwidth", "method")
+            test = mixture_test(a.values, b.values, random_state=self.seed, **options)
+            frame = with_test(frame, test, level)
+        return a, b, frame
+
+    def _against_null(
+        self, rows: Rows, rng: np.random.Generator
+    ) -> tuple[Sample, Sample, pd.DataFrame]:
+        data = as_points(rows.points, rows.weights)
+        fitted = fit_null(
+            data, self._null, rng=rng, **self.options("bandwidth", "method")
+        )
+        others = rows.frame.drop(columns=[*rows.columns, "weight"], errors="ignore")
+        frame = self.with_constants(self._decomposed(*fitted, len(data), rng), others)
+        if level := self.params["level"]:
+            norm, size = self.params["norm"], self.params["n_permutations"]
+            test = null_test(data, fitted, self._null, norm, size, rng.spawn(1)[0])
+            frame = with_test(frame, test, level)
+        return data, Sample(fitted[0].points[len(data) :]), frame
+
+    def _decomposed(
+        self, fit: KernelFit, f1: Any, f0: Any, first: int, rng: np.random.Generator
+    ) -> pd.DataFrame:
+        norm = self.params["norm"]
+        result = fit.decompose(f1, f0, norm, rng)
+        if len(self.dimensions) > _MANY_VARIABLES and not self.params["level"]:
+            self._by_chance.append(mixture.share_by_chance(fit, norm, self.seed))
+        from_comparison = (np.arange(len(f1)) < first).astype(int)
+        return pd.DataFrame(result.points, columns=self.dimensions).assign(
+            component=pd.Categorical(result.component, PARTS),
+            probability=result.probability,
+            f1=result.f1,
+            f0=result.f0,
+            origin=pd.Categorical.from_codes(
+                from_comparison, [self.reference, self.comparison]
+            ),
+        )
+
+    def place(
+        self, results: dict[int, pd.DataFrame], layout: Any
+    ) -> dict[int, pd.DataFrame]:
+        self._note = lift_note(results) if self.in_matrix else ""
+        return self.project(results, layout)
+
+    def default_scales(self) -> list[Any]:
+        labels = part_labels(self.comparison, self.reference)
+        if self._null:
+            labels |= {"excess": "more than expected", "deficit": "fewer than expected"}
+        return [scale_color_mixdecomp(limits=list(PARTS), labels=labels)]
+
+    def default_labels(self) -> dict[str, str]:
+        if not self._null:
+            return {"color": as_typed(self.names["compare"]) + self._note}
+        return {
+            "color": f"data against\n{'the model' if callable(self._null) else self._null}{self._note}"
+        }

@@ -1,0 +1,103 @@
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+from plotnine import after_stat
+
+from ..estimators import pareto
+from ..estimators.errors import DegenerateError
+from ..grammar.compat import calculated
+from ..grammar.limits import on_scale
+from ..grammar.messages import warn
+from ..grammar.one_variable import Group, GroupStat
+
+
+class stat_pde_curve(GroupStat):
+    """Pareto density as a curve over one variable, as ``geom_density`` draws one.
+
+    Parameters
+    ----------
+    {mapping}
+    radius : float, optional
+        Half the window's width, on the transformed scale, in place of the Pareto
+        radius.
+    spread_ties : bool
+        Spread tied values over their rounding step, so that rounded data have no teeth.
+    {band}
+    {curve_orientation}
+    {random_state}
+    geom : str or geom
+        The default draws a line, any band, and the area if ``fill`` is given. "line",
+        "area", "step" and "ribbon" work too.
+    {layer}
+
+    Notes
+    -----
+    **Aesthetics:** ``x`` or ``y``, ``weight``, ``group``, ``color``, ``fill``,
+    ``alpha``, ``size``, ``linetype``.
+
+    **Computed variables:** ``density``; ``scaled``, with a peak of 1; ``count``, the
+    density times ``n``; ``n``, the effective size; ``radius``; and with a band, ``ymin``
+    and ``ymax``.
+
+    A constant group has no density, and is skipped with a warning.
+
+    References
+    ----------
+    Thrun, Gehlert and Ultsch (2020), Analyzing the fine structure of distributions,
+    PLoS ONE 15(10).
+
+    Examples
+    --------
+    >>> plot = ggplot(faithful, aes("eruptions")) + stat_pde_curve(band=0.9)
+    """
+
+    DEFAULT_AES = {"y": after_stat("density"), "weight": None}
+    DEFAULT_PARAMS = {
+        "geom": "banded_line",
+        "position": "identity",
+        "na_rm": False,
+        "radius": None,
+        "spread_ties": True,
+        "band": None,
+        "n_resamples": 199,
+        "orientation": None,
+        "random_state": 0,
+    }
+    RULES = pareto.RULES
+    CREATES = {"density", "scaled", "count", "n", "radius", "ymin", "ymax"}
+    VALUES = "x"
+
+    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
+        parts = []
+        for group in self.groups(data):
+            try:
+                parts.append((group, self._columns(group, layout)))
+            except DegenerateError:
+                name = self.group_name(group, layout)
+                warn(f"{self.who}: Skipped {name}, whose values are constant.")
+        return self.assemble(parts)
+
+    def _columns(self, group: Group, layout: Any) -> dict[str, Any]:
+        estimate = pareto.pareto_density(
+            group.sample.values,
+            weights=group.sample.weights,
+            random_state=self.seed,
+            **self.options("radius", "spread_ties", "band", "n_resamples"),
+        )
+        n, density = group.sample.n, estimate.density
+        factors = {"density": 1, "scaled": 1 / density.max(), "count": n}
+        columns: dict[str, Any] = {k: density * v for k, v in factors.items()}
+        if estimate.lower is not None and estimate.upper is not None:
+            drawn = calculated(self.mapping).get("x" if self.flipped else "y")
+            scale, factor = (
+                self.scales_of(layout, group.panel).y,
+                factors.get(str(drawn), 1),
+            )
+            columns["ymin"] = on_scale(scale, estimate.lower * factor)
+            columns["ymax"] = on_scale(scale, estimate.upper * factor)
+        return columns | {"x": estimate.grid, "n": n, "radius": estimate.radius}
+
+    def default_labels(self) -> dict[str, str]:
+        return {"y": "density"}

@@ -1,0 +1,166 @@
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import coord_flip
+
+from ..estimators import sectioned
+from ..estimators.rules import FLAG, NONE, number
+from ..grammar.limits import visible_range
+from ..grammar.messages import listing, warn
+from ..grammar.one_variable import Group, SlotStat
+
+#: The share of a slot that all shifts together take: by default, and at most.
+_DEFAULT_RISE, _MAX_RISE = 0.5, 0.9
+
+
+class stat_sectioned(SlotStat):
+    """Density levels of each group, for a sectioned density plot.
+
+    A distribution seen from above, as a building whose floors are density levels.
+    Panels that share the value scale share the bins and the top level too.
+
+    Parameters
+    ----------
+    {mapping}
+    bins : int, optional
+        Equal bins over the range of all groups. The default is 75; for scores, ages
+        and other values on a lattice, a bin is a whole number of steps.
+    binwidth : float, optional
+        The width of a bin on the transformed scale, in place of `bins`.
+    sections : int, optional
+        The number of levels. The default is 10, or the count in a histogram's fullest
+        bin if that is smaller.
+    method : {"histogram", "kde", "pde"}
+        What to section. An estimated density is 0 outside its group's range.
+    peak : {"shared", "panel", "group"}
+        Over which groups the top level is set. A group under 50 rows beside larger
+        ones is capped at their top, with a warning.
+    shift : float, optional
+        The step from one section to the next, as a share of the slot: to the left, or
+        upward when horizontal, and negative for the other side. The default steps take
+        half the slot, and larger ones are reduced to fit it.
+    width : float, optional
+        The width of a slot; by default 0.9 of the distance between slots.
+    ramp : bool
+        Brighten the group's fill evenly from section to section. False gives flat
+        fills with outlines. A fill mapped to a computed variable is never changed.
+    {orientation}
+    geom : str or geom
+        What draws the result.
+    {layer}
+
+    Notes
+    -----
+    **Aesthetics:** ``x`` and ``y`` (groups and values, either way round, or the values
+    alone), ``weight``, ``group``, ``fill``, ``color``, ``alpha``, ``size``,
+    ``linetype``.
+
+    **Computed variables:** ``section``, from 1 to ``sections``; ``density``, the
+    section's upper bound; ``n``, the effective size; and each run's corners ``xmin``,
+    ``xmax``, ``ymin`` and ``ymax``.
+
+    Too many bins show noise, and too few hide modes. One far outlier squeezes all the
+    other values into a few bins: limit or transform the value scale.
+
+    References
+    ----------
+    Cohen and Cohen (2006), The sectioned density plot, The American Statistician
+    60(2), 167-174.
+
+    Examples
+    --------
+    >>> plot = ggplot(diamonds, aes("cut", "carat")) + geom_sectioned() + theme_sectioned()
+    """
+
+    DEFAULT_PARAMS = {
+        "geom": "sectioned",
+        "position": "dodge",
+        "na_rm": False,
+        "bins": None,
+        "binwidth": None,
+        "sections": None,
+        "method": "histogram",
+        "peak": "shared",
+        "shift": None,
+        "width": None,
+        "ramp": True,
+        "orientation": None,
+    }
+    RULES = {
+        **SlotStat.RULES,
+        **sectioned.RULES,
+        "shift": number(lambda value: abs(value) < 1, "a number between -1 and 1")
+        | NONE,
+        "ramp": FLAG,
+    }
+    CREATES = {"section", "sections", "density", "n", "xmin", "xmax", "ymin", "ymax"}
+
+    def check_options(self) -> None:
+        sectioned.check_bins(**self.options("bins", "binwidth"))
+
+    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
+        by_scale = defaultdict(list)
+        scale_of = layout.layout.set_index("PANEL")[
+            "SCALE_X" if self.flipped else "SCALE_Y"
+        ]
+        for group in self.groups(data):
+            by_scale[scale_of[group.panel]].append(group)
+        parts, capped = [], []
+        for groups in by_scale.values():
+            estimate = sectioned.sectioned_density(
+                [group.sample.values for group in groups],
+                weights=[group.sample.weights for group in groups],
+                panels=[group.panel for group in groups],
+                **self.options("bins", "binwidth", "sections", "method", "peak"),
+            )
+            limits = visible_range(self.scales_of(layout, groups[0].panel).y)
+            shift = self._shift(estimate.sections, layout)
+            for i, group in enumerate(groups):
+                parts.append((group, _rectangles(group, estimate, i, shift, limits)))
+                if estimate.capped[i]:
+                    capped.append(self.group_name(group, layout))
+        if capped:
+            warn(
+                f"{self.who}: Capped {listing(capped)} at the top section, which groups "
+                f"under {sectioned.SMALL_GROUP} rows do not set. "
+                '`peak="group"` gives each group its own.'
+            )
+        return self.assemble(parts)
+
+    def _shift(self, sections: int, layout: Any) -> float:
+        """The signed step along the upright x axis, as a share of the slot."""
+        steps, shift = max(sections - 1, 1), self.params["shift"]
+        if shift is None:
+            shift = _DEFAULT_RISE / max(steps, 3)
+        shift = np.clip(shift, -_MAX_RISE / steps, _MAX_RISE / steps)
+        horizontal = self.flipped != isinstance(layout.coord, coord_flip)
+        return shift if horizontal else -shift
+
+
+def _rectangles(
+    group: Group,
+    estimate: sectioned.SectionedDensity,
+    i: int,
+    shift: float,
+    limits: tuple[float, float],
+) -> dict[str, Any]:
+    section, *ends = estimate.runs(i)
+    start, end = np.clip(ends, *limits)
+    top, slot = estimate.sections, group.constants["width"]
+    center = group.constants["x"] + slot * shift * (section - (top + 1) / 2)
+    half = slot * (1 - abs(shift) * (top - 1)) / 2
+    return {
+        "section": section,
+        "sections": top,
+        "density": section / top * estimate.peak[i] / np.diff(estimate.edges).mean(),
+        "n": group.sample.n,
+        "xmin": center - half,
+        "xmax": center + half,
+        "y": (start + end) / 2,
+        "ymin": start,
+        "ymax": end,
+    }

@@ -1,0 +1,91 @@
+"""Plotnine layers for seeing distributions.
+
+Their shape, how two samples differ, and how two variables depend.
+"""
+
+from . import estimators
+from .facets.facet_components import facet_components
+from .facets.facet_pairs import facet_pairs
+from .figures.copula_plot import copula_plot
+from .figures.md_plot import md_plot
+from .figures.mixdecomp_plot import mixdecomp_plot
+from .figures.reldens_diagnostic import reldens_diagnostic
+from .figures.reldens_plot import reldens_plot, reldens_sequence
+from .figures.reorder_by_shape import reorder_by_shape
+from .figures.tables import dependence_table, shape_table
+
+# Stats name these as their default geoms, which plotnine finds once they are loaded.
+from .geoms import geom_banded_line as _banded_line  # noqa: F401
+from .geoms import geom_corner_label as _corner_label  # noqa: F401
+from .geoms import geom_ringed_point as _ringed_point  # noqa: F401
+from .geoms.geom_cloud import geom_cloud
+from .geoms.geom_copula_heat import geom_copula_heat
+from .geoms.geom_copula_parallel import geom_copula_parallel
+from .geoms.geom_diagonal import geom_diagonal
+from .geoms.geom_mirrored import geom_mirrored
+from .geoms.geom_quartiles import geom_quartiles
+from .geoms.geom_sectioned import geom_sectioned
+from .grammar.layer import layer_data
+from .scales.scale_copula import (
+    scale_color_copula,
+    scale_colour_copula,
+    scale_fill_copula,
+)
+from .scales.scale_mixdecomp import (
+    scale_color_mixdecomp,
+    scale_colour_mixdecomp,
+    scale_fill_mixdecomp,
+)
+from .stats.stat_copula_heat import stat_copula_heat
+from .stats.stat_copula_points import stat_copula_points
+from .stats.stat_dependence import stat_dependence
+from .stats.stat_knn_reldens import stat_knn_reldens
+from .stats.stat_mixdecomp import stat_mixdecomp
+from .stats.stat_mixdensity import stat_mixdensity
+from .stats.stat_pde import stat_pde
+from .stats.stat_pde_curve import stat_pde_curve
+from .stats.stat_pseudo_obs import stat_pseudo_obs
+from .stats.stat_reldist import stat_reldist
+from .stats.stat_sectioned import stat_sectioned
+from .themes.theme_sectioned import theme_sectioned
+
+__all__ = [
+    "copula_plot",
+    "dependence_table",
+    "estimators",
+    "facet_components",
+    "facet_pairs",
+    "geom_cloud",
+    "geom_copula_heat",
+    "geom_copula_parallel",
+    "geom_diagonal",
+    "geom_mirrored",
+    "geom_quartiles",
+    "geom_sectioned",
+    "layer_data",
+    "md_plot",
+    "mixdecomp_plot",
+    "reldens_diagnostic",
+    "reldens_plot",
+    "reldens_sequence",
+    "reorder_by_shape",
+    "scale_color_copula",
+    "scale_color_mixdecomp",
+    "scale_colour_copula",
+    "scale_colour_mixdecomp",
+    "scale_fill_copula",
+    "scale_fill_mixdecomp",
+    "shape_table",
+    "stat_copula_heat",
+    "stat_copula_points",
+    "stat_dependence",
+    "stat_knn_reldens",
+    "stat_mixdecomp",
+    "stat_mixdensity",
+    "stat_pde",
+    "stat_pde_curve",
+    "stat_pseudo_obs",
+    "stat_reldist",
+    "stat_sectioned",
+    "theme_sectioned",
+]

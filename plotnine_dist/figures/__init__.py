@@ -1,0 +1,1 @@
+"""One-call figures and tables, put together from the layers."""

@@ -1,0 +1,58 @@
+"""What the one-call figures share."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+from plotnine import aes, ggplot
+
+from ..estimators.rules import Rule, check
+from ..grammar.columns import as_frame, as_values, column_of, levels_of
+from ..grammar.messages import user_errors
+from ..grammar.two_samples import choose_levels
+
+
+def check_arguments(who: str, rules: Mapping[str, Rule], **arguments: Any) -> None:
+    with user_errors(who):
+        check(rules, **arguments)
+
+
+def table_with(
+    data: Any, variables: Sequence[Hashable], *, ordinal: bool = False
+) -> Any:
+    """The data as a pandas table, once the variables are known to be in it."""
+    frame = as_frame(data).reset_index(drop=True)
+    for name in variables:
+        as_values(column_of(frame, name), name, ordinal=ordinal)
+    return frame
+
+
+def base_plot(frame: pd.DataFrame, **columns: Hashable | None) -> ggplot:
+    """A plot that maps aesthetics to columns by name. No name is evaluated."""
+    mapping = aes()
+    for aesthetic, name in columns.items():
+        if name is not None:
+            # Plotnine would take a name that is no string for a constant.
+            frame = frame.assign(**{str(name): column_of(frame, name)})
+            mapping[aesthetic] = str(name)
+    return ggplot(frame, mapping)
+
+
+def two_levels(
+    who: str, frame: pd.DataFrame, compare: Hashable, options: Mapping[str, Any]
+) -> list[Any]:
+    """The reference's and the comparison's level; none if there are no rows."""
+    levels = levels_of(column_of(frame, compare))
+    chosen = options.get("comparison"), options.get("reference")
+    return list(choose_levels(who, compare, levels, *chosen))[::-1] if levels else []
+
+
+def sample_labels(
+    frame: pd.DataFrame, compare: Hashable, levels: list[Any]
+) -> pd.Series:
+    """Each row's sample as a category, missing for rows of neither."""
+    column = column_of(frame, compare)
+    codes = pd.Index(levels, dtype=object).get_indexer(column.astype(object))
+    return pd.Series(pd.Categorical.from_codes(codes, levels), frame.index)

@@ -1,0 +1,104 @@
+"""The copula views in one call."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from plotnine import element_text, ggplot, labs, theme
+from plotnine.composition import plot_spacer
+from plotnine.exceptions import PlotnineError
+
+from ..estimators.copula import MEASURES
+from ..facets.facet_pairs import facet_pairs
+from ..stats.stat_copula_heat import stat_copula_heat
+from ..stats.stat_copula_points import stat_copula_points
+from ..stats.stat_dependence import stat_dependence
+from ..stats.stat_pseudo_obs import stat_pseudo_obs
+from .common import base_plot, table_with
+
+#: The cells along one side of a whole matrix; more would not show.
+_MATRIX_CELLS = 500
+
+
+def copula_plot(
+    data: Any,
+    variables: Sequence[Hashable],
+    *,
+    triangle: str = "lower",
+    weight: Hashable | None = None,
+    ties: str = "random",
+    **options: Any,
+) -> Any:
+    """Draw how variables depend, with their margins taken out.
+
+    Two variables give the scatterplot, the ranks and the three maps. More give a
+    matrix of normalized maps, each labelled with its rho and sigma.
+
+    Parameters
+    ----------
+    data : dataframe
+        A pandas or polars table.
+    variables : list
+        The columns.
+    triangle : {"lower", "upper", "both"}
+        For a matrix, as for `facet_pairs`.
+    weight : column name, optional
+        Sampling weights.
+    ties : {"random", "average"}
+        For the ranks of two variables, as for `stat_pseudo_obs`.
+    **options
+        For `stat_copula_heat`, such as ``level``. In a matrix, ``resolution`` falls
+        with the number of variables.
+
+    Returns
+    -------
+    ggplot or composition
+        For two variables a plotnine composition, to which ``&`` adds a theme.
+
+    Examples
+    --------
+    >>> plot = copula_plot(faithful, ["eruptions", "waiting"])
+    """
+    matrix = facet_pairs(variables, triangle)
+    frame = table_with(data, matrix.variables, ordinal=True)
+    if len(matrix.variables) > 2:
+        options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))
+        heat = stat_copula_heat(**options)
+        plot = base_plot(frame, weight=weight) + heat + stat_dependence(na_rm=True)
+        return plot + matrix
+    if "measure" in options:
+        raise PlotnineError(
+            "copula_plot: Two variables show every `measure`. For one, use `stat_copula_heat`."
+        )
+    x, y = matrix.variables
+    return _five_views(base_plot(frame, x=x, y=y, weight=weight), ties, options)
+
+
+def _five_views(base: ggplot, ties: str, options: dict[str, Any]) -> Any:
+    def chosen(*names: str) -> dict[str, Any]:
+        return {name: options[name] for name in names if name in options}
+
+    # The first view counts the missing rows for all.
+    points = base + stat_copula_points(
+        show_legend=False, **chosen("resolution", "na_rm")
+    )
+    points += stat_dependence(na_rm=True)
+    ranks = base + stat_pseudo_obs(
+        ties=ties, na_rm=True, show_legend=False, **chosen("resolution", "random_state")
+    )
+    maps = {
+        measure: base
+        + stat_copula_heat(**options | {"measure": measure, "na_rm": True})
+        for measure in MEASURES
+    }
+    views = {
+        "data": points,
+        "ranks": ranks,
+        **{f"{m} map": plot for m, plot in maps.items()},
+    }
+    style = theme(
+        figure_size=(11.5, 6.2), aspect_ratio=1, plot_title=element_text(size=11)
+    )
+    a, b, c, d, e = (view + labs(title=title) + style for title, view in views.items())
+    return (a | b | plot_spacer()) / (c | d | e)

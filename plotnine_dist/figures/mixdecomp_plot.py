@@ -1,0 +1,162 @@
+"""A mixture decomposition in one call."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
+from plotnine.exceptions import PlotnineError
+from plotnine.facets.facet_wrap import wrap_dims
+
+from ..estimators.nulls import Null, simulate
+from ..estimators.resampling import fixed_seed
+from ..estimators.rules import FLAG, RANDOM_STATE, whole
+from ..estimators.samples import as_points
+from ..facets.facet_pairs import facet_pairs
+from ..geoms.geom_diagonal import geom_diagonal
+from ..grammar.columns import from_floats, numbers_of
+from ..grammar.default_scales import BLUE, VERMILION
+from ..grammar.messages import as_typed, user_errors
+from ..grammar.sizing import suggest_size
+from ..stats.stat_mixdecomp import stat_mixdecomp
+from .common import base_plot, check_arguments, sample_labels, table_with, two_levels
+
+RULES = {"draws": whole(1, 100), "null_panel": FLAG, "random_state": RANDOM_STATE}
+_WHO, _PANEL = "mixdecomp_plot", "_draw"
+
+
+def mixdecomp_plot(
+    data: Any,
+    variables: Sequence[Hashable],
+    compare: Hashable | None = None,
+    *,
+    null: Null | None = None,
+    draws: int = 1,
+    null_panel: bool = False,
+    triangle: str = "both",
+    weight: Hashable | None = None,
+    random_state: Any = 0,
+    **options: Any,
+) -> ggplot:
+    """Draw where two samples, or data and a model, differ.
+
+    Two variables give a scatterplot, and more a matrix with one colouring.
+
+    Parameters
+    ----------
+    data : dataframe
+        A pandas or polars table.
+    variables : list
+        The columns to estimate in.
+    compare : column name, optional
+        The column that tells the two samples apart.
+    null : str or callable, optional
+        In place of `compare`, as for `stat_mixdecomp`.
+    draws : int
+        With two variables: repeat the random colouring, and the null's simulation,
+        side by side. Believe what all the draws show.
+    null_panel : bool
+        With two variables: add a panel in which the samples do not differ, from
+        shuffled labels or from data simulated under `null`.
+    triangle : {"both", "lower", "upper"}
+        As for `facet_pairs`.
+    weight : column name, optional
+        Sampling weights.
+    random_state : int, Generator or None
+        The seed.
+    **options
+        For `stat_mixdecomp`, such as ``reference``, ``norm`` and ``level``.
+
+    Returns
+    -------
+    ggplot
+
+    Examples
+    --------
+    >>> plot = mixdecomp_plot(faithful, ["eruptions", "waiting"], null="normal", draws=2)
+    """
+    check_arguments(
+        _WHO, RULES, draws=draws, null_panel=null_panel, random_state=random_state
+    )
+    if (compare is None) == (null is None):
+        raise PlotnineError(
+            f"{_WHO}: Give either `compare`, the column of the two samples, or `null`, "
+            'such as "independence".'
+        )
+    layer = stat_mixdecomp(null=null, random_state=random_state, **options)
+    matrix = facet_pairs(variables, triangle)
+    frame = table_with(data, matrix.variables)
+    levels = [] if compare is None else two_levels(_WHO, frame, compare, options)
+    repeated = draws > 1 or null_panel
+    if len(matrix.variables) > 2:
+        if repeated:
+            raise PlotnineError(
+                f"{_WHO}: `draws` and `null_panel` need exactly two variables. For a "
+                "matrix, call again with another `random_state`, or set `level`."
+            )
+        plot = base_plot(frame, compare=compare, weight=weight) + layer + matrix
+        if compare is None:
+            return plot + geom_diagonal(na_rm=True)
+        samples = aes(fill=sample_labels(frame, compare, levels))
+        plot += geom_diagonal(samples, na_rm=True)
+        return (
+            plot
+            + scale_fill_manual([BLUE, VERMILION])
+            + labs(fill=f"{as_typed(compare)} (diagonal)")
+        )
+
+    x, y = matrix.variables
+    plot = base_plot(frame, x=x, y=y, compare=compare, weight=weight)
+    if not repeated or not len(frame):
+        return plot + layer
+    seed = fixed_seed(random_state)
+    panels = {
+        f"draw {i + 1}" if draws > 1 else "observed": plot.data for i in range(draws)
+    }
+    if null_panel:
+        rng = np.random.default_rng(seed + draws + 1)
+        panels["no real difference"] = _without_difference(plot, levels, null, rng)
+    for i, (title, rows) in enumerate(panels.items()):
+        rows = rows.assign(
+            **{_PANEL: pd.Categorical([title] * len(rows), list(panels))}
+        )
+        quiet = {"na_rm": True} if i else {}  # the first layer counts the missing rows
+        plot += stat_mixdecomp(
+            data=rows, null=null, random_state=seed + i, **options | quiet
+        )
+    nrow, ncol = (2, 2) if len(panels) == 4 else wrap_dims(len(panels))
+    suggest_size(plot, 2 + 2.9 * ncol, 0.7 + 2.9 * nrow)
+    return plot + facet_wrap(_PANEL, ncol=ncol)
+
+
+def _without_difference(
+    plot: ggplot, levels: list[Any], null: Null | None, rng: np.random.Generator
+) -> pd.DataFrame:
+    """The plot's complete rows with shuffled labels, or a simulation in their place."""
+    frame: Any = plot.data
+    names = {name: column for name, column in plot.mapping.items() if name != "compare"}
+    numbers = pd.DataFrame({name: numbers_of(frame, c) for name, c in names.items()})
+    complete = np.isfinite(numbers).all(axis=1)
+    if null is None:
+        compare = plot.mapping["compare"]
+        frame = frame[complete & frame[compare].isin(levels)]
+        return frame.assign(
+            **{compare: frame[compare].array[rng.permutation(len(frame))]}
+        )
+    numbers = numbers[complete]
+    with user_errors(_WHO, [names["x"], names["y"]]):
+        points = simulate(
+            as_points(numbers[["x", "y"]], numbers.get("weight")), null, rng
+        )
+    simulated = pd.DataFrame(
+        {
+            names[a]: from_floats(points.values[:, i], frame[names[a]])
+            for i, a in enumerate("xy")
+        }
+    )
+    return (
+        simulated.assign(**{names["weight"]: 1.0}) if "weight" in names else simulated
+    )

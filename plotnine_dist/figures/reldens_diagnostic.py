@@ -1,0 +1,86 @@
+"""A cloud's ratios beside those of a random split."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import aes, geom_vline, ggplot, labs, scale_color_manual, scale_x_log10
+
+from ..estimators.clouds import random_split
+from ..estimators.samples import Array
+from ..facets.facet_pairs import facet_pairs
+from ..grammar.layer import layer_data
+from ..grammar.memory import Memory
+from ..grammar.messages import level_text, p_value_text
+from ..scales.ratios import ratio_text
+from ..stats.stat_knn_reldens import stat_knn_reldens
+from ..stats.stat_pde_curve import stat_pde_curve
+from .common import base_plot, table_with, two_levels
+
+
+def reldens_diagnostic(
+    data: Any,
+    variables: Sequence[Hashable],
+    compare: Hashable,
+    *,
+    weight: Hashable | None = None,
+    **options: Any,
+) -> ggplot:
+    """Draw the distribution of a cloud's ratios beside that of a random split.
+
+    Each half of the split holds equal numbers from both samples, so its ratios are
+    noise alone. Where the two curves nearly coincide, so is the cloud; a larger ``k``
+    may help.
+
+    Parameters
+    ----------
+    data, variables, compare, weight
+        As for `reldens_plot`.
+    **options
+        For `stat_knn_reldens`. With ``level``, the subtitle states the p-value.
+
+    Returns
+    -------
+    ggplot
+        Its data have the columns ``ratio`` and ``split``.
+
+    Examples
+    --------
+    >>> plot = reldens_diagnostic(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
+    """
+    names = facet_pairs(variables).variables
+    frame = table_with(data, names)
+    levels = two_levels("reldens_diagnostic", frame, compare, options)
+    layer = stat_knn_reldens(component="overall", variables=names, **options)
+    layer.memory = Memory()
+    base = base_plot(frame, x=names[0], y=names[1], compare=compare, weight=weight)
+    probes = layer_data(base + layer)
+    log_ratios: dict[str, Array] = {
+        "observed": np.empty(0),
+        "random split": np.empty(0),
+    }
+    for cloud, found in layer.memory.results():
+        chance = random_split(cloud, layer.params["random_state"])
+        log_ratios = {"observed": found["overall"], "random split": chance}
+    ratios = pd.concat(
+        pd.DataFrame({"ratio": np.exp(np.clip(values, -700, 700)), "split": split})
+        for split, values in log_ratios.items()
+    ).reset_index(drop=True)
+    return (
+        ggplot(ratios, aes("ratio", color="split"))
+        + stat_pde_curve()
+        + geom_vline(xintercept=1, color="#777777", linetype="dashed", size=0.4)
+        + scale_x_log10(labels=lambda breaks: [ratio_text(ratio) for ratio in breaks])
+        + scale_color_manual({"observed": "#7B3294", "random split": "#8C8C8C"})
+        + labs(
+            x=f"density ratio ({' / '.join(map(level_text, levels[::-1]))})",
+            y="density of probes",
+            color="",
+            subtitle=p_value_text(probes["p_value"].iloc[0])
+            if "p_value" in probes
+            else None,
+        )
+    )

@@ -1,0 +1,170 @@
+"""Relative density clouds as scatterplot matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import aes, ggplot, labs
+from plotnine.exceptions import PlotnineError
+
+from ..estimators.components import SEQUENCES
+from ..estimators.resampling import fixed_seed
+from ..estimators.rules import RANDOM_STATE, one_of
+from ..facets.facet_components import TITLES
+from ..facets.facet_pairs import facet_pairs
+from ..geoms.geom_diagonal import geom_diagonal
+from ..geoms.geom_region import geom_region
+from ..grammar.columns import as_values, column_of
+from ..grammar.memory import Memory
+from ..grammar.messages import unknown
+from ..stats.stat_knn_reldens import stat_knn_reldens
+from .common import base_plot, check_arguments, sample_labels, table_with, two_levels
+
+
+def reldens_plot(
+    data: Any,
+    variables: Sequence[Hashable],
+    compare: Hashable,
+    *,
+    component: str = "overall",
+    region: Mapping[Hashable, tuple[Any, Any]] | None = None,
+    triangle: str = "both",
+    weight: Hashable | None = None,
+    **options: Any,
+) -> ggplot:
+    """Draw one relative density cloud in all its two-variable projections.
+
+    Parameters
+    ----------
+    data : dataframe
+        A pandas or polars table.
+    variables : list
+        The columns to estimate in.
+    compare : column name
+        The column that tells the two samples apart.
+    component : str
+        As for `stat_knn_reldens`.
+    region : dict, optional
+        ``{variable: (low, high)}``, with None for an open end. Every panel outlines
+        this box and shades its bands. Only a probe that is inside the outline in all
+        panels is inside the box.
+    triangle : {"both", "lower", "upper"}
+        As for `facet_pairs`.
+    weight : column name, optional
+        Sampling weights.
+    **options
+        For `stat_knn_reldens`, such as ``reference``, ``k`` and ``level``.
+
+    Returns
+    -------
+    ggplot
+
+    Examples
+    --------
+    >>> plot = reldens_plot(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
+    """
+    cloud = stat_knn_reldens(component=component, **options)
+    return _matrix(data, variables, compare, cloud, region, triangle, weight)
+
+
+def reldens_sequence(
+    data: Any,
+    variables: Sequence[Hashable],
+    compare: Hashable,
+    sequence: str = "LSCS",
+    *,
+    alpha_scope: str = "global",
+    region: Mapping[Hashable, tuple[Any, Any]] | None = None,
+    triangle: str = "both",
+    weight: Hashable | None = None,
+    random_state: Any = 0,
+    **options: Any,
+) -> dict[str, ggplot]:
+    """Draw a matrix for each component of the difference, from one estimate.
+
+    Parameters
+    ----------
+    data, variables, compare
+        As for `reldens_plot`.
+    sequence : {"LS", "LSS", "LSCS", "LSS+", "LSCS+"}
+        As for `facet_components`.
+    alpha_scope : {"global", "local"}
+        Put all matrices on one alpha scale, so that they compare, or each on its own.
+    region, triangle, weight, random_state, **options
+        As for `reldens_plot`.
+
+    Returns
+    -------
+    dict of ggplot
+        By component, in the sequence's order.
+
+    Examples
+    --------
+    >>> plots = reldens_sequence(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
+    >>> plot = plots["location"]
+    """
+    rules = {"sequence": one_of(*SEQUENCES), "random_state": RANDOM_STATE}
+    check_arguments(
+        "reldens_sequence", rules, sequence=sequence, random_state=random_state
+    )
+    options |= {"alpha_scope": alpha_scope, "random_state": fixed_seed(random_state)}
+    memory, plots = Memory(), {}
+    for component in SEQUENCES[sequence]:
+        cloud = stat_knn_reldens(component=component, sequence=sequence, **options)
+        cloud.memory = memory
+        plots[component] = _matrix(
+            data, variables, compare, cloud, region, triangle, weight
+        )
+    return plots
+
+
+def _matrix(
+    data: Any,
+    variables: Sequence[Hashable],
+    compare: Hashable,
+    cloud: stat_knn_reldens,
+    region: Mapping[Hashable, tuple[Any, Any]] | None,
+    triangle: str,
+    weight: Hashable | None,
+) -> ggplot:
+    matrix = facet_pairs(variables, triangle)
+    frame = table_with(data, matrix.variables)
+    levels = two_levels("reldens_plot", frame, compare, cloud.params)
+    component = cloud.params["component"]
+    plot = base_plot(frame, compare=compare, weight=weight) + cloud + matrix
+    if component == "overall":  # the margins say nothing of the other components
+        samples = aes(color=sample_labels(frame, compare, levels))
+        plot += geom_diagonal(samples, na_rm=True, show_legend=False)
+    if region is not None:
+        corners = _corners(region, frame, matrix.variables)
+        plot += geom_region(aes("panel_x", "panel_y"), corners, inherit_aes=False)
+    title = TITLES[component].replace("\n", " ")
+    return plot + labs(title=f"Relative density: {title.lower()}")
+
+
+def _corners(
+    region: Any, frame: pd.DataFrame, variables: list[Hashable]
+) -> pd.DataFrame:
+    """The region's low and high end in each variable, as two rows."""
+    fix = "`region` takes a dict such as {'age': (20, 40), 'score': (None, 0)}"
+    if not isinstance(region, Mapping):
+        raise PlotnineError(f"reldens_plot: {fix}; got {region!r}.")
+    like = as_values(column_of(frame, variables[0]), variables[0])
+    corners = {name: pd.Series([None, None], dtype=like.dtype) for name in variables}
+    for name, ends in region.items():
+        if name not in variables:
+            raise PlotnineError(f"reldens_plot: {unknown('variable', name, variables)}")
+        try:
+            low, high = corners[name] = pd.Series(list(ends), dtype=like.dtype)
+        except (TypeError, ValueError):
+            raise PlotnineError(
+                f"reldens_plot: {fix}; got {ends!r} for {name!r}."
+            ) from None
+        if low > high:
+            raise PlotnineError(
+                f"reldens_plot: The region of {name!r} must run from low to high."
+            )
+    return pd.DataFrame(corners).replace([-np.inf, np.inf], np.nan)

@@ -7,17 +7,18 @@ in reach to sum directly. So a far outlier costs the body no resolution.
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from .resampling import progress_bar
-from .samples import Array
+from .samples import Array, blocks
 
-_BLOCK = 250_000  # kernels, or points being binned, held at a time
+_BLOCK = 250_000  # kernels held at a time
 _LEAF = 128  # fewer sources than this are not worth splitting
-_MAX_AXIS, _MAX_CELLS = 1024, 8_000_000
+_MAX_CELLS = 4_000_000
 #: Mass out of reach, against a point's own kernel. The L2 probability feels its
 #: square root, so it must be far below the accuracy of 0.01.
 _NEGLECTED = 4e-6
@@ -25,94 +26,146 @@ _NEGLECTED = 4e-6
 _STEP = 1.1
 
 
+class _Part(NamedTuple):
+    """Some sources and the targets that they may reach. A variable is a row."""
+
+    x: Array
+    mass: Array
+    t: Array
+    rows: Array
+
+    @property
+    def max_axis(self) -> float:
+        """The most cells along a grid's axis, which keeps memory in step with rows."""
+        return float(np.clip(1.1 * np.sqrt(len(self.mass) + len(self.rows)), 400, 1024))
+
+    @property
+    def is_leaf(self) -> bool:
+        """Whether splitting would cost more than the kernels that it saves."""
+        n_sources, columns = self.mass.shape
+        return n_sources <= max(_LEAF + 10 * columns, _BLOCK / (len(self.rows) + 1))
+
+    def sources(self, kept: Array) -> _Part:
+        return self._replace(
+            x=self.x.compress(kept, 1), mass=self.mass.compress(kept, 0)
+        )
+
+    def targets(self, kept: Array) -> _Part:
+        if kept.all():
+            return self
+        return self._replace(t=self.t.compress(kept, 1), rows=self.rows[kept])
+
+
 def kernel_sums(sources: Array, masses: Array, targets: Array, method: str) -> Array:
     """The sum of mass times exp(-distance^2 / 2), for each target and mass column."""
-    sums = np.zeros((len(targets), masses.shape[1]))
-    everyone = np.arange(len(targets))
-    # From here on a variable is a row, which makes bounds and masks fast.
-    parts = [(sources.T.copy(), masses, targets.T.copy(), everyone)]
-    lightest = np.min(masses, where=masses > 0, initial=1)
-    reach = np.sqrt(-2 * np.log(_NEGLECTED * max(lightest, 1e-100)))
+    sums = np.zeros((len(targets), masses.shape[1]), masses.dtype)
+    x, t = (np.ascontiguousarray(points.T) for points in (sources, targets))
+    parts = [_Part(x, masses, t, np.arange(len(targets), dtype=np.int32))]
+    own = masses @ np.ones(masses.shape[1], masses.dtype)  # each source's whole mass
+    reach = np.sqrt(-2 * np.log(_NEGLECTED * max(float(own.min()), 1e-100)))
     with progress_bar(len(sources), "kernel densities") as bar:
-        if method == "exact":
-            return _direct(*parts[0][:3], bar)
+        if method == "exact" or len(sources) * len(targets) <= 2 * _BLOCK:
+            return _direct(parts[0], _exact_kernels, bar)
         while parts:
-            x, mass, t, rows = parts.pop()
-            low, high = x.min(axis=1), x.max(axis=1)
-            near = _within_reach(t, low, high, reach)
-            if not near.all():
-                t, rows = t.compress(near, axis=1), rows[near]
-            if len(rows) and _binning_pays(x, t, mass.shape[1], _STEP / reach):
-                sums[rows] += _binned(x, mass, t, reach)
-                bar.update(len(mass))
-            elif len(mass) <= max(_LEAF, _BLOCK / (len(rows) + 1)) or all(
-                high - low < 1
-            ):
-                sums[rows] += _direct(x, mass, t, bar)
+            part = parts.pop()
+            low, high = part.x.min(axis=1), part.x.max(axis=1)
+            part = part.targets(_near_box(part.t, low, high, reach))
+            if len(part.rows) and _binning_pays(part, _STEP / reach):
+                _add_binned(part, reach, sums)
+                bar.update(len(part.mass))
+            elif part.is_leaf or (high - low).max() < 1:
+                small = reach < 10 and (high - low).max() < 40
+                sums[part.rows] += _direct(
+                    part, _single_kernels if small else _exact_kernels, bar
+                )
             else:
-                axis = np.argmax(high - low)
-                left = x[axis] <= (low[axis] + high[axis]) / 2
-                for side in (left, ~left):
-                    parts.append((x.compress(side, 1), mass.compress(side, 0), t, rows))
+                parts += _split(part, low, high, reach)
     return sums
 
 
-def _within_reach(t: Array, low: Array, high: Array, reach: float) -> Array:
-    squared = np.zeros(t.shape[1])
-    for values, start, end in zip(t, low, high, strict=True):
-        squared += (values - np.clip(values, start, end)) ** 2
-    return squared <= reach**2
+def _near_box(points: Array, low: Array, high: Array, reach: float) -> Array:
+    near = np.empty(points.shape[1], dtype=bool)
+    for rows in blocks(len(near)):
+        block = points[:, rows]
+        gap = np.maximum(np.maximum(low[:, None] - block, block - high[:, None]), 0)
+        near[rows] = np.einsum("ij,ij->j", gap, gap) <= reach**2
+    return near
 
 
-def _direct(x: Array, mass: Array, t: Array, bar: Any) -> Array:
-    sums = np.zeros((t.shape[1], mass.shape[1]))
-    width = min(len(mass), 1000)
-    height = _BLOCK // width
-    for first in range(0, len(mass), width):
-        sources = x[:, first : first + width].T.copy()
-        for start in range(0, len(sums), height):
-            targets = t[:, start : start + height].T.copy()
-            kernel = scipy.spatial.distance.cdist(targets, sources, "sqeuclidean")
-            # Underflow is slow, and what lies that far adds nothing.
-            np.minimum(kernel, 1200, out=kernel)
-            np.exp(np.multiply(kernel, -0.5, out=kernel), out=kernel)
-            sums[start : start + height] += kernel @ mass[first : first + width]
-        bar.update(len(sources))
+def _split(part: _Part, low: Array, high: Array, reach: float) -> list[_Part]:
+    """Peel the tails off a body that fits one grid, or else halve the longest side."""
+    cells = min(part.max_axis, (_MAX_CELLS / part.mass.shape[1]) ** (1 / len(low))) - 5
+    half = cells * _STEP / reach / 2 - reach
+    if half > 2 * reach:
+        center = np.median(part.x[:, :: len(part.mass) // 1000 + 1], axis=1)
+        body = _near_box(part.x, center - half, center + half, 0)
+        if 0.9 < body.mean() < 1:
+            deep = _near_box(part.t, center - half + reach, center + half - reach, 0)
+            return [part.sources(~body).targets(~deep), part.sources(body)]
+    axis = np.argmax(high - low)
+    left = part.x[axis] <= (low[axis] + high[axis]) / 2
+    return [part.sources(left), part.sources(~left)]
+
+
+def _direct(part: _Part, kernels: Callable[[Array, Array], Array], bar: Any) -> Array:
+    sums = np.zeros((len(part.rows), part.mass.shape[1]), part.mass.dtype)
+    width = min(len(part.mass), 1000)
+    for sources in blocks(len(part.mass), width):
+        for targets in blocks(len(sums), _BLOCK // width):
+            kernel = kernels(part.t[:, targets], part.x[:, sources])
+            sums[targets] += kernel @ part.mass[sources].astype(
+                kernel.dtype, copy=False
+            )
+        bar.update(len(part.mass[sources]))
     return sums
 
 
-def _binning_pays(x: Array, t: Array, columns: int, step: float) -> bool:
-    """Whether a grid fits and is cheaper. Costs are in rough nanoseconds."""
-    d, n_sources, n_targets = len(x), x.shape[1], t.shape[1]
-    axes = np.maximum(np.ptp(x, axis=1), np.ptp(t, axis=1)) / step + 4
-    if axes.max() > _MAX_AXIS or axes.prod() * columns > _MAX_CELLS:
-        return False
-    binning = (n_sources + n_targets) * 3.0**d * (10 + columns)
-    filtering = axes.prod() * columns * (10 + axes.sum() / 16) + 1e6
-    return bool(binning + filtering < n_sources * n_targets * (4 + columns / 16))
+def _exact_kernels(t: Array, x: Array) -> Array:
+    squares = scipy.spatial.distance.cdist(t.T.copy(), x.T.copy(), "sqeuclidean")
+    np.minimum(squares, 1200, out=squares)  # underflow is slow, and adds nothing
+    return np.exp(np.multiply(squares, -0.5, out=squares), out=squares)
 
 
-def _binned(x: Array, mass: Array, t: Array, reach: float) -> Array:
-    """Spread the sources on a grid, filter it, and read it at the targets."""
-    step = _STEP / reach
-    source_axes, target_axes = _axes(x, step), _axes(t, step)
-    grid = sum(
-        _splines(x[:, i : i + _BLOCK], source_axes, step).T @ mass[i : i + _BLOCK]
-        for i in range(0, len(mass), _BLOCK)
+def _single_kernels(t: Array, x: Array) -> Array:
+    """The same from one product in single precision, for points close together."""
+    t, x = t - x[:, :1], x - x[:, :1]
+    left = np.vstack(
+        [t, -(t**2).sum(axis=0) / 2, np.ones(t.shape[1])], dtype=np.float32
     )
+    right = np.vstack(
+        [x, np.ones(x.shape[1]), -(x**2).sum(axis=0) / 2], dtype=np.float32
+    )
+    exponents = left.T @ right
+    return np.exp(exponents.clip(-55, 0, out=exponents), out=exponents)
+
+
+def _binning_pays(part: _Part, step: float) -> bool:
+    """Whether a grid fits and is cheaper. Costs are in rough nanoseconds."""
+    (n_sources, columns), n_targets = part.mass.shape, len(part.rows)
+    axes = np.maximum(np.ptp(part.x, axis=1), np.ptp(part.t, axis=1)) / step + 4
+    if axes.max() > part.max_axis or axes.prod() * columns > _MAX_CELLS:
+        return False
+    binning = (n_sources + n_targets) * 3.0 ** len(axes) * (10 + columns)
+    filtering = axes.prod() * columns * (10 + axes.sum() / 16) + 1e6
+    return bool(binning + filtering < n_sources * n_targets * (1.5 + columns / 50))
+
+
+def _add_binned(part: _Part, reach: float, sums: Array) -> None:
+    """Spread the sources on a grid, filter it, and read it at the targets."""
+    step, (n_sources, columns) = _STEP / reach, part.mass.shape
+    source_axes, target_axes = _axes(part.x, step), _axes(part.t, step)
+    grid = np.zeros((np.prod([len(axis) for axis in source_axes]), columns))
+    for rows in blocks(n_sources, max(len(grid) // 16, 16_384)):
+        grid += _splines(part.x[:, rows], source_axes, step).T @ part.mass[rows]
     # Spreading and reading each add a variance of step^2 / 4, wherever a point lies.
     variance = 1 - step**2 / 2
     for source, target in zip(source_axes, target_axes, strict=True):
         distance = np.minimum(np.abs(source[:, None] - target), reach + 3)
         kernel = np.exp(-(distance**2) / (2 * variance)) / np.sqrt(variance)
-        grid = np.reshape(grid, (len(source), -1)).T @ kernel  # this axis goes last
-    grid = np.reshape(grid, (mass.shape[1], -1)).T.copy()
-    return np.concatenate(
-        [
-            _splines(t[:, i : i + _BLOCK], target_axes, step) @ grid
-            for i in range(0, t.shape[1], _BLOCK)
-        ]
-    )
+        grid = grid.reshape(len(source), -1).T @ kernel  # this axis goes last
+    grid = grid.reshape(columns, -1).T.copy()
+    for rows in blocks(len(part.rows), 16_384):
+        sums[part.rows[rows]] += _splines(part.t[:, rows], target_axes, step) @ grid
 
 
 def _axes(points: Array, step: float) -> list[Array]:

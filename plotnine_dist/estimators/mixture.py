@@ -103,7 +103,9 @@ class KernelFit:
         h = bandwidth or (a.n + b.n) ** (-1 / (len(sd) + 4))  # Eq 3.4
         shares = np.zeros((len(pooled), 2))
         shares[: len(a), 0], shares[len(a) :, 1] = a.mass / len(a), b.mass / len(b)
-        scaled = (pooled.values - center) / (h * sd)
+        scaled = np.array(pooled.values, order="F")  # the kernels work by variable
+        scaled -= center
+        scaled /= h * sd
         return cls(pooled.values, shares, center, h * sd, scaled, float(h), method)
 
     @property
@@ -127,7 +129,7 @@ class KernelFit:
             f1=f1 / self.kernel_volume,
             f0=f0 / self.kernel_volume,
             probability=probability,
-            component=np.array(PARTS)[part],
+            component=np.array(PARTS, dtype=object)[part],
             bandwidth=self.bandwidth,
             omega_plus=float(mass[f1 > f0].sum()),
             omega_minus=float(mass[f0 > f1].sum()),

@@ -50,6 +50,8 @@ def mixture_test(
     require_equal_weights(a, b)
     fit = KernelFit.of(a, b, bandwidth, method)
     n = len(fit.points)
+    # Small samples tie often, and only double precision tells a tie from a near miss.
+    precision = np.float32 if method == "auto" and min(len(a), len(b)) > 500 else float
 
     def evaluate(orders: Array) -> tuple[Array, Array]:
         # One pass over the kernels serves the whole batch, and the pooled total.
@@ -58,8 +60,9 @@ def mixture_test(
         sums = kernel_sums(fit.scaled, masses, fit.scaled, method) * n
         f1 = sums[:, :-1] / len(a)
         f0 = np.maximum(sums[:, -1:] - sums[:, :-1], 0) / len(b)
-        shares = np.where(in_a, 1 / len(a), 1 / len(b))
-        omega = (shares * distinctive_share(f1, f0, norm)).sum(axis=0)
+        apart = distinctive_share(f1, f0, norm)
+        of_a, of_all = (p.sum(axis=0, dtype=float) for p in (apart * in_a, apart))
+        omega = of_a / len(a) + (of_all - of_a) / len(b)
         return omega, ((f1 - f0) / (f1 + f0)).T
 
     batch = min(200, 4_000_000 // n)

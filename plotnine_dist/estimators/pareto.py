@@ -79,7 +79,7 @@ def pareto_density(
     sample = as_sample(x, weights)
     data = distinct(sample)
     values = data.values
-    require_spread(values[:, None])
+    require_spread(values[[0, -1], None])
     radius = radius_of(sample, data) if radius is None else float(radius)
     low, high = rounding_intervals(data) if spread_ties else (values, values)
     window = _Window(low, high, min(radius, high[-1] - low[0]), values[0], values[-1])

@@ -19,7 +19,7 @@ RULES = {
 #: Beyond this many values, the permutations' fields are made twice instead of kept.
 _KEPT_VALUES = 20_000_000
 #: Statistics this close count as tied, which covers single precision.
-_TIED = 1e-6
+_TIED = 1e-5
 
 #: From orders of the rows, one a row, to a statistic and a signed field for each.
 Evaluate = Callable[[Array], tuple[Array, Array]]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .samples import Array, Sample, as_sample, require_spread
+from .samples import Array, Sample, as_sample, blocks, require_spread
 from .ties import Distinct, distinct
 
 PERCENTILE = 18
@@ -44,11 +44,13 @@ def pareto_radius(x: ArrayLike, *, weights: ArrayLike | None = None) -> float:
 
 
 def radius_of(sample: Sample, data: Distinct) -> float:
-    require_spread(data.values[:, None])
-    apart = _within(data, np.inf).weight
-    tied = max((data.mass @ data.mass - sample.mass @ sample.mass) / 2, 0)
-    if len(data.values) == len(sample):
-        tied = 0
+    require_spread(data.values[[0, -1], None])
+    apart, tied = _weight_apart(data), 0.0
+    if len(data.values) < len(sample):
+        alone = (
+            len(sample) if sample.weights is None else sample.weights @ sample.weights
+        )
+        tied = max((data.mass @ data.mass - alone) / 2, 0)
     targets = np.arange(PERCENTILE, 100) * (apart + tied) / 100 - tied
     if targets[-1] > 0:
         radius = _smallest_distance(data, targets[targets > 0][0])
@@ -66,21 +68,27 @@ class _Within:
     weight: float
 
 
+def _weight_apart(data: Distinct) -> float:
+    """The weight of all pairs of different values."""
+    return data.mass @ data.cumulative[:-1]
+
+
 def _within(data: Distinct, distance: float) -> _Within:
     x, cumulative = data.values, data.cumulative
-    if distance == 0:
-        return _Within(0, np.arange(1, len(x) + 1), 0)
-    if distance == np.inf:
-        distance, stop = x[-1] - x[0], np.full(len(x), len(x))
-    else:
-        stop = np.searchsorted(x, x + distance, side="right")
-    return _Within(distance, stop, data.mass @ (cumulative[stop] - cumulative[1:]))
+    stop, weight = np.empty(len(x), dtype=np.int32), 0.0
+    for rows in blocks(len(x), 8192):
+        reach = x[rows] + distance
+        first, last = x.searchsorted(reach[[0, -1]], side="right")
+        stop[rows] = found = first + x[first:last].searchsorted(reach, side="right")
+        weight += data.mass[rows] @ (cumulative[found] - cumulative[1:][rows])
+    return _Within(distance, stop, weight)
 
 
 def _smallest_distance(data: Distinct, target: float) -> float:
     """The smallest distance at which the pairs within it weigh `target`."""
     x = data.values
-    low, high = _within(data, 0), _within(data, np.inf)
+    low = _Within(0, np.arange(1, len(x) + 1, dtype=np.int32), 0)
+    high = _Within(x[-1] - x[0], np.broadcast_to(len(x), len(x)), _weight_apart(data))
     between = previous = len(x) * (len(x) - 1) // 2
     guesses = None
     while between > max(2 * len(x), _FEW_PAIRS):
@@ -92,13 +100,13 @@ def _smallest_distance(data: Distinct, target: float) -> float:
             guesses = np.quantile(x[j] - x[i], [0.25, 0.5, 0.75], method="lower")
         else:
             share = (target - low.weight) / (high.weight - low.weight)
-            margin = max(0.4 * len(x) / between, 2e-4) * np.array([-1, 1])
+            margin = max(0.03 * len(x) / between, 3 / between**0.5) * np.array([-1, 1])
             guesses = low.distance + (share + margin) * (high.distance - low.distance)
         for guess in guesses:
             if low.distance < guess < high.distance:
                 found = _within(data, guess)
                 low, high = (low, found) if found.weight >= target else (found, high)
-        previous, between = between, int((high.stop - low.stop).sum())
+        previous, between = between, int(high.stop.sum() - low.stop.sum())
         if stalled and between == previous:
             return float(guesses[1])  # Only rounding tells these pairs apart.
     i, j = _pairs(low, high)
@@ -113,16 +121,18 @@ def _smallest_distance(data: Distinct, target: float) -> float:
 
 def _guess_by_thinning(data: Distinct, share: float) -> Array:
     """Two distances likely to bracket the answer, from evenly spaced quantiles."""
-    size = int(np.clip(np.sqrt(len(data.values)), 100, 1000))
-    # Interleaved marks keep the pairs off the diagonal, where distances are 0.
-    marks = (np.arange(2 * size) + 0.5) / (2 * size) * data.cumulative[-1]
-    x = data.values[np.searchsorted(data.cumulative[1:-1], marks)]
-    distances = np.abs(x[::2, None] - x[1::2]).ravel()
-    distances = np.sort(distances[distances > 0])
-    if not len(distances):
-        return distances
-    shares = np.clip([share - 1 / size, share + 1 / size], 0, 1)
-    return distances[(shares * (len(distances) - 1)).astype(int)]
+    size = max(len(data.values) // 64, 200)
+    marks = (np.arange(size) + 0.5) / size * data.cumulative[-1]
+    thinned = distinct(
+        Sample(data.values[np.searchsorted(data.cumulative[1:-1], marks)])
+    )
+    if len(thinned.values) < 2:
+        return np.empty(0)
+    # Thinning removes the closest pairs, so it overstates the distance a little.
+    shares = np.clip(share + np.array([-2.5, 1]) / size, 1e-9, 1)
+    return np.array(
+        [_smallest_distance(thinned, s * _weight_apart(thinned)) for s in shares]
+    )
 
 
 def _pairs(
@@ -130,9 +140,13 @@ def _pairs(
 ) -> tuple[Array, Array]:
     """The pairs between two distances: all of them, or those at the given places."""
     counts = high.stop - low.stop
-    ends = np.cumsum(counts)
+    rows = np.flatnonzero(counts)
+    ends = np.cumsum(counts[rows])
     if picks is None:
-        picks, i = np.arange(ends[-1]), np.repeat(np.arange(len(counts)), counts)
+        picks, which = (
+            np.arange(ends[-1]),
+            np.repeat(np.arange(len(rows)), counts[rows]),
+        )
     else:
-        i = np.searchsorted(ends, picks, side="right")
-    return i, high.stop[i] - ends[i] + picks
+        which = np.searchsorted(ends, picks, side="right")
+    return rows[which], high.stop[rows[which]] - ends[which] + picks

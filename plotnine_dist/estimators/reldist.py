@@ -64,9 +64,10 @@ def relative_distribution(
         samples = stages(a, b, [component])
         top, bottom = (samples[name] for name in COMPONENTS[component])
         ratio = np.diff(_relative_cdf(top, bottom, edges)) / np.diff(edges)
-        return (
-            np.repeat(ratio, 2) if smoother is None else np.maximum(smoother @ ratio, 0)
-        )
+        if smoother is None:
+            return np.repeat(ratio, 2)
+        smooth = np.maximum(smoother @ ratio, 0)
+        return smooth / scipy.integrate.trapezoid(smooth, quantile)
 
     def resampled(rng: np.random.Generator) -> Array:
         return estimate(*(Sample(s.values, bootstrap_mass(s, rng)) for s in (a, b)))

@@ -14,6 +14,11 @@ from .rules import MAX_VARIABLES
 Array = NDArray[Any]
 
 
+def blocks(n_rows: int, size: int = 32_768) -> list[slice]:
+    """Runs of rows. By default they fit the cache, which keeps big samples linear."""
+    return [slice(start, start + size) for start in range(0, n_rows, size)]
+
+
 @dataclass(frozen=True)
 class Sample:
     """Finite rows with positive weights of mean 1; `None` where all are equal."""
@@ -36,7 +41,7 @@ class Sample:
         """The weight of each row, 1 in an unweighted sample."""
         return np.ones(len(self)) if self.weights is None else self.weights
 
-    def take(self, rows: Array) -> Sample:
+    def take(self, rows: Array | slice) -> Sample:
         weights = None if self.weights is None else self.weights[rows]
         return Sample(self.values[rows], weights)
 

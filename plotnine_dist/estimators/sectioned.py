@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .pareto import pareto_density
 from .rules import NONE, POSITIVE, check, one_of, whole
-from .samples import Array, Sample, as_sample, mean_and_sd
+from .samples import Array, Sample, as_sample, blocks, mean_and_sd
 from .ties import lattice_step
 
 DEFAULT_BINS, MAX_BINS = 75, 10_000
@@ -97,7 +97,7 @@ def sectioned_density(
     if not len(groups) or len(weights) != len(groups):
         raise ValueError("Give at least one group, and weights for each or for none.")
     samples = [as_sample(x, w, "groups") for x, w in zip(groups, weights, strict=True)]
-    edges = _edges(np.concatenate([s.values for s in samples]), bins, binwidth)
+    edges = _edges([sample.values for sample in samples], bins, binwidth)
     frequency = np.array([_frequency(sample, edges, method) for sample in samples])
     n, tallest = np.array([sample.n for sample in samples]), frequency.max(axis=1)
     if sections is None:
@@ -124,12 +124,12 @@ def check_bins(bins: int | None, binwidth: float | None) -> None:
         raise ValueError("Give `bins` or `binwidth`, not both.")
 
 
-def _edges(values: Array, bins: int | None, binwidth: float | None) -> Array:
-    low, high = values.min(), values.max()
+def _edges(groups: list[Array], bins: int | None, binwidth: float | None) -> Array:
+    low, high = min(x.min() for x in groups), max(x.max() for x in groups)
     if low == high:
         half = (binwidth or abs(low) / DEFAULT_BINS or 1) / 2
         return np.array([low - half, low + half])
-    step = lattice_step(values) if bins is None else None
+    step = lattice_step(groups) if bins is None else None
     if step and (binwidth is None or binwidth >= step * (1 - 1e-9)):
         low, high = low - step / 2, high + step / 2
         if binwidth is None:
@@ -151,10 +151,13 @@ def _edges(values: Array, bins: int | None, binwidth: float | None) -> Array:
 def _frequency(sample: Sample, edges: Array, method: str) -> Array:
     x, bins = sample.values, len(edges) - 1
     width = np.ptp(edges) / bins
-    # The nudge keeps a value on an edge in the same bin in any unit.
-    which = np.clip(((x - edges[0]) / width + 1e-9).astype(int), 0, bins - 1)
-    frequency = np.bincount(which, sample.weights, minlength=bins) / len(x)
-    first, last = which.min(), which.max()
+    frequency = np.zeros(bins)
+    for part in map(sample.take, blocks(len(x))):
+        # The nudge keeps a value on an edge in the same bin in any unit.
+        which = ((part.values - edges[0]) / width + 1e-9).astype(int)
+        frequency += np.bincount(np.minimum(which, bins - 1), part.weights, bins)
+    frequency /= len(x)
+    first, last = np.flatnonzero(frequency)[[0, -1]]
     if method == "histogram" or first == last:
         return frequency
     # Average over each bin: its centre alone could miss a narrow peak.

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from .samples import Array, Sample
+from .samples import Array, Sample, blocks
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,22 @@ class Distinct:
 
 def distinct(sample: Sample) -> Distinct:
     if sample.weights is None:
-        values, counts = np.unique(sample.values, return_counts=True)
+        values, counts = _count_values(sample.values)
         return Distinct(values, counts, counts.astype(float))
     values, which, counts = np.unique(
         sample.values, return_inverse=True, return_counts=True
     )
     return Distinct(values, counts, np.bincount(which, sample.weights))
+
+
+def _count_values(x: Array) -> tuple[Array, Array]:
+    if len(x) < 100_000 or len(np.unique(x[:: len(x) // 2000])) > 500:
+        return np.unique(x, return_counts=True)
+    # Heavy ties: sorting block by block is linear in the rows.
+    parts = [np.unique(x[rows], return_counts=True) for rows in blocks(len(x))]
+    found, counts = map(np.concatenate, zip(*parts, strict=True))
+    values, which = np.unique(found, return_inverse=True)
+    return values, np.bincount(which, counts).astype(int)
 
 
 def rounding_intervals(data: Distinct) -> tuple[Array, Array]:
@@ -66,11 +76,13 @@ def spread_evenly(data: Distinct) -> Array:
     return low + place * (high - low)
 
 
-def lattice_step(values: Array) -> float | None:
+def lattice_step(groups: list[Array]) -> float | None:
     """The step of the lattice on which all values lie, if there is one."""
     # A few thousand rows rule out continuous data without a full sort.
-    for part in (values[:: max(len(values) // 4000, 1)], values):
-        points = np.unique(part)
+    for stride in (sum(map(len, groups)) // 4000 + 1, 1):
+        points = np.unique(
+            np.concatenate([_count_values(x[::stride])[0] for x in groups])
+        )
         if len(points) > 1 and np.ptp(points) / 1e6 > np.diff(points).min():
             return None
     if len(points) < 3:

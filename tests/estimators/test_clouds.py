@@ -171,6 +171,7 @@ def test_the_true_component_carries_the_signal(rng, component, mean, cov):
         c: found.log_ratio[c] for c in ("location", "scale", "covariation", "shape_lsc")
     }
     truth = f_a.logpdf(found.probes) - f_b.logpdf(found.probes)
+    central = (np.abs(found.probes) < 2.5).all(axis=1)
     assert np.corrcoef(found.log_ratio["overall"], truth)[0, 1] > 0.8
     np.testing.assert_allclose(
         sum(parts.values()), found.log_ratio["overall"], atol=1e-9
@@ -181,7 +182,8 @@ def test_the_true_component_carries_the_signal(rng, component, mean, cov):
         atol=1e-9,
     )
     for name, log_ratio in parts.items():
-        slope = np.polyfit(truth, log_ratio, 1)[0]
+        # Far out, neighbours are not near and the estimate flattens.
+        slope = np.polyfit(truth[central], log_ratio[central], 1)[0]
         assert slope > 0.6 if name == component else abs(slope) < 0.1
 
 

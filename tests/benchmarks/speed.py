@@ -1,0 +1,254 @@
+"""Time each piece of work beside its peer: `python tests/benchmarks/speed.py`.
+
+Prints Markdown tables. A time is the best of several runs, taken in turn with its
+peer's. Memory is the peak that `tracemalloc` sees in one further run, beyond the input.
+"""
+
+import argparse
+import io
+import os
+import platform
+import subprocess
+import sys
+import time
+import tracemalloc
+from functools import partial
+from importlib.metadata import version
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import plotnine as p9
+from scipy import spatial, stats
+
+import plotnine_dist as pdist
+from plotnine_dist import estimators as e
+
+matplotlib.use("Agg")
+MILLION = 1_000_000
+
+
+def normal(*shape):
+    return np.random.default_rng(shape).normal(size=shape)
+
+
+def png(plot):
+    return lambda: plot.save(io.BytesIO(), format="png", verbose=False, limitsize=False)
+
+
+def grouped(geom, peer, rows, groups, panels=1):
+    labels = np.array([f"g{i:03}" for i in range(groups)])
+    table = pd.DataFrame({"g": labels[np.arange(rows) % groups], "y": normal(rows)})
+    plot = p9.ggplot(table.assign(p=table.index // groups % panels), p9.aes("g", "y"))
+    if panels > 1:
+        plot += p9.facet_wrap("p")
+    return png(plot + geom()), png(plot + peer())
+
+
+def wide_table():
+    import seaborn
+    from matplotlib.figure import Figure
+
+    table = pd.DataFrame(normal(100_000, 10), columns=list("abcdefghij"))
+
+    def violins():
+        figure = Figure()
+        seaborn.violinplot(table, ax=figure.subplots())
+        figure.savefig(io.BytesIO(), format="png")
+
+    return lambda: png(pdist.md_plot(table))(), violins
+
+
+def beside_spearman(work):
+    x, y = normal(2, MILLION)
+    return lambda: work(x, y), lambda: stats.spearmanr(x, y)
+
+
+def neighbours(d):
+    (a, b), probes = normal(2, 50_000, d), normal(round(6000 + 10_000 / d), d)
+
+    def plain():
+        s_a, s_b = (
+            (spatial.cKDTree(x).query(probes, 224)[0] ** 2).sum(1) for x in (a, b)
+        )
+        return d / 2 * np.log(s_b / s_a)
+
+    def ours():
+        return e.knn_log_ratio(a, b, probes, 224)
+
+    error = np.abs(ours() - plain()).max()
+    assert error < 1e-4, error
+    return ours, plain
+
+
+def papers_cloud():
+    names = list("abcde")
+    table = pd.DataFrame(normal(100_000, 5), columns=names).assign(
+        g=["m", "f"] * 50_000
+    )
+    matrix = pdist.facet_pairs(names)
+    cloud = p9.ggplot(table, p9.aes(compare="g")) + pdist.stat_knn_reldens() + matrix
+    return png(cloud), png(p9.ggplot(table.head(100)) + p9.geom_point() + matrix)
+
+
+def mixture(d):
+    a, b = normal(2, 10_000, d)
+    pooled = np.concatenate([a, b]).T
+    return (
+        lambda: e.mixture_decomposition(a, b),
+        lambda: [stats.gaussian_kde(x.T)(pooled) for x in (a, b)],
+    )
+
+
+def importing():
+    return [
+        partial(subprocess.run, [sys.executable, "-c", f"import {name}"], check=True)
+        for name in ("plotnine_dist", "plotnine")
+    ]
+
+
+def tested(test, estimate, pairs=False):
+    data = normal(2, 2000) if pairs else normal(2, 2000, 2)
+    return lambda: test(*data), lambda: estimate(*data)
+
+
+#: Work, peer, the most that their ratio of times may be, and what sets the two up.
+RATIOS = [
+    ("`geom_mirrored`, 1,000,000 rows in 10 groups", "`geom_blank`", 1.2, partial(grouped, pdist.geom_mirrored, p9.geom_blank, MILLION, 10)),
+    ("`geom_sectioned`, the same", "`geom_blank`", 1, partial(grouped, pdist.geom_sectioned, p9.geom_blank, MILLION, 10)),
+    ("`md_plot`, 10 columns of 100,000", "seaborn's `violinplot`", 1, wide_table),
+    ("`pareto_density`, 1,000,000 values", "`spearmanr`", 1 / 1.5, partial(beside_spearman, lambda x, y: e.pareto_density(x))),
+    ("`knn_log_ratio`, 50,000 a sample, d = 5", "two `cKDTree` queries", 1 / 2, partial(neighbours, 5)),
+    ("`knn_log_ratio`, d = 10", "two `cKDTree` queries", 1 / 8, partial(neighbours, 10)),
+    ("cloud matrix, 100,000 rows, 5 variables", "`geom_point` on 100 rows", 2, papers_cloud),
+    ("`mixture_decomposition`, 10,000 a sample, d = 2", "two `gaussian_kde`", 1 / 50, partial(mixture, 2)),
+    ("`mixture_decomposition`, d = 4", "two `gaussian_kde`", 1 / 4, partial(mixture, 4)),
+    ("`empirical_copula`, 1,000,000 pairs", "`spearmanr`", 1, partial(beside_spearman, e.empirical_copula)),
+    ("`import plotnine_dist`", "`import plotnine`", 1.3, importing),
+    *(
+        (f"`{geom.__name__}`, {what}", "`geom_boxplot`", 1, partial(grouped, geom, p9.geom_boxplot, *size))
+        for what, size in [("200 groups of 500", (100_000, 200)), ("50 panels of 4 groups of 500", (100_000, 4, 50))]
+        for geom in (pdist.geom_mirrored, pdist.geom_sectioned)
+    ),
+    ("`cloud_test`, 2,000 a sample", "`relative_density`", 40, partial(tested, e.cloud_test, e.relative_density)),
+    ("`mixture_test`, 2,000 a sample", "`mixture_decomposition`", 40, partial(tested, e.mixture_test, e.mixture_decomposition)),
+    ("`independence_test`, 2,000 pairs", "`dependence`", 40, partial(tested, e.independence_test, e.dependence, pairs=True)),
+]  # fmt: skip
+
+#: Each estimator, on a table of so many columns.
+GROWTH = {
+    "pareto_density": (1, lambda x: e.pareto_density(x[:, 0])),
+    "sectioned_density": (1, lambda x: e.sectioned_density(np.split(x[:, 0], 10))),
+    "empirical_copula": (2, lambda x: e.empirical_copula(*x.T)),
+    "mixture_decomposition": (2, lambda x: e.mixture_decomposition(*np.split(x, 2))),
+}
+KINDS = {
+    "normal": normal,
+    "tied": lambda *shape: np.round(3 * normal(*shape)),
+    "Cauchy": lambda *shape: np.random.default_rng(shape).standard_cauchy(shape),
+}
+
+
+def best_times(*works, seconds=6):
+    """Each work's best time, from at least three turns and about `seconds` of them."""
+    turns, start = [], time.perf_counter()
+    while len(turns) < 3 or time.perf_counter() - start < seconds:
+        turns.append([])
+        for work in works:
+            before = time.perf_counter()
+            work()
+            turns[-1].append(time.perf_counter() - before)
+    return np.min(turns, axis=0)
+
+
+def peak_bytes(work):
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def row(*cells):
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def ratios(only):
+    header(
+        "work", "beside", "time (s)", "peer (s)", "ratio", "target", "met", "peak (MB)"
+    )
+    for name, peer_name, target, set_up in RATIOS:
+        if only in name:
+            work, peer = set_up()
+            ours, theirs = best_times(work, peer)
+            met = "yes" if ours / theirs <= target else "**no**"
+            memory = "" if set_up is importing else f"{peak_bytes(work) / 1e6:.0f}"
+            figures = (
+                f"{value:.3g}" for value in (ours, theirs, ours / theirs, target)
+            )
+            row(name, peer_name, *figures, met, memory)
+
+
+def growth(only):
+    header(
+        "estimator",
+        "data",
+        "100,000 rows (s)",
+        "1,000,000",
+        "10,000,000",
+        "growth",
+        "memory / input",
+    )
+    for name, (columns, estimator) in GROWTH.items():
+        for kind, make in KINDS.items() if only in name else ():
+            tables = [make(n, columns) for n in (MILLION // 10, MILLION, 10 * MILLION)]
+            works = [partial(estimator, table) for table in tables]
+            times = np.array([best_times(work, seconds=1)[0] for work in works])
+            memory = [
+                peak_bytes(w) / t.nbytes for w, t in zip(works, tables, strict=True)
+            ]
+            steps = ", ".join(f"{step:.1f}" for step in times[1:] / times[:-1])
+            shares = ", ".join(f"{share:.1f}" for share in memory)
+            row(f"`{name}`", kind, *(f"{t:.3g}" for t in times), steps, shares)
+
+
+def blocks(only):
+    header("work in blocks", "peak (MB)")
+    for name, work in {
+        "`knn_log_ratio`, 500,000 a sample, k = 707, d = 5": lambda: partial(e.knn_log_ratio, *normal(2, 500_000, 5), normal(8000, 5), 707),
+        "`knn_log_ratio`, 500,000 a sample, k = 707, d = 10": lambda: partial(e.knn_log_ratio, *normal(2, 500_000, 10), normal(7000, 10), 707),
+        "exact `mixture_decomposition`, 20,000 a sample": lambda: partial(e.mixture_decomposition, *normal(2, 20_000, 2), method="exact"),
+        "`cloud_test`, 2,000 a sample, 1,999 permutations": lambda: partial(e.cloud_test, *normal(2, 2000, 2), n_permutations=1999),
+        "`mixture_test`, the same": lambda: partial(e.mixture_test, *normal(2, 2000, 2), n_permutations=1999),
+        "`independence_test`, the same": lambda: partial(e.independence_test, *normal(2, 2000), n_permutations=1999),
+    }.items():  # fmt: skip
+        if only in name:
+            row(name, f"{peak_bytes(work()) / 1e6:.0f}")
+
+
+def main():
+    tables = {"ratios": ratios, "growth": growth, "blocks": blocks}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--table", choices=tables, help="print this table alone")
+    parser.add_argument(
+        "--only", default="", help="run the rows whose name has this text"
+    )
+    arguments = parser.parse_args()
+    packages = ("plotnine", "numpy", "scipy", "pandas", "matplotlib")
+    print(
+        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()},",
+        ", ".join(f"{name} {version(name)}" for name in packages),
+    )
+    for name, table in tables.items():
+        if arguments.table in (None, name):
+            table(arguments.only)
+
+
+if __name__ == "__main__":
+    main()

@@ -63,7 +63,7 @@ def dependence(
         block = ranks[start : start + size]
         counts = copula_counts(Axis.of(pair.x, block), y_axis, mass)
         distance = np.abs(counts - np.outer(block, ranks / n)) / n
-        sigma += widths[start : start + size] @ distance @ widths  # Eq 15
+        sigma += float(widths[start : start + size] @ distance @ widths)  # Eq 15
         supremum = max(supremum, 4 * distance.max())  # Eq 8
     rho = _rho(pair)
     sigma = min(max(sigma, abs(rho)), 1)  # bounds that rounding must not break

@@ -76,7 +76,8 @@ def mixture_decomposition(
     check(RULES, norm=norm, random_state=random_state)
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
     fit = KernelFit.of(a, b, bandwidth, method)
-    return fit.decompose(*fit.sums(fit.scaled).T, norm, random_state)
+    f1, f0 = fit.sums().T
+    return fit.decompose(f1, f0, norm, random_state)
 
 
 @dataclass(frozen=True)
@@ -113,8 +114,12 @@ class KernelFit:
         """What turns the kernel sums into densities in the data's units."""
         return float(np.prod(self.widths * np.sqrt(2 * np.pi)))
 
-    def sums(self, at: Array) -> Array:
-        """Eqs 3.2 and 3.3, as two columns, but for the kernel's volume."""
+    def sums(self, at: Array | None = None) -> Array:
+        """Eqs 3.2 and 3.3 as two columns, but for the kernel's volume.
+
+        By default, at the pooled points.
+        """
+        at = self.scaled if at is None else at
         return kernel_sums(self.scaled, self.shares, at, self.method)
 
     def decompose(

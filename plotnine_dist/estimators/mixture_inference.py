@@ -55,8 +55,8 @@ def mixture_test(
 
     def evaluate(orders: Array) -> tuple[Array, Array]:
         # One pass over the kernels serves the whole batch, and the pooled total.
-        in_a = len(a) > orders.T
-        masses = np.column_stack([in_a, np.ones(n)]) / n
+        in_a = np.ascontiguousarray((orders < len(a)).T)
+        masses = np.column_stack([in_a, np.ones(n, bool)]).astype(precision) / n
         sums = kernel_sums(fit.scaled, masses, fit.scaled, method) * n
         f1 = sums[:, :-1] / len(a)
         f0 = np.maximum(sums[:, -1:] - sums[:, :-1], 0) / len(b)
@@ -77,7 +77,7 @@ def null_test(
     n_simulations: int,
     rng: np.random.Generator,
 ) -> PermutationTest:
-    """Set the result of `fit_null` against data simulated from the null and refitted."""
+    """Set a `fit_null` result against data simulated from the null and refitted."""
     require_equal_weights(data)
 
     def evaluate(fit: KernelFit, f1: Array, f0: Array) -> tuple[float, Array]:

@@ -66,7 +66,7 @@ def fit_null(
 ) -> tuple[KernelFit, Array, Array]:
     """The data pooled with one simulation, and the two kernel sums at those points."""
     fit = KernelFit.of(data, simulate(data, null, rng), bandwidth, method)
-    f1, f0 = fit.sums(fit.scaled).T
+    f1, f0 = fit.sums().T
     if null == "independence":
         shares, f0 = fit.shares[: len(data), :1], np.ones(len(f1))
         for column in fit.scaled.T[:, :, None]:

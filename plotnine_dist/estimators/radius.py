@@ -70,7 +70,7 @@ class _Within:
 
 def _weight_apart(data: Distinct) -> float:
     """The weight of all pairs of different values."""
-    return data.mass @ data.cumulative[:-1]
+    return float(data.mass @ data.cumulative[:-1])
 
 
 def _within(data: Distinct, distance: float) -> _Within:

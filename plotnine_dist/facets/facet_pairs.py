@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 from mizani.breaks import breaks_extended
 from plotnine import facet_grid, ggplot, labs, theme
-from plotnine.exceptions import PlotnineError
 from plotnine.facets.strips import Strips, strip
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.rules import check, one_of
 from ..grammar.columns import as_values, column_of, names_rule, time_kind
 from ..grammar.compat import trained_range, transform_of
-from ..grammar.messages import as_typed, user_errors
+from ..grammar.messages import PlotnineError, as_typed, user_errors
 from ..grammar.panels import PairsFacet
 from ..grammar.sizing import has_default_size, suggest_size
 

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
-from plotnine import aes, ggplot
+from plotnine import aes, ggplot, stage
 
 from ..estimators.rules import Rule, check
 from ..grammar.columns import as_frame, as_values, column_of, levels_of
@@ -34,9 +34,9 @@ def base_plot(frame: pd.DataFrame, **columns: Hashable | None) -> ggplot:
     mapping = aes()
     for aesthetic, name in columns.items():
         if name is not None:
-            # Plotnine would take a name that is no string for a constant.
+            # Plotnine would take 2019 for a constant, and a bare "stat(a)" for code.
             frame = frame.assign(**{str(name): column_of(frame, name)})
-            mapping[aesthetic] = str(name)
+            mapping[aesthetic] = stage(start=str(name))
     return ggplot(frame, mapping)
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from plotnine import element_text, ggplot, labs, theme
 from plotnine.composition import plot_spacer
-from plotnine.exceptions import PlotnineError
 
 from ..estimators.copula import MEASURES
 from ..facets.facet_pairs import facet_pairs
+from ..grammar.messages import PlotnineError
 from ..stats.stat_copula_heat import stat_copula_heat
 from ..stats.stat_copula_points import stat_copula_points
 from ..stats.stat_dependence import stat_dependence
@@ -69,7 +69,8 @@ def copula_plot(
         return plot + matrix
     if "measure" in options:
         raise PlotnineError(
-            "copula_plot: Two variables show every `measure`. For one, use `stat_copula_heat`."
+            "copula_plot: Two variables show every `measure`. For one alone, use "
+            "`stat_copula_heat`."
         )
     x, y = matrix.variables
     return _five_views(base_plot(frame, x=x, y=y, weight=weight), ties, options)

@@ -18,7 +18,6 @@ from plotnine import (
     scale_y_continuous,
     theme,
 )
-from plotnine.exceptions import PlotnineError
 from plotnine.facets.strips import Strips
 
 from ..estimators import ordering as orderings
@@ -27,7 +26,7 @@ from ..estimators.samples import Array
 from ..estimators.scaling import SCALINGS, inverse_signed_log, rescale, signed_log
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.columns import as_floats, time_kind
-from ..grammar.messages import as_typed
+from ..grammar.messages import PlotnineError, as_typed
 from ..grammar.sizing import suggest_size
 from ..grammar.wide import numeric_columns, split_off_weights
 from .common import check_arguments

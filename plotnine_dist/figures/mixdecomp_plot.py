@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
-from plotnine.exceptions import PlotnineError
 from plotnine.facets.facet_wrap import wrap_dims
 
 from ..estimators.nulls import Null, simulate
@@ -18,8 +17,9 @@ from ..estimators.samples import as_points
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..grammar.columns import from_floats, numbers_of
+from ..grammar.compat import starting
 from ..grammar.default_scales import BLUE, VERMILION
-from ..grammar.messages import as_typed, user_errors
+from ..grammar.messages import PlotnineError, as_typed, user_errors
 from ..grammar.sizing import suggest_size
 from ..stats.stat_mixdecomp import stat_mixdecomp
 from .common import base_plot, check_arguments, sample_labels, table_with, two_levels
@@ -76,15 +76,15 @@ def mixdecomp_plot(
 
     Examples
     --------
-    >>> plot = mixdecomp_plot(faithful, ["eruptions", "waiting"], null="normal", draws=2)
+    >>> plot = mixdecomp_plot(mtcars, ["wt", "mpg"], null="independence", draws=2)
     """
     check_arguments(
         _WHO, RULES, draws=draws, null_panel=null_panel, random_state=random_state
     )
     if (compare is None) == (null is None):
         raise PlotnineError(
-            f"{_WHO}: Give either `compare`, the column of the two samples, or `null`, "
-            'such as "independence".'
+            f"{_WHO}: Give either `compare`, the column of the two samples, or "
+            '`null`, such as "independence".'
         )
     layer = stat_mixdecomp(null=null, random_state=random_state, **options)
     matrix = facet_pairs(variables, triangle)
@@ -113,7 +113,7 @@ def mixdecomp_plot(
     if not repeated or not len(frame):
         return plot + layer
     seed = fixed_seed(random_state)
-    panels = {
+    panels: dict[str, Any] = {
         f"draw {i + 1}" if draws > 1 else "observed": plot.data for i in range(draws)
     }
     if null_panel:
@@ -137,11 +137,11 @@ def _without_difference(
 ) -> pd.DataFrame:
     """The plot's complete rows with shuffled labels, or a simulation in their place."""
     frame: Any = plot.data
-    names = {name: column for name, column in plot.mapping.items() if name != "compare"}
+    names = starting(plot.mapping)
+    compare = names.pop("compare", None)
     numbers = pd.DataFrame({name: numbers_of(frame, c) for name, c in names.items()})
     complete = np.isfinite(numbers).all(axis=1)
     if null is None:
-        compare = plot.mapping["compare"]
         frame = frame[complete & frame[compare].isin(levels)]
         return frame.assign(
             **{compare: frame[compare].array[rng.permutation(len(frame))]}

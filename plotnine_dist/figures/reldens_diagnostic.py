@@ -54,7 +54,7 @@ def reldens_diagnostic(
     names = facet_pairs(variables).variables
     frame = table_with(data, names)
     levels = two_levels("reldens_diagnostic", frame, compare, options)
-    layer = stat_knn_reldens(component="overall", variables=names, **options)
+    layer = stat_knn_reldens(component="overall", variables=names[2:], **options)
     layer.memory = Memory()
     base = base_plot(frame, x=names[0], y=names[1], compare=compare, weight=weight)
     probes = layer_data(base + layer)
@@ -73,7 +73,7 @@ def reldens_diagnostic(
         ggplot(ratios, aes("ratio", color="split"))
         + stat_pde_curve()
         + geom_vline(xintercept=1, color="#777777", linetype="dashed", size=0.4)
-        + scale_x_log10(labels=lambda breaks: [ratio_text(ratio) for ratio in breaks])
+        + scale_x_log10(labels=lambda breaks: [ratio_text(float(b)) for b in breaks])
         + scale_color_manual({"observed": "#7B3294", "random split": "#8C8C8C"})
         + labs(
             x=f"density ratio ({' / '.join(map(level_text, levels[::-1]))})",

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from plotnine import aes, ggplot, labs
-from plotnine.exceptions import PlotnineError
 
 from ..estimators.components import SEQUENCES
 from ..estimators.resampling import fixed_seed
@@ -19,7 +18,7 @@ from ..geoms.geom_diagonal import geom_diagonal
 from ..geoms.geom_region import geom_region
 from ..grammar.columns import as_values, column_of
 from ..grammar.memory import Memory
-from ..grammar.messages import unknown
+from ..grammar.messages import PlotnineError, unknown
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from .common import base_plot, check_arguments, sample_labels, table_with, two_levels
 

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import pandas as pd
 from numpy.typing import ArrayLike
-from plotnine.exceptions import PlotnineError
 
 from ..estimators.ordering import order_samples
 from ..grammar.columns import as_floats, as_values, plain
-from ..grammar.messages import user_errors
+from ..grammar.messages import PlotnineError, user_errors
 
 
 def reorder_by_shape(
@@ -32,7 +31,8 @@ def reorder_by_shape(
 
     Examples
     --------
-    >>> plot = ggplot(diamonds, aes("reorder_by_shape(cut, depth)", "depth")) + geom_mirrored()
+    >>> by_shape = aes("reorder_by_shape(cut, depth)", "depth")
+    >>> plot = ggplot(diamonds, by_shape) + geom_mirrored()
     """
     labels, numbers = (
         plain(pd.Series(c).reset_index(drop=True)) for c in (groups, values)

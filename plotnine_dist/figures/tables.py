@@ -109,9 +109,8 @@ def dependence_table(
             try:
                 result = asdict(dependence(x, y, weights=w))
             except DegenerateError as error:
-                warn(
-                    f"{who}: Left out {pair[0]!r} with {pair[1]!r}. {error.naming(pair)}"
-                )
+                why = error.naming(pair)
+                warn(f"{who}: Left out {pair[0]!r} with {pair[1]!r}. {why}")
                 continue
         rows.append([*pair, len(x), *result.values(), *correlations(x, y, w)])
     table = pd.DataFrame(rows, columns=_DEPENDENCE)

@@ -32,7 +32,7 @@ class geom_banded_line(DistGeom):
         if self._filled:
             self.default_to(alpha=_AREA, size=0.6 if "color" in data else 0.3)
         # The end of a segment is a position: this takes the axis down to 0.
-        return data.assign(yend=0.0) if self._filled else data
+        return data.assign(yend=0.0)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         groups = list(each_group(data))

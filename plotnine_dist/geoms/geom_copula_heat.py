@@ -48,10 +48,10 @@ class geom_copula_heat(DistGeom):
 
 
 def _pixels(low: Array, high: Array) -> tuple[Array, Array]:
-    """Along one axis: each row's cell, and the cell of each of a run of equal pixels."""
+    """Along one axis: each row's cell, and the cell that each equal pixel shows."""
     starts, cell = np.unique(low, return_inverse=True)
     span = high.max() - starts[0]
-    # Inner cells are two pixels wide and the outer ones three, unless a scale bends them.
+    # Inner cells are two pixels wide and outer ones three, unless a scale bends them.
     narrowest = max((high - low).min() / span, 1e-4)
     count = min(round(2 / narrowest), max(2 * len(starts) + 2, 1000))
     centers = starts[0] + span * (np.arange(count) + 0.5) / count

@@ -9,13 +9,13 @@ from .geom_banded_line import geom_banded_line
 
 
 class geom_diagonal(geom_banded_line):
-    """Each variable's Pareto density, by colour group, on the diagonal of `facet_pairs`."""
+    """Each variable's Pareto density by colour group, on a matrix's diagonal."""
 
     STAT = stat_diagonal
     DEFAULT_PARAMS = params_for(stat_diagonal)
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
-        return super().setup_data(data).drop(columns="yend", errors="ignore")
+        return super().setup_data(data).drop(columns="yend")
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         low, high = canvas.ranges.y

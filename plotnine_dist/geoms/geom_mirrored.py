@@ -114,8 +114,8 @@ class _Shape:
             canvas.add(self._x(side, width), self.y, edge=gaussian, size=max(size, 0.6))
         edge = self.edge if self.edge[3] else rgba(_INK)
         for i in np.flatnonzero(self.rows["part"] == "quantile"):
-            width = self.rows["violinwidth"][i] if self.is_curve else _JITTER
-            x = self._x([self.left, self.right], width)
+            across = self.rows["violinwidth"][i] if self.is_curve else _JITTER
+            x = self._x([self.left, self.right], across)
             canvas.add(x, self.y[i], edge=edge, size=max(size, 0.5))
         if len(box := self._box):
             x = self._x(self.left + self.right, _BOX / 2)

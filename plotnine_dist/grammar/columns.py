@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
-from plotnine.exceptions import PlotnineError
 
 from ..estimators.rules import MAX_VARIABLES, Rule
 from ..estimators.samples import Array
-from .messages import unknown
+from .messages import PlotnineError, unknown
 
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
 #: A number as people type it: with a unit, a currency, or other separators.
@@ -127,9 +126,9 @@ def text_example(column: pd.Series) -> object:
 def not_numbers(column: pd.Series, name: object) -> PlotnineError:
     kind = "categories" if isinstance(column.dtype, pd.CategoricalDtype) else "text"
     return PlotnineError(
-        f"Column {name!r} holds {kind}, such as {text_example(column)!r}, where numbers "
-        "are needed. Convert it with `pandas.to_numeric`, or read the file with the "
-        "right `decimal`, `thousands` or `na_values`."
+        f"Column {name!r} holds {kind}, such as {text_example(column)!r}, where "
+        "numbers are needed. Convert it with `pandas.to_numeric`, or read the file "
+        "with the right `decimal`, `thousands` or `na_values`."
     )
 
 

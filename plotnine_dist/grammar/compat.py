@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import nullcontext
 from copy import deepcopy
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
@@ -58,6 +59,7 @@ def calculated(mapping: Mapping[str, Any]) -> dict[str, Any]:
 def built_layers(plot: Any) -> list[layer]:
     """The layers of a copy of the plot, built but not drawn."""
     plot = deepcopy(plot)
+    plot._build_objs = SimpleNamespace()  # a copy shares it with the original
     # Plotnine draws with pandas 3's copy-on-write, on pandas 2 too.
     old_pandas = pd.__version__.startswith("2.")
     with pd.option_context("mode.copy_on_write", True) if old_pandas else nullcontext():

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 from mizani.palettes import cmap_d_pal
 from plotnine import scale_color_hue, scale_fill_hue
-from plotnine.exceptions import PlotnineError
 from plotnine.scales.scale_discrete import scale_discrete
 
 from .columns import is_discrete, levels_of
+from .messages import PlotnineError
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, VERMILION = "#0072B2", "#D55E00"
@@ -82,8 +82,8 @@ def clash(who: str, other: str, aesthetic: str) -> PlotnineError:
     instead = "color" if aesthetic == "fill" else "fill"
     constant = "0.5" if aesthetic == "alpha" else '"black"'
     return PlotnineError(
-        f"{who} computes its own `{aesthetic}`, but {other} maps `{aesthetic}` too, and "
-        f"a plot has one {aesthetic} scale. Give that layer a constant, as in "
+        f"{who} computes its own `{aesthetic}`, but {other} maps `{aesthetic}` too, "
+        f"and a plot has one {aesthetic} scale. Give that layer a constant, as in "
         f"`{other}({aesthetic}={constant})`, or map its `{instead}`, `shape` or "
         "`linetype` instead."
     )

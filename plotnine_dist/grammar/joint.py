@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine.exceptions import PlotnineError
 
 from ..estimators.errors import DegenerateError
 from ..estimators.samples import Array
@@ -16,7 +15,7 @@ from .columns import as_floats, as_values, column_of, numbers_of, time_kind
 from .compat import NO_GROUP, SCALED_AESTHETICS
 from .default_scales import Axis
 from .limits import visible_range
-from .messages import user_errors, warn
+from .messages import PlotnineError, user_errors, warn
 from .panels import FilledFacet, PairsFacet, panel_name
 from .stat import DistStat
 
@@ -52,7 +51,7 @@ class JointStat(DistStat):
     _time: str | None = None
 
     def estimate(self, rows: Rows) -> pd.DataFrame:
-        """The computed rows. Where the stat has positions, they are in `rows.columns`."""
+        """The rows computed from one input."""
         raise NotImplementedError
 
     @property
@@ -139,7 +138,7 @@ class JointStat(DistStat):
             yield Rows(panel, frame, self.dimensions)
 
     def with_constants(self, result: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-        """Computed rows that are not the user's, with the aesthetics that they share."""
+        """Computed rows that are not the user's, with the aesthetics that all share."""
         first = np.zeros(len(result), dtype=int)
         for name in rows.columns.intersection(list(SCALED_AESTHETICS - {"x", "y"})):
             if rows[name].nunique(dropna=False) == 1:
@@ -147,8 +146,8 @@ class JointStat(DistStat):
             elif name not in self._reported:
                 self._reported.add(name)
                 warn(
-                    f"{self.who}: Dropped `{name}`, which varies within a panel. Each "
-                    "panel is one estimate; to split the rows, use a facet."
+                    f"{self.who}: Dropped `{name}`, which varies within a panel. "
+                    "Each panel is one estimate; to split the rows, use a facet."
                 )
         return result
 

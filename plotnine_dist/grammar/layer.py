@@ -18,13 +18,12 @@ from plotnine import (
     position_jitter,
     position_nudge,
 )
-from plotnine.exceptions import PlotnineError
 from plotnine.layer import layer
 
 from . import compat, default_scales
 from .columns import is_discrete, plain
 from .dodging import dodge_slots
-from .messages import as_typed
+from .messages import PlotnineError, as_typed
 from .orientation import transpose, transpose_keys, transposed
 from .panels import ONCE
 
@@ -62,12 +61,13 @@ def layer_data(plot: ggplot, i: int = 0) -> pd.DataFrame:
 
 class DistLayer(layer):
     stat: DistStat
+    data: pd.DataFrame
     own_mapping: aes
 
     @classmethod
     def hosting(cls, stock: layer) -> DistLayer:
         host = cls.__new__(cls)
-        vars(host).update(vars(stock), own_mapping=stock.mapping)
+        host.__dict__ = {**vars(stock), "own_mapping": stock.mapping}
         return host
 
     def setup(self, plot: ggplot) -> None:
@@ -139,7 +139,7 @@ class DistLayer(layer):
         labels = {
             name: as_typed(label)
             for name, label in self.stat.names.items()
-            if isinstance(label, str) and "$" in label and hasattr(plot.labels, name)
+            if name in self.mapping and label != name and hasattr(plot.labels, name)
         }
         users = compat.calculated(self.mapping)
         for name, label in self._oriented(self.stat.default_labels()).items():

@@ -7,15 +7,22 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
-from plotnine.exceptions import PlotnineError, PlotnineWarning
+from plotnine import exceptions
 
 from ..estimators.errors import VariableError
 
 _LISTED = 10
 
 
+class PlotnineError(exceptions.PlotnineError):
+    """Plotnine's error, printed as written so that code in it can be pasted."""
+
+    def __str__(self) -> str:
+        return self.message
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, PlotnineWarning, stacklevel=3)
+    warnings.warn(message, exceptions.PlotnineWarning, stacklevel=3)
 
 
 @contextmanager

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine.exceptions import PlotnineError
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.rules import NONE, POSITIVE
 from ..estimators.samples import Sample, as_sample
 from .columns import as_values, is_discrete
 from .default_scales import Axis
-from .messages import listing, warn
+from .messages import PlotnineError, listing, warn
 from .orientation import OPPOSITE, value_axis
 from .panels import panel_name
 from .stat import DistStat
@@ -100,7 +99,7 @@ class GroupStat(DistStat):
         ]
 
     def assemble(
-        self, parts: list[tuple[Group, Mapping[str, Any]]]
+        self, parts: Sequence[tuple[Group, Mapping[str, Any]]]
     ) -> dict[int, pd.DataFrame]:
         """Each panel's frame, from each group's computed arrays and scalars."""
         if not parts:

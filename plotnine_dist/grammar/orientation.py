@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 from plotnine import coord_cartesian, coord_flip
-from plotnine.exceptions import PlotnineError
 from plotnine.iapi import panel_ranges
 
 from ..estimators.rules import NONE, one_of
 from .columns import is_discrete, levels_of, not_numbers, share_like_numbers
+from .messages import PlotnineError
 
 ORIENTATION = one_of("x", "y") | NONE
 OPPOSITE = {
@@ -50,7 +50,7 @@ def value_axis(frame: pd.DataFrame, names: Mapping[str, Any]) -> str:
             and len(levels) > frame[values].nunique()
         ):
             raise PlotnineError(
-                f"{not_numbers(frame[groups], names[groups]).message} If it holds the "
+                f"{not_numbers(frame[groups], names[groups])} If it holds the "
                 f'groups, set `orientation="{groups}"`.'
             )
     return values

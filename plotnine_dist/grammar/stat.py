@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from plotnine import aes, ggplot
-from plotnine.exceptions import PlotnineError
 from plotnine.iapi import pos_scales
 from plotnine.scales.scale_discrete import scale_discrete
 from plotnine.stats.stat import stat
@@ -20,7 +19,7 @@ from . import compat, documentation
 from .columns import as_floats, as_values, is_missing, plain
 from .default_scales import Axis
 from .layer import DistLayer
-from .messages import unknown, user_errors, warn
+from .messages import PlotnineError, unknown, user_errors, warn
 from .orientation import ORIENTATION, transpose, transpose_keys
 from .panels import FilledFacet, stack_panels
 

@@ -6,13 +6,12 @@ from collections import defaultdict
 from typing import Any
 
 import pandas as pd
-from plotnine.exceptions import PlotnineError
 
 from ..estimators.errors import DegenerateError
 from ..estimators.samples import Sample, as_points
 from .columns import is_missing, levels_of
 from .joint import JointStat, Rows
-from .messages import level_text, listing, unknown
+from .messages import PlotnineError, level_text, listing, unknown
 
 
 class TwoSampleStat(JointStat):
@@ -73,9 +72,8 @@ def choose_levels(
     """The comparison's and the reference's level, as the data spell them."""
     for level in (reference, comparison):
         if level is not None and level not in levels:
-            raise PlotnineError(
-                f"{who}: {unknown(f'level of {name!r} called', level, levels)}"
-            )
+            what = f"level of {name!r} called"
+            raise PlotnineError(f"{who}: {unknown(what, level, levels)}")
     if reference is not None and reference == comparison:
         raise PlotnineError(f"{who}: `reference` and `comparison` must differ.")
     if len(levels) != 2 and (comparison is None or reference is None):
@@ -88,7 +86,10 @@ def choose_levels(
 
 
 def _not_two(name: object, levels: list[Any]) -> str:
-    message = f"`compare` needs two levels, and {name!r} has {len(levels):,}: {listing(levels)}."
+    message = (
+        f"`compare` needs two levels, and {name!r} has {len(levels):,}: "
+        f"{listing(levels)}."
+    )
     alike = defaultdict(list)
     for level in levels:
         alike["".join(str(level).casefold().split())].append(level)
@@ -98,5 +99,6 @@ def _not_two(name: object, levels: list[Any]) -> str:
             "`.str.strip().str.lower()` makes them one."
         )
     if len(levels) > 2:
-        return f"{message} Choose two: `reference={levels[0]!r}, comparison={levels[1]!r}`."
+        choice = f"reference={levels[0]!r}, comparison={levels[1]!r}"
+        return f"{message} Choose two: `{choice}`."
     return f'{message} Map a column with two, as in `aes(compare="sex")`.'

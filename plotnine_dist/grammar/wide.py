@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine.exceptions import PlotnineError
 
 from ..estimators.rules import NONE, check
 from ..estimators.samples import Array, as_weights
@@ -22,7 +21,7 @@ from .columns import (
     text_example,
     time_kind,
 )
-from .messages import user_errors, warn
+from .messages import PlotnineError, user_errors, warn
 
 
 def numeric_columns(

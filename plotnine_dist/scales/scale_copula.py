@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, InitVar, dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,9 @@ from ..estimators.rules import check
 from ..grammar.messages import user_errors
 
 # From Cynthia Brewer's RdBu and Purples, with pure white for independence.
-_SIGNED = ["#2166AC", "#67A9CF", "#FFFFFF", "#EF8A62", "#B2182B"]
-_UNSIGNED = ["#FFFFFF", "#9E9AC8", "#6A51A3", "#3F007D"]
-_SHADES = 511
+_BLUES = ("#FFFFFF", "#67A9CF", "#2166AC")
+_REDS = ("#FFFFFF", "#EF8A62", "#B2182B")
+_PURPLES = ("#FFFFFF", "#9E9AC8", "#6A51A3", "#3F007D")
 
 #: The legend's title for each map.
 TITLES = {
@@ -54,7 +55,7 @@ class scale_fill_copula(scale_continuous[Any]):
     guide: Any = "colorbar"
     na_value: str = "#7F7F7F"
 
-    def __post_init__(self, measure: str) -> None:  # type: ignore[override]
+    def __post_init__(self, measure: str) -> None:
         with user_errors(type(self).__name__):
             check(RULES, measure=measure)
         if self.limits is None:
@@ -66,23 +67,25 @@ class scale_fill_copula(scale_continuous[Any]):
         # A table of shades, because a heatmap has tens of thousands of cells.
         low, high = self.final_limits if limits is None else limits
         values = np.asarray(x, dtype=float)
+        shades, knots = _shades(_PURPLES), [low, high]
         if self._signed:
-            place = np.interp(
-                values, [min(low, -1e-12), 0, max(high, 1e-12)], [0, 0.5, 1]
-            )
-        else:
-            place = np.interp(values, [low, high], [0, 1])
-        palette = gradient_n_pal(_SIGNED if self._signed else _UNSIGNED)
-        shades = np.array([*palette(np.linspace(0, 1, _SHADES)), self.na_value], object)
-        index = np.nan_to_num(np.rint(place * (_SHADES - 1)), nan=_SHADES)
-        return shades[index.astype(int)]
+            shades = _shades(_BLUES)[:0:-1] + _shades(_REDS)
+            knots = [min(low, -1e-12), 0, max(high, 1e-12)]
+        place = np.interp(values, knots, np.linspace(0, len(shades) - 1, len(knots)))
+        index = np.nan_to_num(np.rint(place), nan=len(shades)).astype(int)
+        return np.array([*shades, self.na_value], dtype=object)[index]
+
+
+@cache
+def _shades(colors: tuple[str, ...]) -> list[str]:
+    return list(gradient_n_pal(colors)(np.linspace(0, 1, 256)))
 
 
 @dataclass
 class scale_color_copula(scale_fill_copula):
     """The colours of `scale_fill_copula`, for `color`."""
 
-    _aesthetics = ["color"]
+    _aesthetics = ["color"]  # type: ignore[list-item]
 
 
 class scale_colour_copula(scale_color_copula):

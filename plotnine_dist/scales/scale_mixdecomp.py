@@ -40,12 +40,12 @@ class scale_color_mixdecomp(scale_discrete):
     """
 
     _aesthetics = ["color"]
-    palette: InitVar[str] = "safe"  # type: ignore[assignment]
+    palette: InitVar[str] = "safe"
     _: KW_ONLY
     guide: Any = "legend"
     na_value: str = "#7F7F7F"
 
-    def __post_init__(self, palette: str) -> None:  # type: ignore[override]
+    def __post_init__(self, palette: str) -> None:
         with user_errors(type(self).__name__):
             check({"palette": one_of(*PALETTES)}, palette=palette)
         super().__post_init__()
@@ -56,7 +56,7 @@ class scale_color_mixdecomp(scale_discrete):
 class scale_fill_mixdecomp(scale_color_mixdecomp):
     """The colours of `scale_color_mixdecomp`, for `fill`."""
 
-    _aesthetics = ["fill"]
+    _aesthetics = ["fill"]  # type: ignore[list-item]
 
 
 class scale_colour_mixdecomp(scale_color_mixdecomp):

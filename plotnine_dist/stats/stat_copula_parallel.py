@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 from plotnine import after_stat
-from plotnine.exceptions import PlotnineError
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators import copula
@@ -16,7 +15,7 @@ from ..estimators.scaling import rescale
 from ..grammar.columns import names_rule
 from ..grammar.default_scales import UNIT_AXIS, Axis
 from ..grammar.joint import Rows
-from ..grammar.messages import as_typed
+from ..grammar.messages import PlotnineError, as_typed
 from ..grammar.pairwise import RankStat
 from ..grammar.panels import PairsFacet
 from ..scales.scale_copula import TITLES, scale_color_copula
@@ -54,7 +53,7 @@ class stat_copula_parallel(RankStat):
 
     Examples
     --------
-    >>> plot = ggplot(mtcars) + geom_copula_parallel(variables=["mpg", "wt", "hp", "qsec"])
+    >>> plot = ggplot(mtcars) + geom_copula_parallel(variables=["mpg", "wt", "hp"])
     """
 
     REQUIRED_AES: set[str] = set()
@@ -78,7 +77,8 @@ class stat_copula_parallel(RankStat):
     def unused_aes(self, facet: Any, own: set[str]) -> set[str]:
         if isinstance(facet, PairsFacet):
             raise PlotnineError(
-                f"{self.who} has an axis for each variable already: leave out `facet_pairs`."
+                f"{self.who} has its own axis for each variable: leave "
+                "out `facet_pairs`."
             )
         return super().unused_aes(facet, own) | {"x", "y"}
 

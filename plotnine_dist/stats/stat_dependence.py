@@ -45,7 +45,7 @@ class stat_dependence(RankStat):
 
     Examples
     --------
-    >>> plot = ggplot(faithful, aes("eruptions", "waiting")) + geom_point() + stat_dependence()
+    >>> plot = ggplot(mtcars, aes("wt", "mpg")) + geom_point() + stat_dependence()
     """
 
     DEFAULT_AES = {"weight": None}

@@ -3,14 +3,13 @@ from __future__ import annotations
 from typing import Any
 
 import pandas as pd
-from plotnine.exceptions import PlotnineError
 
 from ..estimators import pareto
 from ..estimators.errors import DegenerateError
 from ..grammar.columns import column_of, is_missing, numbers_of, time_kind
 from ..grammar.default_scales import Axis
 from ..grammar.limits import visible_range
-from ..grammar.messages import warn
+from ..grammar.messages import PlotnineError, warn
 from ..grammar.one_variable import GroupStat
 from ..grammar.panels import PairsFacet
 

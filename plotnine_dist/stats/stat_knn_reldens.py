@@ -151,7 +151,7 @@ class stat_knn_reldens(TwoSampleStat):
         if len(self.dimensions) > _MANY_VARIABLES:
             warn(
                 f"{self.who}: In {len(self.dimensions)} variables, nearest neighbours "
-                f"are far apart and blur the ratios. Keep to {_MANY_VARIABLES} or fewer."
+                f"are far and blur the ratios. Keep to {_MANY_VARIABLES} or fewer."
             )
         self._peak = 0.0
         return super().compute(data, layout)

@@ -74,7 +74,8 @@ class stat_mixdecomp(TwoSampleStat):
 
     Examples
     --------
-    >>> plot = ggplot(faithful, aes("eruptions", "waiting")) + stat_mixdecomp(null="normal")
+    >>> geyser = ggplot(faithful, aes("eruptions", "waiting"))
+    >>> plot = geyser + stat_mixdecomp(null="normal")
     """
 
     REQUIRED_AES = {"x", "y"}
@@ -137,9 +138,9 @@ class stat_mixdecomp(TwoSampleStat):
         results = super().compute(data, layout)
         if self._by_chance:
             warn(
-                f"{self.who}: In {len(self.dimensions)} variables, a random split of the "
-                f"same rows would colour {np.mean(self._by_chance):.0%} of the points. "
-                "Set `level=0.95` to blank what chance explains."
+                f"{self.who}: In {len(self.dimensions)} variables, a random split of "
+                f"the same rows would colour {np.mean(self._by_chance):.0%} of the "
+                "points. Set `level=0.95` to blank what chance explains."
             )
         return results
 
@@ -167,7 +168,7 @@ class stat_mixdecomp(TwoSampleStat):
         if self.params["level"]:
             permutation.require_equal_weights(a, b)
         fit = KernelFit.of(a, b, **self.options("bandwidth", "method"))
-        f1, f0 = fit.sums(fit.scaled).T
+        f1, f0 = fit.sums().T
         frame = self._decomposed(fit, f1, f0, len(a), rng)
         frame = others.drop(columns="compare").join(frame)
         if level := self.params["level"]:
@@ -224,6 +225,5 @@ class stat_mixdecomp(TwoSampleStat):
     def default_labels(self) -> dict[str, str]:
         if not self._null:
             return {"color": as_typed(self.names["compare"]) + self._note}
-        return {
-            "color": f"data against\n{'the model' if callable(self._null) else self._null}{self._note}"
-        }
+        null = "the model" if callable(self._null) else self._null
+        return {"color": f"data against\n{null}{self._note}"}

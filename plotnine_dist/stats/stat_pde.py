@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine.exceptions import PlotnineError
 
 from ..estimators import pareto
 from ..estimators.quantiles import box_summary, quantiles
@@ -15,6 +14,7 @@ from ..estimators.strip import jittered_strip
 from ..estimators.ties import distinct
 from ..grammar.columns import is_discrete, levels_of
 from ..grammar.drawing import COLOR
+from ..grammar.messages import PlotnineError
 from ..grammar.one_variable import Group, SlotStat
 
 _PROBABILITY = number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
@@ -142,10 +142,11 @@ class stat_pde(SlotStat):
         """One group's curve or points, and after them the marks on it."""
         data, marks = distinct(sample), self._marks(sample)
         at = np.concatenate([[], *marks.values()])
+        curves: dict[str, Array | None] = {}
         enough = max(self.params["min_unique"], 2)
         if sample.n < self.params["min_n"] or len(data.values) < enough:
             y, offset = jittered_strip(data, self.seed)
-            part, radius, curves = "point", np.nan, {}
+            part, radius = "point", np.nan
         else:
             y, radius, curves = self._curves(sample)
             part, offset = "density", np.zeros(len(y))

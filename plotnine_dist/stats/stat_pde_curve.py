@@ -38,8 +38,8 @@ class stat_pde_curve(GroupStat):
     ``alpha``, ``size``, ``linetype``.
 
     **Computed variables:** ``density``; ``scaled``, with a peak of 1; ``count``, the
-    density times ``n``; ``n``, the effective size; ``radius``; and with a band, ``ymin``
-    and ``ymax``.
+    density times ``n``; ``n``, the effective size; ``radius``; and with a band,
+    ``ymin`` and ``ymax``.
 
     A constant group has no density, and is skipped with a warning.
 

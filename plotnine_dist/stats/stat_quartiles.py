@@ -37,7 +37,8 @@ class stat_quartiles(GroupStat):
 
     Examples
     --------
-    >>> plot = ggplot(diamonds, aes("cut", "carat")) + geom_quartiles() + geom_sectioned()
+    >>> carats = ggplot(diamonds, aes("cut", "carat"))
+    >>> plot = carats + geom_quartiles() + geom_sectioned()
     """
 
     DEFAULT_PARAMS = {

@@ -58,7 +58,8 @@ class stat_reldist(TwoSampleStat):
 
     Examples
     --------
-    >>> plot = ggplot(penguins, aes("body_mass_g", compare="sex")) + stat_reldist(band=0.9)
+    >>> masses = ggplot(penguins, aes("body_mass_g", compare="sex"))
+    >>> plot = masses + stat_reldist(band=0.9)
     """
 
     REQUIRED_AES = {"compare"}
@@ -92,7 +93,7 @@ class stat_reldist(TwoSampleStat):
             self._components = list(self.facet.components)
             if "covariation" in self._components:
                 raise ValueError(
-                    'One variable has no covariation. Use the sequence "LS", "LSS" or "LSS+".'
+                    'One variable has no covariation. Use "LS", "LSS" or "LSS+".'
                 )
         return super().compute(data, layout)
 
@@ -129,7 +130,7 @@ class stat_reldist(TwoSampleStat):
         return placed
 
     def position_scales(self) -> dict[str, Axis]:
-        return {"x": UNIT_AXIS, "y": ("continuous", {"limits": _from_zero})}
+        return {"x": UNIT_AXIS}
 
     def default_labels(self) -> dict[str, str]:
         name = as_typed(self.names[self.dimensions[0]])
@@ -137,7 +138,3 @@ class stat_reldist(TwoSampleStat):
             "x": f"quantile of {name} ({level_text(self.reference)})",
             "y": f"relative density ({self.ratio_name})",
         }
-
-
-def _from_zero(limits: tuple[float, float]) -> tuple[float, float]:
-    return 0, max(limits[1], 1.5)

@@ -73,7 +73,8 @@ class stat_sectioned(SlotStat):
 
     Examples
     --------
-    >>> plot = ggplot(diamonds, aes("cut", "carat")) + geom_sectioned() + theme_sectioned()
+    >>> carats = ggplot(diamonds, aes("cut", "carat"))
+    >>> plot = carats + geom_sectioned() + theme_sectioned()
     """
 
     DEFAULT_PARAMS = {
@@ -125,8 +126,8 @@ class stat_sectioned(SlotStat):
                     capped.append(self.group_name(group, layout))
         if capped:
             warn(
-                f"{self.who}: Capped {listing(capped)} at the top section, which groups "
-                f"under {sectioned.SMALL_GROUP} rows do not set. "
+                f"{self.who}: Capped {listing(capped)} at the top section, which "
+                f"groups under {sectioned.SMALL_GROUP} rows do not set. "
                 '`peak="group"` gives each group its own.'
             )
         return self.assemble(parts)

@@ -1,0 +1,197 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.colors import to_rgb, to_rgba_array
+from plotnine import aes, coord_flip, geom_point, ggplot, scale_x_log10
+from scipy.stats import rankdata
+
+from plotnine_dist import (
+    facet_pairs,
+    geom_copula_heat,
+    geom_copula_parallel,
+    layer_data,
+    scale_colour_copula,
+    scale_fill_copula,
+    stat_copula_heat,
+    stat_copula_points,
+    stat_dependence,
+    stat_pseudo_obs,
+)
+from plotnine_dist.estimators import dependence, empirical_copula
+from tests.layers import assert_same, table
+from tests.support import draw, messages, texts
+
+CURVED = table(150).assign(b=lambda t: (t["a"] - 20) ** 2 + 5 * t["w"])
+BASE = ggplot(CURVED, aes("a", "b"))
+MAPS = empirical_copula(CURVED["a"], CURVED["b"])
+
+
+@pytest.mark.parametrize("measure", ["normalized", "rho", "sigma"])
+def test_cells_hold_the_map_and_tile_the_square(measure):
+    data = layer_data(BASE + stat_copula_heat(measure=measure))
+    np.testing.assert_allclose(
+        data.pivot(index="u", columns="v", values="value"), getattr(MAPS, measure)
+    )
+    assert (
+        (data["xmax"] - data["xmin"]) * (data["ymax"] - data["ymin"])
+    ).sum() == pytest.approx(1)
+    assert {"rank of a", "rank of b"} <= set(texts(BASE + stat_copula_heat()))
+
+
+@pytest.mark.parametrize("flip", [False, True])
+def test_the_image_shows_each_cell_at_its_place(flip):
+    plot = ggplot(CURVED.head(12), aes("a", "b")) + geom_copula_heat()
+    (image,) = draw(plot + (coord_flip() if flip else None)).axes[0].images
+    data, colors = layer_data(plot), image.get_array()
+    assert list(image.get_extent()) == [0, 1, 0, 1]
+    for corner, inward in (("min", 1e-6), ("max", -1e-6)):
+        column, row = (
+            ((data[a + corner] + inward) * len(colors)).astype(int) for a in "xy"
+        )
+        found = colors[column, row] if flip else colors[row, column]
+        np.testing.assert_allclose(found / 255, to_rgba_array(list(data["fill"])))
+
+
+def test_rectangles_work_too():
+    plot = BASE + stat_copula_heat(geom="rect", resolution=9)
+    assert len(draw(plot).axes[0].collections[0].get_paths()) == 81
+
+
+def test_a_pdf_is_small_and_holds_one_image(rng):
+    data = pd.DataFrame(rng.normal(size=(20_000, 2)), columns=["a", "b"])
+    file = io.BytesIO()
+    (
+        ggplot(data.assign(b=data["b"] + data["a"] ** 2), aes("a", "b"))
+        + stat_copula_heat()
+    ).save(file, format="pdf", verbose=False)
+    assert len(file.getvalue()) < 300_000
+    assert file.getvalue().count(b"/Subtype /Image") == 1
+
+
+@pytest.mark.parametrize("scale", [scale_fill_copula, scale_colour_copula])
+def test_scales_have_fixed_limits_and_white_at_zero(scale):
+    for measure, limits in {
+        "normalized": (-1, 1),
+        "rho": (-3, 3),
+        "sigma": (0, 3),
+    }.items():
+        assert scale(measure).final_limits == limits
+        assert to_rgb(scale(measure).map([0])[0]) == (1, 1, 1)
+    narrow = scale(limits=(-0.1, 0.4))
+    assert list(narrow.map([-1, 0, 0.4, np.nan])) == [
+        *scale().map([-1, 0, 1]),
+        "#7F7F7F",
+    ]
+    blue, red = (to_rgb(color) for color in scale().map([-1, 1]))
+    assert (np.argmax(blue), np.argmax(red)) == (2, 0)
+
+
+def test_points_take_the_colour_of_their_cell():
+    ranks = layer_data(BASE + stat_pseudo_obs(aes(shape="g")))
+    points = layer_data(BASE + stat_copula_points())
+    i, j = rankdata(CURVED[["a", "b"]], axis=0).T.astype(int)
+    np.testing.assert_allclose(ranks[["x", "y"]], np.c_[i, j] / 150)
+    np.testing.assert_allclose(points[["x", "y"]], CURVED[["a", "b"]])
+    expected = MAPS.normalized[np.minimum(i, 149) - 1, np.minimum(j, 149) - 1]
+    np.testing.assert_allclose(
+        [ranks["normalized"], points["normalized"]], [expected] * 2
+    )
+    assert list(ranks["shape"] == "o") == list(CURVED["g"] == "left")
+    assert (
+        draw(BASE + stat_copula_points()).axes[0].collections[0].get_linewidths()[0] > 0
+    )
+
+
+def test_tied_ranks(rng):
+    data = pd.DataFrame(rng.integers(0, 4, (200, 2)), columns=["a", "b"])
+    mean, spread = (
+        layer_data(ggplot(data, aes("a", "b")) + stat_pseudo_obs(ties=t))
+        for t in ("average", "random")
+    )
+    np.testing.assert_allclose(mean["x"], rankdata(data["a"]) / 200)
+    np.testing.assert_allclose(np.sort(spread["x"]), np.arange(1, 201) / 200)
+    np.testing.assert_allclose(
+        spread["x"].groupby(data["a"]).transform("mean"), mean["x"]
+    )
+    within = (spread[["x", "y"]] - mean[["x", "y"]]).corr()
+    assert abs(within.iloc[0, 1]) < 0.25
+
+
+def test_ordered_categories_are_ranked_in_their_order():
+    grades = CURVED.assign(a=pd.qcut(CURVED["a"], 3, ["poor", "fair", "good"]))
+    codes = grades.assign(a=grades["a"].cat.codes)
+    for layer in (stat_copula_heat(), stat_copula_points()):
+        found, expected = (
+            layer_data(ggplot(t, aes("a", "b")) + layer) for t in (grades, codes)
+        )
+        assert_same(found, expected[["normalized"]])
+
+
+def test_one_colour_bar_serves_points_over_a_map():
+    shown = texts(BASE + stat_copula_heat() + stat_pseudo_obs())
+    assert shown.count("dependence\n(normalized)") == 1
+
+
+@pytest.mark.parametrize(
+    "under", [[geom_point(), scale_x_log10()], [stat_pseudo_obs()]]
+)
+def test_the_label_states_rho_and_sigma_and_leaves_the_axes(under):
+    result, plot = dependence(CURVED["a"], CURVED["b"]), BASE + under
+    ax = draw(plot + stat_dependence()).axes[0]
+    rho, sigma = ax.texts[0].get_text().replace("\N{MINUS SIGN}", "-").split()[2::3]
+    assert (float(rho), float(sigma)) == pytest.approx(
+        (result.rho, result.sigma), abs=0.005
+    )
+    assert ax.get_xlim() == draw(plot).axes[0].get_xlim()
+    assert ax.bbox.contains(*ax.texts[0].get_window_extent().p0)
+
+
+def test_parallel_segments_are_coloured_by_their_two_axes():
+    data = CURVED.assign(c=-CURVED["b"])
+    plot = ggplot(data) + geom_copula_parallel(variables=["a", "b", "c"])
+    first, second = (rows for _, rows in layer_data(plot).groupby("x"))
+    np.testing.assert_allclose(
+        first["normalized"], layer_data(BASE + stat_copula_points())["normalized"]
+    )
+    np.testing.assert_allclose(second["normalized"], -1)
+    np.testing.assert_allclose(
+        first["yend"], (data["b"] - data["b"].min()) / np.ptp(data["b"])
+    )
+    np.testing.assert_allclose(first["yend"], second["y"])
+    assert [t.get_text() for t in draw(plot).axes[0].get_xticklabels()] == [
+        "a",
+        "b",
+        "c",
+    ]
+    ranked = layer_data(
+        ggplot(data) + geom_copula_parallel(variables=["a", "b"], scaling="rank")
+    )
+    np.testing.assert_allclose(ranked["y"], rankdata(data["a"]) / 150)
+
+
+@pytest.mark.parametrize(
+    "stat", [stat_copula_heat, stat_pseudo_obs, stat_copula_points, stat_dependence]
+)
+def test_a_matrix_has_each_pairs_own_estimate(stat):
+    data = CURVED.assign(w=CURVED["w"].where(CURVED.index > 2), same=1.0)
+    with messages() as found:
+        matrix = layer_data(
+            ggplot(data) + stat() + facet_pairs(["a", "b", "w", "same"], "lower")
+        )
+    assert set(matrix["PANEL"]) == {2, 4, 5}
+    assert_same(
+        matrix[matrix["PANEL"] == 2], layer_data(BASE + stat()), but=["PANEL", "size"]
+    )
+    assert "Removed 3 rows from the panels" in found[0]
+    assert "'same' against 'a'. A variable is constant: 'same'" in found[1]
+
+
+def test_level_blanks_cells_and_states_p():
+    data = layer_data(BASE + stat_copula_heat(level=0.95))
+    assert 0.2 < data["significant"].mean() < 0.95
+    np.testing.assert_array_equal(
+        data["value"], data["normalized"] * data["significant"]
+    )
+    assert "p = 0.005" in texts(BASE + stat_copula_heat(level=0.95))

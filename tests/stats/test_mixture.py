@@ -1,0 +1,158 @@
+import re
+
+import numpy as np
+import pytest
+from plotnine import aes, ggplot, scale_color_manual
+from plotnine.exceptions import PlotnineError
+from scipy.integrate import trapezoid
+from scipy.stats import norm
+
+from plotnine_dist import (
+    layer_data,
+    scale_colour_mixdecomp,
+    stat_mixdecomp,
+    stat_mixdensity,
+)
+from plotnine_dist.estimators import mixture_decomposition, null_decomposition
+from tests.layers import table
+from tests.support import messages, texts
+
+
+def mixture(data=None, **options):
+    base = ggplot(table() if data is None else data, aes("a", "b", compare="s"))
+    return base + stat_mixdecomp(**options)
+
+
+def assert_shows(data, expected):
+    data, order = data.sort_values(["x", "y"]), np.lexsort(expected.points.T[1::-1])
+    np.testing.assert_allclose(data[["x", "y"]], expected.points[order, :2])
+    np.testing.assert_allclose(data["f0"], expected.f0[order])
+    assert list(data["component"]) == list(expected.component[order])
+
+
+def test_the_layer_shows_the_estimate_with_common_points_first():
+    rows = table()
+    old, new = (rows.loc[rows["s"] == s, ["a", "b", "w"]] for s in ("old", "new"))
+    data = layer_data(mixture(variables=["w"]))
+    assert_shows(data, mixture_decomposition(old, new))
+    assert (data["component"] != "common").is_monotonic_increasing
+    on_top = data.loc[data["component"] != "common", "component"] == "excess"
+    assert 0.3 < on_top.diff().mean() < 0.7
+    assert data.loc[data["origin"] == "old", "x"].sum() == pytest.approx(old["a"].sum())
+
+
+@pytest.mark.parametrize(
+    "null",
+    [
+        "independence",
+        "permutation",
+        "uniform",
+        "normal",
+        lambda p, rng: p + rng.normal(size=p.shape),
+    ],
+)
+def test_nulls_need_no_compare(null):
+    plot = ggplot(table(), aes("a", "b")) + stat_mixdecomp(null=null)
+    data = layer_data(plot)
+    expected = null_decomposition(table()[["a", "b"]], null)
+    assert sorted(data["probability"]) == pytest.approx(sorted(expected.probability))
+    assert data["origin"].value_counts().to_dict() == {"data": 480, "null": 480}
+    assert "more than expected" in texts(plot)
+
+
+@pytest.mark.parametrize(
+    ("function", "message"),
+    [
+        (lambda p, rng: p[:5], r"shape \(5, 2\).*\(480, 2\)"),
+        (lambda p, rng: p * np.nan, "NaN"),
+        (lambda p, rng: "points", "numbers"),
+    ],
+)
+def test_a_faulty_null_function_is_told(function, message):
+    with pytest.raises(PlotnineError, match=f"`null` function.*{message}"):
+        layer_data(mixture(null=function))
+
+
+@pytest.mark.parametrize(
+    ("kept", "options", "counts"),
+    [
+        (200, {}, [200, 240]),
+        (100, {}, [100, 100]),
+        (100, {"balance": False}, [100, 240]),
+        (240, {"max_points": 100}, [50, 50]),
+    ],
+)
+def test_thinning_is_for_display_only(kept, options, counts):
+    rows = table().query(f"s == 'old' or index < {2 * kept}")
+    data = layer_data(mixture(rows, **options))
+    assert data["origin"].value_counts().loc[["new", "old"]].tolist() == counts
+    assert set(data["f1"]) <= set(layer_data(mixture(rows, balance=False))["f1"])
+
+
+def test_many_variables_warn_of_what_chance_colours(rng):
+    data = table(600).assign(**{name: rng.normal(size=600) for name in "abcd"})
+    with messages() as found:
+        layer_data(mixture(data, variables=["c", "d"]))
+    assert int(re.search(r"colour (\d+)%.*level=", found[0])[1]) == pytest.approx(
+        31, abs=4
+    )
+    blank = layer_data(mixture(data, variables=["c", "d"], level=0.95))
+    assert set(blank["component"]) == {"common"}
+
+
+@pytest.mark.parametrize("null", [None, "independence"])
+def test_level_leaves_only_significant_points_coloured(null):
+    data = layer_data(mixture(null=null, level=0.95, n_permutations=39))
+    colored = data["component"] != "common"
+    assert colored.any()
+    assert data.loc[colored, "significant"].all()
+    assert set(data["p_value"]) == {1 / 40}
+
+
+@pytest.mark.parametrize(
+    "scale",
+    [None, scale_colour_mixdecomp("paper"), scale_color_manual(["k", "r", "b"])],
+)
+def test_the_legend_names_the_samples_under_any_scale(scale):
+    assert {"s", "more old", "more new", "common"} <= set(texts(mixture() + scale))
+
+
+def test_the_papers_palette_is_green_red_and_blue():
+    from matplotlib.colors import to_rgb
+
+    data = layer_data(mixture() + scale_colour_mixdecomp("paper"))
+    colors = data.groupby("component", observed=True)["color"].first()
+    assert [np.argmax(to_rgb(color)) for color in colors] == [1, 0, 2]
+    with pytest.raises(PlotnineError, match="`palette` takes"):
+        scale_colour_mixdecomp("rainbow")
+
+
+@pytest.mark.parametrize("which", ["l1", "l2"])
+def test_mixdensity_curves_recombine_to_the_samples(which):
+    rows = table()
+
+    def curves(show):
+        plot = ggplot(rows, aes("a", compare="s")) + stat_mixdensity(
+            show=show, norm=which
+        )
+        return dict(iter(layer_data(plot).groupby("component", observed=True)))
+
+    samples, parts, share = curves("samples"), curves("components"), curves("share")
+    x, width = samples["old"]["x"].to_numpy(), rows["a"].std() * 480**-0.2
+
+    def kde(level, at):
+        return norm.pdf(
+            np.asarray(at)[:, None], rows.loc[rows["s"] == level, "a"], width
+        ).mean(axis=1)
+
+    f1, f0 = kde("old", x), kde("new", x)
+    np.testing.assert_allclose(samples["old"]["y"], f1, atol=1e-9)
+    common = np.minimum(f1, f0) if which == "l1" else np.sqrt(f1 * f0)
+    np.testing.assert_allclose(
+        parts["common"]["y"], common / trapezoid(common, x), atol=1e-7
+    )
+    mixed = sum((part["y"] * part["proportion"]).to_numpy() for part in parts.values())
+    np.testing.assert_allclose(mixed, (f1 + f0) / 2, atol=1e-9)
+    assert not parts["excess"]["y"].to_numpy()[f0 > f1].any()
+    f1, f0 = (kde(level, share["old"]["x"]) for level in ("old", "new"))
+    np.testing.assert_allclose(share["old"]["y"], f1 / (f1 + f0), atol=1e-6)

@@ -1,0 +1,188 @@
+"""The package as a whole: its layout, its exports, and the code in its docs."""
+
+import ast
+import doctest
+import inspect
+import os
+import re
+import subprocess
+import sys
+import warnings
+
+import nbformat
+import plotnine
+import plotnine.data
+import pytest
+from nbclient import NotebookClient
+from plotnine.exceptions import PlotnineWarning
+
+import plotnine_dist
+from tests.support import ROOT, artists, draw, messages, pixels
+
+PACKAGE = ROOT / "plotnine_dist"
+TIERS = {"estimators": 0, "grammar": 1, "figures": 3} | dict.fromkeys(
+    ["stats", "geoms", "facets", "scales", "themes"], 2
+)
+SOURCES = sorted(PACKAGE.glob("*/*.py"))
+PUBLIC = [name for name in plotnine_dist.__all__ if name != "estimators"]
+
+
+def imports(path):
+    """The dotted names that a module imports, relative ones made absolute."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = (
+                ["plotnine_dist", path.parent.name][: 3 - node.level]
+                if node.level
+                else []
+            )
+            module = node.module.split(".") if node.module else []
+            yield from ([*base, *module, alias.name] for alias in node.names)
+
+
+def namespace():
+    found = {}
+    for module in ("plotnine", "plotnine.data", "plotnine_dist"):
+        exec(f"from {module} import *", found)
+    return found
+
+
+def test_imports_run_one_way():
+    assert {path.parent.name for path in SOURCES} == set(TIERS)
+    for path in SOURCES:
+        tier = TIERS[path.parent.name]
+        for name in imports(path):
+            if name[0] == "plotnine_dist":
+                assert TIERS[name[1]] <= tier, (path, name)
+            assert tier or name[0] not in ("plotnine", "pandas", "matplotlib"), (
+                path,
+                name,
+            )
+
+
+def test_private_imports_are_in_one_module():
+    for path in SOURCES:
+        private = [
+            n
+            for n in imports(path)
+            if n[0] in ("plotnine", "mizani") and any(part[0] == "_" for part in n)
+        ]
+        assert bool(private) == (path.name == "compat.py"), (path, private)
+
+
+def test_exports_shadow_nothing_of_plotnines():
+    assert not set(plotnine_dist.__all__) & set(dir(plotnine))
+
+
+def test_importing_changes_no_other_plot_and_loads_nothing_heavy():
+    code = """
+import sys, plotnine
+from plotnine._utils.registry import Registry
+before = {name: (cls, dict(vars(cls))) for name, cls in Registry.items()}
+loaded = set(sys.modules)
+import plotnine_dist
+assert all((Registry[n], dict(vars(Registry[n]))) == was for n, was in before.items())
+heavy = {"matplotlib", "scipy.stats", "scipy.spatial", "statsmodels", "tqdm"}
+assert not heavy & (set(sys.modules) - loaded)
+"""
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_docstring_examples_run(name):
+    doc = inspect.getdoc(getattr(plotnine_dist, name))
+    examples = doctest.DocTestParser().get_examples(doc)
+    assert examples or name.startswith("scale_")
+    scope = namespace()
+    with messages() as found:
+        for example in examples:
+            exec(example.source, scope)
+        if "plot" in scope:
+            assert any(map(artists, draw(scope["plot"]).axes))
+    assert all("missing" in message for message in found)
+
+
+@pytest.mark.parametrize(
+    "path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+)
+def test_code_in_the_docs_runs_and_its_links_lead_somewhere(
+    path, tmp_path, monkeypatch
+):
+    text, scope = path.read_text(encoding="utf-8"), namespace()
+    monkeypatch.chdir(tmp_path)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PlotnineWarning)
+        for block in re.findall(r"(?s)```python\n(.*?)```", text):
+            for node in ast.parse(block).body:
+                if not isinstance(node, ast.Expr):
+                    exec(ast.unparse(node), scope)
+                elif hasattr(shown := eval(ast.unparse(node), scope), "draw"):
+                    assert any(map(artists, draw(shown).axes))
+    for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
+        assert (path.parent / link).exists(), link
+
+
+@pytest.mark.parametrize(
+    ("line", "missing"),
+    [
+        ('ggplot(penguins, aes("species", "body_mass_g", fill="sex")) + geom_mirrored()', 11),
+        ('ggplot(penguins, aes("species", "flipper_length_mm")) + geom_sectioned() + theme_sectioned()', 2),
+        ('bills + stat_knn_reldens(reference="female") + facet_wrap("species")', 11),
+        ('bills + stat_mixdecomp(norm="l2")', 11),
+        ('bills + stat_copula_heat() + facet_wrap("species")', 2),
+    ],
+)  # fmt: skip
+def test_each_method_draws_from_one_line(line, missing):
+    scope = namespace()
+    exec(
+        'bills = ggplot(penguins, aes("bill_length_mm", "bill_depth_mm", compare="sex"))',
+        scope,
+    )
+    with messages() as found:
+        first, second = (pixels(eval(line, scope)) for _ in range(2))
+    assert (first == second).all()
+    assert len(found) == 2
+    assert f"Removed {missing} rows" in found[0]
+
+
+def test_a_notebook_shows_figures_and_progress():
+    cells = [
+        "from plotnine import *\nfrom plotnine.data import faithful\nfrom plotnine_dist import *",
+        'ggplot(faithful, aes(y="waiting")) + geom_mirrored()',
+        'copula_plot(faithful, ["eruptions", "waiting"], resolution=20)',
+        "estimators.resampling.PROGRESS_DELAY = 0\n"
+        "estimators.independence_test(faithful.eruptions, faithful.waiting).p_value",
+    ]
+    notebook = nbformat.v4.new_notebook(
+        cells=list(map(nbformat.v4.new_code_cell, cells))
+    )
+    environment = {k: v for k, v in os.environ.items() if k != "MPLBACKEND"}
+    NotebookClient(notebook, timeout=120).execute(cwd=str(ROOT), env=environment)
+    for cell in notebook.cells[1:3]:
+        assert any(
+            len(out.get("data", {}).get("image/png", "")) > 5000 for out in cell.outputs
+        )
+    assert "permutations" in str(notebook.cells[3].outputs)
+    assert "Warning" not in str(notebook.cells[3].outputs)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_ctrl_c_stops_a_long_test():
+    import signal
+
+    code = """
+import signal, numpy as np
+from plotnine_dist import estimators
+signal.signal(signal.SIGINT, signal.default_int_handler)
+estimators.cloud_test(*np.random.default_rng(0).normal(size=(2, 500, 2)), n_permutations=100_000)
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", code], stderr=subprocess.PIPE, cwd=ROOT
+    ) as run:
+        shown = b""
+        while b"permutations" not in shown and run.poll() is None:
+            shown += run.stderr.read(1)
+        run.send_signal(signal.SIGINT)
+        assert b"KeyboardInterrupt" in run.communicate(timeout=60)[1]

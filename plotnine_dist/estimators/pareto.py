@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from .grid import density_grid
 from .radius import radius_of
 from .resampling import BAND_RULES, bootstrap_band, bootstrap_mass
+from .rounding import rounding_intervals
 from .rules import FLAG, NONE, POSITIVE, RandomState, check
 from .samples import Array, as_finite, as_sample, require_spread
-from .ties import distinct, rounding_intervals
+from .ties import distinct
 
 RULES = {"radius": POSITIVE | NONE, "spread_ties": FLAG, **BAND_RULES}
 
@@ -81,7 +82,9 @@ def pareto_density(
     values = data.values
     require_spread(values[[0, -1], None])
     radius = radius_of(sample, data) if radius is None else float(radius)
-    low, high = rounding_intervals(data) if spread_ties else (values, values)
+    data, low, high = (
+        rounding_intervals(data) if spread_ties else (data, values, values)
+    )
     window = _Window(low, high, min(radius, high[-1] - low[0]), values[0], values[-1])
     if at is None:
         grid = density_grid(low, high, data.mass, window.radius)

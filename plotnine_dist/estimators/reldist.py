@@ -94,7 +94,7 @@ def _smoother(edges: Array, at: Array, n: float) -> Array:
     """Weights of a local linear fit over normal scores, a scale with no boundary."""
     cells = scipy.special.ndtri((edges[1:] + edges[:-1]) / 2)
     # The data say nothing of quantiles beyond their last few rows.
-    end = np.clip(2 / n, 0.0025, 0.1)
+    end = np.clip(2 / n, 0.005, 0.1)
     scores = scipy.special.ndtri(np.clip(at, end, 1 - end))
     offset = cells - scores[:, None]
     kernel = np.exp(-((offset / (1.3 * n**-0.2)) ** 2) / 2)

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .pareto import pareto_density
+from .rounding import find_lattice
 from .rules import NONE, POSITIVE, check, one_of, whole
 from .samples import Array, Sample, as_sample, blocks, mean_and_sd
-from .ties import lattice_step
 
 DEFAULT_BINS, MAX_BINS = 75, 10_000
 DEFAULT_SECTIONS = 10
@@ -129,9 +129,10 @@ def _edges(groups: list[Array], bins: int | None, binwidth: float | None) -> Arr
     if low == high:
         half = (binwidth or abs(low) / DEFAULT_BINS or 1) / 2
         return np.array([low - half, low + half])
-    step = lattice_step(groups) if bins is None else None
+    origin, step = (find_lattice(groups) if bins is None else None) or (0, 0)
     if step and (binwidth is None or binwidth >= step * (1 - 1e-9)):
-        low, high = low - step / 2, high + step / 2
+        ends = np.round((np.array([low, high]) - origin) / step) + np.array([-0.5, 0.5])
+        low, high = origin + step * ends
         if binwidth is None:
             points = round((high - low) / step)
             near = np.maximum(points // DEFAULT_BINS + np.array([0, 1]), 1)

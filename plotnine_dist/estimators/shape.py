@@ -9,8 +9,9 @@ import scipy
 from numpy.typing import ArrayLike
 
 from .dip import dip_p_value, dip_statistic
+from .rounding import spread_evenly
 from .samples import Array, Sample, as_sample
-from .ties import distinct, spread_evenly
+from .ties import distinct
 
 ALPHA = 0.05
 _IQR_OF_NORMAL = 1.34898

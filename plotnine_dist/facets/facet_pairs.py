@@ -168,7 +168,7 @@ def _few_breaks(limits: tuple[float, float]) -> Any:
     low, high = limits
     margin = 0.08 * (high - low)
     for n in (3, 4, 5, 7):
-        breaks = breaks_extended(n)(limits)
+        breaks = breaks_extended(n, Q=(1, 2, 5))(limits)
         inner = breaks[(breaks >= low + margin) & (breaks <= high - margin)]
         if len(inner) >= 2:
             return inner if len(inner) <= 3 else inner[::2]

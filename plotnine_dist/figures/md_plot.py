@@ -170,6 +170,9 @@ def _arranged(plot: ggplot, labels: list[str], shared_axis: bool) -> ggplot:
         nrow = -(-n // max(5, round(1.4 * n**0.5)))
         ncol = -(-n // nrow)
         plot += _facet_own_axes("variable", ncol=ncol, scales="free")
+        plot += theme(
+            panel_spacing_y=0.12 / max(2.2 * nrow, 4)
+        )  # a share of the figure
         suggest_size(
             plot, max(ncol * (0.6 + max(longest - 0.3, 1)), 6.4), max(2.2 * nrow, 4)
         )

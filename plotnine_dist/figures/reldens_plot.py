@@ -36,6 +36,8 @@ def reldens_plot(
 ) -> ggplot:
     """Draw one relative density cloud in all its two-variable projections.
 
+    The diagonal shows each sample's own density, whatever the component.
+
     Parameters
     ----------
     data : dataframe
@@ -134,9 +136,8 @@ def _matrix(
     levels = two_levels("reldens_plot", frame, compare, cloud.params)
     component = cloud.params["component"]
     plot = base_plot(frame, compare=compare, weight=weight) + cloud + matrix
-    if component == "overall":  # the margins say nothing of the other components
-        samples = aes(color=sample_labels(frame, compare, levels))
-        plot += geom_diagonal(samples, na_rm=True, show_legend=False)
+    samples = aes(color=sample_labels(frame, compare, levels))
+    plot += geom_diagonal(samples, na_rm=True, show_legend=False)
     if region is not None:
         corners = _corners(region, frame, matrix.variables)
         plot += geom_region(aes("panel_x", "panel_y"), corners, inherit_aes=False)

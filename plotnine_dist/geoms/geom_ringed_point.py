@@ -18,5 +18,5 @@ class geom_ringed_point(geom_cloud):
             return super()._outline(rows, color)
         # In a crowd, dark rings would hide the colours.
         opacity = np.clip(25 / np.sqrt(len(rows)), 0.15, 0.8) * color[:, 3].max()
-        width = min(0.16 * rows["size"].min(), 0.4)
+        width = np.clip(0.2 * rows["size"].min(), 0.25, 0.4)
         return {"edgecolors": [rgba("#333333", opacity)], "linewidths": [width]}

@@ -14,7 +14,7 @@ from plotnine import aes
 from plotnine._utils import SIZE_FACTOR
 from plotnine._utils.registry import Registry
 from plotnine.layer import layer
-from plotnine.mapping.aes import NO_GROUP, SCALED_AESTHETICS
+from plotnine.mapping.aes import NO_GROUP, SCALED_AESTHETICS, make_labels
 from plotnine.mapping.evaluation import evaluate
 from plotnine.stats.stat import stat
 
@@ -23,6 +23,7 @@ __all__ = [
     "SCALED_AESTHETICS",
     "SIZE_FACTOR",
     "hsluv_to_rgb",
+    "make_labels",
     "rgb_to_hsluv",
 ]
 

@@ -149,7 +149,7 @@ class DistLayer(layer):
                 labels[name] = label
         mappings = (plot.mapping, self.mapping, aes(**type(self.stat).DEFAULT_AES))
         for name, label in labels.items():
-            made_up = [None, *(getattr(mapping.labels, name) for mapping in mappings)]
+            made_up = [None, *(getattr(compat.make_labels(m), name) for m in mappings)]
             if getattr(plot.labels, name) in made_up:
                 setattr(plot.labels, name, label)
 

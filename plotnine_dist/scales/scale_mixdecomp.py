@@ -13,7 +13,7 @@ from ..grammar.messages import level_text, user_errors
 
 PALETTES = {
     "safe": dict(zip(PARTS, (VERMILION, BLUE, "#ABABAB"), strict=True)),
-    "paper": dict(zip(PARTS, ("#00A000", "#E00000", "#2040FF"), strict=True)),
+    "paper": dict(zip(PARTS, ("#00A000", "#E00000", "#7C9CFF"), strict=True)),
 }
 
 

@@ -114,6 +114,21 @@ def test_rounded_heights_have_no_teeth(rng, transform):
     assert teeth(True) == 1
 
 
+def test_a_few_values_off_the_lattice_bring_no_teeth(rng):
+    scores = rng.normal(4, 0.7, 5000)
+    answers = np.where(np.arange(5000) % 25, 5, rng.integers(3, 5, 5000))
+    density = pareto_density(
+        np.round(scores * answers) / answers, spread_ties=True
+    ).density
+    assert len(find_peaks(density, prominence=0.05 * density.max())[0]) == 1
+
+
+def test_a_valley_between_rounded_modes_is_kept():
+    for counts in ([500, 50, 40, 60, 700], [*[300] * 8, 20, 20, 20, *[300] * 8]):
+        x = np.repeat(np.arange(len(counts)), counts)
+        assert describe_shape(x).shape == "multimodal"
+
+
 def test_uniform_whole_numbers_are_flat_to_their_ends():
     result = pareto_density(np.repeat(np.arange(21.0), 500), spread_ties=True)
     np.testing.assert_allclose(result.density, 1 / 20, rtol=1e-6)

@@ -54,6 +54,11 @@ def test_lattice_bins_are_whole_steps_and_show_no_stripes(points, steps, unit, o
     assert set(result.level[0, :-1]) == {10}
 
 
+def test_a_few_values_off_the_lattice_bring_no_stripes():
+    result = sectioned_density([np.repeat(np.arange(26) / 5, 100), [-0.25, 1.333, 2.5]])
+    np.testing.assert_allclose(result.edges, np.arange(-1.5, 26) / 5, atol=1e-9)
+
+
 @pytest.mark.parametrize("method", ["kde", "pde"])
 def test_estimated_densities_stop_at_the_groups_range(rng, method):
     x = rng.normal(size=5000)

@@ -1,0 +1,28 @@
+"""
+Is that bump a second mode?
+===========================
+
+A bootstrap band shows how far the outline could move. Old Faithful's two modes stand
+well clear of it, and the small bumps on them do not.
+"""
+
+import plotnine as p9
+from plotnine.data import faithful, penguins
+
+import plotnine_dist as pdist
+
+curve = p9.ggplot(faithful, p9.aes("eruptions")) + pdist.stat_pde_curve(band=0.9)
+shape = p9.ggplot(faithful, p9.aes(y="eruptions")) + pdist.geom_mirrored(band=0.9)
+(curve | shape) & p9.theme(figure_size=(8, 3.6))
+
+# %%
+# Halves, boxes and small groups
+# ------------------------------
+#
+# Two fill groups can share one shape. A group under 50 rows is drawn as points, and a
+# magenta outline marks one that the tests cannot tell from a normal.
+
+(
+    p9.ggplot(penguins.dropna(), p9.aes("body_mass_g", "species", fill="sex"))
+    + pdist.geom_mirrored(style="split", box=True)
+)

@@ -11,7 +11,8 @@ from pandas.api.types import infer_dtype
 
 from ..estimators.rules import MAX_VARIABLES, Rule
 from ..estimators.samples import Array
-from .messages import PlotnineError, unknown
+from .messages import PlotnineError
+from .misread import unknown_column
 
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
 #: A number as people type it: with a unit, a currency, or other separators.
@@ -50,7 +51,9 @@ def as_frame(data: Any) -> pd.DataFrame:
 def column_of(data: pd.DataFrame, name: Hashable) -> pd.Series:
     """The column of this name, as a plain type. The name is never evaluated."""
     if name not in data.columns:
-        raise PlotnineError(unknown("column", name, data.columns))
+        raise PlotnineError(
+            unknown_column(name, data.columns.drop("PANEL", errors="ignore"))
+        )
     column = data[name]
     if isinstance(column, pd.DataFrame):
         raise PlotnineError(f"Several columns are named {name!r}. Rename them.")

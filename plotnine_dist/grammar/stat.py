@@ -19,7 +19,8 @@ from . import compat, documentation
 from .columns import as_floats, as_values, is_missing, plain
 from .default_scales import Axis
 from .layer import DistLayer
-from .messages import PlotnineError, unknown, user_errors, warn
+from .messages import PlotnineError, listing, unknown, user_errors, warn
+from .misread import unknown_column, warn_of_totals
 from .orientation import ORIENTATION, transpose, transpose_keys
 from .panels import FilledFacet, stack_panels
 
@@ -143,7 +144,7 @@ class DistStat(stat):
                     else:
                         compile(value.strip(), "<mapping>", "eval")
                 except (NameError, SyntaxError):
-                    message = unknown("column", value, source.columns.drop("PANEL"))
+                    message = unknown_column(value, source.columns.drop("PANEL"))
                     raise PlotnineError(f"{self.who}: {message}") from None
 
     def read(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
@@ -158,6 +159,8 @@ class DistStat(stat):
             frame = frame.assign(weight=as_floats(as_values(frame["weight"], name)))
         needed = self.needed(frame) + ["weight"] * ("weight" in frame)
         frame = self._drop_incomplete(frame, needed, "with missing or infinite values")
+        measured = frame.columns.difference(["PANEL", "weight"])
+        warn_of_totals(self.who, {self.names.get(c, c): frame[c] for c in measured})
         if "weight" in frame:
             with user_errors(f"{self.who}, weight={self.names['weight']!r}"):
                 frame = frame[as_weights(frame["weight"], len(frame)) > 0]
@@ -206,10 +209,12 @@ class DistStat(stat):
     def _drop_incomplete(
         self, frame: pd.DataFrame, columns: list[str], why: str
     ) -> pd.DataFrame:
-        missing = np.zeros(len(frame), dtype=bool)
-        for name in set(columns) & set(frame):
-            missing |= is_missing(frame[name])
-        self.report_dropped(int(missing.sum()), why)
+        missing, at_fault = np.zeros(len(frame), dtype=bool), {}
+        for name in frame.columns.intersection(columns):
+            if (here := is_missing(frame[name])).any():
+                missing |= here
+                at_fault[self.names.get(name, name)] = True
+        self.report_dropped(int(missing.sum()), f"{why}, in {listing(at_fault)}")
         return frame[~missing] if missing.any() else frame
 
     def _yield_to(self, users: set[str]) -> None:

@@ -22,6 +22,7 @@ from .columns import (
     time_kind,
 )
 from .messages import PlotnineError, user_errors, warn
+from .misread import check_separated, reading_hint, warn_of_totals
 
 
 def numeric_columns(
@@ -31,6 +32,7 @@ def numeric_columns(
     with user_errors(who):
         check({"variables": names_rule(1, None) | NONE}, variables=variables)
     frame = as_frame(data)
+    check_separated(who, frame)
     chosen, left_out = {}, []
     for name in frame.columns if variables is None else variables:
         column = column_of(frame, name)
@@ -47,11 +49,12 @@ def numeric_columns(
             chosen[name] = as_values(column, name)
     if left_out and not chosen:
         raise PlotnineError(
-            f"{who}: There is no numeric column: {', '.join(left_out)}. Check the "
-            "`sep`, `decimal` and `skiprows` that the file was read with."
+            f"{who}: There is no numeric column: {', '.join(left_out)}."
+            + (reading_hint(frame.columns) or " Convert one with `pandas.to_numeric`.")
         )
     if left_out:
         warn(f"{who}: Left out {', '.join(left_out)}. Choose columns with `variables`.")
+    warn_of_totals(who, chosen)
     return chosen
 
 

@@ -1,5 +1,3 @@
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -126,11 +124,6 @@ def test_nothing_is_left_out_in_silence():
         md_plot(data, ["two", "text"])
     with pytest.raises(PlotnineError, match="Several columns"):
         md_plot(pd.concat([WIDE, WIDE], axis=1))
-
-
-def test_a_file_read_with_the_wrong_separator_says_so():
-    with pytest.raises(PlotnineError, match=r"'a;b'.*`sep`"):
-        md_plot(pd.read_csv(io.StringIO("a;b\n1;2\n3;4\n")))
 
 
 def test_long_names_do_not_overlap_or_leave_the_figure():

@@ -24,9 +24,9 @@ def test_missing_rows_are_dropped_with_one_count(layer, dtype):
     messy, more = pd.concat([bad, data]).astype({"a": dtype}), {"weight": "w"}
     with messages() as found:
         draw(layer.plot(messy, more=more))
-    assert found == [
-        f"{layer.make.__name__}: Removed 4 rows with missing or infinite values."
-    ]
+    (message,) = found
+    assert message.startswith(f"{layer.make.__name__}: Removed 4 rows with missing")
+    assert "'a'" in message and "'w'" in message
     assert_same(layer.data(messy, more=more, na_rm=True), layer.data(more=more))
 
 

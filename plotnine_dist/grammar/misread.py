@@ -1,0 +1,60 @@
+"""Signs that a table was not read from its file as meant."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from .messages import PlotnineError, listing, unknown, warn
+
+
+def reading_hint(columns: Sequence[Hashable]) -> str:
+    """What the column names say of how to read the file, if anything."""
+    names = [str(name) for name in columns]
+    for separator in ";\t|":
+        if len(names) == 1 and separator in names[0]:
+            return (
+                f" The file seems to be separated by {separator!r}: read it with "
+                f"`sep={separator!r}`, and `decimal=','` if its numbers have commas."
+            )
+    unnamed = sum(name.startswith("Unnamed: ") for name in names)
+    if unnamed and 2 * unnamed >= len(names):
+        return " The header seems to be further down: read the file with `skiprows`."
+    return ""
+
+
+def unknown_column(name: object, columns: Sequence[Hashable]) -> str:
+    return unknown("column", name, columns) + reading_hint(columns)
+
+
+def check_separated(who: str, frame: pd.DataFrame) -> None:
+    """With decimal commas, the last decimals of an unsplit row pass for a column."""
+    if (
+        frame.shape[1] == 1
+        and not isinstance(frame.index, pd.RangeIndex)
+        and reading_hint(frame.columns)
+    ):
+        hint = reading_hint(frame.columns)
+        raise PlotnineError(f"{who}: The only column is {frame.columns[0]!r}.{hint}")
+
+
+def warn_of_totals(who: str, columns: Mapping[Hashable, pd.Series]) -> None:
+    """Point out a last row that is the sum of the others, as spreadsheets add."""
+    totals = []
+    for name, column in columns.items():
+        if column.dtype == float and len(column) > 10:
+            x = column.to_numpy()
+            rest = x[:-1][np.isfinite(x[:-1])]
+            if (
+                np.count_nonzero(rest) >= 10
+                and abs(x[-1]) > np.abs(rest).max()
+                and np.isclose(x[-1], rest.sum(), rtol=1e-5, atol=0)
+            ):
+                totals.append(name)
+    if totals:
+        warn(
+            f"{who}: The last row of {listing(totals)} is the sum of the others. If it "
+            "is a total, leave it out, as with `data.iloc[:-1]`."
+        )

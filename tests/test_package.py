@@ -186,3 +186,10 @@ estimators.cloud_test(*np.random.default_rng(0).normal(size=(2, 500, 2)), n_perm
             shown += run.stderr.read(1)
         run.send_signal(signal.SIGINT)
         assert b"KeyboardInterrupt" in run.communicate(timeout=60)[1]
+
+
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(
+        r"(?m)^   (\w+)$", (ROOT / "docs" / "reference.rst").read_text()
+    )
+    assert sorted(listed) == sorted([*PUBLIC, *plotnine_dist.estimators.__all__])

@@ -25,7 +25,7 @@ from .geoms.geom_diagonal import geom_diagonal
 from .geoms.geom_mirrored import geom_mirrored
 from .geoms.geom_quartiles import geom_quartiles
 from .geoms.geom_sectioned import geom_sectioned
-from .grammar.layer import layer_data
+from .grammar.layer_data import layer_data
 from .scales.scale_copula import (
     scale_color_copula,
     scale_colour_copula,

@@ -12,7 +12,7 @@ from plotnine import aes, geom_vline, ggplot, labs, scale_color_manual, scale_x_
 from ..estimators.clouds import random_split
 from ..estimators.samples import Array
 from ..facets.facet_pairs import facet_pairs
-from ..grammar.layer import layer_data
+from ..grammar.layer_data import layer_data
 from ..grammar.memory import Memory
 from ..grammar.messages import level_text, p_value_text
 from ..scales.ratios import ratio_text

@@ -5,13 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
 from mizani.palettes import cmap_d_pal
 from plotnine import scale_color_hue, scale_fill_hue
 from plotnine.scales.scale_discrete import scale_discrete
-
-from .columns import is_discrete, levels_of
-from .messages import PlotnineError
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, VERMILION = "#0072B2", "#D55E00"
@@ -58,32 +54,3 @@ def replace_hues(scales: Any, aesthetic: str) -> None:
 def put(scales: Any, scale: Any) -> None:
     """Add a scale in place of any automatic one, without plotnine's warning."""
     scales[:] = [s for s in scales if scale.aesthetics[0] not in s.aesthetics] + [scale]
-
-
-def lend_labels(default: Any, users: Any) -> None:
-    """Let the user's scale speak of samples and ratios, unless it has its own words."""
-    same_kind = isinstance(default, scale_discrete) == isinstance(users, scale_discrete)
-    if same_kind and users.labels is True and default.labels is not True:
-        users.labels = default.labels
-        if users.breaks is True:
-            users.breaks = default.breaks
-
-
-def can_share(scale: Any, column: pd.Series) -> bool:
-    """Whether another layer's values are all among a computed scale's levels."""
-    return (
-        isinstance(scale, scale_discrete)
-        and is_discrete(column)
-        and set(levels_of(column)) <= set(scale.final_limits)
-    )
-
-
-def clash(who: str, other: str, aesthetic: str) -> PlotnineError:
-    instead = "color" if aesthetic == "fill" else "fill"
-    constant = "0.5" if aesthetic == "alpha" else '"black"'
-    return PlotnineError(
-        f"{who} computes its own `{aesthetic}`, but {other} maps `{aesthetic}` too, "
-        f"and a plot has one {aesthetic} scale. Give that layer a constant, as in "
-        f"`{other}({aesthetic}={constant})`, or map its `{instead}`, `shape` or "
-        "`linetype` instead."
-    )

@@ -12,7 +12,8 @@ from plotnine.geoms.geom import geom
 from . import compat, documentation
 from .drawing import Canvas
 from .layer import DistLayer
-from .stat import DistStat, reject_unknown
+from .options import reject_unknown
+from .stat import DistStat
 
 
 class DistGeom(geom):

@@ -20,43 +20,15 @@ from plotnine import (
 )
 from plotnine.layer import layer
 
-from . import compat, default_scales
+from . import compat, default_scales, plot_defaults
 from .columns import is_discrete, plain
 from .dodging import dodge_slots
-from .messages import PlotnineError, as_typed
-from .orientation import transpose, transpose_keys, transposed
+from .options import reject_misspelt
+from .orientation import transpose, transposed
 from .panels import ONCE
 
 if TYPE_CHECKING:
     from .stat import DistStat
-
-
-def layer_data(plot: ggplot, i: int = 0) -> pd.DataFrame:
-    """A layer's data after the plot is built, as in ggplot2.
-
-    Parameters
-    ----------
-    plot : ggplot
-        Any plot. It is not changed, and nothing is drawn.
-    i : int
-        The layer's number, from 0.
-
-    Returns
-    -------
-    pandas.DataFrame
-        The computed variables, and the aesthetics after the scales.
-
-    Examples
-    --------
-    >>> plot = ggplot(faithful, aes("waiting")) + stat_pde_curve()
-    >>> curve = layer_data(plot)[["x", "density"]]
-    """
-    if not isinstance(plot, ggplot):
-        raise PlotnineError("`layer_data` takes one ggplot; index a composition first.")
-    count = max(len(plot.layers), 1)
-    if not -count <= i < count:
-        raise PlotnineError(f"There is no layer {i}: they run from 0 to {count - 1}.")
-    return compat.built_layers(plot)[i].data
 
 
 class DistLayer(layer):
@@ -82,76 +54,27 @@ class DistLayer(layer):
 
     def compute_aesthetics(self, plot: ggplot) -> None:
         source = self.data
-        self.stat.check_mapping(source, plot.environment)
+        columns = source.columns.drop("PANEL")
+        reject_misspelt(self.stat.who, self.mapping, columns, plot.environment)
         frame = compat.evaluate_start(self.mapping, source, plot.environment)
-        if len(source):
-            frame = frame.reindex(source.index) if frame.columns.empty else frame
-        frame = pd.DataFrame(
-            {name: plain(column) for name, column in frame.items()}, frame.index
-        ).reset_index(drop=True)
+        columns = {name: plain(column) for name, column in frame.items()}
+        frame = pd.DataFrame(columns, source.index if frame.columns.empty else None)
+        frame = frame.reset_index(drop=True)
         frame["PANEL"] = source["PANEL"].array if len(source) else 1
         frame = self.stat.read(frame, source.reset_index(drop=True))
 
-        for axis, (kind, options) in self._oriented(
-            self.stat.position_scales()
-        ).items():
-            if not plot.scales.get_scales(axis) and self._decides(plot, axis):
-                plot.scales.append(compat.registered(f"scale_{axis}_{kind}")(**options))
+        plot_defaults.add_position_scales(plot, self.stat)
         if len(frame):
             plot.scales.add_defaults(frame, aes(**{name: name for name in frame}))
         self.data = frame.assign(group=_groups(frame))
 
-    def _decides(self, plot: ggplot, axis: str) -> bool:
-        """Whether no later layer of plotnine's own needs the axis for its data."""
-        return all(
-            isinstance(other, DistLayer) or axis not in other.mapping
-            for other in plot.layers
-        )
-
     def map_statistic(self, plot: ggplot) -> None:
         if len(self.data):
-            self._bring_scales(plot)
-            self._bring_labels(plot)
+            plot_defaults.add_computed_scales(plot, self, self.users_scales)
+            plot_defaults.add_labels(plot, self.stat)
         super().map_statistic(plot)
         for aesthetic in {"color", "fill"} & set(self.data) - self.users_scales:
             default_scales.replace_hues(plot.scales, aesthetic)
-
-    def _computed_scales(self) -> dict[str, Any]:
-        if not len(self.data):
-            return {}
-        scales = {scale.aesthetics[0]: scale for scale in self.stat.default_scales()}
-        return {name: s for name, s in scales.items() if name in self.stat.DEFAULT_AES}
-
-    def _bring_scales(self, plot: ggplot) -> None:
-        for aesthetic, scale in self._computed_scales().items():
-            for other in plot.layers:
-                if other is not self and _clashes(other, aesthetic, scale):
-                    hosted = isinstance(other, DistLayer)
-                    name = other.stat.who if hosted else type(other.geom).__name__
-                    raise default_scales.clash(self.stat.who, name, aesthetic)
-            if aesthetic in self.users_scales:
-                default_scales.lend_labels(scale, plot.scales.get_scales(aesthetic))
-            else:
-                default_scales.put(plot.scales, scale)
-
-    def _bring_labels(self, plot: ggplot) -> None:
-        """Replace the titles that plotnine made up, and keep those from `labs`."""
-        labels = {
-            name: as_typed(label)
-            for name, label in self.stat.names.items()
-            if name in self.mapping and label != name and hasattr(plot.labels, name)
-        }
-        users = compat.calculated(self.mapping)
-        for name, label in self._oriented(self.stat.default_labels()).items():
-            if name not in users and (
-                name in ("x", "y") or name in self.stat.DEFAULT_AES
-            ):
-                labels[name] = label
-        mappings = (plot.mapping, self.mapping, aes(**type(self.stat).DEFAULT_AES))
-        for name, label in labels.items():
-            made_up = [None, *(getattr(compat.make_labels(m), name) for m in mappings)]
-            if getattr(plot.labels, name) in made_up:
-                setattr(plot.labels, name, label)
 
     def setup_data(self) -> None:
         with self._upright():
@@ -181,9 +104,6 @@ class DistLayer(layer):
             with self._upright():
                 super().draw(layout, transposed(coord) if self.stat.flipped else coord)
 
-    def _oriented(self, by_aesthetic: dict[str, Any]) -> dict[str, Any]:
-        return transpose_keys(by_aesthetic) if self.stat.flipped else by_aesthetic
-
     @contextmanager
     def _upright(self) -> Iterator[None]:
         if self.stat.flipped:
@@ -204,18 +124,3 @@ def _groups(frame: pd.DataFrame) -> Any:
     if not keys:
         return compat.NO_GROUP
     return frame.groupby(keys, observed=True, dropna=False).ngroup() + 1
-
-
-def _clashes(other: layer, aesthetic: str, scale: Any) -> bool:
-    """Whether another layer puts values on an aesthetic that the scale cannot show."""
-    if isinstance(other, DistLayer) and (
-        theirs := other._computed_scales().get(aesthetic)
-    ):
-        return (type(theirs), theirs.limits) != (type(scale), scale.limits)
-    if not len(other.data) or aesthetic in other.geom.aes_params:
-        return False
-    if aesthetic in compat.calculated({**other.stat.DEFAULT_AES, **other.mapping}):
-        return True
-    return aesthetic in other.data and not default_scales.can_share(
-        scale, other.data[aesthetic]
-    )

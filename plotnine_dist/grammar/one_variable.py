@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from plotnine.scales.scale_discrete import scale_discrete
 
+from ..estimators.errors import DegenerateError
 from ..estimators.rules import NONE, POSITIVE
 from ..estimators.samples import Sample, as_sample
 from .columns import as_values, is_discrete
@@ -115,6 +116,19 @@ class GroupStat(DistStat):
             else:
                 data[name] = pd.Series(cells, dtype=self._kinds.get(name)).array[which]
         return dict(iter(pd.DataFrame(data).groupby("PANEL")))
+
+    def estimate_each(
+        self, groups: list[Group], layout: Any, columns: Callable[[Group], Any]
+    ) -> dict[int, pd.DataFrame]:
+        """Assemble each group's columns, skipping a constant group with a warning."""
+        parts = []
+        for group in groups:
+            try:
+                parts.append((group, columns(group)))
+            except DegenerateError:
+                name = self.group_name(group, layout)
+                warn(f"{self.who}: Skipped {name}, whose values are constant.")
+        return self.assemble(parts)
 
     def group_name(self, group: Group, layout: Any) -> str:
         parts = [str(group.constants[name]) for name in self._kinds.index]

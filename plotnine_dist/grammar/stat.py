@@ -13,22 +13,17 @@ from plotnine.scales.scale_discrete import scale_discrete
 from plotnine.stats.stat import stat
 
 from ..estimators.resampling import draw_seed, fixed_seed
-from ..estimators.rules import FLAG, RANDOM_STATE, Rule, check
+from ..estimators.rules import Rule, check
 from ..estimators.samples import as_weights
 from . import compat, documentation
 from .columns import as_floats, as_values, is_missing, plain
 from .default_scales import Axis
 from .layer import DistLayer
-from .messages import PlotnineError, listing, unknown, user_errors, warn
-from .misread import unknown_column, warn_of_totals
-from .orientation import ORIENTATION, transpose, transpose_keys
+from .messages import PlotnineError, listing, user_errors, warn
+from .misread import warn_of_totals
+from .options import COMMON_RULES, reject_unknown
+from .orientation import transpose, transpose_keys
 from .panels import FilledFacet, stack_panels
-
-_COMMON_RULES = {
-    "na_rm": FLAG,
-    "random_state": RANDOM_STATE,
-    "orientation": ORIENTATION,
-}
 
 
 class DistStat(stat):
@@ -66,7 +61,7 @@ class DistStat(stat):
         self.who = type(self).__name__
         self.names = {}
         with user_errors(self.who):
-            check({**_COMMON_RULES, **self.RULES}, **self.params)
+            check({**COMMON_RULES, **self.RULES}, **self.params)
             self.check_options()
         if isinstance(self.params.get("random_state"), np.random.Generator):
             # Drawn once, so that the plot is the same each time that it is shown.
@@ -114,13 +109,8 @@ class DistStat(stat):
 
     def enter(self, facet: Any, mapping: aes, constants: set[str]) -> None:
         """Begin a build, under a layer that knows the plot."""
-        self.hosted, self.flipped, self.facet, self.mapping = (
-            True,
-            False,
-            facet,
-            mapping,
-        )
-        self.names = {}
+        self.hosted, self.flipped = True, False
+        self.facet, self.mapping, self.names = facet, mapping, {}
         for name, value in compat.starting(mapping).items():
             label = value if isinstance(value, str) else getattr(value, "name", None)
             self.names[name] = name if label is None else label
@@ -129,23 +119,6 @@ class DistStat(stat):
     @property
     def fills_panels(self) -> bool:
         return isinstance(self.facet, self.FILLS)
-
-    def check_mapping(self, source: pd.DataFrame, environment: Any) -> None:
-        """Answer a misspelt column with the nearest one, not with Python's error."""
-        for value in compat.starting(self.mapping).values():
-            if (
-                isinstance(value, str)
-                and value not in source
-                and len(source.columns) > 1
-            ):
-                try:
-                    if value.isidentifier():
-                        environment.eval(value)
-                    else:
-                        compile(value.strip(), "<mapping>", "eval")
-                except (NameError, SyntaxError):
-                    message = unknown_column(value, source.columns.drop("PANEL"))
-                    raise PlotnineError(f"{self.who}: {message}") from None
 
     def read(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
         """The rows to work on: checked, complete, and of positive weight."""
@@ -237,23 +210,11 @@ class DistStat(stat):
             if axis in data and isinstance(getattr(scales, axis), scale_discrete)
         ]
         for axis in discrete:  # as categories again, so that they are not values
-            if len(layout.panel_scales_x) + len(layout.panel_scales_y) == 2:
-                levels = dict(enumerate(getattr(scales, axis).final_limits, start=1))
-                data[f"_{axis}"], data[axis] = data[axis], data[axis].map(levels)
-            else:
-                data[f"_{axis}"] = data[axis]
-            data[axis] = data[axis].astype("category")
+            levels = dict(enumerate(getattr(scales, axis).final_limits, start=1))
+            data[f"_{axis}"] = data[axis]
+            data[axis] = data[axis].map(levels).fillna(data[axis]).astype("category")
         self.unhosted_scales = scales
         data = self.read(data, data)
         for axis in discrete:
             data[axis] = data.pop(f"_{axis}")
         return data
-
-
-def reject_unknown(who: str, given: Mapping[str, Any], stat: Any, geom: Any) -> None:
-    """Answer a misspelt option at once, with the nearest one."""
-    options = {*stat.DEFAULT_PARAMS, *geom.DEFAULT_PARAMS, *documentation.LAYER_PARAMS}
-    valid = options | stat.aesthetics() | geom.aesthetics()
-    for name in given:
-        if name.replace("colour", "color") not in valid | {"mapping", "data", "stat"}:
-            raise PlotnineError(f"{who}: {unknown('option', name, sorted(valid))}")

@@ -49,9 +49,9 @@ class scale_fill_copula(scale_continuous[Any]):
     ... )
     """
 
-    _aesthetics = ["fill"]
     measure: InitVar[str] = "normalized"
     _: KW_ONLY
+    aesthetics: Any = ("fill",)
     guide: Any = "colorbar"
     na_value: str = "#7F7F7F"
 
@@ -85,7 +85,8 @@ def _shades(colors: tuple[str, ...]) -> list[str]:
 class scale_color_copula(scale_fill_copula):
     """The colours of `scale_fill_copula`, for `color`."""
 
-    _aesthetics = ["color"]  # type: ignore[list-item]
+    _: KW_ONLY
+    aesthetics: Any = ("color",)
 
 
 class scale_colour_copula(scale_color_copula):

@@ -39,9 +39,9 @@ class scale_color_mixdecomp(scale_discrete):
     >>> plot = bills + stat_mixdecomp() + scale_color_mixdecomp("paper")
     """
 
-    _aesthetics = ["color"]
     palette: InitVar[str] = "safe"
     _: KW_ONLY
+    aesthetics: Any = ("color",)
     guide: Any = "legend"
     na_value: str = "#7F7F7F"
 
@@ -56,7 +56,8 @@ class scale_color_mixdecomp(scale_discrete):
 class scale_fill_mixdecomp(scale_color_mixdecomp):
     """The colours of `scale_color_mixdecomp`, for `fill`."""
 
-    _aesthetics = ["fill"]  # type: ignore[list-item]
+    _: KW_ONLY
+    aesthetics: Any = ("fill",)
 
 
 class scale_colour_mixdecomp(scale_color_mixdecomp):

@@ -5,12 +5,11 @@ from typing import Any
 import pandas as pd
 
 from ..estimators import pareto
-from ..estimators.errors import DegenerateError
 from ..grammar.columns import column_of, is_missing, numbers_of, time_kind
 from ..grammar.default_scales import Axis
 from ..grammar.limits import visible_range
-from ..grammar.messages import PlotnineError, warn
-from ..grammar.one_variable import GroupStat
+from ..grammar.messages import PlotnineError
+from ..grammar.one_variable import Group, GroupStat
 from ..grammar.panels import PairsFacet
 
 
@@ -85,7 +84,7 @@ class stat_diagonal(GroupStat):
         return dict.fromkeys("xy", (self._time, {})) if self._time else {}
 
     def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        parts = []
+        groups = []
         for panel, i, _ in self.facet.pairs(layout.layout, diagonal=True):
             rows = data.drop(columns=self._columns).assign(
                 x=data[self._columns[i]], PANEL=panel
@@ -94,21 +93,17 @@ class stat_diagonal(GroupStat):
             rows = rows[~is_missing(rows["x"])]
             for scale in (scales.x, scales.y):
                 rows = rows[rows["x"].between(*visible_range(scale))]
-            for group in self.groups(rows) if len(rows) else []:
-                try:
-                    estimate = pareto.pareto_density(
-                        group.sample.values,
-                        weights=group.sample.weights,
-                        **self.options("spread_ties"),
-                    )
-                except DegenerateError:
-                    name = self.group_name(group, layout)
-                    warn(f"{self.who}: Skipped {name}, whose values are constant.")
-                    continue
-                # y is not drawn: it gives the row's scale the variable's range.
-                grid, density = estimate.grid, estimate.density
-                parts.append((group, {"x": grid, "y": grid, "density": density}))
+            groups += self.groups(rows) if len(rows) else []
         return {
             panel: frame.assign(scaled=frame["density"] / frame["density"].max())
-            for panel, frame in self.assemble(parts).items()
+            for panel, frame in self.estimate_each(groups, layout, self._curve).items()
         }
+
+    def _curve(self, group: Group) -> dict[str, Any]:
+        estimate = pareto.pareto_density(
+            group.sample.values,
+            weights=group.sample.weights,
+            **self.options("spread_ties"),
+        )
+        # y is not drawn: it gives the row's scale the variable's range.
+        return {"x": estimate.grid, "y": estimate.grid, "density": estimate.density}

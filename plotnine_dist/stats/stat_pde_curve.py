@@ -6,10 +6,8 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators import pareto
-from ..estimators.errors import DegenerateError
 from ..grammar.compat import calculated
 from ..grammar.limits import on_scale
-from ..grammar.messages import warn
 from ..grammar.one_variable import Group, GroupStat
 
 
@@ -70,14 +68,8 @@ class stat_pde_curve(GroupStat):
     VALUES = "x"
 
     def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        parts = []
-        for group in self.groups(data):
-            try:
-                parts.append((group, self._columns(group, layout)))
-            except DegenerateError:
-                name = self.group_name(group, layout)
-                warn(f"{self.who}: Skipped {name}, whose values are constant.")
-        return self.assemble(parts)
+        groups = self.groups(data)
+        return self.estimate_each(groups, layout, lambda g: self._columns(g, layout))
 
     def _columns(self, group: Group, layout: Any) -> dict[str, Any]:
         estimate = pareto.pareto_density(

@@ -120,7 +120,7 @@ def normal_outline(sample: Sample, at: Array, *, always: bool) -> Array | None:
         data = distinct(sample)
         which = np.searchsorted(data.cumulative[1:-1], marks * data.cumulative[-1])
         fit = describe_shape(data.values[which])
-    if not fit.robust_sd:
+    if not fit.robust_sd or (not always and fit.shape == "multimodal"):
         return None
     return scipy.stats.norm.pdf(at, fit.robust_mean, fit.robust_sd)
 

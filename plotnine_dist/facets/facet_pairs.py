@@ -14,6 +14,7 @@ from plotnine.scales.scale_continuous import scale_continuous
 from ..estimators.rules import check, one_of
 from ..grammar.columns import as_values, column_of, names_rule, time_kind
 from ..grammar.compat import trained_range, transform_of
+from ..grammar.default_scales import compact_labels
 from ..grammar.messages import PlotnineError, as_typed, user_errors
 from ..grammar.panels import PairsFacet
 from ..grammar.sizing import has_default_size, suggest_size
@@ -132,6 +133,7 @@ class facet_pairs(PairsFacet, facet_grid):
             )
         if transform == "identity_trans" and scale.breaks is True:
             scale.breaks = _few_breaks
+            scale.labels = compact_labels if scale.labels is True else scale.labels
         return super().init_scales(layout, x_scale and scale, y_scale and scale)
 
     def train_position_scales(self, layout: Any, layers: Any) -> Any:

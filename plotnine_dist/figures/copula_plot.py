@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from plotnine import element_text, ggplot, labs, theme
-from plotnine.composition import plot_spacer
 
 from ..estimators.copula import MEASURES
 from ..facets.facet_pairs import facet_pairs
@@ -54,7 +55,8 @@ def copula_plot(
     Returns
     -------
     ggplot or composition
-        For two variables a plotnine composition, to which ``&`` adds a theme.
+        For two variables a plotnine composition: ``&`` adds a theme to all its views,
+        and an index picks one.
 
     Examples
     --------
@@ -99,7 +101,11 @@ def _five_views(base: ggplot, ties: str, options: dict[str, Any]) -> Any:
         **{f"{m} map": plot for m, plot in maps.items()},
     }
     style = theme(
-        figure_size=(11.5, 6.2), aspect_ratio=1, plot_title=element_text(size=11)
+        figure_size=(12.5, 3.7),
+        plot_title=element_text(size=11),
+        legend_position="bottom",
+        legend_title_position="top",
     )
-    a, b, c, d, e = (view + labs(title=title) + style for title, view in views.items())
-    return (a | b | plot_spacer()) / (c | d | e)
+    return reduce(
+        or_, (view + labs(title=name) + style for name, view in views.items())
+    )

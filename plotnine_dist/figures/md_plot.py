@@ -25,8 +25,9 @@ from ..estimators.rules import FLAG, NONE, one_of
 from ..estimators.samples import Array
 from ..estimators.scaling import SCALINGS, inverse_signed_log, rescale, signed_log
 from ..geoms.geom_mirrored import geom_mirrored
-from ..grammar.columns import as_floats, time_kind
-from ..grammar.messages import PlotnineError, as_typed
+from ..grammar.columns import as_floats, is_missing, time_kind
+from ..grammar.default_scales import compact_labels
+from ..grammar.messages import PlotnineError, as_typed, listing, warn
 from ..grammar.sizing import suggest_size
 from ..grammar.wide import numeric_columns, split_off_weights
 from .common import check_arguments
@@ -68,10 +69,11 @@ def md_plot(
     variables : list, optional
         The columns to draw; by default all numeric ones.
     ordering : str
-        "shape" (skewed right, skewed left, unimodal, multimodal; the most pronounced
-        first in each), "columns", "alphabetical", or in rising order of "average",
-        "spread", "bimodality" (the dip) or "statistics" (the evidence of the dip and
-        skewness tests together). It is judged on the values as scaled.
+        "shape" (convex or skewed right, concave or skewed left, unimodal,
+        multimodal; the most pronounced first in each), "columns", "alphabetical", or in
+        rising order of "average", "spread", "bimodality" (the dip) or "statistics" (the
+        evidence of the dip and skewness tests together). It is judged on the values as
+        scaled.
     scaling : str, optional
         "percent" (minimum 0, maximum 100), "robust" (1% quantile 0, 99% quantile 1),
         "complete_robust" (robust, centred on the median and capped at -1 and 1), or
@@ -130,12 +132,15 @@ def md_plot(
             np.concatenate([weights[:n] for n in sizes]),
             "weight",
         )
+    long = _complete(long, columns, options.get("na_rm", False))
     if scaling == "log":
         options.setdefault("gaussian", False)
     plot = ggplot(long, mapping) + geom_mirrored(**options)
     plot += labs(x="", y=_AXIS_TITLES.get(scaling or "", "value"))
     if scaling == "log":
         plot += scale_y_continuous(trans=_signed_log_trans())
+    elif long["value"].dtype == float and long["value"].abs().max() >= 1e7:
+        plot += scale_y_continuous(labels=compact_labels)
     if shared_axis is None:
         shared_axis = bool(scaling) or _fit_one_axis(shown)
     return _arranged(plot, labels, shared_axis or not len(long))
@@ -151,6 +156,20 @@ def _values(columns: list[pd.Series], shown: list[Array], scaling: str | None) -
             'apart, or set `scaling="percent"`.'
         )
     return pd.concat(columns or [pd.Series(dtype=float)], ignore_index=True)
+
+
+def _complete(
+    long: pd.DataFrame, columns: dict[Hashable, pd.Series], na_rm: bool
+) -> pd.DataFrame:
+    """Drop missing values here, where their columns still have their names."""
+    missing = is_missing(long["value"])
+    if missing.any() and not na_rm:
+        names = [name for name, column in columns.items() if is_missing(column).any()]
+        warn(
+            f"md_plot: Removed {missing.sum()} missing or infinite values, "
+            f"in {listing(names)}."
+        )
+    return long[~missing].reset_index(drop=True) if missing.any() else long
 
 
 def _fit_one_axis(samples: list[Array]) -> bool:
@@ -174,7 +193,7 @@ def _arranged(plot: ggplot, labels: list[str], shared_axis: bool) -> ggplot:
             panel_spacing_y=0.12 / max(2.2 * nrow, 4)
         )  # a share of the figure
         suggest_size(
-            plot, max(ncol * (0.6 + max(longest - 0.3, 1)), 6.4), max(2.2 * nrow, 4)
+            plot, max(ncol * (0.7 + max(longest, 0.9)), 6.4), max(2.2 * nrow, 4)
         )
         return plot
     width = float(np.clip(1 + 0.5 * n, 6.4, 24))

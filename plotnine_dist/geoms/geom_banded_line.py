@@ -35,15 +35,14 @@ class geom_banded_line(DistGeom):
         return data.assign(yend=0.0)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        groups = list(each_group(data))
+        groups, stacked = list(each_group(data)), "stacked" in data
         for rows, first in groups:
             x, around = rows["x"], np.append(rows["x"], rows["x"][::-1])
             if self._filled:
                 fill = rgba(first["fill"], first["alpha"])
-                canvas.add(
-                    around, np.append(rows["y"], self._floor(canvas) + 0 * x), fill
-                )
-            if "ymin" in rows:
+                floor = rows["ymin"] if stacked else self._floor(canvas) + 0 * x
+                canvas.add(around, np.append(rows["y"], floor[::-1]), fill)
+            if "ymin" in rows and not stacked:
                 low, high = canvas.ranges.y  # where a scale's limits cut the band
                 band = np.append(
                     np.nan_to_num(rows["ymin"], nan=low, neginf=low),

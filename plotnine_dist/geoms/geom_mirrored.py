@@ -109,8 +109,7 @@ class _Shape:
     def add_lines(self, canvas: Canvas, gaussian: Array) -> None:
         size = self.first["size"]
         for side in self._sides("gaussian_width"):
-            # A normal that is far too narrow for the data must not cover a neighbour.
-            width = np.minimum(self.rows["gaussian_width"], 1.1)
+            width = self.rows["gaussian_width"]
             canvas.add(self._x(side, width), self.y, edge=gaussian, size=max(size, 0.6))
         edge = self.edge if self.edge[3] else rgba(_INK)
         for i in np.flatnonzero(self.rows["part"] == "quantile"):

@@ -128,10 +128,15 @@ def text_example(column: pd.Series) -> object:
 
 def not_numbers(column: pd.Series, name: object) -> PlotnineError:
     kind = "categories" if isinstance(column.dtype, pd.CategoricalDtype) else "text"
+    fix = (
+        "Convert it with `pandas.to_numeric`, or read the file with the right "
+        "`decimal`, `thousands` or `na_values`."
+    )
+    if not column.dropna().head(200).astype(str).str.contains(r"\d").any():
+        fix = "Use a numeric column; the rank-based layers take ordered categories too."
     return PlotnineError(
         f"Column {name!r} holds {kind}, such as {text_example(column)!r}, where "
-        "numbers are needed. Convert it with `pandas.to_numeric`, or read the file "
-        "with the right `decimal`, `thousands` or `na_values`."
+        f"numbers are needed. {fix}"
     )
 
 

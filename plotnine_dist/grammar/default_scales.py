@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from mizani.labels import label_number
 from mizani.palettes import cmap_d_pal
 from plotnine import scale_color_hue, scale_fill_hue
 from plotnine.scales.scale_discrete import scale_discrete
@@ -16,10 +18,10 @@ _SAFE = [
     "#E69F00",
     "#009E73",
     "#CC79A7",
-    "#56B4E9",
     VERMILION,
-    "#F0E442",
     "#666666",
+    "#56B4E9",
+    "#F0E442",
 ]
 
 #: A position scale's kind and arguments, for either axis.
@@ -54,3 +56,15 @@ def replace_hues(scales: Any, aesthetic: str) -> None:
 def put(scales: Any, scale: Any) -> None:
     """Add a scale in place of any automatic one, without plotnine's warning."""
     scales[:] = [s for s in scales if scale.aesthetics[0] not in s.aesthetics] + [scale]
+
+
+def compact_labels(breaks: Any) -> list[str]:
+    """Tick labels for a small panel: 1.2e13, where the plain ones are far longer."""
+    plain = list(label_number()(breaks))
+    short = [
+        np.format_float_scientific(b, 12, trim="-", exp_digits=1).replace("+", "")
+        if b
+        else "0"
+        for b in breaks
+    ]
+    return short if len("".join(plain)) > 1.6 * len("".join(short)) else plain

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 from plotnine import (
     aes,
@@ -17,6 +18,7 @@ from plotnine import (
     position_dodge,
     position_jitter,
     position_nudge,
+    position_stack,
 )
 from plotnine.layer import layer
 
@@ -49,6 +51,7 @@ class DistLayer(layer):
         self.mapping = aes(**{k: v for k, v in self.mapping.items() if k not in unused})
         self.users_scales = set(plot.scales.input())
         self.stat.enter(plot.facet, self.mapping, set(self.geom.aes_params))
+        self.stat.position = self.position
         if self.stat.fills_panels:
             self.data = self.data.assign(**{ONCE: True})
 
@@ -72,7 +75,9 @@ class DistLayer(layer):
         if len(self.data):
             plot_defaults.add_computed_scales(plot, self, self.users_scales)
             plot_defaults.add_labels(plot, self.stat)
-        super().map_statistic(plot)
+            plot_defaults.check_rank_axes(plot, self.stat)
+        with np.errstate(divide="ignore"):  # a computed 0 may lie on a log axis
+            super().map_statistic(plot)
         for aesthetic in {"color", "fill"} & set(self.data) - self.users_scales:
             default_scales.replace_hues(plot.scales, aesthetic)
 
@@ -96,6 +101,8 @@ class DistLayer(layer):
         with self._upright():
             if not (self.stat.SLOTTED and isinstance(self.position, position_dodge)):
                 place(layout)
+                if isinstance(self.position, position_stack):
+                    self.data["stacked"] = True  # ymin and ymax are then no band
             elif self.geom.params.get("style") != "split":
                 self.data = dodge_slots(self.data, dodge)
 

@@ -1,17 +1,17 @@
-"""Giving a plot a stat's scales and titles, wherever the user left them open."""
+"""Giving a plot a stat's scales and titles, and finding what clashes with them."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from plotnine import aes, ggplot
+from plotnine import aes, ggplot, scale_color_manual
 from plotnine.scales.scale_discrete import scale_discrete
 
 from . import compat
 from .columns import is_discrete, levels_of
-from .default_scales import put
-from .messages import PlotnineError, as_typed
+from .default_scales import UNIT_AXIS, put
+from .messages import PlotnineError, as_typed, listing, warn
 from .orientation import transpose_keys
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ def add_computed_scales(plot: ggplot, layer: Any, users_scales: set[Any]) -> Non
                 raise _clash(_name(layer), _name(other), aesthetic)
         if aesthetic in users_scales:
             _lend_labels(scale, plot.scales.get_scales(aesthetic))
+            _check_keys(_name(layer), scale, plot.scales.get_scales(aesthetic))
         else:
             put(plot.scales, scale)
 
@@ -54,6 +55,33 @@ def add_labels(plot: ggplot, stat: DistStat) -> None:
         automatic = [None, *(getattr(titles, name, None) for titles in made_up)]
         if getattr(plot.labels, name, "no title") in automatic:
             setattr(plot.labels, name, label)
+
+
+def check_rank_axes(plot: ggplot, stat: DistStat) -> None:
+    """Warn if a stock layer puts the user's values on axes that show ranks."""
+    axes = [
+        a for a, s in _oriented(stat, stat.position_scales()).items() if s is UNIT_AXIS
+    ]
+    for layer in plot.layers:
+        for axis in [] if _is_hosted(layer) else axes:
+            values = layer.data.get(axis, pd.Series(dtype=float))
+            if values.dtype.kind in "if" and values.abs().max() > 1.5:
+                warn(
+                    f"{stat.who} draws ranks from 0 to 1, but {_name(layer)} puts "
+                    "other values on the same axes. For points at their ranks, use "
+                    "`stat_pseudo_obs()`."
+                )
+                return
+
+
+def _check_keys(who: str, default: Any, users: Any) -> None:
+    if isinstance(users, scale_color_manual) and isinstance(default, scale_discrete):
+        values = users.palette(0)
+        if isinstance(values, dict) and not set(default.final_limits) <= set(values):
+            warn(
+                f"{who}: The scale's `values` need the keys "
+                f"{listing(default.final_limits)}; they have {listing(values)}."
+            )
 
 
 def _oriented(stat: DistStat, upright: dict[str, Any]) -> dict[str, Any]:

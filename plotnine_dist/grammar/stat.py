@@ -45,6 +45,7 @@ class DistStat(stat):
     hosted = False
     flipped = False
     facet: Any = None
+    position: Any = None
     mapping: Mapping[str, Any] = {}
     #: What the user calls each column of the data.
     names: dict[str, Any]

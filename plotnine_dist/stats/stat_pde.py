@@ -195,7 +195,11 @@ class stat_pde(SlotStat):
 
         scale = self.params["scale"]
         size = frame["n"] if scale == "count" else 1
-        widest = frame[["density", "density_high"]].max(axis=1) * size
+        # The normal may reach into the gap between slots, but no further.
+        curves = frame[["density", "density_high"]].assign(
+            normal=frame["gaussian"] / 1.1
+        )
+        widest = curves.max(axis=1) * size
         unit = (peak(widest) if scale == "width" else widest.max()) / size
         frame = frame.assign(
             **{width: frame[density] / unit for density, width in _WIDTHS.items()},

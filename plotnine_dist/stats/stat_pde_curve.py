@@ -2,8 +2,9 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from plotnine import after_stat
+from plotnine import after_stat, position_fill, position_stack
 
 from ..estimators import pareto
 from ..grammar.compat import calculated
@@ -69,7 +70,26 @@ class stat_pde_curve(GroupStat):
 
     def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
         groups = self.groups(data)
-        return self.estimate_each(groups, layout, lambda g: self._columns(g, layout))
+        panels = self.estimate_each(groups, layout, lambda g: self._columns(g, layout))
+        if not isinstance(self.position, position_stack):
+            return panels
+        if self.params["band"]:
+            raise ValueError("Stacked curves cannot have a `band`. Leave out one.")
+        return {panel: self._on_one_grid(frame) for panel, frame in panels.items()}
+
+    def _on_one_grid(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The curves at the same points, which a position needs to stack them."""
+        x, curves = np.unique(frame["x"]), []
+        for _, rows in frame.groupby("group"):
+            heights = {
+                name: np.interp(x, rows["x"], rows[name], left=0, right=0)
+                for name in ("density", "scaled", "count")
+            }
+            curves.append(rows.iloc[np.zeros(len(x), int)].assign(x=x, **heights))
+        stacked = pd.concat(curves, ignore_index=True)
+        if isinstance(self.position, position_fill):  # no data, no shares
+            return stacked[stacked.groupby("x")["density"].transform("any")]
+        return stacked
 
     def _columns(self, group: Group, layout: Any) -> dict[str, Any]:
         estimate = pareto.pareto_density(

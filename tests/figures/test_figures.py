@@ -42,8 +42,8 @@ FIGURES = {
     ),
     # Of the five views: the first, or with `level` the first map.
     "copula_plot": lambda t, a="a", **o: copula_plot(t, [a, "b"], resolution=9, **o)[
-        "level" in o
-    ][0],
+        2 * ("level" in o)
+    ],
     "copula_matrix": lambda t, a="a", **o: copula_plot(
         t, [a, "b", "w"], resolution=9, **o
     ),
@@ -80,7 +80,7 @@ def test_weights_missing_rows_and_no_rows(figure):
     with messages() as found:
         draw(figure(data.assign(a=data["a"].where(data.index > 2))))
     assert len(found) == 1
-    assert "Removed 3 rows" in found[0]
+    assert "Removed 3 " in found[0]
     assert not any(ax.images for ax in draw(figure(data.head(0))).axes)
 
 

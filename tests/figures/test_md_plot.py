@@ -119,7 +119,7 @@ def test_nothing_is_left_out_in_silence():
         sizes = layer_data(md_plot(data, ordering="columns")).groupby("x")["n"].first()
     assert sizes.tolist() == [1997, 2000, 2000, 2000, 2000]
     assert all(part in found[0] for part in ("'text'", "'1,5'", "'empty'", "'day'"))
-    assert "Removed 3 rows" in found[1]
+    assert "Removed 3 missing or infinite values, in 'two'" in found[1]
     with pytest.raises(PlotnineError, match="'text' holds text"):
         md_plot(data, ["two", "text"])
     with pytest.raises(PlotnineError, match="Several columns"):
@@ -146,3 +146,14 @@ def test_shape_table_has_a_row_for_each_column():
     assert list(found.index) == list(WIDE)
     assert found.loc["mild"].to_dict() == vars(describe_shape(WIDE["mild"]))
     assert found.loc["strong", "n"] == (WIDE["strong"] <= 12).sum()
+
+
+def test_huge_values_get_short_tick_labels():
+    ax = draw(md_plot({"gdp": 2e13 * P})).axes[0]
+    assert [t.get_text() for t in ax.get_yticklabels()] == [
+        "0",
+        "5e12",
+        "1e13",
+        "1.5e13",
+        "2e13",
+    ]

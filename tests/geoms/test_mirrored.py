@@ -208,3 +208,23 @@ def test_the_curves_band_follows_what_is_drawn():
     )
     for name in ("y", "ymin", "ymax"):
         np.testing.assert_allclose(counts[name], np.sqrt(1000 * plain[name]))
+
+
+@pytest.mark.parametrize("position", ["stack", "fill"])
+def test_curves_stack_and_fill(position):
+    data = pd.DataFrame(
+        {"v": np.r_[NORMAL, NORMAL + 1, NORMAL + 20], "g": np.repeat(list("abc"), 1000)}
+    )
+    plot = ggplot(data, aes("v", fill="g")) + stat_pde_curve(position=position)
+    top = layer_data(plot).groupby("x")["ymax"].max()
+    total = sum(norm.pdf(top.index, mean) for mean in (0, 1, 20))
+    np.testing.assert_allclose(top, total if position == "stack" else 1, atol=0.03)
+    assert len(vertices(draw(plot).axes[0])) == 3
+
+
+def test_a_narrow_normal_is_whole_and_keeps_clear_of_its_neighbour():
+    data = layer_data(plot_of({"a": norm.cdf(NORMAL)}, gaussian=True))
+    assert data["gaussian_width"].max() == pytest.approx(1.1)
+    np.testing.assert_allclose(
+        data["gaussian_width"] / data["violinwidth"], data["gaussian"] / data["density"]
+    )

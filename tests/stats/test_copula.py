@@ -195,3 +195,13 @@ def test_level_blanks_cells_and_states_p():
         data["value"], data["normalized"] * data["significant"]
     )
     assert "p = 0.005" in texts(BASE + stat_copula_heat(level=0.95))
+
+
+def test_raw_points_on_rank_axes_get_a_warning():
+    with messages() as found:
+        layer_data(BASE + stat_copula_heat() + geom_point())
+    assert "stat_pseudo_obs" in found[0]
+
+
+def test_a_log_axis_of_ranks_draws_without_a_warning():
+    assert draw(BASE + stat_copula_heat(resolution=9) + scale_x_log10()).axes[0].images

@@ -156,3 +156,9 @@ def test_mixdensity_curves_recombine_to_the_samples(which):
     assert not parts["excess"]["y"].to_numpy()[f0 > f1].any()
     f1, f0 = (kde(level, share["old"]["x"]) for level in ("old", "new"))
     np.testing.assert_allclose(share["old"]["y"], f1 / (f1 + f0), atol=1e-6)
+
+
+def test_a_manual_scale_with_other_keys_is_told_the_right_ones():
+    with messages() as found:
+        layer_data(mixture() + scale_color_manual({"old": "red", "new": "blue"}))
+    assert "keys 'excess', 'deficit', 'common'" in found[0]

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from .errors import DegenerateError
 from .rules import NONE, PROPORTION, RANDOM_STATE, RESAMPLES, RandomState
 from .samples import Array, Sample
 
@@ -77,7 +79,13 @@ def bootstrap_band(
     rng = np.random.default_rng(random_state)
     curves = []
     with progress_bar(n_resamples, "bootstrap") as bar:
-        for _ in range(n_resamples):
-            curves.append(estimate(rng))
-            bar.update()
+        for _ in range(100 * n_resamples):
+            # A resample of a rare value may be constant; another is drawn instead.
+            with suppress(DegenerateError):
+                curves.append(estimate(rng))
+                bar.update()
+            if len(curves) == n_resamples:
+                break
+        else:
+            raise DegenerateError("Too few rows for a `band`.")
     return np.quantile(curves, [(1 - band) / 2, (1 + band) / 2], axis=0)

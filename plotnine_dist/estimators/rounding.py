@@ -70,6 +70,13 @@ def spread_evenly(data: Distinct) -> Array:
     return low + place * (high - low)
 
 
+def unrounded(sample: Sample) -> Sample:
+    """The sample with its ties spread, within its own range."""
+    spread = spread_evenly(distinct(sample))
+    ordered = sample.take(np.argsort(sample.values, kind="stable"))
+    return Sample(np.clip(spread, *ordered.values[[0, -1]]), ordered.weights)
+
+
 def find_lattice(groups: list[Array]) -> tuple[float, float] | None:
     """A point and the step of the lattice on which nine rows in ten lie, if any."""
     # A few thousand rows rule out continuous data without a full sort.

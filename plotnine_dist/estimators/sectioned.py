@@ -127,7 +127,7 @@ def check_bins(bins: int | None, binwidth: float | None) -> None:
 def _edges(groups: list[Array], bins: int | None, binwidth: float | None) -> Array:
     low, high = min(x.min() for x in groups), max(x.max() for x in groups)
     if low == high:
-        half = (binwidth or abs(low) / DEFAULT_BINS or 1) / 2
+        half = (binwidth or max(abs(low) * 1e-10, 1)) / 2
         return np.array([low - half, low + half])
     origin, step = (find_lattice(groups) if bins is None else None) or (0, 0)
     if step and (binwidth is None or binwidth >= step * (1 - 1e-9)):

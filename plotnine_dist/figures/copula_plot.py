@@ -11,12 +11,11 @@ from plotnine import element_text, ggplot, labs, theme
 
 from ..estimators.copula import MEASURES
 from ..facets.facet_pairs import facet_pairs
-from ..grammar.messages import PlotnineError
 from ..stats.stat_copula_heat import stat_copula_heat
 from ..stats.stat_copula_points import stat_copula_points
 from ..stats.stat_dependence import stat_dependence
 from ..stats.stat_pseudo_obs import stat_pseudo_obs
-from .common import base_plot, table_with
+from .common import base_plot, refuse, table_with
 
 #: The cells along one side of a whole matrix; more would not show.
 _MATRIX_CELLS = 500
@@ -69,11 +68,7 @@ def copula_plot(
         heat = stat_copula_heat(**options)
         plot = base_plot(frame, weight=weight) + heat + stat_dependence(na_rm=True)
         return plot + matrix
-    if "measure" in options:
-        raise PlotnineError(
-            "copula_plot: Two variables show every `measure`. For one alone, use "
-            "`stat_copula_heat`."
-        )
+    refuse("copula_plot", options, "measure", "two variables show all three")
     x, y = matrix.variables
     return _five_views(base_plot(frame, x=x, y=y, weight=weight), ties, options)
 

@@ -30,7 +30,7 @@ from ..grammar.default_scales import compact_labels
 from ..grammar.messages import PlotnineError, as_typed, listing, warn
 from ..grammar.sizing import suggest_size
 from ..grammar.wide import numeric_columns, split_off_weights
-from .common import check_arguments
+from .common import check_arguments, refuse
 
 RULES = {
     **orderings.RULES,
@@ -98,6 +98,7 @@ def md_plot(
     check_arguments(
         "md_plot", RULES, ordering=ordering, scaling=scaling, shared_axis=shared_axis
     )
+    refuse("md_plot", options, "orientation", "add `coord_flip()` to turn it")
     frame, weights = split_off_weights("md_plot", data, variables, weight)
     columns = numeric_columns("md_plot", frame, variables)
     # What pads a dict's columns to one length is not the user's missing data.

@@ -18,7 +18,7 @@ from ..grammar.messages import level_text, p_value_text
 from ..scales.ratios import ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..stats.stat_pde_curve import stat_pde_curve
-from .common import base_plot, table_with, two_levels
+from .common import base_plot, refuse, table_with, two_levels
 
 
 def reldens_diagnostic(
@@ -51,6 +51,7 @@ def reldens_diagnostic(
     --------
     >>> plot = reldens_diagnostic(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
+    refuse("reldens_diagnostic", options, "component", "it checks the overall one")
     names = facet_pairs(variables).variables
     frame = table_with(data, names)
     levels = two_levels("reldens_diagnostic", frame, compare, options)

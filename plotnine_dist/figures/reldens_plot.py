@@ -20,7 +20,14 @@ from ..grammar.columns import as_values, column_of
 from ..grammar.memory import Memory
 from ..grammar.messages import PlotnineError, unknown
 from ..stats.stat_knn_reldens import stat_knn_reldens
-from .common import base_plot, check_arguments, sample_labels, table_with, two_levels
+from .common import (
+    base_plot,
+    check_arguments,
+    refuse,
+    sample_labels,
+    table_with,
+    two_levels,
+)
 
 
 def reldens_plot(
@@ -111,6 +118,7 @@ def reldens_sequence(
     check_arguments(
         "reldens_sequence", rules, sequence=sequence, random_state=random_state
     )
+    refuse("reldens_sequence", options, "component", "pick one from its result")
     options |= {"alpha_scope": alpha_scope, "random_state": fixed_seed(random_state)}
     memory, plots = Memory(), {}
     for component in SEQUENCES[sequence]:

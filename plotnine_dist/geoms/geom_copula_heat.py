@@ -24,6 +24,9 @@ class geom_copula_heat(DistGeom):
     DEFAULT_AES = {"alpha": 1, "fill": "#333333"}
     DEFAULT_PARAMS = params_for(stat_copula_heat)
 
+    def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
+        return data.dropna(subset=list(self.REQUIRED_AES))  # cells beyond the limits
+
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         corners = canvas.locate(data[["xmin", "xmax"]], data[["ymin", "ymax"]])
         corners = np.sort(corners, axis=1)

@@ -10,9 +10,12 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from ..estimators.rules import MAX_VARIABLES, Rule
-from ..estimators.samples import Array
-from .messages import PlotnineError
+from ..estimators.samples import Array, as_weights
+from .messages import PlotnineError, user_errors
 from .misread import unknown_column
+
+#: A layer numbers the user's rows in this column, before a facet's margins copy them.
+ROW = "_row"
 
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
 #: A number as people type it: with a unit, a currency, or other separators.
@@ -48,12 +51,14 @@ def as_frame(data: Any) -> pd.DataFrame:
     )
 
 
+def users_columns(data: pd.DataFrame) -> pd.Index:
+    return data.columns.drop(["PANEL", ROW], errors="ignore")
+
+
 def column_of(data: pd.DataFrame, name: Hashable) -> pd.Series:
     """The column of this name, as a plain type. The name is never evaluated."""
     if name not in data.columns:
-        raise PlotnineError(
-            unknown_column(name, data.columns.drop("PANEL", errors="ignore"))
-        )
+        raise PlotnineError(unknown_column(name, users_columns(data)))
     column = data[name]
     if isinstance(column, pd.DataFrame):
         raise PlotnineError(f"Several columns are named {name!r}. Rename them.")
@@ -158,6 +163,13 @@ def as_values(column: pd.Series, name: object, *, ordinal: bool = False) -> pd.S
     ):
         raise not_numbers(column, name)
     return pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
+
+
+def check_weights(who: str, name: object, weights: Array) -> None:
+    """Refuse negative or all-zero weights. Missing ones only drop their rows."""
+    known = weights[np.isfinite(weights)]
+    with user_errors(f"{who}, weight={name!r}"):
+        as_weights(known, len(known))
 
 
 def as_floats(values: pd.Series) -> pd.Series:

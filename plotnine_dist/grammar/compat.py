@@ -48,6 +48,10 @@ def evaluate_start(mapping: aes, data: pd.DataFrame, environment: Any) -> pd.Dat
     return evaluate(mapping._starting, data, environment)
 
 
+def evaluate_one(expression: Any, data: pd.DataFrame, environment: Any) -> pd.Series:
+    return evaluate({"value": expression}, data, environment)["value"]
+
+
 def starting(mapping: Mapping[str, Any]) -> dict[str, Any]:
     return aes(**mapping)._starting
 

@@ -43,8 +43,6 @@ class JointStat(DistStat):
 
     IGNORED_AES = {"color", "fill", "group"}
     FILLS: tuple[type[FilledFacet], ...] = (PairsFacet,)
-    #: Whether only the order of the values matters.
-    ORDINAL = False
 
     #: The columns that hold the variables.
     dimensions: list[str]

@@ -23,7 +23,7 @@ from plotnine import (
 from plotnine.layer import layer
 
 from . import compat, default_scales, plot_defaults
-from .columns import is_discrete, plain
+from .columns import ROW, is_discrete, plain, users_columns
 from .dodging import dodge_slots
 from .options import reject_misspelt
 from .orientation import transpose, transposed
@@ -52,18 +52,20 @@ class DistLayer(layer):
         self.users_scales = set(plot.scales.input())
         self.stat.enter(plot.facet, self.mapping, set(self.geom.aes_params))
         self.stat.position = self.position
+        self.data = self.data.assign(**{ROW: np.arange(len(self.data))})
         if self.stat.fills_panels:
             self.data = self.data.assign(**{ONCE: True})
 
     def compute_aesthetics(self, plot: ggplot) -> None:
         source = self.data
-        columns = source.columns.drop("PANEL")
+        columns = users_columns(source)
         reject_misspelt(self.stat.who, self.mapping, columns, plot.environment)
         frame = compat.evaluate_start(self.mapping, source, plot.environment)
         columns = {name: plain(column) for name, column in frame.items()}
         frame = pd.DataFrame(columns, source.index if frame.columns.empty else None)
         frame = frame.reset_index(drop=True)
         frame["PANEL"] = source["PANEL"].array if len(source) else 1
+        frame[ROW] = source[ROW].array if len(source) else frame.index
         frame = self.stat.read(frame, source.reset_index(drop=True))
 
         plot_defaults.add_position_scales(plot, self.stat)
@@ -82,8 +84,11 @@ class DistLayer(layer):
             default_scales.replace_hues(plot.scales, aesthetic)
 
     def setup_data(self) -> None:
-        with self._upright():
+        width = self.data.get("width")
+        with self._upright(self._geom_is_turned):
             super().setup_data()
+        if width is not None and "width" not in self.data:  # dodging still needs it
+            self.data["width"] = width
 
     def compute_position(self, layout: Any) -> None:
         place = super().compute_position
@@ -98,7 +103,7 @@ class DistLayer(layer):
         ):
             place(layout)  # these name the plot's own axes
             return
-        with self._upright():
+        with self._upright(self.stat.flipped):
             if not (self.stat.SLOTTED and isinstance(self.position, position_dodge)):
                 place(layout)
                 if isinstance(self.position, position_stack):
@@ -108,15 +113,22 @@ class DistLayer(layer):
 
     def draw(self, layout: Any, coord: Any) -> None:
         if len(self.data):
-            with self._upright():
-                super().draw(layout, transposed(coord) if self.stat.flipped else coord)
+            with self._upright(turned := self._geom_is_turned):
+                super().draw(layout, transposed(coord) if turned else coord)
+
+    @property
+    def _geom_is_turned(self) -> bool:
+        """A geom whose extents the user mapped, as for a ridgeline, is not."""
+        extents = self.geom.REQUIRED_AES - {"x", "y"}
+        mapped = extents and extents <= set(compat.calculated(self.mapping))
+        return self.stat.flipped and not mapped
 
     @contextmanager
-    def _upright(self) -> Iterator[None]:
-        if self.stat.flipped:
+    def _upright(self, turned: bool) -> Iterator[None]:
+        if turned:
             self.data = transpose(self.data)
         yield
-        if self.stat.flipped:
+        if turned:
             self.data = transpose(self.data)
 
 

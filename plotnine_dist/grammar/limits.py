@@ -25,6 +25,12 @@ def visible_range(scale: Any) -> tuple[float, float]:
     return low, high
 
 
+def is_bent(scale: Any) -> bool:
+    """Whether equal steps in the data are unequal on the scale."""
+    transform = transform_of(scale)
+    return transform.domain_is_numerical and not transform.transform_is_linear
+
+
 def on_scale(scale: Any, values: Any) -> Any:
     """Computed values as positions, which plotnine takes to be transformed already."""
     with np.errstate(divide="ignore"):  # 0 lies at the foot of a log axis

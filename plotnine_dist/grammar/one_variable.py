@@ -13,14 +13,14 @@ from plotnine.scales.scale_discrete import scale_discrete
 from ..estimators.errors import DegenerateError
 from ..estimators.rules import NONE, POSITIVE
 from ..estimators.samples import Sample, as_sample
-from .columns import as_values, is_discrete
+from .columns import ROW, as_values, is_discrete
 from .default_scales import Axis
 from .messages import PlotnineError, listing, warn
 from .orientation import OPPOSITE, value_axis
 from .panels import panel_name
 from .stat import DistStat
 
-_OWN = {"PANEL", "group", "x", "y", "weight", "compare"}
+_OWN = {ROW, "PANEL", "group", "x", "y", "weight", "compare"}
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ def select_values(stat: DistStat, frame: pd.DataFrame, upright: str) -> pd.DataF
             f'{stat.who}: `orientation="{forced}"` needs the values mapped to `{axis}`.'
         )
     stat.flipped = axis != upright
+    if stat.flipped:
+        stat.require_host(f"Mapping the values to `{axis}`")
     return frame
 
 
@@ -57,8 +59,6 @@ def select_curve(stat: DistStat, frame: pd.DataFrame) -> tuple[pd.DataFrame, str
         )
     frame = select_values(stat, frame, "x")
     axis = "y" if stat.flipped else "x"
-    if stat.flipped:
-        stat.require_host("Mapping the values to `y`")
     return frame.drop(columns=OPPOSITE[axis], errors="ignore"), axis
 
 

@@ -38,7 +38,7 @@ class RankStat(JointStat):
             return
         complete = data[self.dimensions].abs() < float("inf")
         self.report_dropped(
-            int((~complete.all(axis=1)).sum()),
+            data[~complete.all(axis=1)],
             "from the panels in which they have missing or infinite values",
         )
         others = data.columns.difference(self.dimensions).tolist()

@@ -58,20 +58,24 @@ def add_labels(plot: ggplot, stat: DistStat) -> None:
 
 
 def check_rank_axes(plot: ggplot, stat: DistStat) -> None:
-    """Warn if a stock layer puts the user's values on axes that show ranks."""
+    """Warn if another layer puts the user's values on axes that show ranks."""
     axes = [
         a for a, s in _oriented(stat, stat.position_scales()).items() if s is UNIT_AXIS
     ]
     for layer in plot.layers:
-        for axis in [] if _is_hosted(layer) else axes:
-            values = layer.data.get(axis, pd.Series(dtype=float))
-            if values.dtype.kind in "if" and values.abs().max() > 1.5:
-                warn(
-                    f"{stat.who} draws ranks from 0 to 1, but {_name(layer)} puts "
-                    "other values on the same axes. For points at their ranks, use "
-                    "`stat_pseudo_obs()`."
-                )
-                return
+        if any(_has_raw_values(layer, axis) for axis in axes):
+            warn(
+                f"{stat.who} draws ranks from 0 to 1, but {_name(layer)} puts other "
+                "values on the same axes. For points at their ranks, use "
+                "`stat_pseudo_obs()`."
+            )
+
+
+def _has_raw_values(layer: Any, axis: str) -> bool:
+    if _is_hosted(layer):
+        return not layer.stat.ORDINAL
+    values = layer.data.get(axis, pd.Series(dtype=float))
+    return values.dtype.kind in "if" and values.abs().max() > 1.5
 
 
 def _check_keys(who: str, default: Any, users: Any) -> None:

@@ -14,9 +14,8 @@ from plotnine.stats.stat import stat
 
 from ..estimators.resampling import draw_seed, fixed_seed
 from ..estimators.rules import Rule, check
-from ..estimators.samples import as_weights
 from . import compat, documentation
-from .columns import as_floats, as_values, is_missing, plain
+from .columns import ROW, as_floats, as_values, check_weights, is_missing, plain
 from .default_scales import Axis
 from .layer import DistLayer
 from .messages import PlotnineError, listing, user_errors, warn
@@ -40,6 +39,8 @@ class DistStat(stat):
     FILLS: tuple[type[FilledFacet], ...] = ()
     #: Whether each group takes a slot, `width` wide, that can be dodged.
     SLOTTED = False
+    #: Whether only the order of the values matters.
+    ORDINAL = False
 
     # Set while a plot is built.
     hosted = False
@@ -125,20 +126,23 @@ class DistStat(stat):
         """The rows to work on: checked, complete, and of positive weight."""
         if not len(frame):
             return frame[["PANEL"]]
-        frame = self.select(frame, source)
+        if "weight" in frame:
+            frame = self._with_weights(frame)
+        frame = self.select(
+            frame, source.iloc[frame.index] if "weight" in frame else source
+        )
         if self.flipped:
             self.DEFAULT_AES = aes(**transpose_keys(self.DEFAULT_AES))
-        if "weight" in frame:
-            name = self.names["weight"]
-            frame = frame.assign(weight=as_floats(as_values(frame["weight"], name)))
-        needed = self.needed(frame) + ["weight"] * ("weight" in frame)
+        needed = [*self.needed(frame), "weight"]
         frame = self._drop_incomplete(frame, needed, "with missing or infinite values")
         measured = frame.columns.difference(["PANEL", "weight"])
         warn_of_totals(self.who, {self.names.get(c, c): frame[c] for c in measured})
-        if "weight" in frame:
-            with user_errors(f"{self.who}, weight={self.names['weight']!r}"):
-                frame = frame[as_weights(frame["weight"], len(frame)) > 0]
         return frame.reset_index(drop=True)
+
+    def _with_weights(self, frame: pd.DataFrame) -> pd.DataFrame:
+        weights = as_floats(as_values(frame["weight"], self.names["weight"]))
+        check_weights(self.who, self.names["weight"], weights.to_numpy())
+        return frame.assign(weight=weights)[weights != 0]
 
     # What plotnine calls.
 
@@ -155,8 +159,10 @@ class DistStat(stat):
                 by_panel = self.compute(
                     transpose(data) if self.flipped else data, layout
                 )
-        data = stack_panels(by_panel, layout)
-        return transpose(data) if self.flipped else data
+        result = stack_panels(by_panel, layout).drop(columns=ROW, errors="ignore")
+        if not len(result):  # plotnine fails on a discrete axis that is left no column
+            return result.assign(**{axis: 0.0 for axis in "xy" if axis in data})
+        return transpose(result) if self.flipped else result
 
     # Help for subclasses.
 
@@ -176,7 +182,8 @@ class DistStat(stat):
                 f'Write `{self.who}(geom="point", ...)`, with the geom that you want.'
             )
 
-    def report_dropped(self, count: int, why: str) -> None:
+    def report_dropped(self, rows: pd.DataFrame, why: str) -> None:
+        count = rows[ROW].nunique() if ROW in rows else len(rows)
         if count and not self.params["na_rm"]:
             warn(f"{self.who}: Removed {count} row{'s' * (count > 1)} {why}.")
 
@@ -188,7 +195,7 @@ class DistStat(stat):
             if (here := is_missing(frame[name])).any():
                 missing |= here
                 at_fault[self.names.get(name, name)] = True
-        self.report_dropped(int(missing.sum()), f"{why}, in {listing(at_fault)}")
+        self.report_dropped(frame[missing], f"{why}, in {listing(at_fault)}")
         return frame[~missing] if missing.any() else frame
 
     def _yield_to(self, users: set[str]) -> None:

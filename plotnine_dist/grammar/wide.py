@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.rules import NONE, check
-from ..estimators.samples import Array, as_weights
+from ..estimators.samples import Array
 from .columns import (
     as_frame,
     as_values,
+    check_weights,
     column_of,
     is_discrete,
     is_missing,
@@ -66,7 +67,5 @@ def split_off_weights(
     if weight is None:
         return frame, np.ones(len(frame))
     weights = numbers_of(frame, weight).to_numpy()
-    known = weights[np.isfinite(weights)]
-    with user_errors(f"{who}, weight={weight!r}"):
-        as_weights(known, len(known))
+    check_weights(who, weight, weights)
     return frame.drop(columns=[weight]) if variables is None else frame, weights

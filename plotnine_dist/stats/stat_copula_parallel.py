@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from plotnine import after_stat
 from plotnine.scales.scale_discrete import scale_discrete
@@ -111,12 +112,20 @@ class stat_copula_parallel(RankStat):
         self, results: dict[int, pd.DataFrame], layout: Any
     ) -> dict[int, pd.DataFrame]:
         names = [as_typed(self.names[column]) for column in self.dimensions]
-        for scale in layout.panel_scales_x:
-            if isinstance(scale, scale_discrete):
-                scale.train(
-                    pd.Series(pd.Categorical(names, list(dict.fromkeys(names))))
+        placed = super().place(results, layout)
+        if isinstance(layout.panel_scales_x[0], scale_discrete):
+            for scale in layout.panel_scales_x:
+                scale.train(pd.Series(pd.Categorical(names, names)))
+            for frame in placed.values():
+                limits = pd.Index(scale.final_limits)  # the user's may reorder the axes
+                at = (
+                    pd.Series(limits.get_indexer(names) + 1.0)
+                    .replace(0, np.nan)
+                    .to_numpy()
                 )
-        return super().place(results, layout)
+                for end in ("x", "xend"):
+                    frame[end] = at[frame[end].to_numpy(int) - 1]
+        return placed
 
     def position_scales(self) -> dict[str, Axis]:
         axis: Axis = ("continuous", {"breaks": [0, 1], "labels": ["min", "max"]})

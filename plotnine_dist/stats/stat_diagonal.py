@@ -33,7 +33,8 @@ class stat_diagonal(GroupStat):
     **Computed variables:** ``density``, and ``scaled``, with a peak of 1 in each panel.
 
     The curves fill their panel's height; the axis beside them is that of the row's
-    other panels. Each variable uses all rows in which it is present.
+    other panels. Each variable uses all rows in which it is present, and within any
+    limits of the scales.
 
     References
     ----------

@@ -71,7 +71,8 @@ class stat_pde(SlotStat):
     {orientation}
     {random_state}
     geom : str or geom
-        What draws the result.
+        What draws the result. "violin" has no fallback to points: set `min_n` and
+        `min_unique` to 0 for it.
     {layer}
 
     Notes

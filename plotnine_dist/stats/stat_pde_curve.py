@@ -7,8 +7,7 @@ import pandas as pd
 from plotnine import after_stat, position_fill, position_stack
 
 from ..estimators import pareto
-from ..grammar.compat import calculated
-from ..grammar.limits import on_scale
+from ..grammar.bands import band
 from ..grammar.one_variable import Group, GroupStat
 
 
@@ -98,18 +97,22 @@ class stat_pde_curve(GroupStat):
             random_state=self.seed,
             **self.options("radius", "spread_ties", "band", "n_resamples"),
         )
-        n, density = group.sample.n, estimate.density
-        factors = {"density": 1, "scaled": 1 / density.max(), "count": n}
-        columns: dict[str, Any] = {k: density * v for k, v in factors.items()}
-        if estimate.lower is not None and estimate.upper is not None:
-            drawn = calculated(self.mapping).get("x" if self.flipped else "y")
-            scale, factor = (
-                self.scales_of(layout, group.panel).y,
-                factors.get(str(drawn), 1),
-            )
-            columns["ymin"] = on_scale(scale, estimate.lower * factor)
-            columns["ymax"] = on_scale(scale, estimate.upper * factor)
-        return columns | {"x": estimate.grid, "n": n, "radius": estimate.radius}
+        factors = {
+            "density": 1,
+            "scaled": 1 / estimate.density.max(),
+            "count": group.sample.n,
+        }
+
+        def variables(density: Any) -> dict[str, Any]:
+            return {name: density * factor for name, factor in factors.items()}
+
+        columns = variables(estimate.density)
+        columns |= {"x": estimate.grid, "n": group.sample.n, "radius": estimate.radius}
+        if self.params["band"]:
+            curve = pd.DataFrame({**group.constants, **columns})
+            ends = variables(estimate.lower), variables(estimate.upper)
+            columns |= band(self, self.scales_of(layout, group.panel).y, curve, *ends)
+        return columns
 
     def default_labels(self) -> dict[str, str]:
         return {"y": "density"}

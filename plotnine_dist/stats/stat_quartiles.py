@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from plotnine import aes
 
 from ..estimators.quantiles import QUARTILES, quantiles
+from ..grammar.compat import calculated, starting
 from ..grammar.one_variable import GroupStat
 from ..grammar.orientation import OPPOSITE
 
@@ -25,7 +27,7 @@ class stat_quartiles(GroupStat):
     -----
     **Aesthetics:** ``x`` and ``y``, as for the layer that it goes with; ``weight``,
     ``color``, ``alpha``, ``size``, ``linetype``. Inherited colours and groups are
-    ignored.
+    ignored. If that layer sets `orientation`, set it here too.
 
     **Computed variables:** ``quantile``, which is 0.25, 0.5 or 0.75, and its value as
     ``yintercept``, or ``xintercept`` when the values are on x.
@@ -58,6 +60,12 @@ class stat_quartiles(GroupStat):
         "shape",
         "group",
     }
+
+    def enter(self, facet: Any, mapping: aes, constants: set[str]) -> None:
+        # A histogram's computed height, inherited from the plot, is nothing to us.
+        for axis in {"x", "y"} & set(calculated(mapping)) - set(starting(mapping)):
+            del mapping[axis]
+        super().enter(facet, mapping, constants)
 
     def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
         frame = super().select(frame, source)

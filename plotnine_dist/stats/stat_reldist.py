@@ -6,6 +6,7 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators import reldist
+from ..grammar.bands import band, heights
 from ..grammar.default_scales import UNIT_AXIS, Axis
 from ..grammar.joint import Rows
 from ..grammar.limits import on_scale
@@ -111,7 +112,7 @@ class stat_reldist(TwoSampleStat):
             frame = pd.DataFrame({"quantile": curve.quantile, "ratio": curve.ratio})
             if curve.lower is not None:
                 frame = frame.assign(ymin=curve.lower, ymax=curve.upper)
-            frames.append(frame.assign(component=component, yintercept=1.0))
+            frames.append(frame.assign(component=component))
         return self.with_constants(pd.concat(frames, ignore_index=True), others)
 
     def place(
@@ -122,11 +123,12 @@ class stat_reldist(TwoSampleStat):
         placed = {}
         for panel, frame in results.items():
             scales = self.scales_of(layout, panel)
-            heights = frame.columns.intersection(["ymin", "ymax", "yintercept"])
-            placed[panel] = frame.assign(
-                x=on_scale(scales.x, frame["quantile"]),
-                **{name: on_scale(scales.y, frame[name]) for name in heights},
-            )
+            frame = frame.assign(x=on_scale(scales.x, frame["quantile"]))
+            frame["yintercept"] = heights(self, scales.y, frame, {"ratio": 1.0})
+            if self.params["band"]:
+                ends = ({"ratio": frame[end]} for end in ("ymin", "ymax"))
+                frame = frame.assign(**band(self, scales.y, frame, *ends))
+            placed[panel] = frame
         return placed
 
     def position_scales(self) -> dict[str, Axis]:

@@ -8,8 +8,10 @@ import pandas as pd
 from plotnine import coord_flip
 
 from ..estimators import sectioned
+from ..estimators.rounding import find_lattice, unrounded
 from ..estimators.rules import FLAG, NONE, number
-from ..grammar.limits import visible_range
+from ..estimators.samples import Sample
+from ..grammar.limits import is_bent, visible_range
 from ..grammar.messages import listing, warn
 from ..grammar.one_variable import Group, SlotStat
 
@@ -112,13 +114,15 @@ class stat_sectioned(SlotStat):
             by_scale[scale_of[group.panel]].append(group)
         parts, capped = [], []
         for groups in by_scale.values():
+            scale = self.scales_of(layout, groups[0].panel).y
+            samples = self._without_stripes([group.sample for group in groups], scale)
             estimate = sectioned.sectioned_density(
-                [group.sample.values for group in groups],
-                weights=[group.sample.weights for group in groups],
+                [sample.values for sample in samples],
+                weights=[sample.weights for sample in samples],
                 panels=[group.panel for group in groups],
                 **self.options("bins", "binwidth", "sections", "method", "peak"),
             )
-            limits = visible_range(self.scales_of(layout, groups[0].panel).y)
+            limits = visible_range(scale)
             shift = self._shift(estimate.sections, layout)
             for i, group in enumerate(groups):
                 parts.append((group, _rectangles(group, estimate, i, shift, limits)))
@@ -131,6 +135,15 @@ class stat_sectioned(SlotStat):
                 '`peak="group"` gives each group its own.'
             )
         return self.assemble(parts)
+
+    def _without_stripes(self, samples: list[Sample], scale: Any) -> list[Sample]:
+        """A log scale bends a lattice, so that no equal bins fit: spread its ties."""
+        chosen = any(self.options("bins", "binwidth").values())
+        if chosen or self.params["method"] != "histogram" or not is_bent(scale):
+            return samples
+        if not find_lattice([np.asarray(scale.inverse(s.values)) for s in samples]):
+            return samples
+        return [unrounded(sample) for sample in samples]
 
     def _shift(self, sections: int, layout: Any) -> float:
         """The signed step along the upright x axis, as a share of the slot."""

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_hex
-from plotnine import aes, after_stat, ggplot, scale_y_sqrt
+from plotnine import aes, after_stat, geom_violin, ggplot, scale_y_sqrt
 from plotnine.exceptions import PlotnineError
 from scipy.integrate import trapezoid
 from scipy.stats import norm
@@ -228,3 +228,26 @@ def test_a_narrow_normal_is_whole_and_keeps_clear_of_its_neighbour():
     np.testing.assert_allclose(
         data["gaussian_width"] / data["violinwidth"], data["gaussian"] / data["density"]
     )
+
+
+def test_a_band_follows_any_expression():
+    base = ggplot(pd.DataFrame({"v": NORMAL}), aes("v"))
+    plain = layer_data(base + stat_pde_curve(band=0.9))
+    below = layer_data(
+        base + stat_pde_curve(aes(y=after_stat("-100 * density")), band=0.9)
+    )
+    np.testing.assert_allclose(below[["ymax", "ymin"]], -100 * plain[["ymin", "ymax"]])
+
+
+def test_other_geoms_draw_ridgelines_and_tiles():
+    base = ggplot(pd.DataFrame({"v": NORMAL, "g": "a"}), aes("v", "g"))
+    ridge = stat_pde(
+        aes(ymin=after_stat("y"), ymax=after_stat("y + scaled / 2")), geom="ribbon"
+    )
+    outline = vertices(draw(base + ridge).axes[0])[0]
+    np.testing.assert_allclose(
+        [outline.min(axis=0), outline.max(axis=0)], [[NORMAL[0], 1], [NORMAL[-1], 1.5]]
+    )
+    assert len(vertices(draw(base + stat_pde(geom="tile")).axes[0])) >= 200
+    with pytest.raises(PlotnineError, match="Write `stat_pde"):
+        layer_data(base + geom_violin(stat="pde"))

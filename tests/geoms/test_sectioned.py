@@ -7,8 +7,10 @@ from plotnine import (
     after_stat,
     coord_flip,
     facet_wrap,
+    geom_histogram,
     ggplot,
     scale_fill_gradient,
+    scale_y_log10,
 )
 from scipy.stats import norm
 
@@ -171,3 +173,23 @@ def test_quartiles_are_the_pooled_datas_under_any_layer(mapping, layer, axis):
     limits = ax.get_xlim() if axis else ax.get_ylim()
     np.testing.assert_allclose(lines[0, :, 1 - axis], limits)
     assert marker[:, :, 1 - axis].min() == limits[0]
+
+
+def test_a_lattice_on_a_log_scale_has_no_stripes():
+    heights = table(a=np.round(np.clip(67 + 4 * NORMAL, 57, 77)))
+    assert (layer_data(plot_of(heights) + scale_y_log10())["section"] == 1).sum() == 1
+
+
+def test_a_constant_gets_the_same_bin_at_any_origin():
+    for value in (3, 3 + 1e9):
+        data = layer_data(plot_of(table(a=[value] * 60)))
+        assert set(data["ymax"] - data["ymin"]) == {1}
+
+
+def test_quartiles_ignore_a_histograms_computed_height():
+    plot = ggplot(table(a=NORMAL), aes("y", after_stat("density"))) + geom_histogram(
+        bins=9
+    )
+    assert layer_data(plot + geom_quartiles(), 1)[
+        "xintercept"
+    ].tolist() == pytest.approx(norm.ppf([0.25, 0.5, 0.75]), abs=1e-3)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from plotnine import aes, facet_wrap, ggplot
+from plotnine import aes, facet_grid, facet_wrap, ggplot, lims
 from plotnine.exceptions import PlotnineError
 
 from plotnine_dist import facet_pairs, geom_mirrored, layer_data
@@ -160,3 +160,23 @@ def test_limits_are_named_at_once(layer):
 def test_a_matrix_has_a_limit_too():
     with pytest.raises(PlotnineError, match="limit of 20"):
         facet_pairs(list(range(21)))
+
+
+@estimating(every_row)
+def test_margins_do_not_multiply_the_count(layer):
+    data = table().assign(a=lambda t: t["a"].where(t.index > 3))
+    with messages() as found:
+        layer_data(layer.plot(data) + facet_grid("p", margins=True))
+    assert "Removed 4 rows" in found[0]
+
+
+@estimating(lambda layer: layer.value_axis)
+def test_limits_that_hold_no_row_give_an_empty_plot(layer):
+    plot = layer.plot(na_rm=True) + lims(**{layer.value_axis: (1000, 2000)})
+    assert not artists(draw(plot).axes[0])
+
+
+@estimating(lambda layer: layer.compares)
+def test_a_level_of_zero_weight_is_no_third_sample(layer):
+    data = pd.concat([table().assign(w=1), table(9).assign(s="other", w=0)])
+    assert_same(layer.data(data, more={"weight": "w"}), layer.data())

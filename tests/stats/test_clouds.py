@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
-from plotnine import aes, facet_wrap, geom_point, ggplot
+from plotnine import aes, after_stat, facet_wrap, geom_point, ggplot
 from plotnine.exceptions import PlotnineError
 from scipy.integrate import trapezoid
 
@@ -199,3 +199,19 @@ def test_reldist_of_the_weighted_wage_cohorts():
     smooth = layer_data(base + stat_reldist())
     assert trapezoid(smooth["y"], smooth["x"]) == pytest.approx(1)
     assert smooth["y"].iloc[10] > 1.5
+
+
+def test_reldists_band_and_baseline_follow_what_is_drawn():
+    base = ggplot(table(), aes("a", compare="s"))
+    plain = layer_data(base + stat_reldist(band=0.9))
+    excess = layer_data(base + stat_reldist(aes(y=after_stat("ratio - 1")), band=0.9))
+    heights = ["y", "ymin", "ymax", "yintercept"]
+    np.testing.assert_allclose(excess[heights], plain[heights] - 1, atol=1e-12)
+
+
+def test_a_rare_value_does_not_stop_reldists_band():
+    rare = table().assign(a=lambda t: t.index < 4)
+    data = layer_data(
+        ggplot(rare, aes("a", compare="s")) + stat_reldist(component="scale", band=0.9)
+    )
+    assert np.isfinite(data[["y", "ymin", "ymax"]]).all(axis=None) and len(data)

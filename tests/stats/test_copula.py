@@ -4,13 +4,22 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.colors import to_rgb, to_rgba_array
-from plotnine import aes, coord_flip, geom_point, ggplot, scale_x_log10
+from plotnine import (
+    aes,
+    coord_flip,
+    geom_point,
+    ggplot,
+    scale_x_discrete,
+    scale_x_log10,
+    xlim,
+)
 from scipy.stats import rankdata
 
 from plotnine_dist import (
     facet_pairs,
     geom_copula_heat,
     geom_copula_parallel,
+    geom_diagonal,
     layer_data,
     scale_colour_copula,
     scale_fill_copula,
@@ -205,3 +214,25 @@ def test_raw_points_on_rank_axes_get_a_warning():
 
 def test_a_log_axis_of_ranks_draws_without_a_warning():
     assert draw(BASE + stat_copula_heat(resolution=9) + scale_x_log10()).axes[0].images
+
+
+def test_parallel_axes_follow_the_order_of_the_scale():
+    plot = ggplot(CURVED) + geom_copula_parallel(variables=["a", "b", "w"])
+    data = layer_data(plot + scale_x_discrete(limits=["w", "a", "b"]))
+    assert data[["x", "xend"]].drop_duplicates().to_numpy().tolist() == [[2, 3], [3, 1]]
+
+
+def test_densities_on_a_matrix_of_ranks_get_a_warning():
+    with messages() as found:
+        layer_data(
+            ggplot(CURVED)
+            + stat_copula_heat()
+            + geom_diagonal()
+            + facet_pairs(["a", "w"])
+        )
+    assert any("geom_diagonal puts other values" in message for message in found)
+
+
+def test_limits_crop_the_map_without_a_warning():
+    (image,) = draw(BASE + stat_copula_heat() + xlim(0, 0.5)).axes[0].images
+    assert image.get_extent()[1] == pytest.approx(0.5, abs=0.01)

@@ -22,6 +22,7 @@ pdist.md_plot(midwest, columns)
 pdist.md_plot(midwest, columns, scaling="complete_robust")
 
 # %%
-# The tests behind the order:
+# The tests behind the order. Areas are rounded, which alone makes their dip
+# significant, so ``shape`` looks past it.
 
 pdist.shape_table(midwest, columns)[["n", "dip_p", "skewness", "shape"]].round(2)

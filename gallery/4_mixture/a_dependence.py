@@ -2,8 +2,8 @@
 Where do two variables depart from independence?
 ================================================
 
-Schooling and poverty in 437 Midwestern counties, against a copy with one
-column shuffled, as in Gous and Buja's (2004) Figs 3 and 5. Counties gather along the
+Schooling and poverty in 437 Midwestern counties, against a copy with its
+columns shuffled, as in Gous and Buja's (2004) Figs 3 and 5. Counties gather along the
 falling diagonal, and are missing from the other two corners.
 
 The colouring is random, so there are two draws. In the last panel the samples do not

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from functools import reduce
-from operator import or_
 from typing import Any
 
 from plotnine import element_text, ggplot, labs, theme
@@ -96,11 +94,10 @@ def _five_views(base: ggplot, ties: str, options: dict[str, Any]) -> Any:
         **{f"{m} map": plot for m, plot in maps.items()},
     }
     style = theme(
-        figure_size=(12.5, 3.7),
+        figure_size=(8.5, 7.2),
         plot_title=element_text(size=11),
         legend_position="bottom",
         legend_title_position="top",
     )
-    return reduce(
-        or_, (view + labs(title=name) + style for name, view in views.items())
-    )
+    a, b, c, d, e = (view + labs(title=name) + style for name, view in views.items())
+    return (a | b) / (c | d | e)

@@ -42,8 +42,8 @@ FIGURES = {
     ),
     # Of the five views: the first, or with `level` the first map.
     "copula_plot": lambda t, a="a", **o: copula_plot(t, [a, "b"], resolution=9, **o)[
-        2 * ("level" in o)
-    ],
+        "level" in o
+    ][0],
     "copula_matrix": lambda t, a="a", **o: copula_plot(
         t, [a, "b", "w"], resolution=9, **o
     ),

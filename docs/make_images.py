@@ -7,7 +7,6 @@ import runpy
 import warnings
 from pathlib import Path
 
-from PIL import Image
 from plotnine.exceptions import PlotnineWarning
 
 DOCS = Path(__file__).resolve().parent
@@ -26,8 +25,3 @@ with contextlib.chdir(DOCS / "images"):
             scope = {}
             exec("\n".join(map(ast.unparse, statements)), scope)
             eval(ast.unparse(last), scope).save(name, dpi=100, verbose=False)
-    for path in Path().glob("*.png"):  # a palette makes them a third of the size
-        image = Image.open(path).convert("RGB")
-        image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2).save(
-            path, optimize=True
-        )

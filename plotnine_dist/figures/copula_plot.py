@@ -99,5 +99,5 @@ def _five_views(base: ggplot, ties: str, options: dict[str, Any]) -> Any:
         legend_position="bottom",
         legend_title_position="top",
     )
-    a, b, c, d, e = (view + labs(title=name) + style for name, view in views.items())
-    return (a | b) / (c | d | e)
+    a, b, c, d, e = (view + labs(title=name) for name, view in views.items())
+    return ((a | b) / (c | d | e)) & style

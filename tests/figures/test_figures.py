@@ -192,6 +192,7 @@ def test_copula_plot_has_five_views_or_a_labelled_matrix():
         if artists(ax)
     ]
     assert [len(ax.images) for ax in axes] == [0, 0, 1, 1, 1]
+    assert axes[0].figure.get_figwidth() > 8
     matrix = copula_plot(table(), ["a", "b", "w"])
     assert isinstance(matrix, ggplot)
     assert sum(len(ax.images) == len(ax.texts) == 1 for ax in draw(matrix).axes) == 3

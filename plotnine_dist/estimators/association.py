@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .checkerboard import Axis, copula_counts, lattice
 from .ranks import Margin, RankedPair, rank_pair
-from .samples import Array, Sample, mean_and_sd
+from .samples import Array, Sample, blocks, correlation_matrix
 
 EXACT_ROWS = 5000
 _RESOLUTION = 1000  # of the lattice above EXACT_ROWS
@@ -58,12 +58,11 @@ def dependence(
     widths = cell_widths(ranks, n)
     y_axis, mass = Axis.of(pair.y, ranks), pair.mass
     sigma = supremum = 0.0
-    size = _BLOCK if n <= EXACT_ROWS else len(ranks)
-    for start in range(0, len(ranks), size):
-        block = ranks[start : start + size]
+    for rows in blocks(len(ranks), _BLOCK if n <= EXACT_ROWS else len(ranks)):
+        block = ranks[rows]
         counts = copula_counts(Axis.of(pair.x, block), y_axis, mass)
         distance = np.abs(counts - np.outer(block, ranks / n)) / n
-        sigma += float(widths[start : start + size] @ distance @ widths)  # Eq 15
+        sigma += float(widths[rows] @ distance @ widths)  # Eq 15
         supremum = max(supremum, 4 * distance.max())  # Eq 8
     rho = _rho(pair)
     sigma = min(max(sigma, abs(rho)), 1)  # bounds that rounding must not break
@@ -103,10 +102,7 @@ def correlations(x: Array, y: Array, weights: Array | None) -> tuple[float, floa
 
     def correlation(columns: list[Array]) -> float:
         sample = Sample(np.column_stack(columns), pair.x.sample.weights)
-        mean, sd = mean_and_sd(sample)
-        return float(
-            np.cov(((sample.values - mean) / sd).T, aweights=sample.weights)[0, 1]
-        )
+        return float(correlation_matrix(sample)[0, 1])
 
     return (
         correlation([margin.sample.values for margin in margins]),

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .errors import VariableError
 from .rules import check, one_of
-from .samples import Array, Sample, as_two_samples, mean_and_sd
+from .samples import Array, Sample, as_two_samples, correlation_matrix, mean_and_sd
 
 
 def match_moments(
@@ -52,15 +52,13 @@ def move(a: Sample, b: Sample, upto: str) -> Array:
     (mean_a, sd_a), (mean_b, sd_b) = mean_and_sd(a), mean_and_sd(b)
     z = (b.values - mean_b) / sd_b
     if upto == "covariation":
-        z_a = (a.values - mean_a) / sd_a
-        whitened = z @ _correlation_power(z, b.weights, -0.5)  # Eqs 3 and 4
-        z = whitened @ _correlation_power(z_a, a.weights, 0.5)  # Eq 5
+        whitened = z @ _correlation_power(b, -0.5)  # Eqs 3 and 4
+        z = whitened @ _correlation_power(a, 0.5)  # Eq 5
     return mean_a + sd_a * z
 
 
-def _correlation_power(z: Array, weights: Array | None, power: float) -> Array:
-    correlation = np.atleast_2d(np.cov(z.T, aweights=weights))
-    values, vectors = np.linalg.eigh(correlation)
+def _correlation_power(sample: Sample, power: float) -> Array:
+    values, vectors = np.linalg.eigh(correlation_matrix(sample))
     singular = values < 1e-10 * values[-1]
     if singular.any():
         raise VariableError(

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .errors import DegenerateError
 from .rules import check, whole
-from .samples import Array, as_points, as_two_samples
+from .samples import Array, as_points, as_two_samples, blocks
 
 #: From this many variables, a tree prunes too little to beat matrix products.
 _TREE_DIMENSIONS = 6
@@ -95,10 +95,10 @@ def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
 
 def _in_blocks(work: Callable[[Array], Array], order: Array, size: int) -> Array:
     """Apply `work` to blocks of row numbers on several cores; results in row order."""
-    blocks = np.array_split(order, -(-len(order) // max(size, 1)))
+    parts = np.array_split(order, -(-len(order) // max(size, 1)))
     result = np.empty(len(order))
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as workers:
-        result[order] = np.concatenate(list(workers.map(work, blocks)))
+        result[order] = np.concatenate(list(workers.map(work, parts)))
     return result
 
 
@@ -124,11 +124,10 @@ def _by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:
     right = np.vstack([-2 * x.T, (x**2).sum(axis=1), np.ones(len(x))])
     right = right.astype(np.float32)
 
-    size = max(_BLOCK // len(x), 1)
     sums = np.empty(len(p))
-    for start in range(0, len(p), size):
-        squares = left[start : start + size] @ right
+    for rows in blocks(len(p), max(_BLOCK // len(x), 1)):
+        squares = left[rows] @ right
         squares.partition(k - 1, axis=1)
-        sums[start : start + size] = squares[:, :k].sum(axis=1, dtype=float)
+        sums[rows] = squares[:, :k].sum(axis=1, dtype=float)
     error = 4 * np.finfo(np.float32).eps * (k * norms + sums) + 1e-30
     return sums * unit**2, x.shape[1] * error < _TOLERANCE * sums

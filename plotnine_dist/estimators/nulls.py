@@ -11,7 +11,14 @@ from .kernels import kernel_sums
 from .mixture import RULES, KernelFit, MixtureDecomposition
 from .resampling import resample_rows
 from .rules import RandomState, Rule, check, one_of
-from .samples import Array, Sample, as_points, mean_and_sd, require_rows
+from .samples import (
+    Array,
+    Sample,
+    as_points,
+    correlation_matrix,
+    mean_and_sd,
+    require_rows,
+)
 
 Null = str | Callable[[Array, np.random.Generator], ArrayLike]
 NULL = one_of("independence", "permutation", "uniform", "normal") | Rule(
@@ -81,8 +88,7 @@ def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
     if null == "uniform":
         return Sample(rng.uniform(points.min(axis=0), points.max(axis=0), points.shape))
     if null == "normal":
-        correlation = np.cov(((points - mean) / sd).T, aweights=data.weights)
-        z = rng.multivariate_normal(0 * mean, np.atleast_2d(correlation), len(points))
+        z = rng.multivariate_normal(0 * mean, correlation_matrix(data), len(points))
         return Sample(mean + sd * z)
     points = points[resample_rows(data, len(data), rng)]
     if callable(null):

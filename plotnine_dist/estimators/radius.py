@@ -122,10 +122,7 @@ def _smallest_distance(data: Distinct, target: float) -> float:
 def _guess_by_thinning(data: Distinct, share: float) -> Array:
     """Two distances likely to bracket the answer, from evenly spaced quantiles."""
     size = max(len(data.values) // 64, 200)
-    marks = (np.arange(size) + 0.5) / size * data.cumulative[-1]
-    thinned = distinct(
-        Sample(data.values[np.searchsorted(data.cumulative[1:-1], marks)])
-    )
+    thinned = distinct(Sample(data.even_quantiles(size)))
     if len(thinned.values) < 2:
         return np.empty(0)
     # Thinning removes the closest pairs, so it overstates the distance a little.

@@ -33,10 +33,10 @@ class Margin:
     def pseudo_observations(self, ties: str, random_state: RandomState) -> Array:
         """Eq 17: rank / n."""
         x, mass = self.sample.values, self.sample.mass
-        order = np.lexsort((np.random.default_rng(random_state).random(len(x)), x))
-        share = np.empty(len(x))
-        share[order] = np.minimum(np.cumsum(mass[order]) / mass.sum(), 1)
         if ties == "random":
+            order = np.lexsort((np.random.default_rng(random_state).random(len(x)), x))
+            share = np.empty(len(x))
+            share[order] = np.minimum(np.cumsum(mass[order]) / mass.sum(), 1)
             return share
         _, which, counts = np.unique(x, return_inverse=True, return_counts=True)
         start, end = self.bounds[:-1], self.bounds[1:]

@@ -166,3 +166,10 @@ def mean_and_sd(sample: Sample) -> tuple[Array, Array]:
     if not all(sds):
         raise DegenerateError("A single row holds nearly all the weight.")
     return np.array(means), np.array(sds)
+
+
+def correlation_matrix(sample: Sample) -> Array:
+    """The weighted Pearson correlations of the variables."""
+    mean, sd = mean_and_sd(sample)
+    z = (sample.values - mean) / sd
+    return np.atleast_2d(np.cov(z.T, aweights=sample.weights))

@@ -74,8 +74,8 @@ def describe_shape(x: ArrayLike) -> Shape:
     values = np.repeat(data.values, data.counts)
     center, span = values[n // 2], np.ptp(values)
     unit = (values - center) / (span or 1)
-    spread = (spread_evenly(data) - center) / (span or 1)
     tied = len(data.values) < n
+    spread = (spread_evenly(data) - center) / (span or 1) if tied else unit
 
     dip = dip_statistic(unit)
     multimodal = dip_p_value(dip_statistic(spread) if tied else dip, n) < ALPHA
@@ -116,10 +116,7 @@ def normal_outline(sample: Sample, at: Array, *, always: bool) -> Array | None:
     if not (always or fit.is_gaussian):
         return None
     if sample.weights is not None:  # The outline has to match the weighted density.
-        marks = (np.arange(len(sample)) + 0.5) / len(sample)
-        data = distinct(sample)
-        which = np.searchsorted(data.cumulative[1:-1], marks * data.cumulative[-1])
-        fit = describe_shape(data.values[which])
+        fit = describe_shape(distinct(sample).even_quantiles(len(sample)))
     if not fit.robust_sd or (not always and fit.shape == "multimodal"):
         return None
     return scipy.stats.norm.pdf(at, fit.robust_mean, fit.robust_sd)

@@ -23,6 +23,11 @@ class Distinct:
         """The weight below each value, followed by the total."""
         return np.concatenate([[0.0], np.cumsum(self.mass)])
 
+    def even_quantiles(self, size: int) -> Array:
+        """`size` values of equal weight that stand for the sample."""
+        marks = (np.arange(size) + 0.5) / size * self.cumulative[-1]
+        return self.values[np.searchsorted(self.cumulative[1:-1], marks)]
+
 
 def distinct(sample: Sample) -> Distinct:
     x = sample.values

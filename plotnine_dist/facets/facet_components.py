@@ -8,8 +8,8 @@ from plotnine import facet_wrap, ggplot
 from plotnine.facets.facet_wrap import wrap_dims
 
 from ..estimators.components import SEQUENCES
-from ..estimators.rules import NONE, check, one_of, whole
-from ..grammar.messages import user_errors
+from ..estimators.rules import NONE, one_of, whole
+from ..grammar.messages import check_arguments
 from ..grammar.panels import ComponentsFacet
 from ..grammar.sizing import suggest_size
 
@@ -45,8 +45,7 @@ class facet_components(ComponentsFacet, facet_wrap):
     """
 
     def __init__(self, sequence: str, ncol: int | None = None) -> None:
-        with user_errors("facet_components"):
-            check(RULES, sequence=sequence, ncol=ncol)
+        check_arguments("facet_components", RULES, sequence=sequence, ncol=ncol)
         self.components = SEQUENCES[sequence]
         self._grid = wrap_dims(len(self.components), None, ncol)
         super().__init__("component", ncol=self._grid[1])

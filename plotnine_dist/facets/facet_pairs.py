@@ -11,11 +11,11 @@ from plotnine import facet_grid, ggplot, labs, theme
 from plotnine.facets.strips import Strips, strip
 from plotnine.scales.scale_continuous import scale_continuous
 
-from ..estimators.rules import check, one_of
+from ..estimators.rules import one_of
 from ..grammar.columns import as_values, column_of, names_rule, time_kind
 from ..grammar.compat import trained_range, transform_of
 from ..grammar.default_scales import compact_labels
-from ..grammar.messages import PlotnineError, as_typed, user_errors
+from ..grammar.messages import PlotnineError, as_typed, check_arguments
 from ..grammar.panels import PairsFacet
 from ..grammar.sizing import has_default_size, suggest_size
 
@@ -50,8 +50,7 @@ class facet_pairs(PairsFacet, facet_grid):
     """
 
     def __init__(self, variables: Sequence[Hashable], triangle: str = "both") -> None:
-        with user_errors("facet_pairs"):
-            check(RULES, variables=variables, triangle=triangle)
+        check_arguments("facet_pairs", RULES, variables=variables, triangle=triangle)
         super().__init__(rows=["row"], cols=["column"], scales="free")
         self.variables = list(dict.fromkeys(variables))
         self.triangle = triangle

@@ -8,15 +8,9 @@ from typing import Any
 import pandas as pd
 from plotnine import aes, ggplot, stage
 
-from ..estimators.rules import Rule, check
 from ..grammar.columns import as_frame, as_values, column_of, levels_of
-from ..grammar.messages import PlotnineError, user_errors
+from ..grammar.messages import PlotnineError
 from ..grammar.two_samples import choose_levels
-
-
-def check_arguments(who: str, rules: Mapping[str, Rule], **arguments: Any) -> None:
-    with user_errors(who):
-        check(rules, **arguments)
 
 
 def refuse(who: str, options: Mapping[str, Any], name: str, why: str) -> None:

@@ -27,10 +27,10 @@ from ..estimators.scaling import SCALINGS, inverse_signed_log, rescale, signed_l
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.columns import as_floats, is_missing, time_kind
 from ..grammar.default_scales import compact_labels
-from ..grammar.messages import PlotnineError, as_typed, listing, warn
+from ..grammar.messages import PlotnineError, as_typed, check_arguments, listing, warn
 from ..grammar.sizing import suggest_size
 from ..grammar.wide import numeric_columns, split_off_weights
-from .common import check_arguments, refuse
+from .common import refuse
 
 RULES = {
     **orderings.RULES,

@@ -19,10 +19,10 @@ from ..geoms.geom_diagonal import geom_diagonal
 from ..grammar.columns import from_floats, numbers_of
 from ..grammar.compat import starting
 from ..grammar.default_scales import BLUE, VERMILION
-from ..grammar.messages import PlotnineError, as_typed, user_errors
+from ..grammar.messages import PlotnineError, as_typed, check_arguments, user_errors
 from ..grammar.sizing import suggest_size
 from ..stats.stat_mixdecomp import stat_mixdecomp
-from .common import base_plot, check_arguments, sample_labels, table_with, two_levels
+from .common import base_plot, sample_labels, table_with, two_levels
 
 RULES = {"draws": whole(1, 100), "null_panel": FLAG, "random_state": RANDOM_STATE}
 _WHO, _PANEL = "mixdecomp_plot", "_draw"

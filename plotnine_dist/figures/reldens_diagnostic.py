@@ -15,7 +15,7 @@ from ..facets.facet_pairs import facet_pairs
 from ..grammar.layer_data import layer_data
 from ..grammar.memory import Memory
 from ..grammar.messages import level_text, p_value_text
-from ..scales.ratios import ratio_text
+from ..scales.ratios import as_ratio, ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..stats.stat_pde_curve import stat_pde_curve
 from .common import base_plot, refuse, table_with, two_levels
@@ -67,7 +67,7 @@ def reldens_diagnostic(
         chance = random_split(cloud, layer.params["random_state"])
         log_ratios = {"observed": found["overall"], "random split": chance}
     ratios = pd.concat(
-        pd.DataFrame({"ratio": np.exp(np.clip(values, -700, 700)), "split": split})
+        pd.DataFrame({"ratio": as_ratio(values), "split": split})
         for split, values in log_ratios.items()
     ).reset_index(drop=True)
     return (

@@ -18,11 +18,10 @@ from ..geoms.geom_diagonal import geom_diagonal
 from ..geoms.geom_region import geom_region
 from ..grammar.columns import as_values, column_of
 from ..grammar.memory import Memory
-from ..grammar.messages import PlotnineError, unknown
+from ..grammar.messages import PlotnineError, check_arguments, unknown
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from .common import (
     base_plot,
-    check_arguments,
     refuse,
     sample_labels,
     table_with,

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 from plotnine import exceptions
 
 from ..estimators.errors import VariableError
+from ..estimators.rules import Rule, check
 
 _LISTED = 10
 
@@ -37,9 +39,14 @@ def user_errors(who: str, names: Sequence[object] = ()) -> Iterator[None]:
         raise PlotnineError(f"{who}: {error}") from None
 
 
-def listing(values: Iterable[object], most: int | None = _LISTED) -> str:
+def check_arguments(who: str, rules: Mapping[str, Rule], **arguments: Any) -> None:
+    with user_errors(who):
+        check(rules, **arguments)
+
+
+def listing(values: Iterable[object], most: int = _LISTED) -> str:
     items = [repr(value) for value in values]
-    if most is None or len(items) <= most:
+    if len(items) <= most:
         return ", ".join(items)
     return f"{', '.join(items[:most])} and {len(items) - most:,} more"
 

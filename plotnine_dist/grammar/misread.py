@@ -34,9 +34,8 @@ def check_separated(who: str, frame: pd.DataFrame) -> None:
     if (
         frame.shape[1] == 1
         and not isinstance(frame.index, pd.RangeIndex)
-        and reading_hint(frame.columns)
+        and (hint := reading_hint(frame.columns))
     ):
-        hint = reading_hint(frame.columns)
         raise PlotnineError(f"{who}: The only column is {frame.columns[0]!r}.{hint}")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.rules import NONE, check
+from ..estimators.rules import NONE
 from ..estimators.samples import Array
 from .columns import (
     as_frame,
@@ -22,7 +22,7 @@ from .columns import (
     text_example,
     time_kind,
 )
-from .messages import PlotnineError, user_errors, warn
+from .messages import PlotnineError, check_arguments, warn
 from .misread import check_separated, reading_hint, warn_of_totals
 
 
@@ -30,8 +30,7 @@ def numeric_columns(
     who: str, data: Any, variables: Sequence[Hashable] | None, *, ordinal: bool = False
 ) -> dict[Hashable, pd.Series]:
     """The named columns, or all numeric ones with a warning that names the others."""
-    with user_errors(who):
-        check({"variables": names_rule(1, None) | NONE}, variables=variables)
+    check_arguments(who, {"variables": names_rule(1, None) | NONE}, variables=variables)
     frame = as_frame(data)
     check_separated(who, frame)
     chosen, left_out = {}, []

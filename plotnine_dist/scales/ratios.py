@@ -5,12 +5,19 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from plotnine import scale_alpha_continuous
 
 from ..estimators.samples import Array
 
 _ROUND = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
 _SHARES = np.array([0.25, 0.5, 0.75, 1])
+_LARGEST_LOG = 700
+
+
+def as_ratio(log_ratio: ArrayLike) -> Array:
+    """The ratio, kept finite and above 0 so that a log scale can take it."""
+    return np.exp(np.clip(log_ratio, -_LARGEST_LOG, _LARGEST_LOG))
 
 
 def ratio_text(ratio: float) -> str:
@@ -23,7 +30,7 @@ def ratio_text(ratio: float) -> str:
 
 
 def ratio_range(log_ratio: Array) -> str:
-    ends = np.exp(np.clip([log_ratio.min(), log_ratio.max()], -700, 700))
+    ends = as_ratio([log_ratio.min(), log_ratio.max()])
     return " to ".join(map(ratio_text, ends))
 
 
@@ -34,7 +41,7 @@ def scale_alpha_ratios(peak: float | None) -> Any:
     """
     breaks, labels = _SHARES, [f"{share:.0%}" for share in _SHARES]
     if peak is not None:
-        ratios = np.exp(min(peak, 700) * _SHARES)
+        ratios = np.exp(min(peak, _LARGEST_LOG) * _SHARES)
         # Round down, so that no key passes the peak; near 1, round the excess.
         ratios = np.unique(
             np.where(ratios < 2, 1 + _round_down(ratios - 1), _round_down(ratios))

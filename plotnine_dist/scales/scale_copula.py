@@ -9,8 +9,7 @@ from mizani.palettes import gradient_n_pal
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.copula import MEASURES, RULES
-from ..estimators.rules import check
-from ..grammar.messages import user_errors
+from ..grammar.messages import check_arguments
 
 # From Cynthia Brewer's RdBu and Purples, with pure white for independence.
 _BLUES = ("#FFFFFF", "#67A9CF", "#2166AC")
@@ -56,8 +55,7 @@ class scale_fill_copula(scale_continuous[Any]):
     na_value: str = "#7F7F7F"
 
     def __post_init__(self, measure: str) -> None:
-        with user_errors(type(self).__name__):
-            check(RULES, measure=measure)
+        check_arguments(type(self).__name__, RULES, measure=measure)
         if self.limits is None:
             self.limits = MEASURES[measure]
         super().__post_init__()

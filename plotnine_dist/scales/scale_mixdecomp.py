@@ -7,9 +7,9 @@ from typing import Any
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.mixture import PARTS
-from ..estimators.rules import check, one_of
+from ..estimators.rules import one_of
 from ..grammar.default_scales import BLUE, VERMILION
-from ..grammar.messages import level_text, user_errors
+from ..grammar.messages import check_arguments, level_text
 
 PALETTES = {
     "safe": dict(zip(PARTS, (VERMILION, BLUE, "#ABABAB"), strict=True)),
@@ -46,8 +46,9 @@ class scale_color_mixdecomp(scale_discrete):
     na_value: str = "#7F7F7F"
 
     def __post_init__(self, palette: str) -> None:
-        with user_errors(type(self).__name__):
-            check({"palette": one_of(*PALETTES)}, palette=palette)
+        check_arguments(
+            type(self).__name__, {"palette": one_of(*PALETTES)}, palette=palette
+        )
         super().__post_init__()
         vars(self)["palette"] = partial(_colors, palette)
 

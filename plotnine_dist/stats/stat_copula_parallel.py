@@ -116,13 +116,10 @@ class stat_copula_parallel(RankStat):
         if isinstance(layout.panel_scales_x[0], scale_discrete):
             for scale in layout.panel_scales_x:
                 scale.train(pd.Series(pd.Categorical(names, names)))
+            # The user's limits may reorder the axes, or leave some out.
+            found = pd.Index(layout.panel_scales_x[-1].final_limits).get_indexer(names)
+            at = np.where(found < 0, np.nan, found + 1.0)
             for frame in placed.values():
-                limits = pd.Index(scale.final_limits)  # the user's may reorder the axes
-                at = (
-                    pd.Series(limits.get_indexer(names) + 1.0)
-                    .replace(0, np.nan)
-                    .to_numpy()
-                )
                 for end in ("x", "xend"):
                     frame[end] = at[frame[end].to_numpy(int) - 1]
         return placed

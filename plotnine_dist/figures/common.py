@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from plotnine import aes, ggplot, stage
 
-from ..grammar.columns import as_frame, as_values, column_of, levels_of
+from ..grammar.columns import as_frame, as_values, column_of, levels_of, numbers_of
 from ..grammar.messages import PlotnineError
 from ..grammar.two_samples import choose_levels
 
@@ -41,10 +41,17 @@ def base_plot(frame: pd.DataFrame, **columns: Hashable | None) -> ggplot:
 
 
 def two_levels(
-    who: str, frame: pd.DataFrame, compare: Hashable, options: Mapping[str, Any]
+    who: str,
+    frame: pd.DataFrame,
+    compare: Hashable,
+    weight: Hashable | None,
+    options: Mapping[str, Any],
 ) -> list[Any]:
     """The reference's and the comparison's level; none if there are no rows."""
-    levels = levels_of(column_of(frame, compare))
+    column = column_of(frame, compare)
+    if weight is not None:  # as in the layers, rows of no weight do not count
+        column = column[numbers_of(frame, weight) != 0]
+    levels = levels_of(column)
     chosen = options.get("comparison"), options.get("reference")
     return list(choose_levels(who, compare, levels, *chosen))[::-1] if levels else []
 

@@ -89,7 +89,9 @@ def mixdecomp_plot(
     layer = stat_mixdecomp(null=null, random_state=random_state, **options)
     matrix = facet_pairs(variables, triangle)
     frame = table_with(data, matrix.variables)
-    levels = [] if compare is None else two_levels(_WHO, frame, compare, options)
+    levels = (
+        [] if compare is None else two_levels(_WHO, frame, compare, weight, options)
+    )
     repeated = draws > 1 or null_panel
     if len(matrix.variables) > 2:
         if repeated:

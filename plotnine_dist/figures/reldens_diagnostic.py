@@ -54,7 +54,7 @@ def reldens_diagnostic(
     refuse("reldens_diagnostic", options, "component", "it checks the overall one")
     names = facet_pairs(variables).variables
     frame = table_with(data, names)
-    levels = two_levels("reldens_diagnostic", frame, compare, options)
+    levels = two_levels("reldens_diagnostic", frame, compare, weight, options)
     layer = stat_knn_reldens(component="overall", variables=names[2:], **options)
     layer.memory = Memory()
     base = base_plot(frame, x=names[0], y=names[1], compare=compare, weight=weight)

@@ -140,7 +140,7 @@ def _matrix(
 ) -> ggplot:
     matrix = facet_pairs(variables, triangle)
     frame = table_with(data, matrix.variables)
-    levels = two_levels("reldens_plot", frame, compare, cloud.params)
+    levels = two_levels("reldens_plot", frame, compare, weight, cloud.params)
     component = cloud.params["component"]
     plot = base_plot(frame, compare=compare, weight=weight) + cloud + matrix
     samples = aes(color=sample_labels(frame, compare, levels))

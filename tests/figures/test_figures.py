@@ -84,6 +84,16 @@ def test_weights_missing_rows_and_no_rows(figure):
     assert not any(ax.images for ax in draw(figure(data.head(0))).axes)
 
 
+@each
+def test_a_sample_of_no_weight_is_no_third_sample(figure):
+    data = table().assign(v=1.0)
+    padded = pd.concat([data, data.assign(v=0, s="other")])
+    assert_same(
+        layer_data(figure(padded, weight="v", **unordered(figure))),
+        layer_data(figure(data, **unordered(figure))),
+    )
+
+
 def unordered(figure):
     return (
         {"ordering": "columns", "shared_axis": True}

@@ -3,20 +3,20 @@
 Every function raises `ValueError` on input that it cannot use.
 """
 
-from .association import dependence
-from .cloud_inference import cloud_test
-from .clouds import relative_density
-from .copula import empirical_copula
-from .copula_inference import independence_test
-from .mixture import mixture_decomposition
-from .mixture_inference import mixture_test
-from .moments import match_moments
-from .neighbors import knn_log_ratio
-from .nulls import null_decomposition
-from .pareto import pareto_density
-from .radius import pareto_radius
-from .sectioned import sectioned_density
-from .shape import describe_shape
+from .copula.inference import independence_test
+from .copula.maps import empirical_copula
+from .copula.measures import dependence
+from .mixture.decomposition import mixture_decomposition
+from .mixture.inference import mixture_test
+from .mixture.nulls import null_decomposition
+from .relative.clouds import relative_density
+from .relative.inference import cloud_test
+from .relative.moments import match_moments
+from .relative.neighbors import knn_log_ratio
+from .shape.description import describe_shape
+from .shape.pareto import pareto_density
+from .shape.radius import pareto_radius
+from .shape.sectioned import sectioned_density
 
 __all__ = [
     "cloud_test",

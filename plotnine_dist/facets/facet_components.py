@@ -7,11 +7,11 @@ import pandas as pd
 from plotnine import facet_wrap, ggplot
 from plotnine.facets.facet_wrap import wrap_dims
 
-from ..estimators.components import SEQUENCES
-from ..estimators.rules import NONE, one_of, whole
-from ..grammar.messages import check_arguments
+from ..estimators.common.rules import NONE, one_of, whole
+from ..estimators.relative.components import SEQUENCES
 from ..grammar.panels import ComponentsFacet
 from ..grammar.sizing import suggest_size
+from ..tables.messages import check_arguments
 
 RULES = {"sequence": one_of(*SEQUENCES), "ncol": whole(1) | NONE}
 TITLES = {

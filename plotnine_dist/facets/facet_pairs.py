@@ -11,13 +11,14 @@ from plotnine import facet_grid, ggplot, labs, theme
 from plotnine.facets.strips import Strips, strip
 from plotnine.scales.scale_continuous import scale_continuous
 
-from ..estimators.rules import one_of
-from ..grammar.columns import as_values, column_of, names_rule, time_kind
+from ..estimators.common.rules import one_of
 from ..grammar.compat import trained_range, transform_of
 from ..grammar.default_scales import compact_labels
-from ..grammar.messages import PlotnineError, as_typed, check_arguments
 from ..grammar.panels import PairsFacet
 from ..grammar.sizing import has_default_size, suggest_size
+from ..grammar.text import as_typed
+from ..tables.columns import as_values, column_of, names_rule, time_kind
+from ..tables.messages import PlotnineError, check_arguments
 
 RULES = {"variables": names_rule(2), "triangle": one_of("both", "lower", "upper")}
 

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 from plotnine import aes, ggplot, stage
 
-from ..grammar.columns import as_frame, as_values, column_of, levels_of, numbers_of
-from ..grammar.messages import PlotnineError
-from ..grammar.two_samples import choose_levels
+from ..tables.columns import as_frame, as_values, column_of, levels_of, numbers_of
+from ..tables.levels import choose_levels
+from ..tables.messages import PlotnineError
 
 
 def refuse(who: str, options: Mapping[str, Any], name: str, why: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from plotnine import element_text, ggplot, labs, theme
 
-from ..estimators.copula import MEASURES
+from ..estimators.copula.maps import MEASURES
 from ..facets.facet_pairs import facet_pairs
 from ..stats.stat_copula_heat import stat_copula_heat
 from ..stats.stat_copula_points import stat_copula_points

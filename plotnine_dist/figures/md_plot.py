@@ -20,16 +20,17 @@ from plotnine import (
 )
 from plotnine.facets.strips import Strips
 
-from ..estimators import ordering as orderings
-from ..estimators.rules import FLAG, NONE, one_of
-from ..estimators.samples import Array
-from ..estimators.scaling import SCALINGS, inverse_signed_log, rescale, signed_log
+from ..estimators.common.rules import FLAG, NONE, one_of
+from ..estimators.common.samples import Array
+from ..estimators.shape import ordering as orderings
+from ..estimators.shape.scaling import SCALINGS, inverse_signed_log, rescale, signed_log
 from ..geoms.geom_mirrored import geom_mirrored
-from ..grammar.columns import as_floats, is_missing, time_kind
 from ..grammar.default_scales import compact_labels
-from ..grammar.messages import PlotnineError, as_typed, check_arguments, listing, warn
 from ..grammar.sizing import suggest_size
-from ..grammar.wide import numeric_columns, split_off_weights
+from ..grammar.text import as_typed
+from ..tables.columns import as_floats, is_missing, time_kind
+from ..tables.messages import PlotnineError, check_arguments, listing, warn
+from ..tables.wide import numeric_columns, split_off_weights
 from .common import refuse
 
 RULES = {

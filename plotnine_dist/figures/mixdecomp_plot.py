@@ -10,18 +10,19 @@ import pandas as pd
 from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
 from plotnine.facets.facet_wrap import wrap_dims
 
-from ..estimators.nulls import Null, simulate
-from ..estimators.resampling import fixed_seed
-from ..estimators.rules import FLAG, RANDOM_STATE, whole
-from ..estimators.samples import as_points
+from ..estimators.common.resampling import fixed_seed
+from ..estimators.common.rules import FLAG, RANDOM_STATE, whole
+from ..estimators.common.samples import as_points
+from ..estimators.mixture.nulls import Null, simulate
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
-from ..grammar.columns import from_floats, numbers_of
 from ..grammar.compat import starting
 from ..grammar.default_scales import BLUE, VERMILION
-from ..grammar.messages import PlotnineError, as_typed, check_arguments, user_errors
 from ..grammar.sizing import suggest_size
+from ..grammar.text import as_typed
 from ..stats.stat_mixdecomp import stat_mixdecomp
+from ..tables.columns import from_floats, numbers_of
+from ..tables.messages import PlotnineError, check_arguments, user_errors
 from .common import base_plot, sample_labels, table_with, two_levels
 
 RULES = {"draws": whole(1, 100), "null_panel": FLAG, "random_state": RANDOM_STATE}

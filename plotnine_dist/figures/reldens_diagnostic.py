@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from plotnine import aes, geom_vline, ggplot, labs, scale_color_manual, scale_x_log10
 
-from ..estimators.clouds import random_split
-from ..estimators.samples import Array
+from ..estimators.common.samples import Array
+from ..estimators.relative.clouds import random_split
 from ..facets.facet_pairs import facet_pairs
 from ..grammar.layer_data import layer_data
 from ..grammar.memory import Memory
-from ..grammar.messages import level_text, p_value_text
+from ..grammar.text import level_text, p_value_text
 from ..scales.ratios import as_ratio, ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..stats.stat_pde_curve import stat_pde_curve

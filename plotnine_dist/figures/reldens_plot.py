@@ -9,24 +9,18 @@ import numpy as np
 import pandas as pd
 from plotnine import aes, ggplot, labs
 
-from ..estimators.components import SEQUENCES
-from ..estimators.resampling import fixed_seed
-from ..estimators.rules import RANDOM_STATE, one_of
+from ..estimators.common.resampling import fixed_seed
+from ..estimators.common.rules import RANDOM_STATE, one_of
+from ..estimators.relative.components import SEQUENCES
 from ..facets.facet_components import TITLES
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..geoms.geom_region import geom_region
-from ..grammar.columns import as_values, column_of
 from ..grammar.memory import Memory
-from ..grammar.messages import PlotnineError, check_arguments, unknown
 from ..stats.stat_knn_reldens import stat_knn_reldens
-from .common import (
-    base_plot,
-    refuse,
-    sample_labels,
-    table_with,
-    two_levels,
-)
+from ..tables.columns import as_values, column_of
+from ..tables.messages import PlotnineError, check_arguments, unknown
+from .common import base_plot, refuse, sample_labels, table_with, two_levels
 
 
 def reldens_plot(

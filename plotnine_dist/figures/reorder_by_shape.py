@@ -5,9 +5,9 @@ from __future__ import annotations
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..estimators.ordering import order_samples
-from ..grammar.columns import as_floats, as_values, plain
-from ..grammar.messages import PlotnineError, user_errors
+from ..estimators.shape.ordering import order_samples
+from ..tables.columns import as_floats, as_values, plain
+from ..tables.messages import PlotnineError, user_errors
 
 
 def reorder_by_shape(

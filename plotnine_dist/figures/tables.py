@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.association import correlations, dependence
-from ..estimators.errors import DegenerateError
-from ..estimators.samples import Array
-from ..estimators.shape import Shape, describe_shape
-from ..grammar.columns import as_floats
-from ..grammar.messages import user_errors, warn
-from ..grammar.wide import numeric_columns, split_off_weights
+from ..estimators.common.errors import DegenerateError
+from ..estimators.common.samples import Array
+from ..estimators.copula.measures import correlations, dependence
+from ..estimators.shape.description import Shape, describe_shape
+from ..tables.columns import as_floats
+from ..tables.messages import user_errors, warn
+from ..tables.wide import numeric_columns, split_off_weights
 
 _DEPENDENCE = [
     "x",

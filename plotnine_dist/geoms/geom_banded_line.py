@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path, geom_polygon
 
-from ..grammar.drawing import Canvas, each_group, rgba
-from ..grammar.geom import DistGeom
+from ..grammar.canvas import Canvas, each_group, rgba
+from ..grammar.dist_geom import DistGeom
 
 #: The opacity of an area, so that curves show through each other, and of a band.
 _AREA, _BAND = 0.55, 0.22

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_point
 
-from ..estimators.samples import Array
+from ..estimators.common.samples import Array
+from ..grammar.canvas import Canvas, one_or_all, rgba_rows
 from ..grammar.compat import SIZE_FACTOR
-from ..grammar.drawing import Canvas, one_or_all, rgba_rows
-from ..grammar.geom import DistGeom
+from ..grammar.dist_geom import DistGeom
 
 _KEY_SIZE = 3.5
 

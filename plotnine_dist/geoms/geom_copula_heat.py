@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_polygon
 
-from ..estimators.samples import Array
-from ..grammar.drawing import Canvas, rgba_rows
-from ..grammar.geom import DistGeom, params_for
+from ..estimators.common.samples import Array
+from ..grammar.canvas import Canvas, rgba_rows
+from ..grammar.dist_geom import DistGeom, params_for
 from ..stats.stat_copula_heat import stat_copula_heat
 
 

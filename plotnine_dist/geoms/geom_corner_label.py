@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..grammar.drawing import Canvas, draw_note, rgba
-from ..grammar.geom import DistGeom
+from ..grammar.canvas import Canvas, draw_note, rgba
+from ..grammar.dist_geom import DistGeom
 
 
 class geom_corner_label(DistGeom):

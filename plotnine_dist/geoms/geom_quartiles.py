@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path
 
-from ..grammar.drawing import Canvas, each_group, rgba
-from ..grammar.geom import DistGeom, params_for
+from ..grammar.canvas import Canvas, each_group, rgba
+from ..grammar.dist_geom import DistGeom, params_for
 from ..stats.stat_quartiles import stat_quartiles
 
 #: The marker's thickness, as a share of the panel.

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..grammar.drawing import Canvas, rgba
-from ..grammar.geom import DistGeom
+from ..grammar.canvas import Canvas, rgba
+from ..grammar.dist_geom import DistGeom
 
 
 class geom_region(DistGeom):

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.samples import Array
-from ..grammar.drawing import rgba
+from ..estimators.common.samples import Array
+from ..grammar.canvas import rgba
 from .geom_cloud import geom_cloud
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_polygon
 
+from ..grammar.canvas import Canvas, one_or_all, rgba, rgba_rows
 from ..grammar.compat import SIZE_FACTOR
-from ..grammar.drawing import Canvas, one_or_all, rgba, rgba_rows
-from ..grammar.geom import DistGeom, params_for
+from ..grammar.dist_geom import DistGeom, params_for
 from ..scales.ramp import ramp
 from ..stats.stat_sectioned import stat_sectioned
 

@@ -1,1 +1,1 @@
-"""What all layers share."""
+"""What joins an estimate to plotnine."""

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.samples import Array
+from ..estimators.common.samples import Array
 from . import compat
+from .dist_stat import DistStat
 from .limits import on_scale
-from .stat import DistStat
 
 
 def heights(

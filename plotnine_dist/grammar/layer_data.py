@@ -3,8 +3,8 @@ from __future__ import annotations
 import pandas as pd
 from plotnine import ggplot
 
+from ..tables.messages import PlotnineError
 from . import compat
-from .messages import PlotnineError
 
 
 def layer_data(plot: ggplot, i: int = 0) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import hashlib
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from ..estimators.samples import Array
+from ..estimators.common.samples import Array
 
 T = TypeVar("T")
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..estimators.rules import FLAG, RANDOM_STATE
+from ..estimators.common.rules import FLAG, RANDOM_STATE
+from ..tables.messages import PlotnineError, unknown
+from ..tables.misread import unknown_column
 from . import compat, documentation
-from .messages import PlotnineError, unknown
-from .misread import unknown_column
 from .orientation import ORIENTATION
 
 COMMON_RULES = {

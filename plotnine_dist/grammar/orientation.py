@@ -9,9 +9,9 @@ import pandas as pd
 from plotnine import coord_cartesian, coord_flip
 from plotnine.iapi import panel_ranges
 
-from ..estimators.rules import NONE, one_of
-from .columns import is_discrete, levels_of, not_numbers, share_like_numbers
-from .messages import PlotnineError
+from ..estimators.common.rules import NONE, one_of
+from ..tables.columns import is_discrete, levels_of, not_numbers, share_like_numbers
+from ..tables.messages import PlotnineError
 
 ORIENTATION = one_of("x", "y") | NONE
 OPPOSITE = {

@@ -8,14 +8,15 @@ import pandas as pd
 from plotnine import aes, ggplot, scale_color_manual
 from plotnine.scales.scale_discrete import scale_discrete
 
+from ..tables.columns import is_discrete, levels_of
+from ..tables.messages import PlotnineError, listing, warn
 from . import compat
-from .columns import is_discrete, levels_of
 from .default_scales import UNIT_AXIS, put
-from .messages import PlotnineError, as_typed, listing, warn
 from .orientation import transpose_keys
+from .text import as_typed
 
 if TYPE_CHECKING:
-    from .stat import DistStat
+    from .dist_stat import DistStat
 
 
 def add_position_scales(plot: ggplot, stat: DistStat) -> None:

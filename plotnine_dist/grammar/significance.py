@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ..estimators.permutation import PermutationTest, is_significant
-from .messages import p_value_text
+from ..estimators.common.permutation import PermutationTest, is_significant
+from .text import p_value_text
 
 
 def with_test(frame: pd.DataFrame, test: PermutationTest, level: float) -> pd.DataFrame:

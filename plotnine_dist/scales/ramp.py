@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..estimators.samples import Array
+from ..estimators.common.samples import Array
 from ..grammar.compat import hsluv_to_rgb, rgb_to_hsluv
 
 #: CIE lightness. A paler fill starts at the first, to leave the ramp room to rise.

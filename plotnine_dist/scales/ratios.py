@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from plotnine import scale_alpha_continuous
 
-from ..estimators.samples import Array
+from ..estimators.common.samples import Array
 
 _ROUND = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
 _SHARES = np.array([0.25, 0.5, 0.75, 1])

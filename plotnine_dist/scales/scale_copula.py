@@ -8,8 +8,8 @@ import numpy as np
 from mizani.palettes import gradient_n_pal
 from plotnine.scales.scale_continuous import scale_continuous
 
-from ..estimators.copula import MEASURES, RULES
-from ..grammar.messages import check_arguments
+from ..estimators.copula.maps import MEASURES, RULES
+from ..tables.messages import check_arguments
 
 # From Cynthia Brewer's RdBu and Purples, with pure white for independence.
 _BLUES = ("#FFFFFF", "#67A9CF", "#2166AC")

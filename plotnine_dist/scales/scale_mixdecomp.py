@@ -6,10 +6,11 @@ from typing import Any
 
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..estimators.mixture import PARTS
-from ..estimators.rules import one_of
+from ..estimators.common.rules import one_of
+from ..estimators.mixture.decomposition import PARTS
 from ..grammar.default_scales import BLUE, VERMILION
-from ..grammar.messages import check_arguments, level_text
+from ..grammar.text import level_text
+from ..tables.messages import check_arguments
 
 PALETTES = {
     "safe": dict(zip(PARTS, (VERMILION, BLUE, "#ABABAB"), strict=True)),

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators import copula, permutation
-from ..estimators.copula_inference import independence_test
-from ..grammar.joint import Rows
-from ..grammar.pairwise import RankStat
+from ..estimators.common import permutation
+from ..estimators.copula import maps as copula
+from ..estimators.copula.inference import independence_test
+from ..grammar.joint_stat import Rows
+from ..grammar.rank_stat import RankStat
 from ..grammar.significance import with_test
 from ..scales.scale_copula import TITLES, scale_fill_copula
 

@@ -9,17 +9,18 @@ import pandas as pd
 from plotnine import after_stat
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..estimators import copula
-from ..estimators.rules import one_of
-from ..estimators.samples import Sample, require_rows, require_spread
-from ..estimators.scaling import rescale
-from ..grammar.columns import names_rule
+from ..estimators.common.rules import one_of
+from ..estimators.common.samples import Sample, require_rows, require_spread
+from ..estimators.copula import maps as copula
+from ..estimators.shape.scaling import rescale
 from ..grammar.default_scales import UNIT_AXIS, Axis
-from ..grammar.joint import Rows
-from ..grammar.messages import PlotnineError, as_typed
-from ..grammar.pairwise import RankStat
+from ..grammar.joint_stat import Rows
 from ..grammar.panels import PairsFacet
+from ..grammar.rank_stat import RankStat
+from ..grammar.text import as_typed
 from ..scales.scale_copula import TITLES, scale_color_copula
+from ..tables.columns import names_rule
+from ..tables.messages import PlotnineError
 
 
 class stat_copula_parallel(RankStat):

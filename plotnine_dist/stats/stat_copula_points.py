@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ..grammar.default_scales import Axis
-from ..grammar.joint import JointStat, Rows
+from ..grammar.joint_stat import JointStat, Rows
 from ..scales.scale_copula import TITLES
 from .stat_pseudo_obs import stat_pseudo_obs
 

@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..estimators.association import dependence
-from ..estimators.rules import one_of
+from ..estimators.common.rules import one_of
+from ..estimators.copula.measures import dependence
 from ..grammar.compat import trained_range
 from ..grammar.default_scales import Axis
-from ..grammar.joint import Rows
-from ..grammar.pairwise import RankStat
+from ..grammar.joint_stat import Rows
+from ..grammar.rank_stat import RankStat
 
 
 class stat_dependence(RankStat):

@@ -4,13 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..estimators import pareto
-from ..grammar.columns import column_of, is_missing, numbers_of, time_kind
+from ..estimators.shape import pareto
 from ..grammar.default_scales import Axis
+from ..grammar.group_stat import Group, GroupStat
 from ..grammar.limits import visible_range
-from ..grammar.messages import PlotnineError
-from ..grammar.one_variable import Group, GroupStat
 from ..grammar.panels import PairsFacet
+from ..tables.columns import column_of, is_missing, numbers_of, time_kind
+from ..tables.messages import PlotnineError
 
 
 class stat_diagonal(GroupStat):

@@ -7,20 +7,22 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat, scale_color_manual
 
-from ..estimators import clouds, permutation
-from ..estimators.cloud_inference import permute_cloud
-from ..estimators.components import COMPONENTS, SEQUENCES
-from ..estimators.rules import NONE, one_of
-from ..estimators.samples import Array, Sample
-from ..grammar.columns import names_rule
+from ..estimators.common import permutation
+from ..estimators.common.rules import NONE, one_of
+from ..estimators.common.samples import Array, Sample
+from ..estimators.relative import clouds
+from ..estimators.relative.components import COMPONENTS, SEQUENCES
+from ..estimators.relative.inference import permute_cloud
 from ..grammar.default_scales import BLUE, VERMILION
-from ..grammar.joint import Rows
+from ..grammar.joint_stat import Rows
 from ..grammar.memory import Memory
-from ..grammar.messages import as_typed, level_text, warn
 from ..grammar.panels import ComponentsFacet, PairsFacet
 from ..grammar.significance import lift_note, with_test
-from ..grammar.two_samples import TwoSampleStat
+from ..grammar.text import as_typed, level_text
+from ..grammar.two_sample_stat import TwoSampleStat
 from ..scales.ratios import ratio_range, scale_alpha_ratios
+from ..tables.columns import names_rule
+from ..tables.messages import warn
 
 _MANY_VARIABLES = 10
 

@@ -6,18 +6,20 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators import mixture, permutation
-from ..estimators.mixture import PARTS, KernelFit
-from ..estimators.mixture_inference import mixture_test, null_test
-from ..estimators.nulls import NULL, fit_null
-from ..estimators.rules import FLAG, NONE, whole
-from ..estimators.samples import Sample, as_points
-from ..grammar.columns import names_rule
-from ..grammar.joint import Rows
-from ..grammar.messages import as_typed, warn
+from ..estimators.common import permutation
+from ..estimators.common.rules import FLAG, NONE, whole
+from ..estimators.common.samples import Sample, as_points
+from ..estimators.mixture import decomposition as mixture
+from ..estimators.mixture.decomposition import PARTS, KernelFit
+from ..estimators.mixture.inference import mixture_test, null_test
+from ..estimators.mixture.nulls import NULL, fit_null
+from ..grammar.joint_stat import Rows
 from ..grammar.significance import lift_note, with_test
-from ..grammar.two_samples import TwoSampleStat
+from ..grammar.text import as_typed
+from ..grammar.two_sample_stat import TwoSampleStat
 from ..scales.scale_mixdecomp import part_labels, scale_color_mixdecomp
+from ..tables.columns import names_rule
+from ..tables.messages import warn
 
 _MANY_VARIABLES = 3
 

@@ -5,15 +5,16 @@ from typing import Any
 import pandas as pd
 from plotnine import after_stat, scale_fill_manual
 
-from ..estimators import mixture, mixture_curves
-from ..grammar.columns import as_values
+from ..estimators.mixture import curves as mixture_curves
+from ..estimators.mixture import decomposition as mixture
 from ..grammar.default_scales import BLUE, VERMILION
-from ..grammar.joint import Rows
+from ..grammar.group_stat import select_curve
+from ..grammar.joint_stat import Rows
 from ..grammar.limits import visible_range
-from ..grammar.messages import as_typed, level_text
-from ..grammar.one_variable import select_curve
-from ..grammar.two_samples import TwoSampleStat
+from ..grammar.text import as_typed, level_text
+from ..grammar.two_sample_stat import TwoSampleStat
 from ..scales.scale_mixdecomp import part_labels, scale_fill_mixdecomp
+from ..tables.columns import as_values
 
 
 class stat_mixdensity(TwoSampleStat):

@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators import pareto
-from ..estimators.quantiles import box_summary, quantiles
-from ..estimators.rules import FLAG, NONE, Rule, number, one_of, whole
-from ..estimators.samples import Array, Sample
-from ..estimators.shape import normal_outline
-from ..estimators.strip import jittered_strip
-from ..estimators.ties import distinct
-from ..grammar.columns import is_discrete, levels_of
-from ..grammar.drawing import COLOR
-from ..grammar.messages import PlotnineError
-from ..grammar.one_variable import Group, SlotStat
+from ..estimators.common.quantiles import box_summary, quantiles
+from ..estimators.common.rules import FLAG, NONE, Rule, number, one_of, whole
+from ..estimators.common.samples import Array, Sample
+from ..estimators.common.ties import distinct
+from ..estimators.shape import pareto
+from ..estimators.shape.description import normal_outline
+from ..estimators.shape.strip import jittered_strip
+from ..grammar.canvas import COLOR
+from ..grammar.group_stat import Group, SlotStat
+from ..tables.columns import is_discrete, levels_of
+from ..tables.messages import PlotnineError
 
 _PROBABILITY = number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
 _PROBABILITIES = Rule(

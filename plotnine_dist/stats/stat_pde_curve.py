@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat, position_fill, position_stack
 
-from ..estimators import pareto
+from ..estimators.shape import pareto
 from ..grammar.bands import band
-from ..grammar.one_variable import Group, GroupStat
+from ..grammar.group_stat import Group, GroupStat
 
 
 class stat_pde_curve(GroupStat):

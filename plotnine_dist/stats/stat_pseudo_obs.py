@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators import copula, ranks
-from ..grammar.joint import Rows
-from ..grammar.pairwise import RankStat
+from ..estimators.copula import maps as copula
+from ..estimators.copula import ranks
+from ..grammar.joint_stat import Rows
+from ..grammar.rank_stat import RankStat
 from ..scales.scale_copula import TITLES, scale_color_copula
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from plotnine import aes
 
-from ..estimators.quantiles import QUARTILES, quantiles
+from ..estimators.common.quantiles import QUARTILES, quantiles
 from ..grammar.compat import calculated, starting
-from ..grammar.one_variable import GroupStat
+from ..grammar.group_stat import GroupStat
 from ..grammar.orientation import OPPOSITE
 
 

@@ -5,15 +5,15 @@ from typing import Any
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators import reldist
+from ..estimators.relative import reldist
 from ..grammar.bands import band, heights
 from ..grammar.default_scales import UNIT_AXIS, Axis
-from ..grammar.joint import Rows
+from ..grammar.group_stat import select_curve
+from ..grammar.joint_stat import Rows
 from ..grammar.limits import on_scale
-from ..grammar.messages import as_typed, level_text
-from ..grammar.one_variable import select_curve
 from ..grammar.panels import ComponentsFacet
-from ..grammar.two_samples import TwoSampleStat
+from ..grammar.text import as_typed, level_text
+from ..grammar.two_sample_stat import TwoSampleStat
 
 
 class stat_reldist(TwoSampleStat):

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from plotnine import coord_flip
 
-from ..estimators import sectioned
-from ..estimators.rounding import find_lattice, unrounded
-from ..estimators.rules import FLAG, NONE, number
-from ..estimators.samples import Sample
+from ..estimators.common.rounding import find_lattice, unrounded
+from ..estimators.common.rules import FLAG, NONE, number
+from ..estimators.common.samples import Sample
+from ..estimators.shape import sectioned
+from ..grammar.group_stat import Group, SlotStat
 from ..grammar.limits import is_bent, visible_range
-from ..grammar.messages import listing, warn
-from ..grammar.one_variable import Group, SlotStat
+from ..tables.messages import listing, warn
 
 #: The share of a slot that all shifts together take: by default, and at most.
 _DEFAULT_RISE, _MAX_RISE = 0.5, 0.9

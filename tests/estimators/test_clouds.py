@@ -4,8 +4,8 @@ from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal, norm
 
 from plotnine_dist.estimators import knn_log_ratio, match_moments, relative_density
-from plotnine_dist.estimators.reldist import relative_distribution
-from plotnine_dist.estimators.samples import as_points
+from plotnine_dist.estimators.common.samples import as_points
+from plotnine_dist.estimators.relative.reldist import relative_distribution
 
 
 def equation_2(a, b, probes, k):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import spearmanr
 
-from plotnine_dist.estimators import association, dependence, empirical_copula
+from plotnine_dist.estimators import dependence, empirical_copula
+from plotnine_dist.estimators.copula import measures as association
 
 
 def equation_13(x, y):

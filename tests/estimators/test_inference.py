@@ -2,15 +2,10 @@ import numpy as np
 import pytest
 
 from plotnine_dist import estimators
-from plotnine_dist.estimators import (
-    cloud_test,
-    clouds,
-    independence_test,
-    mixture_test,
-    permutation,
-    resampling,
-)
-from plotnine_dist.estimators.cloud_inference import _PooledNeighbors
+from plotnine_dist.estimators import cloud_test, independence_test, mixture_test
+from plotnine_dist.estimators.common import permutation, progress
+from plotnine_dist.estimators.relative import clouds
+from plotnine_dist.estimators.relative.inference import _PooledNeighbors
 from tests.benchmarks import error_rates
 
 TESTS = {
@@ -93,6 +88,6 @@ def test_long_work_shows_a_bar_and_short_work_none(rng, monkeypatch, capsys):
     x, y = rng.normal(size=(2, 50))
     independence_test(x, y)
     assert capsys.readouterr().err == ""
-    monkeypatch.setattr(resampling, "PROGRESS_DELAY", 0)
+    monkeypatch.setattr(progress, "PROGRESS_DELAY", 0)
     independence_test(x, y)
     assert "permutations" in capsys.readouterr().err

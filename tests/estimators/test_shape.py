@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from plotnine_dist.estimators import describe_shape
-from plotnine_dist.estimators.dip import dip_p_value, dip_statistic
+from plotnine_dist.estimators.shape.dip import dip_p_value, dip_statistic
 from tests.support import paper_data
 
 SAMPLES = {

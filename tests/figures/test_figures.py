@@ -16,7 +16,8 @@ from plotnine_dist import (
     reldens_plot,
     reldens_sequence,
 )
-from plotnine_dist.estimators import clouds, dependence
+from plotnine_dist.estimators import dependence
+from plotnine_dist.estimators.relative import clouds
 from tests.grammar.test_data import TABLES
 from tests.layers import assert_same, table
 from tests.support import artists, draw, messages, texts, vertices

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from plotnine_dist.estimators import dip
+from plotnine_dist.estimators.shape import dip
 
 SIZES = [4, 5, 6, 7, 8, 10, 15, 20, 30, 50, 100, 200, 500, 1000, 2000, 5000, 20000]
 PROBABILITIES = [

@@ -1,0 +1,1 @@
+"""What all methods share: samples, ties, resampling and the rules of options."""

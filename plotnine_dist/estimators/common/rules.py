@@ -1,0 +1,76 @@
+"""What an option may be. Estimators and layers check against the same rules."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+RandomState = int | np.random.Generator | None
+
+MAX_VARIABLES = 20
+MAX_BINS = 10_000
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A test of an option's value, with the words that describe what passes."""
+
+    accepts: Callable[[Any], bool]
+    takes: str
+
+    def __or__(self, other: Rule) -> Rule:
+        return Rule(
+            lambda value: self.accepts(value) or other.accepts(value),
+            f"{self.takes}, or {other.takes}",
+        )
+
+
+def check(rules: Mapping[str, Rule], **options: Any) -> None:
+    """Raise a ValueError that names the first option to break its rule."""
+    for name, value in options.items():
+        if name in rules and not rules[name].accepts(value):
+            raise ValueError(f"`{name}` takes {rules[name].takes}; got {value!r}.")
+
+
+def one_of(*choices: str) -> Rule:
+    return Rule(
+        lambda value: isinstance(value, str) and value in choices,
+        ("one of " if len(choices) > 1 else "") + ", ".join(map(repr, choices)),
+    )
+
+
+def number(within: Callable[[Any], bool], takes: str) -> Rule:
+    return Rule(
+        lambda value: (
+            isinstance(value, Real)
+            and not isinstance(value, bool)
+            and math.isfinite(value)
+            and within(value)
+        ),
+        takes,
+    )
+
+
+def whole(least: int, limit: float = math.inf) -> Rule:
+    upper = f"to the limit of {limit:,}" if math.isfinite(limit) else "up"
+    return number(
+        lambda value: isinstance(value, Integral) and least <= int(value) <= limit,
+        f"a whole number from {least} {upper}",
+    )
+
+
+NONE = Rule(lambda value: value is None, "None")
+FLAG = Rule(lambda value: isinstance(value, bool | np.bool_), "True or False")
+POSITIVE = number(lambda value: value > 0, "a positive number")
+PROPORTION = number(lambda value: 0 < value < 1, "a number between 0 and 1")
+RESAMPLES = whole(1, 100_000)
+RANDOM_STATE = (
+    whole(0)
+    | Rule(lambda value: isinstance(value, np.random.Generator), "a NumPy Generator")
+    | NONE
+)

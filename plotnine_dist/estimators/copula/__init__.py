@@ -1,0 +1,1 @@
+"""Copulas: ranks, maps, measures and their tests."""

@@ -1,0 +1,71 @@
+"""The checkerboard copula on a lattice, by binning and summing.
+
+It is Eq 13 at the ends of ties, and bilinear between them, which spreads each row's
+mass evenly over the ranks that its tie occupies.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common.samples import Array
+from .ranks import Margin
+
+
+def lattice(n: int, resolution: int) -> Array:
+    """Whole ranks from 1 to n - 1: all, or `resolution` evenly spread ones."""
+    if n - 1 <= resolution:
+        return np.arange(1, n)
+    return np.rint(np.arange(1, resolution + 1) * (n / (resolution + 1))).astype(int)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A margin, binned for evaluation at some ranks.
+
+    A knot is the end of a tie. Each rank lies between the knots `below` and `above`,
+    `part` of the way; a row counts towards the knots from its `bin` on.
+    """
+
+    bin: Array
+    n_knots: int
+    below: Array
+    above: Array
+    part: Array
+
+    @classmethod
+    def of(cls, margin: Margin, ranks: Array) -> Axis:
+        bounds = margin.bounds
+        above = np.searchsorted(bounds[:-1], ranks)
+        below = np.where(bounds[above] == ranks, above, above - 1)
+        width = np.where(above > below, bounds[above] - bounds[below], 1)
+        knots = np.union1d(below, above)
+        # Knot j lies just below the j-th distinct value, and the last above them all.
+        thresholds = np.append(margin.values, np.inf)[knots]
+        return cls(
+            np.searchsorted(thresholds, margin.sample.values, side="right"),
+            len(knots),
+            np.searchsorted(knots, below),
+            np.searchsorted(knots, above),
+            (ranks - bounds[below]) / width,
+        )
+
+    def interpolate(self, at_knots: Array) -> Array:
+        """From values at the knots to values at the ranks, along the first axis."""
+        if not self.part.any():
+            return at_knots[: self.n_knots]
+        low = at_knots[self.below]
+        return low + self.part[:, None] * (at_knots[self.above] - low)
+
+
+def copula_counts(x: Axis, y: Axis, mass: Array, y_order: Array | None = None) -> Array:
+    """n times the copula, indexed [u, v]; `y_order` re-pairs the rows."""
+    y_bin = y.bin if y_order is None else y.bin[y_order]
+    shape = (x.n_knots + 1, y.n_knots + 1)
+    counts = np.bincount(x.bin * shape[1] + y_bin, mass, shape[0] * shape[1])
+    counts = counts.reshape(shape)
+    np.cumsum(counts, axis=1, out=counts)
+    np.cumsum(counts, axis=0, out=counts)
+    return y.interpolate(x.interpolate(counts).T).T

@@ -1,0 +1,110 @@
+"""Summaries of a copula: concordance and dependence."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..common.samples import Array, Sample, blocks, correlation_matrix
+from .checkerboard import Axis, copula_counts, lattice
+from .ranks import Margin, RankedPair, rank_pair
+
+EXACT_ROWS = 5000
+_RESOLUTION = 1000  # of the lattice above EXACT_ROWS
+_BLOCK = 64  # lattice rows held at a time
+
+
+@dataclass(frozen=True)
+class Dependence:
+    rho: float
+    sigma: float
+    supremum: float
+    quadrant: str
+
+
+def dependence(
+    x: ArrayLike, y: ArrayLike, *, weights: ArrayLike | None = None
+) -> Dependence:
+    """How strongly two variables depend, and whether in one direction.
+
+    Ties shrink both measures, severely where there are few values: y = x gives 0.75
+    on a fair binary variable.
+
+    Parameters
+    ----------
+    x, y : array_like
+        At least three finite pairs, neither variable constant.
+    weights : array_like, optional
+        Sampling weights.
+
+    Returns
+    -------
+    result
+        With these fields.
+
+        - `rho`: Eq 14, exact. Without ties it is Spearman's.
+        - `sigma`: Schweizer and Wolff's (Eq 15), 0 only under independence. Exact up
+          to 5,000 rows, and within 1e-4 above.
+        - `supremum`: 4 max ``|C - uv|`` (Eq 8). Exact up to 5,000 rows, and within
+          0.004 above.
+        - `quadrant`: "positive" if rho >= 0.95 sigma, "negative" if
+          rho <= -0.95 sigma, else "mixed".
+    """
+    pair = rank_pair(x, y, weights)
+    n = pair.n
+    ranks = lattice(n, n if n <= EXACT_ROWS else _RESOLUTION)
+    widths = cell_widths(ranks, n)
+    y_axis, mass = Axis.of(pair.y, ranks), pair.mass
+    sigma = supremum = 0.0
+    for rows in blocks(len(ranks), _BLOCK if n <= EXACT_ROWS else len(ranks)):
+        block = ranks[rows]
+        counts = copula_counts(Axis.of(pair.x, block), y_axis, mass)
+        distance = np.abs(counts - np.outer(block, ranks / n)) / n
+        sigma += float(widths[rows] @ distance @ widths)  # Eq 15
+        supremum = max(supremum, 4 * distance.max())  # Eq 8
+    rho = _rho(pair)
+    sigma = min(max(sigma, abs(rho)), 1)  # bounds that rounding must not break
+    quadrant = "mixed"
+    if abs(rho) >= 0.95 * sigma:
+        quadrant = "positive" if rho >= 0 else "negative"
+    return Dependence(rho, float(sigma), float(supremum), quadrant)
+
+
+def cell_widths(ranks: Array, n: int) -> Array:
+    """Weights along each axis that turn a sum over the lattice into Eq 15."""
+    padded = np.concatenate([[0], ranks, [n]])
+    return (padded[2:] - padded[:-2]) / 2 * np.sqrt(12 / (n**2 - 1))
+
+
+def _rho(pair: RankedPair) -> float:
+    """Eq 14. Summed over the lattice first, it is a covariance of midranks."""
+    n = pair.n
+
+    def centered(margin: Margin) -> Array:
+        start, end = margin.intervals()
+        # With weights, a tie's ends fall between whole ranks.
+        overhang = (end % 1) * (1 - end % 1) - (start % 1) * (1 - start % 1)
+        slope = np.where(end - start > 1e-6, overhang, 0) / np.maximum(
+            end - start, 1e-6
+        )
+        return (start + end - n + slope) / 2
+
+    covariance = pair.mass @ (centered(pair.x) * centered(pair.y)) / n
+    return float(np.clip(12 * covariance / (n**2 - 1), -1, 1))
+
+
+def correlations(x: Array, y: Array, weights: Array | None) -> tuple[float, float]:
+    """Pearson's r, and Spearman's with the usual correction for ties."""
+    pair = rank_pair(x, y, weights)
+    margins = (pair.x, pair.y)
+
+    def correlation(columns: list[Array]) -> float:
+        sample = Sample(np.column_stack(columns), pair.x.sample.weights)
+        return float(correlation_matrix(sample)[0, 1])
+
+    return (
+        correlation([margin.sample.values for margin in margins]),
+        correlation([np.add(*margin.intervals()) for margin in margins]),
+    )

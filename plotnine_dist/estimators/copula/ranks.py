@@ -1,0 +1,85 @@
+"""Ranks, with ties and weights."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..common.rules import RandomState, one_of
+from ..common.samples import (
+    Array,
+    Sample,
+    as_finite,
+    as_points,
+    require_rows,
+    require_spread,
+)
+from ..common.ties import distinct
+
+RULES = {"ties": one_of("average", "random")}
+
+
+@dataclass(frozen=True)
+class Margin:
+    """One variable on a scale of ranks from 0 to n.
+
+    The i-th distinct value occupies the ranks from `bounds[i]` to `bounds[i + 1]`.
+    """
+
+    sample: Sample
+    values: Array
+    bounds: Array
+
+    def intervals(self) -> tuple[Array, Array]:
+        """Where each row's tie starts and ends."""
+        which = np.unique(self.sample.values, return_inverse=True)[1]
+        return self.bounds[which], self.bounds[which + 1]
+
+    def pseudo_observations(self, ties: str, random_state: RandomState) -> Array:
+        """Eq 17: rank / n."""
+        x, mass = self.sample.values, self.sample.mass
+        if ties == "random":
+            order = np.lexsort((np.random.default_rng(random_state).random(len(x)), x))
+            share = np.empty(len(x))
+            share[order] = np.minimum(np.cumsum(mass[order]) / mass.sum(), 1)
+            return share
+        _, which, counts = np.unique(x, return_inverse=True, return_counts=True)
+        start, end = self.bounds[:-1], self.bounds[1:]
+        return ((start + end + (end - start) / counts) / (2 * end[-1]))[which]
+
+
+@dataclass(frozen=True)
+class RankedPair:
+    """Two margins, and `n`: the rows, or the rounded effective size."""
+
+    x: Margin
+    y: Margin
+    n: int
+
+    @property
+    def mass(self) -> Array:
+        """Each row's weight, summing to n."""
+        sample = self.x.sample
+        return sample.mass * (self.n / len(sample))
+
+
+def rank_pair(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> RankedPair:
+    first, second = as_finite(x, "x"), as_finite(y, "y")
+    if first.ndim != 1 or first.shape != second.shape:
+        raise ValueError(
+            "`x` and `y` must be one-dimensional and equally long; "
+            f"got {first.shape} and {second.shape}."
+        )
+    pairs = as_points(np.array([first, second]).T, weights, "x")
+    require_rows(3, pairs)
+    require_spread(pairs.values)
+    n = max(round(pairs.n), 3)
+
+    def margin(values: Array) -> Margin:
+        sample = Sample(values, pairs.weights)
+        data = distinct(sample)
+        return Margin(sample, data.values, data.cumulative * (n / data.cumulative[-1]))
+
+    return RankedPair(margin(pairs.values[:, 0]), margin(pairs.values[:, 1]), n)

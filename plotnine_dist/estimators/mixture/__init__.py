@@ -1,0 +1,1 @@
+"""Mixture decompositions, their nulls and their tests."""

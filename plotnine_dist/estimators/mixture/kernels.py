@@ -1,0 +1,189 @@
+"""Sums of Gaussian kernels: exact in bounded memory, or fast at a known accuracy.
+
+Points are in units of the bandwidth. The fast method splits the sources in space
+until each part is either compact enough to bin and filter, or has few enough targets
+in reach to sum directly. So a far outlier costs the body no resolution.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+
+from ..common.progress import progress_bar
+from ..common.samples import Array, blocks
+
+_BLOCK = 250_000  # kernels held at a time
+_LEAF = 128  # fewer sources than this are not worth splitting
+_MAX_CELLS = 4_000_000
+#: Mass out of reach, against a point's own kernel. The L2 probability feels its
+#: square root, so it must be far below the accuracy of 0.01.
+_NEGLECTED = 4e-6
+#: The grid's step times the reach. Binning errs by the cube of step times distance.
+_STEP = 1.1
+
+
+class _Part(NamedTuple):
+    """Some sources and the targets that they may reach. A variable is a row."""
+
+    x: Array
+    mass: Array
+    t: Array
+    rows: Array
+
+    @property
+    def max_axis(self) -> float:
+        """The most cells along a grid's axis, which keeps memory in step with rows."""
+        return float(np.clip(1.1 * np.sqrt(len(self.mass) + len(self.rows)), 400, 1024))
+
+    @property
+    def is_leaf(self) -> bool:
+        """Whether splitting would cost more than the kernels that it saves."""
+        n_sources, columns = self.mass.shape
+        return n_sources <= max(_LEAF + 10 * columns, _BLOCK / (len(self.rows) + 1))
+
+    def sources(self, kept: Array) -> _Part:
+        return self._replace(
+            x=self.x.compress(kept, 1), mass=self.mass.compress(kept, 0)
+        )
+
+    def targets(self, kept: Array) -> _Part:
+        if kept.all():
+            return self
+        return self._replace(t=self.t.compress(kept, 1), rows=self.rows[kept])
+
+
+def kernel_sums(sources: Array, masses: Array, targets: Array, method: str) -> Array:
+    """The sum of mass times exp(-distance^2 / 2), for each target and mass column."""
+    sums = np.zeros((len(targets), masses.shape[1]), masses.dtype)
+    x, t = (np.ascontiguousarray(points.T) for points in (sources, targets))
+    parts = [_Part(x, masses, t, np.arange(len(targets), dtype=np.int32))]
+    own = masses @ np.ones(masses.shape[1], masses.dtype)  # each source's whole mass
+    reach = np.sqrt(-2 * np.log(_NEGLECTED * max(float(own.min()), 1e-100)))
+    with progress_bar(len(sources), "kernel densities") as bar:
+        if method == "exact" or len(sources) * len(targets) <= 2 * _BLOCK:
+            return _direct(parts[0], _exact_kernels, bar)
+        while parts:
+            part = parts.pop()
+            low, high = part.x.min(axis=1), part.x.max(axis=1)
+            part = part.targets(_near_box(part.t, low, high, reach))
+            if len(part.rows) and _binning_pays(part, _STEP / reach):
+                _add_binned(part, reach, sums)
+                bar.update(len(part.mass))
+            elif part.is_leaf or (high - low).max() < 1:
+                small = reach < 10 and (high - low).max() < 40
+                sums[part.rows] += _direct(
+                    part, _single_kernels if small else _exact_kernels, bar
+                )
+            else:
+                parts += _split(part, low, high, reach)
+    return sums
+
+
+def _near_box(points: Array, low: Array, high: Array, reach: float) -> Array:
+    near = np.empty(points.shape[1], dtype=bool)
+    for rows in blocks(len(near)):
+        block = points[:, rows]
+        gap = np.maximum(np.maximum(low[:, None] - block, block - high[:, None]), 0)
+        near[rows] = np.einsum("ij,ij->j", gap, gap) <= reach**2
+    return near
+
+
+def _split(part: _Part, low: Array, high: Array, reach: float) -> list[_Part]:
+    """Peel the tails off a body that fits one grid, or else halve the longest side."""
+    cells = min(part.max_axis, (_MAX_CELLS / part.mass.shape[1]) ** (1 / len(low))) - 5
+    half = cells * _STEP / reach / 2 - reach
+    if half > 2 * reach:
+        center = np.median(part.x[:, :: len(part.mass) // 1000 + 1], axis=1)
+        body = _near_box(part.x, center - half, center + half, 0)
+        if 0.9 < body.mean() < 1:
+            deep = _near_box(part.t, center - half + reach, center + half - reach, 0)
+            return [part.sources(~body).targets(~deep), part.sources(body)]
+    axis = np.argmax(high - low)
+    left = part.x[axis] <= (low[axis] + high[axis]) / 2
+    return [part.sources(left), part.sources(~left)]
+
+
+def _direct(part: _Part, kernels: Callable[[Array, Array], Array], bar: Any) -> Array:
+    sums = np.zeros((len(part.rows), part.mass.shape[1]), part.mass.dtype)
+    width = min(len(part.mass), 1000)
+    for sources in blocks(len(part.mass), width):
+        for targets in blocks(len(sums), _BLOCK // width):
+            kernel = kernels(part.t[:, targets], part.x[:, sources])
+            sums[targets] += kernel @ part.mass[sources].astype(
+                kernel.dtype, copy=False
+            )
+        bar.update(len(part.mass[sources]))
+    return sums
+
+
+def _exact_kernels(t: Array, x: Array) -> Array:
+    squares = scipy.spatial.distance.cdist(t.T.copy(), x.T.copy(), "sqeuclidean")
+    np.minimum(squares, 1200, out=squares)  # underflow is slow, and adds nothing
+    return np.exp(np.multiply(squares, -0.5, out=squares), out=squares)
+
+
+def _single_kernels(t: Array, x: Array) -> Array:
+    """The same from one product in single precision, for points close together."""
+    t, x = t - x[:, :1], x - x[:, :1]
+    left = np.vstack(
+        [t, -(t**2).sum(axis=0) / 2, np.ones(t.shape[1])], dtype=np.float32
+    )
+    right = np.vstack(
+        [x, np.ones(x.shape[1]), -(x**2).sum(axis=0) / 2], dtype=np.float32
+    )
+    exponents = left.T @ right
+    return np.exp(exponents.clip(-55, 0, out=exponents), out=exponents)
+
+
+def _binning_pays(part: _Part, step: float) -> bool:
+    """Whether a grid fits and is cheaper. Costs are in rough nanoseconds."""
+    (n_sources, columns), n_targets = part.mass.shape, len(part.rows)
+    axes = np.maximum(np.ptp(part.x, axis=1), np.ptp(part.t, axis=1)) / step + 4
+    if axes.max() > part.max_axis or axes.prod() * columns > _MAX_CELLS:
+        return False
+    binning = (n_sources + n_targets) * 3.0 ** len(axes) * (10 + columns)
+    filtering = axes.prod() * columns * (10 + axes.sum() / 16) + 1e6
+    return bool(binning + filtering < n_sources * n_targets * (1.5 + columns / 50))
+
+
+def _add_binned(part: _Part, reach: float, sums: Array) -> None:
+    """Spread the sources on a grid, filter it, and read it at the targets."""
+    step, (n_sources, columns) = _STEP / reach, part.mass.shape
+    source_axes, target_axes = _axes(part.x, step), _axes(part.t, step)
+    grid = np.zeros((np.prod([len(axis) for axis in source_axes]), columns))
+    for rows in blocks(n_sources, max(len(grid) // 16, 16_384)):
+        grid += _splines(part.x[:, rows], source_axes, step).T @ part.mass[rows]
+    # Spreading and reading each add a variance of step^2 / 4, wherever a point lies.
+    variance = 1 - step**2 / 2
+    for source, target in zip(source_axes, target_axes, strict=True):
+        distance = np.minimum(np.abs(source[:, None] - target), reach + 3)
+        kernel = np.exp(-(distance**2) / (2 * variance)) / np.sqrt(variance)
+        grid = grid.reshape(len(source), -1).T @ kernel  # this axis goes last
+    grid = grid.reshape(columns, -1).T.copy()
+    for rows in blocks(len(part.rows), 16_384):
+        sums[part.rows[rows]] += _splines(part.t[:, rows], target_axes, step) @ grid
+
+
+def _axes(points: Array, step: float) -> list[Array]:
+    return [x.min() + step * np.arange(-1, np.ptp(x) / step + 2.5) for x in points]
+
+
+def _splines(points: Array, axes: list[Array], step: float) -> Any:
+    """A sparse matrix of each point's quadratic B-spline weights on the grid."""
+    n = points.shape[1]
+    cells, weights = np.zeros((1, n), dtype=np.int32), np.ones((1, n))
+    for values, axis in zip(points, axes, strict=True):
+        place = (values - axis[1]) / step
+        before = np.rint(place)
+        f = place - before
+        three = np.array([(0.5 - f) ** 2 / 2, 0.75 - f**2, (0.5 + f) ** 2 / 2])
+        nodes = before.astype(np.int32) + np.arange(3, dtype=np.int32)[:, None]
+        cells = (cells[:, None] * len(axis) + nodes).reshape(-1, n)
+        weights = (weights[:, None] * three).reshape(-1, n)
+    starts = np.arange(n + 1, dtype=np.int32) * len(cells)
+    shape = (n, int(np.prod([len(axis) for axis in axes])))
+    return scipy.sparse.csr_array((weights.T.ravel(), cells.T.ravel(), starts), shape)

@@ -1,0 +1,1 @@
+"""Relative densities: clouds, their components and their tests."""

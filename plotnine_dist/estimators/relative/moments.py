@@ -1,0 +1,75 @@
+"""Moving one sample to another's location, scale and correlations."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..common.errors import VariableError
+from ..common.rules import check, one_of
+from ..common.samples import (
+    Array,
+    Sample,
+    as_two_samples,
+    correlation_matrix,
+    mean_and_sd,
+)
+
+
+def match_moments(
+    comparison: ArrayLike,
+    reference: ArrayLike,
+    *,
+    upto: str,
+    comparison_weights: ArrayLike | None = None,
+    reference_weights: ArrayLike | None = None,
+) -> Array:
+    """The reference, moved to have the comparison's first moments.
+
+    Parameters
+    ----------
+    comparison, reference : array_like
+        Rows by variables.
+    upto : {"location", "scale", "covariation"}
+        Match the centroid; the variances too; or also the correlations, by ZCA-cor
+        whitening and colouring (Eqs 3 to 5).
+    comparison_weights, reference_weights : array_like, optional
+        Sampling weights.
+
+    Returns
+    -------
+    numpy.ndarray
+        The reference's rows, less those of zero weight.
+
+    References
+    ----------
+    Del Giudice (2023), Relative density clouds, PLoS ONE 18(6), e0287784.
+    """
+    check({"upto": one_of("location", "scale", "covariation")}, upto=upto)
+    a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
+    moved = move(a, b, upto)
+    return moved[:, 0] if np.ndim(reference) == 1 else moved
+
+
+def move(a: Sample, b: Sample, upto: str) -> Array:
+    if upto == "location":
+        mean_a, mean_b = (np.average(s.values, 0, s.weights) for s in (a, b))
+        return b.values + (mean_a - mean_b)
+    (mean_a, sd_a), (mean_b, sd_b) = mean_and_sd(a), mean_and_sd(b)
+    z = (b.values - mean_b) / sd_b
+    if upto == "covariation":
+        whitened = z @ _correlation_power(b, -0.5)  # Eqs 3 and 4
+        z = whitened @ _correlation_power(a, 0.5)  # Eq 5
+    return mean_a + sd_a * z
+
+
+def _correlation_power(sample: Sample, power: float) -> Array:
+    values, vectors = np.linalg.eigh(correlation_matrix(sample))
+    singular = values < 1e-10 * values[-1]
+    if singular.any():
+        raise VariableError(
+            "The correlation matrix of a sample is singular, because these variables "
+            "are collinear: {}. Leave one of them out.",
+            np.flatnonzero(np.abs(vectors[:, singular]).max(axis=1) > 1e-4),
+        )
+    return (vectors * values**power) @ vectors.T

@@ -1,0 +1,133 @@
+"""Exact nearest-neighbour sums, and the density ratio that they give."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from ..common.errors import DegenerateError
+from ..common.rules import check, whole
+from ..common.samples import Array, as_points, as_two_samples, blocks
+
+#: From this many variables, a tree prunes too little to beat matrix products.
+_TREE_DIMENSIONS = 6
+#: Distances that one worker holds at a time.
+_BLOCK = 2_000_000
+#: The error in a log ratio that single precision may cause.
+_TOLERANCE = 5e-5
+
+
+def knn_log_ratio(
+    comparison: ArrayLike, reference: ArrayLike, probes: ArrayLike, k: int
+) -> Array:
+    """The log of the ratio of two k-nearest-neighbour densities (Eq 2).
+
+    The arrays are used as given: the equation takes the samples to be equally large
+    and the variables to be on comparable scales. `relative_density` sees to both.
+
+    Parameters
+    ----------
+    comparison, reference : array_like
+        Rows by variables.
+    probes : array_like
+        Where to evaluate, rows by variables.
+    k : int
+        The number of neighbours.
+
+    Returns
+    -------
+    numpy.ndarray
+        Positive where the comparison is denser. Where all k neighbours coincide with
+        the probe, one counts as a step of the data's resolution away, so the result
+        is finite.
+
+    References
+    ----------
+    Del Giudice (2023), Relative density clouds, PLoS ONE 18(6), e0287784.
+    """
+    check({"k": whole(1)}, k=k)
+    samples = [sample.values for sample in as_two_samples(comparison, reference)]
+    at = as_points(probes, name="probes").values
+    if at.shape[1] != samples[0].shape[1]:
+        raise ValueError("`probes` must have the same variables as the samples.")
+    a, b = (squared_distance_sums(points, at, k) for points in samples)
+    return log_ratio(a, b, at.shape[1], lambda: squared_resolution(samples))
+
+
+def log_ratio(a: Array, b: Array, d: int, floor: Callable[[], float]) -> Array:
+    """Eq 2, from each sample's sums of squared distances; `floor()` replaces a 0."""
+    if not (a.all() and b.all()):
+        least = floor()
+        a, b = np.where(a > 0, a, least), np.where(b > 0, b, least)
+    return d / 2 * (np.log(b) - np.log(a))
+
+
+def squared_resolution(samples: Sequence[Array]) -> float:
+    """The square of the smallest gap between two values of any variable."""
+    gaps = np.diff(np.sort(np.concatenate(samples), axis=0), axis=0)
+    return max(float(gaps[gaps > 0].min()) ** 2, 1e-300) if gaps.any() else 1.0
+
+
+def search_tree(points: Array) -> Any:
+    # Large leaves pay off when k is large.
+    return scipy.spatial.cKDTree(points, leafsize=64, balanced_tree=False)
+
+
+def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
+    """For each probe, the sum of squared distances to its k nearest points."""
+    if k > len(points):
+        raise DegenerateError(
+            f"k = {k} is more than the {len(points)} rows of a sample. Lower `k`."
+        )
+    if points.shape[1] < _TREE_DIMENSIONS:
+        return _by_tree(points, probes, k)
+    sums, trusted = _by_products(points, probes, k)
+    if not trusted.all():
+        sums[~trusted] = _by_tree(points, probes[~trusted], k)
+    return sums
+
+
+def _in_blocks(work: Callable[[Array], Array], order: Array, size: int) -> Array:
+    """Apply `work` to blocks of row numbers on several cores; results in row order."""
+    parts = np.array_split(order, -(-len(order) // max(size, 1)))
+    result = np.empty(len(order))
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as workers:
+        result[order] = np.concatenate(list(workers.map(work, parts)))
+    return result
+
+
+def _by_tree(points: Array, probes: Array, k: int) -> Array:
+    tree = search_tree(points)
+
+    def work(rows: Array) -> Array:
+        distances = tree.query(probes[rows], k)[0].reshape(len(rows), k)
+        return np.einsum("ij,ij->i", distances, distances)
+
+    # Probes in tree order visit the same leaves in turn, which stay in the cache.
+    return _in_blocks(work, search_tree(probes).indices, min(_BLOCK // k, 1000))
+
+
+def _by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:
+    """The sums in single precision, and for which probes that is precise enough."""
+    center = np.median(points, axis=0)
+    unit = max(np.abs(points - center).max(), np.abs(probes - center).max()) or 1
+    x, p = (points - center) / unit, (probes - center) / unit
+    # |p - x|^2 = (p, 1, |p|^2) . (-2 x, |x|^2, 1)
+    norms = (p**2).sum(axis=1)
+    left = np.column_stack([p, np.ones(len(p)), norms]).astype(np.float32)
+    right = np.vstack([-2 * x.T, (x**2).sum(axis=1), np.ones(len(x))])
+    right = right.astype(np.float32)
+
+    sums = np.empty(len(p))
+    for rows in blocks(len(p), max(_BLOCK // len(x), 1)):
+        squares = left[rows] @ right
+        squares.partition(k - 1, axis=1)
+        sums[rows] = squares[:, :k].sum(axis=1, dtype=float)
+    error = 4 * np.finfo(np.float32).eps * (k * norms + sums) + 1e-30
+    return sums * unit**2, x.shape[1] * error < _TOLERANCE * sums

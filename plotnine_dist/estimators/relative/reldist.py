@@ -1,0 +1,102 @@
+"""The relative density of one variable.
+
+Handcock and Morris (1999), Relative distribution methods in the social sciences.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ..common.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
+from ..common.rules import MAX_BINS, RandomState, check, one_of, whole
+from ..common.samples import Array, Sample, pool, require_rows, require_spread
+from .components import COMPONENTS, stages
+
+RULES = {
+    "method": one_of("smooth", "bins"),
+    "bins": whole(1, MAX_BINS),
+    "component": one_of("overall", "location", "shape", "scale", "shape_ls"),
+    **BAND_RULES,
+}
+_CELLS, _POINTS = 1000, 201
+
+
+@dataclass(frozen=True)
+class RelativeDistribution:
+    quantile: Array
+    ratio: Array
+    lower: Array | None
+    upper: Array | None
+
+
+def relative_distribution(
+    a: Sample,
+    b: Sample,
+    *,
+    component: str = "overall",
+    method: str = "smooth",
+    bins: int = 10,
+    band: float | None = None,
+    n_resamples: int = 199,
+    random_state: RandomState = 0,
+) -> RelativeDistribution:
+    """The density ratio against the denominator's quantile, from 0 to 1.
+
+    The samples are single columns. Bins come as a staircase, two points a bin.
+    """
+    check(RULES, component=component, method=method, bins=bins, band=band)
+    require_rows(2, a, b)
+    require_spread(pool(a, b).values)
+    a, b = a.take(a.canonical_order()), b.take(b.canonical_order())
+    if method == "bins":
+        edges = np.linspace(0, 1, bins + 1)
+        quantile = np.repeat(edges, 2)[1:-1]
+        smoother = None
+    else:
+        edges, quantile = np.linspace(0, 1, _CELLS + 1), np.linspace(0, 1, _POINTS)
+        smoother = _smoother(edges, quantile, 1 / (1 / a.n + 1 / b.n))
+
+    def estimate(a: Sample, b: Sample) -> Array:
+        samples = stages(a, b, [component])
+        top, bottom = (samples[name] for name in COMPONENTS[component])
+        ratio = np.diff(_relative_cdf(top, bottom, edges)) / np.diff(edges)
+        if smoother is None:
+            return np.repeat(ratio, 2)
+        smooth = np.maximum(smoother @ ratio, 0)
+        return smooth / scipy.integrate.trapezoid(smooth, quantile)
+
+    def resampled(rng: np.random.Generator) -> Array:
+        return estimate(*(Sample(s.values, bootstrap_mass(s, rng)) for s in (a, b)))
+
+    lower = upper = None
+    if band is not None:
+        lower, upper = bootstrap_band(resampled, band, n_resamples, random_state)
+    return RelativeDistribution(quantile, estimate(a, b), lower, upper)
+
+
+def _relative_cdf(a: Sample, b: Sample, at: Array) -> Array:
+    """F_a(F_b^-1(r)). Joining the P-P plot by lines spreads a tie over its interval."""
+    values, which = np.unique(pool(a, b).values[:, 0], return_inverse=True)
+    cdf_a, cdf_b = (
+        np.append(0, np.cumsum(np.bincount(rows, s.mass, len(values)))) / s.mass.sum()
+        for s, rows in ((a, which[: len(a)]), (b, which[len(a) :]))
+    )
+    # The nudge puts mass that lies on an edge below it, however the sums round.
+    inner = np.interp(at[1:-1] + 1e-12, cdf_b, cdf_a)
+    return np.concatenate([[0], inner, [1]])
+
+
+def _smoother(edges: Array, at: Array, n: float) -> Array:
+    """Weights of a local linear fit over normal scores, a scale with no boundary."""
+    cells = scipy.special.ndtri((edges[1:] + edges[:-1]) / 2)
+    # The data say nothing of quantiles beyond their last few rows.
+    end = np.clip(2 / n, 0.005, 0.1)
+    scores = scipy.special.ndtri(np.clip(at, end, 1 - end))
+    offset = cells - scores[:, None]
+    kernel = np.exp(-((offset / (1.3 * n**-0.2)) ** 2) / 2)
+    first, second = ((kernel * offset**p).sum(axis=1, keepdims=True) for p in (1, 2))
+    weights = kernel * (second - first * offset)
+    return weights / weights.sum(axis=1, keepdims=True)

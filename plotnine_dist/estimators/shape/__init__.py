@@ -1,0 +1,1 @@
+"""One variable: its density, its sections, and its shape in words."""

@@ -1,0 +1,68 @@
+"""Hartigan's dip test of unimodality.
+
+Hartigan and Hartigan (1985), The dip test of unimodality, Annals of Statistics 13(1).
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+import scipy
+
+from ..common.samples import Array, Sample
+from ..common.ties import distinct
+
+
+def dip_statistic(x: Array) -> float:
+    """The distance from the empirical distribution to the nearest unimodal one."""
+    data = distinct(Sample(x))
+    values, before, after = data.values, data.cumulative[:-1], data.cumulative[1:]
+    twice = 1.0  # in rows; no continuous distribution fits closer than half a row
+    # Narrow the modal interval: the fit is convex to its left, concave to its right.
+    while len(values) > 1:
+        left, minorant = _convex_minorant(values, before)
+        right, majorant = _convex_minorant(values, -after)
+        majorant = -majorant
+        gap = majorant - minorant
+        if gap.max() <= twice:
+            break
+        if gap[left].max() > gap[right].max():
+            low = left[gap[left].argmax()]
+            high = right[np.searchsorted(right, low)]
+        else:
+            high = right[gap[right].argmax()]
+            low = left[np.searchsorted(left, high, side="right") - 1]
+        twice = max(
+            (after - minorant)[:low].max(initial=twice),
+            (majorant - before)[high + 1 :].max(initial=twice),
+        )
+        if high - low + 1 == len(values):
+            break
+        values, before, after = (a[low : high + 1] for a in (values, before, after))
+    return float(twice / (2 * len(x)))
+
+
+def _convex_minorant(x: Array, y: Array) -> tuple[Array, Array]:
+    """The corners of the greatest convex minorant, and its height at every x."""
+    # The floor keeps slopes finite where neighbours differ by next to nothing.
+    run = np.maximum(np.diff(x) / (x[-1] - x[0]), 1e-250)
+    corners = scipy.optimize.isotonic_regression(np.diff(y) / run, weights=run).blocks
+    return corners, np.interp(x, x[corners], y[corners])
+
+
+def dip_p_value(dip: float, n: int) -> float:
+    """The chance of a dip this large in n uniform values, from a simulated table."""
+    table = _table()
+    probabilities, sizes, rows = table[0, 1:], table[1:, 0], table[1:, 1:]
+    if n < sizes[0] or dip <= 1 / (2 * n):
+        return 1.0
+    critical = [np.interp(np.log(n), np.log(sizes), column) for column in rows.T]
+    return float(1 - np.interp(np.sqrt(n) * dip, critical, probabilities))
+
+
+@cache
+def _table() -> Array:
+    text = files(__package__).joinpath("dip_table.txt").read_text()
+    return np.loadtxt(text.splitlines())

@@ -1,0 +1,149 @@
+"""The Pareto radius: a quantile of all pairwise distances, found without them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..common.samples import Array, Sample, as_sample, blocks, require_spread
+from ..common.ties import Distinct, distinct
+
+PERCENTILE = 18
+LARGE_SAMPLE = 1024
+#: This many pairs are cheaper to list than to narrow down further.
+_FEW_PAIRS = 20_000
+
+
+def pareto_radius(x: ArrayLike, *, weights: ArrayLike | None = None) -> float:
+    """The radius of the window for Pareto density estimation.
+
+    It is the 18th percentile of the pairwise distances, exact at any size and in
+    memory proportional to the sample. If ties make that 0, it is the first higher
+    percentile that is positive. Above 1,024 values it shrinks by ``4 / n**0.2``.
+
+    Parameters
+    ----------
+    x : array_like
+        Finite values, not all equal.
+    weights : array_like, optional
+        Sampling weights. A pair weighs the product of its two.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Thrun, Gehlert and Ultsch (2020), Analyzing the fine structure of distributions,
+    PLoS ONE 15(10). The constants are those of their R package DataVisualizations.
+    """
+    sample = as_sample(x, weights)
+    return radius_of(sample, distinct(sample))
+
+
+def radius_of(sample: Sample, data: Distinct) -> float:
+    require_spread(data.values[[0, -1], None])
+    apart, tied = _weight_apart(data), 0.0
+    if len(data.values) < len(sample):
+        alone = (
+            len(sample) if sample.weights is None else sample.weights @ sample.weights
+        )
+        tied = max((data.mass @ data.mass - alone) / 2, 0)
+    targets = np.arange(PERCENTILE, 100) * (apart + tied) / 100 - tied
+    if targets[-1] > 0:
+        radius = _smallest_distance(data, targets[targets > 0][0])
+    else:
+        radius = np.diff(data.values).min()
+    return float(radius * 4 / sample.n**0.2 if sample.n > LARGE_SAMPLE else radius)
+
+
+@dataclass(frozen=True)
+class _Within:
+    """The pairs within a distance: value i with the values i + 1 to `stop[i]` - 1."""
+
+    distance: float
+    stop: Array
+    weight: float
+
+
+def _weight_apart(data: Distinct) -> float:
+    """The weight of all pairs of different values."""
+    return float(data.mass @ data.cumulative[:-1])
+
+
+def _within(data: Distinct, distance: float) -> _Within:
+    x, cumulative = data.values, data.cumulative
+    stop, weight = np.empty(len(x), dtype=np.int32), 0.0
+    for rows in blocks(len(x), 8192):
+        reach = x[rows] + distance
+        first, last = x.searchsorted(reach[[0, -1]], side="right")
+        stop[rows] = found = first + x[first:last].searchsorted(reach, side="right")
+        weight += data.mass[rows] @ (cumulative[found] - cumulative[1:][rows])
+    return _Within(distance, stop, weight)
+
+
+def _smallest_distance(data: Distinct, target: float) -> float:
+    """The smallest distance at which the pairs within it weigh `target`."""
+    x = data.values
+    low = _Within(0, np.arange(1, len(x) + 1, dtype=np.int32), 0)
+    high = _Within(x[-1] - x[0], np.broadcast_to(len(x), len(x)), _weight_apart(data))
+    between = previous = len(x) * (len(x) - 1) // 2
+    guesses = None
+    while between > max(2 * len(x), _FEW_PAIRS):
+        stalled = guesses is not None and between > previous / 4
+        if guesses is None:
+            guesses = _guess_by_thinning(data, target / high.weight)
+        elif stalled:  # Their own quartiles split the pairs left, whatever the shape.
+            i, j = _pairs(low, high, np.linspace(0, between - 1, 1001).astype(int))
+            guesses = np.quantile(x[j] - x[i], [0.25, 0.5, 0.75], method="lower")
+        else:
+            share = (target - low.weight) / (high.weight - low.weight)
+            margin = max(0.03 * len(x) / between, 3 / between**0.5) * np.array([-1, 1])
+            guesses = low.distance + (share + margin) * (high.distance - low.distance)
+        for guess in guesses:
+            if low.distance < guess < high.distance:
+                found = _within(data, guess)
+                low, high = (low, found) if found.weight >= target else (found, high)
+        previous, between = between, int(high.stop.sum() - low.stop.sum())
+        if stalled and between == previous:
+            return float(guesses[1])  # Only rounding tells these pairs apart.
+    i, j = _pairs(low, high)
+    distances = x[j] - x[i]
+    if data.mass.min() == data.mass.max() == 1:
+        rank = int(np.ceil(target - low.weight)) - 1
+        return np.partition(distances, rank)[rank]
+    order = np.argsort(distances)
+    reached = np.cumsum((data.mass[i] * data.mass[j])[order])
+    return distances[order[np.searchsorted(reached[:-1], target - low.weight)]]
+
+
+def _guess_by_thinning(data: Distinct, share: float) -> Array:
+    """Two distances likely to bracket the answer, from evenly spaced quantiles."""
+    size = max(len(data.values) // 64, 200)
+    thinned = distinct(Sample(data.even_quantiles(size)))
+    if len(thinned.values) < 2:
+        return np.empty(0)
+    # Thinning removes the closest pairs, so it overstates the distance a little.
+    shares = np.clip(share + np.array([-2.5, 1]) / size, 1e-9, 1)
+    return np.array(
+        [_smallest_distance(thinned, s * _weight_apart(thinned)) for s in shares]
+    )
+
+
+def _pairs(
+    low: _Within, high: _Within, picks: Array | None = None
+) -> tuple[Array, Array]:
+    """The pairs between two distances: all of them, or those at the given places."""
+    counts = high.stop - low.stop
+    rows = np.flatnonzero(counts)
+    ends = np.cumsum(counts[rows])
+    if picks is None:
+        picks, which = (
+            np.arange(ends[-1]),
+            np.repeat(np.arange(len(rows)), counts[rows]),
+        )
+    else:
+        which = np.searchsorted(ends, picks, side="right")
+    return rows[which], high.stop[rows[which]] - ends[which] + picks

@@ -1,0 +1,23 @@
+"""The points that stand in for a density when a sample is too small or too tied."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..common.rules import RandomState
+from ..common.samples import Array
+from ..common.ties import Distinct
+
+MAX_POINTS = 2000
+
+
+def jittered_strip(data: Distinct, random_state: RandomState) -> tuple[Array, Array]:
+    """Values to draw, and an offset across for each, from -1 to 1.
+
+    A value's points spread wider the more weight it has. Ties beyond `MAX_POINTS`
+    rows are thinned in proportion, and every distinct value stays.
+    """
+    shown = np.ceil(data.counts * min(MAX_POINTS / data.counts.sum(), 1)).astype(int)
+    reach = np.repeat(np.maximum(data.mass / data.mass.max(), 0.1), shown)
+    offset = np.random.default_rng(random_state).uniform(-1, 1, len(reach)) * reach
+    return np.repeat(data.values, shown), offset * (len(offset) > 1)

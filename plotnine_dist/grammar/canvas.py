@@ -1,0 +1,153 @@
+"""From rows to matplotlib, in a few collections a panel.
+
+Matplotlib is imported where it is used, as plotnine does, to keep imports quick.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimators.common.rules import Rule
+from ..estimators.common.samples import Array
+from .compat import SIZE_FACTOR
+
+CLEAR = (0.0, 0.0, 0.0, 0.0)
+
+
+def _is_color(value: Any) -> bool:
+    from matplotlib.colors import is_color_like
+
+    return is_color_like(value)
+
+
+COLOR = Rule(_is_color, "a colour")
+
+
+def rgba(color: Any, alpha: Any = 1) -> Array:
+    """One colour, with its own opacity times alpha. A missing colour is clear."""
+    from matplotlib.colors import to_rgba
+
+    missing = color is None or (isinstance(color, float) and np.isnan(color))
+    return np.array(CLEAR if missing else to_rgba(color)) * [
+        1,
+        1,
+        1,
+        np.nan_to_num(alpha, nan=1),
+    ]
+
+
+def rgba_rows(colors: pd.Series, alpha: Any = 1) -> Array:
+    """`rgba` for each row, converting each distinct colour once."""
+    codes, distinct = pd.factorize(colors)
+    rows = np.array([*map(rgba, distinct), CLEAR])[codes]
+    rows[:, 3] *= np.nan_to_num(np.asarray(alpha, dtype=float), nan=1)
+    return rows
+
+
+def one_or_all(column: pd.Series) -> Any:
+    """A list of one value where all are the same, which matplotlib draws far faster."""
+    return [column.iloc[0]] if column.nunique(dropna=False) == 1 else column.tolist()
+
+
+def each_group(data: pd.DataFrame) -> Iterator[tuple[dict[str, Array], dict[str, Any]]]:
+    """Each group's columns, and its first row, without a data frame for each."""
+    columns = {name: column.to_numpy() for name, column in data.items()}
+    for rows in data.groupby("group").indices.values():
+        group = {name: column[rows] for name, column in columns.items()}
+        yield group, {name: column[0] for name, column in group.items()}
+
+
+def draw_note(
+    ax: Any, text: str, zorder: float, corner: str = "bottom right", **style: Any
+) -> None:
+    """Text in a corner of the panel, on a pale ground."""
+    va, ha = corner.split()
+    right, top = ha == "right", va == "top"
+    ground = style.pop("ground", (1, 1, 1, 0.8))
+    ax.annotate(
+        text,
+        (int(right), int(top)),
+        (-4 if right else 4, -4 if top else 4),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        ha=ha,
+        va=va,
+        multialignment="left",
+        zorder=zorder + 0.5,
+        bbox={"boxstyle": "round,pad=0.2", "facecolor": ground, "edgecolor": "none"},
+        **{"size": 8, "color": "#222222", **style},
+    )
+
+
+class Canvas:
+    """A panel, drawn on in data coordinates, whatever the coordinate system."""
+
+    def __init__(
+        self, panel_params: Any, coord: Any, ax: Any, params: Mapping[str, Any]
+    ) -> None:
+        self.panel_params, self.coord, self.ax = panel_params, coord, ax
+        self.artist = {"zorder": params["zorder"], "rasterized": params["raster"]}
+        self._shapes: list[tuple[Any, ...]] = []
+
+    @property
+    def ranges(self) -> Any:
+        """The panel's extent along x and y."""
+        return self.coord.backtransform_range(self.panel_params)
+
+    def locate(self, x: Any, y: Any) -> Array:
+        """Where points go on the axes, in a last dimension of two."""
+        frame = pd.DataFrame({"x": np.ravel(x), "y": np.ravel(y)}, dtype=float)
+        frame = self.coord.transform(frame, self.panel_params)
+        return frame[["x", "y"]].to_numpy().reshape(*np.shape(x), 2)
+
+    def add(
+        self,
+        x: Any,
+        y: Any,
+        face: Any = CLEAR,
+        edge: Any = CLEAR,
+        size: float = 0,
+        linetype: Any = "solid",
+    ) -> None:
+        """Queue a polygon or a line, for the next `polygons` or `lines`."""
+        self._shapes.append((*np.broadcast_arrays(x, y), face, edge, size, linetype))
+
+    def polygons(self) -> None:
+        from matplotlib.collections import PolyCollection
+
+        self._flush(PolyCollection, joinstyle="round")
+
+    def lines(self) -> None:
+        from matplotlib.collections import LineCollection
+
+        self._flush(LineCollection, joinstyle="round", capstyle="butt")
+
+    def _flush(self, collection: Any, **style: Any) -> None:
+        if not self._shapes:
+            return
+        x, y, face, edge, size, linetype = zip(*self._shapes, strict=True)
+        self._shapes = []
+        points = self.locate(np.concatenate(x), np.concatenate(y))
+        self.show(
+            collection(
+                np.split(points, np.cumsum([len(part) for part in x])[:-1]),
+                facecolors=face if np.any(face) else "none",
+                edgecolors=edge,
+                linewidths=np.multiply(size, SIZE_FACTOR),
+                linestyles=list(linetype),
+                **style,
+            )
+        )
+
+    def show(self, collection: Any) -> None:
+        collection.set(**self.artist)
+        self.ax.add_collection(collection, autolim=False)
+
+    def note(self, data: pd.DataFrame) -> None:
+        """State what the stat has to say of the panel, such as a p-value."""
+        if "note" in data:
+            draw_note(self.ax, data["note"].iloc[0], self.artist["zorder"])

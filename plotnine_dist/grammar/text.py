@@ -1,0 +1,17 @@
+"""Names, levels and p-values as a plot shows them."""
+
+from __future__ import annotations
+
+
+def as_typed(name: object) -> str:
+    """A name for a title, which matplotlib will not read as mathematics."""
+    return str(name).replace("$", r"\$")
+
+
+def level_text(level: object) -> str:
+    """A level as a legend shows it. Missing values turn whole numbers into floats."""
+    return as_typed(f"{level:.15g}" if isinstance(level, float) else level)
+
+
+def p_value_text(p_value: float) -> str:
+    return f"p = {p_value:.2g}"

@@ -1,0 +1,60 @@
+"""How layers speak to the user."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from difflib import get_close_matches
+from typing import Any
+
+from plotnine import exceptions
+
+from ..estimators.common.errors import VariableError
+from ..estimators.common.rules import Rule, check
+
+_LISTED = 10
+
+
+class PlotnineError(exceptions.PlotnineError):
+    """Plotnine's error, printed as written so that code in it can be pasted."""
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, exceptions.PlotnineWarning, stacklevel=3)
+
+
+@contextmanager
+def user_errors(who: str, names: Sequence[object] = ()) -> Iterator[None]:
+    """Pass on an estimator's complaint as a PlotnineError that names the columns."""
+    try:
+        yield
+    except VariableError as error:
+        message = error.naming(names) if names else str(error)
+        raise PlotnineError(f"{who}: {message}") from None
+    except ValueError as error:
+        raise PlotnineError(f"{who}: {error}") from None
+
+
+def check_arguments(who: str, rules: Mapping[str, Rule], **arguments: Any) -> None:
+    with user_errors(who):
+        check(rules, **arguments)
+
+
+def listing(values: Iterable[object], most: int = _LISTED) -> str:
+    items = [repr(value) for value in values]
+    if len(items) <= most:
+        return ", ".join(items)
+    return f"{', '.join(items[:most])} and {len(items) - most:,} more"
+
+
+def unknown(what: str, name: object, valid: Iterable[object]) -> str:
+    """Say that a name is not among the valid ones, and suggest the nearest."""
+    valid = list(valid)
+    spelled = {str(value).casefold(): value for value in valid}
+    nearest = get_close_matches(str(name).casefold(), spelled, n=1, cutoff=0.5)
+    hint = f" Did you mean {spelled[nearest[0]]!r}?" if nearest else ""
+    return f"There is no {what} {name!r}.{hint} Choose from {listing(valid, 40)}."

@@ -1,0 +1,70 @@
+"""Choosing the variables of a wide table."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimators.common.rules import NONE
+from ..estimators.common.samples import Array
+from .columns import (
+    as_frame,
+    as_values,
+    check_weights,
+    column_of,
+    is_discrete,
+    is_missing,
+    names_rule,
+    numbers_of,
+    text_example,
+    time_kind,
+)
+from .messages import PlotnineError, check_arguments, warn
+from .misread import check_separated, reading_hint, warn_of_totals
+
+
+def numeric_columns(
+    who: str, data: Any, variables: Sequence[Hashable] | None, *, ordinal: bool = False
+) -> dict[Hashable, pd.Series]:
+    """The named columns, or all numeric ones with a warning that names the others."""
+    check_arguments(who, {"variables": names_rule(1, None) | NONE}, variables=variables)
+    frame = as_frame(data)
+    check_separated(who, frame)
+    chosen, left_out = {}, []
+    for name in frame.columns if variables is None else variables:
+        column = column_of(frame, name)
+        ordered = ordinal and getattr(column.dtype, "ordered", False)
+        if len(column) and is_missing(column).all():
+            left_out.append(f"{name!r} (no values)")
+        elif variables is not None or ordered or not len(column):
+            chosen[name] = as_values(column, name, ordinal=ordinal)
+        elif is_discrete(column):
+            left_out.append(f"{name!r} (not numbers: {text_example(column)!r})")
+        elif time_kind(column):
+            left_out.append(f"{name!r} (dates or durations)")
+        else:
+            chosen[name] = as_values(column, name)
+    if left_out and not chosen:
+        raise PlotnineError(
+            f"{who}: There is no numeric column: {', '.join(left_out)}."
+            + (reading_hint(frame.columns) or " Convert one with `pandas.to_numeric`.")
+        )
+    if left_out:
+        warn(f"{who}: Left out {', '.join(left_out)}. Choose columns with `variables`.")
+    warn_of_totals(who, chosen)
+    return chosen
+
+
+def split_off_weights(
+    who: str, data: Any, variables: Sequence[Hashable] | None, weight: Hashable | None
+) -> tuple[pd.DataFrame, Array]:
+    """The table from which to choose variables, and each row's weight."""
+    frame = as_frame(data)
+    if weight is None:
+        return frame, np.ones(len(frame))
+    weights = numbers_of(frame, weight).to_numpy()
+    check_weights(who, weight, weights)
+    return frame.drop(columns=[weight]) if variables is None else frame, weights

@@ -76,7 +76,7 @@ class Layer:
 
     @property
     def has_groups(self):
-        return self.is_a(GroupStat) and self.stat.VALUES == "y"
+        return self.is_a(GroupStat) and not self.is_curve and not self.needs_matrix
 
     @property
     def value_axis(self):

@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import graphlib
 import inspect
 import os
 import re
@@ -20,11 +21,25 @@ import plotnine_dist
 from tests.support import ROOT, artists, draw, messages, pixels
 
 PACKAGE = ROOT / "plotnine_dist"
-TIERS = {"estimators": 0, "grammar": 1, "figures": 3} | dict.fromkeys(
-    ["stats", "geoms", "facets", "scales", "themes"], 2
-)
-SOURCES = sorted(PACKAGE.glob("*/*.py"))
+#: A folder imports only those before it.
+ORDER = [
+    "estimators",
+    "tables",
+    "grammar",
+    "facets scales themes",
+    "stats",
+    "geoms",
+    "figures",
+]
+TIERS = {folder: i for i, folders in enumerate(ORDER) for folder in folders.split()}
+#: The methods that build on another.
+BUILDS_ON = set()
+SOURCES = sorted(PACKAGE.glob("*/**/*.py"))
 PUBLIC = [name for name in plotnine_dist.__all__ if name != "estimators"]
+
+
+def module_name(path):
+    return path.relative_to(ROOT).with_suffix("").parts
 
 
 def imports(path):
@@ -33,11 +48,7 @@ def imports(path):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            base = (
-                ["plotnine_dist", path.parent.name][: 3 - node.level]
-                if node.level
-                else []
-            )
+            base = list(module_name(path)[: -node.level]) if node.level else []
             module = node.module.split(".") if node.module else []
             yield from ([*base, *module, alias.name] for alias in node.names)
 
@@ -50,16 +61,28 @@ def namespace():
 
 
 def test_imports_run_one_way():
-    assert {path.parent.name for path in SOURCES} == set(TIERS)
+    assert {module_name(path)[1] for path in SOURCES} == set(TIERS)
     for path in SOURCES:
-        tier = TIERS[path.parent.name]
+        _, folder, method, *_ = module_name(path)
         for name in imports(path):
             if name[0] == "plotnine_dist":
-                assert TIERS[name[1]] <= tier, (path, name)
-            assert tier or name[0] not in ("plotnine", "pandas", "matplotlib"), (
-                path,
-                name,
-            )
+                assert name[1] == folder or TIERS[name[1]] < TIERS[folder], (path, name)
+                if folder == "estimators" and method != "__init__":
+                    own = name[2] in (method, "common")
+                    assert own or (method, name[2]) in BUILDS_ON, (path, name)
+            elif folder == "estimators":
+                assert name[0] not in ("plotnine", "pandas", "matplotlib"), (path, name)
+            elif folder == "tables" and name[0] in ("plotnine", "matplotlib"):
+                assert name[1] == "exceptions", (path, name)
+
+
+def test_no_module_imports_itself_through_others():
+    modules = {module_name(path): path for path in SOURCES}
+    graph = {
+        module: {tuple(n[:i]) for n in imports(path) for i in (-1, None)} & set(modules)
+        for module, path in modules.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(SOURCES)
 
 
 def test_private_imports_are_in_one_module():
@@ -127,7 +150,7 @@ def test_code_in_the_docs_runs_and_its_links_lead_somewhere(
 @pytest.mark.parametrize(
     ("line", "missing"),
     [
-        ('ggplot(penguins, aes("species", "body_mass_g", fill="sex")) + geom_mirrored()', 11),
+        ('ggplot(penguins, aes("species", "body_mass_g", fill="sex")) + geom_mirrored()', 2),
         ('ggplot(penguins, aes("species", "flipper_length_mm")) + geom_sectioned() + theme_sectioned()', 2),
         ('bills + stat_knn_reldens(reference="female") + facet_wrap("species")', 11),
         ('bills + stat_mixdecomp(norm="l2")', 11),
@@ -152,7 +175,7 @@ def test_a_notebook_shows_figures_and_progress():
         "from plotnine import *\nfrom plotnine.data import faithful\nfrom plotnine_dist import *",
         'ggplot(faithful, aes(y="waiting")) + geom_mirrored()',
         'copula_plot(faithful, ["eruptions", "waiting"], resolution=20)',
-        "estimators.resampling.PROGRESS_DELAY = 0\n"
+        "estimators.common.progress.PROGRESS_DELAY = 0\n"
         "estimators.independence_test(faithful.eruptions, faithful.waiting).p_value",
     ]
     notebook = nbformat.v4.new_notebook(

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from mizani.breaks import breaks_extended
-from plotnine import facet_grid, ggplot, labs, theme
+from plotnine import facet_grid, ggplot, theme
 from plotnine.facets.strips import Strips, strip
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.common.rules import one_of
 from ..grammar.compat import trained_range, transform_of
 from ..grammar.default_scales import compact_labels
+from ..grammar.mappings import without
 from ..grammar.panels import PairsFacet
 from ..grammar.sizing import has_default_size, suggest_size
 from ..grammar.text import as_typed
@@ -58,9 +59,10 @@ class facet_pairs(PairsFacet, facet_grid):
 
     def __radd__(self, other: ggplot) -> ggplot:
         other = super().__radd__(other)
-        other.mapping = copy(other.mapping)
+        other.mapping = without(other.mapping, set())
         other.mapping.update(x="panel_x", y="panel_y")
-        other.labels.add_defaults(labs(x="", y="").labels)
+        for axis in "xy":
+            setattr(other.labels, axis, getattr(other.labels, axis) or "")
         suggest_size(other, self._side + 1.4, self._side)
         return other
 
@@ -150,7 +152,8 @@ class facet_pairs(PairsFacet, facet_grid):
             # A complete theme, added later, has reset the size. Keep its proportions,
             # which a notebook has already taken for the picture.
             width, height = plot.theme.getp("figure_size")
-            plot.theme += theme(figure_size=(self._side * width / height, self._side))
+            size = theme(figure_size=(self._side * width / height, self._side))
+            plot.theme = plot.theme + size
         made = super().setup(plot)
         for ax, details in zip(self.axs, self.layout.get_details(), strict=True):
             grid: Any = ax.get_gridspec()

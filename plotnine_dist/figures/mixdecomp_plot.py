@@ -17,7 +17,7 @@ from ..estimators.mixture.nulls import Null, simulate
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..grammar.compat import starting
-from ..grammar.default_scales import BLUE, VERMILION
+from ..grammar.palettes import BLUE, VERMILION
 from ..grammar.sizing import suggest_size
 from ..grammar.text import as_typed
 from ..stats.stat_mixdecomp import stat_mixdecomp

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path, geom_polygon
 
-from ..grammar.canvas import Canvas, each_group, rgba
+from ..grammar.canvas import Canvas, each_group, rgba, rgba_rows
 from ..grammar.dist_geom import DistGeom
 
 #: The opacity of an area, so that curves show through each other, and of a band.
@@ -25,45 +25,47 @@ class geom_banded_line(DistGeom):
         "size": 0.6,
     }
     DEFAULT_PARAMS = {"stat": "identity", "position": "identity", "na_rm": False}
-    _filled = False
+
+    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+        if "fill" in data or "fill" in self.aes_params:
+            return {"alpha": _AREA, "size": 0.6 if "color" in data else 0.3}
+        return {}
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
-        self._filled = "fill" in data or "fill" in self.aes_params
-        if self._filled:
-            self.default_to(alpha=_AREA, size=0.6 if "color" in data else 0.3)
         # The end of a segment is a position: this takes the axis down to 0.
         return data.assign(yend=0.0)
 
+    def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
+        super().handle_na(data.copy())  # for its warning
+        return data  # what a scale's limits cut off leaves a gap
+
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        groups, stacked = list(each_group(data)), "stacked" in data
-        for rows, first in groups:
-            x, around = rows["x"], np.append(rows["x"], rows["x"][::-1])
-            if self._filled:
-                fill = rgba(first["fill"], first["alpha"])
-                floor = rows["ymin"] if stacked else self._floor(canvas) + 0 * x
-                canvas.add(around, np.append(rows["y"], floor[::-1]), fill)
+        filled, stacked = data["fill"].notna().any(), "stacked" in data
+        faces = rgba_rows(data["fill"], data["alpha"])
+        edges = rgba_rows(data["color"], 1 if filled else data["alpha"])
+        bands = rgba_rows(data["color"], _BAND)
+        groups = [
+            rows for rows, _ in each_group(data, face=faces, edge=edges, band=bands)
+        ]
+        for rows in groups:
+            x = rows["x"]
+            if filled:
+                floor = rows["ymin"] if stacked else self._floor(canvas)
+                canvas.add_area((x, rows["y"]), (x, floor), rows["face"])
             if "ymin" in rows and not stacked:
-                low, high = canvas.ranges.y  # where a scale's limits cut the band
-                band = np.append(
-                    np.nan_to_num(rows["ymin"], nan=low, neginf=low),
-                    np.nan_to_num(rows["ymax"], nan=high, neginf=low)[::-1],
-                )
-                canvas.add(around, band, rgba(first["color"], _BAND))
+                bottom, top = canvas.ranges.y  # where a scale's limits cut the band
+                low = np.nan_to_num(rows["ymin"], nan=bottom, neginf=bottom)
+                high = np.nan_to_num(rows["ymax"], nan=top, neginf=bottom)
+                low[np.isnan(rows["ymin"]) & np.isnan(rows["y"])] = np.nan
+                canvas.add_area((x, low), (x, high), rows["band"])
         canvas.polygons()
         if "yintercept" in data:
             y = data["yintercept"].iloc[0]
             canvas.add(
                 canvas.ranges.x, y, edge=rgba("#777777"), size=0.4, linetype="dashed"
             )
-        for rows, first in groups:
-            edge = rgba(first["color"], 1 if self._filled else first["alpha"])
-            canvas.add(
-                rows["x"],
-                rows["y"],
-                edge=edge,
-                size=first["size"],
-                linetype=first["linetype"],
-            )
+        for rows in groups:
+            canvas.add_line(rows["x"], rows["y"], rows["edge"], rows)
         canvas.lines()
 
     @staticmethod
@@ -72,5 +74,5 @@ class geom_banded_line(DistGeom):
 
     @staticmethod
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
-        key = geom_polygon if lyr.geom._filled else geom_path
+        key = geom_path if data["fill"] is None else geom_polygon
         return key.draw_legend(data, da, lyr)

@@ -12,6 +12,8 @@ from ..grammar.compat import SIZE_FACTOR
 from ..grammar.dist_geom import DistGeom
 
 _KEY_SIZE = 3.5
+#: The least stroke of a shape that is all outline.
+_CROSS = 0.4
 
 
 class geom_cloud(DistGeom):
@@ -54,15 +56,20 @@ class geom_cloud(DistGeom):
         "stroke": 0,
     }
     DEFAULT_PARAMS = {"stat": "identity", "position": "identity", "na_rm": False}
+    BENDS = True
 
-    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
         counts = data["PANEL"].value_counts()
         size = 11 / counts.max() ** 0.23 / len(counts) ** 0.18
-        self.default_to(size=float(np.clip(size, 0.5, 3)))
-        return data
+        return {"size": float(np.clip(size, 0.5, 3))}
+
+    def use_defaults(self, data: pd.DataFrame, aes_modifiers: Any) -> pd.DataFrame:
+        # A legend's keys come here too, before its `override_aes`.
+        enlarge = "PANEL" not in data and "size" not in data
+        data = super().use_defaults(data, aes_modifiers)
+        return data.assign(size=data["size"].clip(_KEY_SIZE)) if enlarge else data
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        canvas.note(data)
         by_shape = [data]
         if data["shape"].nunique() > 1:
             by_shape = [rows for _, rows in data.groupby("shape", sort=False)]
@@ -79,7 +86,9 @@ class geom_cloud(DistGeom):
         if MarkerStyle(shape).is_filled():
             outline = self._outline(rows, color)
         else:  # a cross is all outline
-            outline = {"linewidths": one_or_all(rows["stroke"].clip(0.4) * SIZE_FACTOR)}
+            outline = {
+                "linewidths": one_or_all(rows["stroke"].clip(_CROSS) * SIZE_FACTOR)
+            }
         canvas.ax.scatter(
             *canvas.locate(rows["x"], rows["y"]).T,
             s=one_or_all(np.pi * size**2),
@@ -95,11 +104,11 @@ class geom_cloud(DistGeom):
 
     @staticmethod
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
+        from matplotlib.markers import MarkerStyle
+
         data = data.copy()
-        if "size" not in lyr.mapping:
-            data["size"] = max(data["size"], _KEY_SIZE)
-        if "shape" in lyr.mapping:  # a cross is all outline
-            data["stroke"] = max(data["stroke"], 0.4)
+        if not MarkerStyle(data["shape"]).is_filled():
+            data["stroke"] = max(data["stroke"], _CROSS)
         return geom_point.draw_legend(data, da, lyr)
 
     legend_key_size = staticmethod(geom_point.legend_key_size)

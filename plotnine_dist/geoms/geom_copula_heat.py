@@ -34,15 +34,7 @@ class geom_copula_heat(DistGeom):
         cells = np.zeros((row.max() + 1, column.max() + 1, 4), dtype=np.uint8)
         cells[row, column] = np.rint(255 * rgba_rows(data["fill"], data["alpha"]))
         low, high = corners[:, 0].min(axis=0), corners[:, 1].max(axis=0)
-        canvas.ax.imshow(
-            cells[np.ix_(up, across)],
-            extent=(low[0], high[0], low[1], high[1]),
-            origin="lower",
-            aspect="auto",
-            interpolation="none",
-            **canvas.artist,
-        )
-        canvas.note(data)
+        canvas.image(cells[np.ix_(up, across)], (low[0], high[0], low[1], high[1]))
 
     @staticmethod
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:

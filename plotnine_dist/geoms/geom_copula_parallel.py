@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from plotnine import geom_path
@@ -24,10 +26,9 @@ class geom_copula_parallel(DistGeom):
 
     draw_legend = staticmethod(geom_path.draw_legend)
 
-    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
         lines = data.groupby(["PANEL", "x"], observed=True).size().max()
-        self.default_to(size=float(np.clip(6 / np.sqrt(lines), 0.12, 0.6)))
-        return data
+        return {"size": float(np.clip(6 / np.sqrt(lines), 0.12, 0.6))}
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         from matplotlib.collections import LineCollection

@@ -19,6 +19,10 @@ class geom_corner_label(DistGeom):
         "na_rm": False,
         "corner": "top left",
     }
+    BENDS = True
+
+    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+        return {"size": self.params["text"]["size"]}
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         return data.drop(columns=["x", "y"], errors="ignore")
@@ -30,7 +34,7 @@ class geom_corner_label(DistGeom):
             str(first["label"]),
             canvas.artist["zorder"],
             self.params["corner"],
-            size=first["size"],
+            **canvas.text | {"size": first["size"]},
             color=rgba(first["color"], first["alpha"]),
             ground=rgba(first["fill"], first["alpha"]),
         )

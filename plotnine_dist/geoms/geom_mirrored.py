@@ -7,13 +7,15 @@ import pandas as pd
 from plotnine import geom_polygon
 
 from ..estimators.common.samples import Array
-from ..grammar.canvas import Canvas, each_group, rgba, rgba_rows
+from ..grammar.canvas import Canvas, each_group, rgba, rgba_rows, runs
 from ..grammar.dist_geom import DistGeom, params_for
+from ..grammar.halves import halves
 from ..stats.stat_pde import stat_pde
 
 #: Shares of a slot's half-width.
 _JITTER, _BOX = 0.7, 0.12
 _INK = "#222222"
+_STYLE = ("face", "edge", "size", "linetype")
 
 
 class geom_mirrored(DistGeom):
@@ -36,17 +38,24 @@ class geom_mirrored(DistGeom):
 
     draw_legend = staticmethod(geom_polygon.draw_legend)
 
+    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+        # Lines and boxes have to show on any colour of the scale.
+        return {"alpha": 0.7} if "fill" in data else {}
+
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
-        if "fill" in data:  # lines and boxes have to show on any colour of the scale
-            self.default_to(alpha=0.7)
         # Another stat's densities have no marks, halves or slots of their own.
-        defaults = {"part": "density", "half": 0, "width": 0.9}
+        defaults = {"part": "density", "width": 0.9}
         data = data.assign(**{k: v for k, v in defaults.items() if k not in data})
+        if "half" not in data:
+            slots = data.groupby(["PANEL", "group"], observed=True)
+            sides = halves(slots.first().reset_index(), self.params["style"])
+            data["half"] = sides[slots.ngroup()]
         half = data["width"] / 2
         return data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        shapes = [_Shape(*group) for group in each_group(data)]
+        faces, edges = rgba_rows(data["fill"], data["alpha"]), rgba_rows(data["color"])
+        shapes = [_Shape(*group) for group in each_group(data, face=faces, edge=edges)]
         for shape in shapes:
             shape.add_body(canvas)
         canvas.polygons()
@@ -84,7 +93,9 @@ class _Shape:
         self.center, self.reach = first["x"], (first["xmax"] - first["xmin"]) / 2
         self.left, self.right = -float(first["half"] <= 0), float(first["half"] >= 0)
         self.is_curve = "density" in rows["part"]
-        self.edge = rgba(first["color"])
+        self.edge = first["edge"]
+        #: Whether one style serves all rows, as it does unless mapped after the stat.
+        self.is_plain = len(runs(*(rows[name] for name in _STYLE))) == 1
 
     def _x(self, side: Any, width: Any) -> Array:
         return self.center + self.reach * np.multiply(side, width)
@@ -99,15 +110,20 @@ class _Shape:
             return
         first, around = self.first, np.append(self.y, self.y[::-1])
         width = self.rows["violinwidth"]
-        x = np.append(self._x(self.left, width), self._x(self.right, width[::-1]))
-        fill = rgba(first["fill"], first["alpha"])
-        canvas.add(x, around, fill, self.edge, first["size"], first["linetype"])
+        if self.is_plain:
+            x = np.append(self._x(self.left, width), self._x(self.right, width[::-1]))
+            canvas.add(x, around, *(first[name] for name in _STYLE))
+        else:
+            left, right = ((self._x(s, width), self.y) for s in (self.left, self.right))
+            canvas.add_area(left, right, self.rows["face"])
         for side in self._sides("width_low"):
             widths = np.append(self.rows["width_low"], self.rows["width_high"][::-1])
             canvas.add(self._x(side, widths), around, rgba(first["color"] or _INK, 0.3))
 
     def add_lines(self, canvas: Canvas, gaussian: Array) -> None:
         size = self.first["size"]
+        if self.is_curve and not self.is_plain:
+            self._add_outline(canvas)
         for side in self._sides("gaussian_width"):
             width = self.rows["gaussian_width"]
             canvas.add(self._x(side, width), self.y, edge=gaussian, size=max(size, 0.6))
@@ -119,6 +135,15 @@ class _Shape:
         if len(box := self._box):
             x = self._x(self.left + self.right, _BOX / 2)
             canvas.add(x, box[[0, -1]], edge=rgba(_INK), size=0.5)
+
+    def _add_outline(self, canvas: Canvas) -> None:
+        up = np.arange(len(self.y))
+        order = np.concatenate([up, up[::-1], [0]])
+        sides = np.repeat([self.left, self.right, self.left], [len(up), len(up), 1])
+        rows = {name: self.rows[name][order] for name in (*_STYLE, "violinwidth", "y")}
+        canvas.add_line(
+            self._x(sides, rows["violinwidth"]), rows["y"], rows["edge"], rows
+        )
 
     def add_box(self, canvas: Canvas) -> None:
         if len(box := self._box):

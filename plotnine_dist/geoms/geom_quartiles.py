@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path
 
-from ..grammar.canvas import Canvas, each_group, rgba
+from ..grammar.canvas import CLEAR, Canvas, each_group, rgba
 from ..grammar.dist_geom import DistGeom, params_for
 from ..stats.stat_quartiles import stat_quartiles
 
@@ -30,20 +30,14 @@ class geom_quartiles(DistGeom):
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         left, right = canvas.ranges.x
-        groups = list(each_group(data))
-        for rows, first in groups:
-            color = rgba(first["color"], 0.8 * first["alpha"])
-            for y in rows["yintercept"]:
-                canvas.add(
-                    [left, right],
-                    y,
-                    edge=color,
-                    size=first["size"],
-                    linetype=first["linetype"],
-                )
+        for line in data.itertuples():
+            color = rgba(line.color, 0.8 * line.alpha)
+            canvas.add(
+                [left, right], line.yintercept, CLEAR, color, line.size, line.linetype
+            )
         canvas.lines()
         x = left + _MARKER * (right - left) * np.array([0, 1, 1, 0])
-        for rows, first in groups:
+        for rows, first in each_group(data):
             y, color = rows["yintercept"], rgba(first["color"], first["alpha"])
             for ends in pairwise(y):  # they meet at the median
                 canvas.add(x, np.repeat(ends, 2), color, rgba("white"), 0.3)

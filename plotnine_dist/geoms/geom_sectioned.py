@@ -32,22 +32,25 @@ class geom_sectioned(DistGeom):
     }
     DEFAULT_PARAMS = params_for(stat_sectioned, "ramp")
 
-    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
-        # A fill that varies within a group comes from a scale of the sections.
-        scaled = "fill" in data and (
-            data.groupby(["PANEL", "group"], observed=True)["fill"].nunique().max() > 1
-        )
-        self._ramp = self.params["ramp"] and not scaled
+    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
         if not self.params["ramp"]:
-            self.default_to(fill="#DCE6F0", size=0.3)
-        return data
+            return {"fill": "#DCE6F0", "size": 0.3}
+        # A mapped outline has to be thick enough to show its colour or its dashes.
+        suited: dict[str, Any] = (
+            {"size": 0.4} if {"color", "linetype"} & set(data) else {}
+        )
+        if "fill" not in data:
+            return suited
+        # A fill that varies within a group comes from a scale of the sections.
+        fills = data.groupby(["PANEL", "group"], observed=True)["fill"].nunique()
+        return suited | {"ramp": fills.max() <= 1}
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         from matplotlib.collections import PolyCollection
 
         data = data.sort_values(["group", "section"], kind="stable")
         faces = rgba_rows(data["fill"], data["alpha"])
-        if self._ramp:
+        if np.all(data.get("ramp", self.params["ramp"])):
             section = data["section"].to_numpy()
             for (_, steps), rows in data.groupby(["group", "sections"]).indices.items():
                 faces[rows, :3] = ramp(tuple(faces[rows[0]]), steps)[section[rows] - 1]
@@ -67,10 +70,17 @@ class geom_sectioned(DistGeom):
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
         from matplotlib.patches import Rectangle
 
-        if not getattr(lyr.geom, "_ramp", False):
+        if not data.get("ramp", lyr.geom.params["ramp"]):
             return geom_polygon.draw_legend(data, da, lyr)
+        outline = {
+            "edgecolor": rgba(data["color"]),
+            "linewidth": data["size"] * SIZE_FACTOR,
+            "linestyle": data["linetype"],
+        }
         for i, shade in enumerate(ramp(tuple(rgba(data["fill"])), 6)[:4]):
             corner = ((0.4 - 0.11 * i) * da.width, (0.05 + 0.1 * i) * da.height)
             size = (0.55 * da.width, (0.9 - 0.2 * i) * da.height)
-            da.add_artist(Rectangle(corner, *size, facecolor=shade, linewidth=0))
+            da.add_artist(
+                Rectangle(corner, *size, facecolor=(*shade, data["alpha"]), **outline)
+            )
         return da

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,26 +11,30 @@ import pandas as pd
 
 from ..estimators.common.samples import Array
 from . import compat
-from .dist_stat import DistStat
+from .build import Build
 from .limits import on_scale
 
 
-def heights(
-    stat: DistStat, scale: Any, curve: pd.DataFrame, instead: Mapping[str, Any]
-) -> Array:
-    """Where the curve would lie, with other values in some computed variables."""
-    drawn = compat.calculated({**stat.DEFAULT_AES, **stat.mapping})
-    expression = drawn["x" if stat.flipped else "y"]
-    with np.errstate(divide="ignore"):
-        values = compat.evaluate_one(
-            expression, curve.assign(**instead), stat.environment
-        )
-    return on_scale(scale, values)
+@dataclass(frozen=True)
+class Curve:
+    """A panel's computed rows, whose height is by default the variable `drawn`."""
 
+    build: Build
+    panel: int
+    rows: pd.DataFrame
+    drawn: str
 
-def band(
-    stat: DistStat, scale: Any, curve: pd.DataFrame, *ends: Mapping[str, Any]
-) -> dict[str, Array]:
-    """`ymin` and `ymax`, from the computed variables at the band's two ends."""
-    low, high = np.sort([heights(stat, scale, curve, end) for end in ends], axis=0)
-    return {"ymin": low, "ymax": high}
+    def heights(self, instead: Mapping[str, Any]) -> Array:
+        """Where the curve would lie, with other values in some computed variables."""
+        users = compat.calculated(self.build.mapping)
+        expression = users.get("x" if self.build.flipped else "y", self.drawn)
+        with np.errstate(divide="ignore"):
+            values = compat.evaluate_one(
+                expression, self.rows.assign(**instead), self.build.environment
+            )
+        return on_scale(self.build.scales_of(self.panel).y, values)
+
+    def band(self, *ends: Mapping[str, Any]) -> dict[str, Array]:
+        """`ymin` and `ymax`, from the computed variables at the band's two ends."""
+        low, high = np.sort([self.heights(end) for end in ends], axis=0)
+        return {"ymin": low, "ymax": high}

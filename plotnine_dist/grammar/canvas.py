@@ -6,6 +6,7 @@ Matplotlib is imported where it is used, as plotnine does, to keep imports quick
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from ..estimators.common.rules import Rule
 from ..estimators.common.samples import Array
 from .compat import SIZE_FACTOR
 
+#: Text in a panel, as a share of the theme's base size.
+_SMALL_TEXT = 0.8
 CLEAR = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -53,12 +56,39 @@ def one_or_all(column: pd.Series) -> Any:
     return [column.iloc[0]] if column.nunique(dropna=False) == 1 else column.tolist()
 
 
-def each_group(data: pd.DataFrame) -> Iterator[tuple[dict[str, Array], dict[str, Any]]]:
+def each_group(
+    data: pd.DataFrame, **more: Array
+) -> Iterator[tuple[dict[str, Array], dict[str, Any]]]:
     """Each group's columns, and its first row, without a data frame for each."""
-    columns = {name: column.to_numpy() for name, column in data.items()}
+    columns = {name: column.to_numpy() for name, column in data.items()} | more
     for rows in data.groupby("group").indices.values():
         group = {name: column[rows] for name, column in columns.items()}
         yield group, {name: column[0] for name, column in group.items()}
+
+
+def text_style(theme: Any) -> dict[str, Any]:
+    """The size and family of text in a panel: those of plotnine's tick labels."""
+    size = _SMALL_TEXT * theme.getp(("text", "size"), 11)
+    return {"size": size, "family": theme.getp(("text", "family"), None)}
+
+
+def runs(*columns: Array) -> list[slice]:
+    """The stretches over which no column changes."""
+    changes = np.zeros(len(columns[0]) - 1, dtype=bool)
+    for column in columns:
+        differs = column[1:] != column[:-1]
+        changes |= differs.any(axis=1) if differs.ndim > 1 else differs
+    cuts = [0, *(np.flatnonzero(changes) + 1), len(columns[0])]
+    return [slice(*ends) for ends in pairwise(cuts)]
+
+
+def _stretch(values: Array, run: slice) -> Array:
+    """A run of values, on to halfway to each neighbour that is not missing."""
+    inner = values[run]
+    before = (values[max(run.start - 1, 0) : run.start] + inner[0]) / 2
+    after = (values[run.stop : run.stop + 1] + inner[-1]) / 2
+    stretched = np.concatenate([before, inner, after])
+    return stretched[~np.isnan(stretched).any(axis=1)]
 
 
 def draw_note(
@@ -79,7 +109,7 @@ def draw_note(
         multialignment="left",
         zorder=zorder + 0.5,
         bbox={"boxstyle": "round,pad=0.2", "facecolor": ground, "edgecolor": "none"},
-        **{"size": 8, "color": "#222222", **style},
+        **{"color": "#222222", **style},
     )
 
 
@@ -91,6 +121,7 @@ class Canvas:
     ) -> None:
         self.panel_params, self.coord, self.ax = panel_params, coord, ax
         self.artist = {"zorder": params["zorder"], "rasterized": params["raster"]}
+        self.text = params.get("text", {})
         self._shapes: list[tuple[Any, ...]] = []
 
     @property
@@ -112,9 +143,37 @@ class Canvas:
         edge: Any = CLEAR,
         size: float = 0,
         linetype: Any = "solid",
+        smooth: bool = True,
     ) -> None:
         """Queue a polygon or a line, for the next `polygons` or `lines`."""
-        self._shapes.append((*np.broadcast_arrays(x, y), face, edge, size, linetype))
+        self._shapes.append(
+            (*np.broadcast_arrays(x, y), face, edge, size, linetype, smooth)
+        )
+
+    def add_area(
+        self, one: tuple[Any, Any], other: tuple[Any, Any], faces: Array
+    ) -> None:
+        """Queue the area between two lines: a zone for each face, with gaps at NaN."""
+        sides = np.column_stack(np.broadcast_arrays(*one, *other))
+        known = ~np.isnan(sides).any(axis=1)
+        zoned = len(runs(faces)) > 1
+        for run in runs(faces, known):
+            if known[run.start]:
+                zone = _stretch(sides, run)
+                x, y = np.concatenate([zone[:, :2], zone[::-1, 2:]]).T
+                # Smoothed edges would show as seams between the zones.
+                self.add(x, y, faces[run.start], smooth=not zoned)
+
+    def add_line(
+        self, x: Array, y: Array, edges: Array, rows: Mapping[str, Array]
+    ) -> None:
+        """Queue a line in the style of each of its rows, with gaps at NaN."""
+        points = np.column_stack([x, y])
+        known = ~np.isnan(points).any(axis=1)
+        for run in runs(edges, rows["size"], rows["linetype"], known):
+            if known[i := run.start]:
+                x, y = _stretch(points, run).T
+                self.add(x, y, CLEAR, edges[i], rows["size"][i], rows["linetype"][i])
 
     def polygons(self) -> None:
         from matplotlib.collections import PolyCollection
@@ -129,7 +188,7 @@ class Canvas:
     def _flush(self, collection: Any, **style: Any) -> None:
         if not self._shapes:
             return
-        x, y, face, edge, size, linetype = zip(*self._shapes, strict=True)
+        x, y, face, edge, size, linetype, smooth = zip(*self._shapes, strict=True)
         self._shapes = []
         points = self.locate(np.concatenate(x), np.concatenate(y))
         self.show(
@@ -139,6 +198,7 @@ class Canvas:
                 edgecolors=edge,
                 linewidths=np.multiply(size, SIZE_FACTOR),
                 linestyles=list(linetype),
+                antialiaseds=smooth,
                 **style,
             )
         )
@@ -147,7 +207,13 @@ class Canvas:
         collection.set(**self.artist)
         self.ax.add_collection(collection, autolim=False)
 
-    def note(self, data: pd.DataFrame) -> None:
-        """State what the stat has to say of the panel, such as a p-value."""
-        if "note" in data:
-            draw_note(self.ax, data["note"].iloc[0], self.artist["zorder"])
+    def image(self, pixels: Array, extent: Any) -> None:
+        """Show an image, whose first row is the lowest."""
+        from matplotlib.artist import Artist
+
+        style = {"origin": "lower", "aspect": "auto", "interpolation": "none"}
+        image = self.ax.imshow(pixels, extent=extent, **style, **self.artist)
+        # Plotnine's animations pass over images, but show and hide plain artists.
+        switch = Artist()
+        switch.add_callback(lambda artist: image.set_visible(artist.get_visible()))
+        self.ax.add_artist(switch).set_in_layout(False)

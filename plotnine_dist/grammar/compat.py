@@ -10,24 +10,31 @@ from typing import Any
 
 import pandas as pd
 from mizani._colors.hsluv import hsluv_to_rgb, rgb_to_hsluv
-from plotnine import aes
+from plotnine import aes, stage
 from plotnine._utils import SIZE_FACTOR
 from plotnine._utils.registry import Registry
-from plotnine.layer import layer
-from plotnine.mapping.aes import NO_GROUP, SCALED_AESTHETICS, make_labels
+from plotnine.geoms.geom import geom
+from plotnine.layer import add_group, layer
+from plotnine.mapping.aes import (
+    ALL_AESTHETICS,
+    NO_GROUP,
+    POSITION_AESTHETICS,
+    SCALED_AESTHETICS,
+)
 from plotnine.mapping.evaluation import evaluate
-from plotnine.stats.stat import stat
 
 __all__ = [
+    "ALL_AESTHETICS",
     "NO_GROUP",
+    "POSITION_AESTHETICS",
     "SCALED_AESTHETICS",
     "SIZE_FACTOR",
     "hsluv_to_rgb",
-    "make_labels",
     "rgb_to_hsluv",
 ]
 
 _BEFORE_0_16 = hasattr(layer, "from_geom")
+_ARGUMENTS = "_kwargs" if _BEFORE_0_16 else "_raw_kwargs"
 
 
 def registered(name: str) -> Any:
@@ -35,17 +42,55 @@ def registered(name: str) -> Any:
     return Registry[name]
 
 
-def stock_layer(component: Any) -> layer:
-    """The layer that plotnine itself makes of a stat or a geom."""
-    if _BEFORE_0_16:
-        return component.to_layer()
-    keyword = "stat" if isinstance(component, stat) else "geom"
-    return layer(**{keyword: component})
+def arguments_of(component: Any, but: str) -> dict[str, Any]:
+    """The keyword arguments with which a stat or a geom was made, but one."""
+    return {k: v for k, v in getattr(component, _ARGUMENTS).items() if k != but}
+
+
+def set_arguments(stat: Any, options: Mapping[str, Any]) -> None:
+    """Change those that a stat was made with, which plotnine may apply again."""
+    given = getattr(stat, _ARGUMENTS)
+    setattr(stat, _ARGUMENTS, {k: options.get(k, v) for k, v in given.items()})
+
+
+def layer_of_geom(component: Any) -> layer:
+    """The layer that plotnine itself makes of a geom."""
+    return component.to_layer() if _BEFORE_0_16 else layer(geom=component)
+
+
+def layer_of_stat(stat: Any) -> layer:
+    """The layer of a copy of a stat, with its geom's arguments and its own."""
+    kind, arguments = stat.params["geom"], arguments_of(stat, but="geom")
+    stat = deepcopy(stat)
+    if isinstance(kind, geom):
+        mapping = arguments["mapping"] or kind.mapping
+        data = kind.data if arguments["data"] is None else arguments["data"]
+        arguments = arguments_of(kind, but="stat") | arguments
+        kind, arguments = type(kind), arguments | {"mapping": mapping, "data": data}
+    elif isinstance(kind, str):
+        kind = registered(f"geom_{kind.removeprefix('geom_')}")
+    return layer_of_geom(kind(stat=stat, **arguments))
+
+
+def groups_of(rows: pd.DataFrame) -> Any:
+    """The number that plotnine gives each row's group."""
+    return add_group(rows)["group"].to_numpy()
+
+
+def is_literal(column: Any) -> bool:
+    """Whether values were wrapped in `I`, so that no scale maps them."""
+    return str(getattr(column, "dtype", "")).startswith("asis[")
+
+
+def is_polar(coord: Any) -> bool:
+    return getattr(coord, "_projection", None) is not None
 
 
 def evaluate_start(mapping: aes, data: pd.DataFrame, environment: Any) -> pd.DataFrame:
     """The aesthetics that are mapped before the stat."""
-    return evaluate(mapping._starting, data, environment)
+    expressions = starting(mapping)
+    in_order = {name: expressions[name] for name in mapping if name in expressions}
+    return evaluate(in_order, data, environment)
 
 
 def evaluate_one(expression: Any, data: pd.DataFrame, environment: Any) -> pd.Series:
@@ -61,15 +106,24 @@ def calculated(mapping: Mapping[str, Any]) -> dict[str, Any]:
     return aes(**mapping)._calculated
 
 
-def built_layers(plot: Any) -> list[layer]:
-    """The layers of a copy of the plot, built but not drawn."""
-    plot = deepcopy(plot)
-    plot._build_objs = SimpleNamespace()  # a copy shares it with the original
+def staged(mapping: Mapping[str, Any]) -> dict[str, Any]:
+    """The mappings that name a stage, as `after_stat` does."""
+    return {name: value for name, value in mapping.items() if isinstance(value, stage)}
+
+
+def built(plot: Any) -> tuple[Any, Any, Any]:
+    """The layers, scales and layout of a copy of the plot, built but not drawn."""
+    if _BEFORE_0_16:
+        plot = deepcopy(plot)
+        plot._build_objs = SimpleNamespace()  # a copy shares it with the original
     # Plotnine draws with pandas 3's copy-on-write, on pandas 2 too.
     old_pandas = pd.__version__.startswith("2.")
     with pd.option_context("mode.copy_on_write", True) if old_pandas else nullcontext():
-        plot._build()
-    return plot._build_objs.layers
+        if _BEFORE_0_16:
+            plot._build()
+        else:
+            plot = plot.build()
+    return plot.layers, plot.scales, plot.layout
 
 
 def transform_of(scale: Any) -> Any:

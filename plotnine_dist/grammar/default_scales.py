@@ -2,27 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from mizani.labels import label_number
-from mizani.palettes import cmap_d_pal
-from plotnine import scale_color_hue, scale_fill_hue
-from plotnine.scales.scale_discrete import scale_discrete
+from mizani.transforms import datetime_trans
 
-#: Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, VERMILION = "#0072B2", "#D55E00"
-_SAFE = [
-    BLUE,
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    VERMILION,
-    "#666666",
-    "#56B4E9",
-    "#F0E442",
-]
+from ..tables.columns import time_kind
 
 #: A position scale's kind and arguments, for either axis.
 Axis = tuple[str, dict[str, Any]]
@@ -37,25 +24,19 @@ UNIT_AXIS: Axis = (
 )
 
 
-@dataclass(kw_only=True)
-class _scale_safe(scale_discrete):
-    guide: Any = "legend"
-    na_value: str = "#7F7F7F"
-
-    def palette(self, n: int) -> Any:
-        return _SAFE[:n] if n <= len(_SAFE) else cmap_d_pal("viridis")(n)
-
-
-def replace_hues(scales: Any, aesthetic: str) -> None:
-    """Swap plotnine's default hues, which differ in neither lightness nor, for some
-    readers, colour."""
-    if isinstance(scales.get_scales(aesthetic), scale_color_hue | scale_fill_hue):
-        put(scales, _scale_safe(aesthetics=[aesthetic]))  # type: ignore[list-item]
+def time_axes(column: pd.Series) -> dict[str, Axis]:
+    """Both axes for a column of dates, in its zone, or of durations."""
+    if not (kind := time_kind(column)):
+        return {}
+    zoned = {"trans": datetime_trans(tz=column.dt.tz)} if kind == "datetime" else {}
+    return dict.fromkeys("xy", (kind, zoned))
 
 
 def put(scales: Any, scale: Any) -> None:
     """Add a scale in place of any automatic one, without plotnine's warning."""
-    scales[:] = [s for s in scales if scale.aesthetics[0] not in s.aesthetics] + [scale]
+    scales[:] = [s for s in scales if not {*s.aesthetics} & {*scale.aesthetics}] + [
+        scale
+    ]
 
 
 def compact_labels(breaks: Any) -> list[str]:

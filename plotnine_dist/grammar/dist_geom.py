@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from copy import deepcopy
 from typing import Any
 
 import pandas as pd
@@ -11,15 +11,18 @@ from plotnine.geoms.geom import geom
 
 from . import compat, documentation
 from .canvas import Canvas
-from .dist_layer import DistLayer
 from .dist_stat import DistStat
-from .options import reject_unknown
+from .geom_layer import GeomLayer
+from .options import reject_unknown, warn_of_idle
+from .stat_layer import StatLayer
 
 
 class DistGeom(geom):
     """A geom that takes, shows and checks the options of its stat, `STAT`."""
 
     STAT: type[DistStat] | None = None
+    #: Whether it draws right on polar axes, as points alone do.
+    BENDS = False
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -27,44 +30,60 @@ class DistGeom(geom):
         if cls.STAT:
             params = cls.STAT.DEFAULT_PARAMS | params
             del params["geom"]
-            # The two are interchangeable, so the options are written down once.
-            _, heading, rest = str(cls.STAT.__doc__).partition("\nParameters\n")
-            stat_line = "stat : str or stat\n    The stat.\n"
-            text += (
-                "\n" + heading + re.sub(r"(?m)^geom : .*\n(    .*\n)+", stat_line, rest)
-            )
+            text = documentation.with_options_of(text, str(cls.STAT.__doc__))
         cls.__doc__ = text
         cls.__signature__ = documentation.signature(params)  # type: ignore[attr-defined]
 
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
-        if self.STAT and "stat" not in kwargs:
+        stat = kwargs.get("stat")
+        if isinstance(stat, DistStat):
+            # Plotnine would take the object as it is, and drop the other arguments.
+            options = {name: kwargs[name] for name in kwargs.keys() - {"geom"}}
+            stat = stat.with_options(options)
+            given = compat.arguments_of(kwargs["stat"], but="geom")
+            mapping = mapping or kwargs.pop("mapping", None) or given["mapping"]
+            data = given["data"] if data is None else data
+            kwargs = given | kwargs | {"stat": stat}
+            del kwargs["mapping"], kwargs["data"]
+        elif self.STAT and stat is None:
+            kwargs = self._own_defaults(self.STAT) | kwargs
             reject_unknown(type(self).__name__, kwargs, self.STAT, type(self))
         super().__init__(mapping, data, **kwargs)
-        self._named_stat = "stat" not in kwargs or isinstance(kwargs["stat"], str)
         # Without either, the geom may be in the making for a stat, with its options.
-        if self._named_stat and (self.STAT or "stat" in kwargs):
-            compat.stock_layer(self)  # makes the stat, which checks the options
+        if self.STAT or stat is not None:
+            compat.layer_of_geom(self)  # makes the stat, which checks the options
+
+    def _own_defaults(self, stat: type[DistStat]) -> dict[str, Any]:
+        """The stat's options to which this class gives other defaults."""
+        return {
+            name: value
+            for name, value in self.DEFAULT_PARAMS.items()
+            if name in stat.DEFAULT_PARAMS and value is not stat.DEFAULT_PARAMS[name]
+        }
 
     def __radd__(self, other: ggplot) -> ggplot:
-        layer = compat.stock_layer(self)
-        if isinstance(layer.stat, DistStat):
-            if self.STAT and self._named_stat:
-                layer.stat.who = type(self).__name__
-            layer = DistLayer.hosting(layer)
-        return layer.__radd__(other)
+        stock = compat.layer_of_geom(deepcopy(self))
+        if not isinstance(stock.stat, DistStat):
+            return GeomLayer.hosting(stock).__radd__(other)
+        host = StatLayer.hosting(stock)
+        host.named_by_geom = bool(self.STAT)
+        warn_of_idle(host.who, stock.stat)
+        return host.__radd__(other)
 
     def draw_panel(
         self, data: pd.DataFrame, panel_params: Any, coord: Any, ax: Any
     ) -> None:
         self.paint(data, Canvas(panel_params, coord, ax, self.params))
 
+    # The hooks.
+
+    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+        """Default aesthetics that suit the layer's rows better than `DEFAULT_AES`."""
+        return {}
+
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         """Draw one panel's rows, which are upright."""
         raise NotImplementedError
-
-    def default_to(self, **aesthetics: Any) -> None:
-        """Change this layer's default aesthetics, to suit its data."""
-        self.DEFAULT_AES = {**type(self).DEFAULT_AES, **aesthetics}
 
 
 def params_for(stat: type[DistStat], *drawn: str) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -61,6 +62,18 @@ def fill_in(docstring: str | None) -> str:
     """A docstring with each line such as `{mapping}` replaced by the shared text."""
     lines = inspect.cleandoc(docstring or "").splitlines()
     return "\n".join(_SHARED[s[1:-1]] if s[:1] == "{" else s for s in lines)
+
+
+def with_options_of(summary: str, stats_docstring: str) -> str:
+    """A geom's docstring. It takes its stat's options, which are written down once."""
+    _, heading, rest = stats_docstring.partition("\nParameters\n")
+    stat_line = "stat : str or stat\n    The stat.\n"
+    return (
+        summary
+        + "\n"
+        + heading
+        + re.sub(r"(?m)^geom : .*\n(    .*\n)+", stat_line, rest)
+    )
 
 
 def signature(params: Mapping[str, Any]) -> inspect.Signature:

@@ -1,4 +1,4 @@
-"""The bases of stats that estimate one variable in each group."""
+"""The base of stats that estimate one variable in each group."""
 
 from __future__ import annotations
 
@@ -11,172 +11,115 @@ import pandas as pd
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.common.errors import DegenerateError
-from ..estimators.common.rules import NONE, POSITIVE
 from ..estimators.common.samples import Sample, as_sample
-from ..tables.columns import ROW, as_values, is_discrete
-from ..tables.messages import PlotnineError, listing, warn
-from .default_scales import Axis
+from ..tables.columns import ROW
+from ..tables.messages import listing
+from .build import Build
 from .dist_stat import DistStat
-from .orientation import OPPOSITE, value_axis
 from .panels import panel_name
+from .value_axis import orient_curve, with_values
 
-_OWN = {ROW, "PANEL", "group", "x", "y", "weight", "compare"}
-
-
-@dataclass(frozen=True)
-class Group:
-    panel: int
-    sample: Sample
-    #: What is the same in all its rows: `group`, mapped aesthetics, and any slot.
-    constants: dict[str, Any]
-
-
-def select_values(stat: DistStat, frame: pd.DataFrame, upright: str) -> pd.DataFrame:
-    """Find the axis of the values, which is `upright` unless the stat lies flipped."""
-    if "x" not in frame and "y" not in frame:
-        raise PlotnineError(f"{stat.who} needs `x` or `y` mapped to the values.")
-    forced = stat.params["orientation"]
-    if forced:
-        axis = upright if forced == "x" else OPPOSITE[upright]
-    else:
-        axis = value_axis(frame, stat.names)
-    if axis not in frame:
-        raise PlotnineError(
-            f'{stat.who}: `orientation="{forced}"` needs the values mapped to `{axis}`.'
-        )
-    stat.flipped = axis != upright
-    if stat.flipped:
-        stat.require_host(f"Mapping the values to `{axis}`")
-    return frame
-
-
-def select_curve(stat: DistStat, frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """The rows and the value axis of a curve, whose other axis is computed."""
-    if "x" in frame and "y" in frame and not stat.params["orientation"]:
-        raise PlotnineError(
-            f"{stat.who} draws one variable: map `x` or `y`, not both. Tell groups "
-            "apart with `color` or `fill`, or choose the values with `orientation`."
-        )
-    frame = select_values(stat, frame, "x")
-    axis = "y" if stat.flipped else "x"
-    return frame.drop(columns=OPPOSITE[axis], errors="ignore"), axis
+_READ = {ROW, "x", "y", "weight", "compare"}
 
 
 class GroupStat(DistStat):
-    """A stat of the values on the upright axis `VALUES`, group by group."""
+    """A stat of the values on upright x, which draws a curve for each group."""
 
     DEFAULT_AES: dict[str, Any] = {"weight": None}
     IGNORED_AES = {"compare"}
-    VALUES = "y"
+    SPLITS = True
 
-    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
-        if self.VALUES == "x":
-            frame, axis = select_curve(self, frame)
-        else:
-            frame = select_values(self, frame, "y")
-            axis = "x" if self.flipped else "y"
-        return frame.assign(**{axis: as_values(frame[axis], self.names[axis])})
+    def read(self, build: Build) -> Build:
+        return with_values(*orient_curve(build, self.params["orientation"]))
 
-    def groups(self, data: pd.DataFrame) -> list[Group]:
-        grouped = data.groupby(["PANEL", "group"], observed=True)
-        carried = [name for name in data if name not in _OWN]
-        varying = [name for name in carried if grouped[name].nunique().max() > 1]
-        if varying:
-            warn(
-                f"{self.who}: Dropped {listing(varying)}, which varies within a group. "
-                "To split the groups by it, wrap it in `factor()` or map it to `group`."
-            )
-        values = data[self.VALUES].to_numpy(float)
-        weights = data["weight"].to_numpy() if "weight" in data else None
-        self._kinds = data[[name for name in carried if name not in varying]].dtypes
-        return [
-            Group(
-                panel,
-                as_sample(values[rows], None if weights is None else weights[rows]),
-                {"group": group}
-                | {n: data[n].iloc[rows[0]] for n in self._kinds.index},
-            )
-            for (panel, group), rows in sorted(grouped.indices.items())
+
+@dataclass(frozen=True)
+class Groups:
+    """The groups of all panels."""
+
+    build: Build
+    samples: list[Sample]
+    #: A row for each: PANEL, `group`, the mapped aesthetics, and any slot.
+    constants: pd.DataFrame
+
+    @classmethod
+    def of(cls, build: Build, axis: str) -> Groups:
+        rows = build.rows
+        grouped = rows.groupby(["PANEL", "group"], observed=True)
+        members = [members for _, members in sorted(grouped.indices.items())]
+        first = np.array([found[0] for found in members])
+        carried = [name for name in rows if name not in _READ]
+        varying = [
+            name
+            for name in carried
+            if name not in ("PANEL", "group") and grouped[name].nunique().max() > 1
         ]
+        if drawn := [name for name in varying if build.draws(name) or name == "width"]:
+            build.warn(
+                f"Dropped {listing(drawn)}, which varies within a group. To split the "
+                "groups by it, wrap it in `factor()` or map it to `group`."
+            )
+        values = rows[axis].to_numpy(float)
+        weights = rows["weight"].to_numpy() if "weight" in rows else None
+        samples = [
+            as_sample(values[found], None if weights is None else weights[found])
+            for found in members
+        ]
+        constants = rows[[n for n in carried if n not in varying]].iloc[first]
+        return cls(build, samples, constants.reset_index(drop=True))
+
+    @property
+    def panels(self) -> list[int]:
+        return self.constants["PANEL"].tolist()
+
+    def assign(self, **constants: Any) -> Groups:
+        return Groups(self.build, self.samples, self.constants.assign(**constants))
 
     def assemble(
-        self, parts: Sequence[tuple[Group, Mapping[str, Any]]]
+        self, columns: Sequence[Mapping[str, Any] | None]
     ) -> dict[int, pd.DataFrame]:
-        """Each panel's frame, from each group's computed arrays and scalars."""
+        """Each panel's rows, from each group's arrays and scalars, if it has any."""
+        parts = {i: part for i, part in enumerate(columns) if part is not None}
         if not parts:
             return {}
-        rows = [{**g.constants, **columns, "PANEL": g.panel} for g, columns in parts]
-        sizes = [max(np.size(v) for v in columns.values()) for _, columns in parts]
-        which = np.repeat(np.arange(len(rows)), sizes)
-        data = {}
-        for name in rows[0]:
-            cells = [row[name] for row in rows]
-            if any(isinstance(cell, np.ndarray) for cell in cells):
-                data[name] = np.concatenate(list(map(np.broadcast_to, cells, sizes)))
-            else:
-                data[name] = pd.Series(cells, dtype=self._kinds.get(name)).array[which]
-        return dict(iter(pd.DataFrame(data).groupby("PANEL")))
+        sizes = [max(map(np.size, part.values())) for part in parts.values()]
+        computed = {
+            name: np.concatenate(
+                [
+                    np.broadcast_to(part[name], size)
+                    for part, size in zip(parts.values(), sizes, strict=True)
+                ]
+            )
+            for name in next(iter(parts.values()))
+        }
+        rows = self.constants.iloc[np.repeat(list(parts), sizes)].assign(**computed)
+        return dict(iter(rows.reset_index(drop=True).groupby("PANEL", observed=True)))
 
-    def estimate_each(
-        self, groups: list[Group], layout: Any, columns: Callable[[Group], Any]
+    def estimate(
+        self, columns: Callable[[int, Sample], Mapping[str, Any]]
     ) -> dict[int, pd.DataFrame]:
         """Assemble each group's columns, skipping a constant group with a warning."""
-        parts = []
-        for group in groups:
+        found: list[Mapping[str, Any] | None] = []
+        for i, sample in enumerate(self.samples):
             try:
-                parts.append((group, columns(group)))
+                found.append(columns(i, sample))
             except DegenerateError:
-                name = self.group_name(group, layout)
-                warn(f"{self.who}: Skipped {name}, whose values are constant.")
-        return self.assemble(parts)
+                found.append(None)
+                self.build.warn(f"Skipped {self.name(i)}, whose values are constant.")
+        return self.assemble(found)
 
-    def group_name(self, group: Group, layout: Any) -> str:
-        parts = [str(group.constants[name]) for name in self._kinds.index]
-        scale = self.scales_of(layout, group.panel).x
-        if "x" in group.constants and isinstance(scale, scale_discrete):
-            parts.insert(0, str(scale.final_limits[round(group.constants["x"]) - 1]))
-        elif "x" in group.constants:
-            parts.insert(0, str(scale.get_labels([group.constants["x"]])[0]))
+    def name(self, i: int) -> str:
+        """A group as the user knows it."""
+        constants, panel = self.constants, self.panels[i]
+        named = constants.columns.difference(["PANEL", "group", "x", "width", "half"])
+        parts = [str(constants[name].iloc[i]) for name in named]
+        if "x" in constants and {"x", "y"} <= set(self.build.names):
+            scale, x = self.build.scales_of(panel).x, constants["x"].iloc[i]
+            if isinstance(scale, scale_discrete):
+                parts.insert(0, str(scale.final_limits[round(x) - 1]))
+            else:
+                parts.insert(0, str(scale.inverse([x])[0]))
         name = ", ".join(dict.fromkeys(parts)) or "the data"
-        if len(layout.layout) > 1:
-            name += f" in {panel_name(layout, group.panel)}"
+        if len(self.build.layout.layout) > 1:
+            name += f" in {panel_name(self.build.layout, panel)}"
         return name
-
-
-class SlotStat(GroupStat):
-    """A stat that draws each group in a slot, side by side, as a box plot does."""
-
-    RULES = {"width": POSITIVE | NONE}
-    SLOTTED = True
-    _single = False
-
-    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
-        self._single = not ("x" in frame and "y" in frame)
-        frame = super().select(frame, source)
-        axis = "y" if self.flipped else "x"
-        self._continuous = not self._single and not is_discrete(frame[axis])
-        return frame
-
-    def position_scales(self) -> dict[str, Axis]:
-        return {"x": ("continuous", {"breaks": []})} if self._single else {}
-
-    def groups(self, data: pd.DataFrame) -> list[Group]:
-        data = data.assign(x=0.0) if self._single else data
-        ends = data.groupby(["PANEL", "group"], observed=True)["x"].agg(["min", "max"])
-        centers, span = ends.mean(axis=1), (ends["max"] - ends["min"]).max()
-        gaps = np.diff(np.unique(centers))
-        slot = 1.0
-        if self._continuous:
-            slot = gaps.min() if len(gaps) else span or 1.0
-        if span and (not self._continuous or "group" not in self.mapping):
-            axis = "y" if self.flipped else "x"
-            name = self.names[axis]
-            warn(
-                f"{self.who}: {name!r} varies within a group. For a shape at each of "
-                f'its values, map `{axis}="factor({name})"` or `group="{name}"`.'
-            )
-        groups = super().groups(data)
-        width = self.params["width"] or 0.9 * slot
-        for group, center in zip(groups, centers, strict=True):
-            group.constants.update(x=center, width=width)
-        return groups

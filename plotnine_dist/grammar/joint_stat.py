@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from ..estimators.common.errors import DegenerateError
-from ..estimators.common.samples import Array
-from ..tables.columns import as_floats, as_values, column_of, numbers_of, time_kind
-from ..tables.messages import PlotnineError, user_errors, warn
+from ..estimators.common.samples import Array, Sample, as_points
+from ..tables.columns import as_floats, as_values, column_of, numbers_of
+from ..tables.messages import PlotnineError, user_errors
+from .build import Build
 from .compat import NO_GROUP, SCALED_AESTHETICS
-from .default_scales import Axis
+from .default_scales import time_axes
 from .dist_stat import DistStat
 from .limits import visible_range
 from .panels import FilledFacet, PairsFacet, panel_name
+from .value_axis import with_values
+
+T = TypeVar("T")
+_CARRIED = sorted(SCALED_AESTHETICS - {"x", "y"} | {"label"})
 
 
 @dataclass(frozen=True)
@@ -25,17 +30,26 @@ class Rows:
     """The input of one estimate."""
 
     panel: int
+    #: The estimate as the user knows it, such as "panel species = Adelie".
+    name: str
     frame: pd.DataFrame
     #: The columns that hold the variables.
     columns: list[str]
+
+    @property
+    def sample(self) -> Sample:
+        weights = self.frame["weight"].to_numpy() if "weight" in self.frame else None
+        return as_points(self.points, weights)
 
     @property
     def points(self) -> Array:
         return self.frame[self.columns].to_numpy(float)
 
     @property
-    def weights(self) -> Array | None:
-        return self.frame["weight"].to_numpy(float) if "weight" in self.frame else None
+    def others(self) -> pd.DataFrame:
+        """The columns that no estimate reads."""
+        read = [*self.columns, "weight", "compare"]
+        return self.frame.drop(columns=read, errors="ignore").reset_index(drop=True)
 
 
 class JointStat(DistStat):
@@ -44,137 +58,143 @@ class JointStat(DistStat):
     IGNORED_AES = {"color", "fill", "group"}
     FILLS: tuple[type[FilledFacet], ...] = (PairsFacet,)
 
-    #: The columns that hold the variables.
-    dimensions: list[str]
-    _time: str | None = None
-
-    def estimate(self, rows: Rows) -> pd.DataFrame:
-        """The rows computed from one input."""
-        raise NotImplementedError
-
-    @property
-    def in_matrix(self) -> bool:
-        return self.fills_panels and isinstance(self.facet, PairsFacet)
-
-    def unused_aes(self, facet: Any, own: set[str]) -> set[str]:
-        in_matrix = isinstance(facet, PairsFacet) and isinstance(facet, self.FILLS)
-        return super().unused_aes(facet, own) | ({"x", "y"} if in_matrix else set())
-
-    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
-        self.dimensions, self._time = [], None
+    def read(self, build: Build) -> Build:
         further = self.params.get("variables")
         further = [] if further is None else list(further)
         if further:
-            self.require_host("`variables`")
-        if self.in_matrix:
-            self._time = time_kind(column_of(source, self.facet.variables[0]))
-            return self.add_variables(frame, source, [*self.facet.variables, *further])
+            build.require_host("`variables`")
+        if in_matrix(build):
+            build = with_variables(read_matrix(build, self.ORDINAL), further)
+            return build.but(required=build.variables)
         for axis in "xy":
-            if axis not in frame:
+            if axis not in build.rows:
                 raise PlotnineError(
-                    f"{self.who} needs `x` and `y` mapped, or `facet_pairs`."
+                    f"{build.who} needs `x` and `y` mapped, or `facet_pairs`."
                 )
-            frame = self.select_axis(frame, axis)
-        return self.add_variables(frame, source, further)
+            if self.ORDINAL:
+                build = with_raw_values(build, axis)
+            else:
+                build = with_values(build, axis).but(variables=(*build.variables, axis))
+        build = with_variables(build, further)
+        return build.but(required=build.variables)
 
-    def select_axis(self, frame: pd.DataFrame, axis: str) -> pd.DataFrame:
-        self.dimensions.append(axis)
-        return frame.assign(**{axis: as_values(frame[axis], self.names[axis])})
 
-    def select_raw(self, frame: pd.DataFrame, axis: str) -> pd.DataFrame:
-        """Take a variable away from its axis, so that no scale acts on it."""
-        if not self.hosted:
-            scale = getattr(self.unhosted_scales, axis)
-            if (
-                type(scale).__name__ != f"scale_{axis}_continuous"
-                or scale.limits
-                or scale.trans
-            ):
-                self.require_host("Ranking dates, categories or a scaled axis")
-        column, name = f"raw_{axis}", self.names[axis]
-        self.dimensions.append(column)
-        self.names[column] = name
-        values = as_floats(as_values(frame[axis], name, ordinal=self.ORDINAL))
-        return frame.drop(columns=axis).assign(**{column: values})
+def in_matrix(build: Build) -> bool:
+    return build.fills_panels and isinstance(build.facet, PairsFacet)
 
-    def add_variables(
-        self, frame: pd.DataFrame, source: pd.DataFrame, variables: list[Hashable]
-    ) -> pd.DataFrame:
-        for name in variables:
-            if name not in [self.names[column] for column in self.dimensions]:
-                column = f"variable_{len(self.dimensions)}"
-                self.dimensions.append(column)
-                self.names[column] = name
-                values = numbers_of(source, name, ordinal=self.ORDINAL)
-                frame = frame.assign(**{column: values})
-        return frame
 
-    def needed(self, frame: pd.DataFrame) -> list[str]:
-        return list(self.dimensions)
+def read_matrix(build: Build, ordinal: bool = False) -> Build:
+    """With the matrix's variables, which stand in for x and y."""
+    for axis in "xy":
+        if axis in build.rows and build.names[axis] != f"panel_{axis}":
+            raise build.error(f"`facet_pairs` sets `{axis}` itself. Leave it out.")
+    variables = build.facet.variables
+    axes = time_axes(column_of(build.table, variables[0]))
+    return with_variables(build.but(axes=axes), variables, ordinal)
 
-    def position_scales(self) -> dict[str, Axis]:
-        return dict.fromkeys("xy", (self._time, {})) if self._time else {}
 
-    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        results = {}
-        self._reported: set[str] = set()
-        for rows in self.inputs(data, layout):
-            names = [self.names[column] for column in rows.columns]
-            with user_errors(self.who, names):
-                try:
-                    result = self.estimate(rows)
-                    results[rows.panel] = (
-                        result if "group" in result else result.assign(group=NO_GROUP)
-                    )
-                except DegenerateError as error:
-                    where = self.input_name(rows, layout)
-                    warn(f"{self.who}: Skipped {where}. {error.naming(names)}")
-        return self.place(results, layout) if results else {}
+def with_variables(
+    build: Build, variables: Iterable[Hashable], ordinal: bool = False
+) -> Build:
+    """With more variables, from the user's table. One that is there counts once."""
+    for name in variables:
+        if name not in [build.names[column] for column in build.variables]:
+            values = numbers_of(build.table, name, ordinal=ordinal)
+            build = _with_variable(build, name, values)
+    return build
 
-    def inputs(self, data: pd.DataFrame, layout: Any) -> Iterator[Rows]:
-        for panel, frame in data.groupby("PANEL", observed=True):
-            yield Rows(panel, frame, self.dimensions)
 
-    def with_constants(self, result: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-        """Computed rows that are not the user's, with the aesthetics that all share."""
-        first = np.zeros(len(result), dtype=int)
-        for name in rows.columns.intersection(list(SCALED_AESTHETICS - {"x", "y"})):
-            if rows[name].nunique(dropna=False) == 1:
-                result = result.assign(**{name: rows[name].array[first]})
-            elif name not in self._reported:
-                self._reported.add(name)
-                warn(
-                    f"{self.who}: Dropped `{name}`, which varies within a panel. "
-                    "Each panel is one estimate; to split the rows, use a facet."
+def with_raw_values(build: Build, axis: str) -> Build:
+    """With a variable taken away from its axis, so that no scale acts on it."""
+    if not build.hosted:
+        scale = getattr(build.layout.get_scales(1), axis)
+        if (
+            type(scale).__name__ != f"scale_{axis}_continuous"
+            or scale.limits
+            or scale.trans
+        ):
+            build.require_host("Ranking dates, categories or a scaled axis")
+    name = build.names[axis]
+    values = as_floats(as_values(build.rows[axis], name, ordinal=True))
+    return _with_variable(build.but(rows=build.rows.drop(columns=axis)), name, values)
+
+
+def _with_variable(build: Build, name: Hashable, values: pd.Series) -> Build:
+    column = f"variable_{len(build.variables)}"
+    return build.but(
+        rows=build.rows.assign(**{column: values}),
+        names={**build.names, column: name},
+        variables=(*build.variables, column),
+    )
+
+
+def rows_by_panel(build: Build) -> Iterator[Rows]:
+    for panel, frame in build.rows.groupby("PANEL", observed=True):
+        name = "every panel" if build.fills_panels else panel_name(build.layout, panel)
+        yield Rows(panel, name, frame, list(build.variables))
+
+
+def estimate_each(
+    build: Build,
+    estimate: Callable[[Build, Rows], T],
+    inputs: Callable[[Build], Iterable[Rows]] = rows_by_panel,
+) -> dict[int, T]:
+    """Each panel's estimate. One that its rows do not allow is skipped and named."""
+    results = {}
+    for rows in inputs(build):
+        names = [build.names[column] for column in rows.columns]
+        with user_errors(build.who, names):
+            try:
+                results[rows.panel] = estimate(build, rows)
+            except DegenerateError as error:
+                build.warn(f"Skipped {rows.name}. {error.naming(names)}")
+    return results
+
+
+def with_constants(
+    build: Build, results: Mapping[int, pd.DataFrame]
+) -> dict[int, pd.DataFrame]:
+    """Computed rows that are not the user's, with what aesthetics a panel shares."""
+    results = {
+        p: f if "group" in f else f.assign(group=NO_GROUP) for p, f in results.items()
+    }
+    mapped = [name for name in (*_CARRIED, "group") if name in build.names]
+    members = build.rows.groupby("PANEL", observed=True).indices
+    for name in mapped if build.hosted else set(mapped) - {"group"}:
+        column = build.rows[name]
+        shared = {
+            p: column.iloc[members[1 if build.fills_panels else p]] for p in results
+        }
+        if any(values.nunique(dropna=False) > 1 for values in shared.values()):
+            if build.draws(name):
+                build.warn(
+                    f"Dropped `{name}`, which varies within a panel. Each panel is one "
+                    "estimate; to split the rows, use a facet."
                 )
-        return result
+        elif name != "group":
+            for panel, frame in results.items():
+                first = shared[panel].array[np.zeros(len(frame), dtype=int)]
+                results[panel] = frame.assign(**{name: first})
+    return results
 
-    def input_name(self, rows: Rows, layout: Any) -> str:
-        return "every panel" if self.fills_panels else panel_name(layout, rows.panel)
 
-    def place(
-        self, results: dict[int, pd.DataFrame], layout: Any
-    ) -> dict[int, pd.DataFrame]:
-        """Each panel's rows, from each estimate's."""
-        return results
-
-    def project(
-        self, results: dict[int, pd.DataFrame], layout: Any
-    ) -> dict[int, pd.DataFrame]:
-        """Points in all the variables, as each panel sees them within its limits."""
-        views = [(panel, frame, 0, 1) for panel, frame in results.items()]
-        if self.in_matrix:
-            views = [
-                (p, results[1], x, y) for p, x, y in self.facet.pairs(layout.layout)
-            ]
-        projected = {}
-        for panel, frame, *axes in views:
-            shown, scales = np.ones(len(frame), dtype=bool), layout.get_scales(panel)
-            position = {}
-            for axis, i in zip("xy", axes, strict=True):
-                position[axis] = frame[self.dimensions[i]]
-                shown &= position[axis].between(*visible_range(getattr(scales, axis)))
-            projected[panel] = frame.drop(columns=self.dimensions).assign(**position)[
-                shown
-            ]
-        return projected
+def projected(
+    build: Build, results: Mapping[int, pd.DataFrame]
+) -> dict[int, pd.DataFrame]:
+    """Points in all the variables, as each panel sees them within its limits."""
+    views = [(panel, frame, 0, 1) for panel, frame in results.items()]
+    if in_matrix(build) and results:
+        views = [
+            (p, results[1], x, y) for p, x, y in build.facet.pairs(build.layout.layout)
+        ]
+    seen = {}
+    for panel, frame, *axes in views:
+        shown, scales = np.ones(len(frame), dtype=bool), build.scales_of(panel)
+        position = {}
+        for axis, i in zip("xy", axes, strict=True):
+            position[axis] = frame[build.variables[i]]
+            shown &= position[axis].between(*visible_range(getattr(scales, axis)))
+        seen[panel] = frame.drop(columns=list(build.variables)).assign(**position)[
+            shown
+        ]
+    return seen

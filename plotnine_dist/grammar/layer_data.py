@@ -32,4 +32,5 @@ def layer_data(plot: ggplot, i: int = 0) -> pd.DataFrame:
     count = max(len(plot.layers), 1)
     if not -count <= i < count:
         raise PlotnineError(f"There is no layer {i}: they run from 0 to {count - 1}.")
-    return compat.built_layers(plot)[i].data
+    layers, _, _ = compat.built(plot)
+    return layers[i].data

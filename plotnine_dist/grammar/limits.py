@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from plotnine.scales.scale_continuous import scale_continuous
 
+from ..estimators.common.quantiles import quantiles
+from ..estimators.common.samples import Array, Sample
 from .compat import transform_of
 
 
@@ -29,6 +31,23 @@ def is_bent(scale: Any) -> bool:
     """Whether equal steps in the data are unequal on the scale."""
     transform = transform_of(scale)
     return transform.domain_is_numerical and not transform.transform_is_linear
+
+
+def is_reversed(scale: Any) -> bool:
+    """Whether the data's larger values come first on a scale."""
+    if not isinstance(scale, scale_continuous):
+        return False
+    transform = transform_of(scale)
+    if not transform.domain_is_numerical:
+        return False
+    with np.errstate(all="ignore"):
+        low, high = transform.transform(np.array([0.25, 0.75]))
+    return bool(low > high)
+
+
+def quantiles_on(scale: Any, positions: Sample, levels: Array) -> Array:
+    """Where the data's quantiles lie on a scale, which may reverse their order."""
+    return quantiles(positions, 1 - levels if is_reversed(scale) else levels)
 
 
 def on_scale(scale: Any, values: Any) -> Any:

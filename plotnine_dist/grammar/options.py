@@ -1,22 +1,25 @@
-"""Checking a layer's arguments and mappings, before any work is done."""
+"""Checking a layer's arguments, before any work is done."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
 from ..estimators.common.rules import FLAG, RANDOM_STATE
-from ..tables.messages import PlotnineError, unknown
-from ..tables.misread import unknown_column
-from . import compat, documentation
+from ..tables.messages import PlotnineError, unknown, warn
+from . import documentation
 from .orientation import ORIENTATION
 
 COMMON_RULES = {
     "na_rm": FLAG,
     "random_state": RANDOM_STATE,
     "orientation": ORIENTATION,
+}
+
+
+_COMMON_NEEDS = {
+    "n_resamples": ("band", None),
+    "n_permutations": ("level", None),
 }
 
 
@@ -29,17 +32,12 @@ def reject_unknown(who: str, given: Mapping[str, Any], stat: Any, geom: Any) -> 
             raise PlotnineError(f"{who}: {unknown('option', name, sorted(valid))}")
 
 
-def reject_misspelt(
-    who: str, mapping: Mapping[str, Any], columns: pd.Index, environment: Any
-) -> None:
-    """Answer a misspelt column with the nearest one, not with Python's error."""
-    for value in compat.starting(mapping).values():
-        if isinstance(value, str) and len(columns) and value not in columns:
-            try:
-                if value.isidentifier():
-                    environment.eval(value)
-                else:
-                    compile(value.strip(), "<mapping>", "eval")
-            except (NameError, SyntaxError):
-                message = unknown_column(value, columns)
-                raise PlotnineError(f"{who}: {message}") from None
+def warn_of_idle(who: str, stat: Any) -> None:
+    """Point out an option that was set, but counts only together with another."""
+    params, defaults = stat.params, stat.DEFAULT_PARAMS
+    for name, (other, value) in (_COMMON_NEEDS | stat.NEEDS).items():
+        if name in params and other in params and params[name] != defaults[name]:
+            if value is None and not params[other]:
+                warn(f"{who}: `{name}` changes nothing without `{other}`.")
+            elif value is not None and params[other] != value:
+                warn(f"{who}: `{name}` changes nothing without `{other}={value!r}`.")

@@ -1,4 +1,4 @@
-"""Which axis holds the values, and drawing sideways with code that is upright."""
+"""Drawing sideways with code that is upright."""
 
 from __future__ import annotations
 
@@ -10,8 +10,6 @@ from plotnine import coord_cartesian, coord_flip
 from plotnine.iapi import panel_ranges
 
 from ..estimators.common.rules import NONE, one_of
-from ..tables.columns import is_discrete, levels_of, not_numbers, share_like_numbers
-from ..tables.messages import PlotnineError
 
 ORIENTATION = one_of("x", "y") | NONE
 OPPOSITE = {
@@ -27,33 +25,6 @@ def transpose(data: pd.DataFrame) -> pd.DataFrame:
 
 def transpose_keys(by_aesthetic: Mapping[str, Any]) -> dict[str, Any]:
     return {OPPOSITE.get(name, name): value for name, value in by_aesthetic.items()}
-
-
-def value_axis(frame: pd.DataFrame, names: Mapping[str, Any]) -> str:
-    """ggplot2's rule: the discrete axis holds the groups, and otherwise x does."""
-    mapped = [axis for axis in "xy" if axis in frame]
-    if len(mapped) == 1:
-        return mapped[0]
-    discrete = [axis for axis in "xy" if is_discrete(frame[axis])]
-    if not discrete:
-        return "y"
-    if len(discrete) == 2:  # a mistake: blame the one that was meant to be numbers
-        share = {a: share_like_numbers(levels_of(frame[a])[:200]) for a in "yx"}
-        return max(share, key=lambda a: (share[a] > 0.5, frame[a].nunique() * share[a]))
-    groups, values = discrete[0], OPPOSITE[discrete[0]]
-    # Numbers read as text must not pass for groups, with the real groups as values.
-    if not isinstance(frame[groups].dtype, pd.CategoricalDtype):
-        levels = frame[groups].dropna().unique()
-        if (
-            len(levels) > 12
-            and share_like_numbers(levels[:200]) > 0.8
-            and len(levels) > frame[values].nunique()
-        ):
-            raise PlotnineError(
-                f"{not_numbers(frame[groups], names[groups])} If it holds the "
-                f'groups, set `orientation="{groups}"`.'
-            )
-    return values
 
 
 class _Transposed(coord_flip):

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
+from plotnine import ggplot
+from plotnine.facets.layout import Layout
+
+from ..tables.messages import PlotnineError
+from .repeating import evaluate_early
 
 #: A layer adds this column to ask its facet for the rows once, not once a panel.
 ONCE = "_rows_once"
@@ -13,6 +18,11 @@ ONCE = "_rows_once"
 
 class FilledFacet:
     """A facet that can leave it to the stat to fill the panels."""
+
+    def __radd__(self, other: ggplot) -> ggplot:
+        other = super().__radd__(other)  # type: ignore[misc]
+        other.layout = _FilledLayout()
+        return other
 
     def map(self, data: pd.DataFrame, layout: pd.DataFrame) -> pd.DataFrame:
         if ONCE in data:
@@ -50,7 +60,25 @@ class ComponentsFacet(FilledFacet):
     components: tuple[str, ...]
 
 
-def stack_panels(by_panel: dict[int, pd.DataFrame], layout: Any) -> pd.DataFrame:
+class _FilledLayout(Layout):
+    """A facet sees the layers' tables alone. Its layout sees the whole plot."""
+
+    def setup(self, layers: Any, plot: ggplot) -> None:
+        if str(plot.mapping.get("x")) == "panel_x" and not isinstance(
+            plot.facet, PairsFacet
+        ):
+            raise PlotnineError(
+                f"`{type(plot.facet).__name__}` replaced `facet_pairs`, because a plot "
+                "has one facet. Map the groups to `color`, or draw a matrix for each."
+            )
+        if isinstance(plot.facet, FilledFacet):
+            for layer in layers:
+                if ONCE not in layer.data:
+                    evaluate_early(layer, plot.environment)
+        super().setup(layers, plot)
+
+
+def stack_panels(by_panel: Mapping[int, pd.DataFrame], layout: Any) -> pd.DataFrame:
     """One frame from each panel's, with the PANEL column that plotnine expects."""
     frames = [frame.assign(PANEL=p) for p, frame in by_panel.items() if len(frame)]
     data = (

@@ -2,78 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from ..estimators.copula.ranks import RankedPair, rank_pair
-from .default_scales import UNIT_AXIS, Axis
-from .joint_stat import JointStat, Rows
+from ..estimators.copula.ranks import RankedPair, ranked
+from .build import Build
+from .default_scales import UNIT_AXIS
+from .joint_stat import JointStat, Rows, in_matrix, rows_by_panel
 from .limits import on_scale
 from .orientation import OPPOSITE
-from .panels import panel_name
+from .reading import report_dropped
 from .text import as_typed
 
 
 class RankStat(JointStat):
-    """A stat that reads x and y raw, and draws on axes from 0 to 1.
-
-    In a matrix, each pair uses all rows that are complete for it.
-    """
+    """A stat that reads x and y raw, and draws on axes from 0 to 1."""
 
     REQUIRED_AES = {"x", "y"}
     IGNORED_AES = {*JointStat.IGNORED_AES, "compare"}
     ORDINAL = True
 
-    def select_axis(self, frame: pd.DataFrame, axis: str) -> pd.DataFrame:
-        return self.select_raw(frame, axis)
+    def read(self, build: Build) -> Build:
+        build = super().read(build)
+        if in_matrix(build):  # each pair uses all rows that are complete for it
+            build = build.but(required=())
+        return build.but(axes=dict.fromkeys("xy", UNIT_AXIS)) if self.ORDINAL else build
 
-    def needed(self, frame: pd.DataFrame) -> list[str]:
-        return [] if self.in_matrix else super().needed(frame)
 
-    def inputs(self, data: pd.DataFrame, layout: Any) -> Iterator[Rows]:
-        if not self.in_matrix:
-            yield from super().inputs(data, layout)
-            return
-        complete = data[self.dimensions].abs() < float("inf")
-        self.report_dropped(
-            data[~complete.all(axis=1)],
-            "from the panels in which they have missing or infinite values",
+def rows_by_pair(build: Build) -> Iterator[Rows]:
+    if not in_matrix(build):
+        yield from rows_by_panel(build)
+        return
+    rows, variables = build.rows, list(build.variables)
+    complete = rows[variables].abs() < float("inf")
+    why = "from the panels in which they have missing or infinite values"
+    report_dropped(build, rows[~complete.all(axis=1)], why)
+    others = rows.columns.difference(variables).tolist()
+    for panel, x, y in build.facet.pairs(build.layout.layout):
+        pair = [variables[x], variables[y]]
+        name = f"the panel of {build.names[pair[1]]!r} against {build.names[pair[0]]!r}"
+        yield Rows(
+            panel, name, rows.loc[complete[pair].all(axis=1), others + pair], pair
         )
-        others = data.columns.difference(self.dimensions).tolist()
-        for panel, x, y in self.facet.pairs(layout.layout):
-            columns = [self.dimensions[x], self.dimensions[y]]
-            frame = data.loc[complete[columns].all(axis=1), others + columns]
-            yield Rows(panel, frame, columns)
 
-    def input_name(self, rows: Rows, layout: Any) -> str:
-        if self.in_matrix:
-            x, y = (self.names[column] for column in rows.columns)
-            return f"the panel of {y!r} against {x!r}"
-        return panel_name(layout, rows.panel)
 
-    def ranked(self, rows: Rows) -> RankedPair:
-        x, y = rows.points.T
-        return rank_pair(x, y, rows.weights)
+def ranks_of(rows: Rows) -> RankedPair:
+    return ranked(rows.sample)
 
-    def place(
-        self, results: dict[int, pd.DataFrame], layout: Any
-    ) -> dict[int, pd.DataFrame]:
-        placed = {}
-        for panel, frame in results.items():
-            scales = layout.get_scales(panel)
-            positions = {
-                name: on_scale(getattr(scales, name[0]), frame[name])
-                for name in frame.columns.intersection(list(OPPOSITE))
-            }
-            placed[panel] = frame.assign(**positions)
-        return placed
 
-    def position_scales(self) -> dict[str, Axis]:
-        return dict.fromkeys("xy", UNIT_AXIS)
+def on_rank_axes(
+    build: Build, results: Mapping[int, pd.DataFrame]
+) -> dict[int, pd.DataFrame]:
+    """Rows whose positions run from 0 to 1, on each panel's scales."""
+    placed = {}
+    for panel, frame in results.items():
+        scales = build.scales_of(panel)
+        positions = {
+            name: on_scale(getattr(scales, name[0]), frame[name])
+            for name in frame.columns.intersection(list(OPPOSITE))
+        }
+        placed[panel] = frame.assign(**positions)
+    return placed
 
-    def default_labels(self) -> dict[str, str]:
-        if self.in_matrix:
-            return {}
-        return {axis: f"rank of {as_typed(self.names[axis])}" for axis in "xy"}
+
+def rank_titles(build: Build) -> dict[str, str]:
+    if in_matrix(build):
+        return {}
+    names = (as_typed(build.names[column]) for column in build.variables)
+    return {axis: f"rank of {name}" for axis, name in zip("xy", names, strict=True)}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from ..estimators.common.permutation import PermutationTest, is_significant
@@ -13,10 +15,13 @@ def with_test(frame: pd.DataFrame, test: PermutationTest, level: float) -> pd.Da
     return frame.assign(
         significant=is_significant(test.local_p_values.ravel(), level),
         p_value=test.p_value,
-        note=p_value_text(test.p_value),
     )
 
 
-def lift_note(results: dict[int, pd.DataFrame]) -> str:
-    """Take a matrix's one note out of its panels, as a line for the legend's title."""
-    return f"\n{results[1].pop('note').iloc[0]}" if "note" in results[1] else ""
+def verdicts(results: Mapping[int, pd.DataFrame]) -> dict[int, str]:
+    """What to say of each estimate that was tested."""
+    return {
+        panel: p_value_text(frame["p_value"].iloc[0])
+        for panel, frame in results.items()
+        if "p_value" in frame
+    }

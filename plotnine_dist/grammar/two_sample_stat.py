@@ -2,66 +2,82 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
 from ..estimators.common.errors import DegenerateError
-from ..estimators.common.samples import Sample, as_points
-from ..tables.columns import is_missing, levels_of
+from ..estimators.common.samples import Sample
+from ..tables.columns import is_missing, levels_of, plain
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError
+from .build import Build
 from .joint_stat import JointStat, Rows
+from .panels import ComponentsFacet
 from .text import level_text
 
 
 class TwoSampleStat(JointStat):
-    #: The levels of `compare` that name the two samples.
-    comparison: Any
-    reference: Any
+    def read(self, build: Build) -> Build:
+        return self.with_samples(super().read(build))
 
-    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
-        return self.select_samples(super().select(frame, source))
-
-    def select_samples(self, frame: pd.DataFrame) -> pd.DataFrame:
-        if "compare" not in frame:
+    def with_samples(self, build: Build) -> Build:
+        """With the two levels, and without the rows of any other."""
+        if "compare" not in build.rows:
             raise PlotnineError(
-                f"{self.who} needs `compare` mapped to the column that tells the two "
+                f"{build.who} needs `compare` mapped to the column that tells the two "
                 'samples apart, as in `aes(compare="sex")`.'
             )
-        column = frame["compare"]
+        column = plain(build.rows["compare"])
+        build = build.but(
+            rows=build.rows.assign(compare=column),
+            required=(*build.required, "compare"),
+        )
         missing = is_missing(column)
         if missing.all():
-            return frame
-        self.comparison, self.reference = choose_levels(
-            self.who,
-            self.names["compare"],
+            return build
+        levels = choose_levels(
+            build.who,
+            build.names["compare"],
             levels_of(column),
             **self.options("comparison", "reference"),
         )
-        return frame[column.isin([self.comparison, self.reference]) | missing]
+        return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
 
-    def needed(self, frame: pd.DataFrame) -> list[str]:
-        return [*super().needed(frame), "compare"]
 
-    def split(self, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
-        """The comparison, the reference, and their other columns in that order."""
-        parts = []
-        for level in (self.comparison, self.reference):
-            frame = rows.frame[rows.frame["compare"] == level]
-            if not len(frame):
-                message = f"It has no rows where {self.names['compare']} is {level!r}."
-                raise DegenerateError(message.replace("{", "{{").replace("}", "}}"))
-            parts.append(Rows(rows.panel, frame, rows.columns))
-        a, b = (as_points(part.points, part.weights) for part in parts)
-        others = pd.concat([part.frame for part in parts], ignore_index=True)
-        return a, b, others.drop(columns=[*rows.columns, "weight"], errors="ignore")
+def split(build: Build, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
+    """The comparison, the reference, and their other columns in that order."""
+    parts = []
+    for level in build.levels:
+        frame = rows.frame[rows.frame["compare"] == level]
+        if not len(frame):
+            message = f"It has no rows where {build.names['compare']} is {level!r}."
+            raise DegenerateError(message.replace("{", "{{").replace("}", "}}"))
+        parts.append(replace(rows, frame=frame))
+    a, b = parts
+    return a.sample, b.sample, pd.concat([a.others, b.others], ignore_index=True)
 
-    def by_component(self, frame: pd.DataFrame) -> dict[int, pd.DataFrame]:
-        """One estimate's rows, dealt to the panels of `facet_components`."""
-        panels = enumerate(self.facet.components, start=1)
-        return {panel: frame[frame["component"] == name] for panel, name in panels}
 
-    @property
-    def ratio_name(self) -> str:
-        return f"{level_text(self.comparison)} / {level_text(self.reference)}"
+def components_shown(build: Build, component: str) -> list[str]:
+    """Those of `facet_components`, or else the one that the layer names."""
+    if not isinstance(build.facet, ComponentsFacet):
+        return [component]
+    if component != "overall":
+        build.warn("`component` changes nothing under `facet_components`.")
+    return list(build.facet.components)
+
+
+def by_component(
+    build: Build, results: Mapping[int, pd.DataFrame]
+) -> dict[int, pd.DataFrame]:
+    """One estimate's rows, dealt to the panels of `facet_components`."""
+    return {
+        panel: frame[frame["component"] == name]
+        for frame in results.values()
+        for panel, name in enumerate(build.facet.components, start=1)
+    }
+
+
+def ratio_name(build: Build) -> str:
+    return " / ".join(map(level_text, build.levels))

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from plotnine import scale_alpha_continuous
+from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.common.samples import Array
+from ..grammar.legend import Legend, joined_titles
 
 _ROUND = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
 _SHARES = np.array([0.25, 0.5, 0.75, 1])
@@ -34,23 +38,71 @@ def ratio_range(log_ratio: Array) -> str:
     return " to ".join(map(ratio_text, ends))
 
 
-def scale_alpha_ratios(peak: float | None) -> Any:
-    """Alpha from a strength of 0 to 1, with keys at round ratios up to exp(peak).
+@dataclass(frozen=True)
+class StrengthLegend(Legend):
+    """The legend of a cloud's `strength`, from 0 to 1, which reads in ratios."""
 
-    Without a peak, the keys are shares.
-    """
-    breaks, labels = _SHARES, [f"{share:.0%}" for share in _SHARES]
-    if peak is not None:
-        ratios = np.exp(min(peak, _LARGEST_LOG) * _SHARES)
-        # Round down, so that no key passes the peak; near 1, round the excess.
-        ratios = np.unique(
-            np.where(ratios < 2, 1 + _round_down(ratios - 1), _round_down(ratios))
+    #: Such as "men / women".
+    ratio: str
+    #: The least and the greatest log ratio, to be stated.
+    ends: tuple[float, ...]
+    #: The log ratio of strength 1. With None, each panel has its own.
+    peak: float | None
+    note: str
+
+    @classmethod
+    def of(
+        cls, ratio: str, ends: tuple[float, ...], peak: float | None, note: str
+    ) -> Self:
+        keys = (
+            "share of the panel's\ntop log ratio" if peak is None else "times as dense"
         )
-        breaks = np.minimum(np.log(ratios) / (peak or 1), 1)
-        labels = [f"{ratio_text(ratio)}\N{MULTIPLICATION SIGN}" for ratio in ratios]
-    return scale_alpha_continuous(
-        range=(0, 1), limits=(0, 1), breaks=breaks.tolist(), labels=labels
-    )
+        lines = [f"{ratio}:", ends and ratio_range(np.array(ends)), note]
+        title = "\n".join(map(str, filter(None, lines))) + f"\n\n{keys}"
+        return cls(title, ratio, ends, peak, note)
+
+    def scale(self, aesthetic: str) -> Any:
+        if aesthetic != "alpha":
+            return None
+        scale = scale_alpha_continuous(range=(0, 1), limits=(0, 1))
+        self.label(scale)
+        return scale
+
+    def label(self, scale: Any) -> None:
+        if isinstance(scale, scale_continuous) and scale.labels is True:
+            scale.labels = self._labels
+            if scale.breaks is True:
+                scale.breaks = self._breaks()
+
+    def _breaks(self) -> list[float]:
+        if self.peak is None:
+            return _SHARES.tolist()
+        ratios = as_ratio(self.peak * _SHARES)
+        # Round down, so that no key passes the peak; near 1, round the excess.
+        ratios = np.where(ratios < 2, 1 + _round_down(ratios - 1), _round_down(ratios))
+        return np.minimum(np.log(np.unique(ratios)) / (self.peak or 1), 1).tolist()
+
+    def _labels(self, breaks: Any) -> list[str]:
+        if self.peak is None:
+            return [f"{share:.0%}" for share in breaks]
+        ratios = as_ratio(self.peak * np.asarray(breaks))
+        return [f"{ratio_text(ratio)}\N{MULTIPLICATION SIGN}" for ratio in ratios]
+
+    def joined(self, other: Legend) -> Self | None:
+        if not isinstance(other, StrengthLegend) or other.ratio != self.ratio:
+            return None
+        peaks = [legend.peak for legend in (self, other) if legend.peak is not None]
+        if len(peaks) == 1:
+            return None
+        both = self.ends + other.ends
+        ends = (min(both), max(both)) if self.ends and other.ends else ()
+        note = joined_titles(self.note, other.note).strip()
+        return self.of(self.ratio, ends, max(peaks, default=None), note)
+
+    def conform(self, rows: pd.DataFrame, own: Self) -> pd.DataFrame:
+        if not self.peak or not own.peak:
+            return rows
+        return rows.assign(strength=rows["strength"] * (own.peak / self.peak))
 
 
 def _round_down(x: Array) -> Array:

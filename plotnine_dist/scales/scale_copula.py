@@ -9,6 +9,7 @@ from mizani.palettes import gradient_n_pal
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.copula.maps import MEASURES, RULES
+from ..grammar.legend import Legend
 from ..tables.messages import check_arguments
 
 # From Cynthia Brewer's RdBu and Purples, with pure white for independence.
@@ -17,7 +18,7 @@ _REDS = ("#FFFFFF", "#EF8A62", "#B2182B")
 _PURPLES = ("#FFFFFF", "#9E9AC8", "#6A51A3", "#3F007D")
 
 #: The legend's title for each map.
-TITLES = {
+_TITLES = {
     "normalized": "dependence\n(normalized)",
     "rho": "12 (C \N{MINUS SIGN} uv)",
     "sigma": "12 |C \N{MINUS SIGN} uv|",
@@ -89,3 +90,16 @@ class scale_color_copula(scale_fill_copula):
 
 class scale_colour_copula(scale_color_copula):
     """Another spelling of `scale_color_copula`."""
+
+
+@dataclass(frozen=True)
+class _MapLegend(Legend):
+    measure: str
+
+    def scale(self, aesthetic: str) -> Any:
+        kind = {"color": scale_color_copula, "fill": scale_fill_copula}.get(aesthetic)
+        return kind and kind(self.measure)
+
+
+#: The legend of each map.
+MAP_LEGENDS = {name: _MapLegend(title, name) for name, title in _TITLES.items()}

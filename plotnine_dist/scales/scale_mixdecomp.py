@@ -8,9 +8,9 @@ from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.common.rules import one_of
 from ..estimators.mixture.decomposition import PARTS
-from ..grammar.default_scales import BLUE, VERMILION
-from ..grammar.text import level_text
+from ..grammar.palettes import BLUE, VERMILION
 from ..tables.messages import check_arguments
+from .level_legend import LevelLegend
 
 PALETTES = {
     "safe": dict(zip(PARTS, (VERMILION, BLUE, "#ABABAB"), strict=True)),
@@ -66,7 +66,7 @@ class scale_colour_mixdecomp(scale_color_mixdecomp):
     """Another spelling of `scale_color_mixdecomp`."""
 
 
-def part_labels(comparison: object, reference: object) -> dict[str, str]:
-    """What a legend calls the three parts."""
-    more = [f"more {level_text(level)}" for level in (comparison, reference)]
-    return dict(zip(PARTS, [*more, "common"], strict=True))
+def parts_legend(title: str, excess: str, deficit: str) -> LevelLegend:
+    """The legend of the three parts, with words for the first two."""
+    labels = dict(zip(PARTS, [excess, deficit, "common"], strict=True))
+    return LevelLegend(title, labels, PALETTES["safe"])

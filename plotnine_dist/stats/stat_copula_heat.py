@@ -1,18 +1,23 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.common import permutation
-from ..estimators.copula import maps as copula
+from ..estimators.copula import maps
 from ..estimators.copula.inference import independence_test
-from ..grammar.joint_stat import Rows
-from ..grammar.rank_stat import RankStat
-from ..grammar.significance import with_test
-from ..scales.scale_copula import TITLES, scale_fill_copula
+from ..grammar.build import Build, Computed
+from ..grammar.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.rank_stat import (
+    RankStat,
+    on_rank_axes,
+    rank_titles,
+    ranks_of,
+    rows_by_pair,
+)
+from ..grammar.significance import verdicts, with_test
+from ..scales.scale_copula import MAP_LEGENDS
 
 
 class stat_copula_heat(RankStat):
@@ -67,15 +72,24 @@ class stat_copula_heat(RankStat):
         "n_permutations": 199,
         "random_state": 0,
     }
-    RULES = {**copula.RULES, **permutation.RULES}
-    CREATES = {"u", "v", "copula", *copula.MEASURES, "value", "significant", "p_value"}
+    RULES = {**maps.RULES, **permutation.RULES}
+    CREATES = {"u", "v", "copula", *maps.MEASURES, "value", "significant", "p_value"}
     IGNORED_AES = {*RankStat.IGNORED_AES, "alpha", "shape", "size", "linetype"}
 
     def check_options(self) -> None:
         permutation.check_level(**self.options("level", "n_permutations"))
 
-    def estimate(self, rows: Rows) -> pd.DataFrame:
-        estimate = copula.copula_of(self.ranked(rows), self.params["resolution"])
+    def compute(self, build: Build) -> Computed:
+        cells = estimate_each(build, self._cells, rows_by_pair)
+        return Computed(
+            on_rank_axes(build, with_constants(build, cells)),
+            MAP_LEGENDS | {"value": MAP_LEGENDS[self.params["measure"]]},
+            rank_titles(build),
+            verdicts(cells),
+        )
+
+    def _cells(self, build: Build, rows: Rows) -> pd.DataFrame:
+        estimate = maps.copula_of(ranks_of(rows), self.params["resolution"])
         u = estimate.u
         edges = np.concatenate([[0], (u[1:] + u[:-1]) / 2, [1]])
         i, j = np.indices(estimate.copula.shape).reshape(2, -1)
@@ -89,7 +103,7 @@ class stat_copula_heat(RankStat):
             }
             | {
                 name: getattr(estimate, name).ravel()
-                for name in ("copula", *copula.MEASURES)
+                for name in ("copula", *maps.MEASURES)
             }
         )
         cells["value"] = cells[self.params["measure"]]
@@ -97,14 +111,8 @@ class stat_copula_heat(RankStat):
             x, y = rows.points.T
             options = self.options("resolution", "n_permutations")
             test = independence_test(
-                x, y, weights=rows.weights, random_state=self.seed, **options
+                x, y, weights=rows.sample.weights, random_state=build.seed, **options
             )
             cells = with_test(cells, test, level)
             cells["value"] = cells["value"].where(cells["significant"], 0)
-        return self.with_constants(cells, rows.frame)
-
-    def default_scales(self) -> list[Any]:
-        return [scale_fill_copula(self.params["measure"])]
-
-    def default_labels(self) -> dict[str, str]:
-        return super().default_labels() | {"fill": TITLES[self.params["measure"]]}
+        return cells

@@ -1,8 +1,7 @@
 from __future__ import annotations
 
-from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,17 +9,19 @@ from plotnine import after_stat
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.common.rules import one_of
-from ..estimators.common.samples import Sample, require_rows, require_spread
-from ..estimators.copula import maps as copula
+from ..estimators.common.samples import Array, Sample, require_rows, require_spread
+from ..estimators.copula import maps
 from ..estimators.shape.scaling import rescale
+from ..grammar.build import Build, Computed
 from ..grammar.default_scales import UNIT_AXIS, Axis
-from ..grammar.joint_stat import Rows
+from ..grammar.joint_stat import Rows, estimate_each, with_variables
 from ..grammar.panels import PairsFacet
-from ..grammar.rank_stat import RankStat
+from ..grammar.rank_stat import RankStat, on_rank_axes, ranks_of
 from ..grammar.text import as_typed
-from ..scales.scale_copula import TITLES, scale_color_copula
+from ..scales.scale_copula import MAP_LEGENDS
 from ..tables.columns import names_rule
-from ..tables.messages import PlotnineError
+
+_RANGE_AXIS: Axis = ("continuous", {"breaks": [0, 1], "labels": ["min", "max"]})
 
 
 class stat_copula_parallel(RankStat):
@@ -69,73 +70,60 @@ class stat_copula_parallel(RankStat):
         "resolution": 200,
     }
     RULES = {
-        **copula.RULES,
+        **maps.RULES,
         "variables": names_rule(2),
         "scaling": one_of("range", "rank"),
     }
     CREATES = {"normalized"}
+    IGNORED_AES = {*RankStat.IGNORED_AES, "x", "y"}
     FILLS = ()
 
-    def unused_aes(self, facet: Any, own: set[str]) -> set[str]:
-        if isinstance(facet, PairsFacet):
-            raise PlotnineError(
-                f"{self.who} has its own axis for each variable: leave "
-                "out `facet_pairs`."
+    def read(self, build: Build) -> Build:
+        build.require_host("`variables`")
+        if isinstance(build.facet, PairsFacet):
+            raise build.error(
+                "It has an axis for each variable: leave out `facet_pairs`."
             )
-        return super().unused_aes(facet, own) | {"x", "y"}
+        if "x" in build.rows or "y" in build.rows:
+            raise build.error("It sets `x` and `y` itself. Leave them out.")
+        build = with_variables(build, self.params["variables"], ordinal=True)
+        y = UNIT_AXIS if self.params["scaling"] == "rank" else _RANGE_AXIS
+        axes = {"x": ("discrete", {"expand": (0, 0.3)}), "y": y}
+        return build.but(required=build.variables, axes=axes)
 
-    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
-        self.require_host("`variables`")
-        self.dimensions = []
-        return self.add_variables(frame, source, list(self.params["variables"]))
+    def compute(self, build: Build) -> Computed:
+        panels = on_rank_axes(build, estimate_each(build, self._segments))
+        if (at := _places_of_axes(build)) is not None:
+            for frame in panels.values():
+                frame[["x", "xend"]] = at[frame[["x", "xend"]].to_numpy(int) - 1]
+        titles = {"x": "", "y": "rank" if self.params["scaling"] == "rank" else ""}
+        return Computed(panels, MAP_LEGENDS, titles)
 
-    def estimate(self, rows: Rows) -> pd.DataFrame:
-        others, segments = rows.frame.drop(columns=rows.columns), []
-        for position, pair in enumerate(self._pairs(rows), start=1):
-            *ends, normalized = copula.colored_ranks(
-                self.ranked(pair), self.params["resolution"]
+    def _segments(self, build: Build, rows: Rows) -> pd.DataFrame:
+        require_rows(3, Sample(rows.points))
+        require_spread(rows.points)  # here, where a column's number is still its own
+        segments = []
+        for position, columns in enumerate(pairwise(rows.columns), start=1):
+            pair = replace(rows, columns=list(columns))
+            *ends, normalized = maps.colored_ranks(
+                ranks_of(pair), self.params["resolution"]
             )
             if self.params["scaling"] == "range":
                 ends = [rescale(values, "percent") / 100 for values in pair.points.T]
-            frame = others.assign(
+            frame = rows.others.assign(
                 x=position, xend=position + 1, y=ends[0], yend=ends[1]
             )
             segments.append(frame.assign(normalized=normalized))
         return pd.concat(segments, ignore_index=True)
 
-    def _pairs(self, rows: Rows) -> Iterator[Rows]:
-        require_rows(3, Sample(rows.points))
-        require_spread(rows.points)  # here, where a column's number is still its own
-        for columns in pairwise(rows.columns):
-            yield Rows(rows.panel, rows.frame, list(columns))
 
-    def place(
-        self, results: dict[int, pd.DataFrame], layout: Any
-    ) -> dict[int, pd.DataFrame]:
-        names = [as_typed(self.names[column]) for column in self.dimensions]
-        placed = super().place(results, layout)
-        if isinstance(layout.panel_scales_x[0], scale_discrete):
-            for scale in layout.panel_scales_x:
-                scale.train(pd.Series(pd.Categorical(names, names)))
-            # The user's limits may reorder the axes, or leave some out.
-            found = pd.Index(layout.panel_scales_x[-1].final_limits).get_indexer(names)
-            at = np.where(found < 0, np.nan, found + 1.0)
-            for frame in placed.values():
-                for end in ("x", "xend"):
-                    frame[end] = at[frame[end].to_numpy(int) - 1]
-        return placed
-
-    def position_scales(self) -> dict[str, Axis]:
-        axis: Axis = ("continuous", {"breaks": [0, 1], "labels": ["min", "max"]})
-        ranks = self.params["scaling"] == "rank"
-        return {
-            "x": ("discrete", {"expand": (0, 0.3)}),
-            "y": UNIT_AXIS if ranks else axis,
-        }
-
-    def default_scales(self) -> list[Any]:
-        return [scale_color_copula()]
-
-    def default_labels(self) -> dict[str, str]:
-        y = "rank" if self.params["scaling"] == "rank" else ""
-        return {"x": "", "y": y, "color": TITLES["normalized"]}
+def _places_of_axes(build: Build) -> Array | None:
+    """Where each variable stands on a discrete x, whose limits may reorder them."""
+    scales = build.layout.panel_scales_x
+    if not isinstance(scales[0], scale_discrete):
+        return None
+    names = [as_typed(build.names[column]) for column in build.variables]
+    for scale in scales:
+        scale.train(pd.Series(pd.Categorical(names, names)))
+    found = pd.Index(scales[-1].final_limits).get_indexer(names)
+    return np.where(found < 0, np.nan, found + 1.0)

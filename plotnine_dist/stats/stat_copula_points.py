@@ -1,16 +1,20 @@
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
 
 import pandas as pd
+from plotnine import after_stat
 
-from ..grammar.default_scales import Axis
-from ..grammar.joint_stat import JointStat, Rows
-from ..scales.scale_copula import TITLES
-from .stat_pseudo_obs import stat_pseudo_obs
+from ..estimators.copula import maps
+from ..estimators.copula.ranks import ranked
+from ..grammar.build import Build, Computed
+from ..grammar.joint_stat import Rows, estimate_each
+from ..grammar.limits import is_reversed
+from ..grammar.rank_stat import RankStat, rows_by_pair
+from ..scales.scale_copula import MAP_LEGENDS
 
 
-class stat_copula_points(stat_pseudo_obs):
+class stat_copula_points(RankStat):
     """A scatterplot in the data's own units, coloured by the copula at each point.
 
     Red points lie where the relation rises, blue ones where it falls, and white ones
@@ -32,8 +36,8 @@ class stat_copula_points(stat_pseudo_obs):
     the normalized map at the nearest cell, mapped to ``color``.
 
     A colour speaks of all rows on either side of the point, not of its neighbours:
-    falling clusters on a rising line are red. A reversed axis swaps red and blue, so
-    that they match the slope as drawn.
+    falling clusters on a rising line are red. The colours follow the order of the data,
+    also on a reversed axis.
 
     References
     ----------
@@ -44,31 +48,36 @@ class stat_copula_points(stat_pseudo_obs):
     >>> plot = ggplot(faithful, aes("eruptions", "waiting")) + stat_copula_points()
     """
 
+    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None}
     DEFAULT_PARAMS = {
         "geom": "ringed_point",
         "position": "identity",
         "na_rm": False,
         "resolution": 200,
     }
+    RULES = maps.RULES
+    CREATES = {"u", "v", "normalized"}
     ORDINAL = False
 
-    def select_axis(self, frame: pd.DataFrame, axis: str) -> pd.DataFrame:
-        if getattr(frame[axis].dtype, "ordered", False):  # its scale keeps the order
-            self.dimensions.append(axis)
-            return frame
-        return JointStat.select_axis(self, frame, axis)
+    def read(self, build: Build) -> Build:
+        # Ordered categories stay as they are: their scale keeps the order.
+        axes = build.rows.columns.intersection(["x", "y"])
+        ordered = {
+            a: build.rows[a]
+            for a in axes
+            if getattr(build.rows[a].dtype, "ordered", False)
+        }
+        codes = {axis: column.cat.codes for axis, column in ordered.items()}
+        build = super().read(build.but(rows=build.rows.assign(**codes)))
+        return build.but(rows=build.rows.assign(**ordered))
 
-    def estimate(self, rows: Rows) -> pd.DataFrame:
+    def compute(self, build: Build) -> Computed:
+        return Computed(estimate_each(build, self._points, rows_by_pair), MAP_LEGENDS)
+
+    def _points(self, build: Build, rows: Rows) -> pd.DataFrame:
+        scales, sample = build.scales_of(rows.panel), rows.sample
+        signs = [-1 if is_reversed(scale) else 1 for scale in (scales.x, scales.y)]
+        pair = ranked(replace(sample, values=sample.values * signs))
+        u, v, normalized = maps.colored_ranks(pair, self.params["resolution"])
         x, y = rows.points.T
-        return super().estimate(rows).assign(x=x, y=y)
-
-    def place(
-        self, results: dict[int, pd.DataFrame], layout: Any
-    ) -> dict[int, pd.DataFrame]:
-        return results
-
-    def position_scales(self) -> dict[str, Axis]:
-        return JointStat.position_scales(self)
-
-    def default_labels(self) -> dict[str, str]:
-        return {"color": TITLES["normalized"]}
+        return rows.others.assign(x=x, y=y, u=u, v=v, normalized=normalized)

@@ -4,14 +4,15 @@ from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
+from plotnine import position_identity
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.common.rules import one_of
 from ..estimators.copula.measures import dependence
+from ..grammar.build import Build, Computed
 from ..grammar.compat import trained_range
-from ..grammar.default_scales import Axis
-from ..grammar.joint_stat import Rows
-from ..grammar.rank_stat import RankStat
+from ..grammar.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.rank_stat import RankStat, rows_by_pair
 
 
 class stat_dependence(RankStat):
@@ -59,36 +60,30 @@ class stat_dependence(RankStat):
     CREATES = {"rho", "sigma", "supremum", "quadrant", "label"}
     IGNORED_AES = {*RankStat.IGNORED_AES, "alpha", "shape", "size", "linetype", "label"}
 
-    def estimate(self, rows: Rows) -> pd.DataFrame:
-        x, y = rows.points.T
-        result = dependence(x, y, weights=rows.weights)
+    def read(self, build: Build) -> Build:
+        in_corner = "corner" in getattr(build.geom, "DEFAULT_PARAMS", ())
+        if in_corner and not isinstance(build.position, position_identity):
+            raise build.error("A `position` cannot move its label. Choose a `corner`.")
+        return super().read(build).but(axes={})
+
+    def compute(self, build: Build) -> Computed:
+        labels = estimate_each(build, self._label, rows_by_pair)
+        return Computed(with_constants(build, labels))
+
+    def _label(self, build: Build, rows: Rows) -> pd.DataFrame:
+        result = dependence(*rows.points.T, weights=rows.sample.weights)
         label = (
             f"\N{GREEK SMALL LETTER RHO} = {result.rho:z.2f}\n"
             f"\N{GREEK SMALL LETTER SIGMA} = {result.sigma:.2f}"
         ).replace("-", "\N{MINUS SIGN}")
-        frame = pd.DataFrame([asdict(result) | {"label": label}])
-        return self.with_constants(frame, rows.frame)
-
-    def place(
-        self, results: dict[int, pd.DataFrame], layout: Any
-    ) -> dict[int, pd.DataFrame]:
         # Positions for other geoms; the default one finds the corner by itself.
         vertical, horizontal = self.params["corner"].split()
-        placed = {}
-        for panel, frame in results.items():
-            scales = layout.get_scales(panel)
-            x, y = (
-                _ends(scales.x)[horizontal == "right"],
-                _ends(scales.y)[vertical == "top"],
-            )
-            placed[panel] = frame.assign(x=x, y=y)
-        return placed
-
-    def position_scales(self) -> dict[str, Axis]:
-        return {}
-
-    def default_labels(self) -> dict[str, str]:
-        return {}
+        scales = build.scales_of(rows.panel)
+        x, y = (
+            _ends(scales.x)[horizontal == "right"],
+            _ends(scales.y)[vertical == "top"],
+        )
+        return pd.DataFrame([asdict(result) | {"label": label, "x": x, "y": y}])
 
 
 def _ends(scale: Any) -> tuple[float, float]:

@@ -4,12 +4,14 @@ from typing import Any
 
 import pandas as pd
 
+from ..estimators.common.samples import Sample
 from ..estimators.shape import pareto
-from ..grammar.default_scales import Axis
-from ..grammar.group_stat import Group, GroupStat
+from ..grammar.build import Build, Computed
+from ..grammar.group_stat import Groups, GroupStat
+from ..grammar.joint_stat import in_matrix, read_matrix
 from ..grammar.limits import visible_range
 from ..grammar.panels import PairsFacet
-from ..tables.columns import column_of, is_missing, numbers_of, time_kind
+from ..tables.columns import is_missing
 from ..tables.messages import PlotnineError
 
 
@@ -61,50 +63,33 @@ class stat_diagonal(GroupStat):
     CREATES = {"density", "scaled"}
     FILLS = (PairsFacet,)
     IGNORED_AES = {"compare", "shape", "size", "alpha"}
-    VALUES = "x"
-    _time: str | None = None
 
-    def unused_aes(self, facet: Any, own: set[str]) -> set[str]:
-        if not isinstance(facet, PairsFacet):
+    def read(self, build: Build) -> Build:
+        if not in_matrix(build):
             raise PlotnineError(
-                f"{self.who} draws in a matrix: add `facet_pairs([...])`."
+                f"{build.who} draws in a matrix: add `facet_pairs([...])`."
             )
-        return super().unused_aes(facet, own) | {"x", "y"}
+        return read_matrix(build)
 
-    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
-        variables = self.facet.variables
-        self._time = time_kind(column_of(source, variables[0]))
-        self._columns = [f"variable_{i}" for i in range(len(variables))]
-        values = (numbers_of(source, name) for name in variables)
-        return frame.assign(**dict(zip(self._columns, values, strict=True)))
-
-    def needed(self, frame: pd.DataFrame) -> list[str]:
-        return [name for name in super().needed(frame) if name not in self._columns]
-
-    def position_scales(self) -> dict[str, Axis]:
-        return dict.fromkeys("xy", (self._time, {})) if self._time else {}
-
-    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        groups = []
-        for panel, i, _ in self.facet.pairs(layout.layout, diagonal=True):
-            rows = data.drop(columns=self._columns).assign(
-                x=data[self._columns[i]], PANEL=panel
-            )
-            scales = layout.get_scales(panel)
-            rows = rows[~is_missing(rows["x"])]
+    def compute(self, build: Build) -> Computed:
+        panels: dict[int, pd.DataFrame] = {}
+        others = build.rows.drop(columns=list(build.variables))
+        for panel, i, _ in build.facet.pairs(build.layout.layout, diagonal=True):
+            rows = others.assign(x=build.rows[build.variables[i]], PANEL=panel)
+            rows, scales = rows[~is_missing(rows["x"])], build.scales_of(panel)
             for scale in (scales.x, scales.y):
                 rows = rows[rows["x"].between(*visible_range(scale))]
-            groups += self.groups(rows) if len(rows) else []
-        return {
-            panel: frame.assign(scaled=frame["density"] / frame["density"].max())
-            for panel, frame in self.estimate_each(groups, layout, self._curve).items()
-        }
+            if len(rows):
+                panels |= Groups.of(build.but(rows=rows), "x").estimate(self._curve)
+        return Computed({panel: _scaled(frame) for panel, frame in panels.items()})
 
-    def _curve(self, group: Group) -> dict[str, Any]:
+    def _curve(self, i: int, sample: Sample) -> dict[str, Any]:
         estimate = pareto.pareto_density(
-            group.sample.values,
-            weights=group.sample.weights,
-            **self.options("spread_ties"),
+            sample.values, weights=sample.weights, **self.options("spread_ties")
         )
         # y is not drawn: it gives the row's scale the variable's range.
         return {"x": estimate.grid, "y": estimate.grid, "density": estimate.density}
+
+
+def _scaled(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.assign(scaled=frame["density"] / frame["density"].max())

@@ -1,28 +1,35 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from plotnine import after_stat, scale_color_manual
+from plotnine import after_stat
 
 from ..estimators.common import permutation
-from ..estimators.common.rules import NONE, one_of
+from ..estimators.common.rules import NONE, number, one_of
 from ..estimators.common.samples import Array, Sample
 from ..estimators.relative import clouds
 from ..estimators.relative.components import COMPONENTS, SEQUENCES
 from ..estimators.relative.inference import permute_cloud
-from ..grammar.default_scales import BLUE, VERMILION
-from ..grammar.joint_stat import Rows
+from ..grammar.build import Build, Computed
+from ..grammar.joint_stat import Rows, estimate_each, in_matrix, projected
 from ..grammar.memory import Memory
 from ..grammar.panels import ComponentsFacet, PairsFacet
-from ..grammar.significance import lift_note, with_test
-from ..grammar.text import as_typed, level_text
-from ..grammar.two_sample_stat import TwoSampleStat
-from ..scales.ratios import ratio_range, scale_alpha_ratios
+from ..grammar.significance import verdicts, with_test
+from ..grammar.text import as_typed
+from ..grammar.two_sample_stat import (
+    TwoSampleStat,
+    by_component,
+    components_shown,
+    ratio_name,
+    split,
+)
+from ..scales.level_legend import LevelLegend
+from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
 from ..tables.columns import names_rule
-from ..tables.messages import warn
 
 _MANY_VARIABLES = 10
 
@@ -47,6 +54,9 @@ class stat_knn_reldens(TwoSampleStat):
         `component` is drawn; `facet_components` draws them all.
     alpha_scope : {"global", "local"}
         Make the most extreme ratio opaque: that of the layer, or of each panel.
+    max_ratio : float, optional
+        Make this ratio and all beyond it opaque instead, so that several plots, or the
+        frames of an animation, compare.
     k : int or "percent", optional
         The number of neighbours: by default the square root of a sample's size, or 1%
         of it. More give a smoother cloud.
@@ -101,6 +111,7 @@ class stat_knn_reldens(TwoSampleStat):
         "component": "overall",
         "sequence": None,
         "alpha_scope": "global",
+        "max_ratio": None,
         "k": None,
         "n_probes": None,
         "jitter": 0.2,
@@ -115,7 +126,9 @@ class stat_knn_reldens(TwoSampleStat):
         "variables": names_rule(0) | NONE,
         "component": one_of(*COMPONENTS),
         "alpha_scope": one_of("global", "local"),
+        "max_ratio": number(lambda value: value > 1, "a number above 1") | NONE,
     }
+    NEEDS = {"max_ratio": ("alpha_scope", "global")}
     CREATES = {
         *("log_ratio", "ratio", "side", "strength", "component", "probe"),
         *("significant", "p_value"),
@@ -143,93 +156,86 @@ class stat_knn_reldens(TwoSampleStat):
                 "valid null for the others. Leave out `level`, or the components."
             )
 
-    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        self._shown = self._estimated = [self.params["component"]]
-        if isinstance(self.facet, ComponentsFacet):
-            self._shown = self._estimated = list(self.facet.components)
-        elif self.params["sequence"]:
-            self._estimated = list(SEQUENCES[self.params["sequence"]])
-        self._check_testable(self._shown)
-        if len(self.dimensions) > _MANY_VARIABLES:
-            warn(
-                f"{self.who}: In {len(self.dimensions)} variables, nearest neighbours "
-                f"are far and blur the ratios. Keep to {_MANY_VARIABLES} or fewer."
+    def compute(self, build: Build) -> Computed:
+        shown = components_shown(build, self.params["component"])
+        self._check_testable(shown)
+        if len(build.variables) > _MANY_VARIABLES:
+            build.warn(
+                f"In {len(build.variables)} variables, nearest neighbours are far and "
+                f"blur the ratios. Keep to {_MANY_VARIABLES} or fewer."
             )
-        self._peak = 0.0
-        return super().compute(data, layout)
+        estimates = estimate_each(build, partial(self._probes, shown))
+        if not estimates:
+            return Computed()
+        panels = {panel: estimate.rows for panel, estimate in estimates.items()}
+        if isinstance(build.facet, ComponentsFacet):
+            panels = by_component(build, panels)
+        notes = verdicts(panels)
+        log_ratios = np.concatenate([rows["log_ratio"] for rows in panels.values()])
+        ends: tuple[float, ...] = (log_ratios.min(), log_ratios.max())
+        peak: float | None = max(estimate.peak for estimate in estimates.values())
+        if self.params["alpha_scope"] == "global":
+            if self.params["max_ratio"]:
+                ends, peak = (), np.log(self.params["max_ratio"])
+        elif len(panels) == 1:
+            peak = np.abs(ends).max()
+        else:  # one legend cannot give each panel's ratios
+            peak = None
+            for panel, rows in panels.items():
+                parts = (notes.get(panel), ratio_range(rows["log_ratio"]))
+                notes[panel] = ", ".join(filter(None, parts))
+        note = notes.pop(1, "") if in_matrix(build) else ""
+        sides, name = list(build.levels[::-1]), as_typed(build.names["compare"])
+        legends = {
+            "side": LevelLegend.of_samples(f"denser {name}", sides, build.levels[0]),
+            "strength": StrengthLegend.of(ratio_name(build), ends, peak, note),
+        }
+        shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
+        return Computed(projected(build, shaded), legends, notes=notes)
 
-    def estimate(self, rows: Rows) -> pd.DataFrame:
-        a, b, others = self.split(rows)
+    def _probes(self, shown: list[str], build: Build, rows: Rows) -> _Estimate:
+        a, b, others = split(build, rows)
         level = self.params["level"]
         if level:
             permutation.require_equal_weights(a, b)
+        estimated = list(
+            dict.fromkeys([*shown, *SEQUENCES.get(self.params["sequence"], ())])
+        )
+        search = partial(self._search, a, b, estimated, build.seed)
         key = (a.values, a.mass, b.values, b.mass)
-        cloud, log_ratios = (self.memory or Memory()).recall(
-            key, lambda: self._cloud(a, b)
-        )
-        self._peak = max(self._peak, *(np.abs(r).max() for r in log_ratios.values()))
-        probes = (
-            others.drop(columns="compare").iloc[cloud.probe_rows].reset_index(drop=True)
-        )
+        cloud, log_ratios = self.memory.recall(key, search) if self.memory else search()
+        probes = others.iloc[cloud.probe_rows].reset_index(drop=True)
         probes[rows.columns] = cloud.raw_probes
         probes["probe"] = probes.index
         if level:
-            test = permute_cloud(cloud, self.params["n_permutations"], self.seed)
+            test = permute_cloud(cloud, self.params["n_permutations"], build.seed)
             probes = with_test(probes, test, level)
-        return pd.concat(
-            [probes.assign(component=c, log_ratio=log_ratios[c]) for c in self._shown],
-            ignore_index=True,
-        )
+        parts = [probes.assign(component=c, log_ratio=log_ratios[c]) for c in shown]
+        peak = max(np.abs(found).max() for found in log_ratios.values())
+        return _Estimate(pd.concat(parts, ignore_index=True), peak)
 
-    def _cloud(self, a: Sample, b: Sample) -> tuple[clouds.Cloud, dict[str, Array]]:
+    def _search(
+        self, a: Sample, b: Sample, components: list[str], seed: int
+    ) -> tuple[clouds.Cloud, dict[str, Array]]:
         options = self.options("k", "n_probes", "jitter", "standardize")
-        cloud = clouds.lay_out_cloud(a, b, random_state=self.seed, **options)
-        return cloud, cloud.log_ratios(self._estimated)
+        cloud = clouds.lay_out_cloud(a, b, random_state=seed, **options)
+        return cloud, cloud.log_ratios(components)
 
-    def place(
-        self, results: dict[int, pd.DataFrame], layout: Any
-    ) -> dict[int, pd.DataFrame]:
-        if isinstance(self.facet, ComponentsFacet):
-            results = self.by_component(results[1])
-        shown = np.concatenate([frame["log_ratio"] for frame in results.values()])
-        self._range = ratio_range(shown)
-        local = self.params["alpha_scope"] == "local"
-        self._own_peaks = local and len(results) > 1
-        if local:
-            self._peak = np.abs(shown).max()
-        self._note = lift_note(results) if self.in_matrix else ""
-        return self.project({p: self._shaded(f) for p, f in results.items()}, layout)
 
-    def _shaded(self, frame: pd.DataFrame) -> pd.DataFrame:
-        log_ratio = frame["log_ratio"].to_numpy()
-        peak = np.abs(log_ratio).max() if self._own_peaks else self._peak
-        if self._own_peaks:  # one legend cannot give each panel's ratios
-            before = frame["note"] + ", " if "note" in frame else ""
-            frame = frame.assign(note=before + ratio_range(log_ratio))
-        return frame.assign(
-            ratio=np.exp(np.minimum(log_ratio, 700)),
-            side=pd.Categorical.from_codes((log_ratio > 0).astype(int), self._levels),
-            strength=np.abs(log_ratio) / (peak or 1) * frame.get("significant", 1),
-        )
+class _Estimate(NamedTuple):
+    rows: pd.DataFrame
+    #: The largest absolute log ratio of any component estimated, shown or not.
+    peak: float
 
-    @property
-    def _levels(self) -> list[Any]:
-        return [self.reference, self.comparison]
 
-    def default_scales(self) -> list[Any]:
-        labels = {level: level_text(level) for level in self._levels}
-        return [
-            scale_color_manual([BLUE, VERMILION], limits=self._levels, labels=labels),
-            scale_alpha_ratios(None if self._own_peaks else self._peak),
-        ]
-
-    def default_labels(self) -> dict[str, str]:
-        keys = (
-            "share of the panel's\ntop log ratio"
-            if self._own_peaks
-            else "times as dense"
-        )
-        return {
-            "color": f"denser {as_typed(self.names['compare'])}",
-            "alpha": f"{self.ratio_name}:\n{self._range}{self._note}\n\n{keys}",
-        }
+def _shaded(
+    rows: pd.DataFrame, sides: list[object], peak: float | None
+) -> pd.DataFrame:
+    log_ratio = rows["log_ratio"].to_numpy()
+    size = np.abs(log_ratio)
+    peak = size.max() if peak is None else peak
+    return rows.assign(
+        ratio=as_ratio(log_ratio),
+        side=pd.Categorical.from_codes((log_ratio > 0).astype(int), sides),
+        strength=np.minimum(size / (peak or 1), 1) * rows.get("significant", 1),
+    )

@@ -8,18 +8,25 @@ from plotnine import after_stat
 
 from ..estimators.common import permutation
 from ..estimators.common.rules import FLAG, NONE, whole
-from ..estimators.common.samples import Sample, as_points
-from ..estimators.mixture import decomposition as mixture
+from ..estimators.common.samples import Sample
+from ..estimators.mixture import decomposition
 from ..estimators.mixture.decomposition import PARTS, KernelFit
 from ..estimators.mixture.inference import mixture_test, null_test
 from ..estimators.mixture.nulls import NULL, fit_null
-from ..grammar.joint_stat import Rows
-from ..grammar.significance import lift_note, with_test
-from ..grammar.text import as_typed
-from ..grammar.two_sample_stat import TwoSampleStat
-from ..scales.scale_mixdecomp import part_labels, scale_color_mixdecomp
+from ..grammar.build import Build, Computed
+from ..grammar.joint_stat import (
+    JointStat,
+    Rows,
+    estimate_each,
+    in_matrix,
+    projected,
+    with_constants,
+)
+from ..grammar.significance import verdicts, with_test
+from ..grammar.text import as_typed, level_text
+from ..grammar.two_sample_stat import TwoSampleStat, split
+from ..scales.scale_mixdecomp import parts_legend
 from ..tables.columns import names_rule
-from ..tables.messages import warn
 
 _MANY_VARIABLES = 3
 
@@ -100,7 +107,7 @@ class stat_mixdecomp(TwoSampleStat):
         "random_state": 0,
     }
     RULES = {
-        **mixture.RULES,
+        **decomposition.RULES,
         **permutation.RULES,
         "variables": names_rule(0) | NONE,
         "null": NULL | NONE,
@@ -129,33 +136,41 @@ class stat_mixdecomp(TwoSampleStat):
     def _null(self) -> Any:
         return self.params["null"]
 
-    def select_samples(self, frame: pd.DataFrame) -> pd.DataFrame:
+    def read(self, build: Build) -> Build:
         if not self._null:
-            return super().select_samples(frame)
-        self.comparison, self.reference = "data", "null"
-        return frame.assign(compare="data")
+            return super().read(build)
+        return JointStat.read(self, build).but(levels=("data", "null"))
 
-    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        self._by_chance: list[float] = []
-        results = super().compute(data, layout)
-        if self._by_chance:
-            warn(
-                f"{self.who}: In {len(self.dimensions)} variables, a random split of "
-                f"the same rows would colour {np.mean(self._by_chance):.0%} of the "
-                "points. Set `level=0.95` to blank what chance explains."
+    def compute(self, build: Build) -> Computed:
+        panels = estimate_each(build, self._points)
+        by_chance = [
+            rows.pop("chance").iloc[0] for rows in panels.values() if "chance" in rows
+        ]
+        if by_chance:
+            build.warn(
+                f"In {len(build.variables)} variables, a random split of the same rows "
+                f"would colour {np.mean(by_chance):.0%} of the points. Set "
+                "`level=0.95` to blank what chance explains."
             )
-        return results
+        notes = verdicts(panels)
+        note = f"\n{notes.pop(1)}" if in_matrix(build) and notes else ""
+        if self._null:
+            panels = with_constants(build, panels)
+            null = "the model" if callable(self._null) else self._null
+            words = (f"{more} than expected" for more in ("more", "fewer"))
+            legend = parts_legend(f"data against\n{null}{note}", *words)
+        else:
+            words = (f"more {level_text(level)}" for level in build.levels)
+            legend = parts_legend(as_typed(build.names["compare"]) + note, *words)
+        return Computed(projected(build, panels), {"component": legend}, notes=notes)
 
-    def estimate(self, rows: Rows) -> pd.DataFrame:
-        rng = np.random.default_rng(self.seed)
-        a, b, frame = (
-            self._against_null(rows, rng)
-            if self._null
-            else self._two_samples(rows, rng)
-        )
+    def _points(self, build: Build, rows: Rows) -> pd.DataFrame:
+        rng = np.random.default_rng(build.seed)
+        estimate = self._against_null if self._null else self._two_samples
+        a, b, frame = estimate(build, rows, rng)
         if "significant" in frame:
             frame.loc[~frame["significant"], "component"] = "common"
-        shown = mixture.rows_to_show(
+        shown = decomposition.rows_to_show(
             a, b, rng=rng, **self.options("balance", "max_points")
         )
         common_first = np.argsort(
@@ -164,30 +179,28 @@ class stat_mixdecomp(TwoSampleStat):
         return frame.iloc[shown[common_first]]
 
     def _two_samples(
-        self, rows: Rows, rng: np.random.Generator
+        self, build: Build, rows: Rows, rng: np.random.Generator
     ) -> tuple[Sample, Sample, pd.DataFrame]:
-        a, b, others = self.split(rows)
+        a, b, others = split(build, rows)
         if self.params["level"]:
             permutation.require_equal_weights(a, b)
         fit = KernelFit.of(a, b, **self.options("bandwidth", "method"))
         f1, f0 = fit.sums().T
-        frame = self._decomposed(fit, f1, f0, len(a), rng)
-        frame = others.drop(columns="compare").join(frame)
+        frame = others.join(self._decomposed(build, fit, f1, f0, len(a), rng))
         if level := self.params["level"]:
             options = self.options("n_permutations", "norm", "bandwidth", "method")
-            test = mixture_test(a.values, b.values, random_state=self.seed, **options)
+            test = mixture_test(a.values, b.values, random_state=build.seed, **options)
             frame = with_test(frame, test, level)
         return a, b, frame
 
     def _against_null(
-        self, rows: Rows, rng: np.random.Generator
+        self, build: Build, rows: Rows, rng: np.random.Generator
     ) -> tuple[Sample, Sample, pd.DataFrame]:
-        data = as_points(rows.points, rows.weights)
+        data = rows.sample
         fitted = fit_null(
             data, self._null, rng=rng, **self.options("bandwidth", "method")
         )
-        others = rows.frame.drop(columns=[*rows.columns, "weight"], errors="ignore")
-        frame = self.with_constants(self._decomposed(*fitted, len(data), rng), others)
+        frame = self._decomposed(build, *fitted, len(data), rng)
         if level := self.params["level"]:
             norm, size = self.params["norm"], self.params["n_permutations"]
             test = null_test(data, fitted, self._null, norm, size, rng.spawn(1)[0])
@@ -195,37 +208,24 @@ class stat_mixdecomp(TwoSampleStat):
         return data, Sample(fitted[0].points[len(data) :]), frame
 
     def _decomposed(
-        self, fit: KernelFit, f1: Any, f0: Any, first: int, rng: np.random.Generator
+        self,
+        build: Build,
+        fit: KernelFit,
+        f1: Any,
+        f0: Any,
+        first: int,
+        rng: np.random.Generator,
     ) -> pd.DataFrame:
         norm = self.params["norm"]
         result = fit.decompose(f1, f0, norm, rng)
-        if len(self.dimensions) > _MANY_VARIABLES and not self.params["level"]:
-            self._by_chance.append(mixture.share_by_chance(fit, norm, self.seed))
         from_comparison = (np.arange(len(f1)) < first).astype(int)
-        return pd.DataFrame(result.points, columns=self.dimensions).assign(
+        frame = pd.DataFrame(result.points, columns=list(build.variables)).assign(
             component=pd.Categorical(result.component, PARTS),
             probability=result.probability,
             f1=result.f1,
             f0=result.f0,
-            origin=pd.Categorical.from_codes(
-                from_comparison, [self.reference, self.comparison]
-            ),
+            origin=pd.Categorical.from_codes(from_comparison, build.levels[::-1]),
         )
-
-    def place(
-        self, results: dict[int, pd.DataFrame], layout: Any
-    ) -> dict[int, pd.DataFrame]:
-        self._note = lift_note(results) if self.in_matrix else ""
-        return self.project(results, layout)
-
-    def default_scales(self) -> list[Any]:
-        labels = part_labels(self.comparison, self.reference)
-        if self._null:
-            labels |= {"excess": "more than expected", "deficit": "fewer than expected"}
-        return [scale_color_mixdecomp(limits=list(PARTS), labels=labels)]
-
-    def default_labels(self) -> dict[str, str]:
-        if not self._null:
-            return {"color": as_typed(self.names["compare"]) + self._note}
-        null = "the model" if callable(self._null) else self._null
-        return {"color": f"data against\n{null}{self._note}"}
+        if len(build.variables) > _MANY_VARIABLES and not self.params["level"]:
+            frame["chance"] = decomposition.share_by_chance(fit, norm, build.seed)
+        return frame

@@ -3,18 +3,17 @@ from __future__ import annotations
 from typing import Any
 
 import pandas as pd
-from plotnine import after_stat, scale_fill_manual
+from plotnine import after_stat
 
-from ..estimators.mixture import curves as mixture_curves
-from ..estimators.mixture import decomposition as mixture
-from ..grammar.default_scales import BLUE, VERMILION
-from ..grammar.group_stat import select_curve
-from ..grammar.joint_stat import Rows
+from ..estimators.mixture import curves, decomposition
+from ..grammar.build import Build, Computed
+from ..grammar.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.limits import visible_range
 from ..grammar.text import as_typed, level_text
-from ..grammar.two_sample_stat import TwoSampleStat
-from ..scales.scale_mixdecomp import part_labels, scale_fill_mixdecomp
-from ..tables.columns import as_values
+from ..grammar.two_sample_stat import TwoSampleStat, split
+from ..grammar.value_axis import orient_curve, with_values
+from ..scales.level_legend import LevelLegend
+from ..scales.scale_mixdecomp import parts_legend
 
 
 class stat_mixdensity(TwoSampleStat):
@@ -28,7 +27,7 @@ class stat_mixdensity(TwoSampleStat):
         The densities of excess, deficit and common ground; those of the two samples;
         or each sample's share of their sum (Eq 2.18).
     norm : {"l1", "l2"}
-        The decomposition.
+        The decomposition into components.
     bandwidth : float, optional
         The Gaussian kernel's sd, in pooled sds. The default is Scott's rule.
     method : {"auto", "exact"}
@@ -78,60 +77,47 @@ class stat_mixdensity(TwoSampleStat):
         "method": "auto",
         "orientation": None,
     }
-    RULES = {**mixture.RULES, **mixture_curves.RULES}
+    RULES = {**decomposition.RULES, **curves.RULES}
     CREATES = {"density", "component", "proportion"}
     FILLS = ()
 
-    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
-        frame, axis = select_curve(self, frame)
-        self.dimensions = [axis]
-        values = as_values(frame[axis], self.names[axis])
-        return self.select_samples(frame.assign(**{axis: values}))
+    def read(self, build: Build) -> Build:
+        build, axis = orient_curve(build, self.params["orientation"])
+        build = self.with_samples(with_values(build, axis))
+        return build.but(
+            variables=("x",), names={**build.names, "x": build.names[axis]}
+        )
 
-    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        self.names["x"], self.dimensions = self.names[self.dimensions[0]], ["x"]
-        return super().compute(data, layout)
+    def compute(self, build: Build) -> Computed:
+        name, show = as_typed(build.names["compare"]), self.params["show"]
+        legend = LevelLegend.of_samples(name, list(build.levels), build.levels[0])
+        if show == "components":
+            legend = parts_legend(
+                name, *(f"more {level_text(v)}" for v in build.levels)
+            )
+        return Computed(
+            with_constants(build, estimate_each(build, self._curves)),
+            {"component": legend},
+            {"y": "share" if show == "share" else "density"},
+        )
 
-    def estimate(self, rows: Rows) -> pd.DataFrame:
-        a, b, others = self.split(rows)
-        fit = mixture.KernelFit.of(a, b, **self.options("bandwidth", "method"))
-        grid, curves, weights = mixture_curves.mixture_curves(
+    def _curves(self, build: Build, rows: Rows) -> pd.DataFrame:
+        a, b, _ = split(build, rows)
+        fit = decomposition.KernelFit.of(a, b, **self.options("bandwidth", "method"))
+        grid, heights, weights = curves.mixture_curves(
             fit, **self.options("norm", "show")
         )
-        levels = self._levels()
+        levels: dict[str, Any] = dict(
+            zip(("excess", "deficit"), build.levels, strict=True)
+        )
+        if self.params["show"] == "components":
+            levels = {part: part for part in decomposition.PARTS}
         frames = [
-            pd.DataFrame({"x": grid, "density": curves[part]}).assign(
+            pd.DataFrame({"x": grid, "density": heights[part]}).assign(
                 component=levels[part], proportion=weights[part], group=group
             )
             for group, part in enumerate(reversed(levels), start=1)  # common is behind
         ]
         frame = pd.concat(frames, ignore_index=True)
         frame["component"] = pd.Categorical(frame["component"], list(levels.values()))
-        return self.with_constants(frame, others)
-
-    def _levels(self) -> dict[str, Any]:
-        if self.params["show"] == "components":
-            return {part: part for part in mixture.PARTS}
-        return {"excess": self.comparison, "deficit": self.reference}
-
-    def place(
-        self, results: dict[int, pd.DataFrame], layout: Any
-    ) -> dict[int, pd.DataFrame]:
-        return {
-            panel: frame[
-                frame["x"].between(*visible_range(self.scales_of(layout, panel).x))
-            ]
-            for panel, frame in results.items()
-        }
-
-    def default_scales(self) -> list[Any]:
-        limits = list(self._levels().values())
-        if self.params["show"] == "components":
-            labels = part_labels(self.comparison, self.reference)
-            return [scale_fill_mixdecomp(limits=limits, labels=labels)]
-        labels = {level: level_text(level) for level in limits}
-        return [scale_fill_manual([VERMILION, BLUE], limits=limits, labels=labels)]
-
-    def default_labels(self) -> dict[str, str]:
-        height = "share" if self.params["show"] == "share" else "density"
-        return {"y": height, "fill": as_typed(self.names["compare"])}
+        return frame[frame["x"].between(*visible_range(build.scales_of(rows.panel).x))]

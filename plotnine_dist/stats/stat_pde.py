@@ -1,21 +1,25 @@
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from plotnine import geom_violin
 
-from ..estimators.common.quantiles import box_summary, quantiles
+from ..estimators.common.quantiles import box_summary
 from ..estimators.common.rules import FLAG, NONE, Rule, number, one_of, whole
 from ..estimators.common.samples import Array, Sample
 from ..estimators.common.ties import distinct
 from ..estimators.shape import pareto
 from ..estimators.shape.description import normal_outline
 from ..estimators.shape.strip import jittered_strip
+from ..grammar.build import Build, Computed
 from ..grammar.canvas import COLOR
-from ..grammar.group_stat import Group, SlotStat
-from ..tables.columns import is_discrete, levels_of
-from ..tables.messages import PlotnineError
+from ..grammar.halves import STYLES, halves, without_third_half
+from ..grammar.limits import quantiles_on
+from ..grammar.slot_stat import SlotStat
+from ..tables.messages import listing
 
 _PROBABILITY = number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
 _PROBABILITIES = Rule(
@@ -71,14 +75,14 @@ class stat_pde(SlotStat):
     {orientation}
     {random_state}
     geom : str or geom
-        What draws the result. "violin" has no fallback to points: set `min_n` and
-        `min_unique` to 0 for it.
+        What draws the result. "violin" has no points, and gives small groups a
+        density too.
     {layer}
 
     Notes
     -----
     **Aesthetics:** ``x`` and ``y`` (groups and values, either way round, or the values
-    alone), ``weight``, ``group``, ``fill``, ``color``, ``alpha``, ``size``,
+    alone), ``weight``, ``group``, ``width``, ``fill``, ``color``, ``alpha``, ``size``,
     ``linetype``.
 
     **Computed variables:** ``density``; ``scaled``, with a peak of 1; ``count``, the
@@ -127,29 +131,41 @@ class stat_pde(SlotStat):
         "min_unique": whole(0),
         "gaussian": one_of("auto") | FLAG,
         "gaussian_color": COLOR,
-        "style": one_of("full", "left", "right", "left-right", "right-left", "split"),
+        "style": one_of(*STYLES),
         "draw_quantiles": _PROBABILITY | _PROBABILITIES | NONE,
         "box": FLAG,
     }
+    NEEDS = {"gaussian_color": ("gaussian", None)}
     CREATES = {*_WIDTHS, "violinwidth", "scaled", "count", "n", "radius", "part"}
 
-    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        groups = self.groups(data)
-        self._set_halves(groups, data)
-        panels = self.assemble([(g, self._columns(g.sample)) for g in groups])
-        return {panel: self._with_widths(frame) for panel, frame in panels.items()}
+    def compute(self, build: Build) -> Computed:
+        style = self.params["style"]
+        groups = self.slots(without_third_half(build) if style == "split" else build)
+        groups = groups.assign(half=halves(groups.constants, style))
+        panels = groups.estimate(partial(self._columns, build))
+        if not build.hosted:
+            small = [i for i, s in enumerate(groups.samples) if self._is_small(s)]
+            if small:
+                build.warn(
+                    f"The rows of {listing(map(groups.name, small))} stand in for a "
+                    'density. For violins, write `stat_pde(geom="violin")`.'
+                )
+        return Computed({p: self._with_widths(frame) for p, frame in panels.items()})
 
-    def _columns(self, sample: Sample) -> dict[str, Any]:
+    def _is_small(self, sample: Sample) -> bool:
+        enough = max(self.params["min_unique"], 2)
+        return sample.n < self.params["min_n"] or len(distinct(sample).values) < enough
+
+    def _columns(self, build: Build, i: int, sample: Sample) -> dict[str, Any]:
         """One group's curve or points, and after them the marks on it."""
-        data, marks = distinct(sample), self._marks(sample)
+        marks = self._marks(build, sample)
         at = np.concatenate([[], *marks.values()])
         curves: dict[str, Array | None] = {}
-        enough = max(self.params["min_unique"], 2)
-        if sample.n < self.params["min_n"] or len(data.values) < enough:
-            y, offset = jittered_strip(data, self.seed)
+        if self._is_small(sample) and not isinstance(build.geom, geom_violin):
+            y, offset = jittered_strip(distinct(sample), build.seed)
             part, radius = "point", np.nan
         else:
-            y, radius, curves = self._curves(sample)
+            y, radius, curves = self._curves(sample, build.seed)
             part, offset = "density", np.zeros(len(y))
         parts = np.repeat([part, *marks], [len(y), *map(len, marks.values())])
         columns = {
@@ -168,11 +184,13 @@ class stat_pde(SlotStat):
             "radius": radius,
         }
 
-    def _curves(self, sample: Sample) -> tuple[Array, float, dict[str, Array | None]]:
+    def _curves(
+        self, sample: Sample, seed: int
+    ) -> tuple[Array, float, dict[str, Array | None]]:
         estimate = pareto.pareto_density(
             sample.values,
             weights=sample.weights,
-            random_state=self.seed,
+            random_state=seed,
             **self.options("radius", "spread_ties", "band", "n_resamples"),
         )
         wanted = self.params["gaussian"]
@@ -182,10 +200,12 @@ class stat_pde(SlotStat):
         curves = (estimate.density, normal, estimate.lower, estimate.upper)
         return estimate.grid, estimate.radius, dict(zip(_WIDTHS, curves, strict=True))
 
-    def _marks(self, sample: Sample) -> dict[str, Array]:
+    def _marks(self, build: Build, sample: Sample) -> dict[str, Array]:
         marks = {}
         if np.size(levels := self.params["draw_quantiles"]) and levels is not None:
-            marks["quantile"] = quantiles(sample, np.atleast_1d(levels))
+            marks["quantile"] = quantiles_on(
+                build.scales_of(1).y, sample, np.atleast_1d(levels)
+            )
         if self.params["box"]:
             marks["box"] = box_summary(sample)
         return marks
@@ -210,29 +230,3 @@ class stat_pde(SlotStat):
             xmax=frame["x"] + frame["width"] / 2,
         )
         return frame.fillna({"violinwidth": 0})
-
-    def _set_halves(self, groups: list[Group], data: pd.DataFrame) -> None:
-        """Give each group its `half`: -1 for left, 1 for right, 0 for both."""
-        style = self.params["style"]
-        if style == "split":
-            aesthetic, levels = self._split_by(data)
-            halves = [2 * levels.index(g.constants[aesthetic]) - 1 for g in groups]
-        else:
-            cycle = [{"full": 0, "left": -1, "right": 1}[s] for s in style.split("-")]
-            halves = [
-                cycle[(max(g.constants["group"], 1) - 1) % len(cycle)] for g in groups
-            ]
-        for group, half in zip(groups, halves, strict=True):
-            group.constants["half"] = half
-
-    def _split_by(self, data: pd.DataFrame) -> tuple[str, list[Any]]:
-        for aesthetic in ("fill", "color", "linetype"):
-            if aesthetic in data and is_discrete(data[aesthetic]):
-                levels = levels_of(data[aesthetic])
-                varies = data.groupby("group")[aesthetic].nunique().max() > 1
-                if len(levels) <= 2 and not varies:
-                    return aesthetic, levels
-        raise PlotnineError(
-            f'{self.who}: `style="split"` needs `fill` mapped to a column with two '
-            "levels, one for each half."
-        )

@@ -1,14 +1,17 @@
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from plotnine import after_stat, position_fill, position_stack
 
+from ..estimators.common.samples import Sample
 from ..estimators.shape import pareto
-from ..grammar.bands import band
-from ..grammar.group_stat import Group, GroupStat
+from ..grammar.bands import Curve
+from ..grammar.build import Build, Computed
+from ..grammar.group_stat import Groups, GroupStat
 
 
 class stat_pde_curve(GroupStat):
@@ -65,54 +68,52 @@ class stat_pde_curve(GroupStat):
     }
     RULES = pareto.RULES
     CREATES = {"density", "scaled", "count", "n", "radius", "ymin", "ymax"}
-    VALUES = "x"
 
-    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        groups = self.groups(data)
-        panels = self.estimate_each(groups, layout, lambda g: self._columns(g, layout))
-        if not isinstance(self.position, position_stack):
-            return panels
-        if self.params["band"]:
-            raise ValueError("Stacked curves cannot have a `band`. Leave out one.")
-        return {panel: self._on_one_grid(frame) for panel, frame in panels.items()}
+    def compute(self, build: Build) -> Computed:
+        groups = Groups.of(build, "x")
+        panels = groups.estimate(partial(self._columns, groups))
+        if isinstance(build.position, position_stack):
+            if self.params["band"]:
+                raise ValueError("Stacked curves cannot have a `band`. Leave out one.")
+            shares = isinstance(build.position, position_fill)
+            panels = {p: _on_one_grid(frame, shares) for p, frame in panels.items()}
+        return Computed(panels, titles={"y": "density"})
 
-    def _on_one_grid(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The curves at the same points, which a position needs to stack them."""
-        x, curves = np.unique(frame["x"]), []
-        for _, rows in frame.groupby("group"):
-            heights = {
-                name: np.interp(x, rows["x"], rows[name], left=0, right=0)
-                for name in ("density", "scaled", "count")
-            }
-            curves.append(rows.iloc[np.zeros(len(x), int)].assign(x=x, **heights))
-        stacked = pd.concat(curves, ignore_index=True)
-        if isinstance(self.position, position_fill):  # no data, no shares
-            return stacked[stacked.groupby("x")["density"].transform("any")]
-        return stacked
-
-    def _columns(self, group: Group, layout: Any) -> dict[str, Any]:
+    def _columns(self, groups: Groups, i: int, sample: Sample) -> dict[str, Any]:
         estimate = pareto.pareto_density(
-            group.sample.values,
-            weights=group.sample.weights,
-            random_state=self.seed,
+            sample.values,
+            weights=sample.weights,
+            random_state=groups.build.seed,
             **self.options("radius", "spread_ties", "band", "n_resamples"),
         )
         factors = {
             "density": 1,
             "scaled": 1 / estimate.density.max(),
-            "count": group.sample.n,
+            "count": sample.n,
         }
 
         def variables(density: Any) -> dict[str, Any]:
             return {name: density * factor for name, factor in factors.items()}
 
         columns = variables(estimate.density)
-        columns |= {"x": estimate.grid, "n": group.sample.n, "radius": estimate.radius}
+        columns |= {"x": estimate.grid, "n": sample.n, "radius": estimate.radius}
         if self.params["band"]:
-            curve = pd.DataFrame({**group.constants, **columns})
-            ends = variables(estimate.lower), variables(estimate.upper)
-            columns |= band(self, self.scales_of(layout, group.panel).y, curve, *ends)
+            rows = pd.DataFrame({**groups.constants.iloc[i], **columns})
+            curve = Curve(groups.build, groups.panels[i], rows, "density")
+            columns |= curve.band(variables(estimate.lower), variables(estimate.upper))
         return columns
 
-    def default_labels(self) -> dict[str, str]:
-        return {"y": "density"}
+
+def _on_one_grid(frame: pd.DataFrame, shares: bool) -> pd.DataFrame:
+    """The curves at the same points, which a position needs to stack them."""
+    x, curves = np.unique(frame["x"]), []
+    for _, rows in frame.groupby("group"):
+        heights = {
+            name: np.interp(x, rows["x"], rows[name], left=0, right=0)
+            for name in ("density", "scaled", "count")
+        }
+        curves.append(rows.iloc[np.zeros(len(x), int)].assign(x=x, **heights))
+    stacked = pd.concat(curves, ignore_index=True)
+    if shares:  # no data, no shares
+        return stacked[stacked.groupby("x")["density"].transform("any")]
+    return stacked

@@ -1,15 +1,19 @@
 from __future__ import annotations
 
-from typing import Any
-
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators.copula import maps as copula
-from ..estimators.copula import ranks
-from ..grammar.joint_stat import Rows
-from ..grammar.rank_stat import RankStat
-from ..scales.scale_copula import TITLES, scale_color_copula
+from ..estimators.copula import maps, ranks
+from ..grammar.build import Build, Computed
+from ..grammar.joint_stat import Rows, estimate_each
+from ..grammar.rank_stat import (
+    RankStat,
+    on_rank_axes,
+    rank_titles,
+    ranks_of,
+    rows_by_pair,
+)
+from ..scales.scale_copula import MAP_LEGENDS
 
 
 class stat_pseudo_obs(RankStat):
@@ -57,19 +61,16 @@ class stat_pseudo_obs(RankStat):
         "resolution": 200,
         "random_state": 0,
     }
-    RULES = {**copula.RULES, **ranks.RULES}
+    RULES = {**maps.RULES, **ranks.RULES}
     CREATES = {"u", "v", "normalized"}
 
-    def estimate(self, rows: Rows) -> pd.DataFrame:
-        ties = self.params.get("ties", "average")
-        u, v, normalized = copula.colored_ranks(
-            self.ranked(rows), self.params["resolution"], ties, self.seed
+    def compute(self, build: Build) -> Computed:
+        points = estimate_each(build, self._points, rows_by_pair)
+        return Computed(on_rank_axes(build, points), MAP_LEGENDS, rank_titles(build))
+
+    def _points(self, build: Build, rows: Rows) -> pd.DataFrame:
+        options = self.options("resolution", "ties")
+        u, v, normalized = maps.colored_ranks(
+            ranks_of(rows), random_state=build.seed, **options
         )
-        others = rows.frame.drop(columns=rows.columns)
-        return others.assign(x=u, y=v, u=u, v=v, normalized=normalized)
-
-    def default_scales(self) -> list[Any]:
-        return [scale_color_copula()]
-
-    def default_labels(self) -> dict[str, str]:
-        return super().default_labels() | {"color": TITLES["normalized"]}
+        return rows.others.assign(x=u, y=v, u=u, v=v, normalized=normalized)

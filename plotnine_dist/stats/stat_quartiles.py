@@ -1,15 +1,13 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-import pandas as pd
-from plotnine import aes
 
-from ..estimators.common.quantiles import QUARTILES, quantiles
-from ..grammar.compat import calculated, starting
-from ..grammar.group_stat import GroupStat
+from ..estimators.common.quantiles import QUARTILES
+from ..grammar.build import Build, Computed
+from ..grammar.group_stat import Groups, GroupStat
+from ..grammar.limits import quantiles_on
 from ..grammar.orientation import OPPOSITE
+from ..grammar.value_axis import orient, with_values
 
 
 class stat_quartiles(GroupStat):
@@ -61,26 +59,16 @@ class stat_quartiles(GroupStat):
         "group",
     }
 
-    def enter(self, facet: Any, mapping: aes, constants: set[str]) -> None:
-        # A histogram's computed height, inherited from the plot, is nothing to us.
-        for axis in {"x", "y"} & set(calculated(mapping)) - set(starting(mapping)):
-            del mapping[axis]
-        super().enter(facet, mapping, constants)
+    def read(self, build: Build) -> Build:
+        build, axis = orient(build, "y", self.params["orientation"])
+        rows = build.rows.drop(columns=OPPOSITE[axis], errors="ignore")
+        return with_values(build.but(rows=rows), axis)
 
-    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
-        frame = super().select(frame, source)
-        return frame.drop(
-            columns=OPPOSITE["x" if self.flipped else "y"], errors="ignore"
-        )
-
-    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        levels = np.array(QUARTILES)
-        return self.assemble(
-            [
-                (
-                    group,
-                    {"quantile": levels, "yintercept": quantiles(group.sample, levels)},
-                )
-                for group in self.groups(data)
-            ]
-        )
+    def compute(self, build: Build) -> Computed:
+        groups, levels = Groups.of(build, "y"), np.array(QUARTILES)
+        scale = build.scales_of(1).y
+        lines = [
+            {"quantile": levels, "yintercept": quantiles_on(scale, sample, levels)}
+            for sample in groups.samples
+        ]
+        return Computed(groups.assemble(lines))

@@ -1,19 +1,26 @@
 from __future__ import annotations
 
-from typing import Any
+from functools import partial
 
 import pandas as pd
-from plotnine import after_stat
+from plotnine import after_stat, geom_bar, geom_col
 
 from ..estimators.relative import reldist
-from ..grammar.bands import band, heights
-from ..grammar.default_scales import UNIT_AXIS, Axis
-from ..grammar.group_stat import select_curve
-from ..grammar.joint_stat import Rows
+from ..grammar.bands import Curve
+from ..grammar.build import Build, Computed
+from ..grammar.default_scales import UNIT_AXIS
+from ..grammar.joint_stat import Rows, estimate_each, with_constants, with_raw_values
 from ..grammar.limits import on_scale
 from ..grammar.panels import ComponentsFacet
 from ..grammar.text import as_typed, level_text
-from ..grammar.two_sample_stat import TwoSampleStat
+from ..grammar.two_sample_stat import (
+    TwoSampleStat,
+    by_component,
+    components_shown,
+    ratio_name,
+    split,
+)
+from ..grammar.value_axis import orient_curve
 
 
 class stat_reldist(TwoSampleStat):
@@ -38,7 +45,8 @@ class stat_reldist(TwoSampleStat):
     {curve_orientation}
     {random_state}
     geom : str or geom
-        The default draws the curve, any band, and the line at 1.
+        The default draws the curve, any band, and the line at 1. "col" draws a bar for
+        each bin.
     {layer}
 
     Notes
@@ -80,63 +88,69 @@ class stat_reldist(TwoSampleStat):
         "random_state": 0,
     }
     RULES = reldist.RULES
+    NEEDS = {"bins": ("method", "bins")}
     CREATES = {"quantile", "ratio", "component", "ymin", "ymax"}
     FILLS = (ComponentsFacet,)
     ORDINAL = True
 
-    def select(self, frame: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
-        self.dimensions = []
-        return self.select_samples(self.select_raw(*select_curve(self, frame)))
+    def read(self, build: Build) -> Build:
+        build = with_raw_values(*orient_curve(build, self.params["orientation"]))
+        return self.with_samples(
+            build.but(required=build.variables, axes={"x": UNIT_AXIS})
+        )
 
-    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        self._components = [self.params["component"]]
-        if self.fills_panels:
-            self._components = list(self.facet.components)
-            if "covariation" in self._components:
-                raise ValueError(
-                    'One variable has no covariation. Use "LS", "LSS" or "LSS+".'
-                )
-        return super().compute(data, layout)
+    def compute(self, build: Build) -> Computed:
+        components = components_shown(build, self.params["component"])
+        if "covariation" in components:
+            raise ValueError(
+                'One variable has no covariation. Use "LS", "LSS" or "LSS+".'
+            )
+        curves = estimate_each(build, partial(self._curves, components))
+        curves = with_constants(build, curves)
+        if build.fills_panels:
+            curves = by_component(build, curves)
+        name = as_typed(build.names[build.variables[0]])
+        titles = {
+            "x": f"quantile of {name} ({level_text(build.levels[1])})",
+            "y": f"relative density ({ratio_name(build)})",
+        }
+        placed = {panel: self._placed(build, panel, curves[panel]) for panel in curves}
+        return Computed(placed, titles=titles)
 
-    def estimate(self, rows: Rows) -> pd.DataFrame:
-        a, b, others = self.split(rows)
+    def _curves(self, components: list[str], build: Build, rows: Rows) -> pd.DataFrame:
+        a, b, _ = split(build, rows)
         frames = []
-        for component in self._components:
+        for component in components:
             curve = reldist.relative_distribution(
                 a,
                 b,
                 component=component,
-                random_state=self.seed,
+                random_state=build.seed,
                 **self.options("method", "bins", "band", "n_resamples"),
             )
             frame = pd.DataFrame({"quantile": curve.quantile, "ratio": curve.ratio})
             if curve.lower is not None:
                 frame = frame.assign(ymin=curve.lower, ymax=curve.upper)
             frames.append(frame.assign(component=component))
-        return self.with_constants(pd.concat(frames, ignore_index=True), others)
+        return pd.concat(frames, ignore_index=True)
 
-    def place(
-        self, results: dict[int, pd.DataFrame], layout: Any
-    ) -> dict[int, pd.DataFrame]:
-        if self.fills_panels:
-            results = self.by_component(results[1])
-        placed = {}
-        for panel, frame in results.items():
-            scales = self.scales_of(layout, panel)
-            frame = frame.assign(x=on_scale(scales.x, frame["quantile"]))
-            frame["yintercept"] = heights(self, scales.y, frame, {"ratio": 1.0})
+    def _placed(self, build: Build, panel: int, frame: pd.DataFrame) -> pd.DataFrame:
+        frame = frame.assign(x=on_scale(build.scales_of(panel).x, frame["quantile"]))
+        if isinstance(build.geom, geom_col | geom_bar):
             if self.params["band"]:
-                ends = ({"ratio": frame[end]} for end in ("ymin", "ymax"))
-                frame = frame.assign(**band(self, scales.y, frame, *ends))
-            placed[panel] = frame
-        return placed
+                raise ValueError("Bars cannot show a `band`. Leave out one.")
+            if self.params["method"] == "bins":
+                frame = _bars(frame)
+        curve = Curve(build, panel, frame, "ratio")
+        frame = frame.assign(yintercept=curve.heights({"ratio": 1.0}))
+        if self.params["band"]:
+            ends = ({"ratio": frame[end]} for end in ("ymin", "ymax"))
+            frame = frame.assign(**curve.band(*ends))
+        return frame
 
-    def position_scales(self) -> dict[str, Axis]:
-        return {"x": UNIT_AXIS}
 
-    def default_labels(self) -> dict[str, str]:
-        name = as_typed(self.names[self.dimensions[0]])
-        return {
-            "x": f"quantile of {name} ({level_text(self.reference)})",
-            "y": f"relative density ({self.ratio_name})",
-        }
+def _bars(staircase: pd.DataFrame) -> pd.DataFrame:
+    """A row at the middle of each step, which has a row at either end."""
+    starts, ends = (staircase.iloc[i::2].reset_index(drop=True) for i in (0, 1))
+    middles = {name: (starts[name] + ends[name]) / 2 for name in ("x", "quantile")}
+    return starts.assign(**middles, width=0.95 * (ends["x"] - starts["x"]).abs())

@@ -4,16 +4,16 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from plotnine import coord_flip
+from plotnine import coord_flip, position_dodge
 
 from ..estimators.common.rounding import find_lattice, unrounded
 from ..estimators.common.rules import FLAG, NONE, number
 from ..estimators.common.samples import Sample
 from ..estimators.shape import sectioned
-from ..grammar.group_stat import Group, SlotStat
+from ..grammar.build import Build, Computed
 from ..grammar.limits import is_bent, visible_range
-from ..tables.messages import listing, warn
+from ..grammar.slot_stat import SlotStat
+from ..tables.messages import listing
 
 #: The share of a slot that all shifts together take: by default, and at most.
 _DEFAULT_RISE, _MAX_RISE = 0.5, 0.9
@@ -58,7 +58,7 @@ class stat_sectioned(SlotStat):
     Notes
     -----
     **Aesthetics:** ``x`` and ``y`` (groups and values, either way round, or the values
-    alone), ``weight``, ``group``, ``fill``, ``color``, ``alpha``, ``size``,
+    alone), ``weight``, ``group``, ``width``, ``fill``, ``color``, ``alpha``, ``size``,
     ``linetype``.
 
     **Computed variables:** ``section``, from 1 to ``sections``; ``density``, the
@@ -105,36 +105,41 @@ class stat_sectioned(SlotStat):
     def check_options(self) -> None:
         sectioned.check_bins(**self.options("bins", "binwidth"))
 
-    def compute(self, data: pd.DataFrame, layout: Any) -> dict[int, pd.DataFrame]:
-        by_scale = defaultdict(list)
-        scale_of = layout.layout.set_index("PANEL")[
-            "SCALE_X" if self.flipped else "SCALE_Y"
+    def compute(self, build: Build) -> Computed:
+        position = self.params["position"]
+        dodged = isinstance(position, position_dodge) or "dodge" in str(position)
+        if dodged and "position" in self.given:  # it would move each section alone
+            build.require_host("Dodging")
+        groups, by_scale = self.slots(build), defaultdict(list)
+        scale_of = build.layout.layout.set_index("PANEL")[
+            "SCALE_X" if build.flipped else "SCALE_Y"
         ]
-        for group in self.groups(data):
-            by_scale[scale_of[group.panel]].append(group)
-        parts, capped = [], []
-        for groups in by_scale.values():
-            scale = self.scales_of(layout, groups[0].panel).y
-            samples = self._without_stripes([group.sample for group in groups], scale)
+        panels, slots = groups.panels, groups.constants[["x", "width"]].to_numpy()
+        for i, panel in enumerate(panels):
+            by_scale[scale_of[panel]].append(i)
+        columns, capped = {}, []
+        for members in by_scale.values():
+            scale = build.scales_of(panels[members[0]]).y
+            samples = self._without_stripes([groups.samples[i] for i in members], scale)
             estimate = sectioned.sectioned_density(
                 [sample.values for sample in samples],
                 weights=[sample.weights for sample in samples],
-                panels=[group.panel for group in groups],
+                panels=[panels[i] for i in members],
                 **self.options("bins", "binwidth", "sections", "method", "peak"),
             )
-            limits = visible_range(scale)
-            shift = self._shift(estimate.sections, layout)
-            for i, group in enumerate(groups):
-                parts.append((group, _rectangles(group, estimate, i, shift, limits)))
-                if estimate.capped[i]:
-                    capped.append(self.group_name(group, layout))
+            limits, shift = visible_range(scale), self._shift(estimate.sections, build)
+            for j, i in enumerate(members):
+                columns[i] = _rectangles(slots[i], estimate, j, shift, limits)
+                columns[i]["n"] = groups.samples[i].n
+                if estimate.capped[j]:
+                    capped.append(groups.name(i))
         if capped:
-            warn(
-                f"{self.who}: Capped {listing(capped)} at the top section, which "
-                f"groups under {sectioned.SMALL_GROUP} rows do not set. "
-                '`peak="group"` gives each group its own.'
+            build.warn(
+                f"Capped {listing(capped)} at the top section, which groups under "
+                f'{sectioned.SMALL_GROUP} rows do not set. `peak="group"` gives each '
+                "group its own."
             )
-        return self.assemble(parts)
+        return Computed(groups.assemble([columns[i] for i in sorted(columns)]))
 
     def _without_stripes(self, samples: list[Sample], scale: Any) -> list[Sample]:
         """A log scale bends a lattice, so that no equal bins fit: spread its ties."""
@@ -145,18 +150,18 @@ class stat_sectioned(SlotStat):
             return samples
         return [unrounded(sample) for sample in samples]
 
-    def _shift(self, sections: int, layout: Any) -> float:
+    def _shift(self, sections: int, build: Build) -> float:
         """The signed step along the upright x axis, as a share of the slot."""
         steps, shift = max(sections - 1, 1), self.params["shift"]
         if shift is None:
             shift = _DEFAULT_RISE / max(steps, 3)
         shift = np.clip(shift, -_MAX_RISE / steps, _MAX_RISE / steps)
-        horizontal = self.flipped != isinstance(layout.coord, coord_flip)
+        horizontal = build.flipped != isinstance(build.layout.coord, coord_flip)
         return shift if horizontal else -shift
 
 
 def _rectangles(
-    group: Group,
+    slot: tuple[float, float],
     estimate: sectioned.SectionedDensity,
     i: int,
     shift: float,
@@ -164,14 +169,13 @@ def _rectangles(
 ) -> dict[str, Any]:
     section, *ends = estimate.runs(i)
     start, end = np.clip(ends, *limits)
-    top, slot = estimate.sections, group.constants["width"]
-    center = group.constants["x"] + slot * shift * (section - (top + 1) / 2)
-    half = slot * (1 - abs(shift) * (top - 1)) / 2
+    top, (middle, width) = estimate.sections, slot
+    center = middle + width * shift * (section - (top + 1) / 2)
+    half = width * (1 - abs(shift) * (top - 1)) / 2
     return {
         "section": section,
         "sections": top,
         "density": section / top * estimate.peak[i] / np.diff(estimate.edges).mean(),
-        "n": group.sample.n,
         "xmin": center - half,
         "xmax": center + half,
         "y": (start + end) / 2,

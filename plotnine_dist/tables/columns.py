@@ -146,10 +146,11 @@ def not_numbers(column: pd.Series, name: object) -> PlotnineError:
 
 
 def as_values(column: pd.Series, name: object, *, ordinal: bool = False) -> pd.Series:
-    """A plain column as floats, dates or durations, or an error that shows its text.
+    """A column as floats, dates or durations, or an error that shows its text.
 
     With `ordinal`, only the order matters, so ordered categories will do.
     """
+    column = plain(column)
     if time_kind(column):
         return column
     if isinstance(column.dtype, pd.CategoricalDtype) and ordinal:

@@ -43,7 +43,7 @@ def warn_of_totals(who: str, columns: Mapping[Hashable, pd.Series]) -> None:
     """Point out a last row that is the sum of the others, as spreadsheets add."""
     totals = []
     for name, column in columns.items():
-        if column.dtype == float and len(column) > 10:
+        if column.dtype == np.float64 and len(column) > 10:
             x = column.to_numpy()
             rest = x[:-1][np.isfinite(x[:-1])]
             if (

@@ -61,18 +61,15 @@ def test_stock_layers_fill_the_matrix_and_skip_the_diagonal(triangle, kept):
 def test_one_estimate_from_the_rows_once_has_one_colour_in_every_panel(
     monkeypatch, stat
 ):
-    seen, estimate = [], stat.estimate
-    monkeypatch.setattr(
-        stat,
-        "estimate",
-        lambda self, rows: seen.append(rows.points.shape) or estimate(self, rows),
-    )
-    read = stat.read
-    monkeypatch.setattr(
-        stat, "read", lambda self, f, s: seen.append(len(f)) or read(self, f, s)
-    )
+    seen, compute = [], stat.compute
+
+    def spy(self, build):
+        seen.append((len(build.rows), len(build.variables)))
+        return compute(self, build)
+
+    monkeypatch.setattr(stat, "compute", spy)
     figure = draw(ggplot(PENGUINS, aes(compare="sex")) + stat() + facet_pairs(THREE))
-    assert seen == [333, (333, 3)]
+    assert seen == [(333, 3)]
     points = {place(ax): ax.collections[0] for ax in figure.axes if ax.collections}
     assert len(points) == 6
     for (row, column), found in points.items():

@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 from plotnine_dist import geom_mirrored, layer_data, stat_pde, stat_pde_curve
 from plotnine_dist.estimators import pareto_density
-from tests.support import draw, messages, paper_data, vertices
+from tests.support import draw, paper_data, vertices
 
 NORMAL = norm.ppf((np.arange(1000) + 0.5) / 1000)
 
@@ -155,11 +155,10 @@ def test_continuous_positions(rng):
     data = pd.DataFrame(
         {"year": np.repeat([2000, 2010], 100), "y": rng.normal(size=200)}
     )
-    with messages() as found:
-        assert set(
-            layer_data(ggplot(data, aes("year", "y")) + geom_mirrored())["x"]
-        ) == {2005}
-    assert "factor(year)" in found[0]
+    assert set(layer_data(ggplot(data, aes("year", "y")) + geom_mirrored())["x"]) == {
+        2000,
+        2010,
+    }
     grouped = layer_data(ggplot(data, aes("year", "y", group="year")) + geom_mirrored())
     assert set(grouped["xmax"]) == {2004.5, 2014.5}
     forced = ggplot(data, aes("y", "year", group="year")) + geom_mirrored(

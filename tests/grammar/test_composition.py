@@ -112,7 +112,11 @@ def test_grid_with_margins_and_an_empty_panel(layer, scales):
 def test_scales_transform_before_the_stat(layer, name, transform):
     data, scale = table(), getattr(p9, f"scale_{layer.value_axis}_{name}")()
     found = layer_data(layer.plot(data) + scale)
-    assert_same(found, layer.data(data.assign(a=transform(data["a"]))), tolerance=1e-6)
+    expected = layer.data(data.assign(a=transform(data["a"])))
+    if name == "reverse" and layer.stat.CREATES & {"quantile", "normalized"}:
+        expected = layer.data(data)  # these depend on the data's order
+        expected[expected.columns.intersection(["x", "yintercept"])] *= -1
+    assert_same(found, expected, tolerance=1e-6)
 
 
 @estimating(lambda layer: layer.value_axis)

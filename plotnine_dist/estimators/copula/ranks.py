@@ -72,7 +72,10 @@ def rank_pair(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> RankedPa
             "`x` and `y` must be one-dimensional and equally long; "
             f"got {first.shape} and {second.shape}."
         )
-    pairs = as_points(np.array([first, second]).T, weights, "x")
+    return ranked(as_points(np.array([first, second]).T, weights, "x"))
+
+
+def ranked(pairs: Sample) -> RankedPair:
     require_rows(3, pairs)
     require_spread(pairs.values)
     n = max(round(pairs.n), 3)

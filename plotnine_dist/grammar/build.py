@@ -1,0 +1,103 @@
+"""What goes into a stat, and what comes out of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+from plotnine.iapi import pos_scales
+
+from ..tables.messages import PlotnineError, warn
+from .default_scales import Axis
+from .legend import Legend
+
+
+@dataclass(frozen=True)
+class Build:
+    """All that one build of a plot tells a stat.
+
+    A stat's `read` gets the rows as mapped, and returns a copy with what it found.
+    Its `compute` gets that copy, with the rows complete, on their scales and upright.
+    """
+
+    #: The layer, as the user typed it.
+    who: str
+    #: A column for each aesthetic, and PANEL.
+    rows: pd.DataFrame
+    #: The user's own columns, with the index of `rows`.
+    table: pd.DataFrame
+    #: What the user calls each column of `rows`.
+    names: Mapping[str, Any]
+    layout: Any
+    environment: Any
+    seed: int
+    na_rm: bool
+    #: Whether the stat has the rows once, and fills the facet's panels itself.
+    fills_panels: bool = False
+
+    # A geom of plotnine's that names the stat does not tell it these.
+    geom: Any = None
+    position: Any = None
+    mapping: Mapping[str, Any] = field(default_factory=dict)
+
+    # What `read` finds.
+    #: Whether the layer lies on its side.
+    flipped: bool = False
+    #: The columns of `rows` that hold the variables.
+    variables: tuple[str, ...] = ()
+    #: The columns without which a row is dropped, beside the weights.
+    required: tuple[str, ...] = ()
+    #: The comparison's and the reference's level.
+    levels: tuple[Any, ...] = ()
+    #: The default scale of each upright axis.
+    axes: Mapping[str, Axis] = field(default_factory=dict)
+
+    def but(self, **changes: Any) -> Build:
+        return replace(self, **changes)
+
+    @property
+    def facet(self) -> Any:
+        return self.layout.facet
+
+    @property
+    def hosted(self) -> bool:
+        return self.geom is not None
+
+    def scales_of(self, panel: int) -> Any:
+        """A panel's position scales, upright."""
+        scales = self.layout.get_scales(panel)
+        return pos_scales(x=scales.y, y=scales.x) if self.flipped else scales
+
+    def draws(self, aesthetic: str) -> bool:
+        """Whether the geom may have a use for an aesthetic."""
+        return not self.hosted or aesthetic in self.geom.aesthetics()
+
+    def warn(self, message: str) -> None:
+        warn(f"{self.who}: {message}")
+
+    def error(self, message: str) -> PlotnineError:
+        return PlotnineError(f"{self.who}: {message}")
+
+    def require_host(self, reason: str) -> None:
+        """Refuse what cannot work when a geom of plotnine's names the stat."""
+        if not self.hosted:
+            raise PlotnineError(
+                f"{reason} does not work as `geom_point(stat=...)` and the like. "
+                f'Write `{self.who}(geom="point", ...)`, with the geom that you want.'
+            )
+
+
+@dataclass(frozen=True)
+class Computed:
+    """All that a stat makes. Positions and titles are upright."""
+
+    #: The rows of each panel.
+    panels: Mapping[int, pd.DataFrame] = field(default_factory=dict)
+    #: By computed variable: how to show it, on whichever aesthetic maps it.
+    legends: Mapping[str, Legend] = field(default_factory=dict)
+    #: Those of the axes, or the caption.
+    titles: Mapping[str, str] = field(default_factory=dict)
+    #: By panel: a few words for its corner, such as a p-value.
+    notes: Mapping[int, str] = field(default_factory=dict)

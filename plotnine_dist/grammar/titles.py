@@ -1,0 +1,39 @@
+"""Telling the titles that plotnine made up from those that the user gave."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from plotnine import aes, ggplot
+from plotnine.iapi import labels_view
+
+
+class _MadeUp(str):
+    """A title that was taken from a mapping."""
+
+
+class _Titles(labels_view):
+    def add_defaults(self, other: labels_view) -> None:
+        made_up: Any = {k: _MadeUp(text) for k, text in other.iter_set_fields()}
+        super().add_defaults(labels_view(**made_up))
+
+
+def track_titles(plot: ggplot) -> None:
+    """From now on, mark each title that the plot gets other than from `labs`."""
+    plot.labels = _Titles(**dict(plot.labels.iterfields()))
+
+
+def suggest_titles(
+    plot: ggplot, titles: Mapping[str, str], mappings: Iterable[Mapping[str, Any]]
+) -> None:
+    """Set each title that is missing, or was made up from one of the mappings."""
+    made_up = [aes(**mapping).labels for mapping in mappings]
+    for name, title in titles.items():
+        current = getattr(plot.labels, name, "a title of no aesthetic")
+        if current is None or (
+            isinstance(current, _MadeUp)
+            and current in [labels.get(name, "") for labels in made_up]
+            and current
+        ):
+            setattr(plot.labels, name, title)

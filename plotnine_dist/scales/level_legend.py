@@ -1,0 +1,44 @@
+"""The legend of a computed variable that has a few levels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import pandas as pd
+from plotnine import scale_color_manual, scale_fill_manual
+from plotnine.scales.scale_discrete import scale_discrete
+
+from ..grammar.legend import Legend, joined_titles
+from ..grammar.palettes import BLUE, VERMILION
+from ..grammar.text import level_text
+from ..tables.columns import is_discrete, levels_of
+
+
+@dataclass(frozen=True)
+class LevelLegend(Legend):
+    labels: dict[Any, str]
+    colors: dict[Any, str]
+
+    @classmethod
+    def of_samples(cls, title: str, order: list[Any], comparison: Any) -> Self:
+        """Vermilion for the comparison, and blue for the reference."""
+        colors = {level: VERMILION if level == comparison else BLUE for level in order}
+        return cls(title, {level: level_text(level) for level in order}, colors)
+
+    def scale(self, aesthetic: str) -> Any:
+        manual = {"color": scale_color_manual, "fill": scale_fill_manual}.get(aesthetic)
+        values, limits = list(self.colors.values()), list(self.colors)
+        return manual and manual(values, limits=limits, labels=self.labels)
+
+    def label(self, scale: Any) -> None:
+        if isinstance(scale, scale_discrete) and scale.labels is True:
+            scale.labels = self.labels
+
+    def joined(self, other: Legend) -> Self | None:
+        if replace(other, title=self.title) != self:
+            return None
+        return replace(self, title=joined_titles(self.title, other.title))
+
+    def admits(self, column: pd.Series) -> bool:
+        return is_discrete(column) and set(levels_of(column)) <= set(self.labels)

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from copy import copy
+from copy import copy, deepcopy
 from typing import Any
 
 import numpy as np
@@ -153,7 +153,9 @@ class facet_pairs(PairsFacet, facet_grid):
             # which a notebook has already taken for the picture.
             width, height = plot.theme.getp("figure_size")
             size = theme(figure_size=(self._side * width / height, self._side))
-            plot.theme = plot.theme + size
+            plot.theme = copy(plot.theme)  # the user's own must not change
+            plot.theme.themeables = deepcopy(plot.theme.themeables)
+            plot.theme += size
         made = super().setup(plot)
         for ax, details in zip(self.axs, self.layout.get_details(), strict=True):
             grid: Any = ax.get_gridspec()

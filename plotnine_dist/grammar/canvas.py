@@ -143,11 +143,11 @@ class Canvas:
         edge: Any = CLEAR,
         size: float = 0,
         linetype: Any = "solid",
-        smooth: bool = True,
+        snap: bool = False,
     ) -> None:
         """Queue a polygon or a line, for the next `polygons` or `lines`."""
         self._shapes.append(
-            (*np.broadcast_arrays(x, y), face, edge, size, linetype, smooth)
+            (*np.broadcast_arrays(x, y), face, edge, size, linetype, snap)
         )
 
     def add_area(
@@ -161,8 +161,8 @@ class Canvas:
             if known[run.start]:
                 zone = _stretch(sides, run)
                 x, y = np.concatenate([zone[:, :2], zone[::-1, 2:]]).T
-                # Smoothed edges would show as seams between the zones.
-                self.add(x, y, faces[run.start], smooth=not zoned)
+                # Zones that do not meet at a pixel's edge show a seam.
+                self.add(x, y, faces[run.start], snap=zoned)
 
     def add_line(
         self, x: Array, y: Array, edges: Array, rows: Mapping[str, Array]
@@ -188,7 +188,7 @@ class Canvas:
     def _flush(self, collection: Any, **style: Any) -> None:
         if not self._shapes:
             return
-        x, y, face, edge, size, linetype, smooth = zip(*self._shapes, strict=True)
+        x, y, face, edge, size, linetype, snap = zip(*self._shapes, strict=True)
         self._shapes = []
         points = self.locate(np.concatenate(x), np.concatenate(y))
         self.show(
@@ -198,7 +198,7 @@ class Canvas:
                 edgecolors=edge,
                 linewidths=np.multiply(size, SIZE_FACTOR),
                 linestyles=list(linetype),
-                antialiaseds=smooth,
+                snap=any(snap) or None,
                 **style,
             )
         )

@@ -114,6 +114,7 @@ def test_every_aesthetic_changes_the_picture(layer):
             if name in ("weight", "width", "xmin", "angle", "stroke", "size")
             else "p"
         )
+        column = "b**4" if name == "weight" else column
         assert picture(layer, mapping=aes(**{name: column})) != before, name
 
 

@@ -3,7 +3,7 @@ What is in each column of this table?
 =====================================
 
 437 counties of the American Midwest. The columns are ordered by shape: skewed right,
-skewed left, unimodal, multimodal. Where their units differ, each gets its own axis.
+skewed left, unimodal, multimodal. Each gets the axis on which its body shows.
 """
 
 from plotnine.data import midwest

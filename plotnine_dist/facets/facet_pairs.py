@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from copy import copy, deepcopy
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,12 @@ from plotnine.facets.strips import Strips, strip
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.common.rules import one_of
-from ..grammar.compat import trained_range, transform_of
-from ..grammar.default_scales import compact_labels
+from ..grammar.compat import add_theme_while_drawing, trained_range, transform_of
 from ..grammar.mappings import without
 from ..grammar.panels import PairsFacet
 from ..grammar.sizing import has_default_size, suggest_size
 from ..grammar.text import as_typed
+from ..scales.axes import compact_labels
 from ..tables.columns import as_values, column_of, names_rule, time_kind
 from ..tables.messages import PlotnineError, check_arguments
 
@@ -153,9 +153,7 @@ class facet_pairs(PairsFacet, facet_grid):
             # which a notebook has already taken for the picture.
             width, height = plot.theme.getp("figure_size")
             size = theme(figure_size=(self._side * width / height, self._side))
-            plot.theme = copy(plot.theme)  # the user's own must not change
-            plot.theme.themeables = deepcopy(plot.theme.themeables)
-            plot.theme += size
+            add_theme_while_drawing(plot, size)
         made = super().setup(plot)
         for ax, details in zip(self.axs, self.layout.get_details(), strict=True):
             grid: Any = ax.get_gridspec()

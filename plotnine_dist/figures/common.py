@@ -44,13 +44,13 @@ def two_levels(
     who: str,
     frame: pd.DataFrame,
     compare: Hashable,
-    weight: Hashable | None,
+    factors: Sequence[Hashable | None],
     options: Mapping[str, Any],
 ) -> list[Any]:
     """The reference's and the comparison's level; none if there are no rows."""
     column = column_of(frame, compare)
-    if weight is not None:  # as in the layers, rows of no weight do not count
-        column = column[numbers_of(frame, weight) != 0]
+    for name in set(factors) - {None}:  # as in the layers, a weight of 0 drops its row
+        column = column[numbers_of(frame, name)[column.index] != 0]
     levels = levels_of(column)
     chosen = options.get("comparison"), options.get("reference")
     return list(choose_levels(who, compare, levels, *chosen))[::-1] if levels else []

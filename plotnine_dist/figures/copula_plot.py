@@ -25,6 +25,7 @@ def copula_plot(
     *,
     triangle: str = "lower",
     weight: Hashable | None = None,
+    freq: Hashable | None = None,
     ties: str = "random",
     **options: Any,
 ) -> Any:
@@ -41,8 +42,8 @@ def copula_plot(
         The columns.
     triangle : {"lower", "upper", "both"}
         For a matrix, as for `facet_pairs`.
-    weight : column name, optional
-        Sampling weights.
+    weight, freq : column name, optional
+        Sampling weights, and how many rows each row stands for.
     ties : {"random", "average"}
         For the ranks of two variables, as for `stat_pseudo_obs`.
     **options
@@ -64,11 +65,17 @@ def copula_plot(
     if len(matrix.variables) > 2:
         options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))
         heat = stat_copula_heat(**options)
-        plot = base_plot(frame, weight=weight) + heat + stat_dependence(na_rm=True)
+        plot = (
+            base_plot(frame, weight=weight, freq=freq)
+            + heat
+            + stat_dependence(na_rm=True)
+        )
         return plot + matrix
     refuse("copula_plot", options, "measure", "two variables show all three")
     x, y = matrix.variables
-    return _five_views(base_plot(frame, x=x, y=y, weight=weight), ties, options)
+    return _five_views(
+        base_plot(frame, x=x, y=y, weight=weight, freq=freq), ties, options
+    )
 
 
 def _five_views(base: ggplot, ties: str, options: dict[str, Any]) -> Any:

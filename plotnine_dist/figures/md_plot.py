@@ -3,34 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from mizani.transforms import symlog_trans
 from plotnine import (
     aes,
+    coord_cartesian,
     element_text,
-    facet_wrap,
     ggplot,
     labs,
+    scale_x_discrete,
     scale_y_continuous,
     theme,
 )
-from plotnine.facets.strips import Strips
 
 from ..estimators.common.rules import FLAG, NONE, one_of
-from ..estimators.common.samples import Array
+from ..estimators.common.samples import Array, Sample
 from ..estimators.shape import ordering as orderings
-from ..estimators.shape.scaling import SCALINGS, inverse_signed_log, rescale, signed_log
+from ..estimators.shape.scaling import SCALINGS, body_of, log_unit, rescale
+from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
-from ..grammar.default_scales import compact_labels
+from ..grammar.reading import size_of
 from ..grammar.sizing import suggest_size
-from ..grammar.text import as_typed
+from ..grammar.text import as_typed, share_text
+from ..scales.axes import compact_labels, log_axis
 from ..tables.columns import as_floats, is_missing, time_kind
 from ..tables.messages import PlotnineError, check_arguments, listing, warn
-from ..tables.wide import numeric_columns, split_off_weights
+from ..tables.wide import Counted, numeric_columns
 from .common import refuse
 
 RULES = {
@@ -43,8 +43,10 @@ _AXIS_TITLES = {
     "robust": "value (1% quantile 0, 99% quantile 1)",
     "complete_robust": "robustly scaled value (median 0)",
 }
-#: A column that takes less of a shared axis than this shows no shape.
-_SMALLEST_SHARE = 0.02
+#: A column whose body takes less of a shared axis than this shows no shape.
+_SMALLEST_SHARE = 0.1
+#: The most that a robust axis shows, where the middle 98% run from 0 to 1.
+_ROBUST_VIEW = (-0.75, 1.75)
 _INCHES_PER_LETTER = 0.075
 
 
@@ -56,12 +58,13 @@ def md_plot(
     scaling: str | None = None,
     shared_axis: bool | None = None,
     weight: Hashable | None = None,
+    freq: Hashable | None = None,
     **options: Any,
 ) -> ggplot:
     """Draw the shape of every numeric column, side by side.
 
-    Missing values are dropped column by column, and counted in one warning. A column
-    that is left out is named in a warning.
+    Missing values are dropped column by column; each column shows its share of them,
+    and one warning counts them. A column that is left out is named in a warning.
 
     Parameters
     ----------
@@ -71,19 +74,21 @@ def md_plot(
         The columns to draw; by default all numeric ones.
     ordering : str
         "shape" (convex or skewed right, concave or skewed left, unimodal,
-        multimodal; the most pronounced first in each), "columns", "alphabetical", or in
-        rising order of "average", "spread", "bimodality" (the dip) or "statistics" (the
-        evidence of the dip and skewness tests together). It is judged on the values as
-        scaled.
+        multimodal, discrete, constant; the most pronounced first in each), "columns",
+        "alphabetical", or in rising order of "average", "spread", "bimodality" (the
+        dip) or "statistics" (the evidence of the dip and skewness tests together). It
+        is judged on the values after any `scaling`.
     scaling : str, optional
         "percent" (minimum 0, maximum 100), "robust" (1% quantile 0, 99% quantile 1),
         "complete_robust" (robust, centred on the median and capped at -1 and 1), or
-        "log" (sign(x) log10(1 + abs(x)), on an axis in the data's units).
+        "log" (sign(x) log10(1 + abs(x)), on an axis in the data's units). A robust
+        axis ends at -0.75 and 1.75, and a column says how many rows lie beyond.
     shared_axis : bool, optional
-        Whether all columns share one value axis. By default they do, unless an
-        unscaled column would take under 2% of it; then each gets its own.
-    weight : column name, optional
-        Sampling weights.
+        Whether all columns share one value axis. By default they do, unless the middle
+        80% of an unscaled column would take under a tenth of it. Then each gets its
+        own, which is a log or a signed log one where a linear one would flatten it.
+    weight, freq : column name, optional
+        Sampling weights, and how many rows each row stands for.
     **options
         For `geom_mirrored`.
 
@@ -100,52 +105,65 @@ def md_plot(
         "md_plot", RULES, ordering=ordering, scaling=scaling, shared_axis=shared_axis
     )
     refuse("md_plot", options, "orientation", "add `coord_flip()` to turn it")
-    frame, weights = split_off_weights("md_plot", data, variables, weight)
-    columns = numeric_columns("md_plot", frame, variables)
-    # What pads a dict's columns to one length is not the user's missing data.
-    lengths = (
-        {k: len(pd.Series(v)) for k, v in data.items()}
-        if isinstance(data, dict)
-        else {}
-    )
-    columns = {
-        name: column.iloc[: lengths.get(name)] for name, column in columns.items()
-    }
+    table = Counted.of("md_plot", data, variables, weight, freq)
+    columns = numeric_columns("md_plot", table.frame, variables)
     labels = [as_typed(name) for name in columns]
     if len(set(labels)) < len(labels):
         raise PlotnineError("md_plot: Two column names read the same. Rename one.")
-
     shown = [as_floats(column).to_numpy() for column in columns.values()]
-    if scaling and len(frame):
-        shown = [rescale(values, scaling) for values in shown]
-    order = orderings.order_samples(list(columns), shown, ordering)
-    sizes = [len(values) for values in shown]
+    if scaling:
+        shown = [rescale(values, scaling, table.counts) for values in shown]
+    samples = [table.sample(values) for values in shown]
+    order = orderings.order_samples(list(columns), samples, ordering)
+
     long = pd.DataFrame(
         {
             "variable": pd.Categorical.from_codes(
-                np.repeat(np.argsort(order), sizes), [labels[i] for i in order]
+                np.repeat(np.argsort(order), len(table.frame)),
+                [labels[i] for i in order],
             ),
             "value": _values(list(columns.values()), shown, scaling),
+            **{name: np.tile(c, len(labels)) for name, c in table.factors.items()},
         }
     )
-    mapping = aes("variable", "value")
-    if weight is not None:
-        long["weight"], mapping["weight"] = (
-            np.concatenate([weights[:n] for n in sizes]),
-            "weight",
-        )
+    if isinstance(data, dict) and not table.factors:
+        # What pads a dict's columns to one length is not the user's missing data.
+        lengths = [len(pd.Series(data[name])) for name in columns]
+        long = long[np.greater.outer(lengths, np.arange(len(table.frame))).ravel()]
+        columns = {
+            name: columns[name].iloc[:n]
+            for name, n in zip(columns, lengths, strict=True)
+        }
     long = _complete(long, columns, options.get("na_rm", False))
+    notes = {
+        label: [f"{share_text(share)} missing"] * (share > 0)
+        for label, share in zip(
+            labels, map(table.share_missing, columns.values()), strict=True
+        )
+    }
+
     if scaling == "log":
         options.setdefault("gaussian", False)
+    mapping = aes("variable", "value", **{name: name for name in table.factors})
     plot = ggplot(long, mapping) + geom_mirrored(**options)
     plot += labs(x="", y=_AXIS_TITLES.get(scaling or "", "value"))
+    present = {label: s for label, s in zip(labels, samples, strict=True) if s}
+    are_numbers = long["value"].dtype == float
     if scaling == "log":
-        plot += scale_y_continuous(trans=_signed_log_trans())
-    elif long["value"].dtype == float and long["value"].abs().max() >= 1e7:
-        plot += scale_y_continuous(labels=compact_labels)
+        plot += scale_y_continuous(trans=log_axis(1))
     if shared_axis is None:
-        shared_axis = bool(scaling) or _fit_one_axis(shown)
-    return _arranged(plot, labels, shared_axis or not len(long))
+        shared_axis = bool(scaling) or _fit_one_axis(list(present.values()))
+    if not shared_axis and len(long):
+        bendable = present if are_numbers and not scaling else {}
+        units = {label: log_unit(sample) for label, sample in bendable.items()}
+        return _apart(
+            plot, notes, {k: log_axis(u) for k, u in units.items() if u is not None}
+        )
+    if scaling == "robust":
+        plot += _robust_view(present, notes)
+    elif scaling != "log" and are_numbers and long["value"].abs().max() >= 1e6:
+        plot += scale_y_continuous(labels=compact_labels)
+    return _together(plot, notes)
 
 
 def _values(columns: list[pd.Series], shown: list[Array], scaling: str | None) -> Any:
@@ -168,56 +186,66 @@ def _complete(
     if missing.any() and not na_rm:
         names = [name for name, column in columns.items() if is_missing(column).any()]
         warn(
-            f"md_plot: Removed {missing.sum()} missing or infinite values, "
+            f"md_plot: Removed {size_of(long[missing])} missing or infinite values, "
             f"in {listing(names)}."
         )
-    return long[~missing].reset_index(drop=True) if missing.any() else long
+    return (long[~missing] if missing.any() else long).reset_index(drop=True)
 
 
-def _fit_one_axis(samples: list[Array]) -> bool:
-    finite = [x[np.isfinite(x)] for x in samples]
-    ends = np.array([(x.min(), x.max()) for x in finite if len(x)]).reshape(-1, 2)
-    spans = np.diff(ends).ravel()
-    return not spans.any() or spans[spans > 0].min() >= _SMALLEST_SHARE * np.ptp(ends)
+def _fit_one_axis(samples: list[Sample]) -> bool:
+    varying = [sample for sample in samples if len(sample.distinct) > 1]
+    if not varying:
+        return True
+    axis = np.ptp([sample.distinct.values[[0, -1]] for sample in samples])
+    return min(np.ptp(body_of(sample)) for sample in varying) >= _SMALLEST_SHARE * axis
 
 
-def _arranged(plot: ggplot, labels: list[str], shared_axis: bool) -> ggplot:
-    """The plot at a size at which each shape and each name has room."""
-    n, longest = (
-        max(len(labels), 1),
-        _INCHES_PER_LETTER * max(map(len, labels), default=0),
-    )
-    if not shared_axis:
-        nrow = -(-n // max(5, round(1.4 * n**0.5)))
-        ncol = -(-n // nrow)
-        plot += _facet_own_axes("variable", ncol=ncol, scales="free")
-        plot += theme(
-            panel_spacing_y=0.12 / max(2.2 * nrow, 4)
-        )  # a share of the figure
-        suggest_size(
-            plot, max(ncol * (0.7 + max(longest, 0.9)), 6.4), max(2.2 * nrow, 4)
-        )
-        return plot
-    width = float(np.clip(1 + 0.5 * n, 6.4, 24))
-    if longest > (width - 1) / n:
-        plot += theme(axis_text_x=element_text(rotation=40, ha="right"))
-        suggest_size(plot, width, 4.4 + 0.6 * longest)
-    else:
-        suggest_size(plot, width, 4.8)
+def _robust_view(samples: dict[str, Sample], notes: dict[str, list[str]]) -> Any:
+    """Keep one column's outliers from flattening all, and note them under it."""
+    low, high = _ROBUST_VIEW
+    for label, sample in samples.items():
+        data = sample.distinct
+        if beyond := data.counts[(data.values < low) | (data.values > high)].sum():
+            notes[label] = [*notes[label], f"{beyond:,} off the axis"]
+    ends = np.array([s.distinct.values[[0, -1]] for s in samples.values()])
+    if ((low <= ends) & (ends <= high)).all():
+        return None
+    return coord_cartesian(ylim=(max(low, ends.min()), min(high, ends.max())))
+
+
+def _longest_line(notes: dict[str, list[str]]) -> float:
+    """In inches."""
+    lines = (line for label, more in notes.items() for line in (label, *more))
+    return _INCHES_PER_LETTER * max(map(len, lines), default=0)
+
+
+def _apart(
+    plot: ggplot, notes: dict[str, list[str]], axes: dict[str, log_axis]
+) -> ggplot:
+    """With a panel for each column, at a size at which each name has room."""
+    n = len(notes)
+    nrow = -(-n // max(5, round(1.4 * n**0.5)))
+    ncol, height = -(-n // nrow), max(2.4 * nrow, 4)
+    # The figure is at most 25 inches wide, and a name has to fit under its panel.
+    letters = int((25 / ncol - 0.6) / _INCHES_PER_LETTER)
+    plot += facet_columns(ncol, axes, notes, max(letters, 8))
+    plot += theme(panel_spacing_y=0.12 / height)  # a share of the figure
+    suggest_size(plot, max(ncol * (0.6 + max(_longest_line(notes), 1.1)), 6.4), height)
     return plot
 
 
-class _facet_own_axes(facet_wrap):
-    """Panels with no strips, because each one's axis names its column."""
-
-    def make_strips(self, layout_info: Any, ax: Any) -> Strips:
-        return Strips([])
-
-
-@dataclass
-class _signed_log_trans(symlog_trans):
-    def transform(self, x: Any) -> Any:
-        return signed_log(np.asarray(x, dtype=float))
-
-    def inverse(self, x: Any) -> Any:
-        return inverse_signed_log(np.asarray(x, dtype=float))
+def _together(plot: ggplot, notes: dict[str, list[str]]) -> ggplot:
+    """On one axis, at a size at which each shape and each name has room."""
+    n, longest = max(len(notes), 1), _longest_line(notes)
+    width, height = float(np.clip(1 + 0.6 * n, 6.4, 24)), 4.8
+    if longest > (width - 1) / n:
+        plot += theme(axis_text_x=element_text(rotation=40, ha="right"))
+        height = 4.4 + 0.6 * longest
+    if any(notes.values()):
+        labels = {
+            name: "\n".join([name, ", ".join(more)]).strip()
+            for name, more in notes.items()
+        }
+        plot += scale_x_discrete(labels=labels)
+    suggest_size(plot, width, height)
+    return plot

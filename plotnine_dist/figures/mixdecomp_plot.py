@@ -12,11 +12,11 @@ from plotnine.facets.facet_wrap import wrap_dims
 
 from ..estimators.common.resampling import fixed_seed
 from ..estimators.common.rules import FLAG, RANDOM_STATE, whole
-from ..estimators.common.samples import as_points
 from ..estimators.mixture.nulls import Null, simulate
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..grammar.compat import starting
+from ..grammar.joint_stat import Rows
 from ..grammar.palettes import BLUE, VERMILION
 from ..grammar.sizing import suggest_size
 from ..grammar.text import as_typed
@@ -39,6 +39,7 @@ def mixdecomp_plot(
     null_panel: bool = False,
     triangle: str = "both",
     weight: Hashable | None = None,
+    freq: Hashable | None = None,
     random_state: Any = 0,
     **options: Any,
 ) -> ggplot:
@@ -64,8 +65,8 @@ def mixdecomp_plot(
         shuffled labels or from data simulated under `null`.
     triangle : {"both", "lower", "upper"}
         As for `facet_pairs`.
-    weight : column name, optional
-        Sampling weights.
+    weight, freq : column name, optional
+        Sampling weights, and how many rows each row stands for.
     random_state : int, Generator or None
         The seed.
     **options
@@ -91,7 +92,9 @@ def mixdecomp_plot(
     matrix = facet_pairs(variables, triangle)
     frame = table_with(data, matrix.variables)
     levels = (
-        [] if compare is None else two_levels(_WHO, frame, compare, weight, options)
+        []
+        if compare is None
+        else two_levels(_WHO, frame, compare, (weight, freq), options)
     )
     repeated = draws > 1 or null_panel
     if len(matrix.variables) > 2:
@@ -100,7 +103,9 @@ def mixdecomp_plot(
                 f"{_WHO}: `draws` and `null_panel` need exactly two variables. For a "
                 "matrix, call again with another `random_state`, or set `level`."
             )
-        plot = base_plot(frame, compare=compare, weight=weight) + layer + matrix
+        plot = (
+            base_plot(frame, compare=compare, weight=weight, freq=freq) + layer + matrix
+        )
         if compare is None:
             return plot + geom_diagonal(na_rm=True)
         samples = aes(fill=sample_labels(frame, compare, levels))
@@ -112,7 +117,7 @@ def mixdecomp_plot(
         )
 
     x, y = matrix.variables
-    plot = base_plot(frame, x=x, y=y, compare=compare, weight=weight)
+    plot = base_plot(frame, x=x, y=y, compare=compare, weight=weight, freq=freq)
     if not repeated or not len(frame):
         return plot + layer
     seed = fixed_seed(random_state)
@@ -145,21 +150,41 @@ def _without_difference(
     numbers = pd.DataFrame({name: numbers_of(frame, c) for name, c in names.items()})
     complete = np.isfinite(numbers).all(axis=1)
     if null is None:
-        frame = frame[complete & frame[compare].isin(levels)]
+        return _shuffled(
+            frame[complete & frame[compare].isin(levels)],
+            compare,
+            names.get("freq"),
+            rng,
+        )
+    with user_errors(_WHO, [names["x"], names["y"]]):
+        rows = Rows(
+            1, "", numbers[complete & (numbers.get("freq", 1) != 0)], ["x", "y"]
+        ).written_out()
+        points = simulate(rows.sample, null, rng)
+    simulated = {
+        names[a]: from_floats(points.values[:, i], frame[names[a]])
+        for i, a in enumerate("xy")
+    }
+    return pd.DataFrame(
+        simulated | {names[n]: 1 for n in ("weight", "freq") if n in names}
+    )
+
+
+def _shuffled(
+    frame: pd.DataFrame, compare: str, freq: str | None, rng: np.random.Generator
+) -> pd.DataFrame:
+    if freq is None:
         return frame.assign(
             **{compare: frame[compare].array[rng.permutation(len(frame))]}
         )
-    numbers = numbers[complete]
-    with user_errors(_WHO, [names["x"], names["y"]]):
-        points = simulate(
-            as_points(numbers[["x", "y"]], numbers.get("weight")), null, rng
-        )
-    simulated = pd.DataFrame(
-        {
-            names[a]: from_floats(points.values[:, i], frame[names[a]])
-            for i, a in enumerate("xy")
-        }
+    # Each of the rows that a row stands for goes to a sample of its own.
+    counts, in_first = (
+        frame[freq].to_numpy(int),
+        frame[compare] == frame[compare].iloc[0],
     )
-    return (
-        simulated.assign(**{names["weight"]: 1.0}) if "weight" in names else simulated
+    first = rng.binomial(counts, counts[in_first].sum() / counts.sum())
+    levels = frame[compare].drop_duplicates()
+    return pd.concat(
+        frame.assign(**{compare: levels.array[np.full(len(frame), i)], freq: part})
+        for i, part in enumerate([first, counts - first][: len(levels)])
     )

@@ -27,6 +27,7 @@ def reldens_diagnostic(
     compare: Hashable,
     *,
     weight: Hashable | None = None,
+    freq: Hashable | None = None,
     **options: Any,
 ) -> ggplot:
     """Draw the distribution of a cloud's ratios beside that of a random split.
@@ -37,7 +38,7 @@ def reldens_diagnostic(
 
     Parameters
     ----------
-    data, variables, compare, weight
+    data, variables, compare, weight, freq
         As for `reldens_plot`.
     **options
         For `stat_knn_reldens`. With ``level``, the subtitle states the p-value.
@@ -54,10 +55,12 @@ def reldens_diagnostic(
     refuse("reldens_diagnostic", options, "component", "it checks the overall one")
     names = facet_pairs(variables).variables
     frame = table_with(data, names)
-    levels = two_levels("reldens_diagnostic", frame, compare, weight, options)
+    levels = two_levels("reldens_diagnostic", frame, compare, (weight, freq), options)
     layer = stat_knn_reldens(component="overall", variables=names[2:], **options)
     layer.memory = Memory()
-    base = base_plot(frame, x=names[0], y=names[1], compare=compare, weight=weight)
+    base = base_plot(
+        frame, x=names[0], y=names[1], compare=compare, weight=weight, freq=freq
+    )
     probes = layer_data(base + layer)
     log_ratios: dict[str, Array] = {
         "observed": np.empty(0),

@@ -32,6 +32,7 @@ def reldens_plot(
     region: Mapping[Hashable, tuple[Any, Any]] | None = None,
     triangle: str = "both",
     weight: Hashable | None = None,
+    freq: Hashable | None = None,
     **options: Any,
 ) -> ggplot:
     """Draw one relative density cloud in all its two-variable projections.
@@ -54,8 +55,8 @@ def reldens_plot(
         panels is inside the box.
     triangle : {"both", "lower", "upper"}
         As for `facet_pairs`.
-    weight : column name, optional
-        Sampling weights.
+    weight, freq : column name, optional
+        Sampling weights, and how many rows each row stands for.
     **options
         For `stat_knn_reldens`, such as ``reference``, ``k`` and ``level``.
 
@@ -68,7 +69,7 @@ def reldens_plot(
     >>> plot = reldens_plot(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
     cloud = stat_knn_reldens(component=component, **options)
-    return _matrix(data, variables, compare, cloud, region, triangle, weight)
+    return _matrix(data, variables, compare, cloud, region, triangle, weight, freq)
 
 
 def reldens_sequence(
@@ -81,6 +82,7 @@ def reldens_sequence(
     region: Mapping[Hashable, tuple[Any, Any]] | None = None,
     triangle: str = "both",
     weight: Hashable | None = None,
+    freq: Hashable | None = None,
     random_state: Any = 0,
     **options: Any,
 ) -> dict[str, ggplot]:
@@ -94,7 +96,7 @@ def reldens_sequence(
         As for `facet_components`.
     alpha_scope : {"global", "local"}
         Put all matrices on one alpha scale, so that they compare, or each on its own.
-    region, triangle, weight, random_state, **options
+    region, triangle, weight, freq, random_state, **options
         As for `reldens_plot`.
 
     Returns
@@ -118,7 +120,7 @@ def reldens_sequence(
         cloud = stat_knn_reldens(component=component, sequence=sequence, **options)
         cloud.memory = memory
         plots[component] = _matrix(
-            data, variables, compare, cloud, region, triangle, weight
+            data, variables, compare, cloud, region, triangle, weight, freq
         )
     return plots
 
@@ -131,12 +133,13 @@ def _matrix(
     region: Mapping[Hashable, tuple[Any, Any]] | None,
     triangle: str,
     weight: Hashable | None,
+    freq: Hashable | None,
 ) -> ggplot:
     matrix = facet_pairs(variables, triangle)
     frame = table_with(data, matrix.variables)
-    levels = two_levels("reldens_plot", frame, compare, weight, cloud.params)
+    levels = two_levels("reldens_plot", frame, compare, (weight, freq), cloud.params)
     component = cloud.params["component"]
-    plot = base_plot(frame, compare=compare, weight=weight) + cloud + matrix
+    plot = base_plot(frame, compare=compare, weight=weight, freq=freq) + cloud + matrix
     samples = aes(color=sample_labels(frame, compare, levels))
     plot += geom_diagonal(samples, na_rm=True, show_legend=False)
     if region is not None:

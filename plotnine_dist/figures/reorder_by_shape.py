@@ -5,6 +5,7 @@ from __future__ import annotations
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..estimators.common.samples import finite_sample
 from ..estimators.shape.ordering import order_samples
 from ..tables.columns import as_floats, as_values, plain
 from ..tables.messages import PlotnineError, user_errors
@@ -44,7 +45,7 @@ def reorder_by_shape(
         labels, sort=isinstance(labels.dtype, pd.CategoricalDtype)
     )
     rows = numbers.groupby(codes).indices
-    samples = [numbers.to_numpy()[rows[i]] for i in range(len(levels))]
+    samples = [finite_sample(numbers.to_numpy()[rows[i]]) for i in range(len(levels))]
     with user_errors("reorder_by_shape"):
         order = order_samples(list(levels), samples, ordering)
     return pd.Categorical.from_codes(codes, list(levels)).reorder_categories(

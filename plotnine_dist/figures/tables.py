@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import asdict, fields
+from dataclasses import astuple, fields
 from itertools import combinations
 from typing import Any
 
@@ -12,11 +12,12 @@ import pandas as pd
 
 from ..estimators.common.errors import DegenerateError
 from ..estimators.common.samples import Array
-from ..estimators.copula.measures import correlations, dependence
-from ..estimators.shape.description import Shape, describe_shape
+from ..estimators.copula.measures import correlations, dependence_of
+from ..estimators.copula.ranks import ranked
+from ..estimators.shape.description import Shape, ShapeTests
 from ..tables.columns import as_floats
 from ..tables.messages import user_errors, warn
-from ..tables.wide import numeric_columns, split_off_weights
+from ..tables.wide import Counted, numeric_columns
 
 _DEPENDENCE = [
     "x",
@@ -31,7 +32,12 @@ _DEPENDENCE = [
 ]
 
 
-def shape_table(data: Any, variables: Sequence[Hashable] | None = None) -> pd.DataFrame:
+def shape_table(
+    data: Any,
+    variables: Sequence[Hashable] | None = None,
+    *,
+    freq: Hashable | None = None,
+) -> pd.DataFrame:
     """Describe the shape of every numeric column.
 
     Parameters
@@ -41,26 +47,34 @@ def shape_table(data: Any, variables: Sequence[Hashable] | None = None) -> pd.Da
         in days.
     variables : list, optional
         The columns; by default all numeric ones, with a warning that names the others.
+    freq : column name, optional
+        How many rows each row stands for.
 
     Returns
     -------
     pandas.DataFrame
         A row for each column, indexed by its name, with the fields of
-        `~plotnine_dist.estimators.describe_shape`.
+        `~plotnine_dist.estimators.describe_shape`, and the share that is ``missing``.
 
     Examples
     --------
     >>> table = shape_table(faithful)
     """
-    rows = {
-        name: asdict(describe_shape(x[np.isfinite(x)]))
-        for name, x in _arrays(numeric_columns("shape_table", data, variables)).items()
-        if len(x)
-    }
+    table, rows = Counted.of("shape_table", data, variables, None, freq), {}
+    for name, column in numeric_columns("shape_table", table.frame, variables).items():
+        if sample := table.sample(as_floats(column).to_numpy()):
+            given = (
+                column.iloc[: len(pd.Series(data[name]))]
+                if isinstance(data, dict) and freq is None
+                else column
+            )
+            rows[name] = [
+                *astuple(ShapeTests(sample).described()),
+                table.share_missing(given),
+            ]
     index = pd.Index(list(rows), name="variable", tupleize_cols=False)
-    return pd.DataFrame(
-        list(rows.values()), index, [field.name for field in fields(Shape)]
-    )
+    names = [*(field.name for field in fields(Shape)), "missing"]
+    return pd.DataFrame(list(rows.values()), index, names)
 
 
 def dependence_table(
@@ -68,6 +82,7 @@ def dependence_table(
     variables: Sequence[Hashable] | None = None,
     *,
     weight: Hashable | None = None,
+    freq: Hashable | None = None,
 ) -> pd.DataFrame:
     """Measure the dependence of every pair of columns, the strongest first.
 
@@ -80,8 +95,8 @@ def dependence_table(
     variables : list, optional
         The columns; by default all numeric ones and ordered categories, with a
         warning that names the others.
-    weight : column name, optional
-        Sampling weights.
+    weight, freq : column name, optional
+        Sampling weights, and how many rows each row stands for.
 
     Returns
     -------
@@ -96,23 +111,25 @@ def dependence_table(
     >>> table = dependence_table(mtcars, ["mpg", "wt", "hp", "qsec"])
     """
     who = "dependence_table"
-    frame, weights = split_off_weights(who, data, variables, weight)
-    columns = _arrays(numeric_columns(who, frame, variables, ordinal=True))
+    counted = Counted.of(who, data, variables, weight, freq)
+    columns = _arrays(numeric_columns(who, counted.frame, variables, ordinal=True))
     rows = []
-    for pair in combinations(columns, 2):
-        x, y = (columns[name] for name in pair)
-        complete = (
-            np.isfinite(x) & np.isfinite(y) & np.isfinite(weights) & (weights != 0)
-        )
-        x, y, w = x[complete], y[complete], weights[complete]
-        with user_errors(who, pair):
+    for names in combinations(columns, 2):
+        with user_errors(who, names):
             try:
-                result = asdict(dependence(x, y, weights=w))
+                sample = counted.sample(
+                    np.column_stack([columns[name] for name in names])
+                )
+                if not sample:
+                    raise DegenerateError("No row is complete.")
+                pair = ranked(sample)
             except DegenerateError as error:
-                why = error.naming(pair)
-                warn(f"{who}: Left out {pair[0]!r} with {pair[1]!r}. {why}")
+                why = error.naming(names)
+                warn(f"{who}: Left out {names[0]!r} with {names[1]!r}. {why}")
                 continue
-        rows.append([*pair, len(x), *result.values(), *correlations(x, y, w)])
+        rows.append(
+            [*names, sample.size, *astuple(dependence_of(pair)), *correlations(pair)]
+        )
     table = pd.DataFrame(rows, columns=_DEPENDENCE)
     return table.sort_values("sigma", ascending=False, kind="stable", ignore_index=True)
 

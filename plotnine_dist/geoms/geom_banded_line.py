@@ -6,16 +6,21 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path, geom_polygon
 
-from ..grammar.canvas import Canvas, each_group, rgba, rgba_rows
+from ..grammar.canvas import CLEAR, Canvas, Place, each_group, rgba, rgba_rows
 from ..grammar.dist_geom import DistGeom
+from ..grammar.text import share_text
+from .spike_bars import LABELLED, MOST_LABELS
 
 #: The opacity of an area, so that curves show through each other, and of a band.
 _AREA, _BAND = 0.55, 0.22
+#: So many of a group's stems get a label.
+_LABELLED_STEMS = 3
 
 
 class geom_banded_line(DistGeom):
     """A curve, with the area under it if it has a fill, its band, and its baseline."""
 
+    DRAWS_BARS = True
     REQUIRED_AES = {"x", "y"}
     DEFAULT_AES = {
         "alpha": 1,
@@ -40,6 +45,50 @@ class geom_banded_line(DistGeom):
         return data  # what a scale's limits cut off leaves a gap
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        part = data.get("part", pd.Series("density", data.index))
+        if (part == "density").any():
+            self._curves(data[part == "density"], canvas)
+        if (part != "density").any():
+            stems = data[part != "density"].dropna(subset=["x", "y"])
+            rank = stems.groupby("group")["share"].rank(ascending=False)
+            large = (stems["share"] >= LABELLED) & (rank <= _LABELLED_STEMS)
+            self._stems(stems.assign(large=large & (stems["part"] == "spike")), canvas)
+
+    def _stems(self, stems: pd.DataFrame, canvas: Canvas) -> None:
+        """A dot for each spike or lone point; a spike's stands on a stem, labelled."""
+        # Groups often share a spike, and the shorter stems have to lie on top.
+        stems = stems.sort_values("y", ascending=False, kind="stable")
+        colors = rgba_rows(stems["fill"].where(stems["fill"].notna(), stems["color"]))
+        colors[stems["fill"].notna()] *= (
+            0.7,
+            0.7,
+            0.7,
+            1,
+        )  # it has to show on the area
+        for stem, color in zip(stems.itertuples(), colors, strict=True):
+            y = [self._floor(canvas), stem.y]
+            canvas.add(
+                stem.x, y, CLEAR, color, max(1.5 * stem.size, 0.8), stem.linetype
+            )
+        canvas.lines()
+        dots = np.where(stems["large"], 14, 6)
+        canvas.ax.scatter(
+            *canvas.locate(stems["x"], stems["y"]).T,
+            s=dots,
+            facecolors=colors,
+            linewidths=0,
+            **canvas.artist,
+        )
+        for i in np.flatnonzero(stems["large"])[:MOST_LABELS]:
+            stem = stems.iloc[i]
+            places = [
+                Place(stem["x"], stem["y"], way) for way in ((0, 1), (1, 0), (-1, 0))
+            ]
+            canvas.label(
+                share_text(stem["share"]), places, color=colors[i] * (0.8, 0.8, 0.8, 1)
+            )
+
+    def _curves(self, data: pd.DataFrame, canvas: Canvas) -> None:
         filled, stacked = data["fill"].notna().any(), "stacked" in data
         faces = rgba_rows(data["fill"], data["alpha"])
         edges = rgba_rows(data["color"], 1 if filled else data["alpha"])

@@ -19,7 +19,8 @@ class geom_diagonal(geom_banded_line):
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         low, high = canvas.ranges.y
-        super().paint(data.assign(y=low + 0.92 * (high - low) * data["scaled"]), canvas)
+        heights = (0.9 * data["smoothed"] / data["smoothed"].max()).fillna(0.04)
+        super().paint(data.assign(y=low + (high - low) * heights), canvas)
 
     @staticmethod
     def _floor(canvas: Canvas) -> float:

@@ -11,10 +11,12 @@ from ..grammar.canvas import Canvas, each_group, rgba, rgba_rows, runs
 from ..grammar.dist_geom import DistGeom, params_for
 from ..grammar.halves import halves
 from ..stats.stat_pde import stat_pde
+from .spike_bars import add_bars
 
 #: Shares of a slot's half-width.
 _JITTER, _BOX = 0.7, 0.12
 _INK = "#222222"
+_DARKER = (0.55, 0.55, 0.55, 1)
 _STYLE = ("face", "edge", "size", "linetype")
 
 
@@ -26,6 +28,7 @@ class geom_mirrored(DistGeom):
     """
 
     STAT = stat_pde
+    DRAWS_BARS = True
     REQUIRED_AES = {"x", "y", "violinwidth"}
     DEFAULT_AES = {
         "alpha": 1,
@@ -54,10 +57,13 @@ class geom_mirrored(DistGeom):
         return data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        spiked = data["part"] == "spike"
+        spikes, data = data[spiked], data[~spiked]
         faces, edges = rgba_rows(data["fill"], data["alpha"]), rgba_rows(data["color"])
         shapes = [_Shape(*group) for group in each_group(data, face=faces, edge=edges)]
         for shape in shapes:
             shape.add_body(canvas)
+        self._add_bars(spikes, data.loc[data["part"] == "density", "group"], canvas)
         canvas.polygons()
         self._points(data[data["part"] == "point"], canvas)
         for shape in shapes:
@@ -68,6 +74,21 @@ class geom_mirrored(DistGeom):
         canvas.polygons()
 
     @staticmethod
+    def _add_bars(spikes: pd.DataFrame, with_curve: pd.Series, canvas: Canvas) -> None:
+        width = spikes["xmax"] - spikes["xmin"]
+        reach = spikes["violinwidth"] * width / 2
+        bars = spikes.assign(
+            left=spikes["x"] - reach * (spikes["half"] <= 0),
+            right=spikes["x"] + reach * (spikes["half"] >= 0),
+            width=width,
+            discrete=~spikes["group"].isin(with_curve),
+        )
+        faces = rgba_rows(bars["fill"], bars["alpha"])
+        # Over a curve, a bar has to be darker than the curve.
+        faces[~bars["discrete"]] = rgba_rows(bars["fill"])[~bars["discrete"]] * _DARKER
+        add_bars(canvas, bars, faces, rgba_rows(bars["color"]))
+
+    @staticmethod
     def _points(points: pd.DataFrame, canvas: Canvas) -> None:
         if not len(points):
             return
@@ -75,9 +96,10 @@ class geom_mirrored(DistGeom):
         offset = np.where(half == 0, offset, half * (offset + 1) / 2)
         x = points["x"] + offset * (points["xmax"] - points["xmin"]) / 2
         crowd = points.groupby("group")["y"].transform("size")
+        weight = (points["share"] * crowd).round(6).clip(0.1, 12)
         canvas.ax.scatter(
             *canvas.locate(x, points["y"]).T,
-            s=np.clip(120 / np.sqrt(crowd), 4, 20),
+            s=np.clip(120 / np.sqrt(crowd), 4, 20) * weight,
             facecolors=rgba_rows(points["fill"], points["alpha"]),
             edgecolors=rgba_rows(points["color"], points["alpha"]),
             linewidths=0.3,
@@ -89,7 +111,14 @@ class _Shape:
     """One group: its columns, and the style of its first row."""
 
     def __init__(self, rows: dict[str, Array], first: dict[str, Any]) -> None:
-        self.rows, self.first, self.y = rows, first, rows["y"]
+        self.first, self.marks = first, rows
+        # A mark may lie at a spike, beyond the curve.
+        curve = rows["y"][rows["part"] == "density"]
+        within = (rows["y"] >= curve.min(initial=np.inf)) & (
+            rows["y"] <= curve.max(initial=-np.inf)
+        )
+        self.rows = {name: column[within] for name, column in rows.items()}
+        self.y = self.rows["y"]
         self.center, self.reach = first["x"], (first["xmax"] - first["xmin"]) / 2
         self.left, self.right = -float(first["half"] <= 0), float(first["half"] >= 0)
         self.is_curve = "density" in rows["part"]
@@ -128,10 +157,10 @@ class _Shape:
             width = self.rows["gaussian_width"]
             canvas.add(self._x(side, width), self.y, edge=gaussian, size=max(size, 0.6))
         edge = self.edge if self.edge[3] else rgba(_INK)
-        for i in np.flatnonzero(self.rows["part"] == "quantile"):
-            across = self.rows["violinwidth"][i] if self.is_curve else _JITTER
+        for i in np.flatnonzero(self.marks["part"] == "quantile"):
+            across = self.marks["violinwidth"][i] or _JITTER  # off a curve it has none
             x = self._x([self.left, self.right], across)
-            canvas.add(x, self.y[i], edge=edge, size=max(size, 0.5))
+            canvas.add(x, self.marks["y"][i], edge=edge, size=max(size, 0.5))
         if len(box := self._box):
             x = self._x(self.left + self.right, _BOX / 2)
             canvas.add(x, box[[0, -1]], edge=rgba(_INK), size=0.5)
@@ -153,4 +182,4 @@ class _Shape:
 
     @property
     def _box(self) -> Array:
-        return self.y[self.rows["part"] == "box"]
+        return self.marks["y"][self.marks["part"] == "box"]

@@ -11,6 +11,10 @@ from ..grammar.compat import SIZE_FACTOR
 from ..grammar.dist_geom import DistGeom, params_for
 from ..scales.ramp import ramp
 from ..stats.stat_sectioned import stat_sectioned
+from .spike_bars import add_bars
+
+#: A colour that is no section's, and shows on dark and light panels.
+_SPIKE = "#F5C242"
 
 
 class geom_sectioned(DistGeom):
@@ -22,6 +26,7 @@ class geom_sectioned(DistGeom):
     """
 
     STAT = stat_sectioned
+    DRAWS_BARS = True
     REQUIRED_AES = {"xmin", "xmax", "ymin", "ymax", "section", "sections"}
     DEFAULT_AES = {
         "alpha": 1,
@@ -48,7 +53,9 @@ class geom_sectioned(DistGeom):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         from matplotlib.collections import PolyCollection
 
-        data = data.sort_values(["group", "section"], kind="stable")
+        spiked = data["part"] == "spike"
+        spikes = data[spiked]
+        data = data[~spiked].sort_values(["group", "section"], kind="stable")
         faces = rgba_rows(data["fill"], data["alpha"])
         if np.all(data.get("ramp", self.params["ramp"])):
             section = data["section"].to_numpy()
@@ -56,15 +63,26 @@ class geom_sectioned(DistGeom):
                 faces[rows, :3] = ramp(tuple(faces[rows[0]]), steps)[section[rows] - 1]
         x = data[["xmin", "xmax", "xmax", "xmin"]].to_numpy()
         y = data[["ymin", "ymin", "ymax", "ymax"]].to_numpy()
-        canvas.show(
-            PolyCollection(
-                canvas.locate(x, y),  # type: ignore[arg-type]
-                facecolors=faces,
-                edgecolors=rgba_rows(data["color"]),
-                linewidths=np.multiply(one_or_all(data["size"]), SIZE_FACTOR),
-                linestyles=one_or_all(data["linetype"]),
+        if len(data):
+            canvas.show(
+                PolyCollection(
+                    canvas.locate(x, y),  # type: ignore[arg-type]
+                    facecolors=faces,
+                    edgecolors=rgba_rows(data["color"]),
+                    linewidths=np.multiply(one_or_all(data["size"]), SIZE_FACTOR),
+                    linestyles=one_or_all(data["linetype"]),
+                )
             )
+        bars = spikes.assign(
+            left=spikes["xmin"], right=spikes["xmax"], discrete=not len(data), size=0.3
         )
+        add_bars(
+            canvas,
+            bars,
+            np.tile(rgba(_SPIKE), (len(bars), 1)),
+            rgba_rows(bars["color"]),
+        )
+        canvas.polygons()
 
     @staticmethod
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:

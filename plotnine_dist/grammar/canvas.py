@@ -5,9 +5,9 @@ Matplotlib is imported where it is used, as plotnine does, to keep imports quick
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from .compat import SIZE_FACTOR
 
 #: Text in a panel, as a share of the theme's base size.
 _SMALL_TEXT = 0.8
+_INK, _GROUND = "#222222", (1, 1, 1, 0.8)
 CLEAR = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -97,7 +98,7 @@ def draw_note(
     """Text in a corner of the panel, on a pale ground."""
     va, ha = corner.split()
     right, top = ha == "right", va == "top"
-    ground = style.pop("ground", (1, 1, 1, 0.8))
+    ground = style.pop("ground", _GROUND)
     ax.annotate(
         text,
         (int(right), int(top)),
@@ -109,8 +110,19 @@ def draw_note(
         multialignment="left",
         zorder=zorder + 0.5,
         bbox={"boxstyle": "round,pad=0.2", "facecolor": ground, "edgecolor": "none"},
-        **{"color": "#222222", **style},
+        **{"color": _INK, **style},
     )
+
+
+class Place(NamedTuple):
+    """Where a label may go."""
+
+    x: float
+    y: float
+    #: Its side of that point along x and along y: -1, 0 or 1.
+    direction: tuple[int, int]
+    #: The ends of x that it must not pass, if not the panel's.
+    between: tuple[float, float] | None = None
 
 
 class Canvas:
@@ -206,6 +218,29 @@ class Canvas:
     def show(self, collection: Any) -> None:
         collection.set(**self.artist)
         self.ax.add_collection(collection, autolim=False)
+
+    def label(self, text: str, places: Sequence[Place], color: Any = _INK) -> None:
+        """Write at the first place that has room, or not at all."""
+        from .labels import RoomyLabel
+
+        # On a panel that lies on its side, the directions turn too.
+        start, end = self.locate(self.ranges.x, np.full(2, self.ranges.y[0]))
+        turn = slice(None, None, -1 if start[0] == end[0] else 1)
+        x = [[place.x, *(place.between or self.ranges.x)] for place in places]
+        y = [[place.y, *self.ranges.y] for place in places]
+        on_axes = [
+            (points[0], *list(place.direction)[turn], np.sort(points[1:], axis=0))
+            for points, place in zip(self.locate(x, y), places, strict=True)
+        ]
+        ground = {
+            "boxstyle": "round,pad=0.12",
+            "facecolor": _GROUND,
+            "edgecolor": "none",
+        }
+        zorder = self.artist["zorder"] + 0.5
+        RoomyLabel(
+            self.ax, text, on_axes, color=color, bbox=ground, zorder=zorder, **self.text
+        )
 
     def image(self, pixels: Array, extent: Any) -> None:
         """Show an image, whose first row is the lowest."""

@@ -126,9 +126,22 @@ def built(plot: Any) -> tuple[Any, Any, Any]:
     return plot.layers, plot.scales, plot.layout
 
 
+def add_theme_while_drawing(plot: Any, more: Any) -> None:
+    """Add to a copy of the theme, from a facet's `setup`. The user's stays."""
+    plot.theme = plot.theme + more
+    if not _BEFORE_0_16:  # there the old one has been set up already
+        background = plot._gridspec.patch
+        plot.theme._setup(plot)
+        plot.theme.targets.plot_background = background
+
+
 def transform_of(scale: Any) -> Any:
     """A continuous scale's mizani transform."""
     return scale._trans
+
+
+def set_transform(scale: Any, transform: Any) -> None:
+    scale._trans = transform
 
 
 def trained_range(scale: Any) -> tuple[float, float] | None:

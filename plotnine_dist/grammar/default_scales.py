@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from mizani.labels import label_number
 from mizani.transforms import datetime_trans
 
 from ..tables.columns import time_kind
@@ -37,15 +35,3 @@ def put(scales: Any, scale: Any) -> None:
     scales[:] = [s for s in scales if not {*s.aesthetics} & {*scale.aesthetics}] + [
         scale
     ]
-
-
-def compact_labels(breaks: Any) -> list[str]:
-    """Tick labels for a small panel: 1.2e13, where the plain ones are far longer."""
-    plain = list(label_number()(breaks))
-    short = [
-        np.format_float_scientific(b, 12, trim="-", exp_digits=1).replace("+", "")
-        if b
-        else "0"
-        for b in breaks
-    ]
-    return short if len("".join(plain)) > 1.6 * len("".join(short)) else plain

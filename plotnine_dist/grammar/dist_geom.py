@@ -23,6 +23,8 @@ class DistGeom(geom):
     STAT: type[DistStat] | None = None
     #: Whether it draws right on polar axes, as points alone do.
     BENDS = False
+    #: Whether it draws the rows whose `part` is "spike".
+    DRAWS_BARS = False
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()

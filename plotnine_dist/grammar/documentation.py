@@ -29,6 +29,15 @@ reference, comparison : optional
     "variables": """\
 variables : list, optional
     Columns to estimate in, beside x and y. The panel shows the projection.""",
+    "spikes": """\
+spikes : "auto" or False
+    Give a bar to each value that holds a large share of a group, such as a zero or a
+    cap, and the curve to the other rows. A score or a small count is all bars. Where
+    a geom or a position cannot draw bars, a warning says so.
+smooth : float
+    Smooth the outline with a Gaussian of this share of the radius. 0 is the paper's.
+spread_ties : bool
+    Spread tied values over their rounding step, so that rounded data have no teeth.""",
     "band": """\
 band : float, optional
     The coverage, such as 0.9, of a pointwise bootstrap band.

@@ -11,21 +11,22 @@ import pandas as pd
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.common.errors import DegenerateError
-from ..estimators.common.samples import Sample, as_sample
+from ..estimators.common.samples import Sample
 from ..tables.columns import ROW
 from ..tables.messages import listing
 from .build import Build
 from .dist_stat import DistStat
 from .panels import panel_name
+from .reading import sample_of
 from .value_axis import orient_curve, with_values
 
-_READ = {ROW, "x", "y", "weight", "compare"}
+_READ = {ROW, "x", "y", "weight", "freq", "compare"}
 
 
 class GroupStat(DistStat):
     """A stat of the values on upright x, which draws a curve for each group."""
 
-    DEFAULT_AES: dict[str, Any] = {"weight": None}
+    DEFAULT_AES: dict[str, Any] = {"weight": None, "freq": None}
     IGNORED_AES = {"compare"}
     SPLITS = True
 
@@ -60,9 +61,11 @@ class Groups:
                 "groups by it, wrap it in `factor()` or map it to `group`."
             )
         values = rows[axis].to_numpy(float)
-        weights = rows["weight"].to_numpy() if "weight" in rows else None
+        factors = {n: rows[n].to_numpy() for n in ("weight", "freq") if n in rows}
         samples = [
-            as_sample(values[found], None if weights is None else weights[found])
+            sample_of(
+                values[found], {n: column[found] for n, column in factors.items()}
+            )
             for found in members
         ]
         constants = rows[[n for n in carried if n not in varying]].iloc[first]
@@ -86,11 +89,11 @@ class Groups:
         computed = {
             name: np.concatenate(
                 [
-                    np.broadcast_to(part[name], size)
+                    np.broadcast_to(part.get(name, np.nan), size)
                     for part, size in zip(parts.values(), sizes, strict=True)
                 ]
             )
-            for name in next(iter(parts.values()))
+            for name in dict.fromkeys(name for part in parts.values() for name in part)
         }
         rows = self.constants.iloc[np.repeat(list(parts), sizes)].assign(**computed)
         return dict(iter(rows.reset_index(drop=True).groupby("PANEL", observed=True)))

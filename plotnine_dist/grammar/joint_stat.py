@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from ..estimators.common.errors import DegenerateError
-from ..estimators.common.samples import Array, Sample, as_points
+from ..estimators.common.resampling import WRITTEN_OUT
+from ..estimators.common.samples import Array, Sample
 from ..tables.columns import as_floats, as_values, column_of, numbers_of
 from ..tables.messages import PlotnineError, user_errors
 from .build import Build
@@ -19,6 +20,7 @@ from .default_scales import time_axes
 from .dist_stat import DistStat
 from .limits import visible_range
 from .panels import FilledFacet, PairsFacet, panel_name
+from .reading import sample_of
 from .value_axis import with_values
 
 T = TypeVar("T")
@@ -38,8 +40,7 @@ class Rows:
 
     @property
     def sample(self) -> Sample:
-        weights = self.frame["weight"].to_numpy() if "weight" in self.frame else None
-        return as_points(self.points, weights)
+        return sample_of(self.points, self.frame)
 
     @property
     def points(self) -> Array:
@@ -48,8 +49,16 @@ class Rows:
     @property
     def others(self) -> pd.DataFrame:
         """The columns that no estimate reads."""
-        read = [*self.columns, "weight", "compare"]
+        read = [*self.columns, "weight", "freq", "compare"]
         return self.frame.drop(columns=read, errors="ignore").reset_index(drop=True)
+
+    def written_out(self) -> Rows:
+        """With each row as often as it counts, where that is cheap."""
+        frame = self.frame
+        if "freq" not in frame or frame["freq"].sum() > WRITTEN_OUT:
+            return self
+        copies = np.repeat(np.arange(len(frame)), frame["freq"].astype(int))
+        return replace(self, frame=frame.iloc[copies].drop(columns="freq"))
 
 
 class JointStat(DistStat):
@@ -145,7 +154,7 @@ def estimate_each(
         names = [build.names[column] for column in rows.columns]
         with user_errors(build.who, names):
             try:
-                results[rows.panel] = estimate(build, rows)
+                results[rows.panel] = estimate(build, rows.written_out())
             except DegenerateError as error:
                 build.warn(f"Skipped {rows.name}. {error.naming(names)}")
     return results

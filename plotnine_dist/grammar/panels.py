@@ -7,22 +7,21 @@ from typing import Any
 
 import pandas as pd
 from plotnine import ggplot
-from plotnine.facets.layout import Layout
 
-from ..tables.messages import PlotnineError
+from .layout import SeeingFacet
 from .repeating import evaluate_early
 
 #: A layer adds this column to ask its facet for the rows once, not once a panel.
 ONCE = "_rows_once"
 
 
-class FilledFacet:
+class FilledFacet(SeeingFacet):
     """A facet that can leave it to the stat to fill the panels."""
 
-    def __radd__(self, other: ggplot) -> ggplot:
-        other = super().__radd__(other)  # type: ignore[misc]
-        other.layout = _FilledLayout()
-        return other
+    def prepare(self, plot: ggplot, layers: Any) -> None:
+        for layer in layers:
+            if ONCE not in layer.data:
+                evaluate_early(layer, plot.environment)
 
     def map(self, data: pd.DataFrame, layout: pd.DataFrame) -> pd.DataFrame:
         if ONCE in data:
@@ -58,24 +57,6 @@ class ComponentsFacet(FilledFacet):
     """A panel for each of `components`, in order."""
 
     components: tuple[str, ...]
-
-
-class _FilledLayout(Layout):
-    """A facet sees the layers' tables alone. Its layout sees the whole plot."""
-
-    def setup(self, layers: Any, plot: ggplot) -> None:
-        if str(plot.mapping.get("x")) == "panel_x" and not isinstance(
-            plot.facet, PairsFacet
-        ):
-            raise PlotnineError(
-                f"`{type(plot.facet).__name__}` replaced `facet_pairs`, because a plot "
-                "has one facet. Map the groups to `color`, or draw a matrix for each."
-            )
-        if isinstance(plot.facet, FilledFacet):
-            for layer in layers:
-                if ONCE not in layer.data:
-                    evaluate_early(layer, plot.environment)
-        super().setup(layers, plot)
 
 
 def stack_panels(by_panel: Mapping[int, pd.DataFrame], layout: Any) -> pd.DataFrame:

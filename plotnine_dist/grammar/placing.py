@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..tables.columns import is_discrete
 from .grouping import kinds_of_row
+from .layout import scale_numbers, transformed_by_panel
 
 
 def outline_of(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
@@ -28,12 +29,11 @@ def outline_of(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
 
 def on_panel_scales(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:
     """The rows with x and y as positions; missing where a scale cannot show them."""
-    panels = pd.Index(layout.layout["PANEL"].to_numpy(int))
-    panel = panels.get_indexer(rows["PANEL"].to_numpy(int))
+    rows = transformed_by_panel(rows, layout)
     for axis in rows.columns.intersection(["x", "y"]):
-        number = layout.layout[f"SCALE_{axis.upper()}"].to_numpy(int)[panel]
+        number = scale_numbers(rows, layout, axis)
         positions = np.empty(len(rows))
-        for i, scale in enumerate(getattr(layout, f"panel_scales_{axis}"), start=1):
+        for i, scale in enumerate(getattr(layout, f"panel_scales_{axis}")):
             if (members := number == i).any():
                 positions[members] = _mapped(rows[axis][members], scale)
         rows = rows.assign(**{axis: positions})

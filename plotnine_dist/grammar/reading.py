@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..estimators.common.samples import Array, Sample, as_points, as_sample
 from ..tables.columns import (
     ROW,
+    as_counts,
     as_floats,
     as_values,
     check_weights,
@@ -33,7 +35,10 @@ def read(stat: Any, build: Build) -> Build:
         weights = as_floats(as_values(build.rows["weight"], name))
         check_weights(build.who, name, weights.to_numpy())
         build = build.but(rows=build.rows.assign(weight=weights)[weights != 0])
-    return stat.read(build)
+    if "freq" in build.rows:
+        counts = as_counts(build.who, build.names["freq"], build.rows["freq"])
+        build = build.but(rows=build.rows.assign(freq=counts)[counts != 0])
+    return stat.read(build) if len(build.rows) else build
 
 
 def _plain_columns(build: Build) -> Iterator[tuple[str, pd.Series]]:
@@ -50,8 +55,8 @@ def _plain_columns(build: Build) -> Iterator[tuple[str, pd.Series]]:
 def complete(build: Build) -> Build:
     """Without the rows that lack a value, a weight or a sample."""
     why = "with missing or infinite values"
-    build = _without_missing(build, [*build.required, "weight"], why)
-    measured = build.rows.columns.difference(["PANEL", "weight"])
+    build = _without_missing(build, [*build.required, "weight", "freq"], why)
+    measured = build.rows.columns.difference(["PANEL", "weight", "freq"])
     warn_of_totals(build.who, {build.names.get(c, c): build.rows[c] for c in measured})
     return build
 
@@ -73,8 +78,24 @@ def compute(stat: Any, build: Build) -> tuple[pd.DataFrame, Computed]:
     return transpose(data) if build.flipped else data, computed
 
 
+def sample_of(values: Array, rows: pd.DataFrame | Mapping[str, Array]) -> Sample:
+    """Values, or rows of them, with the weights and counts that go with them."""
+    weights, counts = (
+        np.asarray(rows[n]) if n in rows else None for n in ("weight", "freq")
+    )
+    make = as_sample if values.ndim == 1 else as_points
+    return make(values, weights, counts=counts)
+
+
+def size_of(rows: pd.DataFrame) -> int:
+    """How many rows these stand for."""
+    if "freq" not in rows:
+        return len(rows)
+    return int(np.nan_to_num(rows["freq"], nan=1, posinf=1, neginf=1).sum())
+
+
 def report_dropped(build: Build, rows: pd.DataFrame, why: str) -> None:
-    count = rows[ROW].nunique() if ROW in rows else len(rows)
+    count = size_of(rows.drop_duplicates(ROW) if ROW in rows else rows)
     if count and not build.na_rm:
         build.warn(f"Removed {count} row{'s' * (count > 1)} {why}.")
 

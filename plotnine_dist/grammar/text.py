@@ -15,3 +15,11 @@ def level_text(level: object) -> str:
 
 def p_value_text(p_value: float) -> str:
     return f"p = {p_value:.2g}"
+
+
+def share_text(share: float) -> str:
+    """A share in percent, which reads 0% or 100% only if it is that."""
+    rest = min(share, 1 - share)
+    if 0 < rest < 0.0005:
+        return "<0.1%" if share < 0.5 else ">99.9%"
+    return f"{share:.{int(0 < rest < 0.01)}%}"

@@ -17,6 +17,7 @@ from ..tables.messages import PlotnineError
 from .build import Build
 from .grouping import group_numbers
 from .orientation import OPPOSITE
+from .reading import size_of
 
 #: A continuous position names groups if it has no more values than a year has weeks,
 #: and so many rows at each on average.
@@ -62,7 +63,7 @@ def with_values(build: Build, axis: str) -> Build:
 
 
 def has_few_values(rows: pd.DataFrame, axis: str) -> bool:
-    return rows[axis].nunique() <= min(_FEW_VALUES, len(rows) / _MUCH_REPEATED)
+    return rows[axis].nunique() <= min(_FEW_VALUES, size_of(rows) / _MUCH_REPEATED)
 
 
 def is_constant_in_groups(rows: pd.DataFrame, axis: str) -> bool:

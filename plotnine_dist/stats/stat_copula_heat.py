@@ -41,9 +41,9 @@ class stat_copula_heat(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``weight``, ``fill``, ``alpha``. Numbers, dates and
-    ordered categories are read raw: position scales and limits act on the ranks, from
-    0 to 1.
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``fill``, ``alpha``. Numbers,
+    dates and ordered categories are read raw: position scales and limits act on the
+    ranks, from 0 to 1.
 
     **Computed variables:** ``u``, ``v``, ``copula``, ``rho``, ``sigma``,
     ``normalized``; ``value``, the chosen one, mapped to ``fill``; each cell's ``xmin``,
@@ -61,7 +61,7 @@ class stat_copula_heat(RankStat):
     >>> plot = ggplot(diamonds, aes("depth", "table")) + stat_copula_heat()
     """
 
-    DEFAULT_AES = {"fill": after_stat("value"), "weight": None}
+    DEFAULT_AES = {"fill": after_stat("value"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "copula_heat",
         "position": "identity",

@@ -9,7 +9,7 @@ from plotnine import after_stat
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.common.rules import one_of
-from ..estimators.common.samples import Array, Sample, require_rows, require_spread
+from ..estimators.common.samples import Array, require_rows, require_spread
 from ..estimators.copula import maps
 from ..estimators.shape.scaling import rescale
 from ..grammar.build import Build, Computed
@@ -42,8 +42,8 @@ class stat_copula_parallel(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``weight``, ``color``, ``alpha``, ``size``, ``linetype``. The layer
-    sets x and y itself.
+    **Aesthetics:** ``weight``, ``freq``, ``color``, ``alpha``, ``size``, ``linetype``.
+    The layer sets x and y itself.
 
     **Computed variables:** ``normalized``, the normalized map of a segment's two
     variables at its row, mapped to ``color``.
@@ -60,7 +60,7 @@ class stat_copula_parallel(RankStat):
     """
 
     REQUIRED_AES: set[str] = set()
-    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None}
+    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "copula_parallel",
         "position": "identity",
@@ -100,17 +100,19 @@ class stat_copula_parallel(RankStat):
         return Computed(panels, MAP_LEGENDS, titles)
 
     def _segments(self, build: Build, rows: Rows) -> pd.DataFrame:
-        require_rows(3, Sample(rows.points))
+        require_rows(3, rows.sample)
         require_spread(rows.points)  # here, where a column's number is still its own
         segments = []
         for position, columns in enumerate(pairwise(rows.columns), start=1):
             pair = replace(rows, columns=list(columns))
-            *ends, normalized = maps.colored_ranks(
+            shown, *ends, normalized = maps.colored_ranks(
                 ranks_of(pair), self.params["resolution"]
             )
             if self.params["scaling"] == "range":
-                ends = [rescale(values, "percent") / 100 for values in pair.points.T]
-            frame = rows.others.assign(
+                ends = [
+                    rescale(values, "percent")[shown] / 100 for values in pair.points.T
+                ]
+            frame = rows.others.iloc[shown].assign(
                 x=position, xend=position + 1, y=ends[0], yend=ends[1]
             )
             segments.append(frame.assign(normalized=normalized))

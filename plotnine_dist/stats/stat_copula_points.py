@@ -30,7 +30,7 @@ class stat_copula_points(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``weight``, and those of `geom_cloud`.
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, and those of `geom_cloud`.
 
     **Computed variables:** ``u`` and ``v``, the mean ranks over n; and ``normalized``,
     the normalized map at the nearest cell, mapped to ``color``.
@@ -48,7 +48,7 @@ class stat_copula_points(RankStat):
     >>> plot = ggplot(faithful, aes("eruptions", "waiting")) + stat_copula_points()
     """
 
-    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None}
+    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "ringed_point",
         "position": "identity",
@@ -78,6 +78,6 @@ class stat_copula_points(RankStat):
         scales, sample = build.scales_of(rows.panel), rows.sample
         signs = [-1 if is_reversed(scale) else 1 for scale in (scales.x, scales.y)]
         pair = ranked(replace(sample, values=sample.values * signs))
-        u, v, normalized = maps.colored_ranks(pair, self.params["resolution"])
-        x, y = rows.points.T
-        return rows.others.assign(x=x, y=y, u=u, v=v, normalized=normalized)
+        shown, u, v, normalized = maps.colored_ranks(pair, self.params["resolution"])
+        x, y = rows.points[shown].T
+        return rows.others.iloc[shown].assign(x=x, y=y, u=u, v=v, normalized=normalized)

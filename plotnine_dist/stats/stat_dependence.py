@@ -8,11 +8,11 @@ from plotnine import position_identity
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.common.rules import one_of
-from ..estimators.copula.measures import dependence
+from ..estimators.copula.measures import dependence_of
 from ..grammar.build import Build, Computed
 from ..grammar.compat import trained_range
 from ..grammar.joint_stat import Rows, estimate_each, with_constants
-from ..grammar.rank_stat import RankStat, rows_by_pair
+from ..grammar.rank_stat import RankStat, ranks_of, rows_by_pair
 
 
 class stat_dependence(RankStat):
@@ -32,8 +32,8 @@ class stat_dependence(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``weight``, ``label``, ``color``, ``fill``, ``alpha``,
-    ``size``. The values are read raw, so a scale's limits drop no row.
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``label``, ``color``, ``fill``,
+    ``alpha``, ``size``. The values are read raw, so a scale's limits drop no row.
 
     **Computed variables:** ``rho``, ``sigma``, ``supremum`` and ``quadrant``, as from
     `~plotnine_dist.estimators.dependence`; and ``label``.
@@ -49,7 +49,7 @@ class stat_dependence(RankStat):
     >>> plot = ggplot(mtcars, aes("wt", "mpg")) + geom_point() + stat_dependence()
     """
 
-    DEFAULT_AES = {"weight": None}
+    DEFAULT_AES = {"weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "corner_label",
         "position": "identity",
@@ -71,7 +71,7 @@ class stat_dependence(RankStat):
         return Computed(with_constants(build, labels))
 
     def _label(self, build: Build, rows: Rows) -> pd.DataFrame:
-        result = dependence(*rows.points.T, weights=rows.sample.weights)
+        result = dependence_of(ranks_of(rows))
         label = (
             f"\N{GREEK SMALL LETTER RHO} = {result.rho:z.2f}\n"
             f"\N{GREEK SMALL LETTER SIGMA} = {result.sigma:.2f}"

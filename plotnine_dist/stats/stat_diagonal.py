@@ -4,9 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from ..estimators.common.rules import whole
 from ..estimators.common.samples import Sample
 from ..estimators.shape import pareto
+from ..grammar import bars
 from ..grammar.build import Build, Computed
+from ..grammar.curves import curve_rows, with_stem_heights
 from ..grammar.group_stat import Groups, GroupStat
 from ..grammar.joint_stat import in_matrix, read_matrix
 from ..grammar.limits import visible_range
@@ -21,18 +24,21 @@ class stat_diagonal(GroupStat):
     Parameters
     ----------
     {mapping}
-    spread_ties : bool
-        Spread tied values over their rounding step, so that rounded data have no teeth.
+    min_n : int
+        A group with fewer rows is drawn as points along the foot of the panel.
+    {spikes}
     geom : str or geom
         What draws the result.
     {layer}
 
     Notes
     -----
-    **Aesthetics:** ``weight``, ``group``, ``color``, ``fill``, ``alpha``, ``size``,
-    ``linetype``.
+    **Aesthetics:** ``weight``, ``freq``, ``group``, ``color``, ``fill``, ``alpha``,
+    ``size``, ``linetype``.
 
-    **Computed variables:** ``density``, and ``scaled``, with a peak of 1 in each panel.
+    **Computed variables:** ``part``, which is "density", "spike" or "point";
+    ``density``, ``smoothed`` and ``share``, as for `stat_pde_curve`; and ``scaled``,
+    the density with a peak of 1 in each panel.
 
     The curves fill their panel's height; the axis beside them is that of the row's
     other panels. Each variable uses all rows in which it is present, and within any
@@ -57,10 +63,13 @@ class stat_diagonal(GroupStat):
         "geom": "diagonal",
         "position": "identity",
         "na_rm": False,
+        "min_n": 50,
+        "spikes": "auto",
+        "smooth": 0.5,
         "spread_ties": True,
     }
-    RULES = pareto.RULES
-    CREATES = {"density", "scaled"}
+    RULES = {**pareto.RULES, **bars.RULES, "min_n": whole(0)}
+    CREATES = {"part", "density", "smoothed", "share", "scaled"}
     FILLS = (PairsFacet,)
     IGNORED_AES = {"compare", "shape", "size", "alpha"}
 
@@ -80,16 +89,28 @@ class stat_diagonal(GroupStat):
             for scale in (scales.x, scales.y):
                 rows = rows[rows["x"].between(*visible_range(scale))]
             if len(rows):
-                panels |= Groups.of(build.but(rows=rows), "x").estimate(self._curve)
+                panels |= self._curves(Groups.of(build.but(rows=rows), "x"))
         return Computed({panel: _scaled(frame) for panel, frame in panels.items()})
 
-    def _curve(self, i: int, sample: Sample) -> dict[str, Any]:
-        estimate = pareto.pareto_density(
-            sample.values, weights=sample.weights, **self.options("spread_ties")
-        )
-        # y is not drawn: it gives the row's scale the variable's range.
-        return {"x": estimate.grid, "y": estimate.grid, "density": estimate.density}
+    def _curves(self, groups: Groups) -> dict[int, pd.DataFrame]:
+        small = [sample.n < self.params["min_n"] for sample in groups.samples]
+        spikes = bars.spikes_of(groups, self.params["spikes"], small)
+
+        def rows_of(i: int, sample: Sample) -> dict[str, Any]:
+            if not small[i]:
+                return curve_rows(spikes[i], **self.options("spread_ties", "smooth"))
+            data, none = (
+                sample.distinct,
+                dict.fromkeys(("density", "smoothed"), float("nan")),
+            )
+            return {"x": data.values, "part": "point", "share": data.shares, **none}
+
+        return groups.estimate(rows_of)
 
 
-def _scaled(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.assign(scaled=frame["density"] / frame["density"].max())
+def _scaled(rows: pd.DataFrame) -> pd.DataFrame:
+    rows = with_stem_heights(rows, rows["smoothed"].max()).drop(
+        columns="radius", errors="ignore"
+    )
+    # y is not drawn: it gives the row's scale the variable's range.
+    return rows.assign(y=rows["x"], scaled=rows["density"] / rows["density"].max())

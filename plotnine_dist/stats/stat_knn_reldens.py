@@ -75,7 +75,8 @@ class stat_knn_reldens(TwoSampleStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, and those of `geom_cloud`.
+    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, and those of
+    `geom_cloud`.
 
     **Computed variables:** ``log_ratio`` and ``ratio``, the comparison over the
     reference; ``side``, the denser sample, mapped to ``color``; ``strength``, from 0 to
@@ -100,6 +101,7 @@ class stat_knn_reldens(TwoSampleStat):
         "color": after_stat("side"),
         "alpha": after_stat("strength"),
         "weight": None,
+        "freq": None,
     }
     DEFAULT_PARAMS = {
         "geom": "cloud",

@@ -66,7 +66,8 @@ class stat_mixdecomp(TwoSampleStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, and those of `geom_cloud`.
+    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, and those of
+    `geom_cloud`.
 
     **Computed variables:** ``component``, which is "excess" (of the comparison),
     "deficit" or "common", mapped to ``color``; ``probability``, of not being common;
@@ -88,7 +89,12 @@ class stat_mixdecomp(TwoSampleStat):
     """
 
     REQUIRED_AES = {"x", "y"}
-    DEFAULT_AES = {"color": after_stat("component"), "compare": None, "weight": None}
+    DEFAULT_AES = {
+        "color": after_stat("component"),
+        "compare": None,
+        "weight": None,
+        "freq": None,
+    }
     DEFAULT_PARAMS = {
         "geom": "cloud",
         "position": "identity",

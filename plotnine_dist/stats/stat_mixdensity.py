@@ -39,8 +39,8 @@ class stat_mixdensity(TwoSampleStat):
 
     Notes
     -----
-    **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``fill``, ``color``,
-    ``alpha``, ``size``, ``linetype``.
+    **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``freq``, ``fill``,
+    ``color``, ``alpha``, ``size``, ``linetype``.
 
     **Computed variables:** ``density``, the curve's height; ``component``, which is
     "excess", "deficit" or "common", or else the sample, mapped to ``fill``; and
@@ -64,6 +64,7 @@ class stat_mixdensity(TwoSampleStat):
         "y": after_stat("density"),
         "fill": after_stat("component"),
         "weight": None,
+        "freq": None,
     }
     DEFAULT_PARAMS = {
         "geom": "banded_line",

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,15 @@ from plotnine import geom_violin
 from ..estimators.common.quantiles import box_summary
 from ..estimators.common.rules import FLAG, NONE, Rule, number, one_of, whole
 from ..estimators.common.samples import Array, Sample
-from ..estimators.common.ties import distinct
+from ..estimators.common.spikes import Spikes
 from ..estimators.shape import pareto
-from ..estimators.shape.description import normal_outline
+from ..estimators.shape.description import ShapeTests
 from ..estimators.shape.strip import jittered_strip
+from ..grammar import bars
 from ..grammar.build import Build, Computed
 from ..grammar.canvas import COLOR
+from ..grammar.curves import FULL_BAR, curve_of
+from ..grammar.group_stat import Groups
 from ..grammar.halves import STYLES, halves, without_third_half
 from ..grammar.limits import quantiles_on
 from ..grammar.slot_stat import SlotStat
@@ -29,13 +31,14 @@ _PROBABILITIES = Rule(
     ),
     "a list of them",
 )
-#: Each density, and the column of its width.
+#: Each drawn density, and the column of its width.
 _WIDTHS = {
-    "density": "violinwidth",
+    "smoothed": "violinwidth",
     "gaussian": "gaussian_width",
-    "density_low": "width_low",
-    "density_high": "width_high",
+    "smoothed_low": "width_low",
+    "smoothed_high": "width_high",
 }
+_CURVES = ("density", "density_low", "density_high", *_WIDTHS)
 
 
 class stat_pde(SlotStat):
@@ -48,14 +51,16 @@ class stat_pde(SlotStat):
     {mapping}
     scale : {"width", "area", "count"}
         Give a panel's shapes the same width, the same area, or areas by their n.
-    min_n, min_unique : int
-        A group with fewer rows, or fewer distinct values, is drawn as points,
-        jittered across and never along the value axis. Beyond 2,000 rows, tied points
-        are thinned in proportion. 0 turns a threshold off.
-    gaussian : "auto" or bool
-        Outline the robustly fitted normal: where the unweighted tests of
-        `~plotnine_dist.estimators.describe_shape` find nothing against it, always,
-        or never.
+    min_n : int
+        A group with fewer rows is drawn as points, jittered across and never along the
+        value axis. 0 turns this off.
+    min_unique : int
+        A group with fewer distinct values is all bars; without `spikes` it is points,
+        of which tied ones beyond 2,000 are thinned in proportion. 0 turns this off.
+    gaussian : "auto", "paper" or bool
+        Outline the robustly fitted normal: where the tests of
+        `~plotnine_dist.estimators.describe_shape` find nothing against it; where the
+        paper's do, which overlook the tails; always; or never.
     gaussian_color : color
         The colour of that outline.
     style : {"full", "left", "right", "left-right", "right-left", "split"}
@@ -69,8 +74,7 @@ class stat_pde(SlotStat):
         radius.
     width : float, optional
         The width of a slot; by default 0.9 of the distance between slots.
-    spread_ties : bool
-        Spread tied values over their rounding step, so that rounded data have no teeth.
+    {spikes}
     {band}
     {orientation}
     {random_state}
@@ -82,16 +86,18 @@ class stat_pde(SlotStat):
     Notes
     -----
     **Aesthetics:** ``x`` and ``y`` (groups and values, either way round, or the values
-    alone), ``weight``, ``group``, ``width``, ``fill``, ``color``, ``alpha``, ``size``,
-    ``linetype``.
+    alone), ``weight``, ``freq``, ``group``, ``width``, ``fill``, ``color``, ``alpha``,
+    ``size``, ``linetype``.
 
-    **Computed variables:** ``density``; ``scaled``, with a peak of 1; ``count``, the
-    density times ``n``; ``n``, the effective size; ``radius``; ``violinwidth``;
-    ``gaussian``, the normal's density; ``density_low`` and ``density_high``, the band;
-    and ``part``, which is "density", "point", "quantile" or "box".
+    **Computed variables:** ``part``, which is "density", "spike", "point", "quantile"
+    or "box"; ``density``, whose area is 1 less the spikes' ``share``; ``smoothed``,
+    which is drawn; ``scaled``, the density with a peak of 1; ``count``, the density
+    times ``n``; ``n``, the effective size; ``radius``; ``violinwidth``; ``gaussian``,
+    the normal's density; and ``density_low`` and ``density_high``, the band.
 
-    A box window gives a rough outline, and small bumps are mostly chance; `band`
-    shows how much.
+    The lengths of a panel's bars are as their shares. The longest fills its slot
+    if it holds half a group, or if some group is all bars. Small bumps are mostly
+    chance; `band` shows how much.
 
     References
     ----------
@@ -117,6 +123,8 @@ class stat_pde(SlotStat):
         "box": False,
         "radius": None,
         "width": None,
+        "spikes": "auto",
+        "smooth": 0.5,
         "spread_ties": True,
         "band": None,
         "n_resamples": 199,
@@ -126,107 +134,124 @@ class stat_pde(SlotStat):
     RULES = {
         **SlotStat.RULES,
         **pareto.RULES,
+        **bars.RULES,
         "scale": one_of("width", "area", "count"),
         "min_n": whole(0),
         "min_unique": whole(0),
-        "gaussian": one_of("auto") | FLAG,
+        "gaussian": one_of("auto", "paper") | FLAG,
         "gaussian_color": COLOR,
         "style": one_of(*STYLES),
         "draw_quantiles": _PROBABILITY | _PROBABILITIES | NONE,
         "box": FLAG,
     }
     NEEDS = {"gaussian_color": ("gaussian", None)}
-    CREATES = {*_WIDTHS, "violinwidth", "scaled", "count", "n", "radius", "part"}
+    CREATES = {
+        *("density", "density_low", "density_high", "smoothed", "gaussian", "share"),
+        *("violinwidth", "scaled", "count", "n", "radius", "part"),
+    }
 
     def compute(self, build: Build) -> Computed:
         style = self.params["style"]
         groups = self.slots(without_third_half(build) if style == "split" else build)
         groups = groups.assign(half=halves(groups.constants, style))
-        panels = groups.estimate(partial(self._columns, build))
-        if not build.hosted:
-            small = [i for i, s in enumerate(groups.samples) if self._is_small(s)]
-            if small:
-                build.warn(
-                    f"The rows of {listing(map(groups.name, small))} stand in for a "
-                    'density. For violins, write `stat_pde(geom="violin")`.'
-                )
-        return Computed({p: self._with_widths(frame) for p, frame in panels.items()})
-
-    def _is_small(self, sample: Sample) -> bool:
-        enough = max(self.params["min_unique"], 2)
-        return sample.n < self.params["min_n"] or len(distinct(sample).values) < enough
-
-    def _columns(self, build: Build, i: int, sample: Sample) -> dict[str, Any]:
-        """One group's curve or points, and after them the marks on it."""
-        marks = self._marks(build, sample)
-        at = np.concatenate([[], *marks.values()])
-        curves: dict[str, Array | None] = {}
-        if self._is_small(sample) and not isinstance(build.geom, geom_violin):
-            y, offset = jittered_strip(distinct(sample), build.seed)
-            part, radius = "point", np.nan
-        else:
-            y, radius, curves = self._curves(sample, build.seed)
-            part, offset = "density", np.zeros(len(y))
-        parts = np.repeat([part, *marks], [len(y), *map(len, marks.values())])
-        columns = {
-            "y": np.append(y, at),
-            "part": parts.astype(object),
-            "offset": np.pad(offset, (0, len(at))),
-        }
-        for name in _WIDTHS:
-            curve = curves.get(name)
-            columns[name] = np.full(len(parts), np.nan)
-            if curve is not None:
-                columns[name] = np.append(curve, np.interp(at, y, curve))
-        order = np.argsort(columns["y"], kind="stable")
-        return {k: v[order] for k, v in columns.items()} | {
-            "n": sample.n,
-            "radius": radius,
-        }
-
-    def _curves(
-        self, sample: Sample, seed: int
-    ) -> tuple[Array, float, dict[str, Array | None]]:
-        estimate = pareto.pareto_density(
-            sample.values,
-            weights=sample.weights,
-            random_state=seed,
-            **self.options("radius", "spread_ties", "band", "n_resamples"),
+        small = [sample.n < self.params["min_n"] for sample in groups.samples]
+        spikes = bars.spikes_of(
+            groups, self.params["spikes"], small, self.params["min_unique"]
         )
-        wanted = self.params["gaussian"]
-        normal = None
-        if wanted:
-            normal = normal_outline(sample, estimate.grid, always=wanted != "auto")
-        curves = (estimate.density, normal, estimate.lower, estimate.upper)
-        return estimate.grid, estimate.radius, dict(zip(_WIDTHS, curves, strict=True))
+        self._warn_of_points(groups, small)
+        panels = groups.estimate(lambda i, sample: self._rows(build, sample, spikes[i]))
+        return Computed(
+            {panel: self._with_widths(rows) for panel, rows in panels.items()}
+        )
+
+    def _warn_of_points(self, groups: Groups, small: list[bool]) -> None:
+        build, few = groups.build, np.flatnonzero(small).tolist()
+        if len(few) and not build.hosted:
+            build.warn(
+                f"The rows of {listing(map(groups.name, few))} stand in for a density. "
+                'For violins, write `stat_pde(geom="violin")`.'
+            )
+        weighted = [i for i in few if groups.samples[i].size >= self.params["min_n"]]
+        if weighted and bars.draws_bars(build):
+            build.warn(
+                f"The weights of {listing(map(groups.name, weighted))} leave under "
+                f"{self.params['min_n']} effective rows, so these are points, sized by "
+                "weight. If the weights count rows, map them to `freq` instead."
+            )
+
+    def _rows(self, build: Build, sample: Sample, spikes: Spikes) -> dict[str, Any]:
+        """One group's curve and bars, or its points, and the marks on them."""
+        body: dict[str, Any] = {}
+        too_few = sample.n < self.params["min_n"] or (
+            not len(spikes.values)
+            and len(sample.distinct) < max(self.params["min_unique"], 2)
+        )
+        if too_few and not isinstance(build.geom, geom_violin):
+            y, offset, share = jittered_strip(sample.distinct, build.seed)
+            body = {"y": y, "part": "point", "offset": offset, "share": share}
+        elif spikes.rest:
+            body = self._curve(spikes, build.seed)
+        marks = []
+        for part, at in self._marks(build, sample).items():
+            on_curve = {
+                name: np.interp(at, body["y"], body[name], 0, 0)
+                for name in body.keys() & _CURVES
+            }
+            marks.append({"y": at, "part": part, "offset": 0.0, **on_curve})
+        spiked = {
+            "y": spikes.values,
+            "part": "spike",
+            "offset": 0.0,
+            "share": spikes.shares,
+        }
+        rows = bars.stacked(body, spiked, *marks, order_by="y")
+        absent = {name: np.nan for name in _CURVES if name not in rows}
+        return rows | absent | {"n": sample.n, "radius": body.get("radius", np.nan)}
+
+    def _curve(self, spikes: Spikes, seed: int) -> dict[str, Any]:
+        options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
+        curve = curve_of(spikes, "y", random_state=seed, **options)
+        curve["offset"] = 0.0
+        rule = self.params["gaussian"]
+        if spikes.rest and rule and not (len(spikes.values) and isinstance(rule, str)):
+            normal = ShapeTests(spikes.rest).normal_outline(curve["y"], rule)
+            if normal is not None:
+                curve["gaussian"] = spikes.rest_share * normal
+        return curve
 
     def _marks(self, build: Build, sample: Sample) -> dict[str, Array]:
         marks = {}
         if np.size(levels := self.params["draw_quantiles"]) and levels is not None:
-            marks["quantile"] = quantiles_on(
-                build.scales_of(1).y, sample, np.atleast_1d(levels)
-            )
+            scale = build.scales_of(1).y
+            marks["quantile"] = quantiles_on(scale, sample, np.atleast_1d(levels))
         if self.params["box"]:
             marks["box"] = box_summary(sample)
         return marks
 
     def _with_widths(self, frame: pd.DataFrame) -> pd.DataFrame:
-        def peak(column: pd.Series) -> pd.Series:
-            return column.groupby(frame["group"]).transform("max")
+        def of_group(column: pd.Series, summary: str = "max") -> pd.Series:
+            return column.groupby(frame["group"]).transform(summary)
 
         scale = self.params["scale"]
-        size = frame["n"] if scale == "count" else 1
+        size = frame["n"] / frame["n"].max() if scale == "count" else 1
+        shares = frame["share"].where(frame["part"] == "spike")
         # The normal may reach into the gap between slots, but no further.
-        curves = frame[["density", "density_high"]].assign(
+        curves = frame[["smoothed", "smoothed_high"]].assign(
             normal=frame["gaussian"] / 1.1
         )
         widest = curves.max(axis=1) * size
-        unit = (peak(widest) if scale == "width" else widest.max()) / size
-        frame = frame.assign(
-            **{width: frame[density] / unit for density, width in _WIDTHS.items()},
-            scaled=frame["density"] / peak(frame["density"]),
+        unit = widest.max() / size
+        if scale == "width":  # but a curve of a few stray rows must not outdo the bar
+            unit = of_group(widest) / np.minimum(2.5 - 2 * of_group(shares, "sum"), 1)
+        lengths = shares * size
+        all_bars = (shares.notna() & of_group(frame["density"]).isna()).any()
+        lengths /= max(lengths.max(), 0 if all_bars else FULL_BAR)
+        widths = {width: frame[density] / unit for density, width in _WIDTHS.items()}
+        widths["violinwidth"] = widths["violinwidth"].fillna(lengths).fillna(0)
+        return frame.drop(columns=["smoothed_low", "smoothed_high"]).assign(
+            **widths,
+            scaled=frame["density"] / of_group(frame["density"]),
             count=frame["density"] * frame["n"],
             xmin=frame["x"] - frame["width"] / 2,
             xmax=frame["x"] + frame["width"] / 2,
         )
-        return frame.fillna({"violinwidth": 0})

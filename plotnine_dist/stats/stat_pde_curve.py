@@ -1,16 +1,16 @@
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from plotnine import after_stat, position_fill, position_stack
 
-from ..estimators.common.samples import Sample
 from ..estimators.shape import pareto
+from ..grammar import bars
 from ..grammar.bands import Curve
 from ..grammar.build import Build, Computed
+from ..grammar.curves import curve_rows, with_stem_heights
 from ..grammar.group_stat import Groups, GroupStat
 
 
@@ -23,8 +23,7 @@ class stat_pde_curve(GroupStat):
     radius : float, optional
         Half the window's width, on the transformed scale, in place of the Pareto
         radius.
-    spread_ties : bool
-        Spread tied values over their rounding step, so that rounded data have no teeth.
+    {spikes}
     {band}
     {curve_orientation}
     {random_state}
@@ -35,14 +34,17 @@ class stat_pde_curve(GroupStat):
 
     Notes
     -----
-    **Aesthetics:** ``x`` or ``y``, ``weight``, ``group``, ``color``, ``fill``,
-    ``alpha``, ``size``, ``linetype``.
+    **Aesthetics:** ``x`` or ``y``, ``weight``, ``freq``, ``group``, ``color``,
+    ``fill``, ``alpha``, ``size``, ``linetype``.
 
-    **Computed variables:** ``density``; ``scaled``, with a peak of 1; ``count``, the
-    density times ``n``; ``n``, the effective size; ``radius``; and with a band,
-    ``ymin`` and ``ymax``.
+    **Computed variables:** ``part``, which is "density" or "spike"; ``density``, whose
+    area is 1 less the spikes' ``share``; ``smoothed``, which is drawn; ``scaled``, the
+    density with a peak of 1; ``count``, the density times ``n``; ``n``, the effective
+    size; ``radius``; and with a band, ``ymin`` and ``ymax``.
 
-    A constant group has no density, and is skipped with a warning.
+    A spike is a stem, labelled with its share. Its ``density`` is only the height at
+    which it is drawn, and is the share itself where no group has a curve. A group of
+    one row is skipped with a warning.
 
     References
     ----------
@@ -54,54 +56,65 @@ class stat_pde_curve(GroupStat):
     >>> plot = ggplot(faithful, aes("eruptions")) + stat_pde_curve(band=0.9)
     """
 
-    DEFAULT_AES = {"y": after_stat("density"), "weight": None}
+    DEFAULT_AES = {"y": after_stat("smoothed"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "banded_line",
         "position": "identity",
         "na_rm": False,
         "radius": None,
+        "spikes": "auto",
+        "smooth": 0.5,
         "spread_ties": True,
         "band": None,
         "n_resamples": 199,
         "orientation": None,
         "random_state": 0,
     }
-    RULES = pareto.RULES
-    CREATES = {"density", "scaled", "count", "n", "radius", "ymin", "ymax"}
+    RULES = {**pareto.RULES, **bars.RULES}
+    CREATES = {
+        *("part", "density", "smoothed", "share", "scaled", "count", "n", "radius"),
+        *("ymin", "ymax"),
+    }
 
     def compute(self, build: Build) -> Computed:
+        stacked = isinstance(build.position, position_stack)
+        if stacked and self.params["band"]:
+            raise ValueError("Stacked curves cannot have a `band`. Leave out one.")
         groups = Groups.of(build, "x")
-        panels = groups.estimate(partial(self._columns, groups))
-        if isinstance(build.position, position_stack):
-            if self.params["band"]:
-                raise ValueError("Stacked curves cannot have a `band`. Leave out one.")
-            shares = isinstance(build.position, position_fill)
-            panels = {p: _on_one_grid(frame, shares) for p, frame in panels.items()}
-        return Computed(panels, titles={"y": "density"})
-
-    def _columns(self, groups: Groups, i: int, sample: Sample) -> dict[str, Any]:
-        estimate = pareto.pareto_density(
-            sample.values,
-            weights=sample.weights,
-            random_state=groups.build.seed,
-            **self.options("radius", "spread_ties", "band", "n_resamples"),
+        spikes = bars.spikes_of(
+            groups, self.params["spikes"], [False] * len(groups.samples)
         )
-        factors = {
-            "density": 1,
-            "scaled": 1 / estimate.density.max(),
-            "count": sample.n,
-        }
+        options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
+        panels = groups.estimate(
+            lambda i, sample: (
+                curve_rows(spikes[i], random_state=build.seed, **options)
+                | {"n": sample.n}
+            )
+        )
+        peaks = pd.Series(
+            {p: rows["smoothed"].max() for p, rows in panels.items()}, dtype=float
+        )
+        for panel, peak in peaks.fillna(peaks.max()).items():
+            rows = self._completed(build, panel, with_stem_heights(panels[panel], peak))
+            shares = isinstance(build.position, position_fill)
+            panels[panel] = _on_one_grid(rows, shares) if stacked else rows
+        return Computed(
+            panels, titles={"y": "density" if peaks.notna().any() else "share"}
+        )
 
-        def variables(density: Any) -> dict[str, Any]:
-            return {name: density * factor for name, factor in factors.items()}
+    def _completed(self, build: Build, panel: int, rows: pd.DataFrame) -> pd.DataFrame:
+        peak = rows.groupby("group")["density"].transform("max")
 
-        columns = variables(estimate.density)
-        columns |= {"x": estimate.grid, "n": sample.n, "radius": estimate.radius}
-        if self.params["band"]:
-            rows = pd.DataFrame({**groups.constants.iloc[i], **columns})
-            curve = Curve(groups.build, groups.panels[i], rows, "density")
-            columns |= curve.band(variables(estimate.lower), variables(estimate.upper))
-        return columns
+        def variables(end: str) -> dict[str, Any]:
+            density, smoothed = rows[f"density{end}"], rows[f"smoothed{end}"]
+            derived = {"scaled": density / peak, "count": density * rows["n"]}
+            return {"density": density, "smoothed": smoothed, **derived}
+
+        rows = rows.assign(**variables(""))
+        if "density_low" in rows:
+            curve = Curve(build, panel, rows, "smoothed")
+            rows = rows.assign(**curve.band(variables("_low"), variables("_high")))
+        return rows.drop(columns=rows.filter(regex="_(low|high)$").columns)
 
 
 def _on_one_grid(frame: pd.DataFrame, shares: bool) -> pd.DataFrame:
@@ -110,10 +123,10 @@ def _on_one_grid(frame: pd.DataFrame, shares: bool) -> pd.DataFrame:
     for _, rows in frame.groupby("group"):
         heights = {
             name: np.interp(x, rows["x"], rows[name], left=0, right=0)
-            for name in ("density", "scaled", "count")
+            for name in ("density", "smoothed", "scaled", "count")
         }
         curves.append(rows.iloc[np.zeros(len(x), int)].assign(x=x, **heights))
     stacked = pd.concat(curves, ignore_index=True)
     if shares:  # no data, no shares
-        return stacked[stacked.groupby("x")["density"].transform("any")]
+        return stacked[stacked.groupby("x")["smoothed"].transform("any")]
     return stacked

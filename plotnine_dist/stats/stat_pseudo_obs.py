@@ -35,8 +35,9 @@ class stat_pseudo_obs(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``weight``, and those of `geom_cloud`. Numbers, dates
-    and ordered categories are read raw: position scales and limits act on the ranks.
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, and those of `geom_cloud`.
+    Numbers, dates and ordered categories are read raw: position scales and limits act
+    on the ranks.
 
     **Computed variables:** ``u``, ``v``, and ``normalized``, the normalized map at the
     nearest cell, mapped to ``color``.
@@ -52,7 +53,7 @@ class stat_pseudo_obs(RankStat):
     >>> plot = ggplot(faithful, aes("eruptions", "waiting")) + stat_pseudo_obs()
     """
 
-    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None}
+    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "ringed_point",
         "position": "identity",
@@ -70,7 +71,7 @@ class stat_pseudo_obs(RankStat):
 
     def _points(self, build: Build, rows: Rows) -> pd.DataFrame:
         options = self.options("resolution", "ties")
-        u, v, normalized = maps.colored_ranks(
+        shown, u, v, normalized = maps.colored_ranks(
             ranks_of(rows), random_state=build.seed, **options
         )
-        return rows.others.assign(x=u, y=v, u=u, v=v, normalized=normalized)
+        return rows.others.iloc[shown].assign(x=u, y=v, u=u, v=v, normalized=normalized)

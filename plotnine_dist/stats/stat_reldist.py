@@ -51,9 +51,9 @@ class stat_reldist(TwoSampleStat):
 
     Notes
     -----
-    **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``color``, ``fill``,
-    ``alpha``, ``size``, ``linetype``. The values are read raw: the scale and limits of
-    their axis act on the quantiles.
+    **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``freq``, ``color``,
+    ``fill``, ``alpha``, ``size``, ``linetype``. The values are read raw: the scale and
+    limits of their axis act on the quantiles.
 
     **Computed variables:** ``quantile``, ``ratio``, ``component``, and with a band,
     ``ymin`` and ``ymax``.
@@ -72,7 +72,7 @@ class stat_reldist(TwoSampleStat):
     """
 
     REQUIRED_AES = {"compare"}
-    DEFAULT_AES = {"y": after_stat("ratio"), "weight": None}
+    DEFAULT_AES = {"y": after_stat("ratio"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "banded_line",
         "position": "identity",

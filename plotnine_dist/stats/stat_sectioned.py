@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from plotnine import coord_flip, position_dodge
 
-from ..estimators.common.rounding import find_lattice, unrounded
 from ..estimators.common.rules import FLAG, NONE, number
-from ..estimators.common.samples import Sample
+from ..estimators.common.spikes import Spikes
 from ..estimators.shape import sectioned
+from ..grammar import bars
 from ..grammar.build import Build, Computed
-from ..grammar.limits import is_bent, visible_range
+from ..grammar.curves import FULL_BAR
+from ..grammar.group_stat import Groups
+from ..grammar.limits import visible_range
 from ..grammar.slot_stat import SlotStat
 from ..tables.messages import listing
 
@@ -29,15 +31,22 @@ class stat_sectioned(SlotStat):
     ----------
     {mapping}
     bins : int, optional
-        Equal bins over the range of all groups. The default is 75; for scores, ages
-        and other values on a lattice, a bin is a whole number of steps.
+        Equal bins over the range of all groups, as in the paper. By default there are
+        about 75, and they suit the data: ties are spread over their rounding step, or
+        a bin is a whole number of steps; and see `smooth` and `spikes`.
     binwidth : float, optional
         The width of a bin on the transformed scale, in place of `bins`.
     sections : int, optional
-        The number of levels. The default is 10, or the count in a histogram's fullest
-        bin if that is smaller.
+        The number of levels. The default is 10, or the count in a plain histogram's
+        fullest bin if that is smaller.
     method : {"histogram", "kde", "pde"}
         What to section. An estimated density is 0 outside its group's range.
+    smooth : bool
+        Without `bins` or `binwidth`, smooth each group's histogram as far as its size
+        calls for, so that its peaks are not those of chance.
+    spikes : "auto" or bool
+        Give a bar to each value that holds a large share of a group, so that it does
+        not set the peak: without `bins` or `binwidth`, always, or never.
     peak : {"shared", "panel", "group"}
         Over which groups the top level is set. A group under 50 rows beside larger
         ones is capped at their top, with a warning.
@@ -58,12 +67,13 @@ class stat_sectioned(SlotStat):
     Notes
     -----
     **Aesthetics:** ``x`` and ``y`` (groups and values, either way round, or the values
-    alone), ``weight``, ``group``, ``width``, ``fill``, ``color``, ``alpha``, ``size``,
-    ``linetype``.
+    alone), ``weight``, ``freq``, ``group``, ``width``, ``fill``, ``color``, ``alpha``,
+    ``size``, ``linetype``.
 
     **Computed variables:** ``section``, from 1 to ``sections``; ``density``, the
-    section's upper bound; ``n``, the effective size; and each run's corners ``xmin``,
-    ``xmax``, ``ymin`` and ``ymax``.
+    section's upper bound; ``n``, the effective size; each run's corners ``xmin``,
+    ``xmax``, ``ymin`` and ``ymax``; ``part``, which is "density" or "spike"; and a
+    spike's ``share``.
 
     Too many bins show noise, and too few hide modes. One far outlier squeezes all the
     other values into a few bins: limit or transform the value scale.
@@ -87,6 +97,8 @@ class stat_sectioned(SlotStat):
         "binwidth": None,
         "sections": None,
         "method": "histogram",
+        "smooth": True,
+        "spikes": "auto",
         "peak": "shared",
         "shift": None,
         "width": None,
@@ -96,11 +108,23 @@ class stat_sectioned(SlotStat):
     RULES = {
         **SlotStat.RULES,
         **sectioned.RULES,
+        **bars.RULES,
         "shift": number(lambda value: abs(value) < 1, "a number between -1 and 1")
         | NONE,
         "ramp": FLAG,
     }
-    CREATES = {"section", "sections", "density", "n", "xmin", "xmax", "ymin", "ymax"}
+    CREATES = {
+        "part",
+        "share",
+        "section",
+        "sections",
+        "density",
+        "n",
+        "xmin",
+        "xmax",
+        "ymin",
+        "ymax",
+    }
 
     def check_options(self) -> None:
         sectioned.check_bins(**self.options("bins", "binwidth"))
@@ -114,41 +138,66 @@ class stat_sectioned(SlotStat):
         scale_of = build.layout.layout.set_index("PANEL")[
             "SCALE_X" if build.flipped else "SCALE_Y"
         ]
-        panels, slots = groups.panels, groups.constants[["x", "width"]].to_numpy()
-        for i, panel in enumerate(panels):
+        for i, panel in enumerate(groups.panels):
             by_scale[scale_of[panel]].append(i)
-        columns, capped = {}, []
+        rows: dict[int, dict[str, Any]] = {}
         for members in by_scale.values():
-            scale = build.scales_of(panels[members[0]]).y
-            samples = self._without_stripes([groups.samples[i] for i in members], scale)
-            estimate = sectioned.sectioned_density(
-                [sample.values for sample in samples],
-                weights=[sample.weights for sample in samples],
-                panels=[panels[i] for i in members],
-                **self.options("bins", "binwidth", "sections", "method", "peak"),
-            )
-            limits, shift = visible_range(scale), self._shift(estimate.sections, build)
-            for j, i in enumerate(members):
-                columns[i] = _rectangles(slots[i], estimate, j, shift, limits)
-                columns[i]["n"] = groups.samples[i].n
-                if estimate.capped[j]:
-                    capped.append(groups.name(i))
-        if capped:
+            rows |= self._rows(groups, members)
+        if capped := [groups.name(i) for i in sorted(rows) if rows[i].pop("capped")]:
             build.warn(
                 f"Capped {listing(capped)} at the top section, which groups under "
                 f'{sectioned.SMALL_GROUP} rows do not set. `peak="group"` gives each '
                 "group its own."
             )
-        return Computed(groups.assemble([columns[i] for i in sorted(columns)]))
+        return Computed(groups.assemble([rows[i] for i in sorted(rows)]))
 
-    def _without_stripes(self, samples: list[Sample], scale: Any) -> list[Sample]:
-        """A log scale bends a lattice, so that no equal bins fit: spread its ties."""
-        chosen = any(self.options("bins", "binwidth").values())
-        if chosen or self.params["method"] != "histogram" or not is_bent(scale):
-            return samples
-        if not find_lattice([np.asarray(scale.inverse(s.values)) for s in samples]):
-            return samples
-        return [unrounded(sample) for sample in samples]
+    def _rows(self, groups: Groups, members: list[int]) -> dict[int, dict[str, Any]]:
+        """The rectangles and bars of the groups that share a value scale."""
+        build, panels = groups.build, groups.panels
+        spikes = dict(zip(members, self._spikes(groups, members), strict=True))
+        bodies = {i: found.rest for i, found in spikes.items() if found.rest}
+        slots = groups.constants[["x", "width"]].to_numpy()
+        runs, capped, top = (
+            {},
+            {},
+            self.params["sections"] or sectioned.DEFAULT_SECTIONS,
+        )
+        if bodies:
+            estimate = sectioned.sections_of(
+                list(bodies.values()),
+                panels=[panels[i] for i in bodies],
+                shares=[spikes[i].rest_share for i in bodies],
+                **self.options(
+                    "bins", "binwidth", "sections", "method", "peak", "smooth"
+                ),
+            )
+            limits = visible_range(build.scales_of(panels[members[0]]).y)
+            top, shift = estimate.sections, self._shift(estimate.sections, build)
+            for j, i in enumerate(bodies):
+                runs[i] = _rectangles(slots[i], estimate, j, shift, limits)
+                capped[i] = estimate.capped[j]
+        longest = max(
+            found.shares.max(initial=FULL_BAR * bool(bodies))
+            for found in spikes.values()
+        )
+        rows = {}
+        for i in members:
+            spiked = _bars(slots[i], spikes[i], top, longest)
+            rows[i] = bars.stacked(runs.get(i, {}), spiked, order_by="section")
+            rows[i] |= {
+                "sections": top,
+                "n": groups.samples[i].n,
+                "capped": capped.get(i),
+            }
+        return rows
+
+    def _spikes(self, groups: Groups, members: list[int]) -> list[Spikes]:
+        samples, wanted = [groups.samples[i] for i in members], self.params["spikes"]
+        if wanted == "auto":
+            wanted = not any(self.options("bins", "binwidth").values())
+        if wanted and bars.draws_bars(groups.build):
+            return sectioned.spikes_apart(samples)
+        return [Spikes.none(sample) for sample in samples]
 
     def _shift(self, sections: int, build: Build) -> float:
         """The signed step along the upright x axis, as a share of the slot."""
@@ -174,11 +223,26 @@ def _rectangles(
     half = width * (1 - abs(shift) * (top - 1)) / 2
     return {
         "section": section,
-        "sections": top,
+        "part": "density",
         "density": section / top * estimate.peak[i] / np.diff(estimate.edges).mean(),
         "xmin": center - half,
         "xmax": center + half,
         "y": (start + end) / 2,
         "ymin": start,
         "ymax": end,
+    }
+
+
+def _bars(
+    slot: tuple[float, float], spikes: Spikes, top: int, longest: float
+) -> dict[str, Any]:
+    middle, half = slot[0], slot[1] * spikes.shares / longest / 2
+    return {
+        "section": np.full(len(half), top),
+        "part": "spike",
+        "share": spikes.shares,
+        "density": np.nan,
+        "xmin": middle - half,
+        "xmax": middle + half,
+        **dict.fromkeys(("y", "ymin", "ymax"), spikes.values),
     }

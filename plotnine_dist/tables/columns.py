@@ -173,6 +173,18 @@ def check_weights(who: str, name: object, weights: Array) -> None:
         as_weights(known, len(known))
 
 
+def as_counts(who: str, name: object, column: pd.Series) -> pd.Series:
+    """A column that says how many rows each row stands for. It may be missing."""
+    counts = as_floats(as_values(column, name))
+    known = counts[np.isfinite(counts)]
+    if len(wrong := known[(known < 0) | (known % 1 != 0)]):
+        raise PlotnineError(
+            f"{who}: `freq` takes whole numbers from 0 up, and {name!r} holds "
+            f"{wrong.iloc[0]:g}. For sampling weights, use `weight`."
+        )
+    return counts
+
+
 def as_floats(values: pd.Series) -> pd.Series:
     """Values as numbers; times in days, as plotnine's scales count them."""
     if time_kind(values) == "datetime":

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..estimators.common.rules import NONE
-from ..estimators.common.samples import Array
+from ..estimators.common.samples import Array, Sample, finite_sample
 from .columns import (
+    as_counts,
     as_frame,
     as_values,
     check_weights,
@@ -58,13 +60,46 @@ def numeric_columns(
     return chosen
 
 
-def split_off_weights(
-    who: str, data: Any, variables: Sequence[Hashable] | None, weight: Hashable | None
-) -> tuple[pd.DataFrame, Array]:
-    """The table from which to choose variables, and each row's weight."""
-    frame = as_frame(data)
-    if weight is None:
-        return frame, np.ones(len(frame))
-    weights = numbers_of(frame, weight).to_numpy()
-    check_weights(who, weight, weights)
-    return frame.drop(columns=[weight]) if variables is None else frame, weights
+@dataclass(frozen=True)
+class Counted:
+    """A table, with each row's sampling weight and count where it has them."""
+
+    frame: pd.DataFrame
+    weights: Array | None
+    counts: Array | None
+
+    @classmethod
+    def of(
+        cls,
+        who: str,
+        data: Any,
+        variables: Sequence[Hashable] | None,
+        weight: Hashable | None,
+        freq: Hashable | None,
+    ) -> Counted:
+        """Those two columns are no variables, unless they are asked for."""
+        frame, weights, counts = as_frame(data), None, None
+        if weight is not None:
+            weights = numbers_of(frame, weight).to_numpy()
+            check_weights(who, weight, weights)
+        if freq is not None:
+            counts = as_counts(who, freq, column_of(frame, freq)).to_numpy()
+        if variables is None:
+            frame = frame.drop(columns=list({weight, freq} - {None}))
+        return cls(frame, weights, counts)
+
+    @property
+    def factors(self) -> dict[str, Array]:
+        """The two, by the aesthetics that map them."""
+        both = {"weight": self.weights, "freq": self.counts}
+        return {name: column for name, column in both.items() if column is not None}
+
+    def sample(self, values: Array) -> Sample | None:
+        return finite_sample(values, self.weights, self.counts)
+
+    def share_missing(self, column: pd.Series) -> float:
+        """The share of the rows, however they are weighted, that have no value."""
+        counts = (
+            np.ones(len(column)) if self.counts is None else np.nan_to_num(self.counts)
+        )
+        return float(counts @ is_missing(column) / (counts.sum() or 1))

@@ -124,7 +124,7 @@ def test_a_few_values_off_the_lattice_bring_no_teeth(rng):
 
 
 def test_a_valley_between_rounded_modes_is_kept():
-    for counts in ([500, 50, 40, 60, 700], [*[300] * 8, 20, 20, 20, *[300] * 8]):
+    for counts in ([*[300] * 7, 30, *[300] * 7], [*[300] * 8, 20, 20, 20, *[300] * 8]):
         x = np.repeat(np.arange(len(counts)), counts)
         assert describe_shape(x).shape == "multimodal"
 

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from plotnine_dist.estimators import describe_shape
-from plotnine_dist.estimators.shape.dip import dip_p_value, dip_statistic
+from plotnine_dist.estimators.shape.dip import dip_p_value
 from tests.support import paper_data
 
 SAMPLES = {
@@ -20,7 +20,9 @@ SAMPLES = {
 def test_dip_agrees_with_the_diptest_package(rng, kind):
     for n in [*rng.integers(4, 200, 100), 5000]:
         x = SAMPLES[kind](rng, n)
-        assert dip_statistic(x) == pytest.approx(diptest.dipstat(x, allow_zero=False))
+        assert describe_shape(x).dip == pytest.approx(
+            diptest.dipstat(x, allow_zero=False)
+        )
 
 
 @pytest.mark.parametrize("n", [12, 40, 300, 3000, 50_000])
@@ -63,7 +65,11 @@ def test_shapes_are_named(make, shape, gaussian):
 @pytest.mark.parametrize("x", [[3.0], [3.0] * 20, [1.0, 2.0, 4.0]])
 def test_tiny_and_constant_samples_are_described(x):
     found = describe_shape(x)
-    assert (found.shape, found.is_gaussian, found.dip_p) == ("unimodal", False, 1)
+    assert (found.shape, found.is_gaussian, found.dip_p) == (
+        "unimodal" if np.ptp(x) else "constant",
+        False,
+        1,
+    )
     assert np.isnan(found.skew_p)
 
 

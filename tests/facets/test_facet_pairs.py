@@ -96,9 +96,9 @@ def test_the_diagonal_has_each_groups_density_and_leaves_the_scales():
         PENGUINS.groupby("sex", observed=True),
         strict=True,
     ):
-        estimate = pareto_density(rows[THREE[1]], spread_ties=True)
+        estimate = pareto_density(rows[THREE[1]], spread_ties=True, smooth=0.5)
         np.testing.assert_allclose(curve[:, 0], estimate.grid)
-        assert np.corrcoef(curve[:, 1], estimate.density)[0, 1] == pytest.approx(1)
+        assert np.corrcoef(curve[:, 1], estimate.smoothed)[0, 1] == pytest.approx(1)
     with pytest.raises(PlotnineError, match="add `facet_pairs"):
         layer_data(ggplot(PENGUINS) + geom_diagonal())
 

@@ -24,11 +24,12 @@ def collections(plot, kind):
     return [c for c in draw(plot).axes[0].collections if isinstance(c, kind)]
 
 
-def test_the_outline_is_the_estimate_mirrored_within_the_data(rng):
+@pytest.mark.parametrize("smooth", [0, 0.5])
+def test_the_outline_is_the_estimate_mirrored_within_the_data(rng, smooth):
     y = rng.exponential(size=400)
-    (outline,) = vertices(draw(plot_of({"a": y})).axes[0])
-    estimate = pareto_density(y)
-    half = 0.45 * estimate.density / estimate.density.max()
+    (outline,) = vertices(draw(plot_of({"a": y}, smooth=smooth)).axes[0])
+    estimate = pareto_density(y, smooth=smooth)
+    half = 0.45 * estimate.smoothed / estimate.smoothed.max()
     np.testing.assert_allclose(outline[: len(half)], np.c_[1 - half, estimate.grid])
     np.testing.assert_allclose(
         outline[len(half) : -1][::-1], np.c_[1 + half, estimate.grid]
@@ -53,7 +54,7 @@ def test_odd_groups_draw_beside_ordinary_ones():
         "d": np.r_[NORMAL, 1e9],
         "e": NORMAL[::25],
     }
-    plot = plot_of(groups)
+    plot = plot_of(groups, spikes=False)
     (points,) = collections(plot, PathCollection)
     x, y = points.get_offsets().T
     np.testing.assert_array_equal(y, np.r_[groups["b"], groups["c"], groups["e"]])
@@ -65,12 +66,12 @@ def test_odd_groups_draw_beside_ordinary_ones():
 
 def test_thresholds_can_be_turned_off():
     few = {"a": NORMAL[::100], "b": np.arange(500) % 5}
-    assert set(layer_data(plot_of(few))["part"]) == {"point"}
+    assert set(layer_data(plot_of(few))["part"]) == {"point", "spike"}
     assert set(layer_data(plot_of(few, min_n=0, min_unique=0))["part"]) == {"density"}
 
 
 def test_many_tied_values_cost_few_points():
-    data = layer_data(plot_of({"a": np.r_[np.arange(200_000) % 4, 99]}))
+    data = layer_data(plot_of({"a": np.r_[np.arange(200_000) % 4, 99]}, spikes=False))
     assert len(data) < 2100
     assert set(data["y"]) == {0, 1, 2, 3, 99}
 
@@ -81,7 +82,7 @@ def test_the_normal_outline_is_on_the_densitys_scale():
     )
     (lines,) = collections(plot, LineCollection)
     _, (x, y) = (segment.T for segment in lines.get_segments())
-    peak = layer_data(plot).query("group == 1")["density"].max()
+    peak = layer_data(plot).query("group == 1")["smoothed"].max()
     np.testing.assert_allclose((x - 1) / 0.45 * peak, norm.pdf(y), atol=0.002)
     assert (y.min(), y.max()) == (NORMAL.min(), NORMAL.max())
     assert to_hex(lines.get_colors()[0]) == "#00ff00"
@@ -203,7 +204,9 @@ def test_the_curves_band_follows_what_is_drawn():
     base = ggplot(pd.DataFrame({"v": NORMAL}), aes("v"))
     plain = layer_data(base + stat_pde_curve(band=0.9))
     counts = layer_data(
-        base + stat_pde_curve(aes(y=after_stat("count")), band=0.9) + scale_y_sqrt()
+        base
+        + stat_pde_curve(aes(y=after_stat("smoothed * n")), band=0.9)
+        + scale_y_sqrt()
     )
     for name in ("y", "ymin", "ymax"):
         np.testing.assert_allclose(counts[name], np.sqrt(1000 * plain[name]))
@@ -225,7 +228,8 @@ def test_a_narrow_normal_is_whole_and_keeps_clear_of_its_neighbour():
     data = layer_data(plot_of({"a": norm.cdf(NORMAL)}, gaussian=True))
     assert data["gaussian_width"].max() == pytest.approx(1.1)
     np.testing.assert_allclose(
-        data["gaussian_width"] / data["violinwidth"], data["gaussian"] / data["density"]
+        data["gaussian_width"] / data["violinwidth"],
+        data["gaussian"] / data["smoothed"],
     )
 
 
@@ -233,7 +237,7 @@ def test_a_band_follows_any_expression():
     base = ggplot(pd.DataFrame({"v": NORMAL}), aes("v"))
     plain = layer_data(base + stat_pde_curve(band=0.9))
     below = layer_data(
-        base + stat_pde_curve(aes(y=after_stat("-100 * density")), band=0.9)
+        base + stat_pde_curve(aes(y=after_stat("-100 * smoothed")), band=0.9)
     )
     np.testing.assert_allclose(below[["ymax", "ymin"]], -100 * plain[["ymin", "ymax"]])
 

@@ -46,9 +46,10 @@ def test_a_degenerate_panel_falls_back_or_is_named(layer, kind, scales):
     with messages() as found:
         good, other = draw(layer.plot(data) + facet_wrap("p", scales=scales)).axes
     assert artists(good)
-    assert bool(artists(other)) == layer.has_groups
+    falls_back = layer.has_groups or ("spikes" in layer.options and kind == "constant")
+    assert bool(artists(other)) == falls_back
     assert all("p = odd" in message for message in found)
-    assert layer.has_groups or len(found) == 1
+    assert falls_back or len(found) == 1
 
 
 @estimating(lambda layer: layer.compares)

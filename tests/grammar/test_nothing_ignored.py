@@ -17,6 +17,8 @@ DISTINCT = GEOMS + [
 ]
 BAND, TEST = {"band": 0.8, "n_resamples": 9}, {"level": 0.8, "n_permutations": 9}
 
+SPIKED = table(240).assign(a=lambda t: t["a"].where(t.index % 3 > 0, 0))
+
 #: For each option: another value than the default, and the options that it needs.
 #: A key may name the stat as well.
 OPTIONS = {
@@ -60,6 +62,8 @@ OPTIONS = {
     "sequence": ("LSS", {"component": "scale"}),
     "shift": (-0.02, {}),
     "show": ("share", {}),
+    "smooth": (0, {}),
+    "spikes": (False, {"data": SPIKED}),
     "spread_ties": (False, {}),
     "standardize": (False, {}),
     "style": ("left", {}),
@@ -68,6 +72,7 @@ OPTIONS = {
     "width": (0.3, {}),
     "stat_pseudo_obs.random_state": (1, {"ties": "random"}),
     "stat_copula_heat.random_state": (1, TEST | {"mapping": aes(y="w + a / 30")}),
+    "stat_sectioned.smooth": (False, {}),
     "stat_reldist.bins": (7, {"method": "bins"}),
     "stat_reldist.method": ("bins", {}),
     "stat_sectioned.method": ("kde", {}),
@@ -75,14 +80,24 @@ OPTIONS = {
 #: These have tests of their own. The fast mixture is meant to look like the exact one.
 ELSEWHERE = {"geom", "na_rm", "stat_mixdecomp.method", "stat_mixdensity.method"}
 CONSTANTS = {"alpha": 0.3, "color": "lime", "fill": "lime", "linetype": "dotted", "shape": "s", "size": 3.1, "stroke": 1}  # fmt: skip
-MAPPED = [*CONSTANTS, "weight", "width", "group", "label", "compare", "xmin", "angle"]
+MAPPED = [
+    *CONSTANTS,
+    "weight",
+    "freq",
+    "width",
+    "group",
+    "label",
+    "compare",
+    "xmin",
+    "angle",
+]
 
 each = pytest.mark.parametrize("layer", DISTINCT, ids=lambda layer: layer.make.__name__)
 
 
 def picture(layer, **options):
     """A digest of the panels; None if the layer objects, in an error or a warning."""
-    data = table(240).round({"a": 0})
+    data = options.pop("data", table(240).round({"a": 0}))
     bare = p9.theme_classic() + p9.theme(legend_position="none", figure_size=(2.5, 2.5))
     try:
         with messages() as found:
@@ -114,7 +129,7 @@ def test_every_aesthetic_changes_the_picture(layer):
             if name in ("weight", "width", "xmin", "angle", "stroke", "size")
             else "p"
         )
-        column = "b**4" if name == "weight" else column
+        column = {"weight": "b**4", "freq": "1 + 5 * (b > 40)"}.get(name, column)
         assert picture(layer, mapping=aes(**{name: column})) != before, name
 
 

@@ -44,17 +44,18 @@ PROGRAMS = [
     "e.dependence(a, b)",
     "e.dependence(a.round(), b.round(), weights=w)",
     "e.independence_test(a, w, n_permutations=19, resolution=15)",
-    "groups + geom_mirrored(draw_quantiles=[0.1, 0.5], box=True)",
+    "groups + geom_mirrored(draw_quantiles=[0.1, 0.5], box=True, gaussian=False{rough})",
     "groups + aes(fill='s', weight='w') + geom_mirrored(scale='count', min_n=500)",
-    "groups + stat_pde(band=0.8, n_resamples=19, radius=2.0, gaussian=True)",
-    "ggplot(t, aes('a', 'g', fill='s')) + geom_mirrored(style='split', gaussian=False)",
-    "groups + stat_pde(geom='violin', gaussian=False) + scale_y_log10()",
+    "groups + stat_pde(band=0.8, n_resamples=19, radius=2.0, gaussian=True{rough})",
+    "ggplot(t, aes('a', 'g', fill='s')) + geom_mirrored(style='split', gaussian=False{rough})",
+    "groups + stat_pde(geom='violin', gaussian=False{rough}) + scale_y_log10()",
     "groups + geom_sectioned(bins=25, shift=0.03)",
     "groups + aes(fill='s') + stat_sectioned(binwidth=2, ramp=False) + theme_sectioned()",
+    "groups + geom_sectioned(sections=8{flat})",
     "groups + geom_quartiles()",
-    "ggplot(t, aes('a', color='g')) + stat_pde_curve(band=0.9, n_resamples=19)",
-    "ggplot(t, aes('a', fill='g')) + stat_pde_curve(aes(y=after_stat('count')), position='stack')",
-    "ggplot(t, aes(color='g')) + geom_diagonal() + facet_pairs(['a', 'b'])",
+    "ggplot(t, aes('a', color='g')) + stat_pde_curve(band=0.9, n_resamples=19{rough})",
+    "ggplot(t, aes('a', fill='g')) + stat_pde_curve(aes(y=after_stat('count')), position='stack'{rough})",
+    "ggplot(t, aes(color='g')) + geom_diagonal(na_rm=True{rough}) + facet_pairs(['a', 'b'])",
     "pair + geom_cloud()",
     "pair + stat_knn_reldens(n_probes=200, variables=['w'], reference='old')",
     "pair + stat_knn_reldens(n_probes=200, alpha_scope='local') + facet_components('LSS')",
@@ -73,8 +74,8 @@ PROGRAMS = [
     "pair + stat_copula_points(resolution=50)",
     "pair + stat_dependence(corner='bottom right') + facet_wrap('g')",
     "ggplot(t) + geom_copula_parallel(variables=['a', 'b', 'w'], scaling='rank')",
-    "md_plot(t, ['a', 'b'], scaling='robust', ordering='average')",
-    "ggplot(t, aes('reorder_by_shape(s, a)', 'a')) + geom_mirrored()",
+    "md_plot(t, ['a', 'b'], scaling='robust', ordering='average'{paper}{rough})",
+    "ggplot(t, aes('reorder_by_shape(s, a)', 'a')) + geom_mirrored(na_rm=True{paper}{rough})",
     "reldens_plot(t, ['a', 'b', 'w'], 's', n_probes=200, region=dict(a=(10, 20)))",
     "reldens_sequence(t, ['a', 'b'], 's', 'LS', n_probes=200)['shape']",
     "reldens_diagnostic(t, ['a', 'b'], 's', n_probes=200).data",
@@ -87,7 +88,11 @@ PROGRAMS = [
 
 #: The options that give the release's result where a default has changed since, as
 #: docs/upgrading.md lists them.
-EARLIER = {}
+EARLIER = {
+    "rough": ", smooth=0",
+    "flat": ", smooth=False",
+    "paper": ", gaussian='paper'",
+}
 
 _POSITIONS = ["x", "y", "xmin", "xmax", "ymin", "ymax", "xend", "yend", "yintercept"]
 

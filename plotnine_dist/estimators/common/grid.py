@@ -11,11 +11,14 @@ _MIN_POINTS, _MAX_POINTS = 200, 1024
 _POINTS_PER_RADIUS = 8
 
 
-def density_grid(low: Array, high: Array, mass: Array, radius: float) -> Array:
+def density_grid(
+    low: Array, high: Array, mass: Array, radius: float, blur: float = 0
+) -> Array:
     """Points from `low[0]` to `high[-1]`, for mass on the intervals `low` to `high`.
 
     The data fall into runs, between which the density is 0. The points go to the
-    heaviest runs alone, so that a far outlier costs the body no resolution.
+    heaviest runs alone, so that a far outlier costs the body no resolution. With
+    `blur`, the density reaches so much further into each gap.
     """
     start, end = low[0], high[-1]
     first = np.flatnonzero(np.concatenate([[True], low[1:] - high[:-1] > 2 * radius]))
@@ -46,4 +49,8 @@ def density_grid(low: Array, high: Array, mass: Array, radius: float) -> Array:
     jumps = [opens[1:], closes[:-1], sides - radius, sides + radius]
     margin = np.array([-1e-3, 1e-3]) * radius
     parts.append(np.add.outer(np.concatenate(jumps), margin).ravel())
+    if blur:
+        beyond = blur * np.array([0.15, 0.3, 0.5, 0.7, 1])
+        parts.append(np.subtract.outer(opens[1:], beyond).ravel())
+        parts.append(np.add.outer(closes[:-1], beyond).ravel())
     return np.unique(np.clip(np.concatenate(parts), start, end))

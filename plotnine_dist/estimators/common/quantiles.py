@@ -15,9 +15,11 @@ def quantiles(sample: Sample, probabilities: ArrayLike) -> Array:
     levels = np.asarray(probabilities, dtype=float)
     if sample.weights is None:
         return np.quantile(sample.values, levels)
+    if not sample.is_weighted:
+        return sample.distinct.at_ranks(levels * (sample.size - 1))
     from statsmodels.stats.weightstats import DescrStatsW
 
-    weighted = DescrStatsW(sample.values, sample.weights / sample.weights.sum())
+    weighted = DescrStatsW(sample.values, sample.mass / sample.mass.sum())
     # Rounding can leave the summed weights just short of 1.
     return weighted.quantile(np.minimum(levels, 1 - 1e-9), return_pandas=False)
 

@@ -14,6 +14,8 @@ from .samples import Array, Sample
 
 #: Two samples count as equally large while their sizes are within this factor.
 SIZE_TOLERANCE = 1.25
+#: Up to so many rows, a table of counts gets the very draws of its rows written out.
+WRITTEN_OUT = 50_000
 
 BAND_RULES = {
     "band": PROPORTION | NONE,
@@ -50,10 +52,27 @@ def resample_rows(sample: Sample, size: int, rng: np.random.Generator) -> Array:
     return order[np.searchsorted(cumulative[:-1], marks, side="right")]
 
 
+def entries_to_show(sample: Sample, random_state: RandomState) -> Array:
+    """An entry for each point to draw: every row, or a sample of counted ones."""
+    if sample.counts is None:
+        return np.arange(len(sample))
+    rows = Sample(sample.values, sample.counts.astype(float))
+    return resample_rows(
+        rows, min(sample.size, WRITTEN_OUT), np.random.default_rng(random_state)
+    )
+
+
 def bootstrap_mass(sample: Sample, rng: np.random.Generator) -> Array:
-    """Each row's weight in one bootstrap resample."""
-    drawn = rng.integers(len(sample), size=len(sample))
-    return np.bincount(drawn, minlength=len(sample)) * sample.mass
+    """Each entry's weight in one bootstrap resample of the rows."""
+    if sample.counts is not None and sample.size > WRITTEN_OUT:
+        times = rng.multinomial(sample.size, sample.counts / sample.size)
+    else:
+        times = np.bincount(
+            rng.integers(sample.size, size=sample.size), minlength=sample.size
+        )
+        if sample.counts is not None:
+            times = np.add.reduceat(times, np.cumsum(sample.counts) - sample.counts)
+    return times * sample.row_weights
 
 
 def bootstrap_band(

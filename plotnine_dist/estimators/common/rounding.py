@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 import scipy
 
-from .samples import Array, Sample
-from .ties import Distinct, distinct, merge
+from .samples import Array
+from .ties import Distinct, merge
 
 #: A gap under this many steps lies between neighbours on the lattice.
 _ONE_STEP = 1.6
@@ -14,10 +16,11 @@ _ONE_STEP = 1.6
 
 def rounding_intervals(data: Distinct) -> tuple[Distinct, Array, Array]:
     """The values, and the interval that each was rounded from: a point if untied."""
-    if len(data.values) < 2 or data.counts.max() == 1:
+    even = is_evenly_spaced(data)
+    if len(data.values) < 2 or (data.counts.max() == 1 and not even):
         return data, data.values, data.values
     data = _absorb_strays(data)
-    values, tied = data.values, data.counts > 1
+    values, tied = data.values, (data.counts > 1) | even
     gaps, step = np.diff(values), _steps(values, data.counts)
     half = np.where(gaps < _ONE_STEP * step, gaps, step) / 2
     below = np.concatenate([half[:1], half])
@@ -26,6 +29,16 @@ def rounding_intervals(data: Distinct) -> tuple[Distinct, Array, Array]:
     ends = np.column_stack([values - tied * below, values + tied * above]).ravel()
     ends = np.maximum.accumulate(ends)
     return data, ends[::2], ends[1::2]
+
+
+def is_evenly_spaced(data: Distinct) -> bool:
+    """Whether values that are mostly untied lie a step apart, as years or ranks do."""
+    if len(data) < 12:
+        return False
+    some = np.arange(0, len(data) - 1, len(data) // 1000 + 1)
+    gaps = data.values[some + 1] - data.values[some]
+    regular = np.abs(gaps / np.median(gaps) - 1) < 0.01
+    return bool(regular.mean() >= 0.9 and (data.counts[some] == 1).mean() > 0.5)
 
 
 def _steps(values: Array, counts: Array) -> Array:
@@ -61,31 +74,50 @@ def _absorb_strays(data: Distinct) -> Distinct:
     return merge([Distinct(moved, counts, data.mass)])
 
 
-def spread_evenly(data: Distinct) -> Array:
-    """The sorted values, with each tie spread over its rounding interval."""
-    data, *ends = rounding_intervals(data)
-    low, high = (np.repeat(end, data.counts) for end in ends)
-    first = np.repeat(np.cumsum(data.counts) - data.counts, data.counts)
-    place = (np.arange(len(low)) - first + 0.5) / np.repeat(data.counts, data.counts)
-    return low + place * (high - low)
+@dataclass(frozen=True)
+class Steps:
+    """A distribution function that jumps at the points `x`, and is straight between."""
+
+    x: Array
+    before: Array
+    after: Array
+
+    @classmethod
+    def of(cls, data: Distinct) -> Steps:
+        shares = data.cumulative / data.cumulative[-1]
+        return cls(data.values, shares[:-1], shares[1:])
+
+    @classmethod
+    def unrounded(cls, data: Distinct) -> Steps:
+        """With each tie spread evenly over the interval that it was rounded from."""
+        data, low, high = rounding_intervals(data)
+        if low is high:
+            return cls.of(data)
+        x = np.column_stack([low, high]).ravel()
+        shares = np.repeat(data.cumulative / data.cumulative[-1], 2)[1:-1]
+        apart = np.diff(x) > 0
+        first, last = np.append(True, apart), np.append(apart, True)
+        return cls(x[first], shares[first], shares[last])
+
+    def below(self, at: Array) -> Array:
+        """The share at or below each place."""
+        shares = np.column_stack([self.before, self.after]).ravel()
+        return np.interp(at, np.repeat(self.x, 2), shares)
 
 
-def unrounded(sample: Sample) -> Sample:
-    """The sample with its ties spread, within its own range."""
-    spread = spread_evenly(distinct(sample))
-    ordered = sample.take(np.argsort(sample.values, kind="stable"))
-    return Sample(np.clip(spread, *ordered.values[[0, -1]]), ordered.weights)
-
-
-def find_lattice(groups: list[Array]) -> tuple[float, float] | None:
+def find_lattice(groups: list[Distinct]) -> tuple[float, float] | None:
     """A point and the step of the lattice on which nine rows in ten lie, if any."""
-    # A few thousand rows rule out continuous data without a full sort.
-    for stride in (sum(map(len, groups)) // 4000 + 1, 1):
-        data = merge([distinct(Sample(x[::stride])) for x in groups])
-        values, counts = data.values, data.counts
-        common = values[8 * counts > counts.max()]
-        if len(common) > 1 and np.ptp(values) / 1e6 > np.diff(common).min():
-            return None
+    # The longest group rules out continuous data without merging them.
+    longest = max(groups, key=len)
+    if (
+        len(longest) > 4000
+        and longest.counts.max() < 8
+        and np.diff(longest.values).min() < np.ptp(longest.values) / 1e6
+    ):
+        return None
+    data = merge(groups)
+    values, counts = data.values, data.counts
+    common = values[8 * counts > counts.max()]
     for points in (values, common):
         if len(points) >= 3 and np.diff(points).min() >= np.ptp(values) / 1e6:
             gaps = np.diff(points)

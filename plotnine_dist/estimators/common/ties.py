@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from .samples import Array, Sample, blocks
+Array = NDArray[Any]
+_BLOCK = 32_768
 
 
 @dataclass(frozen=True)
@@ -18,35 +21,57 @@ class Distinct:
     counts: Array
     mass: Array
 
+    @classmethod
+    def of(
+        cls, x: Array, weights: Array | None = None, counts: Array | None = None
+    ) -> Distinct:
+        if weights is not None:
+            values, which = np.unique(x, return_inverse=True)
+            rows = np.bincount(which, counts).astype(int)
+            return cls(values, rows, np.bincount(which, weights))
+        if len(x) >= 100_000 and len(np.unique(x[:: len(x) // 2000])) < 500:
+            # Heavy ties: sorting block by block is linear in the rows.
+            return merge([cls.of(x[i : i + _BLOCK]) for i in range(0, len(x), _BLOCK)])
+        values, rows = np.unique(x, return_counts=True)
+        return cls(values, rows, rows.astype(float))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
     @cached_property
     def cumulative(self) -> Array:
         """The weight below each value, followed by the total."""
         return np.concatenate([[0.0], np.cumsum(self.mass)])
+
+    @property
+    def shares(self) -> Array:
+        return self.mass / self.cumulative[-1]
+
+    def take(self, kept: Array) -> Distinct:
+        return Distinct(self.values[kept], self.counts[kept], self.mass[kept])
 
     def even_quantiles(self, size: int) -> Array:
         """`size` values of equal weight that stand for the sample."""
         marks = (np.arange(size) + 0.5) / size * self.cumulative[-1]
         return self.values[np.searchsorted(self.cumulative[1:-1], marks)]
 
+    def at_ranks(self, ranks: ArrayLike) -> Array:
+        """The values at these places among the sorted rows, from 0, or between two."""
+        ranks = np.clip(ranks, 0, self.cumulative[-1] - 1)
+        low, high = (
+            self.values[np.searchsorted(self.cumulative[1:-1], row + 0.5)]
+            for row in (np.floor(ranks), np.ceil(ranks))
+        )
+        return low + (ranks % 1) * (high - low)
 
-def distinct(sample: Sample) -> Distinct:
-    x = sample.values
-    if sample.weights is not None:
-        values, which, counts = np.unique(x, return_inverse=True, return_counts=True)
-        return Distinct(values, counts, np.bincount(which, sample.weights))
-    if len(x) >= 100_000 and len(np.unique(x[:: len(x) // 2000])) < 500:
-        # Heavy ties: sorting block by block is linear in the rows.
-        return merge([distinct(sample.take(rows)) for rows in blocks(len(x))])
-    values, counts = np.unique(x, return_counts=True)
-    return Distinct(values, counts, counts.astype(float))
+    def hazen_quantiles(self, probabilities: ArrayLike) -> Array:
+        return self.at_ranks(np.multiply(probabilities, self.cumulative[-1]) - 0.5)
 
 
 def merge(parts: list[Distinct]) -> Distinct:
     """The distinct values of several samples together."""
-    values, which = np.unique(
-        np.concatenate([p.values for p in parts]), return_inverse=True
+    values, counts, mass = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("values", "counts", "mass")
     )
-    counts = np.bincount(which, np.concatenate([p.counts for p in parts])).astype(int)
-    return Distinct(
-        values, counts, np.bincount(which, np.concatenate([p.mass for p in parts]))
-    )
+    return Distinct.of(values, mass, counts)

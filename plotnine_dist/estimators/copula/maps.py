@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..common.resampling import entries_to_show
 from ..common.rules import RandomState, check, one_of, whole
 from ..common.samples import Array
 from .checkerboard import Axis, copula_counts, lattice
@@ -67,7 +68,7 @@ def copula_of(pair: RankedPair, resolution: int) -> EmpiricalCopula:
     n, ranks = pair.n, lattice(pair.n, resolution)
     counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
     i, j = ranks[:, None], ranks
-    independent = i * j / n
+    independent = i * j.astype(float) / n
     excess = counts - independent
     bound = np.where(excess >= 0, np.minimum(i, j), np.maximum(i + j - n, 0))
     normalized = np.clip(excess / np.abs(bound - independent), -1, 1)  # Eq 20
@@ -82,13 +83,15 @@ def colored_ranks(
     resolution: int,
     ties: str = "average",
     random_state: RandomState = 0,
-) -> tuple[Array, Array, Array]:
-    """Each row's pseudo-observation, and D_n at the lattice point nearest to it."""
+) -> tuple[Array, Array, Array, Array]:
+    """The entries to show, their pseudo-observations, and D_n nearest to each."""
+    shown = entries_to_show(pair.x.sample, 0)
     rng = np.random.default_rng(random_state)
-    u, v = (margin.pseudo_observations(ties, rng) for margin in (pair.x, pair.y))
+    u, v = (margin.pseudo_observations(ties, rng, shown) for margin in (pair.x, pair.y))
     maps = copula_of(pair, resolution)
     middles = (maps.u[1:] + maps.u[:-1]) / 2 + 1e-12  # halfway goes down
     return (
+        shown,
         u,
         v,
         maps.normalized[np.searchsorted(middles, u), np.searchsorted(middles, v)],

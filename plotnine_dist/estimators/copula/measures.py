@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.samples import Array, Sample, blocks, correlation_matrix
+from ..common.samples import Array, blocks, correlation_matrix
 from .checkerboard import Axis, copula_counts, lattice
 from .ranks import Margin, RankedPair, rank_pair
 
@@ -52,7 +52,10 @@ def dependence(
         - `quadrant`: "positive" if rho >= 0.95 sigma, "negative" if
           rho <= -0.95 sigma, else "mixed".
     """
-    pair = rank_pair(x, y, weights)
+    return dependence_of(rank_pair(x, y, weights))
+
+
+def dependence_of(pair: RankedPair) -> Dependence:
     n = pair.n
     ranks = lattice(n, n if n <= EXACT_ROWS else _RESOLUTION)
     widths = cell_widths(ranks, n)
@@ -75,7 +78,7 @@ def dependence(
 def cell_widths(ranks: Array, n: int) -> Array:
     """Weights along each axis that turn a sum over the lattice into Eq 15."""
     padded = np.concatenate([[0], ranks, [n]])
-    return (padded[2:] - padded[:-2]) / 2 * np.sqrt(12 / (n**2 - 1))
+    return (padded[2:] - padded[:-2]) / 2 * np.sqrt(12 / (float(n) ** 2 - 1))
 
 
 def _rho(pair: RankedPair) -> float:
@@ -95,13 +98,12 @@ def _rho(pair: RankedPair) -> float:
     return float(np.clip(12 * covariance / (n**2 - 1), -1, 1))
 
 
-def correlations(x: Array, y: Array, weights: Array | None) -> tuple[float, float]:
+def correlations(pair: RankedPair) -> tuple[float, float]:
     """Pearson's r, and Spearman's with the usual correction for ties."""
-    pair = rank_pair(x, y, weights)
     margins = (pair.x, pair.y)
 
     def correlation(columns: list[Array]) -> float:
-        sample = Sample(np.column_stack(columns), pair.x.sample.weights)
+        sample = pair.x.sample.having(np.column_stack(columns))
         return float(correlation_matrix(sample)[0, 1])
 
     return (

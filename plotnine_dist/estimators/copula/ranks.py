@@ -16,7 +16,6 @@ from ..common.samples import (
     require_rows,
     require_spread,
 )
-from ..common.ties import distinct
 
 RULES = {"ties": one_of("average", "random")}
 
@@ -37,15 +36,23 @@ class Margin:
         which = np.unique(self.sample.values, return_inverse=True)[1]
         return self.bounds[which], self.bounds[which + 1]
 
-    def pseudo_observations(self, ties: str, random_state: RandomState) -> Array:
-        """Eq 17: rank / n."""
+    def pseudo_observations(
+        self, ties: str, random_state: RandomState, shown: Array
+    ) -> Array:
+        """Eq 17: rank / n, of the entries that are shown."""
         x, mass = self.sample.values, self.sample.mass
+        if ties == "random" and self.sample.counts is not None:
+            start, end = (ends[shown] / self.bounds[-1] for ends in self.intervals())
+            return np.random.default_rng(random_state).uniform(start, end)
         if ties == "random":
             order = np.lexsort((np.random.default_rng(random_state).random(len(x)), x))
             share = np.empty(len(x))
             share[order] = np.minimum(np.cumsum(mass[order]) / mass.sum(), 1)
-            return share
-        _, which, counts = np.unique(x, return_inverse=True, return_counts=True)
+            return share[shown]
+        which, counts = (
+            np.searchsorted(self.values, x[shown]),
+            self.sample.distinct.counts,
+        )
         start, end = self.bounds[:-1], self.bounds[1:]
         return ((start + end + (end - start) / counts) / (2 * end[-1]))[which]
 
@@ -62,7 +69,7 @@ class RankedPair:
     def mass(self) -> Array:
         """Each row's weight, summing to n."""
         sample = self.x.sample
-        return sample.mass * (self.n / len(sample))
+        return sample.mass * (self.n / sample.size)
 
 
 def rank_pair(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> RankedPair:
@@ -81,8 +88,8 @@ def ranked(pairs: Sample) -> RankedPair:
     n = max(round(pairs.n), 3)
 
     def margin(values: Array) -> Margin:
-        sample = Sample(values, pairs.weights)
-        data = distinct(sample)
+        sample = pairs.having(values)
+        data = sample.distinct
         return Margin(sample, data.values, data.cumulative * (n / data.cumulative[-1]))
 
     return RankedPair(margin(pairs.values[:, 0]), margin(pairs.values[:, 1]), n)

@@ -7,8 +7,8 @@ import scipy
 
 from ..common.grid import density_grid
 from ..common.rules import one_of
-from ..common.samples import Array, Sample
-from ..common.ties import distinct
+from ..common.samples import Array
+from ..common.ties import Distinct
 from .decomposition import KernelFit, distinctive_share
 
 RULES = {"show": one_of("components", "samples", "share")}
@@ -21,7 +21,7 @@ def mixture_curves(
 
     The comparison's curve is keyed as the excess, and the reference's as the deficit.
     """
-    data = distinct(Sample(fit.scaled[:, 0]))
+    data = Distinct.of(fit.scaled[:, 0])
     # The curves reach three bandwidths past the data; shares there would be noise.
     margin = 0 if show == "share" else 3
     ends = np.concatenate(

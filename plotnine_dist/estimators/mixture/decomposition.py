@@ -110,7 +110,7 @@ class KernelFit:
         center, sd = mean_and_sd(pooled)
         h = bandwidth or (a.n + b.n) ** (-1 / (len(sd) + 4))  # Eq 3.4
         shares = np.zeros((len(pooled), 2))
-        shares[: len(a), 0], shares[len(a) :, 1] = a.mass / len(a), b.mass / len(b)
+        shares[: len(a), 0], shares[len(a) :, 1] = a.mass / a.size, b.mass / b.size
         scaled = np.array(pooled.values, order="F")  # the kernels work by variable
         scaled -= center
         scaled /= h * sd

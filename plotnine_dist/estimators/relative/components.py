@@ -32,6 +32,6 @@ def stages(a: Sample, b: Sample, components: Iterable[str]) -> dict[str, Sample]
     given = {"comparison": a, "reference": b}
     names = dict.fromkeys(name for c in components for name in COMPONENTS[c])
     return {
-        name: given[name] if name in given else Sample(move(a, b, name), b.weights)
+        name: given[name] if name in given else b.having(move(a, b, name))
         for name in names
     }

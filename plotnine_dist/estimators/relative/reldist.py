@@ -69,7 +69,9 @@ def relative_distribution(
         return smooth / scipy.integrate.trapezoid(smooth, quantile)
 
     def resampled(rng: np.random.Generator) -> Array:
-        return estimate(*(Sample(s.values, bootstrap_mass(s, rng)) for s in (a, b)))
+        return estimate(
+            *(Sample(s.values, bootstrap_mass(s, rng), s.counts) for s in (a, b))
+        )
 
     lower = upper = None
     if band is not None:

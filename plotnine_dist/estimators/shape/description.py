@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..common.rounding import spread_evenly
+from ..common.rounding import Steps
 from ..common.samples import Array, Sample, as_sample
-from ..common.ties import distinct
+from ..common.spikes import heaps_of, split_spikes
+from ..common.ties import Distinct
+from . import moment_tests
 from .dip import dip_p_value, dip_statistic
+from .radius import radius_of
 
 ALPHA = 0.05
+_Z = 1.959964  # the normal score that is significant at ALPHA
 _IQR_OF_NORMAL = 1.34898
-_SKEW_TEST_ROWS = 8
+_SKEW_TEST_ROWS, _KURTOSIS_TEST_ROWS = 8, 20
+#: With more rows than this, the dip test finds ripples that no plot shows.
+_DIP_TEST_ROWS = 50_000
+_BLURRED_POINTS = 500
 
 
 @dataclass(frozen=True)
@@ -32,14 +40,15 @@ class Shape:
     robust_sd: float
     shape: str
     is_gaussian: bool
+    kurtosis: float
+    spike_share: float
 
 
 def describe_shape(x: ArrayLike) -> Shape:
     """Test a sample for several modes, for skew and for uniformity.
 
-    The tests are unweighted. Rounding is not a shape: `shape` and `is_gaussian` are
-    judged with tied values spread over their rounding step, whereas `dip`, `dip_p`
-    and `uniform_p` are those of the values as given.
+    Rounding and heaping are not a shape: `shape` and `is_gaussian` look past them,
+    whereas `dip`, `dip_p` and `uniform_p` are those of the values as given.
 
     Parameters
     ----------
@@ -59,81 +68,196 @@ def describe_shape(x: ArrayLike) -> Shape:
           0.001 and 0.999 quantiles.
         - `robust_mean`, `robust_sd`: the 10% trimmed mean, and the smaller of the sd
           and IQR / 1.34898, with Hazen's quantiles.
-        - `shape`: "multimodal" if the dip test rejects at 0.05; else "convex"
-          (skewed right) or "concave" (skewed left) if the skewness test does; else
-          "unimodal".
-        - `is_gaussian`: the shape is "unimodal" and uniformity is rejected.
+        - `shape`: "constant"; "discrete" if every value is drawn as a bar;
+          "multimodal" if the dip test rejects at 0.05; "convex" (skewed right) or
+          "concave" (skewed left) if the skewness test does, and a test of the third
+          L-moment agrees; else "unimodal".
+        - `is_gaussian`: there is no spike, no test finds several modes, skew or
+          other tails than a normal's, and uniformity is rejected.
+        - `kurtosis`: the excess over a normal's.
+        - `spike_share`: the share of the rows at values that are drawn as bars.
 
     References
     ----------
     Thrun, Gehlert and Ultsch (2020), Analyzing the fine structure of distributions,
     PLoS ONE 15(10).
     """
-    sample = as_sample(x)
-    data, n = distinct(sample), len(sample)
-    values = np.repeat(data.values, data.counts)
-    center, span = values[n // 2], np.ptp(values)
-    unit = (values - center) / (span or 1)
-    tied = len(data.values) < n
-    spread = (spread_evenly(data) - center) / (span or 1) if tied else unit
-
-    dip = dip_statistic(unit)
-    multimodal = dip_p_value(dip_statistic(spread) if tied else dip, n) < ALPHA
-    skewness = scipy.stats.skew(unit) if span else np.nan
-    skew_z = skew_p = np.nan
-    if span and n >= _SKEW_TEST_ROWS:
-        # SciPy gives z of about 1 for a skewness of exactly 0.
-        skew_z, skew_p = scipy.stats.skewtest(unit) if skewness else (0.0, 1.0)
-    if multimodal:
-        shape = "multimodal"
-    elif skew_p < ALPHA:
-        shape = "convex" if skewness > 0 else "concave"
-    else:
-        shape = "unimodal"
-    uniform_p = _uniform_p(unit)
-    gaussian = shape == "unimodal" and uniform_p < ALPHA
-    iqr = np.ptp(hazen_quantiles(unit, [0.25, 0.75]))
-    sd = unit.std(ddof=1) if span else 0
-    return Shape(
-        n=n,
-        n_unique=len(data.values),
-        dip=dip,
-        dip_p=dip_p_value(dip, n),
-        skewness=float(skewness),
-        skew_z=float(skew_z),
-        skew_p=float(skew_p),
-        uniform_p=uniform_p,
-        robust_mean=float(center + span * scipy.stats.trim_mean(unit, 0.1)),
-        robust_sd=float(span * min(sd, iqr / _IQR_OF_NORMAL)),
-        shape=shape,
-        is_gaussian=gaussian and (not tied or _uniform_p(spread) < ALPHA),
-    )
+    return ShapeTests(as_sample(x)).described()
 
 
-def normal_outline(sample: Sample, at: Array, *, always: bool) -> Array | None:
-    """The robust normal's density, if wanted `always` or the tests allow it."""
-    fit = describe_shape(sample.values)
-    if not (always or fit.is_gaussian):
-        return None
-    if sample.weights is not None:  # The outline has to match the weighted density.
-        fit = describe_shape(distinct(sample).even_quantiles(len(sample)))
-    if not fit.robust_sd or (not always and fit.shape == "multimodal"):
-        return None
-    return scipy.stats.norm.pdf(at, fit.robust_mean, fit.robust_sd)
+class ShapeTests:
+    """The tests of a sample's shape, each made when first needed.
 
+    A weighted sample counts with its effective size.
+    """
 
-def hazen_quantiles(x: Array, probabilities: list[float]) -> Array:
-    return np.quantile(x, probabilities, method="hazen")
+    def __init__(self, sample: Sample) -> None:
+        data = sample.distinct
+        self.sample, self.n = sample, float(sample.n)
+        self.center, self.span = data.even_quantiles(1)[0], np.ptp(data.values)
+        #: The values on a scale that neither overflows nor loses their spread.
+        self.unit = Distinct(
+            (data.values - self.center) / (self.span or 1), data.counts, data.mass
+        )
+        self.is_tied = len(data) < sample.size
 
+    def described(self) -> Shape:
+        dip, (mean, sd) = self.dip, self.robust_normal
+        return Shape(
+            n=self.sample.size,
+            n_unique=len(self.unit),
+            dip=dip,
+            dip_p=dip_p_value(dip, self.n),
+            skewness=self.moments[0],
+            skew_z=self.skew_z,
+            skew_p=self.skew_p,
+            uniform_p=self._uniform_p(self._steps(self.unit)),
+            robust_mean=mean,
+            robust_sd=sd,
+            shape=self.word,
+            is_gaussian=self.is_gaussian,
+            kurtosis=self.moments[1],
+            spike_share=self.spike_share,
+        )
 
-def _uniform_p(x: Array) -> float:
-    low, high = hazen_quantiles(x, [0.001, 0.999])
-    if low == high:
-        return np.nan
-    share = np.clip((x - low) / (high - low), 0, 1)
-    # The exact distribution takes long on large samples, where the limit is as good.
-    steps = np.arange(len(x) + 1) / len(x)
-    distance = max((steps[1:] - share).max(), (share - steps[:-1]).max())
-    if len(x) < 100:
-        return float(scipy.stats.kstwo.sf(distance, len(x)))
-    return float(scipy.special.kolmogorov(np.sqrt(len(x)) * distance))
+    @cached_property
+    def word(self) -> str:
+        if not self.span:
+            return "constant"
+        if self.spike_share == 1:
+            return "discrete"
+        if self.is_multimodal:
+            return "multimodal"
+        if abs(self.skew_z) > _Z:
+            # Heavy tails alone often make the third moment significant.
+            z = moment_tests.asymmetry_z(self.unit.values, self.unit.shares, self.n)
+            if z * np.sign(self.skew_z) > _Z:
+                return "convex" if z > 0 else "concave"
+        return "unimodal"
+
+    @property
+    def is_gaussian(self) -> bool:
+        if not self.span or abs(self.skew_z) > _Z:
+            return False
+        tested = self.n >= _KURTOSIS_TEST_ROWS
+        if tested and abs(moment_tests.kurtosis_z(self.moments[1], self.n)) > _Z:
+            return False
+        return not (self.spike_share or self._may_be_uniform or self.is_multimodal)
+
+    @property
+    def passes_papers_tests(self) -> bool:
+        """Neither skew, nor uniform, nor several modes."""
+        if not self.span or abs(self.skew_z) > _Z or self._may_be_uniform:
+            return False
+        return dip_p_value(dip_statistic(self._unrounded, self.n), self.n) >= ALPHA
+
+    @cached_property
+    def spike_share(self) -> float:
+        return 1 - split_spikes(self.sample).rest_share
+
+    @cached_property
+    def dip(self) -> float:
+        return dip_statistic(self._steps(self.unit), self.n)
+
+    @cached_property
+    def is_multimodal(self) -> bool:
+        n = min(self.n, _DIP_TEST_ROWS)
+        if not self.is_tied:
+            return dip_p_value(self.dip, n) < ALPHA
+        if dip_p_value(dip_statistic(self._unrounded, n), n) >= ALPHA:
+            return False
+        heaps = heaps_of(self.unit)
+        return (
+            len(heaps) < 3
+            or dip_p_value(dip_statistic(self._blurred(heaps), n), n) < ALPHA
+        )
+
+    @cached_property
+    def moments(self) -> tuple[float, float]:
+        if not self.span:
+            return np.nan, np.nan
+        return moment_tests.skewness_and_kurtosis(self.unit.values, self.unit.shares)
+
+    @cached_property
+    def skew_z(self) -> float:
+        if self.n < _SKEW_TEST_ROWS:
+            return np.nan
+        return moment_tests.skewness_z(self.moments[0], self.n)
+
+    @property
+    def skew_p(self) -> float:
+        return float(2 * scipy.special.ndtr(-abs(self.skew_z)))
+
+    @cached_property
+    def robust_normal(self) -> tuple[float, float]:
+        """The 10% trimmed mean, and the smaller of the sd and that from the IQR."""
+        data, size = self.unit, self.sample.size
+        cut = int(0.1 * size)
+        trimmed = np.diff(np.clip(data.cumulative, cut, data.cumulative[-1] - cut))
+        variance = data.shares @ (data.values - data.shares @ data.values) ** 2
+        sd = np.sqrt(variance * self.n / max(self.n - 1, 1e-9))
+        iqr = np.ptp(data.hazen_quantiles([0.25, 0.75]))
+        return (
+            float(self.center + self.span * np.average(data.values, weights=trimmed)),
+            float(self.span * min(sd, iqr / _IQR_OF_NORMAL)),
+        )
+
+    def normal_outline(self, at: Array, rule: str | bool) -> Array | None:
+        """The robust normal's density, if the rule "auto" or "paper" allows it."""
+        if isinstance(rule, str):
+            rule = self.is_gaussian if rule == "auto" else self.passes_papers_tests
+        if not rule or not self.robust_normal[1]:
+            return None
+        mean, sd = self.robust_normal
+        return np.exp(-(((at - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
+
+    @staticmethod
+    def _steps(data: Distinct) -> Steps:
+        # Values that differ by next to nothing may have become equal.
+        apart = np.diff(data.values).all()
+        return Steps.of(
+            data if apart else Distinct.of(data.values, data.mass, data.counts)
+        )
+
+    @cached_property
+    def _unrounded(self) -> Steps:
+        steps = Steps.unrounded(self.sample.distinct)
+        return Steps((steps.x - self.center) / self.span, steps.before, steps.after)
+
+    def _blurred(self, heaps: Array) -> Steps:
+        """The distribution, dithered by half the radius or the heaps' step."""
+        steps, sd = self._unrounded, radius_of(self.sample) / self.span / 2
+        # Heaps lie at round numbers, and so at distances that repeat.
+        gaps = np.diff(heaps)
+        if np.isclose(gaps, np.median(gaps), rtol=0.01).mean() > 0.5 and len(gaps) > 2:
+            sd = max(sd, np.median(gaps) / 2)
+        ends = (steps.x[0] - 1e-9, steps.x[-1])
+        places = np.add.outer(self.unit.even_quantiles(_BLURRED_POINTS), [-sd, sd])
+        at = np.union1d(places.clip(*ends), np.linspace(*ends, _BLURRED_POINTS))
+        # The distribution function itself is smoothed, so that no mass is missed.
+        offsets = scipy.special.ndtri((np.arange(32) + 0.5) / 32)
+        shares = steps.below(at[:, None] + sd * offsets).mean(axis=1)
+        return Steps(at, shares, shares)
+
+    @cached_property
+    def _may_be_uniform(self) -> bool:
+        versions = [
+            self._steps(self.unit),
+            *([self._unrounded] if self.is_tied else []),
+        ]
+        return not all(self._uniform_p(steps) < ALPHA for steps in versions)
+
+    def _uniform_p(self, steps: Steps) -> float:
+        """The Kolmogorov-Smirnov test against a uniform between the outer quantiles."""
+        low, high = self.unit.hazen_quantiles([0.001, 0.999])
+        if steps.after[0] == 0:  # the first value was spread, and so the range is wider
+            low, high = np.interp([0.001, 0.999], steps.after, steps.x)
+        if low == high:
+            return np.nan
+        share = np.clip((steps.x - low) / (high - low), 0, 1)
+        distance = max((steps.after - share).max(), (share - steps.before).max())
+        # The exact distribution takes long on large samples, where the limit is as
+        # good.
+        if self.n < 100:
+            return float(scipy.stats.kstwo.sf(distance, max(round(self.n), 1)))
+        return float(scipy.special.kolmogorov(np.sqrt(self.n) * distance))

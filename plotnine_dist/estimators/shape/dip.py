@@ -11,14 +11,13 @@ from importlib.resources import files
 import numpy as np
 import scipy
 
-from ..common.samples import Array, Sample
-from ..common.ties import distinct
+from ..common.rounding import Steps
+from ..common.samples import Array
 
 
-def dip_statistic(x: Array) -> float:
-    """The distance from the empirical distribution to the nearest unimodal one."""
-    data = distinct(Sample(x))
-    values, before, after = data.values, data.cumulative[:-1], data.cumulative[1:]
+def dip_statistic(steps: Steps, n: float) -> float:
+    """The distance from a distribution of n rows to the nearest unimodal one."""
+    values, before, after = steps.x, n * steps.before, n * steps.after
     twice = 1.0  # in rows; no continuous distribution fits closer than half a row
     # Narrow the modal interval: the fit is convex to its left, concave to its right.
     while len(values) > 1:
@@ -41,7 +40,7 @@ def dip_statistic(x: Array) -> float:
         if high - low + 1 == len(values):
             break
         values, before, after = (a[low : high + 1] for a in (values, before, after))
-    return float(twice / (2 * len(x)))
+    return float(twice / (2 * n))
 
 
 def _convex_minorant(x: Array, y: Array) -> tuple[Array, Array]:
@@ -52,7 +51,7 @@ def _convex_minorant(x: Array, y: Array) -> tuple[Array, Array]:
     return corners, np.interp(x, x[corners], y[corners])
 
 
-def dip_p_value(dip: float, n: int) -> float:
+def dip_p_value(dip: float, n: float) -> float:
     """The chance of a dip this large in n uniform values, from a simulated table."""
     table = _table()
     probabilities, sizes, rows = table[0, 1:], table[1:, 0], table[1:, 1:]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -10,13 +10,24 @@ from numpy.typing import ArrayLike
 
 from ..common.grid import density_grid
 from ..common.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
-from ..common.rounding import rounding_intervals
-from ..common.rules import FLAG, NONE, POSITIVE, RandomState, check
-from ..common.samples import Array, as_finite, as_sample, require_spread
-from ..common.ties import distinct
+from ..common.rounding import Steps, is_evenly_spaced, rounding_intervals
+from ..common.rules import FLAG, NONE, POSITIVE, RandomState, check, number
+from ..common.samples import Array, Sample, as_finite, as_sample, require_spread
+from ..common.smoothing import REACH, smoothed_density
+from ..common.ties import Distinct
 from .radius import radius_of
+from .window import Window
 
-RULES = {"radius": POSITIVE | NONE, "spread_ties": FLAG, **BAND_RULES}
+RULES = {
+    "radius": POSITIVE | NONE,
+    "spread_ties": FLAG,
+    "smooth": number(lambda value: 0 <= value <= 10, "a number from 0 to 10"),
+    **BAND_RULES,
+}
+#: An outline may put this share of the rows on the wrong side of a value; or in a
+#: small sample, this multiple of the root of 1 / n, which chance alone seldom passes.
+_MISPLACED, _BY_CHANCE = 0.04, 0.65
+_NARROWINGS = 4
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,9 @@ class ParetoDensity:
     radius: float
     lower: Array | None
     upper: Array | None
+    smoothed: Array
+    smoothed_lower: Array | None
+    smoothed_upper: Array | None
 
 
 def pareto_density(
@@ -35,6 +49,7 @@ def pareto_density(
     radius: float | None = None,
     at: ArrayLike | None = None,
     spread_ties: bool = False,
+    smooth: float = 0,
     band: float | None = None,
     n_resamples: int = 199,
     random_state: RandomState = 0,
@@ -58,6 +73,10 @@ def pareto_density(
     spread_ties : bool
         Spread tied values evenly over their rounding step, so that rounded data
         give no comb.
+    smooth : float
+        The sd of a Gaussian that smooths the density, as a share of the radius. If
+        that curve would misplace over 4% of the rows, and no `radius` is given, it is
+        made from a narrower window.
     band : float, optional
         The coverage of a pointwise bootstrap band, at the same radius.
     n_resamples : int
@@ -68,7 +87,8 @@ def pareto_density(
     Returns
     -------
     result
-        With `grid`, `density`, `radius`, and the band's `lower` and `upper`.
+        With `grid`, `density`, `radius`, and the band's `lower` and `upper`; and the
+        same three after smoothing, `smoothed`, `smoothed_lower` and `smoothed_upper`.
 
     References
     ----------
@@ -76,71 +96,114 @@ def pareto_density(
     PLoS ONE 15(10).
     """
     check(RULES, radius=radius, spread_ties=spread_ties, band=band)
-    check(RULES, n_resamples=n_resamples, random_state=random_state)
+    check(RULES, smooth=smooth, n_resamples=n_resamples, random_state=random_state)
+    places = None if at is None else np.atleast_1d(as_finite(at, "at"))
     sample = as_sample(x, weights)
-    data = distinct(sample)
-    values = data.values
-    require_spread(values[[0, -1], None])
-    radius = radius_of(sample, data) if radius is None else float(radius)
-    data, low, high = (
-        rounding_intervals(data) if spread_ties else (data, values, values)
+    return density_of(
+        sample, radius, places, spread_ties, smooth, band, n_resamples, random_state
     )
-    window = _Window(low, high, min(radius, high[-1] - low[0]), values[0], values[-1])
-    if at is None:
-        grid = density_grid(low, high, data.mass, window.radius)
-        grid = np.unique(np.clip(grid, values[0], values[-1]))
-    else:
-        grid = np.atleast_1d(as_finite(at, "at"))
-    lower = upper = None
+
+
+def density_of(
+    sample: Sample,
+    radius: float | None = None,
+    at: Array | None = None,
+    spread_ties: bool = False,
+    smooth: float = 0,
+    band: float | None = None,
+    n_resamples: int = 199,
+    random_state: RandomState = 0,
+) -> ParetoDensity:
+    data = sample.distinct
+    low = high = data.values
+    ends = (low[0], high[-1])
+    require_spread(data.values[[0, -1], None])
+    suited = radius is None
+    radius = radius_of(sample) if radius is None else float(radius)
+    # Reflected about its own first value, an even sequence would count that twice.
+    if spread_ties or (len(data) == sample.size and is_evenly_spaced(data)):
+        data, low, high = rounding_intervals(data)
+    window = Window(low, high, min(radius, high[-1] - low[0]), *ends)
+    outline = _Outline.of(window, data, smooth)
+    grid = outline.grid
+    if smooth and suited:
+        outline = outline.narrowed(sample, data)
+        grid = np.union1d(grid, outline.grid) if outline.window is not window else grid
+    places = grid if at is None else at
+
+    def curves(cumulative: Array) -> Array:
+        density = window.density(cumulative, places)
+        return np.array(
+            [density, outline.heights(cumulative, places) if smooth else density]
+        )
+
+    lower = upper = (None, None)
     if band is not None:
         ordered = sample.take(sample.canonical_order())
-        first = np.cumsum(data.counts) - data.counts
+        rows = (
+            np.arange(1, len(ordered) + 1)
+            if ordered.counts is None
+            else np.cumsum(ordered.counts)
+        )
+        first = np.searchsorted(
+            rows, np.cumsum(data.counts) - data.counts, side="right"
+        )
 
         def resampled(rng: np.random.Generator) -> Array:
             mass = np.add.reduceat(bootstrap_mass(ordered, rng), first)
-            return window.density(np.concatenate([[0], np.cumsum(mass)]), grid)
+            return curves(np.concatenate([[0], np.cumsum(mass)]))
 
         lower, upper = bootstrap_band(resampled, band, n_resamples, random_state)
-    density = window.density(data.cumulative, grid)
-    return ParetoDensity(grid, density, radius, lower, upper)
+    density, smoothed = curves(data.cumulative)
+    return ParetoDensity(
+        places, density, radius, lower[0], upper[0], smoothed, lower[1], upper[1]
+    )
 
 
 @dataclass(frozen=True)
-class _Window:
-    """A box window over mass that lies evenly on the intervals `low` to `high`."""
+class _Outline:
+    """A window's density, smoothed with a Gaussian of `smooth` times its radius."""
 
-    low: Array
-    high: Array
-    radius: float
-    minimum: float
-    maximum: float
+    window: Window
+    smooth: float
+    grid: Array
 
-    def density(self, cumulative: Array, at: Array) -> Array:
-        # Spreading carries some mass past the observed ends, where the curve stops.
-        ends = np.linspace(
-            [self.low[0], self.maximum], [self.minimum, self.high[-1]], 33
+    @classmethod
+    def of(cls, window: Window, data: Distinct, smooth: float) -> _Outline:
+        blur = REACH * smooth * window.radius
+        grid = density_grid(window.low, window.high, data.mass, window.radius, blur)
+        return cls(window, smooth, np.unique(np.clip(grid, *window.ends)))
+
+    def heights(self, cumulative: Array, at: Array) -> Array:
+        window, grid = self.window, self.grid
+        mass = _mass_below(window.density(cumulative, grid), grid)
+        sd = self.smooth * window.radius
+        smoothed = smoothed_density(
+            lambda t: np.interp(t, grid, mass), window.ends, at, sd
         )
-        outside = scipy.integrate.trapezoid(
-            self._reflected(cumulative, ends), ends, axis=0
-        ).sum()
-        inside = (at >= self.minimum) & (at <= self.maximum)
-        return inside * self._reflected(cumulative, at) / (1 - outside)
+        return smoothed * ((at >= window.minimum) & (at <= window.maximum))
 
-    def _reflected(self, cumulative: Array, t: Array) -> Array:
-        r, start, end, total = self.radius, self.low[0], self.high[-1], cumulative[-1]
-        count = (
-            self._up_to(cumulative, t + r, closed=True)
-            - self._up_to(cumulative, t - r, closed=False)
-            + self._up_to(cumulative, start + (r - (t - start)), closed=True)
-            + (total - self._up_to(cumulative, end - (r - (end - t)), closed=False))
-        )
-        return np.maximum(count, 0) / (2 * r * total)
+    def narrowed(self, sample: Sample, data: Distinct) -> _Outline:
+        """From a window that is narrow enough to leave the rows where they are.
 
-    def _up_to(self, cumulative: Array, t: Array, *, closed: bool) -> Array:
-        """The mass below t, and at t if `closed`."""
-        passed = np.searchsorted(self.high, t, side="right" if closed else "left")
-        i = np.minimum(passed, len(self.low) - 1)
-        width = self.high[i] - self.low[i]
-        part = np.clip(t - self.low[i], 0, width) / np.where(width > 0, width, 1)
-        inside = (passed == i) * part * (cumulative[i + 1] - cumulative[i])
-        return cumulative[passed] + inside
+        One radius suits the whole sample, and can smear out a tight cluster in it.
+        """
+        outline, rows = self, Steps.of(sample.distinct)
+        allowed = max(_MISPLACED, _BY_CHANCE / np.sqrt(sample.n))
+        some = sample.distinct.values[:1000]
+        slack = max(np.median(np.diff(some)) / 2, np.ptp(self.window.ends) / 100)
+        for _ in range(_NARROWINGS):
+            at = outline.grid
+            drawn = _mass_below(outline.heights(data.cumulative, at), at)
+            misplaced = np.maximum(
+                drawn - rows.below(at + slack), rows.below(at - slack) - drawn
+            )
+            if misplaced.max() <= allowed or outline.window.radius < 2 * slack:
+                break
+            narrower = replace(outline.window, radius=outline.window.radius * 0.6)
+            outline = _Outline.of(narrower, data, self.smooth)
+        return outline
+
+
+def _mass_below(density: Array, grid: Array) -> Array:
+    return scipy.integrate.cumulative_trapezoid(density, grid, initial=0)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common.samples import Array, Sample, as_sample, blocks, require_spread
-from ..common.ties import Distinct, distinct
+from ..common.ties import Distinct
 
 PERCENTILE = 18
 LARGE_SAMPLE = 1024
@@ -40,16 +40,15 @@ def pareto_radius(x: ArrayLike, *, weights: ArrayLike | None = None) -> float:
     PLoS ONE 15(10). The constants are those of their R package DataVisualizations.
     """
     sample = as_sample(x, weights)
-    return radius_of(sample, distinct(sample))
+    return radius_of(sample)
 
 
-def radius_of(sample: Sample, data: Distinct) -> float:
+def radius_of(sample: Sample) -> float:
+    data = sample.distinct
     require_spread(data.values[[0, -1], None])
     apart, tied = _weight_apart(data), 0.0
-    if len(data.values) < len(sample):
-        alone = (
-            len(sample) if sample.weights is None else sample.weights @ sample.weights
-        )
+    if len(data) < sample.size:
+        alone = sample.squares.sum() if sample.is_weighted else sample.size
         tied = max((data.mass @ data.mass - alone) / 2, 0)
     targets = np.arange(PERCENTILE, 100) * (apart + tied) / 100 - tied
     if targets[-1] > 0:
@@ -122,7 +121,7 @@ def _smallest_distance(data: Distinct, target: float) -> float:
 def _guess_by_thinning(data: Distinct, share: float) -> Array:
     """Two distances likely to bracket the answer, from evenly spaced quantiles."""
     size = max(len(data.values) // 64, 200)
-    thinned = distinct(Sample(data.even_quantiles(size)))
+    thinned = Distinct.of(data.even_quantiles(size))
     if len(thinned.values) < 2:
         return np.empty(0)
     # Thinning removes the closest pairs, so it overstates the distance a little.

@@ -4,30 +4,70 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.samples import Array
-from .description import hazen_quantiles
+from ..common.samples import Array, Sample, finite_sample
+from ..common.spikes import stand_out
+from ..common.ties import Distinct
 
 SCALINGS = ("percent", "robust", "complete_robust", "log")
+#: The body of a sample lies between these quantiles of the rows that are no spike.
+_BODY = [0.1, 0.9]
+#: A body that takes this share of a linear axis needs no other. A log axis has to
+#: give it so many times as much.
+_ENOUGH, _GAIN = 0.2, 1.5
 
 
-def signed_log(x: Array) -> Array:
-    return np.sign(x) * np.log1p(np.abs(x)) / np.log(10)
+def signed_log(x: Array, unit: float = 1) -> Array:
+    """Logarithmic on both sides of 0, and linear within about a `unit` of it."""
+    return np.sign(x) * np.log1p(np.abs(x) / unit) / np.log(10)
 
 
-def inverse_signed_log(y: Array) -> Array:
-    return np.sign(y) * np.expm1(np.abs(y) * np.log(10))
+def inverse_signed_log(y: Array, unit: float = 1) -> Array:
+    return np.sign(y) * np.expm1(np.abs(y) * np.log(10)) * unit
 
 
-def rescale(x: Array, scaling: str) -> Array:
+def rescale(x: Array, scaling: str, counts: Array | None = None) -> Array:
     """One variable under a scaling. Values that are not finite become NaN."""
     x = np.where(np.isfinite(x), x, np.nan)
     if scaling == "log":
         return signed_log(x)
-    finite = x[~np.isnan(x)]
-    low, median, high = hazen_quantiles(finite, [0.01, 0.5, 0.99])
+    if not (sample := finite_sample(x, counts=counts)):
+        return x
+    low, median, high = sample.distinct.hazen_quantiles([0.01, 0.5, 0.99])
     if scaling == "percent" or low == high:
-        low, high = finite.min(), finite.max()
+        low, high = sample.distinct.values[[0, -1]]
     span = (high - low) or 1
     if scaling == "complete_robust":
         return np.clip((x - median) / span, -1, 1)
     return (x - low) / span * (100 if scaling == "percent" else 1)
+
+
+def body_of(sample: Sample) -> Array:
+    """The interval that has to be large enough on an axis for the shape to show."""
+    data = sample.distinct
+    rest = data.take(~stand_out(data))
+    for part in (rest, data):
+        if len(part) > 1 and np.ptp(ends := part.hazen_quantiles(_BODY)):
+            return ends
+    return data.values[[0, -1]]
+
+
+def log_unit(sample: Sample) -> float | None:
+    """The axis on which a sample's body shows.
+
+    It is None for a linear one, 0 for a log one, and else the unit of a signed log.
+    """
+    data = sample.distinct
+    places = np.concatenate([body_of(sample), data.values[[0, -1]]])
+
+    def share(on_axis: Array) -> float:
+        return (on_axis[1] - on_axis[0]) / (on_axis[3] - on_axis[2])
+
+    if len(data) < 3 or share(places) >= _ENOUGH:
+        return None
+    unit = 0.0
+    if data.values[0] <= 0:
+        others = data.take(data.values != 0)
+        sizes = Distinct.of(np.abs(others.values), others.mass, others.counts)
+        unit = 10 ** np.floor(np.log10(sizes.hazen_quantiles([0.1])[0]))
+    bent = signed_log(places, unit) if unit else np.log(places)
+    return float(unit) if share(bent) >= _GAIN * share(places) else None

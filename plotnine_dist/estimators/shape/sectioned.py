@@ -8,21 +8,27 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..common.quantiles import quantiles
 from ..common.rounding import find_lattice
-from ..common.rules import MAX_BINS, NONE, POSITIVE, check, one_of, whole
-from ..common.samples import Array, Sample, as_sample, blocks, mean_and_sd
-from .pareto import pareto_density
+from ..common.rules import FLAG, MAX_BINS, NONE, POSITIVE, check, one_of, whole
+from ..common.samples import Array, Sample, as_sample, mean_and_sd
+from ..common.spikes import FEW_VALUES, Spikes, heaps_of, split_spikes, stand_out
+from .histogram import histogram, suited_histogram
+from .pareto import density_of
 
 DEFAULT_BINS = 75
 DEFAULT_SECTIONS = 10
 #: Smaller groups do not set the peak while a larger one can.
 SMALL_GROUP = 50
+#: Among many heaps, one that holds less than this is smoothed with the others.
+_ONE_HEAP = 0.06
 
 RULES = {
     "bins": whole(1, MAX_BINS) | NONE,
     "binwidth": POSITIVE | NONE,
     "sections": whole(1, 100) | NONE,
     "method": one_of("histogram", "kde", "pde"),
+    "smooth": FLAG,
     "peak": one_of("shared", "panel", "group"),
 }
 
@@ -54,6 +60,7 @@ def sectioned_density(
     method: str = "histogram",
     peak: str = "shared",
     panels: ArrayLike | None = None,
+    smooth: bool = True,
 ) -> SectionedDensity:
     """Cut the groups' densities into levels of equal height, on common bins.
 
@@ -78,6 +85,9 @@ def sectioned_density(
         if all are that small; otherwise their levels are capped.
     panels : array_like, optional
         Each group's panel, for ``peak="panel"``.
+    smooth : bool
+        Without `bins` or `binwidth`, smooth each group's histogram as far as its size
+        calls for, so that its peaks are not those of chance.
 
     Returns
     -------
@@ -91,18 +101,50 @@ def sectioned_density(
     60(2), 167-174.
     """
     check(RULES, bins=bins, binwidth=binwidth, sections=sections)
-    check(RULES, method=method, peak=peak)
+    check(RULES, method=method, peak=peak, smooth=smooth)
     check_bins(bins, binwidth)
     weights = [None] * len(groups) if weights is None else weights
     if not len(groups) or len(weights) != len(groups):
         raise ValueError("Give at least one group, and weights for each or for none.")
     samples = [as_sample(x, w, "groups") for x, w in zip(groups, weights, strict=True)]
-    edges = _edges([sample.values for sample in samples], bins, binwidth)
-    frequency = np.array([_frequency(sample, edges, method) for sample in samples])
-    n, tallest = np.array([sample.n for sample in samples]), frequency.max(axis=1)
+    return sections_of(samples, bins, binwidth, sections, method, peak, panels, smooth)
+
+
+def sections_of(
+    samples: Sequence[Sample],
+    bins: int | None,
+    binwidth: float | None,
+    sections: int | None,
+    method: str,
+    peak: str,
+    panels: ArrayLike | None,
+    smooth: bool,
+    shares: ArrayLike = 1,
+) -> SectionedDensity:
+    """The same, for samples that may each be only a share of their group."""
+    edges, on_lattice = _edges(samples, bins, binwidth)
+    suited = method == "histogram" and bins is None and binwidth is None
+    frequency = np.array(
+        [
+            suited_histogram(sample, edges, on_lattice, smooth)
+            if suited
+            else _frequency(sample, edges, method)
+            for sample in samples
+        ]
+    )
+    n = np.array([sample.n for sample in samples])
     if sections is None:
-        fullest = round((tallest * n).max()) if method == "histogram" else np.inf
+        counted = method == "histogram" and not (
+            suited and smooth and n.max() >= SMALL_GROUP
+        )
+        fullest = (
+            round(max(histogram(s, edges).max() * s.n for s in samples))
+            if counted
+            else np.inf
+        )
         sections = int(np.clip(fullest, 1, DEFAULT_SECTIONS))
+    frequency *= np.reshape(shares, (-1, 1))
+    tallest = frequency.max(axis=1)
 
     scope = np.arange(len(n)) if peak == "group" else np.zeros(len(n))
     if peak == "panel" and panels is not None:
@@ -124,12 +166,19 @@ def check_bins(bins: int | None, binwidth: float | None) -> None:
         raise ValueError("Give `bins` or `binwidth`, not both.")
 
 
-def _edges(groups: list[Array], bins: int | None, binwidth: float | None) -> Array:
-    low, high = min(x.min() for x in groups), max(x.max() for x in groups)
+def _edges(
+    samples: Sequence[Sample], bins: int | None, binwidth: float | None
+) -> tuple[Array, bool]:
+    """The bins' edges, and whether they were fitted to a lattice."""
+    low, high = (
+        min(s.values.min() for s in samples),
+        max(s.values.max() for s in samples),
+    )
     if low == high:
         half = (binwidth or max(abs(low) * 1e-10, 1)) / 2
-        return np.array([low - half, low + half])
-    origin, step = (find_lattice(groups) if bins is None else None) or (0, 0)
+        return np.array([low - half, low + half]), True
+    lattice = find_lattice([s.distinct for s in samples]) if bins is None else None
+    origin, step = lattice or (0, 0)
     if step and (binwidth is None or binwidth >= step * (1 - 1e-9)):
         ends = np.round((np.array([low, high]) - origin) / step) + np.array([-0.5, 0.5])
         low, high = origin + step * ends
@@ -139,25 +188,19 @@ def _edges(groups: list[Array], bins: int | None, binwidth: float | None) -> Arr
             misses = np.abs(np.ceil(points / near) - DEFAULT_BINS)
             binwidth = step * near[misses.argmin()]
     if binwidth is None:
-        return np.linspace(low, high, (bins or DEFAULT_BINS) + 1)
+        return np.linspace(low, high, (bins or DEFAULT_BINS) + 1), False
     count = max(np.ceil((high - low) / binwidth - 1e-4), 1)
     if count > MAX_BINS:
         raise ValueError(
             f"`binwidth={binwidth:g}` gives {count:,.0f} bins, "
             f"past the limit of {MAX_BINS:,}. Use a wider one."
         )
-    return low + binwidth * np.arange(count + 1)
+    return low + binwidth * np.arange(count + 1), bool(step)
 
 
 def _frequency(sample: Sample, edges: Array, method: str) -> Array:
-    x, bins = sample.values, len(edges) - 1
-    width = np.ptp(edges) / bins
-    frequency = np.zeros(bins)
-    for part in map(sample.take, blocks(len(x))):
-        # The nudge keeps a value on an edge in the same bin in any unit.
-        which = ((part.values - edges[0]) / width + 1e-9).astype(int)
-        frequency += np.bincount(np.minimum(which, bins - 1), part.weights, bins)
-    frequency /= len(x)
+    x, width = sample.values, np.diff(edges).mean()
+    frequency = histogram(sample, edges)
     first, last = np.flatnonzero(frequency)[[0, -1]]
     if method == "histogram" or first == last:
         return frequency
@@ -165,8 +208,7 @@ def _frequency(sample: Sample, edges: Array, method: str) -> Array:
     within = edges[first : last + 1, None] + width * (np.arange(8) + 0.5) / 8
     at = np.clip(within.ravel(), x.min(), x.max())
     if method == "pde":
-        density = pareto_density(x, weights=sample.weights, at=at, spread_ties=True)
-        heights = density.density
+        heights = density_of(sample, at=at, spread_ties=True).density
     else:
         heights = _kernel_density(sample, at)
     if not heights.any():  # the bins are far wider than the window
@@ -178,9 +220,9 @@ def _frequency(sample: Sample, edges: Array, method: str) -> Array:
 def _kernel_density(sample: Sample, at: Array) -> Array:
     from statsmodels.nonparametric.kde import KDEUnivariate
 
-    (mean,), (sd,) = mean_and_sd(Sample(sample.values[:, None], sample.weights))
+    (mean,), (sd,) = mean_and_sd(sample.having(sample.values[:, None]))
     z = (sample.values - mean) / sd
-    spread = min(np.ptp(np.quantile(z, [0.25, 0.75])) / 1.349 or 1, 1)
+    spread = min(np.ptp(quantiles(sample.having(z), [0.25, 0.75])) / 1.349 or 1, 1)
     bandwidth = 0.9 * spread * sample.n**-0.2  # Silverman's rule
     # The weighted fit is quadratic, so it gets a fine histogram in place of the rows.
     mass, edges = np.histogram(z, 2048, weights=sample.mass)
@@ -194,3 +236,23 @@ def _kernel_density(sample: Sample, at: Array) -> Array:
     )
     density = np.interp((at - mean) / sd, estimate.support, estimate.density) / sd
     return density * (density > 1e-6 * density.max())  # a far tail is no floor
+
+
+def spikes_apart(samples: Sequence[Sample]) -> list[Spikes]:
+    """Each group's spikes, which must not set the peak, and its rest."""
+    data = [sample.distinct for sample in samples]
+    on_lattice = find_lattice(data) is not None
+    # Scores on one lattice, and constants, are truly shown by a bin for each value.
+    scores = on_lattice and max(map(len, data)) < FEW_VALUES
+    constant = np.ptp(np.concatenate([d.values[[0, -1]] for d in data])) == 0
+    found = []
+    for sample in samples:
+        if scores or constant or sample.n < SMALL_GROUP:
+            found.append(Spikes.none(sample))
+        elif on_lattice and len(sample.distinct) >= FEW_VALUES:
+            found.append(Spikes.at(sample, stand_out(sample.distinct)))
+        else:
+            found.append(split_spikes(sample))
+        if found[-1].rest_share > 1 - _ONE_HEAP and len(heaps_of(sample.distinct)) > 5:
+            found[-1] = Spikes.none(sample)
+    return found

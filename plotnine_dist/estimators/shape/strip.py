@@ -11,8 +11,10 @@ from ..common.ties import Distinct
 MAX_POINTS = 2000
 
 
-def jittered_strip(data: Distinct, random_state: RandomState) -> tuple[Array, Array]:
-    """Values to draw, and an offset across for each, from -1 to 1.
+def jittered_strip(
+    data: Distinct, random_state: RandomState
+) -> tuple[Array, Array, Array]:
+    """Values to draw, an offset across for each from -1 to 1, and each one's share.
 
     A value's points spread wider the more weight it has. Ties beyond `MAX_POINTS`
     rows are thinned in proportion, and every distinct value stays.
@@ -20,4 +22,8 @@ def jittered_strip(data: Distinct, random_state: RandomState) -> tuple[Array, Ar
     shown = np.ceil(data.counts * min(MAX_POINTS / data.counts.sum(), 1)).astype(int)
     reach = np.repeat(np.maximum(data.mass / data.mass.max(), 0.1), shown)
     offset = np.random.default_rng(random_state).uniform(-1, 1, len(reach)) * reach
-    return np.repeat(data.values, shown), offset * (len(offset) > 1)
+    return (
+        np.repeat(data.values, shown),
+        offset * (len(offset) > 1),
+        np.repeat(data.shares / shown, shown),
+    )

@@ -1,0 +1,69 @@
+"""Histograms: as counted, and suited to the data so that they show no false peaks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..common.rounding import Steps
+from ..common.samples import Array, Sample, blocks
+from ..common.spikes import FEW_VALUES, heaps_of, is_discrete
+
+#: Smoothing stops once the kernel holds so many rows at the peak. Chance then moves
+#: the peak by 4%, which is under half a section.
+_ENOUGH_ROWS = 600
+#: It never passes this factor times the spread over the fifth root of n.
+_BANDWIDTH = 1.25
+#: A bin further than so many bandwidths from every row stays empty.
+_REACH = 2
+
+
+def histogram(sample: Sample, edges: Array) -> Array:
+    """The share of a sample in each of some equal bins."""
+    bins = len(edges) - 1
+    width, frequency = np.ptp(edges) / bins, np.zeros(bins)
+    for part in map(sample.take, blocks(len(sample))):
+        # The nudge keeps a value on an edge in the same bin in any unit.
+        which = ((part.values - edges[0]) / width + 1e-9).astype(int)
+        frequency += np.bincount(np.minimum(which, bins - 1), part.weights, bins)
+    return frequency / sample.size
+
+
+def suited_histogram(
+    sample: Sample, edges: Array, on_lattice: bool, smooth: bool
+) -> Array:
+    """The same, without the stripes of rounding, and if `smooth`, those of chance."""
+    data, frequency = sample.distinct, histogram(sample, edges)
+    first, last = np.flatnonzero(frequency)[[0, -1]]
+    if first == last:
+        return frequency
+    inner = edges[first : last + 2]
+    if not on_lattice and FEW_VALUES <= len(data) < sample.size:
+        # Bins that hold one rounding step or two in turn would be stripes.
+        frequency[first : last + 1] = np.diff(Steps.unrounded(data).below(inner))
+        frequency /= frequency.sum() or 1
+    if smooth and not is_discrete(data):
+        heaped = len(data) < sample.size and len(heaps_of(data)) >= 3
+        step = np.median(np.diff(data.values[:1000])) / 2 if on_lattice else 0
+        ends = np.clip(inner, data.values[0] - step, data.values[-1] + step)
+        covered = np.clip(np.diff(ends) / np.diff(inner), 0.5, 1)
+        frequency[first : last + 1] = _smoothed(
+            frequency[first : last + 1], covered, sample.n, heaped
+        )
+    return frequency
+
+
+def _smoothed(frequency: Array, covered: Array, n: float, heaped: bool) -> Array:
+    """Smoothed in a way that keeps the height at a cut. All lengths are in bins."""
+    place = np.arange(len(frequency))
+    sd = np.sqrt(frequency @ (place - frequency @ place) ** 2)
+    # The chance that two rows share a bin gives the spread of the modes, not between.
+    coincide = (frequency @ frequency - 1 / n) * n / max(n - 1, 1)
+    spread = min(sd, 1 / (2 * np.sqrt(np.pi) * coincide)) if coincide > 0 else sd
+    # Heaps make false peaks however many rows there are.
+    enough = np.inf if heaped else _ENOUGH_ROWS / n * spread / np.sqrt(2)
+    bandwidth = max(min(_BANDWIDTH * spread * n**-0.2, enough), 1e-3)
+    distance = np.abs(place[:, None] - place) / bandwidth
+    kernel = np.exp(-(np.minimum(distance, 30) ** 2) / 2)
+    smoothed = kernel @ frequency / (kernel @ covered) * covered
+    smoothed *= (distance <= _REACH) @ frequency > 0
+    return smoothed / smoothed.sum()

@@ -1,0 +1,53 @@
+"""Tests of skew and of tails, from distinct values and their shares.
+
+SciPy has the first two for rows alone, with no weights or counts.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..common.samples import Array
+
+
+def skewness_and_kurtosis(x: Array, shares: Array) -> tuple[float, float]:
+    """The third standardised moment, and the fourth less 3."""
+    centered = x - shares @ x
+    squares = centered * centered
+    variance = shares @ squares
+    third, fourth = shares @ (squares * centered), shares @ (squares * squares)
+    return float(third / variance**1.5), float(fourth / variance**2 - 3)
+
+
+def skewness_z(skewness: float, n: float) -> float:
+    """D'Agostino's (1970) normal score."""
+    y = skewness * np.sqrt((n + 1) * (n + 3) / (6 * (n - 2)))
+    kurtosis = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3)
+    kurtosis /= (n - 2) * (n + 5) * (n + 7) * (n + 9)
+    w2 = np.sqrt(2 * (kurtosis - 1)) - 1
+    return float(np.arcsinh(y * np.sqrt((w2 - 1) / 2)) / np.sqrt(np.log(w2) / 2))
+
+
+def kurtosis_z(kurtosis: float, n: float) -> float:
+    """Anscombe and Glynn's (1983) normal score."""
+    variance = 24 * n * (n - 2) * (n - 3) / ((n + 1) ** 2 * (n + 3) * (n + 5))
+    x = (kurtosis + 6 / (n + 1)) / np.sqrt(variance)
+    skew = 6 * (n**2 - 5 * n + 2) / ((n + 7) * (n + 9))
+    skew *= np.sqrt(6 * (n + 3) * (n + 5) / (n * (n - 2) * (n - 3)))
+    a = 6 + 8 / skew * (2 / skew + np.sqrt(1 + 4 / skew**2))
+    below = 1 + x * np.sqrt(2 / (a - 4))
+    if below <= 0:  # flatter than the approximation can express
+        return -np.inf
+    return float(
+        (1 - 2 / (9 * a) - np.cbrt((1 - 2 / a) / below)) / np.sqrt(2 / (9 * a))
+    )
+
+
+def asymmetry_z(x: Array, shares: Array, n: float) -> float:
+    """The third L-moment over its standard error, which holds under heavy tails too."""
+    p, gaps = np.cumsum(shares)[:-1], np.diff(x)
+    moment = gaps @ (p * (1 - p) * (2 * p - 1))
+    # Each value's influence on the moment, but for a constant.
+    influence = np.append(0, np.cumsum(gaps * (6 * p * p - 6 * p + 1)))
+    variance = shares @ (influence - shares @ influence) ** 2
+    return float(moment / np.sqrt(max(variance, 1e-300) / n))

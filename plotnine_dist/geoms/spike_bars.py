@@ -1,0 +1,76 @@
+"""The bars of spikes, across a slot, and their shares in words."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimators.common.samples import Array
+from ..grammar.canvas import Canvas, Place
+from ..grammar.text import share_text
+
+#: A bar's thickness as a share of the value axis: beside a curve, and at most.
+_THIN, _THICK = 0.014, 0.06
+#: Its least length, as a share of the slot, so that a single row shows.
+_SHORTEST = 0.03
+#: The least share that gets a label, and the most labels in a panel.
+LABELLED, MOST_LABELS = 0.015, 60
+_LABELS_A_GROUP = 7
+
+
+def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> None:
+    """Queue a bar from `left` to `right` at each `y`, in a slot `width` wide about `x`.
+
+    Where a group is `discrete`, its bars are as thick as its step allows.
+    """
+    if not len(bars):
+        return
+    bottom, top = sorted(canvas.ranges.y)
+    extent = top - bottom
+    # Bars that differ in thickness would not compare, and heavy ones must not overlap.
+    steps = [_steps(bars).median(), _steps(bars[bars["share"] >= LABELLED]).min()]
+    step = np.nanmin(np.concatenate([*steps, [np.inf]]))
+    thick = np.clip(0.7 * step, _THIN * extent / 2, _THICK * extent)
+    half = np.where(bars["discrete"], thick, _THIN * extent) / 2
+    missing = (
+        np.maximum(_SHORTEST * bars["width"] - (bars["right"] - bars["left"]), 0) / 2
+    )
+    bars = bars.assign(
+        left=bars["left"] - missing, right=bars["right"] + missing, half=half
+    )
+    for bar, face, edge in zip(bars.itertuples(), faces, edges, strict=True):
+        x = [bar.left, bar.right, bar.right, bar.left]
+        canvas.add(
+            x,
+            bar.y + bar.half * np.array([-1, -1, 1, 1]),
+            face,
+            edge,
+            bar.size,
+            bar.linetype,
+        )
+    largest = bars[bars["share"] >= LABELLED].sort_values("share", ascending=False)
+    for bar in (
+        largest.groupby("group").head(_LABELS_A_GROUP).head(MOST_LABELS).itertuples()
+    ):
+        middle, slot = (
+            (bar.left + bar.right) / 2,
+            (bar.x - 0.55 * bar.width, bar.x + 0.55 * bar.width),
+        )
+        places = [
+            Place(bar.right, bar.y, (1, 0), slot),
+            Place(bar.left, bar.y, (-1, 0), slot),
+        ]
+        places = places[:: -1 if bar.right <= bar.x else 1]
+        places.append(Place(middle, bar.y, (0, 0), (bar.left, bar.right)))
+        if not bar.discrete:  # among many bars, it could be taken for the next one's
+            places += [
+                Place(middle, bar.y + up * bar.half, (0, up), slot) for up in (1, -1)
+            ]
+        canvas.label(share_text(bar.share), places)
+
+
+def _steps(bars: pd.DataFrame) -> Any:
+    """The distances between the bars of each group."""
+    return bars.sort_values("y").groupby("group")["y"].diff().groupby(bars["group"])

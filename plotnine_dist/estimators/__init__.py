@@ -10,6 +10,7 @@ from .mixture.decomposition import mixture_decomposition
 from .mixture.inference import mixture_test
 from .mixture.nulls import null_decomposition
 from .relative.clouds import relative_density
+from .relative.difference import difference_test
 from .relative.inference import cloud_test
 from .relative.moments import match_moments
 from .relative.neighbors import knn_log_ratio
@@ -22,6 +23,7 @@ __all__ = [
     "cloud_test",
     "dependence",
     "describe_shape",
+    "difference_test",
     "empirical_copula",
     "independence_test",
     "knn_log_ratio",

@@ -10,11 +10,11 @@ import pandas as pd
 from plotnine import aes, geom_vline, ggplot, labs, scale_color_manual, scale_x_log10
 
 from ..estimators.common.samples import Array
-from ..estimators.relative.clouds import random_split
 from ..facets.facet_pairs import facet_pairs
 from ..grammar.layer_data import layer_data
 from ..grammar.memory import Memory
-from ..grammar.text import level_text, p_value_text
+from ..grammar.significance import DIFFERENCE, verdicts
+from ..grammar.text import level_text
 from ..scales.ratios import as_ratio, ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..stats.stat_pde_curve import stat_pde_curve
@@ -32,16 +32,15 @@ def reldens_diagnostic(
 ) -> ggplot:
     """Draw the distribution of a cloud's ratios beside that of a random split.
 
-    Each half of the split holds equal numbers from both samples, so its ratios are
-    noise alone. Where the two curves nearly coincide, so is the cloud; a larger ``k``
-    may help.
+    The split mixes the two samples evenly, so its ratios are noise alone. Where the two
+    curves nearly coincide, so is the cloud; a larger ``k`` may help.
 
     Parameters
     ----------
     data, variables, compare, weight, freq
         As for `reldens_plot`.
     **options
-        For `stat_knn_reldens`. With ``level``, the subtitle states the p-value.
+        For `stat_knn_reldens`. With ``level``, the subtitle gives the verdict.
 
     Returns
     -------
@@ -67,7 +66,7 @@ def reldens_diagnostic(
         "random split": np.empty(0),
     }
     for cloud, found in layer.memory.results():
-        chance = random_split(cloud, layer.params["random_state"])
+        chance = cloud.random_split("overall", layer.params["random_state"])
         log_ratios = {"observed": found["overall"], "random split": chance}
     ratios = pd.concat(
         pd.DataFrame({"ratio": as_ratio(values), "split": split})
@@ -83,8 +82,6 @@ def reldens_diagnostic(
             x=f"density ratio ({' / '.join(map(level_text, levels[::-1]))})",
             y="density of probes",
             color="",
-            subtitle=p_value_text(probes["p_value"].iloc[0])
-            if "p_value" in probes
-            else None,
+            subtitle=verdicts({1: probes}, layer.params, DIFFERENCE).get(1),
         )
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import astuple, fields
+from dataclasses import asdict, astuple, fields
 from itertools import combinations
 from typing import Any
 
@@ -11,25 +11,19 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.common.errors import DegenerateError
+from ..estimators.common.rules import NONE, RANDOM_STATE, RESAMPLES, RandomState
 from ..estimators.common.samples import Array
-from ..estimators.copula.measures import correlations, dependence_of
+from ..estimators.copula.inference import independence_of
+from ..estimators.copula.measures import Dependence, correlations, dependence_of
 from ..estimators.copula.ranks import ranked
 from ..estimators.shape.description import Shape, ShapeTests
 from ..tables.columns import as_floats
-from ..tables.messages import user_errors, warn
+from ..tables.messages import check_arguments, user_errors, warn
 from ..tables.wide import Counted, numeric_columns
 
-_DEPENDENCE = [
-    "x",
-    "y",
-    "n",
-    "rho",
-    "sigma",
-    "supremum",
-    "quadrant",
-    "pearson",
-    "spearman",
-]
+#: The first release's columns keep their places.
+_FIRST = ["x", "y", "n", "rho", "sigma", "supremum", "quadrant", "pearson", "spearman"]
+_TEST_RESOLUTION = 50
 
 
 def shape_table(
@@ -83,10 +77,13 @@ def dependence_table(
     *,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    n_permutations: int | None = None,
+    random_state: RandomState = 0,
 ) -> pd.DataFrame:
     """Measure the dependence of every pair of columns, the strongest first.
 
-    A pair whose sigma is well above its correlations has a relation that they miss.
+    A pair whose ``p_value`` is 0.01 or less, and whose sigma is twice the size of rho,
+    has a relation that correlations miss. Half of all noise meets the second alone.
 
     Parameters
     ----------
@@ -97,6 +94,11 @@ def dependence_table(
         warning that names the others.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
+    n_permutations : int, optional
+        Such as 199: add each pair's ``p_value``, from
+        `~plotnine_dist.estimators.independence_test`.
+    random_state : int, Generator or None
+        The seed for that test.
 
     Returns
     -------
@@ -111,6 +113,10 @@ def dependence_table(
     >>> table = dependence_table(mtcars, ["mpg", "wt", "hp", "qsec"])
     """
     who = "dependence_table"
+    rules = {"n_permutations": RESAMPLES | NONE, "random_state": RANDOM_STATE}
+    check_arguments(
+        who, rules, n_permutations=n_permutations, random_state=random_state
+    )
     counted = Counted.of(who, data, variables, weight, freq)
     columns = _arrays(numeric_columns(who, counted.frame, variables, ordinal=True))
     rows = []
@@ -127,10 +133,22 @@ def dependence_table(
                 why = error.naming(names)
                 warn(f"{who}: Left out {names[0]!r} with {names[1]!r}. {why}")
                 continue
-        rows.append(
-            [*names, sample.size, *astuple(dependence_of(pair)), *correlations(pair)]
+        row = dict(
+            zip(
+                ("x", "y", "pearson", "spearman"),
+                (*names, *correlations(pair)),
+                strict=True,
+            )
         )
-    table = pd.DataFrame(rows, columns=_DEPENDENCE)
+        if n_permutations:
+            row["p_value"] = independence_of(
+                pair, _TEST_RESOLUTION, n_permutations, random_state
+            ).p_value
+        rows.append(row | {"n": sample.size} | asdict(dependence_of(pair)))
+    later = [field.name for field in fields(Dependence)] + ["p_value"] * bool(
+        n_permutations
+    )
+    table = pd.DataFrame(rows, columns=list(dict.fromkeys(_FIRST + later)))
     return table.sort_values("sigma", ascending=False, kind="stable", ignore_index=True)
 
 

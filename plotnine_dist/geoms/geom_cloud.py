@@ -70,33 +70,33 @@ class geom_cloud(DistGeom):
         return data.assign(size=data["size"].clip(_KEY_SIZE)) if enlarge else data
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        by_shape = [data]
-        if data["shape"].nunique() > 1:
-            by_shape = [rows for _, rows in data.groupby("shape", sort=False)]
-        for rows in by_shape:
-            self._scatter(rows, canvas)
-
-    def _scatter(self, rows: pd.DataFrame, canvas: Canvas) -> None:
         from matplotlib.markers import MarkerStyle
 
-        shape, size = rows["shape"].iloc[0], rows["size"] + rows["stroke"]
-        color = rgba_rows(rows["color"], rows["alpha"])
-        filled = rows["fill"].notna().any()
-        face = rgba_rows(rows["fill"], rows["alpha"]) if filled else color
-        if MarkerStyle(shape).is_filled():
-            outline = self._outline(rows, color)
-        else:  # a cross is all outline
-            outline = {
-                "linewidths": one_or_all(rows["stroke"].clip(_CROSS) * SIZE_FACTOR)
-            }
-        canvas.ax.scatter(
-            *canvas.locate(rows["x"], rows["y"]).T,
-            s=one_or_all(np.pi * size**2),
-            marker=shape,
+        which, shapes = pd.factorize(data["shape"])
+        markers = [MarkerStyle(shape) for shape in shapes]
+        color = rgba_rows(data["color"], data["alpha"])
+        face = (
+            rgba_rows(data["fill"], data["alpha"])
+            if data["fill"].notna().any()
+            else color
+        )
+        outline = self._outline(data, color)
+        if (
+            crosses := ~np.array([marker.is_filled() for marker in markers])[which]
+        ).any():
+            widths = np.broadcast_to(outline["linewidths"], len(data))
+            widths = np.where(crosses, np.maximum(widths, _CROSS * SIZE_FACTOR), widths)
+            outline = {"edgecolors": color, "linewidths": one_or_all(pd.Series(widths))}
+        points = canvas.ax.scatter(
+            *canvas.locate(data["x"], data["y"]).T,
+            s=one_or_all(np.pi * (data["size"] + data["stroke"]) ** 2),
             facecolors=face,
             **outline,
             **canvas.artist,
         )
+        # One collection with a path for each point keeps the order of the rows.
+        paths = [m.get_path().transformed(m.get_transform()) for m in markers]
+        points.set_paths(paths if len(paths) == 1 else [paths[i] for i in which])
 
     def _outline(self, rows: pd.DataFrame, color: Array) -> dict[str, Any]:
         widths = one_or_all(rows["stroke"] * SIZE_FACTOR)

@@ -97,7 +97,9 @@ class Computed:
     panels: Mapping[int, pd.DataFrame] = field(default_factory=dict)
     #: By computed variable: how to show it, on whichever aesthetic maps it.
     legends: Mapping[str, Legend] = field(default_factory=dict)
-    #: Those of the axes, or the caption.
+    #: Those of the axes.
     titles: Mapping[str, str] = field(default_factory=dict)
     #: By panel: a few words for its corner, such as a p-value.
     notes: Mapping[int, str] = field(default_factory=dict)
+    #: A few words on the whole figure.
+    caption: str = ""

@@ -96,10 +96,12 @@ def draw_note(
     ax: Any, text: str, zorder: float, corner: str = "bottom right", **style: Any
 ) -> None:
     """Text in a corner of the panel, on a pale ground."""
+    from .labels import PanelNote
+
     va, ha = corner.split()
     right, top = ha == "right", va == "top"
     ground = style.pop("ground", _GROUND)
-    ax.annotate(
+    note = PanelNote(
         text,
         (int(right), int(top)),
         (-4 if right else 4, -4 if top else 4),
@@ -108,10 +110,12 @@ def draw_note(
         ha=ha,
         va=va,
         multialignment="left",
+        wrap=True,
         zorder=zorder + 0.5,
         bbox={"boxstyle": "round,pad=0.2", "facecolor": ground, "edgecolor": "none"},
         **{"color": _INK, **style},
     )
+    ax.add_artist(note).set(clip_on=False, in_layout=False)
 
 
 class Place(NamedTuple):

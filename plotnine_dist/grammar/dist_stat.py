@@ -97,6 +97,10 @@ class DistStat(stat):
     def check_options(self) -> None:
         """Raise a ValueError for options that do not go together."""
 
+    def default_aes(self) -> dict[str, Any]:
+        """`DEFAULT_AES`, and any more that the options call for."""
+        return dict(type(self).DEFAULT_AES)
+
     def read(self, build: Build) -> Build:
         """Check the mapped columns, before any scale, and add what they show."""
         raise NotImplementedError

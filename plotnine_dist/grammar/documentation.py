@@ -46,9 +46,21 @@ n_resamples : int
     "level": """\
 level : float, optional
     Such as 0.95: draw as no difference whatever chance explains. Under the null,
-    that share of estimates is wholly blank. The plot states the p-value.
+    that share of estimates is wholly blank. The plot states the verdict.
 n_permutations : int
     The size of the test.""",
+    "test": """\
+test : {"difference", "single"}
+    The p-value to state: that of `~plotnine_dist.estimators.difference_test`, which
+    finds more, or that of this layer's own statistic, at its one scale.""",
+    "margins": """\
+margins : {"auto", "raw", "ranks"}
+    Estimate on the values, or on their pooled normal scores; by default on those
+    where outliers or skew lift a variable's sd far above its robust sd. The picture
+    and the densities are in the data's units either way.""",
+    "leave_out": """\
+leave_out : bool
+    Colour each row by the other rows alone. Otherwise noise looks like a rise.""",
     "resolution": """\
 resolution : int
     The most cells along an axis of the copula.""",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -185,6 +185,11 @@ def with_constants(
                 first = shared[panel].array[np.zeros(len(frame), dtype=int)]
                 results[panel] = frame.assign(**{name: first})
     return results
+
+
+def placed_notes(build: Build, notes: Mapping[int, str]) -> dict[str, Any]:
+    """The fields of `Computed` for each estimate's note. A matrix is one estimate."""
+    return {"caption": notes.get(1, "")} if in_matrix(build) else {"notes": notes}
 
 
 def projected(

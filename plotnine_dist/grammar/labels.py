@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from matplotlib.text import Text
+from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox, offset_copy
 
 _GAP = 3  # points between a label and what it names
@@ -66,3 +66,11 @@ class RoomyLabel(Text):
                 break
         super().set_visible(self.taken is not None)
         super().draw(renderer)
+
+
+class PanelNote(Annotation):
+    """Text in a corner, broken into lines that fit the panel."""
+
+    def _get_wrap_line_width(self) -> float:
+        ax: Any = self.axes
+        return 0.92 * ax.bbox.width

@@ -44,10 +44,10 @@ def default_mapping(stat: Any, geom: Any, mapping: Mapping[str, Any]) -> aes:
     """The stat's own mappings, where the user gave none and the geom can show them."""
     defaults = {}
     taken = {*compat.starting(mapping), *geom.aes_params} - {"x", "y"}
-    for name, value in compat.staged(type(stat).DEFAULT_AES).items():
+    for name, value in compat.staged(stat.default_aes()).items():
         if name in _OTHER_COLOR and name not in geom.aesthetics():
             name = _OTHER_COLOR[name]
-        if name not in taken:
+        if name not in taken and name in geom.aesthetics() | {"x", "y", "color"}:
             defaults[name] = value
     return aes(**defaults)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ..estimators.common.rules import FLAG, RANDOM_STATE
+from ..estimators.common.rules import FLAG, RANDOM_STATE, one_of
 from ..tables.messages import PlotnineError, unknown, warn
 from . import documentation
 from .orientation import ORIENTATION
@@ -14,12 +14,14 @@ COMMON_RULES = {
     "na_rm": FLAG,
     "random_state": RANDOM_STATE,
     "orientation": ORIENTATION,
+    "test": one_of("difference", "single"),
 }
 
 
 _COMMON_NEEDS = {
     "n_resamples": ("band", None),
     "n_permutations": ("level", None),
+    "test": ("level", None),
 }
 
 

@@ -36,7 +36,7 @@ from .palettes import use_safe_colors
 from .panels import ONCE, PairsFacet
 from .placing import on_panel_scales, outline_of
 from .text import as_typed
-from .titles import suggest_titles, track_titles
+from .titles import add_to_caption, suggest_titles, track_titles
 
 
 class StatLayer(GeomLayer):
@@ -172,8 +172,9 @@ class StatLayer(GeomLayer):
             plot_scales.add_legends(plot, self.shown, self.users_scales, self.who)
             use_safe_colors(plot, self.data, self.shown, self.users_scales)
             plot_scales.check_rank_axes(plot, self)
-        mapped = (plot.mapping, self.mapping, type(self.stat).DEFAULT_AES)
+        mapped = (plot.mapping, self.mapping, self.stat.default_aes())
         suggest_titles(plot, self._titles(plot), mapped)
+        add_to_caption(plot, self.computed.caption)
 
     def _titles(self, plot: ggplot) -> dict[str, str]:
         columns = compat.starting({**self.mapping, **plot.mapping})

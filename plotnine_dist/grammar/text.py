@@ -1,4 +1,4 @@
-"""Names, levels and p-values as a plot shows them."""
+"""Names, levels and shares as a plot shows them."""
 
 from __future__ import annotations
 
@@ -11,10 +11,6 @@ def as_typed(name: object) -> str:
 def level_text(level: object) -> str:
     """A level as a legend shows it. Missing values turn whole numbers into floats."""
     return as_typed(f"{level:.15g}" if isinstance(level, float) else level)
-
-
-def p_value_text(p_value: float) -> str:
-    return f"p = {p_value:.2g}"
 
 
 def share_text(share: float) -> str:

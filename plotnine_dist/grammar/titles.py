@@ -37,3 +37,9 @@ def suggest_titles(
             and current
         ):
             setattr(plot.labels, name, title)
+
+
+def add_to_caption(plot: ggplot, text: str) -> None:
+    """Put a line under the figure, after any of the user's."""
+    if text not in (caption := plot.labels.caption or ""):
+        plot.labels.caption = f"{caption}\n{text}".strip()

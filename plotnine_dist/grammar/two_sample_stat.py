@@ -15,7 +15,9 @@ from ..tables.messages import PlotnineError
 from .build import Build
 from .joint_stat import JointStat, Rows
 from .panels import ComponentsFacet
-from .text import level_text
+from .text import as_typed, level_text
+
+_ANSWERS = {"yes", "no", "y", "n", "true", "false"}
 
 
 class TwoSampleStat(JointStat):
@@ -72,12 +74,38 @@ def by_component(
     build: Build, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
     """One estimate's rows, dealt to the panels of `facet_components`."""
-    return {
+    dealt = {
         panel: frame[frame["component"] == name]
         for frame in results.values()
         for panel, name in enumerate(build.facet.components, start=1)
+    }
+    return {panel: frame for panel, frame in dealt.items() if len(frame)}
+
+
+def warn_of_spike(build: Build, error: DegenerateError) -> None:
+    build.warn(error.naming([build.names[column] for column in build.variables]))
+
+
+def missing_components(
+    build: Build, panels: Mapping[int, pd.DataFrame]
+) -> dict[int, str]:
+    """A note for each panel of `facet_components` that a spike left empty."""
+    if not isinstance(build.facet, ComponentsFacet) or not panels:
+        return {}
+    numbers = range(1, len(build.facet.components) + 1)
+    return {
+        panel: "a spike cannot be moved" for panel in numbers if panel not in panels
     }
 
 
 def ratio_name(build: Build) -> str:
     return " / ".join(map(level_text, build.levels))
+
+
+def sample_text(build: Build, level: object) -> str:
+    """A sample's name within a phrase, where "1" or "yes" alone would say nothing."""
+    text = level_text(level)
+    says_little = (
+        not isinstance(level, str) or text.casefold() in _ANSWERS or text.isdigit()
+    )
+    return f"{as_typed(build.names['compare'])} = {text}" if says_little else text

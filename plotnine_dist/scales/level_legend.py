@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import pandas as pd
-from plotnine import scale_color_manual, scale_fill_manual
+from plotnine import scale_color_manual, scale_fill_manual, scale_shape_manual
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..grammar.legend import Legend, joined_titles
@@ -19,6 +19,7 @@ from ..tables.columns import is_discrete, levels_of
 class LevelLegend(Legend):
     labels: dict[Any, str]
     colors: dict[Any, str]
+    shapes: dict[Any, str] | None = None
 
     @classmethod
     def of_samples(cls, title: str, order: list[Any], comparison: Any) -> Self:
@@ -27,9 +28,17 @@ class LevelLegend(Legend):
         return cls(title, {level: level_text(level) for level in order}, colors)
 
     def scale(self, aesthetic: str) -> Any:
-        manual = {"color": scale_color_manual, "fill": scale_fill_manual}.get(aesthetic)
-        values, limits = list(self.colors.values()), list(self.colors)
-        return manual and manual(values, limits=limits, labels=self.labels)
+        kinds = {
+            "color": scale_color_manual,
+            "fill": scale_fill_manual,
+            "shape": scale_shape_manual,
+        }
+        values = self.shapes if aesthetic == "shape" else self.colors
+        if aesthetic not in kinds or not values:
+            return None
+        return kinds[aesthetic](
+            list(values.values()), limits=list(values), labels=self.labels
+        )
 
     def label(self, scale: Any) -> None:
         if isinstance(scale, scale_discrete) and scale.labels is True:

@@ -12,7 +12,7 @@ from plotnine import scale_alpha_continuous
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.common.samples import Array
-from ..grammar.legend import Legend, joined_titles
+from ..grammar.legend import Legend
 
 _ROUND = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
 _SHARES = np.array([0.25, 0.5, 0.75, 1])
@@ -48,18 +48,15 @@ class StrengthLegend(Legend):
     ends: tuple[float, ...]
     #: The log ratio of strength 1. With None, each panel has its own.
     peak: float | None
-    note: str
 
     @classmethod
-    def of(
-        cls, ratio: str, ends: tuple[float, ...], peak: float | None, note: str
-    ) -> Self:
+    def of(cls, ratio: str, ends: tuple[float, ...], peak: float | None) -> Self:
         keys = (
             "share of the panel's\ntop log ratio" if peak is None else "times as dense"
         )
-        lines = [f"{ratio}:", ends and ratio_range(np.array(ends)), note]
+        lines = [f"{ratio}:", ends and ratio_range(np.array(ends))]
         title = "\n".join(map(str, filter(None, lines))) + f"\n\n{keys}"
-        return cls(title, ratio, ends, peak, note)
+        return cls(title, ratio, ends, peak)
 
     def scale(self, aesthetic: str) -> Any:
         if aesthetic != "alpha":
@@ -96,8 +93,7 @@ class StrengthLegend(Legend):
             return None
         both = self.ends + other.ends
         ends = (min(both), max(both)) if self.ends and other.ends else ()
-        note = joined_titles(self.note, other.note).strip()
-        return self.of(self.ratio, ends, max(peaks, default=None), note)
+        return self.of(self.ratio, ends, max(peaks, default=None))
 
     def conform(self, rows: pd.DataFrame, own: Self) -> pd.DataFrame:
         if not self.peak or not own.peak:

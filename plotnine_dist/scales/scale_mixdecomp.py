@@ -66,7 +66,18 @@ class scale_colour_mixdecomp(scale_color_mixdecomp):
     """Another spelling of `scale_color_mixdecomp`."""
 
 
-def parts_legend(title: str, excess: str, deficit: str) -> LevelLegend:
-    """The legend of the three parts, with words for the first two."""
-    labels = dict(zip(PARTS, [excess, deficit, "common"], strict=True))
-    return LevelLegend(title, labels, PALETTES["safe"])
+def parts_legend(title: str, *words: str) -> LevelLegend:
+    """The legend of the three parts, with words for each."""
+    labels = dict(zip(PARTS, words, strict=True))
+    return LevelLegend(
+        title, labels, PALETTES["safe"], dict(zip(PARTS, "^vo", strict=True))
+    )
+
+
+#: Against a null: the legend that tells the user's rows from simulated ones.
+ORIGINS = LevelLegend(
+    "points",
+    {"data": "data", "null": "simulated"},
+    {"data": VERMILION, "null": BLUE},
+    {"data": "o", "null": "x"},
+)

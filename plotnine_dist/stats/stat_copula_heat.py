@@ -6,7 +6,7 @@ from plotnine import after_stat
 
 from ..estimators.common import permutation
 from ..estimators.copula import maps
-from ..estimators.copula.inference import independence_test
+from ..estimators.copula.inference import independence_of
 from ..grammar.build import Build, Computed
 from ..grammar.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.rank_stat import (
@@ -16,7 +16,7 @@ from ..grammar.rank_stat import (
     ranks_of,
     rows_by_pair,
 )
-from ..grammar.significance import verdicts, with_test
+from ..grammar.significance import DEPENDENCE, verdicts, with_test
 from ..scales.scale_copula import MAP_LEGENDS
 
 
@@ -30,8 +30,9 @@ class stat_copula_heat(RankStat):
     ----------
     {mapping}
     measure : {"normalized", "rho", "sigma"}
-        The difference as a share of the largest possible, from -1 to 1; 12 times the
-        difference, whose mean is Spearman's rho; or the absolute value of that.
+        The difference as a share of the largest that the ties allow, from -1 to 1; 12
+        times the difference, whose mean is Spearman's rho; or the absolute value of
+        that.
     {resolution}
     {level}
     {random_state}
@@ -85,11 +86,12 @@ class stat_copula_heat(RankStat):
             on_rank_axes(build, with_constants(build, cells)),
             MAP_LEGENDS | {"value": MAP_LEGENDS[self.params["measure"]]},
             rank_titles(build),
-            verdicts(cells),
+            verdicts(cells, self.params, DEPENDENCE),
         )
 
     def _cells(self, build: Build, rows: Rows) -> pd.DataFrame:
-        estimate = maps.copula_of(ranks_of(rows), self.params["resolution"])
+        pair = ranks_of(rows)
+        estimate = maps.copula_of(pair, self.params["resolution"])
         u = estimate.u
         edges = np.concatenate([[0], (u[1:] + u[:-1]) / 2, [1]])
         i, j = np.indices(estimate.copula.shape).reshape(2, -1)
@@ -108,11 +110,8 @@ class stat_copula_heat(RankStat):
         )
         cells["value"] = cells[self.params["measure"]]
         if level := self.params["level"]:
-            x, y = rows.points.T
             options = self.options("resolution", "n_permutations")
-            test = independence_test(
-                x, y, weights=rows.sample.weights, random_state=build.seed, **options
-            )
+            test = independence_of(pair, random_state=build.seed, **options)
             cells = with_test(cells, test, level)
             cells["value"] = cells["value"].where(cells["significant"], 0)
         return cells

@@ -36,6 +36,7 @@ class stat_copula_parallel(RankStat):
         Run each axis from the variable's minimum to its maximum in the panel, or over
         its ranks.
     {resolution}
+    {leave_out}
     geom : str or geom
         What draws the result.
     {layer}
@@ -68,6 +69,7 @@ class stat_copula_parallel(RankStat):
         "variables": None,
         "scaling": "range",
         "resolution": 200,
+        "leave_out": True,
     }
     RULES = {
         **maps.RULES,
@@ -106,7 +108,7 @@ class stat_copula_parallel(RankStat):
         for position, columns in enumerate(pairwise(rows.columns), start=1):
             pair = replace(rows, columns=list(columns))
             shown, *ends, normalized = maps.colored_ranks(
-                ranks_of(pair), self.params["resolution"]
+                ranks_of(pair), **self.options("resolution", "leave_out")
             )
             if self.params["scaling"] == "range":
                 ends = [

@@ -24,6 +24,7 @@ class stat_copula_points(RankStat):
     ----------
     {mapping}
     {resolution}
+    {leave_out}
     geom : str or geom
         The default rings each point, so that white ones stay visible.
     {layer}
@@ -54,6 +55,7 @@ class stat_copula_points(RankStat):
         "position": "identity",
         "na_rm": False,
         "resolution": 200,
+        "leave_out": True,
     }
     RULES = maps.RULES
     CREATES = {"u", "v", "normalized"}
@@ -78,6 +80,8 @@ class stat_copula_points(RankStat):
         scales, sample = build.scales_of(rows.panel), rows.sample
         signs = [-1 if is_reversed(scale) else 1 for scale in (scales.x, scales.y)]
         pair = ranked(replace(sample, values=sample.values * signs))
-        shown, u, v, normalized = maps.colored_ranks(pair, self.params["resolution"])
+        shown, u, v, normalized = maps.colored_ranks(
+            pair, **self.options("resolution", "leave_out")
+        )
         x, y = rows.points[shown].T
         return rows.others.iloc[shown].assign(x=x, y=y, u=u, v=v, normalized=normalized)

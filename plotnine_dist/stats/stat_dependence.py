@@ -18,8 +18,8 @@ from ..grammar.rank_stat import RankStat, ranks_of, rows_by_pair
 class stat_dependence(RankStat):
     """A label with rho and sigma in a corner of each panel, over ranks or data.
 
-    Sigma is 0 only under independence. Where it is well above the size of rho, the
-    relation both rises and falls.
+    Sigma is 0 only under independence. Where it is well above the size of rho and above
+    what chance gives, the relation both rises and falls.
 
     Parameters
     ----------
@@ -35,10 +35,12 @@ class stat_dependence(RankStat):
     **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``label``, ``color``, ``fill``,
     ``alpha``, ``size``. The values are read raw, so a scale's limits drop no row.
 
-    **Computed variables:** ``rho``, ``sigma``, ``supremum`` and ``quadrant``, as from
+    **Computed variables:** ``rho``, ``sigma``, ``supremum``, ``quadrant``,
+    ``rho_adjusted`` and ``sigma_adjusted``, as from
     `~plotnine_dist.estimators.dependence`; and ``label``.
 
-    Ties shrink both numbers.
+    The label gives the adjusted two, which reach 1 for a perfect relation with any
+    ties.
 
     References
     ----------
@@ -57,7 +59,15 @@ class stat_dependence(RankStat):
         "corner": "top left",
     }
     RULES = {"corner": one_of("top left", "top right", "bottom left", "bottom right")}
-    CREATES = {"rho", "sigma", "supremum", "quadrant", "label"}
+    CREATES = {
+        "rho",
+        "sigma",
+        "supremum",
+        "quadrant",
+        "label",
+        "rho_adjusted",
+        "sigma_adjusted",
+    }
     IGNORED_AES = {*RankStat.IGNORED_AES, "alpha", "shape", "size", "linetype", "label"}
 
     def read(self, build: Build) -> Build:
@@ -73,8 +83,8 @@ class stat_dependence(RankStat):
     def _label(self, build: Build, rows: Rows) -> pd.DataFrame:
         result = dependence_of(ranks_of(rows))
         label = (
-            f"\N{GREEK SMALL LETTER RHO} = {result.rho:z.2f}\n"
-            f"\N{GREEK SMALL LETTER SIGMA} = {result.sigma:.2f}"
+            f"\N{GREEK SMALL LETTER RHO} = {result.rho_adjusted:z.2f}\n"
+            f"\N{GREEK SMALL LETTER SIGMA} = {result.sigma_adjusted:.2f}"
         ).replace("-", "\N{MINUS SIGN}")
         # Positions for other geoms; the default one finds the corner by itself.
         vertical, horizontal = self.params["corner"].split()

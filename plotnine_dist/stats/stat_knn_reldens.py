@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,19 +13,21 @@ from ..estimators.common.rules import NONE, number, one_of
 from ..estimators.common.samples import Array, Sample
 from ..estimators.relative import clouds
 from ..estimators.relative.components import COMPONENTS, SEQUENCES
-from ..estimators.relative.inference import permute_cloud
+from ..estimators.relative.unrounding import SpikeError
 from ..grammar.build import Build, Computed
-from ..grammar.joint_stat import Rows, estimate_each, in_matrix, projected
+from ..grammar.joint_stat import Rows, estimate_each, placed_notes, projected
 from ..grammar.memory import Memory
 from ..grammar.panels import ComponentsFacet, PairsFacet
-from ..grammar.significance import verdicts, with_test
+from ..grammar.significance import DIFFERENCE, at_all_scales, verdicts, with_test
 from ..grammar.text import as_typed
 from ..grammar.two_sample_stat import (
     TwoSampleStat,
     by_component,
     components_shown,
+    missing_components,
     ratio_name,
     split,
+    warn_of_spike,
 )
 from ..scales.level_legend import LevelLegend
 from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
@@ -38,8 +40,7 @@ class stat_knn_reldens(TwoSampleStat):
     """A relative density cloud: where each of two samples is over-represented.
 
     Probes drawn from both samples take the colour of the one that is denser there,
-    and are the more opaque the more extreme the ratio. Samples whose sizes differ by
-    more than a quarter are compared at the size of the smaller.
+    and are the more opaque the more extreme the ratio.
 
     Parameters
     ----------
@@ -67,7 +68,12 @@ class stat_knn_reldens(TwoSampleStat):
         past a scale's limits are not drawn.
     standardize : bool
         Divide each variable by its pooled sd before measuring distances.
+    method : {"auto", "distances", "counts"}
+        The paper's ratio of distances, or the ratio of the samples' shares of a ball.
+        "auto" takes counts where there are ties, weights, outliers or unequal sizes.
+        See `~plotnine_dist.estimators.relative_density`.
     {level}
+    {test}
     {random_state}
     geom : str or geom
         What draws the result.
@@ -118,8 +124,10 @@ class stat_knn_reldens(TwoSampleStat):
         "n_probes": None,
         "jitter": 0.2,
         "standardize": True,
+        "method": "auto",
         "level": None,
         "n_permutations": 199,
+        "test": "difference",
         "random_state": 0,
     }
     RULES = {
@@ -172,7 +180,9 @@ class stat_knn_reldens(TwoSampleStat):
         panels = {panel: estimate.rows for panel, estimate in estimates.items()}
         if isinstance(build.facet, ComponentsFacet):
             panels = by_component(build, panels)
-        notes = verdicts(panels)
+        notes = verdicts(panels, self.params, DIFFERENCE) | missing_components(
+            build, panels
+        )
         log_ratios = np.concatenate([rows["log_ratio"] for rows in panels.values()])
         ends: tuple[float, ...] = (log_ratios.min(), log_ratios.max())
         peak: float | None = max(estimate.peak for estimate in estimates.values())
@@ -186,42 +196,50 @@ class stat_knn_reldens(TwoSampleStat):
             for panel, rows in panels.items():
                 parts = (notes.get(panel), ratio_range(rows["log_ratio"]))
                 notes[panel] = ", ".join(filter(None, parts))
-        note = notes.pop(1, "") if in_matrix(build) else ""
         sides, name = list(build.levels[::-1]), as_typed(build.names["compare"])
         legends = {
             "side": LevelLegend.of_samples(f"denser {name}", sides, build.levels[0]),
-            "strength": StrengthLegend.of(ratio_name(build), ends, peak, note),
+            "strength": StrengthLegend.of(ratio_name(build), ends, peak),
         }
         shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
-        return Computed(projected(build, shaded), legends, notes=notes)
+        return Computed(projected(build, shaded), legends, **placed_notes(build, notes))
 
     def _probes(self, shown: list[str], build: Build, rows: Rows) -> _Estimate:
         a, b, others = split(build, rows)
         level = self.params["level"]
-        if level:
-            permutation.require_equal_weights(a, b)
         estimated = list(
             dict.fromkeys([*shown, *SEQUENCES.get(self.params["sequence"], ())])
         )
-        search = partial(self._search, a, b, estimated, build.seed)
+        search = partial(self._search, a, b, estimated, build)
         key = (a.values, a.mass, b.values, b.mass)
         cloud, log_ratios = self.memory.recall(key, search) if self.memory else search()
-        probes = others.iloc[cloud.probe_rows].reset_index(drop=True)
-        probes[rows.columns] = cloud.raw_probes
+        probes = others.iloc[cloud.probes.source].reset_index(drop=True)
+        probes[rows.columns] = cloud.probes.raw
         probes["probe"] = probes.index
         if level:
-            test = permute_cloud(cloud, self.params["n_permutations"], build.seed)
+            test = cloud.test(self.params["n_permutations"], build.seed)
+            test = at_all_scales(test, a, b, self.params, build.seed)
             probes = with_test(probes, test, level)
-        parts = [probes.assign(component=c, log_ratio=log_ratios[c]) for c in shown]
+        parts = [
+            probes.assign(component=c, log_ratio=log_ratios[c])
+            for c in shown
+            if c in log_ratios
+        ]
         peak = max(np.abs(found).max() for found in log_ratios.values())
         return _Estimate(pd.concat(parts, ignore_index=True), peak)
 
     def _search(
-        self, a: Sample, b: Sample, components: list[str], seed: int
-    ) -> tuple[clouds.Cloud, dict[str, Array]]:
-        options = self.options("k", "n_probes", "jitter", "standardize")
-        cloud = clouds.lay_out_cloud(a, b, random_state=seed, **options)
-        return cloud, cloud.log_ratios(components)
+        self, a: Sample, b: Sample, components: list[str], build: Build
+    ) -> tuple[Any, dict[str, Array]]:
+        options = self.options("k", "n_probes", "jitter", "standardize", "method")
+        cloud = clouds.lay_out_cloud(a, b, random_state=build.seed, **options)
+        try:
+            return cloud, cloud.log_ratios(components)
+        except SpikeError as error:
+            if components[0] != "overall":
+                raise
+            warn_of_spike(build, error)
+            return cloud, cloud.log_ratios(["overall"])
 
 
 class _Estimate(NamedTuple):

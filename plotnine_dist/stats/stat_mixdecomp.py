@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,28 +8,39 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.common import permutation
+from ..estimators.common.relabeling import Relabeling
+from ..estimators.common.resampling import written_out
 from ..estimators.common.rules import FLAG, NONE, whole
 from ..estimators.common.samples import Sample
 from ..estimators.mixture import decomposition
 from ..estimators.mixture.decomposition import PARTS, KernelFit
-from ..estimators.mixture.inference import mixture_test, null_test
-from ..estimators.mixture.nulls import NULL, fit_null
+from ..estimators.mixture.inference import null_test, two_sample_test
+from ..estimators.mixture.nulls import NULL, as_if_null, fit_null
 from ..grammar.build import Build, Computed
 from ..grammar.joint_stat import (
     JointStat,
     Rows,
     estimate_each,
-    in_matrix,
+    placed_notes,
     projected,
     with_constants,
 )
-from ..grammar.significance import verdicts, with_test
-from ..grammar.text import as_typed, level_text
-from ..grammar.two_sample_stat import TwoSampleStat, split
-from ..scales.scale_mixdecomp import parts_legend
+from ..grammar.legend import Legend
+from ..grammar.significance import (
+    DEPARTURE,
+    DIFFERENCE,
+    at_all_scales,
+    verdicts,
+    with_test,
+)
+from ..grammar.text import as_typed
+from ..grammar.two_sample_stat import TwoSampleStat, sample_text, split
+from ..scales.scale_mixdecomp import ORIGINS, parts_legend
 from ..tables.columns import names_rule
 
 _MANY_VARIABLES = 3
+#: The two samples, a row for each of their points, and the share that chance colours.
+_Estimate = tuple[Sample, Sample, pd.DataFrame, float]
 
 
 class stat_mixdecomp(TwoSampleStat):
@@ -53,12 +65,14 @@ class stat_mixdecomp(TwoSampleStat):
         The Gaussian kernel's sd, in pooled sds. The default is Scott's rule.
     method : {"auto", "exact"}
         "auto" may bin and filter, and keeps every probability within 0.01 of exact.
+    {margins}
     balance : bool
         Show as many points from each sample: thin one that is over a quarter larger,
         and a weighted one by its weights. The estimate uses all rows.
     max_points : int or None
         Show at most so many points of an estimate, chosen at random.
     {level}
+    {test}
     {random_state}
     geom : str or geom
         What draws the result.
@@ -72,10 +86,13 @@ class stat_mixdecomp(TwoSampleStat):
     **Computed variables:** ``component``, which is "excess" (of the comparison),
     "deficit" or "common", mapped to ``color``; ``probability``, of not being common;
     the densities ``f1`` and ``f0``; ``origin``, the point's sample, or "data" and
-    "null"; and with `level`, ``significant`` and ``p_value``.
+    "null", which then shows as ``shape``; ``assigned``, the random draw behind
+    ``component``; and with `level`, ``significant`` and ``p_value``. Significant points
+    are then all coloured, and no others.
 
     Some points are coloured even where the samples do not differ, and most of them in
-    many dimensions. Draw again with another `random_state`, or set `level`.
+    many dimensions. The plot states that share. Against a null, counts of over 50,000
+    rows are represented by a sample of so many.
 
     References
     ----------
@@ -106,10 +123,12 @@ class stat_mixdecomp(TwoSampleStat):
         "norm": "l1",
         "bandwidth": None,
         "method": "auto",
+        "margins": "auto",
         "balance": True,
         "max_points": 50_000,
         "level": None,
         "n_permutations": 199,
+        "test": "difference",
         "random_state": 0,
     }
     RULES = {
@@ -126,6 +145,7 @@ class stat_mixdecomp(TwoSampleStat):
         "f1",
         "f0",
         "origin",
+        "assigned",
         "significant",
         "p_value",
     }
@@ -142,76 +162,111 @@ class stat_mixdecomp(TwoSampleStat):
     def _null(self) -> Any:
         return self.params["null"]
 
+    def default_aes(self) -> dict[str, Any]:
+        simulated = {"shape": after_stat("origin")} if self._null else {}
+        return {**super().default_aes(), **simulated}
+
     def read(self, build: Build) -> Build:
         if not self._null:
             return super().read(build)
         return JointStat.read(self, build).but(levels=("data", "null"))
 
     def compute(self, build: Build) -> Computed:
-        panels = estimate_each(build, self._points)
-        by_chance = [
-            rows.pop("chance").iloc[0] for rows in panels.values() if "chance" in rows
-        ]
-        if by_chance:
-            build.warn(
-                f"In {len(build.variables)} variables, a random split of the same rows "
-                f"would colour {np.mean(by_chance):.0%} of the points. Set "
-                "`level=0.95` to blank what chance explains."
-            )
-        notes = verdicts(panels)
-        note = f"\n{notes.pop(1)}" if in_matrix(build) and notes else ""
+        estimates = estimate_each(build, self._points)
+        panels = {panel: rows for panel, (rows, _) in estimates.items()}
+        notes = {panel: note for panel, (_, note) in estimates.items()}
         if self._null:
             panels = with_constants(build, panels)
-            null = "the model" if callable(self._null) else self._null
-            words = (f"{more} than expected" for more in ("more", "fewer"))
-            legend = parts_legend(f"data against\n{null}{note}", *words)
-        else:
-            words = (f"more {level_text(level)}" for level in build.levels)
-            legend = parts_legend(as_typed(build.names["compare"]) + note, *words)
-        return Computed(projected(build, panels), {"component": legend}, notes=notes)
+        placed = placed_notes(build, notes)
+        return Computed(projected(build, panels), self._legends(build), **placed)
 
-    def _points(self, build: Build, rows: Rows) -> pd.DataFrame:
+    def _legends(self, build: Build) -> dict[str, Legend]:
+        common = "not significant" if self.params["level"] else "common"
+        if not self._null:
+            more = (f"more {sample_text(build, level)}" for level in build.levels)
+            return {
+                "component": parts_legend(
+                    as_typed(build.names["compare"]), *more, common
+                )
+            }
+        null = "the model" if callable(self._null) else self._null
+        words = ("more than expected", "fewer than expected", common)
+        return {
+            "component": parts_legend(f"data against\n{null}", *words),
+            "origin": ORIGINS,
+        }
+
+    def _points(self, build: Build, rows: Rows) -> tuple[pd.DataFrame, str]:
+        """The points to show, and a note on how much of their colour is chance."""
         rng = np.random.default_rng(build.seed)
         estimate = self._against_null if self._null else self._two_samples
-        a, b, frame = estimate(build, rows, rng)
+        a, b, frame, chance = estimate(build, rows, rng)
         if "significant" in frame:
-            frame.loc[~frame["significant"], "component"] = "common"
+            part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
+            frame["component"] = pd.Categorical.from_codes(part, PARTS)
         shown = decomposition.rows_to_show(
             a, b, rng=rng, **self.options("balance", "max_points")
         )
-        common_first = np.argsort(
-            frame["component"].array[shown] != "common", kind="stable"
-        )
-        return frame.iloc[shown[common_first]]
+        colored = frame["component"].array[shown] != "common"
+        points = frame.iloc[shown[np.argsort(colored, kind="stable")]]
+        if "significant" in frame:
+            return points, verdicts(
+                {1: frame}, self.params, DEPARTURE if self._null else DIFFERENCE
+            )[1]
+        if len(build.variables) > _MANY_VARIABLES:
+            build.warn(
+                f"In {len(build.variables)} variables, a random split of the same rows "
+                f"would colour {chance:.0%} of the points. Set `level=0.95` to blank "
+                "what chance explains."
+            )
+        return points, f"{colored.mean():.0%} coloured, {chance:.0%} by chance"
 
     def _two_samples(
         self, build: Build, rows: Rows, rng: np.random.Generator
-    ) -> tuple[Sample, Sample, pd.DataFrame]:
+    ) -> _Estimate:
         a, b, others = split(build, rows)
-        if self.params["level"]:
-            permutation.require_equal_weights(a, b)
-        fit = KernelFit.of(a, b, **self.options("bandwidth", "method"))
-        f1, f0 = fit.sums().T
+        fit = KernelFit.of(a, b, **self.options("bandwidth", "method", "margins"))
+        (f1, f0), norm = fit.sums().T, self.params["norm"]
         frame = others.join(self._decomposed(build, fit, f1, f0, len(a), rng))
-        if level := self.params["level"]:
-            options = self.options("n_permutations", "norm", "bandwidth", "method")
-            test = mixture_test(a.values, b.values, random_state=build.seed, **options)
-            frame = with_test(frame, test, level)
-        return a, b, frame
+        if not (level := self.params["level"]):
+            return (
+                a,
+                b,
+                frame,
+                decomposition.share_by_chance(fit, Relabeling(a, b), norm, build.seed),
+            )
+        test = two_sample_test(
+            fit, a, b, norm, self.params["n_permutations"], build.seed
+        )
+        test = at_all_scales(test, a, b, self.params, build.seed)
+        return a, b, with_test(frame, test, level), np.nan
 
     def _against_null(
         self, build: Build, rows: Rows, rng: np.random.Generator
-    ) -> tuple[Sample, Sample, pd.DataFrame]:
-        data = rows.sample
-        fitted = fit_null(
-            data, self._null, rng=rng, **self.options("bandwidth", "method")
-        )
+    ) -> _Estimate:
+        data, norm = written_out(rows.sample, build.seed), self.params["norm"]
+        options = self.options("null", "bandwidth", "method", "margins")
+        fitted = fit_null(data, rng=rng, **options)
         frame = self._decomposed(build, *fitted, len(data), rng)
-        if level := self.params["level"]:
-            norm, size = self.params["norm"], self.params["n_permutations"]
-            test = null_test(data, fitted, self._null, norm, size, rng.spawn(1)[0])
-            frame = with_test(frame, test, level)
-        return data, Sample(fitted[0].points[len(data) :]), frame
+        simulation, fresh = Sample(fitted[0].points[len(data) :]), rng.spawn(1)[0]
+        options["bandwidth"] = fitted[0].bandwidth
+
+        def refit(rows: Sample) -> tuple[KernelFit, Any, Any]:
+            return fit_null(rows, rng=fresh, **options)
+
+        simulated = partial(as_if_null, data, self._null, fresh)
+        if not (level := self.params["level"]):
+            _, f1, f0 = refit(simulated())
+            return (
+                data,
+                simulation,
+                frame,
+                decomposition.distinctive_share(f1, f0, norm).mean(),
+            )
+        test = null_test(
+            data, fitted, refit, simulated, norm, self.params["n_permutations"]
+        )
+        return data, simulation, with_test(frame, test, level), np.nan
 
     def _decomposed(
         self,
@@ -232,6 +287,4 @@ class stat_mixdecomp(TwoSampleStat):
             f0=result.f0,
             origin=pd.Categorical.from_codes(from_comparison, build.levels[::-1]),
         )
-        if len(build.variables) > _MANY_VARIABLES and not self.params["level"]:
-            frame["chance"] = decomposition.share_by_chance(fit, norm, build.seed)
-        return frame
+        return frame.assign(assigned=frame["component"])

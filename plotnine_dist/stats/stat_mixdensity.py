@@ -9,8 +9,8 @@ from ..estimators.mixture import curves, decomposition
 from ..grammar.build import Build, Computed
 from ..grammar.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.limits import visible_range
-from ..grammar.text import as_typed, level_text
-from ..grammar.two_sample_stat import TwoSampleStat, split
+from ..grammar.text import as_typed
+from ..grammar.two_sample_stat import TwoSampleStat, sample_text, split
 from ..grammar.value_axis import orient_curve, with_values
 from ..scales.level_legend import LevelLegend
 from ..scales.scale_mixdecomp import parts_legend
@@ -32,6 +32,7 @@ class stat_mixdensity(TwoSampleStat):
         The Gaussian kernel's sd, in pooled sds. The default is Scott's rule.
     method : {"auto", "exact"}
         "auto" may bin and filter.
+    {margins}
     {curve_orientation}
     geom : str or geom
         What draws the result.
@@ -76,6 +77,7 @@ class stat_mixdensity(TwoSampleStat):
         "norm": "l1",
         "bandwidth": None,
         "method": "auto",
+        "margins": "auto",
         "orientation": None,
     }
     RULES = {**decomposition.RULES, **curves.RULES}
@@ -94,7 +96,7 @@ class stat_mixdensity(TwoSampleStat):
         legend = LevelLegend.of_samples(name, list(build.levels), build.levels[0])
         if show == "components":
             legend = parts_legend(
-                name, *(f"more {level_text(v)}" for v in build.levels)
+                name, *(f"more {sample_text(build, v)}" for v in build.levels), "common"
             )
         return Computed(
             with_constants(build, estimate_each(build, self._curves)),
@@ -104,7 +106,9 @@ class stat_mixdensity(TwoSampleStat):
 
     def _curves(self, build: Build, rows: Rows) -> pd.DataFrame:
         a, b, _ = split(build, rows)
-        fit = decomposition.KernelFit.of(a, b, **self.options("bandwidth", "method"))
+        fit = decomposition.KernelFit.of(
+            a, b, **self.options("bandwidth", "method", "margins")
+        )
         grid, heights, weights = curves.mixture_curves(
             fit, **self.options("norm", "show")
         )

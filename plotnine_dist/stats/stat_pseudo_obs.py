@@ -28,6 +28,7 @@ class stat_pseudo_obs(RankStat):
     ties : {"average", "random"}
         Give tied values their mean rank, or spread them over their ranks at random.
     {resolution}
+    {leave_out}
     {random_state}
     geom : str or geom
         The default rings each point, so that white ones stay visible.
@@ -60,6 +61,7 @@ class stat_pseudo_obs(RankStat):
         "na_rm": False,
         "ties": "average",
         "resolution": 200,
+        "leave_out": True,
         "random_state": 0,
     }
     RULES = {**maps.RULES, **ranks.RULES}
@@ -70,7 +72,7 @@ class stat_pseudo_obs(RankStat):
         return Computed(on_rank_axes(build, points), MAP_LEGENDS, rank_titles(build))
 
     def _points(self, build: Build, rows: Rows) -> pd.DataFrame:
-        options = self.options("resolution", "ties")
+        options = self.options("resolution", "leave_out", "ties")
         shown, u, v, normalized = maps.colored_ranks(
             ranks_of(rows), random_state=build.seed, **options
         )

@@ -6,6 +6,7 @@ import pandas as pd
 from plotnine import after_stat, geom_bar, geom_col
 
 from ..estimators.relative import reldist
+from ..estimators.relative.unrounding import SpikeError, require_no_spike
 from ..grammar.bands import Curve
 from ..grammar.build import Build, Computed
 from ..grammar.default_scales import UNIT_AXIS
@@ -17,8 +18,10 @@ from ..grammar.two_sample_stat import (
     TwoSampleStat,
     by_component,
     components_shown,
+    missing_components,
     ratio_name,
     split,
+    warn_of_spike,
 )
 from ..grammar.value_axis import orient_curve
 
@@ -58,7 +61,9 @@ class stat_reldist(TwoSampleStat):
     **Computed variables:** ``quantile``, ``ratio``, ``component``, and with a band,
     ``ymin`` and ``ymax``.
 
-    All values beyond the reference's range count at quantile 0 or 1.
+    All values beyond the reference's range count at quantile 0 or 1. Rounded values are
+    spread over their step before they are moved. A spike cannot be moved, so it leaves
+    no component but the overall one, with a warning.
 
     References
     ----------
@@ -115,11 +120,19 @@ class stat_reldist(TwoSampleStat):
             "y": f"relative density ({ratio_name(build)})",
         }
         placed = {panel: self._placed(build, panel, curves[panel]) for panel in curves}
-        return Computed(placed, titles=titles)
+        return Computed(placed, titles=titles, notes=missing_components(build, placed))
 
     def _curves(self, components: list[str], build: Build, rows: Rows) -> pd.DataFrame:
         a, b, _ = split(build, rows)
         frames = []
+        try:
+            if components != ["overall"]:
+                require_no_spike(a, b)
+        except SpikeError as error:
+            if components[0] != "overall":
+                raise
+            warn_of_spike(build, error)
+            components = ["overall"]
         for component in components:
             curve = reldist.relative_distribution(
                 a,

@@ -4,12 +4,13 @@ import pytest
 from plotnine_dist import estimators
 from plotnine_dist.estimators import cloud_test, independence_test, mixture_test
 from plotnine_dist.estimators.common import permutation, progress
-from plotnine_dist.estimators.relative import clouds
-from plotnine_dist.estimators.relative.inference import _PooledNeighbors
+from plotnine_dist.estimators.relative import neighbors
+from plotnine_dist.estimators.relative.distance_cloud import _PooledNeighbors
 from tests.benchmarks import error_rates
 
 TESTS = {
     "cloud": lambda a, b, **options: cloud_test(a, b, n_probes=200, **options),
+    "difference": estimators.difference_test,
     "mixture": mixture_test,
     "independence": lambda a, b, **options: independence_test(
         a[:, 0], b[:, 0], **options
@@ -50,7 +51,9 @@ def test_pooled_neighbours_give_what_a_fresh_search_gives(rng):
     for column in range(2):
         sample = np.repeat(points, counts[:, column], axis=0)
         np.testing.assert_allclose(
-            sums[:, column], clouds.squared_distance_sums(sample, probes, 9), rtol=1e-5
+            sums[:, column],
+            neighbors.squared_distance_sums(sample, probes, 9),
+            rtol=1e-5,
         )
 
 
@@ -60,13 +63,6 @@ def test_fields_made_twice_give_the_same_result(rng, monkeypatch, name):
     kept = TESTS[name](a, b)
     monkeypatch.setattr(permutation, "_KEPT_VALUES", 0)
     np.testing.assert_array_equal(TESTS[name](a, b).local_p_values, kept.local_p_values)
-
-
-@pytest.mark.parametrize("name", ["cloud", "mixture"])
-def test_unequal_weights_have_no_test(rng, name):
-    a, b = rng.normal(size=(2, 30, 2))
-    with pytest.raises(ValueError, match="unequal weights"):
-        TESTS[name](a, b, comparison_weights=rng.random(30))
 
 
 @pytest.mark.parametrize("method", error_rates.METHODS)

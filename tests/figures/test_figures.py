@@ -17,7 +17,7 @@ from plotnine_dist import (
     reldens_sequence,
 )
 from plotnine_dist.estimators import dependence
-from plotnine_dist.estimators.relative import clouds
+from plotnine_dist.estimators.relative import distance_cloud
 from tests.grammar.test_data import TABLES
 from tests.layers import assert_same, table
 from tests.support import artists, draw, messages, texts, vertices
@@ -118,14 +118,16 @@ def test_bad_columns_are_named(figure):
 )
 def test_level_is_passed_on_and_the_p_value_stated(name):
     plot = FIGURES[name](table(), level=0.95, n_permutations=19)
-    assert any("p = " in text for text in texts(plot))
+    assert any("(p " in text for text in texts(plot))
 
 
 @pytest.mark.parametrize("scope", ["global", "local"])
 def test_a_sequence_comes_from_one_estimate(monkeypatch, scope):
-    searches, search = [], clouds.squared_distance_sums
+    searches, search = [], distance_cloud.squared_distance_sums
     monkeypatch.setattr(
-        clouds, "squared_distance_sums", lambda *a: searches.append(1) or search(*a)
+        distance_cloud,
+        "squared_distance_sums",
+        lambda *a: searches.append(1) or search(*a),
     )
     plots = reldens_sequence(
         table(),
@@ -225,3 +227,22 @@ def test_dependence_table():
         assert (row.n, row.sigma) == (len(pair), dependence(*pair.to_numpy().T).sigma)
         assert row.pearson == pytest.approx(pair.corr().iloc[0, 1])
         assert row.spearman == pytest.approx(pair.corr("spearman").iloc[0, 1])
+
+
+@pytest.mark.parametrize("method", ["counts", "distances"])
+def test_with_weights_and_no_difference_neither_curve_is_the_wider(method):
+    wider = []
+    for seed in range(16):
+        data = table(600, seed).assign(w=lambda t: t["w"] ** 3)
+        found = reldens_diagnostic(
+            data, ["a", "b"], "g", weight="w", method=method, random_state=seed, **FEW
+        ).data
+        spread = np.log(found["ratio"]).groupby(found["split"]).std()
+        wider.append(np.log(spread["observed"] / spread["random split"]))
+    assert abs(np.mean(wider)) < 0.15
+
+
+def test_dependence_table_adds_p_values_on_request():
+    assert "p_value" not in dependence_table(table(), ["a", "b"])
+    found = dependence_table(table(), ["a", "b", "w"], n_permutations=99)["p_value"]
+    assert found[0] == 0.01 < found[1:].min()

@@ -33,6 +33,7 @@ PROGRAMS = [
     "e.knn_log_ratio(old, new, old[:20], 9)",
     "e.match_moments(old, new, upto='covariation')",
     "e.relative_density(old, new, sequence='LSCS+', n_probes=200)",
+    "e.relative_density(old.round(), new[:90], n_probes=200, comparison_weights=w[:300]{eq2})",
     "e.cloud_test(old, new, n_probes=200, n_permutations=19)",
     "e.mixture_decomposition(old, new, norm='l2')",
     "e.mixture_decomposition(old, new, comparison_weights=w[:300], bandwidth=0.4)",
@@ -59,21 +60,21 @@ PROGRAMS = [
     "pair + geom_cloud()",
     "pair + stat_knn_reldens(n_probes=200, variables=['w'], reference='old')",
     "pair + stat_knn_reldens(n_probes=200, alpha_scope='local') + facet_components('LSS')",
-    "pair + stat_knn_reldens(n_probes=200, level=0.9, n_permutations=19)",
+    "pair + stat_knn_reldens(n_probes=200, level=0.9, n_permutations=19{single})",
     "pair + geom_point(stat='knn_reldens', n_probes=200, k=12)",
     "ggplot(t, aes('a', compare='s')) + stat_reldist(band=0.9, n_resamples=19)",
     "ggplot(t, aes('a', compare='s')) + stat_reldist(method='bins', component='shape')",
     "pair + stat_mixdecomp(norm='l2') + scale_colour_mixdecomp('paper') + facet_wrap('g')",
-    "pair + stat_mixdecomp(level=0.9, n_permutations=19)",
+    "pair + stat_mixdecomp(level=0.9, n_permutations=19{single})",
     "pair + stat_mixdecomp(null='permutation')",
     "ggplot(t, aes('a', compare='s')) + stat_mixdensity() + scale_fill_mixdecomp()",
     "ggplot(t, aes('a', compare='s')) + stat_mixdensity(show='share')",
     "pair + stat_copula_heat(measure='rho', resolution=12) + scale_fill_copula('rho')",
     "pair + geom_copula_heat(level=0.9, n_permutations=19, resolution=12)",
-    "pair + stat_pseudo_obs(ties='random') + scale_color_copula()",
-    "pair + stat_copula_points(resolution=50)",
+    "pair + stat_pseudo_obs(ties='random'{own}) + scale_color_copula()",
+    "pair + stat_copula_points(resolution=50{own})",
     "pair + stat_dependence(corner='bottom right') + facet_wrap('g')",
-    "ggplot(t) + geom_copula_parallel(variables=['a', 'b', 'w'], scaling='rank')",
+    "ggplot(t) + geom_copula_parallel(variables=['a', 'b', 'w'], scaling='rank'{own})",
     "md_plot(t, ['a', 'b'], scaling='robust', ordering='average'{paper}{rough})",
     "ggplot(t, aes('reorder_by_shape(s, a)', 'a')) + geom_mirrored(na_rm=True{paper}{rough})",
     "reldens_plot(t, ['a', 'b', 'w'], 's', n_probes=200, region=dict(a=(10, 20)))",
@@ -89,6 +90,9 @@ PROGRAMS = [
 #: The options that give the release's result where a default has changed since, as
 #: docs/upgrading.md lists them.
 EARLIER = {
+    "single": ", test='single'",
+    "own": ", leave_out=False",
+    "eq2": ", method='distances'",
     "rough": ", smooth=0",
     "flat": ", smooth=False",
     "paper": ", gaussian='paper'",
@@ -121,6 +125,8 @@ def run(program, earlier):
     if isinstance(result, plotnine.ggplot):
         kept = [*type(result.layers[0].stat).CREATES, *_POSITIONS]
         data = plotnine_dist.layer_data(result)
+        if "assigned" in data and "significant" in data and earlier:
+            data["component"] = data["assigned"].where(data["significant"], "common")
         result = data[data.columns.intersection(kept)]
     return {name: summary(value) for name, value in fields(result)}
 

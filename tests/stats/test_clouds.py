@@ -14,7 +14,7 @@ from plotnine_dist import (
     stat_knn_reldens,
     stat_reldist,
 )
-from plotnine_dist.estimators import relative_density
+from plotnine_dist.estimators import cloud_test, difference_test, relative_density
 from tests.layers import table
 from tests.support import draw, messages, paper_data, texts
 
@@ -134,7 +134,7 @@ def test_level_blanks_what_is_not_significant_and_states_p():
     data = layer_data(cloud(level=0.95))
     assert 0 < data["significant"].mean() < 1
     assert list(data["alpha"] > 0) == list(data["significant"])
-    assert "p = 0.005" in texts(cloud(level=0.95))
+    assert "the samples differ (p ≤ 0.005)" in texts(cloud(level=0.95))
 
 
 def test_combinations_without_a_valid_null_are_errors():
@@ -142,8 +142,6 @@ def test_combinations_without_a_valid_null_are_errors():
         stat_knn_reldens(level=0.95, component="scale")
     with pytest.raises(PlotnineError, match="overall component alone"):
         layer_data(cloud(level=0.95) + facet_components("LS"))
-    with pytest.raises(PlotnineError, match="unequal weights"):
-        layer_data(cloud(level=0.95, mapping=aes(weight="w")))
     with pytest.raises(PlotnineError, match="Raise `n_permutations`"):
         stat_knn_reldens(level=0.999)
 
@@ -215,3 +213,37 @@ def test_a_rare_value_does_not_stop_reldists_band():
         ggplot(rare, aes("a", compare="s")) + stat_reldist(component="scale", band=0.9)
     )
     assert np.isfinite(data[["y", "ymin", "ymax"]]).all(axis=None) and len(data)
+
+
+def test_the_verdict_is_in_words_and_is_the_difference_tests():
+    data = table()
+    left, right = (rows[["a", "b"]] for _, rows in data.groupby("g"))
+    p_value = difference_test(right, left).p_value
+    assert f"no difference beyond chance (p = {p_value:.2g})" in texts(
+        cloud(level=0.95, mapping=aes(compare="g"))
+    )
+    own = layer_data(cloud(level=0.95, test="single", mapping=aes(compare="g")))[
+        "p_value"
+    ]
+    assert set(own) == {cloud_test(right, left, n_probes=400).p_value}
+    slight = table(1000).assign(b=lambda t: t["b"] + 2 * (t["g"] == "left"))
+    plot = cloud(slight, level=0.95, k=2, mapping=aes(compare="g"))
+    assert not layer_data(plot)["significant"].any()
+    assert any(text.endswith("but no one place stands out") for text in texts(plot))
+
+
+@pytest.mark.parametrize(
+    ("layer", "mapping"), [(stat_knn_reldens, aes("a", "b")), (stat_reldist, aes("a"))]
+)
+def test_a_spike_leaves_the_overall_ratio_alone_and_says_so(layer, mapping):
+    base = ggplot(
+        table().assign(a=lambda t: t["a"].where(t.index % 3 > 0, 0)), mapping
+    ) + aes(compare="s")
+    with messages() as found:
+        assert set(
+            layer_data(base + layer() + facet_components("LS"))["component"]
+        ) == {"overall"}
+        assert layer_data(base + layer(component="location")).empty
+    assert len(found) == 2 and all(
+        "many rows of 'a'. Such a spike" in message for message in found
+    )

@@ -7,6 +7,7 @@ from matplotlib.colors import to_rgb, to_rgba_array
 from plotnine import (
     aes,
     coord_flip,
+    facet_wrap,
     geom_point,
     ggplot,
     scale_x_discrete,
@@ -98,8 +99,8 @@ def test_scales_have_fixed_limits_and_white_at_zero(scale):
 
 
 def test_points_take_the_colour_of_their_cell():
-    ranks = layer_data(BASE + stat_pseudo_obs(aes(shape="g")))
-    points = layer_data(BASE + stat_copula_points())
+    ranks = layer_data(BASE + stat_pseudo_obs(aes(shape="g"), leave_out=False))
+    points = layer_data(BASE + stat_copula_points(leave_out=False))
     i, j = rankdata(CURVED[["a", "b"]], axis=0).T.astype(int)
     np.testing.assert_allclose(ranks[["x", "y"]], np.c_[i, j] / 150)
     np.testing.assert_allclose(points[["x", "y"]], CURVED[["a", "b"]])
@@ -203,7 +204,9 @@ def test_level_blanks_cells_and_states_p():
     np.testing.assert_array_equal(
         data["value"], data["normalized"] * data["significant"]
     )
-    assert "p = 0.005" in texts(BASE + stat_copula_heat(level=0.95))
+    assert "the variables depend (p ≤ 0.005)" in texts(
+        BASE + stat_copula_heat(level=0.95)
+    )
 
 
 def test_raw_points_on_rank_axes_get_a_warning():
@@ -236,3 +239,36 @@ def test_densities_on_a_matrix_of_ranks_get_a_warning():
 def test_limits_crop_the_map_without_a_warning():
     (image,) = draw(BASE + stat_copula_heat() + xlim(0, 0.5)).axes[0].images
     assert image.get_extent()[1] == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_points_colour_is_that_of_the_other_rows():
+    found = layer_data(BASE + stat_copula_points())["normalized"]
+    i, j = rankdata(CURVED[["a", "b"]], axis=0).T.astype(int)
+    for row in np.flatnonzero((np.minimum(i, j) > 1) & (np.maximum(i, j) < 149))[:20]:
+        others = CURVED.drop(index=row)
+        assert found[row] == pytest.approx(
+            empirical_copula(others["a"], others["b"]).normalized[
+                i[row] - 2, j[row] - 2
+            ]
+        )
+
+
+def test_noise_is_as_often_red_as_blue(rng):
+    noise = pd.DataFrame(
+        {"a": rng.random(4000), "b": rng.random(4000), "p": np.arange(4000) // 50}
+    )
+    found = layer_data(
+        ggplot(noise, aes("a", "b")) + stat_pseudo_obs() + facet_wrap("p")
+    )["normalized"]
+    assert (found > 0.5).mean() == pytest.approx((found < -0.5).mean(), abs=0.03)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("floor", [0, 25])
+def test_a_perfect_relation_is_full_colour_and_reads_1(sign, floor):
+    base = ggplot(
+        CURVED.assign(a=CURVED["a"].clip(floor), b=lambda t: sign * t["a"]),
+        aes("a", "b"),
+    )
+    np.testing.assert_allclose(layer_data(base + stat_pseudo_obs())["normalized"], sign)
+    assert layer_data(base + stat_dependence())["label"][0].count("1.00") == 2

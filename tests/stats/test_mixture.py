@@ -105,7 +105,7 @@ def test_level_leaves_only_significant_points_coloured(null):
     data = layer_data(mixture(null=null, level=0.95, n_permutations=39))
     colored = data["component"] != "common"
     assert colored.any()
-    assert data.loc[colored, "significant"].all()
+    assert list(colored) == list(data["significant"])
     assert set(data["p_value"]) == {1 / 40}
 
 
@@ -162,3 +162,43 @@ def test_a_manual_scale_with_other_keys_is_told_the_right_ones():
     with messages() as found:
         layer_data(mixture() + scale_color_manual({"old": "red", "new": "blue"}))
     assert "keys 'excess', 'deficit', 'common'" in found[0]
+
+
+def test_the_plot_states_the_coloured_share_beside_that_of_chance():
+    shares = []
+    for seed in range(8):
+        plot = mixture(table(400, seed), mapping=aes(compare="g"))
+        (note,) = (text for text in texts(plot) if "chance" in text)
+        shares.append([int(share) / 100 for share in re.findall(r"(\d+)%", note)])
+        assert shares[-1][0] == pytest.approx(
+            (layer_data(plot)["component"] != "common").mean(), abs=0.006
+        )
+    colored, chance = np.mean(shares, axis=0)
+    assert chance == pytest.approx(colored, abs=0.025)
+
+
+def test_the_layer_takes_ranks_where_an_outlier_needs_them():
+    data = table().assign(a=lambda t: t["a"].where(t.index > 0, 9999))
+    found, raw, clean = (
+        layer_data(p)["probability"].mean()
+        for p in (mixture(data), mixture(data, margins="raw"), mixture())
+    )
+    assert found == pytest.approx(clean, abs=0.03) and raw < 0.75 * clean
+
+
+def test_against_a_null_an_outlier_is_significant_and_simulated_points_are_crosses(rng):
+    data = table(1500).assign(
+        a=rng.normal(size=1500), b=np.r_[9, rng.normal(size=1499)]
+    )
+    plot = mixture(data, null="normal", level=0.95, n_permutations=39)
+    found = layer_data(plot)
+    assert found.loc[found["y"] == 9, "component"].tolist() == ["excess"]
+    assert found.groupby("origin", observed=True)["shape"].agg(set).to_dict() == {
+        "null": {"x"},
+        "data": {"o"},
+    }
+    assert {"simulated", "not significant"} <= set(texts(plot))
+
+
+def test_a_level_that_says_nothing_alone_gets_its_column():
+    assert "more s = 1" in texts(mixture(table().assign(s=lambda t: t.index % 2)))

@@ -22,7 +22,9 @@ _KEPT_VALUES = 20_000_000
 #: Statistics this close count as tied, which covers single precision.
 _TIED = 1e-5
 
-#: From orders of the rows, one a row, to a statistic and a signed field for each.
+#: So many versions of the data under the null, one a row; if asked, the observed first.
+Draw = Callable[[np.random.Generator, int, bool], Array]
+#: From those to a statistic, or a row of several, and a signed field for each.
 Evaluate = Callable[[Array], tuple[Array, Array]]
 
 
@@ -37,13 +39,23 @@ class PermutationTest:
     def of(cls, statistics: Array, scores: Array, maxima: Array) -> PermutationTest:
         """From the statistics, the observed one first; the observed field's
         standardised scores; and the largest score of each permutation."""
+        if statistics.ndim == 2:  # the test is by whichever of them stands out most
+            statistics = standardized(statistics, statistics).max(axis=1)
         observed, null = statistics[0], statistics[1:]
         p_value = float(_p_values(observed, null))
         return cls(float(observed), p_value, null, _p_values(scores, maxima))
 
 
+def standardized(values: Array, among: Array) -> Array:
+    """Values in sds from the mean of each column of `among`."""
+    mean = among.mean(axis=0)
+    return (values - mean) / (among.std(axis=0) + _TIED * np.abs(mean) + 1e-300)
+
+
 def _p_values(observed: Array, null: Array) -> Array:
-    smaller = np.searchsorted(np.sort(null), observed * (1 - _TIED) - 1e-12)
+    smaller = np.searchsorted(
+        np.sort(null), observed - _TIED * np.abs(observed) - 1e-12
+    )
     return (1 + len(null) - smaller) / (1 + len(null))
 
 
@@ -61,28 +73,49 @@ def check_level(level: float | None, n_permutations: int) -> None:
         )
 
 
-def require_equal_weights(*samples: Sample) -> None:
-    if any(sample.weights is not None for sample in samples):
-        raise ValueError(
-            "Rows with unequal weights cannot be exchanged, so there is no valid "
-            "permutation test. Leave out the weights, or `level`."
-        )
+def is_exchangeable(*samples: Sample) -> bool:
+    """Whether rows can be permuted: they weigh the same, and are written out."""
+    return all(sample.weights is None for sample in samples)
+
+
+def orders_of(n_rows: int) -> Draw:
+    """Permutations of the rows."""
+
+    def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
+        orders = rng.permuted(np.tile(np.arange(n_rows), (size, 1)), axis=1)
+        if observed:
+            orders[0] = np.arange(n_rows)
+        return orders
+
+    return draw
+
+
+def multiplied_weights(sample: Sample, rng: np.random.Generator, size: int) -> Array:
+    """Each entry's weight with a normal multiplier for each of its rows, `size` times.
+
+    Random signs would do in theory, but gave too many false alarms.
+    """
+    return rng.standard_normal((size, len(sample)), np.float32) * np.sqrt(
+        sample.squares
+    )
 
 
 def permutation_test(
     evaluate: Evaluate,
-    n_rows: int,
+    draw: Draw,
     n_permutations: int,
     random_state: RandomState,
     *,
     batch: int,
     grain: float = 1e-6,
+    least_spread: Array | float = 0,
 ) -> PermutationTest:
-    """Evaluate the rows as they are and permuted, in batches of at most `batch`.
+    """Evaluate the data as they are and as drawn anew, in batches of at most `batch`.
 
-    Each place is standardised by its root mean square over all orders. That includes
-    the observed one, which keeps the test exact. `grain` is added to this spread, so
-    that a place that nearly never varies cannot claim every maximum.
+    Each place is standardised by its root mean square over all draws. That includes
+    the observed one, which keeps a permutation test exact. `grain` is added to this
+    spread, so that a place that nearly never varies cannot claim every maximum. The
+    observed field's spread is at least `least_spread`.
     """
     check(RULES, n_permutations=n_permutations, random_state=random_state)
     seed, total = draw_seed(random_state), n_permutations + 1
@@ -93,10 +126,7 @@ def permutation_test(
         rng = np.random.default_rng(seed)
         with progress_bar(total, "permutations") as bar:
             for done in range(0, total, size):
-                orders = rng.permuted(np.tile(np.arange(n_rows), (size, 1)), axis=1)
-                if not done:
-                    orders[0] = np.arange(n_rows)
-                statistics, fields = evaluate(orders)
+                statistics, fields = evaluate(draw(rng, size, not done))
                 yield statistics[: total - done], fields[: total - done]
                 bar.update(min(size, total - done))
 
@@ -111,7 +141,7 @@ def permutation_test(
     for fields in kept or (fields for _, fields in batches()):
         scores = np.abs(fields) / spread
         if not maxima:
-            observed = scores[0]
+            observed = np.abs(fields[0]) / np.maximum(spread, least_spread + grain)
         maxima.append(scores.max(axis=1))
     return PermutationTest.of(
         np.concatenate(statistics), observed, np.concatenate(maxima)[1:]

@@ -10,7 +10,7 @@ import numpy as np
 from .errors import DegenerateError
 from .progress import progress_bar
 from .rules import NONE, PROPORTION, RANDOM_STATE, RESAMPLES, RandomState
-from .samples import Array, Sample
+from .samples import Array, Sample, as_points
 
 #: Two samples count as equally large while their sizes are within this factor.
 SIZE_TOLERANCE = 1.25
@@ -60,6 +60,14 @@ def entries_to_show(sample: Sample, random_state: RandomState) -> Array:
     return resample_rows(
         rows, min(sample.size, WRITTEN_OUT), np.random.default_rng(random_state)
     )
+
+
+def written_out(sample: Sample, random_state: RandomState) -> Sample:
+    """The rows that counted entries stand for, or as many as `WRITTEN_OUT` of them."""
+    if sample.counts is None:
+        return sample
+    rows = entries_to_show(sample, random_state)
+    return as_points(sample.values[rows], sample.row_weights[rows])
 
 
 def bootstrap_mass(sample: Sample, rng: np.random.Generator) -> Array:

@@ -69,3 +69,28 @@ def copula_counts(x: Axis, y: Axis, mass: Array, y_order: Array | None = None) -
     np.cumsum(counts, axis=1, out=counts)
     np.cumsum(counts, axis=0, out=counts)
     return y.interpolate(x.interpolate(counts).T).T
+
+
+def extreme_counts(x: Margin, y: Margin, ranks: Array) -> tuple[Array, Array]:
+    """n times the least and the greatest copula that the margins' ties allow.
+
+    They are those of the two columns sorted against each other, and together.
+    """
+    n = x.bounds[-1].round()
+    lower, upper = np.zeros((2, len(ranks), len(ranks)))
+    for i, x_part in _tie_ends(x, ranks):
+        for j, y_part in _tie_ends(y, ranks):
+            part = np.outer(x_part, y_part)
+            lower += part * np.maximum(np.add.outer(i, j) - n, 0)
+            upper += part * np.minimum.outer(i, j)
+    return lower, upper
+
+
+def _tie_ends(margin: Margin, ranks: Array) -> list[tuple[Array, Array]]:
+    """The two ends of the tie at each rank, each with its part in that rank."""
+    if not margin.has_ties:
+        return [(ranks, np.ones(len(ranks)))]
+    above = np.searchsorted(margin.bounds[:-1], ranks)
+    start, end = margin.bounds[above - 1], margin.bounds[above]
+    part = (ranks - start) / (end - start)
+    return [(start, 1 - part), (end, part)]

@@ -9,15 +9,17 @@ from numpy.typing import ArrayLike
 
 from ..common.permutation import (
     PermutationTest,
+    is_exchangeable,
+    multiplied_weights,
+    orders_of,
     permutation_test,
-    require_equal_weights,
 )
 from ..common.rules import RandomState, check
-from ..common.samples import Array, Sample
+from ..common.samples import Array
 from .checkerboard import Axis, copula_counts, lattice
 from .maps import RULES
 from .measures import cell_widths
-from .ranks import rank_pair
+from .ranks import RankedPair, rank_pair
 
 
 def independence_test(
@@ -43,7 +45,7 @@ def independence_test(
         As in `empirical_copula`. sigma_n is summed on that lattice, for the data and
         the shuffles alike; it is exact up to ``resolution + 1`` rows.
     weights : array_like, optional
-        Unequal weights have no valid test, and are an error.
+        Sampling weights. Unequal ones are tested with a multiplier bootstrap.
 
     Returns
     -------
@@ -52,22 +54,55 @@ def independence_test(
         for each cell, indexed [u, v], valid for all of them at once.
     """
     check(RULES, resolution=resolution)
-    pair = rank_pair(x, y, weights)
-    require_equal_weights(pair.x.sample)
-    n, mass, ranks = pair.n, pair.mass, lattice(pair.n, resolution)
-    order = Sample(np.column_stack([pair.x.sample.values, pair.y.sample.values]))
-    rows = order.canonical_order()
-    axes = [Axis.of(margin, ranks) for margin in (pair.x, pair.y)]
-    x_axis, y_axis = (replace(axis, bin=axis.bin[rows]) for axis in axes)
-    widths, independent = cell_widths(ranks, n), np.outer(ranks, ranks) / n
-    areas = np.outer(widths, widths).ravel() / n
+    return independence_of(
+        rank_pair(x, y, weights), resolution, n_permutations, random_state
+    )
 
-    def evaluate(orders: Array) -> tuple[Array, Array]:
-        excess = (copula_counts(x_axis, y_axis, mass, orders[0]) - independent).ravel()
+
+def independence_of(
+    pair: RankedPair, resolution: int, n_permutations: int, random_state: RandomState
+) -> PermutationTest:
+    n, ranks = pair.n, lattice(pair.n, resolution)
+    sample = pair.x.sample.having(
+        np.column_stack([pair.x.sample.values, pair.y.sample.values])
+    )
+    rows, exact = sample.canonical_order(), is_exchangeable(sample)
+    # The bootstrap needs the margins too, which lie at rank n.
+    axes = [
+        Axis.of(m, ranks if exact else np.append(ranks, n)) for m in (pair.x, pair.y)
+    ]
+    x_axis, y_axis = (replace(axis, bin=axis.bin[rows]) for axis in axes)
+    mass, u, widths = pair.mass[rows], ranks / n, cell_widths(ranks, n)
+    independent, areas = n * np.outer(u, u), np.outer(widths, widths).ravel() / n
+
+    def permuted(order: Array) -> Array:
+        return copula_counts(x_axis, y_axis, mass, order) - independent
+
+    def centered(masses: Array) -> Array:
+        """The sum of mass times (1[x <= u] - u) (1[y <= v] - v)."""
+        c = copula_counts(x_axis, y_axis, masses)
+        margins = np.outer(c[:-1, -1], u) + np.outer(u, c[-1, :-1])
+        return c[:-1, :-1] - margins + c[-1, -1] * np.outer(u, u)
+
+    def multiplied(rng: np.random.Generator, size: int, observed: bool) -> Array:
+        if observed:
+            return mass[None]
+        return multiplied_weights(sample.take(rows), rng, size) * (n / sample.size)
+
+    def evaluate(drawn: Array) -> tuple[Array, Array]:
+        excess = (permuted if exact else centered)(drawn[0]).ravel()
         return np.array([(np.abs(excess) * areas).sum()]), excess[None]
 
     # In a corner, a cell nearly always holds no row: one must not count as extreme.
+    least = 0 if exact else np.sqrt(n * np.outer(u * (1 - u), u * (1 - u))).ravel()
+    draw = orders_of(n) if exact else multiplied
     test = permutation_test(
-        evaluate, n, n_permutations, random_state, batch=1, grain=0.5
+        evaluate,
+        draw,
+        n_permutations,
+        random_state,
+        batch=1,
+        grain=0.5,
+        least_spread=least,
     )
     return replace(test, local_p_values=test.local_p_values.reshape(independent.shape))

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common.resampling import entries_to_show
-from ..common.rules import RandomState, check, one_of, whole
+from ..common.rules import FLAG, RandomState, check, one_of, whole
 from ..common.samples import Array
-from .checkerboard import Axis, copula_counts, lattice
-from .ranks import RankedPair, rank_pair
+from .checkerboard import Axis, copula_counts, extreme_counts, lattice
+from .ranks import Margin, RankedPair, rank_pair
 
 #: The range of each map.
 MEASURES = {"normalized": (-1, 1), "rho": (-3, 3), "sigma": (0, 3)}
-RULES = {"resolution": whole(1, 2000), "measure": one_of(*MEASURES)}
+RULES = {"leave_out": FLAG, "resolution": whole(1, 2000), "measure": one_of(*MEASURES)}
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def empirical_copula(
     result
         With the lattice `u` and `v`, and indexed [u, v]: `copula`; `rho`, 12 (C - uv)
         (Eq 18); `sigma`, its absolute value (Eq 19); and `normalized`, the distance
-        as a share of the largest possible (Eq 20).
+        as a share of the largest that the margins' ties allow (Eq 20).
 
     References
     ----------
@@ -67,32 +67,71 @@ def copula_of(pair: RankedPair, resolution: int) -> EmpiricalCopula:
     check(RULES, resolution=resolution)
     n, ranks = pair.n, lattice(pair.n, resolution)
     counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
-    i, j = ranks[:, None], ranks
-    independent = i * j.astype(float) / n
-    excess = counts - independent
-    bound = np.where(excess >= 0, np.minimum(i, j), np.maximum(i + j - n, 0))
-    normalized = np.clip(excess / np.abs(bound - independent), -1, 1)  # Eq 20
-    rho = np.clip(12 * excess / n, -3, 3)  # Eq 18
+    independent = np.outer(ranks, ranks.astype(float)) / n
+    normalized = _normalized(
+        counts, independent, *extreme_counts(pair.x, pair.y, ranks)
+    )
+    rho = np.clip(12 * (counts - independent) / n, -3, 3)  # Eq 18
     return EmpiricalCopula(
         ranks / n, ranks / n, counts / n, rho, np.abs(rho), normalized
     )
 
 
+def _normalized(counts: Array, independent: Array, lower: Array, upper: Array) -> Array:
+    """Eq 20."""
+    excess = counts - independent
+    room = np.abs(np.where(excess >= 0, upper, lower) - independent)
+    return np.clip(excess / np.where(room > 1e-9, room, np.inf), -1, 1)
+
+
 def colored_ranks(
     pair: RankedPair,
     resolution: int,
+    leave_out: bool,
     ties: str = "average",
     random_state: RandomState = 0,
 ) -> tuple[Array, Array, Array, Array]:
-    """The entries to show, their pseudo-observations, and D_n nearest to each."""
-    shown = entries_to_show(pair.x.sample, 0)
-    rng = np.random.default_rng(random_state)
-    u, v = (margin.pseudo_observations(ties, rng, shown) for margin in (pair.x, pair.y))
-    maps = copula_of(pair, resolution)
+    """The entries to show, their pseudo-observations, and D_n nearest to each.
+
+    A row always lies at or below itself, which tilts D_n towards a rising relation.
+    With `leave_out`, its D_n is that of the other rows.
+    """
+    shown, rng = entries_to_show(pair.x.sample, 0), np.random.default_rng(random_state)
+    u, v = (m.pseudo_observations(ties, rng, shown) for m in (pair.x, pair.y))
+    maps, n = copula_of(pair, resolution), pair.n
     middles = (maps.u[1:] + maps.u[:-1]) / 2 + 1e-12  # halfway goes down
+    cell = np.searchsorted(middles, u), np.searchsorted(middles, v)
+    if not leave_out:
+        return shown, u, v, maps.normalized[cell]
+    ranks = lattice(n, resolution)
+    if len(ranks) == n - 1 > 2:  # the outermost cells hold one row, and none to spare
+        cell = cell[0].clip(1, n - 3), cell[1].clip(1, n - 3)
+    i, j = ranks[cell[0]], ranks[cell[1]]
+    weight = pair.x.sample.row_weights[shown] * (n / pair.x.sample.size)
+    in_x, in_y = (_part_below(m, shown, r) for m, r in ((pair.x, i), (pair.y, j)))
+    own, i, j, others = (
+        weight * in_x * in_y,
+        i - weight * in_x,
+        j - weight * in_y,
+        n - weight,
+    )
+    lower, upper = (
+        bound[cell] - own for bound in extreme_counts(pair.x, pair.y, ranks)
+    )
+    lower, upper = (
+        np.maximum(lower, np.maximum(i + j - others, 0)),
+        np.minimum(upper, np.minimum(i, j)),
+    )
+    independent = i * j / np.maximum(others, 1e-9)
     return (
         shown,
         u,
         v,
-        maps.normalized[np.searchsorted(middles, u), np.searchsorted(middles, v)],
+        _normalized(n * maps.copula[cell] - own, independent, lower, upper),
     )
+
+
+def _part_below(margin: Margin, entries: Array, ranks: Array) -> Array:
+    """How much of each entry's tie lies at or below a rank."""
+    start, end = (ends[entries] for ends in margin.intervals())
+    return np.clip((ranks - start) / np.maximum(end - start, 1e-12), 0, 1)

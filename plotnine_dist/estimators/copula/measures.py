@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..common.samples import Array, blocks, correlation_matrix
 from .checkerboard import Axis, copula_counts, lattice
-from .ranks import Margin, RankedPair, rank_pair
+from .ranks import RankedPair, rank_pair
 
 EXACT_ROWS = 5000
 _RESOLUTION = 1000  # of the lattice above EXACT_ROWS
@@ -22,6 +22,8 @@ class Dependence:
     sigma: float
     supremum: float
     quadrant: str
+    rho_adjusted: float
+    sigma_adjusted: float
 
 
 def dependence(
@@ -29,8 +31,8 @@ def dependence(
 ) -> Dependence:
     """How strongly two variables depend, and whether in one direction.
 
-    Ties shrink both measures, severely where there are few values: y = x gives 0.75
-    on a fair binary variable.
+    Ties shrink `rho` and `sigma`: y = x gives 0.75 on a fair binary variable. The
+    adjusted two reach 1 for a perfect relation, with any ties.
 
     Parameters
     ----------
@@ -51,6 +53,8 @@ def dependence(
           0.004 above.
         - `quadrant`: "positive" if rho >= 0.95 sigma, "negative" if
           rho <= -0.95 sigma, else "mixed".
+        - `rho_adjusted`, `sigma_adjusted`: the two, as shares of the most that the
+          margins' ties allow in each direction. Without ties they are the same.
     """
     return dependence_of(rank_pair(x, y, weights))
 
@@ -72,7 +76,10 @@ def dependence_of(pair: RankedPair) -> Dependence:
     quadrant = "mixed"
     if abs(rho) >= 0.95 * sigma:
         quadrant = "positive" if rho >= 0 else "negative"
-    return Dependence(rho, float(sigma), float(supremum), quadrant)
+    least, most = _rho_bounds(pair)
+    rising, falling = (sigma + rho) / 2 / most, (sigma - rho) / 2 / -least
+    adjusted = np.clip([rho / (most if rho >= 0 else -least), rising + falling], -1, 1)
+    return Dependence(rho, float(sigma), float(supremum), quadrant, *adjusted.tolist())
 
 
 def cell_widths(ranks: Array, n: int) -> Array:
@@ -83,19 +90,35 @@ def cell_widths(ranks: Array, n: int) -> Array:
 
 def _rho(pair: RankedPair) -> float:
     """Eq 14. Summed over the lattice first, it is a covariance of midranks."""
-    n = pair.n
+    x, y = (_centered(*margin.intervals(), pair.n) for margin in (pair.x, pair.y))
+    return _as_rho(pair.mass @ (x * y), pair.n)
 
-    def centered(margin: Margin) -> Array:
-        start, end = margin.intervals()
-        # With weights, a tie's ends fall between whole ranks.
-        overhang = (end % 1) * (1 - end % 1) - (start % 1) * (1 - start % 1)
-        slope = np.where(end - start > 1e-6, overhang, 0) / np.maximum(
-            end - start, 1e-6
-        )
-        return (start + end - n + slope) / 2
 
-    covariance = pair.mass @ (centered(pair.x) * centered(pair.y)) / n
-    return float(np.clip(12 * covariance / (n**2 - 1), -1, 1))
+def _rho_bounds(pair: RankedPair) -> tuple[float, float]:
+    """Rho of the two columns sorted against each other, and together."""
+    if not (pair.x.has_ties or pair.y.has_ties):
+        return -1, 1
+    found, n = [], pair.n
+    for y_bounds, sign in ((n - pair.y.bounds[::-1], -1), (pair.y.bounds, 1)):
+        cuts = np.union1d(pair.x.bounds, y_bounds)
+        product = np.diff(cuts)
+        for bounds in (pair.x.bounds, y_bounds):
+            tie = np.searchsorted(bounds[1:-1], (cuts[1:] + cuts[:-1]) / 2)
+            product = product * _centered(bounds[tie], bounds[tie + 1], n)
+        found.append(sign * max(_as_rho(product.sum(), n), 1e-12))
+    return found[0], found[1]
+
+
+def _centered(start: Array, end: Array, n: int) -> Array:
+    """The midranks of ties, less their mean."""
+    # With weights, a tie's ends fall between whole ranks.
+    overhang = (end % 1) * (1 - end % 1) - (start % 1) * (1 - start % 1)
+    slope = np.where(end - start > 1e-6, overhang, 0) / np.maximum(end - start, 1e-6)
+    return (start + end - n + slope) / 2
+
+
+def _as_rho(products: float, n: int) -> float:
+    return float(np.clip(12 * products / n / (n**2 - 1), -1, 1))
 
 
 def correlations(pair: RankedPair) -> tuple[float, float]:

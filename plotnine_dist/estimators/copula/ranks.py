@@ -31,6 +31,10 @@ class Margin:
     values: Array
     bounds: Array
 
+    @property
+    def has_ties(self) -> bool:
+        return len(self.values) < self.sample.size
+
     def intervals(self) -> tuple[Array, Array]:
         """Where each row's tie starts and ends."""
         which = np.unique(self.sample.values, return_inverse=True)[1]

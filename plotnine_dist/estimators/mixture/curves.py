@@ -22,15 +22,20 @@ def mixture_curves(
     The comparison's curve is keyed as the excess, and the reference's as the deficit.
     """
     data = Distinct.of(fit.scaled[:, 0])
-    # The curves reach three bandwidths past the data; shares there would be noise.
-    margin = 0 if show == "share" else 3
+    # The curves reach three bandwidths past the data; shares there would be noise,
+    # and ranks end with the data.
+    margin = 0 if show == "share" or fit.scores else 3
     ends = np.concatenate(
         [data.values[:1] - margin, data.values, data.values[-1:] + margin]
     )
     at = density_grid(ends, ends, np.pad(data.mass, 1), 4.0)
     at = np.interp(np.arange(0, len(at) - 0.9, 0.5), np.arange(len(at)), at)
-    f1, f0 = np.maximum(fit.sums(at[:, None]).T, 1e-200) / fit.kernel_volume
+    f1, f0 = np.maximum(fit.sums(at[:, None]).T, 1e-200) / fit.kernel_volume(
+        at[:, None]
+    )
     grid = fit.center[0] + fit.widths[0] * at
+    if fit.scores:
+        grid = fit.scores[0].inverse(grid)
     if show != "components":
         total = f1 + f0 if show == "share" else 1  # Eq 2.18
         curves = {"excess": f1 / total, "deficit": f0 / total}

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.resampling import SIZE_TOLERANCE, resample_rows
+from ..common.margins import NormalScores, needs_ranks, on_scores
+from ..common.relabeling import Relabeling
+from ..common.resampling import SIZE_TOLERANCE, WRITTEN_OUT, resample_rows
 from ..common.rules import NONE, POSITIVE, RANDOM_STATE, RandomState, check, one_of
 from ..common.samples import (
     Array,
@@ -16,6 +18,7 @@ from ..common.samples import (
     mean_and_sd,
     pool,
     require_rows,
+    require_spread,
 )
 from .kernels import kernel_sums
 
@@ -23,8 +26,11 @@ RULES = {
     "norm": one_of("l1", "l2"),
     "bandwidth": POSITIVE | NONE,
     "method": one_of("auto", "exact"),
+    "margins": one_of("raw", "ranks", "auto"),
     "random_state": RANDOM_STATE,
 }
+#: So many random splits give the share that chance colours.
+_SPLITS = 4
 PARTS = ("excess", "deficit", "common")
 
 
@@ -47,6 +53,7 @@ def mixture_decomposition(
     norm: str = "l1",
     bandwidth: float | None = None,
     method: str = "auto",
+    margins: str = "raw",
     random_state: RandomState = 0,
     comparison_weights: ArrayLike | None = None,
     reference_weights: ArrayLike | None = None,
@@ -63,6 +70,11 @@ def mixture_decomposition(
         The Gaussian kernel's sd, in pooled sds. The default is Scott's rule (Eq 3.4).
     method : {"auto", "exact"}
         "auto" may bin and filter, and keeps every probability within 0.01 of exact.
+    margins : {"raw", "ranks", "auto"}
+        Estimate on the values; on the normal scores of their pooled ranks, which an
+        outlier or skew cannot squeeze; or on those for a variable whose sd is over 1.8
+        times its robust sd. The decomposition does not depend on the coordinates
+        (Eq 2.17), and the results are in the data's units.
     random_state : int, Generator or None
         The seed for the assignment.
     comparison_weights, reference_weights : array_like, optional
@@ -82,7 +94,7 @@ def mixture_decomposition(
     """
     check(RULES, norm=norm, random_state=random_state)
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
-    fit = KernelFit.of(a, b, bandwidth, method)
+    fit = KernelFit.of(a, b, bandwidth, method, margins)
     f1, f0 = fit.sums().T
     return fit.decompose(f1, f0, norm, random_state)
 
@@ -99,27 +111,46 @@ class KernelFit:
     scaled: Array
     bandwidth: float
     method: str
+    #: The variables that were turned into normal scores first.
+    scores: dict[int, NormalScores]
 
     @classmethod
     def of(
-        cls, a: Sample, b: Sample, bandwidth: float | None, method: str
+        cls,
+        a: Sample,
+        b: Sample,
+        bandwidth: float | None,
+        method: str,
+        margins: str = "raw",
     ) -> KernelFit:
-        check(RULES, bandwidth=bandwidth, method=method)
+        check(RULES, bandwidth=bandwidth, method=method, margins=margins)
         require_rows(2, a, b)
         pooled = pool(a, b)
-        center, sd = mean_and_sd(pooled)
+        require_spread(pooled.values)
+        ranked = (
+            needs_ranks(pooled)
+            if margins == "auto"
+            else [margins == "ranks"] * pooled.values.shape[1]
+        )
+        points, scores = on_scores(pooled, ranked)
+        center, sd = mean_and_sd(pooled.having(points))
         h = bandwidth or (a.n + b.n) ** (-1 / (len(sd) + 4))  # Eq 3.4
         shares = np.zeros((len(pooled), 2))
         shares[: len(a), 0], shares[len(a) :, 1] = a.mass / a.size, b.mass / b.size
-        scaled = np.array(pooled.values, order="F")  # the kernels work by variable
+        scaled = np.array(points, order="F")  # the kernels work by variable
         scaled -= center
         scaled /= h * sd
-        return cls(pooled.values, shares, center, h * sd, scaled, float(h), method)
+        return cls(
+            pooled.values, shares, center, h * sd, scaled, float(h), method, scores
+        )
 
-    @property
-    def kernel_volume(self) -> float:
-        """What turns the kernel sums into densities in the data's units."""
-        return float(np.prod(self.widths * np.sqrt(2 * np.pi)))
+    def kernel_volume(self, at: Array) -> Array | float:
+        """What turns kernel sums at scaled points into densities of the data."""
+        volume = np.prod(self.widths * np.sqrt(2 * np.pi))
+        for i, scores in self.scores.items():
+            places = self.center[i] + self.widths[i] * at[:, i]
+            volume = volume / np.maximum(scores.slope(places, self.widths[i]), 1e-100)
+        return volume
 
     def sums(self, at: Array | None = None) -> Array:
         """Eqs 3.2 and 3.3 as two columns, but for the kernel's volume.
@@ -136,10 +167,11 @@ class KernelFit:
         draws = np.random.default_rng(random_state).random(len(f1))
         part = np.where(draws < probability, f0 > f1, 2)
         mass = self.shares.sum(axis=1) * probability
+        volume = self.kernel_volume(self.scaled)
         return MixtureDecomposition(
             points=self.points,
-            f1=f1 / self.kernel_volume,
-            f0=f0 / self.kernel_volume,
+            f1=f1 / volume,
+            f0=f0 / volume,
             probability=probability,
             component=np.array(PARTS, dtype=object)[part],
             bandwidth=self.bandwidth,
@@ -151,17 +183,19 @@ class KernelFit:
 def distinctive_share(f1: Array, f0: Array, norm: str) -> Array:
     """Eq 3.5: the share of f1 + f0 that the two do not have in common."""
     apart = np.abs(f1 - f0) if norm == "l1" else (np.sqrt(f1) - np.sqrt(f0)) ** 2
-    return np.minimum(apart / (f1 + f0), 1)
+    return np.minimum(apart / np.maximum(f1 + f0, 1e-30), 1)
 
 
-def share_by_chance(fit: KernelFit, norm: str, random_state: RandomState) -> float:
-    """The share of points that a random split of the pooled samples colours."""
-    labels = np.random.default_rng(random_state).permutation(fit.shares > 0)
-    in_sample = fit.shares * (fit.shares > 0).sum(axis=0)
-    shares = labels * in_sample.sum(axis=1, keepdims=True)
-    shares /= shares.sum(axis=0)
-    f1, f0 = kernel_sums(fit.scaled, shares, fit.scaled, fit.method).T
-    return float(shares.mean(axis=1) @ distinctive_share(f1, f0, norm))
+def share_by_chance(
+    fit: KernelFit, labels: Relabeling, norm: str, random_state: RandomState
+) -> float:
+    """The share of points that random splits of the pooled samples colour."""
+    contrasts = labels.draw(np.random.default_rng(random_state), _SPLITS, False)
+    masses = np.column_stack([labels.pooled, *contrasts])
+    sums = kernel_sums(fit.scaled, masses, fit.scaled, fit.method, labels.pooled)
+    shares = np.add(*labels.shares(labels.pooled[:, None], contrasts.T))
+    apart = distinctive_share(*labels.shares(sums[:, :1], sums[:, 1:]), norm)
+    return float(np.average(apart, weights=shares))
 
 
 def rows_to_show(
@@ -172,9 +206,11 @@ def rows_to_show(
     rng: np.random.Generator,
 ) -> Array:
     """Pooled row numbers in random order: as many from each sample, and by weight."""
-    sizes = np.array([a.n, b.n] if balance else [len(a), len(b)], dtype=float)
+    sizes = np.array([a.n, b.n] if balance else [a.size, b.size], dtype=float)
     if balance and sizes.max() > SIZE_TOLERANCE * sizes.min():
         sizes[:] = sizes.min()
+    if a.counts is not None or b.counts is not None:
+        max_points = min(max_points or WRITTEN_OUT, WRITTEN_OUT)
     if max_points is not None and sizes.sum() > max_points:
         sizes = np.floor(sizes * max_points / sizes.sum())
     rows = [

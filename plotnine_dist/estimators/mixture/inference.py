@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from ..common.permutation import (
     PermutationTest,
+    orders_of,
     permutation_test,
-    require_equal_weights,
+    standardized,
 )
 from ..common.progress import progress_bar
+from ..common.relabeling import Relabeling
 from ..common.rules import RandomState, check
-from ..common.samples import Array, Sample, as_two_samples
+from ..common.samples import Array, Sample, as_two_samples, mean_and_sd
 from .decomposition import RULES, KernelFit, distinctive_share
 from .kernels import kernel_sums
-from .nulls import Null, fit_null, simulate
 
 
 def mixture_test(
@@ -27,6 +32,7 @@ def mixture_test(
     norm: str = "l1",
     bandwidth: float | None = None,
     method: str = "auto",
+    margins: str = "raw",
     comparison_weights: ArrayLike | None = None,
     reference_weights: ArrayLike | None = None,
 ) -> PermutationTest:
@@ -38,10 +44,10 @@ def mixture_test(
         Rows by variables.
     n_permutations : int
         How often to shuffle the labels.
-    random_state, norm, bandwidth, method
+    random_state, norm, bandwidth, method, margins
         As in `mixture_decomposition`.
     comparison_weights, reference_weights : array_like, optional
-        Unequal weights have no valid test, and are an error.
+        Sampling weights. Unequal ones are tested with a multiplier bootstrap.
 
     Returns
     -------
@@ -51,9 +57,22 @@ def mixture_test(
     """
     check(RULES, norm=norm)
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
-    require_equal_weights(a, b)
-    fit = KernelFit.of(a, b, bandwidth, method)
-    n = len(fit.points)
+    fit = KernelFit.of(a, b, bandwidth, method, margins)
+    return two_sample_test(fit, a, b, norm, n_permutations, random_state)
+
+
+def two_sample_test(
+    fit: KernelFit,
+    a: Sample,
+    b: Sample,
+    norm: str,
+    n_permutations: int,
+    random_state: RandomState,
+) -> PermutationTest:
+    labels, n, method = Relabeling(a, b), len(fit.points), fit.method
+    batch = min(200, 4_000_000 // n)
+    if not labels.is_exact:
+        return _multiplier_test(fit, labels, norm, n_permutations, random_state, batch)
     # Small samples tie often, and only double precision tells a tie from a near miss.
     precision = np.float32 if method == "auto" and min(len(a), len(b)) > 500 else float
 
@@ -69,35 +88,79 @@ def mixture_test(
         omega = of_a / len(a) + (of_all - of_a) / len(b)
         return omega, ((f1 - f0) / (f1 + f0)).T
 
-    batch = min(200, 4_000_000 // n)
-    return permutation_test(evaluate, n, n_permutations, random_state, batch=batch)
+    return permutation_test(
+        evaluate, orders_of(n), n_permutations, random_state, batch=batch
+    )
+
+
+def _multiplier_test(
+    fit: KernelFit,
+    labels: Relabeling,
+    norm: str,
+    n_permutations: int,
+    random_state: RandomState,
+    batch: int,
+) -> PermutationTest:
+    points, mass, (f1, f0) = fit.scaled, fit.shares.sum(axis=1), fit.sums().T
+    shares = labels.pooled[:, None]
+    mean, squares = (
+        kernel_sums(z, shares, z, fit.method)[:, 0]
+        for z in (points, points * np.sqrt(2))
+    )
+
+    def evaluate(contrasts: Array) -> tuple[Array, Array]:
+        apart = kernel_sums(points, contrasts.T.astype(float), points, fit.method, mass)
+        # Omega itself rests on sparse places, where multipliers vary too little. The
+        # size of the difference does not, and is put on omega's scale below.
+        return np.sqrt(labels.pooled @ apart**2 / (labels.pooled @ mean**2)), apart.T
+
+    # A place that happens to have no row of a sample near shows too little spread.
+    least = np.sqrt(labels.variance * (squares - mean**2).clip(0))
+    test = permutation_test(
+        evaluate,
+        labels.draw,
+        n_permutations,
+        random_state,
+        batch=batch,
+        least_spread=least,
+        grain=1e-12,
+    )
+    omega = float(mass @ distinctive_share(f1, f0, norm))
+    null = test.null_distribution * omega / (test.statistic or 1)
+    return replace(test, statistic=omega, null_distribution=null)
 
 
 def null_test(
     data: Sample,
     observed: tuple[KernelFit, Array, Array],
-    null: Null,
+    refit: Callable[[Sample], tuple[KernelFit, Array, Array]],
+    simulated: Callable[[], Sample],
     norm: str,
     n_simulations: int,
-    rng: np.random.Generator,
 ) -> PermutationTest:
     """Set a `fit_null` result against data simulated from the null and refitted."""
-    require_equal_weights(data)
+    unit = mean_and_sd(data)[1]
 
     def evaluate(fit: KernelFit, f1: Array, f0: Array) -> tuple[float, Array]:
         omega = fit.shares.sum(axis=1) @ distinctive_share(f1, f0, norm)
         # Each simulation has points of its own, so the spread comes from theory: the
         # variance of a kernel sum is proportional to its mean.
-        return omega, np.abs(f1 - f0) / np.sqrt(f1 + f0)
+        local = np.abs(f1 - f0) / np.sqrt(f1 + f0)
+        # To a kernel, all lone points are alike. An outlier is far from the null's.
+        points = (fit.points - fit.points[0]) / unit
+        far = scipy.spatial.cKDTree(points[len(data) :]).query(points[: len(data)])[0]
+        return omega, np.column_stack([local, np.pad(far, (0, len(local) - len(far)))])
 
     statistic, scores = evaluate(*observed)
-    statistics, maxima = [statistic], []
-    bandwidth, method = observed[0].bandwidth, observed[0].method
+    statistics, maxima = [statistic], [scores.max(axis=0)]
     with progress_bar(n_simulations, "simulations") as bar:
         for _ in range(n_simulations):
-            refit = fit_null(simulate(data, null, rng), null, bandwidth, method, rng)
-            statistic, simulated = evaluate(*refit)
+            statistic, found = evaluate(*refit(simulated()))
             statistics.append(statistic)
-            maxima.append(simulated.max())
+            maxima.append(found.max(axis=0))
             bar.update()
-    return PermutationTest.of(np.array(statistics), scores, np.array(maxima))
+    scores, largest = (
+        standardized(s, np.array(maxima)).max(axis=1)
+        for s in (scores, np.array(maxima[1:]))
+    )
+    return PermutationTest.of(np.array(statistics), scores, largest)

@@ -56,12 +56,18 @@ class _Part(NamedTuple):
         return self._replace(t=self.t.compress(kept, 1), rows=self.rows[kept])
 
 
-def kernel_sums(sources: Array, masses: Array, targets: Array, method: str) -> Array:
-    """The sum of mass times exp(-distance^2 / 2), for each target and mass column."""
+def kernel_sums(
+    sources: Array, masses: Array, targets: Array, method: str, own: Array | None = None
+) -> Array:
+    """The sum of mass times exp(-distance^2 / 2), for each target and mass column.
+
+    Where masses have both signs, `own` is each source's size.
+    """
     sums = np.zeros((len(targets), masses.shape[1]), masses.dtype)
     x, t = (np.ascontiguousarray(points.T) for points in (sources, targets))
     parts = [_Part(x, masses, t, np.arange(len(targets), dtype=np.int32))]
-    own = masses @ np.ones(masses.shape[1], masses.dtype)  # each source's whole mass
+    if own is None:
+        own = masses @ np.ones(masses.shape[1], masses.dtype)
     reach = np.sqrt(-2 * np.log(_NEGLECTED * max(float(own.min()), 1e-100)))
     with progress_bar(len(sources), "kernel densities") as bar:
         if method == "exact" or len(sources) * len(targets) <= 2 * _BLOCK:

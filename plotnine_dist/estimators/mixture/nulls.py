@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
+from ..common.margins import column
 from ..common.resampling import resample_rows
+from ..common.rounding import find_lattice
 from ..common.rules import RandomState, Rule, check, one_of
 from ..common.samples import (
     Array,
@@ -24,6 +27,10 @@ Null = str | Callable[[Array, np.random.Generator], ArrayLike]
 NULL = one_of("independence", "permutation", "uniform", "normal") | Rule(
     callable, "a function (points, rng) -> array"
 )
+#: A rounding step of so many sds shows under a kernel.
+_COARSE = 0.1
+#: Weighted rows are picked from so many simulations, and weighed as so many neighbours.
+_SPARE, _NEAR = 5, 8
 
 
 def null_decomposition(
@@ -34,6 +41,7 @@ def null_decomposition(
     norm: str = "l1",
     bandwidth: float | None = None,
     method: str = "auto",
+    margins: str = "raw",
     random_state: RandomState = 0,
 ) -> MixtureDecomposition:
     """The mixture decomposition of data against a simulated set of the same size.
@@ -47,10 +55,11 @@ def null_decomposition(
         the product of the marginal estimates (the paper's Remark 2). "uniform" fills
         the data's bounding box, and "normal" draws from the fitted normal. A function
         ``(points, rng) -> array`` simulates any model; weighted data reach it
-        resampled.
+        resampled. Where a variable lies on a lattice whose step is a tenth of its sd
+        or more, the simulation is rounded to it.
     weights : array_like, optional
         Sampling weights.
-    norm, bandwidth, method, random_state
+    norm, bandwidth, method, margins, random_state
         As in `mixture_decomposition`.
 
     Returns
@@ -60,7 +69,9 @@ def null_decomposition(
     """
     check({"null": NULL, **RULES}, null=null, norm=norm, random_state=random_state)
     rng = np.random.default_rng(random_state)
-    fit, f1, f0 = fit_null(as_points(points, weights), null, bandwidth, method, rng)
+    fit, f1, f0 = fit_null(
+        as_points(points, weights), null, bandwidth, method, margins, rng
+    )
     return fit.decompose(f1, f0, norm, rng)
 
 
@@ -69,15 +80,16 @@ def fit_null(
     null: Null,
     bandwidth: float | None,
     method: str,
+    margins: str,
     rng: np.random.Generator,
 ) -> tuple[KernelFit, Array, Array]:
     """The data pooled with one simulation, and the two kernel sums at those points."""
-    fit = KernelFit.of(data, simulate(data, null, rng), bandwidth, method)
+    fit = KernelFit.of(data, simulate(data, null, rng), bandwidth, method, margins)
     f1, f0 = fit.sums().T
     if null == "independence":
         shares, f0 = fit.shares[: len(data), :1], np.ones(len(f1))
-        for column in fit.scaled.T[:, :, None]:
-            f0 *= kernel_sums(column[: len(data)], shares, column, method)[:, 0]
+        for x in fit.scaled.T[:, :, None]:
+            f0 *= kernel_sums(x[: len(data)], shares, x, method)[:, 0]
     return fit, f1, f0
 
 
@@ -85,15 +97,38 @@ def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
     require_rows(2, data)
     mean, sd = mean_and_sd(data)
     points = data.values
+    if null in ("independence", "permutation"):
+        return Sample(rng.permuted(points[resample_rows(data, len(data), rng)], axis=0))
+    origin, step = _lattices(data, sd)
     if null == "uniform":
-        return Sample(rng.uniform(points.min(axis=0), points.max(axis=0), points.shape))
-    if null == "normal":
-        z = rng.multivariate_normal(0 * mean, correlation_matrix(data), len(points))
-        return Sample(mean + sd * z)
-    points = points[resample_rows(data, len(data), rng)]
-    if callable(null):
-        return Sample(_checked(null(points, rng), points.shape))
-    return Sample(rng.permuted(points, axis=0))
+        low, high = points.min(axis=0) - step / 2, points.max(axis=0) + step / 2
+        simulated = rng.uniform(low, high, points.shape)
+    elif null == "normal":
+        # The data's variance holds that of rounding, which is about to be added again.
+        correlations = correlation_matrix(data)
+        rounding = np.minimum(
+            (step / sd) ** 2 / 12, np.linalg.eigvalsh(correlations)[0].clip(0)
+        )
+        z = rng.multivariate_normal(
+            0 * mean, correlations - np.diag(rounding), len(points)
+        )
+        simulated = mean + sd * z
+    else:
+        assert callable(null)
+        simulated = _checked(
+            null(points[resample_rows(data, len(data), rng)], rng), points.shape
+        )
+    rounded = origin + step * np.round((simulated - origin) / np.where(step, step, 1))
+    return Sample(np.where(step, rounded, simulated))
+
+
+def _lattices(data: Sample, sd: Array) -> Array:
+    """A point and the step of each variable's lattice; 0 where it is fine or absent."""
+    found = np.array(
+        [find_lattice([column(data, i).distinct]) or (0, 0) for i in range(len(sd))],
+        dtype=float,
+    ).T
+    return found * (found[1] >= _COARSE * sd)
 
 
 def _checked(simulated: ArrayLike, shape: tuple[int, ...]) -> Array:
@@ -111,3 +146,24 @@ def _checked(simulated: ArrayLike, shape: tuple[int, ...]) -> Array:
             "The `null` function returned NaN or infinity; every value must be finite."
         )
     return array.reshape(shape)
+
+
+def as_if_null(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
+    """Data like these, if the null were true.
+
+    Each simulated row takes the weight of a row nearby, as weights often depend on
+    the values; and rows are drawn the more rarely, the more they would weigh.
+    """
+    if not data.is_weighted:
+        return simulate(data, null, rng)
+    unit = mean_and_sd(data)[1]
+    many = np.concatenate([simulate(data, null, rng).values for _ in range(_SPARE)])
+    tree = scipy.spatial.cKDTree((data.values - data.values[0]) / unit)
+    near = tree.query(
+        (many - data.values[0]) / unit, range(1, min(_NEAR, len(data)) + 1)
+    )[1]
+    weights = data.mass[near]
+    rows = resample_rows(Sample(many, 1 / weights.mean(axis=1)), len(data), rng)
+    return as_points(
+        many[rows], weights[rows, rng.integers(near.shape[1], size=len(rows))]
+    )

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.resampling import SIZE_TOLERANCE, draw_seed, resample_rows
+from ..common.margins import canonical_columns, tamed_sd
+from ..common.permutation import is_exchangeable
+from ..common.resampling import SIZE_TOLERANCE, WRITTEN_OUT, draw_seed
 from ..common.rules import (
     FLAG,
     NONE,
@@ -28,8 +28,11 @@ from ..common.samples import (
     pool,
     require_rows,
 )
-from .components import COMPONENTS, SEQUENCES, stages
-from .neighbors import log_ratio, squared_distance_sums, squared_resolution
+from ..common.sites import Sites
+from .components import SEQUENCES
+from .count_cloud import CountCloud, Probes
+from .distance_cloud import DistanceCloud
+from .unrounding import is_rounded
 
 RULES = {
     "sequence": one_of(*SEQUENCES) | NONE,
@@ -37,6 +40,7 @@ RULES = {
     "n_probes": whole(1, 1_000_000) | NONE,
     "jitter": number(lambda value: value >= 0, "a number from 0 up"),
     "standardize": FLAG,
+    "method": one_of("auto", "distances", "counts"),
     "random_state": RANDOM_STATE,
 }
 
@@ -46,6 +50,7 @@ class RelativeDensity:
     probes: Array
     log_ratio: dict[str, Array]
     k: int
+    method: str
 
 
 def relative_density(
@@ -57,15 +62,12 @@ def relative_density(
     n_probes: int | None = None,
     jitter: float = 0.2,
     standardize: bool = True,
+    method: str = "auto",
     random_state: RandomState = 0,
     comparison_weights: ArrayLike | None = None,
     reference_weights: ArrayLike | None = None,
 ) -> RelativeDensity:
     """The ratio of two samples' densities at probes drawn from both.
-
-    The samples are first brought to one size N. Within a factor of 1.25 the smaller
-    is topped up with replacement; beyond that the larger is thinned. A weighted
-    sample is resampled, and counts with its effective size.
 
     Parameters
     ----------
@@ -73,15 +75,25 @@ def relative_density(
         Rows by variables.
     sequence : {"LS", "LSS", "LSCS", "LSS+", "LSCS+"}, optional
         The decomposition to add to the overall ratio. All components share the
-        probes, so their log ratios add up to the overall one.
+        probes, so their log ratios add up to the overall one. By counts, ties are
+        spread over their step before they are moved, and a spike is an error.
     k : int or "percent", optional
-        The number of neighbours: by default the square root of N, or 1% of N.
+        The number of neighbours: by default the square root of N, or 1% of N, where N
+        is about the smaller sample's effective size.
     n_probes : int, optional
         By default 6000 + 10000 / d, for d variables.
     jitter : float
         The sd of the normal noise added to the probes, in pooled sds.
     standardize : bool
         Divide each variable by its pooled sd before measuring distances.
+    method : {"auto", "distances", "counts"}
+        "distances" is the paper's Eq 2. It brings the samples to one size: within a
+        factor of 1.25 the smaller is topped up, beyond that the larger is thinned, and
+        a weighted one is resampled. "counts" takes the ball about each probe in which
+        the smaller sample expects k of the pooled rows, and compares the samples'
+        shares of it, each plus half a row. It uses every row; over 1,500 in a ball
+        are counted in small cells. "auto" is "distances" for samples of about one size
+        with equal weights, few ties and no far outlier, and else "counts".
     random_state : int, Generator or None
         The seed for the probes and the resampling.
     comparison_weights, reference_weights : array_like, optional
@@ -91,7 +103,7 @@ def relative_density(
     -------
     result
         With `probes` in the data's units, `log_ratio`, a dict of arrays by
-        component, and `k`.
+        component, `k`, and the `method` used.
 
     References
     ----------
@@ -99,34 +111,9 @@ def relative_density(
     """
     check(RULES, sequence=sequence)
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
-    cloud = lay_out_cloud(a, b, k, n_probes, jitter, standardize, random_state)
-    components = SEQUENCES[sequence] if sequence else ["overall"]
-    return RelativeDensity(cloud.raw_probes, cloud.log_ratios(components), cloud.k)
-
-
-@dataclass(frozen=True)
-class Cloud:
-    """All that is random in a cloud. Row numbers refer to the pooled `points`."""
-
-    points: Array
-    comparison_rows: Array
-    reference_rows: Array
-    probes: Array
-    raw_probes: Array
-    probe_rows: Array
-    k: int
-
-    def log_ratios(self, components: Sequence[str]) -> dict[str, Array]:
-        a, b = self.points[self.comparison_rows], self.points[self.reference_rows]
-        sums = {
-            name: squared_distance_sums(sample.values, self.probes, self.k)
-            for name, sample in stages(Sample(a), Sample(b), components).items()
-        }
-        d, floor = a.shape[1], cache(lambda: squared_resolution([self.points]))
-        return {
-            c: log_ratio(sums[COMPONENTS[c][0]], sums[COMPONENTS[c][1]], d, floor)
-            for c in components
-        }
+    cloud = lay_out_cloud(a, b, k, n_probes, jitter, standardize, method, random_state)
+    log_ratios = cloud.log_ratios(SEQUENCES[sequence] if sequence else ["overall"])
+    return RelativeDensity(cloud.probes.raw, log_ratios, cloud.k, cloud.METHOD)
 
 
 def lay_out_cloud(
@@ -136,52 +123,50 @@ def lay_out_cloud(
     n_probes: int | None = None,
     jitter: float = 0.2,
     standardize: bool = True,
+    method: str = "auto",
     random_state: RandomState = 0,
-) -> Cloud:
+) -> DistanceCloud | CountCloud:
+    """All that is random in a cloud."""
     check(RULES, k=k, n_probes=n_probes, jitter=jitter, standardize=standardize)
-    check(RULES, random_state=random_state)
+    check(RULES, method=method, random_state=random_state)
     require_rows(2, a, b)
-    rng = np.random.default_rng(random_state)
-    pooled = pool(a, b)
+    rng, pooled = np.random.default_rng(random_state), pool(a, b)
     mean, sd = mean_and_sd(pooled)
-    unit = sd if standardize else sd.max()
-    points = (pooled.values - mean) / unit
-
     small, large = sorted([round(a.n), round(b.n)])
-    size = large if large <= SIZE_TOLERANCE * small else small
-    seed = draw_seed(rng)  # one for both, so that swapping them only flips the sign
-    rows = []
-    for sample in (a, b):
-        order = sample.canonical_order()
-        drawn = resample_rows(sample.take(order), size, np.random.default_rng(seed))
-        rows.append(order[drawn])
+    alike = large <= SIZE_TOLERANCE * small
+    columns = np.arange(len(sd))
+    if method != "distances":
+        tamed, has_outliers = tamed_sd(pooled)
+        fits = alike and is_exchangeable(a, b) and not has_outliers
+        if method == "counts" or not fits or _has_ties(pooled, small):
+            method, sd, columns = "counts", tamed, canonical_columns(pooled)
+    size = small if method == "counts" or not alike else large
+    if method != "counts" and pooled.counts is not None:
+        size = min(size, WRITTEN_OUT)
     if k is None or isinstance(k, str):
         k = max(round(size / 100 if k else size**0.5), 1)
 
-    d = points.shape[1]
-    order = pooled.canonical_order()
+    seed = draw_seed(rng)
+    unit = sd if standardize else np.full(len(sd), sd.max())
+    scaled = pooled.having(((pooled.values - mean) / unit)[:, columns])
+    order = pooled.having(pooled.values[:, columns]).canonical_order()
     share = pooled.mass[order] / pooled.mass.sum()
-    source = rng.choice(order, n_probes or round(6000 + 10000 / d), p=share)
-    noise = rng.normal(size=(len(source), d)) * jitter * sd
-    return Cloud(
-        points=points,
-        comparison_rows=rows[0],
-        reference_rows=rows[1] + len(a),
-        probes=points[source] + noise / unit,
-        raw_probes=pooled.values[source] + noise,
-        probe_rows=source,
-        k=k,
+    source = rng.choice(order, n_probes or round(6000 + 10000 / len(sd)), p=share)
+    noise = (
+        rng.normal(size=(len(source), len(sd)))[:, np.argsort(columns)] * jitter * sd
     )
+    at = scaled.values[source] + (noise / unit)[:, columns]
+    probes = Probes(at, pooled.values[source] + noise, source, columns)
+    a, b = a.having(scaled.values[: len(a)]), b.having(scaled.values[len(a) :])
+    if method == "counts":
+        return CountCloud(a, b, probes, k)
+    return DistanceCloud.of(a, b, probes, k, size, seed)
 
 
-def random_split(cloud: Cloud, random_state: RandomState) -> Array:
-    """The log ratios of two halves that hold equal numbers from both samples."""
-    rng = np.random.default_rng(random_state)
-    a, b = (rng.permutation(r) for r in (cloud.comparison_rows, cloud.reference_rows))
-    half = len(a) // 2
-    split = replace(
-        cloud,
-        comparison_rows=np.concatenate([a[:half], b[half:]]),
-        reference_rows=np.concatenate([b[:half], a[half:]]),
+def _has_ties(pooled: Sample, size: int) -> bool:
+    """Whether a variable is coarsely rounded, or a point holds half of k rows."""
+    if any(is_rounded(pooled, i) for i in range(pooled.values.shape[1])):
+        return True
+    return bool(
+        np.bincount(Sites.of(pooled.values).of_entry).max() > max(size**0.5 / 2, 2)
     )
-    return split.log_ratios(["overall"])["overall"]

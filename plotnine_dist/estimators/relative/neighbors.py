@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -14,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..common.errors import DegenerateError
 from ..common.rules import check, whole
 from ..common.samples import Array, as_points, as_two_samples, blocks
+from ..common.threads import in_threads
 
 #: From this many variables, a tree prunes too little to beat matrix products.
 _TREE_DIMENSIONS = 6
@@ -97,8 +96,7 @@ def _in_blocks(work: Callable[[Array], Array], order: Array, size: int) -> Array
     """Apply `work` to blocks of row numbers on several cores; results in row order."""
     parts = np.array_split(order, -(-len(order) // max(size, 1)))
     result = np.empty(len(order))
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as workers:
-        result[order] = np.concatenate(list(workers.map(work, parts)))
+    result[order] = np.concatenate(in_threads(work, parts))
     return result
 
 
@@ -131,3 +129,25 @@ def _by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:
         sums[rows] = squares[:, :k].sum(axis=1, dtype=float)
     error = 4 * np.finfo(np.float32).eps * (k * norms + sums) + 1e-30
     return sums * unit**2, x.shape[1] * error < _TOLERANCE * sums
+
+
+def nearest_finder(points: Array) -> Callable[[Array, int], tuple[Array, Array]]:
+    """A function of probes and a depth: the distances to so many points, and which."""
+    if points.shape[1] < _TREE_DIMENSIONS:
+        tree = search_tree(points)
+        return lambda probes, depth: tree.query(probes, range(1, depth + 1))
+
+    def by_all_distances(probes: Array, depth: int) -> tuple[Array, Array]:
+        found = []
+        for rows in blocks(len(probes), max(_BLOCK // len(points), 1)):
+            squares = scipy.spatial.distance.cdist(probes[rows], points, "sqeuclidean")
+            which = np.argpartition(squares, depth - 1, axis=1)[:, :depth]
+            squares = np.take_along_axis(squares, which, 1)
+            order = np.argsort(squares, axis=1)
+            found.append(
+                [np.take_along_axis(a, order, 1) for a in (np.sqrt(squares), which)]
+            )
+        distances, which = map(np.concatenate, zip(*found, strict=True))
+        return distances, which
+
+    return by_all_distances

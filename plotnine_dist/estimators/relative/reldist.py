@@ -14,6 +14,7 @@ from ..common.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
 from ..common.rules import MAX_BINS, RandomState, check, one_of, whole
 from ..common.samples import Array, Sample, pool, require_rows, require_spread
 from .components import COMPONENTS, stages
+from .unrounding import Rounding, require_no_spike
 
 RULES = {
     "method": one_of("smooth", "bins"),
@@ -50,6 +51,9 @@ def relative_distribution(
     check(RULES, component=component, method=method, bins=bins, band=band)
     require_rows(2, a, b)
     require_spread(pool(a, b).values)
+    if component != "overall":
+        require_no_spike(a, b)
+        a, b = map(Rounding.of(a, b).undone, (a, b))
     a, b = a.take(a.canonical_order()), b.take(b.canonical_order())
     if method == "bins":
         edges = np.linspace(0, 1, bins + 1)

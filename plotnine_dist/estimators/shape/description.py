@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from ..common.margins import IQR_OF_NORMAL
 from ..common.rounding import Steps
 from ..common.samples import Array, Sample, as_sample
 from ..common.spikes import heaps_of, split_spikes
@@ -19,7 +20,6 @@ from .radius import radius_of
 
 ALPHA = 0.05
 _Z = 1.959964  # the normal score that is significant at ALPHA
-_IQR_OF_NORMAL = 1.34898
 _SKEW_TEST_ROWS, _KURTOSIS_TEST_ROWS = 8, 20
 #: With more rows than this, the dip test finds ripples that no plot shows.
 _DIP_TEST_ROWS = 50_000
@@ -199,7 +199,7 @@ class ShapeTests:
         iqr = np.ptp(data.hazen_quantiles([0.25, 0.75]))
         return (
             float(self.center + self.span * np.average(data.values, weights=trimmed)),
-            float(self.span * min(sd, iqr / _IQR_OF_NORMAL)),
+            float(self.span * min(sd, iqr / IQR_OF_NORMAL)),
         )
 
     def normal_outline(self, at: Array, rule: str | bool) -> Array | None:

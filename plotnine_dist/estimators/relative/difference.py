@@ -1,0 +1,158 @@
+"""A test that two samples differ, in a broad way or in one small place."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from ..common.margins import canonical_columns, needs_ranks, on_scores
+from ..common.permutation import PermutationTest, permutation_test
+from ..common.relabeling import Relabeling
+from ..common.rules import RandomState
+from ..common.samples import (
+    Array,
+    Sample,
+    as_two_samples,
+    mean_and_sd,
+    pool,
+    require_rows,
+)
+from ..common.sites import Sites
+from ..common.ties import Distinct
+
+#: Beyond this many distinct rows, neighbouring ones are counted together.
+_SITES = 4096
+_BALLS = 500
+#: A large ball's share of the rows. In a small one, the smaller sample expects this
+#: multiple of the root of its size.
+_LARGE, _SMALL = 0.2, 0.8
+#: The energy distance is summed at so many cuts along about so many directions.
+_CUTS, _DIRECTIONS = 24, 32
+
+
+def difference_test(
+    comparison: ArrayLike,
+    reference: ArrayLike,
+    *,
+    n_permutations: int = 199,
+    random_state: RandomState = 0,
+    comparison_weights: ArrayLike | None = None,
+    reference_weights: ArrayLike | None = None,
+) -> PermutationTest:
+    """Test whether two samples differ, at three scales at once.
+
+    The statistic is the largest of three, each standardised over the permutations: the
+    energy distance, which finds shifts; and the mean squared standardised difference
+    of the samples' shares in large and in small balls, which find other correlations
+    and pockets. The cost grows as the rows do. The order of the rows and of the
+    variables, their units and a far outlier do not matter.
+
+    Parameters
+    ----------
+    comparison, reference : array_like
+        Rows by variables.
+    n_permutations : int
+        How often to shuffle the labels.
+    random_state : int, Generator or None
+        The seed for the shuffles.
+    comparison_weights, reference_weights : array_like, optional
+        Sampling weights. Unequal ones are tested with a multiplier bootstrap.
+
+    Returns
+    -------
+    result
+        With `statistic`, `p_value`, `null_distribution`, and `local_p_values`: for
+        each row, the comparison's first, that of the nearest balls, valid for all of
+        them at once.
+
+    References
+    ----------
+    Székely and Rizzo (2013), Energy statistics, Journal of Statistical Planning and
+    Inference 143(8).
+    """
+    a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
+    return difference_of(a, b, n_permutations, random_state)
+
+
+def difference_of(
+    a: Sample, b: Sample, n_permutations: int, random_state: RandomState
+) -> PermutationTest:
+    require_rows(2, a, b)
+    points = _standardized(pool(a, b))
+    labels = Relabeling(a.having(points[: len(a)]), b.having(points[len(a) :]))
+    sites = Sites.of(points, _SITES)
+    gathering, mass = sites.gathering(), sites.sums(labels.pooled)
+    slabs, widths = _slabs(sites.points, mass)
+    balls, nearest = _balls(sites.points, mass, _SMALL / np.sqrt(min(a.n, b.n)))
+    held = balls @ mass
+    spread = np.sqrt(labels.variance * held * (1 - held).clip(0)) + 1e-6
+
+    def evaluate(contrasts: Array) -> tuple[Array, Array]:
+        at_sites = gathering @ contrasts.T
+        # The energy distance is the squared difference of the distribution functions,
+        # summed along all directions.
+        below = (slabs @ at_sites).reshape(-1, _CUTS, len(contrasts)).cumsum(axis=1)
+        energy = np.einsum("dc,dcb->b", widths, below**2)
+        scores = (balls @ at_sites).T / spread
+        by_size = (scores**2).reshape(len(contrasts), 2, -1).mean(axis=2)
+        return np.column_stack([energy / labels.variance, by_size]), scores
+
+    test = permutation_test(
+        evaluate,
+        labels.draw,
+        n_permutations,
+        random_state,
+        batch=min(200, 5_000_000 // len(points)),
+        least_spread=0 if labels.is_exact else 1,
+    )
+    local = test.local_p_values.reshape(2, -1).min(axis=0)
+    return replace(test, local_p_values=local[nearest][sites.of_entry])
+
+
+def _standardized(pooled: Sample) -> Array:
+    scores = pooled.having(on_scores(pooled, needs_ranks(pooled))[0])
+    mean, sd = mean_and_sd(scores)
+    # Rounded, so that no sum's last digit decides an order.
+    return ((scores.values - mean) / sd)[:, canonical_columns(scores)].round(9)
+
+
+def _slabs(points: Array, mass: Array) -> tuple[Any, Array]:
+    """Which sites lie between the cuts along each direction, and each cut's width."""
+    d, rng = points.shape[1], np.random.default_rng(0)
+    bases = [
+        np.linalg.qr(rng.normal(size=(d, d)))[0]
+        for _ in range(_DIRECTIONS // d * (d > 1))
+    ]
+    along = np.vstack([np.eye(d), *bases]) @ points.T
+    slab, widths = [], []
+    for i, x in enumerate(along):
+        ends = Distinct.of(x, mass).even_quantiles(200)
+        cuts = np.linspace(ends[0], ends[-1], _CUTS)
+        slab.append(i * _CUTS + np.searchsorted(cuts[:-1] + 1e-7, x))
+        widths.append(np.append(np.diff(cuts), 0))
+    parts = (
+        np.ones(along.size, np.float32),
+        np.ravel(slab, "F"),
+        np.arange(len(points) + 1) * len(along),
+    )
+    return scipy.sparse.csc_array(parts, (len(along) * _CUTS, len(points))), np.array(
+        widths
+    )
+
+
+def _balls(points: Array, mass: Array, small: float) -> tuple[Array, Array]:
+    """Which sites are in each small ball, then in each large one; and their nearest."""
+    numbered = Distinct(np.arange(len(mass)), mass, mass)
+    centers = points[numbered.even_quantiles(min(_BALLS, 2 * len(mass)))]
+    distances = scipy.spatial.distance.cdist(centers, points)
+    order = np.argsort(distances, axis=1)
+    reached, rows = np.cumsum(mass[order], axis=1), np.arange(len(centers))
+    balls = []
+    for share in (min(small, _LARGE / 2), _LARGE):
+        last = order[rows, (reached < share * (1 - 1e-9)).sum(axis=1)]
+        balls.append(distances <= distances[rows, last, None] + 1e-6)
+    return np.vstack(balls, dtype=np.float32), distances.argmin(axis=0)

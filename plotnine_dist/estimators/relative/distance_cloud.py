@@ -1,0 +1,172 @@
+"""A cloud from each sample's distances to its nearest neighbours: the paper's Eq 2."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..common.permutation import (
+    PermutationTest,
+    is_exchangeable,
+    orders_of,
+    permutation_test,
+)
+from ..common.resampling import resample_rows
+from ..common.rules import RandomState
+from ..common.samples import Array, Sample
+from ..common.threads import cores
+from .components import COMPONENTS, stages
+from .count_cloud import CountCloud, Probes
+from .neighbors import log_ratio, search_tree, squared_distance_sums, squared_resolution
+
+_PROBES = 512  # probes worked on at a time
+_KEPT_NEIGHBORS = 20_000_000
+
+
+@dataclass(frozen=True)
+class DistanceCloud:
+    """The samples are standardised as the probes are."""
+
+    METHOD = "distances"
+
+    a: Sample
+    b: Sample
+    probes: Probes
+    k: int
+    #: The pooled rows that stand for the comparison and the reference, equally many.
+    rows: tuple[Array, Array]
+
+    @classmethod
+    def of(
+        cls, a: Sample, b: Sample, probes: Probes, k: int, size: int, seed: int
+    ) -> DistanceCloud:
+        rows = []
+        for sample in (a, b):  # one seed, so that swapping them only flips the sign
+            order = sample.canonical_order()
+            rows.append(
+                order[
+                    resample_rows(sample.take(order), size, np.random.default_rng(seed))
+                ]
+            )
+        return cls(a, b, probes, k, (rows[0], rows[1] + len(a)))
+
+    @cached_property
+    def _points(self) -> Array:
+        return np.concatenate([self.a.values, self.b.values])
+
+    @cached_property
+    def _sums(self) -> dict[str, Array]:
+        """By stage: those found so far, so that none is searched for twice."""
+        return {}
+
+    def _log_ratio(self, top: Array, bottom: Array) -> Array:
+        d = self._points.shape[1]
+        return log_ratio(top, bottom, d, lambda: squared_resolution([self._points]))
+
+    def log_ratios(self, components: Sequence[str]) -> dict[str, Array]:
+        a, b = (Sample(self._points[rows]) for rows in self.rows)
+        for name, sample in stages(a, b, components).items():
+            if name not in self._sums:
+                self._sums[name] = squared_distance_sums(
+                    sample.values, self.probes.at, self.k
+                )
+        return {
+            c: self._log_ratio(*(self._sums[stage] for stage in COMPONENTS[c]))
+            for c in components
+        }
+
+    def test(self, n_permutations: int, random_state: RandomState) -> PermutationTest:
+        if not is_exchangeable(self.a, self.b):
+            return CountCloud(self.a, self.b, self.probes, self.k).test(
+                n_permutations, random_state
+            )
+        observed = self.log_ratios(["overall"])["overall"]
+        # A row's label is how often it counts in each sample, so a permutation moves
+        # the top-up too. Rows that thinning left out take no part.
+        labels = np.column_stack(
+            [np.bincount(r, minlength=len(self._points)) for r in self.rows]
+        )
+        used = np.flatnonzero(labels.any(axis=1))
+        labels = labels[used].astype(np.float32)
+        neighbors = _PooledNeighbors(self._points[used], self.probes.at, self.k)
+
+        def evaluate(orders: Array) -> tuple[Array, Array]:
+            # The true labels may leave a probe far from one sample: it has its own
+            # search.
+            unchanged = (orders == np.arange(len(used))).all(axis=1)
+            fields = np.tile(observed, (len(orders), 1))
+            if not unchanged.all():
+                counts = labels[orders[~unchanged].T].reshape(len(used), -1)
+                sums = neighbors.sums(counts).T.astype(float)
+                fields[~unchanged] = self._log_ratio(sums[::2], sums[1::2])
+            return np.abs(fields).mean(axis=1), fields
+
+        batch = min(50, 5_000_000 // max(len(used), len(observed)))
+        return permutation_test(
+            evaluate, orders_of(len(used)), n_permutations, random_state, batch=batch
+        )
+
+    def random_split(self, component: str, random_state: RandomState) -> Array:
+        """The log ratios of two halves that hold equal numbers from both samples."""
+        rng = np.random.default_rng(random_state)
+        a, b = (_copies_together(rng.permutation(rows), rng) for rows in self.rows)
+        half = len(a) // 2
+        rows = (
+            np.concatenate([a[:half], b[half:]]),
+            np.concatenate([b[:half], a[half:]]),
+        )
+        return replace(self, rows=rows).log_ratios([component])[component]
+
+
+def _copies_together(rows: Array, rng: np.random.Generator) -> Array:
+    """Copies of one row in both halves would make them more alike than two samples."""
+    distinct, which = np.unique(rows, return_inverse=True)
+    if len(distinct) == len(rows):
+        return rows
+    return rows[np.argsort(rng.permutation(len(distinct))[which], kind="stable")]
+
+
+class _PooledNeighbors:
+    """Each probe's nearest pooled points, which no permutation changes."""
+
+    def __init__(self, points: Array, probes: Array, k: int) -> None:
+        self.tree, self.probes, self.k = search_tree(points), probes, k
+        # Nearly always enough to find k of each sample: seven sds above the mean.
+        self.depth = int(2.25 * k + 7 * np.sqrt(2 * k)) + 8
+        self.kept: dict[int, tuple[Array, Array]] = {}
+
+    def sums(self, counts: Array) -> Array:
+        """Sums of squared distances, probes by samples, for points counted so often."""
+        starts = range(0, len(self.probes), _PROBES)
+        return np.concatenate([self._block(start, counts) for start in starts])
+
+    def _block(self, start: int, counts: Array) -> Array:
+        shape = (len(self.probes[start : start + _PROBES]), counts.shape[1])
+        total, wanted = np.zeros(shape, np.float32), np.full(shape, self.k, np.float32)
+        rows, squares = self._nearest(start, self.depth)
+        for rank in range(self.tree.n):
+            if rank == len(rows):
+                rows, squares = self._nearest(start, 2 * rank)
+            taken = counts.take(rows[rank], axis=0)
+            np.minimum(taken, wanted, out=taken)
+            wanted -= taken
+            taken *= squares[rank, :, None]
+            total += taken
+            if rank >= 2 * self.k and not wanted.any():
+                break
+        return total
+
+    def _nearest(self, start: int, depth: int) -> tuple[Array, Array]:
+        """Row numbers and squared distances, ranks by probes."""
+        depth = min(depth, self.tree.n)
+        if start in self.kept and len(self.kept[start][0]) >= depth:
+            return self.kept[start]
+        probes = self.probes[start : start + _PROBES]
+        distances, rows = self.tree.query(probes, depth, workers=cores())
+        found = rows.T.astype(np.int32, "C"), (distances.T**2).astype(np.float32, "C")
+        if len(self.probes) * depth <= _KEPT_NEIGHBORS:
+            self.kept[start] = found
+        return found

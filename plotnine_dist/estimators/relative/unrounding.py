@@ -1,0 +1,117 @@
+"""Making rounded samples fit to be moved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common.errors import DegenerateError
+from ..common.margins import column
+from ..common.resampling import written_out
+from ..common.rounding import rounding_intervals
+from ..common.samples import Array, Sample, pool
+from ..common.spikes import stand_out
+from ..common.ties import Distinct
+
+#: Rounding this fine, as the share of the commonest value, does no harm.
+FINE = 0.05
+#: A spike that holds less than this invents too little to see.
+_SPIKE = 0.05
+
+
+class SpikeError(DegenerateError):
+    """A variable has a spike, and so no components."""
+
+
+def is_rounded(pooled: Sample, i: int) -> bool:
+    data = column(pooled, i).distinct
+    return bool((data.shares[data.counts > 2] >= FINE).any())
+
+
+def require_no_spike(*samples: Sample) -> None:
+    spiked = [
+        i
+        for i in range(samples[0].values.shape[1])
+        if any(_has_spike(column(s, i).distinct) for s in samples)
+    ]
+    if spiked:
+        raise SpikeError(
+            "One value holds many rows of {}. Such a spike cannot be shifted or "
+            "stretched, so there are no components. Compare the other rows apart.",
+            spiked,
+        )
+
+
+def _has_spike(data: Distinct) -> bool:
+    beside = np.maximum(np.append(0, data.mass[:-1]), np.append(data.mass[1:], 0))
+    spikes = stand_out(data) & (data.mass >= 3 * beside) & (data.shares >= _SPIKE)
+    return len(data) > 3 and bool(spikes.any())
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """The cells to which two samples' variables were rounded.
+
+    A shift would move one lattice off the other, and so invent a difference.
+    """
+
+    #: By variable: each cell's value, and its two ends.
+    cells: dict[int, tuple[Array, Array, Array]]
+
+    @classmethod
+    def of(cls, a: Sample, b: Sample) -> Rounding:
+        pooled, cells = pool(a, b), {}
+        for i in range(pooled.values.shape[1]):
+            if is_rounded(pooled, i):
+                data, low, high = rounding_intervals(column(pooled, i).distinct)
+                cells[i] = (data.values, low, high)
+        return cls(cells)
+
+    def undone(self, sample: Sample) -> Sample:
+        """With the ties spread over their cells."""
+        if not self.cells:
+            return sample
+        rng = np.random.default_rng(0)  # it only breaks ties
+        sample = written_out(sample.take(sample.canonical_order()), rng)
+        values = sample.values.copy()
+        for i, (_, low, high) in self.cells.items():
+            values[:, i] = _spread(values[:, i], sample.mass, low, high, rng)
+        return sample.having(values)
+
+    def done(self, points: Array) -> Array:
+        """With each value that lies in a cell rounded to it."""
+        points = points.copy()
+        for i, (values, low, high) in self.cells.items():
+            x = points[:, i]
+            cell = _cell(x, low, high)
+            points[:, i] = np.where(
+                (x >= low[cell]) & (x <= high[cell]), values[cell], x
+            )
+        return points
+
+
+def _cell(x: Array, low: Array, high: Array) -> Array:
+    return np.searchsorted((low[1:] + high[:-1]) / 2, x)
+
+
+def _spread(
+    x: Array, mass: Array, low: Array, high: Array, rng: np.random.Generator
+) -> Array:
+    """Within its cell, each tie rises or falls as the cells beside it do.
+
+    Spread evenly, it would be a staircase, whose steps show as waves once it is moved.
+    """
+    cell = _cell(x, low, high)
+    totals, width = np.bincount(cell, mass, len(low)), high - low
+    order = np.lexsort((rng.random(len(x)), cell))
+    share = np.empty(len(x))
+    share[order] = np.cumsum(mass[order]) - mass[order] / 2
+    share = (share - (np.cumsum(totals) - totals)[cell]) / np.maximum(
+        totals[cell], 1e-300
+    )
+    heights = np.log((totals + 0.5) / np.where(width > 0, width, width.max() or 1))
+    slope = np.clip(np.gradient(heights), -4, 4)[cell] + 1e-9 if len(low) > 1 else 1e-9
+    return (
+        low[cell] + width[cell] * np.log1p(share.clip(0, 1) * np.expm1(slope)) / slope
+    )

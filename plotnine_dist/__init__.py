@@ -4,8 +4,12 @@ Their shape, how two samples differ, and how two variables depend.
 """
 
 from . import estimators
+from .facets.facet_compare import facet_compare
 from .facets.facet_components import facet_components
 from .facets.facet_pairs import facet_pairs
+from .facets.in_panels import in_panels
+from .figures.compare_plot import compare_plot
+from .figures.compare_table import compare_table
 from .figures.copula_plot import copula_plot
 from .figures.md_plot import md_plot
 from .figures.mixdecomp_plot import mixdecomp_plot
@@ -50,9 +54,12 @@ from .stats.stat_sectioned import stat_sectioned
 from .themes.theme_sectioned import theme_sectioned
 
 __all__ = [
+    "compare_plot",
+    "compare_table",
     "copula_plot",
     "dependence_table",
     "estimators",
+    "facet_compare",
     "facet_components",
     "facet_pairs",
     "geom_cloud",
@@ -62,6 +69,7 @@ __all__ = [
     "geom_mirrored",
     "geom_quartiles",
     "geom_sectioned",
+    "in_panels",
     "layer_data",
     "md_plot",
     "mixdecomp_plot",

@@ -16,20 +16,22 @@ from ..scales.axes import compact_labels, log_axis
 class facet_columns(SeeingFacet, facet_wrap):
     """A panel for each level of `variable`, on the value axis that suits it.
 
-    It has no strips: each panel's other axis names its column, with the lines in
-    `notes` and the kind of axis. A scale with a transform or limits overrules `axes`.
-    A name of more than so many `letters` is broken into lines.
+    Each panel's other axis has the lines in `notes` and the kind of axis, and unless
+    there are `strips`, the column's name. A scale with a transform or limits overrules
+    `axes`. A name of more than so many `letters` is broken into lines.
     """
 
     def __init__(
         self,
         ncol: int,
-        axes: Mapping[str, log_axis],
+        axes: Mapping[str, Any],
         notes: Mapping[str, list[str]],
-        letters: int,
+        letters: int = 80,
+        strips: bool = False,
     ) -> None:
         super().__init__("variable", ncol=ncol, scales="free")
         self.suited, self.notes, self.letters = axes, notes, letters
+        self.has_strips = strips
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         scale: Any = plot.scales.y
@@ -42,11 +44,9 @@ class facet_columns(SeeingFacet, facet_wrap):
         for i, name in enumerate(layout["variable"]):
             axis = self.axes.get(name)
             if x_scale and x_scale.labels is True:
-                lines = [
-                    *(wrap(name, self.letters) if "$" not in name else [name]),
-                    *([f"({axis.name})"] if axis else []),
-                    *self.notes[name],
-                ]
+                named = wrap(name, self.letters) if "$" not in name else [name]
+                kind = [f"({axis.name})"] if isinstance(axis, log_axis) else []
+                lines = [*named * (not self.has_strips), *kind, *self.notes[name]]
                 scales.x[i].labels = {name: "\n".join(lines)}
             if y_scale and axis:
                 give_transform(scales.y[i], axis)
@@ -55,7 +55,7 @@ class facet_columns(SeeingFacet, facet_wrap):
         return scales
 
     def make_strips(self, layout_info: Any, ax: Any) -> Strips:
-        return Strips([])
+        return super().make_strips(layout_info, ax) if self.has_strips else Strips([])
 
 
 def _is_plain(scale: Any) -> bool:

@@ -2,14 +2,13 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from plotnine import facet_wrap, ggplot
 from plotnine.facets.facet_wrap import wrap_dims
 
 from ..estimators.common.rules import NONE, one_of, whole
 from ..estimators.relative.components import SEQUENCES
-from ..grammar.panels import ComponentsFacet
+from ..grammar.panels import ComponentsFacet, in_every_panel
 from ..grammar.sizing import suggest_size
 from ..tables.messages import check_arguments
 
@@ -64,6 +63,4 @@ class facet_components(ComponentsFacet, facet_wrap):
     def repeat(
         self, data: pd.DataFrame, layout: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.Series]:
-        rows = np.tile(np.arange(len(data)), len(layout))
-        panels = np.repeat(layout["PANEL"].to_numpy(int), len(data))
-        return data.iloc[rows].reset_index(drop=True), pd.Series(panels)
+        return in_every_panel(data, layout)

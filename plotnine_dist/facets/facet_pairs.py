@@ -1,45 +1,61 @@
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from copy import copy
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from mizani.breaks import breaks_extended
-from plotnine import facet_grid, ggplot, theme
+from plotnine import coord_flip, facet_grid, ggplot, theme
 from plotnine.facets.strips import Strips, strip
 from plotnine.scales.scale_continuous import scale_continuous
 
-from ..estimators.common.rules import one_of
+from ..estimators.common.rules import NONE, one_of
 from ..grammar.compat import add_theme_while_drawing, trained_range, transform_of
+from ..grammar.default_scales import time_axes
+from ..grammar.layout import give_transform
 from ..grammar.mappings import without
-from ..grammar.panels import PairsFacet
+from ..grammar.panels import ONCE, PairsFacet, triangle_of
 from ..grammar.sizing import has_default_size, suggest_size
 from ..grammar.text import as_typed
-from ..scales.axes import compact_labels
+from ..scales.axes import compact_labels, few_breaks
 from ..tables.columns import as_values, column_of, names_rule, time_kind
 from ..tables.messages import PlotnineError, check_arguments
+from . import matrix_panels
+from .matrix_layers import DRAWS, TRIANGLE, group_by_slot, settle_spaces, what_it_draws
+from .matrix_variables import Variable, transforms_for
 
-RULES = {"variables": names_rule(2), "triangle": one_of("both", "lower", "upper")}
+RULES = {
+    "variables": names_rule(2),
+    "against": names_rule(1) | NONE,
+    "triangle": one_of("both", "lower", "upper"),
+}
+_WHO = "facet_pairs"
 
 
 class facet_pairs(PairsFacet, facet_grid):
     """A scatterplot matrix for any layer, with a scale for each variable.
 
     The facet maps x and y itself, to the columns ``panel_x`` and ``panel_y``. Layers
-    skip the diagonal, where `geom_diagonal` draws. `stat_knn_reldens` and
-    `stat_mixdecomp` estimate once in all the variables, and every panel shows the same
-    points in the same colours. The figure grows with the number of variables, unless
-    the theme sets its size.
+    skip the diagonal, where `geom_diagonal` draws, and `in_panels` keeps one to a
+    triangle. `stat_knn_reldens` and `stat_mixdecomp` estimate once in all the
+    variables, and every panel shows the same points in the same colours. The figure
+    grows with the number of variables, unless the theme sets its size.
 
     Parameters
     ----------
     variables : list
-        2 to 20 column names: all numbers, all dates or all durations. Transform the
-        columns themselves; a position scale with a transform is an error here.
+        2 to 20 column names: numbers, dates, durations or categories. Among
+        categories, points draw in every panel, boxes and shapes where x is a category
+        and y is not, maps of ranks where both have an order, and other layers where
+        neither is a category.
     triangle : {"both", "lower", "upper"}
         Which panels to show beside the diagonal.
+    against : list, optional
+        The variables of the rows, for a rectangle. `variables` may then be one.
+    transform : dict, optional
+        Such as ``{"price": "log10"}``: a transform for a variable, on both of its axes
+        and before the stats. A position scale with a transform is an error here.
 
     Examples
     --------
@@ -51,11 +67,30 @@ class facet_pairs(PairsFacet, facet_grid):
     ... )
     """
 
-    def __init__(self, variables: Sequence[Hashable], triangle: str = "both") -> None:
-        check_arguments("facet_pairs", RULES, variables=variables, triangle=triangle)
+    def __init__(
+        self,
+        variables: Sequence[Hashable],
+        triangle: str = "both",
+        *,
+        against: Sequence[Hashable] | None = None,
+        transform: Mapping[Hashable, Any] | None = None,
+    ) -> None:
+        rules = RULES if against is None else RULES | {"variables": names_rule(1)}
+        check_arguments(
+            _WHO, rules, variables=variables, against=against, triangle=triangle
+        )
         super().__init__(rows=["row"], cols=["column"], scales="free")
-        self.variables = list(dict.fromkeys(variables))
+        self.across = list(dict.fromkeys(variables))
+        self.down = self.across if against is None else list(dict.fromkeys(against))
+        self.variables = list(dict.fromkeys([*self.across, *self.down]))
+        check_arguments(_WHO, RULES, variables=self.variables)
         self.triangle = triangle
+        self.transforms = transforms_for(_WHO, transform, self.variables)
+        self._require_square(triangle)
+
+    def _require_square(self, triangle: str) -> None:
+        if triangle != "both" and self.down != self.across:
+            raise PlotnineError(f"{_WHO}: With `against`, there is no triangle.")
 
     def __radd__(self, other: ggplot) -> ggplot:
         other = super().__radd__(other)
@@ -63,101 +98,177 @@ class facet_pairs(PairsFacet, facet_grid):
         other.mapping.update(x="panel_x", y="panel_y")
         for axis in "xy":
             setattr(other.labels, axis, getattr(other.labels, axis) or "")
-        suggest_size(other, self._side + 1.4, self._side)
+        suggest_size(other, self._side(self.across) + 1.4, self._side(self.down))
         return other
 
-    @property
-    def _side(self) -> float:
-        """Inches for the panels, with room for the names in their strips."""
-        n, longest = len(self.variables), max(len(str(v)) for v in self.variables)
-        return min(0.8 + max(2.9 * n**0.58, n * (0.072 * longest + 0.15)), 23)
+    def _side(self, names: list[Hashable]) -> float:
+        """Inches for so many panels, with room for the names in their strips."""
+        longest = max(len(str(name)) for name in names)
+        most = max(len(self.across), len(self.down))
+        return min(
+            0.8 + len(names) * max(2.9 * most**-0.42, 0.072 * longest + 0.15), 23
+        )
 
-    def setup_params(self, data: list[pd.DataFrame]) -> None:
-        super().setup_params(data)
-        fullest = max(data, key=lambda frame: len(self._present(frame)))
-        kinds = {time_kind(column_of(fullest, name)): name for name in self.variables}
-        if len(kinds) > 1:
-            raise PlotnineError(
-                "facet_pairs: The variables must be all numbers, all dates or all "
-                f"durations, and {' and '.join(map(repr, kinds.values()))} differ. "
-                "Convert the dates to numbers, such as years."
-            )
+    # Before the rows are dealt to the panels.
+
+    def prepare(self, plot: ggplot, layers: Any) -> None:
+        super().prepare(plot, layers)
+        table = max(
+            layers.data, key=lambda data: sum(name in data for name in self.variables)
+        )
+        columns = {name: column_of(table, name) for name in self.variables}
+        self._kinds = {
+            name: Variable.of(name, column, self.transforms.get(name))
+            for name, column in columns.items()
+        }
+        self.categories = {name for name, kind in self._kinds.items() if kind.levels}
+        # Times of one kind keep plotnine's own scales, which the user may then set.
+        alike = len({time_kind(column) for column in columns.values()}) == 1
+        self.time_axes = time_axes(columns[self.variables[0]]) if alike else {}
+        self._in_ranks = settle_spaces(layers, self.variables)
+        self._layers = layers
+        flipped = isinstance(plot.coordinates, coord_flip)
+        self._on_axis = dict(
+            zip("yx" if flipped else "xy", (self.across, self.down), strict=True)
+        )
+        for layer in layers:
+            self._require_square(triangle_of(layer))
+            if ONCE not in layer.data:
+                draws = what_it_draws(layer) if self.categories else "anything"
+                if draws == "slots":
+                    group_by_slot(layer, plot.environment)
+                layer.data = layer.data.assign(
+                    **{TRIANGLE: triangle_of(layer), DRAWS: draws}
+                )
 
     def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
         # The grid's own layout, made for placeholders: names may not sort or differ.
-        numbers = pd.Series(range(len(self.variables)))
+        rows, columns = np.indices((len(self.down), len(self.across))).reshape(2, -1)
         layout = super().compute_layout(
-            [pd.DataFrame({"row": numbers, "column": numbers})], *scales
+            [pd.DataFrame({"row": rows, "column": columns})], *scales
         )
-        below = layout["ROW"] - layout["COL"]
-        shown = {"both": below.notna(), "lower": below >= 0, "upper": below <= 0}
         if self.triangle == "upper":
-            layout["AXIS_X"] = layout["AXIS_Y"] = below == 0
-        layout = layout[shown[self.triangle]].reset_index(drop=True)
-        names = dict(enumerate(map(as_typed, self.variables)))
+            layout["AXIS_X"] = layout["AXIS_Y"] = layout["ROW"] == layout["COL"]
+        layout = layout[_is_in(layout, self.triangle)].reset_index(drop=True)
         return layout.assign(
             PANEL=pd.Categorical(range(1, len(layout) + 1)),
-            row=layout["row"].map(names),
-            column=layout["column"].map(names),
+            row=[as_typed(self.down[i]) for i in layout["row"]],
+            column=[as_typed(self.across[i]) for i in layout["column"]],
         )
 
-    def _present(self, data: pd.DataFrame) -> dict[int, Hashable]:
-        return {i: name for i, name in enumerate(self.variables) if name in data}
+    def pairs(
+        self, layout: pd.DataFrame, triangle: str = "both", *, diagonal: bool = False
+    ) -> list[tuple[int, int, int]]:
+        """Each panel off (or on) the diagonal, with its x and y variable's number."""
+        panels = layout.loc[_is_in(layout, triangle), ["PANEL", "SCALE_X", "SCALE_Y"]]
+        x, y = ([self.variables.index(name) for name in self._on_axis[a]] for a in "xy")
+        found = [(panel, x[i - 1], y[j - 1]) for panel, i, j in panels.to_numpy(int)]
+        return [pair for pair in found if (pair[1] == pair[2]) == diagonal]
+
+    def positions(
+        self, table: pd.DataFrame, name: Hashable, transformed: bool
+    ) -> pd.Series:
+        return self._kinds[name].positions(table, transformed)
+
+    def is_ordered(self, name: Hashable) -> bool:
+        return self._kinds[name].is_ordered
 
     def repeat(
         self, data: pd.DataFrame, layout: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.Series]:
         values = {
             i: as_values(column_of(data, name), name)
-            for i, name in self._present(data).items()
+            if self.time_axes
+            else self.positions(data, name, False)
+            for i, name in enumerate(self.variables)
+            if name in data
         }
-        # A layer with none of the variables, such as a line, goes in every panel.
-        pairs = [p for p in self.pairs(layout) if not values or {*p[1:]} <= {*values}]
+        triangle, draws = data[[TRIANGLE, DRAWS]].iloc[0] if len(data) else ("both", "")
+        pairs = self.pairs(layout, triangle)
+        if (
+            values
+        ):  # a layer with none of the variables, such as a line, goes everywhere
+            pairs = [
+                p for p in pairs if {*p[1:]} <= {*values} and self._suits(draws, *p[1:])
+            ]
         rows = np.tile(np.arange(len(data)), len(pairs))
-        repeated = data.iloc[rows].reset_index(drop=True)
+        repeated = (
+            data.drop(columns=[TRIANGLE, DRAWS]).iloc[rows].reset_index(drop=True)
+        )
         if values:
             for name, i in (("panel_x", 1), ("panel_y", 2)):
                 parts = [values[pair[i]] for pair in pairs] or [pd.Series(dtype=float)]
                 repeated[name] = pd.concat(parts, ignore_index=True)
         return repeated, pd.Series(np.repeat([pair[0] for pair in pairs], len(data)))
 
+    def _suits(self, draws: str, x: int, y: int) -> bool:
+        found = tuple(self.variables[i] in self.categories for i in (x, y))
+        return found == {"slots": (True, False), "numbers": (False, False)}.get(
+            draws, found
+        )
+
+    # The scales and the axes.
+
     def init_scales(
         self, layout: pd.DataFrame, x_scale: Any = None, y_scale: Any = None
     ) -> Any:
-        scale = copy(x_scale or y_scale)
+        scale, axis = copy(x_scale or y_scale), "x" if x_scale else "y"
         continuous = isinstance(scale, scale_continuous)
         transform = type(transform_of(scale)).__name__ if continuous else "discrete"
         if transform not in ("identity_trans", "datetime_trans", "pd_timedelta_trans"):
             raise PlotnineError(
-                f"facet_pairs: `{type(scale).__name__}` would transform a variable on "
-                "one axis and not on the other. Transform the columns instead, as in "
-                "`data.assign(log_price=np.log10(data.price))`."
+                f"{_WHO}: `{type(scale).__name__}` would transform a variable on one "
+                'axis and not on the other. Use `transform={"price": "log10"}`.'
             )
-        if transform == "identity_trans" and scale.breaks is True:
-            scale.breaks = _few_breaks
-            scale.labels = compact_labels if scale.labels is True else scale.labels
-        return super().init_scales(layout, x_scale and scale, y_scale and scale)
+        scales = super().init_scales(layout, x_scale and scale, y_scale and scale)
+        for own, name in zip(getattr(scales, axis), self._on_axis[axis], strict=True):
+            if self._kinds[name].axis and not (self._in_ranks or self.time_axes):
+                give_transform(own, self._kinds[name].axis)
+            elif transform == "identity_trans" and own.breaks is True:
+                own.breaks = few_breaks
+                own.labels = compact_labels if own.labels is True else own.labels
+        return scales
 
     def train_position_scales(self, layout: Any, layers: Any) -> Any:
         super().train_position_scales(layout, layers)
         # In a triangle, the first and the last variable have data on one axis only.
-        for pair in zip(layout.panel_scales_x, layout.panel_scales_y, strict=True):
-            for scale, twin in (pair, pair[::-1]):
+        x, y = (
+            dict(
+                zip(self._on_axis[a], getattr(layout, f"panel_scales_{a}"), strict=True)
+            )
+            for a in "xy"
+        )
+        for name in x.keys() & y.keys():
+            for scale, twin in ((x[name], y[name]), (y[name], x[name])):
                 if trained_range(scale) is None and trained_range(twin):
                     scale.train(np.array(trained_range(twin)))
         return self
 
+    def finish_panels(self, layout: Any) -> None:
+        diagonal = {
+            p: self.variables[i] for p, i, _ in self.pairs(layout.layout, diagonal=True)
+        }
+        self._blank = matrix_panels.set_ticks(
+            layout, vars(self).pop("_layers"), diagonal
+        )
+
     def setup(self, plot: ggplot) -> Any:
-        if has_default_size(plot) and len(self.variables) > 3:
+        if has_default_size(plot) and len(self.down) > 3:
             # A complete theme, added later, has reset the size. Keep its proportions,
             # which a notebook has already taken for the picture.
-            width, height = plot.theme.getp("figure_size")
-            size = theme(figure_size=(self._side * width / height, self._side))
-            add_theme_while_drawing(plot, size)
+            (width, height), side = (
+                plot.theme.getp("figure_size"),
+                self._side(self.down),
+            )
+            add_theme_while_drawing(
+                plot, theme(figure_size=(side * width / height, side))
+            )
         made = super().setup(plot)
         for ax, details in zip(self.axs, self.layout.get_details(), strict=True):
             grid: Any = ax.get_gridspec()
             ax.set_subplotspec(grid[(details.row - 1) * self.ncol + details.col - 1])
+        for panel, name in self._blank.items():
+            matrix_panels.write_name(self.axs[panel - 1], as_typed(name), plot.theme)
         return made
 
     def make_strips(self, layout_info: Any, ax: Any) -> Strips:
@@ -168,13 +279,6 @@ class facet_pairs(PairsFacet, facet_grid):
         return Strips([strip(self.cols, layout_info, self, ax, "top")])
 
 
-def _few_breaks(limits: tuple[float, float]) -> Any:
-    """Two or three breaks that keep clear of the ends, where panels meet."""
-    low, high = limits
-    margin = 0.08 * (high - low)
-    for n in (3, 4, 5, 7):
-        breaks = breaks_extended(n, Q=(1, 2, 5))(limits)
-        inner = breaks[(breaks >= low + margin) & (breaks <= high - margin)]
-        if len(inner) >= 2:
-            return inner if len(inner) <= 3 else inner[::2]
-    return breaks
+def _is_in(layout: pd.DataFrame, triangle: str) -> pd.Series:
+    below = layout["ROW"] - layout["COL"]
+    return {"both": below.notna(), "lower": below >= 0, "upper": below <= 0}[triangle]

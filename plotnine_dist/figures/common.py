@@ -2,15 +2,30 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
-from plotnine import aes, ggplot, stage
+from plotnine import aes, ggplot, scale_x_continuous, scale_y_continuous, stage
+from plotnine.exceptions import PlotnineWarning
 
-from ..tables.columns import as_frame, as_values, column_of, levels_of, numbers_of
+from ..tables.columns import (
+    as_frame,
+    as_values,
+    column_of,
+    is_discrete,
+    level_numbers,
+    levels_of,
+    numbers_of,
+    time_kind,
+)
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError
+from .compare_table import compare_table
+
+POINTER = "`compare_plot` shows which columns differ between groups, of any kind."
+_OFTEN_MISSING = 0.2
 
 
 def refuse(who: str, options: Mapping[str, Any], name: str, why: str) -> None:
@@ -20,12 +35,16 @@ def refuse(who: str, options: Mapping[str, Any], name: str, why: str) -> None:
 
 
 def table_with(
-    data: Any, variables: Sequence[Hashable], *, ordinal: bool = False
+    data: Any, variables: Sequence[Hashable], *, ordinal: bool = False, hint: str = ""
 ) -> Any:
     """The data as a pandas table, once the variables are known to be in it."""
     frame = as_frame(data).reset_index(drop=True)
     for name in variables:
-        as_values(column_of(frame, name), name, ordinal=ordinal)
+        column = column_of(frame, name)
+        try:
+            as_values(column, name, ordinal=ordinal)
+        except PlotnineError as error:
+            raise PlotnineError(f"{error} {hint}".strip()) from None
     return frame
 
 
@@ -61,5 +80,59 @@ def sample_labels(
 ) -> pd.Series:
     """Each row's sample as a category, missing for rows of neither."""
     column = column_of(frame, compare)
-    codes = pd.Index(levels, dtype=object).get_indexer(column.astype(object))
+    codes = level_numbers(column, levels)
     return pd.Series(pd.Categorical.from_codes(codes, levels), frame.index)
+
+
+def scales_for(matrix: Any) -> list[Any]:
+    """The transforms of a matrix's first two variables, for a plot of those alone."""
+    kinds = zip(
+        (scale_x_continuous, scale_y_continuous), matrix.variables, strict=False
+    )
+    return [
+        kind(trans=matrix.transforms[name])
+        for kind, name in kinds
+        if name in matrix.transforms
+    ]
+
+
+def most_different(
+    who: str,
+    data: Any,
+    compare: Hashable | None,
+    count: int,
+    factors: Mapping[str, Any],
+    options: Mapping[str, Any],
+) -> tuple[list[Hashable], str]:
+    """The numeric columns that differ most between two samples, and a caption."""
+    if compare is None:
+        raise PlotnineError(f"{who} needs `variables`, or `compare` to choose them by.")
+    frame = as_frame(data)
+    numeric = [
+        name
+        for name in frame
+        if not is_discrete(column_of(frame, name)) and not time_kind(frame[name])
+    ]
+    chosen: dict[str, Any] = {
+        name: options.get(name) for name in ("reference", "comparison")
+    }
+    two_levels(who, frame, compare, list(factors.values()), options)
+    with warnings.catch_warnings():
+        # The layer counts the missing rows.
+        warnings.simplefilter("ignore", PlotnineWarning)
+        table = compare_table(
+            frame[list(dict.fromkeys([*numeric, compare]))],
+            compare,
+            **chosen,
+            **factors,
+        )
+    # A column that is often missing would take most rows with it.
+    missing = table[["missing_reference", "missing_comparison"]].max(axis=1)
+    names = table.loc[
+        (missing > _OFTEN_MISSING).sort_values(kind="stable").index, "variable"
+    ].tolist()
+    if len(names) < 2:
+        raise PlotnineError(f"{who} needs two numeric columns. {POINTER}")
+    shown = names[:count]
+    caption = f"The {len(shown)} of {len(names)} numeric columns that differ most"
+    return shown, f"{caption}; compare_plot shows others."

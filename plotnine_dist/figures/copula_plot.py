@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from plotnine import element_text, ggplot, labs, theme
@@ -13,7 +13,7 @@ from ..stats.stat_copula_heat import stat_copula_heat
 from ..stats.stat_copula_points import stat_copula_points
 from ..stats.stat_dependence import stat_dependence
 from ..stats.stat_pseudo_obs import stat_pseudo_obs
-from .common import base_plot, refuse, table_with
+from .common import base_plot, refuse, scales_for, table_with
 
 #: The cells along one side of a whole matrix; more would not show.
 _MATRIX_CELLS = 500
@@ -24,6 +24,7 @@ def copula_plot(
     variables: Sequence[Hashable],
     *,
     triangle: str = "lower",
+    transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     ties: str = "random",
@@ -42,6 +43,8 @@ def copula_plot(
         The columns.
     triangle : {"lower", "upper", "both"}
         For a matrix, as for `facet_pairs`.
+    transform : dict, optional
+        As for `facet_pairs`, such as ``{"price": "log10"}``.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
     ties : {"random", "average"}
@@ -60,7 +63,7 @@ def copula_plot(
     --------
     >>> plot = copula_plot(faithful, ["eruptions", "waiting"])
     """
-    matrix = facet_pairs(variables, triangle)
+    matrix = facet_pairs(variables, triangle, transform=transform)
     frame = table_with(data, matrix.variables, ordinal=True)
     if len(matrix.variables) > 2:
         options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))
@@ -74,11 +77,16 @@ def copula_plot(
     refuse("copula_plot", options, "measure", "two variables show all three")
     x, y = matrix.variables
     return _five_views(
-        base_plot(frame, x=x, y=y, weight=weight, freq=freq), ties, options
+        base_plot(frame, x=x, y=y, weight=weight, freq=freq),
+        scales_for(matrix),
+        ties,
+        options,
     )
 
 
-def _five_views(base: ggplot, ties: str, options: dict[str, Any]) -> Any:
+def _five_views(
+    base: ggplot, scales: list[Any], ties: str, options: dict[str, Any]
+) -> Any:
     def chosen(*names: str) -> dict[str, Any]:
         return {name: options[name] for name in names if name in options}
 
@@ -86,7 +94,7 @@ def _five_views(base: ggplot, ties: str, options: dict[str, Any]) -> Any:
     points = base + stat_copula_points(
         show_legend=False, **chosen("resolution", "na_rm")
     )
-    points += stat_dependence(na_rm=True)
+    points += [stat_dependence(na_rm=True), *scales]
     ranks = base + stat_pseudo_obs(
         ties=ties, na_rm=True, show_legend=False, **chosen("resolution", "random_state")
     )

@@ -31,7 +31,7 @@ from ..scales.axes import compact_labels, log_axis
 from ..tables.columns import as_floats, is_missing, time_kind
 from ..tables.messages import PlotnineError, check_arguments, listing, warn
 from ..tables.wide import Counted, numeric_columns
-from .common import refuse
+from .common import POINTER, refuse
 
 RULES = {
     **orderings.RULES,
@@ -105,7 +105,13 @@ def md_plot(
         "md_plot", RULES, ordering=ordering, scaling=scaling, shared_axis=shared_axis
     )
     refuse("md_plot", options, "orientation", "add `coord_flip()` to turn it")
+    refuse("md_plot", options, "compare", POINTER[:-1])
     table = Counted.of("md_plot", data, variables, weight, freq)
+    for name in ("fill", "color", "colour", "group"):
+        if isinstance(options.get(name), str) and options[name] in table.frame:
+            raise PlotnineError(
+                f"md_plot draws each column whole, with one `{name}`. {POINTER}"
+            )
     columns = numeric_columns("md_plot", table.frame, variables)
     labels = [as_typed(name) for name in columns]
     if len(set(labels)) < len(labels):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,15 @@ from ..grammar.text import as_typed
 from ..stats.stat_mixdecomp import stat_mixdecomp
 from ..tables.columns import from_floats, numbers_of
 from ..tables.messages import PlotnineError, check_arguments, user_errors
-from .common import base_plot, sample_labels, table_with, two_levels
+from .common import (
+    POINTER,
+    base_plot,
+    most_different,
+    sample_labels,
+    scales_for,
+    table_with,
+    two_levels,
+)
 
 RULES = {"draws": whole(1, 100), "null_panel": FLAG, "random_state": RANDOM_STATE}
 _WHO, _PANEL = "mixdecomp_plot", "_draw"
@@ -31,13 +39,14 @@ _WHO, _PANEL = "mixdecomp_plot", "_draw"
 
 def mixdecomp_plot(
     data: Any,
-    variables: Sequence[Hashable],
+    variables: Sequence[Hashable] | None = None,
     compare: Hashable | None = None,
     *,
     null: Null | None = None,
     draws: int = 1,
     null_panel: bool = False,
     triangle: str = "both",
+    transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     random_state: Any = 0,
@@ -51,8 +60,8 @@ def mixdecomp_plot(
     ----------
     data : dataframe
         A pandas or polars table.
-    variables : list
-        The columns to estimate in.
+    variables : list, optional
+        The columns to estimate in; by default the two numeric ones that differ most.
     compare : column name, optional
         The column that tells the two samples apart.
     null : str or callable, optional
@@ -65,6 +74,8 @@ def mixdecomp_plot(
         shuffled labels or from data simulated under `null`.
     triangle : {"both", "lower", "upper"}
         As for `facet_pairs`.
+    transform : dict, optional
+        As for `facet_pairs`, such as ``{"price": "log10"}``.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
     random_state : int, Generator or None
@@ -89,8 +100,13 @@ def mixdecomp_plot(
             '`null`, such as "independence".'
         )
     layer = stat_mixdecomp(null=null, random_state=random_state, **options)
-    matrix = facet_pairs(variables, triangle)
-    frame = table_with(data, matrix.variables)
+    caption = None
+    if variables is None:
+        variables, caption = most_different(
+            _WHO, data, compare, 2, {"weight": weight, "freq": freq}, options
+        )
+    matrix = facet_pairs(variables, triangle, transform=transform)
+    frame = table_with(data, matrix.variables, hint=POINTER * (null is None))
     levels = (
         []
         if compare is None
@@ -118,6 +134,7 @@ def mixdecomp_plot(
 
     x, y = matrix.variables
     plot = base_plot(frame, x=x, y=y, compare=compare, weight=weight, freq=freq)
+    plot += [*scales_for(matrix), labs(caption=caption)]
     if not repeated or not len(frame):
         return plot + layer
     seed = fixed_seed(random_state)
@@ -148,6 +165,8 @@ def _without_difference(
     names = starting(plot.mapping)
     compare = names.pop("compare", None)
     numbers = pd.DataFrame({name: numbers_of(frame, c) for name, c in names.items()})
+    scales = {axis: scale for axis in "xy" if (scale := getattr(plot.scales, axis))}
+    numbers = numbers.assign(**{a: s.transform(numbers[a]) for a, s in scales.items()})
     complete = np.isfinite(numbers).all(axis=1)
     if null is None:
         return _shuffled(
@@ -161,10 +180,9 @@ def _without_difference(
             1, "", numbers[complete & (numbers.get("freq", 1) != 0)], ["x", "y"]
         ).written_out()
         points = simulate(rows.sample, null, rng)
-    simulated = {
-        names[a]: from_floats(points.values[:, i], frame[names[a]])
-        for i, a in enumerate("xy")
-    }
+    drawn = dict(zip("xy", points.values.T, strict=True))
+    drawn |= {axis: scale.inverse(drawn[axis]) for axis, scale in scales.items()}
+    simulated = {names[a]: from_floats(drawn[a], frame[names[a]]) for a in "xy"}
     return pd.DataFrame(
         simulated | {names[n]: 1 for n in ("weight", "freq") if n in names}
     )

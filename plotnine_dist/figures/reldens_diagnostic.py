@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..estimators.common.samples import Array
 from ..facets.facet_pairs import facet_pairs
 from ..grammar.layer_data import layer_data
 from ..grammar.memory import Memory
-from ..grammar.significance import DIFFERENCE, verdicts
+from ..grammar.significance import DIFFERENCE, Testing
 from ..grammar.text import level_text
 from ..scales.ratios import as_ratio, ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
@@ -26,6 +26,7 @@ def reldens_diagnostic(
     variables: Sequence[Hashable],
     compare: Hashable,
     *,
+    transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     **options: Any,
@@ -37,7 +38,7 @@ def reldens_diagnostic(
 
     Parameters
     ----------
-    data, variables, compare, weight, freq
+    data, variables, compare, transform, weight, freq
         As for `reldens_plot`.
     **options
         For `stat_knn_reldens`. With ``level``, the subtitle gives the verdict.
@@ -52,15 +53,15 @@ def reldens_diagnostic(
     >>> plot = reldens_diagnostic(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
     refuse("reldens_diagnostic", options, "component", "it checks the overall one")
-    names = facet_pairs(variables).variables
+    matrix = facet_pairs(variables, transform=transform)
+    names = matrix.variables
     frame = table_with(data, names)
     levels = two_levels("reldens_diagnostic", frame, compare, (weight, freq), options)
-    layer = stat_knn_reldens(component="overall", variables=names[2:], **options)
+    layer = stat_knn_reldens(component="overall", **options)
     layer.memory = Memory()
-    base = base_plot(
-        frame, x=names[0], y=names[1], compare=compare, weight=weight, freq=freq
+    probes = layer_data(
+        base_plot(frame, compare=compare, weight=weight, freq=freq) + layer + matrix
     )
-    probes = layer_data(base + layer)
     log_ratios: dict[str, Array] = {
         "observed": np.empty(0),
         "random split": np.empty(0),
@@ -68,6 +69,10 @@ def reldens_diagnostic(
     for cloud, found in layer.memory.results():
         chance = cloud.random_split("overall", layer.params["random_state"])
         log_ratios = {"observed": found["overall"], "random split": chance}
+    verdict = None
+    if "p_value" in probes:
+        level, size = layer.options("level", "n_permutations").values()
+        verdict = Testing(level, size, 1, True, 0).verdict(probes, DIFFERENCE)
     ratios = pd.concat(
         pd.DataFrame({"ratio": as_ratio(values), "split": split})
         for split, values in log_ratios.items()
@@ -82,6 +87,6 @@ def reldens_diagnostic(
             x=f"density ratio ({' / '.join(map(level_text, levels[::-1]))})",
             y="density of probes",
             color="",
-            subtitle=verdicts({1: probes}, layer.params, DIFFERENCE).get(1),
+            subtitle=verdict,
         )
     )

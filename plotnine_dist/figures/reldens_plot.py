@@ -20,17 +20,26 @@ from ..grammar.memory import Memory
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..tables.columns import as_values, column_of
 from ..tables.messages import PlotnineError, check_arguments, unknown
-from .common import base_plot, refuse, sample_labels, table_with, two_levels
+from .common import (
+    POINTER,
+    base_plot,
+    most_different,
+    refuse,
+    sample_labels,
+    table_with,
+    two_levels,
+)
 
 
 def reldens_plot(
     data: Any,
-    variables: Sequence[Hashable],
-    compare: Hashable,
+    variables: Sequence[Hashable] | None = None,
+    compare: Hashable | None = None,
     *,
     component: str = "overall",
     region: Mapping[Hashable, tuple[Any, Any]] | None = None,
     triangle: str = "both",
+    transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     **options: Any,
@@ -43,8 +52,8 @@ def reldens_plot(
     ----------
     data : dataframe
         A pandas or polars table.
-    variables : list
-        The columns to estimate in.
+    variables : list, optional
+        The columns to estimate in; by default the four numeric ones that differ most.
     compare : column name
         The column that tells the two samples apart.
     component : str
@@ -55,6 +64,8 @@ def reldens_plot(
         panels is inside the box.
     triangle : {"both", "lower", "upper"}
         As for `facet_pairs`.
+    transform : dict, optional
+        As for `facet_pairs`, such as ``{"price": "log10"}``.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
     **options
@@ -69,7 +80,19 @@ def reldens_plot(
     >>> plot = reldens_plot(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
     cloud = stat_knn_reldens(component=component, **options)
-    return _matrix(data, variables, compare, cloud, region, triangle, weight, freq)
+    if compare is None:
+        raise PlotnineError(
+            "reldens_plot needs `compare`, the column that tells the two samples apart."
+        )
+    factors, caption = {"weight": weight, "freq": freq}, None
+    if variables is None:
+        variables, caption = most_different(
+            "reldens_plot", data, compare, 4, factors, options
+        )
+    matrix = facet_pairs(variables, triangle, transform=transform)
+    return _matrix(data, matrix, compare, cloud, region, factors) + labs(
+        caption=caption
+    )
 
 
 def reldens_sequence(
@@ -81,6 +104,7 @@ def reldens_sequence(
     alpha_scope: str = "global",
     region: Mapping[Hashable, tuple[Any, Any]] | None = None,
     triangle: str = "both",
+    transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     random_state: Any = 0,
@@ -96,7 +120,7 @@ def reldens_sequence(
         As for `facet_components`.
     alpha_scope : {"global", "local"}
         Put all matrices on one alpha scale, so that they compare, or each on its own.
-    region, triangle, weight, freq, random_state, **options
+    region, triangle, transform, weight, freq, random_state, **options
         As for `reldens_plot`.
 
     Returns
@@ -115,31 +139,31 @@ def reldens_sequence(
     )
     refuse("reldens_sequence", options, "component", "pick one from its result")
     options |= {"alpha_scope": alpha_scope, "random_state": fixed_seed(random_state)}
+    matrix = facet_pairs(variables, triangle, transform=transform)
     memory, plots = Memory(), {}
     for component in SEQUENCES[sequence]:
         cloud = stat_knn_reldens(component=component, sequence=sequence, **options)
         cloud.memory = memory
         plots[component] = _matrix(
-            data, variables, compare, cloud, region, triangle, weight, freq
+            data, matrix, compare, cloud, region, {"weight": weight, "freq": freq}
         )
     return plots
 
 
 def _matrix(
     data: Any,
-    variables: Sequence[Hashable],
+    matrix: facet_pairs,
     compare: Hashable,
     cloud: stat_knn_reldens,
     region: Mapping[Hashable, tuple[Any, Any]] | None,
-    triangle: str,
-    weight: Hashable | None,
-    freq: Hashable | None,
+    factors: Mapping[str, Hashable | None],
 ) -> ggplot:
-    matrix = facet_pairs(variables, triangle)
-    frame = table_with(data, matrix.variables)
-    levels = two_levels("reldens_plot", frame, compare, (weight, freq), cloud.params)
+    frame = table_with(data, matrix.variables, hint=POINTER)
+    levels = two_levels(
+        "reldens_plot", frame, compare, list(factors.values()), cloud.params
+    )
     component = cloud.params["component"]
-    plot = base_plot(frame, compare=compare, weight=weight, freq=freq) + cloud + matrix
+    plot = base_plot(frame, compare=compare, **factors) + cloud + matrix
     samples = aes(color=sample_labels(frame, compare, levels))
     plot += geom_diagonal(samples, na_rm=True, show_legend=False)
     if region is not None:

@@ -28,16 +28,20 @@ class geom_corner_label(DistGeom):
         return data.drop(columns=["x", "y"], errors="ignore")
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        first = data.iloc[0]
-        draw_note(
-            canvas.ax,
-            str(first["label"]),
-            canvas.artist["zorder"],
-            self.params["corner"],
-            **canvas.text | {"size": first["size"]},
-            color=rgba(first["color"], first["alpha"]),
-            ground=rgba(first["fill"], first["alpha"]),
-        )
+        corner = self.params["corner"]
+        rows = data if "top" in corner else data.iloc[::-1]
+        before = None
+        for row in rows.itertuples():
+            before = draw_note(
+                canvas.ax,
+                str(row.label),
+                canvas.artist["zorder"],
+                corner,
+                before,
+                **canvas.text | {"size": row.size},
+                color=rgba(row.color, row.alpha),
+                ground=rgba(row.fill, row.alpha),
+            )
 
     @staticmethod
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:

@@ -36,11 +36,17 @@ class Build:
     na_rm: bool
     #: Whether the stat has the rows once, and fills the facet's panels itself.
     fills_panels: bool = False
+    #: Whether its positions are to be shares of the panel, whatever the axes.
+    floats: bool = False
 
     # A geom of plotnine's that names the stat does not tell it these.
     geom: Any = None
     position: Any = None
     mapping: Mapping[str, Any] = field(default_factory=dict)
+    #: The aesthetics that are mapped on the plot, and not on the layer.
+    inherited: frozenset[str] = frozenset()
+    #: The part of a matrix that the layer is kept to.
+    triangle: str = "both"
 
     # What `read` finds.
     #: Whether the layer lies on its side.
@@ -51,6 +57,8 @@ class Build:
     required: tuple[str, ...] = ()
     #: The comparison's and the reference's level.
     levels: tuple[Any, ...] = ()
+    #: The aesthetics that split a panel's rows into parts, each with its own estimate.
+    parts: tuple[str, ...] = ()
     #: The default scale of each upright axis.
     axes: Mapping[str, Axis] = field(default_factory=dict)
 
@@ -69,6 +77,10 @@ class Build:
         """A panel's position scales, upright."""
         scales = self.layout.get_scales(panel)
         return pos_scales(x=scales.y, y=scales.x) if self.flipped else scales
+
+    def pairs(self, *, diagonal: bool = False) -> list[tuple[int, int, int]]:
+        """The layer's panels of a matrix, each with its x and y variable's number."""
+        return self.facet.pairs(self.layout.layout, self.triangle, diagonal=diagonal)
 
     def draws(self, aesthetic: str) -> bool:
         """Whether the geom may have a use for an aesthetic."""
@@ -103,3 +115,5 @@ class Computed:
     notes: Mapping[int, str] = field(default_factory=dict)
     #: A few words on the whole figure.
     caption: str = ""
+    #: Default mappings that these rows call for, beside the stat's `DEFAULT_AES`.
+    mapping: Mapping[str, Any] = field(default_factory=dict)

@@ -25,7 +25,7 @@ def compute(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
         seed=fixed_seed(stat.params.get("random_state", 0)),
         na_rm=stat.params["na_rm"],
     )
-    if isinstance(layout.facet, stat.FILLS):
+    if stat.fills(layout.facet):
         build.require_host(f"`{type(layout.facet).__name__}`")
     _yield_to(stat, set(data) - {"x", "y"})
 

@@ -93,9 +93,14 @@ def _stretch(values: Array, run: slice) -> Array:
 
 
 def draw_note(
-    ax: Any, text: str, zorder: float, corner: str = "bottom right", **style: Any
-) -> None:
-    """Text in a corner of the panel, on a pale ground."""
+    ax: Any,
+    text: str,
+    zorder: float,
+    corner: str = "bottom right",
+    after: Any = None,
+    **style: Any,
+) -> Any:
+    """Text on a pale ground, in a corner, or next in line `after` a note."""
     from .labels import PanelNote
 
     va, ha = corner.split()
@@ -103,9 +108,9 @@ def draw_note(
     ground = style.pop("ground", _GROUND)
     note = PanelNote(
         text,
-        (int(right), int(top)),
-        (-4 if right else 4, -4 if top else 4),
-        xycoords="axes fraction",
+        (int(right), int(top != bool(after))),
+        (0, -3 if top else 3) if after else (-4 if right else 4, -4 if top else 4),
+        xycoords=after or "axes fraction",
         textcoords="offset points",
         ha=ha,
         va=va,
@@ -116,6 +121,7 @@ def draw_note(
         **{"color": _INK, **style},
     )
     ax.add_artist(note).set(clip_on=False, in_layout=False)
+    return note
 
 
 class Place(NamedTuple):

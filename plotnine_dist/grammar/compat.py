@@ -86,7 +86,9 @@ def is_polar(coord: Any) -> bool:
     return getattr(coord, "_projection", None) is not None
 
 
-def evaluate_start(mapping: aes, data: pd.DataFrame, environment: Any) -> pd.DataFrame:
+def evaluate_start(
+    mapping: Mapping[str, Any], data: pd.DataFrame, environment: Any
+) -> pd.DataFrame:
     """The aesthetics that are mapped before the stat."""
     expressions = starting(mapping)
     in_order = {name: expressions[name] for name in mapping if name in expressions}

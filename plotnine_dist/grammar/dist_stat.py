@@ -34,10 +34,16 @@ class DistStat(stat):
     FILLS: tuple[type[FilledFacet], ...] = ()
     #: Whether each group of rows gets an estimate of its own.
     SPLITS = False
+    #: The only aesthetics that make such groups, if not all discrete ones do.
+    PARTS: tuple[str, ...] = ()
+    #: Whether it ignores an inherited colour where another layer computes one.
+    GIVES_WAY = False
     #: Whether each group takes a slot, `width` wide, that can be dodged.
     SLOTTED = False
     #: Whether only the order of the values matters.
     ORDINAL = False
+    #: What it draws on in a matrix: "values", "ranks", the "diagonal", or "nothing".
+    SPACE = "values"
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -89,6 +95,9 @@ class DistStat(stat):
     def aesthetics(cls) -> set[str]:
         return super().aesthetics() | {"x", "y"}
 
+    def fills(self, facet: Any) -> bool:
+        return isinstance(facet, self.FILLS)
+
     def options(self, *names: str) -> dict[str, Any]:
         return {name: self.params[name] for name in names}
 
@@ -96,10 +105,6 @@ class DistStat(stat):
 
     def check_options(self) -> None:
         """Raise a ValueError for options that do not go together."""
-
-    def default_aes(self) -> dict[str, Any]:
-        """`DEFAULT_AES`, and any more that the options call for."""
-        return dict(type(self).DEFAULT_AES)
 
     def read(self, build: Build) -> Build:
         """Check the mapped columns, before any scale, and add what they show."""

@@ -12,11 +12,10 @@ import pandas as pd
 from ..estimators.common.errors import DegenerateError
 from ..estimators.common.resampling import WRITTEN_OUT
 from ..estimators.common.samples import Array, Sample
-from ..tables.columns import as_floats, as_values, column_of, numbers_of
+from ..tables.columns import as_floats, as_values, numbers_of
 from ..tables.messages import PlotnineError, user_errors
 from .build import Build
 from .compat import NO_GROUP, SCALED_AESTHETICS
-from .default_scales import time_axes
 from .dist_stat import DistStat
 from .limits import visible_range
 from .panels import FilledFacet, PairsFacet, panel_name
@@ -24,7 +23,8 @@ from .reading import sample_of
 from .value_axis import with_values
 
 T = TypeVar("T")
-_CARRIED = sorted(SCALED_AESTHETICS - {"x", "y"} | {"label"})
+#: The aesthetics that computed rows take over from the user's.
+CARRIED = sorted(SCALED_AESTHETICS - {"x", "y"} | {"label"})
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,8 @@ class JointStat(DistStat):
 
     IGNORED_AES = {"color", "fill", "group"}
     FILLS: tuple[type[FilledFacet], ...] = (PairsFacet,)
+    #: Whether a matrix may hold categories, which the stat draws or passes over.
+    CATEGORIES = False
 
     def read(self, build: Build) -> Build:
         further = self.params.get("variables")
@@ -73,7 +75,9 @@ class JointStat(DistStat):
         if further:
             build.require_host("`variables`")
         if in_matrix(build):
-            build = with_variables(read_matrix(build, self.ORDINAL), further)
+            build = with_variables(
+                read_matrix(build, self.ORDINAL, self.CATEGORIES), further
+            )
             return build.but(required=build.variables)
         for axis in "xy":
             if axis not in build.rows:
@@ -92,14 +96,17 @@ def in_matrix(build: Build) -> bool:
     return build.fills_panels and isinstance(build.facet, PairsFacet)
 
 
-def read_matrix(build: Build, ordinal: bool = False) -> Build:
+def read_matrix(build: Build, raw: bool, categories: bool) -> Build:
     """With the matrix's variables, which stand in for x and y."""
     for axis in "xy":
         if axis in build.rows and build.names[axis] != f"panel_{axis}":
             raise build.error(f"`facet_pairs` sets `{axis}` itself. Leave it out.")
-    variables = build.facet.variables
-    axes = time_axes(column_of(build.table, variables[0]))
-    return with_variables(build.but(axes=axes), variables, ordinal)
+    facet = build.facet
+    for name in facet.variables:
+        if not categories:
+            numbers_of(build.table, name)  # for its error
+        build = _with_variable(build, name, facet.positions(build.table, name, not raw))
+    return build.but(axes=facet.time_axes)
 
 
 def with_variables(
@@ -167,15 +174,20 @@ def with_constants(
     results = {
         p: f if "group" in f else f.assign(group=NO_GROUP) for p, f in results.items()
     }
-    mapped = [name for name in (*_CARRIED, "group") if name in build.names]
     members = build.rows.groupby("PANEL", observed=True).indices
-    for name in mapped if build.hosted else set(mapped) - {"group"}:
-        column = build.rows[name]
+    for name in (*CARRIED, *(["group"] if build.hosted else [])):
+        if (
+            name not in build.names
+            or name not in build.rows
+            or any(name in f for f in results.values() if name != "group")
+        ):
+            continue
         shared = {
-            p: column.iloc[members[1 if build.fills_panels else p]] for p in results
+            p: build.rows[name].iloc[members[1 if build.fills_panels else p]]
+            for p in results
         }
         if any(values.nunique(dropna=False) > 1 for values in shared.values()):
-            if build.draws(name):
+            if build.draws(name) and name not in build.parts:
                 build.warn(
                     f"Dropped `{name}`, which varies within a panel. Each panel is one "
                     "estimate; to split the rows, use a facet."
@@ -198,9 +210,7 @@ def projected(
     """Points in all the variables, as each panel sees them within its limits."""
     views = [(panel, frame, 0, 1) for panel, frame in results.items()]
     if in_matrix(build) and results:
-        views = [
-            (p, results[1], x, y) for p, x, y in build.facet.pairs(build.layout.layout)
-        ]
+        views = [(p, results[1], x, y) for p, x, y in build.pairs()]
     seen = {}
     for panel, frame, *axes in views:
         shown, scales = np.ones(len(frame), dtype=bool), build.scales_of(panel)

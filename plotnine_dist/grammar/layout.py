@@ -21,20 +21,27 @@ class SeeingFacet:
 
     def __radd__(self, other: ggplot) -> ggplot:
         other = super().__radd__(other)  # type: ignore[misc]
-        other.layout = _Layout()
+        other.layout = SeeingLayout()
         return other
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         """Called on the plot's own copy, before the rows are dealt to the panels."""
 
+    def finish_panels(self, layout: Any) -> None:
+        """Called once the panels have their ranges and ticks."""
 
-class _Layout(Layout):
+
+class SeeingLayout(Layout):
     def setup(self, layers: Any, plot: ggplot) -> None:
         if str(plot.mapping.get("x")) == "panel_x" and not hasattr(plot.facet, "pairs"):
             raise PlotnineError(
                 f"`{type(plot.facet).__name__}` replaced `facet_pairs`, because a plot "
                 "has one facet. Map the groups to `color`, or draw a matrix for each."
             )
+        if any(hasattr(layer, "triangle") for layer in layers) and not hasattr(
+            plot.facet, "pairs"
+        ):
+            raise PlotnineError("`in_panels` needs a matrix: add `facet_pairs([...])`.")
         if isinstance(plot.facet, SeeingFacet):
             plot.facet.prepare(plot, layers)
         self._before_stats = True
@@ -49,11 +56,18 @@ class _Layout(Layout):
                 layer.data = transformed_by_panel(layer.data, self)
         super().train_position(layers, scales)
 
+    def setup_panel_params(self, coord: Any) -> None:
+        super().setup_panel_params(coord)
+        if isinstance(self.facet, SeeingFacet):
+            self.facet.finish_panels(self)
+
 
 def give_transform(scale: Any, transform: Any) -> None:
     """Let one panel's scale transform the data, before the stats as any scale does."""
     compat.set_transform(scale, transform)
     setattr(scale, _OWN, True)
+    if levels := getattr(transform, "levels", None):  # as a discrete axis has them
+        scale.limits, scale.expand = (0.4, len(levels) + 0.6), (0, 0)
 
 
 def scale_numbers(rows: pd.DataFrame, layout: Any, axis: str) -> Any:

@@ -40,11 +40,13 @@ def not_inherited(
     return ignored - own
 
 
-def default_mapping(stat: Any, geom: Any, mapping: Mapping[str, Any]) -> aes:
+def default_mapping(
+    wanted: Mapping[str, Any], geom: Any, mapping: Mapping[str, Any]
+) -> aes:
     """The stat's own mappings, where the user gave none and the geom can show them."""
     defaults = {}
     taken = {*compat.starting(mapping), *geom.aes_params} - {"x", "y"}
-    for name, value in compat.staged(stat.default_aes()).items():
+    for name, value in compat.staged(wanted).items():
         if name in _OTHER_COLOR and name not in geom.aesthetics():
             name = _OTHER_COLOR[name]
         if name not in taken and name in geom.aesthetics() | {"x", "y", "color"}:
@@ -99,7 +101,7 @@ def reject_unused(stat: Any, build: Build, own: Mapping[str, Any]) -> None:
             unused = False
         elif name in compat.SCALED_AESTHETICS:  # a discrete one still makes groups
             splits = stat.SPLITS and column is not None and is_discrete(column)
-            unused = ours and not splits
+            unused = ours and not (splits and name in (stat.PARTS or [name]))
         else:
             unused = ours or name == "compare"
         if unused:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from plotnine import ggplot
 
@@ -17,6 +18,9 @@ ONCE = "_rows_once"
 
 class FilledFacet(SeeingFacet):
     """A facet that can leave it to the stat to fill the panels."""
+
+    #: The aesthetics that it maps itself for such a stat.
+    MAPS: set[str] = set()
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         for layer in layers:
@@ -42,21 +46,37 @@ class FilledFacet(SeeingFacet):
 class PairsFacet(FilledFacet):
     """A panel for each pair of `variables`."""
 
+    MAPS = {"x", "y"}
     variables: list[Hashable]
 
-    def pairs(
-        self, layout: pd.DataFrame, *, diagonal: bool = False
-    ) -> Iterator[tuple[int, int, int]]:
-        """Each panel off (or on) the diagonal, with its x and y variable's number."""
-        for panel, x, y in layout[["PANEL", "SCALE_X", "SCALE_Y"]].to_numpy(int):
-            if (x == y) == diagonal:
-                yield panel, x - 1, y - 1
+
+class CompareFacet(FilledFacet):
+    """A panel for each of some `levels` of a `column`."""
+
+    MAPS = {"compare"}
+    column: Hashable
+    levels: list[Any]
+    #: The level that each is compared with; None for all other rows.
+    against: Any
 
 
 class ComponentsFacet(FilledFacet):
     """A panel for each of `components`, in order."""
 
     components: tuple[str, ...]
+
+
+def in_every_panel(
+    data: pd.DataFrame, layout: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.Series]:
+    rows = np.tile(np.arange(len(data)), len(layout))
+    panels = np.repeat(layout["PANEL"].to_numpy(int), len(data))
+    return data.iloc[rows].reset_index(drop=True), pd.Series(panels)
+
+
+def triangle_of(layer: Any) -> str:
+    """The part of a matrix to which `in_panels` keeps a layer."""
+    return getattr(layer, "triangle", "both")
 
 
 def stack_panels(by_panel: Mapping[int, pd.DataFrame], layout: Any) -> pd.DataFrame:

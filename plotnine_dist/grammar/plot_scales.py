@@ -124,7 +124,7 @@ def _uses(layer: Any, aesthetic: str) -> bool:
 
 def _has_raw_values(layer: Any, axis: str) -> bool:
     if _is_hosted(layer):
-        return not layer.stat.ORDINAL
+        return layer.stat.SPACE == "values"
     values = layer.data.get(axis, pd.Series(dtype=float))
     if is_discrete(values) or compat.is_literal(values):
         return False

@@ -22,6 +22,8 @@ class RankStat(JointStat):
     REQUIRED_AES = {"x", "y"}
     IGNORED_AES = {*JointStat.IGNORED_AES, "compare"}
     ORDINAL = True
+    SPACE = "ranks"
+    CATEGORIES = True
 
     def read(self, build: Build) -> Build:
         build = super().read(build)
@@ -35,11 +37,19 @@ def rows_by_pair(build: Build) -> Iterator[Rows]:
         yield from rows_by_panel(build)
         return
     rows, variables = build.rows, list(build.variables)
+    # Categories with no order have no ranks.
+    ordered = {
+        i
+        for i, name in enumerate(build.facet.variables)
+        if build.facet.is_ordered(name)
+    }
     complete = rows[variables].abs() < float("inf")
     why = "from the panels in which they have missing or infinite values"
     report_dropped(build, rows[~complete.all(axis=1)], why)
     others = rows.columns.difference(variables).tolist()
-    for panel, x, y in build.facet.pairs(build.layout.layout):
+    for panel, x, y in build.pairs():
+        if not {x, y} <= ordered:
+            continue
         pair = [variables[x], variables[y]]
         name = f"the panel of {build.names[pair[1]]!r} against {build.names[pair[0]]!r}"
         yield Rows(
@@ -55,6 +65,8 @@ def on_rank_axes(
     build: Build, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
     """Rows whose positions run from 0 to 1, on each panel's scales."""
+    if build.floats:
+        return dict(results)
     placed = {}
     for panel, frame in results.items():
         scales = build.scales_of(panel)

@@ -24,7 +24,7 @@ from plotnine import (
 
 from ..estimators.common.resampling import fixed_seed
 from ..tables.columns import ROW, users_columns
-from . import compat, mappings, plot_scales, reading
+from . import compat, floating, mappings, plot_scales, reading
 from .build import Build, Computed
 from .canvas import draw_note
 from .dodging import dodge_slots
@@ -33,7 +33,7 @@ from .grouping import group_numbers
 from .legend import Legend
 from .orientation import transpose, transpose_keys, transposed
 from .palettes import use_safe_colors
-from .panels import ONCE, PairsFacet
+from .panels import ONCE, triangle_of
 from .placing import on_panel_scales, outline_of
 from .text import as_typed
 from .titles import add_to_caption, suggest_titles, track_titles
@@ -49,6 +49,8 @@ class StatLayer(GeomLayer):
     build: Build | None = None
     computed = Computed()
     flipped = False
+    #: Whether its positions are shares of the panel, whatever the axes. A matrix says.
+    floats = False
 
     @property
     def who(self) -> str:
@@ -62,9 +64,9 @@ class StatLayer(GeomLayer):
     def setup(self, plot: ggplot) -> None:
         super().setup(plot)
         stat, geom = self.stat, self.geom
-        self.computed, self.flipped = Computed(), False
+        self.computed, self.flipped, self.floats = Computed(), False, False
         self.users_scales = set(plot.scales.input())
-        self.fills_panels = isinstance(plot.facet, stat.FILLS)
+        self.fills_panels = stat.fills(plot.facet)
         geom.params |= stat.options(*geom.params.keys() & stat.params.keys() - {"geom"})
 
         # The stat reads a constant position or weight as it would a column.
@@ -72,15 +74,18 @@ class StatLayer(GeomLayer):
         for name in {*self.constants, "x", "y"} & geom.aes_params.keys():
             self.constants[name] = geom.aes_params.pop(name)
 
-        ignored = stat.IGNORED_AES
-        if self.fills_panels and isinstance(plot.facet, PairsFacet):
-            ignored = ignored | {"x", "y"}
+        facet: Any = plot.facet
+        ignored = stat.IGNORED_AES | (facet.MAPS if self.fills_panels else set())
+        if stat.GIVES_WAY and any(map(_computes_color, plot.layers)):
+            ignored |= {"color"}
         own = set(self.given.mapping)
         unused = mappings.not_inherited(stat, self.mapping, own, ignored)
         self.mapping = mappings.without(self.mapping, unused | set(self.constants))
         self.names = mappings.names_in(self.mapping) | {n: n for n in self.constants}
         self.inherit_aes = False  # or the legends would take up the unused ones
-        stat.DEFAULT_AES = mappings.default_mapping(stat, geom, self.mapping)
+        stat.DEFAULT_AES = mappings.default_mapping(
+            type(stat).DEFAULT_AES, geom, self.mapping
+        )
 
         self.data = self.data.assign(**{ROW: np.arange(len(self.data))})
         if self.fills_panels:
@@ -97,7 +102,7 @@ class StatLayer(GeomLayer):
         if self.flipped:
             self.refuse_polar(plot.coordinates)
             self.stat.DEFAULT_AES = aes(**transpose_keys(self.stat.DEFAULT_AES))
-        self.axes = self._oriented(build.axes)
+        self.axes = {} if self.floats else self._oriented(build.axes)
         plot_scales.add_axes(plot, self.axes)
         if not len(rows := build.rows):
             return
@@ -133,9 +138,12 @@ class StatLayer(GeomLayer):
             seed=fixed_seed(self.stat.params.get("random_state", 0)),
             na_rm=self.stat.params["na_rm"],
             fills_panels=self.fills_panels,
+            floats=self.floats,
             geom=self.geom,
             position=self.position,
             mapping=self.mapping,
+            inherited=frozenset(self.mapping.keys() - self.given.mapping.keys()),
+            triangle=triangle_of(self),
         )
 
     def compute_statistic(self, layout: Any) -> None:
@@ -144,6 +152,8 @@ class StatLayer(GeomLayer):
             build = build.but(rows=on_panel_scales(build.rows, layout))
             self.data, computed = reading.compute(self.stat, build)
             self.computed = replace(computed, panels={})
+            more = mappings.default_mapping(computed.mapping, self.geom, self.mapping)
+            self.stat.DEFAULT_AES = aes(**self.stat.DEFAULT_AES, **more)
 
     @property
     def calculated(self) -> dict[str, Any]:
@@ -172,7 +182,12 @@ class StatLayer(GeomLayer):
             plot_scales.add_legends(plot, self.shown, self.users_scales, self.who)
             use_safe_colors(plot, self.data, self.shown, self.users_scales)
             plot_scales.check_rank_axes(plot, self)
-        mapped = (plot.mapping, self.mapping, self.stat.default_aes())
+        mapped = (
+            plot.mapping,
+            self.mapping,
+            type(self.stat).DEFAULT_AES,
+            self.computed.mapping,
+        )
         suggest_titles(plot, self._titles(plot), mapped)
         add_to_caption(plot, self.computed.caption)
 
@@ -196,6 +211,17 @@ class StatLayer(GeomLayer):
             self.data["width"] = width
 
     def compute_position(self, layout: Any) -> None:
+        self._adjust(layout)
+        if self.floats:
+            self.data, self._layout = floating.lifted(self.data), layout
+
+    def finish_statistics(self) -> None:
+        super().finish_statistics()
+        if self.floats:
+            self.data = floating.landed(self.data, self._layout)
+            del self._layout
+
+    def _adjust(self, layout: Any) -> None:
         place = super().compute_position
 
         def dodge(slots: pd.DataFrame) -> pd.DataFrame:
@@ -243,3 +269,7 @@ class StatLayer(GeomLayer):
         yield
         if turned:
             self.data = transpose(self.data)
+
+
+def _computes_color(layer: Any) -> bool:
+    return isinstance(layer, StatLayer) and "color" in type(layer.stat).DEFAULT_AES

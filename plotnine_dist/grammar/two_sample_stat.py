@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import pandas as pd
 
 from ..estimators.common.errors import DegenerateError
 from ..estimators.common.samples import Sample
-from ..tables.columns import is_missing, levels_of, plain
+from ..tables.columns import column_of, is_missing, levels_of, plain
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError
 from .build import Build
-from .joint_stat import JointStat, Rows
-from .panels import ComponentsFacet
+from .joint_stat import JointStat, Rows, rows_by_panel
+from .panels import CompareFacet, ComponentsFacet, FilledFacet, PairsFacet, panel_name
 from .text import as_typed, level_text
 
 _ANSWERS = {"yes", "no", "y", "n", "true", "false"}
 
 
+#: Under `facet_compare`, what the samples are called.
+_THIS, _OTHERS = "this level", "all others"
+
+
 class TwoSampleStat(JointStat):
+    FILLS: tuple[type[FilledFacet], ...] = (PairsFacet, CompareFacet)
+
     def read(self, build: Build) -> Build:
         return self.with_samples(super().read(build))
 
-    def with_samples(self, build: Build) -> Build:
+    def with_samples(self, build: Build, *, several: bool = False) -> Build:
         """With the two levels, and without the rows of any other."""
+        if isinstance(build.facet, CompareFacet):
+            return _with_facets_samples(build)
         if "compare" not in build.rows:
             raise PlotnineError(
                 f"{build.who} needs `compare` mapped to the column that tells the two "
@@ -44,8 +52,34 @@ class TwoSampleStat(JointStat):
             build.names["compare"],
             levels_of(column),
             **self.options("comparison", "reference"),
+            several=several,
         )
         return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
+
+
+def _with_facets_samples(build: Build) -> Build:
+    facet = build.facet
+    if "compare" in build.rows and build.names["compare"] != facet.column:
+        raise build.error("`facet_compare` maps `compare` itself. Leave it out.")
+    return build.but(
+        rows=build.rows.assign(compare=column_of(build.table, facet.column)),
+        names={**build.names, "compare": facet.column},
+        required=(*build.required, "compare"),
+        levels=(_THIS, _OTHERS if facet.against is None else facet.against),
+    )
+
+
+def rows_by_comparison(build: Build) -> Iterator[Rows]:
+    """Each panel's rows. Under `facet_compare`, its level's and their reference."""
+    if not isinstance(build.facet, CompareFacet) or not build.fills_panels:
+        yield from rows_by_panel(build)
+        return
+    column, against = build.rows["compare"], build.facet.against
+    for panel, level in enumerate(build.facet.levels, start=1):
+        sample = pd.Categorical.from_codes((column != level).astype(int), build.levels)
+        frame = build.rows.assign(compare=sample)
+        frame = frame if against is None else frame[column.isin([level, against])]
+        yield Rows(panel, panel_name(build.layout, panel), frame, list(build.variables))
 
 
 def split(build: Build, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from mizani.breaks import breaks_extended
+import pandas as pd
+from mizani.breaks import breaks_date, breaks_extended, breaks_timedelta
 from mizani.labels import label_number
-from mizani.transforms import trans
+from mizani.transforms import datetime_trans, pd_timedelta_trans, trans
 
 from ..estimators.shape.scaling import inverse_signed_log, signed_log
-
-#: The least distance between two ticks on a log axis, as a share of the axis.
-_APART = 0.13
+from ..tables.columns import time_kind
 
 
 def compact_labels(breaks: Any) -> list[str]:
@@ -37,6 +36,8 @@ class log_axis(trans):
     """A log axis; with a `unit`, a signed log that is linear within that of 0."""
 
     unit: float = 0
+    #: The least distance between two ticks, as a share of the axis.
+    apart: float = 0.13
 
     def __post_init__(self) -> None:
         self.domain = (-np.inf, np.inf) if self.unit else (np.finfo(float).tiny, np.inf)
@@ -61,13 +62,13 @@ class log_axis(trans):
             ticks = np.outer(powers, steps).ravel()
             ticks = np.concatenate([[0], ticks, -ticks]) if self.unit else ticks
             ticks = self._thinned(ticks[(ticks >= low) & (ticks <= high)], low, high)
-            if len(ticks) >= 3:
+            if len(ticks) >= min(3, 0.7 / self.apart):
                 return ticks
         return breaks_extended(4)((low, high))
 
     def _thinned(self, ticks: Any, low: float, high: float) -> Any:
         """Those that keep their distance, from 0 outwards."""
-        apart = _APART * np.ptp(self.transform([low, high]))
+        apart = self.apart * np.ptp(self.transform([low, high]))
         kept: dict[float, float] = {}
         for tick, place in zip(ticks, self.transform(ticks), strict=True):
             if all(abs(place - other) >= apart for other in kept.values()):
@@ -77,3 +78,67 @@ class log_axis(trans):
     def format(self, x: Any) -> list[str]:
         rounded = [float(f"{value:.10g}") for value in x]
         return [f"{v:g}" if 1e-3 <= abs(v) < 1e5 else _scientific(v) for v in rounded]
+
+
+@dataclass
+class _named_axis(trans):
+    """An axis whose positions are numbers already, and whose ticks name them."""
+
+    def transform(self, x: Any) -> Any:
+        return x
+
+    def inverse(self, x: Any) -> Any:
+        return x
+
+
+@dataclass
+class category_axis(_named_axis):
+    """Its levels stand at 1, 2, 3 and so on."""
+
+    levels: tuple[str, ...] = ()
+
+    def breaks(self, limits: Any) -> Any:
+        return np.arange(1.0, len(self.levels) + 1)
+
+    def minor_breaks(self, *arguments: Any, **options: Any) -> Any:
+        return np.empty(0)
+
+    def format(self, x: Any) -> list[str]:
+        return [self.levels[round(position) - 1] for position in x]
+
+
+@dataclass
+class time_axis(_named_axis):
+    """Its positions are days, of dates in a zone or of durations."""
+
+    times: Any = None
+
+    @classmethod
+    def of(cls, column: pd.Series) -> time_axis:
+        if time_kind(column) == "datetime":
+            return cls(datetime_trans(tz=column.dt.tz, breaks_func=breaks_date(3)))
+        return cls(pd_timedelta_trans(breaks_func=breaks_timedelta(3)))
+
+    def breaks(self, limits: Any) -> Any:
+        ends = self.times.inverse(np.asarray(limits))
+        return np.asarray(self.times.transform(self.times.breaks(tuple(ends))))
+
+    def format(self, x: Any) -> list[str]:
+        times = list(self.times.inverse(np.asarray(x))) if len(x) else []
+        if times and all(
+            getattr(t, "month", 0) == getattr(t, "day", 0) == 1 for t in times
+        ):
+            return [str(time.year) for time in times]
+        return list(self.times.format(times)) if times else []
+
+
+def few_breaks(limits: tuple[float, float]) -> Any:
+    """Two or three breaks that keep clear of the ends, where panels meet."""
+    low, high = limits
+    margin = 0.08 * (high - low)
+    for n in (3, 4, 5, 7):
+        breaks = breaks_extended(n, Q=(1, 2, 5))(limits)
+        inner = breaks[(breaks >= low + margin) & (breaks <= high - margin)]
+        if len(inner) >= 2:
+            return inner if len(inner) <= 3 else inner[::2]
+    return breaks

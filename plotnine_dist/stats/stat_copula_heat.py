@@ -16,7 +16,7 @@ from ..grammar.rank_stat import (
     ranks_of,
     rows_by_pair,
 )
-from ..grammar.significance import DEPENDENCE, verdicts, with_test
+from ..grammar.significance import DEPENDENCE, Testing, verdicts
 from ..scales.scale_copula import MAP_LEGENDS
 
 
@@ -86,7 +86,7 @@ class stat_copula_heat(RankStat):
             on_rank_axes(build, with_constants(build, cells)),
             MAP_LEGENDS | {"value": MAP_LEGENDS[self.params["measure"]]},
             rank_titles(build),
-            verdicts(cells, self.params, DEPENDENCE),
+            verdicts(Testing.of(build, self.params), cells, DEPENDENCE),
         )
 
     def _cells(self, build: Build, rows: Rows) -> pd.DataFrame:
@@ -109,9 +109,10 @@ class stat_copula_heat(RankStat):
             }
         )
         cells["value"] = cells[self.params["measure"]]
-        if level := self.params["level"]:
+        if testing := Testing.of(build, self.params):
             options = self.options("resolution", "n_permutations")
-            test = independence_of(pair, random_state=build.seed, **options)
-            cells = with_test(cells, test, level)
+            cells = testing.marked(
+                cells, independence_of(pair, random_state=build.seed, **options)
+            )
             cells["value"] = cells["value"].where(cells["significant"], 0)
         return cells

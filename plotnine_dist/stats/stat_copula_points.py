@@ -60,6 +60,7 @@ class stat_copula_points(RankStat):
     RULES = maps.RULES
     CREATES = {"u", "v", "normalized"}
     ORDINAL = False
+    SPACE = "values"
 
     def read(self, build: Build) -> Build:
         # Ordered categories stay as they are: their scale keeps the order.

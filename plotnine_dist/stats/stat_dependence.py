@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,9 @@ from ..estimators.copula.measures import dependence_of
 from ..grammar.build import Build, Computed
 from ..grammar.compat import trained_range
 from ..grammar.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.parts import by_part, with_parts
 from ..grammar.rank_stat import RankStat, ranks_of, rows_by_pair
+from ..grammar.text import as_typed
 
 
 class stat_dependence(RankStat):
@@ -33,7 +36,8 @@ class stat_dependence(RankStat):
     Notes
     -----
     **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``label``, ``color``, ``fill``,
-    ``alpha``, ``size``. The values are read raw, so a scale's limits drop no row.
+    ``alpha``, ``size``. The values are read raw, so a scale's limits drop no row. A
+    discrete ``color`` or ``group`` gives a line for each of its levels.
 
     **Computed variables:** ``rho``, ``sigma``, ``supremum``, ``quadrant``,
     ``rho_adjusted`` and ``sigma_adjusted``, as from
@@ -68,17 +72,35 @@ class stat_dependence(RankStat):
         "rho_adjusted",
         "sigma_adjusted",
     }
-    IGNORED_AES = {*RankStat.IGNORED_AES, "alpha", "shape", "size", "linetype", "label"}
+    IGNORED_AES = {
+        *RankStat.IGNORED_AES,
+        "alpha",
+        "shape",
+        "size",
+        "linetype",
+        "label",
+    } - {"color"}
+    SPLITS = GIVES_WAY = True
+    PARTS = ("color", "group")
+    SPACE = "nothing"
 
     def read(self, build: Build) -> Build:
         in_corner = "corner" in getattr(build.geom, "DEFAULT_PARAMS", ())
         if in_corner and not isinstance(build.position, position_identity):
             raise build.error("A `position` cannot move its label. Choose a `corner`.")
-        return super().read(build).but(axes={})
+        return with_parts(super().read(build).but(axes={}), self.PARTS)
 
     def compute(self, build: Build) -> Computed:
-        labels = estimate_each(build, self._label, rows_by_pair)
-        return Computed(with_constants(build, labels))
+        labels = estimate_each(
+            build,
+            lambda build, rows: by_part(build, rows, partial(self._label, build)),
+            rows_by_pair,
+        )
+        # A label that the user maps comes before the computed one.
+        mapped = with_constants(
+            build, {panel: rows.drop(columns="label") for panel, rows in labels.items()}
+        )
+        return Computed({p: labels[p].assign(**rows) for p, rows in mapped.items()})
 
     def _label(self, build: Build, rows: Rows) -> pd.DataFrame:
         result = dependence_of(ranks_of(rows))
@@ -86,6 +108,8 @@ class stat_dependence(RankStat):
             f"\N{GREEK SMALL LETTER RHO} = {result.rho_adjusted:z.2f}\n"
             f"\N{GREEK SMALL LETTER SIGMA} = {result.sigma_adjusted:.2f}"
         ).replace("-", "\N{MINUS SIGN}")
+        if build.parts:
+            label = f"{as_typed(rows.name)}: " + label.replace("\n", ", ")
         # Positions for other geoms; the default one finds the corner by itself.
         vertical, horizontal = self.params["corner"].split()
         scales = build.scales_of(rows.panel)

@@ -6,7 +6,9 @@ import pandas as pd
 
 from ..estimators.common.rules import whole
 from ..estimators.common.samples import Sample
+from ..estimators.common.spikes import Spikes
 from ..estimators.shape import pareto
+from ..estimators.shape.scaling import rescale
 from ..grammar import bars
 from ..grammar.build import Build, Computed
 from ..grammar.curves import curve_rows, with_stem_heights
@@ -40,8 +42,8 @@ class stat_diagonal(GroupStat):
     ``density``, ``smoothed`` and ``share``, as for `stat_pde_curve`; and ``scaled``,
     the density with a peak of 1 in each panel.
 
-    The curves fill their panel's height; the axis beside them is that of the row's
-    other panels. Each variable uses all rows in which it is present, and within any
+    The curves fill their panel's height, and have no axis for it. Categories get a
+    stem each. Each variable uses all rows in which it is present, and within any
     limits of the scales.
 
     References
@@ -71,6 +73,7 @@ class stat_diagonal(GroupStat):
     RULES = {**pareto.RULES, **bars.RULES, "min_n": whole(0)}
     CREATES = {"part", "density", "smoothed", "share", "scaled"}
     FILLS = (PairsFacet,)
+    SPACE = "diagonal"
     IGNORED_AES = {"compare", "shape", "size", "alpha"}
 
     def read(self, build: Build) -> Build:
@@ -78,23 +81,33 @@ class stat_diagonal(GroupStat):
             raise PlotnineError(
                 f"{build.who} draws in a matrix: add `facet_pairs([...])`."
             )
-        return read_matrix(build)
+        if build.triangle != "both":
+            raise build.error("It draws on the diagonal alone: leave out `in_panels`.")
+        build = read_matrix(build, raw=False, categories=True)
+        return build
 
     def compute(self, build: Build) -> Computed:
         panels: dict[int, pd.DataFrame] = {}
         others = build.rows.drop(columns=list(build.variables))
-        for panel, i, _ in build.facet.pairs(build.layout.layout, diagonal=True):
+        for panel, i, _ in build.pairs(diagonal=True):
             rows = others.assign(x=build.rows[build.variables[i]], PANEL=panel)
             rows, scales = rows[~is_missing(rows["x"])], build.scales_of(panel)
-            for scale in (scales.x, scales.y):
+            for scale in () if build.floats else (scales.x, scales.y):
                 rows = rows[rows["x"].between(*visible_range(scale))]
             if len(rows):
-                panels |= self._curves(Groups.of(build.but(rows=rows), "x"))
-        return Computed({panel: _scaled(frame) for panel, frame in panels.items()})
+                panels |= self._curves(
+                    Groups.of(build.but(rows=rows), "x"),
+                    build.facet.variables[i] in build.facet.categories,
+                )
+        return Computed(
+            {panel: _scaled(frame, build.floats) for panel, frame in panels.items()}
+        )
 
-    def _curves(self, groups: Groups) -> dict[int, pd.DataFrame]:
+    def _curves(self, groups: Groups, categorical: bool) -> dict[int, pd.DataFrame]:
         small = [sample.n < self.params["min_n"] for sample in groups.samples]
         spikes = bars.spikes_of(groups, self.params["spikes"], small)
+        if categorical:
+            spikes = [Spikes.at(s, s.distinct.counts > 0) for s in groups.samples]
 
         def rows_of(i: int, sample: Sample) -> dict[str, Any]:
             if not small[i]:
@@ -108,9 +121,11 @@ class stat_diagonal(GroupStat):
         return groups.estimate(rows_of)
 
 
-def _scaled(rows: pd.DataFrame) -> pd.DataFrame:
+def _scaled(rows: pd.DataFrame, floats: bool) -> pd.DataFrame:
     rows = with_stem_heights(rows, rows["smoothed"].max()).drop(
         columns="radius", errors="ignore"
     )
+    if floats:  # among maps of ranks, it fills its panel
+        rows = rows.assign(x=rescale(rows["x"].to_numpy(), "percent") / 100)
     # y is not drawn: it gives the row's scale the variable's range.
     return rows.assign(y=rows["x"], scaled=rows["density"] / rows["density"].max())

@@ -17,8 +17,8 @@ from ..estimators.relative.unrounding import SpikeError
 from ..grammar.build import Build, Computed
 from ..grammar.joint_stat import Rows, estimate_each, placed_notes, projected
 from ..grammar.memory import Memory
-from ..grammar.panels import ComponentsFacet, PairsFacet
-from ..grammar.significance import DIFFERENCE, at_all_scales, verdicts, with_test
+from ..grammar.panels import ComponentsFacet
+from ..grammar.significance import DIFFERENCE, Testing, verdicts
 from ..grammar.text import as_typed
 from ..grammar.two_sample_stat import (
     TwoSampleStat,
@@ -26,6 +26,7 @@ from ..grammar.two_sample_stat import (
     components_shown,
     missing_components,
     ratio_name,
+    rows_by_comparison,
     split,
     warn_of_spike,
 )
@@ -144,7 +145,7 @@ class stat_knn_reldens(TwoSampleStat):
         *("significant", "p_value"),
     }
     IGNORED_AES = {*TwoSampleStat.IGNORED_AES, "alpha"}
-    FILLS = (PairsFacet, ComponentsFacet)
+    FILLS = (*TwoSampleStat.FILLS, ComponentsFacet)
 
     #: Where layers that draw parts of one estimate keep it.
     memory: Memory | None = None
@@ -174,15 +175,17 @@ class stat_knn_reldens(TwoSampleStat):
                 f"In {len(build.variables)} variables, nearest neighbours are far and "
                 f"blur the ratios. Keep to {_MANY_VARIABLES} or fewer."
             )
-        estimates = estimate_each(build, partial(self._probes, shown))
+        estimates = estimate_each(
+            build, partial(self._probes, shown), rows_by_comparison
+        )
         if not estimates:
             return Computed()
         panels = {panel: estimate.rows for panel, estimate in estimates.items()}
         if isinstance(build.facet, ComponentsFacet):
             panels = by_component(build, panels)
-        notes = verdicts(panels, self.params, DIFFERENCE) | missing_components(
-            build, panels
-        )
+        notes = verdicts(
+            Testing.of(build, self.params), panels, DIFFERENCE
+        ) | missing_components(build, panels)
         log_ratios = np.concatenate([rows["log_ratio"] for rows in panels.values()])
         ends: tuple[float, ...] = (log_ratios.min(), log_ratios.max())
         peak: float | None = max(estimate.peak for estimate in estimates.values())
@@ -206,7 +209,6 @@ class stat_knn_reldens(TwoSampleStat):
 
     def _probes(self, shown: list[str], build: Build, rows: Rows) -> _Estimate:
         a, b, others = split(build, rows)
-        level = self.params["level"]
         estimated = list(
             dict.fromkeys([*shown, *SEQUENCES.get(self.params["sequence"], ())])
         )
@@ -216,10 +218,9 @@ class stat_knn_reldens(TwoSampleStat):
         probes = others.iloc[cloud.probes.source].reset_index(drop=True)
         probes[rows.columns] = cloud.probes.raw
         probes["probe"] = probes.index
-        if level:
-            test = cloud.test(self.params["n_permutations"], build.seed)
-            test = at_all_scales(test, a, b, self.params, build.seed)
-            probes = with_test(probes, test, level)
+        if testing := Testing.of(build, self.params):
+            test = cloud.test(testing.n_permutations, build.seed)
+            probes = testing.marked(probes, test, a, b)
         parts = [
             probes.assign(component=c, log_ratio=log_ratios[c])
             for c in shown

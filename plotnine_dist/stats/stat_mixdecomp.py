@@ -26,15 +26,19 @@ from ..grammar.joint_stat import (
     with_constants,
 )
 from ..grammar.legend import Legend
+from ..grammar.panels import PairsFacet
 from ..grammar.significance import (
     DEPARTURE,
     DIFFERENCE,
-    at_all_scales,
-    verdicts,
-    with_test,
+    Testing,
 )
 from ..grammar.text import as_typed
-from ..grammar.two_sample_stat import TwoSampleStat, sample_text, split
+from ..grammar.two_sample_stat import (
+    TwoSampleStat,
+    rows_by_comparison,
+    sample_text,
+    split,
+)
 from ..scales.scale_mixdecomp import ORIGINS, parts_legend
 from ..tables.columns import names_rule
 
@@ -162,9 +166,8 @@ class stat_mixdecomp(TwoSampleStat):
     def _null(self) -> Any:
         return self.params["null"]
 
-    def default_aes(self) -> dict[str, Any]:
-        simulated = {"shape": after_stat("origin")} if self._null else {}
-        return {**super().default_aes(), **simulated}
+    def fills(self, facet: Any) -> bool:
+        return isinstance(facet, PairsFacet if self._null else self.FILLS)
 
     def read(self, build: Build) -> Build:
         if not self._null:
@@ -172,12 +175,14 @@ class stat_mixdecomp(TwoSampleStat):
         return JointStat.read(self, build).but(levels=("data", "null"))
 
     def compute(self, build: Build) -> Computed:
-        estimates = estimate_each(build, self._points)
+        estimates = estimate_each(build, self._points, rows_by_comparison)
         panels = {panel: rows for panel, (rows, _) in estimates.items()}
         notes = {panel: note for panel, (_, note) in estimates.items()}
         if self._null:
             panels = with_constants(build, panels)
         placed = placed_notes(build, notes)
+        if self._null:
+            placed["mapping"] = {"shape": after_stat("origin")}
         return Computed(projected(build, panels), self._legends(build), **placed)
 
     def _legends(self, build: Build) -> dict[str, Legend]:
@@ -209,10 +214,10 @@ class stat_mixdecomp(TwoSampleStat):
         )
         colored = frame["component"].array[shown] != "common"
         points = frame.iloc[shown[np.argsort(colored, kind="stable")]]
-        if "significant" in frame:
-            return points, verdicts(
-                {1: frame}, self.params, DEPARTURE if self._null else DIFFERENCE
-            )[1]
+        if testing := Testing.of(build, self.params):
+            return points, testing.verdict(
+                frame, DEPARTURE if self._null else DIFFERENCE
+            )
         if len(build.variables) > _MANY_VARIABLES:
             build.warn(
                 f"In {len(build.variables)} variables, a random split of the same rows "
@@ -228,18 +233,15 @@ class stat_mixdecomp(TwoSampleStat):
         fit = KernelFit.of(a, b, **self.options("bandwidth", "method", "margins"))
         (f1, f0), norm = fit.sums().T, self.params["norm"]
         frame = others.join(self._decomposed(build, fit, f1, f0, len(a), rng))
-        if not (level := self.params["level"]):
+        if not (testing := Testing.of(build, self.params)):
             return (
                 a,
                 b,
                 frame,
                 decomposition.share_by_chance(fit, Relabeling(a, b), norm, build.seed),
             )
-        test = two_sample_test(
-            fit, a, b, norm, self.params["n_permutations"], build.seed
-        )
-        test = at_all_scales(test, a, b, self.params, build.seed)
-        return a, b, with_test(frame, test, level), np.nan
+        test = two_sample_test(fit, a, b, norm, testing.n_permutations, build.seed)
+        return a, b, testing.marked(frame, test, a, b), np.nan
 
     def _against_null(
         self, build: Build, rows: Rows, rng: np.random.Generator
@@ -255,7 +257,7 @@ class stat_mixdecomp(TwoSampleStat):
             return fit_null(rows, rng=fresh, **options)
 
         simulated = partial(as_if_null, data, self._null, fresh)
-        if not (level := self.params["level"]):
+        if not (testing := Testing.of(build, self.params)):
             _, f1, f0 = refit(simulated())
             return (
                 data,
@@ -263,10 +265,8 @@ class stat_mixdecomp(TwoSampleStat):
                 frame,
                 decomposition.distinctive_share(f1, f0, norm).mean(),
             )
-        test = null_test(
-            data, fitted, refit, simulated, norm, self.params["n_permutations"]
-        )
-        return data, simulation, with_test(frame, test, level), np.nan
+        test = null_test(data, fitted, refit, simulated, norm, testing.n_permutations)
+        return data, simulation, testing.marked(frame, test), np.nan
 
     def _decomposed(
         self,

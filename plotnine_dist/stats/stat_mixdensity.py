@@ -9,8 +9,14 @@ from ..estimators.mixture import curves, decomposition
 from ..grammar.build import Build, Computed
 from ..grammar.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.limits import visible_range
+from ..grammar.panels import CompareFacet
 from ..grammar.text import as_typed
-from ..grammar.two_sample_stat import TwoSampleStat, sample_text, split
+from ..grammar.two_sample_stat import (
+    TwoSampleStat,
+    rows_by_comparison,
+    sample_text,
+    split,
+)
 from ..grammar.value_axis import orient_curve, with_values
 from ..scales.level_legend import LevelLegend
 from ..scales.scale_mixdecomp import parts_legend
@@ -82,7 +88,7 @@ class stat_mixdensity(TwoSampleStat):
     }
     RULES = {**decomposition.RULES, **curves.RULES}
     CREATES = {"density", "component", "proportion"}
-    FILLS = ()
+    FILLS = (CompareFacet,)
 
     def read(self, build: Build) -> Build:
         build, axis = orient_curve(build, self.params["orientation"])
@@ -99,7 +105,9 @@ class stat_mixdensity(TwoSampleStat):
                 name, *(f"more {sample_text(build, v)}" for v in build.levels), "common"
             )
         return Computed(
-            with_constants(build, estimate_each(build, self._curves)),
+            with_constants(
+                build, estimate_each(build, self._curves, rows_by_comparison)
+            ),
             {"component": legend},
             {"y": "share" if show == "share" else "density"},
         )

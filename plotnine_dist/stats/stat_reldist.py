@@ -1,18 +1,23 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 from plotnine import after_stat, geom_bar, geom_col
 
+from ..estimators.common.errors import DegenerateError
 from ..estimators.relative import reldist
 from ..estimators.relative.unrounding import SpikeError, require_no_spike
 from ..grammar.bands import Curve
 from ..grammar.build import Build, Computed
+from ..grammar.compat import NO_GROUP
 from ..grammar.default_scales import UNIT_AXIS
 from ..grammar.joint_stat import Rows, estimate_each, with_constants, with_raw_values
+from ..grammar.legend import Legend
 from ..grammar.limits import on_scale
-from ..grammar.panels import ComponentsFacet
+from ..grammar.panels import CompareFacet, ComponentsFacet
+from ..grammar.parts import by_part, with_parts
 from ..grammar.text import as_typed, level_text
 from ..grammar.two_sample_stat import (
     TwoSampleStat,
@@ -20,6 +25,7 @@ from ..grammar.two_sample_stat import (
     components_shown,
     missing_components,
     ratio_name,
+    rows_by_comparison,
     split,
     warn_of_spike,
 )
@@ -30,7 +36,8 @@ class stat_reldist(TwoSampleStat):
     """The relative density of one variable, against the reference's quantile.
 
     Above the line at 1, the comparison is over-represented. Tied values are spread
-    over the quantiles that they occupy.
+    over the quantiles that they occupy. With more than two levels of ``compare``, each
+    gets a curve against the reference.
 
     Parameters
     ----------
@@ -56,10 +63,11 @@ class stat_reldist(TwoSampleStat):
     -----
     **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``freq``, ``color``,
     ``fill``, ``alpha``, ``size``, ``linetype``. The values are read raw: the scale and
-    limits of their axis act on the quantiles.
+    limits of their axis act on the quantiles. A discrete ``color``, ``linetype`` or
+    ``group`` splits the rows, and each part has its own reference rows.
 
-    **Computed variables:** ``quantile``, ``ratio``, ``component``, and with a band,
-    ``ymin`` and ``ymax``.
+    **Computed variables:** ``quantile``, ``ratio``, ``component``; ``comparison``, the
+    curve's level; and with a band, ``ymin`` and ``ymax``.
 
     All values beyond the reference's range count at quantile 0 or 1. Rounded values are
     spread over their step before they are moved. A spike cannot be moved, so it leaves
@@ -94,15 +102,24 @@ class stat_reldist(TwoSampleStat):
     }
     RULES = reldist.RULES
     NEEDS = {"bins": ("method", "bins")}
-    CREATES = {"quantile", "ratio", "component", "ymin", "ymax"}
-    FILLS = (ComponentsFacet,)
+    CREATES = {"quantile", "ratio", "component", "comparison", "ymin", "ymax"}
+    IGNORED_AES = {"fill"}
+    FILLS = (ComponentsFacet, CompareFacet)
+    SPLITS = GIVES_WAY = True
+    PARTS = ("color", "linetype", "group")
     ORDINAL = True
+    SPACE = "ranks"
 
     def read(self, build: Build) -> Build:
         build = with_raw_values(*orient_curve(build, self.params["orientation"]))
-        return self.with_samples(
-            build.but(required=build.variables, axes={"x": UNIT_AXIS})
+        build = build.but(required=build.variables, axes={"x": UNIT_AXIS})
+        build = with_parts(self.with_samples(build, several=True), self.PARTS)
+        # A colour that only repeats the level would leave each part no reference.
+        by_level = build.rows.groupby("compare", observed=True)
+        parts = tuple(
+            name for name in build.parts if by_level[name].nunique().max() > 1
         )
+        return build.but(parts=parts)
 
     def compute(self, build: Build) -> Computed:
         components = components_shown(build, self.params["component"])
@@ -110,21 +127,68 @@ class stat_reldist(TwoSampleStat):
             raise ValueError(
                 'One variable has no covariation. Use "LS", "LSS" or "LSS+".'
             )
-        curves = estimate_each(build, partial(self._curves, components))
+        curves = estimate_each(
+            build,
+            lambda build, rows: by_part(
+                build, rows, partial(self._levels, components, build)
+            ),
+            rows_by_comparison,
+        )
         curves = with_constants(build, curves)
-        if build.fills_panels:
+        if isinstance(build.facet, ComponentsFacet):
             curves = by_component(build, curves)
-        name = as_typed(build.names[build.variables[0]])
-        titles = {
-            "x": f"quantile of {name} ({level_text(build.levels[1])})",
-            "y": f"relative density ({ratio_name(build)})",
-        }
         placed = {panel: self._placed(build, panel, curves[panel]) for panel in curves}
-        return Computed(placed, titles=titles, notes=missing_components(build, placed))
+        name, reference = (
+            as_typed(build.names[build.variables[0]]),
+            level_text(build.levels[-1]),
+        )
+        several = len(build.levels) > 2
+        ratio = f"against {reference}" if several else ratio_name(build)
+        return Computed(
+            placed,
+            {"comparison": Legend(as_typed(build.names["compare"]))},
+            {
+                "x": f"quantile of {name} ({reference})",
+                "y": f"relative density ({ratio})",
+            },
+            missing_components(build, placed),
+            mapping=_by_level(build) if several else {},
+        )
+
+    def _levels(self, components: list[str], build: Build, rows: Rows) -> pd.DataFrame:
+        """The curves of each level that is compared with the reference."""
+        *levels, reference = build.levels
+        frames = []
+        for i, level in enumerate(levels):
+            try:
+                curves = self._curves(
+                    components, build.but(levels=(level, reference)), rows
+                )
+            except DegenerateError as error:
+                if len(levels) == 1:
+                    raise
+                why = error.naming([build.names[rows.columns[0]]])
+                build.warn(f"Skipped {level!r} in {rows.name}. {why}")
+                continue
+            own, first = rows.frame[rows.frame["compare"] == level], [0] * len(curves)
+            of_level = [
+                a
+                for a in ("color", "linetype")
+                if a in own and a not in build.parts and own[a].nunique() == 1
+            ]
+            frames.append(
+                curves.assign(
+                    comparison=pd.Categorical.from_codes([i] * len(curves), levels),
+                    group=i + 1 if len(levels) > 1 else NO_GROUP,
+                    **{name: own[name].array[first] for name in of_level},
+                )
+            )
+        if not frames:
+            raise DegenerateError("No level has a curve.")
+        return pd.concat(frames, ignore_index=True)
 
     def _curves(self, components: list[str], build: Build, rows: Rows) -> pd.DataFrame:
         a, b, _ = split(build, rows)
-        frames = []
         try:
             if components != ["overall"]:
                 require_no_spike(a, b)
@@ -133,6 +197,7 @@ class stat_reldist(TwoSampleStat):
                 raise
             warn_of_spike(build, error)
             components = ["overall"]
+        frames = []
         for component in components:
             curve = reldist.relative_distribution(
                 a,
@@ -160,6 +225,12 @@ class stat_reldist(TwoSampleStat):
             ends = ({"ratio": frame[end]} for end in ("ymin", "ymax"))
             frame = frame.assign(**curve.band(*ends))
         return frame
+
+
+def _by_level(build: Build) -> dict[str, Any]:
+    """The mapping that tells the levels apart: colour, unless that does another job."""
+    taken = "color" in build.parts or "color" in getattr(build.geom, "aes_params", ())
+    return {"linetype" if taken else "color": after_stat("comparison")}
 
 
 def _bars(staircase: pd.DataFrame) -> pd.DataFrame:

@@ -119,6 +119,15 @@ def levels_of(column: pd.Series) -> list[Any]:
         return sorted(values, key=str)
 
 
+def level_numbers(column: pd.Series, levels: list[Any]) -> Array:
+    """The place of each value among the levels; -1 for any other."""
+    codes, distinct = pd.factorize(column)
+    found = pd.Index(levels, dtype=object).get_indexer(
+        pd.Index(list(distinct), dtype=object)
+    )
+    return np.append(found, -1)[codes]
+
+
 def share_like_numbers(values: Iterable[object]) -> float:
     text = pd.Series([str(value).strip() for value in values], dtype=object)
     return float(text.str.fullmatch(_TYPED_NUMBER).mean()) if len(text) else 0.0

@@ -48,7 +48,7 @@ def warn_of_totals(who: str, columns: Mapping[Hashable, pd.Series]) -> None:
             rest = x[:-1][np.isfinite(x[:-1])]
             if (
                 np.count_nonzero(rest) >= 10
-                and abs(x[-1]) > np.abs(rest).max()
+                and abs(x[-1]) > np.abs(rest).max() * (1 if rest.min() >= 0 else 2)
                 and np.isclose(x[-1], rest.sum(), rtol=1e-5, atol=0)
             ):
                 totals.append(name)

@@ -94,6 +94,12 @@ class Counted:
         both = {"weight": self.weights, "freq": self.counts}
         return {name: column for name, column in both.items() if column is not None}
 
+    def take(self, rows: Array) -> Counted:
+        weights, counts = (
+            a if a is None else a[rows] for a in (self.weights, self.counts)
+        )
+        return Counted(self.frame.iloc[rows].reset_index(drop=True), weights, counts)
+
     def sample(self, values: Array) -> Sample | None:
         return finite_sample(values, self.weights, self.counts)
 

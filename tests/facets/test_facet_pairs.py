@@ -137,9 +137,8 @@ def test_the_figure_grows_unless_the_user_sets_its_size():
 def test_what_a_matrix_cannot_show_is_an_error():
     base = ggplot(PENGUINS.assign(day=pd.Timestamp("2020"))) + geom_point()
     for parts, message in [
-        ([facet_pairs(THREE), p9.scale_x_log10()], "Transform the columns"),
-        ([facet_pairs([*THREE, "day"])], "all numbers, all dates"),
-        ([facet_pairs([*THREE, "island"])], "'island' holds categories"),
+        ([facet_pairs(THREE), p9.scale_x_log10()], "transform="),
+        ([facet_pairs([*THREE, "day"], transform={"day": "log10"})], "no number"),
         ([facet_pairs([*THREE, "body_mass"])], "Did you mean 'body_mass_g'"),
     ]:
         with pytest.raises(PlotnineError, match=message):

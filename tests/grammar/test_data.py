@@ -64,7 +64,7 @@ def test_whole_numbers_of_any_type(layer, dtype):
 def test_compare_of_any_type_takes_its_first_level_as_reference(layer, levels):
     data = table()
     plot = layer.plot(data.assign(s=levels[(data["s"] == "old").to_numpy(int)]))
-    assert_same(layer_data(plot), layer.data(), but=["side", "origin"])
+    assert_same(layer_data(plot), layer.data(), but=["side", "origin", "comparison"])
     assert any(str(levels[0]) in text for text in texts(plot))
 
 

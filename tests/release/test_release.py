@@ -8,7 +8,10 @@ from tests.release.programs import EARLIER, PROGRAMS, RECORD, interface, run
 
 RELEASED = json.loads(RECORD.read_text())
 #: Defaults that have changed on purpose. docs/upgrading.md has a line for each.
-NEW_DEFAULTS = {}
+NEW_DEFAULTS = {
+    "reldens_plot": {"variables": "None", "compare": "None"},
+    "mixdecomp_plot": {"variables": "None"},
+}
 
 
 @pytest.mark.parametrize("name", sorted(RELEASED.keys() - set(PROGRAMS)))

@@ -31,7 +31,7 @@ from plotnine_dist import (
 )
 from plotnine_dist.estimators import dependence, empirical_copula
 from tests.layers import assert_same, table
-from tests.support import draw, messages, texts
+from tests.support import draw, messages, texts, vertices
 
 CURVED = table(150).assign(b=lambda t: (t["a"] - 20) ** 2 + 5 * t["w"])
 BASE = ggplot(CURVED, aes("a", "b"))
@@ -225,15 +225,14 @@ def test_parallel_axes_follow_the_order_of_the_scale():
     assert data[["x", "xend"]].drop_duplicates().to_numpy().tolist() == [[2, 3], [3, 1]]
 
 
-def test_densities_on_a_matrix_of_ranks_get_a_warning():
-    with messages() as found:
-        layer_data(
-            ggplot(CURVED)
-            + stat_copula_heat()
-            + geom_diagonal()
-            + facet_pairs(["a", "w"])
-        )
-    assert any("geom_diagonal puts other values" in message for message in found)
+def test_densities_fill_the_diagonal_of_a_matrix_of_ranks():
+    plot = (
+        ggplot(CURVED) + stat_copula_heat() + geom_diagonal() + facet_pairs(["a", "w"])
+    )
+    ax = draw(plot).axes[3]
+    x = np.concatenate(vertices(ax))[:, 0]
+    assert x.min() >= ax.get_xlim()[0] and 0.9 < np.ptp(x) < 1.1
+    assert not len(ax.get_xticks())  # ranks would be false of it
 
 
 def test_limits_crop_the_map_without_a_warning():

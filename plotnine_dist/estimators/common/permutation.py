@@ -42,8 +42,8 @@ class PermutationTest:
         if statistics.ndim == 2:  # the test is by whichever of them stands out most
             statistics = standardized(statistics, statistics).max(axis=1)
         observed, null = statistics[0], statistics[1:]
-        p_value = float(_p_values(observed, null))
-        return cls(float(observed), p_value, null, _p_values(scores, maxima))
+        p_value = float(p_values(observed, null))
+        return cls(float(observed), p_value, null, p_values(scores, maxima))
 
 
 def standardized(values: Array, among: Array) -> Array:
@@ -52,15 +52,15 @@ def standardized(values: Array, among: Array) -> Array:
     return (values - mean) / (among.std(axis=0) + _TIED * np.abs(mean) + 1e-300)
 
 
-def _p_values(observed: Array, null: Array) -> Array:
+def p_values(observed: Array, null: Array) -> Array:
     smaller = np.searchsorted(
         np.sort(null), observed - _TIED * np.abs(observed) - 1e-12
     )
     return (1 + len(null) - smaller) / (1 + len(null))
 
 
-def is_significant(p_values: Array, level: float) -> Array:
-    return p_values <= 1 - level + 1e-12
+def is_significant(p: Array, level: float) -> Array:
+    return p <= 1 - level + 1e-12
 
 
 def check_level(level: float | None, n_permutations: int) -> None:

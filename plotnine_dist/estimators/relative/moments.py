@@ -51,6 +51,20 @@ def match_moments(
     return moved[:, 0] if np.ndim(reference) == 1 else moved
 
 
+def standardized_difference(a: Sample, b: Sample) -> float:
+    """The difference of one variable's means, over the root of its mean variance."""
+    means, variances = [], []
+    for sample in (a, b):
+        x = sample.values.ravel()
+        constant = x.min() == x.max()
+        (mean,), (sd,) = (
+            (x[:1], [0.0]) if constant else mean_and_sd(sample.having(x[:, None]))
+        )
+        means.append(mean)
+        variances.append(sd**2)
+    return float((means[0] - means[1]) / (np.sqrt(np.mean(variances)) or np.nan))
+
+
 def move(a: Sample, b: Sample, upto: str) -> Array:
     if upto == "location":
         mean_a, mean_b = (np.average(s.values, 0, s.weights) for s in (a, b))

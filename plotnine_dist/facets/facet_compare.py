@@ -1,0 +1,88 @@
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import pandas as pd
+from plotnine import facet_wrap, ggplot
+
+from ..estimators.common.rules import NONE, Rule, whole
+from ..grammar.panels import ONCE, CompareFacet, in_every_panel
+from ..grammar.text import level_text
+from ..tables.columns import column_of, level_numbers, levels_of
+from ..tables.levels import choose_levels
+from ..tables.messages import PlotnineError, check_arguments
+
+RULES = {
+    "column": Rule(lambda value: isinstance(value, Hashable), "a column name"),
+    "ncol": whole(1) | NONE,
+}
+_WHO = "facet_compare"
+
+
+class facet_compare(CompareFacet, facet_wrap):
+    """A panel for each level of a column, compared with a reference or with the rest.
+
+    For every two-sample stat, whose ``compare`` it maps. The panels share one scale,
+    on which one colour is that of the panel's own level, and ``level=0.95`` holds for
+    the figure as a whole. Any other layer shows the rows of the panel's level.
+
+    Parameters
+    ----------
+    column : column name
+        It tells the groups apart, of which there may be 20.
+    reference : optional
+        The level with which each other one is compared, if not that of a layer. By
+        default each is compared with all other rows.
+    ncol : int, optional
+        The number of columns.
+
+    Examples
+    --------
+    >>> bills = ggplot(penguins, aes("bill_length_mm", "bill_depth_mm"))
+    >>> plot = bills + stat_knn_reldens() + facet_compare("island", reference="Dream")
+    """
+
+    def __init__(
+        self, column: Hashable, reference: Any = None, ncol: int | None = None
+    ) -> None:
+        check_arguments(_WHO, RULES, column=column, ncol=ncol)
+        super().__init__("level", ncol=ncol)
+        self.column, self.reference = column, reference
+
+    def prepare(self, plot: ggplot, layers: Any) -> None:
+        super().prepare(plot, layers)
+        options = [layer.stat.params for layer in layers if ONCE in layer.data]
+        named = {self.reference, *(given["reference"] for given in options)} - {None}
+        if len(named) > 1 or any(given["comparison"] is not None for given in options):
+            raise PlotnineError(
+                f"{_WHO} chooses the samples: give the layers no `comparison`, "
+                "and no other `reference`."
+            )
+        self.against = next(iter(named), None)
+        tables = [layer.data for layer in layers if self.column in layer.data]
+        column = pd.concat(
+            [column_of(table, self.column) for table in tables or layers.data[:1]]
+        )
+        self.levels = levels_of(column)
+        if self.levels:
+            *others, first = choose_levels(
+                _WHO, self.column, self.levels, None, self.against, several=True
+            )
+            if self.against is not None:
+                self.levels, self.against = others, first
+
+    def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
+        titles = [level_text(level) for level in self.levels] or [""]
+        panels = pd.DataFrame({"level": pd.Categorical(titles, titles)})
+        return super().compute_layout([panels], *scales)
+
+    def repeat(
+        self, data: pd.DataFrame, layout: pd.DataFrame
+    ) -> tuple[pd.DataFrame, pd.Series]:
+        if self.column not in data:
+            return in_every_panel(data, layout)
+        panels = level_numbers(column_of(data, self.column), self.levels)
+        return data[panels >= 0].reset_index(drop=True), pd.Series(
+            panels[panels >= 0] + 1
+        )

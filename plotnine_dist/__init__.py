@@ -17,6 +17,7 @@ from .figures.reldens_diagnostic import reldens_diagnostic
 from .figures.reldens_plot import reldens_plot, reldens_sequence
 from .figures.reorder_by_shape import reorder_by_shape
 from .figures.tables import dependence_table, shape_table
+from .figures.tour import tour
 
 # Stats name these as their default geoms, which plotnine finds once they are loaded.
 from .geoms import geom_banded_line as _banded_line  # noqa: F401
@@ -42,6 +43,7 @@ from .scales.scale_mixdecomp import (
 )
 from .stats.stat_copula_heat import stat_copula_heat
 from .stats.stat_copula_points import stat_copula_points
+from .stats.stat_copula_tail import stat_copula_tail
 from .stats.stat_dependence import stat_dependence
 from .stats.stat_knn_reldens import stat_knn_reldens
 from .stats.stat_mixdecomp import stat_mixdecomp
@@ -86,6 +88,7 @@ __all__ = [
     "shape_table",
     "stat_copula_heat",
     "stat_copula_points",
+    "stat_copula_tail",
     "stat_dependence",
     "stat_knn_reldens",
     "stat_mixdecomp",
@@ -96,4 +99,5 @@ __all__ = [
     "stat_reldist",
     "stat_sectioned",
     "theme_sectioned",
+    "tour",
 ]

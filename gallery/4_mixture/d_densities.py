@@ -13,23 +13,12 @@ import plotnine as p9
 import plotnine_dist as pdist
 
 rng = np.random.default_rng(6)
-n = 100_000
-bumps = rng.normal(rng.choice([-1.5, 1.5], n), 1)
-data = pd.DataFrame(
-    {
-        "value": np.append(bumps, rng.normal(0, bumps.std(), n)),
-        "sample": np.repeat(["bumps", "fit"], n),
-    }
-)
-base = p9.ggplot(data, p9.aes("value", compare="sample")) + p9.coord_cartesian(
-    xlim=(-5.5, 5.5)
-)
+bumps = pd.DataFrame({"value": rng.normal(rng.choice([-1.5, 1.5], 50_000), 1)})
+base = p9.ggplot(bumps, p9.aes("value")) + p9.coord_cartesian(xlim=(-5.5, 5.5))
 
 
 def view(title, **options):
-    return (
-        base + pdist.stat_mixdensity(reference="fit", **options) + p9.labs(title=title)
-    )
+    return base + pdist.stat_mixdensity(null="normal", **options) + p9.labs(title=title)
 
 
 top = view("The samples", show="samples") | view("Their shares", show="share")

@@ -6,10 +6,12 @@ import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from plotnine import aes, ggplot, scale_x_continuous, scale_y_continuous, stage
 from plotnine.exceptions import PlotnineWarning
 
+from ..scales.axes import log_axis
 from ..tables.columns import (
     as_frame,
     as_values,
@@ -136,3 +138,16 @@ def most_different(
     shown = names[:count]
     caption = f"The {len(shown)} of {len(names)} numeric columns that differ most"
     return shown, f"{caption}; compare_plot shows others."
+
+
+def transformed(
+    frame: pd.DataFrame, matrix: Any
+) -> tuple[pd.DataFrame, list[Hashable]]:
+    """The table with a matrix's transforms applied, and the variables' names in it."""
+    names, frame = list(matrix.variables), frame.copy(deep=False)
+    for name, transform in matrix.transforms.items():
+        kind = "log10" if isinstance(transform, log_axis) else type(transform).__name__
+        names[names.index(name)] = new = f"{kind.removesuffix('_trans')}({name})"
+        with np.errstate(divide="ignore", invalid="ignore"):
+            frame[new] = transform.transform(numbers_of(frame, name).to_numpy())
+    return frame, names

@@ -9,8 +9,11 @@ from plotnine import element_text, ggplot, labs, theme
 
 from ..estimators.copula.maps import MEASURES
 from ..facets.facet_pairs import facet_pairs
+from ..geoms.geom_diagonal import geom_diagonal
+from ..grammar.memory import Memory
 from ..stats.stat_copula_heat import stat_copula_heat
 from ..stats.stat_copula_points import stat_copula_points
+from ..stats.stat_copula_tail import stat_copula_tail
 from ..stats.stat_dependence import stat_dependence
 from ..stats.stat_pseudo_obs import stat_pseudo_obs
 from .common import base_plot, refuse, scales_for, table_with
@@ -32,8 +35,9 @@ def copula_plot(
 ) -> Any:
     """Draw how variables depend, with their margins taken out.
 
-    Two variables give the scatterplot, the ranks and the three maps. More give a
-    matrix of normalized maps, each labelled with its rho and sigma.
+    Two variables give the scatterplot, the ranks, the tail curve and the three maps.
+    More give a matrix of normalized maps, each labelled with its rho and sigma, with
+    each variable's distribution on the diagonal.
 
     Parameters
     ----------
@@ -50,8 +54,8 @@ def copula_plot(
     ties : {"random", "average"}
         For the ranks of two variables, as for `stat_pseudo_obs`.
     **options
-        For `stat_copula_heat`, such as ``level``. In a matrix, ``resolution`` falls
-        with the number of variables.
+        For `stat_copula_heat`, such as ``null``, ``ticks`` and ``level``. In a matrix,
+        ``resolution`` falls with the number of variables.
 
     Returns
     -------
@@ -73,10 +77,10 @@ def copula_plot(
             + heat
             + stat_dependence(na_rm=True)
         )
-        return plot + matrix
+        return plot + geom_diagonal(na_rm=True) + matrix
     refuse("copula_plot", options, "measure", "two variables show all three")
     x, y = matrix.variables
-    return _five_views(
+    return _six_views(
         base_plot(frame, x=x, y=y, weight=weight, freq=freq),
         scales_for(matrix),
         ties,
@@ -84,7 +88,7 @@ def copula_plot(
     )
 
 
-def _five_views(
+def _six_views(
     base: ggplot, scales: list[Any], ties: str, options: dict[str, Any]
 ) -> Any:
     def chosen(*names: str) -> dict[str, Any]:
@@ -96,23 +100,26 @@ def _five_views(
     )
     points += [stat_dependence(na_rm=True), *scales]
     ranks = base + stat_pseudo_obs(
-        ties=ties, na_rm=True, show_legend=False, **chosen("resolution", "random_state")
+        ties=ties,
+        na_rm=True,
+        show_legend=False,
+        **chosen("resolution", "random_state", "ticks"),
     )
-    maps = {
-        measure: base
-        + stat_copula_heat(**options | {"measure": measure, "na_rm": True})
-        for measure in MEASURES
-    }
-    views = {
-        "data": points,
-        "ranks": ranks,
-        **{f"{m} map": plot for m, plot in maps.items()},
-    }
+    views = {"data": points, "ranks": ranks}
+    views["tails"] = base + stat_copula_tail(
+        na_rm=True, **chosen("null", "random_state")
+    )
+    memory = Memory()
+    for measure in MEASURES:
+        heat = stat_copula_heat(**options | {"measure": measure, "na_rm": True})
+        heat.memory = memory
+        views[f"{measure} map"] = base + heat
     style = theme(
         figure_size=(8.5, 7.2),
+        aspect_ratio=1,
         plot_title=element_text(size=11),
         legend_position="bottom",
         legend_title_position="top",
     )
-    a, b, c, d, e = (view + labs(title=name) for name, view in views.items())
-    return ((a | b) / (c | d | e)) & style
+    a, b, c, d, e, f = (view + labs(title=name) for name, view in views.items())
+    return ((a | b | c) / (d | e | f)) & style

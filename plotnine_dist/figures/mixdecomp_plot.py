@@ -10,9 +10,10 @@ import pandas as pd
 from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
 from plotnine.facets.facet_wrap import wrap_dims
 
+from ..estimators.common.models import Null
 from ..estimators.common.resampling import fixed_seed
 from ..estimators.common.rules import FLAG, RANDOM_STATE, whole
-from ..estimators.mixture.nulls import Null, simulate
+from ..estimators.mixture.nulls import simulate
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..grammar.compat import starting
@@ -30,6 +31,7 @@ from .common import (
     sample_labels,
     scales_for,
     table_with,
+    transformed,
     two_levels,
 )
 
@@ -81,7 +83,8 @@ def mixdecomp_plot(
     random_state : int, Generator or None
         The seed.
     **options
-        For `stat_mixdecomp`, such as ``reference``, ``norm`` and ``level``.
+        For `stat_mixdecomp`, such as ``reference``, ``norm`` and ``level``. With
+        ``projection="best"``, one plane takes the place of the matrix.
 
     Returns
     -------
@@ -99,13 +102,19 @@ def mixdecomp_plot(
             f"{_WHO}: Give either `compare`, the column of the two samples, or "
             '`null`, such as "independence".'
         )
-    layer = stat_mixdecomp(null=null, random_state=random_state, **options)
-    caption = None
+    caption, oblique = None, options.get("projection") is not None
     if variables is None:
         variables, caption = most_different(
-            _WHO, data, compare, 2, {"weight": weight, "freq": freq}, options
+            _WHO,
+            data,
+            compare,
+            4 if oblique else 2,
+            {"weight": weight, "freq": freq},
+            options,
         )
     matrix = facet_pairs(variables, triangle, transform=transform)
+    own: dict[str, Any] = {"variables": matrix.variables} if oblique else {}
+    layer = stat_mixdecomp(null=null, random_state=random_state, **options, **own)
     frame = table_with(data, matrix.variables, hint=POINTER * (null is None))
     levels = (
         []
@@ -113,12 +122,16 @@ def mixdecomp_plot(
         else two_levels(_WHO, frame, compare, (weight, freq), options)
     )
     repeated = draws > 1 or null_panel
+    if repeated and (oblique or len(matrix.variables) > 2):
+        raise PlotnineError(
+            f"{_WHO}: `draws` and `null_panel` need exactly two variables. With "
+            "more, call again with another `random_state`, or set `level`."
+        )
+    if oblique:
+        frame, names = transformed(frame, matrix)
+        plot = base_plot(frame, compare=compare, weight=weight, freq=freq)
+        return plot + layer.with_options({"variables": names}) + labs(caption=caption)
     if len(matrix.variables) > 2:
-        if repeated:
-            raise PlotnineError(
-                f"{_WHO}: `draws` and `null_panel` need exactly two variables. For a "
-                "matrix, call again with another `random_state`, or set `level`."
-            )
         plot = (
             base_plot(frame, compare=compare, weight=weight, freq=freq) + layer + matrix
         )

@@ -18,7 +18,7 @@ from ..grammar.text import level_text
 from ..scales.ratios import as_ratio, ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..stats.stat_pde_curve import stat_pde_curve
-from .common import base_plot, refuse, table_with, two_levels
+from .common import base_plot, table_with, two_levels
 
 
 def reldens_diagnostic(
@@ -26,6 +26,7 @@ def reldens_diagnostic(
     variables: Sequence[Hashable],
     compare: Hashable,
     *,
+    component: str = "overall",
     transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
@@ -38,7 +39,7 @@ def reldens_diagnostic(
 
     Parameters
     ----------
-    data, variables, compare, transform, weight, freq
+    data, variables, compare, component, transform, weight, freq
         As for `reldens_plot`.
     **options
         For `stat_knn_reldens`. With ``level``, the subtitle gives the verdict.
@@ -52,12 +53,11 @@ def reldens_diagnostic(
     --------
     >>> plot = reldens_diagnostic(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
-    refuse("reldens_diagnostic", options, "component", "it checks the overall one")
     matrix = facet_pairs(variables, transform=transform)
     names = matrix.variables
     frame = table_with(data, names)
     levels = two_levels("reldens_diagnostic", frame, compare, (weight, freq), options)
-    layer = stat_knn_reldens(component="overall", **options)
+    layer = stat_knn_reldens(component=component, **options)
     layer.memory = Memory()
     probes = layer_data(
         base_plot(frame, compare=compare, weight=weight, freq=freq) + layer + matrix
@@ -67,8 +67,8 @@ def reldens_diagnostic(
         "random split": np.empty(0),
     }
     for cloud, found in layer.memory.results():
-        chance = cloud.random_split("overall", layer.params["random_state"])
-        log_ratios = {"observed": found["overall"], "random split": chance}
+        chance = cloud.random_split(component, layer.params["random_state"])
+        log_ratios = {"observed": found[component], "random split": chance}
     verdict = None
     if "p_value" in probes:
         level, size = layer.options("level", "n_permutations").values()

@@ -27,6 +27,7 @@ from .common import (
     refuse,
     sample_labels,
     table_with,
+    transformed,
     two_levels,
 )
 
@@ -69,7 +70,8 @@ def reldens_plot(
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
     **options
-        For `stat_knn_reldens`, such as ``reference``, ``k`` and ``level``.
+        For `stat_knn_reldens`, such as ``reference``, ``k`` and ``level``. With
+        ``projection="best"``, one plane takes the place of the matrix.
 
     Returns
     -------
@@ -79,7 +81,6 @@ def reldens_plot(
     --------
     >>> plot = reldens_plot(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
-    cloud = stat_knn_reldens(component=component, **options)
     if compare is None:
         raise PlotnineError(
             "reldens_plot needs `compare`, the column that tells the two samples apart."
@@ -90,6 +91,17 @@ def reldens_plot(
             "reldens_plot", data, compare, 4, factors, options
         )
     matrix = facet_pairs(variables, triangle, transform=transform)
+    if options.get("projection") is not None:
+        if region is not None:
+            raise PlotnineError(
+                "reldens_plot: A `region` needs the matrix, not a `projection`."
+            )
+        frame = table_with(data, matrix.variables, hint=POINTER)
+        frame, names = transformed(frame, matrix)
+        cloud = stat_knn_reldens(component=component, variables=names, **options)
+        plot = base_plot(frame, compare=compare, weight=weight, freq=freq)
+        return plot + cloud + labs(caption=caption)
+    cloud = stat_knn_reldens(component=component, **options)
     return _matrix(data, matrix, compare, cloud, region, factors) + labs(
         caption=caption
     )

@@ -108,7 +108,11 @@ class geom_banded_line(DistGeom):
                 low[np.isnan(rows["ymin"]) & np.isnan(rows["y"])] = np.nan
                 canvas.add_area((x, low), (x, high), rows["band"])
         canvas.polygons()
-        if "yintercept" in data:
+        if "expected" in data:  # each curve has a baseline of its own
+            for rows in groups:
+                x, y = rows["x"], rows["yintercept"]
+                canvas.add(x, y, CLEAR, rows["edge"][0], 0.4, "dashed")
+        elif "yintercept" in data:
             y = data["yintercept"].iloc[0]
             canvas.add(
                 canvas.ranges.x, y, edge=rgba("#777777"), size=0.4, linetype="dashed"

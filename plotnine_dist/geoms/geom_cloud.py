@@ -94,6 +94,7 @@ class geom_cloud(DistGeom):
             **outline,
             **canvas.artist,
         )
+        vars(points)["rows"] = data  # for a tour, which moves them
         # One collection with a path for each point keeps the order of the rows.
         paths = [m.get_path().transformed(m.get_transform()) for m in markers]
         points.set_paths(paths if len(paths) == 1 else [paths[i] for i in which])

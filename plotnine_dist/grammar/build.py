@@ -12,6 +12,7 @@ from plotnine.iapi import pos_scales
 from ..tables.messages import PlotnineError, warn
 from .default_scales import Axis
 from .legend import Legend
+from .ticks import Ticks
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ class Build:
     flipped: bool = False
     #: The columns of `rows` that hold the variables.
     variables: tuple[str, ...] = ()
+    #: For those that are read raw: the values as the user has them.
+    originals: Mapping[str, pd.Series] = field(default_factory=dict)
     #: The columns without which a row is dropped, beside the weights.
     required: tuple[str, ...] = ()
     #: The comparison's and the reference's level.
@@ -113,6 +116,10 @@ class Computed:
     titles: Mapping[str, str] = field(default_factory=dict)
     #: By panel: a few words for its corner, such as a p-value.
     notes: Mapping[int, str] = field(default_factory=dict)
+    #: By panel and axis: ticks in place of the default scale's.
+    ticks: Mapping[int, Mapping[str, Ticks]] = field(default_factory=dict)
+    #: The `Plane` that an oblique view shows.
+    plane: Any = None
     #: A few words on the whole figure.
     caption: str = ""
     #: Default mappings that these rows call for, beside the stat's `DEFAULT_AES`.

@@ -42,6 +42,8 @@ class DistStat(stat):
     SLOTTED = False
     #: Whether only the order of the values matters.
     ORDINAL = False
+    #: Whether its panels are square, unless the user says otherwise.
+    SQUARE = False
     #: What it draws on in a matrix: "values", "ranks", the "diagonal", or "nothing".
     SPACE = "values"
 
@@ -97,6 +99,9 @@ class DistStat(stat):
 
     def fills(self, facet: Any) -> bool:
         return isinstance(facet, self.FILLS)
+
+    def not_inherited(self) -> set[str]:
+        return self.IGNORED_AES
 
     def options(self, *names: str) -> dict[str, Any]:
         return {name: self.params[name] for name in names}

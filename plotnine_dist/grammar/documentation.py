@@ -49,6 +49,15 @@ level : float, optional
     that share of estimates is wholly blank. The plot states the verdict.
 n_permutations : int
     The size of the test.""",
+    "ticks": """\
+ticks : {"auto", "ranks", "values"}
+    Label the axes from 0 to 1, or with the data's quantiles. "auto" names ordered
+    categories. Panels that share an axis but not its quantiles keep ranks.""",
+    "projection": """\
+projection : "best" or array, optional
+    Estimate in `variables` alone, with no x and y, and show one plane of them. "best"
+    separates the two colours best; a d by 2 array holds loadings on the standardised
+    variables. A chosen plane flatters noise, but `level` stays valid.""",
     "test": """\
 test : {"difference", "single"}
     The p-value to state: that of `~plotnine_dist.estimators.difference_test`, which

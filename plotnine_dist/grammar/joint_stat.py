@@ -12,12 +12,11 @@ import pandas as pd
 from ..estimators.common.errors import DegenerateError
 from ..estimators.common.resampling import WRITTEN_OUT
 from ..estimators.common.samples import Array, Sample
-from ..tables.columns import as_floats, as_values, numbers_of
+from ..tables.columns import as_floats, as_values, column_of, numbers_of
 from ..tables.messages import PlotnineError, user_errors
 from .build import Build
 from .compat import NO_GROUP, SCALED_AESTHETICS
 from .dist_stat import DistStat
-from .limits import visible_range
 from .panels import FilledFacet, PairsFacet, panel_name
 from .reading import sample_of
 from .value_axis import with_values
@@ -69,11 +68,24 @@ class JointStat(DistStat):
     #: Whether a matrix may hold categories, which the stat draws or passes over.
     CATEGORIES = False
 
+    def not_inherited(self) -> set[str]:
+        oblique = self.params.get("projection") is not None
+        return self.IGNORED_AES | ({"x", "y"} if oblique else set())
+
     def read(self, build: Build) -> Build:
         further = self.params.get("variables")
         further = [] if further is None else list(further)
         if further:
             build.require_host("`variables`")
+        if self.params.get("projection") is not None:
+            if "x" in build.rows or "y" in build.rows:
+                raise build.error("A `projection` makes x and y. Leave them out.")
+            if in_matrix(build):
+                raise build.error(
+                    "A `projection` is one plane. Leave out `facet_pairs`."
+                )
+            build = with_variables(build, further)
+            return build.but(required=build.variables)
         if in_matrix(build):
             build = with_variables(
                 read_matrix(build, self.ORDINAL, self.CATEGORIES), further
@@ -105,7 +117,12 @@ def read_matrix(build: Build, raw: bool, categories: bool) -> Build:
     for name in facet.variables:
         if not categories:
             numbers_of(build.table, name)  # for its error
-        build = _with_variable(build, name, facet.positions(build.table, name, not raw))
+        build = _with_variable(
+            build,
+            name,
+            facet.positions(build.table, name, not raw),
+            column_of(build.table, name),
+        )
     return build.but(axes=facet.time_axes)
 
 
@@ -132,15 +149,20 @@ def with_raw_values(build: Build, axis: str) -> Build:
             build.require_host("Ranking dates, categories or a scaled axis")
     name = build.names[axis]
     values = as_floats(as_values(build.rows[axis], name, ordinal=True))
-    return _with_variable(build.but(rows=build.rows.drop(columns=axis)), name, values)
+    return _with_variable(
+        build.but(rows=build.rows.drop(columns=axis)), name, values, build.rows[axis]
+    )
 
 
-def _with_variable(build: Build, name: Hashable, values: pd.Series) -> Build:
+def _with_variable(
+    build: Build, name: Hashable, values: pd.Series, original: pd.Series | None = None
+) -> Build:
     column = f"variable_{len(build.variables)}"
     return build.but(
         rows=build.rows.assign(**{column: values}),
         names={**build.names, column: name},
         variables=(*build.variables, column),
+        originals={**build.originals, column: values if original is None else original},
     )
 
 
@@ -202,23 +224,3 @@ def with_constants(
 def placed_notes(build: Build, notes: Mapping[int, str]) -> dict[str, Any]:
     """The fields of `Computed` for each estimate's note. A matrix is one estimate."""
     return {"caption": notes.get(1, "")} if in_matrix(build) else {"notes": notes}
-
-
-def projected(
-    build: Build, results: Mapping[int, pd.DataFrame]
-) -> dict[int, pd.DataFrame]:
-    """Points in all the variables, as each panel sees them within its limits."""
-    views = [(panel, frame, 0, 1) for panel, frame in results.items()]
-    if in_matrix(build) and results:
-        views = [(p, results[1], x, y) for p, x, y in build.pairs()]
-    seen = {}
-    for panel, frame, *axes in views:
-        shown, scales = np.ones(len(frame), dtype=bool), build.scales_of(panel)
-        position = {}
-        for axis, i in zip("xy", axes, strict=True):
-            position[axis] = frame[build.variables[i]]
-            shown &= position[axis].between(*visible_range(getattr(scales, axis)))
-        seen[panel] = frame.drop(columns=list(build.variables)).assign(**position)[
-            shown
-        ]
-    return seen

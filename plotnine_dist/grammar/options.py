@@ -11,6 +11,7 @@ from . import documentation
 from .orientation import ORIENTATION
 
 COMMON_RULES = {
+    "ticks": one_of("auto", "ranks", "values"),
     "na_rm": FLAG,
     "random_state": RANDOM_STATE,
     "orientation": ORIENTATION,

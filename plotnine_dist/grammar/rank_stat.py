@@ -13,7 +13,6 @@ from .joint_stat import JointStat, Rows, in_matrix, rows_by_panel
 from .limits import on_scale
 from .orientation import OPPOSITE
 from .reading import report_dropped
-from .text import as_typed
 
 
 class RankStat(JointStat):
@@ -76,10 +75,3 @@ def on_rank_axes(
         }
         placed[panel] = frame.assign(**positions)
     return placed
-
-
-def rank_titles(build: Build) -> dict[str, str]:
-    if in_matrix(build):
-        return {}
-    names = (as_typed(build.names[column]) for column in build.variables)
-    return {axis: f"rank of {name}" for axis, name in zip("xy", names, strict=True)}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from plotnine import ggplot, theme
+from plotnine import coord_cartesian, coord_flip, ggplot, theme
 from plotnine.options import get_option
 
 
@@ -14,3 +14,11 @@ def suggest_size(plot: ggplot, width: float, height: float) -> None:
     """Set the figure's size in inches, unless the theme has one of its own."""
     if has_default_size(plot):
         plot.theme = plot.theme + theme(figure_size=(min(width, 25), min(height, 25)))
+
+
+def suggest_square(plot: ggplot) -> None:
+    """Make the panels square, unless the theme, coordinates or facets shape them."""
+    plain = type(plot.coordinates) in (coord_cartesian, coord_flip)
+    free = getattr(plot.facet, "space", "fixed") != "fixed"
+    if plain and not free and plot.theme.getp("aspect_ratio", "auto") == "auto":
+        plot.theme += theme(aspect_ratio=1)

@@ -26,16 +26,19 @@ from ..estimators.common.resampling import fixed_seed
 from ..tables.columns import ROW, users_columns
 from . import compat, floating, mappings, plot_scales, reading
 from .build import Build, Computed
-from .canvas import draw_note
+from .canvas import Canvas, draw_note
 from .dodging import dodge_slots
 from .geom_layer import GeomLayer
 from .grouping import group_numbers
 from .legend import Legend
+from .loadings import draw_loadings
 from .orientation import transpose, transpose_keys, transposed
 from .palettes import use_safe_colors
 from .panels import ONCE, triangle_of
 from .placing import on_panel_scales, outline_of
+from .sizing import suggest_square
 from .text import as_typed
+from .ticks import apply_ticks
 from .titles import add_to_caption, suggest_titles, track_titles
 
 
@@ -51,6 +54,7 @@ class StatLayer(GeomLayer):
     flipped = False
     #: Whether its positions are shares of the panel, whatever the axes. A matrix says.
     floats = False
+    _layout: Any = None
 
     @property
     def who(self) -> str:
@@ -75,7 +79,7 @@ class StatLayer(GeomLayer):
             self.constants[name] = geom.aes_params.pop(name)
 
         facet: Any = plot.facet
-        ignored = stat.IGNORED_AES | (facet.MAPS if self.fills_panels else set())
+        ignored = stat.not_inherited() | (facet.MAPS if self.fills_panels else set())
         if stat.GIVES_WAY and any(map(_computes_color, plot.layers)):
             ignored |= {"color"}
         own = set(self.given.mapping)
@@ -99,6 +103,8 @@ class StatLayer(GeomLayer):
         mappings.reject_unused(self.stat, build, self.given.mapping)
         build = reading.read(self.stat, build)
         self.flipped = build.flipped
+        if self.stat.SQUARE and not self.floats:
+            suggest_square(plot)
         if self.flipped:
             self.refuse_polar(plot.coordinates)
             self.stat.DEFAULT_AES = aes(**transpose_keys(self.stat.DEFAULT_AES))
@@ -212,14 +218,22 @@ class StatLayer(GeomLayer):
 
     def compute_position(self, layout: Any) -> None:
         self._adjust(layout)
+        self._layout = layout
         if self.floats:
-            self.data, self._layout = floating.lifted(self.data), layout
+            self.data = floating.lifted(self.data)
 
     def finish_statistics(self) -> None:
         super().finish_statistics()
+        layout, self._layout = self._layout, None
         if self.floats:
-            self.data = floating.landed(self.data, self._layout)
-            del self._layout
+            self.data = floating.landed(self.data, layout)
+        for panel, axes in self.computed.ticks.items():
+            for axis, ticks in self._oriented(axes).items():
+                if (
+                    axis not in self.users_scales
+                    or self.stat.params["ticks"] == "values"
+                ):
+                    apply_ticks(ticks, layout, panel, axis)
 
     def _adjust(self, layout: Any) -> None:
         place = super().compute_position
@@ -247,10 +261,16 @@ class StatLayer(GeomLayer):
         if len(self.data):
             with self._upright(turned := self._geom_is_turned):
                 super().draw(layout, transposed(coord) if turned else coord)
+        for panel in self.data["PANEL"].unique() if self.computed.plane else ():
+            view, ax = layout.panel_params[panel - 1], layout.axs[panel - 1]
+            self.draw_plane(Canvas(view, coord, ax, self.geom.params))
         for panel, note in self.computed.notes.items():
             draw_note(
                 layout.axs[panel - 1], note, self.zorder, **self.geom.params["text"]
             )
+
+    def draw_plane(self, canvas: Canvas) -> None:
+        draw_loadings(canvas, self.computed.plane)
 
     @property
     def _geom_is_turned(self) -> bool:

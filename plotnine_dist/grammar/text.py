@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 
 def as_typed(name: object) -> str:
     """A name for a title, which matplotlib will not read as mathematics."""
@@ -19,3 +21,19 @@ def share_text(share: float) -> str:
     if 0 < rest < 0.0005:
         return "<0.1%" if share < 0.5 else ">99.9%"
     return f"{share:.{int(0 < rest < 0.01)}%}"
+
+
+def copula_text(null: object) -> str:
+    return "model" if callable(null) else "Gaussian" if null == "normal" else str(null)
+
+
+def number_text(value: float, digits: int) -> str:
+    """With so many significant digits, and all those before the point up to 9999."""
+    if 10**digits <= abs(value) < 1e4:
+        return f"{value:.0f}"
+    rounded = float(f"{value:.{digits}g}")
+    if rounded and not 1e-4 <= abs(rounded) < 1e6:
+        return np.format_float_scientific(rounded, trim="-", exp_digits=1).replace(
+            "+", ""
+        )
+    return np.format_float_positional(rounded + 0, trim="-")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -55,6 +56,39 @@ class TwoSampleStat(JointStat):
             several=several,
         )
         return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
+
+
+class NullOrSamplesStat(TwoSampleStat):
+    """With the option `null`, it compares all rows with a simulation instead."""
+
+    @property
+    def _null(self) -> Any:
+        return self.params["null"]
+
+    def check_options(self) -> None:
+        levels = self.options("reference", "comparison").values()
+        if self._null and any(level is not None for level in levels):
+            raise ValueError(
+                "With `null`, there is no `reference` or `comparison` to name."
+            )
+
+    def fills(self, facet: Any) -> bool:
+        return super().fills(facet) and not (
+            self._null and isinstance(facet, CompareFacet)
+        )
+
+    def with_samples(self, build: Build, *, several: bool = False) -> Build:
+        if self._null:
+            return build.but(levels=("data", "null"))
+        return super().with_samples(build)
+
+    def words_for_parts(self, build: Build) -> tuple[str, str, str]:
+        """A legend's title, and what it calls the excess and the deficit."""
+        if self._null:
+            null = "the model" if callable(self._null) else self._null
+            return f"data against\n{null}", "more than expected", "fewer than expected"
+        excess, deficit = (f"more {sample_text(build, v)}" for v in build.levels)
+        return as_typed(build.names["compare"]), excess, deficit
 
 
 def _with_facets_samples(build: Build) -> Build:

@@ -95,11 +95,24 @@ class scale_colour_copula(scale_color_copula):
 @dataclass(frozen=True)
 class _MapLegend(Legend):
     measure: str
+    limits: tuple[float, float] | None = None
 
     def scale(self, aesthetic: str) -> Any:
         kind = {"color": scale_color_copula, "fill": scale_fill_copula}.get(aesthetic)
-        return kind and kind(self.measure)
+        return kind and kind(self.measure, limits=self.limits)
 
 
 #: The legend of each map.
-MAP_LEGENDS = {name: _MapLegend(title, name) for name, title in _TITLES.items()}
+MAP_LEGENDS: dict[str, Legend] = {
+    name: _MapLegend(title, name) for name, title in _TITLES.items()
+}
+
+
+def against_null(null: str, measure: str, values: Any) -> Legend:
+    """A model leaves small differences. The few wildest cells, at the borders, do not
+    set the scale; and it keeps a least range, so that a close fit looks pale."""
+    needed = np.quantile(np.abs(values), 0.98)
+    end = next((end for end in (0.2, 0.3, 0.5, 1, 2) if end >= needed), 3)
+    what = {"normalized": "normalized", "rho": "12 C", "sigma": "12 C, absolute"}
+    limits = (0 if measure == "sigma" else -end, end)
+    return _MapLegend(f"data less {null}\n({what[measure]})", measure, limits)

@@ -1,23 +1,30 @@
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.common import permutation
 from ..estimators.copula import maps
+from ..estimators.copula.checkerboard import lattice
 from ..estimators.copula.inference import independence_of
+from ..estimators.copula.nulls import NULL, FittedNull, model_test
+from ..estimators.copula.ranks import RankedPair
 from ..grammar.build import Build, Computed
 from ..grammar.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.memory import Memory
 from ..grammar.rank_stat import (
     RankStat,
     on_rank_axes,
-    rank_titles,
     ranks_of,
     rows_by_pair,
 )
-from ..grammar.significance import DEPENDENCE, Testing, verdicts
-from ..scales.scale_copula import MAP_LEGENDS
+from ..grammar.rank_ticks import rank_axes
+from ..grammar.significance import DEPARTURE, DEPENDENCE, Testing, verdicts
+from ..grammar.text import copula_text
+from ..scales.scale_copula import MAP_LEGENDS, against_null
 
 
 class stat_copula_heat(RankStat):
@@ -33,7 +40,13 @@ class stat_copula_heat(RankStat):
         The difference as a share of the largest that the ties allow, from -1 to 1; 12
         times the difference, whose mean is Spearman's rho; or the absolute value of
         that.
+    null : {"independence", "normal"} or callable
+        What to set the data against: with "normal", each map is less that of the
+        Gaussian copula with the data's rho and ties. A function
+        ``(points, rng) -> array`` simulates any model, from the raw values. `level`
+        then simulates the null, and fits it to each simulation.
     {resolution}
+    {ticks}
     {level}
     {random_state}
     geom : str or geom
@@ -55,7 +68,8 @@ class stat_copula_heat(RankStat):
 
     References
     ----------
-    Erdely and Rubio-Sánchez, Copula-based statistical dependence visualizations.
+    Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
+    visualizations, arXiv:2204.00265.
 
     Examples
     --------
@@ -68,30 +82,47 @@ class stat_copula_heat(RankStat):
         "position": "identity",
         "na_rm": False,
         "measure": "normalized",
+        "null": "independence",
         "resolution": 200,
+        "ticks": "auto",
         "level": None,
         "n_permutations": 199,
         "random_state": 0,
     }
-    RULES = {**maps.RULES, **permutation.RULES}
+    RULES = {**maps.RULES, **permutation.RULES, "null": NULL}
     CREATES = {"u", "v", "copula", *maps.MEASURES, "value", "significant", "p_value"}
     IGNORED_AES = {*RankStat.IGNORED_AES, "alpha", "shape", "size", "linetype"}
+
+    SQUARE = True
+
+    #: Where layers that draw the maps of one pair keep their test.
+    memory: Memory | None = None
 
     def check_options(self) -> None:
         permutation.check_level(**self.options("level", "n_permutations"))
 
     def compute(self, build: Build) -> Computed:
         cells = estimate_each(build, self._cells, rows_by_pair)
+        null, measure = self.params["null"], self.params["measure"]
+        legends, finding = MAP_LEGENDS, DEPENDENCE
+        if null != "independence" and cells:
+            maps_drawn = pd.concat(cells.values())
+            finding, name = DEPARTURE, copula_text(null)
+            legends = {m: against_null(name, m, maps_drawn[m]) for m in maps.MEASURES}
         return Computed(
             on_rank_axes(build, with_constants(build, cells)),
-            MAP_LEGENDS | {"value": MAP_LEGENDS[self.params["measure"]]},
-            rank_titles(build),
-            verdicts(Testing.of(build, self.params), cells, DEPENDENCE),
+            legends | {"value": legends[measure]},
+            notes=verdicts(Testing.of(build, self.params), cells, finding),
+            **rank_axes(build, self.params["ticks"]),
         )
 
     def _cells(self, build: Build, rows: Rows) -> pd.DataFrame:
-        pair = ranks_of(rows)
-        estimate = maps.copula_of(pair, self.params["resolution"])
+        pair, expected = ranks_of(rows), None
+        if (null := self.params["null"]) != "independence":
+            ranks = lattice(pair.n, self.params["resolution"])
+            rng = np.random.default_rng(build.seed)
+            expected = FittedNull(pair, null, ranks, ranks).expected(rng)
+        estimate = maps.copula_of(pair, self.params["resolution"], expected)
         u = estimate.u
         edges = np.concatenate([[0], (u[1:] + u[:-1]) / 2, [1]])
         i, j = np.indices(estimate.copula.shape).reshape(2, -1)
@@ -110,9 +141,14 @@ class stat_copula_heat(RankStat):
         )
         cells["value"] = cells[self.params["measure"]]
         if testing := Testing.of(build, self.params):
-            options = self.options("resolution", "n_permutations")
-            cells = testing.marked(
-                cells, independence_of(pair, random_state=build.seed, **options)
-            )
+            test, key = partial(self._test, pair, build.seed), (rows.points, pair.mass)
+            found = self.memory.recall(key, test) if self.memory else test()
+            cells = testing.marked(cells, found)
             cells["value"] = cells["value"].where(cells["significant"], 0)
         return cells
+
+    def _test(self, pair: RankedPair, seed: int) -> permutation.PermutationTest:
+        null, *sizes = self.options("null", "resolution", "n_permutations").values()
+        if null == "independence":
+            return independence_of(pair, sizes[0], sizes[1], seed)
+        return model_test(pair, null, sizes[0], sizes[1], seed)

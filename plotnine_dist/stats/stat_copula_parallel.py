@@ -53,7 +53,8 @@ class stat_copula_parallel(RankStat):
 
     References
     ----------
-    Erdely and Rubio-Sánchez, Copula-based statistical dependence visualizations.
+    Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
+    visualizations, arXiv:2204.00265.
 
     Examples
     --------

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ from plotnine import position_identity
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.common.rules import one_of
-from ..estimators.copula.measures import dependence_of
+from ..estimators.copula.measures import Dependence, dependence_of
 from ..grammar.build import Build, Computed
 from ..grammar.compat import trained_range
 from ..grammar.joint_stat import Rows, estimate_each, with_constants
@@ -40,15 +40,16 @@ class stat_dependence(RankStat):
     discrete ``color`` or ``group`` gives a line for each of its levels.
 
     **Computed variables:** ``rho``, ``sigma``, ``supremum``, ``quadrant``,
-    ``rho_adjusted`` and ``sigma_adjusted``, as from
-    `~plotnine_dist.estimators.dependence`; and ``label``.
+    ``rho_adjusted``, ``sigma_adjusted``, ``phi``, ``lower_tail`` and ``upper_tail``, as
+    from `~plotnine_dist.estimators.dependence`; and ``label``.
 
     The label gives the adjusted two, which reach 1 for a perfect relation with any
     ties.
 
     References
     ----------
-    Erdely and Rubio-Sánchez, Copula-based statistical dependence visualizations.
+    Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
+    visualizations, arXiv:2204.00265.
 
     Examples
     --------
@@ -63,15 +64,7 @@ class stat_dependence(RankStat):
         "corner": "top left",
     }
     RULES = {"corner": one_of("top left", "top right", "bottom left", "bottom right")}
-    CREATES = {
-        "rho",
-        "sigma",
-        "supremum",
-        "quadrant",
-        "label",
-        "rho_adjusted",
-        "sigma_adjusted",
-    }
+    CREATES = {"label", *(field.name for field in fields(Dependence))}
     IGNORED_AES = {
         *RankStat.IGNORED_AES,
         "alpha",

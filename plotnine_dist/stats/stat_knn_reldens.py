@@ -9,13 +9,14 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.common import permutation
+from ..estimators.common.planes import PROJECTION
 from ..estimators.common.rules import NONE, number, one_of
 from ..estimators.common.samples import Array, Sample
 from ..estimators.relative import clouds
 from ..estimators.relative.components import COMPONENTS, SEQUENCES
 from ..estimators.relative.unrounding import SpikeError
 from ..grammar.build import Build, Computed
-from ..grammar.joint_stat import Rows, estimate_each, placed_notes, projected
+from ..grammar.joint_stat import Rows, estimate_each, placed_notes
 from ..grammar.memory import Memory
 from ..grammar.panels import ComponentsFacet
 from ..grammar.significance import DIFFERENCE, Testing, verdicts
@@ -30,6 +31,7 @@ from ..grammar.two_sample_stat import (
     split,
     warn_of_spike,
 )
+from ..grammar.views import check_projection, viewed
 from ..scales.level_legend import LevelLegend
 from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
 from ..tables.columns import names_rule
@@ -48,6 +50,7 @@ class stat_knn_reldens(TwoSampleStat):
     {mapping}
     {samples}
     {variables}
+    {projection}
     component : str
         "overall", or the part of it due to "location", "scale" or "covariation", or
         the shape left after each: "shape", "shape_ls", "shape_lsc".
@@ -117,6 +120,7 @@ class stat_knn_reldens(TwoSampleStat):
         "reference": None,
         "comparison": None,
         "variables": None,
+        "projection": None,
         "component": "overall",
         "sequence": None,
         "alpha_scope": "global",
@@ -135,6 +139,7 @@ class stat_knn_reldens(TwoSampleStat):
         **clouds.RULES,
         **permutation.RULES,
         "variables": names_rule(0) | NONE,
+        "projection": PROJECTION | NONE,
         "component": one_of(*COMPONENTS),
         "alpha_scope": one_of("global", "local"),
         "max_ratio": number(lambda value: value > 1, "a number above 1") | NONE,
@@ -151,6 +156,7 @@ class stat_knn_reldens(TwoSampleStat):
     memory: Memory | None = None
 
     def check_options(self) -> None:
+        check_projection(**self.options("projection", "variables"))
         permutation.check_level(**self.options("level", "n_permutations"))
         component, sequence = self.params["component"], self.params["sequence"]
         if sequence and component not in SEQUENCES[sequence]:
@@ -205,7 +211,8 @@ class stat_knn_reldens(TwoSampleStat):
             "strength": StrengthLegend.of(ratio_name(build), ends, peak),
         }
         shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
-        return Computed(projected(build, shaded), legends, **placed_notes(build, notes))
+        view = viewed(build, shaded, self.params["projection"], _lean)
+        return Computed(legends=legends, **view, **placed_notes(build, notes))
 
     def _probes(self, shown: list[str], build: Build, rows: Rows) -> _Estimate:
         a, b, others = split(build, rows)
@@ -247,6 +254,10 @@ class _Estimate(NamedTuple):
     rows: pd.DataFrame
     #: The largest absolute log ratio of any component estimated, shown or not.
     peak: float
+
+
+def _lean(rows: pd.DataFrame) -> pd.Series:
+    return np.tanh(rows["log_ratio"] / 2)
 
 
 def _shaded(

@@ -8,6 +8,7 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.common import permutation
+from ..estimators.common.planes import PROJECTION
 from ..estimators.common.relabeling import Relabeling
 from ..estimators.common.resampling import written_out
 from ..estimators.common.rules import FLAG, NONE, whole
@@ -18,27 +19,23 @@ from ..estimators.mixture.inference import null_test, two_sample_test
 from ..estimators.mixture.nulls import NULL, as_if_null, fit_null
 from ..grammar.build import Build, Computed
 from ..grammar.joint_stat import (
-    JointStat,
     Rows,
     estimate_each,
     placed_notes,
-    projected,
     with_constants,
 )
 from ..grammar.legend import Legend
-from ..grammar.panels import PairsFacet
 from ..grammar.significance import (
     DEPARTURE,
     DIFFERENCE,
     Testing,
 )
-from ..grammar.text import as_typed
 from ..grammar.two_sample_stat import (
-    TwoSampleStat,
+    NullOrSamplesStat,
     rows_by_comparison,
-    sample_text,
     split,
 )
+from ..grammar.views import check_projection, viewed
 from ..scales.scale_mixdecomp import ORIGINS, parts_legend
 from ..tables.columns import names_rule
 
@@ -47,7 +44,7 @@ _MANY_VARIABLES = 3
 _Estimate = tuple[Sample, Sample, pd.DataFrame, float]
 
 
-class stat_mixdecomp(TwoSampleStat):
+class stat_mixdecomp(NullOrSamplesStat):
     """Two samples in one scatterplot, coloured as excess, deficit or common ground.
 
     A point is coloured at random, with a probability that grows with the difference
@@ -58,6 +55,7 @@ class stat_mixdecomp(TwoSampleStat):
     {mapping}
     {samples}
     {variables}
+    {projection}
     null : str or callable, optional
         Compare all rows with a simulated set of the same size, in place of
         ``compare``: "independence", "permutation", "uniform", "normal", or a function
@@ -123,6 +121,7 @@ class stat_mixdecomp(TwoSampleStat):
         "reference": None,
         "comparison": None,
         "variables": None,
+        "projection": None,
         "null": None,
         "norm": "l1",
         "bandwidth": None,
@@ -139,6 +138,7 @@ class stat_mixdecomp(TwoSampleStat):
         **decomposition.RULES,
         **permutation.RULES,
         "variables": names_rule(0) | NONE,
+        "projection": PROJECTION | NONE,
         "null": NULL | NONE,
         "balance": FLAG,
         "max_points": whole(2) | NONE,
@@ -155,24 +155,9 @@ class stat_mixdecomp(TwoSampleStat):
     }
 
     def check_options(self) -> None:
+        check_projection(**self.options("projection", "variables"))
         permutation.check_level(**self.options("level", "n_permutations"))
-        levels = self.options("reference", "comparison").values()
-        if self._null and any(level is not None for level in levels):
-            raise ValueError(
-                "With `null`, there is no `reference` or `comparison` to name."
-            )
-
-    @property
-    def _null(self) -> Any:
-        return self.params["null"]
-
-    def fills(self, facet: Any) -> bool:
-        return isinstance(facet, PairsFacet if self._null else self.FILLS)
-
-    def read(self, build: Build) -> Build:
-        if not self._null:
-            return super().read(build)
-        return JointStat.read(self, build).but(levels=("data", "null"))
+        super().check_options()
 
     def compute(self, build: Build) -> Computed:
         estimates = estimate_each(build, self._points, rows_by_comparison)
@@ -183,23 +168,15 @@ class stat_mixdecomp(TwoSampleStat):
         placed = placed_notes(build, notes)
         if self._null:
             placed["mapping"] = {"shape": after_stat("origin")}
-        return Computed(projected(build, panels), self._legends(build), **placed)
+        view = viewed(build, panels, self.params["projection"], _lean)
+        return Computed(legends=self._legends(build), **view, **placed)
 
     def _legends(self, build: Build) -> dict[str, Legend]:
         common = "not significant" if self.params["level"] else "common"
-        if not self._null:
-            more = (f"more {sample_text(build, level)}" for level in build.levels)
-            return {
-                "component": parts_legend(
-                    as_typed(build.names["compare"]), *more, common
-                )
-            }
-        null = "the model" if callable(self._null) else self._null
-        words = ("more than expected", "fewer than expected", common)
-        return {
-            "component": parts_legend(f"data against\n{null}", *words),
-            "origin": ORIGINS,
+        legends: dict[str, Legend] = {
+            "component": parts_legend(*self.words_for_parts(build), common)
         }
+        return legends | {"origin": ORIGINS} if self._null else legends
 
     def _points(self, build: Build, rows: Rows) -> tuple[pd.DataFrame, str]:
         """The points to show, and a note on how much of their colour is chance."""
@@ -288,3 +265,9 @@ class stat_mixdecomp(TwoSampleStat):
             origin=pd.Categorical.from_codes(from_comparison, build.levels[::-1]),
         )
         return frame.assign(assigned=frame["component"])
+
+
+def _lean(rows: pd.DataFrame) -> pd.Series:
+    """Which density is higher. In many variables, a point's own kernel decides that,
+    and so its sample does."""
+    return (rows["f1"] - rows["f0"]) / (rows["f1"] + rows["f0"])

@@ -2,19 +2,22 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
+from ..estimators.common.models import MODEL
+from ..estimators.common.resampling import written_out
+from ..estimators.common.rules import NONE, one_of
 from ..estimators.mixture import curves, decomposition
+from ..estimators.mixture.nulls import smooth_fit
 from ..grammar.build import Build, Computed
 from ..grammar.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.limits import visible_range
 from ..grammar.panels import CompareFacet
-from ..grammar.text import as_typed
 from ..grammar.two_sample_stat import (
-    TwoSampleStat,
+    NullOrSamplesStat,
     rows_by_comparison,
-    sample_text,
     split,
 )
 from ..grammar.value_axis import orient_curve, with_values
@@ -22,13 +25,16 @@ from ..scales.level_legend import LevelLegend
 from ..scales.scale_mixdecomp import parts_legend
 
 
-class stat_mixdensity(TwoSampleStat):
+class stat_mixdensity(NullOrSamplesStat):
     """The densities of a mixture decomposition over one variable, as filled curves.
 
     Parameters
     ----------
     {mapping}
     {samples}
+    null : {"normal", "uniform"} or callable, optional
+        Compare all rows with a model, in place of ``compare``, as in `stat_mixdecomp`.
+        Many simulations are pooled, so that the model's curve is smooth.
     show : {"components", "samples", "share"}
         The densities of excess, deficit and common ground; those of the two samples;
         or each sample's share of their sum (Eq 2.18).
@@ -40,6 +46,7 @@ class stat_mixdensity(TwoSampleStat):
         "auto" may bin and filter.
     {margins}
     {curve_orientation}
+    {random_state}
     geom : str or geom
         What draws the result.
     {layer}
@@ -66,10 +73,11 @@ class stat_mixdensity(TwoSampleStat):
     >>> plot = ggplot(penguins, aes("body_mass_g", compare="sex")) + stat_mixdensity()
     """
 
-    REQUIRED_AES = {"compare"}
+    REQUIRED_AES: set[str] = set()
     DEFAULT_AES = {
         "y": after_stat("density"),
         "fill": after_stat("component"),
+        "compare": None,
         "weight": None,
         "freq": None,
     }
@@ -79,14 +87,20 @@ class stat_mixdensity(TwoSampleStat):
         "na_rm": False,
         "reference": None,
         "comparison": None,
+        "null": None,
         "show": "components",
         "norm": "l1",
         "bandwidth": None,
         "method": "auto",
         "margins": "auto",
         "orientation": None,
+        "random_state": 0,
     }
-    RULES = {**decomposition.RULES, **curves.RULES}
+    RULES = {
+        **decomposition.RULES,
+        **curves.RULES,
+        "null": one_of("normal", "uniform") | MODEL | NONE,
+    }
     CREATES = {"density", "component", "proportion"}
     FILLS = (CompareFacet,)
 
@@ -98,12 +112,10 @@ class stat_mixdensity(TwoSampleStat):
         )
 
     def compute(self, build: Build) -> Computed:
-        name, show = as_typed(build.names["compare"]), self.params["show"]
-        legend = LevelLegend.of_samples(name, list(build.levels), build.levels[0])
+        show, words = self.params["show"], self.words_for_parts(build)
+        legend = LevelLegend.of_samples(words[0], list(build.levels), build.levels[0])
         if show == "components":
-            legend = parts_legend(
-                name, *(f"more {sample_text(build, v)}" for v in build.levels), "common"
-            )
+            legend = parts_legend(*words, "common")
         return Computed(
             with_constants(
                 build, estimate_each(build, self._curves, rows_by_comparison)
@@ -113,10 +125,15 @@ class stat_mixdensity(TwoSampleStat):
         )
 
     def _curves(self, build: Build, rows: Rows) -> pd.DataFrame:
-        a, b, _ = split(build, rows)
-        fit = decomposition.KernelFit.of(
-            a, b, **self.options("bandwidth", "method", "margins")
-        )
+        options = self.options("bandwidth", "method", "margins")
+        if self._null:
+            data, rng = (
+                written_out(rows.sample, build.seed),
+                np.random.default_rng(build.seed),
+            )
+            fit = smooth_fit(data, self._null, rng=rng, **options)
+        else:
+            fit = decomposition.KernelFit.of(*split(build, rows)[:2], **options)
         grid, heights, weights = curves.mixture_curves(
             fit, **self.options("norm", "show")
         )

@@ -9,10 +9,10 @@ from ..grammar.joint_stat import Rows, estimate_each
 from ..grammar.rank_stat import (
     RankStat,
     on_rank_axes,
-    rank_titles,
     ranks_of,
     rows_by_pair,
 )
+from ..grammar.rank_ticks import rank_axes
 from ..scales.scale_copula import MAP_LEGENDS
 
 
@@ -29,6 +29,7 @@ class stat_pseudo_obs(RankStat):
         Give tied values their mean rank, or spread them over their ranks at random.
     {resolution}
     {leave_out}
+    {ticks}
     {random_state}
     geom : str or geom
         The default rings each point, so that white ones stay visible.
@@ -47,7 +48,8 @@ class stat_pseudo_obs(RankStat):
 
     References
     ----------
-    Erdely and Rubio-Sánchez, Copula-based statistical dependence visualizations.
+    Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
+    visualizations, arXiv:2204.00265.
 
     Examples
     --------
@@ -62,6 +64,7 @@ class stat_pseudo_obs(RankStat):
         "ties": "average",
         "resolution": 200,
         "leave_out": True,
+        "ticks": "auto",
         "random_state": 0,
     }
     RULES = {**maps.RULES, **ranks.RULES}
@@ -69,7 +72,11 @@ class stat_pseudo_obs(RankStat):
 
     def compute(self, build: Build) -> Computed:
         points = estimate_each(build, self._points, rows_by_pair)
-        return Computed(on_rank_axes(build, points), MAP_LEGENDS, rank_titles(build))
+        return Computed(
+            on_rank_axes(build, points),
+            MAP_LEGENDS,
+            **rank_axes(build, self.params["ticks"]),
+        )
 
     def _points(self, build: Build, rows: Rows) -> pd.DataFrame:
         options = self.options("resolution", "leave_out", "ties")

@@ -18,7 +18,9 @@ from ..grammar.legend import Legend
 from ..grammar.limits import on_scale
 from ..grammar.panels import CompareFacet, ComponentsFacet
 from ..grammar.parts import by_part, with_parts
+from ..grammar.rank_ticks import value_ticks
 from ..grammar.text import as_typed, level_text
+from ..grammar.ticks import Ticks
 from ..grammar.two_sample_stat import (
     TwoSampleStat,
     by_component,
@@ -52,6 +54,9 @@ class stat_reldist(TwoSampleStat):
     bins : int
         The histogram's number of bins.
     {band}
+    ticks : {"auto", "ranks", "values"}
+        Label the axis from 0 to 1, or with the reference's quantiles. "auto" names
+        ordered categories. Where curves differ in their reference, ranks stay.
     {curve_orientation}
     {random_state}
     geom : str or geom
@@ -97,6 +102,7 @@ class stat_reldist(TwoSampleStat):
         "bins": 10,
         "band": None,
         "n_resamples": 199,
+        "ticks": "auto",
         "orientation": None,
         "random_state": 0,
     }
@@ -144,16 +150,30 @@ class stat_reldist(TwoSampleStat):
         )
         several = len(build.levels) > 2
         ratio = f"against {reference}" if several else ratio_name(build)
+        ticks = self._ticks(build, components, list(placed))
+        across = f"{name} (by rank in {reference})"
         return Computed(
             placed,
             {"comparison": Legend(as_typed(build.names["compare"]))},
             {
-                "x": f"quantile of {name} ({reference})",
+                "x": across if ticks else f"quantile of {name} ({reference})",
                 "y": f"relative density ({ratio})",
             },
             missing_components(build, placed),
+            ticks={panel: {"x": marks} for panel, marks in ticks.items()},
             mapping=_by_level(build) if several else {},
         )
+
+    def _ticks(
+        self, build: Build, components: list[str], panels: list[int]
+    ) -> dict[int, Ticks]:
+        reference = build.rows[build.rows["compare"] == build.levels[-1]]
+        ticks = self.params["ticks"]
+        if components == ["overall"] and not build.parts and len(reference):
+            return value_ticks(build, ticks, build.variables[0], reference, panels)
+        if ticks == "values":
+            build.warn("The curves have no one reference, so the axis keeps ranks.")
+        return {}
 
     def _levels(self, components: list[str], build: Build, rows: Rows) -> pd.DataFrame:
         """The curves of each level that is compared with the reference."""

@@ -32,6 +32,7 @@ OPTIONS = {
     "comparison": ("new", {}),
     "component": ("shape", {}),
     "corner": ("bottom left", {}),
+    "diagonal": ("anti", {}),
     "draw_quantiles": (0.4, {}),
     "gaussian": (True, {}),
     "gaussian_color": ("lime", {"gaussian": True}),
@@ -53,6 +54,7 @@ OPTIONS = {
     "orientation": ("y", {}),
     "peak": ("group", {"mapping": aes(y="b * (1 + 3 * (g == 'left'))")}),
     "position": (p9.position_nudge(0.1, 3), {}),
+    "projection": ("best", {"variables": ["a", "b"]}),
     "radius": (0.5, {}),
     "ramp": (False, {}),
     "random_state": (1, BAND),
@@ -70,11 +72,15 @@ OPTIONS = {
     "standardize": (False, {}),
     "style": ("left", {}),
     "test": ("single", {"level": 0.8, "mapping": aes(compare="g")}),
+    "ticks": ("values", {}),
     "ties": ("random", {}),
     "variables": (["w", "b"], {}),
     "width": (0.3, {}),
     "stat_pseudo_obs.random_state": (1, {"ties": "random"}),
     "stat_copula_heat.random_state": (1, TEST | {"mapping": aes(y="w + a / 30")}),
+    "stat_copula_heat.null": ("normal", {}),
+    "stat_copula_tail.null": ("independence", {}),
+    "stat_mixdensity.random_state": (1, {"null": "normal"}),
     "stat_sectioned.smooth": (False, {}),
     "stat_knn_reldens.method": ("distances", {}),
     "stat_reldist.bins": (7, {"method": "bins"}),
@@ -145,7 +151,7 @@ def test_an_option_that_needs_another_says_so(layer):
         else ("n_permutations", "level")
     )
     with messages() as found:
-        layer.plot(**{name: 30})
+        layer.plot(**{name: 30, other: None})
     assert found == [
         f"{layer.make.__name__}: `{name}` changes nothing without `{other}`."
     ]

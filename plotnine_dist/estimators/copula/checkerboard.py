@@ -25,12 +25,13 @@ def lattice(n: int, resolution: int) -> Array:
 class Axis:
     """A margin, binned for evaluation at some ranks.
 
-    A knot is the end of a tie. Each rank lies between the knots `below` and `above`,
-    `part` of the way; a row counts towards the knots from its `bin` on.
+    A knot is the end of a tie, at a rank in `ends`. Each rank lies between the knots
+    `below` and `above`, `part` of the way; a row counts towards the knots from its
+    `bin` on.
     """
 
     bin: Array
-    n_knots: int
+    ends: Array
     below: Array
     above: Array
     part: Array
@@ -46,11 +47,15 @@ class Axis:
         thresholds = np.append(margin.values, np.inf)[knots]
         return cls(
             np.searchsorted(thresholds, margin.sample.values, side="right"),
-            len(knots),
+            bounds[knots],
             np.searchsorted(knots, below),
             np.searchsorted(knots, above),
             (ranks - bounds[below]) / width,
         )
+
+    @property
+    def n_knots(self) -> int:
+        return len(self.ends)
 
     def interpolate(self, at_knots: Array) -> Array:
         """From values at the knots to values at the ranks, along the first axis."""
@@ -68,7 +73,11 @@ def copula_counts(x: Axis, y: Axis, mass: Array, y_order: Array | None = None) -
     counts = counts.reshape(shape)
     np.cumsum(counts, axis=1, out=counts)
     np.cumsum(counts, axis=0, out=counts)
-    return y.interpolate(x.interpolate(counts).T).T
+    return between_knots(x, y, counts)
+
+
+def between_knots(x: Axis, y: Axis, at_knots: Array) -> Array:
+    return y.interpolate(x.interpolate(at_knots).T).T
 
 
 def extreme_counts(x: Margin, y: Margin, ranks: Array) -> tuple[Array, Array]:

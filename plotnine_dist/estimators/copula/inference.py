@@ -63,9 +63,7 @@ def independence_of(
     pair: RankedPair, resolution: int, n_permutations: int, random_state: RandomState
 ) -> PermutationTest:
     n, ranks = pair.n, lattice(pair.n, resolution)
-    sample = pair.x.sample.having(
-        np.column_stack([pair.x.sample.values, pair.y.sample.values])
-    )
+    sample = pair.sample
     rows, exact = sample.canonical_order(), is_exchangeable(sample)
     # The bootstrap needs the margins too, which lie at rank n.
     axes = [

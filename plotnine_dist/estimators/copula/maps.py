@@ -58,20 +58,29 @@ def empirical_copula(
 
     References
     ----------
-    Erdely and Rubio-Sánchez, Copula-based statistical dependence visualizations.
+    Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
+    visualizations, arXiv:2204.00265.
     """
     return copula_of(rank_pair(x, y, weights), resolution)
 
 
-def copula_of(pair: RankedPair, resolution: int) -> EmpiricalCopula:
+def copula_of(
+    pair: RankedPair, resolution: int, expected: Array | None = None
+) -> EmpiricalCopula:
+    """With `expected`, a null's counts on the lattice, each map is less the null's."""
     check(RULES, resolution=resolution)
     n, ranks = pair.n, lattice(pair.n, resolution)
     counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
     independent = np.outer(ranks, ranks.astype(float)) / n
-    normalized = _normalized(
-        counts, independent, *extreme_counts(pair.x, pair.y, ranks)
-    )
-    rho = np.clip(12 * (counts - independent) / n, -3, 3)  # Eq 18
+    extremes = extreme_counts(pair.x, pair.y, ranks)
+    normalized = _normalized(counts, independent, *extremes)
+    if expected is None:
+        expected = independent
+    else:
+        normalized = (normalized - _normalized(expected, independent, *extremes)).clip(
+            -1, 1
+        )
+    rho = np.clip(12 * (counts - expected) / n, -3, 3)  # Eq 18
     return EmpiricalCopula(
         ranks / n, ranks / n, counts / n, rho, np.abs(rho), normalized
     )

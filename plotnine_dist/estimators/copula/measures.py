@@ -13,6 +13,7 @@ from .ranks import RankedPair, rank_pair
 
 EXACT_ROWS = 5000
 _RESOLUTION = 1000  # of the lattice above EXACT_ROWS
+_TAIL = 0.05
 _BLOCK = 64  # lattice rows held at a time
 
 
@@ -24,6 +25,9 @@ class Dependence:
     quadrant: str
     rho_adjusted: float
     sigma_adjusted: float
+    phi: float
+    lower_tail: float
+    upper_tail: float
 
 
 def dependence(
@@ -55,6 +59,9 @@ def dependence(
           rho <= -0.95 sigma, else "mixed".
         - `rho_adjusted`, `sigma_adjusted`: the two, as shares of the most that the
           margins' ties allow in each direction. Without ties they are the same.
+        - `phi`: the L2 distance from independence (Eq 7), 1 for a perfect relation.
+        - `lower_tail`, `upper_tail`: of the rows in the lowest, or highest, 5% of one
+          variable, the share that are in that of the other. Independence gives 0.05.
     """
     return dependence_of(rank_pair(x, y, weights))
 
@@ -64,14 +71,15 @@ def dependence_of(pair: RankedPair) -> Dependence:
     ranks = lattice(n, n if n <= EXACT_ROWS else _RESOLUTION)
     widths = cell_widths(ranks, n)
     y_axis, mass = Axis.of(pair.y, ranks), pair.mass
-    sigma = supremum = 0.0
+    sigma = supremum = squares = 0.0
     for rows in blocks(len(ranks), _BLOCK if n <= EXACT_ROWS else len(ranks)):
         block = ranks[rows]
         counts = copula_counts(Axis.of(pair.x, block), y_axis, mass)
         distance = np.abs(counts - np.outer(block, ranks / n)) / n
         sigma += float(widths[rows] @ distance @ widths)  # Eq 15
+        squares += float(widths[rows] @ distance**2 @ widths)
         supremum = max(supremum, 4 * distance.max())  # Eq 8
-    rho = _rho(pair)
+    rho = rank_correlation(pair)
     sigma = min(max(sigma, abs(rho)), 1)  # bounds that rounding must not break
     quadrant = "mixed"
     if abs(rho) >= 0.95 * sigma:
@@ -79,7 +87,17 @@ def dependence_of(pair: RankedPair) -> Dependence:
     least, most = _rho_bounds(pair)
     rising, falling = (sigma + rho) / 2 / most, (sigma - rho) / 2 / -least
     adjusted = np.clip([rho / (most if rho >= 0 else -least), rising + falling], -1, 1)
-    return Dependence(rho, float(sigma), float(supremum), quadrant, *adjusted.tolist())
+    # Eq 7, whose 90 is a little less on a lattice.
+    phi = min(np.sqrt(squares * 15 / (2 + 7 / n**2)), 1)
+    rest = map(float, (*adjusted, phi, *_tails(pair)))
+    return Dependence(rho, float(sigma), float(supremum), quadrant, *rest)
+
+
+def _tails(pair: RankedPair) -> Array:
+    q = np.array([_TAIL, 1 - _TAIL])
+    x, y = (Axis.of(margin, q * pair.n) for margin in (pair.x, pair.y))
+    both = np.diag(copula_counts(x, y, pair.mass)) / pair.n
+    return np.clip((both - [0, 1 - 2 * _TAIL]) / _TAIL, 0, 1)
 
 
 def cell_widths(ranks: Array, n: int) -> Array:
@@ -88,7 +106,7 @@ def cell_widths(ranks: Array, n: int) -> Array:
     return (padded[2:] - padded[:-2]) / 2 * np.sqrt(12 / (float(n) ** 2 - 1))
 
 
-def _rho(pair: RankedPair) -> float:
+def rank_correlation(pair: RankedPair) -> float:
     """Eq 14. Summed over the lattice first, it is a covariance of midranks."""
     x, y = (_centered(*margin.intervals(), pair.n) for margin in (pair.x, pair.y))
     return _as_rho(pair.mass @ (x * y), pair.n)

@@ -70,6 +70,11 @@ class RankedPair:
     n: int
 
     @property
+    def sample(self) -> Sample:
+        values = np.column_stack([self.x.sample.values, self.y.sample.values])
+        return self.x.sample.having(values)
+
+    @property
     def mass(self) -> Array:
         """Each row's weight, summing to n."""
         sample = self.x.sample

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from ..common.margins import column
+from ..common.models import MODEL, Null, simulated_by
 from ..common.resampling import resample_rows
 from ..common.rounding import find_lattice
-from ..common.rules import RandomState, Rule, check, one_of
+from ..common.rules import RandomState, check, one_of
 from ..common.samples import (
     Array,
     Sample,
@@ -23,12 +22,11 @@ from ..common.samples import (
 from .decomposition import RULES, KernelFit, MixtureDecomposition
 from .kernels import kernel_sums
 
-Null = str | Callable[[Array, np.random.Generator], ArrayLike]
-NULL = one_of("independence", "permutation", "uniform", "normal") | Rule(
-    callable, "a function (points, rng) -> array"
-)
+NULL = one_of("independence", "permutation", "uniform", "normal") | MODEL
 #: A rounding step of so many sds shows under a kernel.
 _COARSE = 0.1
+#: So many simulated rows give a smooth curve.
+_SMOOTH = 50_000
 #: Weighted rows are picked from so many simulations, and weighed as so many neighbours.
 _SPARE, _NEAR = 5, 8
 
@@ -93,6 +91,26 @@ def fit_null(
     return fit, f1, f0
 
 
+def smooth_fit(
+    data: Sample,
+    null: Null,
+    bandwidth: float | None,
+    method: str,
+    margins: str,
+    rng: np.random.Generator,
+) -> KernelFit:
+    """The data pooled with many simulations, under the kernel that suits one."""
+    data = data.take(data.canonical_order())
+    runs = [
+        simulate(data, null, rng) for _ in range(min(_SMOOTH // len(data) + 1, 500))
+    ]
+    one = KernelFit.of(data, runs[0], bandwidth, method, margins)
+    many = Sample(np.concatenate([run.values for run in runs]))
+    return KernelFit.of(
+        data, many, one.bandwidth, method, "ranks" if one.scores else "raw"
+    )
+
+
 def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
     require_rows(2, data)
     mean, sd = mean_and_sd(data)
@@ -114,10 +132,7 @@ def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
         )
         simulated = mean + sd * z
     else:
-        assert callable(null)
-        simulated = _checked(
-            null(points[resample_rows(data, len(data), rng)], rng), points.shape
-        )
+        simulated = simulated_by(null, points[resample_rows(data, len(data), rng)], rng)
     rounded = origin + step * np.round((simulated - origin) / np.where(step, step, 1))
     return Sample(np.where(step, rounded, simulated))
 
@@ -129,23 +144,6 @@ def _lattices(data: Sample, sd: Array) -> Array:
         dtype=float,
     ).T
     return found * (found[1] >= _COARSE * sd)
-
-
-def _checked(simulated: ArrayLike, shape: tuple[int, ...]) -> Array:
-    try:
-        array = np.asarray(simulated, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError("The `null` function must return numbers.") from None
-    if array.shape != shape and (*array.shape, 1) != shape:
-        raise ValueError(
-            f"The `null` function returned shape {array.shape}; it must return the "
-            f"shape of the points that it is given, {shape}."
-        )
-    if not np.isfinite(array).all():
-        raise ValueError(
-            "The `null` function returned NaN or infinity; every value must be finite."
-        )
-    return array.reshape(shape)
 
 
 def as_if_null(data: Sample, null: Null, rng: np.random.Generator) -> Sample:

@@ -1,0 +1,142 @@
+"""The copula that a null or a model expects, and samples drawn from it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..common.models import MODEL, Null, simulated_by
+from ..common.permutation import PermutationTest, permutation_test
+from ..common.resampling import WRITTEN_OUT, resample_rows
+from ..common.rules import RandomState, one_of
+from ..common.samples import Array
+from .checkerboard import Axis, copula_counts, lattice
+from .gaussian import angle_finder, gaussian_maps
+from .measures import rank_correlation
+from .ranks import Margin, RankedPair
+
+NULL = one_of("independence", "normal") | MODEL
+#: The runs of a function whose mean is its copula: in a picture, and within a test.
+_RUNS_SHOWN, _RUNS_TESTED = 50, 4
+
+
+class FittedNull:
+    """A null fitted to a pair, on a lattice. All counts are n times a copula.
+
+    Its samples have the pair's own margins, so their ties, and its effective size.
+    Larger ones are drawn smaller, and their noise is scaled down to suit.
+    """
+
+    def __init__(self, pair: RankedPair, null: Null, u: Array, v: Array) -> None:
+        self.pair, self.null, self._size = pair, null, min(pair.n, WRITTEN_OUT)
+        self._axes = Axis.of(pair.x, u), Axis.of(pair.y, v)
+        self._independent = np.outer(u, v / pair.n)
+        self.observed = copula_counts(*self._axes, pair.mass)
+        ranks = (np.arange(self._size) + 0.5) * (pair.n / self._size)
+        self._sorted = [
+            replace(axis, bin=np.searchsorted(axis.ends, ranks)) for axis in self._axes
+        ]
+        self._midranks = [_midranks(margin, ranks) for margin in (pair.x, pair.y)]
+        self._angle = 0.0
+        if null == "normal":
+            self._angle_of = angle_finder(pair)
+            self._angle = self._angle_of(rank_correlation(pair))
+            self._gaussian = gaussian_maps(*self._axes, pair.n, self._angle)
+
+    def expected(self, rng: np.random.Generator, runs: int = _RUNS_SHOWN) -> Array:
+        if callable(self.null):
+            return self._mean_of(self._rows(rng), rng, runs)
+        return (
+            self._gaussian(self._angle) if self.null == "normal" else self._independent
+        )
+
+    def sample(self, expected: Array, rng: np.random.Generator) -> Array:
+        counts = self._counts(_pairing(self._points(rng), rng))
+        return expected + (counts - expected) * self._noise
+
+    def refitted_excess(self, rng: np.random.Generator) -> Array:
+        """A sample's counts, less what the null expects when fitted to that sample."""
+        points = self._points(rng)
+        order = _pairing(points, rng)
+        if callable(self.null):
+            expected = self._mean_of(points, rng, _RUNS_TESTED)
+        else:
+            x, y = self._midranks
+            rho = 12 * np.mean(x * y[order]) / (1 - 1 / self.pair.n**2)
+            expected = self._gaussian(self._angle_of(rho))
+        return (self._counts(order) - expected) * self._noise
+
+    @property
+    def _noise(self) -> float:
+        return float(np.sqrt(self._size / self.pair.n))
+
+    def _rows(self, rng: np.random.Generator) -> Array:
+        pairs = self.pair.sample
+        pairs = pairs.take(pairs.canonical_order())
+        return pairs.values[resample_rows(pairs, self._size, rng)]
+
+    def _points(self, rng: np.random.Generator) -> Array:
+        if callable(self.null):
+            return simulated_by(self.null, self._rows(rng), rng)
+        x, noise = rng.standard_normal((2, self._size))
+        y = np.sin(self._angle) * x + np.cos(self._angle) * noise
+        return np.column_stack([x, y])
+
+    def _counts(self, order: Array) -> Array:
+        mass = np.full(self._size, self.pair.n / self._size)
+        return copula_counts(self._sorted[0], self._sorted[1], mass, order)
+
+    def _mean_of(self, points: Array, rng: np.random.Generator, runs: int) -> Array:
+        orders = (
+            _pairing(simulated_by(self.null, points.copy(), rng), rng)
+            for _ in range(runs)
+        )
+        return sum(map(self._counts, orders), np.zeros(1)) / runs
+
+
+def _pairing(points: Array, rng: np.random.Generator) -> Array:
+    """The rank of y, for each rank of x. Ties are broken at random."""
+    by_x, by_y = (
+        (shuffled := rng.permutation(len(points)))[np.argsort(values[shuffled])]
+        for values in points.T
+    )
+    rank = np.empty(len(points), dtype=int)
+    rank[by_y] = np.arange(len(points))
+    return rank[by_x]
+
+
+def _midranks(margin: Margin, ranks: Array) -> Array:
+    """The middle of the tie at each rank, from -0.5 to 0.5."""
+    bounds = margin.bounds
+    tie = np.searchsorted(bounds[1:-1], ranks)
+    return (bounds[tie] + bounds[tie + 1]) / (2 * bounds[-1]) - 0.5
+
+
+def model_test(
+    pair: RankedPair,
+    null: Null,
+    resolution: int,
+    n_simulations: int,
+    random_state: RandomState,
+) -> PermutationTest:
+    """Set the data's excess over the null against that of refitted samples.
+
+    Cells count by their inverse variance under independence, as in Anderson and
+    Darling's test, since copulas differ most in their tails.
+    """
+    ranks = lattice(pair.n, resolution)
+    fit, u = FittedNull(pair, null, ranks, ranks), ranks / pair.n
+    weights = 1 / (pair.n * len(u) ** 2 * np.outer(u * (1 - u), u * (1 - u)).ravel())
+
+    def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
+        if observed:
+            return fit.observed - fit.expected(rng, _RUNS_TESTED)
+        return fit.refitted_excess(rng)
+
+    def evaluate(excess: Array) -> tuple[Array, Array]:
+        return np.array([weights @ excess.ravel() ** 2]), excess.reshape(1, -1)
+
+    return permutation_test(
+        evaluate, draw, n_simulations, random_state, batch=1, grain=0.5
+    )

@@ -1,0 +1,59 @@
+"""Tail concentration: how often one variable is extreme when the other is."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..common.models import Null
+from ..common.progress import progress_bar
+from ..common.rules import NONE, PROPORTION, RESAMPLES, RandomState, one_of
+from ..common.samples import Array
+from .checkerboard import lattice
+from .nulls import NULL, FittedNull
+from .ranks import RankedPair
+
+RULES = {
+    "null": NULL | NONE,
+    "band": PROPORTION | NONE,
+    "n_resamples": RESAMPLES,
+    "diagonal": one_of("main", "anti"),
+}
+#: The curve stops where a tail has fewer rows, which could only read 0, a half or 1.
+_FEWEST = 5
+
+
+def tail_curves(
+    pair: RankedPair,
+    null: Null | None,
+    band: float | None,
+    n_resamples: int,
+    diagonal: str,
+    random_state: RandomState,
+) -> dict[str, Array]:
+    """`q`, `concentration`, and for a null `expected` and its band."""
+    n, rng = pair.n, np.random.default_rng(random_state)
+    ranks = lattice(n, 199)
+    ranks = ranks[np.minimum(ranks, n - ranks) >= min(_FEWEST, n // 4)]
+    q, anti = ranks / n, diagonal == "anti"
+    fit = FittedNull(
+        pair, null or "independence", ranks, n - ranks[::-1] if anti else ranks
+    )
+
+    def concentration(counts: Array) -> Array:
+        both = q - np.diag(counts[:, ::-1]) / n if anti else np.diag(counts) / n
+        return np.where(q <= 0.5, both / q, (1 - 2 * q + both) / (1 - q)).clip(0, 1)
+
+    curves = {"q": q, "concentration": concentration(fit.observed)}
+    if null is None:
+        return curves
+    expected = fit.expected(rng)
+    curves["expected"] = concentration(expected)
+    if band:
+        drawn = []
+        with progress_bar(n_resamples, "simulations") as bar:
+            for _ in range(n_resamples):
+                drawn.append(concentration(fit.sample(expected, rng)))
+                bar.update()
+        ends = np.quantile(drawn, [(1 - band) / 2, (1 + band) / 2], axis=0)
+        curves["ymin"], curves["ymax"] = ends
+    return curves

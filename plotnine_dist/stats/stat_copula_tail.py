@@ -1,0 +1,107 @@
+from __future__ import annotations
+
+from functools import partial
+
+import pandas as pd
+
+from ..estimators.copula import tails
+from ..grammar.build import Build, Computed
+from ..grammar.joint_stat import Rows, estimate_each, in_matrix, with_constants
+from ..grammar.parts import by_part, with_parts
+from ..grammar.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
+from ..grammar.text import as_typed, copula_text
+
+
+class stat_copula_tail(RankStat):
+    """Tail concentration: do the extremes go together more than a model says?
+
+    At q up to 0.5, it is the share of one variable's lowest q that is also in the
+    other's, C(q, q) / q. Above 0.5 it is the same for the highest 1 - q.
+
+    Parameters
+    ----------
+    {mapping}
+    null : {"normal", "independence", None} or callable
+        The dashed curve, as for `stat_copula_heat`.
+    band : float or None
+        Shade where this share of the null's samples fall, at each q.
+    n_resamples : int
+        The number of those samples.
+    diagonal : {"main", "anti"}
+        "anti" pairs low x with high y on the left, and the reverse on the right.
+    {random_state}
+    geom : str or geom
+        The default draws the curve, the null's, and the band.
+    {layer}
+
+    Notes
+    -----
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``color``, ``fill``, ``alpha``,
+    ``size``, ``linetype``. The values are read raw: position scales and limits act on
+    the curve. A discrete ``color``, ``linetype`` or ``group`` gives a curve for each
+    level.
+
+    **Computed variables:** ``q`` and ``concentration``; ``expected``, the null's; and
+    the band's ``ymin`` and ``ymax``.
+
+    The band is pointwise, so a curve may leave it briefly by chance. The curve stops
+    where a tail holds under five rows.
+
+    References
+    ----------
+    Venter (2002), Tails of copulas, Proceedings of the Casualty Actuarial Society 89,
+    68-113.
+
+    Examples
+    --------
+    >>> plot = ggplot(diamonds, aes("carat", "price")) + stat_copula_tail()
+    """
+
+    DEFAULT_AES = {"weight": None, "freq": None}
+    DEFAULT_PARAMS = {
+        "geom": "banded_line",
+        "position": "identity",
+        "na_rm": False,
+        "null": "normal",
+        "band": 0.9,
+        "n_resamples": 199,
+        "diagonal": "main",
+        "random_state": 0,
+    }
+    RULES = tails.RULES
+    CREATES = {"q", "concentration", "expected", "ymin", "ymax"}
+    IGNORED_AES = {"fill", "compare", "shape", "size", "alpha"}
+    SPLITS = GIVES_WAY = True
+    PARTS = ("color", "linetype", "group")
+
+    def read(self, build: Build) -> Build:
+        return with_parts(super().read(build), self.PARTS)
+
+    def compute(self, build: Build) -> Computed:
+        curves = estimate_each(
+            build,
+            lambda build, rows: by_part(build, rows, partial(self._curves, build)),
+            rows_by_pair,
+        )
+        titles = {"x": "quantile", "y": "tail concentration"}
+        if not in_matrix(build):
+            x, y = (as_typed(build.names[column]) for column in build.variables)
+            joint = "against" if self.params["diagonal"] == "anti" else "and"
+            titles["x"] = f"quantile of {x} {joint} {y}"
+        panels = on_rank_axes(build, with_constants(build, curves))
+        return Computed(panels, titles=titles, caption=self._key())
+
+    def _curves(self, build: Build, rows: Rows) -> pd.DataFrame:
+        options = self.options("null", "band", "n_resamples", "diagonal")
+        found = tails.tail_curves(ranks_of(rows), random_state=build.seed, **options)
+        frame = pd.DataFrame(found).assign(x=found["q"], y=found["concentration"])
+        return (
+            frame.assign(yintercept=found["expected"]) if "expected" in found else frame
+        )
+
+    def _key(self) -> str:
+        null, band = self.params["null"], self.params["band"]
+        if null is None:
+            return ""
+        shaded = f" Shaded: {100 * band:g}% of its samples." if band else ""
+        return f"Dashed: {copula_text(null)} copula.{shaded}"

@@ -10,6 +10,7 @@ from .facets.facet_pairs import facet_pairs
 from .facets.in_panels import in_panels
 from .figures.compare_plot import compare_plot
 from .figures.compare_table import compare_table
+from .figures.condense import condense
 from .figures.copula_plot import copula_plot
 from .figures.md_plot import md_plot
 from .figures.mixdecomp_plot import mixdecomp_plot
@@ -58,6 +59,7 @@ from .themes.theme_sectioned import theme_sectioned
 __all__ = [
     "compare_plot",
     "compare_table",
+    "condense",
     "copula_plot",
     "dependence_table",
     "estimators",

@@ -25,6 +25,7 @@ PACKAGE = ROOT / "plotnine_dist"
 ORDER = [
     "estimators",
     "tables",
+    "engines",
     "grammar",
     "scales themes",
     "facets",

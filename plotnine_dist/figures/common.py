@@ -17,6 +17,7 @@ from ..tables.columns import (
     as_values,
     column_of,
     is_discrete,
+    is_lazy,
     level_numbers,
     levels_of,
     numbers_of,
@@ -109,24 +110,28 @@ def most_different(
     """The numeric columns that differ most between two samples, and a caption."""
     if compare is None:
         raise PlotnineError(f"{who} needs `variables`, or `compare` to choose them by.")
-    frame = as_frame(data)
-    numeric = [
-        name
-        for name in frame
-        if not is_discrete(column_of(frame, name)) and not time_kind(frame[name])
-    ]
+    if is_lazy(data):
+        from ..engines.source import schema_of
+
+        numeric = [name for name, kind in schema_of(data).items() if kind.is_numeric()]
+        data = data.select(*dict.fromkeys([*numeric, compare]))
+    else:
+        frame = as_frame(data)
+        numeric = [
+            name
+            for name in frame
+            if not is_discrete(column_of(frame, name)) and not time_kind(frame[name])
+        ]
+        two_levels(who, frame, compare, list(factors.values()), options)
+        data = frame[list(dict.fromkeys([*numeric, compare]))]
     chosen: dict[str, Any] = {
         name: options.get(name) for name in ("reference", "comparison")
     }
-    two_levels(who, frame, compare, list(factors.values()), options)
     with warnings.catch_warnings():
         # The layer counts the missing rows.
         warnings.simplefilter("ignore", PlotnineWarning)
-        table = compare_table(
-            frame[list(dict.fromkeys([*numeric, compare]))],
-            compare,
-            **chosen,
-            **factors,
+        table = compare_table(data, compare, **chosen, **factors).drop_duplicates(
+            "variable", ignore_index=True
         )
     # A column that is often missing would take most rows with it.
     missing = table[["missing_reference", "missing_comparison"]].max(axis=1)

@@ -20,8 +20,9 @@ from ..scales.axes import category_axis, log_axis, time_axis
 from ..scales.level_legend import LevelLegend
 from ..tables.columns import is_discrete, levels_of, time_kind
 from ..tables.messages import check_arguments
-from ..tables.samples import Block, as_codes, samples_of
+from ..tables.samples import Block, as_codes
 from .compare_table import ALPHA, RULES, differences
+from .reading import samples_in
 
 #: The categories that a panel names, and the letters of each name.
 _CATEGORIES, _LETTERS = 7, 16
@@ -73,7 +74,7 @@ def compare_plot(
         n_permutations=n_permutations,
         random_state=random_state,
     )
-    samples = samples_of(
+    samples = samples_in(
         who,
         data,
         compare,

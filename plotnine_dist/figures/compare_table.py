@@ -17,7 +17,8 @@ from ..estimators.mixture.overlap import Column, compare_columns
 from ..estimators.relative.moments import standardized_difference
 from ..tables.columns import is_discrete
 from ..tables.messages import check_arguments
-from ..tables.samples import Block, Samples, as_codes, samples_of
+from ..tables.samples import Block, Samples, as_codes
+from .reading import samples_in
 
 ALPHA = 0.05
 RULES = {"n_permutations": RESAMPLES, "random_state": RANDOM_STATE}
@@ -88,7 +89,7 @@ def compare_table(
         who, RULES, n_permutations=n_permutations, random_state=random_state
     )
     levels = {"reference": reference, "comparison": comparison}
-    samples = samples_of(who, data, compare, variables, levels, weight, freq)
+    samples = samples_in(who, data, compare, variables, levels, weight, freq)
     return differences(samples, n_permutations, random_state)
 
 

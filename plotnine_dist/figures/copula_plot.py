@@ -17,6 +17,7 @@ from ..stats.stat_copula_tail import stat_copula_tail
 from ..stats.stat_dependence import stat_dependence
 from ..stats.stat_pseudo_obs import stat_pseudo_obs
 from .common import base_plot, refuse, scales_for, table_with
+from .reading import in_memory
 
 #: The cells along one side of a whole matrix; more would not show.
 _MATRIX_CELLS = 500
@@ -68,6 +69,7 @@ def copula_plot(
     >>> plot = copula_plot(faithful, ["eruptions", "waiting"])
     """
     matrix = facet_pairs(variables, triangle, transform=transform)
+    data, freq = in_memory("copula_plot", data, matrix.variables, None, weight, freq)
     frame = table_with(data, matrix.variables, ordinal=True)
     if len(matrix.variables) > 2:
         options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))

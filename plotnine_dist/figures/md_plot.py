@@ -24,14 +24,15 @@ from ..estimators.shape import ordering as orderings
 from ..estimators.shape.scaling import SCALINGS, body_of, log_unit, rescale
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
+from ..grammar.canvas import COLOR
 from ..grammar.reading import size_of
 from ..grammar.sizing import suggest_size
 from ..grammar.text import as_typed, share_text
 from ..scales.axes import compact_labels, log_axis
 from ..tables.columns import as_floats, is_missing, time_kind
 from ..tables.messages import PlotnineError, check_arguments, listing, warn
-from ..tables.wide import Counted, numeric_columns
 from .common import POINTER, refuse
+from .reading import Column, columns_of
 
 RULES = {
     **orderings.RULES,
@@ -69,7 +70,8 @@ def md_plot(
     Parameters
     ----------
     data : dataframe, dict or 2-D array
-        A wide table. The columns of a dict may differ in length.
+        A wide table, of any engine that `condense` takes.
+        The columns of a dict may differ in length.
     variables : list, optional
         The columns to draw; by default all numeric ones.
     ordering : str
@@ -106,51 +108,49 @@ def md_plot(
     )
     refuse("md_plot", options, "orientation", "add `coord_flip()` to turn it")
     refuse("md_plot", options, "compare", POINTER[:-1])
-    table = Counted.of("md_plot", data, variables, weight, freq)
     for name in ("fill", "color", "colour", "group"):
-        if isinstance(options.get(name), str) and options[name] in table.frame:
+        if isinstance(given := options.get(name), str) and not COLOR.accepts(given):
             raise PlotnineError(
                 f"md_plot draws each column whole, with one `{name}`. {POINTER}"
             )
-    columns = numeric_columns("md_plot", table.frame, variables)
+    columns = columns_of("md_plot", data, variables, weight, freq)
     labels = [as_typed(name) for name in columns]
     if len(set(labels)) < len(labels):
         raise PlotnineError("md_plot: Two column names read the same. Rename one.")
-    shown = [as_floats(column).to_numpy() for column in columns.values()]
+    values, tables = (
+        [c.values for c in columns.values()],
+        [c.table for c in columns.values()],
+    )
+    shown = [as_floats(column).to_numpy() for column in values]
     if scaling:
-        shown = [rescale(values, scaling, table.counts) for values in shown]
-    samples = [table.sample(values) for values in shown]
+        shown = [
+            rescale(x, scaling, t.counts) for x, t in zip(shown, tables, strict=True)
+        ]
+    samples = [t.sample(x) for x, t in zip(shown, tables, strict=True)]
     order = orderings.order_samples(list(columns), samples, ordering)
-
+    factors = list(tables[0].factors) if tables else []
     long = pd.DataFrame(
         {
             "variable": pd.Categorical.from_codes(
-                np.repeat(np.argsort(order), len(table.frame)),
+                np.repeat(np.argsort(order), [len(x) for x in shown]),
                 [labels[i] for i in order],
             ),
-            "value": _values(list(columns.values()), shown, scaling),
-            **{name: np.tile(c, len(labels)) for name, c in table.factors.items()},
+            "value": _values(values, shown, scaling),
+            **{
+                name: np.concatenate([t.factors[name] for t in tables])
+                for name in factors
+            },
         }
     )
-    if isinstance(data, dict) and not table.factors:
-        # What pads a dict's columns to one length is not the user's missing data.
-        lengths = [len(pd.Series(data[name])) for name in columns]
-        long = long[np.greater.outer(lengths, np.arange(len(table.frame))).ravel()]
-        columns = {
-            name: columns[name].iloc[:n]
-            for name, n in zip(columns, lengths, strict=True)
-        }
     long = _complete(long, columns, options.get("na_rm", False))
     notes = {
-        label: [f"{share_text(share)} missing"] * (share > 0)
-        for label, share in zip(
-            labels, map(table.share_missing, columns.values()), strict=True
-        )
+        label: [f"{share_text(column.missing)} missing"] * (column.missing > 0)
+        for label, column in zip(labels, columns.values(), strict=True)
     }
 
     if scaling == "log":
         options.setdefault("gaussian", False)
-    mapping = aes("variable", "value", **{name: name for name in table.factors})
+    mapping = aes("variable", "value", **{name: name for name in factors})
     plot = ggplot(long, mapping) + geom_mirrored(**options)
     plot += labs(x="", y=_AXIS_TITLES.get(scaling or "", "value"))
     present = {label: s for label, s in zip(labels, samples, strict=True) if s}
@@ -185,12 +185,12 @@ def _values(columns: list[pd.Series], shown: list[Array], scaling: str | None) -
 
 
 def _complete(
-    long: pd.DataFrame, columns: dict[Hashable, pd.Series], na_rm: bool
+    long: pd.DataFrame, columns: dict[Hashable, Column], na_rm: bool
 ) -> pd.DataFrame:
     """Drop missing values here, where their columns still have their names."""
     missing = is_missing(long["value"])
     if missing.any() and not na_rm:
-        names = [name for name, column in columns.items() if is_missing(column).any()]
+        names = [name for name, column in columns.items() if column.missing]
         warn(
             f"md_plot: Removed {size_of(long[missing])} missing or infinite values, "
             f"in {listing(names)}."

@@ -34,6 +34,7 @@ from .common import (
     transformed,
     two_levels,
 )
+from .reading import in_memory
 
 RULES = {"draws": whole(1, 100), "null_panel": FLAG, "random_state": RANDOM_STATE}
 _WHO, _PANEL = "mixdecomp_plot", "_draw"
@@ -115,6 +116,7 @@ def mixdecomp_plot(
     matrix = facet_pairs(variables, triangle, transform=transform)
     own: dict[str, Any] = {"variables": matrix.variables} if oblique else {}
     layer = stat_mixdecomp(null=null, random_state=random_state, **options, **own)
+    data, freq = in_memory(_WHO, data, matrix.variables, compare, weight, freq)
     frame = table_with(data, matrix.variables, hint=POINTER * (null is None))
     levels = (
         []

@@ -19,6 +19,7 @@ from ..scales.ratios import as_ratio, ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..stats.stat_pde_curve import stat_pde_curve
 from .common import base_plot, table_with, two_levels
+from .reading import in_memory
 
 
 def reldens_diagnostic(
@@ -55,6 +56,7 @@ def reldens_diagnostic(
     """
     matrix = facet_pairs(variables, transform=transform)
     names = matrix.variables
+    data, freq = in_memory("reldens_diagnostic", data, names, compare, weight, freq)
     frame = table_with(data, names)
     levels = two_levels("reldens_diagnostic", frame, compare, (weight, freq), options)
     layer = stat_knn_reldens(component=component, **options)

@@ -30,6 +30,7 @@ from .common import (
     transformed,
     two_levels,
 )
+from .reading import in_memory
 
 
 def reldens_plot(
@@ -91,6 +92,10 @@ def reldens_plot(
             "reldens_plot", data, compare, 4, factors, options
         )
     matrix = facet_pairs(variables, triangle, transform=transform)
+    data, freq = in_memory(
+        "reldens_plot", data, matrix.variables, compare, weight, freq
+    )
+    factors["freq"] = freq
     if options.get("projection") is not None:
         if region is not None:
             raise PlotnineError(
@@ -152,6 +157,9 @@ def reldens_sequence(
     refuse("reldens_sequence", options, "component", "pick one from its result")
     options |= {"alpha_scope": alpha_scope, "random_state": fixed_seed(random_state)}
     matrix = facet_pairs(variables, triangle, transform=transform)
+    data, freq = in_memory(
+        "reldens_sequence", data, matrix.variables, compare, weight, freq
+    )
     memory, plots = Memory(), {}
     for component in SEQUENCES[sequence]:
         cloud = stat_knn_reldens(component=component, sequence=sequence, **options)

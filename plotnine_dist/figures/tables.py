@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import asdict, astuple, fields
+from dataclasses import astuple, fields, replace
 from itertools import combinations
 from typing import Any
 
@@ -11,15 +11,22 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.common.errors import DegenerateError
+from ..estimators.common.progress import progress_bar
 from ..estimators.common.rules import NONE, RANDOM_STATE, RESAMPLES, RandomState
 from ..estimators.common.samples import Array
 from ..estimators.copula.inference import independence_of
-from ..estimators.copula.measures import Dependence, correlations, dependence_of
-from ..estimators.copula.ranks import ranked
+from ..estimators.copula.measures import (
+    Dependence,
+    correlations,
+    dependence_of,
+    resolution_for,
+)
+from ..estimators.copula.ranks import Margin, ranked
 from ..estimators.shape.description import Shape, ShapeTests
 from ..tables.columns import as_floats
 from ..tables.messages import check_arguments, user_errors, warn
 from ..tables.wide import Counted, numeric_columns
+from .reading import columns_of, in_memory
 
 #: The first release's columns keep their places.
 _FIRST = ["x", "y", "n", "rho", "sigma", "supremum", "quadrant", "pearson", "spearman"]
@@ -54,18 +61,17 @@ def shape_table(
     --------
     >>> table = shape_table(faithful)
     """
-    table, rows = Counted.of("shape_table", data, variables, None, freq), {}
-    for name, column in numeric_columns("shape_table", table.frame, variables).items():
-        if sample := table.sample(as_floats(column).to_numpy()):
-            given = (
-                column.iloc[: len(pd.Series(data[name]))]
-                if isinstance(data, dict) and freq is None
-                else column
-            )
-            rows[name] = [
-                *astuple(ShapeTests(sample).described()),
-                table.share_missing(given),
-            ]
+    rows = {}
+    for name, column in columns_of("shape_table", data, variables, None, freq).items():
+        if sample := column.sample:
+            shape = ShapeTests(sample, column.binned).described()
+            if column.binned:
+                from ..engines.figures import distinct_values
+
+                shape = replace(
+                    shape, n_unique=distinct_values("shape_table", data, name)
+                )
+            rows[name] = [*astuple(shape), column.missing]
     index = pd.Index(list(rows), name="variable", tupleize_cols=False)
     names = [*(field.name for field in fields(Shape)), "missing"]
     return pd.DataFrame(list(rows.values()), index, names)
@@ -84,6 +90,9 @@ def dependence_table(
 
     A pair whose ``p_value`` is 0.01 or less, and whose sigma is twice the size of rho,
     has a relation that correlations miss. Half of all noise meets the second alone.
+
+    A small table has the exact figures of `dependence`. In a large one, such as six
+    columns of 5,000 rows, sigma is within 0.001 and the supremum within 0.02.
 
     Parameters
     ----------
@@ -117,34 +126,40 @@ def dependence_table(
     check_arguments(
         who, rules, n_permutations=n_permutations, random_state=random_state
     )
+    data, freq = in_memory(who, data, variables, None, weight, freq)
     counted = Counted.of(who, data, variables, weight, freq)
     columns = _arrays(numeric_columns(who, counted.frame, variables, ordinal=True))
-    rows = []
-    for names in combinations(columns, 2):
-        with user_errors(who, names):
-            try:
-                sample = counted.sample(
-                    np.column_stack([columns[name] for name in names])
+    usable = np.all([np.isfinite(f) for f in counted.factors.values()], axis=0)
+    # A column with no gap has the same ranks beside every other such column.
+    margins = {
+        name: Margin.of(sample)
+        for name, x in columns.items()
+        if np.isfinite(x[usable]).all() and (sample := counted.sample(x))
+    }
+    pairs, rows = list(combinations(columns, 2)), []
+    with progress_bar(len(pairs), "pairs") as bar:
+        for x, y in pairs:
+            bar.update()
+            sample = counted.sample(np.array([columns[x], columns[y]]).T)
+            known = [margins[x], margins[y]] if {x, y} <= margins.keys() else [None] * 2
+            with user_errors(who, (x, y)):
+                try:
+                    if not sample:
+                        raise DegenerateError("No row is complete.")
+                    pair = ranked(sample, known)
+                except DegenerateError as error:
+                    warn(f"{who}: Left out {x!r} with {y!r}. {error.naming((x, y))}")
+                    continue
+            row = {"x": x, "y": y, "n": sample.size}
+            row["pearson"], row["spearman"] = correlations(pair)
+            if n_permutations:
+                test = independence_of(
+                    pair, _TEST_RESOLUTION, n_permutations, random_state
                 )
-                if not sample:
-                    raise DegenerateError("No row is complete.")
-                pair = ranked(sample)
-            except DegenerateError as error:
-                why = error.naming(names)
-                warn(f"{who}: Left out {names[0]!r} with {names[1]!r}. {why}")
-                continue
-        row = dict(
-            zip(
-                ("x", "y", "pearson", "spearman"),
-                (*names, *correlations(pair)),
-                strict=True,
+                row["p_value"] = test.p_value
+            rows.append(
+                row | vars(dependence_of(pair, resolution_for(pair.n, len(pairs))))
             )
-        )
-        if n_permutations:
-            row["p_value"] = independence_of(
-                pair, _TEST_RESOLUTION, n_permutations, random_state
-            ).p_value
-        rows.append(row | {"n": sample.size} | asdict(dependence_of(pair)))
     later = [field.name for field in fields(Dependence)] + ["p_value"] * bool(
         n_permutations
     )

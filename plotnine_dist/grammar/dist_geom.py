@@ -13,7 +13,7 @@ from . import compat, documentation
 from .canvas import Canvas
 from .dist_stat import DistStat
 from .geom_layer import GeomLayer
-from .options import reject_unknown, warn_of_idle
+from .options import reject_lazy, reject_unknown, warn_of_idle
 from .stat_layer import StatLayer
 
 
@@ -37,6 +37,7 @@ class DistGeom(geom):
         cls.__signature__ = documentation.signature(params)  # type: ignore[attr-defined]
 
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
+        reject_lazy(type(self).__name__, mapping, data)
         stat = kwargs.get("stat")
         if isinstance(stat, DistStat):
             # Plotnine would take the object as it is, and drop the other arguments.

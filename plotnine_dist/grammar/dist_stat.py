@@ -16,7 +16,7 @@ from ..estimators.common.rules import Rule, check
 from ..tables.messages import PlotnineError, user_errors
 from . import by_name, compat, documentation
 from .build import Build, Computed
-from .options import COMMON_RULES, reject_unknown, warn_of_idle
+from .options import COMMON_RULES, reject_lazy, reject_unknown, warn_of_idle
 from .panels import FilledFacet
 from .stat_layer import StatLayer
 
@@ -53,6 +53,7 @@ class DistStat(stat):
         cls.__signature__ = documentation.signature(cls.DEFAULT_PARAMS)  # type: ignore[attr-defined]
 
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
+        reject_lazy(type(self).__name__, mapping, data)
         # Plotnine would take the position of the geom, which may stack or not dodge.
         position = {"position": self.DEFAULT_PARAMS["position"]}
         super().__init__(mapping, data, **position | kwargs)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..estimators.common.rules import FLAG, RANDOM_STATE, one_of
+from ..tables.columns import is_lazy, refuse_lazy
 from ..tables.messages import PlotnineError, unknown, warn
 from . import documentation
 from .orientation import ORIENTATION
@@ -44,3 +45,20 @@ def warn_of_idle(who: str, stat: Any) -> None:
                 warn(f"{who}: `{name}` changes nothing without `{other}`.")
             elif value is not None and params[other] != value:
                 warn(f"{who}: `{name}` changes nothing without `{other}={value!r}`.")
+
+
+def reject_lazy(who: str, *given: Any) -> None:
+    """Plotnine would only say that such a table is of a bad type."""
+    for table in filter(is_lazy, given):
+        from ..engines.source import is_quantity, schema_of
+
+        schema = schema_of(table)
+        mapping = next((m for m in given if isinstance(m, Mapping)), {})
+        columns = {
+            a: c for a, c in mapping.items() if isinstance(c, str) and c in schema
+        }
+        values = [
+            c for a, c in columns.items() if a in ("x", "y") and is_quantity(schema[c])
+        ]
+        by = [c for a, c in columns.items() if c not in values and a != "weight"]
+        refuse_lazy(who, table, values or ["x"], dict.fromkeys(by))

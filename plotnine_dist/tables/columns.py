@@ -34,10 +34,29 @@ def names_rule(least: int, limit: int | None = MAX_VARIABLES) -> Rule:
     return Rule(accepts, f"a list of {least or 1} or more column names{upper}")
 
 
+def is_lazy(data: Any) -> bool:
+    """Whether the rows are in an engine that hands them over only when asked."""
+    kind = type(data)
+    engines = ("duckdb", "_duckdb", "pyspark.sql")
+    return kind.__module__.startswith(engines) or kind.__name__ == "LazyFrame"
+
+
+def refuse_lazy(
+    who: str, data: Any, values: Any = ("x",), by: Any = ("group",)
+) -> None:
+    if is_lazy(data):
+        raise PlotnineError(
+            f"{who} cannot read a table that is still in its engine. Reduce it there, "
+            f"with `small = condense(table, {list(values)}, by={list(by)})`, and use "
+            '`small` with `freq="freq"`.'
+        )
+
+
 def as_frame(data: Any) -> pd.DataFrame:
     """A pandas or polars table, a dict of columns of any lengths, or an array."""
     if isinstance(data, pd.DataFrame):
         return data
+    refuse_lazy("This function", data)
     if hasattr(data, "to_pandas"):
         return pd.DataFrame(data.to_pandas())
     if isinstance(data, Mapping):

@@ -19,6 +19,7 @@ from .columns import (
     as_values,
     column_of,
     is_discrete,
+    is_lazy,
     is_missing,
     level_numbers,
     levels_of,
@@ -55,6 +56,24 @@ class Samples:
     levels: tuple[Any, ...]
     blocks: list[Block]
 
+    @classmethod
+    def of(
+        cls,
+        who: str,
+        name: Hashable,
+        levels: tuple[Any, ...],
+        blocks: list[Block],
+        left_out: list[str],
+    ) -> Samples:
+        names = ", ".join(left_out) or "none"
+        if not blocks:
+            raise PlotnineError(
+                f"{who}: There is no column to compare. Left out {names}."
+            )
+        if left_out:
+            warn(f"{who}: Left out {names}.")
+        return cls(name, levels, blocks)
+
 
 def samples_of(
     who: str,
@@ -66,24 +85,14 @@ def samples_of(
     freq: Hashable | None,
 ) -> Samples:
     """From a table and a column, or a dict of tables."""
-    check_arguments(who, {"variables": names_rule(1, None) | NONE}, variables=variables)
     left_out: list[str] = []
     if is_dict_of_tables(data):
-        if compare is not None:
-            raise PlotnineError(
-                f"{who}: The keys of `data` name the samples. Leave out `compare`."
-            )
         frame, labels = _stacked(data, variables, left_out)
         variables = variables and [
             name
             for name in variables
             if name in frame or not any(name in as_frame(t) for t in data.values())
         ]
-    elif compare is None:
-        raise PlotnineError(
-            f"{who} needs `compare`, the column that tells the samples apart, or a "
-            'dict of tables such as `{"train": a, "test": b}`.'
-        )
     else:
         frame = as_frame(data).reset_index(drop=True)
         check_separated(who, frame)
@@ -110,26 +119,37 @@ def samples_of(
     for column_name in table.frame.columns if variables is None else variables:
         column = column_of(table.frame, column_name)
         if column_name != compare:
-            if why := _why_left_out(
+            if why := why_left_out(
                 column_name, column, sample[rows], table, variables is not None
             ):
                 left_out.append(f"{column_name!r} ({why})")
             else:
                 columns[column_name] = column
-    if not columns:
-        names = ", ".join(left_out) or "none"
-        raise PlotnineError(f"{who}: There is no column to compare. Left out {names}.")
-    if left_out:
-        warn(f"{who}: Left out {', '.join(left_out)}.")
     warn_of_totals(who, columns)
-    return Samples(name, chosen, [Block(columns, sample[rows], table)])
+    blocks = [Block(columns, sample[rows], table)] if columns else []
+    return Samples.of(who, name, chosen, blocks, left_out)
+
+
+def check_samples(
+    who: str, data: Any, compare: Hashable | None, variables: Any
+) -> None:
+    check_arguments(who, {"variables": names_rule(1, None) | NONE}, variables=variables)
+    if is_dict_of_tables(data) and compare is not None:
+        raise PlotnineError(
+            f"{who}: The keys of `data` name the samples. Leave out `compare`."
+        )
+    if not is_dict_of_tables(data) and compare is None:
+        raise PlotnineError(
+            f"{who} needs `compare`, the column that tells the samples apart, or a "
+            'dict of tables such as `{"train": a, "test": b}`.'
+        )
 
 
 def is_dict_of_tables(data: Any) -> bool:
     return (
         isinstance(data, Mapping)
         and bool(data)
-        and all(hasattr(t, "columns") for t in data.values())
+        and all(is_lazy(t) or hasattr(t, "columns") for t in data.values())
     )
 
 
@@ -155,7 +175,7 @@ def _stacked(
     )
 
 
-def _why_left_out(
+def why_left_out(
     name: Hashable, column: pd.Series, sample: Array, table: Counted, asked_for: bool
 ) -> str:
     missing = is_missing(column)

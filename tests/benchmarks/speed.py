@@ -5,15 +5,18 @@ peer's. Memory is the peak that `tracemalloc` sees in one further run, beyond th
 """
 
 import argparse
+import atexit
 import io
-import os
 import platform
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 import tracemalloc
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import version
+from itertools import combinations
 
 import matplotlib
 import numpy as np
@@ -23,6 +26,7 @@ from scipy import spatial, stats
 
 import plotnine_dist as pdist
 from plotnine_dist import estimators as e
+from plotnine_dist.estimators.common.threads import cores
 
 matplotlib.use("Agg")
 MILLION = 1_000_000
@@ -100,6 +104,82 @@ def mixture(d):
     )
 
 
+@cache
+def parquet():
+    """100,000,000 skewed rows in 10 groups, in a file that is removed at the end."""
+    import duckdb
+
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    duckdb.sql(
+        "select 'g' || (range % 10) as g, exp((range % 10) / 10 + (random() + random() + random()) * 1.5) as y "
+        f"from range({100 * MILLION})"
+    ).write_parquet(path := f"{folder}/rows.parquet")
+    return path
+
+
+def from_parquet(path=None):
+    import duckdb
+
+    table = duckdb.connect().read_parquet(path or parquet())
+
+    def figure():
+        small = pdist.condense(table, ["y"], by=["g"])
+        png(p9.ggplot(small, p9.aes("g", "y", freq="freq")) + pdist.geom_mirrored())()
+
+    return figure, lambda: table.aggregate("g, avg(y)").fetchall()
+
+
+def engine_peak():
+    """The peak of a whole process, as `tracemalloc` does not see the engine's."""
+    code = (
+        f"import runpy; runpy.run_path({__file__!r})['from_parquet']({parquet()!r})[0]();"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    return 1024 * int(subprocess.check_output([sys.executable, "-c", code]).split()[-1])
+
+
+def all_pairs():
+    table = pd.DataFrame(normal(5000, 60) + normal(5000, 1))
+    columns = list(table.to_numpy().T.copy())
+    return (
+        lambda: pdist.dependence_table(table),
+        lambda: [stats.spearmanr(x, y) for x, y in combinations(columns, 2)],
+    )
+
+
+def all_columns():
+    table = pd.DataFrame(normal(100_000, 50))
+    a, b = (table[i::2].to_numpy().T.copy() for i in (0, 1))
+    table["arm"] = table.index % 2
+    return (
+        lambda: pdist.compare_table(table, "arm"),
+        lambda: list(map(stats.ks_2samp, a, b)),
+    )
+
+
+def energy():
+    a, b = normal(2, 5000, 5)
+
+    def plain():
+        distances = spatial.distance.squareform(
+            spatial.distance.pdist(np.vstack([a, b]))
+        )
+        signs = np.tile(np.repeat([1.0, -1.0], 5000), (200, 1))
+        signs[1:] = np.random.default_rng(0).permuted(signs[1:], axis=1)
+        found = -np.einsum("ij,ij->i", signs @ distances, signs)
+        return np.mean(found >= found[0])
+
+    return lambda: e.difference_test(a, b), plain
+
+
+def by_counts(d):
+    a, b = normal(2, 50_000, d)
+    return [
+        partial(e.relative_density, a, b, method=m) for m in ("counts", "distances")
+    ]
+
+
 def importing():
     return [
         partial(subprocess.run, [sys.executable, "-c", f"import {name}"], check=True)
@@ -114,9 +194,10 @@ def tested(test, estimate, pairs=False):
 
 #: Work, peer, the most that their ratio of times may be, and what sets the two up.
 RATIOS = [
-    ("`geom_mirrored`, 1,000,000 rows in 10 groups", "`geom_blank`", 1.2, partial(grouped, pdist.geom_mirrored, p9.geom_blank, MILLION, 10)),
-    ("`geom_sectioned`, the same", "`geom_blank`", 1, partial(grouped, pdist.geom_sectioned, p9.geom_blank, MILLION, 10)),
-    ("`md_plot`, 10 columns of 100,000", "seaborn's `violinplot`", 1, wide_table),
+    ("Parquet to mirrored figure, 100,000,000 rows in 10 groups", "DuckDB's grouped mean", 10, from_parquet),
+    ("`geom_mirrored`, 1,000,000 rows in 10 groups", "`geom_blank`", 0.5, partial(grouped, pdist.geom_mirrored, p9.geom_blank, MILLION, 10)),
+    ("`geom_sectioned`, the same", "`geom_blank`", 0.3, partial(grouped, pdist.geom_sectioned, p9.geom_blank, MILLION, 10)),
+    ("`md_plot`, 10 columns of 100,000", "seaborn's `violinplot`", 0.5, wide_table),
     ("`pareto_density`, 1,000,000 values", "`spearmanr`", 1 / 1.5, partial(beside_spearman, lambda x, y: e.pareto_density(x))),
     ("`knn_log_ratio`, 50,000 a sample, d = 5", "two `cKDTree` queries", 1 / 2, partial(neighbours, 5)),
     ("`knn_log_ratio`, d = 10", "two `cKDTree` queries", 1 / 8, partial(neighbours, 10)),
@@ -124,6 +205,10 @@ RATIOS = [
     ("`mixture_decomposition`, 10,000 a sample, d = 2", "two `gaussian_kde`", 1 / 50, partial(mixture, 2)),
     ("`mixture_decomposition`, d = 4", "two `gaussian_kde`", 1 / 4, partial(mixture, 4)),
     ("`empirical_copula`, 1,000,000 pairs", "`spearmanr`", 1, partial(beside_spearman, e.empirical_copula)),
+    ("`dependence_table`, 60 columns of 5,000", "`spearmanr` on each pair", 3, all_pairs),
+    ("`compare_table`, 50 columns of 100,000", "`ks_2samp` on each column", 10, all_columns),
+    ("`difference_test`, 5,000 a sample, 5 variables", "an energy test from all distances", 0.5, energy),
+    *((f"`relative_density` by counts, 50,000 a sample, d = {d}", "by distances", 2, partial(by_counts, d)) for d in (2, 5)),
     ("`import plotnine_dist`", "`import plotnine`", 1.3, importing),
     *(
         (f"`{geom.__name__}`, {what}", "`geom_boxplot`", 1, partial(grouped, geom, p9.geom_boxplot, *size))
@@ -144,12 +229,13 @@ GROWTH = {
 }
 KINDS = {
     "normal": normal,
+    "spiked": lambda *shape: normal(*shape).clip(0),
     "tied": lambda *shape: np.round(3 * normal(*shape)),
     "Cauchy": lambda *shape: np.random.default_rng(shape).standard_cauchy(shape),
 }
 
 
-def best_times(*works, seconds=6):
+def best_times(*works, seconds=3):
     """Each work's best time, from at least three turns and about `seconds` of them."""
     turns, start = [], time.perf_counter()
     while len(turns) < 3 or time.perf_counter() - start < seconds:
@@ -188,7 +274,8 @@ def ratios(only):
             work, peer = set_up()
             ours, theirs = best_times(work, peer)
             met = "yes" if ours / theirs <= target else "**no**"
-            memory = "" if set_up is importing else f"{peak_bytes(work) / 1e6:.0f}"
+            peak = engine_peak if set_up is from_parquet else partial(peak_bytes, work)
+            memory = "" if set_up is importing else f"{peak() / 1e6:.0f}"
             figures = (
                 f"{value:.3g}" for value in (ours, theirs, ours / theirs, target)
             )
@@ -242,7 +329,7 @@ def main():
     arguments = parser.parse_args()
     packages = ("plotnine", "numpy", "scipy", "pandas", "matplotlib")
     print(
-        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()},",
+        f"{platform.machine()}, {cores()} cores, Python {platform.python_version()},",
         ", ".join(f"{name} {version(name)}" for name in packages),
     )
     for name, table in tables.items():

@@ -9,6 +9,7 @@ from plotnine.exceptions import PlotnineError
 from plotnine_dist import (
     copula_plot,
     dependence_table,
+    estimators,
     layer_data,
     md_plot,
     mixdecomp_plot,
@@ -198,13 +199,13 @@ def test_mixdecomp_plot_says_what_does_not_go_together():
         mixdecomp_plot(table(), ["a", "b", "w"], "s", draws=2)
 
 
-def test_copula_plot_has_five_views_or_a_labelled_matrix():
+def test_copula_plot_has_six_views_or_a_labelled_matrix():
     axes = [
         ax
         for ax in draw(copula_plot(table(), ["a", "b"], resolution=9)).axes
         if artists(ax)
     ]
-    assert [len(ax.images) for ax in axes] == [0, 0, 1, 1, 1]
+    assert [len(ax.images) for ax in axes] == [0, 0, 0, 1, 1, 1]
     assert axes[0].figure.get_figwidth() > 8
     matrix = copula_plot(table(), ["a", "b", "w"])
     assert isinstance(matrix, ggplot)
@@ -246,3 +247,25 @@ def test_dependence_table_adds_p_values_on_request():
     assert "p_value" not in dependence_table(table(), ["a", "b"])
     found = dependence_table(table(), ["a", "b", "w"], n_permutations=99)["p_value"]
     assert found[0] == 0.01 < found[1:].min()
+
+
+def test_a_large_table_of_dependence_is_near_the_exact_figures(rng):
+    x = rng.normal(size=3000)
+    columns = [
+        x,
+        x,
+        -x,
+        x**2,
+        np.sin(9 * x),
+        x.round(),
+        x.clip(0),
+        rng.normal(size=3000),
+        x > 1,
+    ]
+    table = pd.DataFrame(np.column_stack(columns))
+    found = dependence_table(table)
+    for row in found[found["x"] == 0].itertuples():
+        exact = estimators.dependence(table[row.x], table[row.y])
+        assert row.rho == pytest.approx(exact.rho)
+        assert row.sigma == pytest.approx(exact.sigma, abs=0.001)
+        assert row.supremum == pytest.approx(exact.supremum, abs=0.02)

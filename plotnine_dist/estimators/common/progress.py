@@ -9,7 +9,7 @@ from typing import Any
 PROGRESS_DELAY = 2.0
 
 
-def progress_bar(total: float, description: str) -> Any:
+def progress_bar(total: float | None, description: str) -> Any:
     """A bar for a `with` block, which shows only if the work takes long."""
     with warnings.catch_warnings():
         # Without ipywidgets, tqdm warns in a notebook and then prints a text bar.

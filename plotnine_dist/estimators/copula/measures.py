@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from ..common.samples import Array, blocks, correlation_matrix
 from .checkerboard import Axis, copula_counts, lattice
-from .ranks import RankedPair, rank_pair
+from .ranks import RankedPair, centered_ranks, rank_pair
 
 EXACT_ROWS = 5000
 _RESOLUTION = 1000  # of the lattice above EXACT_ROWS
+_COARSE, _MOST_CELLS = 127, 300_000_000
 _TAIL = 0.05
 _BLOCK = 64  # lattice rows held at a time
 
@@ -66,13 +67,19 @@ def dependence(
     return dependence_of(rank_pair(x, y, weights))
 
 
-def dependence_of(pair: RankedPair) -> Dependence:
+def resolution_for(n: int, pairs: int = 1) -> int:
+    """That of sigma's lattice: coarse where so many pairs would take too long."""
+    fine = n if n <= EXACT_ROWS else _RESOLUTION
+    return fine if pairs * fine**2 <= _MOST_CELLS else _COARSE
+
+
+def dependence_of(pair: RankedPair, resolution: int | None = None) -> Dependence:
     n = pair.n
-    ranks = lattice(n, n if n <= EXACT_ROWS else _RESOLUTION)
+    ranks = lattice(n, resolution or resolution_for(n))
     widths = cell_widths(ranks, n)
     y_axis, mass = Axis.of(pair.y, ranks), pair.mass
     sigma = supremum = squares = 0.0
-    for rows in blocks(len(ranks), _BLOCK if n <= EXACT_ROWS else len(ranks)):
+    for rows in blocks(len(ranks), _BLOCK if len(ranks) > _RESOLUTION else len(ranks)):
         block = ranks[rows]
         counts = copula_counts(Axis.of(pair.x, block), y_axis, mass)
         distance = np.abs(counts - np.outer(block, ranks / n)) / n
@@ -108,8 +115,7 @@ def cell_widths(ranks: Array, n: int) -> Array:
 
 def rank_correlation(pair: RankedPair) -> float:
     """Eq 14. Summed over the lattice first, it is a covariance of midranks."""
-    x, y = (_centered(*margin.intervals(), pair.n) for margin in (pair.x, pair.y))
-    return _as_rho(pair.mass @ (x * y), pair.n)
+    return _as_rho(pair.mass @ (pair.x.centered * pair.y.centered), pair.n)
 
 
 def _rho_bounds(pair: RankedPair) -> tuple[float, float]:
@@ -122,17 +128,9 @@ def _rho_bounds(pair: RankedPair) -> tuple[float, float]:
         product = np.diff(cuts)
         for bounds in (pair.x.bounds, y_bounds):
             tie = np.searchsorted(bounds[1:-1], (cuts[1:] + cuts[:-1]) / 2)
-            product = product * _centered(bounds[tie], bounds[tie + 1], n)
+            product = product * centered_ranks(bounds[tie], bounds[tie + 1], n)
         found.append(sign * max(_as_rho(product.sum(), n), 1e-12))
     return found[0], found[1]
-
-
-def _centered(start: Array, end: Array, n: int) -> Array:
-    """The midranks of ties, less their mean."""
-    # With weights, a tie's ends fall between whole ranks.
-    overhang = (end % 1) * (1 - end % 1) - (start % 1) * (1 - start % 1)
-    slope = np.where(end - start > 1e-6, overhang, 0) / np.maximum(end - start, 1e-6)
-    return (start + end - n + slope) / 2
 
 
 def _as_rho(products: float, n: int) -> float:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,14 +33,31 @@ class Margin:
     values: Array
     bounds: Array
 
+    @classmethod
+    def of(cls, sample: Sample) -> Margin:
+        data = sample.distinct
+        return cls(
+            sample, data.values, data.cumulative * (_size(sample) / data.cumulative[-1])
+        )
+
+    @cached_property
+    def _which(self) -> Array:
+        return np.unique(self.sample.values, return_inverse=True)[1]
+
+    @cached_property
+    def centered(self) -> Array:
+        """Each row's midrank, less their mean."""
+        return centered_ranks(self.bounds[:-1], self.bounds[1:], _size(self.sample))[
+            self._which
+        ]
+
     @property
     def has_ties(self) -> bool:
         return len(self.values) < self.sample.size
 
     def intervals(self) -> tuple[Array, Array]:
         """Where each row's tie starts and ends."""
-        which = np.unique(self.sample.values, return_inverse=True)[1]
-        return self.bounds[which], self.bounds[which + 1]
+        return self.bounds[self._which], self.bounds[self._which + 1]
 
     def pseudo_observations(
         self, ties: str, random_state: RandomState, shown: Array
@@ -91,14 +110,24 @@ def rank_pair(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> RankedPa
     return ranked(as_points(np.array([first, second]).T, weights, "x"))
 
 
-def ranked(pairs: Sample) -> RankedPair:
+def ranked(pairs: Sample, known: Sequence[Margin | None] = (None, None)) -> RankedPair:
+    """A margin that is `known` already is not ranked again."""
     require_rows(3, pairs)
     require_spread(pairs.values)
-    n = max(round(pairs.n), 3)
+    x, y = (
+        m or Margin.of(pairs.having(v))
+        for m, v in zip(known, pairs.values.T, strict=True)
+    )
+    return RankedPair(x, y, _size(pairs))
 
-    def margin(values: Array) -> Margin:
-        sample = pairs.having(values)
-        data = sample.distinct
-        return Margin(sample, data.values, data.cumulative * (n / data.cumulative[-1]))
 
-    return RankedPair(margin(pairs.values[:, 0]), margin(pairs.values[:, 1]), n)
+def _size(sample: Sample) -> int:
+    return max(round(sample.n), 3)
+
+
+def centered_ranks(start: Array, end: Array, n: int) -> Array:
+    """The midranks of ties, less their mean."""
+    # With weights, a tie's ends fall between whole ranks.
+    overhang = (end % 1) * (1 - end % 1) - (start % 1) * (1 - start % 1)
+    slope = np.where(end - start > 1e-6, overhang, 0) / np.maximum(end - start, 1e-6)
+    return (start + end - n + slope) / 2

@@ -91,7 +91,9 @@ class ShapeTests:
     A weighted sample counts with its effective size.
     """
 
-    def __init__(self, sample: Sample) -> None:
+    def __init__(self, sample: Sample, binned: bool = False) -> None:
+        #: Whether its ties stand for bins, and so are no steps of the data.
+        self.binned = binned
         data = sample.distinct
         self.sample, self.n = sample, float(sample.n)
         self.center, self.span = data.even_quantiles(1)[0], np.ptp(data.values)
@@ -111,7 +113,7 @@ class ShapeTests:
             skewness=self.moments[0],
             skew_z=self.skew_z,
             skew_p=self.skew_p,
-            uniform_p=self._uniform_p(self._steps(self.unit)),
+            uniform_p=self._uniform_p(self._as_given),
             robust_mean=mean,
             robust_sd=sd,
             shape=self.word,
@@ -157,7 +159,7 @@ class ShapeTests:
 
     @cached_property
     def dip(self) -> float:
-        return dip_statistic(self._steps(self.unit), self.n)
+        return dip_statistic(self._as_given, self.n)
 
     @cached_property
     def is_multimodal(self) -> bool:
@@ -218,6 +220,12 @@ class ShapeTests:
         return Steps.of(
             data if apart else Distinct.of(data.values, data.mass, data.counts)
         )
+
+    @property
+    def _as_given(self) -> Steps:
+        if self.binned and self.span and not self.spike_share:
+            return self._unrounded
+        return self._steps(self.unit)
 
     @cached_property
     def _unrounded(self) -> Steps:

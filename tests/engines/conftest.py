@@ -1,0 +1,54 @@
+"""Real engines, each reading the same Parquet file."""
+
+import os
+import sys
+import warnings
+
+import duckdb
+import pandas as pd
+import polars as pl
+import pytest
+
+
+@pytest.fixture(scope="session")
+def spark():
+    """Only on request, as it needs Java. Then its absence is a failure."""
+    from pyspark.sql import SparkSession
+
+    os.environ |= {"SPARK_LOCAL_IP": "127.0.0.1", "PYSPARK_PYTHON": sys.executable}
+    settings = {
+        "spark.driver.bindAddress": "127.0.0.1",
+        "spark.driver.host": "127.0.0.1",
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+        "spark.sql.shuffle.partitions": "2",
+        "spark.sql.session.timeZone": "UTC",
+    }
+    session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
+    yield session
+    session.stop()
+
+
+@pytest.fixture(
+    params=[
+        "pandas",
+        "polars",
+        "duckdb",
+        pytest.param("spark", marks=pytest.mark.spark),
+    ]
+)
+def read(request):
+    """From a Parquet file to the engine's table."""
+    if request.param == "spark":
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*pandas", FutureWarning)
+            warnings.simplefilter("ignore", ResourceWarning)
+            session = request.getfixturevalue("spark")
+            yield lambda path: session.read.parquet(str(path))
+        return
+    readers = {
+        "pandas": pd.read_parquet,
+        "polars": pl.scan_parquet,
+        "duckdb": lambda path: duckdb.connect().read_parquet(str(path)),
+    }
+    yield readers[request.param]

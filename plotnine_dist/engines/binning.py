@@ -1,6 +1,6 @@
 """Bins that follow the data, found by asking the engine where rows crowd.
 
-They start even on a log scale, on each side of 0. Where a bin holds too much of a
+They are even on a log scale, on each side of a centre. Where a bin holds too much of a
 group, a ramp over its range adds as many more as it needs. A value that holds too
 much by itself gets a bin of its own.
 """
@@ -8,6 +8,7 @@ much by itself gets a bin of its own.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import narwhals as nw
@@ -19,6 +20,8 @@ from ..estimators.common.samples import Array
 _TINY = 1e-300
 #: The ramps that one round may add, and the values that may have their own bin.
 _MOST_RAMPS, _MOST_EXACT = 12, 200
+#: A scale alone may have so many times the bins that are wanted.
+_SPARE = 8
 #: A bin under this share may stay crowded if it is so narrow, in interquartile ranges.
 _SLIGHT, _NARROW = 0.01, 5e-5
 
@@ -30,22 +33,61 @@ class Binning:
     #: A crowded bin is cut into parts of this share; and the share that is crowded.
     wanted: float
     crowded: float
+    #: Within `unit` of `center`, the scale is about linear.
+    center: float = 0
+    unit: float = _TINY
     #: The two ends of each, and its number of bins.
     ramps: tuple[tuple[float, float, float], ...] = ()
     exact: tuple[float, ...] = ()
 
-    def keys(self, name: str) -> dict[str, Any]:
-        """The expressions that tell a column's bins apart."""
-        x = nw.col(name)
-        size = ((x.abs() + _TINY).log() + 700) * self.per_log
-        place = nw.when(x < 0).then(0 - size).otherwise(size)
+    def applied(self, rows: Any, name: str) -> tuple[Any, list[str]]:
+        """The rows with the columns that tell a value's bins apart, and their names."""
+        x, key = nw.col(name), f"{name}_bin"
+        # In steps, or an engine would work out each part several times.
+        far, offset = nw.col(key), 1 - float(np.log(self.unit)) * self.per_log
+        rows = rows.with_columns(((x - self.center).abs() + self.unit).alias(key))
+        size = far.log(10) * (self.per_log * float(np.log(10))) + offset
+        rows = rows.with_columns(size.alias(key))
+        place = nw.when(x < self.center).then(0 - far).otherwise(far)
         for low, high, bins in self.ramps:
             place = place + (x.clip(low, high) - low) * (bins / (high - low))
-        # Some engines' clip passes over a null, and the sum has to stay one.
-        keys = {f"{name}_bin": (place + x * 0).floor()}
+        keys = {key: place.floor()}
         if self.exact:
             keys[f"{name}_exact"] = nw.when(x.is_in(list(self.exact))).then(x)
-        return keys
+        return rows.with_columns(**keys), list(keys)
+
+    def without_ramps(self, cells: pd.DataFrame) -> Binning:
+        """Each ramp costs the engine as much as the scale. So take the centre and the
+        unit that need the fewest bins for these cells, if those are not too many."""
+        cells = cells[~cells["low"].isin(self.exact)].sort_values("low")
+        marks = np.linspace(0, 1, 41)
+        groups = [rows for _, rows in cells.groupby("group") if rows["n"].sum() >= 2000]
+        if not self.ramps or not groups:
+            return self
+        ends = np.array(
+            [
+                np.interp(
+                    marks * rows["share"].sum(), rows["share"].cumsum(), rows["low"]
+                )
+                for rows in groups
+            ]
+        )
+        low, median, high = np.quantile(ends[:, 1:-1], [0, 0.5, 1])
+        found = []
+        for center, power in product(
+            (0, median, ends.min()), range(-12, 2) if high > low else ()
+        ):
+            unit = (high - low) * 3.0**power
+            places = np.sign(ends - center) * np.log1p(np.abs(ends - center) / unit)
+            least = max(np.diff(places).min(), 1e-12)
+            per_log = max(marks[1] / least / (1.5 * self.wanted), self.per_log)
+            found.append(
+                (per_log * np.ptp(places, axis=1).mean(), per_log, center, unit)
+            )
+        if not found or min(found)[0] > _SPARE / self.wanted:
+            return self
+        per_log, center, unit = map(float, min(found)[1:])
+        return replace(self, per_log=per_log, center=center, unit=unit, ramps=())
 
     def refined(self, cells: pd.DataFrame) -> Binning | None:
         """From cells with `group`, `low`, `high`, `n` and `share`. None if they do."""

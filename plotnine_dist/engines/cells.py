@@ -12,7 +12,7 @@ import pandas as pd
 from ..tables.columns import check_weights
 from ..tables.messages import warn
 from .binning import Binning
-from .source import PILOT, Source, fetch
+from .source import PILOT, Source, count_distinct, fetch
 
 #: The most cells that are fetched: of distinct values, and of bins.
 _MOST_DISTINCT, _MOST_CELLS = 500_000, 3_000_000
@@ -25,13 +25,10 @@ Step = Callable[[], object]
 
 def distinct_cells(source: Source, step: Step) -> pd.DataFrame | None:
     """Every distinct row, where the first rows promise that they are few."""
-    pilot = source.pilot()
-    kinds = pilot.rows.select(*source.groups, *source.values).unique()
-    if source.values and fetch(kinds.select(nw.len())).iloc[0, 0] > 0.6 * PILOT:
+    keys = [*source.groups, *source.values]
+    if source.values and count_distinct(source.pilot().rows, keys) > 0.6 * PILOT:
         return None
-    cells = _counted(
-        source, {name: nw.col(name) for name in source.values}, [], _MOST_DISTINCT
-    )
+    cells = _counted(source, {}, _MOST_DISTINCT)
     step()
     return cells
 
@@ -46,15 +43,15 @@ def binned_cells(source: Source, resolution: int, step: Step) -> pd.DataFrame | 
             if cells is None
             else _with_extremes(_placed(_merged(cells, resolution), ["v0"]))
         )
-    keys: dict[str, Any] = {}
+    binnings = {}
     for name in source.values:
         start = Binning(resolution / 45, 1 / resolution, 1.7 / resolution)
         binning, cells = _fitted(source, name, start, step)
         if cells is None:
             return None
         ends = cells.groupby("group").agg({f"{name}_low": "min", f"{name}_high": "max"})
-        keys |= binning.with_exact(ends.dropna().to_numpy().ravel()).keys(name)
-    cells = _counted(source, keys, source.values, _MOST_CELLS)
+        binnings[name] = binning.with_exact(ends.dropna().to_numpy().ravel())
+    cells = _counted(source, binnings, _MOST_CELLS)
     step()
     return None if cells is None else _placed(cells, source.values)
 
@@ -66,7 +63,7 @@ def _fitted(
     cells = None
     for rows in (source.pilot(), source):
         for _ in range(_MOST_ROUNDS):
-            cells = _counted(rows, binning.keys(name), [name], _MOST_CELLS)
+            cells = _counted(rows, {name: binning}, _MOST_CELLS)
             step()
             if cells is None:
                 return binning, None
@@ -75,6 +72,8 @@ def _fitted(
             if not (finer := binning.refined(known)):
                 break
             binning = finer
+        if rows is not source:
+            binning = binning.without_ramps(known)
     if finer:
         warn(
             f"{source.who}: Some groups of {source.names[name]!r} are too tight for "
@@ -93,14 +92,18 @@ def _as_margin(cells: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 def _counted(
-    source: Source, keys: Mapping[str, Any], measured: list[str], most: int
+    source: Source, binnings: Mapping[str, Binning], most: int
 ) -> pd.DataFrame | None:
-    """Each group's rows by `keys`; with the sum and ends of the `measured` values."""
+    """Each group's rows by their bins, with the sum and the ends of each binned
+    value; or with no `binnings`, by their values."""
     f = nw.col("f") if "f" in source.names else 1
-    columns, aggregates = dict(keys), [source.count()]
-    for name in measured:
+    rows, keys = source.rows, [] if binnings else source.values
+    columns, aggregates = {}, [source.count()]
+    for name, binning in binnings.items():
+        rows, more = binning.applied(rows, name)
+        keys += more
         x = nw.col(name)
-        columns[f"{name}_sum"] = x * f
+        columns[f"{name}_sum"] = x * f if "f" in source.names else x
         aggregates += [
             nw.col(f"{name}_sum").sum(),
             x.min().alias(f"{name}_low"),
@@ -112,7 +115,7 @@ def _counted(
         columns |= {"mass": w * f, "squares": w * w * f, "unweighed": w.is_null()}
         aggregates += [nw.col("mass", "squares").sum(), w.min().alias("lightest")]
         apart.append("unweighed")
-    rows = source.rows.with_columns(**columns) if columns else source.rows
+    rows = rows.with_columns(**columns) if columns else rows
     cells = fetch(source.grouped(rows, apart, *aggregates), most)
     if cells is None:
         return None
@@ -147,7 +150,8 @@ def _merged(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
     )
     far = np.arcsinh((low - median) / (q3 - q1 or 1)) * resolution / 16
     alone = (need > 1) | ((low == bins["high"]) & (need > 0.5))
-    starts = np.diff(np.floor(need.cumsum() - need / 2)) + np.diff(np.floor(far)) > 0
+    steps = np.maximum((need[1:] + need[:-1]) / 2, np.diff(far))
+    starts = np.diff(np.floor(steps.cumsum()), prepend=0) > 0
     starts |= alone.to_numpy()[1:] | alone.to_numpy()[:-1]
     cell = cells["cell"].map(pd.Series(np.append(0, starts.cumsum()), bins.index))
     how = dict.fromkeys(cells.columns, "first") | {"v0_low": "min", "v0_high": "max"}

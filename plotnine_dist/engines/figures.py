@@ -16,7 +16,7 @@ from ..tables.messages import PlotnineError, check_arguments, listing, warn
 from ..tables.samples import Block, Samples, why_left_out
 from ..tables.wide import Counted
 from .reduction import Reduced, reduced
-from .source import Source, TooManyGroups, fetch, is_quantity, schema_of
+from .source import Source, TooManyGroups, count_distinct, is_quantity, schema_of
 
 Name = Hashable | None
 
@@ -52,8 +52,7 @@ def each_column(
 
 
 def distinct_values(who: str, table: Any, name: Hashable) -> int:
-    known = Source.of(who, table, [name], []).rows.drop_nulls().unique()
-    return int(fetch(known.select(nw.len())).iloc[0, 0])
+    return count_distinct(Source.of(who, table, [name], []).rows.drop_nulls(), ["v0"])
 
 
 def jointly(

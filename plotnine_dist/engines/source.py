@@ -98,8 +98,7 @@ class Source:
     def check_groups(self) -> None:
         """Refuse too many: at once if the first rows have them."""
         for rows in (self.rows.head(PILOT), self.rows) if self.groups else ():
-            groups = rows.select(self.groups).unique().head(MOST_GROUPS + 1)
-            if fetch(groups.select(nw.len())).iloc[0, 0] > MOST_GROUPS:
+            if count_distinct(rows, self.groups) > MOST_GROUPS:
                 by = listing([self.names[key] for key in self.groups])
                 raise TooManyGroups(
                     f"{self.who}: {by} makes over {MOST_GROUPS:,} groups. Group by "
@@ -144,6 +143,12 @@ def fetch(query: Any, most: int | None = None) -> Any:
     """A query's result in pandas; None if it has over `most` rows."""
     found = (query if most is None else query.head(most + 1)).collect().to_pandas()
     return None if most is not None and len(found) > most else found
+
+
+def count_distinct(rows: Any, keys: list[str]) -> int:
+    # Narwhals' `unique` is a window function on some engines, and far slower.
+    kinds = rows.group_by(keys).agg(nw.len().alias("n"))
+    return int(fetch(kinds.select(nw.len())).iloc[0, 0])
 
 
 def _selected(

@@ -24,6 +24,8 @@ _COMMONEST, _COMMONEST_UNEVEN, _THEIR_SHARE = 5, 8, 0.6
 #: A curve stops at the last value, and so cuts off half of that value's step. This is
 #: the most that an end may hold, in a score of up to so many values.
 _AT_THE_ENDS, _SCORE_VALUES = 0.1, 60
+#: The least share of all heaps together.
+_HEAPED = 0.02
 #: Fewer rows than this beside the spikes are shown one by one.
 _FEW_ROWS = 25
 
@@ -87,9 +89,9 @@ def stand_out(data: Distinct) -> Array:
 def heaps_of(data: Distinct) -> Array:
     """The values, however light, at which far more rows lie than at those around."""
     around = scipy.ndimage.median_filter(data.counts, size=7, mode="mirror")
-    return data.values[
-        _is_far_above(data.counts, around) & (data.counts >= _TIMES * around)
-    ]
+    found = _is_far_above(data.counts, around) & (data.counts >= _TIMES * around)
+    # Among thousands of values, chance makes a few, which hold next to nothing.
+    return data.values[found & (data.shares[found].sum() >= _HEAPED)]
 
 
 def _is_far_above(count: Array, other: ArrayLike) -> Array:

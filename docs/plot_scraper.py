@@ -8,5 +8,8 @@ def scrape(block, block_vars, gallery_conf):
     if not type(plot).__module__.startswith("plotnine"):
         return ""
     path = next(block_vars["image_path_iterator"])
-    plot.save(path, dpi=150, verbose=False)
+    if hasattr(plot, "planes"):  # a tour
+        plot.save(path := path.removesuffix(".png") + ".gif", dpi=90)
+    else:
+        plot.save(path, dpi=150, verbose=False)
     return figure_rst([path], gallery_conf["src_dir"])

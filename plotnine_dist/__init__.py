@@ -30,6 +30,9 @@ from .geoms.geom_copula_parallel import geom_copula_parallel
 from .geoms.geom_diagonal import geom_diagonal
 from .geoms.geom_mirrored import geom_mirrored
 from .geoms.geom_quartiles import geom_quartiles
+from .geoms.geom_raincloud import geom_raincloud
+from .geoms.geom_ratio_map import geom_ratio_map
+from .geoms.geom_ridges import geom_ridges
 from .geoms.geom_sectioned import geom_sectioned
 from .grammar.layer_data import layer_data
 from .scales.scale_copula import (
@@ -37,6 +40,7 @@ from .scales.scale_copula import (
     scale_colour_copula,
     scale_fill_copula,
 )
+from .scales.scale_fill_ratio import scale_fill_ratio
 from .scales.scale_mixdecomp import (
     scale_color_mixdecomp,
     scale_colour_mixdecomp,
@@ -72,6 +76,9 @@ __all__ = [
     "geom_diagonal",
     "geom_mirrored",
     "geom_quartiles",
+    "geom_raincloud",
+    "geom_ratio_map",
+    "geom_ridges",
     "geom_sectioned",
     "in_panels",
     "layer_data",
@@ -87,6 +94,7 @@ __all__ = [
     "scale_colour_mixdecomp",
     "scale_fill_copula",
     "scale_fill_mixdecomp",
+    "scale_fill_ratio",
     "shape_table",
     "stat_copula_heat",
     "stat_copula_points",

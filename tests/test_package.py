@@ -218,3 +218,13 @@ def test_the_reference_lists_every_public_name():
         r"(?m)^   (\w+)$", (ROOT / "docs" / "reference.rst").read_text()
     )
     assert sorted(listed) == sorted([*PUBLIC, *plotnine_dist.estimators.__all__])
+
+
+def test_every_layer_facet_and_figure_is_in_the_gallery():
+    code = "".join(p.read_text("utf-8") for p in (ROOT / "gallery").rglob("*.py"))
+    names = [
+        name
+        for name in PUBLIC
+        if name.startswith(("geom_", "stat_", "facet_")) or name.endswith("_plot")
+    ]
+    assert [name for name in names if f"pdist.{name}(" not in code] == []

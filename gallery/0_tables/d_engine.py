@@ -13,9 +13,8 @@ import plotnine_dist as pdist
 
 trips = duckdb.sql("""
     select ['centre', 'docks', 'hills'][1 + range % 3] as zone,
-        case when hash(range) % 100 < 4 + 6 * (range % 3) then 52
-        else 3 - (2 + range % 3)
-            * ln((hash(range, 1) / 2 ** 64) * (hash(range, 2) / 2 ** 64)) end as fare
+        case when random() < 0.04 + 0.06 * (range % 3) then 52
+        else 3 + (12 + 4 * (range % 3)) * (random() + random()) ** 2 / 1.5 end as fare
     from range(10000000)
 """)
 small = pdist.condense(trips, ["fare"], by=["zone"])

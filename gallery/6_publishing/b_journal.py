@@ -2,9 +2,9 @@
 How do I make a figure for a journal?
 =====================================
 
-Set the size in inches and the font in points, and save a PDF. Our layers mix with
-plotnine's own, and ``raster=True`` keeps a cloud's thousands of points from swelling
-the file while the text stays sharp.
+Set the size in inches and the font in points, and call ``save("figure.pdf")``.
+Our layers mix with plotnine's own, and ``raster=True`` keeps a cloud's thousands of
+points from swelling the file while the text stays sharp.
 
 One column, 3.4 inches wide:
 """
@@ -34,7 +34,6 @@ one_column = (
     + p9.labs(x="", y="weekly wage ($)")
     + journal(3.4, 3.6)
 )
-one_column.save("one_column.pdf", verbose=False)
 one_column
 
 # %%
@@ -49,5 +48,4 @@ two_columns = (
     + p9.labs(x="experience (years)", y="weekly wage ($)")
     + journal(7, 2.8)
 )
-two_columns.save("two_columns.pdf", verbose=False)
 two_columns

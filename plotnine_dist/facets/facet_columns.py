@@ -1,16 +1,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from textwrap import wrap
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from plotnine import facet_wrap, ggplot
+from plotnine import as_labeller, facet_wrap, ggplot
 from plotnine.facets.strips import Strips
 
-from ..grammar.compat import transform_of
+from ..grammar.compat import is_plain, set_columns
+from ..grammar.fitting import letter_width, wrapped
 from ..grammar.layout import SeeingFacet, give_transform
-from ..scales.axes import compact_labels, log_axis
+from ..grammar.text import compact_labels
+from ..scales.axes import log_axis
+
+#: The letters that a panel's ticks take, and the range of those for its name.
+_TICK_LETTERS, _LETTERS = 7, (12, 18)
 
 
 class facet_columns(SeeingFacet, facet_wrap):
@@ -18,7 +23,7 @@ class facet_columns(SeeingFacet, facet_wrap):
 
     Each panel's other axis has the lines in `notes` and the kind of axis, and unless
     there are `strips`, the column's name. A scale with a transform or limits overrules
-    `axes`. A name of more than so many `letters` is broken into lines.
+    `axes`. A narrow figure gets fewer columns, and names that are broken into lines.
     """
 
     def __init__(
@@ -26,16 +31,31 @@ class facet_columns(SeeingFacet, facet_wrap):
         ncol: int,
         axes: Mapping[str, Any],
         notes: Mapping[str, list[str]],
-        letters: int = 80,
         strips: bool = False,
     ) -> None:
         super().__init__("variable", ncol=ncol, scales="free")
-        self.suited, self.notes, self.letters = axes, notes, letters
+        self.suited, self.notes, self.most_columns = axes, notes, ncol
         self.has_strips = strips
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         scale: Any = plot.scales.y
         self.axes = self.suited if not scale or _is_plain(scale) else {}
+        width, letter = (
+            plot.theme.getp("figure_size")[0],
+            letter_width(plot, "axis_text_x"),
+        )
+        names = (getattr(axis, "levels", ()) for axis in self.axes.values())
+        ticks = max((len(name) for levels in names for name in levels), default=0)
+        ticks = max(ticks, _TICK_LETTERS)
+        longest = max((len(w) for name in self.notes for w in name.split()), default=0)
+        ncol = max(int(width / letter / (ticks + np.clip(longest, *_LETTERS))), 1)
+        if ncol < self.most_columns:  # in rows that are about equally full
+            ncol = -(-len(self.notes) // -(-len(self.notes) // ncol))
+        ncol = min(ncol, self.most_columns)
+        set_columns(self, ncol)
+        letters = self.letters = width / letter / ncol - ticks
+        if self.has_strips:
+            self.labeller = as_labeller(lambda name: wrapped(name, letters))
 
     def init_scales(
         self, layout: pd.DataFrame, x_scale: Any = None, y_scale: Any = None
@@ -44,10 +64,9 @@ class facet_columns(SeeingFacet, facet_wrap):
         for i, name in enumerate(layout["variable"]):
             axis = self.axes.get(name)
             if x_scale and x_scale.labels is True:
-                named = wrap(name, self.letters) if "$" not in name else [name]
                 kind = [f"({axis.name})"] if isinstance(axis, log_axis) else []
-                lines = [*named * (not self.has_strips), *kind, *self.notes[name]]
-                scales.x[i].labels = {name: "\n".join(lines)}
+                lines = [*[name] * (not self.has_strips), *kind, *self.notes[name]]
+                scales.x[i].labels = {name: wrapped("\n".join(lines), self.letters + 2)}
             if y_scale and axis:
                 give_transform(scales.y[i], axis)
             elif y_scale and _is_plain(y_scale) and y_scale.labels is True:
@@ -59,4 +78,4 @@ class facet_columns(SeeingFacet, facet_wrap):
 
 
 def _is_plain(scale: Any) -> bool:
-    return type(transform_of(scale)).__name__ == "identity_trans" and not scale.limits
+    return is_plain(scale) and not scale.limits

@@ -17,8 +17,9 @@ from ..grammar.layout import give_transform
 from ..grammar.mappings import without
 from ..grammar.panels import ONCE, PairsFacet, triangle_of
 from ..grammar.sizing import has_default_size, suggest_size
-from ..grammar.text import as_typed
-from ..scales.axes import compact_labels, few_breaks
+from ..grammar.text import as_typed, compact_labels
+from ..grammar.ticks import uncrowd
+from ..scales.axes import few_breaks
 from ..tables.columns import as_values, column_of, names_rule, time_kind
 from ..tables.messages import PlotnineError, check_arguments
 from . import matrix_panels
@@ -267,6 +268,7 @@ class facet_pairs(PairsFacet, facet_grid):
         for ax, details in zip(self.axs, self.layout.get_details(), strict=True):
             grid: Any = ax.get_gridspec()
             ax.set_subplotspec(grid[(details.row - 1) * self.ncol + details.col - 1])
+        uncrowd(self.axs, self.layout)
         for panel, name in self._blank.items():
             matrix_panels.write_name(self.axs[panel - 1], as_typed(name), plot.theme)
         return made

@@ -11,6 +11,7 @@ import pandas as pd
 from plotnine import aes, ggplot, scale_x_continuous, scale_y_continuous, stage
 from plotnine.exceptions import PlotnineWarning
 
+from ..grammar.fitting import OurText
 from ..scales.axes import log_axis
 from ..tables.columns import (
     as_frame,
@@ -26,6 +27,7 @@ from ..tables.columns import (
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError
 from .compare_table import compare_table
+from .frames import Figure
 
 POINTER = "`compare_plot` shows which columns differ between groups, of any kind."
 _OFTEN_MISSING = 0.2
@@ -59,7 +61,7 @@ def base_plot(frame: pd.DataFrame, **columns: Hashable | None) -> ggplot:
             # Plotnine would take 2019 for a constant, and a bare "stat(a)" for code.
             frame = frame.assign(**{str(name): column_of(frame, name)})
             mapping[aesthetic] = stage(start=str(name))
-    return ggplot(frame, mapping)
+    return Figure(frame, mapping)
 
 
 def two_levels(
@@ -142,7 +144,7 @@ def most_different(
         raise PlotnineError(f"{who} needs two numeric columns. {POINTER}")
     shown = names[:count]
     caption = f"The {len(shown)} of {len(names)} numeric columns that differ most"
-    return shown, f"{caption}; compare_plot shows others."
+    return shown, OurText(f"{caption}; compare_plot shows others.")
 
 
 def transformed(

@@ -14,6 +14,7 @@ from ..estimators.common.samples import Array
 from ..estimators.shape.scaling import log_unit
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
+from ..grammar.fitting import OurText
 from ..grammar.sizing import suggest_size
 from ..grammar.text import as_typed, level_text, share_text
 from ..scales.axes import category_axis, log_axis, time_axis
@@ -22,6 +23,7 @@ from ..tables.columns import is_discrete, levels_of, time_kind
 from ..tables.messages import check_arguments
 from ..tables.samples import Block, as_codes
 from .compare_table import ALPHA, RULES, differences
+from .frames import Figure
 from .reading import samples_in
 
 #: The categories that a panel names, and the letters of each name.
@@ -113,7 +115,7 @@ def compare_plot(
     )
 
     factors = {name: name for name in samples.blocks[0].table.factors}
-    plot = ggplot(long, aes("variable", "value", fill="sample", **factors))
+    plot = Figure(long, aes("variable", "value", fill="sample", **factors))
     options = {"style": "split", "scale": "area"} if len(order) == 2 else {}
     for categorical, rows in long.groupby("categorical"):
         plot += geom_mirrored(
@@ -130,7 +132,7 @@ def compare_plot(
         x="",
         y="",
         fill=as_typed(samples.name),
-        caption=_caption(len(largest), top, order),
+        caption=OurText(_caption(len(largest), top, order)),
     )
     plot += theme(legend_position="top", axis_ticks_major_x=element_blank())
     width = 2.2 if len(order) <= 3 else min(1.2 + 0.45 * len(order), 6)

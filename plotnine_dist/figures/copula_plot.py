@@ -17,6 +17,7 @@ from ..stats.stat_copula_tail import stat_copula_tail
 from ..stats.stat_dependence import stat_dependence
 from ..stats.stat_pseudo_obs import stat_pseudo_obs
 from .common import base_plot, refuse, scales_for, table_with
+from .frames import Views
 from .reading import in_memory
 
 #: The cells along one side of a whole matrix; more would not show.
@@ -111,6 +112,7 @@ def _six_views(
     views["tails"] = base + stat_copula_tail(
         na_rm=True, **chosen("null", "random_state")
     )
+    views["tails"] += labs(x="quantile")
     memory = Memory()
     for measure in MEASURES:
         heat = stat_copula_heat(**options | {"measure": measure, "na_rm": True})
@@ -124,4 +126,4 @@ def _six_views(
         legend_title_position="top",
     )
     a, b, c, d, e, f = (view + labs(title=name) for name, view in views.items())
-    return ((a | b | c) / (d | e | f)) & style
+    return Views([a | b | c, d | e | f]) & style

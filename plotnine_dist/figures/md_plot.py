@@ -10,7 +10,6 @@ import pandas as pd
 from plotnine import (
     aes,
     coord_cartesian,
-    element_text,
     ggplot,
     labs,
     scale_x_discrete,
@@ -28,10 +27,11 @@ from ..grammar.canvas import COLOR
 from ..grammar.reading import size_of
 from ..grammar.sizing import suggest_size
 from ..grammar.text import as_typed, share_text
-from ..scales.axes import compact_labels, log_axis
+from ..scales.axes import log_axis
 from ..tables.columns import as_floats, is_missing, time_kind
 from ..tables.messages import PlotnineError, check_arguments, listing, warn
 from .common import POINTER, refuse
+from .frames import Figure
 from .reading import Column, columns_of
 
 RULES = {
@@ -151,7 +151,7 @@ def md_plot(
     if scaling == "log":
         options.setdefault("gaussian", False)
     mapping = aes("variable", "value", **{name: name for name in factors})
-    plot = ggplot(long, mapping) + geom_mirrored(**options)
+    plot: Any = Figure(long, mapping) + geom_mirrored(**options)
     plot += labs(x="", y=_AXIS_TITLES.get(scaling or "", "value"))
     present = {label: s for label, s in zip(labels, samples, strict=True) if s}
     are_numbers = long["value"].dtype == float
@@ -167,8 +167,6 @@ def md_plot(
         )
     if scaling == "robust":
         plot += _robust_view(present, notes)
-    elif scaling != "log" and are_numbers and long["value"].abs().max() >= 1e6:
-        plot += scale_y_continuous(labels=compact_labels)
     return _together(plot, notes)
 
 
@@ -232,26 +230,23 @@ def _apart(
     n = len(notes)
     nrow = -(-n // max(5, round(1.4 * n**0.5)))
     ncol, height = -(-n // nrow), max(2.4 * nrow, 4)
-    # The figure is at most 25 inches wide, and a name has to fit under its panel.
-    letters = int((25 / ncol - 0.6) / _INCHES_PER_LETTER)
-    plot += facet_columns(ncol, axes, notes, max(letters, 8))
+    plot += facet_columns(ncol, axes, notes)
     plot += theme(panel_spacing_y=0.12 / height)  # a share of the figure
     suggest_size(plot, max(ncol * (0.6 + max(_longest_line(notes), 1.1)), 6.4), height)
     return plot
 
 
-def _together(plot: ggplot, notes: dict[str, list[str]]) -> ggplot:
+def _together(plot: Figure, notes: dict[str, list[str]]) -> ggplot:
     """On one axis, at a size at which each shape and each name has room."""
     n, longest = max(len(notes), 1), _longest_line(notes)
     width, height = float(np.clip(1 + 0.6 * n, 6.4, 24)), 4.8
     if longest > (width - 1) / n:
-        plot += theme(axis_text_x=element_text(rotation=40, ha="right"))
-        height = 4.4 + 0.6 * longest
+        height = 4.4 + 0.6 * longest  # the names will slant
+    labels = {
+        name: "\n".join([name, ", ".join(more)]).strip() for name, more in notes.items()
+    }
+    plot.names = tuple(labels.values())
     if any(notes.values()):
-        labels = {
-            name: "\n".join([name, ", ".join(more)]).strip()
-            for name, more in notes.items()
-        }
         plot += scale_x_discrete(labels=labels)
     suggest_size(plot, width, height)
     return plot

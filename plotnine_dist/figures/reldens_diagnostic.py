@@ -11,6 +11,7 @@ from plotnine import aes, geom_vline, ggplot, labs, scale_color_manual, scale_x_
 
 from ..estimators.common.samples import Array
 from ..facets.facet_pairs import facet_pairs
+from ..grammar.fitting import OurText
 from ..grammar.layer_data import layer_data
 from ..grammar.memory import Memory
 from ..grammar.significance import DIFFERENCE, Testing
@@ -81,7 +82,7 @@ def reldens_diagnostic(
     ).reset_index(drop=True)
     return (
         ggplot(ratios, aes("ratio", color="split"))
-        + stat_pde_curve()
+        + stat_pde_curve(spikes=False)
         + geom_vline(xintercept=1, color="#777777", linetype="dashed", size=0.4)
         + scale_x_log10(labels=lambda breaks: [ratio_text(float(b)) for b in breaks])
         + scale_color_manual({"observed": "#7B3294", "random split": "#8C8C8C"})
@@ -89,6 +90,6 @@ def reldens_diagnostic(
             x=f"density ratio ({' / '.join(map(level_text, levels[::-1]))})",
             y="density of probes",
             color="",
-            subtitle=verdict,
+            subtitle=verdict and OurText(verdict),
         )
     )

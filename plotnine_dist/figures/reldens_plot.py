@@ -16,7 +16,9 @@ from ..facets.facet_components import TITLES
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..geoms.geom_region import geom_region
+from ..grammar.fitting import OurText
 from ..grammar.memory import Memory
+from ..scales.level_legend import LevelLegend
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..tables.columns import as_values, column_of
 from ..tables.messages import PlotnineError, check_arguments, unknown
@@ -186,11 +188,13 @@ def _matrix(
     plot = base_plot(frame, compare=compare, **factors) + cloud + matrix
     samples = aes(color=sample_labels(frame, compare, levels))
     plot += geom_diagonal(samples, na_rm=True, show_legend=False)
+    if levels and "ratio_map" in str(cloud.params["geom"]):  # it colours no lines
+        plot += LevelLegend.of_samples("", levels, levels[1]).scale("color")
     if region is not None:
         corners = _corners(region, frame, matrix.variables)
         plot += geom_region(aes("panel_x", "panel_y"), corners, inherit_aes=False)
     title = TITLES[component].replace("\n", " ")
-    return plot + labs(title=f"Relative density: {title.lower()}")
+    return plot + labs(title=OurText(f"Relative density: {title.lower()}"))
 
 
 def _corners(

@@ -21,7 +21,7 @@ class geom_copula_heat(DistGeom):
 
     STAT = stat_copula_heat
     REQUIRED_AES = {"xmin", "xmax", "ymin", "ymax"}
-    DEFAULT_AES = {"alpha": 1, "fill": "#333333"}
+    DEFAULT_AES: dict[str, Any] = {"alpha": 1, "fill": "#333333"}
     DEFAULT_PARAMS = params_for(stat_copula_heat)
 
     def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ class geom_corner_label(DistGeom):
     """A label in a corner of each panel, whatever the panel's scales."""
 
     REQUIRED_AES = {"label"}
-    DEFAULT_AES = {"alpha": 1, "color": "#222222", "fill": "#FFFFFFEB", "size": 8.5}
+    DEFAULT_AES = {"alpha": 1, "color": "#222222", "fill": "#FFFFFFCC", "size": 8.5}
     DEFAULT_PARAMS = {
         "stat": "identity",
         "position": "identity",
@@ -38,6 +38,7 @@ class geom_corner_label(DistGeom):
                 canvas.artist["zorder"],
                 corner,
                 before,
+                snug=True,
                 **canvas.text | {"size": row.size},
                 color=rgba(row.color, row.alpha),
                 ground=rgba(row.fill, row.alpha),

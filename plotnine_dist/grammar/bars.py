@@ -9,12 +9,14 @@ import numpy as np
 from plotnine import position_stack
 
 from ..estimators.common.rules import FLAG, one_of
+from ..estimators.common.samples import Sample
 from ..estimators.common.spikes import FEW_VALUES, Spikes, split_spikes
 from ..tables.messages import listing
 from .build import Build
 from .group_stat import Groups
 
 RULES = {"spikes": one_of("auto") | FLAG}
+_SMALL = 50
 
 
 def draws_bars(build: Build) -> bool:
@@ -30,7 +32,7 @@ def spikes_of(
     if not wanted:
         return whole
     found = [
-        whole[i] if skipped else split_spikes(groups.samples[i], min_unique)
+        whole[i] if skipped else _split(groups.samples[i], min_unique)
         for i, skipped in enumerate(skip)
     ]
     if draws_bars(groups.build):
@@ -42,6 +44,13 @@ def spikes_of(
             "it is not stacked; `spikes=False` accepts the curve."
         )
     return whole
+
+
+def _split(sample: Sample, min_unique: int) -> Spikes:
+    # In a small group, chance alone gives a few values most of the rows.
+    kinds = len(sample.distinct)
+    by_chance = sample.size < _SMALL and kinds >= max(min_unique, sample.size / 3)
+    return split_spikes(sample, 0 if by_chance else min_unique)
 
 
 def stacked(*parts: dict[str, Any], order_by: str) -> dict[str, Any]:

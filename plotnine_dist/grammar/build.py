@@ -46,6 +46,8 @@ class Build:
     mapping: Mapping[str, Any] = field(default_factory=dict)
     #: The aesthetics that are mapped on the plot, and not on the layer.
     inherited: frozenset[str] = frozenset()
+    #: The layer's argument.
+    show_legend: Any = None
     #: The part of a matrix that the layer is kept to.
     triangle: str = "both"
 
@@ -122,5 +124,7 @@ class Computed:
     plane: Any = None
     #: A few words on the whole figure.
     caption: str = ""
+    #: A few words on marks that have no legend.
+    key: str = ""
     #: Default mappings that these rows call for, beside the stat's `DEFAULT_AES`.
     mapping: Mapping[str, Any] = field(default_factory=dict)

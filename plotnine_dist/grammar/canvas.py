@@ -28,7 +28,20 @@ def _is_color(value: Any) -> bool:
     return is_color_like(value)
 
 
+def _is_linetype(value: Any) -> bool:
+    from matplotlib.lines import Line2D
+
+    try:
+        Line2D([], [], linestyle=value)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
 COLOR = Rule(_is_color, "a colour")
+LINETYPE = Rule(
+    lambda v: v == "solid" or _is_linetype(v), 'a line type, such as "dashed"'
+)
 
 
 def rgba(color: Any, alpha: Any = 1) -> Array:
@@ -98,18 +111,19 @@ def draw_note(
     zorder: float,
     corner: str = "bottom right",
     after: Any = None,
+    snug: bool = False,
     **style: Any,
 ) -> Any:
     """Text on a pale ground, in a corner, or next in line `after` a note."""
-    from .labels import PanelNote
+    from .labels import PanelNote, SnugNote
 
     va, ha = corner.split()
     right, top = ha == "right", va == "top"
     ground = style.pop("ground", _GROUND)
-    note = PanelNote(
+    note = (SnugNote if snug else PanelNote)(
         text,
         (int(right), int(top != bool(after))),
-        (0, -3 if top else 3) if after else (-4 if right else 4, -4 if top else 4),
+        (0, -3 if top else 3) if after else (-3 if right else 3, -3 if top else 3),
         xycoords=after or "axes fraction",
         textcoords="offset points",
         ha=ha,

@@ -149,3 +149,28 @@ def set_transform(scale: Any, transform: Any) -> None:
 def trained_range(scale: Any) -> tuple[float, float] | None:
     """What a continuous scale has seen of the data."""
     return None if scale._range.is_empty() else scale._range.range
+
+
+def text_of(area: Any) -> Any:
+    """The text in one of matplotlib's text areas, which a theme styles."""
+    return area.get_children()[0]
+
+
+def set_columns(facet: Any, ncol: int) -> None:
+    facet._ncol = ncol
+
+
+def show_figure(figure: Any) -> None:
+    """Show a figure that pyplot has closed. Matplotlib takes one back since 3.11."""
+    from matplotlib import _pylab_helpers, pyplot
+
+    if figure.canvas.manager is None:
+        pyplot.figure(figure)
+    else:
+        _pylab_helpers.Gcf.set_active(figure.canvas.manager)
+    pyplot.show()
+
+
+def is_plain(scale: Any) -> bool:
+    """Whether a continuous scale has no transform."""
+    return type(transform_of(scale)).__name__ == "identity_trans"

@@ -26,6 +26,15 @@ class DistGeom(geom):
     #: Whether it draws the rows whose `part` is "spike".
     DRAWS_BARS = False
 
+    #: Whether it wants every group's rows as points, too.
+    RAINS = False
+    #: The axis of its groups, where both positions are continuous.
+    GROUPS_ON: str | None = None
+    #: Whether it wants the cells of a map, in place of a cloud's probes.
+    DRAWS_MAP = False
+    #: Aesthetics on which it does not show what the stat computes.
+    NOT_COMPUTED: set[str] = set()
+
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         params, text = cls.DEFAULT_PARAMS, documentation.fill_in(cls.__doc__)
@@ -42,6 +51,10 @@ class DistGeom(geom):
         if isinstance(stat, DistStat):
             # Plotnine would take the object as it is, and drop the other arguments.
             options = {name: kwargs[name] for name in kwargs.keys() - {"geom"}}
+            if self.STAT and isinstance(stat, self.STAT):
+                own = self._own_defaults(self.STAT)
+                options = {n: own[n] for n in own.keys() - stat.given} | options
+                kwargs = options | kwargs
             stat = stat.with_options(options)
             given = compat.arguments_of(kwargs["stat"], but="geom")
             mapping = mapping or kwargs.pop("mapping", None) or given["mapping"]

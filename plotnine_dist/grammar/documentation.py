@@ -94,16 +94,31 @@ def fill_in(docstring: str | None) -> str:
     return "\n".join(_SHARED[s[1:-1]] if s[:1] == "{" else s for s in lines)
 
 
-def with_options_of(summary: str, stats_docstring: str) -> str:
-    """A geom's docstring. It takes its stat's options, which are written down once."""
-    _, heading, rest = stats_docstring.partition("\nParameters\n")
-    stat_line = "stat : str or stat\n    The stat.\n"
-    return (
-        summary
-        + "\n"
-        + heading
-        + re.sub(r"(?m)^geom : .*\n(    .*\n)+", stat_line, rest)
+def with_options_of(docstring: str, stats_docstring: str) -> str:
+    """A geom's docstring. It takes its stat's options, which are written down once.
+
+    Its own parameters come before them, and its other sections replace the stat's.
+    """
+    own, sections = _sections(docstring), _sections(stats_docstring)
+    options = re.sub(
+        r"(?m)^geom : .*\n(    .*\n)+",
+        "stat : str or stat\n    The stat.\n",
+        sections["Parameters"],
     )
+    first = _SHARED["mapping"]
+    if more := own.pop("Parameters", ""):
+        options = options.replace(first, f"{first}\n{more}")
+    sections |= own | {"Parameters": options}
+    return "\n\n".join(
+        f"{name}\n{'-' * len(name)}\n{text}".lstrip("\n")
+        for name, text in sections.items()
+    )
+
+
+def _sections(docstring: str) -> dict[str, str]:
+    """By heading. The summary has none."""
+    parts = ["", *re.split(r"\n\n(\w+)\n-+\n", docstring.strip())]
+    return dict(zip(parts[::2], parts[1::2], strict=True))
 
 
 def signature(params: Mapping[str, Any]) -> inspect.Signature:

@@ -8,10 +8,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox, offset_copy
 
 _GAP = 3  # points between a label and what it names
+#: The share of a panel that a note of several lines may cover; its least scale.
+_MOST_COVERED, _SMALLEST = 0.05, 0.7
 
 
 class RoomyLabel(Text):
@@ -74,3 +77,51 @@ class PanelNote(Annotation):
     def _get_wrap_line_width(self) -> float:
         ax: Any = self.axes
         return 0.92 * ax.bbox.width
+
+
+class SnugNote(PanelNote):
+    """Short lines of figures. In a small panel they become one, and shrink to fit."""
+
+    def draw(self, renderer: Any) -> None:
+        text, size = vars(self).setdefault(
+            "_given", (self.get_text(), self.get_fontsize())
+        )
+        ax: Any = self.axes
+        self.set(text=text, fontsize=size, wrap=False)
+        if self._size(renderer).prod() > _MOST_COVERED * ax.bbox.size.prod():
+            self.set_text(text.replace("\n", " ").replace(" = ", "\N{THIN SPACE}"))
+        share = 0.86 * ax.bbox.width / max(self._size(renderer)[0], 1)
+        self.set(fontsize=size * min(max(share, _SMALLEST), 1), wrap=share < _SMALLEST)
+        super().draw(renderer)
+
+    def _size(self, renderer: Any) -> Any:
+        self.update_positions(renderer)
+        return Text.get_window_extent(self, renderer).size
+
+
+class Uncrowding(Artist):
+    """Drawn first, it hides each tick label that would touch an earlier one."""
+
+    def __init__(self, axes: Sequence[Any]) -> None:
+        super().__init__()
+        self.set(zorder=-1000, in_layout=False)
+        self.watched = axes
+        self.hidden: list[Text] = []
+
+    def draw(self, renderer: Any) -> None:
+        for label in self.hidden:
+            label.set_visible(True)
+        self.hidden = []
+        taken: dict[str, list[Bbox]] = {"x": [], "y": []}
+        for axis in self.watched:
+            before = taken[axis.axis_name]
+            shown = axis.majorTicks[0].label1.get_visible()
+            for label in axis.get_majorticklabels() if shown else ():
+                if label.get_text():
+                    box = label.get_window_extent(renderer)
+                    gap = renderer.points_to_pixels(2 * (axis.axis_name == "x"))
+                    if box.padded(gap, 0).count_overlaps(before):
+                        label.set_visible(False)
+                        self.hidden.append(label)
+                    else:
+                        before.append(box)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -20,6 +21,9 @@ class Legend:
 
     def label(self, scale: Any) -> None:
         """Lend words to another scale of the variable, unless it has its own."""
+
+    def absorb(self, scales: Any, legends: Mapping[str, Legend]) -> None:
+        """Give up a guide of its own, if that of the layer's colour can say both."""
 
     def joined(self, other: Legend) -> Self | None:
         """A legend that is true of both layers, if there is one."""

@@ -55,6 +55,6 @@ def draw_loadings(canvas: Canvas, plane: Plane) -> None:
     for i in np.argsort(-lengths)[: (lengths >= _SLIGHT * _LENGTH).sum()]:
         across, up = np.rint(1.3 * ends[i] / lengths[i]).astype(int)
         ways = [(across, up), (across, 1), (across, -1), (0, up), (-across, up)]
-        canvas.label(
-            plane.names[i], [Place(ends[i, 0], ends[i, 1], way) for way in ways]
-        )
+        spots = np.outer([1, 0.7, 0.4], ends[i])  # a line may leave the panel
+        places = [Place(x, y, way) for x, y in spots for way in ways]
+        canvas.label(plane.names[i], places)

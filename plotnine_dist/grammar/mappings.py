@@ -47,6 +47,8 @@ def default_mapping(
     defaults = {}
     taken = {*compat.starting(mapping), *geom.aes_params} - {"x", "y"}
     for name, value in compat.staged(wanted).items():
+        if name in getattr(geom, "NOT_COMPUTED", ()):
+            continue
         if name in _OTHER_COLOR and name not in geom.aesthetics():
             name = _OTHER_COLOR[name]
         if name not in taken and name in geom.aesthetics() | {"x", "y", "color"}:

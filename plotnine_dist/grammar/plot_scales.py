@@ -75,6 +75,16 @@ def add_legends(
             _check_keys(who, default, present)
 
 
+def join_guides(
+    plot: ggplot, legends: Mapping[str, Legend], users_scales: set[Any]
+) -> None:
+    """Show alpha within the colour's guide, unless the user has touched either."""
+    guided = plot.guides.color is not None or plot.guides.alpha is not None
+    own_title = "alpha" in legends and plot.labels.alpha == legends["alpha"].title
+    if own_title and not guided and "alpha" not in users_scales:
+        legends["alpha"].absorb(plot.scales, legends)
+
+
 def check_rank_axes(plot: ggplot, layer: Any) -> None:
     """Warn if another layer puts the user's values on axes that show ranks."""
     axes = [axis for axis, scale in layer.axes.items() if scale is UNIT_AXIS]

@@ -23,7 +23,17 @@ class SlotStat(GroupStat):
     SLOTTED = True
 
     def read(self, build: Build) -> Build:
-        build, axis = orient(build, "y", self.params["orientation"])
+        forced, liked = (
+            self.params["orientation"],
+            getattr(build.geom, "GROUPS_ON", None),
+        )
+        if (
+            liked in build.rows
+            and "x" in build.rows
+            and not is_discrete(build.rows["x"])
+        ):
+            forced = forced or liked
+        build, axis = orient(build, "y", forced)
         build, slots = with_values(build, axis), OPPOSITE[axis]
         if "width" in build.rows:
             widths = as_floats(as_values(build.rows["width"], build.names["width"]))
@@ -39,7 +49,7 @@ class SlotStat(GroupStat):
         build = build.but(required=(*build.required, slots))
         if "group" in build.mapping or is_constant_in_groups(rows, slots):
             return build
-        if has_few_values(rows, slots):
+        if has_few_values(rows, slots, many=bool(liked)):
             by_slot = rows.groupby([slots, group_numbers(rows)], dropna=False).ngroup()
             return build.but(rows=rows.assign(group=by_slot))
         build.warn(

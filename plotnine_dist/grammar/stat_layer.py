@@ -28,6 +28,7 @@ from . import compat, floating, mappings, plot_scales, reading
 from .build import Build, Computed
 from .canvas import Canvas, draw_note
 from .dodging import dodge_slots
+from .fitting import fit_legends, fit_titles
 from .geom_layer import GeomLayer
 from .grouping import group_numbers
 from .legend import Legend
@@ -38,7 +39,7 @@ from .panels import ONCE, triangle_of
 from .placing import on_panel_scales, outline_of
 from .sizing import suggest_square
 from .text import as_typed
-from .ticks import apply_ticks
+from .ticks import apply_ticks, shorten_large_ticks, uncrowd
 from .titles import add_to_caption, suggest_titles, track_titles
 
 
@@ -150,6 +151,7 @@ class StatLayer(GeomLayer):
             mapping=self.mapping,
             inherited=frozenset(self.mapping.keys() - self.given.mapping.keys()),
             triangle=triangle_of(self),
+            show_legend=self.show_legend,
         )
 
     def compute_statistic(self, layout: Any) -> None:
@@ -182,12 +184,10 @@ class StatLayer(GeomLayer):
         self.shown = plot_scales.joined_legends(plot, self)
         for aesthetic, legend in self.shown.items():
             self.data = legend.conform(self.data, self.legends[aesthetic])
+        # Before plotnine maps the computed variables, as a scale may transform them.
+        plot_scales.add_legends(plot, self.shown, self.users_scales, self.who)
         with np.errstate(divide="ignore"):  # a computed 0 may lie on a log axis
             super().map_statistic(plot)
-        if len(self.data):
-            plot_scales.add_legends(plot, self.shown, self.users_scales, self.who)
-            use_safe_colors(plot, self.data, self.shown, self.users_scales)
-            plot_scales.check_rank_axes(plot, self)
         mapped = (
             plot.mapping,
             self.mapping,
@@ -196,6 +196,14 @@ class StatLayer(GeomLayer):
         )
         suggest_titles(plot, self._titles(plot), mapped)
         add_to_caption(plot, self.computed.caption)
+        if self.show_legend is not False:
+            add_to_caption(plot, self.computed.key)
+        if len(self.data):
+            plot_scales.join_guides(plot, self.shown, self.users_scales)
+            use_safe_colors(plot, self.data, self.shown, self.users_scales)
+            plot_scales.check_rank_axes(plot, self)
+            fit_legends(plot, self.shown)
+        fit_titles(plot)
 
     def _titles(self, plot: ggplot) -> dict[str, str]:
         columns = compat.starting({**self.mapping, **plot.mapping})
@@ -205,6 +213,11 @@ class StatLayer(GeomLayer):
             if isinstance(column, str) and name in self.mapping
         }
         users = compat.calculated(self.mapping)
+        titles |= {
+            name: as_typed(self.names[variable])
+            for name, variable in users.items()
+            if variable in ("x", "y") and variable in self.names and name not in "xy"
+        }
         ours = self._oriented(self.computed.titles)
         titles |= {name: title for name, title in ours.items() if name not in users}
         return titles | {name: legend.title for name, legend in self.shown.items()}
@@ -227,6 +240,7 @@ class StatLayer(GeomLayer):
         layout, self._layout = self._layout, None
         if self.floats:
             self.data = floating.landed(self.data, layout)
+        shorten_large_ticks(layout, {"x", "y"} - self.users_scales)
         for panel, axes in self.computed.ticks.items():
             for axis, ticks in self._oriented(axes).items():
                 if (
@@ -258,6 +272,7 @@ class StatLayer(GeomLayer):
 
     def draw(self, layout: Any, coord: Any) -> None:
         plot_scales.check_frame(layout.axs[0], self)
+        uncrowd(layout.axs, layout)
         if len(self.data):
             with self._upright(turned := self._geom_is_turned):
                 super().draw(layout, transposed(coord) if turned else coord)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from mizani.labels import label_number
 
 
 def as_typed(name: object) -> str:
@@ -33,7 +36,21 @@ def number_text(value: float, digits: int) -> str:
         return f"{value:.0f}"
     rounded = float(f"{value:.{digits}g}")
     if rounded and not 1e-4 <= abs(rounded) < 1e6:
-        return np.format_float_scientific(rounded, trim="-", exp_digits=1).replace(
-            "+", ""
-        )
+        return scientific(rounded)
     return np.format_float_positional(rounded + 0, trim="-")
+
+
+def compact_labels(breaks: Any) -> list[str]:
+    """Tick labels for a small panel: 1.2e13, where the plain ones are far longer."""
+    plain, short = list(label_number()(breaks)), list(map(scientific, breaks))
+    large = len(breaks) and np.abs(breaks).max() >= 1e6
+    return (
+        short
+        if len("".join(plain)) > (1 if large else 1.6) * len("".join(short))
+        else plain
+    )
+
+
+def scientific(value: float) -> str:
+    text = np.format_float_scientific(value, 11, trim="-", exp_digits=1)
+    return text.replace("+", "").replace(".e", "e") if value else "0"

@@ -1,4 +1,4 @@
-"""Ticks that a stat computes, in place of its scale's."""
+"""Ticks that a stat computes, and keeping any ticks short and apart."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from plotnine import coord_flip
+from plotnine.scales.scale_continuous import scale_continuous
 
+from .compat import is_plain, transform_of
 from .limits import on_scale
 from .orientation import OPPOSITE
+from .text import compact_labels
 
 
 class Ticks(NamedTuple):
@@ -25,3 +28,36 @@ def apply_ticks(ticks: Ticks, layout: Any, panel: int, axis: str) -> None:
     inside = (places >= min(view.range)) & (places <= max(view.range))
     view.breaks, view.minor_breaks = places[inside], np.empty(0)
     view.labels = np.array(ticks.labels)[inside].tolist()
+
+
+def shorten_large_ticks(layout: Any, axes: set[str]) -> None:
+    """Write 1e6 for 1000000, where the scale is plotnine's plain one."""
+    flipped = isinstance(layout.coord, coord_flip)
+    for view in (
+        getattr(p, OPPOSITE[a] if flipped else a)
+        for p in layout.panel_params
+        for a in axes
+    ):
+        plain = isinstance(view.scale, scale_continuous) and is_plain(view.scale)
+        if (
+            plain
+            and view.scale.labels is True
+            and np.abs(view.breaks).max(initial=0) >= 1e6
+        ):
+            view.labels = compact_labels(view.breaks)
+
+
+def uncrowd(axs: Any, layout: Any) -> None:
+    """Let tick labels that would collide give way, but on an axis of categories."""
+    from .labels import Uncrowding
+
+    first = axs[0]
+    if not any(isinstance(artist, Uncrowding) for artist in first.artists):
+        axes = [
+            getattr(ax, f"{name}axis")
+            for ax, view in zip(axs, layout.panel_params, strict=False)
+            for name in "xy"
+            if isinstance(scale := getattr(view, name).scale, scale_continuous)
+            and not hasattr(transform_of(scale), "levels")
+        ]
+        first.add_artist(Uncrowding(axes))

@@ -8,6 +8,8 @@ from typing import Any
 from plotnine import aes, ggplot
 from plotnine.iapi import labels_view
 
+from .fitting import OurText
+
 
 class _MadeUp(str):
     """A title that was taken from a mapping."""
@@ -36,10 +38,11 @@ def suggest_titles(
             and current in [labels.get(name, "") for labels in made_up]
             and current
         ):
-            setattr(plot.labels, name, title)
+            setattr(plot.labels, name, OurText(title))
 
 
 def add_to_caption(plot: ggplot, text: str) -> None:
     """Put a line under the figure, after any of the user's."""
-    if text not in (caption := plot.labels.caption or ""):
-        plot.labels.caption = f"{caption}\n{text}".strip()
+    caption = plot.labels.caption or ""
+    if "".join(text.split()) not in "".join(caption.split()):  # however it is broken
+        plot.labels.caption = OurText(f"{caption}\n{text}".strip())

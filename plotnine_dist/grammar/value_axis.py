@@ -62,8 +62,9 @@ def with_values(build: Build, axis: str) -> Build:
     )
 
 
-def has_few_values(rows: pd.DataFrame, axis: str) -> bool:
-    return rows[axis].nunique() <= min(_FEW_VALUES, size_of(rows) / _MUCH_REPEATED)
+def has_few_values(rows: pd.DataFrame, axis: str, many: bool = False) -> bool:
+    most = _FEW_VALUES * (6 if many else 1)
+    return rows[axis].nunique() <= min(most, size_of(rows) / _MUCH_REPEATED)
 
 
 def is_constant_in_groups(rows: pd.DataFrame, axis: str) -> bool:
@@ -106,7 +107,9 @@ def _continuous_groups(rows: pd.DataFrame, mapped: dict[str, pd.Series]) -> str:
     for axis in "xy":
         if is_constant_in_groups(rows, axis):
             return axis
-    for axis in sorted("xy", key=lambda axis: time_kind(mapped[axis]) != "datetime"):
+    for axis in sorted(
+        "xy", key=lambda a: (time_kind(mapped[a]) != "datetime", mapped[a].nunique())
+    ):
         if has_few_values(rows, axis):
             return axis
     # Plotnine takes dates for discrete while they are Python's objects.

@@ -8,27 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from mizani.breaks import breaks_date, breaks_extended, breaks_timedelta
-from mizani.labels import label_number
 from mizani.transforms import datetime_trans, pd_timedelta_trans, trans
 
 from ..estimators.shape.scaling import inverse_signed_log, signed_log
+from ..grammar.text import scientific
 from ..tables.columns import time_kind
-
-
-def compact_labels(breaks: Any) -> list[str]:
-    """Tick labels for a small panel: 1.2e13, where the plain ones are far longer."""
-    plain, short = list(label_number()(breaks)), list(map(_scientific, breaks))
-    large = len(breaks) and np.abs(breaks).max() >= 1e6
-    return (
-        short
-        if len("".join(plain)) > (1 if large else 1.6) * len("".join(short))
-        else plain
-    )
-
-
-def _scientific(value: float) -> str:
-    text = np.format_float_scientific(value, 11, trim="-", exp_digits=1)
-    return text.replace("+", "").replace(".e", "e") if value else "0"
 
 
 @dataclass
@@ -77,7 +61,7 @@ class log_axis(trans):
 
     def format(self, x: Any) -> list[str]:
         rounded = [float(f"{value:.10g}") for value in x]
-        return [f"{v:g}" if 1e-3 <= abs(v) < 1e5 else _scientific(v) for v in rounded]
+        return [f"{v:g}" if 1e-3 <= abs(v) < 1e5 else scientific(v) for v in rounded]
 
 
 @dataclass

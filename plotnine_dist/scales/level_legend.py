@@ -20,12 +20,16 @@ class LevelLegend(Legend):
     labels: dict[Any, str]
     colors: dict[Any, str]
     shapes: dict[Any, str] | None = None
+    #: The reference's and the comparison's level, if it tells two samples apart.
+    samples: tuple[Any, ...] = ()
 
     @classmethod
     def of_samples(cls, title: str, order: list[Any], comparison: Any) -> Self:
         """Vermilion for the comparison, and blue for the reference."""
         colors = {level: VERMILION if level == comparison else BLUE for level in order}
-        return cls(title, {level: level_text(level) for level in order}, colors)
+        labels = {level: level_text(level) for level in order}
+        samples = tuple(sorted(order, key=lambda level: level == comparison))
+        return cls(title, labels, colors, None, samples)
 
     def scale(self, aesthetic: str) -> Any:
         kinds = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,11 +11,24 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from plotnine import scale_alpha_continuous
 from plotnine.scales.scale_continuous import scale_continuous
+from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.common.samples import Array
 from ..grammar.legend import Legend
+from .level_legend import LevelLegend
+from .ratio_guides import guide_ratio_legend
 
-_ROUND = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
+_ROUND = np.log(
+    [
+        1.01,
+        1.02,
+        1.05,
+        1.1,
+        1.2,
+        1.5,
+        *np.outer(10.0 ** np.arange(300), [2, 5, 10]).flat,
+    ]
+)
 _SHARES = np.array([0.25, 0.5, 0.75, 1])
 _LARGEST_LOG = 700
 
@@ -36,6 +50,20 @@ def ratio_text(ratio: float) -> str:
 def ratio_range(log_ratio: Array) -> str:
     ends = as_ratio([log_ratio.min(), log_ratio.max()])
     return " to ".join(map(ratio_text, ends))
+
+
+def times_text(log_ratio: float) -> str:
+    """Such as "5 times", on either side of 1."""
+    return ratio_text(float(as_ratio(abs(log_ratio)))) + "\N{MULTIPLICATION SIGN}"
+
+
+def round_logs(peak: float, most: int = 3) -> Array:
+    """The logs of a few round ratios, such as 2, 5 and 10, spread up to a peak."""
+    within = _ROUND[peak * (1 + 1e-9) >= _ROUND]
+    if not len(within):
+        return within
+    wanted = within[-1] * np.arange(1, most + 1) / most
+    return np.unique(within[np.abs(within - wanted[:, None]).argmin(axis=1)])
 
 
 @dataclass(frozen=True)
@@ -74,16 +102,38 @@ class StrengthLegend(Legend):
     def _breaks(self) -> list[float]:
         if self.peak is None:
             return _SHARES.tolist()
-        ratios = as_ratio(self.peak * _SHARES)
-        # Round down, so that no key passes the peak; near 1, round the excess.
-        ratios = np.where(ratios < 2, 1 + _round_down(ratios - 1), _round_down(ratios))
-        return np.minimum(np.log(np.unique(ratios)) / (self.peak or 1), 1).tolist()
+        logs = round_logs(self.peak)
+        return np.minimum(logs / (self.peak or 1), 1).tolist() or [1]
 
     def _labels(self, breaks: Any) -> list[str]:
         if self.peak is None:
             return [f"{share:.0%}" for share in breaks]
-        ratios = as_ratio(self.peak * np.asarray(breaks))
-        return [f"{ratio_text(ratio)}\N{MULTIPLICATION SIGN}" for ratio in ratios]
+        return [times_text(self.peak * share) for share in breaks]
+
+    def absorb(self, scales: Any, legends: Mapping[str, Legend]) -> None:
+        """Draw one legend for the colour and the alpha."""
+        sides, color, alpha = (
+            legends.get("color"),
+            scales.get_scales("color"),
+            scales.get_scales("alpha"),
+        )
+        if not self.peak or not isinstance(sides, LevelLegend) or not sides.samples:
+            return
+        if isinstance(color, scale_discrete) and color.guide == "legend":
+            logs = round_logs(self.peak)
+            low, high = self.ends or (-np.inf, np.inf)
+            # A side's keys stop with its ratios.
+            keys = [
+                logs[logs <= max(end * (1 + 1e-9), *logs[:1], 0)]
+                for end in (-low, high)
+            ]
+            marks = [
+                [(times_text(log), min(log / self.peak, 1)) for log in side]
+                for side in keys
+            ]
+            guide: Any = guide_ratio_legend(samples=sides.samples, marks=marks)
+            color.guide = guide
+            alpha.guide = None
 
     def joined(self, other: Legend) -> Self | None:
         if not isinstance(other, StrengthLegend) or other.ratio != self.ratio:
@@ -99,9 +149,3 @@ class StrengthLegend(Legend):
         if not self.peak or not own.peak:
             return rows
         return rows.assign(strength=rows["strength"] * (own.peak / self.peak))
-
-
-def _round_down(x: Array) -> Array:
-    x = np.maximum(x, 1e-12)
-    power = 10 ** np.floor(np.log10(x))
-    return power * _ROUND[np.searchsorted(_ROUND, x / power * (1 + 1e-12), "right") - 1]

@@ -1,16 +1,15 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, InitVar, dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
-from mizani.palettes import gradient_n_pal
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.copula.maps import MEASURES, RULES
 from ..grammar.legend import Legend
 from ..tables.messages import check_arguments
+from .shades import shaded
 
 # From Cynthia Brewer's RdBu and Purples, with pure white for independence.
 _BLUES = ("#FFFFFF", "#67A9CF", "#2166AC")
@@ -63,21 +62,9 @@ class scale_fill_copula(scale_continuous[Any]):
         self._signed = MEASURES[measure][0] < 0
 
     def map(self, x: Any, limits: Any = None) -> Any:
-        # A table of shades, because a heatmap has tens of thousands of cells.
-        low, high = self.final_limits if limits is None else limits
-        values = np.asarray(x, dtype=float)
-        shades, knots = _shades(_PURPLES), [low, high]
-        if self._signed:
-            shades = _shades(_BLUES)[:0:-1] + _shades(_REDS)
-            knots = [min(low, -1e-12), 0, max(high, 1e-12)]
-        place = np.interp(values, knots, np.linspace(0, len(shades) - 1, len(knots)))
-        index = np.nan_to_num(np.rint(place), nan=len(shades)).astype(int)
-        return np.array([*shades, self.na_value], dtype=object)[index]
-
-
-@cache
-def _shades(colors: tuple[str, ...]) -> list[str]:
-    return list(gradient_n_pal(colors)(np.linspace(0, 1, 256)))
+        colors = (_REDS, _BLUES) if self._signed else (_PURPLES,)
+        ends = self.final_limits if limits is None else limits
+        return shaded(x, ends, self.na_value, *colors)
 
 
 @dataclass

@@ -89,7 +89,7 @@ class stat_copula_tail(RankStat):
             joint = "against" if self.params["diagonal"] == "anti" else "and"
             titles["x"] = f"quantile of {x} {joint} {y}"
         panels = on_rank_axes(build, with_constants(build, curves))
-        return Computed(panels, titles=titles, caption=self._key())
+        return Computed(panels, titles=titles, key=self._key())
 
     def _curves(self, build: Build, rows: Rows) -> pd.DataFrame:
         options = self.options("null", "band", "n_resamples", "diagonal")

@@ -35,6 +35,7 @@ from ..grammar.views import check_projection, viewed
 from ..scales.level_legend import LevelLegend
 from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
 from ..tables.columns import names_rule
+from .ratio_cells import as_map
 
 _MANY_VARIABLES = 10
 
@@ -80,7 +81,7 @@ class stat_knn_reldens(TwoSampleStat):
     {test}
     {random_state}
     geom : str or geom
-        What draws the result.
+        "ratio_map" draws a map from which a ratio can be read.
     {layer}
 
     Notes
@@ -212,7 +213,15 @@ class stat_knn_reldens(TwoSampleStat):
         }
         shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
         view = viewed(build, shaded, self.params["projection"], _lean)
-        return Computed(legends=legends, **view, **placed_notes(build, notes))
+        cloud = Computed(legends=legends, **view, **placed_notes(build, notes))
+        if not getattr(build.geom, "DRAWS_MAP", False):
+            return cloud
+        fixed = self.params["max_ratio"] or self.params["sequence"]
+        if self.params["alpha_scope"] == "local" and len(panels) > 1:
+            raise build.error(
+                'A map has one colour bar. Leave out `alpha_scope="local"`.'
+            )
+        return as_map(build, cloud, peak if fixed else None)
 
     def _probes(self, shown: list[str], build: Build, rows: Rows) -> _Estimate:
         a, b, others = split(build, rows)

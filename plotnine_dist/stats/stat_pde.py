@@ -7,15 +7,15 @@ import pandas as pd
 from plotnine import geom_violin
 
 from ..estimators.common.quantiles import box_summary
-from ..estimators.common.rules import FLAG, NONE, Rule, number, one_of, whole
+from ..estimators.common.rules import FLAG, NONE, POSITIVE, Rule, number, one_of, whole
 from ..estimators.common.samples import Array, Sample
 from ..estimators.common.spikes import Spikes
 from ..estimators.shape import pareto
 from ..estimators.shape.description import ShapeTests
-from ..estimators.shape.strip import jittered_strip
+from ..estimators.shape.strip import jittered_strip, thinned
 from ..grammar import bars
 from ..grammar.build import Build, Computed
-from ..grammar.canvas import COLOR
+from ..grammar.canvas import COLOR, LINETYPE
 from ..grammar.curves import FULL_BAR, curve_of
 from ..grammar.group_stat import Groups
 from ..grammar.halves import STYLES, halves, without_third_half
@@ -31,6 +31,7 @@ _PROBABILITIES = Rule(
     ),
     "a list of them",
 )
+QUANTILE_STYLE = ("quantile_color", "quantile_linetype", "quantile_size")
 #: Each drawn density, and the column of its width.
 _WIDTHS = {
     "smoothed": "violinwidth",
@@ -67,6 +68,8 @@ class stat_pde(SlotStat):
         Which halves to draw. "split" joins two fill groups into one shape.
     draw_quantiles : float or list of float, optional
         Lines at these quantiles of the data.
+    quantile_color, quantile_linetype, quantile_size : optional
+        Their style; by default solid, in the outline's colour.
     box : bool
         Add a narrow box plot.
     radius : float, optional
@@ -120,6 +123,9 @@ class stat_pde(SlotStat):
         "gaussian_color": "#B5179E",
         "style": "full",
         "draw_quantiles": None,
+        "quantile_color": None,
+        "quantile_linetype": "solid",
+        "quantile_size": None,
         "box": False,
         "radius": None,
         "width": None,
@@ -142,9 +148,15 @@ class stat_pde(SlotStat):
         "gaussian_color": COLOR,
         "style": one_of(*STYLES),
         "draw_quantiles": _PROBABILITY | _PROBABILITIES | NONE,
+        "quantile_color": COLOR | NONE,
+        "quantile_linetype": LINETYPE,
+        "quantile_size": POSITIVE | NONE,
         "box": FLAG,
     }
-    NEEDS = {"gaussian_color": ("gaussian", None)}
+    NEEDS = {
+        "gaussian_color": ("gaussian", None),
+        **dict.fromkeys(QUANTILE_STYLE, ("draw_quantiles", None)),
+    }
     CREATES = {
         *("density", "density_low", "density_high", "smoothed", "gaussian", "share"),
         *("violinwidth", "scaled", "count", "n", "radius", "part"),
@@ -160,9 +172,12 @@ class stat_pde(SlotStat):
         )
         self._warn_of_points(groups, small)
         panels = groups.estimate(lambda i, sample: self._rows(build, sample, spikes[i]))
-        return Computed(
-            {panel: self._with_widths(rows) for panel, rows in panels.items()}
+        panels = {panel: self._with_widths(rows) for panel, rows in panels.items()}
+        outlined = any(rows["gaussian"].notna().any() for rows in panels.values())
+        drawn = outlined and "gaussian_color" in getattr(
+            build.geom, "DEFAULT_PARAMS", ()
         )
+        return Computed(panels, key="Dashed: a fitted normal." * drawn)
 
     def _warn_of_points(self, groups: Groups, small: list[bool]) -> None:
         build, few = groups.build, np.flatnonzero(small).tolist()
@@ -198,6 +213,9 @@ class stat_pde(SlotStat):
                 for name in body.keys() & _CURVES
             }
             marks.append({"y": at, "part": part, "offset": 0.0, **on_curve})
+        if getattr(build.geom, "RAINS", False) and body.get("part") != "point":
+            y, offset, share = jittered_strip(thinned(sample.distinct), build.seed)
+            marks.append({"y": y, "part": "point", "offset": offset, "share": share})
         spiked = {
             "y": spikes.values,
             "part": "spike",

@@ -1,20 +1,25 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from plotnine import coord_flip, position_dodge
+import pandas as pd
+from plotnine import after_stat, coord_flip, position_dodge
 
 from ..estimators.common.rules import FLAG, NONE, number
 from ..estimators.common.spikes import Spikes
 from ..estimators.shape import sectioned
 from ..grammar import bars
 from ..grammar.build import Build, Computed
+from ..grammar.canvas import rgba
 from ..grammar.curves import FULL_BAR
 from ..grammar.group_stat import Groups
 from ..grammar.limits import visible_range
 from ..grammar.slot_stat import SlotStat
+from ..grammar.text import number_text
+from ..scales.ramp import RampLegend
 from ..tables.messages import listing
 
 #: The share of a slot that all shifts together take: by default, and at most.
@@ -149,7 +154,36 @@ class stat_sectioned(SlotStat):
                 f'{sectioned.SMALL_GROUP} rows do not set. `peak="group"` gives each '
                 "group its own."
             )
-        return Computed(groups.assemble([rows[i] for i in sorted(rows)]))
+        computed = Computed(groups.assemble([rows[i] for i in sorted(rows)]))
+        return (
+            self._with_key(build, computed) if build.show_legend is True else computed
+        )
+
+    def _with_key(self, build: Build, computed: Computed) -> Computed:
+        """A colour bar if it can have the fill, or else words."""
+        rows = pd.concat(computed.panels.values()).dropna(subset="density")
+        if (
+            not len(rows)
+            or not self.params["ramp"]
+            or "section" in str(build.mapping.get("fill"))
+        ):
+            return computed
+        steps = rows["density"] / rows["section"]
+        shared = (
+            np.allclose(steps, steps.iloc[0], atol=0)
+            and rows["sections"].nunique() == 1
+        )
+        top = int(rows["sections"].max())
+        if "fill" in {*build.mapping, *build.geom.aes_params} or top < 2 or not shared:
+            step = f", by {number_text(steps.iloc[0], 2)} a section" if shared else ""
+            return replace(computed, key=f"Brighter is denser{step}.")
+        color = tuple(rgba(build.geom.DEFAULT_AES["fill"]))
+        legend = RampLegend("density", color, top, float(steps.iloc[0]))
+        return replace(
+            computed,
+            legends={"density": legend},
+            mapping={"fill": after_stat("density")},
+        )
 
     def _rows(self, groups: Groups, members: list[int]) -> dict[int, dict[str, Any]]:
         """The rectangles and bars of the groups that share a value scale."""

@@ -122,14 +122,16 @@ def test_split_keeps_each_level_on_its_side_even_when_one_is_missing():
 def test_quantile_lines_and_box_are_the_datas_own(rng, n):
     y = rng.lognormal(size=n)
     ax = draw(plot_of({"a": y}, draw_quantiles=[0.1, 0.9], box=True)).axes[0]
-    low, high, whisker = ax.collections[-2].get_segments()
+    lines = next(c for c in ax.collections if isinstance(c, LineCollection))
+    low, high, whisker = lines.get_segments()
     q1, median, q3 = np.quantile(y, [0.25, 0.5, 0.75])
     np.testing.assert_allclose([low[0, 1], high[0, 1]], np.quantile(y, [0.1, 0.9]))
     np.testing.assert_allclose(
         whisker[:, 1], [y.min(), y[y <= q3 + 1.5 * (q3 - q1)].max()]
     )
     np.testing.assert_allclose(
-        np.unique([v[:, 1] for v in vertices(ax, -1)]), [q1, median, q3]
+        np.unique([v[:, 1] for v in vertices(ax, ax.collections[:].index(lines) + 1)]),
+        [q1, median, q3],
     )
 
 

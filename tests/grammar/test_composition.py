@@ -25,13 +25,15 @@ def faceted(layer):
 
 def colored(layer):
     """The aesthetic whose colour the layer's stat computes, if any."""
+    if getattr(layer.make, "DRAWS_MAP", False):
+        return "fill"
     return next(iter({"color", "fill"} & set(layer.stat.DEFAULT_AES)), None)
 
 
 def other_scale(layer):
     """A user's scale in black and pure green."""
-    discrete = (
-        "value" not in layer.stat.CREATES and "normalized" not in layer.stat.CREATES
+    discrete = not {"value", "normalized"} & layer.stat.CREATES and not getattr(
+        layer.make, "DRAWS_MAP", False
     )
     if discrete:
         return getattr(p9, f"scale_{colored(layer)}_manual")(["#00ff00"] * 3)
@@ -205,7 +207,7 @@ def test_coordinates_and_themes_leave_the_estimate_alone(layer, addition):
     assert_same(layer_data(plot), layer.data())
 
 
-@estimating(lambda layer: layer.stat.SLOTTED)
+@estimating(lambda layer: layer.stat.SLOTTED and "overlap" not in layer.options)
 @pytest.mark.parametrize(
     "position", ["dodge", "dodge2", p9.position_dodge(0.9, preserve="single")]
 )
@@ -261,12 +263,15 @@ def test_computed_variables_exist_and_work_in_after_stat(layer):
     wanted = {"band": 0.9, "n_resamples": 5, "level": 0.9, "n_permutations": 9}
     options = {name: value for name, value in wanted.items() if name in layer.options}
     data = layer.data(**options)
-    assert set(data) >= layer.stat.CREATES
-    for name in layer.stat.CREATES:
+    created = layer.stat.CREATES
+    if getattr(layer.make, "DRAWS_MAP", False):  # its rows are cells, not probes
+        created = created - {"probe", "side", "strength"}
+    assert set(data) >= created
+    for name in created:
         assert f"``{name}``" in layer.make.__doc__
     name = min(
         n
-        for n in layer.stat.CREATES - {*POSITIONS}
+        for n in created - {*POSITIONS}
         if data[n].dtype == float and data[n].notna().all()
     )
     mapped = layer.data(mapping=aes(extra=after_stat(f"2 * {name}")), **options)
@@ -340,8 +345,9 @@ def test_titles_speak_of_the_users_columns_and_yield_to_labs(layer):
     )
 )
 def test_a_stat_and_its_geom_are_interchangeable(layer):
+    name = layer.make.__name__.removeprefix("geom_")
     np.testing.assert_array_equal(
-        pixels(layer.plot()), pixels(type(layer)(layer.stat).plot())
+        pixels(layer.plot()), pixels(type(layer)(layer.stat).plot(geom=name))
     )
 
 
@@ -371,7 +377,7 @@ def test_what_cannot_work_by_name_shows_the_other_spelling(layer):
 
 @layers()
 def test_every_option_is_in_the_signature_and_the_docstring(layer):
-    declared = (layer.stat or layer.make).DEFAULT_PARAMS
+    declared = (layer.stat or layer.make).DEFAULT_PARAMS | layer.make.DEFAULT_PARAMS
     for name in declared.keys() - {"geom", "stat"}:
         assert layer.options[name].default == declared[name]
     doc = inspect.getdoc(layer.make)

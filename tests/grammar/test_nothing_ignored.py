@@ -13,7 +13,9 @@ from tests.support import messages, pixels
 #: A stat and its geom are interchangeable, so one of the two is enough.
 GEOMS = [layer for layer in LAYERS if layer.make is not layer.stat]
 DISTINCT = GEOMS + [
-    layer for layer in LAYERS if layer.stat not in {g.stat for g in GEOMS}
+    layer
+    for layer in LAYERS
+    if layer.stat not in {g.stat for g in GEOMS if not g.make.DRAWS_MAP}
 ]
 BAND, TEST = {"band": 0.8, "n_resamples": 9}, {"level": 0.8, "n_permutations": 9}
 
@@ -55,6 +57,9 @@ OPTIONS = {
     "peak": ("group", {"mapping": aes(y="b * (1 + 3 * (g == 'left'))")}),
     "position": (p9.position_nudge(0.1, 3), {}),
     "projection": ("best", {"variables": ["a", "b"]}),
+    "quantile_color": ("lime", {"draw_quantiles": 0.5}),
+    "quantile_linetype": ("dotted", {"draw_quantiles": 0.5}),
+    "quantile_size": (2, {"draw_quantiles": 0.5}),
     "radius": (0.5, {}),
     "ramp": (False, {}),
     "random_state": (1, BAND),
@@ -81,6 +86,8 @@ OPTIONS = {
     "stat_copula_heat.null": ("normal", {}),
     "stat_copula_tail.null": ("independence", {}),
     "stat_mixdensity.random_state": (1, {"null": "normal"}),
+    "geom_ridges.scale": ("width", {}),
+    "geom_raincloud.box": (False, {}),
     "stat_sectioned.smooth": (False, {}),
     "stat_knn_reldens.method": ("distances", {}),
     "stat_reldist.bins": (7, {"method": "bins"}),
@@ -122,7 +129,11 @@ def test_every_option_changes_the_picture(layer):
     for name in layer.stat.DEFAULT_PARAMS if layer.stat else ():
         key = f"{layer.stat.__name__}.{name}"
         if not {name, key} & ELSEWHERE:
-            value, needed = OPTIONS.get(key) or OPTIONS[name]
+            value, needed = (
+                OPTIONS.get(f"{layer.make.__name__}.{name}")
+                or OPTIONS.get(key)
+                or OPTIONS[name]
+            )
             needed = {k: v for k, v in needed.items() if k in layer.options}
             before = picture(layer, **needed)
             assert before and picture(layer, **needed | {name: value}) != before, name

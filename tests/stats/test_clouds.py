@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex
-from matplotlib.lines import Line2D
+from matplotlib.patches import Circle
 from plotnine import aes, after_stat, facet_wrap, geom_point, ggplot
 from plotnine.exceptions import PlotnineError
 from scipy.integrate import trapezoid
@@ -40,21 +40,12 @@ def test_the_layer_shows_the_estimate():
 
 def test_the_legend_reads_in_ratios_with_keys_that_can_be_seen():
     data, figure = layer_data(cloud()), draw(cloud())
-    shown = texts(cloud())
-    stated = next(text for text in shown if text.startswith("old / new")).splitlines()[
-        1
-    ]
-    assert [float(v) for v in stated.split(" to ")] == pytest.approx(
-        [data["ratio"].min(), data["ratio"].max()], rel=0.05
-    )
-    ratios = [
-        float(text[:-1]) for text in shown if text.endswith("\N{MULTIPLICATION SIGN}")
-    ]
-    keys = [k for k in figure.findobj(Line2D) if k.get_marker() == "o"]
-    assert min(key.get_markersize() for key in keys) > 5
-    from matplotlib.colors import to_rgba
-
-    alphas = [to_rgba(key.get_markerfacecolor())[3] for key in keys[2:]]
+    times = "\N{MULTIPLICATION SIGN}"
+    ratios = [float(text[:-1]) for text in texts(cloud()) if text.endswith(times)]
+    assert ratios[0] <= data["ratio"].max() and ratios[-1] <= 1 / data["ratio"].min()
+    keys = [key for key in figure.findobj(Circle) if key.get_alpha()]
+    assert min(key.get_width() for key in keys) > 5
+    alphas = [key.get_alpha() for key in keys]
     np.testing.assert_allclose(
         alphas, np.log(ratios) / data["log_ratio"].abs().max(), atol=0.01
     )

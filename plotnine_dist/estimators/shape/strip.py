@@ -9,6 +9,7 @@ from ..common.samples import Array
 from ..common.ties import Distinct
 
 MAX_POINTS = 2000
+_RAINDROPS = 500
 
 
 def jittered_strip(
@@ -26,4 +27,13 @@ def jittered_strip(
         np.repeat(data.values, shown),
         offset * (len(offset) > 1),
         np.repeat(data.shares / shown, shown),
+    )
+
+
+def thinned(data: Distinct) -> Distinct:
+    """As many rows as read well beside a shape: even quantiles, and the two ends."""
+    if data.counts.sum() <= _RAINDROPS:
+        return data
+    return Distinct.of(
+        np.append(data.even_quantiles(_RAINDROPS - 2), data.values[[0, -1]])
     )

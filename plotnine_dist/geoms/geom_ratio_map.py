@@ -1,0 +1,86 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimators.common.samples import Array
+from ..grammar.canvas import CLEAR, Canvas, Place, rgba
+from ..grammar.dist_geom import params_for
+from ..scales.ratios import round_logs, times_text
+from ..stats.stat_knn_reldens import stat_knn_reldens
+from .geom_copula_heat import geom_copula_heat
+
+#: Where along a contour its label may go, the best first.
+_ALONG = (0.5, 0.3, 0.7, 0.15, 0.85)
+
+
+class geom_ratio_map(geom_copula_heat):
+    """A map of how many times as dense one sample is as the other.
+
+    It is the local mean of a cloud's log ratios, over the region that holds nearly all
+    its probes. Contours at round ratios are solid where the comparison is denser, and
+    dashed where the reference is, so it reads in grey. With more than two variables,
+    it is an average over the others.
+
+    Notes
+    -----
+    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, ``fill``,
+    ``alpha``, and the contours' ``color`` and ``size``.
+
+    **Computed variables:** for each cell, ``ratio``, mapped to ``fill``, and
+    ``log_ratio``, both missing outside the region; ``component``; and with `level`,
+    ``significant`` and ``p_value``.
+
+    Smoothing pulls a ratio towards that of its surroundings, so a narrow peak is
+    higher than it reads.
+
+    Examples
+    --------
+    >>> bills = ggplot(penguins, aes("bill_length_mm", "bill_depth_mm", compare="sex"))
+    >>> plot = bills + geom_ratio_map()
+    """
+
+    STAT: Any = stat_knn_reldens
+    DRAWS_MAP = True
+    NOT_COMPUTED = {"color", "alpha"}
+    DEFAULT_AES = {"alpha": 1, "color": "#222222", "fill": "#FFFFFF", "size": 0.35}
+    DEFAULT_PARAMS = params_for(stat_knn_reldens)
+
+    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+        return data.assign(peak=data["log_ratio"].abs().max())  # panels share contours
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        inside = data["log_ratio"].notna()
+        super().paint(data.assign(alpha=data["alpha"] * inside), canvas)
+        first = data.iloc[0]
+        drawn = data["log_ratio"].where(data.get("significant", inside))
+        grid = data.assign(inside=inside.astype(float), drawn=drawn).pivot(
+            index="y", columns="x", values=["inside", "drawn"]
+        )
+        if min(grid["drawn"].shape) < 2:
+            return
+        for x, y in map(np.transpose, _contours(grid["inside"], 0.5)):
+            canvas.add(x, y, CLEAR, rgba("#999999"), 0.2)
+        logs = round_logs(first["peak"])
+        for log in np.ravel([logs, -logs], "F"):
+            lines = _contours(grid["drawn"], log)
+            for x, y in map(np.transpose, lines):
+                style = (first["size"], "solid" if log > 0 else "dashed")
+                canvas.add(x, y, CLEAR, rgba(first["color"]), *style)
+            if lines and canvas.ax.get_gridspec().nrows < 4:
+                longest = max(lines, key=len)
+                spots = longest[(np.array(_ALONG) * len(longest)).astype(int)]
+                canvas.label(times_text(log), [Place(x, y, (0, 0)) for x, y in spots])
+        canvas.lines()
+
+
+def _contours(grid: pd.DataFrame, level: float) -> list[Array]:
+    from contourpy import contour_generator
+
+    heights = np.ma.masked_invalid(grid.to_numpy(float))
+    lines = contour_generator(
+        grid.columns, grid.index, heights, line_type="Separate"
+    ).lines(level)
+    return [np.asarray(line) for line in lines]

@@ -1,0 +1,101 @@
+"""One group of a mirrored density plot, with its lines and its box."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..estimators.common.samples import Array
+from ..grammar.canvas import CLEAR, Canvas, rgba, runs
+
+INK = "#222222"
+#: The share of a slot's half-width that points take.
+JITTER = 0.7
+_STYLE = ("face", "edge", "size", "linetype")
+
+
+class Shape:
+    """One group: its columns, and the style of its first row."""
+
+    def __init__(self, rows: dict[str, Array], first: dict[str, Any]) -> None:
+        self.first, self.marks = first, rows
+        # A mark may lie at a spike, beyond the curve.
+        curve = rows["y"][rows["part"] == "density"]
+        within = (rows["y"] >= curve.min(initial=np.inf)) & (
+            rows["y"] <= curve.max(initial=-np.inf)
+        )
+        within &= rows["part"] != "point"
+        self.rows = {name: column[within] for name, column in rows.items()}
+        self.y = self.rows["y"]
+        self.center, self.reach = first["base"], first["reach"]
+        self.left, self.right = -float(first["half"] <= 0), float(first["half"] >= 0)
+        self.is_curve = "density" in rows["part"]
+        self.edge = first["edge"]
+        #: Whether one style serves all rows, as it does unless mapped after the stat.
+        self.is_plain = len(runs(*(rows[name] for name in _STYLE))) == 1
+
+    def _x(self, side: Any, width: Any) -> Array:
+        return self.center + self.reach * np.multiply(side, width)
+
+    def _sides(self, column: str) -> list[float]:
+        """The sides on which to draw a column of widths, if the group has it."""
+        present = column in self.rows and not np.isnan(self.rows[column]).all()
+        return [side for side in (self.left, self.right) if side and present]
+
+    def add_body(self, canvas: Canvas) -> None:
+        if not self.is_curve:
+            return
+        first, around = self.first, np.append(self.y, self.y[::-1])
+        width = self.rows["violinwidth"]
+        if self.is_plain:
+            x = np.append(self._x(self.left, width), self._x(self.right, width[::-1]))
+            canvas.add(x, around, *(first[name] for name in _STYLE))
+        else:
+            left, right = ((self._x(s, width), self.y) for s in (self.left, self.right))
+            canvas.add_area(left, right, self.rows["face"])
+        for side in self._sides("width_low"):
+            widths = np.append(self.rows["width_low"], self.rows["width_high"][::-1])
+            canvas.add(self._x(side, widths), around, rgba(first["color"] or INK, 0.3))
+
+    def add_lines(self, canvas: Canvas, options: Mapping[str, Any]) -> None:
+        size = self.first["size"]
+        if self.is_curve and not self.is_plain:
+            self._add_outline(canvas)
+        for side in self._sides("gaussian_width"):
+            width = self.rows["gaussian_width"]
+            normal = (rgba(options["gaussian_color"]), max(size, 0.5), "dashed")
+            canvas.add(self._x(side, width), self.y, CLEAR, *normal)
+        edge = self.edge if self.edge[3] else rgba(INK)
+        style = (
+            rgba(options["quantile_color"]) if options["quantile_color"] else edge,
+            options["quantile_size"] or max(size, 0.5),
+            options["quantile_linetype"],
+        )
+        for i in np.flatnonzero(self.marks["part"] == "quantile"):
+            across = self.marks["violinwidth"][i] or JITTER  # off a curve it has none
+            x = self._x([self.left, self.right], across)
+            canvas.add(x, self.marks["y"][i], CLEAR, *style)
+        if len(box := self._box):
+            x = (self.first["box_from"] + self.first["box_to"]) / 2
+            canvas.add(x, box[[0, -1]], edge=rgba(INK), size=0.5)
+
+    def _add_outline(self, canvas: Canvas) -> None:
+        up = np.arange(len(self.y))
+        order = np.concatenate([up, up[::-1], [0]])
+        sides = np.repeat([self.left, self.right, self.left], [len(up), len(up), 1])
+        rows = {name: self.rows[name][order] for name in (*_STYLE, "violinwidth", "y")}
+        canvas.add_line(
+            self._x(sides, rows["violinwidth"]), rows["y"], rows["edge"], rows
+        )
+
+    def add_box(self, canvas: Canvas) -> None:
+        if len(box := self._box):
+            x = [self.first[f"box_{end}"] for end in ("from", "to", "to", "from")]
+            for ends in (box[1:3], box[2:4]):  # they meet at the median
+                canvas.add(x, np.repeat(ends, 2), rgba("white"), rgba(INK), 0.5)
+
+    @property
+    def _box(self) -> Array:
+        return self.marks["y"][self.marks["part"] == "box"]

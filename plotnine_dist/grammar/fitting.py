@@ -1,0 +1,78 @@
+"""Fitting this package's own words to the figure, whatever size the theme gives it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from textwrap import wrap
+from typing import Any
+
+from plotnine import ggplot, guide_legend
+from plotnine.scales.scale_discrete import scale_discrete
+
+#: A letter's mean width, as a share of the text's size.
+_LETTER = 0.58
+#: Each title's element of the theme, its side of the figure, and its share of that.
+_TITLES = {
+    "caption": ("plot_caption", 0, 0.9),
+    "title": ("plot_title", 0, 0.75),
+    "subtitle": ("plot_subtitle", 0, 0.75),
+    "x": ("axis_title_x", 0, 0.75),
+    "y": ("axis_title_y", 1, 0.75),
+}
+
+
+class OurText(str):
+    """A title that is not the user's, and so may be broken into lines."""
+
+
+def letter_width(plot: ggplot, element: str) -> float:
+    """In inches."""
+    size = plot.theme.getp((element, "size"), None) or plot.theme.getp(
+        ("text", "size"), 11
+    )
+    return _LETTER * size / 72
+
+
+def wrapped(text: str, letters: float) -> str:
+    width = max(int(letters), 8)
+    lines = (
+        [line] if "$" in line else wrap(line, width) or [""]
+        for line in text.split("\n")
+    )
+    return "\n".join(part for line in lines for part in line)
+
+
+def fit_titles(plot: ggplot) -> None:
+    size = plot.theme.getp("figure_size")
+    beside = plot.theme.getp("legend_position", "right") in ("left", "right")
+    has_legend = beside and any(s.guide for s in plot.scales.non_position_scales())
+    for name, (element, side, share) in _TITLES.items():
+        if isinstance(text := getattr(plot.labels, name), OurText):
+            # Titles stand over the panels, from which a legend takes some width.
+            room = share * size[side] - 14 * letter_width(plot, element) * (
+                has_legend and not side
+            )
+            fitted = wrapped(text, max(room / letter_width(plot, element), 28))
+            setattr(plot.labels, name, OurText(fitted))
+
+
+def fit_legends(plot: ggplot, aesthetics: Iterable[str]) -> None:
+    """Stack the keys of legends that would not fit side by side under the figure."""
+    if plot.theme.getp("legend_position", "right") not in ("top", "bottom"):
+        return
+    scales: dict[str, Any] = {name: plot.scales.get_scales(name) for name in aesthetics}
+    scales = {
+        n: s
+        for n, s in scales.items()
+        if isinstance(s, scale_discrete) and s.guide == "legend"
+    }
+    letters = {}
+    for name, scale in scales.items():
+        title = str(scale.name or getattr(plot.labels, name) or "")
+        labels = list(scale.labels.values()) if isinstance(scale.labels, dict) else []
+        longest = max(map(len, title.split("\n")))
+        letters[title] = 1.25 * longest + sum(len(str(label)) + 5 for label in labels)
+    width = plot.theme.getp("figure_size")[0]
+    if sum(letters.values()) * letter_width(plot, "legend_text_legend") > 0.9 * width:
+        for scale in scales.values():
+            scale.guide = guide_legend(direction="vertical")

@@ -1,0 +1,135 @@
+"""Guides that run from one sample, through a ratio of 1, to the other."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from plotnine import guide_colorbar, guide_legend
+
+from ..grammar.compat import text_of
+
+
+@dataclass
+class guide_ratio_legend(guide_legend):
+    """A cloud's colour and opacity, as one line of keys."""
+
+    #: The reference's and the comparison's level.
+    samples: tuple[Any, ...] = ()
+    #: For each of the two: the label and the opacity of its keys, the weakest first.
+    marks: Any = ()
+
+    def train(self, scale: Any, aesthetic: Any = None) -> Any:
+        trained = super().train(scale, aesthetic)
+        if trained:
+            self.hash += str(self.marks)
+            self._shown = list(scale.get_bounded_breaks())
+        return trained
+
+    def draw(self) -> Any:
+        from matplotlib.offsetbox import DrawingArea, HPacker, VPacker
+        from matplotlib.patches import Circle
+
+        if set(self._shown) != set(self.samples):  # the user's scale has other keys
+            return super().draw()
+        texts, size = _Texts(), self.theme.getp(("legend_text_legend", "size"), 9)
+        vertical = self.elements.is_vertical
+
+        def key(label: str, color: str, alpha: float) -> Any:
+            dot = DrawingArea(size, size)
+            dot.add_artist(
+                Circle((size / 2,) * 2, 0.42 * size, fc=color, alpha=alpha, lw=0)
+            )
+            packer = HPacker if vertical else VPacker
+            return packer(
+                children=[dot, texts.add(label)], sep=size / 3, align="center"
+            )
+
+        def line(children: list[Any]) -> Any:
+            if vertical:
+                return VPacker(children=children[::-1], sep=size / 4, align="left")
+            return HPacker(children=children, sep=size / 2, align="bottom")
+
+        sides = []
+        for level, marks, way in zip(self.samples, self.marks, (-1, 1), strict=True):
+            row = self.key.iloc[self._shown.index(level)]
+            keys = [key(label, row["color"], alpha) for label, alpha in marks][::way]
+            name = texts.add(row["label"])
+            if vertical:
+                sides.append(line([*keys, name] if way > 0 else [name, *keys]))
+            else:
+                below = [line(keys)] if keys else []
+                sides.append(
+                    VPacker(children=[name, *below], sep=size / 3, align="center")
+                )
+        body = line([sides[0], key("1", "black", 0), sides[1]])
+        self.theme.targets.legend_text_legend = texts
+        return _under_title(self, body)
+
+
+@dataclass
+class guide_ratio_colorbar(guide_colorbar):
+    """A colour bar with a sample's name, and its kind of contour, at each end."""
+
+    def train(self, scale: Any, aesthetic: Any = None) -> Any:
+        self._names = getattr(scale, "samples", ())
+        return super().train(scale, aesthetic)
+
+    def draw(self) -> Any:
+        from matplotlib.lines import Line2D
+        from matplotlib.offsetbox import AuxTransformBox, DrawingArea, HPacker, VPacker
+
+        if self.elements.is_horizontal and len(self.key) == 5:  # five would collide
+            self.key = self.key.iloc[::2].reset_index(drop=True)
+        box: Any = super().draw()
+        if not self._names:
+            return box
+        texts, size = _Texts(), self.theme.getp(("legend_text_colorbar", "size"), 9)
+        ends: list[Any] = []
+        for name, style in zip(self._names, ("dashed", "solid"), strict=True):
+            sample = DrawingArea(1.6 * size, size)
+            sample.add_artist(
+                Line2D([0, 1.6 * size], [size / 2] * 2, c="#222222", ls=style, lw=0.7)
+            )
+            ends.append(
+                HPacker(
+                    children=[sample, texts.add(name)], sep=size / 3, align="center"
+                )
+            )
+        bar = next(c for c in box.get_children() if isinstance(c, AuxTransformBox))
+        if self.elements.is_vertical:
+            body = VPacker(children=[ends[1], bar, ends[0]], sep=size / 2, align="left")
+        else:
+            names = HPacker(children=ends, sep=1.5 * size, align="center")
+            body = VPacker(children=[names, bar], sep=size / 3, align="center")
+        targets = self.theme.targets
+        targets.legend_text_colorbar = [*(targets.legend_text_colorbar or ()), *texts]
+        return _under_title(self, body)
+
+
+class _Texts(list[Any]):
+    """Those that the theme is to style."""
+
+    def add(self, label: Any) -> Any:
+        from matplotlib.offsetbox import TextArea
+
+        area = TextArea(str(label))
+        self.append(text_of(area))
+        return area
+
+
+def _under_title(guide: Any, body: Any) -> Any:
+    from matplotlib.offsetbox import HPacker, VPacker
+
+    elements, texts = guide.elements, _Texts()
+    title = texts.add(guide.title)
+    guide.theme.targets.legend_title = texts[0]
+    children = [body] if elements.title.is_blank or not guide.title else [title, body]
+    side = elements.title_position
+    packer = VPacker if side in ("top", "bottom") else HPacker
+    return packer(
+        children=children[:: -1 if side in ("bottom", "right") else 1],
+        sep=max(elements.title.margin, 3),
+        align="left" if elements.is_vertical and packer is VPacker else "center",
+        pad=elements.margin,
+    )

@@ -1,0 +1,106 @@
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from plotnine.scales.scale_continuous import scale_continuous
+
+from ..grammar.legend import Legend
+from ..grammar.palettes import BLUE, VERMILION
+from ..tables.messages import PlotnineError
+from .ratio_guides import guide_ratio_colorbar
+from .ratios import as_ratio, round_logs, times_text
+from .shades import shaded
+
+_MORE, _LESS = ("#FFFFFF", "#F0A868", VERMILION), ("#FFFFFF", "#7DB9DE", BLUE)
+
+
+@dataclass
+class scale_fill_ratio(scale_continuous[Any]):
+    """Colours for a ratio: white at 1, vermilion above, and blue below.
+
+    The scale is a log one, so that 2 and 1/2 are equally strong. Its colour bar is
+    marked in round ratios, and on a ratio map names the two samples.
+
+    Parameters
+    ----------
+    limits : tuple of float, optional
+        Such as ``(1/5, 5)``, so that several plots compare. Ratios beyond them take
+        the end colours. By default they are even about 1.
+    name, labels, breaks, guide
+        As for any continuous scale.
+
+    Examples
+    --------
+    >>> bills = ggplot(penguins, aes("bill_length_mm", "bill_depth_mm", compare="sex"))
+    >>> plot = bills + geom_ratio_map() + scale_fill_ratio(limits=(1 / 5, 5))
+    """
+
+    _: KW_ONLY
+    aesthetics: Any = ("fill",)
+    guide: Any = "ratio_colorbar"
+    na_value: str = "#7F7F7F"
+    trans: Any = "log"
+
+    def __post_init__(self) -> None:
+        limits: Any = self.limits
+        if isinstance(limits, tuple | list) and not (
+            len(limits) == 2 and all(limits) and 0 < limits[0] <= 1 <= limits[1]
+        ):
+            raise PlotnineError(
+                "scale_fill_ratio: `limits` takes a ratio on each side of 1, such as "
+                f"(1/5, 5); got {limits!r}."
+            )
+        self.limits = _even if limits is None else limits
+        self.breaks = _breaks if self.breaks is True else self.breaks
+        self.labels = _labels if self.labels is True else self.labels
+        self.guide = (
+            guide_ratio_colorbar() if self.guide == "ratio_colorbar" else self.guide
+        )
+        #: The names of the reference and the comparison, which a layer lends.
+        self.samples: tuple[str, ...] = ()
+        super().__post_init__()
+
+    def map(self, x: Any, limits: Any = None) -> Any:
+        ends = self.final_limits if limits is None else limits
+        return shaded(x, ends, self.na_value, _MORE, _LESS)
+
+
+def _even(limits: Any) -> tuple[float, float]:
+    most = max(*limits, 1 / min(limits), 1.05)
+    return 1 / most, most
+
+
+def _breaks(limits: Any) -> Any:
+    low, high = np.log(limits)
+    logs = round_logs(max(-low, high), 2)
+    return as_ratio(np.concatenate([-logs[::-1], [0], logs]) * (1 - 1e-12))
+
+
+def _labels(breaks: Any) -> list[str]:
+    return [times_text(log) if abs(log) > 1e-9 else "1" for log in np.log(breaks)]
+
+
+@dataclass(frozen=True)
+class RatioLegend(Legend):
+    #: The names of the reference and the comparison.
+    samples: tuple[str, ...]
+    #: The log ratio of the strongest colour.
+    peak: float
+
+    def scale(self, aesthetic: str) -> Any:
+        if aesthetic != "fill":
+            return None
+        scale = scale_fill_ratio(limits=_even(as_ratio([self.peak])))
+        self.label(scale)
+        return scale
+
+    def label(self, scale: Any) -> None:
+        if isinstance(scale, scale_fill_ratio):
+            scale.samples = self.samples
+
+    def joined(self, other: Legend) -> Self | None:
+        if not isinstance(other, RatioLegend) or other.samples != self.samples:
+            return None
+        return replace(self, peak=max(self.peak, other.peak))

@@ -1,0 +1,112 @@
+"""A ratio that can be read: the map, and the cloud's one legend."""
+
+import numpy as np
+import pandas as pd
+import plotnine as p9
+import pytest
+from matplotlib.colors import to_rgb
+from plotnine import aes, ggplot
+from plotnine.exceptions import PlotnineError
+
+from plotnine_dist import (
+    facet_components,
+    geom_ratio_map,
+    layer_data,
+    reldens_plot,
+    scale_fill_ratio,
+    stat_knn_reldens,
+)
+from tests.support import draw, texts
+
+TIMES = "\N{MULTIPLICATION SIGN}"
+
+
+@pytest.fixture(scope="module")
+def shifted():
+    """Unit normals one apart along a, whose log ratio is a - 1/2."""
+    table = pd.DataFrame(
+        np.random.default_rng(3).normal(size=(20_000, 3)), columns=list("abc")
+    )
+    table["a"] += table.index % 2
+    return table.assign(s=np.where(table.index % 2, "treated", "control"))
+
+
+@pytest.fixture
+def base(shifted):
+    return ggplot(shifted, aes("a", "b", compare="s"))
+
+
+def test_the_map_has_the_true_ratio(base):
+    cells = layer_data(base + geom_ratio_map()).dropna(subset="ratio")
+    body = cells[np.hypot(cells["x"] - 0.5, cells["y"]) < 1.8]
+    assert np.abs(body["log_ratio"] - (body["x"] - 0.5)).mean() < 0.12
+    assert 2.6 < cells["y"].abs().max() < 3.6
+
+
+@pytest.mark.parametrize(
+    "scale", [None, scale_fill_ratio(), scale_fill_ratio(limits=(1 / 3, 3))]
+)
+def test_colours_diverge_at_one_and_name_both_samples(base, scale):
+    plot = base + stat_knn_reldens(geom="ratio_map") + scale
+    cells = layer_data(plot).dropna(subset="ratio")
+    for ratio, sign in ((2, 1), (1, 0), (0.5, -1)):
+        red, _, blue = to_rgb(
+            cells.loc[(cells["ratio"] - ratio).abs().idxmin(), "fill"]
+        )
+        assert np.sign(round(red - blue, 1)) == sign
+    assert {"treated", "control", "1", f"2{TIMES}"} <= set(texts(plot))
+
+
+def test_contours_are_solid_on_one_side_and_dashed_on_the_other(base):
+    ax = draw(base + geom_ratio_map()).axes[0]
+    assert len(ax.images) == 1
+    lines = ax.collections[0]
+    contours = [
+        (path.vertices[:, 0].mean() > 0.5, dashes is None)
+        for path, (_, dashes), width in zip(
+            lines.get_paths(),
+            lines.get_linestyles(),
+            lines.get_linewidths(),
+            strict=True,
+        )
+        if width > 0.5
+    ]
+    assert set(contours) == {(True, True), (False, False)}
+
+
+def test_level_blanks_a_map_of_noise(shifted):
+    plot = ggplot(shifted.head(600), aes("b", "c", compare="s"))
+    cells = layer_data(plot + geom_ratio_map(level=0.95, n_probes=500)).dropna(
+        subset="ratio"
+    )
+    assert set(cells["fill"].str.lower()) == {"#ffffff"}
+
+
+def test_maps_of_components_matrices_and_planes(shifted, base):
+    some, quick = shifted.head(2000), {"geom": "ratio_map", "n_probes": 1000}
+    parts = layer_data(base + geom_ratio_map(data=some) + facet_components("LS"))
+    spread = parts.groupby("component")["log_ratio"].std()
+    assert spread["shape"] < spread["location"] / 3
+    matrix = draw(reldens_plot(some, list("abc"), "s", **quick))
+    assert sum(len(ax.images) for ax in matrix.axes) == 6
+    plane = layer_data(reldens_plot(some, list("abc"), "s", projection="best", **quick))
+    assert plane["log_ratio"].corr(plane["x"]) > 0.9
+
+
+def test_limits_lie_on_both_sides_of_one():
+    with pytest.raises(PlotnineError, match="each side of 1"):
+        scale_fill_ratio(limits=(-2, 2))
+
+
+def test_the_cloud_has_one_legend_of_round_ratios(base):
+    plot = base + stat_knn_reldens(max_ratio=10)
+    shown = texts(plot)
+    assert [t for t in shown if t.endswith(TIMES)] == [
+        f"{r}{TIMES}" for r in (10, 5, 2, 2, 5, 10)
+    ]
+    assert shown.count("treated") == 1 and not any("times as" in t for t in shown)
+    named = texts(
+        plot + p9.scale_color_manual(["red", "green"], name="arm", labels=["A", "B"])
+    )
+    assert {"arm", "A", "B", f"5{TIMES}"} <= set(named)
+    assert any("times as" in t for t in texts(plot + p9.guides(color="legend")))

@@ -12,10 +12,12 @@ import pandas as pd
 from ..tables.columns import check_weights
 from ..tables.messages import warn
 from .binning import Binning
-from .source import PILOT, Source, count_distinct, fetch
+from .source import Source, count_distinct, fetch
 
 #: The most cells that are fetched: of distinct values, and of bins.
 _MOST_DISTINCT, _MOST_CELLS = 500_000, 3_000_000
+#: Rows repeat enough if the distinct ones are at most this share.
+_REPEATED = 0.6
 _MOST_ROUNDS = 6
 #: Weights within a cell count as equal up to this coefficient of variation.
 _EQUAL = 0.05
@@ -23,14 +25,24 @@ _EQUAL = 0.05
 Step = Callable[[], object]
 
 
-def distinct_cells(source: Source, step: Step) -> pd.DataFrame | None:
+def distinct_cells(source: Source, bins: int, step: Step) -> pd.DataFrame | None:
     """Every distinct row, where the first rows promise that they are few."""
-    keys = [*source.groups, *source.values]
-    if source.values and count_distinct(source.pilot().rows, keys) > 0.6 * PILOT:
+    if source.values and not _has_few(source.pilot(), bins):
         return None
     cells = _counted(source, {}, _MOST_DISTINCT)
     step()
     return cells
+
+
+def _has_few(pilot: Source, bins: int) -> bool:
+    x = nw.col("v0")
+    facts = {"rows": nw.len(), "low": x.min(), "high": x.max()}
+    found = fetch(pilot.rows.select(**facts, fraction=(x - x.floor()).max()))
+    rows, low, high, fraction = found.astype(float).iloc[0]
+    if len(pilot.values) == 1 and not fraction and high - low < _MOST_DISTINCT:
+        return True
+    kinds = count_distinct(pilot.rows, [*pilot.groups, *pilot.values])
+    return kinds <= max(_REPEATED * rows, bins)
 
 
 def binned_cells(source: Source, resolution: int, step: Step) -> pd.DataFrame | None:
@@ -38,11 +50,9 @@ def binned_cells(source: Source, resolution: int, step: Step) -> pd.DataFrame | 
     if len(source.values) == 1:
         start = Binning(resolution / 16, 1 / resolution, 3 / resolution)
         _, cells = _fitted(source, "v0", start, step)
-        return (
-            None
-            if cells is None
-            else _with_extremes(_placed(_merged(cells, resolution), ["v0"]))
-        )
+        if cells is None:
+            return None
+        return _with_extremes(_placed(_merged(cells, resolution), ["v0"]))
     binnings = {}
     for name in source.values:
         start = Binning(resolution / 45, 1 / resolution, 1.7 / resolution)
@@ -167,17 +177,12 @@ def _merged(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
 
 def _placed(cells: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     """Each cell at its mean over all groups, or a test would find that they differ."""
-    totals = cells.groupby("cell", dropna=False)[
-        ["n", *(f"{x}_sum" for x in names)]
-    ].transform("sum")
-    return cells.assign(
-        **{
-            x: (totals[f"{x}_sum"] / totals["n"])
-            .clip(cells[f"{x}_low"], cells[f"{x}_high"])
-            .where(cells[f"{x}_low"].notna())
-            for x in names
-        }
-    )
+    by_cell, places = cells.groupby("cell", dropna=False), {}
+    for x in names:
+        mean = by_cell[f"{x}_sum"].transform("sum") / by_cell["n"].transform("sum")
+        low, high = cells[f"{x}_low"], cells[f"{x}_high"]
+        places[x] = mean.clip(low, high).where(low.notna())
+    return cells.assign(**places)
 
 
 def _with_extremes(cells: pd.DataFrame) -> pd.DataFrame:
@@ -203,9 +208,9 @@ def with_weights(cells: pd.DataFrame) -> pd.DataFrame:
     n = cells["n"]
     mean = (cells["mass"] / n).where(~cells["unweighed"].astype(bool))
     variation = np.sqrt((cells["squares"] / n / mean**2 - 1).clip(0))
-    heavy = (n / (2 + 2 * variation**2)).clip(1).floordiv(1) * (
-        (variation > _EQUAL) & (n > 1)
-    )
+    # So few rows get the heavier weight that the lighter one stays above 0.
+    heavy = (n // (2 + 2 * variation**2)).clip(1)
+    heavy = heavy.where((variation > _EQUAL) & (n > 1), 0)
     odds = np.sqrt(heavy / (n - heavy))
     light = cells.assign(n=n - heavy, w=mean * (1 - variation * odds).clip(1e-12))
     rest = cells.assign(n=heavy, w=mean * (1 + variation / odds))

@@ -25,10 +25,11 @@ def reduced(source: Source, resolution: int | None = None) -> Reduced:
     """Its distinct rows if they are few, or else bins, or else a sample."""
     source.check_groups()
     count = len(source.values)
+    resolution = resolution or _RESOLUTIONS.get(count, 0)
     with progress_bar(None, "queries") as bar:
-        cells, binned = distinct_cells(source, bar.update), False
+        cells, binned = distinct_cells(source, resolution, bar.update), False
         if cells is None and count in _RESOLUTIONS:
-            cells = binned_cells(source, resolution or _RESOLUTIONS[count], bar.update)
+            cells = binned_cells(source, resolution, bar.update)
             binned = True
     if cells is not None:
         return Reduced(source.restored(with_weights(cells)), binned)

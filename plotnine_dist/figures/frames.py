@@ -5,7 +5,7 @@ from __future__ import annotations
 from copy import deepcopy
 from typing import Any
 
-from plotnine import element_text, ggplot, theme
+from plotnine import coord_flip, element_text, ggplot, theme
 from plotnine.composition import Stack
 
 from ..grammar.compat import show_figure
@@ -30,27 +30,22 @@ class Figure(ggplot):
         return self
 
     def draw(self, *, show: bool = False) -> Any:
-        lines = [line for name in self.names for line in name.split("\n")]
-        needed = max(map(len, lines), default=0) * letter_width(self, "axis_text_x")
-        room = 0.85 * self.theme.getp("figure_size")[0] / max(len(self.names), 1)
-        upright = "flip" not in type(self.coordinates).__name__
-        shown = not self.theme.T.is_blank("axis_text_x")
-        if (
-            upright
-            and shown
-            and needed > room
-            and not self.theme.getp(("axis_text_x", "rotation"), 0)
-        ):
-            tight = room < 3 * letter_width(self, "axis_text_x") * (
-                len(lines) / len(self.names)
-            )
-            slant = (
-                element_text(rotation=90)
-                if tight
-                else element_text(rotation=40, ha="right")
-            )
+        if slant := self._slant():
             self.theme = self.theme + theme(axis_text_x=slant)
         return super().draw(show=show)
+
+    def _slant(self) -> element_text | None:
+        turned = self.theme.getp(("axis_text_x", "rotation"), 0)
+        if turned or not self.names or isinstance(self.coordinates, coord_flip):
+            return None
+        lines = [line for name in self.names for line in name.split("\n")]
+        room = 0.85 * self.theme.getp("figure_size")[0] / len(self.names)
+        letters = room / letter_width(self, "axis_text_x")
+        if max(map(len, lines)) <= letters or self.theme.T.is_blank("axis_text_x"):
+            return None
+        if letters < 3 * len(lines) / len(self.names):  # even slanted ones would touch
+            return element_text(rotation=90)
+        return element_text(rotation=40, ha="right")
 
 
 class Views(Stack):

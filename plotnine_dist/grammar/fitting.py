@@ -11,6 +11,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 
 #: A letter's mean width, as a share of the text's size.
 _LETTER = 0.58
+_LEGEND_LETTERS, _SHORTEST_LINE = 14, 28
 #: Each title's element of the theme, its side of the figure, and its share of that.
 _TITLES = {
     "caption": ("plot_caption", 0, 0.9),
@@ -48,11 +49,10 @@ def fit_titles(plot: ggplot) -> None:
     has_legend = beside and any(s.guide for s in plot.scales.non_position_scales())
     for name, (element, side, share) in _TITLES.items():
         if isinstance(text := getattr(plot.labels, name), OurText):
-            # Titles stand over the panels, from which a legend takes some width.
-            room = share * size[side] - 14 * letter_width(plot, element) * (
-                has_legend and not side
-            )
-            fitted = wrapped(text, max(room / letter_width(plot, element), 28))
+            room = share * size[side] / letter_width(plot, element)
+            if has_legend and side == 0:  # titles keep to the panels' width
+                room -= _LEGEND_LETTERS
+            fitted = wrapped(text, max(room, _SHORTEST_LINE))
             setattr(plot.labels, name, OurText(fitted))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,17 +34,11 @@ def apply_ticks(ticks: Ticks, layout: Any, panel: int, axis: str) -> None:
 def shorten_large_ticks(layout: Any, axes: set[str]) -> None:
     """Write 1e6 for 1000000, where the scale is plotnine's plain one."""
     flipped = isinstance(layout.coord, coord_flip)
-    for view in (
-        getattr(p, OPPOSITE[a] if flipped else a)
-        for p in layout.panel_params
-        for a in axes
-    ):
-        plain = isinstance(view.scale, scale_continuous) and is_plain(view.scale)
-        if (
-            plain
-            and view.scale.labels is True
-            and np.abs(view.breaks).max(initial=0) >= 1e6
-        ):
+    for panel, axis in product(layout.panel_params, axes):
+        view = getattr(panel, OPPOSITE[axis] if flipped else axis)
+        scale = view.scale
+        plain = isinstance(scale, scale_continuous) and is_plain(scale)
+        if plain and scale.labels is True and any(abs(b) >= 1e6 for b in view.breaks):
             view.labels = compact_labels(view.breaks)
 
 

@@ -283,9 +283,9 @@ def test_computed_variables_exist_and_work_in_after_stat(layer):
 def test_the_users_scale_replaces_the_default_without_a_warning(layer, first):
     base, parts = ggplot(table(), aes(**layer.mapping())), [other_scale(layer), layer()]
     plot = base + (parts if first else parts[::-1])
-    assert {to_hex(color) for color in set(layer_data(plot)[colored(layer)])} == {
-        "#00ff00"
-    }
+    rows = layer_data(plot)
+    rows = rows.dropna(subset=rows.columns.intersection(["ratio"]))  # off a map
+    assert set(map(to_hex, set(rows[colored(layer)]))) == {"#00ff00"}
     assert artists(draw(plot).axes[0])
 
 

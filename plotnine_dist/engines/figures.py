@@ -16,9 +16,18 @@ from ..tables.messages import PlotnineError, check_arguments, listing, warn
 from ..tables.samples import Block, Samples, why_left_out
 from ..tables.wide import Counted
 from .reduction import Reduced, reduced
-from .source import Source, TooManyGroups, count_distinct, is_quantity, schema_of
+from .source import (
+    MOST_GROUPS,
+    Source,
+    TooManyGroups,
+    count_distinct,
+    is_quantity,
+    schema_of,
+)
 
 Name = Hashable | None
+_SAMPLE = "sample of the row"
+_MOST_CATEGORIES = 100_000
 
 
 def numeric_names(
@@ -94,7 +103,8 @@ def samples_in_engine(
     }
 
     def labelled(source: Source) -> pd.DataFrame:
-        table = reduced(source).table
+        most = MOST_GROUPS if source.values else _MOST_CATEGORIES
+        table = reduced(source, most_groups=most).table
         if keys:
             table[compare] = pd.Categorical.from_codes(table[compare], keys)
         return table
@@ -128,9 +138,6 @@ def samples_in_engine(
                 blocks.append(Block({column: table[column]}, sample, counted))
             bar.update()
     return Samples.of(who, name, chosen, blocks, left_out)
-
-
-_SAMPLE = "sample of the row"
 
 
 def _counts_up(values: pd.Series, counts: pd.Series, kind: Any) -> str:

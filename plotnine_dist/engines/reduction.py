@@ -10,7 +10,7 @@ from ..estimators.common.progress import progress_bar
 from ..tables.messages import warn
 from .cells import binned_cells, distinct_cells, with_weights
 from .sampling import sampled_rows
-from .source import Source
+from .source import MOST_GROUPS, Source
 
 #: The bins of a group along each value, for one value and for two.
 _RESOLUTIONS = {1: 4096, 2: 180}
@@ -21,9 +21,11 @@ class Reduced(NamedTuple):
     binned: bool
 
 
-def reduced(source: Source, resolution: int | None = None) -> Reduced:
+def reduced(
+    source: Source, resolution: int | None = None, most_groups: int = MOST_GROUPS
+) -> Reduced:
     """Its distinct rows if they are few, or else bins, or else a sample."""
-    source.check_groups()
+    source.check_groups(most_groups)
     count = len(source.values)
     resolution = resolution or _RESOLUTIONS.get(count, 0)
     with progress_bar(None, "queries") as bar:

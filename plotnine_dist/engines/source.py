@@ -95,13 +95,13 @@ class Source:
             rows.group_by(keys).agg(*aggregates) if keys else rows.select(*aggregates)
         )
 
-    def check_groups(self) -> None:
+    def check_groups(self, most: int) -> None:
         """Refuse too many: at once if the first rows have them."""
         for rows in (self.rows.head(PILOT), self.rows) if self.groups else ():
-            if count_distinct(rows, self.groups) > MOST_GROUPS:
+            if count_distinct(rows, self.groups) > most:
                 by = listing([self.names[key] for key in self.groups])
                 raise TooManyGroups(
-                    f"{self.who}: {by} makes over {MOST_GROUPS:,} groups. Group by "
+                    f"{self.who}: {by} makes over {most:,} groups. Group by "
                     "fewer columns, or by coarser ones."
                 )
 

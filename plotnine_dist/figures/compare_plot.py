@@ -177,6 +177,9 @@ def _on_axis(column: pd.Series, block: Block) -> tuple[Array, Any]:
     values = as_codes(column)
     if time_kind(column):
         return values, time_axis.of(column)
+    if not is_discrete(column) and column.nunique() <= 2:  # such as 0 and 1
+        column = column.where(np.isfinite(values)).astype("category")
+        values = as_codes(column)
     if not is_discrete(column):
         sample = block.table.sample(values)
         unit = log_unit(sample) if sample else None

@@ -38,7 +38,8 @@ class geom_raincloud(geom_mirrored):
         "style": "right",
         "box": True,
         "gaussian": False,
-        "min_n": 12,
+        "min_n": 8,
+        "min_unique": 6,
     }
 
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:

@@ -14,6 +14,8 @@ from .geom_copula_heat import geom_copula_heat
 
 #: Where along a contour its label may go, the best first.
 _ALONG = (0.5, 0.3, 0.7, 0.15, 0.85)
+#: A label that takes more of the panel's width would hide the contours.
+_WIDEST = 1 / 6
 
 
 class geom_ratio_map(geom_copula_heat):
@@ -69,10 +71,11 @@ class geom_ratio_map(geom_copula_heat):
             for x, y in map(np.transpose, lines):
                 style = (first["size"], "solid" if log > 0 else "dashed")
                 canvas.add(x, y, CLEAR, rgba(first["color"]), *style)
-            if lines and canvas.ax.get_gridspec().nrows < 4:
+            if lines:
                 longest = max(lines, key=len)
                 spots = longest[(np.array(_ALONG) * len(longest)).astype(int)]
-                canvas.label(times_text(log), [Place(x, y, (0, 0)) for x, y in spots])
+                places = [Place(x, y, (0, 0)) for x, y in spots]
+                canvas.label(times_text(log), places, widest=_WIDEST)
         canvas.lines()
 
 

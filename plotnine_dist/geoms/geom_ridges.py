@@ -37,7 +37,8 @@ class geom_ridges(geom_mirrored):
         "style": "right",
         "scale": "area",
         "gaussian": False,
-        "min_n": 12,
+        "min_n": 8,
+        "min_unique": 6,
     }
 
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:

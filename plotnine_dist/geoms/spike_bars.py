@@ -37,8 +37,11 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     missing = (
         np.maximum(_SHORTEST * bars["width"] - (bars["right"] - bars["left"]), 0) / 2
     )
+    side = np.sign(((bars["left"] + bars["right"]) / 2 - bars["x"]).round(9)).astype(
+        int
+    )
     bars = bars.assign(
-        left=bars["left"] - missing, right=bars["right"] + missing, half=half
+        side=side, left=bars["left"] - missing, right=bars["right"] + missing, half=half
     )
     for bar, face, edge in zip(bars.itertuples(), faces, edges, strict=True):
         x = [bar.left, bar.right, bar.right, bar.left]
@@ -54,21 +57,26 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     for bar in (
         largest.groupby("group").head(_LABELS_A_GROUP).head(MOST_LABELS).itertuples()
     ):
-        middle, slot = (
-            (bar.left + bar.right) / 2,
-            (bar.x - 0.55 * bar.width, bar.x + 0.55 * bar.width),
-        )
-        places = [
-            Place(bar.right, bar.y, (1, 0), slot),
-            Place(bar.left, bar.y, (-1, 0), slot),
+        canvas.label(share_text(bar.share), _places(bar))
+
+
+def _places(bar: Any) -> list[Place]:
+    """Where a bar's label may go. The other half of a slot may be another group's."""
+    room = 0.55 * bar.width
+    slot = (bar.x - room * (bar.side <= 0), bar.x + room * (bar.side >= 0))
+    middle = (bar.left + bar.right) / 2
+    places = [
+        Place(end, bar.y, (way, 0), slot)
+        for end, way in ((bar.right, 1), (bar.left, -1))
+        if way != -bar.side
+    ]
+    places.append(Place(middle, bar.y, (0, 0), (bar.left, bar.right)))
+    if not bar.discrete:  # among many bars, it could be taken for the next one's
+        x = bar.x if bar.side else middle
+        places += [
+            Place(x, bar.y + up * bar.half, (bar.side, up), slot) for up in (1, -1)
         ]
-        places = places[:: -1 if bar.right <= bar.x else 1]
-        places.append(Place(middle, bar.y, (0, 0), (bar.left, bar.right)))
-        if not bar.discrete:  # among many bars, it could be taken for the next one's
-            places += [
-                Place(middle, bar.y + up * bar.half, (0, up), slot) for up in (1, -1)
-            ]
-        canvas.label(share_text(bar.share), places)
+    return places
 
 
 def _steps(bars: pd.DataFrame) -> Any:

@@ -16,7 +16,7 @@ from .build import Build
 from .group_stat import Groups
 
 RULES = {"spikes": one_of("auto") | FLAG}
-_SMALL = 50
+_SMALL, _MOST_BARS = 50, 60
 
 
 def draws_bars(build: Build) -> bool:
@@ -51,6 +51,19 @@ def _split(sample: Sample, min_unique: int) -> Spikes:
     kinds = len(sample.distinct)
     by_chance = sample.size < _SMALL and kinds >= max(min_unique, sample.size / 3)
     return split_spikes(sample, 0 if by_chance else min_unique)
+
+
+def alike_in_slots(groups: Groups, spikes: list[Spikes]) -> list[Spikes]:
+    """Where one half of a slot is all bars, so is the other, or they do not compare."""
+    spikes = list(spikes)
+    for members in groups.constants.groupby(
+        ["PANEL", "x"], observed=True
+    ).indices.values():
+        if any(spikes[i].rest is None for i in members):
+            for i in members:
+                if (kinds := len(groups.samples[i].distinct)) <= _MOST_BARS:
+                    spikes[i] = Spikes.at(groups.samples[i], np.ones(kinds, dtype=bool))
+    return spikes
 
 
 def stacked(*parts: dict[str, Any], order_by: str) -> dict[str, Any]:

@@ -243,7 +243,9 @@ class Canvas:
         collection.set(**self.artist)
         self.ax.add_collection(collection, autolim=False)
 
-    def label(self, text: str, places: Sequence[Place], color: Any = _INK) -> None:
+    def label(
+        self, text: str, places: Sequence[Place], color: Any = _INK, widest: float = 1
+    ) -> None:
         """Write at the first place that has room, or not at all."""
         from .labels import RoomyLabel
 
@@ -263,7 +265,14 @@ class Canvas:
         }
         zorder = self.artist["zorder"] + 0.5
         RoomyLabel(
-            self.ax, text, on_axes, color=color, bbox=ground, zorder=zorder, **self.text
+            self.ax,
+            text,
+            on_axes,
+            widest,
+            color=color,
+            bbox=ground,
+            zorder=zorder,
+            **self.text,
         )
 
     def image(self, pixels: Array, extent: Any) -> None:

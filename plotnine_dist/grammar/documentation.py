@@ -65,8 +65,9 @@ test : {"difference", "single"}
     "margins": """\
 margins : {"auto", "raw", "ranks"}
     Estimate on the values, or on their pooled normal scores; by default on those
-    where outliers or skew lift a variable's sd far above its robust sd. The picture
-    and the densities are in the data's units either way.""",
+    where outliers or skew lift a variable's sd far above its robust sd. The default
+    also decorrelates the variables where a round kernel would blur a clear shift. The
+    picture and the densities are in the data's units either way.""",
     "leave_out": """\
 leave_out : bool
     Colour each row by the other rows alone. Otherwise noise looks like a rise.""",

@@ -31,10 +31,13 @@ class RoomyLabel(Text):
         ax: Any,
         text: str,
         places: Sequence[Any],
+        widest: float = 1,
         **style: Any,
     ) -> None:
         x, y = places[0][0]
         super().__init__(x, y, text, **style)
+        #: The share of the panel's width past which it is left out.
+        self.widest = widest
         self.places = places
         self.earlier = [other for other in ax.texts if isinstance(other, RoomyLabel)]
         self.taken: Bbox | None = None
@@ -50,6 +53,10 @@ class RoomyLabel(Text):
             return
         ax: Any = self.axes
         others = [label.taken for label in self.earlier if label.taken is not None]
+        notes = (note for note in ax.texts if isinstance(note, PanelNote))
+        others += [
+            note.get_window_extent(renderer) for note in notes if note.get_visible()
+        ]
         self.taken = None
         super().set_visible(True)
         for point, across, up, corners in self.places:
@@ -64,7 +71,8 @@ class RoomyLabel(Text):
             box = self.get_window_extent(renderer)
             rooms = [ax.bbox, Bbox(ax.transData.transform(corners))]
             fits = all(room.contains(*p) for room in rooms for p in (box.p0, box.p1))
-            if fits and not box.padded(1).count_overlaps(others):
+            fits &= box.width <= self.widest * ax.bbox.width
+            if fits and not box.padded(2).count_overlaps(others):
                 self.taken = box
                 break
         super().set_visible(self.taken is not None)

@@ -241,12 +241,10 @@ class StatLayer(GeomLayer):
         if self.floats:
             self.data = floating.landed(self.data, layout)
         shorten_large_ticks(layout, {"x", "y"} - self.users_scales)
+        asked_for = self.stat.params.get("ticks") == "values"
         for panel, axes in self.computed.ticks.items():
             for axis, ticks in self._oriented(axes).items():
-                if (
-                    axis not in self.users_scales
-                    or self.stat.params["ticks"] == "values"
-                ):
+                if asked_for or axis not in self.users_scales:
                     apply_ticks(ticks, layout, panel, axis)
 
     def _adjust(self, layout: Any) -> None:

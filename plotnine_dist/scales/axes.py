@@ -32,7 +32,8 @@ class log_axis(trans):
 
     def transform(self, x: Any) -> Any:
         x = np.asarray(x, dtype=float)
-        return signed_log(x, self.unit) if self.unit else np.log10(x)
+        with np.errstate(divide="ignore"):  # plotnine asks for the log of 0 as a limit
+            return signed_log(x, self.unit) if self.unit else np.log10(x)
 
     def inverse(self, x: Any) -> Any:
         x = np.asarray(x, dtype=float)

@@ -18,17 +18,8 @@ from ..grammar.legend import Legend
 from .level_legend import LevelLegend
 from .ratio_guides import guide_ratio_legend
 
-_ROUND = np.log(
-    [
-        1.01,
-        1.02,
-        1.05,
-        1.1,
-        1.2,
-        1.5,
-        *np.outer(10.0 ** np.arange(300), [2, 5, 10]).flat,
-    ]
-)
+_DECADES = np.outer(10.0 ** np.arange(300), [2, 5, 10]).ravel()
+_ROUND = np.log(np.union1d([1.01, 1.02, 1.05, 1.1, 1.2, 1.5, 3], _DECADES))
 _SHARES = np.array([0.25, 0.5, 0.75, 1])
 _LARGEST_LOG = 700
 
@@ -55,6 +46,11 @@ def ratio_range(log_ratio: Array) -> str:
 def times_text(log_ratio: float) -> str:
     """Such as "5 times", on either side of 1."""
     return ratio_text(float(as_ratio(abs(log_ratio)))) + "\N{MULTIPLICATION SIGN}"
+
+
+def rounded_up(log_ratio: float) -> float:
+    """The log of the next round ratio."""
+    return float(_ROUND[np.searchsorted(_ROUND[:-1], log_ratio * (1 - 1e-9))])
 
 
 def round_logs(peak: float, most: int = 3) -> Array:

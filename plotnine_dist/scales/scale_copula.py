@@ -100,6 +100,11 @@ def against_null(null: str, measure: str, values: Any) -> Legend:
     set the scale; and it keeps a least range, so that a close fit looks pale."""
     needed = np.quantile(np.abs(values), 0.98)
     end = next((end for end in (0.2, 0.3, 0.5, 1, 2) if end >= needed), 3)
-    what = {"normalized": "normalized", "rho": "12 C", "sigma": "12 C, absolute"}
+    difference = f"C \N{MINUS SIGN} {null}"
+    titles = {
+        "normalized": f"dependence\nbeyond {null}",
+        "rho": f"12 ({difference})",
+        "sigma": f"12 |{difference}|",
+    }
     limits = (0 if measure == "sigma" else -end, end)
-    return _MapLegend(f"data less {null}\n({what[measure]})", measure, limits)
+    return _MapLegend(titles[measure], measure, limits)

@@ -12,8 +12,7 @@ from plotnine import after_stat
 from ..estimators.relative.ratio_map import ratio_map
 from ..grammar.build import Build, Computed
 from ..grammar.joint_stat import with_constants
-from ..grammar.text import level_text
-from ..scales.ratios import as_ratio
+from ..scales.ratios import as_ratio, rounded_up
 from ..scales.scale_fill_ratio import RatioLegend
 
 #: The cells along an axis: of a few panels, and of more.
@@ -26,9 +25,10 @@ def as_map(build: Build, cloud: Computed, peak: float | None) -> Computed:
     panels = {p: _cells(rows, size) for p, rows in cloud.panels.items() if len(rows)}
     if not panels:
         return Computed()
-    peak = peak or max(cells["log_ratio"].abs().max() for cells in panels.values())
-    names = tuple(map(level_text, build.levels[::-1]))
-    legend = RatioLegend(cloud.legends["side"].title, names, peak)
+    peak = peak or rounded_up(max(c["log_ratio"].abs().max() for c in panels.values()))
+    sides: Any = cloud.legends["side"]
+    names = tuple(sides.labels[level] for level in sides.samples)
+    legend = RatioLegend(sides.title, names, peak)
     return replace(
         cloud,
         panels=with_constants(build, panels),

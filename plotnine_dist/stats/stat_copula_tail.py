@@ -10,6 +10,9 @@ from ..grammar.joint_stat import Rows, estimate_each, in_matrix, with_constants
 from ..grammar.parts import by_part, with_parts
 from ..grammar.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.text import as_typed, copula_text
+from ..grammar.ticks import Ticks
+
+_TICKS = Ticks([0.05, 0.25, 0.5, 0.75, 0.95], ["0.05", "0.25", "0.5", "0.75", "0.95"])
 
 
 class stat_copula_tail(RankStat):
@@ -89,7 +92,9 @@ class stat_copula_tail(RankStat):
             joint = "against" if self.params["diagonal"] == "anti" else "and"
             titles["x"] = f"quantile of {x} {joint} {y}"
         panels = on_rank_axes(build, with_constants(build, curves))
-        return Computed(panels, titles=titles, key=self._key())
+        marked = panels if len(build.layout.layout) == 1 else {}
+        ticks = {panel: {"x": _TICKS} for panel in marked}
+        return Computed(panels, titles=titles, ticks=ticks, key=self._key())
 
     def _curves(self, build: Build, rows: Rows) -> pd.DataFrame:
         options = self.options("null", "band", "n_resamples", "diagonal")

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from ..grammar.joint_stat import Rows, estimate_each, placed_notes
 from ..grammar.memory import Memory
 from ..grammar.panels import ComponentsFacet
 from ..grammar.significance import DIFFERENCE, Testing, verdicts
-from ..grammar.text import as_typed
+from ..grammar.text import as_typed, level_text
 from ..grammar.two_sample_stat import (
     TwoSampleStat,
     by_component,
@@ -207,8 +208,11 @@ class stat_knn_reldens(TwoSampleStat):
                 parts = (notes.get(panel), ratio_range(rows["log_ratio"]))
                 notes[panel] = ", ".join(filter(None, parts))
         sides, name = list(build.levels[::-1]), as_typed(build.names["compare"])
+        side = LevelLegend.of_samples(f"denser {name}", sides, build.levels[0])
+        if any(level_text(level)[:1].isdigit() for level in sides):  # as ratios do
+            side = replace(side, labels={v: f"{name} {level_text(v)}" for v in sides})
         legends = {
-            "side": LevelLegend.of_samples(f"denser {name}", sides, build.levels[0]),
+            "side": side,
             "strength": StrengthLegend.of(ratio_name(build), ends, peak),
         }
         shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
@@ -233,6 +237,9 @@ class stat_knn_reldens(TwoSampleStat):
         cloud, log_ratios = self.memory.recall(key, search) if self.memory else search()
         probes = others.iloc[cloud.probes.source].reset_index(drop=True)
         probes[rows.columns] = cloud.probes.raw
+        if getattr(build.geom, "DRAWS_MAP", False):  # a map stops where the data do
+            ends = rows.points.min(axis=0), rows.points.max(axis=0)
+            probes[rows.columns] = cloud.probes.raw.clip(*ends)
         probes["probe"] = probes.index
         if testing := Testing.of(build, self.params):
             test = cloud.test(testing.n_permutations, build.seed)

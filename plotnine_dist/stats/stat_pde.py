@@ -170,6 +170,8 @@ class stat_pde(SlotStat):
         spikes = bars.spikes_of(
             groups, self.params["spikes"], small, self.params["min_unique"]
         )
+        if style == "split":
+            spikes = bars.alike_in_slots(groups, spikes)
         self._warn_of_points(groups, small)
         panels = groups.estimate(lambda i, sample: self._rows(build, sample, spikes[i]))
         panels = {panel: self._with_widths(rows) for panel, rows in panels.items()}

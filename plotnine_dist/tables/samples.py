@@ -199,7 +199,7 @@ def why_left_out(
         return ""
     size = len(known) if table.counts is None else table.counts[~missing].sum()
     if text:
-        return "an identifier" * (len(levels) > size / 2)
+        return "an identifier" * bool(len(levels) > size / 2)
     if time_kind(column) or size > len(known) or (known % 1).any():
         return ""
     # Whole numbers that never repeat within a sample, and count up or are named so.

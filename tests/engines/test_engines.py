@@ -254,3 +254,12 @@ def test_figures_of_two_variables(rows, lazy):
         mixdecomp_plot(lazy, pair, "arm", level=0.95, n_permutations=39)
     )
     assert not points["significant"].any()
+
+
+def test_text_of_many_levels(read, tmp_path):
+    i = np.arange(60_000)
+    table = pd.DataFrame({"arm": i % 2, "few": i // 2 % 16, "many": i // 2 % 6000})
+    table[["few", "many"]] = "t" + table[["few", "many"]].astype(str)
+    table.to_parquet(tmp_path / "text.parquet")
+    found = compare_table(read(tmp_path / "text.parquet"), "arm", n_permutations=19)
+    assert found.set_index("variable")["difference"].to_dict() == {"few": 0, "many": 0}

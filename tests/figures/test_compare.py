@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from plotnine import theme
 from plotnine.exceptions import PlotnineError, PlotnineWarning
 from scipy import stats
 
@@ -156,3 +157,31 @@ def test_figures_choose_the_columns_that_differ_most(rng, figure):
 def test_md_plot_points_here(option):
     with pytest.raises(PlotnineError, match="compare_plot"):
         md_plot(PENGUINS, **{option: "sex"})
+
+
+def test_a_share_is_written_on_its_own_samples_side():
+    kinds = np.repeat(list("abab"), [190, 10, 30, 170])
+    table = pd.DataFrame({"kind": kinds, "arm": np.repeat(["control", "treated"], 200)})
+    ax = draw(compare_plot(table, "arm") + theme(figure_size=(2.2, 3))).axes[0]
+    middle = ax.transData.transform((1, 0))[0]
+    sides = {
+        text.get_text(): text.get_window_extent().intervalx.mean() > middle
+        for text in ax.texts
+        if text.get_visible()
+    }
+    assert sides == {"95%": False, "5%": False, "15%": True, "85%": True}
+
+
+def test_many_categories_keep_their_difference(rng):
+    a, b = rng.integers(0, 600, 20_000), rng.integers(300, 900, 20_000)
+    assert difference(
+        a.astype(str).astype(object) + "x", b.astype(str).astype(object) + "x"
+    ) == pytest.approx(0.5, abs=0.05)
+
+
+def test_zeros_are_shape_and_a_flag_is_categories(rng):
+    arm = np.arange(1000) % 2
+    flag = rng.random(1000) < 0.3 + 0.4 * arm
+    table = pd.DataFrame({"flag": flag * 1, "pay": flag * rng.lognormal(size=1000)})
+    causes = compare_table(table.assign(arm=arm), "arm").set_index("variable")["cause"]
+    assert causes.to_dict() == {"flag": "categories", "pay": "shape"}

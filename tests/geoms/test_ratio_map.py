@@ -54,7 +54,7 @@ def test_colours_diverge_at_one_and_name_both_samples(base, scale):
             cells.loc[(cells["ratio"] - ratio).abs().idxmin(), "fill"]
         )
         assert np.sign(round(red - blue, 1)) == sign
-    assert {"treated", "control", "1", f"2{TIMES}"} <= set(texts(plot))
+    assert {"treated", "control", "1"} <= set(texts(plot))
 
 
 def test_contours_are_solid_on_one_side_and_dashed_on_the_other(base):

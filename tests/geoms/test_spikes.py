@@ -150,3 +150,19 @@ def test_the_papers_rule_outlines_what_is_not_normal():
     assert (
         layer_data(PLOTS["mirrored"](data, gaussian="paper"))["gaussian"].notna().all()
     )
+
+
+def test_strays_between_whole_numbers_make_no_spike(rng):
+    values = rng.normal(60, 8, 3000).round()
+    values[:80] = rng.normal(60, 6, 80)
+    rows = layer_data(ggplot(pd.DataFrame({"v": values}), aes(y="v")) + geom_mirrored())
+    assert set(rows["part"]) == {"density"}
+
+
+def test_the_halves_of_a_shape_are_both_bars_or_neither(rng):
+    values = np.append(rng.integers(0, 6, 500), rng.integers(0, 24, 500))
+    table = pd.DataFrame({"v": values, "s": np.repeat(["a", "b"], 500)})
+    rows = layer_data(
+        ggplot(table, aes(y="v", fill="s")) + geom_mirrored(style="split")
+    )
+    assert set(rows["part"]) == {"spike"}

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.patches import Circle
@@ -238,3 +239,17 @@ def test_a_spike_leaves_the_overall_ratio_alone_and_says_so(layer, mapping):
     assert len(found) == 2 and all(
         "many rows of 'a'. Such a spike" in message for message in found
     )
+
+
+def test_a_spikes_ratio_stays_on_its_own_quantiles(rng):
+    treated = np.arange(8000) % 2 == 1
+    pay = rng.lognormal(size=8000) * (rng.random(8000) > np.where(treated, 0.75, 0.25))
+    plot = ggplot(
+        pd.DataFrame({"pay": pay, "treated": treated}), aes("pay", compare="treated")
+    )
+    curve = layer_data(plot + stat_reldist(band=0.9, n_resamples=19))
+    np.testing.assert_allclose(curve.query("quantile < 0.23")["ratio"], 3, rtol=0.1)
+    np.testing.assert_allclose(
+        curve.query("0.28 < quantile < 0.9")["ratio"], 1 / 3, rtol=0.25
+    )
+    assert curve.query("quantile > 0.29")["ymax"].max() < 0.7

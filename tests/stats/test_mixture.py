@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from plotnine import aes, ggplot, scale_color_manual
 from plotnine.exceptions import PlotnineError
@@ -202,3 +203,17 @@ def test_against_a_null_an_outlier_is_significant_and_simulated_points_are_cross
 
 def test_a_level_that_says_nothing_alone_gets_its_column():
     assert "more s = 1" in texts(mixture(table().assign(s=lambda t: t.index % 2)))
+
+
+def test_samples_that_lie_apart_across_a_thin_direction_are_coloured(rng):
+    size, second = rng.normal(size=400), np.arange(400) % 2
+    table = pd.DataFrame(
+        {"a": size, "b": size + 0.2 * second + rng.normal(0, 0.02, 400)}
+    )
+    plot = ggplot(table.assign(s=second), aes("a", "b", compare="s"))
+    found = layer_data(plot + stat_mixdecomp())
+    assert found["probability"].mean() > 0.95
+    assert layer_data(plot + stat_mixdecomp(margins="raw"))["probability"].mean() < 0.2
+    # Each density still has a mass of 1: its mean over its own rows is near the true one.
+    own = found.query("origin == 1")["f1"].mean()
+    assert 0.3 < own * 4 * np.pi * 0.02 < 1

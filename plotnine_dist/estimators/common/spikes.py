@@ -18,6 +18,8 @@ _SHARE, _SHARE_AT_AN_END = 0.04, 0.02
 #: A spike is so many times as heavy as the values around it, and so many standard
 #: errors above them, which chance ties in a small sample are not.
 _TIMES, _STANDARD_ERRORS = 3, 2.2
+#: A value under this share is none if so many nearly as heavy lie so few values away.
+_TOOTH, _TEETH, _WIDER = 0.08, 3, 15
 #: Scores and small counts: their five commonest values hold this share, or their
 #: eight commonest do and lie at uneven steps.
 _COMMONEST, _COMMONEST_UNEVEN, _THEIR_SHARE = 5, 8, 0.6
@@ -75,6 +77,9 @@ def stand_out(data: Distinct) -> Array:
         around = [j for j in range(i - 3, i + 4) if j != i and 0 <= j < len(data)]
         if 0 < i < len(data) - 1 and data.mass[i] < _SHARE * total * (1 - 1e-9):
             continue
+        wider = data.mass[max(i - _WIDER, 0) : i + _WIDER + 1]
+        if data.mass[i] < _TOOTH * total and (wider > data.mass[i] / 2).sum() > _TEETH:
+            continue  # one step of a lattice, with stray values between the steps
         # The second heaviest, so that two spikes side by side do not hide each other.
         mass, count = (
             np.sort(column[around])[-2:].min(initial=column[i]) if around else 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from ..common.margins import NormalScores, needs_ranks, on_scores
@@ -31,6 +32,9 @@ RULES = {
 }
 #: So many random splits give the share that chance colours.
 _SPLITS = 4
+#: Points are sphered if a round kernel shows under this share of a squared shift that
+#: chance so rarely gives. A direction counts as having at least the third's variance.
+_LEAST_SEEN, _RARELY, _THINNEST = 0.4, 1e-4, 1e-4
 PARTS = ("excess", "deficit", "common")
 
 
@@ -113,6 +117,8 @@ class KernelFit:
     method: str
     #: The variables that were turned into normal scores first.
     scores: dict[int, NormalScores]
+    #: What then made the points uncorrelated, if anything.
+    sphering: Array | None = None
 
     @classmethod
     def of(
@@ -140,13 +146,27 @@ class KernelFit:
         scaled = np.array(points, order="F")  # the kernels work by variable
         scaled -= center
         scaled /= h * sd
+        sphering = _sphering(scaled * h, a, b, h) if margins == "auto" else None
+        if sphering is not None:
+            scaled = np.asfortranarray(scaled @ sphering)
         return cls(
-            pooled.values, shares, center, h * sd, scaled, float(h), method, scores
+            pooled.values,
+            shares,
+            center,
+            h * sd,
+            scaled,
+            float(h),
+            method,
+            scores,
+            sphering,
         )
 
     def kernel_volume(self, at: Array) -> Array | float:
         """What turns kernel sums at scaled points into densities of the data."""
         volume = np.prod(self.widths * np.sqrt(2 * np.pi))
+        if self.sphering is not None:
+            volume /= np.linalg.det(self.sphering)
+            at = at @ np.linalg.inv(self.sphering)
         for i, scores in self.scores.items():
             places = self.center[i] + self.widths[i] * at[:, i]
             volume = volume / np.maximum(scores.slope(places, self.widths[i]), 1e-100)
@@ -178,6 +198,24 @@ class KernelFit:
             omega_plus=float(mass[f1 > f0].sum()),
             omega_minus=float(mass[f0 > f1].sum()),
         )
+
+
+def _sphering(z: Array, a: Sample, b: Sample, bandwidth: float) -> Array | None:
+    """What makes standardised points uncorrelated, if the samples lie apart in a
+    direction so thin that a round kernel would blur most of that."""
+    d = z.shape[1]
+    if d < 2:
+        return None
+    shift = a.mass @ z[: len(a)] / a.size - b.mass @ z[len(a) :] / b.size
+    mass = np.append(a.mass, b.mass)
+    variances, ways = np.linalg.eigh((z.T * mass) @ z / mass.sum())
+    variances = np.maximum(variances, _THINNEST)
+    apart = (shift @ ways) ** 2 / variances
+    seen = apart @ (variances / (variances + bandwidth**2)) * (1 + bandwidth**2)
+    by_chance = scipy.special.chdtri(d, _RARELY) * (1 / a.n + 1 / b.n)
+    if apart.sum() < by_chance or seen > _LEAST_SEEN * apart.sum():
+        return None
+    return ways / np.sqrt(variances) @ ways.T
 
 
 def distinctive_share(f1: Array, f0: Array, norm: str) -> Array:

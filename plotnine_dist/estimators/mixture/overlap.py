@@ -21,7 +21,7 @@ from ..common.ties import Distinct
 
 #: A category of fewer rows is pooled with the other rare ones, and so are all past
 #: the commonest so many.
-_RARE, _MOST_CATEGORIES = 5, 60
+_RARE, _MOST_CATEGORIES = 5, 10_000
 _MOST_BINS = 32
 
 
@@ -132,6 +132,14 @@ def _ranges(data: Distinct, size: float, share_of_smaller: float) -> Array:
     return np.append(0, np.cumsum(starts))
 
 
+def _is_a_spikes_doing(shares: Array, scores: Array) -> bool:
+    """Whether most of a difference is the share of one value, such as that of zeros."""
+    if len(shares) < 3 or shares.max() < 3 * np.median(shares):
+        return False
+    spike = shares.argmax()
+    return bool(scores[spike] ** 2 / (1 - shares[spike]) > 0.7 * (scores @ scores))
+
+
 def _judged(
     categorical: bool, shares: Array, contrasts: Array, variance: float
 ) -> tuple[float, str, Array]:
@@ -167,6 +175,10 @@ def _judged(
         }
         parts["shape"] = rest - sum(parts.values())
     cause = max(parts, key=parts.__getitem__)
+    if len(p) == 2:
+        cause = "categories"
+    elif not categorical and _is_a_spikes_doing(p, scores[:, 0]):
+        cause = "shape"
     if squares["missing"][0] - 1 > rest and abs(contrasts[0, 0]) > difference / 4:
         cause = "missing"
     # On the cube root's scale, chi-squares of any degree are about normal.

@@ -5,6 +5,7 @@ Handcock and Morris (1999), Relative distribution methods in the social sciences
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ import scipy
 from ..common.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
 from ..common.rules import MAX_BINS, RandomState, check, one_of, whole
 from ..common.samples import Array, Sample, pool, require_rows, require_spread
+from ..common.spikes import split_spikes
 from .components import COMPONENTS, stages
 from .unrounding import Rounding, require_no_spike
 
@@ -23,6 +25,8 @@ RULES = {
     **BAND_RULES,
 }
 _CELLS, _POINTS = 1000, 201
+#: In a reference of fewer rows, ties may be chance.
+_SPIKED_FROM = 50
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,12 @@ def relative_distribution(
     else:
         edges, quantile = np.linspace(0, 1, _CELLS + 1), np.linspace(0, 1, _POINTS)
         smoother = _smoother(edges, quantile, 1 / (1 / a.n + 1 / b.n))
+    spikes = np.empty(0)
+    if smoother is not None and component == "overall" and b.size >= _SPIKED_FROM:
+        spikes = split_spikes(b).values
+
+    def estimate_apart(a: Sample, b: Sample) -> Array:
+        return _around_spikes(a, b, spikes, quantile, estimate)
 
     def estimate(a: Sample, b: Sample) -> Array:
         samples = stages(a, b, [component])
@@ -72,15 +82,51 @@ def relative_distribution(
         smooth = np.maximum(smoother @ ratio, 0)
         return smooth / scipy.integrate.trapezoid(smooth, quantile)
 
+    curve = estimate_apart if len(spikes) else estimate
+
     def resampled(rng: np.random.Generator) -> Array:
-        return estimate(
+        return curve(
             *(Sample(s.values, bootstrap_mass(s, rng), s.counts) for s in (a, b))
         )
 
     lower = upper = None
     if band is not None:
         lower, upper = bootstrap_band(resampled, band, n_resamples, random_state)
-    return RelativeDistribution(quantile, estimate(a, b), lower, upper)
+    return RelativeDistribution(quantile, curve(a, b), lower, upper)
+
+
+def _around_spikes(
+    a: Sample,
+    b: Sample,
+    spikes: Array,
+    at: Array,
+    smooth: Callable[[Sample, Sample], Array],
+) -> Array:
+    """Flat over the quantiles of each of the reference's spikes, and smooth elsewhere.
+
+    Smoothing across a spike's end would carry its ratio over to other values.
+    """
+    data = b.distinct
+    which = np.searchsorted(data.values, spikes)
+    starts, ends = (
+        data.cumulative[i] / data.cumulative[-1] for i in (which, which + 1)
+    )
+    others = [~np.isin(s.values[:, 0], spikes) & (s.mass > 0) for s in (a, b)]
+    left_a, left_b = (
+        np.average(o, weights=s.mass) for o, s in zip(others, (a, b), strict=True)
+    )
+    ratio = np.zeros(len(at))
+    if left_a and left_b:
+        passed = (at[:, None].clip(starts, ends) - starts).sum(axis=1)
+        rest = smooth(a.take(others[0]), b.take(others[1]))
+        ratio = np.interp((at - passed) / left_b, at, rest) * left_a / left_b
+    shares = (a.values == spikes).T @ a.mass / a.mass.sum()
+    if not left_b:  # what the reference lacks counts with the value below it
+        shares = np.diff(_relative_cdf(a, b, np.append(0, ends)))
+    for start, end, share in zip(starts, ends, shares, strict=True):
+        if end > start:
+            ratio[(at >= start) & (at <= end + 1e-12)] = share / (end - start)
+    return ratio
 
 
 def _relative_cdf(a: Sample, b: Sample, at: Array) -> Array:

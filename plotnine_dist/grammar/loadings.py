@@ -9,11 +9,11 @@ import numpy as np
 from ..estimators.common.samples import Array
 from .canvas import Canvas, Place, rgba
 
-#: A variable that lies in the plane has a line of so many sds.
+#: A variable that lies in the plane has a line of so many sds, if they fit.
 _LENGTH = 2.2
 #: One that loads less than this is not named.
 _SLIGHT = 0.2
-_MOST_LETTERS = 36
+_MOST_LETTERS = 30
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,18 @@ class Plane:
 
 def draw_loadings(canvas: Canvas, plane: Plane) -> None:
     """A line from the mean along each variable, the longest named first."""
-    ends = _LENGTH * plane.loadings
+    low, high = np.sort([canvas.ranges.x, canvas.ranges.y]).T
+    room = np.abs(np.where(plane.loadings < 0, low, high))
+    length = min(
+        _LENGTH, 0.85 / (np.abs(plane.loadings) / np.maximum(room, 1e-9)).max()
+    )
+    ends = length * plane.loadings
     for color, size in (("#FFFFFFB0", 1.1), ("#222222", 0.45)):
         for x, y in ends:
             canvas.add([0, x], [0, y], edge=rgba(color), size=size)
     canvas.lines()
     lengths = np.hypot(*ends.T)
-    for i in np.argsort(-lengths)[: (lengths >= _SLIGHT * _LENGTH).sum()]:
+    for i in np.argsort(-lengths)[: (lengths >= _SLIGHT * length).sum()]:
         across, up = np.rint(1.3 * ends[i] / lengths[i]).astype(int)
         ways = [(across, up), (across, 1), (across, -1), (0, up), (-across, up)]
         spots = np.outer([1, 0.7, 0.4], ends[i])  # a line may leave the panel

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from plotnine import coord_cartesian, coord_flip, ggplot, theme
 from plotnine.options import get_option
 
@@ -16,9 +18,9 @@ def suggest_size(plot: ggplot, width: float, height: float) -> None:
         plot.theme = plot.theme + theme(figure_size=(min(width, 25), min(height, 25)))
 
 
-def suggest_square(plot: ggplot) -> None:
+def suggest_square(facet: Any) -> None:
     """Make the panels square, unless the theme, coordinates or facets shape them."""
-    plain = type(plot.coordinates) in (coord_cartesian, coord_flip)
-    free = getattr(plot.facet, "space", "fixed") != "fixed"
-    if plain and not free and plot.theme.getp("aspect_ratio", "auto") == "auto":
-        plot.theme += theme(aspect_ratio=1)
+    plain = type(facet.coordinates) in (coord_cartesian, coord_flip)
+    free = getattr(facet, "space", "fixed") != "fixed"
+    if plain and not free and facet.theme.getp("aspect_ratio", "auto") == "auto":
+        facet.theme = facet.theme + theme(aspect_ratio=1)

@@ -40,7 +40,7 @@ from .placing import on_panel_scales, outline_of
 from .sizing import suggest_square
 from .text import as_typed
 from .ticks import apply_ticks, shorten_large_ticks, uncrowd
-from .titles import add_to_caption, suggest_titles, track_titles
+from .titles import add_to_caption, carry_titles, suggest_titles, track_titles
 
 
 class StatLayer(GeomLayer):
@@ -104,8 +104,6 @@ class StatLayer(GeomLayer):
         mappings.reject_unused(self.stat, build, self.given.mapping)
         build = reading.read(self.stat, build)
         self.flipped = build.flipped
-        if self.stat.SQUARE and not self.floats:
-            suggest_square(plot)
         if self.flipped:
             self.refuse_polar(plot.coordinates)
             self.stat.DEFAULT_AES = aes(**transpose_keys(self.stat.DEFAULT_AES))
@@ -204,6 +202,7 @@ class StatLayer(GeomLayer):
             plot_scales.check_rank_axes(plot, self)
             fit_legends(plot, self.shown)
         fit_titles(plot)
+        self._labels = plot.labels
 
     def _titles(self, plot: ggplot) -> dict[str, str]:
         columns = compat.starting({**self.mapping, **plot.mapping})
@@ -271,6 +270,9 @@ class StatLayer(GeomLayer):
     def draw(self, layout: Any, coord: Any) -> None:
         plot_scales.check_frame(layout.axs[0], self)
         uncrowd(layout.axs, layout)
+        carry_titles(layout, self._labels)
+        if self.stat.SQUARE and not self.floats:
+            suggest_square(layout.facet)
         if len(self.data):
             with self._upright(turned := self._geom_is_turned):
                 super().draw(layout, transposed(coord) if turned else coord)

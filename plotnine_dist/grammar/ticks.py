@@ -10,7 +10,7 @@ import pandas as pd
 from plotnine import coord_flip
 from plotnine.scales.scale_continuous import scale_continuous
 
-from .compat import is_plain, transform_of
+from .compat import is_plain, is_polar, transform_of
 from .limits import on_scale
 from .orientation import OPPOSITE
 from .text import compact_labels
@@ -34,6 +34,8 @@ def apply_ticks(ticks: Ticks, layout: Any, panel: int, axis: str) -> None:
 def shorten_large_ticks(layout: Any, axes: set[str]) -> None:
     """Write 1e6 for 1000000, where the scale is plotnine's plain one."""
     flipped = isinstance(layout.coord, coord_flip)
+    if is_polar(layout.coord):
+        return
     for panel, axis in product(layout.panel_params, axes):
         view = getattr(panel, OPPOSITE[axis] if flipped else axis)
         scale = view.scale
@@ -47,6 +49,8 @@ def uncrowd(axs: Any, layout: Any) -> None:
     from .labels import Uncrowding
 
     first = axs[0]
+    if is_polar(layout.coord):
+        return
     if not any(isinstance(artist, Uncrowding) for artist in first.artists):
         axes = [
             getattr(ax, f"{name}axis")

@@ -16,6 +16,12 @@ class _MadeUp(str):
 
 
 class _Titles(labels_view):
+    def get(self, name: str, default: str) -> str:
+        """A title that was `carried` here counts once, for the drawing at hand."""
+        return vars(self).get("carried", {}).pop(name, None) or super().get(
+            name, default
+        )
+
     def add_defaults(self, other: labels_view) -> None:
         made_up: Any = {k: _MadeUp(text) for k, text in other.iter_set_fields()}
         super().add_defaults(labels_view(**made_up))
@@ -24,6 +30,14 @@ class _Titles(labels_view):
 def track_titles(plot: ggplot) -> None:
     """From now on, mark each title that the plot gets other than from `labs`."""
     plot.labels = _Titles(**dict(plot.labels.iterfields()))
+
+
+def carry_titles(layout: Any, built: labels_view) -> None:
+    """Plotnine 0.16 builds a copy of a plot, but draws the original's own titles."""
+    drawn = layout.facet.plot.labels
+    if drawn is not built:
+        names = ("title", "subtitle", "caption")
+        vars(drawn)["carried"] = {name: getattr(built, name) for name in names}
 
 
 def suggest_titles(

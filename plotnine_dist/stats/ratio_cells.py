@@ -53,4 +53,6 @@ def _cells(probes: pd.DataFrame, size: int) -> pd.DataFrame:
     shared = probes.iloc[0][probes.columns.intersection(["component", "p_value"])]
     if "significant" in probes:
         frame["significant"] = found.significant.ravel()
-    return frame.assign(**shared)
+    drawn = frame[["x", "y"]][np.isfinite(log_ratio)]
+    x, y = (frame[a].between(drawn[a].min(), drawn[a].max()) for a in "xy")
+    return frame[x & y].assign(**shared)

@@ -5,7 +5,7 @@ import pandas as pd
 import plotnine as p9
 import pytest
 from plotnine import aes, ggplot
-from plotnine.exceptions import PlotnineError, PlotnineWarning
+from plotnine.exceptions import PlotnineError
 from scipy import stats
 
 from plotnine_dist import (
@@ -22,7 +22,7 @@ from plotnine_dist.estimators import dependence
 from plotnine_dist.estimators.copula.gaussian import gaussian_copula
 from plotnine_dist.estimators.copula.nulls import model_test
 from plotnine_dist.estimators.copula.ranks import rank_pair
-from tests.support import MEASURES, PENGUINS, draw, texts
+from tests.support import MEASURES, PENGUINS, draw, messages, texts
 
 
 def normal(rng, n, r=0.5):
@@ -185,8 +185,9 @@ def test_ordered_categories_are_named_at_their_ranges():
 
 def test_panels_that_differ_keep_ranks():
     plot = ggplot(PENGUINS, aes(*MEASURES[:2])) + stat_copula_heat(ticks="values")
-    with pytest.warns(PlotnineWarning, match="keeps ranks"):
+    with messages() as found:
         assert list(ticks(plot + p9.facet_wrap("species"))) == ["0", "0.5", "1"]
+    assert any("keeps ranks" in message for message in found)
 
 
 def test_a_relative_density_is_ticked_with_the_references_values():

@@ -28,5 +28,5 @@ def sampled_rows(source: Source) -> tuple[pd.DataFrame, int]:
     rows = rows.join(sizes, on="key").with_columns(expected=expected)
     rows = rows.filter(nw.col("uniform") < nw.col("expected"))
     sample = fetch(rows.select(*source.names, "expected"))
-    sample["n"] = sample.pop("expected").round().clip(1)
-    return sample.drop(columns="f", errors="ignore"), int(totals.sum())
+    sample = sample.assign(n=sample["expected"].round().clip(1))
+    return sample.drop(columns=["f", "expected"], errors="ignore"), int(totals.sum())

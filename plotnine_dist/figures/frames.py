@@ -59,6 +59,12 @@ class Views(Stack):
             rhs = deepcopy(rhs) + theme(**kept)
         return super().__and__(rhs)
 
+    def show(self) -> None:
+        if hasattr(Stack, "show"):
+            super().show()
+        else:
+            self.draw(show=True)
+
     def draw(self, *, show: bool = False) -> Any:
         figure = Stack.draw(deepcopy(self))
         if show:

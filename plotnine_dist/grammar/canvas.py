@@ -230,8 +230,8 @@ class Canvas:
         self.show(
             collection(
                 np.split(points, np.cumsum([len(part) for part in x])[:-1]),
-                facecolors=face if np.any(face) else "none",
-                edgecolors=edge,
+                facecolors=np.array(face) if np.any(face) else "none",
+                edgecolors=np.array(edge),  # a tuple of two reads as colour and alpha
                 linewidths=np.multiply(size, SIZE_FACTOR),
                 linestyles=list(linetype),
                 snap=any(snap) or None,

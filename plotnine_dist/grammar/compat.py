@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import nullcontext
 from copy import deepcopy
+from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
 
@@ -34,6 +35,8 @@ __all__ = [
 ]
 
 _BEFORE_0_16 = hasattr(layer, "from_geom")
+#: Whether a plot makes up its titles when it is created, as in 0.15.0.
+TITLED_AT_ONCE = not hasattr(aes, "labels")
 _ARGUMENTS = "_kwargs" if _BEFORE_0_16 else "_raw_kwargs"
 
 
@@ -174,3 +177,10 @@ def show_figure(figure: Any) -> None:
 def is_plain(scale: Any) -> bool:
     """Whether a continuous scale has no transform."""
     return type(transform_of(scale)).__name__ == "identity_trans"
+
+
+def labels_of(mapping: Mapping[str, Any]) -> Any:
+    """The titles that plotnine makes up from a mapping."""
+    if not TITLED_AT_ONCE:
+        return aes(**mapping).labels
+    return import_module("plotnine.mapping.aes").make_labels(aes(**mapping))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from textwrap import wrap
 from typing import Any
@@ -35,12 +36,12 @@ def letter_width(plot: ggplot, element: str) -> float:
 
 
 def wrapped(text: str, letters: float) -> str:
-    width = max(int(letters), 8)
-    lines = (
-        [line] if "$" in line else wrap(line, width) or [""]
-        for line in text.split("\n")
-    )
-    return "\n".join(part for line in lines for part in line)
+    """Broken into lines; but not within a short bracket, or in mathematics."""
+    width, lines = max(int(letters), 8), []
+    for line in text.split("\n"):
+        bound = re.sub(r"\([^)]{,20}\)", lambda m: m[0].replace(" ", "\0"), line)
+        lines += [line] if "$" in line else wrap(bound, width) or [""]
+    return "\n".join(lines).replace("\0", " ")
 
 
 def fit_titles(plot: ggplot) -> None:

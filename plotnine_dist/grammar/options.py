@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ..estimators.common.rules import FLAG, RANDOM_STATE, one_of
 from ..tables.columns import is_lazy, refuse_lazy
 from ..tables.messages import PlotnineError, unknown, warn
@@ -43,7 +41,7 @@ def warn_of_idle(who: str, stat: Any) -> None:
     params, defaults = stat.params, stat.DEFAULT_PARAMS
     for name, (other, value) in (_COMMON_NEEDS | stat.NEEDS).items():
         if name in params and other in params and params[name] != defaults[name]:
-            if value is None and not np.any(params[other]):
+            if value is None and (params[other] is None or params[other] is False):
                 warn(f"{who}: `{name}` changes nothing without `{other}`.")
             elif value is not None and params[other] != value:
                 warn(f"{who}: `{name}` changes nothing without `{other}={value!r}`.")

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from plotnine import aes, ggplot
+from plotnine import ggplot
 from plotnine.iapi import labels_view
 
+from .compat import TITLED_AT_ONCE, labels_of
 from .fitting import OurText
 
 
@@ -29,7 +30,12 @@ class _Titles(labels_view):
 
 def track_titles(plot: ggplot) -> None:
     """From now on, mark each title that the plot gets other than from `labs`."""
-    plot.labels = _Titles(**dict(plot.labels.iterfields()))
+    titles: dict[str, Any] = dict(plot.labels.iterfields())
+    if TITLED_AT_ONCE:
+        for name, text in labels_of(plot.mapping).iter_set_fields():
+            if titles[name] == text:
+                titles[name] = _MadeUp(text)
+    plot.labels = _Titles(**titles)
 
 
 def carry_titles(layout: Any, built: labels_view) -> None:
@@ -44,7 +50,7 @@ def suggest_titles(
     plot: ggplot, titles: Mapping[str, str], mappings: Iterable[Mapping[str, Any]]
 ) -> None:
     """Set each title that is missing, or was made up from one of the mappings."""
-    made_up = [aes(**mapping).labels for mapping in mappings]
+    made_up = [labels_of(mapping) for mapping in mappings]
     for name, title in titles.items():
         current = getattr(plot.labels, name, "a title of no aesthetic")
         if current is None or (

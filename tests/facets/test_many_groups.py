@@ -32,7 +32,7 @@ def ratios(data, **options):
 def test_each_level_has_the_curve_that_it_would_have_alone():
     curves = ratios(PENGUINS, reference="Adelie")
     assert curves["color"].nunique() == 2
-    for level, curve in curves.groupby("comparison"):
+    for level, curve in curves.groupby("comparison", observed=True):
         alone = ratios(PENGUINS, reference="Adelie", comparison=level)
         np.testing.assert_allclose(curve["ratio"], alone["ratio"])
 
@@ -41,7 +41,9 @@ def test_an_inherited_colour_splits_the_reference_too():
     two = PENGUINS[PENGUINS["species"] != "Gentoo"]
     plot = ggplot(two, aes("body_mass_g", compare="species", color="sex"))
     curves = layer_data(plot + stat_reldist()).groupby("group")
-    for (_, curve), (_, rows) in zip(curves, two.groupby("sex"), strict=True):
+    for (_, curve), (_, rows) in zip(
+        curves, two.groupby("sex", observed=True), strict=True
+    ):
         np.testing.assert_allclose(curve["ratio"], ratios(rows)["ratio"])
 
 
@@ -50,7 +52,9 @@ def test_each_panel_compares_its_level(reference):
     facet = facet_compare("species", reference)
     panels = layer_data(ggplot(PENGUINS, aes("body_mass_g")) + stat_reldist() + facet)
     levels = [s for s in PENGUINS["species"].cat.categories if s != reference]
-    for level, (_, curve) in zip(levels, panels.groupby("PANEL"), strict=True):
+    for level, (_, curve) in zip(
+        levels, panels.groupby("PANEL", observed=True), strict=True
+    ):
         rows = PENGUINS[PENGUINS["species"].isin([level, reference]) | (not reference)]
         alone = ratios(rows.assign(species=rows["species"] == level))
         np.testing.assert_allclose(curve["ratio"], alone["ratio"])
@@ -60,9 +64,11 @@ def test_each_panel_compares_its_level(reference):
 def test_one_colour_means_the_panels_own_level(stat):
     plot = ggplot(PENGUINS, BILLS) + stat() + facet_compare("species")
     colours = set()
-    centres = PENGUINS.groupby("species")[MEASURES[:2]].median().to_numpy()
+    centres = (
+        PENGUINS.groupby("species", observed=True)[MEASURES[:2]].median().to_numpy()
+    )
     for centre, (_, panel) in zip(
-        centres, layer_data(plot).groupby("PANEL"), strict=True
+        centres, layer_data(plot).groupby("PANEL", observed=True), strict=True
     ):
         nearest = np.hypot(*(panel[["x", "y"]] - centre).to_numpy().T).argsort()[:15]
         colours.add(panel["color"].iloc[nearest].mode()[0])
@@ -91,7 +97,9 @@ def test_a_rectangle_with_a_transform():
     facet = facet_pairs(
         MEASURES[:3], against=["body_mass_g"], transform={"body_mass_g": "log10"}
     )
-    points = layer_data(ggplot(PENGUINS) + geom_point() + facet).groupby("PANEL")
+    points = layer_data(ggplot(PENGUINS) + geom_point() + facet).groupby(
+        "PANEL", observed=True
+    )
     for name, (_, panel) in zip(MEASURES[:3], points, strict=True):
         np.testing.assert_allclose(panel["x"], PENGUINS[name])
         np.testing.assert_allclose(panel["y"], np.log10(PENGUINS["body_mass_g"]))
@@ -99,7 +107,7 @@ def test_a_rectangle_with_a_transform():
 
 def test_categories_take_a_discrete_axis():
     plot = ggplot(PENGUINS) + geom_boxplot() + facet_pairs(["species", "body_mass_g"])
-    medians = PENGUINS.groupby("species")["body_mass_g"].median()
+    medians = PENGUINS.groupby("species", observed=True)["body_mass_g"].median()
     np.testing.assert_allclose(layer_data(plot)["middle"], medians)
     assert set(medians.index) <= set(texts(plot))
 
@@ -123,6 +131,6 @@ def test_each_colour_has_its_own_dependence():
     labels = layer_data(ggplot(PENGUINS, BILLS) + stat_dependence(aes(color="species")))
     expected = [
         stats.spearmanr(rows[MEASURES[:2]]).statistic
-        for _, rows in PENGUINS.groupby("species")
+        for _, rows in PENGUINS.groupby("species", observed=True)
     ]
     np.testing.assert_allclose(labels["rho_adjusted"], expected, atol=0.01)

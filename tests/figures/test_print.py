@@ -157,7 +157,11 @@ copula_plot(mtcars, ["wt", "mpg"]).show()
 def test_a_mixtures_parts_can_differ_in_shape():
     layer = pdist.stat_mixdecomp(aes(shape=p9.after_stat("component")))
     points = pdist.layer_data(BILLS + layer)
-    assert points.groupby("component")["shape"].first().tolist() == ["^", "v", "o"]
+    assert points.groupby("component", observed=True)["shape"].first().tolist() == [
+        "^",
+        "v",
+        "o",
+    ]
     assert texts(BILLS + layer).count("more male") == 1
 
 

@@ -85,7 +85,7 @@ def test_level_blanks_a_map_of_noise(shifted):
 def test_maps_of_components_matrices_and_planes(shifted, base):
     some, quick = shifted.head(2000), {"geom": "ratio_map", "n_probes": 1000}
     parts = layer_data(base + geom_ratio_map(data=some) + facet_components("LS"))
-    spread = parts.groupby("component")["log_ratio"].std()
+    spread = parts.groupby("component", observed=True)["log_ratio"].std()
     assert spread["shape"] < spread["location"] / 3
     matrix = draw(reldens_plot(some, list("abc"), "s", **quick))
     assert sum(len(ax.images) for ax in matrix.axes) == 6

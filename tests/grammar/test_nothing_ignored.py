@@ -12,10 +12,9 @@ from tests.support import messages, pixels
 
 #: A stat and its geom are interchangeable, so one of the two is enough.
 GEOMS = [layer for layer in LAYERS if layer.make is not layer.stat]
+DRAWN = {layer.stat for layer in GEOMS if not layer.make.DRAWS_MAP}
 DISTINCT = GEOMS + [
-    layer
-    for layer in LAYERS
-    if layer.stat not in {g.stat for g in GEOMS if not g.make.DRAWS_MAP}
+    layer for layer in LAYERS if layer.make is layer.stat and layer.stat not in DRAWN
 ]
 BAND, TEST = {"band": 0.8, "n_resamples": 9}, {"level": 0.8, "n_permutations": 9}
 

@@ -145,7 +145,7 @@ def test_tails_by_colour_and_in_a_matrix():
     plot = ggplot(PENGUINS, aes(color="sex")) + stat_copula_tail(band=None)
     curves = layer_data(plot + facet_pairs(MEASURES[:2], "lower"))
     for (_, curve), (_, rows) in zip(
-        curves.groupby("group"), PENGUINS.groupby("sex"), strict=True
+        curves.groupby("group"), PENGUINS.groupby("sex", observed=True), strict=True
     ):
         alone = layer_data(plot_of(rows[MEASURES[:2]].values) + stat_copula_tail())
         np.testing.assert_allclose(curve["concentration"], alone["concentration"])

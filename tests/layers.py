@@ -118,6 +118,16 @@ LAYERS = [
 ]
 
 
+#: A stat and its geom are interchangeable, so one of the two is enough.
+DISTINCT = [
+    layer
+    for layer in LAYERS
+    if layer.make is not layer.stat
+    or f"geom_{layer.stat.DEFAULT_PARAMS['geom']}"
+    not in {other.make.__name__ for other in LAYERS if other.stat is layer.stat}
+]
+
+
 def layers(condition=lambda layer: True):
     """Run a test for each layer that meets the condition."""
     chosen = [layer for layer in LAYERS if condition(layer)]
@@ -129,7 +139,7 @@ def layers(condition=lambda layer: True):
 
 def estimating(condition=lambda layer: True):
     """The same, for layers that have a stat of this package."""
-    return layers(lambda layer: layer.stat is not None and condition(layer))
+    return layers(lambda layer: layer in DISTINCT and layer.stat and condition(layer))
 
 
 def assert_same(found, expected, but=(), tolerance=1e-7):

@@ -7,15 +7,9 @@ import pytest
 from plotnine import aes
 from plotnine.exceptions import PlotnineError
 
-from tests.layers import LAYERS, estimating, table
+from tests.layers import DISTINCT, estimating, table
 from tests.support import messages, pixels
 
-#: A stat and its geom are interchangeable, so one of the two is enough.
-GEOMS = [layer for layer in LAYERS if layer.make is not layer.stat]
-DRAWN = {layer.stat for layer in GEOMS if not layer.make.DRAWS_MAP}
-DISTINCT = GEOMS + [
-    layer for layer in LAYERS if layer.make is layer.stat and layer.stat not in DRAWN
-]
 BAND, TEST = {"band": 0.8, "n_resamples": 9}, {"level": 0.8, "n_permutations": 9}
 
 SPIKED = table(240).assign(a=lambda t: t["a"].where(t.index % 3 > 0, 0))

@@ -18,7 +18,6 @@ from ..grammar.fitting import OurText
 from ..grammar.sizing import suggest_size
 from ..grammar.text import as_typed, level_text, share_text
 from ..scales.axes import category_axis, log_axis, time_axis
-from ..scales.level_legend import LevelLegend
 from ..tables.columns import is_discrete, levels_of, time_kind
 from ..tables.messages import check_arguments
 from ..tables.samples import Block, as_codes
@@ -121,9 +120,6 @@ def compare_plot(
         plot += geom_mirrored(
             data=rows, min_n=0 if categorical else _MIN_N, gaussian=False, **options
         )
-    if len(order) == 2:
-        labels = list(map(level_text, order))
-        plot += LevelLegend.of_samples("", labels, labels[1]).scale("fill")
     ncol = min(len(axes), 4 if len(order) <= 3 else 3)
     plot += facet_columns(
         ncol, {title: axis for title, axis in axes.items() if axis}, notes, strips=True

@@ -19,6 +19,8 @@ from .ticks import Ticks
 
 #: Panels agree on a tick if its ranks are within so much.
 _AGREE = 0.02
+#: A label may be off by this share of the distance to the next one.
+_OFF = 0.03
 
 
 def rank_axes(build: Build, ticks: str) -> dict[str, Any]:
@@ -99,19 +101,26 @@ def _chosen(data: Distinct, categories: bool, small: bool) -> Array:
 def _labels(values: pd.Series) -> list[str]:
     if is_discrete(values):
         return [level_text(value) for value in values]
+    if not time_kind(values):
+        return _number_labels(values.to_numpy(float))
     if time_kind(values) == "datetime":
         forms = ("%Y-%m", "%Y-%m-%d", "%m-%d %H:%M", "%H:%M:%S")
         tries = [values.dt.strftime(form).tolist() for form in forms]
-    elif time_kind(values):
+    else:
         tries = [
             [str(value.round(unit)).removesuffix(" 00:00:00") for value in values]
             for unit in ("D", "s")
         ]
-    else:
-        # No more decimals than tell a value from its neighbours.
-        gaps = np.diff(values.to_numpy(float), prepend=-np.inf, append=np.inf)
-        nearest = np.minimum(gaps[1:], gaps[:-1]).clip(max=np.abs(values).max() or 1)
-        decimals = 1 - np.floor(np.log10(nearest)).astype(int)
-        values = pd.Series(map(round, values.astype(float), decimals.clip(0).tolist()))
-        tries = [[number_text(v, digits) for v in values] for digits in range(2, 12)]
     return next((texts for texts in tries if len(set(texts)) == len(texts)), tries[-1])
+
+
+def _number_labels(values: Array) -> list[str]:
+    """Each with the fewest digits that leave it true, as its neighbours measure."""
+    gaps = np.diff(values, prepend=-np.inf, append=np.inf)
+    nearest = np.minimum(gaps[1:], gaps[:-1]).clip(max=np.abs(values).max())
+    labels = []
+    for value, gap in zip(values, nearest, strict=True):
+        texts = ["0", *(number_text(value, digits) for digits in range(1, 18))]
+        true = (text for text in texts if abs(float(text) - value) <= _OFF * gap)
+        labels.append(next(true, texts[-1]))
+    return labels

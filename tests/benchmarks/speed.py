@@ -6,6 +6,7 @@ peer's. Memory is the peak that `tracemalloc` sees in one further run, beyond th
 
 import argparse
 import atexit
+import compileall
 import io
 import platform
 import shutil
@@ -181,6 +182,7 @@ def by_counts(d):
 
 
 def importing():
+    compileall.compile_dir(pdist.__path__[0], quiet=1)  # as an installation does
     return [
         partial(subprocess.run, [sys.executable, "-c", f"import {name}"], check=True)
         for name in ("plotnine_dist", "plotnine")

@@ -162,7 +162,8 @@ def test_phi_is_the_papers_l2_distance(rng):
 
 @pytest.mark.parametrize("stat", [stat_copula_heat, stat_pseudo_obs])
 def test_ticks_are_the_datas_quantiles(rng, stat):
-    points = np.exp(2 * normal(rng, 2000))
+    z = normal(rng, 2000)
+    points = np.column_stack([np.exp(2 * z[:, 0]), 61.4 + 1.6 * z[:, 1]])
     plot = plot_of(points) + stat(ticks="values")
     for axis, values in zip("xy", points.T, strict=True):
         found = ticks(plot, axis)

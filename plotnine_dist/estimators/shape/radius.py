@@ -14,6 +14,7 @@ PERCENTILE = 18
 LARGE_SAMPLE = 1024
 #: This many pairs are cheaper to list than to narrow down further.
 _FEW_PAIRS = 20_000
+_SLICES = 1024
 
 
 def pareto_radius(x: ArrayLike, *, weights: ArrayLike | None = None) -> float:
@@ -113,9 +114,20 @@ def _smallest_distance(data: Distinct, target: float) -> float:
     if data.mass.min() == data.mass.max() == 1:
         rank = int(np.ceil(target - low.weight)) - 1
         return np.partition(distances, rank)[rank]
+    return _reaching(distances, data.mass[i] * data.mass[j], target - low.weight)
+
+
+def _reaching(distances: Array, weights: Array, target: float) -> float:
+    """The distance at which the weights, in its order, add up to the target."""
+    least, span = distances.min(), np.ptp(distances)
+    if len(distances) > _FEW_PAIRS and span:  # sort only the slice that holds it
+        part = ((distances - least) / span * _SLICES).astype(np.int16)
+        below = np.append(0, np.cumsum(np.bincount(part, weights)))
+        found = np.searchsorted(below[1:-1], target)
+        within, target = part == found, target - below[found]
+        distances, weights = distances[within], weights[within]
     order = np.argsort(distances)
-    reached = np.cumsum((data.mass[i] * data.mass[j])[order])
-    return distances[order[np.searchsorted(reached[:-1], target - low.weight)]]
+    return distances[order[np.searchsorted(np.cumsum(weights[order])[:-1], target)]]
 
 
 def _guess_by_thinning(data: Distinct, share: float) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import nullcontext
 from copy import deepcopy
+from functools import partial
 from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
@@ -184,3 +185,8 @@ def labels_of(mapping: Mapping[str, Any]) -> Any:
     if not TITLED_AT_ONCE:
         return aes(**mapping).labels
     return import_module("plotnine.mapping.aes").make_labels(aes(**mapping))
+
+
+def set_aspect_ratio(facet: Any, ratio: float) -> None:
+    """While drawing. Adding to the theme then would copy its figure too."""
+    facet._aspect_ratio = partial(float, ratio)

@@ -7,6 +7,8 @@ from typing import Any
 from plotnine import coord_cartesian, coord_flip, ggplot, theme
 from plotnine.options import get_option
 
+from .compat import set_aspect_ratio
+
 
 def has_default_size(plot: ggplot) -> bool:
     return tuple(plot.theme.getp("figure_size")) == tuple(get_option("figure_size"))
@@ -23,4 +25,4 @@ def suggest_square(facet: Any) -> None:
     plain = type(facet.coordinates) in (coord_cartesian, coord_flip)
     free = getattr(facet, "space", "fixed") != "fixed"
     if plain and not free and facet.theme.getp("aspect_ratio", "auto") == "auto":
-        facet.theme = facet.theme + theme(aspect_ratio=1)
+        set_aspect_ratio(facet, 1)

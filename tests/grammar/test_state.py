@@ -4,12 +4,14 @@ import io
 
 import pandas as pd
 import plotnine as p9
+from matplotlib import pyplot
 from plotnine import aes, ggplot
 
 import plotnine_dist as pdist
 from plotnine_dist.grammar.dist_geom import DistGeom
 from plotnine_dist.grammar.dist_stat import DistStat
 from tests.layers import assert_same, layers, table
+from tests.support import draw
 
 
 def state(thing, depth=4):
@@ -86,3 +88,10 @@ def test_a_theme_does_not_keep_the_size_of_a_matrix():
     ).draw()
     assert figure.get_figheight() > 6
     assert theme.getp("figure_size") == p9.theme_bw().getp("figure_size")
+
+
+@layers()
+def test_drawing_leaves_no_figure_open(layer):
+    before = pyplot.get_fignums()
+    draw(layer.plot())
+    assert pyplot.get_fignums() == before

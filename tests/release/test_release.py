@@ -4,29 +4,32 @@ import json
 
 import pytest
 
-from tests.release.programs import EARLIER, PROGRAMS, RECORD, interface, run
+from tests.release.recording import HERE, interface, programs_of, run
 
-RELEASED = json.loads(RECORD.read_text())
-#: Defaults that have changed on purpose. docs/upgrading.md has a line for each.
-NEW_DEFAULTS = {
-    "reldens_plot": {"variables": "None", "compare": "None"},
-    "mixdecomp_plot": {"variables": "None"},
-}
+RECORDS = {path.stem: json.loads(path.read_text()) for path in HERE.glob("*.json")}
+RELEASES = {release: programs_of(release) for release in sorted(RECORDS)}
+PROGRAMS = [(r, code) for r in RELEASES for code in RELEASES[r]["PROGRAMS"]]
+NAMES = [(r, n) for r in RELEASES for n in RECORDS[r] if (r, n) not in PROGRAMS]
 
 
-@pytest.mark.parametrize("name", sorted(RELEASED.keys() - set(PROGRAMS)))
-def test_names_arguments_and_computed_variables_remain(name):
-    then, now = RELEASED[name], interface()[name]
+@pytest.fixture(scope="module")
+def today():
+    return interface()
+
+
+@pytest.mark.parametrize(("release", "name"), NAMES)
+def test_names_arguments_and_computed_variables_remain(today, release, name):
+    then, now = RECORDS[release][name], today[name]
     assert now["positional"][: len(then["positional"])] == then["positional"]
     assert set(now["computed"]) >= set(then["computed"])
-    expected = then["defaults"] | NEW_DEFAULTS.get(name, {})
+    expected = then["defaults"] | RELEASES[release]["NEW_DEFAULTS"].get(name, {})
     assert {
         argument: now["defaults"].get(argument) for argument in expected
     } == expected
 
 
-@pytest.mark.parametrize("program", PROGRAMS)
-def test_programs_give_the_released_numbers(program):
-    found = run(program, EARLIER)
-    for name, expected in RELEASED[program].items():
+@pytest.mark.parametrize(("release", "program"), PROGRAMS)
+def test_programs_give_the_released_numbers(release, program):
+    found = run(program, RELEASES[release]["EARLIER"])
+    for name, expected in RECORDS[release][program].items():
         assert found[name] == pytest.approx(expected, rel=1e-6, abs=1e-9), name

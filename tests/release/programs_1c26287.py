@@ -1,23 +1,4 @@
-"""Programs written against the release 1c26287, and what is recorded of them.
-
-To record a release, run this file with that release first on the path. It uses public
-names alone, so that it runs on any of them.
-"""
-
-import dataclasses
-import inspect
-import json
-import re
-import warnings
-from pathlib import Path
-
-import numpy as np
-import pandas as pd
-import plotnine
-
-import plotnine_dist
-
-RECORD = Path(__file__).with_name("1c26287.json")
+"""Programs written against the release 1c26287."""
 
 #: `{name}` stands for an option in `EARLIER`, which the release itself does not take.
 PROGRAMS = [
@@ -98,79 +79,8 @@ EARLIER = {
     "paper": ", gaussian='paper'",
 }
 
-_POSITIONS = ["x", "y", "xmin", "xmax", "ymin", "ymax", "xend", "yend", "yintercept"]
-
-
-def scope():
-    rng = np.random.default_rng(1)
-    i = np.arange(600)
-    a = rng.gamma(9, 2, 600) + 4 * (i % 2)
-    b, w = a + rng.gamma(9, 2, 600), rng.uniform(0.2, 3, 600)
-    s, g = np.where(i % 2, "new", "old"), np.where(i // 2 % 2, "left", "right")
-    t = pd.DataFrame({"a": a, "b": b, "w": w, "s": s, "g": g})
-    return {
-        **vars(plotnine),
-        **vars(plotnine_dist),
-        **{"e": plotnine_dist.estimators, "t": t, "a": a, "b": b, "w": w},
-        **{name: np.c_[a, b][s == name] for name in ("old", "new")},
-        "groups": plotnine.ggplot(t, plotnine.aes("g", "a")),
-        "pair": plotnine.ggplot(t, plotnine.aes("a", "b", compare="s")),
-    }
-
-
-def run(program, earlier):
-    """Each field or column of a program's result, as a few numbers or counts."""
-    code = re.sub(r"\{(\w+)\}", lambda m: earlier.get(m[1], ""), program)
-    result = eval(code, scope())
-    if isinstance(result, plotnine.ggplot):
-        kept = [*type(result.layers[0].stat).CREATES, *_POSITIONS]
-        data = plotnine_dist.layer_data(result)
-        if "assigned" in data and "significant" in data and earlier:
-            data["component"] = data["assigned"].where(data["significant"], "common")
-        result = data[data.columns.intersection(kept)]
-    return {name: summary(value) for name, value in fields(result)}
-
-
-def fields(result, prefix=""):
-    if dataclasses.is_dataclass(result):
-        result = {f.name: getattr(result, f.name) for f in dataclasses.fields(result)}
-    if not isinstance(result, dict | pd.DataFrame):
-        yield prefix or "result", result
-        return
-    for name, value in result.items():
-        yield from fields(value, f"{prefix}.{name}".lstrip("."))
-
-
-def summary(values):
-    """What does not depend on the order of the rows: a count and three moments."""
-    values = np.ravel(np.asarray(values))
-    if values.dtype.kind not in "fiub":
-        return pd.Series(list(map(str, values))).value_counts().sort_index().to_dict()
-    x = values[np.isfinite(values)].astype(float)
-    moments = [x.mean(), x.std(), np.abs(x).mean()] if len(x) else []
-    return [len(x), *(float(f"{moment:.9g}") for moment in moments)]
-
-
-def interface():
-    """Each public name's arguments, with their kinds and defaults, and variables."""
-    found = {}
-    for module in (plotnine_dist, plotnine_dist.estimators):
-        for name in set(module.__all__) - {"estimators"}:
-            thing = getattr(module, name)
-            arguments = inspect.signature(thing).parameters.values()
-            if name.startswith("scale_"):  # the others are plotnine's
-                arguments = [p for p in arguments if p.name in ("measure", "palette")]
-            stat = getattr(thing, "STAT", None) or thing
-            found[name] = {
-                "positional": [p.name for p in arguments if p.kind < p.KEYWORD_ONLY],
-                "defaults": {p.name: repr(p.default) for p in arguments},
-                "computed": sorted(getattr(stat, "CREATES", [])),
-            }
-    return found
-
-
-if __name__ == "__main__":
-    warnings.simplefilter("error", plotnine.exceptions.PlotnineWarning)
-    entries = interface() | {program: run(program, {}) for program in PROGRAMS}
-    lines = (f"{json.dumps(k)}: {json.dumps(entries[k])}" for k in sorted(entries))
-    RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+#: Defaults that have changed on purpose since.
+NEW_DEFAULTS = {
+    "reldens_plot": {"variables": "None", "compare": "None"},
+    "mixdecomp_plot": {"variables": "None"},
+}

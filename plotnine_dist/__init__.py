@@ -9,15 +9,11 @@ from .facets.facet_components import facet_components
 from .facets.facet_pairs import facet_pairs
 from .facets.in_panels import in_panels
 from .figures.compare_plot import compare_plot
-from .figures.compare_table import compare_table
-from .figures.condense import condense
 from .figures.copula_plot import copula_plot
 from .figures.md_plot import md_plot
 from .figures.mixdecomp_plot import mixdecomp_plot
 from .figures.reldens_diagnostic import reldens_diagnostic
 from .figures.reldens_plot import reldens_plot, reldens_sequence
-from .figures.reorder_by_shape import reorder_by_shape
-from .figures.tables import dependence_table, shape_table
 from .figures.tour import tour
 
 # Stats name these as their default geoms, which plotnine finds once they are loaded.
@@ -34,7 +30,7 @@ from .geoms.geom_raincloud import geom_raincloud
 from .geoms.geom_ratio_map import geom_ratio_map
 from .geoms.geom_ridges import geom_ridges
 from .geoms.geom_sectioned import geom_sectioned
-from .grammar.layer_data import layer_data
+from .grammar.hosting.layer_data import layer_data
 from .scales.scale_copula import (
     scale_color_copula,
     scale_colour_copula,
@@ -58,6 +54,10 @@ from .stats.stat_pde_curve import stat_pde_curve
 from .stats.stat_pseudo_obs import stat_pseudo_obs
 from .stats.stat_reldist import stat_reldist
 from .stats.stat_sectioned import stat_sectioned
+from .summaries.compare_table import compare_table
+from .summaries.condense import condense
+from .summaries.reorder_by_shape import reorder_by_shape
+from .summaries.shape_table import dependence_table, shape_table
 from .themes.theme_sectioned import theme_sectioned
 
 __all__ = [

@@ -15,10 +15,10 @@ from plotnine.stats.stat import stat
 
 import plotnine_dist
 from plotnine_dist import facet_pairs, layer_data
-from plotnine_dist.grammar.group_stat import GroupStat
-from plotnine_dist.grammar.joint_stat import JointStat
-from plotnine_dist.grammar.rank_stat import RankStat
-from plotnine_dist.grammar.two_sample_stat import TwoSampleStat
+from plotnine_dist.grammar.groups.group_stat import GroupStat
+from plotnine_dist.grammar.joint.joint_stat import JointStat
+from plotnine_dist.grammar.joint.rank_stat import RankStat
+from plotnine_dist.grammar.joint.two_sample_stat import TwoSampleStat
 
 #: Smaller estimates, for layers that have these options.
 QUICK = {"n_probes": 300, "resolution": 12}

@@ -21,21 +21,12 @@ import plotnine_dist
 from tests.support import ROOT, artists, draw, messages, pixels
 
 PACKAGE = ROOT / "plotnine_dist"
-#: A folder imports only those before it.
-ORDER = [
-    "estimators",
-    "tables",
-    "engines",
-    "grammar",
-    "scales themes",
-    "facets",
-    "stats",
-    "geoms",
-    "figures",
-]
-TIERS = {folder: i for i, folders in enumerate(ORDER) for folder in folders.split()}
-#: The methods that build on another.
-BUILDS_ON = set()
+#: A folder imports only those on the lines before it.
+ORDERS = {
+    (): ["estimators", "tables", "grammar", "scales themes", "facets", "stats", "geoms", "summaries", "figures"],
+    ("estimators",): ["support", "samples", "values", "chance", "shape relative mixture copula", "__init__"],
+    ("grammar",): ["compat", "drawing", "scaling", "panels", "hosting", "bases", "groups", "joint", "__init__"],
+}  # fmt: skip
 SOURCES = sorted(PACKAGE.glob("*/**/*.py"))
 PUBLIC = [name for name in plotnine_dist.__all__ if name != "estimators"]
 
@@ -62,20 +53,34 @@ def namespace():
     return found
 
 
-def test_imports_run_one_way():
-    assert {module_name(path)[1] for path in SOURCES} == set(TIERS)
-    for path in SOURCES:
-        _, folder, method, *_ = module_name(path)
+@pytest.mark.parametrize("parent", ORDERS, ids=str)
+def test_imports_run_one_way(parent):
+    tiers = {name: i for i, line in enumerate(ORDERS[parent]) for name in line.split()}
+    prefix, depth = ("plotnine_dist", *parent), len(parent) + 1
+    within = [path for path in SOURCES if module_name(path)[:depth] == prefix]
+    assert {module_name(path)[depth] for path in within} == set(tiers)
+    for path in within:
+        own = module_name(path)[depth]
         for name in imports(path):
-            if name[0] == "plotnine_dist":
-                assert name[1] == folder or TIERS[name[1]] < TIERS[folder], (path, name)
-                if folder == "estimators" and method != "__init__":
-                    own = name[2] in (method, "common")
-                    assert own or (method, name[2]) in BUILDS_ON, (path, name)
-            elif folder == "estimators":
+            if tuple(name[:depth]) == prefix and name[depth] != own:
+                assert tiers[name[depth]] < tiers[own], (path, name)
+
+
+def test_the_maths_and_the_tables_know_no_plot():
+    for path in SOURCES:
+        folder = module_name(path)[1]
+        for name in imports(path):
+            if folder == "estimators":
                 assert name[0] not in ("plotnine", "pandas", "matplotlib"), (path, name)
             elif folder == "tables" and name[0] in ("plotnine", "matplotlib"):
                 assert name[1] == "exceptions", (path, name)
+
+
+def test_each_folder_is_small_and_says_what_it_holds():
+    for folder in {path.parent for path in SOURCES}:
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text()))
+        if folder.name not in ("stats", "geoms"):
+            assert len(list(folder.glob("[!_]*.py"))) <= 13, folder
 
 
 def test_no_module_imports_itself_through_others():
@@ -177,7 +182,7 @@ def test_a_notebook_shows_figures_and_progress():
         "from plotnine import *\nfrom plotnine.data import faithful\nfrom plotnine_dist import *",
         'ggplot(faithful, aes(y="waiting")) + geom_mirrored()',
         'copula_plot(faithful, ["eruptions", "waiting"], resolution=20)',
-        "estimators.common.progress.PROGRESS_DELAY = 0\n"
+        "estimators.support.progress.PROGRESS_DELAY = 0\n"
         "estimators.independence_test(faithful.eruptions, faithful.waiting).p_value",
     ]
     notebook = nbformat.v4.new_notebook(

@@ -9,9 +9,9 @@ from plotnine import as_labeller, facet_wrap, ggplot
 from plotnine.facets.strips import Strips
 
 from ..grammar.compat import is_plain, set_columns
-from ..grammar.fitting import letter_width, wrapped
-from ..grammar.layout import SeeingFacet, give_transform
-from ..grammar.text import compact_labels
+from ..grammar.drawing.fitting import letter_width, wrapped
+from ..grammar.drawing.text import compact_labels
+from ..grammar.panels.layout import SeeingFacet, give_transform
 from ..scales.axes import log_axis
 
 #: The letters that a panel's ticks take, and the range of those for its name.

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 from plotnine import facet_wrap, ggplot
 
-from ..estimators.common.rules import NONE, Rule, whole
-from ..grammar.panels import ONCE, CompareFacet, in_every_panel
-from ..grammar.text import level_text
+from ..estimators.support.rules import NONE, Rule, whole
+from ..grammar.drawing.text import level_text
+from ..grammar.panels.filled_facets import ONCE, CompareFacet, in_every_panel
 from ..tables.columns import column_of, level_numbers, levels_of
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError, check_arguments

@@ -6,10 +6,10 @@ import pandas as pd
 from plotnine import facet_wrap, ggplot
 from plotnine.facets.facet_wrap import wrap_dims
 
-from ..estimators.common.rules import NONE, one_of, whole
 from ..estimators.relative.components import SEQUENCES
-from ..grammar.panels import ComponentsFacet, in_every_panel
-from ..grammar.sizing import suggest_size
+from ..estimators.support.rules import NONE, one_of, whole
+from ..grammar.drawing.sizing import suggest_size
+from ..grammar.panels.filled_facets import ComponentsFacet, in_every_panel
 from ..tables.messages import check_arguments
 
 RULES = {"sequence": one_of(*SEQUENCES), "ncol": whole(1) | NONE}

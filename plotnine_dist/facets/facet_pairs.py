@@ -10,15 +10,15 @@ from plotnine import coord_flip, facet_grid, ggplot, theme
 from plotnine.facets.strips import Strips, strip
 from plotnine.scales.scale_continuous import scale_continuous
 
-from ..estimators.common.rules import NONE, one_of
+from ..estimators.support.rules import NONE, one_of
 from ..grammar.compat import add_theme_while_drawing, trained_range, transform_of
-from ..grammar.default_scales import time_axes
-from ..grammar.layout import give_transform
-from ..grammar.mappings import without
-from ..grammar.panels import ONCE, PairsFacet, triangle_of
-from ..grammar.sizing import has_default_size, suggest_size
-from ..grammar.text import as_typed, compact_labels
-from ..grammar.ticks import uncrowd
+from ..grammar.drawing.sizing import has_default_size, suggest_size
+from ..grammar.drawing.text import as_typed, compact_labels
+from ..grammar.hosting.mappings import without
+from ..grammar.panels.filled_facets import ONCE, PairsFacet, triangle_of
+from ..grammar.panels.layout import give_transform
+from ..grammar.scaling.default_scales import time_axes
+from ..grammar.scaling.ticks import uncrowd
 from ..scales.axes import few_breaks
 from ..tables.columns import as_values, column_of, names_rule, time_kind
 from ..tables.messages import PlotnineError, check_arguments

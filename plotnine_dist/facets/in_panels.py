@@ -8,8 +8,8 @@ from plotnine import ggplot
 from plotnine.geoms.geom import geom
 from plotnine.stats.stat import stat
 
-from ..estimators.common.rules import Rule, one_of
-from ..grammar.layout import SeeingLayout
+from ..estimators.support.rules import Rule, one_of
+from ..grammar.panels.layout import SeeingLayout
 from ..tables.messages import check_arguments
 
 

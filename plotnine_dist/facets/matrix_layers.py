@@ -15,8 +15,8 @@ from plotnine.stats import (
 )
 
 from ..grammar import compat
-from ..grammar.grouping import group_numbers
-from ..grammar.panels import triangle_of
+from ..grammar.panels.filled_facets import triangle_of
+from ..grammar.panels.grouping import group_numbers
 
 #: A layer's rows carry these two columns to the facet, which sees no layer.
 TRIANGLE, DRAWS = "_triangle", "_draws"

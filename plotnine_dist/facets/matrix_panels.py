@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from plotnine import coord_flip
 
-from ..grammar.canvas import text_style
+from ..grammar.drawing.canvas import text_style
 
 
 def set_ticks(

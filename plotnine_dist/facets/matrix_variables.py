@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from mizani.transforms import gettrans
 
-from ..grammar.text import level_text
+from ..grammar.drawing.text import level_text
 from ..scales.axes import category_axis, log_axis, time_axis
 from ..tables.columns import (
     column_of,

@@ -1,1 +1,1 @@
-"""One-call figures and tables, put together from the layers."""
+"""Functions that return a plot, made of the public layers."""

@@ -9,21 +9,21 @@ import numpy as np
 import pandas as pd
 from plotnine import aes, element_blank, ggplot, labs, theme
 
-from ..estimators.common.rules import RandomState, whole
-from ..estimators.common.samples import Array
+from ..estimators.samples.sample import Array
 from ..estimators.shape.scaling import log_unit
+from ..estimators.support.rules import RandomState, whole
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
-from ..grammar.fitting import OurText
-from ..grammar.sizing import suggest_size
-from ..grammar.text import as_typed, level_text, share_text
+from ..grammar.drawing.fitting import OurText
+from ..grammar.drawing.sizing import suggest_size
+from ..grammar.drawing.text import as_typed, level_text, share_text
 from ..scales.axes import category_axis, log_axis, time_axis
+from ..summaries.compare_table import ALPHA, RULES, differences
+from ..summaries.reading import samples_in
 from ..tables.columns import is_discrete, levels_of, time_kind
 from ..tables.messages import check_arguments
 from ..tables.samples import Block, as_codes
-from .compare_table import ALPHA, RULES, differences
-from .frames import Figure
-from .reading import samples_in
+from .plot_classes import Figure
 
 #: The categories that a panel names, and the letters of each name.
 _CATEGORIES, _LETTERS = 7, 16

@@ -10,15 +10,15 @@ from plotnine import element_text, ggplot, labs, theme
 from ..estimators.copula.maps import MEASURES
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
-from ..grammar.memory import Memory
+from ..grammar.joint.shared_estimates import Memory
 from ..stats.stat_copula_heat import stat_copula_heat
 from ..stats.stat_copula_points import stat_copula_points
 from ..stats.stat_copula_tail import stat_copula_tail
 from ..stats.stat_dependence import stat_dependence
 from ..stats.stat_pseudo_obs import stat_pseudo_obs
-from .common import base_plot, refuse, scales_for, table_with
-from .frames import Views
-from .reading import in_memory
+from ..summaries.reading import in_memory
+from .joint_figure import base_plot, refuse, scales_for, table_with
+from .plot_classes import Views
 
 #: The cells along one side of a whole matrix; more would not show.
 _MATRIX_CELLS = 500

@@ -13,10 +13,10 @@ import pandas as pd
 from matplotlib.animation import FuncAnimation
 from plotnine import ggplot
 
-from ..estimators.common.planes import path_of_planes
-from ..grammar.canvas import Canvas
-from ..grammar.loadings import draw_loadings
-from ..grammar.stat_layer import StatLayer
+from ..estimators.samples.planes import path_of_planes
+from ..grammar.drawing.canvas import Canvas
+from ..grammar.drawing.loadings import draw_loadings
+from ..grammar.hosting.stat_layer import StatLayer
 from ..tables.messages import PlotnineError
 
 _MILLISECONDS = 100

@@ -17,22 +17,22 @@ from plotnine import (
     theme,
 )
 
-from ..estimators.common.rules import FLAG, NONE, one_of
-from ..estimators.common.samples import Array, Sample
+from ..estimators.samples.sample import Array, Sample
 from ..estimators.shape import ordering as orderings
 from ..estimators.shape.scaling import SCALINGS, body_of, log_unit, rescale
+from ..estimators.support.rules import FLAG, NONE, one_of
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
-from ..grammar.canvas import COLOR
-from ..grammar.reading import size_of
-from ..grammar.sizing import suggest_size
-from ..grammar.text import as_typed, share_text
+from ..grammar.drawing.canvas import COLOR
+from ..grammar.drawing.sizing import suggest_size
+from ..grammar.drawing.text import as_typed, share_text
+from ..grammar.hosting.stat_steps import size_of
 from ..scales.axes import log_axis
+from ..summaries.reading import Column, columns_of
 from ..tables.columns import as_floats, is_missing, time_kind
 from ..tables.messages import PlotnineError, check_arguments, listing, warn
-from .common import POINTER, refuse
-from .frames import Figure
-from .reading import Column, columns_of
+from .joint_figure import POINTER, refuse
+from .plot_classes import Figure
 
 RULES = {
     **orderings.RULES,

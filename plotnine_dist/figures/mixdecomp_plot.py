@@ -10,21 +10,22 @@ import pandas as pd
 from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
 from plotnine.facets.facet_wrap import wrap_dims
 
-from ..estimators.common.models import Null
-from ..estimators.common.resampling import fixed_seed
-from ..estimators.common.rules import FLAG, RANDOM_STATE, whole
+from ..estimators.chance.models import Null
+from ..estimators.chance.resampling import fixed_seed
 from ..estimators.mixture.nulls import simulate
+from ..estimators.support.rules import FLAG, RANDOM_STATE, whole
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..grammar.compat import starting
-from ..grammar.joint_stat import Rows
-from ..grammar.palettes import BLUE, VERMILION
-from ..grammar.sizing import suggest_size
-from ..grammar.text import as_typed
+from ..grammar.drawing.sizing import suggest_size
+from ..grammar.drawing.text import as_typed
+from ..grammar.joint.joint_stat import Rows
+from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..stats.stat_mixdecomp import stat_mixdecomp
+from ..summaries.reading import in_memory
 from ..tables.columns import from_floats, numbers_of
 from ..tables.messages import PlotnineError, check_arguments, user_errors
-from .common import (
+from .joint_figure import (
     POINTER,
     base_plot,
     most_different,
@@ -34,7 +35,6 @@ from .common import (
     transformed,
     two_levels,
 )
-from .reading import in_memory
 
 RULES = {"draws": whole(1, 100), "null_panel": FLAG, "random_state": RANDOM_STATE}
 _WHO, _PANEL = "mixdecomp_plot", "_draw"

@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 from plotnine import aes, geom_vline, ggplot, labs, scale_color_manual, scale_x_log10
 
-from ..estimators.common.samples import Array
+from ..estimators.samples.sample import Array
 from ..facets.facet_pairs import facet_pairs
-from ..grammar.fitting import OurText
-from ..grammar.layer_data import layer_data
-from ..grammar.memory import Memory
-from ..grammar.significance import DIFFERENCE, Testing
-from ..grammar.text import level_text
+from ..grammar.drawing.fitting import OurText
+from ..grammar.drawing.text import level_text
+from ..grammar.hosting.layer_data import layer_data
+from ..grammar.joint.shared_estimates import Memory
+from ..grammar.joint.significance import DIFFERENCE, Testing
 from ..scales.ratios import as_ratio, ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..stats.stat_pde_curve import stat_pde_curve
-from .common import base_plot, table_with, two_levels
-from .reading import in_memory
+from ..summaries.reading import in_memory
+from .joint_figure import base_plot, table_with, two_levels
 
 
 def reldens_diagnostic(

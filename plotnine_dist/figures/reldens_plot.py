@@ -9,20 +9,21 @@ import numpy as np
 import pandas as pd
 from plotnine import aes, ggplot, labs
 
-from ..estimators.common.resampling import fixed_seed
-from ..estimators.common.rules import RANDOM_STATE, one_of
+from ..estimators.chance.resampling import fixed_seed
 from ..estimators.relative.components import SEQUENCES
+from ..estimators.support.rules import RANDOM_STATE, one_of
 from ..facets.facet_components import TITLES
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..geoms.geom_region import geom_region
-from ..grammar.fitting import OurText
-from ..grammar.memory import Memory
+from ..grammar.drawing.fitting import OurText
+from ..grammar.joint.shared_estimates import Memory
 from ..scales.level_legend import LevelLegend
 from ..stats.stat_knn_reldens import stat_knn_reldens
+from ..summaries.reading import in_memory
 from ..tables.columns import as_values, column_of
 from ..tables.messages import PlotnineError, check_arguments, unknown
-from .common import (
+from .joint_figure import (
     POINTER,
     base_plot,
     most_different,
@@ -32,7 +33,6 @@ from .common import (
     transformed,
     two_levels,
 )
-from .reading import in_memory
 
 
 def reldens_plot(

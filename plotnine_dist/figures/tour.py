@@ -6,8 +6,8 @@ from typing import Any
 
 from plotnine import coord_fixed, ggplot, labs
 
-from ..estimators.common.resampling import fixed_seed
-from ..estimators.common.rules import RANDOM_STATE, RandomState, whole
+from ..estimators.chance.resampling import fixed_seed
+from ..estimators.support.rules import RANDOM_STATE, RandomState, whole
 from ..geoms.geom_cloud import geom_cloud
 from ..tables.messages import PlotnineError, check_arguments
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path, geom_polygon
 
-from ..grammar.canvas import CLEAR, Canvas, Place, each_group, rgba, rgba_rows
-from ..grammar.dist_geom import DistGeom
-from ..grammar.text import share_text
+from ..grammar.bases.dist_geom import DistGeom
+from ..grammar.drawing.canvas import CLEAR, Canvas, Place, each_group, rgba, rgba_rows
+from ..grammar.drawing.text import share_text
 from .spike_bars import LABELLED, MOST_LABELS
 
 #: The opacity of an area, so that curves show through each other, and of a band.

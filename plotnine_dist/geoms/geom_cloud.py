@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_point
 
-from ..estimators.common.samples import Array
-from ..grammar.canvas import Canvas, one_or_all, rgba_rows
+from ..estimators.samples.sample import Array
+from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.compat import SIZE_FACTOR
-from ..grammar.dist_geom import DistGeom
+from ..grammar.drawing.canvas import Canvas, one_or_all, rgba_rows
 
 _KEY_SIZE = 3.5
 #: The least stroke of a shape that is all outline.

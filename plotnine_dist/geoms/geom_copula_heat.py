@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_polygon
 
-from ..estimators.common.samples import Array
-from ..grammar.canvas import Canvas, rgba_rows
-from ..grammar.dist_geom import DistGeom, params_for
+from ..estimators.samples.sample import Array
+from ..grammar.bases.dist_geom import DistGeom, params_for
+from ..grammar.drawing.canvas import Canvas, rgba_rows
 from ..stats.stat_copula_heat import stat_copula_heat
 
 

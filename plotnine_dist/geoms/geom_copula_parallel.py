@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path
 
-from ..grammar.canvas import Canvas, one_or_all, rgba, rgba_rows
+from ..grammar.bases.dist_geom import DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
-from ..grammar.dist_geom import DistGeom, params_for
+from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
 from ..stats.stat_copula_parallel import stat_copula_parallel
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..grammar.canvas import Canvas, draw_note, rgba
-from ..grammar.dist_geom import DistGeom
+from ..grammar.bases.dist_geom import DistGeom
+from ..grammar.drawing.canvas import Canvas, draw_note, rgba
 
 
 class geom_corner_label(DistGeom):

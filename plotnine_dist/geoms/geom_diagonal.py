@@ -2,8 +2,8 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ..grammar.canvas import Canvas
-from ..grammar.dist_geom import params_for
+from ..grammar.bases.dist_geom import params_for
+from ..grammar.drawing.canvas import Canvas
 from ..stats.stat_diagonal import stat_diagonal
 from .geom_banded_line import geom_banded_line
 

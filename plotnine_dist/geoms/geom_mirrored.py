@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_polygon
 
-from ..grammar.canvas import Canvas, each_group, rgba_rows
-from ..grammar.dist_geom import DistGeom, params_for
-from ..grammar.halves import halves
+from ..grammar.bases.dist_geom import DistGeom, params_for
+from ..grammar.drawing.canvas import Canvas, each_group, rgba_rows
+from ..grammar.groups.slot_sides import halves
 from ..stats.stat_pde import QUANTILE_STYLE, stat_pde
 from .shape import JITTER, Shape
 from .spike_bars import add_bars

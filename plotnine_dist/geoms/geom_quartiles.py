@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path
 
-from ..grammar.canvas import CLEAR, Canvas, each_group, rgba
-from ..grammar.dist_geom import DistGeom, params_for
+from ..grammar.bases.dist_geom import DistGeom, params_for
+from ..grammar.drawing.canvas import CLEAR, Canvas, each_group, rgba
 from ..stats.stat_quartiles import stat_quartiles
 
 #: The marker's thickness, as a share of the panel.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.common.rules import one_of
+from ..estimators.support.rules import one_of
 from ..tables.messages import check_arguments
 from .geom_mirrored import geom_mirrored
 

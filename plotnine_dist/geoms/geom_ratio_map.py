@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.common.samples import Array
-from ..grammar.canvas import CLEAR, Canvas, Place, rgba
-from ..grammar.dist_geom import params_for
+from ..estimators.samples.sample import Array
+from ..grammar.bases.dist_geom import params_for
+from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
 from ..scales.ratios import round_logs, times_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from .geom_copula_heat import geom_copula_heat

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..grammar.canvas import Canvas, rgba
-from ..grammar.dist_geom import DistGeom
+from ..grammar.bases.dist_geom import DistGeom
+from ..grammar.drawing.canvas import Canvas, rgba
 
 
 class geom_region(DistGeom):

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..estimators.common.rules import POSITIVE, one_of
+from ..estimators.support.rules import POSITIVE, one_of
 from ..tables.messages import check_arguments
 from .geom_mirrored import geom_mirrored
 

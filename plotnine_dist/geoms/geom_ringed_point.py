@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.common.samples import Array
-from ..grammar.canvas import rgba
+from ..estimators.samples.sample import Array
+from ..grammar.drawing.canvas import rgba
 from .geom_cloud import geom_cloud
 
 

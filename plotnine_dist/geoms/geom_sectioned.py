@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_polygon
 
-from ..grammar.canvas import Canvas, one_or_all, rgba, rgba_rows
+from ..grammar.bases.dist_geom import DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
-from ..grammar.dist_geom import DistGeom, params_for
+from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
 from ..scales.ramp import ramp
 from ..stats.stat_sectioned import stat_sectioned
 from .spike_bars import add_bars

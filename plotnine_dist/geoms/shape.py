@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..estimators.common.samples import Array
-from ..grammar.canvas import CLEAR, Canvas, rgba, runs
+from ..estimators.samples.sample import Array
+from ..grammar.drawing.canvas import CLEAR, Canvas, rgba, runs
 
 INK = "#222222"
 #: The share of a slot's half-width that points take.

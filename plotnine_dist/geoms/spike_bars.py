@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.common.samples import Array
-from ..grammar.canvas import Canvas, Place
-from ..grammar.text import share_text
+from ..estimators.samples.sample import Array
+from ..grammar.drawing.canvas import Canvas, Place
+from ..grammar.drawing.text import share_text
 
 #: A bar's thickness as a share of the value axis: beside a curve, and at most.
 _THIN, _THICK = 0.014, 0.06

@@ -11,7 +11,7 @@ from mizani.breaks import breaks_date, breaks_extended, breaks_timedelta
 from mizani.transforms import datetime_trans, pd_timedelta_trans, trans
 
 from ..estimators.shape.scaling import inverse_signed_log, signed_log
-from ..grammar.text import scientific
+from ..grammar.drawing.text import scientific
 from ..tables.columns import time_kind
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 from plotnine import scale_color_manual, scale_fill_manual, scale_shape_manual
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..grammar.legend import Legend, joined_titles
-from ..grammar.palettes import BLUE, VERMILION
-from ..grammar.text import level_text
+from ..grammar.drawing.text import level_text
+from ..grammar.scaling.legend import Legend, joined_titles
+from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..tables.columns import is_discrete, levels_of
 
 

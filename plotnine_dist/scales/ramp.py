@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from plotnine import scale_fill_gradientn
 
-from ..estimators.common.samples import Array
+from ..estimators.samples.sample import Array
 from ..grammar.compat import hsluv_to_rgb, rgb_to_hsluv
-from ..grammar.legend import Legend
-from ..grammar.text import number_text
+from ..grammar.drawing.text import number_text
+from ..grammar.scaling.legend import Legend
 
 #: CIE lightness. A paler fill starts at the first, to leave the ramp room to rise.
 _PALEST_START, _TOP = 38, 94

@@ -13,8 +13,8 @@ from plotnine import scale_alpha_continuous
 from plotnine.scales.scale_continuous import scale_continuous
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..estimators.common.samples import Array
-from ..grammar.legend import Legend
+from ..estimators.samples.sample import Array
+from ..grammar.scaling.legend import Legend
 from .level_legend import LevelLegend
 from .ratio_guides import guide_ratio_legend
 

@@ -7,7 +7,7 @@ import numpy as np
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.copula.maps import MEASURES, RULES
-from ..grammar.legend import Legend
+from ..grammar.scaling.legend import Legend
 from ..tables.messages import check_arguments
 from .shades import shaded
 

@@ -6,8 +6,8 @@ from typing import Any, Self
 import numpy as np
 from plotnine.scales.scale_continuous import scale_continuous
 
-from ..grammar.legend import Legend
-from ..grammar.palettes import BLUE, VERMILION
+from ..grammar.scaling.legend import Legend
+from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..tables.messages import PlotnineError
 from .ratio_guides import guide_ratio_colorbar
 from .ratios import as_ratio, round_logs, times_text

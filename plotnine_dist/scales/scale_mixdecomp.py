@@ -6,9 +6,9 @@ from typing import Any
 
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..estimators.common.rules import one_of
 from ..estimators.mixture.decomposition import PARTS
-from ..grammar.palettes import BLUE, VERMILION
+from ..estimators.support.rules import one_of
+from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..tables.messages import check_arguments
 from .level_legend import LevelLegend
 

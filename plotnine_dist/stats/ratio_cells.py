@@ -10,8 +10,8 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.relative.ratio_map import ratio_map
-from ..grammar.build import Build, Computed
-from ..grammar.joint_stat import with_constants
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import with_constants
 from ..scales.ratios import as_ratio, rounded_up
 from ..scales.scale_fill_ratio import RatioLegend
 

@@ -6,24 +6,19 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators.common import permutation
+from ..estimators.chance import permutation
 from ..estimators.copula import maps
 from ..estimators.copula.checkerboard import lattice
 from ..estimators.copula.inference import independence_of
 from ..estimators.copula.nulls import NULL, FittedNull, model_test
 from ..estimators.copula.ranks import RankedPair
-from ..grammar.build import Build, Computed
-from ..grammar.joint_stat import Rows, estimate_each, with_constants
-from ..grammar.memory import Memory
-from ..grammar.rank_stat import (
-    RankStat,
-    on_rank_axes,
-    ranks_of,
-    rows_by_pair,
-)
-from ..grammar.rank_ticks import rank_axes
-from ..grammar.significance import DEPARTURE, DEPENDENCE, Testing, verdicts
-from ..grammar.text import copula_text
+from ..grammar.drawing.text import copula_text
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
+from ..grammar.joint.rank_ticks import rank_axes
+from ..grammar.joint.shared_estimates import Memory
+from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, Testing, verdicts
 from ..scales.scale_copula import MAP_LEGENDS, against_null
 
 

@@ -8,16 +8,16 @@ import pandas as pd
 from plotnine import after_stat
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..estimators.common.rules import one_of
-from ..estimators.common.samples import Array, require_rows, require_spread
 from ..estimators.copula import maps
+from ..estimators.samples.sample import Array, require_rows, require_spread
 from ..estimators.shape.scaling import rescale
-from ..grammar.build import Build, Computed
-from ..grammar.default_scales import UNIT_AXIS, Axis
-from ..grammar.joint_stat import Rows, estimate_each, with_variables
-from ..grammar.panels import PairsFacet
-from ..grammar.rank_stat import RankStat, on_rank_axes, ranks_of
-from ..grammar.text import as_typed
+from ..estimators.support.rules import one_of
+from ..grammar.drawing.text import as_typed
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import Rows, estimate_each, with_variables
+from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of
+from ..grammar.panels.filled_facets import PairsFacet
+from ..grammar.scaling.default_scales import UNIT_AXIS, Axis
 from ..scales.scale_copula import MAP_LEGENDS
 from ..tables.columns import names_rule
 

@@ -7,10 +7,10 @@ from plotnine import after_stat
 
 from ..estimators.copula import maps
 from ..estimators.copula.ranks import ranked
-from ..grammar.build import Build, Computed
-from ..grammar.joint_stat import Rows, estimate_each
-from ..grammar.limits import is_reversed
-from ..grammar.rank_stat import RankStat, rows_by_pair
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import Rows, estimate_each
+from ..grammar.joint.rank_stat import RankStat, rows_by_pair
+from ..grammar.scaling.limits import is_reversed
 from ..scales.scale_copula import MAP_LEGENDS
 
 

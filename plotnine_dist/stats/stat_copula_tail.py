@@ -5,12 +5,12 @@ from functools import partial
 import pandas as pd
 
 from ..estimators.copula import tails
-from ..grammar.build import Build, Computed
-from ..grammar.joint_stat import Rows, estimate_each, in_matrix, with_constants
-from ..grammar.parts import by_part, with_parts
-from ..grammar.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
-from ..grammar.text import as_typed, copula_text
-from ..grammar.ticks import Ticks
+from ..grammar.drawing.text import as_typed, copula_text
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import Rows, estimate_each, in_matrix, with_constants
+from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
+from ..grammar.joint.subgroups import by_part, with_parts
+from ..grammar.scaling.ticks import Ticks
 
 _TICKS = Ticks([0.05, 0.25, 0.5, 0.75, 0.95], ["0.05", "0.25", "0.5", "0.75", "0.95"])
 

@@ -8,14 +8,14 @@ import pandas as pd
 from plotnine import position_identity
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..estimators.common.rules import one_of
 from ..estimators.copula.measures import Dependence, dependence_of
-from ..grammar.build import Build, Computed
+from ..estimators.support.rules import one_of
 from ..grammar.compat import trained_range
-from ..grammar.joint_stat import Rows, estimate_each, with_constants
-from ..grammar.parts import by_part, with_parts
-from ..grammar.rank_stat import RankStat, ranks_of, rows_by_pair
-from ..grammar.text import as_typed
+from ..grammar.drawing.text import as_typed
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.joint.rank_stat import RankStat, ranks_of, rows_by_pair
+from ..grammar.joint.subgroups import by_part, with_parts
 
 
 class stat_dependence(RankStat):

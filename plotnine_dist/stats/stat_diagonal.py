@@ -4,18 +4,18 @@ from typing import Any
 
 import pandas as pd
 
-from ..estimators.common.rules import whole
-from ..estimators.common.samples import Sample
-from ..estimators.common.spikes import Spikes
+from ..estimators.samples.sample import Sample
 from ..estimators.shape import pareto
 from ..estimators.shape.scaling import rescale
-from ..grammar import bars
-from ..grammar.build import Build, Computed
-from ..grammar.curves import curve_rows, with_stem_heights
-from ..grammar.group_stat import Groups, GroupStat
-from ..grammar.joint_stat import in_matrix, read_matrix
-from ..grammar.limits import visible_range
-from ..grammar.panels import PairsFacet
+from ..estimators.support.rules import whole
+from ..estimators.values.spikes import Spikes
+from ..grammar.groups import bars
+from ..grammar.groups.curves import curve_rows, with_stem_heights
+from ..grammar.groups.group_stat import Groups, GroupStat
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import in_matrix, read_matrix
+from ..grammar.panels.filled_facets import PairsFacet
+from ..grammar.scaling.limits import visible_range
 from ..tables.columns import is_missing
 from ..tables.messages import PlotnineError
 

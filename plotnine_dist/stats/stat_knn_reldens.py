@@ -9,20 +9,20 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators.common import permutation
-from ..estimators.common.planes import PROJECTION
-from ..estimators.common.rules import NONE, number, one_of
-from ..estimators.common.samples import Array, Sample
+from ..estimators.chance import permutation
 from ..estimators.relative import clouds
 from ..estimators.relative.components import COMPONENTS, SEQUENCES
 from ..estimators.relative.unrounding import SpikeError
-from ..grammar.build import Build, Computed
-from ..grammar.joint_stat import Rows, estimate_each, placed_notes
-from ..grammar.memory import Memory
-from ..grammar.panels import ComponentsFacet
-from ..grammar.significance import DIFFERENCE, Testing, verdicts
-from ..grammar.text import as_typed, level_text
-from ..grammar.two_sample_stat import (
+from ..estimators.samples.planes import PROJECTION
+from ..estimators.samples.sample import Array, Sample
+from ..estimators.support.rules import NONE, number, one_of
+from ..grammar.drawing.text import as_typed, level_text
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes
+from ..grammar.joint.projections import check_projection, viewed
+from ..grammar.joint.shared_estimates import Memory
+from ..grammar.joint.significance import DIFFERENCE, Testing, verdicts
+from ..grammar.joint.two_sample_stat import (
     TwoSampleStat,
     by_component,
     components_shown,
@@ -32,7 +32,7 @@ from ..grammar.two_sample_stat import (
     split,
     warn_of_spike,
 )
-from ..grammar.views import check_projection, viewed
+from ..grammar.panels.filled_facets import ComponentsFacet
 from ..scales.level_legend import LevelLegend
 from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
 from ..tables.columns import names_rule

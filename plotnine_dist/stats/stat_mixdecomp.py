@@ -7,35 +7,22 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators.common import permutation
-from ..estimators.common.planes import PROJECTION
-from ..estimators.common.relabeling import Relabeling
-from ..estimators.common.resampling import written_out
-from ..estimators.common.rules import FLAG, NONE, whole
-from ..estimators.common.samples import Sample
+from ..estimators.chance import permutation
+from ..estimators.chance.relabeling import Relabeling
+from ..estimators.chance.resampling import written_out
 from ..estimators.mixture import decomposition
 from ..estimators.mixture.decomposition import PARTS, KernelFit
 from ..estimators.mixture.inference import null_test, two_sample_test
 from ..estimators.mixture.nulls import NULL, as_if_null, fit_null
-from ..grammar.build import Build, Computed
-from ..grammar.joint_stat import (
-    Rows,
-    estimate_each,
-    placed_notes,
-    with_constants,
-)
-from ..grammar.legend import Legend
-from ..grammar.significance import (
-    DEPARTURE,
-    DIFFERENCE,
-    Testing,
-)
-from ..grammar.two_sample_stat import (
-    NullOrSamplesStat,
-    rows_by_comparison,
-    split,
-)
-from ..grammar.views import check_projection, viewed
+from ..estimators.samples.planes import PROJECTION
+from ..estimators.samples.sample import Sample
+from ..estimators.support.rules import FLAG, NONE, whole
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, with_constants
+from ..grammar.joint.projections import check_projection, viewed
+from ..grammar.joint.significance import DEPARTURE, DIFFERENCE, Testing
+from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
+from ..grammar.scaling.legend import Legend
 from ..scales.scale_mixdecomp import ORIGINS, parts_legend
 from ..tables.columns import names_rule
 

@@ -6,21 +6,17 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators.common.models import MODEL
-from ..estimators.common.resampling import written_out
-from ..estimators.common.rules import NONE, one_of
+from ..estimators.chance.models import MODEL
+from ..estimators.chance.resampling import written_out
 from ..estimators.mixture import curves, decomposition
 from ..estimators.mixture.nulls import smooth_fit
-from ..grammar.build import Build, Computed
-from ..grammar.joint_stat import Rows, estimate_each, with_constants
-from ..grammar.limits import visible_range
-from ..grammar.panels import CompareFacet
-from ..grammar.two_sample_stat import (
-    NullOrSamplesStat,
-    rows_by_comparison,
-    split,
-)
-from ..grammar.value_axis import orient_curve, with_values
+from ..estimators.support.rules import NONE, one_of
+from ..grammar.bases.value_axis import orient_curve, with_values
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
+from ..grammar.panels.filled_facets import CompareFacet
+from ..grammar.scaling.limits import visible_range
 from ..scales.level_legend import LevelLegend
 from ..scales.scale_mixdecomp import parts_legend
 

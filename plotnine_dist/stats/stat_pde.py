@@ -6,21 +6,21 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_violin
 
-from ..estimators.common.quantiles import box_summary
-from ..estimators.common.rules import FLAG, NONE, POSITIVE, Rule, number, one_of, whole
-from ..estimators.common.samples import Array, Sample
-from ..estimators.common.spikes import Spikes
+from ..estimators.samples.quantiles import box_summary
+from ..estimators.samples.sample import Array, Sample
 from ..estimators.shape import pareto
 from ..estimators.shape.description import ShapeTests
 from ..estimators.shape.strip import jittered_strip, thinned
-from ..grammar import bars
-from ..grammar.build import Build, Computed
-from ..grammar.canvas import COLOR, LINETYPE
-from ..grammar.curves import FULL_BAR, curve_of
-from ..grammar.group_stat import Groups
-from ..grammar.halves import STYLES, halves, without_third_half
-from ..grammar.limits import quantiles_on
-from ..grammar.slot_stat import SlotStat
+from ..estimators.support.rules import FLAG, NONE, POSITIVE, Rule, number, one_of, whole
+from ..estimators.values.spikes import Spikes
+from ..grammar.drawing.canvas import COLOR, LINETYPE
+from ..grammar.groups import bars
+from ..grammar.groups.curves import FULL_BAR, curve_of
+from ..grammar.groups.group_stat import Groups
+from ..grammar.groups.slot_sides import STYLES, halves, without_third_half
+from ..grammar.groups.slot_stat import SlotStat
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.scaling.limits import quantiles_on
 from ..tables.messages import listing
 
 _PROBABILITY = number(lambda value: 0 <= value <= 1, "a number from 0 to 1")

@@ -7,11 +7,11 @@ import pandas as pd
 from plotnine import after_stat, position_fill, position_stack
 
 from ..estimators.shape import pareto
-from ..grammar import bars
-from ..grammar.bands import Curve
-from ..grammar.build import Build, Computed
-from ..grammar.curves import curve_rows, with_stem_heights
-from ..grammar.group_stat import Groups, GroupStat
+from ..grammar.groups import bars
+from ..grammar.groups.bands import Curve
+from ..grammar.groups.curves import curve_rows, with_stem_heights
+from ..grammar.groups.group_stat import Groups, GroupStat
+from ..grammar.hosting.build import Build, Computed
 
 
 class stat_pde_curve(GroupStat):

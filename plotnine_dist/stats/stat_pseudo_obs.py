@@ -4,15 +4,10 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.copula import maps, ranks
-from ..grammar.build import Build, Computed
-from ..grammar.joint_stat import Rows, estimate_each
-from ..grammar.rank_stat import (
-    RankStat,
-    on_rank_axes,
-    ranks_of,
-    rows_by_pair,
-)
-from ..grammar.rank_ticks import rank_axes
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import Rows, estimate_each
+from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
+from ..grammar.joint.rank_ticks import rank_axes
 from ..scales.scale_copula import MAP_LEGENDS
 
 

@@ -2,12 +2,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..estimators.common.quantiles import QUARTILES
-from ..grammar.build import Build, Computed
-from ..grammar.group_stat import Groups, GroupStat
-from ..grammar.limits import quantiles_on
-from ..grammar.orientation import OPPOSITE
-from ..grammar.value_axis import orient, with_values
+from ..estimators.samples.quantiles import QUARTILES
+from ..grammar.bases.value_axis import orient, with_values
+from ..grammar.groups.group_stat import Groups, GroupStat
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.scaling.limits import quantiles_on
+from ..grammar.scaling.orientation import OPPOSITE
 
 
 class stat_quartiles(GroupStat):

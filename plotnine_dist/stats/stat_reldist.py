@@ -6,22 +6,23 @@ from typing import Any
 import pandas as pd
 from plotnine import after_stat, geom_bar, geom_col
 
-from ..estimators.common.errors import DegenerateError
 from ..estimators.relative import reldist
 from ..estimators.relative.unrounding import SpikeError, require_no_spike
-from ..grammar.bands import Curve
-from ..grammar.build import Build, Computed
+from ..estimators.support.errors import DegenerateError
+from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
-from ..grammar.default_scales import UNIT_AXIS
-from ..grammar.joint_stat import Rows, estimate_each, with_constants, with_raw_values
-from ..grammar.legend import Legend
-from ..grammar.limits import on_scale
-from ..grammar.panels import CompareFacet, ComponentsFacet
-from ..grammar.parts import by_part, with_parts
-from ..grammar.rank_ticks import value_ticks
-from ..grammar.text import as_typed, level_text
-from ..grammar.ticks import Ticks
-from ..grammar.two_sample_stat import (
+from ..grammar.drawing.text import as_typed, level_text
+from ..grammar.groups.bands import Curve
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.joint.joint_stat import (
+    Rows,
+    estimate_each,
+    with_constants,
+    with_raw_values,
+)
+from ..grammar.joint.rank_ticks import value_ticks
+from ..grammar.joint.subgroups import by_part, with_parts
+from ..grammar.joint.two_sample_stat import (
     TwoSampleStat,
     by_component,
     components_shown,
@@ -31,7 +32,11 @@ from ..grammar.two_sample_stat import (
     split,
     warn_of_spike,
 )
-from ..grammar.value_axis import orient_curve
+from ..grammar.panels.filled_facets import CompareFacet, ComponentsFacet
+from ..grammar.scaling.default_scales import UNIT_AXIS
+from ..grammar.scaling.legend import Legend
+from ..grammar.scaling.limits import on_scale
+from ..grammar.scaling.ticks import Ticks
 
 
 class stat_reldist(TwoSampleStat):

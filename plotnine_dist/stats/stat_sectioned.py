@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat, coord_flip, position_dodge
 
-from ..estimators.common.rules import FLAG, NONE, number
-from ..estimators.common.spikes import Spikes
 from ..estimators.shape import sectioned
-from ..grammar import bars
-from ..grammar.build import Build, Computed
-from ..grammar.canvas import rgba
-from ..grammar.curves import FULL_BAR
-from ..grammar.group_stat import Groups
-from ..grammar.limits import visible_range
-from ..grammar.slot_stat import SlotStat
-from ..grammar.text import number_text
+from ..estimators.support.rules import FLAG, NONE, number
+from ..estimators.values.spikes import Spikes
+from ..grammar.drawing.canvas import rgba
+from ..grammar.drawing.text import number_text
+from ..grammar.groups import bars
+from ..grammar.groups.curves import FULL_BAR
+from ..grammar.groups.group_stat import Groups
+from ..grammar.groups.slot_stat import SlotStat
+from ..grammar.hosting.build import Build, Computed
+from ..grammar.scaling.limits import visible_range
 from ..scales.ramp import RampLegend
 from ..tables.messages import listing
 

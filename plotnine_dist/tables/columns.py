@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
-from ..estimators.common.rules import MAX_VARIABLES, Rule
-from ..estimators.common.samples import Array, as_weights
+from ..estimators.samples.sample import Array, as_weights
+from ..estimators.support.rules import MAX_VARIABLES, Rule
 from .messages import PlotnineError, user_errors
 from .misread import unknown_column
 

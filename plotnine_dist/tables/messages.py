@@ -10,8 +10,8 @@ from typing import Any
 
 from plotnine import exceptions
 
-from ..estimators.common.errors import VariableError
-from ..estimators.common.rules import Rule, check
+from ..estimators.support.errors import VariableError
+from ..estimators.support.rules import Rule, check
 
 _LISTED = 10
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.common.resampling import WRITTEN_OUT
-from ..estimators.common.rules import NONE
-from ..estimators.common.samples import Array
+from ..estimators.chance.resampling import WRITTEN_OUT
+from ..estimators.samples.sample import Array
+from ..estimators.support.rules import NONE
 from .columns import (
     as_floats,
     as_frame,

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.common.rules import NONE
-from ..estimators.common.samples import Array, Sample, finite_sample
+from ..estimators.samples.sample import Array, Sample, finite_sample
+from ..estimators.support.rules import NONE
 from .columns import (
     as_counts,
     as_frame,

@@ -16,7 +16,7 @@ from plotnine_dist import (
     stat_mixdecomp,
     tour,
 )
-from plotnine_dist.estimators.common.planes import path_of_planes
+from plotnine_dist.estimators.samples.planes import path_of_planes
 from tests.support import MEASURES, PENGUINS, messages, texts
 
 NAMES = list("abcdef")

@@ -291,7 +291,7 @@ def test_the_users_scale_replaces_the_default_without_a_warning(layer, first):
 
 @estimating(
     lambda layer: (
-        layer.is_a(pdist.grammar.group_stat.GroupStat)
+        layer.is_a(pdist.grammar.groups.group_stat.GroupStat)
         and "fill" not in layer.stat.IGNORED_AES
     )
 )

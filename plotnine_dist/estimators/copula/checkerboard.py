@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.samples import Array
+from ..samples.sample import Array
 from .ranks import Margin
 
 

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import scipy
 
-from ..common.samples import Array
+from ..samples.sample import Array
 from .checkerboard import Axis, between_knots, lattice
 from .ranks import RankedPair
 

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.permutation import (
+from ..chance.permutation import (
     PermutationTest,
     is_exchangeable,
     multiplied_weights,
     orders_of,
     permutation_test,
 )
-from ..common.rules import RandomState, check
-from ..common.samples import Array
+from ..samples.sample import Array
+from ..support.rules import RandomState, check
 from .checkerboard import Axis, copula_counts, lattice
 from .maps import RULES
 from .measures import cell_widths

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.resampling import entries_to_show
-from ..common.rules import FLAG, RandomState, check, one_of, whole
-from ..common.samples import Array
+from ..chance.resampling import entries_to_show
+from ..samples.sample import Array
+from ..support.rules import FLAG, RandomState, check, one_of, whole
 from .checkerboard import Axis, copula_counts, extreme_counts, lattice
 from .ranks import Margin, RankedPair, rank_pair
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.samples import Array, blocks, correlation_matrix
+from ..samples.sample import Array, blocks, correlation_matrix
 from .checkerboard import Axis, copula_counts, lattice
 from .ranks import RankedPair, centered_ranks, rank_pair
 

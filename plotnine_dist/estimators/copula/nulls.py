@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.models import MODEL, Null, simulated_by
-from ..common.permutation import PermutationTest, permutation_test
-from ..common.resampling import WRITTEN_OUT, resample_rows
-from ..common.rules import RandomState, one_of
-from ..common.samples import Array
+from ..chance.models import MODEL, Null, simulated_by
+from ..chance.permutation import PermutationTest, permutation_test
+from ..chance.resampling import WRITTEN_OUT, resample_rows
+from ..samples.sample import Array
+from ..support.rules import RandomState, one_of
 from .checkerboard import Axis, copula_counts, lattice
 from .gaussian import angle_finder, gaussian_maps
 from .measures import rank_correlation

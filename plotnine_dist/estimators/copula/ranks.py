@@ -9,8 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.rules import RandomState, one_of
-from ..common.samples import (
+from ..samples.sample import (
     Array,
     Sample,
     as_finite,
@@ -18,6 +17,7 @@ from ..common.samples import (
     require_rows,
     require_spread,
 )
+from ..support.rules import RandomState, one_of
 
 RULES = {"ties": one_of("average", "random")}
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.models import Null
-from ..common.progress import progress_bar
-from ..common.rules import NONE, PROPORTION, RESAMPLES, RandomState, one_of
-from ..common.samples import Array
+from ..chance.models import Null
+from ..samples.sample import Array
+from ..support.progress import progress_bar
+from ..support.rules import NONE, PROPORTION, RESAMPLES, RandomState, one_of
 from .checkerboard import lattice
 from .nulls import NULL, FittedNull
 from .ranks import RankedPair

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from ..common.grid import density_grid
-from ..common.rules import one_of
-from ..common.samples import Array
-from ..common.ties import Distinct
+from ..samples.sample import Array
+from ..samples.ties import Distinct
+from ..support.rules import one_of
+from ..values.grid import density_grid
 from .decomposition import KernelFit, distinctive_share
 
 RULES = {"show": one_of("components", "samples", "share")}

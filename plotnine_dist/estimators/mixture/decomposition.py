@@ -8,11 +8,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..common.margins import NormalScores, needs_ranks, on_scores
-from ..common.relabeling import Relabeling
-from ..common.resampling import SIZE_TOLERANCE, WRITTEN_OUT, resample_rows
-from ..common.rules import NONE, POSITIVE, RANDOM_STATE, RandomState, check, one_of
-from ..common.samples import (
+from ..chance.relabeling import Relabeling
+from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, resample_rows
+from ..samples.sample import (
     Array,
     Sample,
     as_two_samples,
@@ -21,6 +19,8 @@ from ..common.samples import (
     require_rows,
     require_spread,
 )
+from ..support.rules import NONE, POSITIVE, RANDOM_STATE, RandomState, check, one_of
+from ..values.margins import NormalScores, needs_ranks, on_scores
 from .kernels import kernel_sums
 
 RULES = {

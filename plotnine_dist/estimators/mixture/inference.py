@@ -9,16 +9,16 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..common.permutation import (
+from ..chance.permutation import (
     PermutationTest,
     orders_of,
     permutation_test,
     standardized,
 )
-from ..common.progress import progress_bar
-from ..common.relabeling import Relabeling
-from ..common.rules import RandomState, check
-from ..common.samples import Array, Sample, as_two_samples, mean_and_sd
+from ..chance.relabeling import Relabeling
+from ..samples.sample import Array, Sample, as_two_samples, mean_and_sd
+from ..support.progress import progress_bar
+from ..support.rules import RandomState, check
 from .decomposition import RULES, KernelFit, distinctive_share
 from .kernels import kernel_sums
 

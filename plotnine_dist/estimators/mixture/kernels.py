@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ..common.progress import progress_bar
-from ..common.samples import Array, blocks
+from ..samples.sample import Array, blocks
+from ..support.progress import progress_bar
 
 _BLOCK = 250_000  # kernels held at a time
 _LEAF = 128  # fewer sources than this are not worth splitting

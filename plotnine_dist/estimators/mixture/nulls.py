@@ -6,12 +6,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..common.margins import column
-from ..common.models import MODEL, Null, simulated_by
-from ..common.resampling import resample_rows
-from ..common.rounding import find_lattice
-from ..common.rules import RandomState, check, one_of
-from ..common.samples import (
+from ..chance.models import MODEL, Null, simulated_by
+from ..chance.resampling import resample_rows
+from ..samples.sample import (
     Array,
     Sample,
     as_points,
@@ -19,6 +16,9 @@ from ..common.samples import (
     mean_and_sd,
     require_rows,
 )
+from ..support.rules import RandomState, check, one_of
+from ..values.margins import column
+from ..values.rounding import find_lattice
 from .decomposition import RULES, KernelFit, MixtureDecomposition
 from .kernels import kernel_sums
 

@@ -12,12 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..common.permutation import p_values, standardized
-from ..common.progress import progress_bar
-from ..common.relabeling import Relabeling
-from ..common.samples import Array
-from ..common.spikes import FEW_VALUES
-from ..common.ties import Distinct
+from ..chance.permutation import p_values, standardized
+from ..chance.relabeling import Relabeling
+from ..samples.sample import Array
+from ..samples.ties import Distinct
+from ..support.progress import progress_bar
+from ..values.spikes import FEW_VALUES
 
 #: A category of fewer rows is pooled with the other rare ones, and so are all past
 #: the commonest so many.

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..common.samples import Array, Sample
-from ..common.sites import Sites
-from ..common.threads import in_threads
+from ..samples.sample import Array, Sample
+from ..samples.sites import Sites
+from ..support.threads import in_threads
 from .neighbors import nearest_finder, search_tree
 
 #: Beyond so many points in a ball, neighbouring ones are counted together.

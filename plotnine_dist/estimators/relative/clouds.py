@@ -7,10 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.margins import canonical_columns, tamed_sd
-from ..common.permutation import is_exchangeable
-from ..common.resampling import SIZE_TOLERANCE, WRITTEN_OUT, draw_seed
-from ..common.rules import (
+from ..chance.permutation import is_exchangeable
+from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, draw_seed
+from ..samples.sample import (
+    Array,
+    Sample,
+    as_two_samples,
+    mean_and_sd,
+    pool,
+    require_rows,
+)
+from ..samples.sites import Sites
+from ..support.rules import (
     FLAG,
     NONE,
     RANDOM_STATE,
@@ -20,15 +28,7 @@ from ..common.rules import (
     one_of,
     whole,
 )
-from ..common.samples import (
-    Array,
-    Sample,
-    as_two_samples,
-    mean_and_sd,
-    pool,
-    require_rows,
-)
-from ..common.sites import Sites
+from ..values.margins import canonical_columns, tamed_sd
 from .components import SEQUENCES
 from .count_cloud import CountCloud, Probes
 from .distance_cloud import DistanceCloud

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..common.samples import Sample
+from ..samples.sample import Sample
 from .moments import move
 
 #: Each component's numerator and denominator: a sample, or how far the reference

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.errors import DegenerateError, VariableError
-from ..common.permutation import PermutationTest, permutation_test
-from ..common.relabeling import Relabeling
-from ..common.rules import RandomState
-from ..common.samples import Array, Sample
+from ..chance.permutation import PermutationTest, permutation_test
+from ..chance.relabeling import Relabeling
+from ..samples.sample import Array, Sample
+from ..support.errors import DegenerateError, VariableError
+from ..support.rules import RandomState
 from .balls import Balls
 from .components import COMPONENTS
 from .moments import move

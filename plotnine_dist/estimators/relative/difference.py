@@ -9,11 +9,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..common.margins import canonical_columns, needs_ranks, on_scores
-from ..common.permutation import PermutationTest, permutation_test
-from ..common.relabeling import Relabeling
-from ..common.rules import RandomState
-from ..common.samples import (
+from ..chance.permutation import PermutationTest, permutation_test
+from ..chance.relabeling import Relabeling
+from ..samples.sample import (
     Array,
     Sample,
     as_two_samples,
@@ -21,8 +19,10 @@ from ..common.samples import (
     pool,
     require_rows,
 )
-from ..common.sites import Sites
-from ..common.ties import Distinct
+from ..samples.sites import Sites
+from ..samples.ties import Distinct
+from ..support.rules import RandomState
+from ..values.margins import canonical_columns, needs_ranks, on_scores
 
 #: Beyond this many distinct rows, neighbouring ones are counted together.
 _SITES = 4096

@@ -8,16 +8,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..common.permutation import (
+from ..chance.permutation import (
     PermutationTest,
     is_exchangeable,
     orders_of,
     permutation_test,
 )
-from ..common.resampling import resample_rows
-from ..common.rules import RandomState
-from ..common.samples import Array, Sample
-from ..common.threads import cores
+from ..chance.resampling import resample_rows
+from ..samples.sample import Array, Sample
+from ..support.rules import RandomState
+from ..support.threads import cores
 from .components import COMPONENTS, stages
 from .count_cloud import CountCloud, Probes
 from .neighbors import log_ratio, search_tree, squared_distance_sums, squared_resolution

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from ..common.permutation import PermutationTest
-from ..common.rules import RandomState
-from ..common.samples import as_two_samples
+from ..chance.permutation import PermutationTest
+from ..samples.sample import as_two_samples
+from ..support.rules import RandomState
 from .clouds import lay_out_cloud
 
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.errors import VariableError
-from ..common.rules import check, one_of
-from ..common.samples import (
+from ..samples.sample import (
     Array,
     Sample,
     as_two_samples,
     correlation_matrix,
     mean_and_sd,
 )
+from ..support.errors import VariableError
+from ..support.rules import check, one_of
 
 
 def match_moments(

@@ -9,10 +9,10 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..common.errors import DegenerateError
-from ..common.rules import check, whole
-from ..common.samples import Array, as_points, as_two_samples, blocks
-from ..common.threads import in_threads
+from ..samples.sample import Array, as_points, as_two_samples, blocks
+from ..support.errors import DegenerateError
+from ..support.rules import check, whole
+from ..support.threads import in_threads
 
 #: From this many variables, a tree prunes too little to beat matrix products.
 _TREE_DIMENSIONS = 6

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..common.samples import Array
+from ..samples.sample import Array
 
 #: The filter's sd as a share of the grid; and at most, in interquartile ranges.
 _BLUR, _MOST_BLUR = 1 / 32, 0.2

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..common.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
-from ..common.rules import MAX_BINS, RandomState, check, one_of, whole
-from ..common.samples import Array, Sample, pool, require_rows, require_spread
-from ..common.spikes import split_spikes
+from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
+from ..samples.sample import Array, Sample, pool, require_rows, require_spread
+from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
+from ..values.spikes import split_spikes
 from .components import COMPONENTS, stages
 from .unrounding import Rounding, require_no_spike
 

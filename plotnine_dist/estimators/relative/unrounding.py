@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.errors import DegenerateError
-from ..common.margins import column
-from ..common.resampling import written_out
-from ..common.rounding import rounding_intervals
-from ..common.samples import Array, Sample, pool
-from ..common.spikes import stand_out
-from ..common.ties import Distinct
+from ..chance.resampling import written_out
+from ..samples.sample import Array, Sample, pool
+from ..samples.ties import Distinct
+from ..support.errors import DegenerateError
+from ..values.margins import column
+from ..values.rounding import rounding_intervals
+from ..values.spikes import stand_out
 
 #: Rounding this fine, as the share of the commonest value, does no harm.
 FINE = 0.05

@@ -9,11 +9,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..common.margins import IQR_OF_NORMAL
-from ..common.rounding import Steps
-from ..common.samples import Array, Sample, as_sample
-from ..common.spikes import heaps_of, split_spikes
-from ..common.ties import Distinct
+from ..samples.sample import Array, Sample, as_sample
+from ..samples.ties import Distinct
+from ..values.margins import IQR_OF_NORMAL
+from ..values.rounding import Steps
+from ..values.spikes import heaps_of, split_spikes
 from . import moment_tests
 from .dip import dip_p_value, dip_statistic
 from .radius import radius_of

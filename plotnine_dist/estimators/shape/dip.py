@@ -11,8 +11,8 @@ from importlib.resources import files
 import numpy as np
 import scipy
 
-from ..common.rounding import Steps
-from ..common.samples import Array
+from ..samples.sample import Array
+from ..values.rounding import Steps
 
 
 def dip_statistic(steps: Steps, n: float) -> float:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.rounding import Steps
-from ..common.samples import Array, Sample, blocks
-from ..common.spikes import FEW_VALUES, heaps_of, is_discrete
+from ..samples.sample import Array, Sample, blocks
+from ..values.rounding import Steps
+from ..values.spikes import FEW_VALUES, heaps_of, is_discrete
 
 #: Smoothing stops once the kernel holds so many rows at the peak. Chance then moves
 #: the peak by 4%, which is under half a section.

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.samples import Array
+from ..samples.sample import Array
 
 
 def skewness_and_kurtosis(x: Array, shares: Array) -> tuple[float, float]:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..common.rules import check, one_of
-from ..common.samples import Sample
+from ..samples.sample import Sample
+from ..support.rules import check, one_of
 from .description import ShapeTests
 from .dip import dip_p_value
 

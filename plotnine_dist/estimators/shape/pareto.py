@@ -8,13 +8,13 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..common.grid import density_grid
-from ..common.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
-from ..common.rounding import Steps, is_evenly_spaced, rounding_intervals
-from ..common.rules import FLAG, NONE, POSITIVE, RandomState, check, number
-from ..common.samples import Array, Sample, as_finite, as_sample, require_spread
-from ..common.smoothing import REACH, smoothed_density
-from ..common.ties import Distinct
+from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
+from ..samples.sample import Array, Sample, as_finite, as_sample, require_spread
+from ..samples.ties import Distinct
+from ..support.rules import FLAG, NONE, POSITIVE, RandomState, check, number
+from ..values.grid import density_grid
+from ..values.rounding import Steps, is_evenly_spaced, rounding_intervals
+from ..values.smoothing import REACH, smoothed_density
 from .radius import radius_of
 from .window import Window
 

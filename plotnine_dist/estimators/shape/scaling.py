@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.samples import Array, Sample, finite_sample
-from ..common.spikes import stand_out
-from ..common.ties import Distinct
+from ..samples.sample import Array, Sample, finite_sample
+from ..samples.ties import Distinct
+from ..values.spikes import stand_out
 
 SCALINGS = ("percent", "robust", "complete_robust", "log")
 #: The body of a sample lies between these quantiles of the rows that are no spike.

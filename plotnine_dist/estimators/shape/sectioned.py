@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.quantiles import quantiles
-from ..common.rounding import find_lattice
-from ..common.rules import FLAG, MAX_BINS, NONE, POSITIVE, check, one_of, whole
-from ..common.samples import Array, Sample, as_sample, mean_and_sd
-from ..common.spikes import FEW_VALUES, Spikes, heaps_of, split_spikes, stand_out
+from ..samples.quantiles import quantiles
+from ..samples.sample import Array, Sample, as_sample, mean_and_sd
+from ..support.rules import FLAG, MAX_BINS, NONE, POSITIVE, check, one_of, whole
+from ..values.rounding import find_lattice
+from ..values.spikes import FEW_VALUES, Spikes, heaps_of, split_spikes, stand_out
 from .histogram import histogram, suited_histogram
 from .pareto import density_of
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.rules import RandomState
-from ..common.samples import Array
-from ..common.ties import Distinct
+from ..samples.sample import Array
+from ..samples.ties import Distinct
+from ..support.rules import RandomState
 
 MAX_POINTS = 2000
 _RAINDROPS = 500

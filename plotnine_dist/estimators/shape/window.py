@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..common.samples import Array
+from ..samples.sample import Array
 
 
 @dataclass(frozen=True)

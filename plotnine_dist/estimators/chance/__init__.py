@@ -1,0 +1,1 @@
+"""What chance would give: permutations, multipliers, the bootstrap, users' models."""

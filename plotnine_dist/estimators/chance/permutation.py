@@ -1,0 +1,155 @@
+"""What all permutation tests share: p-values, overall and place by place."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..samples.sample import Array, Sample
+from ..support.progress import progress_bar
+from ..support.rules import (
+    NONE,
+    PROPORTION,
+    RANDOM_STATE,
+    RESAMPLES,
+    RandomState,
+    check,
+)
+from .resampling import draw_seed
+
+RULES = {
+    "level": PROPORTION | NONE,
+    "n_permutations": RESAMPLES,
+    "random_state": RANDOM_STATE,
+}
+#: Beyond this many values, the permutations' fields are made twice instead of kept.
+_KEPT_VALUES = 20_000_000
+#: Statistics this close count as tied, which covers single precision.
+_TIED = 1e-5
+
+#: So many versions of the data under the null, one a row; if asked, the observed first.
+Draw = Callable[[np.random.Generator, int, bool], Array]
+#: From those to a statistic, or a row of several, and a signed field for each.
+Evaluate = Callable[[Array], tuple[Array, Array]]
+
+
+@dataclass(frozen=True)
+class PermutationTest:
+    statistic: float
+    p_value: float
+    null_distribution: Array
+    local_p_values: Array
+
+    @classmethod
+    def of(cls, statistics: Array, scores: Array, maxima: Array) -> PermutationTest:
+        """From the statistics, the observed one first; the observed field's
+        standardised scores; and the largest score of each permutation."""
+        if statistics.ndim == 2:  # the test is by whichever of them stands out most
+            statistics = standardized(statistics, statistics).max(axis=1)
+        observed, null = statistics[0], statistics[1:]
+        p_value = float(p_values(observed, null))
+        return cls(float(observed), p_value, null, p_values(scores, maxima))
+
+
+def standardized(values: Array, among: Array) -> Array:
+    """Values in sds from the mean of each column of `among`."""
+    mean = among.mean(axis=0)
+    return (values - mean) / (among.std(axis=0) + _TIED * np.abs(mean) + 1e-300)
+
+
+def p_values(observed: Array, null: Array) -> Array:
+    smaller = np.searchsorted(
+        np.sort(null), observed - _TIED * np.abs(observed) - 1e-12
+    )
+    return (1 + len(null) - smaller) / (1 + len(null))
+
+
+def is_significant(p: Array, level: float) -> Array:
+    return p <= 1 - level + 1e-12
+
+
+def check_level(level: float | None, n_permutations: int) -> None:
+    if level is not None and not is_significant(
+        np.array(1 / (1 + n_permutations)), level
+    ):
+        raise ValueError(
+            f"Nothing can be significant at `level={level}` with {n_permutations} "
+            f"permutations. Raise `n_permutations` to {1 / (1 - level):.0f} or more."
+        )
+
+
+def is_exchangeable(*samples: Sample) -> bool:
+    """Whether rows can be permuted: they weigh the same, and are written out."""
+    return all(sample.weights is None for sample in samples)
+
+
+def orders_of(n_rows: int) -> Draw:
+    """Permutations of the rows."""
+
+    def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
+        orders = rng.permuted(np.tile(np.arange(n_rows), (size, 1)), axis=1)
+        if observed:
+            orders[0] = np.arange(n_rows)
+        return orders
+
+    return draw
+
+
+def multiplied_weights(sample: Sample, rng: np.random.Generator, size: int) -> Array:
+    """Each entry's weight with a normal multiplier for each of its rows, `size` times.
+
+    Random signs would do in theory, but gave too many false alarms.
+    """
+    return rng.standard_normal((size, len(sample)), np.float32) * np.sqrt(
+        sample.squares
+    )
+
+
+def permutation_test(
+    evaluate: Evaluate,
+    draw: Draw,
+    n_permutations: int,
+    random_state: RandomState,
+    *,
+    batch: int,
+    grain: float = 1e-6,
+    least_spread: Array | float = 0,
+) -> PermutationTest:
+    """Evaluate the data as they are and as drawn anew, in batches of at most `batch`.
+
+    Each place is standardised by its root mean square over all draws. That includes
+    the observed one, which keeps a permutation test exact. `grain` is added to this
+    spread, so that a place that nearly never varies cannot claim every maximum. The
+    observed field's spread is at least `least_spread`.
+    """
+    check(RULES, n_permutations=n_permutations, random_state=random_state)
+    seed, total = draw_seed(random_state), n_permutations + 1
+    # Equal batches put every order through the very same arithmetic.
+    size = -(-total // -(-total // max(batch, 1)))
+
+    def batches() -> Iterator[tuple[Array, Array]]:
+        rng = np.random.default_rng(seed)
+        with progress_bar(total, "permutations") as bar:
+            for done in range(0, total, size):
+                statistics, fields = evaluate(draw(rng, size, not done))
+                yield statistics[: total - done], fields[: total - done]
+                bar.update(min(size, total - done))
+
+    statistics, kept, squares = [], [], np.zeros(1)
+    for found, fields in batches():
+        statistics.append(found)
+        squares = squares + np.einsum("ij,ij->j", fields, fields)
+        if total * fields.shape[1] <= _KEPT_VALUES:
+            kept.append(fields)
+    spread = np.sqrt(squares / total) + grain
+    maxima: list[Array] = []
+    for fields in kept or (fields for _, fields in batches()):
+        scores = np.abs(fields) / spread
+        if not maxima:
+            observed = np.abs(fields[0]) / np.maximum(spread, least_spread + grain)
+        maxima.append(scores.max(axis=1))
+    return PermutationTest.of(
+        np.concatenate(statistics), observed, np.concatenate(maxima)[1:]
+    )

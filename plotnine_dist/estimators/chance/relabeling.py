@@ -1,0 +1,87 @@
+"""Two samples as they might have come out if they did not differ."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..samples.sample import Array, Sample, finite_sample, pool
+from .permutation import is_exchangeable, multiplied_weights
+
+
+@dataclass(frozen=True)
+class Relabeling:
+    """Contrasts: each entry's share of the comparison, less its share of the reference.
+
+    Equal rows are permuted between the samples. Weighted ones cannot be, as their
+    weights may depend on their values, and differently in each sample. So each stays
+    in its sample and gets a random factor: the multiplier bootstrap.
+    """
+
+    a: Sample
+    b: Sample
+
+    @property
+    def is_exact(self) -> bool:
+        return is_exchangeable(self.a, self.b)
+
+    @property
+    def variance(self) -> float:
+        """What turns the variance over the pooled rows into that of a contrast."""
+        return 1 / self.a.n + 1 / self.b.n
+
+    @cached_property
+    def observed(self) -> Array:
+        return np.concatenate([self.a.mass / self.a.size, -self.b.mass / self.b.size])
+
+    @cached_property
+    def pooled(self) -> Array:
+        """Each entry's share of both samples, which count by their effective sizes."""
+        sizes = np.repeat([self.a.n, self.b.n], [len(self.a), len(self.b)])
+        return np.abs(self.observed) * sizes / (self.a.n + self.b.n)
+
+    def shares(self, pooled: Array, contrast: Array) -> tuple[Array, Array]:
+        """The comparison's and the reference's share of something."""
+        of_a = self.a.n / (self.a.n + self.b.n)
+        a, b = pooled + (1 - of_a) * contrast, pooled - of_a * contrast
+        return np.maximum(a, 0), np.maximum(b, 0)
+
+    @cached_property
+    def _order(self) -> Array:
+        return pool(self.a, self.b).canonical_order()
+
+    def draw(self, rng: np.random.Generator, size: int, observed: bool) -> Array:
+        """Contrasts under the null, which do not depend on the order of the rows."""
+        contrasts, order = np.empty((size, len(self.observed)), np.float32), self._order
+        if self.is_exact:
+            labels = np.tile(np.sort(self.observed).astype(np.float32), (size, 1))
+            contrasts[:, order] = rng.permuted(labels, axis=1, out=labels)
+        else:
+            contrasts[:, order] = multiplied_weights(
+                pool(self.a, self.b).take(order), rng, size
+            )
+            for sample, part in (
+                (self.a, contrasts[:, : len(self.a)]),
+                (self.b, contrasts[:, len(self.a) :]),
+            ):
+                part -= part.sum(axis=1, keepdims=True) * (sample.mass / sample.size)
+                part /= sample.size
+        if observed:
+            contrasts[0] = self.observed
+        return contrasts
+
+    def split(self, rng: np.random.Generator) -> tuple[Sample, Sample]:
+        """The pooled rows, with their weights, dealt at random to two such samples."""
+        rows = pool(self.a, self.b).take(self._order)
+        weights = rows.row_weights if rows.is_weighted else None
+        if rows.counts is None:
+            first = rng.permutation(len(rows)) < len(self.a)
+            return rows.where(first), rows.where(~first)
+        counts = rng.binomial(rows.counts, self.a.size / rows.size)
+        a, b = (
+            finite_sample(rows.values, weights, c)
+            for c in (counts, rows.counts - counts)
+        )
+        return a or self.a, b or self.b

@@ -1,0 +1,105 @@
+"""Drawing rows: to a common size, by weight, or for the bootstrap."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from ..samples.sample import Array, Sample, as_points
+from ..support.errors import DegenerateError
+from ..support.progress import progress_bar
+from ..support.rules import NONE, PROPORTION, RANDOM_STATE, RESAMPLES, RandomState
+
+#: Two samples count as equally large while their sizes are within this factor.
+SIZE_TOLERANCE = 1.25
+#: Up to so many rows, a table of counts gets the very draws of its rows written out.
+WRITTEN_OUT = 50_000
+
+BAND_RULES = {
+    "band": PROPORTION | NONE,
+    "n_resamples": RESAMPLES,
+    "random_state": RANDOM_STATE,
+}
+
+
+def draw_seed(random_state: RandomState) -> int:
+    """A seed, for draws that have to be repeated."""
+    return int(np.random.default_rng(random_state).integers(2**62))
+
+
+def fixed_seed(random_state: RandomState) -> int:
+    """The seed that was given, or one drawn from a generator or afresh."""
+    if random_state is None or isinstance(random_state, np.random.Generator):
+        return draw_seed(random_state)
+    return random_state
+
+
+def resample_rows(sample: Sample, size: int, rng: np.random.Generator) -> Array:
+    """`size` row numbers that stand for the sample, with few repeats."""
+    n_rows = len(sample)
+    if sample.weights is None and size >= n_rows:
+        return np.concatenate(
+            [np.arange(n_rows), rng.integers(n_rows, size=size - n_rows)]
+        )
+    order = rng.permutation(n_rows)
+    if sample.weights is None:
+        return order[:size]
+    # Systematic resampling repeats a row only if its weight calls for it.
+    cumulative = np.cumsum(sample.weights[order])
+    marks = (np.arange(size) + rng.random()) / size * cumulative[-1]
+    return order[np.searchsorted(cumulative[:-1], marks, side="right")]
+
+
+def entries_to_show(sample: Sample, random_state: RandomState) -> Array:
+    """An entry for each point to draw: every row, or a sample of counted ones."""
+    if sample.counts is None:
+        return np.arange(len(sample))
+    rows = Sample(sample.values, sample.counts.astype(float))
+    return resample_rows(
+        rows, min(sample.size, WRITTEN_OUT), np.random.default_rng(random_state)
+    )
+
+
+def written_out(sample: Sample, random_state: RandomState) -> Sample:
+    """The rows that counted entries stand for, or as many as `WRITTEN_OUT` of them."""
+    if sample.counts is None:
+        return sample
+    rows = entries_to_show(sample, random_state)
+    return as_points(sample.values[rows], sample.row_weights[rows])
+
+
+def bootstrap_mass(sample: Sample, rng: np.random.Generator) -> Array:
+    """Each entry's weight in one bootstrap resample of the rows."""
+    if sample.counts is not None and sample.size > WRITTEN_OUT:
+        times = rng.multinomial(sample.size, sample.counts / sample.size)
+    else:
+        times = np.bincount(
+            rng.integers(sample.size, size=sample.size), minlength=sample.size
+        )
+        if sample.counts is not None:
+            times = np.add.reduceat(times, np.cumsum(sample.counts) - sample.counts)
+    return times * sample.row_weights
+
+
+def bootstrap_band(
+    estimate: Callable[[np.random.Generator], Array],
+    band: float,
+    n_resamples: int,
+    random_state: RandomState,
+) -> Array:
+    """The lower and upper pointwise percentile limits of a resampled curve."""
+    rng = np.random.default_rng(random_state)
+    curves = []
+    with progress_bar(n_resamples, "bootstrap") as bar:
+        for _ in range(100 * n_resamples):
+            # A resample of a rare value may be constant; another is drawn instead.
+            with suppress(DegenerateError):
+                curves.append(estimate(rng))
+                bar.update()
+            if len(curves) == n_resamples:
+                break
+        else:
+            raise DegenerateError("Too few rows for a `band`.")
+    return np.quantile(curves, [(1 - band) / 2, (1 + band) / 2], axis=0)

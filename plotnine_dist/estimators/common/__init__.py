@@ -1,1 +1,0 @@
-"""What all methods share: samples, ties, resampling and the rules of options."""

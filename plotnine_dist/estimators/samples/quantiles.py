@@ -1,0 +1,33 @@
+"""Quantiles and box plot summaries, with weights."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .sample import Array, Sample
+
+QUARTILES = (0.25, 0.5, 0.75)
+
+
+def quantiles(sample: Sample, probabilities: ArrayLike) -> Array:
+    """Linear quantiles, as a box plot has; with weights, of the weighted steps."""
+    levels = np.asarray(probabilities, dtype=float)
+    if sample.weights is None:
+        return np.quantile(sample.values, levels)
+    if not sample.is_weighted:
+        return sample.distinct.at_ranks(levels * (sample.size - 1))
+    from statsmodels.stats.weightstats import DescrStatsW
+
+    weighted = DescrStatsW(sample.values, sample.mass / sample.mass.sum())
+    # Rounding can leave the summed weights just short of 1.
+    return weighted.quantile(np.minimum(levels, 1 - 1e-9), return_pandas=False)
+
+
+def box_summary(sample: Sample) -> Array:
+    """Tukey's lower whisker, the three quartiles, and the upper whisker."""
+    lower, median, upper = quantiles(sample, QUARTILES)
+    reach, x = 1.5 * (upper - lower), sample.values
+    low = x[x >= lower - reach].min(initial=lower)
+    high = x[x <= upper + reach].max(initial=upper)
+    return np.array([low, lower, median, upper, high])

@@ -1,0 +1,257 @@
+"""Arrays and sampling weights, checked and brought to one form."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..support.errors import DegenerateError
+from ..support.rules import MAX_VARIABLES
+from .ties import Array as Array
+from .ties import Distinct
+
+
+def blocks(n_rows: int, size: int = 32_768) -> list[slice]:
+    """Runs of rows. By default they fit the cache, which keeps big samples linear."""
+    return [slice(start, start + size) for start in range(0, n_rows, size)]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Finite rows, of which an entry may stand for several.
+
+    An entry's weight is that of all its rows, and a row's is 1 on average. Weights
+    and counts that would all be 1 are `None`.
+    """
+
+    values: Array
+    weights: Array | None = None
+    counts: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def size(self) -> int:
+        """The number of rows."""
+        return len(self) if self.counts is None else int(self.counts.sum())
+
+    @property
+    def n(self) -> float:
+        """Kish's effective sample size."""
+        if not self.is_weighted:
+            return self.size
+        return float(self.mass.sum() ** 2 / self.squares.sum())
+
+    @property
+    def mass(self) -> Array:
+        """The weight of each entry, 1 in a plain sample."""
+        return np.ones(len(self)) if self.weights is None else self.weights
+
+    @property
+    def row_weights(self) -> Array:
+        """The weight of one row of each entry."""
+        return self.mass if self.counts is None else self.mass / self.counts
+
+    @property
+    def squares(self) -> Array:
+        """The summed squares of the weights of each entry's rows."""
+        return self.mass * self.row_weights
+
+    @property
+    def is_weighted(self) -> bool:
+        if self.weights is None or self.counts is None:
+            return self.weights is not None
+        return not np.array_equal(self.weights, self.counts)
+
+    @cached_property
+    def distinct(self) -> Distinct:
+        """The distinct values of a sample of one variable."""
+        return Distinct.of(self.values.ravel(), self.weights, self.counts)
+
+    def take(self, rows: Array | slice) -> Sample:
+        weights, counts = (
+            a if a is None else a[rows] for a in (self.weights, self.counts)
+        )
+        return Sample(self.values[rows], weights, counts)
+
+    def having(self, values: Array) -> Sample:
+        """The same rows with other values."""
+        return Sample(values, self.weights, self.counts)
+
+    def where(self, kept: Array) -> Sample:
+        """Some of the entries, as a sample of their own."""
+        part = self.take(kept)
+        weights = part.row_weights if self.is_weighted else None
+        return _weighted(part.values, weights, "rows", part.counts)
+
+    def canonical_order(self) -> Array:
+        """An order by value, so that random draws do not depend on row order."""
+        columns = self.values.reshape(len(self), -1).T
+        order = np.argsort(columns[0])
+        if np.all(np.diff(columns[0][order]) > 0):
+            return order
+        return np.lexsort((self.row_weights, *columns[::-1]))
+
+
+def as_finite(values: ArrayLike, name: str) -> Array:
+    if np.asarray(values).dtype.kind in "USc":
+        raise ValueError(f"`{name}` must hold real numbers.")
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"`{name}` must hold real numbers: {error}") from None
+    if not np.isfinite(array).all():
+        raise ValueError(f"`{name}` holds NaN or infinity; drop those rows first.")
+    return array
+
+
+def as_weights(weights: ArrayLike, n_rows: int) -> Array:
+    array = as_finite(weights, "weights")
+    if array.shape != (n_rows,):
+        raise ValueError(f"Expected {n_rows} weights, one a row; got {array.shape}.")
+    if (array < 0).any():
+        raise ValueError(f"Weights must not be negative; found {array.min():g}.")
+    if n_rows and not array.any():
+        raise ValueError("All weights are zero; at least one must be positive.")
+    return array
+
+
+def _weighted(
+    values: Array, weights: ArrayLike | None, name: str, counts: Array | None = None
+) -> Sample:
+    if not len(values):
+        raise DegenerateError(f"`{name}` has no rows.")
+    if counts is not None:
+        counts = None if (counts == 1).all() else counts.astype(np.int64)
+    if weights is not None:
+        each = as_weights(weights, len(values))
+        kept = each > 0
+        values, each = values[kept], each[kept] / each.max()
+        counts = counts if counts is None else counts[kept]
+        if each.min() < 1 and counts is None:
+            return Sample(values, each / each.mean())
+        if each.min() < 1:
+            return Sample(
+                values, each * counts / np.average(each, weights=counts), counts
+            )
+    return Sample(values, counts if counts is None else counts.astype(float), counts)
+
+
+def as_sample(
+    x: ArrayLike,
+    weights: ArrayLike | None = None,
+    name: str = "x",
+    counts: Array | None = None,
+) -> Sample:
+    """One variable, with positive counts. Rows of zero weight are dropped."""
+    values = as_finite(x, name)
+    if values.ndim != 1:
+        raise ValueError(f"`{name}` must be one-dimensional; got {values.shape}.")
+    return _weighted(values, weights, name, counts)
+
+
+def finite_sample(
+    x: Array, weights: Array | None = None, counts: Array | None = None
+) -> Sample | None:
+    """The rows that are complete and count for something, if there are any."""
+    kept = np.isfinite(x) if x.ndim == 1 else np.isfinite(x).all(axis=1)
+    for factor in (weights, counts):
+        if factor is not None:
+            kept &= np.isfinite(factor) & (factor > 0)
+    if not kept.any():
+        return None
+    weights, counts = (a if a is None else a[kept] for a in (weights, counts))
+    return _weighted(x[kept], weights, "x", counts)
+
+
+def as_points(
+    points: ArrayLike,
+    weights: ArrayLike | None = None,
+    name: str = "points",
+    counts: Array | None = None,
+) -> Sample:
+    """Rows by variables; a flat array is one variable."""
+    values = as_finite(points, name)
+    if values.ndim == 1:
+        values = values[:, None]
+    if values.ndim != 2 or not 1 <= values.shape[1] <= MAX_VARIABLES:
+        raise ValueError(
+            f"`{name}` must be rows by variables, with 1 to the limit of "
+            f"{MAX_VARIABLES} variables; got shape {values.shape}."
+        )
+    return _weighted(values, weights, name, counts)
+
+
+def as_two_samples(
+    comparison: ArrayLike,
+    reference: ArrayLike,
+    comparison_weights: ArrayLike | None = None,
+    reference_weights: ArrayLike | None = None,
+) -> tuple[Sample, Sample]:
+    a = as_points(comparison, comparison_weights, "comparison")
+    b = as_points(reference, reference_weights, "reference")
+    if a.values.shape[1] != b.values.shape[1]:
+        raise ValueError(
+            f"`comparison` has {a.values.shape[1]} variables "
+            f"and `reference` has {b.values.shape[1]}."
+        )
+    return a, b
+
+
+def require_rows(least: int, *samples: Sample) -> None:
+    size = min(sample.size for sample in samples)
+    if size < least:
+        raise DegenerateError(
+            f"At least {least} rows are needed, and a sample has only {size}."
+        )
+
+
+def require_spread(points: Array) -> None:
+    constant = [i for i, column in enumerate(points.T) if column.min() == column.max()]
+    if constant:
+        raise DegenerateError("A variable is constant: {}.", constant)
+
+
+def pool(a: Sample, b: Sample) -> Sample:
+    """Both samples, stacked."""
+    weighted = a.weights is not None or b.weights is not None
+    counted = a.counts is not None or b.counts is not None
+    counts = [
+        np.ones(len(s), int) if s.counts is None else s.counts
+        for s in (a, b)
+        if counted
+    ]
+    return Sample(
+        np.concatenate([a.values, b.values]),
+        np.concatenate([a.mass, b.mass]) if weighted else None,
+        np.concatenate(counts) if counted else None,
+    )
+
+
+def mean_and_sd(sample: Sample) -> tuple[Array, Array]:
+    """Each variable's weighted mean and standard deviation (ddof 1)."""
+    require_spread(sample.values)
+    means, sds = [], []
+    for column in sample.values.T:
+        # Squares of raw values could overflow, or lose the spread beside an offset.
+        low, span = column.min(), np.ptp(column)
+        unit = (column - low) / span
+        mean = np.average(unit, weights=sample.weights)
+        variance = np.average((unit - mean) ** 2, weights=sample.weights)
+        means.append(low + span * mean)
+        sds.append(span * np.sqrt(variance * sample.n / max(sample.n - 1, 1e-9)))
+    if not all(sds):
+        raise DegenerateError("A single row holds nearly all the weight.")
+    return np.array(means), np.array(sds)
+
+
+def correlation_matrix(sample: Sample) -> Array:
+    """The weighted Pearson correlations of the variables."""
+    mean, sd = mean_and_sd(sample)
+    z = (sample.values - mean) / sd
+    covariance = np.atleast_2d(np.cov(z.T, aweights=sample.weights, ddof=0))
+    return covariance * (sample.n / max(sample.n - 1, 1e-9))

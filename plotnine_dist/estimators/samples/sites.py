@@ -1,0 +1,58 @@
+"""Rows gathered into sites, so that ties and huge samples cost few distances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+
+from .sample import Array, Sample
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Places that each stand for some entries. They do not depend on any label."""
+
+    points: Array
+    #: Each entry's site.
+    of_entry: Array
+
+    @classmethod
+    def of(cls, points: Array, most: float = np.inf) -> Sites:
+        """A site for each distinct point, or past `most`, for each cell of a tree."""
+        order = Sample(points).canonical_order()
+        new = np.append(True, np.diff(points[order], axis=0).any(axis=1))
+        of_entry = np.empty(len(points), dtype=np.intp)
+        of_entry[order] = np.cumsum(new) - 1
+        distinct = points[order[new]]
+        if len(distinct) <= most:
+            return cls(distinct, of_entry)
+        cell = _cells(distinct, int(np.ceil(2 * len(distinct) / most)))
+        centers = [np.bincount(cell, x) / np.bincount(cell) for x in distinct.T]
+        return cls(np.column_stack(centers), cell[of_entry])
+
+    def gathering(self) -> Any:
+        """The sparse matrix that sums over the entries of each site."""
+        n = len(self.of_entry)
+        parts = (np.ones(n, np.float32), self.of_entry, np.arange(n + 1))
+        return scipy.sparse.csc_array(parts, (len(self.points), n))
+
+    def sums(self, mass: Array) -> Array:
+        return np.bincount(self.of_entry, mass, len(self.points))
+
+
+def _cells(points: Array, size: int) -> Array:
+    """Each point's leaf in a k-d tree with leaves of up to that size."""
+    tree = scipy.spatial.cKDTree(points, leafsize=size)
+    starts, nodes = np.zeros(len(points), dtype=np.intp), [tree.tree]
+    while nodes:
+        node = nodes.pop()
+        if node.split_dim < 0:
+            starts[node.start_idx] = 1
+        else:
+            nodes += [node.lesser, node.greater]
+    cell = np.empty(len(points), dtype=np.intp)
+    cell[tree.indices] = np.cumsum(starts) - 1
+    return cell

@@ -1,0 +1,1 @@
+"""What every estimator leans on: errors, the rules of options, progress, threads."""

@@ -1,0 +1,56 @@
+"""Where to evaluate a windowed density: finely near data, in bounded points."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..samples.sample import Array
+
+_MAX_RUNS = 250
+_MIN_POINTS, _MAX_POINTS = 200, 1024
+_POINTS_PER_RADIUS = 8
+
+
+def density_grid(
+    low: Array, high: Array, mass: Array, radius: float, blur: float = 0
+) -> Array:
+    """Points from `low[0]` to `high[-1]`, for mass on the intervals `low` to `high`.
+
+    The data fall into runs, between which the density is 0. The points go to the
+    heaviest runs alone, so that a far outlier costs the body no resolution. With
+    `blur`, the density reaches so much further into each gap.
+    """
+    start, end = low[0], high[-1]
+    first = np.flatnonzero(np.concatenate([[True], low[1:] - high[:-1] > 2 * radius]))
+    last = np.append(first[1:], len(low)) - 1
+    kept = np.zeros(len(first), dtype=bool)
+    kept[np.argsort(np.add.reduceat(mass, first), kind="stable")[-_MAX_RUNS:]] = True
+    kept[[0, -1]] = True
+    opens = np.maximum(low[first[kept]] - radius, start)
+    closes = np.minimum(high[last[kept]] + radius, end)
+
+    covered = np.concatenate([[0], np.cumsum(closes - opens)])
+    wanted = _POINTS_PER_RADIUS * covered[-1] / radius
+    along = np.linspace(0, covered[-1], int(np.clip(wanted, _MIN_POINTS, _MAX_POINTS)))
+    run = np.searchsorted(covered[1:-1], along, side="right")
+    parts = [[start, end], (opens[run] + (along - covered[run]))[1:-1]]
+    if wanted > _MAX_POINTS:  # Long tails: add points where most of the mass is.
+        cumulative = np.cumsum(mass * np.repeat(kept, last - first + 1))
+        marks = np.linspace(0, cumulative[-1], _MAX_POINTS)
+        at = low[np.searchsorted(cumulative[:-1], marks)]
+        step = radius / _POINTS_PER_RADIUS
+        cells = np.unique(np.round((at - start) / step))
+        parts.append(start + step * np.add.outer(cells, [-4, 0, 4]).ravel())
+
+    # The density jumps at the ends of a run, and a radius away from a pile.
+    piles = mass > max(0.02 * mass.sum(), 3 * mass.mean())
+    a, b = low[piles], high[piles]
+    sides = np.concatenate([2 * a - b, a, b, 2 * b - a])  # its reflection's too
+    jumps = [opens[1:], closes[:-1], sides - radius, sides + radius]
+    margin = np.array([-1e-3, 1e-3]) * radius
+    parts.append(np.add.outer(np.concatenate(jumps), margin).ravel())
+    if blur:
+        beyond = blur * np.array([0.15, 0.3, 0.5, 0.7, 1])
+        parts.append(np.subtract.outer(opens[1:], beyond).ravel())
+        parts.append(np.add.outer(closes[:-1], beyond).ravel())
+    return np.unique(np.clip(np.concatenate(parts), start, end))

@@ -1,0 +1,99 @@
+"""Variables whose outliers or skew would decide every distance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ..samples.sample import Array, Sample, mean_and_sd
+
+IQR_OF_NORMAL = 1.34898
+#: An sd of so many robust sds is a lognormal's; an exponential's is 1.2.
+_FAR_ABOVE = 1.8
+
+
+def column(sample: Sample, i: int) -> Sample:
+    return sample.having(sample.values[:, i])
+
+
+def needs_ranks(pooled: Sample) -> list[bool]:
+    """For each variable, whether its sd is far above its robust sd."""
+    return [
+        bool(
+            sd
+            > _FAR_ABOVE
+            * np.ptp(column(pooled, i).distinct.hazen_quantiles([0.25, 0.75]))
+            / IQR_OF_NORMAL
+        )
+        for i, sd in enumerate(mean_and_sd(pooled)[1])
+    ]
+
+
+def tamed_sd(pooled: Sample) -> tuple[Array, bool]:
+    """Each variable's sd without outliers that double it, and whether it has any."""
+    sds, found = mean_and_sd(pooled)[1], False
+    for i, values in enumerate(pooled.values.T):
+        ends = column(pooled, i).distinct.hazen_quantiles([0.02, 0.98])
+        if ends[0] < ends[1]:
+            (tamed,) = mean_and_sd(pooled.having(np.clip(values, *ends)[:, None]))[1]
+            if sds[i] > 2 * tamed:
+                sds[i], found = tamed, True
+    return sds, found
+
+
+def canonical_columns(pooled: Sample) -> Array:
+    """An order of the variables that depends on their values alone, in any unit."""
+    mean, sd = mean_and_sd(pooled)
+    z = (pooled.values - mean) / sd
+    others = z.sum(axis=1, keepdims=True)
+    keys = [pooled.mass @ key / pooled.size for key in (z * others**2, np.abs(z), z**3)]
+    return np.lexsort(np.round(keys, 5))
+
+
+@dataclass(frozen=True)
+class NormalScores:
+    """The map from a variable's values to the normal scores of their mean ranks."""
+
+    values: Array
+    scores: Array
+
+    @classmethod
+    def of(cls, sample: Sample) -> NormalScores:
+        data = sample.distinct
+        middles = (data.cumulative[1:] + data.cumulative[:-1]) / (
+            2 * data.cumulative[-1]
+        )
+        return cls(data.values, scipy.special.ndtri(middles.clip(1e-15, 1 - 1e-15)))
+
+    def __call__(self, values: Array) -> Array:
+        return np.interp(values, self.values, self.scores)
+
+    def inverse(self, scores: Array) -> Array:
+        return np.interp(scores, self.scores, self.values)
+
+    def slope(self, scores: Array, sd: float) -> Array:
+        """Scores per unit of the values, from a line through those within a kernel."""
+        at, offsets = (
+            np.linspace(self.scores[0], self.scores[-1], 300),
+            np.linspace(-2, 2, 41),
+        )
+        near = np.clip(at[:, None] + sd * offsets, *self.scores[[0, -1]])
+        kernel = np.exp(-(offsets**2) / 2) - np.exp(-2)
+        centered = near - np.average(near, 1, kernel)[:, None]
+        rise = (centered * (self.inverse(near) - self.inverse(at)[:, None])) @ kernel
+        return np.interp(scores, at, centered**2 @ kernel / np.maximum(rise, 1e-300))
+
+
+def on_scores(
+    pooled: Sample, ranked: list[bool]
+) -> tuple[Array, dict[int, NormalScores]]:
+    """The rows with some variables as normal scores, and the maps of those."""
+    maps = {
+        i: NormalScores.of(column(pooled, i)) for i in np.flatnonzero(ranked).tolist()
+    }
+    points = pooled.values.copy() if maps else pooled.values
+    for i, scores in maps.items():
+        points[:, i] = scores(points[:, i])
+    return points, maps

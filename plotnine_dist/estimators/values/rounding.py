@@ -1,0 +1,132 @@
+"""Recognising rounded values, and undoing the rounding."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ..samples.sample import Array
+from ..samples.ties import Distinct, merge
+
+#: A gap under this many steps lies between neighbours on the lattice.
+_ONE_STEP = 1.6
+
+
+def rounding_intervals(data: Distinct) -> tuple[Distinct, Array, Array]:
+    """The values, and the interval that each was rounded from: a point if untied."""
+    even = is_evenly_spaced(data)
+    if len(data.values) < 2 or (data.counts.max() == 1 and not even):
+        return data, data.values, data.values
+    data = _absorb_strays(data)
+    values, tied = data.values, (data.counts > 1) | even
+    gaps, step = np.diff(values), _steps(values, data.counts)
+    half = np.where(gaps < _ONE_STEP * step, gaps, step) / 2
+    below = np.concatenate([half[:1], half])
+    above = np.concatenate([half, half[-1:]])
+    # Neighbours meet, and rounding must not make them cross.
+    ends = np.column_stack([values - tied * below, values + tied * above]).ravel()
+    ends = np.maximum.accumulate(ends)
+    return data, ends[::2], ends[1::2]
+
+
+def is_evenly_spaced(data: Distinct) -> bool:
+    """Whether values that are mostly untied lie a step apart, as years or ranks do."""
+    if len(data) < 12:
+        return False
+    some = np.arange(0, len(data) - 1, len(data) // 1000 + 1)
+    gaps = data.values[some + 1] - data.values[some]
+    regular = np.abs(gaps / np.median(gaps) - 1) < 0.01
+    return bool(regular.mean() >= 0.9 and (data.counts[some] == 1).mean() > 0.5)
+
+
+def _steps(values: Array, counts: Array) -> Array:
+    """The rounding step at each gap: the median of the gaps nearby.
+
+    So it follows a log scale or significant digits, and is next to nothing for a pile
+    in continuous data.
+    """
+    gaps = np.pad(np.diff(values), 3, mode="reflect")
+    nearby = scipy.ndimage.median_filter(gaps, size=7)[3:-3]
+    # Gaps in a sparse tail are no rounding step: keep near that of the median row.
+    middle = np.searchsorted(np.cumsum(counts), counts.sum() / 2)
+    return np.minimum(nearby, 4 * nearby[max(middle - 1, 0) : middle + 1].min())
+
+
+def _absorb_strays(data: Distinct) -> Distinct:
+    """Count a rare value between two steps of a lattice with the nearer one.
+
+    The mean of four answers among means of five would otherwise split the step.
+    """
+    values, counts = data.values, data.counts
+    tallest = np.lib.stride_tricks.sliding_window_view(np.pad(counts, 4), 4).max(axis=1)
+    stray = 3 * counts < np.minimum(tallest[:-5], tallest[5:])
+    anchors = np.flatnonzero(~stray)
+    if not stray.any() or len(anchors) < 8:  # among a few values, a dip is the shape
+        return data
+    gaps = np.diff(values[anchors])
+    regular = gaps < _ONE_STEP * _steps(values[anchors], counts[anchors])
+    gap = np.searchsorted(anchors, np.flatnonzero(stray)) - 1
+    nearer = anchors[gap + (values[stray] - values[anchors[gap]] > gaps[gap] / 2)]
+    moved = values.copy()
+    moved[stray] = np.where(regular[gap], values[nearer], values[stray])
+    return merge([Distinct(moved, counts, data.mass)])
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A distribution function that jumps at the points `x`, and is straight between."""
+
+    x: Array
+    before: Array
+    after: Array
+
+    @classmethod
+    def of(cls, data: Distinct) -> Steps:
+        shares = data.cumulative / data.cumulative[-1]
+        return cls(data.values, shares[:-1], shares[1:])
+
+    @classmethod
+    def unrounded(cls, data: Distinct) -> Steps:
+        """With each tie spread evenly over the interval that it was rounded from."""
+        data, low, high = rounding_intervals(data)
+        if low is high:
+            return cls.of(data)
+        x = np.column_stack([low, high]).ravel()
+        shares = np.repeat(data.cumulative / data.cumulative[-1], 2)[1:-1]
+        apart = np.diff(x) > 0
+        first, last = np.append(True, apart), np.append(apart, True)
+        return cls(x[first], shares[first], shares[last])
+
+    def below(self, at: Array) -> Array:
+        """The share at or below each place."""
+        shares = np.column_stack([self.before, self.after]).ravel()
+        return np.interp(at, np.repeat(self.x, 2), shares)
+
+
+def find_lattice(groups: list[Distinct]) -> tuple[float, float] | None:
+    """A point and the step of the lattice on which nine rows in ten lie, if any."""
+    # The longest group rules out continuous data without merging them.
+    longest = max(groups, key=len)
+    if (
+        len(longest) > 4000
+        and longest.counts.max() < 8
+        and np.diff(longest.values).min() < np.ptp(longest.values) / 1e6
+    ):
+        return None
+    data = merge(groups)
+    values, counts = data.values, data.counts
+    common = values[8 * counts > counts.max()]
+    for points in (values, common):
+        if len(points) >= 3 and np.diff(points).min() >= np.ptp(values) / 1e6:
+            gaps = np.diff(points)
+            step = np.ptp(points) / np.round(gaps / gaps.min()).sum()
+            place = (values - points[0]) / step
+            on_it = np.abs(place - np.round(place)) < 0.01
+            if (
+                on_it[np.isin(values, points)].all()
+                and counts[on_it].sum() >= 0.9 * counts.sum()
+            ):
+                return float(points[0]), float(step)
+    return None

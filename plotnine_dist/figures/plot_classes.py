@@ -1,0 +1,76 @@
+"""The one-call figures' own kinds of plot, which keep what the figure chose."""
+
+from __future__ import annotations
+
+from copy import deepcopy
+from typing import Any
+
+from plotnine import coord_flip, element_text, ggplot, theme
+from plotnine.composition import Stack
+
+from ..grammar.compat import show_figure
+from ..grammar.drawing.fitting import letter_width
+from ..grammar.drawing.sizing import has_default_size
+
+_KEPT = ("figure_size", "legend_position", "legend_title_position", "aspect_ratio")
+
+
+class Figure(ggplot):
+    """A complete theme leaves it its size, and its names slant where they need to."""
+
+    #: The names along x, if they are categories.
+    names: tuple[str, ...] = ()
+
+    def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
+        for part in other if isinstance(other, list | tuple) else [other]:
+            size = self.theme.getp("figure_size")
+            super().__iadd__(part)
+            if _is_complete(part) and has_default_size(self):
+                self.theme = self.theme + theme(figure_size=size)
+        return self
+
+    def draw(self, *, show: bool = False) -> Any:
+        if slant := self._slant():
+            self.theme = self.theme + theme(axis_text_x=slant)
+        return super().draw(show=show)
+
+    def _slant(self) -> element_text | None:
+        turned = self.theme.getp(("axis_text_x", "rotation"), 0)
+        if turned or not self.names or isinstance(self.coordinates, coord_flip):
+            return None
+        lines = [line for name in self.names for line in name.split("\n")]
+        room = 0.85 * self.theme.getp("figure_size")[0] / len(self.names)
+        letters = room / letter_width(self, "axis_text_x")
+        if max(map(len, lines)) <= letters or self.theme.T.is_blank("axis_text_x"):
+            return None
+        if letters < 3 * len(lines) / len(self.names):  # even slanted ones would touch
+            return element_text(rotation=90)
+        return element_text(rotation=40, ha="right")
+
+
+class Views(Stack):
+    """Plotnine 0.15 builds a composition in place, and cannot show one in a script."""
+
+    def __and__(self, rhs: Any) -> Any:
+        if _is_complete(rhs):
+            plain, own = ggplot().theme, self.last_plot.theme
+            unset = [n for n in _KEPT if rhs.getp(n, None) == plain.getp(n, None)]
+            kept = {name: own.getp(name, None) for name in unset}
+            rhs = deepcopy(rhs) + theme(**kept)
+        return super().__and__(rhs)
+
+    def show(self) -> None:
+        if hasattr(Stack, "show"):
+            super().show()
+        else:
+            self.draw(show=True)
+
+    def draw(self, *, show: bool = False) -> Any:
+        figure = Stack.draw(deepcopy(self))
+        if show:
+            show_figure(figure)
+        return figure
+
+
+def _is_complete(part: Any) -> bool:
+    return isinstance(part, theme) and part.complete

@@ -1,0 +1,1 @@
+"""The base classes of all stats and geoms, with their options and docstrings."""

@@ -1,0 +1,116 @@
+"""Which axis holds a one-variable layer's values, and which its groups."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from ...tables.columns import (
+    as_values,
+    is_discrete,
+    levels_of,
+    not_numbers,
+    plain,
+    share_like_numbers,
+    time_kind,
+)
+from ...tables.messages import PlotnineError
+from ..hosting.build import Build
+from ..hosting.stat_steps import size_of
+from ..panels.grouping import group_numbers
+from ..scaling.orientation import OPPOSITE
+
+#: A continuous position names groups if it has no more values than a year has weeks,
+#: and so many rows at each on average.
+_FEW_VALUES, _MUCH_REPEATED = 53, 5
+
+
+def orient(build: Build, upright: str, forced: str | None) -> tuple[Build, str]:
+    """Find the axis of the values, which is `upright` unless the layer lies flipped."""
+    if "x" not in build.rows and "y" not in build.rows:
+        raise PlotnineError(f"{build.who} needs `x` or `y` mapped to the values.")
+    if forced:
+        axis = upright if forced == "x" else OPPOSITE[upright]
+    else:
+        axis = _value_axis(build)
+    if axis not in build.rows:
+        raise build.error(
+            f'`orientation="{forced}"` needs the values mapped to `{axis}`.'
+        )
+    if axis != upright:
+        build.require_host(f"Mapping the values to `{axis}`")
+    return build.but(flipped=axis != upright), axis
+
+
+def orient_curve(build: Build, forced: str | None) -> tuple[Build, str]:
+    """The same for a curve, whose other axis is computed."""
+    if "x" in build.rows and "y" in build.rows and not forced:
+        raise PlotnineError(
+            f"{build.who} draws one variable: map `x` or `y`, not both. Tell groups "
+            "apart with `color` or `fill`, or choose the values with `orientation`."
+        )
+    build, axis = orient(build, "x", forced)
+    return build.but(
+        rows=build.rows.drop(columns=OPPOSITE[axis], errors="ignore")
+    ), axis
+
+
+def with_values(build: Build, axis: str) -> Build:
+    """With the values on an axis as numbers or times, which every row needs."""
+    values = as_values(build.rows[axis], build.names[axis])
+    return build.but(
+        rows=build.rows.assign(**{axis: values}), required=(*build.required, axis)
+    )
+
+
+def has_few_values(rows: pd.DataFrame, axis: str, many: bool = False) -> bool:
+    most = _FEW_VALUES * (6 if many else 1)
+    return rows[axis].nunique() <= min(most, size_of(rows) / _MUCH_REPEATED)
+
+
+def is_constant_in_groups(rows: pd.DataFrame, axis: str) -> bool:
+    groups = group_numbers(rows.drop(columns=["x", "y"]))
+    values = plain(rows[axis]).groupby([rows["PANEL"], groups], observed=True)
+    return not (values.min() < values.max()).any()
+
+
+def _value_axis(build: Build) -> str:
+    """ggplot2's rule: the discrete axis holds the groups."""
+    mapped = {axis: plain(build.rows[axis]) for axis in "xy" if axis in build.rows}
+    if len(mapped) == 1:
+        return next(iter(mapped))
+    discrete = [axis for axis in "xy" if is_discrete(mapped[axis])]
+    if not discrete:
+        return OPPOSITE[_continuous_groups(build.rows, mapped)]
+    if len(discrete) == 2:  # a mistake: blame the one that was meant to be numbers
+        share = {a: share_like_numbers(levels_of(mapped[a])[:200]) for a in "yx"}
+        return max(
+            share, key=lambda a: (share[a] > 0.5, mapped[a].nunique() * share[a])
+        )
+    groups, values = discrete[0], OPPOSITE[discrete[0]]
+    # Numbers read as text must not pass for groups, with the real groups as values.
+    if not isinstance(mapped[groups].dtype, pd.CategoricalDtype):
+        levels = mapped[groups].dropna().unique()
+        if (
+            len(levels) > 12
+            and share_like_numbers(levels[:200]) > 0.8
+            and len(levels) > mapped[values].nunique()
+        ):
+            raise PlotnineError(
+                f"{not_numbers(mapped[groups], build.names[groups])} If it holds the "
+                f'groups, set `orientation="{groups}"`.'
+            )
+    return values
+
+
+def _continuous_groups(rows: pd.DataFrame, mapped: dict[str, pd.Series]) -> str:
+    """Of two positions that could both be values, the one that holds the groups."""
+    for axis in "xy":
+        if is_constant_in_groups(rows, axis):
+            return axis
+    for axis in sorted(
+        "xy", key=lambda a: (time_kind(mapped[a]) != "datetime", mapped[a].nunique())
+    ):
+        if has_few_values(rows, axis):
+            return axis
+    # Plotnine takes dates for discrete while they are Python's objects.
+    return "y" if is_discrete(rows["y"]) and not is_discrete(rows["x"]) else "x"

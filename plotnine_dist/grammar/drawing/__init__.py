@@ -1,0 +1,1 @@
+"""Text, labels and artists, fitted to the figure."""

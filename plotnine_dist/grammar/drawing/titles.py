@@ -1,0 +1,68 @@
+"""Telling the titles that plotnine made up from those that the user gave."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from plotnine import ggplot
+from plotnine.iapi import labels_view
+
+from ..compat import TITLED_AT_ONCE, labels_of
+from .fitting import OurText
+
+
+class _MadeUp(str):
+    """A title that was taken from a mapping."""
+
+
+class _Titles(labels_view):
+    def get(self, name: str, default: str) -> str:
+        """A title that was `carried` here counts once, for the drawing at hand."""
+        return vars(self).get("carried", {}).pop(name, None) or super().get(
+            name, default
+        )
+
+    def add_defaults(self, other: labels_view) -> None:
+        made_up: Any = {k: _MadeUp(text) for k, text in other.iter_set_fields()}
+        super().add_defaults(labels_view(**made_up))
+
+
+def track_titles(plot: ggplot) -> None:
+    """From now on, mark each title that the plot gets other than from `labs`."""
+    titles: dict[str, Any] = dict(plot.labels.iterfields())
+    if TITLED_AT_ONCE:
+        for name, text in labels_of(plot.mapping).iter_set_fields():
+            if titles[name] == text:
+                titles[name] = _MadeUp(text)
+    plot.labels = _Titles(**titles)
+
+
+def carry_titles(layout: Any, built: labels_view) -> None:
+    """Plotnine 0.16 builds a copy of a plot, but draws the original's own titles."""
+    drawn = layout.facet.plot.labels
+    if drawn is not built:
+        names = ("title", "subtitle", "caption")
+        vars(drawn)["carried"] = {name: getattr(built, name) for name in names}
+
+
+def suggest_titles(
+    plot: ggplot, titles: Mapping[str, str], mappings: Iterable[Mapping[str, Any]]
+) -> None:
+    """Set each title that is missing, or was made up from one of the mappings."""
+    made_up = [labels_of(mapping) for mapping in mappings]
+    for name, title in titles.items():
+        current = getattr(plot.labels, name, "a title of no aesthetic")
+        if current is None or (
+            isinstance(current, _MadeUp)
+            and current in [labels.get(name, "") for labels in made_up]
+            and current
+        ):
+            setattr(plot.labels, name, OurText(title))
+
+
+def add_to_caption(plot: ggplot, text: str) -> None:
+    """Put a line under the figure, after any of the user's."""
+    caption = plot.labels.caption or ""
+    if "".join(text.split()) not in "".join(caption.split()):  # however it is broken
+        plot.labels.caption = OurText(f"{caption}\n{text}".strip())

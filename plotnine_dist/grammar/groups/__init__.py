@@ -1,0 +1,1 @@
+"""What the stats share that estimate one variable in each group."""

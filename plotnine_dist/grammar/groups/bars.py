@@ -1,0 +1,83 @@
+"""Where a one-variable layer takes its spikes out of the curve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from plotnine import position_stack
+
+from ...estimators.samples.sample import Sample
+from ...estimators.support.rules import FLAG, one_of
+from ...estimators.values.spikes import FEW_VALUES, Spikes, split_spikes
+from ...tables.messages import listing
+from ..hosting.build import Build
+from .group_stat import Groups
+
+RULES = {"spikes": one_of("auto") | FLAG}
+_SMALL, _MOST_BARS = 50, 60
+
+
+def draws_bars(build: Build) -> bool:
+    stacked = isinstance(build.position, position_stack)
+    return getattr(build.geom, "DRAWS_BARS", False) and not stacked
+
+
+def spikes_of(
+    groups: Groups, wanted: Any, skip: Iterable[bool], min_unique: int = FEW_VALUES
+) -> list[Spikes]:
+    """Each group's spikes and its rest, if they are `wanted` and can be drawn."""
+    whole = [Spikes.none(sample) for sample in groups.samples]
+    if not wanted:
+        return whole
+    found = [
+        whole[i] if skipped else _split(groups.samples[i], min_unique)
+        for i, skipped in enumerate(skip)
+    ]
+    if draws_bars(groups.build):
+        return found
+    if spiked := [i for i, spikes in enumerate(found) if len(spikes.values)]:
+        groups.build.warn(
+            f"A few values hold many rows of {listing(map(groups.name, spiked))}, "
+            "and a curve smears them out. The layer's own geom draws them as bars, if "
+            "it is not stacked; `spikes=False` accepts the curve."
+        )
+    return whole
+
+
+def _split(sample: Sample, min_unique: int) -> Spikes:
+    # In a small group, chance alone gives a few values most of the rows.
+    kinds = len(sample.distinct)
+    by_chance = sample.size < _SMALL and kinds >= max(min_unique, sample.size / 3)
+    return split_spikes(sample, 0 if by_chance else min_unique)
+
+
+def alike_in_slots(groups: Groups, spikes: list[Spikes]) -> list[Spikes]:
+    """Where one half of a slot is all bars, so is the other, or they do not compare."""
+    spikes = list(spikes)
+    for members in groups.constants.groupby(
+        ["PANEL", "x"], observed=True
+    ).indices.values():
+        if any(spikes[i].rest is None for i in members):
+            for i in members:
+                if (kinds := len(groups.samples[i].distinct)) <= _MOST_BARS:
+                    spikes[i] = Spikes.at(groups.samples[i], np.ones(kinds, dtype=bool))
+    return spikes
+
+
+def stacked(*parts: dict[str, Any], order_by: str) -> dict[str, Any]:
+    """Several kinds of rows as one group's. What a kind lacks is missing."""
+    parts = tuple(part for part in parts if part)
+    sizes = [len(part[order_by]) for part in parts]
+    columns = {
+        name: np.concatenate(
+            [
+                np.broadcast_to(part.get(name, np.nan), n)
+                for part, n in zip(parts, sizes, strict=True)
+            ]
+        )
+        for name in dict.fromkeys(name for part in parts for name in part)
+    }
+    order = np.argsort(columns[order_by], kind="stable")
+    return {name: column[order] for name, column in columns.items()}

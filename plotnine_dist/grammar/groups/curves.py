@@ -1,0 +1,50 @@
+"""The rows of a Pareto density that is drawn as a curve, with stems at its spikes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...estimators.shape.pareto import density_of
+from ...estimators.values.spikes import Spikes
+from .bars import stacked
+
+#: Beside a curve, a spike of this share or more is as long as the curve is at its peak.
+FULL_BAR = 0.5
+
+
+def curve_rows(spikes: Spikes, **options: Any) -> dict[str, Any]:
+    """One group's curve and stems. A band's ends are named as `density_low` is."""
+    stems = {"x": spikes.values, "part": "spike", "share": spikes.shares}
+    stems |= dict.fromkeys(("density", "smoothed", "radius"), np.nan)
+    if not spikes.rest:
+        return stems
+    return stacked(curve_of(spikes, "x", **options), stems, order_by="x")
+
+
+def curve_of(spikes: Spikes, axis: str, **options: Any) -> dict[str, Any]:
+    """The curve of the rows that are no spike, with an area of their share."""
+    assert spikes.rest
+    estimate = density_of(spikes.rest, **options)
+    heights = {
+        "density": estimate.density,
+        "density_low": estimate.lower,
+        "density_high": estimate.upper,
+        "smoothed": estimate.smoothed,
+        "smoothed_low": estimate.smoothed_lower,
+        "smoothed_high": estimate.smoothed_upper,
+    }
+    curve = {n: spikes.rest_share * h for n, h in heights.items() if h is not None}
+    return {axis: estimate.grid, "part": "density", "radius": estimate.radius, **curve}
+
+
+def with_stem_heights(rows: pd.DataFrame, peak: float) -> pd.DataFrame:
+    """A spike has no density, so it gets the height at which it is drawn.
+
+    The curves beside it reach `peak`. With no curve, the height is the share.
+    """
+    shares = rows["share"].where(rows["part"] == "spike")
+    heights = shares if np.isnan(peak) else shares * peak / max(shares.max(), FULL_BAR)
+    return rows.fillna({"density": heights, "smoothed": heights})

@@ -1,0 +1,128 @@
+"""The base of stats that estimate one variable in each group."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine.scales.scale_discrete import scale_discrete
+
+from ...estimators.samples.sample import Sample
+from ...estimators.support.errors import DegenerateError
+from ...tables.columns import ROW
+from ...tables.messages import listing
+from ..bases.dist_stat import DistStat
+from ..bases.value_axis import orient_curve, with_values
+from ..hosting.build import Build
+from ..hosting.stat_steps import sample_of
+from ..panels.filled_facets import panel_name
+
+_READ = {ROW, "x", "y", "weight", "freq", "compare"}
+
+
+class GroupStat(DistStat):
+    """A stat of the values on upright x, which draws a curve for each group."""
+
+    DEFAULT_AES: dict[str, Any] = {"weight": None, "freq": None}
+    IGNORED_AES = {"compare"}
+    SPLITS = True
+
+    def read(self, build: Build) -> Build:
+        return with_values(*orient_curve(build, self.params["orientation"]))
+
+
+@dataclass(frozen=True)
+class Groups:
+    """The groups of all panels."""
+
+    build: Build
+    samples: list[Sample]
+    #: A row for each: PANEL, `group`, the mapped aesthetics, and any slot.
+    constants: pd.DataFrame
+
+    @classmethod
+    def of(cls, build: Build, axis: str) -> Groups:
+        rows = build.rows
+        grouped = rows.groupby(["PANEL", "group"], observed=True)
+        members = [members for _, members in sorted(grouped.indices.items())]
+        first = np.array([found[0] for found in members])
+        carried = [name for name in rows if name not in _READ]
+        varying = [
+            name
+            for name in carried
+            if name not in ("PANEL", "group") and grouped[name].nunique().max() > 1
+        ]
+        if drawn := [name for name in varying if build.draws(name) or name == "width"]:
+            build.warn(
+                f"Dropped {listing(drawn)}, which varies within a group. To split the "
+                "groups by it, wrap it in `factor()` or map it to `group`."
+            )
+        values = rows[axis].to_numpy(float)
+        factors = {n: rows[n].to_numpy() for n in ("weight", "freq") if n in rows}
+        samples = [
+            sample_of(
+                values[found], {n: column[found] for n, column in factors.items()}
+            )
+            for found in members
+        ]
+        constants = rows[[n for n in carried if n not in varying]].iloc[first]
+        return cls(build, samples, constants.reset_index(drop=True))
+
+    @property
+    def panels(self) -> list[int]:
+        return self.constants["PANEL"].tolist()
+
+    def assign(self, **constants: Any) -> Groups:
+        return Groups(self.build, self.samples, self.constants.assign(**constants))
+
+    def assemble(
+        self, columns: Sequence[Mapping[str, Any] | None]
+    ) -> dict[int, pd.DataFrame]:
+        """Each panel's rows, from each group's arrays and scalars, if it has any."""
+        parts = {i: part for i, part in enumerate(columns) if part is not None}
+        if not parts:
+            return {}
+        sizes = [max(map(np.size, part.values())) for part in parts.values()]
+        computed = {
+            name: np.concatenate(
+                [
+                    np.broadcast_to(part.get(name, np.nan), size)
+                    for part, size in zip(parts.values(), sizes, strict=True)
+                ]
+            )
+            for name in dict.fromkeys(name for part in parts.values() for name in part)
+        }
+        rows = self.constants.iloc[np.repeat(list(parts), sizes)].assign(**computed)
+        return dict(iter(rows.reset_index(drop=True).groupby("PANEL", observed=True)))
+
+    def estimate(
+        self, columns: Callable[[int, Sample], Mapping[str, Any]]
+    ) -> dict[int, pd.DataFrame]:
+        """Assemble each group's columns, skipping a constant group with a warning."""
+        found: list[Mapping[str, Any] | None] = []
+        for i, sample in enumerate(self.samples):
+            try:
+                found.append(columns(i, sample))
+            except DegenerateError:
+                found.append(None)
+                self.build.warn(f"Skipped {self.name(i)}, whose values are constant.")
+        return self.assemble(found)
+
+    def name(self, i: int) -> str:
+        """A group as the user knows it."""
+        constants, panel = self.constants, self.panels[i]
+        named = constants.columns.difference(["PANEL", "group", "x", "width", "half"])
+        parts = [str(constants[name].iloc[i]) for name in named]
+        if "x" in constants and {"x", "y"} <= set(self.build.names):
+            scale, x = self.build.scales_of(panel).x, constants["x"].iloc[i]
+            if isinstance(scale, scale_discrete):
+                parts.insert(0, str(scale.final_limits[round(x) - 1]))
+            else:
+                parts.insert(0, str(scale.inverse([x])[0]))
+        name = ", ".join(dict.fromkeys(parts)) or "the data"
+        if len(self.build.layout.layout) > 1:
+            name += f" in {panel_name(self.build.layout, panel)}"
+        return name

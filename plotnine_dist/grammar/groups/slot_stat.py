@@ -1,0 +1,101 @@
+"""The base of stats that draw each group in a slot, as a box plot does."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from mizani.breaks import breaks_extended
+from plotnine.scales.scale_discrete import scale_discrete
+
+from ...estimators.support.rules import NONE, POSITIVE
+from ...tables.columns import as_floats, as_values, is_discrete, time_kind
+from ..bases.value_axis import (
+    has_few_values,
+    is_constant_in_groups,
+    orient,
+    with_values,
+)
+from ..hosting.build import Build
+from ..panels.grouping import group_numbers
+from ..scaling.orientation import OPPOSITE
+from .group_stat import Groups, GroupStat
+
+
+class SlotStat(GroupStat):
+    """A stat of the values on upright y, whose groups stand side by side on x."""
+
+    RULES = {"width": POSITIVE | NONE}
+    SLOTTED = True
+
+    def read(self, build: Build) -> Build:
+        forced, liked = (
+            self.params["orientation"],
+            getattr(build.geom, "GROUPS_ON", None),
+        )
+        if (
+            liked in build.rows
+            and "x" in build.rows
+            and not is_discrete(build.rows["x"])
+        ):
+            forced = forced or liked
+        build, axis = orient(build, "y", forced)
+        build, slots = with_values(build, axis), OPPOSITE[axis]
+        if "width" in build.rows:
+            widths = as_floats(as_values(build.rows["width"], build.names["width"]))
+            build = build.but(
+                rows=build.rows.assign(width=widths),
+                required=(*build.required, "width"),
+            )
+        rows = build.rows
+        if slots not in rows:
+            return build.but(axes={"x": ("continuous", {"breaks": []})})
+        if is_discrete(rows[slots]):
+            return build
+        build = build.but(required=(*build.required, slots))
+        if "group" in build.mapping or is_constant_in_groups(rows, slots):
+            return build
+        if has_few_values(rows, slots, many=bool(liked)):
+            by_slot = rows.groupby([slots, group_numbers(rows)], dropna=False).ngroup()
+            return build.but(rows=rows.assign(group=by_slot))
+        build.warn(
+            f"Both positions are continuous, so {build.names[axis]!r} is drawn as one "
+            f"shape over all of {build.names[slots]!r}. {_binning(build, slots)}"
+        )
+        return build
+
+    def slots(self, build: Build) -> Groups:
+        """The groups, each with the `x` and the `width` of its slot."""
+        rows = build.rows if "x" in build.rows else build.rows.assign(x=0.0)
+        ends = rows.groupby(["PANEL", "group"], observed=True)["x"].agg(["min", "max"])
+        centers, span = ends.mean(axis=1), (ends["max"] - ends["min"]).max()
+        step = 1.0
+        if not isinstance(build.scales_of(1).x, scale_discrete):
+            gaps = np.diff(np.unique(centers))
+            step = gaps.min() if len(gaps) else span or 1.0
+        elif span:
+            name = build.names["y" if build.flipped else "x"]
+            build.warn(
+                f"{name!r} varies within a group. For a shape at each of its values, "
+                "leave out `group`."
+            )
+        groups = Groups.of(build, "y")
+        width = groups.constants.get("width", self.params["width"] or 0.9 * step)
+        return groups.assign(x=centers.to_numpy(), width=width)
+
+
+def _binning(build: Build, axis: str) -> str:
+    """How to cut a continuous position into a few groups."""
+    name, column = str(build.names[axis]), build.rows[axis]
+    if not name.isidentifier() or time_kind(column) == "timedelta":
+        return f"For several, map `{axis}` to a column made with `pandas.cut`."
+    if time_kind(column):
+        days = (column.max() - column.min()) / pd.Timedelta(days=1)
+        period = "%Y" if days > 1000 else "%Y-%m" if days > 40 else "%Y-%m-%d"
+        cut = f"{name}.dt.strftime('{period}')"
+    else:
+        finite = column[np.isfinite(column)]
+        step = np.diff(breaks_extended(7)((finite.min(), finite.max())))[0]
+        cut = f"factor(({name} // {step:g} * {step:g}).round(12))"
+        if step >= 1:
+            cut = f"factor({name} // {step:g} * {step:g})"
+    return f'For several, map `{axis}="{cut}"`.'

@@ -1,0 +1,79 @@
+"""The layer that hosts this package's geoms."""
+
+from __future__ import annotations
+
+from copy import copy, deepcopy
+from typing import Any, NamedTuple, Self
+
+import pandas as pd
+from plotnine import aes, ggplot
+from plotnine.layer import layer
+
+from ...tables.messages import PlotnineError
+from .. import compat
+from ..drawing.canvas import text_style
+
+
+class Given(NamedTuple):
+    """The parts of a layer as the user gave them."""
+
+    stat: Any
+    geom: Any
+    mapping: aes
+    inherit_aes: bool
+
+
+class GeomLayer(layer):
+    """Plotnine writes on what it builds, so each build gets copies of its own."""
+
+    stat: Any
+    geom: Any
+    data: pd.DataFrame
+    _given: Given | None = None
+
+    @classmethod
+    def hosting(cls, stock: layer) -> Self:
+        host = cls.__new__(cls)
+        host.__dict__ = dict(vars(stock))
+        return host
+
+    @property
+    def given(self) -> Given:
+        return self._given or Given(
+            self.stat, self.geom, self.mapping, self.inherit_aes
+        )
+
+    @property
+    def who(self) -> str:
+        return type(self.geom).__name__
+
+    def setup(self, plot: ggplot) -> None:
+        given = self._given = self.given
+        self.stat, self.geom = _working_copy(given.stat), _working_copy(given.geom)
+        self.mapping, self.inherit_aes = deepcopy(given.mapping), given.inherit_aes
+        plot.scales[:] = deepcopy(plot.scales)
+        plot.theme = deepcopy(plot.theme)
+        super().setup(plot)
+        self.geom.params["text"] = text_style(plot.theme)
+        if not getattr(self.geom, "BENDS", True):
+            self.refuse_polar(plot.coordinates)
+
+    def refuse_polar(self, coord: Any) -> None:
+        if compat.is_polar(coord):
+            raise PlotnineError(
+                f"{self.who} draws on straight axes alone: leave out "
+                f"`{type(coord).__name__}`."
+            )
+
+    def setup_data(self) -> None:
+        if len(self.data) and hasattr(self.geom, "suited_aes"):
+            self.geom.DEFAULT_AES = self.geom.DEFAULT_AES | self.geom.suited_aes(
+                self.data
+            )
+        super().setup_data()
+
+
+def _working_copy(part: Any) -> Any:
+    copied = copy(part)
+    copied.params, copied.aes_params = dict(part.params), dict(part.aes_params)
+    return copied

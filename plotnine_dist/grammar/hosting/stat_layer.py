@@ -1,0 +1,313 @@
+"""The layer that hosts this package's stats.
+
+A stat alone sees neither the plot nor the user's columns. This layer lets it read
+them before any scale does, bring scales and titles, and be drawn on its side.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import (
+    aes,
+    ggplot,
+    position_dodge,
+    position_jitter,
+    position_nudge,
+    position_stack,
+)
+
+from ...estimators.chance.resampling import fixed_seed
+from ...tables.columns import ROW, users_columns
+from .. import compat
+from ..drawing.canvas import Canvas, draw_note
+from ..drawing.fitting import fit_legends, fit_titles
+from ..drawing.loadings import draw_loadings
+from ..drawing.sizing import suggest_square
+from ..drawing.text import as_typed
+from ..drawing.titles import add_to_caption, carry_titles, suggest_titles, track_titles
+from ..panels import panel_shares
+from ..panels.dodging import dodge_slots
+from ..panels.filled_facets import ONCE, triangle_of
+from ..panels.grouping import group_numbers
+from ..panels.positions import on_panel_scales, outline_of
+from ..scaling import plot_scales
+from ..scaling.legend import Legend
+from ..scaling.orientation import transpose, transpose_keys, transposed
+from ..scaling.palettes import use_safe_colors
+from ..scaling.ticks import apply_ticks, shorten_large_ticks, uncrowd
+from . import mappings, stat_steps
+from .build import Build, Computed
+from .geom_layer import GeomLayer
+
+
+class StatLayer(GeomLayer):
+    """Its methods are the steps of plotnine's build, in their order."""
+
+    #: Whether the user typed the geom's name, and not the stat's.
+    named_by_geom = False
+
+    # Each build sets these anew.
+    build: Build | None = None
+    computed = Computed()
+    flipped = False
+    #: Whether its positions are shares of the panel, whatever the axes. A matrix says.
+    floats = False
+    _layout: Any = None
+
+    @property
+    def who(self) -> str:
+        return type(self.geom if self.named_by_geom else self.stat).__name__
+
+    def __radd__(self, other: ggplot) -> ggplot:
+        other = super().__radd__(other)
+        track_titles(other)
+        return other
+
+    def setup(self, plot: ggplot) -> None:
+        super().setup(plot)
+        stat, geom = self.stat, self.geom
+        self.computed, self.flipped, self.floats = Computed(), False, False
+        self.users_scales = set(plot.scales.input())
+        self.fills_panels = stat.fills(plot.facet)
+        geom.params |= stat.options(*geom.params.keys() & stat.params.keys() - {"geom"})
+
+        # The stat reads a constant position or weight as it would a column.
+        self.constants = dict(stat.aes_params)
+        for name in {*self.constants, "x", "y"} & geom.aes_params.keys():
+            self.constants[name] = geom.aes_params.pop(name)
+
+        facet: Any = plot.facet
+        ignored = stat.not_inherited() | (facet.MAPS if self.fills_panels else set())
+        if stat.GIVES_WAY and any(map(_computes_color, plot.layers)):
+            ignored |= {"color"}
+        own = set(self.given.mapping)
+        unused = mappings.not_inherited(stat, self.mapping, own, ignored)
+        self.mapping = mappings.without(self.mapping, unused | set(self.constants))
+        self.names = mappings.names_in(self.mapping) | {n: n for n in self.constants}
+        self.inherit_aes = False  # or the legends would take up the unused ones
+        stat.DEFAULT_AES = mappings.default_mapping(
+            type(stat).DEFAULT_AES, geom, self.mapping
+        )
+
+        self.data = self.data.assign(**{ROW: np.arange(len(self.data))})
+        if self.fills_panels:
+            self.data = self.data.assign(**{ONCE: True})
+
+    def compute_aesthetics(self, plot: ggplot) -> None:
+        build = self._mapped(plot)
+        self.build, self.data = None, build.rows[["PANEL"]]
+        if not len(build.rows):
+            return
+        mappings.reject_unused(self.stat, build, self.given.mapping)
+        build = stat_steps.read(self.stat, build)
+        self.flipped = build.flipped
+        if self.flipped:
+            self.refuse_polar(plot.coordinates)
+            self.stat.DEFAULT_AES = aes(**transpose_keys(self.stat.DEFAULT_AES))
+        self.axes = {} if self.floats else self._oriented(build.axes)
+        plot_scales.add_axes(plot, self.axes)
+        if not len(rows := build.rows):
+            return
+        rows = rows.assign(group=group_numbers(rows))
+        plot_scales.add_defaults(plot, rows, self.who)
+
+        # Incomplete rows train the scales too, so that their level keeps its place.
+        transformed = plot.scales.transform_df(rows.copy(deep=False))
+        self.data = outline_of(rows, transformed).reset_index(drop=True)
+        kept = stat_steps.complete(build.but(rows=rows)).rows.index
+        whole = len(kept) == len(rows)
+        self.build = build.but(rows=transformed if whole else transformed.loc[kept])
+
+    def _mapped(self, plot: ggplot) -> Build:
+        table = self.data.reset_index(drop=True)
+        environment = plot.environment
+        mappings.reject_misspelt(
+            self.who, self.mapping, users_columns(table), environment
+        )
+        rows = compat.evaluate_start(self.mapping, self.data, environment)
+        if rows.columns.empty:
+            rows = pd.DataFrame(index=table.index)
+        rows = rows.reset_index(drop=True).assign(**self.constants)
+        rows["PANEL"] = table["PANEL"] if len(table) else 1
+        rows[ROW] = table[ROW] if len(table) else rows.index
+        return Build(
+            who=self.who,
+            rows=rows,
+            table=table,
+            names=self.names,
+            layout=plot.layout,
+            environment=environment,
+            seed=fixed_seed(self.stat.params.get("random_state", 0)),
+            na_rm=self.stat.params["na_rm"],
+            fills_panels=self.fills_panels,
+            floats=self.floats,
+            geom=self.geom,
+            position=self.position,
+            mapping=self.mapping,
+            inherited=frozenset(self.mapping.keys() - self.given.mapping.keys()),
+            triangle=triangle_of(self),
+            show_legend=self.show_legend,
+        )
+
+    def compute_statistic(self, layout: Any) -> None:
+        build, self.build = self.build, None
+        if build:
+            build = build.but(rows=on_panel_scales(build.rows, layout))
+            self.data, computed = stat_steps.compute(self.stat, build)
+            self.computed = replace(computed, panels={})
+            more = mappings.default_mapping(computed.mapping, self.geom, self.mapping)
+            self.stat.DEFAULT_AES = aes(**self.stat.DEFAULT_AES, **more)
+
+    @property
+    def calculated(self) -> dict[str, Any]:
+        """The expression of each aesthetic that is mapped after the stat."""
+        return compat.calculated(self.stat.DEFAULT_AES) | compat.calculated(
+            self.mapping
+        )
+
+    @property
+    def legends(self) -> dict[str, Legend]:
+        """The legend that the stat wants for each aesthetic."""
+        wanted = self.computed.legends if len(self.data) else {}
+        return {
+            aesthetic: wanted[variable]
+            for aesthetic, variable in self.calculated.items()
+            if isinstance(variable, str) and variable in wanted
+        }
+
+    def map_statistic(self, plot: ggplot) -> None:
+        self.shown = plot_scales.joined_legends(plot, self)
+        for aesthetic, legend in self.shown.items():
+            self.data = legend.conform(self.data, self.legends[aesthetic])
+        # Before plotnine maps the computed variables, as a scale may transform them.
+        plot_scales.add_legends(plot, self.shown, self.users_scales, self.who)
+        with np.errstate(divide="ignore"):  # a computed 0 may lie on a log axis
+            super().map_statistic(plot)
+        mapped = (
+            plot.mapping,
+            self.mapping,
+            type(self.stat).DEFAULT_AES,
+            self.computed.mapping,
+        )
+        suggest_titles(plot, self._titles(plot), mapped)
+        add_to_caption(plot, self.computed.caption)
+        if self.show_legend is not False:
+            add_to_caption(plot, self.computed.key)
+        if len(self.data):
+            plot_scales.join_guides(plot, self.shown, self.users_scales)
+            use_safe_colors(plot, self.data, self.shown, self.users_scales)
+            plot_scales.check_rank_axes(plot, self)
+            fit_legends(plot, self.shown)
+        fit_titles(plot)
+        self._labels = plot.labels
+
+    def _titles(self, plot: ggplot) -> dict[str, str]:
+        columns = compat.starting({**self.mapping, **plot.mapping})
+        titles = {
+            name: as_typed(column)
+            for name, column in columns.items()
+            if isinstance(column, str) and name in self.mapping
+        }
+        users = compat.calculated(self.mapping)
+        titles |= {
+            name: as_typed(self.names[variable])
+            for name, variable in users.items()
+            if variable in ("x", "y") and variable in self.names and name not in "xy"
+        }
+        ours = self._oriented(self.computed.titles)
+        titles |= {name: title for name, title in ours.items() if name not in users}
+        return titles | {name: legend.title for name, legend in self.shown.items()}
+
+    def setup_data(self) -> None:
+        width = self.data.get("width")
+        with self._upright(self._geom_is_turned):
+            super().setup_data()
+        if width is not None and "width" not in self.data:  # dodging still needs it
+            self.data["width"] = width
+
+    def compute_position(self, layout: Any) -> None:
+        self._adjust(layout)
+        self._layout = layout
+        if self.floats:
+            self.data = panel_shares.lifted(self.data)
+
+    def finish_statistics(self) -> None:
+        super().finish_statistics()
+        layout, self._layout = self._layout, None
+        if self.floats:
+            self.data = panel_shares.landed(self.data, layout)
+        shorten_large_ticks(layout, {"x", "y"} - self.users_scales)
+        asked_for = self.stat.params.get("ticks") == "values"
+        for panel, axes in self.computed.ticks.items():
+            for axis, ticks in self._oriented(axes).items():
+                if asked_for or axis not in self.users_scales:
+                    apply_ticks(ticks, layout, panel, axis)
+
+    def _adjust(self, layout: Any) -> None:
+        place = super().compute_position
+
+        def dodge(slots: pd.DataFrame) -> pd.DataFrame:
+            self.data = slots
+            place(layout)
+            return self.data
+
+        if not len(self.data) or isinstance(
+            self.position, position_nudge | position_jitter
+        ):
+            place(layout)  # these name the plot's own axes
+            return
+        with self._upright(self.flipped):
+            if not (self.stat.SLOTTED and isinstance(self.position, position_dodge)):
+                place(layout)
+                if isinstance(self.position, position_stack):
+                    self.data["stacked"] = True  # ymin and ymax are then no band
+            elif self.stat.params.get("style") != "split":
+                self.data = dodge_slots(self.data, dodge)
+
+    def draw(self, layout: Any, coord: Any) -> None:
+        plot_scales.check_frame(layout.axs[0], self)
+        uncrowd(layout.axs, layout)
+        carry_titles(layout, self._labels)
+        if self.stat.SQUARE and not self.floats:
+            suggest_square(layout.facet)
+        if len(self.data):
+            with self._upright(turned := self._geom_is_turned):
+                super().draw(layout, transposed(coord) if turned else coord)
+        for panel in self.data["PANEL"].unique() if self.computed.plane else ():
+            view, ax = layout.panel_params[panel - 1], layout.axs[panel - 1]
+            self.draw_plane(Canvas(view, coord, ax, self.geom.params))
+        for panel, note in self.computed.notes.items():
+            draw_note(
+                layout.axs[panel - 1], note, self.zorder, **self.geom.params["text"]
+            )
+
+    def draw_plane(self, canvas: Canvas) -> None:
+        draw_loadings(canvas, self.computed.plane)
+
+    @property
+    def _geom_is_turned(self) -> bool:
+        """A geom whose extents the user mapped, as for a ridgeline, is not."""
+        extents = self.geom.REQUIRED_AES - {"x", "y"}
+        mapped = extents and extents <= set(compat.calculated(self.mapping))
+        return self.flipped and not mapped
+
+    def _oriented(self, upright: Any) -> dict[str, Any]:
+        return transpose_keys(upright) if self.flipped else dict(upright)
+
+    @contextmanager
+    def _upright(self, turned: bool) -> Iterator[None]:
+        if turned:
+            self.data = transpose(self.data)
+        yield
+        if turned:
+            self.data = transpose(self.data)
+
+
+def _computes_color(layer: Any) -> bool:
+    return isinstance(layer, StatLayer) and "color" in type(layer.stat).DEFAULT_AES

@@ -1,0 +1,113 @@
+"""The steps around a stat's two hooks, whichever layer runs them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...estimators.samples.sample import Array, Sample, as_points, as_sample
+from ...tables.columns import (
+    ROW,
+    as_counts,
+    as_floats,
+    as_values,
+    check_weights,
+    is_discrete,
+    is_missing,
+    plain,
+)
+from ...tables.messages import listing, user_errors
+from ...tables.misread import warn_of_totals
+from ..compat import is_literal
+from ..panels.filled_facets import stack_panels
+from ..scaling.orientation import transpose
+from .build import Build, Computed
+
+
+def read(stat: Any, build: Build) -> Build:
+    """What the stat finds in the rows of positive weight."""
+    build = build.but(rows=pd.DataFrame(dict(_plain_columns(build))))
+    if "weight" in build.rows:
+        name = build.names["weight"]
+        weights = as_floats(as_values(build.rows["weight"], name))
+        check_weights(build.who, name, weights.to_numpy())
+        build = build.but(rows=build.rows.assign(weight=weights)[weights != 0])
+    if "freq" in build.rows:
+        counts = as_counts(build.who, build.names["freq"], build.rows["freq"])
+        build = build.but(rows=build.rows.assign(freq=counts)[counts != 0])
+    return stat.read(build) if len(build.rows) else build
+
+
+def _plain_columns(build: Build) -> Iterator[tuple[str, pd.Series]]:
+    """Numbers and times as NumPy's. What plotnine takes for discrete stays as it is."""
+    for name, column in build.rows.items():
+        if is_literal(column) and name in ("x", "y"):
+            raise build.error(f"It needs data on `{name}`, not a place given by `I`.")
+        yield (
+            name,
+            column if is_discrete(column) or is_literal(column) else plain(column),
+        )
+
+
+def complete(build: Build) -> Build:
+    """Without the rows that lack a value, a weight or a sample."""
+    why = "with missing or infinite values"
+    build = _without_missing(build, [*build.required, "weight", "freq"], why)
+    measured = build.rows.columns.difference(["PANEL", "weight", "freq"])
+    warn_of_totals(build.who, {build.names.get(c, c): build.rows[c] for c in measured})
+    return build
+
+
+def compute(stat: Any, build: Build) -> tuple[pd.DataFrame, Computed]:
+    """The layer's rows as plotnine expects them, and all that the stat made."""
+    why = "outside the limits or the domain of a scale"
+    build = _without_missing(build, ["x", "y"], why)
+    rows, computed = build.rows.reset_index(drop=True), Computed()
+    if len(rows):
+        with user_errors(build.who):
+            upright = transpose(rows) if build.flipped else rows
+            computed = stat.compute(build.but(rows=upright))
+    data = stack_panels(computed.panels, build.layout).drop(
+        columns=ROW, errors="ignore"
+    )
+    if not len(data):  # plotnine fails on a discrete axis that is left no column
+        return data.assign(**{axis: 0.0 for axis in "xy" if axis in rows}), computed
+    return transpose(data) if build.flipped else data, computed
+
+
+def sample_of(values: Array, rows: pd.DataFrame | Mapping[str, Array]) -> Sample:
+    """Values, or rows of them, with the weights and counts that go with them."""
+    weights, counts = (
+        np.asarray(rows[n]) if n in rows else None for n in ("weight", "freq")
+    )
+    make = as_sample if values.ndim == 1 else as_points
+    return make(values, weights, counts=counts)
+
+
+def size_of(rows: pd.DataFrame) -> int:
+    """How many rows these stand for."""
+    if "freq" not in rows:
+        return len(rows)
+    return int(np.nan_to_num(rows["freq"], nan=1, posinf=1, neginf=1).sum())
+
+
+def report_dropped(build: Build, rows: pd.DataFrame, why: str) -> None:
+    count = size_of(rows.drop_duplicates(ROW) if ROW in rows else rows)
+    if count and not build.na_rm:
+        build.warn(f"Removed {count} row{'s' * (count > 1)} {why}.")
+
+
+def _without_missing(build: Build, columns: Iterable[str], why: str) -> Build:
+    rows = build.rows
+    missing, at_fault = np.zeros(len(rows), dtype=bool), {}
+    for name in rows.columns.intersection(list(columns)):
+        if (here := is_missing(rows[name])).any():
+            missing |= here
+            at_fault[build.names.get(name, name)] = True
+    if not missing.any():
+        return build
+    report_dropped(build, rows[missing], f"{why}, in {listing(at_fault)}")
+    return build.but(rows=rows[~missing])

@@ -1,0 +1,1 @@
+"""What the stats share that make one estimate from a panel's rows."""

@@ -1,0 +1,226 @@
+"""The base of stats that make one estimate from all rows of a panel."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ...estimators.chance.resampling import WRITTEN_OUT
+from ...estimators.samples.sample import Array, Sample
+from ...estimators.support.errors import DegenerateError
+from ...tables.columns import as_floats, as_values, column_of, numbers_of
+from ...tables.messages import PlotnineError, user_errors
+from ..bases.dist_stat import DistStat
+from ..bases.value_axis import with_values
+from ..compat import NO_GROUP, SCALED_AESTHETICS
+from ..hosting.build import Build
+from ..hosting.stat_steps import sample_of
+from ..panels.filled_facets import FilledFacet, PairsFacet, panel_name
+
+T = TypeVar("T")
+#: The aesthetics that computed rows take over from the user's.
+CARRIED = sorted(SCALED_AESTHETICS - {"x", "y"} | {"label"})
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The input of one estimate."""
+
+    panel: int
+    #: The estimate as the user knows it, such as "panel species = Adelie".
+    name: str
+    frame: pd.DataFrame
+    #: The columns that hold the variables.
+    columns: list[str]
+
+    @property
+    def sample(self) -> Sample:
+        return sample_of(self.points, self.frame)
+
+    @property
+    def points(self) -> Array:
+        return self.frame[self.columns].to_numpy(float)
+
+    @property
+    def others(self) -> pd.DataFrame:
+        """The columns that no estimate reads."""
+        read = [*self.columns, "weight", "freq", "compare"]
+        return self.frame.drop(columns=read, errors="ignore").reset_index(drop=True)
+
+    def written_out(self) -> Rows:
+        """With each row as often as it counts, where that is cheap."""
+        frame = self.frame
+        if "freq" not in frame or frame["freq"].sum() > WRITTEN_OUT:
+            return self
+        copies = np.repeat(np.arange(len(frame)), frame["freq"].astype(int))
+        return replace(self, frame=frame.iloc[copies].drop(columns="freq"))
+
+
+class JointStat(DistStat):
+    """A stat of x, y and any further `variables`, or of a matrix's variables."""
+
+    IGNORED_AES = {"color", "fill", "group"}
+    FILLS: tuple[type[FilledFacet], ...] = (PairsFacet,)
+    #: Whether a matrix may hold categories, which the stat draws or passes over.
+    CATEGORIES = False
+
+    def not_inherited(self) -> set[str]:
+        oblique = self.params.get("projection") is not None
+        return self.IGNORED_AES | ({"x", "y"} if oblique else set())
+
+    def read(self, build: Build) -> Build:
+        further = self.params.get("variables")
+        further = [] if further is None else list(further)
+        if further:
+            build.require_host("`variables`")
+        if self.params.get("projection") is not None:
+            if "x" in build.rows or "y" in build.rows:
+                raise build.error("A `projection` makes x and y. Leave them out.")
+            if in_matrix(build):
+                raise build.error(
+                    "A `projection` is one plane. Leave out `facet_pairs`."
+                )
+            build = with_variables(build, further)
+            return build.but(required=build.variables)
+        if in_matrix(build):
+            build = with_variables(
+                read_matrix(build, self.ORDINAL, self.CATEGORIES), further
+            )
+            return build.but(required=build.variables)
+        for axis in "xy":
+            if axis not in build.rows:
+                raise PlotnineError(
+                    f"{build.who} needs `x` and `y` mapped, or `facet_pairs`."
+                )
+            if self.ORDINAL:
+                build = with_raw_values(build, axis)
+            else:
+                build = with_values(build, axis).but(variables=(*build.variables, axis))
+        build = with_variables(build, further)
+        return build.but(required=build.variables)
+
+
+def in_matrix(build: Build) -> bool:
+    return build.fills_panels and isinstance(build.facet, PairsFacet)
+
+
+def read_matrix(build: Build, raw: bool, categories: bool) -> Build:
+    """With the matrix's variables, which stand in for x and y."""
+    for axis in "xy":
+        if axis in build.rows and build.names[axis] != f"panel_{axis}":
+            raise build.error(f"`facet_pairs` sets `{axis}` itself. Leave it out.")
+    facet = build.facet
+    for name in facet.variables:
+        if not categories:
+            numbers_of(build.table, name)  # for its error
+        build = _with_variable(
+            build,
+            name,
+            facet.positions(build.table, name, not raw),
+            column_of(build.table, name),
+        )
+    return build.but(axes=facet.time_axes)
+
+
+def with_variables(
+    build: Build, variables: Iterable[Hashable], ordinal: bool = False
+) -> Build:
+    """With more variables, from the user's table. One that is there counts once."""
+    for name in variables:
+        if name not in [build.names[column] for column in build.variables]:
+            values = numbers_of(build.table, name, ordinal=ordinal)
+            build = _with_variable(build, name, values)
+    return build
+
+
+def with_raw_values(build: Build, axis: str) -> Build:
+    """With a variable taken away from its axis, so that no scale acts on it."""
+    if not build.hosted:
+        scale = getattr(build.layout.get_scales(1), axis)
+        if (
+            type(scale).__name__ != f"scale_{axis}_continuous"
+            or scale.limits
+            or scale.trans
+        ):
+            build.require_host("Ranking dates, categories or a scaled axis")
+    name = build.names[axis]
+    values = as_floats(as_values(build.rows[axis], name, ordinal=True))
+    return _with_variable(
+        build.but(rows=build.rows.drop(columns=axis)), name, values, build.rows[axis]
+    )
+
+
+def _with_variable(
+    build: Build, name: Hashable, values: pd.Series, original: pd.Series | None = None
+) -> Build:
+    column = f"variable_{len(build.variables)}"
+    return build.but(
+        rows=build.rows.assign(**{column: values}),
+        names={**build.names, column: name},
+        variables=(*build.variables, column),
+        originals={**build.originals, column: values if original is None else original},
+    )
+
+
+def rows_by_panel(build: Build) -> Iterator[Rows]:
+    for panel, frame in build.rows.groupby("PANEL", observed=True):
+        name = "every panel" if build.fills_panels else panel_name(build.layout, panel)
+        yield Rows(panel, name, frame, list(build.variables))
+
+
+def estimate_each(
+    build: Build,
+    estimate: Callable[[Build, Rows], T],
+    inputs: Callable[[Build], Iterable[Rows]] = rows_by_panel,
+) -> dict[int, T]:
+    """Each panel's estimate. One that its rows do not allow is skipped and named."""
+    results = {}
+    for rows in inputs(build):
+        names = [build.names[column] for column in rows.columns]
+        with user_errors(build.who, names):
+            try:
+                results[rows.panel] = estimate(build, rows.written_out())
+            except DegenerateError as error:
+                build.warn(f"Skipped {rows.name}. {error.naming(names)}")
+    return results
+
+
+def with_constants(
+    build: Build, results: Mapping[int, pd.DataFrame]
+) -> dict[int, pd.DataFrame]:
+    """Computed rows that are not the user's, with what aesthetics a panel shares."""
+    results = {
+        p: f if "group" in f else f.assign(group=NO_GROUP) for p, f in results.items()
+    }
+    members = build.rows.groupby("PANEL", observed=True).indices
+    for name in (*CARRIED, *(["group"] if build.hosted else [])):
+        if (
+            name not in build.names
+            or name not in build.rows
+            or any(name in f for f in results.values() if name != "group")
+        ):
+            continue
+        shared = {
+            p: build.rows[name].iloc[members[1 if build.fills_panels else p]]
+            for p in results
+        }
+        if any(values.nunique(dropna=False) > 1 for values in shared.values()):
+            if build.draws(name) and name not in build.parts:
+                build.warn(
+                    f"Dropped `{name}`, which varies within a panel. Each panel is one "
+                    "estimate; to split the rows, use a facet."
+                )
+        elif name != "group":
+            for panel, frame in results.items():
+                first = shared[panel].array[np.zeros(len(frame), dtype=int)]
+                results[panel] = frame.assign(**{name: first})
+    return results
+
+
+def placed_notes(build: Build, notes: Mapping[int, str]) -> dict[str, Any]:
+    """The fields of `Computed` for each estimate's note. A matrix is one estimate."""
+    return {"caption": notes.get(1, "")} if in_matrix(build) else {"notes": notes}

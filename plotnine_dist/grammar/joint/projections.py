@@ -1,0 +1,83 @@
+"""Points in many variables, as the panels see them: along two, or obliquely."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...estimators.samples.planes import best_plane
+from ...estimators.samples.sample import mean_and_sd
+from ..drawing.loadings import Plane
+from ..drawing.text import as_typed
+from ..hosting.build import Build
+from ..hosting.stat_steps import sample_of
+from ..scaling.limits import on_scale, visible_range
+from .joint_stat import in_matrix
+
+
+def check_projection(projection: Any, variables: Any) -> None:
+    if projection is None:
+        return
+    count = len(dict.fromkeys(() if variables is None else variables))
+    if count < 2:
+        raise ValueError("`projection` needs two or more `variables`.")
+    if not isinstance(projection, str) and len(projection) != count:
+        raise ValueError(
+            f"`projection` needs a row for each of the {count} `variables`; "
+            f"it has {len(projection)}."
+        )
+
+
+def viewed(
+    build: Build,
+    results: Mapping[int, pd.DataFrame],
+    projection: Any,
+    signed: Callable[[pd.DataFrame], Any],
+) -> dict[str, Any]:
+    """The fields of `Computed`. `signed` says how strongly a row has which colour."""
+    if projection is None or not results:
+        return {"panels": _along_variables(build, results)}
+    columns = list(build.variables)
+    mean, sd = mean_and_sd(sample_of(build.rows[columns].to_numpy(float), build.rows))
+    z = {p: (rows[columns].to_numpy(float) - mean) / sd for p, rows in results.items()}
+    if isinstance(projection, str):
+        projection = best_plane([(z[p], np.asarray(signed(results[p]))) for p in z])
+    names = [as_typed(build.names[column]) for column in columns]
+    plane, panels = Plane(names, np.asarray(projection, dtype=float)), {}
+    for panel, rows in results.items():
+        scales, (x, y) = build.scales_of(panel), (z[panel] @ plane.loadings).T
+        rows = rows.drop(columns=columns).assign(
+            x=x, y=y, **dict(zip(plane.columns, z[panel].T, strict=True))
+        )
+        rows = rows.assign(
+            x=on_scale(scales.x, rows["x"]), y=on_scale(scales.y, rows["y"])
+        )
+        panels[panel] = _within_limits(rows, scales)
+    titles = {"x": plane.title(0), "y": plane.title(1)}
+    return {"panels": panels, "titles": titles, "plane": plane}
+
+
+def _along_variables(
+    build: Build, results: Mapping[int, pd.DataFrame]
+) -> dict[int, pd.DataFrame]:
+    views = [(panel, frame, 0, 1) for panel, frame in results.items()]
+    if in_matrix(build) and results:
+        views = [(p, results[1], x, y) for p, x, y in build.pairs()]
+    columns = list(build.variables)
+    return {
+        panel: _within_limits(
+            frame.drop(columns=columns).assign(
+                x=frame[columns[x]], y=frame[columns[y]]
+            ),
+            build.scales_of(panel),
+        )
+        for panel, frame, x, y in views
+    }
+
+
+def _within_limits(rows: pd.DataFrame, scales: Any) -> pd.DataFrame:
+    x, y = (rows[a].between(*visible_range(getattr(scales, a))) for a in "xy")
+    return rows[x & y]

@@ -1,0 +1,77 @@
+"""The base of stats of the ranks of two variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from ...estimators.copula.ranks import RankedPair, ranked
+from ..hosting.build import Build
+from ..hosting.stat_steps import report_dropped
+from ..scaling.default_scales import UNIT_AXIS
+from ..scaling.limits import on_scale
+from ..scaling.orientation import OPPOSITE
+from .joint_stat import JointStat, Rows, in_matrix, rows_by_panel
+
+
+class RankStat(JointStat):
+    """A stat that reads x and y raw, and draws on axes from 0 to 1."""
+
+    REQUIRED_AES = {"x", "y"}
+    IGNORED_AES = {*JointStat.IGNORED_AES, "compare"}
+    ORDINAL = True
+    SPACE = "ranks"
+    CATEGORIES = True
+
+    def read(self, build: Build) -> Build:
+        build = super().read(build)
+        if in_matrix(build):  # each pair uses all rows that are complete for it
+            build = build.but(required=())
+        return build.but(axes=dict.fromkeys("xy", UNIT_AXIS)) if self.ORDINAL else build
+
+
+def rows_by_pair(build: Build) -> Iterator[Rows]:
+    if not in_matrix(build):
+        yield from rows_by_panel(build)
+        return
+    rows, variables = build.rows, list(build.variables)
+    # Categories with no order have no ranks.
+    ordered = {
+        i
+        for i, name in enumerate(build.facet.variables)
+        if build.facet.is_ordered(name)
+    }
+    complete = rows[variables].abs() < float("inf")
+    why = "from the panels in which they have missing or infinite values"
+    report_dropped(build, rows[~complete.all(axis=1)], why)
+    others = rows.columns.difference(variables).tolist()
+    for panel, x, y in build.pairs():
+        if not {x, y} <= ordered:
+            continue
+        pair = [variables[x], variables[y]]
+        name = f"the panel of {build.names[pair[1]]!r} against {build.names[pair[0]]!r}"
+        yield Rows(
+            panel, name, rows.loc[complete[pair].all(axis=1), others + pair], pair
+        )
+
+
+def ranks_of(rows: Rows) -> RankedPair:
+    return ranked(rows.sample)
+
+
+def on_rank_axes(
+    build: Build, results: Mapping[int, pd.DataFrame]
+) -> dict[int, pd.DataFrame]:
+    """Rows whose positions run from 0 to 1, on each panel's scales."""
+    if build.floats:
+        return dict(results)
+    placed = {}
+    for panel, frame in results.items():
+        scales = build.scales_of(panel)
+        positions = {
+            name: on_scale(getattr(scales, name[0]), frame[name])
+            for name in frame.columns.intersection(list(OPPOSITE))
+        }
+        placed[panel] = frame.assign(**positions)
+    return placed

@@ -1,0 +1,126 @@
+"""Titles and ticks for axes of ranks, which may speak in the data's own values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...estimators.samples.sample import Array
+from ...estimators.samples.ties import Distinct
+from ...tables.columns import is_discrete, time_kind
+from ..drawing.text import as_typed, level_text, number_text
+from ..hosting.build import Build
+from ..hosting.stat_steps import sample_of
+from ..scaling.ticks import Ticks
+from .joint_stat import in_matrix
+
+#: Panels agree on a tick if its ranks are within so much.
+_AGREE = 0.02
+#: A label may be off by this share of the distance to the next one.
+_OFF = 0.03
+
+
+def rank_axes(build: Build, ticks: str) -> dict[str, Any]:
+    """The fields of `Computed` for two axes of ranks."""
+    found: dict[int, dict[str, Ticks]] = {}
+    titles = {}
+    for axis, column, panels in [] if build.floats else _axes(build):
+        own = value_ticks(build, ticks, column, build.rows, panels)
+        for panel, marks in own.items():
+            found.setdefault(panel, {})[axis] = marks
+        name = as_typed(build.names[column])
+        titles[axis] = f"{name} (by rank)" if own else f"rank of {name}"
+    return {"titles": {} if in_matrix(build) else titles, "ticks": found}
+
+
+def _axes(build: Build) -> Iterator[tuple[str, str, list[int]]]:
+    """Each axis, its variable's column, and the panels that show that there."""
+    pairs = [(panel, 0, 1) for panel in build.rows["PANEL"].unique()]
+    if in_matrix(build):
+        pairs = build.pairs()
+    for side, axis in enumerate("xy", start=1):
+        for i in sorted({pair[side] for pair in pairs}):
+            yield axis, build.variables[i], [p[0] for p in pairs if p[side] == i]
+
+
+def value_ticks(
+    build: Build, ticks: str, column: str, rows: pd.DataFrame, panels: list[int]
+) -> dict[int, Ticks]:
+    """Each panel's ticks for the ranks of a column; none where ranks are to stay."""
+    originals = build.originals[column]
+    if ticks == "ranks" or (ticks == "auto" and not is_discrete(originals)):
+        return {}
+    rows = rows[np.isfinite(rows[column])]
+    if not len(rows):
+        return {}
+    small = len(build.layout.layout) > 1
+    pooled = _distinct(rows, column)
+    chosen = _chosen(pooled, is_discrete(originals), small)
+    values, places = pooled.values[chosen], _places(pooled, pooled.values[chosen])
+    if small and not build.fills_panels:
+        for _, part in rows.groupby("PANEL", observed=True):
+            if np.abs(_places(_distinct(part, column), values) - places).max() > _AGREE:
+                if ticks == "values":
+                    build.warn(
+                        f"The panels differ in their quantiles of "
+                        f"{build.names[column]!r}, so its axis keeps ranks."
+                    )
+                return {}
+    examples = originals[[rows.index[rows[column] == value][0] for value in values]]
+    return dict.fromkeys(panels, Ticks(places, _labels(examples)))
+
+
+def _distinct(rows: pd.DataFrame, column: str) -> Distinct:
+    return sample_of(rows[column].to_numpy(float), rows).distinct
+
+
+def _places(data: Distinct, values: Array) -> Array:
+    """The middle of the ranks that each value occupies."""
+    bounds = data.cumulative / data.cumulative[-1]
+    sides = [np.searchsorted(data.values, values, side) for side in ("left", "right")]
+    return (bounds[sides[0]] + bounds[sides[1]]) / 2
+
+
+def _chosen(data: Distinct, categories: bool, small: bool) -> Array:
+    """The values to name, the commonest first where they would crowd."""
+    places = _places(data, data.values)
+    kept: list[int] = []
+    shares = [0.15, 0.5, 0.85] if small else [0.05, 0.25, 0.5, 0.75, 0.95]
+    wanted = np.searchsorted(np.cumsum(data.shares)[:-1], shares)
+    if categories:
+        wanted = np.arange(len(places))
+    for i in sorted(wanted, key=lambda i: -data.shares[i]):
+        if all(abs(places[i] - places[j]) >= (0.25 if small else 0.1) for j in kept):
+            kept.append(i)
+    return np.sort(kept)
+
+
+def _labels(values: pd.Series) -> list[str]:
+    if is_discrete(values):
+        return [level_text(value) for value in values]
+    if not time_kind(values):
+        return _number_labels(values.to_numpy(float))
+    if time_kind(values) == "datetime":
+        forms = ("%Y-%m", "%Y-%m-%d", "%m-%d %H:%M", "%H:%M:%S")
+        tries = [values.dt.strftime(form).tolist() for form in forms]
+    else:
+        tries = [
+            [str(value.round(unit)).removesuffix(" 00:00:00") for value in values]
+            for unit in ("D", "s")
+        ]
+    return next((texts for texts in tries if len(set(texts)) == len(texts)), tries[-1])
+
+
+def _number_labels(values: Array) -> list[str]:
+    """Each with the fewest digits that leave it true, as its neighbours measure."""
+    gaps = np.diff(values, prepend=-np.inf, append=np.inf)
+    nearest = np.minimum(gaps[1:], gaps[:-1]).clip(max=np.abs(values).max())
+    labels = []
+    for value, gap in zip(values, nearest, strict=True):
+        texts = ["0", *(number_text(value, digits) for digits in range(1, 18))]
+        true = (text for text in texts if abs(float(text) - value) <= _OFF * gap)
+        labels.append(next(true, texts[-1]))
+    return labels

@@ -1,0 +1,185 @@
+"""The base of stats that compare the two levels of `compare`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ...estimators.samples.sample import Sample
+from ...estimators.support.errors import DegenerateError
+from ...tables.columns import column_of, is_missing, levels_of, plain
+from ...tables.levels import choose_levels
+from ...tables.messages import PlotnineError
+from ..drawing.text import as_typed, level_text
+from ..hosting.build import Build
+from ..panels.filled_facets import (
+    CompareFacet,
+    ComponentsFacet,
+    FilledFacet,
+    PairsFacet,
+    panel_name,
+)
+from .joint_stat import JointStat, Rows, rows_by_panel
+
+_ANSWERS = {"yes", "no", "y", "n", "true", "false"}
+
+
+#: Under `facet_compare`, what the samples are called.
+_THIS, _OTHERS = "this level", "all others"
+
+
+class TwoSampleStat(JointStat):
+    FILLS: tuple[type[FilledFacet], ...] = (PairsFacet, CompareFacet)
+
+    def read(self, build: Build) -> Build:
+        return self.with_samples(super().read(build))
+
+    def with_samples(self, build: Build, *, several: bool = False) -> Build:
+        """With the two levels, and without the rows of any other."""
+        if isinstance(build.facet, CompareFacet):
+            return _with_facets_samples(build)
+        if "compare" not in build.rows:
+            raise PlotnineError(
+                f"{build.who} needs `compare` mapped to the column that tells the two "
+                'samples apart, as in `aes(compare="sex")`.'
+            )
+        column = plain(build.rows["compare"])
+        build = build.but(
+            rows=build.rows.assign(compare=column),
+            required=(*build.required, "compare"),
+        )
+        missing = is_missing(column)
+        if missing.all():
+            return build
+        levels = choose_levels(
+            build.who,
+            build.names["compare"],
+            levels_of(column),
+            **self.options("comparison", "reference"),
+            several=several,
+        )
+        return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
+
+
+class NullOrSamplesStat(TwoSampleStat):
+    """With the option `null`, it compares all rows with a simulation instead."""
+
+    @property
+    def _null(self) -> Any:
+        return self.params["null"]
+
+    def check_options(self) -> None:
+        levels = self.options("reference", "comparison").values()
+        if self._null and any(level is not None for level in levels):
+            raise ValueError(
+                "With `null`, there is no `reference` or `comparison` to name."
+            )
+
+    def fills(self, facet: Any) -> bool:
+        return super().fills(facet) and not (
+            self._null and isinstance(facet, CompareFacet)
+        )
+
+    def with_samples(self, build: Build, *, several: bool = False) -> Build:
+        if self._null:
+            return build.but(levels=("data", "null"))
+        return super().with_samples(build)
+
+    def words_for_parts(self, build: Build) -> tuple[str, str, str]:
+        """A legend's title, and what it calls the excess and the deficit."""
+        if self._null:
+            null = "the model" if callable(self._null) else self._null
+            return f"data against\n{null}", "more than expected", "fewer than expected"
+        excess, deficit = (f"more {sample_text(build, v)}" for v in build.levels)
+        return as_typed(build.names["compare"]), excess, deficit
+
+
+def _with_facets_samples(build: Build) -> Build:
+    facet = build.facet
+    if "compare" in build.rows and build.names["compare"] != facet.column:
+        raise build.error("`facet_compare` maps `compare` itself. Leave it out.")
+    return build.but(
+        rows=build.rows.assign(compare=column_of(build.table, facet.column)),
+        names={**build.names, "compare": facet.column},
+        required=(*build.required, "compare"),
+        levels=(_THIS, _OTHERS if facet.against is None else facet.against),
+    )
+
+
+def rows_by_comparison(build: Build) -> Iterator[Rows]:
+    """Each panel's rows. Under `facet_compare`, its level's and their reference."""
+    if not isinstance(build.facet, CompareFacet) or not build.fills_panels:
+        yield from rows_by_panel(build)
+        return
+    column, against = build.rows["compare"], build.facet.against
+    for panel, level in enumerate(build.facet.levels, start=1):
+        sample = pd.Categorical.from_codes((column != level).astype(int), build.levels)
+        frame = build.rows.assign(compare=sample)
+        frame = frame if against is None else frame[column.isin([level, against])]
+        yield Rows(panel, panel_name(build.layout, panel), frame, list(build.variables))
+
+
+def split(build: Build, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
+    """The comparison, the reference, and their other columns in that order."""
+    parts = []
+    for level in build.levels:
+        frame = rows.frame[rows.frame["compare"] == level]
+        if not len(frame):
+            message = f"It has no rows where {build.names['compare']} is {level!r}."
+            raise DegenerateError(message.replace("{", "{{").replace("}", "}}"))
+        parts.append(replace(rows, frame=frame))
+    a, b = parts
+    return a.sample, b.sample, pd.concat([a.others, b.others], ignore_index=True)
+
+
+def components_shown(build: Build, component: str) -> list[str]:
+    """Those of `facet_components`, or else the one that the layer names."""
+    if not isinstance(build.facet, ComponentsFacet):
+        return [component]
+    if component != "overall":
+        build.warn("`component` changes nothing under `facet_components`.")
+    return list(build.facet.components)
+
+
+def by_component(
+    build: Build, results: Mapping[int, pd.DataFrame]
+) -> dict[int, pd.DataFrame]:
+    """One estimate's rows, dealt to the panels of `facet_components`."""
+    dealt = {
+        panel: frame[frame["component"] == name]
+        for frame in results.values()
+        for panel, name in enumerate(build.facet.components, start=1)
+    }
+    return {panel: frame for panel, frame in dealt.items() if len(frame)}
+
+
+def warn_of_spike(build: Build, error: DegenerateError) -> None:
+    build.warn(error.naming([build.names[column] for column in build.variables]))
+
+
+def missing_components(
+    build: Build, panels: Mapping[int, pd.DataFrame]
+) -> dict[int, str]:
+    """A note for each panel of `facet_components` that a spike left empty."""
+    if not isinstance(build.facet, ComponentsFacet) or not panels:
+        return {}
+    numbers = range(1, len(build.facet.components) + 1)
+    return {
+        panel: "a spike cannot be moved" for panel in numbers if panel not in panels
+    }
+
+
+def ratio_name(build: Build) -> str:
+    return " / ".join(map(level_text, build.levels))
+
+
+def sample_text(build: Build, level: object) -> str:
+    """A sample's name within a phrase, where "1" or "yes" alone would say nothing."""
+    text = level_text(level)
+    says_little = (
+        not isinstance(level, str) or text.casefold() in _ANSWERS or text.isdigit()
+    )
+    return f"{as_typed(build.names['compare'])} = {text}" if says_little else text

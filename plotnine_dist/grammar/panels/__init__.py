@@ -1,0 +1,1 @@
+"""Dealing rows to panels and groups, and placing them there."""

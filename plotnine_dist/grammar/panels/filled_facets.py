@@ -1,0 +1,98 @@
+"""Facets whose panels a stat fills from one estimate, and names for panels."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import ggplot
+
+from .early_mappings import evaluate_early
+from .layout import SeeingFacet
+
+#: A layer adds this column to ask its facet for the rows once, not once a panel.
+ONCE = "_rows_once"
+
+
+class FilledFacet(SeeingFacet):
+    """A facet that can leave it to the stat to fill the panels."""
+
+    #: The aesthetics that it maps itself for such a stat.
+    MAPS: set[str] = set()
+
+    def prepare(self, plot: ggplot, layers: Any) -> None:
+        for layer in layers:
+            if ONCE not in layer.data:
+                evaluate_early(layer, plot.environment)
+
+    def map(self, data: pd.DataFrame, layout: pd.DataFrame) -> pd.DataFrame:
+        if ONCE in data:
+            panels = pd.Series(1, range(len(data)))
+            data = data.drop(columns=ONCE).reset_index(drop=True)
+        else:
+            data, panels = self.repeat(data, layout)
+        kind = pd.CategoricalDtype(layout["PANEL"].cat.categories, ordered=True)
+        return data.assign(PANEL=panels.astype(kind))
+
+    def repeat(
+        self, data: pd.DataFrame, layout: pd.DataFrame
+    ) -> tuple[pd.DataFrame, pd.Series]:
+        """An ordinary layer's rows for all its panels, and each row's panel."""
+        raise NotImplementedError
+
+
+class PairsFacet(FilledFacet):
+    """A panel for each pair of `variables`."""
+
+    MAPS = {"x", "y"}
+    variables: list[Hashable]
+
+
+class CompareFacet(FilledFacet):
+    """A panel for each of some `levels` of a `column`."""
+
+    MAPS = {"compare"}
+    column: Hashable
+    levels: list[Any]
+    #: The level that each is compared with; None for all other rows.
+    against: Any
+
+
+class ComponentsFacet(FilledFacet):
+    """A panel for each of `components`, in order."""
+
+    components: tuple[str, ...]
+
+
+def in_every_panel(
+    data: pd.DataFrame, layout: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.Series]:
+    rows = np.tile(np.arange(len(data)), len(layout))
+    panels = np.repeat(layout["PANEL"].to_numpy(int), len(data))
+    return data.iloc[rows].reset_index(drop=True), pd.Series(panels)
+
+
+def triangle_of(layer: Any) -> str:
+    """The part of a matrix to which `in_panels` keeps a layer."""
+    return getattr(layer, "triangle", "both")
+
+
+def stack_panels(by_panel: Mapping[int, pd.DataFrame], layout: Any) -> pd.DataFrame:
+    """One frame from each panel's, with the PANEL column that plotnine expects."""
+    frames = [frame.assign(PANEL=p) for p, frame in by_panel.items() if len(frame)]
+    data = (
+        pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"PANEL": []})
+    )
+    panels = layout.layout["PANEL"].cat.categories
+    return data.assign(PANEL=pd.Categorical(data["PANEL"], panels, ordered=True))
+
+
+def panel_name(layout: Any, panel: int) -> str:
+    """A panel as the user knows it, such as "panel species = Adelie"."""
+    details = next(d for d in layout.get_details() if d.panel == panel)
+    parts = [f"{name} = {value}" for name, value in details.variables.items()]
+    if len(layout.layout) == 1 and not parts:
+        return "the only panel"
+    return f"panel {', '.join(parts)}"

@@ -1,0 +1,93 @@
+"""Facets that see the whole plot, and whose panels may differ in their transforms."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import ggplot
+from plotnine.facets.layout import Layout
+
+from ...tables.messages import PlotnineError
+from .. import compat
+
+#: Marks a panel's scale whose transform the plot's own scale does not have.
+_OWN = "has_own_transform"
+
+
+class SeeingFacet:
+    """A facet alone sees the layers' tables. Through its layout, this one sees all."""
+
+    def __radd__(self, other: ggplot) -> ggplot:
+        other = super().__radd__(other)  # type: ignore[misc]
+        other.layout = SeeingLayout()
+        return other
+
+    def prepare(self, plot: ggplot, layers: Any) -> None:
+        """Called on the plot's own copy, before the rows are dealt to the panels."""
+
+    def finish_panels(self, layout: Any) -> None:
+        """Called once the panels have their ranges and ticks."""
+
+
+class SeeingLayout(Layout):
+    def setup(self, layers: Any, plot: ggplot) -> None:
+        if str(plot.mapping.get("x")) == "panel_x" and not hasattr(plot.facet, "pairs"):
+            raise PlotnineError(
+                f"`{type(plot.facet).__name__}` replaced `facet_pairs`, because a plot "
+                "has one facet. Map the groups to `color`, or draw a matrix for each."
+            )
+        if any(hasattr(layer, "triangle") for layer in layers) and not hasattr(
+            plot.facet, "pairs"
+        ):
+            raise PlotnineError("`in_panels` needs a matrix: add `facet_pairs([...])`.")
+        if isinstance(plot.facet, SeeingFacet):
+            plot.facet.prepare(plot, layers)
+        self._before_stats = True
+        super().setup(layers, plot)
+
+    def train_position(self, layers: Any, scales: Any) -> None:
+        if self._before_stats:
+            self._before_stats = False
+            self.panel_scales_x = self.facet.init_scales(self.layout, scales.x, None).x
+            self.panel_scales_y = self.facet.init_scales(self.layout, None, scales.y).y
+            for layer in layers:
+                layer.data = transformed_by_panel(layer.data, self)
+        super().train_position(layers, scales)
+
+    def setup_panel_params(self, coord: Any) -> None:
+        super().setup_panel_params(coord)
+        if isinstance(self.facet, SeeingFacet):
+            self.facet.finish_panels(self)
+
+
+def give_transform(scale: Any, transform: Any) -> None:
+    """Let one panel's scale transform the data, before the stats as any scale does."""
+    compat.set_transform(scale, transform)
+    setattr(scale, _OWN, True)
+    if levels := getattr(transform, "levels", None):  # as a discrete axis has them
+        scale.limits, scale.expand = (0.4, len(levels) + 0.6), (0, 0)
+
+
+def scale_numbers(rows: pd.DataFrame, layout: Any, axis: str) -> Any:
+    """The number, from 0, of each row's scale among those of an axis."""
+    panels = pd.Index(layout.layout["PANEL"].to_numpy(int))
+    numbers = layout.layout[f"SCALE_{axis.upper()}"].to_numpy(int) - 1
+    return numbers[panels.get_indexer(rows["PANEL"].to_numpy(int))]
+
+
+def transformed_by_panel(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:
+    for axis in "xy" if len(rows) else "":
+        scales = getattr(layout, f"panel_scales_{axis}")
+        own = [i for i, scale in enumerate(scales) if hasattr(scale, _OWN)]
+        for name in rows.columns.intersection(scales[0].aesthetics) if own else ():
+            values, numbers = (
+                rows[name].to_numpy(float, copy=True),
+                scale_numbers(rows, layout, axis),
+            )
+            with np.errstate(divide="ignore", invalid="ignore"):
+                for i in own:
+                    values[numbers == i] = scales[i].transform(values[numbers == i])
+            rows = rows.assign(**{name: values})
+    return rows

@@ -1,0 +1,56 @@
+"""Keeping computed positions within what a scale can show."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from plotnine.scales.scale_continuous import scale_continuous
+
+from ...estimators.samples.quantiles import quantiles
+from ...estimators.samples.sample import Array, Sample
+from ..compat import transform_of
+
+
+def visible_range(scale: Any) -> tuple[float, float]:
+    """The user's limits and the transform's domain, on the transformed scale."""
+    low, high = -np.inf, np.inf
+    if not isinstance(scale, scale_continuous):
+        return low, high
+    transform = transform_of(scale)
+    if transform.domain_is_numerical and transform.domain[0] == 0:
+        with np.errstate(all="ignore"):
+            low = transform.transform(np.zeros(1))[0]
+    if isinstance(scale.limits, tuple):
+        low = low if scale.limits[0] is None else scale.limits[0]
+        high = high if scale.limits[1] is None else scale.limits[1]
+    return low, high
+
+
+def is_bent(scale: Any) -> bool:
+    """Whether equal steps in the data are unequal on the scale."""
+    transform = transform_of(scale)
+    return transform.domain_is_numerical and not transform.transform_is_linear
+
+
+def is_reversed(scale: Any) -> bool:
+    """Whether the data's larger values come first on a scale."""
+    if not isinstance(scale, scale_continuous):
+        return False
+    transform = transform_of(scale)
+    if not transform.domain_is_numerical:
+        return False
+    with np.errstate(all="ignore"):
+        low, high = transform.transform(np.array([0.25, 0.75]))
+    return bool(low > high)
+
+
+def quantiles_on(scale: Any, positions: Sample, levels: Array) -> Array:
+    """Where the data's quantiles lie on a scale, which may reverse their order."""
+    return quantiles(positions, 1 - levels if is_reversed(scale) else levels)
+
+
+def on_scale(scale: Any, values: Any) -> Any:
+    """Computed values as positions, which plotnine takes to be transformed already."""
+    with np.errstate(divide="ignore"):  # 0 lies at the foot of a log axis
+        return np.asarray(scale.transform(np.asarray(values, dtype=float)))

@@ -1,0 +1,151 @@
+"""Which columns differ between samples, as a table."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimators.chance.relabeling import Relabeling
+from ..estimators.mixture.overlap import Column, compare_columns
+from ..estimators.relative.moments import standardized_difference
+from ..estimators.samples.sample import Sample, pool
+from ..estimators.support.rules import RANDOM_STATE, RESAMPLES, RandomState
+from ..estimators.values import spikes
+from ..tables.columns import is_discrete
+from ..tables.messages import check_arguments
+from ..tables.samples import Block, Samples, as_codes
+from .reading import samples_in
+
+ALPHA = 0.05
+RULES = {"n_permutations": RESAMPLES, "random_state": RANDOM_STATE}
+_FIELDS = [
+    *("variable", "comparison", "kind", "n_reference", "n_comparison"),
+    *("missing_reference", "missing_comparison", "difference", "smd", "cause"),
+    *("p_value", "p_adjusted"),
+]
+
+
+def compare_table(
+    data: Any,
+    compare: Hashable | None = None,
+    variables: Sequence[Hashable] | None = None,
+    *,
+    reference: Any = None,
+    comparison: Any = None,
+    weight: Hashable | None = None,
+    freq: Hashable | None = None,
+    n_permutations: int = 199,
+    random_state: RandomState = 0,
+) -> pd.DataFrame:
+    """Measure how much each column differs between samples, the largest first.
+
+    Numbers, dates, text, categories and booleans all count, and so does being missing.
+
+    Parameters
+    ----------
+    data : dataframe or dict of dataframes
+        A table, or one for each sample, as in ``{"train": a, "test": b}``.
+    compare : column name, optional
+        In a single table, the column that tells the samples apart.
+    variables : list, optional
+        By default all columns but identifiers, constants and those that a table lacks,
+        which one warning names.
+    reference, comparison : optional
+        The level with which each other one is compared, by default the first; and the
+        only one to compare with it.
+    weight, freq : column name, optional
+        Sampling weights, and how many rows each row stands for.
+    n_permutations : int
+        The size of the test.
+    random_state : int, Generator or None
+        Its seed.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``variable`` and ``comparison`` level, with these columns.
+
+        - ``kind``: "continuous", "discrete" or "categorical".
+        - ``n_reference``, ``n_comparison``: the rows.
+        - ``missing_reference``, ``missing_comparison``: the shares with no value.
+        - ``difference``: the share that does not overlap, from 0 to 1, less what
+          chance gives. It compares across kinds and units.
+        - ``smd``: the difference of the means over the root of the mean variance; for
+          two categories that of the second one's share, and for more, missing.
+        - ``cause``: "location", "scale", "shape", "categories" or "missing"; None
+          where ``p_adjusted`` is above 0.05.
+        - ``p_value``, and ``p_adjusted``, which holds for the whole table.
+
+    Examples
+    --------
+    >>> table = compare_table(penguins, "species")
+    """
+    who = "compare_table"
+    check_arguments(
+        who, RULES, n_permutations=n_permutations, random_state=random_state
+    )
+    levels = {"reference": reference, "comparison": comparison}
+    samples = samples_in(who, data, compare, variables, levels, weight, freq)
+    return differences(samples, n_permutations, random_state)
+
+
+def differences(
+    samples: Samples, n_permutations: int, random_state: RandomState
+) -> pd.DataFrame:
+    rows, blocks = [], []
+    for block in samples.blocks:
+        codes = {name: as_codes(column) for name, column in block.columns.items()}
+        reference = _rows_of(block, len(samples.levels) - 1)
+        for i, level in enumerate(samples.levels[:-1]):
+            labels, columns = Relabeling(_rows_of(block, i), reference), []
+            for name, values in codes.items():
+                categorical = is_discrete(block.columns[name])
+                a, b = (
+                    s.having(values[s.values.astype(int)]) for s in (labels.a, labels.b)
+                )
+                columns.append(Column(np.append(a.values, b.values), categorical))
+                rows.append(
+                    {"variable": name, "comparison": level}
+                    | _described(a, b, categorical)
+                )
+            blocks.append((labels, columns))
+    found = compare_columns(blocks, n_permutations, np.random.default_rng(random_state))
+    table = pd.DataFrame(
+        [row | vars(overlap) for row, overlap in zip(rows, found, strict=True)],
+        columns=_FIELDS,
+    )
+    table["cause"] = pd.Series(
+        [o.cause if o.p_adjusted <= ALPHA else None for o in found], dtype=object
+    )
+    return table.sort_values(
+        ["difference", "p_value"], ascending=[False, True], ignore_index=True
+    )
+
+
+def _rows_of(block: Block, level: int) -> Sample:
+    """A sample whose values are its row numbers."""
+    numbers = np.arange(len(block.sample))
+    sample = block.table.sample(np.where(block.sample == level, numbers, np.nan))
+    assert sample  # the levels are those that have rows
+    return sample
+
+
+def _described(a: Sample, b: Sample, categorical: bool) -> dict[str, Any]:
+    row: dict[str, Any] = {"kind": "categorical", "smd": np.nan}
+    known = []
+    for role, sample in (("comparison", a), ("reference", b)):
+        present = np.isfinite(sample.values)
+        row[f"n_{role}"] = sample.size
+        row[f"missing_{role}"] = float(np.average(~present, weights=sample.mass))
+        known += [sample.where(present)] if present.any() else []
+    if not categorical:
+        row["kind"] = "continuous"
+        if known and spikes.is_discrete(reduce(pool, known).distinct):
+            row["kind"] = "discrete"
+    if len(known) == 2 and not (categorical and len(pool(*known).distinct) > 2):
+        row["smd"] = standardized_difference(*known)
+    return row

@@ -1,0 +1,53 @@
+"""Ordering the groups of a long table by their distributions."""
+
+from __future__ import annotations
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..estimators.samples.sample import finite_sample
+from ..estimators.shape.ordering import order_samples
+from ..tables.columns import as_floats, as_values, plain
+from ..tables.messages import PlotnineError, user_errors
+
+
+def reorder_by_shape(
+    groups: ArrayLike, values: ArrayLike, ordering: str = "shape"
+) -> pd.Categorical:
+    """The groups as categories, ordered by the distribution of their values.
+
+    Use it inside ``aes``, as plotnine's ``reorder``.
+
+    Parameters
+    ----------
+    groups, values : array_like
+        Each row's group and value. Missing values are ignored.
+    ordering : str
+        As for `md_plot`. "columns" is the order of first appearance, or of the
+        categories.
+
+    Returns
+    -------
+    pandas.Categorical
+
+    Examples
+    --------
+    >>> by_shape = aes("reorder_by_shape(cut, depth)", "depth")
+    >>> plot = ggplot(diamonds, by_shape) + geom_mirrored()
+    """
+    labels, numbers = (
+        plain(pd.Series(c).reset_index(drop=True)) for c in (groups, values)
+    )
+    if len(labels) != len(numbers):
+        raise PlotnineError("reorder_by_shape: `groups` and `values` differ in length.")
+    numbers = as_floats(as_values(numbers, numbers.name or "values"))
+    codes, levels = pd.factorize(
+        labels, sort=isinstance(labels.dtype, pd.CategoricalDtype)
+    )
+    rows = numbers.groupby(codes).indices
+    samples = [finite_sample(numbers.to_numpy()[rows[i]]) for i in range(len(levels))]
+    with user_errors("reorder_by_shape"):
+        order = order_samples(list(levels), samples, ordering)
+    return pd.Categorical.from_codes(codes, list(levels)).reorder_categories(
+        [levels[i] for i in order]
+    )

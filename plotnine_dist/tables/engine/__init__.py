@@ -1,0 +1,1 @@
+"""Tables that stay in their engine. Import this where it is used: it loads narwhals."""

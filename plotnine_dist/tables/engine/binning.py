@@ -1,0 +1,146 @@
+"""Bins that follow the data, found by asking the engine where rows crowd.
+
+They are even on a log scale, on each side of a centre. Where a bin holds too much of a
+group, a ramp over its range adds as many more as it needs. A value that holds too
+much by itself gets a bin of its own.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import narwhals as nw
+import numpy as np
+import pandas as pd
+
+from ...estimators.samples.sample import Array
+
+_TINY = 1e-300
+#: The ramps that one round may add, and the values that may have their own bin.
+_MOST_RAMPS, _MOST_EXACT = 12, 200
+#: A scale alone may have so many times the bins that are wanted.
+_SPARE = 8
+#: A bin under this share may stay crowded if it is so narrow, in interquartile ranges.
+_SLIGHT, _NARROW = 0.01, 5e-5
+
+
+@dataclass(frozen=True)
+class Binning:
+    #: The bins for each factor of e.
+    per_log: float
+    #: A crowded bin is cut into parts of this share; and the share that is crowded.
+    wanted: float
+    crowded: float
+    #: Within `unit` of `center`, the scale is about linear.
+    center: float = 0
+    unit: float = _TINY
+    #: The two ends of each, and its number of bins.
+    ramps: tuple[tuple[float, float, float], ...] = ()
+    exact: tuple[float, ...] = ()
+
+    def applied(self, rows: Any, name: str) -> tuple[Any, list[str]]:
+        """The rows with the columns that tell a value's bins apart, and their names."""
+        x, key = nw.col(name), f"{name}_bin"
+        # In steps, or an engine would work out each part several times.
+        far, offset = nw.col(key), 1 - float(np.log(self.unit)) * self.per_log
+        rows = rows.with_columns(((x - self.center).abs() + self.unit).alias(key))
+        size = far.log(10) * (self.per_log * float(np.log(10))) + offset
+        rows = rows.with_columns(size.alias(key))
+        place = nw.when(x < self.center).then(0 - far).otherwise(far)
+        for low, high, bins in self.ramps:
+            place = place + (x.clip(low, high) - low) * (bins / (high - low))
+        keys = {key: place.floor()}
+        if self.exact:
+            keys[f"{name}_exact"] = nw.when(x.is_in(list(self.exact))).then(x)
+        return rows.with_columns(**keys), list(keys)
+
+    def without_ramps(self, cells: pd.DataFrame) -> Binning:
+        """Each ramp costs the engine as much as the scale. So take the centre and the
+        unit that need the fewest bins for these cells, if those are not too many."""
+        cells = cells[~cells["low"].isin(self.exact)].sort_values("low")
+        marks = np.linspace(0, 1, 41)
+        groups = [rows for _, rows in cells.groupby("group") if rows["n"].sum() >= 2000]
+        if not self.ramps or not groups:
+            return self
+        ends = np.array(
+            [
+                np.interp(
+                    marks * rows["share"].sum(), rows["share"].cumsum(), rows["low"]
+                )
+                for rows in groups
+            ]
+        )
+        low, median, high = np.quantile(ends[:, 1:-1], [0, 0.5, 1])
+        found = []
+        for center, power in product(
+            (0, median, ends.min()), range(-12, 2) if high > low else ()
+        ):
+            unit = (high - low) * 3.0**power
+            places = np.sign(ends - center) * np.log1p(np.abs(ends - center) / unit)
+            least = max(np.diff(places).min(), 1e-12)
+            per_log = max(marks[1] / least / (1.5 * self.wanted), self.per_log)
+            found.append(
+                (per_log * np.ptp(places, axis=1).mean(), per_log, center, unit)
+            )
+        if not found or min(found)[0] > _SPARE / self.wanted:
+            return self
+        per_log, center, unit = map(float, min(found)[1:])
+        return replace(self, per_log=per_log, center=center, unit=unit, ramps=())
+
+    def refined(self, cells: pd.DataFrame) -> Binning | None:
+        """From cells with `group`, `low`, `high`, `n` and `share`. None if they do."""
+        cells = cells.dropna(subset="low").sort_values("low")
+        rows = cells.groupby("group")["n"].transform("sum")
+        # What chance adds to a bin of a small group is no reason to cut it.
+        limit = self.crowded + (2 * np.sqrt(self.crowded * rows) + 3) / rows
+        width, is_crowded = cells["high"] - cells["low"], cells["share"] > limit
+        harmless = (cells["share"] < _SLIGHT) & (width < _NARROW * _spreads(cells))
+        mixed = cells[is_crowded & (width > 0) & ~harmless]
+        if not len(mixed):
+            return None
+        low, high, share = mixed[["low", "high", "share"]].to_numpy().T
+        ramps = _ramps(low, high, share / self.wanted)
+        return replace(self, ramps=self.ramps + ramps)
+
+    def with_spikes(self, cells: pd.DataFrame) -> Binning:
+        """With a bin for each value that is alone in a crowded one here."""
+        alone = (cells["low"] == cells["high"]) & (cells["n"] > 3)
+        spikes = cells[alone & (cells["share"] > self.crowded)]
+        return self.with_exact(spikes.sort_values("share", ascending=False)["low"])
+
+    def with_exact(self, values: Any) -> Binning:
+        exact = dict.fromkeys([*self.exact, *map(float, values)])
+        return replace(self, exact=tuple(exact)[:_MOST_EXACT])
+
+
+def _spreads(cells: pd.DataFrame) -> pd.Series:
+    """The interquartile range of each cell's group; the cells are in order."""
+    below = cells.groupby("group")["share"].cumsum()
+    middle = cells.where((below > 0.25) & (below - cells["share"] < 0.75))
+    by_group = middle.groupby(cells["group"])
+    return by_group["low"].transform("max") - by_group["low"].transform("min")
+
+
+def _ramps(
+    low: Array, high: Array, parts: Array
+) -> tuple[tuple[float, float, float], ...]:
+    """A few ramps that cut each range, in order, into at least so many parts."""
+    slopes = np.log(parts) - np.log(high - low)
+    for base in (2.5, 6, 40, 1e4, 1e30):
+        ramps, kinds = [], np.floor((slopes - slopes.max()) / np.log(base) - 1e-9)
+        for kind in np.unique(kinds):
+            chosen = kinds == kind
+            start, end = low[chosen], np.maximum.accumulate(high[chosen])
+            slope = np.exp(slopes[chosen].max())
+            gaps = (start[1:] - end[:-1]) * slope > 100 * base
+            ends = zip(
+                start[np.append(True, gaps)], end[np.append(gaps, True)], strict=True
+            )
+            ramps += [
+                (float(a), float(b), float(min((b - a) * slope, 1e12))) for a, b in ends
+            ]
+        if len(ramps) <= _MOST_RAMPS:
+            break
+    return tuple(sorted(ramps, key=lambda ramp: -ramp[2])[:_MOST_RAMPS])

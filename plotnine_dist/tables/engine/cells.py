@@ -1,0 +1,217 @@
+"""Rows as cells: counted in the engine, and given their places here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import narwhals as nw
+import numpy as np
+import pandas as pd
+
+from ..columns import check_weights
+from ..messages import warn
+from .binning import Binning
+from .source import Source, count_distinct, fetch
+
+#: The most cells that are fetched: of distinct values, and of bins.
+_MOST_DISTINCT, _MOST_CELLS = 500_000, 3_000_000
+#: Rows repeat enough if the distinct ones are at most this share.
+_REPEATED = 0.6
+_MOST_ROUNDS = 6
+#: Weights within a cell count as equal up to this coefficient of variation.
+_EQUAL = 0.05
+
+Step = Callable[[], object]
+
+
+def distinct_cells(source: Source, bins: int, step: Step) -> pd.DataFrame | None:
+    """Every distinct row, where the first rows promise that they are few."""
+    if source.values and not _has_few(source.pilot(), bins):
+        return None
+    cells = _counted(source, {}, _MOST_DISTINCT)
+    step()
+    return cells
+
+
+def _has_few(pilot: Source, bins: int) -> bool:
+    x = nw.col("v0")
+    facts = {"rows": nw.len(), "low": x.min(), "high": x.max()}
+    found = fetch(pilot.rows.select(**facts, fraction=(x - x.floor()).max()))
+    rows, low, high, fraction = found.astype(float).iloc[0]
+    if len(pilot.values) == 1 and not fraction and high - low < _MOST_DISTINCT:
+        return True
+    kinds = count_distinct(pilot.rows, [*pilot.groups, *pilot.values])
+    return kinds <= max(_REPEATED * rows, bins)
+
+
+def binned_cells(source: Source, resolution: int, step: Step) -> pd.DataFrame | None:
+    """Cells for one or two values, or None if there would be too many."""
+    if len(source.values) == 1:
+        start = Binning(resolution / 16, 1 / resolution, 3 / resolution)
+        _, cells = _fitted(source, "v0", start, step)
+        if cells is None:
+            return None
+        return _with_extremes(_placed(_merged(cells, resolution), ["v0"]))
+    binnings = {}
+    for name in source.values:
+        start = Binning(resolution / 45, 1 / resolution, 1.7 / resolution)
+        binning, cells = _fitted(source, name, start, step)
+        if cells is None:
+            return None
+        ends = cells.groupby("group").agg({f"{name}_low": "min", f"{name}_high": "max"})
+        binnings[name] = binning.with_exact(ends.dropna().to_numpy().ravel())
+    cells = _counted(source, binnings, _MOST_CELLS)
+    step()
+    return None if cells is None else _placed(cells, source.values)
+
+
+def _fitted(
+    source: Source, name: str, binning: Binning, step: Step
+) -> tuple[Binning, pd.DataFrame | None]:
+    """Bins that crowd no group, first of the pilot and then of all rows."""
+    cells = None
+    for rows in (source.pilot(), source):
+        for _ in range(_MOST_ROUNDS):
+            cells = _counted(rows, {name: binning}, _MOST_CELLS)
+            step()
+            if cells is None:
+                return binning, None
+            known = _as_margin(cells, name)
+            binning = binning.with_spikes(known)
+            if not (finer := binning.refined(known)):
+                break
+            binning = finer
+        if rows is not source:
+            binning = binning.without_ramps(known)
+    if finer:
+        warn(
+            f"{source.who}: Some groups of {source.names[name]!r} are too tight for "
+            "bins that all share, and lose detail. Condense such a group alone."
+        )
+    return binning, cells
+
+
+def _as_margin(cells: pd.DataFrame, name: str) -> pd.DataFrame:
+    known = cells.rename(columns={f"{name}_{end}": end for end in ("low", "high")})
+    known = known[known["low"].notna()]
+    amounts = known[["n", "mass"] if "mass" in known else ["n"]]
+    return known.assign(
+        share=(amounts / amounts.groupby(known["group"]).transform("sum")).max(axis=1)
+    )
+
+
+def _counted(
+    source: Source, binnings: Mapping[str, Binning], most: int
+) -> pd.DataFrame | None:
+    """Each group's rows by their bins, with the sum and the ends of each binned
+    value; or with no `binnings`, by their values."""
+    f = nw.col("f") if "f" in source.names else 1
+    rows, keys = source.rows, [] if binnings else source.values
+    columns, aggregates = {}, [source.count()]
+    for name, binning in binnings.items():
+        rows, more = binning.applied(rows, name)
+        keys += more
+        x = nw.col(name)
+        columns[f"{name}_sum"] = x * f if "f" in source.names else x
+        aggregates += [
+            nw.col(f"{name}_sum").sum(),
+            x.min().alias(f"{name}_low"),
+            x.max().alias(f"{name}_high"),
+        ]
+    apart = list(keys)
+    if "w" in source.names:
+        w = nw.col("w")
+        columns |= {"mass": w * f, "squares": w * w * f, "unweighed": w.is_null()}
+        aggregates += [nw.col("mass", "squares").sum(), w.min().alias("lightest")]
+        apart.append("unweighed")
+    rows = rows.with_columns(**columns) if columns else rows
+    cells = fetch(source.grouped(rows, apart, *aggregates), most)
+    if cells is None:
+        return None
+    cells = cells[cells["n"].fillna(0) > 0].astype({"n": float})
+    if "lightest" in cells and (cells["lightest"] < 0).any():
+        check_weights(source.who, source.names["w"], cells["lightest"].to_numpy())
+    cells = cells.assign(
+        group=_numbered(cells, source.groups), cell=_numbered(cells, list(keys))
+    )
+    return cells.reset_index(drop=True)
+
+
+def _numbered(cells: pd.DataFrame, keys: list[str]) -> Any:
+    return cells.groupby(keys, dropna=False, observed=True).ngroup() if keys else 0
+
+
+def _merged(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
+    """Neighbours joined, alike in all groups, as far as no group or gap forbids."""
+    rows = cells.groupby("group")["n"].transform("sum").clip(resolution)
+    bins = (
+        cells.assign(need=cells["n"] / rows * resolution)
+        .groupby("cell")
+        .agg(need=("need", "max"), low=("v0_low", "min"), high=("v0_high", "max"))
+        .dropna()
+        .sort_values("low")
+    )
+    if not len(bins):
+        return cells
+    need, low = bins["need"].to_numpy(), bins["low"].to_numpy()
+    q1, median, q3 = np.interp(
+        np.array([0.25, 0.5, 0.75]) * need.sum(), need.cumsum(), low
+    )
+    far = np.arcsinh((low - median) / (q3 - q1 or 1)) * resolution / 16
+    alone = (need > 1) | ((low == bins["high"]) & (need > 0.5))
+    steps = np.maximum((need[1:] + need[:-1]) / 2, np.diff(far))
+    starts = np.diff(np.floor(steps.cumsum()), prepend=0) > 0
+    starts |= alone.to_numpy()[1:] | alone.to_numpy()[:-1]
+    cell = cells["cell"].map(pd.Series(np.append(0, starts.cumsum()), bins.index))
+    how = dict.fromkeys(cells.columns, "first") | {"v0_low": "min", "v0_high": "max"}
+    how |= dict.fromkeys({"n", "v0_sum", "mass", "squares"} & set(cells), "sum")
+    apart = [cells["group"], cell.fillna(-1), cells.get("unweighed", cells["group"])]
+    return (
+        cells.assign(cell=cell)
+        .groupby([k.to_numpy() for k in apart])
+        .agg(how)
+        .reset_index(drop=True)
+    )
+
+
+def _placed(cells: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """Each cell at its mean over all groups, or a test would find that they differ."""
+    by_cell, places = cells.groupby("cell", dropna=False), {}
+    for x in names:
+        mean = by_cell[f"{x}_sum"].transform("sum") / by_cell["n"].transform("sum")
+        low, high = cells[f"{x}_low"], cells[f"{x}_high"]
+        places[x] = mean.clip(low, high).where(low.notna())
+    return cells.assign(**places)
+
+
+def _with_extremes(cells: pd.DataFrame) -> pd.DataFrame:
+    """With a row of each group's outer cells at its minimum, and one at its maximum."""
+    for end, find in (("v0_low", "idxmin"), ("v0_high", "idxmax")):
+        outer = cells.loc[cells.dropna(subset=end).groupby("group")[end].agg(find)]
+        outer = outer[outer["v0"] != outer[end]]
+        amounts = cells.columns.intersection(["n", "mass", "squares"])
+        one = outer.assign(v0=outer[end], v0_low=outer[end], v0_high=outer[end])
+        one[amounts] = outer[amounts].div(outer["n"], axis=0)
+        rest = (outer["v0"] * outer["n"] - outer[end]) / (outer["n"] - 1)
+        cells.loc[outer.index, "v0"] = rest.clip(outer["v0_low"], outer["v0_high"])
+        cells.loc[outer.index, amounts] -= one[amounts]
+        cells = pd.concat([cells[cells["n"] > 0], one], ignore_index=True)
+    return cells
+
+
+def with_weights(cells: pd.DataFrame) -> pd.DataFrame:
+    """With `w`. A cell of unequal weights becomes two rows that have their mean and
+    their variance, and so the same effective size."""
+    if "mass" not in cells:
+        return cells
+    n = cells["n"]
+    mean = (cells["mass"] / n).where(~cells["unweighed"].astype(bool))
+    variation = np.sqrt((cells["squares"] / n / mean**2 - 1).clip(0))
+    # So few rows get the heavier weight that the lighter one stays above 0.
+    heavy = (n // (2 + 2 * variation**2)).clip(1)
+    heavy = heavy.where((variation > _EQUAL) & (n > 1), 0)
+    odds = np.sqrt(heavy / (n - heavy))
+    light = cells.assign(n=n - heavy, w=mean * (1 - variation * odds).clip(1e-12))
+    rest = cells.assign(n=heavy, w=mean * (1 + variation / odds))
+    return pd.concat([light, rest[heavy > 0]], ignore_index=True)

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+
+from plotnine_dist import estimators
+from plotnine_dist.estimators import cloud_test, independence_test, mixture_test
+from plotnine_dist.estimators.chance import permutation
+from plotnine_dist.estimators.relative import neighbors
+from plotnine_dist.estimators.relative.distance_cloud import _PooledNeighbors
+from plotnine_dist.estimators.support import progress
+from tests.benchmarks import error_rates
+
+TESTS = {
+    "cloud": lambda a, b, **options: cloud_test(a, b, n_probes=200, **options),
+    "difference": estimators.difference_test,
+    "mixture": mixture_test,
+    "independence": lambda a, b, **options: independence_test(
+        a[:, 0], b[:, 0], **options
+    ),
+}
+
+
+@pytest.mark.parametrize("name", TESTS)
+def test_p_value_counts_the_permutations_as_extreme(rng, name):
+    a, b = rng.normal(size=(2, 60, 2))
+    found = TESTS[name](a, b, n_permutations=70)
+    assert found.null_distribution.shape == (70,)
+    assert (
+        found.p_value == (1 + np.sum(found.null_distribution >= found.statistic)) / 71
+    )
+    again = TESTS[name](a, b, n_permutations=70)
+    np.testing.assert_array_equal(again.null_distribution, found.null_distribution)
+
+
+@pytest.mark.parametrize("n", [80, 90, 300])
+def test_statistics_are_those_of_the_estimates(rng, n):
+    a, b = rng.normal(size=(80, 2)), rng.normal(size=(n, 2))
+    cloud = estimators.relative_density(a, b, n_probes=200).log_ratio["overall"]
+    assert TESTS["cloud"](a, b).statistic == pytest.approx(np.abs(cloud).mean())
+    mixture = estimators.mixture_decomposition(a, b, norm="l2")
+    omega = mixture.omega_plus + mixture.omega_minus
+    assert mixture_test(a, b, norm="l2").statistic == pytest.approx(omega, rel=1e-3)
+    assert independence_test(*b.T).statistic == pytest.approx(
+        estimators.dependence(*b.T).sigma, abs=1e-3
+    )
+
+
+def test_pooled_neighbours_give_what_a_fresh_search_gives(rng):
+    points, probes = rng.normal(size=(400, 2)), rng.normal(size=(30, 2))
+    # The second sample lies far to one side, past the neighbours first fetched.
+    counts = np.column_stack([rng.integers(0, 3, 400), points[:, 0] > 1])
+    sums = _PooledNeighbors(points, probes, 9).sums(counts.astype(np.float32))
+    for column in range(2):
+        sample = np.repeat(points, counts[:, column], axis=0)
+        np.testing.assert_allclose(
+            sums[:, column],
+            neighbors.squared_distance_sums(sample, probes, 9),
+            rtol=1e-5,
+        )
+
+
+@pytest.mark.parametrize("name", TESTS)
+def test_fields_made_twice_give_the_same_result(rng, monkeypatch, name):
+    a, b = rng.normal(size=(2, 60, 2))
+    kept = TESTS[name](a, b)
+    monkeypatch.setattr(permutation, "_KEPT_VALUES", 0)
+    np.testing.assert_array_equal(TESTS[name](a, b).local_p_values, kept.local_p_values)
+
+
+@pytest.mark.parametrize("method", error_rates.METHODS)
+def test_false_alarms_and_power(method):
+    """So few runs show only a gross fault; `error_rates.py` measures the rates."""
+    options = {"n_permutations": 39, "quick": True}
+    cases = error_rates.cases_for(method)
+    nulls = [case for case in cases if case.is_null]
+    rates = [error_rates.alarms(method, c, 60 // len(nulls), **options) for c in nulls]
+    assert (np.mean(rates, axis=0) <= 0.15).all()
+    for case in cases:
+        if not case.is_null:
+            test, picture = error_rates.alarms(method, case, 15, **options)
+            assert test >= 0.6
+            assert picture >= 0.3
+
+
+def test_long_work_shows_a_bar_and_short_work_none(rng, monkeypatch, capsys):
+    x, y = rng.normal(size=(2, 50))
+    independence_test(x, y)
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr(progress, "PROGRESS_DELAY", 0)
+    independence_test(x, y)
+    assert "permutations" in capsys.readouterr().err

@@ -15,6 +15,7 @@ from ..estimators.relative.components import COMPONENTS, SEQUENCES
 from ..estimators.relative.unrounding import SpikeError
 from ..estimators.samples.planes import PROJECTION
 from ..estimators.samples.sample import Array, Sample
+from ..estimators.support.errors import InputError
 from ..estimators.support.rules import NONE, number, one_of
 from ..grammar.drawing.text import as_typed, level_text
 from ..grammar.hosting.build import Build, Computed
@@ -162,7 +163,7 @@ class stat_knn_reldens(TwoSampleStat):
         permutation.check_level(**self.options("level", "n_permutations"))
         component, sequence = self.params["component"], self.params["sequence"]
         if sequence and component not in SEQUENCES[sequence]:
-            raise ValueError(
+            raise InputError(
                 f"`component={component!r}` is not in `sequence={sequence!r}`, "
                 f"which has {', '.join(SEQUENCES[sequence])}."
             )
@@ -170,7 +171,7 @@ class stat_knn_reldens(TwoSampleStat):
 
     def _check_testable(self, shown: Sequence[str]) -> None:
         if self.params["level"] and list(shown) != ["overall"]:
-            raise ValueError(
+            raise InputError(
                 "`level` tests the overall component alone: shuffling the labels is no "
                 "valid null for the others. Leave out `level`, or the components."
             )

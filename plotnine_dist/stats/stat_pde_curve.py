@@ -7,6 +7,7 @@ import pandas as pd
 from plotnine import after_stat, position_fill, position_stack
 
 from ..estimators.shape import pareto
+from ..estimators.support.errors import InputError
 from ..grammar.groups import bars
 from ..grammar.groups.bands import Curve
 from ..grammar.groups.curves import curve_rows, with_stem_heights
@@ -79,7 +80,7 @@ class stat_pde_curve(GroupStat):
     def compute(self, build: Build) -> Computed:
         stacked = isinstance(build.position, position_stack)
         if stacked and self.params["band"]:
-            raise ValueError("Stacked curves cannot have a `band`. Leave out one.")
+            raise InputError("Stacked curves cannot have a `band`. Leave out one.")
         groups = Groups.of(build, "x")
         spikes = bars.spikes_of(
             groups, self.params["spikes"], [False] * len(groups.samples)

@@ -8,7 +8,7 @@ from plotnine import after_stat, geom_bar, geom_col
 
 from ..estimators.relative import reldist
 from ..estimators.relative.unrounding import SpikeError, require_no_spike
-from ..estimators.support.errors import DegenerateError
+from ..estimators.support.errors import DegenerateError, InputError
 from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
 from ..grammar.drawing.text import as_typed, level_text
@@ -135,7 +135,7 @@ class stat_reldist(TwoSampleStat):
     def compute(self, build: Build) -> Computed:
         components = components_shown(build, self.params["component"])
         if "covariation" in components:
-            raise ValueError(
+            raise InputError(
                 'One variable has no covariation. Use "LS", "LSS" or "LSS+".'
             )
         curves = estimate_each(
@@ -241,7 +241,7 @@ class stat_reldist(TwoSampleStat):
         frame = frame.assign(x=on_scale(build.scales_of(panel).x, frame["quantile"]))
         if isinstance(build.geom, geom_col | geom_bar):
             if self.params["band"]:
-                raise ValueError("Bars cannot show a `band`. Leave out one.")
+                raise InputError("Bars cannot show a `band`. Leave out one.")
             if self.params["method"] == "bins":
                 frame = _bars(frame)
         curve = Curve(build, panel, frame, "ratio")

@@ -10,7 +10,7 @@ from typing import Any
 
 from plotnine import exceptions
 
-from ..estimators.support.errors import VariableError
+from ..estimators.support.errors import InputError, VariableError
 from ..estimators.support.rules import Rule, check
 
 _LISTED = 10
@@ -35,7 +35,7 @@ def user_errors(who: str, names: Sequence[object] = ()) -> Iterator[None]:
     except VariableError as error:
         message = error.naming(names) if names else str(error)
         raise PlotnineError(f"{who}: {message}") from None
-    except ValueError as error:
+    except InputError as error:
         raise PlotnineError(f"{who}: {error}") from None
 
 

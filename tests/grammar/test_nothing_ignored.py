@@ -2,6 +2,7 @@
 
 import hashlib
 
+import numpy as np
 import plotnine as p9
 import pytest
 from plotnine import aes
@@ -165,3 +166,13 @@ def test_an_option_that_needs_another_says_so(layer):
 def test_a_column_given_as_a_constant_is_refused(layer):
     with pytest.raises(PlotnineError, match=r"aes\(weight='w'\)"):
         layer(weight="w")
+
+
+def test_a_crash_does_not_pass_for_a_refusal(monkeypatch):
+    def broken(self, build):
+        return np.zeros(2) + np.zeros(3)
+
+    layer = next(layer for layer in DISTINCT if layer.stat)
+    monkeypatch.setattr(layer.stat, "compute", broken)
+    with pytest.raises(ValueError, match="broadcast"):
+        picture(layer)

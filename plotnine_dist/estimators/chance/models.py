@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..samples.sample import Array
+from ..support.errors import InputError
 from ..support.rules import Rule
 
 #: The name of a null, or such a function.
@@ -22,14 +23,14 @@ def simulated_by(null: Null, points: Array, rng: np.random.Generator) -> Array:
     try:
         array = np.asarray(simulated, dtype=float)
     except (TypeError, ValueError):
-        raise ValueError("The `null` function must return numbers.") from None
+        raise InputError("The `null` function must return numbers.") from None
     if array.shape != shape and (*array.shape, 1) != shape:
-        raise ValueError(
+        raise InputError(
             f"The `null` function returned shape {array.shape}; it must return the "
             f"shape of the points that it is given, {shape}."
         )
     if not np.isfinite(array).all():
-        raise ValueError(
+        raise InputError(
             "The `null` function returned NaN or infinity; every value must be finite."
         )
     return array.reshape(shape)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..samples.sample import Array, Sample
+from ..support.errors import InputError
 from ..support.progress import progress_bar
 from ..support.rules import (
     NONE,
@@ -74,7 +75,7 @@ def check_level(level: float | None, n_permutations: int) -> None:
     if level is not None and not is_significant(
         np.array(1 / (1 + n_permutations)), level
     ):
-        raise ValueError(
+        raise InputError(
             f"Nothing can be significant at `level={level}` with {n_permutations} "
             f"permutations. Raise `n_permutations` to {1 / (1 - level):.0f} or more."
         )

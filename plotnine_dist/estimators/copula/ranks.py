@@ -17,6 +17,7 @@ from ..samples.sample import (
     require_rows,
     require_spread,
 )
+from ..support.errors import InputError
 from ..support.rules import RandomState, one_of
 
 RULES = {"ties": one_of("average", "random")}
@@ -103,7 +104,7 @@ class RankedPair:
 def rank_pair(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> RankedPair:
     first, second = as_finite(x, "x"), as_finite(y, "y")
     if first.ndim != 1 or first.shape != second.shape:
-        raise ValueError(
+        raise InputError(
             "`x` and `y` must be one-dimensional and equally long; "
             f"got {first.shape} and {second.shape}."
         )

@@ -10,7 +10,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..samples.sample import Array, as_points, as_two_samples, blocks
-from ..support.errors import DegenerateError
+from ..support.errors import DegenerateError, InputError
 from ..support.rules import check, whole
 from ..support.threads import in_threads
 
@@ -54,7 +54,7 @@ def knn_log_ratio(
     samples = [sample.values for sample in as_two_samples(comparison, reference)]
     at = as_points(probes, name="probes").values
     if at.shape[1] != samples[0].shape[1]:
-        raise ValueError("`probes` must have the same variables as the samples.")
+        raise InputError("`probes` must have the same variables as the samples.")
     a, b = (squared_distance_sums(points, at, k) for points in samples)
     return log_ratio(a, b, at.shape[1], lambda: squared_resolution(samples))
 

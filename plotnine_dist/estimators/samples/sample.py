@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support.errors import DegenerateError
+from ..support.errors import DegenerateError, InputError
 from ..support.rules import MAX_VARIABLES
 from .ties import Array as Array
 from .ties import Distinct
@@ -99,24 +99,24 @@ class Sample:
 
 def as_finite(values: ArrayLike, name: str) -> Array:
     if np.asarray(values).dtype.kind in "USc":
-        raise ValueError(f"`{name}` must hold real numbers.")
+        raise InputError(f"`{name}` must hold real numbers.")
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"`{name}` must hold real numbers: {error}") from None
+        raise InputError(f"`{name}` must hold real numbers: {error}") from None
     if not np.isfinite(array).all():
-        raise ValueError(f"`{name}` holds NaN or infinity; drop those rows first.")
+        raise InputError(f"`{name}` holds NaN or infinity; drop those rows first.")
     return array
 
 
 def as_weights(weights: ArrayLike, n_rows: int) -> Array:
     array = as_finite(weights, "weights")
     if array.shape != (n_rows,):
-        raise ValueError(f"Expected {n_rows} weights, one a row; got {array.shape}.")
+        raise InputError(f"Expected {n_rows} weights, one a row; got {array.shape}.")
     if (array < 0).any():
-        raise ValueError(f"Weights must not be negative; found {array.min():g}.")
+        raise InputError(f"Weights must not be negative; found {array.min():g}.")
     if n_rows and not array.any():
-        raise ValueError("All weights are zero; at least one must be positive.")
+        raise InputError("All weights are zero; at least one must be positive.")
     return array
 
 
@@ -150,7 +150,7 @@ def as_sample(
     """One variable, with positive counts. Rows of zero weight are dropped."""
     values = as_finite(x, name)
     if values.ndim != 1:
-        raise ValueError(f"`{name}` must be one-dimensional; got {values.shape}.")
+        raise InputError(f"`{name}` must be one-dimensional; got {values.shape}.")
     return _weighted(values, weights, name, counts)
 
 
@@ -179,7 +179,7 @@ def as_points(
     if values.ndim == 1:
         values = values[:, None]
     if values.ndim != 2 or not 1 <= values.shape[1] <= MAX_VARIABLES:
-        raise ValueError(
+        raise InputError(
             f"`{name}` must be rows by variables, with 1 to the limit of "
             f"{MAX_VARIABLES} variables; got shape {values.shape}."
         )
@@ -195,7 +195,7 @@ def as_two_samples(
     a = as_points(comparison, comparison_weights, "comparison")
     b = as_points(reference, reference_weights, "reference")
     if a.values.shape[1] != b.values.shape[1]:
-        raise ValueError(
+        raise InputError(
             f"`comparison` has {a.values.shape[1]} variables "
             f"and `reference` has {b.values.shape[1]}."
         )

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..samples.quantiles import quantiles
 from ..samples.sample import Array, Sample, as_sample, mean_and_sd
+from ..support.errors import InputError
 from ..support.rules import FLAG, MAX_BINS, NONE, POSITIVE, check, one_of, whole
 from ..values.rounding import find_lattice
 from ..values.spikes import FEW_VALUES, Spikes, heaps_of, split_spikes, stand_out
@@ -105,7 +106,7 @@ def sectioned_density(
     check_bins(bins, binwidth)
     weights = [None] * len(groups) if weights is None else weights
     if not len(groups) or len(weights) != len(groups):
-        raise ValueError("Give at least one group, and weights for each or for none.")
+        raise InputError("Give at least one group, and weights for each or for none.")
     samples = [as_sample(x, w, "groups") for x, w in zip(groups, weights, strict=True)]
     return sections_of(samples, bins, binwidth, sections, method, peak, panels, smooth)
 
@@ -163,7 +164,7 @@ def sections_of(
 
 def check_bins(bins: int | None, binwidth: float | None) -> None:
     if bins is not None and binwidth is not None:
-        raise ValueError("Give `bins` or `binwidth`, not both.")
+        raise InputError("Give `bins` or `binwidth`, not both.")
 
 
 def _edges(
@@ -191,7 +192,7 @@ def _edges(
         return np.linspace(low, high, (bins or DEFAULT_BINS) + 1), False
     count = max(np.ceil((high - low) / binwidth - 1e-4), 1)
     if count > MAX_BINS:
-        raise ValueError(
+        raise InputError(
             f"`binwidth={binwidth:g}` gives {count:,.0f} bins, "
             f"past the limit of {MAX_BINS:,}. Use a wider one."
         )

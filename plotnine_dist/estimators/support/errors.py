@@ -1,11 +1,15 @@
-"""Errors that let a caller skip a panel, or put names to column numbers."""
+"""This package's own errors, which a caller may pass on, name or skip."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
 
-class VariableError(ValueError):
+class InputError(ValueError):
+    """A fault of the data or the options. Any other ValueError is a bug."""
+
+
+class VariableError(InputError):
     """A fault of the data. Any `{}` in the message stands for the columns at fault."""
 
     def __init__(self, message: str, columns: Iterable[int] = ()) -> None:

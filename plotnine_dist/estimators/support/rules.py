@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from .errors import InputError
+
 RandomState = int | np.random.Generator | None
 
 MAX_VARIABLES = 20
@@ -31,10 +33,10 @@ class Rule:
 
 
 def check(rules: Mapping[str, Rule], **options: Any) -> None:
-    """Raise a ValueError that names the first option to break its rule."""
+    """Raise an InputError that names the first option to break its rule."""
     for name, value in options.items():
         if name in rules and not rules[name].accepts(value):
-            raise ValueError(f"`{name}` takes {rules[name].takes}; got {value!r}.")
+            raise InputError(f"`{name}` takes {rules[name].takes}; got {value!r}.")
 
 
 def one_of(*choices: str) -> Rule:

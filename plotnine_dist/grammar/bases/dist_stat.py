@@ -112,7 +112,7 @@ class DistStat(stat):
     # The hooks.
 
     def check_options(self) -> None:
-        """Raise a ValueError for options that do not go together."""
+        """Raise an InputError for options that do not go together."""
 
     def read(self, build: Build) -> Build:
         """Check the mapped columns, before any scale, and add what they show."""

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.samples.sample import Array
+from ...estimators.support.errors import InputError
 from ...tables.columns import is_discrete
 from ..compat import is_literal
 from ..hosting.build import Build
@@ -22,7 +23,7 @@ def halves(groups: pd.DataFrame, style: str) -> Array:
         for aesthetic in aesthetics:
             if groups[aesthetic].nunique() <= 2:
                 return 2 * _level_numbers(groups, [aesthetic]) - 1
-        raise ValueError(
+        raise InputError(
             '`style="split"` needs `fill` mapped to a column with two levels, one for '
             "each half."
         )

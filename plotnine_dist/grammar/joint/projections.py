@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...estimators.samples.planes import best_plane
 from ...estimators.samples.sample import mean_and_sd
+from ...estimators.support.errors import InputError
 from ..drawing.loadings import Plane
 from ..drawing.text import as_typed
 from ..hosting.build import Build
@@ -23,9 +24,9 @@ def check_projection(projection: Any, variables: Any) -> None:
         return
     count = len(dict.fromkeys(() if variables is None else variables))
     if count < 2:
-        raise ValueError("`projection` needs two or more `variables`.")
+        raise InputError("`projection` needs two or more `variables`.")
     if not isinstance(projection, str) and len(projection) != count:
-        raise ValueError(
+        raise InputError(
             f"`projection` needs a row for each of the {count} `variables`; "
             f"it has {len(projection)}."
         )

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...estimators.samples.sample import Sample
-from ...estimators.support.errors import DegenerateError
+from ...estimators.support.errors import DegenerateError, InputError
 from ...tables.columns import column_of, is_missing, levels_of, plain
 from ...tables.levels import choose_levels
 from ...tables.messages import PlotnineError
@@ -74,7 +74,7 @@ class NullOrSamplesStat(TwoSampleStat):
     def check_options(self) -> None:
         levels = self.options("reference", "comparison").values()
         if self._null and any(level is not None for level in levels):
-            raise ValueError(
+            raise InputError(
                 "With `null`, there is no `reference` or `comparison` to name."
             )
 

@@ -9,9 +9,8 @@ from .copula.measures import dependence
 from .mixture.decomposition import mixture_decomposition
 from .mixture.inference import mixture_test
 from .mixture.nulls import null_decomposition
-from .relative.clouds import relative_density
+from .relative.clouds import cloud_test, relative_density
 from .relative.difference import difference_test
-from .relative.inference import cloud_test
 from .relative.moments import match_moments
 from .relative.neighbors import knn_log_ratio
 from .shape.description import describe_shape

@@ -8,7 +8,7 @@ from ..estimators.samples.sample import Sample
 from ..estimators.shape import pareto
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.rules import whole
-from ..estimators.values.spikes import Spikes
+from ..estimators.values.profile import Spikes
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_rows, with_stem_heights
 from ..grammar.groups.group_stat import Groups, GroupStat

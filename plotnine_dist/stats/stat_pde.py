@@ -12,7 +12,7 @@ from ..estimators.shape import pareto
 from ..estimators.shape.description import ShapeTests
 from ..estimators.shape.strip import jittered_strip, thinned
 from ..estimators.support.rules import FLAG, NONE, POSITIVE, Rule, number, one_of, whole
-from ..estimators.values.spikes import Spikes
+from ..estimators.values.profile import Spikes
 from ..grammar.drawing.canvas import COLOR, LINETYPE
 from ..grammar.groups import bars
 from ..grammar.groups.curves import FULL_BAR, curve_of

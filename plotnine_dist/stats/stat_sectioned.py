@@ -10,7 +10,7 @@ from plotnine import after_stat, coord_flip, position_dodge
 
 from ..estimators.shape import sectioned
 from ..estimators.support.rules import FLAG, NONE, number
-from ..estimators.values.spikes import Spikes
+from ..estimators.values.profile import SMALL_SAMPLE, Spikes
 from ..grammar.drawing.canvas import rgba
 from ..grammar.drawing.text import number_text
 from ..grammar.groups import bars
@@ -151,7 +151,7 @@ class stat_sectioned(SlotStat):
         if capped := [groups.name(i) for i in sorted(rows) if rows[i].pop("capped")]:
             build.warn(
                 f"Capped {listing(capped)} at the top section, which groups under "
-                f'{sectioned.SMALL_GROUP} rows do not set. `peak="group"` gives each '
+                f'{SMALL_SAMPLE} rows do not set. `peak="group"` gives each '
                 "group its own."
             )
         computed = Computed(groups.assemble([rows[i] for i in sorted(rows)]))

@@ -14,7 +14,7 @@ from ..estimators.mixture.overlap import Column, compare_columns
 from ..estimators.relative.moments import standardized_difference
 from ..estimators.samples.sample import Sample, pool
 from ..estimators.support.rules import RANDOM_STATE, RESAMPLES, RandomState
-from ..estimators.values import spikes
+from ..estimators.values.profile import Profile
 from ..tables.columns import is_discrete
 from ..tables.messages import check_arguments
 from ..tables.samples import Block, Samples, as_codes
@@ -144,7 +144,7 @@ def _described(a: Sample, b: Sample, categorical: bool) -> dict[str, Any]:
         known += [sample.where(present)] if present.any() else []
     if not categorical:
         row["kind"] = "continuous"
-        if known and spikes.is_discrete(reduce(pool, known).distinct):
+        if known and Profile(reduce(pool, known)).bars().all():
             row["kind"] = "discrete"
     if len(known) == 2 and not (categorical and len(pool(*known).distinct) > 2):
         row["smd"] = standardized_difference(*known)

@@ -42,6 +42,10 @@ class Relabeling:
         sizes = np.repeat([self.a.n, self.b.n], [len(self.a), len(self.b)])
         return np.abs(self.observed) * sizes / (self.a.n + self.b.n)
 
+    def spread(self, share: Array) -> Array:
+        """The sd of a contrast, in a place that holds that share of the pooled rows."""
+        return np.sqrt(self.variance * share * (1 - share).clip(0))
+
     def shares(self, pooled: Array, contrast: Array) -> tuple[Array, Array]:
         """The comparison's and the reference's share of something."""
         of_a = self.a.n / (self.a.n + self.b.n)
@@ -59,13 +63,10 @@ class Relabeling:
             labels = np.tile(np.sort(self.observed).astype(np.float32), (size, 1))
             contrasts[:, order] = rng.permuted(labels, axis=1, out=labels)
         else:
-            contrasts[:, order] = multiplied_weights(
-                pool(self.a, self.b).take(order), rng, size
-            )
-            for sample, part in (
-                (self.a, contrasts[:, : len(self.a)]),
-                (self.b, contrasts[:, len(self.a) :]),
-            ):
+            rows = pool(self.a, self.b).take(order)
+            contrasts[:, order] = multiplied_weights(rows, rng, size)
+            parts = np.split(contrasts, [len(self.a)], axis=1)
+            for sample, part in zip((self.a, self.b), parts, strict=True):
                 part -= part.sum(axis=1, keepdims=True) * (sample.mass / sample.size)
                 part /= sample.size
         if observed:
@@ -80,8 +81,15 @@ class Relabeling:
             first = rng.permutation(len(rows)) < len(self.a)
             return rows.where(first), rows.where(~first)
         counts = rng.binomial(rows.counts, self.a.size / rows.size)
-        a, b = (
-            finite_sample(rows.values, weights, c)
-            for c in (counts, rows.counts - counts)
-        )
+        a = finite_sample(rows.values, weights, counts)
+        b = finite_sample(rows.values, weights, rows.counts - counts)
         return a or self.a, b or self.b
+
+
+def dealt_anew(
+    in_first: Array, counts: Array | None, rng: np.random.Generator
+) -> Array:
+    """How many of each entry's rows are in the first sample, once they are shuffled."""
+    if counts is None:
+        return in_first[rng.permutation(len(in_first))].astype(int)
+    return rng.binomial(counts, counts[in_first].sum() / counts.sum())

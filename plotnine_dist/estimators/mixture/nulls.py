@@ -17,8 +17,7 @@ from ..samples.sample import (
     require_rows,
 )
 from ..support.rules import RandomState, check, one_of
-from ..values.margins import column
-from ..values.rounding import find_lattice
+from ..values.profile import Profile
 from .decomposition import RULES, KernelFit, MixtureDecomposition
 from .kernels import kernel_sums
 
@@ -139,10 +138,8 @@ def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
 
 def _lattices(data: Sample, sd: Array) -> Array:
     """A point and the step of each variable's lattice; 0 where it is fine or absent."""
-    found = np.array(
-        [find_lattice([column(data, i).distinct]) or (0, 0) for i in range(len(sd))],
-        dtype=float,
-    ).T
+    lattices = [Profile(data.variable(i)).lattice or (0, 0) for i in range(len(sd))]
+    found = np.array(lattices, dtype=float).T
     return found * (found[1] >= _COARSE * sd)
 
 

@@ -8,16 +8,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import scipy
 
 from ..chance.permutation import p_values, standardized
 from ..chance.relabeling import Relabeling
-from ..samples.sample import Array
+from ..samples.sample import Array, Sample
+from ..samples.sites import membership
 from ..samples.ties import Distinct
 from ..support.progress import progress_bar
-from ..values.spikes import FEW_VALUES
+from ..values.profile import FEW_VALUES, Profile
 
 #: A category of fewer rows is pooled with the other rare ones, and so are all past
 #: the commonest so many.
@@ -54,43 +57,38 @@ def compare_columns(
     found = []
     with progress_bar(len(blocks) * (n_permutations + 1), "permutations") as bar:
         for labels, columns in blocks:
-            cells = [_cells(column, labels) for column in columns]
-            ends = np.cumsum([0, *(cell.max() + 1 for cell in cells)])
-            rows = np.column_stack(
-                [cell + start for cell, start in zip(cells, ends, strict=False)]
-            )
-            parts = (
-                np.ones(rows.size, np.float32),
-                rows.ravel(),
-                np.arange(len(rows) + 1) * len(cells),
-            )
-            members = scipy.sparse.csc_array(parts, (ends[-1], len(rows)))
-            contrasts, batch = [], max(10_000_000 // len(rows), 1)
-            for done in range(0, n_permutations + 1, batch):
-                size = min(batch, n_permutations + 1 - done)
-                contrasts.append(members @ labels.draw(rng, size, not done).T)
-                bar.update(size)
-            shares, drawn = members @ labels.pooled, np.hstack(contrasts)
-            if not labels.is_exact:
-                _widen(drawn[:, 1:], labels.variance * shares * (1 - shares))
-            by_column = zip(
-                columns,
-                *(np.split(a, ends[1:-1]) for a in (shares, drawn)),
-                strict=True,
-            )
-            found += [
-                _judged(c.categorical, p, d.astype(float), labels.variance)
-                for c, p, d in by_column
-            ]
+            found += _judged_together(labels, columns, n_permutations + 1, rng, bar)
     largest = np.max([statistics for *_, statistics in found], axis=0)[1:]
+    results = []
+    for difference, cause, statistics in found:
+        alone = float(p_values(statistics[0], statistics[1:]))
+        adjusted = float(p_values(statistics[0], largest))
+        results.append(Overlap(difference, cause, alone, adjusted))
+    return results
+
+
+def _judged_together(
+    labels: Relabeling,
+    columns: Sequence[Column],
+    draws: int,
+    rng: np.random.Generator,
+    bar: Any,
+) -> list[tuple[float, str, Array]]:
+    """What `_judged` finds in each column, under the same shuffles of their rows."""
+    cells, spikes = zip(*(_cells(column, labels) for column in columns), strict=True)
+    ends = np.cumsum([0, *(cell.max() + 1 for cell in cells)])
+    members = membership(np.column_stack(cells) + ends[:-1], ends[-1])
+    contrasts, batch = [], max(10_000_000 // len(cells[0]), 1)
+    for done in range(0, draws, batch):
+        size = min(batch, draws - done)
+        contrasts.append(members @ labels.draw(rng, size, not done).T)
+        bar.update(size)
+    shares, drawn = members @ labels.pooled, np.hstack(contrasts).astype(float)
+    if not labels.is_exact:
+        _widen(drawn[:, 1:], labels.spread(shares) ** 2)
     return [
-        Overlap(
-            difference,
-            cause,
-            float(p_values(s[0], s[1:])),
-            float(p_values(s[0], largest)),
-        )
-        for difference, cause, s in found
+        _judged(column.categorical, spike, shares[a:b], drawn[a:b], labels.variance)
+        for column, spike, (a, b) in zip(columns, spikes, pairwise(ends), strict=True)
     ]
 
 
@@ -100,13 +98,16 @@ def _widen(drawn: Array, variance: Array) -> None:
     drawn *= np.sqrt(np.maximum(variance / found, 1))[:, None]
 
 
-def _cells(column: Column, labels: Relabeling) -> Array:
-    """Each row's cell, whatever its label: 0 if missing, and then in rising order."""
+def _cells(column: Column, labels: Relabeling) -> tuple[Array, Array]:
+    """Each row's cell, whatever its label, and the cells that hold a spike.
+
+    A row's is 0 if it is missing. The others follow in rising order.
+    """
     known = np.isfinite(column.values)
     values, which = np.unique(column.values[known], return_inverse=True)
     cells = np.zeros(len(known), dtype=np.int32)
     if not len(values):
-        return cells
+        return cells, np.empty(0, int)
     mass = np.bincount(which, labels.pooled[known])
     small, both = min(labels.a.n, labels.b.n), labels.a.n + labels.b.n
     if column.categorical:
@@ -116,8 +117,11 @@ def _cells(column: Column, labels: Relabeling) -> Array:
         cell = np.arange(len(mass))
     else:
         cell = _ranges(Distinct(values, mass, mass), small * mass.sum(), small / both)
-    cells[known] = 1 + np.cumsum(np.append(0, np.bincount(cell) > 0))[cell][which]
-    return cells
+    cell = np.cumsum(np.bincount(cell) > 0)[cell]  # from 1, with none left empty
+    cells[known] = cell[which]
+    counts = np.append(labels.a.row_counts, labels.b.row_counts)[known]
+    data = Distinct(values, np.bincount(which, counts), mass)
+    return cells, cell[Profile(Sample.of(data)).spikes]
 
 
 def _ranges(data: Distinct, size: float, share_of_smaller: float) -> Array:
@@ -132,19 +136,20 @@ def _ranges(data: Distinct, size: float, share_of_smaller: float) -> Array:
     return np.append(0, np.cumsum(starts))
 
 
-def _is_a_spikes_doing(shares: Array, scores: Array) -> bool:
+def _is_a_spikes_doing(spikes: Array, shares: Array, scores: Array) -> bool:
     """Whether most of a difference is the share of one value, such as that of zeros."""
-    if len(shares) < 3 or shares.max() < 3 * np.median(shares):
-        return False
-    spike = shares.argmax()
-    return bool(scores[spike] ** 2 / (1 - shares[spike]) > 0.7 * (scores @ scores))
+    large = spikes[shares[spikes] >= 3 * np.median(shares)]
+    own = scores[large] ** 2 / (1 - shares[large])
+    return bool((own > 0.7 * (scores @ scores)).any())
 
 
 def _judged(
-    categorical: bool, shares: Array, contrasts: Array, variance: float
+    categorical: bool, spikes: Array, shares: Array, contrasts: Array, variance: float
 ) -> tuple[float, str, Array]:
-    """From cells by shuffles, the observed first: the difference, its cause, and each
-    shuffle's statistic."""
+    """A column's difference, its cause, and the statistic of each shuffle.
+
+    The contrasts are cells by shuffles, with the observed one first.
+    """
     apart = np.abs(contrasts).sum(axis=0) / 2
     # Chance adds all its share where there is no difference, and little to a large one.
     chance = apart[1:].mean()
@@ -153,11 +158,10 @@ def _judged(
     missing = contrasts[0] ** 2 / max(variance * shares[0] * (1 - shares[0]), 1e-300)
     present = max(shares[1:].sum(), 1e-300)
     p = shares[1:] / present
-    scores = (contrasts[1:] + np.outer(p, contrasts[0])) / np.sqrt(
-        variance * present * p
-    )[:, None]
+    spreads = np.sqrt(variance * present * p)
+    scores = (contrasts[1:] + np.outer(p, contrasts[0])) / spreads[:, None]
     squares = {
-        "missing": missing * (0 < shares[0] < 1),
+        "missing": missing if 0 < shares[0] < 1 else np.zeros(len(missing)),
         "categories": (scores**2).sum(axis=0),
     }
     rest = squares["categories"][0] - (len(p) - 1)
@@ -165,19 +169,15 @@ def _judged(
     if not categorical and len(p) > 1:
         z = scipy.special.ndtri(np.cumsum(p) - p / 2)
         powers = np.linalg.qr(np.sqrt(p)[:, None] * z[:, None] ** np.arange(3))[0].T[1:]
-        squares |= dict(
-            zip(("location", "scale"), (powers @ scores) ** 2, strict=False)
-        )
-        parts = {
-            name: squares[name][0] - 1
-            for name in ("location", "scale")
-            if name in squares
-        }
+        parts = {}
+        for name, along in zip(("location", "scale"), powers @ scores, strict=False):
+            squares[name] = along**2
+            parts[name] = squares[name][0] - 1
         parts["shape"] = rest - sum(parts.values())
     cause = max(parts, key=parts.__getitem__)
     if len(p) == 2:
         cause = "categories"
-    elif not categorical and _is_a_spikes_doing(p, scores[:, 0]):
+    elif not categorical and _is_a_spikes_doing(spikes - 1, p, scores[:, 0]):
         cause = "shape"
     if squares["missing"][0] - 1 > rest and abs(contrasts[0, 0]) > difference / 4:
         cause = "missing"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -73,19 +74,13 @@ def _search(
             radii = radius(rows, distances, which)
             done = (radii < distances[:, -1]) | (depth >= n)
             inside = distances[done] <= radii[done, None]
-            found.append(
-                (
-                    rows[done],
-                    radii[done],
-                    inside.sum(axis=1),
-                    which[done][inside].astype(np.int32),
-                )
-            )
+            members = which[done][inside].astype(np.int32)
+            found.append((rows[done], radii[done], inside.sum(axis=1), members))
             rows, depth = rows[~done], 2 * depth
         return found
 
     # Probes in tree order visit the same leaves in turn, which stay in the cache.
-    parts = np.array_split(search_tree(probes).indices, -(-len(probes) // _PROBES))
+    parts = np.array_split(search_tree(probes).indices, ceil(len(probes) / _PROBES))
     found = [part for parts in in_threads(search, parts) for part in parts]
     rows, radii, sizes, which = map(np.concatenate, zip(*found, strict=True))
     starts = np.append(0, np.cumsum(sizes))

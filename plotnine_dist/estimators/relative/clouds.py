@@ -1,4 +1,4 @@
-"""Relative density clouds."""
+"""Relative density clouds, and their permutation test."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..chance.permutation import is_exchangeable
+from ..chance.permutation import PermutationTest, is_exchangeable
 from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, draw_seed
 from ..samples.sample import (
     Array,
@@ -22,6 +22,7 @@ from ..support.rules import (
     FLAG,
     NONE,
     RANDOM_STATE,
+    Choice,
     RandomState,
     check,
     number,
@@ -29,10 +30,11 @@ from ..support.rules import (
     whole,
 )
 from ..values.margins import canonical_columns, tamed_sd
+from ..values.profile import Profile
 from .components import SEQUENCES
 from .count_cloud import CountCloud, Probes
-from .distance_cloud import DistanceCloud
-from .unrounding import is_rounded
+from .distance_cloud import DistanceCloud, equal_rows
+from .unrounding import is_coarse
 
 RULES = {
     "sequence": one_of(*SEQUENCES) | NONE,
@@ -126,7 +128,7 @@ def lay_out_cloud(
     method: str = "auto",
     random_state: RandomState = 0,
 ) -> DistanceCloud | CountCloud:
-    """All that is random in a cloud."""
+    """A cloud with its method chosen and its probes drawn, ready to be measured."""
     check(RULES, k=k, n_probes=n_probes, jitter=jitter, standardize=standardize)
     check(RULES, method=method, random_state=random_state)
     require_rows(2, a, b)
@@ -134,39 +136,93 @@ def lay_out_cloud(
     mean, sd = mean_and_sd(pooled)
     small, large = sorted([round(a.n), round(b.n)])
     alike = large <= SIZE_TOLERANCE * small
-    columns = np.arange(len(sd))
+    columns, why = np.arange(len(sd)), "the samples suit the paper's distances"
     if method != "distances":
         tamed, has_outliers = tamed_sd(pooled)
-        fits = alike and is_exchangeable(a, b) and not has_outliers
-        if method == "counts" or not fits or _has_ties(pooled, small):
+        unfit = _against_distances(a, b, alike, has_outliers)
+        if method == "counts" or unfit:
             method, sd, columns = "counts", tamed, canonical_columns(pooled)
+            why = unfit
     size = small if method == "counts" or not alike else large
     if method != "counts" and pooled.counts is not None:
         size = min(size, WRITTEN_OUT)
+    rule = "1%" if k == "percent" else "the root"
     if k is None or isinstance(k, str):
         k = max(round(size / 100 if k else size**0.5), 1)
+    n_probes = n_probes or round(6000 + 10000 / len(sd))
+    choices = [
+        Choice("method", "counts" if method == "counts" else "distances", why),
+        Choice("k", k, f"{rule} of {size:,} rows"),
+        Choice("n_probes", n_probes, f"the paper's number for {len(sd)} variables"),
+    ]
 
     seed = draw_seed(rng)
     unit = sd if standardize else np.full(len(sd), sd.max())
     scaled = pooled.having(((pooled.values - mean) / unit)[:, columns])
     order = pooled.having(pooled.values[:, columns]).canonical_order()
     share = pooled.mass[order] / pooled.mass.sum()
-    source = rng.choice(order, n_probes or round(6000 + 10000 / len(sd)), p=share)
-    noise = (
-        rng.normal(size=(len(source), len(sd)))[:, np.argsort(columns)] * jitter * sd
-    )
+    source = rng.choice(order, n_probes, p=share)
+    noise = rng.normal(size=(n_probes, len(sd)))[:, np.argsort(columns)] * jitter * sd
     at = scaled.values[source] + (noise / unit)[:, columns]
     probes = Probes(at, pooled.values[source] + noise, source, columns)
     a, b = a.having(scaled.values[: len(a)]), b.having(scaled.values[len(a) :])
     if method == "counts":
-        return CountCloud(a, b, probes, k)
-    return DistanceCloud.of(a, b, probes, k, size, seed)
+        return CountCloud(a, b, probes, k, choices)
+    return DistanceCloud(a, b, probes, k, equal_rows(a, b, size, seed), choices)
 
 
-def _has_ties(pooled: Sample, size: int) -> bool:
-    """Whether a variable is coarsely rounded, or a point holds half of k rows."""
-    if any(is_rounded(pooled, i) for i in range(pooled.values.shape[1])):
-        return True
-    return bool(
-        np.bincount(Sites.of(pooled.values).of_entry).max() > max(size**0.5 / 2, 2)
-    )
+def _against_distances(a: Sample, b: Sample, alike: bool, has_outliers: bool) -> str:
+    """The reason why the paper's distances would mislead, or "" if there is none."""
+    if not is_exchangeable(a, b):
+        return "the rows have weights or counts"
+    if not alike:
+        return f"the samples have {a.size:,} and {b.size:,} rows"
+    if has_outliers:
+        return "outliers would decide the distances"
+    pooled = pool(a, b)
+    for i in range(pooled.values.shape[1]):
+        if is_coarse(profile := Profile(pooled.variable(i))):
+            return f"{profile.largest_tie:.0%} of the rows are tied at one value"
+    at_one_point = np.bincount(Sites.of(pooled.values).of_entry).max()
+    if at_one_point > max(min(a.size, b.size) ** 0.5 / 2, 2):  # half of k
+        return f"{at_one_point} rows are tied at one point"
+    return ""
+
+
+def cloud_test(
+    comparison: ArrayLike,
+    reference: ArrayLike,
+    *,
+    n_permutations: int = 199,
+    random_state: RandomState = 0,
+    k: int | str | None = None,
+    n_probes: int | None = None,
+    jitter: float = 0.2,
+    standardize: bool = True,
+    method: str = "auto",
+    comparison_weights: ArrayLike | None = None,
+    reference_weights: ArrayLike | None = None,
+) -> PermutationTest:
+    """Test whether two samples differ, by their cloud's mean absolute log ratio.
+
+    Parameters
+    ----------
+    comparison, reference : array_like
+        Rows by variables.
+    n_permutations : int
+        How often to shuffle the labels.
+    random_state, k, n_probes, jitter, standardize, method
+        As in `relative_density`. The same seed gives the same probes.
+    comparison_weights, reference_weights : array_like, optional
+        Sampling weights. Unequal ones are tested by counts, with a multiplier
+        bootstrap.
+
+    Returns
+    -------
+    result
+        With `statistic`, `p_value`, `null_distribution`, and `local_p_values`: one
+        for each probe, valid for all of them at once.
+    """
+    a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
+    cloud = lay_out_cloud(a, b, k, n_probes, jitter, standardize, method, random_state)
+    return cloud.test(n_permutations, random_state)

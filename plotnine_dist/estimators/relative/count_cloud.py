@@ -13,7 +13,7 @@ from ..chance.permutation import PermutationTest, permutation_test
 from ..chance.relabeling import Relabeling
 from ..samples.sample import Array, Sample
 from ..support.errors import DegenerateError, VariableError
-from ..support.rules import RandomState
+from ..support.rules import Choice, RandomState
 from .balls import Balls
 from .components import COMPONENTS
 from .moments import move
@@ -40,6 +40,7 @@ class CountCloud:
     b: Sample
     probes: Probes
     k: int
+    choices: Sequence[Choice] = ()
 
     @cached_property
     def _labels(self) -> Relabeling:
@@ -54,9 +55,8 @@ class CountCloud:
                 f"k = {self.k} is more than the {size:.0f} rows of a sample. Lower `k`."
             )
         points = np.concatenate([self.a.values, self.b.values])
-        return Balls.of(
-            points, self._labels.pooled, self.probes.at, min(self.k / size, 1)
-        )
+        share = min(self.k / size, 1)
+        return Balls.of(points, self._labels.pooled, self.probes.at, share)
 
     @cached_property
     def _pooled(self) -> Array:
@@ -64,10 +64,8 @@ class CountCloud:
 
     @cached_property
     def _shares(self) -> tuple[Array, Array]:
-        observed = self._labels.observed
-        return self._balls.sums(np.maximum(observed, 0)), self._balls.sums(
-            np.maximum(-observed, 0)
-        )
+        observed, sums = self._labels.observed, self._balls.sums
+        return sums(np.maximum(observed, 0)), sums(np.maximum(-observed, 0))
 
     def _log_ratio(self, top: Array, bottom: Array) -> Array:
         half_a_row = 0.5 / min(self.a.n, self.b.n)
@@ -76,11 +74,9 @@ class CountCloud:
     def log_ratios(self, components: Sequence[str]) -> dict[str, Array]:
         # Each stage over the reference, so that the components add up.
         over = {"comparison": self._log_ratio(*self._shares), "reference": np.zeros(1)}
-        moved = [
-            stage for c in components for stage in COMPONENTS[c] if stage not in over
-        ]
+        moved = {stage for c in components for stage in COMPONENTS[c]} - over.keys()
         try:
-            over |= self._moved(set(moved)) if moved else {}
+            over |= self._moved(moved) if moved else {}
         except VariableError as error:  # as the caller numbers the variables
             columns = np.sort(self.probes.columns[error.columns])
             raise type(error)(error.template, columns) from None
@@ -93,11 +89,9 @@ class CountCloud:
         a, b = map(rounding.undone, (self.a, self.b))
         moved = {stage: b.having(rounding.done(move(a, b, stage))) for stage in stages}
         # A sample of many counted rows stands for them in both terms.
-        unmoved = (
-            self._shares[1]
-            if self.b.counts is None
-            else self._balls.share_of(b.having(rounding.done(b.values)))
-        )
+        unmoved = self._shares[1]
+        if self.b.counts is not None:
+            unmoved = self._balls.share_of(b.having(rounding.done(b.values)))
         return {
             stage: self._log_ratio(self._balls.share_of(sample), unmoved)
             for stage, sample in moved.items()
@@ -111,16 +105,11 @@ class CountCloud:
 
         def evaluate(contrasts: Array) -> tuple[Array, Array]:
             fields = self._contrasts(contrasts)
-            return np.abs(self._log_ratio(*labels.shares(pooled, fields))).mean(
-                axis=1
-            ), fields
+            log_ratios = self._log_ratio(*labels.shares(pooled, fields))
+            return np.abs(log_ratios).mean(axis=1), fields
 
         # A ball that happens to hold no row of a sample shows too little spread.
-        least = (
-            0
-            if labels.is_exact
-            else np.sqrt(labels.variance * pooled * (1 - pooled).clip(0))
-        )
+        least = 0 if labels.is_exact else labels.spread(pooled)
         batch = min(100, 5_000_000 // max(len(labels.observed), len(pooled)))
         return permutation_test(
             evaluate,

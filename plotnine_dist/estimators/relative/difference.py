@@ -19,7 +19,7 @@ from ..samples.sample import (
     pool,
     require_rows,
 )
-from ..samples.sites import Sites
+from ..samples.sites import Sites, membership
 from ..samples.ties import Distinct
 from ..support.rules import RandomState
 from ..values.margins import canonical_columns, needs_ranks, on_scores
@@ -88,8 +88,7 @@ def difference_of(
     gathering, mass = sites.gathering(), sites.sums(labels.pooled)
     slabs, widths = _slabs(sites.points, mass)
     balls, nearest = _balls(sites.points, mass, _SMALL / np.sqrt(min(a.n, b.n)))
-    held = balls @ mass
-    spread = np.sqrt(labels.variance * held * (1 - held).clip(0)) + 1e-6
+    spread = labels.spread(balls @ mass) + 1e-6
 
     def evaluate(contrasts: Array) -> tuple[Array, Array]:
         at_sites = gathering @ contrasts.T
@@ -123,10 +122,8 @@ def _standardized(pooled: Sample) -> Array:
 def _slabs(points: Array, mass: Array) -> tuple[Any, Array]:
     """Which sites lie between the cuts along each direction, and each cut's width."""
     d, rng = points.shape[1], np.random.default_rng(0)
-    bases = [
-        np.linalg.qr(rng.normal(size=(d, d)))[0]
-        for _ in range(_DIRECTIONS // d * (d > 1))
-    ]
+    turns = _DIRECTIONS // d if d > 1 else 0
+    bases = [np.linalg.qr(rng.normal(size=(d, d)))[0] for _ in range(turns)]
     along = np.vstack([np.eye(d), *bases]) @ points.T
     slab, widths = [], []
     for i, x in enumerate(along):
@@ -134,14 +131,7 @@ def _slabs(points: Array, mass: Array) -> tuple[Any, Array]:
         cuts = np.linspace(ends[0], ends[-1], _CUTS)
         slab.append(i * _CUTS + np.searchsorted(cuts[:-1] + 1e-7, x))
         widths.append(np.append(np.diff(cuts), 0))
-    parts = (
-        np.ones(along.size, np.float32),
-        np.ravel(slab, "F"),
-        np.arange(len(points) + 1) * len(along),
-    )
-    return scipy.sparse.csc_array(parts, (len(along) * _CUTS, len(points))), np.array(
-        widths
-    )
+    return membership(np.transpose(slab), len(along) * _CUTS), np.array(widths)
 
 
 def _balls(points: Array, mass: Array, small: float) -> tuple[Array, Array]:

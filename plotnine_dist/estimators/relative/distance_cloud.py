@@ -16,7 +16,7 @@ from ..chance.permutation import (
 )
 from ..chance.resampling import resample_rows
 from ..samples.sample import Array, Sample
-from ..support.rules import RandomState
+from ..support.rules import Choice, RandomState
 from ..support.threads import cores
 from .components import COMPONENTS, stages
 from .count_cloud import CountCloud, Probes
@@ -38,20 +38,7 @@ class DistanceCloud:
     k: int
     #: The pooled rows that stand for the comparison and the reference, equally many.
     rows: tuple[Array, Array]
-
-    @classmethod
-    def of(
-        cls, a: Sample, b: Sample, probes: Probes, k: int, size: int, seed: int
-    ) -> DistanceCloud:
-        rows = []
-        for sample in (a, b):  # one seed, so that swapping them only flips the sign
-            order = sample.canonical_order()
-            rows.append(
-                order[
-                    resample_rows(sample.take(order), size, np.random.default_rng(seed))
-                ]
-            )
-        return cls(a, b, probes, k, (rows[0], rows[1] + len(a)))
+    choices: Sequence[Choice] = ()
 
     @cached_property
     def _points(self) -> Array:
@@ -80,9 +67,8 @@ class DistanceCloud:
 
     def test(self, n_permutations: int, random_state: RandomState) -> PermutationTest:
         if not is_exchangeable(self.a, self.b):
-            return CountCloud(self.a, self.b, self.probes, self.k).test(
-                n_permutations, random_state
-            )
+            by_counts = CountCloud(self.a, self.b, self.probes, self.k)
+            return by_counts.test(n_permutations, random_state)
         observed = self.log_ratios(["overall"])["overall"]
         # A row's label is how often it counts in each sample, so a permutation moves
         # the top-up too. Rows that thinning left out take no part.
@@ -94,8 +80,7 @@ class DistanceCloud:
         neighbors = _PooledNeighbors(self._points[used], self.probes.at, self.k)
 
         def evaluate(orders: Array) -> tuple[Array, Array]:
-            # The true labels may leave a probe far from one sample: it has its own
-            # search.
+            # The true labels may leave a probe beyond the pooled search from a sample.
             unchanged = (orders == np.arange(len(used))).all(axis=1)
             fields = np.tile(observed, (len(orders), 1))
             if not unchanged.all():
@@ -114,11 +99,17 @@ class DistanceCloud:
         rng = np.random.default_rng(random_state)
         a, b = (_copies_together(rng.permutation(rows), rng) for rows in self.rows)
         half = len(a) // 2
-        rows = (
-            np.concatenate([a[:half], b[half:]]),
-            np.concatenate([b[:half], a[half:]]),
-        )
+        rows = np.append(a[:half], b[half:]), np.append(b[:half], a[half:])
         return replace(self, rows=rows).log_ratios([component])[component]
+
+
+def equal_rows(a: Sample, b: Sample, size: int, seed: int) -> tuple[Array, Array]:
+    """The numbers of `size` pooled rows of each sample."""
+    rows = []
+    for sample in (a, b):  # one seed, so that swapping them only flips the sign
+        order, rng = sample.canonical_order(), np.random.default_rng(seed)
+        rows.append(order[resample_rows(sample.take(order), size, rng)])
+    return rows[0], rows[1] + len(a)
 
 
 def _copies_together(rows: Array, rng: np.random.Generator) -> Array:

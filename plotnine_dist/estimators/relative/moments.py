@@ -11,6 +11,7 @@ from ..samples.sample import (
     as_two_samples,
     correlation_matrix,
     mean_and_sd,
+    moments,
 )
 from ..support.errors import VariableError
 from ..support.rules import check, one_of
@@ -53,16 +54,9 @@ def match_moments(
 
 def standardized_difference(a: Sample, b: Sample) -> float:
     """The difference of one variable's means, over the root of its mean variance."""
-    means, variances = [], []
-    for sample in (a, b):
-        x = sample.values.ravel()
-        constant = x.min() == x.max()
-        (mean,), (sd,) = (
-            (x[:1], [0.0]) if constant else mean_and_sd(sample.having(x[:, None]))
-        )
-        means.append(mean)
-        variances.append(sd**2)
-    return float((means[0] - means[1]) / (np.sqrt(np.mean(variances)) or np.nan))
+    (mean_a, sd_a), (mean_b, sd_b) = moments(a), moments(b)
+    sd = np.hypot(sd_a, sd_b) / np.sqrt(2)
+    return float((mean_a - mean_b) / sd) if sd else np.nan
 
 
 def move(a: Sample, b: Sample, upto: str) -> Array:

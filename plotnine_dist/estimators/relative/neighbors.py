@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,7 @@ def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
 
 def _in_blocks(work: Callable[[Array], Array], order: Array, size: int) -> Array:
     """Apply `work` to blocks of row numbers on several cores; results in row order."""
-    parts = np.array_split(order, -(-len(order) // max(size, 1)))
+    parts = np.array_split(order, ceil(len(order) / max(size, 1)))
     result = np.empty(len(order))
     result[order] = np.concatenate(in_threads(work, parts))
     return result
@@ -144,9 +145,8 @@ def nearest_finder(points: Array) -> Callable[[Array, int], tuple[Array, Array]]
             which = np.argpartition(squares, depth - 1, axis=1)[:, :depth]
             squares = np.take_along_axis(squares, which, 1)
             order = np.argsort(squares, axis=1)
-            found.append(
-                [np.take_along_axis(a, order, 1) for a in (np.sqrt(squares), which)]
-            )
+            distances = np.sqrt(np.take_along_axis(squares, order, 1))
+            found.append((distances, np.take_along_axis(which, order, 1)))
         distances, which = map(np.concatenate, zip(*found, strict=True))
         return distances, which
 

@@ -14,7 +14,7 @@ import scipy
 from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
 from ..samples.sample import Array, Sample, pool, require_rows, require_spread
 from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
-from ..values.spikes import split_spikes
+from ..values.profile import SMALL_SAMPLE, Profile
 from .components import COMPONENTS, stages
 from .unrounding import Rounding, require_no_spike
 
@@ -25,8 +25,6 @@ RULES = {
     **BAND_RULES,
 }
 _CELLS, _POINTS = 1000, 201
-#: In a reference of fewer rows, ties may be chance.
-_SPIKED_FROM = 50
 
 
 @dataclass(frozen=True)
@@ -67,8 +65,8 @@ def relative_distribution(
         edges, quantile = np.linspace(0, 1, _CELLS + 1), np.linspace(0, 1, _POINTS)
         smoother = _smoother(edges, quantile, 1 / (1 / a.n + 1 / b.n))
     spikes = np.empty(0)
-    if smoother is not None and component == "overall" and b.size >= _SPIKED_FROM:
-        spikes = split_spikes(b).values
+    if smoother is not None and component == "overall" and b.size >= SMALL_SAMPLE:
+        spikes = b.distinct.values[Profile(b).bars()]
 
     def estimate_apart(a: Sample, b: Sample) -> Array:
         return _around_spikes(a, b, spikes, quantile, estimate)

@@ -8,14 +8,11 @@ import numpy as np
 
 from ..chance.resampling import written_out
 from ..samples.sample import Array, Sample, pool
-from ..samples.ties import Distinct
 from ..support.errors import DegenerateError
-from ..values.margins import column
-from ..values.rounding import rounding_intervals
-from ..values.spikes import stand_out
+from ..values.profile import Profile
 
 #: Rounding this fine, as the share of the commonest value, does no harm.
-FINE = 0.05
+_FINE = 0.05
 #: A spike that holds less than this invents too little to see.
 _SPIKE = 0.05
 
@@ -24,16 +21,15 @@ class SpikeError(DegenerateError):
     """A variable has a spike, and so no components."""
 
 
-def is_rounded(pooled: Sample, i: int) -> bool:
-    data = column(pooled, i).distinct
-    return bool((data.shares[data.counts > 2] >= FINE).any())
+def is_coarse(profile: Profile) -> bool:
+    return profile.largest_tie >= _FINE
 
 
 def require_no_spike(*samples: Sample) -> None:
     spiked = [
         i
         for i in range(samples[0].values.shape[1])
-        if any(_has_spike(column(s, i).distinct) for s in samples)
+        if any(_has_spike(Profile(s.variable(i))) for s in samples)
     ]
     if spiked:
         raise SpikeError(
@@ -43,10 +39,12 @@ def require_no_spike(*samples: Sample) -> None:
         )
 
 
-def _has_spike(data: Distinct) -> bool:
+def _has_spike(profile: Profile) -> bool:
+    """Whether a spike is so large, and so far above both neighbours, that it shows."""
+    data = profile.data
     beside = np.maximum(np.append(0, data.mass[:-1]), np.append(data.mass[1:], 0))
-    spikes = stand_out(data) & (data.mass >= 3 * beside) & (data.shares >= _SPIKE)
-    return len(data) > 3 and bool(spikes.any())
+    shows = (data.mass >= 3 * beside) & (data.shares >= _SPIKE)
+    return len(data) > 3 and bool((profile.spikes & shows).any())
 
 
 @dataclass(frozen=True)
@@ -63,8 +61,9 @@ class Rounding:
     def of(cls, a: Sample, b: Sample) -> Rounding:
         pooled, cells = pool(a, b), {}
         for i in range(pooled.values.shape[1]):
-            if is_rounded(pooled, i):
-                data, low, high = rounding_intervals(column(pooled, i).distinct)
+            profile = Profile(pooled.variable(i))
+            if is_coarse(profile):
+                data, low, high = profile.cells
                 cells[i] = (data.values, low, high)
         return cls(cells)
 
@@ -85,9 +84,8 @@ class Rounding:
         for i, (values, low, high) in self.cells.items():
             x = points[:, i]
             cell = _cell(x, low, high)
-            points[:, i] = np.where(
-                (x >= low[cell]) & (x <= high[cell]), values[cell], x
-            )
+            inside = (x >= low[cell]) & (x <= high[cell])
+            points[:, i] = np.where(inside, values[cell], x)
         return points
 
 
@@ -107,11 +105,9 @@ def _spread(
     order = np.lexsort((rng.random(len(x)), cell))
     share = np.empty(len(x))
     share[order] = np.cumsum(mass[order]) - mass[order] / 2
-    share = (share - (np.cumsum(totals) - totals)[cell]) / np.maximum(
-        totals[cell], 1e-300
-    )
+    before = np.cumsum(totals) - totals
+    share = (share - before[cell]) / np.maximum(totals[cell], 1e-300)
     heights = np.log((totals + 0.5) / np.where(width > 0, width, width.max() or 1))
     slope = np.clip(np.gradient(heights), -4, 4)[cell] + 1e-9 if len(low) > 1 else 1e-9
-    return (
-        low[cell] + width[cell] * np.log1p(share.clip(0, 1) * np.expm1(slope)) / slope
-    )
+    within = np.log1p(share.clip(0, 1) * np.expm1(slope))
+    return low[cell] + width[cell] * within / slope

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,6 +32,13 @@ class Sample:
     weights: Array | None = None
     counts: Array | None = None
 
+    @classmethod
+    def of(cls, data: Distinct) -> Sample:
+        """An entry for each distinct value, which need not be sorted again."""
+        sample = cls(data.values, data.mass, data.counts)
+        vars(sample)["distinct"] = data
+        return sample
+
     def __len__(self) -> int:
         return len(self.values)
 
@@ -50,6 +58,11 @@ class Sample:
     def mass(self) -> Array:
         """The weight of each entry, 1 in a plain sample."""
         return np.ones(len(self)) if self.weights is None else self.weights
+
+    @property
+    def row_counts(self) -> Array:
+        """The rows that each entry stands for."""
+        return np.ones(len(self), int) if self.counts is None else self.counts
 
     @property
     def row_weights(self) -> Array:
@@ -72,11 +85,13 @@ class Sample:
         """The distinct values of a sample of one variable."""
         return Distinct.of(self.values.ravel(), self.weights, self.counts)
 
+    def variable(self, i: int) -> Sample:
+        return self.having(self.values[:, i])
+
     def take(self, rows: Array | slice) -> Sample:
-        weights, counts = (
-            a if a is None else a[rows] for a in (self.weights, self.counts)
+        return Sample(
+            self.values[rows], _at(self.weights, rows), _at(self.counts, rows)
         )
-        return Sample(self.values[rows], weights, counts)
 
     def having(self, values: Array) -> Sample:
         """The same rows with other values."""
@@ -95,6 +110,10 @@ class Sample:
         if np.all(np.diff(columns[0][order]) > 0):
             return order
         return np.lexsort((self.row_weights, *columns[::-1]))
+
+
+def _at(factor: Array | None, rows: Array | slice) -> Array | None:
+    return None if factor is None else factor[rows]
 
 
 def as_finite(values: ArrayLike, name: str) -> Array:
@@ -131,13 +150,10 @@ def _weighted(
         each = as_weights(weights, len(values))
         kept = each > 0
         values, each = values[kept], each[kept] / each.max()
-        counts = counts if counts is None else counts[kept]
-        if each.min() < 1 and counts is None:
-            return Sample(values, each / each.mean())
+        counts = _at(counts, kept)
         if each.min() < 1:
-            return Sample(
-                values, each * counts / np.average(each, weights=counts), counts
-            )
+            mass = each if counts is None else each * counts
+            return Sample(values, mass / np.average(each, weights=counts), counts)
     return Sample(values, counts if counts is None else counts.astype(float), counts)
 
 
@@ -158,14 +174,13 @@ def finite_sample(
     x: Array, weights: Array | None = None, counts: Array | None = None
 ) -> Sample | None:
     """The rows that are complete and count for something, if there are any."""
-    kept = np.isfinite(x) if x.ndim == 1 else np.isfinite(x).all(axis=1)
+    kept: Any = np.isfinite(x) if x.ndim == 1 else np.isfinite(x).all(axis=1)
     for factor in (weights, counts):
         if factor is not None:
             kept &= np.isfinite(factor) & (factor > 0)
     if not kept.any():
         return None
-    weights, counts = (a if a is None else a[kept] for a in (weights, counts))
-    return _weighted(x[kept], weights, "x", counts)
+    return _weighted(x[kept], _at(weights, kept), "x", _at(counts, kept))
 
 
 def as_points(
@@ -220,33 +235,31 @@ def pool(a: Sample, b: Sample) -> Sample:
     """Both samples, stacked."""
     weighted = a.weights is not None or b.weights is not None
     counted = a.counts is not None or b.counts is not None
-    counts = [
-        np.ones(len(s), int) if s.counts is None else s.counts
-        for s in (a, b)
-        if counted
-    ]
     return Sample(
         np.concatenate([a.values, b.values]),
         np.concatenate([a.mass, b.mass]) if weighted else None,
-        np.concatenate(counts) if counted else None,
+        np.concatenate([a.row_counts, b.row_counts]) if counted else None,
     )
 
 
+def moments(sample: Sample) -> tuple[float, float]:
+    """One variable's weighted mean and standard deviation (ddof 1)."""
+    # Squares of raw values could overflow, or lose the spread beside an offset.
+    low, span = sample.values.min(), np.ptp(sample.values)
+    unit = (sample.values - low) / (span or 1)
+    mean = np.average(unit, weights=sample.weights)
+    variance = np.average((unit - mean) ** 2, weights=sample.weights)
+    sd = np.sqrt(variance * sample.n / max(sample.n - 1, 1e-9))
+    return float(low + span * mean), float(span * sd)
+
+
 def mean_and_sd(sample: Sample) -> tuple[Array, Array]:
-    """Each variable's weighted mean and standard deviation (ddof 1)."""
+    """The `moments` of each variable, of which none may be constant."""
     require_spread(sample.values)
-    means, sds = [], []
-    for column in sample.values.T:
-        # Squares of raw values could overflow, or lose the spread beside an offset.
-        low, span = column.min(), np.ptp(column)
-        unit = (column - low) / span
-        mean = np.average(unit, weights=sample.weights)
-        variance = np.average((unit - mean) ** 2, weights=sample.weights)
-        means.append(low + span * mean)
-        sds.append(span * np.sqrt(variance * sample.n / max(sample.n - 1, 1e-9)))
-    if not all(sds):
+    means, sds = np.transpose([moments(sample.having(x)) for x in sample.values.T])
+    if not sds.all():
         raise DegenerateError("A single row holds nearly all the weight.")
-    return np.array(means), np.array(sds)
+    return means, sds
 
 
 def correlation_matrix(sample: Sample) -> Array:

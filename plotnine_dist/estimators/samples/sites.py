@@ -35,12 +35,17 @@ class Sites:
 
     def gathering(self) -> Any:
         """The sparse matrix that sums over the entries of each site."""
-        n = len(self.of_entry)
-        parts = (np.ones(n, np.float32), self.of_entry, np.arange(n + 1))
-        return scipy.sparse.csc_array(parts, (len(self.points), n))
+        return membership(self.of_entry[:, None], len(self.points))
 
     def sums(self, mass: Array) -> Array:
         return np.bincount(self.of_entry, mass, len(self.points))
+
+
+def membership(cells: Array, n_cells: int) -> Any:
+    """A sparse matrix of cells by entries, from a row of each entry's cells."""
+    n, each = cells.shape
+    parts = (np.ones(cells.size, np.float32), cells.ravel(), np.arange(n + 1) * each)
+    return scipy.sparse.csc_array(parts, (n_cells, n))
 
 
 def _cells(points: Array, size: int) -> Array:

@@ -1,4 +1,4 @@
-"""A sample's distinct values."""
+"""A sample's distinct values, and its distribution function."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ class Distinct:
     def shares(self) -> Array:
         return self.mass / self.cumulative[-1]
 
-    def take(self, kept: Array) -> Distinct:
+    def take(self, kept: Array | slice) -> Distinct:
         return Distinct(self.values[kept], self.counts[kept], self.mass[kept])
 
     def even_quantiles(self, size: int) -> Array:
@@ -70,8 +70,25 @@ class Distinct:
 
 def merge(parts: list[Distinct]) -> Distinct:
     """The distinct values of several samples together."""
-    values, counts, mass = (
-        np.concatenate([getattr(part, name) for part in parts])
-        for name in ("values", "counts", "mass")
-    )
-    return Distinct.of(values, mass, counts)
+    values = np.concatenate([part.values for part in parts])
+    mass = np.concatenate([part.mass for part in parts])
+    return Distinct.of(values, mass, np.concatenate([part.counts for part in parts]))
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A distribution function that jumps at the points `x`, and is straight between."""
+
+    x: Array
+    before: Array
+    after: Array
+
+    @classmethod
+    def of(cls, data: Distinct) -> Steps:
+        shares = data.cumulative / data.cumulative[-1]
+        return cls(data.values, shares[:-1], shares[1:])
+
+    def below(self, at: Array) -> Array:
+        """The share at or below each place."""
+        shares = np.column_stack([self.before, self.after]).ravel()
+        return np.interp(at, np.repeat(self.x, 2), shares)

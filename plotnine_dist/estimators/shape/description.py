@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +10,8 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..samples.sample import Array, Sample, as_sample
-from ..samples.ties import Distinct
-from ..values.margins import IQR_OF_NORMAL
-from ..values.rounding import Steps
-from ..values.spikes import heaps_of, split_spikes
+from ..samples.ties import Distinct, Steps
+from ..values.profile import Profile, Spikes
 from . import moment_tests
 from .dip import dip_p_value, dip_statistic
 from .radius import radius_of
@@ -95,13 +93,10 @@ class ShapeTests:
         #: Whether its ties stand for bins, and so are no steps of the data.
         self.binned = binned
         data = sample.distinct
-        self.sample, self.n = sample, float(sample.n)
+        self.sample, self.n, self.profile = sample, float(sample.n), Profile(sample)
         self.center, self.span = data.even_quantiles(1)[0], np.ptp(data.values)
         #: The values on a scale that neither overflows nor loses their spread.
-        self.unit = Distinct(
-            (data.values - self.center) / (self.span or 1), data.counts, data.mass
-        )
-        self.is_tied = len(data) < sample.size
+        self.unit = replace(data, values=(data.values - self.center) / (self.span or 1))
 
     def described(self) -> Shape:
         dip, (mean, sd) = self.dip, self.robust_normal
@@ -151,11 +146,11 @@ class ShapeTests:
         """Neither skew, nor uniform, nor several modes."""
         if not self.span or abs(self.skew_z) > _Z or self._may_be_uniform:
             return False
-        return dip_p_value(dip_statistic(self._unrounded, self.n), self.n) >= ALPHA
+        return not _has_dip(self._unrounded, self.n)
 
     @cached_property
     def spike_share(self) -> float:
-        return 1 - split_spikes(self.sample).rest_share
+        return 1 - Spikes.at(self.sample, self.profile.bars()).rest_share
 
     @cached_property
     def dip(self) -> float:
@@ -164,15 +159,12 @@ class ShapeTests:
     @cached_property
     def is_multimodal(self) -> bool:
         n = min(self.n, _DIP_TEST_ROWS)
-        if not self.is_tied:
+        if not self.profile.is_tied:
             return dip_p_value(self.dip, n) < ALPHA
-        if dip_p_value(dip_statistic(self._unrounded, n), n) >= ALPHA:
+        if not _has_dip(self._unrounded, n):
             return False
-        heaps = heaps_of(self.unit)
-        return (
-            len(heaps) < 3
-            or dip_p_value(dip_statistic(self._blurred(heaps), n), n) < ALPHA
-        )
+        heaps = self.unit.values[self.profile.heaps]
+        return len(heaps) < 3 or _has_dip(self._blurred(heaps), n)
 
     @cached_property
     def moments(self) -> tuple[float, float]:
@@ -192,17 +184,7 @@ class ShapeTests:
 
     @cached_property
     def robust_normal(self) -> tuple[float, float]:
-        """The 10% trimmed mean, and the smaller of the sd and that from the IQR."""
-        data, size = self.unit, self.sample.size
-        cut = int(0.1 * size)
-        trimmed = np.diff(np.clip(data.cumulative, cut, data.cumulative[-1] - cut))
-        variance = data.shares @ (data.values - data.shares @ data.values) ** 2
-        sd = np.sqrt(variance * self.n / max(self.n - 1, 1e-9))
-        iqr = np.ptp(data.hazen_quantiles([0.25, 0.75]))
-        return (
-            float(self.center + self.span * np.average(data.values, weights=trimmed)),
-            float(self.span * min(sd, iqr / IQR_OF_NORMAL)),
-        )
+        return self.profile.center, self.profile.spread
 
     def normal_outline(self, at: Array, rule: str | bool) -> Array | None:
         """The robust normal's density, if the rule "auto" or "paper" allows it."""
@@ -213,23 +195,22 @@ class ShapeTests:
         mean, sd = self.robust_normal
         return np.exp(-(((at - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
 
-    @staticmethod
-    def _steps(data: Distinct) -> Steps:
-        # Values that differ by next to nothing may have become equal.
-        apart = np.diff(data.values).all()
-        return Steps.of(
-            data if apart else Distinct.of(data.values, data.mass, data.counts)
-        )
+    @property
+    def _steps(self) -> Steps:
+        data = self.unit
+        if not np.diff(data.values).all():  # nearly equal values have become equal
+            data = Distinct.of(data.values, data.mass, data.counts)
+        return Steps.of(data)
 
     @property
     def _as_given(self) -> Steps:
         if self.binned and self.span and not self.spike_share:
             return self._unrounded
-        return self._steps(self.unit)
+        return self._steps
 
     @cached_property
     def _unrounded(self) -> Steps:
-        steps = Steps.unrounded(self.sample.distinct)
+        steps = self.profile.unrounded
         return Steps((steps.x - self.center) / self.span, steps.before, steps.after)
 
     def _blurred(self, heaps: Array) -> Steps:
@@ -249,10 +230,9 @@ class ShapeTests:
 
     @cached_property
     def _may_be_uniform(self) -> bool:
-        versions = [
-            self._steps(self.unit),
-            *([self._unrounded] if self.is_tied else []),
-        ]
+        versions = [self._steps]
+        if self.profile.is_tied:
+            versions.append(self._unrounded)
         return not all(self._uniform_p(steps) < ALPHA for steps in versions)
 
     def _uniform_p(self, steps: Steps) -> float:
@@ -264,8 +244,11 @@ class ShapeTests:
             return np.nan
         share = np.clip((steps.x - low) / (high - low), 0, 1)
         distance = max((steps.after - share).max(), (share - steps.before).max())
-        # The exact distribution takes long on large samples, where the limit is as
-        # good.
+        # The exact distribution is slow on large samples, where the limit is as good.
         if self.n < 100:
             return float(scipy.stats.kstwo.sf(distance, max(round(self.n), 1)))
         return float(scipy.special.kolmogorov(np.sqrt(self.n) * distance))
+
+
+def _has_dip(steps: Steps, n: float) -> bool:
+    return dip_p_value(dip_statistic(steps, n), n) < ALPHA

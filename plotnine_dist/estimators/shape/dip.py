@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from ..samples.sample import Array
-from ..values.rounding import Steps
+from ..samples.ties import Steps
 
 
 def dip_statistic(steps: Steps, n: float) -> float:

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..samples.sample import Array, Sample, blocks
-from ..values.rounding import Steps
-from ..values.spikes import FEW_VALUES, heaps_of, is_discrete
+from ..values.profile import FEW_VALUES, Profile
 
 #: Smoothing stops once the kernel holds so many rows at the peak. Chance then moves
 #: the peak by 4%, which is under half a section.
@@ -32,17 +31,18 @@ def suited_histogram(
     sample: Sample, edges: Array, on_lattice: bool, smooth: bool
 ) -> Array:
     """The same, without the stripes of rounding, and if `smooth`, those of chance."""
-    data, frequency = sample.distinct, histogram(sample, edges)
+    profile, data = Profile(sample), sample.distinct
+    frequency = histogram(sample, edges)
     first, last = np.flatnonzero(frequency)[[0, -1]]
     if first == last:
         return frequency
     inner = edges[first : last + 2]
     if not on_lattice and FEW_VALUES <= len(data) < sample.size:
         # Bins that hold one rounding step or two in turn would be stripes.
-        frequency[first : last + 1] = np.diff(Steps.unrounded(data).below(inner))
+        frequency[first : last + 1] = np.diff(profile.unrounded.below(inner))
         frequency /= frequency.sum() or 1
-    if smooth and not is_discrete(data):
-        heaped = len(data) < sample.size and len(heaps_of(data)) >= 3
+    if smooth and not profile.is_concentrated:
+        heaped = profile.is_tied and profile.heaps.sum() >= 3
         step = np.median(np.diff(data.values[:1000])) / 2 if on_lattice else 0
         ends = np.clip(inner, data.values[0] - step, data.values[-1] + step)
         covered = np.clip(np.diff(ends) / np.diff(inner), 0.5, 1)

@@ -10,10 +10,18 @@ from numpy.typing import ArrayLike
 
 from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
 from ..samples.sample import Array, Sample, as_finite, as_sample, require_spread
-from ..samples.ties import Distinct
-from ..support.rules import FLAG, NONE, POSITIVE, RandomState, check, number
+from ..samples.ties import Distinct, Steps
+from ..support.rules import (
+    FLAG,
+    NONE,
+    POSITIVE,
+    SMOOTH,
+    RandomState,
+    as_smoothing,
+    check,
+)
 from ..values.grid import density_grid
-from ..values.rounding import Steps, is_evenly_spaced, rounding_intervals
+from ..values.profile import Profile
 from ..values.smoothing import REACH, smoothed_density
 from .radius import radius_of
 from .window import Window
@@ -21,7 +29,7 @@ from .window import Window
 RULES = {
     "radius": POSITIVE | NONE,
     "spread_ties": FLAG,
-    "smooth": number(lambda value: 0 <= value <= 10, "a number from 0 to 10"),
+    "smooth": SMOOTH,
     **BAND_RULES,
 }
 #: An outline may put this share of the rows on the wrong side of a value; or in a
@@ -40,6 +48,7 @@ class ParetoDensity:
     smoothed: Array
     smoothed_lower: Array | None
     smoothed_upper: Array | None
+    smoothed_radius: float
 
 
 def pareto_density(
@@ -73,10 +82,10 @@ def pareto_density(
     spread_ties : bool
         Spread tied values evenly over their rounding step, so that rounded data
         give no comb.
-    smooth : float
-        The sd of a Gaussian that smooths the density, as a share of the radius. If
-        that curve would misplace over 4% of the rows, and no `radius` is given, it is
-        made from a narrower window.
+    smooth : float or bool
+        The sd of a Gaussian that smooths the density, as a share of the radius; True
+        is 0.5. If that curve would misplace over 4% of the rows, and no `radius` is
+        given, it is made from a narrower window, of `smoothed_radius`.
     band : float, optional
         The coverage of a pointwise bootstrap band, at the same radius.
     n_resamples : int
@@ -114,15 +123,15 @@ def density_of(
     n_resamples: int = 199,
     random_state: RandomState = 0,
 ) -> ParetoDensity:
-    data = sample.distinct
+    profile, data, smooth = Profile(sample), sample.distinct, as_smoothing(smooth)
     low = high = data.values
     ends = (low[0], high[-1])
     require_spread(data.values[[0, -1], None])
     suited = radius is None
     radius = radius_of(sample) if radius is None else float(radius)
     # Reflected about its own first value, an even sequence would count that twice.
-    if spread_ties or (len(data) == sample.size and is_evenly_spaced(data)):
-        data, low, high = rounding_intervals(data)
+    if spread_ties or (not profile.is_tied and profile.is_evenly_spaced):
+        data, low, high = profile.cells
     window = Window(low, high, min(radius, high[-1] - low[0]), *ends)
     outline = _Outline.of(window, data, smooth)
     grid = outline.grid
@@ -133,21 +142,14 @@ def density_of(
 
     def curves(cumulative: Array) -> Array:
         density = window.density(cumulative, places)
-        return np.array(
-            [density, outline.heights(cumulative, places) if smooth else density]
-        )
+        smoothed = outline.heights(cumulative, places) if smooth else density
+        return np.array([density, smoothed])
 
     lower = upper = (None, None)
     if band is not None:
         ordered = sample.take(sample.canonical_order())
-        rows = (
-            np.arange(1, len(ordered) + 1)
-            if ordered.counts is None
-            else np.cumsum(ordered.counts)
-        )
-        first = np.searchsorted(
-            rows, np.cumsum(data.counts) - data.counts, side="right"
-        )
+        before = np.cumsum(data.counts) - data.counts
+        first = np.searchsorted(np.cumsum(ordered.row_counts), before, side="right")
 
         def resampled(rng: np.random.Generator) -> Array:
             mass = np.add.reduceat(bootstrap_mass(ordered, rng), first)
@@ -155,8 +157,9 @@ def density_of(
 
         lower, upper = bootstrap_band(resampled, band, n_resamples, random_state)
     density, smoothed = curves(data.cumulative)
+    drawn = radius if outline.window is window else outline.window.radius
     return ParetoDensity(
-        places, density, radius, lower[0], upper[0], smoothed, lower[1], upper[1]
+        places, density, radius, lower[0], upper[0], smoothed, lower[1], upper[1], drawn
     )
 
 

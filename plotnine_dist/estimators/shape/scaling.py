@@ -6,7 +6,7 @@ import numpy as np
 
 from ..samples.sample import Array, Sample, finite_sample
 from ..samples.ties import Distinct
-from ..values.spikes import stand_out
+from ..values.profile import Profile
 
 SCALINGS = ("percent", "robust", "complete_robust", "log")
 #: The body of a sample lies between these quantiles of the rows that are no spike.
@@ -44,7 +44,7 @@ def rescale(x: Array, scaling: str, counts: Array | None = None) -> Array:
 def body_of(sample: Sample) -> Array:
     """The interval that has to be large enough on an axis for the shape to show."""
     data = sample.distinct
-    rest = data.take(~stand_out(data))
+    rest = data.take(~Profile(sample).spikes)
     for part in (rest, data):
         if len(part) > 1 and np.ptp(ends := part.hazen_quantiles(_BODY)):
             return ends

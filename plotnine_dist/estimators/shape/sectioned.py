@@ -12,15 +12,12 @@ from ..samples.quantiles import quantiles
 from ..samples.sample import Array, Sample, as_sample, mean_and_sd
 from ..support.errors import InputError
 from ..support.rules import FLAG, MAX_BINS, NONE, POSITIVE, check, one_of, whole
-from ..values.rounding import find_lattice
-from ..values.spikes import FEW_VALUES, Spikes, heaps_of, split_spikes, stand_out
+from ..values.profile import FEW_VALUES, SMALL_SAMPLE, Profile, Spikes, common_lattice
 from .histogram import histogram, suited_histogram
 from .pareto import density_of
 
 DEFAULT_BINS = 75
 DEFAULT_SECTIONS = 10
-#: Smaller groups do not set the peak while a larger one can.
-SMALL_GROUP = 50
 #: Among many heaps, one that holds less than this is smoothed with the others.
 _ONE_HEAP = 0.06
 
@@ -136,7 +133,7 @@ def sections_of(
     n = np.array([sample.n for sample in samples])
     if sections is None:
         counted = method == "histogram" and not (
-            suited and smooth and n.max() >= SMALL_GROUP
+            suited and smooth and n.max() >= SMALL_SAMPLE
         )
         fullest = (
             round(max(histogram(s, edges).max() * s.n for s in samples))
@@ -153,7 +150,7 @@ def sections_of(
     top = np.empty(len(n))
     for label in np.unique(scope):
         members = scope == label
-        large = members & (n >= SMALL_GROUP)
+        large = members & (n >= SMALL_SAMPLE)
         top[members] = tallest[large if large.any() else members].max()
     # A bin on a boundary belongs below it, however the division rounds.
     level = np.ceil(sections * frequency / top[:, None] * (1 - 1e-12)).astype(int)
@@ -178,7 +175,7 @@ def _edges(
     if low == high:
         half = (binwidth or max(abs(low) * 1e-10, 1)) / 2
         return np.array([low - half, low + half]), True
-    lattice = find_lattice([s.distinct for s in samples]) if bins is None else None
+    lattice = common_lattice([Profile(s) for s in samples]) if bins is None else None
     origin, step = lattice or (0, 0)
     if step and (binwidth is None or binwidth >= step * (1 - 1e-9)):
         ends = np.round((np.array([low, high]) - origin) / step) + np.array([-0.5, 0.5])
@@ -241,19 +238,18 @@ def _kernel_density(sample: Sample, at: Array) -> Array:
 
 def spikes_apart(samples: Sequence[Sample]) -> list[Spikes]:
     """Each group's spikes, which must not set the peak, and its rest."""
-    data = [sample.distinct for sample in samples]
-    on_lattice = find_lattice(data) is not None
+    profiles = [Profile(sample) for sample in samples]
+    on_lattice = common_lattice(profiles) is not None
     # Scores on one lattice, and constants, are truly shown by a bin for each value.
-    scores = on_lattice and max(map(len, data)) < FEW_VALUES
-    constant = np.ptp(np.concatenate([d.values[[0, -1]] for d in data])) == 0
+    scores = on_lattice and all(len(p.data) < FEW_VALUES for p in profiles)
+    if scores or not np.ptp([profile.ends for profile in profiles]):
+        return [Spikes.none(sample) for sample in samples]
     found = []
-    for sample in samples:
-        if scores or constant or sample.n < SMALL_GROUP:
-            found.append(Spikes.none(sample))
-        elif on_lattice and len(sample.distinct) >= FEW_VALUES:
-            found.append(Spikes.at(sample, stand_out(sample.distinct)))
-        else:
-            found.append(split_spikes(sample))
-        if found[-1].rest_share > 1 - _ONE_HEAP and len(heaps_of(sample.distinct)) > 5:
-            found[-1] = Spikes.none(sample)
+    for profile in profiles:
+        has_bins = on_lattice and len(profile.data) >= FEW_VALUES
+        bars = profile.spikes if has_bins else profile.bars()
+        slight = bars.any() and profile.data.shares[bars].sum() < _ONE_HEAP
+        if profile.sample.n < SMALL_SAMPLE or (slight and profile.heaps.sum() > 5):
+            bars = np.zeros_like(bars)
+        found.append(Spikes.at(profile.sample, bars))
     return found

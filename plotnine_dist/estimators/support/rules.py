@@ -1,4 +1,4 @@
-"""What an option may be. Estimators and layers check against the same rules."""
+"""What an option may be, for estimators and layers alike, and what it came to."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,14 @@ class Rule:
             lambda value: self.accepts(value) or other.accepts(value),
             f"{self.takes}, or {other.takes}",
         )
+
+
+class Choice(NamedTuple):
+    """A value that was chosen for an option, and the reason in a few words."""
+
+    option: str
+    value: Any
+    why: str
 
 
 def check(rules: Mapping[str, Rule], **options: Any) -> None:
@@ -76,3 +84,12 @@ RANDOM_STATE = (
     | Rule(lambda value: isinstance(value, np.random.Generator), "a NumPy Generator")
     | NONE
 )
+
+
+SMOOTH = number(lambda value: 0 <= value <= 10, "a number from 0 to 10") | FLAG
+USUAL_SMOOTH = 0.5
+
+
+def as_smoothing(smooth: float | bool) -> float:
+    """The option `smooth` as a number: True is the usual amount, and False none."""
+    return USUAL_SMOOTH * smooth if FLAG.accepts(smooth) else smooth

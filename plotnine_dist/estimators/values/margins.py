@@ -7,26 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..samples.sample import Array, Sample, mean_and_sd
+from ..samples.sample import Array, Sample, mean_and_sd, moments
+from .profile import Profile
 
-IQR_OF_NORMAL = 1.34898
 #: An sd of so many robust sds is a lognormal's; an exponential's is 1.2.
 _FAR_ABOVE = 1.8
-
-
-def column(sample: Sample, i: int) -> Sample:
-    return sample.having(sample.values[:, i])
 
 
 def needs_ranks(pooled: Sample) -> list[bool]:
     """For each variable, whether its sd is far above its robust sd."""
     return [
-        bool(
-            sd
-            > _FAR_ABOVE
-            * np.ptp(column(pooled, i).distinct.hazen_quantiles([0.25, 0.75]))
-            / IQR_OF_NORMAL
-        )
+        bool(sd > _FAR_ABOVE * Profile(pooled.variable(i)).quartile_sd)
         for i, sd in enumerate(mean_and_sd(pooled)[1])
     ]
 
@@ -35,9 +26,9 @@ def tamed_sd(pooled: Sample) -> tuple[Array, bool]:
     """Each variable's sd without outliers that double it, and whether it has any."""
     sds, found = mean_and_sd(pooled)[1], False
     for i, values in enumerate(pooled.values.T):
-        ends = column(pooled, i).distinct.hazen_quantiles([0.02, 0.98])
+        ends = pooled.variable(i).distinct.hazen_quantiles([0.02, 0.98])
         if ends[0] < ends[1]:
-            (tamed,) = mean_and_sd(pooled.having(np.clip(values, *ends)[:, None]))[1]
+            _, tamed = moments(pooled.having(np.clip(values, *ends)))
             if sds[i] > 2 * tamed:
                 sds[i], found = tamed, True
     return sds, found
@@ -62,9 +53,8 @@ class NormalScores:
     @classmethod
     def of(cls, sample: Sample) -> NormalScores:
         data = sample.distinct
-        middles = (data.cumulative[1:] + data.cumulative[:-1]) / (
-            2 * data.cumulative[-1]
-        )
+        bounds = data.cumulative
+        middles = (bounds[1:] + bounds[:-1]) / (2 * bounds[-1])
         return cls(data.values, scipy.special.ndtri(middles.clip(1e-15, 1 - 1e-15)))
 
     def __call__(self, values: Array) -> Array:
@@ -75,10 +65,8 @@ class NormalScores:
 
     def slope(self, scores: Array, sd: float) -> Array:
         """Scores per unit of the values, from a line through those within a kernel."""
-        at, offsets = (
-            np.linspace(self.scores[0], self.scores[-1], 300),
-            np.linspace(-2, 2, 41),
-        )
+        at = np.linspace(self.scores[0], self.scores[-1], 300)
+        offsets = np.linspace(-2, 2, 41)
         near = np.clip(at[:, None] + sd * offsets, *self.scores[[0, -1]])
         kernel = np.exp(-(offsets**2) / 2) - np.exp(-2)
         centered = near - np.average(near, 1, kernel)[:, None]
@@ -90,9 +78,8 @@ def on_scores(
     pooled: Sample, ranked: list[bool]
 ) -> tuple[Array, dict[int, NormalScores]]:
     """The rows with some variables as normal scores, and the maps of those."""
-    maps = {
-        i: NormalScores.of(column(pooled, i)) for i in np.flatnonzero(ranked).tolist()
-    }
+    chosen = np.flatnonzero(ranked).tolist()
+    maps = {i: NormalScores.of(pooled.variable(i)) for i in chosen}
     points = pooled.values.copy() if maps else pooled.values
     for i, scores in maps.items():
         points[:, i] = scores(points[:, i])

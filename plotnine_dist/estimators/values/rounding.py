@@ -1,8 +1,6 @@
-"""Recognising rounded values, and undoing the rounding."""
+"""Recognising rounded values, for `Profile`."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 import scipy
@@ -74,47 +72,14 @@ def _absorb_strays(data: Distinct) -> Distinct:
     return merge([Distinct(moved, counts, data.mass)])
 
 
-@dataclass(frozen=True)
-class Steps:
-    """A distribution function that jumps at the points `x`, and is straight between."""
-
-    x: Array
-    before: Array
-    after: Array
-
-    @classmethod
-    def of(cls, data: Distinct) -> Steps:
-        shares = data.cumulative / data.cumulative[-1]
-        return cls(data.values, shares[:-1], shares[1:])
-
-    @classmethod
-    def unrounded(cls, data: Distinct) -> Steps:
-        """With each tie spread evenly over the interval that it was rounded from."""
-        data, low, high = rounding_intervals(data)
-        if low is high:
-            return cls.of(data)
-        x = np.column_stack([low, high]).ravel()
-        shares = np.repeat(data.cumulative / data.cumulative[-1], 2)[1:-1]
-        apart = np.diff(x) > 0
-        first, last = np.append(True, apart), np.append(apart, True)
-        return cls(x[first], shares[first], shares[last])
-
-    def below(self, at: Array) -> Array:
-        """The share at or below each place."""
-        shares = np.column_stack([self.before, self.after]).ravel()
-        return np.interp(at, np.repeat(self.x, 2), shares)
-
-
 def find_lattice(groups: list[Distinct]) -> tuple[float, float] | None:
     """A point and the step of the lattice on which nine rows in ten lie, if any."""
     # The longest group rules out continuous data without merging them.
     longest = max(groups, key=len)
-    if (
-        len(longest) > 4000
-        and longest.counts.max() < 8
-        and np.diff(longest.values).min() < np.ptp(longest.values) / 1e6
-    ):
-        return None
+    if len(longest) > 4000 and longest.counts.max() < 8:
+        finest = np.diff(longest.values).min()
+        if finest < np.ptp(longest.values) / 1e6:
+            return None
     data = merge(groups)
     values, counts = data.values, data.counts
     common = values[8 * counts > counts.max()]
@@ -124,9 +89,7 @@ def find_lattice(groups: list[Distinct]) -> tuple[float, float] | None:
             step = np.ptp(points) / np.round(gaps / gaps.min()).sum()
             place = (values - points[0]) / step
             on_it = np.abs(place - np.round(place)) < 0.01
-            if (
-                on_it[np.isin(values, points)].all()
-                and counts[on_it].sum() >= 0.9 * counts.sum()
-            ):
+            holds_most = counts[on_it].sum() >= 0.9 * counts.sum()
+            if holds_most and on_it[np.isin(values, points)].all():
                 return float(points[0]), float(step)
     return None

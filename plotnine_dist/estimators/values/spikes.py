@@ -1,18 +1,14 @@
-"""Values that hold so many rows that they are no density."""
+"""Recognising values that hold too many rows to be a density, for `Profile`."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..samples.sample import Array, Sample
+from ..samples.sample import Array
 from ..samples.ties import Distinct
 
-#: Fewer distinct values than this make no curve.
-FEW_VALUES = 12
 #: The least share of a spike: anywhere, and at either end, where caps and codes lie.
 _SHARE, _SHARE_AT_AN_END = 0.04, 0.02
 #: A spike is so many times as heavy as the values around it, and so many standard
@@ -28,46 +24,6 @@ _COMMONEST, _COMMONEST_UNEVEN, _THEIR_SHARE = 5, 8, 0.6
 _AT_THE_ENDS, _SCORE_VALUES = 0.1, 60
 #: The least share of all heaps together.
 _HEAPED = 0.02
-#: Fewer rows than this beside the spikes are shown one by one.
-_FEW_ROWS = 25
-
-
-@dataclass(frozen=True)
-class Spikes:
-    """A sample, split into values that get a bar and the rest."""
-
-    values: Array
-    shares: Array
-    #: The other rows, if there are any, and their share.
-    rest: Sample | None
-    rest_share: float
-
-    @classmethod
-    def at(cls, sample: Sample, chosen: Array) -> Spikes:
-        """With bars at some of the sample's distinct values."""
-        if not chosen.any():
-            return cls.none(sample)
-        data = sample.distinct
-        values, shares = data.values[chosen], data.shares[chosen]
-        if chosen.all():
-            return cls(values, shares, None, 0.0)
-        rest = sample.where(~np.isin(sample.values.ravel(), values))
-        return cls(values, shares, rest, float(data.shares[~chosen].sum()))
-
-    @classmethod
-    def none(cls, sample: Sample) -> Spikes:
-        return cls(np.empty(0), np.empty(0), sample, 1.0)
-
-
-def split_spikes(sample: Sample, min_unique: int = FEW_VALUES) -> Spikes:
-    """Bars for the spikes, or for every value where the rest makes no curve either."""
-    data = sample.distinct
-    chosen = stand_out(data)
-    rest = data.take(~chosen) if chosen.any() else data
-    few_rows = chosen.any() and rest.counts.sum() < _FEW_ROWS
-    if len(rest) < 2 or (min_unique and (few_rows or is_discrete(rest, min_unique))):
-        chosen[:] = len(data) < sample.size  # untied values are not spikes
-    return Spikes.at(sample, chosen)
 
 
 def stand_out(data: Distinct) -> Array:
@@ -81,41 +37,35 @@ def stand_out(data: Distinct) -> Array:
         if data.mass[i] < _TOOTH * total and (wider > data.mass[i] / 2).sum() > _TEETH:
             continue  # one step of a lattice, with stray values between the steps
         # The second heaviest, so that two spikes side by side do not hide each other.
-        mass, count = (
-            np.sort(column[around])[-2:].min(initial=column[i]) if around else 0
-            for column in (data.mass, data.counts)
-        )
-        chosen[i] = data.mass[i] >= _TIMES * mass and _is_far_above(
-            data.counts[i], count
-        )
+        mass = np.sort(data.mass[around])[-2:].min() if around else 0
+        count = np.sort(data.counts[around])[-2:].min() if around else 0
+        is_heavy = data.mass[i] >= _TIMES * mass
+        chosen[i] = is_heavy and _is_far_above(data.counts[i], count)
     return chosen
 
 
 def heaps_of(data: Distinct) -> Array:
-    """The values, however light, at which far more rows lie than at those around."""
+    """Which values, however light, hold far more rows than those around them."""
     around = scipy.ndimage.median_filter(data.counts, size=7, mode="mirror")
     found = _is_far_above(data.counts, around) & (data.counts >= _TIMES * around)
     # Among thousands of values, chance makes a few, which hold next to nothing.
-    return data.values[found & (data.shares[found].sum() >= _HEAPED)]
+    return found & (data.shares[found].sum() >= _HEAPED)
 
 
 def _is_far_above(count: Array, other: ArrayLike) -> Array:
     # Every value that is seen at all has one row.
-    return np.subtract(count, other) >= _STANDARD_ERRORS * np.sqrt(
-        np.maximum(np.add(count, other) - 2, 1)
-    )
+    standard_error = np.sqrt(np.maximum(np.add(count, other) - 2, 1))
+    return np.subtract(count, other) >= _STANDARD_ERRORS * standard_error
 
 
-def is_discrete(data: Distinct, min_unique: int = FEW_VALUES) -> bool:
+def is_concentrated(data: Distinct, min_unique: int) -> bool:
     """Whether a few values hold most rows, as in a score or a small count."""
     if len(data) < min_unique:
         return True
     if data.counts.max() == 1:
         return False
-    shares, is_score = (
-        data.shares,
-        len(data) <= min(_SCORE_VALUES, data.counts.sum() / 4),
-    )
+    shares = data.shares
+    is_score = len(data) <= min(_SCORE_VALUES, data.counts.sum() / 4)
     if is_score and max(shares[0], shares[-1]) >= _AT_THE_ENDS:
         return True
     heavy = np.flatnonzero(shares > 0.01)

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from plotnine import position_stack
 
-from ...estimators.samples.sample import Sample
 from ...estimators.support.rules import FLAG, one_of
-from ...estimators.values.spikes import FEW_VALUES, Spikes, split_spikes
+from ...estimators.values.profile import FEW_VALUES, Profile, Spikes
 from ...tables.messages import listing
 from ..hosting.build import Build
 from .group_stat import Groups
 
 RULES = {"spikes": one_of("auto") | FLAG}
-_SMALL, _MOST_BARS = 50, 60
+#: A half of more values than this keeps its curve beside one that is all bars.
+_MOST_BARS = 60
 
 
 def draws_bars(build: Build) -> bool:
@@ -32,8 +32,8 @@ def spikes_of(
     if not wanted:
         return whole
     found = [
-        whole[i] if skipped else _split(groups.samples[i], min_unique)
-        for i, skipped in enumerate(skip)
+        Spikes.none(s) if skipped else Spikes.at(s, Profile(s).bars(min_unique))
+        for s, skipped in zip(groups.samples, skip, strict=True)
     ]
     if draws_bars(groups.build):
         return found
@@ -44,13 +44,6 @@ def spikes_of(
             "it is not stacked; `spikes=False` accepts the curve."
         )
     return whole
-
-
-def _split(sample: Sample, min_unique: int) -> Spikes:
-    # In a small group, chance alone gives a few values most of the rows.
-    kinds = len(sample.distinct)
-    by_chance = sample.size < _SMALL and kinds >= max(min_unique, sample.size / 3)
-    return split_spikes(sample, 0 if by_chance else min_unique)
 
 
 def alike_in_slots(groups: Groups, spikes: list[Spikes]) -> list[Spikes]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.shape.pareto import density_of
-from ...estimators.values.spikes import Spikes
+from ...estimators.values.profile import Spikes
 from .bars import stacked
 
 #: Beside a curve, a spike of this share or more is as long as the curve is at its peak.

@@ -1,0 +1,161 @@
+"""What a numeric column is like. Every method asks here, and has no detector itself."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..samples.sample import Array, Sample, moments
+from ..samples.ties import Distinct, Steps
+from ..support.rules import Choice
+from . import rounding, spikes
+
+#: Fewer distinct values than this make no curve.
+FEW_VALUES = 12
+#: In a sample of fewer rows, chance alone gives a few values most of them.
+SMALL_SAMPLE = 50
+#: Fewer rows than this beside the spikes are shown one by one.
+_FEW_ROWS = 25
+_IQR_OF_NORMAL = 1.34898
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The facts about one variable, each found when it is first needed.
+
+    They follow from the distinct values and their counts, so that a table of counts
+    has the profile of its rows written out.
+    """
+
+    sample: Sample
+
+    @property
+    def data(self) -> Distinct:
+        return self.sample.distinct
+
+    @property
+    def ends(self) -> Array:
+        return self.data.values[[0, -1]]
+
+    @property
+    def is_tied(self) -> bool:
+        return len(self.data) < self.sample.size
+
+    @property
+    def largest_tie(self) -> float:
+        """The largest share at a value that three or more rows have."""
+        return float(self.data.shares[self.data.counts > 2].max(initial=0))
+
+    @property
+    def is_evenly_spaced(self) -> bool:
+        return rounding.is_evenly_spaced(self.data)
+
+    @property
+    def lattice(self) -> tuple[float, float] | None:
+        """One point, and the rounding step, if all the values share a step."""
+        return common_lattice([self])
+
+    @cached_property
+    def cells(self) -> tuple[Distinct, Array, Array]:
+        """The values, and the two ends of the interval that each was rounded from."""
+        return rounding.rounding_intervals(self.data)
+
+    @cached_property
+    def unrounded(self) -> Steps:
+        """The distribution function, with each tie spread evenly over its cell."""
+        data, low, high = self.cells
+        if low is high:
+            return Steps.of(data)
+        x = np.column_stack([low, high]).ravel()
+        shares = np.repeat(data.cumulative / data.cumulative[-1], 2)[1:-1]
+        apart = np.diff(x) > 0
+        first, last = np.append(True, apart), np.append(apart, True)
+        return Steps(x[first], shares[first], shares[last])
+
+    @cached_property
+    def spikes(self) -> Array:
+        """Which values hold a large share, and stand out from those around them."""
+        return spikes.stand_out(self.data)
+
+    @cached_property
+    def heaps(self) -> Array:
+        """Which values stand out, however small their share, as round numbers do."""
+        return spikes.heaps_of(self.data)
+
+    @property
+    def is_concentrated(self) -> bool:
+        """Whether a few values hold most rows, be they spikes or a score's."""
+        return spikes.is_concentrated(self.data, FEW_VALUES)
+
+    def bars(self, min_unique: int = FEW_VALUES) -> Array:
+        """Which values get a bar: the spikes, or all if the rest makes no curve."""
+        data, size = self.data, self.sample.size
+        rest = data.take(~self.spikes) if self.spikes.any() else data
+        tied_by_chance = size < SMALL_SAMPLE and len(data) >= max(min_unique, size / 3)
+        makes_curve = len(rest) >= 2
+        if makes_curve and min_unique and not tied_by_chance:
+            few_rows = self.spikes.any() and rest.counts.sum() < _FEW_ROWS
+            makes_curve = not (few_rows or spikes.is_concentrated(rest, min_unique))
+        return self.spikes if makes_curve else np.full(len(data), self.is_tied)
+
+    @property
+    def center(self) -> float:
+        """The 10% trimmed mean."""
+        data, cut = self.data, int(0.1 * self.sample.size)
+        trimmed = np.diff(np.clip(data.cumulative, cut, data.cumulative[-1] - cut))
+        (median,) = data.even_quantiles(1)  # or an offset would cost the sum its digits
+        return float(median + (data.values - median) @ (trimmed / trimmed.sum()))
+
+    @property
+    def quartile_sd(self) -> float:
+        """The sd of a normal with the same interquartile range."""
+        return float(np.ptp(self.data.hazen_quantiles([0.25, 0.75])) / _IQR_OF_NORMAL)
+
+    @property
+    def spread(self) -> float:
+        """The smaller of the sd and `quartile_sd`."""
+        return min(moments(self.sample)[1], self.quartile_sd)
+
+
+def common_lattice(profiles: Sequence[Profile]) -> tuple[float, float] | None:
+    """One point, and the rounding step, if several samples share a step."""
+    return rounding.find_lattice([profile.data for profile in profiles])
+
+
+@dataclass(frozen=True)
+class Spikes:
+    """A sample, split into values that get a bar and the rest."""
+
+    values: Array
+    shares: Array
+    #: The other rows, if there are any, and their share.
+    rest: Sample | None
+    rest_share: float
+
+    @classmethod
+    def at(cls, sample: Sample, chosen: Array) -> Spikes:
+        """With bars at some of the sample's distinct values."""
+        if not chosen.any():
+            return cls.none(sample)
+        data = sample.distinct
+        values, shares = data.values[chosen], data.shares[chosen]
+        if chosen.all():
+            return cls(values, shares, None, 0.0)
+        rest = sample.where(~np.isin(sample.values.ravel(), values))
+        return cls(values, shares, rest, float(data.shares[~chosen].sum()))
+
+    @classmethod
+    def none(cls, sample: Sample) -> Spikes:
+        return cls(np.empty(0), np.empty(0), sample, 1.0)
+
+    @property
+    def choice(self) -> Choice:
+        count = len(self.values)
+        if not count:
+            return Choice("spikes", False, "no value is drawn as a bar")
+        where = "one value" if count == 1 else f"{count} values"
+        why = f"{self.shares.sum():.0%} of the rows are tied at {where}"
+        return Choice("spikes", True, why)

@@ -56,8 +56,9 @@ from .stats.stat_reldist import stat_reldist
 from .stats.stat_sectioned import stat_sectioned
 from .summaries.compare_table import compare_table
 from .summaries.condense import condense
+from .summaries.dependence_table import dependence_table
 from .summaries.reorder_by_shape import reorder_by_shape
-from .summaries.shape_table import dependence_table, shape_table
+from .summaries.shape_table import shape_table
 from .themes.theme_sectioned import theme_sectioned
 
 __all__ = [

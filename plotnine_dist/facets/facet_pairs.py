@@ -19,12 +19,12 @@ from ..grammar.panels.filled_facets import ONCE, PairsFacet, triangle_of
 from ..grammar.panels.layout import give_transform
 from ..grammar.scaling.default_scales import time_axes
 from ..grammar.scaling.ticks import uncrowd
-from ..scales.axes import few_breaks
+from ..scales.axes import few_breaks, log_axis, transforms_for
 from ..tables.columns import as_values, column_of, names_rule, time_kind
 from ..tables.messages import PlotnineError, check_arguments
 from . import matrix_panels
 from .matrix_layers import DRAWS, TRIANGLE, group_by_slot, settle_spaces, what_it_draws
-from .matrix_variables import Variable, transforms_for
+from .matrix_variables import MatrixVariable
 
 RULES = {
     "variables": names_rule(2),
@@ -86,7 +86,8 @@ class facet_pairs(PairsFacet, facet_grid):
         self.variables = list(dict.fromkeys([*self.across, *self.down]))
         check_arguments(_WHO, RULES, variables=self.variables)
         self.triangle = triangle
-        self.transforms = transforms_for(_WHO, transform, self.variables)
+        small_log = {"log10": log_axis(0, apart=0.3)}
+        self.transforms = transforms_for(_WHO, transform, self.variables, small_log)
         self._require_square(triangle)
 
     def _require_square(self, triangle: str) -> None:
@@ -119,7 +120,7 @@ class facet_pairs(PairsFacet, facet_grid):
         )
         columns = {name: column_of(table, name) for name in self.variables}
         self._kinds = {
-            name: Variable.of(name, column, self.transforms.get(name))
+            name: MatrixVariable.of(name, column, self.transforms.get(name))
             for name, column in columns.items()
         }
         self.categories = {name for name, kind in self._kinds.items() if kind.levels}

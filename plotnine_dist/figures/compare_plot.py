@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -10,19 +11,27 @@ import pandas as pd
 from plotnine import aes, element_blank, ggplot, labs, theme
 
 from ..estimators.samples.sample import Array
-from ..estimators.shape.scaling import log_unit
 from ..estimators.support.rules import RandomState, whole
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.fitting import OurText
 from ..grammar.drawing.sizing import suggest_size
 from ..grammar.drawing.text import as_typed, level_text, share_text
-from ..scales.axes import category_axis, log_axis, time_axis
+from ..scales.axes import category_axis, time_axis
 from ..summaries.compare_table import ALPHA, RULES, differences
-from ..summaries.reading import samples_in
-from ..tables.columns import is_discrete, levels_of, time_kind
-from ..tables.messages import check_arguments
-from ..tables.samples import Block, as_codes
+from ..tables.columns import (
+    FACTORS,
+    as_codes,
+    is_discrete,
+    level_numbers,
+    levels_of,
+    time_kind,
+)
+from ..tables.levels import reference_choice
+from ..tables.messages import check_arguments, counted
+from ..tables.opening import open_samples
+from ..tables.samples import Block, read_samples
+from .column_axes import column_axes, refuse_transform
 from .plot_classes import Figure
 
 #: The categories that a panel names, and the letters of each name.
@@ -37,6 +46,7 @@ def compare_plot(
     variables: Sequence[Hashable] | None = None,
     *,
     top: int = 12,
+    transform: Mapping[Hashable, Any] | None = None,
     reference: Any = None,
     comparison: Any = None,
     weight: Hashable | None = None,
@@ -56,6 +66,8 @@ def compare_plot(
         As for `compare_table`.
     top : int
         The most columns to draw. The caption counts the others.
+    transform : dict, optional
+        As for `md_plot`, such as ``{"price": "log10"}``.
     reference, comparison, weight, freq, n_permutations, random_state
         As for `compare_table`.
 
@@ -68,71 +80,57 @@ def compare_plot(
     >>> plot = compare_plot(penguins, "species")
     """
     who = "compare_plot"
-    check_arguments(
-        who,
-        RULES | {"top": whole(1, 100)},
-        top=top,
-        n_permutations=n_permutations,
-        random_state=random_state,
-    )
-    samples = samples_in(
-        who,
-        data,
-        compare,
-        variables,
-        {"reference": reference, "comparison": comparison},
-        weight,
-        freq,
+    test = {"n_permutations": n_permutations, "random_state": random_state}
+    check_arguments(who, RULES | {"top": whole(1, 100)}, top=top, **test)
+    opened = open_samples(who, data, compare, variables, weight, freq)
+    samples = read_samples(
+        opened, variables, comparison, reference, named=variables is not None
     )
     table = differences(samples, n_permutations, random_state)
     largest = table.drop_duplicates("variable")
     order = [samples.levels[-1], *samples.levels[:-1]]
     blocks = {name: block for block in samples.blocks for name in block.columns}
-    frames, axes, notes = [], {}, {}
-    for row in largest.head(top).itertuples():
-        block, title = blocks[row.variable], _title(row, len(order) > 2)
-        values, axes[title] = _on_axis(block.columns[row.variable], block)
-        notes[title] = _missing(table[table["variable"] == row.variable])
-        sample = pd.Categorical.from_codes(
-            (block.sample + 1) % len(order), list(map(level_text, order))
-        )
-        frame = pd.DataFrame(
-            {
-                "variable": title,
-                "sample": sample,
-                "value": values,
-                **block.table.factors,
-            }
-        )
-        frames.append(
-            frame[np.isfinite(values)].assign(
-                categorical=isinstance(axes[title], category_axis)
-            )
-        )
-    long = pd.concat(frames, ignore_index=True).astype(
-        {"variable": pd.CategoricalDtype(list(axes))}
-    )
+    titles = {
+        r.variable: _title(r, len(order) > 2) for r in largest.head(top).itertuples()
+    }
+    labels = [level_text(level) for level in order]
 
-    factors = {name: name for name in samples.blocks[0].table.factors}
-    plot = Figure(long, aes("variable", "value", fill="sample", **factors))
+    frames, axes, numbers = [], {}, {}
+    for name, title in titles.items():
+        block = blocks[name]
+        values, axes[name] = _on_axis(block.columns[name], block)
+        if axes[name]:
+            refuse_transform(who, transform, name)
+        else:
+            numbers[name] = block.rows.sample(values)
+        sample = pd.Categorical.from_codes((block.sample + 1) % len(order), labels)
+        frame = pd.DataFrame({"variable": title, "sample": sample, "value": values})
+        categorical = isinstance(axes[name], category_axis)
+        frame = frame.assign(**block.rows.factors, categorical=categorical)
+        frames.append(frame[np.isfinite(values)])
+    long = pd.concat(frames, ignore_index=True)
+    long["variable"] = pd.Categorical(long["variable"], list(titles.values()))
+
+    factors = {name: name for name in FACTORS if name in long}
+    plot: Any = Figure.of(who, long, aes("variable", "value", fill="sample", **factors))
+    plot.choose(reference_choice(order[0], reference))
+    for name in titles:
+        plot.choose(blocks[name].rows.reduction, panel=name)
+    axes |= column_axes(plot, transform, opened.table.names, numbers)
     options = {"style": "split", "scale": "area"} if len(order) == 2 else {}
     for categorical, rows in long.groupby("categorical"):
-        plot += geom_mirrored(
-            data=rows, min_n=0 if categorical else _MIN_N, gaussian=False, **options
-        )
-    ncol = min(len(axes), 4 if len(order) <= 3 else 3)
+        min_n = 0 if categorical else _MIN_N
+        plot += geom_mirrored(data=rows, min_n=min_n, gaussian=False, **options)
+    ncol = min(len(titles), 4 if len(order) <= 3 else 3)
+    notes = {titles[n]: _missing(table[table["variable"] == n]) for n in titles}
     plot += facet_columns(
-        ncol, {title: axis for title, axis in axes.items() if axis}, notes, strips=True
+        ncol, {titles[n]: axes[n] for n in titles}, notes, strips=True
     )
-    plot += labs(
-        x="",
-        y="",
-        fill=as_typed(samples.name),
-        caption=OurText(_caption(len(largest), top, order)),
-    )
+    caption = OurText(_caption(len(largest), top, order))
+    plot += labs(x="", y="", fill=as_typed(samples.name), caption=caption)
     plot += theme(legend_position="top", axis_ticks_major_x=element_blank())
     width = 2.2 if len(order) <= 3 else min(1.2 + 0.45 * len(order), 6)
-    suggest_size(plot, max(0.4 + width * ncol, 6.4), 1.1 + 2.3 * -(-len(axes) // ncol))
+    suggest_size(plot, max(0.4 + width * ncol, 6.4), 1.1 + 2.3 * ceil(len(axes) / ncol))
     return plot
 
 
@@ -141,7 +139,9 @@ def _title(row: Any, several: bool) -> str:
     why = [level_text(row.comparison)] if several and row.difference > 0 else []
     if significant:
         why.append(row.cause)
-    title = f"{as_typed(row.variable)}\n{row.difference:.2f}{'*' * significant}"
+    title = (
+        f"{as_typed(row.variable)}\n{row.difference:.2f}{'*' if significant else ''}"
+    )
     return f"{title} ({', '.join(why)})" if why else title
 
 
@@ -155,12 +155,10 @@ def _missing(rows: pd.DataFrame) -> list[str]:
 
 
 def _caption(columns: int, top: int, order: list[Any]) -> str:
-    against = (
-        f"between {level_text(order[0])} and the level named"
-        if len(order) > 2
-        else "beyond chance"
-    )
-    left = f"{columns - top} more column{'s' * (columns - top > 1)}"
+    against = "beyond chance"
+    if len(order) > 2:
+        against = f"between {level_text(order[0])} and the level named"
+    left = counted(columns - top, "more column")
     more = f" Not shown: {left}, with less." if columns > top else ""
     return (
         f"Under each name: the share that does not overlap {against}.\n"
@@ -169,42 +167,33 @@ def _caption(columns: int, top: int, order: list[Any]) -> str:
 
 
 def _on_axis(column: pd.Series, block: Block) -> tuple[Array, Any]:
-    """A column's positions, and the transform of its axis if it needs one."""
+    """A column's positions, and its axis unless they are plain numbers."""
     values = as_codes(column)
+    known = np.isfinite(values)
     if time_kind(column):
         return values, time_axis.of(column)
-    if not is_discrete(column) and column.nunique() <= 2:  # such as 0 and 1
-        column = column.where(np.isfinite(values)).astype("category")
-        values = as_codes(column)
-    if not is_discrete(column):
-        sample = block.table.sample(values)
-        unit = log_unit(sample) if sample else None
-        return values, None if unit is None else log_axis(unit)
-    levels, known = levels_of(column), np.isfinite(values)
-    mass = np.prod([np.ones(len(values)), *block.table.factors.values()], axis=0)
-    counts = pd.crosstab(
-        values[known], block.sample[known], mass[known], aggfunc="sum"
-    ).fillna(0)
-    largest = (counts / counts.sum()).max(axis=1).to_numpy()
-    named = np.sort(
-        np.argsort(-largest, kind="stable")[
-            : _CATEGORIES + (len(levels) == _CATEGORIES + 1)
-        ]
+    if not is_discrete(column) and column[known].nunique() > 2:
+        return values, None
+    levels = levels_of(column)  # which may be two numbers, such as 0 and 1
+    codes = level_numbers(column, levels)[known]
+    mass = np.prod([np.ones(len(values)), *block.rows.factors.values()], axis=0)
+    counts = pd.crosstab(codes, block.sample[known], mass[known], aggfunc="sum")
+    commonest = np.argsort(
+        -(counts / counts.sum()).max(axis=1).to_numpy(), kind="stable"
     )
-    names = [_shortened(level_text(levels[i])) for i in named] + ["other"] * (
-        len(named) < len(levels)
-    )
+    # "other" would take the place of one more name.
+    named = np.sort(commonest[: _CATEGORIES if len(levels) > _CATEGORIES + 1 else None])
+    names = [_shortened(level_text(levels[i])) for i in named]
+    if len(named) < len(levels):
+        names.append("other")
     place = np.full(len(levels), len(named))
     place[named] = np.arange(len(named))
     positions = np.full(len(values), np.nan)
-    positions[known] = len(names) - place[values[known].astype(int)]  # the first on top
+    positions[known] = len(names) - place[codes]  # the first on top
     return positions, category_axis(tuple(names[::-1]))
 
 
 def _shortened(name: str) -> str:
-    half = _LETTERS // 2
-    return (
-        name
-        if len(name) <= _LETTERS or "$" in name
-        else f"{name[:half]}…{name[1 - half :]}"
-    )
+    if len(name) <= _LETTERS or "$" in name:
+        return name
+    return f"{name[: _LETTERS // 2]}…{name[1 - _LETTERS // 2 :]}"

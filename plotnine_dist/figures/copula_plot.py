@@ -16,9 +16,9 @@ from ..stats.stat_copula_points import stat_copula_points
 from ..stats.stat_copula_tail import stat_copula_tail
 from ..stats.stat_dependence import stat_dependence
 from ..stats.stat_pseudo_obs import stat_pseudo_obs
-from ..summaries.reading import in_memory
-from .joint_figure import base_plot, refuse, scales_for, table_with
-from .plot_classes import Views
+from ..tables.opening import open_table
+from .joint_figure import JointData
+from .plot_classes import Views, refuse
 
 #: The cells along one side of a whole matrix; more would not show.
 _MATRIX_CELLS = 500
@@ -44,7 +44,7 @@ def copula_plot(
     Parameters
     ----------
     data : dataframe
-        A pandas or polars table.
+        A table of pandas, Polars, DuckDB or Spark.
     variables : list
         The columns.
     triangle : {"lower", "upper", "both"}
@@ -70,25 +70,16 @@ def copula_plot(
     >>> plot = copula_plot(faithful, ["eruptions", "waiting"])
     """
     matrix = facet_pairs(variables, triangle, transform=transform)
-    data, freq = in_memory("copula_plot", data, matrix.variables, None, weight, freq)
-    frame = table_with(data, matrix.variables, ordinal=True)
+    joint = JointData.of(
+        open_table("copula_plot", data, weight, freq), matrix, ordinal=True
+    )
     if len(matrix.variables) > 2:
         options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))
-        heat = stat_copula_heat(**options)
-        plot = (
-            base_plot(frame, weight=weight, freq=freq)
-            + heat
-            + stat_dependence(na_rm=True)
-        )
+        plot = joint.plot() + stat_copula_heat(**options) + stat_dependence(na_rm=True)
         return plot + geom_diagonal(na_rm=True) + matrix
     refuse("copula_plot", options, "measure", "two variables show all three")
     x, y = matrix.variables
-    return _six_views(
-        base_plot(frame, x=x, y=y, weight=weight, freq=freq),
-        scales_for(matrix),
-        ties,
-        options,
-    )
+    return _six_views(joint.plot(x=x, y=y), joint.scales, ties, options)
 
 
 def _six_views(
@@ -98,21 +89,15 @@ def _six_views(
         return {name: options[name] for name in names if name in options}
 
     # The first view counts the missing rows for all.
-    points = base + stat_copula_points(
-        show_legend=False, **chosen("resolution", "na_rm")
-    )
-    points += [stat_dependence(na_rm=True), *scales]
-    ranks = base + stat_pseudo_obs(
-        ties=ties,
-        na_rm=True,
-        show_legend=False,
-        **chosen("resolution", "random_state", "ticks"),
-    )
-    views = {"data": points, "ranks": ranks}
-    views["tails"] = base + stat_copula_tail(
-        na_rm=True, **chosen("null", "random_state")
-    )
-    views["tails"] += labs(x="quantile")
+    points = stat_copula_points(show_legend=False, **chosen("resolution", "na_rm"))
+    own = chosen("resolution", "random_state", "ticks")
+    ranks = stat_pseudo_obs(ties=ties, na_rm=True, show_legend=False, **own)
+    tails = stat_copula_tail(na_rm=True, **chosen("null", "random_state"))
+    views = {
+        "data": base + [points, stat_dependence(na_rm=True), *scales],
+        "ranks": base + ranks,
+        "tails": base + tails + labs(x="quantile"),
+    }
     memory = Memory()
     for measure in MEASURES:
         heat = stat_copula_heat(**options | {"measure": measure, "na_rm": True})

@@ -1,160 +1,144 @@
-"""What the one-call figures share."""
+"""What the figures share that estimate in several variables together."""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from plotnine import aes, ggplot, scale_x_continuous, scale_y_continuous, stage
+from plotnine import aes, ggplot, labs, scale_x_continuous, scale_y_continuous, stage
 from plotnine.exceptions import PlotnineWarning
 
+from ..estimators.support.rules import Choice
+from ..facets.facet_pairs import facet_pairs
+from ..grammar.bases.dist_stat import DistStat
 from ..grammar.drawing.fitting import OurText
 from ..scales.axes import log_axis
-from ..summaries.compare_table import compare_table
-from ..tables.columns import (
-    as_frame,
-    as_values,
-    column_of,
-    is_discrete,
-    is_lazy,
-    level_numbers,
-    levels_of,
-    numbers_of,
-    time_kind,
-)
+from ..summaries.compare_table import differences
+from ..tables.columns import column_of, level_numbers, levels_of, numbers_of
+from ..tables.frames import unused_name
+from ..tables.kinds import Kind
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError
-from .plot_classes import Figure
+from ..tables.opening import TableOfSamples
+from ..tables.samples import read_samples
+from ..tables.table import Counted, Table
+from ..tables.variables import other_columns, require_numbers
+from .plot_classes import POINTER, Figure
 
-POINTER = "`compare_plot` shows which columns differ between groups, of any kind."
+#: A column with more gaps than this would take most rows with it.
 _OFTEN_MISSING = 0.2
 
 
-def refuse(who: str, options: Mapping[str, Any], name: str, why: str) -> None:
-    """Reject a layer's option that the figure sets itself."""
-    if name in options:
-        raise PlotnineError(f"{who} takes no `{name}`: {why}.")
+@dataclass(frozen=True)
+class JointData:
+    """A figure's rows, and the matrix of its variables."""
 
+    rows: Counted
+    matrix: facet_pairs
+    compare: Hashable | None = None
+    #: The reference's and the comparison's level, if there are samples and rows.
+    levels: Sequence[Any] = ()
+    #: Where the figure chose the variables itself.
+    choice: Choice | None = None
 
-def table_with(
-    data: Any, variables: Sequence[Hashable], *, ordinal: bool = False, hint: str = ""
-) -> Any:
-    """The data as a pandas table, once the variables are known to be in it."""
-    frame = as_frame(data).reset_index(drop=True)
-    for name in variables:
-        column = column_of(frame, name)
-        try:
-            as_values(column, name, ordinal=ordinal)
-        except PlotnineError as error:
-            raise PlotnineError(f"{error} {hint}".strip()) from None
-    return frame
+    @classmethod
+    def of(cls, table: Table, matrix: facet_pairs, *, ordinal: bool = False) -> Self:
+        for name in matrix.variables:
+            require_numbers(table, name, ordinal=ordinal)
+        return cls(table.rows(matrix.variables), matrix)
 
+    @classmethod
+    def of_samples(
+        cls,
+        opened: TableOfSamples,
+        matrix: facet_pairs,
+        options: Mapping[str, Any],
+        choice: Choice | None = None,
+    ) -> Self:
+        """The `options` are the layer's, which may name the two levels."""
+        table, compare = opened.table, opened.compare
+        for name in matrix.variables:
+            try:
+                require_numbers(table, name)
+            except PlotnineError as error:
+                raise PlotnineError(f"{error} {POINTER}") from None
+        rows = table.rows(matrix.variables, [compare])
+        levels: Any = levels_of(column_of(rows.counting().frame, compare))
+        if levels:
+            named = options.get("comparison"), options.get("reference")
+            levels = choose_levels(table.who, compare, levels, *named)
+        return cls(rows, matrix, compare, list(levels[::-1]), choice)
 
-def base_plot(frame: pd.DataFrame, **columns: Hashable | None) -> ggplot:
-    """A plot that maps aesthetics to columns by name. No name is evaluated."""
-    mapping = aes()
-    for aesthetic, name in columns.items():
-        if name is not None:
-            # Plotnine would take 2019 for a constant, and a bare "stat(a)" for code.
-            frame = frame.assign(**{str(name): column_of(frame, name)})
-            mapping[aesthetic] = stage(start=str(name))
-    return Figure(frame, mapping)
+    def plot(self, frame: pd.DataFrame | None = None, **positions: Hashable) -> Figure:
+        """A plot that maps the columns by name. No name is evaluated."""
+        rows, mapping = self.rows, aes()
+        frame = (rows.frame if frame is None else frame).copy(deep=False)
+        roles = {"compare": self.compare, "weight": rows.weight, "freq": rows.freq}
+        for aesthetic, name in (positions | roles).items():
+            if name is not None:
+                # Plotnine would take 2019 for a constant, and "stat(a)" for code.
+                frame[str(name)] = column_of(frame, name)
+                mapping[aesthetic] = stage(start=str(name))
+        plot = Figure.of(rows.who, frame, mapping)
+        plot.choose(rows.reduction, self.choice)
+        if self.choice:
+            why = self.choice.why.capitalize()
+            plot += labs(caption=OurText(f"{why}; compare_plot shows others."))
+        return plot
 
+    def oblique_plot(self, layer: DistStat) -> ggplot:
+        """The layer's one plane through all the variables, after their transforms."""
+        names, frame = list(self.matrix.variables), self.rows.frame.copy(deep=False)
+        for name, transform in self.matrix.transforms.items():
+            kind = (
+                "log10" if isinstance(transform, log_axis) else type(transform).__name__
+            )
+            new = unused_name(f"{kind.removesuffix('_trans')}({name})", frame)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                frame[new] = transform.transform(numbers_of(frame, name).to_numpy())
+            names[names.index(name)] = new
+        return self.plot(frame) + layer.with_options({"variables": names})
 
-def two_levels(
-    who: str,
-    frame: pd.DataFrame,
-    compare: Hashable,
-    factors: Sequence[Hashable | None],
-    options: Mapping[str, Any],
-) -> list[Any]:
-    """The reference's and the comparison's level; none if there are no rows."""
-    column = column_of(frame, compare)
-    for name in set(factors) - {None}:  # as in the layers, a weight of 0 drops its row
-        column = column[numbers_of(frame, name)[column.index] != 0]
-    levels = levels_of(column)
-    chosen = options.get("comparison"), options.get("reference")
-    return list(choose_levels(who, compare, levels, *chosen))[::-1] if levels else []
+    @property
+    def scales(self) -> list[Any]:
+        """The transforms of two variables, for a plot of those alone."""
+        kinds, transforms = (
+            (scale_x_continuous, scale_y_continuous),
+            self.matrix.transforms,
+        )
+        named = zip(kinds, self.matrix.variables, strict=True)
+        return [kind(trans=transforms[n]) for kind, n in named if n in transforms]
 
-
-def sample_labels(
-    frame: pd.DataFrame, compare: Hashable, levels: list[Any]
-) -> pd.Series:
-    """Each row's sample as a category, missing for rows of neither."""
-    column = column_of(frame, compare)
-    codes = level_numbers(column, levels)
-    return pd.Series(pd.Categorical.from_codes(codes, levels), frame.index)
-
-
-def scales_for(matrix: Any) -> list[Any]:
-    """The transforms of a matrix's first two variables, for a plot of those alone."""
-    kinds = zip(
-        (scale_x_continuous, scale_y_continuous), matrix.variables, strict=False
-    )
-    return [
-        kind(trans=matrix.transforms[name])
-        for kind, name in kinds
-        if name in matrix.transforms
-    ]
+    @property
+    def labels(self) -> pd.Series:
+        """Each row's sample as a category, missing for rows of neither."""
+        codes = level_numbers(
+            column_of(self.rows.frame, self.compare), list(self.levels)
+        )
+        return pd.Series(pd.Categorical.from_codes(codes, self.levels))
 
 
 def most_different(
-    who: str,
-    data: Any,
-    compare: Hashable | None,
-    count: int,
-    factors: Mapping[str, Any],
-    options: Mapping[str, Any],
-) -> tuple[list[Hashable], str]:
-    """The numeric columns that differ most between two samples, and a caption."""
-    if compare is None:
-        raise PlotnineError(f"{who} needs `variables`, or `compare` to choose them by.")
-    if is_lazy(data):
-        from ..tables.engine.source import schema_of
-
-        numeric = [name for name, kind in schema_of(data).items() if kind.is_numeric()]
-        data = data.select(*dict.fromkeys([*numeric, compare]))
-    else:
-        frame = as_frame(data)
-        numeric = [
-            name
-            for name in frame
-            if not is_discrete(column_of(frame, name)) and not time_kind(frame[name])
-        ]
-        two_levels(who, frame, compare, list(factors.values()), options)
-        data = frame[list(dict.fromkeys([*numeric, compare]))]
-    chosen: dict[str, Any] = {
-        name: options.get(name) for name in ("reference", "comparison")
-    }
-    with warnings.catch_warnings():
-        # The layer counts the missing rows.
-        warnings.simplefilter("ignore", PlotnineWarning)
-        table = compare_table(data, compare, **chosen, **factors).drop_duplicates(
-            "variable", ignore_index=True
-        )
-    # A column that is often missing would take most rows with it.
-    missing = table[["missing_reference", "missing_comparison"]].max(axis=1)
-    names = table.loc[
-        (missing > _OFTEN_MISSING).sort_values(kind="stable").index, "variable"
-    ].tolist()
-    if len(names) < 2:
-        raise PlotnineError(f"{who} needs two numeric columns. {POINTER}")
-    shown = names[:count]
-    caption = f"The {len(shown)} of {len(names)} numeric columns that differ most"
-    return shown, OurText(f"{caption}; compare_plot shows others.")
-
-
-def transformed(
-    frame: pd.DataFrame, matrix: Any
-) -> tuple[pd.DataFrame, list[Hashable]]:
-    """The table with a matrix's transforms applied, and the variables' names in it."""
-    names, frame = list(matrix.variables), frame.copy(deep=False)
-    for name, transform in matrix.transforms.items():
-        kind = "log10" if isinstance(transform, log_axis) else type(transform).__name__
-        names[names.index(name)] = new = f"{kind.removesuffix('_trans')}({name})"
-        with np.errstate(divide="ignore", invalid="ignore"):
-            frame[new] = transform.transform(numbers_of(frame, name).to_numpy())
-    return frame, names
+    opened: TableOfSamples, count: int, options: Mapping[str, Any]
+) -> Choice:
+    """The `variables`: so many numeric columns, which differ most between samples."""
+    table, found = opened.table, []
+    names = other_columns(table, opened.compare)
+    numeric = [name for name in names if table.type_of(name).kind is Kind.NUMBER]
+    if len(numeric) >= 2:
+        levels = options.get("comparison"), options.get("reference")
+        with warnings.catch_warnings():  # the layer counts the missing rows
+            warnings.simplefilter("ignore", PlotnineWarning)
+            samples = read_samples(opened, numeric, *levels, named=False)
+        ranking = differences(samples, 199, 0).drop_duplicates("variable")
+        missing = ranking[["missing_reference", "missing_comparison"]].max(axis=1)
+        order = (missing > _OFTEN_MISSING).sort_values(kind="stable").index
+        found = ranking.loc[order, "variable"].tolist()
+    if len(found) < 2:
+        raise PlotnineError(f"{table.who} needs two numeric columns. {POINTER}")
+    why = f"the {len(found[:count])} of {len(found)} numeric columns that differ most"
+    return Choice("variables", found[:count], why)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,11 @@ from plotnine import (
     theme,
 )
 
-from ..estimators.samples.sample import Array, Sample
+from ..estimators.samples.sample import Sample
 from ..estimators.shape import ordering as orderings
-from ..estimators.shape.scaling import SCALINGS, body_of, log_unit, rescale
-from ..estimators.support.rules import FLAG, NONE, one_of
+from ..estimators.shape.scaling import SCALINGS, body_of, rescale
+from ..estimators.support.rules import FLAG, NONE, Choice, one_of
+from ..estimators.values.profile import Profile
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.canvas import COLOR
@@ -28,11 +30,12 @@ from ..grammar.drawing.sizing import suggest_size
 from ..grammar.drawing.text import as_typed, share_text
 from ..grammar.hosting.stat_steps import size_of
 from ..scales.axes import log_axis
-from ..summaries.reading import Column, columns_of
-from ..tables.columns import as_floats, is_missing, time_kind
+from ..tables.columns import FACTORS, as_floats, is_missing, time_kind
 from ..tables.messages import PlotnineError, check_arguments, listing, warn
-from .joint_figure import POINTER, refuse
-from .plot_classes import Figure
+from ..tables.opening import open_table
+from ..tables.variables import Variable, read_variables
+from .column_axes import column_axes, refuse_transform
+from .plot_classes import POINTER, Figure, refuse
 
 RULES = {
     **orderings.RULES,
@@ -49,6 +52,11 @@ _SMALLEST_SHARE = 0.1
 #: The most that a robust axis shows, where the middle 98% run from 0 to 1.
 _ROBUST_VIEW = (-0.75, 1.75)
 _INCHES_PER_LETTER = 0.075
+_WHO = "md_plot"
+_NO_SHARED_SCALE = (
+    "Dates, durations and numbers cannot share a scale. Draw them apart, or set "
+    '`scaling="percent"`.'
+)
 
 
 def md_plot(
@@ -58,6 +66,7 @@ def md_plot(
     ordering: str = "shape",
     scaling: str | None = None,
     shared_axis: bool | None = None,
+    transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     **options: Any,
@@ -70,8 +79,7 @@ def md_plot(
     Parameters
     ----------
     data : dataframe, dict or 2-D array
-        A wide table, of any engine that `condense` takes.
-        The columns of a dict may differ in length.
+        A wide table, of any engine. The columns of a dict may differ in length.
     variables : list, optional
         The columns to draw; by default all numeric ones.
     ordering : str
@@ -89,6 +97,9 @@ def md_plot(
         Whether all columns share one value axis. By default they do, unless the middle
         80% of an unscaled column would take under a tenth of it. Then each gets its
         own, which is a log or a signed log one where a linear one would flatten it.
+    transform : dict, optional
+        Such as ``{"price": "log10"}``: a column's own axis, in place of the one that
+        suits it. Also "identity", "signed_log", or any transform of mizani's.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
     **options
@@ -104,104 +115,117 @@ def md_plot(
     >>> plot = md_plot(diamonds, ["carat", "depth", "table", "price"])
     """
     check_arguments(
-        "md_plot", RULES, ordering=ordering, scaling=scaling, shared_axis=shared_axis
+        _WHO, RULES, ordering=ordering, scaling=scaling, shared_axis=shared_axis
     )
-    refuse("md_plot", options, "orientation", "add `coord_flip()` to turn it")
-    refuse("md_plot", options, "compare", POINTER[:-1])
-    for name in ("fill", "color", "colour", "group"):
-        if isinstance(given := options.get(name), str) and not COLOR.accepts(given):
-            raise PlotnineError(
-                f"md_plot draws each column whole, with one `{name}`. {POINTER}"
-            )
-    columns = columns_of("md_plot", data, variables, weight, freq)
-    labels = [as_typed(name) for name in columns]
-    if len(set(labels)) < len(labels):
-        raise PlotnineError("md_plot: Two column names read the same. Rename one.")
-    values, tables = (
-        [c.values for c in columns.values()],
-        [c.table for c in columns.values()],
-    )
-    shown = [as_floats(column).to_numpy() for column in values]
-    if scaling:
-        shown = [
-            rescale(x, scaling, t.counts) for x, t in zip(shown, tables, strict=True)
-        ]
-    samples = [t.sample(x) for x, t in zip(shown, tables, strict=True)]
-    order = orderings.order_samples(list(columns), samples, ordering)
-    factors = list(tables[0].factors) if tables else []
-    long = pd.DataFrame(
-        {
-            "variable": pd.Categorical.from_codes(
-                np.repeat(np.argsort(order), [len(x) for x in shown]),
-                [labels[i] for i in order],
-            ),
-            "value": _values(values, shown, scaling),
-            **{
-                name: np.concatenate([t.factors[name] for t in tables])
-                for name in factors
-            },
-        }
-    )
-    long = _complete(long, columns, options.get("na_rm", False))
-    notes = {
-        label: [f"{share_text(column.missing)} missing"] * (column.missing > 0)
-        for label, column in zip(labels, columns.values(), strict=True)
-    }
-
+    _check_options(options)
+    if transform and (scaling or shared_axis):
+        raise PlotnineError(
+            f"{_WHO}: A `transform` gives each column its own axis. Leave out "
+            "`scaling` and `shared_axis`."
+        )
     if scaling == "log":
         options.setdefault("gaussian", False)
-    mapping = aes("variable", "value", **{name: name for name in factors})
-    plot: Any = Figure(long, mapping) + geom_mirrored(**options)
+    na_rm = options.get("na_rm", False)
+    columns = read_variables(
+        open_table(_WHO, data, weight, freq), variables, report=not na_rm
+    )
+    if scaling == "log" and any(time_kind(c.values) for c in columns.values()):
+        raise PlotnineError(f"{_WHO}: {_NO_SHARED_SCALE}")
+    if len({as_typed(name) for name in columns}) < len(columns):
+        raise PlotnineError(f"{_WHO}: Two column names read the same. Rename one.")
+    shown = {name: _rescaled(column, scaling) for name, column in columns.items()}
+    samples = {name: column.sample for name, column in shown.items()}
+    order = orderings.order_samples(list(samples), list(samples.values()), ordering)
+    long = _complete(
+        _long(columns if scaling == "log" else shown, order), columns, na_rm
+    )
+
+    factors = {name: name for name in FACTORS if name in long}
+    plot: Any = Figure.of(_WHO, long, aes("variable", "value", **factors))
+    plot += geom_mirrored(**options)
     plot += labs(x="", y=_AXIS_TITLES.get(scaling or "", "value"))
-    present = {label: s for label, s in zip(labels, samples, strict=True) if s}
-    are_numbers = long["value"].dtype == float
+    notes = {}
+    for name, column in columns.items():
+        plot.choose(column.rows.reduction, panel=name)
+        notes[as_typed(name)] = (
+            [f"{share_text(column.missing)} missing"] if column.missing else []
+        )
+        if time_kind(column.values):
+            refuse_transform(_WHO, transform, name)
+    present = {as_typed(name): sample for name, sample in samples.items() if sample}
     if scaling == "log":
         plot += scale_y_continuous(trans=log_axis(1))
-    if shared_axis is None:
-        shared_axis = bool(scaling) or _fit_one_axis(list(present.values()))
+    if shared_axis is None and not transform:
+        choice = _sharing(list(present.values()), scaling)
+        plot.choose(choice)
+        shared_axis = choice.value
     if not shared_axis and len(long):
-        bendable = present if are_numbers and not scaling else {}
-        units = {label: log_unit(sample) for label, sample in bendable.items()}
-        return _apart(
-            plot, notes, {k: log_axis(u) for k, u in units.items() if u is not None}
-        )
+        numbers = samples if long["value"].dtype == float and not scaling else {}
+        axes = column_axes(plot, transform, list(columns), numbers)
+        return _apart(plot, notes, {as_typed(name): axes[name] for name in axes})
     if scaling == "robust":
         plot += _robust_view(present, notes)
     return _together(plot, notes)
 
 
-def _values(columns: list[pd.Series], shown: list[Array], scaling: str | None) -> Any:
-    if scaling and scaling != "log":
-        return np.concatenate([[], *shown])
-    kinds = {time_kind(column) for column in columns}
-    if len(kinds) > 1 or (scaling and kinds - {None}):
-        raise PlotnineError(
-            "md_plot: Dates, durations and numbers cannot share a scale. Draw them "
-            'apart, or set `scaling="percent"`.'
-        )
-    return pd.concat(columns or [pd.Series(dtype=float)], ignore_index=True)
+def _check_options(options: Mapping[str, Any]) -> None:
+    refuse(_WHO, options, "orientation", "add `coord_flip()` to turn it")
+    refuse(_WHO, options, "compare", POINTER.removesuffix("."))
+    for name in ("fill", "color", "colour", "group"):
+        if isinstance(given := options.get(name), str) and not COLOR.accepts(given):
+            why = f"draws each column whole, with one `{name}`"
+            raise PlotnineError(f"{_WHO} {why}. {POINTER}")
+
+
+def _rescaled(column: Variable, scaling: str | None) -> Variable:
+    if not scaling:
+        return column
+    numbers, counts = (
+        as_floats(column.values).to_numpy(),
+        column.rows.factors.get("freq"),
+    )
+    return column._replace(values=pd.Series(rescale(numbers, scaling, counts)))
+
+
+def _long(columns: Mapping[Hashable, Variable], order: list[int]) -> pd.DataFrame:
+    """A row for each value of each column, whose names are categories in that order."""
+    parts = [
+        pd.DataFrame({"value": c.values, **c.rows.factors}) for c in columns.values()
+    ]
+    if len({time_kind(part["value"]) for part in parts}) > 1:
+        raise PlotnineError(f"{_WHO}: {_NO_SHARED_SCALE}")
+    long = pd.concat(parts or [pd.DataFrame({"value": []})], ignore_index=True)
+    labels = [as_typed(name) for name in columns]
+    codes = np.repeat(np.argsort(order), [len(part) for part in parts]).astype(int)
+    long.insert(
+        0, "variable", pd.Categorical.from_codes(codes, [labels[i] for i in order])
+    )
+    return long
 
 
 def _complete(
-    long: pd.DataFrame, columns: dict[Hashable, Column], na_rm: bool
+    long: pd.DataFrame, columns: Mapping[Hashable, Variable], na_rm: bool
 ) -> pd.DataFrame:
     """Drop missing values here, where their columns still have their names."""
     missing = is_missing(long["value"])
     if missing.any() and not na_rm:
         names = [name for name, column in columns.items() if column.missing]
+        count = size_of(long[missing])
         warn(
-            f"md_plot: Removed {size_of(long[missing])} missing or infinite values, "
-            f"in {listing(names)}."
+            f"{_WHO}: Removed {count} missing or infinite values, in {listing(names)}."
         )
     return (long[~missing] if missing.any() else long).reset_index(drop=True)
 
 
-def _fit_one_axis(samples: list[Sample]) -> bool:
+def _sharing(samples: list[Sample], scaling: str | None) -> Choice:
+    """Whether the columns fit one axis."""
     varying = [sample for sample in samples if len(sample.distinct) > 1]
-    if not varying:
-        return True
-    axis = np.ptp([sample.distinct.values[[0, -1]] for sample in samples])
-    return min(np.ptp(body_of(sample)) for sample in varying) >= _SMALLEST_SHARE * axis
+    if scaling or not varying:
+        return Choice("shared_axis", True, "the columns are on one scale")
+    axis = np.ptp([Profile(sample).ends for sample in samples])
+    share = min(np.ptp(body_of(sample)) for sample in varying) / axis
+    why = f"the narrowest column takes {share:.0%} of a shared axis"
+    return Choice("shared_axis", bool(share >= _SMALLEST_SHARE), why)
 
 
 def _robust_view(samples: dict[str, Sample], notes: dict[str, list[str]]) -> Any:
@@ -228,8 +252,8 @@ def _apart(
 ) -> ggplot:
     """With a panel for each column, at a size at which each name has room."""
     n = len(notes)
-    nrow = -(-n // max(5, round(1.4 * n**0.5)))
-    ncol, height = -(-n // nrow), max(2.4 * nrow, 4)
+    nrow = ceil(n / max(5, round(1.4 * n**0.5)))
+    ncol, height = ceil(n / nrow), max(2.4 * nrow, 4)
     plot += facet_columns(ncol, axes, notes)
     plot += theme(panel_spacing_y=0.12 / height)  # a share of the figure
     suggest_size(plot, max(ncol * (0.6 + max(_longest_line(notes), 1.1)), 6.4), height)
@@ -243,7 +267,7 @@ def _together(plot: Figure, notes: dict[str, list[str]]) -> ggplot:
     if longest > (width - 1) / n:
         height = 4.4 + 0.6 * longest  # the names will slant
     labels = {
-        name: "\n".join([name, ", ".join(more)]).strip() for name, more in notes.items()
+        name: f"{name}\n{', '.join(more)}".strip() for name, more in notes.items()
     }
     plot.names = tuple(labels.values())
     if any(notes.values()):

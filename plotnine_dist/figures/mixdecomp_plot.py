@@ -11,6 +11,7 @@ from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
 from plotnine.facets.facet_wrap import wrap_dims
 
 from ..estimators.chance.models import Null
+from ..estimators.chance.relabeling import dealt_anew
 from ..estimators.chance.resampling import fixed_seed
 from ..estimators.mixture.nulls import simulate
 from ..estimators.support.rules import FLAG, RANDOM_STATE, whole
@@ -22,22 +23,13 @@ from ..grammar.drawing.text import as_typed
 from ..grammar.joint.joint_stat import Rows
 from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..stats.stat_mixdecomp import stat_mixdecomp
-from ..summaries.reading import in_memory
-from ..tables.columns import from_floats, numbers_of
+from ..tables.columns import FACTORS, from_floats, numbers_of
 from ..tables.messages import PlotnineError, check_arguments, user_errors
-from .joint_figure import (
-    POINTER,
-    base_plot,
-    most_different,
-    sample_labels,
-    scales_for,
-    table_with,
-    transformed,
-    two_levels,
-)
+from ..tables.opening import is_dict_of_tables, open_samples, open_table
+from .joint_figure import JointData, most_different
 
 RULES = {"draws": whole(1, 100), "null_panel": FLAG, "random_state": RANDOM_STATE}
-_WHO, _PANEL = "mixdecomp_plot", "_draw"
+_WHO, _PANEL = "mixdecomp_plot", "_plotnine_dist_draw"
 
 
 def mixdecomp_plot(
@@ -61,12 +53,12 @@ def mixdecomp_plot(
 
     Parameters
     ----------
-    data : dataframe
-        A pandas or polars table.
+    data : dataframe or dict of dataframes
+        As for `compare_table`: a table of any engine, or one for each sample.
     variables : list, optional
         The columns to estimate in; by default the two numeric ones that differ most.
     compare : column name, optional
-        The column that tells the two samples apart.
+        In a single table, the column that tells the two samples apart.
     null : str or callable, optional
         In place of `compare`, as for `stat_mixdecomp`.
     draws : int
@@ -98,82 +90,75 @@ def mixdecomp_plot(
     check_arguments(
         _WHO, RULES, draws=draws, null_panel=null_panel, random_state=random_state
     )
-    if (compare is None) == (null is None):
+    has_samples = compare is not None or is_dict_of_tables(data)
+    if has_samples == (null is not None):
         raise PlotnineError(
             f"{_WHO}: Give either `compare`, the column of the two samples, or "
             '`null`, such as "independence".'
         )
-    caption, oblique = None, options.get("projection") is not None
-    if variables is None:
-        variables, caption = most_different(
-            _WHO,
-            data,
-            compare,
-            4 if oblique else 2,
-            {"weight": weight, "freq": freq},
-            options,
+    oblique, choice = options.get("projection") is not None, None
+    if has_samples:
+        opened = open_samples(_WHO, data, compare, variables, weight, freq)
+    if variables is None and not has_samples:
+        raise PlotnineError(
+            f"{_WHO} needs `variables`, or `compare` to choose them by."
         )
+    if variables is None:
+        choice = most_different(opened, 4 if oblique else 2, options)
+        variables = choice.value
     matrix = facet_pairs(variables, triangle, transform=transform)
     own: dict[str, Any] = {"variables": matrix.variables} if oblique else {}
     layer = stat_mixdecomp(null=null, random_state=random_state, **options, **own)
-    data, freq = in_memory(_WHO, data, matrix.variables, compare, weight, freq)
-    frame = table_with(data, matrix.variables, hint=POINTER * (null is None))
-    levels = (
-        []
-        if compare is None
-        else two_levels(_WHO, frame, compare, (weight, freq), options)
-    )
     repeated = draws > 1 or null_panel
     if repeated and (oblique or len(matrix.variables) > 2):
         raise PlotnineError(
             f"{_WHO}: `draws` and `null_panel` need exactly two variables. With "
             "more, call again with another `random_state`, or set `level`."
         )
+    if has_samples:
+        joint = JointData.of_samples(opened, matrix, options, choice)
+    else:
+        joint = JointData.of(open_table(_WHO, data, weight, freq), matrix)
     if oblique:
-        frame, names = transformed(frame, matrix)
-        plot = base_plot(frame, compare=compare, weight=weight, freq=freq)
-        return plot + layer.with_options({"variables": names}) + labs(caption=caption)
+        return joint.oblique_plot(layer)
     if len(matrix.variables) > 2:
-        plot = (
-            base_plot(frame, compare=compare, weight=weight, freq=freq) + layer + matrix
-        )
-        if compare is None:
-            return plot + geom_diagonal(na_rm=True)
-        samples = aes(fill=sample_labels(frame, compare, levels))
-        plot += geom_diagonal(samples, na_rm=True)
-        return (
-            plot
-            + scale_fill_manual([BLUE, VERMILION])
-            + labs(fill=f"{as_typed(compare)} (diagonal)")
-        )
+        return joint.plot() + layer + matrix + _diagonal(joint)
 
     x, y = matrix.variables
-    plot = base_plot(frame, x=x, y=y, compare=compare, weight=weight, freq=freq)
-    plot += [*scales_for(matrix), labs(caption=caption)]
-    if not repeated or not len(frame):
+    plot = joint.plot(x=x, y=y) + joint.scales
+    if not repeated or not len(joint.rows.frame):
         return plot + layer
     seed = fixed_seed(random_state)
-    panels: dict[str, Any] = {
-        f"draw {i + 1}" if draws > 1 else "observed": plot.data for i in range(draws)
-    }
+    titles = [f"draw {i + 1}" for i in range(draws)] if draws > 1 else ["observed"]
+    panels: dict[str, Any] = dict.fromkeys(titles, plot.data)
     if null_panel:
         rng = np.random.default_rng(seed + draws + 1)
-        panels["no real difference"] = _without_difference(plot, levels, null, rng)
+        panels["no real difference"] = _without_difference(plot, joint, null, rng)
     for i, (title, rows) in enumerate(panels.items()):
         rows = rows.assign(
             **{_PANEL: pd.Categorical([title] * len(rows), list(panels))}
         )
-        quiet = {"na_rm": True} if i else {}  # the first layer counts the missing rows
+        own = {"na_rm": True} if i else {}  # the first layer counts the missing rows
         plot += stat_mixdecomp(
-            data=rows, null=null, random_state=seed + i, **options | quiet
+            data=rows, null=null, random_state=seed + i, **options | own
         )
     nrow, ncol = (2, 2) if len(panels) == 4 else wrap_dims(len(panels))
     suggest_size(plot, 2 + 2.9 * ncol, 0.7 + 2.9 * nrow)
     return plot + facet_wrap(_PANEL, ncol=ncol)
 
 
+def _diagonal(joint: JointData) -> list[Any]:
+    if joint.compare is None:
+        return [geom_diagonal(na_rm=True)]
+    return [
+        geom_diagonal(aes(fill=joint.labels), na_rm=True),
+        scale_fill_manual([BLUE, VERMILION]),
+        labs(fill=f"{as_typed(joint.compare)} (diagonal)"),
+    ]
+
+
 def _without_difference(
-    plot: ggplot, levels: list[Any], null: Null | None, rng: np.random.Generator
+    plot: ggplot, joint: JointData, null: Null | None, rng: np.random.Generator
 ) -> pd.DataFrame:
     """The plot's complete rows with shuffled labels, or a simulation in their place."""
     frame: Any = plot.data
@@ -184,40 +169,28 @@ def _without_difference(
     numbers = numbers.assign(**{a: s.transform(numbers[a]) for a, s in scales.items()})
     complete = np.isfinite(numbers).all(axis=1)
     if null is None:
-        return _shuffled(
-            frame[complete & frame[compare].isin(levels)],
-            compare,
-            names.get("freq"),
-            rng,
-        )
+        rows = frame[complete & joint.labels.notna()]
+        return _shuffled(rows, compare, names.get("freq"), rng)
+    numbers = numbers[complete & (numbers.get("freq", 1) != 0)]
     with user_errors(_WHO, [names["x"], names["y"]]):
-        rows = Rows(
-            1, "", numbers[complete & (numbers.get("freq", 1) != 0)], ["x", "y"]
-        ).written_out()
-        points = simulate(rows.sample, null, rng)
-    drawn = dict(zip("xy", points.values.T, strict=True))
+        sample = Rows(1, "", numbers, ["x", "y"]).written_out().sample
+        drawn = dict(zip("xy", simulate(sample, null, rng).values.T, strict=True))
     drawn |= {axis: scale.inverse(drawn[axis]) for axis, scale in scales.items()}
     simulated = {names[a]: from_floats(drawn[a], frame[names[a]]) for a in "xy"}
-    return pd.DataFrame(
-        simulated | {names[n]: 1 for n in ("weight", "freq") if n in names}
-    )
+    return pd.DataFrame(simulated | {names[n]: 1 for n in FACTORS if n in names})
 
 
 def _shuffled(
     frame: pd.DataFrame, compare: str, freq: str | None, rng: np.random.Generator
 ) -> pd.DataFrame:
+    levels = frame[compare].drop_duplicates().array
+    in_first = (frame[compare] == levels[0]).to_numpy()
+    counts = None if freq is None else frame[freq].to_numpy(int)
+    first = dealt_anew(in_first, counts, rng)
     if freq is None:
-        return frame.assign(
-            **{compare: frame[compare].array[rng.permutation(len(frame))]}
-        )
-    # Each of the rows that a row stands for goes to a sample of its own.
-    counts, in_first = (
-        frame[freq].to_numpy(int),
-        frame[compare] == frame[compare].iloc[0],
-    )
-    first = rng.binomial(counts, counts[in_first].sum() / counts.sum())
-    levels = frame[compare].drop_duplicates()
+        return frame.assign(**{compare: levels[1 - first]})
+    # The rows that a row stands for are dealt one by one, so it may be in both samples.
     return pd.concat(
-        frame.assign(**{compare: levels.array[np.full(len(frame), i)], freq: part})
+        frame.assign(**{compare: levels[np.full(len(frame), i)], freq: part})
         for i, part in enumerate([first, counts - first][: len(levels)])
     )

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Mapping
 from copy import deepcopy
-from typing import Any
+from typing import Any, Self
 
-from plotnine import coord_flip, element_text, ggplot, theme
+import pandas as pd
+from plotnine import aes, coord_flip, element_text, ggplot, theme
 from plotnine.composition import Stack
 
+from ..estimators.support.rules import Choice
 from ..grammar.compat import show_figure
 from ..grammar.drawing.fitting import letter_width
 from ..grammar.drawing.sizing import has_default_size
+from ..grammar.hosting.build import Chosen
+from ..tables.messages import PlotnineError
 
+POINTER = "`compare_plot` shows which columns differ between groups, of any kind."
 _KEPT = ("figure_size", "legend_position", "legend_title_position", "aspect_ratio")
 
 
@@ -20,6 +26,18 @@ class Figure(ggplot):
 
     #: The names along x, if they are categories.
     names: tuple[str, ...] = ()
+    #: The function that made it, and what that chose, for `explain`.
+    who = ""
+    choices: tuple[Chosen, ...] = ()
+
+    @classmethod
+    def of(cls, who: str, data: pd.DataFrame, mapping: aes) -> Self:
+        plot = cls(data, mapping)
+        plot.who = who
+        return plot
+
+    def choose(self, *choices: Choice | None, panel: Hashable | None = None) -> None:
+        self.choices += tuple(Chosen(panel, None, c) for c in choices if c)
 
     def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
         for part in other if isinstance(other, list | tuple) else [other]:
@@ -74,3 +92,9 @@ class Views(Stack):
 
 def _is_complete(part: Any) -> bool:
     return isinstance(part, theme) and part.complete
+
+
+def refuse(who: str, options: Mapping[str, Any], name: str, why: str) -> None:
+    """Reject a layer's option that the figure sets itself."""
+    if name in options:
+        raise PlotnineError(f"{who} takes no `{name}`: {why}.")

@@ -9,24 +9,25 @@ import numpy as np
 import pandas as pd
 from plotnine import aes, geom_vline, ggplot, labs, scale_color_manual, scale_x_log10
 
-from ..estimators.samples.sample import Array
+from ..estimators.chance.permutation import Level
 from ..facets.facet_pairs import facet_pairs
 from ..grammar.drawing.fitting import OurText
 from ..grammar.drawing.text import level_text
 from ..grammar.hosting.layer_data import layer_data
 from ..grammar.joint.shared_estimates import Memory
-from ..grammar.joint.significance import DIFFERENCE, Testing
+from ..grammar.joint.significance import DIFFERENCE, verdict
 from ..scales.ratios import as_ratio, ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..stats.stat_pde_curve import stat_pde_curve
-from ..summaries.reading import in_memory
-from .joint_figure import base_plot, table_with, two_levels
+from ..tables.opening import open_samples
+from .joint_figure import JointData
+from .plot_classes import Figure
 
 
 def reldens_diagnostic(
     data: Any,
     variables: Sequence[Hashable],
-    compare: Hashable,
+    compare: Hashable | None = None,
     *,
     component: str = "overall",
     transform: Mapping[Hashable, Any] | None = None,
@@ -55,41 +56,29 @@ def reldens_diagnostic(
     --------
     >>> plot = reldens_diagnostic(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
-    matrix = facet_pairs(variables, transform=transform)
-    names = matrix.variables
-    data, freq = in_memory("reldens_diagnostic", data, names, compare, weight, freq)
-    frame = table_with(data, names)
-    levels = two_levels("reldens_diagnostic", frame, compare, (weight, freq), options)
+    who, matrix = "reldens_diagnostic", facet_pairs(variables, transform=transform)
+    opened = open_samples(who, data, compare, variables, weight, freq)
+    joint = JointData.of_samples(opened, matrix, options)
     layer = stat_knn_reldens(component=component, **options)
     layer.memory = Memory()
-    probes = layer_data(
-        base_plot(frame, compare=compare, weight=weight, freq=freq) + layer + matrix
-    )
-    log_ratios: dict[str, Array] = {
-        "observed": np.empty(0),
-        "random split": np.empty(0),
-    }
-    for cloud, found in layer.memory.results():
+    probes = layer_data(joint.plot() + layer + matrix)
+    observed, chance, choices = np.empty(0), np.empty(0), []
+    for cloud, log_ratios in layer.memory.results():  # one, unless there are no rows
+        observed, choices = log_ratios[component], cloud.choices
         chance = cloud.random_split(component, layer.params["random_state"])
-        log_ratios = {"observed": found[component], "random split": chance}
-    verdict = None
-    if "p_value" in probes:
-        level, size = layer.options("level", "n_permutations").values()
-        verdict = Testing(level, size, 1, True, 0).verdict(probes, DIFFERENCE)
-    ratios = pd.concat(
-        pd.DataFrame({"ratio": as_ratio(values), "split": split})
-        for split, values in log_ratios.items()
-    ).reset_index(drop=True)
-    return (
-        ggplot(ratios, aes("ratio", color="split"))
-        + stat_pde_curve(spikes=False)
-        + geom_vline(xintercept=1, color="#777777", linetype="dashed", size=0.4)
-        + scale_x_log10(labels=lambda breaks: [ratio_text(float(b)) for b in breaks])
-        + scale_color_manual({"observed": "#7B3294", "random split": "#8C8C8C"})
-        + labs(
-            x=f"density ratio ({' / '.join(map(level_text, levels[::-1]))})",
-            y="density of probes",
-            color="",
-            subtitle=verdict and OurText(verdict),
-        )
+    split = np.repeat(["observed", "random split"], [len(observed), len(chance)])
+    ratios = pd.DataFrame(
+        {"ratio": as_ratio(np.append(observed, chance)), "split": split}
     )
+
+    plot: Any = Figure.of(who, ratios, aes("ratio", color="split"))
+    plot.choose(joint.rows.reduction, *choices)
+    plot += stat_pde_curve(spikes=False)
+    plot += geom_vline(xintercept=1, color="#777777", linetype="dashed", size=0.4)
+    plot += scale_x_log10(labels=lambda breaks: [ratio_text(float(b)) for b in breaks])
+    plot += scale_color_manual({"observed": "#7B3294", "random split": "#8C8C8C"})
+    if "p_value" in probes:
+        level = Level(**layer.options("level", "n_permutations"))
+        plot += labs(subtitle=OurText(verdict(level, probes, DIFFERENCE)))
+    ratio = " / ".join(map(level_text, joint.levels[::-1]))
+    return plot + labs(x=f"density ratio ({ratio})", y="density of probes", color="")

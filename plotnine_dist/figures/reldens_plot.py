@@ -15,24 +15,17 @@ from ..estimators.support.rules import RANDOM_STATE, one_of
 from ..facets.facet_components import TITLES
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
+from ..geoms.geom_ratio_map import geom_ratio_map
 from ..geoms.geom_region import geom_region
 from ..grammar.drawing.fitting import OurText
 from ..grammar.joint.shared_estimates import Memory
 from ..scales.level_legend import LevelLegend
 from ..stats.stat_knn_reldens import stat_knn_reldens
-from ..summaries.reading import in_memory
 from ..tables.columns import as_values, column_of
 from ..tables.messages import PlotnineError, check_arguments, unknown
-from .joint_figure import (
-    POINTER,
-    base_plot,
-    most_different,
-    refuse,
-    sample_labels,
-    table_with,
-    transformed,
-    two_levels,
-)
+from ..tables.opening import open_samples
+from .joint_figure import JointData, most_different
+from .plot_classes import refuse
 
 
 def reldens_plot(
@@ -54,12 +47,12 @@ def reldens_plot(
 
     Parameters
     ----------
-    data : dataframe
-        A pandas or polars table.
+    data : dataframe or dict of dataframes
+        As for `compare_table`: a table of any engine, or one for each sample.
     variables : list, optional
         The columns to estimate in; by default the four numeric ones that differ most.
-    compare : column name
-        The column that tells the two samples apart.
+    compare : column name, optional
+        In a single table, the column that tells the two samples apart.
     component : str
         As for `stat_knn_reldens`.
     region : dict, optional
@@ -84,40 +77,29 @@ def reldens_plot(
     --------
     >>> plot = reldens_plot(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
-    if compare is None:
-        raise PlotnineError(
-            "reldens_plot needs `compare`, the column that tells the two samples apart."
-        )
-    factors, caption = {"weight": weight, "freq": freq}, None
+    opened, choice = (
+        open_samples("reldens_plot", data, compare, variables, weight, freq),
+        None,
+    )
     if variables is None:
-        variables, caption = most_different(
-            "reldens_plot", data, compare, 4, factors, options
-        )
+        choice = most_different(opened, 4, options)
+        variables = choice.value
     matrix = facet_pairs(variables, triangle, transform=transform)
-    data, freq = in_memory(
-        "reldens_plot", data, matrix.variables, compare, weight, freq
-    )
-    factors["freq"] = freq
-    if options.get("projection") is not None:
-        if region is not None:
-            raise PlotnineError(
-                "reldens_plot: A `region` needs the matrix, not a `projection`."
-            )
-        frame = table_with(data, matrix.variables, hint=POINTER)
-        frame, names = transformed(frame, matrix)
-        cloud = stat_knn_reldens(component=component, variables=names, **options)
-        plot = base_plot(frame, compare=compare, weight=weight, freq=freq)
-        return plot + cloud + labs(caption=caption)
-    cloud = stat_knn_reldens(component=component, **options)
-    return _matrix(data, matrix, compare, cloud, region, factors) + labs(
-        caption=caption
-    )
+    oblique = options.get("projection") is not None
+    if oblique and region is not None:
+        raise PlotnineError(
+            "reldens_plot: A `region` needs the matrix, not a `projection`."
+        )
+    own: dict[str, Any] = {"variables": matrix.variables} if oblique else {}
+    cloud = stat_knn_reldens(component=component, **options, **own)
+    joint = JointData.of_samples(opened, matrix, options, choice)
+    return joint.oblique_plot(cloud) if oblique else _matrix(joint, cloud, region)
 
 
 def reldens_sequence(
     data: Any,
     variables: Sequence[Hashable],
-    compare: Hashable,
+    compare: Hashable | None = None,
     sequence: str = "LSCS",
     *,
     alpha_scope: str = "global",
@@ -152,48 +134,32 @@ def reldens_sequence(
     >>> plots = reldens_sequence(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     >>> plot = plots["location"]
     """
+    who = "reldens_sequence"
     rules = {"sequence": one_of(*SEQUENCES), "random_state": RANDOM_STATE}
-    check_arguments(
-        "reldens_sequence", rules, sequence=sequence, random_state=random_state
-    )
-    refuse("reldens_sequence", options, "component", "pick one from its result")
+    check_arguments(who, rules, sequence=sequence, random_state=random_state)
+    refuse(who, options, "component", "pick one from its result")
     options |= {"alpha_scope": alpha_scope, "random_state": fixed_seed(random_state)}
     matrix = facet_pairs(variables, triangle, transform=transform)
-    data, freq = in_memory(
-        "reldens_sequence", data, matrix.variables, compare, weight, freq
-    )
+    opened = open_samples(who, data, compare, variables, weight, freq)
+    joint = JointData.of_samples(opened, matrix, options)
     memory, plots = Memory(), {}
     for component in SEQUENCES[sequence]:
         cloud = stat_knn_reldens(component=component, sequence=sequence, **options)
         cloud.memory = memory
-        plots[component] = _matrix(
-            data, matrix, compare, cloud, region, {"weight": weight, "freq": freq}
-        )
+        plots[component] = _matrix(joint, cloud, region)
     return plots
 
 
-def _matrix(
-    data: Any,
-    matrix: facet_pairs,
-    compare: Hashable,
-    cloud: stat_knn_reldens,
-    region: Mapping[Hashable, tuple[Any, Any]] | None,
-    factors: Mapping[str, Hashable | None],
-) -> ggplot:
-    frame = table_with(data, matrix.variables, hint=POINTER)
-    levels = two_levels(
-        "reldens_plot", frame, compare, list(factors.values()), cloud.params
-    )
-    component = cloud.params["component"]
-    plot = base_plot(frame, compare=compare, **factors) + cloud + matrix
-    samples = aes(color=sample_labels(frame, compare, levels))
-    plot += geom_diagonal(samples, na_rm=True, show_legend=False)
-    if levels and "ratio_map" in str(cloud.params["geom"]):  # it colours no lines
+def _matrix(joint: JointData, cloud: stat_knn_reldens, region: Any) -> ggplot:
+    plot, levels = joint.plot() + cloud + joint.matrix, list(joint.levels)
+    is_map = isinstance(plot.layers[0].geom, geom_ratio_map)
+    plot += geom_diagonal(aes(color=joint.labels), na_rm=True, show_legend=False)
+    if levels and is_map:  # which brings no scale for the diagonal's lines
         plot += LevelLegend.of_samples("", levels, levels[1]).scale("color")
     if region is not None:
-        corners = _corners(region, frame, matrix.variables)
+        corners = _corners(region, joint.rows.frame, joint.matrix.variables)
         plot += geom_region(aes("panel_x", "panel_y"), corners, inherit_aes=False)
-    title = TITLES[component].replace("\n", " ")
+    title = TITLES[cloud.params["component"]].replace("\n", " ")
     return plot + labs(title=OurText(f"Relative density: {title.lower()}"))
 
 
@@ -204,19 +170,19 @@ def _corners(
     fix = "`region` takes a dict such as {'age': (20, 40), 'score': (None, 0)}"
     if not isinstance(region, Mapping):
         raise PlotnineError(f"reldens_plot: {fix}; got {region!r}.")
-    like = as_values(column_of(frame, variables[0]), variables[0])
-    corners = {name: pd.Series([None, None], dtype=like.dtype) for name in variables}
-    for name, ends in region.items():
-        if name not in variables:
-            raise PlotnineError(f"reldens_plot: {unknown('variable', name, variables)}")
+    for name in region.keys() - set(variables):
+        raise PlotnineError(f"reldens_plot: {unknown('variable', name, variables)}")
+    corners = {}
+    for name in variables:
+        dtype = as_values(column_of(frame, name), name).dtype
+        ends = region.get(name, (None, None))
         try:
-            low, high = corners[name] = pd.Series(list(ends), dtype=like.dtype)
+            low, high = corners[name] = pd.Series(list(ends), dtype=dtype)
         except (TypeError, ValueError):
             raise PlotnineError(
                 f"reldens_plot: {fix}; got {ends!r} for {name!r}."
             ) from None
         if low > high:
-            raise PlotnineError(
-                f"reldens_plot: The region of {name!r} must run from low to high."
-            )
+            why = f"The region of {name!r} must run from low to high."
+            raise PlotnineError(f"reldens_plot: {why}")
     return pd.DataFrame(corners).replace([-np.inf, np.inf], np.nan)

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from mizani.breaks import breaks_date, breaks_extended, breaks_timedelta
-from mizani.transforms import datetime_trans, pd_timedelta_trans, trans
+from mizani.transforms import datetime_trans, gettrans, pd_timedelta_trans, trans
 
 from ..estimators.shape.scaling import inverse_signed_log, signed_log
 from ..grammar.drawing.text import scientific
 from ..tables.columns import time_kind
+from ..tables.messages import PlotnineError, unknown
+
+#: About the years 1000 and 8000. Round ticks beyond them would leave the calendar.
+_CALENDAR = (-354_000, 2_202_000)
 
 
 @dataclass
@@ -97,24 +102,47 @@ class time_axis(_named_axis):
     """Its positions are days, of dates in a zone or of durations."""
 
     times: Any = None
+    #: The days between which there can be a tick.
+    days: tuple[float, float] = (-np.inf, np.inf)
 
     @classmethod
     def of(cls, column: pd.Series) -> time_axis:
         if time_kind(column) == "datetime":
-            return cls(datetime_trans(tz=column.dt.tz, breaks_func=breaks_date(3)))
+            dates = datetime_trans(tz=column.dt.tz, breaks_func=breaks_date(3))
+            return cls(dates, _CALENDAR)
         return cls(pd_timedelta_trans(breaks_func=breaks_timedelta(3)))
 
     def breaks(self, limits: Any) -> Any:
-        ends = self.times.inverse(np.asarray(limits))
+        ends = self.times.inverse(np.clip(limits, *self.days))
         return np.asarray(self.times.transform(self.times.breaks(tuple(ends))))
 
     def format(self, x: Any) -> list[str]:
         times = list(self.times.inverse(np.asarray(x))) if len(x) else []
-        if times and all(
+        is_new_year = (
             getattr(t, "month", 0) == getattr(t, "day", 0) == 1 for t in times
-        ):
+        )
+        if all(is_new_year):
             return [str(time.year) for time in times]
-        return list(self.times.format(times)) if times else []
+        return list(self.times.format(times))
+
+
+def transforms_for(
+    who: str, transform: Any, variables: Sequence[Hashable], own: Mapping[str, Any]
+) -> dict[Hashable, Any]:
+    """The argument `transform`, checked, as mizani's transforms or the caller's own."""
+    fix = '`transform` takes a dict such as {"price": "log10"}'
+    if not isinstance(transform, Mapping | None):
+        raise PlotnineError(f"{who}: {fix}; got {transform!r}.")
+    found = {}
+    for name, wanted in (transform or {}).items():
+        if name not in variables:
+            raise PlotnineError(f"{who}: {unknown('variable', name, variables)}")
+        try:
+            is_own = isinstance(wanted, str) and wanted in own
+            found[name] = own[wanted] if is_own else gettrans(wanted)
+        except (KeyError, TypeError, ValueError):
+            raise PlotnineError(f"{who}: {fix}; got {wanted!r} for {name!r}.") from None
+    return found
 
 
 def few_breaks(limits: tuple[float, float]) -> Any:

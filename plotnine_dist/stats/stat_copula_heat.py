@@ -7,6 +7,7 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.chance import permutation
+from ..estimators.chance.permutation import PermutationTest
 from ..estimators.copula import maps
 from ..estimators.copula.checkerboard import lattice
 from ..estimators.copula.inference import independence_of
@@ -18,7 +19,13 @@ from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
 from ..grammar.joint.shared_estimates import Memory
-from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, Testing, verdicts
+from ..grammar.joint.significance import (
+    DEPARTURE,
+    DEPENDENCE,
+    level_of,
+    marked,
+    verdicts,
+)
 from ..scales.scale_copula import MAP_LEGENDS, against_null
 
 
@@ -107,7 +114,7 @@ class stat_copula_heat(RankStat):
         return Computed(
             on_rank_axes(build, with_constants(build, cells)),
             legends | {"value": legends[measure]},
-            notes=verdicts(Testing.of(build, self.params), cells, finding),
+            notes=verdicts(level_of(build, self.params), cells, finding),
             **rank_axes(build, self.params["ticks"]),
         )
 
@@ -121,29 +128,25 @@ class stat_copula_heat(RankStat):
         u = estimate.u
         edges = np.concatenate([[0], (u[1:] + u[:-1]) / 2, [1]])
         i, j = np.indices(estimate.copula.shape).reshape(2, -1)
-        cells = pd.DataFrame(
-            {"u": u[i], "v": u[j], "x": u[i], "y": u[j]}
-            | {
-                "xmin": edges[i],
-                "xmax": edges[i + 1],
-                "ymin": edges[j],
-                "ymax": edges[j + 1],
-            }
-            | {
-                name: getattr(estimate, name).ravel()
-                for name in ("copula", *maps.MEASURES)
-            }
-        )
+        cells = pd.DataFrame({"u": u[i], "v": u[j], "x": u[i], "y": u[j]})
+        cells = cells.assign(xmin=edges[i], xmax=edges[i + 1])
+        cells = cells.assign(ymin=edges[j], ymax=edges[j + 1])
+        for name in ("copula", *maps.MEASURES):
+            cells[name] = getattr(estimate, name).ravel()
         cells["value"] = cells[self.params["measure"]]
-        if testing := Testing.of(build, self.params):
-            test, key = partial(self._test, pair, build.seed), (rows.points, pair.mass)
-            found = self.memory.recall(key, test) if self.memory else test()
-            cells = testing.marked(cells, found)
+        if level := level_of(build, self.params):
+            test = partial(self._test, pair, level.n_permutations, build.seed)
+            found = (
+                self.memory.recall((rows.points, pair.mass), test)
+                if self.memory
+                else test()
+            )
+            cells = marked(cells, level, found)
             cells["value"] = cells["value"].where(cells["significant"], 0)
         return cells
 
-    def _test(self, pair: RankedPair, seed: int) -> permutation.PermutationTest:
-        null, *sizes = self.options("null", "resolution", "n_permutations").values()
+    def _test(self, pair: RankedPair, size: int, seed: int) -> PermutationTest:
+        null, resolution = self.params["null"], self.params["resolution"]
         if null == "independence":
-            return independence_of(pair, sizes[0], sizes[1], seed)
-        return model_test(pair, null, sizes[0], sizes[1], seed)
+            return independence_of(pair, resolution, size, seed)
+        return model_test(pair, null, resolution, size, seed)

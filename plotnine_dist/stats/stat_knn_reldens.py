@@ -22,7 +22,7 @@ from ..grammar.hosting.build import Build, Computed
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes
 from ..grammar.joint.projections import check_projection, viewed
 from ..grammar.joint.shared_estimates import Memory
-from ..grammar.joint.significance import DIFFERENCE, Testing, verdicts
+from ..grammar.joint.significance import DIFFERENCE, level_of, marked, verdicts
 from ..grammar.joint.two_sample_stat import (
     TwoSampleStat,
     by_component,
@@ -193,7 +193,7 @@ class stat_knn_reldens(TwoSampleStat):
         if isinstance(build.facet, ComponentsFacet):
             panels = by_component(build, panels)
         notes = verdicts(
-            Testing.of(build, self.params), panels, DIFFERENCE
+            level_of(build, self.params), panels, DIFFERENCE
         ) | missing_components(build, panels)
         log_ratios = np.concatenate([rows["log_ratio"] for rows in panels.values()])
         ends: tuple[float, ...] = (log_ratios.min(), log_ratios.max())
@@ -242,9 +242,9 @@ class stat_knn_reldens(TwoSampleStat):
             ends = rows.points.min(axis=0), rows.points.max(axis=0)
             probes[rows.columns] = cloud.probes.raw.clip(*ends)
         probes["probe"] = probes.index
-        if testing := Testing.of(build, self.params):
-            test = cloud.test(testing.n_permutations, build.seed)
-            probes = testing.marked(probes, test, a, b)
+        if level := level_of(build, self.params):
+            test = cloud.test(level.n_permutations, build.seed)
+            probes = marked(probes, level, test, self.overall_test(build, level, a, b))
         parts = [
             probes.assign(component=c, log_ratio=log_ratios[c])
             for c in shown

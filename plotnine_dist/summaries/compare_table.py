@@ -15,10 +15,10 @@ from ..estimators.relative.moments import standardized_difference
 from ..estimators.samples.sample import Sample, pool
 from ..estimators.support.rules import RANDOM_STATE, RESAMPLES, RandomState
 from ..estimators.values.profile import Profile
-from ..tables.columns import is_discrete
-from ..tables.messages import check_arguments
-from ..tables.samples import Block, Samples, as_codes
-from .reading import samples_in
+from ..tables.columns import as_codes, is_discrete
+from ..tables.messages import check_arguments, warn
+from ..tables.opening import open_samples
+from ..tables.samples import Block, Samples, read_samples
 
 ALPHA = 0.05
 RULES = {"n_permutations": RESAMPLES, "random_state": RANDOM_STATE}
@@ -48,7 +48,8 @@ def compare_table(
     Parameters
     ----------
     data : dataframe or dict of dataframes
-        A table, or one for each sample, as in ``{"train": a, "test": b}``.
+        A table of pandas, Polars, DuckDB or Spark; or one for each sample, as in
+        ``{"train": a, "test": b}``.
     compare : column name, optional
         In a single table, the column that tells the samples apart.
     variables : list, optional
@@ -58,7 +59,8 @@ def compare_table(
         The level with which each other one is compared, by default the first; and the
         only one to compare with it.
     weight, freq : column name, optional
-        Sampling weights, and how many rows each row stands for.
+        Sampling weights, and how many rows each row stands for. In a table of a dict
+        that lacks the column, it is 1.
     n_permutations : int
         The size of the test.
     random_state : int, Generator or None
@@ -88,14 +90,19 @@ def compare_table(
     check_arguments(
         who, RULES, n_permutations=n_permutations, random_state=random_state
     )
-    levels = {"reference": reference, "comparison": comparison}
-    samples = samples_in(who, data, compare, variables, levels, weight, freq)
+    opened = open_samples(who, data, compare, variables, weight, freq)
+    samples = read_samples(
+        opened, variables, comparison, reference, named=variables is not None
+    )
     return differences(samples, n_permutations, random_state)
 
 
 def differences(
     samples: Samples, n_permutations: int, random_state: RandomState
 ) -> pd.DataFrame:
+    """The result of `compare_table`."""
+    if (n_permutations + 1) * ALPHA < 1:
+        warn(f"With `n_permutations={n_permutations}`, no p-value can reach {ALPHA}.")
     rows, blocks = [], []
     for block in samples.blocks:
         codes = {name: as_codes(column) for name, column in block.columns.items()}
@@ -104,34 +111,27 @@ def differences(
             labels, columns = Relabeling(_rows_of(block, i), reference), []
             for name, values in codes.items():
                 categorical = is_discrete(block.columns[name])
-                a, b = (
-                    s.having(values[s.values.astype(int)]) for s in (labels.a, labels.b)
-                )
+                a, b = (s.having(values[s.values]) for s in (labels.a, labels.b))
                 columns.append(Column(np.append(a.values, b.values), categorical))
-                rows.append(
-                    {"variable": name, "comparison": level}
-                    | _described(a, b, categorical)
-                )
+                described = _described(a, b, categorical)
+                rows.append({"variable": name, "comparison": level} | described)
             blocks.append((labels, columns))
     found = compare_columns(blocks, n_permutations, np.random.default_rng(random_state))
-    table = pd.DataFrame(
-        [row | vars(overlap) for row, overlap in zip(rows, found, strict=True)],
-        columns=_FIELDS,
+    rows = [row | vars(overlap) for row, overlap in zip(rows, found, strict=True)]
+    table = pd.DataFrame(rows, columns=_FIELDS)
+    table["cause"] = (
+        table["cause"].astype(object).where(table["p_adjusted"] <= ALPHA, None)
     )
-    table["cause"] = pd.Series(
-        [o.cause if o.p_adjusted <= ALPHA else None for o in found], dtype=object
-    )
-    return table.sort_values(
-        ["difference", "p_value"], ascending=[False, True], ignore_index=True
-    )
+    order = ["difference", "p_value"]
+    return table.sort_values(order, ascending=[False, True], ignore_index=True)
 
 
 def _rows_of(block: Block, level: int) -> Sample:
     """A sample whose values are its row numbers."""
     numbers = np.arange(len(block.sample))
-    sample = block.table.sample(np.where(block.sample == level, numbers, np.nan))
+    sample = block.rows.sample(np.where(block.sample == level, numbers, np.nan))
     assert sample  # the levels are those that have rows
-    return sample
+    return sample.having(sample.values.astype(int))
 
 
 def _described(a: Sample, b: Sample, categorical: bool) -> dict[str, Any]:

@@ -8,8 +8,11 @@ from typing import Any
 import pandas as pd
 
 from ..estimators.support.rules import NONE, whole
-from ..tables.columns import names_rule
+from ..tables.columns import as_values, names_rule
+from ..tables.frames import is_from, is_lazy
 from ..tables.messages import PlotnineError, check_arguments
+from ..tables.opening import open_table, with_factors
+from ..tables.variables import require_numbers, require_usable
 
 RULES = {
     "values": names_rule(1),
@@ -24,6 +27,7 @@ def condense(
     by: Sequence[Hashable] | None = None,
     *,
     weight: Hashable | None = None,
+    freq: Hashable | None = None,
     resolution: int | None = None,
 ) -> pd.DataFrame:
     """Have a table's own engine reduce it to a short one that plots the same.
@@ -43,6 +47,8 @@ def condense(
     weight : column name, optional
         Sampling weights. A bin gets their mean; where they vary, it takes two rows, so
         that the effective size stays true as well.
+    freq : column name, optional
+        How many rows each row stands for.
     resolution : int, optional
         About how many bins a group has along each value: by default 4,096 for one
         value, and 180 for two.
@@ -58,14 +64,30 @@ def condense(
     >>> small = condense(diamonds, ["price"], by=["cut"])
     >>> plot = ggplot(small, aes("cut", "price", freq="freq")) + geom_mirrored()
     """
-    from ..tables.engine.reduction import reduced
-    from ..tables.engine.source import Source
+    from ..tables.engine.table import EngineTable
 
-    values, by = ([n] if isinstance(n, str) else n for n in (values, by or []))
-    check_arguments("condense", RULES, values=values, by=by, resolution=resolution)
-    names = [*values, *by, *([] if weight is None else [weight]), "freq"]
-    if len(set(names)) < len(names):
+    who, by = "condense", [] if by is None else by
+    values, by = (
+        [names] if isinstance(names, str) else names for names in (values, by)
+    )
+    check_arguments(who, RULES, values=values, by=by, resolution=resolution)
+    kept = [*values, *by, *({weight} - {None})]
+    if len({*kept, "freq"}) <= len(kept):
         raise PlotnineError(
-            "condense: Each column can have one role, and none can be named 'freq'."
+            f"{who}: Each column can have one role, and the result's counts take the "
+            "name 'freq'. Rename a column of that name, or pass it as `freq`."
         )
-    return reduced(Source.of("condense", table, values, by, weight), resolution).table
+    if hasattr(table, "lazy") and is_from(table, "polars"):
+        table = table.lazy()
+    opened: Any = open_table(who, table, weight, freq)
+    for name in by:
+        require_usable(opened, name)
+    for name in values:
+        require_numbers(opened, name)
+    if not is_lazy(table):
+        names = list(dict.fromkeys([*kept, *({freq} - {None})]))
+        opened = with_factors(EngineTable.of_columns(opened, names), weight, freq)
+    frame = opened.condensed(list(values), list(by), resolution).frame
+    for name in values:
+        frame[name] = as_values(frame[name], name)
+    return frame[[*by, *values, *frame.columns.drop([*by, *values])]]

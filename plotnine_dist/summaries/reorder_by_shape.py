@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..estimators.samples.sample import finite_sample
 from ..estimators.shape.ordering import order_samples
-from ..tables.columns import as_floats, as_values, plain
+from ..tables.columns import as_numbers, plain
 from ..tables.messages import PlotnineError, user_errors
 
 
@@ -35,19 +35,15 @@ def reorder_by_shape(
     >>> by_shape = aes("reorder_by_shape(cut, depth)", "depth")
     >>> plot = ggplot(diamonds, by_shape) + geom_mirrored()
     """
-    labels, numbers = (
-        plain(pd.Series(c).reset_index(drop=True)) for c in (groups, values)
-    )
+    labels = plain(pd.Series(groups).reset_index(drop=True))
+    numbers = pd.Series(values).reset_index(drop=True)
     if len(labels) != len(numbers):
         raise PlotnineError("reorder_by_shape: `groups` and `values` differ in length.")
-    numbers = as_floats(as_values(numbers, numbers.name or "values"))
-    codes, levels = pd.factorize(
-        labels, sort=isinstance(labels.dtype, pd.CategoricalDtype)
-    )
+    numbers = as_numbers(numbers, numbers.name or "values")
+    codes, levels = pd.factorize(labels, sort=labels.dtype == "category")
     rows = numbers.groupby(codes).indices
     samples = [finite_sample(numbers.to_numpy()[rows[i]]) for i in range(len(levels))]
     with user_errors("reorder_by_shape"):
         order = order_samples(list(levels), samples, ordering)
-    return pd.Categorical.from_codes(codes, list(levels)).reorder_categories(
-        [levels[i] for i in order]
-    )
+    categories = pd.Categorical.from_codes(codes, list(levels))
+    return categories.reorder_categories([levels[i] for i in order])

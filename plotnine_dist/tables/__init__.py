@@ -1,1 +1,1 @@
-"""Users' data: column types, wide tables and misread files. It knows no plot."""
+"""Users' data: kinds of column, the `Table` protocol, misread files. No plots."""

@@ -1,8 +1,8 @@
-"""Users' tables and columns, brought to the few types that layers work with."""
+"""Users' columns, brought to the few types that layers work with."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,9 @@ from .messages import PlotnineError, user_errors
 from .misread import unknown_column
 
 #: A layer numbers the user's rows in this column, before a facet's margins copy them.
-ROW = "_row"
+ROW = "_plotnine_dist_row"
 
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
-#: A number as people type it: with a unit, a currency, or other separators.
-_TYPED_NUMBER = r"\W*(?:[A-Z]{3} ?)?\d[\d.,'\s]*(?:[eE][-+]?\d+)?(?:\W*|\s+\w{1,3})"
 
 
 def names_rule(least: int, limit: int | None = MAX_VARIABLES) -> Rule:
@@ -32,42 +30,6 @@ def names_rule(least: int, limit: int | None = MAX_VARIABLES) -> Rule:
 
     upper = f", up to the limit of {limit}" if limit else ""
     return Rule(accepts, f"a list of {least or 1} or more column names{upper}")
-
-
-def is_lazy(data: Any) -> bool:
-    """Whether the rows are in an engine that hands them over only when asked."""
-    kind = type(data)
-    engines = ("duckdb", "_duckdb", "pyspark.sql")
-    return kind.__module__.startswith(engines) or kind.__name__ == "LazyFrame"
-
-
-def refuse_lazy(
-    who: str, data: Any, values: Any = ("x",), by: Any = ("group",)
-) -> None:
-    if is_lazy(data):
-        raise PlotnineError(
-            f"{who} cannot read a table that is still in its engine. Reduce it there, "
-            f"with `small = condense(table, {list(values)}, by={list(by)})`, and use "
-            '`small` with `freq="freq"`.'
-        )
-
-
-def as_frame(data: Any) -> pd.DataFrame:
-    """A pandas or polars table, a dict of columns of any lengths, or an array."""
-    if isinstance(data, pd.DataFrame):
-        return data
-    refuse_lazy("This function", data)
-    if hasattr(data, "to_pandas"):
-        return pd.DataFrame(data.to_pandas())
-    if isinstance(data, Mapping):
-        columns = {k: pd.Series(v).reset_index(drop=True) for k, v in data.items()}
-        return pd.DataFrame(columns)
-    if isinstance(data, pd.Series | np.ndarray | list) and np.ndim(data) in (1, 2):
-        return pd.DataFrame(data)
-    raise PlotnineError(
-        "`data` takes a pandas or polars table, a dict of columns or a 2-D array; "
-        f"got {type(data).__name__}."
-    )
 
 
 def users_columns(data: pd.DataFrame) -> pd.Index:
@@ -85,31 +47,40 @@ def column_of(data: pd.DataFrame, name: Hashable) -> pd.Series:
 
 
 def plain(column: pd.Series) -> pd.Series:
-    """A column as floats, dates, durations, categories, booleans or text."""
+    """A column as numbers, dates, durations, categories, booleans or text."""
     dtype = column.dtype
     if isinstance(dtype, pd.CategoricalDtype):
         return column
+    if isinstance(dtype, pd.SparseDtype):
+        return plain(column.sparse.to_dense())
     if isinstance(dtype, pd.PeriodDtype):
         return column.dt.to_timestamp()
     if isinstance(dtype, pd.ArrowDtype) and dtype.kind not in "iuf":
         converted = column.array.__arrow_array__().to_pandas()
         return plain(converted.set_axis(column.index))
-    if dtype.kind in "iu" and isinstance(dtype, np.dtype):
-        return column  # stays whole, so that a level reads 2019 and not 2019.0
     if dtype.kind in "iu" and not column.hasnans:
-        return column.astype(dtype.numpy_dtype)
+        # It stays whole, so that a level reads 2019 and not 2019.0.
+        return column.astype(getattr(dtype, "numpy_dtype", dtype))
     if dtype.kind in "Mm" or dtype in (np.dtype(bool), np.dtype(float)):
         return column
     kind = infer_dtype(column, skipna=True)
     if dtype.kind in "iuf" or kind in _NUMBERS or column.isna().all():
-        return pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
-    if kind in ("date", "datetime"):
-        return pd.to_datetime(column, utc=kind == "datetime")
+        floats = pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
+        return column if dtype.kind in "iu" and is_beyond_floats(floats) else floats
+    if kind in ("date", "datetime"):  # microseconds reach the year 9999
+        if any(getattr(value, "tzinfo", None) for value in column.dropna()):
+            return pd.to_datetime(column, utc=True)
+        return column.astype("datetime64[us]")
     if kind == "timedelta":
         return pd.to_timedelta(column)
     if getattr(dtype, "na_value", None) is pd.NA:
         return column.astype(object).where(column.notna(), None)
     return column
+
+
+def is_beyond_floats(numbers: pd.Series) -> bool:
+    """Whether whole numbers so large would run together as floats."""
+    return bool(numbers.abs().max() >= 2**53)
 
 
 def is_discrete(column: pd.Series) -> bool:
@@ -141,21 +112,22 @@ def levels_of(column: pd.Series) -> list[Any]:
 def level_numbers(column: pd.Series, levels: list[Any]) -> Array:
     """The place of each value among the levels; -1 for any other."""
     codes, distinct = pd.factorize(column)
-    found = pd.Index(levels, dtype=object).get_indexer(
-        pd.Index(list(distinct), dtype=object)
-    )
-    return np.append(found, -1)[codes]
+    places = {level: i for i, level in enumerate(levels)}
+    return np.array([*(places.get(value, -1) for value in distinct), -1])[codes]
 
 
-def share_like_numbers(values: Iterable[object]) -> float:
-    text = pd.Series([str(value).strip() for value in values], dtype=object)
-    return float(text.str.fullmatch(_TYPED_NUMBER).mean()) if len(text) else 0.0
+def as_codes(column: pd.Series) -> Array:
+    """Numbers and times as floats, and categories as their places; NaN if missing."""
+    if not is_discrete(column):
+        return as_numbers(column, column.name).to_numpy()
+    codes = level_numbers(column, levels_of(column))
+    return np.where(codes < 0, np.nan, codes)
 
 
 def text_example(column: pd.Series) -> object:
     """A value that keeps a text column from being numbers."""
-    values = column.dropna().drop_duplicates().astype(object)
-    unreadable = values[pd.to_numeric(values, errors="coerce").isna()]
+    values = column.dropna().astype(object)
+    unreadable = values[pd.to_numeric(values.astype(str), errors="coerce").isna()]
     return (unreadable if len(unreadable) else values).iloc[:1].tolist()[0]
 
 
@@ -185,57 +157,66 @@ def as_values(column: pd.Series, name: object, *, ordinal: bool = False) -> pd.S
         if column.cat.ordered:
             return column.cat.codes.astype(float).where(column.notna())
         column = plain(column.astype(object))
-    if (
-        is_discrete(column)
-        and infer_dtype(column) != "boolean"
-        and column.notna().any()
-    ):
+    is_text = is_discrete(column) and infer_dtype(column) != "boolean"
+    if (is_text or column.dtype.kind == "c") and column.notna().any():
         raise not_numbers(column, name)
     return pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
 
 
-def check_weights(who: str, name: object, weights: Array) -> None:
-    """Refuse negative or all-zero weights. Missing ones only drop their rows."""
+def as_sampling_weights(who: str, name: object, column: pd.Series) -> pd.Series:
+    """A column of weights, of which none is negative and not all are 0."""
+    weights = as_numbers(column, name)
     known = weights[np.isfinite(weights)]
     with user_errors(f"{who}, weight={name!r}"):
         as_weights(known, len(known))
+    return weights
 
 
 def as_counts(who: str, name: object, column: pd.Series) -> pd.Series:
     """A column that says how many rows each row stands for. It may be missing."""
-    counts = as_floats(as_values(column, name))
+    counts = as_numbers(column, name)
     known = counts[np.isfinite(counts)]
     if len(wrong := known[(known < 0) | (known % 1 != 0)]):
         raise PlotnineError(
             f"{who}: `freq` takes whole numbers from 0 up, and {name!r} holds "
-            f"{wrong.iloc[0]:g}. For sampling weights, use `weight`."
+            f"{wrong.min():g}. For sampling weights, use `weight`."
         )
     return counts
 
 
+#: By aesthetic: what reads and checks the two columns that say what a row counts for.
+FACTORS = {"weight": as_sampling_weights, "freq": as_counts}
+
+
 def as_floats(values: pd.Series) -> pd.Series:
     """Values as numbers; times in days, as plotnine's scales count them."""
-    if time_kind(values) == "datetime":
-        values = values - _epoch(values)
-    if time_kind(values):
-        return values / pd.Timedelta(days=1)
-    return values
+    if not time_kind(values):
+        return values
+    # Pandas' own arithmetic may go through nanoseconds, which end in 2262.
+    a_day = np.timedelta64(1, "D") // np.timedelta64(1, values.dt.unit)
+    return pd.Series(values.array.asi8 / a_day, values.index).where(values.notna())
+
+
+def from_ticks(ticks: pd.Series, dtype: Any) -> pd.Series:
+    """Times of a type, from numbers that count its unit; for dates, from 1970."""
+    whole = ticks.round().astype("Int64").to_numpy(np.int64, na_value=pd.NaT.value)
+    times = pd.Series(whole.view(dtype.base), ticks.index)
+    zone = getattr(dtype, "tz", None)
+    return times.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else times
 
 
 def from_floats(numbers: Array, like: pd.Series) -> Any:
     """Undo `as_floats`."""
     if not time_kind(like):
         return numbers
-    durations = pd.to_timedelta(numbers, unit="D").round("us")
-    return durations if time_kind(like) == "timedelta" else _epoch(like) + durations
+    microseconds = pd.Series(numbers * 86_400e6)
+    return from_ticks(microseconds, like.head(0).dt.as_unit("us").dtype)
 
 
-def _epoch(dates: pd.Series) -> pd.Timestamp:
-    return pd.Timestamp(0, unit="s", tz=dates.dt.tz)
+def as_numbers(column: pd.Series, name: object, *, ordinal: bool = False) -> pd.Series:
+    """A column as floats, or the error of `as_values`."""
+    return as_floats(as_values(column, name, ordinal=ordinal))
 
 
-def numbers_of(
-    data: pd.DataFrame, name: Hashable, *, ordinal: bool = False
-) -> pd.Series:
-    """The column of this name as floats."""
-    return as_floats(as_values(column_of(data, name), name, ordinal=ordinal))
+def numbers_of(data: pd.DataFrame, name: Hashable) -> pd.Series:
+    return as_numbers(column_of(data, name), name)

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
+from unicodedata import normalize
 
+from ..estimators.support.rules import Choice
 from .messages import PlotnineError, listing, unknown
 
 #: More levels than this are no groups to compare, but values or identifiers.
@@ -28,27 +31,35 @@ def choose_levels(
     if reference is not None and reference == comparison:
         raise PlotnineError(f"{who}: `reference` and `comparison` must differ.")
     if comparison is None or reference is None:
-        most = MOST_LEVELS if several and not _twins(levels) else 2
+        most = MOST_LEVELS if several and not twins(levels) else 2
         if not 2 <= len(levels) <= most:
-            raise PlotnineError(
-                f"{who}: {_not_two(name, levels, comparison, reference)}"
-            )
+            why = _not_two(name, levels, comparison, reference)
+            raise PlotnineError(f"{who}: {why}")
     if reference is None:
         reference = next(level for level in levels if level != comparison)
-    others = (
-        [level for level in levels if level != reference]
-        if comparison is None
-        else [comparison]
-    )
+    others = [level for level in levels if level != reference]
+    if comparison is not None:
+        others = [comparison]
     return tuple(levels[levels.index(level)] for level in (*others, reference))
 
 
-def _twins(levels: list[Any]) -> list[Any]:
-    """Levels that differ only in case or spaces."""
+def reference_choice(level: Any, given: Any) -> Choice | None:
+    why = "the first level that is not the `comparison`"
+    return Choice("reference", level, why) if given is None else None
+
+
+def twins(labels: Iterable[Any]) -> list[list[Any]]:
+    """The sets of labels that differ only in case or spaces."""
     alike = defaultdict(list)
-    for level in levels:
-        alike["".join(str(level).casefold().split())].append(level)
-    return next((group for group in alike.values() if len(group) > 1), [])
+    for label in labels:
+        alike["".join(normalize("NFKC", str(label)).casefold().split())].append(label)
+    return [group for group in alike.values() if len(group) > 1]
+
+
+def twins_text(found: list[list[Any]]) -> str:
+    pairs = "; ".join(map(listing, found[:5]))
+    fix = "`.str.strip().str.lower()` makes them one"
+    return f"{pairs} differ only in case or spaces; {fix}."
 
 
 def _not_two(name: object, levels: list[Any], comparison: Any, reference: Any) -> str:
@@ -56,18 +67,14 @@ def _not_two(name: object, levels: list[Any], comparison: Any, reference: Any) -
         f"`compare` needs two levels, and {name!r} has {len(levels):,}: "
         f"{listing(levels)}."
     )
-    if twins := _twins(levels):
-        message += (
-            f" {listing(twins)} differ only in case or spaces; "
-            "`.str.strip().str.lower()` makes them one."
-        )
+    if found := twins(levels):
+        message += f" {twins_text(found)}"
     if len(levels) <= 2:
         return f'{message} Map a column with two, as in `aes(compare="sex")`.'
     rest = (level for level in levels if level not in (comparison, reference))
     given = "" if reference is None else f", reference={reference!r}"
-    reference, comparison = (
-        next(rest) if x is None else x for x in (reference, comparison)
-    )
+    reference = next(rest) if reference is None else reference
+    comparison = next(rest) if comparison is None else comparison
     message += f" Choose two: `reference={reference!r}, comparison={comparison!r}`."
     if len(levels) > MOST_LEVELS:
         return message

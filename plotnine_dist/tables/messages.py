@@ -44,6 +44,20 @@ def check_arguments(who: str, rules: Mapping[str, Rule], **arguments: Any) -> No
         check(rules, **arguments)
 
 
+def counted(number: float, noun: str) -> str:
+    """Such as "1 row" and "2 rows"."""
+    return f"1 {noun}" if number == 1 else f"{number:.0f} {noun}s"
+
+
+def warn_of_left_out(who: str, reasons: Mapping[Any, str], fix: str = "") -> None:
+    if reasons:
+        warn(f"{who}: Left out {with_reasons(reasons)}. {fix}".strip())
+
+
+def with_reasons(reasons: Mapping[Any, str]) -> str:
+    return ", ".join(f"{name!r} ({reason})" for name, reason in reasons.items())
+
+
 def listing(values: Iterable[object], most: int = _LISTED) -> str:
     items = [repr(value) for value in values]
     if len(items) <= most:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,31 +30,34 @@ def unknown_column(name: object, columns: Sequence[Hashable]) -> str:
     return unknown("column", name, columns) + reading_hint(columns)
 
 
+def require_column(who: str, name: Hashable, columns: Any) -> None:
+    if name not in columns:
+        raise PlotnineError(f"{who}: {unknown_column(name, columns)}")
+
+
 def check_separated(who: str, frame: pd.DataFrame) -> None:
     """With decimal commas, the last decimals of an unsplit row pass for a column."""
-    if (
-        frame.shape[1] == 1
-        and not isinstance(frame.index, pd.RangeIndex)
-        and (hint := reading_hint(frame.columns))
-    ):
+    unsplit = frame.shape[1] == 1 and not isinstance(frame.index, pd.RangeIndex)
+    if unsplit and (hint := reading_hint(frame.columns)):
         raise PlotnineError(f"{who}: The only column is {frame.columns[0]!r}.{hint}")
 
 
 def warn_of_totals(who: str, columns: Mapping[Hashable, pd.Series]) -> None:
     """Point out a last row that is the sum of the others, as spreadsheets add."""
-    totals = []
-    for name, column in columns.items():
-        if column.dtype == np.float64 and len(column) > 10:
-            x = column.to_numpy()
-            rest = x[:-1][np.isfinite(x[:-1])]
-            if (
-                np.count_nonzero(rest) >= 10
-                and abs(x[-1]) > np.abs(rest).max() * (1 if rest.min() >= 0 else 2)
-                and np.isclose(x[-1], rest.sum(), rtol=1e-5, atol=0)
-            ):
-                totals.append(name)
+    totals = [name for name, column in columns.items() if _ends_in_total(column)]
     if totals:
         warn(
             f"{who}: The last row of {listing(totals)} is the sum of the others. If it "
             "is a total, leave it out, as with `data.iloc[:-1]`."
         )
+
+
+def _ends_in_total(column: pd.Series) -> bool:
+    if column.dtype != np.float64 or len(column) <= 10:
+        return False
+    x = column.to_numpy()
+    rest = x[:-1][np.isfinite(x[:-1])]
+    if np.count_nonzero(rest) < 10:
+        return False
+    stands_out = abs(x[-1]) > np.abs(rest).max() * (1 if rest.min() >= 0 else 2)
+    return bool(stands_out and np.isclose(x[-1], rest.sum(), rtol=1e-5, atol=0))

@@ -127,7 +127,7 @@ def test_nothing_is_left_out_in_silence():
     assert "Removed 3 missing or infinite values, in 'two'" in found[1]
     with pytest.raises(PlotnineError, match="'text' holds text"):
         md_plot(data, ["two", "text"])
-    with pytest.raises(PlotnineError, match="Several columns"):
+    with pytest.raises(PlotnineError, match="several columns"):
         md_plot(pd.concat([WIDE, WIDE], axis=1))
 
 

@@ -79,8 +79,10 @@ EARLIER = {
     "paper": ", gaussian='paper'",
 }
 
-#: Defaults that have changed on purpose since.
+#: Arguments that were required, and have a default since.
 NEW_DEFAULTS = {
     "reldens_plot": {"variables": "None", "compare": "None"},
     "mixdecomp_plot": {"variables": "None"},
+    "reldens_sequence": {"compare": "None"},
+    "reldens_diagnostic": {"compare": "None"},
 }

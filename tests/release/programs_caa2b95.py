@@ -68,4 +68,8 @@ PROGRAMS = [
     "tour(mixdecomp_plot(t, ['a', 'b', 'w'], 's', projection='best'), frames=5).planes",
 ]
 EARLIER = {}
-NEW_DEFAULTS = {}
+#: Arguments that were required, and have a default since.
+NEW_DEFAULTS = {
+    "reldens_sequence": {"compare": "None"},
+    "reldens_diagnostic": {"compare": "None"},
+}

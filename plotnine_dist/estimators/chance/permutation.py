@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
@@ -45,8 +46,10 @@ class PermutationTest:
 
     @classmethod
     def of(cls, statistics: Array, scores: Array, maxima: Array) -> PermutationTest:
-        """From the statistics, the observed one first; the observed field's
-        standardised scores; and the largest score of each permutation."""
+        """The p-values of the first statistic, and of the observed field's scores.
+
+        `maxima` has the largest score of each permutation.
+        """
         if statistics.ndim == 2:  # the test is by whichever of them stands out most
             statistics = standardized(statistics, statistics).max(axis=1)
         observed, null = statistics[0], statistics[1:]
@@ -61,9 +64,8 @@ def standardized(values: Array, among: Array) -> Array:
 
 
 def p_values(observed: Array, null: Array) -> Array:
-    smaller = np.searchsorted(
-        np.sort(null), observed - _TIED * np.abs(observed) - 1e-12
-    )
+    nearly = observed - _TIED * np.abs(observed) - 1e-12
+    smaller = np.searchsorted(np.sort(null), nearly)
     return (1 + len(null) - smaller) / (1 + len(null))
 
 
@@ -72,13 +74,37 @@ def is_significant(p: Array, level: float) -> Array:
 
 
 def check_level(level: float | None, n_permutations: int) -> None:
-    if level is not None and not is_significant(
-        np.array(1 / (1 + n_permutations)), level
-    ):
+    least = np.array(1 / (1 + n_permutations))
+    if level is not None and not is_significant(least, level):
         raise InputError(
             f"Nothing can be significant at `level={level}` with {n_permutations} "
             f"permutations. Raise `n_permutations` to {1 / (1 - level):.0f} or more."
         )
+
+
+@dataclass(frozen=True)
+class Level:
+    """A level of significance that holds for a family of tests (Bonferroni)."""
+
+    level: float
+    n_permutations: int
+    family: int = 1
+
+    @classmethod
+    def of_family(cls, level: float, n_permutations: int, family: int) -> Level:
+        """With enough permutations that the least p-value is half of what passes."""
+        enough = round(2 * family / (1 - level)) - 1 if family > 1 else 0
+        return cls(level, max(n_permutations, enough), family)
+
+    def significant(self, test: PermutationTest) -> Array:
+        return is_significant(self.family * test.local_p_values.ravel(), self.level)
+
+    def adjusted(self, test: PermutationTest) -> float:
+        return min(self.family * test.p_value, 1.0)
+
+    def is_least(self, adjusted: float) -> bool:
+        """Whether no permutation came up to the data."""
+        return adjusted * (self.n_permutations + 1) < 1.5 * self.family
 
 
 def is_exchangeable(*samples: Sample) -> bool:
@@ -103,9 +129,8 @@ def multiplied_weights(sample: Sample, rng: np.random.Generator, size: int) -> A
 
     Random signs would do in theory, but gave too many false alarms.
     """
-    return rng.standard_normal((size, len(sample)), np.float32) * np.sqrt(
-        sample.squares
-    )
+    multipliers = rng.standard_normal((size, len(sample)), np.float32)
+    return multipliers * np.sqrt(sample.squares)
 
 
 def permutation_test(
@@ -128,7 +153,7 @@ def permutation_test(
     check(RULES, n_permutations=n_permutations, random_state=random_state)
     seed, total = draw_seed(random_state), n_permutations + 1
     # Equal batches put every order through the very same arithmetic.
-    size = -(-total // -(-total // max(batch, 1)))
+    size = ceil(total / ceil(total / max(batch, 1)))
 
     def batches() -> Iterator[tuple[Array, Array]]:
         rng = np.random.default_rng(seed)
@@ -151,6 +176,5 @@ def permutation_test(
         if not maxima:
             observed = np.abs(fields[0]) / np.maximum(spread, least_spread + grain)
         maxima.append(scores.max(axis=1))
-    return PermutationTest.of(
-        np.concatenate(statistics), observed, np.concatenate(maxima)[1:]
-    )
+    largest = np.concatenate(maxima)[1:]
+    return PermutationTest.of(np.concatenate(statistics), observed, largest)

@@ -8,8 +8,6 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..chance.relabeling import Relabeling
-from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, resample_rows
 from ..samples.sample import (
     Array,
     Sample,
@@ -30,8 +28,6 @@ RULES = {
     "margins": one_of("raw", "ranks", "auto"),
     "random_state": RANDOM_STATE,
 }
-#: So many random splits give the share that chance colours.
-_SPLITS = 4
 #: Points are sphered if a round kernel shows under this share of a squared shift that
 #: chance so rarely gives. A direction counts as having at least the third's variance.
 _LEAST_SEEN, _RARELY, _THINNEST = 0.4, 1e-4, 1e-4
@@ -222,37 +218,3 @@ def distinctive_share(f1: Array, f0: Array, norm: str) -> Array:
     """Eq 3.5: the share of f1 + f0 that the two do not have in common."""
     apart = np.abs(f1 - f0) if norm == "l1" else (np.sqrt(f1) - np.sqrt(f0)) ** 2
     return np.minimum(apart / np.maximum(f1 + f0, 1e-30), 1)
-
-
-def share_by_chance(
-    fit: KernelFit, labels: Relabeling, norm: str, random_state: RandomState
-) -> float:
-    """The share of points that random splits of the pooled samples colour."""
-    contrasts = labels.draw(np.random.default_rng(random_state), _SPLITS, False)
-    masses = np.column_stack([labels.pooled, *contrasts])
-    sums = kernel_sums(fit.scaled, masses, fit.scaled, fit.method, labels.pooled)
-    shares = np.add(*labels.shares(labels.pooled[:, None], contrasts.T))
-    apart = distinctive_share(*labels.shares(sums[:, :1], sums[:, 1:]), norm)
-    return float(np.average(apart, weights=shares))
-
-
-def rows_to_show(
-    a: Sample,
-    b: Sample,
-    balance: bool,
-    max_points: int | None,
-    rng: np.random.Generator,
-) -> Array:
-    """Pooled row numbers in random order: as many from each sample, and by weight."""
-    sizes = np.array([a.n, b.n] if balance else [a.size, b.size], dtype=float)
-    if balance and sizes.max() > SIZE_TOLERANCE * sizes.min():
-        sizes[:] = sizes.min()
-    if a.counts is not None or b.counts is not None:
-        max_points = min(max_points or WRITTEN_OUT, WRITTEN_OUT)
-    if max_points is not None and sizes.sum() > max_points:
-        sizes = np.floor(sizes * max_points / sizes.sum())
-    rows = [
-        np.arange(len(s)) if size == len(s) else np.unique(resample_rows(s, size, rng))
-        for s, size in zip((a, b), map(round, sizes), strict=True)
-    ]
-    return rng.permutation(np.concatenate([rows[0], rows[1] + len(a)]))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..samples.sample import Array, Sample, finite_sample
 from ..samples.ties import Distinct
+from ..support.rules import Choice
 from ..values.profile import Profile
 
 SCALINGS = ("percent", "robust", "complete_robust", "log")
@@ -51,23 +52,29 @@ def body_of(sample: Sample) -> Array:
     return data.values[[0, -1]]
 
 
-def log_unit(sample: Sample) -> float | None:
-    """The axis on which a sample's body shows.
-
-    It is None for a linear one, 0 for a log one, and else the unit of a signed log.
-    """
-    data = sample.distinct
-    places = np.concatenate([body_of(sample), data.values[[0, -1]]])
+def suited_transform(sample: Sample) -> Choice:
+    """The axis on which a sample's body shows: "identity", "log10" or "signed_log"."""
+    places = np.concatenate([body_of(sample), Profile(sample).ends])
 
     def share(on_axis: Array) -> float:
         return (on_axis[1] - on_axis[0]) / (on_axis[3] - on_axis[2])
 
-    if len(data) < 3 or share(places) >= _ENOUGH:
-        return None
-    unit = 0.0
-    if data.values[0] <= 0:
-        others = data.take(data.values != 0)
-        sizes = Distinct.of(np.abs(others.values), others.mass, others.counts)
-        unit = 10 ** np.floor(np.log10(sizes.hazen_quantiles([0.1])[0]))
-    bent = signed_log(places, unit) if unit else np.log(places)
-    return float(unit) if share(bent) >= _GAIN * share(places) else None
+    if len(sample.distinct) < 3 or share(places) >= _ENOUGH:
+        return Choice("transform", "identity", "the shape shows on a linear axis")
+    if places[2] > 0:
+        name, bent = "log10", np.log(places)
+    else:
+        name, bent = "signed_log", signed_log(places, signed_log_unit(sample))
+    if share(bent) < _GAIN * share(places):
+        return Choice("transform", "identity", "a log axis would show little more")
+    why = f"most rows would take {share(places):.0%} of a linear axis"
+    return Choice("transform", name, why)
+
+
+def signed_log_unit(sample: Sample | None) -> float:
+    """The power of ten under which a tenth of the values other than 0 lie, or fewer."""
+    if not sample or not sample.values.any():
+        return 1.0
+    others = sample.distinct.take(sample.distinct.values != 0)
+    sizes = Distinct.of(np.abs(others.values), others.mass, others.counts)
+    return float(10 ** np.floor(np.log10(sizes.hazen_quantiles([0.1])[0])))

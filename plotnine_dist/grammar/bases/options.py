@@ -6,8 +6,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...estimators.support.rules import FLAG, RANDOM_STATE, one_of
-from ...tables.columns import is_lazy, refuse_lazy
+from ...tables.columns import FACTORS
+from ...tables.frames import is_lazy, refuse_unknown_engine
+from ...tables.kinds import QUANTITIES
 from ...tables.messages import PlotnineError, unknown, warn
+from ...tables.opening import open_table
 from ..scaling.orientation import ORIENTATION
 from . import documentation
 
@@ -47,18 +50,22 @@ def warn_of_idle(who: str, stat: Any) -> None:
                 warn(f"{who}: `{name}` changes nothing without `{other}={value!r}`.")
 
 
-def reject_lazy(who: str, *given: Any) -> None:
-    """Plotnine would only say that such a table is of a bad type."""
-    for table in filter(is_lazy, given):
-        from ...tables.engine.source import is_quantity, schema_of
-
-        schema = schema_of(table)
-        mapping = next((m for m in given if isinstance(m, Mapping)), {})
-        columns = {
-            a: c for a, c in mapping.items() if isinstance(c, str) and c in schema
+def reject_lazy(who: str, mapping: Any, data: Any) -> None:
+    """Show how to condense a table that plotnine would call of a bad type."""
+    if not isinstance(mapping, Mapping | None):  # plotnine takes them in either order
+        mapping, data = data, mapping
+    refuse_unknown_engine(who, data)
+    if is_lazy(data):
+        table = open_table(who, data)
+        names = {a: c for a, c in (mapping or {}).items() if isinstance(c, str)}
+        names = {
+            a: c for a, c in names.items() if c in table.names and a not in FACTORS
         }
-        values = [
-            c for a, c in columns.items() if a in ("x", "y") and is_quantity(schema[c])
-        ]
-        by = [c for a, c in columns.items() if c not in values and a != "weight"]
-        refuse_lazy(who, table, values or ["x"], dict.fromkeys(by))
+        positions = [names[axis] for axis in "xy" if axis in names]
+        values = [name for name in positions if table.type_of(name).kind in QUANTITIES]
+        by = list(dict.fromkeys(name for name in names.values() if name not in values))
+        raise PlotnineError(
+            f"{who} cannot read a table that is still in its engine. Reduce it there, "
+            f"with `small = condense(table, {values or ['x']}, by={by})`, and use "
+            '`small` with `freq="freq"`.'
+        )

@@ -2,17 +2,11 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
-from ...tables.columns import (
-    as_values,
-    is_discrete,
-    levels_of,
-    not_numbers,
-    plain,
-    share_like_numbers,
-    time_kind,
-)
+from ...tables.columns import as_values, is_discrete, not_numbers, plain, time_kind
+from ...tables.kinds import is_numbers_as_text, share_like_numbers
 from ...tables.messages import PlotnineError
 from ..hosting.build import Build
 from ..hosting.stat_steps import size_of
@@ -49,17 +43,15 @@ def orient_curve(build: Build, forced: str | None) -> tuple[Build, str]:
             "apart with `color` or `fill`, or choose the values with `orientation`."
         )
     build, axis = orient(build, "x", forced)
-    return build.but(
-        rows=build.rows.drop(columns=OPPOSITE[axis], errors="ignore")
-    ), axis
+    rows = build.rows.drop(columns=OPPOSITE[axis], errors="ignore")
+    return build.but(rows=rows), axis
 
 
 def with_values(build: Build, axis: str) -> Build:
     """With the values on an axis as numbers or times, which every row needs."""
     values = as_values(build.rows[axis], build.names[axis])
-    return build.but(
-        rows=build.rows.assign(**{axis: values}), required=(*build.required, axis)
-    )
+    rows = build.rows.assign(**{axis: values})
+    return build.but(rows=rows, required=(*build.required, axis))
 
 
 def has_few_values(rows: pd.DataFrame, axis: str, many: bool = False) -> bool:
@@ -82,23 +74,18 @@ def _value_axis(build: Build) -> str:
     if not discrete:
         return OPPOSITE[_continuous_groups(build.rows, mapped)]
     if len(discrete) == 2:  # a mistake: blame the one that was meant to be numbers
-        share = {a: share_like_numbers(levels_of(mapped[a])[:200]) for a in "yx"}
+        share = {axis: np.nan_to_num(share_like_numbers(mapped[axis])) for axis in "yx"}
         return max(
             share, key=lambda a: (share[a] > 0.5, mapped[a].nunique() * share[a])
         )
     groups, values = discrete[0], OPPOSITE[discrete[0]]
     # Numbers read as text must not pass for groups, with the real groups as values.
-    if not isinstance(mapped[groups].dtype, pd.CategoricalDtype):
-        levels = mapped[groups].dropna().unique()
-        if (
-            len(levels) > 12
-            and share_like_numbers(levels[:200]) > 0.8
-            and len(levels) > mapped[values].nunique()
-        ):
-            raise PlotnineError(
-                f"{not_numbers(mapped[groups], build.names[groups])} If it holds the "
-                f'groups, set `orientation="{groups}"`.'
-            )
+    text, numbers = mapped[groups], mapped[values]
+    if is_numbers_as_text(text) and text.nunique() > numbers.nunique():
+        raise PlotnineError(
+            f"{not_numbers(text, build.names[groups])} If it holds the groups, set "
+            f'`orientation="{groups}"`.'
+        )
     return values
 
 
@@ -107,9 +94,11 @@ def _continuous_groups(rows: pd.DataFrame, mapped: dict[str, pd.Series]) -> str:
     for axis in "xy":
         if is_constant_in_groups(rows, axis):
             return axis
-    for axis in sorted(
-        "xy", key=lambda a: (time_kind(mapped[a]) != "datetime", mapped[a].nunique())
-    ):
+
+    def fewest_first(axis: str) -> tuple[bool, int]:
+        return time_kind(mapped[axis]) != "datetime", mapped[axis].nunique()
+
+    for axis in sorted("xy", key=fewest_first):
         if has_few_values(rows, axis):
             return axis
     # Plotnine takes dates for discrete while they are Python's objects.

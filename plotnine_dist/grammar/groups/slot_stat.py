@@ -8,7 +8,7 @@ from mizani.breaks import breaks_extended
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ...estimators.support.rules import NONE, POSITIVE
-from ...tables.columns import as_floats, as_values, is_discrete, time_kind
+from ...tables.columns import as_numbers, is_discrete, time_kind
 from ..bases.value_axis import (
     has_few_values,
     is_constant_in_groups,
@@ -41,7 +41,7 @@ class SlotStat(GroupStat):
         build, axis = orient(build, "y", forced)
         build, slots = with_values(build, axis), OPPOSITE[axis]
         if "width" in build.rows:
-            widths = as_floats(as_values(build.rows["width"], build.names["width"]))
+            widths = as_numbers(build.rows["width"], build.names["width"])
             build = build.but(
                 rows=build.rows.assign(width=widths),
                 required=(*build.required, "width"),

@@ -4,15 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from plotnine.iapi import pos_scales
 
+from ...estimators.support.rules import Choice
 from ...tables.messages import PlotnineError, warn
 from ..scaling.default_scales import Axis
 from ..scaling.legend import Legend
 from ..scaling.ticks import Ticks
+
+
+class Chosen(NamedTuple):
+    """A choice, with the names of the panel and the group for which it was made."""
+
+    panel: Any
+    group: Any
+    choice: Choice
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.samples.sample import Array, Sample, as_points, as_sample
-from ...tables.columns import (
-    ROW,
-    as_counts,
-    as_floats,
-    as_values,
-    check_weights,
-    is_discrete,
-    is_missing,
-    plain,
-)
-from ...tables.messages import listing, user_errors
+from ...tables.columns import FACTORS, ROW, is_discrete, is_missing, plain
+from ...tables.messages import counted, listing, user_errors
 from ...tables.misread import warn_of_totals
 from ..compat import is_literal
 from ..panels.filled_facets import stack_panels
@@ -30,14 +21,10 @@ from .build import Build, Computed
 def read(stat: Any, build: Build) -> Build:
     """What the stat finds in the rows of positive weight."""
     build = build.but(rows=pd.DataFrame(dict(_plain_columns(build))))
-    if "weight" in build.rows:
-        name = build.names["weight"]
-        weights = as_floats(as_values(build.rows["weight"], name))
-        check_weights(build.who, name, weights.to_numpy())
-        build = build.but(rows=build.rows.assign(weight=weights)[weights != 0])
-    if "freq" in build.rows:
-        counts = as_counts(build.who, build.names["freq"], build.rows["freq"])
-        build = build.but(rows=build.rows.assign(freq=counts)[counts != 0])
+    for role, checked in FACTORS.items():
+        if role in build.rows:
+            factor = checked(build.who, build.names[role], build.rows[role])
+            build = build.but(rows=build.rows.assign(**{role: factor})[factor != 0])
     return stat.read(build) if len(build.rows) else build
 
 
@@ -97,7 +84,7 @@ def size_of(rows: pd.DataFrame) -> int:
 def report_dropped(build: Build, rows: pd.DataFrame, why: str) -> None:
     count = size_of(rows.drop_duplicates(ROW) if ROW in rows else rows)
     if count and not build.na_rm:
-        build.warn(f"Removed {count} row{'s' * (count > 1)} {why}.")
+        build.warn(f"Removed {counted(count, 'row')} {why}.")
 
 
 def _without_missing(build: Build, columns: Iterable[str], why: str) -> Build:

@@ -12,7 +12,7 @@ import pandas as pd
 from ...estimators.chance.resampling import WRITTEN_OUT
 from ...estimators.samples.sample import Array, Sample
 from ...estimators.support.errors import DegenerateError
-from ...tables.columns import as_floats, as_values, column_of, numbers_of
+from ...tables.columns import as_numbers, column_of, numbers_of
 from ...tables.messages import PlotnineError, user_errors
 from ..bases.dist_stat import DistStat
 from ..bases.value_axis import with_values
@@ -132,7 +132,7 @@ def with_variables(
     """With more variables, from the user's table. One that is there counts once."""
     for name in variables:
         if name not in [build.names[column] for column in build.variables]:
-            values = numbers_of(build.table, name, ordinal=ordinal)
+            values = as_numbers(column_of(build.table, name), name, ordinal=ordinal)
             build = _with_variable(build, name, values)
     return build
 
@@ -148,7 +148,7 @@ def with_raw_values(build: Build, axis: str) -> Build:
         ):
             build.require_host("Ranking dates, categories or a scaled axis")
     name = build.names[axis]
-    values = as_floats(as_values(build.rows[axis], name, ordinal=True))
+    values = as_numbers(build.rows[axis], name, ordinal=True)
     return _with_variable(
         build.but(rows=build.rows.drop(columns=axis)), name, values, build.rows[axis]
     )

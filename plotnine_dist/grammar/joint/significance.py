@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ...estimators.chance.permutation import PermutationTest, is_significant
-from ...estimators.relative.difference import difference_of
-from ...estimators.samples.sample import Sample
+from ...estimators.chance.permutation import Level, PermutationTest, is_significant
 from ..hosting.build import Build
 from ..panels.filled_facets import CompareFacet
 
@@ -27,58 +24,38 @@ DEPENDENCE = Finding("the variables depend", "no dependence beyond chance")
 DEPARTURE = Finding("the data depart from the null", "no departure beyond chance")
 
 
-@dataclass(frozen=True)
-class Testing:
-    """The tests of a layer that has a `level`."""
+def level_of(build: Build, options: Mapping[str, Any]) -> Level | None:
+    """A layer's `level`, which under `facet_compare` holds for all panels together."""
+    if not options["level"]:
+        return None
+    family = len(build.facet.levels) if isinstance(build.facet, CompareFacet) else 1
+    return Level.of_family(options["level"], options["n_permutations"], family)
 
-    level: float
-    n_permutations: int
-    #: The number of estimates for which the level holds together (Bonferroni).
-    family: int
-    #: Whether to state the p-value of `difference_test`, and not the layer's own.
-    all_scales: bool
-    seed: int
 
-    @classmethod
-    def of(cls, build: Build, options: Mapping[str, Any]) -> Testing | None:
-        if not (level := options["level"]):
-            return None
-        size, family = options["n_permutations"], 1
-        if isinstance(build.facet, CompareFacet):
-            family = len(build.facet.levels)
-            size = (
-                max(size, round(2 * family / (1 - level)) - 1) if family > 1 else size
-            )
-        return cls(level, size, family, options.get("test") == "difference", build.seed)
+def marked(
+    frame: pd.DataFrame,
+    level: Level,
+    test: PermutationTest,
+    overall: PermutationTest | None = None,
+) -> pd.DataFrame:
+    """The rows, one for each of the test's places, with the result."""
+    p_value = level.adjusted(overall or test)
+    return frame.assign(significant=level.significant(test), p_value=p_value)
 
-    def marked(
-        self, frame: pd.DataFrame, test: PermutationTest, *samples: Sample
-    ) -> pd.DataFrame:
-        """The rows, one for each of the test's places, with the result."""
-        p_value = test.p_value
-        if samples and self.all_scales:
-            a, b = samples
-            p_value = difference_of(a, b, self.n_permutations, self.seed).p_value
-        local = self.family * test.local_p_values.ravel()
-        return frame.assign(
-            significant=is_significant(local, self.level),
-            p_value=min(self.family * p_value, 1.0),
-        )
 
-    def verdict(self, rows: pd.DataFrame, finding: Finding) -> str:
-        p_value, somewhere = rows["p_value"].iloc[0], rows["significant"].any()
-        least = p_value * (self.n_permutations + 1) < 1.5 * self.family
-        p = f"p {'≤' if least else '='} {p_value:.2g}"
-        if is_significant(p_value, self.level):
-            but = "" if somewhere else ", but no one place stands out"
-            return f"{finding.something} ({p}){but}"
-        if somewhere:
-            return f"some places stand out, but not the whole ({p})"
-        return f"{finding.nothing} ({p})"
+def verdict(level: Level, rows: pd.DataFrame, finding: Finding) -> str:
+    p_value, somewhere = rows["p_value"].iloc[0], rows["significant"].any()
+    p = f"p {'≤' if level.is_least(p_value) else '='} {p_value:.2g}"
+    if is_significant(p_value, level.level):
+        but = "" if somewhere else ", but no one place stands out"
+        return f"{finding.something} ({p}){but}"
+    if somewhere:
+        return f"some places stand out, but not the whole ({p})"
+    return f"{finding.nothing} ({p})"
 
 
 def verdicts(
-    testing: Testing | None, results: Mapping[int, pd.DataFrame], finding: Finding
+    level: Level | None, results: Mapping[int, pd.DataFrame], finding: Finding
 ) -> dict[int, str]:
     """What to say of each estimate, if they were tested."""
-    return {p: testing.verdict(rows, finding) for p, rows in results.items() if testing}
+    return {p: verdict(level, rows, finding) for p, rows in results.items() if level}

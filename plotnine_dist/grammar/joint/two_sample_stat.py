@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from ...estimators.chance.permutation import Level, PermutationTest
+from ...estimators.relative.difference import difference_of
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError, InputError
 from ...tables.columns import column_of, is_missing, levels_of, plain
@@ -62,6 +64,14 @@ class TwoSampleStat(JointStat):
             several=several,
         )
         return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
+
+    def overall_test(
+        self, build: Build, level: Level, a: Sample, b: Sample
+    ) -> PermutationTest | None:
+        """The test whose p-value the layer states, if that is not its own."""
+        if self.params["test"] == "single":
+            return None
+        return difference_of(a, b, level.n_permutations, build.seed)
 
 
 class NullOrSamplesStat(TwoSampleStat):

@@ -57,40 +57,35 @@ class Binning:
         return rows.with_columns(**keys), list(keys)
 
     def without_ramps(self, cells: pd.DataFrame) -> Binning:
-        """Each ramp costs the engine as much as the scale. So take the centre and the
-        unit that need the fewest bins for these cells, if those are not too many."""
+        """A scale alone that serves these cells, if one does with not too many bins.
+
+        Each ramp costs the engine as much as the scale.
+        """
         cells = cells[~cells["low"].isin(self.exact)].sort_values("low")
         marks = np.linspace(0, 1, 41)
         groups = [rows for _, rows in cells.groupby("group") if rows["n"].sum() >= 2000]
         if not self.ramps or not groups:
             return self
-        ends = np.array(
-            [
-                np.interp(
-                    marks * rows["share"].sum(), rows["share"].cumsum(), rows["low"]
-                )
-                for rows in groups
-            ]
-        )
+        ends = np.empty((len(groups), len(marks)))
+        for i, rows in enumerate(groups):
+            below = rows["share"].cumsum()
+            ends[i] = np.interp(marks * rows["share"].sum(), below, rows["low"])
         low, median, high = np.quantile(ends[:, 1:-1], [0, 0.5, 1])
-        found = []
-        for center, power in product(
-            (0, median, ends.min()), range(-12, 2) if high > low else ()
-        ):
+        found, powers = [], range(-12, 2) if high > low else ()
+        for center, power in product((0, median, ends.min()), powers):
             unit = (high - low) * 3.0**power
             places = np.sign(ends - center) * np.log1p(np.abs(ends - center) / unit)
             least = max(np.diff(places).min(), 1e-12)
             per_log = max(marks[1] / least / (1.5 * self.wanted), self.per_log)
-            found.append(
-                (per_log * np.ptp(places, axis=1).mean(), per_log, center, unit)
-            )
+            bins = per_log * np.ptp(places, axis=1).mean()
+            found.append((bins, per_log, center, unit))
         if not found or min(found)[0] > _SPARE / self.wanted:
             return self
         per_log, center, unit = map(float, min(found)[1:])
         return replace(self, per_log=per_log, center=center, unit=unit, ramps=())
 
     def refined(self, cells: pd.DataFrame) -> Binning | None:
-        """From cells with `group`, `low`, `high`, `n` and `share`. None if they do."""
+        """With ramps over the cells that are crowded; None if there are none."""
         cells = cells.dropna(subset="low").sort_values("low")
         rows = cells.groupby("group")["n"].transform("sum")
         # What chance adds to a bin of a small group is no reason to cut it.
@@ -135,12 +130,10 @@ def _ramps(
             start, end = low[chosen], np.maximum.accumulate(high[chosen])
             slope = np.exp(slopes[chosen].max())
             gaps = (start[1:] - end[:-1]) * slope > 100 * base
-            ends = zip(
+            for a, b in zip(
                 start[np.append(True, gaps)], end[np.append(gaps, True)], strict=True
-            )
-            ramps += [
-                (float(a), float(b), float(min((b - a) * slope, 1e12))) for a, b in ends
-            ]
+            ):
+                ramps.append((float(a), float(b), float(min((b - a) * slope, 1e12))))
         if len(ramps) <= _MOST_RAMPS:
             break
     return tuple(sorted(ramps, key=lambda ramp: -ramp[2])[:_MOST_RAMPS])

@@ -9,10 +9,10 @@ import narwhals as nw
 import numpy as np
 import pandas as pd
 
-from ..columns import check_weights
+from ...estimators.samples.quantiles import QUARTILES
 from ..messages import warn
 from .binning import Binning
-from .source import Source, count_distinct, fetch
+from .source import Source, count_combinations, fetch, grouped
 
 #: The most cells that are fetched: of distinct values, and of bins.
 _MOST_DISTINCT, _MOST_CELLS = 500_000, 3_000_000
@@ -25,24 +25,24 @@ _EQUAL = 0.05
 Step = Callable[[], object]
 
 
-def distinct_cells(source: Source, bins: int, step: Step) -> pd.DataFrame | None:
+def distinct_cells(source: Source, few: int, step: Step) -> pd.DataFrame | None:
     """Every distinct row, where the first rows promise that they are few."""
-    if source.values and not _has_few(source.pilot(), bins):
+    if source.values and not _has_few(source.in_floats().pilot(), few):
         return None
     cells = _counted(source, {}, _MOST_DISTINCT)
     step()
     return cells
 
 
-def _has_few(pilot: Source, bins: int) -> bool:
-    x = nw.col("v0")
+def _has_few(pilot: Source, few: int) -> bool:
+    x = nw.col(pilot.values[0])
     facts = {"rows": nw.len(), "low": x.min(), "high": x.max()}
     found = fetch(pilot.rows.select(**facts, fraction=(x - x.floor()).max()))
     rows, low, high, fraction = found.astype(float).iloc[0]
     if len(pilot.values) == 1 and not fraction and high - low < _MOST_DISTINCT:
         return True
-    kinds = count_distinct(pilot.rows, [*pilot.groups, *pilot.values])
-    return kinds <= max(_REPEATED * rows, bins)
+    kinds = count_combinations(pilot.rows, [*pilot.groups, *pilot.values])
+    return kinds <= max(_REPEATED * rows, few)
 
 
 def binned_cells(source: Source, resolution: int, step: Step) -> pd.DataFrame | None:
@@ -96,18 +96,19 @@ def _as_margin(cells: pd.DataFrame, name: str) -> pd.DataFrame:
     known = cells.rename(columns={f"{name}_{end}": end for end in ("low", "high")})
     known = known[known["low"].notna()]
     amounts = known[["n", "mass"] if "mass" in known else ["n"]]
-    return known.assign(
-        share=(amounts / amounts.groupby(known["group"]).transform("sum")).max(axis=1)
-    )
+    shares = amounts / amounts.groupby(known["group"]).transform("sum")
+    return known.assign(share=shares.max(axis=1))
 
 
 def _counted(
     source: Source, binnings: Mapping[str, Binning], most: int
 ) -> pd.DataFrame | None:
-    """Each group's rows by their bins, with the sum and the ends of each binned
-    value; or with no `binnings`, by their values."""
+    """Each group's rows counted by their bins, or with no `binnings` by their values.
+
+    A binned value comes with its sum and its two ends. None if there are over `most`.
+    """
     f = nw.col("f") if "f" in source.names else 1
-    rows, keys = source.rows, [] if binnings else source.values
+    rows, keys = source.rows, [] if binnings else list(source.values)
     columns, aggregates = {}, [source.count()]
     for name, binning in binnings.items():
         rows, more = binning.applied(rows, name)
@@ -123,17 +124,18 @@ def _counted(
     if "w" in source.names:
         w = nw.col("w")
         columns |= {"mass": w * f, "squares": w * w * f, "unweighed": w.is_null()}
-        aggregates += [nw.col("mass", "squares").sum(), w.min().alias("lightest")]
+        aggregates.append(nw.col("mass", "squares").sum())
         apart.append("unweighed")
     rows = rows.with_columns(**columns) if columns else rows
-    cells = fetch(source.grouped(rows, apart, *aggregates), most)
+    cells = fetch(grouped(rows, [*source.groups, *apart], *aggregates), most)
     if cells is None:
         return None
-    cells = cells[cells["n"].fillna(0) > 0].astype({"n": float})
-    if "lightest" in cells and (cells["lightest"] < 0).any():
-        check_weights(source.who, source.names["w"], cells["lightest"].to_numpy())
-    cells = cells.assign(
-        group=_numbered(cells, source.groups), cell=_numbered(cells, list(keys))
+    # An engine's sums may be decimals, or of a type with its own missing value.
+    sums = cells.columns.difference([*source.groups, *apart])
+    cells = cells.astype(dict.fromkeys(sums, float)).query("n > 0")
+    cells["group"], cells["cell"] = (
+        _numbered(cells, source.groups),
+        _numbered(cells, keys),
     )
     return cells.reset_index(drop=True)
 
@@ -155,9 +157,8 @@ def _merged(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
     if not len(bins):
         return cells
     need, low = bins["need"].to_numpy(), bins["low"].to_numpy()
-    q1, median, q3 = np.interp(
-        np.array([0.25, 0.5, 0.75]) * need.sum(), need.cumsum(), low
-    )
+    marks = np.array(QUARTILES) * need.sum()
+    q1, median, q3 = np.interp(marks, need.cumsum(), low)
     far = np.arcsinh((low - median) / (q3 - q1 or 1)) * resolution / 16
     alone = (need > 1) | ((low == bins["high"]) & (need > 0.5))
     steps = np.maximum((need[1:] + need[:-1]) / 2, np.diff(far))
@@ -167,12 +168,8 @@ def _merged(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
     how = dict.fromkeys(cells.columns, "first") | {"v0_low": "min", "v0_high": "max"}
     how |= dict.fromkeys({"n", "v0_sum", "mass", "squares"} & set(cells), "sum")
     apart = [cells["group"], cell.fillna(-1), cells.get("unweighed", cells["group"])]
-    return (
-        cells.assign(cell=cell)
-        .groupby([k.to_numpy() for k in apart])
-        .agg(how)
-        .reset_index(drop=True)
-    )
+    by_cell = cells.assign(cell=cell).groupby([key.to_numpy() for key in apart])
+    return by_cell.agg(how).reset_index(drop=True)
 
 
 def _placed(cells: pd.DataFrame, names: list[str]) -> pd.DataFrame:
@@ -201,8 +198,10 @@ def _with_extremes(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_weights(cells: pd.DataFrame) -> pd.DataFrame:
-    """With `w`. A cell of unequal weights becomes two rows that have their mean and
-    their variance, and so the same effective size."""
+    """The cells with a weight `w`, and the effective size of their rows.
+
+    A cell of unequal weights becomes two rows that have their mean and their variance.
+    """
     if "mass" not in cells:
         return cells
     n = cells["n"]

@@ -1,48 +1,89 @@
-"""The two things that narwhals cannot say to every engine."""
+"""The few things that narwhals cannot say to every engine."""
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import narwhals as nw
 import pandas as pd
 
+from ..kinds import time_unit
+from ..spellings import ISO, DateSpelling
 
-def with_uniform(rows: Any) -> Any:
-    """With a number from 0 to 1 in each row."""
-    native, engine = rows.to_native(), rows.implementation
-    module = engine.to_native_namespace()
+#: Python's fields of a date, as Spark writes them.
+_SPARK_FIELDS = {"%Y": "yyyy", "%m": "M", "%d": "d", "%H": "H", "%M": "mm", "%S": "ss"}
+
+
+def renamed(rows: Any, names: list[str]) -> Any:
+    """With new names by position, as an engine may read a dot or a star in the old."""
+    native = rows.to_native()
+    if rows.implementation.is_duckdb():
+        columns = (f"#{i} as {name}" for i, name in enumerate(names, start=1))
+        return nw.from_native(native.project(", ".join(columns)))
+    if rows.implementation.is_spark_like():
+        return nw.from_native(native.toDF(*names))
+    return rows.rename(dict(zip(rows.collect_schema(), names, strict=True)))
+
+
+def with_uniform(rows: Any, keys: list[str]) -> Any:
+    """With `uniform`, from 0 to 1, which depends on nothing but a row's keys."""
+    native, engine, listed = rows.to_native(), rows.implementation, ", ".join(keys)
     if engine.is_duckdb():
-        native = native.project("*, hash(row_number() over ()) / 2 ** 64 as uniform")
-    elif engine.is_polars():
-        native = native.with_columns(
-            uniform=module.int_range(module.len()).hash(0) / 2.0**64
-        )
+        native = native.project(f"*, hash(hash({listed})) / 2 ** 64 as uniform")
     elif engine.is_spark_like():
-        native = native.selectExpr("*", "rand(0) as uniform")
+        native = native.selectExpr(
+            "*", f"xxhash64({listed}) / pow(2, 64) + 0.5 uniform"
+        )
+    elif engine.is_polars():
+        hashes = engine.to_native_namespace().struct(keys).hash(0).hash(1)
+        native = native.with_columns(uniform=hashes / 2.0**64)
     else:
-        hashes = pd.util.hash_pandas_object(pd.RangeIndex(len(native)))
+        hashes = pd.util.hash_pandas_object(native[keys], index=False)
         native = native.assign(uniform=hashes.to_numpy() / 2.0**64)
     return nw.from_native(native).lazy()
 
 
-def in_microseconds(rows: Any, key: str) -> Any:
-    """With a column of dates or durations as whole numbers."""
-    native, engine, kind = (
-        rows.to_native(),
-        rows.implementation,
-        rows.collect_schema()[key],
-    )
+def in_ticks(rows: Any, key: str, dtype: Any) -> Any:
+    """With a column of times as whole numbers of the unit of its type in pandas."""
+    unit: Any = time_unit(dtype)
+    if rows.implementation.is_duckdb():
+        return _with_sql(rows, key, f"epoch_{unit}({key})")
+    if rows.implementation.is_spark_like():
+        if dtype.kind == "m":
+            return _with_sql(
+                rows, key, f"bigint(cast({key} as decimal(24, 6)) * 1000000)"
+            )
+        if hasattr(dtype, "tz"):
+            return _with_sql(rows, key, f"unix_micros({key})")
+        ends = f"timestamp_ntz'1970-01-01', cast({key} as timestamp_ntz)"
+        return _with_sql(rows, key, f"timestampdiff(microsecond, {ends})")
+    if dtype.kind == "m":
+        return rows.with_columns(nw.col(key).cast(nw.Duration(unit)).cast(nw.Int64))
+    return rows.with_columns(nw.col(key).dt.timestamp(unit))
+
+
+def read_as_dates(rows: Any, key: str, spelling: DateSpelling) -> Any:
+    """With a column of text as dates."""
+    engine, form = rows.implementation, spelling.format
+    if engine.is_polars():
+        return rows.with_columns(
+            nw.col(key).str.to_datetime(None if form == ISO else form)
+        )
     if engine.is_duckdb():
-        return nw.from_native(native.project(f"* replace (epoch_us({key}) as {key})"))
-    if engine.is_spark_like():
-        epoch = "timestamp_ntz'1970-01-01'"
-        naive = f"timestampdiff(microsecond, {epoch}, cast({key} as timestamp_ntz))"
-        text = f"unix_micros({key})" if getattr(kind, "time_zone", None) else naive
-        others = [name for name in native.columns if name != key]
-        return nw.from_native(native.selectExpr(*others, f"{text} as {key}"))
-    column = nw.col(key).cast(nw.Datetime("us")) if kind == nw.Date else nw.col(key)
-    times = column.dt
-    return rows.with_columns(
-        times.total_microseconds() if kind == nw.Duration else times.timestamp("us")
-    )
+        kind = "timestamptz" if spelling.zoned else "timestamp"
+        text = f"{key}::{kind}" if form == ISO else f"strptime({key}, '{form}')"
+    elif form == ISO:
+        text = f"cast({key} as {'timestamp' if spelling.zoned else 'timestamp_ntz'})"
+    else:
+        fields = re.sub("%.", lambda field: _SPARK_FIELDS[field[0]], form)
+        text = f"to_timestamp_ntz({key}, '{fields}')"
+    return _with_sql(rows, key, text)
+
+
+def _with_sql(rows: Any, key: str, text: str) -> Any:
+    native = rows.to_native()
+    columns = [f"{text} as {key}" if name == key else name for name in native.columns]
+    if rows.implementation.is_duckdb():
+        return nw.from_native(native.project(", ".join(columns)))
+    return nw.from_native(native.selectExpr(*columns))

@@ -1,0 +1,111 @@
+"""The points of a mixture's picture, with what chance would make of their colours."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..chance.models import Null
+from ..chance.permutation import Level, PermutationTest
+from ..chance.relabeling import Relabeling
+from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, resample_rows
+from ..samples.sample import Array, Sample
+from .decomposition import KernelFit, MixtureDecomposition, distinctive_share
+from .inference import null_test, two_sample_test
+from .kernels import kernel_sums
+from .nulls import as_if_null, fit_null
+
+#: So many random splits give the share that chance colours.
+_SPLITS = 4
+
+
+@dataclass(frozen=True)
+class Coloring:
+    a: Sample
+    b: Sample
+    fit: KernelFit
+    result: MixtureDecomposition
+    #: The test, if one was asked for; or else the share of points that chance colours.
+    test: PermutationTest | None
+    by_chance: float = np.nan
+
+    @classmethod
+    def of_samples(
+        cls,
+        a: Sample,
+        b: Sample,
+        kernel: dict[str, Any],
+        norm: str,
+        level: Level | None,
+        seed: int,
+        rng: np.random.Generator,
+    ) -> Coloring:
+        """`kernel` has the options of `KernelFit.of`."""
+        fit = KernelFit.of(a, b, **kernel)
+        f1, f0 = fit.sums().T
+        result = fit.decompose(f1, f0, norm, rng)
+        if level:
+            test = two_sample_test(fit, a, b, norm, level.n_permutations, seed)
+            return cls(a, b, fit, result, test)
+        return cls(
+            a, b, fit, result, None, _by_chance(fit, Relabeling(a, b), norm, seed)
+        )
+
+    @classmethod
+    def against_null(
+        cls,
+        data: Sample,
+        null: Null,
+        kernel: dict[str, Any],
+        norm: str,
+        level: Level | None,
+        rng: np.random.Generator,
+    ) -> Coloring:
+        fitted = fit, f1, f0 = fit_null(data, null, rng=rng, **kernel)
+        result = fit.decompose(f1, f0, norm, rng)
+        simulation, fresh = Sample(fit.points[len(data) :]), rng.spawn(1)[0]
+        same_kernel: Any = kernel | {"bandwidth": fit.bandwidth}
+        refit = partial(fit_null, null=null, rng=fresh, **same_kernel)
+        simulated = partial(as_if_null, data, null, fresh)
+        if level:
+            test = null_test(data, fitted, refit, simulated, norm, level.n_permutations)
+            return cls(data, simulation, fit, result, test)
+        _, f1, f0 = refit(simulated())
+        return cls(
+            data, simulation, fit, result, None, distinctive_share(f1, f0, norm).mean()
+        )
+
+
+def _by_chance(fit: KernelFit, labels: Relabeling, norm: str, seed: int) -> float:
+    """The share of points that random splits of the pooled samples colour."""
+    contrasts = labels.draw(np.random.default_rng(seed), _SPLITS, False)
+    masses = np.column_stack([labels.pooled, *contrasts])
+    sums = kernel_sums(fit.scaled, masses, fit.scaled, fit.method, labels.pooled)
+    shares = np.add(*labels.shares(labels.pooled[:, None], contrasts.T))
+    apart = distinctive_share(*labels.shares(sums[:, :1], sums[:, 1:]), norm)
+    return float(np.average(apart, weights=shares))
+
+
+def rows_to_show(
+    a: Sample,
+    b: Sample,
+    balance: bool,
+    max_points: int | None,
+    rng: np.random.Generator,
+) -> Array:
+    """Pooled row numbers in random order: as many from each sample, and by weight."""
+    sizes = np.array([a.n, b.n] if balance else [a.size, b.size], dtype=float)
+    if balance and sizes.max() > SIZE_TOLERANCE * sizes.min():
+        sizes[:] = sizes.min()
+    if a.counts is not None or b.counts is not None:
+        max_points = min(max_points or WRITTEN_OUT, WRITTEN_OUT)
+    if max_points is not None and sizes.sum() > max_points:
+        sizes = np.floor(sizes * max_points / sizes.sum())
+    rows = [
+        np.arange(len(s)) if size == len(s) else np.unique(resample_rows(s, size, rng))
+        for s, size in zip((a, b), map(round, sizes), strict=True)
+    ]
+    return rng.permutation(np.concatenate([rows[0], rows[1] + len(a)]))

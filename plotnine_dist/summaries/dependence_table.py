@@ -1,0 +1,123 @@
+"""How strongly each pair of columns depends, as a table."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import fields
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimators.copula.inference import independence_of
+from ..estimators.copula.measures import (
+    Dependence,
+    correlations,
+    dependence_of,
+    resolution_for,
+)
+from ..estimators.copula.ranks import Margin, ranked
+from ..estimators.support.errors import DegenerateError
+from ..estimators.support.progress import progress_bar
+from ..estimators.support.rules import NONE, RANDOM_STATE, RESAMPLES, RandomState
+from ..tables.columns import as_numbers, column_of
+from ..tables.messages import check_arguments, warn
+from ..tables.misread import warn_of_totals
+from ..tables.opening import open_table
+from ..tables.variables import numeric_variables
+
+#: The first release's columns keep their places.
+_FIRST = ["x", "y", "n", "rho", "sigma", "supremum", "quadrant", "pearson", "spearman"]
+_TEST_RESOLUTION = 50
+
+
+def dependence_table(
+    data: Any,
+    variables: Sequence[Hashable] | None = None,
+    *,
+    weight: Hashable | None = None,
+    freq: Hashable | None = None,
+    n_permutations: int | None = None,
+    random_state: RandomState = 0,
+) -> pd.DataFrame:
+    """Measure the dependence of every pair of columns, the strongest first.
+
+    A pair whose ``p_value`` is 0.01 or less, and whose sigma is twice the size of rho,
+    has a relation that correlations miss. Half of all noise meets the second alone.
+
+    A small table has the exact figures of `dependence`. In a large one, such as six
+    columns of 5,000 rows, sigma is within 0.001 and the supremum within 0.02.
+
+    Parameters
+    ----------
+    data : dataframe, dict or 2-D array
+        A wide table. Each pair uses the rows that are complete for it.
+    variables : list, optional
+        The columns; by default all numeric ones and ordered categories, with a
+        warning that names the others.
+    weight, freq : column name, optional
+        Sampling weights, and how many rows each row stands for.
+    n_permutations : int, optional
+        Such as 199: add each pair's ``p_value``, from
+        `~plotnine_dist.estimators.independence_test`.
+    random_state : int, Generator or None
+        The seed for that test.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With ``x``, ``y``, ``n`` (the rows used), the fields of
+        `~plotnine_dist.estimators.dependence`, ``pearson``, and ``spearman``, which
+        is corrected for ties where ``rho`` is not. A pair with a constant variable or
+        under three rows is left out, with a warning.
+
+    Examples
+    --------
+    >>> table = dependence_table(mtcars, ["mpg", "wt", "hp", "qsec"])
+    """
+    who = "dependence_table"
+    rules = {"n_permutations": RESAMPLES | NONE, "random_state": RANDOM_STATE}
+    check_arguments(
+        who, rules, n_permutations=n_permutations, random_state=random_state
+    )
+    table = open_table(who, data, weight, freq)
+    names = numeric_variables(table, variables, ordinal=True)
+    rows = table.rows(names).counting(report=True)
+    numbers = {n: as_numbers(column_of(rows.frame, n), n, ordinal=True) for n in names}
+    warn_of_totals(who, numbers)
+    columns = {name: column.to_numpy() for name, column in numbers.items()}
+    # A column with no gap has the same ranks beside every other such column.
+    margins = {
+        name: Margin.of(sample)
+        for name, x in columns.items()
+        if np.isfinite(x).all() and (sample := rows.sample(x))
+    }
+    pairs, found = list(combinations(columns, 2)), []
+    with progress_bar(len(pairs), "pairs") as bar:
+        for x, y in pairs:
+            bar.update()
+            sample = rows.sample(np.array([columns[x], columns[y]]).T)
+            known = [margins[x], margins[y]] if {x, y} <= margins.keys() else [None] * 2
+            try:
+                if not sample:
+                    raise DegenerateError("No row is complete.")
+                pair = ranked(sample, known)
+                row = {"x": x, "y": y, "n": sample.size}
+                row["pearson"], row["spearman"] = correlations(pair)
+            except DegenerateError as error:
+                warn(f"{who}: Left out {x!r} with {y!r}. {error.naming((x, y))}")
+                continue
+            row |= vars(dependence_of(pair, resolution_for(pair.n, len(pairs))))
+            if n_permutations:
+                test = independence_of(
+                    pair, _TEST_RESOLUTION, n_permutations, random_state
+                )
+                row["p_value"] = test.p_value
+            found.append(row)
+    later = [field.name for field in fields(Dependence)]
+    later += ["p_value"] if n_permutations else []
+    result = pd.DataFrame(found, columns=list(dict.fromkeys(_FIRST + later)))
+    return result.sort_values(
+        "sigma", ascending=False, kind="stable", ignore_index=True
+    )

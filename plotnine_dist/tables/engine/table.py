@@ -1,0 +1,282 @@
+"""A table whose rows stay in their engine, which narwhals writes queries for."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import narwhals as nw
+import numpy as np
+import pandas as pd
+
+from ...estimators.chance.resampling import WRITTEN_OUT
+from ..columns import as_counts, as_sampling_weights, column_of, from_ticks, time_kind
+from ..frames import unused_name
+from ..kinds import (
+    LABELS,
+    NESTED,
+    QUANTITIES,
+    TIMES,
+    Verdict,
+    time_unit,
+    verdict_on_dtype,
+)
+from ..messages import PlotnineError
+from ..misread import require_column
+from ..spellings import BLANKS, NumberSpelling
+from ..table import Conversion, Counted, Table, report_incomplete
+from .dialects import in_ticks, read_as_dates, renamed
+from .reduction import RESOLUTIONS, reduced
+from .source import Source, count_combinations, fetch, grouped
+
+#: The most groups of `by`, and the most with the labels of the values too.
+_MOST_GROUPS, _MOST_CATEGORIES = 10_000, 100_000
+_LARGEST = 1.7e308
+
+
+@dataclass
+class EngineTable:
+    """A `Table`."""
+
+    who: str
+    #: With times as whole numbers, and null for whatever is not finite.
+    query: Any
+    #: The query's own name for each column, and the column's type.
+    keys: dict[Hashable, str]
+    types: dict[Hashable, Verdict]
+    weight: Hashable | None = None
+    freq: Hashable | None = None
+    #: The checks that have passed, each of which costs a scan.
+    _checked: set[Hashable] = field(default_factory=set)
+
+    @classmethod
+    def of(cls, who: str, data: Any) -> EngineTable:
+        """It reads the schema alone."""
+        query = nw.from_native(data).lazy()
+        schema = query.collect_schema()
+        keys, types = _keys(schema), {n: _verdict(kind) for n, kind in schema.items()}
+        query = renamed(query, list(keys.values()))
+        for name, verdict in types.items():
+            if verdict.kind in TIMES:
+                query = in_ticks(query, keys[name], verdict.dtype)
+        return cls(who, _finite(query, keys, types), keys, types)
+
+    @classmethod
+    def of_columns(cls, table: Table, names: Sequence[Hashable]) -> EngineTable:
+        """Some columns of a table in memory, with pandas for their engine."""
+        frame, keys, columns = table.rows(names).frame, _keys(names), {}
+        for name, key in keys.items():
+            column = columns[key] = column_of(frame, name)
+            if column.dtype == "category":
+                columns[key] = column.cat.codes
+            elif time_kind(column):
+                ticks = pd.Series(column.array.asi8, dtype="Int64")
+                columns[key] = ticks.where(column.notna())
+        types = {name: table.type_of(name) for name in names}
+        query = nw.from_native(pd.DataFrame(columns)).lazy()
+        return cls(table.who, _finite(query, keys, types), keys, types)
+
+    @property
+    def names(self) -> list[Hashable]:
+        return list(self.keys)
+
+    @property
+    def has_rows(self) -> bool:
+        return fetch(self.query.head(1).select(nw.len())).iloc[0, 0] > 0
+
+    def type_of(self, name: Hashable) -> Verdict:
+        require_column(self.who, name, self.names)
+        return self.types[name]
+
+    def first_values(self, name: Hashable, most: int) -> pd.Series:
+        known = self.query.select(self.keys[name]).drop_nulls()
+        return self._restored(name, fetch(known.head(most)).iloc[:, 0])
+
+    def count_distinct(self, name: Hashable) -> int:
+        return count_combinations(
+            self._source([name], []).rows.drop_nulls("v0"), ["v0"]
+        )
+
+    def is_key(self, name: Hashable, within: Hashable) -> bool:
+        source = self._source([name], [within])
+        value = nw.col("v0").cast(nw.Float64)
+        for rows in (source.pilot().rows, source.rows):  # the first rows mostly tell
+            cells = grouped(rows.drop_nulls("v0"), ["g0", "v0"], source.count())
+            odd = cells.filter((nw.col("n") > 1) | (value != value.floor()))
+            if len(fetch(odd.head(1))):
+                return False
+        return True
+
+    def batches(self, names: Sequence[Hashable]) -> list[list[Hashable]]:
+        return [[name] for name in names]
+
+    def rows(self, values: Sequence[Hashable], by: Sequence[Hashable] = ()) -> Counted:
+        return self.condensed(values, by, None, WRITTEN_OUT)
+
+    def condensed(
+        self,
+        values: Sequence[Hashable],
+        by: Sequence[Hashable],
+        resolution: int | None,
+        few: int = 0,
+    ) -> Counted:
+        """The `rows`, in so many bins, unless there are so `few` distinct ones."""
+        source = self._source([name for name in values if name not in by], by)
+        strata = source.groups[: len(by)]
+        if tuple(by) not in self._checked:
+            source.check_groups(strata, _MOST_GROUPS)
+            self._checked.add(tuple(by))
+        if source.groups != strata:
+            source.check_groups(source.groups, _MOST_CATEGORIES)
+        self._check_factors()
+        resolution = resolution or RESOLUTIONS.get(len(source.values), 0)
+        cells, reduction = reduced(source, strata, resolution, max(few, resolution))
+        names = {key: source.names[key] for key in (*source.groups, *source.values)}
+        frame = pd.DataFrame({n: self._restored(n, cells[k]) for k, n in names.items()})
+        weight = self.weight
+        if weight is not None:  # which may be among the values too
+            weight = unused_name("weight", frame) if weight in frame else weight
+            frame[weight] = cells["w"].astype(float)
+        frame = frame.sort_values(list(frame.columns))
+        frame[freq := unused_name("freq", frame)] = cells["n"].astype(np.int64)
+        return Counted(self.who, frame.reset_index(drop=True), weight, freq, reduction)
+
+    def stack(
+        self,
+        parts: Sequence[tuple[Any, Mapping[Hashable, Conversion]]],
+        label: str,
+        keys: Any,
+    ) -> EngineTable:
+        types = {n: c.type for _, conversions in parts for n, c in conversions.items()}
+        types[label] = verdict_on_dtype(keys)
+        own, queries = _keys(types), []
+        for i, (table, conversions) in enumerate(parts):
+            query, columns = table.query, {own[label]: nw.lit(i)}
+            for name, conversion in conversions.items():
+                query, columns[own[name]] = table._converted(query, name, conversion)
+            queries.append(query.select(**columns))
+        try:
+            return EngineTable(self.who, nw.concat(queries, how="diagonal"), own, types)
+        except Exception as error:  # each engine has its own classes
+            fix = "The tables of a dict must come from one connection"
+            raise PlotnineError(f"{self.who}: {fix}. {error}") from error
+
+    def _converted(
+        self, query: Any, name: Hashable, conversion: Conversion
+    ) -> tuple[Any, Any]:
+        """The query, with any text read, and the expression for the column in it."""
+        if name not in self.keys:
+            return query, nw.lit(1.0, nw.Float64)
+        key, wanted, spelling = self.keys[name], conversion.type, conversion.spelling
+        column, dtype = nw.col(key), self.types[name].dtype
+        if spelling:
+            text = column.cast(nw.String).str.strip_chars()
+            query = query.with_columns(
+                nw.when(~text.is_in(BLANKS)).then(text).alias(key)
+            )
+        if isinstance(spelling, NumberSpelling):
+            column = column.str.replace_all(spelling.thousands, "", literal=True)
+            column = column.str.replace_all(spelling.decimal, ".", literal=True)
+        elif spelling:
+            dtype = _time_dtype("M", "us", "UTC" if spelling.zoned else None)
+            query = in_ticks(read_as_dates(query, key, spelling), key, dtype)
+        if wanted.kind in TIMES:
+            coarser = time_unit(wanted.dtype) != time_unit(dtype)
+            return query, column // 1000 if coarser else column
+        if wanted.dtype.kind == "f":
+            column = column.cast(nw.Float64)
+        if wanted.dtype == np.float32:
+            most = float(np.finfo(np.float32).max)
+            rounded = column.clip(-most, most).cast(nw.Float32).cast(nw.Float64)
+            column = nw.when(~column.is_null()).then(rounded)
+        return query, column.cast(nw.String) if wanted.kind in LABELS else column
+
+    def _source(self, values: Sequence[Hashable], by: Sequence[Hashable]) -> Source:
+        numbers = [name for name in values if self.types[name].kind in QUANTITIES]
+        labels = [*by, *(name for name in values if name not in numbers)]
+        groups = {f"g{i}": name for i, name in enumerate(labels)}
+        binned = {f"v{i}": name for i, name in enumerate(numbers)}
+        columns = {k: nw.col(self.keys[name]) for k, name in (groups | binned).items()}
+        names, factors = groups | binned, self._factors()
+        rows = self.query.select(**columns, **factors)
+        if self.weight is not None:
+            rows, names["w"] = rows.filter(nw.col("w").fill_null(1) != 0), self.weight
+        if self.freq is not None:
+            rows, names["f"] = rows.filter(nw.col("f") > 0), self.freq
+        return Source(self.who, rows, names, list(groups), list(binned))
+
+    def _factors(self) -> dict[str, Any]:
+        both = {"w": self.weight, "f": self.freq}
+        return {
+            key: nw.col(self.keys[name]).cast(nw.Float64)
+            for key, name in both.items()
+            if name is not None
+        }
+
+    def _check_factors(self) -> None:
+        """Put the extremes of the weights and the counts to the usual checks, once."""
+        if "factors" in self._checked or not (factors := self._factors()):
+            return
+        self._checked.add("factors")
+        rows, w, f = self.query.select(**factors), nw.col("w"), nw.col("f")
+        if "w" in factors:
+            ends = fetch(rows.select(low=w.min(), high=w.max())).iloc[0]
+            as_sampling_weights(self.who, self.weight, ends)
+        if "f" in factors:
+            wrong = nw.when((f < 0) | (f != f.floor())).then(f)
+            rows = rows.select(wrong=wrong, missing=f.is_null().cast(nw.Int64))
+            found = fetch(rows.select(nw.col("wrong").min(), nw.col("missing").sum()))
+            as_counts(self.who, self.freq, found["wrong"])
+            report_incomplete(self.who, found["missing"].astype(float).sum())
+
+    def _restored(self, name: Hashable, column: pd.Series) -> pd.Series:
+        """A fetched column in the user's type."""
+        verdict = self.types[name]
+        if verdict.kind in TIMES:
+            return from_ticks(column, verdict.dtype)
+        if not isinstance(verdict.dtype, pd.CategoricalDtype):
+            return column
+        if column.dtype.kind == "i":
+            return pd.Series(pd.Categorical.from_codes(column, dtype=verdict.dtype))
+        return column.astype(object).astype(verdict.dtype)
+
+
+def _keys(names: Iterable[Hashable]) -> dict[Hashable, str]:
+    return {name: f"c{i}" for i, name in enumerate(names)}
+
+
+def _finite(
+    query: Any, keys: dict[Hashable, str], types: dict[Hashable, Verdict]
+) -> Any:
+    floats = [
+        keys[n] for n, t in types.items() if t.dtype is not None and t.dtype.kind == "f"
+    ]
+    columns = {key: nw.col(key).cast(nw.Float64) for key in floats}
+    finite = {key: nw.when(x.abs() < _LARGEST).then(x) for key, x in columns.items()}
+    return query.with_columns(**finite) if finite else query
+
+
+def _verdict(kind: Any) -> Verdict:
+    """The verdict on one of narwhals' types: that on its counterpart in pandas."""
+    if kind.is_nested() or kind == nw.Object:
+        return NESTED
+    if kind in (nw.Date, nw.Datetime, nw.Duration):
+        unit = "ns" if getattr(kind, "time_unit", None) == "ns" else "us"
+        letter, zone = (
+            "m" if kind == nw.Duration else "M",
+            getattr(kind, "time_zone", None),
+        )
+        return verdict_on_dtype(_time_dtype(letter, unit, zone))
+    if kind in (nw.Enum, nw.Categorical):
+        order = getattr(kind, "categories", None)
+        return verdict_on_dtype(pd.CategoricalDtype(order, ordered=kind == nw.Enum))
+    if kind.is_integer() and kind not in (nw.Int128, nw.UInt128):
+        return verdict_on_dtype(np.dtype(str(kind).lower()))
+    if kind.is_numeric():
+        return verdict_on_dtype(np.dtype("f4" if kind == nw.Float32 else "f8"))
+    return verdict_on_dtype(np.dtype(bool if kind == nw.Boolean else object))
+
+
+def _time_dtype(letter: str, unit: str, zone: str | None) -> Any:
+    return pd.DatetimeTZDtype(unit, zone) if zone else np.dtype(f"{letter}8[{unit}]")

@@ -1,0 +1,89 @@
+"""The kinds of table that users have, and those in memory as pandas tables."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .columns import is_beyond_floats
+from .messages import PlotnineError
+
+#: By the module of its class: what to pass in place of a table that nothing here reads.
+_INSTEAD = {
+    "ibis": "`table.to_pandas()` if it fits in memory, or else its query in DuckDB: "
+    "`connection.con.sql(ibis.to_sql(table))`",
+    "dask": "`table.compute()` if it fits in memory, or else its files in DuckDB: "
+    "`duckdb.read_parquet(path)`",
+    "pyspark.pandas": "`table.to_spark()`",
+}
+
+
+def is_from(data: Any, *modules: str) -> bool:
+    """Whether a table's class is in one of the modules, which need not be loaded."""
+    path = type(data).__module__.split(".")
+    return path[0] in modules or ".".join(path[:2]) in modules
+
+
+def is_lazy(data: Any) -> bool:
+    """Whether the rows are in an engine that hands them over only when asked."""
+    in_sql = is_from(data, "duckdb", "_duckdb", "pyspark.sql")
+    return in_sql or (is_from(data, "polars") and not hasattr(data, "to_pandas"))
+
+
+def refuse_unknown_engine(who: str, data: Any) -> None:
+    for module, instead in _INSTEAD.items():
+        if is_from(data, module):
+            raise PlotnineError(f"{who} cannot read a {module} table. Pass {instead}.")
+
+
+def as_frame(who: str, data: Any) -> pd.DataFrame:
+    """A pandas, Polars or Arrow table, a dict of columns, or an array, in pandas."""
+    refuse_unknown_engine(who, data)
+    if isinstance(data, pd.DataFrame):
+        return data
+    if is_from(data, "polars", "pyarrow") and hasattr(data, "columns"):
+        return _from_arrow(data)
+    if hasattr(data, "to_pandas"):
+        return pd.DataFrame(data.to_pandas())
+    if isinstance(data, Mapping):
+        columns = {k: pd.Series(v).reset_index(drop=True) for k, v in data.items()}
+        return pd.DataFrame(columns)
+    if isinstance(data, pd.Series | np.ndarray | list) and np.ndim(data) in (1, 2):
+        return pd.DataFrame(data)
+    raise PlotnineError(
+        f"{who}: `data` takes a table of pandas, Polars, DuckDB or Spark, a dict of "
+        f"columns or a 2-D array; got {type(data).__name__}."
+    )
+
+
+def _from_arrow(data: Any) -> pd.DataFrame:
+    import narwhals as nw
+
+    table = nw.from_native(data)
+    too_wide = [
+        n for n, kind in table.schema.items() if kind in (nw.Int128, nw.UInt128)
+    ]
+    table = table.with_columns(table[name].cast(nw.Float64) for name in too_wide)
+    frame = table.to_pandas()
+    for name, kind in table.schema.items():
+        if kind.is_integer() and frame[name].hasnans and is_beyond_floats(frame[name]):
+            frame[name] = pd.array(table[name].to_list())
+        frame[name] = in_sorted_order(frame[name])
+    return frame
+
+
+def in_sorted_order(column: pd.Series) -> pd.Series:
+    """A column from Polars, whose unordered categories come as its rows happen to."""
+    if column.dtype != "category" or column.cat.ordered:
+        return column
+    return column.cat.reorder_categories(column.cat.categories.sort_values())
+
+
+def unused_name(wanted: str, taken: Collection[Hashable]) -> str:
+    """A name for a column of our own, which none of the user's has."""
+    while wanted in taken:
+        wanted += "_"
+    return wanted

@@ -1,0 +1,167 @@
+"""What a column is, and what one column in several tables is."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import infer_dtype, is_hashable
+
+from ..estimators.samples.sample import Array
+from ..estimators.values.profile import FEW_VALUES
+from .columns import is_discrete, is_missing, plain, text_example, time_kind
+from .messages import PlotnineError
+
+#: A number as people type it: with a unit, a currency, or other separators.
+_TYPED_NUMBER = r"\W*(?:[A-Z]{3} ?)?\d[\d.,'\s]*(?:[eE][-+]?\d+)?(?:\W*|\s+\w{1,3})"
+_NAMED_AS_ID = re.compile(r"(?i:(^|[\W_])(id|key|no|nr)$)|[a-z]I[dD]$")
+#: Under so many rows, any column may happen to have no ties.
+_FEWEST_IDENTIFIERS = 20
+
+
+class Kind(Enum):
+    # From a column's type.
+    NUMBER = auto()
+    BOOLEAN = auto()
+    DATE = auto()
+    DURATION = auto()
+    CATEGORY = auto()
+    ORDERED = auto()
+    UNUSABLE = auto()
+    # From its values.
+    CONSTANT = auto()
+    IDENTIFIER = auto()
+    NUMBERS_AS_TEXT = auto()
+
+
+TIMES, LABELS = {Kind.DATE, Kind.DURATION}, {Kind.CATEGORY, Kind.ORDERED}
+QUANTITIES = {Kind.NUMBER, *TIMES}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    kind: Kind
+    #: What the column holds, in words for a message.
+    reason: str
+    #: Its type in pandas.
+    dtype: Any = None
+    #: What to do about it, if the user needs it and it cannot be used.
+    fix: str = "Convert it, or leave it out of `variables`."
+
+    def error(self, who: str, name: Hashable) -> PlotnineError:
+        return PlotnineError(f"{who}: Cannot use {name!r} ({self.reason}). {self.fix}")
+
+
+NESTED = Verdict(Kind.UNUSABLE, "lists or records")
+NO_VALUES = Verdict(Kind.CONSTANT, "no values")
+
+
+def verdict_on_dtype(dtype: Any) -> Verdict:
+    """The kind that follows from a plain type."""
+    if isinstance(dtype, pd.CategoricalDtype):
+        kind = Kind.ORDERED if dtype.ordered else Kind.CATEGORY
+        return Verdict(kind, "categories", dtype)
+    kinds = {
+        "b": (Kind.BOOLEAN, "booleans"),
+        "c": (Kind.UNUSABLE, "complex numbers"),
+        "M": (Kind.DATE, "dates"),
+        "m": (Kind.DURATION, "durations"),
+    } | dict.fromkeys("iuf", (Kind.NUMBER, "numbers"))
+    return Verdict(*kinds.get(dtype.kind, (Kind.CATEGORY, "text")), dtype)
+
+
+def verdict_on_type(column: pd.Series) -> Verdict:
+    """The kind of a column in memory, whose objects have to be looked at."""
+    plain_column, dtype = plain(column), getattr(column.dtype, "subtype", column.dtype)
+    if dtype.kind == "f" and plain_column.dtype == float:  # its precision counts
+        return verdict_on_dtype(np.dtype(f"f{dtype.itemsize}"))
+    objects = infer_dtype(plain_column) if plain_column.dtype == object else ""
+    if objects not in ("", "string") and not plain_column.map(is_hashable).all():
+        return NESTED
+    is_boolean = objects == "boolean"
+    return verdict_on_dtype(np.dtype(bool) if is_boolean else plain_column.dtype)
+
+
+def verdict_on_values(
+    name: Hashable, column: pd.Series, counts: Array, is_key: Callable[[], bool]
+) -> Verdict | None:
+    """What keeps a column's values from being compared, if anything.
+
+    `is_key` asks the table whether they are whole, and never repeat within a sample.
+    """
+    missing = is_missing(column)
+    known, size = column[~missing], counts[~missing].sum()
+    if not len(known):
+        return NO_VALUES
+    if not missing.any() and (known == known.iloc[0]).all():
+        return Verdict(Kind.CONSTANT, "constant")
+    if is_numbers_as_text(known):
+        example = text_example(known.sort_values(key=lambda text: text.astype(str)))
+        return Verdict(Kind.NUMBERS_AS_TEXT, f"numbers as text, such as {example!r}")
+    if size < _FEWEST_IDENTIFIERS or time_kind(column):
+        return None
+    if is_discrete(column):
+        identifies = known.nunique() > size / 2
+    else:
+        low, high = known.min(), known.max()
+        counts_up = int(high) - int(low) < 2 * size or _NAMED_AS_ID.search(str(name))
+        identifies = bool(counts_up) and low % 1 == high % 1 == 0 and is_key()
+    return Verdict(Kind.IDENTIFIER, "an identifier") if identifies else None
+
+
+def share_like_numbers(column: pd.Series) -> float:
+    """The share of some of a column's labels that look like typed numbers."""
+    return float(_some_labels(column).str.fullmatch(_TYPED_NUMBER).mean())
+
+
+def is_numbers_as_text(column: pd.Series) -> bool:
+    """Whether text is numbers that were misread. Digits alone are a code."""
+    if not is_discrete(column) or column.dtype == "category":
+        return False
+    labels = _some_labels(column)
+    if len(labels) <= FEW_VALUES or labels.str.isdigit().all():
+        return False
+    return share_like_numbers(labels) > 0.8
+
+
+def _some_labels(column: pd.Series) -> pd.Series:
+    """Evenly spread over the sorted labels, so that the order of rows is no matter."""
+    labels = pd.Series(column.dropna().unique(), dtype=object).astype(str).sort_values()
+    return labels.iloc[:: len(labels) // 200 + 1].str.strip()
+
+
+def common_type(types: Sequence[Verdict]) -> Verdict | None:
+    """The type in which one column of several tables compares, if there is one."""
+    kinds, dtypes = {t.kind for t in types}, [t.dtype for t in types]
+    if kinds <= LABELS:
+        return verdict_on_dtype(_common_labels(dtypes))
+    if len(set(dtypes)) == 1:
+        return types[0]
+    if kinds <= {Kind.NUMBER, Kind.BOOLEAN}:  # at the lowest precision of any float
+        size = min((d.itemsize for d in dtypes if d.kind == "f"), default=8)
+        return verdict_on_dtype(np.dtype(f"f{size}"))
+    if len(kinds) > 1:
+        return None
+    unit = "ns" if {time_unit(dtype) for dtype in dtypes} == {"ns"} else "us"
+    if zones := [dtype.tz for dtype in dtypes if hasattr(dtype, "tz")]:
+        return verdict_on_dtype(pd.DatetimeTZDtype(unit, zones[0]))
+    return verdict_on_dtype(np.dtype(f"{dtypes[0].kind}8[{unit}]"))
+
+
+def _common_labels(dtypes: list[Any]) -> Any:
+    """Categories in the order that all tables share, or else text."""
+    if all(getattr(dtype, "categories", None) is not None for dtype in dtypes):
+        orders = [dtype.categories for dtype in dtypes]
+        longest = max(orders, key=len)
+        if all([c for c in longest if c in own] == list(own) for own in orders):
+            return pd.CategoricalDtype(longest, all(d.ordered for d in dtypes))
+    return np.dtype(object)
+
+
+def time_unit(dtype: Any) -> str:
+    return np.datetime_data(dtype.base)[0]

@@ -1,0 +1,111 @@
+"""A table whose rows are all at hand."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .columns import as_numbers, column_of, from_ticks, is_missing
+from .frames import as_frame
+from .kinds import LABELS, TIMES, Kind, Verdict, time_unit, verdict_on_type
+from .misread import check_separated, require_column
+from .spellings import trimmed
+from .table import Conversion, Counted
+
+
+@dataclass
+class MemoryTable:
+    """A `Table`."""
+
+    who: str
+    frame: pd.DataFrame
+    #: Of the columns of a dict, which `frame` pads to one length.
+    lengths: Mapping[Hashable, int] = field(default_factory=dict)
+    weight: Hashable | None = None
+    freq: Hashable | None = None
+
+    @classmethod
+    def of(cls, who: str, data: Any) -> MemoryTable:
+        frame = as_frame(who, data)
+        check_separated(who, frame)
+        columns = data.items() if isinstance(data, Mapping) else ()
+        lengths = {name: len(pd.Series(column)) for name, column in columns}
+        ragged = len(set(lengths.values())) > 1
+        return cls(who, frame.reset_index(drop=True), lengths if ragged else {})
+
+    @property
+    def names(self) -> list[Hashable]:
+        return list(dict.fromkeys(self.frame.columns))
+
+    @property
+    def has_rows(self) -> bool:
+        return len(self.frame) > 0
+
+    def type_of(self, name: Hashable) -> Verdict:
+        require_column(self.who, name, self.frame.columns)
+        if isinstance(column := self.frame[name], pd.DataFrame):
+            reason = "several columns have this name"
+            return Verdict(Kind.UNUSABLE, reason, fix="Rename them.")
+        return verdict_on_type(column)
+
+    def first_values(self, name: Hashable, most: int) -> pd.Series:
+        column = column_of(self.frame, name)
+        return column.iloc[np.flatnonzero(~is_missing(column))[:most]]
+
+    def count_distinct(self, name: Hashable) -> int:
+        return self.first_values(name, len(self.frame)).nunique()
+
+    def is_key(self, name: Hashable, within: Hashable) -> bool:
+        rows = self.rows([name], [within]).counting(name)
+        values, groups = (column_of(rows.frame, n) for n in (name, within))
+        if (values % 1).any() or rows.counts.max() > 1:
+            return False
+        return not pd.DataFrame({0: values, 1: groups}).duplicated().any()
+
+    def batches(self, names: Sequence[Hashable]) -> list[list[Hashable]]:
+        return [[name] for name in names] if self.lengths else [list(names)]
+
+    def rows(self, values: Sequence[Hashable], by: Sequence[Hashable] = ()) -> Counted:
+        # What pads a dict's columns is not the user's missing data.
+        lengths = [self.lengths.get(name, len(self.frame)) for name in (*values, *by)]
+        frame = self.frame.iloc[: max(lengths, default=len(self.frame))]
+        return Counted(self.who, frame, self.weight, self.freq)
+
+    def stack(
+        self,
+        parts: Sequence[tuple[Any, Mapping[Hashable, Conversion]]],
+        label: str,
+        keys: Any,
+    ) -> MemoryTable:
+        frames = []
+        for table, conversions in parts:
+            columns = {
+                name: table._converted(name, c) for name, c in conversions.items()
+            }
+            frames.append(pd.DataFrame(columns, table.frame.index))
+        which = np.repeat(np.arange(len(frames)), list(map(len, frames)))
+        frame = pd.concat(frames, ignore_index=True)
+        frame[label] = pd.Categorical.from_codes(which, dtype=keys)
+        return MemoryTable(self.who, frame)
+
+    def _converted(self, name: Hashable, conversion: Conversion) -> Any:
+        if name not in self.frame.columns:
+            return 1
+        column, dtype = column_of(self.frame, name), conversion.type.dtype
+        if conversion.spelling:
+            column = conversion.spelling.read(trimmed(column)).reindex(column.index)
+        if conversion.type.kind in TIMES:
+            ticks = column.dt.as_unit(time_unit(dtype)).array.asi8
+            return from_ticks(pd.Series(ticks), dtype)
+        if dtype.kind == "f":
+            numbers, most = as_numbers(column, name), np.finfo(dtype).max
+            return numbers.where(np.isfinite(numbers)).clip(-most, most).astype(dtype)
+        if isinstance(dtype, pd.CategoricalDtype):
+            return column.cat.set_categories(dtype.categories, dtype.ordered)
+        if conversion.type.kind in LABELS:
+            return column.dropna().astype(str).astype(object).reindex(column.index)
+        return column

@@ -1,0 +1,80 @@
+"""The ways in which text can spell numbers and dates."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+#: Text that stands for a missing value.
+BLANKS = ["", "nan", "NaN", "NaT"]
+ISO = "ISO8601"
+_DAYS = ["%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%m-%d-%Y"]
+_ISO_DAY, _ISO_TIME = r"\d{4}-\d\d-\d\d", r"[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?"
+
+
+@dataclass(frozen=True)
+class NumberSpelling:
+    decimal: str
+    thousands: str
+
+    def read(self, text: pd.Series) -> pd.Series:
+        """The numbers, missing where the text is not spelled in this way."""
+        point, between = re.escape(self.decimal), re.escape(self.thousands)
+        whole = rf"(?:[1-9]\d{{0,2}}(?:{between}\d{{3}})+|\d*)"
+        fits = text.str.fullmatch(rf"[-+]?{whole}(?:{point}\d*)?(?:[eE][-+]?\d+)?")
+        text = text.str.replace(self.thousands, "").str.replace(self.decimal, ".")
+        # Unlike `to_numeric`, `astype` gets the last digit right.
+        return text.where(fits & text.str.match(r"\D*\d")).astype(float)
+
+
+@dataclass(frozen=True)
+class DateSpelling:
+    format: str
+    zoned: bool = False
+
+    def read(self, text: pd.Series) -> pd.Series:
+        """The dates, missing where the text is not spelled in this way."""
+        if self.format == ISO:
+            time = (
+                rf"{_ISO_TIME}(?:Z|[-+]\d\d:?\d\d)"
+                if self.zoned
+                else f"(?:{_ISO_TIME})?"
+            )
+            text = text.where(text.str.fullmatch(_ISO_DAY + time))
+        dates = pd.to_datetime(
+            text, format=self.format, utc=self.zoned, errors="coerce"
+        )
+        return dates.dt.as_unit("us")
+
+
+Spelling = NumberSpelling | DateSpelling
+NUMBERS = [NumberSpelling(*marks) for marks in (".,", ",.", ". ", ", ", ".'")]
+DATES = [
+    DateSpelling(ISO),
+    DateSpelling(ISO, zoned=True),
+    *(
+        DateSpelling(day + time)
+        for day in _DAYS
+        for time in ("", " %H:%M", " %H:%M:%S")
+    ),
+]
+
+
+def trimmed(column: pd.Series) -> pd.Series:
+    """The values as text with no spaces around it, less those that are missing."""
+    text = column.dropna().astype(str).str.strip()
+    return text[~text.isin(BLANKS)]
+
+
+def readings(text: pd.Series, spellings: Sequence[Spelling]) -> list[Spelling]:
+    """Spellings in which all the text reads, one for each result that they give."""
+    found: dict[Spelling, pd.Series] = {}
+    for spelling in spellings:
+        if spelling.read(text.head(1)).notna().all():  # most fail at once
+            values = spelling.read(text)
+            if values.notna().all() and not any(map(values.equals, found.values())):
+                found[spelling] = values
+    return list(found)

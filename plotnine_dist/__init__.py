@@ -57,6 +57,7 @@ from .stats.stat_sectioned import stat_sectioned
 from .summaries.compare_table import compare_table
 from .summaries.condense import condense
 from .summaries.dependence_table import dependence_table
+from .summaries.explain import explain
 from .summaries.reorder_by_shape import reorder_by_shape
 from .summaries.shape_table import shape_table
 from .themes.theme_sectioned import theme_sectioned
@@ -68,6 +69,7 @@ __all__ = [
     "copula_plot",
     "dependence_table",
     "estimators",
+    "explain",
     "facet_compare",
     "facet_components",
     "facet_pairs",

@@ -7,9 +7,11 @@ import pandas as pd
 from plotnine import facet_wrap, ggplot
 
 from ..estimators.support.rules import NONE, Rule, whole
+from ..grammar.compat import given_data
 from ..grammar.drawing.text import level_text
 from ..grammar.panels.filled_facets import ONCE, CompareFacet, in_every_panel
 from ..tables.columns import column_of, level_numbers, levels_of
+from ..tables.frames import in_sorted_order, is_from
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError, check_arguments
 
@@ -60,11 +62,10 @@ class facet_compare(CompareFacet, facet_wrap):
                 "and no other `reference`."
             )
         self.against = next(iter(named), None)
-        tables = [layer.data for layer in layers if self.column in layer.data]
-        column = pd.concat(
-            [column_of(table, self.column) for table in tables or layers.data[:1]]
-        )
-        self.levels = levels_of(column)
+        having = [layer for layer in layers if self.column in layer.data] or layers[:1]
+        column = pd.concat([column_of(layer.data, self.column) for layer in having])
+        from_polars = is_from(given_data(having[0], plot), "polars")
+        self.levels = levels_of(in_sorted_order(column) if from_polars else column)
         if self.levels:
             *others, first = choose_levels(
                 _WHO, self.column, self.levels, None, self.against, several=True
@@ -83,6 +84,5 @@ class facet_compare(CompareFacet, facet_wrap):
         if self.column not in data:
             return in_every_panel(data, layout)
         panels = level_numbers(column_of(data, self.column), self.levels)
-        return data[panels >= 0].reset_index(drop=True), pd.Series(
-            panels[panels >= 0] + 1
-        )
+        shown = panels >= 0
+        return data[shown].reset_index(drop=True), pd.Series(panels[shown] + 1)

@@ -15,12 +15,12 @@ from plotnine.stats import (
 )
 
 from ..grammar import compat
-from ..grammar.panels.filled_facets import triangle_of
+from ..grammar.panels.filled_facets import MATRIX_AXES, triangle_of, words_in
 from ..grammar.panels.grouping import group_numbers
 
 #: A layer's rows carry these two columns to the facet, which sees no layer.
-TRIANGLE, DRAWS = "_triangle", "_draws"
-_BY_SLOT = "panel_x * 10_000 + _groups"
+TRIANGLE, DRAWS = "_plotnine_dist_triangle", "_plotnine_dist_draws"
+_BY_SLOT = "panel_x * 10_000 + _plotnine_dist_groups"
 
 
 def space_of(layer: Any, variables: list[Any]) -> str:
@@ -48,11 +48,10 @@ def settle_spaces(layers: Any, variables: list[Any]) -> bool:
 
 
 def what_it_draws(layer: Any) -> str:
-    """ "anything", "numbers" alone, or "slots": numbers by the categories on x."""
+    """What a layer can draw: "anything", "numbers", or "slots" by categories on x."""
     stat = layer.stat
-    if isinstance(stat, stat_boxplot | stat_ydensity) or getattr(
-        stat, "SLOTTED", False
-    ):
+    has_slots = isinstance(stat, stat_boxplot | stat_ydensity)
+    if has_slots or getattr(stat, "SLOTTED", False):
         return "slots"
     counts_rows = isinstance(stat, stat_identity | stat_unique | stat_sum | stat_bin_2d)
     return "anything" if counts_rows else "numbers"
@@ -63,9 +62,9 @@ def group_by_slot(layer: Any, environment: Any) -> None:
     mapped = {
         name: value
         for name, value in compat.starting(layer.mapping).items()
-        if not (isinstance(value, str) and "panel_" in value)
+        if not words_in(value) & MATRIX_AXES or value in layer.data
     }
     rows = compat.evaluate_start(mapped, layer.data, environment)
     groups = group_numbers(rows) if len(rows.columns) else 1
-    layer.data = layer.data.assign(_groups=groups)
+    layer.data = layer.data.assign(_plotnine_dist_groups=groups)
     layer.mapping = type(layer.mapping)(**layer.mapping | {"group": stage(_BY_SLOT)})

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from matplotlib.animation import FuncAnimation
+from matplotlib.animation import FuncAnimation, writers
 from plotnine import ggplot
 
 from ..estimators.samples.planes import path_of_planes
@@ -84,9 +84,18 @@ class Film(FuncAnimation):
     def save(
         self, filename: Any, writer: Any = None, *args: Any, **options: Any
     ) -> None:
-        """As matplotlib's, but a GIF needs no outside program."""
-        if writer is None and Path(filename).suffix.lower() == ".gif":
-            writer = "pillow"
+        """Write the film as matplotlib does. A GIF or a web page needs no program."""
+        suffix = Path(filename).suffix.lower()
+        if writer is None and suffix in (".html", ".htm"):
+            Path(filename).write_text(self.to_jshtml(), encoding="utf-8")
+            return
+        if writer is None:
+            writer = "pillow" if suffix in (".gif", ".webp", ".png") else "ffmpeg"
+        if isinstance(writer, str) and not writers.is_available(writer):
+            raise PlotnineError(
+                f"tour: Saving as {suffix!r} needs the program {writer}. Install it, "
+                'or save as ".gif" or ".html".'
+            )
         super().save(filename, writer, *args, **options)
 
     def _repr_html_(self) -> str:

@@ -14,7 +14,6 @@ from ..estimators.support.rules import Choice
 from ..grammar.compat import show_figure
 from ..grammar.drawing.fitting import letter_width
 from ..grammar.drawing.sizing import has_default_size
-from ..grammar.hosting.build import Chosen
 from ..tables.messages import PlotnineError
 
 POINTER = "`compare_plot` shows which columns differ between groups, of any kind."
@@ -28,7 +27,7 @@ class Figure(ggplot):
     names: tuple[str, ...] = ()
     #: The function that made it, and what that chose, for `explain`.
     who = ""
-    choices: tuple[Chosen, ...] = ()
+    record: tuple[tuple[Any, Any, Choice], ...] = ()
 
     @classmethod
     def of(cls, who: str, data: pd.DataFrame, mapping: aes) -> Self:
@@ -37,7 +36,7 @@ class Figure(ggplot):
         return plot
 
     def choose(self, *choices: Choice | None, panel: Hashable | None = None) -> None:
-        self.choices += tuple(Chosen(panel, None, c) for c in choices if c)
+        self.record += tuple((panel, None, choice) for choice in choices if choice)
 
     def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
         for part in other if isinstance(other, list | tuple) else [other]:

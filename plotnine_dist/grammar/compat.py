@@ -24,6 +24,7 @@ from plotnine.mapping.aes import (
     SCALED_AESTHETICS,
 )
 from plotnine.mapping.evaluation import evaluate
+from plotnine.scales.scale_manual import _scale_manual
 
 __all__ = [
     "ALL_AESTHETICS",
@@ -35,6 +36,7 @@ __all__ = [
     "rgb_to_hsluv",
 ]
 
+ManualScale = _scale_manual
 _BEFORE_0_16 = hasattr(layer, "from_geom")
 #: Whether a plot makes up its titles when it is created, as in 0.15.0.
 TITLED_AT_ONCE = not hasattr(aes, "labels")
@@ -74,6 +76,11 @@ def layer_of_stat(stat: Any) -> layer:
     elif isinstance(kind, str):
         kind = registered(f"geom_{kind.removeprefix('geom_')}")
     return layer_of_geom(kind(stat=stat, **arguments))
+
+
+def given_data(layer: Any, plot: Any) -> Any:
+    """A layer's table as the user gave it, before plotnine converts it."""
+    return plot.data if layer._data is None or callable(layer._data) else layer._data
 
 
 def groups_of(rows: pd.DataFrame) -> Any:
@@ -188,5 +195,5 @@ def labels_of(mapping: Mapping[str, Any]) -> Any:
 
 
 def set_aspect_ratio(facet: Any, ratio: float) -> None:
-    """While drawing. Adding to the theme then would copy its figure too."""
+    """Shape the panels while drawing, when adding to the theme copies the figure."""
     facet._aspect_ratio = partial(float, ratio)

@@ -10,7 +10,7 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.relative.ratio_map import ratio_map
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import with_constants
 from ..scales.ratios import as_ratio, rounded_up
 from ..scales.scale_fill_ratio import RatioLegend
@@ -19,7 +19,7 @@ from ..scales.scale_fill_ratio import RatioLegend
 _CELLS, _FEWER_CELLS, _FEW_PANELS = 128, 64, 6
 
 
-def as_map(build: Build, cloud: Computed, peak: float | None) -> Computed:
+def as_map(build: JointBuild, cloud: Computed, peak: float | None) -> Computed:
     """With a `peak`, that log ratio has the strongest colour."""
     size = _CELLS if len(cloud.panels) <= _FEW_PANELS else _FEWER_CELLS
     panels = {p: _cells(rows, size) for p, rows in cloud.panels.items() if len(rows)}

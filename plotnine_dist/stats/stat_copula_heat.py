@@ -13,8 +13,10 @@ from ..estimators.copula.checkerboard import lattice
 from ..estimators.copula.inference import independence_of
 from ..estimators.copula.nulls import NULL, FittedNull, model_test
 from ..estimators.copula.ranks import RankedPair
+from ..estimators.support.rules import Choice
+from ..grammar.bases.dist_stat import STYLE_AES
 from ..grammar.drawing.text import copula_text
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
@@ -93,7 +95,7 @@ class stat_copula_heat(RankStat):
     }
     RULES = {**maps.RULES, **permutation.RULES, "null": NULL}
     CREATES = {"u", "v", "copula", *maps.MEASURES, "value", "significant", "p_value"}
-    IGNORED_AES = {*RankStat.IGNORED_AES, "alpha", "shape", "size", "linetype"}
+    IGNORED_AES = {*RankStat.IGNORED_AES, *STYLE_AES}
 
     SQUARE = True
 
@@ -103,7 +105,7 @@ class stat_copula_heat(RankStat):
     def check_options(self) -> None:
         permutation.check_level(**self.options("level", "n_permutations"))
 
-    def compute(self, build: Build) -> Computed:
+    def compute(self, build: JointBuild) -> Computed:
         cells = estimate_each(build, self._cells, rows_by_pair)
         null, measure = self.params["null"], self.params["measure"]
         legends, finding = MAP_LEGENDS, DEPENDENCE
@@ -118,7 +120,7 @@ class stat_copula_heat(RankStat):
             **rank_axes(build, self.params["ticks"]),
         )
 
-    def _cells(self, build: Build, rows: Rows) -> pd.DataFrame:
+    def _cells(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         pair, expected = ranks_of(rows), None
         if (null := self.params["null"]) != "independence":
             ranks = lattice(pair.n, self.params["resolution"])
@@ -126,6 +128,8 @@ class stat_copula_heat(RankStat):
             expected = FittedNull(pair, null, ranks, ranks).expected(rng)
         estimate = maps.copula_of(pair, self.params["resolution"], expected)
         u = estimate.u
+        why = f"cells along an axis, for {pair.n:,} rows"
+        build.choose(Choice("resolution", len(u), why), panel=rows.name)
         edges = np.concatenate([[0], (u[1:] + u[:-1]) / 2, [1]])
         i, j = np.indices(estimate.copula.shape).reshape(2, -1)
         cells = pd.DataFrame({"u": u[i], "v": u[j], "x": u[i], "y": u[j]})

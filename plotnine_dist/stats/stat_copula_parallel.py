@@ -13,7 +13,7 @@ from ..estimators.samples.sample import Array, require_rows, require_spread
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.rules import one_of
 from ..grammar.drawing.text import as_typed
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_variables
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of
 from ..grammar.panels.filled_facets import PairsFacet
@@ -81,7 +81,7 @@ class stat_copula_parallel(RankStat):
     IGNORED_AES = {*RankStat.IGNORED_AES, "x", "y"}
     FILLS = ()
 
-    def read(self, build: Build) -> Build:
+    def read(self, build: JointBuild) -> JointBuild:
         build.require_host("`variables`")
         if isinstance(build.facet, PairsFacet):
             raise build.error(
@@ -94,7 +94,7 @@ class stat_copula_parallel(RankStat):
         axes = {"x": ("discrete", {"expand": (0, 0.3)}), "y": y}
         return build.but(required=build.variables, axes=axes)
 
-    def compute(self, build: Build) -> Computed:
+    def compute(self, build: JointBuild) -> Computed:
         panels = on_rank_axes(build, estimate_each(build, self._segments))
         if (at := _places_of_axes(build)) is not None:
             for frame in panels.values():
@@ -102,7 +102,7 @@ class stat_copula_parallel(RankStat):
         titles = {"x": "", "y": "rank" if self.params["scaling"] == "rank" else ""}
         return Computed(panels, MAP_LEGENDS, titles)
 
-    def _segments(self, build: Build, rows: Rows) -> pd.DataFrame:
+    def _segments(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         require_rows(3, rows.sample)
         require_spread(rows.points)  # here, where a column's number is still its own
         segments = []
@@ -122,7 +122,7 @@ class stat_copula_parallel(RankStat):
         return pd.concat(segments, ignore_index=True)
 
 
-def _places_of_axes(build: Build) -> Array | None:
+def _places_of_axes(build: JointBuild) -> Array | None:
     """Where each variable stands on a discrete x, whose limits may reorder them."""
     scales = build.layout.panel_scales_x
     if not isinstance(scales[0], scale_discrete):

@@ -7,7 +7,7 @@ from plotnine import after_stat
 
 from ..estimators.copula import maps
 from ..estimators.copula.ranks import ranked
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each
 from ..grammar.joint.rank_stat import RankStat, rows_by_pair
 from ..grammar.scaling.limits import is_reversed
@@ -63,7 +63,7 @@ class stat_copula_points(RankStat):
     ORDINAL = False
     SPACE = "values"
 
-    def read(self, build: Build) -> Build:
+    def read(self, build: JointBuild) -> JointBuild:
         # Ordered categories stay as they are: their scale keeps the order.
         axes = build.rows.columns.intersection(["x", "y"])
         ordered = {
@@ -75,10 +75,10 @@ class stat_copula_points(RankStat):
         build = super().read(build.but(rows=build.rows.assign(**codes)))
         return build.but(rows=build.rows.assign(**ordered))
 
-    def compute(self, build: Build) -> Computed:
+    def compute(self, build: JointBuild) -> Computed:
         return Computed(estimate_each(build, self._points, rows_by_pair), MAP_LEGENDS)
 
-    def _points(self, build: Build, rows: Rows) -> pd.DataFrame:
+    def _points(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         scales, sample = build.scales_of(rows.panel), rows.sample
         signs = [-1 if is_reversed(scale) else 1 for scale in (scales.x, scales.y)]
         pair = ranked(replace(sample, values=sample.values * signs))

@@ -1,12 +1,10 @@
 from __future__ import annotations
 
-from functools import partial
-
 import pandas as pd
 
 from ..estimators.copula import tails
 from ..grammar.drawing.text import as_typed, copula_text
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, in_matrix, with_constants
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.subgroups import by_part, with_parts
@@ -77,15 +75,11 @@ class stat_copula_tail(RankStat):
     SPLITS = GIVES_WAY = True
     PARTS = ("color", "linetype", "group")
 
-    def read(self, build: Build) -> Build:
+    def read(self, build: JointBuild) -> JointBuild:
         return with_parts(super().read(build), self.PARTS)
 
-    def compute(self, build: Build) -> Computed:
-        curves = estimate_each(
-            build,
-            lambda build, rows: by_part(build, rows, partial(self._curves, build)),
-            rows_by_pair,
-        )
+    def compute(self, build: JointBuild) -> Computed:
+        curves = estimate_each(build, by_part(self._curves), rows_by_pair)
         titles = {"x": "quantile", "y": "tail concentration"}
         if not in_matrix(build):
             x, y = (as_typed(build.names[column]) for column in build.variables)
@@ -96,13 +90,11 @@ class stat_copula_tail(RankStat):
         ticks = {panel: {"x": _TICKS} for panel in marked}
         return Computed(panels, titles=titles, ticks=ticks, key=self._key())
 
-    def _curves(self, build: Build, rows: Rows) -> pd.DataFrame:
+    def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         options = self.options("null", "band", "n_resamples", "diagonal")
         found = tails.tail_curves(ranks_of(rows), random_state=build.seed, **options)
         frame = pd.DataFrame(found).assign(x=found["q"], y=found["concentration"])
-        return (
-            frame.assign(yintercept=found["expected"]) if "expected" in found else frame
-        )
+        return frame.assign(yintercept=found["expected"]) if options["null"] else frame
 
     def _key(self) -> str:
         null, band = self.params["null"], self.params["band"]

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 from dataclasses import asdict, fields
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,9 +9,10 @@ from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.copula.measures import Dependence, dependence_of
 from ..estimators.support.rules import one_of
+from ..grammar.bases.dist_stat import STYLE_AES
 from ..grammar.compat import trained_range
 from ..grammar.drawing.text import as_typed
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.joint.rank_stat import RankStat, ranks_of, rows_by_pair
 from ..grammar.joint.subgroups import by_part, with_parts
@@ -65,37 +65,25 @@ class stat_dependence(RankStat):
     }
     RULES = {"corner": one_of("top left", "top right", "bottom left", "bottom right")}
     CREATES = {"label", *(field.name for field in fields(Dependence))}
-    IGNORED_AES = {
-        *RankStat.IGNORED_AES,
-        "alpha",
-        "shape",
-        "size",
-        "linetype",
-        "label",
-    } - {"color"}
+    IGNORED_AES = {"fill", "group", "compare", "label", *STYLE_AES}
     SPLITS = GIVES_WAY = True
     PARTS = ("color", "group")
     SPACE = "nothing"
 
-    def read(self, build: Build) -> Build:
-        in_corner = "corner" in getattr(build.geom, "DEFAULT_PARAMS", ())
-        if in_corner and not isinstance(build.position, position_identity):
+    def read(self, build: JointBuild) -> JointBuild:
+        in_corner = "corner" in getattr(build.host.geom, "DEFAULT_PARAMS", ())
+        if in_corner and not isinstance(build.host.position, position_identity):
             raise build.error("A `position` cannot move its label. Choose a `corner`.")
         return with_parts(super().read(build).but(axes={}), self.PARTS)
 
-    def compute(self, build: Build) -> Computed:
-        labels = estimate_each(
-            build,
-            lambda build, rows: by_part(build, rows, partial(self._label, build)),
-            rows_by_pair,
-        )
+    def compute(self, build: JointBuild) -> Computed:
+        labels = estimate_each(build, by_part(self._label), rows_by_pair)
         # A label that the user maps comes before the computed one.
-        mapped = with_constants(
-            build, {panel: rows.drop(columns="label") for panel, rows in labels.items()}
-        )
+        unlabelled = {p: rows.drop(columns="label") for p, rows in labels.items()}
+        mapped = with_constants(build, unlabelled)
         return Computed({p: labels[p].assign(**rows) for p, rows in mapped.items()})
 
-    def _label(self, build: Build, rows: Rows) -> pd.DataFrame:
+    def _label(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         result = dependence_of(ranks_of(rows))
         label = (
             f"\N{GREEK SMALL LETTER RHO} = {result.rho_adjusted:z.2f}\n"
@@ -106,10 +94,8 @@ class stat_dependence(RankStat):
         # Positions for other geoms; the default one finds the corner by itself.
         vertical, horizontal = self.params["corner"].split()
         scales = build.scales_of(rows.panel)
-        x, y = (
-            _ends(scales.x)[horizontal == "right"],
-            _ends(scales.y)[vertical == "top"],
-        )
+        x = _ends(scales.x)[horizontal == "right"]
+        y = _ends(scales.y)[vertical == "top"]
         return pd.DataFrame([asdict(result) | {"label": label, "x": x, "y": y}])
 
 

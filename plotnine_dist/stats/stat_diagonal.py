@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..estimators.samples.sample import Sample
@@ -12,12 +13,11 @@ from ..estimators.values.profile import Spikes
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_rows, with_stem_heights
 from ..grammar.groups.group_stat import Groups, GroupStat
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.hosting.build import Build, Computed, JointBuild
 from ..grammar.joint.joint_stat import in_matrix, read_matrix
 from ..grammar.panels.filled_facets import PairsFacet
 from ..grammar.scaling.limits import visible_range
 from ..tables.columns import is_missing
-from ..tables.messages import PlotnineError
 
 
 class stat_diagonal(GroupStat):
@@ -74,34 +74,30 @@ class stat_diagonal(GroupStat):
     CREATES = {"part", "density", "smoothed", "share", "scaled"}
     FILLS = (PairsFacet,)
     SPACE = "diagonal"
+    BUILD: type[Build] = JointBuild
     IGNORED_AES = {"compare", "shape", "size", "alpha"}
 
-    def read(self, build: Build) -> Build:
+    def read(self, build: Any) -> JointBuild:
         if not in_matrix(build):
-            raise PlotnineError(
-                f"{build.who} draws in a matrix: add `facet_pairs([...])`."
-            )
-        if build.triangle != "both":
+            raise build.error("It draws in a matrix: add `facet_pairs([...])`.")
+        if build.host.triangle != "both":
             raise build.error("It draws on the diagonal alone: leave out `in_panels`.")
-        build = read_matrix(build, raw=False, categories=True)
-        return build
+        return read_matrix(build, raw=False, categories=True)
 
-    def compute(self, build: Build) -> Computed:
+    def compute(self, build: JointBuild) -> Computed:
         panels: dict[int, pd.DataFrame] = {}
         others = build.rows.drop(columns=list(build.variables))
         for panel, i, _ in build.pairs(diagonal=True):
             rows = others.assign(x=build.rows[build.variables[i]], PANEL=panel)
             rows, scales = rows[~is_missing(rows["x"])], build.scales_of(panel)
-            for scale in () if build.floats else (scales.x, scales.y):
+            for scale in () if build.host.floats else (scales.x, scales.y):
                 rows = rows[rows["x"].between(*visible_range(scale))]
             if len(rows):
-                panels |= self._curves(
-                    Groups.of(build.but(rows=rows), "x"),
-                    build.facet.variables[i] in build.facet.categories,
-                )
-        return Computed(
-            {panel: _scaled(frame, build.floats) for panel, frame in panels.items()}
-        )
+                groups = Groups.of(build.but(rows=rows), "x")
+                name = build.facet.variables[i]
+                panels |= self._curves(groups, name in build.facet.categories)
+        floats = build.host.floats
+        return Computed({p: _scaled(frame, floats) for p, frame in panels.items()})
 
     def _curves(self, groups: Groups, categorical: bool) -> dict[int, pd.DataFrame]:
         small = [sample.n < self.params["min_n"] for sample in groups.samples]
@@ -111,20 +107,17 @@ class stat_diagonal(GroupStat):
 
         def rows_of(i: int, sample: Sample) -> dict[str, Any]:
             if not small[i]:
-                return curve_rows(spikes[i], **self.options("spread_ties", "smooth"))
-            data, none = (
-                sample.distinct,
-                dict.fromkeys(("density", "smoothed"), float("nan")),
-            )
+                options = self.options("spread_ties", "smooth")
+                return curve_rows(groups, i, spikes[i], **options)
+            data, none = sample.distinct, {"density": np.nan, "smoothed": np.nan}
             return {"x": data.values, "part": "point", "share": data.shares, **none}
 
         return groups.estimate(rows_of)
 
 
 def _scaled(rows: pd.DataFrame, floats: bool) -> pd.DataFrame:
-    rows = with_stem_heights(rows, rows["smoothed"].max()).drop(
-        columns="radius", errors="ignore"
-    )
+    rows = with_stem_heights(rows, rows["smoothed"].max())
+    rows = rows.drop(columns="radius", errors="ignore")
     if floats:  # among maps of ranks, it fills its panel
         rows = rows.assign(x=rescale(rows["x"].to_numpy(), "percent") / 100)
     # y is not drawn: it gives the row's scale the variable's range.

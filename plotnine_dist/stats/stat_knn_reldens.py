@@ -18,7 +18,7 @@ from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import NONE, number, one_of
 from ..grammar.drawing.text import as_typed, level_text
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes
 from ..grammar.joint.projections import check_projection, viewed
 from ..grammar.joint.shared_estimates import Memory
@@ -176,7 +176,7 @@ class stat_knn_reldens(TwoSampleStat):
                 "valid null for the others. Leave out `level`, or the components."
             )
 
-    def compute(self, build: Build) -> Computed:
+    def compute(self, build: JointBuild) -> Computed:
         shown = components_shown(build, self.params["component"])
         self._check_testable(shown)
         if len(build.variables) > _MANY_VARIABLES:
@@ -184,17 +184,15 @@ class stat_knn_reldens(TwoSampleStat):
                 f"In {len(build.variables)} variables, nearest neighbours are far and "
                 f"blur the ratios. Keep to {_MANY_VARIABLES} or fewer."
             )
-        estimates = estimate_each(
-            build, partial(self._probes, shown), rows_by_comparison
-        )
+        probes = partial(self._probes, shown)
+        estimates = estimate_each(build, probes, rows_by_comparison)
         if not estimates:
             return Computed()
         panels = {panel: estimate.rows for panel, estimate in estimates.items()}
         if isinstance(build.facet, ComponentsFacet):
             panels = by_component(build, panels)
-        notes = verdicts(
-            level_of(build, self.params), panels, DIFFERENCE
-        ) | missing_components(build, panels)
+        notes = verdicts(level_of(build, self.params), panels, DIFFERENCE)
+        notes |= missing_components(build, panels)
         log_ratios = np.concatenate([rows["log_ratio"] for rows in panels.values()])
         ends: tuple[float, ...] = (log_ratios.min(), log_ratios.max())
         peak: float | None = max(estimate.peak for estimate in estimates.values())
@@ -219,7 +217,7 @@ class stat_knn_reldens(TwoSampleStat):
         shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
         view = viewed(build, shaded, self.params["projection"], _lean)
         cloud = Computed(legends=legends, **view, **placed_notes(build, notes))
-        if not getattr(build.geom, "DRAWS_MAP", False):
+        if not getattr(build.host.geom, "DRAWS_MAP", False):
             return cloud
         fixed = self.params["max_ratio"] or self.params["sequence"]
         if self.params["alpha_scope"] == "local" and len(panels) > 1:
@@ -228,17 +226,19 @@ class stat_knn_reldens(TwoSampleStat):
             )
         return as_map(build, cloud, peak if fixed else None)
 
-    def _probes(self, shown: list[str], build: Build, rows: Rows) -> _Estimate:
+    def _probes(self, shown: list[str], build: JointBuild, rows: Rows) -> _Estimate:
         a, b, others = split(build, rows)
-        estimated = list(
-            dict.fromkeys([*shown, *SEQUENCES.get(self.params["sequence"], ())])
-        )
+        sequence = SEQUENCES.get(self.params["sequence"], ())
+        estimated = list(dict.fromkeys([*shown, *sequence]))
         search = partial(self._search, a, b, estimated, build)
         key = (a.values, a.mass, b.values, b.mass)
         cloud, log_ratios = self.memory.recall(key, search) if self.memory else search()
+        build.choose(*cloud.choices, panel=rows.name)
         probes = others.iloc[cloud.probes.source].reset_index(drop=True)
         probes[rows.columns] = cloud.probes.raw
-        if getattr(build.geom, "DRAWS_MAP", False):  # a map stops where the data do
+        if getattr(
+            build.host.geom, "DRAWS_MAP", False
+        ):  # a map stops where the data do
             ends = rows.points.min(axis=0), rows.points.max(axis=0)
             probes[rows.columns] = cloud.probes.raw.clip(*ends)
         probes["probe"] = probes.index
@@ -254,7 +254,7 @@ class stat_knn_reldens(TwoSampleStat):
         return _Estimate(pd.concat(parts, ignore_index=True), peak)
 
     def _search(
-        self, a: Sample, b: Sample, components: list[str], build: Build
+        self, a: Sample, b: Sample, components: list[str], build: JointBuild
     ) -> tuple[Any, dict[str, Array]]:
         options = self.options("k", "n_probes", "jitter", "standardize", "method")
         cloud = clouds.lay_out_cloud(a, b, random_state=build.seed, **options)

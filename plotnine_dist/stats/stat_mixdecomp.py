@@ -11,8 +11,8 @@ from ..estimators.mixture.coloring import Coloring, rows_to_show
 from ..estimators.mixture.decomposition import PARTS
 from ..estimators.mixture.nulls import NULL
 from ..estimators.samples.planes import PROJECTION
-from ..estimators.support.rules import FLAG, NONE, whole
-from ..grammar.hosting.build import Build, Computed
+from ..estimators.support.rules import FLAG, NONE, Choice, whole
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, with_constants
 from ..grammar.joint.projections import check_projection, viewed
 from ..grammar.joint.significance import (
@@ -145,7 +145,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         permutation.check_level(**self.options("level", "n_permutations"))
         super().check_options()
 
-    def compute(self, build: Build) -> Computed:
+    def compute(self, build: JointBuild) -> Computed:
         estimates = estimate_each(build, self._points, rows_by_comparison)
         panels = {panel: rows for panel, (rows, _) in estimates.items()}
         notes = {panel: note for panel, (_, note) in estimates.items()}
@@ -156,7 +156,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         view = viewed(build, panels, self.params["projection"], _lean)
         return Computed(legends=self._legends(build), **view, **placed)
 
-    def _legends(self, build: Build) -> dict[str, Legend]:
+    def _legends(self, build: JointBuild) -> dict[str, Legend]:
         common = "not significant" if self.params["level"] else "common"
         parts = parts_legend(*self.words_for_parts(build), common)
         return (
@@ -165,7 +165,7 @@ class stat_mixdecomp(NullOrSamplesStat):
             else {"component": parts}
         )
 
-    def _points(self, build: Build, rows: Rows) -> tuple[pd.DataFrame, str]:
+    def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
         """The points to show, and a note on how much of their colour is chance."""
         rng, level = np.random.default_rng(build.seed), level_of(build, self.params)
         kernel, norm = (
@@ -187,6 +187,12 @@ class stat_mixdecomp(NullOrSamplesStat):
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
         thinning = self.options("balance", "max_points")
         shown = rows_to_show(found.a, found.b, rng=rng, **thinning)
+        build.choose(*found.fit.choices, panel=rows.name)
+        if len(shown) < len(frame):
+            why = f"{len(shown):,} of the {len(frame):,} points are drawn"
+            build.choose(
+                *(Choice(*item, why) for item in thinning.items()), panel=rows.name
+            )
         colored = frame["component"].array[shown] != "common"
         points = frame.iloc[shown[np.argsort(colored, kind="stable")]]
         if level:
@@ -202,7 +208,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         return points, f"{colored.mean():.0%} coloured, {found.by_chance:.0%} by chance"
 
 
-def _rows_of(build: Build, coloring: Coloring) -> pd.DataFrame:
+def _rows_of(build: JointBuild, coloring: Coloring) -> pd.DataFrame:
     result = coloring.result
     from_comparison = (np.arange(len(result.points)) < len(coloring.a)).astype(int)
     frame = pd.DataFrame(result.points, columns=list(build.variables)).assign(

@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from plotnine import after_stat
@@ -12,7 +10,7 @@ from ..estimators.mixture import curves, decomposition
 from ..estimators.mixture.nulls import smooth_fit
 from ..estimators.support.rules import NONE, one_of
 from ..grammar.bases.value_axis import orient_curve, with_values
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
 from ..grammar.panels.filled_facets import CompareFacet
@@ -100,43 +98,34 @@ class stat_mixdensity(NullOrSamplesStat):
     CREATES = {"density", "component", "proportion"}
     FILLS = (CompareFacet,)
 
-    def read(self, build: Build) -> Build:
+    def read(self, build: JointBuild) -> JointBuild:
         build, axis = orient_curve(build, self.params["orientation"])
         build = self.with_samples(with_values(build, axis))
-        return build.but(
-            variables=("x",), names={**build.names, "x": build.names[axis]}
-        )
+        names = {**build.names, "x": build.names[axis]}
+        return build.but(variables=("x",), names=names)
 
-    def compute(self, build: Build) -> Computed:
+    def compute(self, build: JointBuild) -> Computed:
         show, words = self.params["show"], self.words_for_parts(build)
         legend = LevelLegend.of_samples(words[0], list(build.levels), build.levels[0])
         if show == "components":
             legend = parts_legend(*words, "common")
-        return Computed(
-            with_constants(
-                build, estimate_each(build, self._curves, rows_by_comparison)
-            ),
-            {"component": legend},
-            {"y": "share" if show == "share" else "density"},
-        )
+        panels = estimate_each(build, self._curves, rows_by_comparison)
+        titles = {"y": "share" if show == "share" else "density"}
+        return Computed(with_constants(build, panels), {"component": legend}, titles)
 
-    def _curves(self, build: Build, rows: Rows) -> pd.DataFrame:
+    def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         options = self.options("bandwidth", "method", "margins")
         if self._null:
-            data, rng = (
-                written_out(rows.sample, build.seed),
-                np.random.default_rng(build.seed),
-            )
+            data = written_out(rows.sample, build.seed)
+            rng = np.random.default_rng(build.seed)
             fit = smooth_fit(data, self._null, rng=rng, **options)
         else:
             fit = decomposition.KernelFit.of(*split(build, rows)[:2], **options)
-        grid, heights, weights = curves.mixture_curves(
-            fit, **self.options("norm", "show")
-        )
-        levels: dict[str, Any] = dict(
-            zip(("excess", "deficit"), build.levels, strict=True)
-        )
-        if self.params["show"] == "components":
+        build.choose(*fit.choices, panel=rows.name)
+        norm, show = self.params["norm"], self.params["show"]
+        grid, heights, weights = curves.mixture_curves(fit, norm, show)
+        levels = {"excess": build.levels[0], "deficit": build.levels[1]}
+        if show == "components":
             levels = {part: part for part in decomposition.PARTS}
         frames = [
             pd.DataFrame({"x": grid, "density": heights[part]}).assign(

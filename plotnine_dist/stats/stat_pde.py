@@ -8,10 +8,20 @@ from plotnine import geom_violin
 
 from ..estimators.samples.quantiles import box_summary
 from ..estimators.samples.sample import Array, Sample
+from ..estimators.samples.ties import Distinct
 from ..estimators.shape import pareto
 from ..estimators.shape.description import ShapeTests
 from ..estimators.shape.strip import jittered_strip, thinned
-from ..estimators.support.rules import FLAG, NONE, POSITIVE, Rule, number, one_of, whole
+from ..estimators.support.rules import (
+    FLAG,
+    NONE,
+    POSITIVE,
+    Choice,
+    Rule,
+    number,
+    one_of,
+    whole,
+)
 from ..estimators.values.profile import Spikes
 from ..grammar.drawing.canvas import COLOR, LINETYPE
 from ..grammar.groups import bars
@@ -167,19 +177,18 @@ class stat_pde(SlotStat):
         groups = self.slots(without_third_half(build) if style == "split" else build)
         groups = groups.assign(half=halves(groups.constants, style))
         small = [sample.n < self.params["min_n"] for sample in groups.samples]
-        spikes = bars.spikes_of(
-            groups, self.params["spikes"], small, self.params["min_unique"]
-        )
+        wanted, min_unique = self.params["spikes"], self.params["min_unique"]
+        spikes = bars.spikes_of(groups, wanted, small, min_unique)
         if style == "split":
             spikes = bars.alike_in_slots(groups, spikes)
         self._warn_of_points(groups, small)
-        panels = groups.estimate(lambda i, sample: self._rows(build, sample, spikes[i]))
+        panels = groups.estimate(lambda i, sample: self._rows(groups, i, spikes[i]))
         panels = {panel: self._with_widths(rows) for panel, rows in panels.items()}
         outlined = any(rows["gaussian"].notna().any() for rows in panels.values())
-        drawn = outlined and "gaussian_color" in getattr(
-            build.geom, "DEFAULT_PARAMS", ()
+        draws_it = "gaussian_color" in getattr(build.host.geom, "DEFAULT_PARAMS", ())
+        return Computed(
+            panels, key="Dashed: a fitted normal." if outlined and draws_it else ""
         )
-        return Computed(panels, key="Dashed: a fitted normal." * drawn)
 
     def _warn_of_points(self, groups: Groups, small: list[bool]) -> None:
         build, few = groups.build, np.flatnonzero(small).tolist()
@@ -196,18 +205,16 @@ class stat_pde(SlotStat):
                 "weight. If the weights count rows, map them to `freq` instead."
             )
 
-    def _rows(self, build: Build, sample: Sample, spikes: Spikes) -> dict[str, Any]:
+    def _rows(self, groups: Groups, i: int, spikes: Spikes) -> dict[str, Any]:
         """One group's curve and bars, or its points, and the marks on them."""
-        body: dict[str, Any] = {}
-        too_few = sample.n < self.params["min_n"] or (
-            not len(spikes.values)
-            and len(sample.distinct) < max(self.params["min_unique"], 2)
-        )
-        if too_few and not isinstance(build.geom, geom_violin):
-            y, offset, share = jittered_strip(sample.distinct, build.seed)
-            body = {"y": y, "part": "point", "offset": offset, "share": share}
-        elif spikes.rest:
-            body = self._curve(spikes, build.seed)
+        build, sample = groups.build, groups.samples[i]
+        too_few = self._too_few(sample, spikes)
+        if too_few and not isinstance(build.host.geom, geom_violin):
+            groups.choose(i, too_few)
+            body = _points(sample.distinct, build.seed)
+        else:
+            groups.choose(i, spikes.choice)
+            body = self._curve(groups, i, spikes) if spikes.rest else {}
         marks = []
         for part, at in self._marks(build, sample).items():
             on_curve = {
@@ -215,33 +222,40 @@ class stat_pde(SlotStat):
                 for name in body.keys() & _CURVES
             }
             marks.append({"y": at, "part": part, "offset": 0.0, **on_curve})
-        if getattr(build.geom, "RAINS", False) and body.get("part") != "point":
-            y, offset, share = jittered_strip(thinned(sample.distinct), build.seed)
-            marks.append({"y": y, "part": "point", "offset": offset, "share": share})
-        spiked = {
-            "y": spikes.values,
-            "part": "spike",
-            "offset": 0.0,
-            "share": spikes.shares,
-        }
-        rows = bars.stacked(body, spiked, *marks, order_by="y")
+        if getattr(build.host.geom, "RAINS", False) and body.get("part") != "point":
+            marks.append(_points(thinned(sample.distinct), build.seed))
+        spiked = {"y": spikes.values, "part": "spike", "share": spikes.shares}
+        rows = bars.stacked(body, spiked | {"offset": 0.0}, *marks, order_by="y")
         absent = {name: np.nan for name in _CURVES if name not in rows}
         return rows | absent | {"n": sample.n, "radius": body.get("radius", np.nan)}
 
-    def _curve(self, spikes: Spikes, seed: int) -> dict[str, Any]:
+    def _too_few(self, sample: Sample, spikes: Spikes) -> Choice | None:
+        """The option by which a group is drawn as points, if any."""
+        min_n, min_unique = self.params["min_n"], self.params["min_unique"]
+        if sample.n < min_n:
+            return Choice("min_n", min_n, f"{sample.n:.0f} rows are drawn as points")
+        if not len(spikes.values) and len(sample.distinct) < max(min_unique, 2):
+            return Choice("min_unique", min_unique, "so few values are drawn as points")
+        return None
+
+    def _curve(self, groups: Groups, i: int, spikes: Spikes) -> dict[str, Any]:
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
-        curve = curve_of(spikes, "y", random_state=seed, **options)
+        curve = curve_of(groups, i, spikes, "y", **options)
         curve["offset"] = 0.0
         rule = self.params["gaussian"]
         if spikes.rest and rule and not (len(spikes.values) and isinstance(rule, str)):
             normal = ShapeTests(spikes.rest).normal_outline(curve["y"], rule)
+            why = "the rows do not pass for a normal's"
             if normal is not None:
                 curve["gaussian"] = spikes.rest_share * normal
+                why = "no test finds anything against a normal"
+            groups.choose(i, Choice("gaussian", normal is not None, why))
         return curve
 
     def _marks(self, build: Build, sample: Sample) -> dict[str, Array]:
         marks = {}
-        if np.size(levels := self.params["draw_quantiles"]) and levels is not None:
+        levels = self.params["draw_quantiles"]
+        if levels is not None and np.size(levels):
             scale = build.scales_of(1).y
             marks["quantile"] = quantiles_on(scale, sample, np.atleast_1d(levels))
         if self.params["box"]:
@@ -256,9 +270,7 @@ class stat_pde(SlotStat):
         size = frame["n"] / frame["n"].max() if scale == "count" else 1
         shares = frame["share"].where(frame["part"] == "spike")
         # The normal may reach into the gap between slots, but no further.
-        curves = frame[["smoothed", "smoothed_high"]].assign(
-            normal=frame["gaussian"] / 1.1
-        )
+        curves = frame[["smoothed", "smoothed_high", "gaussian"]] / [1, 1, 1.1]
         widest = curves.max(axis=1) * size
         unit = widest.max() / size
         if scale == "width":  # but a curve of a few stray rows must not outdo the bar
@@ -275,3 +287,8 @@ class stat_pde(SlotStat):
             xmin=frame["x"] - frame["width"] / 2,
             xmax=frame["x"] + frame["width"] / 2,
         )
+
+
+def _points(data: Distinct, seed: int) -> dict[str, Any]:
+    y, offset, share = jittered_strip(data, seed)
+    return {"y": y, "part": "point", "offset": offset, "share": share}

@@ -9,8 +9,7 @@ from plotnine import after_stat, position_fill, position_stack
 from ..estimators.shape import pareto
 from ..estimators.support.errors import InputError
 from ..grammar.groups import bars
-from ..grammar.groups.bands import Curve
-from ..grammar.groups.curves import curve_rows, with_stem_heights
+from ..grammar.groups.curves import Curve, curve_rows, with_stem_heights
 from ..grammar.groups.group_stat import Groups, GroupStat
 from ..grammar.hosting.build import Build, Computed
 
@@ -78,30 +77,23 @@ class stat_pde_curve(GroupStat):
     }
 
     def compute(self, build: Build) -> Computed:
-        stacked = isinstance(build.position, position_stack)
+        stacked = isinstance(build.host.position, position_stack)
         if stacked and self.params["band"]:
             raise InputError("Stacked curves cannot have a `band`. Leave out one.")
         groups = Groups.of(build, "x")
-        spikes = bars.spikes_of(
-            groups, self.params["spikes"], [False] * len(groups.samples)
-        )
+        none_small = [False] * len(groups.samples)
+        spikes = bars.spikes_of(groups, self.params["spikes"], none_small)
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
         panels = groups.estimate(
-            lambda i, sample: (
-                curve_rows(spikes[i], random_state=build.seed, **options)
-                | {"n": sample.n}
-            )
+            lambda i, s: curve_rows(groups, i, spikes[i], **options) | {"n": s.n}
         )
-        peaks = pd.Series(
-            {p: rows["smoothed"].max() for p, rows in panels.items()}, dtype=float
-        )
+        peaks = pd.Series({p: panels[p]["smoothed"].max() for p in panels}, dtype=float)
         for panel, peak in peaks.fillna(peaks.max()).items():
             rows = self._completed(build, panel, with_stem_heights(panels[panel], peak))
-            shares = isinstance(build.position, position_fill)
+            shares = isinstance(build.host.position, position_fill)
             panels[panel] = _on_one_grid(rows, shares) if stacked else rows
-        return Computed(
-            panels, titles={"y": "density" if peaks.notna().any() else "share"}
-        )
+        height = "density" if peaks.notna().any() else "share"
+        return Computed(panels, titles={"y": height})
 
     def _completed(self, build: Build, panel: int, rows: pd.DataFrame) -> pd.DataFrame:
         peak = rows.groupby("group")["density"].transform("max")

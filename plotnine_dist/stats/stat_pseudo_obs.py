@@ -4,7 +4,7 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.copula import maps, ranks
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
@@ -65,7 +65,7 @@ class stat_pseudo_obs(RankStat):
     RULES = {**maps.RULES, **ranks.RULES}
     CREATES = {"u", "v", "normalized"}
 
-    def compute(self, build: Build) -> Computed:
+    def compute(self, build: JointBuild) -> Computed:
         points = estimate_each(build, self._points, rows_by_pair)
         return Computed(
             on_rank_axes(build, points),
@@ -73,7 +73,7 @@ class stat_pseudo_obs(RankStat):
             **rank_axes(build, self.params["ticks"]),
         )
 
-    def _points(self, build: Build, rows: Rows) -> pd.DataFrame:
+    def _points(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         options = self.options("resolution", "leave_out", "ties")
         shown, u, v, normalized = maps.colored_ranks(
             ranks_of(rows), random_state=build.seed, **options

@@ -3,6 +3,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..estimators.samples.quantiles import QUARTILES
+from ..grammar.bases.dist_stat import STYLE_AES
 from ..grammar.bases.value_axis import orient, with_values
 from ..grammar.groups.group_stat import Groups, GroupStat
 from ..grammar.hosting.build import Build, Computed
@@ -48,16 +49,7 @@ class stat_quartiles(GroupStat):
         "orientation": None,
     }
     CREATES = {"quantile", "yintercept"}
-    IGNORED_AES = {
-        "compare",
-        "color",
-        "fill",
-        "alpha",
-        "size",
-        "linetype",
-        "shape",
-        "group",
-    }
+    IGNORED_AES = {"compare", "color", "fill", "group", *STYLE_AES}
 
     def read(self, build: Build) -> Build:
         build, axis = orient(build, "y", self.params["orientation"])

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -12,12 +13,13 @@ from ..estimators.support.errors import DegenerateError, InputError
 from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
 from ..grammar.drawing.text import as_typed, level_text
-from ..grammar.groups.bands import Curve
-from ..grammar.hosting.build import Build, Computed
+from ..grammar.groups.curves import Curve
+from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import (
     Rows,
     estimate_each,
     with_constants,
+    with_first,
     with_raw_values,
 )
 from ..grammar.joint.rank_ticks import value_ticks
@@ -121,38 +123,29 @@ class stat_reldist(TwoSampleStat):
     ORDINAL = True
     SPACE = "ranks"
 
-    def read(self, build: Build) -> Build:
+    def read(self, build: JointBuild) -> JointBuild:
         build = with_raw_values(*orient_curve(build, self.params["orientation"]))
         build = build.but(required=build.variables, axes={"x": UNIT_AXIS})
         build = with_parts(self.with_samples(build, several=True), self.PARTS)
         # A colour that only repeats the level would leave each part no reference.
         by_level = build.rows.groupby("compare", observed=True)
-        parts = tuple(
-            name for name in build.parts if by_level[name].nunique().max() > 1
-        )
-        return build.but(parts=parts)
+        parts = (name for name in build.parts if by_level[name].nunique().max() > 1)
+        return build.but(parts=tuple(parts))
 
-    def compute(self, build: Build) -> Computed:
+    def compute(self, build: JointBuild) -> Computed:
         components = components_shown(build, self.params["component"])
         if "covariation" in components:
             raise InputError(
                 'One variable has no covariation. Use "LS", "LSS" or "LSS+".'
             )
-        curves = estimate_each(
-            build,
-            lambda build, rows: by_part(
-                build, rows, partial(self._levels, components, build)
-            ),
-            rows_by_comparison,
-        )
+        estimate = by_part(partial(self._levels, components))
+        curves = estimate_each(build, estimate, rows_by_comparison)
         curves = with_constants(build, curves)
         if isinstance(build.facet, ComponentsFacet):
             curves = by_component(build, curves)
         placed = {panel: self._placed(build, panel, curves[panel]) for panel in curves}
-        name, reference = (
-            as_typed(build.names[build.variables[0]]),
-            level_text(build.levels[-1]),
-        )
+        name = as_typed(build.names[build.variables[0]])
+        reference = level_text(build.levels[-1])
         several = len(build.levels) > 2
         ratio = f"against {reference}" if several else ratio_name(build)
         ticks = self._ticks(build, components, list(placed))
@@ -170,7 +163,7 @@ class stat_reldist(TwoSampleStat):
         )
 
     def _ticks(
-        self, build: Build, components: list[str], panels: list[int]
+        self, build: JointBuild, components: list[str], panels: list[int]
     ) -> dict[int, Ticks]:
         reference = build.rows[build.rows["compare"] == build.levels[-1]]
         ticks = self.params["ticks"]
@@ -180,39 +173,32 @@ class stat_reldist(TwoSampleStat):
             build.warn("The curves have no one reference, so the axis keeps ranks.")
         return {}
 
-    def _levels(self, components: list[str], build: Build, rows: Rows) -> pd.DataFrame:
+    def _levels(
+        self, components: list[str], build: JointBuild, rows: Rows
+    ) -> pd.DataFrame:
         """The curves of each level that is compared with the reference."""
         *levels, reference = build.levels
         frames = []
         for i, level in enumerate(levels):
-            try:
-                curves = self._curves(
-                    components, build.but(levels=(level, reference)), rows
+            pair = build.but(levels=(level, reference))
+            skipping = build.skipping(f"{level!r} in {rows.name}", rows.columns)
+            with skipping if len(levels) > 1 else nullcontext():
+                curves = self._curves(components, pair, rows)
+                curves["comparison"] = pd.Categorical.from_codes(
+                    [i] * len(curves), levels
                 )
-            except DegenerateError as error:
-                if len(levels) == 1:
-                    raise
-                why = error.naming([build.names[rows.columns[0]]])
-                build.warn(f"Skipped {level!r} in {rows.name}. {why}")
-                continue
-            own, first = rows.frame[rows.frame["compare"] == level], [0] * len(curves)
-            of_level = [
-                a
-                for a in ("color", "linetype")
-                if a in own and a not in build.parts and own[a].nunique() == 1
-            ]
-            frames.append(
-                curves.assign(
-                    comparison=pd.Categorical.from_codes([i] * len(curves), levels),
-                    group=i + 1 if len(levels) > 1 else NO_GROUP,
-                    **{name: own[name].array[first] for name in of_level},
-                )
-            )
+                curves["group"] = i + 1 if len(levels) > 1 else NO_GROUP
+                own = rows.frame[rows.frame["compare"] == level]
+                styles = {"color", "linetype"} & set(own) - set(build.parts)
+                shared = [name for name in sorted(styles) if own[name].nunique() == 1]
+                frames.append(with_first(curves, own, shared))
         if not frames:
             raise DegenerateError("No level has a curve.")
         return pd.concat(frames, ignore_index=True)
 
-    def _curves(self, components: list[str], build: Build, rows: Rows) -> pd.DataFrame:
+    def _curves(
+        self, components: list[str], build: JointBuild, rows: Rows
+    ) -> pd.DataFrame:
         a, b, _ = split(build, rows)
         try:
             if components != ["overall"]:
@@ -222,14 +208,10 @@ class stat_reldist(TwoSampleStat):
                 raise
             warn_of_spike(build, error)
             components = ["overall"]
-        frames = []
+        frames, options = [], self.options("method", "bins", "band", "n_resamples")
         for component in components:
             curve = reldist.relative_distribution(
-                a,
-                b,
-                component=component,
-                random_state=build.seed,
-                **self.options("method", "bins", "band", "n_resamples"),
+                a, b, component=component, random_state=build.seed, **options
             )
             frame = pd.DataFrame({"quantile": curve.quantile, "ratio": curve.ratio})
             if curve.lower is not None:
@@ -237,9 +219,11 @@ class stat_reldist(TwoSampleStat):
             frames.append(frame.assign(component=component))
         return pd.concat(frames, ignore_index=True)
 
-    def _placed(self, build: Build, panel: int, frame: pd.DataFrame) -> pd.DataFrame:
+    def _placed(
+        self, build: JointBuild, panel: int, frame: pd.DataFrame
+    ) -> pd.DataFrame:
         frame = frame.assign(x=on_scale(build.scales_of(panel).x, frame["quantile"]))
-        if isinstance(build.geom, geom_col | geom_bar):
+        if isinstance(build.host.geom, geom_col | geom_bar):
             if self.params["band"]:
                 raise InputError("Bars cannot show a `band`. Leave out one.")
             if self.params["method"] == "bins":
@@ -252,9 +236,11 @@ class stat_reldist(TwoSampleStat):
         return frame
 
 
-def _by_level(build: Build) -> dict[str, Any]:
+def _by_level(build: JointBuild) -> dict[str, Any]:
     """The mapping that tells the levels apart: colour, unless that does another job."""
-    taken = "color" in build.parts or "color" in getattr(build.geom, "aes_params", ())
+    taken = "color" in build.parts or "color" in getattr(
+        build.host.geom, "aes_params", ()
+    )
     return {"linetype" if taken else "color": after_stat("comparison")}
 
 

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,8 +10,9 @@ import pandas as pd
 from plotnine import after_stat, coord_flip, position_dodge
 
 from ..estimators.shape import sectioned
-from ..estimators.support.rules import FLAG, NONE, number
+from ..estimators.support.rules import FLAG, NONE, Choice, number
 from ..estimators.values.profile import SMALL_SAMPLE, Spikes
+from ..grammar.compat import calculated
 from ..grammar.drawing.canvas import rgba
 from ..grammar.drawing.text import number_text
 from ..grammar.groups import bars
@@ -18,6 +20,7 @@ from ..grammar.groups.curves import FULL_BAR
 from ..grammar.groups.group_stat import Groups
 from ..grammar.groups.slot_stat import SlotStat
 from ..grammar.hosting.build import Build, Computed
+from ..grammar.panels.filled_facets import words_in
 from ..grammar.scaling.limits import visible_range
 from ..scales.ramp import RampLegend
 from ..tables.messages import listing
@@ -35,10 +38,11 @@ class stat_sectioned(SlotStat):
     Parameters
     ----------
     {mapping}
-    bins : int, optional
+    bins : int or list of float, optional
         Equal bins over the range of all groups, as in the paper. By default there are
         about 75, and they suit the data: ties are spread over their rounding step, or
-        a bin is a whole number of steps; and see `smooth` and `spikes`.
+        a bin is a whole number of steps; far outliers lie in wider bins of their own;
+        and see `smooth` and `spikes`. A list of edges moves the default's bins.
     binwidth : float, optional
         The width of a bin on the transformed scale, in place of `bins`.
     sections : int, optional
@@ -46,9 +50,9 @@ class stat_sectioned(SlotStat):
         fullest bin if that is smaller.
     method : {"histogram", "kde", "pde"}
         What to section. An estimated density is 0 outside its group's range.
-    smooth : bool
-        Without `bins` or `binwidth`, smooth each group's histogram as far as its size
-        calls for, so that its peaks are not those of chance.
+    smooth : bool or float
+        Without a number of `bins` or a `binwidth`, smooth each group's histogram as far
+        as its size calls for, so that its peaks are not those of chance. True is 0.5.
     spikes : "auto" or bool
         Give a bar to each value that holds a large share of a group, so that it does
         not set the peak: without `bins` or `binwidth`, always, or never.
@@ -80,8 +84,8 @@ class stat_sectioned(SlotStat):
     ``xmax``, ``ymin`` and ``ymax``; ``part``, which is "density" or "spike"; and a
     spike's ``share``.
 
-    Too many bins show noise, and too few hide modes. One far outlier squeezes all the
-    other values into a few bins: limit or transform the value scale.
+    Too many bins show noise, and too few hide modes. A far outlier squeezes all the
+    other values on the axis: zoom with ``coord_cartesian``, or transform the scale.
 
     References
     ----------
@@ -136,13 +140,12 @@ class stat_sectioned(SlotStat):
 
     def compute(self, build: Build) -> Computed:
         position = self.params["position"]
-        dodged = isinstance(position, position_dodge) or "dodge" in str(position)
+        dodged = isinstance(position, position_dodge) or position in ("dodge", "dodge2")
         if dodged and "position" in self.given:  # it would move each section alone
             build.require_host("Dodging")
         groups, by_scale = self.slots(build), defaultdict(list)
-        scale_of = build.layout.layout.set_index("PANEL")[
-            "SCALE_X" if build.flipped else "SCALE_Y"
-        ]
+        axis = "SCALE_X" if build.flipped else "SCALE_Y"
+        scale_of = build.layout.layout.set_index("PANEL")[axis]
         for i, panel in enumerate(groups.panels):
             by_scale[scale_of[panel]].append(i)
         rows: dict[int, dict[str, Any]] = {}
@@ -155,34 +158,30 @@ class stat_sectioned(SlotStat):
                 "group its own."
             )
         computed = Computed(groups.assemble([rows[i] for i in sorted(rows)]))
-        return (
-            self._with_key(build, computed) if build.show_legend is True else computed
-        )
+        wants_key = build.host.show_legend is True
+        return self._with_key(build, computed) if wants_key else computed
 
     def _with_key(self, build: Build, computed: Computed) -> Computed:
         """A colour bar if it can have the fill, or else words."""
         rows = pd.concat(computed.panels.values()).dropna(subset="density")
-        if (
-            not len(rows)
-            or not self.params["ramp"]
-            or "section" in str(build.mapping.get("fill"))
-        ):
+        fill = calculated(build.host.mapping).get("fill")
+        if not len(rows) or not self.params["ramp"] or "section" in words_in(fill):
             return computed
         steps = rows["density"] / rows["section"]
-        shared = (
-            np.allclose(steps, steps.iloc[0], atol=0)
-            and rows["sections"].nunique() == 1
-        )
+        same_step = np.allclose(steps, steps.iloc[0], atol=0)
+        shared = same_step and rows["sections"].nunique() == 1
         top = int(rows["sections"].max())
-        if "fill" in {*build.mapping, *build.geom.aes_params} or top < 2 or not shared:
+        if (
+            "fill" in {*build.host.mapping, *build.host.geom.aes_params}
+            or top < 2
+            or not shared
+        ):
             step = f", by {number_text(steps.iloc[0], 2)} a section" if shared else ""
             return replace(computed, key=f"Brighter is denser{step}.")
-        color = tuple(rgba(build.geom.DEFAULT_AES["fill"]))
-        legend = RampLegend("density", color, top, float(steps.iloc[0]))
+        color = tuple(rgba(build.host.geom.DEFAULT_AES["fill"]))
+        legends = {"density": RampLegend("density", color, top, float(steps.iloc[0]))}
         return replace(
-            computed,
-            legends={"density": legend},
-            mapping={"fill": after_stat("density")},
+            computed, legends=legends, mapping={"fill": after_stat("density")}
         )
 
     def _rows(self, groups: Groups, members: list[int]) -> dict[int, dict[str, Any]]:
@@ -191,44 +190,48 @@ class stat_sectioned(SlotStat):
         spikes = dict(zip(members, self._spikes(groups, members), strict=True))
         bodies = {i: found.rest for i, found in spikes.items() if found.rest}
         slots = groups.constants[["x", "width"]].to_numpy()
-        runs, capped, top = (
-            {},
-            {},
-            self.params["sections"] or sectioned.DEFAULT_SECTIONS,
-        )
+        runs, capped = {}, {}
+        top = self.params["sections"] or sectioned.DEFAULT_SECTIONS
         if bodies:
+            names = ("bins", "binwidth", "sections", "method", "peak", "smooth")
             estimate = sectioned.sections_of(
                 list(bodies.values()),
                 panels=[panels[i] for i in bodies],
                 shares=[spikes[i].rest_share for i in bodies],
-                **self.options(
-                    "bins", "binwidth", "sections", "method", "peak", "smooth"
-                ),
+                **self.options(*names),
             )
             limits = visible_range(build.scales_of(panels[members[0]]).y)
             top, shift = estimate.sections, self._shift(estimate.sections, build)
             for j, i in enumerate(bodies):
                 runs[i] = _rectangles(slots[i], estimate, j, shift, limits)
                 capped[i] = estimate.capped[j]
-        longest = max(
-            found.shares.max(initial=FULL_BAR * bool(bodies))
-            for found in spikes.values()
-        )
+                groups.choose(i, *self._choices(estimate))
+        least = FULL_BAR if bodies else 0
+        longest = max(found.shares.max(initial=least) for found in spikes.values())
         rows = {}
         for i in members:
             spiked = _bars(slots[i], spikes[i], top, longest)
             rows[i] = bars.stacked(runs.get(i, {}), spiked, order_by="section")
-            rows[i] |= {
-                "sections": top,
-                "n": groups.samples[i].n,
-                "capped": capped.get(i),
-            }
+            n = groups.samples[i].n
+            rows[i] |= {"sections": top, "n": n, "capped": capped.get(i)}
+            groups.choose(i, spikes[i].choice)
         return rows
+
+    def _choices(self, estimate: sectioned.SectionedDensity) -> Iterator[Choice]:
+        yield Choice(
+            "sections", estimate.sections, "10, unless no bin has as many rows"
+        )
+        if sectioned.are_suited(**self.options("bins", "binwidth")):
+            why = f"{len(estimate.edges) - 1} bins, from {estimate.width:.3g} wide"
+            yield Choice("bins", tuple(estimate.edges.tolist()), why)
+            yield Choice(
+                "smooth", self.params["smooth"], "as the group's size calls for"
+            )
 
     def _spikes(self, groups: Groups, members: list[int]) -> list[Spikes]:
         samples, wanted = [groups.samples[i] for i in members], self.params["spikes"]
         if wanted == "auto":
-            wanted = not any(self.options("bins", "binwidth").values())
+            wanted = sectioned.are_suited(**self.options("bins", "binwidth"))
         if wanted and bars.draws_bars(groups.build):
             return sectioned.spikes_apart(samples)
         return [Spikes.none(sample) for sample in samples]
@@ -258,7 +261,7 @@ def _rectangles(
     return {
         "section": section,
         "part": "density",
-        "density": section / top * estimate.peak[i] / np.diff(estimate.edges).mean(),
+        "density": section / top * estimate.peak[i] / estimate.width,
         "xmin": center - half,
         "xmax": center + half,
         "y": (start + end) / 2,

@@ -68,7 +68,7 @@ class Coloring:
         result = fit.decompose(f1, f0, norm, rng)
         simulation, fresh = Sample(fit.points[len(data) :]), rng.spawn(1)[0]
         same_kernel: Any = kernel | {"bandwidth": fit.bandwidth}
-        refit = partial(fit_null, null=null, rng=fresh, **same_kernel)
+        refit: Any = partial(fit_null, null=null, rng=fresh, **same_kernel)
         simulated = partial(as_if_null, data, null, fresh)
         if level:
             test = null_test(data, fitted, refit, simulated, norm, level.n_permutations)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,15 @@ from ..samples.sample import (
     require_rows,
     require_spread,
 )
-from ..support.rules import NONE, POSITIVE, RANDOM_STATE, RandomState, check, one_of
+from ..support.rules import (
+    NONE,
+    POSITIVE,
+    RANDOM_STATE,
+    Choice,
+    RandomState,
+    check,
+    one_of,
+)
 from ..values.margins import NormalScores, needs_ranks, on_scores
 from .kernels import kernel_sums
 
@@ -114,7 +123,8 @@ class KernelFit:
     #: The variables that were turned into normal scores first.
     scores: dict[int, NormalScores]
     #: What then made the points uncorrelated, if anything.
-    sphering: Array | None = None
+    sphering: Array | None
+    choices: Sequence[Choice]
 
     @classmethod
     def of(
@@ -129,11 +139,9 @@ class KernelFit:
         require_rows(2, a, b)
         pooled = pool(a, b)
         require_spread(pooled.values)
-        ranked = (
-            needs_ranks(pooled)
-            if margins == "auto"
-            else [margins == "ranks"] * pooled.values.shape[1]
-        )
+        ranked = [margins == "ranks"] * pooled.values.shape[1]
+        if margins == "auto":
+            ranked = needs_ranks(pooled)
         points, scores = on_scores(pooled, ranked)
         center, sd = mean_and_sd(pooled.having(points))
         h = bandwidth or (a.n + b.n) ** (-1 / (len(sd) + 4))  # Eq 3.4
@@ -145,17 +153,10 @@ class KernelFit:
         sphering = _sphering(scaled * h, a, b, h) if margins == "auto" else None
         if sphering is not None:
             scaled = np.asfortranarray(scaled @ sphering)
-        return cls(
-            pooled.values,
-            shares,
-            center,
-            h * sd,
-            scaled,
-            float(h),
-            method,
-            scores,
-            sphering,
-        )
+        scott = Choice("bandwidth", float(h), f"Scott's rule for {a.n + b.n:,.0f} rows")
+        choices = [scott, _margins_choice(ranked, sphering is not None)]
+        scaling = center, h * sd, scaled, float(h)
+        return cls(pooled.values, shares, *scaling, method, scores, sphering, choices)
 
     def kernel_volume(self, at: Array) -> Array | float:
         """What turns kernel sums at scaled points into densities of the data."""
@@ -196,9 +197,20 @@ class KernelFit:
         )
 
 
+def _margins_choice(ranked: list[bool], sphered: bool) -> Choice:
+    if not any(ranked) and not sphered:
+        return Choice("margins", "raw", "no variable has far outliers or strong skew")
+    why = f"outliers or skew put {sum(ranked)} of {len(ranked)} variables on ranks"
+    if sphered:
+        why += "; a round kernel would blur the shift, so they are decorrelated"
+    return Choice("margins", "ranks" if all(ranked) and not sphered else "auto", why)
+
+
 def _sphering(z: Array, a: Sample, b: Sample, bandwidth: float) -> Array | None:
-    """What makes standardised points uncorrelated, if the samples lie apart in a
-    direction so thin that a round kernel would blur most of that."""
+    """What makes standardised points uncorrelated, if that is needed.
+
+    It is where the samples lie apart in a direction that a round kernel would blur.
+    """
     d = z.shape[1]
     if d < 2:
         return None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
@@ -100,14 +102,14 @@ def smooth_fit(
 ) -> KernelFit:
     """The data pooled with many simulations, under the kernel that suits one."""
     data = data.take(data.canonical_order())
-    runs = [
-        simulate(data, null, rng) for _ in range(min(_SMOOTH // len(data) + 1, 500))
-    ]
+    count = min(_SMOOTH // len(data) + 1, 500)
+    runs = [simulate(data, null, rng) for _ in range(count)]
     one = KernelFit.of(data, runs[0], bandwidth, method, margins)
     many = Sample(np.concatenate([run.values for run in runs]))
-    return KernelFit.of(
+    fit = KernelFit.of(
         data, many, one.bandwidth, method, "ranks" if one.scores else "raw"
     )
+    return replace(fit, choices=one.choices)
 
 
 def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:

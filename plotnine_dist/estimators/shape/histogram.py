@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..samples.sample import Array, Sample, blocks
+from ..samples.sample import Array, Sample
+from ..support.rules import USUAL_SMOOTH
 from ..values.profile import FEW_VALUES, Profile
 
 #: Smoothing stops once the kernel holds so many rows at the peak. Chance then moves
@@ -17,20 +18,18 @@ _REACH = 2
 
 
 def histogram(sample: Sample, edges: Array) -> Array:
-    """The share of a sample in each of some equal bins."""
-    bins = len(edges) - 1
-    width, frequency = np.ptp(edges) / bins, np.zeros(bins)
-    for part in map(sample.take, blocks(len(sample))):
-        # The nudge keeps a value on an edge in the same bin in any unit.
-        which = ((part.values - edges[0]) / width + 1e-9).astype(int)
-        frequency += np.bincount(np.minimum(which, bins - 1), part.weights, bins)
-    return frequency / sample.size
+    """The share of a sample in each bin."""
+    data = sample.distinct
+    # The nudge keeps a value on an edge in the same bin in any unit.
+    inner = np.searchsorted(data.values, edges[1:-1] - 1e-9 * np.diff(edges).min())
+    below = data.cumulative[np.concatenate([[0], inner, [len(data)]])]
+    return np.diff(below) / below[-1]
 
 
 def suited_histogram(
-    sample: Sample, edges: Array, on_lattice: bool, smooth: bool
+    sample: Sample, edges: Array, on_lattice: bool, smooth: float
 ) -> Array:
-    """The same, without the stripes of rounding, and if `smooth`, those of chance."""
+    """A histogram without the stripes of rounding, and if `smooth`, those of chance."""
     profile, data = Profile(sample), sample.distinct
     frequency = histogram(sample, edges)
     first, last = np.flatnonzero(frequency)[[0, -1]]
@@ -46,14 +45,15 @@ def suited_histogram(
         step = np.median(np.diff(data.values[:1000])) / 2 if on_lattice else 0
         ends = np.clip(inner, data.values[0] - step, data.values[-1] + step)
         covered = np.clip(np.diff(ends) / np.diff(inner), 0.5, 1)
-        frequency[first : last + 1] = _smoothed(
-            frequency[first : last + 1], covered, sample.n, heaped
-        )
+        shares = frequency[first : last + 1]
+        shares[:] = _smoothed(shares, covered, sample.n, heaped, smooth / USUAL_SMOOTH)
     return frequency
 
 
-def _smoothed(frequency: Array, covered: Array, n: float, heaped: bool) -> Array:
-    """Smoothed in a way that keeps the height at a cut. All lengths are in bins."""
+def _smoothed(
+    frequency: Array, covered: Array, n: float, heaped: bool, times: float
+) -> Array:
+    """The shares smoothed in a way that keeps the height at a cut, in units of bins."""
     place = np.arange(len(frequency))
     sd = np.sqrt(frequency @ (place - frequency @ place) ** 2)
     # The chance that two rows share a bin gives the spread of the modes, not between.
@@ -61,7 +61,7 @@ def _smoothed(frequency: Array, covered: Array, n: float, heaped: bool) -> Array
     spread = min(sd, 1 / (2 * np.sqrt(np.pi) * coincide)) if coincide > 0 else sd
     # Heaps make false peaks however many rows there are.
     enough = np.inf if heaped else _ENOUGH_ROWS / n * spread / np.sqrt(2)
-    bandwidth = max(min(_BANDWIDTH * spread * n**-0.2, enough), 1e-3)
+    bandwidth = max(times * min(_BANDWIDTH * spread * n**-0.2, enough), 1e-3)
     distance = np.abs(place[:, None] - place) / bandwidth
     kernel = np.exp(-(np.minimum(distance, 30) ** 2) / 2)
     smoothed = kernel @ frequency / (kernel @ covered) * covered

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import scipy
@@ -16,6 +18,7 @@ from ..support.rules import (
     NONE,
     POSITIVE,
     SMOOTH,
+    Choice,
     RandomState,
     as_smoothing,
     check,
@@ -23,7 +26,7 @@ from ..support.rules import (
 from ..values.grid import density_grid
 from ..values.profile import Profile
 from ..values.smoothing import REACH, smoothed_density
-from .radius import radius_of
+from .radius import PERCENTILE, radius_of
 from .window import Window
 
 RULES = {
@@ -163,6 +166,17 @@ def density_of(
     )
 
 
+def pareto_choices(estimate: ParetoDensity, smooth: float) -> list[Choice]:
+    """The options that draw the estimate's outline."""
+    why = f"from the {PERCENTILE}th percentile of the distances between rows"
+    if estimate.smoothed_radius != estimate.radius:
+        why = f"the Pareto radius, {estimate.radius:.3g}, would misplace rows"
+    return [
+        Choice("radius", float(estimate.smoothed_radius), why),
+        Choice("smooth", smooth, "a Gaussian of this share of the radius"),
+    ]
+
+
 @dataclass(frozen=True)
 class _Outline:
     """A window's density, smoothed with a Gaussian of `smooth` times its radius."""
@@ -181,9 +195,8 @@ class _Outline:
         window, grid = self.window, self.grid
         mass = _mass_below(window.density(cumulative, grid), grid)
         sd = self.smooth * window.radius
-        smoothed = smoothed_density(
-            lambda t: np.interp(t, grid, mass), window.ends, at, sd
-        )
+        below: Any = partial(np.interp, xp=grid, fp=mass)
+        smoothed = smoothed_density(below, window.ends, at, sd)
         return smoothed * ((at >= window.minimum) & (at <= window.maximum))
 
     def narrowed(self, sample: Sample, data: Distinct) -> _Outline:
@@ -198,9 +211,8 @@ class _Outline:
         for _ in range(_NARROWINGS):
             at = outline.grid
             drawn = _mass_below(outline.heights(data.cumulative, at), at)
-            misplaced = np.maximum(
-                drawn - rows.below(at + slack), rows.below(at - slack) - drawn
-            )
+            most, least = rows.below(at + slack), rows.below(at - slack)
+            misplaced = np.maximum(drawn - most, least - drawn)
             if misplaced.max() <= allowed or outline.window.radius < 2 * slack:
                 break
             narrower = replace(outline.window, radius=outline.window.radius * 0.6)

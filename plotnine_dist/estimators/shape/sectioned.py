@@ -4,14 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..samples.quantiles import quantiles
-from ..samples.sample import Array, Sample, as_sample, mean_and_sd
+from ..samples.sample import Array, Sample, as_sample, moments
+from ..samples.ties import Distinct
 from ..support.errors import InputError
-from ..support.rules import FLAG, MAX_BINS, NONE, POSITIVE, check, one_of, whole
+from ..support.rules import (
+    MAX_BINS,
+    NONE,
+    POSITIVE,
+    SMOOTH,
+    Rule,
+    as_smoothing,
+    check,
+    one_of,
+    whole,
+)
 from ..values.profile import FEW_VALUES, SMALL_SAMPLE, Profile, Spikes, common_lattice
 from .histogram import histogram, suited_histogram
 from .pareto import density_of
@@ -21,12 +34,24 @@ DEFAULT_SECTIONS = 10
 #: Among many heaps, one that holds less than this is smoothed with the others.
 _ONE_HEAP = 0.06
 
+#: Values so many interquartile ranges beyond the quartiles are far out. They get wide
+#: bins of their own where they stretch the range so many times.
+_FAR, _STRETCHED = 10, 10
+
+
+def _are_edges(value: Any) -> bool:
+    if not isinstance(value, list | tuple) or not 1 < len(value) <= MAX_BINS + 1:
+        return False
+    return all(isinstance(v, Real) for v in value) and bool((np.diff(value) > 0).all())
+
+
+_EDGES = Rule(_are_edges, "a list of rising edges")
 RULES = {
-    "bins": whole(1, MAX_BINS) | NONE,
+    "bins": whole(1, MAX_BINS) | _EDGES | NONE,
     "binwidth": POSITIVE | NONE,
     "sections": whole(1, 100) | NONE,
     "method": one_of("histogram", "kde", "pde"),
-    "smooth": FLAG,
+    "smooth": SMOOTH,
     "peak": one_of("shared", "panel", "group"),
 }
 
@@ -39,6 +64,8 @@ class SectionedDensity:
     sections: int
     peak: Array
     capped: Array
+    #: That of the narrowest bins, whose frequencies `peak` is among.
+    width: float
 
     def runs(self, group: int) -> tuple[Array, Array, Array]:
         """The section, start and end of each unbroken run of bins, lowest first."""
@@ -51,14 +78,14 @@ class SectionedDensity:
 def sectioned_density(
     groups: Sequence[ArrayLike],
     *,
-    bins: int | None = None,
+    bins: int | Sequence[float] | None = None,
     binwidth: float | None = None,
     sections: int | None = None,
     weights: Sequence[ArrayLike | None] | None = None,
     method: str = "histogram",
     peak: str = "shared",
     panels: ArrayLike | None = None,
-    smooth: bool = True,
+    smooth: float | bool = True,
 ) -> SectionedDensity:
     """Cut the groups' densities into levels of equal height, on common bins.
 
@@ -66,9 +93,10 @@ def sectioned_density(
     ----------
     groups : sequence of array_like
         Each group's finite values.
-    bins : int, optional
+    bins : int or list of float, optional
         Equal bins over the range of all groups. The default is 75; on a lattice, a
-        bin is the whole number of steps that comes nearest to that.
+        bin is the whole number of steps that comes nearest to that. Far outliers lie
+        in wider bins beside those. A list of edges moves the default's bins.
     binwidth : float, optional
         The width of a bin, in place of `bins`.
     sections : int, optional
@@ -83,15 +111,15 @@ def sectioned_density(
         if all are that small; otherwise their levels are capped.
     panels : array_like, optional
         Each group's panel, for ``peak="panel"``.
-    smooth : bool
-        Without `bins` or `binwidth`, smooth each group's histogram as far as its size
-        calls for, so that its peaks are not those of chance.
+    smooth : bool or float
+        Without a number of `bins` or a `binwidth`, smooth each group's histogram as far
+        as its size calls for, so that its peaks are not those of chance. True is 0.5.
 
     Returns
     -------
     result
-        With `edges`; `frequency` and `level`, groups by bins; `sections`; and for
-        each group its `peak` frequency and whether it was `capped`.
+        With `edges`; `frequency` and `level`, groups by bins; `sections`; `width`;
+        and for each group its `peak` frequency and whether it was `capped`.
 
     References
     ----------
@@ -110,40 +138,45 @@ def sectioned_density(
 
 def sections_of(
     samples: Sequence[Sample],
-    bins: int | None,
+    bins: Any,
     binwidth: float | None,
     sections: int | None,
     method: str,
     peak: str,
     panels: ArrayLike | None,
-    smooth: bool,
+    smooth: float | bool,
     shares: ArrayLike = 1,
 ) -> SectionedDensity:
-    """The same, for samples that may each be only a share of their group."""
-    edges, on_lattice = _edges(samples, bins, binwidth)
-    suited = method == "histogram" and bins is None and binwidth is None
-    frequency = np.array(
-        [
-            suited_histogram(sample, edges, on_lattice, smooth)
-            if suited
-            else _frequency(sample, edges, method)
-            for sample in samples
-        ]
-    )
+    """`sectioned_density`, for samples that may each be only a share of their group."""
+    edges, step = _edges(samples, bins, binwidth)
+    widths = np.diff(edges)
+    # The narrowest bins hold an estimate, and any wider ones beside them a plain count.
+    first, last = np.flatnonzero(widths < 1.01 * widths.min())[[0, -1]]
+    inner, width = edges[first : last + 2], widths[first : last + 1].mean()
+    if widths[first : last + 1].max() > 1.01 * width:
+        raise InputError("Among the edges in `bins`, the narrowest must adjoin.")
+    suited = method == "histogram" and are_suited(bins, binwidth)
+    on_lattice = bool(step) and abs(width / step - round(width / step)) < 1e-3
+    frequency = np.array([histogram(sample, edges) for sample in samples])
     n = np.array([sample.n for sample in samples])
     if sections is None:
-        counted = method == "histogram" and not (
-            suited and smooth and n.max() >= SMALL_SAMPLE
+        smoothed = suited and smooth and n.max() >= SMALL_SAMPLE
+        fullest = round((frequency.max(axis=1) * n).max())
+        is_count = method == "histogram" and not smoothed
+        sections = (
+            int(np.clip(fullest, 1, DEFAULT_SECTIONS)) if is_count else DEFAULT_SECTIONS
         )
-        fullest = (
-            round(max(histogram(s, edges).max() * s.n for s in samples))
-            if counted
-            else np.inf
-        )
-        sections = int(np.clip(fullest, 1, DEFAULT_SECTIONS))
+    for sample, own in zip(samples, frequency[:, first : last + 1], strict=True):
+        if np.count_nonzero(own) > 1 and (suited or method != "histogram"):
+            body = sample if len(inner) == len(edges) else _between(sample, inner)
+            if suited:
+                found = suited_histogram(body, inner, on_lattice, as_smoothing(smooth))
+            else:
+                found = _estimated(body, inner, method)
+            own[:] = own.sum() * found
     frequency *= np.reshape(shares, (-1, 1))
-    tallest = frequency.max(axis=1)
 
+    heights = frequency * np.where(widths < 1.01 * width, 1, width / widths)
     scope = np.arange(len(n)) if peak == "group" else np.zeros(len(n))
     if peak == "panel" and panels is not None:
         scope = np.asarray(panels)
@@ -151,32 +184,80 @@ def sections_of(
     for label in np.unique(scope):
         members = scope == label
         large = members & (n >= SMALL_SAMPLE)
-        top[members] = tallest[large if large.any() else members].max()
+        top[members] = heights[large if large.any() else members].max()
     # A bin on a boundary belongs below it, however the division rounds.
-    level = np.ceil(sections * frequency / top[:, None] * (1 - 1e-12)).astype(int)
+    level = np.ceil(sections * heights / top[:, None] * (1 - 1e-12)).astype(int)
     capped = level.max(axis=1) > sections
     level = np.minimum(level, sections)
-    return SectionedDensity(edges, frequency, level, sections, top, capped)
+    return SectionedDensity(edges, frequency, level, sections, top, capped, width)
 
 
-def check_bins(bins: int | None, binwidth: float | None) -> None:
+def are_suited(bins: Any, binwidth: float | None) -> bool:
+    """Whether these options leave the histogram to be suited to the data."""
+    return binwidth is None and (bins is None or np.ndim(bins) > 0)
+
+
+def _between(sample: Sample, edges: Array) -> Sample:
+    start = np.searchsorted(sample.distinct.values, edges[0])
+    stop = np.searchsorted(sample.distinct.values, edges[-1], side="right")
+    return Sample.of(sample.distinct.take(slice(start, stop)))
+
+
+def check_bins(bins: Any, binwidth: float | None) -> None:
     if bins is not None and binwidth is not None:
         raise InputError("Give `bins` or `binwidth`, not both.")
 
 
 def _edges(
-    samples: Sequence[Sample], bins: int | None, binwidth: float | None
-) -> tuple[Array, bool]:
-    """The bins' edges, and whether they were fitted to a lattice."""
-    low, high = (
-        min(s.values.min() for s in samples),
-        max(s.values.max() for s in samples),
-    )
+    samples: Sequence[Sample], bins: Any, binwidth: float | None
+) -> tuple[Array, float]:
+    """The bins' edges, and the step of any lattice that they may be fitted to."""
+    profiles = [Profile(sample) for sample in samples]
+    low, high = min(p.ends[0] for p in profiles), max(p.ends[1] for p in profiles)
+    lattice = common_lattice(profiles) if bins is None or np.ndim(bins) else None
+    origin, step = lattice or (0, 0)
+    if np.ndim(bins):
+        if low < bins[0] or high > bins[-1] + 1e-4 * (bins[-1] - bins[-2]):
+            raise InputError(f"The edges in `bins` must cover {low:g} to {high:g}.")
+        return np.array(bins, dtype=float), step
+    start, end = low, high
+    if bins is None and binwidth is None:
+        near = np.array([_without_far_values(profile.data) for profile in profiles])
+        if 0 < _STRETCHED * np.ptp(near) < high - low:
+            start, end = near.min(), near.max()
+    edges = _equal_edges(start, end, bins, binwidth, origin, step)
+    wide = max((high - low) / DEFAULT_BINS, 2 * (edges[1] - edges[0]))
+    below, above = _out_to(low, edges[0], -wide), _out_to(high, edges[-1], wide)
+    return np.concatenate([below[::-1], edges, above]), step
+
+
+def _without_far_values(data: Distinct) -> Array:
+    """The least and the greatest value that is not far out."""
+    quartiles = data.hazen_quantiles([0.25, 0.75])
+    reach = _FAR * np.ptp(quartiles) or np.inf
+    start, stop = np.searchsorted(data.values, quartiles + [-reach, reach])
+    return data.values[[start, stop - 1]]
+
+
+def _out_to(value: float, edge: float, step: float) -> Array:
+    """The further edges that it takes to reach a value, about a step apart."""
+    steps = (value - edge) / step
+    if steps <= 1e-4:
+        return np.empty(0)
+    return np.linspace(edge, edge + step * max(steps, 1), max(round(steps), 1) + 1)[1:]
+
+
+def _equal_edges(
+    low: float,
+    high: float,
+    bins: int | None,
+    binwidth: float | None,
+    origin: float,
+    step: float,
+) -> Array:
     if low == high:
         half = (binwidth or max(abs(low) * 1e-10, 1)) / 2
-        return np.array([low - half, low + half]), True
-    lattice = common_lattice([Profile(s) for s in samples]) if bins is None else None
-    origin, step = lattice or (0, 0)
+        return np.array([low - half, low + half])
     if step and (binwidth is None or binwidth >= step * (1 - 1e-9)):
         ends = np.round((np.array([low, high]) - origin) / step) + np.array([-0.5, 0.5])
         low, high = origin + step * ends
@@ -186,22 +267,21 @@ def _edges(
             misses = np.abs(np.ceil(points / near) - DEFAULT_BINS)
             binwidth = step * near[misses.argmin()]
     if binwidth is None:
-        return np.linspace(low, high, (bins or DEFAULT_BINS) + 1), False
+        return np.linspace(low, high, (bins or DEFAULT_BINS) + 1)
     count = max(np.ceil((high - low) / binwidth - 1e-4), 1)
     if count > MAX_BINS:
         raise InputError(
             f"`binwidth={binwidth:g}` gives {count:,.0f} bins, "
             f"past the limit of {MAX_BINS:,}. Use a wider one."
         )
-    return low + binwidth * np.arange(count + 1), bool(step)
+    return low + binwidth * np.arange(count + 1)
 
 
-def _frequency(sample: Sample, edges: Array, method: str) -> Array:
+def _estimated(sample: Sample, edges: Array, method: str) -> Array:
+    """The share in each of some equal bins, under an estimated density."""
     x, width = sample.values, np.diff(edges).mean()
     frequency = histogram(sample, edges)
     first, last = np.flatnonzero(frequency)[[0, -1]]
-    if method == "histogram" or first == last:
-        return frequency
     # Average over each bin: its centre alone could miss a narrow peak.
     within = edges[first : last + 1, None] + width * (np.arange(8) + 0.5) / 8
     at = np.clip(within.ravel(), x.min(), x.max())
@@ -218,7 +298,7 @@ def _frequency(sample: Sample, edges: Array, method: str) -> Array:
 def _kernel_density(sample: Sample, at: Array) -> Array:
     from statsmodels.nonparametric.kde import KDEUnivariate
 
-    (mean,), (sd,) = mean_and_sd(sample.having(sample.values[:, None]))
+    mean, sd = moments(sample)
     z = (sample.values - mean) / sd
     spread = min(np.ptp(quantiles(sample.having(z), [0.25, 0.75])) / 1.349 or 1, 1)
     bandwidth = 0.9 * spread * sample.n**-0.2  # Silverman's rule
@@ -226,12 +306,8 @@ def _kernel_density(sample: Sample, at: Array) -> Array:
     mass, edges = np.histogram(z, 2048, weights=sample.mass)
     centers = (edges[1:] + edges[:-1]) / 2
     estimate = KDEUnivariate(centers[mass > 0])
-    estimate.fit(
-        bw=max(bandwidth, edges[1] - edges[0]),
-        fft=False,
-        weights=mass[mass > 0],
-        gridsize=1024,
-    )
+    bandwidth = max(bandwidth, edges[1] - edges[0])
+    estimate.fit(bw=bandwidth, fft=False, weights=mass[mass > 0], gridsize=1024)
     density = np.interp((at - mean) / sd, estimate.support, estimate.density) / sd
     return density * (density > 1e-6 * density.max())  # a far tail is no floor
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from typing import Any
 
@@ -16,4 +17,7 @@ def progress_bar(total: float | None, description: str) -> Any:
         warnings.simplefilter("ignore")
         from tqdm.auto import tqdm
 
-    return tqdm(total=total, desc=description, delay=PROGRESS_DELAY, leave=False)
+    # In a log, each update would be a line. With None, tqdm keeps to terminals.
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel.")
+    options = {"delay": PROGRESS_DELAY, "disable": False if in_notebook else None}
+    return tqdm(total=total, desc=description, leave=False, **options)

@@ -15,12 +15,14 @@ from ...estimators.chance.resampling import draw_seed
 from ...estimators.support.rules import Rule, check
 from ...tables.messages import PlotnineError, user_errors
 from .. import compat
-from ..hosting import by_name
-from ..hosting.build import Build, Computed
+from ..hosting.build import Build, Computed, Record
+from ..hosting.by_name import compute_by_name
 from ..hosting.stat_layer import StatLayer
 from ..panels.filled_facets import FilledFacet
 from . import documentation
 from .options import COMMON_RULES, reject_lazy, reject_unknown, warn_of_idle
+
+STYLE_AES = {"alpha", "shape", "size", "linetype"}
 
 
 class DistStat(stat):
@@ -48,6 +50,10 @@ class DistStat(stat):
     SQUARE = False
     #: What it draws on in a matrix: "values", "ranks", the "diagonal", or "nothing".
     SPACE = "values"
+    #: The kind of value in which a build reaches it.
+    BUILD: type[Build] = Build
+    #: Where it records its choices, in the copy of a plot that `explain` builds.
+    record: Record | None = None
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -114,11 +120,11 @@ class DistStat(stat):
     def check_options(self) -> None:
         """Raise an InputError for options that do not go together."""
 
-    def read(self, build: Build) -> Build:
+    def read(self, build: Any) -> Build:
         """Check the mapped columns, before any scale, and add what they show."""
         raise NotImplementedError
 
-    def compute(self, build: Build) -> Computed:
+    def compute(self, build: Any) -> Computed:
         raise NotImplementedError
 
     # Plotnine calls these where one of its own geoms names the stat.
@@ -127,4 +133,4 @@ class DistStat(stat):
         return data.assign(**self.aes_params)
 
     def compute_layer(self, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
-        return by_name.compute(self, data, layout)
+        return compute_by_name(self, data, layout)

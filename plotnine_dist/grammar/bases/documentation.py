@@ -100,6 +100,8 @@ def with_options_of(docstring: str, stats_docstring: str) -> str:
 
     Its own parameters come before them, and its other sections replace the stat's.
     """
+    if not stats_docstring:  # as under `python -OO`
+        return docstring
     own, sections = _sections(docstring), _sections(stats_docstring)
     options = re.sub(
         r"(?m)^geom : .*\n(    .*\n)+",

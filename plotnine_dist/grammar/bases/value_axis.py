@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import numpy as np
 import pandas as pd
 
+from ...estimators.support.rules import Choice
 from ...tables.columns import as_values, is_discrete, not_numbers, plain, time_kind
 from ...tables.kinds import is_numbers_as_text, share_like_numbers
 from ...tables.messages import PlotnineError
@@ -16,9 +19,10 @@ from ..scaling.orientation import OPPOSITE
 #: A continuous position names groups if it has no more values than a year has weeks,
 #: and so many rows at each on average.
 _FEW_VALUES, _MUCH_REPEATED = 53, 5
+B = TypeVar("B", bound=Build)
 
 
-def orient(build: Build, upright: str, forced: str | None) -> tuple[Build, str]:
+def orient(build: B, upright: str, forced: str | None) -> tuple[B, str]:
     """Find the axis of the values, which is `upright` unless the layer lies flipped."""
     if "x" not in build.rows and "y" not in build.rows:
         raise PlotnineError(f"{build.who} needs `x` or `y` mapped to the values.")
@@ -26,6 +30,8 @@ def orient(build: Build, upright: str, forced: str | None) -> tuple[Build, str]:
         axis = upright if forced == "x" else OPPOSITE[upright]
     else:
         axis = _value_axis(build)
+        why = f"{build.names[axis]!r} holds the values"
+        build.choose(Choice("orientation", "x" if axis == upright else "y", why))
     if axis not in build.rows:
         raise build.error(
             f'`orientation="{forced}"` needs the values mapped to `{axis}`.'
@@ -35,7 +41,7 @@ def orient(build: Build, upright: str, forced: str | None) -> tuple[Build, str]:
     return build.but(flipped=axis != upright), axis
 
 
-def orient_curve(build: Build, forced: str | None) -> tuple[Build, str]:
+def orient_curve(build: B, forced: str | None) -> tuple[B, str]:
     """The same for a curve, whose other axis is computed."""
     if "x" in build.rows and "y" in build.rows and not forced:
         raise PlotnineError(
@@ -47,11 +53,9 @@ def orient_curve(build: Build, forced: str | None) -> tuple[Build, str]:
     return build.but(rows=rows), axis
 
 
-def with_values(build: Build, axis: str) -> Build:
+def with_values(build: B, axis: str) -> B:
     """With the values on an axis as numbers or times, which every row needs."""
-    values = as_values(build.rows[axis], build.names[axis])
-    rows = build.rows.assign(**{axis: values})
-    return build.but(rows=rows, required=(*build.required, axis))
+    return build.requiring(**{axis: as_values(build.rows[axis], build.names[axis])})
 
 
 def has_few_values(rows: pd.DataFrame, axis: str, many: bool = False) -> bool:

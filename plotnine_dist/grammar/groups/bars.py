@@ -12,7 +12,7 @@ from ...estimators.support.rules import FLAG, one_of
 from ...estimators.values.profile import FEW_VALUES, Profile, Spikes
 from ...tables.messages import listing
 from ..hosting.build import Build
-from .group_stat import Groups
+from .group_stat import Groups, joined_columns
 
 RULES = {"spikes": one_of("auto") | FLAG}
 #: A half of more values than this keeps its curve beside one that is all bars.
@@ -20,8 +20,8 @@ _MOST_BARS = 60
 
 
 def draws_bars(build: Build) -> bool:
-    stacked = isinstance(build.position, position_stack)
-    return getattr(build.geom, "DRAWS_BARS", False) and not stacked
+    stacked = isinstance(build.host.position, position_stack)
+    return getattr(build.host.geom, "DRAWS_BARS", False) and not stacked
 
 
 def spikes_of(
@@ -49,9 +49,8 @@ def spikes_of(
 def alike_in_slots(groups: Groups, spikes: list[Spikes]) -> list[Spikes]:
     """Where one half of a slot is all bars, so is the other, or they do not compare."""
     spikes = list(spikes)
-    for members in groups.constants.groupby(
-        ["PANEL", "x"], observed=True
-    ).indices.values():
+    slots = groups.constants.groupby(["PANEL", "x"], observed=True)
+    for members in slots.indices.values():
         if any(spikes[i].rest is None for i in members):
             for i in members:
                 if (kinds := len(groups.samples[i].distinct)) <= _MOST_BARS:
@@ -60,17 +59,8 @@ def alike_in_slots(groups: Groups, spikes: list[Spikes]) -> list[Spikes]:
 
 
 def stacked(*parts: dict[str, Any], order_by: str) -> dict[str, Any]:
-    """Several kinds of rows as one group's. What a kind lacks is missing."""
+    """Several kinds of rows as one group's, in the order of one column."""
     parts = tuple(part for part in parts if part)
-    sizes = [len(part[order_by]) for part in parts]
-    columns = {
-        name: np.concatenate(
-            [
-                np.broadcast_to(part.get(name, np.nan), n)
-                for part, n in zip(parts, sizes, strict=True)
-            ]
-        )
-        for name in dict.fromkeys(name for part in parts for name in part)
-    }
+    columns = joined_columns(parts, [len(part[order_by]) for part in parts])
     order = np.argsort(columns[order_by], kind="stable")
     return {name: column[order] for name, column in columns.items()}

@@ -1,33 +1,46 @@
-"""The rows of a Pareto density that is drawn as a curve, with stems at its spikes."""
+"""The rows of a Pareto density as a curve, with stems at its spikes, and its band."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...estimators.shape.pareto import density_of
+from ...estimators.samples.sample import Array
+from ...estimators.shape.pareto import density_of, pareto_choices
 from ...estimators.values.profile import Spikes
+from .. import compat
+from ..hosting.build import Build
+from ..scaling.limits import on_scale
 from .bars import stacked
+from .group_stat import Groups
 
 #: Beside a curve, a spike of this share or more is as long as the curve is at its peak.
 FULL_BAR = 0.5
 
 
-def curve_rows(spikes: Spikes, **options: Any) -> dict[str, Any]:
+def curve_rows(
+    groups: Groups, i: int, spikes: Spikes, **options: Any
+) -> dict[str, Any]:
     """One group's curve and stems. A band's ends are named as `density_low` is."""
+    groups.choose(i, spikes.choice)
     stems = {"x": spikes.values, "part": "spike", "share": spikes.shares}
     stems |= dict.fromkeys(("density", "smoothed", "radius"), np.nan)
     if not spikes.rest:
         return stems
-    return stacked(curve_of(spikes, "x", **options), stems, order_by="x")
+    return stacked(curve_of(groups, i, spikes, "x", **options), stems, order_by="x")
 
 
-def curve_of(spikes: Spikes, axis: str, **options: Any) -> dict[str, Any]:
+def curve_of(
+    groups: Groups, i: int, spikes: Spikes, axis: str, **options: Any
+) -> dict[str, Any]:
     """The curve of the rows that are no spike, with an area of their share."""
     assert spikes.rest
-    estimate = density_of(spikes.rest, **options)
+    estimate = density_of(spikes.rest, random_state=groups.build.seed, **options)
+    groups.choose(i, *pareto_choices(estimate, options["smooth"]))
     heights = {
         "density": estimate.density,
         "density_low": estimate.lower,
@@ -48,3 +61,27 @@ def with_stem_heights(rows: pd.DataFrame, peak: float) -> pd.DataFrame:
     shares = rows["share"].where(rows["part"] == "spike")
     heights = shares if np.isnan(peak) else shares * peak / max(shares.max(), FULL_BAR)
     return rows.fillna({"density": heights, "smoothed": heights})
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A panel's computed rows, whose height is by default the variable `drawn`."""
+
+    build: Build
+    panel: int
+    rows: pd.DataFrame
+    drawn: str
+
+    def heights(self, instead: Mapping[str, Any]) -> Array:
+        """Where the curve would lie, with other values in some computed variables."""
+        users = compat.calculated(self.build.host.mapping)
+        expression = users.get("x" if self.build.flipped else "y", self.drawn)
+        rows = self.rows.assign(**instead)
+        with np.errstate(divide="ignore"):
+            values = compat.evaluate_one(expression, rows, self.build.environment)
+        return on_scale(self.build.scales_of(self.panel).y, values)
+
+    def band(self, *ends: Mapping[str, Any]) -> dict[str, Array]:
+        """`ymin` and `ymax`, from the computed variables at the band's two ends."""
+        low, high = np.sort([self.heights(end) for end in ends], axis=0)
+        return {"ymin": low, "ymax": high}

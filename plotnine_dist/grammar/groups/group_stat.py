@@ -12,6 +12,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError
+from ...estimators.support.rules import Choice
 from ...tables.columns import ROW
 from ...tables.messages import listing
 from ..bases.dist_stat import DistStat
@@ -62,12 +63,10 @@ class Groups:
             )
         values = rows[axis].to_numpy(float)
         factors = {n: rows[n].to_numpy() for n in ("weight", "freq") if n in rows}
-        samples = [
-            sample_of(
-                values[found], {n: column[found] for n, column in factors.items()}
-            )
-            for found in members
-        ]
+        samples = []
+        for found in members:
+            own = {name: column[found] for name, column in factors.items()}
+            samples.append(sample_of(values[found], own))
         constants = rows[[n for n in carried if n not in varying]].iloc[first]
         return cls(build, samples, constants.reset_index(drop=True))
 
@@ -86,15 +85,7 @@ class Groups:
         if not parts:
             return {}
         sizes = [max(map(np.size, part.values())) for part in parts.values()]
-        computed = {
-            name: np.concatenate(
-                [
-                    np.broadcast_to(part.get(name, np.nan), size)
-                    for part, size in zip(parts.values(), sizes, strict=True)
-                ]
-            )
-            for name in dict.fromkeys(name for part in parts.values() for name in part)
-        }
+        computed = joined_columns(list(parts.values()), sizes)
         rows = self.constants.iloc[np.repeat(list(parts), sizes)].assign(**computed)
         return dict(iter(rows.reset_index(drop=True).groupby("PANEL", observed=True)))
 
@@ -111,8 +102,19 @@ class Groups:
                 self.build.warn(f"Skipped {self.name(i)}, whose values are constant.")
         return self.assemble(found)
 
+    def choose(self, i: int, *choices: Choice) -> None:
+        if self.build.record is not None:  # the names take time
+            panel = panel_name(self.build.layout, self.panels[i])
+            self.build.choose(*choices, panel=panel, group=self._label(i) or None)
+
     def name(self, i: int) -> str:
-        """A group as the user knows it."""
+        """A group as the user knows it, with its panel."""
+        name, layout = self._label(i) or "the data", self.build.layout
+        if len(layout.layout) == 1:
+            return name
+        return f"{name} in {panel_name(layout, self.panels[i])}"
+
+    def _label(self, i: int) -> str:
         constants, panel = self.constants, self.panels[i]
         named = constants.columns.difference(["PANEL", "group", "x", "width", "half"])
         parts = [str(constants[name].iloc[i]) for name in named]
@@ -122,7 +124,15 @@ class Groups:
                 parts.insert(0, str(scale.final_limits[round(x) - 1]))
             else:
                 parts.insert(0, str(scale.inverse([x])[0]))
-        name = ", ".join(dict.fromkeys(parts)) or "the data"
-        if len(self.build.layout.layout) > 1:
-            name += f" in {panel_name(self.build.layout, panel)}"
-        return name
+        return ", ".join(dict.fromkeys(parts))
+
+
+def joined_columns(
+    parts: Sequence[Mapping[str, Any]], sizes: Sequence[int]
+) -> dict[str, Any]:
+    """The arrays and scalars of parts of those sizes. What one lacks is missing."""
+    columns = {}
+    for name in dict.fromkeys(name for part in parts for name in part):
+        values = [part.get(name, np.nan) for part in parts]
+        columns[name] = np.concatenate(list(map(np.broadcast_to, values, sizes)))
+    return columns

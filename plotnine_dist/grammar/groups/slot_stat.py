@@ -28,31 +28,22 @@ class SlotStat(GroupStat):
     SLOTTED = True
 
     def read(self, build: Build) -> Build:
-        forced, liked = (
-            self.params["orientation"],
-            getattr(build.geom, "GROUPS_ON", None),
-        )
-        if (
-            liked in build.rows
-            and "x" in build.rows
-            and not is_discrete(build.rows["x"])
-        ):
+        forced = self.params["orientation"]
+        liked = getattr(build.host.geom, "GROUPS_ON", None)
+        if {liked, "x"} <= set(build.rows) and not is_discrete(build.rows["x"]):
             forced = forced or liked
         build, axis = orient(build, "y", forced)
         build, slots = with_values(build, axis), OPPOSITE[axis]
         if "width" in build.rows:
             widths = as_numbers(build.rows["width"], build.names["width"])
-            build = build.but(
-                rows=build.rows.assign(width=widths),
-                required=(*build.required, "width"),
-            )
+            build = build.requiring(width=widths)
         rows = build.rows
         if slots not in rows:
             return build.but(axes={"x": ("continuous", {"breaks": []})})
         if is_discrete(rows[slots]):
             return build
         build = build.but(required=(*build.required, slots))
-        if "group" in build.mapping or is_constant_in_groups(rows, slots):
+        if "group" in build.host.mapping or is_constant_in_groups(rows, slots):
             return build
         if has_few_values(rows, slots, many=bool(liked)):
             by_slot = rows.groupby([slots, group_numbers(rows)], dropna=False).ngroup()

@@ -2,31 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 import pandas as pd
 from plotnine.iapi import pos_scales
 
+from ...estimators.chance.resampling import fixed_seed
+from ...estimators.support.errors import DegenerateError
 from ...estimators.support.rules import Choice
-from ...tables.messages import PlotnineError, warn
+from ...tables.messages import PlotnineError, user_errors, warn
 from ..scaling.default_scales import Axis
 from ..scaling.legend import Legend
 from ..scaling.ticks import Ticks
 
 
-class Chosen(NamedTuple):
-    """A choice, with the names of the panel and the group for which it was made."""
+class Record(list[tuple[Any, Any, Choice]]):
+    """The choices of a layer or a figure, each after its panel's and group's name."""
 
-    panel: Any
-    group: Any
-    choice: Choice
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self  # so that it hears of the copy that plotnine builds
+
+
+@dataclass(frozen=True)
+class Host:
+    """What a layer of this package tells its stat. One of plotnine's tells nothing."""
+
+    geom: Any = None
+    position: Any = None
+    mapping: Mapping[str, Any] = field(default_factory=dict)
+    #: The aesthetics that are mapped on the plot, and not on the layer.
+    inherited: frozenset[str] = frozenset()
+    show_legend: Any = None
+    #: The part of a matrix that the layer is kept to.
+    triangle: str = "both"
+    #: Whether the stat has the rows once, and fills the facet's panels itself.
+    fills_panels: bool = False
+    #: Whether its positions are to be shares of the panel, whatever the axes.
+    floats: bool = False
 
 
 @dataclass(frozen=True)
 class Build:
-    """All that one build of a plot tells a stat.
+    """What one build of a plot tells every stat.
 
     A stat's `read` gets the rows as mapped, and returns a copy with what it found.
     Its `compute` gets that copy, with the rows complete, on their scales and upright.
@@ -44,40 +64,30 @@ class Build:
     environment: Any
     seed: int
     na_rm: bool
-    #: Whether the stat has the rows once, and fills the facet's panels itself.
-    fills_panels: bool = False
-    #: Whether its positions are to be shares of the panel, whatever the axes.
-    floats: bool = False
-
-    # A geom of plotnine's that names the stat does not tell it these.
-    geom: Any = None
-    position: Any = None
-    mapping: Mapping[str, Any] = field(default_factory=dict)
-    #: The aesthetics that are mapped on the plot, and not on the layer.
-    inherited: frozenset[str] = frozenset()
-    #: The layer's argument.
-    show_legend: Any = None
-    #: The part of a matrix that the layer is kept to.
-    triangle: str = "both"
+    #: Where the choices go, if `explain` asks for them.
+    record: Record | None
+    host: Host = Host()
 
     # What `read` finds.
     #: Whether the layer lies on its side.
     flipped: bool = False
-    #: The columns of `rows` that hold the variables.
-    variables: tuple[str, ...] = ()
-    #: For those that are read raw: the values as the user has them.
-    originals: Mapping[str, pd.Series] = field(default_factory=dict)
     #: The columns without which a row is dropped, beside the weights.
     required: tuple[str, ...] = ()
-    #: The comparison's and the reference's level.
-    levels: tuple[Any, ...] = ()
-    #: The aesthetics that split a panel's rows into parts, each with its own estimate.
-    parts: tuple[str, ...] = ()
     #: The default scale of each upright axis.
     axes: Mapping[str, Axis] = field(default_factory=dict)
 
-    def but(self, **changes: Any) -> Build:
+    @classmethod
+    def of(cls, stat: Any, **known: Any) -> Self:
+        seed = fixed_seed(stat.params.get("random_state", 0))
+        return cls(seed=seed, na_rm=stat.params["na_rm"], record=stat.record, **known)
+
+    def but(self, **changes: Any) -> Self:
         return replace(self, **changes)
+
+    def requiring(self, **columns: Any) -> Self:
+        """With these columns in its rows, which every row then needs."""
+        required = (*self.required, *columns)
+        return self.but(rows=self.rows.assign(**columns), required=required)
 
     @property
     def facet(self) -> Any:
@@ -85,20 +95,24 @@ class Build:
 
     @property
     def hosted(self) -> bool:
-        return self.geom is not None
+        return self.host.geom is not None
 
     def scales_of(self, panel: int) -> Any:
         """A panel's position scales, upright."""
         scales = self.layout.get_scales(panel)
         return pos_scales(x=scales.y, y=scales.x) if self.flipped else scales
 
-    def pairs(self, *, diagonal: bool = False) -> list[tuple[int, int, int]]:
-        """The layer's panels of a matrix, each with its x and y variable's number."""
-        return self.facet.pairs(self.layout.layout, self.triangle, diagonal=diagonal)
-
     def draws(self, aesthetic: str) -> bool:
         """Whether the geom may have a use for an aesthetic."""
-        return not self.hosted or aesthetic in self.geom.aesthetics()
+        return not self.hosted or aesthetic in self.host.geom.aesthetics()
+
+    def choose(
+        self, *choices: Choice | None, panel: Any = None, group: Any = None
+    ) -> None:
+        """Record choices: for all panels, or for the one of that name."""
+        if self.record is not None:
+            panel = panel if len(self.layout.layout) > 1 else None
+            self.record.extend((panel, group, choice) for choice in choices if choice)
 
     def warn(self, message: str) -> None:
         warn(f"{self.who}: {message}")
@@ -113,6 +127,35 @@ class Build:
                 f"{reason} does not work as `geom_point(stat=...)` and the like. "
                 f'Write `{self.who}(geom="point", ...)`, with the geom that you want.'
             )
+
+
+@dataclass(frozen=True)
+class JointBuild(Build):
+    """With what the stats find that estimate in several variables, or two samples."""
+
+    #: The columns of `rows` that hold the variables.
+    variables: tuple[str, ...] = ()
+    #: For those that are read raw: the values as the user has them.
+    originals: Mapping[str, pd.Series] = field(default_factory=dict)
+    #: The comparison's and the reference's level.
+    levels: tuple[Any, ...] = ()
+    #: The aesthetics that split a panel's rows into parts, each with its own estimate.
+    parts: tuple[str, ...] = ()
+
+    def pairs(self, *, diagonal: bool = False) -> list[tuple[int, int, int]]:
+        """The layer's panels of a matrix, each with its x and y variable's number."""
+        layout, triangle = self.layout.layout, self.host.triangle
+        return self.facet.pairs(layout, triangle, diagonal=diagonal)
+
+    @contextmanager
+    def skipping(self, what: str, columns: Iterable[str]) -> Iterator[None]:
+        """Warn of an estimate in these columns that its rows do not allow."""
+        names = [self.names[column] for column in columns]
+        with user_errors(self.who, names):
+            try:
+                yield
+            except DegenerateError as error:
+                self.warn(f"Skipped {what}. {error.naming(names)}")
 
 
 @dataclass(frozen=True)

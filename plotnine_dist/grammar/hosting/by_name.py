@@ -7,23 +7,20 @@ from typing import Any
 import pandas as pd
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ...estimators.chance.resampling import fixed_seed
 from . import mappings, stat_steps
-from .build import Build
 
 
-def compute(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
+def compute_by_name(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
     """The stat's rows, from rows that have already been through the scales."""
     data = data.reset_index(drop=True)
-    build = Build(
+    build = stat.BUILD.of(
+        stat,
         who=type(stat).__name__,
         rows=data,
         table=data,
         names={name: name for name in data},
         layout=layout,
         environment=stat.environment,
-        seed=fixed_seed(stat.params.get("random_state", 0)),
-        na_rm=stat.params["na_rm"],
     )
     if stat.fills(layout.facet):
         build.require_host(f"`{type(layout.facet).__name__}`")
@@ -34,9 +31,8 @@ def compute(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
     for axis in data.columns.intersection(["x", "y"]):
         if isinstance(scale := getattr(scales, axis), scale_discrete):
             levels = dict(enumerate(scale.final_limits, start=1))
-            categories[axis] = (
-                data[axis].map(levels).fillna(data[axis]).astype("category")
-            )
+            labels = data[axis].map(levels).fillna(data[axis])
+            categories[axis] = labels.astype("category")
     build = stat_steps.read(stat, build.but(rows=data.assign(**categories)))
     positions = {axis: data[axis] for axis in categories if axis in build.rows}
     build = stat_steps.complete(build.but(rows=build.rows.assign(**positions)))

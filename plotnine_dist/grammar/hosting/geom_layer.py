@@ -9,6 +9,7 @@ import pandas as pd
 from plotnine import aes, ggplot
 from plotnine.layer import layer
 
+from ...tables.frames import refuse_unknown_engine
 from ...tables.messages import PlotnineError
 from .. import compat
 from ..drawing.canvas import text_style
@@ -39,15 +40,15 @@ class GeomLayer(layer):
 
     @property
     def given(self) -> Given:
-        return self._given or Given(
-            self.stat, self.geom, self.mapping, self.inherit_aes
-        )
+        as_now = Given(self.stat, self.geom, self.mapping, self.inherit_aes)
+        return self._given or as_now
 
     @property
     def who(self) -> str:
         return type(self.geom).__name__
 
     def setup(self, plot: ggplot) -> None:
+        refuse_unknown_engine(self.who, compat.given_data(self, plot))
         given = self._given = self.given
         self.stat, self.geom = _working_copy(given.stat), _working_copy(given.geom)
         self.mapping, self.inherit_aes = deepcopy(given.mapping), given.inherit_aes
@@ -67,9 +68,8 @@ class GeomLayer(layer):
 
     def setup_data(self) -> None:
         if len(self.data) and hasattr(self.geom, "suited_aes"):
-            self.geom.DEFAULT_AES = self.geom.DEFAULT_AES | self.geom.suited_aes(
-                self.data
-            )
+            suited = self.geom.suited_aes(self.data)
+            self.geom.DEFAULT_AES = self.geom.DEFAULT_AES | suited
         super().setup_data()
 
 

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 from plotnine import aes
 
-from ...tables.columns import is_discrete
+from ...tables.columns import is_discrete, users_columns
 from ...tables.messages import PlotnineError
 from ...tables.misread import unknown_column
 from .. import compat
+from ..panels.filled_facets import words_in
 from .build import Build
 
 _OTHER_COLOR = {"color": "fill", "fill": "color"}
@@ -32,7 +32,7 @@ def not_inherited(
 ) -> set[str]:
     """The plot's mappings that are not meant for this stat."""
     for name, expression in compat.calculated(mapping).items():
-        words = set(re.findall(r"\w+", str(expression)))
+        words = words_in(expression)
         if words & stat.CREATES:
             ignored = ignored - {name}
         elif not words & {"x", "y"} and name not in compat.starting(mapping):
@@ -66,9 +66,10 @@ def names_in(mapping: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def reject_misspelt(
-    who: str, mapping: Mapping[str, Any], columns: pd.Index, environment: Any
+    who: str, mapping: Mapping[str, Any], table: pd.DataFrame, environment: Any
 ) -> None:
     """Answer a misspelt column with the nearest one, not with Python's error."""
+    columns = users_columns(table)
     for value in compat.starting(mapping).values():
         if isinstance(value, str) and len(columns) and value not in columns:
             try:
@@ -83,8 +84,8 @@ def reject_misspelt(
 
 def reject_unused(stat: Any, build: Build, own: Mapping[str, Any]) -> None:
     """Refuse an aesthetic that is mapped on the layer and would change nothing."""
-    ours = hasattr(build.geom, "paint")
-    used = stat.aesthetics() | build.geom.aesthetics() | {"x", "y"}
+    ours = hasattr(build.host.geom, "paint")
+    used = stat.aesthetics() | build.host.geom.aesthetics() | {"x", "y"}
     used |= {"width"} if stat.SLOTTED else set()
     starting = compat.starting(own)
     for name in own.keys() & _KNOWN:

@@ -22,8 +22,8 @@ from plotnine import (
     position_stack,
 )
 
-from ...estimators.chance.resampling import fixed_seed
-from ...tables.columns import ROW, users_columns
+from ...tables.columns import ROW
+from ...tables.frames import in_sorted_order, is_from
 from .. import compat
 from ..drawing.canvas import Canvas, draw_note
 from ..drawing.fitting import fit_legends, fit_titles
@@ -42,7 +42,7 @@ from ..scaling.orientation import transpose, transpose_keys, transposed
 from ..scaling.palettes import use_safe_colors
 from ..scaling.ticks import apply_ticks, shorten_large_ticks, uncrowd
 from . import mappings, stat_steps
-from .build import Build, Computed
+from .build import Build, Computed, Host
 from .geom_layer import GeomLayer
 
 
@@ -91,9 +91,8 @@ class StatLayer(GeomLayer):
         self.mapping = mappings.without(self.mapping, unused | set(self.constants))
         self.names = mappings.names_in(self.mapping) | {n: n for n in self.constants}
         self.inherit_aes = False  # or the legends would take up the unused ones
-        stat.DEFAULT_AES = mappings.default_mapping(
-            type(stat).DEFAULT_AES, geom, self.mapping
-        )
+        wanted = type(stat).DEFAULT_AES
+        stat.DEFAULT_AES = mappings.default_mapping(wanted, geom, self.mapping)
 
         self.data = self.data.assign(**{ROW: np.arange(len(self.data))})
         if self.fills_panels:
@@ -127,32 +126,28 @@ class StatLayer(GeomLayer):
     def _mapped(self, plot: ggplot) -> Build:
         table = self.data.reset_index(drop=True)
         environment = plot.environment
-        mappings.reject_misspelt(
-            self.who, self.mapping, users_columns(table), environment
-        )
+        mappings.reject_misspelt(self.who, self.mapping, table, environment)
         rows = compat.evaluate_start(self.mapping, self.data, environment)
         if rows.columns.empty:
             rows = pd.DataFrame(index=table.index)
         rows = rows.reset_index(drop=True).assign(**self.constants)
         rows["PANEL"] = table["PANEL"] if len(table) else 1
         rows[ROW] = table[ROW] if len(table) else rows.index
-        return Build(
-            who=self.who,
-            rows=rows,
-            table=table,
-            names=self.names,
-            layout=plot.layout,
-            environment=environment,
-            seed=fixed_seed(self.stat.params.get("random_state", 0)),
-            na_rm=self.stat.params["na_rm"],
+        if is_from(compat.given_data(self, plot), "polars") and "compare" in rows:
+            rows["compare"] = in_sorted_order(rows["compare"])
+        host = Host(
+            self.geom,
+            self.position,
+            self.mapping,
+            inherited=frozenset(self.mapping.keys() - self.given.mapping.keys()),
+            show_legend=self.show_legend,
+            triangle=triangle_of(self),
             fills_panels=self.fills_panels,
             floats=self.floats,
-            geom=self.geom,
-            position=self.position,
-            mapping=self.mapping,
-            inherited=frozenset(self.mapping.keys() - self.given.mapping.keys()),
-            triangle=triangle_of(self),
-            show_legend=self.show_legend,
+        )
+        known = {"names": self.names, "layout": plot.layout, "environment": environment}
+        return self.stat.BUILD.of(
+            self.stat, who=self.who, rows=rows, table=table, host=host, **known
         )
 
     def compute_statistic(self, layout: Any) -> None:
@@ -167,9 +162,8 @@ class StatLayer(GeomLayer):
     @property
     def calculated(self) -> dict[str, Any]:
         """The expression of each aesthetic that is mapped after the stat."""
-        return compat.calculated(self.stat.DEFAULT_AES) | compat.calculated(
-            self.mapping
-        )
+        ours = compat.calculated(self.stat.DEFAULT_AES)
+        return ours | compat.calculated(self.mapping)
 
     @property
     def legends(self) -> dict[str, Legend]:
@@ -189,13 +183,8 @@ class StatLayer(GeomLayer):
         plot_scales.add_legends(plot, self.shown, self.users_scales, self.who)
         with np.errstate(divide="ignore"):  # a computed 0 may lie on a log axis
             super().map_statistic(plot)
-        mapped = (
-            plot.mapping,
-            self.mapping,
-            type(self.stat).DEFAULT_AES,
-            self.computed.mapping,
-        )
-        suggest_titles(plot, self._titles(plot), mapped)
+        ours = type(self.stat).DEFAULT_AES, self.computed.mapping
+        suggest_titles(plot, self._titles(plot), [plot.mapping, self.mapping, *ours])
         add_to_caption(plot, self.computed.caption)
         if self.show_legend is not False:
             add_to_caption(plot, self.computed.key)
@@ -257,10 +246,9 @@ class StatLayer(GeomLayer):
             place(layout)
             return self.data
 
-        if not len(self.data) or isinstance(
-            self.position, position_nudge | position_jitter
-        ):
-            place(layout)  # these name the plot's own axes
+        names_axes = isinstance(self.position, position_nudge | position_jitter)
+        if names_axes or not len(self.data):
+            place(layout)
             return
         with self._upright(self.flipped):
             if not (self.stat.SLOTTED and isinstance(self.position, position_dodge)):
@@ -283,9 +271,8 @@ class StatLayer(GeomLayer):
             view, ax = layout.panel_params[panel - 1], layout.axs[panel - 1]
             self.draw_plane(Canvas(view, coord, ax, self.geom.params))
         for panel, note in self.computed.notes.items():
-            draw_note(
-                layout.axs[panel - 1], note, self.zorder, **self.geom.params["text"]
-            )
+            ax = layout.axs[panel - 1]
+            draw_note(ax, note, self.zorder, **self.geom.params["text"])
 
     def draw_plane(self, canvas: Canvas) -> None:
         draw_loadings(canvas, self.computed.plane)

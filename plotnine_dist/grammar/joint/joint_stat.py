@@ -8,16 +8,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from plotnine import scale_x_continuous, scale_y_continuous
 
 from ...estimators.chance.resampling import WRITTEN_OUT
 from ...estimators.samples.sample import Array, Sample
-from ...estimators.support.errors import DegenerateError
 from ...tables.columns import as_numbers, column_of, numbers_of
-from ...tables.messages import PlotnineError, user_errors
+from ...tables.messages import PlotnineError
 from ..bases.dist_stat import DistStat
 from ..bases.value_axis import with_values
 from ..compat import NO_GROUP, SCALED_AESTHETICS
-from ..hosting.build import Build
+from ..hosting.build import JointBuild
 from ..hosting.stat_steps import sample_of
 from ..panels.filled_facets import FilledFacet, PairsFacet, panel_name
 
@@ -65,6 +65,7 @@ class JointStat(DistStat):
 
     IGNORED_AES = {"color", "fill", "group"}
     FILLS: tuple[type[FilledFacet], ...] = (PairsFacet,)
+    BUILD = JointBuild
     #: Whether a matrix may hold categories, which the stat draws or passes over.
     CATEGORIES = False
 
@@ -72,7 +73,7 @@ class JointStat(DistStat):
         oblique = self.params.get("projection") is not None
         return self.IGNORED_AES | ({"x", "y"} if oblique else set())
 
-    def read(self, build: Build) -> Build:
+    def read(self, build: JointBuild) -> JointBuild:
         further = self.params.get("variables")
         further = [] if further is None else list(further)
         if further:
@@ -81,34 +82,26 @@ class JointStat(DistStat):
             if "x" in build.rows or "y" in build.rows:
                 raise build.error("A `projection` makes x and y. Leave them out.")
             if in_matrix(build):
-                raise build.error(
-                    "A `projection` is one plane. Leave out `facet_pairs`."
-                )
-            build = with_variables(build, further)
-            return build.but(required=build.variables)
-        if in_matrix(build):
-            build = with_variables(
-                read_matrix(build, self.ORDINAL, self.CATEGORIES), further
+                raise build.error("A `projection` is one plane, not `facet_pairs`.")
+        elif in_matrix(build):
+            build = read_matrix(build, self.ORDINAL, self.CATEGORIES)
+        elif "x" not in build.rows or "y" not in build.rows:
+            raise PlotnineError(
+                f"{build.who} needs `x` and `y` mapped, or `facet_pairs`."
             )
-            return build.but(required=build.variables)
-        for axis in "xy":
-            if axis not in build.rows:
-                raise PlotnineError(
-                    f"{build.who} needs `x` and `y` mapped, or `facet_pairs`."
-                )
-            if self.ORDINAL:
-                build = with_raw_values(build, axis)
-            else:
-                build = with_values(build, axis).but(variables=(*build.variables, axis))
+        elif self.ORDINAL:
+            build = with_raw_values(with_raw_values(build, "x"), "y")
+        else:
+            build = with_values(with_values(build, "x"), "y").but(variables=("x", "y"))
         build = with_variables(build, further)
         return build.but(required=build.variables)
 
 
-def in_matrix(build: Build) -> bool:
-    return build.fills_panels and isinstance(build.facet, PairsFacet)
+def in_matrix(build: JointBuild) -> bool:
+    return build.host.fills_panels and isinstance(build.facet, PairsFacet)
 
 
-def read_matrix(build: Build, raw: bool, categories: bool) -> Build:
+def read_matrix(build: JointBuild, raw: bool, categories: bool) -> JointBuild:
     """With the matrix's variables, which stand in for x and y."""
     for axis in "xy":
         if axis in build.rows and build.names[axis] != f"panel_{axis}":
@@ -117,18 +110,14 @@ def read_matrix(build: Build, raw: bool, categories: bool) -> Build:
     for name in facet.variables:
         if not categories:
             numbers_of(build.table, name)  # for its error
-        build = _with_variable(
-            build,
-            name,
-            facet.positions(build.table, name, not raw),
-            column_of(build.table, name),
-        )
+        values = facet.positions(build.table, name, not raw)
+        build = _with_variable(build, name, values, column_of(build.table, name))
     return build.but(axes=facet.time_axes)
 
 
 def with_variables(
-    build: Build, variables: Iterable[Hashable], ordinal: bool = False
-) -> Build:
+    build: JointBuild, variables: Iterable[Hashable], ordinal: bool = False
+) -> JointBuild:
     """With more variables, from the user's table. One that is there counts once."""
     for name in variables:
         if name not in [build.names[column] for column in build.variables]:
@@ -137,26 +126,25 @@ def with_variables(
     return build
 
 
-def with_raw_values(build: Build, axis: str) -> Build:
+def with_raw_values(build: JointBuild, axis: str) -> JointBuild:
     """With a variable taken away from its axis, so that no scale acts on it."""
     if not build.hosted:
         scale = getattr(build.layout.get_scales(1), axis)
-        if (
-            type(scale).__name__ != f"scale_{axis}_continuous"
-            or scale.limits
-            or scale.trans
-        ):
+        is_stock = type(scale) in (scale_x_continuous, scale_y_continuous)
+        if not is_stock or scale.limits or scale.trans:
             build.require_host("Ranking dates, categories or a scaled axis")
     name = build.names[axis]
     values = as_numbers(build.rows[axis], name, ordinal=True)
-    return _with_variable(
-        build.but(rows=build.rows.drop(columns=axis)), name, values, build.rows[axis]
-    )
+    without = build.but(rows=build.rows.drop(columns=axis))
+    return _with_variable(without, name, values, build.rows[axis])
 
 
 def _with_variable(
-    build: Build, name: Hashable, values: pd.Series, original: pd.Series | None = None
-) -> Build:
+    build: JointBuild,
+    name: Hashable,
+    values: pd.Series,
+    original: pd.Series | None = None,
+) -> JointBuild:
     column = f"variable_{len(build.variables)}"
     return build.but(
         rows=build.rows.assign(**{column: values}),
@@ -166,46 +154,41 @@ def _with_variable(
     )
 
 
-def rows_by_panel(build: Build) -> Iterator[Rows]:
+def rows_by_panel(build: JointBuild) -> Iterator[Rows]:
     for panel, frame in build.rows.groupby("PANEL", observed=True):
-        name = "every panel" if build.fills_panels else panel_name(build.layout, panel)
+        name = (
+            "every panel"
+            if build.host.fills_panels
+            else panel_name(build.layout, panel)
+        )
         yield Rows(panel, name, frame, list(build.variables))
 
 
 def estimate_each(
-    build: Build,
-    estimate: Callable[[Build, Rows], T],
-    inputs: Callable[[Build], Iterable[Rows]] = rows_by_panel,
+    build: JointBuild,
+    estimate: Callable[[JointBuild, Rows], T],
+    inputs: Callable[[JointBuild], Iterable[Rows]] = rows_by_panel,
 ) -> dict[int, T]:
     """Each panel's estimate. One that its rows do not allow is skipped and named."""
     results = {}
     for rows in inputs(build):
-        names = [build.names[column] for column in rows.columns]
-        with user_errors(build.who, names):
-            try:
-                results[rows.panel] = estimate(build, rows.written_out())
-            except DegenerateError as error:
-                build.warn(f"Skipped {rows.name}. {error.naming(names)}")
+        with build.skipping(rows.name, rows.columns):
+            results[rows.panel] = estimate(build, rows.written_out())
     return results
 
 
 def with_constants(
-    build: Build, results: Mapping[int, pd.DataFrame]
+    build: JointBuild, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
     """Computed rows that are not the user's, with what aesthetics a panel shares."""
-    results = {
-        p: f if "group" in f else f.assign(group=NO_GROUP) for p, f in results.items()
-    }
+    results = {p: f.assign(group=f.get("group", NO_GROUP)) for p, f in results.items()}
     members = build.rows.groupby("PANEL", observed=True).indices
     for name in (*CARRIED, *(["group"] if build.hosted else [])):
-        if (
-            name not in build.names
-            or name not in build.rows
-            or any(name in f for f in results.values() if name != "group")
-        ):
+        is_computed = name != "group" and any(name in f for f in results.values())
+        if is_computed or name not in build.names or name not in build.rows:
             continue
         shared = {
-            p: build.rows[name].iloc[members[1 if build.fills_panels else p]]
+            p: build.rows[name].iloc[members[1 if build.host.fills_panels else p]]
             for p in results
         }
         if any(values.nunique(dropna=False) > 1 for values in shared.values()):
@@ -216,11 +199,18 @@ def with_constants(
                 )
         elif name != "group":
             for panel, frame in results.items():
-                first = shared[panel].array[np.zeros(len(frame), dtype=int)]
-                results[panel] = frame.assign(**{name: first})
+                results[panel] = with_first(frame, shared[panel].to_frame(), [name])
     return results
 
 
-def placed_notes(build: Build, notes: Mapping[int, str]) -> dict[str, Any]:
+def with_first(
+    computed: pd.DataFrame, given: pd.DataFrame, names: Iterable[str]
+) -> pd.DataFrame:
+    """Computed rows, each with the values that the first given row has in columns."""
+    first = np.zeros(len(computed), dtype=int)
+    return computed.assign(**{name: given[name].array[first] for name in names})
+
+
+def placed_notes(build: JointBuild, notes: Mapping[int, str]) -> dict[str, Any]:
     """The fields of `Computed` for each estimate's note. A matrix is one estimate."""
     return {"caption": notes.get(1, "")} if in_matrix(build) else {"notes": notes}

@@ -13,7 +13,7 @@ from ...estimators.samples.sample import mean_and_sd
 from ...estimators.support.errors import InputError
 from ..drawing.loadings import Plane
 from ..drawing.text import as_typed
-from ..hosting.build import Build
+from ..hosting.build import JointBuild
 from ..hosting.stat_steps import sample_of
 from ..scaling.limits import on_scale, visible_range
 from .joint_stat import in_matrix
@@ -33,7 +33,7 @@ def check_projection(projection: Any, variables: Any) -> None:
 
 
 def viewed(
-    build: Build,
+    build: JointBuild,
     results: Mapping[int, pd.DataFrame],
     projection: Any,
     signed: Callable[[pd.DataFrame], Any],
@@ -62,7 +62,7 @@ def viewed(
 
 
 def _along_variables(
-    build: Build, results: Mapping[int, pd.DataFrame]
+    build: JointBuild, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
     views = [(panel, frame, 0, 1) for panel, frame in results.items()]
     if in_matrix(build) and results:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from ...estimators.copula.ranks import RankedPair, ranked
-from ..hosting.build import Build
+from ..hosting.build import JointBuild
 from ..hosting.stat_steps import report_dropped
 from ..scaling.default_scales import UNIT_AXIS
 from ..scaling.limits import on_scale
@@ -24,14 +24,14 @@ class RankStat(JointStat):
     SPACE = "ranks"
     CATEGORIES = True
 
-    def read(self, build: Build) -> Build:
+    def read(self, build: JointBuild) -> JointBuild:
         build = super().read(build)
         if in_matrix(build):  # each pair uses all rows that are complete for it
             build = build.but(required=())
         return build.but(axes=dict.fromkeys("xy", UNIT_AXIS)) if self.ORDINAL else build
 
 
-def rows_by_pair(build: Build) -> Iterator[Rows]:
+def rows_by_pair(build: JointBuild) -> Iterator[Rows]:
     if not in_matrix(build):
         yield from rows_by_panel(build)
         return
@@ -61,10 +61,10 @@ def ranks_of(rows: Rows) -> RankedPair:
 
 
 def on_rank_axes(
-    build: Build, results: Mapping[int, pd.DataFrame]
+    build: JointBuild, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
     """Rows whose positions run from 0 to 1, on each panel's scales."""
-    if build.floats:
+    if build.host.floats:
         return dict(results)
     placed = {}
     for panel, frame in results.items():

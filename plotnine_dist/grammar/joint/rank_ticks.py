@@ -12,7 +12,7 @@ from ...estimators.samples.sample import Array
 from ...estimators.samples.ties import Distinct
 from ...tables.columns import is_discrete, time_kind
 from ..drawing.text import as_typed, level_text, number_text
-from ..hosting.build import Build
+from ..hosting.build import JointBuild
 from ..hosting.stat_steps import sample_of
 from ..scaling.ticks import Ticks
 from .joint_stat import in_matrix
@@ -23,11 +23,11 @@ _AGREE = 0.02
 _OFF = 0.03
 
 
-def rank_axes(build: Build, ticks: str) -> dict[str, Any]:
+def rank_axes(build: JointBuild, ticks: str) -> dict[str, Any]:
     """The fields of `Computed` for two axes of ranks."""
     found: dict[int, dict[str, Ticks]] = {}
     titles = {}
-    for axis, column, panels in [] if build.floats else _axes(build):
+    for axis, column, panels in [] if build.host.floats else _axes(build):
         own = value_ticks(build, ticks, column, build.rows, panels)
         for panel, marks in own.items():
             found.setdefault(panel, {})[axis] = marks
@@ -36,7 +36,7 @@ def rank_axes(build: Build, ticks: str) -> dict[str, Any]:
     return {"titles": {} if in_matrix(build) else titles, "ticks": found}
 
 
-def _axes(build: Build) -> Iterator[tuple[str, str, list[int]]]:
+def _axes(build: JointBuild) -> Iterator[tuple[str, str, list[int]]]:
     """Each axis, its variable's column, and the panels that show that there."""
     pairs = [(panel, 0, 1) for panel in build.rows["PANEL"].unique()]
     if in_matrix(build):
@@ -47,7 +47,7 @@ def _axes(build: Build) -> Iterator[tuple[str, str, list[int]]]:
 
 
 def value_ticks(
-    build: Build, ticks: str, column: str, rows: pd.DataFrame, panels: list[int]
+    build: JointBuild, ticks: str, column: str, rows: pd.DataFrame, panels: list[int]
 ) -> dict[int, Ticks]:
     """Each panel's ticks for the ranks of a column; none where ranks are to stay."""
     originals = build.originals[column]
@@ -60,7 +60,7 @@ def value_ticks(
     pooled = _distinct(rows, column)
     chosen = _chosen(pooled, is_discrete(originals), small)
     values, places = pooled.values[chosen], _places(pooled, pooled.values[chosen])
-    if small and not build.fills_panels:
+    if small and not build.host.fills_panels:
         for _, part in rows.groupby("PANEL", observed=True):
             if np.abs(_places(_distinct(part, column), values) - places).max() > _AGREE:
                 if ticks == "values":

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...estimators.chance.permutation import Level, PermutationTest, is_significant
+from ...estimators.support.rules import Choice
+from ...tables.messages import counted
 from ..hosting.build import Build
 from ..panels.filled_facets import CompareFacet
 
@@ -29,7 +31,10 @@ def level_of(build: Build, options: Mapping[str, Any]) -> Level | None:
     if not options["level"]:
         return None
     family = len(build.facet.levels) if isinstance(build.facet, CompareFacet) else 1
-    return Level.of_family(options["level"], options["n_permutations"], family)
+    level = Level.of_family(options["level"], options["n_permutations"], family)
+    why = f"enough for {counted(family, 'test')} at this level"
+    build.choose(Choice("n_permutations", level.n_permutations, why))
+    return level
 
 
 def marked(

@@ -13,10 +13,10 @@ from ...estimators.relative.difference import difference_of
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError, InputError
 from ...tables.columns import column_of, is_missing, levels_of, plain
-from ...tables.levels import choose_levels
+from ...tables.levels import choose_levels, reference_choice
 from ...tables.messages import PlotnineError
 from ..drawing.text import as_typed, level_text
-from ..hosting.build import Build
+from ..hosting.build import JointBuild
 from ..panels.filled_facets import (
     CompareFacet,
     ComponentsFacet,
@@ -36,10 +36,10 @@ _THIS, _OTHERS = "this level", "all others"
 class TwoSampleStat(JointStat):
     FILLS: tuple[type[FilledFacet], ...] = (PairsFacet, CompareFacet)
 
-    def read(self, build: Build) -> Build:
+    def read(self, build: JointBuild) -> JointBuild:
         return self.with_samples(super().read(build))
 
-    def with_samples(self, build: Build, *, several: bool = False) -> Build:
+    def with_samples(self, build: JointBuild, *, several: bool = False) -> JointBuild:
         """With the two levels, and without the rows of any other."""
         if isinstance(build.facet, CompareFacet):
             return _with_facets_samples(build)
@@ -49,24 +49,19 @@ class TwoSampleStat(JointStat):
                 'samples apart, as in `aes(compare="sex")`.'
             )
         column = plain(build.rows["compare"])
-        build = build.but(
-            rows=build.rows.assign(compare=column),
-            required=(*build.required, "compare"),
-        )
+        build = build.requiring(compare=column)
         missing = is_missing(column)
         if missing.all():
             return build
+        named, name = self.options("comparison", "reference"), build.names["compare"]
         levels = choose_levels(
-            build.who,
-            build.names["compare"],
-            levels_of(column),
-            **self.options("comparison", "reference"),
-            several=several,
+            build.who, name, levels_of(column), **named, several=several
         )
+        build.choose(reference_choice(levels[-1], named["reference"]))
         return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
 
     def overall_test(
-        self, build: Build, level: Level, a: Sample, b: Sample
+        self, build: JointBuild, level: Level, a: Sample, b: Sample
     ) -> PermutationTest | None:
         """The test whose p-value the layer states, if that is not its own."""
         if self.params["test"] == "single":
@@ -89,16 +84,15 @@ class NullOrSamplesStat(TwoSampleStat):
             )
 
     def fills(self, facet: Any) -> bool:
-        return super().fills(facet) and not (
-            self._null and isinstance(facet, CompareFacet)
-        )
+        has_no_samples = self._null and isinstance(facet, CompareFacet)
+        return super().fills(facet) and not has_no_samples
 
-    def with_samples(self, build: Build, *, several: bool = False) -> Build:
+    def with_samples(self, build: JointBuild, *, several: bool = False) -> JointBuild:
         if self._null:
             return build.but(levels=("data", "null"))
         return super().with_samples(build)
 
-    def words_for_parts(self, build: Build) -> tuple[str, str, str]:
+    def words_for_parts(self, build: JointBuild) -> tuple[str, str, str]:
         """A legend's title, and what it calls the excess and the deficit."""
         if self._null:
             null = "the model" if callable(self._null) else self._null
@@ -107,21 +101,18 @@ class NullOrSamplesStat(TwoSampleStat):
         return as_typed(build.names["compare"]), excess, deficit
 
 
-def _with_facets_samples(build: Build) -> Build:
+def _with_facets_samples(build: JointBuild) -> JointBuild:
     facet = build.facet
     if "compare" in build.rows and build.names["compare"] != facet.column:
         raise build.error("`facet_compare` maps `compare` itself. Leave it out.")
-    return build.but(
-        rows=build.rows.assign(compare=column_of(build.table, facet.column)),
-        names={**build.names, "compare": facet.column},
-        required=(*build.required, "compare"),
-        levels=(_THIS, _OTHERS if facet.against is None else facet.against),
-    )
+    build = build.requiring(compare=column_of(build.table, facet.column))
+    levels = _THIS, _OTHERS if facet.against is None else facet.against
+    return build.but(names={**build.names, "compare": facet.column}, levels=levels)
 
 
-def rows_by_comparison(build: Build) -> Iterator[Rows]:
+def rows_by_comparison(build: JointBuild) -> Iterator[Rows]:
     """Each panel's rows. Under `facet_compare`, its level's and their reference."""
-    if not isinstance(build.facet, CompareFacet) or not build.fills_panels:
+    if not isinstance(build.facet, CompareFacet) or not build.host.fills_panels:
         yield from rows_by_panel(build)
         return
     column, against = build.rows["compare"], build.facet.against
@@ -132,7 +123,7 @@ def rows_by_comparison(build: Build) -> Iterator[Rows]:
         yield Rows(panel, panel_name(build.layout, panel), frame, list(build.variables))
 
 
-def split(build: Build, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
+def split(build: JointBuild, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
     """The comparison, the reference, and their other columns in that order."""
     parts = []
     for level in build.levels:
@@ -145,7 +136,7 @@ def split(build: Build, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
     return a.sample, b.sample, pd.concat([a.others, b.others], ignore_index=True)
 
 
-def components_shown(build: Build, component: str) -> list[str]:
+def components_shown(build: JointBuild, component: str) -> list[str]:
     """Those of `facet_components`, or else the one that the layer names."""
     if not isinstance(build.facet, ComponentsFacet):
         return [component]
@@ -155,7 +146,7 @@ def components_shown(build: Build, component: str) -> list[str]:
 
 
 def by_component(
-    build: Build, results: Mapping[int, pd.DataFrame]
+    build: JointBuild, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
     """One estimate's rows, dealt to the panels of `facet_components`."""
     dealt = {
@@ -166,30 +157,27 @@ def by_component(
     return {panel: frame for panel, frame in dealt.items() if len(frame)}
 
 
-def warn_of_spike(build: Build, error: DegenerateError) -> None:
+def warn_of_spike(build: JointBuild, error: DegenerateError) -> None:
     build.warn(error.naming([build.names[column] for column in build.variables]))
 
 
 def missing_components(
-    build: Build, panels: Mapping[int, pd.DataFrame]
+    build: JointBuild, panels: Mapping[int, pd.DataFrame]
 ) -> dict[int, str]:
     """A note for each panel of `facet_components` that a spike left empty."""
     if not isinstance(build.facet, ComponentsFacet) or not panels:
         return {}
     numbers = range(1, len(build.facet.components) + 1)
-    return {
-        panel: "a spike cannot be moved" for panel in numbers if panel not in panels
-    }
+    return {p: "a spike cannot be moved" for p in numbers if p not in panels}
 
 
-def ratio_name(build: Build) -> str:
+def ratio_name(build: JointBuild) -> str:
     return " / ".join(map(level_text, build.levels))
 
 
-def sample_text(build: Build, level: object) -> str:
+def sample_text(build: JointBuild, level: object) -> str:
     """A sample's name within a phrase, where "1" or "yes" alone would say nothing."""
     text = level_text(level)
-    says_little = (
-        not isinstance(level, str) or text.casefold() in _ANSWERS or text.isdigit()
-    )
+    is_answer = text.casefold() in _ANSWERS or text.isdigit()
+    says_little = is_answer or not isinstance(level, str)
     return f"{as_typed(build.names['compare'])} = {text}" if says_little else text

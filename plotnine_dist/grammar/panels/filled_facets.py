@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import ggplot
+from pandas.api.types import is_list_like
+from plotnine import aes, ggplot, stage
 
-from .early_mappings import evaluate_early
+from .. import compat
 from .layout import SeeingFacet
 
 #: A layer adds this column to ask its facet for the rows once, not once a panel.
-ONCE = "_rows_once"
+ONCE = "_plotnine_dist_once"
 
 
 class FilledFacet(SeeingFacet):
@@ -82,9 +84,7 @@ def triangle_of(layer: Any) -> str:
 def stack_panels(by_panel: Mapping[int, pd.DataFrame], layout: Any) -> pd.DataFrame:
     """One frame from each panel's, with the PANEL column that plotnine expects."""
     frames = [frame.assign(PANEL=p) for p, frame in by_panel.items() if len(frame)]
-    data = (
-        pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"PANEL": []})
-    )
+    data = pd.concat(frames or [pd.DataFrame({"PANEL": []})], ignore_index=True)
     panels = layout.layout["PANEL"].cat.categories
     return data.assign(PANEL=pd.Categorical(data["PANEL"], panels, ordered=True))
 
@@ -96,3 +96,40 @@ def panel_name(layout: Any, panel: int) -> str:
     if len(layout.layout) == 1 and not parts:
         return "the only panel"
     return f"panel {', '.join(parts)}"
+
+
+#: The columns that a matrix makes for its x and y.
+MATRIX_AXES = {"panel_x", "panel_y"}
+
+
+def words_in(expression: Any) -> set[str]:
+    """The names that a mapping's code may refer to."""
+    return set(re.findall(r"\w+", expression)) if isinstance(expression, str) else set()
+
+
+class _Column(str):
+    """The name of the column that holds what `expression` came to."""
+
+    expression: Any
+
+
+def evaluate_early(layer: Any, environment: Any) -> None:
+    """Put mapped vectors and expressions into the layer's table, to be repeated too."""
+    mapping, columns = aes(), {}
+    mapping.update(layer.mapping)
+    for name, value in compat.starting(mapping).items():
+        expression = getattr(value, "expression", value)  # from an earlier build
+        if isinstance(expression, str):
+            early = (
+                expression not in layer.data and not words_in(expression) & MATRIX_AXES
+            )
+        else:
+            early = is_list_like(expression) and len(expression) == len(layer.data)
+        if early and len(layer.data):
+            column = _Column(f"_plotnine_dist_{name}")
+            column.expression = expression
+            values = compat.evaluate_one(expression, layer.data, environment)
+            columns[str(column)] = values.array
+            staged = mapping[name] if isinstance(mapping[name], stage) else stage()
+            mapping[name] = stage(column, staged.after_stat, staged.after_scale)
+    layer.mapping, layer.data = mapping, layer.data.assign(**columns)

@@ -12,6 +12,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 from ...tables.columns import is_discrete, time_kind
 from ...tables.messages import PlotnineError, listing, warn
 from .. import compat
+from ..compat import ManualScale
 from .default_scales import UNIT_AXIS, Axis, put
 from .legend import Legend
 
@@ -47,9 +48,7 @@ def joined_legends(plot: ggplot, layer: Any) -> dict[str, Legend]:
         for other in others:
             if _wants(other, aesthetic):
                 legend = legend.joined(other.legends[aesthetic])
-            elif aesthetic not in other.data or not legend.admits(
-                other.data[aesthetic]
-            ):
+            elif (own := other.data.get(aesthetic)) is None or not legend.admits(own):
                 legend = None
             if legend is None:
                 break
@@ -57,9 +56,8 @@ def joined_legends(plot: ggplot, layer: Any) -> dict[str, Legend]:
             joined[aesthetic] = legend
         elif aesthetic not in compat.calculated(layer.mapping):
             other = others[0] if other is layer else other
-            raise _clash(
-                _name(layer), _name(other), aesthetic, _wants(other, aesthetic)
-            )
+            computed = _wants(other, aesthetic)
+            raise _clash(_name(layer), _name(other), aesthetic, computed)
     return joined
 
 
@@ -142,7 +140,7 @@ def _has_raw_values(layer: Any, axis: str) -> bool:
 
 
 def _check_keys(who: str, default: Any, users: Any) -> None:
-    if isinstance(default, scale_discrete) and "manual" in type(users).__name__:
+    if isinstance(default, scale_discrete) and isinstance(users, ManualScale):
         values = users.palette(0)
         if isinstance(values, dict) and not set(default.final_limits) <= set(values):
             warn(

@@ -1,0 +1,80 @@
+"""What was chosen for the user in a plot, as a table."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import ggplot
+from plotnine.composition import Compose
+
+from ..grammar.bases.dist_stat import DistStat
+from ..grammar.compat import built
+from ..grammar.hosting.build import Record
+from ..tables.messages import PlotnineError
+
+_COLUMNS = ["layer", "panel", "group", "choice", "value", "why"]
+
+
+def explain(plot: Any) -> pd.DataFrame:
+    """List what this package chose for a plot, and why.
+
+    Parameters
+    ----------
+    plot : ggplot or composition
+        Any plot, a one-call figure too. It is built, but not changed or drawn.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each choice, with these columns.
+
+        - ``layer``: the layer or the figure that made it, as you typed it.
+        - ``panel``, ``group``: their names, or None where it holds for all.
+        - ``choice``, ``value``: an option, and the value with which it draws the
+          same picture of that group. The exception is "data", which tells that an
+          engine gave "bins" or a "sample" in place of the rows.
+        - ``why``: the reason, in a few words.
+
+    Examples
+    --------
+    >>> choices = explain(ggplot(diamonds, aes("cut", "carat")) + geom_mirrored())
+    """
+    rows = {repr(row): row for row in _rows_of(plot)}  # an estimate may be asked twice
+    return pd.DataFrame(list(rows.values()), columns=_COLUMNS, dtype=object)
+
+
+def _rows_of(plot: Any) -> Iterator[list[Any]]:
+    if isinstance(plot, Compose):
+        for i, part in enumerate(plot, start=1):
+            title = part.labels.title if isinstance(part, ggplot) else None
+            for layer, panel, *rest in _rows_of(part):
+                names = [title or f"part {i}", *([] if panel is None else [panel])]
+                yield [layer, ", ".join(map(str, names)), *rest]
+        return
+    if not isinstance(plot, ggplot):
+        raise PlotnineError(f"explain takes one plot; got {type(plot).__name__}.")
+    for panel, group, choice in getattr(plot, "record", ()):
+        yield [vars(plot)["who"], panel, group, *choice]
+
+    plot, stats, seen = deepcopy(plot), {}, Counter[str]()
+    for layer in plot.layers:
+        stat = getattr(layer, "given", layer).stat
+        if isinstance(stat, DistStat):
+            name = getattr(layer, "who", type(stat).__name__)
+            seen[name] += 1
+            stat.record = Record()
+            stats[name if seen[name] == 1 else f"{name} ({seen[name]})"] = stat
+    if stats:
+        built(plot)
+    for name, stat in stats.items():
+        for panel, group, (option, value, why) in stat.record or ():
+            is_given = np.array_equal(stat.params[option], value)
+            if is_given and not np.array_equal(stat.DEFAULT_PARAMS[option], value):
+                why = "set on the layer"
+            panel = panel and panel.removeprefix("panel ").replace("\n", " ")
+            yield [name, panel, group and group.replace("\n", " "), option, value, why]

@@ -102,6 +102,27 @@ def test_private_imports_are_in_one_module():
         assert bool(private) == (path.name == "compat.py"), (path, private)
 
 
+def test_only_the_profile_detects_spikes_and_rounding():
+    for path in SOURCES:
+        detectors = [
+            name
+            for name in imports(path)
+            if name[1:3] == ["estimators", "values"]
+            and name[3] in ("spikes", "rounding")
+        ]
+        assert bool(detectors) == (path.name == "profile.py"), path
+
+
+def test_every_function_of_a_table_takes_the_same_arguments():
+    functions = [getattr(plotnine_dist, name) for name in PUBLIC]
+    for function in filter(inspect.isfunction, functions):
+        arguments = inspect.signature(function).parameters
+        if {"data", "table"} & arguments.keys():
+            assert {"weight", "freq"} <= arguments.keys(), function
+        if "compare" in arguments:  # a dict of tables needs none
+            assert arguments["compare"].default is None, function
+
+
 def test_exports_shadow_nothing_of_plotnines():
     assert not set(plotnine_dist.__all__) & set(dir(plotnine))
 
@@ -118,6 +139,10 @@ heavy = {"matplotlib", "scipy.stats", "scipy.spatial", "statsmodels", "tqdm"}
 assert not heavy & (set(sys.modules) - loaded)
 """
     subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)
+    # With -OO there are no docstrings, from which the geoms make their own.
+    subprocess.run(
+        [sys.executable, "-OO", "-c", "import plotnine_dist"], check=True, cwd=ROOT
+    )
 
 
 @pytest.mark.parametrize("name", PUBLIC)
@@ -203,7 +228,8 @@ def test_ctrl_c_stops_a_long_test():
     import signal
 
     code = """
-import signal, numpy as np
+import signal, sys, numpy as np
+sys.stderr.isatty = lambda: True
 from plotnine_dist import estimators
 signal.signal(signal.SIGINT, signal.default_int_handler)
 estimators.cloud_test(*np.random.default_rng(0).normal(size=(2, 500, 2)), n_permutations=100_000)

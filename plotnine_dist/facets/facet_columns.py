@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -40,17 +41,15 @@ class facet_columns(SeeingFacet, facet_wrap):
     def prepare(self, plot: ggplot, layers: Any) -> None:
         scale: Any = plot.scales.y
         self.axes = self.suited if not scale or _is_plain(scale) else {}
-        width, letter = (
-            plot.theme.getp("figure_size")[0],
-            letter_width(plot, "axis_text_x"),
-        )
+        width = plot.theme.getp("figure_size")[0]
+        letter = letter_width(plot, "axis_text_x")
         names = (getattr(axis, "levels", ()) for axis in self.axes.values())
         ticks = max((len(name) for levels in names for name in levels), default=0)
         ticks = max(ticks, _TICK_LETTERS)
         longest = max((len(w) for name in self.notes for w in name.split()), default=0)
         ncol = max(int(width / letter / (ticks + np.clip(longest, *_LETTERS))), 1)
         if ncol < self.most_columns:  # in rows that are about equally full
-            ncol = -(-len(self.notes) // -(-len(self.notes) // ncol))
+            ncol = ceil(len(self.notes) / ceil(len(self.notes) / ncol))
         ncol = min(ncol, self.most_columns)
         set_columns(self, ncol)
         letters = self.letters = width / letter / ncol - ticks
@@ -65,7 +64,7 @@ class facet_columns(SeeingFacet, facet_wrap):
             axis = self.axes.get(name)
             if x_scale and x_scale.labels is True:
                 kind = [f"({axis.name})"] if isinstance(axis, log_axis) else []
-                lines = [*[name] * (not self.has_strips), *kind, *self.notes[name]]
+                lines = [*([] if self.has_strips else [name]), *kind, *self.notes[name]]
                 scales.x[i].labels = {name: wrapped("\n".join(lines), self.letters + 2)}
             if y_scale and axis:
                 give_transform(scales.y[i], axis)

@@ -9,7 +9,7 @@ from plotnine import facet_wrap, ggplot
 from ..estimators.support.rules import NONE, Rule, whole
 from ..grammar.compat import given_data
 from ..grammar.drawing.text import level_text
-from ..grammar.panels.filled_facets import ONCE, CompareFacet, in_every_panel
+from ..grammar.panels.filled_facets import ONCE, CompareFacet
 from ..tables.columns import column_of, level_numbers, levels_of
 from ..tables.frames import in_sorted_order, is_from
 from ..tables.levels import choose_levels
@@ -82,7 +82,7 @@ class facet_compare(CompareFacet, facet_wrap):
         self, data: pd.DataFrame, layout: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.Series]:
         if self.column not in data:
-            return in_every_panel(data, layout)
+            return super().repeat(data, layout)
         panels = level_numbers(column_of(data, self.column), self.levels)
         shown = panels >= 0
         return data[shown].reset_index(drop=True), pd.Series(panels[shown] + 1)

@@ -6,10 +6,10 @@ import pandas as pd
 from plotnine import facet_wrap, ggplot
 from plotnine.facets.facet_wrap import wrap_dims
 
-from ..estimators.relative.components import SEQUENCES
+from ..estimators.relative.moments import SEQUENCES
 from ..estimators.support.rules import NONE, one_of, whole
-from ..grammar.drawing.sizing import suggest_size
-from ..grammar.panels.filled_facets import ComponentsFacet, in_every_panel
+from ..grammar.drawing.fitting import suggest_size
+from ..grammar.panels.filled_facets import ComponentsFacet
 from ..tables.messages import check_arguments
 
 RULES = {"sequence": one_of(*SEQUENCES), "ncol": whole(1) | NONE}
@@ -59,8 +59,3 @@ class facet_components(ComponentsFacet, facet_wrap):
         titles = [TITLES[component] for component in self.components]
         panels = pd.DataFrame({"component": pd.Categorical(titles, titles)})
         return super().compute_layout([panels], *scales)
-
-    def repeat(
-        self, data: pd.DataFrame, layout: pd.DataFrame
-    ) -> tuple[pd.DataFrame, pd.Series]:
-        return in_every_panel(data, layout)

@@ -11,19 +11,31 @@ from plotnine.facets.strips import Strips, strip
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.support.rules import NONE, one_of
-from ..grammar.compat import add_theme_while_drawing, trained_range, transform_of
-from ..grammar.drawing.sizing import has_default_size, suggest_size
+from ..grammar.compat import (
+    add_theme_while_drawing,
+    is_plain,
+    trained_range,
+    transform_of,
+)
+from ..grammar.drawing.fitting import has_default_size, suggest_size
 from ..grammar.drawing.text import as_typed, compact_labels
 from ..grammar.hosting.mappings import without
 from ..grammar.panels.filled_facets import ONCE, PairsFacet, triangle_of
 from ..grammar.panels.layout import give_transform
-from ..grammar.scaling.default_scales import time_axes
+from ..grammar.scaling.default_scales import require_calendar, time_axes
 from ..grammar.scaling.ticks import uncrowd
 from ..scales.axes import few_breaks, log_axis, transforms_for
 from ..tables.columns import as_values, column_of, names_rule, time_kind
 from ..tables.messages import PlotnineError, check_arguments
-from . import matrix_panels
-from .matrix_layers import DRAWS, TRIANGLE, group_by_slot, settle_spaces, what_it_draws
+from .matrix_layers import (
+    DRAWS,
+    TRIANGLE,
+    group_by_slot,
+    set_ticks,
+    settle_spaces,
+    what_it_draws,
+    write_name,
+)
 from .matrix_variables import MatrixVariable
 
 RULES = {
@@ -77,9 +89,8 @@ class facet_pairs(PairsFacet, facet_grid):
         transform: Mapping[Hashable, Any] | None = None,
     ) -> None:
         rules = RULES if against is None else RULES | {"variables": names_rule(1)}
-        check_arguments(
-            _WHO, rules, variables=variables, against=against, triangle=triangle
-        )
+        given = {"variables": variables, "against": against, "triangle": triangle}
+        check_arguments(_WHO, rules, **given)
         super().__init__(rows=["row"], cols=["column"], scales="free")
         self.across = list(dict.fromkeys(variables))
         self.down = self.across if against is None else list(dict.fromkeys(against))
@@ -107,17 +118,14 @@ class facet_pairs(PairsFacet, facet_grid):
         """Inches for so many panels, with room for the names in their strips."""
         longest = max(len(str(name)) for name in names)
         most = max(len(self.across), len(self.down))
-        return min(
-            0.8 + len(names) * max(2.9 * most**-0.42, 0.072 * longest + 0.15), 23
-        )
+        panel = max(2.9 * most**-0.42, 0.072 * longest + 0.15)
+        return min(0.8 + len(names) * panel, 23)
 
     # Before the rows are dealt to the panels.
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         super().prepare(plot, layers)
-        table = max(
-            layers.data, key=lambda data: sum(name in data for name in self.variables)
-        )
+        table = max(layers.data, key=lambda data: len(set(self.variables) & set(data)))
         columns = {name: column_of(table, name) for name in self.variables}
         self._kinds = {
             name: MatrixVariable.of(name, column, self.transforms.get(name))
@@ -127,28 +135,27 @@ class facet_pairs(PairsFacet, facet_grid):
         # Times of one kind keep plotnine's own scales, which the user may then set.
         alike = len({time_kind(column) for column in columns.values()}) == 1
         self.time_axes = time_axes(columns[self.variables[0]]) if alike else {}
+        for name in columns if alike else ():
+            require_calendar(_WHO, name, columns[name])
         self._in_ranks = settle_spaces(layers, self.variables)
         self._layers = layers
         flipped = isinstance(plot.coordinates, coord_flip)
-        self._on_axis = dict(
-            zip("yx" if flipped else "xy", (self.across, self.down), strict=True)
-        )
+        x, y = (self.down, self.across) if flipped else (self.across, self.down)
+        self._on_axis = {"x": x, "y": y}
         for layer in layers:
             self._require_square(triangle_of(layer))
             if ONCE not in layer.data:
                 draws = what_it_draws(layer) if self.categories else "anything"
                 if draws == "slots":
                     group_by_slot(layer, plot.environment)
-                layer.data = layer.data.assign(
-                    **{TRIANGLE: triangle_of(layer), DRAWS: draws}
-                )
+                own = {TRIANGLE: triangle_of(layer), DRAWS: draws}
+                layer.data = layer.data.assign(**own)
 
     def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
         # The grid's own layout, made for placeholders: names may not sort or differ.
         rows, columns = np.indices((len(self.down), len(self.across))).reshape(2, -1)
-        layout = super().compute_layout(
-            [pd.DataFrame({"row": rows, "column": columns})], *scales
-        )
+        grid = pd.DataFrame({"row": rows, "column": columns})
+        layout = super().compute_layout([grid], *scales)
         if self.triangle == "upper":
             layout["AXIS_X"] = layout["AXIS_Y"] = layout["ROW"] == layout["COL"]
         layout = layout[_is_in(layout, self.triangle)].reset_index(drop=True)
@@ -179,35 +186,31 @@ class facet_pairs(PairsFacet, facet_grid):
         self, data: pd.DataFrame, layout: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.Series]:
         values = {
-            i: as_values(column_of(data, name), name)
-            if self.time_axes
-            else self.positions(data, name, False)
-            for i, name in enumerate(self.variables)
-            if name in data
+            i: self._values(data, n) for i, n in enumerate(self.variables) if n in data
         }
         triangle, draws = data[[TRIANGLE, DRAWS]].iloc[0] if len(data) else ("both", "")
         pairs = self.pairs(layout, triangle)
-        if (
-            values
-        ):  # a layer with none of the variables, such as a line, goes everywhere
-            pairs = [
-                p for p in pairs if {*p[1:]} <= {*values} and self._suits(draws, *p[1:])
-            ]
+        if values:  # a layer with none of them, such as a line, goes everywhere
+            pairs = [(p, x, y) for p, x, y in pairs if x in values and y in values]
+            pairs = [(p, x, y) for p, x, y in pairs if self._suits(draws, x, y)]
         rows = np.tile(np.arange(len(data)), len(pairs))
-        repeated = (
-            data.drop(columns=[TRIANGLE, DRAWS]).iloc[rows].reset_index(drop=True)
-        )
+        repeated = data.drop(columns=[TRIANGLE, DRAWS]).iloc[rows]
+        repeated = repeated.reset_index(drop=True)
         if values:
             for name, i in (("panel_x", 1), ("panel_y", 2)):
                 parts = [values[pair[i]] for pair in pairs] or [pd.Series(dtype=float)]
                 repeated[name] = pd.concat(parts, ignore_index=True)
         return repeated, pd.Series(np.repeat([pair[0] for pair in pairs], len(data)))
 
+    def _values(self, data: pd.DataFrame, name: Hashable) -> pd.Series:
+        if self.time_axes:
+            return as_values(column_of(data, name), name)
+        return self.positions(data, name, False)
+
     def _suits(self, draws: str, x: int, y: int) -> bool:
         found = tuple(self.variables[i] in self.categories for i in (x, y))
-        return found == {"slots": (True, False), "numbers": (False, False)}.get(
-            draws, found
-        )
+        needed = {"slots": (True, False), "numbers": (False, False)}
+        return draws not in needed or found == needed[draws]
 
     # The scales and the axes.
 
@@ -216,8 +219,8 @@ class facet_pairs(PairsFacet, facet_grid):
     ) -> Any:
         scale, axis = copy(x_scale or y_scale), "x" if x_scale else "y"
         continuous = isinstance(scale, scale_continuous)
-        transform = type(transform_of(scale)).__name__ if continuous else "discrete"
-        if transform not in ("identity_trans", "datetime_trans", "pd_timedelta_trans"):
+        is_time = continuous and not transform_of(scale).domain_is_numerical
+        if not (is_time or (continuous and is_plain(scale))):
             raise PlotnineError(
                 f"{_WHO}: `{type(scale).__name__}` would transform a variable on one "
                 'axis and not on the other. Use `transform={"price": "log10"}`.'
@@ -226,7 +229,7 @@ class facet_pairs(PairsFacet, facet_grid):
         for own, name in zip(getattr(scales, axis), self._on_axis[axis], strict=True):
             if self._kinds[name].axis and not (self._in_ranks or self.time_axes):
                 give_transform(own, self._kinds[name].axis)
-            elif transform == "identity_trans" and own.breaks is True:
+            elif not is_time and own.breaks is True:
                 own.breaks = few_breaks
                 own.labels = compact_labels if own.labels is True else own.labels
         return scales
@@ -234,12 +237,8 @@ class facet_pairs(PairsFacet, facet_grid):
     def train_position_scales(self, layout: Any, layers: Any) -> Any:
         super().train_position_scales(layout, layers)
         # In a triangle, the first and the last variable have data on one axis only.
-        x, y = (
-            dict(
-                zip(self._on_axis[a], getattr(layout, f"panel_scales_{a}"), strict=True)
-            )
-            for a in "xy"
-        )
+        x = dict(zip(self._on_axis["x"], layout.panel_scales_x, strict=True))
+        y = dict(zip(self._on_axis["y"], layout.panel_scales_y, strict=True))
         for name in x.keys() & y.keys():
             for scale, twin in ((x[name], y[name]), (y[name], x[name])):
                 if trained_range(scale) is None and trained_range(twin):
@@ -247,31 +246,25 @@ class facet_pairs(PairsFacet, facet_grid):
         return self
 
     def finish_panels(self, layout: Any) -> None:
-        diagonal = {
-            p: self.variables[i] for p, i, _ in self.pairs(layout.layout, diagonal=True)
-        }
-        self._blank = matrix_panels.set_ticks(
-            layout, vars(self).pop("_layers"), diagonal
-        )
+        pairs = self.pairs(layout.layout, diagonal=True)
+        diagonal = {panel: self.variables[i] for panel, i, _ in pairs}
+        self._blank = set_ticks(layout, vars(self).pop("_layers"), diagonal)
 
     def setup(self, plot: ggplot) -> Any:
         if has_default_size(plot) and len(self.down) > 3:
             # A complete theme, added later, has reset the size. Keep its proportions,
             # which a notebook has already taken for the picture.
-            (width, height), side = (
-                plot.theme.getp("figure_size"),
-                self._side(self.down),
-            )
-            add_theme_while_drawing(
-                plot, theme(figure_size=(side * width / height, side))
-            )
+            width, height = plot.theme.getp("figure_size")
+            side = self._side(self.down)
+            size = (side * width / height, side)
+            add_theme_while_drawing(plot, theme(figure_size=size))
         made = super().setup(plot)
         for ax, details in zip(self.axs, self.layout.get_details(), strict=True):
             grid: Any = ax.get_gridspec()
             ax.set_subplotspec(grid[(details.row - 1) * self.ncol + details.col - 1])
         uncrowd(self.axs, self.layout)
         for panel, name in self._blank.items():
-            matrix_panels.write_name(self.axs[panel - 1], as_typed(name), plot.theme)
+            write_name(self.axs[panel - 1], as_typed(name), plot.theme)
         return made
 
     def make_strips(self, layout_info: Any, ax: Any) -> Strips:

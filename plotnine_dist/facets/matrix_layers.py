@@ -1,10 +1,12 @@
-"""Which panels of a matrix a layer draws in, and on what axes."""
+"""Which panels of a matrix a layer draws in, and which ticks are true of them."""
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Mapping
 from typing import Any
 
-from plotnine import stage
+import numpy as np
+from plotnine import coord_flip, stage
 from plotnine.stats import (
     stat_bin_2d,
     stat_boxplot,
@@ -15,7 +17,8 @@ from plotnine.stats import (
 )
 
 from ..grammar import compat
-from ..grammar.panels.filled_facets import MATRIX_AXES, triangle_of, words_in
+from ..grammar.drawing.canvas import text_style
+from ..grammar.panels.filled_facets import triangle_of, uses_matrix
 from ..grammar.panels.grouping import group_numbers
 
 #: A layer's rows carry these two columns to the facet, which sees no layer.
@@ -32,11 +35,8 @@ def space_of(layer: Any, variables: list[Any]) -> str:
 def settle_spaces(layers: Any, variables: list[Any]) -> bool:
     """Whether the axes show ranks. Layers that need other axes fill their panels."""
     spaces = [space_of(layer, variables) for layer in layers]
-    taken = {
-        triangle_of(layer)
-        for layer, space in zip(layers, spaces, strict=True)
-        if space == "values"
-    }
+    on_values = [layers[i] for i, space in enumerate(spaces) if space == "values"]
+    taken = set(map(triangle_of, on_values))
     in_ranks = "ranks" in spaces and not taken
     for layer, space in zip(layers, spaces, strict=True):
         if space == "diagonal":
@@ -59,12 +59,42 @@ def what_it_draws(layer: Any) -> str:
 
 def group_by_slot(layer: Any, environment: Any) -> None:
     """Give each category on x its own group, as a discrete axis would."""
-    mapped = {
-        name: value
-        for name, value in compat.starting(layer.mapping).items()
-        if not words_in(value) & MATRIX_AXES or value in layer.data
-    }
+    given = compat.starting(layer.mapping)
+    mapped = {name: v for name, v in given.items() if not uses_matrix(v, layer.data)}
     rows = compat.evaluate_start(mapped, layer.data, environment)
     groups = group_numbers(rows) if len(rows.columns) else 1
     layer.data = layer.data.assign(_plotnine_dist_groups=groups)
     layer.mapping = type(layer.mapping)(**layer.mapping | {"group": stage(_BY_SLOT)})
+
+
+def set_ticks(
+    layout: Any, layers: Any, diagonal: Mapping[int, Hashable]
+) -> dict[int, Hashable]:
+    """Take away those that mean nothing, and find the diagonal's empty panels."""
+    drawn, floating = set(), set()
+    for layer in layers:
+        panels = set(layer.data["PANEL"].unique()) if len(layer.data) else set()
+        drawn |= panels
+        floating |= panels if getattr(layer, "floats", False) else set()
+    flipped = isinstance(layout.coord, coord_flip)
+    for panel, view in enumerate(layout.panel_params, start=1):
+        along, height = (view.y, view.x) if flipped else (view.x, view.y)
+        if panel in diagonal or panel in floating:
+            _clear(height)
+        if panel in floating:
+            _clear(along)
+    return {panel: name for panel, name in diagonal.items() if panel not in drawn}
+
+
+def _clear(axis: Any) -> None:
+    axis.breaks, axis.minor_breaks, axis.labels = np.empty(0), np.empty(0), []
+
+
+def write_name(ax: Any, name: str, theme: Any) -> None:
+    """A variable's name, in place of an empty grid."""
+    from matplotlib.offsetbox import AnchoredText
+
+    style = text_style(theme) | {"color": "#555555"}
+    label = AnchoredText(name, "center", prop=style, frameon=False)
+    ax.add_artist(label).set_in_layout(False)
+    ax.tick_params(which="both", grid_alpha=0)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..grammar.drawing.text import level_text
+from ..grammar.scaling.limits import on_scale
 from ..scales.axes import category_axis, time_axis
 from ..tables.columns import (
     column_of,
@@ -61,6 +62,4 @@ class MatrixVariable:
         values = numbers_of(table, self.name)
         if not transformed or self.axis is None:
             return values
-        with np.errstate(divide="ignore", invalid="ignore"):
-            positions = np.asarray(self.axis.transform(values.to_numpy()))
-            return pd.Series(positions, table.index)
+        return pd.Series(on_scale(self.axis, values), table.index)

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 from plotnine import aes, element_blank, ggplot, labs, theme
 
+from ..estimators.chance.permutation import Shuffles
 from ..estimators.samples.sample import Array
 from ..estimators.support.rules import RandomState, whole
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
-from ..grammar.drawing.fitting import OurText
-from ..grammar.drawing.sizing import suggest_size
+from ..grammar.drawing.fitting import OurText, suggest_size
 from ..grammar.drawing.text import as_typed, level_text, share_text
 from ..scales.axes import category_axis, time_axis
-from ..summaries.compare_table import ALPHA, RULES, differences
+from ..summaries.compare_table import ALPHA, differences
 from ..tables.columns import (
     FACTORS,
     as_codes,
@@ -28,7 +28,7 @@ from ..tables.columns import (
     time_kind,
 )
 from ..tables.levels import reference_choice
-from ..tables.messages import check_arguments, counted
+from ..tables.messages import check_arguments, counted, user_errors
 from ..tables.opening import open_samples
 from ..tables.samples import Block, read_samples
 from .column_axes import column_axes, refuse_transform
@@ -80,19 +80,17 @@ def compare_plot(
     >>> plot = compare_plot(penguins, "species")
     """
     who = "compare_plot"
-    test = {"n_permutations": n_permutations, "random_state": random_state}
-    check_arguments(who, RULES | {"top": whole(1, 100)}, top=top, **test)
+    check_arguments(who, {"top": whole(1, 100)}, top=top)
+    with user_errors(who):
+        shuffles = Shuffles(n_permutations, random_state)
     opened = open_samples(who, data, compare, variables, weight, freq)
-    samples = read_samples(
-        opened, variables, comparison, reference, named=variables is not None
-    )
-    table = differences(samples, n_permutations, random_state)
+    samples = read_samples(opened, variables, comparison, reference)
+    table = differences(samples, shuffles)
     largest = table.drop_duplicates("variable")
     order = [samples.levels[-1], *samples.levels[:-1]]
     blocks = {name: block for block in samples.blocks for name in block.columns}
-    titles = {
-        r.variable: _title(r, len(order) > 2) for r in largest.head(top).itertuples()
-    }
+    shown = largest.head(top).itertuples()
+    titles = {row.variable: _title(row, len(order) > 2) for row in shown}
     labels = [level_text(level) for level in order]
 
     frames, axes, numbers = [], {}, {}
@@ -123,9 +121,8 @@ def compare_plot(
         plot += geom_mirrored(data=rows, min_n=min_n, gaussian=False, **options)
     ncol = min(len(titles), 4 if len(order) <= 3 else 3)
     notes = {titles[n]: _missing(table[table["variable"] == n]) for n in titles}
-    plot += facet_columns(
-        ncol, {titles[n]: axes[n] for n in titles}, notes, strips=True
-    )
+    by_title = {title: axes[name] for name, title in titles.items()}
+    plot += facet_columns(ncol, by_title, notes, strips=True)
     caption = OurText(_caption(len(largest), top, order))
     plot += labs(x="", y="", fill=as_typed(samples.name), caption=caption)
     plot += theme(legend_position="top", axis_ticks_major_x=element_blank())
@@ -139,9 +136,8 @@ def _title(row: Any, several: bool) -> str:
     why = [level_text(row.comparison)] if several and row.difference > 0 else []
     if significant:
         why.append(row.cause)
-    title = (
-        f"{as_typed(row.variable)}\n{row.difference:.2f}{'*' if significant else ''}"
-    )
+    star = "*" if significant else ""
+    title = f"{as_typed(row.variable)}\n{row.difference:.2f}{star}"
     return f"{title} ({', '.join(why)})" if why else title
 
 
@@ -178,9 +174,8 @@ def _on_axis(column: pd.Series, block: Block) -> tuple[Array, Any]:
     codes = level_numbers(column, levels)[known]
     mass = np.prod([np.ones(len(values)), *block.rows.factors.values()], axis=0)
     counts = pd.crosstab(codes, block.sample[known], mass[known], aggfunc="sum")
-    commonest = np.argsort(
-        -(counts / counts.sum()).max(axis=1).to_numpy(), kind="stable"
-    )
+    largest = (counts / counts.sum()).max(axis=1).to_numpy()
+    commonest = np.argsort(-largest, kind="stable")
     # "other" would take the place of one more name.
     named = np.sort(commonest[: _CATEGORIES if len(levels) > _CATEGORIES + 1 else None])
     names = [_shortened(level_text(levels[i])) for i in named]

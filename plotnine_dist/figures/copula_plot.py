@@ -10,7 +10,7 @@ from plotnine import element_text, ggplot, labs, theme
 from ..estimators.copula.maps import MEASURES
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
-from ..grammar.joint.shared_estimates import Memory
+from ..grammar.joint.joint_stat import SharedEstimates
 from ..stats.stat_copula_heat import stat_copula_heat
 from ..stats.stat_copula_points import stat_copula_points
 from ..stats.stat_copula_tail import stat_copula_tail
@@ -70,9 +70,8 @@ def copula_plot(
     >>> plot = copula_plot(faithful, ["eruptions", "waiting"])
     """
     matrix = facet_pairs(variables, triangle, transform=transform)
-    joint = JointData.of(
-        open_table("copula_plot", data, weight, freq), matrix, ordinal=True
-    )
+    table = open_table("copula_plot", data, weight, freq)
+    joint = JointData.of(table, matrix, ordinal=True)
     if len(matrix.variables) > 2:
         options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))
         plot = joint.plot() + stat_copula_heat(**options) + stat_dependence(na_rm=True)
@@ -98,10 +97,10 @@ def _six_views(
         "ranks": base + ranks,
         "tails": base + tails + labs(x="quantile"),
     }
-    memory = Memory()
+    shared = SharedEstimates()
     for measure in MEASURES:
         heat = stat_copula_heat(**options | {"measure": measure, "na_rm": True})
-        heat.memory = memory
+        heat.shared = shared
         views[f"{measure} map"] = base + heat
     style = theme(
         figure_size=(8.5, 7.2),

@@ -67,9 +67,8 @@ class Film(FuncAnimation):
         self._panels = vars(self.figure).pop("turning")
         #: Indexed [frame, variable, axis].
         self.planes = self._panels[0][0].planes
-        super().__init__(
-            self.figure, self.show_frame, len(self.planes), interval=_MILLISECONDS
-        )
+        frames = len(self.planes)
+        super().__init__(self.figure, self.show_frame, frames, interval=_MILLISECONDS)
         self._draw_was_started = True  # one that is never played needs no warning
         self.show_frame(0)
 

@@ -7,15 +7,16 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 from plotnine import aes, ggplot, labs, scale_x_continuous, scale_y_continuous, stage
 from plotnine.exceptions import PlotnineWarning
 
+from ..estimators.chance.permutation import Shuffles
 from ..estimators.support.rules import Choice
 from ..facets.facet_pairs import facet_pairs
 from ..grammar.bases.dist_stat import DistStat
 from ..grammar.drawing.fitting import OurText
+from ..grammar.scaling.limits import on_scale
 from ..scales.axes import log_axis
 from ..summaries.compare_table import differences
 from ..tables.columns import column_of, level_numbers, levels_of, numbers_of
@@ -94,31 +95,26 @@ class JointData:
         """The layer's one plane through all the variables, after their transforms."""
         names, frame = list(self.matrix.variables), self.rows.frame.copy(deep=False)
         for name, transform in self.matrix.transforms.items():
-            kind = (
-                "log10" if isinstance(transform, log_axis) else type(transform).__name__
-            )
+            is_log = isinstance(transform, log_axis)
+            kind = "log10" if is_log else type(transform).__name__
             new = unused_name(f"{kind.removesuffix('_trans')}({name})", frame)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                frame[new] = transform.transform(numbers_of(frame, name).to_numpy())
+            frame[new] = on_scale(transform, numbers_of(frame, name))
             names[names.index(name)] = new
         return self.plot(frame) + layer.with_options({"variables": names})
 
     @property
     def scales(self) -> list[Any]:
         """The transforms of two variables, for a plot of those alone."""
-        kinds, transforms = (
-            (scale_x_continuous, scale_y_continuous),
-            self.matrix.transforms,
-        )
+        kinds = (scale_x_continuous, scale_y_continuous)
+        transforms = self.matrix.transforms
         named = zip(kinds, self.matrix.variables, strict=True)
         return [kind(trans=transforms[n]) for kind, n in named if n in transforms]
 
     @property
     def labels(self) -> pd.Series:
         """Each row's sample as a category, missing for rows of neither."""
-        codes = level_numbers(
-            column_of(self.rows.frame, self.compare), list(self.levels)
-        )
+        column = column_of(self.rows.frame, self.compare)
+        codes = level_numbers(column, list(self.levels))
         return pd.Series(pd.Categorical.from_codes(codes, self.levels))
 
 
@@ -133,8 +129,8 @@ def most_different(
         levels = options.get("comparison"), options.get("reference")
         with warnings.catch_warnings():  # the layer counts the missing rows
             warnings.simplefilter("ignore", PlotnineWarning)
-            samples = read_samples(opened, numeric, *levels, named=False)
-        ranking = differences(samples, 199, 0).drop_duplicates("variable")
+            samples = read_samples(opened, None, *levels, among=numeric)
+        ranking = differences(samples, Shuffles(199, 0)).drop_duplicates("variable")
         missing = ranking[["missing_reference", "missing_comparison"]].max(axis=1)
         order = (missing > _OFTEN_MISSING).sort_values(kind="stable").index
         found = ranking.loc[order, "variable"].tolist()

@@ -26,7 +26,7 @@ from ..estimators.values.profile import Profile
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.canvas import COLOR
-from ..grammar.drawing.sizing import suggest_size
+from ..grammar.drawing.fitting import suggest_size
 from ..grammar.drawing.text import as_typed, share_text
 from ..grammar.hosting.stat_steps import size_of
 from ..scales.axes import log_axis
@@ -114,9 +114,8 @@ def md_plot(
     --------
     >>> plot = md_plot(diamonds, ["carat", "depth", "table", "price"])
     """
-    check_arguments(
-        _WHO, RULES, ordering=ordering, scaling=scaling, shared_axis=shared_axis
-    )
+    given = {"ordering": ordering, "scaling": scaling, "shared_axis": shared_axis}
+    check_arguments(_WHO, RULES, **given)
     _check_options(options)
     if transform and (scaling or shared_axis):
         raise PlotnineError(
@@ -126,9 +125,8 @@ def md_plot(
     if scaling == "log":
         options.setdefault("gaussian", False)
     na_rm = options.get("na_rm", False)
-    columns = read_variables(
-        open_table(_WHO, data, weight, freq), variables, report=not na_rm
-    )
+    table = open_table(_WHO, data, weight, freq)
+    columns = read_variables(table, variables, report=not na_rm)
     if scaling == "log" and any(time_kind(c.values) for c in columns.values()):
         raise PlotnineError(f"{_WHO}: {_NO_SHARED_SCALE}")
     if len({as_typed(name) for name in columns}) < len(columns):
@@ -136,9 +134,8 @@ def md_plot(
     shown = {name: _rescaled(column, scaling) for name, column in columns.items()}
     samples = {name: column.sample for name, column in shown.items()}
     order = orderings.order_samples(list(samples), list(samples.values()), ordering)
-    long = _complete(
-        _long(columns if scaling == "log" else shown, order), columns, na_rm
-    )
+    long = _long(columns if scaling == "log" else shown, order)
+    long = _complete(long, columns, na_rm)
 
     factors = {name: name for name in FACTORS if name in long}
     plot: Any = Figure.of(_WHO, long, aes("variable", "value", **factors))
@@ -147,9 +144,8 @@ def md_plot(
     notes = {}
     for name, column in columns.items():
         plot.choose(column.rows.reduction, panel=name)
-        notes[as_typed(name)] = (
-            [f"{share_text(column.missing)} missing"] if column.missing else []
-        )
+        note = f"{share_text(column.missing)} missing"
+        notes[as_typed(name)] = [note] if column.missing else []
         if time_kind(column.values):
             refuse_transform(_WHO, transform, name)
     present = {as_typed(name): sample for name, sample in samples.items() if sample}
@@ -180,26 +176,22 @@ def _check_options(options: Mapping[str, Any]) -> None:
 def _rescaled(column: Variable, scaling: str | None) -> Variable:
     if not scaling:
         return column
-    numbers, counts = (
-        as_floats(column.values).to_numpy(),
-        column.rows.factors.get("freq"),
-    )
+    numbers = as_floats(column.values).to_numpy()
+    counts = column.rows.factors.get("freq")
     return column._replace(values=pd.Series(rescale(numbers, scaling, counts)))
 
 
 def _long(columns: Mapping[Hashable, Variable], order: list[int]) -> pd.DataFrame:
     """A row for each value of each column, whose names are categories in that order."""
-    parts = [
-        pd.DataFrame({"value": c.values, **c.rows.factors}) for c in columns.values()
-    ]
+    values = columns.values()
+    parts = [pd.DataFrame({"value": c.values, **c.rows.factors}) for c in values]
     if len({time_kind(part["value"]) for part in parts}) > 1:
         raise PlotnineError(f"{_WHO}: {_NO_SHARED_SCALE}")
     long = pd.concat(parts or [pd.DataFrame({"value": []})], ignore_index=True)
     labels = [as_typed(name) for name in columns]
     codes = np.repeat(np.argsort(order), [len(part) for part in parts]).astype(int)
-    long.insert(
-        0, "variable", pd.Categorical.from_codes(codes, [labels[i] for i in order])
-    )
+    names = pd.Categorical.from_codes(codes, [labels[i] for i in order])
+    long.insert(0, "variable", names)
     return long
 
 
@@ -211,9 +203,8 @@ def _complete(
     if missing.any() and not na_rm:
         names = [name for name, column in columns.items() if column.missing]
         count = size_of(long[missing])
-        warn(
-            f"{_WHO}: Removed {count} missing or infinite values, in {listing(names)}."
-        )
+        where = listing(names)
+        warn(f"{_WHO}: Removed {count} missing or infinite values, in {where}.")
     return (long[~missing] if missing.any() else long).reset_index(drop=True)
 
 
@@ -266,9 +257,7 @@ def _together(plot: Figure, notes: dict[str, list[str]]) -> ggplot:
     width, height = float(np.clip(1 + 0.6 * n, 6.4, 24)), 4.8
     if longest > (width - 1) / n:
         height = 4.4 + 0.6 * longest  # the names will slant
-    labels = {
-        name: f"{name}\n{', '.join(more)}".strip() for name, more in notes.items()
-    }
+    labels = {n: f"{n}\n{', '.join(more)}".strip() for n, more in notes.items()}
     plot.names = tuple(labels.values())
     if any(notes.values()):
         plot += scale_x_discrete(labels=labels)

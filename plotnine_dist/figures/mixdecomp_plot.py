@@ -18,7 +18,7 @@ from ..estimators.support.rules import FLAG, RANDOM_STATE, whole
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..grammar.compat import starting
-from ..grammar.drawing.sizing import suggest_size
+from ..grammar.drawing.fitting import suggest_size
 from ..grammar.drawing.text import as_typed
 from ..grammar.joint.joint_stat import Rows
 from ..grammar.scaling.palettes import BLUE, VERMILION
@@ -87,9 +87,8 @@ def mixdecomp_plot(
     --------
     >>> plot = mixdecomp_plot(mtcars, ["wt", "mpg"], null="independence", draws=2)
     """
-    check_arguments(
-        _WHO, RULES, draws=draws, null_panel=null_panel, random_state=random_state
-    )
+    given = {"draws": draws, "null_panel": null_panel, "random_state": random_state}
+    check_arguments(_WHO, RULES, **given)
     has_samples = compare is not None or is_dict_of_tables(data)
     if has_samples == (null is not None):
         raise PlotnineError(
@@ -135,13 +134,11 @@ def mixdecomp_plot(
         rng = np.random.default_rng(seed + draws + 1)
         panels["no real difference"] = _without_difference(plot, joint, null, rng)
     for i, (title, rows) in enumerate(panels.items()):
-        rows = rows.assign(
-            **{_PANEL: pd.Categorical([title] * len(rows), list(panels))}
-        )
+        panel = pd.Categorical([title] * len(rows), list(panels))
+        rows = rows.assign(**{_PANEL: panel})
         own = {"na_rm": True} if i else {}  # the first layer counts the missing rows
-        plot += stat_mixdecomp(
-            data=rows, null=null, random_state=seed + i, **options | own
-        )
+        own = options | own
+        plot += stat_mixdecomp(data=rows, null=null, random_state=seed + i, **own)
     nrow, ncol = (2, 2) if len(panels) == 4 else wrap_dims(len(panels))
     suggest_size(plot, 2 + 2.9 * ncol, 0.7 + 2.9 * nrow)
     return plot + facet_wrap(_PANEL, ncol=ncol)

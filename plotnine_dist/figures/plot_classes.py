@@ -12,8 +12,7 @@ from plotnine.composition import Stack
 
 from ..estimators.support.rules import Choice
 from ..grammar.compat import show_figure
-from ..grammar.drawing.fitting import letter_width
-from ..grammar.drawing.sizing import has_default_size
+from ..grammar.drawing.fitting import has_default_size, letter_width
 from ..tables.messages import PlotnineError
 
 POINTER = "`compare_plot` shows which columns differ between groups, of any kind."

@@ -14,7 +14,7 @@ from ..facets.facet_pairs import facet_pairs
 from ..grammar.drawing.fitting import OurText
 from ..grammar.drawing.text import level_text
 from ..grammar.hosting.layer_data import layer_data
-from ..grammar.joint.shared_estimates import Memory
+from ..grammar.joint.joint_stat import SharedEstimates
 from ..grammar.joint.significance import DIFFERENCE, verdict
 from ..scales.ratios import as_ratio, ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
@@ -60,16 +60,15 @@ def reldens_diagnostic(
     opened = open_samples(who, data, compare, variables, weight, freq)
     joint = JointData.of_samples(opened, matrix, options)
     layer = stat_knn_reldens(component=component, **options)
-    layer.memory = Memory()
+    layer.shared = SharedEstimates()
     probes = layer_data(joint.plot() + layer + matrix)
     observed, chance, choices = np.empty(0), np.empty(0), []
-    for cloud, log_ratios in layer.memory.results():  # one, unless there are no rows
+    for cloud, log_ratios in layer.shared.values():  # one, unless there are no rows
         observed, choices = log_ratios[component], cloud.choices
         chance = cloud.random_split(component, layer.params["random_state"])
     split = np.repeat(["observed", "random split"], [len(observed), len(chance)])
-    ratios = pd.DataFrame(
-        {"ratio": as_ratio(np.append(observed, chance)), "split": split}
-    )
+    ratio = as_ratio(np.append(observed, chance))
+    ratios = pd.DataFrame({"ratio": ratio, "split": split})
 
     plot: Any = Figure.of(who, ratios, aes("ratio", color="split"))
     plot.choose(joint.rows.reduction, *choices)
@@ -78,7 +77,7 @@ def reldens_diagnostic(
     plot += scale_x_log10(labels=lambda breaks: [ratio_text(float(b)) for b in breaks])
     plot += scale_color_manual({"observed": "#7B3294", "random split": "#8C8C8C"})
     if "p_value" in probes:
-        level = Level(**layer.options("level", "n_permutations"))
+        level = Level.of(**layer.options("level", "n_permutations"), family=1, seed=0)
         plot += labs(subtitle=OurText(verdict(level, probes, DIFFERENCE)))
-    ratio = " / ".join(map(level_text, joint.levels[::-1]))
-    return plot + labs(x=f"density ratio ({ratio})", y="density of probes", color="")
+    name = " / ".join(map(level_text, joint.levels[::-1]))
+    return plot + labs(x=f"density ratio ({name})", y="density of probes", color="")

@@ -10,7 +10,7 @@ import pandas as pd
 from plotnine import aes, ggplot, labs
 
 from ..estimators.chance.resampling import fixed_seed
-from ..estimators.relative.components import SEQUENCES
+from ..estimators.relative.moments import SEQUENCES
 from ..estimators.support.rules import RANDOM_STATE, one_of
 from ..facets.facet_components import TITLES
 from ..facets.facet_pairs import facet_pairs
@@ -18,7 +18,7 @@ from ..geoms.geom_diagonal import geom_diagonal
 from ..geoms.geom_ratio_map import geom_ratio_map
 from ..geoms.geom_region import geom_region
 from ..grammar.drawing.fitting import OurText
-from ..grammar.joint.shared_estimates import Memory
+from ..grammar.joint.joint_stat import SharedEstimates
 from ..scales.level_legend import LevelLegend
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..tables.columns import as_values, column_of
@@ -77,10 +77,8 @@ def reldens_plot(
     --------
     >>> plot = reldens_plot(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
-    opened, choice = (
-        open_samples("reldens_plot", data, compare, variables, weight, freq),
-        None,
-    )
+    opened = open_samples("reldens_plot", data, compare, variables, weight, freq)
+    choice = None
     if variables is None:
         choice = most_different(opened, 4, options)
         variables = choice.value
@@ -142,10 +140,10 @@ def reldens_sequence(
     matrix = facet_pairs(variables, triangle, transform=transform)
     opened = open_samples(who, data, compare, variables, weight, freq)
     joint = JointData.of_samples(opened, matrix, options)
-    memory, plots = Memory(), {}
+    shared, plots = SharedEstimates(), {}
     for component in SEQUENCES[sequence]:
         cloud = stat_knn_reldens(component=component, sequence=sequence, **options)
-        cloud.memory = memory
+        cloud.shared = shared
         plots[component] = _matrix(joint, cloud, region)
     return plots
 
@@ -179,9 +177,8 @@ def _corners(
         try:
             low, high = corners[name] = pd.Series(list(ends), dtype=dtype)
         except (TypeError, ValueError):
-            raise PlotnineError(
-                f"reldens_plot: {fix}; got {ends!r} for {name!r}."
-            ) from None
+            why = f"{fix}; got {ends!r} for {name!r}."
+            raise PlotnineError(f"reldens_plot: {why}") from None
         if low > high:
             why = f"The region of {name!r} must run from low to high."
             raise PlotnineError(f"reldens_plot: {why}")

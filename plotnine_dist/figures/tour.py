@@ -57,7 +57,6 @@ def tour(plot: ggplot, frames: int = 60, *, random_state: RandomState = 0) -> An
             'points: `mixdecomp_plot(data, variables, compare, projection="best")`.'
         )
     plot = plot + labs(x="", y="")
-    plot.layers[oblique[0]] = Turning.of(
-        plot.layers[oblique[0]], frames, fixed_seed(random_state)
-    )
+    (i,), seed = oblique, fixed_seed(random_state)
+    plot.layers[i] = Turning.of(plot.layers[i], frames, seed)
     return Film(plot + coord_fixed())

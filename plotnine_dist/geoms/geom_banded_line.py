@@ -59,43 +59,28 @@ class geom_banded_line(DistGeom):
         # Groups often share a spike, and the shorter stems have to lie on top.
         stems = stems.sort_values("y", ascending=False, kind="stable")
         colors = rgba_rows(stems["fill"].where(stems["fill"].notna(), stems["color"]))
-        colors[stems["fill"].notna()] *= (
-            0.7,
-            0.7,
-            0.7,
-            1,
-        )  # it has to show on the area
+        colors[stems["fill"].notna(), :3] *= 0.7  # it has to show on the area
         for stem, color in zip(stems.itertuples(), colors, strict=True):
             y = [self._floor(canvas), stem.y]
-            canvas.add(
-                stem.x, y, CLEAR, color, max(1.5 * stem.size, 0.8), stem.linetype
-            )
+            size = max(1.5 * stem.size, 0.8)
+            canvas.add(stem.x, y, CLEAR, color, size, stem.linetype)
         canvas.lines()
         dots = np.where(stems["large"], 14, 6)
-        canvas.ax.scatter(
-            *canvas.locate(stems["x"], stems["y"]).T,
-            s=dots,
-            facecolors=colors,
-            linewidths=0,
-            **canvas.artist,
-        )
+        canvas.points(stems["x"], stems["y"], s=dots, facecolors=colors, linewidths=0)
         for i in np.flatnonzero(stems["large"])[:MOST_LABELS]:
             stem = stems.iloc[i]
-            places = [
-                Place(stem["x"], stem["y"], way) for way in ((0, 1), (1, 0), (-1, 0))
-            ]
-            canvas.label(
-                share_text(stem["share"]), places, color=colors[i] * (0.8, 0.8, 0.8, 1)
-            )
+            ways = ((0, 1), (1, 0), (-1, 0))
+            places = [Place(stem["x"], stem["y"], way) for way in ways]
+            darker = colors[i] * (0.8, 0.8, 0.8, 1)
+            canvas.label(share_text(stem["share"]), places, color=darker)
 
     def _curves(self, data: pd.DataFrame, canvas: Canvas) -> None:
         filled, stacked = data["fill"].notna().any(), "stacked" in data
         faces = rgba_rows(data["fill"], data["alpha"])
         edges = rgba_rows(data["color"], 1 if filled else data["alpha"])
         bands = rgba_rows(data["color"], _BAND)
-        groups = [
-            rows for rows, _ in each_group(data, face=faces, edge=edges, band=bands)
-        ]
+        styles = {"face": faces, "edge": edges, "band": bands}
+        groups = [rows for rows, _ in each_group(data, **styles)]
         for rows in groups:
             x = rows["x"]
             if filled:
@@ -114,9 +99,7 @@ class geom_banded_line(DistGeom):
                 canvas.add(x, y, CLEAR, rows["edge"][0], 0.4, "dashed")
         elif "yintercept" in data:
             y = data["yintercept"].iloc[0]
-            canvas.add(
-                canvas.ranges.x, y, edge=rgba("#777777"), size=0.4, linetype="dashed"
-            )
+            canvas.add(canvas.ranges.x, y, CLEAR, rgba("#777777"), 0.4, "dashed")
         for rows in groups:
             canvas.add_line(rows["x"], rows["y"], rows["edge"], rows)
         canvas.lines()

@@ -36,9 +36,7 @@ class geom_cloud(DistGeom):
 
     **Computed variables:** none.
 
-    References
-    ----------
-    Del Giudice (2023), Relative density clouds, PLoS ONE 18(6), e0287784.
+    {clouds_paper}
 
     Examples
     --------
@@ -75,24 +73,17 @@ class geom_cloud(DistGeom):
         which, shapes = pd.factorize(data["shape"])
         markers = [MarkerStyle(shape) for shape in shapes]
         color = rgba_rows(data["color"], data["alpha"])
-        face = (
-            rgba_rows(data["fill"], data["alpha"])
-            if data["fill"].notna().any()
-            else color
-        )
+        has_fill = data["fill"].notna().any()
+        face = rgba_rows(data["fill"], data["alpha"]) if has_fill else color
         outline = self._outline(data, color)
-        if (
-            crosses := ~np.array([marker.is_filled() for marker in markers])[which]
-        ).any():
+        crosses = ~np.array([marker.is_filled() for marker in markers])[which]
+        if crosses.any():
             widths = np.broadcast_to(outline["linewidths"], len(data))
             widths = np.where(crosses, np.maximum(widths, _CROSS * SIZE_FACTOR), widths)
             outline = {"edgecolors": color, "linewidths": one_or_all(pd.Series(widths))}
-        points = canvas.ax.scatter(
-            *canvas.locate(data["x"], data["y"]).T,
-            s=one_or_all(np.pi * (data["size"] + data["stroke"]) ** 2),
-            facecolors=face,
-            **outline,
-            **canvas.artist,
+        areas = one_or_all(np.pi * (data["size"] + data["stroke"]) ** 2)
+        points = canvas.points(
+            data["x"], data["y"], s=areas, facecolors=face, **outline
         )
         vars(points)["rows"] = data  # for a tour, which moves them
         # One collection with a path for each point keeps the order of the rows.

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from plotnine import geom_polygon
 
 from ..grammar.bases.dist_geom import DistGeom, params_for
 from ..grammar.drawing.canvas import Canvas, each_group, rgba_rows
-from ..grammar.groups.slot_sides import halves
+from ..grammar.groups.slot_stat import halves
 from ..stats.stat_pde import QUANTILE_STYLE, stat_pde
 from .shape import JITTER, Shape
 from .spike_bars import add_bars
@@ -83,9 +82,8 @@ class geom_mirrored(DistGeom):
             return
         # Shapes reach over their neighbours, so those that they reach over go first.
         backwards = bool((data["half"] >= 0).all())
-        for _, rows in sorted(
-            data.groupby("base"), key=itemgetter(0), reverse=backwards
-        ):
+        rows_by_base = list(data.groupby("base"))
+        for _, rows in reversed(rows_by_base) if backwards else rows_by_base:
             self._paint_row(rows, canvas)
 
     def _paint_row(self, data: pd.DataFrame, canvas: Canvas) -> None:
@@ -127,11 +125,11 @@ class geom_mirrored(DistGeom):
         x = points["rain_from"] + across * (points["rain_to"] - points["rain_from"])
         crowd = points.groupby("group")["y"].transform("size")
         weight = (points["share"] * crowd).round(6).clip(0.1, 12)
-        canvas.ax.scatter(
-            *canvas.locate(x, points["y"]).T,
+        canvas.points(
+            x,
+            points["y"],
             s=self.POINT_AREA * np.clip(120 / np.sqrt(crowd), 4, 20) * weight,
             facecolors=rgba_rows(points["fill"], points["alpha"]),
             edgecolors=rgba_rows(points["color"], points["alpha"]),
             linewidths=0.3 * self.POINT_AREA,
-            **canvas.artist,
         )

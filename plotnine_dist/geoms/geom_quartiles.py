@@ -32,9 +32,8 @@ class geom_quartiles(DistGeom):
         left, right = canvas.ranges.x
         for line in data.itertuples():
             color = rgba(line.color, 0.8 * line.alpha)
-            canvas.add(
-                [left, right], line.yintercept, CLEAR, color, line.size, line.linetype
-            )
+            style = (CLEAR, color, line.size, line.linetype)
+            canvas.add([left, right], line.yintercept, *style)
         canvas.lines()
         x = left + _MARKER * (right - left) * np.array([0, 1, 1, 0])
         for rows, first in each_group(data):

@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.support.rules import one_of
-from ..tables.messages import check_arguments
 from .geom_mirrored import geom_mirrored
 
-RULES = {"style": one_of("left", "right", "left-right", "right-left")}
 #: Across a slot, from -1 to 1: where the shape starts, and the box's and points' lanes.
 _LANES = {
     "base": -0.1,
@@ -33,6 +31,7 @@ class geom_raincloud(geom_mirrored):
     """
 
     RAINS = True
+    RULES = {"style": one_of("left", "right", "left-right", "right-left")}
     POINT_AREA = 0.45
     DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | {
         "style": "right",
@@ -41,10 +40,6 @@ class geom_raincloud(geom_mirrored):
         "min_n": 8,
         "min_unique": 6,
     }
-
-    def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
-        super().__init__(mapping, data, **kwargs)
-        check_arguments("geom_raincloud", RULES, style=kwargs.get("style", "right"))
 
     def lanes(self, data: pd.DataFrame) -> dict[str, Any]:
         half = (data["xmax"] - data["xmin"]) / 2

@@ -83,7 +83,6 @@ def _contours(grid: pd.DataFrame, level: float) -> list[Array]:
     from contourpy import contour_generator
 
     heights = np.ma.masked_invalid(grid.to_numpy(float))
-    lines = contour_generator(
-        grid.columns, grid.index, heights, line_type="Separate"
-    ).lines(level)
+    found = contour_generator(grid.columns, grid.index, heights, line_type="Separate")
+    lines = found.lines(level)
     return [np.asarray(line) for line in lines]

@@ -5,10 +5,8 @@ from typing import Any
 import pandas as pd
 
 from ..estimators.support.rules import POSITIVE, one_of
-from ..tables.messages import check_arguments
 from .geom_mirrored import geom_mirrored
 
-RULES = {"overlap": POSITIVE, "style": one_of("left", "right")}
 #: Above a peak, as a share of the tallest.
 _HEADROOM = 0.06
 
@@ -31,6 +29,7 @@ class geom_ridges(geom_mirrored):
     """
 
     GROUPS_ON = "y"
+    RULES = {"overlap": POSITIVE, "style": one_of("left", "right")}
     DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | {
         "position": "identity",
         "overlap": 1.5,
@@ -41,11 +40,6 @@ class geom_ridges(geom_mirrored):
         "min_unique": 6,
     }
 
-    def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
-        super().__init__(mapping, data, **kwargs)
-        given = {name: kwargs[name] for name in RULES.keys() & kwargs.keys()}
-        check_arguments("geom_ridges", RULES, **given)
-
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
         line = "y" if "ymin" in data else "x"
         sharing = data.groupby(["PANEL", line], observed=True)
@@ -53,12 +47,11 @@ class geom_ridges(geom_mirrored):
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         data = super().setup_data(data)
-        widths = data.filter(["violinwidth", "gaussian_width", "width_high"]).max(
-            axis=1
+        widths = data.filter(["violinwidth", "gaussian_width", "width_high"])
+        groups = widths.max(axis=1).groupby(
+            [data["PANEL"], data["group"]], observed=True
         )
-        top = widths.groupby([data["PANEL"], data["group"]], observed=True).transform(
-            "max"
-        )
+        top = groups.transform("max")
         peak = data["x"] + data["half"] * self._reach(data) * (top + _HEADROOM)
         ends = pd.concat([data["x"], peak], axis=1)
         return data.assign(xmin=ends.min(axis=1), xmax=ends.max(axis=1))

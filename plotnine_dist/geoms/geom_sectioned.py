@@ -41,9 +41,8 @@ class geom_sectioned(DistGeom):
         if not self.params["ramp"]:
             return {"fill": "#DCE6F0", "size": 0.3}
         # A mapped outline has to be thick enough to show its colour or its dashes.
-        suited: dict[str, Any] = (
-            {"size": 0.4} if {"color", "linetype"} & set(data) else {}
-        )
+        is_outlined = "color" in data or "linetype" in data
+        suited: dict[str, Any] = {"size": 0.4} if is_outlined else {}
         if "fill" not in data:
             return suited
         # A fill that varies within a group comes from a scale of the sections.
@@ -73,15 +72,10 @@ class geom_sectioned(DistGeom):
                     linestyles=one_or_all(data["linetype"]),
                 )
             )
-        bars = spikes.assign(
-            left=spikes["xmin"], right=spikes["xmax"], discrete=not len(data), size=0.3
-        )
-        add_bars(
-            canvas,
-            bars,
-            np.tile(rgba(_SPIKE), (len(bars), 1)),
-            rgba_rows(bars["color"]),
-        )
+        bars = spikes.assign(left=spikes["xmin"], right=spikes["xmax"], size=0.3)
+        bars["discrete"] = not len(data)
+        faces = np.tile(rgba(_SPIKE), (len(bars), 1))
+        add_bars(canvas, bars, faces, rgba_rows(bars["color"]))
         canvas.polygons()
 
     @staticmethod
@@ -98,7 +92,6 @@ class geom_sectioned(DistGeom):
         for i, shade in enumerate(ramp(tuple(rgba(data["fill"])), 6)[:4]):
             corner = ((0.4 - 0.11 * i) * da.width, (0.05 + 0.1 * i) * da.height)
             size = (0.55 * da.width, (0.9 - 0.2 * i) * da.height)
-            da.add_artist(
-                Rectangle(corner, *size, facecolor=(*shade, data["alpha"]), **outline)
-            )
+            face = (*shade, data["alpha"])
+            da.add_artist(Rectangle(corner, *size, facecolor=face, **outline))
         return da

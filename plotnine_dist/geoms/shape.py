@@ -23,9 +23,8 @@ class Shape:
         self.first, self.marks = first, rows
         # A mark may lie at a spike, beyond the curve.
         curve = rows["y"][rows["part"] == "density"]
-        within = (rows["y"] >= curve.min(initial=np.inf)) & (
-            rows["y"] <= curve.max(initial=-np.inf)
-        )
+        low, high = curve.min(initial=np.inf), curve.max(initial=-np.inf)
+        within = (rows["y"] >= low) & (rows["y"] <= high)
         within &= rows["part"] != "point"
         self.rows = {name: column[within] for name, column in rows.items()}
         self.y = self.rows["y"]
@@ -68,11 +67,9 @@ class Shape:
             normal = (rgba(options["gaussian_color"]), max(size, 0.5), "dashed")
             canvas.add(self._x(side, width), self.y, CLEAR, *normal)
         edge = self.edge if self.edge[3] else rgba(INK)
-        style = (
-            rgba(options["quantile_color"]) if options["quantile_color"] else edge,
-            options["quantile_size"] or max(size, 0.5),
-            options["quantile_linetype"],
-        )
+        color = rgba(options["quantile_color"]) if options["quantile_color"] else edge
+        thickness = options["quantile_size"] or max(size, 0.5)
+        style = (color, thickness, options["quantile_linetype"])
         for i in np.flatnonzero(self.marks["part"] == "quantile"):
             across = self.marks["violinwidth"][i] or JITTER  # off a curve it has none
             x = self._x([self.left, self.right], across)
@@ -86,9 +83,8 @@ class Shape:
         order = np.concatenate([up, up[::-1], [0]])
         sides = np.repeat([self.left, self.right, self.left], [len(up), len(up), 1])
         rows = {name: self.rows[name][order] for name in (*_STYLE, "violinwidth", "y")}
-        canvas.add_line(
-            self._x(sides, rows["violinwidth"]), rows["y"], rows["edge"], rows
-        )
+        x = self._x(sides, rows["violinwidth"])
+        canvas.add_line(x, rows["y"], rows["edge"], rows)
 
     def add_box(self, canvas: Canvas) -> None:
         if len(box := self._box):

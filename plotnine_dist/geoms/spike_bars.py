@@ -34,29 +34,17 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     step = np.nanmin(np.concatenate([*steps, [np.inf]]))
     thick = np.clip(0.7 * step, _THIN * extent / 2, _THICK * extent)
     half = np.where(bars["discrete"], thick, _THIN * extent) / 2
-    missing = (
-        np.maximum(_SHORTEST * bars["width"] - (bars["right"] - bars["left"]), 0) / 2
-    )
-    side = np.sign(((bars["left"] + bars["right"]) / 2 - bars["x"]).round(9)).astype(
-        int
-    )
-    bars = bars.assign(
-        side=side, left=bars["left"] - missing, right=bars["right"] + missing, half=half
-    )
+    left, right = bars["left"], bars["right"]
+    missing = np.maximum(_SHORTEST * bars["width"] - (right - left), 0) / 2
+    side = np.sign(((left + right) / 2 - bars["x"]).round(9)).astype(int)
+    bars = bars.assign(side=side, left=left - missing, right=right + missing, half=half)
     for bar, face, edge in zip(bars.itertuples(), faces, edges, strict=True):
         x = [bar.left, bar.right, bar.right, bar.left]
-        canvas.add(
-            x,
-            bar.y + bar.half * np.array([-1, -1, 1, 1]),
-            face,
-            edge,
-            bar.size,
-            bar.linetype,
-        )
+        y = bar.y + bar.half * np.array([-1, -1, 1, 1])
+        canvas.add(x, y, face, edge, bar.size, bar.linetype)
     largest = bars[bars["share"] >= LABELLED].sort_values("share", ascending=False)
-    for bar in (
-        largest.groupby("group").head(_LABELS_A_GROUP).head(MOST_LABELS).itertuples()
-    ):
+    labelled = largest.groupby("group").head(_LABELS_A_GROUP).head(MOST_LABELS)
+    for bar in labelled.itertuples():
         canvas.label(share_text(bar.share), _places(bar))
 
 
@@ -65,17 +53,13 @@ def _places(bar: Any) -> list[Place]:
     room = 0.55 * bar.width
     slot = (bar.x - room * (bar.side <= 0), bar.x + room * (bar.side >= 0))
     middle = (bar.left + bar.right) / 2
-    places = [
-        Place(end, bar.y, (way, 0), slot)
-        for end, way in ((bar.right, 1), (bar.left, -1))
-        if way != -bar.side
-    ]
+    ends = ((bar.right, 1), (bar.left, -1))
+    places = [Place(x, bar.y, (way, 0), slot) for x, way in ends if way != -bar.side]
     places.append(Place(middle, bar.y, (0, 0), (bar.left, bar.right)))
     if not bar.discrete:  # among many bars, it could be taken for the next one's
         x = bar.x if bar.side else middle
-        places += [
-            Place(x, bar.y + up * bar.half, (bar.side, up), slot) for up in (1, -1)
-        ]
+        for up in (1, -1):
+            places.append(Place(x, bar.y + up * bar.half, (bar.side, up), slot))
     return places
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -118,9 +119,7 @@ class time_axis(_named_axis):
 
     def format(self, x: Any) -> list[str]:
         times = list(self.times.inverse(np.asarray(x))) if len(x) else []
-        is_new_year = (
-            getattr(t, "month", 0) == getattr(t, "day", 0) == 1 for t in times
-        )
+        is_new_year = (isinstance(t, date) and t.month == t.day == 1 for t in times)
         if all(is_new_year):
             return [str(time.year) for time in times]
         return list(self.times.format(times))

@@ -10,7 +10,7 @@ from plotnine import scale_color_manual, scale_fill_manual, scale_shape_manual
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..grammar.drawing.text import level_text
-from ..grammar.scaling.legend import Legend, joined_titles
+from ..grammar.scaling.default_scales import Legend, joined_titles
 from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..tables.columns import is_discrete, levels_of
 
@@ -40,9 +40,8 @@ class LevelLegend(Legend):
         values = self.shapes if aesthetic == "shape" else self.colors
         if aesthetic not in kinds or not values:
             return None
-        return kinds[aesthetic](
-            list(values.values()), limits=list(values), labels=self.labels
-        )
+        shown = list(values.values())
+        return kinds[aesthetic](shown, limits=list(values), labels=self.labels)
 
     def label(self, scale: Any) -> None:
         if isinstance(scale, scale_discrete) and scale.labels is True:

@@ -1,18 +1,19 @@
-"""Shades of one hue that brighten evenly."""
+"""Gradients: shades of one hue that brighten evenly, and tables of many shades."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
+from mizani.palettes import gradient_n_pal
 from plotnine import scale_fill_gradientn
 
 from ..estimators.samples.sample import Array
 from ..grammar.compat import hsluv_to_rgb, rgb_to_hsluv
 from ..grammar.drawing.text import number_text
-from ..grammar.scaling.legend import Legend
+from ..grammar.scaling.default_scales import Legend
 
 #: CIE lightness. A paler fill starts at the first, to leave the ramp room to rise.
 _PALEST_START, _TOP = 38, 94
@@ -49,3 +50,26 @@ class RampLegend(Legend):
         return scale_fill_gradientn(
             shades, limits=tuple(ends), breaks=list(marks), labels=labels
         )
+
+
+Colors = tuple[str, ...]
+
+
+def shaded(
+    x: Any, limits: Any, missing: str, rising: Colors, falling: Colors = ()
+) -> Any:
+    """Each value's colour. With `falling`, both gradients start at 0."""
+    (low, high), shades = limits, _shades(rising)
+    knots = [low, high]
+    if falling:
+        shades = _shades(falling)[:0:-1] + shades
+        knots = [min(low, -1e-12), 0, max(high, 1e-12)]
+    ends = np.linspace(0, len(shades) - 1, len(knots))
+    place = np.interp(np.asarray(x, dtype=float), knots, ends)
+    index = np.nan_to_num(np.rint(place), nan=len(shades)).astype(int)
+    return np.array([*shades, missing], dtype=object)[index]
+
+
+@cache
+def _shades(colors: Colors) -> list[str]:
+    return list(gradient_n_pal(colors)(np.linspace(0, 1, 256)))

@@ -37,13 +37,10 @@ class guide_ratio_legend(guide_legend):
 
         def key(label: str, color: str, alpha: float) -> Any:
             dot = DrawingArea(size, size)
-            dot.add_artist(
-                Circle((size / 2,) * 2, 0.42 * size, fc=color, alpha=alpha, lw=0)
-            )
+            circle = Circle((size / 2,) * 2, 0.42 * size, fc=color, alpha=alpha, lw=0)
+            dot.add_artist(circle)
             packer = HPacker if vertical else VPacker
-            return packer(
-                children=[dot, texts.add(label)], sep=size / 3, align="center"
-            )
+            return _packed(packer, [dot, texts.add(label)], size / 3)
 
         def line(children: list[Any]) -> Any:
             if vertical:
@@ -59,9 +56,7 @@ class guide_ratio_legend(guide_legend):
                 sides.append(line([*keys, name] if way > 0 else [name, *keys]))
             else:
                 below = [line(keys)] if keys else []
-                sides.append(
-                    VPacker(children=[name, *below], sep=size / 3, align="center")
-                )
+                sides.append(_packed(VPacker, [name, *below], size / 3))
         body = line([sides[0], key("1", "black", 0), sides[1]])
         self.theme.targets.legend_text_legend = texts
         return _under_title(self, body)
@@ -88,20 +83,15 @@ class guide_ratio_colorbar(guide_colorbar):
         ends: list[Any] = []
         for name, style in zip(self._names, ("dashed", "solid"), strict=True):
             sample = DrawingArea(1.6 * size, size)
-            sample.add_artist(
-                Line2D([0, 1.6 * size], [size / 2] * 2, c="#222222", ls=style, lw=0.7)
-            )
-            ends.append(
-                HPacker(
-                    children=[sample, texts.add(name)], sep=size / 3, align="center"
-                )
-            )
+            x, y = [0, 1.6 * size], [size / 2] * 2
+            sample.add_artist(Line2D(x, y, c="#222222", ls=style, lw=0.7))
+            ends.append(_packed(HPacker, [sample, texts.add(name)], size / 3))
         bar = next(c for c in box.get_children() if isinstance(c, AuxTransformBox))
         if self.elements.is_vertical:
             body = VPacker(children=[ends[1], bar, ends[0]], sep=size / 2, align="left")
         else:
-            names = HPacker(children=ends, sep=1.5 * size, align="center")
-            body = VPacker(children=[names, bar], sep=size / 3, align="center")
+            names = _packed(HPacker, ends, 1.5 * size)
+            body = _packed(VPacker, [names, bar], size / 3)
         targets = self.theme.targets
         targets.legend_text_colorbar = [*(targets.legend_text_colorbar or ()), *texts]
         return _under_title(self, body)
@@ -116,6 +106,10 @@ class _Texts(list[Any]):
         area = TextArea(str(label))
         self.append(text_of(area))
         return area
+
+
+def _packed(packer: Any, children: list[Any], gap: float) -> Any:
+    return packer(children=children, sep=gap, align="center")
 
 
 def _under_title(guide: Any, body: Any) -> Any:

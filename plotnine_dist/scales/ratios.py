@@ -14,7 +14,8 @@ from plotnine.scales.scale_continuous import scale_continuous
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.samples.sample import Array
-from ..grammar.scaling.legend import Legend
+from ..grammar.drawing.text import scientific
+from ..grammar.scaling.default_scales import Legend
 from .level_legend import LevelLegend
 from .ratio_guides import guide_ratio_legend
 
@@ -31,9 +32,7 @@ def as_ratio(log_ratio: ArrayLike) -> Array:
 
 def ratio_text(ratio: float) -> str:
     if not 1e-4 <= ratio < 1e6:
-        return (
-            f"{ratio:.0e}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-        )
+        return scientific(float(f"{ratio:.0e}"))
     digits = 3 if 1 < ratio < 1.5 else 2
     return f"{float(f'{ratio:.{digits}g}'):,g}"
 
@@ -75,9 +74,8 @@ class StrengthLegend(Legend):
 
     @classmethod
     def of(cls, ratio: str, ends: tuple[float, ...], peak: float | None) -> Self:
-        keys = (
-            "share of the panel's\ntop log ratio" if peak is None else "times as dense"
-        )
+        own_peaks = "share of the panel's\ntop log ratio"
+        keys = own_peaks if peak is None else "times as dense"
         lines = [f"{ratio}:", ends and ratio_range(np.array(ends))]
         title = "\n".join(map(str, filter(None, lines))) + f"\n\n{keys}"
         return cls(title, ratio, ends, peak)
@@ -108,25 +106,18 @@ class StrengthLegend(Legend):
 
     def absorb(self, scales: Any, legends: Mapping[str, Legend]) -> None:
         """Draw one legend for the colour and the alpha."""
-        sides, color, alpha = (
-            legends.get("color"),
-            scales.get_scales("color"),
-            scales.get_scales("alpha"),
-        )
+        sides = legends.get("color")
+        color, alpha = scales.get_scales("color"), scales.get_scales("alpha")
         if not self.peak or not isinstance(sides, LevelLegend) or not sides.samples:
             return
         if isinstance(color, scale_discrete) and color.guide == "legend":
             logs = round_logs(self.peak)
             low, high = self.ends or (-np.inf, np.inf)
             # A side's keys stop with its ratios.
-            keys = [
-                logs[logs <= max(end * (1 + 1e-9), *logs[:1], 0)]
-                for end in (-low, high)
-            ]
-            marks = [
-                [(times_text(log), min(log / self.peak, 1)) for log in side]
-                for side in keys
-            ]
+            marks = []
+            for end in (-low, high):
+                keys = logs[logs <= max(end * (1 + 1e-9), *logs[:1], 0)]
+                marks.append([(times_text(k), min(k / self.peak, 1)) for k in keys])
             guide: Any = guide_ratio_legend(samples=sides.samples, marks=marks)
             color.guide = guide
             alpha.guide = None

@@ -7,9 +7,9 @@ import numpy as np
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.copula.maps import MEASURES, RULES
-from ..grammar.scaling.legend import Legend
+from ..grammar.scaling.default_scales import Legend
 from ..tables.messages import check_arguments
-from .shades import shaded
+from .ramp import shaded
 
 # From Cynthia Brewer's RdBu and Purples, with pure white for independence.
 _BLUES = ("#FFFFFF", "#67A9CF", "#2166AC")

@@ -6,12 +6,12 @@ from typing import Any, Self
 import numpy as np
 from plotnine.scales.scale_continuous import scale_continuous
 
-from ..grammar.scaling.legend import Legend
+from ..grammar.scaling.default_scales import Legend
 from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..tables.messages import PlotnineError
+from .ramp import shaded
 from .ratio_guides import guide_ratio_colorbar
 from .ratios import as_ratio, round_logs, times_text
-from .shades import shaded
 
 _MORE, _LESS = ("#FFFFFF", "#F0A868", VERMILION), ("#FFFFFF", "#7DB9DE", BLUE)
 
@@ -55,9 +55,8 @@ class scale_fill_ratio(scale_continuous[Any]):
         self.limits = _even if limits is None else limits
         self.breaks = _breaks if self.breaks is True else self.breaks
         self.labels = _labels if self.labels is True else self.labels
-        self.guide = (
-            guide_ratio_colorbar() if self.guide == "ratio_colorbar" else self.guide
-        )
+        if self.guide == "ratio_colorbar":
+            self.guide = guide_ratio_colorbar()
         #: The names of the reference and the comparison, which a layer lends.
         self.samples: tuple[str, ...] = ()
         super().__post_init__()

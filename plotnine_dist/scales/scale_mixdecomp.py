@@ -47,9 +47,8 @@ class scale_color_mixdecomp(scale_discrete):
     na_value: str = "#7F7F7F"
 
     def __post_init__(self, palette: str) -> None:
-        check_arguments(
-            type(self).__name__, {"palette": one_of(*PALETTES)}, palette=palette
-        )
+        rules = {"palette": one_of(*PALETTES)}
+        check_arguments(type(self).__name__, rules, palette=palette)
         super().__post_init__()
         vars(self)["palette"] = partial(_colors, palette)
 
@@ -69,9 +68,8 @@ class scale_colour_mixdecomp(scale_color_mixdecomp):
 def parts_legend(title: str, *words: str) -> LevelLegend:
     """The legend of the three parts, with words for each."""
     labels = dict(zip(PARTS, words, strict=True))
-    return LevelLegend(
-        title, labels, PALETTES["safe"], dict(zip(PARTS, "^vo", strict=True))
-    )
+    shapes = dict(zip(PARTS, "^vo", strict=True))
+    return LevelLegend(title, labels, PALETTES["safe"], shapes)
 
 
 #: Against a null: the legend that tells the user's rows from simulated ones.

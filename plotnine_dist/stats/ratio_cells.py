@@ -29,23 +29,17 @@ def as_map(build: JointBuild, cloud: Computed, peak: float | None) -> Computed:
     sides: Any = cloud.legends["side"]
     names = tuple(sides.labels[level] for level in sides.samples)
     legend = RatioLegend(sides.title, names, peak)
-    return replace(
-        cloud,
-        panels=with_constants(build, panels),
-        legends={"ratio": legend},
-        mapping={"fill": after_stat("ratio")},
-    )
+    panels, mapping = with_constants(build, panels), {"fill": after_stat("ratio")}
+    return replace(cloud, panels=panels, legends={"ratio": legend}, mapping=mapping)
 
 
 def _cells(probes: pd.DataFrame, size: int) -> pd.DataFrame:
     significant = probes.get("significant", pd.Series(True, probes.index)).to_numpy()
-    found = ratio_map(
-        probes[["x", "y"]].to_numpy(), probes["log_ratio"].to_numpy(), significant, size
-    )
+    points = probes[["x", "y"]].to_numpy()
+    found = ratio_map(points, probes["log_ratio"].to_numpy(), significant, size)
     cells: dict[str, Any] = {}
-    for axis, edges, i in zip(
-        "xy", found.edges, np.indices((size, size)).reshape(2, -1), strict=True
-    ):
+    indices = np.indices((size, size)).reshape(2, -1)
+    for axis, edges, i in zip("xy", found.edges, indices, strict=True):
         low, high = edges[i], edges[i + 1]
         cells |= {axis: (low + high) / 2, f"{axis}min": low, f"{axis}max": high}
     log_ratio = (found.log_ratio * found.significant).ravel()

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators.chance import permutation
-from ..estimators.chance.permutation import PermutationTest
+from ..estimators.chance.permutation import PermutationTest, Shuffles
 from ..estimators.copula import maps
 from ..estimators.copula.checkerboard import lattice
 from ..estimators.copula.inference import independence_of
@@ -15,15 +14,16 @@ from ..estimators.copula.nulls import NULL, FittedNull, model_test
 from ..estimators.copula.ranks import RankedPair
 from ..estimators.support.rules import Choice
 from ..grammar.bases.dist_stat import STYLE_AES
+from ..grammar.bases.options import LAYER, LEVEL
 from ..grammar.drawing.text import copula_text
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.joint.joint_stat import Rows, estimate_each, recalled, with_constants
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
-from ..grammar.joint.shared_estimates import Memory
 from ..grammar.joint.significance import (
     DEPARTURE,
     DEPENDENCE,
+    TESTED,
     level_of,
     marked,
     verdicts,
@@ -53,8 +53,7 @@ class stat_copula_heat(RankStat):
     {ticks}
     {level}
     {random_state}
-    geom : str or geom
-        What draws the result.
+    {geom}
     {layer}
 
     Notes
@@ -70,10 +69,7 @@ class stat_copula_heat(RankStat):
     Near the borders, the normalized map rests on a few rows and can reach -1 or 1 by
     chance; `level` blanks that.
 
-    References
-    ----------
-    Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
-    visualizations, arXiv:2204.00265.
+    {copula_paper}
 
     Examples
     --------
@@ -83,27 +79,18 @@ class stat_copula_heat(RankStat):
     DEFAULT_AES = {"fill": after_stat("value"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "copula_heat",
-        "position": "identity",
-        "na_rm": False,
+        **LAYER,
         "measure": "normalized",
         "null": "independence",
         "resolution": 200,
         "ticks": "auto",
-        "level": None,
-        "n_permutations": 199,
-        "random_state": 0,
+        **LEVEL,
     }
-    RULES = {**maps.RULES, **permutation.RULES, "null": NULL}
-    CREATES = {"u", "v", "copula", *maps.MEASURES, "value", "significant", "p_value"}
+    RULES = {**maps.RULES, "null": NULL}
+    CREATES = {"u", "v", "copula", *maps.MEASURES, "value", *TESTED}
     IGNORED_AES = {*RankStat.IGNORED_AES, *STYLE_AES}
 
     SQUARE = True
-
-    #: Where layers that draw the maps of one pair keep their test.
-    memory: Memory | None = None
-
-    def check_options(self) -> None:
-        permutation.check_level(**self.options("level", "n_permutations"))
 
     def compute(self, build: JointBuild) -> Computed:
         cells = estimate_each(build, self._cells, rows_by_pair)
@@ -139,18 +126,14 @@ class stat_copula_heat(RankStat):
             cells[name] = getattr(estimate, name).ravel()
         cells["value"] = cells[self.params["measure"]]
         if level := level_of(build, self.params):
-            test = partial(self._test, pair, level.n_permutations, build.seed)
-            found = (
-                self.memory.recall((rows.points, pair.mass), test)
-                if self.memory
-                else test()
-            )
+            test = partial(self._test, pair, level.shuffles)
+            found = recalled(self.shared, (rows.points, pair.mass), test)
             cells = marked(cells, level, found)
             cells["value"] = cells["value"].where(cells["significant"], 0)
         return cells
 
-    def _test(self, pair: RankedPair, size: int, seed: int) -> PermutationTest:
+    def _test(self, pair: RankedPair, shuffles: Shuffles) -> PermutationTest:
         null, resolution = self.params["null"], self.params["resolution"]
         if null == "independence":
-            return independence_of(pair, resolution, size, seed)
-        return model_test(pair, null, resolution, size, seed)
+            return independence_of(pair, resolution, shuffles)
+        return model_test(pair, null, resolution, shuffles)

@@ -12,6 +12,7 @@ from ..estimators.copula import maps
 from ..estimators.samples.sample import Array, require_rows, require_spread
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.rules import one_of
+from ..grammar.bases.options import LAYER
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_variables
@@ -37,8 +38,7 @@ class stat_copula_parallel(RankStat):
         its ranks.
     {resolution}
     {leave_out}
-    geom : str or geom
-        What draws the result.
+    {geom}
     {layer}
 
     Notes
@@ -51,10 +51,7 @@ class stat_copula_parallel(RankStat):
 
     Only neighbouring axes are compared, so their order matters.
 
-    References
-    ----------
-    Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
-    visualizations, arXiv:2204.00265.
+    {copula_paper}
 
     Examples
     --------
@@ -65,8 +62,7 @@ class stat_copula_parallel(RankStat):
     DEFAULT_AES = {"color": after_stat("normalized"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "copula_parallel",
-        "position": "identity",
-        "na_rm": False,
+        **LAYER,
         "variables": None,
         "scaling": "range",
         "resolution": 200,
@@ -112,9 +108,7 @@ class stat_copula_parallel(RankStat):
                 ranks_of(pair), **self.options("resolution", "leave_out")
             )
             if self.params["scaling"] == "range":
-                ends = [
-                    rescale(values, "percent")[shown] / 100 for values in pair.points.T
-                ]
+                ends = [rescale(x, "percent")[shown] / 100 for x in pair.points.T]
             frame = rows.others.iloc[shown].assign(
                 x=position, xend=position + 1, y=ends[0], yend=ends[1]
             )

@@ -7,6 +7,7 @@ from plotnine import after_stat
 
 from ..estimators.copula import maps
 from ..estimators.copula.ranks import ranked
+from ..grammar.bases.options import LAYER
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each
 from ..grammar.joint.rank_stat import RankStat, rows_by_pair
@@ -40,10 +41,7 @@ class stat_copula_points(RankStat):
     falling clusters on a rising line are red. The colours follow the order of the data,
     also on a reversed axis.
 
-    References
-    ----------
-    Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
-    visualizations, arXiv:2204.00265.
+    {copula_paper}
 
     Examples
     --------
@@ -53,8 +51,7 @@ class stat_copula_points(RankStat):
     DEFAULT_AES = {"color": after_stat("normalized"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "ringed_point",
-        "position": "identity",
-        "na_rm": False,
+        **LAYER,
         "resolution": 200,
         "leave_out": True,
     }
@@ -66,10 +63,9 @@ class stat_copula_points(RankStat):
     def read(self, build: JointBuild) -> JointBuild:
         # Ordered categories stay as they are: their scale keeps the order.
         axes = build.rows.columns.intersection(["x", "y"])
+        columns = {axis: build.rows[axis] for axis in axes}
         ordered = {
-            a: build.rows[a]
-            for a in axes
-            if getattr(build.rows[a].dtype, "ordered", False)
+            a: c for a, c in columns.items() if getattr(c.dtype, "ordered", False)
         }
         codes = {axis: column.cat.codes for axis, column in ordered.items()}
         build = super().read(build.but(rows=build.rows.assign(**codes)))
@@ -82,8 +78,7 @@ class stat_copula_points(RankStat):
         scales, sample = build.scales_of(rows.panel), rows.sample
         signs = [-1 if is_reversed(scale) else 1 for scale in (scales.x, scales.y)]
         pair = ranked(replace(sample, values=sample.values * signs))
-        shown, u, v, normalized = maps.colored_ranks(
-            pair, **self.options("resolution", "leave_out")
-        )
+        options = self.options("resolution", "leave_out")
+        shown, u, v, normalized = maps.colored_ranks(pair, **options)
         x, y = rows.points[shown].T
         return rows.others.iloc[shown].assign(x=x, y=y, u=u, v=v, normalized=normalized)

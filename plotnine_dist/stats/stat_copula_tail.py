@@ -3,6 +3,7 @@ from __future__ import annotations
 import pandas as pd
 
 from ..estimators.copula import tails
+from ..grammar.bases.options import LAYER
 from ..grammar.drawing.text import as_typed, copula_text
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, in_matrix, with_constants
@@ -61,8 +62,7 @@ class stat_copula_tail(RankStat):
     DEFAULT_AES = {"weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "banded_line",
-        "position": "identity",
-        "na_rm": False,
+        **LAYER,
         "null": "normal",
         "band": 0.9,
         "n_resamples": 199,

@@ -10,6 +10,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 from ..estimators.copula.measures import Dependence, dependence_of
 from ..estimators.support.rules import one_of
 from ..grammar.bases.dist_stat import STYLE_AES
+from ..grammar.bases.options import LAYER
 from ..grammar.compat import trained_range
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
@@ -29,8 +30,7 @@ class stat_dependence(RankStat):
     {mapping}
     corner : {"top left", "top right", "bottom left", "bottom right"}
         Where the label goes.
-    geom : str or geom
-        What draws the result.
+    {geom}
     {layer}
 
     Notes
@@ -46,10 +46,7 @@ class stat_dependence(RankStat):
     The label gives the adjusted two, which reach 1 for a perfect relation with any
     ties.
 
-    References
-    ----------
-    Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
-    visualizations, arXiv:2204.00265.
+    {copula_paper}
 
     Examples
     --------
@@ -57,12 +54,7 @@ class stat_dependence(RankStat):
     """
 
     DEFAULT_AES = {"weight": None, "freq": None}
-    DEFAULT_PARAMS = {
-        "geom": "corner_label",
-        "position": "identity",
-        "na_rm": False,
-        "corner": "top left",
-    }
+    DEFAULT_PARAMS = {"geom": "corner_label", **LAYER, "corner": "top left"}
     RULES = {"corner": one_of("top left", "top right", "bottom left", "bottom right")}
     CREATES = {"label", *(field.name for field in fields(Dependence))}
     IGNORED_AES = {"fill", "group", "compare", "label", *STYLE_AES}

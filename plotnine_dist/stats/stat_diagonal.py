@@ -10,6 +10,7 @@ from ..estimators.shape import pareto
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.rules import whole
 from ..estimators.values.profile import Spikes
+from ..grammar.bases.options import LAYER, OUTLINE
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_rows, with_stem_heights
 from ..grammar.groups.group_stat import Groups, GroupStat
@@ -29,8 +30,7 @@ class stat_diagonal(GroupStat):
     min_n : int
         A group with fewer rows is drawn as points along the foot of the panel.
     {spikes}
-    geom : str or geom
-        What draws the result.
+    {geom}
     {layer}
 
     Notes
@@ -46,10 +46,7 @@ class stat_diagonal(GroupStat):
     stem each. Each variable uses all rows in which it is present, and within any
     limits of the scales.
 
-    References
-    ----------
-    Thrun, Gehlert and Ultsch (2020), Analyzing the fine structure of distributions,
-    PLoS ONE 15(10).
+    {mirrored_paper}
 
     Examples
     --------
@@ -61,15 +58,7 @@ class stat_diagonal(GroupStat):
     ... )
     """
 
-    DEFAULT_PARAMS = {
-        "geom": "diagonal",
-        "position": "identity",
-        "na_rm": False,
-        "min_n": 50,
-        "spikes": "auto",
-        "smooth": 0.5,
-        "spread_ties": True,
-    }
+    DEFAULT_PARAMS = {"geom": "diagonal", **LAYER, "min_n": 50, **OUTLINE}
     RULES = {**pareto.RULES, **bars.RULES, "min_n": whole(0)}
     CREATES = {"part", "density", "smoothed", "share", "scaled"}
     FILLS = (PairsFacet,)

@@ -9,20 +9,18 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators.chance import permutation
 from ..estimators.relative import clouds
-from ..estimators.relative.components import COMPONENTS, SEQUENCES
+from ..estimators.relative.moments import COMPONENTS, SEQUENCES
 from ..estimators.relative.unrounding import SpikeError
-from ..estimators.samples.planes import PROJECTION
 from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import NONE, number, one_of
+from ..grammar.bases.options import LAYER, LEVEL, SAMPLES, VIEW
 from ..grammar.drawing.text import as_typed, level_text
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes
-from ..grammar.joint.projections import check_projection, viewed
-from ..grammar.joint.shared_estimates import Memory
-from ..grammar.joint.significance import DIFFERENCE, level_of, marked, verdicts
+from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, recalled
+from ..grammar.joint.projections import viewed
+from ..grammar.joint.significance import DIFFERENCE, TESTED, level_of, marked, verdicts
 from ..grammar.joint.two_sample_stat import (
     TwoSampleStat,
     by_component,
@@ -36,7 +34,6 @@ from ..grammar.joint.two_sample_stat import (
 from ..grammar.panels.filled_facets import ComponentsFacet
 from ..scales.level_legend import LevelLegend
 from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
-from ..tables.columns import names_rule
 from .ratio_cells import as_map
 
 _MANY_VARIABLES = 10
@@ -99,9 +96,7 @@ class stat_knn_reldens(TwoSampleStat):
     The strongest ratio is opaque even in pure noise: read the legend, or set `level`.
     Above about ten variables, neighbours are no longer near.
 
-    References
-    ----------
-    Del Giudice (2023), Relative density clouds, PLoS ONE 18(6), e0287784.
+    {clouds_paper}
 
     Examples
     --------
@@ -118,12 +113,9 @@ class stat_knn_reldens(TwoSampleStat):
     }
     DEFAULT_PARAMS = {
         "geom": "cloud",
-        "position": "identity",
-        "na_rm": False,
-        "reference": None,
-        "comparison": None,
-        "variables": None,
-        "projection": None,
+        **LAYER,
+        **SAMPLES,
+        **VIEW,
         "component": "overall",
         "sequence": None,
         "alpha_scope": "global",
@@ -133,34 +125,22 @@ class stat_knn_reldens(TwoSampleStat):
         "jitter": 0.2,
         "standardize": True,
         "method": "auto",
-        "level": None,
-        "n_permutations": 199,
+        **LEVEL,
         "test": "difference",
-        "random_state": 0,
     }
     RULES = {
         **clouds.RULES,
-        **permutation.RULES,
-        "variables": names_rule(0) | NONE,
-        "projection": PROJECTION | NONE,
         "component": one_of(*COMPONENTS),
         "alpha_scope": one_of("global", "local"),
         "max_ratio": number(lambda value: value > 1, "a number above 1") | NONE,
     }
     NEEDS = {"max_ratio": ("alpha_scope", "global")}
-    CREATES = {
-        *("log_ratio", "ratio", "side", "strength", "component", "probe"),
-        *("significant", "p_value"),
-    }
+    CREATES = {"log_ratio", "ratio", "side", "strength", "component", "probe", *TESTED}
     IGNORED_AES = {*TwoSampleStat.IGNORED_AES, "alpha"}
     FILLS = (*TwoSampleStat.FILLS, ComponentsFacet)
 
-    #: Where layers that draw parts of one estimate keep it.
-    memory: Memory | None = None
-
     def check_options(self) -> None:
-        check_projection(**self.options("projection", "variables"))
-        permutation.check_level(**self.options("level", "n_permutations"))
+        super().check_options()
         component, sequence = self.params["component"], self.params["sequence"]
         if sequence and component not in SEQUENCES[sequence]:
             raise InputError(
@@ -210,10 +190,8 @@ class stat_knn_reldens(TwoSampleStat):
         side = LevelLegend.of_samples(f"denser {name}", sides, build.levels[0])
         if any(level_text(level)[:1].isdigit() for level in sides):  # as ratios do
             side = replace(side, labels={v: f"{name} {level_text(v)}" for v in sides})
-        legends = {
-            "side": side,
-            "strength": StrengthLegend.of(ratio_name(build), ends, peak),
-        }
+        strength = StrengthLegend.of(ratio_name(build), ends, peak)
+        legends = {"side": side, "strength": strength}
         shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
         view = viewed(build, shaded, self.params["projection"], _lean)
         cloud = Computed(legends=legends, **view, **placed_notes(build, notes))
@@ -232,24 +210,19 @@ class stat_knn_reldens(TwoSampleStat):
         estimated = list(dict.fromkeys([*shown, *sequence]))
         search = partial(self._search, a, b, estimated, build)
         key = (a.values, a.mass, b.values, b.mass)
-        cloud, log_ratios = self.memory.recall(key, search) if self.memory else search()
+        cloud, log_ratios = recalled(self.shared, key, search)
         build.choose(*cloud.choices, panel=rows.name)
         probes = others.iloc[cloud.probes.source].reset_index(drop=True)
         probes[rows.columns] = cloud.probes.raw
-        if getattr(
-            build.host.geom, "DRAWS_MAP", False
-        ):  # a map stops where the data do
+        if getattr(build.host.geom, "DRAWS_MAP", False):  # it stops where the data do
             ends = rows.points.min(axis=0), rows.points.max(axis=0)
             probes[rows.columns] = cloud.probes.raw.clip(*ends)
         probes["probe"] = probes.index
         if level := level_of(build, self.params):
-            test = cloud.test(level.n_permutations, build.seed)
+            test = cloud.test(level.shuffles)
             probes = marked(probes, level, test, self.overall_test(build, level, a, b))
-        parts = [
-            probes.assign(component=c, log_ratio=log_ratios[c])
-            for c in shown
-            if c in log_ratios
-        ]
+        found = {c: log_ratios[c] for c in shown if c in log_ratios}
+        parts = [probes.assign(component=c, log_ratio=found[c]) for c in found]
         peak = max(np.abs(found).max() for found in log_ratios.values())
         return _Estimate(pd.concat(parts, ignore_index=True), peak)
 

@@ -4,28 +4,27 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators.chance import permutation
 from ..estimators.chance.resampling import written_out
 from ..estimators.mixture import decomposition
 from ..estimators.mixture.coloring import Coloring, rows_to_show
-from ..estimators.mixture.decomposition import PARTS
+from ..estimators.mixture.decomposition import PARTS, Kernel
 from ..estimators.mixture.nulls import NULL
-from ..estimators.samples.planes import PROJECTION
 from ..estimators.support.rules import FLAG, NONE, Choice, whole
+from ..grammar.bases.options import KERNEL, LAYER, LEVEL, SAMPLES, VIEW
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, with_constants
-from ..grammar.joint.projections import check_projection, viewed
+from ..grammar.joint.projections import viewed
 from ..grammar.joint.significance import (
     DEPARTURE,
     DIFFERENCE,
+    TESTED,
     level_of,
     marked,
     verdict,
 )
 from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
-from ..grammar.scaling.legend import Legend
+from ..grammar.scaling.default_scales import Legend
 from ..scales.scale_mixdecomp import ORIGINS, parts_legend
-from ..tables.columns import names_rule
 
 _MANY_VARIABLES = 3
 
@@ -62,8 +61,7 @@ class stat_mixdecomp(NullOrSamplesStat):
     {level}
     {test}
     {random_state}
-    geom : str or geom
-        What draws the result.
+    {geom}
     {layer}
 
     Notes
@@ -82,10 +80,7 @@ class stat_mixdecomp(NullOrSamplesStat):
     many dimensions. The plot states that share. Against a null, counts of over 50,000
     rows are represented by a sample of so many.
 
-    References
-    ----------
-    Gous and Buja (2004), Visual comparison of datasets using mixture decompositions,
-    Journal of Computational and Graphical Statistics 13(1), 1-19.
+    {mixture_paper}
 
     Examples
     --------
@@ -102,48 +97,23 @@ class stat_mixdecomp(NullOrSamplesStat):
     }
     DEFAULT_PARAMS = {
         "geom": "cloud",
-        "position": "identity",
-        "na_rm": False,
-        "reference": None,
-        "comparison": None,
-        "variables": None,
-        "projection": None,
+        **LAYER,
+        **SAMPLES,
+        **VIEW,
         "null": None,
-        "norm": "l1",
-        "bandwidth": None,
-        "method": "auto",
-        "margins": "auto",
+        **KERNEL,
         "balance": True,
         "max_points": 50_000,
-        "level": None,
-        "n_permutations": 199,
+        **LEVEL,
         "test": "difference",
-        "random_state": 0,
     }
     RULES = {
         **decomposition.RULES,
-        **permutation.RULES,
-        "variables": names_rule(0) | NONE,
-        "projection": PROJECTION | NONE,
         "null": NULL | NONE,
         "balance": FLAG,
         "max_points": whole(2) | NONE,
     }
-    CREATES = {
-        "component",
-        "probability",
-        "f1",
-        "f0",
-        "origin",
-        "assigned",
-        "significant",
-        "p_value",
-    }
-
-    def check_options(self) -> None:
-        check_projection(**self.options("projection", "variables"))
-        permutation.check_level(**self.options("level", "n_permutations"))
-        super().check_options()
+    CREATES = {"component", "probability", "f1", "f0", "origin", "assigned", *TESTED}
 
     def compute(self, build: JointBuild) -> Computed:
         estimates = estimate_each(build, self._points, rows_by_comparison)
@@ -159,19 +129,13 @@ class stat_mixdecomp(NullOrSamplesStat):
     def _legends(self, build: JointBuild) -> dict[str, Legend]:
         common = "not significant" if self.params["level"] else "common"
         parts = parts_legend(*self.words_for_parts(build), common)
-        return (
-            {"component": parts, "origin": ORIGINS}
-            if self._null
-            else {"component": parts}
-        )
+        return {"component": parts, "origin": ORIGINS}
 
     def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
         """The points to show, and a note on how much of their colour is chance."""
         rng, level = np.random.default_rng(build.seed), level_of(build, self.params)
-        kernel, norm = (
-            self.options("bandwidth", "method", "margins"),
-            self.params["norm"],
-        )
+        kernel = Kernel(**self.options("bandwidth", "method", "margins"))
+        norm = self.params["norm"]
         if self._null:
             data = written_out(rows.sample, build.seed)
             found = Coloring.against_null(data, self._null, kernel, norm, level, rng)
@@ -190,15 +154,13 @@ class stat_mixdecomp(NullOrSamplesStat):
         build.choose(*found.fit.choices, panel=rows.name)
         if len(shown) < len(frame):
             why = f"{len(shown):,} of the {len(frame):,} points are drawn"
-            build.choose(
-                *(Choice(*item, why) for item in thinning.items()), panel=rows.name
-            )
+            for option, value in thinning.items():
+                build.choose(Choice(option, value, why), panel=rows.name)
         colored = frame["component"].array[shown] != "common"
         points = frame.iloc[shown[np.argsort(colored, kind="stable")]]
         if level:
-            return points, verdict(
-                level, frame, DEPARTURE if self._null else DIFFERENCE
-            )
+            finding = DEPARTURE if self._null else DIFFERENCE
+            return points, verdict(level, frame, finding)
         if len(build.variables) > _MANY_VARIABLES:
             build.warn(
                 f"In {len(build.variables)} variables, a random split of the same rows "

@@ -7,8 +7,10 @@ from plotnine import after_stat
 from ..estimators.chance.models import MODEL
 from ..estimators.chance.resampling import written_out
 from ..estimators.mixture import curves, decomposition
+from ..estimators.mixture.decomposition import Kernel, KernelFit
 from ..estimators.mixture.nulls import smooth_fit
 from ..estimators.support.rules import NONE, one_of
+from ..grammar.bases.options import KERNEL, LAYER, SAMPLES
 from ..grammar.bases.value_axis import orient_curve, with_values
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
@@ -41,8 +43,7 @@ class stat_mixdensity(NullOrSamplesStat):
     {margins}
     {curve_orientation}
     {random_state}
-    geom : str or geom
-        What draws the result.
+    {geom}
     {layer}
 
     Notes
@@ -57,10 +58,7 @@ class stat_mixdensity(NullOrSamplesStat):
     Each component has an area of 1, however little the samples differ. For areas in
     proportion, map ``y=after_stat("density * proportion")``.
 
-    References
-    ----------
-    Gous and Buja (2004), Visual comparison of datasets using mixture decompositions,
-    Journal of Computational and Graphical Statistics 13(1), 1-19, Fig 4.
+    {mixture_paper}
 
     Examples
     --------
@@ -77,16 +75,11 @@ class stat_mixdensity(NullOrSamplesStat):
     }
     DEFAULT_PARAMS = {
         "geom": "banded_line",
-        "position": "identity",
-        "na_rm": False,
-        "reference": None,
-        "comparison": None,
+        **LAYER,
+        **SAMPLES,
         "null": None,
         "show": "components",
-        "norm": "l1",
-        "bandwidth": None,
-        "method": "auto",
-        "margins": "auto",
+        **KERNEL,
         "orientation": None,
         "random_state": 0,
     }
@@ -114,13 +107,13 @@ class stat_mixdensity(NullOrSamplesStat):
         return Computed(with_constants(build, panels), {"component": legend}, titles)
 
     def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
-        options = self.options("bandwidth", "method", "margins")
+        kernel = Kernel(**self.options("bandwidth", "method", "margins"))
         if self._null:
             data = written_out(rows.sample, build.seed)
             rng = np.random.default_rng(build.seed)
-            fit = smooth_fit(data, self._null, rng=rng, **options)
+            fit = smooth_fit(data, self._null, kernel, rng)
         else:
-            fit = decomposition.KernelFit.of(*split(build, rows)[:2], **options)
+            fit = KernelFit.of(*split(build, rows)[:2], kernel)
         build.choose(*fit.choices, panel=rows.name)
         norm, show = self.params["norm"], self.params["show"]
         grid, heights, weights = curves.mixture_curves(fit, norm, show)

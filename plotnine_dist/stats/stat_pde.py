@@ -17,30 +17,23 @@ from ..estimators.support.rules import (
     NONE,
     POSITIVE,
     Choice,
-    Rule,
+    list_of,
     number,
     one_of,
     whole,
 )
 from ..estimators.values.profile import Spikes
+from ..grammar.bases.options import BAND, OUTLINE
 from ..grammar.drawing.canvas import COLOR, LINETYPE
 from ..grammar.groups import bars
 from ..grammar.groups.curves import FULL_BAR, curve_of
 from ..grammar.groups.group_stat import Groups
-from ..grammar.groups.slot_sides import STYLES, halves, without_third_half
-from ..grammar.groups.slot_stat import SlotStat
+from ..grammar.groups.slot_stat import STYLES, SlotStat, halves, without_third_half
 from ..grammar.hosting.build import Build, Computed
 from ..grammar.scaling.limits import quantiles_on
 from ..tables.messages import listing
 
 _PROBABILITY = number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
-_PROBABILITIES = Rule(
-    lambda value: (
-        isinstance(value, list | tuple | np.ndarray)
-        and all(map(_PROBABILITY.accepts, value))
-    ),
-    "a list of them",
-)
 QUANTILE_STYLE = ("quantile_color", "quantile_linetype", "quantile_size")
 #: Each drawn density, and the column of its width.
 _WIDTHS = {
@@ -112,10 +105,7 @@ class stat_pde(SlotStat):
     if it holds half a group, or if some group is all bars. Small bumps are mostly
     chance; `band` shows how much.
 
-    References
-    ----------
-    Thrun, Gehlert and Ultsch (2020), Analyzing the fine structure of distributions,
-    PLoS ONE 15(10).
+    {mirrored_paper}
 
     Examples
     --------
@@ -139,13 +129,9 @@ class stat_pde(SlotStat):
         "box": False,
         "radius": None,
         "width": None,
-        "spikes": "auto",
-        "smooth": 0.5,
-        "spread_ties": True,
-        "band": None,
-        "n_resamples": 199,
+        **OUTLINE,
+        **BAND,
         "orientation": None,
-        "random_state": 0,
     }
     RULES = {
         **SlotStat.RULES,
@@ -157,7 +143,7 @@ class stat_pde(SlotStat):
         "gaussian": one_of("auto", "paper") | FLAG,
         "gaussian_color": COLOR,
         "style": one_of(*STYLES),
-        "draw_quantiles": _PROBABILITY | _PROBABILITIES | NONE,
+        "draw_quantiles": _PROBABILITY | list_of(_PROBABILITY) | NONE,
         "quantile_color": COLOR | NONE,
         "quantile_linetype": LINETYPE,
         "quantile_size": POSITIVE | NONE,
@@ -186,9 +172,8 @@ class stat_pde(SlotStat):
         panels = {panel: self._with_widths(rows) for panel, rows in panels.items()}
         outlined = any(rows["gaussian"].notna().any() for rows in panels.values())
         draws_it = "gaussian_color" in getattr(build.host.geom, "DEFAULT_PARAMS", ())
-        return Computed(
-            panels, key="Dashed: a fitted normal." if outlined and draws_it else ""
-        )
+        key = "Dashed: a fitted normal." if outlined and draws_it else ""
+        return Computed(panels, key=key)
 
     def _warn_of_points(self, groups: Groups, small: list[bool]) -> None:
         build, few = groups.build, np.flatnonzero(small).tolist()
@@ -217,10 +202,8 @@ class stat_pde(SlotStat):
             body = self._curve(groups, i, spikes) if spikes.rest else {}
         marks = []
         for part, at in self._marks(build, sample).items():
-            on_curve = {
-                name: np.interp(at, body["y"], body[name], 0, 0)
-                for name in body.keys() & _CURVES
-            }
+            names = body.keys() & _CURVES
+            on_curve = {n: np.interp(at, body["y"], body[n], 0, 0) for n in names}
             marks.append({"y": at, "part": part, "offset": 0.0, **on_curve})
         if getattr(build.host.geom, "RAINS", False) and body.get("part") != "point":
             marks.append(_points(thinned(sample.distinct), build.seed))

@@ -8,8 +8,9 @@ from plotnine import after_stat, position_fill, position_stack
 
 from ..estimators.shape import pareto
 from ..estimators.support.errors import InputError
+from ..grammar.bases.options import BAND, LAYER, OUTLINE
 from ..grammar.groups import bars
-from ..grammar.groups.curves import Curve, curve_rows, with_stem_heights
+from ..grammar.groups.curves import curve_rows, drawn_heights, with_stem_heights
 from ..grammar.groups.group_stat import Groups, GroupStat
 from ..grammar.hosting.build import Build, Computed
 
@@ -46,10 +47,7 @@ class stat_pde_curve(GroupStat):
     which it is drawn, and is the share itself where no group has a curve. A group of
     one row is skipped with a warning.
 
-    References
-    ----------
-    Thrun, Gehlert and Ultsch (2020), Analyzing the fine structure of distributions,
-    PLoS ONE 15(10).
+    {mirrored_paper}
 
     Examples
     --------
@@ -59,16 +57,11 @@ class stat_pde_curve(GroupStat):
     DEFAULT_AES = {"y": after_stat("smoothed"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "banded_line",
-        "position": "identity",
-        "na_rm": False,
+        **LAYER,
         "radius": None,
-        "spikes": "auto",
-        "smooth": 0.5,
-        "spread_ties": True,
-        "band": None,
-        "n_resamples": 199,
+        **OUTLINE,
+        **BAND,
         "orientation": None,
-        "random_state": 0,
     }
     RULES = {**pareto.RULES, **bars.RULES}
     CREATES = {
@@ -105,8 +98,9 @@ class stat_pde_curve(GroupStat):
 
         rows = rows.assign(**variables(""))
         if "density_low" in rows:
-            curve = Curve(build, panel, rows, "smoothed")
-            rows = rows.assign(**curve.band(variables("_low"), variables("_high")))
+            ends = (rows.assign(**variables(end)) for end in ("_low", "_high"))
+            heights = [drawn_heights(build, panel, end, "smoothed") for end in ends]
+            rows["ymin"], rows["ymax"] = np.sort(heights, axis=0)
         return rows.drop(columns=rows.filter(regex="_(low|high)$").columns)
 
 
@@ -114,10 +108,8 @@ def _on_one_grid(frame: pd.DataFrame, shares: bool) -> pd.DataFrame:
     """The curves at the same points, which a position needs to stack them."""
     x, curves = np.unique(frame["x"]), []
     for _, rows in frame.groupby("group"):
-        heights = {
-            name: np.interp(x, rows["x"], rows[name], left=0, right=0)
-            for name in ("density", "smoothed", "scaled", "count")
-        }
+        names = ("density", "smoothed", "scaled", "count")
+        heights = {n: np.interp(x, rows["x"], rows[n], left=0, right=0) for n in names}
         curves.append(rows.iloc[np.zeros(len(x), int)].assign(x=x, **heights))
     stacked = pd.concat(curves, ignore_index=True)
     if shares:  # no data, no shares

@@ -4,6 +4,7 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.copula import maps, ranks
+from ..grammar.bases.options import LAYER
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
@@ -41,10 +42,7 @@ class stat_pseudo_obs(RankStat):
 
     Ranks are taken within each panel, not within groups.
 
-    References
-    ----------
-    Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
-    visualizations, arXiv:2204.00265.
+    {copula_paper}
 
     Examples
     --------
@@ -54,8 +52,7 @@ class stat_pseudo_obs(RankStat):
     DEFAULT_AES = {"color": after_stat("normalized"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "ringed_point",
-        "position": "identity",
-        "na_rm": False,
+        **LAYER,
         "ties": "average",
         "resolution": 200,
         "leave_out": True,
@@ -67,15 +64,11 @@ class stat_pseudo_obs(RankStat):
 
     def compute(self, build: JointBuild) -> Computed:
         points = estimate_each(build, self._points, rows_by_pair)
-        return Computed(
-            on_rank_axes(build, points),
-            MAP_LEGENDS,
-            **rank_axes(build, self.params["ticks"]),
-        )
+        axes = rank_axes(build, self.params["ticks"])
+        return Computed(on_rank_axes(build, points), MAP_LEGENDS, **axes)
 
     def _points(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         options = self.options("resolution", "leave_out", "ties")
-        shown, u, v, normalized = maps.colored_ranks(
-            ranks_of(rows), random_state=build.seed, **options
-        )
+        options["random_state"] = build.seed
+        shown, u, v, normalized = maps.colored_ranks(ranks_of(rows), **options)
         return rows.others.iloc[shown].assign(x=u, y=v, u=u, v=v, normalized=normalized)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..estimators.samples.quantiles import QUARTILES
 from ..grammar.bases.dist_stat import STYLE_AES
+from ..grammar.bases.options import LAYER
 from ..grammar.bases.value_axis import orient, with_values
 from ..grammar.groups.group_stat import Groups, GroupStat
 from ..grammar.hosting.build import Build, Computed
@@ -18,8 +19,7 @@ class stat_quartiles(GroupStat):
     ----------
     {mapping}
     {orientation}
-    geom : str or geom
-        What draws the result.
+    {geom}
     {layer}
 
     Notes
@@ -31,10 +31,7 @@ class stat_quartiles(GroupStat):
     **Computed variables:** ``quantile``, which is 0.25, 0.5 or 0.75, and its value as
     ``yintercept``, or ``xintercept`` when the values are on x.
 
-    References
-    ----------
-    Cohen and Cohen (2006), The sectioned density plot, The American Statistician
-    60(2), 167-174, Fig 6.
+    {sectioned_paper}
 
     Examples
     --------
@@ -42,12 +39,7 @@ class stat_quartiles(GroupStat):
     >>> plot = carats + geom_quartiles() + geom_sectioned()
     """
 
-    DEFAULT_PARAMS = {
-        "geom": "quartiles",
-        "position": "identity",
-        "na_rm": False,
-        "orientation": None,
-    }
+    DEFAULT_PARAMS = {"geom": "quartiles", **LAYER, "orientation": None}
     CREATES = {"quantile", "yintercept"}
     IGNORED_AES = {"compare", "color", "fill", "group", *STYLE_AES}
 
@@ -59,8 +51,6 @@ class stat_quartiles(GroupStat):
     def compute(self, build: Build) -> Computed:
         groups, levels = Groups.of(build, "y"), np.array(QUARTILES)
         scale = build.scales_of(1).y
-        lines = [
-            {"quantile": levels, "yintercept": quantiles_on(scale, sample, levels)}
-            for sample in groups.samples
-        ]
+        places = [quantiles_on(scale, sample, levels) for sample in groups.samples]
+        lines = [{"quantile": levels, "yintercept": at} for at in places]
         return Computed(groups.assemble(lines))

@@ -4,16 +4,18 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from plotnine import after_stat, geom_bar, geom_col
 
 from ..estimators.relative import reldist
 from ..estimators.relative.unrounding import SpikeError, require_no_spike
 from ..estimators.support.errors import DegenerateError, InputError
+from ..grammar.bases.options import BAND, LAYER, SAMPLES
 from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
 from ..grammar.drawing.text import as_typed, level_text
-from ..grammar.groups.curves import Curve
+from ..grammar.groups.curves import drawn_heights
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import (
     Rows,
@@ -35,8 +37,7 @@ from ..grammar.joint.two_sample_stat import (
     warn_of_spike,
 )
 from ..grammar.panels.filled_facets import CompareFacet, ComponentsFacet
-from ..grammar.scaling.default_scales import UNIT_AXIS
-from ..grammar.scaling.legend import Legend
+from ..grammar.scaling.default_scales import UNIT_AXIS, Legend
 from ..grammar.scaling.limits import on_scale
 from ..grammar.scaling.ticks import Ticks
 
@@ -100,18 +101,14 @@ class stat_reldist(TwoSampleStat):
     DEFAULT_AES = {"y": after_stat("ratio"), "weight": None, "freq": None}
     DEFAULT_PARAMS = {
         "geom": "banded_line",
-        "position": "identity",
-        "na_rm": False,
-        "reference": None,
-        "comparison": None,
+        **LAYER,
+        **SAMPLES,
         "component": "overall",
         "method": "smooth",
         "bins": 10,
-        "band": None,
-        "n_resamples": 199,
+        **BAND,
         "ticks": "auto",
         "orientation": None,
-        "random_state": 0,
     }
     RULES = reldist.RULES
     NEEDS = {"bins": ("method", "bins")}
@@ -184,9 +181,8 @@ class stat_reldist(TwoSampleStat):
             skipping = build.skipping(f"{level!r} in {rows.name}", rows.columns)
             with skipping if len(levels) > 1 else nullcontext():
                 curves = self._curves(components, pair, rows)
-                curves["comparison"] = pd.Categorical.from_codes(
-                    [i] * len(curves), levels
-                )
+                codes = [i] * len(curves)
+                curves["comparison"] = pd.Categorical.from_codes(codes, levels)
                 curves["group"] = i + 1 if len(levels) > 1 else NO_GROUP
                 own = rows.frame[rows.frame["compare"] == level]
                 styles = {"color", "linetype"} & set(own) - set(build.parts)
@@ -228,19 +224,20 @@ class stat_reldist(TwoSampleStat):
                 raise InputError("Bars cannot show a `band`. Leave out one.")
             if self.params["method"] == "bins":
                 frame = _bars(frame)
-        curve = Curve(build, panel, frame, "ratio")
-        frame = frame.assign(yintercept=curve.heights({"ratio": 1.0}))
-        if self.params["band"]:
-            ends = ({"ratio": frame[end]} for end in ("ymin", "ymax"))
-            frame = frame.assign(**curve.band(*ends))
+        ratios = [1.0, frame["ymin"], frame["ymax"]] if self.params["band"] else [1.0]
+        curves = (frame.assign(ratio=ratio) for ratio in ratios)
+        frame["yintercept"], *ends = [
+            drawn_heights(build, panel, c, "ratio") for c in curves
+        ]
+        if ends:
+            frame["ymin"], frame["ymax"] = np.sort(ends, axis=0)
         return frame
 
 
 def _by_level(build: JointBuild) -> dict[str, Any]:
     """The mapping that tells the levels apart: colour, unless that does another job."""
-    taken = "color" in build.parts or "color" in getattr(
-        build.host.geom, "aes_params", ()
-    )
+    constants = getattr(build.host.geom, "aes_params", ())
+    taken = "color" in build.parts or "color" in constants
     return {"linetype" if taken else "color": after_stat("comparison")}
 
 

@@ -69,8 +69,7 @@ class stat_sectioned(SlotStat):
         Brighten the group's fill evenly from section to section. False gives flat
         fills with outlines. A fill mapped to a computed variable is never changed.
     {orientation}
-    geom : str or geom
-        What draws the result.
+    {geom}
     {layer}
 
     Notes
@@ -87,10 +86,7 @@ class stat_sectioned(SlotStat):
     Too many bins show noise, and too few hide modes. A far outlier squeezes all the
     other values on the axis: zoom with ``coord_cartesian``, or transform the scale.
 
-    References
-    ----------
-    Cohen and Cohen (2006), The sectioned density plot, The American Statistician
-    60(2), 167-174.
+    {sectioned_paper}
 
     Examples
     --------
@@ -122,18 +118,8 @@ class stat_sectioned(SlotStat):
         | NONE,
         "ramp": FLAG,
     }
-    CREATES = {
-        "part",
-        "share",
-        "section",
-        "sections",
-        "density",
-        "n",
-        "xmin",
-        "xmax",
-        "ymin",
-        "ymax",
-    }
+    _CORNERS = {"xmin", "xmax", "ymin", "ymax"}
+    CREATES = {"part", "share", "section", "sections", "density", "n", *_CORNERS}
 
     def check_options(self) -> None:
         sectioned.check_bins(**self.options("bins", "binwidth"))
@@ -171,18 +157,14 @@ class stat_sectioned(SlotStat):
         same_step = np.allclose(steps, steps.iloc[0], atol=0)
         shared = same_step and rows["sections"].nunique() == 1
         top = int(rows["sections"].max())
-        if (
-            "fill" in {*build.host.mapping, *build.host.geom.aes_params}
-            or top < 2
-            or not shared
-        ):
+        has_fill = "fill" in {*build.host.mapping, *build.host.geom.aes_params}
+        if has_fill or top < 2 or not shared:
             step = f", by {number_text(steps.iloc[0], 2)} a section" if shared else ""
             return replace(computed, key=f"Brighter is denser{step}.")
         color = tuple(rgba(build.host.geom.DEFAULT_AES["fill"]))
         legends = {"density": RampLegend("density", color, top, float(steps.iloc[0]))}
-        return replace(
-            computed, legends=legends, mapping={"fill": after_stat("density")}
-        )
+        mapping = {"fill": after_stat("density")}
+        return replace(computed, legends=legends, mapping=mapping)
 
     def _rows(self, groups: Groups, members: list[int]) -> dict[int, dict[str, Any]]:
         """The rectangles and bars of the groups that share a value scale."""
@@ -218,15 +200,13 @@ class stat_sectioned(SlotStat):
         return rows
 
     def _choices(self, estimate: sectioned.SectionedDensity) -> Iterator[Choice]:
-        yield Choice(
-            "sections", estimate.sections, "10, unless no bin has as many rows"
-        )
+        why = "10, unless no bin has as many rows"
+        yield Choice("sections", estimate.sections, why)
         if sectioned.are_suited(**self.options("bins", "binwidth")):
             why = f"{len(estimate.edges) - 1} bins, from {estimate.width:.3g} wide"
             yield Choice("bins", tuple(estimate.edges.tolist()), why)
-            yield Choice(
-                "smooth", self.params["smooth"], "as the group's size calls for"
-            )
+            why = "as far as the group's size calls for"
+            yield Choice("smooth", self.params["smooth"], why)
 
     def _spikes(self, groups: Groups, members: list[int]) -> list[Spikes]:
         samples, wanted = [groups.samples[i] for i in members], self.params["spikes"]

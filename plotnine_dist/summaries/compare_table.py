@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..estimators.chance.permutation import Shuffles
 from ..estimators.chance.relabeling import Relabeling
 from ..estimators.mixture.overlap import Column, compare_columns
 from ..estimators.relative.moments import standardized_difference
 from ..estimators.samples.sample import Sample, pool
-from ..estimators.support.rules import RANDOM_STATE, RESAMPLES, RandomState
+from ..estimators.support.rules import RandomState
 from ..estimators.values.profile import Profile
 from ..tables.columns import as_codes, is_discrete
-from ..tables.messages import check_arguments, warn
+from ..tables.messages import user_errors, warn
 from ..tables.opening import open_samples
 from ..tables.samples import Block, Samples, read_samples
 
 ALPHA = 0.05
-RULES = {"n_permutations": RESAMPLES, "random_state": RANDOM_STATE}
 _FIELDS = [
     *("variable", "comparison", "kind", "n_reference", "n_comparison"),
     *("missing_reference", "missing_comparison", "difference", "smd", "cause"),
@@ -87,22 +87,17 @@ def compare_table(
     >>> table = compare_table(penguins, "species")
     """
     who = "compare_table"
-    check_arguments(
-        who, RULES, n_permutations=n_permutations, random_state=random_state
-    )
+    with user_errors(who):
+        shuffles = Shuffles(n_permutations, random_state)
     opened = open_samples(who, data, compare, variables, weight, freq)
-    samples = read_samples(
-        opened, variables, comparison, reference, named=variables is not None
-    )
-    return differences(samples, n_permutations, random_state)
+    samples = read_samples(opened, variables, comparison, reference)
+    return differences(samples, shuffles)
 
 
-def differences(
-    samples: Samples, n_permutations: int, random_state: RandomState
-) -> pd.DataFrame:
+def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
     """The result of `compare_table`."""
-    if (n_permutations + 1) * ALPHA < 1:
-        warn(f"With `n_permutations={n_permutations}`, no p-value can reach {ALPHA}.")
+    if ((size := shuffles.n_permutations) + 1) * ALPHA < 1:
+        warn(f"With `n_permutations={size}`, no p-value can reach {ALPHA}.")
     rows, blocks = [], []
     for block in samples.blocks:
         codes = {name: as_codes(column) for name, column in block.columns.items()}
@@ -116,12 +111,11 @@ def differences(
                 described = _described(a, b, categorical)
                 rows.append({"variable": name, "comparison": level} | described)
             blocks.append((labels, columns))
-    found = compare_columns(blocks, n_permutations, np.random.default_rng(random_state))
+    found = compare_columns(blocks, shuffles)
     rows = [row | vars(overlap) for row, overlap in zip(rows, found, strict=True)]
     table = pd.DataFrame(rows, columns=_FIELDS)
-    table["cause"] = (
-        table["cause"].astype(object).where(table["p_adjusted"] <= ALPHA, None)
-    )
+    causes = table["cause"].astype(object)
+    table["cause"] = causes.where(table["p_adjusted"] <= ALPHA, None)
     order = ["difference", "p_value"]
     return table.sort_values(order, ascending=[False, True], ignore_index=True)
 

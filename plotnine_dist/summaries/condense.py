@@ -67,9 +67,7 @@ def condense(
     from ..tables.engine.table import EngineTable
 
     who, by = "condense", [] if by is None else by
-    values, by = (
-        [names] if isinstance(names, str) else names for names in (values, by)
-    )
+    values, by = ([n] if isinstance(n, str) else n for n in (values, by))
     check_arguments(who, RULES, values=values, by=by, resolution=resolution)
     kept = [*values, *by, *({weight} - {None})]
     if len({*kept, "freq"}) <= len(kept):

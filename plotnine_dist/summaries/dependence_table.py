@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..estimators.chance.permutation import Shuffles
 from ..estimators.copula.inference import independence_of
 from ..estimators.copula.measures import (
     Dependence,
@@ -110,14 +111,13 @@ def dependence_table(
                 continue
             row |= vars(dependence_of(pair, resolution_for(pair.n, len(pairs))))
             if n_permutations:
-                test = independence_of(
-                    pair, _TEST_RESOLUTION, n_permutations, random_state
-                )
-                row["p_value"] = test.p_value
+                shuffles = Shuffles(n_permutations, random_state)
+                row["p_value"] = independence_of(
+                    pair, _TEST_RESOLUTION, shuffles
+                ).p_value
             found.append(row)
     later = [field.name for field in fields(Dependence)]
     later += ["p_value"] if n_permutations else []
     result = pd.DataFrame(found, columns=list(dict.fromkeys(_FIRST + later)))
-    return result.sort_values(
-        "sigma", ascending=False, kind="stable", ignore_index=True
-    )
+    result = result.sort_values("sigma", ascending=False, kind="stable")
+    return result.reset_index(drop=True)

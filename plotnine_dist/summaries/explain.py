@@ -73,6 +73,8 @@ def _rows_of(plot: Any) -> Iterator[list[Any]]:
         built(plot)
     for name, stat in stats.items():
         for panel, group, (option, value, why) in stat.record or ():
+            if option not in stat.params:  # as the radius on a matrix's diagonal
+                continue
             is_given = np.array_equal(stat.params[option], value)
             if is_given and not np.array_equal(stat.DEFAULT_PARAMS[option], value):
                 why = "set on the layer"

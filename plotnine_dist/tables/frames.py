@@ -63,9 +63,7 @@ def _from_arrow(data: Any) -> pd.DataFrame:
     import narwhals as nw
 
     table = nw.from_native(data)
-    too_wide = [
-        n for n, kind in table.schema.items() if kind in (nw.Int128, nw.UInt128)
-    ]
+    too_wide = [n for n in table.columns if table.schema[n] in (nw.Int128, nw.UInt128)]
     table = table.with_columns(table[name].cast(nw.Float64) for name in too_wide)
     frame = table.to_pandas()
     for name, kind in table.schema.items():

@@ -63,10 +63,8 @@ def twins_text(found: list[list[Any]]) -> str:
 
 
 def _not_two(name: object, levels: list[Any], comparison: Any, reference: Any) -> str:
-    message = (
-        f"`compare` needs two levels, and {name!r} has {len(levels):,}: "
-        f"{listing(levels)}."
-    )
+    has = f"{name!r} has {len(levels):,}: {listing(levels)}"
+    message = f"`compare` needs two levels, and {has}."
     if found := twins(levels):
         message += f" {twins_text(found)}"
     if len(levels) <= 2:

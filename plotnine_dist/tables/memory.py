@@ -14,7 +14,7 @@ from .frames import as_frame
 from .kinds import LABELS, TIMES, Kind, Verdict, time_unit, verdict_on_type
 from .misread import check_separated, require_column
 from .spellings import trimmed
-from .table import Conversion, Counted
+from .table import Conversion, Counted, Parts
 
 
 @dataclass
@@ -75,17 +75,10 @@ class MemoryTable:
         frame = self.frame.iloc[: max(lengths, default=len(self.frame))]
         return Counted(self.who, frame, self.weight, self.freq)
 
-    def stack(
-        self,
-        parts: Sequence[tuple[Any, Mapping[Hashable, Conversion]]],
-        label: str,
-        keys: Any,
-    ) -> MemoryTable:
+    def stack(self, parts: Parts, label: str, keys: Any) -> MemoryTable:
         frames = []
         for table, conversions in parts:
-            columns = {
-                name: table._converted(name, c) for name, c in conversions.items()
-            }
+            columns = {n: table._converted(n, c) for n, c in conversions.items()}
             frames.append(pd.DataFrame(columns, table.frame.index))
         which = np.repeat(np.arange(len(frames)), list(map(len, frames)))
         frame = pd.concat(frames, ignore_index=True)

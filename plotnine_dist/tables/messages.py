@@ -55,7 +55,7 @@ def warn_of_left_out(who: str, reasons: Mapping[Any, str], fix: str = "") -> Non
 
 
 def with_reasons(reasons: Mapping[Any, str]) -> str:
-    return ", ".join(f"{name!r} ({reason})" for name, reason in reasons.items())
+    return ", ".join(sorted(f"{name!r} ({why})" for name, why in reasons.items()))
 
 
 def listing(values: Iterable[object], most: int = _LISTED) -> str:

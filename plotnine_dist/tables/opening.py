@@ -5,11 +5,18 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .combining import combined
-from .frames import is_lazy
+import numpy as np
+import pandas as pd
+
+from .columns import column_of
+from .frames import is_lazy, unused_name
+from .kinds import LABELS, Kind, Verdict, common_type, verdict_on_dtype, verdict_on_type
+from .levels import twins, twins_text
 from .memory import MemoryTable
-from .messages import PlotnineError, check_arguments
-from .table import Table
+from .messages import PlotnineError, check_arguments, listing, warn
+from .misread import reading_hint, require_column
+from .spellings import DATES, NUMBERS, Spelling, readings, trimmed
+from .table import Conversion, Table, TooManyGroups
 from .variables import VARIABLES, require_numbers, require_usable
 
 
@@ -72,3 +79,122 @@ def open_samples(
 def is_dict_of_tables(data: Any) -> bool:
     tables = list(data.values()) if isinstance(data, Mapping) else []
     return bool(tables) and all(is_lazy(t) or hasattr(t, "columns") for t in tables)
+
+
+#: So many of a column's first values show whether it is empty, or dates as text.
+_EXAMPLES = 200
+
+
+def combined(
+    tables: Mapping[Any, Table],
+    variables: Sequence[Hashable] | None,
+    factors: Sequence[Hashable],
+) -> tuple[Table, str, dict[Hashable, str]]:
+    """The table, its column of keys, and the reason for each column that is left out.
+
+    `factors` are the columns of weights and counts, which some tables may lack.
+    """
+    first = next(iter(tables.values()))
+    who, names = first.who, [name for t in tables.values() for name in t.names]
+    _require_shared_column(who, tables)
+    conversions: dict[Any, dict[Hashable, Conversion]] = {key: {} for key in tables}
+    left_out = {}
+    for name in dict.fromkeys([*(names if variables is None else variables), *factors]):
+        require_column(who, name, list(dict.fromkeys(names)))
+        if name in factors:
+            for key, table in tables.items():
+                if name in table.names:
+                    require_numbers(table, name)
+                conversions[key][name] = Conversion(verdict_on_dtype(np.dtype(float)))
+            continue
+        found = _lacking(name, tables) or _conversions(name, tables)
+        if not isinstance(found, Verdict):
+            for key, conversion in found.items():
+                conversions[key][name] = conversion
+        elif variables is None:
+            left_out[name] = found.reason
+        else:
+            raise found.error(who, name)
+    label, keys = unused_name("sample", names), pd.CategoricalDtype(list(tables))
+    parts = [(tables[key], conversions[key]) for key in tables]
+    return first.stack(parts, label, keys), label, left_out
+
+
+def _require_shared_column(who: str, tables: Mapping[Any, Table]) -> None:
+    names = [table.names for table in tables.values()]
+    if not set.intersection(*map(set, names)):
+        lists = [
+            f"{key!r} has {listing(table.names)}.{reading_hint(table.names)}"
+            for key, table in tables.items()
+        ]
+        if found := twins({name: None for own in names for name in own}):
+            lists.append(twins_text(found))
+        raise PlotnineError(f"{who}: No column is in all tables. {' '.join(lists)}")
+
+
+def _lacking(name: Hashable, tables: Mapping[Any, Table]) -> Verdict | None:
+    for key, table in tables.items():
+        if name not in table.names:
+            reason = f"not in {key!r}"
+            for group in twins([name, *table.names]):
+                if group[0] == name:
+                    reason += f", whose {group[1]!r} differs only in case or spaces"
+            return Verdict(Kind.UNUSABLE, reason, fix="Give it one name in all tables.")
+    return None
+
+
+def _conversions(
+    name: Hashable, tables: Mapping[Any, Table]
+) -> dict[Any, Conversion] | Verdict:
+    """The conversion for each table that has values, or why there can be none."""
+    types = {key: table.type_of(name) for key, table in tables.items()}
+    for verdict in types.values():
+        if verdict.kind is Kind.UNUSABLE:
+            return verdict
+    examples = {k: table.first_values(name, _EXAMPLES) for k, table in tables.items()}
+    # A column with no values has whatever type the file's reader gave it.
+    types = {key: t for key, t in types.items() if len(examples[key])} or types
+    text = [key for key, verdict in types.items() if verdict.kind in LABELS]
+    both = " and ".join(f"{t.reason} in {key!r}" for key, t in types.items())
+    kinds, spellings = {verdict.kind for verdict in types.values()}, {}
+    if len(text) < len(types) or _spell_dates_differently([examples[k] for k in text]):
+        for key in text:
+            ways = NUMBERS if kinds & {Kind.NUMBER, Kind.BOOLEAN} else DATES
+            spelling = _only_spelling(tables[key], name, ways)
+            if isinstance(spelling, str):
+                return Verdict(Kind.UNUSABLE, f"{both}; {spelling}")
+            spellings[key] = spelling
+            types[key] = verdict_on_type(spelling.read(trimmed(examples[key])))
+    if not (common := common_type(list(types.values()))):
+        values = " and ".join(str(examples[key].iloc[0]) for key in types)
+        return Verdict(Kind.UNUSABLE, f"{both}, such as {values}")
+    naive = [key for key, verdict in types.items() if not hasattr(verdict.dtype, "tz")]
+    if naive and hasattr(common.dtype, "tz"):
+        warn(
+            f"{tables[naive[0]].who}: {name!r} has a time zone, but none in "
+            f"{listing(naive)}, where it is taken as UTC. Set one with `tz_localize`."
+        )
+    return {key: Conversion(common, spellings.get(key)) for key in types}
+
+
+def _spell_dates_differently(columns: list[pd.Series]) -> bool:
+    ways = [set(readings(trimmed(column), DATES)) for column in columns]
+    return all(ways) and not set.intersection(*ways)
+
+
+def _only_spelling(
+    table: Table, name: Hashable, ways: Sequence[Spelling]
+) -> Spelling | str:
+    """The one way in which all of a text column reads, or else words on why none."""
+    try:
+        text = trimmed(column_of(table.rows([name]).frame, name))
+    except TooManyGroups:
+        return "the text has too many values to be read outside its engine"
+    text = text.drop_duplicates().sort_values()
+    if len(found := readings(text, ways)) == 1:
+        return found[0]
+    if found:
+        differs = found[0].read(text) != found[1].read(text)
+        return f"{text[differs].iloc[0]!r} can be read in two ways"
+    unread = min((text[way.read(text).isna()] for way in ways), key=len)
+    return f"{unread.iloc[0]!r} cannot be read as such"

@@ -47,10 +47,10 @@ def read_samples(
     variables: Sequence[Hashable] | None,
     comparison: Any,
     reference: Any,
-    *,
-    named: bool,
+    among: Sequence[Hashable] = (),
 ) -> Samples:
-    """The variables, or all columns. Those that were `named` must be usable."""
+    """The variables, or else those that can be used `among` some columns, or all."""
+    named = variables is not None
     table, compare, left_out = opened.table, opened.compare, dict(opened.left_out)
     labels = table.rows([], [compare]).counting(compare, report=True).frame
     found = levels_of(column_of(labels, compare))
@@ -58,7 +58,9 @@ def read_samples(
         table.who, compare, found, comparison, reference, several=True
     )
     usable = []
-    for name in other_columns(table) if variables is None else dict.fromkeys(variables):
+    for name in dict.fromkeys(
+        (among or other_columns(table)) if variables is None else variables
+    ):
         verdict = require_usable(table, name) if named else table.type_of(name)
         if verdict.kind is Kind.UNUSABLE:
             left_out[name] = verdict.reason

@@ -13,6 +13,7 @@ BLANKS = ["", "nan", "NaN", "NaT"]
 ISO = "ISO8601"
 _DAYS = ["%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%m-%d-%Y"]
 _ISO_DAY, _ISO_TIME = r"\d{4}-\d\d-\d\d", r"[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?"
+_ISO_ZONE = r"(?:Z|[-+]\d\d:?\d\d)"
 
 
 @dataclass(frozen=True)
@@ -38,29 +39,17 @@ class DateSpelling:
     def read(self, text: pd.Series) -> pd.Series:
         """The dates, missing where the text is not spelled in this way."""
         if self.format == ISO:
-            time = (
-                rf"{_ISO_TIME}(?:Z|[-+]\d\d:?\d\d)"
-                if self.zoned
-                else f"(?:{_ISO_TIME})?"
-            )
+            time = _ISO_TIME + _ISO_ZONE if self.zoned else f"(?:{_ISO_TIME})?"
             text = text.where(text.str.fullmatch(_ISO_DAY + time))
-        dates = pd.to_datetime(
-            text, format=self.format, utc=self.zoned, errors="coerce"
-        )
+        dates = pd.to_datetime(text, "coerce", format=self.format, utc=self.zoned)
         return dates.dt.as_unit("us")
 
 
 Spelling = NumberSpelling | DateSpelling
 NUMBERS = [NumberSpelling(*marks) for marks in (".,", ",.", ". ", ", ", ".'")]
-DATES = [
-    DateSpelling(ISO),
-    DateSpelling(ISO, zoned=True),
-    *(
-        DateSpelling(day + time)
-        for day in _DAYS
-        for time in ("", " %H:%M", " %H:%M:%S")
-    ),
-]
+_TIMES = ["", " %H:%M", " %H:%M:%S"]
+DATES = [DateSpelling(ISO), DateSpelling(ISO, zoned=True)]
+DATES += [DateSpelling(day + time) for day in _DAYS for time in _TIMES]
 
 
 def trimmed(column: pd.Series) -> pd.Series:

@@ -82,6 +82,10 @@ class Conversion:
     spelling: Spelling | None = None
 
 
+#: Tables, each with the conversion of every column that it is to give.
+Parts = Sequence[tuple[Any, Mapping[Hashable, Conversion]]]
+
+
 class Table(Protocol):
     """A table with its `weight` and `freq`, in memory or in an engine."""
 
@@ -112,12 +116,7 @@ class Table(Protocol):
     def rows(self, values: Sequence[Hashable], by: Sequence[Hashable] = ()) -> Counted:
         """Rows that have the joint distribution of the values in each group."""
 
-    def stack(
-        self,
-        parts: Sequence[tuple[Any, Mapping[Hashable, Conversion]]],
-        label: str,
-        keys: Any,
-    ) -> Self:
+    def stack(self, parts: Parts, label: str, keys: Any) -> Self:
         """Tables of this sort as one, of the columns that each has a conversion for.
 
         One that a table lacks is 1 there. The column `label` has each table's key,

@@ -52,9 +52,7 @@ def numeric_variables(
 ) -> list[Hashable]:
     """The named columns, or all numeric ones with a warning that names the others."""
     check_arguments(table.who, {"variables": VARIABLES}, variables=variables)
-    names = (
-        other_columns(table) if variables is None else list(dict.fromkeys(variables))
-    )
+    names = other_columns(table) if variables is None else [*dict.fromkeys(variables)]
     wanted = {Kind.NUMBER, Kind.ORDERED} if ordinal else {Kind.NUMBER}
     left_out, has_rows = {}, table.has_rows
     for name in names:
@@ -105,9 +103,8 @@ def read_variables(
         for batch in batches:
             rows = table.rows(batch).counting(report=report and batch is batches[0])
             for name in batch:
-                found[name] = Variable(
-                    as_values(column_of(rows.frame, name), name), rows
-                )
+                values = as_values(column_of(rows.frame, name), name)
+                found[name] = Variable(values, rows)
             bar.update()
     warn_of_totals(table.who, {name: found[name].values for name in found})
     return found

@@ -27,7 +27,7 @@ from scipy import spatial, stats
 
 import plotnine_dist as pdist
 from plotnine_dist import estimators as e
-from plotnine_dist.estimators.support.threads import cores
+from plotnine_dist.estimators.support.progress import cores
 
 matplotlib.use("Agg")
 MILLION = 1_000_000

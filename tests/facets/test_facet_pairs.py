@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import plotnine as p9
 import pytest
-from plotnine import aes, geom_point, ggplot
+from plotnine import aes, geom_boxplot, geom_point, ggplot
 from plotnine.exceptions import PlotnineError
 
 from plotnine_dist import (
@@ -13,6 +13,7 @@ from plotnine_dist import (
     stat_mixdecomp,
 )
 from plotnine_dist.estimators import pareto_density
+from tests.layers import table
 from tests.support import MEASURES, PENGUINS, artists, draw, texts
 
 THREE = MEASURES[:3]
@@ -145,3 +146,14 @@ def test_what_a_matrix_cannot_show_is_an_error():
             layer_data(base + parts)
     with pytest.raises(PlotnineError, match="2 or more column names"):
         facet_pairs("bill_length_mm")
+
+
+@pytest.mark.parametrize("name", ["panel_type", "_groups", "_row", "_draws"])
+def test_no_name_of_the_users_is_taken_for_ours(name):
+    def medians(column):
+        plot = ggplot(table().rename(columns={"s": column}), aes(fill=column))
+        return layer_data(plot + geom_boxplot() + facet_pairs(["g", "a"]))[
+            "middle"
+        ].tolist()
+
+    assert len(medians(name)) == 4 and medians(name) == medians("s")

@@ -134,3 +134,18 @@ def test_each_colour_has_its_own_dependence():
         for _, rows in PENGUINS.groupby("species", observed=True)
     ]
     np.testing.assert_allclose(labels["rho_adjusted"], expected, atol=0.01)
+
+
+def test_the_least_p_value_hides_no_result_among_many_levels(rng):
+    x = rng.normal(size=480)
+    plot = ggplot(
+        pd.DataFrame({"x": x, "y": x, "g": np.arange(480) % 12}), aes("x", "y")
+    )
+    maps = layer_data(
+        plot + stat_copula_heat(level=0.95, resolution=5) + facet_compare("g")
+    )
+    assert (maps["p_value"] < 0.05).all()
+    assert (
+        maps.groupby("PANEL", observed=True)["significant"].any().tolist()
+        == [True] * 12
+    )

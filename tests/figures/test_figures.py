@@ -269,3 +269,26 @@ def test_a_large_table_of_dependence_is_near_the_exact_figures(rng):
         assert row.rho == pytest.approx(exact.rho)
         assert row.sigma == pytest.approx(exact.sigma, abs=0.001)
         assert row.supremum == pytest.approx(exact.supremum, abs=0.02)
+
+
+def test_a_regions_limits_are_each_in_their_own_type():
+    data = table().assign(
+        day=lambda t: pd.Timestamp("2020") + pd.to_timedelta(t["b"], "D")
+    )
+    region = {"day": ("2020-01-20", "2020-02-01"), "a": (15, 25)}
+    outline = vertices(
+        draw(reldens_plot(data, ["day", "a"], "s", region=region, **FEW)).axes[2], 1
+    )[-1]
+    days = [(pd.Timestamp(day) - pd.Timestamp(0)).days for day in region["day"]]
+    np.testing.assert_allclose(
+        [outline.min(axis=0), outline.max(axis=0)], np.c_[days, [15, 25]]
+    )
+
+
+@pytest.mark.parametrize("figure", [reldens_plot, mixdecomp_plot, reldens_diagnostic])
+def test_a_dict_of_tables_is_the_stacked_table(figure):
+    data = table().sort_values("s", kind="stable").assign(sample=1.0)
+    tables = {name: rows.drop(columns="s") for name, rows in data.groupby("s")}
+    options = {} if figure is mixdecomp_plot else FEW
+    found = layer_data(figure(tables, ["a", "b"], **options))
+    assert_same(found, layer_data(figure(data, ["a", "b"], "s", **options)))

@@ -1,5 +1,6 @@
 """Oblique views, and tours of them."""
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -107,3 +108,17 @@ def test_a_diagnostic_of_a_component(rng):
         return spread["observed"] / spread["random split"]
 
     assert over_chance("shape") < 1.6 < 4 < over_chance("location")
+
+
+def test_a_tour_saves_as_a_page_or_names_the_missing_program(tmp_path, monkeypatch):
+    rows = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 3))).assign(
+        s=[0, 1] * 30
+    )
+    film = tour(mixdecomp_plot(rows, [0, 1, 2], "s", projection="best"), frames=2)
+    film.save(tmp_path / "tour.html")
+    assert (tmp_path / "tour.html").read_text().count("data:image/png") == 2
+    monkeypatch.setitem(
+        matplotlib.rcParams, "animation.ffmpeg_path", str(tmp_path / "none")
+    )
+    with pytest.raises(PlotnineError, match="needs the program ffmpeg"):
+        film.save(tmp_path / "tour.mp4")

@@ -19,8 +19,8 @@ from plotnine_dist import (
     stat_reldist,
 )
 from plotnine_dist.estimators import dependence
-from plotnine_dist.estimators.copula.gaussian import gaussian_copula
-from plotnine_dist.estimators.copula.nulls import model_test
+from plotnine_dist.estimators.chance.permutation import Shuffles
+from plotnine_dist.estimators.copula.nulls import gaussian_copula, model_test
 from plotnine_dist.estimators.copula.ranks import rank_pair
 from tests.support import MEASURES, PENGUINS, draw, messages, texts
 
@@ -90,7 +90,7 @@ def test_a_function_is_a_model(rng):
 def rejections(draw_points, runs):
     """How often the test and the picture find a departure from the Gaussian."""
     found = [
-        model_test(rank_pair(*draw_points().T, None), "normal", 12, 39, seed)
+        model_test(rank_pair(*draw_points().T, None), "normal", 12, Shuffles(39, seed))
         for seed in range(runs)
     ]
     return np.mean(

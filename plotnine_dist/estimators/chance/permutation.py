@@ -38,6 +38,17 @@ Evaluate = Callable[[Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
+class Shuffles:
+    """How often to draw under the null, and from what seed."""
+
+    n_permutations: int
+    random_state: RandomState
+
+    def __post_init__(self) -> None:
+        check(RULES, **vars(self))
+
+
+@dataclass(frozen=True)
 class PermutationTest:
     statistic: float
     p_value: float
@@ -87,14 +98,14 @@ class Level:
     """A level of significance that holds for a family of tests (Bonferroni)."""
 
     level: float
-    n_permutations: int
+    shuffles: Shuffles
     family: int = 1
 
     @classmethod
-    def of_family(cls, level: float, n_permutations: int, family: int) -> Level:
+    def of(cls, level: float, n_permutations: int, family: int, seed: int) -> Level:
         """With enough permutations that the least p-value is half of what passes."""
         enough = round(2 * family / (1 - level)) - 1 if family > 1 else 0
-        return cls(level, max(n_permutations, enough), family)
+        return cls(level, Shuffles(max(n_permutations, enough), seed), family)
 
     def significant(self, test: PermutationTest) -> Array:
         return is_significant(self.family * test.local_p_values.ravel(), self.level)
@@ -104,7 +115,7 @@ class Level:
 
     def is_least(self, adjusted: float) -> bool:
         """Whether no permutation came up to the data."""
-        return adjusted * (self.n_permutations + 1) < 1.5 * self.family
+        return adjusted * (self.shuffles.n_permutations + 1) < 1.5 * self.family
 
 
 def is_exchangeable(*samples: Sample) -> bool:
@@ -136,22 +147,20 @@ def multiplied_weights(sample: Sample, rng: np.random.Generator, size: int) -> A
 def permutation_test(
     evaluate: Evaluate,
     draw: Draw,
-    n_permutations: int,
-    random_state: RandomState,
+    shuffles: Shuffles,
     *,
     batch: int,
     grain: float = 1e-6,
-    least_spread: Array | float = 0,
+    least: Array | float = 0,
 ) -> PermutationTest:
     """Evaluate the data as they are and as drawn anew, in batches of at most `batch`.
 
     Each place is standardised by its root mean square over all draws. That includes
     the observed one, which keeps a permutation test exact. `grain` is added to this
     spread, so that a place that nearly never varies cannot claim every maximum. The
-    observed field's spread is at least `least_spread`.
+    observed field's spread is never under `least`.
     """
-    check(RULES, n_permutations=n_permutations, random_state=random_state)
-    seed, total = draw_seed(random_state), n_permutations + 1
+    seed, total = draw_seed(shuffles.random_state), shuffles.n_permutations + 1
     # Equal batches put every order through the very same arithmetic.
     size = ceil(total / ceil(total / max(batch, 1)))
 
@@ -174,7 +183,7 @@ def permutation_test(
     for fields in kept or (fields for _, fields in batches()):
         scores = np.abs(fields) / spread
         if not maxima:
-            observed = np.abs(fields[0]) / np.maximum(spread, least_spread + grain)
+            observed = np.abs(fields[0]) / np.maximum(spread, least + grain)
         maxima.append(scores.max(axis=1))
     largest = np.concatenate(maxima)[1:]
     return PermutationTest.of(np.concatenate(statistics), observed, largest)

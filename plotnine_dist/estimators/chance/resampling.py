@@ -40,9 +40,7 @@ def resample_rows(sample: Sample, size: int, rng: np.random.Generator) -> Array:
     """`size` row numbers that stand for the sample, with few repeats."""
     n_rows = len(sample)
     if sample.weights is None and size >= n_rows:
-        return np.concatenate(
-            [np.arange(n_rows), rng.integers(n_rows, size=size - n_rows)]
-        )
+        return np.append(np.arange(n_rows), rng.integers(n_rows, size=size - n_rows))
     order = rng.permutation(n_rows)
     if sample.weights is None:
         return order[:size]
@@ -57,9 +55,8 @@ def entries_to_show(sample: Sample, random_state: RandomState) -> Array:
     if sample.counts is None:
         return np.arange(len(sample))
     rows = Sample(sample.values, sample.counts.astype(float))
-    return resample_rows(
-        rows, min(sample.size, WRITTEN_OUT), np.random.default_rng(random_state)
-    )
+    rng = np.random.default_rng(random_state)
+    return resample_rows(rows, min(sample.size, WRITTEN_OUT), rng)
 
 
 def written_out(sample: Sample, random_state: RandomState) -> Sample:
@@ -75,9 +72,8 @@ def bootstrap_mass(sample: Sample, rng: np.random.Generator) -> Array:
     if sample.counts is not None and sample.size > WRITTEN_OUT:
         times = rng.multinomial(sample.size, sample.counts / sample.size)
     else:
-        times = np.bincount(
-            rng.integers(sample.size, size=sample.size), minlength=sample.size
-        )
+        drawn = rng.integers(sample.size, size=sample.size)
+        times = np.bincount(drawn, minlength=sample.size)
         if sample.counts is not None:
             times = np.add.reduceat(times, np.cumsum(sample.counts) - sample.counts)
     return times * sample.row_weights
@@ -92,7 +88,7 @@ def bootstrap_band(
     """The lower and upper pointwise percentile limits of a resampled curve."""
     rng = np.random.default_rng(random_state)
     curves = []
-    with progress_bar(n_resamples, "bootstrap") as bar:
+    with progress_bar(n_resamples, "resamples") as bar:
         for _ in range(100 * n_resamples):
             # A resample of a rare value may be constant; another is drawn instead.
             with suppress(DegenerateError):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..chance.permutation import (
     PermutationTest,
+    Shuffles,
     is_exchangeable,
     multiplied_weights,
     orders_of,
@@ -55,20 +56,19 @@ def independence_test(
     """
     check(RULES, resolution=resolution)
     return independence_of(
-        rank_pair(x, y, weights), resolution, n_permutations, random_state
+        rank_pair(x, y, weights), resolution, Shuffles(n_permutations, random_state)
     )
 
 
 def independence_of(
-    pair: RankedPair, resolution: int, n_permutations: int, random_state: RandomState
+    pair: RankedPair, resolution: int, shuffles: Shuffles
 ) -> PermutationTest:
     n, ranks = pair.n, lattice(pair.n, resolution)
     sample = pair.sample
     rows, exact = sample.canonical_order(), is_exchangeable(sample)
     # The bootstrap needs the margins too, which lie at rank n.
-    axes = [
-        Axis.of(m, ranks if exact else np.append(ranks, n)) for m in (pair.x, pair.y)
-    ]
+    at = ranks if exact else np.append(ranks, n)
+    axes = Axis.of(pair.x, at), Axis.of(pair.y, at)
     x_axis, y_axis = (replace(axis, bin=axis.bin[rows]) for axis in axes)
     mass, u, widths = pair.mass[rows], ranks / n, cell_widths(ranks, n)
     independent, areas = n * np.outer(u, u), np.outer(widths, widths).ravel() / n
@@ -94,13 +94,5 @@ def independence_of(
     # In a corner, a cell nearly always holds no row: one must not count as extreme.
     least = 0 if exact else np.sqrt(n * np.outer(u * (1 - u), u * (1 - u))).ravel()
     draw = orders_of(n) if exact else multiplied
-    test = permutation_test(
-        evaluate,
-        draw,
-        n_permutations,
-        random_state,
-        batch=1,
-        grain=0.5,
-        least_spread=least,
-    )
+    test = permutation_test(evaluate, draw, shuffles, batch=1, grain=0.5, least=least)
     return replace(test, local_p_values=test.local_p_values.reshape(independent.shape))

@@ -77,13 +77,11 @@ def copula_of(
     if expected is None:
         expected = independent
     else:
-        normalized = (normalized - _normalized(expected, independent, *extremes)).clip(
-            -1, 1
-        )
+        of_null = _normalized(expected, independent, *extremes)
+        normalized = (normalized - of_null).clip(-1, 1)
     rho = np.clip(12 * (counts - expected) / n, -3, 3)  # Eq 18
-    return EmpiricalCopula(
-        ranks / n, ranks / n, counts / n, rho, np.abs(rho), normalized
-    )
+    u = ranks / n
+    return EmpiricalCopula(u, u.copy(), counts / n, rho, np.abs(rho), normalized)
 
 
 def _normalized(counts: Array, independent: Array, lower: Array, upper: Array) -> Array:
@@ -118,26 +116,14 @@ def colored_ranks(
     i, j = ranks[cell[0]], ranks[cell[1]]
     weight = pair.x.sample.row_weights[shown] * (n / pair.x.sample.size)
     in_x, in_y = (_part_below(m, shown, r) for m, r in ((pair.x, i), (pair.y, j)))
-    own, i, j, others = (
-        weight * in_x * in_y,
-        i - weight * in_x,
-        j - weight * in_y,
-        n - weight,
-    )
-    lower, upper = (
-        bound[cell] - own for bound in extreme_counts(pair.x, pair.y, ranks)
-    )
-    lower, upper = (
-        np.maximum(lower, np.maximum(i + j - others, 0)),
-        np.minimum(upper, np.minimum(i, j)),
-    )
+    own, others = weight * in_x * in_y, n - weight
+    i, j = i - weight * in_x, j - weight * in_y
+    lower, upper = extreme_counts(pair.x, pair.y, ranks)
+    lower = np.maximum(lower[cell] - own, np.maximum(i + j - others, 0))
+    upper = np.minimum(upper[cell] - own, np.minimum(i, j))
     independent = i * j / np.maximum(others, 1e-9)
-    return (
-        shown,
-        u,
-        v,
-        _normalized(n * maps.copula[cell] - own, independent, lower, upper),
-    )
+    counts = n * maps.copula[cell] - own
+    return shown, u, v, _normalized(counts, independent, lower, upper)
 
 
 def _part_below(margin: Margin, entries: Array, ranks: Array) -> Array:

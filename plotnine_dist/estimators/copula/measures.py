@@ -145,7 +145,5 @@ def correlations(pair: RankedPair) -> tuple[float, float]:
         sample = pair.x.sample.having(np.column_stack(columns))
         return float(correlation_matrix(sample)[0, 1])
 
-    return (
-        correlation([margin.sample.values for margin in margins]),
-        correlation([np.add(*margin.intervals()) for margin in margins]),
-    )
+    pearson = correlation([margin.sample.values for margin in margins])
+    return pearson, correlation([np.add(*margin.intervals()) for margin in margins])

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
+import scipy
 
 from ..chance.models import MODEL, Null, simulated_by
-from ..chance.permutation import PermutationTest, permutation_test
+from ..chance.permutation import PermutationTest, Shuffles, permutation_test
 from ..chance.resampling import WRITTEN_OUT, resample_rows
 from ..samples.sample import Array
-from ..support.rules import RandomState, one_of
-from .checkerboard import Axis, copula_counts, lattice
-from .gaussian import angle_finder, gaussian_maps
+from ..support.rules import one_of
+from .checkerboard import Axis, between_knots, copula_counts, lattice
 from .measures import rank_correlation
 from .ranks import Margin, RankedPair
 
@@ -34,9 +36,7 @@ class FittedNull:
         self._independent = np.outer(u, v / pair.n)
         self.observed = copula_counts(*self._axes, pair.mass)
         ranks = (np.arange(self._size) + 0.5) * (pair.n / self._size)
-        self._sorted = [
-            replace(axis, bin=np.searchsorted(axis.ends, ranks)) for axis in self._axes
-        ]
+        self._sorted = [replace(a, bin=a.ends.searchsorted(ranks)) for a in self._axes]
         self._midranks = [_midranks(margin, ranks) for margin in (pair.x, pair.y)]
         self._angle = 0.0
         if null == "normal":
@@ -47,9 +47,9 @@ class FittedNull:
     def expected(self, rng: np.random.Generator, runs: int = _RUNS_SHOWN) -> Array:
         if callable(self.null):
             return self._mean_of(self._rows(rng), rng, runs)
-        return (
-            self._gaussian(self._angle) if self.null == "normal" else self._independent
-        )
+        if self.null == "normal":
+            return self._gaussian(self._angle)
+        return self._independent
 
     def sample(self, expected: Array, rng: np.random.Generator) -> Array:
         counts = self._counts(_pairing(self._points(rng), rng))
@@ -88,19 +88,16 @@ class FittedNull:
         return copula_counts(self._sorted[0], self._sorted[1], mass, order)
 
     def _mean_of(self, points: Array, rng: np.random.Generator, runs: int) -> Array:
-        orders = (
-            _pairing(simulated_by(self.null, points.copy(), rng), rng)
-            for _ in range(runs)
-        )
+        drawn = (simulated_by(self.null, points.copy(), rng) for _ in range(runs))
+        orders = (_pairing(simulation, rng) for simulation in drawn)
         return sum(map(self._counts, orders), np.zeros(1)) / runs
 
 
 def _pairing(points: Array, rng: np.random.Generator) -> Array:
     """The rank of y, for each rank of x. Ties are broken at random."""
-    by_x, by_y = (
-        (shuffled := rng.permutation(len(points)))[np.argsort(values[shuffled])]
-        for values in points.T
-    )
+    first, second = rng.permutation(len(points)), rng.permutation(len(points))
+    by_x = first[np.argsort(points[first, 0])]
+    by_y = second[np.argsort(points[second, 1])]
     rank = np.empty(len(points), dtype=int)
     rank[by_y] = np.arange(len(points))
     return rank[by_x]
@@ -114,11 +111,7 @@ def _midranks(margin: Margin, ranks: Array) -> Array:
 
 
 def model_test(
-    pair: RankedPair,
-    null: Null,
-    resolution: int,
-    n_simulations: int,
-    random_state: RandomState,
+    pair: RankedPair, null: Null, resolution: int, shuffles: Shuffles
 ) -> PermutationTest:
     """Set the data's excess over the null against that of refitted samples.
 
@@ -137,6 +130,49 @@ def model_test(
     def evaluate(excess: Array) -> tuple[Array, Array]:
         return np.array([weights @ excess.ravel() ** 2]), excess.reshape(1, -1)
 
-    return permutation_test(
-        evaluate, draw, n_simulations, random_state, batch=1, grain=0.5
-    )
+    return permutation_test(evaluate, draw, shuffles, batch=1, grain=0.5)
+
+
+#: The angle is the arcsine of the correlation. The copula is smooth in it to the ends.
+_RIGHT = np.pi / 2 - 1e-6
+#: Copulas are computed at angles so far apart, and interpolated between.
+_STEP = 0.02
+
+
+def gaussian_copula(u: Array, v: Array, angle: float) -> Array:
+    """Indexed [u, v], by Owen's (1956) T function."""
+    angle = np.clip(angle, -_RIGHT, _RIGHT)
+    h, k = (scipy.special.ndtri(np.clip(p, 1e-15, 1 - 1e-15)) for p in (u[:, None], v))
+    h, k = (np.where(z == 0, 1e-12, z) for z in (h, k))
+    r, s = np.sin(angle), np.cos(angle)
+    t = sum(scipy.special.owens_t(a, (b / a - r) / s) for a, b in ((h, k), (k, h)))
+    return (u[:, None] + v) / 2 - t - (h * k < 0) / 2
+
+
+def angle_finder(pair: RankedPair) -> Callable[[float], float]:
+    """From Spearman's rho to the angle that gives it, with the pair's ties."""
+    if not (pair.x.has_ties or pair.y.has_ties):
+        return lambda rho: float(np.arcsin(np.clip(2 * np.sin(np.pi * rho / 6), -1, 1)))
+    axes = (Axis.of(margin, lattice(pair.n, 40)) for margin in (pair.x, pair.y))
+    u, v = (np.union1d(axis.ends / pair.n, [0, 1]) for axis in axes)
+    angles, area = np.linspace(-_RIGHT, _RIGHT, 41), scipy.integrate.trapezoid
+    rhos = [12 * area(area(gaussian_copula(u, v, a), v), u) - 3 for a in angles]
+    fine = np.linspace(-_RIGHT, _RIGHT, 2001)
+    curve = scipy.interpolate.PchipInterpolator(angles, rhos)(fine)
+    return lambda rho: float(np.interp(rho, np.maximum.accumulate(curve), fine))
+
+
+def gaussian_maps(x: Axis, y: Axis, n: int, near: float) -> Callable[[float], Array]:
+    """From an angle to n times the copula on two axes. It is exact at `near`."""
+
+    @cache
+    def exact(steps: int) -> Array:
+        at_knots = gaussian_copula(x.ends / n, y.ends / n, near + steps * _STEP)
+        return n * between_knots(x, y, at_knots)
+
+    def interpolated(angle: float) -> Array:
+        steps, part = divmod((angle - near) / _STEP, 1)
+        low = exact(int(steps))
+        return low + part * (exact(int(steps) + 1) - low) if part else low
+
+    return interpolated

@@ -37,9 +37,8 @@ class Margin:
     @classmethod
     def of(cls, sample: Sample) -> Margin:
         data = sample.distinct
-        return cls(
-            sample, data.values, data.cumulative * (_size(sample) / data.cumulative[-1])
-        )
+        bounds = data.cumulative * (_size(sample) / data.cumulative[-1])
+        return cls(sample, data.values, bounds)
 
     @cached_property
     def _which(self) -> Array:
@@ -48,9 +47,8 @@ class Margin:
     @cached_property
     def centered(self) -> Array:
         """Each row's midrank, less their mean."""
-        return centered_ranks(self.bounds[:-1], self.bounds[1:], _size(self.sample))[
-            self._which
-        ]
+        bounds, n = self.bounds, _size(self.sample)
+        return centered_ranks(bounds[:-1], bounds[1:], n)[self._which]
 
     @property
     def has_ties(self) -> bool:
@@ -73,10 +71,8 @@ class Margin:
             share = np.empty(len(x))
             share[order] = np.minimum(np.cumsum(mass[order]) / mass.sum(), 1)
             return share[shown]
-        which, counts = (
-            np.searchsorted(self.values, x[shown]),
-            self.sample.distinct.counts,
-        )
+        which = np.searchsorted(self.values, x[shown])
+        counts = self.sample.distinct.counts
         start, end = self.bounds[:-1], self.bounds[1:]
         return ((start + end + (end - start) / counts) / (2 * end[-1]))[which]
 
@@ -115,10 +111,7 @@ def ranked(pairs: Sample, known: Sequence[Margin | None] = (None, None)) -> Rank
     """A margin that is `known` already is not ranked again."""
     require_rows(3, pairs)
     require_spread(pairs.values)
-    x, y = (
-        m or Margin.of(pairs.having(v))
-        for m, v in zip(known, pairs.values.T, strict=True)
-    )
+    x, y = (known[i] or Margin.of(pairs.variable(i)) for i in (0, 1))
     return RankedPair(x, y, _size(pairs))
 
 

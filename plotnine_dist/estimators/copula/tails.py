@@ -5,19 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ..chance.models import Null
+from ..chance.resampling import BAND_RULES, bootstrap_band
 from ..samples.sample import Array
-from ..support.progress import progress_bar
-from ..support.rules import NONE, PROPORTION, RESAMPLES, RandomState, one_of
+from ..support.rules import NONE, RandomState, one_of
 from .checkerboard import lattice
 from .nulls import NULL, FittedNull
 from .ranks import RankedPair
 
-RULES = {
-    "null": NULL | NONE,
-    "band": PROPORTION | NONE,
-    "n_resamples": RESAMPLES,
-    "diagonal": one_of("main", "anti"),
-}
+RULES = {**BAND_RULES, "null": NULL | NONE, "diagonal": one_of("main", "anti")}
 #: The curve stops where a tail has fewer rows, which could only read 0, a half or 1.
 _FEWEST = 5
 
@@ -35,9 +30,8 @@ def tail_curves(
     ranks = lattice(n, 199)
     ranks = ranks[np.minimum(ranks, n - ranks) >= min(_FEWEST, n // 4)]
     q, anti = ranks / n, diagonal == "anti"
-    fit = FittedNull(
-        pair, null or "independence", ranks, n - ranks[::-1] if anti else ranks
-    )
+    y_ranks = n - ranks[::-1] if anti else ranks
+    fit = FittedNull(pair, null or "independence", ranks, y_ranks)
 
     def concentration(counts: Array) -> Array:
         both = q - np.diag(counts[:, ::-1]) / n if anti else np.diag(counts) / n
@@ -49,11 +43,9 @@ def tail_curves(
     expected = fit.expected(rng)
     curves["expected"] = concentration(expected)
     if band:
-        drawn = []
-        with progress_bar(n_resamples, "simulations") as bar:
-            for _ in range(n_resamples):
-                drawn.append(concentration(fit.sample(expected, rng)))
-                bar.update()
-        ends = np.quantile(drawn, [(1 - band) / 2, (1 + band) / 2], axis=0)
-        curves["ymin"], curves["ymax"] = ends
+
+        def sampled(rng: np.random.Generator) -> Array:
+            return concentration(fit.sample(expected, rng))
+
+        curves["ymin"], curves["ymax"] = bootstrap_band(sampled, band, n_resamples, rng)
     return curves

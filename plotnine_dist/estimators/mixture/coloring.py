@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ..chance.permutation import Level, PermutationTest
 from ..chance.relabeling import Relabeling
 from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, resample_rows
 from ..samples.sample import Array, Sample
-from .decomposition import KernelFit, MixtureDecomposition, distinctive_share
+from .decomposition import Kernel, KernelFit, MixtureDecomposition, distinctive_share
 from .inference import null_test, two_sample_test
 from .kernels import kernel_sums
 from .nulls import as_if_null, fit_null
@@ -37,46 +36,45 @@ class Coloring:
         cls,
         a: Sample,
         b: Sample,
-        kernel: dict[str, Any],
+        kernel: Kernel,
         norm: str,
         level: Level | None,
         seed: int,
         rng: np.random.Generator,
     ) -> Coloring:
-        """`kernel` has the options of `KernelFit.of`."""
-        fit = KernelFit.of(a, b, **kernel)
+        fit = KernelFit.of(a, b, kernel)
         f1, f0 = fit.sums().T
         result = fit.decompose(f1, f0, norm, rng)
         if level:
-            test = two_sample_test(fit, a, b, norm, level.n_permutations, seed)
+            test = two_sample_test(fit, a, b, norm, level.shuffles)
             return cls(a, b, fit, result, test)
-        return cls(
-            a, b, fit, result, None, _by_chance(fit, Relabeling(a, b), norm, seed)
-        )
+        chance = _by_chance(fit, Relabeling(a, b), norm, seed)
+        return cls(a, b, fit, result, None, chance)
 
     @classmethod
     def against_null(
         cls,
         data: Sample,
         null: Null,
-        kernel: dict[str, Any],
+        kernel: Kernel,
         norm: str,
         level: Level | None,
         rng: np.random.Generator,
     ) -> Coloring:
-        fitted = fit, f1, f0 = fit_null(data, null, rng=rng, **kernel)
+        fitted = fit, f1, f0 = fit_null(data, null, kernel, rng)
         result = fit.decompose(f1, f0, norm, rng)
         simulation, fresh = Sample(fit.points[len(data) :]), rng.spawn(1)[0]
-        same_kernel: Any = kernel | {"bandwidth": fit.bandwidth}
-        refit: Any = partial(fit_null, null=null, rng=fresh, **same_kernel)
+        same = kernel._replace(bandwidth=fit.bandwidth)
+        refit = partial(fit_null, null=null, kernel=same, rng=fresh)
         simulated = partial(as_if_null, data, null, fresh)
         if level:
-            test = null_test(data, fitted, refit, simulated, norm, level.n_permutations)
+            test = null_test(
+                data, fitted, refit, simulated, norm, level.shuffles.n_permutations
+            )
             return cls(data, simulation, fit, result, test)
         _, f1, f0 = refit(simulated())
-        return cls(
-            data, simulation, fit, result, None, distinctive_share(f1, f0, norm).mean()
-        )
+        chance = distinctive_share(f1, f0, norm).mean()
+        return cls(data, simulation, fit, result, None, chance)
 
 
 def _by_chance(fit: KernelFit, labels: Relabeling, norm: str, seed: int) -> float:

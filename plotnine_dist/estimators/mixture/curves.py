@@ -25,14 +25,11 @@ def mixture_curves(
     # The curves reach three bandwidths past the data; shares there would be noise,
     # and ranks end with the data.
     margin = 0 if show == "share" or fit.scores else 3
-    ends = np.concatenate(
-        [data.values[:1] - margin, data.values, data.values[-1:] + margin]
-    )
+    ends = np.r_[data.values[0] - margin, data.values, data.values[-1] + margin]
     at = density_grid(ends, ends, np.pad(data.mass, 1), 4.0)
     at = np.interp(np.arange(0, len(at) - 0.9, 0.5), np.arange(len(at)), at)
-    f1, f0 = np.maximum(fit.sums(at[:, None]).T, 1e-200) / fit.kernel_volume(
-        at[:, None]
-    )
+    points = at[:, None]
+    f1, f0 = np.maximum(fit.sums(points).T, 1e-200) / fit.kernel_volume(points)
     grid = fit.center[0] + fit.widths[0] * at
     if fit.scores:
         grid = fit.scores[0].inverse(grid)

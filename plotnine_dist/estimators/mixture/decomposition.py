@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -103,9 +104,17 @@ def mixture_decomposition(
     """
     check(RULES, norm=norm, random_state=random_state)
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
-    fit = KernelFit.of(a, b, bandwidth, method, margins)
+    fit = KernelFit.of(a, b, Kernel(bandwidth, method, margins))
     f1, f0 = fit.sums().T
     return fit.decompose(f1, f0, norm, random_state)
+
+
+class Kernel(NamedTuple):
+    """The options of a kernel estimate."""
+
+    bandwidth: float | None
+    method: str
+    margins: str
 
 
 @dataclass(frozen=True)
@@ -127,15 +136,9 @@ class KernelFit:
     choices: Sequence[Choice]
 
     @classmethod
-    def of(
-        cls,
-        a: Sample,
-        b: Sample,
-        bandwidth: float | None,
-        method: str,
-        margins: str = "raw",
-    ) -> KernelFit:
-        check(RULES, bandwidth=bandwidth, method=method, margins=margins)
+    def of(cls, a: Sample, b: Sample, kernel: Kernel) -> KernelFit:
+        check(RULES, **kernel._asdict())
+        bandwidth, method, margins = kernel
         require_rows(2, a, b)
         pooled = pool(a, b)
         require_spread(pooled.values)

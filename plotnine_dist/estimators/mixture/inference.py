@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..chance.permutation import (
     PermutationTest,
+    Shuffles,
     orders_of,
     permutation_test,
     standardized,
@@ -19,7 +20,7 @@ from ..chance.relabeling import Relabeling
 from ..samples.sample import Array, Sample, as_two_samples, mean_and_sd
 from ..support.progress import progress_bar
 from ..support.rules import RandomState, check
-from .decomposition import RULES, KernelFit, distinctive_share
+from .decomposition import RULES, Kernel, KernelFit, distinctive_share
 from .kernels import kernel_sums
 
 
@@ -57,22 +58,17 @@ def mixture_test(
     """
     check(RULES, norm=norm)
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
-    fit = KernelFit.of(a, b, bandwidth, method, margins)
-    return two_sample_test(fit, a, b, norm, n_permutations, random_state)
+    fit = KernelFit.of(a, b, Kernel(bandwidth, method, margins))
+    return two_sample_test(fit, a, b, norm, Shuffles(n_permutations, random_state))
 
 
 def two_sample_test(
-    fit: KernelFit,
-    a: Sample,
-    b: Sample,
-    norm: str,
-    n_permutations: int,
-    random_state: RandomState,
+    fit: KernelFit, a: Sample, b: Sample, norm: str, shuffles: Shuffles
 ) -> PermutationTest:
     labels, n, method = Relabeling(a, b), len(fit.points), fit.method
     batch = min(200, 4_000_000 // n)
     if not labels.is_exact:
-        return _multiplier_test(fit, labels, norm, n_permutations, random_state, batch)
+        return _multiplier_test(fit, labels, norm, shuffles, batch)
     # Small samples tie often, and only double precision tells a tie from a near miss.
     precision = np.float32 if method == "auto" and min(len(a), len(b)) > 500 else float
 
@@ -88,25 +84,17 @@ def two_sample_test(
         omega = of_a / len(a) + (of_all - of_a) / len(b)
         return omega, ((f1 - f0) / (f1 + f0)).T
 
-    return permutation_test(
-        evaluate, orders_of(n), n_permutations, random_state, batch=batch
-    )
+    return permutation_test(evaluate, orders_of(n), shuffles, batch=batch)
 
 
 def _multiplier_test(
-    fit: KernelFit,
-    labels: Relabeling,
-    norm: str,
-    n_permutations: int,
-    random_state: RandomState,
-    batch: int,
+    fit: KernelFit, labels: Relabeling, norm: str, shuffles: Shuffles, batch: int
 ) -> PermutationTest:
     points, mass, (f1, f0) = fit.scaled, fit.shares.sum(axis=1), fit.sums().T
     shares = labels.pooled[:, None]
-    mean, squares = (
-        kernel_sums(z, shares, z, fit.method)[:, 0]
-        for z in (points, points * np.sqrt(2))
-    )
+    mean = kernel_sums(points, shares, points, fit.method)[:, 0]
+    narrower = points * np.sqrt(2)  # the square of a kernel is such a kernel
+    squares = kernel_sums(narrower, shares, narrower, fit.method)[:, 0]
 
     def evaluate(contrasts: Array) -> tuple[Array, Array]:
         apart = kernel_sums(points, contrasts.T.astype(float), points, fit.method, mass)
@@ -117,13 +105,7 @@ def _multiplier_test(
     # A place that happens to have no row of a sample near shows too little spread.
     least = np.sqrt(labels.variance * (squares - mean**2).clip(0))
     test = permutation_test(
-        evaluate,
-        labels.draw,
-        n_permutations,
-        random_state,
-        batch=batch,
-        least_spread=least,
-        grain=1e-12,
+        evaluate, labels.draw, shuffles, batch=batch, least=least, grain=1e-12
     )
     omega = float(mass @ distinctive_share(f1, f0, norm))
     null = test.null_distribution * omega / (test.statistic or 1)
@@ -159,8 +141,6 @@ def null_test(
             statistics.append(statistic)
             maxima.append(found.max(axis=0))
             bar.update()
-    scores, largest = (
-        standardized(s, np.array(maxima)).max(axis=1)
-        for s in (scores, np.array(maxima[1:]))
-    )
+    among = np.array(maxima)
+    scores, largest = (standardized(s, among).max(axis=1) for s in (scores, among[1:]))
     return PermutationTest.of(np.array(statistics), scores, largest)

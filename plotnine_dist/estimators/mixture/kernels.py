@@ -46,9 +46,8 @@ class _Part(NamedTuple):
         return n_sources <= max(_LEAF + 10 * columns, _BLOCK / (len(self.rows) + 1))
 
     def sources(self, kept: Array) -> _Part:
-        return self._replace(
-            x=self.x.compress(kept, 1), mass=self.mass.compress(kept, 0)
-        )
+        x, mass = self.x.compress(kept, 1), self.mass.compress(kept, 0)
+        return self._replace(x=x, mass=mass)
 
     def targets(self, kept: Array) -> _Part:
         if kept.all():
@@ -81,9 +80,8 @@ def kernel_sums(
                 bar.update(len(part.mass))
             elif part.is_leaf or (high - low).max() < 1:
                 small = reach < 10 and (high - low).max() < 40
-                sums[part.rows] += _direct(
-                    part, _single_kernels if small else _exact_kernels, bar
-                )
+                kernels = _single_kernels if small else _exact_kernels
+                sums[part.rows] += _direct(part, kernels, bar)
             else:
                 parts += _split(part, low, high, reach)
     return sums
@@ -119,9 +117,8 @@ def _direct(part: _Part, kernels: Callable[[Array, Array], Array], bar: Any) -> 
     for sources in blocks(len(part.mass), width):
         for targets in blocks(len(sums), _BLOCK // width):
             kernel = kernels(part.t[:, targets], part.x[:, sources])
-            sums[targets] += kernel @ part.mass[sources].astype(
-                kernel.dtype, copy=False
-            )
+            mass = part.mass[sources].astype(kernel.dtype, copy=False)
+            sums[targets] += kernel @ mass
         bar.update(len(part.mass[sources]))
     return sums
 
@@ -135,12 +132,9 @@ def _exact_kernels(t: Array, x: Array) -> Array:
 def _single_kernels(t: Array, x: Array) -> Array:
     """The same from one product in single precision, for points close together."""
     t, x = t - x[:, :1], x - x[:, :1]
-    left = np.vstack(
-        [t, -(t**2).sum(axis=0) / 2, np.ones(t.shape[1])], dtype=np.float32
-    )
-    right = np.vstack(
-        [x, np.ones(x.shape[1]), -(x**2).sum(axis=0) / 2], dtype=np.float32
-    )
+    t_half, x_half = -(t**2).sum(axis=0) / 2, -(x**2).sum(axis=0) / 2
+    left = np.vstack([t, t_half, np.ones(t.shape[1])], dtype=np.float32)
+    right = np.vstack([x, np.ones(x.shape[1]), x_half], dtype=np.float32)
     exponents = left.T @ right
     return np.exp(exponents.clip(-55, 0, out=exponents), out=exponents)
 

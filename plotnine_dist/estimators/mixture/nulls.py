@@ -20,7 +20,7 @@ from ..samples.sample import (
 )
 from ..support.rules import RandomState, check, one_of
 from ..values.profile import Profile
-from .decomposition import RULES, KernelFit, MixtureDecomposition
+from .decomposition import RULES, Kernel, KernelFit, MixtureDecomposition
 from .kernels import kernel_sums
 
 NULL = one_of("independence", "permutation", "uniform", "normal") | MODEL
@@ -68,48 +68,35 @@ def null_decomposition(
     """
     check({"null": NULL, **RULES}, null=null, norm=norm, random_state=random_state)
     rng = np.random.default_rng(random_state)
-    fit, f1, f0 = fit_null(
-        as_points(points, weights), null, bandwidth, method, margins, rng
-    )
+    kernel = Kernel(bandwidth, method, margins)
+    fit, f1, f0 = fit_null(as_points(points, weights), null, kernel, rng)
     return fit.decompose(f1, f0, norm, rng)
 
 
 def fit_null(
-    data: Sample,
-    null: Null,
-    bandwidth: float | None,
-    method: str,
-    margins: str,
-    rng: np.random.Generator,
+    data: Sample, null: Null, kernel: Kernel, rng: np.random.Generator
 ) -> tuple[KernelFit, Array, Array]:
     """The data pooled with one simulation, and the two kernel sums at those points."""
-    fit = KernelFit.of(data, simulate(data, null, rng), bandwidth, method, margins)
+    fit = KernelFit.of(data, simulate(data, null, rng), kernel)
     f1, f0 = fit.sums().T
     if null == "independence":
         shares, f0 = fit.shares[: len(data), :1], np.ones(len(f1))
         for x in fit.scaled.T[:, :, None]:
-            f0 *= kernel_sums(x[: len(data)], shares, x, method)[:, 0]
+            f0 *= kernel_sums(x[: len(data)], shares, x, kernel.method)[:, 0]
     return fit, f1, f0
 
 
 def smooth_fit(
-    data: Sample,
-    null: Null,
-    bandwidth: float | None,
-    method: str,
-    margins: str,
-    rng: np.random.Generator,
+    data: Sample, null: Null, kernel: Kernel, rng: np.random.Generator
 ) -> KernelFit:
     """The data pooled with many simulations, under the kernel that suits one."""
     data = data.take(data.canonical_order())
     count = min(_SMOOTH // len(data) + 1, 500)
     runs = [simulate(data, null, rng) for _ in range(count)]
-    one = KernelFit.of(data, runs[0], bandwidth, method, margins)
+    one = KernelFit.of(data, runs[0], kernel)
     many = Sample(np.concatenate([run.values for run in runs]))
-    fit = KernelFit.of(
-        data, many, one.bandwidth, method, "ranks" if one.scores else "raw"
-    )
-    return replace(fit, choices=one.choices)
+    same = Kernel(one.bandwidth, kernel.method, "ranks" if one.scores else "raw")
+    return replace(KernelFit.of(data, many, same), choices=one.choices)
 
 
 def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
@@ -125,12 +112,9 @@ def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
     elif null == "normal":
         # The data's variance holds that of rounding, which is about to be added again.
         correlations = correlation_matrix(data)
-        rounding = np.minimum(
-            (step / sd) ** 2 / 12, np.linalg.eigvalsh(correlations)[0].clip(0)
-        )
-        z = rng.multivariate_normal(
-            0 * mean, correlations - np.diag(rounding), len(points)
-        )
+        most = np.linalg.eigvalsh(correlations)[0].clip(0)
+        rounding = np.diag(np.minimum((step / sd) ** 2 / 12, most))
+        z = rng.multivariate_normal(0 * mean, correlations - rounding, len(points))
         simulated = mean + sd * z
     else:
         simulated = simulated_by(null, points[resample_rows(data, len(data), rng)], rng)
@@ -156,11 +140,9 @@ def as_if_null(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
     unit = mean_and_sd(data)[1]
     many = np.concatenate([simulate(data, null, rng).values for _ in range(_SPARE)])
     tree = scipy.spatial.cKDTree((data.values - data.values[0]) / unit)
-    near = tree.query(
-        (many - data.values[0]) / unit, range(1, min(_NEAR, len(data)) + 1)
-    )[1]
+    neighbors = range(1, min(_NEAR, len(data)) + 1)
+    _, near = tree.query((many - data.values[0]) / unit, neighbors)
     weights = data.mass[near]
     rows = resample_rows(Sample(many, 1 / weights.mean(axis=1)), len(data), rng)
-    return as_points(
-        many[rows], weights[rows, rng.integers(near.shape[1], size=len(rows))]
-    )
+    neighbor = rng.integers(near.shape[1], size=len(rows))
+    return as_points(many[rows], weights[rows, neighbor])

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..chance.permutation import p_values, standardized
+from ..chance.permutation import Shuffles, p_values, standardized
 from ..chance.relabeling import Relabeling
 from ..samples.sample import Array, Sample
 from ..samples.sites import membership
@@ -45,19 +45,18 @@ class Overlap:
 
 
 def compare_columns(
-    blocks: Sequence[tuple[Relabeling, Sequence[Column]]],
-    n_permutations: int,
-    rng: np.random.Generator,
+    blocks: Sequence[tuple[Relabeling, Sequence[Column]]], shuffles: Shuffles
 ) -> list[Overlap]:
     """A result for each column of each block, whose columns are shuffled together.
 
     The adjusted p-value sets a column against the largest statistic of any column in
     each shuffle (Westfall and Young), so it needs no more shuffles for more columns.
     """
-    found = []
-    with progress_bar(len(blocks) * (n_permutations + 1), "permutations") as bar:
+    found, draws = [], shuffles.n_permutations + 1
+    rng = np.random.default_rng(shuffles.random_state)
+    with progress_bar(len(blocks) * draws, "permutations") as bar:
         for labels, columns in blocks:
-            found += _judged_together(labels, columns, n_permutations + 1, rng, bar)
+            found += _judged_together(labels, columns, draws, rng, bar)
     largest = np.max([statistics for *_, statistics in found], axis=0)[1:]
     results = []
     for difference, cause, statistics in found:

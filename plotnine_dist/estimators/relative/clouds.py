@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..chance.permutation import PermutationTest, is_exchangeable
+from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable
 from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, draw_seed
 from ..samples.sample import (
     Array,
@@ -31,9 +31,9 @@ from ..support.rules import (
 )
 from ..values.margins import canonical_columns, tamed_sd
 from ..values.profile import Profile
-from .components import SEQUENCES
 from .count_cloud import CountCloud, Probes
 from .distance_cloud import DistanceCloud, equal_rows
+from .moments import SEQUENCES
 from .unrounding import is_coarse
 
 RULES = {
@@ -225,4 +225,4 @@ def cloud_test(
     """
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
     cloud = lay_out_cloud(a, b, k, n_probes, jitter, standardize, method, random_state)
-    return cloud.test(n_permutations, random_state)
+    return cloud.test(Shuffles(n_permutations, random_state))

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from math import ceil
+from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
-from ..chance.permutation import PermutationTest, permutation_test
+from ..chance.permutation import PermutationTest, Shuffles, permutation_test
 from ..chance.relabeling import Relabeling
 from ..samples.sample import Array, Sample
+from ..samples.sites import Sites
 from ..support.errors import DegenerateError, VariableError
+from ..support.progress import in_threads
 from ..support.rules import Choice, RandomState
-from .balls import Balls
-from .components import COMPONENTS
-from .moments import move
+from .moments import COMPONENTS, move
+from .neighbors import nearest_finder, search_tree
 from .unrounding import Rounding, require_no_spike
 
 
@@ -92,15 +95,13 @@ class CountCloud:
         unmoved = self._shares[1]
         if self.b.counts is not None:
             unmoved = self._balls.share_of(b.having(rounding.done(b.values)))
-        return {
-            stage: self._log_ratio(self._balls.share_of(sample), unmoved)
-            for stage, sample in moved.items()
-        }
+        shares = {stage: self._balls.share_of(moved[stage]) for stage in moved}
+        return {stage: self._log_ratio(shares[stage], unmoved) for stage in moved}
 
     def _contrasts(self, contrasts: Array) -> Array:
         return (self._balls.members @ (self._balls.sites.gathering() @ contrasts.T)).T
 
-    def test(self, n_permutations: int, random_state: RandomState) -> PermutationTest:
+    def test(self, shuffles: Shuffles) -> PermutationTest:
         labels, pooled = self._labels, self._pooled
 
         def evaluate(contrasts: Array) -> tuple[Array, Array]:
@@ -112,12 +113,7 @@ class CountCloud:
         least = 0 if labels.is_exact else labels.spread(pooled)
         batch = min(100, 5_000_000 // max(len(labels.observed), len(pooled)))
         return permutation_test(
-            evaluate,
-            labels.draw,
-            n_permutations,
-            random_state,
-            batch=batch,
-            least_spread=least,
+            evaluate, labels.draw, shuffles, batch=batch, least=least
         )
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
@@ -128,3 +124,78 @@ class CountCloud:
             return replace(self, a=a, b=b).log_ratios([component])[component]
         (field,) = self._contrasts(self._labels.draw(rng, 1, False))
         return self._log_ratio(*self._labels.shares(self._pooled, field))
+
+
+#: Beyond so many points in a ball, neighbouring ones are counted together.
+_MOST_IN_A_BALL = 1500
+#: Distances this close, relatively, are tied.
+_TIED = 1e-6
+_PROBES = 500
+
+#: From a block of probes' numbers, and the distances and numbers of their nearest
+#: sites, to each one's radius; infinite where those sites do not yet settle it.
+_Radius = Callable[[Array, Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Balls:
+    probes: Array
+    radius: Array
+    #: The share of the pooled rows that each holds at least.
+    share: float
+    sites: Sites
+    #: Probes by sites: 1 where the site is in the ball.
+    members: Any
+
+    @classmethod
+    def of(cls, points: Array, shares: Array, probes: Array, share: float) -> Balls:
+        """Each ball reaches just far enough to hold that share, and takes in ties."""
+        sites = Sites.of(points, _MOST_IN_A_BALL / share)
+        mass = sites.sums(shares)
+
+        def radius(rows: Array, distances: Array, which: Array) -> Array:
+            last = (np.cumsum(mass[which], axis=1) < share * (1 - 1e-9)).sum(axis=1)
+            padded = np.column_stack([distances, np.full(len(rows), np.inf)])
+            return padded[np.arange(len(rows)), last] * (1 + _TIED)
+
+        radii, members = _search(sites, probes, radius, share)
+        return cls(probes, radii, share, sites, members)
+
+    def sums(self, mass: Array) -> Array:
+        """Of the pooled entries' mass, the part in each ball."""
+        return self.members @ self.sites.sums(mass)
+
+    def share_of(self, other: Sample) -> Array:
+        sites = Sites.of(other.values, _MOST_IN_A_BALL / self.share)
+        _, members = _search(
+            sites, self.probes, lambda rows, *_: self.radius[rows], self.share
+        )
+        return members @ sites.sums(other.mass) / other.size
+
+
+def _search(
+    sites: Sites, probes: Array, radius: _Radius, share: float
+) -> tuple[Array, Any]:
+    n, nearest = len(sites.points), nearest_finder(sites.points)
+
+    def search(rows: Array) -> list[Any]:
+        depth, found = int(share * n) + 3, []
+        while len(rows):
+            distances, which = nearest(probes[rows], min(depth, n))
+            radii = radius(rows, distances, which)
+            done = (radii < distances[:, -1]) | (depth >= n)
+            inside = distances[done] <= radii[done, None]
+            members = which[done][inside].astype(np.int32)
+            found.append((rows[done], radii[done], inside.sum(axis=1), members))
+            rows, depth = rows[~done], 2 * depth
+        return found
+
+    # Probes in tree order visit the same leaves in turn, which stay in the cache.
+    parts = np.array_split(search_tree(probes).indices, ceil(len(probes) / _PROBES))
+    found = [part for parts in in_threads(search, parts) for part in parts]
+    rows, radii, sizes, which = map(np.concatenate, zip(*found, strict=True))
+    starts = np.append(0, np.cumsum(sizes))
+    ones = np.ones(len(which), np.float32)
+    members = scipy.sparse.csr_array((ones, which, starts), (len(probes), n))
+    back = np.argsort(rows)
+    return radii[back], members[back]

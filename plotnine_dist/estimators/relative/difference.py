@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..chance.permutation import PermutationTest, permutation_test
+from ..chance.permutation import PermutationTest, Shuffles, permutation_test
 from ..chance.relabeling import Relabeling
 from ..samples.sample import (
     Array,
@@ -75,12 +75,10 @@ def difference_test(
     Inference 143(8).
     """
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
-    return difference_of(a, b, n_permutations, random_state)
+    return difference_of(a, b, Shuffles(n_permutations, random_state))
 
 
-def difference_of(
-    a: Sample, b: Sample, n_permutations: int, random_state: RandomState
-) -> PermutationTest:
+def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
     require_rows(2, a, b)
     points = _standardized(pool(a, b))
     labels = Relabeling(a.having(points[: len(a)]), b.having(points[len(a) :]))
@@ -100,14 +98,8 @@ def difference_of(
         by_size = (scores**2).reshape(len(contrasts), 2, -1).mean(axis=2)
         return np.column_stack([energy / labels.variance, by_size]), scores
 
-    test = permutation_test(
-        evaluate,
-        labels.draw,
-        n_permutations,
-        random_state,
-        batch=min(200, 5_000_000 // len(points)),
-        least_spread=0 if labels.is_exact else 1,
-    )
+    batch, least = min(200, 5_000_000 // len(points)), 0 if labels.is_exact else 1
+    test = permutation_test(evaluate, labels.draw, shuffles, batch=batch, least=least)
     local = test.local_p_values.reshape(2, -1).min(axis=0)
     return replace(test, local_p_values=local[nearest][sites.of_entry])
 

@@ -10,16 +10,17 @@ import numpy as np
 
 from ..chance.permutation import (
     PermutationTest,
+    Shuffles,
     is_exchangeable,
     orders_of,
     permutation_test,
 )
 from ..chance.resampling import resample_rows
 from ..samples.sample import Array, Sample
+from ..support.progress import cores
 from ..support.rules import Choice, RandomState
-from ..support.threads import cores
-from .components import COMPONENTS, stages
 from .count_cloud import CountCloud, Probes
+from .moments import COMPONENTS, stages
 from .neighbors import log_ratio, search_tree, squared_distance_sums, squared_resolution
 
 _PROBES = 512  # probes worked on at a time
@@ -57,24 +58,20 @@ class DistanceCloud:
         a, b = (Sample(self._points[rows]) for rows in self.rows)
         for name, sample in stages(a, b, components).items():
             if name not in self._sums:
-                self._sums[name] = squared_distance_sums(
-                    sample.values, self.probes.at, self.k
-                )
-        return {
-            c: self._log_ratio(*(self._sums[stage] for stage in COMPONENTS[c]))
-            for c in components
-        }
+                sums = squared_distance_sums(sample.values, self.probes.at, self.k)
+                self._sums[name] = sums
+        terms = {c: [self._sums[stage] for stage in COMPONENTS[c]] for c in components}
+        return {c: self._log_ratio(*terms[c]) for c in components}
 
-    def test(self, n_permutations: int, random_state: RandomState) -> PermutationTest:
+    def test(self, shuffles: Shuffles) -> PermutationTest:
         if not is_exchangeable(self.a, self.b):
             by_counts = CountCloud(self.a, self.b, self.probes, self.k)
-            return by_counts.test(n_permutations, random_state)
+            return by_counts.test(shuffles)
         observed = self.log_ratios(["overall"])["overall"]
         # A row's label is how often it counts in each sample, so a permutation moves
         # the top-up too. Rows that thinning left out take no part.
-        labels = np.column_stack(
-            [np.bincount(r, minlength=len(self._points)) for r in self.rows]
-        )
+        n = len(self._points)
+        labels = np.column_stack([np.bincount(rows, minlength=n) for rows in self.rows])
         used = np.flatnonzero(labels.any(axis=1))
         labels = labels[used].astype(np.float32)
         neighbors = _PooledNeighbors(self._points[used], self.probes.at, self.k)
@@ -90,9 +87,7 @@ class DistanceCloud:
             return np.abs(fields).mean(axis=1), fields
 
         batch = min(50, 5_000_000 // max(len(used), len(observed)))
-        return permutation_test(
-            evaluate, orders_of(len(used)), n_permutations, random_state, batch=batch
-        )
+        return permutation_test(evaluate, orders_of(len(used)), shuffles, batch=batch)
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios of two halves that hold equal numbers from both samples."""

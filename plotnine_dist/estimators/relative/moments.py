@@ -1,6 +1,8 @@
-"""Moving one sample to another's location, scale and correlations."""
+"""Moving one sample to another's moments, and the components that this gives."""
 
 from __future__ import annotations
+
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,3 +83,31 @@ def _correlation_power(sample: Sample, power: float) -> Array:
             np.flatnonzero(np.abs(vectors[:, singular]).max(axis=1) > 1e-4),
         )
     return (vectors * values**power) @ vectors.T
+
+
+#: Each component's numerator and denominator: a sample, or how far the reference
+#: has been moved towards the comparison.
+COMPONENTS = {
+    "overall": ("comparison", "reference"),
+    "location": ("location", "reference"),
+    "shape": ("comparison", "location"),
+    "scale": ("scale", "location"),
+    "shape_ls": ("comparison", "scale"),
+    "covariation": ("covariation", "scale"),
+    "shape_lsc": ("comparison", "covariation"),
+}
+SEQUENCES = {
+    "LS": ("overall", "location", "shape"),
+    "LSS": ("overall", "location", "scale", "shape_ls"),
+    "LSCS": ("overall", "location", "scale", "covariation", "shape_lsc"),
+    "LSS+": ("overall", "location", "shape", "scale", "shape_ls"),
+    "LSCS+": tuple(COMPONENTS),
+}
+
+
+def stages(a: Sample, b: Sample, components: Iterable[str]) -> dict[str, Sample]:
+    """The samples that the components are ratios of, each made once."""
+    given = {"comparison": a, "reference": b}
+    names = dict.fromkeys(name for c in components for name in COMPONENTS[c])
+    moved = {name: b.having(move(a, b, name)) for name in names if name not in given}
+    return {name: (given | moved)[name] for name in names}

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from ..samples.sample import Array, as_points, as_two_samples, blocks
 from ..support.errors import DegenerateError, InputError
+from ..support.progress import in_threads
 from ..support.rules import check, whole
-from ..support.threads import in_threads
 
 #: From this many variables, a tree prunes too little to beat matrix products.
 _TREE_DIMENSIONS = 6

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
@@ -32,13 +33,10 @@ def ratio_map(
     span = np.where(high > low, high - low, 1)
     edges = list(np.linspace(low, low + span, cells + 1).T)
     sd = np.clip(_MOST_BLUR * (q3 - q1) / span, _BLUR / 3, _BLUR) * cells
-    binned = [
-        np.histogramdd(points, edges, weights=weights)[0]
-        for weights in (None, log_ratio, significant.astype(float))
-    ]
-    density, total, marked = (
-        scipy.ndimage.gaussian_filter(b, sd, mode="constant") for b in binned
-    )
+    summed = (None, log_ratio, significant.astype(float))
+    binned = [np.histogramdd(points, edges, weights=each)[0] for each in summed]
+    blurred = partial(scipy.ndimage.gaussian_filter, sigma=sd, mode="constant")
+    density, total, marked = map(blurred, binned)
     at_probes = np.repeat(density.ravel(), binned[0].ravel().astype(int))
     inside = density >= np.quantile(at_probes, 1 - _COVERED)
     density = np.where(inside, density, np.nan)

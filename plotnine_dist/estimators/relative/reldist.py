@@ -6,7 +6,7 @@ Handcock and Morris (1999), Relative distribution methods in the social sciences
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -15,7 +15,7 @@ from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
 from ..samples.sample import Array, Sample, pool, require_rows, require_spread
 from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
 from ..values.profile import SMALL_SAMPLE, Profile
-from .components import COMPONENTS, stages
+from .moments import COMPONENTS, stages
 from .unrounding import Rounding, require_no_spike
 
 RULES = {
@@ -83,9 +83,8 @@ def relative_distribution(
     curve = estimate_apart if len(spikes) else estimate
 
     def resampled(rng: np.random.Generator) -> Array:
-        return curve(
-            *(Sample(s.values, bootstrap_mass(s, rng), s.counts) for s in (a, b))
-        )
+        drawn = [replace(s, weights=bootstrap_mass(s, rng)) for s in (a, b)]
+        return curve(*drawn)
 
     lower = upper = None
     if band is not None:
@@ -106,13 +105,11 @@ def _around_spikes(
     """
     data = b.distinct
     which = np.searchsorted(data.values, spikes)
-    starts, ends = (
-        data.cumulative[i] / data.cumulative[-1] for i in (which, which + 1)
-    )
+    bounds = data.cumulative / data.cumulative[-1]
+    starts, ends = bounds[which], bounds[which + 1]
     others = [~np.isin(s.values[:, 0], spikes) & (s.mass > 0) for s in (a, b)]
-    left_a, left_b = (
-        np.average(o, weights=s.mass) for o, s in zip(others, (a, b), strict=True)
-    )
+    left_a = np.average(others[0], weights=a.mass)
+    left_b = np.average(others[1], weights=b.mass)
     ratio = np.zeros(len(at))
     if left_a and left_b:
         passed = (at[:, None].clip(starts, ends) - starts).sum(axis=1)
@@ -130,10 +127,9 @@ def _around_spikes(
 def _relative_cdf(a: Sample, b: Sample, at: Array) -> Array:
     """F_a(F_b^-1(r)). Joining the P-P plot by lines spreads a tie over its interval."""
     values, which = np.unique(pool(a, b).values[:, 0], return_inverse=True)
-    cdf_a, cdf_b = (
-        np.append(0, np.cumsum(np.bincount(rows, s.mass, len(values)))) / s.mass.sum()
-        for s, rows in ((a, which[: len(a)]), (b, which[len(a) :]))
-    )
+    mass_a = np.bincount(which[: len(a)], a.mass, len(values))
+    mass_b = np.bincount(which[len(a) :], b.mass, len(values))
+    cdf_a, cdf_b = (np.append(0, m.cumsum()) / m.sum() for m in (mass_a, mass_b))
     # The nudge puts mass that lies on an edge below it, however the sums round.
     inner = np.interp(at[1:-1] + 1e-12, cdf_b, cdf_a)
     return np.concatenate([[0], inner, [1]])

@@ -26,11 +26,8 @@ def is_coarse(profile: Profile) -> bool:
 
 
 def require_no_spike(*samples: Sample) -> None:
-    spiked = [
-        i
-        for i in range(samples[0].values.shape[1])
-        if any(_has_spike(Profile(s.variable(i))) for s in samples)
-    ]
+    variables = range(samples[0].values.shape[1])
+    spiked = [i for i in variables if any(_has_spike(s.variable(i)) for s in samples)]
     if spiked:
         raise SpikeError(
             "One value holds many rows of {}. Such a spike cannot be shifted or "
@@ -39,12 +36,12 @@ def require_no_spike(*samples: Sample) -> None:
         )
 
 
-def _has_spike(profile: Profile) -> bool:
+def _has_spike(sample: Sample) -> bool:
     """Whether a spike is so large, and so far above both neighbours, that it shows."""
-    data = profile.data
+    data = sample.distinct
     beside = np.maximum(np.append(0, data.mass[:-1]), np.append(data.mass[1:], 0))
     shows = (data.mass >= 3 * beside) & (data.shares >= _SPIKE)
-    return len(data) > 3 and bool((profile.spikes & shows).any())
+    return len(data) > 3 and bool((Profile(sample).spikes & shows).any())
 
 
 @dataclass(frozen=True)

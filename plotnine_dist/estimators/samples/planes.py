@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from ..support.errors import InputError
 from ..support.rules import Rule, one_of
 from .sample import Array
 
@@ -83,3 +84,16 @@ def path_of_planes(start: Array, frames: int, rng: np.random.Generator) -> Array
         plane[:, axis] = np.cos(angle) * plane[:, axis] + np.sin(angle) * way
         planes.append(plane)
     return np.array(planes)
+
+
+def check_projection(projection: Any, variables: Any) -> None:
+    if projection is None:
+        return
+    count = len(dict.fromkeys(() if variables is None else variables))
+    if count < 2:
+        raise InputError("`projection` needs two or more `variables`.")
+    if not isinstance(projection, str) and len(projection) != count:
+        raise InputError(
+            f"`projection` needs a row for each of the {count} `variables`; "
+            f"it has {len(projection)}."
+        )

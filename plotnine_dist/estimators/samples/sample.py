@@ -89,9 +89,8 @@ class Sample:
         return self.having(self.values[:, i])
 
     def take(self, rows: Array | slice) -> Sample:
-        return Sample(
-            self.values[rows], _at(self.weights, rows), _at(self.counts, rows)
-        )
+        weights, counts = _at(self.weights, rows), _at(self.counts, rows)
+        return Sample(self.values[rows], weights, counts)
 
     def having(self, values: Array) -> Sample:
         """The same rows with other values."""
@@ -235,11 +234,9 @@ def pool(a: Sample, b: Sample) -> Sample:
     """Both samples, stacked."""
     weighted = a.weights is not None or b.weights is not None
     counted = a.counts is not None or b.counts is not None
-    return Sample(
-        np.concatenate([a.values, b.values]),
-        np.concatenate([a.mass, b.mass]) if weighted else None,
-        np.concatenate([a.row_counts, b.row_counts]) if counted else None,
-    )
+    weights = np.concatenate([a.mass, b.mass]) if weighted else None
+    counts = np.concatenate([a.row_counts, b.row_counts]) if counted else None
+    return Sample(np.concatenate([a.values, b.values]), weights, counts)
 
 
 def moments(sample: Sample) -> tuple[float, float]:

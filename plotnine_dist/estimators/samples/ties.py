@@ -58,10 +58,8 @@ class Distinct:
     def at_ranks(self, ranks: ArrayLike) -> Array:
         """The values at these places among the sorted rows, from 0, or between two."""
         ranks = np.clip(ranks, 0, self.cumulative[-1] - 1)
-        low, high = (
-            self.values[np.searchsorted(self.cumulative[1:-1], row + 0.5)]
-            for row in (np.floor(ranks), np.ceil(ranks))
-        )
+        low = self.values[np.searchsorted(self.cumulative[1:-1], np.floor(ranks) + 0.5)]
+        high = self.values[np.searchsorted(self.cumulative[1:-1], np.ceil(ranks) + 0.5)]
         return low + (ranks % 1) * (high - low)
 
     def hazen_quantiles(self, probabilities: ArrayLike) -> Array:

@@ -33,10 +33,8 @@ def dip_statistic(steps: Steps, n: float) -> float:
         else:
             high = right[gap[right].argmax()]
             low = left[np.searchsorted(left, high, side="right") - 1]
-        twice = max(
-            (after - minorant)[:low].max(initial=twice),
-            (majorant - before)[high + 1 :].max(initial=twice),
-        )
+        twice = (after - minorant)[:low].max(initial=twice)
+        twice = (majorant - before)[high + 1 :].max(initial=twice)
         if high - low + 1 == len(values):
             break
         values, before, after = (a[low : high + 1] for a in (values, before, after))

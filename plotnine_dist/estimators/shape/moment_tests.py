@@ -38,9 +38,8 @@ def kurtosis_z(kurtosis: float, n: float) -> float:
     below = 1 + x * np.sqrt(2 / (a - 4))
     if below <= 0:  # flatter than the approximation can express
         return -np.inf
-    return float(
-        (1 - 2 / (9 * a) - np.cbrt((1 - 2 / a) / below)) / np.sqrt(2 / (9 * a))
-    )
+    variance = 2 / (9 * a)
+    return float((1 - variance - np.cbrt((1 - 2 / a) / below)) / np.sqrt(variance))
 
 
 def asymmetry_z(x: Array, shares: Array, n: float) -> float:

@@ -138,9 +138,8 @@ def _guess_by_thinning(data: Distinct, share: float) -> Array:
         return np.empty(0)
     # Thinning removes the closest pairs, so it overstates the distance a little.
     shares = np.clip(share + np.array([-2.5, 1]) / size, 1e-9, 1)
-    return np.array(
-        [_smallest_distance(thinned, s * _weight_apart(thinned)) for s in shares]
-    )
+    weight = _weight_apart(thinned)
+    return np.array([_smallest_distance(thinned, share * weight) for share in shares])
 
 
 def _pairs(
@@ -151,10 +150,7 @@ def _pairs(
     rows = np.flatnonzero(counts)
     ends = np.cumsum(counts[rows])
     if picks is None:
-        picks, which = (
-            np.arange(ends[-1]),
-            np.repeat(np.arange(len(rows)), counts[rows]),
-        )
+        picks, which = np.arange(ends[-1]), np.arange(len(rows)).repeat(counts[rows])
     else:
         which = np.searchsorted(ends, picks, side="right")
     return rows[which], high.stop[rows[which]] - ends[which] + picks

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,8 @@ from ..support.rules import (
     Rule,
     as_smoothing,
     check,
+    list_of,
+    number,
     one_of,
     whole,
 )
@@ -40,9 +41,9 @@ _FAR, _STRETCHED = 10, 10
 
 
 def _are_edges(value: Any) -> bool:
-    if not isinstance(value, list | tuple) or not 1 < len(value) <= MAX_BINS + 1:
+    if not list_of(number(np.isfinite, "a number")).accepts(value):
         return False
-    return all(isinstance(v, Real) for v in value) and bool((np.diff(value) > 0).all())
+    return 1 < len(value) <= MAX_BINS + 1 and bool((np.diff(value) > 0).all())
 
 
 _EDGES = Rule(_are_edges, "a list of rising edges")
@@ -163,9 +164,7 @@ def sections_of(
         smoothed = suited and smooth and n.max() >= SMALL_SAMPLE
         fullest = round((frequency.max(axis=1) * n).max())
         is_count = method == "histogram" and not smoothed
-        sections = (
-            int(np.clip(fullest, 1, DEFAULT_SECTIONS)) if is_count else DEFAULT_SECTIONS
-        )
+        sections = int(np.clip(fullest if is_count else np.inf, 1, DEFAULT_SECTIONS))
     for sample, own in zip(samples, frequency[:, first : last + 1], strict=True):
         if np.count_nonzero(own) > 1 and (suited or method != "histogram"):
             body = sample if len(inner) == len(edges) else _between(sample, inner)
@@ -224,7 +223,11 @@ def _edges(
     if bins is None and binwidth is None:
         near = np.array([_without_far_values(profile.data) for profile in profiles])
         if 0 < _STRETCHED * np.ptp(near) < high - low:
-            start, end = near.min(), near.max()
+            # The last of these values must not lie on the edge of a wide bin.
+            start, end = (
+                near.min(),
+                np.nextafter(near.max() + np.ptp(near) / 1e9, np.inf),
+            )
     edges = _equal_edges(start, end, bins, binwidth, origin, step)
     wide = max((high - low) / DEFAULT_BINS, 2 * (edges[1] - edges[0]))
     below, above = _out_to(low, edges[0], -wide), _out_to(high, edges[-1], wide)

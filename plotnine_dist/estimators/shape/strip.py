@@ -23,17 +23,13 @@ def jittered_strip(
     shown = np.ceil(data.counts * min(MAX_POINTS / data.counts.sum(), 1)).astype(int)
     reach = np.repeat(np.maximum(data.mass / data.mass.max(), 0.1), shown)
     offset = np.random.default_rng(random_state).uniform(-1, 1, len(reach)) * reach
-    return (
-        np.repeat(data.values, shown),
-        offset * (len(offset) > 1),
-        np.repeat(data.shares / shown, shown),
-    )
+    values, shares = data.values.repeat(shown), (data.shares / shown).repeat(shown)
+    return values, offset if len(offset) > 1 else np.zeros(1), shares
 
 
 def thinned(data: Distinct) -> Distinct:
     """As many rows as read well beside a shape: even quantiles, and the two ends."""
     if data.counts.sum() <= _RAINDROPS:
         return data
-    return Distinct.of(
-        np.append(data.even_quantiles(_RAINDROPS - 2), data.values[[0, -1]])
-    )
+    inner = data.even_quantiles(_RAINDROPS - 2)
+    return Distinct.of(np.append(inner, data.values[[0, -1]]))

@@ -1,10 +1,13 @@
-"""A progress bar for long work."""
+"""Long work: a bar that shows its progress, and several cores to do it."""
 
 from __future__ import annotations
 
+import os
 import sys
 import warnings
-from typing import Any
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 #: Seconds of work before a progress bar appears.
 PROGRESS_DELAY = 2.0
@@ -21,3 +24,20 @@ def progress_bar(total: float | None, description: str) -> Any:
     in_notebook = type(sys.stderr).__module__.startswith("ipykernel.")
     options = {"delay": PROGRESS_DELAY, "disable": False if in_notebook else None}
     return tqdm(total=total, desc=description, leave=False, **options)
+
+
+T = TypeVar("T")
+_MOST = 8
+
+
+def cores() -> int:
+    """Those that this process may use, which may be fewer than the machine has."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST)
+
+
+def in_threads(work: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
+    if len(items) < 2 or cores() < 2:
+        return list(map(work, items))
+    with ThreadPoolExecutor(cores()) as workers:
+        return list(workers.map(work, items))

@@ -55,15 +55,11 @@ def one_of(*choices: str) -> Rule:
 
 
 def number(within: Callable[[Any], bool], takes: str) -> Rule:
-    return Rule(
-        lambda value: (
-            isinstance(value, Real)
-            and not isinstance(value, bool)
-            and math.isfinite(value)
-            and within(value)
-        ),
-        takes,
-    )
+    def accepts(value: Any) -> bool:
+        is_real = isinstance(value, Real) and not isinstance(value, bool)
+        return is_real and math.isfinite(value) and within(value)
+
+    return Rule(accepts, takes)
 
 
 def whole(least: int, limit: float = math.inf) -> Rule:
@@ -74,16 +70,21 @@ def whole(least: int, limit: float = math.inf) -> Rule:
     )
 
 
+def list_of(rule: Rule) -> Rule:
+    def accepts(value: Any) -> bool:
+        is_list = isinstance(value, list | tuple | np.ndarray)
+        return is_list and all(map(rule.accepts, value))
+
+    return Rule(accepts, "a list of them")
+
+
 NONE = Rule(lambda value: value is None, "None")
 FLAG = Rule(lambda value: isinstance(value, bool | np.bool_), "True or False")
 POSITIVE = number(lambda value: value > 0, "a positive number")
 PROPORTION = number(lambda value: 0 < value < 1, "a number between 0 and 1")
 RESAMPLES = whole(1, 100_000)
-RANDOM_STATE = (
-    whole(0)
-    | Rule(lambda value: isinstance(value, np.random.Generator), "a NumPy Generator")
-    | NONE
-)
+_GENERATOR = Rule(lambda v: isinstance(v, np.random.Generator), "a NumPy Generator")
+RANDOM_STATE = whole(0) | _GENERATOR | NONE
 
 
 SMOOTH = number(lambda value: 0 <= value <= 10, "a number from 0 to 10") | FLAG

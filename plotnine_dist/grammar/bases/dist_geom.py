@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any
 
@@ -9,6 +10,8 @@ import pandas as pd
 from plotnine import ggplot
 from plotnine.geoms.geom import geom
 
+from ...estimators.support.rules import Rule
+from ...tables.messages import check_arguments
 from .. import compat
 from ..drawing.canvas import Canvas
 from ..hosting.geom_layer import GeomLayer
@@ -35,6 +38,8 @@ class DistGeom(geom):
     DRAWS_MAP = False
     #: Aesthetics on which it does not show what the stat computes.
     NOT_COMPUTED: set[str] = set()
+    #: What its options may be, beyond its stat's rules.
+    RULES: Mapping[str, Rule] = {}
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -66,17 +71,15 @@ class DistGeom(geom):
             kwargs = self._own_defaults(self.STAT) | kwargs
             reject_unknown(type(self).__name__, kwargs, self.STAT, type(self))
         super().__init__(mapping, data, **kwargs)
+        check_arguments(type(self).__name__, self.RULES, **self.params)
         # Without either, the geom may be in the making for a stat, with its options.
         if self.STAT or stat is not None:
             compat.layer_of_geom(self)  # makes the stat, which checks the options
 
     def _own_defaults(self, stat: type[DistStat]) -> dict[str, Any]:
         """The stat's options to which this class gives other defaults."""
-        return {
-            name: value
-            for name, value in self.DEFAULT_PARAMS.items()
-            if name in stat.DEFAULT_PARAMS and value is not stat.DEFAULT_PARAMS[name]
-        }
+        own, stats = self.DEFAULT_PARAMS, stat.DEFAULT_PARAMS
+        return {n: own[n] for n in own if n in stats and own[n] is not stats[n]}
 
     def __radd__(self, other: ggplot) -> ggplot:
         stock = compat.layer_of_geom(deepcopy(self))

@@ -16,8 +16,8 @@ from ...estimators.support.rules import Rule, check
 from ...tables.messages import PlotnineError, user_errors
 from .. import compat
 from ..hosting.build import Build, Computed, Record
-from ..hosting.by_name import compute_by_name
 from ..hosting.stat_layer import StatLayer
+from ..hosting.stat_steps import compute_by_name
 from ..panels.filled_facets import FilledFacet
 from . import documentation
 from .options import COMMON_RULES, reject_lazy, reject_unknown, warn_of_idle

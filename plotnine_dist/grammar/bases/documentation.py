@@ -34,7 +34,7 @@ spikes : "auto" or False
     Give a bar to each value that holds a large share of a group, such as a zero or a
     cap, and the curve to the other rows. A score or a small count is all bars. Where
     a geom or a position cannot draw bars, a warning says so.
-smooth : float
+smooth : float or bool
     Smooth the outline with a Gaussian of this share of the radius. 0 is the paper's.
 spread_ties : bool
     Spread tied values over their rounding step, so that rounded data have no teeth.""",
@@ -77,6 +77,7 @@ resolution : int
     "random_state": """\
 random_state : int, Generator or None
     The seed. With None, each drawing differs.""",
+    "geom": "geom : str or geom\n    What draws the result.",
     "layer": """\
 position : str or position
     The position adjustment.
@@ -86,6 +87,25 @@ inherit_aes, show_legend, raster
     As for any plotnine layer.
 **kwargs
     Constant aesthetics, such as ``alpha=0.5``, and the options of the geom.""",
+}
+_PAPERS = {
+    "mixture": """\
+Gous and Buja (2004), Visual comparison of datasets using mixture decompositions,
+Journal of Computational and Graphical Statistics 13(1), 1-19.""",
+    "copula": """\
+Erdely and Rubio-Sánchez (2022), Copula-based statistical dependence
+visualizations, arXiv:2204.00265.""",
+    "mirrored": """\
+Thrun, Gehlert and Ultsch (2020), Analyzing the fine structure of distributions,
+PLoS ONE 15(10).""",
+    "clouds": """\
+Del Giudice (2023), Relative density clouds, PLoS ONE 18(6), e0287784.""",
+    "sectioned": """\
+Cohen and Cohen (2006), The sectioned density plot, The American Statistician
+60(2), 167-174.""",
+}
+_SHARED |= {
+    f"{name}_paper": f"References\n----------\n{_PAPERS[name]}" for name in _PAPERS
 }
 
 
@@ -103,19 +123,16 @@ def with_options_of(docstring: str, stats_docstring: str) -> str:
     if not stats_docstring:  # as under `python -OO`
         return docstring
     own, sections = _sections(docstring), _sections(stats_docstring)
+    geom = r"(?m)^geom : .*\n(    .*\n)+"
     options = re.sub(
-        r"(?m)^geom : .*\n(    .*\n)+",
-        "stat : str or stat\n    The stat.\n",
-        sections["Parameters"],
+        geom, "stat : str or stat\n    The stat.\n", sections["Parameters"]
     )
     first = _SHARED["mapping"]
     if more := own.pop("Parameters", ""):
         options = options.replace(first, f"{first}\n{more}")
     sections |= own | {"Parameters": options}
-    return "\n\n".join(
-        f"{name}\n{'-' * len(name)}\n{text}".lstrip("\n")
-        for name, text in sections.items()
-    )
+    parts = (f"{name}\n{'-' * len(name)}\n{text}" for name, text in sections.items())
+    return "\n\n".join(part.lstrip("\n") for part in parts)
 
 
 def _sections(docstring: str) -> dict[str, str]:
@@ -130,10 +147,8 @@ def signature(params: Mapping[str, Any]) -> inspect.Signature:
     names = [name for name in params if name not in last] + last
     options = {name: params[name] for name in names} | LAYER_PARAMS
     P = inspect.Parameter
-    return inspect.Signature(
-        [
-            *(P(n, P.POSITIONAL_OR_KEYWORD, default=None) for n in ("mapping", "data")),
-            *(P(n, P.KEYWORD_ONLY, default=value) for n, value in options.items()),
-            P("kwargs", P.VAR_KEYWORD),
-        ]
-    )
+    first = [
+        P(name, P.POSITIONAL_OR_KEYWORD, default=None) for name in ("mapping", "data")
+    ]
+    named = [P(name, P.KEYWORD_ONLY, default=value) for name, value in options.items()]
+    return inspect.Signature([*first, *named, P("kwargs", P.VAR_KEYWORD)])

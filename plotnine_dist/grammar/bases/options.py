@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ...estimators.support.rules import FLAG, RANDOM_STATE, one_of
-from ...tables.columns import FACTORS
+from ...estimators.chance import permutation
+from ...estimators.samples.planes import PROJECTION
+from ...estimators.support.rules import FLAG, NONE, one_of
+from ...tables.columns import FACTORS, names_rule
 from ...tables.frames import is_lazy, refuse_unknown_engine
 from ...tables.kinds import QUANTITIES
 from ...tables.messages import PlotnineError, unknown, warn
@@ -17,9 +19,11 @@ from . import documentation
 COMMON_RULES = {
     "ticks": one_of("auto", "ranks", "values"),
     "na_rm": FLAG,
-    "random_state": RANDOM_STATE,
     "orientation": ORIENTATION,
     "test": one_of("difference", "single"),
+    "projection": PROJECTION | NONE,
+    "variables": names_rule(0) | NONE,
+    **permutation.RULES,
 }
 
 
@@ -28,6 +32,16 @@ _COMMON_NEEDS = {
     "n_permutations": ("level", None),
     "test": ("level", None),
 }
+
+
+#: The defaults of options that several stats share.
+LAYER = {"position": "identity", "na_rm": False}
+SAMPLES = {"reference": None, "comparison": None}
+VIEW = {"variables": None, "projection": None}
+OUTLINE = {"spikes": "auto", "smooth": 0.5, "spread_ties": True}
+KERNEL = {"norm": "l1", "bandwidth": None, "method": "auto", "margins": "auto"}
+BAND = {"band": None, "n_resamples": 199, "random_state": 0}
+LEVEL = {"level": None, "n_permutations": 199, "random_state": 0}
 
 
 def reject_unknown(who: str, given: Mapping[str, Any], stat: Any, geom: Any) -> None:
@@ -58,9 +72,7 @@ def reject_lazy(who: str, mapping: Any, data: Any) -> None:
     if is_lazy(data):
         table = open_table(who, data)
         names = {a: c for a, c in (mapping or {}).items() if isinstance(c, str)}
-        names = {
-            a: c for a, c in names.items() if c in table.names and a not in FACTORS
-        }
+        names = {a: names[a] for a in names.keys() - FACTORS if names[a] in table.names}
         positions = [names[axis] for axis in "xy" if axis in names]
         values = [name for name in positions if table.type_of(name).kind in QUANTITIES]
         by = list(dict.fromkeys(name for name in names.values() if name not in values))

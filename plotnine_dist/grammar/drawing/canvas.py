@@ -29,6 +29,8 @@ def _is_color(value: Any) -> bool:
 
 
 def _is_linetype(value: Any) -> bool:
+    if isinstance(value, str) and value == "solid":  # with no need of matplotlib
+        return True
     from matplotlib.lines import Line2D
 
     try:
@@ -39,9 +41,7 @@ def _is_linetype(value: Any) -> bool:
 
 
 COLOR = Rule(_is_color, "a colour")
-LINETYPE = Rule(
-    lambda v: v == "solid" or _is_linetype(v), 'a line type, such as "dashed"'
-)
+LINETYPE = Rule(_is_linetype, 'a line type, such as "dashed"')
 
 
 def rgba(color: Any, alpha: Any = 1) -> Array:
@@ -49,12 +49,8 @@ def rgba(color: Any, alpha: Any = 1) -> Array:
     from matplotlib.colors import to_rgba
 
     missing = color is None or (isinstance(color, float) and np.isnan(color))
-    return np.array(CLEAR if missing else to_rgba(color)) * [
-        1,
-        1,
-        1,
-        np.nan_to_num(alpha, nan=1),
-    ]
+    red, green, blue, own = CLEAR if missing else to_rgba(color)
+    return np.array([red, green, blue, own * np.nan_to_num(alpha, nan=1)])
 
 
 def rgba_rows(colors: pd.Series, alpha: Any = 1) -> Array:
@@ -105,6 +101,10 @@ def _stretch(values: Array, run: slice) -> Array:
     return stretched[~np.isnan(stretched).any(axis=1)]
 
 
+def _ground(pad: float, color: Any) -> dict[str, Any]:
+    return {"boxstyle": f"round,pad={pad}", "facecolor": color, "edgecolor": "none"}
+
+
 def draw_note(
     ax: Any,
     text: str,
@@ -119,7 +119,6 @@ def draw_note(
 
     va, ha = corner.split()
     right, top = ha == "right", va == "top"
-    ground = style.pop("ground", _GROUND)
     note = (SnugNote if snug else PanelNote)(
         text,
         (int(right), int(top != bool(after))),
@@ -131,7 +130,7 @@ def draw_note(
         multialignment="left",
         wrap=True,
         zorder=zorder + 0.5,
-        bbox={"boxstyle": "round,pad=0.2", "facecolor": ground, "edgecolor": "none"},
+        bbox=_ground(0.2, style.pop("ground", _GROUND)),
         **{"color": _INK, **style},
     )
     ax.add_artist(note).set(clip_on=False, in_layout=False)
@@ -182,9 +181,8 @@ class Canvas:
         snap: bool = False,
     ) -> None:
         """Queue a polygon or a line, for the next `polygons` or `lines`."""
-        self._shapes.append(
-            (*np.broadcast_arrays(x, y), face, edge, size, linetype, snap)
-        )
+        x, y = np.broadcast_arrays(x, y)
+        self._shapes.append((x, y, face, edge, size, linetype, snap))
 
     def add_area(
         self, one: tuple[Any, Any], other: tuple[Any, Any], faces: Array
@@ -210,6 +208,9 @@ class Canvas:
             if known[i := run.start]:
                 x, y = _stretch(points, run).T
                 self.add(x, y, CLEAR, edges[i], rows["size"][i], rows["linetype"][i])
+
+    def points(self, x: Any, y: Any, **style: Any) -> Any:
+        return self.ax.scatter(*self.locate(x, y).T, **style, **self.artist)
 
     def polygons(self) -> None:
         from matplotlib.collections import PolyCollection
@@ -258,22 +259,9 @@ class Canvas:
             (points[0], *list(place.direction)[turn], np.sort(points[1:], axis=0))
             for points, place in zip(self.locate(x, y), places, strict=True)
         ]
-        ground = {
-            "boxstyle": "round,pad=0.12",
-            "facecolor": _GROUND,
-            "edgecolor": "none",
-        }
         zorder = self.artist["zorder"] + 0.5
-        RoomyLabel(
-            self.ax,
-            text,
-            on_axes,
-            widest,
-            color=color,
-            bbox=ground,
-            zorder=zorder,
-            **self.text,
-        )
+        style = {"color": color, "bbox": _ground(0.12, _GROUND), "zorder": zorder}
+        RoomyLabel(self.ax, text, on_axes, widest, **style, **self.text)
 
     def image(self, pixels: Array, extent: Any) -> None:
         """Show an image, whose first row is the lowest."""

@@ -1,4 +1,4 @@
-"""Fitting this package's own words to the figure, whatever size the theme gives it."""
+"""Fitting a figure's size, and this package's own words, to the user's theme."""
 
 from __future__ import annotations
 
@@ -7,8 +7,11 @@ from collections.abc import Iterable
 from textwrap import wrap
 from typing import Any
 
-from plotnine import ggplot, guide_legend
+from plotnine import coord_cartesian, coord_flip, ggplot, guide_legend, theme
+from plotnine.options import get_option
 from plotnine.scales.scale_discrete import scale_discrete
+
+from ..compat import set_aspect_ratio
 
 #: A letter's mean width, as a share of the text's size.
 _LETTER = 0.58
@@ -29,9 +32,8 @@ class OurText(str):
 
 def letter_width(plot: ggplot, element: str) -> float:
     """In inches."""
-    size = plot.theme.getp((element, "size"), None) or plot.theme.getp(
-        ("text", "size"), 11
-    )
+    base = plot.theme.getp(("text", "size"), 11)
+    size = plot.theme.getp((element, "size"), None) or base
     return _LETTER * size / 72
 
 
@@ -62,11 +64,8 @@ def fit_legends(plot: ggplot, aesthetics: Iterable[str]) -> None:
     if plot.theme.getp("legend_position", "right") not in ("top", "bottom"):
         return
     scales: dict[str, Any] = {name: plot.scales.get_scales(name) for name in aesthetics}
-    scales = {
-        n: s
-        for n, s in scales.items()
-        if isinstance(s, scale_discrete) and s.guide == "legend"
-    }
+    scales = {n: s for n, s in scales.items() if isinstance(s, scale_discrete)}
+    scales = {name: scale for name, scale in scales.items() if scale.guide == "legend"}
     letters = {}
     for name, scale in scales.items():
         title = str(scale.name or getattr(plot.labels, name) or "")
@@ -77,3 +76,21 @@ def fit_legends(plot: ggplot, aesthetics: Iterable[str]) -> None:
     if sum(letters.values()) * letter_width(plot, "legend_text_legend") > 0.9 * width:
         for scale in scales.values():
             scale.guide = guide_legend(direction="vertical")
+
+
+def has_default_size(plot: ggplot) -> bool:
+    return tuple(plot.theme.getp("figure_size")) == tuple(get_option("figure_size"))
+
+
+def suggest_size(plot: ggplot, width: float, height: float) -> None:
+    """Set the figure's size in inches, unless the theme has one of its own."""
+    if has_default_size(plot):
+        plot.theme = plot.theme + theme(figure_size=(min(width, 25), min(height, 25)))
+
+
+def suggest_square(facet: Any) -> None:
+    """Make the panels square, unless the theme, coordinates or facets shape them."""
+    plain = type(facet.coordinates) in (coord_cartesian, coord_flip)
+    free = getattr(facet, "space", "fixed") != "fixed"
+    if plain and not free and facet.theme.getp("aspect_ratio", "auto") == "auto":
+        set_aspect_ratio(facet, 1)

@@ -54,20 +54,17 @@ class RoomyLabel(Text):
         ax: Any = self.axes
         others = [label.taken for label in self.earlier if label.taken is not None]
         notes = (note for note in ax.texts if isinstance(note, PanelNote))
-        others += [
-            note.get_window_extent(renderer) for note in notes if note.get_visible()
-        ]
+        shown = (note for note in notes if note.get_visible())
+        others += [note.get_window_extent(renderer) for note in shown]
         self.taken = None
         super().set_visible(True)
         for point, across, up, corners in self.places:
-            self.set(
-                position=point,
-                horizontalalignment=("right", "center", "left")[across + 1],
-                verticalalignment=("top", "center", "bottom")[up + 1],
-                transform=offset_copy(
-                    ax.transData, ax.figure, _GAP * across, _GAP * up, "points"
-                ),
+            gap = offset_copy(
+                ax.transData, ax.figure, _GAP * across, _GAP * up, "points"
             )
+            ha = ("right", "center", "left")[across + 1]
+            va = ("top", "center", "bottom")[up + 1]
+            self.set(position=point, ha=ha, va=va, transform=gap)
             box = self.get_window_extent(renderer)
             rooms = [ax.bbox, Bbox(ax.transData.transform(corners))]
             fits = all(room.contains(*p) for room in rooms for p in (box.p0, box.p1))
@@ -91,9 +88,8 @@ class SnugNote(PanelNote):
     """Short lines of figures. In a small panel they become one, and shrink to fit."""
 
     def draw(self, renderer: Any) -> None:
-        text, size = vars(self).setdefault(
-            "_given", (self.get_text(), self.get_fontsize())
-        )
+        as_now = (self.get_text(), self.get_fontsize())
+        text, size = vars(self).setdefault("_given", as_now)
         ax: Any = self.axes
         self.set(text=text, fontsize=size, wrap=False)
         if self._size(renderer).prod() > _MOST_COVERED * ax.bbox.size.prod():

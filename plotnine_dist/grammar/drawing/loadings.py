@@ -48,9 +48,8 @@ def draw_loadings(canvas: Canvas, plane: Plane) -> None:
     """A line from the mean along each variable, the longest named first."""
     low, high = np.sort([canvas.ranges.x, canvas.ranges.y]).T
     room = np.abs(np.where(plane.loadings < 0, low, high))
-    length = min(
-        _LENGTH, 0.85 / (np.abs(plane.loadings) / np.maximum(room, 1e-9)).max()
-    )
+    crowding = np.abs(plane.loadings) / np.maximum(room, 1e-9)
+    length = min(_LENGTH, 0.85 / crowding.max())
     ends = length * plane.loadings
     for color, size in (("#FFFFFFB0", 1.1), ("#222222", 0.45)):
         for x, y in ends:

@@ -44,11 +44,8 @@ def compact_labels(breaks: Any) -> list[str]:
     """Tick labels for a small panel: 1.2e13, where the plain ones are far longer."""
     plain, short = list(label_number()(breaks)), list(map(scientific, breaks))
     large = len(breaks) and np.abs(breaks).max() >= 1e6
-    return (
-        short
-        if len("".join(plain)) > (1 if large else 1.6) * len("".join(short))
-        else plain
-    )
+    is_long = len("".join(plain)) > (1 if large else 1.6) * len("".join(short))
+    return short if is_long else plain
 
 
 def scientific(value: float) -> str:

@@ -19,9 +19,8 @@ class _MadeUp(str):
 class _Titles(labels_view):
     def get(self, name: str, default: str) -> str:
         """A title that was `carried` here counts once, for the drawing at hand."""
-        return vars(self).get("carried", {}).pop(name, None) or super().get(
-            name, default
-        )
+        carried = vars(self).get("carried", {}).pop(name, None)
+        return carried or super().get(name, default)
 
     def add_defaults(self, other: labels_view) -> None:
         made_up: Any = {k: _MadeUp(text) for k, text in other.iter_set_fields()}
@@ -53,11 +52,8 @@ def suggest_titles(
     made_up = [labels_of(mapping) for mapping in mappings]
     for name, title in titles.items():
         current = getattr(plot.labels, name, "a title of no aesthetic")
-        if current is None or (
-            isinstance(current, _MadeUp)
-            and current in [labels.get(name, "") for labels in made_up]
-            and current
-        ):
+        labelled = filter(None, (labels.get(name, "") for labels in made_up))
+        if current is None or (isinstance(current, _MadeUp) and current in labelled):
             setattr(plot.labels, name, OurText(title))
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -63,25 +61,10 @@ def with_stem_heights(rows: pd.DataFrame, peak: float) -> pd.DataFrame:
     return rows.fillna({"density": heights, "smoothed": heights})
 
 
-@dataclass(frozen=True)
-class Curve:
-    """A panel's computed rows, whose height is by default the variable `drawn`."""
-
-    build: Build
-    panel: int
-    rows: pd.DataFrame
-    drawn: str
-
-    def heights(self, instead: Mapping[str, Any]) -> Array:
-        """Where the curve would lie, with other values in some computed variables."""
-        users = compat.calculated(self.build.host.mapping)
-        expression = users.get("x" if self.build.flipped else "y", self.drawn)
-        rows = self.rows.assign(**instead)
-        with np.errstate(divide="ignore"):
-            values = compat.evaluate_one(expression, rows, self.build.environment)
-        return on_scale(self.build.scales_of(self.panel).y, values)
-
-    def band(self, *ends: Mapping[str, Any]) -> dict[str, Array]:
-        """`ymin` and `ymax`, from the computed variables at the band's two ends."""
-        low, high = np.sort([self.heights(end) for end in ends], axis=0)
-        return {"ymin": low, "ymax": high}
+def drawn_heights(build: Build, panel: int, rows: pd.DataFrame, drawn: str) -> Array:
+    """Where a curve of these computed rows lies, whose height is by default `drawn`."""
+    users = compat.calculated(build.host.mapping)
+    expression = users.get("x" if build.flipped else "y", drawn)
+    with np.errstate(divide="ignore"):
+        values = compat.evaluate_one(expression, rows, build.environment)
+    return on_scale(build.scales_of(panel).y, values)

@@ -51,11 +51,8 @@ class Groups:
         members = [members for _, members in sorted(grouped.indices.items())]
         first = np.array([found[0] for found in members])
         carried = [name for name in rows if name not in _READ]
-        varying = [
-            name
-            for name in carried
-            if name not in ("PANEL", "group") and grouped[name].nunique().max() > 1
-        ]
+        mapped = [name for name in carried if name not in ("PANEL", "group")]
+        varying = [name for name in mapped if grouped[name].nunique().max() > 1]
         if drawn := [name for name in varying if build.draws(name) or name == "width"]:
             build.warn(
                 f"Dropped {listing(drawn)}, which varies within a group. To split the "

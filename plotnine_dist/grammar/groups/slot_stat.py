@@ -1,4 +1,4 @@
-"""The base of stats that draw each group in a slot, as a box plot does."""
+"""The base of stats that draw each group in a slot, or on one side of it."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ import pandas as pd
 from mizani.breaks import breaks_extended
 from plotnine.scales.scale_discrete import scale_discrete
 
+from ...estimators.samples.sample import Array
+from ...estimators.support.errors import InputError
 from ...estimators.support.rules import NONE, POSITIVE
 from ...tables.columns import as_numbers, is_discrete, time_kind
 from ..bases.value_axis import (
@@ -15,7 +17,9 @@ from ..bases.value_axis import (
     orient,
     with_values,
 )
+from ..compat import is_literal
 from ..hosting.build import Build
+from ..hosting.stat_steps import report_dropped
 from ..panels.grouping import group_numbers
 from ..scaling.orientation import OPPOSITE
 from .group_stat import Groups, GroupStat
@@ -90,3 +94,52 @@ def _binning(build: Build, axis: str) -> str:
         if step >= 1:
             cut = f"factor({name} // {step:g} * {step:g})"
     return f'For several, map `{axis}="{cut}"`.'
+
+
+STYLES = ("full", "left", "right", "left-right", "right-left", "split")
+_SIDES = {"full": 0, "left": -1, "right": 1}
+
+
+def halves(groups: pd.DataFrame, style: str) -> Array:
+    """From a row for each group: -1 for left, 1 for right, 0 for both."""
+    aesthetics = _splitting(groups)
+    if style == "split":
+        for aesthetic in aesthetics:
+            if groups[aesthetic].nunique() <= 2:
+                return 2 * _level_numbers(groups, [aesthetic]) - 1
+        raise InputError(
+            '`style="split"` needs `fill` mapped to a column with two levels, one for '
+            "each half."
+        )
+    # Where groups share a slot, a level keeps its side even if another is absent.
+    if aesthetics and groups.duplicated(["PANEL", "x"]).any():
+        turns = _level_numbers(groups, aesthetics)
+    else:
+        turns = _level_numbers(groups, ["x", "group"])
+    cycle = np.array([_SIDES[side] for side in style.split("-")])
+    return cycle[turns % len(cycle)]
+
+
+def without_third_half(build: Build) -> Build:
+    """Without the rows whose half is missing: a split shape has no room for them."""
+    for name in _splitting(build.rows):
+        if build.rows[name].nunique() <= 2:
+            missing = build.rows[name].isna()
+            why = f"with missing values, in {build.names[name]!r}"
+            report_dropped(build, build.rows[missing], why)
+            return build.but(rows=build.rows[~missing])
+    return build
+
+
+def _splitting(rows: pd.DataFrame) -> list[str]:
+    """The mapped aesthetics that tell the groups of a slot apart."""
+    mapped = (name for name in ("fill", "color", "linetype", "alpha") if name in rows)
+    found = [n for n in mapped if is_discrete(rows[n]) and not is_literal(rows[n])]
+    if "x" not in rows:
+        return found
+    within = [n for n in found if rows.groupby("x")[n].nunique(dropna=False).max() > 1]
+    return within or found
+
+
+def _level_numbers(groups: pd.DataFrame, keys: list[str]) -> Array:
+    return groups.groupby(keys, observed=True, dropna=False).ngroup().to_numpy()

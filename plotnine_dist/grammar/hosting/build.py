@@ -14,8 +14,7 @@ from ...estimators.chance.resampling import fixed_seed
 from ...estimators.support.errors import DegenerateError
 from ...estimators.support.rules import Choice
 from ...tables.messages import PlotnineError, user_errors, warn
-from ..scaling.default_scales import Axis
-from ..scaling.legend import Legend
+from ..scaling.default_scales import Axis, Legend
 from ..scaling.ticks import Ticks
 
 

@@ -26,18 +26,15 @@ from ...tables.columns import ROW
 from ...tables.frames import in_sorted_order, is_from
 from .. import compat
 from ..drawing.canvas import Canvas, draw_note
-from ..drawing.fitting import fit_legends, fit_titles
+from ..drawing.fitting import fit_legends, fit_titles, suggest_square
 from ..drawing.loadings import draw_loadings
-from ..drawing.sizing import suggest_square
 from ..drawing.text import as_typed
 from ..drawing.titles import add_to_caption, carry_titles, suggest_titles, track_titles
-from ..panels import panel_shares
-from ..panels.dodging import dodge_slots
 from ..panels.filled_facets import ONCE, triangle_of
 from ..panels.grouping import group_numbers
-from ..panels.positions import on_panel_scales, outline_of
+from ..panels.positions import dodge_slots, landed, lifted, on_panel_scales, outline_of
 from ..scaling import plot_scales
-from ..scaling.legend import Legend
+from ..scaling.default_scales import Legend
 from ..scaling.orientation import transpose, transpose_keys, transposed
 from ..scaling.palettes import use_safe_colors
 from ..scaling.ticks import apply_ticks, shorten_large_ticks, uncrowd
@@ -114,12 +111,15 @@ class StatLayer(GeomLayer):
         if not len(rows := build.rows):
             return
         rows = rows.assign(group=group_numbers(rows))
-        plot_scales.add_defaults(plot, rows, self.who)
+        plot_scales.add_defaults(plot, rows, self.who, self.names)
 
+        kept = stat_steps.complete(build.but(rows=rows)).rows.index
         # Incomplete rows train the scales too, so that their level keeps its place.
+        # But mizani cannot transform a missing time in a zone.
+        zoned = [a for a in "xy" if a in rows and hasattr(rows[a].dtype, "tz")]
+        rows = rows.dropna(subset=zoned) if zoned else rows
         transformed = plot.scales.transform_df(rows.copy(deep=False))
         self.data = outline_of(rows, transformed).reset_index(drop=True)
-        kept = stat_steps.complete(build.but(rows=rows)).rows.index
         whole = len(kept) == len(rows)
         self.build = build.but(rows=transformed if whole else transformed.loc[kept])
 
@@ -146,9 +146,8 @@ class StatLayer(GeomLayer):
             floats=self.floats,
         )
         known = {"names": self.names, "layout": plot.layout, "environment": environment}
-        return self.stat.BUILD.of(
-            self.stat, who=self.who, rows=rows, table=table, host=host, **known
-        )
+        known |= {"rows": rows, "table": table, "host": host}
+        return self.stat.BUILD.of(self.stat, who=self.who, **known)
 
     def compute_statistic(self, layout: Any) -> None:
         build, self.build = self.build, None
@@ -169,11 +168,8 @@ class StatLayer(GeomLayer):
     def legends(self) -> dict[str, Legend]:
         """The legend that the stat wants for each aesthetic."""
         wanted = self.computed.legends if len(self.data) else {}
-        return {
-            aesthetic: wanted[variable]
-            for aesthetic, variable in self.calculated.items()
-            if isinstance(variable, str) and variable in wanted
-        }
+        named = {a: v for a, v in self.calculated.items() if isinstance(v, str)}
+        return {aesthetic: wanted[v] for aesthetic, v in named.items() if v in wanted}
 
     def map_statistic(self, plot: ggplot) -> None:
         self.shown = plot_scales.joined_legends(plot, self)
@@ -198,17 +194,12 @@ class StatLayer(GeomLayer):
 
     def _titles(self, plot: ggplot) -> dict[str, str]:
         columns = compat.starting({**self.mapping, **plot.mapping})
-        titles = {
-            name: as_typed(column)
-            for name, column in columns.items()
-            if isinstance(column, str) and name in self.mapping
-        }
+        named = [name for name in self.mapping if isinstance(columns.get(name), str)]
+        titles = {name: as_typed(columns[name]) for name in named}
         users = compat.calculated(self.mapping)
-        titles |= {
-            name: as_typed(self.names[variable])
-            for name, variable in users.items()
-            if variable in ("x", "y") and variable in self.names and name not in "xy"
-        }
+        for name, variable in users.items():  # such as a fill by the value on x
+            if variable in ("x", "y") and variable in self.names and name not in "xy":
+                titles[name] = as_typed(self.names[variable])
         ours = self._oriented(self.computed.titles)
         titles |= {name: title for name, title in ours.items() if name not in users}
         return titles | {name: legend.title for name, legend in self.shown.items()}
@@ -224,13 +215,13 @@ class StatLayer(GeomLayer):
         self._adjust(layout)
         self._layout = layout
         if self.floats:
-            self.data = panel_shares.lifted(self.data)
+            self.data = lifted(self.data)
 
     def finish_statistics(self) -> None:
         super().finish_statistics()
         layout, self._layout = self._layout, None
         if self.floats:
-            self.data = panel_shares.landed(self.data, layout)
+            self.data = landed(self.data, layout)
         shorten_large_ticks(layout, {"x", "y"} - self.users_scales)
         asked_for = self.stat.params.get("ticks") == "values"
         for panel, axes in self.computed.ticks.items():

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from plotnine.scales.scale_discrete import scale_discrete
 
 from ...estimators.samples.sample import Array, Sample, as_points, as_sample
 from ...tables.columns import FACTORS, ROW, is_discrete, is_missing, plain
@@ -15,6 +16,7 @@ from ...tables.misread import warn_of_totals
 from ..compat import is_literal
 from ..panels.filled_facets import stack_panels
 from ..scaling.orientation import transpose
+from . import mappings
 from .build import Build, Computed
 
 
@@ -33,10 +35,8 @@ def _plain_columns(build: Build) -> Iterator[tuple[str, pd.Series]]:
     for name, column in build.rows.items():
         if is_literal(column) and name in ("x", "y"):
             raise build.error(f"It needs data on `{name}`, not a place given by `I`.")
-        yield (
-            name,
-            column if is_discrete(column) or is_literal(column) else plain(column),
-        )
+        stays = is_discrete(column) or is_literal(column)
+        yield name, column if stays else plain(column)
 
 
 def complete(build: Build) -> Build:
@@ -57,9 +57,8 @@ def compute(stat: Any, build: Build) -> tuple[pd.DataFrame, Computed]:
         with user_errors(build.who):
             upright = transpose(rows) if build.flipped else rows
             computed = stat.compute(build.but(rows=upright))
-    data = stack_panels(computed.panels, build.layout).drop(
-        columns=ROW, errors="ignore"
-    )
+    data = stack_panels(computed.panels, build.layout)
+    data = data.drop(columns=ROW, errors="ignore")
     if not len(data):  # plotnine fails on a discrete axis that is left no column
         return data.assign(**{axis: 0.0 for axis in "xy" if axis in rows}), computed
     return transpose(data) if build.flipped else data, computed
@@ -67,9 +66,7 @@ def compute(stat: Any, build: Build) -> tuple[pd.DataFrame, Computed]:
 
 def sample_of(values: Array, rows: pd.DataFrame | Mapping[str, Array]) -> Sample:
     """Values, or rows of them, with the weights and counts that go with them."""
-    weights, counts = (
-        np.asarray(rows[n]) if n in rows else None for n in ("weight", "freq")
-    )
+    weights, counts = (np.asarray(rows[n]) if n in rows else None for n in FACTORS)
     make = as_sample if values.ndim == 1 else as_points
     return make(values, weights, counts=counts)
 
@@ -98,3 +95,36 @@ def _without_missing(build: Build, columns: Iterable[str], why: str) -> Build:
         return build
     report_dropped(build, rows[missing], f"{why}, in {listing(at_fault)}")
     return build.but(rows=rows[~missing])
+
+
+def compute_by_name(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
+    """The stat's rows, from rows that have already been through the scales."""
+    data = data.reset_index(drop=True)
+    known = {"layout": layout, "environment": stat.environment, "table": data}
+    who, names = type(stat).__name__, {name: name for name in data}
+    build = stat.BUILD.of(stat, who=who, rows=data, names=names, **known)
+    if stat.fills(layout.facet):
+        build.require_host(f"`{type(layout.facet).__name__}`")
+    _yield_to(stat, set(data) - {"x", "y"})
+
+    # As categories again, positions on a discrete axis do not pass for values.
+    scales, categories = layout.get_scales(1), {}
+    for axis in data.columns.intersection(["x", "y"]):
+        if isinstance(scale := getattr(scales, axis), scale_discrete):
+            levels = dict(enumerate(scale.final_limits, start=1))
+            labels = data[axis].map(levels).fillna(data[axis])
+            categories[axis] = labels.astype("category")
+    build = read(stat, build.but(rows=data.assign(**categories)))
+    positions = {axis: data[axis] for axis in categories if axis in build.rows}
+    build = complete(build.but(rows=build.rows.assign(**positions)))
+    return compute(stat, build)[0]
+
+
+def _yield_to(stat: Any, mapped: set[str]) -> None:
+    """Let the user's colour win, where plotnine would overwrite it with the stat's.
+
+    Such a layer offers no other place to say so, so this alone writes on a stat.
+    """
+    defaults = type(stat).DEFAULT_AES
+    computed = {name for name, value in defaults.items() if value is not None}
+    stat.DEFAULT_AES = mappings.without(defaults, mapped & computed)

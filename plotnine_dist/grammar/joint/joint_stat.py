@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -10,7 +11,9 @@ import numpy as np
 import pandas as pd
 from plotnine import scale_x_continuous, scale_y_continuous
 
+from ...estimators.chance.permutation import check_level
 from ...estimators.chance.resampling import WRITTEN_OUT
+from ...estimators.samples.planes import check_projection
 from ...estimators.samples.sample import Array, Sample
 from ...tables.columns import as_numbers, column_of, numbers_of
 from ...tables.messages import PlotnineError
@@ -68,6 +71,12 @@ class JointStat(DistStat):
     BUILD = JointBuild
     #: Whether a matrix may hold categories, which the stat draws or passes over.
     CATEGORIES = False
+    #: Where the layers of one figure keep the work that they have in common.
+    shared: SharedEstimates | None = None
+
+    def check_options(self) -> None:
+        check_projection(self.params.get("projection"), self.params.get("variables"))
+        check_level(self.params.get("level"), self.params.get("n_permutations", 1))
 
     def not_inherited(self) -> set[str]:
         oblique = self.params.get("projection") is not None
@@ -156,11 +165,8 @@ def _with_variable(
 
 def rows_by_panel(build: JointBuild) -> Iterator[Rows]:
     for panel, frame in build.rows.groupby("PANEL", observed=True):
-        name = (
-            "every panel"
-            if build.host.fills_panels
-            else panel_name(build.layout, panel)
-        )
+        name = panel_name(build.layout, panel)
+        name = "every panel" if build.host.fills_panels else name
         yield Rows(panel, name, frame, list(build.variables))
 
 
@@ -187,10 +193,8 @@ def with_constants(
         is_computed = name != "group" and any(name in f for f in results.values())
         if is_computed or name not in build.names or name not in build.rows:
             continue
-        shared = {
-            p: build.rows[name].iloc[members[1 if build.host.fills_panels else p]]
-            for p in results
-        }
+        column, once = build.rows[name], build.host.fills_panels
+        shared = {p: column.iloc[members[1 if once else p]] for p in results}
         if any(values.nunique(dropna=False) > 1 for values in shared.values()):
             if build.draws(name) and name not in build.parts:
                 build.warn(
@@ -214,3 +218,22 @@ def with_first(
 def placed_notes(build: JointBuild, notes: Mapping[int, str]) -> dict[str, Any]:
     """The fields of `Computed` for each estimate's note. A matrix is one estimate."""
     return {"caption": notes.get(1, "")} if in_matrix(build) else {"notes": notes}
+
+
+class SharedEstimates(dict[tuple[bytes, ...], Any]):
+    """Results by their input arrays, shared between all copies of a plot."""
+
+    def __deepcopy__(self, memo: Any) -> SharedEstimates:
+        return self
+
+
+def recalled(
+    shared: SharedEstimates | None, arrays: Iterable[Array], compute: Callable[[], T]
+) -> T:
+    """The result for these arrays, computed unless a layer that shares it has it."""
+    if shared is None:
+        return compute()
+    key = tuple(hashlib.sha256(array.tobytes()).digest() for array in arrays)
+    if key not in shared:
+        shared[key] = compute()
+    return shared[key]

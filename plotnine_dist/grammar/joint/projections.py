@@ -10,26 +10,12 @@ import pandas as pd
 
 from ...estimators.samples.planes import best_plane
 from ...estimators.samples.sample import mean_and_sd
-from ...estimators.support.errors import InputError
 from ..drawing.loadings import Plane
 from ..drawing.text import as_typed
 from ..hosting.build import JointBuild
 from ..hosting.stat_steps import sample_of
 from ..scaling.limits import on_scale, visible_range
 from .joint_stat import in_matrix
-
-
-def check_projection(projection: Any, variables: Any) -> None:
-    if projection is None:
-        return
-    count = len(dict.fromkeys(() if variables is None else variables))
-    if count < 2:
-        raise InputError("`projection` needs two or more `variables`.")
-    if not isinstance(projection, str) and len(projection) != count:
-        raise InputError(
-            f"`projection` needs a row for each of the {count} `variables`; "
-            f"it has {len(projection)}."
-        )
 
 
 def viewed(
@@ -53,9 +39,7 @@ def viewed(
         rows = rows.drop(columns=columns).assign(
             x=x, y=y, **dict(zip(plane.columns, z[panel].T, strict=True))
         )
-        rows = rows.assign(
-            x=on_scale(scales.x, rows["x"]), y=on_scale(scales.y, rows["y"])
-        )
+        rows["x"], rows["y"] = on_scale(scales.x, x), on_scale(scales.y, y)
         panels[panel] = _within_limits(rows, scales)
     titles = {"x": plane.title(0), "y": plane.title(1)}
     return {"panels": panels, "titles": titles, "plane": plane}
@@ -68,15 +52,13 @@ def _along_variables(
     if in_matrix(build) and results:
         views = [(p, results[1], x, y) for p, x, y in build.pairs()]
     columns = list(build.variables)
-    return {
-        panel: _within_limits(
-            frame.drop(columns=columns).assign(
-                x=frame[columns[x]], y=frame[columns[y]]
-            ),
-            build.scales_of(panel),
+    panels = {}
+    for panel, frame, x, y in views:
+        rows = frame.drop(columns=columns).assign(
+            x=frame[columns[x]], y=frame[columns[y]]
         )
-        for panel, frame, x, y in views
-    }
+        panels[panel] = _within_limits(rows, build.scales_of(panel))
+    return panels
 
 
 def _within_limits(rows: pd.DataFrame, scales: Any) -> pd.DataFrame:

@@ -37,11 +37,8 @@ def rows_by_pair(build: JointBuild) -> Iterator[Rows]:
         return
     rows, variables = build.rows, list(build.variables)
     # Categories with no order have no ranks.
-    ordered = {
-        i
-        for i, name in enumerate(build.facet.variables)
-        if build.facet.is_ordered(name)
-    }
+    facet = build.facet
+    ordered = {i for i, name in enumerate(facet.variables) if facet.is_ordered(name)}
     complete = rows[variables].abs() < float("inf")
     why = "from the panels in which they have missing or infinite values"
     report_dropped(build, rows[~complete.all(axis=1)], why)
@@ -51,9 +48,8 @@ def rows_by_pair(build: JointBuild) -> Iterator[Rows]:
             continue
         pair = [variables[x], variables[y]]
         name = f"the panel of {build.names[pair[1]]!r} against {build.names[pair[0]]!r}"
-        yield Rows(
-            panel, name, rows.loc[complete[pair].all(axis=1), others + pair], pair
-        )
+        frame = rows.loc[complete[pair].all(axis=1), others + pair]
+        yield Rows(panel, name, frame, pair)
 
 
 def ranks_of(rows: Rows) -> RankedPair:
@@ -69,9 +65,7 @@ def on_rank_axes(
     placed = {}
     for panel, frame in results.items():
         scales = build.scales_of(panel)
-        positions = {
-            name: on_scale(getattr(scales, name[0]), frame[name])
-            for name in frame.columns.intersection(list(OPPOSITE))
-        }
+        names = frame.columns.intersection(list(OPPOSITE))
+        positions = {n: on_scale(getattr(scales, n[0]), frame[n]) for n in names}
         placed[panel] = frame.assign(**positions)
     return placed

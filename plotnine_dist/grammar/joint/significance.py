@@ -13,6 +13,9 @@ from ...tables.messages import counted
 from ..hosting.build import Build
 from ..panels.filled_facets import CompareFacet
 
+#: The computed variables that a test adds.
+TESTED = {"significant", "p_value"}
+
 
 class Finding(NamedTuple):
     """How to say that a test found something, and that it did not."""
@@ -31,9 +34,9 @@ def level_of(build: Build, options: Mapping[str, Any]) -> Level | None:
     if not options["level"]:
         return None
     family = len(build.facet.levels) if isinstance(build.facet, CompareFacet) else 1
-    level = Level.of_family(options["level"], options["n_permutations"], family)
+    level = Level.of(options["level"], options["n_permutations"], family, build.seed)
     why = f"enough for {counted(family, 'test')} at this level"
-    build.choose(Choice("n_permutations", level.n_permutations, why))
+    build.choose(Choice("n_permutations", level.shuffles.n_permutations, why))
     return level
 
 

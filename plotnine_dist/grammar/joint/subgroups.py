@@ -20,11 +20,9 @@ Estimate = Callable[[JointBuild, Rows], pd.DataFrame]
 def with_parts(build: JointBuild, aesthetics: Iterable[str]) -> JointBuild:
     """With those of the aesthetics that split the rows: discrete ones, and `group`."""
     rows = build.rows
-    mapped = [
-        name
-        for name in aesthetics
-        if name in rows and (name != "group" or name in build.host.mapping)
-    ]
+    # Plotnine makes up a `group` where none is mapped.
+    mapped = [name for name in aesthetics if name in rows]
+    mapped = [name for name in mapped if name != "group" or name in build.host.mapping]
     parts = tuple(name for name in mapped if name == "group" or is_discrete(rows[name]))
     # The plot's continuous colour is meant for other layers.
     others = build.host.inherited.intersection(mapped) - set(parts)
@@ -44,15 +42,13 @@ def _each_part(estimate: Estimate, build: JointBuild, rows: Rows) -> pd.DataFram
     grouped = rows.frame.groupby(list(build.parts), observed=True, dropna=False)
     for number, frame in rows.frame.groupby(grouped.ngroup().to_numpy()):
         labels = dict.fromkeys(str(frame[a].iloc[0]) for a in drawn)
-        part = replace(
-            rows, frame=frame, name=", ".join(labels) or f"group {number + 1}"
-        )
+        name = ", ".join(labels) or f"group {number + 1}"
+        part = replace(rows, frame=frame, name=name)
         with build.skipping(f"{part.name} in {rows.name}", rows.columns):
             found = estimate(build, part)
             group = found.get("group", NO_GROUP)
-            frames.append(
-                with_first(found, frame, drawn).assign(part=number, group=group)
-            )
+            found = with_first(found, frame, drawn)
+            frames.append(found.assign(part=number, group=group))
     if not frames:
         raise DegenerateError("No group has an estimate.")
     found = pd.concat(frames, ignore_index=True)

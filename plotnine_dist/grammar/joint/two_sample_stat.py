@@ -54,9 +54,8 @@ class TwoSampleStat(JointStat):
         if missing.all():
             return build
         named, name = self.options("comparison", "reference"), build.names["compare"]
-        levels = choose_levels(
-            build.who, name, levels_of(column), **named, several=several
-        )
+        found = levels_of(column)
+        levels = choose_levels(build.who, name, found, **named, several=several)
         build.choose(reference_choice(levels[-1], named["reference"]))
         return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
 
@@ -66,7 +65,7 @@ class TwoSampleStat(JointStat):
         """The test whose p-value the layer states, if that is not its own."""
         if self.params["test"] == "single":
             return None
-        return difference_of(a, b, level.n_permutations, build.seed)
+        return difference_of(a, b, level.shuffles)
 
 
 class NullOrSamplesStat(TwoSampleStat):
@@ -77,6 +76,7 @@ class NullOrSamplesStat(TwoSampleStat):
         return self.params["null"]
 
     def check_options(self) -> None:
+        super().check_options()
         levels = self.options("reference", "comparison").values()
         if self._null and any(level is not None for level in levels):
             raise InputError(

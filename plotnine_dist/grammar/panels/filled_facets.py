@@ -42,7 +42,9 @@ class FilledFacet(SeeingFacet):
         self, data: pd.DataFrame, layout: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.Series]:
         """An ordinary layer's rows for all its panels, and each row's panel."""
-        raise NotImplementedError
+        rows = np.tile(np.arange(len(data)), len(layout))
+        panels = np.repeat(layout["PANEL"].to_numpy(int), len(data))
+        return data.iloc[rows].reset_index(drop=True), pd.Series(panels)
 
 
 class PairsFacet(FilledFacet):
@@ -68,14 +70,6 @@ class ComponentsFacet(FilledFacet):
     components: tuple[str, ...]
 
 
-def in_every_panel(
-    data: pd.DataFrame, layout: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.Series]:
-    rows = np.tile(np.arange(len(data)), len(layout))
-    panels = np.repeat(layout["PANEL"].to_numpy(int), len(data))
-    return data.iloc[rows].reset_index(drop=True), pd.Series(panels)
-
-
 def triangle_of(layer: Any) -> str:
     """The part of a matrix to which `in_panels` keeps a layer."""
     return getattr(layer, "triangle", "both")
@@ -98,13 +92,16 @@ def panel_name(layout: Any, panel: int) -> str:
     return f"panel {', '.join(parts)}"
 
 
-#: The columns that a matrix makes for its x and y.
-MATRIX_AXES = {"panel_x", "panel_y"}
-
-
 def words_in(expression: Any) -> set[str]:
     """The names that a mapping's code may refer to."""
     return set(re.findall(r"\w+", expression)) if isinstance(expression, str) else set()
+
+
+def uses_matrix(expression: Any, data: pd.DataFrame) -> bool:
+    """Whether a mapping refers to the columns that a matrix makes for its x and y."""
+    return (
+        bool(words_in(expression) & {"panel_x", "panel_y"}) and expression not in data
+    )
 
 
 class _Column(str):
@@ -120,8 +117,8 @@ def evaluate_early(layer: Any, environment: Any) -> None:
     for name, value in compat.starting(mapping).items():
         expression = getattr(value, "expression", value)  # from an earlier build
         if isinstance(expression, str):
-            early = (
-                expression not in layer.data and not words_in(expression) & MATRIX_AXES
+            early = expression not in layer.data and not uses_matrix(
+                expression, layer.data
             )
         else:
             early = is_list_like(expression) and len(expression) == len(layer.data)

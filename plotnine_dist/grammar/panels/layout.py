@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from plotnine import ggplot
 from plotnine.facets.layout import Layout
 
 from ...tables.messages import PlotnineError
 from .. import compat
+from ..scaling.limits import on_scale
 
 #: Marks a panel's scale whose transform the plot's own scale does not have.
 _OWN = "has_own_transform"
@@ -38,9 +38,8 @@ class SeeingLayout(Layout):
                 f"`{type(plot.facet).__name__}` replaced `facet_pairs`, because a plot "
                 "has one facet. Map the groups to `color`, or draw a matrix for each."
             )
-        if any(hasattr(layer, "triangle") for layer in layers) and not hasattr(
-            plot.facet, "pairs"
-        ):
+        has_triangle = any(hasattr(layer, "triangle") for layer in layers)
+        if has_triangle and not hasattr(plot.facet, "pairs"):
             raise PlotnineError("`in_panels` needs a matrix: add `facet_pairs([...])`.")
         if isinstance(plot.facet, SeeingFacet):
             plot.facet.prepare(plot, layers)
@@ -82,12 +81,9 @@ def transformed_by_panel(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:
         scales = getattr(layout, f"panel_scales_{axis}")
         own = [i for i, scale in enumerate(scales) if hasattr(scale, _OWN)]
         for name in rows.columns.intersection(scales[0].aesthetics) if own else ():
-            values, numbers = (
-                rows[name].to_numpy(float, copy=True),
-                scale_numbers(rows, layout, axis),
-            )
-            with np.errstate(divide="ignore", invalid="ignore"):
-                for i in own:
-                    values[numbers == i] = scales[i].transform(values[numbers == i])
+            values = rows[name].to_numpy(float, copy=True)
+            numbers = scale_numbers(rows, layout, axis)
+            for i in own:
+                values[numbers == i] = on_scale(scales[i], values[numbers == i])
             rows = rows.assign(**{name: values})
     return rows

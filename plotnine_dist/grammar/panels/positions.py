@@ -1,13 +1,15 @@
-"""Putting many rows on the position scales, without plotnine's loops over each."""
+"""Putting rows in their places: on the scales, in dodged slots, or across a panel."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...tables.columns import is_discrete
+from ..scaling.orientation import OPPOSITE
 from .grouping import kinds_of_row
 from .layout import scale_numbers, transformed_by_panel
 
@@ -47,3 +49,47 @@ def _mapped(column: pd.Series, scale: Any) -> Any:
     # Plotnine marks a value of no level by the number of rows, so it needs enough.
     padded = np.resize(first, max(len(first), len(scale.final_limits)))
     return np.asarray(scale.map(column.iloc[padded]), dtype=float)[which]
+
+
+_KEYS = ["PANEL", "group"]
+
+
+def dodge_slots(
+    data: pd.DataFrame, dodge: Callable[[pd.DataFrame], pd.DataFrame]
+) -> pd.DataFrame:
+    """Let a position place each group's slot, and fit the group's rows into it."""
+    slots = data.drop_duplicates(_KEYS)[[*_KEYS, "x", "width"]].reset_index(drop=True)
+    half = slots["width"] / 2
+    slots = slots.assign(xmin=slots["x"] - half, xmax=slots["x"] + half, y=0.0)
+    # Plotnine dodges slot by slot, which is slow and idle where each stands alone.
+    if slots.duplicated(["PANEL", "x"]).any():
+        slots = dodge(slots)
+    new = data[_KEYS].merge(slots, on=_KEYS, how="left").set_axis(data.index)
+    width = new["xmax"] - new["xmin"]
+    names, narrowing = (
+        data.columns.intersection(["x", "xmin", "xmax"]),
+        width / data["width"],
+    )
+    moved = {name: new["x"] + (data[name] - data["x"]) * narrowing for name in names}
+    return data.assign(**moved, width=width)
+
+
+_LIFTED = {name: f"_floating_{name}" for name in OPPOSITE}
+#: The share of the panel that stays clear on each side.
+_MARGIN = 0.03
+
+
+def lifted(data: pd.DataFrame) -> pd.DataFrame:
+    return data.rename(columns=_LIFTED)
+
+
+def landed(data: pd.DataFrame, layout: Any) -> pd.DataFrame:
+    """The lifted positions as places in their panels, whose ranges are now known."""
+    ranges = [layout.coord.backtransform_range(p) for p in layout.panel_params]
+    panel = data["PANEL"].to_numpy(int) - 1
+    for name, hidden in _LIFTED.items():
+        if hidden in data:
+            low, high = np.array([getattr(r, name[0]) for r in ranges])[panel].T
+            share = _MARGIN + (1 - 2 * _MARGIN) * data.pop(hidden)
+            data[name] = low + (high - low) * share
+    return data

@@ -27,12 +27,6 @@ def visible_range(scale: Any) -> tuple[float, float]:
     return low, high
 
 
-def is_bent(scale: Any) -> bool:
-    """Whether equal steps in the data are unequal on the scale."""
-    transform = transform_of(scale)
-    return transform.domain_is_numerical and not transform.transform_is_linear
-
-
 def is_reversed(scale: Any) -> bool:
     """Whether the data's larger values come first on a scale."""
     if not isinstance(scale, scale_continuous):
@@ -52,5 +46,5 @@ def quantiles_on(scale: Any, positions: Sample, levels: Array) -> Array:
 
 def on_scale(scale: Any, values: Any) -> Any:
     """Computed values as positions, which plotnine takes to be transformed already."""
-    with np.errstate(divide="ignore"):  # 0 lies at the foot of a log axis
+    with np.errstate(divide="ignore", invalid="ignore"):  # as a log of 0 or less
         return np.asarray(scale.transform(np.asarray(values, dtype=float)))

@@ -13,21 +13,12 @@ from plotnine.scales.scale_discrete import scale_discrete
 
 from ...tables.columns import levels_of
 from .. import compat
-from .default_scales import put
-from .legend import Legend
+from .default_scales import Legend, put
 
 #: Okabe and Ito's colours.
 BLUE, VERMILION = "#0072B2", "#D55E00"
-_SAFE = [
-    BLUE,
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    VERMILION,
-    "#666666",
-    "#56B4E9",
-    "#F0E442",
-]
+_ORANGE, _GREEN, _PURPLE, _SKY = "#E69F00", "#009E73", "#CC79A7", "#56B4E9"
+_SAFE = [BLUE, _ORANGE, _GREEN, _PURPLE, VERMILION, "#666666", _SKY, "#F0E442"]
 
 
 @dataclass(kw_only=True)

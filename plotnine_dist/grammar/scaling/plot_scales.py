@@ -13,8 +13,7 @@ from ...tables.columns import is_discrete, time_kind
 from ...tables.messages import PlotnineError, listing, warn
 from .. import compat
 from ..compat import ManualScale
-from .default_scales import UNIT_AXIS, Axis, put
-from .legend import Legend
+from .default_scales import UNIT_AXIS, Axis, Legend, put, require_calendar
 
 
 def add_axes(plot: ggplot, axes: Mapping[str, Axis]) -> None:
@@ -26,10 +25,11 @@ def add_axes(plot: ggplot, axes: Mapping[str, Axis]) -> None:
             plot.scales.append(compat.registered(f"scale_{axis}_{kind}")(**options))
 
 
-def add_defaults(plot: ggplot, rows: pd.DataFrame, who: str) -> None:
+def add_defaults(plot: ggplot, rows: pd.DataFrame, who: str, names: Any) -> None:
     """Let plotnine choose the scales of the mapped columns."""
     plot.scales.add_defaults(rows, aes(**{name: name for name in rows}))
     for axis in rows.columns.intersection(["x", "y"]):
+        require_calendar(who, names.get(axis), rows[axis])
         discrete = isinstance(plot.scales.get_scales(axis), scale_discrete)
         if discrete and time_kind(rows[axis]):
             raise PlotnineError(

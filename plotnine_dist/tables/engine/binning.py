@@ -130,9 +130,8 @@ def _ramps(
             start, end = low[chosen], np.maximum.accumulate(high[chosen])
             slope = np.exp(slopes[chosen].max())
             gaps = (start[1:] - end[:-1]) * slope > 100 * base
-            for a, b in zip(
-                start[np.append(True, gaps)], end[np.append(gaps, True)], strict=True
-            ):
+            firsts, lasts = np.append(True, gaps), np.append(gaps, True)
+            for a, b in zip(start[firsts], end[lasts], strict=True):
                 ramps.append((float(a), float(b), float(min((b - a) * slope, 1e12))))
         if len(ramps) <= _MOST_RAMPS:
             break

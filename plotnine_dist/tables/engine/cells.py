@@ -115,11 +115,8 @@ def _counted(
         keys += more
         x = nw.col(name)
         columns[f"{name}_sum"] = x * f if "f" in source.names else x
-        aggregates += [
-            nw.col(f"{name}_sum").sum(),
-            x.min().alias(f"{name}_low"),
-            x.max().alias(f"{name}_high"),
-        ]
+        low, high = x.min().alias(f"{name}_low"), x.max().alias(f"{name}_high")
+        aggregates += [nw.col(f"{name}_sum").sum(), low, high]
     apart = list(keys)
     if "w" in source.names:
         w = nw.col("w")
@@ -133,10 +130,8 @@ def _counted(
     # An engine's sums may be decimals, or of a type with its own missing value.
     sums = cells.columns.difference([*source.groups, *apart])
     cells = cells.astype(dict.fromkeys(sums, float)).query("n > 0")
-    cells["group"], cells["cell"] = (
-        _numbered(cells, source.groups),
-        _numbered(cells, keys),
-    )
+    cells["group"] = _numbered(cells, source.groups)
+    cells["cell"] = _numbered(cells, keys)
     return cells.reset_index(drop=True)
 
 
@@ -147,13 +142,11 @@ def _numbered(cells: pd.DataFrame, keys: list[str]) -> Any:
 def _merged(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
     """Neighbours joined, alike in all groups, as far as no group or gap forbids."""
     rows = cells.groupby("group")["n"].transform("sum").clip(resolution)
-    bins = (
-        cells.assign(need=cells["n"] / rows * resolution)
-        .groupby("cell")
-        .agg(need=("need", "max"), low=("v0_low", "min"), high=("v0_high", "max"))
-        .dropna()
-        .sort_values("low")
+    by_cell = cells.assign(need=cells["n"] / rows * resolution).groupby("cell")
+    bins = by_cell.agg(
+        need=("need", "max"), low=("v0_low", "min"), high=("v0_high", "max")
     )
+    bins = bins.dropna().sort_values("low")
     if not len(bins):
         return cells
     need, low = bins["need"].to_numpy(), bins["low"].to_numpy()

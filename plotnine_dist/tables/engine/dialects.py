@@ -32,9 +32,8 @@ def with_uniform(rows: Any, keys: list[str]) -> Any:
     if engine.is_duckdb():
         native = native.project(f"*, hash(hash({listed})) / 2 ** 64 as uniform")
     elif engine.is_spark_like():
-        native = native.selectExpr(
-            "*", f"xxhash64({listed}) / pow(2, 64) + 0.5 uniform"
-        )
+        uniform = f"xxhash64({listed}) / pow(2, 64) + 0.5 as uniform"
+        native = native.selectExpr("*", uniform)
     elif engine.is_polars():
         hashes = engine.to_native_namespace().struct(keys).hash(0).hash(1)
         native = native.with_columns(uniform=hashes / 2.0**64)
@@ -51,9 +50,8 @@ def in_ticks(rows: Any, key: str, dtype: Any) -> Any:
         return _with_sql(rows, key, f"epoch_{unit}({key})")
     if rows.implementation.is_spark_like():
         if dtype.kind == "m":
-            return _with_sql(
-                rows, key, f"bigint(cast({key} as decimal(24, 6)) * 1000000)"
-            )
+            seconds = f"cast({key} as decimal(24, 6))"
+            return _with_sql(rows, key, f"bigint({seconds} * 1000000)")
         if hasattr(dtype, "tz"):
             return _with_sql(rows, key, f"unix_micros({key})")
         ends = f"timestamp_ntz'1970-01-01', cast({key} as timestamp_ntz)"
@@ -67,18 +65,21 @@ def read_as_dates(rows: Any, key: str, spelling: DateSpelling) -> Any:
     """With a column of text as dates."""
     engine, form = rows.implementation, spelling.format
     if engine.is_polars():
-        return rows.with_columns(
-            nw.col(key).str.to_datetime(None if form == ISO else form)
+        text, zone = (
+            engine.to_native_namespace().col(key),
+            "UTC" if spelling.zoned else None,
         )
+        dates = text.str.to_datetime(None if form == ISO else form, time_zone=zone)
+        return nw.from_native(rows.to_native().with_columns(dates))
     if engine.is_duckdb():
         kind = "timestamptz" if spelling.zoned else "timestamp"
-        text = f"{key}::{kind}" if form == ISO else f"strptime({key}, '{form}')"
+        sql = f"{key}::{kind}" if form == ISO else f"strptime({key}, '{form}')"
     elif form == ISO:
-        text = f"cast({key} as {'timestamp' if spelling.zoned else 'timestamp_ntz'})"
+        sql = f"cast({key} as {'timestamp' if spelling.zoned else 'timestamp_ntz'})"
     else:
         fields = re.sub("%.", lambda field: _SPARK_FIELDS[field[0]], form)
-        text = f"to_timestamp_ntz({key}, '{fields}')"
-    return _with_sql(rows, key, text)
+        sql = f"to_timestamp_ntz({key}, '{fields}')"
+    return _with_sql(rows, key, sql)
 
 
 def _with_sql(rows: Any, key: str, text: str) -> Any:

@@ -38,9 +38,7 @@ def reduced(
         return sample, None
     why = f"a sample of {drawn:,} of the {total:,} rows"
     why += ", about as many from each group" if strata else ""
-    warn(
-        f"{source.who}: Bins cannot serve so many values and groups, so this is {why}."
-    )
+    warn(f"{source.who}: Bins cannot serve so many columns, so this is {why}.")
     return sample, Choice("data", "sample", why)
 
 
@@ -53,9 +51,8 @@ def _sample(source: Source, strata: list[str]) -> tuple[pd.DataFrame, int]:
     # Nulls do not join, so the groups are joined by a text.
     texts = [nw.col(key).cast(nw.String).fill_null("\x02") for key in strata]
     stratum = nw.concat_str(texts, separator="\x01") if texts else nw.lit(0)
-    sizes = grouped(
-        source.rows.with_columns(stratum=stratum), ["stratum"], source.count()
-    )
+    rows = source.rows.with_columns(stratum=stratum)
+    sizes = grouped(rows, ["stratum"], source.count())
     sizes = sizes.select("stratum", size=nw.col("n").cast(nw.Float64))
     totals = fetch(sizes.select("size"))["size"]
     each = _SAMPLED

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,7 +25,7 @@ from ..kinds import (
 from ..messages import PlotnineError
 from ..misread import require_column
 from ..spellings import BLANKS, NumberSpelling
-from ..table import Conversion, Counted, Table, report_incomplete
+from ..table import Conversion, Counted, Parts, Table, report_incomplete
 from .dialects import in_ticks, read_as_dates, renamed
 from .reduction import RESOLUTIONS, reduced
 from .source import Source, count_combinations, fetch, grouped
@@ -94,9 +94,8 @@ class EngineTable:
         return self._restored(name, fetch(known.head(most)).iloc[:, 0])
 
     def count_distinct(self, name: Hashable) -> int:
-        return count_combinations(
-            self._source([name], []).rows.drop_nulls("v0"), ["v0"]
-        )
+        known = self._source([name], []).rows.drop_nulls("v0")
+        return count_combinations(known, ["v0"])
 
     def is_key(self, name: Hashable, within: Hashable) -> bool:
         source = self._source([name], [within])
@@ -142,12 +141,7 @@ class EngineTable:
         frame[freq := unused_name("freq", frame)] = cells["n"].astype(np.int64)
         return Counted(self.who, frame.reset_index(drop=True), weight, freq, reduction)
 
-    def stack(
-        self,
-        parts: Sequence[tuple[Any, Mapping[Hashable, Conversion]]],
-        label: str,
-        keys: Any,
-    ) -> EngineTable:
+    def stack(self, parts: Parts, label: str, keys: Any) -> EngineTable:
         types = {n: c.type for _, conversions in parts for n, c in conversions.items()}
         types[label] = verdict_on_dtype(keys)
         own, queries = _keys(types), []
@@ -172,9 +166,8 @@ class EngineTable:
         column, dtype = nw.col(key), self.types[name].dtype
         if spelling:
             text = column.cast(nw.String).str.strip_chars()
-            query = query.with_columns(
-                nw.when(~text.is_in(BLANKS)).then(text).alias(key)
-            )
+            text = nw.when(~text.is_in(BLANKS)).then(text)
+            query = query.with_columns(text.alias(key))
         if isinstance(spelling, NumberSpelling):
             column = column.str.replace_all(spelling.thousands, "", literal=True)
             column = column.str.replace_all(spelling.decimal, ".", literal=True)
@@ -208,11 +201,8 @@ class EngineTable:
 
     def _factors(self) -> dict[str, Any]:
         both = {"w": self.weight, "f": self.freq}
-        return {
-            key: nw.col(self.keys[name]).cast(nw.Float64)
-            for key, name in both.items()
-            if name is not None
-        }
+        both = {key: name for key, name in both.items() if name is not None}
+        return {key: nw.col(self.keys[n]).cast(nw.Float64) for key, n in both.items()}
 
     def _check_factors(self) -> None:
         """Put the extremes of the weights and the counts to the usual checks, once."""
@@ -249,9 +239,7 @@ def _keys(names: Iterable[Hashable]) -> dict[Hashable, str]:
 def _finite(
     query: Any, keys: dict[Hashable, str], types: dict[Hashable, Verdict]
 ) -> Any:
-    floats = [
-        keys[n] for n, t in types.items() if t.dtype is not None and t.dtype.kind == "f"
-    ]
+    floats = [keys[n] for n, t in types.items() if getattr(t.dtype, "kind", "") == "f"]
     columns = {key: nw.col(key).cast(nw.Float64) for key in floats}
     finite = {key: nw.when(x.abs() < _LARGEST).then(x) for key, x in columns.items()}
     return query.with_columns(**finite) if finite else query
@@ -263,10 +251,8 @@ def _verdict(kind: Any) -> Verdict:
         return NESTED
     if kind in (nw.Date, nw.Datetime, nw.Duration):
         unit = "ns" if getattr(kind, "time_unit", None) == "ns" else "us"
-        letter, zone = (
-            "m" if kind == nw.Duration else "M",
-            getattr(kind, "time_zone", None),
-        )
+        letter = "m" if kind == nw.Duration else "M"
+        zone = getattr(kind, "time_zone", None)
         return verdict_on_dtype(_time_dtype(letter, unit, zone))
     if kind in (nw.Enum, nw.Categorical):
         order = getattr(kind, "categories", None)

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 
@@ -81,10 +83,14 @@ def test_false_alarms_and_power(method):
             assert picture >= 0.3
 
 
-def test_long_work_shows_a_bar_and_short_work_none(rng, monkeypatch, capsys):
+def test_long_work_shows_a_bar_in_a_terminal_alone(rng, monkeypatch, capsys):
     x, y = rng.normal(size=(2, 50))
-    independence_test(x, y)
-    assert capsys.readouterr().err == ""
     monkeypatch.setattr(progress, "PROGRESS_DELAY", 0)
     independence_test(x, y)
+    assert capsys.readouterr().err == ""  # as in a log
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    independence_test(x, y)
     assert "permutations" in capsys.readouterr().err
+    monkeypatch.setattr(progress, "PROGRESS_DELAY", 60)
+    independence_test(x, y)
+    assert capsys.readouterr().err == ""

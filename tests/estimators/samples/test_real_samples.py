@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from plotnine_dist import estimators as e
-from plotnine_dist.estimators.relative import balls
+from plotnine_dist.estimators.relative import count_cloud
 from plotnine_dist.estimators.relative.reldist import relative_distribution
 from plotnine_dist.estimators.samples.sample import as_points
 from tests.benchmarks import error_rates
@@ -56,7 +56,7 @@ def test_counts_are_the_shares_of_one_ball(rng, d, kind):
 def test_rows_counted_in_cells_give_nearly_the_same(rng, monkeypatch):
     a, b = rng.normal(0.5, 1, (400, 2)), rng.normal(size=(40_000, 2))
     coarse = e.relative_density(a, b, n_probes=300).log_ratio["overall"]
-    monkeypatch.setattr(balls, "_MOST_IN_A_BALL", 1e9)
+    monkeypatch.setattr(count_cloud, "_MOST_IN_A_BALL", 1e9)
     exact = e.relative_density(a, b, n_probes=300).log_ratio["overall"]
     assert 0 < np.abs(coarse - exact).mean() < 0.04
 

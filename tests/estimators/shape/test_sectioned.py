@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from plotnine_dist.estimators import sectioned_density
+from plotnine_dist.estimators import pareto_density, sectioned_density
 
 
 def test_levels_follow_the_papers_equation_in_exact_arithmetic(rng):
@@ -99,3 +99,30 @@ def test_runs_are_the_unbroken_stretches():
 def test_too_fine_a_binwidth_names_the_limit():
     with pytest.raises(ValueError, match="limit of 10,000"):
         sectioned_density([[0, 1e9]], binwidth=1)
+
+
+@pytest.mark.parametrize("method", ["histogram", "kde", "pde"])
+def test_a_far_outlier_costs_the_body_no_detail(rng, method):
+    body = rng.normal(size=2000)
+    alone = sectioned_density([body], method=method)
+    found = sectioned_density([np.append(body, 10_000)], method=method)
+    np.testing.assert_allclose(found.edges[:76], alone.edges, atol=1e-7)
+    np.testing.assert_array_equal(found.level[0, :75], alone.level[0])
+    assert found.edges[-1] == pytest.approx(10_000)
+    assert found.level[0, 75:].tolist() == [0] * (len(found.edges) - 77) + [1]
+
+
+def test_edges_must_rise_and_cover_the_values(rng):
+    for edges, message in [([0, 2, 1], "rising edges"), ([0, 1, 2], "must cover")]:
+        with pytest.raises(ValueError, match=message):
+            sectioned_density([rng.normal(size=50)], bins=edges)
+
+
+def test_smooth_takes_a_number_or_a_flag_everywhere(rng):
+    x = rng.normal(size=300)
+    for number, flag in [(0, False), (0.5, True)]:
+        a, b = (sectioned_density([x], smooth=s).frequency for s in (number, flag))
+        np.testing.assert_array_equal(a, b)
+        a, b = (pareto_density(x, smooth=s).smoothed for s in (number, flag))
+        np.testing.assert_array_equal(a, b)
+    assert sectioned_density([x], smooth=2).peak < sectioned_density([x]).peak

@@ -6,6 +6,7 @@ import decimal
 import duckdb
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -263,3 +264,31 @@ def test_text_of_many_levels(read, tmp_path):
     table.to_parquet(tmp_path / "text.parquet")
     found = compare_table(read(tmp_path / "text.parquet"), "arm", n_permutations=19)
     assert found.set_index("variable")["difference"].to_dict() == {"few": 0, "many": 0}
+
+
+def test_the_sample_is_not_drawn_within_the_levels_of_a_variable():
+    rng, order = np.random.default_rng(1), ["low", "mid", "high"]
+    level = rng.choice(3, N, p=[0.9, 0.07, 0.03])
+    numbers = {name: level * 1.5 + rng.normal(size=N) for name in "abc"}
+    grade = pl.Series(np.array(order)[level], dtype=pl.Enum(order))
+    with pytest.warns(PlotnineWarning, match="a sample of"):
+        found = dependence_table(pl.LazyFrame(numbers | {"grade": grade}))
+    expected = np.corrcoef(numbers["a"], numbers["b"])[0, 1]
+    assert found.set_index(["x", "y"])["pearson"]["a", "b"] == pytest.approx(
+        expected, abs=0.01
+    )
+
+
+def test_a_sample_of_counts_is_unbiased_in_any_order(read, tmp_path):
+    rng = np.random.default_rng(2)
+    counted = pd.DataFrame(rng.normal(size=(N, 3)), columns=list("abc"))
+    counted["n"] = np.where(counted["a"] > 0, 3, 1)
+    samples = []
+    for i, ordered in enumerate([counted, counted[::-1]]):
+        ordered.to_parquet(path := tmp_path / f"{i}.parquet", index=False)
+        with pytest.warns(PlotnineWarning, match="a sample of"):
+            samples.append(condense(read(path), list("abc"), freq="n"))
+    pd.testing.assert_frame_equal(*samples)
+    assert np.average(samples[0]["a"] > 0, weights=samples[0]["freq"]) == pytest.approx(
+        0.75, abs=0.005
+    )

@@ -1,4 +1,4 @@
-"""Real engines, each reading the same Parquet file."""
+"""Real engines, each given the same rows."""
 
 import os
 import sys
@@ -7,7 +7,10 @@ import warnings
 import duckdb
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
+
+SPARK = pytest.param("spark", marks=pytest.mark.spark)
 
 
 @pytest.fixture(scope="session")
@@ -34,7 +37,7 @@ def spark():
         "pandas",
         "polars",
         "duckdb",
-        pytest.param("spark", marks=pytest.mark.spark),
+        SPARK,
     ]
 )
 def read(request):
@@ -52,3 +55,30 @@ def read(request):
         "duckdb": lambda path: duckdb.connect().read_parquet(str(path)),
     }
     yield readers[request.param]
+
+
+@pytest.fixture(params=["pandas", "polars", "lazy polars", "duckdb", SPARK])
+def given(request, tmp_path):
+    """From Arrow columns to the table that a user of each library would have."""
+    if request.param == "polars":
+        return lambda columns: pl.from_arrow(pa.table(columns))
+    if request.param == "lazy polars":
+        return lambda columns: pl.from_arrow(pa.table(columns)).lazy()
+    if request.param == "duckdb":
+        connection = duckdb.connect()
+        connection.execute("set timezone = 'UTC'")
+        return lambda columns: connection.from_arrow(pa.table(columns))
+    if request.param == "pandas":
+        return lambda columns: pa.table(columns).to_pandas(types_mapper=_nullable)
+    session = request.getfixturevalue("spark")
+
+    def in_spark(columns):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return session.createDataFrame(pa.table(columns))
+
+    return in_spark
+
+
+def _nullable(kind):
+    return pd.Int64Dtype() if kind == pa.int64() else None

@@ -1,0 +1,142 @@
+"""Random tables of every type give what pandas gives, in every library."""
+
+import datetime
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+from plotnine.exceptions import PlotnineError
+
+import plotnine_dist as pdist
+from tests.support import messages
+
+NAMES = ["freq", "weight", "a.b", "mass (g)", 'say "x"', "*", "^a$", "é `ü`", "sample"]
+NAMES += ["n", "w", "f", "v0", "g0", "c1", "select", "uniform", "variable", "value"]
+EPOCH = datetime.datetime(2020, 1, 1)
+
+
+def columns(rng, z):
+    """A column of each type and kind, all related to `z`."""
+    n, whole = len(z), (10 * z).round().astype(int)
+    days = [EPOCH + datetime.timedelta(days=int(d)) for d in whole]
+    return [
+        (z + rng.normal(size=n), pa.float64()),
+        (np.exp(z).clip(1), pa.float64()),
+        (np.where(rng.random(n) < 0.05, np.inf, z**2), pa.float64()),
+        ((z / 3).astype("f4"), pa.float32()),
+        (whole, pa.int64()),
+        (whole // 9, pa.int16()),
+        (rng.integers(0, n, n), pa.int64()),
+        (rng.permutation(n), pa.int64()),
+        ([Decimal(int(i)) / 4 for i in whole], pa.decimal128(9, 2)),
+        (z > 0.5, pa.bool_()),
+        ([day.date() for day in days], pa.date32()),
+        (days, pa.timestamp("us", "UTC")),
+        ([day - EPOCH for day in days], pa.duration("us")),
+        (np.array(["low", "mid", "Mid ", "top"])[whole // 9 % 4], pa.string()),
+        ([f"{i % 30:05}" for i in whole], pa.string()),
+        ([f"{i},5" for i in whole], pa.string()),
+        ([f"row {i}x{i}" for i in range(n)], pa.string()),
+        ([[i] for i in whole], pa.list_(pa.int64())),
+        (np.ones(n), pa.float64()),
+    ]
+
+
+def random_table(seed, n=160):
+    """Half of the columns, under awkward names; some have gaps, or nothing else."""
+    rng = np.random.default_rng([seed // 2, 1])
+    arm = rng.integers(0, 2, n)
+    found = columns(rng, rng.normal(size=n) + arm)
+    table = {"arm": pa.array(np.array(["old", "new"])[arm], mask=rng.random(n) < 0.02)}
+    table |= {
+        "x": pa.array(rng.normal(size=n) + arm),
+        "y": pa.array(rng.gamma(3, size=n)),
+    }
+    named = list(zip(rng.permutation(NAMES).tolist(), found, strict=True))
+    for name, (values, kind) in named[seed % 2 :: 2]:
+        gone = rng.random(n) < rng.choice([0, 0.1, 1], p=[0.5, 0.42, 0.08])
+        gone &= not pa.types.is_list(kind)  # pandas keeps no type for nulls alone
+        values = pa.array(values, kind).to_pylist()
+        table[name] = pa.array(
+            [None if g else v for g, v in zip(gone, values, strict=True)], kind
+        )
+    table["heavy"] = pa.array(rng.choice([0, 0.5, 1, 3], n))
+    table["times"] = pa.array(rng.integers(0, 4, n))
+    return table
+
+
+def halves(make, table):
+    rows = pa.table(table).drop_columns("arm")
+    return {"early": make(rows.slice(0, 80)), "late": make(rows.slice(80))}
+
+
+def compared(data, *arguments, **options):
+    table = pdist.compare_table(data, *arguments, n_permutations=39, **options)
+    exact = table.drop(columns=["p_value", "p_adjusted", "cause", "difference"])
+    return exact.sort_values("variable"), table.sort_values("variable")["difference"]
+
+
+def drawn(plot, *names):
+    """The spread of what a figure draws, whatever the order of its rows."""
+    return pdist.layer_data(plot)[list(names)].describe().loc[["mean", "std"]]
+
+
+def long_rows(plot):
+    rows = plot.data.assign(
+        name=lambda t: t["variable"].astype(str).str.split("\n").str[0]
+    )
+    rows = rows.loc[rows.index.repeat(rows.get("freq", 1))]
+    return rows.groupby("name")["value"].agg(["size", "mean", "min"]).reset_index()
+
+
+XY, FEW = ["x", "y"], {"n_probes": 300, "method": "counts"}
+#: Each gives what must be equal, and what rests on random draws and must be near.
+WORK = {
+    "compare_table": lambda make, t, o: compared(make(t), "arm", **o),
+    "a dict": lambda make, t, o: compared(halves(make, t), **o),
+    "shape_table": lambda make, t, o: (pdist.shape_table(make(t), **o), 0),
+    "dependence_table": lambda make, t, o: (pdist.dependence_table(make(t), **o).round(9).sort_values(["x", "y"]), 0),
+    "condense": lambda make, t, o: (pdist.condense(make(t), XY, ["arm"], **o), 0),
+    "md_plot": lambda make, t, o: (long_rows(pdist.md_plot(make(t), **o)), 0),
+    "compare_plot": lambda make, t, o: (long_rows(pdist.compare_plot(make(t), "arm", top=20, **o)), 0),
+    "copula_plot": lambda make, t, o: (drawn(pdist.copula_plot(make(t), XY, resolution=9, **o)[1][0], "rho"), 0),
+    "reldens_plot": lambda make, t, o: (drawn(pdist.reldens_plot(make(t), XY, "arm", **FEW, **o), "log_ratio"), 0),
+    "reldens_sequence": lambda make, t, o: (drawn(pdist.reldens_sequence(halves(make, t), XY, None, "LS", **FEW, **o)["shape"], "log_ratio"), 0),
+    "reldens_diagnostic": lambda make, t, o: (pdist.reldens_diagnostic(make(t), XY, "arm", **FEW, **o).data.head(300), 0),
+    "mixdecomp_plot": lambda make, t, o: (None, drawn(pdist.mixdecomp_plot(make(t), XY, "arm", **o), "probability")),
+}  # fmt: skip
+OPTIONS = [{}, {}, {"freq": "times"}, {"weight": "heavy"}]
+
+
+def in_pandas(table):
+    return pa.table(table).to_pandas()
+
+
+def outcome(work, make, seed):
+    with messages() as found:
+        try:
+            exact, near = WORK[work](make, random_table(seed), OPTIONS[seed % 4])
+        except PlotnineError as error:
+            pytest.fail(f"{work}: {error}")
+    return exact, near, sorted(found)
+
+
+def assert_one_answer(given, work, seed):
+    exact, near, said = outcome(work, given, seed)
+    expected = outcome(work, in_pandas, seed)
+    assert said == expected[2]
+    np.testing.assert_allclose(near, expected[1], atol=0.12)
+    if exact is not None:
+        tables = (table.reset_index(drop=True) for table in (exact, expected[0]))
+        pd.testing.assert_frame_equal(*tables, check_dtype=False, rtol=2e-3, atol=1e-6)
+
+
+@pytest.mark.parametrize("work", WORK)
+def test_every_library_gives_one_answer(given, work, request):
+    on_spark = request.node.get_closest_marker("spark")
+    reads_all = work in list(WORK)[:4]
+    first = list(WORK).index(work)
+    for seed in range(first, first + (4 if reads_all and not on_spark else 1)):
+        assert_one_answer(given, work, seed)

@@ -185,9 +185,8 @@ class facet_pairs(PairsFacet, facet_grid):
     def repeat(
         self, data: pd.DataFrame, layout: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.Series]:
-        values = {
-            i: self._values(data, n) for i, n in enumerate(self.variables) if n in data
-        }
+        present = [i for i, name in enumerate(self.variables) if name in data]
+        values = {i: self._values(data, self.variables[i]) for i in present}
         triangle, draws = data[[TRIANGLE, DRAWS]].iloc[0] if len(data) else ("both", "")
         pairs = self.pairs(layout, triangle)
         if values:  # a layer with none of them, such as a line, goes everywhere

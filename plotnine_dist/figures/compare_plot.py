@@ -31,7 +31,7 @@ from ..tables.levels import reference_choice
 from ..tables.messages import check_arguments, counted, user_errors
 from ..tables.opening import open_samples
 from ..tables.samples import Block, read_samples
-from .column_axes import column_axes, refuse_transform
+from .column_axes import column_axes
 from .plot_classes import Figure
 
 #: The categories that a panel names, and the letters of each name.
@@ -97,9 +97,7 @@ def compare_plot(
     for name, title in titles.items():
         block = blocks[name]
         values, axes[name] = _on_axis(block.columns[name], block)
-        if axes[name]:
-            refuse_transform(who, transform, name)
-        else:
+        if not axes[name]:
             numbers[name] = block.rows.sample(values)
         sample = pd.Categorical.from_codes((block.sample + 1) % len(order), labels)
         frame = pd.DataFrame({"variable": title, "sample": sample, "value": values})
@@ -114,7 +112,8 @@ def compare_plot(
     plot.choose(reference_choice(order[0], reference))
     for name in titles:
         plot.choose(blocks[name].rows.reduction, panel=name)
-    axes |= column_axes(plot, transform, opened.table.names, numbers)
+    numeric = [name for name in opened.table.names if not axes.get(name)]
+    axes |= column_axes(plot, transform, numeric, numbers)
     options = {"style": "split", "scale": "area"} if len(order) == 2 else {}
     for categorical, rows in long.groupby("categorical"):
         min_n = 0 if categorical else _MIN_N

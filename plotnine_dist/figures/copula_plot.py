@@ -49,10 +49,8 @@ def copula_plot(
         The columns.
     triangle : {"lower", "upper", "both"}
         For a matrix, as for `facet_pairs`.
-    transform : dict, optional
-        As for `facet_pairs`, such as ``{"price": "log10"}``.
-    weight, freq : column name, optional
-        Sampling weights, and how many rows each row stands for.
+    transform, weight, freq
+        As for `reldens_plot`.
     ties : {"random", "average"}
         For the ranks of two variables, as for `stat_pseudo_obs`.
     **options

@@ -19,7 +19,7 @@ from plotnine import (
 )
 
 from ..estimators.samples.sample import Sample
-from ..estimators.shape import ordering as orderings
+from ..estimators.shape.description import ORDERING, order_samples
 from ..estimators.shape.scaling import SCALINGS, body_of, rescale
 from ..estimators.support.rules import FLAG, NONE, Choice, one_of
 from ..estimators.values.profile import Profile
@@ -34,11 +34,11 @@ from ..tables.columns import FACTORS, as_floats, is_missing, time_kind
 from ..tables.messages import PlotnineError, check_arguments, listing, warn
 from ..tables.opening import open_table
 from ..tables.variables import Variable, read_variables
-from .column_axes import column_axes, refuse_transform
+from .column_axes import column_axes
 from .plot_classes import POINTER, Figure, refuse
 
 RULES = {
-    **orderings.RULES,
+    "ordering": ORDERING,
     "scaling": one_of(*SCALINGS) | NONE,
     "shared_axis": FLAG | NONE,
 }
@@ -53,10 +53,6 @@ _SMALLEST_SHARE = 0.1
 _ROBUST_VIEW = (-0.75, 1.75)
 _INCHES_PER_LETTER = 0.075
 _WHO = "md_plot"
-_NO_SHARED_SCALE = (
-    "Dates, durations and numbers cannot share a scale. Draw them apart, or set "
-    '`scaling="percent"`.'
-)
 
 
 def md_plot(
@@ -127,14 +123,12 @@ def md_plot(
     na_rm = options.get("na_rm", False)
     table = open_table(_WHO, data, weight, freq)
     columns = read_variables(table, variables, report=not na_rm)
-    if scaling == "log" and any(time_kind(c.values) for c in columns.values()):
-        raise PlotnineError(f"{_WHO}: {_NO_SHARED_SCALE}")
     if len({as_typed(name) for name in columns}) < len(columns):
         raise PlotnineError(f"{_WHO}: Two column names read the same. Rename one.")
     shown = {name: _rescaled(column, scaling) for name, column in columns.items()}
     samples = {name: column.sample for name, column in shown.items()}
-    order = orderings.order_samples(list(samples), list(samples.values()), ordering)
-    long = _long(columns if scaling == "log" else shown, order)
+    order = order_samples(list(samples), list(samples.values()), ordering)
+    long = _long(columns if scaling == "log" else shown, order, scaling)
     long = _complete(long, columns, na_rm)
 
     factors = {name: name for name in FACTORS if name in long}
@@ -146,8 +140,6 @@ def md_plot(
         plot.choose(column.rows.reduction, panel=name)
         note = f"{share_text(column.missing)} missing"
         notes[as_typed(name)] = [note] if column.missing else []
-        if time_kind(column.values):
-            refuse_transform(_WHO, transform, name)
     present = {as_typed(name): sample for name, sample in samples.items() if sample}
     if scaling == "log":
         plot += scale_y_continuous(trans=log_axis(1))
@@ -157,7 +149,7 @@ def md_plot(
         shared_axis = choice.value
     if not shared_axis and len(long):
         numbers = samples if long["value"].dtype == float and not scaling else {}
-        axes = column_axes(plot, transform, list(columns), numbers)
+        axes = column_axes(plot, transform, list(numbers), numbers)
         return _apart(plot, notes, {as_typed(name): axes[name] for name in axes})
     if scaling == "robust":
         plot += _robust_view(present, notes)
@@ -181,12 +173,18 @@ def _rescaled(column: Variable, scaling: str | None) -> Variable:
     return column._replace(values=pd.Series(rescale(numbers, scaling, counts)))
 
 
-def _long(columns: Mapping[Hashable, Variable], order: list[int]) -> pd.DataFrame:
+def _long(
+    columns: Mapping[Hashable, Variable], order: list[int], scaling: str | None
+) -> pd.DataFrame:
     """A row for each value of each column, whose names are categories in that order."""
     values = columns.values()
     parts = [pd.DataFrame({"value": c.values, **c.rows.factors}) for c in values]
-    if len({time_kind(part["value"]) for part in parts}) > 1:
-        raise PlotnineError(f"{_WHO}: {_NO_SHARED_SCALE}")
+    kinds = {time_kind(part["value"]) for part in parts}
+    if len(kinds) > 1 or (scaling and any(kinds)):
+        raise PlotnineError(
+            f"{_WHO}: Dates, durations and numbers cannot share a scale. Draw them "
+            'apart, or set `scaling="percent"`.'
+        )
     long = pd.concat(parts or [pd.DataFrame({"value": []})], ignore_index=True)
     labels = [as_typed(name) for name in columns]
     codes = np.repeat(np.argsort(order), [len(part) for part in parts]).astype(int)

@@ -10,9 +10,8 @@ import pandas as pd
 from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
 from plotnine.facets.facet_wrap import wrap_dims
 
-from ..estimators.chance.models import Null
 from ..estimators.chance.relabeling import dealt_anew
-from ..estimators.chance.resampling import fixed_seed
+from ..estimators.chance.resampling import Null, fixed_seed
 from ..estimators.mixture.nulls import simulate
 from ..estimators.support.rules import FLAG, RANDOM_STATE, whole
 from ..facets.facet_pairs import facet_pairs
@@ -53,12 +52,10 @@ def mixdecomp_plot(
 
     Parameters
     ----------
-    data : dataframe or dict of dataframes
-        As for `compare_table`: a table of any engine, or one for each sample.
+    data, compare, triangle, transform, weight, freq
+        As for `reldens_plot`.
     variables : list, optional
         The columns to estimate in; by default the two numeric ones that differ most.
-    compare : column name, optional
-        In a single table, the column that tells the two samples apart.
     null : str or callable, optional
         In place of `compare`, as for `stat_mixdecomp`.
     draws : int
@@ -67,12 +64,6 @@ def mixdecomp_plot(
     null_panel : bool
         With two variables: add a panel in which the samples do not differ, from
         shuffled labels or from data simulated under `null`.
-    triangle : {"both", "lower", "upper"}
-        As for `facet_pairs`.
-    transform : dict, optional
-        As for `facet_pairs`, such as ``{"price": "log10"}``.
-    weight, freq : column name, optional
-        Sampling weights, and how many rows each row stands for.
     random_state : int, Generator or None
         The seed.
     **options

@@ -82,9 +82,8 @@ class geom_cloud(DistGeom):
             widths = np.where(crosses, np.maximum(widths, _CROSS * SIZE_FACTOR), widths)
             outline = {"edgecolors": color, "linewidths": one_or_all(pd.Series(widths))}
         areas = one_or_all(np.pi * (data["size"] + data["stroke"]) ** 2)
-        points = canvas.points(
-            data["x"], data["y"], s=areas, facecolors=face, **outline
-        )
+        style = {"s": areas, "facecolors": face, **outline}
+        points = canvas.points(data["x"], data["y"], **style)
         vars(points)["rows"] = data  # for a tour, which moves them
         # One collection with a path for each point keeps the order of the rows.
         paths = [m.get_path().transformed(m.get_transform()) for m in markers]

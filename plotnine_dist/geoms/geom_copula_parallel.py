@@ -38,10 +38,8 @@ class geom_copula_parallel(DistGeom):
         style = {"linestyles": one_or_all(data["linetype"])}
         # A grey edge beneath them all shows white lines on a white panel.
         shadow = rgba("#B4B4B4", data["alpha"].min())
-        edges = LineCollection(
-            segments, colors=[shadow], linewidths=widths + 0.5, **style
-        )
-        canvas.show(edges)
+        edges = {"colors": [shadow], "linewidths": widths + 0.5}
+        canvas.show(LineCollection(segments, **edges, **style))
         colors = rgba_rows(data["color"], data["alpha"])
         canvas.show(LineCollection(segments, colors=colors, linewidths=widths, **style))
         ends = data[["y", "yend"]].to_numpy()

@@ -16,6 +16,8 @@ from .spike_bars import add_bars
 #: A box's share of a slot's half-width.
 _BOX = 0.12
 _DARKER = (0.55, 0.55, 0.55, 1)
+#: The defaults of the geoms that draw half a shape, often of a small group.
+ONE_SIDED = {"style": "right", "gaussian": False, "min_n": 8, "min_unique": 6}
 
 
 class geom_mirrored(DistGeom):

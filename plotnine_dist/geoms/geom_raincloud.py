@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.support.rules import one_of
-from .geom_mirrored import geom_mirrored
+from .geom_mirrored import ONE_SIDED, geom_mirrored
 
 #: Across a slot, from -1 to 1: where the shape starts, and the box's and points' lanes.
 _LANES = {
@@ -33,13 +33,7 @@ class geom_raincloud(geom_mirrored):
     RAINS = True
     RULES = {"style": one_of("left", "right", "left-right", "right-left")}
     POINT_AREA = 0.45
-    DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | {
-        "style": "right",
-        "box": True,
-        "gaussian": False,
-        "min_n": 8,
-        "min_unique": 6,
-    }
+    DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | {"box": True}
 
     def lanes(self, data: pd.DataFrame) -> dict[str, Any]:
         half = (data["xmax"] - data["xmin"]) / 2

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ..estimators.support.rules import POSITIVE, one_of
-from .geom_mirrored import geom_mirrored
+from .geom_mirrored import ONE_SIDED, geom_mirrored
 
 #: Above a peak, as a share of the tallest.
 _HEADROOM = 0.06
@@ -30,15 +30,8 @@ class geom_ridges(geom_mirrored):
 
     GROUPS_ON = "y"
     RULES = {"overlap": POSITIVE, "style": one_of("left", "right")}
-    DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | {
-        "position": "identity",
-        "overlap": 1.5,
-        "style": "right",
-        "scale": "area",
-        "gaussian": False,
-        "min_n": 8,
-        "min_unique": 6,
-    }
+    _OWN = {"position": "identity", "overlap": 1.5, "scale": "area"}
+    DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | _OWN
 
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
         line = "y" if "ymin" in data else "x"
@@ -48,10 +41,8 @@ class geom_ridges(geom_mirrored):
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         data = super().setup_data(data)
         widths = data.filter(["violinwidth", "gaussian_width", "width_high"])
-        groups = widths.max(axis=1).groupby(
-            [data["PANEL"], data["group"]], observed=True
-        )
-        top = groups.transform("max")
+        keys = [data["PANEL"], data["group"]]
+        top = widths.max(axis=1).groupby(keys, observed=True).transform("max")
         peak = data["x"] + data["half"] * self._reach(data) * (top + _HEADROOM)
         ends = pd.concat([data["x"], peak], axis=1)
         return data.assign(xmin=ends.min(axis=1), xmax=ends.max(axis=1))

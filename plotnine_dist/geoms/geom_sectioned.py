@@ -63,14 +63,12 @@ class geom_sectioned(DistGeom):
         x = data[["xmin", "xmax", "xmax", "xmin"]].to_numpy()
         y = data[["ymin", "ymin", "ymax", "ymax"]].to_numpy()
         if len(data):
+            corners: Any = canvas.locate(x, y)
+            widths = np.multiply(one_or_all(data["size"]), SIZE_FACTOR)
+            edges = rgba_rows(data["color"])
+            style = {"linewidths": widths, "linestyles": one_or_all(data["linetype"])}
             canvas.show(
-                PolyCollection(
-                    canvas.locate(x, y),  # type: ignore[arg-type]
-                    facecolors=faces,
-                    edgecolors=rgba_rows(data["color"]),
-                    linewidths=np.multiply(one_or_all(data["size"]), SIZE_FACTOR),
-                    linestyles=one_or_all(data["linetype"]),
-                )
+                PolyCollection(corners, facecolors=faces, edgecolors=edges, **style)
             )
         bars = spikes.assign(left=spikes["xmin"], right=spikes["xmax"], size=0.3)
         bars["discrete"] = not len(data)

@@ -135,7 +135,9 @@ def transforms_for(
     found = {}
     for name, wanted in (transform or {}).items():
         if name not in variables:
-            raise PlotnineError(f"{who}: {unknown('variable', name, variables)}")
+            raise PlotnineError(
+                f"{who}: {unknown('numeric variable', name, variables)}"
+            )
         try:
             is_own = isinstance(wanted, str) and wanted in own
             found[name] = own[wanted] if is_own else gettrans(wanted)

@@ -62,11 +62,8 @@ class stat_copula_points(RankStat):
 
     def read(self, build: JointBuild) -> JointBuild:
         # Ordered categories stay as they are: their scale keeps the order.
-        axes = build.rows.columns.intersection(["x", "y"])
-        columns = {axis: build.rows[axis] for axis in axes}
-        ordered = {
-            a: c for a, c in columns.items() if getattr(c.dtype, "ordered", False)
-        }
+        given = build.rows.filter(["x", "y"]).select_dtypes("category")
+        ordered = {axis: column for axis, column in given.items() if column.cat.ordered}
         codes = {axis: column.cat.codes for axis, column in ordered.items()}
         build = super().read(build.but(rows=build.rows.assign(**codes)))
         return build.but(rows=build.rows.assign(**ordered))

@@ -11,25 +11,21 @@ from plotnine import after_stat
 
 from ..estimators.relative import clouds
 from ..estimators.relative.moments import COMPONENTS, SEQUENCES
-from ..estimators.relative.unrounding import SpikeError
 from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import NONE, number, one_of
 from ..grammar.bases.options import LAYER, LEVEL, SAMPLES, VIEW
 from ..grammar.drawing.text import as_typed, level_text
 from ..grammar.hosting.build import Computed, JointBuild
+from ..grammar.joint.components import by_component, components_shown, unless_spiked
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, recalled
 from ..grammar.joint.projections import viewed
 from ..grammar.joint.significance import DIFFERENCE, TESTED, level_of, marked, verdicts
 from ..grammar.joint.two_sample_stat import (
     TwoSampleStat,
-    by_component,
-    components_shown,
-    missing_components,
     ratio_name,
     rows_by_comparison,
     split,
-    warn_of_spike,
 )
 from ..grammar.panels.filled_facets import ComponentsFacet
 from ..scales.level_legend import LevelLegend
@@ -169,10 +165,8 @@ class stat_knn_reldens(TwoSampleStat):
         if not estimates:
             return Computed()
         panels = {panel: estimate.rows for panel, estimate in estimates.items()}
-        if isinstance(build.facet, ComponentsFacet):
-            panels = by_component(build, panels)
-        notes = verdicts(level_of(build, self.params), panels, DIFFERENCE)
-        notes |= missing_components(build, panels)
+        panels, notes = by_component(build, panels)
+        notes |= verdicts(level_of(build, self.params), panels, DIFFERENCE)
         log_ratios = np.concatenate([rows["log_ratio"] for rows in panels.values()])
         ends: tuple[float, ...] = (log_ratios.min(), log_ratios.max())
         peak: float | None = max(estimate.peak for estimate in estimates.values())
@@ -231,13 +225,7 @@ class stat_knn_reldens(TwoSampleStat):
     ) -> tuple[Any, dict[str, Array]]:
         options = self.options("k", "n_probes", "jitter", "standardize", "method")
         cloud = clouds.lay_out_cloud(a, b, random_state=build.seed, **options)
-        try:
-            return cloud, cloud.log_ratios(components)
-        except SpikeError as error:
-            if components[0] != "overall":
-                raise
-            warn_of_spike(build, error)
-            return cloud, cloud.log_ratios(["overall"])
+        return cloud, unless_spiked(build, cloud.log_ratios, components)
 
 
 class _Estimate(NamedTuple):

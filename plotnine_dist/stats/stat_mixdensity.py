@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators.chance.models import MODEL
-from ..estimators.chance.resampling import written_out
+from ..estimators.chance.resampling import MODEL, written_out
 from ..estimators.mixture import curves, decomposition
 from ..estimators.mixture.decomposition import Kernel, KernelFit
 from ..estimators.mixture.nulls import smooth_fit

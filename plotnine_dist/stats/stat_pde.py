@@ -12,16 +12,8 @@ from ..estimators.samples.ties import Distinct
 from ..estimators.shape import pareto
 from ..estimators.shape.description import ShapeTests
 from ..estimators.shape.strip import jittered_strip, thinned
-from ..estimators.support.rules import (
-    FLAG,
-    NONE,
-    POSITIVE,
-    Choice,
-    list_of,
-    number,
-    one_of,
-    whole,
-)
+from ..estimators.support import rules
+from ..estimators.support.rules import Choice
 from ..estimators.values.profile import Spikes
 from ..grammar.bases.options import BAND, OUTLINE
 from ..grammar.drawing.canvas import COLOR, LINETYPE
@@ -33,7 +25,7 @@ from ..grammar.hosting.build import Build, Computed
 from ..grammar.scaling.limits import quantiles_on
 from ..tables.messages import listing
 
-_PROBABILITY = number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
+_PROBABILITY = rules.number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
 QUANTILE_STYLE = ("quantile_color", "quantile_linetype", "quantile_size")
 #: Each drawn density, and the column of its width.
 _WIDTHS = {
@@ -137,17 +129,17 @@ class stat_pde(SlotStat):
         **SlotStat.RULES,
         **pareto.RULES,
         **bars.RULES,
-        "scale": one_of("width", "area", "count"),
-        "min_n": whole(0),
-        "min_unique": whole(0),
-        "gaussian": one_of("auto", "paper") | FLAG,
+        "scale": rules.one_of("width", "area", "count"),
+        "min_n": rules.whole(0),
+        "min_unique": rules.whole(0),
+        "gaussian": rules.one_of("auto", "paper") | rules.FLAG,
         "gaussian_color": COLOR,
-        "style": one_of(*STYLES),
-        "draw_quantiles": _PROBABILITY | list_of(_PROBABILITY) | NONE,
-        "quantile_color": COLOR | NONE,
+        "style": rules.one_of(*STYLES),
+        "draw_quantiles": _PROBABILITY | rules.list_of(_PROBABILITY) | rules.NONE,
+        "quantile_color": COLOR | rules.NONE,
         "quantile_linetype": LINETYPE,
-        "quantile_size": POSITIVE | NONE,
-        "box": FLAG,
+        "quantile_size": rules.POSITIVE | rules.NONE,
+        "box": rules.FLAG,
     }
     NEEDS = {
         "gaussian_color": ("gaussian", None),

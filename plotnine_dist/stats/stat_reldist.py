@@ -9,7 +9,6 @@ import pandas as pd
 from plotnine import after_stat, geom_bar, geom_col
 
 from ..estimators.relative import reldist
-from ..estimators.relative.unrounding import SpikeError, require_no_spike
 from ..estimators.support.errors import DegenerateError, InputError
 from ..grammar.bases.options import BAND, LAYER, SAMPLES
 from ..grammar.bases.value_axis import orient_curve
@@ -17,6 +16,7 @@ from ..grammar.compat import NO_GROUP
 from ..grammar.drawing.text import as_typed, level_text
 from ..grammar.groups.curves import drawn_heights
 from ..grammar.hosting.build import Computed, JointBuild
+from ..grammar.joint.components import by_component, components_shown, unless_spiked
 from ..grammar.joint.joint_stat import (
     Rows,
     estimate_each,
@@ -28,13 +28,9 @@ from ..grammar.joint.rank_ticks import value_ticks
 from ..grammar.joint.subgroups import by_part, with_parts
 from ..grammar.joint.two_sample_stat import (
     TwoSampleStat,
-    by_component,
-    components_shown,
-    missing_components,
     ratio_name,
     rows_by_comparison,
     split,
-    warn_of_spike,
 )
 from ..grammar.panels.filled_facets import CompareFacet, ComponentsFacet
 from ..grammar.scaling.default_scales import UNIT_AXIS, Legend
@@ -137,9 +133,7 @@ class stat_reldist(TwoSampleStat):
             )
         estimate = by_part(partial(self._levels, components))
         curves = estimate_each(build, estimate, rows_by_comparison)
-        curves = with_constants(build, curves)
-        if isinstance(build.facet, ComponentsFacet):
-            curves = by_component(build, curves)
+        curves, notes = by_component(build, with_constants(build, curves))
         placed = {panel: self._placed(build, panel, curves[panel]) for panel in curves}
         name = as_typed(build.names[build.variables[0]])
         reference = level_text(build.levels[-1])
@@ -154,7 +148,7 @@ class stat_reldist(TwoSampleStat):
                 "x": across if ticks else f"quantile of {name} ({reference})",
                 "y": f"relative density ({ratio})",
             },
-            missing_components(build, placed),
+            notes,
             ticks={panel: {"x": marks} for panel, marks in ticks.items()},
             mapping=_by_level(build) if several else {},
         )
@@ -180,7 +174,9 @@ class stat_reldist(TwoSampleStat):
             pair = build.but(levels=(level, reference))
             skipping = build.skipping(f"{level!r} in {rows.name}", rows.columns)
             with skipping if len(levels) > 1 else nullcontext():
-                curves = self._curves(components, pair, rows)
+                curves = unless_spiked(
+                    build, partial(self._curves, pair, rows), components
+                )
                 codes = [i] * len(curves)
                 curves["comparison"] = pd.Categorical.from_codes(codes, levels)
                 curves["group"] = i + 1 if len(levels) > 1 else NO_GROUP
@@ -193,17 +189,9 @@ class stat_reldist(TwoSampleStat):
         return pd.concat(frames, ignore_index=True)
 
     def _curves(
-        self, components: list[str], build: JointBuild, rows: Rows
+        self, build: JointBuild, rows: Rows, components: list[str]
     ) -> pd.DataFrame:
         a, b, _ = split(build, rows)
-        try:
-            if components != ["overall"]:
-                require_no_spike(a, b)
-        except SpikeError as error:
-            if components[0] != "overall":
-                raise
-            warn_of_spike(build, error)
-            components = ["overall"]
         frames, options = [], self.options("method", "bins", "band", "n_resamples")
         for component in components:
             curve = reldist.relative_distribution(
@@ -226,9 +214,8 @@ class stat_reldist(TwoSampleStat):
                 frame = _bars(frame)
         ratios = [1.0, frame["ymin"], frame["ymax"]] if self.params["band"] else [1.0]
         curves = (frame.assign(ratio=ratio) for ratio in ratios)
-        frame["yintercept"], *ends = [
-            drawn_heights(build, panel, c, "ratio") for c in curves
-        ]
+        heights = [drawn_heights(build, panel, rows, "ratio") for rows in curves]
+        frame["yintercept"], *ends = heights
         if ends:
             frame["ymin"], frame["ymax"] = np.sort(ends, axis=0)
         return frame

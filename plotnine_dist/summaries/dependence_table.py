@@ -21,9 +21,9 @@ from ..estimators.copula.measures import (
 from ..estimators.copula.ranks import Margin, ranked
 from ..estimators.support.errors import DegenerateError
 from ..estimators.support.progress import progress_bar
-from ..estimators.support.rules import NONE, RANDOM_STATE, RESAMPLES, RandomState
+from ..estimators.support.rules import RandomState
 from ..tables.columns import as_numbers, column_of
-from ..tables.messages import check_arguments, warn
+from ..tables.messages import user_errors, warn
 from ..tables.misread import warn_of_totals
 from ..tables.opening import open_table
 from ..tables.variables import numeric_variables
@@ -78,10 +78,10 @@ def dependence_table(
     >>> table = dependence_table(mtcars, ["mpg", "wt", "hp", "qsec"])
     """
     who = "dependence_table"
-    rules = {"n_permutations": RESAMPLES | NONE, "random_state": RANDOM_STATE}
-    check_arguments(
-        who, rules, n_permutations=n_permutations, random_state=random_state
-    )
+    with user_errors(who):
+        shuffles = Shuffles(
+            1 if n_permutations is None else n_permutations, random_state
+        )
     table = open_table(who, data, weight, freq)
     names = numeric_variables(table, variables, ordinal=True)
     rows = table.rows(names).counting(report=True)
@@ -111,10 +111,8 @@ def dependence_table(
                 continue
             row |= vars(dependence_of(pair, resolution_for(pair.n, len(pairs))))
             if n_permutations:
-                shuffles = Shuffles(n_permutations, random_state)
-                row["p_value"] = independence_of(
-                    pair, _TEST_RESOLUTION, shuffles
-                ).p_value
+                test = independence_of(pair, _TEST_RESOLUTION, shuffles)
+                row["p_value"] = test.p_value
             found.append(row)
     later = [field.name for field in fields(Dependence)]
     later += ["p_value"] if n_permutations else []

@@ -6,7 +6,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..estimators.samples.sample import finite_sample
-from ..estimators.shape.ordering import order_samples
+from ..estimators.shape.description import order_samples
 from ..tables.columns import as_numbers, plain
 from ..tables.messages import PlotnineError, user_errors
 

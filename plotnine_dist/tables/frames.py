@@ -44,7 +44,7 @@ def as_frame(who: str, data: Any) -> pd.DataFrame:
     refuse_unknown_engine(who, data)
     if isinstance(data, pd.DataFrame):
         return data
-    if is_from(data, "polars", "pyarrow") and hasattr(data, "columns"):
+    if is_from(data, "polars", "pyarrow") and hasattr(data, "group_by"):
         return _from_arrow(data)
     if hasattr(data, "to_pandas"):
         return pd.DataFrame(data.to_pandas())
@@ -66,10 +66,12 @@ def _from_arrow(data: Any) -> pd.DataFrame:
     too_wide = [n for n in table.columns if table.schema[n] in (nw.Int128, nw.UInt128)]
     table = table.with_columns(table[name].cast(nw.Float64) for name in too_wide)
     frame = table.to_pandas()
-    for name, kind in table.schema.items():
-        if kind.is_integer() and frame[name].hasnans and is_beyond_floats(frame[name]):
+    for name, column in frame.items():
+        became_floats = table.schema[name].is_integer() and column.hasnans
+        if became_floats and is_beyond_floats(column):
             frame[name] = pd.array(table[name].to_list())
-        frame[name] = in_sorted_order(frame[name])
+        elif is_from(data, "polars"):
+            frame[name] = in_sorted_order(column)
     return frame
 
 

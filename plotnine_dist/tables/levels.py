@@ -58,8 +58,10 @@ def twins(labels: Iterable[Any]) -> list[list[Any]]:
 
 def twins_text(found: list[list[Any]]) -> str:
     pairs = "; ".join(map(listing, found[:5]))
-    fix = "`.str.strip().str.lower()` makes them one"
-    return f"{pairs} differ only in case or spaces; {fix}."
+    fix = ".str.strip().str.lower()"
+    if not pairs.isascii() or "\\x" in pairs:  # which Unicode can write in several ways
+        fix = f'.str.normalize("NFKC"){fix}'
+    return f"{pairs} differ only in case or spaces; `{fix}` makes them one."
 
 
 def _not_two(name: object, levels: list[Any], comparison: Any, reference: Any) -> str:

@@ -97,6 +97,8 @@ def combined(
     first = next(iter(tables.values()))
     who, names = first.who, [name for t in tables.values() for name in t.names]
     _require_shared_column(who, tables)
+    if empty := [key for key, table in tables.items() if not table.has_rows]:
+        warn(f"{who}: {listing(empty)} has no rows.")
     conversions: dict[Any, dict[Hashable, Conversion]] = {key: {} for key in tables}
     left_out = {}
     for name in dict.fromkeys([*(names if variables is None else variables), *factors]):
@@ -178,8 +180,8 @@ def _conversions(
 
 
 def _spell_dates_differently(columns: list[pd.Series]) -> bool:
-    ways = [set(readings(trimmed(column), DATES)) for column in columns]
-    return all(ways) and not set.intersection(*ways)
+    ways = [set(readings(trimmed(c), DATES)) for c in columns if len(trimmed(c))]
+    return any(ways) and not set.intersection(*ways)
 
 
 def _only_spelling(

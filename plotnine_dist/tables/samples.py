@@ -54,13 +54,11 @@ def read_samples(
     table, compare, left_out = opened.table, opened.compare, dict(opened.left_out)
     labels = table.rows([], [compare]).counting(compare, report=True).frame
     found = levels_of(column_of(labels, compare))
-    levels = choose_levels(
-        table.who, compare, found, comparison, reference, several=True
-    )
+    named_levels = {"comparison": comparison, "reference": reference}
+    levels = choose_levels(table.who, compare, found, **named_levels, several=True)
     usable = []
-    for name in dict.fromkeys(
-        (among or other_columns(table)) if variables is None else variables
-    ):
+    names = (among or other_columns(table)) if variables is None else variables
+    for name in dict.fromkeys(names):
         verdict = require_usable(table, name) if named else table.type_of(name)
         if verdict.kind is Kind.UNUSABLE:
             left_out[name] = verdict.reason

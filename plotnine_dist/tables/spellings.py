@@ -11,6 +11,7 @@ import pandas as pd
 #: Text that stands for a missing value.
 BLANKS = ["", "nan", "NaN", "NaT"]
 ISO = "ISO8601"
+_NAMED_MONTHS = ["%d %b %Y", "%d-%b-%Y", "%b %d, %Y"]
 _DAYS = ["%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%m-%d-%Y"]
 _ISO_DAY, _ISO_TIME = r"\d{4}-\d\d-\d\d", r"[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?"
 _ISO_ZONE = r"(?:Z|[-+]\d\d:?\d\d)"
@@ -49,7 +50,7 @@ Spelling = NumberSpelling | DateSpelling
 NUMBERS = [NumberSpelling(*marks) for marks in (".,", ",.", ". ", ", ", ".'")]
 _TIMES = ["", " %H:%M", " %H:%M:%S"]
 DATES = [DateSpelling(ISO), DateSpelling(ISO, zoned=True)]
-DATES += [DateSpelling(day + time) for day in _DAYS for time in _TIMES]
+DATES += [DateSpelling(day + time) for day in _DAYS + _NAMED_MONTHS for time in _TIMES]
 
 
 def trimmed(column: pd.Series) -> pd.Series:

@@ -48,6 +48,7 @@ SAME = {
     "dates, ISO text": (TIMES.date, text("{:%Y-%m-%d}", TIMES)),
     "instants, ISO text": (stamps(ZONED, "us", "UTC"), text("{:%Y-%m-%dT01:00:00+01:00}", TIMES)),
     "dates, day first": (TIMES.date, text("{0.day}/{0.month}/{0.year}", TIMES)),
+    "dates, month names": (TIMES.date, text("{:%d %b %Y}", TIMES)),
     "two spellings of dates": (text("{:%Y-%m-%d}", TIMES), text("{:%d.%m.%Y}", TIMES)),
 }  # fmt: skip
 
@@ -67,6 +68,7 @@ def test_the_same_values_in_two_types_do_not_differ(given, case):
         (WHOLE, text("1,{:03}", WHOLE), r"'1,\d+' can be read in two ways"),
         (TIMES.date, text("0{}/02/2024", WHOLE % 9 + 1), "'01/02/2024' can be read in two"),
         (TIMES.date, WHOLE + 44_000, "dates in 'a' and numbers in 'b', such as 202.* and 44"),
+        (text("{:%Y-%m-%d}", TIMES), text("{:%d. Mai %Y}", TIMES), "Mai 202.' cannot"),
         ([[1]] * 300, [[2]] * 300, "lists or records"),
     ],
 )  # fmt: skip

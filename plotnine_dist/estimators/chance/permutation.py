@@ -9,22 +9,16 @@ from math import ceil
 import numpy as np
 
 from ..samples.sample import Array, Sample
+from ..support import rules
 from ..support.errors import InputError
 from ..support.progress import progress_bar
-from ..support.rules import (
-    NONE,
-    PROPORTION,
-    RANDOM_STATE,
-    RESAMPLES,
-    RandomState,
-    check,
-)
+from ..support.rules import RandomState, check
 from .resampling import draw_seed
 
 RULES = {
-    "level": PROPORTION | NONE,
-    "n_permutations": RESAMPLES,
-    "random_state": RANDOM_STATE,
+    "level": rules.PROPORTION | rules.NONE,
+    "n_permutations": rules.RESAMPLES,
+    "random_state": rules.RANDOM_STATE,
 }
 #: Beyond this many values, the permutations' fields are made twice instead of kept.
 _KEPT_VALUES = 20_000_000
@@ -46,6 +40,50 @@ class Shuffles:
 
     def __post_init__(self) -> None:
         check(RULES, **vars(self))
+
+    def test(
+        self,
+        evaluate: Evaluate,
+        draw: Draw,
+        *,
+        batch: int,
+        grain: float = 1e-6,
+        least: Array | float = 0,
+    ) -> PermutationTest:
+        """The test of the data against their draws, made in batches of at most `batch`.
+
+        Each place is standardised by its root mean square over all draws. That includes
+        the observed one, which keeps a permutation test exact. `grain` is added to this
+        spread, so that a place that nearly never varies cannot claim every maximum. The
+        observed field's spread is never under `least`.
+        """
+        seed, total = draw_seed(self.random_state), self.n_permutations + 1
+        # Equal batches put every order through the very same arithmetic.
+        size = ceil(total / ceil(total / max(batch, 1)))
+
+        def batches() -> Iterator[tuple[Array, Array]]:
+            rng = np.random.default_rng(seed)
+            with progress_bar(total, "permutations") as bar:
+                for done in range(0, total, size):
+                    statistics, fields = evaluate(draw(rng, size, not done))
+                    yield statistics[: total - done], fields[: total - done]
+                    bar.update(min(size, total - done))
+
+        statistics, kept, squares = [], [], np.zeros(1)
+        for found, fields in batches():
+            statistics.append(found)
+            squares = squares + np.einsum("ij,ij->j", fields, fields)
+            if total * fields.shape[1] <= _KEPT_VALUES:
+                kept.append(fields)
+        spread = np.sqrt(squares / total) + grain
+        maxima: list[Array] = []
+        for fields in kept or (fields for _, fields in batches()):
+            scores = np.abs(fields) / spread
+            if not maxima:
+                observed = np.abs(fields[0]) / np.maximum(spread, least + grain)
+            maxima.append(scores.max(axis=1))
+        largest = np.concatenate(maxima)[1:]
+        return PermutationTest.of(np.concatenate(statistics), observed, largest)
 
 
 @dataclass(frozen=True)
@@ -142,48 +180,3 @@ def multiplied_weights(sample: Sample, rng: np.random.Generator, size: int) -> A
     """
     multipliers = rng.standard_normal((size, len(sample)), np.float32)
     return multipliers * np.sqrt(sample.squares)
-
-
-def permutation_test(
-    evaluate: Evaluate,
-    draw: Draw,
-    shuffles: Shuffles,
-    *,
-    batch: int,
-    grain: float = 1e-6,
-    least: Array | float = 0,
-) -> PermutationTest:
-    """Evaluate the data as they are and as drawn anew, in batches of at most `batch`.
-
-    Each place is standardised by its root mean square over all draws. That includes
-    the observed one, which keeps a permutation test exact. `grain` is added to this
-    spread, so that a place that nearly never varies cannot claim every maximum. The
-    observed field's spread is never under `least`.
-    """
-    seed, total = draw_seed(shuffles.random_state), shuffles.n_permutations + 1
-    # Equal batches put every order through the very same arithmetic.
-    size = ceil(total / ceil(total / max(batch, 1)))
-
-    def batches() -> Iterator[tuple[Array, Array]]:
-        rng = np.random.default_rng(seed)
-        with progress_bar(total, "permutations") as bar:
-            for done in range(0, total, size):
-                statistics, fields = evaluate(draw(rng, size, not done))
-                yield statistics[: total - done], fields[: total - done]
-                bar.update(min(size, total - done))
-
-    statistics, kept, squares = [], [], np.zeros(1)
-    for found, fields in batches():
-        statistics.append(found)
-        squares = squares + np.einsum("ij,ij->j", fields, fields)
-        if total * fields.shape[1] <= _KEPT_VALUES:
-            kept.append(fields)
-    spread = np.sqrt(squares / total) + grain
-    maxima: list[Array] = []
-    for fields in kept or (fields for _, fields in batches()):
-        scores = np.abs(fields) / spread
-        if not maxima:
-            observed = np.abs(fields[0]) / np.maximum(spread, least + grain)
-        maxima.append(scores.max(axis=1))
-    largest = np.concatenate(maxima)[1:]
-    return PermutationTest.of(np.concatenate(statistics), observed, largest)

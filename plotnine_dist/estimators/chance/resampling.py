@@ -1,4 +1,4 @@
-"""Drawing rows: to a common size, by weight, or for the bootstrap."""
+"""Drawing rows: to a common size, by weight, for the bootstrap, or from a model."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..samples.sample import Array, Sample, as_points
-from ..support.errors import DegenerateError
+from ..support.errors import DegenerateError, InputError
 from ..support.progress import progress_bar
-from ..support.rules import NONE, PROPORTION, RANDOM_STATE, RESAMPLES, RandomState
+from ..support.rules import NONE, PROPORTION, RANDOM_STATE, RESAMPLES, RandomState, Rule
 
 #: Two samples count as equally large while their sizes are within this factor.
 SIZE_TOLERANCE = 1.25
@@ -99,3 +100,28 @@ def bootstrap_band(
         else:
             raise DegenerateError("Too few rows for a `band`.")
     return np.quantile(curves, [(1 - band) / 2, (1 + band) / 2], axis=0)
+
+
+#: The name of a null, or such a function.
+Null = str | Callable[[Array, np.random.Generator], ArrayLike]
+MODEL = Rule(callable, "a function (points, rng) -> array")
+
+
+def simulated_by(null: Null, points: Array, rng: np.random.Generator) -> Array:
+    """What the function makes of the points, checked."""
+    assert callable(null)
+    simulated, shape = null(points, rng), points.shape
+    try:
+        array = np.asarray(simulated, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("The `null` function must return numbers.") from None
+    if array.shape != shape and (*array.shape, 1) != shape:
+        raise InputError(
+            f"The `null` function returned shape {array.shape}; it must return the "
+            f"shape of the points that it is given, {shape}."
+        )
+    if not np.isfinite(array).all():
+        raise InputError(
+            "The `null` function returned NaN or infinity; every value must be finite."
+        )
+    return array.reshape(shape)

@@ -13,7 +13,6 @@ from ..chance.permutation import (
     is_exchangeable,
     multiplied_weights,
     orders_of,
-    permutation_test,
 )
 from ..samples.sample import Array
 from ..support.rules import RandomState, check
@@ -55,9 +54,8 @@ def independence_test(
         for each cell, indexed [u, v], valid for all of them at once.
     """
     check(RULES, resolution=resolution)
-    return independence_of(
-        rank_pair(x, y, weights), resolution, Shuffles(n_permutations, random_state)
-    )
+    shuffles = Shuffles(n_permutations, random_state)
+    return independence_of(rank_pair(x, y, weights), resolution, shuffles)
 
 
 def independence_of(
@@ -94,5 +92,5 @@ def independence_of(
     # In a corner, a cell nearly always holds no row: one must not count as extreme.
     least = 0 if exact else np.sqrt(n * np.outer(u * (1 - u), u * (1 - u))).ravel()
     draw = orders_of(n) if exact else multiplied
-    test = permutation_test(evaluate, draw, shuffles, batch=1, grain=0.5, least=least)
+    test = shuffles.test(evaluate, draw, batch=1, grain=0.5, least=least)
     return replace(test, local_p_values=test.local_p_values.reshape(independent.shape))

@@ -9,9 +9,8 @@ from functools import cache
 import numpy as np
 import scipy
 
-from ..chance.models import MODEL, Null, simulated_by
-from ..chance.permutation import PermutationTest, Shuffles, permutation_test
-from ..chance.resampling import WRITTEN_OUT, resample_rows
+from ..chance.permutation import PermutationTest, Shuffles
+from ..chance.resampling import MODEL, WRITTEN_OUT, Null, resample_rows, simulated_by
 from ..samples.sample import Array
 from ..support.rules import one_of
 from .checkerboard import Axis, between_knots, copula_counts, lattice
@@ -130,7 +129,7 @@ def model_test(
     def evaluate(excess: Array) -> tuple[Array, Array]:
         return np.array([weights @ excess.ravel() ** 2]), excess.reshape(1, -1)
 
-    return permutation_test(evaluate, draw, shuffles, batch=1, grain=0.5)
+    return shuffles.test(evaluate, draw, batch=1, grain=0.5)
 
 
 #: The angle is the arcsine of the correlation. The copula is smooth in it to the ends.

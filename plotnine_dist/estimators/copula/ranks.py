@@ -9,14 +9,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..samples.sample import (
-    Array,
-    Sample,
-    as_finite,
-    as_points,
-    require_rows,
-    require_spread,
-)
+from ..samples.sample import Sample, as_finite, as_points, require_rows, require_spread
+from ..samples.ties import Array
 from ..support.errors import InputError
 from ..support.rules import RandomState, one_of
 

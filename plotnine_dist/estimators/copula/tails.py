@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..chance.models import Null
-from ..chance.resampling import BAND_RULES, bootstrap_band
+from ..chance.resampling import BAND_RULES, Null, bootstrap_band
 from ..samples.sample import Array
 from ..support.rules import NONE, RandomState, one_of
 from .checkerboard import lattice

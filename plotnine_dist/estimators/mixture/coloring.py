@@ -7,10 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from ..chance.models import Null
 from ..chance.permutation import Level, PermutationTest
 from ..chance.relabeling import Relabeling
-from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, resample_rows
+from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, Null, resample_rows
 from ..samples.sample import Array, Sample
 from .decomposition import Kernel, KernelFit, MixtureDecomposition, distinctive_share
 from .inference import null_test, two_sample_test
@@ -68,9 +67,7 @@ class Coloring:
         refit = partial(fit_null, null=null, kernel=same, rng=fresh)
         simulated = partial(as_if_null, data, null, fresh)
         if level:
-            test = null_test(
-                data, fitted, refit, simulated, norm, level.shuffles.n_permutations
-            )
+            test = null_test(data, fitted, refit, simulated, norm, level.shuffles)
             return cls(data, simulation, fit, result, test)
         _, f1, f0 = refit(simulated())
         chance = distinctive_share(f1, f0, norm).mean()

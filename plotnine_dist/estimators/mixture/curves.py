@@ -39,11 +39,8 @@ def mixture_curves(
         return grid, curves, dict.fromkeys(curves, 0.5)
     apart = distinctive_share(f1, f0, norm)
     apart[apart < 1e-12] = 0  # rounding must not be blown up to a density
-    shares = {
-        "excess": apart * (f1 > f0),
-        "deficit": apart * (f0 > f1),
-        "common": 1 - apart,
-    }
+    excess, deficit = apart * (f1 > f0), apart * (f0 > f1)
+    shares = {"excess": excess, "deficit": deficit, "common": 1 - apart}
     curves = {name: share * (f1 + f0) / 2 for name, share in shares.items()}
     weights = {name: scipy.integrate.trapezoid(f, grid) for name, f in curves.items()}
     # Eqs 2.3 to 2.5, or 2.11 to 2.13

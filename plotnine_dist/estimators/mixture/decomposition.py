@@ -10,33 +10,19 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..samples.sample import (
-    Array,
-    Sample,
-    as_two_samples,
-    mean_and_sd,
-    pool,
-    require_rows,
-    require_spread,
-)
-from ..support.rules import (
-    NONE,
-    POSITIVE,
-    RANDOM_STATE,
-    Choice,
-    RandomState,
-    check,
-    one_of,
-)
+from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
+from ..samples.ties import Array
+from ..support import rules
+from ..support.rules import Choice, RandomState, check
 from ..values.margins import NormalScores, needs_ranks, on_scores
 from .kernels import kernel_sums
 
 RULES = {
-    "norm": one_of("l1", "l2"),
-    "bandwidth": POSITIVE | NONE,
-    "method": one_of("auto", "exact"),
-    "margins": one_of("raw", "ranks", "auto"),
-    "random_state": RANDOM_STATE,
+    "norm": rules.one_of("l1", "l2"),
+    "bandwidth": rules.POSITIVE | rules.NONE,
+    "method": rules.one_of("auto", "exact"),
+    "margins": rules.one_of("raw", "ranks", "auto"),
+    "random_state": rules.RANDOM_STATE,
 }
 #: Points are sphered if a round kernel shows under this share of a squared shift that
 #: chance so rarely gives. A direction counts as having at least the third's variance.
@@ -139,9 +125,7 @@ class KernelFit:
     def of(cls, a: Sample, b: Sample, kernel: Kernel) -> KernelFit:
         check(RULES, **kernel._asdict())
         bandwidth, method, margins = kernel
-        require_rows(2, a, b)
-        pooled = pool(a, b)
-        require_spread(pooled.values)
+        pooled = checked_pool(a, b)
         ranked = [margins == "ranks"] * pooled.values.shape[1]
         if margins == "auto":
             ranked = needs_ranks(pooled)

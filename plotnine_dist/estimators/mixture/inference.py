@@ -9,13 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..chance.permutation import (
-    PermutationTest,
-    Shuffles,
-    orders_of,
-    permutation_test,
-    standardized,
-)
+from ..chance.permutation import PermutationTest, Shuffles, orders_of, standardized
 from ..chance.relabeling import Relabeling
 from ..samples.sample import Array, Sample, as_two_samples, mean_and_sd
 from ..support.progress import progress_bar
@@ -41,14 +35,10 @@ def mixture_test(
 
     Parameters
     ----------
-    comparison, reference : array_like
-        Rows by variables.
-    n_permutations : int
-        How often to shuffle the labels.
-    random_state, norm, bandwidth, method, margins
+    comparison, reference, random_state, norm, bandwidth, method, margins
         As in `mixture_decomposition`.
-    comparison_weights, reference_weights : array_like, optional
-        Sampling weights. Unequal ones are tested with a multiplier bootstrap.
+    n_permutations, comparison_weights, reference_weights
+        As in `difference_test`.
 
     Returns
     -------
@@ -84,7 +74,7 @@ def two_sample_test(
         omega = of_a / len(a) + (of_all - of_a) / len(b)
         return omega, ((f1 - f0) / (f1 + f0)).T
 
-    return permutation_test(evaluate, orders_of(n), shuffles, batch=batch)
+    return shuffles.test(evaluate, orders_of(n), batch=batch)
 
 
 def _multiplier_test(
@@ -104,9 +94,7 @@ def _multiplier_test(
 
     # A place that happens to have no row of a sample near shows too little spread.
     least = np.sqrt(labels.variance * (squares - mean**2).clip(0))
-    test = permutation_test(
-        evaluate, labels.draw, shuffles, batch=batch, least=least, grain=1e-12
-    )
+    test = shuffles.test(evaluate, labels.draw, batch=batch, least=least, grain=1e-12)
     omega = float(mass @ distinctive_share(f1, f0, norm))
     null = test.null_distribution * omega / (test.statistic or 1)
     return replace(test, statistic=omega, null_distribution=null)
@@ -118,7 +106,7 @@ def null_test(
     refit: Callable[[Sample], tuple[KernelFit, Array, Array]],
     simulated: Callable[[], Sample],
     norm: str,
-    n_simulations: int,
+    shuffles: Shuffles,
 ) -> PermutationTest:
     """Set a `fit_null` result against data simulated from the null and refitted."""
     unit = mean_and_sd(data)[1]
@@ -135,8 +123,8 @@ def null_test(
 
     statistic, scores = evaluate(*observed)
     statistics, maxima = [statistic], [scores.max(axis=0)]
-    with progress_bar(n_simulations, "simulations") as bar:
-        for _ in range(n_simulations):
+    with progress_bar(shuffles.n_permutations, "simulations") as bar:
+        for _ in range(shuffles.n_permutations):
             statistic, found = evaluate(*refit(simulated()))
             statistics.append(statistic)
             maxima.append(found.max(axis=0))

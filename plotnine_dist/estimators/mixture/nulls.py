@@ -8,16 +8,15 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..chance.models import MODEL, Null, simulated_by
-from ..chance.resampling import resample_rows
+from ..chance.resampling import MODEL, Null, resample_rows, simulated_by
 from ..samples.sample import (
-    Array,
     Sample,
     as_points,
     correlation_matrix,
     mean_and_sd,
     require_rows,
 )
+from ..samples.ties import Array
 from ..support.rules import RandomState, check, one_of
 from ..values.profile import Profile
 from .decomposition import RULES, Kernel, KernelFit, MixtureDecomposition

@@ -9,26 +9,11 @@ from numpy.typing import ArrayLike
 
 from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable
 from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, draw_seed
-from ..samples.sample import (
-    Array,
-    Sample,
-    as_two_samples,
-    mean_and_sd,
-    pool,
-    require_rows,
-)
+from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.sites import Sites
-from ..support.rules import (
-    FLAG,
-    NONE,
-    RANDOM_STATE,
-    Choice,
-    RandomState,
-    check,
-    number,
-    one_of,
-    whole,
-)
+from ..samples.ties import Array
+from ..support import rules
+from ..support.rules import Choice, RandomState, check
 from ..values.margins import canonical_columns, tamed_sd
 from ..values.profile import Profile
 from .count_cloud import CountCloud, Probes
@@ -37,13 +22,13 @@ from .moments import SEQUENCES
 from .unrounding import is_coarse
 
 RULES = {
-    "sequence": one_of(*SEQUENCES) | NONE,
-    "k": whole(1) | one_of("percent") | NONE,
-    "n_probes": whole(1, 1_000_000) | NONE,
-    "jitter": number(lambda value: value >= 0, "a number from 0 up"),
-    "standardize": FLAG,
-    "method": one_of("auto", "distances", "counts"),
-    "random_state": RANDOM_STATE,
+    "sequence": rules.one_of(*SEQUENCES) | rules.NONE,
+    "k": rules.whole(1) | rules.one_of("percent") | rules.NONE,
+    "n_probes": rules.whole(1, 1_000_000) | rules.NONE,
+    "jitter": rules.number(lambda value: value >= 0, "a number from 0 up"),
+    "standardize": rules.FLAG,
+    "method": rules.one_of("auto", "distances", "counts"),
+    "random_state": rules.RANDOM_STATE,
 }
 
 
@@ -131,15 +116,14 @@ def lay_out_cloud(
     """A cloud with its method chosen and its probes drawn, ready to be measured."""
     check(RULES, k=k, n_probes=n_probes, jitter=jitter, standardize=standardize)
     check(RULES, method=method, random_state=random_state)
-    require_rows(2, a, b)
-    rng, pooled = np.random.default_rng(random_state), pool(a, b)
+    rng, pooled = np.random.default_rng(random_state), checked_pool(a, b)
     mean, sd = mean_and_sd(pooled)
     small, large = sorted([round(a.n), round(b.n)])
     alike = large <= SIZE_TOLERANCE * small
     columns, why = np.arange(len(sd)), "the samples suit the paper's distances"
     if method != "distances":
         tamed, has_outliers = tamed_sd(pooled)
-        unfit = _against_distances(a, b, alike, has_outliers)
+        unfit = _against_distances(a, b, pooled, alike, has_outliers)
         if method == "counts" or unfit:
             method, sd, columns = "counts", tamed, canonical_columns(pooled)
             why = unfit
@@ -171,7 +155,9 @@ def lay_out_cloud(
     return DistanceCloud(a, b, probes, k, equal_rows(a, b, size, seed), choices)
 
 
-def _against_distances(a: Sample, b: Sample, alike: bool, has_outliers: bool) -> str:
+def _against_distances(
+    a: Sample, b: Sample, pooled: Sample, alike: bool, has_outliers: bool
+) -> str:
     """The reason why the paper's distances would mislead, or "" if there is none."""
     if not is_exchangeable(a, b):
         return "the rows have weights or counts"
@@ -179,7 +165,6 @@ def _against_distances(a: Sample, b: Sample, alike: bool, has_outliers: bool) ->
         return f"the samples have {a.size:,} and {b.size:,} rows"
     if has_outliers:
         return "outliers would decide the distances"
-    pooled = pool(a, b)
     for i in range(pooled.values.shape[1]):
         if is_coarse(profile := Profile(pooled.variable(i))):
             return f"{profile.largest_tie:.0%} of the rows are tied at one value"
@@ -207,15 +192,10 @@ def cloud_test(
 
     Parameters
     ----------
-    comparison, reference : array_like
-        Rows by variables.
-    n_permutations : int
-        How often to shuffle the labels.
-    random_state, k, n_probes, jitter, standardize, method
+    comparison, reference, random_state, k, n_probes, jitter, standardize, method
         As in `relative_density`. The same seed gives the same probes.
-    comparison_weights, reference_weights : array_like, optional
-        Sampling weights. Unequal ones are tested by counts, with a multiplier
-        bootstrap.
+    n_permutations, comparison_weights, reference_weights
+        As in `difference_test`. Unequal weights are tested by counts.
 
     Returns
     -------

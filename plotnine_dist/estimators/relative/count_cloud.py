@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ..chance.permutation import PermutationTest, Shuffles, permutation_test
+from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.relabeling import Relabeling
 from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
@@ -112,9 +112,7 @@ class CountCloud:
         # A ball that happens to hold no row of a sample shows too little spread.
         least = 0 if labels.is_exact else labels.spread(pooled)
         batch = min(100, 5_000_000 // max(len(labels.observed), len(pooled)))
-        return permutation_test(
-            evaluate, labels.draw, shuffles, batch=batch, least=least
-        )
+        return shuffles.test(evaluate, labels.draw, batch=batch, least=least)
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios that chance gives."""

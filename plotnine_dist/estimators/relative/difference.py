@@ -9,18 +9,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..chance.permutation import PermutationTest, Shuffles, permutation_test
+from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.relabeling import Relabeling
-from ..samples.sample import (
-    Array,
-    Sample,
-    as_two_samples,
-    mean_and_sd,
-    pool,
-    require_rows,
-)
+from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.sites import Sites, membership
-from ..samples.ties import Distinct
+from ..samples.ties import Array, Distinct
 from ..support.rules import RandomState
 from ..values.margins import canonical_columns, needs_ranks, on_scores
 
@@ -79,8 +72,7 @@ def difference_test(
 
 
 def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
-    require_rows(2, a, b)
-    points = _standardized(pool(a, b))
+    points = _standardized(checked_pool(a, b))
     labels = Relabeling(a.having(points[: len(a)]), b.having(points[len(a) :]))
     sites = Sites.of(points, _SITES)
     gathering, mass = sites.gathering(), sites.sums(labels.pooled)
@@ -99,7 +91,7 @@ def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
         return np.column_stack([energy / labels.variance, by_size]), scores
 
     batch, least = min(200, 5_000_000 // len(points)), 0 if labels.is_exact else 1
-    test = permutation_test(evaluate, labels.draw, shuffles, batch=batch, least=least)
+    test = shuffles.test(evaluate, labels.draw, batch=batch, least=least)
     local = test.local_p_values.reshape(2, -1).min(axis=0)
     return replace(test, local_p_values=local[nearest][sites.of_entry])
 

@@ -8,13 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..chance.permutation import (
-    PermutationTest,
-    Shuffles,
-    is_exchangeable,
-    orders_of,
-    permutation_test,
-)
+from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable, orders_of
 from ..chance.resampling import resample_rows
 from ..samples.sample import Array, Sample
 from ..support.progress import cores
@@ -87,7 +81,7 @@ class DistanceCloud:
             return np.abs(fields).mean(axis=1), fields
 
         batch = min(50, 5_000_000 // max(len(used), len(observed)))
-        return permutation_test(evaluate, orders_of(len(used)), shuffles, batch=batch)
+        return shuffles.test(evaluate, orders_of(len(used)), batch=batch)
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios of two halves that hold equal numbers from both samples."""

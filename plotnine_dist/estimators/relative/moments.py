@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..samples.sample import (
-    Array,
     Sample,
     as_two_samples,
     correlation_matrix,
     mean_and_sd,
     moments,
 )
+from ..samples.ties import Array
 from ..support.errors import VariableError
 from ..support.rules import check, one_of
 

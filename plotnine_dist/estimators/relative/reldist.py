@@ -12,7 +12,8 @@ import numpy as np
 import scipy
 
 from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
-from ..samples.sample import Array, Sample, pool, require_rows, require_spread
+from ..samples.sample import Sample, checked_pool, pool
+from ..samples.ties import Array
 from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
 from ..values.profile import SMALL_SAMPLE, Profile
 from .moments import COMPONENTS, stages
@@ -51,8 +52,7 @@ def relative_distribution(
     The samples are single columns. Bins come as a staircase, two points a bin.
     """
     check(RULES, component=component, method=method, bins=bins, band=band)
-    require_rows(2, a, b)
-    require_spread(pool(a, b).values)
+    checked_pool(a, b)
     if component != "overall":
         require_no_spike(a, b)
         a, b = map(Rounding.of(a, b).undone, (a, b))

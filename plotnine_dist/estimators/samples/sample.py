@@ -239,6 +239,14 @@ def pool(a: Sample, b: Sample) -> Sample:
     return Sample(np.concatenate([a.values, b.values]), weights, counts)
 
 
+def checked_pool(a: Sample, b: Sample) -> Sample:
+    """Both samples stacked, if each has two rows and no variable is constant."""
+    require_rows(2, a, b)
+    pooled = pool(a, b)
+    require_spread(pooled.values)
+    return pooled
+
+
 def moments(sample: Sample) -> tuple[float, float]:
     """One variable's weighted mean and standard deviation (ddof 1)."""
     # Squares of raw values could overflow, or lose the spread beside an offset.

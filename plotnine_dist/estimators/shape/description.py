@@ -1,7 +1,8 @@
-"""A sample's shape, in numbers and in a word."""
+"""A sample's shape, in numbers and in a word, and orders of samples by it."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..samples.sample import Array, Sample, as_sample
 from ..samples.ties import Distinct, Steps
+from ..support.rules import check, one_of
 from ..values.profile import Profile, Spikes
 from . import moment_tests
 from .dip import dip_p_value, dip_statistic
@@ -252,3 +254,43 @@ class ShapeTests:
 
 def _has_dip(steps: Steps, n: float) -> bool:
     return dip_p_value(dip_statistic(steps, n), n) < ALPHA
+
+
+_SHAPES = ("convex", "concave", "unimodal", "multimodal", "discrete", "constant")
+
+
+def _by_shape(s: ShapeTests) -> tuple[float, ...]:
+    if s.word in ("convex", "concave"):
+        return _SHAPES.index(s.word), -abs(s.moments[0])
+    if s.word in ("discrete", "constant"):
+        return _SHAPES.index(s.word), -len(s.unit)
+    return _SHAPES.index(s.word), s.dip if s.word == "unimodal" else -s.dip
+
+
+def _by_statistics(s: ShapeTests) -> tuple[float, ...]:
+    # The p-values are 0 for many large samples; the dip then breaks the tie.
+    return -dip_p_value(s.dip, s.n) * np.nan_to_num(s.skew_p, nan=1), s.dip
+
+
+_KEYS: dict[str, Callable[[ShapeTests], tuple[float, ...]]] = {
+    "shape": _by_shape,
+    "average": lambda s: s.robust_normal[:1],
+    "spread": lambda s: s.robust_normal[1:],
+    "bimodality": lambda s: (s.dip,),
+    "statistics": _by_statistics,
+}
+ORDERING = one_of(*_KEYS, "columns", "alphabetical")
+
+
+def order_samples(
+    names: Sequence[object], samples: Sequence[Sample | None], ordering: str
+) -> list[int]:
+    """The samples' positions, in order. None is a sample with no values."""
+    check({"ordering": ORDERING}, ordering=ordering)
+    positions = list(range(len(samples)))
+    if ordering == "columns":
+        return positions
+    if ordering == "alphabetical":
+        return sorted(positions, key=lambda i: str(names[i]).casefold())
+    keys = [_KEYS[ordering](ShapeTests(s)) if s else (np.inf,) for s in samples]
+    return sorted(positions, key=keys.__getitem__)

@@ -13,24 +13,16 @@ from numpy.typing import ArrayLike
 from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
 from ..samples.sample import Array, Sample, as_finite, as_sample, require_spread
 from ..samples.ties import Distinct, Steps
-from ..support.rules import (
-    FLAG,
-    NONE,
-    POSITIVE,
-    SMOOTH,
-    Choice,
-    RandomState,
-    as_smoothing,
-    check,
-)
+from ..support import rules
+from ..support.rules import Choice, RandomState, as_smoothing, check
 from ..values.grid import REACH, density_grid, smoothed_density
 from ..values.profile import Profile
 from .radius import PERCENTILE, radius_of
 
 RULES = {
-    "radius": POSITIVE | NONE,
-    "spread_ties": FLAG,
-    "smooth": SMOOTH,
+    "radius": rules.POSITIVE | rules.NONE,
+    "spread_ties": rules.FLAG,
+    "smooth": rules.SMOOTH,
     **BAND_RULES,
 }
 #: An outline may put this share of the rows on the wrong side of a value; or in a

@@ -12,20 +12,9 @@ from numpy.typing import ArrayLike
 from ..samples.quantiles import quantiles
 from ..samples.sample import Array, Sample, as_sample, moments
 from ..samples.ties import Distinct
+from ..support import rules
 from ..support.errors import InputError
-from ..support.rules import (
-    MAX_BINS,
-    NONE,
-    POSITIVE,
-    SMOOTH,
-    Rule,
-    as_smoothing,
-    check,
-    list_of,
-    number,
-    one_of,
-    whole,
-)
+from ..support.rules import MAX_BINS, Rule, as_smoothing, check
 from ..values.profile import FEW_VALUES, SMALL_SAMPLE, Profile, Spikes, common_lattice
 from .histogram import histogram, suited_histogram
 from .pareto import density_of
@@ -41,19 +30,19 @@ _FAR, _STRETCHED = 10, 10
 
 
 def _are_edges(value: Any) -> bool:
-    if not list_of(number(np.isfinite, "a number")).accepts(value):
+    if not rules.list_of(rules.number(np.isfinite, "a number")).accepts(value):
         return False
     return 1 < len(value) <= MAX_BINS + 1 and bool((np.diff(value) > 0).all())
 
 
 _EDGES = Rule(_are_edges, "a list of rising edges")
 RULES = {
-    "bins": whole(1, MAX_BINS) | _EDGES | NONE,
-    "binwidth": POSITIVE | NONE,
-    "sections": whole(1, 100) | NONE,
-    "method": one_of("histogram", "kde", "pde"),
-    "smooth": SMOOTH,
-    "peak": one_of("shared", "panel", "group"),
+    "bins": rules.whole(1, MAX_BINS) | _EDGES | rules.NONE,
+    "binwidth": rules.POSITIVE | rules.NONE,
+    "sections": rules.whole(1, 100) | rules.NONE,
+    "method": rules.one_of("histogram", "kde", "pde"),
+    "smooth": rules.SMOOTH,
+    "peak": rules.one_of("shared", "panel", "group"),
 }
 
 
@@ -224,10 +213,8 @@ def _edges(
         near = np.array([_without_far_values(profile.data) for profile in profiles])
         if 0 < _STRETCHED * np.ptp(near) < high - low:
             # The last of these values must not lie on the edge of a wide bin.
-            start, end = (
-                near.min(),
-                np.nextafter(near.max() + np.ptp(near) / 1e9, np.inf),
-            )
+            start = near.min()
+            end = np.nextafter(near.max() + np.ptp(near) / 1e9, np.inf)
     edges = _equal_edges(start, end, bins, binwidth, origin, step)
     wide = max((high - low) / DEFAULT_BINS, 2 * (edges[1] - edges[0]))
     below, above = _out_to(low, edges[0], -wide), _out_to(high, edges[-1], wide)
@@ -247,7 +234,8 @@ def _out_to(value: float, edge: float, step: float) -> Array:
     steps = (value - edge) / step
     if steps <= 1e-4:
         return np.empty(0)
-    return np.linspace(edge, edge + step * max(steps, 1), max(round(steps), 1) + 1)[1:]
+    last = value if steps > 1 else edge + step
+    return np.linspace(edge, last, max(round(steps), 1) + 1)[1:]
 
 
 def _equal_edges(

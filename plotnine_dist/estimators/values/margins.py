@@ -16,10 +16,8 @@ _FAR_ABOVE = 1.8
 
 def needs_ranks(pooled: Sample) -> list[bool]:
     """For each variable, whether its sd is far above its robust sd."""
-    return [
-        bool(sd > _FAR_ABOVE * Profile(pooled.variable(i)).quartile_sd)
-        for i, sd in enumerate(mean_and_sd(pooled)[1])
-    ]
+    robust = [Profile(pooled.having(x)).quartile_sd for x in pooled.values.T]
+    return (mean_and_sd(pooled)[1] > _FAR_ABOVE * np.array(robust)).tolist()
 
 
 def tamed_sd(pooled: Sample) -> tuple[Array, bool]:

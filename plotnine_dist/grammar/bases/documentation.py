@@ -104,9 +104,7 @@ Del Giudice (2023), Relative density clouds, PLoS ONE 18(6), e0287784.""",
 Cohen and Cohen (2006), The sectioned density plot, The American Statistician
 60(2), 167-174.""",
 }
-_SHARED |= {
-    f"{name}_paper": f"References\n----------\n{_PAPERS[name]}" for name in _PAPERS
-}
+_SHARED |= {f"{k}_paper": f"References\n----------\n{v}" for k, v in _PAPERS.items()}
 
 
 def fill_in(docstring: str | None) -> str:
@@ -124,9 +122,8 @@ def with_options_of(docstring: str, stats_docstring: str) -> str:
         return docstring
     own, sections = _sections(docstring), _sections(stats_docstring)
     geom = r"(?m)^geom : .*\n(    .*\n)+"
-    options = re.sub(
-        geom, "stat : str or stat\n    The stat.\n", sections["Parameters"]
-    )
+    stat = "stat : str or stat\n    The stat.\n"
+    options = re.sub(geom, stat, sections["Parameters"])
     first = _SHARED["mapping"]
     if more := own.pop("Parameters", ""):
         options = options.replace(first, f"{first}\n{more}")
@@ -147,8 +144,6 @@ def signature(params: Mapping[str, Any]) -> inspect.Signature:
     names = [name for name in params if name not in last] + last
     options = {name: params[name] for name in names} | LAYER_PARAMS
     P = inspect.Parameter
-    first = [
-        P(name, P.POSITIONAL_OR_KEYWORD, default=None) for name in ("mapping", "data")
-    ]
+    first = [P(n, P.POSITIONAL_OR_KEYWORD, default=None) for n in ("mapping", "data")]
     named = [P(name, P.KEYWORD_ONLY, default=value) for name, value in options.items()]
     return inspect.Signature([*first, *named, P("kwargs", P.VAR_KEYWORD)])

@@ -79,9 +79,8 @@ def _value_axis(build: Build) -> str:
         return OPPOSITE[_continuous_groups(build.rows, mapped)]
     if len(discrete) == 2:  # a mistake: blame the one that was meant to be numbers
         share = {axis: np.nan_to_num(share_like_numbers(mapped[axis])) for axis in "yx"}
-        return max(
-            share, key=lambda a: (share[a] > 0.5, mapped[a].nunique() * share[a])
-        )
+        looks = {a: (share[a] > 0.5, mapped[a].nunique() * share[a]) for a in share}
+        return max(looks, key=looks.__getitem__)
     groups, values = discrete[0], OPPOSITE[discrete[0]]
     # Numbers read as text must not pass for groups, with the real groups as values.
     text, numbers = mapped[groups], mapped[values]

@@ -59,9 +59,8 @@ class RoomyLabel(Text):
         self.taken = None
         super().set_visible(True)
         for point, across, up, corners in self.places:
-            gap = offset_copy(
-                ax.transData, ax.figure, _GAP * across, _GAP * up, "points"
-            )
+            x, y = _GAP * across, _GAP * up
+            gap = offset_copy(ax.transData, ax.figure, x, y, "points")
             ha = ("right", "center", "left")[across + 1]
             va = ("top", "center", "bottom")[up + 1]
             self.set(position=point, ha=ha, va=va, transform=gap)

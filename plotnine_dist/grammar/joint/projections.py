@@ -54,9 +54,8 @@ def _along_variables(
     columns = list(build.variables)
     panels = {}
     for panel, frame, x, y in views:
-        rows = frame.drop(columns=columns).assign(
-            x=frame[columns[x]], y=frame[columns[y]]
-        )
+        rows = frame.assign(x=frame[columns[x]], y=frame[columns[y]])
+        rows = rows.drop(columns=columns)
         panels[panel] = _within_limits(rows, build.scales_of(panel))
     return panels
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -17,13 +17,7 @@ from ...tables.levels import choose_levels, reference_choice
 from ...tables.messages import PlotnineError
 from ..drawing.text import as_typed, level_text
 from ..hosting.build import JointBuild
-from ..panels.filled_facets import (
-    CompareFacet,
-    ComponentsFacet,
-    FilledFacet,
-    PairsFacet,
-    panel_name,
-)
+from ..panels.filled_facets import CompareFacet, FilledFacet, PairsFacet, panel_name
 from .joint_stat import JointStat, Rows, rows_by_panel
 
 _ANSWERS = {"yes", "no", "y", "n", "true", "false"}
@@ -134,41 +128,6 @@ def split(build: JointBuild, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
         parts.append(replace(rows, frame=frame))
     a, b = parts
     return a.sample, b.sample, pd.concat([a.others, b.others], ignore_index=True)
-
-
-def components_shown(build: JointBuild, component: str) -> list[str]:
-    """Those of `facet_components`, or else the one that the layer names."""
-    if not isinstance(build.facet, ComponentsFacet):
-        return [component]
-    if component != "overall":
-        build.warn("`component` changes nothing under `facet_components`.")
-    return list(build.facet.components)
-
-
-def by_component(
-    build: JointBuild, results: Mapping[int, pd.DataFrame]
-) -> dict[int, pd.DataFrame]:
-    """One estimate's rows, dealt to the panels of `facet_components`."""
-    dealt = {
-        panel: frame[frame["component"] == name]
-        for frame in results.values()
-        for panel, name in enumerate(build.facet.components, start=1)
-    }
-    return {panel: frame for panel, frame in dealt.items() if len(frame)}
-
-
-def warn_of_spike(build: JointBuild, error: DegenerateError) -> None:
-    build.warn(error.naming([build.names[column] for column in build.variables]))
-
-
-def missing_components(
-    build: JointBuild, panels: Mapping[int, pd.DataFrame]
-) -> dict[int, str]:
-    """A note for each panel of `facet_components` that a spike left empty."""
-    if not isinstance(build.facet, ComponentsFacet) or not panels:
-        return {}
-    numbers = range(1, len(build.facet.components) + 1)
-    return {p: "a spike cannot be moved" for p in numbers if p not in panels}
 
 
 def ratio_name(build: JointBuild) -> str:

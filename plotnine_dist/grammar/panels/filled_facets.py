@@ -99,9 +99,8 @@ def words_in(expression: Any) -> set[str]:
 
 def uses_matrix(expression: Any, data: pd.DataFrame) -> bool:
     """Whether a mapping refers to the columns that a matrix makes for its x and y."""
-    return (
-        bool(words_in(expression) & {"panel_x", "panel_y"}) and expression not in data
-    )
+    has_word = bool(words_in(expression) & {"panel_x", "panel_y"})
+    return has_word and expression not in data
 
 
 class _Column(str):
@@ -117,9 +116,8 @@ def evaluate_early(layer: Any, environment: Any) -> None:
     for name, value in compat.starting(mapping).items():
         expression = getattr(value, "expression", value)  # from an earlier build
         if isinstance(expression, str):
-            early = expression not in layer.data and not uses_matrix(
-                expression, layer.data
-            )
+            is_column = expression in layer.data
+            early = not is_column and not uses_matrix(expression, layer.data)
         else:
             early = is_list_like(expression) and len(expression) == len(layer.data)
         if early and len(layer.data):

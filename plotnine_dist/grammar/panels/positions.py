@@ -66,10 +66,8 @@ def dodge_slots(
         slots = dodge(slots)
     new = data[_KEYS].merge(slots, on=_KEYS, how="left").set_axis(data.index)
     width = new["xmax"] - new["xmin"]
-    names, narrowing = (
-        data.columns.intersection(["x", "xmin", "xmax"]),
-        width / data["width"],
-    )
+    names = data.columns.intersection(["x", "xmin", "xmax"])
+    narrowing = width / data["width"]
     moved = {name: new["x"] + (data[name] - data["x"]) * narrowing for name in names}
     return data.assign(**moved, width=width)
 

@@ -143,9 +143,8 @@ def _merged(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
     """Neighbours joined, alike in all groups, as far as no group or gap forbids."""
     rows = cells.groupby("group")["n"].transform("sum").clip(resolution)
     by_cell = cells.assign(need=cells["n"] / rows * resolution).groupby("cell")
-    bins = by_cell.agg(
-        need=("need", "max"), low=("v0_low", "min"), high=("v0_high", "max")
-    )
+    ends = {"low": ("v0_low", "min"), "high": ("v0_high", "max")}
+    bins = by_cell.agg(need=("need", "max"), **ends)
     bins = bins.dropna().sort_values("low")
     if not len(bins):
         return cells

@@ -13,6 +13,7 @@ from ..spellings import ISO, DateSpelling
 
 #: Python's fields of a date, as Spark writes them.
 _SPARK_FIELDS = {"%Y": "yyyy", "%m": "M", "%d": "d", "%H": "H", "%M": "mm", "%S": "ss"}
+_SPARK_FIELDS["%b"] = "MMM"
 
 
 def renamed(rows: Any, names: list[str]) -> Any:
@@ -65,10 +66,8 @@ def read_as_dates(rows: Any, key: str, spelling: DateSpelling) -> Any:
     """With a column of text as dates."""
     engine, form = rows.implementation, spelling.format
     if engine.is_polars():
-        text, zone = (
-            engine.to_native_namespace().col(key),
-            "UTC" if spelling.zoned else None,
-        )
+        text = engine.to_native_namespace().col(key)
+        zone = "UTC" if spelling.zoned else None
         dates = text.str.to_datetime(None if form == ISO else form, time_zone=zone)
         return nw.from_native(rows.to_native().with_columns(dates))
     if engine.is_duckdb():

@@ -1,0 +1,51 @@
+"""The components of a relative density that a layer estimates, and their panels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import pandas as pd
+
+from ...estimators.relative.unrounding import SpikeError
+from ..hosting.build import JointBuild
+from ..panels.filled_facets import ComponentsFacet
+
+T = TypeVar("T")
+
+
+def components_shown(build: JointBuild, component: str) -> list[str]:
+    """Those of `facet_components`, or else the one that the layer names."""
+    if not isinstance(build.facet, ComponentsFacet):
+        return [component]
+    if component != "overall":
+        build.warn("`component` changes nothing under `facet_components`.")
+    return list(build.facet.components)
+
+
+def unless_spiked(
+    build: JointBuild, estimate: Callable[..., T], components: list[str]
+) -> T:
+    """The estimate of the components, or of the overall one if a spike bars others."""
+    try:
+        return estimate(components)
+    except SpikeError as error:
+        if components[0] != "overall":
+            raise
+        build.warn(error.naming([build.names[column] for column in build.variables]))
+        return estimate(["overall"])
+
+
+def by_component(
+    build: JointBuild, results: dict[int, pd.DataFrame]
+) -> tuple[dict[int, pd.DataFrame], dict[int, str]]:
+    """The rows, dealt to any panels of `facet_components`, and notes for empty ones."""
+    if not isinstance(build.facet, ComponentsFacet) or not results:
+        return results, {}
+    panels, notes = {}, {}
+    for panel, name in enumerate(build.facet.components, start=1):
+        if len(rows := results[1][results[1]["component"] == name]):
+            panels[panel] = rows
+        else:
+            notes[panel] = "a spike cannot be moved"
+    return panels, notes

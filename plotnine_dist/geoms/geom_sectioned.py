@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_polygon
 
+from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
@@ -15,6 +16,8 @@ from .spike_bars import add_bars
 
 #: A colour that is no section's, and shows on dark and light panels.
 _SPIKE = "#F5C242"
+#: The least share of the value axis on which a group can be seen.
+_VISIBLE = 0.01
 
 
 class geom_sectioned(DistGeom):
@@ -62,6 +65,7 @@ class geom_sectioned(DistGeom):
                 faces[rows, :3] = ramp(tuple(faces[rows[0]]), steps)[section[rows] - 1]
         x = data[["xmin", "xmax", "xmax", "xmin"]].to_numpy()
         y = data[["ymin", "ymin", "ymax", "ymax"]].to_numpy()
+        y = y + np.outer(_too_thin_by(data, canvas), [-0.5, -0.5, 0.5, 0.5])
         if len(data):
             corners: Any = canvas.locate(x, y)
             widths = np.multiply(one_or_all(data["size"]), SIZE_FACTOR)
@@ -93,3 +97,10 @@ class geom_sectioned(DistGeom):
             face = (*shade, data["alpha"])
             da.add_artist(Rectangle(corner, *size, facecolor=face, **outline))
         return da
+
+
+def _too_thin_by(data: pd.DataFrame, canvas: Canvas) -> Array:
+    """What each run lacks to be seen, where an outlier makes its group a hairline."""
+    lacking = _VISIBLE * abs(np.ptp(canvas.ranges.y)) - (data["ymax"] - data["ymin"])
+    of_body = lacking.where(data["section"] > 1).groupby(data["group"]).transform("min")
+    return np.where(of_body > 0, lacking.clip(0), 0)

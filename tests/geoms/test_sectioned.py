@@ -5,6 +5,7 @@ from matplotlib.colors import to_rgb
 from plotnine import (
     aes,
     after_stat,
+    coord_cartesian,
     coord_flip,
     facet_wrap,
     geom_histogram,
@@ -193,3 +194,15 @@ def test_quartiles_ignore_a_histograms_computed_height():
     assert layer_data(plot + geom_quartiles(), 1)[
         "xintercept"
     ].tolist() == pytest.approx(norm.ppf([0.25, 0.5, 0.75]), abs=1e-3)
+
+
+def test_a_body_beside_an_outlier_shows_whole_and_zoomed(rng):
+    plot = ggplot(
+        pd.DataFrame({"v": np.append(rng.normal(size=2000), 1e4)}), aes(y="v")
+    )
+    plot += geom_sectioned(method="kde")
+    assert min(np.ptp(run[:, 1]) for run in vertices(draw(plot).axes[0])) > 100
+    zoomed = vertices(draw(plot + coord_cartesian(ylim=(-5, 5))).axes[0])
+    assert (
+        0.3 < np.ptp(zoomed[-1][:, 1]) < 1.2
+    )  # the top tenth of a normal is 0.92 wide

@@ -54,8 +54,8 @@ def _along_variables(
     columns = list(build.variables)
     panels = {}
     for panel, frame, x, y in views:
-        rows = frame.assign(x=frame[columns[x]], y=frame[columns[y]])
-        rows = rows.drop(columns=columns)
+        positions = {"x": frame[columns[x]], "y": frame[columns[y]]}
+        rows = frame.drop(columns=columns).assign(**positions)
         panels[panel] = _within_limits(rows, build.scales_of(panel))
     return panels
 

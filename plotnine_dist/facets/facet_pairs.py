@@ -11,12 +11,7 @@ from plotnine.facets.strips import Strips, strip
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.support.rules import NONE, one_of
-from ..grammar.compat import (
-    add_theme_while_drawing,
-    is_plain,
-    trained_range,
-    transform_of,
-)
+from ..grammar import compat
 from ..grammar.drawing.fitting import has_default_size, suggest_size
 from ..grammar.drawing.text import as_typed, compact_labels
 from ..grammar.hosting.mappings import without
@@ -27,15 +22,8 @@ from ..grammar.scaling.ticks import uncrowd
 from ..scales.axes import few_breaks, log_axis, transforms_for
 from ..tables.columns import as_values, column_of, names_rule, time_kind
 from ..tables.messages import PlotnineError, check_arguments
-from .matrix_layers import (
-    DRAWS,
-    TRIANGLE,
-    group_by_slot,
-    set_ticks,
-    settle_spaces,
-    what_it_draws,
-    write_name,
-)
+from . import matrix_layers
+from .matrix_layers import DRAWS, TRIANGLE, settle_spaces
 from .matrix_variables import MatrixVariable
 
 RULES = {
@@ -145,9 +133,10 @@ class facet_pairs(PairsFacet, facet_grid):
         for layer in layers:
             self._require_square(triangle_of(layer))
             if ONCE not in layer.data:
-                draws = what_it_draws(layer) if self.categories else "anything"
+                draws = matrix_layers.what_it_draws(layer)
+                draws = draws if self.categories else "anything"
                 if draws == "slots":
-                    group_by_slot(layer, plot.environment)
+                    matrix_layers.group_by_slot(layer, plot.environment)
                 own = {TRIANGLE: triangle_of(layer), DRAWS: draws}
                 layer.data = layer.data.assign(**own)
 
@@ -218,8 +207,8 @@ class facet_pairs(PairsFacet, facet_grid):
     ) -> Any:
         scale, axis = copy(x_scale or y_scale), "x" if x_scale else "y"
         continuous = isinstance(scale, scale_continuous)
-        is_time = continuous and not transform_of(scale).domain_is_numerical
-        if not (is_time or (continuous and is_plain(scale))):
+        is_time = continuous and not compat.transform_of(scale).domain_is_numerical
+        if not (is_time or (continuous and compat.is_plain(scale))):
             raise PlotnineError(
                 f"{_WHO}: `{type(scale).__name__}` would transform a variable on one "
                 'axis and not on the other. Use `transform={"price": "log10"}`.'
@@ -240,14 +229,15 @@ class facet_pairs(PairsFacet, facet_grid):
         y = dict(zip(self._on_axis["y"], layout.panel_scales_y, strict=True))
         for name in x.keys() & y.keys():
             for scale, twin in ((x[name], y[name]), (y[name], x[name])):
-                if trained_range(scale) is None and trained_range(twin):
-                    scale.train(np.array(trained_range(twin)))
+                if compat.trained_range(scale) is None and compat.trained_range(twin):
+                    scale.train(np.array(compat.trained_range(twin)))
         return self
 
     def finish_panels(self, layout: Any) -> None:
         pairs = self.pairs(layout.layout, diagonal=True)
         diagonal = {panel: self.variables[i] for panel, i, _ in pairs}
-        self._blank = set_ticks(layout, vars(self).pop("_layers"), diagonal)
+        layers = vars(self).pop("_layers")
+        self._blank = matrix_layers.set_ticks(layout, layers, diagonal)
 
     def setup(self, plot: ggplot) -> Any:
         if has_default_size(plot) and len(self.down) > 3:
@@ -256,14 +246,14 @@ class facet_pairs(PairsFacet, facet_grid):
             width, height = plot.theme.getp("figure_size")
             side = self._side(self.down)
             size = (side * width / height, side)
-            add_theme_while_drawing(plot, theme(figure_size=size))
+            compat.add_theme_while_drawing(plot, theme(figure_size=size))
         made = super().setup(plot)
         for ax, details in zip(self.axs, self.layout.get_details(), strict=True):
             grid: Any = ax.get_gridspec()
             ax.set_subplotspec(grid[(details.row - 1) * self.ncol + details.col - 1])
         uncrowd(self.axs, self.layout)
         for panel, name in self._blank.items():
-            write_name(self.axs[panel - 1], as_typed(name), plot.theme)
+            matrix_layers.write_name(self.axs[panel - 1], as_typed(name), plot.theme)
         return made
 
     def make_strips(self, layout_info: Any, ax: Any) -> Strips:

@@ -6,15 +6,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
-from plotnine import coord_flip, stage
-from plotnine.stats import (
-    stat_bin_2d,
-    stat_boxplot,
-    stat_identity,
-    stat_sum,
-    stat_unique,
-    stat_ydensity,
-)
+from plotnine import coord_flip, stage, stats
 
 from ..grammar import compat
 from ..grammar.drawing.canvas import text_style
@@ -50,10 +42,13 @@ def settle_spaces(layers: Any, variables: list[Any]) -> bool:
 def what_it_draws(layer: Any) -> str:
     """What a layer can draw: "anything", "numbers", or "slots" by categories on x."""
     stat = layer.stat
-    has_slots = isinstance(stat, stat_boxplot | stat_ydensity)
+    has_slots = isinstance(stat, stats.stat_boxplot | stats.stat_ydensity)
     if has_slots or getattr(stat, "SLOTTED", False):
         return "slots"
-    counts_rows = isinstance(stat, stat_identity | stat_unique | stat_sum | stat_bin_2d)
+    counts_rows = isinstance(
+        stat,
+        stats.stat_identity | stats.stat_unique | stats.stat_sum | stats.stat_bin_2d,
+    )
     return "anything" if counts_rows else "numbers"
 
 

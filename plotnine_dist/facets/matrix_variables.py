@@ -18,9 +18,8 @@ from ..tables.columns import (
     levels_of,
     not_numbers,
     numbers_of,
-    time_kind,
 )
-from ..tables.kinds import Kind, is_numbers_as_text, verdict_on_type
+from ..tables.kinds import TIMES, Kind, is_numbers_as_text, verdict_on_type
 from ..tables.messages import PlotnineError
 
 #: Text with more levels than this is no category for an axis.
@@ -46,7 +45,7 @@ class MatrixVariable:
         if transform is not None:
             why = f"{name!r} is no number, so it takes no `transform`"
             raise PlotnineError(f"facet_pairs: {why}.")
-        if time_kind(column):
+        if verdict.kind in TIMES:
             return cls(name, time_axis.of(column), [], True)
         levels = levels_of(column)
         ordered = verdict.kind in (Kind.ORDERED, Kind.BOOLEAN)

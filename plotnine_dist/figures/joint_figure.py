@@ -118,10 +118,12 @@ class JointData:
         return pd.Series(pd.Categorical.from_codes(codes, self.levels))
 
 
-def most_different(
-    opened: TableOfSamples, count: int, options: Mapping[str, Any]
-) -> Choice:
-    """The `variables`: so many numeric columns, which differ most between samples."""
+def chosen_variables(
+    opened: TableOfSamples, given: Any, count: int, options: Mapping[str, Any]
+) -> tuple[Any, Choice | None]:
+    """Those given, or so many numeric columns that differ most, with that choice."""
+    if given is not None:
+        return given, None
     table, found = opened.table, []
     names = other_columns(table, opened.compare)
     numeric = [name for name in names if table.type_of(name).kind is Kind.NUMBER]
@@ -137,4 +139,4 @@ def most_different(
     if len(found) < 2:
         raise PlotnineError(f"{table.who} needs two numeric columns. {POINTER}")
     why = f"the {len(found[:count])} of {len(found)} numeric columns that differ most"
-    return Choice("variables", found[:count], why)
+    return found[:count], Choice("variables", found[:count], why)

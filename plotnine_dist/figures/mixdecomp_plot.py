@@ -25,7 +25,7 @@ from ..stats.stat_mixdecomp import stat_mixdecomp
 from ..tables.columns import FACTORS, from_floats, numbers_of
 from ..tables.messages import PlotnineError, check_arguments, user_errors
 from ..tables.opening import is_dict_of_tables, open_samples, open_table
-from .joint_figure import JointData, most_different
+from .joint_figure import JointData, chosen_variables
 
 RULES = {"draws": whole(1, 100), "null_panel": FLAG, "random_state": RANDOM_STATE}
 _WHO, _PANEL = "mixdecomp_plot", "_plotnine_dist_draw"
@@ -86,16 +86,13 @@ def mixdecomp_plot(
             f"{_WHO}: Give either `compare`, the column of the two samples, or "
             '`null`, such as "independence".'
         )
-    oblique, choice = options.get("projection") is not None, None
+    oblique = options.get("projection") is not None
     if has_samples:
         opened = open_samples(_WHO, data, compare, variables, weight, freq)
-    if variables is None and not has_samples:
-        raise PlotnineError(
-            f"{_WHO} needs `variables`, or `compare` to choose them by."
-        )
+        count = 4 if oblique else 2
+        variables, choice = chosen_variables(opened, variables, count, options)
     if variables is None:
-        choice = most_different(opened, 4 if oblique else 2, options)
-        variables = choice.value
+        raise PlotnineError(f"{_WHO} needs `variables`, or `compare` to choose by.")
     matrix = facet_pairs(variables, triangle, transform=transform)
     own: dict[str, Any] = {"variables": matrix.variables} if oblique else {}
     layer = stat_mixdecomp(null=null, random_state=random_state, **options, **own)

@@ -67,7 +67,8 @@ def reldens_diagnostic(
         observed, choices = log_ratios[component], cloud.choices
         chance = cloud.random_split(component, layer.params["random_state"])
     split = np.repeat(["observed", "random split"], [len(observed), len(chance)])
-    ratio = as_ratio(np.append(observed, chance))
+    # Ratios of equal counts differ in their last digits, and would be drawn as needles.
+    ratio = as_ratio(np.append(observed, chance).round(6))
     ratios = pd.DataFrame({"ratio": ratio, "split": split})
 
     plot: Any = Figure.of(who, ratios, aes("ratio", color="split"))

@@ -24,7 +24,7 @@ from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..tables.columns import as_values, column_of
 from ..tables.messages import PlotnineError, check_arguments, unknown
 from ..tables.opening import open_samples
-from .joint_figure import JointData, most_different
+from .joint_figure import JointData, chosen_variables
 from .plot_classes import refuse
 
 
@@ -78,10 +78,7 @@ def reldens_plot(
     >>> plot = reldens_plot(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
     opened = open_samples("reldens_plot", data, compare, variables, weight, freq)
-    choice = None
-    if variables is None:
-        choice = most_different(opened, 4, options)
-        variables = choice.value
+    variables, choice = chosen_variables(opened, variables, 4, options)
     matrix = facet_pairs(variables, triangle, transform=transform)
     oblique = options.get("projection") is not None
     if oblique and region is not None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path, geom_polygon
 
-from ..grammar.bases.dist_geom import DistGeom
+from ..grammar.bases.dist_geom import SOLID, DistGeom
 from ..grammar.drawing.canvas import CLEAR, Canvas, Place, each_group, rgba, rgba_rows
 from ..grammar.drawing.text import share_text
 from .spike_bars import LABELLED, MOST_LABELS
@@ -22,14 +22,7 @@ class geom_banded_line(DistGeom):
 
     DRAWS_BARS = True
     REQUIRED_AES = {"x", "y"}
-    DEFAULT_AES = {
-        "alpha": 1,
-        "color": "#222222",
-        "fill": None,
-        "linetype": "solid",
-        "size": 0.6,
-    }
-    DEFAULT_PARAMS = {"stat": "identity", "position": "identity", "na_rm": False}
+    DEFAULT_AES = {**SOLID, "color": "#222222", "fill": None, "size": 0.6}
 
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
         if "fill" in data or "fill" in self.aes_params:

@@ -53,7 +53,6 @@ class geom_cloud(DistGeom):
         "size": 1.5,
         "stroke": 0,
     }
-    DEFAULT_PARAMS = {"stat": "identity", "position": "identity", "na_rm": False}
     BENDS = True
 
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path
 
-from ..grammar.bases.dist_geom import DistGeom, params_for
+from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
 from ..stats.stat_copula_parallel import stat_copula_parallel
@@ -21,7 +21,7 @@ class geom_copula_parallel(DistGeom):
 
     STAT = stat_copula_parallel
     REQUIRED_AES = {"x", "xend", "y", "yend"}
-    DEFAULT_AES = {"alpha": 1, "color": "black", "linetype": "solid", "size": 0.5}
+    DEFAULT_AES = {**SOLID, "color": "black", "size": 0.5}
     DEFAULT_PARAMS = params_for(stat_copula_parallel)
 
     draw_legend = staticmethod(geom_path.draw_legend)

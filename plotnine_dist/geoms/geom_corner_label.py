@@ -13,12 +13,7 @@ class geom_corner_label(DistGeom):
 
     REQUIRED_AES = {"label"}
     DEFAULT_AES = {"alpha": 1, "color": "#222222", "fill": "#FFFFFFCC", "size": 8.5}
-    DEFAULT_PARAMS = {
-        "stat": "identity",
-        "position": "identity",
-        "na_rm": False,
-        "corner": "top left",
-    }
+    DEFAULT_PARAMS = DistGeom.DEFAULT_PARAMS | {"corner": "top left"}
     BENDS = True
 
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_polygon
 
-from ..grammar.bases.dist_geom import DistGeom, params_for
+from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.drawing.canvas import Canvas, each_group, rgba_rows
 from ..grammar.groups.slot_stat import halves
 from ..stats.stat_pde import QUANTILE_STYLE, stat_pde
@@ -31,13 +31,7 @@ class geom_mirrored(DistGeom):
     DRAWS_BARS = True
     POINT_AREA = 1.0
     REQUIRED_AES = {"x", "y", "violinwidth"}
-    DEFAULT_AES: dict[str, Any] = {
-        "alpha": 1,
-        "color": "#333333",
-        "fill": "#A6C8E0",
-        "linetype": "solid",
-        "size": 0.3,
-    }
+    DEFAULT_AES = {**SOLID, "color": "#333333", "fill": "#A6C8E0", "size": 0.3}
     DEFAULT_PARAMS = params_for(stat_pde, "gaussian_color", "style", *QUANTILE_STYLE)
 
     draw_legend = staticmethod(geom_polygon.draw_legend)

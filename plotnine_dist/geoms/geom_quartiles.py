@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path
 
-from ..grammar.bases.dist_geom import DistGeom, params_for
+from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.drawing.canvas import CLEAR, Canvas, each_group, rgba
 from ..stats.stat_quartiles import stat_quartiles
 
@@ -23,7 +23,7 @@ class geom_quartiles(DistGeom):
 
     STAT = stat_quartiles
     REQUIRED_AES = {"yintercept"}
-    DEFAULT_AES = {"alpha": 1, "color": "#8A8F98", "linetype": "solid", "size": 0.3}
+    DEFAULT_AES = {**SOLID, "color": "#8A8F98", "size": 0.3}
     DEFAULT_PARAMS = params_for(stat_quartiles)
 
     draw_legend = staticmethod(geom_path.draw_legend)

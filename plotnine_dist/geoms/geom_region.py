@@ -13,7 +13,6 @@ class geom_region(DistGeom):
     """A rectangle from a panel's two rows, with its bands. A missing end is open."""
 
     REQUIRED_AES = {"x", "y"}
-    DEFAULT_PARAMS = {"stat": "identity", "position": "identity", "na_rm": False}
 
     def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
         return data

@@ -7,7 +7,7 @@ import pandas as pd
 from plotnine import geom_polygon
 
 from ..estimators.samples.sample import Array
-from ..grammar.bases.dist_geom import DistGeom, params_for
+from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
 from ..scales.ramp import ramp
@@ -31,13 +31,7 @@ class geom_sectioned(DistGeom):
     STAT = stat_sectioned
     DRAWS_BARS = True
     REQUIRED_AES = {"xmin", "xmax", "ymin", "ymax", "section", "sections"}
-    DEFAULT_AES = {
-        "alpha": 1,
-        "color": "#1B2430",
-        "fill": "#3F5C7C",
-        "linetype": "solid",
-        "size": 0.12,
-    }
+    DEFAULT_AES = {**SOLID, "color": "#1B2430", "fill": "#3F5C7C", "size": 0.12}
     DEFAULT_PARAMS = params_for(stat_sectioned, "ramp")
 
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:

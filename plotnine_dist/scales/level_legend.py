@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import pandas as pd
-from plotnine import scale_color_manual, scale_fill_manual, scale_shape_manual
 from plotnine.scales.scale_discrete import scale_discrete
 
+from ..grammar.compat import registered
 from ..grammar.drawing.text import level_text
 from ..grammar.scaling.default_scales import Legend, joined_titles
 from ..grammar.scaling.palettes import BLUE, VERMILION
@@ -32,16 +32,11 @@ class LevelLegend(Legend):
         return cls(title, labels, colors, None, samples)
 
     def scale(self, aesthetic: str) -> Any:
-        kinds = {
-            "color": scale_color_manual,
-            "fill": scale_fill_manual,
-            "shape": scale_shape_manual,
-        }
         values = self.shapes if aesthetic == "shape" else self.colors
-        if aesthetic not in kinds or not values:
+        if aesthetic not in ("color", "fill", "shape") or not values:
             return None
-        shown = list(values.values())
-        return kinds[aesthetic](shown, limits=list(values), labels=self.labels)
+        kind = registered(f"scale_{aesthetic}_manual")
+        return kind(list(values.values()), limits=list(values), labels=self.labels)
 
     def label(self, scale: Any) -> None:
         if isinstance(scale, scale_discrete) and scale.labels is True:

@@ -14,20 +14,14 @@ from ..estimators.copula.nulls import NULL, FittedNull, model_test
 from ..estimators.copula.ranks import RankedPair
 from ..estimators.support.rules import Choice
 from ..grammar.bases.dist_stat import STYLE_AES
-from ..grammar.bases.options import LAYER, LEVEL
+from ..grammar.bases.options import LAYER, LEVEL, WEIGHTS
 from ..grammar.drawing.text import copula_text
 from ..grammar.hosting.build import Computed, JointBuild
+from ..grammar.joint import significance
 from ..grammar.joint.joint_stat import Rows, estimate_each, recalled, with_constants
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
-from ..grammar.joint.significance import (
-    DEPARTURE,
-    DEPENDENCE,
-    TESTED,
-    level_of,
-    marked,
-    verdicts,
-)
+from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, TESTED
 from ..scales.scale_copula import MAP_LEGENDS, against_null
 
 
@@ -76,7 +70,7 @@ class stat_copula_heat(RankStat):
     >>> plot = ggplot(diamonds, aes("depth", "table")) + stat_copula_heat()
     """
 
-    DEFAULT_AES = {"fill": after_stat("value"), "weight": None, "freq": None}
+    DEFAULT_AES = {"fill": after_stat("value"), **WEIGHTS}
     DEFAULT_PARAMS = {
         "geom": "copula_heat",
         **LAYER,
@@ -100,11 +94,12 @@ class stat_copula_heat(RankStat):
             maps_drawn = pd.concat(cells.values())
             finding, name = DEPARTURE, copula_text(null)
             legends = {m: against_null(name, m, maps_drawn[m]) for m in maps.MEASURES}
+        panels = on_rank_axes(build, with_constants(build, cells))
+        level = significance.level_of(build, self.params)
+        notes = significance.verdicts(level, cells, finding)
+        axes = rank_axes(build, self.params["ticks"])
         return Computed(
-            on_rank_axes(build, with_constants(build, cells)),
-            legends | {"value": legends[measure]},
-            notes=verdicts(level_of(build, self.params), cells, finding),
-            **rank_axes(build, self.params["ticks"]),
+            panels, legends | {"value": legends[measure]}, notes=notes, **axes
         )
 
     def _cells(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
@@ -125,10 +120,10 @@ class stat_copula_heat(RankStat):
         for name in ("copula", *maps.MEASURES):
             cells[name] = getattr(estimate, name).ravel()
         cells["value"] = cells[self.params["measure"]]
-        if level := level_of(build, self.params):
+        if level := significance.level_of(build, self.params):
             test = partial(self._test, pair, level.shuffles)
             found = recalled(self.shared, (rows.points, pair.mass), test)
-            cells = marked(cells, level, found)
+            cells = significance.marked(cells, level, found)
             cells["value"] = cells["value"].where(cells["significant"], 0)
         return cells
 

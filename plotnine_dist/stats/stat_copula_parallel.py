@@ -12,7 +12,7 @@ from ..estimators.copula import maps
 from ..estimators.samples.sample import Array, require_rows, require_spread
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.rules import one_of
-from ..grammar.bases.options import LAYER
+from ..grammar.bases.options import LAYER, WEIGHTS
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_variables
@@ -59,7 +59,7 @@ class stat_copula_parallel(RankStat):
     """
 
     REQUIRED_AES: set[str] = set()
-    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None, "freq": None}
+    DEFAULT_AES = {"color": after_stat("normalized"), **WEIGHTS}
     DEFAULT_PARAMS = {
         "geom": "copula_parallel",
         **LAYER,

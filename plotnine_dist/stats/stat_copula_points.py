@@ -7,7 +7,7 @@ from plotnine import after_stat
 
 from ..estimators.copula import maps
 from ..estimators.copula.ranks import ranked
-from ..grammar.bases.options import LAYER
+from ..grammar.bases.options import LAYER, WEIGHTS
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each
 from ..grammar.joint.rank_stat import RankStat, rows_by_pair
@@ -48,7 +48,7 @@ class stat_copula_points(RankStat):
     >>> plot = ggplot(faithful, aes("eruptions", "waiting")) + stat_copula_points()
     """
 
-    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None, "freq": None}
+    DEFAULT_AES = {"color": after_stat("normalized"), **WEIGHTS}
     DEFAULT_PARAMS = {
         "geom": "ringed_point",
         **LAYER,

@@ -10,7 +10,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 from ..estimators.copula.measures import Dependence, dependence_of
 from ..estimators.support.rules import one_of
 from ..grammar.bases.dist_stat import STYLE_AES
-from ..grammar.bases.options import LAYER
+from ..grammar.bases.options import LAYER, WEIGHTS
 from ..grammar.compat import trained_range
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
@@ -53,7 +53,7 @@ class stat_dependence(RankStat):
     >>> plot = ggplot(mtcars, aes("wt", "mpg")) + geom_point() + stat_dependence()
     """
 
-    DEFAULT_AES = {"weight": None, "freq": None}
+    DEFAULT_AES = {**WEIGHTS}
     DEFAULT_PARAMS = {"geom": "corner_label", **LAYER, "corner": "top left"}
     RULES = {"corner": one_of("top left", "top right", "bottom left", "bottom right")}
     CREATES = {"label", *(field.name for field in fields(Dependence))}

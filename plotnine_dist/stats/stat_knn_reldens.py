@@ -3,7 +3,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,10 @@ from plotnine import after_stat
 
 from ..estimators.relative import clouds
 from ..estimators.relative.moments import COMPONENTS, SEQUENCES
-from ..estimators.samples.sample import Array, Sample
+from ..estimators.samples.sample import Array
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import NONE, number, one_of
-from ..grammar.bases.options import LAYER, LEVEL, SAMPLES, VIEW
+from ..grammar.bases.options import LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
 from ..grammar.drawing.text import as_typed, level_text
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.components import by_component, components_shown, unless_spiked
@@ -104,8 +104,7 @@ class stat_knn_reldens(TwoSampleStat):
     DEFAULT_AES = {
         "color": after_stat("side"),
         "alpha": after_stat("strength"),
-        "weight": None,
-        "freq": None,
+        **WEIGHTS,
     }
     DEFAULT_PARAMS = {
         "geom": "cloud",
@@ -164,12 +163,12 @@ class stat_knn_reldens(TwoSampleStat):
         estimates = estimate_each(build, probes, rows_by_comparison)
         if not estimates:
             return Computed()
-        panels = {panel: estimate.rows for panel, estimate in estimates.items()}
+        panels = {panel: rows for panel, (rows, _) in estimates.items()}
         panels, notes = by_component(build, panels)
         notes |= verdicts(level_of(build, self.params), panels, DIFFERENCE)
         log_ratios = np.concatenate([rows["log_ratio"] for rows in panels.values()])
         ends: tuple[float, ...] = (log_ratios.min(), log_ratios.max())
-        peak: float | None = max(estimate.peak for estimate in estimates.values())
+        peak: float | None = max(top for _, top in estimates.values())
         if self.params["alpha_scope"] == "global":
             if self.params["max_ratio"]:
                 ends, peak = (), np.log(self.params["max_ratio"])
@@ -198,11 +197,19 @@ class stat_knn_reldens(TwoSampleStat):
             )
         return as_map(build, cloud, peak if fixed else None)
 
-    def _probes(self, shown: list[str], build: JointBuild, rows: Rows) -> _Estimate:
+    def _probes(
+        self, shown: list[str], build: JointBuild, rows: Rows
+    ) -> tuple[pd.DataFrame, float]:
+        """The probes, and the largest log ratio of any component, shown or not."""
         a, b, others = split(build, rows)
         sequence = SEQUENCES.get(self.params["sequence"], ())
         estimated = list(dict.fromkeys([*shown, *sequence]))
-        search = partial(self._search, a, b, estimated, build)
+        options = self.options("k", "n_probes", "jitter", "standardize", "method")
+
+        def search() -> tuple[Any, dict[str, Array]]:
+            cloud = clouds.lay_out_cloud(a, b, random_state=build.seed, **options)
+            return cloud, unless_spiked(build, cloud.log_ratios, estimated)
+
         key = (a.values, a.mass, b.values, b.mass)
         cloud, log_ratios = recalled(self.shared, key, search)
         build.choose(*cloud.choices, panel=rows.name)
@@ -218,20 +225,7 @@ class stat_knn_reldens(TwoSampleStat):
         found = {c: log_ratios[c] for c in shown if c in log_ratios}
         parts = [probes.assign(component=c, log_ratio=found[c]) for c in found]
         peak = max(np.abs(found).max() for found in log_ratios.values())
-        return _Estimate(pd.concat(parts, ignore_index=True), peak)
-
-    def _search(
-        self, a: Sample, b: Sample, components: list[str], build: JointBuild
-    ) -> tuple[Any, dict[str, Array]]:
-        options = self.options("k", "n_probes", "jitter", "standardize", "method")
-        cloud = clouds.lay_out_cloud(a, b, random_state=build.seed, **options)
-        return cloud, unless_spiked(build, cloud.log_ratios, components)
-
-
-class _Estimate(NamedTuple):
-    rows: pd.DataFrame
-    #: The largest absolute log ratio of any component estimated, shown or not.
-    peak: float
+        return pd.concat(parts, ignore_index=True), peak
 
 
 def _lean(rows: pd.DataFrame) -> pd.Series:

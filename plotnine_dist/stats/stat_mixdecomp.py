@@ -10,18 +10,12 @@ from ..estimators.mixture.coloring import Coloring, rows_to_show
 from ..estimators.mixture.decomposition import PARTS, Kernel
 from ..estimators.mixture.nulls import NULL
 from ..estimators.support.rules import FLAG, NONE, Choice, whole
-from ..grammar.bases.options import KERNEL, LAYER, LEVEL, SAMPLES, VIEW
+from ..grammar.bases.options import KERNEL, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
 from ..grammar.hosting.build import Computed, JointBuild
+from ..grammar.joint import significance
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, with_constants
 from ..grammar.joint.projections import viewed
-from ..grammar.joint.significance import (
-    DEPARTURE,
-    DIFFERENCE,
-    TESTED,
-    level_of,
-    marked,
-    verdict,
-)
+from ..grammar.joint.significance import DEPARTURE, DIFFERENCE, TESTED
 from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
 from ..grammar.scaling.default_scales import Legend
 from ..scales.scale_mixdecomp import ORIGINS, parts_legend
@@ -89,12 +83,7 @@ class stat_mixdecomp(NullOrSamplesStat):
     """
 
     REQUIRED_AES = {"x", "y"}
-    DEFAULT_AES = {
-        "color": after_stat("component"),
-        "compare": None,
-        "weight": None,
-        "freq": None,
-    }
+    DEFAULT_AES = {"color": after_stat("component"), "compare": None, **WEIGHTS}
     DEFAULT_PARAMS = {
         "geom": "cloud",
         **LAYER,
@@ -133,7 +122,8 @@ class stat_mixdecomp(NullOrSamplesStat):
 
     def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
         """The points to show, and a note on how much of their colour is chance."""
-        rng, level = np.random.default_rng(build.seed), level_of(build, self.params)
+        rng = np.random.default_rng(build.seed)
+        level = significance.level_of(build, self.params)
         kernel = Kernel(**self.options("bandwidth", "method", "margins"))
         norm = self.params["norm"]
         if self._null:
@@ -146,7 +136,7 @@ class stat_mixdecomp(NullOrSamplesStat):
             frame = others.join(_rows_of(build, found))
         if level and found.test:
             overall = None if self._null else self.overall_test(build, level, a, b)
-            frame = marked(frame, level, found.test, overall)
+            frame = significance.marked(frame, level, found.test, overall)
             part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
         thinning = self.options("balance", "max_points")
@@ -160,7 +150,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         points = frame.iloc[shown[np.argsort(colored, kind="stable")]]
         if level:
             finding = DEPARTURE if self._null else DIFFERENCE
-            return points, verdict(level, frame, finding)
+            return points, significance.verdict(level, frame, finding)
         if len(build.variables) > _MANY_VARIABLES:
             build.warn(
                 f"In {len(build.variables)} variables, a random split of the same rows "

@@ -9,7 +9,7 @@ from ..estimators.mixture import curves, decomposition
 from ..estimators.mixture.decomposition import Kernel, KernelFit
 from ..estimators.mixture.nulls import smooth_fit
 from ..estimators.support.rules import NONE, one_of
-from ..grammar.bases.options import KERNEL, LAYER, SAMPLES
+from ..grammar.bases.options import KERNEL, LAYER, SAMPLES, WEIGHTS
 from ..grammar.bases.value_axis import orient_curve, with_values
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
@@ -69,8 +69,7 @@ class stat_mixdensity(NullOrSamplesStat):
         "y": after_stat("density"),
         "fill": after_stat("component"),
         "compare": None,
-        "weight": None,
-        "freq": None,
+        **WEIGHTS,
     }
     DEFAULT_PARAMS = {
         "geom": "banded_line",

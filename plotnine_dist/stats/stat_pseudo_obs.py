@@ -4,7 +4,7 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.copula import maps, ranks
-from ..grammar.bases.options import LAYER
+from ..grammar.bases.options import LAYER, WEIGHTS
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
@@ -49,7 +49,7 @@ class stat_pseudo_obs(RankStat):
     >>> plot = ggplot(faithful, aes("eruptions", "waiting")) + stat_pseudo_obs()
     """
 
-    DEFAULT_AES = {"color": after_stat("normalized"), "weight": None, "freq": None}
+    DEFAULT_AES = {"color": after_stat("normalized"), **WEIGHTS}
     DEFAULT_PARAMS = {
         "geom": "ringed_point",
         **LAYER,

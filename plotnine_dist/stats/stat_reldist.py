@@ -10,7 +10,7 @@ from plotnine import after_stat, geom_bar, geom_col
 
 from ..estimators.relative import reldist
 from ..estimators.support.errors import DegenerateError, InputError
-from ..grammar.bases.options import BAND, LAYER, SAMPLES
+from ..grammar.bases.options import BAND, LAYER, SAMPLES, WEIGHTS
 from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
 from ..grammar.drawing.text import as_typed, level_text
@@ -94,7 +94,7 @@ class stat_reldist(TwoSampleStat):
     """
 
     REQUIRED_AES = {"compare"}
-    DEFAULT_AES = {"y": after_stat("ratio"), "weight": None, "freq": None}
+    DEFAULT_AES = {"y": after_stat("ratio"), **WEIGHTS}
     DEFAULT_PARAMS = {
         "geom": "banded_line",
         **LAYER,
@@ -141,17 +141,12 @@ class stat_reldist(TwoSampleStat):
         ratio = f"against {reference}" if several else ratio_name(build)
         ticks = self._ticks(build, components, list(placed))
         across = f"{name} (by rank in {reference})"
-        return Computed(
-            placed,
-            {"comparison": Legend(as_typed(build.names["compare"]))},
-            {
-                "x": across if ticks else f"quantile of {name} ({reference})",
-                "y": f"relative density ({ratio})",
-            },
-            notes,
-            ticks={panel: {"x": marks} for panel, marks in ticks.items()},
-            mapping=_by_level(build) if several else {},
-        )
+        ranked = across if ticks else f"quantile of {name} ({reference})"
+        titles = {"x": ranked, "y": f"relative density ({ratio})"}
+        legends = {"comparison": Legend(as_typed(build.names["compare"]))}
+        marks = {panel: {"x": own} for panel, own in ticks.items()}
+        mapping = _by_level(build) if several else {}
+        return Computed(placed, legends, titles, notes, ticks=marks, mapping=mapping)
 
     def _ticks(
         self, build: JointBuild, components: list[str], panels: list[int]
@@ -174,9 +169,8 @@ class stat_reldist(TwoSampleStat):
             pair = build.but(levels=(level, reference))
             skipping = build.skipping(f"{level!r} in {rows.name}", rows.columns)
             with skipping if len(levels) > 1 else nullcontext():
-                curves = unless_spiked(
-                    build, partial(self._curves, pair, rows), components
-                )
+                estimate = partial(self._curves, pair, rows)
+                curves = unless_spiked(build, estimate, components)
                 codes = [i] * len(curves)
                 curves["comparison"] = pd.Categorical.from_codes(codes, levels)
                 curves["group"] = i + 1 if len(levels) > 1 else NO_GROUP

@@ -42,7 +42,8 @@ class stat_sectioned(SlotStat):
         Equal bins over the range of all groups, as in the paper. By default there are
         about 75, and they suit the data: ties are spread over their rounding step, or
         a bin is a whole number of steps; far outliers lie in wider bins of their own;
-        and see `smooth` and `spikes`. A list of edges moves the default's bins.
+        and see `smooth` and `spikes`. A list of edges, on the transformed scale, moves
+        the default's bins.
     binwidth : float, optional
         The width of a bin on the transformed scale, in place of `bins`.
     sections : int, optional
@@ -205,8 +206,9 @@ class stat_sectioned(SlotStat):
         if sectioned.are_suited(**self.options("bins", "binwidth")):
             why = f"{len(estimate.edges) - 1} bins, from {estimate.width:.3g} wide"
             yield Choice("bins", tuple(estimate.edges.tolist()), why)
-            why = "as far as the group's size calls for"
-            yield Choice("smooth", self.params["smooth"], why)
+            if self.params["method"] == "histogram":
+                why = "as far as the group's size calls for"
+                yield Choice("smooth", self.params["smooth"], why)
 
     def _spikes(self, groups: Groups, members: list[int]) -> list[Spikes]:
         samples, wanted = [groups.samples[i] for i in members], self.params["spikes"]

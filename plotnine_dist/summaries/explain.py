@@ -18,6 +18,8 @@ from ..grammar.hosting.build import Record
 from ..tables.messages import PlotnineError
 
 _COLUMNS = ["layer", "panel", "group", "choice", "value", "why"]
+#: For these, `why` tells how the rows met the limit, whoever set it.
+_LIMITS = {"min_n", "min_unique", "max_points"}
 
 
 def explain(plot: Any) -> pd.DataFrame:
@@ -35,9 +37,9 @@ def explain(plot: Any) -> pd.DataFrame:
 
         - ``layer``: the layer or the figure that made it, as you typed it.
         - ``panel``, ``group``: their names, or None where it holds for all.
-        - ``choice``, ``value``: an option, and the value with which it draws the
-          same picture of that group. The exception is "data", which tells that an
-          engine gave "bins" or a "sample" in place of the rows.
+        - ``choice``, ``value``: one of its options, and the value with which that
+          draws the same picture of the group. The exception is "data", which tells
+          that an engine gave "bins" or a "sample" in place of the rows.
         - ``why``: the reason, in a few words.
 
     Examples
@@ -75,7 +77,9 @@ def _rows_of(plot: Any) -> Iterator[list[Any]]:
         for panel, group, (option, value, why) in stat.record or ():
             if option not in stat.params:  # as the radius on a matrix's diagonal
                 continue
-            is_given = np.array_equal(stat.params[option], value)
+            is_given = option not in _LIMITS and np.array_equal(
+                stat.params[option], value
+            )
             if is_given and not np.array_equal(stat.DEFAULT_PARAMS[option], value):
                 why = "set on the layer"
             panel = panel and panel.removeprefix("panel ").replace("\n", " ")

@@ -92,6 +92,15 @@ def time_kind(column: pd.Series) -> str | None:
     return {"M": "datetime", "m": "timedelta"}.get(column.dtype.kind)
 
 
+def time_unit(dtype: Any) -> str:
+    return np.datetime_data(dtype.base)[0]
+
+
+def time_dtype(letter: str, unit: str, zone: Any) -> Any:
+    """The type of dates, for "M", or of durations, for "m"."""
+    return pd.DatetimeTZDtype(unit, zone) if zone else np.dtype(f"{letter}8[{unit}]")
+
+
 def is_missing(column: pd.Series) -> Array:
     if column.dtype.kind == "f":
         return ~np.isfinite(column.to_numpy())
@@ -107,6 +116,11 @@ def levels_of(column: pd.Series) -> list[Any]:
         return sorted(values)
     except TypeError:
         return sorted(values, key=str)
+
+
+def label_text(level: object) -> str:
+    """A level as text. One missing value turns whole numbers into floats."""
+    return f"{level:.15g}" if isinstance(level, float) else str(level)
 
 
 def level_numbers(column: pd.Series, levels: list[Any]) -> Array:

@@ -14,7 +14,15 @@ from pandas.api.types import infer_dtype, is_hashable
 
 from ..estimators.samples.sample import Array
 from ..estimators.values.profile import FEW_VALUES
-from .columns import is_discrete, is_missing, plain, text_example, time_kind
+from .columns import (
+    is_discrete,
+    is_missing,
+    plain,
+    text_example,
+    time_dtype,
+    time_kind,
+    time_unit,
+)
 from .messages import PlotnineError
 
 #: A number as people type it: with a unit, a currency, or other separators.
@@ -51,7 +59,7 @@ class Verdict:
     #: Its type in pandas.
     dtype: Any = None
     #: What to do about it, if the user needs it and it cannot be used.
-    fix: str = "Convert it, or leave it out of `variables`."
+    fix: str = "Convert it, or leave it out."
 
     def error(self, who: str, name: Hashable) -> PlotnineError:
         return PlotnineError(f"{who}: Cannot use {name!r} ({self.reason}). {self.fix}")
@@ -148,9 +156,8 @@ def common_type(types: Sequence[Verdict]) -> Verdict | None:
     if len(kinds) > 1:
         return None
     unit = "ns" if {time_unit(dtype) for dtype in dtypes} == {"ns"} else "us"
-    if zones := [dtype.tz for dtype in dtypes if hasattr(dtype, "tz")]:
-        return verdict_on_dtype(pd.DatetimeTZDtype(unit, zones[0]))
-    return verdict_on_dtype(np.dtype(f"{dtypes[0].kind}8[{unit}]"))
+    zone = next((dtype.tz for dtype in dtypes if hasattr(dtype, "tz")), None)
+    return verdict_on_dtype(time_dtype(dtypes[0].kind, unit, zone))
 
 
 def _common_labels(dtypes: list[Any]) -> Any:
@@ -161,7 +168,3 @@ def _common_labels(dtypes: list[Any]) -> Any:
         if all([c for c in longest if c in own] == list(own) for own in orders):
             return pd.CategoricalDtype(longest, all(d.ordered for d in dtypes))
     return np.dtype(object)
-
-
-def time_unit(dtype: Any) -> str:
-    return np.datetime_data(dtype.base)[0]

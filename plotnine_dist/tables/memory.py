@@ -9,9 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .columns import as_numbers, column_of, from_ticks, is_missing
+from .columns import (
+    as_numbers,
+    column_of,
+    from_ticks,
+    is_missing,
+    label_text,
+    time_unit,
+)
 from .frames import as_frame
-from .kinds import LABELS, TIMES, Kind, Verdict, time_unit, verdict_on_type
+from .kinds import LABELS, TIMES, Kind, Verdict, verdict_on_type
 from .misread import check_separated, require_column
 from .spellings import trimmed
 from .table import Conversion, Counted, Parts
@@ -100,5 +107,5 @@ class MemoryTable:
         if isinstance(dtype, pd.CategoricalDtype):
             return column.cat.set_categories(dtype.categories, dtype.ordered)
         if conversion.type.kind in LABELS:
-            return column.dropna().astype(str).astype(object).reindex(column.index)
+            return column.dropna().astype(object).map(label_text).reindex(column.index)
         return column

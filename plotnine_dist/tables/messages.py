@@ -71,4 +71,5 @@ def unknown(what: str, name: object, valid: Iterable[object]) -> str:
     spelled = {str(value).casefold(): value for value in valid}
     nearest = get_close_matches(str(name).casefold(), spelled, n=1, cutoff=0.5)
     hint = f" Did you mean {spelled[nearest[0]]!r}?" if nearest else ""
-    return f"There is no {what} {name!r}.{hint} Choose from {listing(valid, 40)}."
+    hint += f" Choose from {listing(valid, 40)}." if valid else ""
+    return f"There is no {what} {name!r}.{hint}"

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_hashable
 
 from .messages import PlotnineError, listing, unknown, warn
 
@@ -31,6 +32,8 @@ def unknown_column(name: object, columns: Sequence[Hashable]) -> str:
 
 
 def require_column(who: str, name: Hashable, columns: Any) -> None:
+    if not is_hashable(name):
+        raise PlotnineError(f"{who}: Name a column; got {type(name).__name__}.")
     if name not in columns:
         raise PlotnineError(f"{who}: {unknown_column(name, columns)}")
 

@@ -10,10 +10,18 @@ import pandas as pd
 
 from .columns import column_of
 from .frames import is_lazy, unused_name
-from .kinds import LABELS, Kind, Verdict, common_type, verdict_on_dtype, verdict_on_type
+from .kinds import (
+    LABELS,
+    TIMES,
+    Kind,
+    Verdict,
+    common_type,
+    verdict_on_dtype,
+    verdict_on_type,
+)
 from .levels import twins, twins_text
 from .memory import MemoryTable
-from .messages import PlotnineError, check_arguments, listing, warn
+from .messages import PlotnineError, check_arguments, listing, warn, warn_of_left_out
 from .misread import reading_hint, require_column
 from .spellings import DATES, NUMBERS, Spelling, readings, trimmed
 from .table import Conversion, Table, TooManyGroups
@@ -31,8 +39,12 @@ def open_table(
 
 
 def with_factors(table: Table, weight: Hashable | None, freq: Hashable | None) -> Table:
-    for name in {weight, freq} - {None}:
-        require_numbers(table, name)
+    for role, name in (("weight", weight), ("freq", freq)):
+        if name is not None:
+            require_numbers(table, name)
+            # A duration may weigh a row, as its unit does not matter.
+            if table.type_of(name).kind in (TIMES if role == "freq" else [Kind.DATE]):
+                raise PlotnineError(f"{table.who}: `{role}` takes numbers, not times.")
     table.weight, table.freq = weight, freq
     return table
 
@@ -97,19 +109,27 @@ def combined(
     first = next(iter(tables.values()))
     who, names = first.who, [name for t in tables.values() for name in t.names]
     _require_shared_column(who, tables)
-    if empty := [key for key, table in tables.items() if not table.has_rows]:
-        warn(f"{who}: {listing(empty)} has no rows.")
+    empty = [key for key, table in tables.items() if not table.has_rows]
+    lacking = f" {listing(empty)} has none." if empty else ""
+    if len(tables) - len(empty) < 2:
+        raise PlotnineError(f"{who}: A dict needs two tables with rows.{lacking}")
+    warn_of_left_out(who, dict.fromkeys(empty, "no rows"))
     conversions: dict[Any, dict[Hashable, Conversion]] = {key: {} for key in tables}
     left_out = {}
-    for name in dict.fromkeys([*(names if variables is None else variables), *factors]):
+    for name in [*dict.fromkeys(names if variables is None else variables), *factors]:
         require_column(who, name, list(dict.fromkeys(names)))
         if name in factors:
             for key, table in tables.items():
                 if name in table.names:
                     require_numbers(table, name)
+                elif _twin_of(name, table):
+                    raise _lacking(name, key, table).error(who, name)
                 conversions[key][name] = Conversion(verdict_on_dtype(np.dtype(float)))
             continue
-        found = _lacking(name, tables) or _conversions(name, tables)
+        without = [
+            _lacking(name, k, t) for k, t in tables.items() if name not in t.names
+        ]
+        found = without[0] if without else _conversions(name, tables)
         if not isinstance(found, Verdict):
             for key, conversion in found.items():
                 conversions[key][name] = conversion
@@ -134,15 +154,15 @@ def _require_shared_column(who: str, tables: Mapping[Any, Table]) -> None:
         raise PlotnineError(f"{who}: No column is in all tables. {' '.join(lists)}")
 
 
-def _lacking(name: Hashable, tables: Mapping[Any, Table]) -> Verdict | None:
-    for key, table in tables.items():
-        if name not in table.names:
-            reason = f"not in {key!r}"
-            for group in twins([name, *table.names]):
-                if group[0] == name:
-                    reason += f", whose {group[1]!r} differs only in case or spaces"
-            return Verdict(Kind.UNUSABLE, reason, fix="Give it one name in all tables.")
-    return None
+def _twin_of(name: Hashable, table: Table) -> list[Hashable]:
+    return [group[1] for group in twins([name, *table.names]) if group[0] == name]
+
+
+def _lacking(name: Hashable, key: Any, table: Table) -> Verdict:
+    reason = f"not in {key!r}"
+    if twin := _twin_of(name, table):
+        reason += f", whose {twin[0]!r} differs only in case or spaces"
+    return Verdict(Kind.UNUSABLE, reason, fix="Give it one name in all tables.")
 
 
 def _conversions(

@@ -10,6 +10,7 @@ import pandas as pd
 
 #: Text that stands for a missing value.
 BLANKS = ["", "nan", "NaN", "NaT"]
+TRUTHS = {"true": "1", "false": "0"}
 ISO = "ISO8601"
 _NAMED_MONTHS = ["%d %b %Y", "%d-%b-%Y", "%b %d, %Y"]
 _DAYS = ["%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%m-%d-%Y"]
@@ -24,6 +25,7 @@ class NumberSpelling:
 
     def read(self, text: pd.Series) -> pd.Series:
         """The numbers, missing where the text is not spelled in this way."""
+        text = text.str.lower().replace(TRUTHS)
         point, between = re.escape(self.decimal), re.escape(self.thousands)
         whole = rf"(?:[1-9]\d{{0,2}}(?:{between}\d{{3}})+|\d*)"
         fits = text.str.fullmatch(rf"[-+]?{whole}(?:{point}\d*)?(?:[eE][-+]?\d+)?")

@@ -21,7 +21,7 @@ from plotnine_dist.estimators import dependence
 from plotnine_dist.estimators.relative import distance_cloud
 from tests.grammar.test_data import TABLES
 from tests.layers import assert_same, table
-from tests.support import artists, draw, messages, texts, vertices
+from tests.support import PENGUINS, artists, draw, messages, texts, vertices
 
 FEW = {"n_probes": 300}
 FIGURES = {
@@ -292,3 +292,9 @@ def test_a_dict_of_tables_is_the_stacked_table(figure):
     options = {} if figure is mixdecomp_plot else FEW
     found = layer_data(figure(tables, ["a", "b"], **options))
     assert_same(found, layer_data(figure(data, ["a", "b"], "s", **options)))
+
+
+def test_the_diagnostic_of_counts_has_no_needles():
+    two = PENGUINS.query("species != 'Gentoo'")
+    plot = reldens_diagnostic(two, ["bill_length_mm", "body_mass_g"], "species")
+    assert layer_data(plot)["y"].max() < 20

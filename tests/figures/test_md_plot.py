@@ -224,3 +224,10 @@ def test_one_odd_column_does_not_cost_the_figure():
     plot = md_plot(WIDE.assign(two=np.r_[Z[1:], 1e6]), scaling="robust")
     assert np.ptp(draw(plot).axes[0].get_ylim()) < 3
     assert "two\n1 off the axis" in texts(plot)
+
+
+def test_a_log_axis_drops_only_what_it_cannot_show():
+    plot = md_plot(pd.DataFrame({"b": np.arange(201.0)}), transform={"b": "log10"})
+    with messages() as found:
+        assert layer_data(plot)["n"].max() == 200
+    assert "Removed 1 row " in found[0]

@@ -26,6 +26,7 @@ def spark():
         "spark.ui.showConsoleProgress": "false",
         "spark.sql.shuffle.partitions": "2",
         "spark.sql.session.timeZone": "UTC",
+        "spark.sql.timestampType": "TIMESTAMP_NTZ",
     }
     session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
     yield session

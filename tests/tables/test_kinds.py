@@ -42,6 +42,7 @@ SAME = {
     "microseconds, nanoseconds": (stamps(TIMES, "us"), stamps(TIMES, "ns")),
     "two zones": (stamps(ZONED, "us", "UTC"), stamps(ZONED, "us", "Asia/Tokyo")),
     "text, categories": (text("k{}", WHOLE % 5), pa.array(text("k{}", WHOLE % 5)).dictionary_encode()),
+    "booleans, text": (FLAG, text("{}", FLAG)),
     "numbers, text": (REAL, text(" {} ", REAL)),
     "numbers, decimal commas": (WHOLE + 0.5, text("{},5", WHOLE)),
     "numbers, thousands": (WHOLE * 10_000, text("{:,}", WHOLE * 10_000)),
@@ -269,3 +270,40 @@ def test_a_weight_may_be_in_one_table_alone(given):
         compare_table(stacked, "g", weight="w")["smd"][0]
     )
     assert found["smd"][0] > 0.5
+
+
+def test_categories_of_floats_and_of_whole_numbers_are_the_same_labels():
+    a, b = ([1, 2, 3] * 100 + more for more in ([0, None], [4]))
+    tables = {
+        k: pd.DataFrame({"v": v}).astype("category") for k, v in (("a", a), ("b", b))
+    }
+    assert compare_table(tables)["difference"][0] == 0
+
+
+def test_a_weight_under_a_twin_name_is_not_passed_over():
+    tables = {n: pd.DataFrame({"x": REAL, n: WHOLE}) for n in "wW"}
+    with pytest.raises(PlotnineError, match="whose 'W' differs only in case"):
+        compare_table(tables, variables=["x"], weight="w")
+
+
+def test_an_empty_table_is_no_sample(given):
+    full, empty = given({"x": REAL}), given({"x": REAL[:0]})
+    with pytest.raises(PlotnineError, match=r"two tables with rows\. 'b' has none"):
+        compare_table({"a": full, "b": empty})
+    with pytest.warns(PlotnineWarning, match="'b' .no rows"):
+        found = compare_table({"a": full, "b": empty, "c": full}, n_permutations=19)
+    assert found["comparison"].tolist() == ["c"]
+
+
+def test_what_is_no_column_of_counts_is_refused(given):
+    table = given({"x": REAL, "day": TIMES.date})
+    for freq, message in [("day", "not times"), (["x"], "Name a column")]:
+        with pytest.raises(PlotnineError, match=message):
+            pdist.shape_table(table, ["x"], freq=freq)
+
+
+def test_a_small_tables_columns_are_shuffled_together(given):
+    x = REAL + 0.1 * ARM
+    found = compare_table(given({"arm": ARM, "x": x, "same": x}), "arm")
+    assert found["p_adjusted"].tolist() == found["p_value"].tolist()
+    assert found["difference"].nunique() == 1

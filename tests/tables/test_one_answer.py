@@ -10,6 +10,7 @@ import pytest
 from plotnine.exceptions import PlotnineError
 
 import plotnine_dist as pdist
+from plotnine_dist.tables.engine.table import EngineTable
 from tests.support import messages
 
 NAMES = ["freq", "weight", "a.b", "mass (g)", 'say "x"', "*", "^a$", "é `ü`", "sample"]
@@ -134,9 +135,14 @@ def assert_one_answer(given, work, seed):
 
 
 @pytest.mark.parametrize("work", WORK)
-def test_every_library_gives_one_answer(given, work, request):
+def test_every_library_gives_one_answer(given, work, request, monkeypatch):
     on_spark = request.node.get_closest_marker("spark")
     reads_all = work in list(WORK)[:4]
     first = list(WORK).index(work)
     for seed in range(first, first + (4 if reads_all and not on_spark else 1)):
+        if seed % 2:  # as a large table is read: a column at a time
+            monkeypatch.setattr(
+                EngineTable, "batches", lambda _, names: [[n] for n in names]
+            )
         assert_one_answer(given, work, seed)
+        monkeypatch.undo()

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..samples.sample import Array, blocks, correlation_matrix
+from ..samples.sample import Array, correlation_matrix
+from ..samples.ties import blocks
 from .checkerboard import Axis, copula_counts, lattice
 from .ranks import RankedPair, centered_ranks, rank_pair
 

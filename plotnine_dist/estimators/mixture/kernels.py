@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ..samples.sample import Array, blocks
+from ..samples.sample import Array
+from ..samples.ties import blocks
 from ..support.progress import progress_bar
 
 _BLOCK = 250_000  # kernels held at a time

@@ -99,7 +99,7 @@ class CountCloud:
         return {stage: self._log_ratio(shares[stage], unmoved) for stage in moved}
 
     def _contrasts(self, contrasts: Array) -> Array:
-        return (self._balls.members @ (self._balls.sites.gathering() @ contrasts.T)).T
+        return (self._balls.members @ (self._balls.sites.gathering @ contrasts.T)).T
 
     def test(self, shuffles: Shuffles) -> PermutationTest:
         labels, pooled = self._labels, self._pooled

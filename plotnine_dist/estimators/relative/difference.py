@@ -75,7 +75,7 @@ def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
     points = _standardized(checked_pool(a, b))
     labels = Relabeling(a.having(points[: len(a)]), b.having(points[len(a) :]))
     sites = Sites.of(points, _SITES)
-    gathering, mass = sites.gathering(), sites.sums(labels.pooled)
+    gathering, mass = sites.gathering, sites.sums(labels.pooled)
     slabs, widths = _slabs(sites.points, mass)
     balls, nearest = _balls(sites.points, mass, _SMALL / np.sqrt(min(a.n, b.n)))
     spread = labels.spread(balls @ mass) + 1e-6

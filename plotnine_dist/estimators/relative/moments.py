@@ -35,7 +35,7 @@ def match_moments(
         Rows by variables.
     upto : {"location", "scale", "covariation"}
         Match the centroid; the variances too; or also the correlations, by ZCA-cor
-        whitening and colouring (Eqs 3 to 5).
+        whitening and colouring (Eqs 3 to 5 of Del Giudice 2023).
     comparison_weights, reference_weights : array_like, optional
         Sampling weights.
 
@@ -43,10 +43,6 @@ def match_moments(
     -------
     numpy.ndarray
         The reference's rows, less those of zero weight.
-
-    References
-    ----------
-    Del Giudice (2023), Relative density clouds, PLoS ONE 18(6), e0287784.
     """
     check({"upto": one_of("location", "scale", "covariation")}, upto=upto)
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)

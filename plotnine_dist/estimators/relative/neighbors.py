@@ -10,7 +10,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..samples.sample import Array, as_points, as_two_samples, blocks
+from ..samples.sample import Array, as_points, as_two_samples
+from ..samples.ties import blocks
 from ..support.errors import DegenerateError, InputError
 from ..support.progress import in_threads
 from ..support.rules import check, whole
@@ -26,10 +27,10 @@ _TOLERANCE = 5e-5
 def knn_log_ratio(
     comparison: ArrayLike, reference: ArrayLike, probes: ArrayLike, k: int
 ) -> Array:
-    """The log of the ratio of two k-nearest-neighbour densities (Eq 2).
+    """The log of the ratio of two k-nearest-neighbour densities.
 
-    The arrays are used as given: the equation takes the samples to be equally large
-    and the variables to be on comparable scales. `relative_density` sees to both.
+    It is Eq 2 of Del Giudice (2023), which takes the samples to be equally large and
+    the variables to be on comparable scales. `relative_density` sees to both.
 
     Parameters
     ----------
@@ -46,10 +47,6 @@ def knn_log_ratio(
         Positive where the comparison is denser. Where all k neighbours coincide with
         the probe, one counts as a step of the data's resolution away, so the result
         is finite.
-
-    References
-    ----------
-    Del Giudice (2023), Relative density clouds, PLoS ONE 18(6), e0287784.
     """
     check({"k": whole(1)}, k=k)
     samples = [sample.values for sample in as_two_samples(comparison, reference)]
@@ -93,14 +90,6 @@ def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
     return sums
 
 
-def _in_blocks(work: Callable[[Array], Array], order: Array, size: int) -> Array:
-    """Apply `work` to blocks of row numbers on several cores; results in row order."""
-    parts = np.array_split(order, ceil(len(order) / max(size, 1)))
-    result = np.empty(len(order))
-    result[order] = np.concatenate(in_threads(work, parts))
-    return result
-
-
 def _by_tree(points: Array, probes: Array, k: int) -> Array:
     tree = search_tree(points)
 
@@ -109,7 +98,10 @@ def _by_tree(points: Array, probes: Array, k: int) -> Array:
         return np.einsum("ij,ij->i", distances, distances)
 
     # Probes in tree order visit the same leaves in turn, which stay in the cache.
-    return _in_blocks(work, search_tree(probes).indices, min(_BLOCK // k, 1000))
+    order, sums = search_tree(probes).indices, np.empty(len(probes))
+    parts = np.array_split(order, ceil(len(order) / np.clip(_BLOCK // k, 1, 1000)))
+    sums[order] = np.concatenate(in_threads(work, parts))
+    return sums
 
 
 def _by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:

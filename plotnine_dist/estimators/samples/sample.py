@@ -15,11 +15,6 @@ from .ties import Array as Array
 from .ties import Distinct
 
 
-def blocks(n_rows: int, size: int = 32_768) -> list[slice]:
-    """Runs of rows. By default they fit the cache, which keeps big samples linear."""
-    return [slice(start, start + size) for start in range(0, n_rows, size)]
-
-
 @dataclass(frozen=True)
 class Sample:
     """Finite rows, of which an entry may stand for several.
@@ -111,7 +106,7 @@ class Sample:
         return np.lexsort((self.row_weights, *columns[::-1]))
 
 
-def _at(factor: Array | None, rows: Array | slice) -> Array | None:
+def _at(factor: Array | None, rows: Any) -> Array | None:
     return None if factor is None else factor[rows]
 
 
@@ -173,7 +168,7 @@ def finite_sample(
     x: Array, weights: Array | None = None, counts: Array | None = None
 ) -> Sample | None:
     """The rows that are complete and count for something, if there are any."""
-    kept: Any = np.isfinite(x) if x.ndim == 1 else np.isfinite(x).all(axis=1)
+    kept = np.isfinite(x) if x.ndim == 1 else np.isfinite(x).all(axis=1)
     for factor in (weights, counts):
         if factor is not None:
             kept &= np.isfinite(factor) & (factor > 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,7 @@ class Sites:
         centers = [np.bincount(cell, x) / np.bincount(cell) for x in distinct.T]
         return cls(np.column_stack(centers), cell[of_entry])
 
+    @cached_property
     def gathering(self) -> Any:
         """The sparse matrix that sums over the entries of each site."""
         return membership(self.of_entry[:, None], len(self.points))

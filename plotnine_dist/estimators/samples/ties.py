@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
-_BLOCK = 32_768
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Distinct:
             return cls(values, rows, np.bincount(which, weights))
         if len(x) >= 100_000 and len(np.unique(x[:: len(x) // 2000])) < 500:
             # Heavy ties: sorting block by block is linear in the rows.
-            return merge([cls.of(x[i : i + _BLOCK]) for i in range(0, len(x), _BLOCK)])
+            return merge([cls.of(x[rows]) for rows in blocks(len(x))])
         values, rows = np.unique(x, return_counts=True)
         return cls(values, rows, rows.astype(float))
 
@@ -90,3 +89,8 @@ class Steps:
         """The share at or below each place."""
         shares = np.column_stack([self.before, self.after]).ravel()
         return np.interp(at, np.repeat(self.x, 2), shares)
+
+
+def blocks(n_rows: int, size: int = 32_768) -> list[slice]:
+    """Runs of rows. By default they fit the cache, which keeps big samples linear."""
+    return [slice(start, start + size) for start in range(0, n_rows, size)]

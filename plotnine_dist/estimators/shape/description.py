@@ -45,7 +45,7 @@ class Shape:
 
 
 def describe_shape(x: ArrayLike) -> Shape:
-    """Test a sample for several modes, for skew and for uniformity.
+    """Test a sample for modes, skew and uniformity, after Thrun et al. (2020).
 
     Rounding and heaping are not a shape: `shape` and `is_gaussian` look past them,
     whereas `dip`, `dip_p` and `uniform_p` are those of the values as given.
@@ -76,11 +76,6 @@ def describe_shape(x: ArrayLike) -> Shape:
           other tails than a normal's, and uniformity is rejected.
         - `kurtosis`: the excess over a normal's.
         - `spike_share`: the share of the rows at values that are drawn as bars.
-
-    References
-    ----------
-    Thrun, Gehlert and Ultsch (2020), Analyzing the fine structure of distributions,
-    PLoS ONE 15(10).
     """
     return ShapeTests(as_sample(x)).described()
 

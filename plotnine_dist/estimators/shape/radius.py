@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..samples.sample import Array, Sample, as_sample, blocks, require_spread
-from ..samples.ties import Distinct
+from ..samples.sample import Array, Sample, as_sample, require_spread
+from ..samples.ties import Distinct, blocks
 
 PERCENTILE = 18
 LARGE_SAMPLE = 1024

@@ -206,7 +206,9 @@ def _edges(
     origin, step = lattice or (0, 0)
     if np.ndim(bins):
         if low < bins[0] or high > bins[-1] + 1e-4 * (bins[-1] - bins[-2]):
-            raise InputError(f"The edges in `bins` must cover {low:g} to {high:g}.")
+            raise InputError(
+                f"`bins` must cover {low:g} to {high:g}, after any transform."
+            )
         return np.array(bins, dtype=float), step
     start, end = low, high
     if bins is None and binwidth is None:

@@ -18,13 +18,17 @@ from ..hosting.geom_layer import GeomLayer
 from ..hosting.stat_layer import StatLayer
 from . import documentation
 from .dist_stat import DistStat
-from .options import reject_lazy, reject_unknown, warn_of_idle
+from .options import LAYER, reject_lazy, reject_unknown, warn_of_idle
+
+#: The default aesthetics of every geom that draws lines.
+SOLID = {"alpha": 1, "linetype": "solid"}
 
 
 class DistGeom(geom):
     """A geom that takes, shows and checks the options of its stat, `STAT`."""
 
     STAT: type[DistStat] | None = None
+    DEFAULT_PARAMS = {"stat": "identity", **LAYER}
     #: Whether it draws right on polar axes, as points alone do.
     BENDS = False
     #: Whether it draws the rows whose `part` is "spike".

@@ -34,8 +34,9 @@ _COMMON_NEEDS = {
 }
 
 
-#: The defaults of options that several stats share.
+#: The defaults of options and aesthetics that several stats share.
 LAYER = {"position": "identity", "na_rm": False}
+WEIGHTS = dict.fromkeys(FACTORS)
 SAMPLES = {"reference": None, "comparison": None}
 VIEW = {"variables": None, "projection": None}
 OUTLINE = {"spikes": "auto", "smooth": 0.5, "spread_ties": True}

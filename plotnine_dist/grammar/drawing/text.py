@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from mizani.labels import label_number
 
+from ...tables.columns import label_text
+
 
 def as_typed(name: object) -> str:
     """A name for a title, which matplotlib will not read as mathematics."""
@@ -14,8 +16,8 @@ def as_typed(name: object) -> str:
 
 
 def level_text(level: object) -> str:
-    """A level as a legend shows it. Missing values turn whole numbers into floats."""
-    return as_typed(f"{level:.15g}" if isinstance(level, float) else level)
+    """A level as a legend shows it."""
+    return as_typed(label_text(level))
 
 
 def share_text(share: float) -> str:

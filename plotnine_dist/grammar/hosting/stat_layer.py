@@ -13,14 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import (
-    aes,
-    ggplot,
-    position_dodge,
-    position_jitter,
-    position_nudge,
-    position_stack,
-)
+from plotnine import aes, ggplot, positions
 
 from ...tables.columns import ROW
 from ...tables.frames import in_sorted_order, is_from
@@ -237,14 +230,19 @@ class StatLayer(GeomLayer):
             place(layout)
             return self.data
 
-        names_axes = isinstance(self.position, position_nudge | position_jitter)
+        names_axes = isinstance(
+            self.position, positions.position_nudge | positions.position_jitter
+        )
         if names_axes or not len(self.data):
             place(layout)
             return
         with self._upright(self.flipped):
-            if not (self.stat.SLOTTED and isinstance(self.position, position_dodge)):
+            if not (
+                self.stat.SLOTTED
+                and isinstance(self.position, positions.position_dodge)
+            ):
                 place(layout)
-                if isinstance(self.position, position_stack):
+                if isinstance(self.position, positions.position_stack):
                     self.data["stacked"] = True  # ymin and ymax are then no band
             elif self.stat.params.get("style") != "split":
                 self.data = dodge_slots(self.data, dodge)

@@ -44,7 +44,9 @@ def on_panel_scales(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:
 
 def _mapped(column: pd.Series, scale: Any) -> Any:
     if not is_discrete(column):
-        return np.asarray(scale.map(column.astype(float)), dtype=float)
+        values = column.to_numpy(float)
+        # Its range is no limit: a log of 0 among the rows that trained it spoils that.
+        return np.asarray(scale.map(values), dtype=float) if scale.limits else values
     first, which = kinds_of_row(column.to_frame())
     # Plotnine marks a value of no level by the number of rows, so it needs enough.
     padded = np.resize(first, max(len(first), len(scale.final_limits)))

@@ -198,7 +198,7 @@ def with_weights(cells: pd.DataFrame) -> pd.DataFrame:
         return cells
     n = cells["n"]
     mean = (cells["mass"] / n).where(~cells["unweighed"].astype(bool))
-    variation = np.sqrt((cells["squares"] / n / mean**2 - 1).clip(0))
+    variation = np.sqrt((cells["squares"] / n / mean**2 - 1).clip(0).fillna(0))
     # So few rows get the heavier weight that the lighter one stays above 0.
     heavy = (n // (2 + 2 * variation**2)).clip(1)
     heavy = heavy.where((variation > _EQUAL) & (n > 1), 0)

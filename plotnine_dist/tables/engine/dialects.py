@@ -8,12 +8,21 @@ from typing import Any
 import narwhals as nw
 import pandas as pd
 
-from ..kinds import time_unit
+from ..columns import time_unit
 from ..spellings import ISO, DateSpelling
 
 #: Python's fields of a date, as Spark writes them.
 _SPARK_FIELDS = {"%Y": "yyyy", "%m": "M", "%d": "d", "%H": "H", "%M": "mm", "%S": "ss"}
 _SPARK_FIELDS["%b"] = "MMM"
+
+
+def schema_of(rows: Any) -> dict[Any, Any]:
+    """Narwhals' types, with Spark's durations, which it does not know."""
+    schema = dict(rows.collect_schema())
+    for field in rows.to_native().schema if rows.implementation.is_spark_like() else ():
+        if field.dataType.typeName() == "daytimeinterval":
+            schema[field.name] = nw.Duration("us")
+    return schema
 
 
 def renamed(rows: Any, names: list[str]) -> Any:
@@ -74,7 +83,7 @@ def read_as_dates(rows: Any, key: str, spelling: DateSpelling) -> Any:
         kind = "timestamptz" if spelling.zoned else "timestamp"
         sql = f"{key}::{kind}" if form == ISO else f"strptime({key}, '{form}')"
     elif form == ISO:
-        sql = f"cast({key} as {'timestamp' if spelling.zoned else 'timestamp_ntz'})"
+        sql = f"cast({key} as {'timestamp_ltz' if spelling.zoned else 'timestamp_ntz'})"
     else:
         fields = re.sub("%.", lambda field: _SPARK_FIELDS[field[0]], form)
         sql = f"to_timestamp_ntz({key}, '{fields}')"

@@ -62,6 +62,10 @@ def fetch(query: Any, most: int | None = None) -> Any:
     return as_frame("", result.to_native())
 
 
+def count_rows(rows: Any, most: int) -> int:
+    return int(fetch(rows.head(most).select(nw.len())).iloc[0, 0])
+
+
 def count_combinations(rows: Any, keys: list[str]) -> int:
     # Narwhals' `unique` is a window function on some engines, and far slower.
     kinds = rows.group_by(keys).agg(nw.len().alias("n"))

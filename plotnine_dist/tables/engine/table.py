@@ -11,24 +11,24 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.chance.resampling import WRITTEN_OUT
-from ..columns import as_counts, as_sampling_weights, column_of, from_ticks, time_kind
-from ..frames import unused_name
-from ..kinds import (
-    LABELS,
-    NESTED,
-    QUANTITIES,
-    TIMES,
-    Verdict,
+from ..columns import (
+    as_counts,
+    as_sampling_weights,
+    column_of,
+    from_ticks,
+    time_dtype,
+    time_kind,
     time_unit,
-    verdict_on_dtype,
 )
+from ..frames import unused_name
+from ..kinds import LABELS, NESTED, QUANTITIES, TIMES, Verdict, verdict_on_dtype
 from ..messages import PlotnineError
 from ..misread import require_column
-from ..spellings import BLANKS, NumberSpelling
+from ..spellings import BLANKS, TRUTHS, NumberSpelling
 from ..table import Conversion, Counted, Parts, Table, report_incomplete
-from .dialects import in_ticks, read_as_dates, renamed
+from .dialects import in_ticks, read_as_dates, renamed, schema_of
 from .reduction import RESOLUTIONS, reduced
-from .source import Source, count_combinations, fetch, grouped
+from .source import Source, count_combinations, count_rows, fetch, grouped
 
 #: The most groups of `by`, and the most with the labels of the values too.
 _MOST_GROUPS, _MOST_CATEGORIES = 10_000, 100_000
@@ -54,7 +54,7 @@ class EngineTable:
     def of(cls, who: str, data: Any) -> EngineTable:
         """It reads the schema alone."""
         query = nw.from_native(data).lazy()
-        schema = query.collect_schema()
+        schema = schema_of(query)
         keys, types = _keys(schema), {n: _verdict(kind) for n, kind in schema.items()}
         query = renamed(query, list(keys.values()))
         for name, verdict in types.items():
@@ -83,7 +83,7 @@ class EngineTable:
 
     @property
     def has_rows(self) -> bool:
-        return fetch(self.query.head(1).select(nw.len())).iloc[0, 0] > 0
+        return count_rows(self.query, 1) > 0
 
     def type_of(self, name: Hashable) -> Verdict:
         require_column(self.who, name, self.names)
@@ -103,12 +103,13 @@ class EngineTable:
         for rows in (source.pilot().rows, source.rows):  # the first rows mostly tell
             cells = grouped(rows.drop_nulls("v0"), ["g0", "v0"], source.count())
             odd = cells.filter((nw.col("n") > 1) | (value != value.floor()))
-            if len(fetch(odd.head(1))):
+            if count_rows(odd, 1):
                 return False
         return True
 
     def batches(self, names: Sequence[Hashable]) -> list[list[Hashable]]:
-        return [[name] for name in names]
+        is_small = count_rows(self.query, WRITTEN_OUT + 1) <= WRITTEN_OUT
+        return [list(names)] if is_small else [[name] for name in names]
 
     def rows(self, values: Sequence[Hashable], by: Sequence[Hashable] = ()) -> Counted:
         return self.condensed(values, by, None, WRITTEN_OUT)
@@ -149,7 +150,7 @@ class EngineTable:
             query, columns = table.query, {own[label]: nw.lit(i)}
             for name, conversion in conversions.items():
                 query, columns[own[name]] = table._converted(query, name, conversion)
-            queries.append(query.select(**columns))
+            queries.append(query.with_columns(**columns).select(list(columns)))
         try:
             return EngineTable(self.who, nw.concat(queries, how="diagonal"), own, types)
         except Exception as error:  # each engine has its own classes
@@ -169,10 +170,12 @@ class EngineTable:
             text = nw.when(~text.is_in(BLANKS)).then(text)
             query = query.with_columns(text.alias(key))
         if isinstance(spelling, NumberSpelling):
-            column = column.str.replace_all(spelling.thousands, "", literal=True)
-            column = column.str.replace_all(spelling.decimal, ".", literal=True)
+            marks = TRUTHS | {spelling.thousands: "", spelling.decimal: "."}
+            column = column.str.to_lowercase()
+            for old, new in marks.items():
+                column = column.str.replace_all(old, new, literal=True)
         elif spelling:
-            dtype = _time_dtype("M", "us", "UTC" if spelling.zoned else None)
+            dtype = time_dtype("M", "us", "UTC" if spelling.zoned else None)
             query = in_ticks(read_as_dates(query, key, spelling), key, dtype)
         if wanted.kind in TIMES:
             coarser = time_unit(wanted.dtype) != time_unit(dtype)
@@ -236,9 +239,7 @@ def _keys(names: Iterable[Hashable]) -> dict[Hashable, str]:
     return {name: f"c{i}" for i, name in enumerate(names)}
 
 
-def _finite(
-    query: Any, keys: dict[Hashable, str], types: dict[Hashable, Verdict]
-) -> Any:
+def _finite(query: Any, keys: dict[Any, str], types: dict[Any, Verdict]) -> Any:
     floats = [keys[n] for n, t in types.items() if getattr(t.dtype, "kind", "") == "f"]
     columns = {key: nw.col(key).cast(nw.Float64) for key in floats}
     finite = {key: nw.when(x.abs() < _LARGEST).then(x) for key, x in columns.items()}
@@ -253,7 +254,7 @@ def _verdict(kind: Any) -> Verdict:
         unit = "ns" if getattr(kind, "time_unit", None) == "ns" else "us"
         letter = "m" if kind == nw.Duration else "M"
         zone = getattr(kind, "time_zone", None)
-        return verdict_on_dtype(_time_dtype(letter, unit, zone))
+        return verdict_on_dtype(time_dtype(letter, unit, zone))
     if kind in (nw.Enum, nw.Categorical):
         order = getattr(kind, "categories", None)
         return verdict_on_dtype(pd.CategoricalDtype(order, ordered=kind == nw.Enum))
@@ -262,7 +263,3 @@ def _verdict(kind: Any) -> Verdict:
     if kind.is_numeric():
         return verdict_on_dtype(np.dtype("f4" if kind == nw.Float32 else "f8"))
     return verdict_on_dtype(np.dtype(bool if kind == nw.Boolean else object))
-
-
-def _time_dtype(letter: str, unit: str, zone: str | None) -> Any:
-    return pd.DatetimeTZDtype(unit, zone) if zone else np.dtype(f"{letter}8[{unit}]")

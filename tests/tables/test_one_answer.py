@@ -99,7 +99,7 @@ WORK = {
     "a dict": lambda make, t, o: compared(halves(make, t), **o),
     "shape_table": lambda make, t, o: (pdist.shape_table(make(t), **o), 0),
     "dependence_table": lambda make, t, o: (pdist.dependence_table(make(t), **o).round(9).sort_values(["x", "y"]), 0),
-    "condense": lambda make, t, o: (pdist.condense(make(t), XY, ["arm"], **o), 0),
+    "condense": lambda make, t, o: (pdist.condense(make(t), XY, ["arm"], **o).fillna({"arm": "none"}), 0),
     "md_plot": lambda make, t, o: (long_rows(pdist.md_plot(make(t), **o)), 0),
     "compare_plot": lambda make, t, o: (long_rows(pdist.compare_plot(make(t), "arm", top=20, **o)), 0),
     "copula_plot": lambda make, t, o: (drawn(pdist.copula_plot(make(t), XY, resolution=9, **o)[1][0], "rho"), 0),

@@ -59,7 +59,9 @@ def fetch(query: Any, most: int | None = None) -> Any:
     result = (query if most is None else query.head(most + 1)).collect()
     if most is not None and len(result) > most:
         return None
-    return as_frame("", result.to_native())
+    # Older releases of pyarrow cannot convert the codes of DuckDB's enums.
+    labels = nw.selectors.categorical().cast(nw.String)
+    return as_frame("", result.with_columns(labels).to_native())
 
 
 def count_rows(rows: Any, most: int) -> int:

@@ -37,12 +37,12 @@ class Sample:
     def __len__(self) -> int:
         return len(self.values)
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The number of rows."""
         return len(self) if self.counts is None else int(self.counts.sum())
 
-    @property
+    @cached_property
     def n(self) -> float:
         """Kish's effective sample size."""
         if not self.is_weighted:

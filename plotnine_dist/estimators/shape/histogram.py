@@ -21,20 +21,19 @@ def histogram(sample: Sample, edges: Array) -> Array:
     """The share of a sample in each bin."""
     data = sample.distinct
     # The nudge keeps a value on an edge in the same bin in any unit.
-    inner = np.searchsorted(data.values, edges[1:-1] - 1e-9 * np.diff(edges).min())
-    below = data.cumulative[np.concatenate([[0], inner, [len(data)]])]
-    return np.diff(below) / below[-1]
+    inner = data.values.searchsorted(edges[1:-1] - 1e-9 * (edges[1:-1] - edges[:-2]))
+    bounds = np.concatenate([[0], inner, [len(data)]])
+    mass, filled = np.zeros(len(edges) - 1), np.diff(bounds) > 0
+    mass[filled] = np.add.reduceat(data.mass, bounds[:-1][filled])
+    return mass / mass.sum()
 
 
 def suited_histogram(
-    sample: Sample, edges: Array, on_lattice: bool, smooth: float
+    sample: Sample, edges: Array, frequency: Array, on_lattice: bool, smooth: float
 ) -> Array:
     """A histogram without the stripes of rounding, and if `smooth`, those of chance."""
     profile, data = Profile(sample), sample.distinct
-    frequency = histogram(sample, edges)
     first, last = np.flatnonzero(frequency)[[0, -1]]
-    if first == last:
-        return frequency
     inner = edges[first : last + 2]
     if not on_lattice and FEW_VALUES <= len(data) < sample.size:
         # Bins that hold one rounding step or two in turn would be stripes.

@@ -139,7 +139,7 @@ def sections_of(
 ) -> SectionedDensity:
     """`sectioned_density`, for samples that may each be only a share of their group."""
     edges, step = _edges(samples, bins, binwidth)
-    widths = np.diff(edges)
+    widths, smooth = np.diff(edges), as_smoothing(smooth)
     # The narrowest bins hold an estimate, and any wider ones beside them a plain count.
     first, last = np.flatnonzero(widths < 1.01 * widths.min())[[0, -1]]
     inner, width = edges[first : last + 2], widths[first : last + 1].mean()
@@ -157,11 +157,13 @@ def sections_of(
     for sample, own in zip(samples, frequency[:, first : last + 1], strict=True):
         if np.count_nonzero(own) > 1 and (suited or method != "histogram"):
             body = sample if len(inner) == len(edges) else _between(sample, inner)
+            share, plain = own.sum(), own / own.sum()
             if suited:
-                found = suited_histogram(body, inner, on_lattice, as_smoothing(smooth))
+                own[:] = share * suited_histogram(
+                    body, inner, plain, on_lattice, smooth
+                )
             else:
-                found = _estimated(body, inner, method)
-            own[:] = own.sum() * found
+                own[:] = share * _estimated(body, inner, plain, method)
     frequency *= np.reshape(shares, (-1, 1))
 
     heights = frequency * np.where(widths < 1.01 * width, 1, width / widths)
@@ -201,7 +203,7 @@ def _edges(
 ) -> tuple[Array, float]:
     """The bins' edges, and the step of any lattice that they may be fitted to."""
     profiles = [Profile(sample) for sample in samples]
-    low, high = min(p.ends[0] for p in profiles), max(p.ends[1] for p in profiles)
+    low, high = np.sort([profile.ends for profile in profiles], axis=None)[[0, -1]]
     lattice = common_lattice(profiles) if bins is None or np.ndim(bins) else None
     origin, step = lattice or (0, 0)
     if np.ndim(bins):
@@ -225,8 +227,9 @@ def _edges(
 
 def _without_far_values(data: Distinct) -> Array:
     """The least and the greatest value that is not far out."""
-    quartiles = data.hazen_quantiles([0.25, 0.75])
-    reach = _FAR * np.ptp(quartiles) or np.inf
+    some = data.take(slice(None, None, len(data) // 1000 + 1))
+    quartiles = some.even_quantiles(2)
+    reach = _FAR * (quartiles[1] - quartiles[0]) or np.inf
     start, stop = np.searchsorted(data.values, quartiles + [-reach, reach])
     return data.values[[start, stop - 1]]
 
@@ -270,10 +273,9 @@ def _equal_edges(
     return low + binwidth * np.arange(count + 1)
 
 
-def _estimated(sample: Sample, edges: Array, method: str) -> Array:
-    """The share in each of some equal bins, under an estimated density."""
+def _estimated(sample: Sample, edges: Array, frequency: Array, method: str) -> Array:
+    """A histogram of equal bins, with the shares of an estimated density."""
     x, width = sample.values, np.diff(edges).mean()
-    frequency = histogram(sample, edges)
     first, last = np.flatnonzero(frequency)[[0, -1]]
     # Average over each bin: its centre alone could miss a narrow peak.
     within = edges[first : last + 1, None] + width * (np.arange(8) + 0.5) / 8

@@ -131,8 +131,8 @@ def is_numbers_as_text(column: pd.Series) -> bool:
     """Whether text is numbers that were misread. Digits alone are a code."""
     if not is_discrete(column) or column.dtype == "category":
         return False
-    labels = _some_labels(column)
-    if len(labels) <= FEW_VALUES or labels.str.isdigit().all():
+    labels = pd.Series(column.dropna().unique(), dtype=object).astype(str)
+    if len(labels) <= FEW_VALUES or labels.str.strip().str.isdigit().all():
         return False
     return share_like_numbers(labels) > 0.8
 

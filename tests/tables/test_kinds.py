@@ -307,3 +307,12 @@ def test_a_small_tables_columns_are_shuffled_together(given):
     found = compare_table(given({"arm": ARM, "x": x, "same": x}), "arm")
     assert found["p_adjusted"].tolist() == found["p_value"].tolist()
     assert found["difference"].nunique() == 1
+
+
+def test_one_stray_word_among_many_digits_is_seen():
+    counts = ["n/a", *text("{}", np.arange(2999) % 1000)]
+    table = pd.DataFrame(
+        {"arm": np.arange(3000) % 2, "n": counts, "x": np.tile(REAL, 10)}
+    )
+    with pytest.warns(PlotnineWarning, match="'n' .numbers as text, such as 'n/a'"):
+        compare_table(table, "arm", n_permutations=19)

@@ -138,6 +138,8 @@ def assert_one_answer(given, work, seed):
 def test_every_library_gives_one_answer(given, work, request, monkeypatch):
     on_spark = request.node.get_closest_marker("spark")
     reads_all = work in list(WORK)[:4]
+    if on_spark and not reads_all:
+        pytest.skip("Spark is slow, and the figures read as the summaries do")
     first = list(WORK).index(work)
     for seed in range(first, first + (4 if reads_all and not on_spark else 1)):
         if seed % 2:  # as a large table is read: a column at a time

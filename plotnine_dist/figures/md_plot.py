@@ -22,7 +22,6 @@ from ..estimators.samples.sample import Sample
 from ..estimators.shape.description import ORDERING, order_samples
 from ..estimators.shape.scaling import SCALINGS, body_of, rescale
 from ..estimators.support.rules import FLAG, NONE, Choice, one_of
-from ..estimators.values.profile import Profile
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.canvas import COLOR
@@ -211,7 +210,7 @@ def _sharing(samples: list[Sample], scaling: str | None) -> Choice:
     varying = [sample for sample in samples if len(sample.distinct) > 1]
     if scaling or not varying:
         return Choice("shared_axis", True, "the columns are on one scale")
-    axis = np.ptp([Profile(sample).ends for sample in samples])
+    axis = np.ptp([sample.distinct.ends for sample in samples])
     share = min(np.ptp(body_of(sample)) for sample in varying) / axis
     why = f"the narrowest column takes {share:.0%} of a shared axis"
     return Choice("shared_axis", bool(share >= _SMALLEST_SHARE), why)
@@ -224,7 +223,7 @@ def _robust_view(samples: dict[str, Sample], notes: dict[str, list[str]]) -> Any
         data = sample.distinct
         if beyond := data.counts[(data.values < low) | (data.values > high)].sum():
             notes[label] = [*notes[label], f"{beyond:,} off the axis"]
-    ends = np.array([s.distinct.values[[0, -1]] for s in samples.values()])
+    ends = np.array([s.distinct.ends for s in samples.values()])
     if ((low <= ends) & (ends <= high)).all():
         return None
     return coord_cartesian(ylim=(max(low, ends.min()), min(high, ends.max())))

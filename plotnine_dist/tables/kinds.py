@@ -124,23 +124,24 @@ def verdict_on_values(
 
 def share_like_numbers(column: pd.Series) -> float:
     """The share of some of a column's labels that look like typed numbers."""
-    return float(_some_labels(column).str.fullmatch(_TYPED_NUMBER).mean())
+    # Evenly spread over the sorted labels, so that the order of rows is no matter.
+    labels = _labels_in(column).sort_values()
+    some = labels.iloc[:: len(labels) // 200 + 1]
+    return float(some.str.strip().str.fullmatch(_TYPED_NUMBER).mean())
 
 
 def is_numbers_as_text(column: pd.Series) -> bool:
     """Whether text is numbers that were misread. Digits alone are a code."""
     if not is_discrete(column) or column.dtype == "category":
         return False
-    labels = pd.Series(column.dropna().unique(), dtype=object).astype(str)
+    labels = _labels_in(column)
     if len(labels) <= FEW_VALUES or labels.str.strip().str.isdigit().all():
         return False
     return share_like_numbers(labels) > 0.8
 
 
-def _some_labels(column: pd.Series) -> pd.Series:
-    """Evenly spread over the sorted labels, so that the order of rows is no matter."""
-    labels = pd.Series(column.dropna().unique(), dtype=object).astype(str).sort_values()
-    return labels.iloc[:: len(labels) // 200 + 1].str.strip()
+def _labels_in(column: pd.Series) -> pd.Series:
+    return pd.Series(column.dropna().unique(), dtype=object).astype(str)
 
 
 def common_type(types: Sequence[Verdict]) -> Verdict | None:

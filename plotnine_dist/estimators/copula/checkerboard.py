@@ -44,7 +44,7 @@ class Axis:
         width = np.where(above > below, bounds[above] - bounds[below], 1)
         knots = np.union1d(below, above)
         # Knot j lies just below the j-th distinct value, and the last above them all.
-        thresholds = np.append(margin.values, np.inf)[knots]
+        thresholds = np.append(margin.sample.distinct.values, np.inf)[knots]
         return cls(
             np.searchsorted(thresholds, margin.sample.values, side="right"),
             bounds[knots],
@@ -99,7 +99,6 @@ def _tie_ends(margin: Margin, ranks: Array) -> list[tuple[Array, Array]]:
     """The two ends of the tie at each rank, each with its part in that rank."""
     if not margin.has_ties:
         return [(ranks, np.ones(len(ranks)))]
-    above = np.searchsorted(margin.bounds[:-1], ranks)
-    start, end = margin.bounds[above - 1], margin.bounds[above]
+    start, end = margin.ties_at(ranks)
     part = (ranks - start) / (end - start)
     return [(start, 1 - part), (end, part)]

@@ -140,11 +140,7 @@ def _as_rho(products: float, n: int) -> float:
 
 def correlations(pair: RankedPair) -> tuple[float, float]:
     """Pearson's r, and Spearman's with the usual correction for ties."""
-    margins = (pair.x, pair.y)
-
-    def correlation(columns: list[Array]) -> float:
-        sample = pair.x.sample.having(np.column_stack(columns))
-        return float(correlation_matrix(sample)[0, 1])
-
-    pearson = correlation([margin.sample.values for margin in margins])
-    return pearson, correlation([np.add(*margin.intervals()) for margin in margins])
+    ranks = [np.add(*margin.intervals()) for margin in (pair.x, pair.y)]
+    both = (pair.sample, pair.x.sample.having(np.column_stack(ranks)))
+    pearson, spearman = (float(correlation_matrix(sample)[0, 1]) for sample in both)
+    return pearson, spearman

@@ -15,7 +15,7 @@ from ..samples.sample import Array
 from ..support.rules import one_of
 from .checkerboard import Axis, between_knots, copula_counts, lattice
 from .measures import rank_correlation
-from .ranks import Margin, RankedPair
+from .ranks import RankedPair
 
 NULL = one_of("independence", "normal") | MODEL
 #: The runs of a function whose mean is its copula: in a picture, and within a test.
@@ -36,7 +36,10 @@ class FittedNull:
         self.observed = copula_counts(*self._axes, pair.mass)
         ranks = (np.arange(self._size) + 0.5) * (pair.n / self._size)
         self._sorted = [replace(a, bin=a.ends.searchsorted(ranks)) for a in self._axes]
-        self._midranks = [_midranks(margin, ranks) for margin in (pair.x, pair.y)]
+        self._midranks = [
+            np.add(*margin.ties_at(ranks)) / (2 * pair.n) - 0.5
+            for margin in (pair.x, pair.y)
+        ]
         self._angle = 0.0
         if null == "normal":
             self._angle_of = angle_finder(pair)
@@ -100,13 +103,6 @@ def _pairing(points: Array, rng: np.random.Generator) -> Array:
     rank = np.empty(len(points), dtype=int)
     rank[by_y] = np.arange(len(points))
     return rank[by_x]
-
-
-def _midranks(margin: Margin, ranks: Array) -> Array:
-    """The middle of the tie at each rank, from -0.5 to 0.5."""
-    bounds = margin.bounds
-    tie = np.searchsorted(bounds[1:-1], ranks)
-    return (bounds[tie] + bounds[tie + 1]) / (2 * bounds[-1]) - 0.5
 
 
 def model_test(

@@ -13,6 +13,7 @@ from ..samples.sample import Sample, as_finite, as_points, require_rows, require
 from ..samples.ties import Array
 from ..support.errors import InputError
 from ..support.rules import RandomState, one_of
+from ..values.profile import Profile
 
 RULES = {"ties": one_of("average", "random")}
 
@@ -25,14 +26,12 @@ class Margin:
     """
 
     sample: Sample
-    values: Array
     bounds: Array
 
     @classmethod
     def of(cls, sample: Sample) -> Margin:
         data = sample.distinct
-        bounds = data.cumulative * (_size(sample) / data.cumulative[-1])
-        return cls(sample, data.values, bounds)
+        return cls(sample, data.cumulative * (_size(sample) / data.cumulative[-1]))
 
     @cached_property
     def _which(self) -> Array:
@@ -46,11 +45,16 @@ class Margin:
 
     @property
     def has_ties(self) -> bool:
-        return len(self.values) < self.sample.size
+        return Profile(self.sample).is_tied
 
     def intervals(self) -> tuple[Array, Array]:
         """Where each row's tie starts and ends."""
         return self.bounds[self._which], self.bounds[self._which + 1]
+
+    def ties_at(self, ranks: Array) -> tuple[Array, Array]:
+        """Where the tie at each rank starts and ends."""
+        tie = np.searchsorted(self.bounds[1:-1], ranks)
+        return self.bounds[tie], self.bounds[tie + 1]
 
     def pseudo_observations(
         self, ties: str, random_state: RandomState, shown: Array
@@ -65,10 +69,11 @@ class Margin:
             share = np.empty(len(x))
             share[order] = np.minimum(np.cumsum(mass[order]) / mass.sum(), 1)
             return share[shown]
-        which = np.searchsorted(self.values, x[shown])
         counts = self.sample.distinct.counts
         start, end = self.bounds[:-1], self.bounds[1:]
-        return ((start + end + (end - start) / counts) / (2 * end[-1]))[which]
+        return ((start + end + (end - start) / counts) / (2 * end[-1]))[
+            self._which[shown]
+        ]
 
 
 @dataclass(frozen=True)

@@ -108,6 +108,8 @@ def _cells(column: Column, labels: Relabeling) -> tuple[Array, Array]:
     if not len(values):
         return cells, np.empty(0, int)
     mass = np.bincount(which, labels.pooled[known])
+    counts = np.append(labels.a.row_counts, labels.b.row_counts)[known]
+    data = Distinct(values, np.bincount(which, counts), mass)
     small, both = min(labels.a.n, labels.b.n), labels.a.n + labels.b.n
     if column.categorical:
         least = max(_RARE / both * (1 - 1e-9), np.sort(mass)[-_MOST_CATEGORIES:][0])
@@ -115,11 +117,9 @@ def _cells(column: Column, labels: Relabeling) -> tuple[Array, Array]:
     elif len(values) < FEW_VALUES:
         cell = np.arange(len(mass))
     else:
-        cell = _ranges(Distinct(values, mass, mass), small * mass.sum(), small / both)
+        cell = _ranges(data, small * mass.sum(), small / both)
     cell = np.cumsum(np.bincount(cell) > 0)[cell]  # from 1, with none left empty
     cells[known] = cell[which]
-    counts = np.append(labels.a.row_counts, labels.b.row_counts)[known]
-    data = Distinct(values, np.bincount(which, counts), mass)
     return cells, cell[Profile(Sample.of(data)).spikes]
 
 
@@ -129,9 +129,8 @@ def _ranges(data: Distinct, size: float, share_of_smaller: float) -> Array:
     cuts = np.arange(1, bins) / bins
     if share_of_smaller < 1 / bins:  # a small sample may lie wholly in a tail
         cuts = np.sort([share_of_smaller, *cuts, 1 - share_of_smaller])
-    middles = np.cumsum(data.shares) - data.shares / 2
     spike = data.shares >= 0.5 / bins
-    starts = (np.diff(np.searchsorted(cuts, middles)) > 0) | spike[1:] | spike[:-1]
+    starts = (np.diff(np.searchsorted(cuts, data.middles)) > 0) | spike[1:] | spike[:-1]
     return np.append(0, np.cumsum(starts))
 
 

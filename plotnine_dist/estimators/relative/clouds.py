@@ -152,7 +152,7 @@ def lay_out_cloud(
     a, b = a.having(scaled.values[: len(a)]), b.having(scaled.values[len(a) :])
     if method == "counts":
         return CountCloud(a, b, probes, k, choices)
-    return DistanceCloud(a, b, probes, k, equal_rows(a, b, size, seed), choices)
+    return DistanceCloud(a, b, probes, k, choices, equal_rows(a, b, size, seed))
 
 
 def _against_distances(

@@ -34,16 +34,18 @@ class Probes(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CountCloud:
+class Cloud:
     """The samples are standardised as the probes are."""
-
-    METHOD = "counts"
 
     a: Sample
     b: Sample
     probes: Probes
     k: int
-    choices: Sequence[Choice] = ()
+    choices: Sequence[Choice]
+
+
+class CountCloud(Cloud):
+    METHOD = "counts"
 
     @cached_property
     def _labels(self) -> Relabeling:

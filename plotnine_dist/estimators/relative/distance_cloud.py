@@ -12,8 +12,8 @@ from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable, ord
 from ..chance.resampling import resample_rows
 from ..samples.sample import Array, Sample
 from ..support.progress import cores
-from ..support.rules import Choice, RandomState
-from .count_cloud import CountCloud, Probes
+from ..support.rules import RandomState
+from .count_cloud import Cloud, CountCloud
 from .moments import COMPONENTS, stages
 from .neighbors import log_ratio, search_tree, squared_distance_sums, squared_resolution
 
@@ -22,18 +22,11 @@ _KEPT_NEIGHBORS = 20_000_000
 
 
 @dataclass(frozen=True)
-class DistanceCloud:
-    """The samples are standardised as the probes are."""
-
+class DistanceCloud(Cloud):
     METHOD = "distances"
 
-    a: Sample
-    b: Sample
-    probes: Probes
-    k: int
     #: The pooled rows that stand for the comparison and the reference, equally many.
     rows: tuple[Array, Array]
-    choices: Sequence[Choice] = ()
 
     @cached_property
     def _points(self) -> Array:
@@ -59,7 +52,7 @@ class DistanceCloud:
 
     def test(self, shuffles: Shuffles) -> PermutationTest:
         if not is_exchangeable(self.a, self.b):
-            by_counts = CountCloud(self.a, self.b, self.probes, self.k)
+            by_counts = CountCloud(self.a, self.b, self.probes, self.k, self.choices)
             return by_counts.test(shuffles)
         observed = self.log_ratios(["overall"])["overall"]
         # A row's label is how often it counts in each sample, so a permutation moves

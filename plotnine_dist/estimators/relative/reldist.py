@@ -105,8 +105,7 @@ def _around_spikes(
     """
     data = b.distinct
     which = np.searchsorted(data.values, spikes)
-    bounds = data.cumulative / data.cumulative[-1]
-    starts, ends = bounds[which], bounds[which + 1]
+    starts, ends = data.bounds[which], data.bounds[which + 1]
     others = [~np.isin(s.values[:, 0], spikes) & (s.mass > 0) for s in (a, b)]
     left_a = np.average(others[0], weights=a.mass)
     left_b = np.average(others[1], weights=b.mass)

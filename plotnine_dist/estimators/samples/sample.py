@@ -69,7 +69,7 @@ class Sample:
         """The summed squares of the weights of each entry's rows."""
         return self.mass * self.row_weights
 
-    @property
+    @cached_property
     def is_weighted(self) -> bool:
         if self.weights is None or self.counts is None:
             return self.weights is not None

@@ -31,8 +31,12 @@ class Distinct:
         if len(x) >= 100_000 and len(np.unique(x[:: len(x) // 2000])) < 500:
             # Heavy ties: sorting block by block is linear in the rows.
             return merge([cls.of(x[rows]) for rows in blocks(len(x))])
-        values, rows = np.unique(x, return_counts=True)
-        return cls(values, rows, rows.astype(float))
+        x = np.sort(x)
+        if (is_new := x[1:] != x[:-1]).all():
+            return cls(x, np.ones(len(x), int), np.ones(len(x)))
+        starts = np.flatnonzero(np.append(True, is_new))
+        rows = np.diff(starts, append=len(x))
+        return cls(x[starts], rows, rows.astype(float))
 
     def __len__(self) -> int:
         return len(self.values)
@@ -41,6 +45,20 @@ class Distinct:
     def cumulative(self) -> Array:
         """The weight below each value, followed by the total."""
         return np.concatenate([[0.0], np.cumsum(self.mass)])
+
+    @property
+    def ends(self) -> Array:
+        return self.values[[0, -1]]
+
+    @property
+    def bounds(self) -> Array:
+        """The share below each value, followed by 1."""
+        return self.cumulative / self.cumulative[-1]
+
+    @property
+    def middles(self) -> Array:
+        """The middle of the shares that each value occupies."""
+        return (self.cumulative[1:] + self.cumulative[:-1]) / (2 * self.cumulative[-1])
 
     @property
     def shares(self) -> Array:
@@ -52,7 +70,7 @@ class Distinct:
     def even_quantiles(self, size: int) -> Array:
         """`size` values of equal weight that stand for the sample."""
         marks = (np.arange(size) + 0.5) / size * self.cumulative[-1]
-        return self.values[np.searchsorted(self.cumulative[1:-1], marks)]
+        return self.values[self.cumulative[1:-1].searchsorted(marks)]
 
     def at_ranks(self, ranks: ArrayLike) -> Array:
         """The values at these places among the sorted rows, from 0, or between two."""
@@ -82,8 +100,7 @@ class Steps:
 
     @classmethod
     def of(cls, data: Distinct) -> Steps:
-        shares = data.cumulative / data.cumulative[-1]
-        return cls(data.values, shares[:-1], shares[1:])
+        return cls(data.values, data.bounds[:-1], data.bounds[1:])
 
     def below(self, at: Array) -> Array:
         """The share at or below each place."""

@@ -23,7 +23,7 @@ def histogram(sample: Sample, edges: Array) -> Array:
     # The nudge keeps a value on an edge in the same bin in any unit.
     inner = data.values.searchsorted(edges[1:-1] - 1e-9 * (edges[1:-1] - edges[:-2]))
     bounds = np.concatenate([[0], inner, [len(data)]])
-    mass, filled = np.zeros(len(edges) - 1), np.diff(bounds) > 0
+    mass, filled = np.zeros(len(edges) - 1), bounds[1:] > bounds[:-1]
     mass[filled] = np.add.reduceat(data.mass, bounds[:-1][filled])
     return mass / mass.sum()
 
@@ -42,8 +42,10 @@ def suited_histogram(
     if smooth and not profile.is_concentrated:
         heaped = profile.is_tied and profile.heaps.sum() >= 3
         step = np.median(np.diff(data.values[:1000])) / 2 if on_lattice else 0
-        ends = np.clip(inner, data.values[0] - step, data.values[-1] + step)
-        covered = np.clip(np.diff(ends) / np.diff(inner), 0.5, 1)
+        # The rows may stop partway through the two outer bins.
+        covered, width = np.ones(len(inner) - 1), inner[1] - inner[0]
+        covered[0] = min(max((inner[1] - data.values[0] + step) / width, 0.5), 1)
+        covered[-1] = min(max((data.values[-1] + step - inner[-2]) / width, 0.5), 1)
         shares = frequency[first : last + 1]
         shares[:] = _smoothed(shares, covered, sample.n, heaped, smooth / USUAL_SMOOTH)
     return frequency
@@ -61,8 +63,9 @@ def _smoothed(
     # Heaps make false peaks however many rows there are.
     enough = np.inf if heaped else _ENOUGH_ROWS / n * spread / np.sqrt(2)
     bandwidth = max(times * min(_BANDWIDTH * spread * n**-0.2, enough), 1e-3)
-    distance = np.abs(place[:, None] - place) / bandwidth
+    distance = np.abs(np.arange(1 - len(place), len(place))) / bandwidth
     kernel = np.exp(-(np.minimum(distance, 30) ** 2) / 2)
-    smoothed = kernel @ frequency / (kernel @ covered) * covered
-    smoothed *= (distance <= _REACH) @ frequency > 0
+    rows, room = (np.convolve(kernel, part, "valid") for part in (frequency, covered))
+    is_near = np.convolve(distance <= _REACH, frequency, "valid") > 0
+    smoothed = rows / room * covered * is_near
     return smoothed / smoothed.sum()

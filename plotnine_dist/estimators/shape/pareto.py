@@ -118,14 +118,13 @@ def density_of(
 ) -> ParetoDensity:
     profile, data, smooth = Profile(sample), sample.distinct, as_smoothing(smooth)
     low = high = data.values
-    ends = (low[0], high[-1])
-    require_spread(data.values[[0, -1], None])
+    require_spread(data.ends[:, None])
     suited = radius is None
     radius = radius_of(sample) if radius is None else float(radius)
     # Reflected about its own first value, an even sequence would count that twice.
     if spread_ties or (not profile.is_tied and profile.is_evenly_spaced):
         data, low, high = profile.cells
-    window = Window(low, high, min(radius, high[-1] - low[0]), *ends)
+    window = Window(low, high, min(radius, high[-1] - low[0]), *sample.distinct.ends)
     outline = _Outline.of(window, data, smooth)
     grid = outline.grid
     if smooth and suited:

@@ -40,13 +40,12 @@ def pareto_radius(x: ArrayLike, *, weights: ArrayLike | None = None) -> float:
     Thrun, Gehlert and Ultsch (2020), Analyzing the fine structure of distributions,
     PLoS ONE 15(10). The constants are those of their R package DataVisualizations.
     """
-    sample = as_sample(x, weights)
-    return radius_of(sample)
+    return radius_of(as_sample(x, weights))
 
 
 def radius_of(sample: Sample) -> float:
     data = sample.distinct
-    require_spread(data.values[[0, -1], None])
+    require_spread(data.ends[:, None])
     apart, tied = _weight_apart(data), 0.0
     if len(data) < sample.size:
         alone = sample.squares.sum() if sample.is_weighted else sample.size

@@ -35,7 +35,7 @@ def rescale(x: Array, scaling: str, counts: Array | None = None) -> Array:
         return x
     low, median, high = sample.distinct.hazen_quantiles([0.01, 0.5, 0.99])
     if scaling == "percent" or low == high:
-        low, high = sample.distinct.values[[0, -1]]
+        low, high = sample.distinct.ends
     span = (high - low) or 1
     if scaling == "complete_robust":
         return np.clip((x - median) / span, -1, 1)
@@ -49,12 +49,12 @@ def body_of(sample: Sample) -> Array:
     for part in (rest, data):
         if len(part) > 1 and np.ptp(ends := part.hazen_quantiles(_BODY)):
             return ends
-    return data.values[[0, -1]]
+    return data.ends
 
 
 def suited_transform(sample: Sample) -> Choice:
     """The axis on which a sample's body shows: "identity", "log10" or "signed_log"."""
-    places = np.concatenate([body_of(sample), Profile(sample).ends])
+    places = np.concatenate([body_of(sample), sample.distinct.ends])
 
     def share(on_axis: Array) -> float:
         return (on_axis[1] - on_axis[0]) / (on_axis[3] - on_axis[2])

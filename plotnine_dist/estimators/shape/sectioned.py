@@ -141,9 +141,10 @@ def sections_of(
     edges, step = _edges(samples, bins, binwidth)
     widths, smooth = np.diff(edges), as_smoothing(smooth)
     # The narrowest bins hold an estimate, and any wider ones beside them a plain count.
-    first, last = np.flatnonzero(widths < 1.01 * widths.min())[[0, -1]]
-    inner, width = edges[first : last + 2], widths[first : last + 1].mean()
-    if widths[first : last + 1].max() > 1.01 * width:
+    is_narrow = widths < 1.01 * widths.min()
+    first, last = np.flatnonzero(is_narrow)[[0, -1]]
+    inner, width = edges[first : last + 2], widths[is_narrow].mean()
+    if not is_narrow[first:last].all():
         raise InputError("Among the edges in `bins`, the narrowest must adjoin.")
     suited = method == "histogram" and are_suited(bins, binwidth)
     on_lattice = bool(step) and abs(width / step - round(width / step)) < 1e-3
@@ -166,7 +167,7 @@ def sections_of(
                 own[:] = share * _estimated(body, inner, plain, method)
     frequency *= np.reshape(shares, (-1, 1))
 
-    heights = frequency * np.where(widths < 1.01 * width, 1, width / widths)
+    heights = frequency * np.where(is_narrow, 1, width / widths)
     scope = np.arange(len(n)) if peak == "group" else np.zeros(len(n))
     if peak == "panel" and panels is not None:
         scope = np.asarray(panels)
@@ -188,8 +189,8 @@ def are_suited(bins: Any, binwidth: float | None) -> bool:
 
 
 def _between(sample: Sample, edges: Array) -> Sample:
-    start = np.searchsorted(sample.distinct.values, edges[0])
-    stop = np.searchsorted(sample.distinct.values, edges[-1], side="right")
+    start = sample.distinct.values.searchsorted(edges[0])
+    stop = sample.distinct.values.searchsorted(edges[-1], side="right")
     return Sample.of(sample.distinct.take(slice(start, stop)))
 
 
@@ -203,8 +204,8 @@ def _edges(
 ) -> tuple[Array, float]:
     """The bins' edges, and the step of any lattice that they may be fitted to."""
     profiles = [Profile(sample) for sample in samples]
-    low, high = np.sort([profile.ends for profile in profiles], axis=None)[[0, -1]]
-    lattice = common_lattice(profiles) if bins is None or np.ndim(bins) else None
+    low, high = np.sort([p.data.ends for p in profiles], axis=None)[[0, -1]]
+    lattice = common_lattice(profiles) if are_suited(bins, None) else None
     origin, step = lattice or (0, 0)
     if np.ndim(bins):
         if low < bins[0] or high > bins[-1] + 1e-4 * (bins[-1] - bins[-2]):
@@ -227,10 +228,9 @@ def _edges(
 
 def _without_far_values(data: Distinct) -> Array:
     """The least and the greatest value that is not far out."""
-    some = data.take(slice(None, None, len(data) // 1000 + 1))
-    quartiles = some.even_quantiles(2)
-    reach = _FAR * (quartiles[1] - quartiles[0]) or np.inf
-    start, stop = np.searchsorted(data.values, quartiles + [-reach, reach])
+    lower, upper = data.take(slice(None, None, len(data) // 1000 + 1)).even_quantiles(2)
+    reach = _FAR * (upper - lower) or np.inf
+    start, stop = data.values.searchsorted([lower - reach, upper + reach])
     return data.values[[start, stop - 1]]
 
 
@@ -313,7 +313,7 @@ def spikes_apart(samples: Sequence[Sample]) -> list[Spikes]:
     on_lattice = common_lattice(profiles) is not None
     # Scores on one lattice, and constants, are truly shown by a bin for each value.
     scores = on_lattice and all(len(p.data) < FEW_VALUES for p in profiles)
-    if scores or not np.ptp([profile.ends for profile in profiles]):
+    if scores or not np.ptp([profile.data.ends for profile in profiles]):
         return [Spikes.none(sample) for sample in samples]
     found = []
     for profile in profiles:

@@ -32,4 +32,4 @@ def thinned(data: Distinct) -> Distinct:
     if data.counts.sum() <= _RAINDROPS:
         return data
     inner = data.even_quantiles(_RAINDROPS - 2)
-    return Distinct.of(np.append(inner, data.values[[0, -1]]))
+    return Distinct.of(np.append(inner, data.ends))

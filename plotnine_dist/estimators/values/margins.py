@@ -50,10 +50,8 @@ class NormalScores:
 
     @classmethod
     def of(cls, sample: Sample) -> NormalScores:
-        data = sample.distinct
-        bounds = data.cumulative
-        middles = (bounds[1:] + bounds[:-1]) / (2 * bounds[-1])
-        return cls(data.values, scipy.special.ndtri(middles.clip(1e-15, 1 - 1e-15)))
+        middles = sample.distinct.middles.clip(1e-15, 1 - 1e-15)
+        return cls(sample.distinct.values, scipy.special.ndtri(middles))
 
     def __call__(self, values: Array) -> Array:
         return np.interp(values, self.values, self.scores)

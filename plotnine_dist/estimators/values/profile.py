@@ -37,10 +37,6 @@ class Profile:
         return self.sample.distinct
 
     @property
-    def ends(self) -> Array:
-        return self.data.values[[0, -1]]
-
-    @property
     def is_tied(self) -> bool:
         return len(self.data) < self.sample.size
 
@@ -70,7 +66,7 @@ class Profile:
         if low is high:
             return Steps.of(data)
         x = np.column_stack([low, high]).ravel()
-        shares = np.repeat(data.cumulative / data.cumulative[-1], 2)[1:-1]
+        shares = np.repeat(data.bounds, 2)[1:-1]
         apart = np.diff(x) > 0
         first, last = np.append(True, apart), np.append(apart, True)
         return Steps(x[first], shares[first], shares[last])

@@ -78,7 +78,7 @@ def find_lattice(groups: list[Distinct]) -> tuple[float, float] | None:
     longest = max(groups, key=len)
     if len(longest) > 4000 and longest.counts.max() < 8:
         finest = np.diff(longest.values).min()
-        if finest < np.ptp(longest.values) / 1e6:
+        if finest < np.ptp(longest.ends) / 1e6:
             return None
     data = merge(groups)
     values, counts = data.values, data.counts

@@ -21,7 +21,7 @@ _TOOTH, _TEETH, _WIDER = 0.08, 3, 15
 _COMMONEST, _COMMONEST_UNEVEN, _THEIR_SHARE = 5, 8, 0.6
 #: A curve stops at the last value, and so cuts off half of that value's step. This is
 #: the most that an end may hold, in a score of up to so many values.
-_AT_THE_ENDS, _SCORE_VALUES = 0.1, 60
+_AT_THE_ENDS, SCORE_VALUES = 0.1, 60
 #: The least share of all heaps together.
 _HEAPED = 0.02
 
@@ -65,7 +65,7 @@ def is_concentrated(data: Distinct, min_unique: int) -> bool:
     if data.counts.max() == 1:
         return False
     shares = data.shares
-    is_score = len(data) <= min(_SCORE_VALUES, data.counts.sum() / 4)
+    is_score = len(data) <= min(SCORE_VALUES, data.counts.sum() / 4)
     if is_score and max(shares[0], shares[-1]) >= _AT_THE_ENDS:
         return True
     heavy = np.flatnonzero(shares > 0.01)

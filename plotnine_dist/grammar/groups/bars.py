@@ -10,13 +10,12 @@ from plotnine import position_stack
 
 from ...estimators.support.rules import FLAG, one_of
 from ...estimators.values.profile import FEW_VALUES, Profile, Spikes
+from ...estimators.values.spikes import SCORE_VALUES
 from ...tables.messages import listing
 from ..hosting.build import Build
 from .group_stat import Groups, joined_columns
 
 RULES = {"spikes": one_of("auto") | FLAG}
-#: A half of more values than this keeps its curve beside one that is all bars.
-_MOST_BARS = 60
 
 
 def draws_bars(build: Build) -> bool:
@@ -53,7 +52,7 @@ def alike_in_slots(groups: Groups, spikes: list[Spikes]) -> list[Spikes]:
     for members in slots.indices.values():
         if any(spikes[i].rest is None for i in members):
             for i in members:
-                if (kinds := len(groups.samples[i].distinct)) <= _MOST_BARS:
+                if (kinds := len(groups.samples[i].distinct)) <= SCORE_VALUES:
                     spikes[i] = Spikes.at(groups.samples[i], np.ones(kinds, dtype=bool))
     return spikes
 

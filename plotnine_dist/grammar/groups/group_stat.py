@@ -16,6 +16,7 @@ from ...estimators.support.rules import Choice
 from ...tables.columns import ROW
 from ...tables.messages import listing
 from ..bases.dist_stat import DistStat
+from ..bases.options import WEIGHTS
 from ..bases.value_axis import orient_curve, with_values
 from ..hosting.build import Build
 from ..hosting.stat_steps import sample_of
@@ -27,7 +28,7 @@ _READ = {ROW, "x", "y", "weight", "freq", "compare"}
 class GroupStat(DistStat):
     """A stat of the values on upright x, which draws a curve for each group."""
 
-    DEFAULT_AES: dict[str, Any] = {"weight": None, "freq": None}
+    DEFAULT_AES: dict[str, Any] = {**WEIGHTS}
     IGNORED_AES = {"compare"}
     SPLITS = True
 

@@ -59,7 +59,7 @@ def value_ticks(
     small = len(build.layout.layout) > 1
     pooled = _distinct(rows, column)
     chosen = _chosen(pooled, is_discrete(originals), small)
-    values, places = pooled.values[chosen], _places(pooled, pooled.values[chosen])
+    values, places = pooled.values[chosen], pooled.middles[chosen]
     if small and not build.host.fills_panels:
         for _, part in rows.groupby("PANEL", observed=True):
             if np.abs(_places(_distinct(part, column), values) - places).max() > _AGREE:
@@ -79,17 +79,16 @@ def _distinct(rows: pd.DataFrame, column: str) -> Distinct:
 
 def _places(data: Distinct, values: Array) -> Array:
     """The middle of the ranks that each value occupies."""
-    bounds = data.cumulative / data.cumulative[-1]
     sides = [np.searchsorted(data.values, values, side) for side in ("left", "right")]
-    return (bounds[sides[0]] + bounds[sides[1]]) / 2
+    return data.bounds[sides].mean(axis=0)
 
 
 def _chosen(data: Distinct, categories: bool, small: bool) -> Array:
     """The values to name, the commonest first where they would crowd."""
-    places = _places(data, data.values)
+    places = data.middles
     kept: list[int] = []
     shares = [0.15, 0.5, 0.85] if small else [0.05, 0.25, 0.5, 0.75, 0.95]
-    wanted = np.searchsorted(np.cumsum(data.shares)[:-1], shares)
+    wanted = np.searchsorted(data.bounds[1:-1], shares)
     if categories:
         wanted = np.arange(len(places))
     for i in sorted(wanted, key=lambda i: -data.shares[i]):

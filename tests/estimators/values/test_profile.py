@@ -30,7 +30,6 @@ def test_counts_have_the_profile_of_their_rows(name):
     values, counts = np.unique(x, return_counts=True)
     rows, counted = Profile(as_sample(x)), Profile(as_sample(values, counts=counts))
     for fact in (
-        "ends",
         "lattice",
         "spikes",
         "heaps",

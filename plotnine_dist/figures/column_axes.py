@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 from ..estimators.shape.scaling import signed_log_unit, suited_transform
+from ..estimators.support.rules import Choice
 from ..scales.axes import log_axis, transforms_for
 from .plot_classes import Figure
 
@@ -17,18 +18,21 @@ def column_axes(
     transform: Any,
     variables: list[Any],
     samples: dict[Any, Any],
+    parts: Mapping[Any, list[Any]] | None = None,
 ) -> dict[Hashable, Any]:
     """The transform of each column that needs one: the user's, or one that suits it.
 
-    `samples` has those of the numeric `variables` that are drawn.
+    `samples` has those of the numeric `variables` that are drawn, each as one shape or
+    as one for each of its `parts`.
     """
     given, axes = transforms_for(plot.who, transform, variables, _OWN), {}
     for name, sample in samples.items():
         axis = given.get(name, "identity")
         if sample and name not in given:
-            choice = suited_transform(sample)
-            plot.choose(choice._replace(value={name: choice.value}), panel=name)
-            axis = choice.value
+            bend = suited_transform(sample, parts[name] if parts else [sample])
+            is_named = not bend.unit or bend.unit == signed_log_unit(sample)
+            axis = bend.name if is_named else log_axis(bend.unit)
+            plot.choose(Choice("transform", {name: axis}, bend.why), panel=name)
         if axis == "signed_log":
             axes[name] = log_axis(signed_log_unit(sample))
         elif axis != "identity":

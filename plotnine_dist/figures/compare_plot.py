@@ -93,12 +93,16 @@ def compare_plot(
     titles = {row.variable: _title(row, len(order) > 2) for row in shown}
     labels = [level_text(level) for level in order]
 
-    frames, axes, numbers = [], {}, {}
+    frames, axes, numbers, parts = [], {}, {}, {}
     for name, title in titles.items():
         block = blocks[name]
         values, axes[name] = _on_axis(block.columns[name], block)
         if not axes[name]:
             numbers[name] = block.rows.sample(values)
+            own = (
+                np.where(block.sample == i, values, np.nan) for i in range(len(order))
+            )
+            parts[name] = list(filter(None, map(block.rows.sample, own)))
         sample = pd.Categorical.from_codes((block.sample + 1) % len(order), labels)
         frame = pd.DataFrame({"variable": title, "sample": sample, "value": values})
         categorical = isinstance(axes[name], category_axis)
@@ -113,7 +117,7 @@ def compare_plot(
     for name in titles:
         plot.choose(blocks[name].rows.reduction, panel=name)
     numeric = [name for name in opened.table.names if not axes.get(name)]
-    axes |= column_axes(plot, transform, numeric, numbers)
+    axes |= column_axes(plot, transform, numeric, numbers, parts)
     options = {"style": "split", "scale": "area"} if len(order) == 2 else {}
     for categorical, rows in long.groupby("categorical"):
         min_n = 0 if categorical else _MIN_N

@@ -32,6 +32,10 @@ class log_axis(trans):
     def __post_init__(self) -> None:
         self.domain = (-np.inf, np.inf) if self.unit else (np.finfo(float).tiny, np.inf)
 
+    def __repr__(self) -> str:
+        linear = f", linear within {self.unit:g} of 0" if self.unit else ""
+        return f"<{self.name}{linear}>"
+
     @property
     def name(self) -> str:
         return "signed log scale" if self.unit else "log scale"

@@ -40,8 +40,9 @@ class stat_dependence(RankStat):
     discrete ``color`` or ``group`` gives a line for each of its levels.
 
     **Computed variables:** ``rho``, ``sigma``, ``supremum``, ``quadrant``,
-    ``rho_adjusted``, ``sigma_adjusted``, ``phi``, ``lower_tail`` and ``upper_tail``, as
-    from `~plotnine_dist.estimators.dependence`; and ``label``.
+    ``rho_adjusted``, ``sigma_adjusted``, ``phi``, ``lower_tail``, ``upper_tail``,
+    ``upper_left_tail`` and ``lower_right_tail``, as from
+    `~plotnine_dist.estimators.dependence`; and ``label``.
 
     The label gives the adjusted two, which reach 1 for a perfect relation with any
     ties.

@@ -13,6 +13,7 @@ import pandas as pd
 from ..estimators.chance.permutation import Shuffles
 from ..estimators.copula.inference import independence_of
 from ..estimators.copula.measures import (
+    RULES,
     Dependence,
     correlations,
     dependence_of,
@@ -21,7 +22,7 @@ from ..estimators.copula.measures import (
 from ..estimators.copula.ranks import Margin, ranked
 from ..estimators.support.errors import DegenerateError
 from ..estimators.support.progress import progress_bar
-from ..estimators.support.rules import RandomState
+from ..estimators.support.rules import RandomState, check
 from ..tables.columns import as_numbers, column_of
 from ..tables.messages import user_errors, warn
 from ..tables.misread import warn_of_totals
@@ -41,6 +42,7 @@ def dependence_table(
     freq: Hashable | None = None,
     n_permutations: int | None = None,
     random_state: RandomState = 0,
+    adjusted_tails: bool = True,
 ) -> pd.DataFrame:
     """Measure the dependence of every pair of columns, the strongest first.
 
@@ -64,6 +66,8 @@ def dependence_table(
         `~plotnine_dist.estimators.independence_test`.
     random_state : int, Generator or None
         The seed for that test.
+    adjusted_tails : bool
+        As for `~plotnine_dist.estimators.dependence`.
 
     Returns
     -------
@@ -79,6 +83,7 @@ def dependence_table(
     """
     who = "dependence_table"
     with user_errors(who):
+        check(RULES, adjusted_tails=adjusted_tails)
         shuffles = Shuffles(
             1 if n_permutations is None else n_permutations, random_state
         )
@@ -109,7 +114,8 @@ def dependence_table(
             except DegenerateError as error:
                 warn(f"{who}: Left out {x!r} with {y!r}. {error.naming((x, y))}")
                 continue
-            row |= vars(dependence_of(pair, resolution_for(pair.n, len(pairs))))
+            resolution = resolution_for(pair.n, len(pairs))
+            row |= vars(dependence_of(pair, resolution, adjusted_tails))
             if n_permutations:
                 test = independence_of(pair, _TEST_RESOLUTION, shuffles)
                 row["p_value"] = test.p_value

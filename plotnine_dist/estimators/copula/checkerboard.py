@@ -80,15 +80,17 @@ def between_knots(x: Axis, y: Axis, at_knots: Array) -> Array:
     return y.interpolate(x.interpolate(at_knots).T).T
 
 
-def extreme_counts(x: Margin, y: Margin, ranks: Array) -> tuple[Array, Array]:
+def extreme_counts(
+    x: Margin, y: Margin, ranks: Array, y_ranks: Array
+) -> tuple[Array, Array]:
     """n times the least and the greatest copula that the margins' ties allow.
 
     They are those of the two columns sorted against each other, and together.
     """
     n = x.bounds[-1].round()
-    lower, upper = np.zeros((2, len(ranks), len(ranks)))
+    lower, upper = np.zeros((2, len(ranks), len(y_ranks)))
     for i, x_part in _tie_ends(x, ranks):
-        for j, y_part in _tie_ends(y, ranks):
+        for j, y_part in _tie_ends(y, y_ranks):
             part = np.outer(x_part, y_part)
             lower += part * np.maximum(np.add.outer(i, j) - n, 0)
             upper += part * np.minimum.outer(i, j)
@@ -97,7 +99,7 @@ def extreme_counts(x: Margin, y: Margin, ranks: Array) -> tuple[Array, Array]:
 
 def _tie_ends(margin: Margin, ranks: Array) -> list[tuple[Array, Array]]:
     """The two ends of the tie at each rank, each with its part in that rank."""
-    if not margin.has_ties:
+    if not margin.has_ties and not (ranks % 1).any():
         return [(ranks, np.ones(len(ranks)))]
     start, end = margin.ties_at(ranks)
     part = (ranks - start) / (end - start)

@@ -72,7 +72,7 @@ def copula_of(
     n, ranks = pair.n, lattice(pair.n, resolution)
     counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
     independent = np.outer(ranks, ranks.astype(float)) / n
-    extremes = extreme_counts(pair.x, pair.y, ranks)
+    extremes = extreme_counts(pair.x, pair.y, ranks, ranks)
     normalized = _normalized(counts, independent, *extremes)
     if expected is None:
         expected = independent
@@ -118,7 +118,7 @@ def colored_ranks(
     in_x, in_y = (_part_below(m, shown, r) for m, r in ((pair.x, i), (pair.y, j)))
     own, others = weight * in_x * in_y, n - weight
     i, j = i - weight * in_x, j - weight * in_y
-    lower, upper = extreme_counts(pair.x, pair.y, ranks)
+    lower, upper = extreme_counts(pair.x, pair.y, ranks, ranks)
     lower = np.maximum(lower[cell] - own, np.maximum(i + j - others, 0))
     upper = np.minimum(upper[cell] - own, np.minimum(i, j))
     independent = i * j / np.maximum(others, 1e-9)

@@ -9,9 +9,12 @@ from numpy.typing import ArrayLike
 
 from ..samples.sample import Array, correlation_matrix
 from ..samples.ties import blocks
+from ..support.rules import FLAG, check
 from .checkerboard import Axis, copula_counts, lattice
+from .corners import Corners
 from .ranks import RankedPair, centered_ranks, rank_pair
 
+RULES = {"adjusted_tails": FLAG}
 EXACT_ROWS = 5000
 _RESOLUTION = 1000  # of the lattice above EXACT_ROWS
 _COARSE, _MOST_CELLS = 127, 300_000_000
@@ -30,10 +33,16 @@ class Dependence:
     phi: float
     lower_tail: float
     upper_tail: float
+    upper_left_tail: float
+    lower_right_tail: float
 
 
 def dependence(
-    x: ArrayLike, y: ArrayLike, *, weights: ArrayLike | None = None
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    weights: ArrayLike | None = None,
+    adjusted_tails: bool = True,
 ) -> Dependence:
     """How strongly two variables depend, and whether in one direction.
 
@@ -46,6 +55,8 @@ def dependence(
         At least three finite pairs, neither variable constant.
     weights : array_like, optional
         Sampling weights.
+    adjusted_tails : bool
+        Divide the tail coefficients by the most that the margins' ties allow.
 
     Returns
     -------
@@ -63,9 +74,13 @@ def dependence(
           margins' ties allow in each direction. Without ties they are the same.
         - `phi`: the L2 distance from independence (Eq 7), 1 for a perfect relation.
         - `lower_tail`, `upper_tail`: of the rows in the lowest, or highest, 5% of one
-          variable, the share that are in that of the other. Independence gives 0.05.
+          variable, the share that are in that of the other. A column has 1 with
+          itself. Independence gives 0.05, or about the share of a tie at that end.
+        - `upper_left_tail`, `lower_right_tail`: the same for low x with high y, and
+          for high x with low y.
     """
-    return dependence_of(rank_pair(x, y, weights))
+    check(RULES, adjusted_tails=adjusted_tails)
+    return dependence_of(rank_pair(x, y, weights), None, adjusted_tails)
 
 
 def resolution_for(n: int, pairs: int = 1) -> int:
@@ -74,7 +89,9 @@ def resolution_for(n: int, pairs: int = 1) -> int:
     return fine if pairs * fine**2 <= _MOST_CELLS else _COARSE
 
 
-def dependence_of(pair: RankedPair, resolution: int | None = None) -> Dependence:
+def dependence_of(
+    pair: RankedPair, resolution: int | None = None, adjusted_tails: bool = True
+) -> Dependence:
     n = pair.n
     ranks = lattice(n, resolution or resolution_for(n))
     widths = cell_widths(ranks, n)
@@ -97,15 +114,16 @@ def dependence_of(pair: RankedPair, resolution: int | None = None) -> Dependence
     adjusted = np.clip([rho / (most if rho >= 0 else -least), rising + falling], -1, 1)
     # Eq 7, whose 90 is a little less on a lattice.
     phi = min(np.sqrt(squares * 15 / (2 + 7 / n**2)), 1)
-    rest = map(float, (*adjusted, phi, *_tails(pair)))
+    rest = map(float, (*adjusted, phi, *_tails(pair, adjusted_tails)))
     return Dependence(rho, float(sigma), float(supremum), quadrant, *rest)
 
 
-def _tails(pair: RankedPair) -> Array:
-    q = np.array([_TAIL, 1 - _TAIL])
-    x, y = (Axis.of(margin, q * pair.n) for margin in (pair.x, pair.y))
-    both = np.diag(copula_counts(x, y, pair.mass)) / pair.n
-    return np.clip((both - [0, 1 - 2 * _TAIL]) / _TAIL, 0, 1)
+def _tails(pair: RankedPair, adjusted: bool) -> Array:
+    """The lower, the upper, the upper left and the lower right one."""
+    ranks = np.array([_TAIL, 1 - _TAIL]) * pair.n
+    counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
+    diagonals = (Corners(pair, ranks, anti, adjusted) for anti in (False, True))
+    return np.concatenate([corners.concentration(counts) for corners in diagonals])
 
 
 def cell_widths(ranks: Array, n: int) -> Array:

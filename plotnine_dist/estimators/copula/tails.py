@@ -6,12 +6,18 @@ import numpy as np
 
 from ..chance.resampling import BAND_RULES, Null, bootstrap_band
 from ..samples.sample import Array
-from ..support.rules import NONE, RandomState, one_of
+from ..support.rules import FLAG, NONE, RandomState, one_of
 from .checkerboard import lattice
+from .corners import Corners
 from .nulls import NULL, FittedNull
 from .ranks import RankedPair
 
-RULES = {**BAND_RULES, "null": NULL | NONE, "diagonal": one_of("main", "anti")}
+RULES = {
+    **BAND_RULES,
+    "null": NULL | NONE,
+    "diagonal": one_of("main", "anti"),
+    "adjusted_tails": FLAG,
+}
 #: The curve stops where a tail has fewer rows, which could only read 0, a half or 1.
 _FEWEST = 5
 
@@ -22,21 +28,17 @@ def tail_curves(
     band: float | None,
     n_resamples: int,
     diagonal: str,
+    adjusted_tails: bool,
     random_state: RandomState,
 ) -> dict[str, Array]:
     """`q`, `concentration`, and for a null `expected` and its band."""
     n, rng = pair.n, np.random.default_rng(random_state)
     ranks = lattice(n, 199)
     ranks = ranks[np.minimum(ranks, n - ranks) >= min(_FEWEST, n // 4)]
-    q, anti = ranks / n, diagonal == "anti"
-    y_ranks = n - ranks[::-1] if anti else ranks
-    fit = FittedNull(pair, null or "independence", ranks, y_ranks)
-
-    def concentration(counts: Array) -> Array:
-        both = q - np.diag(counts[:, ::-1]) / n if anti else np.diag(counts) / n
-        return np.where(q <= 0.5, both / q, (1 - 2 * q + both) / (1 - q)).clip(0, 1)
-
-    curves = {"q": q, "concentration": concentration(fit.observed)}
+    corners = Corners(pair, ranks, diagonal == "anti", adjusted_tails)
+    fit = FittedNull(pair, null or "independence", ranks, corners.y_ranks)
+    concentration = corners.concentration
+    curves = {"q": ranks / n, "concentration": concentration(fit.observed)}
     if null is None:
         return curves
     expected = fit.expected(rng)

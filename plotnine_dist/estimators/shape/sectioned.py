@@ -281,7 +281,7 @@ def _estimated(sample: Sample, edges: Array, frequency: Array, method: str) -> A
     within = edges[first : last + 1, None] + width * (np.arange(8) + 0.5) / 8
     at = np.clip(within.ravel(), x.min(), x.max())
     if method == "pde":
-        heights = density_of(sample, at=at, spread_ties=True).density
+        heights = density_of(sample, at=at, spread_ties=True).result.density
     else:
         heights = _kernel_density(sample, at)
     if not heights.any():  # the bins are far wider than the window

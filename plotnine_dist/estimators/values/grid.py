@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..samples.sample import Array
@@ -63,19 +61,31 @@ REACH, _STEPS = 3.5, 28
 
 
 def smoothed_density(
-    below: Callable[[Array], Array], ends: tuple[float, float], at: Array, sd: float
+    grid: Array,
+    density: Array,
+    at: Array,
+    sd: float,
+    cuts: tuple[bool, bool] = (True, True),
 ) -> Array:
-    """The density of the mass `below` each place, smoothed and reflected at the ends.
+    """A density on a grid, smoothed. It is reflected at each end that is cut.
 
     It works on the mass and not on heights, so that it needs no even grid.
     """
-    start, span = ends[0], ends[1] - ends[0]
+    below = mass_below(density, grid)
+    start, span, total = grid[0], grid[-1] - grid[0], below[-1]
     offsets = np.linspace(-REACH, REACH, _STEPS + 1)
     kernel = np.exp(-(((offsets[1:] + offsets[:-1]) / 2) ** 2) / 2)
-    turns, place = np.divmod((at - start)[:, None] + sd * offsets, 2 * span)
-    least, most = below(np.array(ends))
-    folded = below(start + np.minimum(place, 2 * span - place)) - least
-    total = most - least
+    reached = (at - start)[:, None] + sd * offsets
+    reached = reached.clip(-np.inf if cuts[0] else 0, np.inf if cuts[1] else span)
+    turns = np.floor(reached / (2 * span))
+    place = reached - 2 * span * turns
+    folded = np.interp(start + np.minimum(place, 2 * span - place), grid, below)
     mass = 2 * total * turns + np.where(place > span, 2 * total - folded, folded)
     heights = np.diff(mass) @ (kernel / kernel.sum()) / (sd * (offsets[1] - offsets[0]))
     return np.where(heights > 1e-6 * heights.max(), heights, 0)
+
+
+def mass_below(density: Array, grid: Array) -> Array:
+    """The area up to each point of the grid."""
+    areas = (grid[1:] - grid[:-1]) * (density[1:] + density[:-1]) / 2
+    return np.concatenate([[0], areas.cumsum()])

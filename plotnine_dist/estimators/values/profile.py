@@ -11,7 +11,8 @@ import numpy as np
 from ..samples.sample import Array, Sample, moments
 from ..samples.ties import Distinct, Steps
 from ..support.rules import Choice
-from . import rounding, spikes
+from . import ends, rounding, spikes
+from .grid import mass_below
 
 #: Fewer distinct values than this make no curve.
 FEW_VALUES = 12
@@ -20,6 +21,9 @@ SMALL_SAMPLE = 50
 #: Fewer rows than this beside the spikes are shown one by one.
 _FEW_ROWS = 25
 _IQR_OF_NORMAL = 1.34898
+#: A curve may put this share of the rows on the wrong side of a value; or in a small
+#: sample, this multiple of the root of 1 / n, which chance alone seldom passes.
+_MISPLACED, _BY_CHANCE = 0.04, 0.65
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,11 @@ class Profile:
         """Which values stand out, however small their share, as round numbers do."""
         return spikes.heaps_of(self.data)
 
+    @cached_property
+    def cuts(self) -> tuple[bool, bool]:
+        """Whether rows pile against the lower and the upper end, as at a bound."""
+        return ends.are_cut(self.data, self.sample.n)
+
     @property
     def is_concentrated(self) -> bool:
         """Whether a few values hold most rows, be they spikes or a score's."""
@@ -96,6 +105,22 @@ class Profile:
             few_rows = self.spikes.any() and rest.counts.sum() < _FEW_ROWS
             makes_curve = not (few_rows or spikes.is_concentrated(rest, min_unique))
         return self.spikes if makes_curve else np.full(len(data), self.is_tied)
+
+    @cached_property
+    def slack(self) -> float:
+        """How far off a row may be drawn: half a step, or 1% of the range."""
+        step = np.median(np.diff(self.data.values[:1000]))
+        return float(max(step / 2, np.ptp(self.data.ends) / 100))
+
+    def misplaced(self, grid: Array, density: Array) -> float:
+        """The largest share of the rows that a curve has on a value's wrong side."""
+        drawn, rows = mass_below(density, grid), Steps.of(self.data)
+        most, least = rows.below(grid + self.slack), rows.below(grid - self.slack)
+        return float(np.maximum(drawn - most, least - drawn).max())
+
+    def allows(self, grid: Array, density: Array) -> bool:
+        """Whether a curve leaves the rows where they are."""
+        return self.misplaced(grid, density) <= tolerance(self.sample.n)
 
     @property
     def center(self) -> float:
@@ -114,6 +139,16 @@ class Profile:
     def spread(self) -> float:
         """The smaller of the sd and `quartile_sd`."""
         return min(moments(self.sample)[1], self.quartile_sd)
+
+
+def tolerance(n: float) -> float:
+    """The share of so many rows that a curve may misplace."""
+    return max(_MISPLACED, _BY_CHANCE / np.sqrt(n))
+
+
+def is_untrue(misplaced: float, n: float) -> bool:
+    """Whether a curve misplaces so many of n rows that its reader has to be told."""
+    return misplaced > 2 * tolerance(n)
 
 
 def common_lattice(profiles: Sequence[Profile]) -> tuple[float, float] | None:

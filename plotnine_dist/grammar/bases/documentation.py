@@ -34,8 +34,10 @@ spikes : "auto" or False
     Give a bar to each value that holds a large share of a group, such as a zero or a
     cap, and the curve to the other rows. A score or a small count is all bars. Where
     a geom or a position cannot draw bars, a warning says so.
-smooth : float or bool
-    Smooth the outline with a Gaussian of this share of the radius. 0 is the paper's.
+smooth : "auto", float or bool
+    "auto" draws a valley only where the rows bear it out, and tapers at an end unless
+    rows pile against it. A number smooths with a Gaussian of that share of the radius,
+    and keeps every peak and square ends. 0 is the paper's.
 spread_ties : bool
     Spread tied values over their rounding step, so that rounded data have no teeth.""",
     "band": """\

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.samples.sample import Array
-from ...estimators.shape.pareto import density_of, pareto_choices
-from ...estimators.values.profile import Spikes
+from ...estimators.shape.pareto import density_of
+from ...estimators.values.profile import Spikes, is_untrue
 from .. import compat
 from ..hosting.build import Build
 from ..scaling.limits import on_scale
@@ -37,8 +37,11 @@ def curve_of(
 ) -> dict[str, Any]:
     """The curve of the rows that are no spike, with an area of their share."""
     assert spikes.rest
-    estimate = density_of(spikes.rest, random_state=groups.build.seed, **options)
-    groups.choose(i, *pareto_choices(estimate, options["smooth"]))
+    options["random_state"] = groups.build.seed
+    estimate, choices, misplaced = density_of(spikes.rest, **options)
+    groups.choose(i, *choices)
+    if is_untrue(misplaced := spikes.rest_share * misplaced, groups.samples[i].n):
+        warn_of_untrue(groups.build, groups.name(i), misplaced)
     heights = {
         "density": estimate.density,
         "density_low": estimate.lower,
@@ -49,6 +52,14 @@ def curve_of(
     }
     curve = {n: spikes.rest_share * h for n, h in heights.items() if h is not None}
     return {axis: estimate.grid, "part": "density", "radius": estimate.radius, **curve}
+
+
+def warn_of_untrue(build: Build, name: str, misplaced: float) -> None:
+    build.warn(
+        f"The curve of {name} has {misplaced:.0%} of the rows on the wrong side of a "
+        "value, as they crowd there more tightly than it can show. Use a log scale, or "
+        "draw those rows apart."
+    )
 
 
 def with_stem_heights(rows: pd.DataFrame, peak: float) -> pd.DataFrame:

@@ -1,0 +1,169 @@
+"""What is drawn of a Pareto density: its window, smoothed and held to the rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from ..samples.sample import Array
+from ..samples.ties import Distinct
+from ..values.grid import (
+    REACH,
+    density_grid,
+    mass_below,
+    smoothed_density,
+)
+from ..values.profile import Profile
+from .peaks import Peaks
+
+_NARROWINGS, _NARROWER = 4, 0.6
+#: In radii of a normal sample: Silverman's bandwidth times the fifth root of n, and the
+#: sd of the window after the usual smoothing.
+_SILVERMAN, _USUAL_SD = 2.8, 0.76
+#: The least smoothing, in radii, that rounds the corners of a filled valley.
+_LIGHT = 0.35
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A window's density, smoothed with a Gaussian of `smooth` times its radius."""
+
+    window: Window
+    smooth: float
+    profile: Profile
+    #: The profile's values, or those that stand for its cells.
+    data: Distinct
+
+    @cached_property
+    def grid(self) -> Array:
+        low, high, radius = self.window.low, self.window.high, self.window.radius
+        blur = REACH * self.smooth * radius
+        grid = density_grid(low, high, self.data.mass, radius, blur)
+        return np.unique(np.clip(grid, *self.window.ends))
+
+    @cached_property
+    def on_grid(self) -> Array:
+        return self.heights(self.data.cumulative, self.grid)
+
+    def heights(self, cumulative: Array, at: Array) -> Array:
+        """The outline, had the values these cumulative weights."""
+        density = self.window.density(cumulative, self.grid)
+        sd = self.smooth * self.window.radius
+        return smoothed_density(self.grid, density, at, sd) * self.window.covers(at)
+
+    def narrowed(self) -> Outline:
+        """From a window that is narrow enough to leave the rows where they are.
+
+        One radius suits the whole sample, and can smear out a tight cluster in it.
+        """
+        outline, profile = self, self.profile
+        for _ in range(_NARROWINGS):
+            is_true = profile.allows(outline.grid, outline.on_grid)
+            if is_true or outline.window.radius < 2 * profile.slack:
+                break
+            narrower = replace(outline.window, radius=outline.window.radius * _NARROWER)
+            outline = replace(outline, window=narrower)
+        return outline
+
+
+@dataclass(frozen=True)
+class CalmOutline:
+    """An outline with the valleys of chance filled, which tapers to its open ends."""
+
+    rough: Outline
+    peaks: Peaks
+    #: Of the Gaussian that smooths it once more.
+    sd: float
+
+    @classmethod
+    def of(cls, rough: Outline) -> CalmOutline:
+        """As smooth as a violin of one peak's rows, where that misplaces none."""
+        n, radius = rough.profile.sample.n, rough.window.radius
+        peaks = Peaks.of(rough.grid, rough.on_grid, n)
+        # Pairs from two peaks are far apart, and so widen the radius.
+        shares = peaks.shares(rough.on_grid)
+        wanted = _SILVERMAN * (shares @ shares) * n**-0.2
+        sd = np.sqrt(max(wanted**2 - _USUAL_SD**2, _LIGHT**2))
+        calm = cls(rough, peaks, sd * radius)
+        while sd > _LIGHT and not rough.profile.allows(calm.grid, calm.on_grid):
+            sd = max(sd * _NARROWER, _LIGHT)
+            calm = cls(rough, peaks, sd * radius)
+        return calm
+
+    @cached_property
+    def grid(self) -> Array:
+        """With more points in any gap, which the further smoothing reaches into."""
+        grid = self.rough.grid
+        gaps = np.flatnonzero(np.diff(grid) > self.rough.window.radius)
+        if not len(gaps):
+            return grid
+        steps = REACH * self.sd * np.array([0.1, 0.2, 0.35, 0.5, 0.7, 1])
+        low, high = grid[gaps, None], grid[gaps + 1, None]
+        more = np.hstack([low + steps, high - steps])
+        return np.union1d(grid, more[(more > low) & (more < high)])
+
+    @cached_property
+    def on_grid(self) -> Array:
+        return self._calmed(self.rough.on_grid)
+
+    def heights(self, cumulative: Array, at: Array) -> Array:
+        """As `Outline.heights`. Other weights get the same peaks."""
+        calm = self.on_grid
+        if cumulative is not self.rough.data.cumulative:
+            calm = self._calmed(self.rough.heights(cumulative, self.rough.grid))
+        return np.interp(at, self.grid, calm, left=0, right=0)
+
+    def _calmed(self, heights: Array) -> Array:
+        fitted, cuts = self.peaks.fitted(heights), self.rough.profile.cuts
+        calm = smoothed_density(self.rough.grid, fitted, self.grid, self.sd, cuts)
+        return calm / mass_below(calm, self.grid)[-1]
+
+
+@dataclass(frozen=True)
+class Window:
+    """A box window over mass that lies evenly on the intervals `low` to `high`."""
+
+    low: Array
+    high: Array
+    radius: float
+    minimum: float
+    maximum: float
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.minimum, self.maximum
+
+    def covers(self, at: Array) -> Array:
+        return (at >= self.minimum) & (at <= self.maximum)
+
+    def density(self, cumulative: Array, at: Array) -> Array:
+        # Spreading carries some mass past the observed ends, where the curve stops.
+        starts, stops = [self.low[0], self.maximum], [self.minimum, self.high[-1]]
+        outside = 0
+        if starts != stops:
+            ends = np.linspace(starts, stops, 33)
+            heights = self._reflected(cumulative, ends)
+            outside = scipy.integrate.trapezoid(heights, ends, axis=0).sum()
+        return self.covers(at) * self._reflected(cumulative, at) / (1 - outside)
+
+    def _reflected(self, cumulative: Array, t: Array) -> Array:
+        r, start, end, total = self.radius, self.low[0], self.high[-1], cumulative[-1]
+        count = (
+            self._up_to(cumulative, t + r, closed=True)
+            - self._up_to(cumulative, t - r, closed=False)
+            + self._up_to(cumulative, start + (r - (t - start)), closed=True)
+            + (total - self._up_to(cumulative, end - (r - (end - t)), closed=False))
+        )
+        return np.maximum(count, 0) / (2 * r * total)
+
+    def _up_to(self, cumulative: Array, t: Array, *, closed: bool) -> Array:
+        """The mass below t, and at t if `closed`."""
+        passed = np.searchsorted(self.high, t, side="right" if closed else "left")
+        i = np.minimum(passed, len(self.low) - 1)
+        width = self.high[i] - self.low[i]
+        part = np.clip(t - self.low[i], 0, width) / np.where(width > 0, width, 1)
+        inside = (passed == i) * part * (cumulative[i + 1] - cumulative[i])
+        return cumulative[passed] + inside

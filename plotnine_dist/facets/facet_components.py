@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from math import ceil
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,7 @@ from plotnine.facets.facet_wrap import wrap_dims
 
 from ..estimators.relative.moments import SEQUENCES
 from ..estimators.support.rules import NONE, one_of, whole
+from ..grammar.compat import set_columns
 from ..grammar.drawing.fitting import suggest_size
 from ..grammar.panels.filled_facets import ComponentsFacet
 from ..tables.messages import check_arguments
@@ -15,6 +17,7 @@ from ..tables.messages import check_arguments
 RULES = {"sequence": one_of(*SEQUENCES), "ncol": whole(1) | NONE}
 TITLES = {
     "overall": "Overall",
+    "spikes": "Share of the spikes",
     "location": "Location",
     "shape": "Shape, beyond location",
     "scale": "Scale",
@@ -27,7 +30,8 @@ TITLES = {
 class facet_components(ComponentsFacet, facet_wrap):
     """A panel for each component of a relative density, from one estimate.
 
-    For `stat_knn_reldens` and `stat_reldist`. Other layers repeat in every panel.
+    For `stat_knn_reldens` and `stat_reldist`. Other layers repeat in every panel. Where
+    `stat_reldist` finds spikes, their change of share gets a panel of its own.
 
     Parameters
     ----------
@@ -45,7 +49,8 @@ class facet_components(ComponentsFacet, facet_wrap):
 
     def __init__(self, sequence: str, ncol: int | None = None) -> None:
         check_arguments("facet_components", RULES, sequence=sequence, ncol=ncol)
-        self.components = SEQUENCES[sequence]
+        self.components = self._sequence = SEQUENCES[sequence]
+        self._given_ncol = ncol
         self._grid = wrap_dims(len(self.components), None, ncol)
         super().__init__("component", ncol=self._grid[1])
 
@@ -54,6 +59,16 @@ class facet_components(ComponentsFacet, facet_wrap):
         nrow, ncol = self._grid
         suggest_size(other, 2 + 2.3 * ncol, 0.7 + 2.4 * nrow)
         return other
+
+    def prepare(self, plot: ggplot, layers: Any) -> None:
+        super().prepare(plot, layers)
+        self.components = overall, *moved = self._sequence
+        nrow, ncol = self._grid
+        stats = [layer for layer in layers if hasattr(layer.stat, "finds_spikes")]
+        if any(own.stat.finds_spikes(own, plot.environment) for own in stats):
+            self.components = (overall, "spikes", *moved)
+            ncol = self._given_ncol or ceil(len(self.components) / nrow)
+        set_columns(self, ncol)
 
     def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
         titles = [TITLES[component] for component in self.components]

@@ -12,30 +12,28 @@ from plotnine import aes, element_blank, ggplot, labs, theme
 
 from ..estimators.chance.permutation import Shuffles
 from ..estimators.samples.sample import Array
-from ..estimators.support.rules import RandomState, whole
+from ..estimators.support.rules import Choice, RandomState, one_of, whole
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.fitting import OurText, suggest_size
 from ..grammar.drawing.text import as_typed, level_text, share_text
 from ..scales.axes import category_axis, time_axis
-from ..summaries.compare_table import ALPHA, differences
+from ..summaries.compare_table import ALPHA, differences, findings_first
 from ..tables.columns import (
     FACTORS,
     as_codes,
     is_discrete,
-    level_numbers,
-    levels_of,
     time_kind,
 )
 from ..tables.levels import reference_choice
 from ..tables.messages import check_arguments, counted, user_errors
 from ..tables.opening import open_samples
 from ..tables.samples import Block, read_samples
+from .categories import Naming, category_places
 from .column_axes import column_axes
 from .plot_classes import Figure
 
-#: The categories that a panel names, and the letters of each name.
-_CATEGORIES, _LETTERS = 7, 16
+RULES = {"top": whole(1, 100), "emphasis": one_of("findings", "largest")}
 #: A sample of fewer rows is drawn as points.
 _MIN_N = 20
 
@@ -47,6 +45,7 @@ def compare_plot(
     *,
     top: int = 12,
     transform: Mapping[Hashable, Any] | None = None,
+    emphasis: str = "findings",
     reference: Any = None,
     comparison: Any = None,
     weight: Hashable | None = None,
@@ -56,9 +55,9 @@ def compare_plot(
 ) -> ggplot:
     """Draw the columns that differ most between samples, a panel each.
 
-    A panel has each sample's shape with its spikes, or bars for its categories, of
-    which the rarer are pooled. It states the difference, with a star where that passes
-    chance, and the shares that are missing.
+    A panel has each sample's shape with its spikes, or bars for the categories that
+    changed most. It states the difference where that passes chance, and the shares that
+    are missing.
 
     Parameters
     ----------
@@ -68,6 +67,9 @@ def compare_plot(
         The most columns to draw. The caption counts the others.
     transform : dict, optional
         As for `md_plot`, such as ``{"price": "log10"}``.
+    emphasis : {"findings", "largest"}
+        "largest" orders the columns by their difference alone, states it even where
+        chance explains it, and names the commonest categories.
     reference, comparison, weight, freq, n_permutations, random_state
         As for `compare_table`.
 
@@ -80,23 +82,25 @@ def compare_plot(
     >>> plot = compare_plot(penguins, "species")
     """
     who = "compare_plot"
-    check_arguments(who, {"top": whole(1, 100)}, top=top)
+    check_arguments(who, RULES, top=top, emphasis=emphasis)
     with user_errors(who):
         shuffles = Shuffles(n_permutations, random_state)
     opened = open_samples(who, data, compare, variables, weight, freq)
     samples = read_samples(opened, variables, comparison, reference)
     table = differences(samples, shuffles)
-    largest = table.drop_duplicates("variable")
+    by_size = emphasis == "largest"
+    largest = (table if by_size else findings_first(table)).drop_duplicates("variable")
     order = [samples.levels[-1], *samples.levels[:-1]]
     blocks = {name: block for block in samples.blocks for name in block.columns}
-    shown = largest.head(top).itertuples()
-    titles = {row.variable: _title(row, len(order) > 2) for row in shown}
+    shown = {row.variable: row for row in largest.head(top).itertuples()}
+    titles = {name: _title(row, len(order) > 2, by_size) for name, row in shown.items()}
     labels = [level_text(level) for level in order]
 
     frames, axes, numbers, parts = [], {}, {}, {}
     for name, title in titles.items():
         block = blocks[name]
-        values, axes[name] = _on_axis(block.columns[name], block)
+        naming = Naming(by_size, samples.levels, shown[name].p_adjusted <= ALPHA)
+        values, axes[name] = _on_axis(block.columns[name], block, naming)
         if not axes[name]:
             numbers[name] = block.rows.sample(values)
             own = (
@@ -114,6 +118,8 @@ def compare_plot(
     factors = {name: name for name in FACTORS if name in long}
     plot: Any = Figure.of(who, long, aes("variable", "value", fill="sample", **factors))
     plot.choose(reference_choice(order[0], reference))
+    why = f"{largest['cause'].notna().sum()} of {len(largest)} columns pass chance"
+    plot.choose(Choice("emphasis", emphasis, why))
     for name in titles:
         plot.choose(blocks[name].rows.reduction, panel=name)
     numeric = [name for name in opened.table.names if not axes.get(name)]
@@ -134,8 +140,10 @@ def compare_plot(
     return plot
 
 
-def _title(row: Any, several: bool) -> str:
+def _title(row: Any, several: bool, by_size: bool) -> str:
     significant = row.p_adjusted <= ALPHA
+    if not (significant or by_size):
+        return f"{as_typed(row.variable)}\nwithin chance"
     why = [level_text(row.comparison)] if several and row.difference > 0 else []
     if significant:
         why.append(row.cause)
@@ -165,7 +173,7 @@ def _caption(columns: int, top: int, order: list[Any]) -> str:
     )
 
 
-def _on_axis(column: pd.Series, block: Block) -> tuple[Array, Any]:
+def _on_axis(column: pd.Series, block: Block, naming: Naming) -> tuple[Array, Any]:
     """A column's positions, and its axis unless they are plain numbers."""
     values = as_codes(column)
     known = np.isfinite(values)
@@ -173,25 +181,4 @@ def _on_axis(column: pd.Series, block: Block) -> tuple[Array, Any]:
         return values, time_axis.of(column)
     if not is_discrete(column) and column[known].nunique() > 2:
         return values, None
-    levels = levels_of(column)  # which may be two numbers, such as 0 and 1
-    codes = level_numbers(column, levels)[known]
-    mass = np.prod([np.ones(len(values)), *block.rows.factors.values()], axis=0)
-    counts = pd.crosstab(codes, block.sample[known], mass[known], aggfunc="sum")
-    largest = (counts / counts.sum()).max(axis=1).to_numpy()
-    commonest = np.argsort(-largest, kind="stable")
-    # "other" would take the place of one more name.
-    named = np.sort(commonest[: _CATEGORIES if len(levels) > _CATEGORIES + 1 else None])
-    names = [_shortened(level_text(levels[i])) for i in named]
-    if len(named) < len(levels):
-        names.append("other")
-    place = np.full(len(levels), len(named))
-    place[named] = np.arange(len(named))
-    positions = np.full(len(values), np.nan)
-    positions[known] = len(names) - place[codes]  # the first on top
-    return positions, category_axis(tuple(names[::-1]))
-
-
-def _shortened(name: str) -> str:
-    if len(name) <= _LETTERS or "$" in name:
-        return name
-    return f"{name[: _LETTERS // 2]}…{name[1 - _LETTERS // 2 :]}"
+    return category_places(column, block, naming)  # which may be numbers, as 0 and 1

@@ -133,10 +133,13 @@ def chosen_variables(
             warnings.simplefilter("ignore", PlotnineWarning)
             samples = read_samples(opened, None, *levels, among=numeric)
         ranking = differences(samples, Shuffles(199, 0)).drop_duplicates("variable")
+        by_chance = ranking["cause"].isna().all()
         missing = ranking[["missing_reference", "missing_comparison"]].max(axis=1)
         order = (missing > _OFTEN_MISSING).sort_values(kind="stable").index
         found = ranking.loc[order, "variable"].tolist()
     if len(found) < 2:
         raise PlotnineError(f"{table.who} needs two numeric columns. {POINTER}")
     why = f"the {len(found[:count])} of {len(found)} numeric columns that differ most"
+    if by_chance:
+        why += ", none beyond chance"
     return found[:count], Choice("variables", found[:count], why)

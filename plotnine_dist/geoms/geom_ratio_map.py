@@ -32,8 +32,8 @@ class geom_ratio_map(geom_copula_heat):
     ``alpha``, and the contours' ``color`` and ``size``.
 
     **Computed variables:** for each cell, ``ratio``, mapped to ``fill``, and
-    ``log_ratio``, both missing outside the region; ``component``; and with `level`,
-    ``significant`` and ``p_value``.
+    ``log_ratio``, both missing outside the region; ``component``; ``chance_ratio``, the
+    most that random splits reach; or with `level`, ``significant`` and ``p_value``.
 
     Smoothing pulls a ratio towards that of its surroundings, so a narrow peak is
     higher than it reads.
@@ -66,6 +66,7 @@ class geom_ratio_map(geom_copula_heat):
         for x, y in map(np.transpose, _contours(grid["inside"], 0.5)):
             canvas.add(x, y, CLEAR, rgba("#999999"), 0.2)
         logs = round_logs(first["peak"])
+        logs = logs[~(logs <= np.log(first.get("chance_ratio", np.nan)))]
         for log in np.ravel([logs, -logs], "F"):
             lines = _contours(grid["drawn"], log)
             for x, y in map(np.transpose, lines):

@@ -13,11 +13,16 @@ from ..estimators.relative import clouds
 from ..estimators.relative.moments import COMPONENTS, SEQUENCES
 from ..estimators.samples.sample import Array
 from ..estimators.support.errors import InputError
-from ..estimators.support.rules import NONE, number, one_of
+from ..estimators.support.rules import FLAG, NONE, number, one_of
 from ..grammar.bases.options import LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
 from ..grammar.drawing.text import as_typed, level_text
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.components import by_component, components_shown, unless_spiked
+from ..grammar.joint.components import (
+    by_component,
+    components_shown,
+    unless_spiked,
+    warn_of_cancelling,
+)
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, recalled
 from ..grammar.joint.projections import viewed
 from ..grammar.joint.significance import DIFFERENCE, TESTED, level_of, marked, verdicts
@@ -30,7 +35,7 @@ from ..grammar.joint.two_sample_stat import (
 from ..grammar.panels.filled_facets import ComponentsFacet
 from ..scales.level_legend import LevelLegend
 from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
-from .ratio_cells import as_map
+from .ratio_cells import as_map, with_chance
 
 _MANY_VARIABLES = 10
 
@@ -66,12 +71,17 @@ class stat_knn_reldens(TwoSampleStat):
     jitter : float
         The sd of the noise added to the probes, in pooled sds. Probes that it carries
         past a scale's limits are not drawn.
+    bounded : bool
+        Reflect a probe that the noise carries past the range of the rows.
     standardize : bool
         Divide each variable by its pooled sd before measuring distances.
     method : {"auto", "distances", "counts"}
         The paper's ratio of distances, or the ratio of the samples' shares of a ball.
         "auto" takes counts where there are ties, weights, outliers or unequal sizes.
         See `~plotnine_dist.estimators.relative_density`.
+    chance : bool
+        On a ratio map without `level`: state the ratio that random splits of the rows
+        reach, and draw no contour under it.
     {level}
     {test}
     {random_state}
@@ -118,19 +128,31 @@ class stat_knn_reldens(TwoSampleStat):
         "k": None,
         "n_probes": None,
         "jitter": 0.2,
+        "bounded": True,
         "standardize": True,
         "method": "auto",
+        "chance": True,
         **LEVEL,
         "test": "difference",
     }
     RULES = {
         **clouds.RULES,
         "component": one_of(*COMPONENTS),
+        "chance": FLAG,
         "alpha_scope": one_of("global", "local"),
         "max_ratio": number(lambda value: value > 1, "a number above 1") | NONE,
     }
     NEEDS = {"max_ratio": ("alpha_scope", "global")}
-    CREATES = {"log_ratio", "ratio", "side", "strength", "component", "probe", *TESTED}
+    CREATES = {
+        "log_ratio",
+        "ratio",
+        "side",
+        "strength",
+        "component",
+        "probe",
+        "chance_ratio",
+        *TESTED,
+    }
     IGNORED_AES = {*TwoSampleStat.IGNORED_AES, "alpha"}
     FILLS = (*TwoSampleStat.FILLS, ComponentsFacet)
 
@@ -153,7 +175,11 @@ class stat_knn_reldens(TwoSampleStat):
 
     def compute(self, build: JointBuild) -> Computed:
         shown = components_shown(build, self.params["component"])
+        shown = [component for component in shown if component in COMPONENTS]
         self._check_testable(shown)
+        is_map = getattr(build.host.geom, "DRAWS_MAP", False)
+        if not self.params["chance"] and (self.params["level"] or not is_map):
+            build.warn("`chance` changes nothing but a ratio map without `level`.")
         if len(build.variables) > _MANY_VARIABLES:
             build.warn(
                 f"In {len(build.variables)} variables, nearest neighbours are far and "
@@ -188,7 +214,7 @@ class stat_knn_reldens(TwoSampleStat):
         shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
         view = viewed(build, shaded, self.params["projection"], _lean)
         cloud = Computed(legends=legends, **view, **placed_notes(build, notes))
-        if not getattr(build.host.geom, "DRAWS_MAP", False):
+        if not is_map:
             return cloud
         fixed = self.params["max_ratio"] or self.params["sequence"]
         if self.params["alpha_scope"] == "local" and len(panels) > 1:
@@ -205,6 +231,7 @@ class stat_knn_reldens(TwoSampleStat):
         sequence = SEQUENCES.get(self.params["sequence"], ())
         estimated = list(dict.fromkeys([*shown, *sequence]))
         options = self.options("k", "n_probes", "jitter", "standardize", "method")
+        options["bounded"] = self.params["bounded"]
 
         def search() -> tuple[Any, dict[str, Array]]:
             cloud = clouds.lay_out_cloud(a, b, random_state=build.seed, **options)
@@ -215,7 +242,9 @@ class stat_knn_reldens(TwoSampleStat):
         build.choose(*cloud.choices, panel=rows.name)
         probes = others.iloc[cloud.probes.source].reset_index(drop=True)
         probes[rows.columns] = cloud.probes.raw
-        if getattr(build.host.geom, "DRAWS_MAP", False):  # it stops where the data do
+        if is_map := getattr(
+            build.host.geom, "DRAWS_MAP", False
+        ):  # it stops where the data do
             ends = rows.points.min(axis=0), rows.points.max(axis=0)
             probes[rows.columns] = cloud.probes.raw.clip(*ends)
         probes["probe"] = probes.index
@@ -224,6 +253,10 @@ class stat_knn_reldens(TwoSampleStat):
             probes = marked(probes, level, test, self.overall_test(build, level, a, b))
         found = {c: log_ratios[c] for c in shown if c in log_ratios}
         parts = [probes.assign(component=c, log_ratio=found[c]) for c in found]
+        if is_map and self.params["chance"] and not level:
+            for i, component in enumerate(found):
+                parts[i] = with_chance(parts[i], cloud.by_chance(component, build.seed))
+        warn_of_cancelling(build, a, b, list(found), rows.name)
         peak = max(np.abs(found).max() for found in log_ratios.values())
         return pd.concat(parts, ignore_index=True), peak
 

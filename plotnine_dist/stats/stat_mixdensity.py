@@ -1,16 +1,25 @@
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.chance.resampling import MODEL, written_out
 from ..estimators.mixture import curves, decomposition
+from ..estimators.mixture.curves import Densities
 from ..estimators.mixture.decomposition import Kernel, KernelFit
-from ..estimators.mixture.nulls import smooth_fit
-from ..estimators.support.rules import NONE, one_of
+from ..estimators.mixture.nulls import simulations, smooth_fit
+from ..estimators.samples.sample import Array, Sample
+from ..estimators.support.errors import InputError
+from ..estimators.support.rules import NONE, Choice, one_of
+from ..estimators.values.profile import is_untrue
 from ..grammar.bases.options import KERNEL, LAYER, SAMPLES, WEIGHTS
 from ..grammar.bases.value_axis import orient_curve, with_values
+from ..grammar.groups.bars import draws_bars, stacked
+from ..grammar.groups.curves import warn_of_untrue, with_stem_heights
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
@@ -35,6 +44,10 @@ class stat_mixdensity(NullOrSamplesStat):
         or each sample's share of their sum (Eq 2.18).
     norm : {"l1", "l2"}
         The decomposition into components.
+    estimator : {"auto", "kernel", "pareto"}
+        The paper's one Gaussian kernel, or each sample's outline and bars as
+        `stat_pde_curve` draws them. "auto" takes the outlines for spikes, rounding,
+        cut ends and strong skew, unless one of the next three options is set.
     bandwidth : float, optional
         The Gaussian kernel's sd, in pooled sds. The default is Scott's rule.
     method : {"auto", "exact"}
@@ -51,11 +64,12 @@ class stat_mixdensity(NullOrSamplesStat):
     ``color``, ``alpha``, ``size``, ``linetype``.
 
     **Computed variables:** ``density``, the curve's height; ``component``, which is
-    "excess", "deficit" or "common", or else the sample, mapped to ``fill``; and
-    ``proportion``, the curve's weight in the mixture.
+    "excess", "deficit" or "common", or else the sample, mapped to ``fill``;
+    ``proportion``, the curve's weight in the mixture; ``part``, which is "density" or
+    "spike"; and a spike's ``share``, whose ``density`` is only its stem's height.
 
-    Each component has an area of 1, however little the samples differ. For areas in
-    proportion, map ``y=after_stat("density * proportion")``.
+    Each component's area and shares add up to 1, however little the samples differ. For
+    areas in proportion, map ``y=after_stat("density * proportion")``.
 
     {mixture_paper}
 
@@ -77,6 +91,7 @@ class stat_mixdensity(NullOrSamplesStat):
         **SAMPLES,
         "null": None,
         "show": "components",
+        "estimator": "auto",
         **KERNEL,
         "orientation": None,
         "random_state": 0,
@@ -86,8 +101,20 @@ class stat_mixdensity(NullOrSamplesStat):
         **curves.RULES,
         "null": one_of("normal", "uniform") | MODEL | NONE,
     }
-    CREATES = {"density", "component", "proportion"}
+    CREATES = {"density", "component", "proportion", "part", "share"}
     FILLS = (CompareFacet,)
+
+    def check_options(self) -> None:
+        super().check_options()
+        if self.params["estimator"] == "pareto" and (given := self._kernel_options):
+            raise InputError(
+                f'`estimator="pareto"` has no `{given[0]}`. Leave out one.'
+            )
+
+    @property
+    def _kernel_options(self) -> list[str]:
+        """Those that the user has set."""
+        return [name for name in Kernel._fields if self.params[name] != KERNEL[name]]
 
     def read(self, build: JointBuild) -> JointBuild:
         build, axis = orient_curve(build, self.params["orientation"])
@@ -105,25 +132,68 @@ class stat_mixdensity(NullOrSamplesStat):
         return Computed(with_constants(build, panels), {"component": legend}, titles)
 
     def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
-        kernel = Kernel(**self.options("bandwidth", "method", "margins"))
-        if self._null:
-            data = written_out(rows.sample, build.seed)
-            rng = np.random.default_rng(build.seed)
-            fit = smooth_fit(data, self._null, kernel, rng)
-        else:
-            fit = KernelFit.of(*split(build, rows)[:2], kernel)
-        build.choose(*fit.choices, panel=rows.name)
-        norm, show = self.params["norm"], self.params["show"]
-        grid, heights, weights = curves.mixture_curves(fit, norm, show)
+        densities, show = self._densities(build, rows), self.params["show"]
+        heights, weights = curves.mixture_parts(densities, self.params["norm"], show)
         levels = {"excess": build.levels[0], "deficit": build.levels[1]}
         if show == "components":
             levels = {part: part for part in decomposition.PARTS}
         frames = [
-            pd.DataFrame({"x": grid, "density": heights[part]}).assign(
+            _rows_of(densities, heights[part]).assign(
                 component=levels[part], proportion=weights[part], group=group
             )
             for group, part in enumerate(reversed(levels), start=1)  # common is behind
         ]
         frame = pd.concat(frames, ignore_index=True)
         frame["component"] = pd.Categorical(frame["component"], list(levels.values()))
+        peak = np.nan if show == "share" else frame["density"].max()
+        frame = with_stem_heights(frame, peak).dropna(subset="density")
         return frame[frame["x"].between(*visible_range(build.scales_of(rows.panel).x))]
+
+    def _densities(self, build: JointBuild, rows: Rows) -> Densities:
+        """Those of the estimator that the user asks for, or else of one that suits."""
+        a, b, kernel_fit = self._samples(build, rows)
+        estimator, why = self.params["estimator"], curves.against_kernel(a, b)
+        is_free = estimator == "auto" and not self._kernel_options
+        by_kernel = estimator != "pareto" and not (is_free and why)
+        if by_kernel:
+            fit = kernel_fit()
+            densities = Densities.by_kernel(fit, self.params["show"] == "share")
+            if is_free and not densities.leaves_in_place(a, b):
+                by_kernel, why = False, "one kernel would misplace rows"
+        if by_kernel:
+            why = "one kernel suits both samples" if is_free else "its options are set"
+            build.choose(
+                Choice("estimator", "kernel", why), *fit.choices, panel=rows.name
+            )
+        else:
+            build.choose(Choice("estimator", "pareto", why), panel=rows.name)
+            densities = Densities.by_pareto(a, b, draws_bars(build))
+        for i, sample in enumerate((a, b) if estimator != "kernel" else ()):
+            if is_untrue(misplaced := densities.misplaced(i, sample), sample.n):
+                name = f"{build.levels[i]!r} in {rows.name}"
+                fix = "a log scale" if is_free and draws_bars(build) else "the defaults"
+                warn_of_untrue(build, name, misplaced, fix)
+        return densities
+
+    def _samples(
+        self, build: JointBuild, rows: Rows
+    ) -> tuple[Sample, Sample, Callable[[], KernelFit]]:
+        """The comparison, the reference, and what fits one kernel to the two."""
+        kernel = Kernel(**self.options(*Kernel._fields))
+        if not self._null:
+            a, b, _ = split(build, rows)
+            return a, b, partial(KernelFit.of, a, b, kernel)
+        data = written_out(rows.sample, build.seed)
+        data = data.take(data.canonical_order())
+        runs = simulations(data, self._null, np.random.default_rng(build.seed))
+        many = Sample(np.concatenate([run.values for run in runs]))
+        return data, many, partial(smooth_fit, data, runs[0], many, kernel)
+
+
+def _rows_of(densities: Densities, heights: Array) -> pd.DataFrame:
+    """A curve's rows, and one for each of its bars that holds anything."""
+    curve, shares = np.split(heights, [len(densities.grid)])
+    held = shares > 0
+    line = {"x": densities.grid, "part": "density", "density": curve, "share": np.nan}
+    bars = {"x": densities.values[held], "part": "spike", "share": shares[held]}
+    return pd.DataFrame(stacked(line, bars, order_by="x"))

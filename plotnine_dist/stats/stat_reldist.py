@@ -9,14 +9,23 @@ import pandas as pd
 from plotnine import after_stat, geom_bar, geom_col
 
 from ..estimators.relative import reldist
+from ..estimators.relative.rank_smoothing import joint_size
 from ..estimators.support.errors import DegenerateError, InputError
+from ..estimators.support.rules import Choice
+from ..estimators.values.profile import is_untrue
 from ..grammar.bases.options import BAND, LAYER, SAMPLES, WEIGHTS
 from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
 from ..grammar.drawing.text import as_typed, level_text
-from ..grammar.groups.curves import drawn_heights
+from ..grammar.groups.bars import draws_bars
+from ..grammar.groups.curves import drawn_heights, warn_of_untrue
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.components import by_component, components_shown, unless_spiked
+from ..grammar.joint.components import (
+    by_component,
+    components_shown,
+    unless_spiked,
+    warn_of_cancelling,
+)
 from ..grammar.joint.joint_stat import (
     Rows,
     estimate_each,
@@ -36,6 +45,7 @@ from ..grammar.panels.filled_facets import CompareFacet, ComponentsFacet
 from ..grammar.scaling.default_scales import UNIT_AXIS, Legend
 from ..grammar.scaling.limits import on_scale
 from ..grammar.scaling.ticks import Ticks
+from .reldist_rows import bar_rows, curve_rows, has_spikes, spike_note
 
 
 class stat_reldist(TwoSampleStat):
@@ -52,9 +62,11 @@ class stat_reldist(TwoSampleStat):
     component : str
         "overall", or the part of it due to "location" or "scale", or the shape left
         after each: "shape", "shape_ls". The quantiles are those of the denominator:
-        the reference, moved as far as the component asks.
-    method : {"smooth", "bins"}
-        A kernel estimate with no bias from the boundaries, or a histogram.
+        the reference, moved as far as the component asks. A spike cannot be moved, so
+        these are of the other rows, and "spikes" is the part due to its share.
+    method : {"smooth", "bins", "plain"}
+        A kernel estimate with bars for what is no density; a histogram; or one local
+        linear fit, which has no bars and can lose or invent mass.
     bins : int
         The histogram's number of bins.
     {band}
@@ -76,11 +88,13 @@ class stat_reldist(TwoSampleStat):
     ``group`` splits the rows, and each part has its own reference rows.
 
     **Computed variables:** ``quantile``, ``ratio``, ``component``; ``comparison``, the
-    curve's level; and with a band, ``ymin`` and ``ymax``.
+    curve's level; ``part``, which is "density" or "spike"; a bar's ``share``; and with
+    a band, ``ymin`` and ``ymax``.
 
-    All values beyond the reference's range count at quantile 0 or 1. Rounded values are
-    spread over their step before they are moved. A spike cannot be moved, so it leaves
-    no component but the overall one, with a warning.
+    Rows where the reference has next to none get a bar, labelled with their share: at 0
+    or 1 if they lie beyond its range. Its ``ratio`` is only the height at which it is
+    drawn. The curve's area and the bars' shares add up to 1. Rounded values are spread
+    over their step before they are moved.
 
     References
     ----------
@@ -108,13 +122,21 @@ class stat_reldist(TwoSampleStat):
     }
     RULES = reldist.RULES
     NEEDS = {"bins": ("method", "bins")}
-    CREATES = {"quantile", "ratio", "component", "comparison", "ymin", "ymax"}
+    CREATES = {
+        *("quantile", "ratio", "component", "comparison", "part", "share"),
+        *("ymin", "ymax"),
+    }
     IGNORED_AES = {"fill"}
     FILLS = (ComponentsFacet, CompareFacet)
     SPLITS = GIVES_WAY = True
     PARTS = ("color", "linetype", "group")
     ORDINAL = True
     SPACE = "ranks"
+
+    def finds_spikes(self, layer: Any, environment: Any) -> bool:
+        """For `facet_components`, which has to know before any panel is made."""
+        named = list(self.options("reference", "comparison").values())
+        return has_spikes(layer, environment, [] if None in named else named)
 
     def read(self, build: JointBuild) -> JointBuild:
         build = with_raw_values(*orient_curve(build, self.params["orientation"]))
@@ -134,6 +156,10 @@ class stat_reldist(TwoSampleStat):
         estimate = by_part(partial(self._levels, components))
         curves = estimate_each(build, estimate, rows_by_comparison)
         curves, notes = by_component(build, with_constants(build, curves))
+        for panel, rows in curves.items():
+            if len(own := rows.pop("note").unique()) > 1:
+                own = ["" if "spikes" in rows["component"].array else "without spikes"]
+            notes |= {panel: own[0]} if own[0] else {}
         placed = {panel: self._placed(build, panel, curves[panel]) for panel in curves}
         name = as_typed(build.names[build.variables[0]])
         reference = level_text(build.levels[-1])
@@ -187,15 +213,39 @@ class stat_reldist(TwoSampleStat):
     ) -> pd.DataFrame:
         a, b, _ = split(build, rows)
         frames, options = [], self.options("method", "bins", "band", "n_resamples")
+        name = f"{build.levels[0]!r} in {rows.name}"
+        spikes = np.empty(0) if components == ["overall"] else reldist.spikes_of(a, b)
         for component in components:
             curve = reldist.relative_distribution(
                 a, b, component=component, random_state=build.seed, **options
             )
-            frame = pd.DataFrame({"quantile": curve.quantile, "ratio": curve.ratio})
-            if curve.lower is not None:
-                frame = frame.assign(ymin=curve.lower, ymax=curve.upper)
-            frames.append(frame.assign(component=component))
+            note = spike_note(build, spikes, a, b, component)
+            frame = self._rows(build, curve, name)
+            frames.append(frame.assign(component=component, note=note))
+            if is_untrue(curve.misplaced, joint_size(a, b)):
+                warn_of_untrue(build, name, curve.misplaced, '`method="bins"`')
+            if options["method"] == "smooth" and component == components[0]:
+                why = f"{curve.shares.sum():.0%} of the rows are bars"
+                choice = Choice("method", "smooth", why)
+                build.choose(choice, panel=rows.name, group=str(build.levels[0]))
+        if moved := [c for c in components if c not in ("overall", "spikes")]:
+            warn_of_cancelling(build, *reldist.without(spikes, a, b), moved, rows.name)
         return pd.concat(frames, ignore_index=True)
+
+    @staticmethod
+    def _rows(
+        build: JointBuild, curve: reldist.RelativeDistribution, name: str
+    ) -> pd.DataFrame:
+        if not len(curve.bars):
+            return curve_rows(curve)
+        if draws_bars(build):
+            return pd.concat([curve_rows(curve), bar_rows(curve)], ignore_index=True)
+        build.warn(
+            f"The curve leaves out {curve.shares.sum():.0%} of {name}, which lie where "
+            "the reference has next to no rows. The layer's own geom draws them as "
+            'bars, and `method="bins"` counts them in.'
+        )
+        return curve_rows(curve)
 
     def _placed(
         self, build: JointBuild, panel: int, frame: pd.DataFrame

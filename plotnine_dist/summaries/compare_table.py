@@ -11,7 +11,8 @@ import pandas as pd
 
 from ..estimators.chance.permutation import Shuffles
 from ..estimators.chance.relabeling import Relabeling
-from ..estimators.mixture.overlap import Column, compare_columns
+from ..estimators.mixture.cells import Column
+from ..estimators.mixture.overlap import ALPHA, compare_columns
 from ..estimators.relative.moments import standardized_difference
 from ..estimators.samples.sample import Sample, pool
 from ..estimators.support.rules import RandomState
@@ -21,7 +22,6 @@ from ..tables.messages import user_errors, warn
 from ..tables.opening import open_samples
 from ..tables.samples import Block, Samples, read_samples
 
-ALPHA = 0.05
 _FIELDS = [
     *("variable", "comparison", "kind", "n_reference", "n_comparison"),
     *("missing_reference", "missing_comparison", "difference", "smd", "cause"),
@@ -79,7 +79,9 @@ def compare_table(
         - ``smd``: the difference of the means over the root of the mean variance; for
           two categories that of the second one's share, and for more, missing.
         - ``cause``: "location", "scale", "shape", "categories" or "missing"; None
-          where ``p_adjusted`` is above 0.05.
+          where ``p_adjusted`` is above 0.05. Among numbers it is the largest of three
+          parts that add up to the mean squared gap between the quantiles, from 2% to
+          98%. The share of one value, such as 0 or -999, is "shape".
         - ``p_value``, and ``p_adjusted``, which holds for the whole table.
 
     Examples
@@ -114,10 +116,14 @@ def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
     found = compare_columns(blocks, shuffles)
     rows = [row | vars(overlap) for row, overlap in zip(rows, found, strict=True)]
     table = pd.DataFrame(rows, columns=_FIELDS)
-    causes = table["cause"].astype(object)
-    table["cause"] = causes.where(table["p_adjusted"] <= ALPHA, None)
+    table["cause"] = pd.Series([overlap.cause for overlap in found], dtype=object)
     order = ["difference", "p_value"]
     return table.sort_values(order, ascending=[False, True], ignore_index=True)
+
+
+def findings_first(table: pd.DataFrame) -> pd.DataFrame:
+    """Its rows in their order, but with those that pass chance before the others."""
+    return table.iloc[np.argsort(table["cause"].isna().to_numpy(), kind="stable")]
 
 
 def _rows_of(block: Block, level: int) -> Sample:

@@ -2,47 +2,140 @@
 
 from __future__ import annotations
 
-import numpy as np
-import scipy
+from dataclasses import dataclass
 
-from ..samples.sample import Array
+import numpy as np
+
+from ..samples.sample import Array, Sample, checked_pool
 from ..samples.ties import Distinct
+from ..shape.pareto import density_of
 from ..support.rules import one_of
-from ..values.grid import density_grid
+from ..values.grid import density_grid, mass_below
+from ..values.margins import needs_ranks
+from ..values.profile import Profile, Spikes, has_few_values, tolerance
 from .decomposition import KernelFit, distinctive_share
 
-RULES = {"show": one_of("components", "samples", "share")}
+RULES = {
+    "show": one_of("components", "samples", "share"),
+    "estimator": one_of("auto", "kernel", "pareto"),
+}
 
 
-def mixture_curves(
-    fit: KernelFit, norm: str, show: str
-) -> tuple[Array, dict[str, Array], dict[str, float]]:
-    """A grid, the curves on it, and each curve's weight in the mixture.
+@dataclass(frozen=True)
+class Densities:
+    """Of the comparison and the reference, or of parts of them, as curves and bars."""
+
+    grid: Array
+    #: Indexed [sample, point of the grid].
+    heights: Array
+    #: The values that have a bar, and the shares there, indexed [sample, value].
+    values: Array
+    shares: Array
+
+    @classmethod
+    def by_kernel(cls, fit: KernelFit, within_data: bool) -> Densities:
+        """Eqs 3.2 and 3.3. They reach three bandwidths past the data, or stop there."""
+        data = Distinct.of(fit.scaled[:, 0])
+        margin = 0 if within_data or fit.scores else 3  # ranks end with the data
+        ends = np.r_[data.values[0] - margin, data.values, data.values[-1] + margin]
+        at = density_grid(ends, ends, np.pad(data.mass, 1), 4.0)
+        at = np.interp(np.arange(0, len(at) - 0.9, 0.5), np.arange(len(at)), at)
+        points = at[:, None]
+        heights = np.maximum(fit.sums(points).T, 1e-200) / fit.kernel_volume(points)
+        grid = fit.center[0] + fit.widths[0] * at
+        if fit.scores:
+            grid = fit.scores[0].inverse(grid)
+        return cls(grid, heights, np.empty(0), np.empty((2, 0)))
+
+    @classmethod
+    def by_pareto(cls, a: Sample, b: Sample, with_bars: bool) -> Densities:
+        """Each sample's automatic outline. A bar of one of them is a bar of both."""
+        values = _bars(a, b) if with_bars else np.empty(0)
+        curves, shares = [], np.zeros((2, len(values)))
+        for i, sample in enumerate((a, b)):
+            spikes = Spikes.at(sample, np.isin(sample.distinct.values, values))
+            shares[i, values.searchsorted(spikes.values)] = spikes.shares
+            curves.append(_outline(spikes))
+        grid = np.union1d(curves[0][0], curves[1][0])
+        if not len(grid):
+            return cls(grid, np.empty((2, 0)), values, shares)
+        heights = [
+            np.interp(grid, x, y, 0, 0) if len(x) else 0 * grid for x, y in curves
+        ]
+        inner = slice(1, -1)  # the whole has no upright side beyond its ends
+        return cls(grid[inner], np.array(heights)[:, inner], values, shares)
+
+    def misplaced(self, i: int, sample: Sample) -> float:
+        """The share of the i-th sample that its curve has on a value's wrong side."""
+        spikes = Spikes.at(sample, np.isin(sample.distinct.values, self.values))
+        if not spikes.rest:
+            return 0.0
+        density = self.heights[i] / spikes.rest_share
+        return spikes.rest_share * Profile(spikes.rest).misplaced(self.grid, density)
+
+    def leaves_in_place(self, a: Sample, b: Sample) -> bool:
+        """Whether both curves misplace no more rows than a curve may."""
+        pairs = enumerate((a, b))
+        return all(self.misplaced(i, s) <= tolerance(s.n) for i, s in pairs)
+
+
+def _bars(a: Sample, b: Sample) -> Array:
+    """The values at which either sample has a bar, and any that are then left alone."""
+    bars = [Profile(sample).bars() for sample in (a, b)]
+    if any(own.all() for own in bars):
+        bars = [own | has_few_values(s) for own, s in zip(bars, (a, b), strict=True)]
+    values = np.union1d(a.distinct.values[bars[0]], b.distinct.values[bars[1]])
+    for sample in (a, b, a):  # a bar for the second may leave the first one value
+        others = np.setdiff1d(sample.distinct.values, values)
+        values = np.union1d(values, others) if len(others) == 1 else values
+    return values
+
+
+def _outline(spikes: Spikes) -> tuple[Array, Array]:
+    """The curve of the other rows, which falls to 0 just past its ends."""
+    if not spikes.rest:
+        return np.empty(0), np.empty(0)
+    estimate = density_of(spikes.rest, spread_ties=True, smooth="auto").result
+    (low, high), hair = estimate.grid[[0, -1]], 1e-6 * np.ptp(estimate.grid)
+    grid = np.concatenate([[low - hair], estimate.grid, [high + hair]])
+    return grid, np.pad(spikes.rest_share * estimate.smoothed, 1)
+
+
+def against_kernel(a: Sample, b: Sample) -> str:
+    """The reason why one Gaussian kernel would misdraw two samples, or ""."""
+    pooled, profiles = checked_pool(a, b), [Profile(a), Profile(b)]
+    if len(bars := _bars(a, b)):
+        share = np.average(np.isin(pooled.values[:, 0], bars), weights=pooled.mass)
+        return f"{share:.0%} of the rows are at values that get a bar"
+    if any(profile.is_coarse for profile in profiles):
+        return "the values are rounded"
+    if any(any(profile.cuts) for profile in profiles):
+        return "rows pile against an end"
+    return "the values have outliers or strong skew" if needs_ranks(pooled)[0] else ""
+
+
+def mixture_parts(
+    densities: Densities, norm: str, show: str
+) -> tuple[dict[str, Array], dict[str, float]]:
+    """Each curve's heights, followed by its bars' shares; and its weight among all.
 
     The comparison's curve is keyed as the excess, and the reference's as the deficit.
     """
-    data = Distinct.of(fit.scaled[:, 0])
-    # The curves reach three bandwidths past the data; shares there would be noise,
-    # and ranks end with the data.
-    margin = 0 if show == "share" or fit.scores else 3
-    ends = np.r_[data.values[0] - margin, data.values, data.values[-1] + margin]
-    at = density_grid(ends, ends, np.pad(data.mass, 1), 4.0)
-    at = np.interp(np.arange(0, len(at) - 0.9, 0.5), np.arange(len(at)), at)
-    points = at[:, None]
-    f1, f0 = np.maximum(fit.sums(points).T, 1e-200) / fit.kernel_volume(points)
-    grid = fit.center[0] + fit.widths[0] * at
-    if fit.scores:
-        grid = fit.scores[0].inverse(grid)
+    f1, f0 = np.hstack([densities.heights, densities.shares])
     if show != "components":
-        total = f1 + f0 if show == "share" else 1  # Eq 2.18
+        total = np.where(f1 + f0, f1 + f0, np.nan) if show == "share" else 1  # Eq 2.18
         curves = {"excess": f1 / total, "deficit": f0 / total}
-        return grid, curves, dict.fromkeys(curves, 0.5)
+        return curves, dict.fromkeys(curves, 0.5)
+
+    def mass(curve: Array) -> float:
+        heights, shares = np.split(curve, [len(densities.grid)])
+        return float(mass_below(heights, densities.grid)[-1] + shares.sum())
+
     apart = distinctive_share(f1, f0, norm)
     apart[apart < 1e-12] = 0  # rounding must not be blown up to a density
     excess, deficit = apart * (f1 > f0), apart * (f0 > f1)
-    shares = {"excess": excess, "deficit": deficit, "common": 1 - apart}
-    curves = {name: share * (f1 + f0) / 2 for name, share in shares.items()}
-    weights = {name: scipy.integrate.trapezoid(f, grid) for name, f in curves.items()}
+    parts = {"excess": excess, "deficit": deficit, "common": 1 - apart}
+    curves = {name: part * (f1 + f0) / 2 for name, part in parts.items()}
+    weights = {name: mass(curve) for name, curve in curves.items()}
     # Eqs 2.3 to 2.5, or 2.11 to 2.13
-    curves = {name: f / (weights[name] or 1) for name, f in curves.items()}
-    return grid, curves, weights
+    return {name: f / (weights[name] or 1) for name, f in curves.items()}, weights

@@ -85,17 +85,17 @@ def fit_null(
     return fit, f1, f0
 
 
-def smooth_fit(
-    data: Sample, null: Null, kernel: Kernel, rng: np.random.Generator
-) -> KernelFit:
-    """The data pooled with many simulations, under the kernel that suits one."""
-    data = data.take(data.canonical_order())
+def simulations(data: Sample, null: Null, rng: np.random.Generator) -> list[Sample]:
+    """Enough of them that together they give a smooth curve."""
     count = min(_SMOOTH // len(data) + 1, 500)
-    runs = [simulate(data, null, rng) for _ in range(count)]
-    one = KernelFit.of(data, runs[0], kernel)
-    many = Sample(np.concatenate([run.values for run in runs]))
-    same = Kernel(one.bandwidth, kernel.method, "ranks" if one.scores else "raw")
-    return replace(KernelFit.of(data, many, same), choices=one.choices)
+    return [simulate(data, null, rng) for _ in range(count)]
+
+
+def smooth_fit(data: Sample, one: Sample, many: Sample, kernel: Kernel) -> KernelFit:
+    """The data pooled with many simulations, under the kernel that suits one."""
+    first = KernelFit.of(data, one, kernel)
+    same = Kernel(first.bandwidth, kernel.method, "ranks" if first.scores else "raw")
+    return replace(KernelFit.of(data, many, same), choices=first.choices)
 
 
 def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:

@@ -7,39 +7,36 @@ being missing.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from ..chance.permutation import Shuffles, p_values, standardized
 from ..chance.relabeling import Relabeling
-from ..samples.sample import Array, Sample
+from ..samples.sample import Array
 from ..samples.sites import membership
-from ..samples.ties import Distinct
 from ..support.progress import progress_bar
-from ..values.profile import FEW_VALUES, Profile
+from .causes import split_difference
+from .cells import Cells, Column
 
-#: A category of fewer rows is pooled with the other rare ones, and so are all past
-#: the commonest so many.
-_RARE, _MOST_CATEGORIES = 5, 10_000
-_MOST_BINS = 32
-
-
-@dataclass(frozen=True)
-class Column:
-    """The pooled rows' values: numbers, or the codes of categories. NaN is missing."""
-
-    values: Array
-    categorical: bool
+ALPHA = 0.05
+#: One value counts as evidence only where chance gives so much less often than this.
+#: So it costs the other evidence next to no power.
+_OUTSTANDING = 0.002
+#: With less room than this above chance, a share of that room is mostly noise.
+_LEAST_ROOM = 0.1
+#: One value is the cause if it makes this share of a chi-square.
+_MOST = 0.7
 
 
 @dataclass(frozen=True)
 class Overlap:
     difference: float
-    cause: str
+    #: None if the difference does not pass chance.
+    cause: str | None
     p_value: float
     p_adjusted: float
 
@@ -57,13 +54,45 @@ def compare_columns(
     with progress_bar(len(blocks) * draws, "permutations") as bar:
         for labels, columns in blocks:
             found += _judged_together(labels, columns, draws, rng, bar)
-    largest = np.max([statistics for *_, statistics in found], axis=0)[1:]
+    largest = np.max([column.statistics for column in found], axis=0)[1:]
     results = []
-    for difference, cause, statistics in found:
-        alone = float(p_values(statistics[0], statistics[1:]))
-        adjusted = float(p_values(statistics[0], largest))
-        results.append(Overlap(difference, cause, alone, adjusted))
+    for column in found:
+        observed, null = column.statistics[0], column.statistics[1:]
+        alone, adjusted = (float(p_values(observed, each)) for each in (null, largest))
+        cause = (column.cause or column.largest_part()) if adjusted <= ALPHA else None
+        results.append(Overlap(column.difference, cause, alone, adjusted))
     return results
+
+
+class _Counts(NamedTuple):
+    """Each cell's share of the pooled rows, and its contrast in each shuffle."""
+
+    shares: Array
+    #: Cells by shuffles, with the observed one first.
+    contrasts: Array
+
+
+@dataclass(frozen=True)
+class _Judged:
+    column: Column
+    labels: Relabeling
+    difference: float
+    #: None where it is for the quantiles to tell.
+    cause: str | None
+    #: Of each shuffle, with the observed one first.
+    statistics: Array
+    #: How far the chi-square of the cells is above its degrees of freedom.
+    excess: float
+
+    def largest_part(self) -> str:
+        a, b, values = self.labels.a, self.labels.b, self.column.values
+        samples = []
+        for sample, x in zip((a, b), np.split(values, [len(a)]), strict=True):
+            if not (known := np.isfinite(x)).any():
+                return "missing"
+            samples.append(sample.having(x).take(known).distinct)
+        parts = split_difference(*samples)
+        return max(parts, key=parts.__getitem__) if any(parts.values()) else "shape"
 
 
 def _judged_together(
@@ -72,9 +101,28 @@ def _judged_together(
     draws: int,
     rng: np.random.Generator,
     bar: Any,
-) -> list[tuple[float, str, Array]]:
+) -> list[_Judged]:
     """What `_judged` finds in each column, under the same shuffles of their rows."""
-    cells, spikes = zip(*(_cells(column, labels) for column in columns), strict=True)
+    cells = [Cells.of(column, labels) for column in columns]
+    codes = [own.code_of_row for own in cells if own.code_of_row is not None]
+    counts = _counted(labels, [own.of_row for own in cells] + codes, draws, rng, bar)
+    of_codes, found = iter(counts[len(cells) :]), []
+    for column, own, counted in zip(columns, cells, counts, strict=False):
+        judged = _judged(column, labels, own, counted)
+        if own.code_of_row is not None:
+            judged = _with_codes(judged, next(of_codes))
+        found.append(judged)
+    return found
+
+
+def _counted(
+    labels: Relabeling,
+    cells: list[Array],
+    draws: int,
+    rng: np.random.Generator,
+    bar: Any,
+) -> list[_Counts]:
+    """The counts in each of several sets of cells, from each row's cell."""
     ends = np.cumsum([0, *(cell.max() + 1 for cell in cells)])
     members = membership(np.column_stack(cells) + ends[:-1], ends[-1])
     contrasts, batch = [], max(10_000_000 // len(cells[0]), 1)
@@ -85,10 +133,7 @@ def _judged_together(
     shares, drawn = members @ labels.pooled, np.hstack(contrasts).astype(float)
     if not labels.is_exact:
         _widen(drawn[:, 1:], labels.spread(shares) ** 2)
-    return [
-        _judged(column.categorical, spike, shares[a:b], drawn[a:b], labels.variance)
-        for column, spike, (a, b) in zip(columns, spikes, pairwise(ends), strict=True)
-    ]
+    return [_Counts(shares[a:b], drawn[a:b]) for a, b in pairwise(ends)]
 
 
 def _widen(drawn: Array, variance: Array) -> None:
@@ -97,88 +142,82 @@ def _widen(drawn: Array, variance: Array) -> None:
     drawn *= np.sqrt(np.maximum(variance / found, 1))[:, None]
 
 
-def _cells(column: Column, labels: Relabeling) -> tuple[Array, Array]:
-    """Each row's cell, whatever its label, and the cells that hold a spike.
-
-    A row's is 0 if it is missing. The others follow in rising order.
-    """
-    known = np.isfinite(column.values)
-    values, which = np.unique(column.values[known], return_inverse=True)
-    cells = np.zeros(len(known), dtype=np.int32)
-    if not len(values):
-        return cells, np.empty(0, int)
-    mass = np.bincount(which, labels.pooled[known])
-    counts = np.append(labels.a.row_counts, labels.b.row_counts)[known]
-    data = Distinct(values, np.bincount(which, counts), mass)
-    small, both = min(labels.a.n, labels.b.n), labels.a.n + labels.b.n
-    if column.categorical:
-        least = max(_RARE / both * (1 - 1e-9), np.sort(mass)[-_MOST_CATEGORIES:][0])
-        cell = np.where(mass >= least, np.arange(len(mass)), len(mass))
-    elif len(values) < FEW_VALUES:
-        cell = np.arange(len(mass))
-    else:
-        cell = _ranges(data, small * mass.sum(), small / both)
-    cell = np.cumsum(np.bincount(cell) > 0)[cell]  # from 1, with none left empty
-    cells[known] = cell[which]
-    return cells, cell[Profile(Sample.of(data)).spikes]
-
-
-def _ranges(data: Distinct, size: float, share_of_smaller: float) -> Array:
-    """Each distinct value's range. They hold equal shares, but a spike has its own."""
-    bins = int(np.clip(2 * round(0.65 * size ** (1 / 3)), 4, _MOST_BINS))
-    cuts = np.arange(1, bins) / bins
-    if share_of_smaller < 1 / bins:  # a small sample may lie wholly in a tail
-        cuts = np.sort([share_of_smaller, *cuts, 1 - share_of_smaller])
-    spike = data.shares >= 0.5 / bins
-    starts = (np.diff(np.searchsorted(cuts, data.middles)) > 0) | spike[1:] | spike[:-1]
-    return np.append(0, np.cumsum(starts))
+def _difference(labels: Relabeling, cells: Cells, counts: _Counts) -> float:
+    """The share that does not overlap, less what chance gives."""
+    apart = np.abs(counts.contrasts).sum(axis=0) / 2
+    observed, chance = apart[0], apart[1:].mean()
+    # Chance adds all its share where there is no difference, and little to a large one.
+    difference = observed - chance**2 / max(observed, 1e-12)
+    # Among rare categories it adds much to any, and leaves little room above itself.
+    # Those of one row each cannot be seen to differ, and leave none.
+    unseen = labels.shares(
+        counts.shares[cells.pooled], counts.contrasts[cells.pooled, 0]
+    )
+    room = 1 - np.minimum(*unseen).sum() - chance
+    if room > _LEAST_ROOM:
+        difference = max(difference, (observed - chance) / room)
+    return float(np.clip(difference, 0, 1))
 
 
 def _is_a_spikes_doing(spikes: Array, shares: Array, scores: Array) -> bool:
     """Whether most of a difference is the share of one value, such as that of zeros."""
     large = spikes[shares[spikes] >= 3 * np.median(shares)]
     own = scores[large] ** 2 / (1 - shares[large])
-    return bool((own > 0.7 * (scores @ scores)).any())
+    return bool((own > _MOST * (scores @ scores)).any())
 
 
 def _judged(
-    categorical: bool, spikes: Array, shares: Array, contrasts: Array, variance: float
-) -> tuple[float, str, Array]:
-    """A column's difference, its cause, and the statistic of each shuffle.
-
-    The contrasts are cells by shuffles, with the observed one first.
-    """
-    apart = np.abs(contrasts).sum(axis=0) / 2
-    # Chance adds all its share where there is no difference, and little to a large one.
-    chance = apart[1:].mean()
-    difference = float(np.clip(apart[0] - chance**2 / max(apart[0], 1e-12), 0, 1))
-
+    column: Column, labels: Relabeling, cells: Cells, counts: _Counts
+) -> _Judged:
+    (shares, contrasts), variance = counts, labels.variance
+    difference = _difference(labels, cells, counts)
     missing = contrasts[0] ** 2 / max(variance * shares[0] * (1 - shares[0]), 1e-300)
     present = max(shares[1:].sum(), 1e-300)
     p = shares[1:] / present
     spreads = np.sqrt(variance * present * p)
     scores = (contrasts[1:] + np.outer(p, contrasts[0])) / spreads[:, None]
-    squares = {
-        "missing": missing if 0 < shares[0] < 1 else np.zeros(len(missing)),
-        "categories": (scores**2).sum(axis=0),
-    }
-    rest = squares["categories"][0] - (len(p) - 1)
-    parts = {"categories": rest}
-    if not categorical and len(p) > 1:
+    missing *= 0 < shares[0] < 1
+    squares = [missing, (scores**2).sum(axis=0)]
+    if not column.categorical and len(p) > 1:  # a shift and a stretch, on their own
         z = scipy.special.ndtri(np.cumsum(p) - p / 2)
         powers = np.linalg.qr(np.sqrt(p)[:, None] * z[:, None] ** np.arange(3))[0].T[1:]
-        parts = {}
-        for name, along in zip(("location", "scale"), powers @ scores, strict=False):
-            squares[name] = along**2
-            parts[name] = squares[name][0] - 1
-        parts["shape"] = rest - sum(parts.values())
-    cause = max(parts, key=parts.__getitem__)
-    if len(p) == 2:
-        cause = "categories"
-    elif not categorical and _is_a_spikes_doing(spikes - 1, p, scores[:, 0]):
-        cause = "shape"
-    if squares["missing"][0] - 1 > rest and abs(contrasts[0, 0]) > difference / 4:
+        squares += list((powers @ scores) ** 2)
+
+    cause, rest = None, squares[1][0] - (len(p) - 1)
+    if missing[0] - 1 > rest and abs(contrasts[0, 0]) > difference / 4:
         cause = "missing"
+    elif column.categorical or len(p) <= 2:
+        cause = "categories"
+    elif _is_a_spikes_doing(cells.spikes - 1, p, scores[:, 0]):
+        cause = "shape"
     # On the cube root's scale, chi-squares of any degree are about normal.
-    roots = np.cbrt(np.column_stack(list(squares.values())) + 0.1)
-    return difference, cause, standardized(roots, roots).max(axis=1)
+    roots = np.cbrt(np.column_stack(squares) + 0.1)
+    statistics = standardized(roots, roots).max(axis=1)
+    return _Judged(column, labels, difference, cause, statistics, rest)
+
+
+def _with_codes(judged: _Judged, counts: _Counts) -> _Judged:
+    """With the evidence of any one value that is nearly all in one sample."""
+    labels, shares, contrasts = (
+        judged.labels,
+        counts.shares[1:, None],
+        counts.contrasts[1:],
+    )
+    # The likelihood ratio, as a square's normal approximation fails on so few rows.
+    deviance = np.zeros(contrasts.shape)
+    for sample, own in zip(
+        (labels.a, labels.b), labels.shares(shares, contrasts), strict=True
+    ):
+        deviance += 2 * sample.n * scipy.special.kl_div(own, shares)
+    p = len(shares) * scipy.special.chdtrc(1, deviance.max(axis=0))
+    scores = np.where(
+        p < _OUTSTANDING, -scipy.special.ndtri(p.clip(1e-300, 0.5)), -np.inf
+    )
+    statistics = np.maximum(judged.statistics, scores)
+    if not np.isfinite(scores[0]):
+        return replace(judged, statistics=statistics)
+    share = abs(contrasts[deviance[:, 0].argmax(), 0])
+    is_main = deviance[:, 0].max() > _MOST * judged.excess
+    cause = judged.cause or ("shape" if is_main else None)
+    difference = max(judged.difference, float(share)) if is_main else judged.difference
+    return replace(judged, difference=difference, cause=cause, statistics=statistics)

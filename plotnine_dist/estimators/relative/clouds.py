@@ -19,7 +19,6 @@ from ..values.profile import Profile
 from .count_cloud import CountCloud, Probes
 from .distance_cloud import DistanceCloud, equal_rows
 from .moments import SEQUENCES
-from .unrounding import is_coarse
 
 RULES = {
     "sequence": rules.one_of(*SEQUENCES) | rules.NONE,
@@ -27,6 +26,7 @@ RULES = {
     "n_probes": rules.whole(1, 1_000_000) | rules.NONE,
     "jitter": rules.number(lambda value: value >= 0, "a number from 0 up"),
     "standardize": rules.FLAG,
+    "bounded": rules.FLAG,
     "method": rules.one_of("auto", "distances", "counts"),
     "random_state": rules.RANDOM_STATE,
 }
@@ -48,6 +48,7 @@ def relative_density(
     k: int | str | None = None,
     n_probes: int | None = None,
     jitter: float = 0.2,
+    bounded: bool = True,
     standardize: bool = True,
     method: str = "auto",
     random_state: RandomState = 0,
@@ -71,6 +72,8 @@ def relative_density(
         By default 6000 + 10000 / d, for d variables.
     jitter : float
         The sd of the normal noise added to the probes, in pooled sds.
+    bounded : bool
+        Reflect a probe that the noise carries past the range of the rows.
     standardize : bool
         Divide each variable by its pooled sd before measuring distances.
     method : {"auto", "distances", "counts"}
@@ -98,7 +101,8 @@ def relative_density(
     """
     check(RULES, sequence=sequence)
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
-    cloud = lay_out_cloud(a, b, k, n_probes, jitter, standardize, method, random_state)
+    options = k, n_probes, jitter, standardize, method, random_state, bounded
+    cloud = lay_out_cloud(a, b, *options)
     log_ratios = cloud.log_ratios(SEQUENCES[sequence] if sequence else ["overall"])
     return RelativeDensity(cloud.probes.raw, log_ratios, cloud.k, cloud.METHOD)
 
@@ -112,10 +116,11 @@ def lay_out_cloud(
     standardize: bool = True,
     method: str = "auto",
     random_state: RandomState = 0,
+    bounded: bool = True,
 ) -> DistanceCloud | CountCloud:
     """A cloud with its method chosen and its probes drawn, ready to be measured."""
     check(RULES, k=k, n_probes=n_probes, jitter=jitter, standardize=standardize)
-    check(RULES, method=method, random_state=random_state)
+    check(RULES, method=method, random_state=random_state, bounded=bounded)
     rng, pooled = np.random.default_rng(random_state), checked_pool(a, b)
     mean, sd = mean_and_sd(pooled)
     small, large = sorted([round(a.n), round(b.n)])
@@ -147,12 +152,26 @@ def lay_out_cloud(
     share = pooled.mass[order] / pooled.mass.sum()
     source = rng.choice(order, n_probes, p=share)
     noise = rng.normal(size=(n_probes, len(sd)))[:, np.argsort(columns)] * jitter * sd
+    raw = pooled.values[source] + noise
+    if bounded:
+        raw, noise = _reflected(pooled.values, source, noise)
+        choices.append(Choice("bounded", True, "probes keep to the range of the rows"))
     at = scaled.values[source] + (noise / unit)[:, columns]
-    probes = Probes(at, pooled.values[source] + noise, source, columns)
+    probes = Probes(at, raw, source, columns)
     a, b = a.having(scaled.values[: len(a)]), b.having(scaled.values[len(a) :])
     if method == "counts":
         return CountCloud(a, b, probes, k, choices)
     return DistanceCloud(a, b, probes, k, choices, equal_rows(a, b, size, seed))
+
+
+def _reflected(rows: Array, source: Array, noise: Array) -> tuple[Array, Array]:
+    """The probes near some rows, folded into the range of all; and the noise left."""
+    low, high = (np.array([end(x) for x in rows.T]) for end in (np.min, np.max))
+    span, start = high - low, rows[source] - low
+    place = (start + noise) % (2 * span)
+    is_outside = (start + noise < 0) | (start + noise > span)
+    noise = np.where(is_outside, np.minimum(place, 2 * span - place) - start, noise)
+    return (rows[source] + noise).clip(low, high), noise
 
 
 def _against_distances(
@@ -166,7 +185,7 @@ def _against_distances(
     if has_outliers:
         return "outliers would decide the distances"
     for i in range(pooled.values.shape[1]):
-        if is_coarse(profile := Profile(pooled.variable(i))):
+        if (profile := Profile(pooled.variable(i))).is_coarse:
             return f"{profile.largest_tie:.0%} of the rows are tied at one value"
     at_one_point = np.bincount(Sites.of(pooled.values).of_entry).max()
     if at_one_point > max(min(a.size, b.size) ** 0.5 / 2, 2):  # half of k
@@ -183,6 +202,7 @@ def cloud_test(
     k: int | str | None = None,
     n_probes: int | None = None,
     jitter: float = 0.2,
+    bounded: bool = True,
     standardize: bool = True,
     method: str = "auto",
     comparison_weights: ArrayLike | None = None,
@@ -192,8 +212,10 @@ def cloud_test(
 
     Parameters
     ----------
-    comparison, reference, random_state, k, n_probes, jitter, standardize, method
+    comparison, reference, random_state, k, n_probes, jitter, bounded, standardize
         As in `relative_density`. The same seed gives the same probes.
+    method : {"auto", "distances", "counts"}
+        As there, too.
     n_permutations, comparison_weights, reference_weights
         As in `difference_test`. Unequal weights are tested by counts.
 
@@ -204,5 +226,6 @@ def cloud_test(
         for each probe, valid for all of them at once.
     """
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
-    cloud = lay_out_cloud(a, b, k, n_probes, jitter, standardize, method, random_state)
+    options = k, n_probes, jitter, standardize, method, random_state, bounded
+    cloud = lay_out_cloud(a, b, *options)
     return cloud.test(Shuffles(n_permutations, random_state))

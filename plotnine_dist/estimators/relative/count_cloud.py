@@ -22,6 +22,9 @@ from .moments import COMPONENTS, move
 from .neighbors import nearest_finder, search_tree
 from .unrounding import Rounding, require_no_spike
 
+#: The random splits that show what chance gives, and those that each take a search.
+SPLITS, _SLOW_SPLITS = 19, 5
+
 
 class Probes(NamedTuple):
     #: Standardised, and with the variables in the order of `columns`.
@@ -42,6 +45,23 @@ class Cloud:
     probes: Probes
     k: int
     choices: Sequence[Choice]
+
+    def random_split(self, component: str, random_state: RandomState) -> Array:
+        """The log ratios that chance gives."""
+        raise NotImplementedError
+
+    def by_chance(self, component: str, random_state: RandomState) -> Array:
+        """The log ratios of several random splits, one a row."""
+        rng = np.random.default_rng(random_state)
+        if component == "overall":
+            return self._shuffled(SPLITS, rng)
+        return np.array(
+            [self.random_split(component, rng) for _ in range(_SLOW_SPLITS)]
+        )
+
+    def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
+        """The overall log ratios of so many shuffles, which share one search."""
+        raise NotImplementedError
 
 
 class CountCloud(Cloud):
@@ -117,13 +137,15 @@ class CountCloud(Cloud):
         return shuffles.test(evaluate, labels.draw, batch=batch, least=least)
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
-        """The log ratios that chance gives."""
         rng = np.random.default_rng(random_state)
-        if component != "overall":
-            a, b = self._labels.split(rng)
-            return replace(self, a=a, b=b).log_ratios([component])[component]
-        (field,) = self._contrasts(self._labels.draw(rng, 1, False))
-        return self._log_ratio(*self._labels.shares(self._pooled, field))
+        if component == "overall":
+            return self._shuffled(1, rng)[0]
+        a, b = self._labels.split(rng)
+        return replace(self, a=a, b=b).log_ratios([component])[component]
+
+    def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
+        fields = self._contrasts(self._labels.draw(rng, count, False))
+        return self._log_ratio(*self._labels.shares(self._pooled, fields))
 
 
 #: Beyond so many points in a ball, neighbouring ones are counted together.

@@ -55,26 +55,38 @@ class DistanceCloud(Cloud):
             by_counts = CountCloud(self.a, self.b, self.probes, self.k, self.choices)
             return by_counts.test(shuffles)
         observed = self.log_ratios(["overall"])["overall"]
+        labels, _ = self._pooled
+
+        def evaluate(orders: Array) -> tuple[Array, Array]:
+            # The true labels may leave a probe beyond the pooled search from a sample.
+            unchanged = (orders == np.arange(len(labels))).all(axis=1)
+            fields = np.tile(observed, (len(orders), 1))
+            if not unchanged.all():
+                fields[~unchanged] = self._permuted(orders[~unchanged])
+            return np.abs(fields).mean(axis=1), fields
+
+        batch = min(50, 5_000_000 // max(len(labels), len(observed)))
+        return shuffles.test(evaluate, orders_of(len(labels)), batch=batch)
+
+    @cached_property
+    def _pooled(self) -> tuple[Array, _PooledNeighbors]:
+        """The labels of the rows that take part, and the probes' nearest among them."""
         # A row's label is how often it counts in each sample, so a permutation moves
         # the top-up too. Rows that thinning left out take no part.
         n = len(self._points)
         labels = np.column_stack([np.bincount(rows, minlength=n) for rows in self.rows])
         used = np.flatnonzero(labels.any(axis=1))
-        labels = labels[used].astype(np.float32)
         neighbors = _PooledNeighbors(self._points[used], self.probes.at, self.k)
+        return labels[used].astype(np.float32), neighbors
 
-        def evaluate(orders: Array) -> tuple[Array, Array]:
-            # The true labels may leave a probe beyond the pooled search from a sample.
-            unchanged = (orders == np.arange(len(used))).all(axis=1)
-            fields = np.tile(observed, (len(orders), 1))
-            if not unchanged.all():
-                counts = labels[orders[~unchanged].T].reshape(len(used), -1)
-                sums = neighbors.sums(counts).T.astype(float)
-                fields[~unchanged] = self._log_ratio(sums[::2], sums[1::2])
-            return np.abs(fields).mean(axis=1), fields
+    def _permuted(self, orders: Array) -> Array:
+        """The log ratios with the labels in each of these orders."""
+        labels, neighbors = self._pooled
+        sums = neighbors.sums(labels[orders.T].reshape(len(labels), -1)).T.astype(float)
+        return self._log_ratio(sums[::2], sums[1::2])
 
-        batch = min(50, 5_000_000 // max(len(used), len(observed)))
-        return shuffles.test(evaluate, orders_of(len(used)), batch=batch)
+    def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
+        return self._permuted(orders_of(len(self._pooled[0]))(rng, count, False))
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios of two halves that hold equal numbers from both samples."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import scipy
@@ -24,21 +23,36 @@ class RatioMap:
     log_ratio: Array
     #: Where the probes that are significant make up half, or half of their most.
     significant: Array
+    #: The largest log ratio, on either side, in the maps of chance; 0 with none.
+    by_chance: float
 
 
 def ratio_map(
-    points: Array, log_ratio: Array, significant: Array, cells: int
+    points: Array, log_ratio: Array, significant: Array, chance: Array, cells: int
 ) -> RatioMap:
+    """`chance` has a row of log ratios for each random split, if there are any."""
     low, q1, q3, high = np.quantile(points, [_BEYOND, 0.25, 0.75, 1 - _BEYOND], axis=0)
     span = np.where(high > low, high - low, 1)
     edges = list(np.linspace(low, low + span, cells + 1).T)
     sd = np.clip(_MOST_BLUR * (q3 - q1) / span, _BLUR / 3, _BLUR) * cells
-    summed = (None, log_ratio, significant.astype(float))
-    binned = [np.histogramdd(points, edges, weights=each)[0] for each in summed]
-    blurred = partial(scipy.ndimage.gaussian_filter, sigma=sd, mode="constant")
-    density, total, marked = map(blurred, binned)
-    at_probes = np.repeat(density.ravel(), binned[0].ravel().astype(int))
-    inside = density >= np.quantile(at_probes, 1 - _COVERED)
+    shape, (low, high) = (cells, cells), np.array(edges)[:, [0, -1]].T
+    within = ((points >= low) & (points <= high)).all(axis=1)
+    places = [
+        e[1:-1].searchsorted(x, side="right")
+        for e, x in zip(edges, points.T, strict=True)
+    ]
+    cell = np.ravel_multi_index(places, shape)[within]
+
+    def blurred(values: Array) -> Array:
+        sums = np.bincount(cell, values[within], cells**2).reshape(shape)
+        return scipy.ndimage.gaussian_filter(sums, sd, mode="constant")
+
+    density = blurred(np.ones(len(points)))
+    inside = density >= np.quantile(density.ravel()[cell], 1 - _COVERED)
     density = np.where(inside, density, np.nan)
-    share = np.nan_to_num(marked / density)
-    return RatioMap(edges, total / density, (share >= share.max() / 2) & (share > 0))
+    share = np.nan_to_num(blurred(significant.astype(float)) / density)
+    marked = (share >= share.max() / 2) & (share > 0)
+    largest = [np.nanmax(np.abs(blurred(split) / density)) for split in chance]
+    return RatioMap(
+        edges, blurred(log_ratio) / density, marked, max(largest, default=0)
+    )

@@ -7,25 +7,29 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-import scipy
 
 from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
 from ..samples.sample import Sample, checked_pool, pool
 from ..samples.ties import Array
 from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
+from ..values.grid import mass_below
 from ..values.profile import SMALL_SAMPLE, Profile
 from .moments import COMPONENTS, stages
-from .unrounding import Rounding, require_no_spike
+from .rank_parts import RankParts
+from .rank_smoothing import EDGES, POINTS, joint_size, local_linear, relative_cdf
+from .unrounding import Rounding, SpikeError, fixed_values
 
 RULES = {
-    "method": one_of("smooth", "bins"),
+    "method": one_of("smooth", "bins", "plain"),
     "bins": whole(1, MAX_BINS),
-    "component": one_of("overall", "location", "shape", "scale", "shape_ls"),
+    "component": one_of("overall", "spikes", "location", "shape", "scale", "shape_ls"),
     **BAND_RULES,
 }
-_CELLS, _POINTS = 1000, 201
+#: From the two samples that a ratio is of, or their resamples, to its heights.
+_Ratio = Callable[[Sample, Sample], Array]
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,11 @@ class RelativeDistribution:
     ratio: Array
     lower: Array | None
     upper: Array | None
+    #: The quantile and the share of each bar, which is no part of the curve.
+    bars: Array
+    shares: Array
+    #: The share of the rows that a smooth curve has on the wrong side of a quantile.
+    misplaced: float
 
 
 def relative_distribution(
@@ -53,57 +62,96 @@ def relative_distribution(
     """
     check(RULES, component=component, method=method, bins=bins, band=band)
     checked_pool(a, b)
-    if component != "overall":
-        require_no_spike(a, b)
+    spikes = spikes_of(a, b) if component != "overall" else np.empty(0)
+    if component not in ("overall", "spikes"):
+        a, b = without(spikes, a, b)
         a, b = map(Rounding.of(a, b).undone, (a, b))
     a, b = a.take(a.canonical_order()), b.take(b.canonical_order())
-    if method == "bins":
+
+    def terms(a: Sample, b: Sample) -> tuple[Sample, Sample]:
+        if component == "spikes":
+            return _with_spikes_of(a, b, spikes), b
+        samples, (top, bottom) = stages(a, b, [component]), COMPONENTS[component]
+        return samples[top], samples[bottom]
+
+    top, bottom = terms(a, b)
+    bars = shares = np.empty(0)
+    misplaced = 0.0
+    ratio_of: _Ratio
+    if method == "smooth":
+        parts = RankParts.of(top, bottom)
+        bars, shares, misplaced = parts.bars, parts.shares, parts.misplaced(top, bottom)
+        quantile, ratio_of = parts.quantile, parts.ratio
+    elif method == "bins":
         edges = np.linspace(0, 1, bins + 1)
-        quantile = np.repeat(edges, 2)[1:-1]
-        smoother = None
+        quantile, ratio_of = np.repeat(edges, 2)[1:-1], partial(_staircase, edges)
     else:
-        edges, quantile = np.linspace(0, 1, _CELLS + 1), np.linspace(0, 1, _POINTS)
-        smoother = _smoother(edges, quantile, 1 / (1 / a.n + 1 / b.n))
-    spikes = np.empty(0)
-    if smoother is not None and component == "overall" and b.size >= SMALL_SAMPLE:
-        spikes = b.distinct.values[Profile(b).bars()]
-
-    def estimate_apart(a: Sample, b: Sample) -> Array:
-        return _around_spikes(a, b, spikes, quantile, estimate)
-
-    def estimate(a: Sample, b: Sample) -> Array:
-        samples = stages(a, b, [component])
-        top, bottom = (samples[name] for name in COMPONENTS[component])
-        ratio = np.diff(_relative_cdf(top, bottom, edges)) / np.diff(edges)
-        if smoother is None:
-            return np.repeat(ratio, 2)
-        smooth = np.maximum(smoother @ ratio, 0)
-        return smooth / scipy.integrate.trapezoid(smooth, quantile)
-
-    curve = estimate_apart if len(spikes) else estimate
+        quantile, ratio_of = POINTS, _plain_ratio(a, b, component)
 
     def resampled(rng: np.random.Generator) -> Array:
         drawn = [replace(s, weights=bootstrap_mass(s, rng)) for s in (a, b)]
-        return curve(*drawn)
+        return ratio_of(*terms(*drawn))
 
     lower = upper = None
     if band is not None:
         lower, upper = bootstrap_band(resampled, band, n_resamples, random_state)
-    return RelativeDistribution(quantile, curve(a, b), lower, upper)
+    ratio = ratio_of(top, bottom)
+    return RelativeDistribution(quantile, ratio, lower, upper, bars, shares, misplaced)
 
 
-def _around_spikes(
-    a: Sample,
-    b: Sample,
-    spikes: Array,
-    at: Array,
-    smooth: Callable[[Sample, Sample], Array],
-) -> Array:
-    """Flat over the quantiles of each of the reference's spikes, and smooth elsewhere.
+def spikes_of(a: Sample, b: Sample) -> Array:
+    """The values of either sample that no component moves."""
+    return np.union1d(fixed_values(a), fixed_values(b))
 
-    Smoothing across a spike's end would carry its ratio over to other values.
-    """
-    data = b.distinct
+
+def share_at(values: Array, sample: Sample) -> float:
+    return float(np.average(np.isin(sample.values[:, 0], values), weights=sample.mass))
+
+
+def without(spikes: Array, a: Sample, b: Sample) -> tuple[Sample, Sample]:
+    """The other rows of the two samples."""
+    if not len(spikes):
+        return a, b
+    kept = [~np.isin(sample.values[:, 0], spikes) for sample in (a, b)]
+    if any(len(np.unique(s.values[k])) < 2 for s, k in zip((a, b), kept, strict=True)):
+        raise SpikeError(
+            "Beside its spikes, a sample has under two values of {}, so there is "
+            "nothing to shift or stretch, and there are no components.",
+            [0],
+        )
+    return a.where(kept[0]), b.where(kept[1])
+
+
+def _with_spikes_of(a: Sample, b: Sample, spikes: Array) -> Sample:
+    """The reference, with each spike as heavy as it is in the comparison."""
+    spiked, others = np.isin(a.values[:, 0], spikes), ~np.isin(b.values[:, 0], spikes)
+    rest = b.take(others)
+    left = (1 - share_at(spikes, a)) * a.mass.sum() / (rest.mass.sum() or 1)
+    return pool(a.take(spiked), replace(rest, weights=rest.mass * left))
+
+
+def _staircase(edges: Array, a: Sample, b: Sample) -> Array:
+    return np.repeat(np.diff(relative_cdf(a, b, edges)) / np.diff(edges), 2)
+
+
+def _plain_ratio(a: Sample, b: Sample, component: str) -> _Ratio:
+    """One local linear fit, with no bars and no check of its mass."""
+    smoother = local_linear(joint_size(a, b))
+
+    def smooth(a: Sample, b: Sample) -> Array:
+        cells = np.diff(relative_cdf(a, b, EDGES)) / np.diff(EDGES)
+        ratio = np.maximum(smoother @ cells, 0)
+        return ratio / mass_below(ratio, POINTS)[-1]
+
+    spikes = b.distinct.values[Profile(b).bars()]
+    if component == "overall" and b.size >= SMALL_SAMPLE and len(spikes):
+        return partial(_around_spikes, spikes, smooth)
+    return smooth
+
+
+def _around_spikes(spikes: Array, smooth: _Ratio, a: Sample, b: Sample) -> Array:
+    """Flat over the quantiles of the reference's spikes, and smooth elsewhere."""
+    data, at = b.distinct, POINTS
     which = np.searchsorted(data.values, spikes)
     starts, ends = data.bounds[which], data.bounds[which + 1]
     others = [~np.isin(s.values[:, 0], spikes) & (s.mass > 0) for s in (a, b)]
@@ -116,32 +164,8 @@ def _around_spikes(
         ratio = np.interp((at - passed) / left_b, at, rest) * left_a / left_b
     shares = (a.values == spikes).T @ a.mass / a.mass.sum()
     if not left_b:  # what the reference lacks counts with the value below it
-        shares = np.diff(_relative_cdf(a, b, np.append(0, ends)))
+        shares = np.diff(relative_cdf(a, b, np.append(0, ends)))
     for start, end, share in zip(starts, ends, shares, strict=True):
         if end > start:
             ratio[(at >= start) & (at <= end + 1e-12)] = share / (end - start)
     return ratio
-
-
-def _relative_cdf(a: Sample, b: Sample, at: Array) -> Array:
-    """F_a(F_b^-1(r)). Joining the P-P plot by lines spreads a tie over its interval."""
-    values, which = np.unique(pool(a, b).values[:, 0], return_inverse=True)
-    mass_a = np.bincount(which[: len(a)], a.mass, len(values))
-    mass_b = np.bincount(which[len(a) :], b.mass, len(values))
-    cdf_a, cdf_b = (np.append(0, m.cumsum()) / m.sum() for m in (mass_a, mass_b))
-    # The nudge puts mass that lies on an edge below it, however the sums round.
-    inner = np.interp(at[1:-1] + 1e-12, cdf_b, cdf_a)
-    return np.concatenate([[0], inner, [1]])
-
-
-def _smoother(edges: Array, at: Array, n: float) -> Array:
-    """Weights of a local linear fit over normal scores, a scale with no boundary."""
-    cells = scipy.special.ndtri((edges[1:] + edges[:-1]) / 2)
-    # The data say nothing of quantiles beyond their last few rows.
-    end = np.clip(2 / n, 0.005, 0.1)
-    scores = scipy.special.ndtri(np.clip(at, end, 1 - end))
-    offset = cells - scores[:, None]
-    kernel = np.exp(-((offset / (1.3 * n**-0.2)) ** 2) / 2)
-    first, second = ((kernel * offset**p).sum(axis=1, keepdims=True) for p in (1, 2))
-    weights = kernel * (second - first * offset)
-    return weights / weights.sum(axis=1, keepdims=True)

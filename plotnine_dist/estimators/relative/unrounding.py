@@ -11,8 +11,6 @@ from ..samples.sample import Array, Sample, pool
 from ..support.errors import DegenerateError
 from ..values.profile import Profile
 
-#: Rounding this fine, as the share of the commonest value, does no harm.
-_FINE = 0.05
 #: A spike that holds less than this invents too little to see.
 _SPIKE = 0.05
 
@@ -21,13 +19,11 @@ class SpikeError(DegenerateError):
     """A variable has a spike, and so no components."""
 
 
-def is_coarse(profile: Profile) -> bool:
-    return profile.largest_tie >= _FINE
-
-
 def require_no_spike(*samples: Sample) -> None:
     variables = range(samples[0].values.shape[1])
-    spiked = [i for i in variables if any(_has_spike(s.variable(i)) for s in samples)]
+    spiked = [
+        i for i in variables if any(len(fixed_values(s.variable(i))) for s in samples)
+    ]
     if spiked:
         raise SpikeError(
             "One value holds many rows of {}. Such a spike cannot be shifted or "
@@ -36,12 +32,12 @@ def require_no_spike(*samples: Sample) -> None:
         )
 
 
-def _has_spike(sample: Sample) -> bool:
-    """Whether a spike is so large, and so far above both neighbours, that it shows."""
+def fixed_values(sample: Sample) -> Array:
+    """The spikes so large, and so far above both neighbours, that a move shows."""
     data = sample.distinct
     beside = np.maximum(np.append(0, data.mass[:-1]), np.append(data.mass[1:], 0))
     shows = (data.mass >= 3 * beside) & (data.shares >= _SPIKE)
-    return len(data) > 3 and bool((Profile(sample).spikes & shows).any())
+    return data.values[Profile(sample).spikes & shows & (len(data) > 3)]
 
 
 @dataclass(frozen=True)
@@ -59,7 +55,7 @@ class Rounding:
         pooled, cells = pool(a, b), {}
         for i in range(pooled.values.shape[1]):
             profile = Profile(pooled.variable(i))
-            if is_coarse(profile):
+            if profile.is_coarse:
                 data, low, high = profile.cells
                 cells[i] = (data.values, low, high)
         return cls(cells)

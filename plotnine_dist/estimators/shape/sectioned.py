@@ -15,14 +15,19 @@ from ..samples.ties import Distinct
 from ..support import rules
 from ..support.errors import InputError
 from ..support.rules import MAX_BINS, Rule, as_smoothing, check
-from ..values.profile import FEW_VALUES, SMALL_SAMPLE, Profile, Spikes, common_lattice
+from ..values.profile import (
+    FEW_VALUES,
+    LIGHT_HEAP,
+    SMALL_SAMPLE,
+    Profile,
+    Spikes,
+    common_lattice,
+)
 from .histogram import histogram, suited_histogram
 from .pareto import density_of
 
 DEFAULT_BINS = 75
 DEFAULT_SECTIONS = 10
-#: Among many heaps, one that holds less than this is smoothed with the others.
-_ONE_HEAP = 0.06
 
 #: Values so many interquartile ranges beyond the quartiles are far out. They get wide
 #: bins of their own where they stretch the range so many times.
@@ -319,8 +324,8 @@ def spikes_apart(samples: Sequence[Sample]) -> list[Spikes]:
     for profile in profiles:
         has_bins = on_lattice and len(profile.data) >= FEW_VALUES
         bars = profile.spikes if has_bins else profile.bars()
-        slight = bars.any() and profile.data.shares[bars].sum() < _ONE_HEAP
-        if profile.sample.n < SMALL_SAMPLE or (slight and profile.heaps.sum() > 5):
+        slight = bars.any() and profile.data.shares[bars].sum() < LIGHT_HEAP
+        if profile.sample.n < SMALL_SAMPLE or (slight and profile.is_heaped):
             bars = np.zeros_like(bars)
         found.append(Spikes.at(profile.sample, bars))
     return found

@@ -20,6 +20,10 @@ FEW_VALUES = 12
 SMALL_SAMPLE = 50
 #: Fewer rows than this beside the spikes are shown one by one.
 _FEW_ROWS = 25
+#: Among so many heaps, one that holds less than this is smoothed with the others.
+_MANY_HEAPS, LIGHT_HEAP = 5, 0.06
+#: Rounding this fine, as the share of the commonest value, does no harm.
+_FINE = 0.05
 _IQR_OF_NORMAL = 1.34898
 #: A curve may put this share of the rows on the wrong side of a value; or in a small
 #: sample, this multiple of the root of 1 / n, which chance alone seldom passes.
@@ -48,6 +52,11 @@ class Profile:
     def largest_tie(self) -> float:
         """The largest share at a value that three or more rows have."""
         return float(self.data.shares[self.data.counts > 2].max(initial=0))
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether its ties are so large that an estimate must allow for them."""
+        return self.largest_tie >= _FINE
 
     @property
     def is_evenly_spaced(self) -> bool:
@@ -81,9 +90,19 @@ class Profile:
         return spikes.stand_out(self.data)
 
     @cached_property
+    def piles(self) -> Array:
+        """Which values stand out, however small their share, as a rare code does."""
+        return spikes.piles_of(self.data)
+
+    @cached_property
     def heaps(self) -> Array:
-        """Which values stand out, however small their share, as round numbers do."""
-        return spikes.heaps_of(self.data)
+        """The piles, if together they are enough to be seen, as round numbers are."""
+        return spikes.heaps_of(self.data, self.piles)
+
+    @property
+    def is_heaped(self) -> bool:
+        """Whether it has so many heaps that a light one among them is no spike."""
+        return self.heaps.sum() > _MANY_HEAPS
 
     @cached_property
     def cuts(self) -> tuple[bool, bool]:
@@ -139,6 +158,11 @@ class Profile:
     def spread(self) -> float:
         """The smaller of the sd and `quartile_sd`."""
         return min(moments(self.sample)[1], self.quartile_sd)
+
+
+def has_few_values(sample: Sample) -> bool:
+    """Whether it can be all bars, beside another sample that is."""
+    return len(sample.distinct) <= spikes.SCORE_VALUES
 
 
 def tolerance(n: float) -> float:

@@ -44,10 +44,14 @@ def stand_out(data: Distinct) -> Array:
     return chosen
 
 
-def heaps_of(data: Distinct) -> Array:
+def piles_of(data: Distinct) -> Array:
     """Which values, however light, hold far more rows than those around them."""
     around = scipy.ndimage.median_filter(data.counts, size=7, mode="mirror")
-    found = _is_far_above(data.counts, around) & (data.counts >= _TIMES * around)
+    return _is_far_above(data.counts, around) & (data.counts >= _TIMES * around)
+
+
+def heaps_of(data: Distinct, found: Array) -> Array:
+    """The piles that were found, if together they hold enough to be seen."""
     # Among thousands of values, chance makes a few, which hold next to nothing.
     return found & (data.shares[found].sum() >= _HEAPED)
 

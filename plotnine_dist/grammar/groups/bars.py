@@ -9,8 +9,7 @@ import numpy as np
 from plotnine import position_stack
 
 from ...estimators.support.rules import FLAG, one_of
-from ...estimators.values.profile import FEW_VALUES, Profile, Spikes
-from ...estimators.values.spikes import SCORE_VALUES
+from ...estimators.values.profile import FEW_VALUES, Profile, Spikes, has_few_values
 from ...tables.messages import listing
 from ..hosting.build import Build
 from .group_stat import Groups, joined_columns
@@ -52,8 +51,8 @@ def alike_in_slots(groups: Groups, spikes: list[Spikes]) -> list[Spikes]:
     for members in slots.indices.values():
         if any(spikes[i].rest is None for i in members):
             for i in members:
-                if (kinds := len(groups.samples[i].distinct)) <= SCORE_VALUES:
-                    spikes[i] = Spikes.at(groups.samples[i], np.ones(kinds, dtype=bool))
+                if has_few_values(sample := groups.samples[i]):
+                    spikes[i] = Spikes.at(sample, sample.distinct.counts > 0)
     return spikes
 
 

@@ -54,11 +54,13 @@ def curve_of(
     return {axis: estimate.grid, "part": "density", "radius": estimate.radius, **curve}
 
 
-def warn_of_untrue(build: Build, name: str, misplaced: float) -> None:
+def warn_of_untrue(
+    build: Build, name: str, misplaced: float, fix: str = "a log scale"
+) -> None:
     build.warn(
         f"The curve of {name} has {misplaced:.0%} of the rows on the wrong side of a "
-        "value, as they crowd there more tightly than it can show. Use a log scale, or "
-        "draw those rows apart."
+        f"value, as they crowd there more tightly than it can show. Use {fix}, or draw "
+        "those rows apart."
     )
 
 
@@ -69,7 +71,7 @@ def with_stem_heights(rows: pd.DataFrame, peak: float) -> pd.DataFrame:
     """
     shares = rows["share"].where(rows["part"] == "spike")
     heights = shares if np.isnan(peak) else shares * peak / max(shares.max(), FULL_BAR)
-    return rows.fillna({"density": heights, "smoothed": heights})
+    return rows.fillna(dict.fromkeys({"density", "smoothed"} & set(rows), heights))
 
 
 def drawn_heights(build: Build, panel: int, rows: pd.DataFrame, drawn: str) -> Array:

@@ -7,7 +7,9 @@ from typing import TypeVar
 
 import pandas as pd
 
+from ...estimators.relative.cancelling import cancelling
 from ...estimators.relative.unrounding import SpikeError
+from ...estimators.samples.sample import Sample
 from ..hosting.build import JointBuild
 from ..panels.filled_facets import ComponentsFacet
 
@@ -34,6 +36,20 @@ def unless_spiked(
             raise
         build.warn(error.naming([build.names[column] for column in build.variables]))
         return estimate(["overall"])
+
+
+def warn_of_cancelling(
+    build: JointBuild, a: Sample, b: Sample, components: list[str], where: str
+) -> None:
+    """Point out a variable whose few extreme rows make its components mislead."""
+    for i in cancelling(a, b, components):
+        name = build.names[build.variables[i]]
+        is_positive = min(a.values[:, i].min(), b.values[:, i].min()) > 0
+        build.warn(
+            f"In {where}, a few extreme rows set the moments of {name!r}, so its "
+            "components are large and cancel each other. Compare "
+            f"`numpy.{'log10' if is_positive else 'arcsinh'}` of it instead."
+        )
 
 
 def by_component(

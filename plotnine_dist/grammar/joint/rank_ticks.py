@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...estimators.samples.sample import Array
 from ...estimators.samples.ties import Distinct
-from ...tables.columns import is_discrete, time_kind
+from ...tables.columns import as_numbers, is_discrete, time_kind
 from ..drawing.text import as_typed, level_text, number_text
 from ..hosting.build import JointBuild
 from ..hosting.stat_steps import sample_of
@@ -69,8 +69,14 @@ def value_ticks(
                         f"{build.names[column]!r}, so its axis keeps ranks."
                     )
                 return {}
-    examples = originals[[rows.index[rows[column] == value][0] for value in values]]
-    return dict.fromkeys(panels, Ticks(places, _labels(examples)))
+    return dict.fromkeys(panels, Ticks(places, value_labels(build, column, values)))
+
+
+def value_labels(build: JointBuild, column: str, values: Array) -> list[str]:
+    """Some of a raw column's numbers, rising, as the user's own values."""
+    originals = build.originals[column]
+    numbers = as_numbers(originals, build.names[column], ordinal=True).to_numpy()
+    return _labels(originals.iloc[[(numbers == value).argmax() for value in values]])
 
 
 def _distinct(rows: pd.DataFrame, column: str) -> Distinct:

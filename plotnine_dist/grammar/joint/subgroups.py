@@ -48,9 +48,9 @@ def _each_part(estimate: Estimate, build: JointBuild, rows: Rows) -> pd.DataFram
             found = estimate(build, part)
             group = found.get("group", NO_GROUP)
             found = with_first(found, frame, drawn)
-            frames.append(found.assign(part=number, group=group))
+            frames.append(found.assign(subgroup=number, group=group))
     if not frames:
         raise DegenerateError("No group has an estimate.")
     found = pd.concat(frames, ignore_index=True)
-    found["group"] = found.groupby(["part", "group"]).ngroup() + 1
-    return found.drop(columns="part")
+    found["group"] = found.groupby(["subgroup", "group"]).ngroup() + 1
+    return found.drop(columns="subgroup")

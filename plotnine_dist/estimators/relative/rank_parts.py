@@ -1,0 +1,172 @@
+"""A relative density in three parts: bars, flat stretches, and a smooth curve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ..samples.sample import Array, Sample
+from ..values.grid import mass_below
+from ..values.profile import LIGHT_HEAP, SMALL_SAMPLE, Profile, tolerance
+from .rank_smoothing import (
+    EDGES,
+    POINTS,
+    LogLinear,
+    joint_size,
+    misplaced,
+    relative_cdf,
+)
+
+#: Rows are no density if they are so many times as dense as the reference, over less
+#: than this share of its ranks.
+_TIMES, _NARROW = 10, 0.025
+#: The least share of a bar: beyond the reference's range, and between two of its rows.
+_BEYOND, _BETWEEN = 0.02, 0.1
+#: Chance gives a bar less often than this.
+_RARELY = 0.01
+#: A curve may misplace no more than this share, however few the rows.
+_MOST_MISPLACED = 0.085
+
+
+@dataclass(frozen=True)
+class RankParts:
+    """How one sample's entries lie along the ranks of a reference's."""
+
+    #: The place of each bar, and its share.
+    bars: Array
+    shares: Array
+    #: For each entry of the two: the number of its flat stretch, or -1.
+    flats: tuple[Array, Array]
+    #: Which entries of the first are in a bar.
+    in_bar: Array
+    #: Each flat stretch's start and end.
+    stretches: Array
+    #: For the other rows, if both samples have some.
+    smoother: LogLinear | None
+
+    @classmethod
+    def of(cls, a: Sample, b: Sample) -> RankParts:
+        x, spikes = a.values[:, 0], _spikes(a)
+        values = np.union1d(_spikes(b, all_bars=True), spikes)
+        values = values[np.isin(values, b.distinct.values)]
+        flat_a, flat_b = (_numbers(s.values[:, 0], values) for s in (a, b))
+        # Entries with no value of the reference between them have the same ranks.
+        first, last = (b.distinct.values.searchsorted(x, s) for s in ("left", "right"))
+        _, one, tie = np.unique(first + last, return_index=True, return_inverse=True)
+        start, end = b.distinct.bounds[[first[one], last[one]]]
+        shares = np.bincount(tie, a.mass) / a.mass.sum()
+        has_spike = np.bincount(tie, np.isin(x, spikes)) > 0
+        is_bar = _are_no_density(shares, start, end, has_spike, a.n, b.n)
+        if (flat_b >= 0).all():  # it leaves no ranks for a curve
+            is_bar |= start == end
+        in_bar = is_bar[tie]
+        in_curve = (flat_a < 0) & ~in_bar
+        smoother = None
+        if in_curve.any():
+            rests = a.where(in_curve), b.where(flat_b < 0)
+            left = np.average(in_curve, weights=a.mass)
+            allowed = min(tolerance(joint_size(a, b)), _MOST_MISPLACED) / left
+            smoother = LogLinear.of(*rests, allowed)
+        which = b.distinct.values.searchsorted(values)
+        stretches = b.distinct.bounds[np.column_stack([which, which + 1])]
+        bars = (start + end)[is_bar] / 2
+        return cls(bars, shares[is_bar], (flat_a, flat_b), in_bar, stretches, smoother)
+
+    @property
+    def _at(self) -> Array:
+        """The ranks among the rows of the smooth curve at which it is drawn."""
+        return self.smoother.at if self.smoother else POINTS
+
+    @property
+    def quantile(self) -> Array:
+        flat = np.zeros(len(self.stretches))
+        return _joined(self._at, self._at, self.stretches, flat)[0]
+
+    def ratio(self, a: Sample, b: Sample) -> Array:
+        """The curve at each `quantile`, for the two samples or for their resamples.
+
+        Smoothing across a spike's end would carry its ratio over to other values.
+        """
+        count = len(self.stretches)
+        masses = a.mass * ~self.in_bar / a.mass.sum(), b.mass / b.mass.sum()
+        of_a, of_b = (
+            np.bincount(flat + 1, mass, count + 1)
+            for flat, mass in zip(self.flats, masses, strict=True)
+        )
+        # A resample may lack a rare value.
+        ratios = of_a / np.where(of_b > 0, of_b, 0.5 / b.n)
+        smooth = np.zeros(len(self._at))
+        if self.smoother and of_a[0] and of_b[0]:
+            rests = (
+                a.take((self.flats[0] < 0) & ~self.in_bar),
+                b.take(self.flats[1] < 0),
+            )
+            smooth = ratios[0] * self.smoother.ratio(relative_cdf(*rests, EDGES))
+        return _joined(self._at, smooth, self.stretches, ratios[1:])[1]
+
+    def misplaced(self, a: Sample, b: Sample) -> float:
+        """The largest share of `a` that the parts have on the wrong side of a rank."""
+        at, ratio = self.quantile, self.ratio(a, b)
+        drawn = mass_below(ratio, at) + (self.bars <= at[:, None]) @ self.shares
+        # A bar stands for its whole stretch, and mass at 0 or 1 is on neither side.
+        clear = (np.abs(self.bars - at[:, None]) > _NARROW).all(axis=1)
+        if not clear.any():
+            return 0.0
+        return misplaced(at[clear], drawn[clear], relative_cdf(a, b, EDGES))
+
+
+def _spikes(sample: Sample, all_bars: bool = False) -> Array:
+    """The values that are kept out of the smoothing."""
+    profile, data = Profile(sample), sample.distinct
+    if sample.size < SMALL_SAMPLE:
+        return np.empty(0)
+    apart = profile.bars() if all_bars else profile.spikes
+    if apart.any() and not apart.all() and profile.is_heaped:
+        apart = apart & (data.shares >= LIGHT_HEAP)
+    return data.values[apart]
+
+
+def _numbers(x: Array, values: Array) -> Array:
+    """Each one's place among the sorted values, or -1."""
+    return np.where(np.isin(x, values), values.searchsorted(x), -1)
+
+
+def _are_no_density(
+    shares: Array, start: Array, end: Array, has_spike: Array, n_a: float, n_b: float
+) -> Array:
+    """Which shares, each on one interval of ranks, are too crowded for a curve."""
+    width = end - start
+    beyond = (end == 0) | (start == 1)
+    crowded = (width < _NARROW) & (shares >= _TIMES * np.maximum(width, 1 / n_b))
+    found = np.where(
+        beyond, shares >= _BEYOND, crowded & (has_spike | (shares >= _BETWEEN))
+    )
+    found |= has_spike & (width == 0)
+    # The chance that so many of the pooled rows there are all but so few of one sample.
+    rows, others = shares[found] * n_a, width[found] * n_b
+    chance = scipy.special.betainc(rows, others + 1, n_a / (n_a + n_b))
+    found[found] = chance * np.where((beyond | has_spike)[found], 1, n_b) < _RARELY
+    return found
+
+
+def _joined(
+    at: Array, smooth: Array, stretches: Array, ratios: Array
+) -> tuple[Array, Array]:
+    """A curve from 0 to 1, cut open and squeezed to make room for flat stretches."""
+    starts, ends = np.append(0, stretches[:, 1]), np.append(stretches[:, 0], 1)
+    passed = np.append(0, np.cumsum(ends - starts))
+    room = passed[-1]
+    ranks, heights = [], []
+    for i, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        if end > start:
+            low, high = passed[i : i + 2] / room
+            own = np.concatenate([[low], at[(at > low) & (at < high)], [high]])
+            ranks.append(np.interp(own, [low, high], [start, end]))
+            heights.append(np.interp(own, at, smooth))
+        if i < len(ratios):
+            inner = POINTS[(stretches[i, 0] < POINTS) & (stretches[i, 1] > POINTS)]
+            ranks.append(np.insert(stretches[i], 1, inner))
+            heights.append(np.full(len(inner) + 2, ratios[i]))
+    return np.concatenate(ranks), np.concatenate(heights)

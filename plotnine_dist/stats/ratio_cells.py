@@ -20,7 +20,7 @@ from ..scales.scale_fill_ratio import RatioLegend
 
 #: The cells along an axis: of a few panels, and of more.
 _CELLS, _FEWER_CELLS, _FEW_PANELS = 128, 64, 6
-#: The colour bar reaches at least so many times the log ratio of chance.
+#: The colour bar reaches so many times the log ratio of chance, which so stays pale.
 _PALE = 1.5
 _SPLITS = [f"random_split_{i}" for i in range(SPLITS)]
 
@@ -37,25 +37,27 @@ def as_map(build: JointBuild, cloud: Computed, peak: float | None) -> Computed:
     if not panels:
         return Computed()
     largest = max(cells["log_ratio"].abs().max() for cells in panels.values())
-    chance = {p: np.log(cells["chance_ratio"].iloc[0]) for p, cells in panels.items()}
-    chance = {panel: log for panel, log in chance.items() if log > 0}
-    # What chance explains must not get the strongest colour.
-    peak = peak or rounded_up(max(largest, _PALE * max(chance.values(), default=0)))
-    notes = {p: f"chance gives up to {times_text(log)}" for p, log in chance.items()}
-    if notes:
-        why = f"random splits of the rows reach {times_text(max(chance.values()))}"
+    chance = pd.Series({p: cells["chance_ratio"].max() for p, cells in panels.items()})
+    if chance.notna().any():
+        largest = max(largest, _PALE * np.log(chance.max()))
+        why = f"random splits of the rows reach {_times(chance.max())}"
         build.choose(Choice("chance", True, why))
-    if notes and in_matrix(build):  # whose panels have no room
-        cloud = replace(
-            cloud, caption=f"{notes[max(chance, key=chance.__getitem__)].capitalize()}."
-        )
-    else:
-        cloud = replace(cloud, notes={**cloud.notes, **notes})
+        notes = {p: f"chance gives up to {_times(r)}" for p, r in chance.items()}
+        if in_matrix(build):  # which is one estimate
+            panels = {p: c.assign(chance_ratio=chance.max()) for p, c in panels.items()}
+            cloud = replace(cloud, caption=notes[chance.idxmax()])
+        else:
+            cloud = replace(cloud, notes={**cloud.notes, **notes})
+    peak = peak or rounded_up(largest)
     sides: Any = cloud.legends["side"]
     names = tuple(sides.labels[level] for level in sides.samples)
     legend = RatioLegend(sides.title, names, peak)
     panels, mapping = with_constants(build, panels), {"fill": after_stat("ratio")}
     return replace(cloud, panels=panels, legends={"ratio": legend}, mapping=mapping)
+
+
+def _times(ratio: float) -> str:
+    return times_text(np.log(ratio))
 
 
 def _cells(probes: pd.DataFrame, size: int) -> pd.DataFrame:

@@ -32,7 +32,8 @@ def curve_rows(curve: RelativeDistribution) -> pd.DataFrame:
 
 def bar_rows(curve: RelativeDistribution) -> pd.DataFrame:
     """A bar has no ratio, so it gets a height: above both the curve and 1."""
-    foot = np.interp(curve.bars, curve.quantile, curve.ratio).clip(1)
+    is_near = np.abs(curve.bars[:, None] - curve.quantile) < _BIN / 4
+    foot = (curve.ratio * is_near).max(axis=1, initial=1)
     rows = {"quantile": curve.bars, "ratio": foot + curve.shares / _BIN}
     return pd.DataFrame(rows).assign(part="spike", share=curve.shares)
 

@@ -77,8 +77,8 @@ class stat_knn_reldens(TwoSampleStat):
         Divide each variable by its pooled sd before measuring distances.
     method : {"auto", "distances", "counts"}
         The paper's ratio of distances, or the ratio of the samples' shares of a ball.
-        "auto" takes counts where there are ties, weights, outliers or unequal sizes.
-        See `~plotnine_dist.estimators.relative_density`.
+        "auto" takes counts for a map, and where there are ties, weights, outliers or
+        unequal sizes. See `~plotnine_dist.estimators.relative_density`.
     chance : bool
         On a ratio map without `level`: state the ratio that random splits of the rows
         reach, and draw no contour under it.
@@ -232,6 +232,9 @@ class stat_knn_reldens(TwoSampleStat):
         estimated = list(dict.fromkeys([*shown, *sequence]))
         options = self.options("k", "n_probes", "jitter", "standardize", "method")
         options["bounded"] = self.params["bounded"]
+        is_map = getattr(build.host.geom, "DRAWS_MAP", False)
+        if reads_counts := is_map and options["method"] == "auto":
+            options["method"] = "counts"
 
         def search() -> tuple[Any, dict[str, Array]]:
             cloud = clouds.lay_out_cloud(a, b, random_state=build.seed, **options)
@@ -239,12 +242,13 @@ class stat_knn_reldens(TwoSampleStat):
 
         key = (a.values, a.mass, b.values, b.mass)
         cloud, log_ratios = recalled(self.shared, key, search)
-        build.choose(*cloud.choices, panel=rows.name)
+        method, *choices = cloud.choices
+        if reads_counts:
+            method = method._replace(why="counts shrink a large ratio less")
+        build.choose(method, *choices, panel=rows.name)
         probes = others.iloc[cloud.probes.source].reset_index(drop=True)
         probes[rows.columns] = cloud.probes.raw
-        if is_map := getattr(
-            build.host.geom, "DRAWS_MAP", False
-        ):  # it stops where the data do
+        if is_map:  # it stops where the data do
             ends = rows.points.min(axis=0), rows.points.max(axis=0)
             probes[rows.columns] = cloud.probes.raw.clip(*ends)
         probes["probe"] = probes.index

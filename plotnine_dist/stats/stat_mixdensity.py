@@ -128,7 +128,10 @@ class stat_mixdensity(NullOrSamplesStat):
         if show == "components":
             legend = parts_legend(*words, "common")
         panels = estimate_each(build, self._curves, rows_by_comparison)
-        titles = {"y": "share" if show == "share" else "density"}
+        all_bars = bool(panels) and all(
+            (p["part"] == "spike").all() for p in panels.values()
+        )
+        titles = {"y": "share" if show == "share" or all_bars else "density"}
         return Computed(with_constants(build, panels), {"component": legend}, titles)
 
     def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:

@@ -97,7 +97,7 @@ def test_the_diagonal_has_each_groups_density_and_leaves_the_scales():
         PENGUINS.groupby("sex", observed=True),
         strict=True,
     ):
-        estimate = pareto_density(rows[THREE[1]], spread_ties=True, smooth=0.5)
+        estimate = pareto_density(rows[THREE[1]], spread_ties=True, smooth="auto")
         np.testing.assert_allclose(curve[:, 0], estimate.grid)
         assert np.corrcoef(curve[:, 1], estimate.smoothed)[0, 1] == pytest.approx(1)
     with pytest.raises(PlotnineError, match="add `facet_pairs"):

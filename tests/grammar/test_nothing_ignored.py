@@ -18,18 +18,22 @@ SPIKED = table(240).assign(a=lambda t: t["a"].where(t.index % 3 > 0, 0))
 #: For each option: another value than the default, and the options that it needs.
 #: A key may name the stat as well.
 OPTIONS = {
+    "adjusted_tails": (False, {"data": SPIKED}),
     "alpha_scope": ("local", {"sequence": "LSS", "component": "scale"}),
     "balance": (False, {"mapping": aes(weight="w")}),
     "band": (0.8, {}),
     "bandwidth": (0.1, {}),
     "bins": (7, {}),
     "binwidth": (7, {}),
+    "bounded": (False, {"jitter": 1}),
     "box": (True, {}),
+    "chance": (False, {}),
     "comparison": ("new", {}),
     "component": ("shape", {}),
     "corner": ("bottom left", {}),
     "diagonal": ("anti", {}),
     "draw_quantiles": (0.4, {}),
+    "estimator": ("pareto", {"estimator": "kernel"}),
     "gaussian": (True, {}),
     "gaussian_color": ("lime", {"gaussian": True}),
     "jitter": (1, {}),

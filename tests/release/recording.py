@@ -11,7 +11,9 @@ import re
 import runpy
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import duckdb
 import numpy as np
@@ -59,10 +61,18 @@ def scope():
     }
 
 
-def run(program, earlier):
-    """Each field or column of a program's result, as a few numbers or counts."""
+def run(program, earlier, options=()):
+    """Each field or column of a program's result, as a few numbers or counts.
+
+    `options` has, by public name, arguments that its every call gets.
+    """
     code = re.sub(r"\{(\w+)\}", lambda m: earlier.get(m[1], ""), program)
-    result = eval(code, scope())
+    names = scope()
+    names["e"] = SimpleNamespace(**vars(names["e"]))
+    for name in options:
+        owner = names if name in names else vars(names["e"])
+        owner[name] = partial(owner[name], **options[name])
+    result = eval(code, names)
     if isinstance(result, plotnine.ggplot):
         kept = [*type(result.layers[0].stat).CREATES, *_POSITIONS]
         data = plotnine_dist.layer_data(result)

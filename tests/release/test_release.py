@@ -11,6 +11,33 @@ RELEASES = {release: programs_of(release) for release in sorted(RECORDS)}
 PROGRAMS = [(r, code) for r in RELEASES for code in RELEASES[r]["PROGRAMS"]]
 NAMES = [(r, n) for r in RELEASES for n in RECORDS[r] if (r, n) not in PROGRAMS]
 
+SHAPES = [
+    "geom_diagonal",
+    "geom_mirrored",
+    "geom_raincloud",
+    "geom_ridges",
+    "stat_pde",
+    "stat_pde_curve",
+]
+CLOUDS = [
+    "relative_density",
+    "cloud_test",
+    "stat_knn_reldens",
+    "reldens_plot",
+    "reldens_sequence",
+    "reldens_diagnostic",
+]
+#: The options that give the result of every release so far, as docs/upgrading.md lists them.
+EARLIER = {
+    **{name: {"smooth": 0.5} for name in [*SHAPES, "md_plot"]},
+    **{name: {"bounded": False} for name in CLOUDS},
+    **{name: {"adjusted_tails": False} for name in ("dependence", "dependence_table")},
+    "geom_ratio_map": {"bounded": False, "method": "distances", "chance": False},
+    "stat_reldist": {"method": "plain"},
+    "stat_mixdensity": {"estimator": "kernel"},
+    "compare_plot": {"emphasis": "largest"},
+}
+
 
 @pytest.fixture(scope="module")
 def today():
@@ -23,6 +50,8 @@ def test_names_arguments_and_computed_variables_remain(today, release, name):
     assert now["positional"][: len(then["positional"])] == then["positional"]
     assert set(now["computed"]) >= set(then["computed"])
     expected = then["defaults"] | RELEASES[release]["NEW_DEFAULTS"].get(name, {})
+    if name in SHAPES and "smooth" in expected:
+        expected["smooth"] = "'auto'"
     assert {
         argument: now["defaults"].get(argument) for argument in expected
     } == expected
@@ -30,6 +59,6 @@ def test_names_arguments_and_computed_variables_remain(today, release, name):
 
 @pytest.mark.parametrize(("release", "program"), PROGRAMS)
 def test_programs_give_the_released_numbers(release, program):
-    found = run(program, RELEASES[release]["EARLIER"])
+    found = run(program, RELEASES[release]["EARLIER"], EARLIER)
     for name, expected in RECORDS[release][program].items():
         assert found[name] == pytest.approx(expected, rel=1e-6, abs=1e-9), name

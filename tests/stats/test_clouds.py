@@ -166,7 +166,8 @@ def test_reldist_draws_the_line_at_one_its_band_and_its_components():
         "scale",
         "shape_ls",
     ]
-    assert data["y"].between(data["ymin"], data["ymax"]).all()
+    curves = data.query("part == 'density'")
+    assert curves["y"].between(curves["ymin"], curves["ymax"]).all()
     baseline = draw(plot).axes[0].collections[1].get_segments()[0]
     assert set(baseline[:, 1]) == {1}
     with pytest.raises(PlotnineError, match="no covariation"):
@@ -224,13 +225,12 @@ def test_the_verdict_is_in_words_and_is_the_difference_tests():
     assert any(text.endswith("but no one place stands out") for text in texts(plot))
 
 
-@pytest.mark.parametrize(
-    ("layer", "mapping"), [(stat_knn_reldens, aes("a", "b")), (stat_reldist, aes("a"))]
-)
-def test_a_spike_leaves_the_overall_ratio_alone_and_says_so(layer, mapping):
-    base = ggplot(
-        table().assign(a=lambda t: t["a"].where(t.index % 3 > 0, 0)), mapping
-    ) + aes(compare="s")
+def test_a_spike_leaves_a_cloud_its_overall_ratio_and_says_so():
+    spiked, layer = (
+        table().assign(a=lambda t: t["a"].where(t.index % 3 > 0, 0)),
+        stat_knn_reldens,
+    )
+    base = ggplot(spiked, aes("a", "b", compare="s"))
     with messages() as found:
         assert set(
             layer_data(base + layer() + facet_components("LS"))["component"]

@@ -106,7 +106,8 @@ def test_a_figure_reports_its_transforms(figure):
     found = {
         k: v for row in chosen(plot).loc["transform", "value"] for k, v in row.items()
     }
-    assert found == {"a": "log10", "b": "identity", "w": "signed_log"}
+    assert [found["a"], found["b"]] == ["log10", "identity"]
+    assert repr(found["w"]) == "<signed log scale, linear within 1 of 0>"
     assert_same(layer_data(figure(data, names, transform=found)), layer_data(plot))
     linear = figure(data, names, transform={"a": "identity"})
     assert layer_data(linear)["y"].max() == pytest.approx(data["a"].max())

@@ -16,6 +16,8 @@ _MOST_CATEGORIES = 10_000
 _MOST_BINS = 32
 #: A value of fewer rows cannot stand out as one sample's own.
 _FEWEST_ROWS = 5
+#: One that holds more than this share shows in the cells anyway.
+_RARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Cells:
         data = Distinct(values, np.bincount(which, counts), mass)
         profile, is_rare = Profile(Sample.of(data)), np.zeros(len(data), dtype=bool)
         cell: Array = np.arange(len(data))
-        may_be_code = data.counts >= _FEWEST_ROWS
+        may_be_code = (data.counts >= _FEWEST_ROWS) & (data.shares < _RARE)
         if column.categorical:
             is_rare = (data.counts < 2) | (mass < np.sort(mass)[-_MOST_CATEGORIES:][0])
             cell[is_rare] = len(data)

@@ -19,6 +19,8 @@ RULES = {
     "show": one_of("components", "samples", "share"),
     "estimator": one_of("auto", "kernel", "pareto"),
 }
+#: Chance leaves a stretch empty that should hold under so many rows.
+_MISSED = 4
 
 
 @dataclass(frozen=True)
@@ -51,19 +53,20 @@ class Densities:
     def by_pareto(cls, a: Sample, b: Sample, with_bars: bool) -> Densities:
         """Each sample's automatic outline. A bar of one of them is a bar of both."""
         values = _bars(a, b) if with_bars else np.empty(0)
-        curves, shares = [], np.zeros((2, len(values)))
-        for i, sample in enumerate((a, b)):
-            spikes = Spikes.at(sample, np.isin(sample.distinct.values, values))
-            shares[i, values.searchsorted(spikes.values)] = spikes.shares
-            curves.append(_outline(spikes))
-        grid = np.union1d(curves[0][0], curves[1][0])
-        if not len(grid):
-            return cls(grid, np.empty((2, 0)), values, shares)
-        heights = [
-            np.interp(grid, x, y, 0, 0) if len(x) else 0 * grid for x, y in curves
-        ]
-        inner = slice(1, -1)  # the whole has no upright side beyond its ends
-        return cls(grid[inner], np.array(heights)[:, inner], values, shares)
+        split = [Spikes.at(s, np.isin(s.distinct.values, values)) for s in (a, b)]
+        shares = np.zeros((2, len(values)))
+        for own, spikes in zip(shares, split, strict=True):
+            own[values.searchsorted(spikes.values)] = spikes.shares
+        rests = {i: spikes.rest for i, spikes in enumerate(split) if spikes.rest}
+        if not rests:
+            return cls(np.empty(0), np.empty((2, 0)), values, shares)
+        ends = np.sort([rest.distinct.ends for rest in rests.values()], axis=None)
+        curves = {i: _outline(rest, ends[0], ends[-1]) for i, rest in rests.items()}
+        grid = np.unique(np.concatenate([x for x, _ in curves.values()]))
+        heights = np.zeros((2, len(grid)))
+        for i, (x, y) in curves.items():
+            heights[i] = split[i].rest_share * np.interp(grid, x, y)
+        return cls(grid, heights, values, shares)
 
     def misplaced(self, i: int, sample: Sample) -> float:
         """The share of the i-th sample that its curve has on a value's wrong side."""
@@ -91,14 +94,27 @@ def _bars(a: Sample, b: Sample) -> Array:
     return values
 
 
-def _outline(spikes: Spikes) -> tuple[Array, Array]:
-    """The curve of the other rows, which falls to 0 just past its ends."""
-    if not spikes.rest:
-        return np.empty(0), np.empty(0)
-    estimate = density_of(spikes.rest, spread_ties=True, smooth="auto").result
-    (low, high), hair = estimate.grid[[0, -1]], 1e-6 * np.ptp(estimate.grid)
-    grid = np.concatenate([[low - hair], estimate.grid, [high + hair]])
-    return grid, np.pad(spikes.rest_share * estimate.smoothed, 1)
+def _outline(sample: Sample, low: float, high: float) -> tuple[Array, Array]:
+    """A sample's curve from `low` to `high`, which may lie beyond its rows.
+
+    It goes on to an end that chance alone keeps its rows from, or else the other sample
+    would seem to have that sliver to itself.
+    """
+    estimate = density_of(sample, spread_ties=True, smooth="auto").result
+    x, y = estimate.grid, estimate.smoothed
+    for end in (high, low):  # each is the last point in turn
+        gap = end - x[-1]
+        if (
+            gap
+            and abs(gap) <= estimate.radius
+            and abs(gap) * y[-1] * sample.n < _MISSED
+        ):
+            x, y = np.append(x, end), np.append(y, y[-1])
+        elif gap:
+            hair = np.sign(gap) * min(abs(gap) / 2, 1e-6 * np.ptp(x))
+            x, y = np.append(x, [x[-1] + hair, end]), np.append(y, [0, 0])
+        x, y = x[::-1], y[::-1]
+    return x, y / mass_below(y, x)[-1]
 
 
 def against_kernel(a: Sample, b: Sample) -> str:

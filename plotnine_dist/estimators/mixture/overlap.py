@@ -19,6 +19,7 @@ from ..chance.relabeling import Relabeling
 from ..samples.sample import Array
 from ..samples.sites import membership
 from ..support.progress import progress_bar
+from ..values.profile import FEW_VALUES
 from .causes import split_difference
 from .cells import Cells, Column
 
@@ -142,19 +143,24 @@ def _widen(drawn: Array, variance: Array) -> None:
     drawn *= np.sqrt(np.maximum(variance / found, 1))[:, None]
 
 
-def _difference(labels: Relabeling, cells: Cells, counts: _Counts) -> float:
-    """The share that does not overlap, less what chance gives."""
+def _difference(
+    labels: Relabeling, cells: Cells, counts: _Counts, has_many: bool
+) -> float:
+    """The share that does not overlap, less what chance gives.
+
+    `has_many` is whether the cells are many categories.
+    """
     apart = np.abs(counts.contrasts).sum(axis=0) / 2
     observed, chance = apart[0], apart[1:].mean()
     # Chance adds all its share where there is no difference, and little to a large one.
     difference = observed - chance**2 / max(observed, 1e-12)
-    # Among rare categories it adds much to any, and leaves little room above itself.
+    # Among many categories it adds much to any, and leaves little room above itself.
     # Those of one row each cannot be seen to differ, and leave none.
     unseen = labels.shares(
         counts.shares[cells.pooled], counts.contrasts[cells.pooled, 0]
     )
     room = 1 - np.minimum(*unseen).sum() - chance
-    if room > _LEAST_ROOM:
+    if has_many and room > _LEAST_ROOM:
         difference = max(difference, (observed - chance) / room)
     return float(np.clip(difference, 0, 1))
 
@@ -170,7 +176,8 @@ def _judged(
     column: Column, labels: Relabeling, cells: Cells, counts: _Counts
 ) -> _Judged:
     (shares, contrasts), variance = counts, labels.variance
-    difference = _difference(labels, cells, counts)
+    has_many = column.categorical and len(shares) > FEW_VALUES
+    difference = _difference(labels, cells, counts, has_many)
     missing = contrasts[0] ** 2 / max(variance * shares[0] * (1 - shares[0]), 1e-300)
     present = max(shares[1:].sum(), 1e-300)
     p = shares[1:] / present

@@ -17,6 +17,7 @@ from .rank_smoothing import (
     joint_size,
     misplaced,
     relative_cdf,
+    spread_cdf,
 )
 
 #: Rows are no density if they are so many times as dense as the reference, over less
@@ -37,17 +38,20 @@ class RankParts:
     #: The place of each bar, and its share.
     bars: Array
     shares: Array
+    #: Whether the rows below the reference's range are a bar, and those above it.
+    closed: Array
     #: For each entry of the two: the number of its flat stretch, or -1.
     flats: tuple[Array, Array]
     #: Which entries of the first are in a bar.
     in_bar: Array
     #: Each flat stretch's start and end.
     stretches: Array
-    #: For the other rows, if both samples have some.
+    #: For the other rows, if they have a curve.
     smoother: LogLinear | None
 
     @classmethod
-    def of(cls, a: Sample, b: Sample) -> RankParts:
+    def of(cls, a: Sample, b: Sample, smooth: bool = True) -> RankParts:
+        """Without `smooth`, all rows beside the spikes have one ratio."""
         x, spikes = a.values[:, 0], _spikes(a)
         values = np.union1d(_spikes(b, all_bars=True), spikes)
         values = values[np.isin(values, b.distinct.values)]
@@ -63,16 +67,19 @@ class RankParts:
             is_bar |= start == end
         in_bar = is_bar[tie]
         in_curve = (flat_a < 0) & ~in_bar
+        closed = np.array([(is_bar & (end == 0)).any(), (is_bar & (start == 1)).any()])
         smoother = None
-        if in_curve.any():
+        if smooth and in_curve.any():
             rests = a.where(in_curve), b.where(flat_b < 0)
             left = np.average(in_curve, weights=a.mass)
             allowed = min(tolerance(joint_size(a, b)), _MOST_MISPLACED) / left
-            smoother = LogLinear.of(*rests, allowed)
+            below = spread_cdf(*rests, closed)
+            smoother = LogLinear.of(below, joint_size(*rests), allowed)
         which = b.distinct.values.searchsorted(values)
         stretches = b.distinct.bounds[np.column_stack([which, which + 1])]
-        bars = (start + end)[is_bar] / 2
-        return cls(bars, shares[is_bar], (flat_a, flat_b), in_bar, stretches, smoother)
+        bars, shares = _gathered((start + end)[is_bar] / 2, shares[is_bar])
+        flats = flat_a, flat_b
+        return cls(bars, shares, closed, flats, in_bar, stretches, smoother)
 
     @property
     def _at(self) -> Array:
@@ -97,13 +104,13 @@ class RankParts:
         )
         # A resample may lack a rare value.
         ratios = of_a / np.where(of_b > 0, of_b, 0.5 / b.n)
-        smooth = np.zeros(len(self._at))
+        smooth = np.full(len(self._at), ratios[0])
         if self.smoother and of_a[0] and of_b[0]:
             rests = (
                 a.take((self.flats[0] < 0) & ~self.in_bar),
                 b.take(self.flats[1] < 0),
             )
-            smooth = ratios[0] * self.smoother.ratio(relative_cdf(*rests, EDGES))
+            smooth = ratios[0] * self.smoother.ratio(spread_cdf(*rests, self.closed))
         return _joined(self._at, smooth, self.stretches, ratios[1:])[1]
 
     def misplaced(self, a: Sample, b: Sample) -> float:
@@ -114,7 +121,8 @@ class RankParts:
         clear = (np.abs(self.bars - at[:, None]) > _NARROW).all(axis=1)
         if not clear.any():
             return 0.0
-        return misplaced(at[clear], drawn[clear], relative_cdf(a, b, EDGES))
+        below = relative_cdf(a, b, EDGES)
+        return float(misplaced(at[clear], drawn[clear], below).max())
 
 
 def _spikes(sample: Sample, all_bars: bool = False) -> Array:
@@ -148,7 +156,22 @@ def _are_no_density(
     rows, others = shares[found] * n_a, width[found] * n_b
     chance = scipy.special.betainc(rows, others + 1, n_a / (n_a + n_b))
     found[found] = chance * np.where((beyond | has_spike)[found], 1, n_b) < _RARELY
+    # Gaps beside the bar at an end are a tail that climbs to it.
+    for place in start[found & beyond]:
+        found &= beyond | has_spike | (np.abs(start - place) > _NARROW)
     return found
+
+
+def _gathered(places: Array, shares: Array) -> tuple[Array, Array]:
+    """The bars. Those that would hide each other are one, at the largest's place."""
+    groups: list[list[int]] = []
+    for i, place in enumerate(places):
+        if groups and place - places[groups[-1][0]] < _NARROW / 2:
+            groups[-1].append(i)
+        else:
+            groups.append([i])
+    largest = [own[shares[own].argmax()] for own in groups]
+    return places[largest], np.array([shares[own].sum() for own in groups])
 
 
 def _joined(

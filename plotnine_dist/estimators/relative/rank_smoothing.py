@@ -14,8 +14,11 @@ from ..values.grid import mass_below
 EDGES, POINTS = np.linspace(0, 1, 1001), np.linspace(0, 1, 201)
 #: A kernel's sd on the normal scores, times the fifth root of n.
 _BANDWIDTH = 1.3
-#: A curve that misplaces rows gets a narrower kernel, at most so often.
-_NARROWINGS, _NARROWER = 5, 0.6
+#: A curve that misplaces rows loses this share of its bandwidth there, at most so
+#: often. It then has more points, as a ratio may climb steeply at an end.
+_NARROWER, _NARROWINGS = 0.4, 10
+_OUTER = np.array([0.0005, 0.001, 0.002, 0.0035, 0.0075])
+_FINE = np.sort(np.concatenate([POINTS, _OUTER, 1 - _OUTER]))
 #: How far along the ranks a row may be drawn from its own.
 _SLACK = 0.005
 
@@ -31,9 +34,33 @@ def relative_cdf(a: Sample, b: Sample, at: Array) -> Array:
     return np.concatenate([[0], inner, [1]])
 
 
+def spread_cdf(a: Sample, b: Sample, closed: Array) -> Array:
+    """`relative_cdf` at the edges, with the rows between two of b's spread out too.
+
+    Each such gap gets half a row's ranks from either side. Those beyond the two ends
+    get a whole one, unless they are `closed`; or else a curve would turn up there.
+    """
+    data, others = b.distinct, a.distinct
+    halves = data.mass / data.counts / 2
+    gaps = np.append(halves, 0) + np.append(0, halves)
+    gaps[[0, -1]] *= np.where(closed, 0, 2)
+    widths = np.insert(gaps, np.arange(1, len(gaps)), data.mass - 2 * halves)
+    ranks = np.append(0, widths.cumsum()) / widths.sum()
+    sides = [
+        others.values.searchsorted(data.values, side) for side in ("left", "right")
+    ]
+    shares = np.concatenate([[0], others.bounds[np.ravel(sides, "F")], [1]])
+    inner = np.interp(EDGES[1:-1] + 1e-12, ranks, shares)
+    return np.concatenate([[0], inner, [1]])
+
+
 def joint_size(a: Sample, b: Sample) -> float:
     """The rows of one sample that vary as much as these two do against each other."""
     return 1 / (1 / a.n + 1 / b.n)
+
+
+def _cell_scores() -> Array:
+    return scipy.special.ndtri((EDGES[1:] + EDGES[:-1]) / 2)
 
 
 def _outermost(n: float) -> float:
@@ -43,9 +70,8 @@ def _outermost(n: float) -> float:
 
 def local_linear(n: float) -> Array:
     """Weights of a local linear fit over normal scores, a scale with no boundary."""
-    cells = scipy.special.ndtri((EDGES[1:] + EDGES[:-1]) / 2)
     scores = scipy.special.ndtri(np.clip(POINTS, _outermost(n), 1 - _outermost(n)))
-    offset = cells - scores[:, None]
+    offset = _cell_scores() - scores[:, None]
     kernel = np.exp(-((offset / (_BANDWIDTH * n**-0.2)) ** 2) / 2)
     first, second = ((kernel * offset**p).sum(axis=1, keepdims=True) for p in (1, 2))
     weights = kernel * (second - first * offset)
@@ -66,32 +92,33 @@ class LogLinear:
     slope: Array
 
     @classmethod
-    def of(cls, a: Sample, b: Sample, allowed: float) -> LogLinear:
-        """The smoothest that misplaces no more than the allowed share of `a`."""
-        below = relative_cdf(a, b, EDGES)
-        for narrowings in range(_NARROWINGS + 1):
-            fit = cls._narrowed(joint_size(a, b), b.n, _NARROWER**narrowings)
-            if (
-                misplaced(fit.at, mass_below(fit.ratio(below), fit.at), below)
-                <= allowed
-            ):
+    def of(cls, below: Array, n: float, allowed: float) -> LogLinear:
+        """The smoothest that misplaces no more than is allowed of the shares `below`.
+
+        It narrows only around the ranks at which it has to.
+        """
+        fit, shares = cls._on(POINTS, n, np.ones(len(POINTS))), np.ones(len(_FINE))
+        for _ in range(_NARROWINGS):
+            wrong = misplaced(fit.at, mass_below(fit.ratio(below), fit.at), below)
+            if wrong.max() <= allowed:
                 break
+            scores = scipy.special.ndtri(_FINE.clip(EDGES[1], EDGES[-2]))
+            worst = np.interp(fit.at[wrong.argmax()], _FINE, scores)
+            shares *= 1 - _NARROWER * np.exp(-((scores - worst) ** 2) / 2)
+            fit = cls._on(_FINE, n, shares)
         return fit
 
     @classmethod
-    def _narrowed(cls, n: float, references: float, share: float) -> LogLinear:
-        last = 0.5 / (references + 1)  # the middle of the ranks beyond the last row
-        middles = ((EDGES[1:] + EDGES[:-1]) / 2).clip(last, 1 - last)
-        end = max(_outermost(n) * share**2, middles[0])
-        # A ratio may climb steeply over the last hundredth.
-        outer = np.array([0.0005, 0.001, 0.002, 0.0035, 0.0075] if share < 1 else [])
-        at = np.sort(np.concatenate([POINTS, outer, 1 - outer]))
-        scores = scipy.special.ndtri(at.clip(end, 1 - end))[:, None]
+    def _on(cls, at: Array, n: float, shares: Array) -> LogLinear:
+        """With so much of the usual bandwidth at each point."""
+        end = np.maximum(_outermost(n) * shares**2, EDGES[1] / 2)
+        scores = scipy.special.ndtri(at.clip(end, 1 - end))
         # Wider where the rows thin out, or chance would put hooks on the ends.
-        bandwidth = share * _BANDWIDTH * n**-0.2 * np.exp(scores**2 / 10)
-        offset = (scipy.special.ndtri(middles) - scores) / bandwidth
+        bandwidth = shares * _BANDWIDTH * n**-0.2 * np.exp(scores**2 / 10)
+        offset = (_cell_scores() - scores[:, None]) / bandwidth[:, None]
         kernel = np.exp(-np.minimum(offset**2, 200) / 2)
-        return cls(at, kernel, kernel * offset)
+        # The last factor takes out what bias is left where the scores are normal.
+        return cls(at, kernel, kernel * offset * np.hypot(1, bandwidth)[:, None])
 
     def ratio(self, below: Array) -> Array:
         """With an area of 1, from the share below each edge."""
@@ -103,7 +130,7 @@ class LogLinear:
         return level * np.exp(-((self.slope @ shares / level) ** 2) / 2)
 
 
-def misplaced(at: Array, drawn: Array, below: Array) -> float:
-    """The most by which the shares `drawn` up to ranks miss those `below` edges."""
+def misplaced(at: Array, drawn: Array, below: Array) -> Array:
+    """By how much the shares `drawn` up to some ranks miss those `below` the edges."""
     least, most = (np.interp(at + slack, EDGES, below) for slack in (-_SLACK, _SLACK))
-    return float(np.maximum(drawn - most, least - drawn).max())
+    return np.maximum(drawn - most, least - drawn)

@@ -79,7 +79,7 @@ def relative_distribution(
     misplaced = 0.0
     ratio_of: _Ratio
     if method == "smooth":
-        parts = RankParts.of(top, bottom)
+        parts = RankParts.of(top, bottom, smooth=component != "spikes")
         bars, shares, misplaced = parts.bars, parts.shares, parts.misplaced(top, bottom)
         quantile, ratio_of = parts.quantile, parts.ratio
     elif method == "bins":

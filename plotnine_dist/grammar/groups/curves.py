@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...estimators.samples.sample import Array
 from ...estimators.shape.pareto import density_of
-from ...estimators.values.profile import Spikes, is_untrue
+from ...estimators.values.profile import Profile, Spikes, is_untrue
 from .. import compat
 from ..hosting.build import Build
 from ..scaling.limits import on_scale
@@ -40,7 +40,12 @@ def curve_of(
     options["random_state"] = groups.build.seed
     estimate, choices, misplaced = density_of(spikes.rest, **options)
     groups.choose(i, *choices)
-    if is_untrue(misplaced := spikes.rest_share * misplaced, groups.samples[i].n):
+    misplaced *= spikes.rest_share
+    # A spike that is left in the curve has been accepted, or warned of.
+    if (
+        is_untrue(misplaced, groups.samples[i].n)
+        and not Profile(spikes.rest).bars().any()
+    ):
         warn_of_untrue(groups.build, groups.name(i), misplaced)
     heights = {
         "density": estimate.density,

@@ -46,7 +46,7 @@ def warn_of_cancelling(
         name = build.names[build.variables[i]]
         is_positive = min(a.values[:, i].min(), b.values[:, i].min()) > 0
         build.warn(
-            f"In {where}, a few extreme rows set the moments of {name!r}, so its "
+            f"A few extreme rows set the moments of {name!r} in {where}, so its "
             "components are large and cancel each other. Compare "
             f"`numpy.{'log10' if is_positive else 'arcsinh'}` of it instead."
         )

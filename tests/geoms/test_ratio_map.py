@@ -110,3 +110,53 @@ def test_the_cloud_has_one_legend_of_round_ratios(base):
     )
     assert {"arm", "A", "B", f"5{TIMES}"} <= set(named)
     assert any("times as" in t for t in texts(plot + p9.guides(color="legend")))
+
+
+def contours(plot):
+    lines = draw(plot).axes[0].collections[0]
+    return sum(width > 0.5 for width in lines.get_linewidths())
+
+
+def test_a_map_of_noise_states_chance_and_has_no_contour(shifted):
+    noise = ggplot(shifted.head(200), aes("b", "c", compare="s"))
+    plot = noise + geom_ratio_map(n_probes=2000)
+    cells = layer_data(plot)
+    (chance,) = cells["chance_ratio"].unique()
+    assert chance > np.exp(cells["log_ratio"].abs().max()) > 1.5
+    assert f"chance gives up to {chance:.2g}{TIMES}" in texts(plot)
+    assert contours(plot) == 0
+    bare = noise + geom_ratio_map(n_probes=2000, chance=False)
+    assert contours(bare) > 0 and not any("chance" in t for t in texts(bare))
+
+
+@pytest.mark.parametrize("method", ["counts", "distances"])
+def test_random_halves_seldom_pass_what_chance_gives(rng, method):
+    passed = 0
+    for points in rng.lognormal(size=(12, 200, 2)):
+        rows = pd.DataFrame(points, columns=["a", "b"]).assign(s=["x", "y"] * 100)
+        layer = geom_ratio_map(n_probes=500, method=method)
+        cells = layer_data(ggplot(rows, aes("a", "b", compare="s")) + layer)
+        passed += cells["log_ratio"].abs().max() > np.log(cells["chance_ratio"].max())
+    assert passed <= 2
+
+
+def test_a_large_ratio_is_shrunk_little(rng):
+    rows = pd.DataFrame(rng.normal(size=(8000, 2)), columns=["a", "b"])
+    rows = rows.assign(a=rows["a"] + [-1, 1] * 4000, s=["x", "y"] * 4000)
+    cells = layer_data(ggplot(rows, aes("a", "b", compare="s")) + geom_ratio_map())
+    for true, least in ((10, 7.5), (50, 28)):
+        there = cells.query(f"abs(2 * x - {np.log(true)}) < 0.1 and abs(y) < 1")
+        assert least < np.exp(there["log_ratio"].mean()) < 1.2 * true
+
+
+def test_probes_keep_to_the_range_of_the_rows(rng):
+    rows = pd.DataFrame(rng.exponential(size=(400, 2)), columns=["a", "b"])
+    base = ggplot(rows.assign(s=["x", "y"] * 200), aes("a", "b", compare="s"))
+    probes, free = (
+        layer_data(base + stat_knn_reldens(n_probes=2000, bounded=bounded))
+        for bounded in (True, False)
+    )
+    assert probes["x"].between(rows["a"].min(), rows["a"].max()).all()
+    assert probes["y"].between(rows["b"].min(), rows["b"].max()).all()
+    assert probes["x"].is_unique  # none is piled on the bound
+    assert free["x"].min() < -0.2

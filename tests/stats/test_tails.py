@@ -221,3 +221,40 @@ def test_densities_against_a_fitted_normal(rng):
     null = layer_data(ggplot(bumps, aes("v")) + layer).query("component == 'null'")
     expected = stats.norm.pdf(null["x"], bumps["v"].mean(), bumps["v"].std() * 1.005)
     np.testing.assert_allclose(null["density"], expected, atol=0.01)
+
+
+TAILS = ["lower_tail", "upper_tail", "upper_left_tail", "lower_right_tail"]
+
+
+def tails_of(*args, **options):
+    found = dependence(*args, **options)
+    return [getattr(found, name) for name in TAILS]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [np.asarray, np.round, np.sign, lambda x: x.clip(0), lambda x: x > 2.2],
+    ids=["untied", "rounded", "two values", "zeros", "a rare value"],
+)
+def test_a_column_fills_the_corners_with_itself_and_its_negative(rng, change):
+    x = change(rng.normal(size=500)).astype(float)
+    assert tails_of(x, x)[:2] == pytest.approx([1, 1])
+    assert tails_of(x, -x)[2:] == pytest.approx([1, 1])
+    curve = layer_data(plot_of(np.c_[x, x]) + stat_copula_tail(null=None))
+    np.testing.assert_allclose(curve["concentration"], 1)
+
+
+def test_untied_corners_are_plain_counts(rng):
+    x, y = (normal(rng, 1000, 0.3) * np.exp(rng.normal(size=(1000, 1)))).T
+    low_x, low_y, high_x, high_y = (stats.rankdata(v) <= 50 for v in (x, y, -x, -y))
+    corners = [low_x & low_y, high_x & high_y, low_x & high_y, high_x & low_y]
+    assert tails_of(x, y) == pytest.approx(np.sum(corners, axis=1) / 50)
+    assert tails_of(x, y) == pytest.approx(tails_of(x, y, adjusted_tails=False))
+
+
+def test_a_tied_corner_is_divided_by_the_most_that_it_can_hold():
+    # 40% of x and 50% of y are 0, and 30% of the rows have both.
+    x, y = np.repeat([[0, 0], [0, 1], [1, 0], [1, 1]], [300, 100, 200, 400], axis=0).T
+    assert tails_of(x, y)[0] == pytest.approx(0.3 / 0.4)
+    spread = 0.3 * (0.05 / 0.4) * (0.05 / 0.5) / 0.05
+    assert tails_of(x, y, adjusted_tails=False)[0] == pytest.approx(spread)

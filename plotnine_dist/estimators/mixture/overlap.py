@@ -167,8 +167,7 @@ def _difference(
 
 def _is_a_spikes_doing(spikes: Array, shares: Array, scores: Array) -> bool:
     """Whether most of a difference is the share of one value, such as that of zeros."""
-    large = spikes[shares[spikes] >= 3 * np.median(shares)]
-    own = scores[large] ** 2 / (1 - shares[large])
+    own = scores[spikes] ** 2 / (1 - shares[spikes])
     return bool((own > _MOST * (scores @ scores)).any())
 
 

@@ -1,0 +1,99 @@
+"""Why a column differs, among many categories and rare codes too; and what is a finding."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from plotnine_dist import compare_plot, compare_table
+from plotnine_dist.estimators.mixture.causes import split_difference
+from plotnine_dist.estimators.samples.ties import Distinct
+from tests.support import texts
+
+
+def tables(a, b):
+    return {"a": pd.DataFrame({"x": a}), "b": pd.DataFrame({"x": b})}
+
+
+def compared(a, b):
+    return compare_table(tables(a, b)).iloc[0]
+
+
+def labels(rng, n, first, count):
+    return [f"item {i}" for i in first + rng.integers(count, size=n)]
+
+
+def test_the_parts_add_up_to_the_squared_gap_of_the_quantiles(rng):
+    a, b = rng.gamma(2, size=700), rng.normal(3, 2, 500)
+    x, y = (np.quantile(v, np.linspace(0.02, 0.98, 193), method="hazen") for v in (a, b))  # fmt: skip
+    parts = pd.Series(split_difference(Distinct.of(a), Distinct.of(b)))
+    shape = 2 * x.std() * y.std() * (1 - np.corrcoef(x, y)[0, 1])
+    expected = np.array([(x - y).mean() ** 2, (x.std() - y.std()) ** 2, shape])
+    np.testing.assert_allclose(parts / parts.sum(), expected / np.mean((x - y) ** 2))
+
+
+@pytest.mark.parametrize(
+    "population",
+    [stats.norm(), stats.expon(), stats.uniform(), stats.lognorm(0.8), stats.nbinom(3, 0.1)],
+    ids=lambda population: population.dist.name,
+)  # fmt: skip
+def test_a_shift_is_location_and_a_stretch_is_scale(rng, population):
+    a, b = population.rvs((2, 1500), random_state=rng)
+    assert compared(a, b + stats.iqr(b) / 2)["cause"] == "location"
+    assert compared(a, b.mean() + 1.6 * (b - b.mean()))["cause"] == "scale"
+
+
+def test_other_changes_are_shape(rng):
+    a, b = rng.normal(size=(2, 2000))
+    assert compared(a, 0.45 * b + rng.choice([-0.9, 0.9], 2000))["cause"] == "shape"
+    assert compared(a + 9, np.where(rng.random(2000) < 0.3, 0, b + 9))["cause"] == "shape"  # fmt: skip
+
+
+@pytest.mark.parametrize(("n", "count"), [(1500, 300), (90, 40)])
+def test_many_categories_read_their_share_apart(rng, n, count):
+    a = labels(rng, n, 0, count)
+    for apart, error in ((1, 0.02), (0.5, 0.2), (0, 0.1)):
+        b = labels(rng, n, int(apart * count), count)
+        assert compared(a, b)["difference"] == pytest.approx(apart, abs=error)
+
+
+def test_the_plot_names_the_categories_that_changed(rng):
+    a = np.repeat([f"usual {i}" for i in range(9)], 100)
+    samples = tables(a, np.append(a, ["new"] * 60))
+    assert "new" in texts(compare_plot(samples))
+    assert "new" not in texts(compare_plot(samples, emphasis="largest"))
+
+
+def test_labels_of_one_sample_alone_are_not_pooled_with_the_others(rng):
+    samples = tables(labels(rng, 1500, 0, 300), labels(rng, 1500, 300, 300))
+    assert {"only a", "only b"} <= set(texts(compare_plot(samples)))
+
+
+def test_a_rare_sentinel_is_nearly_always_found(rng):
+    rows = []
+    for a, b in rng.normal(50, 10, (10, 2, 2000)):
+        b[:20] = -999
+        rows.append(compared(a, b))
+    found = pd.DataFrame(rows)
+    assert (found["cause"] == "shape").sum() >= 9
+    assert found["difference"].between(0.009, 0.05).all()
+
+
+def test_a_sentinel_in_both_samples_is_no_finding(rng):
+    pairs = rng.normal(50, 10, (20, 2, 1000))
+    pairs[rng.random(pairs.shape) < 0.01] = -999
+    assert sum(compared(*pair)["cause"] is not None for pair in pairs) <= 3
+
+
+def test_a_difference_within_chance_is_never_shown_as_a_finding(rng):
+    table = pd.DataFrame(rng.normal(size=(60, 30))).assign(s=["a", "b"] * 30)
+    found = compare_table(table, "s")
+    assert found["difference"].max() > 0.2 and found["cause"].isna().all()
+
+    def titles(**options):
+        return [t for t in texts(compare_plot(table, "s", top=3, **options)) if "\n" in t]  # fmt: skip
+
+    assert sum(t.endswith("\nwithin chance") for t in titles()) == 3
+    stated = f"{found['difference'].max():.2f}"
+    assert stated not in "".join(titles())
+    assert stated in "".join(titles(emphasis="largest"))

@@ -12,7 +12,7 @@ from ..estimators.relative import reldist
 from ..estimators.relative.rank_smoothing import joint_size
 from ..estimators.support.errors import DegenerateError, InputError
 from ..estimators.support.rules import Choice
-from ..estimators.values.profile import is_untrue
+from ..estimators.values.profile import is_untrue, tolerance
 from ..grammar.bases.options import BAND, LAYER, SAMPLES, WEIGHTS
 from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
@@ -220,7 +220,7 @@ class stat_reldist(TwoSampleStat):
                 a, b, component=component, random_state=build.seed, **options
             )
             note = spike_note(build, spikes, a, b, component)
-            frame = self._rows(build, curve, name)
+            frame = self._rows(build, curve, name, joint_size(a, b))
             frames.append(frame.assign(component=component, note=note))
             if is_untrue(curve.misplaced, joint_size(a, b)):
                 warn_of_untrue(build, name, curve.misplaced, '`method="bins"`')
@@ -234,17 +234,16 @@ class stat_reldist(TwoSampleStat):
 
     @staticmethod
     def _rows(
-        build: JointBuild, curve: reldist.RelativeDistribution, name: str
+        build: JointBuild, curve: reldist.RelativeDistribution, name: str, n: float
     ) -> pd.DataFrame:
-        if not len(curve.bars):
-            return curve_rows(curve)
-        if draws_bars(build):
+        if len(curve.bars) and draws_bars(build):
             return pd.concat([curve_rows(curve), bar_rows(curve)], ignore_index=True)
-        build.warn(
-            f"The curve leaves out {curve.shares.sum():.0%} of {name}, which lie where "
-            "the reference has next to no rows. The layer's own geom draws them as "
-            'bars, and `method="bins"` counts them in.'
-        )
+        if (left_out := curve.shares.sum()) > tolerance(n):
+            build.warn(
+                f"The curve leaves out {left_out:.0%} of {name}, which lie where the "
+                "reference has next to no rows. The layer's own geom draws them as "
+                'bars, and `method="bins"` counts them in.'
+            )
         return curve_rows(curve)
 
     def _placed(

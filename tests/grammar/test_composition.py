@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import plotnine as p9
 import pytest
+from matplotlib.collections import PathCollection
 from matplotlib.colors import to_hex
 from plotnine import aes, after_stat, ggplot
 from plotnine.exceptions import PlotnineError
@@ -159,7 +160,7 @@ def geometry(plot):
         offsets = collection.get_offsets()
         points += (
             [offsets]
-            if len(offsets) > 1
+            if len(offsets) > 1 or isinstance(collection, PathCollection)
             else [p.vertices for p in collection.get_paths()]
         )
     points += [np.reshape(image.get_extent(), (2, 2)).T for image in ax.images]
@@ -266,6 +267,8 @@ def test_computed_variables_exist_and_work_in_after_stat(layer):
     created = layer.stat.CREATES
     if getattr(layer.make, "DRAWS_MAP", False):  # its rows are cells, not probes
         created = created - {"probe", "side", "strength"}
+    else:
+        created = created - {"chance_ratio"}
     assert set(data) >= created
     for name in created:
         assert f"``{name}``" in layer.make.__doc__

@@ -37,6 +37,12 @@ EARLIER = {
     "stat_mixdensity": {"estimator": "kernel"},
     "compare_plot": {"emphasis": "largest"},
 }
+#: Results that were wrong. The column `f` is shifted by 1, and read "shape".
+CORRECTED = {
+    "compare_table(real, 's', n_permutations=39)": {
+        "cause": {"None": 3, "categories": 2, "location": 7, "scale": 1}
+    },
+}
 
 
 @pytest.fixture(scope="module")
@@ -60,5 +66,6 @@ def test_names_arguments_and_computed_variables_remain(today, release, name):
 @pytest.mark.parametrize(("release", "program"), PROGRAMS)
 def test_programs_give_the_released_numbers(release, program):
     found = run(program, RELEASES[release]["EARLIER"], EARLIER)
-    for name, expected in RECORDS[release][program].items():
+    released = RECORDS[release][program] | CORRECTED.get(program, {})
+    for name, expected in released.items():
         assert found[name] == pytest.approx(expected, rel=1e-6, abs=1e-9), name

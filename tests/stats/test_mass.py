@@ -77,6 +77,11 @@ def test_a_value_that_the_reference_hardly_has_is_a_bar(rng):
     assert misplaced_by_reldist(a, b, method="plain") > 0.1
 
 
+def test_huge_counts_of_values_that_the_samples_do_not_share_draw_smooth(rng):
+    plot = two_samples(*rng.normal(size=(2, 80))) + aes(freq=10**7) + stat_reldist()
+    assert layer_data(plot).query("0.1 < x < 0.9")["ratio"].between(0.2, 4).all()
+
+
 def test_equal_samples_seldom_get_a_bar(rng):
     pairs = rng.normal(size=(40, 2, 40))
     bars = [bars_of(two_samples(*pair) + stat_reldist(), "quantile") for pair in pairs]

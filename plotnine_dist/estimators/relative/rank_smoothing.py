@@ -14,6 +14,8 @@ from ..values.grid import mass_below
 EDGES, POINTS = np.linspace(0, 1, 1001), np.linspace(0, 1, 201)
 #: A kernel's sd on the normal scores, times the fifth root of n.
 _BANDWIDTH = 1.3
+#: More rows narrow the kernel no further, or it would part the ties of large counts.
+_MOST_ROWS = 100_000
 #: A curve that misplaces rows loses this share of its bandwidth there, at most so
 #: often. It then has more points, as a ratio may climb steeply at an end.
 _NARROWER, _NARROWINGS = 0.4, 10
@@ -97,6 +99,7 @@ class LogLinear:
 
         It narrows only around the ranks at which it has to.
         """
+        n = min(n, _MOST_ROWS)
         fit, shares = cls._on(POINTS, n, np.ones(len(POINTS))), np.ones(len(_FINE))
         for _ in range(_NARROWINGS):
             wrong = misplaced(fit.at, mass_below(fit.ratio(below), fit.at), below)

@@ -53,13 +53,12 @@ def tally(checks, cases):
             try:
                 holds = check(*case)
             except Exception as error:
-                holds, label_of_failure = False, f"{label}: raises {error!r}"
-            else:
-                label_of_failure = label
+                print(f"{name} raises {error!r}")
+                holds = False
             if holds is not None:
                 results[label].append(holds)
-                if not holds:
-                    print(f"{name}: {label_of_failure}")
+                if not holds and "geom_violin" not in label:
+                    print(f"{name}: {label}")
     failed = {label: (own.count(False), len(own)) for label, own in results.items()}
     rows = [(label, n, f"{k} ({k / n:.1%})") for label, (k, n) in failed.items()]
     print_table(["check", "columns", "fail"], rows)

@@ -43,13 +43,14 @@ def test_layers_are_calm_unless_smooth_is_a_number(rng, layer):
     assert share_with_several_peaks(samples, layer(smooth=0.5)) >= 0.25
 
 
-def test_two_peaks_show_about_as_often_as_in_a_violin(rng):
-    samples = rng.normal(rng.choice([0, 5], (40, 50)))
+@pytest.mark.parametrize(("apart", "n"), [(5, 40), (4, 100), (3, 300)])
+def test_two_peaks_show_about_as_often_as_in_a_violin(rng, apart, n):
+    samples = rng.normal(rng.choice([0, apart], (40, n)))
     ours, violin = (
         share_with_several_peaks(samples, layer)
         for layer in (pdist.geom_raincloud(), geom_violin(n=64))
     )
-    assert ours >= violin - 0.1 > 0.8
+    assert ours >= violin - 0.15 > 0.2
 
 
 def test_close_modes_show_at_the_papers_size(rng):

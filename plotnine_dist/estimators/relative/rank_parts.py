@@ -27,8 +27,8 @@ _TIMES, _NARROW = 10, 0.025
 _BEYOND, _BETWEEN = 0.02, 0.1
 #: Chance gives a bar less often than this.
 _RARELY = 0.01
-#: A curve may misplace no more than this share, however few the rows.
-_MOST_MISPLACED = 0.085
+#: A curve may misplace no more than this share, or so many rows of the smaller sample.
+_MOST_SHARE, _MOST_ROWS = 0.085, 3.5
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,8 @@ class RankParts:
         if smooth and in_curve.any():
             rests = a.where(in_curve), b.where(flat_b < 0)
             left = np.average(in_curve, weights=a.mass)
-            allowed = min(tolerance(joint_size(a, b)), _MOST_MISPLACED) / left
+            most = max(_MOST_SHARE, _MOST_ROWS / min(a.n, b.n))
+            allowed = min(tolerance(joint_size(a, b)), most) / left
             below = spread_cdf(*rests, closed)
             smoother = LogLinear.of(below, joint_size(*rests), allowed)
         which = b.distinct.values.searchsorted(values)

@@ -70,6 +70,12 @@ def _outermost(n: float) -> float:
     return float(np.clip(2 / n, 0.005, 0.1))
 
 
+def _levelled_scores(at: Array, end: Array) -> Array:
+    """Normal scores that level off, with no corner, at so far a rank from 0 and 1."""
+    scores = scipy.special.ndtri(at.clip(1e-6, 1 - 1e-6))
+    return scores / (1 + (scores / scipy.special.ndtri(end)) ** 8) ** (1 / 8)
+
+
 def local_linear(n: float) -> Array:
     """Weights of a local linear fit over normal scores, a scale with no boundary."""
     scores = scipy.special.ndtri(np.clip(POINTS, _outermost(n), 1 - _outermost(n)))
@@ -115,7 +121,7 @@ class LogLinear:
     def _on(cls, at: Array, n: float, shares: Array) -> LogLinear:
         """With so much of the usual bandwidth at each point."""
         end = np.maximum(_outermost(n) * shares**2, EDGES[1] / 2)
-        scores = scipy.special.ndtri(at.clip(end, 1 - end))
+        scores = _levelled_scores(at, end)
         # Wider where the rows thin out, or chance would put hooks on the ends.
         bandwidth = shares * _BANDWIDTH * n**-0.2 * np.exp(scores**2 / 10)
         offset = (_cell_scores() - scores[:, None]) / bandwidth[:, None]

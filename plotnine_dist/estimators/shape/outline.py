@@ -82,7 +82,7 @@ class CalmOutline:
     def of(cls, rough: Outline) -> CalmOutline:
         """As smooth as a violin of one peak's rows, where that misplaces none."""
         n, radius = rough.profile.sample.n, rough.window.radius
-        peaks = Peaks.of(rough.grid, rough.on_grid, n)
+        peaks = Peaks.of(rough.grid, rough.on_grid, rough.profile)
         # Pairs from two peaks are far apart, and so widen the radius.
         shares = peaks.shares(rough.on_grid)
         wanted = _SILVERMAN * (shares @ shares) * n**-0.2

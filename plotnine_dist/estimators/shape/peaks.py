@@ -10,12 +10,14 @@ import numpy as np
 import scipy
 
 from ..samples.sample import Array
+from ..values.profile import SMALL_SAMPLE, Profile
 
 #: A valley stays if so many roots of the rows around it would have to move to fill it.
-#: Chance passes that in one uniform sample in seven, and hardly ever in a normal one.
-_BORNE_OUT = 0.6
-#: Added to the rows around a valley, so that a lone row makes no peak.
-_SPARE_ROWS = 2
+#: Chance passes the first in one flat sample in seven. A density that is seen to fall
+#: to both its ends is not flat, and seldom passes the second.
+_IF_FLAT, _IF_OPEN = 0.6, 0.35
+#: And about so many rows more, so that a lone row makes no peak.
+_SPARE_ROWS = 0.85
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,10 @@ class Peaks:
     dropped: int
 
     @classmethod
-    def of(cls, grid: Array, density: Array, n: float) -> Peaks:
-        """Those that remain once the weakest valleys of n rows are filled in turn."""
+    def of(cls, grid: Array, density: Array, profile: Profile) -> Peaks:
+        """Those that remain once the weakest valleys are filled in turn."""
+        n = profile.sample.n
+        roots = _IF_OPEN if n >= SMALL_SAMPLE and not any(profile.cuts) else _IF_FLAT
         edges = np.concatenate([grid[:1], (grid[1:] + grid[:-1]) / 2, grid[-1:]])
         lengths = np.maximum(np.diff(edges), 1e-15 * np.ptp(grid))
         tops = _local_maxima(density)
@@ -49,14 +53,16 @@ class Peaks:
             return i if _is_no_higher(density[tops[i]], density[tops[i - 1]]) else i - 1
 
         def evidence(i: int) -> float:
+            """For the i-th valley, which stays from 1 up."""
             falls = lower_peak(i) == i
             start = tops[i - 1] if falls else valley(i - 1)
             stop = valley(i + 1) if falls else tops[i] + 1
             slope = density[start:stop], lengths[start:stop] * n
-            return _evidence(*slope, valley(i) - start, rising=not falls)
+            moved, around = _filling(*slope, valley(i) - start, rising=not falls)
+            return moved / np.hypot(roots * np.sqrt(around), _SPARE_ROWS)
 
         scores = [evidence(i) for i in range(1, len(tops))]
-        while scores and min(scores) < _BORNE_OUT:
+        while scores and min(scores) < 1:
             weakest = scores.index(min(scores)) + 1
             del tops[lower_peak(weakest)], scores[weakest - 1]
             for i in range(max(weakest - 2, 1), min(weakest + 2, len(tops))):
@@ -90,8 +96,10 @@ def _is_no_higher(height: float, other: float) -> bool:
     return height <= other * (1 + 1e-9)
 
 
-def _evidence(density: Array, weights: Array, valley: int, rising: bool) -> float:
-    """The rows that must move to fill a slope's valley, over the root of those there.
+def _filling(
+    density: Array, weights: Array, valley: int, rising: bool
+) -> tuple[float, float]:
+    """The rows that must move to fill a slope's valley, and all the rows there.
 
     `weights` turn the density into rows.
     """
@@ -99,7 +107,7 @@ def _evidence(density: Array, weights: Array, valley: int, rising: bool) -> floa
     block = fit.blocks.searchsorted(valley, side="right")
     flat = slice(fit.blocks[block - 1], fit.blocks[block])
     moved = np.abs(((density[flat] - fit.x[flat]) * weights[flat]).cumsum()).max()
-    return float(moved / np.sqrt(density[flat] @ weights[flat] + _SPARE_ROWS))
+    return float(moved), float(density[flat] @ weights[flat])
 
 
 def _monotone(density: Array, weights: Array, rising: bool) -> Any:

@@ -166,7 +166,7 @@ def _caption(columns: int, top: int, order: list[Any]) -> str:
     if len(order) > 2:
         against = f"between {level_text(order[0])} and the level named"
     left = counted(columns - top, "more column")
-    more = f" Not shown: {left}, with less." if columns > top else ""
+    more = f" Not shown: {left}." if columns > top else ""
     return (
         f"Under each name: the share that does not overlap {against}.\n"
         f"* p ≤ {ALPHA}, allowing for all {columns} columns.{more}"

@@ -14,7 +14,9 @@ from .spike_bars import LABELLED, MOST_LABELS
 #: The opacity of an area, so that curves show through each other, and of a band.
 _AREA, _BAND = 0.55, 0.22
 #: So many of a group's stems get a label.
-_LABELLED_STEMS = 3
+_LABELLED_STEMS = 6
+#: Stems at one value stand this share of the axis apart.
+_APART = 0.012
 
 
 class geom_banded_line(DistGeom):
@@ -49,7 +51,10 @@ class geom_banded_line(DistGeom):
 
     def _stems(self, stems: pd.DataFrame, canvas: Canvas) -> None:
         """A dot for each spike or lone point; a spike's stands on a stem, labelled."""
-        # Groups often share a spike, and the shorter stems have to lie on top.
+        # Groups often share a spike. On top of each other, they would look stacked.
+        shared = stems.groupby("x")["group"]
+        place = shared.rank(method="dense") - (shared.transform("nunique") + 1) / 2
+        stems = stems.assign(x=stems["x"] + place * _APART * np.ptp(canvas.ranges.x))
         stems = stems.sort_values("y", ascending=False, kind="stable")
         colors = rgba_rows(stems["fill"].where(stems["fill"].notna(), stems["color"]))
         colors[stems["fill"].notna(), :3] *= 0.7  # it has to show on the area

@@ -31,9 +31,9 @@ def curve_rows(curve: RelativeDistribution) -> pd.DataFrame:
 
 
 def bar_rows(curve: RelativeDistribution) -> pd.DataFrame:
-    """A bar has no ratio, so it gets a height: above both the curve and 1."""
+    """A bar has no ratio, so it gets a height: above 1, and the curve at any bar."""
     is_near = np.abs(curve.bars[:, None] - curve.quantile) < _BIN / 4
-    foot = (curve.ratio * is_near).max(axis=1, initial=1)
+    foot = (curve.ratio * is_near).max(initial=1)
     rows = {"quantile": curve.bars, "ratio": foot + curve.shares / _BIN}
     return pd.DataFrame(rows).assign(part="spike", share=curve.shares)
 

@@ -33,7 +33,8 @@ class stat_copula_tail(RankStat):
     diagonal : {"main", "anti"}
         "anti" pairs low x with high y on the left, and the reverse on the right.
     adjusted_tails : bool
-        Divide by the most that the ties allow, so that a column has 1 with itself.
+        Divide the excess over independence by the most that the ties allow, so that a
+        column has 1 with itself.
     {random_state}
     geom : str or geom
         The default draws the curve, the null's, and the band.

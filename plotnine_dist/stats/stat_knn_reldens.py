@@ -72,7 +72,8 @@ class stat_knn_reldens(TwoSampleStat):
         The sd of the noise added to the probes, in pooled sds. Probes that it carries
         past a scale's limits are not drawn.
     bounded : bool
-        Reflect a probe that the noise carries past the range of the rows.
+        Reflect a probe that the noise carries past the range of the rows, and keep
+        that of a row on a spike, such as a heap of zeros, on the spike.
     standardize : bool
         Divide each variable by its pooled sd before measuring distances.
     method : {"auto", "distances", "counts"}

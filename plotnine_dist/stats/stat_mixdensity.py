@@ -176,6 +176,8 @@ class stat_mixdensity(NullOrSamplesStat):
                 name = f"{build.levels[i]!r} in {rows.name}"
                 fix = "a log scale" if is_free and draws_bars(build) else "the defaults"
                 warn_of_untrue(build, name, misplaced, fix)
+        if self.params["show"] == "share" and not by_kernel:
+            return densities.well_filled(a, b)
         return densities
 
     def _samples(

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from plotnine import aes, geom_violin, ggplot
 from scipy import stats
+from scipy.integrate import trapezoid
 from scipy.signal import find_peaks
 
 import plotnine_dist as pdist
@@ -139,3 +140,19 @@ def test_a_curve_that_cannot_be_true_names_its_group(rng):
     assert (
         "tight" in message and f"{wrong:.0%} of the rows on the wrong side" in message
     )
+
+
+@pytest.mark.parametrize("code", [-2, -1e18])
+@pytest.mark.parametrize("count", [1, 15])
+@pytest.mark.parametrize("side", [1, -1])
+def test_strays_do_not_let_an_outline_spill_over_a_bound(rng, code, count, side):
+    body = side * rng.exponential(size=1500)
+    clean, x = outline(body), np.append(body, [side * code] * count)
+    found = outline(x, band=0.9, n_resamples=9)
+    heights = np.interp(clean.grid, found.grid, found.smoothed)
+    np.testing.assert_allclose(heights, clean.smoothed * len(body) / len(x))
+    beyond = side * found.grid < code / 2
+    area = trapezoid(found.smoothed[beyond], found.grid[beyond])
+    assert area == pytest.approx(count / len(x), rel=0.01)
+    assert (found.smoothed_lower <= found.smoothed_upper).all()
+    assert found.radius == pareto_density(x).radius

@@ -160,3 +160,18 @@ def test_probes_keep_to_the_range_of_the_rows(rng):
     assert probes["y"].between(rows["b"].min(), rows["b"].max()).all()
     assert probes["x"].is_unique  # none is piled on the bound
     assert free["x"].min() < -0.2
+
+
+@pytest.mark.parametrize("least", [0, -3], ids=["at the corner", "amid the rows"])
+def test_a_spike_reads_its_own_ratio(rng, least):
+    points = rng.uniform(least, 3, size=(2000, 2))
+    points[:600], points[1000:1150] = 0, 0
+    rows = pd.DataFrame(points, columns=["a", "b"]).assign(
+        s=np.repeat(["y", "x"], 1000)
+    )
+    base = ggplot(rows, aes("a", "b", compare="s"))
+    probes = layer_data(base + stat_knn_reldens(n_probes=1000)).query("x == y == 0")
+    assert len(probes) > 300
+    np.testing.assert_allclose(probes["ratio"], 4, rtol=0.05)
+    cells = layer_data(base + geom_ratio_map(n_probes=1000))
+    assert cells.loc[np.hypot(cells["x"], cells["y"]).idxmin(), "ratio"] > 3.5

@@ -197,3 +197,24 @@ def test_a_kernel_that_is_forced_by_its_options_warns_where_it_is_untrue(rng):
     with messages() as found:
         layer_data(two_samples(*PAIRS["zeros"](rng)) + stat_mixdensity(bandwidth=0.4))
     assert any("'b'" in text and "wrong side" in text for text in found)
+
+
+def test_the_rare_values_of_a_count_share_a_curve(rng):
+    a, b = rng.geometric(0.2, (2, 2000))
+    drawn = layer_data(two_samples(a, b) + stat_reldist())
+    assert drawn["ratio"].between(0.5, 2).all()
+
+
+def test_stems_at_one_value_stand_side_by_side(rng):
+    plot = two_samples(*rng.integers(2, size=(2, 100))) + stat_mixdensity(show="share")
+    places = np.sort(draw(plot).axes[0].collections[-1].get_offsets()[:, 0])
+    np.testing.assert_allclose(places, [0, 0, 1, 1], atol=0.01)
+    assert (np.diff(places) > 0.01).all()
+
+
+def test_a_share_is_not_drawn_from_the_last_few_rows(rng):
+    a, b = PAIRS["zeros"](rng)
+    drawn = layer_data(
+        two_samples(a, np.append(b, [30, 40])) + stat_mixdensity(show="share")
+    )
+    assert 5 < drawn["x"].max() < 15

@@ -255,6 +255,13 @@ def test_untied_corners_are_plain_counts(rng):
 def test_a_tied_corner_is_divided_by_the_most_that_it_can_hold():
     # 40% of x and 50% of y are 0, and 30% of the rows have both.
     x, y = np.repeat([[0, 0], [0, 1], [1, 0], [1, 1]], [300, 100, 200, 400], axis=0).T
-    assert tails_of(x, y)[0] == pytest.approx(0.3 / 0.4)
+    excess, most = 0.3 - 0.4 * 0.5, 0.4 - 0.4 * 0.5
+    assert tails_of(x, y)[0] == pytest.approx(0.05 + 0.95 * excess / most)
     spread = 0.3 * (0.05 / 0.4) * (0.05 / 0.5) / 0.05
     assert tails_of(x, y, adjusted_tails=False)[0] == pytest.approx(spread)
+
+
+def test_independent_columns_have_no_tail_however_many_zeros():
+    values = np.append(np.zeros(80), np.arange(20))
+    x, y = np.reshape(np.meshgrid(values, values), (2, -1))
+    assert tails_of(x, y) == pytest.approx([0.05] * 4)

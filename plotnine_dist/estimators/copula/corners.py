@@ -17,7 +17,8 @@ class Corners:
     """Squares in the corners, each as large as the tail beyond one of the `ranks` of x.
 
     A tie that reaches out of a square is spread out of it too, so that not even a
-    column and its copy can fill the square. `adjusted` divides by what they can.
+    column and its copy can fill the square. `adjusted` divides the excess over
+    independence by the most that they can reach, and a shortfall by the largest too.
     """
 
     pair: RankedPair
@@ -32,8 +33,15 @@ class Corners:
         return self.pair.n - self.ranks[::-1] if self.anti else self.ranks
 
     def concentration(self, counts: Array) -> Array:
-        """Each square's share of its most, from n times a copula at the two ranks."""
-        return (self._rows(counts) / self._most).clip(0, 1)
+        """Each square's share of its tail, from n times a copula at the two ranks."""
+        rows, n = self._rows(counts), self.pair.n
+        q = np.minimum(self.ranks, n - self.ranks) / n
+        if not self.adjusted:
+            return (rows / (q * n)).clip(0, 1)
+        (least, most), expected = self._extremes, q**2 * n
+        above = q + (1 - q) * (rows - expected) / (most - expected)
+        below = q * (rows - least) / (expected - least)
+        return np.where(rows > expected, above, below).clip(0, 1)
 
     def _rows(self, counts: Array) -> Array:
         n, ranks = self.pair.n, self.ranks
@@ -41,10 +49,7 @@ class Corners:
         return np.where(ranks <= n / 2, both, n - 2 * ranks + both)
 
     @cached_property
-    def _most(self) -> Array:
-        if not self.adjusted:
-            return np.minimum(self.ranks, self.pair.n - self.ranks)
-        lower, upper = extreme_counts(
-            self.pair.x, self.pair.y, self.ranks, self.y_ranks
-        )
-        return self._rows(lower if self.anti else upper)
+    def _extremes(self) -> Array:
+        """The fewest rows that the ties allow in each square, and the most."""
+        both = extreme_counts(self.pair.x, self.pair.y, self.ranks, self.y_ranks)
+        return np.sort([self._rows(counts) for counts in both], axis=0)

@@ -56,7 +56,7 @@ def dependence(
     weights : array_like, optional
         Sampling weights.
     adjusted_tails : bool
-        Divide the tail coefficients by the most that the margins' ties allow.
+        Divide a tail's excess over independence by the most that the ties allow.
 
     Returns
     -------
@@ -75,7 +75,7 @@ def dependence(
         - `phi`: the L2 distance from independence (Eq 7), 1 for a perfect relation.
         - `lower_tail`, `upper_tail`: of the rows in the lowest, or highest, 5% of one
           variable, the share that are in that of the other. A column has 1 with
-          itself. Independence gives 0.05, or about the share of a tie at that end.
+          itself, and independence gives 0.05, whatever the ties.
         - `upper_left_tail`, `lower_right_tail`: the same for low x with high y, and
           for high x with low y.
     """

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -68,6 +68,14 @@ class Densities:
             heights[i] = split[i].rest_share * np.interp(grid, x, y)
         return cls(grid, heights, values, shares)
 
+    def well_filled(self, a: Sample, b: Sample) -> Densities:
+        """With no curve among the last few rows, whose shares would be all or none."""
+        data = checked_pool(a, b).distinct
+        rows = Distinct(data.values, data.counts, data.counts)
+        low, high = rows.at_ranks([_MISSED, data.counts.sum() - 1 - _MISSED])
+        kept = (self.grid >= low) & (self.grid <= high)
+        return replace(self, grid=self.grid[kept], heights=self.heights[:, kept])
+
     def misplaced(self, i: int, sample: Sample) -> float:
         """The share of the i-th sample that its curve has on a value's wrong side."""
         spikes = Spikes.at(sample, np.isin(sample.distinct.values, self.values))
@@ -97,23 +105,23 @@ def _bars(a: Sample, b: Sample) -> Array:
 def _outline(sample: Sample, low: float, high: float) -> tuple[Array, Array]:
     """A sample's curve from `low` to `high`, which may lie beyond its rows.
 
-    It goes on to an end that chance alone keeps its rows from, or else the other sample
-    would seem to have that sliver to itself.
+    An open end falls away. A cut one goes on to an end that chance alone keeps its rows
+    from, or else the other sample would seem to have that sliver to itself.
     """
     estimate = density_of(sample, spread_ties=True, smooth="auto").result
-    x, y = estimate.grid, estimate.smoothed
-    for end in (high, low):  # each is the last point in turn
-        gap = end - x[-1]
-        if (
-            gap
-            and abs(gap) <= estimate.radius
-            and abs(gap) * y[-1] * sample.n < _MISSED
-        ):
-            x, y = np.append(x, end), np.append(y, y[-1])
-        elif gap:
-            hair = np.sign(gap) * min(abs(gap) / 2, 1e-6 * np.ptp(x))
-            x, y = np.append(x, [x[-1] + hair, end]), np.append(y, [0, 0])
-        x, y = x[::-1], y[::-1]
+    x, y, radius = estimate.grid, estimate.smoothed, estimate.smoothed_radius
+    for end, is_cut in zip((high, low), Profile(sample).cuts[::-1], strict=True):
+        gap = abs(end - x[-1])  # each end is the last point in turn
+        if gap <= radius and gap * y[-1] * sample.n < _MISSED and is_cut:
+            steps, left = np.array([0, gap]), np.ones(2)
+        elif is_cut:
+            steps, left = np.array([0, 1e-6 * np.ptp(x)]), np.array([1, 0])
+        else:
+            steps = np.linspace(0, radius, 9)
+            left = (1 - steps / radius) ** 2
+        beyond = np.union1d(steps[steps < gap], gap)[1:]
+        x = np.append(x, x[-1] + np.sign(end - x[-1]) * beyond)[::-1]
+        y = np.append(y, y[-1] * np.interp(beyond, steps, left))[::-1]
     return x, y / mass_below(y, x)[-1]
 
 

@@ -73,7 +73,8 @@ def relative_density(
     jitter : float
         The sd of the normal noise added to the probes, in pooled sds.
     bounded : bool
-        Reflect a probe that the noise carries past the range of the rows.
+        Reflect a probe that the noise carries past the range of the rows, and keep
+        that of a row on a spike, such as a heap of zeros, on the spike.
     standardize : bool
         Divide each variable by its pooled sd before measuring distances.
     method : {"auto", "distances", "counts"}
@@ -125,10 +126,11 @@ def lay_out_cloud(
     mean, sd = mean_and_sd(pooled)
     small, large = sorted([round(a.n), round(b.n)])
     alike = large <= SIZE_TOLERANCE * small
+    profiles = [Profile(pooled.variable(i)) for i in range(len(sd))]
     columns, why = np.arange(len(sd)), "the samples suit the paper's distances"
     if method != "distances":
         tamed, has_outliers = tamed_sd(pooled)
-        unfit = _against_distances(a, b, pooled, alike, has_outliers)
+        unfit = _against_distances(a, b, pooled, profiles, alike, has_outliers)
         if method == "counts" or unfit:
             method, sd, columns = "counts", tamed, canonical_columns(pooled)
             why = unfit
@@ -154,14 +156,26 @@ def lay_out_cloud(
     noise = rng.normal(size=(n_probes, len(sd)))[:, np.argsort(columns)] * jitter * sd
     raw = pooled.values[source] + noise
     if bounded:
-        raw, noise = _reflected(pooled.values, source, noise)
-        choices.append(Choice("bounded", True, "probes keep to the range of the rows"))
+        is_held = np.column_stack([_on_a_spike(own, source) for own in profiles])
+        raw, noise = _reflected(pooled.values, source, noise * ~is_held)
+        why = "probes keep to the range of the rows, and to any spike"
+        choices.append(Choice("bounded", True, why))
     at = scaled.values[source] + (noise / unit)[:, columns]
     probes = Probes(at, raw, source, columns)
     a, b = a.having(scaled.values[: len(a)]), b.having(scaled.values[len(a) :])
     if method == "counts":
         return CountCloud(a, b, probes, k, choices)
     return DistanceCloud(a, b, probes, k, choices, equal_rows(a, b, size, seed))
+
+
+def _on_a_spike(profile: Profile, source: Array) -> Array:
+    """Which of these rows lie on a spike amid other values.
+
+    A probe that left it would measure those others, and the spike would not show.
+    """
+    bars = profile.bars()
+    spikes = profile.data.values[bars & ~bars.all()]
+    return np.isin(profile.sample.values.ravel()[source], spikes)
 
 
 def _reflected(rows: Array, source: Array, noise: Array) -> tuple[Array, Array]:
@@ -175,7 +189,12 @@ def _reflected(rows: Array, source: Array, noise: Array) -> tuple[Array, Array]:
 
 
 def _against_distances(
-    a: Sample, b: Sample, pooled: Sample, alike: bool, has_outliers: bool
+    a: Sample,
+    b: Sample,
+    pooled: Sample,
+    profiles: list[Profile],
+    alike: bool,
+    has_outliers: bool,
 ) -> str:
     """The reason why the paper's distances would mislead, or "" if there is none."""
     if not is_exchangeable(a, b):
@@ -184,8 +203,8 @@ def _against_distances(
         return f"the samples have {a.size:,} and {b.size:,} rows"
     if has_outliers:
         return "outliers would decide the distances"
-    for i in range(pooled.values.shape[1]):
-        if (profile := Profile(pooled.variable(i))).is_coarse:
+    for profile in profiles:
+        if profile.is_coarse:
             return f"{profile.largest_tie:.0%} of the rows are tied at one value"
     at_one_point = np.bincount(Sites.of(pooled.values).of_entry).max()
     if at_one_point > max(min(a.size, b.size) ** 0.5 / 2, 2):  # half of k

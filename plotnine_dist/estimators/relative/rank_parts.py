@@ -25,6 +25,8 @@ from .rank_smoothing import (
 _TIMES, _NARROW = 10, 0.025
 #: The least share of a bar: beyond the reference's range, and between two of its rows.
 _BEYOND, _BETWEEN = 0.02, 0.1
+#: So many narrow values may each keep a flat stretch of their own.
+_FEW_RARE = 5
 #: Chance gives a bar less often than this.
 _RARELY = 0.01
 #: A curve may misplace no more than this share, or so many rows of the smaller sample.
@@ -134,6 +136,9 @@ def _spikes(sample: Sample, all_bars: bool = False) -> Array:
     apart = profile.bars() if all_bars else profile.spikes
     if apart.any() and not apart.all() and profile.is_heaped:
         apart = apart & (data.shares >= LIGHT_HEAP)
+    # The ratios of a count's many rare values would be a scribble of chance.
+    if (is_rare := apart & (data.shares < _NARROW)).sum() > _FEW_RARE:
+        apart = apart & ~is_rare
     return data.values[apart]
 
 

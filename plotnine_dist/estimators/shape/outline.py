@@ -16,7 +16,7 @@ from ..values.grid import (
     mass_below,
     smoothed_density,
 )
-from ..values.profile import Profile
+from ..values.profile import Profile, Spikes
 from .peaks import Peaks
 
 _NARROWINGS, _NARROWER = 4, 0.6
@@ -120,6 +120,20 @@ class CalmOutline:
         fitted, cuts = self.peaks.fitted(heights), self.rough.profile.cuts
         calm = smoothed_density(self.rough.grid, fitted, self.grid, self.sd, cuts)
         return calm / mass_below(calm, self.grid)[-1]
+
+
+def stray_bumps(strays: Spikes, radius: float, ends: Array) -> tuple[Array, Array]:
+    """A grid, and a density on it with a narrow bump of each stray's share."""
+    # Those that lie close together share a bump, so that many need no more points.
+    step = max(_LIGHT * radius / 4, 1e-12 * np.abs(ends).max())
+    places = np.round((strays.values - ends[0]) / step)
+    reached = np.add.outer(places, np.arange(-8, 9))
+    cells, which = np.unique(reached, return_inverse=True)
+    bump = np.cos(np.linspace(-0.5, 0.5, 17) * np.pi) ** 2
+    heights = np.bincount(which.ravel(), np.outer(strays.shares, bump).ravel())
+    grid = np.unique((ends[0] + cells * step).clip(*ends))
+    heights = np.interp(grid, ends[0] + cells * step, heights)
+    return grid, heights * strays.shares.sum() / mass_below(heights, grid)[-1]
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +14,8 @@ from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
 from ..samples.sample import Array, Sample, as_finite, as_sample, require_spread
 from ..support import rules
 from ..support.rules import USUAL_SMOOTH, Choice, RandomState, as_smoothing, check
-from ..values.profile import Profile
-from .outline import CalmOutline, Outline, Window
+from ..values.profile import Profile, Spikes
+from .outline import CalmOutline, Outline, Window, stray_bumps
 from .radius import PERCENTILE, radius_of
 
 RULES = {
@@ -129,6 +131,11 @@ def density_of(
     profile, data = Profile(sample), sample.distinct
     require_spread(data.ends[:, None])
     is_suited, is_calm = radius is None, isinstance(smooth, str)
+    if is_calm and profile.strays.any():
+        options: dict[str, Any] = {"spread_ties": spread_ties, "band": band}
+        options |= {"n_resamples": n_resamples, "random_state": random_state}
+        estimate = partial(density_of, radius=radius, **options)
+        return _around_strays(profile, estimate, at)
     radius = radius_of(sample) if radius is None else float(radius)
     low = high = data.values
     # Reflected about its own first value, an even sequence would count that twice.
@@ -175,6 +182,30 @@ def density_of(
     if is_calm and is_suited:
         misplaced = profile.misplaced(outline.grid, outline.on_grid)
     return Estimate(result, choices, misplaced)
+
+
+def _around_strays(
+    profile: Profile, estimate: Callable[..., Estimate], at: Array | None
+) -> Estimate:
+    """The automatic outline of the other rows, and a narrow bump for each stray.
+
+    As the end of one outline, a stray would let it spill over the cut.
+    """
+    apart = Spikes.at(profile.sample, profile.strays)
+    rest, choices, misplaced = estimate(apart.rest, smooth="auto")
+    grid, bumps = stray_bumps(apart, rest.smoothed_radius, profile.data.ends)
+    if at is None:
+        hairs = rest.grid[[0, -1]] + np.array([-1e-4, 1e-4]) * rest.smoothed_radius
+        at = np.unique(
+            np.concatenate([grid, rest.grid, hairs]).clip(*profile.data.ends)
+        )
+    joined: dict[str, Any] = {"smoothed_radius": rest.smoothed_radius}
+    for name in ("smoothed", "smoothed_lower", "smoothed_upper"):
+        if (heights := getattr(rest, name)) is not None:
+            body = apart.rest_share * np.interp(at, rest.grid, heights, 0, 0)
+            joined[name] = body + np.interp(at, grid, bumps, 0, 0)
+    whole = estimate(profile.sample, at=at).result
+    return Estimate(replace(whole, **joined), choices, misplaced * apart.rest_share)
 
 
 def _smooth_choice(outline: Outline | CalmOutline, smooth: float | str) -> Choice:

@@ -109,6 +109,11 @@ class Profile:
         """Whether rows pile against the lower and the upper end, as at a bound."""
         return ends.are_cut(self.data, self.sample.n)
 
+    @cached_property
+    def strays(self) -> Array:
+        """Which few values lie far beyond an end that the others pile against."""
+        return ends.strays_of(self.data, self.sample.n)
+
     @property
     def is_concentrated(self) -> bool:
         """Whether a few values hold most rows, be they spikes or a score's."""

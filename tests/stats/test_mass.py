@@ -218,3 +218,10 @@ def test_a_share_is_not_drawn_from_the_last_few_rows(rng):
         two_samples(a, np.append(b, [30, 40])) + stat_mixdensity(show="share")
     )
     assert 5 < drawn["x"].max() < 15
+
+
+def test_rows_between_two_flat_stretches_stay_there():
+    a = np.append(np.repeat([0, 2, 4], 40), np.arange(5, 12))
+    b = np.repeat(np.arange(6), [30, 4, 30, 4, 30, 2])
+    bars = bars_of(two_samples(a, b) + stat_reldist(), "quantile")
+    assert bars == pytest.approx({40 / 127: 0.04, 80 / 127: 0.04})

@@ -65,8 +65,9 @@ class RankParts:
         shares = np.bincount(tie, a.mass) / a.mass.sum()
         has_spike = np.bincount(tie, np.isin(x, spikes)) > 0
         is_bar = _are_no_density(shares, start, end, has_spike, a.n, b.n)
-        if (flat_b >= 0).all():  # it leaves no ranks for a curve
-            is_bar |= start == end
+        # Between two flat stretches, or one and an end, there is no room for a curve.
+        is_flat = np.pad(np.isin(b.distinct.values, values), 1, constant_values=True)
+        is_bar |= (start == end) & is_flat[first[one]] & is_flat[first[one] + 1]
         in_bar = is_bar[tie]
         in_curve = (flat_a < 0) & ~in_bar
         closed = np.array([(is_bar & (end == 0)).any(), (is_bar & (start == 1)).any()])

@@ -119,6 +119,8 @@ def test_every_function_of_a_table_takes_the_same_arguments():
         arguments = inspect.signature(function).parameters
         if {"data", "table"} & arguments.keys():
             assert {"weight", "freq"} <= arguments.keys(), function
+        if "weight" in arguments and function.__name__ != "condense":
+            assert "cluster" in arguments, function
         if "compare" in arguments:  # a dict of tables needs none
             assert arguments["compare"].default is None, function
 

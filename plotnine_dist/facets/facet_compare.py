@@ -3,22 +3,21 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from plotnine import facet_wrap, ggplot
 
-from ..estimators.support.rules import NONE, Rule, whole
+from ..estimators.support.rules import NONE, whole
 from ..grammar.compat import given_data
 from ..grammar.drawing.text import level_text
 from ..grammar.panels.filled_facets import ONCE, CompareFacet
-from ..tables.columns import column_of, level_numbers, levels_of
+from ..tables.columns import COLUMN, column_of, level_numbers, levels_of
 from ..tables.frames import in_sorted_order, is_from
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError, check_arguments
+from ..tables.periods import PERIOD, in_periods, warn_of_sliver
 
-RULES = {
-    "column": Rule(lambda value: isinstance(value, Hashable), "a column name"),
-    "ncol": whole(1) | NONE,
-}
+RULES = {"column": COLUMN, "ncol": whole(1) | NONE, "period": PERIOD}
 _WHO = "facet_compare"
 
 
@@ -38,6 +37,8 @@ class facet_compare(CompareFacet, facet_wrap):
         default each is compared with all other rows.
     ncol : int, optional
         The number of columns.
+    period : {"day", "week", "month", "quarter", "year"}, optional
+        Cut a column of dates into these. The reference is then by default the first.
 
     Examples
     --------
@@ -46,11 +47,24 @@ class facet_compare(CompareFacet, facet_wrap):
     """
 
     def __init__(
-        self, column: Hashable, reference: Any = None, ncol: int | None = None
+        self,
+        column: Hashable,
+        reference: Any = None,
+        ncol: int | None = None,
+        *,
+        period: str | None = None,
     ) -> None:
-        check_arguments(_WHO, RULES, column=column, ncol=ncol)
+        check_arguments(_WHO, RULES, column=column, ncol=ncol, period=period)
         super().__init__("level", ncol=ncol)
-        self.column, self.reference = column, reference
+        self.column, self.reference, self.period = column, reference, period
+
+    def samples_in(self, data: pd.DataFrame) -> pd.Series:
+        column = column_of(data, self.column)
+        return (
+            in_periods(_WHO, self.column, column, self.period)
+            if self.period
+            else column
+        )
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         super().prepare(plot, layers)
@@ -63,14 +77,17 @@ class facet_compare(CompareFacet, facet_wrap):
             )
         self.against = next(iter(named), None)
         having = [layer for layer in layers if self.column in layer.data] or layers[:1]
-        column = pd.concat([column_of(layer.data, self.column) for layer in having])
+        column = pd.concat([self.samples_in(layer.data) for layer in having])
+        column = column.astype(object) if self.period else column
         from_polars = is_from(given_data(having[0], plot), "polars")
         self.levels = levels_of(in_sorted_order(column) if from_polars else column)
+        if self.period and self.against is None:
+            warn_of_sliver(_WHO, column, np.ones(len(column)) / len(having))
         if self.levels:
             *others, first = choose_levels(
                 _WHO, self.column, self.levels, None, self.against, several=True
             )
-            if self.against is not None:
+            if self.against is not None or self.period:
                 self.levels, self.against = others, first
 
     def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
@@ -83,6 +100,6 @@ class facet_compare(CompareFacet, facet_wrap):
     ) -> tuple[pd.DataFrame, pd.Series]:
         if self.column not in data:
             return super().repeat(data, layout)
-        panels = level_numbers(column_of(data, self.column), self.levels)
+        panels = level_numbers(self.samples_in(data), self.levels)
         shown = panels >= 0
         return data[shown].reset_index(drop=True), pd.Series(panels[shown] + 1)

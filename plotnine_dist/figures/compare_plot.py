@@ -18,7 +18,12 @@ from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.fitting import OurText, suggest_size
 from ..grammar.drawing.text import as_typed, level_text, share_text
 from ..scales.axes import category_axis, time_axis
-from ..summaries.compare_table import ALPHA, differences, findings_first
+from ..summaries.compare_table import (
+    ALPHA,
+    cluster_choices,
+    differences,
+    findings_first,
+)
 from ..tables.columns import (
     FACTORS,
     as_codes,
@@ -50,6 +55,8 @@ def compare_plot(
     comparison: Any = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    cluster: Hashable | None = None,
+    period: str | None = None,
     n_permutations: int = 199,
     random_state: RandomState = 0,
 ) -> ggplot:
@@ -70,7 +77,7 @@ def compare_plot(
     emphasis : {"findings", "largest"}
         "largest" orders the columns by their difference alone, states it even where
         chance explains it, and names the commonest categories.
-    reference, comparison, weight, freq, n_permutations, random_state
+    reference, comparison, weight, freq, cluster, period, n_permutations, random_state
         As for `compare_table`.
 
     Returns
@@ -85,8 +92,9 @@ def compare_plot(
     check_arguments(who, RULES, top=top, emphasis=emphasis)
     with user_errors(who):
         shuffles = Shuffles(n_permutations, random_state)
-    opened = open_samples(who, data, compare, variables, weight, freq)
+    opened = open_samples(who, data, compare, variables, weight, freq, cluster, period)
     samples = read_samples(opened, variables, comparison, reference)
+    schemes = cluster_choices(samples)
     table = differences(samples, shuffles)
     by_size = emphasis == "largest"
     largest = (table if by_size else findings_first(table)).drop_duplicates("variable")
@@ -120,6 +128,8 @@ def compare_plot(
     plot.choose(reference_choice(order[0], reference))
     why = f"{largest['cause'].notna().sum()} of {len(largest)} columns pass chance"
     plot.choose(Choice("emphasis", emphasis, why))
+    for level, choice in schemes.items():
+        plot.choose(choice, panel=level_text(level) if len(order) > 2 else None)
     for name in titles:
         plot.choose(blocks[name].rows.reduction, panel=name)
     numeric = [name for name in opened.table.names if not axes.get(name)]
@@ -132,7 +142,7 @@ def compare_plot(
     notes = {titles[n]: _missing(table[table["variable"] == n]) for n in titles}
     by_title = {title: axes[name] for name, title in titles.items()}
     plot += facet_columns(ncol, by_title, notes, strips=True)
-    caption = OurText(_caption(len(largest), top, order))
+    caption = OurText(_caption(len(largest), top, order, cluster))
     plot += labs(x="", y="", fill=as_typed(samples.name), caption=caption)
     plot += theme(legend_position="top", axis_ticks_major_x=element_blank())
     width = 2.2 if len(order) <= 3 else min(1.2 + 0.45 * len(order), 6)
@@ -161,15 +171,18 @@ def _missing(rows: pd.DataFrame) -> list[str]:
     return [f"{share_text(min(shares))} to {share_text(max(shares))} missing"]
 
 
-def _caption(columns: int, top: int, order: list[Any]) -> str:
+def _caption(columns: int, top: int, order: list[Any], cluster: Any) -> str:
     against = "beyond chance"
     if len(order) > 2:
         against = f"between {level_text(order[0])} and the level named"
     left = counted(columns - top, "more column")
     more = f" Not shown: {left}." if columns > top else ""
+    rows = "Rows are taken to be independent."
+    if cluster is not None:
+        rows = f"Rows are clustered by {as_typed(cluster)}."
     return (
         f"Under each name: the share that does not overlap {against}.\n"
-        f"* p ≤ {ALPHA}, allowing for all {columns} columns.{more}"
+        f"* p ≤ {ALPHA}, allowing for {counted(columns, 'column')}.{more}\n{rows}"
     )
 
 

@@ -32,6 +32,7 @@ def copula_plot(
     transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    cluster: Hashable | None = None,
     ties: str = "random",
     **options: Any,
 ) -> Any:
@@ -49,7 +50,7 @@ def copula_plot(
         The columns.
     triangle : {"lower", "upper", "both"}
         For a matrix, as for `facet_pairs`.
-    transform, weight, freq
+    transform, weight, freq, cluster
         As for `reldens_plot`.
     ties : {"random", "average"}
         For the ranks of two variables, as for `stat_pseudo_obs`.
@@ -68,7 +69,7 @@ def copula_plot(
     >>> plot = copula_plot(faithful, ["eruptions", "waiting"])
     """
     matrix = facet_pairs(variables, triangle, transform=transform)
-    table = open_table("copula_plot", data, weight, freq)
+    table = open_table("copula_plot", data, weight, freq, cluster)
     joint = JointData.of(table, matrix, ordinal=True)
     if len(matrix.variables) > 2:
         options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))

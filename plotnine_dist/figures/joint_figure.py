@@ -78,7 +78,7 @@ class JointData:
         """A plot that maps the columns by name. No name is evaluated."""
         rows, mapping = self.rows, aes()
         frame = (rows.frame if frame is None else frame).copy(deep=False)
-        roles = {"compare": self.compare, "weight": rows.weight, "freq": rows.freq}
+        roles = {"compare": self.compare, **rows.roles}
         for aesthetic, name in (positions | roles).items():
             if name is not None:
                 # Plotnine would take 2019 for a constant, and "stat(a)" for code.
@@ -132,7 +132,7 @@ def chosen_variables(
         with warnings.catch_warnings():  # the layer counts the missing rows
             warnings.simplefilter("ignore", PlotnineWarning)
             samples = read_samples(opened, None, *levels, among=numeric)
-        ranking = differences(samples, Shuffles(199, 0)).drop_duplicates("variable")
+            ranking = differences(samples, Shuffles(199, 0)).drop_duplicates("variable")
         by_chance = ranking["cause"].isna().all()
         missing = ranking[["missing_reference", "missing_comparison"]].max(axis=1)
         order = (missing > _OFTEN_MISSING).sort_values(kind="stable").index

@@ -64,6 +64,7 @@ def md_plot(
     transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    cluster: Hashable | None = None,
     **options: Any,
 ) -> ggplot:
     """Draw the shape of every numeric column, side by side.
@@ -97,6 +98,9 @@ def md_plot(
         suits it. Also "identity", "signed_log", or any transform of mizani's.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
+    cluster : column name, optional
+        Rows that share its value may depend on each other, as pupils of a school or
+        the visits of a patient do. It changes only what chance is taken to give.
     **options
         For `geom_mirrored`.
 
@@ -120,7 +124,7 @@ def md_plot(
     if scaling == "log":
         options.setdefault("gaussian", False)
     na_rm = options.get("na_rm", False)
-    table = open_table(_WHO, data, weight, freq)
+    table = open_table(_WHO, data, weight, freq, cluster)
     columns = read_variables(table, variables, report=not na_rm)
     if len({as_typed(name) for name in columns}) < len(columns):
         raise PlotnineError(f"{_WHO}: Two column names read the same. Rename one.")

@@ -10,7 +10,7 @@ import pandas as pd
 from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
 from plotnine.facets.facet_wrap import wrap_dims
 
-from ..estimators.chance.relabeling import dealt_anew
+from ..estimators.chance.relabeling import Relabeling, dealt_anew
 from ..estimators.chance.resampling import Null, fixed_seed
 from ..estimators.mixture.nulls import simulate
 from ..estimators.support.rules import FLAG, RANDOM_STATE, whole
@@ -43,6 +43,7 @@ def mixdecomp_plot(
     transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    cluster: Hashable | None = None,
     random_state: Any = 0,
     **options: Any,
 ) -> ggplot:
@@ -52,7 +53,7 @@ def mixdecomp_plot(
 
     Parameters
     ----------
-    data, compare, triangle, transform, weight, freq
+    data, compare, triangle, transform, weight, freq, cluster
         As for `reldens_plot`.
     variables : list, optional
         The columns to estimate in; by default the two numeric ones that differ most.
@@ -86,9 +87,14 @@ def mixdecomp_plot(
             f"{_WHO}: Give either `compare`, the column of the two samples, or "
             '`null`, such as "independence".'
         )
+    if null_panel and null is not None and cluster is not None:
+        raise PlotnineError(
+            f"{_WHO}: A simulation has no clusters, so its `null_panel` would show too "
+            "little chance. Set `level=0.95` instead."
+        )
     oblique = options.get("projection") is not None
     if has_samples:
-        opened = open_samples(_WHO, data, compare, variables, weight, freq)
+        opened = open_samples(_WHO, data, compare, variables, weight, freq, cluster)
         count = 4 if oblique else 2
         variables, choice = chosen_variables(opened, variables, count, options)
     if variables is None:
@@ -105,7 +111,7 @@ def mixdecomp_plot(
     if has_samples:
         joint = JointData.of_samples(opened, matrix, options, choice)
     else:
-        joint = JointData.of(open_table(_WHO, data, weight, freq), matrix)
+        joint = JointData.of(open_table(_WHO, data, weight, freq, cluster), matrix)
     if oblique:
         return joint.oblique_plot(layer)
     if len(matrix.variables) > 2:
@@ -120,7 +126,8 @@ def mixdecomp_plot(
     panels: dict[str, Any] = dict.fromkeys(titles, plot.data)
     if null_panel:
         rng = np.random.default_rng(seed + draws + 1)
-        panels["no real difference"] = _without_difference(plot, joint, null, rng)
+        with user_errors(_WHO, [x, y]):
+            panels["no real difference"] = _without_difference(plot, joint, null, rng)
     for i, (title, rows) in enumerate(panels.items()):
         panel = pd.Categorical([title] * len(rows), list(panels))
         rows = rows.assign(**{_PANEL: panel})
@@ -149,27 +156,41 @@ def _without_difference(
     frame: Any = plot.data
     names = starting(plot.mapping)
     compare = names.pop("compare", None)
-    numbers = pd.DataFrame({name: numbers_of(frame, c) for name, c in names.items()})
+    numbers = pd.DataFrame(
+        {axis: numbers_of(frame, names[axis]) for axis in "xy"} | joint.rows.factors
+    )
     scales = {axis: scale for axis in "xy" if (scale := getattr(plot.scales, axis))}
     numbers = numbers.assign(**{a: s.transform(numbers[a]) for a, s in scales.items()})
     complete = np.isfinite(numbers).all(axis=1)
     if null is None:
-        rows = frame[complete & joint.labels.notna()]
-        return _shuffled(rows, compare, names.get("freq"), rng)
+        kept = complete & joint.labels.notna()
+        return _shuffled(frame[kept], numbers[kept], compare, names.get("freq"), rng)
     numbers = numbers[complete & (numbers.get("freq", 1) != 0)]
-    with user_errors(_WHO, [names["x"], names["y"]]):
-        sample = Rows(1, "", numbers, ["x", "y"]).written_out().sample
-        drawn = dict(zip("xy", simulate(sample, null, rng).values.T, strict=True))
+    sample = Rows(1, "", numbers, ["x", "y"]).written_out().sample
+    drawn = dict(zip("xy", simulate(sample, null, rng).values.T, strict=True))
     drawn |= {axis: scale.inverse(drawn[axis]) for axis, scale in scales.items()}
     simulated = {names[a]: from_floats(drawn[a], frame[names[a]]) for a in "xy"}
     return pd.DataFrame(simulated | {names[n]: 1 for n in FACTORS if n in names})
 
 
 def _shuffled(
-    frame: pd.DataFrame, compare: str, freq: str | None, rng: np.random.Generator
+    frame: pd.DataFrame,
+    numbers: pd.DataFrame,
+    compare: str,
+    freq: str | None,
+    rng: np.random.Generator,
 ) -> pd.DataFrame:
     levels = frame[compare].drop_duplicates().array
     in_first = (frame[compare] == levels[0]).to_numpy()
+    if "cluster" in numbers and not in_first.all():
+        counted = (numbers.filter(FACTORS) != 0).all(axis=1).to_numpy()
+        sides = in_first & counted, ~in_first & counted
+        labels = Relabeling(*(Rows(1, "", numbers[s], ["x"]).sample for s in sides))
+        if labels.clustering:
+            rows = pd.concat([frame[side] for side in sides])
+            return rows.assign(
+                **{compare: levels[1 - labels.dealt(labels.clustering, rng)]}
+            )
     counts = None if freq is None else frame[freq].to_numpy(int)
     first = dealt_anew(in_first, counts, rng)
     if freq is None:

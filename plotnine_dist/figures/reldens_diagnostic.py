@@ -19,6 +19,7 @@ from ..grammar.joint.significance import DIFFERENCE, verdict
 from ..scales.ratios import as_ratio, ratio_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..stats.stat_pde_curve import stat_pde_curve
+from ..tables.messages import checked_clusters
 from ..tables.opening import open_samples
 from .joint_figure import JointData
 from .plot_classes import Figure
@@ -33,6 +34,7 @@ def reldens_diagnostic(
     transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    cluster: Hashable | None = None,
     **options: Any,
 ) -> ggplot:
     """Draw the distribution of a cloud's ratios beside that of a random split.
@@ -42,7 +44,7 @@ def reldens_diagnostic(
 
     Parameters
     ----------
-    data, variables, compare, component, transform, weight, freq
+    data, variables, compare, component, transform, weight, freq, cluster
         As for `reldens_plot`.
     **options
         For `stat_knn_reldens`. With ``level``, the subtitle gives the verdict.
@@ -57,7 +59,7 @@ def reldens_diagnostic(
     >>> plot = reldens_diagnostic(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
     who, matrix = "reldens_diagnostic", facet_pairs(variables, transform=transform)
-    opened = open_samples(who, data, compare, variables, weight, freq)
+    opened = open_samples(who, data, compare, variables, weight, freq, cluster)
     joint = JointData.of_samples(opened, matrix, options)
     layer = stat_knn_reldens(component=component, **options)
     layer.shared = SharedEstimates()
@@ -65,6 +67,8 @@ def reldens_diagnostic(
     observed, chance, choices = np.empty(0), np.empty(0), []
     for cloud, log_ratios in layer.shared.values():  # one, unless there are no rows
         observed, choices = log_ratios[component], cloud.choices
+        if not layer.params["level"]:  # or else the layer has done so
+            checked_clusters(who, "", cloud.a, cloud.b)
         chance = cloud.random_split(component, layer.params["random_state"])
     split = np.repeat(["observed", "random split"], [len(observed), len(chance)])
     # Ratios of equal counts differ in their last digits, and would be drawn as needles.

@@ -39,6 +39,7 @@ def reldens_plot(
     transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    cluster: Hashable | None = None,
     **options: Any,
 ) -> ggplot:
     """Draw one relative density cloud in all its two-variable projections.
@@ -65,6 +66,9 @@ def reldens_plot(
         As for `facet_pairs`, such as ``{"price": "log10"}``.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
+    cluster : column name, optional
+        Rows that share its value may depend on each other, as pupils of a school or
+        the visits of a patient do. It changes only what chance is taken to give.
     **options
         For `stat_knn_reldens`, such as ``reference``, ``k`` and ``level``. With
         ``projection="best"``, one plane takes the place of the matrix.
@@ -77,7 +81,9 @@ def reldens_plot(
     --------
     >>> plot = reldens_plot(penguins, ["bill_length_mm", "bill_depth_mm"], "sex")
     """
-    opened = open_samples("reldens_plot", data, compare, variables, weight, freq)
+    opened = open_samples(
+        "reldens_plot", data, compare, variables, weight, freq, cluster
+    )
     variables, choice = chosen_variables(opened, variables, 4, options)
     matrix = facet_pairs(variables, triangle, transform=transform)
     oblique = options.get("projection") is not None
@@ -103,6 +109,7 @@ def reldens_sequence(
     transform: Mapping[Hashable, Any] | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    cluster: Hashable | None = None,
     random_state: Any = 0,
     **options: Any,
 ) -> dict[str, ggplot]:
@@ -116,7 +123,7 @@ def reldens_sequence(
         As for `facet_components`.
     alpha_scope : {"global", "local"}
         Put all matrices on one alpha scale, so that they compare, or each on its own.
-    region, triangle, transform, weight, freq, random_state, **options
+    region, triangle, transform, weight, freq, cluster, random_state, **options
         As for `reldens_plot`.
 
     Returns
@@ -135,7 +142,7 @@ def reldens_sequence(
     refuse(who, options, "component", "pick one from its result")
     options |= {"alpha_scope": alpha_scope, "random_state": fixed_seed(random_state)}
     matrix = facet_pairs(variables, triangle, transform=transform)
-    opened = open_samples(who, data, compare, variables, weight, freq)
+    opened = open_samples(who, data, compare, variables, weight, freq, cluster)
     joint = JointData.of_samples(opened, matrix, options)
     shared, plots = SharedEstimates(), {}
     for component in SEQUENCES[sequence]:

@@ -114,15 +114,18 @@ class geom_mirrored(DistGeom):
         faces[~bars["discrete"]] = rgba_rows(bars["fill"])[~bars["discrete"]] * _DARKER
         add_bars(canvas, bars, faces, rgba_rows(bars["color"]))
 
+    def across(self, points: pd.DataFrame) -> pd.Series:
+        """Each point's place in its lane."""
+        share = (points["offset"] + 1) / 2
+        return points["rain_from"] + share * (points["rain_to"] - points["rain_from"])
+
     def _points(self, points: pd.DataFrame, canvas: Canvas) -> None:
         if not len(points):
             return
-        across = (points["offset"] + 1) / 2
-        x = points["rain_from"] + across * (points["rain_to"] - points["rain_from"])
         crowd = points.groupby("group")["y"].transform("size")
         weight = (points["share"] * crowd).round(6).clip(0.1, 12)
         canvas.points(
-            x,
+            self.across(points),
             points["y"],
             s=self.POINT_AREA * np.clip(120 / np.sqrt(crowd), 4, 20) * weight,
             facecolors=rgba_rows(points["fill"], points["alpha"]),

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.support.rules import one_of
+from ..estimators.support.rules import FLAG, one_of
+from ..grammar.drawing.canvas import CLEAR, Canvas, rgba
 from .geom_mirrored import ONE_SIDED, geom_mirrored
 
 #: Across a slot, from -1 to 1: where the shape starts, and the box's and points' lanes.
@@ -24,6 +25,13 @@ class geom_raincloud(geom_mirrored):
     A group of over 500 rows shows 500 of them: its even quantiles, with its minimum
     and maximum. The shape and the box are of all rows. ``style="left"`` swaps sides.
 
+    Parameters
+    ----------
+    join : bool
+        Draw a line through the points of each ``cluster``, from slot to slot. It passes
+        through their mean where a cluster has several in a slot. Large groups then show
+        the same random clusters.
+
     Examples
     --------
     >>> masses = ggplot(penguins.dropna(), aes("species", "body_mass_g", fill="sex"))
@@ -31,12 +39,38 @@ class geom_raincloud(geom_mirrored):
     """
 
     RAINS = True
-    RULES = {"style": one_of("left", "right", "left-right", "right-left")}
+    RULES = {"style": one_of("left", "right", "left-right", "right-left"), "join": FLAG}
     POINT_AREA = 0.45
-    DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | {"box": True}
+    DEFAULT_PARAMS = (
+        geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | {"box": True, "join": False}
+    )
 
     def lanes(self, data: pd.DataFrame) -> dict[str, Any]:
         half = (data["xmax"] - data["xmin"]) / 2
         way = np.where(data["half"] < 0, -1, 1)
         lanes = {name: data["x"] + way * half * at for name, at in _LANES.items()}
         return lanes | {"reach": super().lanes(data)["reach"] * (1 - _LANES["base"])}
+
+    def across(self, points: pd.DataFrame) -> pd.Series:
+        if self.params["join"]:  # a lane on the other side runs the other way
+            way = np.where(points["half"] < 0, -1, 1)
+            points = points.assign(offset=points["offset"] * way)
+        return super().across(points)
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        super().paint(data, canvas)
+        if self.params["join"] and "line" in data:
+            placed = data.assign(**self.lanes(data))
+            self._join(placed[placed["part"] == "point"], canvas)
+
+    def _join(self, points: pd.DataFrame, canvas: Canvas) -> None:
+        points = points.assign(across=self.across(points))
+        stops = points.groupby(["line", "x"])[["across", "y"]].mean()
+        lines = stops.groupby("line")
+        color = rgba(
+            "#555555", float(np.clip(2.5 / np.sqrt(lines.ngroups or 1), 0.12, 0.6))
+        )
+        for _, line in lines:
+            if len(line) > 1:
+                canvas.add(line["across"], line["y"], CLEAR, color, 0.3)
+        canvas.lines()

@@ -28,8 +28,8 @@ class geom_ratio_map(geom_copula_heat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, ``fill``,
-    ``alpha``, and the contours' ``color`` and ``size``.
+    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, ``cluster``,
+    ``fill``, ``alpha``, and the contours' ``color`` and ``size``.
 
     **Computed variables:** for each cell, ``ratio``, mapped to ``fill``, and
     ``log_ratio``, both missing outside the region; ``component``; ``chance_ratio``, the

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from plotnine.exceptions import PlotnineError
 
-from ..estimators.relative.reldist import RelativeDistribution, share_at
+from ..estimators.relative.reldist import RelativeDistribution
 from ..estimators.relative.unrounding import fixed_values
-from ..estimators.samples.sample import Array, Sample, finite_sample
+from ..estimators.samples.sample import Array, Sample, finite_sample, share_at
 from ..grammar.compat import evaluate_start
 from ..grammar.drawing.text import share_text
 from ..grammar.hosting.build import JointBuild

@@ -52,9 +52,9 @@ class stat_copula_heat(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``fill``, ``alpha``. Numbers,
-    dates and ordered categories are read raw: position scales and limits act on the
-    ranks, from 0 to 1.
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, ``fill``,
+    ``alpha``. Numbers, dates and ordered categories are read raw: position scales and
+    limits act on the ranks, from 0 to 1.
 
     **Computed variables:** ``u``, ``v``, ``copula``, ``rho``, ``sigma``,
     ``normalized``; ``value``, the chosen one, mapped to ``fill``; each cell's ``xmin``,
@@ -121,6 +121,7 @@ class stat_copula_heat(RankStat):
             cells[name] = getattr(estimate, name).ravel()
         cells["value"] = cells[self.params["measure"]]
         if level := significance.level_of(build, self.params):
+            build.check_clusters(rows.name, pair.sample)
             test = partial(self._test, pair, level.shuffles)
             found = recalled(self.shared, (rows.points, pair.mass), test)
             cells = significance.marked(cells, level, found)

@@ -43,8 +43,8 @@ class stat_copula_parallel(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``weight``, ``freq``, ``color``, ``alpha``, ``size``, ``linetype``.
-    The layer sets x and y itself.
+    **Aesthetics:** ``weight``, ``freq``, ``cluster``, ``color``, ``alpha``, ``size``,
+    ``linetype``. The layer sets x and y itself.
 
     **Computed variables:** ``normalized``, the normalized map of a segment's two
     variables at its row, mapped to ``color``.

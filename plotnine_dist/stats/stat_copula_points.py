@@ -32,7 +32,8 @@ class stat_copula_points(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, and those of `geom_cloud`.
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, and those of
+    `geom_cloud`.
 
     **Computed variables:** ``u`` and ``v``, the mean ranks over n; and ``normalized``,
     the normalized map at the nearest cell, mapped to ``color``.

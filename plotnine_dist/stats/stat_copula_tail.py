@@ -42,10 +42,10 @@ class stat_copula_tail(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``color``, ``fill``, ``alpha``,
-    ``size``, ``linetype``. The values are read raw: position scales and limits act on
-    the curve. A discrete ``color``, ``linetype`` or ``group`` gives a curve for each
-    level.
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, ``color``,
+    ``fill``, ``alpha``, ``size``, ``linetype``. The values are read raw: position
+    scales and limits act on the curve. A discrete ``color``, ``linetype`` or ``group``
+    gives a curve for each level.
 
     **Computed variables:** ``q`` and ``concentration``; ``expected``, the null's; and
     the band's ``ymin`` and ``ymax``.
@@ -100,6 +100,8 @@ class stat_copula_tail(RankStat):
             "null", "band", "n_resamples", "diagonal", "adjusted_tails"
         )
         pair = ranks_of(rows)
+        if options["null"] and options["band"]:
+            build.check_clusters(rows.name, pair.sample)
         found = tails.tail_curves(pair, random_state=build.seed, **options)
         if options["adjusted_tails"] and (pair.x.has_ties or pair.y.has_ties):
             why = "ties keep a corner from being filled"

@@ -35,9 +35,10 @@ class stat_dependence(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``label``, ``color``, ``fill``,
-    ``alpha``, ``size``. The values are read raw, so a scale's limits drop no row. A
-    discrete ``color`` or ``group`` gives a line for each of its levels.
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, ``label``,
+    ``color``, ``fill``, ``alpha``, ``size``. The values are read raw, so a scale's
+    limits drop no row. A discrete ``color`` or ``group`` gives a line for each of its
+    levels.
 
     **Computed variables:** ``rho``, ``sigma``, ``supremum``, ``quadrant``,
     ``rho_adjusted``, ``sigma_adjusted``, ``phi``, ``lower_tail``, ``upper_tail``,

@@ -35,8 +35,8 @@ class stat_diagonal(GroupStat):
 
     Notes
     -----
-    **Aesthetics:** ``weight``, ``freq``, ``group``, ``color``, ``fill``, ``alpha``,
-    ``size``, ``linetype``.
+    **Aesthetics:** ``weight``, ``freq``, ``cluster``, ``group``, ``color``, ``fill``,
+    ``alpha``, ``size``, ``linetype``.
 
     **Computed variables:** ``part``, which is "density", "spike" or "point";
     ``density``, ``smoothed`` and ``share``, as for `stat_pde_curve`; and ``scaled``,

@@ -92,8 +92,8 @@ class stat_knn_reldens(TwoSampleStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, and those of
-    `geom_cloud`.
+    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, ``cluster``, and
+    those of `geom_cloud`.
 
     **Computed variables:** ``log_ratio`` and ``ratio``, the comparison over the
     reference; ``side``, the denser sample, mapped to ``color``; ``strength``, from 0 to
@@ -236,6 +236,8 @@ class stat_knn_reldens(TwoSampleStat):
         is_map = getattr(build.host.geom, "DRAWS_MAP", False)
         if reads_counts := is_map and options["method"] == "auto":
             options["method"] = "counts"
+        if self.params["level"] or (is_map and self.params["chance"]):
+            build.check_clusters(rows.name, a, b)
 
         def search() -> tuple[Any, dict[str, Array]]:
             cloud = clouds.lay_out_cloud(a, b, random_state=build.seed, **options)

@@ -60,8 +60,8 @@ class stat_mixdecomp(NullOrSamplesStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, and those of
-    `geom_cloud`.
+    **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, ``cluster``, and
+    those of `geom_cloud`.
 
     **Computed variables:** ``component``, which is "excess" (of the comparison),
     "deficit" or "common", mapped to ``color``; ``probability``, of not being common;
@@ -128,10 +128,12 @@ class stat_mixdecomp(NullOrSamplesStat):
         norm = self.params["norm"]
         if self._null:
             data = written_out(rows.sample, build.seed)
+            build.check_clusters(rows.name, data)
             found = Coloring.against_null(data, self._null, kernel, norm, level, rng)
             frame = _rows_of(build, found)
         else:
             a, b, others = split(build, rows)
+            build.check_clusters(rows.name, a, b)
             found = Coloring.of_samples(a, b, kernel, norm, level, build.seed, rng)
             frame = others.join(_rows_of(build, found))
         if level and found.test:

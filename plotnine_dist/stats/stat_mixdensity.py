@@ -60,8 +60,8 @@ class stat_mixdensity(NullOrSamplesStat):
 
     Notes
     -----
-    **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``freq``, ``fill``,
-    ``color``, ``alpha``, ``size``, ``linetype``.
+    **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``freq``, ``cluster``,
+    ``fill``, ``color``, ``alpha``, ``size``, ``linetype``.
 
     **Computed variables:** ``density``, the curve's height; ``component``, which is
     "excess", "deficit" or "common", or else the sample, mapped to ``fill``;

@@ -24,6 +24,7 @@ from ..grammar.groups.slot_stat import STYLES, SlotStat, halves, without_third_h
 from ..grammar.hosting.build import Build, Computed
 from ..grammar.scaling.limits import quantiles_on
 from ..tables.messages import listing
+from .joined_points import JoinedPoints, joins
 
 _PROBABILITY = rules.number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
 QUANTILE_STYLE = ("quantile_color", "quantile_linetype", "quantile_size")
@@ -84,8 +85,8 @@ class stat_pde(SlotStat):
     Notes
     -----
     **Aesthetics:** ``x`` and ``y`` (groups and values, either way round, or the values
-    alone), ``weight``, ``freq``, ``group``, ``width``, ``fill``, ``color``, ``alpha``,
-    ``size``, ``linetype``.
+    alone), ``weight``, ``freq``, ``cluster``, ``group``, ``width``, ``fill``,
+    ``color``, ``alpha``, ``size``, ``linetype``.
 
     **Computed variables:** ``part``, which is "density", "spike", "point", "quantile"
     or "box"; ``density``, whose area is 1 less the spikes' ``share``; ``smoothed``,
@@ -94,8 +95,8 @@ class stat_pde(SlotStat):
     the normal's density; and ``density_low`` and ``density_high``, the band.
 
     The lengths of a panel's bars are as their shares. The longest fills its slot
-    if it holds half a group, or if some group is all bars. Small bumps are mostly
-    chance; `band` shows how much.
+    if it holds half a group, or if some group is all bars. `band` shows how far
+    chance may move a shape.
 
     {mirrored_paper}
 
@@ -150,6 +151,14 @@ class stat_pde(SlotStat):
         *("violinwidth", "scaled", "count", "n", "radius", "part"),
     }
 
+    def read(self, build: Build) -> Build:
+        if joins(build) and "cluster" not in build.rows:
+            raise build.error(
+                "`join=True` needs to know which points belong together. Map the "
+                'column of subjects or pairs, as in `aes(cluster="id")`.'
+            )
+        return super().read(build)
+
     def compute(self, build: Build) -> Computed:
         style = self.params["style"]
         groups = self.slots(without_third_half(build) if style == "split" else build)
@@ -160,7 +169,8 @@ class stat_pde(SlotStat):
         if style == "split":
             spikes = bars.alike_in_slots(groups, spikes)
         self._warn_of_points(groups, small)
-        panels = groups.estimate(lambda i, sample: self._rows(groups, i, spikes[i]))
+        joined = JoinedPoints.of(groups) if joins(build) else None
+        panels = groups.estimate(lambda i, _: self._rows(groups, i, spikes[i], joined))
         panels = {panel: self._with_widths(rows) for panel, rows in panels.items()}
         outlined = any(rows["gaussian"].notna().any() for rows in panels.values())
         draws_it = "gaussian_color" in getattr(build.host.geom, "DEFAULT_PARAMS", ())
@@ -182,13 +192,15 @@ class stat_pde(SlotStat):
                 "weight. If the weights count rows, map them to `freq` instead."
             )
 
-    def _rows(self, groups: Groups, i: int, spikes: Spikes) -> dict[str, Any]:
+    def _rows(
+        self, groups: Groups, i: int, spikes: Spikes, joined: JoinedPoints | None
+    ) -> dict[str, Any]:
         """One group's curve and bars, or its points, and the marks on them."""
         build, sample = groups.build, groups.samples[i]
         too_few = self._too_few(sample, spikes)
         if too_few and not isinstance(build.host.geom, geom_violin):
             groups.choose(i, too_few)
-            body = _points(sample.distinct, build.seed)
+            body = {} if joined else _points(sample.distinct, build.seed)
         else:
             groups.choose(i, spikes.choice)
             body = self._curve(groups, i, spikes) if spikes.rest else {}
@@ -197,7 +209,9 @@ class stat_pde(SlotStat):
             names = body.keys() & _CURVES
             on_curve = {n: np.interp(at, body["y"], body[n], 0, 0) for n in names}
             marks.append({"y": at, "part": part, "offset": 0.0, **on_curve})
-        if getattr(build.host.geom, "RAINS", False) and body.get("part") != "point":
+        if joined:
+            marks.append(joined.rows(i))
+        elif getattr(build.host.geom, "RAINS", False) and body.get("part") != "point":
             marks.append(_points(thinned(sample.distinct), build.seed))
         spiked = {"y": spikes.values, "part": "spike", "share": spikes.shares}
         rows = bars.stacked(body, spiked | {"offset": 0.0}, *marks, order_by="y")

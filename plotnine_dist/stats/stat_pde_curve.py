@@ -35,8 +35,8 @@ class stat_pde_curve(GroupStat):
 
     Notes
     -----
-    **Aesthetics:** ``x`` or ``y``, ``weight``, ``freq``, ``group``, ``color``,
-    ``fill``, ``alpha``, ``size``, ``linetype``.
+    **Aesthetics:** ``x`` or ``y``, ``weight``, ``freq``, ``cluster``, ``group``,
+    ``color``, ``fill``, ``alpha``, ``size``, ``linetype``.
 
     **Computed variables:** ``part``, which is "density" or "spike"; ``density``, whose
     area is 1 less the spikes' ``share``; ``smoothed``, which is drawn; ``scaled``, the

@@ -33,9 +33,9 @@ class stat_pseudo_obs(RankStat):
 
     Notes
     -----
-    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, and those of `geom_cloud`.
-    Numbers, dates and ordered categories are read raw: position scales and limits act
-    on the ranks.
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, and those of
+    `geom_cloud`. Numbers, dates and ordered categories are read raw: position scales
+    and limits act on the ranks.
 
     **Computed variables:** ``u``, ``v``, and ``normalized``, the normalized map at the
     nearest cell, mapped to ``color``.

@@ -25,8 +25,8 @@ class stat_quartiles(GroupStat):
     Notes
     -----
     **Aesthetics:** ``x`` and ``y``, as for the layer that it goes with; ``weight``,
-    ``freq``, ``color``, ``alpha``, ``size``, ``linetype``. Inherited colours and groups
-    are ignored. If that layer sets `orientation`, set it here too.
+    ``freq``, ``cluster``, ``color``, ``alpha``, ``size``, ``linetype``. Inherited
+    colours and groups are ignored. If that layer sets `orientation`, set it here too.
 
     **Computed variables:** ``quantile``, which is 0.25, 0.5 or 0.75, and its value as
     ``yintercept``, or ``xintercept`` when the values are on x.

@@ -82,10 +82,10 @@ class stat_reldist(TwoSampleStat):
 
     Notes
     -----
-    **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``freq``, ``color``,
-    ``fill``, ``alpha``, ``size``, ``linetype``. The values are read raw: the scale and
-    limits of their axis act on the quantiles. A discrete ``color``, ``linetype`` or
-    ``group`` splits the rows, and each part has its own reference rows.
+    **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``freq``, ``cluster``,
+    ``color``, ``fill``, ``alpha``, ``size``, ``linetype``. The values are read raw: the
+    scale and limits of their axis act on the quantiles. A discrete ``color``,
+    ``linetype`` or ``group`` splits the rows, and each part has its own reference rows.
 
     **Computed variables:** ``quantile``, ``ratio``, ``component``; ``comparison``, the
     curve's level; ``part``, which is "density" or "spike"; a bar's ``share``; and with
@@ -214,6 +214,8 @@ class stat_reldist(TwoSampleStat):
         a, b, _ = split(build, rows)
         frames, options = [], self.options("method", "bins", "band", "n_resamples")
         name = f"{build.levels[0]!r} in {rows.name}"
+        if options["band"]:
+            build.check_clusters(rows.name, a, b, for_band=True)
         spikes = np.empty(0) if components == ["overall"] else reldist.spikes_of(a, b)
         for component in components:
             curve = reldist.relative_distribution(

@@ -76,8 +76,8 @@ class stat_sectioned(SlotStat):
     Notes
     -----
     **Aesthetics:** ``x`` and ``y`` (groups and values, either way round, or the values
-    alone), ``weight``, ``freq``, ``group``, ``width``, ``fill``, ``color``, ``alpha``,
-    ``size``, ``linetype``.
+    alone), ``weight``, ``freq``, ``cluster``, ``group``, ``width``, ``fill``,
+    ``color``, ``alpha``, ``size``, ``linetype``.
 
     **Computed variables:** ``section``, from 1 to ``sections``; ``density``, the
     section's upper bound; ``n``, the effective size; each run's corners ``xmin``,

@@ -11,21 +11,27 @@ import pandas as pd
 
 from ..estimators.chance.permutation import Shuffles
 from ..estimators.chance.relabeling import Relabeling
+from ..estimators.mixture.balance import (
+    Balance,
+    balance_of_categories,
+    balance_of_numbers,
+)
 from ..estimators.mixture.cells import Column
 from ..estimators.mixture.overlap import ALPHA, compare_columns
-from ..estimators.relative.moments import standardized_difference
 from ..estimators.samples.sample import Sample, pool
-from ..estimators.support.rules import RandomState
+from ..estimators.support.rules import Choice, RandomState
 from ..estimators.values.profile import Profile
-from ..tables.columns import as_codes, is_discrete
-from ..tables.messages import user_errors, warn
+from ..tables.columns import as_codes, is_discrete, label_text
+from ..tables.messages import checked_clusters, user_errors, warn
 from ..tables.opening import open_samples
 from ..tables.samples import Block, Samples, read_samples
+from .details import Change
 
 _FIELDS = [
     *("variable", "comparison", "kind", "n_reference", "n_comparison"),
     *("missing_reference", "missing_comparison", "difference", "smd", "cause"),
-    *("p_value", "p_adjusted"),
+    *("p_value", "p_adjusted", "mean_reference", "mean_comparison", "smd_low"),
+    *("smd_high", "effective_reference", "effective_comparison", "detail"),
 ]
 
 
@@ -38,6 +44,8 @@ def compare_table(
     comparison: Any = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    cluster: Hashable | None = None,
+    period: str | None = None,
     n_permutations: int = 199,
     random_state: RandomState = 0,
 ) -> pd.DataFrame:
@@ -61,6 +69,13 @@ def compare_table(
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for. In a table of a dict
         that lacks the column, it is 1.
+    cluster : column name, optional
+        Rows that share its value may depend on each other, as pupils of a school or
+        the visits of a patient do. It changes only what chance is taken to give. It
+        may also be code, such as ``"date.dt.to_period('W')"`` for blocks of time.
+    period : {"day", "week", "month", "quarter", "year"}, optional
+        Cut a `compare` column of dates into these. The levels are pandas periods, and
+        `reference` may name one as text, such as "2013-01".
     n_permutations : int
         The size of the test.
     random_state : int, Generator or None
@@ -77,12 +92,18 @@ def compare_table(
         - ``difference``: the share that does not overlap, from 0 to 1, less what
           chance gives. It compares across kinds and units.
         - ``smd``: the difference of the means over the root of the mean variance; for
-          two categories that of the second one's share, and for more, missing.
+          two categories that of the second one's share, and for more, the Mahalanobis
+          length of the difference of the shares, which has no sign.
         - ``cause``: "location", "scale", "shape", "categories" or "missing"; None
           where ``p_adjusted`` is above 0.05. Among numbers it is the largest of three
           parts that add up to the mean squared gap between the quantiles, from 2% to
           98%. The share of one value, such as 0 or -999, is "shape".
         - ``p_value``, and ``p_adjusted``, which holds for the whole table.
+        - ``mean_reference``, ``mean_comparison``: weighted, and in the column's type;
+          for two categories the second one's share, and for more, missing.
+        - ``smd_low``, ``smd_high``: a 95% interval, under the weights and clusters.
+        - ``effective_reference``, ``effective_comparison``: Kish's effective sizes.
+        - ``detail``: the change in a few words, such as "median 25 → 27".
 
     Examples
     --------
@@ -91,16 +112,30 @@ def compare_table(
     who = "compare_table"
     with user_errors(who):
         shuffles = Shuffles(n_permutations, random_state)
-    opened = open_samples(who, data, compare, variables, weight, freq)
+    opened = open_samples(who, data, compare, variables, weight, freq, cluster, period)
     samples = read_samples(opened, variables, comparison, reference)
+    cluster_choices(samples)
     return differences(samples, shuffles)
+
+
+def cluster_choices(samples: Samples) -> dict[Any, Choice]:
+    """The scheme for each level that has clusters. It warns where they are few."""
+    block, found = samples.blocks[0], {}
+    if block.rows.cluster is not None:
+        reference = _rows_of(block, len(samples.levels) - 1)
+        for i, level in enumerate(samples.levels[:-1]):
+            where = f"for {label_text(level)}" if len(samples.levels) > 2 else ""
+            pair = _rows_of(block, i), reference
+            if clustering := checked_clusters(block.rows.who, where, *pair):
+                found[level] = clustering.choice()
+    return found
 
 
 def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
     """The result of `compare_table`."""
     if ((size := shuffles.n_permutations) + 1) * ALPHA < 1:
         warn(f"With `n_permutations={size}`, no p-value can reach {ALPHA}.")
-    rows, blocks = [], []
+    rows, changes, blocks = [], [], []
     for block in samples.blocks:
         codes = {name: as_codes(column) for name, column in block.columns.items()}
         reference = _rows_of(block, len(samples.levels) - 1)
@@ -110,11 +145,15 @@ def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
                 categorical = is_discrete(block.columns[name])
                 a, b = (s.having(values[s.values]) for s in (labels.a, labels.b))
                 columns.append(Column(np.append(a.values, b.values), categorical))
-                described = _described(a, b, categorical)
+                changes.append(change := _change(block.columns[name], a, b))
+                described = _described(a, b, change)
                 rows.append({"variable": name, "comparison": level} | described)
             blocks.append((labels, columns))
-    found = compare_columns(blocks, shuffles)
-    rows = [row | vars(overlap) for row, overlap in zip(rows, found, strict=True)]
+    with user_errors(samples.blocks[0].rows.who):
+        found = compare_columns(blocks, shuffles)
+    for row, change, overlap in zip(rows, changes, found, strict=True):
+        row |= vars(overlap)
+        row["detail"] = change.detail(overlap.cause, overlap.difference)
     table = pd.DataFrame(rows, columns=_FIELDS)
     table["cause"] = pd.Series([overlap.cause for overlap in found], dtype=object)
     order = ["difference", "p_value"]
@@ -134,18 +173,35 @@ def _rows_of(block: Block, level: int) -> Sample:
     return sample.having(sample.values.astype(int))
 
 
-def _described(a: Sample, b: Sample, categorical: bool) -> dict[str, Any]:
-    row: dict[str, Any] = {"kind": "categorical", "smd": np.nan}
-    known = []
-    for role, sample in (("comparison", a), ("reference", b)):
+def _change(column: pd.Series, a: Sample, b: Sample) -> Change:
+    known: list[Sample | None] = []
+    missing = []
+    for sample in (b, a):
         present = np.isfinite(sample.values)
-        row[f"n_{role}"] = sample.size
-        row[f"missing_{role}"] = float(np.average(~present, weights=sample.mass))
-        known += [sample.where(present)] if present.any() else []
+        missing.append(float(np.average(~present, weights=sample.weights)))
+        if present.all():
+            known.append(sample)
+        else:
+            known.append(sample.where(present) if present.any() else None)
+    return Change(column, (known[0], known[1]), (missing[0], missing[1]))
+
+
+def _described(a: Sample, b: Sample, change: Change) -> dict[str, Any]:
+    row: dict[str, Any] = {"kind": "categorical", **Balance()._asdict()}
+    roles = zip(
+        ("reference", "comparison"), (b, a), change.missing, change.means(), strict=True
+    )
+    for role, sample, missing, mean in roles:
+        row[f"n_{role}"], row[f"effective_{role}"] = sample.size, float(sample.n)
+        row[f"missing_{role}"], row[f"mean_{role}"] = missing, mean
+    known = [sample for sample in change.samples[::-1] if sample]
+    categorical = is_discrete(change.column)
     if not categorical:
         row["kind"] = "continuous"
         if known and Profile(reduce(pool, known)).bars().all():
             row["kind"] = "discrete"
-    if len(known) == 2 and not (categorical and len(pool(*known).distinct) > 2):
-        row["smd"] = standardized_difference(*known)
+    if len(known) == 2:
+        has_many = categorical and len(pool(*known).distinct) > 2
+        balance = balance_of_categories if has_many else balance_of_numbers
+        row |= balance(*known)._asdict()
     return row

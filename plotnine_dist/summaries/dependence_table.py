@@ -24,7 +24,7 @@ from ..estimators.support.errors import DegenerateError
 from ..estimators.support.progress import progress_bar
 from ..estimators.support.rules import RandomState, check
 from ..tables.columns import as_numbers, column_of
-from ..tables.messages import user_errors, warn
+from ..tables.messages import checked_clusters, user_errors, warn
 from ..tables.misread import warn_of_totals
 from ..tables.opening import open_table
 from ..tables.variables import numeric_variables
@@ -40,6 +40,7 @@ def dependence_table(
     *,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    cluster: Hashable | None = None,
     n_permutations: int | None = None,
     random_state: RandomState = 0,
     adjusted_tails: bool = True,
@@ -61,6 +62,9 @@ def dependence_table(
         warning that names the others.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
+    cluster : column name, optional
+        Rows that share its value may depend on each other, as pupils of a school or
+        the visits of a patient do. It changes only what chance is taken to give.
     n_permutations : int, optional
         Such as 199: add each pair's ``p_value``, from
         `~plotnine_dist.estimators.independence_test`.
@@ -87,9 +91,11 @@ def dependence_table(
         shuffles = Shuffles(
             1 if n_permutations is None else n_permutations, random_state
         )
-    table = open_table(who, data, weight, freq)
+    table = open_table(who, data, weight, freq, cluster)
     names = numeric_variables(table, variables, ordinal=True)
     rows = table.rows(names).counting(report=True)
+    if n_permutations and (everything := rows.sample(np.zeros(len(rows.frame)))):
+        checked_clusters(who, "", everything)
     numbers = {n: as_numbers(column_of(rows.frame, n), n, ordinal=True) for n in names}
     warn_of_totals(who, numbers)
     columns = {name: column.to_numpy() for name, column in numbers.items()}
@@ -117,7 +123,8 @@ def dependence_table(
             resolution = resolution_for(pair.n, len(pairs))
             row |= vars(dependence_of(pair, resolution, adjusted_tails))
             if n_permutations:
-                test = independence_of(pair, _TEST_RESOLUTION, shuffles)
+                with user_errors(f"{who}, {x!r} with {y!r}"):
+                    test = independence_of(pair, _TEST_RESOLUTION, shuffles)
                 row["p_value"] = test.p_value
             found.append(row)
     later = [field.name for field in fields(Dependence)]

@@ -38,8 +38,9 @@ def explain(plot: Any) -> pd.DataFrame:
         - ``layer``: the layer or the figure that made it, as you typed it.
         - ``panel``, ``group``: their names, or None where it holds for all.
         - ``choice``, ``value``: one of its options, and the value with which that
-          draws the same picture of the group. The exception is "data", which tells
-          that an engine gave "bins" or a "sample" in place of the rows.
+          draws the same picture of the group. The exceptions are "data", which tells
+          that an engine gave "bins" or a "sample" in place of the rows, and "cluster",
+          which names the scheme by which chance was drawn.
         - ``why``: the reason, in a few words.
 
     Examples
@@ -75,12 +76,15 @@ def _rows_of(plot: Any) -> Iterator[list[Any]]:
         built(plot)
     for name, stat in stats.items():
         for panel, group, (option, value, why) in stat.record or ():
-            if option not in stat.params:  # as the radius on a matrix's diagonal
+            if option in stat.params:
+                why = "set on the layer" if _is_set(stat, option, value) else why
+            elif option != "cluster":  # as the radius on a matrix's diagonal
                 continue
-            is_given = option not in _LIMITS and np.array_equal(
-                stat.params[option], value
-            )
-            if is_given and not np.array_equal(stat.DEFAULT_PARAMS[option], value):
-                why = "set on the layer"
             panel = panel and panel.removeprefix("panel ").replace("\n", " ")
             yield [name, panel, group and group.replace("\n", " "), option, value, why]
+
+
+def _is_set(stat: DistStat, option: str, value: Any) -> bool:
+    """Whether the value is the user's, and no choice of ours."""
+    is_given = option not in _LIMITS and np.array_equal(stat.params[option], value)
+    return is_given and not np.array_equal(stat.DEFAULT_PARAMS[option], value)

@@ -8,7 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from ..estimators.chance.clusters import independent_size
 from ..estimators.shape.description import Shape, ShapeTests
+from ..tables.messages import checked_clusters
 from ..tables.opening import open_table
 from ..tables.variables import read_variables
 
@@ -19,6 +21,7 @@ def shape_table(
     *,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
+    cluster: Hashable | None = None,
 ) -> pd.DataFrame:
     """Describe the shape of every numeric column.
 
@@ -31,6 +34,9 @@ def shape_table(
         The columns; by default all numeric ones, with a warning that names the others.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
+    cluster : column name, optional
+        Rows that share its value may depend on each other, as pupils of a school or
+        the visits of a patient do. It changes only what chance is taken to give.
 
     Returns
     -------
@@ -42,11 +48,12 @@ def shape_table(
     --------
     >>> table = shape_table(faithful)
     """
-    table, rows = open_table("shape_table", data, weight, freq), {}
+    table, rows = open_table("shape_table", data, weight, freq, cluster), {}
     for name, variable in read_variables(table, variables).items():
         if sample := variable.sample:
             binned = variable.rows.reduction is not None
-            shape = ShapeTests(sample, binned).described()
+            checked_clusters("shape_table", f"in {name!r}", sample)
+            shape = ShapeTests(sample, binned, independent_size(sample)).described()
             if binned:
                 shape = replace(shape, n_unique=table.count_distinct(name))
             rows[name] = [*astuple(shape), variable.missing]

@@ -18,6 +18,7 @@ from .misread import unknown_column
 ROW = "_plotnine_dist_row"
 
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
+COLUMN = Rule(lambda value: isinstance(value, Hashable), "a column name")
 
 
 def names_rule(least: int, limit: int | None = MAX_VARIABLES) -> Rule:
@@ -120,6 +121,8 @@ def levels_of(column: pd.Series) -> list[Any]:
 
 def label_text(level: object) -> str:
     """A level as text. One missing value turns whole numbers into floats."""
+    if isinstance(level, pd.Timestamp) and level == level.normalize():
+        return str(level.date())
     return f"{level:.15g}" if isinstance(level, float) else str(level)
 
 
@@ -198,8 +201,23 @@ def as_counts(who: str, name: object, column: pd.Series) -> pd.Series:
     return counts
 
 
-#: By aesthetic: what reads and checks the two columns that say what a row counts for.
-FACTORS = {"weight": as_sampling_weights, "freq": as_counts}
+def as_cluster_numbers(who: str, name: object, column: pd.Series) -> pd.Series:
+    """Labels of any type as numbers from 1, in their order. They may be missing."""
+    try:
+        codes = level_numbers(column := plain(column), levels_of(column))
+    except TypeError:
+        raise PlotnineError(
+            f"{who}: `cluster` takes labels, and {name!r} holds lists or records."
+        ) from None
+    return pd.Series(np.where(codes < 0, np.nan, codes + 1), column.index)
+
+
+#: By aesthetic: what reads and checks the columns that say what a row counts for.
+FACTORS = {
+    "weight": as_sampling_weights,
+    "freq": as_counts,
+    "cluster": as_cluster_numbers,
+}
 
 
 def as_floats(values: pd.Series) -> pd.Series:

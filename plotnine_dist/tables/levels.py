@@ -7,8 +7,11 @@ from collections.abc import Iterable
 from typing import Any
 from unicodedata import normalize
 
+import pandas as pd
+
 from ..estimators.support.rules import Choice
-from .messages import PlotnineError, listing, unknown
+from .messages import PlotnineError, as_code, listing, unknown
+from .periods import MOST_PERIODS, as_level, hint_at_periods
 
 #: More levels than this are no groups to compare, but values or identifiers.
 MOST_LEVELS = 20
@@ -24,6 +27,7 @@ def choose_levels(
     several: bool = False,
 ) -> tuple[Any, ...]:
     """The comparison's level, or `several`, and last the reference's."""
+    comparison, reference = as_level(comparison, levels), as_level(reference, levels)
     for level in (reference, comparison):
         if level is not None and level not in levels:
             what = f"level of {name!r} called"
@@ -32,8 +36,14 @@ def choose_levels(
         raise PlotnineError(f"{who}: `reference` and `comparison` must differ.")
     if comparison is None or reference is None:
         most = MOST_LEVELS if several and not twins(levels) else 2
+        if several and levels and isinstance(levels[0], pd.Period):
+            most = MOST_PERIODS
         if not 2 <= len(levels) <= most:
             why = _not_two(name, levels, comparison, reference)
+            if len(levels) > MOST_LEVELS and isinstance(levels[0], pd.Timestamp):
+                why = (
+                    f"{name!r} has {len(levels):,} dates. {hint_at_periods(who, name)}"
+                )
             raise PlotnineError(f"{who}: {why}")
     if reference is None:
         reference = next(level for level in levels if level != comparison)
@@ -72,10 +82,11 @@ def _not_two(name: object, levels: list[Any], comparison: Any, reference: Any) -
     if len(levels) <= 2:
         return f'{message} Map a column with two, as in `aes(compare="sex")`.'
     rest = (level for level in levels if level not in (comparison, reference))
-    given = "" if reference is None else f", reference={reference!r}"
+    given = "" if reference is None else f", reference={as_code(reference)}"
     reference = next(rest) if reference is None else reference
     comparison = next(rest) if comparison is None else comparison
-    message += f" Choose two: `reference={reference!r}, comparison={comparison!r}`."
+    message += f" Choose two: `reference={as_code(reference)}, "
+    message += f"comparison={as_code(comparison)}`."
     if len(levels) > MOST_LEVELS:
         return message
     return (

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,11 @@ from .columns import (
     label_text,
     time_unit,
 )
-from .frames import as_frame
+from .frames import as_frame, unused_name
 from .kinds import LABELS, TIMES, Kind, Verdict, verdict_on_type
+from .messages import PlotnineError
 from .misread import check_separated, require_column
+from .periods import in_periods
 from .spellings import trimmed
 from .table import Conversion, Counted, Parts
 
@@ -34,6 +37,7 @@ class MemoryTable:
     lengths: Mapping[Hashable, int] = field(default_factory=dict)
     weight: Hashable | None = None
     freq: Hashable | None = None
+    cluster: Hashable | None = None
 
     @classmethod
     def of(cls, who: str, data: Any) -> MemoryTable:
@@ -80,7 +84,28 @@ class MemoryTable:
         # What pads a dict's columns is not the user's missing data.
         lengths = [self.lengths.get(name, len(self.frame)) for name in (*values, *by)]
         frame = self.frame.iloc[: max(lengths, default=len(self.frame))]
-        return Counted(self.who, frame, self.weight, self.freq)
+        return Counted(self.who, frame, self.weight, self.freq, cluster=self.cluster)
+
+    def with_clusters(self, cluster: Hashable) -> MemoryTable:
+        frame = self.frame
+        if (
+            cluster not in frame
+            and isinstance(cluster, str)
+            and not cluster.isidentifier()
+        ):
+            with suppress(Exception):  # whatever fails, it is then an unknown column
+                frame = frame.assign(**{cluster: frame.eval(cluster, engine="python")})
+        require_column(self.who, cluster, frame.columns)
+        if len(frame) and is_missing(column_of(frame, cluster)).all():
+            raise PlotnineError(f"{self.who}: `cluster={cluster!r}` has no labels.")
+        return replace(self, frame=frame, cluster=cluster)
+
+    def in_periods(self, name: Hashable, period: str) -> MemoryTable:
+        frame, cluster = self.frame.copy(deep=False), self.cluster
+        if cluster == name:  # the dates themselves
+            frame[cluster := unused_name("cluster", frame)] = frame[name]
+        frame[name] = in_periods(self.who, name, column_of(frame, name), period)
+        return replace(self, frame=frame, cluster=cluster)
 
     def stack(self, parts: Parts, label: str, keys: Any) -> MemoryTable:
         frames = []

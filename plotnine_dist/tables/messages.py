@@ -8,8 +8,11 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
+import pandas as pd
 from plotnine import exceptions
 
+from ..estimators.chance.clusters import Clustering
+from ..estimators.samples.sample import Sample
 from ..estimators.support.errors import InputError, VariableError
 from ..estimators.support.rules import Rule, check
 
@@ -58,8 +61,15 @@ def with_reasons(reasons: Mapping[Any, str]) -> str:
     return ", ".join(sorted(f"{name!r} ({why})" for name, why in reasons.items()))
 
 
+def as_code(value: object) -> str:
+    """A name or a level, as the user would type it."""
+    if isinstance(value, pd.Period | pd.Timestamp):
+        return repr(str(value).removesuffix(" 00:00:00"))
+    return repr(value)
+
+
 def listing(values: Iterable[object], most: int = _LISTED) -> str:
-    items = [repr(value) for value in values]
+    items = [as_code(value) for value in values]
     if len(items) <= most:
         return ", ".join(items)
     return f"{', '.join(items[:most])} and {len(items) - most:,} more"
@@ -70,6 +80,16 @@ def unknown(what: str, name: object, valid: Iterable[object]) -> str:
     valid = list(valid)
     spelled = {str(value).casefold(): value for value in valid}
     nearest = get_close_matches(str(name).casefold(), spelled, n=1, cutoff=0.5)
-    hint = f" Did you mean {spelled[nearest[0]]!r}?" if nearest else ""
+    hint = f" Did you mean {as_code(spelled[nearest[0]])}?" if nearest else ""
     hint += f" Choose from {listing(valid, 40)}." if valid else ""
-    return f"There is no {what} {name!r}.{hint}"
+    return f"There is no {what} {as_code(name)}.{hint}"
+
+
+def checked_clusters(who: str, where: str, *samples: Sample) -> Clustering | None:
+    """The samples' clusters, with a warning if they are few, or an error if one."""
+    who = f"{who}, {where}" if where else who
+    with user_errors(who):
+        clustering = Clustering.of(*samples)
+    if clustering and clustering.caution:
+        warn(f"{who}: {clustering.caution}")
+    return clustering

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .columns import column_of
+from .columns import COLUMN, column_of
 from .frames import is_lazy, unused_name
 from .kinds import (
     LABELS,
@@ -23,19 +23,30 @@ from .levels import twins, twins_text
 from .memory import MemoryTable
 from .messages import PlotnineError, check_arguments, listing, warn, warn_of_left_out
 from .misread import reading_hint, require_column
+from .periods import PERIOD
 from .spellings import DATES, NUMBERS, Spelling, readings, trimmed
 from .table import Conversion, Table, TooManyGroups
 from .variables import VARIABLES, require_numbers, require_usable
 
 
 def open_table(
-    who: str, data: Any, weight: Hashable | None = None, freq: Hashable | None = None
+    who: str,
+    data: Any,
+    weight: Hashable | None = None,
+    freq: Hashable | None = None,
+    cluster: Hashable | None = None,
 ) -> Table:
+    table: Table
     if is_lazy(data):
         from .engine.table import EngineTable
 
-        return with_factors(EngineTable.of(who, data), weight, freq)
-    return with_factors(MemoryTable.of(who, data), weight, freq)
+        table = EngineTable.of(who, data)
+    else:
+        table = MemoryTable.of(who, data)
+    if cluster is not None:
+        check_arguments(who, {"cluster": COLUMN}, cluster=cluster)
+        table = table.with_clusters(cluster)
+    return with_factors(table, weight, freq)
 
 
 def with_factors(table: Table, weight: Hashable | None, freq: Hashable | None) -> Table:
@@ -64,27 +75,41 @@ def open_samples(
     variables: Sequence[Hashable] | None,
     weight: Hashable | None,
     freq: Hashable | None,
+    cluster: Hashable | None = None,
+    period: str | None = None,
 ) -> TableOfSamples:
     """From a table and its column `compare`, or from a table for each sample."""
-    check_arguments(who, {"variables": VARIABLES}, variables=variables)
+    check_arguments(
+        who,
+        {"variables": VARIABLES, "period": PERIOD},
+        variables=variables,
+        period=period,
+    )
     if not is_dict_of_tables(data):
         if compare is None:
             raise PlotnineError(
                 f"{who} needs `compare`, the column that tells the samples apart, or a "
                 'dict of tables such as `{"train": a, "test": b}`.'
             )
-        table = open_table(who, data, weight, freq)
+        table = open_table(who, data, weight, freq, cluster)
         require_usable(table, compare)
+        table = table.in_periods(compare, period) if period else table
         return TableOfSamples(table, compare, {})
-    if compare is not None:
+    if compare is not None or period:
+        given = "period" if period else "compare"
         raise PlotnineError(
-            f"{who}: The keys of `data` name the samples. Leave out `compare`."
+            f"{who}: The keys of `data` name the samples. Leave out `{given}`."
         )
     if len({type(table) if is_lazy(table) else None for table in data.values()}) > 1:
         raise PlotnineError(f"{who}: The tables of a dict must be of one engine.")
-    tables = {key: open_table(who, table) for key, table in data.items()}
+    tables = {key: open_table(who, own, cluster=cluster) for key, own in data.items()}
     factors = [name for name in (weight, freq) if name is not None]
+    if variables is not None and cluster is not None:
+        variables = [*variables, cluster]
     table, label, left_out = combined(tables, variables, factors)
+    if cluster in left_out:
+        raise Verdict(Kind.UNUSABLE, left_out[cluster]).error(who, cluster)
+    table.cluster = cluster
     return TableOfSamples(with_factors(table, weight, freq), label, left_out)
 
 

@@ -19,6 +19,7 @@ from .levels import choose_levels, twins, twins_text
 from .messages import PlotnineError, warn, warn_of_left_out, with_reasons
 from .misread import warn_of_totals
 from .opening import TableOfSamples
+from .periods import hint_at_periods, warn_of_sliver
 from .table import Counted, TooManyGroups
 from .variables import other_columns, require_usable
 
@@ -52,8 +53,15 @@ def read_samples(
     """The variables, or else those that can be used `among` some columns, or all."""
     named = variables is not None
     table, compare, left_out = opened.table, opened.compare, dict(opened.left_out)
-    labels = table.rows([], [compare]).counting(compare, report=True).frame
-    found = levels_of(column_of(labels, compare))
+    try:
+        labels = table.rows([], [compare]).counting(compare, report=True)
+    except TooManyGroups as error:
+        if table.type_of(compare).kind is not Kind.DATE:
+            raise
+        raise PlotnineError(f"{error} {hint_at_periods(table.who, compare)}") from None
+    found = levels_of(column := column_of(labels.frame, compare))
+    if reference is None and found and isinstance(found[0], pd.Period):
+        warn_of_sliver(table.who, column, labels.counts)
     named_levels = {"comparison": comparison, "reference": reference}
     levels = choose_levels(table.who, compare, found, **named_levels, several=True)
     usable = []

@@ -20,7 +20,7 @@ from .spellings import Spelling
 
 @dataclass(frozen=True)
 class Counted:
-    """Rows in memory, with the names of their sampling weights and their counts."""
+    """Rows in memory, with the names of their weights, counts and clusters."""
 
     who: str
     frame: pd.DataFrame
@@ -28,16 +28,21 @@ class Counted:
     freq: Hashable | None
     #: What an engine did to make the rows fewer, if that lost anything.
     reduction: Choice | None = None
+    cluster: Hashable | None = None
+
+    @property
+    def roles(self) -> dict[str, Hashable]:
+        """The names of those columns, by the aesthetics that map them."""
+        names = {"weight": self.weight, "freq": self.freq, "cluster": self.cluster}
+        return {role: name for role, name in names.items() if name is not None}
 
     @cached_property
     def factors(self) -> dict[str, Array]:
-        """The weights and the counts, checked, by the aesthetics that map them."""
-        found = {}
-        for role, name in (("weight", self.weight), ("freq", self.freq)):
-            if name is not None:
-                column = column_of(self.frame, name)
-                found[role] = FACTORS[role](self.who, name, column).to_numpy()
-        return found
+        """Their values, checked."""
+        return {
+            role: FACTORS[role](self.who, name, column_of(self.frame, name)).to_numpy()
+            for role, name in self.roles.items()
+        }
 
     @property
     def counts(self) -> Array:
@@ -49,10 +54,10 @@ class Counted:
         return replace(self, frame=self.frame.iloc[rows].reset_index(drop=True))
 
     def sample(self, values: Array) -> Sample | None:
-        return finite_sample(values, *map(self.factors.get, ("weight", "freq")))
+        return finite_sample(values, *map(self.factors.get, FACTORS))
 
     def counting(self, *required: Hashable, report: bool = False) -> Counted:
-        """The rows that have a weight, a count and the required values, and count."""
+        """The rows that have their factors and the required values, and count."""
         complete, positive = np.ones((2, len(self.frame)), dtype=bool)
         for factor in self.factors.values():
             complete &= np.isfinite(factor)
@@ -60,14 +65,16 @@ class Counted:
         for name in required:
             complete &= ~is_missing(column_of(self.frame, name))
         if report:
-            report_incomplete(self.who, self.counts[positive & ~complete].sum())
+            count = self.counts[positive & ~complete].sum()
+            report_incomplete(self.who, count, self.cluster is not None)
         kept = complete & positive
         return self if kept.all() else self.take(np.flatnonzero(kept))
 
 
-def report_incomplete(who: str, count: float) -> None:
+def report_incomplete(who: str, count: float, has_clusters: bool = False) -> None:
     if count:
-        warn(f"{who}: Removed {counted(count, 'row')} with no sample, weight or count.")
+        what = "weight, count or cluster" if has_clusters else "weight or count"
+        warn(f"{who}: Removed {counted(count, 'row')} with no sample, {what}.")
 
 
 class TooManyGroups(PlotnineError):
@@ -87,11 +94,12 @@ Parts = Sequence[tuple[Any, Mapping[Hashable, Conversion]]]
 
 
 class Table(Protocol):
-    """A table with its `weight` and `freq`, in memory or in an engine."""
+    """A table with its `weight`, `freq` and `cluster`, in memory or in an engine."""
 
     who: str
     weight: Hashable | None
     freq: Hashable | None
+    cluster: Hashable | None
 
     @property
     def names(self) -> list[Hashable]: ...
@@ -115,6 +123,12 @@ class Table(Protocol):
 
     def rows(self, values: Sequence[Hashable], by: Sequence[Hashable] = ()) -> Counted:
         """Rows that have the joint distribution of the values in each group."""
+
+    def with_clusters(self, cluster: Hashable) -> Self:
+        """With a column of that name, which may be code that makes it."""
+
+    def in_periods(self, name: Hashable, period: str) -> Self:
+        """With a column of dates as the categories of their periods."""
 
     def stack(self, parts: Parts, label: str, keys: Any) -> Self:
         """Tables of this sort as one, of the columns that each has a conversion for.

@@ -42,8 +42,8 @@ def require_numbers(table: Table, name: Hashable, *, ordinal: bool = False) -> N
 
 
 def other_columns(table: Table, *taken: Hashable) -> list[Hashable]:
-    """All but the weights, the counts and those that are taken."""
-    taken = (table.weight, table.freq, *taken)
+    """All but the weights, the counts, the clusters and those that are taken."""
+    taken = (table.weight, table.freq, table.cluster, *taken)
     return [name for name in table.names if name not in taken]
 
 

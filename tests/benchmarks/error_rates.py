@@ -4,21 +4,31 @@ A picture raises an alarm when its layer, at `level=0.95`, marks anything signif
 """
 
 import argparse
+import re
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from plotnine import aes, ggplot
+from plotnine.exceptions import PlotnineWarning
+from scipy import stats
+from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
 
 from plotnine_dist import (
+    compare_table,
     estimators,
     layer_data,
     stat_copula_heat,
+    stat_copula_tail,
     stat_knn_reldens,
     stat_mixdecomp,
+    stat_pde_curve,
+    stat_reldist,
 )
 
 
@@ -80,6 +90,76 @@ def parabola(table):
     return table.assign(y=table["x"] ** 2 + table["y"])
 
 
+def rows_of(rng, cluster, group, share, r=0.0):
+    """Standard normals with a correlation of r. That share of each is its cluster's."""
+    own, common = rng.normal(size=(2, len(cluster), 2))
+    x, noise = (share**0.5 * common[cluster] + (1 - share) ** 0.5 * own).T
+    y = r * x + (1 - r**2) ** 0.5 * noise
+    return pd.DataFrame({"x": x, "y": y, "g": group, "w": 1.0, "c": cluster})
+
+
+def schools(rng, r=0.0):
+    """24 clusters of about 3 to 50 rows, half in each sample."""
+    cluster = np.repeat(np.arange(24), 1 + rng.lognormal(2.3, 0.7, 24).astype(int))
+    return rows_of(rng, cluster, np.where(cluster % 2, "a", "b"), 0.4, r)
+
+
+def pairs(rng, r=0.0, n=100, share=0.8):
+    return rows_of(rng, np.arange(2 * n) // 2, ["a", "b"] * n, share, r)
+
+
+def mixed(rng, r=0.0):
+    """40 clusters of four rows a sample, of which half lack one sample."""
+    i = np.arange(320)
+    table = rows_of(rng, i // 8, np.where(i % 2, "a", "b"), 0.6, r)
+    return table[(table["c"] < 20) | (table["c"] % 2 == i % 2)]
+
+
+def series(rng, r=0.0):
+    """2,000 steps of AR(1) at 0.9, in blocks of 100. The samples are its halves."""
+    steps = rows_of(rng, np.arange(2200), "", 0, r)[["x", "y"]]
+    x, y = lfilter([0.19**0.5], [1, -0.9], steps, axis=0)[200:].T
+    rows = {"x": x, "y": y, "g": np.repeat(["a", "b"], 1000), "w": 1.0}
+    return pd.DataFrame(rows | {"c": np.arange(2000) // 100})
+
+
+def leaning(table, r=0.0):
+    """Rows with a high x were sampled more often, and their weights undo that."""
+    x, y = table["x"] + 0.7, table["y"] + 0.7 * r
+    return table.assign(x=x, y=y, w=np.exp(-0.7 * x))
+
+
+def studies(weigh, r=0.0):
+    """Designs with no real difference, in which x and y are normal."""
+    makers = {
+        "24 unequal clusters": partial(schools, r=r),
+        "100 pairs": partial(pairs, r=r),
+        "40 clusters, half in both samples": partial(mixed, r=r),
+        "24 unequal clusters, weights": lambda rng: weigh(schools(rng, r)),
+        "a series in 20 blocks": partial(series, r=r),
+    }
+    return [Case(name, True, make) for name, make in makers.items()]
+
+
+def by_x(r):
+    def make(rng):
+        return leaning(rows_of(rng, np.arange(500), "a", 0, r), r).drop(columns="c")
+
+    return Case("weights that depend on x, 500 pairs", True, make)
+
+
+def changed(make, change):
+    return lambda rng: change(make(rng))
+
+
+STUDIES, UNRELATED = studies(weighted), [by_x(0), *studies(leaning)]
+RELATED = [by_x(0.5), *studies(partial(leaning, r=0.5), 0.5)]
+SHIFTED = Case(
+    "100 pairs, shift of 0.3 sd",
+    False,
+    changed(pairs, lambda t: t.assign(x=t["x"] + 0.3 * (t["g"] == "a"))),
+)
+BENT = Case("24 unequal clusters, y = x² + noise", False, changed(schools, parabola))
 TWO_SAMPLES = [
     Case("200 and 200", True, samples(200, 200)),
     Case("170 and 200", True, samples(170, 200)),
@@ -89,6 +169,8 @@ TWO_SAMPLES = [
     Case("one outlier, 200 and 200", True, samples(200, 200, change=mistyped)),
     Case("weights, 300 and 300", True, samples(300, 300, change=weighted)),
     Case("shift of 0.5 sd, 200 and 200", False, samples(200, 200, 0.5)),
+    *STUDIES,
+    SHIFTED,
 ]
 PLAIN, WHOLE, HALF_ZEROS, OUTLIER, WEIGHTS, CURVED = PAIRS = [
     Case("200 pairs", True, samples(200, 0)),
@@ -120,14 +202,20 @@ DIFFERENCES = [
 METHODS = {
     "cloud": (stat_knn_reldens, {"test": "single"}, {"n_probes": 500}, TWO_SAMPLES),
     "mixture": (stat_mixdecomp, {"test": "single"}, {}, TWO_SAMPLES),
-    "copula": (stat_copula_heat, {}, {"resolution": 30}, PAIRS),
-    "mixture against independence": (stat_mixdecomp, {"null": "independence"}, {}, PAIRS),
-    "mixture against a normal": (stat_mixdecomp, {"null": "normal"}, {}, [PLAIN, WHOLE, WEIGHTS, CURVED]),
+    "copula": (stat_copula_heat, {}, {"resolution": 30}, [*PAIRS, *UNRELATED, BENT]),
+    "copula against a Gaussian": (stat_copula_heat, {"null": "normal"}, {"resolution": 30}, [PLAIN, *RELATED, BENT]),
+    "mixture against independence": (stat_mixdecomp, {"null": "independence"}, {}, [*PAIRS, *UNRELATED, BENT]),
+    "mixture against a normal": (stat_mixdecomp, {"null": "normal"}, {}, [PLAIN, WHOLE, WEIGHTS, CURVED, *RELATED[1:], BENT]),
 }  # fmt: skip
 
 
 def cases_for(method):
     return METHODS[method][3]
+
+
+def plot_of(table, **more):
+    cluster = {"cluster": "c"} if "c" in table else {}
+    return ggplot(table, aes("x", weight="w", **cluster, **more))
 
 
 def alarms(method, case, runs, n_permutations=199, quick=False):
@@ -139,8 +227,7 @@ def alarms(method, case, runs, n_permutations=199, quick=False):
         layer = stat(
             level=0.95, n_permutations=n_permutations, random_state=seed, **options
         )
-        mapping = aes("x", "y", compare="g", weight="w")
-        rows = layer_data(ggplot(case.table(seed), mapping) + layer)
+        rows = layer_data(plot_of(case.table(seed), y="y", compare="g") + layer)
         found.append([rows["p_value"].iloc[0] <= 0.05, rows["significant"].any()])
     return np.mean(found, axis=0)
 
@@ -159,55 +246,158 @@ def rejections(case, runs, energy=True):
     """The share of runs in which `difference_test` rejects, and the energy test."""
     found = []
     for seed in range(runs):
-        (a, wa), (b, wb) = (
-            (t[["x", "y"]], t["w"]) for _, t in case.table(seed).groupby("g")
-        )
-        test = estimators.difference_test(
-            a, b, random_state=seed, comparison_weights=wa, reference_weights=wb
-        )
+        samples = [rows for _, rows in case.table(seed).groupby("g")]
+        a, b = (rows[["x", "y"]] for rows in samples)
+        options = {"random_state": seed}
+        for role, rows in zip(("comparison", "reference"), samples, strict=True):
+            options |= {f"{role}_weights": rows["w"], f"{role}_clusters": rows.get("c")}
+        test = estimators.difference_test(a, b, **options)
         found.append([test.p_value, energy_p_value(a, b, seed) if energy else 1])
     return np.mean(np.array(found) <= 0.05, axis=0)
 
 
-def line(job):
-    method, i, runs = job
-    if method == "power":
-        cells = [
-            DIFFERENCES[i].name,
-            *(f"{r:.1%}" for r in rejections(DIFFERENCES[i], runs)),
-        ]
-    elif method == "`difference_test`":
-        case = TWO_SAMPLES[i]
-        rate = rejections(case, runs, energy=False)[0]
-        cells = [method, case.name, "no" if case.is_null else "yes", f"{rate:.1%}", ""]
+def compared(table, seed):
+    """`compare_table` of x, y and four categories that cut y."""
+    table = table.assign(kind=np.digitize(table["y"], [-0.7, 0, 0.7]).astype(str))
+    cluster = "c" if "c" in table else None
+    found = compare_table(table, "g", weight="w", cluster=cluster, random_state=seed)
+    return found.set_index("variable")
+
+
+def table_alarms(case, runs):
+    """The share of runs in which any column passes chance."""
+    tables = (compared(case.table(seed), seed) for seed in range(runs))
+    return np.mean([table["p_adjusted"].min() <= 0.05 for table in tables])
+
+
+def smd_covers(table, seed):
+    """With x shifted by half an sd, and the categories unchanged."""
+    found = compared(table.assign(x=table["x"] + 0.5 * (table["g"] == "b")), seed)
+    x, kind = found.loc["x"], found.loc["kind"]
+    return [x["smd_low"] <= 0.5 <= x["smd_high"], kind["smd_low"] == 0]
+
+
+def density_covers(table, seed):
+    """At five places from -1.5 to 1.5."""
+    rows = layer_data(plot_of(table) + stat_pde_curve(band=0.9, random_state=seed))
+    at = np.linspace(-1.5, 1.5, 5)
+    low, high = (np.interp(at, rows["x"], rows[end]) for end in ("ymin", "ymax"))
+    return [np.mean((low <= stats.norm.pdf(at)) & (stats.norm.pdf(at) <= high))]
+
+
+def ratio_covers(table, seed):
+    layer = stat_reldist(band=0.9, random_state=seed)
+    rows = layer_data(plot_of(table, compare="g") + layer).query("0.1 <= x <= 0.9")
+    return [((rows["ymin"] <= 1) & (rows["ymax"] >= 1)).mean()]
+
+
+def tails_cover(table, seed):
+    """The share of the data's own curve that lies in the Gaussian's band."""
+    rows = layer_data(plot_of(table, y="y") + stat_copula_tail(random_state=seed))
+    return [rows["y"].between(rows["ymin"] - 1e-9, rows["ymax"] + 1e-9).mean()]
+
+
+#: What has a level, what tells whether it covers the truth, and its cases.
+COVERAGE = {
+    "`smd`, 95%: of a number; of categories": (smd_covers, [TWO_SAMPLES[0], TWO_SAMPLES[6], *STUDIES]),
+    "`stat_pde_curve`, 90%": (density_covers, [PLAIN, *UNRELATED]),
+    "`stat_reldist`, 90%": (ratio_covers, [TWO_SAMPLES[0], *STUDIES]),
+    "`stat_copula_tail`, 90%": (tails_cover, [PLAIN, *RELATED]),
+}  # fmt: skip
+
+
+def coverage(what, case, runs):
+    covers = COVERAGE[what][0]
+    return np.mean([covers(case.table(seed), seed) for seed in range(runs)], axis=0)
+
+
+def shifted_pairs(name, n, share, shift, change=lambda x: x):
+    def make(rng):
+        table = pairs(rng, n=n, share=share)
+        return table.assign(x=change(table["x"]) + shift * (table["g"] == "a"))
+
+    return Case(f"{n} {name} pairs, correlation {share}", False, make)
+
+
+SHIFTED_PAIRS = [
+    shifted_pairs("normal", 20, 0.5, 0.5),
+    shifted_pairs("normal", 30, 0.9, 0.18),
+    shifted_pairs("normal", 200, 0.8, 0.09),
+    shifted_pairs("skewed", 50, 0.8, 0.2, np.exp),
+]
+
+
+def paired_power(case, runs):
+    """The share of runs in which `compare_table` rejects, and the signed-rank test."""
+    found = []
+    for seed in range(runs):
+        table = case.table(seed)
+        ours = compare_table(table, "g", ["x"], cluster="c", random_state=seed)
+        a, b = (rows["x"].to_numpy() for _, rows in table.groupby("g"))
+        found.append([ours["p_value"].item(), stats.wilcoxon(a, b).pvalue])
+    return np.mean(np.array(found) <= 0.05, axis=0)
+
+
+def percents(shares):
+    return [f"{share:.1%}" for share in shares]
+
+
+def alarm_cells(method, case, runs, quick):
+    if method == "`difference_test`":
+        rates = [*percents(rejections(case, runs, energy=False)[:1]), ""]
+    elif method == "`compare_table`":
+        rates = [*percents([table_alarms(case, runs)]), ""]
     else:
-        case = cases_for(method)[i]
-        rates = (f"{rate:.1%}" for rate in alarms(method, case, runs))
-        cells = [method, case.name, "no" if case.is_null else "yes", *rates]
-    return f"| {' | '.join(cells)} |"
+        rates = percents(alarms(method, case, runs, quick=quick))
+    return [method, case.name, "no" if case.is_null else "yes", *rates]
+
+
+def coverage_cells(what, case, runs, quick):
+    return [what, case.name, "; ".join(percents(coverage(what, case, runs)))]
+
+
+def power_cells(method, case, runs, quick):
+    power = paired_power if method == "paired power" else rejections
+    return [case.name, *percents(power(case, runs))]
+
+
+#: By its header: what makes the cells of a table's row, and each method's cases.
+TABLES = {
+    "| method | data | real? | test | picture |": (
+        alarm_cells,
+        {"`difference_test`": TWO_SAMPLES, "`compare_table`": [TWO_SAMPLES[0], TWO_SAMPLES[6], *STUDIES, SHIFTED]}
+        | {method: cases_for(method) for method in METHODS},
+    ),
+    "| band or interval | data | covers |": (coverage_cells, {what: cases for what, (_, cases) in COVERAGE.items()}),
+    "| difference | `difference_test` | energy test |": (power_cells, {"power": DIFFERENCES}),
+    "| a shift in | `compare_table` | signed-rank test |": (power_cells, {"paired power": SHIFTED_PAIRS}),
+}  # fmt: skip
+
+
+def line(job):
+    header, method, i, runs, quick = job
+    cells, cases = TABLES[header]
+    return f"| {' | '.join(cells(method, cases[method][i], runs, quick))} |"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=200, help="data sets for each row")
     parser.add_argument(
-        "--only", default="", help="the methods whose name has this text"
+        "--only", default="", help="a pattern for the rows, as 'method: data'"
     )
+    parser.add_argument("--quick", action="store_true", help="fewer probes and cells")
     parser.add_argument("--processes", type=int, default=2)
     arguments = parser.parse_args()
-    tables = {
-        "| method | data | real? | test | picture |": {"`difference_test`": TWO_SAMPLES}
-        | {m: cases_for(m) for m in METHODS},
-        "| difference | `difference_test` | energy test |": {"power": DIFFERENCES},
-    }
+    warnings.simplefilter("ignore", PlotnineWarning)
     with ProcessPoolExecutor(arguments.processes) as workers:
-        for header, methods in tables.items():
+        for header, (_, methods) in TABLES.items():
             print(f"\n{header}\n{'|---' * (header.count('|') - 1)}|")
             jobs = [
-                (m, i, arguments.runs)
-                for m, cases in methods.items()
-                for i in range(len(cases))
-                if arguments.only in m
+                (header, method, i, arguments.runs, arguments.quick)
+                for method, cases in methods.items()
+                for i, case in enumerate(cases)
+                if re.search(arguments.only, f"{method}: {case.name}")
             ]
             for text in workers.map(line, jobs):
                 print(text, flush=True)

@@ -194,6 +194,18 @@ def tested(test, estimate, pairs=False):
     return lambda: test(*data), lambda: estimate(*data)
 
 
+def clustered(test, size):
+    """A test with 100 clusters of pairs, and the same without."""
+    a, b, labels = *normal(2, size, 2), np.arange(size) % 100
+    if test is e.independence_test:
+        return partial(test, *a.T, clusters=labels), partial(test, *a.T)
+    if test is pdist.compare_table:
+        table = pd.DataFrame(normal(2 * size, 10)).assign(g=np.arange(2 * size) // size)
+        return partial(test, table.assign(c=np.tile(labels, 2)), "g", cluster="c"), partial(test, table, "g")  # fmt: skip
+    clusters = {"comparison_clusters": labels, "reference_clusters": labels}
+    return partial(test, a, b, **clusters), partial(test, a, b)
+
+
 #: Work, peer, the most that their ratio of times may be, and what sets the two up.
 RATIOS = [
     ("Parquet to mirrored figure, 100,000,000 rows in 10 groups", "DuckDB's grouped mean", 10, from_parquet),
@@ -220,6 +232,10 @@ RATIOS = [
     ("`cloud_test`, 2,000 a sample", "`relative_density`", 40, partial(tested, e.cloud_test, e.relative_density)),
     ("`mixture_test`, 2,000 a sample", "`mixture_decomposition`", 40, partial(tested, e.mixture_test, e.mixture_decomposition)),
     ("`independence_test`, 2,000 pairs", "`dependence`", 40, partial(tested, e.independence_test, e.dependence, pairs=True)),
+    *(
+        (f"`{test.__name__}` with clusters, 5,000 a sample", "the same without", 2, partial(clustered, test, 5000))
+        for test in (e.difference_test, e.cloud_test, e.mixture_test, e.independence_test, pdist.compare_table)
+    ),
 ]  # fmt: skip
 
 #: Each estimator, on a table of so many columns.

@@ -65,7 +65,7 @@ def test_compare_of_any_type_takes_its_first_level_as_reference(layer, levels):
     data = table()
     plot = layer.plot(data.assign(s=levels[(data["s"] == "old").to_numpy(int)]))
     assert_same(layer_data(plot), layer.data(), but=["side", "origin", "comparison"])
-    assert any(str(levels[0]) in text for text in texts(plot))
+    assert any(str(levels[0]).removesuffix(" 00:00:00") in text for text in texts(plot))
 
 
 @estimating(lambda layer: layer.has_groups)

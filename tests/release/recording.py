@@ -79,6 +79,9 @@ def run(program, earlier, options=()):
         if "assigned" in data and "significant" in data and "single" in earlier:
             data["component"] = data["assigned"].where(data["significant"], "common")
         result = data[data.columns.intersection(kept)]
+    if isinstance(result, pd.DataFrame) and "mean_reference" in result:
+        # Three or more categories had no `smd`, as they have no mean.
+        result["smd"] = result["smd"].where(result["mean_reference"].notna())
     return {name: summary(value) for name, value in fields(result)}
 
 

@@ -75,7 +75,9 @@ def halves(make, table):
 
 def compared(data, *arguments, **options):
     table = pdist.compare_table(data, *arguments, n_permutations=39, **options)
-    exact = table.drop(columns=["p_value", "p_adjusted", "cause", "difference"])
+    exact = table.drop(
+        columns=["p_value", "p_adjusted", "cause", "detail", "difference"]
+    )
     return exact.sort_values("variable"), table.sort_values("variable")["difference"]
 
 

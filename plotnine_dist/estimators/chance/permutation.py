@@ -13,6 +13,7 @@ from ..support import rules
 from ..support.errors import InputError
 from ..support.progress import progress_bar
 from ..support.rules import RandomState, check
+from .clusters import Clustering
 from .resampling import draw_seed
 
 RULES = {
@@ -156,9 +157,14 @@ class Level:
         return adjusted * (self.shuffles.n_permutations + 1) < 1.5 * self.family
 
 
-def is_exchangeable(*samples: Sample) -> bool:
-    """Whether rows can be permuted: they weigh the same, and are written out."""
+def are_plain(*samples: Sample) -> bool:
+    """Whether the rows weigh the same, and are written out."""
     return all(sample.weights is None for sample in samples)
+
+
+def is_exchangeable(*samples: Sample) -> bool:
+    """Whether single rows can be permuted."""
+    return are_plain(*samples) and not Clustering.of(*samples)
 
 
 def orders_of(n_rows: int) -> Draw:
@@ -173,10 +179,13 @@ def orders_of(n_rows: int) -> Draw:
     return draw
 
 
-def multiplied_weights(sample: Sample, rng: np.random.Generator, size: int) -> Array:
-    """Each entry's weight with a normal multiplier for each of its rows, `size` times.
+def multipliers_of(sample: Sample) -> Callable[[np.random.Generator, int], Array]:
+    """What draws each entry's weight times a random factor, so many times.
 
-    Random signs would do in theory, but gave too many false alarms.
+    A cluster gets one sign. A row gets a normal factor, as signs gave too many false
+    alarms there.
     """
-    multipliers = rng.standard_normal((size, len(sample)), np.float32)
-    return multipliers * np.sqrt(sample.squares)
+    if clustering := Clustering.of(sample):
+        return lambda rng, size: clustering.signs(rng, size) * sample.mass
+    roots = np.sqrt(sample.squares)
+    return lambda rng, size: rng.standard_normal((size, len(roots)), np.float32) * roots

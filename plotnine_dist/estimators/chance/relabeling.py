@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from ..samples.sample import Array, Sample, finite_sample, pool
-from .permutation import is_exchangeable, multiplied_weights
+from .clusters import WHOLE, Clustering
+from .permutation import are_plain, multipliers_of
 
 
 @dataclass(frozen=True)
@@ -17,15 +18,23 @@ class Relabeling:
 
     Equal rows are permuted between the samples. Weighted ones cannot be, as their
     weights may depend on their values, and differently in each sample. So each stays
-    in its sample and gets a random factor: the multiplier bootstrap.
+    in its sample and gets a random factor: the multiplier bootstrap. Clusters
+    go by their own scheme.
     """
 
     a: Sample
     b: Sample
 
+    @cached_property
+    def clustering(self) -> Clustering | None:
+        return Clustering.of(self.a, self.b)
+
     @property
     def is_exact(self) -> bool:
-        return is_exchangeable(self.a, self.b)
+        """Whether the draws vary enough even where a sample happens to be scarce."""
+        if self.clustering:
+            return not self.clustering.is_weighted
+        return are_plain(self.a, self.b)
 
     @property
     def variance(self) -> float:
@@ -58,24 +67,61 @@ class Relabeling:
 
     def draw(self, rng: np.random.Generator, size: int, observed: bool) -> Array:
         """Contrasts under the null, which do not depend on the order of the rows."""
-        contrasts, order = np.empty((size, len(self.observed)), np.float32), self._order
-        if self.is_exact:
-            labels = np.tile(np.sort(self.observed).astype(np.float32), (size, 1))
-            contrasts[:, order] = rng.permuted(labels, axis=1, out=labels)
+        if self.clustering:
+            contrasts = self._by_cluster(self.clustering, rng, size)
         else:
-            rows = pool(self.a, self.b).take(order)
-            contrasts[:, order] = multiplied_weights(rows, rng, size)
-            parts = np.split(contrasts, [len(self.a)], axis=1)
-            for sample, part in zip((self.a, self.b), parts, strict=True):
-                part -= part.sum(axis=1, keepdims=True) * (sample.mass / sample.size)
-                part /= sample.size
+            contrasts = self._by_row(rng, size)
         if observed:
             contrasts[0] = self.observed
         return contrasts
 
+    def _by_row(self, rng: np.random.Generator, size: int) -> Array:
+        contrasts, order = np.empty((size, len(self.observed)), np.float32), self._order
+        if self.is_exact:
+            labels = np.tile(np.sort(self.observed).astype(np.float32), (size, 1))
+            contrasts[:, order] = rng.permuted(labels, axis=1, out=labels)
+            return contrasts
+        rows = pool(self.a, self.b).take(order)
+        contrasts[:, order] = multipliers_of(rows)(rng, size)
+        parts = np.split(contrasts, [len(self.a)], axis=1)
+        for sample, part in zip((self.a, self.b), parts, strict=True):
+            part -= part.sum(axis=1, keepdims=True) * (sample.mass / sample.size)
+            part /= sample.size
+        return contrasts
+
+    def _by_cluster(
+        self, clustering: Clustering, rng: np.random.Generator, size: int
+    ) -> Array:
+        if clustering.scheme == WHOLE:
+            in_a, mass = clustering.dealt(rng, size), clustering.mass.sum(axis=0)
+            of_a = (in_a @ mass)[:, None]
+            each = np.where(in_a, 1 / of_a, 1 / (of_a - mass.sum())).astype(np.float32)
+            contrasts = each[:, clustering.of_entry]
+            contrasts *= np.append(self.a.mass, self.b.mass).astype(np.float32)
+            return contrasts
+        # A sign swaps the two sides of a pair. What any other cluster then leaves over
+        # is taken from the pooled rows, which under the null stand for both samples.
+        contrasts = clustering.signs(rng, size)
+        contrasts *= self.observed.astype(np.float32)
+        contrasts -= np.outer(contrasts.sum(axis=1), self.pooled.astype(np.float32))
+        return contrasts
+
+    def dealt(self, clustering: Clustering, rng: np.random.Generator) -> Array:
+        """Whether each entry is in the first sample, once the clusters are dealt."""
+        if clustering.scheme == WHOLE:
+            return clustering.dealt(rng, 1)[0, clustering.of_entry]
+        while True:
+            in_a = clustering.signs(rng, 1)[0] * self.observed > 0
+            if in_a.any() and not in_a.all():
+                return in_a
+
     def split(self, rng: np.random.Generator) -> tuple[Sample, Sample]:
         """The pooled rows, with their weights, dealt at random to two such samples."""
-        rows = pool(self.a, self.b).take(self._order)
+        rows = pool(self.a, self.b)
+        if self.clustering:
+            first = self.dealt(self.clustering, rng)
+            return rows.where(first), rows.where(~first)
+        rows = rows.take(self._order)
         weights = rows.row_weights if rows.is_weighted else None
         if rows.counts is None:
             first = rng.permutation(len(rows)) < len(self.a)

@@ -1,4 +1,4 @@
-"""Drawing rows: to a common size, by weight, for the bootstrap, or from a model."""
+"""Drawing rows: to a common size, by weight, for a band, or from a model."""
 
 from __future__ import annotations
 
@@ -65,22 +65,11 @@ def written_out(sample: Sample, random_state: RandomState) -> Sample:
     if sample.counts is None:
         return sample
     rows = entries_to_show(sample, random_state)
-    return as_points(sample.values[rows], sample.row_weights[rows])
+    part = sample.take(rows)
+    return as_points(part.values, part.row_weights, clusters=part.clusters)
 
 
-def bootstrap_mass(sample: Sample, rng: np.random.Generator) -> Array:
-    """Each entry's weight in one bootstrap resample of the rows."""
-    if sample.counts is not None and sample.size > WRITTEN_OUT:
-        times = rng.multinomial(sample.size, sample.counts / sample.size)
-    else:
-        drawn = rng.integers(sample.size, size=sample.size)
-        times = np.bincount(drawn, minlength=sample.size)
-        if sample.counts is not None:
-            times = np.add.reduceat(times, np.cumsum(sample.counts) - sample.counts)
-    return times * sample.row_weights
-
-
-def bootstrap_band(
+def percentile_band(
     estimate: Callable[[np.random.Generator], Array],
     band: float,
     n_resamples: int,

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..chance.clusters import warn_of_few
 from ..chance.permutation import (
+    Draw,
     PermutationTest,
     Shuffles,
     is_exchangeable,
-    multiplied_weights,
     orders_of,
 )
 from ..samples.sample import Array
@@ -19,6 +20,7 @@ from ..support.rules import RandomState, check
 from .checkerboard import Axis, copula_counts, lattice
 from .maps import RULES
 from .measures import cell_widths
+from .multipliers import Multiplied
 from .ranks import RankedPair, rank_pair
 
 
@@ -30,6 +32,7 @@ def independence_test(
     random_state: RandomState = 0,
     resolution: int = 200,
     weights: ArrayLike | None = None,
+    clusters: ArrayLike | None = None,
 ) -> PermutationTest:
     """Test whether two variables depend in any way, by sigma_n.
 
@@ -46,6 +49,9 @@ def independence_test(
         the shuffles alike; it is exact up to ``resolution + 1`` rows.
     weights : array_like, optional
         Sampling weights. Unequal ones are tested with a multiplier bootstrap.
+    clusters : array_like, optional
+        A label for each pair, such as its block of time. Each cluster gets one random
+        sign, in place of the shuffles.
 
     Returns
     -------
@@ -55,42 +61,43 @@ def independence_test(
     """
     check(RULES, resolution=resolution)
     shuffles = Shuffles(n_permutations, random_state)
-    return independence_of(rank_pair(x, y, weights), resolution, shuffles)
+    pair = rank_pair(x, y, weights, clusters)
+    warn_of_few(pair.sample)
+    return independence_of(pair, resolution, shuffles)
 
 
 def independence_of(
     pair: RankedPair, resolution: int, shuffles: Shuffles
 ) -> PermutationTest:
     n, ranks = pair.n, lattice(pair.n, resolution)
-    sample = pair.sample
-    rows, exact = sample.canonical_order(), is_exchangeable(sample)
-    # The bootstrap needs the margins too, which lie at rank n.
-    at = ranks if exact else np.append(ranks, n)
-    axes = Axis.of(pair.x, at), Axis.of(pair.y, at)
-    x_axis, y_axis = (replace(axis, bin=axis.bin[rows]) for axis in axes)
-    mass, u, widths = pair.mass[rows], ranks / n, cell_widths(ranks, n)
+    u, widths = ranks / n, cell_widths(ranks, n)
     independent, areas = n * np.outer(u, u), np.outer(widths, widths).ravel() / n
 
-    def permuted(order: Array) -> Array:
-        return copula_counts(x_axis, y_axis, mass, order) - independent
+    def evaluate(excess: Array) -> tuple[Array, Array]:
+        return np.array([(np.abs(excess.ravel()) * areas).sum()]), excess.reshape(1, -1)
 
-    def centered(masses: Array) -> Array:
-        """The sum of mass times (1[x <= u] - u) (1[y <= v] - v)."""
-        c = copula_counts(x_axis, y_axis, masses)
-        margins = np.outer(c[:-1, -1], u) + np.outer(u, c[-1, :-1])
-        return c[:-1, :-1] - margins + c[-1, -1] * np.outer(u, u)
+    if is_exchangeable(pair.sample):
+        draw = _shuffler(pair, ranks, independent)
+        test = shuffles.test(evaluate, draw, batch=1, grain=0.5)
+    else:
+        chance = Multiplied(pair, ranks, ranks, independent)
 
-    def multiplied(rng: np.random.Generator, size: int, observed: bool) -> Array:
-        if observed:
-            return mass[None]
-        return multiplied_weights(sample.take(rows), rng, size) * (n / sample.size)
+        def multiplied(rng: np.random.Generator, size: int, observed: bool) -> Array:
+            return chance.excess(chance.mass) if observed else chance.noise(rng)
 
-    def evaluate(drawn: Array) -> tuple[Array, Array]:
-        excess = (permuted if exact else centered)(drawn[0]).ravel()
-        return np.array([(np.abs(excess) * areas).sum()]), excess[None]
-
-    # In a corner, a cell nearly always holds no row: one must not count as extreme.
-    least = 0 if exact else np.sqrt(n * np.outer(u * (1 - u), u * (1 - u))).ravel()
-    draw = orders_of(n) if exact else multiplied
-    test = shuffles.test(evaluate, draw, batch=1, grain=0.5, least=least)
+        least = chance.least.ravel()
+        test = shuffles.test(evaluate, multiplied, batch=1, grain=0.5, least=least)
     return replace(test, local_p_values=test.local_p_values.reshape(independent.shape))
+
+
+def _shuffler(pair: RankedPair, ranks: Array, independent: Array) -> Draw:
+    """What draws the counts' excess over independence, with y shuffled."""
+    rows, orders = pair.sample.canonical_order(), orders_of(pair.n)
+    axes = Axis.of(pair.x, ranks), Axis.of(pair.y, ranks)
+    x, y = (replace(axis, bin=axis.bin[rows]) for axis in axes)
+    mass = pair.mass[rows]
+
+    def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
+        return copula_counts(x, y, mass, orders(rng, size, observed)[0]) - independent
+
+    return draw

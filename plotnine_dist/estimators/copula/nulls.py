@@ -4,33 +4,41 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import scipy
 
+from ..chance.clusters import Clustering
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.resampling import MODEL, WRITTEN_OUT, Null, resample_rows, simulated_by
 from ..samples.sample import Array
 from ..support.rules import one_of
 from .checkerboard import Axis, between_knots, copula_counts, lattice
 from .measures import rank_correlation
+from .multipliers import Multiplied
 from .ranks import RankedPair
 
 NULL = one_of("independence", "normal") | MODEL
 #: The runs of a function whose mean is its copula: in a picture, and within a test.
 _RUNS_SHOWN, _RUNS_TESTED = 50, 4
+#: The draws from which the variance of the rows is set against that of plain ones.
+_RUNS_COMPARED = 150
 
 
 class FittedNull:
     """A null fitted to a pair, on a lattice. All counts are n times a copula.
 
     Its samples have the pair's own margins, so their ties, and its effective size.
-    Larger ones are drawn smaller, and their noise is scaled down to suit.
+    Larger ones are drawn smaller, and their noise is scaled down to suit. They cannot
+    have weights or clusters, so multipliers tell what chance gives to such rows.
     """
 
     def __init__(self, pair: RankedPair, null: Null, u: Array, v: Array) -> None:
         self.pair, self.null, self._size = pair, null, min(pair.n, WRITTEN_OUT)
+        self._ranks = u, v
+        self.is_plain = not (pair.sample.is_weighted or Clustering.of(pair.sample))
         self._axes = Axis.of(pair.x, u), Axis.of(pair.y, v)
         self._independent = np.outer(u, v / pair.n)
         self.observed = copula_counts(*self._axes, pair.mass)
@@ -53,9 +61,42 @@ class FittedNull:
             return self._gaussian(self._angle)
         return self._independent
 
-    def sample(self, expected: Array, rng: np.random.Generator) -> Array:
-        counts = self._counts(_pairing(self._points(rng), rng))
-        return expected + (counts - expected) * self._noise
+    def sampler(
+        self, expected: Array, rng: np.random.Generator
+    ) -> Callable[[np.random.Generator], Array]:
+        """What draws the counts of a sample that varies as much as the pair's rows."""
+        factor: Any = self._noise
+        if not self.is_plain:
+            chance, variances = (
+                self.multiplied(expected),
+                np.zeros((2, *expected.shape)),
+            )
+            for _ in range(_RUNS_COMPARED):
+                variances[0] += self.refitted(chance.noise(rng)) ** 2
+                variances[1] += chance.plain_noise(rng) ** 2
+            factor = factor * np.sqrt(variances[0] / np.maximum(variances[1], 1e-12))
+
+        def sample(rng: np.random.Generator) -> Array:
+            counts = self._counts(_pairing(self._points(rng), rng))
+            return expected + (counts - expected) * factor
+
+        return sample
+
+    def multiplied(self, expected: Array) -> Multiplied:
+        return Multiplied(self.pair, *self._ranks, expected)
+
+    def refitted(self, noise: Array) -> Array:
+        """What is left of some noise once a Gaussian's rho has followed it."""
+        if self.null != "normal":
+            return noise
+        return noise - self._per_rho * noise.mean()
+
+    @cached_property
+    def _per_rho(self) -> Array:
+        """How a Gaussian's counts change, for a change of 1 in their mean."""
+        step = -_STEP if self._angle > 0 else _STEP
+        change = self._gaussian(self._angle + step) - self._gaussian(self._angle)
+        return change / (change.mean() or 1)
 
     def refitted_excess(self, rng: np.random.Generator) -> Array:
         """A sample's counts, less what the null expects when fitted to that sample."""
@@ -125,7 +166,16 @@ def model_test(
     def evaluate(excess: Array) -> tuple[Array, Array]:
         return np.array([weights @ excess.ravel() ** 2]), excess.reshape(1, -1)
 
-    return shuffles.test(evaluate, draw, batch=1, grain=0.5)
+    if fit.is_plain:
+        return shuffles.test(evaluate, draw, batch=1, grain=0.5)
+    expected = fit.expected(np.random.default_rng(shuffles.random_state))
+    chance = fit.multiplied(expected)
+
+    def multiplied(rng: np.random.Generator, size: int, observed: bool) -> Array:
+        return fit.observed - expected if observed else fit.refitted(chance.noise(rng))
+
+    least = chance.least.ravel()
+    return shuffles.test(evaluate, multiplied, batch=1, grain=0.5, least=least)
 
 
 #: The angle is the arcsine of the correlation. The copula is smooth in it to the ends.

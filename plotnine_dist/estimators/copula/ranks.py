@@ -9,7 +9,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..samples.sample import Sample, as_finite, as_points, require_rows, require_spread
+from ..samples.sample import (
+    Sample,
+    as_clusters,
+    as_finite,
+    as_points,
+    require_rows,
+    require_spread,
+)
 from ..samples.ties import Array
 from ..support.errors import InputError
 from ..support.rules import RandomState, one_of
@@ -96,14 +103,20 @@ class RankedPair:
         return sample.mass * (self.n / sample.size)
 
 
-def rank_pair(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> RankedPair:
+def rank_pair(
+    x: ArrayLike,
+    y: ArrayLike,
+    weights: ArrayLike | None,
+    clusters: ArrayLike | None = None,
+) -> RankedPair:
     first, second = as_finite(x, "x"), as_finite(y, "y")
     if first.ndim != 1 or first.shape != second.shape:
         raise InputError(
             "`x` and `y` must be one-dimensional and equally long; "
             f"got {first.shape} and {second.shape}."
         )
-    return ranked(as_points(np.array([first, second]).T, weights, "x"))
+    points = np.array([first, second]).T
+    return ranked(as_points(points, weights, "x", clusters=as_clusters(clusters)))
 
 
 def ranked(pairs: Sample, known: Sequence[Margin | None] = (None, None)) -> RankedPair:

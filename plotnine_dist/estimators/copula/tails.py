@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..chance.resampling import BAND_RULES, Null, bootstrap_band
+from ..chance.resampling import BAND_RULES, Null, percentile_band
 from ..samples.sample import Array
 from ..support.rules import FLAG, NONE, RandomState, one_of
 from .checkerboard import lattice
@@ -44,9 +44,12 @@ def tail_curves(
     expected = fit.expected(rng)
     curves["expected"] = concentration(expected)
     if band:
+        sample = fit.sampler(expected, rng)
 
         def sampled(rng: np.random.Generator) -> Array:
-            return concentration(fit.sample(expected, rng))
+            return concentration(sample(rng))
 
-        curves["ymin"], curves["ymax"] = bootstrap_band(sampled, band, n_resamples, rng)
+        curves["ymin"], curves["ymax"] = percentile_band(
+            sampled, band, n_resamples, rng
+        )
     return curves

@@ -1,13 +1,18 @@
-"""The difference of two samples of one variable, in three parts that add up."""
+"""The difference of two samples of one variable, in parts and at its largest."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ..samples.sample import Sample
 from ..samples.ties import Distinct
 
 #: The tails are left out, as a few rows there would decide everything.
 _LEVELS = np.linspace(0.02, 0.98, 193)
+#: The quantiles that a reader is told of.
+_NAMED = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
+#: A value stands out if its share changes by so many standard errors.
+_STANDS_OUT = 3
 
 
 def split_difference(a: Distinct, b: Distinct) -> dict[str, float]:
@@ -22,3 +27,27 @@ def split_difference(a: Distinct, b: Distinct) -> dict[str, float]:
     location, scale = (x.mean() - y.mean()) ** 2, (x.std() - y.std()) ** 2
     shape = np.mean((x - y) ** 2) - location - scale
     return {"location": location, "scale": scale, "shape": shape}
+
+
+def widest_gap(a: Distinct, b: Distinct) -> float:
+    """The level at which the quantiles are furthest apart, for their precision."""
+    x, y = (np.interp(_NAMED, data.middles, data.values) for data in (a, b))
+    return float(_NAMED[np.argmax(np.abs(x - y) * np.sqrt(_NAMED * (1 - _NAMED)))])
+
+
+def changed_value(a: Sample, b: Sample, by_size: bool = False) -> float | None:
+    """The value whose share changes far beyond chance, if any; or else changes most.
+
+    Of two values that change alike, it is the higher.
+    """
+    values = np.union1d(a.distinct.values, b.distinct.values)[::-1]
+    p, q = (
+        np.interp(values, s.distinct.values, s.distinct.shares)
+        * np.isin(values, s.distinct.values)
+        for s in (a, b)
+    )
+    if by_size:
+        return float(values[np.abs(p - q).round(9).argmax()])
+    pooled = (p * a.n + q * b.n) / (a.n + b.n)
+    scores = np.abs(p - q) / np.sqrt(pooled * (1 / a.n + 1 / b.n))
+    return float(values[scores.argmax()]) if scores.max() > _STANDS_OUT else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -41,11 +42,12 @@ class Cells:
 
     @classmethod
     def of(cls, column: Column, labels: Relabeling) -> Cells:
-        known, none = np.isfinite(column.values), np.empty(0, int)
+        known: Any = np.isfinite(column.values)
+        known, none = slice(None) if known.all() else known, np.empty(0, int)
         values, which = np.unique(column.values[known], return_inverse=True)
 
         def by_row(by_value: Array) -> Array:
-            numbers = np.zeros(len(known), dtype=np.int32)
+            numbers = np.zeros(len(column.values), dtype=np.int32)
             numbers[known] = by_value[which]
             return numbers
 

@@ -7,14 +7,22 @@ from functools import partial
 
 import numpy as np
 
+from ..chance.clusters import Clustering
 from ..chance.permutation import Level, PermutationTest
 from ..chance.relabeling import Relabeling
-from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, Null, resample_rows
+from ..chance.resampling import (
+    SIZE_TOLERANCE,
+    WRITTEN_OUT,
+    Null,
+    draw_seed,
+    resample_rows,
+)
 from ..samples.sample import Array, Sample
 from .decomposition import Kernel, KernelFit, MixtureDecomposition, distinctive_share
-from .inference import null_test, two_sample_test
+from .inference import contrast_test, null_test, two_sample_test
 from .kernels import kernel_sums
-from .nulls import as_if_null, fit_null
+from .multipliers import AgainstNull
+from .nulls import SHUFFLES, as_if_null, fit_null
 
 #: So many random splits give the share that chance colours.
 _SPLITS = 4
@@ -63,6 +71,14 @@ class Coloring:
         fitted = fit, f1, f0 = fit_null(data, null, kernel, rng)
         result = fit.decompose(f1, f0, norm, rng)
         simulation, fresh = Sample(fit.points[len(data) :]), rng.spawn(1)[0]
+        # Weighted rows simulated from a shuffle gave too many false alarms.
+        if Clustering.of(data) or (data.is_weighted and null in SHUFFLES):
+            labels = AgainstNull(data, simulation, null)
+            if level:
+                test = contrast_test(fit, labels, norm, level.shuffles)
+                return cls(data, simulation, fit, result, test)
+            chance = _by_chance(fit, labels, norm, draw_seed(fresh))
+            return cls(data, simulation, fit, result, None, chance)
         same = kernel._replace(bandwidth=fit.bandwidth)
         refit = partial(fit_null, null=null, kernel=same, rng=fresh)
         simulated = partial(as_if_null, data, null, fresh)

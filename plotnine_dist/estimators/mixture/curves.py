@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..samples.sample import Array, Sample, checked_pool
+from ..samples.sample import Array, Sample, checked_pool, share_at
 from ..samples.ties import Distinct
 from ..shape.pareto import density_of
 from ..support.rules import one_of
@@ -129,7 +129,7 @@ def against_kernel(a: Sample, b: Sample) -> str:
     """The reason why one Gaussian kernel would misdraw two samples, or ""."""
     pooled, profiles = checked_pool(a, b), [Profile(a), Profile(b)]
     if len(bars := _bars(a, b)):
-        share = np.average(np.isin(pooled.values[:, 0], bars), weights=pooled.mass)
+        share = share_at(bars, pooled)
         return f"{share:.0%} of the rows are at values that get a bar"
     if any(profile.is_coarse for profile in profiles):
         return "the values are rounded"

@@ -9,7 +9,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..chance.permutation import PermutationTest, Shuffles, orders_of, standardized
+from ..chance.clusters import warn_of_few
+from ..chance.permutation import (
+    PermutationTest,
+    Shuffles,
+    is_exchangeable,
+    orders_of,
+    standardized,
+)
 from ..chance.relabeling import Relabeling
 from ..samples.sample import Array, Sample, as_two_samples, mean_and_sd
 from ..support.progress import progress_bar
@@ -30,6 +37,8 @@ def mixture_test(
     margins: str = "raw",
     comparison_weights: ArrayLike | None = None,
     reference_weights: ArrayLike | None = None,
+    comparison_clusters: ArrayLike | None = None,
+    reference_clusters: ArrayLike | None = None,
 ) -> PermutationTest:
     """Test whether two samples differ, by omega_plus + omega_minus.
 
@@ -39,6 +48,8 @@ def mixture_test(
         As in `mixture_decomposition`.
     n_permutations, comparison_weights, reference_weights
         As in `difference_test`.
+    comparison_clusters, reference_clusters
+        As there, too.
 
     Returns
     -------
@@ -47,7 +58,10 @@ def mixture_test(
         for each row, the comparison's first, valid for all of them at once.
     """
     check(RULES, norm=norm)
-    a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
+    weights = comparison_weights, reference_weights
+    clusters = comparison_clusters, reference_clusters
+    a, b = as_two_samples(comparison, reference, *weights, *clusters)
+    warn_of_few(a, b)
     fit = KernelFit.of(a, b, Kernel(bandwidth, method, margins))
     return two_sample_test(fit, a, b, norm, Shuffles(n_permutations, random_state))
 
@@ -56,9 +70,8 @@ def two_sample_test(
     fit: KernelFit, a: Sample, b: Sample, norm: str, shuffles: Shuffles
 ) -> PermutationTest:
     labels, n, method = Relabeling(a, b), len(fit.points), fit.method
-    batch = min(200, 4_000_000 // n)
-    if not labels.is_exact:
-        return _multiplier_test(fit, labels, norm, shuffles, batch)
+    if not is_exchangeable(a, b):
+        return contrast_test(fit, labels, norm, shuffles)
     # Small samples tie often, and only double precision tells a tie from a near miss.
     precision = np.float32 if method == "auto" and min(len(a), len(b)) > 500 else float
 
@@ -74,12 +87,17 @@ def two_sample_test(
         omega = of_a / len(a) + (of_all - of_a) / len(b)
         return omega, ((f1 - f0) / (f1 + f0)).T
 
-    return shuffles.test(evaluate, orders_of(n), batch=batch)
+    return shuffles.test(evaluate, orders_of(n), batch=_batch(fit))
 
 
-def _multiplier_test(
-    fit: KernelFit, labels: Relabeling, norm: str, shuffles: Shuffles, batch: int
+def _batch(fit: KernelFit) -> int:
+    return min(200, 4_000_000 // len(fit.points))
+
+
+def contrast_test(
+    fit: KernelFit, labels: Relabeling, norm: str, shuffles: Shuffles
 ) -> PermutationTest:
+    """The test of rows that cannot be permuted one by one."""
     points, mass, (f1, f0) = fit.scaled, fit.shares.sum(axis=1), fit.sums().T
     shares = labels.pooled[:, None]
     mean = kernel_sums(points, shares, points, fit.method)[:, 0]
@@ -94,7 +112,10 @@ def _multiplier_test(
 
     # A place that happens to have no row of a sample near shows too little spread.
     least = np.sqrt(labels.variance * (squares - mean**2).clip(0))
-    test = shuffles.test(evaluate, labels.draw, batch=batch, least=least, grain=1e-12)
+    least *= not labels.is_exact
+    test = shuffles.test(
+        evaluate, labels.draw, batch=_batch(fit), least=least, grain=1e-12
+    )
     omega = float(mass @ distinctive_share(f1, f0, norm))
     null = test.null_distribution * omega / (test.statistic or 1)
     return replace(test, statistic=omega, null_distribution=null)

@@ -22,7 +22,8 @@ from ..values.profile import Profile
 from .decomposition import RULES, Kernel, KernelFit, MixtureDecomposition
 from .kernels import kernel_sums
 
-NULL = one_of("independence", "permutation", "uniform", "normal") | MODEL
+SHUFFLES = ("independence", "permutation")
+NULL = one_of(*SHUFFLES, "uniform", "normal") | MODEL
 #: A rounding step of so many sds shows under a kernel.
 _COARSE = 0.1
 #: So many simulated rows give a smooth curve.
@@ -102,7 +103,7 @@ def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
     require_rows(2, data)
     mean, sd = mean_and_sd(data)
     points = data.values
-    if null in ("independence", "permutation"):
+    if null in SHUFFLES:
         return Sample(rng.permuted(points[resample_rows(data, len(data), rng)], axis=0))
     origin, step = _lattices(data, sd)
     if null == "uniform":

@@ -22,6 +22,7 @@ from ..support.progress import progress_bar
 from ..values.profile import FEW_VALUES
 from .causes import split_difference
 from .cells import Cells, Column
+from .pairs import signed_ranks
 
 ALPHA = 0.05
 #: One value counts as evidence only where chance gives so much less often than this.
@@ -31,6 +32,8 @@ _OUTSTANDING = 0.002
 _LEAST_ROOM = 0.1
 #: One value is the cause if it makes this share of a chi-square.
 _MOST = 0.7
+#: A shift is what pairs are mostly taken for, so its evidence gets this lead, in sds.
+_LEAD = 0.9
 
 
 @dataclass(frozen=True)
@@ -106,12 +109,22 @@ def _judged_together(
     """What `_judged` finds in each column, under the same shuffles of their rows."""
     cells = [Cells.of(column, labels) for column in columns]
     codes = [own.code_of_row for own in cells if own.code_of_row is not None]
-    counts = _counted(labels, [own.of_row for own in cells] + codes, draws, rng, bar)
-    of_codes, found = iter(counts[len(cells) :]), []
-    for column, own, counted in zip(columns, cells, counts, strict=False):
+    ranks = [signed_ranks(column, labels) for column in columns]
+    sets, scores = (
+        [own.of_row for own in cells] + codes,
+        [r for r in ranks if r is not None],
+    )
+    counts, shifts = _counted(labels, sets, scores, draws, rng, bar)
+    of_codes, of_pairs, found = iter(counts[len(cells) :]), iter(shifts), []
+    for column, own, counted, paired in zip(
+        columns, cells, counts, ranks, strict=False
+    ):
         judged = _judged(column, labels, own, counted)
         if own.code_of_row is not None:
             judged = _with_codes(judged, next(of_codes))
+        if paired is not None:
+            shift = _on_one_scale([next(of_pairs) ** 2]) + _LEAD
+            judged = replace(judged, statistics=np.maximum(judged.statistics, shift))
         found.append(judged)
     return found
 
@@ -119,22 +132,26 @@ def _judged_together(
 def _counted(
     labels: Relabeling,
     cells: list[Array],
+    scores: list[Array],
     draws: int,
     rng: np.random.Generator,
     bar: Any,
-) -> list[_Counts]:
-    """The counts in each of several sets of cells, from each row's cell."""
+) -> tuple[list[_Counts], Array]:
+    """The counts in several sets of cells, and the contrasts of some scores."""
     ends = np.cumsum([0, *(cell.max() + 1 for cell in cells)])
-    members = membership(np.column_stack(cells) + ends[:-1], ends[-1])
+    members = membership(np.column_stack(cells) + ends[:-1].astype(np.int32), ends[-1])
+    scored = np.array(scores, np.float32).reshape(len(scores), len(cells[0]))
     contrasts, batch = [], max(10_000_000 // len(cells[0]), 1)
     for done in range(0, draws, batch):
         size = min(batch, draws - done)
-        contrasts.append(members @ labels.draw(rng, size, not done).T)
+        of_rows = labels.draw(rng, size, not done).T
+        contrasts.append(np.vstack([members @ of_rows, scored @ of_rows]))
         bar.update(size)
-    shares, drawn = members @ labels.pooled, np.hstack(contrasts).astype(float)
+    shares = members @ labels.pooled
+    drawn, of_scores = np.split(np.hstack(contrasts).astype(float), ends[-1:])
     if not labels.is_exact:
         _widen(drawn[:, 1:], labels.spread(shares) ** 2)
-    return [_Counts(shares[a:b], drawn[a:b]) for a, b in pairwise(ends)]
+    return [_Counts(shares[a:b], drawn[a:b]) for a, b in pairwise(ends)], of_scores
 
 
 def _widen(drawn: Array, variance: Array) -> None:
@@ -196,10 +213,14 @@ def _judged(
         cause = "categories"
     elif _is_a_spikes_doing(cells.spikes - 1, p, scores[:, 0]):
         cause = "shape"
+    return _Judged(column, labels, difference, cause, _on_one_scale(squares), rest)
+
+
+def _on_one_scale(squares: list[Array]) -> Array:
+    """In each shuffle, the largest of several chi-squares, in sds."""
     # On the cube root's scale, chi-squares of any degree are about normal.
     roots = np.cbrt(np.column_stack(squares) + 0.1)
-    statistics = standardized(roots, roots).max(axis=1)
-    return _Judged(column, labels, difference, cause, statistics, rest)
+    return standardized(roots, roots).max(axis=1)
 
 
 def _with_codes(judged: _Judged, counts: _Counts) -> _Judged:
@@ -215,6 +236,8 @@ def _with_codes(judged: _Judged, counts: _Counts) -> _Judged:
         (labels.a, labels.b), labels.shares(shares, contrasts), strict=True
     ):
         deviance += 2 * sample.n * scipy.special.kl_div(own, shares)
+    if labels.clustering:  # a value may come by the cluster, and so vary far more
+        deviance /= deviance[:, 1:].mean(axis=1, keepdims=True).clip(1)
     p = len(shares) * scipy.special.chdtrc(1, deviance.max(axis=0))
     scores = np.where(
         p < _OUTSTANDING, -scipy.special.ndtri(p.clip(1e-300, 0.5)), -np.inf

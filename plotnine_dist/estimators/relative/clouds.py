@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable
+from ..chance.clusters import warn_of_few
+from ..chance.permutation import PermutationTest, Shuffles, are_plain
 from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, draw_seed
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.sites import Sites
@@ -197,7 +198,7 @@ def _against_distances(
     has_outliers: bool,
 ) -> str:
     """The reason why the paper's distances would mislead, or "" if there is none."""
-    if not is_exchangeable(a, b):
+    if not are_plain(a, b):
         return "the rows have weights or counts"
     if not alike:
         return f"the samples have {a.size:,} and {b.size:,} rows"
@@ -226,6 +227,8 @@ def cloud_test(
     method: str = "auto",
     comparison_weights: ArrayLike | None = None,
     reference_weights: ArrayLike | None = None,
+    comparison_clusters: ArrayLike | None = None,
+    reference_clusters: ArrayLike | None = None,
 ) -> PermutationTest:
     """Test whether two samples differ, by their cloud's mean absolute log ratio.
 
@@ -237,6 +240,8 @@ def cloud_test(
         As there, too.
     n_permutations, comparison_weights, reference_weights
         As in `difference_test`. Unequal weights are tested by counts.
+    comparison_clusters, reference_clusters
+        As there, and by counts too.
 
     Returns
     -------
@@ -244,7 +249,10 @@ def cloud_test(
         With `statistic`, `p_value`, `null_distribution`, and `local_p_values`: one
         for each probe, valid for all of them at once.
     """
-    a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
+    weights = comparison_weights, reference_weights
+    clusters = comparison_clusters, reference_clusters
+    a, b = as_two_samples(comparison, reference, *weights, *clusters)
+    warn_of_few(a, b)
     options = k, n_probes, jitter, standardize, method, random_state, bounded
     cloud = lay_out_cloud(a, b, *options)
     return cloud.test(Shuffles(n_permutations, random_state))

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from ..chance.clusters import warn_of_few
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.relabeling import Relabeling
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
@@ -35,6 +36,8 @@ def difference_test(
     random_state: RandomState = 0,
     comparison_weights: ArrayLike | None = None,
     reference_weights: ArrayLike | None = None,
+    comparison_clusters: ArrayLike | None = None,
+    reference_clusters: ArrayLike | None = None,
 ) -> PermutationTest:
     """Test whether two samples differ, at three scales at once.
 
@@ -54,6 +57,9 @@ def difference_test(
         The seed for the shuffles.
     comparison_weights, reference_weights : array_like, optional
         Sampling weights. Unequal ones are tested with a multiplier bootstrap.
+    comparison_clusters, reference_clusters : array_like, optional
+        A label for each row. Rows with the same label, in either sample, may depend on
+        each other: whole clusters are shuffled, or pairs swapped.
 
     Returns
     -------
@@ -67,7 +73,10 @@ def difference_test(
     Székely and Rizzo (2013), Energy statistics, Journal of Statistical Planning and
     Inference 143(8).
     """
-    a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
+    weights = comparison_weights, reference_weights
+    clusters = comparison_clusters, reference_clusters
+    a, b = as_two_samples(comparison, reference, *weights, *clusters)
+    warn_of_few(a, b)
     return difference_of(a, b, Shuffles(n_permutations, random_state))
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..chance.clusters import Clustering
 from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable, orders_of
 from ..chance.resampling import resample_rows
 from ..samples.sample import Array, Sample
@@ -50,10 +51,14 @@ class DistanceCloud(Cloud):
         terms = {c: [self._sums[stage] for stage in COMPONENTS[c]] for c in components}
         return {c: self._log_ratio(*terms[c]) for c in components}
 
+    @cached_property
+    def _by_counts(self) -> CountCloud:
+        """It tells what chance gives to rows that cannot be permuted one by one."""
+        return CountCloud(self.a, self.b, self.probes, self.k, self.choices)
+
     def test(self, shuffles: Shuffles) -> PermutationTest:
         if not is_exchangeable(self.a, self.b):
-            by_counts = CountCloud(self.a, self.b, self.probes, self.k, self.choices)
-            return by_counts.test(shuffles)
+            return self._by_counts.test(shuffles)
         observed = self.log_ratios(["overall"])["overall"]
         labels, _ = self._pooled
 
@@ -86,10 +91,14 @@ class DistanceCloud(Cloud):
         return self._log_ratio(sums[::2], sums[1::2])
 
     def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
+        if Clustering.of(self.a, self.b):
+            return self._by_counts._shuffled(count, rng)
         return self._permuted(orders_of(len(self._pooled[0]))(rng, count, False))
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios of two halves that hold equal numbers from both samples."""
+        if Clustering.of(self.a, self.b):
+            return self._by_counts.random_split(component, random_state)
         rng = np.random.default_rng(random_state)
         a, b = (_copies_together(rng.permutation(rows), rng) for rows in self.rows)
         half = len(a) // 2

@@ -12,7 +12,6 @@ from ..samples.sample import (
     as_two_samples,
     correlation_matrix,
     mean_and_sd,
-    moments,
 )
 from ..samples.ties import Array
 from ..support.errors import VariableError
@@ -48,13 +47,6 @@ def match_moments(
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
     moved = move(a, b, upto)
     return moved[:, 0] if np.ndim(reference) == 1 else moved
-
-
-def standardized_difference(a: Sample, b: Sample) -> float:
-    """The difference of one variable's means, over the root of its mean variance."""
-    (mean_a, sd_a), (mean_b, sd_b) = moments(a), moments(b)
-    sd = np.hypot(sd_a, sd_b) / np.sqrt(2)
-    return float((mean_a - mean_b) / sd) if sd else np.nan
 
 
 def move(a: Sample, b: Sample, upto: str) -> Array:

@@ -11,8 +11,9 @@ from functools import partial
 
 import numpy as np
 
-from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
-from ..samples.sample import Sample, checked_pool, pool
+from ..chance.bootstrap import bootstrap_band
+from ..chance.resampling import BAND_RULES
+from ..samples.sample import Sample, checked_pool, pool, share_at
 from ..samples.ties import Array
 from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
 from ..values.grid import mass_below
@@ -88,13 +89,14 @@ def relative_distribution(
     else:
         quantile, ratio_of = POINTS, _plain_ratio(a, b, component)
 
-    def resampled(rng: np.random.Generator) -> Array:
-        drawn = [replace(s, weights=bootstrap_mass(s, rng)) for s in (a, b)]
-        return ratio_of(*terms(*drawn))
+    def resampled(of_a: Array, of_b: Array) -> Array:
+        return ratio_of(*terms(replace(a, weights=of_a), replace(b, weights=of_b)))
 
     lower = upper = None
     if band is not None:
-        lower, upper = bootstrap_band(resampled, band, n_resamples, random_state)
+        lower, upper = bootstrap_band(
+            [a, b], resampled, band, n_resamples, random_state
+        )
     ratio = ratio_of(top, bottom)
     return RelativeDistribution(quantile, ratio, lower, upper, bars, shares, misplaced)
 
@@ -102,10 +104,6 @@ def relative_distribution(
 def spikes_of(a: Sample, b: Sample) -> Array:
     """The values of either sample that no component moves."""
     return np.union1d(fixed_values(a), fixed_values(b))
-
-
-def share_at(values: Array, sample: Sample) -> float:
-    return float(np.average(np.isin(sample.values[:, 0], values), weights=sample.mass))
 
 
 def without(spikes: Array, a: Sample, b: Sample) -> tuple[Sample, Sample]:

@@ -26,6 +26,8 @@ class Sample:
     values: Array
     weights: Array | None = None
     counts: Array | None = None
+    #: Entries with the same number may depend on each other. No estimate heeds them.
+    clusters: Array | None = None
 
     @classmethod
     def of(cls, data: Distinct) -> Sample:
@@ -85,17 +87,17 @@ class Sample:
 
     def take(self, rows: Array | slice) -> Sample:
         weights, counts = _at(self.weights, rows), _at(self.counts, rows)
-        return Sample(self.values[rows], weights, counts)
+        return Sample(self.values[rows], weights, counts, _at(self.clusters, rows))
 
     def having(self, values: Array) -> Sample:
         """The same rows with other values."""
-        return Sample(values, self.weights, self.counts)
+        return Sample(values, self.weights, self.counts, self.clusters)
 
     def where(self, kept: Array) -> Sample:
         """Some of the entries, as a sample of their own."""
         part = self.take(kept)
         weights = part.row_weights if self.is_weighted else None
-        return _weighted(part.values, weights, "rows", part.counts)
+        return _weighted(part.values, weights, "rows", part.counts, part.clusters)
 
     def canonical_order(self) -> Array:
         """An order by value, so that random draws do not depend on row order."""
@@ -133,22 +135,46 @@ def as_weights(weights: ArrayLike, n_rows: int) -> Array:
     return array
 
 
+def as_clusters(labels: ArrayLike | None) -> Array | None:
+    return None if labels is None else _numbered(np.ravel(labels))
+
+
+def _numbered(*parts: Array) -> Array:
+    """The labels of all the parts as numbers from 1, which rise as they do."""
+    try:
+        labels = np.concatenate(parts)
+        if not (labels != labels).any():
+            return np.unique(labels, return_inverse=True)[1] + 1
+    except TypeError:  # as None has no order
+        pass
+    raise InputError("Clusters must be labels of one type, and none may be missing.")
+
+
 def _weighted(
-    values: Array, weights: ArrayLike | None, name: str, counts: Array | None = None
+    values: Array,
+    weights: ArrayLike | None,
+    name: str,
+    counts: Array | None = None,
+    clusters: Array | None = None,
 ) -> Sample:
     if not len(values):
         raise DegenerateError(f"`{name}` has no rows.")
+    if clusters is not None and clusters.shape != (len(values),):
+        raise InputError(f"Expected {len(values)} clusters, one a row of `{name}`.")
     if counts is not None:
         counts = None if (counts == 1).all() else counts.astype(np.int64)
     if weights is not None:
         each = as_weights(weights, len(values))
         kept = each > 0
         values, each = values[kept], each[kept] / each.max()
-        counts = _at(counts, kept)
+        counts, clusters = _at(counts, kept), _at(clusters, kept)
         if each.min() < 1:
             mass = each if counts is None else each * counts
-            return Sample(values, mass / np.average(each, weights=counts), counts)
-    return Sample(values, counts if counts is None else counts.astype(float), counts)
+            mass = mass / np.average(each, weights=counts)
+            return Sample(values, mass, counts, clusters)
+    return Sample(
+        values, counts if counts is None else counts.astype(float), counts, clusters
+    )
 
 
 def as_sample(
@@ -156,25 +182,31 @@ def as_sample(
     weights: ArrayLike | None = None,
     name: str = "x",
     counts: Array | None = None,
+    clusters: Array | None = None,
 ) -> Sample:
     """One variable, with positive counts. Rows of zero weight are dropped."""
     values = as_finite(x, name)
     if values.ndim != 1:
         raise InputError(f"`{name}` must be one-dimensional; got {values.shape}.")
-    return _weighted(values, weights, name, counts)
+    return _weighted(values, weights, name, counts, clusters)
 
 
 def finite_sample(
-    x: Array, weights: Array | None = None, counts: Array | None = None
+    x: Array,
+    weights: Array | None = None,
+    counts: Array | None = None,
+    clusters: Array | None = None,
 ) -> Sample | None:
     """The rows that are complete and count for something, if there are any."""
     kept = np.isfinite(x) if x.ndim == 1 else np.isfinite(x).all(axis=1)
-    for factor in (weights, counts):
+    for factor in (weights, counts, clusters):
         if factor is not None:
             kept &= np.isfinite(factor) & (factor > 0)
     if not kept.any():
         return None
-    return _weighted(x[kept], _at(weights, kept), "x", _at(counts, kept))
+    return _weighted(
+        x[kept], _at(weights, kept), "x", _at(counts, kept), _at(clusters, kept)
+    )
 
 
 def as_points(
@@ -182,6 +214,7 @@ def as_points(
     weights: ArrayLike | None = None,
     name: str = "points",
     counts: Array | None = None,
+    clusters: Array | None = None,
 ) -> Sample:
     """Rows by variables; a flat array is one variable."""
     values = as_finite(points, name)
@@ -192,7 +225,7 @@ def as_points(
             f"`{name}` must be rows by variables, with 1 to the limit of "
             f"{MAX_VARIABLES} variables; got shape {values.shape}."
         )
-    return _weighted(values, weights, name, counts)
+    return _weighted(values, weights, name, counts, clusters)
 
 
 def as_two_samples(
@@ -200,9 +233,20 @@ def as_two_samples(
     reference: ArrayLike,
     comparison_weights: ArrayLike | None = None,
     reference_weights: ArrayLike | None = None,
+    comparison_clusters: ArrayLike | None = None,
+    reference_clusters: ArrayLike | None = None,
 ) -> tuple[Sample, Sample]:
-    a = as_points(comparison, comparison_weights, "comparison")
-    b = as_points(reference, reference_weights, "reference")
+    first = second = None
+    if comparison_clusters is not None or reference_clusters is not None:
+        if comparison_clusters is None or reference_clusters is None:
+            raise InputError(
+                "Give both `comparison_clusters` and `reference_clusters`. An "
+                "independent row has a label of its own."
+            )
+        labels = [np.ravel(comparison_clusters), np.ravel(reference_clusters)]
+        first, second = np.split(_numbered(*labels), [len(labels[0])])
+    a = as_points(comparison, comparison_weights, "comparison", clusters=first)
+    b = as_points(reference, reference_weights, "reference", clusters=second)
     if a.values.shape[1] != b.values.shape[1]:
         raise InputError(
             f"`comparison` has {a.values.shape[1]} variables "
@@ -231,7 +275,10 @@ def pool(a: Sample, b: Sample) -> Sample:
     counted = a.counts is not None or b.counts is not None
     weights = np.concatenate([a.mass, b.mass]) if weighted else None
     counts = np.concatenate([a.row_counts, b.row_counts]) if counted else None
-    return Sample(np.concatenate([a.values, b.values]), weights, counts)
+    clusters = None
+    if a.clusters is not None and b.clusters is not None:
+        clusters = np.concatenate([a.clusters, b.clusters])
+    return Sample(np.concatenate([a.values, b.values]), weights, counts, clusters)
 
 
 def checked_pool(a: Sample, b: Sample) -> Sample:
@@ -240,6 +287,13 @@ def checked_pool(a: Sample, b: Sample) -> Sample:
     pooled = pool(a, b)
     require_spread(pooled.values)
     return pooled
+
+
+def share_at(values: Array, sample: Sample) -> float:
+    """The share of one variable's weight that lies at these values."""
+    return float(
+        np.average(np.isin(sample.values.ravel(), values), weights=sample.mass)
+    )
 
 
 def moments(sample: Sample) -> tuple[float, float]:

@@ -10,7 +10,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..samples.sample import Array, Sample, as_sample
+from ..chance.clusters import independent_size, warn_of_few
+from ..samples.sample import Array, Sample, as_clusters, as_sample
 from ..samples.ties import Distinct, Steps
 from ..support.rules import check, one_of
 from ..values.profile import Profile, Spikes
@@ -44,7 +45,7 @@ class Shape:
     spike_share: float
 
 
-def describe_shape(x: ArrayLike) -> Shape:
+def describe_shape(x: ArrayLike, *, clusters: ArrayLike | None = None) -> Shape:
     """Test a sample for modes, skew and uniformity, after Thrun et al. (2020).
 
     Rounding and heaping are not a shape: `shape` and `is_gaussian` look past them,
@@ -54,6 +55,9 @@ def describe_shape(x: ArrayLike) -> Shape:
     ----------
     x : array_like
         Finite values.
+    clusters : array_like, optional
+        A label for each value. The tests then count the rows as so many independent
+        ones as would vary as much, which is cautious.
 
     Returns
     -------
@@ -77,20 +81,28 @@ def describe_shape(x: ArrayLike) -> Shape:
         - `kurtosis`: the excess over a normal's.
         - `spike_share`: the share of the rows at values that are drawn as bars.
     """
-    return ShapeTests(as_sample(x)).described()
+    sample = as_sample(x, clusters=as_clusters(clusters))
+    warn_of_few(sample)
+    return ShapeTests(sample, n=independent_size(sample)).described()
 
 
 class ShapeTests:
     """The tests of a sample's shape, each made when first needed.
 
-    A weighted sample counts with its effective size.
+    A weighted sample counts with its effective size, unless `n` gives another.
     """
 
-    def __init__(self, sample: Sample, binned: bool = False) -> None:
+    def __init__(
+        self, sample: Sample, binned: bool = False, n: float | None = None
+    ) -> None:
         #: Whether its ties stand for bins, and so are no steps of the data.
         self.binned = binned
         data = sample.distinct
-        self.sample, self.n, self.profile = sample, float(sample.n), Profile(sample)
+        self.sample, self.n, self.profile = (
+            sample,
+            float(n or sample.n),
+            Profile(sample),
+        )
         self.center, self.span = data.even_quantiles(1)[0], np.ptp(data.values)
         #: The values on a scale that neither overflows nor loses their spread.
         self.unit = replace(data, values=(data.values - self.center) / (self.span or 1))
@@ -151,7 +163,7 @@ class ShapeTests:
 
     @cached_property
     def dip(self) -> float:
-        return dip_statistic(self._as_given, self.n)
+        return dip_statistic(self._as_given, float(self.sample.n))
 
     @cached_property
     def is_multimodal(self) -> bool:

@@ -110,10 +110,19 @@ class CalmOutline:
         return self._calmed(self.rough.on_grid)
 
     def heights(self, cumulative: Array, at: Array) -> Array:
-        """As `Outline.heights`. Other weights get the same peaks."""
+        """As `Outline.heights`. Other weights, as of a resample, get the same peaks.
+
+        They also lose the bias of so much smoothing, or a band would miss the truth at
+        every peak. Smoothing once more shows that bias.
+        """
         calm = self.on_grid
         if cumulative is not self.rough.data.cumulative:
             calm = self._calmed(self.rough.heights(cumulative, self.rough.grid))
+            sd = np.hypot(self.sd, _USUAL_SD * self.rough.window.radius)
+            again = smoothed_density(
+                self.grid, calm, self.grid, sd, self.rough.profile.cuts
+            )
+            calm = np.maximum(2 * calm - again / mass_below(again, self.grid)[-1], 0)
         return np.interp(at, self.grid, calm, left=0, right=0)
 
     def _calmed(self, heights: Array) -> Array:

@@ -10,8 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..chance.resampling import BAND_RULES, bootstrap_band, bootstrap_mass
-from ..samples.sample import Array, Sample, as_finite, as_sample, require_spread
+from ..chance.bootstrap import bootstrap_band
+from ..chance.clusters import warn_of_few
+from ..chance.resampling import BAND_RULES
+from ..samples.sample import (
+    Array,
+    Sample,
+    as_clusters,
+    as_finite,
+    as_sample,
+    require_spread,
+)
 from ..support import rules
 from ..support.rules import USUAL_SMOOTH, Choice, RandomState, as_smoothing, check
 from ..values.profile import Profile, Spikes
@@ -57,6 +66,7 @@ def pareto_density(
     band: float | None = None,
     n_resamples: int = 199,
     random_state: RandomState = 0,
+    clusters: ArrayLike | None = None,
 ) -> ParetoDensity:
     """The share of a sample within the Pareto radius of each point, as a density.
 
@@ -89,6 +99,8 @@ def pareto_density(
         The bootstrap's size.
     random_state : int, Generator or None
         The bootstrap's seed.
+    clusters : array_like, optional
+        A label for each value. The bootstrap draws those of one label together.
 
     Returns
     -------
@@ -104,7 +116,9 @@ def pareto_density(
     check(RULES, radius=radius, spread_ties=spread_ties, band=band)
     check(RULES, smooth=smooth, n_resamples=n_resamples, random_state=random_state)
     places = None if at is None else np.atleast_1d(as_finite(at, "at"))
-    sample = as_sample(x, weights)
+    sample = as_sample(x, weights, clusters=as_clusters(clusters))
+    if band is not None:
+        warn_of_few(sample)
     options = spread_ties, smooth, band, n_resamples, random_state
     return density_of(sample, radius, places, *options).result
 
@@ -158,18 +172,25 @@ def density_of(
         smoothed = outline.heights(cumulative, at) if smooth else density
         return np.array([density, smoothed])
 
-    lower = upper = (None, None)
+    lower: Any = (None, None)
+    upper: Any = (None, None)
     if band is not None:
         ordered = sample.take(sample.canonical_order())
         before = np.cumsum(data.counts) - data.counts
         starts = np.searchsorted(np.cumsum(ordered.row_counts), before, side="right")
 
-        def resampled(rng: np.random.Generator) -> Array:
-            mass = np.add.reduceat(bootstrap_mass(ordered, rng), starts)
-            return curves(np.concatenate([[0], np.cumsum(mass)]))
+        def resampled(mass: Array) -> Array:
+            return curves(np.append(0, np.add.reduceat(mass, starts).cumsum()))
 
-        lower, upper = bootstrap_band(resampled, band, n_resamples, random_state)
+        lower, upper = bootstrap_band(
+            [ordered], resampled, band, n_resamples, random_state
+        )
     density, smoothed = curves(data.cumulative)
+    if is_calm and band is not None:  # it is centred on the truth, and not on the curve
+        lower[1], upper[1] = (
+            np.minimum(lower[1], smoothed),
+            np.maximum(upper[1], smoothed),
+        )
     drawn = radius if rough is first else rough.window.radius
     result = ParetoDensity(
         at, density, radius, lower[0], upper[0], smoothed, lower[1], upper[1], drawn

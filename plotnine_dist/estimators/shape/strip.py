@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ..samples.sample import Array
+from ..samples.sample import Array, Sample
 from ..samples.ties import Distinct
 from ..support.rules import RandomState
 
@@ -25,6 +27,23 @@ def jittered_strip(
     offset = np.random.default_rng(random_state).uniform(-1, 1, len(reach)) * reach
     values, shares = data.values.repeat(shown), (data.shares / shown).repeat(shown)
     return values, offset if len(offset) > 1 else np.zeros(1), shares
+
+
+def shown_clusters(
+    samples: Sequence[Sample], random_state: RandomState
+) -> tuple[Array, Array]:
+    """The clusters whose rows are drawn in every sample, and an offset for each.
+
+    Where the rows are too many to read, these are a random share of the clusters.
+    """
+    names = np.unique(
+        np.concatenate([s.clusters for s in samples if s.clusters is not None])
+    )
+    rng = np.random.default_rng(random_state)
+    offsets, order = rng.uniform(-1, 1, len(names)), rng.permutation(len(names))
+    share = _RAINDROPS / max(map(len, samples))
+    kept = order < max(share * len(names), 1)
+    return names[kept], offsets[kept]
 
 
 def thinned(data: Distinct) -> Distinct:

@@ -122,13 +122,15 @@ class Profile:
     def bars(self, min_unique: int = FEW_VALUES) -> Array:
         """Which values get a bar: the spikes, or all if the rest makes no curve."""
         data, size = self.data, self.sample.size
+        if not self.is_tied:
+            return np.zeros(len(data), dtype=bool)
         rest = data.take(~self.spikes) if self.spikes.any() else data
         tied_by_chance = size < SMALL_SAMPLE and len(data) >= max(min_unique, size / 3)
         makes_curve = len(rest) >= 2
         if makes_curve and min_unique and not tied_by_chance:
             few_rows = self.spikes.any() and rest.counts.sum() < _FEW_ROWS
             makes_curve = not (few_rows or spikes.is_concentrated(rest, min_unique))
-        return self.spikes if makes_curve else np.full(len(data), self.is_tied)
+        return self.spikes if makes_curve else np.ones(len(data), dtype=bool)
 
     @cached_property
     def slack(self) -> float:

@@ -38,6 +38,8 @@ def curve_of(
     """The curve of the rows that are no spike, with an area of their share."""
     assert spikes.rest
     options["random_state"] = groups.build.seed
+    if options.get("band"):
+        groups.check_clusters(i)
     estimate, choices, misplaced = density_of(spikes.rest, **options)
     groups.choose(i, *choices)
     misplaced *= spikes.rest_share

@@ -13,8 +13,8 @@ from plotnine.scales.scale_discrete import scale_discrete
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError
 from ...estimators.support.rules import Choice
-from ...tables.columns import ROW
-from ...tables.messages import listing
+from ...tables.columns import FACTORS, ROW
+from ...tables.messages import checked_clusters, listing
 from ..bases.dist_stat import DistStat
 from ..bases.options import WEIGHTS
 from ..bases.value_axis import orient_curve, with_values
@@ -22,7 +22,7 @@ from ..hosting.build import Build
 from ..hosting.stat_steps import sample_of
 from ..panels.filled_facets import panel_name
 
-_READ = {ROW, "x", "y", "weight", "freq", "compare"}
+_READ = {ROW, "x", "y", "compare", *FACTORS}
 
 
 class GroupStat(DistStat):
@@ -60,7 +60,7 @@ class Groups:
                 "groups by it, wrap it in `factor()` or map it to `group`."
             )
         values = rows[axis].to_numpy(float)
-        factors = {n: rows[n].to_numpy() for n in ("weight", "freq") if n in rows}
+        factors = {n: rows[n].to_numpy() for n in FACTORS if n in rows}
         samples = []
         for found in members:
             own = {name: column[found] for name, column in factors.items()}
@@ -104,6 +104,13 @@ class Groups:
         if self.build.record is not None:  # the names take time
             panel = panel_name(self.build.layout, self.panels[i])
             self.build.choose(*choices, panel=panel, group=self._label(i) or None)
+
+    def check_clusters(self, i: int) -> None:
+        """Where a group gets a band."""
+        sample = self.samples[i]
+        if sample.clusters is not None:
+            clustering = checked_clusters(self.build.who, f"in {self.name(i)}", sample)
+            self.choose(i, *[clustering.choice(for_band=True)] if clustering else [])
 
     def name(self, i: int) -> str:
         """A group as the user knows it, with its panel."""

@@ -102,7 +102,7 @@ _SIDES = {"full": 0, "left": -1, "right": 1}
 
 def halves(groups: pd.DataFrame, style: str) -> Array:
     """From a row for each group: -1 for left, 1 for right, 0 for both."""
-    aesthetics = _splitting(groups)
+    aesthetics = splitting(groups)
     if style == "split":
         for aesthetic in aesthetics:
             if groups[aesthetic].nunique() <= 2:
@@ -122,7 +122,7 @@ def halves(groups: pd.DataFrame, style: str) -> Array:
 
 def without_third_half(build: Build) -> Build:
     """Without the rows whose half is missing: a split shape has no room for them."""
-    for name in _splitting(build.rows):
+    for name in splitting(build.rows):
         if build.rows[name].nunique() <= 2:
             missing = build.rows[name].isna()
             why = f"with missing values, in {build.names[name]!r}"
@@ -131,7 +131,7 @@ def without_third_half(build: Build) -> Build:
     return build
 
 
-def _splitting(rows: pd.DataFrame) -> list[str]:
+def splitting(rows: pd.DataFrame) -> list[str]:
     """The mapped aesthetics that tell the groups of a slot apart."""
     mapped = (name for name in ("fill", "color", "linetype", "alpha") if name in rows)
     found = [n for n in mapped if is_discrete(rows[n]) and not is_literal(rows[n])]

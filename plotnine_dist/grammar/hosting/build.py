@@ -11,9 +11,10 @@ import pandas as pd
 from plotnine.iapi import pos_scales
 
 from ...estimators.chance.resampling import fixed_seed
+from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError
 from ...estimators.support.rules import Choice
-from ...tables.messages import PlotnineError, user_errors, warn
+from ...tables.messages import PlotnineError, checked_clusters, user_errors, warn
 from ..scaling.default_scales import Axis, Legend
 from ..scaling.ticks import Ticks
 
@@ -145,6 +146,14 @@ class JointBuild(Build):
         """The layer's panels of a matrix, each with its x and y variable's number."""
         layout, triangle = self.layout.layout, self.host.triangle
         return self.facet.pairs(layout, triangle, diagonal=diagonal)
+
+    def check_clusters(
+        self, panel: str, *samples: Sample, for_band: bool = False
+    ) -> None:
+        """Where an estimate speaks of chance: record the scheme, and warn of few."""
+        where = f"in {panel}" if len(self.layout.layout) > 1 else ""
+        if clustering := checked_clusters(self.who, where, *samples):
+            self.choose(clustering.choice(for_band), panel=panel)
 
     @contextmanager
     def skipping(self, what: str, columns: Iterable[str]) -> Iterator[None]:

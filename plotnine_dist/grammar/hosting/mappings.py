@@ -17,7 +17,7 @@ from .build import Build
 
 _OTHER_COLOR = {"color": "fill", "fill": "color"}
 #: Aesthetics that a user may expect some layer to know.
-_KNOWN = compat.ALL_AESTHETICS | {"compare", "freq", "width"}
+_KNOWN = compat.ALL_AESTHETICS | {"compare", "freq", "cluster", "width"}
 
 
 def without(mapping: Mapping[str, Any], names: set[str]) -> aes:

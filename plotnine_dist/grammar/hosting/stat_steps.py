@@ -42,8 +42,8 @@ def _plain_columns(build: Build) -> Iterator[tuple[str, pd.Series]]:
 def complete(build: Build) -> Build:
     """Without the rows that lack a value, a weight or a sample."""
     why = "with missing or infinite values"
-    build = _without_missing(build, [*build.required, "weight", "freq"], why)
-    measured = build.rows.columns.difference(["PANEL", "weight", "freq"])
+    build = _without_missing(build, [*build.required, *FACTORS], why)
+    measured = build.rows.columns.difference(["PANEL", *FACTORS])
     warn_of_totals(build.who, {build.names.get(c, c): build.rows[c] for c in measured})
     return build
 
@@ -65,10 +65,12 @@ def compute(stat: Any, build: Build) -> tuple[pd.DataFrame, Computed]:
 
 
 def sample_of(values: Array, rows: pd.DataFrame | Mapping[str, Array]) -> Sample:
-    """Values, or rows of them, with the weights and counts that go with them."""
-    weights, counts = (np.asarray(rows[n]) if n in rows else None for n in FACTORS)
+    """Values, or rows of them, with their weights, counts and clusters."""
+    weights, counts, clusters = (
+        np.asarray(rows[n]) if n in rows else None for n in FACTORS
+    )
     make = as_sample if values.ndim == 1 else as_points
-    return make(values, weights, counts=counts)
+    return make(values, weights, counts=counts, clusters=clusters)
 
 
 def size_of(rows: pd.DataFrame) -> int:
@@ -105,6 +107,8 @@ def compute_by_name(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
     build = stat.BUILD.of(stat, who=who, rows=data, names=names, **known)
     if stat.fills(layout.facet):
         build.require_host(f"`{type(layout.facet).__name__}`")
+    if stat.SPLITS and "cluster" in data and is_discrete(data["cluster"]):
+        build.require_host("A discrete `cluster`, by which plotnine splits the groups,")
     _yield_to(stat, set(data) - {"x", "y"})
 
     # As categories again, positions on a discrete axis do not pass for values.

@@ -15,7 +15,7 @@ from ...estimators.chance.permutation import check_level
 from ...estimators.chance.resampling import WRITTEN_OUT
 from ...estimators.samples.planes import check_projection
 from ...estimators.samples.sample import Array, Sample
-from ...tables.columns import as_numbers, column_of, numbers_of
+from ...tables.columns import FACTORS, as_numbers, column_of, numbers_of
 from ...tables.messages import PlotnineError
 from ..bases.dist_stat import DistStat
 from ..bases.value_axis import with_values
@@ -51,7 +51,7 @@ class Rows:
     @property
     def others(self) -> pd.DataFrame:
         """The columns that no estimate reads."""
-        read = [*self.columns, "weight", "freq", "compare"]
+        read = [*self.columns, *FACTORS, "compare"]
         return self.frame.drop(columns=read, errors="ignore").reset_index(drop=True)
 
     def written_out(self) -> Rows:

@@ -12,7 +12,7 @@ from ...estimators.chance.permutation import Level, PermutationTest
 from ...estimators.relative.difference import difference_of
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError, InputError
-from ...tables.columns import column_of, is_missing, levels_of, plain
+from ...tables.columns import is_missing, levels_of, plain
 from ...tables.levels import choose_levels, reference_choice
 from ...tables.messages import PlotnineError
 from ..drawing.text import as_typed, level_text
@@ -99,7 +99,7 @@ def _with_facets_samples(build: JointBuild) -> JointBuild:
     facet = build.facet
     if "compare" in build.rows and build.names["compare"] != facet.column:
         raise build.error("`facet_compare` maps `compare` itself. Leave it out.")
-    build = build.requiring(compare=column_of(build.table, facet.column))
+    build = build.requiring(compare=facet.samples_in(build.table))
     levels = _THIS, _OTHERS if facet.against is None else facet.against
     return build.but(names={**build.names, "compare": facet.column}, levels=levels)
 

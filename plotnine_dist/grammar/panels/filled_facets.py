@@ -63,6 +63,10 @@ class CompareFacet(FilledFacet):
     #: The level that each is compared with; None for all other rows.
     against: Any
 
+    def samples_in(self, data: pd.DataFrame) -> pd.Series:
+        """Each row's level."""
+        raise NotImplementedError
+
 
 class ComponentsFacet(FilledFacet):
     """A panel for each of `components`, in order."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import narwhals as nw
@@ -21,9 +21,10 @@ from ..columns import (
     time_unit,
 )
 from ..frames import unused_name
-from ..kinds import LABELS, NESTED, QUANTITIES, TIMES, Verdict, verdict_on_dtype
+from ..kinds import LABELS, NESTED, QUANTITIES, TIMES, Kind, Verdict, verdict_on_dtype
 from ..messages import PlotnineError
 from ..misread import require_column
+from ..periods import in_periods, no_dates
 from ..spellings import BLANKS, TRUTHS, NumberSpelling
 from ..table import Conversion, Counted, Parts, Table, report_incomplete
 from .dialects import in_ticks, read_as_dates, renamed, schema_of
@@ -47,6 +48,7 @@ class EngineTable:
     types: dict[Hashable, Verdict]
     weight: Hashable | None = None
     freq: Hashable | None = None
+    cluster: Hashable | None = None
     #: The checks that have passed, each of which costs a scan.
     _checked: set[Hashable] = field(default_factory=set)
 
@@ -142,6 +144,30 @@ class EngineTable:
         frame[freq := unused_name("freq", frame)] = cells["n"].astype(np.int64)
         return Counted(self.who, frame.reset_index(drop=True), weight, freq, reduction)
 
+    def with_clusters(self, cluster: Hashable) -> EngineTable:
+        raise PlotnineError(
+            f"{self.who}: `cluster` needs the rows, and an engine hands over only "
+            "counts. Fetch the columns, with DuckDB's `df()`, Polars' `collect()` or "
+            "Spark's `toPandas()`; of a large table, those of some whole clusters."
+        )
+
+    def in_periods(self, name: Hashable, period: str) -> EngineTable:
+        key, dtype = self.keys[name], self.types[name].dtype
+        if self.types[name].kind is not Kind.DATE:
+            raise no_dates(self.who, name)
+        # In any time zone, a day starts with a quarter of an hour.
+        quarter = pd.Timedelta(minutes=15) // pd.Timedelta(1, time_unit(dtype))
+        time = nw.col(key)
+        rows = self.query.select(time, quarter=time // quarter).drop_nulls()
+        ends = grouped(rows, ["quarter"], time.min().alias("a"), time.max().alias("b"))
+        ticks = pd.Series(np.unique(fetch(ends.select("a", "b"))))
+        periods = in_periods(self.who, name, from_ticks(ticks, dtype), period)
+        starts = ticks.groupby(periods.cat.codes).min().tolist()
+        number = nw.when(time.is_null()).then(-1).otherwise(_place(time, starts))
+        query = self.query.with_columns(number.cast(nw.Int64).alias(key))
+        types = self.types | {name: verdict_on_dtype(periods.dtype)}
+        return replace(self, query=query, types=types)
+
     def stack(self, parts: Parts, label: str, keys: Any) -> EngineTable:
         types = {n: c.type for _, conversions in parts for n, c in conversions.items()}
         types[label] = verdict_on_dtype(keys)
@@ -233,6 +259,18 @@ class EngineTable:
         if column.dtype.kind == "i":
             return pd.Series(pd.Categorical.from_codes(column, dtype=verdict.dtype))
         return column.astype(object).astype(verdict.dtype)
+
+
+def _place(time: Any, starts: list[int], first: int = 0) -> Any:
+    """The number of the last of the rising `starts` that a time has reached."""
+    if len(starts) < 2:
+        return nw.lit(first)
+    half = len(starts) // 2
+    before, after = (
+        _place(time, starts[:half], first),
+        _place(time, starts[half:], first + half),
+    )
+    return nw.when(time < starts[half]).then(before).otherwise(after)
 
 
 def _keys(names: Iterable[Hashable]) -> dict[Hashable, str]:

@@ -77,10 +77,17 @@ def test_false_alarms_and_power(method):
     rates = [error_rates.alarms(method, c, 60 // len(nulls), **options) for c in nulls]
     assert (np.mean(rates, axis=0) <= 0.15).all()
     for case in cases:
-        if not case.is_null:
+        if not case.is_null and "c" not in case.table(0):
             test, picture = error_rates.alarms(method, case, 15, **options)
             assert test >= 0.6
             assert picture >= 0.3
+
+
+@pytest.mark.parametrize(
+    "method", [m for m in error_rates.METHODS if "copula" in m or "against" in m]
+)
+def test_a_bend_in_clustered_rows_is_found(method):
+    assert error_rates.alarms(method, error_rates.BENT, 5, 39, quick=True)[0] >= 0.6
 
 
 def test_long_work_shows_a_bar_in_a_terminal_alone(rng, monkeypatch, capsys):

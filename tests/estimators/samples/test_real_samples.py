@@ -217,7 +217,7 @@ def test_the_difference_test_keeps_up_with_the_energy_test(i, times):
 
 
 def test_the_difference_test_is_valid_with_weights_and_sees_through_them():
-    (case,) = (c for c in error_rates.TWO_SAMPLES if "weights" in c.name)
+    (case,) = (c for c in error_rates.TWO_SAMPLES if c.name.startswith("weights"))
     assert error_rates.rejections(case, 60, energy=False)[0] <= 0.12
     a, b = (rows[["x", "y"]] for _, rows in case.table(0).groupby("g"))
     assert e.difference_test(a, b).p_value == 0.005

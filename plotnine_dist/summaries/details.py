@@ -1,0 +1,133 @@
+"""A column's change between two samples, in a few words and the user's units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, floor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimators.mixture.causes import changed_value, widest_gap
+from ..estimators.samples.sample import Sample, moments, share_at
+from ..grammar.drawing.text import number_text, share_text
+from ..tables.columns import from_floats, is_discrete, label_text, levels_of, time_kind
+
+#: A figure tells of a change if it holds this share of it.
+_MUCH = 0.25
+#: With no cause to tell of, so large a change in the missing share is told.
+_GAP = 0.095
+_IN_A_DAY = {"days": 1, "hours": 24, "minutes": 1440, "seconds": 86_400}
+
+
+@dataclass(frozen=True)
+class Change:
+    """From the reference to the comparison."""
+
+    #: In the user's type. The samples hold it as numbers, or as codes of categories.
+    column: pd.Series
+    #: The rows that have a value, if there are any; and the shares of the others.
+    samples: tuple[Sample | None, Sample | None]
+    missing: tuple[float, float]
+
+    @cached_property
+    def _levels(self) -> list[Any]:
+        return levels_of(self.column)
+
+    @cached_property
+    def _means(self) -> list[float]:
+        return [
+            np.average(s.values, weights=s.weights) if s else np.nan
+            for s in self.samples
+        ]
+
+    def means(self) -> list[Any]:
+        """In the column's type. Of two categories, the second one's share."""
+        if is_discrete(self.column) and len(self._levels) != 2:
+            return [np.nan, np.nan]
+        means = np.array(self._means)
+        if time_kind(self.column) == "datetime":  # in days, microseconds are noise
+            means = np.round(means * 86_400e3) / 86_400e3
+        return list(from_floats(means, self.column))
+
+    def detail(self, cause: str | None, difference: float) -> str:
+        before, after = self.samples
+        gap = abs(self.missing[1] - self.missing[0])
+        is_missing = cause == "missing" or (not cause and gap >= _GAP)
+        if is_missing or not before or not after:
+            return "missing {} → {}".format(*map(share_text, self.missing))
+        if is_discrete(self.column) or _have_two_values(before, after):
+            return self._share(changed_value(before, after, by_size=True))
+        if cause == "scale":
+            return self._figures("sd", [moments(s)[1] for s in (before, after)], True)
+        if cause == "shape":
+            if (value := changed_value(before, after)) is not None:
+                then, now = self._shares(value)
+                if not then or abs(now - then) >= _MUCH * difference:
+                    return self._share(value)
+            level = widest_gap(before.distinct, after.distinct)
+            ends = [_quantile(s, level) for s in (before, after)]
+            return self._figures(f"{100 * level:.0f}th percentile", ends)
+        medians = [_quantile(s, 0.5) for s in (before, after)]
+        if np.ptp(medians) < _MUCH * np.ptp(self._means):
+            return self._figures("mean", self._means)
+        return self._figures("median", medians)
+
+    def _shares(self, value: Any) -> list[float]:
+        return [share_at(np.array([value]), s) for s in self.samples if s]
+
+    def _share(self, value: Any) -> str:
+        before, after = self._shares(value)
+        if is_discrete(self.column):
+            level = self._levels[int(value)]
+            name = repr(level) if isinstance(level, str) else label_text(level)
+        else:
+            name = label_text(from_floats(np.array([value]), self.column)[0])
+        if not before:
+            return f"new value {name} in {share_text(after)}"
+        name = name if is_discrete(self.column) else f"value {name}:"
+        return f"{name} {share_text(before)} → {share_text(after)}"
+
+    def _figures(self, what: str, numbers: list[float], is_span: bool = False) -> str:
+        """With as many digits as tell the two apart."""
+        kind, unit = time_kind(self.column), ""
+        if kind == "datetime" and not is_span:
+            times = from_floats(np.array(numbers), self.column).dt.tz_localize(None)
+            gap = abs(times[1] - times[0])
+            fits = (u for u in ("D", "s", "ms") if not gap or gap >= pd.Timedelta(1, u))
+            times = times.dt.floor(next(fits, "us"))
+            return "{} {} → {}".format(what, *map(label_text, times))
+        if kind:
+            fits = (u for u in _IN_A_DAY if max(map(abs, numbers)) * _IN_A_DAY[u] >= 2)
+            name = next(fits, "seconds")
+            numbers, unit = [x * _IN_A_DAY[name] for x in numbers], f" {name}"
+        return "{} {} → {}{}".format(what, *_told_apart(*numbers), unit)
+
+
+def _quantile(sample: Sample, level: float) -> float:
+    rank = level * (sample.size - 1)
+    if sample.weights is not None:
+        return float(sample.distinct.at_ranks(rank))
+    low, high = np.sort(sample.values)[[floor(rank), ceil(rank)]]  # in half the time
+    return float(low + rank % 1 * (high - low))
+
+
+def _told_apart(first: float, second: float) -> list[str]:
+    """Two numbers with three digits, or with more down to the first that changes."""
+    # The last digits depend on the order of the rows, and must not tip a rounding.
+    first, second = (float(f"{x:.13g}") for x in (first, second))
+    size, gap = max(abs(first), abs(second)), abs(first - second)
+    digits = 3
+    if gap > 1e-12 * size:
+        digits = max(int(np.floor(np.log10(size)) - np.floor(np.log10(gap))) + 1, 3)
+    if 100 <= size < 1e12:
+        decimals = max(digits - int(np.log10(size)) - 1, 0)
+        return [f"{x:.{decimals}f}" for x in (first, second)]
+    return [number_text(x, digits) for x in (first, second)]
+
+
+def _have_two_values(a: Sample, b: Sample) -> bool:
+    few = [len(np.unique(s.values[:100])) <= 2 for s in (a, b)]  # which spares a sort
+    return all(few) and len(np.union1d(a.values, b.values)) <= 2

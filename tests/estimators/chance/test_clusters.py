@@ -1,0 +1,137 @@
+"""Chance drawn by the cluster: the schemes, their false alarms, and the bands."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from plotnine_dist import estimators as e
+from plotnine_dist.estimators.chance.relabeling import Relabeling
+from plotnine_dist.estimators.samples.sample import as_two_samples
+from tests.benchmarks import error_rates
+
+TESTS = [e.difference_test, e.mixture_test, lambda *a, **o: e.cloud_test(*a, n_probes=100, **o)]  # fmt: skip
+
+
+def labels(of_a, of_b, weights=None):
+    a, b = np.arange(len(of_a)), np.arange(len(of_b))
+    return Relabeling(*as_two_samples(a, b, weights, None, of_a, of_b))
+
+
+def drawn(relabeling, rng):
+    return {
+        tuple(row) for row in relabeling.draw(rng, 300, False).astype(float).round(5)
+    }
+
+
+def contrast(in_a):
+    in_a = np.array(in_a, dtype=bool)
+    return tuple(np.where(in_a, 1 / in_a.sum(), -1 / (~in_a).sum()).round(5))
+
+
+def test_clusters_in_one_sample_each_are_shuffled_whole(rng):
+    sizes = [1, 3, 2, 4]
+    relabeling = labels(list("pqqq"), list("rrssss"))
+    halves = [half for half in product([0, 1], repeat=4) if sum(half) == 2]
+    assert drawn(relabeling, rng) == {contrast(np.repeat(h, sizes)) for h in halves}
+
+
+def test_pairs_are_swapped(rng):
+    swaps = np.array(list(product([0, 1], repeat=3)))
+    expected = {contrast([*swap, *(1 - swap[::-1])]) for swap in swaps}
+    assert drawn(labels([1, 2, 3], [3, 2, 1]), rng) == expected
+
+
+@pytest.mark.parametrize(
+    ("of_b", "weights", "scheme"),
+    [
+        ([3, 4, 4], None, "shuffled whole"),
+        ([1, 2, 2], None, "swapped within"),
+        ([2, 3, 3], None, "multipliers"),
+        ([3, 4, 4], [1, 2, 3], "multipliers"),
+    ],
+)
+def test_the_scheme_follows_from_the_design(rng, of_b, weights, scheme):
+    relabeling = labels([1, 1, 2], of_b, weights)
+    assert relabeling.clustering.scheme == scheme
+    np.testing.assert_allclose(relabeling.draw(rng, 9, True).sum(axis=1), 0, atol=1e-6)
+
+
+@pytest.mark.parametrize("test", TESTS)
+def test_clusters_of_one_row_change_nothing(rng, test):
+    a, b = rng.normal(size=(2, 40, 2))
+    own = {"comparison_clusters": range(40), "reference_clusters": range(40, 80)}
+    np.testing.assert_array_equal(
+        test(a, b, **own).null_distribution, test(a, b).null_distribution
+    )
+
+
+def test_clusters_of_one_row_change_no_band_and_no_test_of_one_sample(rng):
+    (x, y), own = rng.normal(size=(2, 60)), {"clusters": rng.permutation(60)}
+    assert e.independence_test(x, y, **own).p_value == e.independence_test(x, y).p_value
+    bands = (e.pareto_density(x, band=0.9, **given).upper for given in (own, {}))
+    np.testing.assert_array_equal(*bands)
+    assert e.describe_shape(x, **own) == e.describe_shape(x)
+
+
+def test_the_order_of_the_rows_does_not_matter(rng):
+    table = error_rates.mixed(rng)
+
+    def p_value(rows):
+        a, b = (part for _, part in rows.groupby("g"))
+        clusters = {"comparison_clusters": a["c"], "reference_clusters": b["c"]}
+        return e.difference_test(a[["x", "y"]], b[["x", "y"]], **clusters).p_value
+
+    assert p_value(table.sample(frac=1, random_state=0)) == p_value(table)
+
+
+def test_two_unrelated_series_seldom_depend_by_the_block(rng):
+    p_values = []
+    for _ in range(30):
+        rows, quick = error_rates.series(rng), {"resolution": 15, "n_permutations": 39}
+        p_values.append(
+            [
+                e.independence_test(rows["x"], rows["y"], clusters=c, **quick).p_value
+                for c in (None, rows["c"])
+            ]
+        )
+    by_row, by_block = np.mean(np.array(p_values) <= 0.05, axis=0)
+    assert by_row > 0.4 and by_block <= 0.15
+
+
+def test_copies_of_rows_are_no_evidence_of_a_shape(rng):
+    x = rng.normal(size=(40, 100))
+    shapes = [e.describe_shape(own.repeat(20), clusters=np.arange(2000) // 20) for own in x]  # fmt: skip
+    assert np.mean([shape.skew_p <= 0.05 for shape in shapes]) <= 0.15
+    assert np.mean([e.describe_shape(own.repeat(20)).skew_p <= 0.05 for own in x]) > 0.4
+
+
+@pytest.mark.parametrize(("what", "level"), [("`stat_pde_curve`, 90%", 0.9), ("`stat_reldist`, 90%", 0.9), ("`stat_copula_tail`, 90%", 0.9)])  # fmt: skip
+def test_bands_cover_on_clusters(what, level):
+    case = next(c for c in error_rates.COVERAGE[what][1] if "unequal" in c.name)
+    assert error_rates.coverage(what, case, 8)[0] > level - 0.17
+
+
+def test_few_clusters_warn_and_one_is_an_error(rng):
+    x, y = rng.normal(size=(2, 60))
+    with pytest.warns(UserWarning, match="only 6 clusters"):
+        e.independence_test(x, y, clusters=np.arange(60) % 6)
+    with pytest.raises(ValueError, match="All rows are in one cluster"):
+        e.independence_test(x, y, clusters=["a"] * 60)
+    with pytest.raises(ValueError, match="Each sample is in one cluster"):
+        e.difference_test(x, y, comparison_clusters=[0] * 60, reference_clusters=[1] * 60)  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("clusters", "words"),
+    [
+        ([1, 2], "Expected 4 clusters"),
+        ([1, 2, np.nan, 1], "missing"),
+        (["a", None, "b", "a"], "missing"),
+    ],
+)
+def test_bad_labels_are_refused(clusters, words):
+    with pytest.raises(ValueError, match=words):
+        e.independence_test([1, 2, 3, 4], [2, 1, 4, 3], clusters=clusters)
+    with pytest.raises(ValueError, match="Give both"):
+        e.difference_test([1, 2, 3, 4], [2, 1, 4, 3], comparison_clusters=clusters)

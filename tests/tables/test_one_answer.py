@@ -150,3 +150,12 @@ def test_every_library_gives_one_answer(given, work, request, monkeypatch):
             )
         assert_one_answer(given, work, seed)
         monkeypatch.undo()
+
+
+def test_every_library_cuts_the_same_periods(given, rng):
+    hours = rng.integers(-2000, 2000, 600)
+    times = pa.array(hours * 3600 * 10**6, pa.timestamp("us", "UTC"))
+    found = pdist.compare_table(given({"t": times, "x": hours}), "t", period="month")
+    months = pd.Series(hours).groupby(pd.to_datetime(hours, unit="h").to_period("M"))
+    means = found.set_index("comparison")["mean_comparison"].to_dict()
+    assert means == pytest.approx(months.mean()[1:].to_dict())

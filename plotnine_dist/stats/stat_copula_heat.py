@@ -14,7 +14,7 @@ from ..estimators.copula.nulls import NULL, FittedNull, model_test
 from ..estimators.copula.ranks import RankedPair
 from ..estimators.support.rules import Choice
 from ..grammar.bases.dist_stat import STYLE_AES
-from ..grammar.bases.options import LAYER, LEVEL, WEIGHTS
+from ..grammar.bases.options import LABELS, LAYER, LEVEL, WEIGHTS
 from ..grammar.drawing.text import copula_text
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
@@ -47,6 +47,7 @@ class stat_copula_heat(RankStat):
     {ticks}
     {level}
     {random_state}
+    {labels}
     {geom}
     {layer}
 
@@ -79,6 +80,7 @@ class stat_copula_heat(RankStat):
         "resolution": 200,
         "ticks": "auto",
         **LEVEL,
+        **LABELS,
     }
     RULES = {**maps.RULES, "null": NULL}
     CREATES = {"u", "v", "copula", *maps.MEASURES, "value", *TESTED}

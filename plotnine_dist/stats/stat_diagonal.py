@@ -10,7 +10,7 @@ from ..estimators.shape import pareto
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.rules import whole
 from ..estimators.values.profile import Spikes
-from ..grammar.bases.options import LAYER, OUTLINE
+from ..grammar.bases.options import LABELS, LAYER, OUTLINE
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_rows, with_stem_heights
 from ..grammar.groups.group_stat import Groups, GroupStat
@@ -30,6 +30,7 @@ class stat_diagonal(GroupStat):
     min_n : int
         A group with fewer rows is drawn as points along the foot of the panel.
     {spikes}
+    {labels}
     {geom}
     {layer}
 
@@ -58,7 +59,7 @@ class stat_diagonal(GroupStat):
     ... )
     """
 
-    DEFAULT_PARAMS = {"geom": "diagonal", **LAYER, "min_n": 50, **OUTLINE}
+    DEFAULT_PARAMS = {"geom": "diagonal", **LAYER, "min_n": 50, **OUTLINE, **LABELS}
     RULES = {**pareto.RULES, **bars.RULES, "min_n": whole(0)}
     CREATES = {"part", "density", "smoothed", "share", "scaled"}
     FILLS = (PairsFacet,)

@@ -14,7 +14,7 @@ from ..estimators.relative.moments import COMPONENTS, SEQUENCES
 from ..estimators.samples.sample import Array
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import FLAG, NONE, number, one_of
-from ..grammar.bases.options import LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
+from ..grammar.bases.options import LABELS, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
 from ..grammar.drawing.text import as_typed, level_text
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.components import (
@@ -86,6 +86,7 @@ class stat_knn_reldens(TwoSampleStat):
     {level}
     {test}
     {random_state}
+    {labels}
     geom : str or geom
         "ratio_map" draws a map from which a ratio can be read.
     {layer}
@@ -135,6 +136,7 @@ class stat_knn_reldens(TwoSampleStat):
         "chance": True,
         **LEVEL,
         "test": "difference",
+        **LABELS,
     }
     RULES = {
         **clouds.RULES,

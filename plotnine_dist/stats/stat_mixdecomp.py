@@ -10,7 +10,7 @@ from ..estimators.mixture.coloring import Coloring, rows_to_show
 from ..estimators.mixture.decomposition import PARTS, Kernel
 from ..estimators.mixture.nulls import NULL
 from ..estimators.support.rules import FLAG, NONE, Choice, whole
-from ..grammar.bases.options import KERNEL, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
+from ..grammar.bases.options import KERNEL, LABELS, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, with_constants
@@ -55,6 +55,7 @@ class stat_mixdecomp(NullOrSamplesStat):
     {level}
     {test}
     {random_state}
+    {labels}
     {geom}
     {layer}
 
@@ -95,6 +96,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         "max_points": 50_000,
         **LEVEL,
         "test": "difference",
+        **LABELS,
     }
     RULES = {
         **decomposition.RULES,

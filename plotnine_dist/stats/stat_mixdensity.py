@@ -16,7 +16,7 @@ from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import NONE, Choice, one_of
 from ..estimators.values.profile import is_untrue
-from ..grammar.bases.options import KERNEL, LAYER, SAMPLES, WEIGHTS
+from ..grammar.bases.options import KERNEL, LABELS, LAYER, SAMPLES, WEIGHTS
 from ..grammar.bases.value_axis import orient_curve, with_values
 from ..grammar.groups.bars import draws_bars, stacked
 from ..grammar.groups.curves import warn_of_untrue, with_stem_heights
@@ -55,6 +55,7 @@ class stat_mixdensity(NullOrSamplesStat):
     {margins}
     {curve_orientation}
     {random_state}
+    {labels}
     {geom}
     {layer}
 
@@ -95,6 +96,7 @@ class stat_mixdensity(NullOrSamplesStat):
         **KERNEL,
         "orientation": None,
         "random_state": 0,
+        **LABELS,
     }
     RULES = {
         **decomposition.RULES,

@@ -15,7 +15,7 @@ from ..estimators.shape.strip import jittered_strip, thinned
 from ..estimators.support import rules
 from ..estimators.support.rules import Choice
 from ..estimators.values.profile import Spikes
-from ..grammar.bases.options import BAND, OUTLINE
+from ..grammar.bases.options import BAND, LABELS, OUTLINE
 from ..grammar.drawing.canvas import COLOR, LINETYPE
 from ..grammar.groups import bars
 from ..grammar.groups.curves import FULL_BAR, curve_of
@@ -77,6 +77,7 @@ class stat_pde(SlotStat):
     {band}
     {orientation}
     {random_state}
+    {labels}
     geom : str or geom
         What draws the result. "violin" has no points, and gives small groups a
         density too.
@@ -125,6 +126,7 @@ class stat_pde(SlotStat):
         **OUTLINE,
         **BAND,
         "orientation": None,
+        **LABELS,
     }
     RULES = {
         **SlotStat.RULES,

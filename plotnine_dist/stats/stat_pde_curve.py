@@ -8,7 +8,7 @@ from plotnine import after_stat, position_fill, position_stack
 
 from ..estimators.shape import pareto
 from ..estimators.support.errors import InputError
-from ..grammar.bases.options import BAND, LAYER, OUTLINE, WEIGHTS
+from ..grammar.bases.options import BAND, LABELS, LAYER, OUTLINE, WEIGHTS
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_rows, drawn_heights, with_stem_heights
 from ..grammar.groups.group_stat import Groups, GroupStat
@@ -28,6 +28,7 @@ class stat_pde_curve(GroupStat):
     {band}
     {curve_orientation}
     {random_state}
+    {labels}
     geom : str or geom
         The default draws a line, any band, and the area if ``fill`` is given. "line",
         "area", "step" and "ribbon" work too.
@@ -62,6 +63,7 @@ class stat_pde_curve(GroupStat):
         **OUTLINE,
         **BAND,
         "orientation": None,
+        **LABELS,
     }
     RULES = {**pareto.RULES, **bars.RULES}
     CREATES = {

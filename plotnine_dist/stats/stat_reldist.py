@@ -13,7 +13,7 @@ from ..estimators.relative.rank_smoothing import joint_size
 from ..estimators.support.errors import DegenerateError, InputError
 from ..estimators.support.rules import Choice
 from ..estimators.values.profile import is_untrue, tolerance
-from ..grammar.bases.options import BAND, LAYER, SAMPLES, WEIGHTS
+from ..grammar.bases.options import BAND, LABELS, LAYER, SAMPLES, WEIGHTS
 from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
 from ..grammar.drawing.text import as_typed, level_text
@@ -75,6 +75,7 @@ class stat_reldist(TwoSampleStat):
         ordered categories. Where curves differ in their reference, ranks stay.
     {curve_orientation}
     {random_state}
+    {labels}
     geom : str or geom
         The default draws the curve, any band, and the line at 1. "col" draws a bar for
         each bin.
@@ -119,6 +120,7 @@ class stat_reldist(TwoSampleStat):
         **BAND,
         "ticks": "auto",
         "orientation": None,
+        **LABELS,
     }
     RULES = reldist.RULES
     NEEDS = {"bins": ("method", "bins")}

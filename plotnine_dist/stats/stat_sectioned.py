@@ -12,6 +12,7 @@ from plotnine import after_stat, coord_flip, position_dodge
 from ..estimators.shape import sectioned
 from ..estimators.support.rules import FLAG, NONE, Choice, number
 from ..estimators.values.profile import SMALL_SAMPLE, Spikes
+from ..grammar.bases.options import LABELS
 from ..grammar.compat import calculated
 from ..grammar.drawing.canvas import rgba
 from ..grammar.drawing.text import number_text
@@ -70,6 +71,7 @@ class stat_sectioned(SlotStat):
         Brighten the group's fill evenly from section to section. False gives flat
         fills with outlines. A fill mapped to a computed variable is never changed.
     {orientation}
+    {labels}
     {geom}
     {layer}
 
@@ -110,6 +112,7 @@ class stat_sectioned(SlotStat):
         "width": None,
         "ramp": True,
         "orientation": None,
+        **LABELS,
     }
     RULES = {
         **SlotStat.RULES,

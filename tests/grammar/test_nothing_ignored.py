@@ -93,7 +93,13 @@ OPTIONS = {
     "stat_sectioned.method": ("kde", {}),
 }  # fmt: skip
 #: These have tests of their own. The fast mixture is meant to look like the exact one.
-ELSEWHERE = {"geom", "na_rm", "stat_mixdecomp.method", "stat_mixdensity.method"}
+ELSEWHERE = {
+    "geom",
+    "labels",
+    "na_rm",
+    "stat_mixdecomp.method",
+    "stat_mixdensity.method",
+}
 CONSTANTS = {"alpha": 0.3, "color": "lime", "fill": "lime", "linetype": "dotted", "shape": "s", "size": 3.1, "stroke": 1}  # fmt: skip
 MAPPED = [
     *CONSTANTS,

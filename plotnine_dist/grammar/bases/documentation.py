@@ -79,6 +79,9 @@ resolution : int
     "random_state": """\
 random_state : int, Generator or None
     The seed. With None, each drawing differs.""",
+    "labels": """\
+labels : bool
+    Write shares, verdicts and contour labels, where there are any and there is room.""",
     "geom": "geom : str or geom\n    What draws the result.",
     "layer": """\
 position : str or position

@@ -19,6 +19,7 @@ from . import documentation
 COMMON_RULES = {
     "ticks": one_of("auto", "ranks", "values"),
     "na_rm": FLAG,
+    "labels": FLAG,
     "orientation": ORIENTATION,
     "test": one_of("difference", "single"),
     "projection": PROJECTION | NONE,
@@ -36,6 +37,7 @@ _COMMON_NEEDS = {
 
 #: The defaults of options and aesthetics that several stats share.
 LAYER = {"position": "identity", "na_rm": False}
+LABELS = {"labels": True}
 WEIGHTS = dict.fromkeys(FACTORS)
 SAMPLES = {"reference": None, "comparison": None}
 VIEW = {"variables": None, "projection": None}

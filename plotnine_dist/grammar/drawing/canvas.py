@@ -20,6 +20,8 @@ from ..compat import SIZE_FACTOR
 _SMALL_TEXT = 0.8
 _INK, _GROUND = "#222222", (1, 1, 1, 0.8)
 CLEAR = (0.0, 0.0, 0.0, 0.0)
+#: The name under which a panel holds the shapes that labels avoid.
+KEPT_CLEAR = "plotnine_dist_kept_clear"
 
 
 def _is_color(value: Any) -> bool:
@@ -156,7 +158,7 @@ class Canvas:
     ) -> None:
         self.panel_params, self.coord, self.ax = panel_params, coord, ax
         self.artist = {"zorder": params["zorder"], "rasterized": params["raster"]}
-        self.text = params.get("text", {})
+        self.text, self.writes = params.get("text", {}), params.get("labels", True)
         self._shapes: list[tuple[Any, ...]] = []
 
     @property
@@ -244,12 +246,20 @@ class Canvas:
         collection.set(**self.artist)
         self.ax.add_collection(collection, autolim=False)
 
+    def keep_clear(self, x: Any, y: Any) -> None:
+        """Let no label of this panel touch a polygon or a line."""
+        if self.writes:
+            corners = self.locate(*np.broadcast_arrays(x, y))
+            vars(self.ax).setdefault(KEPT_CLEAR, []).append(corners)
+
     def label(
         self, text: str, places: Sequence[Place], color: Any = _INK, widest: float = 1
     ) -> None:
         """Write at the first place that has room, or not at all."""
         from .labels import RoomyLabel
 
+        if not self.writes:
+            return
         # On a panel that lies on its side, the directions turn too.
         start, end = self.locate(self.ranges.x, np.full(2, self.ranges.y[0]))
         turn = slice(None, None, -1 if start[0] == end[0] else 1)

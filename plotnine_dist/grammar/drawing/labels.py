@@ -9,8 +9,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.artist import Artist
+from matplotlib.path import Path
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox, offset_copy
+
+from .canvas import KEPT_CLEAR
 
 _GAP = 3  # points between a label and what it names
 #: The share of a panel that a note of several lines may cover; its least scale.
@@ -18,7 +21,7 @@ _MOST_COVERED, _SMALLEST = 0.05, 0.7
 
 
 class RoomyLabel(Text):
-    """It keeps within the panel, and clear of the labels before it.
+    """It keeps within the panel, and clear of earlier labels and of marked shapes.
 
     A place is a point, the label's side of it across and up, and the corners of its
     room.
@@ -56,6 +59,7 @@ class RoomyLabel(Text):
         notes = (note for note in ax.texts if isinstance(note, PanelNote))
         shown = (note for note in notes if note.get_visible())
         others += [note.get_window_extent(renderer) for note in shown]
+        shapes = [Path(ax.transData.transform(s)) for s in vars(ax).get(KEPT_CLEAR, ())]
         self.taken = None
         super().set_visible(True)
         for point, across, up, corners in self.places:
@@ -68,7 +72,8 @@ class RoomyLabel(Text):
             rooms = [ax.bbox, Bbox(ax.transData.transform(corners))]
             fits = all(room.contains(*p) for room in rooms for p in (box.p0, box.p1))
             fits &= box.width <= self.widest * ax.bbox.width
-            if fits and not box.padded(2).count_overlaps(others):
+            fits = fits and not box.padded(2).count_overlaps(others)
+            if fits and not any(shape.intersects_bbox(box) for shape in shapes):
                 self.taken = box
                 break
         super().set_visible(self.taken is not None)

@@ -66,6 +66,7 @@ class StatLayer(GeomLayer):
         self.users_scales = set(plot.scales.input())
         self.fills_panels = stat.fills(plot.facet)
         geom.params |= stat.options(*geom.params.keys() & stat.params.keys() - {"geom"})
+        geom.params["labels"] = stat.params.get("labels", True)
 
         # The stat reads a constant position or weight as it would a column.
         self.constants = dict(stat.aes_params)
@@ -148,6 +149,8 @@ class StatLayer(GeomLayer):
             build = build.but(rows=on_panel_scales(build.rows, layout))
             self.data, computed = stat_steps.compute(self.stat, build)
             self.computed = replace(computed, panels={})
+            if not self.geom.params["labels"]:
+                self.computed = replace(self.computed, notes={}, caption="")
             more = mappings.default_mapping(computed.mapping, self.geom, self.mapping)
             self.stat.DEFAULT_AES = aes(**self.stat.DEFAULT_AES, **more)
 
@@ -258,7 +261,8 @@ class StatLayer(GeomLayer):
                 super().draw(layout, transposed(coord) if turned else coord)
         for panel in self.data["PANEL"].unique() if self.computed.plane else ():
             view, ax = layout.panel_params[panel - 1], layout.axs[panel - 1]
-            self.draw_plane(Canvas(view, coord, ax, self.geom.params))
+            named = self.geom.params | {"labels": True}  # the lines are its axes
+            self.draw_plane(Canvas(view, coord, ax, named))
         for panel, note in self.computed.notes.items():
             ax = layout.axs[panel - 1]
             draw_note(ax, note, self.zorder, **self.geom.params["text"])

@@ -11,6 +11,7 @@ from plotnine.facets.strips import Strips
 
 from ..grammar.compat import is_plain, set_columns
 from ..grammar.drawing.fitting import letter_width, wrapped
+from ..grammar.drawing.sizes import room_of
 from ..grammar.drawing.text import compact_labels
 from ..grammar.panels.layout import SeeingFacet, give_transform
 from ..scales.axes import log_axis
@@ -41,7 +42,7 @@ class facet_columns(SeeingFacet, facet_wrap):
     def prepare(self, plot: ggplot, layers: Any) -> None:
         scale: Any = plot.scales.y
         self.axes = self.suited if not scale or _is_plain(scale) else {}
-        width = plot.theme.getp("figure_size")[0]
+        width = room_of(plot)[0]
         letter = letter_width(plot, "axis_text_x")
         names = (getattr(axis, "levels", ()) for axis in self.axes.values())
         ticks = max((len(name) for levels in names for name in levels), default=0)

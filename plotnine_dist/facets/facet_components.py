@@ -10,7 +10,7 @@ from plotnine.facets.facet_wrap import wrap_dims
 from ..estimators.relative.moments import SEQUENCES
 from ..estimators.support.rules import NONE, one_of, whole
 from ..grammar.compat import set_columns
-from ..grammar.drawing.fitting import suggest_size
+from ..grammar.drawing.sizes import suggest_size
 from ..grammar.panels.filled_facets import ComponentsFacet
 from ..tables.messages import check_arguments
 

@@ -12,7 +12,7 @@ from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.support.rules import NONE, one_of
 from ..grammar import compat
-from ..grammar.drawing.fitting import has_default_size, suggest_size
+from ..grammar.drawing.sizes import has_default_size, suggest_size
 from ..grammar.drawing.text import as_typed, compact_labels
 from ..grammar.hosting.mappings import without
 from ..grammar.panels.filled_facets import ONCE, PairsFacet, triangle_of

@@ -15,7 +15,8 @@ from ..estimators.samples.sample import Array
 from ..estimators.support.rules import Choice, RandomState, one_of, whole
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
-from ..grammar.drawing.fitting import OurText, suggest_size
+from ..grammar.drawing.fitting import OurText
+from ..grammar.drawing.sizes import suggest_size
 from ..grammar.drawing.text import as_typed, level_text, share_text
 from ..scales.axes import category_axis, time_axis
 from ..summaries.compare_table import (

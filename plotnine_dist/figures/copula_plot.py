@@ -6,10 +6,12 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from plotnine import element_text, ggplot, labs, theme
+from plotnine.composition import Beside
 
 from ..estimators.copula.maps import MEASURES
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
+from ..grammar.drawing.sizes import size_theme
 from ..grammar.joint.joint_stat import SharedEstimates
 from ..stats.stat_copula_heat import stat_copula_heat
 from ..stats.stat_copula_points import stat_copula_points
@@ -22,6 +24,8 @@ from .plot_classes import Views, refuse
 
 #: The cells along one side of a whole matrix; more would not show.
 _MATRIX_CELLS = 500
+#: Of the six views, in inches.
+_WIDTH, _HEIGHT = 8.5, 7.2
 
 
 def copula_plot(
@@ -102,11 +106,13 @@ def _six_views(
         heat.shared = shared
         views[f"{measure} map"] = base + heat
     style = theme(
-        figure_size=(8.5, 7.2),
         aspect_ratio=1,
         plot_title=element_text(size=11),
         legend_position="bottom",
         legend_title_position="top",
     )
-    a, b, c, d, e, f = (view + labs(title=name) for name, view in views.items())
-    return Views([a | b | c, d | e | f]) & style
+    titled: list[Any] = [view + labs(title=name) for name, view in views.items()]
+    for view in titled:
+        view.needs = (_WIDTH / 3, _HEIGHT / 2)
+    rows = Views([Beside(titled[:3]), Beside(titled[3:])])
+    return rows & (style + size_theme(_WIDTH, _HEIGHT))

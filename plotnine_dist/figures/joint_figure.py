@@ -83,7 +83,8 @@ class JointData:
             if name is not None:
                 # Plotnine would take 2019 for a constant, and "stat(a)" for code.
                 frame[str(name)] = column_of(frame, name)
-                mapping[aesthetic] = stage(start=str(name))
+                is_code = isinstance(aes(str(name))["x"], stage)
+                mapping[aesthetic] = stage(start=str(name)) if is_code else str(name)
         plot = Figure.of(rows.who, frame, mapping)
         plot.choose(rows.reduction, self.choice)
         if self.choice:

@@ -25,7 +25,7 @@ from ..estimators.support.rules import FLAG, NONE, Choice, one_of
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.canvas import COLOR
-from ..grammar.drawing.fitting import suggest_size
+from ..grammar.drawing.sizes import suggest_size
 from ..grammar.drawing.text import as_typed, share_text
 from ..grammar.hosting.stat_steps import size_of
 from ..scales.axes import log_axis

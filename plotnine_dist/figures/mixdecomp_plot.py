@@ -17,7 +17,7 @@ from ..estimators.support.rules import FLAG, RANDOM_STATE, whole
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..grammar.compat import starting
-from ..grammar.drawing.fitting import suggest_size
+from ..grammar.drawing.sizes import suggest_size
 from ..grammar.drawing.text import as_typed
 from ..grammar.joint.joint_stat import Rows
 from ..grammar.scaling.palettes import BLUE, VERMILION

@@ -12,15 +12,16 @@ from plotnine.composition import Stack
 
 from ..estimators.support.rules import Choice
 from ..grammar.compat import show_figure
-from ..grammar.drawing.fitting import has_default_size, letter_width
+from ..grammar.drawing.fitting import letter_width
+from ..grammar.drawing.sizes import SizedPlot, SizedStack, is_complete, room_of
 from ..tables.messages import PlotnineError
 
 POINTER = "`compare_plot` shows which columns differ between groups, of any kind."
-_KEPT = ("figure_size", "legend_position", "legend_title_position", "aspect_ratio")
+_KEPT = ("legend_position", "legend_title_position", "aspect_ratio")
 
 
-class Figure(ggplot):
-    """A complete theme leaves it its size, and its names slant where they need to."""
+class Figure(SizedPlot):
+    """Its names slant where they need to."""
 
     #: The names along x, if they are categories.
     names: tuple[str, ...] = ()
@@ -37,14 +38,6 @@ class Figure(ggplot):
     def choose(self, *choices: Choice | None, panel: Hashable | None = None) -> None:
         self.record += tuple((panel, None, choice) for choice in choices if choice)
 
-    def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
-        for part in other if isinstance(other, list | tuple) else [other]:
-            size = self.theme.getp("figure_size")
-            super().__iadd__(part)
-            if _is_complete(part) and has_default_size(self):
-                self.theme = self.theme + theme(figure_size=size)
-        return self
-
     def draw(self, *, show: bool = False) -> Any:
         if slant := self._slant():
             self.theme = self.theme + theme(axis_text_x=slant)
@@ -55,7 +48,7 @@ class Figure(ggplot):
         if turned or not self.names or isinstance(self.coordinates, coord_flip):
             return None
         lines = [line for name in self.names for line in name.split("\n")]
-        room = 0.85 * self.theme.getp("figure_size")[0] / len(self.names)
+        room = 0.85 * room_of(self)[0] / len(self.names)
         letters = room / letter_width(self, "axis_text_x")
         if max(map(len, lines)) <= letters or self.theme.T.is_blank("axis_text_x"):
             return None
@@ -64,16 +57,22 @@ class Figure(ggplot):
         return element_text(rotation=40, ha="right")
 
 
-class Views(Stack):
+class Views(SizedStack):
     """Plotnine 0.15 builds a composition in place, and cannot show one in a script."""
 
     def __and__(self, rhs: Any) -> Any:
-        if _is_complete(rhs):
+        if is_complete(rhs):
             plain, own = ggplot().theme, self.last_plot.theme
             unset = [n for n in _KEPT if rhs.getp(n, None) == plain.getp(n, None)]
             kept = {name: own.getp(name, None) for name in unset}
             rhs = deepcopy(rhs) + theme(**kept)
         return super().__and__(rhs)
+
+    def __getattr__(self, name: str) -> Any:
+        """Shiny knows no composition, but shows whatever has a `figure`."""
+        if name != "figure":
+            raise AttributeError(name)
+        return self.draw()
 
     def show(self) -> None:
         if hasattr(Stack, "show"):
@@ -82,14 +81,12 @@ class Views(Stack):
             self.draw(show=True)
 
     def draw(self, *, show: bool = False) -> Any:
-        figure = Stack.draw(deepcopy(self))
+        plain: Any = deepcopy(self)
+        plain.__class__ = Stack
+        figure = plain.draw()
         if show:
             show_figure(figure)
         return figure
-
-
-def _is_complete(part: Any) -> bool:
-    return isinstance(part, theme) and part.complete
 
 
 def refuse(who: str, options: Mapping[str, Any], name: str, why: str) -> None:

@@ -148,6 +148,17 @@ def add_theme_while_drawing(plot: Any, more: Any) -> None:
         plot.theme.targets.plot_background = background
 
 
+def share_of_figure(plot: Any) -> tuple[float, float] | None:
+    """The shares of a figure's width and height that a plot has been given, if any."""
+    grid = getattr(plot, "_gridspec", None)
+    return None if grid is None else tuple(grid.bbox_relative.size)
+
+
+def theme_of(plot: Any) -> Any:
+    """The theme that gives a plot or a composition its size."""
+    return getattr(plot, "last_plot", plot).theme if _BEFORE_0_16 else plot.theme
+
+
 def transform_of(scale: Any) -> Any:
     """A continuous scale's mizani transform."""
     return scale._trans

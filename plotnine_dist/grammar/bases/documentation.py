@@ -81,7 +81,7 @@ random_state : int, Generator or None
     The seed. With None, each drawing differs.""",
     "labels": """\
 labels : bool
-    Write shares, verdicts and contour labels, where there are any and there is room.""",
+    Write the shares, verdicts and contour labels for which there is room.""",
     "geom": "geom : str or geom\n    What draws the result.",
     "layer": """\
 position : str or position

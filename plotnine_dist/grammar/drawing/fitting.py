@@ -1,4 +1,4 @@
-"""Fitting a figure's size, and this package's own words, to the user's theme."""
+"""Fitting this package's own words, and its panels' shape, to the user's theme."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from textwrap import wrap
 from typing import Any
 
-from plotnine import coord_cartesian, coord_flip, ggplot, guide_legend, theme
-from plotnine.options import get_option
+from plotnine import coord_cartesian, coord_flip, ggplot, guide_legend
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..compat import set_aspect_ratio
+from .sizes import room_of
 
 #: A letter's mean width, as a share of the text's size.
 _LETTER = 0.58
@@ -46,17 +46,16 @@ def wrapped(text: str, letters: float) -> str:
     return "\n".join(lines).replace("\0", " ")
 
 
-def fit_titles(plot: ggplot) -> None:
-    size = plot.theme.getp("figure_size")
+def fit_titles(plot: ggplot, labels: Any, has_legend: bool) -> None:
+    """Break those of the labels that are ours into lines that fit the plot's room."""
+    size = room_of(plot)
     beside = plot.theme.getp("legend_position", "right") in ("left", "right")
-    has_legend = beside and any(s.guide for s in plot.scales.non_position_scales())
     for name, (element, side, share) in _TITLES.items():
-        if isinstance(text := getattr(plot.labels, name), OurText):
+        if isinstance(text := getattr(labels, name), OurText):
             room = share * size[side] / letter_width(plot, element)
-            if has_legend and side == 0:  # titles keep to the panels' width
+            if has_legend and beside and side == 0:  # titles keep to the panels' width
                 room -= _LEGEND_LETTERS
-            fitted = wrapped(text, max(room, _SHORTEST_LINE))
-            setattr(plot.labels, name, OurText(fitted))
+            setattr(labels, name, OurText(wrapped(text, max(room, _SHORTEST_LINE))))
 
 
 def fit_legends(plot: ggplot, aesthetics: Iterable[str]) -> None:
@@ -72,20 +71,10 @@ def fit_legends(plot: ggplot, aesthetics: Iterable[str]) -> None:
         labels = list(scale.labels.values()) if isinstance(scale.labels, dict) else []
         longest = max(map(len, title.split("\n")))
         letters[title] = 1.25 * longest + sum(len(str(label)) + 5 for label in labels)
-    width = plot.theme.getp("figure_size")[0]
+    width = room_of(plot)[0]
     if sum(letters.values()) * letter_width(plot, "legend_text_legend") > 0.9 * width:
         for scale in scales.values():
             scale.guide = guide_legend(direction="vertical")
-
-
-def has_default_size(plot: ggplot) -> bool:
-    return tuple(plot.theme.getp("figure_size")) == tuple(get_option("figure_size"))
-
-
-def suggest_size(plot: ggplot, width: float, height: float) -> None:
-    """Set the figure's size in inches, unless the theme has one of its own."""
-    if has_default_size(plot):
-        plot.theme = plot.theme + theme(figure_size=(min(width, 25), min(height, 25)))
 
 
 def suggest_square(facet: Any) -> None:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from plotnine import ggplot
 from plotnine.iapi import labels_view
 
 from ..compat import TITLED_AT_ONCE, labels_of
-from .fitting import OurText
+from .fitting import OurText, fit_titles
 
 
 class _MadeUp(str):
@@ -37,12 +37,23 @@ def track_titles(plot: ggplot) -> None:
     plot.labels = _Titles(**titles)
 
 
-def carry_titles(layout: Any, built: labels_view) -> None:
-    """Plotnine 0.16 builds a copy of a plot, but draws the original's own titles."""
-    drawn = layout.facet.plot.labels
-    if drawn is not built:
-        names = ("title", "subtitle", "caption")
-        vars(drawn)["carried"] = {name: getattr(built, name) for name in names}
+class Titled(NamedTuple):
+    """The titles of a built plot. Only once it is drawn is their room known."""
+
+    labels: labels_view
+    has_legend: bool
+
+    @classmethod
+    def of(cls, built: ggplot) -> Titled:
+        scales = built.scales.non_position_scales()
+        return cls(built.labels, any(scale.guide for scale in scales))
+
+    def show_on(self, drawn: ggplot) -> None:
+        fit_titles(drawn, *self)
+        # Plotnine 0.16 builds a copy of a plot, but draws the original's own titles.
+        if drawn.labels is not self.labels:
+            names = ("title", "subtitle", "caption")
+            vars(drawn.labels)["carried"] = {n: getattr(self.labels, n) for n in names}
 
 
 def suggest_titles(

@@ -19,10 +19,10 @@ from ...tables.columns import ROW
 from ...tables.frames import in_sorted_order, is_from
 from .. import compat
 from ..drawing.canvas import Canvas, draw_note
-from ..drawing.fitting import fit_legends, fit_titles, suggest_square
+from ..drawing.fitting import fit_legends, suggest_square
 from ..drawing.loadings import draw_loadings
 from ..drawing.text import as_typed
-from ..drawing.titles import add_to_caption, carry_titles, suggest_titles, track_titles
+from ..drawing.titles import Titled, add_to_caption, suggest_titles, track_titles
 from ..panels.filled_facets import ONCE, triangle_of
 from ..panels.grouping import group_numbers
 from ..panels.positions import dodge_slots, landed, lifted, on_panel_scales, outline_of
@@ -185,8 +185,7 @@ class StatLayer(GeomLayer):
             use_safe_colors(plot, self.data, self.shown, self.users_scales)
             plot_scales.check_rank_axes(plot, self)
             fit_legends(plot, self.shown)
-        fit_titles(plot)
-        self._labels = plot.labels
+        self._titled = Titled.of(plot)
 
     def _titles(self, plot: ggplot) -> dict[str, str]:
         columns = compat.starting({**self.mapping, **plot.mapping})
@@ -253,7 +252,7 @@ class StatLayer(GeomLayer):
     def draw(self, layout: Any, coord: Any) -> None:
         plot_scales.check_frame(layout.axs[0], self)
         uncrowd(layout.axs, layout)
-        carry_titles(layout, self._labels)
+        self._titled.show_on(layout.facet.plot)
         if self.stat.SQUARE and not self.floats:
             suggest_square(layout.facet)
         if len(self.data):

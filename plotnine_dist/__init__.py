@@ -8,7 +8,7 @@ from .facets.facet_compare import facet_compare
 from .facets.facet_components import facet_components
 from .facets.facet_pairs import facet_pairs
 from .facets.in_panels import in_panels
-from .figures.compare_plot import compare_plot
+from .figures.comparison.compare_plot import compare_plot
 from .figures.copula_plot import copula_plot
 from .figures.md_plot import md_plot
 from .figures.mixdecomp_plot import mixdecomp_plot

@@ -10,34 +10,34 @@ import numpy as np
 import pandas as pd
 from plotnine import aes, element_blank, ggplot, labs, theme
 
-from ..estimators.chance.permutation import Shuffles
-from ..estimators.samples.sample import Array
-from ..estimators.support.rules import Choice, RandomState, one_of, whole
-from ..facets.facet_columns import facet_columns
-from ..geoms.geom_mirrored import geom_mirrored
-from ..grammar.drawing.fitting import OurText
-from ..grammar.drawing.sizes import suggest_size
-from ..grammar.drawing.text import as_typed, level_text, share_text
-from ..scales.axes import category_axis, time_axis
-from ..summaries.compare_table import (
+from ...estimators.chance.permutation import Shuffles
+from ...estimators.samples.sample import Array
+from ...estimators.support.rules import Choice, RandomState, one_of, whole
+from ...facets.facet_columns import facet_columns
+from ...geoms.geom_mirrored import geom_mirrored
+from ...grammar.drawing.fitting import OurText
+from ...grammar.drawing.sizes import suggest_size
+from ...grammar.drawing.text import as_typed, level_text, share_text
+from ...scales.axes import category_axis, time_axis
+from ...summaries.compare_table import (
     ALPHA,
     cluster_choices,
     differences,
     findings_first,
 )
-from ..tables.columns import (
+from ...tables.columns import (
     FACTORS,
     as_codes,
     is_discrete,
     time_kind,
 )
-from ..tables.levels import reference_choice
-from ..tables.messages import check_arguments, counted, user_errors
-from ..tables.opening import open_samples
-from ..tables.samples import Block, read_samples
+from ...tables.levels import reference_choice
+from ...tables.messages import check_arguments, counted, user_errors
+from ...tables.opening import open_samples
+from ...tables.samples import Block, read_samples
+from ..column_axes import column_axes
+from ..plot_classes import Figure
 from .categories import Naming, category_places
-from .column_axes import column_axes
-from .plot_classes import Figure
 
 RULES = {"top": whole(1, 100), "emphasis": one_of("findings", "largest")}
 #: A sample of fewer rows is drawn as points.

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..estimators.samples.sample import Array
-from ..grammar.drawing.text import level_text
-from ..scales.axes import category_axis
-from ..tables.columns import level_numbers, levels_of
-from ..tables.samples import Block
+from ...estimators.samples.sample import Array
+from ...grammar.drawing.text import level_text
+from ...scales.axes import category_axis
+from ...tables.columns import level_numbers, levels_of
+from ...tables.samples import Block
 
 #: The categories that a panel names, and the letters of each name.
 _CATEGORIES, _LETTERS = 7, 16

@@ -1,0 +1,1 @@
+"""Figures of which columns differ between samples."""

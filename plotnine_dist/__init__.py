@@ -8,6 +8,7 @@ from .facets.facet_compare import facet_compare
 from .facets.facet_components import facet_components
 from .facets.facet_pairs import facet_pairs
 from .facets.in_panels import in_panels
+from .figures.comparison.compare_overview import compare_overview
 from .figures.comparison.compare_plot import compare_plot
 from .figures.copula_plot import copula_plot
 from .figures.md_plot import md_plot
@@ -62,7 +63,10 @@ from .summaries.reorder_by_shape import reorder_by_shape
 from .summaries.shape_table import shape_table
 from .themes.theme_sectioned import theme_sectioned
 
+__version__ = "0.3.0"
+
 __all__ = [
+    "compare_overview",
     "compare_plot",
     "compare_table",
     "condense",

@@ -117,7 +117,8 @@ def test_every_function_of_a_table_takes_the_same_arguments():
     functions = [getattr(plotnine_dist, name) for name in PUBLIC]
     for function in filter(inspect.isfunction, functions):
         arguments = inspect.signature(function).parameters
-        if {"data", "table"} & arguments.keys():
+        is_result = function is plotnine_dist.compare_overview
+        if {"data", "table"} & arguments.keys() and not is_result:
             assert {"weight", "freq"} <= arguments.keys(), function
         if "weight" in arguments and function.__name__ != "condense":
             assert "cluster" in arguments, function

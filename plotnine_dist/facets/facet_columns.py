@@ -48,10 +48,8 @@ class facet_columns(SeeingFacet, facet_wrap):
         ticks = max((len(name) for levels in names for name in levels), default=0)
         ticks = max(ticks, _TICK_LETTERS)
         longest = max((len(w) for name in self.notes for w in name.split()), default=0)
-        ncol = max(int(width / letter / (ticks + np.clip(longest, *_LETTERS))), 1)
-        if ncol < self.most_columns:  # in rows that are about equally full
-            ncol = ceil(len(self.notes) / ceil(len(self.notes) / ncol))
-        ncol = min(ncol, self.most_columns)
+        fitting = int(width / letter / (ticks + np.clip(longest, *_LETTERS)))
+        ncol = columns_that_fit(fitting, self.most_columns, len(self.notes))
         set_columns(self, ncol)
         letters = self.letters = width / letter / ncol - ticks
         if self.has_strips:
@@ -75,6 +73,13 @@ class facet_columns(SeeingFacet, facet_wrap):
 
     def make_strips(self, layout_info: Any, ax: Any) -> Strips:
         return super().make_strips(layout_info, ax) if self.has_strips else Strips([])
+
+
+def columns_that_fit(fitting: int, wanted: int, panels: int) -> int:
+    """Those wanted; or if fewer fit, so many that the rows are about equally full."""
+    if fitting >= wanted:
+        return wanted
+    return ceil(panels / ceil(panels / max(fitting, 1)))
 
 
 def _is_plain(scale: Any) -> bool:

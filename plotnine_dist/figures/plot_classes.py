@@ -12,8 +12,9 @@ from plotnine.composition import Stack
 
 from ..estimators.support.rules import Choice
 from ..grammar.compat import show_figure
-from ..grammar.drawing.fitting import letter_width
+from ..grammar.drawing.fitting import fit_titles, letter_width
 from ..grammar.drawing.sizes import SizedPlot, SizedStack, is_complete, room_of
+from ..grammar.hosting.stat_layer import StatLayer
 from ..tables.messages import PlotnineError
 
 POINTER = "`compare_plot` shows which columns differ between groups, of any kind."
@@ -41,6 +42,8 @@ class Figure(SizedPlot):
     def draw(self, *, show: bool = False) -> Any:
         if slant := self._slant():
             self.theme = self.theme + theme(axis_text_x=slant)
+        if not any(isinstance(layer, StatLayer) for layer in self.layers):
+            fit_titles(self, self.labels, has_legend=True)
         return super().draw(show=show)
 
     def _slant(self) -> element_text | None:

@@ -150,6 +150,19 @@ def transforms_for(
     return found
 
 
+def round_breaks(low: float, high: float, most: int) -> Any:
+    """The multiples in a range of the least round step that has no more than `most`."""
+    if high <= low:
+        return np.array([low])
+    power = 10.0 ** np.floor(np.log10((high - low) / most))
+    found = []
+    for step in power * np.array([1, 2, 5, 10, 20]):
+        found.append(step * np.arange(np.ceil(low / step), np.floor(high / step) + 1))
+        if len(found[-1]) <= most:
+            break
+    return found[-1] if len(found[-1]) > 1 or len(found) == 1 else found[-2]
+
+
 def few_breaks(limits: tuple[float, float]) -> Any:
     """Two or three breaks that keep clear of the ends, where panels meet."""
     low, high = limits

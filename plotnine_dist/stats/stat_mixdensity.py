@@ -172,7 +172,7 @@ class stat_mixdensity(NullOrSamplesStat):
             )
         else:
             build.choose(Choice("estimator", "pareto", why), panel=rows.name)
-            densities = Densities.by_pareto(a, b, draws_bars(build))
+            densities = Densities.by_pareto((a, b), draws_bars(build))
         for i, sample in enumerate((a, b) if estimator != "kernel" else ()):
             if is_untrue(misplaced := densities.misplaced(i, sample), sample.n):
                 name = f"{build.levels[i]!r} in {rows.name}"

@@ -21,13 +21,14 @@ from ..estimators.mixture.overlap import ALPHA, compare_columns
 from ..estimators.samples.sample import Sample, pool
 from ..estimators.support.rules import Choice, RandomState
 from ..estimators.values.profile import Profile
+from ..grammar.drawing.text import level_text, sample_name
 from ..tables.columns import as_codes, is_discrete, label_text
 from ..tables.messages import checked_clusters, user_errors, warn
 from ..tables.opening import open_samples
 from ..tables.samples import Block, Samples, read_samples
 from .details import Change
 
-_FIELDS = [
+FIELDS = [
     *("variable", "comparison", "kind", "n_reference", "n_comparison"),
     *("missing_reference", "missing_comparison", "difference", "smd", "cause"),
     *("p_value", "p_adjusted", "mean_reference", "mean_comparison", "smd_low"),
@@ -115,7 +116,12 @@ def compare_table(
     opened = open_samples(who, data, compare, variables, weight, freq, cluster, period)
     samples = read_samples(opened, variables, comparison, reference)
     cluster_choices(samples)
-    return differences(samples, shuffles)
+    table = differences(samples, shuffles)
+    # For `compare_overview`. As text, since a file format may store them.
+    table.attrs["compare"] = str(samples.name)
+    table.attrs["reference"] = sample_name(samples.name, samples.levels[-1])
+    table.attrs["levels"] = [level_text(level) for level in samples.in_order]
+    return table
 
 
 def cluster_choices(samples: Samples) -> dict[Any, Choice]:
@@ -154,7 +160,7 @@ def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
     for row, change, overlap in zip(rows, changes, found, strict=True):
         row |= vars(overlap)
         row["detail"] = change.detail(overlap.cause, overlap.difference)
-    table = pd.DataFrame(rows, columns=_FIELDS)
+    table = pd.DataFrame(rows, columns=FIELDS)
     table["cause"] = pd.Series([overlap.cause for overlap in found], dtype=object)
     order = ["difference", "p_value"]
     return table.sort_values(order, ascending=[False, True], ignore_index=True)

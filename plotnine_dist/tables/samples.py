@@ -41,6 +41,8 @@ class Samples:
     #: The comparisons', and last the reference's.
     levels: tuple[Any, ...]
     blocks: list[Block]
+    #: The same levels, in their own order.
+    in_order: list[Any]
 
 
 def read_samples(
@@ -93,7 +95,7 @@ def read_samples(
     warn_of_left_out(table.who, left_out)
     columns = {name: c for block in blocks for name, c in block.columns.items()}
     warn_of_totals(table.who, columns)
-    return Samples(compare, levels, blocks)
+    return Samples(compare, levels, blocks, [v for v in found if v in levels])
 
 
 def _block(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..shape.pareto import density_of
 from ..support.rules import one_of
 from ..values.grid import density_grid, mass_below
 from ..values.margins import needs_ranks
-from ..values.profile import Profile, Spikes, has_few_values, tolerance
+from ..values.profile import LIGHT_HEAP, Profile, Spikes, has_few_values, tolerance
 from .decomposition import KernelFit, distinctive_share
 
 RULES = {
@@ -21,11 +22,13 @@ RULES = {
 }
 #: Chance leaves a stretch empty that should hold under so many rows.
 _MISSED = 4
+#: A heap of this share keeps its bar among overlapping curves.
+_HEAVY = 0.15
 
 
 @dataclass(frozen=True)
 class Densities:
-    """Of the comparison and the reference, or of parts of them, as curves and bars."""
+    """Of the comparison and the reference, or of any samples, as curves and bars."""
 
     grid: Array
     #: Indexed [sample, point of the grid].
@@ -50,20 +53,46 @@ class Densities:
         return cls(grid, heights, np.empty(0), np.empty((2, 0)))
 
     @classmethod
-    def by_pareto(cls, a: Sample, b: Sample, with_bars: bool) -> Densities:
-        """Each sample's automatic outline. A bar of one of them is a bar of both."""
-        values = _bars(a, b) if with_bars else np.empty(0)
-        split = [Spikes.at(s, np.isin(s.distinct.values, values)) for s in (a, b)]
-        shares = np.zeros((2, len(values)))
-        for own, spikes in zip(shares, split, strict=True):
-            own[values.searchsorted(spikes.values)] = spikes.shares
+    def of_bars(cls, samples: Sequence[Sample]) -> Densities:
+        """With a bar at every value."""
+        return cls._split_at(samples, _union([s.distinct.values for s in samples]))
+
+    @classmethod
+    def by_pareto(cls, samples: Sequence[Sample], with_bars: bool) -> Densities:
+        """Each sample's automatic outline. A bar of one of them is a bar of all."""
+        return cls._split_at(samples, _bars(*samples) if with_bars else np.empty(0))
+
+    @classmethod
+    def with_few_bars(cls, samples: Sequence[Sample]) -> Densities:
+        """The same, but light heaps that all samples have stay in the curves.
+
+        A row of bars within overlapping curves would hide them. The bars remain among
+        several heavy ones, and where the curves would misplace rows.
+        """
+        values = _bars(*samples)
+        shares = np.array([_shares_at(values, sample) for sample in samples])
+        has_curve = any(not np.isin(s.distinct.values, values).all() for s in samples)
+        if has_curve:
+            are_light = shares.max(axis=0) < _HEAVY
+            are_light &= np.ptp(shares, axis=0) < LIGHT_HEAP
+            if are_light.sum() > 1 and (~are_light).sum() <= 1:
+                smooth = cls._split_at(samples, values[~are_light])
+                if smooth.leaves_in_place(*samples):
+                    return smooth
+        return cls._split_at(samples, values)
+
+    @classmethod
+    def _split_at(cls, samples: Sequence[Sample], values: Array) -> Densities:
+        split = [Spikes.at(s, np.isin(s.distinct.values, values)) for s in samples]
+        shares = np.array([_shares_at(values, sample) for sample in samples])
+        shares = shares.reshape(len(samples), len(values))
         rests = {i: spikes.rest for i, spikes in enumerate(split) if spikes.rest}
         if not rests:
-            return cls(np.empty(0), np.empty((2, 0)), values, shares)
+            return cls(np.empty(0), np.empty((len(samples), 0)), values, shares)
         ends = np.sort([rest.distinct.ends for rest in rests.values()], axis=None)
         curves = {i: _outline(rest, ends[0], ends[-1]) for i, rest in rests.items()}
-        grid = np.unique(np.concatenate([x for x, _ in curves.values()]))
-        heights = np.zeros((2, len(grid)))
+        grid = _union([x for x, _ in curves.values()])
+        heights = np.zeros((len(samples), len(grid)))
         for i, (x, y) in curves.items():
             heights[i] = split[i].rest_share * np.interp(grid, x, y)
         return cls(grid, heights, values, shares)
@@ -84,19 +113,29 @@ class Densities:
         density = self.heights[i] / spikes.rest_share
         return spikes.rest_share * Profile(spikes.rest).misplaced(self.grid, density)
 
-    def leaves_in_place(self, a: Sample, b: Sample) -> bool:
-        """Whether both curves misplace no more rows than a curve may."""
-        pairs = enumerate((a, b))
+    def leaves_in_place(self, *samples: Sample) -> bool:
+        """Whether all curves misplace no more rows than a curve may."""
+        pairs = enumerate(samples)
         return all(self.misplaced(i, s) <= tolerance(s.n) for i, s in pairs)
 
 
-def _bars(a: Sample, b: Sample) -> Array:
-    """The values at which either sample has a bar, and any that are then left alone."""
-    bars = [Profile(sample).bars() for sample in (a, b)]
+def _shares_at(values: Array, sample: Sample) -> Array:
+    data = sample.distinct
+    nearest = data.values.searchsorted(values).clip(max=len(data) - 1)
+    return data.shares[nearest] * (data.values[nearest] == values)
+
+
+def _union(parts: Iterable[Array]) -> Array:
+    return np.unique(np.concatenate([np.empty(0), *parts]))
+
+
+def _bars(*samples: Sample) -> Array:
+    """The values at which any sample has a bar, and any that are then left alone."""
+    bars = [Profile(sample).bars() for sample in samples]
     if any(own.all() for own in bars):
-        bars = [own | has_few_values(s) for own, s in zip(bars, (a, b), strict=True)]
-    values = np.union1d(a.distinct.values[bars[0]], b.distinct.values[bars[1]])
-    for sample in (a, b, a):  # a bar for the second may leave the first one value
+        bars = [own | has_few_values(s) for own, s in zip(bars, samples, strict=True)]
+    values = _union(s.distinct.values[b] for s, b in zip(samples, bars, strict=True))
+    for sample in 2 * samples:  # a bar for a later one may leave an earlier one value
         others = np.setdiff1d(sample.distinct.values, values)
         values = np.union1d(values, others) if len(others) == 1 else values
     return values

@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.samples.sample import Array
-from ...grammar.drawing.text import level_text
+from ...grammar.drawing.text import level_text, shortened
 from ...scales.axes import category_axis
 from ...tables.columns import level_numbers, levels_of
+from ...tables.messages import counted
 from ...tables.samples import Block
 
-#: The categories that a panel names, and the letters of each name.
-_CATEGORIES, _LETTERS = 7, 16
+#: The categories that a panel names: one above the other, and side by side.
+_CATEGORIES, _IN_A_ROW = 7, 4
+_LETTERS = 16
 #: The least share of a sample's own categories that gets a bar apart from "other".
 _OWN = 0.1
 
@@ -26,12 +28,20 @@ class Naming(NamedTuple):
     samples: tuple[Any, ...]
     #: Whether the column's difference passes chance.
     differs: bool
+    #: Whether the categories stand side by side, where few names have room.
+    in_a_row: bool
 
 
-def category_places(
-    column: pd.Series, block: Block, naming: Naming
-) -> tuple[Array, category_axis]:
-    """Each row's position, or NaN if it has no value, and the axis of those."""
+class Places(NamedTuple):
+    #: Each row's position, or NaN if it has no value.
+    values: Array
+    axis: category_axis
+    #: The position of the categories that are not named, if there are any.
+    pool: int | None
+
+
+def category_places(column: pd.Series, block: Block, naming: Naming) -> Places:
+    """The first category is on top, or on the left."""
     levels = levels_of(column)
     codes = level_numbers(column, levels)
     known, shares = codes >= 0, _shares(codes, len(levels), block, len(naming.samples))
@@ -40,21 +50,27 @@ def category_places(
     sizes = np.abs(shares - shares[:, -1:]) if by_change else shares
     first = np.argsort(-sizes.max(axis=1), kind="stable")
     # "other" would take the place of one more name.
-    named = np.sort(first[: _CATEGORIES if len(levels) > _CATEGORIES + 1 else None])
-    names = [_shortened(level_text(levels[i])) for i in named]
+    most = _IN_A_ROW if naming.in_a_row else _CATEGORIES
+    named = np.sort(first[: most if len(levels) > most + 1 else None])
+    names = [shortened(level_text(levels[i]), _LETTERS) for i in named]
     place = np.full(len(levels), -1)
     place[named] = np.arange(len(named))
     # Pooled as one, the labels of two samples that share none would look alike.
-    for i, sample in enumerate(naming.samples if by_change else ()):
+    for i, sample in enumerate(
+        naming.samples if by_change and not naming.in_a_row else ()
+    ):
         own = (place < 0) & (shares[:, i] == shares.sum(axis=1))
         if shares[own, i].sum() >= _OWN:
             place[own] = len(names)
-            names.append(_shortened(f"only {level_text(sample)}"))
-    if (place < 0).any():
+            names.append(shortened(f"only {level_text(sample)}", _LETTERS))
+    if pooled := (place < 0).sum():
         place[place < 0] = len(names)
-        names.append("other")
-    positions = np.where(known, len(names) - place[codes], np.nan)  # the first on top
-    return positions, category_axis(tuple(names[::-1]))
+        names.append(counted(pooled, "other"))
+    count, top_down = len(names), not naming.in_a_row
+    number = count - place if top_down else place + 1
+    axis = category_axis(tuple(names[::-1] if top_down else names))
+    pool = (1 if top_down else count) if pooled else None
+    return Places(np.where(known, number[codes], np.nan), axis, pool)
 
 
 def _shares(codes: Array, levels: int, block: Block, samples: int) -> Array:
@@ -63,9 +79,3 @@ def _shares(codes: Array, levels: int, block: Block, samples: int) -> Array:
     counts = np.zeros((levels, samples))
     np.add.at(counts, (codes, block.sample), mass)
     return counts / np.maximum(counts.sum(axis=0), 1e-300)
-
-
-def _shortened(name: str) -> str:
-    if len(name) <= _LETTERS or "$" in name:
-        return name
-    return f"{name[: _LETTERS // 2]}…{name[1 - _LETTERS // 2 :]}"

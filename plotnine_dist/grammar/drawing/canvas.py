@@ -148,6 +148,8 @@ class Place(NamedTuple):
     direction: tuple[int, int]
     #: The ends of x that it must not pass, if not the panel's.
     between: tuple[float, float] | None = None
+    #: The point from which a line leads up to it, if any.
+    leader: tuple[float, float] | None = None
 
 
 class Canvas:
@@ -260,18 +262,33 @@ class Canvas:
 
         if not self.writes:
             return
-        # On a panel that lies on its side, the directions turn too.
-        start, end = self.locate(self.ranges.x, np.full(2, self.ranges.y[0]))
-        turn = slice(None, None, -1 if start[0] == end[0] else 1)
+        turn = slice(None, None, -1 if self._is_turned else 1)  # the directions too
         x = [[place.x, *(place.between or self.ranges.x)] for place in places]
         y = [[place.y, *self.ranges.y] for place in places]
-        on_axes = [
-            (points[0], *list(place.direction)[turn], np.sort(points[1:], axis=0))
-            for points, place in zip(self.locate(x, y), places, strict=True)
-        ]
+        on_axes = []
+        for points, place in zip(self.locate(x, y), places, strict=True):
+            line = None
+            if place.leader:
+                line = self.locate([place.leader[0]] * 2, [place.leader[1], place.y])
+            room = np.sort(points[1:], axis=0)
+            on_axes.append((points[0], *list(place.direction)[turn], room, line))
         zorder = self.artist["zorder"] + 0.5
         style = {"color": color, "bbox": _ground(0.12, _GROUND), "zorder": zorder}
         RoomyLabel(self.ax, text, on_axes, widest, **style, **self.text)
+
+    def name(self, text: str, x: float, y: float, height: float) -> None:
+        """Write a row's name before x, as small as its room requires."""
+        from .labels import RowName
+
+        room = self.locate([self.ranges.x[0], x], [y - height / 2, y + height / 2])
+        style = {"color": _INK, "zorder": self.artist["zorder"], **self.text}
+        RowName(self.ax, text, room, self._is_turned, **style)
+
+    @property
+    def _is_turned(self) -> bool:
+        """Whether x runs up the page."""
+        start, end = self.locate(self.ranges.x, np.full(2, self.ranges.y[0]))
+        return bool(start[0] == end[0])
 
     def image(self, pixels: Array, extent: Any) -> None:
         """Show an image, whose first row is the lowest."""

@@ -16,6 +16,7 @@ from .sizes import room_of
 #: A letter's mean width, as a share of the text's size.
 _LETTER = 0.58
 _LEGEND_LETTERS, _SHORTEST_LINE = 14, 28
+_UNBROKEN = r"\([^)]{,20}\)|\S{1,12} [≤>=→] \S{1,12}"
 #: Each title's element of the theme, its side of the figure, and its share of that.
 _TITLES = {
     "caption": ("plot_caption", 0, 0.9),
@@ -38,10 +39,10 @@ def letter_width(plot: ggplot, element: str) -> float:
 
 
 def wrapped(text: str, letters: float) -> str:
-    """Broken into lines; but not within a short bracket, or in mathematics."""
+    """Broken into lines; but not within a short bracket or relation, or in mathematics."""
     width, lines = max(int(letters), 8), []
     for line in text.split("\n"):
-        bound = re.sub(r"\([^)]{,20}\)", lambda m: m[0].replace(" ", "\0"), line)
+        bound = re.sub(_UNBROKEN, lambda m: m[0].replace(" ", "\0"), line)
         lines += [line] if "$" in line else wrap(bound, width) or [""]
     return "\n".join(lines).replace("\0", " ")
 

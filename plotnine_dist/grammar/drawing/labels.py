@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox, offset_copy
@@ -23,8 +24,8 @@ _MOST_COVERED, _SMALLEST = 0.05, 0.7
 class RoomyLabel(Text):
     """It keeps within the panel, and clear of earlier labels and of marked shapes.
 
-    A place is a point, the label's side of it across and up, and the corners of its
-    room.
+    A place is a point, the label's side of it across and up, the corners of its
+    room, and any line that leads to it.
     """
 
     wanted = True
@@ -62,7 +63,7 @@ class RoomyLabel(Text):
         shapes = [Path(ax.transData.transform(s)) for s in vars(ax).get(KEPT_CLEAR, ())]
         self.taken = None
         super().set_visible(True)
-        for point, across, up, corners in self.places:
+        for point, across, up, corners, line in self.places:
             x, y = _GAP * across, _GAP * up
             gap = offset_copy(ax.transData, ax.figure, x, y, "points")
             ha = ("right", "center", "left")[across + 1]
@@ -75,8 +76,35 @@ class RoomyLabel(Text):
             fits = fits and not box.padded(2).count_overlaps(others)
             if fits and not any(shape.intersects_bbox(box) for shape in shapes):
                 self.taken = box
+                if line is not None:
+                    style = {"color": self.get_color(), "linewidth": 0.4}
+                    Line2D(*line.T, transform=ax.transData, **style).draw(renderer)
                 break
         super().set_visible(self.taken is not None)
+        super().draw(renderer)
+
+
+class RowName(Text):
+    """It ends at the far side of its room, and shrinks to fit that."""
+
+    def __init__(
+        self, ax: Any, text: str, room: Any, turned: bool, **style: Any
+    ) -> None:
+        self.room, self.full_size = room, style["size"]
+        x, y = room.mean(axis=0)
+        place = (x, room[1, 1]) if turned else (room[1, 0], y)
+        offset = (0, -_GAP) if turned else (-_GAP, 0)
+        style |= {"ha": "right", "va": "center", "rotation_mode": "anchor"}
+        super().__init__(*place, text, rotation=90 * turned, **style)
+        ax.add_artist(self).set(in_layout=False, clip_on=False)
+        self.set_transform(offset_copy(ax.transData, ax.figure, *offset, "points"))
+
+    def draw(self, renderer: Any) -> None:
+        ax: Any = self.axes
+        self.set_fontsize(self.full_size)
+        room = abs(Bbox(ax.transData.transform(self.room)).size)
+        share = (room / self.get_window_extent(renderer).size.clip(1)).min()
+        self.set_fontsize(self.full_size * min(max(share, _SMALLEST), 1))
         super().draw(renderer)
 
 

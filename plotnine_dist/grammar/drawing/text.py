@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from datetime import date
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from mizani.labels import label_number
 
 from ...tables.columns import label_text
+
+_ANSWERS = {"yes", "no", "true", "false"}
 
 
 def as_typed(name: object) -> str:
@@ -18,6 +22,22 @@ def as_typed(name: object) -> str:
 def level_text(level: object) -> str:
     """A level as a legend shows it."""
     return as_typed(label_text(level))
+
+
+def sample_name(column: object, level: object) -> str:
+    """A sample's name within a phrase, where "1" or "yes" alone would say nothing."""
+    text = level_text(level)
+    is_answer = text.casefold() in _ANSWERS or text.isdigit() or len(text) == 1
+    is_plain = isinstance(level, str | pd.Period | date) and not is_answer
+    return text if is_plain else f"{as_typed(column)} = {text}"
+
+
+def shortened(name: str, letters: int) -> str:
+    """With its middle left out, if it is longer."""
+    if len(name) <= letters or "$" in name:
+        return name
+    end = (letters - 1) // 2
+    return f"{name[: letters - 1 - end]}…{name[-end:]}"
 
 
 def share_text(share: float) -> str:
@@ -47,7 +67,7 @@ def compact_labels(breaks: Any) -> list[str]:
     plain, short = list(label_number()(breaks)), list(map(scientific, breaks))
     large = len(breaks) and np.abs(breaks).max() >= 1e6
     is_long = len("".join(plain)) > (1 if large else 1.6) * len("".join(short))
-    return short if is_long else plain
+    return short if is_long or len(set(plain)) < len(plain) else plain
 
 
 def scientific(value: float) -> str:

@@ -64,7 +64,11 @@ def curve_of(
 def warn_of_untrue(
     build: Build, name: str, misplaced: float, fix: str = "a log scale"
 ) -> None:
-    build.warn(
+    build.warn(untrue_text(name, misplaced, fix))
+
+
+def untrue_text(name: str, misplaced: float, fix: str) -> str:
+    return (
         f"The curve of {name} has {misplaced:.0%} of the rows on the wrong side of a "
         f"value, as they crowd there more tightly than it can show. Use {fix}, or draw "
         "those rows apart."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from copy import copy, deepcopy
 from typing import Any, NamedTuple, Self
 
@@ -13,6 +14,8 @@ from ...tables.frames import refuse_unknown_engine
 from ...tables.messages import PlotnineError
 from .. import compat
 from ..drawing.canvas import text_style
+from ..scaling.palettes import use_safe_colors
+from ..scaling.ticks import uncrowd
 
 
 class Given(NamedTuple):
@@ -71,6 +74,35 @@ class GeomLayer(layer):
             suited = self.geom.suited_aes(self.data)
             self.geom.DEFAULT_AES = self.geom.DEFAULT_AES | suited
         super().setup_data()
+
+
+class MarksLayer(GeomLayer):
+    """For rows that a figure has worked out. It brings scales, as a stat would."""
+
+    #: Those for which the user's own take the place, with no warning.
+    defaults: Sequence[Any] = ()
+
+    @classmethod
+    def of(cls, geom: Any, defaults: Sequence[Any]) -> Self:
+        host = cls.hosting(compat.layer_of_geom(geom))
+        host.defaults = defaults
+        return host
+
+    def setup(self, plot: ggplot) -> None:
+        super().setup(plot)
+        self.users_scales = set(plot.scales.input())
+        for scale in self.defaults:
+            if not self.users_scales & {*scale.aesthetics}:
+                plot.scales.append(deepcopy(scale))
+
+    def draw(self, layout: Any, coord: Any) -> None:
+        if not getattr(layout.facet.plot, "names", ()):  # which slant instead
+            uncrowd(layout.axs, layout)
+        super().draw(layout, coord)
+
+    def map_statistic(self, plot: ggplot) -> None:
+        super().map_statistic(plot)
+        use_safe_colors(plot, self.data, {}, self.users_scales)
 
 
 def _working_copy(part: Any) -> Any:

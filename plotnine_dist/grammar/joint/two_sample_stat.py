@@ -15,16 +15,14 @@ from ...estimators.support.errors import DegenerateError, InputError
 from ...tables.columns import is_missing, levels_of, plain
 from ...tables.levels import choose_levels, reference_choice
 from ...tables.messages import PlotnineError
-from ..drawing.text import as_typed, level_text
+from ..drawing.text import as_typed, level_text, sample_name
 from ..hosting.build import JointBuild
 from ..panels.filled_facets import CompareFacet, FilledFacet, PairsFacet, panel_name
 from .joint_stat import JointStat, Rows, rows_by_panel
 
-_ANSWERS = {"yes", "no", "y", "n", "true", "false"}
-
-
 #: Under `facet_compare`, what the samples are called.
 _THIS, _OTHERS = "this level", "all others"
+_IN_WORDS: dict[Any, str] = {_THIS: "in this panel", _OTHERS: "in all others"}
 
 
 class TwoSampleStat(JointStat):
@@ -135,8 +133,7 @@ def ratio_name(build: JointBuild) -> str:
 
 
 def sample_text(build: JointBuild, level: object) -> str:
-    """A sample's name within a phrase, where "1" or "yes" alone would say nothing."""
-    text = level_text(level)
-    is_answer = text.casefold() in _ANSWERS or text.isdigit()
-    says_little = is_answer or not isinstance(level, str)
-    return f"{as_typed(build.names['compare'])} = {text}" if says_little else text
+    """A sample's name within a phrase."""
+    if isinstance(build.facet, CompareFacet) and level in _IN_WORDS:
+        return _IN_WORDS[level]
+    return sample_name(build.names["compare"], level)

@@ -21,11 +21,23 @@ class Ticks(NamedTuple):
     labels: list[str]
 
 
+def view_of(layout: Any, panel: int, axis: str) -> Any:
+    """A panel's range and ticks for x or y, wherever the coordinates put that."""
+    shown = OPPOSITE[axis] if isinstance(layout.coord, coord_flip) else axis
+    return getattr(layout.panel_params[panel - 1], shown)
+
+
 def apply_ticks(ticks: Ticks, layout: Any, panel: int, axis: str) -> None:
     """Write them on a panel, whose ranges are known."""
-    shown = OPPOSITE[axis] if isinstance(layout.coord, coord_flip) else axis
-    view = getattr(layout.panel_params[panel - 1], shown)
-    places = np.asarray(on_scale(view.scale, pd.Series(ticks.places)))
+    view = view_of(layout, panel, axis)
+    set_ticks(
+        view, ticks._replace(places=on_scale(view.scale, pd.Series(ticks.places)))
+    )
+
+
+def set_ticks(view: Any, ticks: Ticks) -> None:
+    """The same, for places that are on the transformed scale."""
+    places = np.asarray(ticks.places, dtype=float)
     inside = (places >= min(view.range)) & (places <= max(view.range))
     view.breaks, view.minor_breaks = places[inside], np.empty(0)
     view.labels = np.array(ticks.labels)[inside].tolist()

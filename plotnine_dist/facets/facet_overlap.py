@@ -1,0 +1,160 @@
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from textwrap import wrap
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import as_labeller, coord_flip, facet_wrap, ggplot
+from plotnine.scales.scale_continuous import scale_continuous
+
+from ..estimators.samples.sample import Array
+from ..grammar import compat
+from ..grammar.drawing.fitting import letter_width, wrapped
+from ..grammar.drawing.sizes import room_of
+from ..grammar.drawing.text import compact_labels, shortened
+from ..grammar.panels.layout import SeeingFacet, give_transform
+from ..grammar.scaling.ticks import Ticks, apply_ticks, set_ticks, view_of
+from ..scales.axes import category_axis, log_axis, round_breaks
+from ..tables.messages import warn
+from .facet_columns import columns_that_fit
+
+#: In letters: the least width of a panel, and that of a label such as "20% → 84%".
+_NARROWEST, _LABEL = 22, 11
+#: So many scores get a tick each.
+_FEW_SCORES = 8
+
+
+@dataclass(frozen=True)
+class ValueAxis:
+    """What lies along a panel's x. Its places are on the transformed scale."""
+
+    transform: Any
+    ends: tuple[float, float]
+    #: The place of the bar of missing values, and a bar's width.
+    missing_at: float | None = None
+    bar_width: float = 0
+    #: The places of the bars, if there is nothing else.
+    scores: Array | None = None
+    #: If its bars lie on their side, their names. The axis is then one of shares.
+    names: tuple[str, ...] = ()
+
+    def limits(self, letters: float) -> tuple[float, float]:
+        """With room for its words, in a panel that is so many letters wide."""
+        low, high = self.ends
+        before = after = 0.03
+        if self.names:
+            before = min((max(map(len, self.names)) + 1) / letters, 0.42)
+            after = _LABEL / letters if _LABEL / letters < 0.36 else 0.05
+        elif self.missing_at is not None:
+            high = self.missing_at + self.bar_width / 2
+            after = min(3.5 / letters, 0.15)
+        whole = ((high - low) or max(abs(high), 1)) / (1 - before - after)
+        return low - before * whole, high + after * whole
+
+
+class facet_overlap(SeeingFacet, facet_wrap):
+    """A panel for each level of `variable`, with its values along an axis of its own.
+
+    All panels run from 0 to 1 along y, which has the ticks `rows`.
+    """
+
+    def __init__(self, ncol: int, axes: Mapping[str, ValueAxis], rows: Ticks) -> None:
+        super().__init__("variable", ncol=ncol, scales="free_x")
+        self.value_axes, self.row_ticks, self.most_columns = axes, rows, ncol
+
+    def prepare(self, plot: ggplot, layers: Any) -> None:
+        _drop_bending_scales(plot)
+        self.free["y"] = isinstance(plot.coordinates, coord_flip)
+        letters = 0.94 * room_of(plot)[0] / letter_width(plot, "axis_text_x")
+        letters -= max(map(len, self.row_ticks.labels), default=0)
+        fitting = int(letters / _NARROWEST)
+        ncol = columns_that_fit(fitting, self.most_columns, len(self.value_axes))
+        compat.set_columns(self, ncol)
+        self.letters = max(letters / ncol - 1, 8)
+        titles = {name: self._lines(name) for name in self.value_axes}
+        # Strips of equal height, whose names stand on one line.
+        for start in range(0, len(titles), ncol):
+            row = list(titles.values())[start : start + ncol]
+            for lines in row:
+                lines += [""] * (max(map(len, row)) - len(lines))
+        self.labeller = as_labeller(lambda name: "\n".join(titles[name]))
+
+    def _lines(self, title: str) -> list[str]:
+        name, *rest = title.split("\n")
+        if isinstance(axis := self.value_axes[title].transform, log_axis):
+            name += f" ({axis.name})"
+        return wrapped("\n".join([name, *rest]), 1.1 * self.letters).split("\n")
+
+    def init_scales(
+        self, layout: pd.DataFrame, x_scale: Any = None, y_scale: Any = None
+    ) -> Any:
+        scales = super().init_scales(layout, x_scale, y_scale)
+        for scale in scales.y if y_scale else ():
+            scale.limits, scale.expand = (0, 1), (0.01, 0)
+        for i, title in enumerate(layout["variable"]) if x_scale else ():
+            scale, axis = scales.x[i], self.value_axes[title]
+            if axis.transform:
+                give_transform(scale, axis.transform)
+            elif scale.labels is True:
+                scale.labels = compact_labels
+            if scale.breaks is True and not axis.transform:
+                scale.breaks = _breaks(axis, self.letters)
+            scale.limits, scale.expand = axis.limits(self.letters), (0, 0)
+        return scales
+
+    def finish_panels(self, layout: Any) -> None:
+        for panel, title in enumerate(layout.layout["variable"], start=1):
+            apply_ticks(self.row_ticks, layout, panel, "y")
+            view = view_of(layout, panel, "x")
+            set_ticks(view, self._ticks(self.value_axes[title], view))
+
+    def _ticks(self, axis: ValueAxis, view: Any) -> Ticks:
+        """The scale's, but none beyond the values, and one for the missing ones."""
+        low, high = axis.ends
+        places, labels = np.asarray(view.breaks, float), list(view.labels)
+        if axis.names:
+            room = self.letters * high / np.ptp(view.range)
+            places = round_breaks(0, high, int(np.clip(room / 5, 3, 5)))
+            labels = [f"{100 * share:g}%" for share in places]
+        elif isinstance(axis.transform, category_axis):
+            room = self.letters / np.ptp(view.range)
+            labels = [_in_two_lines(name, int(room)) for name in labels]
+        slack = 0.03 * (high - low)
+        kept = np.flatnonzero((places >= low - slack) & (places <= high + slack))
+        places, labels = places[kept], [labels[i] for i in kept]
+        if axis.missing_at is None:
+            return Ticks(places, labels)
+        return Ticks([axis.missing_at, *places], ["missing", *labels])
+
+
+def _breaks(axis: ValueAxis, letters: float) -> list[float]:
+    """The scores themselves, or as many round numbers as fit: whole ones for counts."""
+    scores = np.empty(0) if axis.scores is None else axis.scores
+    if 0 < len(scores) <= _FEW_SCORES and (scores == scores.round(2)).all():
+        return list(scores)
+    longest = max(map(len, compact_labels(round_breaks(*axis.ends, 5))), default=1)
+    return list(round_breaks(*axis.ends, int(np.clip(letters / (longest + 3), 3, 6))))
+
+
+def _in_two_lines(name: str, letters: int) -> str:
+    letters = max(letters, 3)
+    lines = wrap(name, letters, break_long_words=False) or [""]
+    lines = [lines[0], " ".join(lines[1:])]
+    return "\n".join(shortened(line, letters) for line in lines).strip()
+
+
+def _drop_bending_scales(plot: ggplot) -> None:
+    """The shapes are estimated already, so on another axis their areas would lie."""
+    for scale in list(plot.scales):
+        if {"x", "y"} & {*scale.aesthetics}:
+            is_plain = isinstance(scale, scale_continuous) and compat.is_plain(scale)
+            if not is_plain or scale.limits:
+                plot.scales[:] = [other for other in plot.scales if other is not scale]
+                warn(
+                    f"compare_plot: Left out `{type(scale).__name__}`, as each panel "
+                    'has an axis of its own. Use `transform={"price": "log10"}`, zoom '
+                    'with `coord_cartesian`, or set `style="split"`.'
+                )

@@ -1,0 +1,295 @@
+"""One column's curves and bars, as the rows that `geom_overlap` draws.
+
+A panel runs from 0 to 1 along y. Positions along x are on the column's axis until the
+rows are done.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...estimators.mixture.curves import Densities
+from ...estimators.samples.sample import Array, Sample
+from ...estimators.shape.strip import jittered_strip
+from ...estimators.values.profile import is_untrue
+from ...facets.facet_overlap import ValueAxis
+from ...geoms.spike_bars import LABELLED
+from ...grammar.drawing.text import share_text
+from ...grammar.groups.curves import FULL_BAR, untrue_text
+from ...grammar.scaling.limits import on_scale
+from ...tables.messages import warn
+from .shown_column import FEWEST_ROWS, ShownColumn
+
+#: The height of two samples' shapes, which leaves room for a label.
+_TALLEST = 0.8
+#: Shares of the axis: a bar's width beside a curve, at least and at most; and the gap
+#: before the bar of missing values.
+_THIN, _WIDE, _GAP = 0.04, 0.07, 0.1
+#: The least width of any bar.
+_HAIR = 0.008
+#: A lying bar's share of its row.
+_THICK = 0.74
+#: The least length of a bar, as a share of the longest, so that a few rows show.
+_SHORTEST = 0.015
+#: The most labels in a panel, and the least share of the largest change that gets one.
+_MOST_LABELS, _MUCH = 3, 0.35
+#: A missing share that is under this in every sample, and no cause, gets no bar.
+_FEW_MISSING = 0.01
+
+
+class Lane(NamedTuple):
+    """Where a sample stands, and the sample with which it shares its grey."""
+
+    sample: int
+    base: float
+    height: float
+    against: int | None
+
+
+class Panel(NamedTuple):
+    marks: pd.DataFrame
+    axis: ValueAxis
+    #: Whether it has bars that are not to the scale of its curves.
+    has_own_scale: bool = False
+
+
+def ridge_lanes(samples: list[int]) -> list[Lane]:
+    """From the top down, each against the reference."""
+    step = 1 / len(samples)
+    return [
+        Lane(sample, 1 - (row + 1) * step, 0.88 * step, 0 if sample else None)
+        for row, sample in enumerate(samples)
+    ]
+
+
+def panel_marks(column: ShownColumn, ridges: list[Lane] | None) -> Panel:
+    """The panel of a column: in these lanes, or with two samples on one baseline."""
+    drawn = [lane.sample for lane in ridges] if ridges else [0, 1]
+    shapes = _Shapes.of(column, drawn)
+    lanes = ridges or [Lane(0, 0, _TALLEST, 1), Lane(1, 0, _TALLEST, 0)]
+    if shapes.points and not ridges:
+        lanes = [Lane(0, 0.5, 0.4, None), Lane(1, 0, 0.4, None)]
+    elif 0 in shapes.points:
+        lanes = [lane._replace(against=None) for lane in lanes]
+    if column.is_categorical and not ridges:
+        panel = _lying(column, shapes)
+    else:
+        panel = _upright(column, shapes, lanes)
+    return panel._replace(marks=panel.marks.assign(differs=column.differs))
+
+
+@dataclass(frozen=True)
+class _Shapes:
+    """What all samples have at common places. One that is not drawn has zeros."""
+
+    densities: Densities
+    #: For each sample that is too small for a curve: its values, offsets and shares.
+    points: dict[int, tuple[Array, ...]]
+    missing: Array | None
+    #: Indexed [sample, bar]: the excess over the reference that pooling would hide.
+    hidden: Array
+
+    @classmethod
+    def of(cls, column: ShownColumn, drawn: list[int]) -> _Shapes:
+        samples = _on_axis(column, drawn)
+        points = {}
+        small = [i for i, sample in samples.items() if sample.n < FEWEST_ROWS]
+        if column.is_categorical or (small and column.chief.kind == "discrete"):
+            found = Densities.of_bars(list(samples.values()))
+        else:
+            points = {i: jittered_strip(samples.pop(i).distinct, 0) for i in small}
+            found = Densities.with_few_bars(list(samples.values()))
+            _warn_of_untrue(column, found, samples)
+        heights = np.zeros((len(column.levels), len(found.grid)))
+        shares = np.zeros((len(column.levels), len(found.values)))
+        heights[list(samples)], shares[list(samples)] = found.heights, found.shares
+        missing = column.missing
+        matters = (
+            missing[drawn].max() >= _FEW_MISSING or column.chief.cause == "missing"
+        )
+        densities = replace(found, heights=heights, shares=shares)
+        hidden = _hidden(column, densities)
+        hidden = np.pad(hidden, [(0, 0), (0, int(matters))])
+        return cls(densities, points, missing if matters else None, hidden)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        points = (values for values, *_ in self.points.values())
+        found = np.concatenate([self.densities.grid, self.densities.values, *points])
+        return (found.min(), found.max()) if len(found) else (0.0, 0.0)
+
+    @property
+    def bar_shares(self) -> Array:
+        """Indexed [sample, bar], with that of the missing values last."""
+        if self.missing is None:
+            return self.densities.shares
+        return np.column_stack([self.densities.shares, self.missing])
+
+
+def _on_axis(column: ShownColumn, drawn: list[int]) -> dict[int, Sample]:
+    """Each of those samples that has any value, at its positions."""
+    values = on_scale(column.axis, column.values) if column.axis else column.values
+    if lost := (np.isfinite(column.values) & ~np.isfinite(values)).sum():
+        warn(
+            f"compare_plot: Removed {lost} values of {column.name!r}, which are outside "
+            'the domain of its `transform`. "signed_log" takes them all.'
+        )
+    found = {i: column.sample(i, values) for i in drawn}
+    return {i: sample for i, sample in found.items() if sample}
+
+
+def _hidden(column: ShownColumn, found: Densities) -> Array:
+    """What the bars leave of each difference lies among the pooled categories."""
+    missing = column.missing[:, None]
+    of_all = np.hstack([found.shares * (1 - missing), missing])
+    shown = np.abs(of_all - of_all[0]).sum(axis=1) / 2
+    left = (column.findings - shown)[:, None] / np.maximum(1 - missing, 1e-9)
+    left = np.minimum(
+        left * (left > LABELLED), np.minimum(found.shares, found.shares[0])
+    )
+    return left * (found.values == column.pool)
+
+
+def _warn_of_untrue(
+    column: ShownColumn, found: Densities, samples: dict[int, Sample]
+) -> None:
+    for row, (i, sample) in enumerate(samples.items()):
+        if is_untrue(misplaced := found.misplaced(row, sample), sample.n):
+            name = f"{column.name!r} in {column.levels[i]!r}"
+            warn(f"compare_plot: {untrue_text(name, misplaced, 'a `transform`')}")
+
+
+def _lying(column: ShownColumn, shapes: _Shapes) -> Panel:
+    """Two samples' categories, one above the other, each with its name."""
+    places, shares = shapes.densities.values, shapes.bar_shares
+    names = [column.axis.levels[round(place) - 1] for place in places]
+    rows = np.arange(len(places), dtype=float)
+    if shapes.missing is not None:
+        names, rows = [*names, "missing"], np.append(rows, -1.4)
+    step = min(0.96 / (np.ptp(rows) + 1), 0.3)
+    y = 0.5 + step * (rows - (rows.min() + rows.max()) / 2)
+    lengths = _visible(shares)
+    bars = {"y": y, "part": "category", "base": 0.0, "width": _THICK * step}
+    bars["shared"] = lengths.min(axis=0) - shapes.hidden[1]
+    labels = _changes(column, shares, [], _MOST_LABELS)
+    marks = [
+        bars | {"part": "name", "sample": 0, "x": 0.0, "label": names, "width": step}
+    ]
+    halved = (
+        shapes.hidden[1] > 0
+    )  # both have an excess there, so each gets half the bar
+    for i, side in enumerate((1, -1)):
+        width = _THICK * step / (1 + halved)
+        place = {"x": lengths[i], "y": y + side * halved * width / 2, "width": width}
+        marks.append(bars | place | {"sample": i, "label": labels[i]})
+    marks = [mark | {"weight": np.nan} for mark in marks]
+    axis = ValueAxis(None, (0, lengths.max()), names=tuple(names))
+    return Panel(pd.concat(map(pd.DataFrame, marks)), axis)
+
+
+def _upright(column: ShownColumn, shapes: _Shapes, lanes: list[Lane]) -> Panel:
+    """Curves, points and standing bars, along the column's axis."""
+    found, (low, high) = shapes.densities, shapes.ends
+    span, shares = (high - low) or max(abs(high), 1), shapes.bar_shares
+    width, lengths, own_scale = _bar_sizes(found, shares, span)
+    top = max(found.heights.max(initial=0), lengths.max(initial=0)) or 1
+    heights, lengths = found.heights / top, _visible(lengths / top, 1)
+    places, parts = found.values, ["spike"] * len(found.values)
+    ends = (min([low, *places - width / 2]), max([high, *places + width / 2]))
+    missing_at = None
+    if shapes.missing is not None:
+        missing_at = ends[1] + _GAP * span + width / 2
+        places, parts = np.append(places, missing_at), [*parts, "missing"]
+    # Nothing else says how large a bar is beside a curve, or apart.
+    needed = [int(shares.max(axis=0).argmax())] if own_scale else []
+    if missing_at is not None and len(found.grid):
+        needed.append(len(places) - 1)
+    if lanes[0].against == 1:  # on one baseline
+        most = (
+            _MOST_LABELS if len(found.grid) else 1
+        )  # among bars, more would be mixed up
+        labels = _changes(column, shares, needed, most)
+    else:
+        labels = np.full(shares.shape, "", dtype=object)
+        for bar in needed:  # two give the scale
+            for i in (0, column.levels.index(column.chief.comparison)):
+                labels[i, bar] = share_text(shares[i, bar])
+    marks = []
+    for lane in lanes:
+        if lane.sample in shapes.points:
+            x, offset, share = shapes.points[lane.sample]
+            y = lane.base + lane.height * (0.5 + 0.3 * offset)
+            points = {"part": "point", "x": x, "y": y, "weight": share * len(x)}
+            marks.append({"sample": lane.sample, "base": lane.base, **points})
+        curve = {"part": "density", "x": found.grid, **_in_lane(lane, heights)}
+        bars = {"part": parts, "x": places, "width": width, **_in_lane(lane, lengths)}
+        bars["shared"] -= lane.height * shapes.hidden[lane.sample] / top
+        marks += [curve, bars | {"label": labels[lane.sample]}]
+    rows = pd.concat(
+        [pd.DataFrame(mark) for mark in marks if len(mark["x"])] or [_NONE]
+    )
+    rows = rows.reindex(columns=_NONE.columns).fillna({"label": ""})
+    if column.axis:
+        rows["x"] = np.asarray(column.axis.inverse(rows["x"].to_numpy()))
+    scores = found.values if not len(found.grid) and not shapes.points else None
+    axis = ValueAxis(column.axis, ends, missing_at, width, scores)
+    return Panel(rows, axis, own_scale)
+
+
+_NONE = pd.DataFrame(
+    columns=["sample", "part", "x", "y", "base", "shared", "width", "weight", "label"]
+)
+
+
+def _in_lane(lane: Lane, heights: Array) -> dict[str, Any]:
+    own = heights[lane.sample]
+    shared = np.minimum(own, 0 if lane.against is None else heights[lane.against])
+    return {
+        "sample": lane.sample,
+        "base": lane.base,
+        "y": lane.base + lane.height * own,
+        "shared": lane.base + lane.height * shared,
+    }
+
+
+def _bar_sizes(
+    found: Densities, shares: Array, span: float
+) -> tuple[float, Array, bool]:
+    """The bars' width and lengths, and whether these are off the curves' scale.
+
+    A bar's area is its share, unless the curves would then lie flat beside it.
+    """
+    room = 0.8 * np.diff(found.values).min(initial=span)
+    if not len(found.grid):
+        return max(room, _HAIR * span), shares, False
+    tallest, peak = shares.max(initial=0), found.heights.max()
+    reach = peak * max(1.25, 1 + 2 * (tallest - FULL_BAR))
+    thin, wide = np.clip(room / span, _HAIR, [_THIN, _WIDE]) * span
+    if tallest / wide > reach:
+        return thin, shares * reach / tallest, True
+    width = np.clip(tallest / reach, thin, wide)
+    return width, shares / width, False
+
+
+def _visible(lengths: Array, longest: float | None = None) -> Array:
+    least = _SHORTEST * (longest or lengths.max())
+    return np.where(lengths > 0, np.maximum(lengths, least), 0)
+
+
+def _changes(column: ShownColumn, shares: Array, needed: list[int], most: int) -> Array:
+    """Each sample's text for each bar: the `needed` ones, and the largest changes.
+
+    It goes with the sample whose bar is the longer.
+    """
+    changes = np.abs(shares[1] - shares[0]) * column.differs
+    large = changes >= max(_MUCH * changes.max(initial=0), LABELLED)
+    chosen = [*needed, *(bar for bar in np.argsort(-changes) if large[bar])]
+    labels = np.full(shares.shape, "", dtype=object)
+    for bar in list(dict.fromkeys(chosen))[:most]:
+        before, after = map(share_text, shares[:, bar])
+        labels[shares[:, bar].argmax(), bar] = f"{before} → {after}"
+    return labels

@@ -1,0 +1,109 @@
+"""The panels of `compare_plot` as overlapping shapes, or as ridges of them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import ceil
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import aes, element_blank, labs, theme
+
+from ...facets.facet_overlap import facet_overlap
+from ...geoms.geom_overlap import geom_overlap
+from ...grammar.drawing.sizes import suggest_size
+from ...grammar.drawing.text import as_typed, level_text, sample_name
+from ...grammar.scaling.ticks import Ticks
+from ...tables.samples import Samples
+from .light_look import lighten
+from .overlap_marks import Lane, panel_marks, ridge_lanes
+from .shown_column import ShownColumn
+
+_MOST_RIDGES = 20
+_MAPPED = ("x", "y", "part", "base", "shared", "width", "weight", "label", "differs")
+
+
+def title(column: ShownColumn, samples: Samples, by_size: bool) -> str:
+    name, row = as_typed(column.name), column.chief
+    if not (column.differs or by_size):
+        return f"{name}\nwithin chance"
+    size = f"{row.difference:.2f}" if row.difference >= 0.005 else "under 0.01"
+    several = len(column.levels) > 2
+    where = f" for {sample_name(samples.name, row.comparison)}" if several else ""
+    if not column.differs:
+        return f"{name}\n{size}{where}, within chance"
+    return f"{name}\ndifference {size}{where}\n{as_typed(row.detail)}"
+
+
+def add_panels(
+    plot: Any, columns: Mapping[str, ShownColumn], samples: Samples, labels: bool
+) -> str:
+    """Draw them on the plot, and return its caption up to the test's level."""
+    levels = next(iter(columns.values())).levels
+    lanes = _ridges(columns, samples) if len(levels) > 2 else None
+    panels = {name: panel_marks(column, lanes) for name, column in columns.items()}
+    marks = pd.concat([p.marks.assign(variable=n) for n, p in panels.items()])
+    marks = marks.reset_index(drop=True).assign(
+        variable=lambda rows: pd.Categorical(rows["variable"], list(columns)),
+        sample=lambda rows: pd.Categorical.from_codes(
+            rows["sample"], list(map(level_text, levels))
+        ),
+    )
+    plot += aes(x="value")
+    mapping = aes(**{name: name for name in _MAPPED})
+    plot += geom_overlap(mapping, marks, labels=labels, show_legend=not lanes)
+
+    names = [level_text(levels[lane.sample]) for lane in lanes or ()]
+    rows = Ticks([lane.base + 0.3 * lane.height for lane in lanes or ()], names)
+    plot += labs(y=as_typed(samples.name) if lanes else "")
+    ncol = _columns_for(len(panels))
+    plot += facet_overlap(ncol, {name: p.axis for name, p in panels.items()}, rows)
+    lighten(plot, panel_grid=element_blank())
+    plot += theme(axis_ticks_major_y=element_blank(), panel_spacing=0.018)
+    height = 0.95 + max(1.15, 0.2 * len(names))
+    width = max(0.4 + 2.7 * ncol + 0.07 * max(map(len, names), default=0), 5)
+    suggest_size(plot, width, 1.1 + height * ceil(len(panels) / ncol))
+    own_scale = any(panel.has_own_scale for panel in panels.values())
+    key = " ".join(_key(samples, levels, len(names), own_scale))
+    all_differ = all(column.differs for column in columns.values())
+    return f"{key} All have p ≤" if all_differ else f"{key} Pale: p >"
+
+
+def _columns_for(panels: int) -> int:
+    if panels == 4:
+        return 2
+    return min(panels, 3) if panels in (1, 2, 3, 5, 6, 9) else 4
+
+
+def _ridges(columns: Mapping[str, ShownColumn], samples: Samples) -> list[Lane]:
+    """A lane for each sample; or for the reference, those named, and an even choice."""
+    levels = next(iter(columns.values())).levels
+    order = [levels.index(level) for level in samples.in_order]
+    named = [levels.index(c.chief.comparison) for c in columns.values() if c.differs]
+    shown = list(dict.fromkeys([0, *named]))[:_MOST_RIDGES]
+    others = [i for i in order if i not in shown]
+    room = min(_MOST_RIDGES - len(shown), len(others))
+    shown += [
+        others[i] for i in np.linspace(0, len(others) - 1, room).round().astype(int)
+    ]
+    return ridge_lanes([i for i in order if i in shown])
+
+
+def _key(
+    samples: Samples, levels: list[Any], ridges: int, own_scale: bool
+) -> list[str]:
+    reference = sample_name(samples.name, levels[0])
+    if ridges:
+        colours = f"Grey: shared with {reference}. Colour: where a row has more."
+        other = "the row named"
+    else:
+        colours = "Grey: shared. Colour: where one has more."
+        other = sample_name(samples.name, levels[1])
+    key = [colours, f"Arrows run from {reference} to {other}."]
+    key.append("Difference: the share that does not overlap, less chance.")
+    if own_scale:
+        key.append("Bars beside a curve are not to its scale.")
+    if 0 < ridges < len(levels):
+        key.append(f"Rows: {ridges} of the {len(levels)} levels.")
+    return key

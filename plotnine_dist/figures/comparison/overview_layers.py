@@ -1,0 +1,162 @@
+"""The dots and the tiles of `compare_overview`."""
+
+from __future__ import annotations
+
+from math import ceil
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from mizani.bounds import squish
+from plotnine import (
+    aes,
+    element_blank,
+    element_line,
+    geom_point,
+    geom_rect,
+    geom_segment,
+    geom_vline,
+    guide_colorbar,
+    labs,
+    scale_fill_gradientn,
+    scale_x_continuous,
+    scale_x_datetime,
+    scale_y_continuous,
+    theme,
+)
+
+from ...grammar.drawing.fitting import OurText
+from ...grammar.drawing.sizes import suggest_size
+from ...grammar.drawing.text import as_typed
+from ...grammar.hosting.geom_layer import MarksLayer
+from ...grammar.scaling.palettes import BLUE, VERMILION
+from ...summaries.compare_table import ALPHA
+from .light_look import lighten
+
+_TITLES = {
+    "difference": "share that does not overlap, less chance",
+    "smd": "standardized mean difference",
+}
+#: The usual bound of good balance.
+_BALANCED = 0.1
+#: In inches: a letter of a name.
+_LETTER = 0.07
+#: The letters that the ticks of a time axis may have in all.
+_TICK_LETTERS = 84
+_PASSES = f"p ≤ {ALPHA}, allowing for the whole table"
+
+
+def add_dots(plot: Any, measure: str, names: list[str], compare: str) -> str:
+    """Draw a dot for each row of the plot's data, and return the key to them."""
+    rows, count = plot.data, len(plot.data["series"].cat.categories)
+    apart = (0.2 if measure == "smd" else 0.15) * (
+        (count - 1) / 2 - rows["series"].cat.codes
+    )
+    rows = rows.assign(row=rows["row"] + apart).dropna(subset=measure)
+    dots = aes(measure, color="series", shape="series")
+    options = {"size": 2.4, "show_legend": count > 1}
+    if measure == "smd":
+        plot += geom_vline(xintercept=0, color="#555555", size=0.4)
+        guides = [-_BALANCED, _BALANCED]
+        plot += geom_vline(
+            xintercept=guides, color="#555555", size=0.4, linetype="dashed"
+        )
+        ends = aes("smd_low", xend="smd_high", yend="row", color="series")
+        known = rows.dropna(subset=["smd_low", "smd_high"])
+        plot += geom_segment(ends, known, size=0.6, show_legend=False)
+        plot += MarksLayer.of(geom_point(dots, rows, **options), [_y_scale(names)])
+        key = f"Lines: 95% intervals. Dashed: ±{_BALANCED}."
+    else:
+        x = scale_x_continuous(limits=(0, max(rows[measure].max(), _BALANCED)))
+        plot += MarksLayer.of(geom_point(dots, rows, **options), [x, _y_scale(names)])
+        within = rows[~rows["passes"]]
+        hollow = {"fill": "white", "size": 2.4, "show_legend": False}
+        plot += geom_point(dots, within, **hollow) if len(within) else None
+        key = f"Filled: {_PASSES}." + " Hollow: within chance." * (len(within) > 0)
+    legend = as_typed(compare) or " "
+    plot += labs(x=OurText(_TITLES[measure]), color=legend, shape=legend)
+    plot += theme(legend_position="top", panel_grid_minor=element_blank())
+    lighten(plot, panel_grid_major=element_line(color="#EBEBEB", size=0.6))
+    height = 1.3 + 0.4 * (count > 1) + len(names) * (0.16 + 0.06 * count)
+    suggest_size(plot, 4.8 + _LETTER * max(map(len, names)), max(height, 2.6))
+    return key
+
+
+def add_tiles(
+    plot: Any, measure: str, names: list[str], compare: str, in_time: bool
+) -> str:
+    """Draw a tile for each row of the plot's data, and return the key to them."""
+    rows, x, count = _along_time(plot.data) if in_time else _along_groups(plot)
+    box = aes(xmin="start", xmax="end", ymin="row - 0.47", ymax="row + 0.47")
+    box["fill"] = measure
+    edges = {"color": "white", "size": 0.4} if count <= 60 else {}
+    scales = [x, _y_scale(names), _fill_scale(measure, rows[measure])]
+    plot += MarksLayer.of(geom_rect(box, rows, inherit_aes=False, **edges), scales)
+    if rows["passes"].any():
+        size = float(np.clip(45 / count, 0.15, 1.3))
+        style = {
+            "size": size,
+            "stroke": 0.2 * size,
+            "fill": "#222222",
+            "color": "white",
+        }
+        plot += geom_point(aes("middle"), rows[rows["passes"]], **style)
+    plot += labs(x=as_typed(compare), fill=measure)
+    plot += theme(panel_grid=element_blank(), axis_ticks_major_y=element_blank())
+    lighten(plot)
+    width = 1.6 + _LETTER * max(map(len, names)) + np.clip(0.36 * count, 3.6, 8)
+    slanted = _LETTER * max(map(len, plot.names), default=0) / 2
+    suggest_size(plot, width, max(1.3 + slanted + 0.24 * len(names), 3))
+    key = f"Dot: {_PASSES}." if rows["passes"].any() else "All are within chance."
+    return f"Colour: {_TITLES[measure]}. {key}"
+
+
+def _y_scale(names: list[str]) -> Any:
+    rows = list(range(1, len(names) + 1))
+    limits = (0.5, len(names) + 0.5)
+    return scale_y_continuous(breaks=rows, labels=names, limits=limits, expand=(0, 0))
+
+
+def _along_time(rows: pd.DataFrame) -> tuple[pd.DataFrame, Any, int]:
+    """The rows with their tiles' ends, the x scale, and the number of tiles across."""
+
+    def middles(periods: pd.PeriodIndex) -> Any:
+        return periods.start_time + ((periods + 1).start_time - periods.start_time) / 2
+
+    periods = pd.PeriodIndex(list(rows["comparison"]))
+    ends = {"start": periods.start_time, "end": (periods + 1).start_time}
+    every = pd.period_range(periods.min(), periods.max())
+    ticks = every[:: ceil(len(every) * min(len(str(every[0])), 10) / _TICK_LETTERS)]
+    labels = [str(period).split("/")[0] for period in ticks]  # a week by its first day
+    x = scale_x_datetime(breaks=list(middles(ticks)), labels=labels, expand=(0, 0))
+    return rows.assign(**ends, middle=middles(periods)), x, len(every)
+
+
+def _along_groups(plot: Any) -> tuple[pd.DataFrame, Any, int]:
+    """The same for groups, whose names the plot then slants where they need it."""
+    series = plot.data["series"].cat
+    plot.names, middle = tuple(series.categories), series.codes + 1.0
+    rows = plot.data.assign(start=middle - 0.5, end=middle + 0.5, middle=middle)
+    places = list(range(1, len(plot.names) + 1))
+    x = scale_x_continuous(breaks=places, labels=list(plot.names), expand=(0, 0))
+    return rows, x, len(places)
+
+
+def _fill_scale(measure: str, values: pd.Series) -> Any:
+    """One column that differs wholly must not leave all others white."""
+    top = next((end for end in (0.2, 0.5) if not values.abs().max() > end), 1)
+    if measure == "difference":
+        breaks = [b for b in (0, 0.01, 0.05, 0.1, 0.2, 0.5, 1) if b <= top]
+        colors = ["#F7F7F7", "#F5C28B", VERMILION, "#5A1A00"]
+        options = {"limits": (0, top), "trans": "sqrt"}
+    else:
+        breaks = [b for b in (-1, -0.5, -0.2, 0, 0.2, 0.5, 1) if abs(b) <= top]
+        colors, options = [BLUE, "#F7F7F7", VERMILION], {"limits": (-top, top)}
+        options["oob"] = lambda x, *limits, **_: squish(x, *limits, only_finite=False)
+    labels = [f"{b:g}" for b in breaks]
+    if values.abs().max() > top:
+        labels[0], labels[-1] = "≤ -1", "≥ 1"
+    bar = guide_colorbar(theme=theme(legend_key_width=9, legend_key_height=80))
+    return scale_fill_gradientn(
+        colors, breaks=breaks, labels=labels, na_value="#BBBBBB", guide=bar, **options
+    )

@@ -1,0 +1,62 @@
+"""The panels of `compare_plot` as violins, back to back for two samples."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import ceil
+from typing import Any
+
+from plotnine import aes, element_blank, theme
+
+from ...estimators.samples.sample import Array
+from ...facets.facet_columns import facet_columns
+from ...geoms.geom_mirrored import geom_mirrored
+from ...grammar.drawing.sizes import suggest_size
+from ...grammar.drawing.text import as_typed, level_text, share_text
+from ...tables.columns import FACTORS
+from ...tables.samples import Samples
+from .shown_column import FEWEST_ROWS, ShownColumn
+
+
+def title(column: ShownColumn, samples: Samples, by_size: bool) -> str:
+    name, row = as_typed(column.name), column.chief
+    if not (column.differs or by_size):
+        return f"{name}\nwithin chance"
+    several = len(samples.levels) > 2
+    why = [level_text(row.comparison)] if several and row.difference > 0 else []
+    if column.differs:
+        why.append(row.cause)
+    text = f"{name}\n{row.difference:.2f}{'*' if column.differs else ''}"
+    return f"{text} ({', '.join(why)})" if why else text
+
+
+def add_panels(
+    plot: Any, columns: Mapping[str, ShownColumn], samples: Samples, labels: bool
+) -> str:
+    """Draw them on the plot, and return its caption up to the test's level."""
+    count = len(samples.levels)
+    factors = {name: name for name in FACTORS if name in plot.data}
+    plot += aes("variable", "value", **factors)
+    options = {"style": "split", "scale": "area"} if count == 2 else {}
+    for categorical, rows in plot.data.groupby("categorical"):
+        options |= {"min_n": 0 if categorical else FEWEST_ROWS, "labels": labels}
+        plot += geom_mirrored(data=rows, gaussian=False, **options)
+    ncol = min(len(columns), 4 if count <= 3 else 3)
+    axes = {name: column.axis for name, column in columns.items()}
+    notes = {name: _missing(column.missing) for name, column in columns.items()}
+    plot += facet_columns(ncol, axes, notes, strips=True)
+    plot += theme(axis_ticks_major_x=element_blank())
+    width = 2.2 if count <= 3 else min(1.2 + 0.45 * count, 6)
+    suggest_size(plot, max(0.4 + width * ncol, 6.4), 1.1 + 2.3 * ceil(len(axes) / ncol))
+    against = "beyond chance"
+    if count > 2:
+        against = f"between {level_text(samples.levels[-1])} and the level named"
+    return f"Under each name: the share that does not overlap {against}.\n* p ≤"
+
+
+def _missing(shares: Array) -> list[str]:
+    if not shares.any():
+        return []
+    if len(shares) == 2:
+        return [f"{share_text(shares[0])} | {share_text(shares[1])} missing"]
+    return [f"{share_text(shares.min())} to {share_text(shares.max())} missing"]

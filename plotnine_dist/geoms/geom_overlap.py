@@ -1,0 +1,126 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import geom_polygon
+
+from ..estimators.samples.sample import Array
+from ..grammar.bases.dist_geom import DistGeom
+from ..grammar.bases.options import LABELS
+from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
+from ..grammar.hosting.geom_layer import MarksLayer
+
+_SHARED, _BASELINE = "#CFCFCF", "#999999"
+#: How much of its colour a column keeps that is within chance.
+_PALE = 0.33
+_DARKER = np.array([0.8, 0.8, 0.8, 1])
+
+
+class geom_overlap(DistGeom):
+    """Samples' curves and bars: grey from `base` to `shared`, and coloured beyond.
+
+    Each row's `part` is "density", "point", "spike" or "missing", which stand on their
+    base; or "category", which lies along x, and its "name".
+    """
+
+    LAYER = MarksLayer
+    REQUIRED_AES = {"x", "y"}
+    DEFAULT_AES = {"alpha": 1, "fill": "#333333"}
+    DEFAULT_PARAMS = DistGeom.DEFAULT_PARAMS | LABELS
+
+    def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
+        return data
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        strength = 1 if data["differs"].all() else _PALE
+        faces = {fill: _paled(fill, strength) for fill in data["fill"].unique()}
+        data = data.assign(face=data["fill"].map(faces.get))
+        grey = _paled(_SHARED, max(strength, 0.6))
+        parts = dict(iter(data.groupby("part")))
+        none = data.iloc[:0]
+
+        _curves(parts.get("density", none), grey, canvas)
+        bars = data[data["part"].isin(["spike", "missing", "category"])]
+        _bars(bars, grey, "density" in parts, canvas)
+        if "category" not in parts:
+            _baselines(data, canvas)
+        if len(points := parts.get("point", none)):
+            areas = 16 * points["weight"].clip(0.1, 12)
+            style = {"facecolors": list(points["face"]), "edgecolors": "white"}
+            canvas.points(points["x"], points["y"], s=areas, linewidths=0.3, **style)
+        for name in parts.get("name", none).itertuples():
+            canvas.name(name.label, name.x, name.y, name.width)
+        top, is_ridge = data["y"].max(), data["base"].nunique() > 1
+        for bar in bars[bars["label"] != ""].itertuples():
+            canvas.label(bar.label, _places(bar, top, "density" in parts, is_ridge))
+
+    @staticmethod
+    def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
+        style = pd.Series({**geom_polygon.DEFAULT_AES, **data}, dtype=object)
+        return geom_polygon.draw_legend(style, da, lyr)
+
+
+def _paled(color: Any, strength: float) -> Array:
+    """Mixed with white, and so as opaque as before."""
+    full = rgba(color)
+    return np.append(1 - strength * (1 - full[:3]), full[3])
+
+
+def _curves(rows: pd.DataFrame, grey: Array, canvas: Canvas) -> None:
+    curves = [
+        (*own[["x", "y", "base", "shared"]].to_numpy(float).T, own["face"].iloc[0])
+        for _, own in rows.groupby("group")
+    ]
+    for x, y, base, shared, face in curves:
+        around = np.append(x, x[::-1])
+        canvas.add(around, np.append(base, shared[::-1]), grey)
+        canvas.add(around, np.append(shared, y[::-1]), face)
+        canvas.keep_clear(around, np.append(base, y[::-1]))
+    canvas.polygons()
+    for x, y, base, _, face in curves:  # so that each sample's shape can be followed
+        is_up = np.convolve(y > base, [1, 1, 1], "same") > 0
+        canvas.add(x, np.where(is_up, y, np.nan), CLEAR, face * _DARKER, 0.4)
+    canvas.lines()
+
+
+def _bars(bars: pd.DataFrame, grey: Array, on_curve: bool, canvas: Canvas) -> None:
+    def corners(bar: Any, start: float, end: float) -> tuple[Array, Array]:
+        along = np.array([start, start, end, end])
+        across = bar.width / 2 * np.array([-1, 1, 1, -1])
+        lies = bar.part == "category"
+        return (along, bar.y + across) if lies else (bar.x + across, along)
+
+    bars = bars.assign(end=bars["x"].where(bars["part"] == "category", bars["y"]))
+    drawn = list(bars[bars["end"] > bars["base"]].itertuples())
+    for bar in drawn:
+        canvas.keep_clear(*corners(bar, bar.base, bar.end))
+        canvas.add(*corners(bar, bar.base, bar.shared), grey)
+        canvas.add(*corners(bar, bar.shared, bar.end), bar.face)
+    for bar in drawn if on_curve else ():
+        canvas.add(*corners(bar, bar.base, bar.end), CLEAR, grey * _DARKER**2, 0.2)
+    canvas.polygons()
+
+
+def _baselines(data: pd.DataFrame, canvas: Canvas) -> None:
+    """One for each row, broken before the bar of missing values."""
+    for _, rows in data.groupby(data["part"] == "missing"):
+        half = rows["width"].fillna(0) / 2
+        ends = [(rows["x"] - half).min(), (rows["x"] + half).max()]
+        for base in data["base"].unique():
+            canvas.add(ends, base, CLEAR, rgba(_BASELINE), 0.25)
+    canvas.lines()
+
+
+def _places(bar: Any, top: float, stands_alone: bool, is_ridge: bool) -> list[Place]:
+    """Where a bar's label may go. Among other bars, a line leads to it."""
+    if bar.part == "category":
+        return [Place(bar.x, bar.y, (1, 0))]
+    left, right = bar.x - bar.width / 2, bar.x + bar.width / 2
+    if is_ridge:  # above it lies the next one
+        return [Place(right, bar.base, (1, 1)), Place(left, bar.base, (-1, 1))]
+    starts = ((bar.x, 0), (left, 1), (right, -1))
+    near = [Place(x, bar.y, (way, 1)) for x, way in starts]
+    led = [Place(x, top, (way, 1), leader=(bar.x, bar.y)) for x, way in starts]
+    return near + led + [Place(right, bar.y, (1, 0))] * stands_alone

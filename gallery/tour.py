@@ -2,21 +2,22 @@
 What does the usual plot hide?
 ==============================
 
-Four figures, each one layer on data that ship with plotnine: diamonds and Texan house
-sales from ggplot2, and the Palmer penguins. This script writes them to ``tour.png``
-in the current folder.
+Three figures, each one call on data that ship with plotnine: diamonds from ggplot2, and
+the Palmer penguins. This script writes them to ``tour.png`` in the current folder.
 """
 
 from pathlib import Path
 
 import plotnine as p9
-from plotnine import aes, after_stat, ggplot, labs
-from plotnine.data import diamonds, penguins, txhousing
+from plotnine import aes, ggplot, labs
+from plotnine.data import diamonds, penguins
 
 import plotnine_dist as pdist
 
-houses = txhousing.dropna(subset="median").query("year % 2 == 1")
-
+stones = diamonds[diamonds["cut"].isin(["Good", "Ideal"])]
+columns = pdist.compare_plot(stones, "cut", ["table", "depth", "carat", "clarity"]) + labs(
+    title="How a good diamond differs from an ideal one", subtitle="compare_plot"
+)
 prices = (
     ggplot(diamonds, aes("cut", "price"))
     + pdist.geom_mirrored(box=True)
@@ -28,17 +29,6 @@ prices = (
         y="price ($)",
     )
 )
-ridges = (
-    ggplot(houses, aes("median / 1000", "factor(year)"))
-    + pdist.geom_ridges(aes(fill=after_stat("x")), overlap=2, show_legend=False)
-    + p9.scale_fill_gradient("#DCEBF5", "#0072B2")
-    + labs(
-        title="Texan cities drift apart as prices rise",
-        subtitle="geom_ridges",
-        x="median house price ($1,000)",
-        y="",
-    )
-)
 bills = (
     ggplot(penguins.dropna(), aes("bill_length_mm", "bill_depth_mm", compare="sex"))
     + pdist.geom_ratio_map()
@@ -48,17 +38,6 @@ bills = (
         x="a penguin's bill length (mm)",
         y="bill depth (mm)",
         fill="more often",
-    )
-)
-cuts = (
-    ggplot(diamonds, aes("depth", "cut"))
-    + pdist.stat_copula_heat(ticks="values")
-    + labs(
-        title="Too deep is a worse cut, and so is too shallow",
-        subtitle="stat_copula_heat",
-        x="a diamond's depth (% of its width)",
-        y="",
-        fill="relation:\nrising (+)\nor falling",
     )
 )
 style = p9.theme_minimal(base_size=12) + p9.theme(

@@ -20,7 +20,7 @@ from ..stats.stat_dependence import stat_dependence
 from ..stats.stat_pseudo_obs import stat_pseudo_obs
 from ..tables.opening import open_table
 from .joint_figure import JointData
-from .plot_classes import Views, refuse
+from .plot_classes import Views, labels_in, refuse
 
 #: The cells along one side of a whole matrix; more would not show.
 _MATRIX_CELLS = 500
@@ -75,17 +75,18 @@ def copula_plot(
     matrix = facet_pairs(variables, triangle, transform=transform)
     table = open_table("copula_plot", data, weight, freq, cluster)
     joint = JointData.of(table, matrix, ordinal=True)
+    figures: Any = [stat_dependence(na_rm=True)] if options.get("labels", True) else []
     if len(matrix.variables) > 2:
         options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))
-        plot = joint.plot() + stat_copula_heat(**options) + stat_dependence(na_rm=True)
-        return plot + geom_diagonal(na_rm=True) + matrix
+        plot = joint.plot() + stat_copula_heat(**options) + figures
+        return plot + geom_diagonal(na_rm=True, **labels_in(options)) + matrix
     refuse("copula_plot", options, "measure", "two variables show all three")
     x, y = matrix.variables
-    return _six_views(joint.plot(x=x, y=y), joint.scales, ties, options)
+    return _six_views(joint.plot(x=x, y=y), [*figures, *joint.scales], ties, options)
 
 
 def _six_views(
-    base: ggplot, scales: list[Any], ties: str, options: dict[str, Any]
+    base: ggplot, on_data: list[Any], ties: str, options: dict[str, Any]
 ) -> Any:
     def chosen(*names: str) -> dict[str, Any]:
         return {name: options[name] for name in names if name in options}
@@ -96,7 +97,7 @@ def _six_views(
     ranks = stat_pseudo_obs(ties=ties, na_rm=True, show_legend=False, **own)
     tails = stat_copula_tail(na_rm=True, **chosen("null", "random_state"))
     views = {
-        "data": base + [points, stat_dependence(na_rm=True), *scales],
+        "data": base + [points, *on_data],
         "ranks": base + ranks,
         "tails": base + tails + labs(x="quantile"),
     }

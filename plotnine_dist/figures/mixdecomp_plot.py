@@ -26,6 +26,7 @@ from ..tables.columns import FACTORS, from_floats, numbers_of
 from ..tables.messages import PlotnineError, check_arguments, user_errors
 from ..tables.opening import is_dict_of_tables, open_samples, open_table
 from .joint_figure import JointData, chosen_variables
+from .plot_classes import labels_in
 
 RULES = {"draws": whole(1, 100), "null_panel": FLAG, "random_state": RANDOM_STATE}
 _WHO, _PANEL = "mixdecomp_plot", "_plotnine_dist_draw"
@@ -115,7 +116,7 @@ def mixdecomp_plot(
     if oblique:
         return joint.oblique_plot(layer)
     if len(matrix.variables) > 2:
-        return joint.plot() + layer + matrix + _diagonal(joint)
+        return joint.plot() + layer + matrix + _diagonal(joint, options)
 
     x, y = matrix.variables
     plot = joint.plot(x=x, y=y) + joint.scales
@@ -139,11 +140,11 @@ def mixdecomp_plot(
     return plot + facet_wrap(_PANEL, ncol=ncol)
 
 
-def _diagonal(joint: JointData) -> list[Any]:
+def _diagonal(joint: JointData, options: Mapping[str, Any]) -> list[Any]:
     if joint.compare is None:
-        return [geom_diagonal(na_rm=True)]
+        return [geom_diagonal(na_rm=True, **labels_in(options))]
     return [
-        geom_diagonal(aes(fill=joint.labels), na_rm=True),
+        geom_diagonal(aes(fill=joint.labels), na_rm=True, **labels_in(options)),
         scale_fill_manual([BLUE, VERMILION]),
         labs(fill=f"{as_typed(joint.compare)} (diagonal)"),
     ]

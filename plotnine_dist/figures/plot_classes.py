@@ -96,3 +96,8 @@ def refuse(who: str, options: Mapping[str, Any], name: str, why: str) -> None:
     """Reject a layer's option that the figure sets itself."""
     if name in options:
         raise PlotnineError(f"{who} takes no `{name}`: {why}.")
+
+
+def labels_in(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The option `labels` of a figure's main layer, for its other layers."""
+    return {"labels": options.get("labels", True)}

@@ -25,7 +25,7 @@ from ..tables.columns import as_values, column_of
 from ..tables.messages import PlotnineError, check_arguments, unknown
 from ..tables.opening import open_samples
 from .joint_figure import JointData, chosen_variables
-from .plot_classes import refuse
+from .plot_classes import labels_in, refuse
 
 
 def reldens_plot(
@@ -155,7 +155,8 @@ def reldens_sequence(
 def _matrix(joint: JointData, cloud: stat_knn_reldens, region: Any) -> ggplot:
     plot, levels = joint.plot() + cloud + joint.matrix, list(joint.levels)
     is_map = isinstance(plot.layers[0].geom, geom_ratio_map)
-    plot += geom_diagonal(aes(color=joint.labels), na_rm=True, show_legend=False)
+    own = {"na_rm": True, "show_legend": False, **labels_in(cloud.params)}
+    plot += geom_diagonal(aes(color=joint.labels), **own)
     if levels and is_map:  # which brings no scale for the diagonal's lines
         plot += LevelLegend.of_samples("", levels, levels[1]).scale("color")
     if region is not None:

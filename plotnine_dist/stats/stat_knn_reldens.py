@@ -15,7 +15,7 @@ from ..estimators.samples.sample import Array
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import FLAG, NONE, number, one_of
 from ..grammar.bases.options import LABELS, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
-from ..grammar.drawing.text import as_typed, level_text
+from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.components import (
     by_component,
@@ -208,10 +208,13 @@ class stat_knn_reldens(TwoSampleStat):
             for panel, rows in panels.items():
                 parts = (notes.get(panel), ratio_range(rows["log_ratio"]))
                 notes[panel] = ", ".join(filter(None, parts))
-        sides, name = list(build.levels[::-1]), as_typed(build.names["compare"])
-        side = LevelLegend.of_samples(f"denser {name}", sides, build.levels[0])
-        if any(level_text(level)[:1].isdigit() for level in sides):  # as ratios do
-            side = replace(side, labels={v: f"{name} {level_text(v)}" for v in sides})
+        sides, name = list(build.levels[::-1]), build.names["compare"]
+        title = f"denser group\n(by {as_typed(name)})"
+        side = LevelLegend.of_samples(title, sides, build.levels[0])
+        # A level that starts with a digit would pass for one of the ratios.
+        named = {v: f"{as_typed(name)} = {text}" for v, text in side.labels.items()}
+        digits = {v: named[v] for v, text in side.labels.items() if text[:1].isdigit()}
+        side = replace(side, labels=side.labels | digits)
         strength = StrengthLegend.of(ratio_name(build), ends, peak)
         legends = {"side": side, "strength": strength}
         shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}

@@ -16,7 +16,7 @@ from ..estimators.values.profile import is_untrue, tolerance
 from ..grammar.bases.options import BAND, LABELS, LAYER, SAMPLES, WEIGHTS
 from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
-from ..grammar.drawing.text import as_typed, level_text
+from ..grammar.drawing.text import as_typed, sample_name
 from ..grammar.groups.bars import draws_bars
 from ..grammar.groups.curves import drawn_heights, warn_of_untrue
 from ..grammar.hosting.build import Computed, JointBuild
@@ -164,7 +164,7 @@ class stat_reldist(TwoSampleStat):
             notes |= {panel: own[0]} if own[0] else {}
         placed = {panel: self._placed(build, panel, curves[panel]) for panel in curves}
         name = as_typed(build.names[build.variables[0]])
-        reference = level_text(build.levels[-1])
+        reference = sample_name(build.names["compare"], build.levels[-1])
         several = len(build.levels) > 2
         ratio = f"against {reference}" if several else ratio_name(build)
         ticks = self._ticks(build, components, list(placed))

@@ -123,7 +123,7 @@ def test_a_log_axis_that_would_part_one_bell_is_not_taken(rng):
         curves, _ = curve_and_bars(layer_data(plot))
         return {count_peaks(c["violinwidth"]) for _, c in curves.groupby("group")}
 
-    assert peaks(pdist.compare_plot(returns, "s")) == {1}
+    assert peaks(pdist.compare_plot(returns, "s", style="split")) == {1}
     assert peaks(pdist.md_plot(returns, ["r"], shared_axis=False)) == {1}
     narrow = {"r": pdist.scales.axes.log_axis(0.01)}
     assert peaks(pdist.md_plot(returns, ["r"], transform=narrow)) == {2}

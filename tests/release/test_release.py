@@ -35,7 +35,7 @@ EARLIER = {
     "geom_ratio_map": {"bounded": False, "method": "distances", "chance": False},
     "stat_reldist": {"method": "plain"},
     "stat_mixdensity": {"estimator": "kernel"},
-    "compare_plot": {"emphasis": "largest"},
+    "compare_plot": {"emphasis": "largest", "style": "split"},
 }
 #: Results that were wrong. The column `f` is shifted by 1, and read "shape".
 CORRECTED = {

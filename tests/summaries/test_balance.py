@@ -176,7 +176,7 @@ def test_an_engine_gives_the_same_drift_and_drops_a_missing_date(hourly):
 def test_figures_name_the_periods_in_order(hourly):
     months = ["1969-11", "1969-12", "1970-01", "1970-02"]
     shown = texts(compare_plot(hourly, "t", period="month"))
-    assert [text for text in shown if text in months] == months
+    assert [text for text in shown if text in months][:4] == months
     plot = (
         ggplot(hourly, aes("x")) + stat_reldist() + facet_compare("t", period="month")
     )
@@ -197,7 +197,10 @@ def test_a_date_as_a_level_has_no_time_of_day(hourly):
         t=pd.Timestamp("2020") + pd.to_timedelta(hourly.index % 2, "D")
     )
     shown = texts(compare_plot(days, "t", reference="2020-01-02"))
-    assert [text for text in shown if "2020" in text] == ["2020-01-02", "2020-01-01"]
+    assert [text for text in shown if text[:4] == "2020" and " " not in text] == [
+        "2020-01-02",
+        "2020-01-01",
+    ]
 
 
 @pytest.mark.parametrize("engine", [pd.DataFrame, duckdb.from_df])

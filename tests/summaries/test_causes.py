@@ -93,7 +93,7 @@ def test_a_difference_within_chance_is_never_shown_as_a_finding(rng):
     def titles(**options):
         return [t for t in texts(compare_plot(table, "s", top=3, **options)) if "\n" in t]  # fmt: skip
 
-    assert sum(t.endswith("\nwithin chance") for t in titles()) == 3
+    assert sum(t.rstrip().endswith("\nwithin chance") for t in titles()) == 3
     stated = f"{found['difference'].max():.2f}"
     assert stated not in "".join(titles())
     assert stated in "".join(titles(emphasis="largest"))

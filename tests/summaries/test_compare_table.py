@@ -134,7 +134,7 @@ def test_each_level_is_set_against_the_reference():
 
 def test_the_figure_has_the_top_columns_in_order(rng):
     data = tables(rng)
-    plot, table = compare_plot(data, top=4), compare_table(data)
+    plot, table = compare_plot(data, top=4, style="split"), compare_table(data)
     titles = [text for text in texts(plot) if "* (" in text]
     assert [title.split("\n")[0] for title in titles] == table["variable"][:4].tolist()
     assert len(draw(plot).axes) == 4
@@ -162,7 +162,9 @@ def test_md_plot_points_here(option):
 def test_a_share_is_written_on_its_own_samples_side():
     kinds = np.repeat(list("abab"), [190, 10, 30, 170])
     table = pd.DataFrame({"kind": kinds, "arm": np.repeat(["control", "treated"], 200)})
-    ax = draw(compare_plot(table, "arm") + theme(figure_size=(2.2, 3))).axes[0]
+    ax = draw(
+        compare_plot(table, "arm", style="split") + theme(figure_size=(2.2, 3))
+    ).axes[0]
     middle = ax.transData.transform((1, 0))[0]
     sides = {
         text.get_text(): text.get_window_extent().intervalx.mean() > middle

@@ -110,7 +110,7 @@ def test_a_figure_reports_its_transforms(figure):
     assert repr(found["w"]) == "<signed log scale, linear within 1 of 0>"
     assert_same(layer_data(figure(data, names, transform=found)), layer_data(plot))
     linear = figure(data, names, transform={"a": "identity"})
-    assert layer_data(linear)["y"].max() == pytest.approx(data["a"].max())
+    assert layer_data(linear)[["x", "y"]].max().max() == pytest.approx(data["a"].max())
     with pytest.raises(PlotnineError, match="Did you mean 'a'"):
         figure(data, names, transform={"A": "log10"})
 

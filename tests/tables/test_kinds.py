@@ -118,8 +118,8 @@ def test_an_order_that_all_tables_share_is_kept():
     plot = pdist.compare_plot(
         {"a": pd.DataFrame({"x": a}), "b": pd.DataFrame({"x": b})}
     )
-    ticks = draw(plot).axes[0].get_yticklabels()
-    assert [tick.get_text() for tick in ticks] == order[::-1]
+    names = sorted(draw(plot).axes[0].texts, key=lambda text: -text.get_position()[1])
+    assert [name.get_text() for name in names if "%" not in name.get_text()] == order
 
 
 def test_codes_and_prices_are_compared_and_identifiers_are_not(given):

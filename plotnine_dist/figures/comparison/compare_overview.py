@@ -120,7 +120,8 @@ def _checked(given: Any) -> dict[Hashable, pd.DataFrame]:
 def _stacked(tables: Mapping[Hashable, pd.DataFrame]) -> pd.DataFrame:
     """All rows, each with the name of its table or its comparison, or both."""
     several = any(table["comparison"].nunique() > 1 for table in tables.values())
-    frames, order = [], []
+    frames: list[pd.DataFrame] = []
+    order: list[str] = []
     for key, table in tables.items():
         names = {}
         for level in _levels(table):
@@ -181,7 +182,8 @@ def _direction(tables: Mapping[Hashable, pd.DataFrame], rows: pd.DataFrame) -> s
         return ""
     if rows["comparison"].nunique() > 1:
         return f"Reference: {reference}."
-    return f"Change from {reference} to {sample_name(compare, rows['comparison'].iloc[0])}."
+    comparison = sample_name(compare, rows["comparison"].iloc[0])
+    return f"Change from {reference} to {comparison}."
 
 
 def _smd_notes(rows: pd.DataFrame, measure: str) -> list[str]:

@@ -6,23 +6,20 @@ rows are done.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...estimators.mixture.curves import Densities
-from ...estimators.samples.sample import Array, Sample
-from ...estimators.shape.strip import jittered_strip
-from ...estimators.values.profile import is_untrue
+from ...estimators.samples.sample import Array
 from ...facets.facet_overlap import ValueAxis
 from ...geoms.spike_bars import LABELLED
 from ...grammar.drawing.text import share_text
-from ...grammar.groups.curves import FULL_BAR, untrue_text
-from ...grammar.scaling.limits import on_scale
-from ...tables.messages import warn
-from .shown_column import FEWEST_ROWS, ShownColumn
+from ...grammar.groups.curves import FULL_BAR
+from ...grammar.groups.group_stat import joined_columns
+from .column_shapes import Shapes
+from .shown_column import ShownColumn
 
 #: The height of two samples' shapes, which leaves room for a label.
 _TALLEST = 0.8
@@ -37,8 +34,7 @@ _THICK = 0.74
 _SHORTEST = 0.015
 #: The most labels in a panel, and the least share of the largest change that gets one.
 _MOST_LABELS, _MUCH = 3, 0.35
-#: A missing share that is under this in every sample, and no cause, gets no bar.
-_FEW_MISSING = 0.01
+_ABSENT = {"shared": np.nan, "width": np.nan, "weight": np.nan, "label": ""}
 
 
 class Lane(NamedTuple):
@@ -69,7 +65,7 @@ def ridge_lanes(samples: list[int]) -> list[Lane]:
 def panel_marks(column: ShownColumn, ridges: list[Lane] | None) -> Panel:
     """The panel of a column: in these lanes, or with two samples on one baseline."""
     drawn = [lane.sample for lane in ridges] if ridges else [0, 1]
-    shapes = _Shapes.of(column, drawn)
+    shapes = Shapes.of(column, drawn)
     lanes = ridges or [Lane(0, 0, _TALLEST, 1), Lane(1, 0, _TALLEST, 0)]
     if shapes.points and not ridges:
         lanes = [Lane(0, 0.5, 0.4, None), Lane(1, 0, 0.4, None)]
@@ -82,88 +78,7 @@ def panel_marks(column: ShownColumn, ridges: list[Lane] | None) -> Panel:
     return panel._replace(marks=panel.marks.assign(differs=column.differs))
 
 
-@dataclass(frozen=True)
-class _Shapes:
-    """What all samples have at common places. One that is not drawn has zeros."""
-
-    densities: Densities
-    #: For each sample that is too small for a curve: its values, offsets and shares.
-    points: dict[int, tuple[Array, ...]]
-    missing: Array | None
-    #: Indexed [sample, bar]: the excess over the reference that pooling would hide.
-    hidden: Array
-
-    @classmethod
-    def of(cls, column: ShownColumn, drawn: list[int]) -> _Shapes:
-        samples = _on_axis(column, drawn)
-        points = {}
-        small = [i for i, sample in samples.items() if sample.n < FEWEST_ROWS]
-        if column.is_categorical or (small and column.chief.kind == "discrete"):
-            found = Densities.of_bars(list(samples.values()))
-        else:
-            points = {i: jittered_strip(samples.pop(i).distinct, 0) for i in small}
-            found = Densities.with_few_bars(list(samples.values()))
-            _warn_of_untrue(column, found, samples)
-        heights = np.zeros((len(column.levels), len(found.grid)))
-        shares = np.zeros((len(column.levels), len(found.values)))
-        heights[list(samples)], shares[list(samples)] = found.heights, found.shares
-        missing = column.missing
-        matters = (
-            missing[drawn].max() >= _FEW_MISSING or column.chief.cause == "missing"
-        )
-        densities = replace(found, heights=heights, shares=shares)
-        hidden = _hidden(column, densities)
-        hidden = np.pad(hidden, [(0, 0), (0, int(matters))])
-        return cls(densities, points, missing if matters else None, hidden)
-
-    @property
-    def ends(self) -> tuple[float, float]:
-        points = (values for values, *_ in self.points.values())
-        found = np.concatenate([self.densities.grid, self.densities.values, *points])
-        return (found.min(), found.max()) if len(found) else (0.0, 0.0)
-
-    @property
-    def bar_shares(self) -> Array:
-        """Indexed [sample, bar], with that of the missing values last."""
-        if self.missing is None:
-            return self.densities.shares
-        return np.column_stack([self.densities.shares, self.missing])
-
-
-def _on_axis(column: ShownColumn, drawn: list[int]) -> dict[int, Sample]:
-    """Each of those samples that has any value, at its positions."""
-    values = on_scale(column.axis, column.values) if column.axis else column.values
-    if lost := (np.isfinite(column.values) & ~np.isfinite(values)).sum():
-        warn(
-            f"compare_plot: Removed {lost} values of {column.name!r}, which are outside "
-            'the domain of its `transform`. "signed_log" takes them all.'
-        )
-    found = {i: column.sample(i, values) for i in drawn}
-    return {i: sample for i, sample in found.items() if sample}
-
-
-def _hidden(column: ShownColumn, found: Densities) -> Array:
-    """What the bars leave of each difference lies among the pooled categories."""
-    missing = column.missing[:, None]
-    of_all = np.hstack([found.shares * (1 - missing), missing])
-    shown = np.abs(of_all - of_all[0]).sum(axis=1) / 2
-    left = (column.findings - shown)[:, None] / np.maximum(1 - missing, 1e-9)
-    left = np.minimum(
-        left * (left > LABELLED), np.minimum(found.shares, found.shares[0])
-    )
-    return left * (found.values == column.pool)
-
-
-def _warn_of_untrue(
-    column: ShownColumn, found: Densities, samples: dict[int, Sample]
-) -> None:
-    for row, (i, sample) in enumerate(samples.items()):
-        if is_untrue(misplaced := found.misplaced(row, sample), sample.n):
-            name = f"{column.name!r} in {column.levels[i]!r}"
-            warn(f"compare_plot: {untrue_text(name, misplaced, 'a `transform`')}")
-
-
-def _lying(column: ShownColumn, shapes: _Shapes) -> Panel:
+def _lying(column: ShownColumn, shapes: Shapes) -> Panel:
     """Two samples' categories, one above the other, each with its name."""
     places, shares = shapes.densities.values, shapes.bar_shares
     names = [column.axis.levels[round(place) - 1] for place in places]
@@ -186,12 +101,11 @@ def _lying(column: ShownColumn, shapes: _Shapes) -> Panel:
         width = _THICK * step / (1 + halved)
         place = {"x": lengths[i], "y": y + side * halved * width / 2, "width": width}
         marks.append(bars | place | {"sample": i, "label": labels[i]})
-    marks = [mark | {"weight": np.nan} for mark in marks]
     axis = ValueAxis(None, (0, lengths.max()), names=tuple(names))
-    return Panel(pd.concat(map(pd.DataFrame, marks)), axis)
+    return Panel(_rows(marks), axis)
 
 
-def _upright(column: ShownColumn, shapes: _Shapes, lanes: list[Lane]) -> Panel:
+def _upright(column: ShownColumn, shapes: Shapes, lanes: list[Lane]) -> Panel:
     """Curves, points and standing bars, along the column's axis."""
     found, (low, high) = shapes.densities, shapes.ends
     span, shares = (high - low) or max(abs(high), 1), shapes.bar_shares
@@ -218,7 +132,7 @@ def _upright(column: ShownColumn, shapes: _Shapes, lanes: list[Lane]) -> Panel:
         for bar in needed:  # two give the scale
             for i in (0, column.levels.index(column.chief.comparison)):
                 labels[i, bar] = share_text(shares[i, bar])
-    marks = []
+    marks: list[dict[str, Any]] = []
     for lane in lanes:
         if lane.sample in shapes.points:
             x, offset, share = shapes.points[lane.sample]
@@ -226,13 +140,15 @@ def _upright(column: ShownColumn, shapes: _Shapes, lanes: list[Lane]) -> Panel:
             points = {"part": "point", "x": x, "y": y, "weight": share * len(x)}
             marks.append({"sample": lane.sample, "base": lane.base, **points})
         curve = {"part": "density", "x": found.grid, **_in_lane(lane, heights)}
-        bars = {"part": parts, "x": places, "width": width, **_in_lane(lane, lengths)}
+        bars = {
+            "part": np.array(parts, dtype=str),
+            "x": places,
+            "width": width,
+            **_in_lane(lane, lengths),
+        }
         bars["shared"] -= lane.height * shapes.hidden[lane.sample] / top
         marks += [curve, bars | {"label": labels[lane.sample]}]
-    rows = pd.concat(
-        [pd.DataFrame(mark) for mark in marks if len(mark["x"])] or [_NONE]
-    )
-    rows = rows.reindex(columns=_NONE.columns).fillna({"label": ""})
+    rows = _rows(marks)
     if column.axis:
         rows["x"] = np.asarray(column.axis.inverse(rows["x"].to_numpy()))
     scores = found.values if not len(found.grid) and not shapes.points else None
@@ -240,9 +156,10 @@ def _upright(column: ShownColumn, shapes: _Shapes, lanes: list[Lane]) -> Panel:
     return Panel(rows, axis, own_scale)
 
 
-_NONE = pd.DataFrame(
-    columns=["sample", "part", "x", "y", "base", "shared", "width", "weight", "label"]
-)
+def _rows(marks: list[dict[str, Any]]) -> pd.DataFrame:
+    full = [_ABSENT | mark for mark in marks]
+    sizes = [len(mark["y"]) for mark in full]
+    return pd.DataFrame(joined_columns(full, sizes))
 
 
 def _in_lane(lane: Lane, heights: Array) -> dict[str, Any]:

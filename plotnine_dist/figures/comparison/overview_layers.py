@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import timedelta
 from math import ceil
 from typing import Any
 
@@ -128,7 +129,9 @@ def _along_time(rows: pd.DataFrame) -> tuple[pd.DataFrame, Any, int]:
     every = pd.period_range(periods.min(), periods.max())
     ticks = every[:: ceil(len(every) * min(len(str(every[0])), 10) / _TICK_LETTERS)]
     labels = [str(period).split("/")[0] for period in ticks]  # a week by its first day
-    x = scale_x_datetime(breaks=list(middles(ticks)), labels=labels, expand=(0, 0))
+    x = scale_x_datetime(
+        breaks=list(middles(ticks)), labels=labels, expand=(0, timedelta())
+    )
     return rows.assign(**ends, middle=middles(periods)), x, len(every)
 
 
@@ -146,9 +149,10 @@ def _fill_scale(measure: str, values: pd.Series) -> Any:
     """One column that differs wholly must not leave all others white."""
     top = next((end for end in (0.2, 0.5) if not values.abs().max() > end), 1)
     if measure == "difference":
-        breaks = [b for b in (0, 0.01, 0.05, 0.1, 0.2, 0.5, 1) if b <= top]
+        breaks = [b for b in (0, 0.01, 0.05, 0.2, 0.5, 1) if b <= top]
+        breaks = breaks if top < 1 else breaks[:1] + breaks[2:]
         colors = ["#F7F7F7", "#F5C28B", VERMILION, "#5A1A00"]
-        options = {"limits": (0, top), "trans": "sqrt"}
+        options: dict[str, Any] = {"limits": (0, top), "trans": "sqrt"}
     else:
         breaks = [b for b in (-1, -0.5, -0.2, 0, 0.2, 0.5, 1) if abs(b) <= top]
         colors, options = [BLUE, "#F7F7F7", VERMILION], {"limits": (-top, top)}
@@ -156,7 +160,7 @@ def _fill_scale(measure: str, values: pd.Series) -> Any:
     labels = [f"{b:g}" for b in breaks]
     if values.abs().max() > top:
         labels[0], labels[-1] = "≤ -1", "≥ 1"
-    bar = guide_colorbar(theme=theme(legend_key_width=9, legend_key_height=80))
+    bar: Any = guide_colorbar(theme=theme(legend_key_width=9, legend_key_height=80))
     return scale_fill_gradientn(
         colors, breaks=breaks, labels=labels, na_value="#BBBBBB", guide=bar, **options
     )

@@ -37,7 +37,7 @@ def add_panels(
     count = len(samples.levels)
     factors = {name: name for name in FACTORS if name in plot.data}
     plot += aes("variable", "value", **factors)
-    options = {"style": "split", "scale": "area"} if count == 2 else {}
+    options: Any = {"style": "split", "scale": "area"} if count == 2 else {}
     for categorical, rows in plot.data.groupby("categorical"):
         options |= {"min_n": 0 if categorical else FEWEST_ROWS, "labels": labels}
         plot += geom_mirrored(data=rows, gaussian=False, **options)

@@ -39,7 +39,7 @@ def letter_width(plot: ggplot, element: str) -> float:
 
 
 def wrapped(text: str, letters: float) -> str:
-    """Broken into lines; but not within a short bracket or relation, or in mathematics."""
+    """Broken into lines; but not in a short bracket or relation, or in mathematics."""
     width, lines = max(int(letters), 8), []
     for line in text.split("\n"):
         bound = re.sub(_UNBROKEN, lambda m: m[0].replace(" ", "\0"), line)

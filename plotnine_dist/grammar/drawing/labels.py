@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
@@ -77,7 +78,7 @@ class RoomyLabel(Text):
             if fits and not any(shape.intersects_bbox(box) for shape in shapes):
                 self.taken = box
                 if line is not None:
-                    style = {"color": self.get_color(), "linewidth": 0.4}
+                    style: Any = {"color": self.get_color(), "linewidth": 0.4}
                     Line2D(*line.T, transform=ax.transData, **style).draw(renderer)
                 break
         super().set_visible(self.taken is not None)
@@ -102,8 +103,8 @@ class RowName(Text):
     def draw(self, renderer: Any) -> None:
         ax: Any = self.axes
         self.set_fontsize(self.full_size)
-        room = abs(Bbox(ax.transData.transform(self.room)).size)
-        share = (room / self.get_window_extent(renderer).size.clip(1)).min()
+        room = np.ptp(ax.transData.transform(self.room), axis=0)
+        share = (room / np.maximum(self.get_window_extent(renderer).size, 1)).min()
         self.set_fontsize(self.full_size * min(max(share, _SMALLEST), 1))
         super().draw(renderer)
 

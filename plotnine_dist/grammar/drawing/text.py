@@ -32,6 +32,11 @@ def sample_name(column: object, level: object) -> str:
     return text if is_plain else f"{as_typed(column)} = {text}"
 
 
+def samples_ratio(column: object, comparison: object, *others: object) -> str:
+    """Such as "male / female", or "union = yes / no"."""
+    return " / ".join([sample_name(column, comparison), *map(level_text, others)])
+
+
 def shortened(name: str, letters: int) -> str:
     """With its middle left out, if it is longer."""
     if len(name) <= letters or "$" in name:

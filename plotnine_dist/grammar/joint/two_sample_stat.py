@@ -15,7 +15,7 @@ from ...estimators.support.errors import DegenerateError, InputError
 from ...tables.columns import is_missing, levels_of, plain
 from ...tables.levels import choose_levels, reference_choice
 from ...tables.messages import PlotnineError
-from ..drawing.text import as_typed, level_text, sample_name
+from ..drawing.text import as_typed, sample_name, samples_ratio
 from ..hosting.build import JointBuild
 from ..panels.filled_facets import CompareFacet, FilledFacet, PairsFacet, panel_name
 from .joint_stat import JointStat, Rows, rows_by_panel
@@ -129,7 +129,7 @@ def split(build: JointBuild, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
 
 
 def ratio_name(build: JointBuild) -> str:
-    return " / ".join(map(level_text, build.levels))
+    return samples_ratio(build.names["compare"], *build.levels)
 
 
 def sample_text(build: JointBuild, level: object) -> str:

@@ -2,21 +2,24 @@
 What does the usual plot hide?
 ==============================
 
-Three figures, each one call on data that ship with plotnine: diamonds from ggplot2, and
-the Palmer penguins. This script writes them to ``tour.png`` in the current folder.
+Three figures, each one call on data that ship with plotnine: Midwestern counties and
+diamonds from ggplot2, and the Palmer penguins. This script writes them to ``tour.png``
+in the current folder.
 """
 
 from pathlib import Path
 
 import plotnine as p9
 from plotnine import aes, ggplot, labs
-from plotnine.data import diamonds, penguins
+from plotnine.data import diamonds, midwest, penguins
 
 import plotnine_dist as pdist
 
-stones = diamonds[diamonds["cut"].isin(["Good", "Ideal"])]
-columns = pdist.compare_plot(stones, "cut", ["table", "depth", "carat", "clarity"]) + labs(
-    title="How a good diamond differs from an ideal one", subtitle="compare_plot"
+names = {"percollege": "college degrees (%)", "percelderlypoverty": "elderly poor (%)"}
+counties = midwest[[*names, "state"]].rename(columns=names)
+counties["county"] = midwest["inmetro"].map({0: "rural", 1: "urban"})
+columns = pdist.compare_plot(counties, "county") + labs(
+    title="Which columns differ, where, and by how much", subtitle="compare_plot"
 )
 prices = (
     ggplot(diamonds, aes("cut", "price"))
@@ -40,16 +43,15 @@ bills = (
         fill="more often",
     )
 )
-style = p9.theme_minimal(base_size=12) + p9.theme(
-    figure_size=(12, 8.4),
-    aspect_ratio=0.72,
+plain = p9.theme_minimal(base_size=11) + p9.theme(panel_grid_minor=p9.element_blank())
+style = p9.theme(
+    figure_size=(11.5, 8.4),
     plot_background=p9.element_rect(fill="white", color="white"),
     plot_title=p9.element_text(size=13, weight="bold", ha="left"),
     plot_subtitle=p9.element_text(family="monospace", color="#666666", ha="left"),
-    plot_margin=0.015,
-    panel_grid_minor=p9.element_blank(),
+    plot_margin=0.012,
 )
-tour = ((prices | ridges) / (bills | cuts)) & style
+tour = (columns / ((prices + plain) | (bills + plain))) & style
 
 path = Path("tour.png").resolve()
 tour.save(path, dpi=100)

@@ -22,7 +22,7 @@ from ..tables.messages import warn
 from .facet_columns import columns_that_fit
 
 #: In letters: the least width of a panel, and that of a label such as "20% → 84%".
-_NARROWEST, _LABEL = 22, 11
+_NARROWEST, _LABEL = 22, 12.5
 #: So many scores get a tick each.
 _FEW_SCORES = 8
 
@@ -47,7 +47,7 @@ class ValueAxis:
         before = after = 0.03
         if self.names:
             before = min((max(map(len, self.names)) + 1) / letters, 0.42)
-            after = _LABEL / letters if _LABEL / letters < 0.36 else 0.05
+            after = _LABEL / letters if _LABEL / letters < 0.4 else 0.05
         elif self.missing_at is not None:
             high = self.missing_at + self.bar_width / 2
             after = min(3.5 / letters, 0.15)

@@ -67,9 +67,13 @@ class Change:
                 then, now = self._shares(value)
                 if not then or abs(now - then) >= _MUCH * difference:
                     return self._share(value)
+            value = changed_value(before, after, by_size=True)
+            if np.ptp(self._shares(value)) >= (1 - _MUCH) * difference > 0:
+                return self._share(value)
             level = widest_gap(before.distinct, after.distinct)
+            name = "median" if level == 0.5 else f"{100 * level:.0f}th percentile"
             ends = [_quantile(s, level) for s in (before, after)]
-            return self._figures(f"{100 * level:.0f}th percentile", ends)
+            return self._figures(name, ends)
         medians = [_quantile(s, 0.5) for s in (before, after)]
         if np.ptp(medians) < _MUCH * np.ptp(self._means):
             return self._figures("mean", self._means)

@@ -53,7 +53,8 @@ def compare_overview(
         ``{"before": a, "after": b}``.
     measure : {"difference", "smd"}
         What to draw. Dots of ``smd`` have their 95% intervals, and guides at 0 and
-        ±0.1. A column's place is that of its largest size in any comparison.
+        ±0.1. A column's place is that of its largest size in any comparison; but
+        except in such a Love plot, what passes chance comes first.
     top : int
         The most columns to draw. The caption counts the others, and any groups beyond
         the 60 that differ most.
@@ -72,6 +73,11 @@ def compare_overview(
     tables = _checked(table)
     rows = _stacked(tables)
     rows["size"], rows["passes"] = rows[measure].abs(), rows["p_adjusted"] <= ALPHA
+    are_dots = len(rows["series"].cat.categories) <= _MOST_DOTS
+    # A few rows can differ much by chance, and must not push the findings out.
+    is_love_plot = are_dots and measure == "smd"
+    rows["rank"] = rows["size"].fillna(-1).rank()
+    rows["rank"] += len(rows) * (rows["passes"] & (not is_love_plot))
     in_time = len(tables) == 1 and _are_periods(rows["comparison"])
     notes = []
     if not in_time:
@@ -84,10 +90,10 @@ def compare_overview(
     names = [shortened(as_typed(name), _LETTERS) for name in variables]
     notes = [*_smd_notes(rows, measure), note, *notes]
 
-    plot: Any = Figure.of(_WHO, rows.drop(columns="size"), aes(y="row"))
+    plot: Any = Figure.of(_WHO, rows.drop(columns=["size", "rank"]), aes(y="row"))
     known = next(iter(tables.values())).attrs
     compare = known.get("compare", "") if len(tables) == 1 else ""
-    if len(rows["series"].cat.categories) <= _MOST_DOTS:
+    if are_dots:
         key = add_dots(plot, measure, names, compare)
     else:
         key = add_tiles(plot, measure, names, compare, in_time)
@@ -157,7 +163,7 @@ def _largest(
 ) -> tuple[pd.DataFrame, str]:
     """The rows of those that differ most, in that order, and a note on the others."""
     numbers = pd.factorize(rows[by])[0]
-    sizes = rows["size"].groupby(numbers).max().fillna(-1).to_numpy()
+    sizes = rows["rank"].groupby(numbers).max().to_numpy()
     rank = np.argsort(np.argsort(-sizes, kind="stable"))[numbers]
     kept, left = (
         rows.iloc[np.argsort(rank, kind="stable")[: (rank < most).sum()]],

@@ -182,7 +182,10 @@ def _bar_sizes(
     """
     room = 0.8 * np.diff(found.values).min(initial=span)
     if not len(found.grid):
-        return max(room, _HAIR * span), shares, False
+        # A few rows between the whole numbers must not make all bars hairs.
+        is_heavy = found.shares.max(axis=0, initial=0) >= LABELLED
+        between = 0.8 * np.diff(found.values[is_heavy]).min(initial=span)
+        return max(room, min(between, _THIN * span), _HAIR * span), shares, False
     tallest, peak = shares.max(initial=0), found.heights.max()
     reach = peak * max(1.25, 1 + 2 * (tallest - FULL_BAR))
     thin, wide = np.clip(room / span, _HAIR, [_THIN, _WIDE]) * span

@@ -88,8 +88,10 @@ def add_tiles(
 ) -> str:
     """Draw a tile for each row of the plot's data, and return the key to them."""
     rows, x, count = _along_time(plot.data) if in_time else _along_groups(plot)
-    box = aes(xmin="start", xmax="end", ymin="row - 0.47", ymax="row + 0.47")
-    box["fill"] = measure
+    rows = rows.assign(half=np.where(rows["passes"], 0.47, 0.17))
+    box = aes(
+        xmin="start", xmax="end", ymin="row - half", ymax="row + half", fill=measure
+    )
     edges = {"color": "white", "size": 0.4} if count <= 60 else {}
     scales = [x, _y_scale(names), _fill_scale(measure, rows[measure])]
     plot += MarksLayer.of(geom_rect(box, rows, inherit_aes=False, **edges), scales)
@@ -108,8 +110,9 @@ def add_tiles(
     width = 1.6 + _LETTER * max(map(len, names)) + np.clip(0.36 * count, 3.6, 8)
     slanted = _LETTER * max(map(len, plot.names), default=0) / 2
     suggest_size(plot, width, max(1.3 + slanted + 0.24 * len(names), 3))
-    key = f"Dot: {_PASSES}." if rows["passes"].any() else "All are within chance."
-    return f"Colour: {_TITLES[measure]}. {key}"
+    key = f"Dot: {_PASSES}." * bool(rows["passes"].any())
+    key += " Thin: within chance." * (not rows["passes"].all())
+    return f"Colour: {_TITLES[measure]}. {key.strip()}"
 
 
 def _y_scale(names: list[str]) -> Any:
@@ -151,11 +154,11 @@ def _fill_scale(measure: str, values: pd.Series) -> Any:
     if measure == "difference":
         breaks = [b for b in (0, 0.01, 0.05, 0.2, 0.5, 1) if b <= top]
         breaks = breaks if top < 1 else breaks[:1] + breaks[2:]
-        colors = ["#F7F7F7", "#F5C28B", VERMILION, "#5A1A00"]
+        colors = ["#F2F2F2", "#F5C28B", VERMILION, "#5A1A00"]
         options: dict[str, Any] = {"limits": (0, top), "trans": "sqrt"}
     else:
         breaks = [b for b in (-1, -0.5, -0.2, 0, 0.2, 0.5, 1) if abs(b) <= top]
-        colors, options = [BLUE, "#F7F7F7", VERMILION], {"limits": (-top, top)}
+        colors, options = [BLUE, "#F2F2F2", VERMILION], {"limits": (-top, top)}
         options["oob"] = lambda x, *limits, **_: squish(x, *limits, only_finite=False)
     labels = [f"{b:g}" for b in breaks]
     if values.abs().max() > top:

@@ -121,7 +121,7 @@ class facet_overlap(SeeingFacet, facet_wrap):
             labels = [f"{100 * share:g}%" for share in places]
         elif isinstance(axis.transform, category_axis):
             room = self.letters / np.ptp(view.range)
-            labels = [_in_two_lines(name, int(room)) for name in labels]
+            labels = [_in_two_lines(name, int(0.93 * room)) for name in labels]
         slack = 0.03 * (high - low)
         kept = np.flatnonzero((places >= low - slack) & (places <= high + slack))
         places, labels = places[kept], [labels[i] for i in kept]

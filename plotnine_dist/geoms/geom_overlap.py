@@ -10,7 +10,6 @@ from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.bases.options import LABELS
 from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
-from ..grammar.hosting.geom_layer import MarksLayer
 
 _SHARED, _BASELINE = "#CFCFCF", "#999999"
 #: How much of its colour a column keeps that is within chance.
@@ -25,7 +24,6 @@ class geom_overlap(DistGeom):
     base; or "category", which lies along x, and its "name".
     """
 
-    LAYER = MarksLayer
     REQUIRED_AES = {"x", "y"}
     DEFAULT_AES = {"alpha": 1, "fill": "#333333"}
     DEFAULT_PARAMS = DistGeom.DEFAULT_PARAMS | LABELS
@@ -48,7 +46,12 @@ class geom_overlap(DistGeom):
             _baselines(data, canvas)
         if len(points := parts.get("point", none)):
             areas = 16 * points["weight"].clip(0.1, 12)
-            style = {"facecolors": list(points["face"]), "edgecolors": "white"}
+            style = {
+                "facecolors": [
+                    _paled(fill, max(strength, 0.6)) for fill in points["fill"]
+                ],
+                "edgecolors": "white",
+            }
             canvas.points(points["x"], points["y"], s=areas, linewidths=0.3, **style)
         for name in parts.get("name", none).itertuples():
             canvas.name(name.label, name.x, name.y, name.width)

@@ -268,3 +268,8 @@ def test_of_sixty_periods_it_draws_twenty_and_says_so(rng):
 def test_a_bad_style_names_the_choices(study):
     with pytest.raises(PlotnineError, match=r"overlap.*split"):
         compare_plot(study, "arm", style="violin")
+
+
+def test_a_small_samples_ties_do_not_make_a_comb_of_both(rng):
+    a, b = rng.normal(50, 10, 400).round(), np.repeat(np.arange(36, 66, 3), 3)
+    assert set(layer_data(compare_plot(samples(a, b)))["part"]) == {"density"}

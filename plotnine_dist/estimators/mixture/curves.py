@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
-from ..samples.sample import Array, Sample, checked_pool, share_at
+from ..samples.sample import Array, Sample, checked_pool, pool, share_at
 from ..samples.ties import Distinct
 from ..shape.pareto import density_of
 from ..support.rules import one_of
@@ -64,21 +65,15 @@ class Densities:
 
     @classmethod
     def with_few_bars(cls, samples: Sequence[Sample]) -> Densities:
-        """The same, but light heaps that all samples have stay in the curves.
+        """The same, for curves that overlap, and that a row of bars would hide.
 
-        A row of bars within overlapping curves would hide them. The bars remain among
-        several heavy ones, and where the curves would misplace rows.
+        Bars give way only where the curves then leave the rows in place.
         """
         values = _bars(*samples)
-        shares = np.array([_shares_at(values, sample) for sample in samples])
-        has_curve = any(not np.isin(s.distinct.values, values).all() for s in samples)
-        if has_curve:
-            are_light = shares.max(axis=0) < _HEAVY
-            are_light &= np.ptp(shares, axis=0) < LIGHT_HEAP
-            if are_light.sum() > 1 and (~are_light).sum() <= 1:
-                smooth = cls._split_at(samples, values[~are_light])
-                if smooth.leaves_in_place(*samples):
-                    return smooth
+        if len(values) and len(fewer := _needed_bars(values, samples)) < len(values):
+            smooth = cls._split_at(samples, fewer)
+            if smooth.leaves_in_place(*samples):
+                return smooth
         return cls._split_at(samples, values)
 
     @classmethod
@@ -135,7 +130,26 @@ def _bars(*samples: Sample) -> Array:
     if any(own.all() for own in bars):
         bars = [own | has_few_values(s) for own, s in zip(bars, samples, strict=True)]
     values = _union(s.distinct.values[b] for s, b in zip(samples, bars, strict=True))
-    for sample in 2 * samples:  # a bar for a later one may leave an earlier one value
+    return _with_lone_values(values, samples)
+
+
+def _needed_bars(values: Array, samples: Sequence[Sample]) -> Array:
+    """Of the samples' bars, those that are not just a small sample's ties or heaps."""
+    if any(np.isin(sample.distinct.values, values).all() for sample in samples):
+        pooled = reduce(pool, samples)
+        return _with_lone_values(
+            pooled.distinct.values[Profile(pooled).bars()], samples
+        )
+    shares = np.array([_shares_at(values, sample) for sample in samples])
+    are_light = (shares.max(axis=0) < _HEAVY) & (np.ptp(shares, axis=0) < LIGHT_HEAP)
+    # Among several heavy bars, light ones would be needles that outdo them.
+    are_heaps = are_light.sum() > 1 and (~are_light).sum() <= 1
+    return values[~are_light] if are_heaps else values
+
+
+def _with_lone_values(values: Array, samples: Sequence[Sample]) -> Array:
+    """With the value of any sample that the bars leave only one."""
+    for sample in 2 * [*samples]:  # a later one's bar may leave an earlier one so
         others = np.setdiff1d(sample.distinct.values, values)
         values = np.union1d(values, others) if len(others) == 1 else values
     return values

@@ -120,7 +120,7 @@ def _upright(column: ShownColumn, shapes: Shapes, lanes: list[Lane]) -> Panel:
         places, parts = np.append(places, missing_at), [*parts, "missing"]
     # Nothing else says how large a bar is beside a curve, or apart.
     needed = [int(shares.max(axis=0).argmax())] if own_scale else []
-    if missing_at is not None and len(found.grid):
+    if missing_at is not None and (len(found.grid) or shapes.points):
         needed.append(len(places) - 1)
     if lanes[0].against == 1:  # on one baseline
         most = (
@@ -131,7 +131,7 @@ def _upright(column: ShownColumn, shapes: Shapes, lanes: list[Lane]) -> Panel:
         labels = np.full(shares.shape, "", dtype=object)
         for bar in needed:  # two give the scale
             for i in (0, column.levels.index(column.chief.comparison)):
-                labels[i, bar] = share_text(shares[i, bar])
+                labels[i, bar] = share_text(shares[i, bar]) if shares[i, bar] else ""
     marks: list[dict[str, Any]] = []
     for lane in lanes:
         if lane.sample in shapes.points:
@@ -181,11 +181,13 @@ def _bar_sizes(
     A bar's area is its share, unless the curves would then lie flat beside it.
     """
     room = 0.8 * np.diff(found.values).min(initial=span)
-    if not len(found.grid):
+    if not len(found.grid) and len(found.values):
         # A few rows between the whole numbers must not make all bars hairs.
         is_heavy = found.shares.max(axis=0, initial=0) >= LABELLED
         between = 0.8 * np.diff(found.values[is_heavy]).min(initial=span)
         return max(room, min(between, _THIN * span), _HAIR * span), shares, False
+    if not len(found.grid):
+        return _THIN * span, shares, False
     tallest, peak = shares.max(initial=0), found.heights.max()
     reach = peak * max(1.25, 1 + 2 * (tallest - FULL_BAR))
     thin, wide = np.clip(room / span, _HAIR, [_THIN, _WIDE]) * span

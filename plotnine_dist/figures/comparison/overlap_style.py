@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from math import ceil
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import aes, element_blank, labs, theme
+from plotnine import aes, element_blank, labs, scale_fill_cmap_d, theme
 
 from ...facets.facet_overlap import facet_overlap
 from ...geoms.geom_overlap import geom_overlap
 from ...grammar.drawing.sizes import suggest_size
 from ...grammar.drawing.text import as_typed, level_text, sample_name
+from ...grammar.hosting.geom_layer import MarksLayer
 from ...grammar.scaling.ticks import Ticks
 from ...tables.samples import Samples
 from .light_look import lighten
-from .overlap_marks import Lane, panel_marks, ridge_lanes
-from .shown_column import ShownColumn
+from .overlap_marks import Lane, Panel, panel_marks, ridge_lanes
+from .shown_column import FEWEST_ROWS, ShownColumn
 
 _MOST_RIDGES = 20
+#: The usual palette has so many colours before its grey.
+_WITHOUT_GREY = 5
 _MAPPED = ("x", "y", "part", "base", "shared", "width", "weight", "label", "differs")
 
 
@@ -52,7 +55,8 @@ def add_panels(
     )
     plot += aes(x="value")
     mapping = aes(**{name: name for name in _MAPPED})
-    plot += geom_overlap(mapping, marks, labels=labels, show_legend=not lanes)
+    layer = geom_overlap(mapping, marks, labels=labels, show_legend=not lanes)
+    plot += MarksLayer.of(layer, [scale_fill_cmap_d()] * (len(levels) > _WITHOUT_GREY))
 
     names = [level_text(levels[lane.sample]) for lane in lanes or ()]
     rows = Ticks([lane.base + 0.3 * lane.height for lane in lanes or ()], names)
@@ -64,8 +68,7 @@ def add_panels(
     height = 0.95 + max(1.15, 0.2 * len(names))
     width = max(0.4 + 2.7 * ncol + 0.07 * max(map(len, names), default=0), 5)
     suggest_size(plot, width, 1.1 + height * ceil(len(panels) / ncol))
-    own_scale = any(panel.has_own_scale for panel in panels.values())
-    key = " ".join(_key(samples, levels, len(names), own_scale))
+    key = " ".join(_key(samples, columns, list(panels.values()), len(names)))
     all_differ = all(column.differs for column in columns.values())
     return f"{key} All have p ≤" if all_differ else f"{key} Pale: p >"
 
@@ -91,19 +94,22 @@ def _ridges(columns: Mapping[str, ShownColumn], samples: Samples) -> list[Lane]:
 
 
 def _key(
-    samples: Samples, levels: list[Any], ridges: int, own_scale: bool
-) -> list[str]:
-    reference = sample_name(samples.name, levels[0])
-    if ridges:
-        colours = f"Grey: shared with {reference}. Colour: where a row has more."
-        other = "the row named"
-    else:
-        colours = "Grey: shared. Colour: where one has more."
-        other = sample_name(samples.name, levels[1])
-    key = [colours, f"Arrows run from {reference} to {other}."]
-    key.append("Difference: the share that does not overlap, less chance.")
-    if own_scale:
-        key.append("Bars beside a curve are not to its scale.")
-    if 0 < ridges < len(levels):
-        key.append(f"Rows: {ridges} of the {len(levels)} levels.")
-    return key
+    samples: Samples, columns: Mapping[str, ShownColumn], panels: list[Panel], rows: int
+) -> Iterator[str]:
+    """A sentence on each kind of mark that the figure has."""
+    *others, reference = (sample_name(samples.name, level) for level in samples.levels)
+    marks = pd.concat([panel.marks for panel in panels])
+    if (marks["shared"] > marks["base"]).any():
+        shared = f"shared with {reference}" if rows else "shared"
+        yield f"Grey: {shared}. Colour: where {'a row' if rows else 'one'} has more."
+    if (marks["part"] == "point").any():
+        yield f"Dots: a sample of under {FEWEST_ROWS}."
+    if any("→" in text for text in [*columns, *marks["label"]]):
+        other = "the row named" if rows else others[0]
+        yield f"Arrows run from {reference} to {other}."
+    if any(not title.endswith("\nwithin chance") for title in columns):
+        yield "Difference: the share that does not overlap, less chance."
+    if any(panel.has_own_scale for panel in panels):
+        yield "Bars beside a curve are not to its scale."
+    if 0 < rows < len(samples.levels):
+        yield f"Drawn: {rows} of the {len(samples.levels)} levels."

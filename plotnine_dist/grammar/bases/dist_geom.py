@@ -29,8 +29,6 @@ class DistGeom(geom):
 
     STAT: type[DistStat] | None = None
     DEFAULT_PARAMS = {"stat": "identity", **LAYER}
-    #: What hosts it, where its stat is not ours.
-    LAYER = GeomLayer
     #: Whether it draws right on polar axes, as points alone do.
     BENDS = False
     #: Whether it draws the rows whose `part` is "spike".
@@ -90,7 +88,7 @@ class DistGeom(geom):
     def __radd__(self, other: ggplot) -> ggplot:
         stock = compat.layer_of_geom(deepcopy(self))
         if not isinstance(stock.stat, DistStat):
-            return self.LAYER.hosting(stock).__radd__(other)
+            return GeomLayer.hosting(stock).__radd__(other)
         host = StatLayer.hosting(stock)
         host.named_by_geom = bool(self.STAT)
         warn_of_idle(host.who, stock.stat)

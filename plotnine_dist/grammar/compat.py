@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 from mizani._colors.hsluv import hsluv_to_rgb, rgb_to_hsluv
-from plotnine import aes, stage
+from plotnine import aes, stage, theme_get
 from plotnine._utils import SIZE_FACTOR
 from plotnine._utils.registry import Registry
 from plotnine.geoms.geom import geom
@@ -156,7 +156,10 @@ def share_of_figure(plot: Any) -> tuple[float, float] | None:
 
 def theme_of(plot: Any) -> Any:
     """The theme that gives a plot or a composition its size."""
-    return getattr(plot, "last_plot", plot).theme if _BEFORE_0_16 else plot.theme
+    if not hasattr(plot, "last_plot"):
+        return plot.theme
+    # In 0.16, a composition's `theme` stays what it was when first asked for.
+    return plot.last_plot.theme if _BEFORE_0_16 else theme_get() + plot.annotation.theme
 
 
 def transform_of(scale: Any) -> Any:

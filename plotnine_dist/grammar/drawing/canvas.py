@@ -252,7 +252,9 @@ class Canvas:
         """Let no label of this panel touch a polygon or a line."""
         if self.writes:
             corners = self.locate(*np.broadcast_arrays(x, y))
-            vars(self.ax).setdefault(KEPT_CLEAR, []).append(corners)
+            vars(self.ax).setdefault(KEPT_CLEAR, []).append(
+                np.vstack([corners, corners[:1]])
+            )
 
     def label(
         self, text: str, places: Sequence[Place], color: Any = _INK, widest: float = 1

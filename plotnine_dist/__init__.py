@@ -24,6 +24,7 @@ from .geoms.geom_cloud import geom_cloud
 from .geoms.geom_copula_heat import geom_copula_heat
 from .geoms.geom_copula_parallel import geom_copula_parallel
 from .geoms.geom_diagonal import geom_diagonal
+from .geoms.geom_halfeye import geom_halfeye
 from .geoms.geom_mirrored import geom_mirrored
 from .geoms.geom_quartiles import geom_quartiles
 from .geoms.geom_raincloud import geom_raincloud
@@ -77,6 +78,7 @@ __all__ = [
     "geom_copula_heat",
     "geom_copula_parallel",
     "geom_diagonal",
+    "geom_halfeye",
     "geom_mirrored",
     "geom_quartiles",
     "geom_raincloud",

@@ -9,15 +9,16 @@ from plotnine import geom_polygon
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.drawing.canvas import Canvas, each_group, rgba_rows
 from ..grammar.groups.slot_stat import halves
+from ..stats.shape_kinds import FEWEST_ROWS
 from ..stats.stat_pde import QUANTILE_STYLE, stat_pde
-from .shape import JITTER, Shape
+from .shape import JITTER, Shape, keep_clear
 from .spike_bars import add_bars
 
 #: A box's share of a slot's half-width.
 _BOX = 0.12
 _DARKER = (0.55, 0.55, 0.55, 1)
 #: The defaults of the geoms that draw half a shape, often of a small group.
-ONE_SIDED = {"style": "right", "gaussian": False, "min_n": 8, "min_unique": 6}
+ONE_SIDED = {"style": "right", "gaussian": False, "min_n": FEWEST_ROWS, "min_unique": 6}
 
 
 class geom_mirrored(DistGeom):
@@ -27,9 +28,9 @@ class geom_mirrored(DistGeom):
     several modes as they are. It is interchangeable with `stat_pde`.
     """
 
-    STAT = stat_pde
+    STAT: type[stat_pde] = stat_pde
     DRAWS_BARS = True
-    POINT_AREA = 1.0
+    POINT_AREA = OUTLINE_ALPHA = 1.0
     REQUIRED_AES = {"x", "y", "violinwidth"}
     DEFAULT_AES = {**SOLID, "color": "#333333", "fill": "#A6C8E0", "size": 0.3}
     DEFAULT_PARAMS = params_for(stat_pde, "gaussian_color", "style", *QUANTILE_STYLE)
@@ -72,20 +73,33 @@ class geom_mirrored(DistGeom):
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         data = data.assign(**self.lanes(data))
+        data["bar_reach"] = self.bar_reach(data)
         bases = np.unique(data["base"])
         if len(bases) < 2 or data["reach"].max() <= np.diff(bases).min():
-            self._paint_row(data, canvas)
-            return
-        # Shapes reach over their neighbours, so those that they reach over go first.
-        backwards = bool((data["half"] >= 0).all())
-        rows_by_base = list(data.groupby("base"))
-        for _, rows in reversed(rows_by_base) if backwards else rows_by_base:
-            self._paint_row(rows, canvas)
+            shapes = self._paint_row(data, canvas)
+        else:
+            shapes = self._paint_overlapping(data, canvas)
+        keep_clear([mark for shape in shapes for mark in shape.summaries()], canvas)
 
-    def _paint_row(self, data: pd.DataFrame, canvas: Canvas) -> None:
+    def _paint_overlapping(self, data: pd.DataFrame, canvas: Canvas) -> list[Shape]:
+        """The shapes, each drawn after those that it reaches over."""
+        with_curve = data.loc[data["part"] == "density", "group"]
+        # A spike's bar is thin, and would be lost behind the next shape.
+        in_front = (data["part"] == "spike") & data["group"].isin(with_curve)
+        in_turn = [rows for _, rows in data[~in_front].groupby("base")]
+        if (data["half"] >= 0).all():
+            in_turn.reverse()
+        shapes = [shape for rows in in_turn for shape in self._paint_row(rows, canvas)]
+        self._add_bars(data[in_front], with_curve, canvas)
+        canvas.polygons()
+        return shapes
+
+    def _paint_row(self, data: pd.DataFrame, canvas: Canvas) -> list[Shape]:
+        """The shapes, once drawn."""
         spiked = data["part"] == "spike"
         spikes, data = data[spiked], data[~spiked]
-        faces, edges = rgba_rows(data["fill"], data["alpha"]), rgba_rows(data["color"])
+        faces = rgba_rows(data["fill"], data["alpha"])
+        edges = rgba_rows(data["color"], self.OUTLINE_ALPHA)
         shapes = [Shape(*group) for group in each_group(data, face=faces, edge=edges)]
         for shape in shapes:
             shape.add_body(canvas)
@@ -98,21 +112,30 @@ class geom_mirrored(DistGeom):
             shape.add_box(canvas)
         canvas.polygons()
         self._points(data[data["part"] == "point"], canvas)
+        return shapes
 
-    @staticmethod
-    def _add_bars(spikes: pd.DataFrame, with_curve: pd.Series, canvas: Canvas) -> None:
-        reach = spikes["violinwidth"] * spikes["reach"]
+    def bar_reach(self, data: pd.DataFrame) -> pd.Series:
+        """The length of a bar that fills its side of a slot."""
+        return data["reach"]
+
+    def _add_bars(
+        self, spikes: pd.DataFrame, with_curve: pd.Series, canvas: Canvas
+    ) -> None:
+        if not len(spikes):
+            return
+        reach = spikes["violinwidth"] * spikes["bar_reach"]
         bars = spikes.assign(
             x=spikes["base"],
             left=spikes["base"] - reach * (spikes["half"] <= 0),
             right=spikes["base"] + reach * (spikes["half"] >= 0),
-            width=2 * spikes["reach"],
+            side=spikes["half"],
+            width=2 * spikes["bar_reach"],
             discrete=~spikes["group"].isin(with_curve),
         )
         faces = rgba_rows(bars["fill"], bars["alpha"])
         # Over a curve, a bar has to be darker than the curve.
         faces[~bars["discrete"]] = rgba_rows(bars["fill"])[~bars["discrete"]] * _DARKER
-        add_bars(canvas, bars, faces, rgba_rows(bars["color"]))
+        add_bars(canvas, bars, faces, rgba_rows(bars["color"], self.OUTLINE_ALPHA))
 
     def across(self, points: pd.DataFrame) -> pd.Series:
         """Each point's place in its lane."""
@@ -124,11 +147,17 @@ class geom_mirrored(DistGeom):
             return
         crowd = points.groupby("group")["y"].transform("size")
         weight = (points["share"] * crowd).round(6).clip(0.1, 12)
+        area = self.POINT_AREA * np.clip(120 / np.sqrt(crowd), 4, 20)
+        points = self.styled(points.assign(area=area))
         canvas.points(
             self.across(points),
             points["y"],
-            s=self.POINT_AREA * np.clip(120 / np.sqrt(crowd), 4, 20) * weight,
+            s=points["area"] * weight,
             facecolors=rgba_rows(points["fill"], points["alpha"]),
             edgecolors=rgba_rows(points["color"], points["alpha"]),
             linewidths=0.3 * self.POINT_AREA,
         )
+
+    def styled(self, points: pd.DataFrame) -> pd.DataFrame:
+        """The points, with any `area` and colours that they have of their own."""
+        return points

@@ -35,6 +35,7 @@ class geom_quartiles(DistGeom):
             style = (CLEAR, color, line.size, line.linetype)
             canvas.add([left, right], line.yintercept, *style)
         canvas.lines()
+        canvas.keep_clear([left, right], data[["yintercept"]].to_numpy())
         x = left + _MARKER * (right - left) * np.array([0, 1, 1, 0])
         for rows, first in each_group(data):
             y, color = rows["yintercept"], rgba(first["color"], first["alpha"])

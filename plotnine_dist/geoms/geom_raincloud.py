@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.support.rules import FLAG, one_of
-from ..grammar.drawing.canvas import CLEAR, Canvas, rgba
+from ..estimators.support.rules import FLAG, NONE, POSITIVE, number, one_of
+from ..grammar.drawing.canvas import CLEAR, COLOR, Canvas, rgba
 from .geom_mirrored import ONE_SIDED, geom_mirrored
 
 #: Across a slot, from -1 to 1: where the shape starts, and the box's and points' lanes.
@@ -17,6 +17,7 @@ _LANES = {
     "rain_from": -0.93,
     "rain_to": -0.48,
 }
+_POINT_STYLE = ("point_color", "point_size", "point_alpha")
 
 
 class geom_raincloud(geom_mirrored):
@@ -30,7 +31,14 @@ class geom_raincloud(geom_mirrored):
     join : bool
         Draw a line through the points of each ``cluster``, from slot to slot. It passes
         through their mean where a cluster has several in a slot. Large groups then show
-        the same random clusters.
+        the same random clusters. With two slots and no `style`, the shapes face
+        outwards, so that the lines cross none.
+    point_color : color, optional
+        The colour of the points; by default that of their shape.
+    point_size : float, optional
+        Their size, as in ``geom_point``; by default smaller in a larger group.
+    point_alpha : float, optional
+        Their opacity; by default that of their shape.
 
     Examples
     --------
@@ -39,11 +47,17 @@ class geom_raincloud(geom_mirrored):
     """
 
     RAINS = True
-    RULES = {"style": one_of("left", "right", "left-right", "right-left"), "join": FLAG}
+    RULES = {
+        "style": one_of("left", "right", "left-right", "right-left"),
+        "join": FLAG,
+        "point_color": COLOR | NONE,
+        "point_size": POSITIVE | NONE,
+        "point_alpha": number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
+        | NONE,
+    }
     POINT_AREA = 0.45
-    DEFAULT_PARAMS = (
-        geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | {"box": True, "join": False}
-    )
+    _OWN = {"box": True, "join": False, **dict.fromkeys(_POINT_STYLE)}
+    DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | _OWN
 
     def lanes(self, data: pd.DataFrame) -> dict[str, Any]:
         half = (data["xmax"] - data["xmin"]) / 2
@@ -56,6 +70,17 @@ class geom_raincloud(geom_mirrored):
             way = np.where(points["half"] < 0, -1, 1)
             points = points.assign(offset=points["offset"] * way)
         return super().across(points)
+
+    def styled(self, points: pd.DataFrame) -> pd.DataFrame:
+        color, size, alpha = (self.params[name] for name in _POINT_STYLE)
+        if self.params["join"]:  # they have to show among the lines
+            points = points.assign(area=2 * points["area"])
+        if color is not None:
+            colors = [color] * len(points)
+            points = points.assign(fill=colors, color=colors)
+        if size is not None:  # as geom_point has it, with its usual stroke
+            points = points.assign(area=np.pi * (size + 0.5) ** 2)
+        return points if alpha is None else points.assign(alpha=alpha)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         super().paint(data, canvas)

@@ -9,6 +9,8 @@ from .geom_mirrored import ONE_SIDED, geom_mirrored
 
 #: Above a peak, as a share of the tallest.
 _HEADROOM = 0.06
+#: The longest bar, in distances between lines. Two that met would look stacked.
+_BAR = 0.8
 
 
 class geom_ridges(geom_mirrored):
@@ -16,12 +18,15 @@ class geom_ridges(geom_mirrored):
 
     Lower ridges stand in front, and a panel's heights share one scale. The groups are
     on y, and may be categories, numbers or dates. Several fills share a line, and
-    ``aes(fill=after_stat("x"))`` gives a gradient.
+    ``aes(fill=after_stat("x"))`` gives a gradient. ``height`` may be mapped after the
+    stat to ``density``, ``scaled`` or ``count``, for a `scale` of "area", "width" or
+    "count".
 
     Parameters
     ----------
     overlap : float
-        The height of the tallest ridge, in distances between lines.
+        The height of the tallest ridge, in distances between lines. Bars stop short of
+        the next line, unless this is given.
 
     Examples
     --------
@@ -29,6 +34,7 @@ class geom_ridges(geom_mirrored):
     """
 
     GROUPS_ON = "y"
+    RIDGED = True
     RULES = {"overlap": POSITIVE, "style": one_of("left", "right")}
     _OWN = {"position": "identity", "overlap": 1.5, "scale": "area"}
     DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | _OWN
@@ -41,9 +47,11 @@ class geom_ridges(geom_mirrored):
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         data = super().setup_data(data)
         widths = data.filter(["violinwidth", "gaussian_width", "width_high"])
+        reach = self._reach(data).mask(data["part"] == "spike", self.bar_reach(data))
+        heights = reach * widths.max(axis=1)
         keys = [data["PANEL"], data["group"]]
-        top = widths.max(axis=1).groupby(keys, observed=True).transform("max")
-        peak = data["x"] + data["half"] * self._reach(data) * (top + _HEADROOM)
+        top = heights.groupby(keys, observed=True).transform("max")
+        peak = data["x"] + data["half"] * (top + _HEADROOM * self._reach(data))
         ends = pd.concat([data["x"], peak], axis=1)
         return data.assign(xmin=ends.min(axis=1), xmax=ends.max(axis=1))
 
@@ -51,6 +59,10 @@ class geom_ridges(geom_mirrored):
         half = data["width"] / 2
         slots = data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
         return super().lanes(slots) | {"reach": self._reach(data)}
+
+    def bar_reach(self, data: pd.DataFrame) -> pd.Series:
+        share = 1 if "overlap" in self.given else _BAR / self.params["overlap"]
+        return share * self._reach(data)
 
     def _reach(self, data: pd.DataFrame) -> pd.Series:
         # A slot is 0.9 of the distance between lines, unless `width` says otherwise.

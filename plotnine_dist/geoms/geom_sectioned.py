@@ -68,7 +68,9 @@ class geom_sectioned(DistGeom):
             canvas.show(
                 PolyCollection(corners, facecolors=faces, edgecolors=edges, **style)
             )
-        bars = spikes.assign(left=spikes["xmin"], right=spikes["xmax"], size=0.3)
+        bars = spikes.assign(
+            left=spikes["xmin"], right=spikes["xmax"], size=0.3, side=0
+        )
         bars["discrete"] = not len(data)
         faces = np.tile(rgba(_SPIKE), (len(bars), 1))
         add_bars(canvas, bars, faces, rgba_rows(bars["color"]))

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,22 @@ INK = "#222222"
 #: The share of a slot's half-width that points take.
 JITTER = 0.7
 _STYLE = ("face", "edge", "size", "linetype")
+
+
+class Extent(NamedTuple):
+    """The rectangle that a mark covers."""
+
+    left: float
+    right: float
+    low: float
+    high: float
+
+
+def keep_clear(extents: Sequence[Extent], canvas: Canvas) -> None:
+    """Let no label hide these marks."""
+    if extents:
+        sides = np.array(extents, dtype=float)
+        canvas.keep_clear(sides[:, [0, 1, 1, 0, 0]], sides[:, [2, 2, 3, 3, 2]])
 
 
 class Shape:
@@ -31,7 +47,6 @@ class Shape:
         self.center, self.reach = first["base"], first["reach"]
         self.left, self.right = -float(first["half"] <= 0), float(first["half"] >= 0)
         self.is_curve = "density" in rows["part"]
-        self.edge = first["edge"]
         #: Whether one style serves all rows, as it does unless mapped after the stat.
         self.is_plain = len(runs(*(rows[name] for name in _STYLE))) == 1
 
@@ -66,17 +81,28 @@ class Shape:
             width = self.rows["gaussian_width"]
             normal = (rgba(options["gaussian_color"]), max(size, 0.5), "dashed")
             canvas.add(self._x(side, width), self.y, CLEAR, *normal)
-        edge = self.edge if self.edge[3] else rgba(INK)
+        edge = rgba(self.first["color"]) if self.first["edge"][3] else rgba(INK)
         color = rgba(options["quantile_color"]) if options["quantile_color"] else edge
         thickness = options["quantile_size"] or max(size, 0.5)
         style = (color, thickness, options["quantile_linetype"])
-        for i in np.flatnonzero(self.marks["part"] == "quantile"):
-            across = self.marks["violinwidth"][i] or JITTER  # off a curve it has none
-            x = self._x([self.left, self.right], across)
-            canvas.add(x, self.marks["y"][i], CLEAR, *style)
+        for line in self._quantile_lines():
+            canvas.add([line.left, line.right], line.low, CLEAR, *style)
         if len(box := self._box):
-            x = (self.first["box_from"] + self.first["box_to"]) / 2
-            canvas.add(x, box[[0, -1]], edge=rgba(INK), size=0.5)
+            canvas.add(self._whisker_x, box[[0, -1]], edge=rgba(INK), size=0.5)
+
+    def summaries(self) -> Iterator[Extent]:
+        """What the quantile lines, the box and its whiskers cover."""
+        yield from self._quantile_lines()
+        if len(box := self._box):
+            yield Extent(self.first["box_from"], self.first["box_to"], box[1], box[3])
+            yield Extent(self._whisker_x, self._whisker_x, box[0], box[-1])
+
+    def _quantile_lines(self) -> Iterator[Extent]:
+        for i in np.flatnonzero(self.marks["part"] == "quantile"):
+            off_curve = JITTER * self.first["bar_reach"] / self.reach
+            across = self.marks["violinwidth"][i] or off_curve
+            left, right = self._x([self.left, self.right], across)
+            yield Extent(left, right, self.marks["y"][i], self.marks["y"][i])
 
     def _add_outline(self, canvas: Canvas) -> None:
         up = np.arange(len(self.y))
@@ -91,6 +117,12 @@ class Shape:
             x = [self.first[f"box_{end}"] for end in ("from", "to", "to", "from")]
             for ends in (box[1:3], box[2:4]):  # they meet at the median
                 canvas.add(x, np.repeat(ends, 2), rgba("white"), rgba(INK), 0.5)
+            if box[2] in (box[1], box[3]):  # as in a score: which end is the median?
+                canvas.add(x, box[2], CLEAR, rgba(INK), 1.3)
+
+    @property
+    def _whisker_x(self) -> float:
+        return (self.first["box_from"] + self.first["box_to"]) / 2
 
     @property
     def _box(self) -> Array:

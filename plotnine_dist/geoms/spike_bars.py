@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ import pandas as pd
 from ..estimators.samples.sample import Array
 from ..grammar.drawing.canvas import Canvas, Place
 from ..grammar.drawing.text import share_text
+from .shape import Extent, keep_clear
 
 #: A bar's thickness as a share of the value axis: beside a curve, and at most.
 _THIN, _THICK = 0.014, 0.06
@@ -18,12 +21,16 @@ _SHORTEST = 0.03
 #: The least share that gets a label, and the most labels in a panel.
 LABELLED, MOST_LABELS = 0.015, 60
 _LABELS_A_GROUP = 7
+#: As shares of the value axis: the least step between bars that leaves a label plainly
+#: nearer to one; and how far off a label may go that names its bar's value.
+_APART, _FURTHER = 0.14, (0.03, 0.06, 0.1, 0.15)
 
 
 def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> None:
     """Queue a bar from `left` to `right` at each `y`, in a slot `width` wide about `x`.
 
-    Where a group is `discrete`, its bars are as thick as its step allows.
+    It keeps to its `side` of `x`, if that is not 0. Where a group is `discrete`, its
+    bars are as thick as its step allows. A label ends with any words in `at`.
     """
     if not len(bars):
         return
@@ -33,34 +40,69 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     steps = [_steps(bars).median(), _steps(bars[bars["share"] >= LABELLED]).min()]
     step = np.nanmin(np.concatenate([*steps, [np.inf]]))
     thick = np.clip(0.7 * step, _THIN * extent / 2, _THICK * extent)
-    half = np.where(bars["discrete"], thick, _THIN * extent) / 2
-    left, right = bars["left"], bars["right"]
-    missing = np.maximum(_SHORTEST * bars["width"] - (right - left), 0) / 2
-    side = np.sign(((left + right) / 2 - bars["x"]).round(9)).astype(int)
-    bars = bars.assign(side=side, left=left - missing, right=right + missing, half=half)
+    place, count = _turns(bars)
+    shared = min(thick, 0.85 * step / count.max()) if count.max() > 1 else thick
+    half = np.where(bars["discrete"], shared, _THIN * extent) / 2
+    bars = _long_enough(bars).assign(y=bars["y"] + 2 * half * place, half=half)
+    has_room = (count == 1) & (step >= _APART * extent)
+    bars["stands_apart"] = ~bars["discrete"] | has_room
+    bars["at"] = bars["at"].fillna("") if "at" in bars else ""
     for bar, face, edge in zip(bars.itertuples(), faces, edges, strict=True):
         x = [bar.left, bar.right, bar.right, bar.left]
         y = bar.y + bar.half * np.array([-1, -1, 1, 1])
         canvas.add(x, y, face, edge, bar.size, bar.linetype)
+    if (count > 1).any():  # a label on two of them would name neither
+        keep_clear([_extent(bar) for bar in bars[count > 1].itertuples()], canvas)
     largest = bars[bars["share"] >= LABELLED].sort_values("share", ascending=False)
     labelled = largest.groupby("group").head(_LABELS_A_GROUP).head(MOST_LABELS)
     for bar in labelled.itertuples():
-        canvas.label(share_text(bar.share), _places(bar))
+        canvas.label(share_text(bar.share) + bar.at, list(_places(bar, extent)))
 
 
-def _places(bar: Any) -> list[Place]:
-    """Where a bar's label may go. The other half of a slot may be another group's."""
+def _extent(bar: Any) -> Extent:
+    return Extent(bar.left, bar.right, bar.y - bar.half, bar.y + bar.half)
+
+
+def _turns(bars: pd.DataFrame) -> tuple[Array, Array]:
+    """Each bar's place, about 0, among the groups that share its line; and their count.
+
+    On top of each other, their bars would look stacked.
+    """
+    if not bars.duplicated(["x", "side", "y"]).any():
+        return np.zeros(len(bars)), np.ones(len(bars))
+    sharing = bars.groupby(["x", "side"])["group"]
+    count = sharing.transform("nunique").to_numpy()
+    return sharing.rank(method="dense").to_numpy() - (count + 1) / 2, count
+
+
+def _long_enough(bars: pd.DataFrame) -> pd.DataFrame:
+    """The bars, with the shortest lengthened on their own side until they show."""
+    leftward, rightward = bars["side"] <= 0, bars["side"] >= 0
+    least = _SHORTEST * bars["width"] / 2
+    return bars.assign(
+        left=np.minimum(bars["left"], bars["x"] - least * leftward),
+        right=np.maximum(bars["right"], bars["x"] + least * rightward),
+    )
+
+
+def _places(bar: Any, extent: float) -> Iterator[Place]:
+    """Where a bar's label may go, best first. Half of a slot may be another group's."""
     room = 0.55 * bar.width
     slot = (bar.x - room * (bar.side <= 0), bar.x + room * (bar.side >= 0))
-    middle = (bar.left + bar.right) / 2
-    ends = ((bar.right, 1), (bar.left, -1))
-    places = [Place(x, bar.y, (way, 0), slot) for x, way in ends if way != -bar.side]
-    places.append(Place(middle, bar.y, (0, 0), (bar.left, bar.right)))
-    if not bar.discrete:  # among many bars, it could be taken for the next one's
-        x = bar.x if bar.side else middle
+    middle, inside = (bar.left + bar.right) / 2, (bar.left, bar.right)
+    ends = [end for end in ((bar.right, 1), (bar.left, -1)) if end[1] != -bar.side]
+    for x, way in ends:
+        yield Place(x, bar.y, (way, 0), slot)
+    yield Place(middle, bar.y, (0, 0), inside)
+    x = bar.x if bar.side else middle
+    if bar.stands_apart:  # among many bars, it could be taken for the next one's
         for up in (1, -1):
-            places.append(Place(x, bar.y + up * bar.half, (bar.side, up), slot))
-    return places
+            yield Place(x, bar.y + up * bar.half, (bar.side, up), slot)
+    for end, way in ends:  # clear of a box
+        yield Place(end, bar.y, (-way, 0), inside)
+    if bar.at:  # it says where its bar is, so it may stand beyond a quantile line
+        for share, up in product(_FURTHER, (1, -1)):
+            yield Place(x, bar.y + up * share * extent, (bar.side, up), slot)
 
 
 def _steps(bars: pd.DataFrame) -> Any:

@@ -93,7 +93,7 @@ class stat_diagonal(GroupStat):
         small = [sample.n < self.params["min_n"] for sample in groups.samples]
         spikes = bars.spikes_of(groups, self.params["spikes"], small)
         if categorical:
-            spikes = [Spikes.at(s, s.distinct.counts > 0) for s in groups.samples]
+            spikes = [Spikes.all(sample) for sample in groups.samples]
 
         def rows_of(i: int, sample: Sample) -> dict[str, Any]:
             if not small[i]:

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,25 +18,28 @@ from ..estimators.support.rules import Choice
 from ..estimators.values.profile import Spikes
 from ..grammar.bases.options import BAND, LABELS, OUTLINE
 from ..grammar.drawing.canvas import COLOR, LINETYPE
+from ..grammar.drawing.text import value_text
 from ..grammar.groups import bars
-from ..grammar.groups.curves import FULL_BAR, curve_of
+from ..grammar.groups.curves import curve_of
 from ..grammar.groups.group_stat import Groups
-from ..grammar.groups.slot_stat import STYLES, SlotStat, halves, without_third_half
+from ..grammar.groups.slot_stat import (
+    STYLES,
+    SlotStat,
+    halves,
+    outward_halves,
+    without_third_half,
+)
+from ..grammar.groups.whole_ticks import whole_ticks
 from ..grammar.hosting.build import Build, Computed
 from ..grammar.scaling.limits import quantiles_on
 from ..tables.messages import listing
 from .joined_points import JoinedPoints, joins
+from .shape_kinds import FEWEST_ROWS, LIKE_OTHER_HALF, Kind, alike_in_slots, kinds_of
+from .shape_widths import WIDTHS, scale_of, with_widths
 
 _PROBABILITY = rules.number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
 QUANTILE_STYLE = ("quantile_color", "quantile_linetype", "quantile_size")
-#: Each drawn density, and the column of its width.
-_WIDTHS = {
-    "smoothed": "violinwidth",
-    "gaussian": "gaussian_width",
-    "smoothed_low": "width_low",
-    "smoothed_high": "width_high",
-}
-_CURVES = ("density", "density_low", "density_high", *_WIDTHS)
+_CURVES = ("density", "density_low", "density_high", *WIDTHS)
 
 
 class stat_pde(SlotStat):
@@ -50,7 +54,7 @@ class stat_pde(SlotStat):
         Give a panel's shapes the same width, the same area, or areas by their n.
     min_n : int
         A group with fewer rows is drawn as points, jittered across and never along the
-        value axis. 0 turns this off.
+        value axis. 0 turns this off. For ordered categories the default is 8.
     min_unique : int
         A group with fewer distinct values is all bars; without `spikes` it is points,
         of which tied ones beyond 2,000 are thinned in proportion. 0 turns this off.
@@ -61,7 +65,9 @@ class stat_pde(SlotStat):
     gaussian_color : color
         The colour of that outline.
     style : {"full", "left", "right", "left-right", "right-left", "split"}
-        Which halves to draw. "split" joins two fill groups into one shape.
+        Which halves to draw. "split" joins two fill groups into one shape, whose halves
+        are of one kind: where one is points, the other is up to 500 of its even
+        quantiles.
     draw_quantiles : float or list of float, optional
         Lines at these quantiles of the data.
     quantile_color, quantile_linetype, quantile_size : optional
@@ -94,6 +100,9 @@ class stat_pde(SlotStat):
     which is drawn; ``scaled``, the density with a peak of 1; ``count``, the density
     times ``n``; ``n``, the effective size; ``radius``; ``violinwidth``; ``gaussian``,
     the normal's density; and ``density_low`` and ``density_high``, the band.
+
+    The values may be ordered categories, which get a bar each. Where both positions are
+    discrete, the ordered one holds the values.
 
     The lengths of a panel's bars are as their shares. The longest fills its slot
     if it holds half a group, or if some group is all bars. `band` shows how far
@@ -162,72 +171,90 @@ class stat_pde(SlotStat):
         return super().read(build)
 
     def compute(self, build: Build) -> Computed:
-        style = self.params["style"]
+        style, scale = self.params["style"], scale_of(build, self.params["scale"])
         groups = self.slots(without_third_half(build) if style == "split" else build)
-        groups = groups.assign(half=halves(groups.constants, style))
-        small = [sample.n < self.params["min_n"] for sample in groups.samples]
-        wanted, min_unique = self.params["spikes"], self.params["min_unique"]
-        spikes = bars.spikes_of(groups, wanted, small, min_unique)
-        if style == "split":
-            spikes = bars.alike_in_slots(groups, spikes)
-        self._warn_of_points(groups, small)
+        groups = groups.assign(half=self._halves(groups))
+        kinds = self._kinds(groups)
         joined = JoinedPoints.of(groups) if joins(build) else None
-        panels = groups.estimate(lambda i, _: self._rows(groups, i, spikes[i], joined))
-        panels = {panel: self._with_widths(rows) for panel, rows in panels.items()}
-        outlined = any(rows["gaussian"].notna().any() for rows in panels.values())
-        draws_it = "gaussian_color" in getattr(build.host.geom, "DEFAULT_PARAMS", ())
-        key = "Dashed: a fitted normal." if outlined and draws_it else ""
-        return Computed(panels, key=key)
+        panels = groups.estimate(lambda i, _: self._rows(groups, i, kinds[i], joined))
+        panels = {panel: with_widths(rows, scale) for panel, rows in panels.items()}
+        key = "\n".join(self.keys(build, list(panels.values())))
+        return Computed(panels, key=key, ticks=whole_ticks(groups, "y"))
 
-    def _warn_of_points(self, groups: Groups, small: list[bool]) -> None:
-        build, few = groups.build, np.flatnonzero(small).tolist()
+    def keys(self, build: Build, panels: list[pd.DataFrame]) -> Iterator[str]:
+        """A sentence for each kind of mark that has no legend."""
+        geom = build.host.geom
+        outlined = any(rows["gaussian"].notna().any() for rows in panels)
+        if outlined and "gaussian_color" in getattr(geom, "DEFAULT_PARAMS", ()):
+            yield "Dashed: a fitted normal."
+        is_labelled = getattr(geom, "RIDGED", False) and self.params["labels"]
+        if is_labelled and any((rows["part"] == "spike").any() for rows in panels):
+            yield "Each bar is a share of its own group."
+
+    def _halves(self, groups: Groups) -> Array:
+        build = groups.build
+        is_free = joins(build) and "style" not in build.host.geom.given
+        if is_free and (outward := outward_halves(groups.constants)) is not None:
+            return outward  # so that the lines cross no shape
+        return halves(groups.constants, self.params["style"])
+
+    def _kinds(self, groups: Groups) -> list[Kind]:
+        build, min_n = groups.build, self.params["min_n"]
+        if build.categorical and "min_n" not in self.given:  # bars need no large group
+            min_n = FEWEST_ROWS
+        wanted, min_unique = self.params["spikes"], self.params["min_unique"]
+        kinds = kinds_of(groups, wanted, min_n, min_unique)
+        if isinstance(build.host.geom, geom_violin):
+            return [Kind(kind.spikes) for kind in kinds]
+        if self.params["style"] == "split":
+            kinds = alike_in_slots(groups, kinds)
+        small = [i for i, sample in enumerate(groups.samples) if sample.n < min_n]
+        self._warn_of_points(groups, [i for i in small if kinds[i].as_points], min_n)
+        return kinds
+
+    def _warn_of_points(self, groups: Groups, few: list[int], min_n: int) -> None:
+        build = groups.build
         if len(few) and not build.hosted:
             build.warn(
                 f"The rows of {listing(map(groups.name, few))} stand in for a density. "
                 'For violins, write `stat_pde(geom="violin")`.'
             )
-        weighted = [i for i in few if groups.samples[i].size >= self.params["min_n"]]
+        weighted = [i for i in few if groups.samples[i].size >= min_n]
         if weighted and bars.draws_bars(build):
             build.warn(
                 f"The weights of {listing(map(groups.name, weighted))} leave under "
-                f"{self.params['min_n']} effective rows, so these are points, sized by "
+                f"{min_n} effective rows, so these are points, sized by "
                 "weight. If the weights count rows, map them to `freq` instead."
             )
 
     def _rows(
-        self, groups: Groups, i: int, spikes: Spikes, joined: JoinedPoints | None
+        self, groups: Groups, i: int, kind: Kind, joined: JoinedPoints | None
     ) -> dict[str, Any]:
         """One group's curve and bars, or its points, and the marks on them."""
-        build, sample = groups.build, groups.samples[i]
-        too_few = self._too_few(sample, spikes)
-        if too_few and not isinstance(build.host.geom, geom_violin):
-            groups.choose(i, too_few)
-            body = {} if joined else _points(sample.distinct, build.seed)
+        build, sample, spikes = groups.build, groups.samples[i], kind.spikes
+        if kind.as_points:
+            groups.choose(i, kind.as_points)
+            may_be_many = kind.as_points is LIKE_OTHER_HALF
+            shown = thinned(sample.distinct) if may_be_many else sample.distinct
+            body = {} if joined else _points(shown, build.seed)
         else:
             groups.choose(i, spikes.choice)
             body = self._curve(groups, i, spikes) if spikes.rest else {}
         marks = []
-        for part, at in self._marks(build, sample).items():
-            names = body.keys() & _CURVES
+        for mark in self.marks(build, sample):
+            names, at = body.keys() & _CURVES, mark["y"]
             on_curve = {n: np.interp(at, body["y"], body[n], 0, 0) for n in names}
-            marks.append({"y": at, "part": part, "offset": 0.0, **on_curve})
+            marks.append({**mark, "offset": 0.0, **on_curve})
         if joined:
             marks.append(joined.rows(i))
         elif getattr(build.host.geom, "RAINS", False) and body.get("part") != "point":
             marks.append(_points(thinned(sample.distinct), build.seed))
         spiked = {"y": spikes.values, "part": "spike", "share": spikes.shares}
+        if getattr(build.host.geom, "RIDGED", False) and spikes.rest:
+            spiked["at"] = _whereabouts(build.scales_of(groups.panels[i]).y, spikes)
         rows = bars.stacked(body, spiked | {"offset": 0.0}, *marks, order_by="y")
         absent = {name: np.nan for name in _CURVES if name not in rows}
         return rows | absent | {"n": sample.n, "radius": body.get("radius", np.nan)}
-
-    def _too_few(self, sample: Sample, spikes: Spikes) -> Choice | None:
-        """The option by which a group is drawn as points, if any."""
-        min_n, min_unique = self.params["min_n"], self.params["min_unique"]
-        if sample.n < min_n:
-            return Choice("min_n", min_n, f"{sample.n:.0f} rows are drawn as points")
-        if not len(spikes.values) and len(sample.distinct) < max(min_unique, 2):
-            return Choice("min_unique", min_unique, "so few values are drawn as points")
-        return None
 
     def _curve(self, groups: Groups, i: int, spikes: Spikes) -> dict[str, Any]:
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
@@ -243,41 +270,21 @@ class stat_pde(SlotStat):
             groups.choose(i, Choice("gaussian", normal is not None, why))
         return curve
 
-    def _marks(self, build: Build, sample: Sample) -> dict[str, Array]:
-        marks = {}
+    def marks(self, build: Build, sample: Sample) -> Iterator[dict[str, Any]]:
+        """The rows of each kind of summary that is drawn on a group."""
         levels = self.params["draw_quantiles"]
         if levels is not None and np.size(levels):
             scale = build.scales_of(1).y
-            marks["quantile"] = quantiles_on(scale, sample, np.atleast_1d(levels))
+            at = quantiles_on(scale, sample, np.atleast_1d(levels))
+            yield {"y": at, "part": "quantile"}
         if self.params["box"]:
-            marks["box"] = box_summary(sample)
-        return marks
+            yield {"y": box_summary(sample), "part": "box"}
 
-    def _with_widths(self, frame: pd.DataFrame) -> pd.DataFrame:
-        def of_group(column: pd.Series, summary: str = "max") -> pd.Series:
-            return column.groupby(frame["group"]).transform(summary)
 
-        scale = self.params["scale"]
-        size = frame["n"] / frame["n"].max() if scale == "count" else 1
-        shares = frame["share"].where(frame["part"] == "spike")
-        # The normal may reach into the gap between slots, but no further.
-        curves = frame[["smoothed", "smoothed_high", "gaussian"]] / [1, 1, 1.1]
-        widest = curves.max(axis=1) * size
-        unit = widest.max() / size
-        if scale == "width":  # but a curve of a few stray rows must not outdo the bar
-            unit = of_group(widest) / np.minimum(2.5 - 2 * of_group(shares, "sum"), 1)
-        lengths = shares * size
-        all_bars = (shares.notna() & of_group(frame["density"]).isna()).any()
-        lengths /= max(lengths.max(), 0 if all_bars else FULL_BAR)
-        widths = {width: frame[density] / unit for density, width in _WIDTHS.items()}
-        widths["violinwidth"] = widths["violinwidth"].fillna(lengths).fillna(0)
-        return frame.drop(columns=["smoothed_low", "smoothed_high"]).assign(
-            **widths,
-            scaled=frame["density"] / of_group(frame["density"]),
-            count=frame["density"] * frame["n"],
-            xmin=frame["x"] - frame["width"] / 2,
-            xmax=frame["x"] + frame["width"] / 2,
-        )
+def _whereabouts(scale: Any, spikes: Spikes) -> Array:
+    """The words that say at which of the user's values each spike lies."""
+    values = scale.inverse(spikes.values) if len(spikes.values) else ()
+    return np.array([f" at {value_text(value)}" for value in values], dtype=object)
 
 
 def _points(data: Distinct, seed: int) -> dict[str, Any]:

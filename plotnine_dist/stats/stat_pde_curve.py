@@ -12,6 +12,7 @@ from ..grammar.bases.options import BAND, LABELS, LAYER, OUTLINE, WEIGHTS
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_rows, drawn_heights, with_stem_heights
 from ..grammar.groups.group_stat import Groups, GroupStat
+from ..grammar.groups.whole_ticks import whole_ticks
 from ..grammar.hosting.build import Build, Computed
 
 
@@ -46,7 +47,7 @@ class stat_pde_curve(GroupStat):
 
     A spike is a stem, labelled with its share. Its ``density`` is only the height at
     which it is drawn, and is the share itself where no group has a curve. A group of
-    one row is skipped with a warning.
+    one row is skipped with a warning. Ordered categories get a stem each.
 
     {mirrored_paper}
 
@@ -88,7 +89,7 @@ class stat_pde_curve(GroupStat):
             shares = isinstance(build.host.position, position_fill)
             panels[panel] = _on_one_grid(rows, shares) if stacked else rows
         height = "density" if peaks.notna().any() else "share"
-        return Computed(panels, titles={"y": height})
+        return Computed(panels, titles={"y": height}, ticks=whole_ticks(groups, "x"))
 
     def _completed(self, build: Build, panel: int, rows: pd.DataFrame) -> pd.DataFrame:
         peak = rows.groupby("group")["density"].transform("max")

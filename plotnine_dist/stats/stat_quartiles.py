@@ -5,7 +5,7 @@ import numpy as np
 from ..estimators.samples.quantiles import QUARTILES
 from ..grammar.bases.dist_stat import STYLE_AES
 from ..grammar.bases.options import LAYER
-from ..grammar.bases.value_axis import orient, with_values
+from ..grammar.bases.value_axis import orient, with_values_or_levels
 from ..grammar.groups.group_stat import Groups, GroupStat
 from ..grammar.hosting.build import Build, Computed
 from ..grammar.scaling.limits import quantiles_on
@@ -46,7 +46,7 @@ class stat_quartiles(GroupStat):
     def read(self, build: Build) -> Build:
         build, axis = orient(build, "y", self.params["orientation"])
         rows = build.rows.drop(columns=OPPOSITE[axis], errors="ignore")
-        return with_values(build.but(rows=rows), axis)
+        return with_values_or_levels(build.but(rows=rows), axis).but(by_category=())
 
     def compute(self, build: Build) -> Computed:
         groups, levels = Groups.of(build, "y"), np.array(QUARTILES)

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -20,6 +19,7 @@ from ..grammar.groups import bars
 from ..grammar.groups.curves import FULL_BAR
 from ..grammar.groups.group_stat import Groups
 from ..grammar.groups.slot_stat import SlotStat
+from ..grammar.groups.whole_ticks import whole_ticks
 from ..grammar.hosting.build import Build, Computed
 from ..grammar.panels.filled_facets import words_in
 from ..grammar.scaling.limits import visible_range
@@ -86,6 +86,8 @@ class stat_sectioned(SlotStat):
     ``xmax``, ``ymin`` and ``ymax``; ``part``, which is "density" or "spike"; and a
     spike's ``share``.
 
+    The values may be ordered categories, which get a bin each.
+
     Too many bins show noise, and too few hide modes. A far outlier squeezes all the
     other values on the axis: zoom with ``coord_cartesian``, or transform the scale.
 
@@ -133,13 +135,11 @@ class stat_sectioned(SlotStat):
         dodged = isinstance(position, position_dodge) or position in ("dodge", "dodge2")
         if dodged and "position" in self.given:  # it would move each section alone
             build.require_host("Dodging")
-        groups, by_scale = self.slots(build), defaultdict(list)
-        axis = "SCALE_X" if build.flipped else "SCALE_Y"
-        scale_of = build.layout.layout.set_index("PANEL")[axis]
-        for i, panel in enumerate(groups.panels):
-            by_scale[scale_of[panel]].append(i)
+        if build.categorical:
+            self._refuse_binning(build)
+        groups = self.slots(build)
         rows: dict[int, dict[str, Any]] = {}
-        for members in by_scale.values():
+        for _, members in groups.by_scale("y"):
             rows |= self._rows(groups, members)
         if capped := [groups.name(i) for i in sorted(rows) if rows[i].pop("capped")]:
             build.warn(
@@ -147,9 +147,22 @@ class stat_sectioned(SlotStat):
                 f'{SMALL_SAMPLE} rows do not set. `peak="group"` gives each '
                 "group its own."
             )
-        computed = Computed(groups.assemble([rows[i] for i in sorted(rows)]))
+        panels = groups.assemble([rows[i] for i in sorted(rows)])
+        computed = Computed(panels, ticks=whole_ticks(groups, "y"))
         wants_key = build.host.show_legend is True
         return self._with_key(build, computed) if wants_key else computed
+
+    def _refuse_binning(self, build: Build) -> None:
+        if build.by_category:
+            raise build.error(
+                f"A section spans several categories, so `{build.by_category[0]}` "
+                "cannot go by them. Leave it out, or use `geom_mirrored`."
+            )
+        for name in ("bins", "binwidth", "method"):
+            if np.any(self.params[name] != self.DEFAULT_PARAMS[name]):
+                raise build.error(
+                    f"Each ordered category has a bin of its own. Leave out `{name}`."
+                )
 
     def _with_key(self, build: Build, computed: Computed) -> Computed:
         """A colour bar if it can have the fill, or else words."""
@@ -184,6 +197,7 @@ class stat_sectioned(SlotStat):
                 list(bodies.values()),
                 panels=[panels[i] for i in bodies],
                 shares=[spikes[i].rest_share for i in bodies],
+                categorical=build.categorical,
                 **self.options(*names),
             )
             limits = visible_range(build.scales_of(panels[members[0]]).y)
@@ -191,7 +205,7 @@ class stat_sectioned(SlotStat):
             for j, i in enumerate(bodies):
                 runs[i] = _rectangles(slots[i], estimate, j, shift, limits)
                 capped[i] = estimate.capped[j]
-                groups.choose(i, *self._choices(estimate))
+                groups.choose(i, *self._choices(estimate, build))
         least = FULL_BAR if bodies else 0
         longest = max(found.shares.max(initial=least) for found in spikes.values())
         rows = {}
@@ -203,10 +217,13 @@ class stat_sectioned(SlotStat):
             groups.choose(i, spikes[i].choice)
         return rows
 
-    def _choices(self, estimate: sectioned.SectionedDensity) -> Iterator[Choice]:
+    def _choices(
+        self, estimate: sectioned.SectionedDensity, build: Build
+    ) -> Iterator[Choice]:
         why = "10, unless no bin has as many rows"
         yield Choice("sections", estimate.sections, why)
-        if sectioned.are_suited(**self.options("bins", "binwidth")):
+        is_suited = sectioned.are_suited(**self.options("bins", "binwidth"))
+        if is_suited and not build.categorical:
             why = f"{len(estimate.edges) - 1} bins, from {estimate.width:.3g} wide"
             yield Choice("bins", tuple(estimate.edges.tolist()), why)
             if self.params["method"] == "histogram":
@@ -215,6 +232,9 @@ class stat_sectioned(SlotStat):
 
     def _spikes(self, groups: Groups, members: list[int]) -> list[Spikes]:
         samples, wanted = [groups.samples[i] for i in members], self.params["spikes"]
+        if groups.build.categorical:  # each has its bin, unless bars are asked for
+            as_bars = wanted is True and bars.draws_bars(groups.build)
+            return list(map(Spikes.all if as_bars else Spikes.none, samples))
         if wanted == "auto":
             wanted = sectioned.are_suited(**self.options("bins", "binwidth"))
         if wanted and bars.draws_bars(groups.build):

@@ -88,6 +88,11 @@ def is_discrete(column: pd.Series) -> bool:
     return column.dtype.kind in "ObUS"
 
 
+def is_ordered(column: pd.Series) -> bool:
+    """Whether a plain column holds categories that have an order."""
+    return isinstance(column.dtype, pd.CategoricalDtype) and bool(column.cat.ordered)
+
+
 def time_kind(column: pd.Series) -> str | None:
     """What plotnine calls the scale of a date or duration column."""
     return {"M": "datetime", "m": "timedelta"}.get(column.dtype.kind)
@@ -155,7 +160,10 @@ def not_numbers(column: pd.Series, name: object) -> PlotnineError:
         "`decimal`, `thousands` or `na_values`."
     )
     if not column.dropna().head(200).astype(str).str.contains(r"\d").any():
-        fix = "Use a numeric column; the rank-based layers take ordered categories too."
+        fix = (
+            "Use a numeric column; the rank-based layers, and those that draw each "
+            "group's shape, take ordered categories too."
+        )
     return PlotnineError(
         f"Column {name!r} holds {kind}, such as {text_example(column)!r}, where "
         f"numbers are needed. {fix}"

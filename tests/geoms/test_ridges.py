@@ -2,13 +2,14 @@
 
 import numpy as np
 import pandas as pd
+import plotnine as p9
 import pytest
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from plotnine import aes, after_stat, ggplot
 from plotnine.exceptions import PlotnineError
 
 from plotnine_dist import geom_mirrored, geom_raincloud, geom_ridges, layer_data
-from tests.support import PENGUINS, draw, texts
+from tests.support import PENGUINS, draw, messages, texts
 
 
 @pytest.fixture
@@ -120,3 +121,70 @@ def test_the_normal_is_dashed_keyed_and_in_its_slot(rng):
 def test_a_box_hides_no_point_of_a_small_group():
     plot = ggplot(PENGUINS.head(20), aes(y="body_mass_g")) + geom_mirrored(box=True)
     assert type(draw(plot).axes[0].collections[-1]) is PathCollection
+
+
+@pytest.mark.parametrize("height", ["density", "scaled", "count"])
+def test_a_ridge_is_as_tall_as_its_height(height):
+    plot = ggplot(PENGUINS, aes("bill_length_mm", "species", height=after_stat(height)))
+    ridges = outlines(draw(plot + geom_ridges()).axes[0])[::-1]
+    areas = np.array([abs(np.diff(r[:, 0]) @ (r[1:, 1] + r[:-1, 1])) for r in ridges])
+    equal = {
+        "density": areas,
+        "scaled": [np.ptp(r[:, 1]) for r in ridges],
+        "count": areas / PENGUINS["species"].value_counts(sort=False).to_numpy(),
+    }[height]
+    np.testing.assert_allclose(equal, equal[0], rtol=0.01)
+
+
+def test_any_other_height_is_refused():
+    base = ggplot(PENGUINS, aes("bill_length_mm", "species"))
+    for height in ("body_mass_g", after_stat("density**2")):
+        with pytest.raises(PlotnineError, match=r"`height` takes.*`freq`"):
+            layer_data(base + aes(height=height) + geom_ridges())
+    with pytest.raises(PlotnineError, match="Leave out one"):
+        layer_data(base + geom_ridges(aes(height=after_stat("count")), scale="area"))
+
+
+def test_a_ridges_share_says_where_and_of_what(rng):
+    values = np.append(rng.lognormal(3, size=300), np.full(100, 0.3))
+    table = pd.DataFrame({"v": values, "g": "a"})
+    table["day"] = pd.Timestamp("2020-03-01") + pd.to_timedelta(values - 0.3, "D")
+    found = texts(ggplot(table, aes("v", "g")) + geom_ridges() + p9.scale_x_log10())
+    assert {"25% at 0.3", "Each bar is a share of its own group."} <= set(found)
+    assert "25% at 2020-03-01" in texts(ggplot(table, aes("day", "g")) + geom_ridges())
+
+
+def test_the_rain_has_a_style_of_its_own():
+    base = ggplot(PENGUINS, aes("species", "body_mass_g", fill="sex"))
+    layer = geom_raincloud(point_color=(1, 0, 0), point_size=2, point_alpha=0.25)
+    styled = draw(base + layer + p9.geom_point(size=2)).axes[0]
+    rain, stock = of_kind(styled, PathCollection)
+    assert (rain.get_facecolors() == (1, 0, 0, 0.25)).all()
+    np.testing.assert_allclose(rain.get_sizes(), stock.get_sizes()[0])
+    clouds = draw(base + geom_raincloud()).axes[0].collections[0]
+    assert (styled.collections[0].get_facecolors() == clouds.get_facecolors()).all()
+
+
+@pytest.mark.parametrize("mapping", [aes("factor(t)"), aes("t"), aes(fill="factor(t)")])
+def test_joining_lines_cross_no_cloud_unless_a_style_is_given(rng, mapping):
+    table = pd.DataFrame({"t": [1, 2] * 10, "id": np.arange(20) // 2})
+    base = ggplot(table.assign(v=rng.normal(size=20)), aes(y="v", cluster="id"))
+
+    def crosses(**options):
+        ax = draw(base + geom_raincloud(mapping, join=True, **options)).axes[0]
+        x = np.array(ax.collections[-1].get_segments())[:, :, 0]
+        return any(x.min() < shape[:, 0].mean() < x.max() for shape in outlines(ax))
+
+    assert not crosses() and crosses(style="right")
+
+
+@pytest.mark.parametrize("dtype", ["category", "string"])
+def test_a_missing_group_fares_as_in_a_box_plot(dtype):
+    table = PENGUINS.assign(sex=PENGUINS["sex"].mask(PENGUINS.index < 9).astype(dtype))
+    base = ggplot(table, aes("sex", "body_mass_g"))
+    with messages() as stocks:
+        expected = set(layer_data(base + p9.geom_boxplot())["x"])
+    with messages() as ours:
+        assert set(layer_data(base + geom_raincloud())["x"]) == expected
+    message = "geom_raincloud: Removed 9 rows with missing values, in 'sex'."
+    assert ours == [message] * len(stocks)

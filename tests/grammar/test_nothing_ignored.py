@@ -84,6 +84,8 @@ OPTIONS = {
     "stat_copula_heat.null": ("normal", {}),
     "stat_copula_tail.null": ("independence", {}),
     "stat_mixdensity.random_state": (1, {"null": "normal"}),
+    "intervals": (0.5, {}),
+    "point": ("mean", {}),
     "geom_ridges.scale": ("width", {}),
     "geom_raincloud.box": (False, {}),
     "stat_sectioned.smooth": (False, {}),

@@ -24,6 +24,14 @@ def quantiles(sample: Sample, probabilities: ArrayLike) -> Array:
     return weighted.quantile(np.minimum(levels, 1 - 1e-9), return_pandas=False)
 
 
+def central_intervals(sample: Sample, coverages: Array) -> tuple[Array, Array]:
+    """The lower and the upper ends of the middle so many of the rows."""
+    low, high = np.split(
+        quantiles(sample, np.append(1 - coverages, 1 + coverages) / 2), 2
+    )
+    return low, high
+
+
 def box_summary(sample: Sample) -> Array:
     """Tukey's lower whisker, the three quartiles, and the upper whisker."""
     lower, median, upper = quantiles(sample, QUARTILES)

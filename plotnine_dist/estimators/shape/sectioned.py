@@ -141,8 +141,14 @@ def sections_of(
     panels: ArrayLike | None,
     smooth: float | bool,
     shares: ArrayLike = 1,
+    categorical: bool = False,
 ) -> SectionedDensity:
-    """`sectioned_density`, for samples that may each be only a share of their group."""
+    """`sectioned_density`, for samples that may each be only a share of their group.
+
+    `categorical` values are the places 1, 2, 3 and so on. Each has a bin of its own.
+    """
+    if categorical:
+        bins = np.arange(0.5, max(sample.values.max() for sample in samples) + 1)
     edges, step = _edges(samples, bins, binwidth)
     widths, smooth = np.diff(edges), as_smoothing(smooth)
     # The narrowest bins hold an estimate, and any wider ones beside them a plain count.
@@ -151,7 +157,7 @@ def sections_of(
     inner, width = edges[first : last + 2], widths[is_narrow].mean()
     if not is_narrow[first:last].all():
         raise InputError("Among the edges in `bins`, the narrowest must adjoin.")
-    suited = method == "histogram" and are_suited(bins, binwidth)
+    suited = method == "histogram" and are_suited(bins, binwidth) and not categorical
     on_lattice = bool(step) and abs(width / step - round(width / step)) < 1e-3
     frequency = np.array([histogram(sample, edges) for sample in samples])
     n = np.array([sample.n for sample in samples])

@@ -59,6 +59,10 @@ class Profile:
         return self.largest_tie >= _FINE
 
     @property
+    def is_whole(self) -> bool:
+        return not (self.data.values % 1).any()
+
+    @property
     def is_evenly_spaced(self) -> bool:
         return rounding.is_evenly_spaced(self.data)
 
@@ -202,12 +206,17 @@ class Spikes:
         """With bars at some of the sample's distinct values."""
         if not chosen.any():
             return cls.none(sample)
+        if chosen.all():
+            return cls.all(sample)
         data = sample.distinct
         values, shares = data.values[chosen], data.shares[chosen]
-        if chosen.all():
-            return cls(values, shares, None, 0.0)
         rest = sample.where(~np.isin(sample.values.ravel(), values))
         return cls(values, shares, rest, float(data.shares[~chosen].sum()))
+
+    @classmethod
+    def all(cls, sample: Sample) -> Spikes:
+        """With a bar at every value."""
+        return cls(sample.distinct.values, sample.distinct.shares, None, 0.0)
 
     @classmethod
     def none(cls, sample: Sample) -> Spikes:

@@ -36,6 +36,8 @@ class DistGeom(geom):
 
     #: Whether it wants every group's rows as points, too.
     RAINS = False
+    #: Whether it draws ridges, which take a `height` and say what their shares are of.
+    RIDGED = False
     #: The axis of its groups, where both positions are continuous.
     GROUPS_ON: str | None = None
     #: Whether it wants the cells of a map, in place of a cloud's probes.
@@ -58,8 +60,11 @@ class DistGeom(geom):
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
         reject_lazy(type(self).__name__, mapping, data)
         stat = kwargs.get("stat")
+        #: The arguments that were given, as against the defaults.
+        self.given = frozenset(kwargs)
         if isinstance(stat, DistStat):
             # Plotnine would take the object as it is, and drop the other arguments.
+            self.given |= stat.given
             options = {name: kwargs[name] for name in kwargs.keys() - {"geom"}}
             if self.STAT and isinstance(stat, self.STAT):
                 own = self._own_defaults(self.STAT)

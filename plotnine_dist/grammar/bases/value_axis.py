@@ -6,9 +6,18 @@ from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from ...estimators.support.rules import Choice
-from ...tables.columns import as_values, is_discrete, not_numbers, plain, time_kind
+from ...estimators.values.profile import FEW_VALUES
+from ...tables.columns import (
+    as_values,
+    is_discrete,
+    is_ordered,
+    not_numbers,
+    plain,
+    time_kind,
+)
 from ...tables.kinds import is_numbers_as_text, share_like_numbers
 from ...tables.messages import PlotnineError
 from ..hosting.build import Build
@@ -58,6 +67,20 @@ def with_values(build: B, axis: str) -> B:
     return build.requiring(**{axis: as_values(build.rows[axis], build.names[axis])})
 
 
+def with_values_or_levels(build: B, axis: str) -> B:
+    """The same, or with ordered categories, which a discrete scale will place."""
+    column = plain(build.rows[axis])
+    if not is_ordered(column):
+        return with_values(build, axis)
+    # Plotnine would make a group of each category.
+    rows, others = build.rows, build.rows.columns.difference(["x", "y", "group"])
+    alike = tuple(name for name in others if rows[name].equals(rows[axis]))
+    groups = group_numbers(rows.drop(columns=[axis, *alike]))
+    rows = rows.assign(group=groups)
+    build = build.but(rows=rows, categorical=True, by_category=alike)
+    return build.requiring(**{axis: column})
+
+
 def has_few_values(rows: pd.DataFrame, axis: str, many: bool = False) -> bool:
     most = _FEW_VALUES * (6 if many else 1)
     return rows[axis].nunique() <= min(most, size_of(rows) / _MUCH_REPEATED)
@@ -77,19 +100,45 @@ def _value_axis(build: Build) -> str:
     discrete = [axis for axis in "xy" if is_discrete(mapped[axis])]
     if not discrete:
         return OPPOSITE[_continuous_groups(build.rows, mapped)]
-    if len(discrete) == 2:  # a mistake: blame the one that was meant to be numbers
-        share = {axis: np.nan_to_num(share_like_numbers(mapped[axis])) for axis in "yx"}
-        looks = {a: (share[a] > 0.5, mapped[a].nunique() * share[a]) for a in share}
-        return max(looks, key=looks.__getitem__)
-    groups, values = discrete[0], OPPOSITE[discrete[0]]
+    if len(discrete) == 2:
+        values = _discrete_values(build, mapped)
+    else:
+        values = OPPOSITE[discrete[0]]
+    groups = OPPOSITE[values]
     # Numbers read as text must not pass for groups, with the real groups as values.
     text, numbers = mapped[groups], mapped[values]
     if is_numbers_as_text(text) and text.nunique() > numbers.nunique():
-        raise PlotnineError(
-            f"{not_numbers(text, build.names[groups])} If it holds the groups, set "
-            f'`orientation="{groups}"`.'
-        )
+        raise _misread(build, text, groups)
     return values
+
+
+def _misread(build: Build, text: pd.Series, axis: str) -> PlotnineError:
+    return PlotnineError(
+        f"{not_numbers(text, build.names[axis])} If it holds the groups, set "
+        f'`orientation="{axis}"`.'
+    )
+
+
+def _discrete_values(build: Build, mapped: dict[str, pd.Series]) -> str:
+    """Of two discrete positions, the one that holds the values, or was meant to."""
+    share = {axis: np.nan_to_num(share_like_numbers(mapped[axis])) for axis in "yx"}
+    looks = {a: (share[a] > 0.5, mapped[a].nunique() * share[a]) for a in share}
+    likeliest = max(looks, key=looks.__getitem__)
+    ordered = [axis for axis in "xy" if is_ordered(mapped[axis])]
+    if not ordered or infer_dtype(mapped[likeliest]) == "boolean":
+        return likeliest
+    if len(ordered) == 1:
+        other = OPPOSITE[ordered[0]]
+        if share[other] > 0.5 and mapped[other].nunique() > FEW_VALUES:
+            raise _misread(build, mapped[other], other)
+        return ordered[0]
+    if liked := getattr(build.host.geom, "GROUPS_ON", None):
+        return OPPOSITE[liked]
+    x, y = build.names["x"], build.names["y"]
+    raise build.error(
+        f"Both {x!r} and {y!r} are ordered categories. Say which holds the groups: "
+        f'`orientation="x"` for {x!r}, or `orientation="y"` for {y!r}.'
+    )
 
 
 def _continuous_groups(rows: pd.DataFrame, mapped: dict[str, pd.Series]) -> str:

@@ -247,9 +247,9 @@ class Canvas:
         self.ax.add_collection(collection, autolim=False)
 
     def keep_clear(self, x: Any, y: Any) -> None:
-        """Let no label of this panel touch a polygon or a line."""
+        """Let no label of this panel touch a polygon or a line, or one for each row."""
         if self.writes:
-            corners = self.locate(*np.broadcast_arrays(x, y))
+            corners = self.locate(*np.atleast_2d(*np.broadcast_arrays(x, y)))
             vars(self.ax).setdefault(KEPT_CLEAR, []).append(corners)
 
     def label(

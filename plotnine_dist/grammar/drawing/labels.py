@@ -59,7 +59,6 @@ class RoomyLabel(Text):
         notes = (note for note in ax.texts if isinstance(note, PanelNote))
         shown = (note for note in notes if note.get_visible())
         others += [note.get_window_extent(renderer) for note in shown]
-        shapes = [Path(ax.transData.transform(s)) for s in vars(ax).get(KEPT_CLEAR, ())]
         self.taken = None
         super().set_visible(True)
         for point, across, up, corners in self.places:
@@ -73,11 +72,21 @@ class RoomyLabel(Text):
             fits = all(room.contains(*p) for room in rooms for p in (box.p0, box.p1))
             fits &= box.width <= self.widest * ax.bbox.width
             fits = fits and not box.padded(2).count_overlaps(others)
-            if fits and not any(shape.intersects_bbox(box) for shape in shapes):
+            if fits and not _hides(ax, box.padded(renderer.points_to_pixels(1.5))):
                 self.taken = box
                 break
         super().set_visible(self.taken is not None)
         super().draw(renderer)
+
+
+def _hides(ax: Any, box: Bbox) -> bool:
+    """Whether a label's ground touches a marked shape. Only the near ones are tried."""
+    box = box.transformed(ax.transData.inverted())
+    for shapes in vars(ax).get(KEPT_CLEAR, ()):
+        near = (shapes.min(axis=1) <= box.max) & (shapes.max(axis=1) >= box.min)
+        if any(Path(shape).intersects_bbox(box) for shape in shapes[near.all(axis=1)]):
+            return True
+    return False
 
 
 class PanelNote(Annotation):

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from mizani.labels import label_number
 
 from ...tables.columns import label_text
@@ -40,6 +42,15 @@ def number_text(value: float, digits: int) -> str:
     if rounded and not 1e-4 <= abs(rounded) < 1e6:
         return scientific(rounded)
     return np.format_float_positional(rounded + 0, trim="-")
+
+
+def value_text(value: Any) -> str:
+    """A number, a date or a duration that has been through a scale and back."""
+    if isinstance(value, datetime):
+        return label_text(pd.Timestamp(value).tz_localize(None).round("ms"))
+    if isinstance(value, timedelta):
+        return str(pd.Timedelta(value).round("ms")).removesuffix(" 00:00:00")
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else number_text(value, 6)
 
 
 def compact_labels(breaks: Any) -> list[str]:

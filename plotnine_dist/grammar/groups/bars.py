@@ -9,7 +9,7 @@ import numpy as np
 from plotnine import position_stack
 
 from ...estimators.support.rules import FLAG, one_of
-from ...estimators.values.profile import FEW_VALUES, Profile, Spikes, has_few_values
+from ...estimators.values.profile import FEW_VALUES, Profile, Spikes
 from ...tables.messages import listing
 from ..hosting.build import Build
 from .group_stat import Groups, joined_columns
@@ -22,11 +22,24 @@ def draws_bars(build: Build) -> bool:
     return getattr(build.host.geom, "DRAWS_BARS", False) and not stacked
 
 
+def require_bars(build: Build, wanted: Any) -> None:
+    """Refuse to draw a curve through ordered categories."""
+    if not wanted or not draws_bars(build):
+        raise build.error(
+            "Ordered categories have no density, so they are drawn as bars. That needs "
+            "the layer's own geom, not stacked, and no `spikes=False`."
+        )
+
+
 def spikes_of(
     groups: Groups, wanted: Any, skip: Iterable[bool], min_unique: int = FEW_VALUES
 ) -> list[Spikes]:
     """Each group's spikes and its rest, if they are `wanted` and can be drawn."""
     whole = [Spikes.none(sample) for sample in groups.samples]
+    if groups.build.categorical:
+        require_bars(groups.build, wanted)
+        pairs = zip(whole, groups.samples, skip, strict=True)
+        return [none if skipped else Spikes.all(s) for none, s, skipped in pairs]
     if not wanted:
         return whole
     found = [
@@ -42,18 +55,6 @@ def spikes_of(
             "it is not stacked; `spikes=False` accepts the curve."
         )
     return whole
-
-
-def alike_in_slots(groups: Groups, spikes: list[Spikes]) -> list[Spikes]:
-    """Where one half of a slot is all bars, so is the other, or they do not compare."""
-    spikes = list(spikes)
-    slots = groups.constants.groupby(["PANEL", "x"], observed=True)
-    for members in slots.indices.values():
-        if any(spikes[i].rest is None for i in members):
-            for i in members:
-                if has_few_values(sample := groups.samples[i]):
-                    spikes[i] = Spikes.at(sample, sample.distinct.counts > 0)
-    return spikes
 
 
 def stacked(*parts: dict[str, Any], order_by: str) -> dict[str, Any]:

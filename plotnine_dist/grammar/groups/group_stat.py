@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,10 +17,11 @@ from ...tables.columns import FACTORS, ROW
 from ...tables.messages import checked_clusters, listing
 from ..bases.dist_stat import DistStat
 from ..bases.options import WEIGHTS
-from ..bases.value_axis import orient_curve, with_values
+from ..bases.value_axis import orient_curve, with_values_or_levels
 from ..hosting.build import Build
 from ..hosting.stat_steps import sample_of
 from ..panels.filled_facets import panel_name
+from ..scaling.orientation import OPPOSITE
 
 _READ = {ROW, "x", "y", "compare", *FACTORS}
 
@@ -33,7 +34,7 @@ class GroupStat(DistStat):
     SPLITS = True
 
     def read(self, build: Build) -> Build:
-        return with_values(*orient_curve(build, self.params["orientation"]))
+        return with_values_or_levels(*orient_curve(build, self.params["orientation"]))
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Groups:
         grouped = rows.groupby(["PANEL", "group"], observed=True)
         members = [members for _, members in sorted(grouped.indices.items())]
         first = np.array([found[0] for found in members])
-        carried = [name for name in rows if name not in _READ]
+        carried = [name for name in rows if name not in {*_READ, *build.by_category}]
         mapped = [name for name in carried if name not in ("PANEL", "group")]
         varying = [name for name in mapped if grouped[name].nunique().max() > 1]
         if drawn := [name for name in varying if build.draws(name) or name == "width"]:
@@ -72,6 +73,15 @@ class Groups:
     def panels(self) -> list[int]:
         return self.constants["PANEL"].tolist()
 
+    def by_scale(self, axis: str) -> Iterator[tuple[list[int], list[int]]]:
+        """The panels, and the groups, that share each scale of an upright axis."""
+        shown = OPPOSITE[axis] if self.build.flipped else axis
+        for _, sharing in self.build.layout.layout.groupby(f"SCALE_{shown.upper()}"):
+            panels = sharing["PANEL"].tolist()
+            members = np.flatnonzero(self.constants["PANEL"].isin(panels)).tolist()
+            if members:
+                yield panels, members
+
     def assign(self, **constants: Any) -> Groups:
         return Groups(self.build, self.samples, self.constants.assign(**constants))
 
@@ -85,7 +95,19 @@ class Groups:
         sizes = [max(map(np.size, part.values())) for part in parts.values()]
         computed = joined_columns(list(parts.values()), sizes)
         rows = self.constants.iloc[np.repeat(list(parts), sizes)].assign(**computed)
-        return dict(iter(rows.reset_index(drop=True).groupby("PANEL", observed=True)))
+        panels = rows.reset_index(drop=True).groupby("PANEL", observed=True)
+        return {panel: self._with_categories(rows) for panel, rows in panels}
+
+    def _with_categories(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """A panel's rows, with the aesthetics that go by the value's category."""
+        build = self.build
+        if not build.by_category:
+            return rows
+        axis = "y" if "y" in build.rows else "x"
+        scale = getattr(build.scales_of(rows["PANEL"].iloc[0]), axis)
+        levels = [scale.final_limits[round(place) - 1] for place in rows[axis]]
+        column = pd.Series(levels, rows.index, build.rows[build.by_category[0]].dtype)
+        return rows.assign(**dict.fromkeys(build.by_category, column))
 
     def estimate(
         self, columns: Callable[[int, Sample], Mapping[str, Any]]

@@ -15,7 +15,7 @@ from ..bases.value_axis import (
     has_few_values,
     is_constant_in_groups,
     orient,
-    with_values,
+    with_values_or_levels,
 )
 from ..compat import is_literal
 from ..hosting.build import Build
@@ -37,7 +37,7 @@ class SlotStat(GroupStat):
         if {liked, "x"} <= set(build.rows) and not is_discrete(build.rows["x"]):
             forced = forced or liked
         build, axis = orient(build, "y", forced)
-        build, slots = with_values(build, axis), OPPOSITE[axis]
+        build, slots = with_values_or_levels(build, axis), OPPOSITE[axis]
         if "width" in build.rows:
             widths = as_numbers(build.rows["width"], build.names["width"])
             build = build.requiring(width=widths)
@@ -118,6 +118,15 @@ def halves(groups: pd.DataFrame, style: str) -> Array:
         turns = _level_numbers(groups, ["x", "group"])
     cycle = np.array([_SIDES[side] for side in style.split("-")])
     return cycle[turns % len(cycle)]
+
+
+def outward_halves(groups: pd.DataFrame) -> Array | None:
+    """The halves that face away from each other, if there are just two slots."""
+    for key in ("x", "group"):
+        count = groups[key].nunique()
+        if count > 1:
+            return 2 * _level_numbers(groups, [key]) - 1 if count == 2 else None
+    return None
 
 
 def without_third_half(build: Build) -> Build:

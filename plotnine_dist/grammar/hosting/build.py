@@ -71,6 +71,10 @@ class Build:
     # What `read` finds.
     #: Whether the layer lies on its side.
     flipped: bool = False
+    #: Whether its values are ordered categories, at their places on a discrete scale.
+    categorical: bool = False
+    #: The other aesthetics that are mapped to those categories. They make no groups.
+    by_category: tuple[str, ...] = ()
     #: The columns without which a row is dropped, beside the weights.
     required: tuple[str, ...] = ()
     #: The default scale of each upright axis.

@@ -25,7 +25,7 @@ from ..drawing.text import as_typed
 from ..drawing.titles import add_to_caption, carry_titles, suggest_titles, track_titles
 from ..panels.filled_facets import ONCE, triangle_of
 from ..panels.grouping import group_numbers
-from ..panels.positions import dodge_slots, landed, lifted, on_panel_scales, outline_of
+from ..panels.positions import dodge_slots, landed, lifted, outline_of
 from ..scaling import plot_scales
 from ..scaling.default_scales import Legend
 from ..scaling.orientation import transpose, transpose_keys, transposed
@@ -111,7 +111,9 @@ class StatLayer(GeomLayer):
         # Incomplete rows train the scales too, so that their level keeps its place.
         # But mizani cannot transform a missing time in a zone.
         zoned = [a for a in "xy" if a in rows and hasattr(rows[a].dtype, "tz")]
-        rows = rows.dropna(subset=zoned) if zoned else rows
+        # Nor is a missing answer a category.
+        answers = [a for a in "xy" if build.categorical and a in build.required]
+        rows = rows.dropna(subset=zoned + answers) if zoned or answers else rows
         transformed = plot.scales.transform_df(rows.copy(deep=False))
         self.data = outline_of(rows, transformed).reset_index(drop=True)
         whole = len(kept) == len(rows)
@@ -146,7 +148,7 @@ class StatLayer(GeomLayer):
     def compute_statistic(self, layout: Any) -> None:
         build, self.build = self.build, None
         if build:
-            build = build.but(rows=on_panel_scales(build.rows, layout))
+            build = stat_steps.placed(build)
             self.data, computed = stat_steps.compute(self.stat, build)
             self.computed = replace(computed, panels={})
             if not self.geom.params["labels"]:

@@ -15,6 +15,7 @@ from ...tables.messages import counted, listing, user_errors
 from ...tables.misread import warn_of_totals
 from ..compat import is_literal
 from ..panels.filled_facets import stack_panels
+from ..panels.positions import on_panel_scales
 from ..scaling.orientation import transpose
 from . import mappings
 from .build import Build, Computed
@@ -46,6 +47,18 @@ def complete(build: Build) -> Build:
     measured = build.rows.columns.difference(["PANEL", *FACTORS])
     warn_of_totals(build.who, {build.names.get(c, c): build.rows[c] for c in measured})
     return build
+
+
+def placed(build: Build) -> Build:
+    """With x and y as positions, less the rows of a missing level that has no place."""
+    rows = on_panel_scales(build.rows, build.layout)
+    for axis in rows.columns.intersection(["x", "y"]):
+        if is_discrete(build.rows[axis]) and rows[axis].hasnans:
+            lost = rows[axis].isna() & build.rows[axis].isna()[rows.index]
+            why = f"with missing values, in {build.names[axis]!r}"
+            report_dropped(build, rows[lost], why)
+            rows = rows[~lost]
+    return build.but(rows=rows)
 
 
 def compute(stat: Any, build: Build) -> tuple[pd.DataFrame, Computed]:

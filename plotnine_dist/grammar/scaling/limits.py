@@ -9,7 +9,7 @@ from plotnine.scales.scale_continuous import scale_continuous
 
 from ...estimators.samples.quantiles import quantiles
 from ...estimators.samples.sample import Array, Sample
-from ..compat import transform_of
+from ..compat import trained_range, transform_of
 
 
 def visible_range(scale: Any) -> tuple[float, float]:
@@ -30,13 +30,27 @@ def visible_range(scale: Any) -> tuple[float, float]:
 def is_reversed(scale: Any) -> bool:
     """Whether the data's larger values come first on a scale."""
     if not isinstance(scale, scale_continuous):
-        return False
+        levels: list[Any] = list(trained_range(scale) or ())
+        places = [levels.index(name) for name in scale.final_limits if name in levels]
+        return len(places) > 1 and places[0] > places[-1]
     transform = transform_of(scale)
     if not transform.domain_is_numerical:
         return False
     with np.errstate(all="ignore"):
         low, high = transform.transform(np.array([0.25, 0.75]))
     return bool(low > high)
+
+
+def is_linear(scale: Any) -> bool:
+    """Whether the mean of the positions on a scale is the position of the mean."""
+    if not isinstance(scale, scale_continuous):
+        return False
+    transform = transform_of(scale)
+    if not transform.domain_is_numerical:
+        return True
+    with np.errstate(all="ignore"):
+        steps = np.diff(transform.transform(np.array([0.125, 0.5, 0.875])))
+    return bool(np.isclose(steps[0], steps[1], rtol=1e-9, atol=0))
 
 
 def quantiles_on(scale: Any, positions: Sample, levels: Array) -> Array:

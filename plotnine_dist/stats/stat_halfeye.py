@@ -1,0 +1,62 @@
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimators.samples.quantiles import central_intervals, quantiles
+from ..estimators.samples.sample import Array, Sample, moments
+from ..estimators.support import rules
+from ..grammar.hosting.build import Build
+from ..grammar.scaling.limits import is_linear
+from .stat_pde import stat_pde
+
+_COVERAGE = rules.number(lambda value: 0 < value <= 1, "a share above 0 and up to 1")
+_SEVERAL = rules.Rule(
+    lambda value: rules.list_of(_COVERAGE).accepts(value) and 0 < len(value) <= 5,
+    "a list of one to five of them",
+)
+
+
+class stat_halfeye(stat_pde):
+    # The stat of `geom_halfeye`, which describes what it adds.
+    __doc__ = stat_pde.__doc__
+
+    _OWN = {"geom": "halfeye", "intervals": (0.66, 0.95), "point": "median"}
+    DEFAULT_PARAMS = _OWN | stat_pde.DEFAULT_PARAMS | _OWN
+    RULES = {
+        **stat_pde.RULES,
+        "intervals": _COVERAGE | _SEVERAL,
+        "point": rules.one_of("median", "mean"),
+    }
+    CREATES = stat_pde.CREATES | {"coverage", "low", "high"}
+
+    @property
+    def _coverages(self) -> Array:
+        return np.unique(self.params["intervals"]).astype(float)
+
+    def marks(self, build: Build, sample: Sample) -> Iterator[dict[str, Any]]:
+        yield from super().marks(build, sample)
+        is_mean = self.params["point"] == "mean"
+        point = moments(sample)[0] if is_mean else quantiles(sample, [0.5])[0]
+        low, high = central_intervals(sample, self._coverages)
+        yield {
+            "y": np.full(len(low), point),
+            "part": "interval",
+            "coverage": self._coverages,
+            "low": low,
+            "high": high,
+        }
+
+    def keys(self, build: Build, panels: list[pd.DataFrame]) -> Iterator[str]:
+        point = self.params["point"]
+        if point == "mean" and not is_linear(build.scales_of(1).y):
+            point = "mean on this axis's scale"
+        *inner, outer = (f"{100 * share:.10g}%" for share in self._coverages)
+        lines = f"Line: the middle {outer}"
+        if inner:
+            lines = f"Lines, thick to thin: the middle {', '.join(inner)} and {outer}"
+        yield f"Dot: {point}. {lines}."
+        yield from super().keys(build, panels)

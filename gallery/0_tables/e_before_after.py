@@ -21,7 +21,7 @@ weights = wide.melt(["patient", "Treat"], var_name="when", value_name="pounds")
 weights["when"] = pd.Categorical(weights["when"], ["before", "after"])
 (
     ggplot(weights, aes("when", "pounds", cluster="patient"))
-    + pdist.geom_raincloud(join=True, style="left-right")
+    + pdist.geom_raincloud(join=True)
     + p9.facet_wrap("Treat")
     + labs(x="", y="weight (lb)")
     + p9.theme_bw()

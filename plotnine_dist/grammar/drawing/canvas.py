@@ -20,8 +20,6 @@ from ..compat import SIZE_FACTOR
 _SMALL_TEXT = 0.8
 _INK, _GROUND = "#222222", (1, 1, 1, 0.8)
 CLEAR = (0.0, 0.0, 0.0, 0.0)
-#: The name under which a panel holds the shapes that labels avoid.
-KEPT_CLEAR = "plotnine_dist_kept_clear"
 
 
 def _is_color(value: Any) -> bool:
@@ -248,6 +246,8 @@ class Canvas:
 
     def keep_clear(self, x: Any, y: Any) -> None:
         """Let no label of this panel touch a polygon or a line, or one for each row."""
+        from .labels import KEPT_CLEAR
+
         if self.writes:
             corners = self.locate(*np.atleast_2d(*np.broadcast_arrays(x, y)))
             vars(self.ax).setdefault(KEPT_CLEAR, []).append(corners)

@@ -13,8 +13,8 @@ from matplotlib.path import Path
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox, offset_copy
 
-from .canvas import KEPT_CLEAR
-
+#: The name under which a panel holds the shapes that labels avoid.
+KEPT_CLEAR = "plotnine_dist_kept_clear"
 _GAP = 3  # points between a label and what it names
 #: The share of a panel that a note of several lines may cover; its least scale.
 _MOST_COVERED, _SMALLEST = 0.05, 0.7

@@ -20,8 +20,6 @@ from ..compat import SIZE_FACTOR
 _SMALL_TEXT = 0.8
 _INK, _GROUND = "#222222", (1, 1, 1, 0.8)
 CLEAR = (0.0, 0.0, 0.0, 0.0)
-#: The name under which a panel holds the shapes that labels avoid.
-KEPT_CLEAR = "plotnine_dist_kept_clear"
 
 
 def _is_color(value: Any) -> bool:
@@ -249,12 +247,13 @@ class Canvas:
         self.ax.add_collection(collection, autolim=False)
 
     def keep_clear(self, x: Any, y: Any) -> None:
-        """Let no label of this panel touch a polygon or a line."""
+        """Let no label of this panel touch a polygon or a line, or one for each row."""
+        from .labels import KEPT_CLEAR
+
         if self.writes:
-            corners = self.locate(*np.broadcast_arrays(x, y))
-            vars(self.ax).setdefault(KEPT_CLEAR, []).append(
-                np.vstack([corners, corners[:1]])
-            )
+            corners = self.locate(*np.atleast_2d(*np.broadcast_arrays(x, y)))
+            closed = np.concatenate([corners, corners[:, :1]], axis=1)
+            vars(self.ax).setdefault(KEPT_CLEAR, []).append(closed)
 
     def label(
         self, text: str, places: Sequence[Place], color: Any = _INK, widest: float = 1

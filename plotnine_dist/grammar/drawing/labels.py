@@ -15,8 +15,8 @@ from matplotlib.path import Path
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox, offset_copy
 
-from .canvas import KEPT_CLEAR
-
+#: The name under which a panel holds the shapes that labels avoid.
+KEPT_CLEAR = "plotnine_dist_kept_clear"
 _GAP = 3  # points between a label and what it names
 #: The share of a panel that a note of several lines may cover; its least scale.
 _MOST_COVERED, _SMALLEST = 0.05, 0.7
@@ -61,7 +61,6 @@ class RoomyLabel(Text):
         notes = (note for note in ax.texts if isinstance(note, PanelNote))
         shown = (note for note in notes if note.get_visible())
         others += [note.get_window_extent(renderer) for note in shown]
-        shapes = [Path(ax.transData.transform(s)) for s in vars(ax).get(KEPT_CLEAR, ())]
         self.taken = None
         super().set_visible(True)
         for point, across, up, corners, line in self.places:
@@ -75,7 +74,7 @@ class RoomyLabel(Text):
             fits = all(room.contains(*p) for room in rooms for p in (box.p0, box.p1))
             fits &= box.width <= self.widest * ax.bbox.width
             fits = fits and not box.padded(2).count_overlaps(others)
-            if fits and not any(shape.intersects_bbox(box) for shape in shapes):
+            if fits and not _hides(ax, box.padded(renderer.points_to_pixels(1.5))):
                 self.taken = box
                 if line is not None:
                     style: Any = {"color": self.get_color(), "linewidth": 0.4}
@@ -107,6 +106,16 @@ class RowName(Text):
         share = (room / np.maximum(self.get_window_extent(renderer).size, 1)).min()
         self.set_fontsize(self.full_size * min(max(share, _SMALLEST), 1))
         super().draw(renderer)
+
+
+def _hides(ax: Any, box: Bbox) -> bool:
+    """Whether a label's ground touches a marked shape. Only the near ones are tried."""
+    box = box.transformed(ax.transData.inverted())
+    for shapes in vars(ax).get(KEPT_CLEAR, ()):
+        near = (shapes.min(axis=1) <= box.max) & (shapes.max(axis=1) >= box.min)
+        if any(Path(shape).intersects_bbox(box) for shape in shapes[near.all(axis=1)]):
+            return True
+    return False
 
 
 class PanelNote(Annotation):

@@ -16,6 +16,8 @@ from .spike_bars import add_bars
 
 #: A box's share of a slot's half-width.
 _BOX = 0.12
+#: The share of its width that a shape keeps, to make room for labels.
+_BESIDE_LABELS = 0.62
 _DARKER = (0.55, 0.55, 0.55, 1)
 #: The defaults of the geoms that draw half a shape, often of a small group.
 ONE_SIDED = {"style": "right", "gaussian": False, "min_n": FEWEST_ROWS, "min_unique": 6}
@@ -31,6 +33,8 @@ class geom_mirrored(DistGeom):
     STAT: type[stat_pde] = stat_pde
     DRAWS_BARS = True
     POINT_AREA = OUTLINE_ALPHA = 1.0
+    #: Whether the shapes make room for labels, which then cover none of them.
+    makes_room = False
     REQUIRED_AES = {"x", "y", "violinwidth"}
     DEFAULT_AES = {**SOLID, "color": "#333333", "fill": "#A6C8E0", "size": 0.3}
     DEFAULT_PARAMS = params_for(stat_pde, "gaussian_color", "style", *QUANTILE_STYLE)
@@ -73,6 +77,9 @@ class geom_mirrored(DistGeom):
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         data = data.assign(**self.lanes(data))
+        if self.makes_room and canvas.writes and (data["part"] == "spike").any():
+            data["violinwidth"] *= _BESIDE_LABELS
+            canvas.keeps_all_clear = True
         data["bar_reach"] = self.bar_reach(data)
         bases = np.unique(data["base"])
         if len(bases) < 2 or data["reach"].max() <= np.diff(bases).min():

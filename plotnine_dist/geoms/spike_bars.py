@@ -100,6 +100,8 @@ def _places(bar: Any, extent: float) -> Iterator[Place]:
             yield Place(x, bar.y + up * bar.half, (bar.side, up), slot)
     for end, way in ends:  # clear of a box
         yield Place(end, bar.y, (-way, 0), inside)
+    for _, way in () if bar.discrete else ends:  # beyond the curve
+        yield Place(slot[way > 0], bar.y, (-way, 0), slot)
     if bar.at:  # it says where its bar is, so it may stand beyond a quantile line
         for share, up in product(_FURTHER, (1, -1)):
             yield Place(x, bar.y + up * share * extent, (bar.side, up), slot)

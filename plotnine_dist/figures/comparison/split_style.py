@@ -40,7 +40,9 @@ def add_panels(
     options: Any = {"style": "split", "scale": "area"} if count == 2 else {}
     for categorical, rows in plot.data.groupby("categorical"):
         options |= {"min_n": 0 if categorical else FEWEST_ROWS, "labels": labels}
-        plot += geom_mirrored(data=rows, gaussian=False, **options)
+        shapes = geom_mirrored(data=rows, gaussian=False, **options)
+        shapes.makes_room = True
+        plot += shapes
     ncol = min(len(columns), 4 if count <= 3 else 3)
     axes = {name: column.axis for name, column in columns.items()}
     notes = {name: _missing(column.missing) for name, column in columns.items()}

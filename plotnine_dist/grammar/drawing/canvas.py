@@ -159,6 +159,8 @@ class Canvas:
         self.panel_params, self.coord, self.ax = panel_params, coord, ax
         self.artist = {"zorder": params["zorder"], "rasterized": params["raster"]}
         self.text, self.writes = params.get("text", {}), params.get("labels", True)
+        #: Whether labels are to avoid every polygon and line.
+        self.keeps_all_clear = False
         self._shapes: list[tuple[Any, ...]] = []
 
     @property
@@ -184,6 +186,8 @@ class Canvas:
     ) -> None:
         """Queue a polygon or a line, for the next `polygons` or `lines`."""
         x, y = np.broadcast_arrays(x, y)
+        if self.keeps_all_clear:
+            self.keep_clear(x, y)
         self._shapes.append((x, y, face, edge, size, linetype, snap))
 
     def add_area(

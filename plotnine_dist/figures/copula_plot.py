@@ -55,8 +55,8 @@ def copula_plot(
     ties : {"random", "average"}
         For the ranks of two variables, as for `stat_pseudo_obs`.
     **options
-        For `stat_copula_heat`, such as ``null``, ``ticks`` and ``level``. In a matrix,
-        ``resolution`` falls with the number of variables.
+        For `stat_copula_heat`, such as ``null``, ``ticks`` and ``level``. A matrix also
+        takes ``measure``, and its ``resolution`` falls with the number of variables.
 
     Returns
     -------
@@ -75,7 +75,8 @@ def copula_plot(
         options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))
         plot = joint.plot() + stat_copula_heat(**options) + stat_dependence(na_rm=True)
         return plot + geom_diagonal(na_rm=True) + matrix
-    refuse("copula_plot", options, "measure", "two variables show all three")
+    why = "two variables show three maps; `stat_copula_heat` draws any one"
+    refuse("copula_plot", options, "measure", why)
     x, y = matrix.variables
     return _six_views(joint.plot(x=x, y=y), joint.scales, ties, options)
 

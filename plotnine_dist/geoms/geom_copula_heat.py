@@ -15,14 +15,17 @@ from ..stats.stat_copula_heat import stat_copula_heat
 class geom_copula_heat(DistGeom):
     """A heatmap of dependence, with the margins taken out.
 
-    Red is a rising relation, blue a falling one, and white none. The map is one image,
-    seamless and small in a PDF. It is interchangeable with `stat_copula_heat`.
+    Red is a rising relation, blue a falling one, and white none; in the density, red is
+    where rows crowd. The map is one image, seamless and small in a PDF. It is
+    interchangeable with `stat_copula_heat`.
     """
 
     STAT = stat_copula_heat
     REQUIRED_AES = {"xmin", "xmax", "ymin", "ymax"}
     DEFAULT_AES: dict[str, Any] = {"alpha": 1, "fill": "#333333"}
     DEFAULT_PARAMS = params_for(stat_copula_heat)
+    #: Whether its cells blend into each other.
+    SMOOTH = False
 
     def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
         return data.dropna(subset=list(self.REQUIRED_AES))  # cells beyond the limits
@@ -30,11 +33,10 @@ class geom_copula_heat(DistGeom):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         corners = canvas.locate(data[["xmin", "xmax"]], data[["ymin", "ymax"]])
         corners = np.sort(corners, axis=1)
-        (column, across), (row, up) = (_pixels(*corners[:, :, i].T) for i in (0, 1))
+        (column, x), (row, y) = (_cells_along(*corners[:, :, i].T) for i in (0, 1))
         cells = np.zeros((row.max() + 1, column.max() + 1, 4), dtype=np.uint8)
         cells[row, column] = np.rint(255 * rgba_rows(data["fill"], data["alpha"]))
-        low, high = corners[:, 0].min(axis=0), corners[:, 1].max(axis=0)
-        canvas.image(cells[np.ix_(up, across)], (low[0], high[0], low[1], high[1]))
+        canvas.cells(cells, x, y, self.SMOOTH)
 
     @staticmethod
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
@@ -42,12 +44,7 @@ class geom_copula_heat(DistGeom):
         return geom_polygon.draw_legend(style, da, lyr)
 
 
-def _pixels(low: Array, high: Array) -> tuple[Array, Array]:
-    """Along one axis: each row's cell, and the cell that each equal pixel shows."""
+def _cells_along(low: Array, high: Array) -> tuple[Array, Array]:
+    """Along one axis: each row's cell, and the edges of the cells."""
     starts, cell = np.unique(low, return_inverse=True)
-    span = high.max() - starts[0]
-    # Inner cells are two pixels wide and outer ones three, unless a scale bends them.
-    narrowest = max((high - low).min() / span, 1e-4)
-    count = min(round(2 / narrowest), max(2 * len(starts) + 2, 1000))
-    centers = starts[0] + span * (np.arange(count) + 0.5) / count
-    return cell, np.searchsorted(starts, centers) - 1
+    return cell, np.append(starts, high.max())

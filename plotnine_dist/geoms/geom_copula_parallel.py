@@ -39,9 +39,12 @@ class geom_copula_parallel(DistGeom):
         # A grey edge beneath them all shows white lines on a white panel.
         shadow = rgba("#B4B4B4", data["alpha"].min())
         edges = {"colors": [shadow], "linewidths": widths + 0.5}
-        canvas.show(LineCollection(segments, **edges, **style))
+        beneath = LineCollection(segments, **edges, **style)
         colors = rgba_rows(data["color"], data["alpha"])
-        canvas.show(LineCollection(segments, colors=colors, linewidths=widths, **style))
+        lines = LineCollection(segments, colors=colors, linewidths=widths, **style)
+        for marks in (beneath, lines):
+            canvas.show(marks)
+            canvas.may_be_image(marks)
         ends = data[["y", "yend"]].to_numpy()
         for x in np.union1d(data["x"], data["xend"]):
             canvas.add(x, [ends.min(), ends.max()], edge=rgba("#333333"), size=0.4)

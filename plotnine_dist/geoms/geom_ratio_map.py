@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import params_for
+from ..grammar.compat import calculated
 from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
-from ..scales.ratios import round_logs, times_text
+from ..scales.ratios import as_ratio, ratio_breaks, times_text
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from .geom_copula_heat import geom_copula_heat
 
@@ -16,6 +18,10 @@ from .geom_copula_heat import geom_copula_heat
 _ALONG = (0.5, 0.3, 0.7, 0.15, 0.85)
 #: A label that takes more of the panel's width would hide the contours.
 _WIDEST = 1 / 6
+#: The support along the outline, within which colours are all but full.
+_OUTLINED = 0.85
+#: Contours go on through the fade, at full strength, down to this support.
+_FAINTEST = 0.1
 
 
 class geom_ratio_map(geom_copula_heat):
@@ -49,25 +55,25 @@ class geom_ratio_map(geom_copula_heat):
     NOT_COMPUTED = {"color", "alpha"}
     DEFAULT_AES = {"alpha": 1, "color": "#222222", "fill": "#FFFFFF", "size": 0.35}
     DEFAULT_PARAMS = params_for(stat_knn_reldens)
+    SMOOTH = True
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         return data.assign(peak=data["log_ratio"].abs().max())  # panels share contours
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        inside = data["log_ratio"].notna()
-        super().paint(data.assign(alpha=data["alpha"] * inside), canvas)
+        super().paint(data.assign(alpha=data["alpha"] * data["support"]), canvas)
         first = data.iloc[0]
-        drawn = data["log_ratio"].where(data.get("significant", inside))
-        grid = data.assign(inside=inside.astype(float), drawn=drawn).pivot(
-            index="y", columns="x", values=["inside", "drawn"]
+        shown = (data["support"] > _FAINTEST) & data.get("significant", True)
+        grid = data.assign(drawn=data["log_ratio"].where(shown)).pivot(
+            index="y", columns="x", values=["support", "drawn"]
         )
         if min(grid["drawn"].shape) < 2:
             return
-        for x, y in map(np.transpose, _contours(grid["inside"], 0.5)):
+        for x, y in map(np.transpose, _contours(grid["support"], _OUTLINED)):
             canvas.add(x, y, CLEAR, rgba("#999999"), 0.2)
-        logs = round_logs(first["peak"])
-        logs = logs[~(logs <= np.log(first.get("chance_ratio", np.nan)))]
-        for log in np.ravel([logs, -logs], "F"):
+        logs = self._ticks(first["peak"])
+        chance = np.log(np.fmax(first.get("chance_ratio", 1), 1))
+        for log in sorted(logs[np.abs(logs) > chance + 1e-9], key=abs):
             lines = _contours(grid["drawn"], log)
             for x, y in map(np.transpose, lines):
                 style = (first["size"], "solid" if log > 0 else "dashed")
@@ -78,6 +84,18 @@ class geom_ratio_map(geom_copula_heat):
                 places = [Place(x, y, (0, 0)) for x, y in spots]
                 canvas.label(times_text(log), places, widest=_WIDEST)
         canvas.lines()
+
+    def _ticks(self, peak: float) -> Array:
+        """The log ratios at the ticks of the colour bar; round ones if it has none."""
+        scale = self.params["scales"].get_scales("fill")
+        fill = (
+            calculated(self.mapping).get("fill") if "fill" in self.mapping else "ratio"
+        )
+        is_on_bar = fill in ("ratio", "log_ratio") and "fill" not in self.aes_params
+        if not (is_on_bar and isinstance(scale, scale_continuous)):
+            return np.log(ratio_breaks(as_ratio([-peak, peak])))
+        ticks = np.array(scale.inverse(np.array(scale.get_bounded_breaks(), float)))
+        return ticks if fill == "log_ratio" else np.log(ticks[ticks > 0])
 
 
 def _contours(grid: pd.DataFrame, level: float) -> list[Array]:

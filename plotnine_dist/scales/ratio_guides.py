@@ -74,8 +74,9 @@ class guide_ratio_colorbar(guide_colorbar):
         from matplotlib.lines import Line2D
         from matplotlib.offsetbox import AuxTransformBox, DrawingArea, HPacker, VPacker
 
-        if self.elements.is_horizontal and len(self.key) == 5:  # five would collide
-            self.key = self.key.iloc[::2].reset_index(drop=True)
+        if self.elements.is_horizontal and len(self.key) >= 5:  # they would collide
+            from_one = self.key.index - self.key["value"].abs().idxmin()
+            self.key["label"] = self.key["label"].where(from_one % 2 == 0, "")
         box: Any = super().draw()
         if not self._names:
             return box

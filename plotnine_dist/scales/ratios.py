@@ -16,6 +16,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 from ..estimators.samples.sample import Array
 from ..grammar.drawing.text import scientific
 from ..grammar.scaling.default_scales import Legend
+from ..tables.messages import PlotnineError
 from .level_legend import LevelLegend
 from .ratio_guides import guide_ratio_legend
 
@@ -59,6 +60,28 @@ def round_logs(peak: float, most: int = 3) -> Array:
         return within
     wanted = within[-1] * np.arange(1, most + 1) / most
     return np.unique(within[np.abs(within - wanted[:, None]).argmin(axis=1)])
+
+
+def ratio_breaks(limits: Any, most: int = 3, chance: float = 0) -> Array:
+    """The ticks of a colour bar: 1, and a few round ratios on each side of it.
+
+    If it has room, the first round ratio past the log ratio of `chance` is one of them.
+    """
+    peak, first = np.abs(np.log(limits)).max(), rounded_up(chance)
+    logs = round_logs(peak, most)
+    if chance and len(logs) > 1 and 0.2 <= first / peak <= 0.85:
+        logs[np.abs(logs[:-1] - first).argmin()] = first
+    return as_ratio(np.concatenate([-logs[::-1], [0], logs]) * (1 - 1e-12))
+
+
+def check_ratio_limits(who: str, limits: Any) -> None:
+    if isinstance(limits, tuple | list) and not (
+        len(limits) == 2 and all(limits) and 0 < limits[0] <= 1 <= limits[1]
+    ):
+        raise PlotnineError(
+            f"{who}: `limits` takes a ratio on each side of 1, such as (1/5, 5); "
+            f"got {limits!r}."
+        )
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, InitVar, dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,18 +10,23 @@ from plotnine.scales.scale_continuous import scale_continuous
 from ..estimators.copula.maps import MEASURES, RULES
 from ..grammar.scaling.default_scales import Legend
 from ..tables.messages import check_arguments
-from .ramp import shaded
+from .ramp import Colors, shaded
+from .ratios import check_ratio_limits, ratio_breaks, ratio_text
 
 # From Cynthia Brewer's RdBu and Purples, with pure white for independence.
 _BLUES = ("#FFFFFF", "#67A9CF", "#2166AC")
 _REDS = ("#FFFFFF", "#EF8A62", "#B2182B")
 _PURPLES = ("#FFFFFF", "#9E9AC8", "#6A51A3", "#3F007D")
+#: The blues of a density stay light, so that in grey, dark is where the rows crowd.
+_LIGHT_BLUES = ("#FFFFFF", "#C3DEED", "#85BCDB")
+_DENSITY_LIMITS = (1 / 5, 5)
 
 #: The legend's title for each map.
 _TITLES = {
     "normalized": "dependence\n(normalized)",
     "rho": "12 (C \N{MINUS SIGN} uv)",
     "sigma": "12 |C \N{MINUS SIGN} uv|",
+    "density": "density\n(1 if independent)",
 }
 
 
@@ -29,15 +35,16 @@ class scale_fill_copula(scale_continuous[Any]):
     """Fixed colours for a copula's maps, so that any two plots compare.
 
     White is independence. Red is a rising and blue a falling relation; the unsigned
-    map runs from white to purple.
+    map runs from white to purple. For the density, red is more rows and blue fewer, on
+    a log scale.
 
     Parameters
     ----------
-    measure : {"normalized", "rho", "sigma"}
-        The map, which sets the limits: -1 to 1, -3 to 3, or 0 to 3.
+    measure : {"normalized", "rho", "sigma", "density"}
+        The map, which sets the limits: -1 to 1, -3 to 3, 0 to 3, or 1/5 to 5.
     name, labels, breaks, limits, guide
         As for any continuous scale. Narrower `limits` bring out weak dependence;
-        values beyond them take the end colours, and 0 stays white.
+        values beyond them take the end colours, and independence stays white.
 
     Examples
     --------
@@ -56,15 +63,34 @@ class scale_fill_copula(scale_continuous[Any]):
 
     def __post_init__(self, measure: str) -> None:
         check_arguments(type(self).__name__, RULES, measure=measure)
-        if self.limits is None:
-            self.limits = MEASURES[measure]
+        self._colors: tuple[Colors, ...]
+        if measure == "density":
+            self._colors = _REDS, _LIGHT_BLUES
+            self._read_ratios()
+        else:
+            self._colors = (_REDS, _BLUES) if MEASURES[measure][0] < 0 else (_PURPLES,)
+            self.limits = MEASURES[measure] if self.limits is None else self.limits
         super().__post_init__()
-        self._signed = MEASURES[measure][0] < 0
+
+    def _read_ratios(self) -> None:
+        """Make it a log scale about 1, with round ticks."""
+        check_ratio_limits(type(self).__name__, self.limits)
+        self.trans = "log"
+        if self.limits is None:
+            self.limits = _DENSITY_LIMITS
+        self.breaks = (
+            partial(ratio_breaks, most=2) if self.breaks is True else self.breaks
+        )
+        self.labels = _fractions if self.labels is True else self.labels
 
     def map(self, x: Any, limits: Any = None) -> Any:
-        colors = (_REDS, _BLUES) if self._signed else (_PURPLES,)
         ends = self.final_limits if limits is None else limits
-        return shaded(x, ends, self.na_value, *colors)
+        return shaded(x, ends, self.na_value, *self._colors)
+
+
+def _fractions(breaks: Any) -> list[str]:
+    """Labels such as "1/2", "1" and "2"."""
+    return [ratio_text(r) if r > 0.999 else f"1/{ratio_text(1 / r)}" for r in breaks]
 
 
 @dataclass
@@ -93,6 +119,11 @@ class _MapLegend(Legend):
 MAP_LEGENDS: dict[str, Legend] = {
     name: _MapLegend(title, name) for name, title in _TITLES.items()
 }
+
+
+def density_legend(null: str) -> Legend:
+    """The legend of a density's ratio to that of a null."""
+    return _MapLegend(f"density over\nthat of {null}", "density")
 
 
 def against_null(null: str, measure: str, values: Any) -> Legend:

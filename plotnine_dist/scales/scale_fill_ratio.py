@@ -8,10 +8,9 @@ from plotnine.scales.scale_continuous import scale_continuous
 
 from ..grammar.scaling.default_scales import Legend
 from ..grammar.scaling.palettes import BLUE, VERMILION
-from ..tables.messages import PlotnineError
 from .ramp import shaded
 from .ratio_guides import guide_ratio_colorbar
-from .ratios import as_ratio, round_logs, times_text
+from .ratios import as_ratio, check_ratio_limits, ratio_breaks, times_text
 
 _MORE, _LESS = ("#FFFFFF", "#F0A868", VERMILION), ("#FFFFFF", "#7DB9DE", BLUE)
 
@@ -21,7 +20,8 @@ class scale_fill_ratio(scale_continuous[Any]):
     """Colours for a ratio: white at 1, vermilion above, and blue below.
 
     The scale is a log one, so that 2 and 1/2 are equally strong. Its colour bar is
-    marked in round ratios, and on a ratio map names the two samples.
+    marked in round ratios. On a ratio map it names the two samples, and its `breaks`
+    are the contours.
 
     Parameters
     ----------
@@ -45,15 +45,9 @@ class scale_fill_ratio(scale_continuous[Any]):
 
     def __post_init__(self) -> None:
         limits: Any = self.limits
-        if isinstance(limits, tuple | list) and not (
-            len(limits) == 2 and all(limits) and 0 < limits[0] <= 1 <= limits[1]
-        ):
-            raise PlotnineError(
-                "scale_fill_ratio: `limits` takes a ratio on each side of 1, such as "
-                f"(1/5, 5); got {limits!r}."
-            )
+        check_ratio_limits("scale_fill_ratio", limits)
         self.limits = _even if limits is None else limits
-        self.breaks = _breaks if self.breaks is True else self.breaks
+        self.breaks = ratio_breaks if self.breaks is True else self.breaks
         self.labels = _labels if self.labels is True else self.labels
         if self.guide == "ratio_colorbar":
             self.guide = guide_ratio_colorbar()
@@ -71,12 +65,6 @@ def _even(limits: Any) -> tuple[float, float]:
     return 1 / most, most
 
 
-def _breaks(limits: Any) -> Any:
-    low, high = np.log(limits)
-    logs = round_logs(max(-low, high), 2)
-    return as_ratio(np.concatenate([-logs[::-1], [0], logs]) * (1 - 1e-12))
-
-
 def _labels(breaks: Any) -> list[str]:
     return [times_text(log) if abs(log) > 1e-9 else "1" for log in np.log(breaks)]
 
@@ -87,11 +75,15 @@ class RatioLegend(Legend):
     samples: tuple[str, ...]
     #: The log ratio of the strongest colour.
     peak: float
+    #: The log ratio of chance, if the ticks are to heed it.
+    chance: float = 0
 
     def scale(self, aesthetic: str) -> Any:
         if aesthetic != "fill":
             return None
-        scale = scale_fill_ratio(limits=_even(as_ratio([self.peak])))
+        limits = _even(as_ratio([self.peak]))
+        breaks = list(ratio_breaks(limits, chance=self.chance))
+        scale = scale_fill_ratio(limits=limits, breaks=breaks)
         self.label(scale)
         return scale
 
@@ -102,4 +94,5 @@ class RatioLegend(Legend):
     def joined(self, other: Legend) -> Self | None:
         if not isinstance(other, RatioLegend) or other.samples != self.samples:
             return None
-        return replace(self, peak=max(self.peak, other.peak))
+        peak, chance = max(self.peak, other.peak), max(self.chance, other.chance)
+        return replace(self, peak=peak, chance=chance)

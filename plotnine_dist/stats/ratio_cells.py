@@ -48,11 +48,13 @@ def as_map(build: JointBuild, cloud: Computed, peak: float | None) -> Computed:
             cloud = replace(cloud, caption=notes[chance.idxmax()])
         else:
             cloud = replace(cloud, notes={**cloud.notes, **notes})
-    peak = peak or rounded_up(largest)
+    # With a `peak`, plots compare, and so have the same ticks.
+    by_chance = 0 if peak else np.log(chance.fillna(1).max())
     sides: Any = cloud.legends["side"]
     names = tuple(sides.labels[level] for level in sides.samples)
-    legend = RatioLegend(sides.title, names, peak)
+    legend = RatioLegend(sides.title, names, peak or rounded_up(largest), by_chance)
     panels, mapping = with_constants(build, panels), {"fill": after_stat("ratio")}
+    cloud = replace(cloud, key="faded edge: few rows")
     return replace(cloud, panels=panels, legends={"ratio": legend}, mapping=mapping)
 
 
@@ -64,7 +66,8 @@ def _cells(probes: pd.DataFrame, size: int) -> pd.DataFrame:
     significant = probes.get("significant", pd.Series(True, probes.index)).to_numpy()
     points = probes[["x", "y"]].to_numpy()
     splits = probes.filter(_SPLITS).dropna(axis=1).to_numpy().T
-    found = ratio_map(points, probes["log_ratio"].to_numpy(), significant, splits, size)
+    logs, n = probes["log_ratio"].to_numpy(), probes["n"].iloc[0]
+    found = ratio_map(points, logs, significant, splits, size, n)
     cells: dict[str, Any] = {}
     indices = np.indices((size, size)).reshape(2, -1)
     for axis, edges, i in zip("xy", found.edges, indices, strict=True):
@@ -72,6 +75,7 @@ def _cells(probes: pd.DataFrame, size: int) -> pd.DataFrame:
         cells |= {axis: (low + high) / 2, f"{axis}min": low, f"{axis}max": high}
     log_ratio = (found.log_ratio * found.significant).ravel()
     frame = pd.DataFrame(cells).assign(log_ratio=log_ratio, ratio=as_ratio(log_ratio))
+    frame["support"] = found.support.ravel()
     frame["chance_ratio"] = as_ratio(found.by_chance) if len(splits) else np.nan
     shared = probes.iloc[0][probes.columns.intersection(["component", "p_value"])]
     if "significant" in probes:

@@ -9,8 +9,9 @@ from plotnine import after_stat
 from ..estimators.chance.permutation import PermutationTest, Shuffles
 from ..estimators.copula import maps
 from ..estimators.copula.checkerboard import lattice
+from ..estimators.copula.density import MOST_CELLS, CopulaDensity
 from ..estimators.copula.inference import independence_of
-from ..estimators.copula.nulls import NULL, FittedNull, model_test
+from ..estimators.copula.nulls import NULL, FittedNull, Local, model_test
 from ..estimators.copula.ranks import RankedPair
 from ..estimators.support.rules import Choice
 from ..grammar.bases.dist_stat import STYLE_AES
@@ -22,27 +23,29 @@ from ..grammar.joint.joint_stat import Rows, estimate_each, recalled, with_const
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
 from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, TESTED
-from ..scales.scale_copula import MAP_LEGENDS, against_null
+from ..scales.scale_copula import MAP_LEGENDS, against_null, density_legend
 
 
 class stat_copula_heat(RankStat):
     """A heatmap of dependence, with the margins taken out.
 
     Each cell compares the share of rows below and to the left of it with what
-    independence would give: red for more, a rising relation, and blue for fewer.
+    independence would give: red for more, a rising relation, and blue for fewer. With
+    ``measure="density"`` it compares the rows near it instead: red is where they crowd.
 
     Parameters
     ----------
     {mapping}
-    measure : {"normalized", "rho", "sigma"}
+    measure : {"normalized", "rho", "sigma", "density"}
         The difference as a share of the largest that the ties allow, from -1 to 1; 12
-        times the difference, whose mean is Spearman's rho; or the absolute value of
-        that.
+        times the difference, whose mean is Spearman's rho; the absolute value of
+        that; or the copula's density, which is 1 under independence. That is smoothed
+        to suit the rows, on at most 400 cells an axis.
     null : {"independence", "normal"} or callable
         What to set the data against: with "normal", each map is less that of the
-        Gaussian copula with the data's rho and ties. A function
-        ``(points, rng) -> array`` simulates any model, from the raw values. `level`
-        then simulates the null, and fits it to each simulation.
+        Gaussian copula with the data's rho and ties, and the density is over its
+        density. A function ``(points, rng) -> array`` simulates any model, from the raw
+        values. `level` then simulates the null, and fits it to each simulation.
     {resolution}
     {ticks}
     {level}
@@ -58,8 +61,9 @@ class stat_copula_heat(RankStat):
     limits act on the ranks, from 0 to 1.
 
     **Computed variables:** ``u``, ``v``, ``copula``, ``rho``, ``sigma``,
-    ``normalized``; ``value``, the chosen one, mapped to ``fill``; each cell's ``xmin``,
-    ``xmax``, ``ymin`` and ``ymax``; and with `level`, ``significant`` and ``p_value``.
+    ``normalized``; ``density``, where it is the `measure`; ``value``, the chosen one,
+    mapped to ``fill``; each cell's ``xmin``, ``xmax``, ``ymin`` and ``ymax``; and with
+    `level`, ``significant`` and ``p_value``.
 
     Near the borders, the normalized map rests on a few rows and can reach -1 or 1 by
     chance; `level` blanks that.
@@ -83,7 +87,7 @@ class stat_copula_heat(RankStat):
         **LABELS,
     }
     RULES = {**maps.RULES, "null": NULL}
-    CREATES = {"u", "v", "copula", *maps.MEASURES, "value", *TESTED}
+    CREATES = {"u", "v", "copula", *maps.MEASURES, "density", "value", *TESTED}
     IGNORED_AES = {*RankStat.IGNORED_AES, *STYLE_AES}
 
     SQUARE = True
@@ -96,6 +100,7 @@ class stat_copula_heat(RankStat):
             maps_drawn = pd.concat(cells.values())
             finding, name = DEPARTURE, copula_text(null)
             legends = {m: against_null(name, m, maps_drawn[m]) for m in maps.MEASURES}
+            legends["density"] = density_legend(name)
         panels = on_rank_axes(build, with_constants(build, cells))
         level = significance.level_of(build, self.params)
         notes = significance.verdicts(level, cells, finding)
@@ -106,11 +111,12 @@ class stat_copula_heat(RankStat):
 
     def _cells(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         pair, expected = ranks_of(rows), None
+        is_density = self.params["measure"] == "density"
         if (null := self.params["null"]) != "independence":
-            ranks = lattice(pair.n, self.params["resolution"])
+            ranks = lattice(pair.n, self._resolution)
             rng = np.random.default_rng(build.seed)
             expected = FittedNull(pair, null, ranks, ranks).expected(rng)
-        estimate = maps.copula_of(pair, self.params["resolution"], expected)
+        estimate = maps.copula_of(pair, self._resolution, expected)
         u = estimate.u
         why = f"cells along an axis, for {pair.n:,} rows"
         build.choose(Choice("resolution", len(u), why), panel=rows.name)
@@ -121,17 +127,29 @@ class stat_copula_heat(RankStat):
         cells = cells.assign(ymin=edges[j], ymax=edges[j + 1])
         for name in ("copula", *maps.MEASURES):
             cells[name] = getattr(estimate, name).ravel()
+        local = None
+        if is_density:
+            density = CopulaDensity(pair, self._resolution, expected)
+            cells["density"], local = density.estimate().ravel(), density.log_of
         cells["value"] = cells[self.params["measure"]]
         if level := significance.level_of(build, self.params):
             build.check_clusters(rows.name, pair.sample)
-            test = partial(self._test, pair, level.shuffles)
+            test = partial(self._test, pair, level.shuffles, local)
             found = recalled(self.shared, (rows.points, pair.mass), test)
             cells = significance.marked(cells, level, found)
-            cells["value"] = cells["value"].where(cells["significant"], 0)
+            blank = 1 if is_density else 0
+            cells["value"] = cells["value"].where(cells["significant"], blank)
         return cells
 
-    def _test(self, pair: RankedPair, shuffles: Shuffles) -> PermutationTest:
-        null, resolution = self.params["null"], self.params["resolution"]
-        if null == "independence":
-            return independence_of(pair, resolution, shuffles)
-        return model_test(pair, null, resolution, shuffles)
+    @property
+    def _resolution(self) -> int:
+        if self.params["measure"] == "density":
+            return min(self.params["resolution"], MOST_CELLS)
+        return self.params["resolution"]
+
+    def _test(
+        self, pair: RankedPair, shuffles: Shuffles, local: Local | None
+    ) -> PermutationTest:
+        if (null := self.params["null"]) == "independence":
+            return independence_of(pair, self._resolution, shuffles, local)
+        return model_test(pair, null, self._resolution, shuffles, local)

@@ -154,6 +154,7 @@ class stat_knn_reldens(TwoSampleStat):
         "component",
         "probe",
         "chance_ratio",
+        "support",
         *TESTED,
     }
     IGNORED_AES = {*TwoSampleStat.IGNORED_AES, "alpha"}
@@ -256,6 +257,7 @@ class stat_knn_reldens(TwoSampleStat):
         if is_map:  # it stops where the data do
             ends = rows.points.min(axis=0), rows.points.max(axis=0)
             probes[rows.columns] = cloud.probes.raw.clip(*ends)
+            probes["n"] = 4 / (1 / a.n + 1 / b.n)  # the rows that an even mix is worth
         probes["probe"] = probes.index
         if level := level_of(build, self.params):
             test = cloud.test(level.shuffles)

@@ -180,6 +180,8 @@ PLAIN, WHOLE, HALF_ZEROS, OUTLIER, WEIGHTS, CURVED = PAIRS = [
     Case("weights, 300 pairs", True, samples(300, 0, change=entangled)),
     Case("y = x² + noise, 200 pairs", False, samples(200, 0, change=parabola)),
 ]
+FEW = Case("50 pairs", True, samples(50, 0))
+GAUSSIAN = Case("correlation 0.4, 200 pairs", True, samples(200, 0, change=correlated))
 DIFFERENCES = [
     Case("shift of 0.3 sd, 200 and 200", False, samples(200, 200, 0.3)),
     Case("shift of 0.45 sd, 60 and 1,500", False, samples(60, 1500, 0.45)),
@@ -204,6 +206,8 @@ METHODS = {
     "mixture": (stat_mixdecomp, {"test": "single"}, {}, TWO_SAMPLES),
     "copula": (stat_copula_heat, {}, {"resolution": 30}, [*PAIRS, *UNRELATED, BENT]),
     "copula against a Gaussian": (stat_copula_heat, {"null": "normal"}, {"resolution": 30}, [PLAIN, *RELATED, BENT]),
+    "copula density": (stat_copula_heat, {"measure": "density"}, {"resolution": 30}, [FEW, *PAIRS, *UNRELATED, BENT]),
+    "copula density against a Gaussian": (stat_copula_heat, {"measure": "density", "null": "normal"}, {"resolution": 30}, [PLAIN, GAUSSIAN, *RELATED, CURVED, BENT]),
     "mixture against independence": (stat_mixdecomp, {"null": "independence"}, {}, [*PAIRS, *UNRELATED, BENT]),
     "mixture against a normal": (stat_mixdecomp, {"null": "normal"}, {}, [PLAIN, WHOLE, WEIGHTS, CURVED, *RELATED[1:], BENT]),
 }  # fmt: skip

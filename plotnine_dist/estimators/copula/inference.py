@@ -21,6 +21,7 @@ from .checkerboard import Axis, copula_counts, lattice
 from .maps import RULES
 from .measures import cell_widths
 from .multipliers import Multiplied
+from .nulls import Local, map_test
 from .ranks import RankedPair, rank_pair
 
 
@@ -67,7 +68,7 @@ def independence_test(
 
 
 def independence_of(
-    pair: RankedPair, resolution: int, shuffles: Shuffles
+    pair: RankedPair, resolution: int, shuffles: Shuffles, local: Local | None = None
 ) -> PermutationTest:
     n, ranks = pair.n, lattice(pair.n, resolution)
     u, widths = ranks / n, cell_widths(ranks, n)
@@ -78,15 +79,14 @@ def independence_of(
 
     if is_exchangeable(pair.sample):
         draw = _shuffler(pair, ranks, independent)
-        test = shuffles.test(evaluate, draw, batch=1, grain=0.5)
+        test = map_test(shuffles, evaluate, draw, local)
     else:
         chance = Multiplied(pair, ranks, ranks, independent)
 
         def multiplied(rng: np.random.Generator, size: int, observed: bool) -> Array:
             return chance.excess(chance.mass) if observed else chance.noise(rng)
 
-        least = chance.least.ravel()
-        test = shuffles.test(evaluate, multiplied, batch=1, grain=0.5, least=least)
+        test = map_test(shuffles, evaluate, multiplied, local, chance.least.ravel())
     return replace(test, local_p_values=test.local_p_values.reshape(independent.shape))
 
 

@@ -13,9 +13,13 @@ from ..support.rules import FLAG, RandomState, check, one_of, whole
 from .checkerboard import Axis, copula_counts, extreme_counts, lattice
 from .ranks import Margin, RankedPair, rank_pair
 
-#: The range of each map.
+#: The range of each map of the cumulative copula.
 MEASURES = {"normalized": (-1, 1), "rho": (-3, 3), "sigma": (0, 3)}
-RULES = {"leave_out": FLAG, "resolution": whole(1, 2000), "measure": one_of(*MEASURES)}
+RULES = {
+    "leave_out": FLAG,
+    "resolution": whole(1, 2000),
+    "measure": one_of(*MEASURES, "density"),
+}
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from ..chance.clusters import Clustering
-from ..chance.permutation import PermutationTest, Shuffles
+from ..chance.permutation import Draw, Evaluate, PermutationTest, Shuffles
 from ..chance.resampling import MODEL, WRITTEN_OUT, Null, resample_rows, simulated_by
 from ..samples.sample import Array
 from ..support.rules import one_of
@@ -146,8 +146,33 @@ def _pairing(points: Array, rng: np.random.Generator) -> Array:
     return rank[by_x]
 
 
+#: From the counts' excess over a null to the log ratios that a map shows in its place.
+Local = Callable[[Array], Array]
+
+
+def map_test(
+    shuffles: Shuffles,
+    evaluate: Evaluate,
+    draw: Draw,
+    local: Local | None,
+    least: Array | float = 0,
+) -> PermutationTest:
+    """The test of drawn excesses, and cell by cell of what the map shows."""
+    if local is None:
+        return shuffles.test(evaluate, draw, batch=1, grain=0.5, least=least)
+
+    def as_shown(excess: Array) -> tuple[Array, Array]:
+        return evaluate(excess)[0], local(excess).reshape(1, -1)
+
+    return shuffles.test(as_shown, draw, batch=1)
+
+
 def model_test(
-    pair: RankedPair, null: Null, resolution: int, shuffles: Shuffles
+    pair: RankedPair,
+    null: Null,
+    resolution: int,
+    shuffles: Shuffles,
+    local: Local | None = None,
 ) -> PermutationTest:
     """Set the data's excess over the null against that of refitted samples.
 
@@ -167,15 +192,14 @@ def model_test(
         return np.array([weights @ excess.ravel() ** 2]), excess.reshape(1, -1)
 
     if fit.is_plain:
-        return shuffles.test(evaluate, draw, batch=1, grain=0.5)
+        return map_test(shuffles, evaluate, draw, local)
     expected = fit.expected(np.random.default_rng(shuffles.random_state))
     chance = fit.multiplied(expected)
 
     def multiplied(rng: np.random.Generator, size: int, observed: bool) -> Array:
         return fit.observed - expected if observed else fit.refitted(chance.noise(rng))
 
-    least = chance.least.ravel()
-    return shuffles.test(evaluate, multiplied, batch=1, grain=0.5, least=least)
+    return map_test(shuffles, evaluate, multiplied, local, chance.least.ravel())
 
 
 #: The angle is the arcsine of the correlation. The copula is smooth in it to the ends.

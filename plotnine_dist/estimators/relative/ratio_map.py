@@ -13,6 +13,12 @@ from ..samples.sample import Array
 _BLUR, _MOST_BLUR = 1 / 32, 0.2
 #: The share of the probes that the map covers, and that may lie past each of its ends.
 _COVERED, _BEYOND = 0.98, 0.001
+#: The map fades over so many of the outermost rows, but within these shares of them.
+_FADED_ROWS, _FADED = 14, (0.035, 0.1)
+#: The fade spans so many times the least density, unless it then takes this share.
+_AMPLE, _MOST_FADED = (1.5, 4), 0.2
+#: An island is left out if it has fewer rows than this, and less than this share.
+_ISLAND_ROWS, _ISLAND = 5, 0.03
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,8 @@ class RatioMap:
     edges: list[Array]
     #: Indexed [x, y]; NaN where there are too few probes.
     log_ratio: Array
+    #: 1 where rows are plenty. It falls to 0 at the edge, and is 0 on small islands.
+    support: Array
     #: Where the probes that are significant make up half, or half of their most.
     significant: Array
     #: The largest log ratio, on either side, in the maps of chance; 0 with none.
@@ -28,9 +36,17 @@ class RatioMap:
 
 
 def ratio_map(
-    points: Array, log_ratio: Array, significant: Array, chance: Array, cells: int
+    points: Array,
+    log_ratio: Array,
+    significant: Array,
+    chance: Array,
+    cells: int,
+    n: float,
 ) -> RatioMap:
-    """`chance` has a row of log ratios for each random split, if there are any."""
+    """The map of probes that stand for `n` rows.
+
+    `chance` has a row of log ratios for each random split, if there are any.
+    """
     low, q1, q3, high = np.quantile(points, [_BEYOND, 0.25, 0.75, 1 - _BEYOND], axis=0)
     span = np.where(high > low, high - low, 1)
     edges = list(np.linspace(low, low + span, cells + 1).T)
@@ -48,11 +64,26 @@ def ratio_map(
         return scipy.ndimage.gaussian_filter(sums, sd, mode="constant")
 
     density = blurred(np.ones(len(points)))
-    inside = density >= np.quantile(density.ravel()[cell], 1 - _COVERED)
-    density = np.where(inside, density, np.nan)
+    least = np.quantile(density.ravel()[cell], 1 - _COVERED)
+    support = _support(density, least, cell, sd, n)
+    density = np.where(density >= least, density, np.nan)
     share = np.nan_to_num(blurred(significant.astype(float)) / density)
     marked = (share >= share.max() / 2) & (share > 0)
     largest = [np.nanmax(np.abs(blurred(split) / density)) for split in chance]
     return RatioMap(
-        edges, blurred(log_ratio) / density, marked, max(largest, default=0)
+        edges, blurred(log_ratio) / density, support, marked, max(largest, default=0)
     )
+
+
+def _support(density: Array, least: float, cell: Array, sd: Array, n: float) -> Array:
+    """From 0 at the `least` density to 1 where it is ample. `cell` has each probe's."""
+    shares = [np.clip(_FADED_ROWS / n, *_FADED), _MOST_FADED]
+    ample, most = np.quantile(density.ravel()[cell], shares)
+    ample = min(np.clip(ample, *np.multiply(_AMPLE, least)), most)
+    rise = 1 - ((ample - density) / max(ample - least, 1e-9 * least)).clip(0, 1)
+    island, count = scipy.ndimage.label(rise >= 0.5)
+    held = np.bincount(island.ravel()[cell], minlength=count + 1) / len(cell)
+    is_kept = (held >= min(_ISLAND_ROWS / n, _ISLAND))[island] & (island > 0)
+    near_kept = scipy.ndimage.gaussian_filter(is_kept.astype(float), 0.7 * sd)
+    rise = np.minimum(rise, np.maximum(4 * near_kept - 0.2, is_kept)).clip(0)
+    return rise * (2 - rise)

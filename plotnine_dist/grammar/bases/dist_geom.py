@@ -14,6 +14,7 @@ from ...estimators.support.rules import Rule
 from ...tables.messages import check_arguments
 from .. import compat
 from ..drawing.canvas import Canvas
+from ..drawing.raster import is_dense
 from ..hosting.geom_layer import GeomLayer
 from ..hosting.stat_layer import StatLayer
 from . import documentation
@@ -93,6 +94,12 @@ class DistGeom(geom):
         host.named_by_geom = bool(self.STAT)
         warn_of_idle(host.who, stock.stat)
         return host.__radd__(other)
+
+    def draw_layer(self, data: pd.DataFrame, *args: Any, **kwargs: Any) -> None:
+        # Plotnine's own default is False, which here asks for vectors alone.
+        self.params["raster"] = compat.arguments_of(self, but="stat").get("raster")
+        self.params["is_dense"] = is_dense(data)
+        super().draw_layer(data, *args, **kwargs)
 
     def draw_panel(
         self, data: pd.DataFrame, panel_params: Any, coord: Any, ax: Any

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 #: What plotnine takes for every layer, beside a stat's or a geom's own options.
-LAYER_PARAMS = {"inherit_aes": True, "show_legend": None, "raster": False}
+LAYER_PARAMS = {"inherit_aes": True, "show_legend": None, "raster": None}
 
 _SHARED = {
     "mapping": """\
@@ -88,8 +88,11 @@ position : str or position
     The position adjustment.
 na_rm : bool
     Drop rows with missing or infinite values without a warning.
-inherit_aes, show_legend, raster
+inherit_aes, show_legend
     As for any plotnine layer.
+raster : bool, optional
+    Whether the layer is an image within an SVG or a PDF. By default a map's cells are,
+    and so are more than 2,000 points or parallel lines.
 **kwargs
     Constant aesthetics, such as ``alpha=0.5``, and the options of the geom.""",
 }

@@ -15,6 +15,7 @@ import pandas as pd
 from ...estimators.samples.sample import Array
 from ...estimators.support.rules import Rule
 from ..compat import SIZE_FACTOR
+from .raster import cell_of_pixels, keep_as_image, vector_cells
 
 #: Text in a panel, as a share of the theme's base size.
 _SMALL_TEXT = 0.8
@@ -157,7 +158,9 @@ class Canvas:
         self, panel_params: Any, coord: Any, ax: Any, params: Mapping[str, Any]
     ) -> None:
         self.panel_params, self.coord, self.ax = panel_params, coord, ax
-        self.artist = {"zorder": params["zorder"], "rasterized": params["raster"]}
+        self.raster = params["raster"]
+        self.artist = {"zorder": params["zorder"], "rasterized": bool(self.raster)}
+        self._is_dense = params.get("is_dense", False)
         self.text, self.writes = params.get("text", {}), params.get("labels", True)
         self._shapes: list[tuple[Any, ...]] = []
 
@@ -212,7 +215,14 @@ class Canvas:
                 self.add(x, y, CLEAR, edges[i], rows["size"][i], rows["linetype"][i])
 
     def points(self, x: Any, y: Any, **style: Any) -> Any:
-        return self.ax.scatter(*self.locate(x, y).T, **style, **self.artist)
+        points = self.ax.scatter(*self.locate(x, y).T, **style, **self.artist)
+        self.may_be_image(points)
+        return points
+
+    def may_be_image(self, marks: Any) -> None:
+        """Let a collection be an image in a vector file, if the layer is dense."""
+        if self._is_dense and self.raster is None:
+            keep_as_image(marks)
 
     def polygons(self) -> None:
         from matplotlib.collections import PolyCollection
@@ -273,12 +283,17 @@ class Canvas:
         style = {"color": color, "bbox": _ground(0.12, _GROUND), "zorder": zorder}
         RoomyLabel(self.ax, text, on_axes, widest, **style, **self.text)
 
-    def image(self, pixels: Array, extent: Any) -> None:
-        """Show an image, whose first row is the lowest."""
+    def cells(self, colors: Array, x: Array, y: Array, smooth: bool = False) -> None:
+        """Show RGBA cells, the lowest row first, between edges on the axes."""
         from matplotlib.artist import Artist
 
-        style = {"origin": "lower", "aspect": "auto", "interpolation": "none"}
-        image = self.ax.imshow(pixels, extent=extent, **style, **self.artist)
+        if self.raster is not None and not self.raster:
+            self.show(vector_cells(colors, x, y, smooth))
+            return
+        pixels = colors[np.ix_(*(cell_of_pixels(edges, smooth) for edges in (y, x)))]
+        style = {"origin": "lower", "aspect": "auto", **self.artist}
+        style |= {"interpolation": "bilinear" if smooth else "none"}
+        image = self.ax.imshow(pixels, extent=(x[0], x[-1], y[0], y[-1]), **style)
         # Plotnine's animations pass over images, but show and hide plain artists.
         switch = Artist()
         switch.add_callback(lambda artist: image.set_visible(artist.get_visible()))

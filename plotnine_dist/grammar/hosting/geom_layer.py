@@ -56,6 +56,7 @@ class GeomLayer(layer):
         plot.theme = deepcopy(plot.theme)
         super().setup(plot)
         self.geom.params["text"] = text_style(plot.theme)
+        self.geom.params["scales"] = plot.scales
         if not getattr(self.geom, "BENDS", True):
             self.refuse_polar(plot.coordinates)
 

@@ -1,0 +1,180 @@
+"""The copula's density, or its ratio to a null's.
+
+It is a smooth start times the ratio of the rows near a place to those that the start
+expects there. Both are counted with one kernel, so an edge of
+the square biases nothing. The kernel is Gaussian in normal scores, and so narrows
+towards the corners, where densities are steep.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ..samples.sample import Array
+from .checkerboard import Axis, copula_counts, lattice
+from .nulls import angle_finder, gaussian_maps
+from .ranks import Margin, RankedPair
+
+#: The most cells along an axis. The work grows as their cube.
+MOST_CELLS = 400
+#: The kernel's sds that are tried, in normal scores, times the sixth root of n.
+_WIDTHS = 2 * 0.7 ** np.arange(9)
+#: The log likelihood that a narrower kernel has to gain, so that noise stays smooth.
+_GAIN = 3
+#: The rows' worth of trust at each place: in a start, and in a null.
+_PRIOR, _NULL_PRIOR = 0.25, 1
+#: How often the widest kernel bends a Gaussian start, whose two tails are alike.
+_BENDS = 3
+#: The share of the start that is uniform, so that rows far off its ridge still show.
+_UNIFORM = 0.02
+#: The start is independence while rho is within so many standard errors of 0.
+_NOISE = 2
+
+
+@dataclass(frozen=True)
+class _Kernel:
+    """Weights between the cells along x, and along y. A cell's own is 1."""
+
+    x: Array
+    y: Array
+
+    @classmethod
+    def of(cls, scores: list[Array], sd: float) -> _Kernel:
+        squares = ((np.subtract.outer(z, z) / sd) ** 2 for z in scores)
+        # Weights near the smallest float would slow the products down.
+        return cls(*(np.exp(-np.minimum(square, 100) / 2) for square in squares))
+
+    def near(self, rows: Array) -> Array:
+        """The rows near each cell."""
+        return self.x @ rows @ self.y
+
+
+class CopulaDensity:
+    """The estimator, with the smoothing that best predicts each row from the others.
+
+    With `expected`, a null's counts on the lattice, it gives the ratio to that null.
+    """
+
+    def __init__(
+        self, pair: RankedPair, resolution: int, expected: Array | None = None
+    ) -> None:
+        n, ranks = pair.n, lattice(pair.n, resolution)
+        self._n, self._ends = n, np.concatenate([[0], ranks, [n]])
+        self._axes = [Axis.of(margin, self._ends[1:]) for margin in (pair.x, pair.y)]
+        self._widths = np.diff(self._ends) / n
+        self._even = n * np.outer(self._widths, self._widths)
+        self._has_null = expected is not None
+        if expected is None:
+            self._expected, self._angle_of = self._even, angle_finder(pair)
+            x, y = (Axis.of(margin, ranks) for margin in (pair.x, pair.y))
+            self._gaussian = gaussian_maps(x, y, n, 0)
+            self._midranks = [self._by_tie(m, _midrank_sums) for m in (pair.x, pair.y)]
+        else:
+            self._expected = self._in_cells(expected)
+        self._rows = self._binned(pair.mass)
+        scores = [self._by_tie(margin, _score_sums) for margin in (pair.x, pair.y)]
+        kernels = [_Kernel.of(scores, sd) for sd in _WIDTHS / n ** (1 / 6)]
+        self._widest = kernels[0]
+        self._kernel = self._best_of(kernels, pair)
+
+    def estimate(self) -> Array:
+        """The density around each point of the lattice, indexed [u, v]."""
+        return self._density(self._rows)
+
+    def log_of(self, excess: Array) -> Array:
+        """The log density of a sample whose counts pass the null's by `excess`."""
+        return np.log(self._density(self._expected + _differences(np.pad(excess, 1))))
+
+    def _density(self, rows: Array) -> Array:
+        start = self._start(rows)
+        ratio = self._ratio(self._kernel.near(rows), start, self._kernel)
+        if self._has_null:
+            return self._around_points(ratio)
+        fitted = ratio * start
+        return self._around_points(fitted / self._even * (self._n / fitted.sum()))
+
+    def _start(self, rows: Array) -> Array:
+        """The rows that the null expects in each cell, or else a bent Gaussian copula."""
+        if self._has_null:
+            return self._expected
+        x, y = self._midranks
+        total = x @ (rows - self._even) @ y
+        noise = _NOISE**2 * (x**2 @ self._even @ y**2)
+        if total**2 <= noise:
+            return self._even
+        real = 1 - noise / total**2  # the share of rho that is taken to be no noise
+        rho = 12 * real * total / self._n
+        gaussian = self._in_cells(self._gaussian(self._angle_of(rho)))
+        start = (1 - _UNIFORM) * gaussian + _UNIFORM * self._even
+        near = self._widest.near(rows)
+        for _ in range(_BENDS):
+            start = start * self._ratio(near, start, self._widest) ** real
+        return start
+
+    def _ratio(self, near: Array, start: Array, kernel: _Kernel) -> Array:
+        """The rows near each cell over the start's, drawn to 1 where both are few."""
+        expected = kernel.near(start)
+        prior: Array | float = _NULL_PRIOR
+        if not self._has_null:  # a start is trusted no more where it is thin
+            even = self._n * np.outer(kernel.x @ self._widths, kernel.y @ self._widths)
+            prior = _PRIOR * np.minimum(expected / even, 1)
+        return (np.maximum(near, 0) + prior) / (expected + prior)
+
+    def _best_of(self, kernels: list[_Kernel], pair: RankedPair) -> _Kernel:
+        """The widest kernel that is about as good as any, by cross-validation."""
+        rows, start = self._rows, self._start(self._rows)
+        held = rows > 1e-9
+        own: Array | float = 1
+        if pair.sample.is_weighted:
+            each = pair.sample.row_weights * (self._n / pair.sample.size)
+            own = self._binned(pair.mass * each) / np.maximum(rows, 1e-9)
+        fits = []
+        for kernel in kernels:
+            near = kernel.near(rows)
+            whole, others = self._ratio(np.array([near, near - own]), start, kernel)
+            fits.append(rows[held] @ np.log(others[held]) - (whole * start).sum())
+        return kernels[np.argmax(np.array(fits) >= max(fits) - _GAIN)]
+
+    def _by_tie(self, margin: Margin, sums: Callable[[Array], Array]) -> Array:
+        """Each cell's mean of a function, flat within a tie, from its integral."""
+        bounds = margin.bounds / self._n
+        at_ends = np.interp(self._ends / self._n, bounds, sums(bounds.clip(0, 1)))
+        return np.diff(at_ends) / self._widths
+
+    def _binned(self, masses: Array) -> Array:
+        """The sum of the rows' masses in each cell."""
+        x, y = self._axes
+        return _differences(np.pad(copula_counts(x, y, masses), (1, 0))).clip(0)
+
+    def _in_cells(self, counts: Array) -> Array:
+        """The rows in each cell, from n times a copula on the lattice."""
+        bordered = np.pad(counts, 1)
+        bordered[-1] = bordered[:, -1] = self._ends
+        return _differences(bordered).clip(0)
+
+    def _around_points(self, cells: Array) -> Array:
+        """The mean around each point of the lattice. The outermost reach the edge."""
+        parts = self._widths / 2
+        parts[[0, -1]] *= 2
+        for _ in "uv":
+            sums = cells * parts
+            cells = ((sums[:, 1:] + sums[:, :-1]) / (parts[1:] + parts[:-1])).T
+        return cells
+
+
+def _differences(counts: Array) -> Array:
+    return np.diff(np.diff(counts, axis=0), axis=1)
+
+
+def _midrank_sums(u: Array) -> Array:
+    """The integral of the ranks less their mean, up to u."""
+    return u * (u - 1) / 2
+
+
+def _score_sums(u: Array) -> Array:
+    """The integral of the normal scores, up to u."""
+    return -np.exp(-(scipy.special.ndtri(u) ** 2) / 2) / np.sqrt(2 * np.pi)

@@ -1,0 +1,112 @@
+"""Which marks are an image within an SVG or a PDF, and how each kind is drawn."""
+
+from __future__ import annotations
+
+from copy import copy
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...estimators.samples.sample import Array
+
+#: More points or segments than this, over all of a layer's panels, are dense.
+_MOST_VECTORS = 2000
+#: The least and the most dots an inch, and between them the dots across a figure: a
+#: wide one shrinks to fit the page.
+_DPI, _DOTS_ACROSS = (200, 300), 1920
+#: The steps of a colour, and the opacities, that an image keeps. More would not show,
+#: but double the file. They crowd near 0, so that no faint point is lost.
+_COLOR_STEP, _OPACITIES = 17, np.rint(255 * np.linspace(0, 1, 17) ** 1.5)
+
+
+def is_dense(rows: pd.DataFrame) -> bool:
+    """Whether a layer has too many marks for vectors. The rows of a curve are none."""
+    count = (rows["part"] == "point").sum() if "part" in rows else len(rows)
+    return bool(count > _MOST_VECTORS)
+
+
+def keep_as_image(marks: Any) -> None:
+    """Let a collection be an image in a vector file. Elsewhere it is drawn as ever.
+
+    Matplotlib's own `rasterized` takes the figure's dpi, whose 100 is blurry in print.
+    """
+    marks.draw = partial(_draw, marks)
+
+
+def _draw(marks: Any, renderer: Any) -> None:
+    from matplotlib.transforms import Affine2D
+
+    if not (renderer.option_scale_image() and marks.get_visible()):
+        type(marks).draw(marks, renderer)
+        return
+    panel, figure = marks.axes.bbox, marks.figure
+    dpi = np.clip(_DOTS_ACROSS / figure.get_figwidth(), *_DPI)
+    zoom = max(dpi / figure.dpi, renderer.get_image_magnification())  # as saved
+    pixels = _coarse(_pixels(marks, zoom))
+    context = renderer.new_gc()
+    context.set_clip_rectangle(panel)
+    context.set_clip_path(marks.get_clip_path())
+    size = Affine2D().scale(pixels.shape[1] / zoom, pixels.shape[0] / zoom)
+    renderer.draw_image(context, *panel.p0, pixels[::-1], size)
+    context.restore()
+
+
+def _pixels(marks: Any, zoom: float) -> Array:
+    """An enlarged picture of the marks alone on their panel, the top row first."""
+    from matplotlib.backends.backend_agg import RendererAgg
+    from matplotlib.transforms import Affine2D
+
+    panel, enlarged = marks.axes.bbox, copy(marks)
+    onto_image = Affine2D().translate(*-panel.p0).scale(zoom)
+    if marks.get_offset_transform() is marks.axes.transData:  # points, of a set size
+        enlarged.set_offset_transform(marks.axes.transData + onto_image)
+        enlarged.set_transform(Affine2D().scale(zoom))
+    else:
+        enlarged.set_transform(marks.get_transform() + onto_image)
+    enlarged.set_clip_on(False)
+    width, height = np.ceil(panel.size * zoom).clip(1).astype(int)
+    renderer = RendererAgg(width, height, marks.figure.dpi * zoom)
+    type(marks).draw(enlarged, renderer)
+    return np.asarray(renderer.buffer_rgba())
+
+
+def _coarse(pixels: Array) -> Array:
+    """The pixels in fewer colours and opacities."""
+    values = np.arange(256)
+    colors = np.rint(values / _COLOR_STEP) * _COLOR_STEP
+    opacities = _OPACITIES[np.abs(values[:, None] - _OPACITIES).argmin(axis=1)]
+    coarse = colors.astype(np.uint8)[pixels]
+    coarse[..., 3] = opacities.astype(np.uint8)[pixels[..., 3]]
+    return coarse
+
+
+def cell_of_pixels(edges: Array, smooth: bool) -> Array:
+    """Along one axis, the cell that each of an image's equal pixels shows."""
+    span = edges[-1] - edges[0]
+    # A copula's inner cells are two pixels wide and its outer ones three, unless a
+    # scale bends them. Cells that blend are one.
+    narrowest = max(np.diff(edges).min() / span, 1e-4)
+    count = min(round((1 if smooth else 2) / narrowest), max(2 * len(edges), 1000))
+    centers = edges[0] + span * (np.arange(count) + 0.5) / count
+    return np.searchsorted(edges, centers) - 1
+
+
+def vector_cells(cells: Array, x: Array, y: Array, smooth: bool) -> Any:
+    """A collection of a rectangle for each RGBA cell, between the edges x and y.
+
+    Rectangles that only touch show a seam, so each reaches under its later neighbours.
+    That would show through translucent ones, unless they may blend, being `smooth`.
+    """
+    from matplotlib.collections import PolyCollection
+
+    row, column = np.nonzero(cells[..., 3])
+    faces = cells[row, column] / 255
+    reach = 2 if smooth or cells[..., 3].min() == 255 else 1
+    faces[:, 3] = 1 - (1 - faces[:, 3]) ** (1 / reach**2)  # so many lie on each place
+    left, right = x[column], x[np.minimum(column + reach, len(x) - 1)]
+    bottom, top = y[row], y[np.minimum(row + reach, len(y) - 1)]
+    corners = np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
+    outlines: Any = corners.transpose(2, 0, 1)
+    return PolyCollection(outlines, facecolors=faces, edgecolors="none")

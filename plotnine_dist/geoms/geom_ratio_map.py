@@ -28,9 +28,10 @@ class geom_ratio_map(geom_copula_heat):
     """A map of how many times as dense one sample is as the other.
 
     It is the local mean of a cloud's log ratios, over the region that holds nearly all
-    its probes. Contours at round ratios are solid where the comparison is denser, and
-    dashed where the reference is, so it reads in grey. With more than two variables,
-    it is an average over the others.
+    its probes. Past a thin outline, where rows are few, it fades. Contours at the ticks
+    of the colour bar are solid where the comparison is denser, and dashed where the
+    reference is, so it reads in grey. With more than two variables, it is an average
+    over the others.
 
     Notes
     -----
@@ -38,8 +39,9 @@ class geom_ratio_map(geom_copula_heat):
     ``fill``, ``alpha``, and the contours' ``color`` and ``size``.
 
     **Computed variables:** for each cell, ``ratio``, mapped to ``fill``, and
-    ``log_ratio``, both missing outside the region; ``component``; ``chance_ratio``, the
-    most that random splits reach; or with `level`, ``significant`` and ``p_value``.
+    ``log_ratio``, both missing outside the region; ``support``, the opacity, which is 0
+    there and on islands of under five rows; ``component``; ``chance_ratio``, the most
+    that random splits reach; or with `level`, ``significant`` and ``p_value``.
 
     Smoothing pulls a ratio towards that of its surroundings, so a narrow peak is
     higher than it reads.

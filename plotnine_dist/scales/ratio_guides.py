@@ -1,4 +1,4 @@
-"""Guides that run from one sample, through a ratio of 1, to the other."""
+"""Guides that run from one sample, through a ratio of 1, to the other; and a plain bar."""
 
 from __future__ import annotations
 
@@ -63,7 +63,22 @@ class guide_ratio_legend(guide_legend):
 
 
 @dataclass
-class guide_ratio_colorbar(guide_colorbar):
+class guide_seamless_colorbar(guide_colorbar):
+    """A colour bar of overlapping strips. A gradient takes 2 MB of an SVG."""
+
+    display: Any = "rectangles"
+
+    def draw(self) -> Any:
+        from matplotlib.collections import PolyCollection
+
+        box: Any = super().draw()
+        for strips in box.findobj(PolyCollection):
+            strips.set(edgecolor="face", linewidth=0.6, antialiased=True)
+        return box
+
+
+@dataclass
+class guide_ratio_colorbar(guide_seamless_colorbar):
     """A colour bar with a sample's name, and its kind of contour, at each end."""
 
     def train(self, scale: Any, aesthetic: Any = None) -> Any:

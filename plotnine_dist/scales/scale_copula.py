@@ -11,6 +11,7 @@ from ..estimators.copula.maps import MEASURES, RULES
 from ..grammar.scaling.default_scales import Legend
 from ..tables.messages import check_arguments
 from .ramp import Colors, shaded
+from .ratio_guides import guide_seamless_colorbar
 from .ratios import check_ratio_limits, ratio_breaks, ratio_text
 
 # From Cynthia Brewer's RdBu and Purples, with pure white for independence.
@@ -26,7 +27,7 @@ _TITLES = {
     "normalized": "dependence\n(normalized)",
     "rho": "12 (C \N{MINUS SIGN} uv)",
     "sigma": "12 |C \N{MINUS SIGN} uv|",
-    "density": "density\n(1 if independent)",
+    "density": "density\n(1 = even)",
 }
 
 
@@ -70,6 +71,8 @@ class scale_fill_copula(scale_continuous[Any]):
         else:
             self._colors = (_REDS, _BLUES) if MEASURES[measure][0] < 0 else (_PURPLES,)
             self.limits = MEASURES[measure] if self.limits is None else self.limits
+        if self.guide == "colorbar":
+            self.guide = guide_seamless_colorbar()
         super().__post_init__()
 
     def _read_ratios(self) -> None:
@@ -123,7 +126,7 @@ MAP_LEGENDS: dict[str, Legend] = {
 
 def density_legend(null: str) -> Legend:
     """The legend of a density's ratio to that of a null."""
-    return _MapLegend(f"density over\nthat of {null}", "density")
+    return _MapLegend(f"density ratio:\ndata / {null}", "density")
 
 
 def against_null(null: str, measure: str, values: Any) -> Legend:

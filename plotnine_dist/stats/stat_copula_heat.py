@@ -130,7 +130,7 @@ class stat_copula_heat(RankStat):
         local = None
         if is_density:
             density = CopulaDensity(pair, self._resolution, expected)
-            cells["density"], local = density.estimate().ravel(), density.log_of
+            cells["density"], local = density.estimate().ravel(), density.departure
         cells["value"] = cells[self.params["measure"]]
         if level := significance.level_of(build, self.params):
             build.check_clusters(rows.name, pair.sample)

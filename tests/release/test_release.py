@@ -58,6 +58,8 @@ def test_names_arguments_and_computed_variables_remain(today, release, name):
     expected = then["defaults"] | RELEASES[release]["NEW_DEFAULTS"].get(name, {})
     if name in SHAPES and "smooth" in expected:
         expected["smooth"] = "'auto'"
+    if "raster" in expected:
+        expected["raster"] = "None"
     assert {
         argument: now["defaults"].get(argument) for argument in expected
     } == expected

@@ -85,9 +85,13 @@ class CopulaDensity:
         """The density around each point of the lattice, indexed [u, v]."""
         return self._density(self._rows)
 
-    def log_of(self, excess: Array) -> Array:
-        """The log density of a sample whose counts pass the null's by `excess`."""
-        return np.log(self._density(self._expected + _differences(np.pad(excess, 1))))
+    def departure(self, excess: Array) -> Array:
+        """How far from 1 the density is, where counts pass the null's by `excess`.
+
+        It is taken in square roots, in which a few rows' noise is nearly symmetric.
+        """
+        rows = self._expected + _differences(np.pad(excess, 1))
+        return np.sqrt(self._density(rows)) - 1
 
     def _density(self, rows: Array) -> Array:
         start = self._start(rows)

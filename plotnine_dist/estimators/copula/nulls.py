@@ -146,7 +146,7 @@ def _pairing(points: Array, rng: np.random.Generator) -> Array:
     return rank[by_x]
 
 
-#: From the counts' excess over a null to the log ratios that a map shows in its place.
+#: From the counts' excess over a null to what a map shows instead, 0 under that null.
 Local = Callable[[Array], Array]
 
 

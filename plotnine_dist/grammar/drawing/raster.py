@@ -15,10 +15,10 @@ from ...estimators.samples.sample import Array
 _MOST_VECTORS = 2000
 #: The least and the most dots an inch, and between them the dots across a figure: a
 #: wide one shrinks to fit the page.
-_DPI, _DOTS_ACROSS = (200, 300), 1920
+_DPI, _DOTS_ACROSS = (200, 300), 1800
 #: The steps of a colour, and the opacities, that an image keeps. More would not show,
 #: but double the file. They crowd near 0, so that no faint point is lost.
-_COLOR_STEP, _OPACITIES = 17, np.rint(255 * np.linspace(0, 1, 17) ** 1.5)
+_COLOR_STEP, _OPACITIES = 15, np.rint(255 * np.linspace(0, 1, 17) ** 1.5)
 
 
 def is_dense(rows: pd.DataFrame) -> bool:

@@ -3,8 +3,8 @@ How do I make a figure for a journal?
 =====================================
 
 Set the size in inches and the font in points, and call ``save("figure.pdf")``.
-Our layers mix with plotnine's own, and ``raster=True`` keeps a cloud's thousands of
-points from swelling the file while the text stays sharp.
+Our layers mix with plotnine's own, and a cloud's thousands of points are one image in
+the file, while text and lines stay vectors.
 
 One column, 3.4 inches wide:
 """
@@ -41,7 +41,7 @@ one_column
 
 two_columns = (
     p9.ggplot(men, aes("experience", "wage"))
-    + pdist.stat_knn_reldens(aes(compare="residence"), raster=True)
+    + pdist.stat_knn_reldens(aes(compare="residence"))
     + p9.stat_summary_bin(fun_y=lambda y: y.median(), geom="line", bins=10, size=0.5)
     + p9.scale_y_log10(breaks=[100, 1000, 10_000], labels=["100", "1,000", "10,000"])
     + p9.facet_wrap("region", nrow=1)

@@ -88,8 +88,10 @@ def _six_views(
         return {name: options[name] for name in names if name in options}
 
     # The first view counts the missing rows for all.
-    points = stat_copula_points(show_legend=False, **chosen("resolution", "na_rm"))
-    own = chosen("resolution", "random_state", "ticks")
+    points = stat_copula_points(
+        show_legend=False, **chosen("resolution", "na_rm", "raster")
+    )
+    own = chosen("resolution", "random_state", "ticks", "raster")
     ranks = stat_pseudo_obs(ties=ties, na_rm=True, show_legend=False, **own)
     tails = stat_copula_tail(na_rm=True, **chosen("null", "random_state"))
     views = {

@@ -1,4 +1,4 @@
-"""Guides that run from one sample, through a ratio of 1, to the other; and a plain bar."""
+"""A light colour bar, and guides from one sample, through 1, to the other."""
 
 from __future__ import annotations
 

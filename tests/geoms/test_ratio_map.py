@@ -5,8 +5,10 @@ import pandas as pd
 import plotnine as p9
 import pytest
 from matplotlib.colors import to_rgb
+from matplotlib.text import Text
 from plotnine import aes, ggplot
 from plotnine.exceptions import PlotnineError
+from scipy import ndimage
 
 from plotnine_dist import (
     facet_components,
@@ -175,3 +177,57 @@ def test_a_spike_reads_its_own_ratio(rng, least):
     np.testing.assert_allclose(probes["ratio"], 4, rtol=0.05)
     cells = layer_data(base + geom_ratio_map(n_probes=1000))
     assert cells.loc[np.hypot(cells["x"], cells["y"]).idxmin(), "ratio"] > 3.5
+
+
+def support_of(rows):
+    plot = ggplot(rows, aes("a", "b", compare="s")) + geom_ratio_map(chance=False)
+    return layer_data(plot).pivot(index="y", columns="x", values="support")
+
+
+def test_the_edge_fades_and_most_rows_keep_their_colour(shifted):
+    rows = shifted.head(300)
+    support = support_of(rows)
+    assert ndimage.label(support > 0)[1] == 1
+    inner = support.to_numpy() > 0
+    rim = inner & ~ndimage.binary_erosion(inner, border_value=1)
+    assert support.to_numpy()[rim].mean() < 0.1
+    y, x = (
+        support.index.searchsorted(rows["b"]),
+        support.columns.searchsorted(rows["a"]),
+    )
+    assert (np.pad(support, (0, 1))[y, x] > 0.85).mean() > 0.9
+
+
+@pytest.mark.parametrize(("apart", "islands"), [(2, 1), (12, 2)])
+def test_a_few_rows_make_no_island_but_a_cluster_does(shifted, apart, islands):
+    rows = shifted.head(300).copy()
+    rows.loc[: apart - 1, ["a", "b"]] = 6 + 0.1 * rows[["a", "b"]].head(apart)
+    assert ndimage.label(support_of(rows) > 0)[1] == islands
+
+
+@pytest.mark.parametrize(
+    ("mapping", "scale", "ticks"),
+    [
+        (None, scale_fill_ratio(limits=(1 / 10, 10)), {2, 5, 10}),
+        (None, scale_fill_ratio(breaks=[1 / 4, 1, 1.01, 4]), {4}),
+        (
+            aes(fill=p9.after_stat("log_ratio")),
+            p9.scale_fill_gradient2(breaks=[1]),
+            {2.7},
+        ),
+    ],
+)
+def test_contours_are_the_ticks_of_any_colour_bar(base, mapping, scale, ticks):
+    ax = draw(base + geom_ratio_map(mapping, n_probes=3000) + scale).axes[0]
+    labels = {text.get_text() for text in ax.texts if "chance" not in text.get_text()}
+    assert {float(label[:-1]) for label in labels} == ticks
+
+
+def test_default_contours_are_on_the_bar_and_start_past_chance(base):
+    plot = base + geom_ratio_map(n_probes=3000)
+    figure, chance = draw(plot), layer_data(plot)["chance_ratio"].max()
+    labels = figure.axes[0].texts
+    bar = {text.get_text() for text in figure.findobj(Text) if text not in labels}
+    contours = {text.get_text() for text in labels if "chance" not in text.get_text()}
+    assert contours and contours <= bar
+    assert chance < min(float(label[:-1]) for label in contours) <= 1.7 * chance

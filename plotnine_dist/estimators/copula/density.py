@@ -102,7 +102,7 @@ class CopulaDensity:
         return self._around_points(fitted / self._even * (self._n / fitted.sum()))
 
     def _start(self, rows: Array) -> Array:
-        """The rows that the null expects in each cell, or else a bent Gaussian copula."""
+        """The rows that the null expects in each cell, or a bent Gaussian copula."""
         if self._has_null:
             return self._expected
         x, y = self._midranks

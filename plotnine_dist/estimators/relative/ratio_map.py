@@ -85,5 +85,5 @@ def _support(density: Array, least: float, cell: Array, sd: Array, n: float) -> 
     held = np.bincount(island.ravel()[cell], minlength=count + 1) / len(cell)
     is_kept = (held >= min(_ISLAND_ROWS / n, _ISLAND))[island] & (island > 0)
     near_kept = scipy.ndimage.gaussian_filter(is_kept.astype(float), 0.7 * sd)
-    rise = np.minimum(rise, np.maximum(4 * near_kept - 0.2, is_kept)).clip(0)
-    return rise * (2 - rise)
+    rise = np.minimum(rise, 4 * near_kept - 0.2).clip(0)
+    return rise**2 * (3 - 2 * rise)

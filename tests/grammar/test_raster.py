@@ -1,0 +1,94 @@
+"""What is an image within an SVG, and what stays vectors."""
+
+import base64
+import io
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from plotnine import aes, facet_wrap, ggplot, theme, theme_void
+
+from plotnine_dist import (
+    copula_plot,
+    geom_cloud,
+    geom_copula_parallel,
+    geom_mirrored,
+    geom_ratio_map,
+    reldens_plot,
+    stat_copula_heat,
+    stat_knn_reldens,
+)
+from plotnine_dist.grammar.drawing.raster import vector_cells
+
+ROWS = pd.DataFrame(np.random.default_rng(0).normal(size=(2400, 4)), columns=[*"abcd"])
+ROWS = ROWS.assign(s=["x", "y"] * 1200, a=ROWS["a"] + [0, 1] * 1200)
+SMALL = theme_void() + theme(figure_size=(2, 2), legend_position="none")
+BASE = ggplot(ROWS, aes("a", "b", compare="s")) + SMALL
+
+
+def svg(plot, **options):
+    file = io.BytesIO()
+    plot.save(file, format="svg", verbose=False, **options)
+    return file.getvalue()
+
+
+def images(plot, **options):
+    found = re.findall(rb'base64,([^"]*)', svg(plot, **options).replace(b"&#10;", b""))
+    return [Image.open(io.BytesIO(base64.b64decode(text))) for text in found]
+
+
+@pytest.mark.parametrize(
+    ("parts", "count"),
+    [
+        (geom_cloud(), 1),
+        (geom_cloud(raster=None), 1),
+        (geom_cloud(data=ROWS.head(500)), 0),
+        ([geom_cloud(), facet_wrap("s")], 2),
+        (geom_cloud(raster=False), 0),
+        (geom_cloud(data=ROWS.head(5), raster=True), 1),
+        (stat_knn_reldens(n_probes=2100), 1),
+        (stat_knn_reldens(n_probes=2100, raster=False), 0),
+        (geom_copula_parallel(variables=["a", "b"]), 2),
+        (geom_mirrored(aes("(a * 2).round().clip(-2, 3).astype(str)")), 0),
+        (stat_copula_heat(resolution=9), 1),
+        (stat_copula_heat(resolution=9, raster=False), 0),
+        (geom_ratio_map(n_probes=300, chance=False, raster=False), 0),
+    ],
+)
+def test_dense_marks_and_cells_are_images_unless_told(parts, count):
+    assert len(images(BASE + parts)) == count
+
+
+def test_all_six_views_heed_it():
+    views = copula_plot(ROWS, ["a", "b"], resolution=5, raster=False).draw()
+    assert not any(ax.images for ax in views.axes)
+    assert not any("draw" in vars(c) for ax in views.axes for c in ax.collections)
+
+
+def test_an_image_is_sharp_and_has_the_points_in_their_places():
+    corners = pd.DataFrame({"a": [0, 1] * 1100, "b": [0, 1] * 1100})
+    plot = BASE + geom_cloud(data=corners, inherit_aes=False, mapping=aes("a", "b"))
+    (image,), (finer,) = images(plot), images(plot, dpi=600)
+    assert 550 < image.width <= 601 and finer.width > 1100
+    y, x = np.nonzero(np.asarray(image)[..., 3])  # an SVG has the lowest row first
+    low = x < image.width / 2
+    margin = 0.05 / 1.1
+    assert x[low].mean() / image.width == pytest.approx(margin, abs=0.003)
+    assert y[low].mean() / image.height == pytest.approx(margin, abs=0.003)
+
+
+def test_a_matrix_of_clouds_and_a_map_with_its_bar_are_small():
+    matrix = reldens_plot(ROWS.head(202), [*"abc"], "s", n_probes=3000)
+    assert len(svg(matrix)) < 1_000_000
+    assert len(svg(ggplot(ROWS, aes("a", "b")) + stat_copula_heat())) < 300_000
+
+
+@pytest.mark.parametrize(("alpha", "width"), [(255, 2), (128, 1)])
+def test_opaque_cells_overlap_so_that_no_seam_shows(alpha, width):
+    edges = np.arange(4.0)
+    cells = vector_cells(np.full((3, 3, 4), alpha), edges, edges, smooth=False)
+    boxes = [path.get_extents() for path in cells.get_paths()]
+    assert boxes[0].width == width and max(box.x1 for box in boxes) == 3
+    np.testing.assert_allclose(cells.get_facecolor()[:, 3], alpha / 255)

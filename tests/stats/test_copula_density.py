@@ -1,0 +1,92 @@
+"""The copula's density as a layer."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from plotnine import aes, ggplot
+from plotnine.exceptions import PlotnineError
+
+from plotnine_dist import (
+    copula_plot,
+    explain,
+    geom_copula_heat,
+    layer_data,
+    scale_fill_copula,
+    stat_copula_heat,
+)
+from tests.support import texts
+
+DENSITY = {"measure": "density", "resolution": 20}
+
+
+@pytest.fixture
+def rows(rng):
+    x, noise, z = rng.normal(size=(3, 600))
+    return pd.DataFrame({"x": x, "y": 0.8 * x + 0.6 * noise, "z": z})
+
+
+def heat(rows, mapping=None, **options):
+    return ggplot(rows, aes("x", "y")) + stat_copula_heat(mapping, **DENSITY | options)
+
+
+def test_it_is_drawn_on_a_log_scale_about_one(rows):
+    plot = ggplot(rows, aes("x", "y")) + geom_copula_heat(**DENSITY)
+    cells = layer_data(plot)
+    area = (cells["xmax"] - cells["xmin"]) * (cells["ymax"] - cells["ymin"])
+    assert area @ cells["density"] == pytest.approx(1)
+    assert cells["value"].equals(cells["density"])
+    assert {"1/5", "1/2", "1", "2", "5"} <= set(texts(plot))
+    assert "1/20" in texts(plot + scale_fill_copula("density", limits=(1 / 20, 20)))
+    with pytest.raises(PlotnineError, match="each side of 1"):
+        scale_fill_copula("density", limits=(0, 3))
+
+
+def test_other_measures_do_not_compute_it(rows):
+    assert "density" not in layer_data(heat(rows, measure="rho"))
+
+
+def test_counts_are_rows_and_clusters_change_no_estimate(rows):
+    rows = rows.round()
+    counted = rows.value_counts(["x", "y"]).reset_index()
+    expected = layer_data(heat(rows))["density"]
+    for plot in (heat(counted, aes(freq="count")), heat(rows, aes(cluster="z"))):
+        np.testing.assert_allclose(layer_data(plot)["density"], expected)
+
+
+def shuffled(points, rng):
+    return np.column_stack([points[:, 0], rng.permutation(points[:, 1])])
+
+
+def test_with_a_null_it_is_the_ratio_to_the_nulls(rows):
+    plot = heat(rows, null="normal")
+    assert layer_data(plot)["density"].between(2 / 3, 3 / 2).all()
+    assert "density ratio:\ndata / Gaussian" in texts(plot)
+    ratio, own = (layer_data(heat(rows, null=n)) for n in (shuffled, "independence"))
+    assert ratio["density"].corr(own["density"]) > 0.95
+
+
+def test_level_blanks_chance_and_keeps_the_rest(rows):
+    cells = layer_data(heat(rows, level=0.95, n_permutations=39))
+    assert cells["significant"].mean() > 0.7
+    assert cells["value"].equals(cells["density"].where(cells["significant"], 1))
+    noise = layer_data(heat(rows, aes(y="z"), level=0.95, n_permutations=39))
+    assert set(noise["fill"].str.lower()) == {"#ffffff"}
+
+
+@pytest.mark.parametrize("null", ["independence", "normal"])
+@pytest.mark.parametrize(("n", "resolution"), [(3, 200), (5, 200), (600, 1)])
+def test_the_smallest_maps_are_finite(rows, n, resolution, null):
+    options = {"resolution": resolution, "null": null, "n_permutations": 9}
+    cells = layer_data(heat(rows.head(n), level=0.8, **options))
+    assert cells["density"].between(0.01, 10).all()
+
+
+def test_explain_reports_the_cells_that_were_drawn(rows):
+    choices = explain(heat(rows, resolution=2000))
+    assert choices[["choice", "value"]].to_numpy().tolist() == [["resolution", 400]]
+
+
+def test_a_matrix_takes_it(rows):
+    cells = layer_data(copula_plot(rows, ["x", "y", "z"], **DENSITY))
+    peaks = cells.groupby("PANEL", observed=True)["density"].max().sort_values()
+    assert (peaks > 3).tolist() == [False, False, True]

@@ -62,7 +62,7 @@ def round_logs(peak: float, most: int = 3) -> Array:
     return np.unique(within[np.abs(within - wanted[:, None]).argmin(axis=1)])
 
 
-def ratio_breaks(limits: Any, most: int = 3, chance: float = 0) -> Array:
+def ratio_breaks(limits: Any, most: int = 3, chance: float = 0) -> list[float]:
     """The ticks of a colour bar: 1, and a few round ratios on each side of it.
 
     If it has room, the first round ratio past the log ratio of `chance` is one of them.
@@ -71,7 +71,7 @@ def ratio_breaks(limits: Any, most: int = 3, chance: float = 0) -> Array:
     logs = round_logs(peak, most)
     if chance and len(logs) > 1 and 0.2 <= first / peak <= 0.85:
         logs[np.abs(logs[:-1] - first).argmin()] = first
-    return as_ratio(np.concatenate([-logs[::-1], [0], logs]) * (1 - 1e-12))
+    return list(as_ratio(np.concatenate([-logs[::-1], [0], logs]) * (1 - 1e-12)))
 
 
 def check_ratio_limits(who: str, limits: Any) -> None:

@@ -82,7 +82,7 @@ class RatioLegend(Legend):
         if aesthetic != "fill":
             return None
         limits = _even(as_ratio([self.peak]))
-        breaks = list(ratio_breaks(limits, chance=self.chance))
+        breaks = ratio_breaks(limits, chance=self.chance)
         scale = scale_fill_ratio(limits=limits, breaks=breaks)
         self.label(scale)
         return scale

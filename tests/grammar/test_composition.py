@@ -262,13 +262,14 @@ def test_stock_layers_alongside(layer):
 @estimating()
 def test_computed_variables_exist_and_work_in_after_stat(layer):
     wanted = {"band": 0.9, "n_resamples": 5, "level": 0.9, "n_permutations": 9}
+    wanted["measure"] = "density"
     options = {name: value for name, value in wanted.items() if name in layer.options}
     data = layer.data(**options)
     created = layer.stat.CREATES
     if getattr(layer.make, "DRAWS_MAP", False):  # its rows are cells, not probes
         created = created - {"probe", "side", "strength"}
     else:
-        created = created - {"chance_ratio"}
+        created = created - {"chance_ratio", "support"}
     assert set(data) >= created
     for name in created:
         assert f"``{name}``" in layer.make.__doc__

@@ -59,8 +59,8 @@ def copula_plot(
     ties : {"random", "average"}
         For the ranks of two variables, as for `stat_pseudo_obs`.
     **options
-        For `stat_copula_heat`, such as ``null``, ``ticks`` and ``level``. In a matrix,
-        ``resolution`` falls with the number of variables.
+        For `stat_copula_heat`, such as ``null``, ``ticks`` and ``level``. A matrix also
+        takes ``measure``, and its ``resolution`` falls with the number of variables.
 
     Returns
     -------
@@ -80,7 +80,8 @@ def copula_plot(
         options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))
         plot = joint.plot() + stat_copula_heat(**options) + figures
         return plot + geom_diagonal(na_rm=True, **labels_in(options)) + matrix
-    refuse("copula_plot", options, "measure", "two variables show all three")
+    why = "two variables show three maps; `stat_copula_heat` draws any one"
+    refuse("copula_plot", options, "measure", why)
     x, y = matrix.variables
     return _six_views(joint.plot(x=x, y=y), [*figures, *joint.scales], ties, options)
 
@@ -92,8 +93,10 @@ def _six_views(
         return {name: options[name] for name in names if name in options}
 
     # The first view counts the missing rows for all.
-    points = stat_copula_points(show_legend=False, **chosen("resolution", "na_rm"))
-    own = chosen("resolution", "random_state", "ticks")
+    points = stat_copula_points(
+        show_legend=False, **chosen("resolution", "na_rm", "raster")
+    )
+    own = chosen("resolution", "random_state", "ticks", "raster")
     ranks = stat_pseudo_obs(ties=ties, na_rm=True, show_legend=False, **own)
     tails = stat_copula_tail(na_rm=True, **chosen("null", "random_state"))
     views = {

@@ -231,3 +231,13 @@ def test_default_contours_are_on_the_bar_and_start_past_chance(base):
     contours = {text.get_text() for text in labels if "chance" not in text.get_text()}
     assert contours and contours <= bar
     assert chance < min(float(label[:-1]) for label in contours) <= 1.7 * chance
+
+
+def test_without_the_fade_every_cell_with_a_ratio_has_its_full_colour(base):
+    def opacities(fade):
+        plot = base + geom_ratio_map(n_probes=2000, fade=fade)
+        return set(draw(plot).axes[0].images[0].get_array()[..., 3].ravel()), plot
+
+    (hard, plot), (soft, _) = opacities(False), opacities(True)
+    assert hard == {0, 255} and len(soft) > 50
+    assert not any("Faded" in text for text in texts(plot))

@@ -157,7 +157,7 @@ def _upright(column: ShownColumn, shapes: Shapes, lanes: list[Lane]) -> Panel:
 
 
 def _rows(marks: list[dict[str, Any]]) -> pd.DataFrame:
-    full = [_ABSENT | mark for mark in marks]
+    full: list[dict[str, Any]] = [_ABSENT | mark for mark in marks]
     sizes = [len(mark["y"]) for mark in full]
     return pd.DataFrame(joined_columns(full, sizes))
 

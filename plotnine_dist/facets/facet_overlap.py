@@ -12,7 +12,7 @@ from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.samples.sample import Array
 from ..grammar import compat
-from ..grammar.drawing.fitting import letter_width, wrapped
+from ..grammar.drawing.fitting import LEGEND_LETTERS, letter_width, wrapped
 from ..grammar.drawing.sizes import room_of
 from ..grammar.drawing.text import compact_labels, shortened
 from ..grammar.panels.layout import SeeingFacet, give_transform
@@ -23,6 +23,10 @@ from .facet_columns import columns_that_fit
 
 #: In letters: the least width of a panel, and that of a label such as "20% → 84%".
 _NARROWEST, _LABEL = 22, 12.5
+#: In letters: a line's height, and about the length of the caption.
+_LINE, _CAPTION = 2.1, 250
+#: The least height of a panel, in lines.
+_LOWEST = 2
 #: So many scores get a tick each.
 _FEW_SCORES = 8
 
@@ -70,6 +74,8 @@ class facet_overlap(SeeingFacet, facet_wrap):
         self.free["y"] = isinstance(plot.coordinates, coord_flip)
         letters = 0.94 * room_of(plot)[0] / letter_width(plot, "axis_text_x")
         letters -= max(map(len, self.row_ticks.labels), default=0)
+        if plot.theme.getp("legend_position", "right") in ("left", "right"):
+            letters -= 0 if self.row_ticks.labels else LEGEND_LETTERS
         fitting = int(letters / _NARROWEST)
         ncol = columns_that_fit(fitting, self.most_columns, len(self.value_axes))
         compat.set_columns(self, ncol)
@@ -81,6 +87,18 @@ class facet_overlap(SeeingFacet, facet_wrap):
             for lines in row:
                 lines += [""] * (max(map(len, row)) - len(lines))
         self.labeller = as_labeller(lambda name: "\n".join(titles[name]))
+        self._warn_if_flat(plot, [len(lines) for lines in titles.values()][::ncol])
+
+    def _warn_if_flat(self, plot: ggplot, strips: list[int]) -> None:
+        """`strips` has the lines of each row of panels."""
+        width, height = room_of(plot) / letter_width(plot, "axis_text_x")
+        words = sum(strips) + 2.5 * len(strips) + 2 + _CAPTION / width
+        needed = len(strips) * max(_LOWEST, len(self.row_ticks.labels) / 2)
+        if height / _LINE < words + needed:
+            warn(
+                f"compare_plot: The figure is too low for {len(self.value_axes)} "
+                "panels. Make it taller, or draw fewer with `top`."
+            )
 
     def _lines(self, title: str) -> list[str]:
         name, *rest = title.split("\n")
@@ -142,6 +160,9 @@ def _breaks(axis: ValueAxis, letters: float) -> list[float]:
 def _in_two_lines(name: str, letters: int) -> str:
     letters = max(letters, 3)
     lines = wrap(name, letters, break_long_words=False) or [""]
+    if len(lines) == 1 and len(name) > letters and "$" not in name:
+        cut = min(letters - 1, (len(name) + 1) // 2)
+        lines = [f"{name[:cut]}-", name[cut:]]
     lines = [lines[0], " ".join(lines[1:])]
     return "\n".join(shortened(line, letters) for line in lines).strip()
 

@@ -11,7 +11,9 @@ from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.bases.options import LABELS
 from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
 
-_SHARED, _BASELINE = "#CFCFCF", "#999999"
+_BASELINE = "#999999"
+#: The shared grey, and others for where a sample's fill is as near to it as this.
+_GREYS, _NEAR = ("#CFCFCF", "#858585", "#F0F0F0"), 0.15
 #: How much of its colour a column keeps that is within chance.
 _PALE = 0.33
 _DARKER = np.array([0.8, 0.8, 0.8, 1])
@@ -31,11 +33,17 @@ class geom_overlap(DistGeom):
     def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
         return data
 
+    def draw_layer(self, data: pd.DataFrame, *args: Any, **kwargs: Any) -> None:
+        fills = np.array([rgba(fill) for fill in data["fill"].unique()]).reshape(-1, 4)
+        free = (g for g in _GREYS if (abs(fills - rgba(g)).max(axis=1) > _NEAR).all())
+        self.params["grey"] = next(free, _GREYS[0])
+        super().draw_layer(data, *args, **kwargs)
+
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         strength = 1 if data["differs"].all() else _PALE
         faces = {fill: _paled(fill, strength) for fill in data["fill"].unique()}
         data = data.assign(face=data["fill"].map(faces.get))
-        grey = _paled(_SHARED, max(strength, 0.6))
+        grey = _paled(self.params["grey"], max(strength, 0.6))
         parts = dict(iter(data.groupby("part")))
         none = data.iloc[:0]
 

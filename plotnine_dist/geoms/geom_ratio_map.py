@@ -29,10 +29,10 @@ class geom_ratio_map(geom_copula_heat):
     """A map of how many times as dense one sample is as the other.
 
     It is the local mean of a cloud's log ratios, over the region that holds nearly all
-    its probes. Past a thin outline, where rows are few, it fades. Contours at the ticks
-    of the colour bar are solid where the comparison is denser, and dashed where the
-    reference is, so it reads in grey. With more than two variables, it is an average
-    over the others.
+    its probes. Past a dotted outline, where rows are few, it fades. Contours at the
+    ticks of the colour bar are solid where the comparison is denser, and dashed where
+    the reference is, so it reads in grey. With more than two variables, it is an
+    average over the others.
 
     Parameters
     ----------
@@ -81,7 +81,7 @@ class geom_ratio_map(geom_copula_heat):
         if min(grid["drawn"].shape) < 2:
             return
         for x, y in map(np.transpose, _contours(grid["support"], _OUTLINED)):
-            canvas.add(x, y, CLEAR, rgba("#999999"), 0.2)
+            canvas.add(x, y, CLEAR, rgba("#777777"), 0.2, "dotted")
         logs = self._ticks(first["peak"])
         chance = np.log(np.fmax(first.get("chance_ratio", 1), 1))
         for log in sorted(logs[np.abs(logs) > chance + 1e-9], key=abs):

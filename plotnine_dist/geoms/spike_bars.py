@@ -56,7 +56,8 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     largest = bars[bars["share"] >= LABELLED].sort_values("share", ascending=False)
     labelled = largest.groupby("group").head(_LABELS_A_GROUP).head(MOST_LABELS)
     for bar in labelled.itertuples():
-        canvas.label(share_text(bar.share) + bar.at, list(_places(bar, extent)))
+        places = _places(bar, extent, canvas.keeps_all_clear)
+        canvas.label(share_text(bar.share) + bar.at, list(places))
 
 
 def _extent(bar: Any) -> Extent:
@@ -85,7 +86,7 @@ def _long_enough(bars: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _places(bar: Any, extent: float) -> Iterator[Place]:
+def _places(bar: Any, extent: float, has_room: bool) -> Iterator[Place]:
     """Where a bar's label may go, best first. Half of a slot may be another group's."""
     room = 0.55 * bar.width
     slot = (bar.x - room * (bar.side <= 0), bar.x + room * (bar.side >= 0))
@@ -100,7 +101,7 @@ def _places(bar: Any, extent: float) -> Iterator[Place]:
             yield Place(x, bar.y + up * bar.half, (bar.side, up), slot)
     for end, way in ends:  # clear of a box
         yield Place(end, bar.y, (-way, 0), inside)
-    for _, way in () if bar.discrete else ends:  # beyond the curve
+    for _, way in ends if has_room and not bar.discrete else ():  # beyond the curve
         yield Place(slot[way > 0], bar.y, (-way, 0), slot)
     if bar.at:  # it says where its bar is, so it may stand beyond a quantile line
         for share, up in product(_FURTHER, (1, -1)):

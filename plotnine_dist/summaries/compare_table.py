@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
@@ -21,8 +21,8 @@ from ..estimators.mixture.overlap import ALPHA, compare_columns
 from ..estimators.samples.sample import Sample, pool
 from ..estimators.support.rules import Choice, RandomState
 from ..estimators.values.profile import Profile
-from ..grammar.drawing.text import level_text, sample_name
-from ..tables.columns import as_codes, is_discrete, label_text
+from ..grammar.drawing.text import as_typed, level_text, sample_name
+from ..tables.columns import as_codes, is_discrete, label_text, levels_of
 from ..tables.messages import checked_clusters, user_errors, warn
 from ..tables.opening import open_samples
 from ..tables.samples import Block, Samples, read_samples
@@ -121,7 +121,17 @@ def compare_table(
     table.attrs["compare"] = str(samples.name)
     table.attrs["reference"] = sample_name(samples.name, samples.levels[-1])
     table.attrs["levels"] = [level_text(level) for level in samples.in_order]
+    table.attrs["counts"] = dict(_counted_levels(samples))
     return table
+
+
+def _counted_levels(samples: Samples) -> Iterator[tuple[str, str]]:
+    """For each column of two categories, the one whose share its `smd` is of."""
+    for block in samples.blocks:
+        for name, column in block.columns.items():
+            levels = levels_of(column) if is_discrete(column) else []
+            if len(levels) == 2 and levels != [False, True]:
+                yield str(name), f"{as_typed(name)} = {level_text(levels[1])}"
 
 
 def cluster_choices(samples: Samples) -> dict[Any, Choice]:

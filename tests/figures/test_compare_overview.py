@@ -163,3 +163,17 @@ def test_stacked_results_and_bad_options_are_refused(balance):
         compare_overview(balance["after"].iloc[:0])
     with pytest.raises(PlotnineError, match=r"difference.*smd"):
         compare_overview(balance, measure="p")
+
+
+def test_an_smd_is_no_finding_where_only_the_spread_differs(rng):
+    group = np.arange(2400) % 6
+    x = np.repeat(rng.normal(size=200), 12) * np.repeat([1, -1] * 200, 6) * (1 + group)
+    table = compare_table(pd.DataFrame({"g": group, "x": x}), "g")
+    assert drawn(compare_overview(table), p9.geom_point)
+    assert not drawn(compare_overview(table, measure="smd"), p9.geom_point)
+
+
+def test_the_smd_of_two_categories_names_the_one_that_it_counts():
+    table = compare_table(PENGUINS.dropna(), "island", ["sex", "year"])
+    assert "sex = male" in rows_named(compare_overview(table, measure="smd")).values()
+    assert "sex" in rows_named(compare_overview(table)).values()

@@ -273,3 +273,30 @@ def test_a_bad_style_names_the_choices(study):
 def test_a_small_samples_ties_do_not_make_a_comb_of_both(rng):
     a, b = rng.normal(50, 10, 400).round(), np.repeat(np.arange(36, 66, 3), 3)
     assert set(layer_data(compare_plot(samples(a, b)))["part"]) == {"density"}
+
+
+def test_many_bars_beside_a_curve_keep_its_scale(rng):
+    a, b = rng.normal(50, 15, (2, 3000))
+    a[:1500], b[:1500] = rng.choice([40, 45, 50, 55], 1500), rng.choice([45, 60], 1500)
+    plot = compare_plot(samples(a, b))
+    assert "not to its scale" not in caption(plot)
+    assert coloured_share(plot) == pytest.approx(0.375, abs=0.04)
+
+
+def test_a_grey_fill_is_not_the_shared_grey(study):
+    found = areas(compare_plot(study, "arm", ["years"]) + p9.scale_fill_grey())
+    assert np.diff(sorted(int(color[1:3], 16) for color in found)).min() > 60
+
+
+def test_a_figure_that_is_too_low_warns_and_weights_are_named(study):
+    plot = compare_plot(study.assign(w=2), "arm", weight="w")
+    assert "Weighted by w." in caption(plot)
+    with messages() as found:
+        draw(plot + p9.theme(figure_size=(3.35, 2.5)))
+    assert len(found) == 1 and "`top`" in found[0]
+
+
+def test_beside_a_small_reference_the_missing_share_is_still_shared(rng):
+    columns = [np.append(rng.normal(size=3 * n), [np.nan] * n) for n in (5, 50, 50)]
+    bars = layer_data(compare_plot(samples(*columns))).query("part == 'missing'")
+    assert (bars["shared"] == bars["y"]).sum() == 2

@@ -14,7 +14,14 @@ from ..shape.pareto import density_of
 from ..support.rules import one_of
 from ..values.grid import density_grid, mass_below
 from ..values.margins import needs_ranks
-from ..values.profile import LIGHT_HEAP, Profile, Spikes, has_few_values, tolerance
+from ..values.profile import (
+    LIGHT_HEAP,
+    Profile,
+    Spikes,
+    has_few_values,
+    is_untrue,
+    tolerance,
+)
 from .decomposition import KernelFit, distinctive_share
 
 RULES = {
@@ -67,12 +74,13 @@ class Densities:
     def with_few_bars(cls, samples: Sequence[Sample]) -> Densities:
         """The same, for curves that overlap, and that a row of bars would hide.
 
-        Bars give way only where the curves then leave the rows in place.
+        Bars give way only where the curves are then still true.
         """
         values = _bars(*samples)
         if len(values) and len(fewer := _needed_bars(values, samples)) < len(values):
             smooth = cls._split_at(samples, fewer)
-            if smooth.leaves_in_place(*samples):
+            errors = ((smooth.misplaced(i, s), s.n) for i, s in enumerate(samples))
+            if not any(is_untrue(*error) for error in errors):
                 return smooth
         return cls._split_at(samples, values)
 
@@ -108,9 +116,9 @@ class Densities:
         density = self.heights[i] / spikes.rest_share
         return spikes.rest_share * Profile(spikes.rest).misplaced(self.grid, density)
 
-    def leaves_in_place(self, *samples: Sample) -> bool:
-        """Whether all curves misplace no more rows than a curve may."""
-        pairs = enumerate(samples)
+    def leaves_in_place(self, a: Sample, b: Sample) -> bool:
+        """Whether both curves misplace no more rows than a curve may."""
+        pairs = enumerate((a, b))
         return all(self.misplaced(i, s) <= tolerance(s.n) for i, s in pairs)
 
 

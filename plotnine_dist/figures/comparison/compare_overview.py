@@ -73,6 +73,8 @@ def compare_overview(
     tables = _checked(table)
     rows = _stacked(tables)
     rows["size"], rows["passes"] = rows[measure].abs(), rows["p_adjusted"] <= ALPHA
+    if measure == "smd":  # a column may differ in its spread alone
+        rows["passes"] &= (rows["smd_low"] > 0) | (rows["smd_high"] < 0)
     are_dots = len(rows["series"].cat.categories) <= _MOST_DOTS
     # A few rows can differ much by chance, and must not push the findings out.
     is_love_plot = are_dots and measure == "smd"
@@ -87,11 +89,13 @@ def compare_overview(
     rows, note = _largest(rows, "variable", top, "column")
     variables = rows["variable"].drop_duplicates().tolist()[::-1]
     rows["row"] = [variables.index(name) + 1 for name in rows["variable"]]
-    names = [shortened(as_typed(name), _LETTERS) for name in variables]
+    known = next(iter(tables.values())).attrs
+    counts = known.get("counts", {}) if measure == "smd" else {}
+    names = [counts.get(str(name), as_typed(name)) for name in variables]
+    names = [shortened(name, _LETTERS) for name in names]
     notes = [*_smd_notes(rows, measure), note, *notes]
 
     plot: Any = Figure.of(_WHO, rows.drop(columns=["size", "rank"]), aes(y="row"))
-    known = next(iter(tables.values())).attrs
     compare = known.get("compare", "") if len(tables) == 1 else ""
     if are_dots:
         key = add_dots(plot, measure, names, compare)

@@ -127,7 +127,9 @@ def compare_plot(
     plot += labs(x="", y="", fill=as_typed(samples.name))
     plot += theme(legend_position="top")
     key = look.add_panels(plot, columns, samples, labels)
-    return plot + labs(caption=OurText(_caption(key, len(ranked), top, cluster)))
+    return plot + labs(
+        caption=OurText(_caption(key, len(ranked), top, weight, cluster))
+    )
 
 
 def _long(columns: Mapping[str, ShownColumn]) -> pd.DataFrame:
@@ -160,11 +162,12 @@ def _set_axes(
         column.axis = axes.get(column.name, column.axis)
 
 
-def _caption(key: str, columns: int, top: int, cluster: Any) -> str:
+def _caption(key: str, columns: int, top: int, weight: Any, cluster: Any) -> str:
     chance = f"{ALPHA}, allowing for {counted(columns, 'column')}"
     left = counted(columns - top, "more column")
     more = f"Not shown: {left}. " if columns > top else ""
     rows = "Rows are taken to be independent."
     if cluster is not None:
         rows = f"Rows are clustered by {as_typed(cluster)}."
-    return f"{key} {chance}. {more}{rows}"
+    weighted = "" if weight is None else f"Weighted by {as_typed(weight)}. "
+    return f"{key} {chance}. {more}{weighted}{rows}"

@@ -69,8 +69,6 @@ def panel_marks(column: ShownColumn, ridges: list[Lane] | None) -> Panel:
     lanes = ridges or [Lane(0, 0, _TALLEST, 1), Lane(1, 0, _TALLEST, 0)]
     if shapes.points and not ridges:
         lanes = [Lane(0, 0.5, 0.4, None), Lane(1, 0, 0.4, None)]
-    elif 0 in shapes.points:
-        lanes = [lane._replace(against=None) for lane in lanes]
     if column.is_categorical and not ridges:
         panel = _lying(column, shapes)
     else:
@@ -94,9 +92,8 @@ def _lying(column: ShownColumn, shapes: Shapes) -> Panel:
     marks = [
         bars | {"part": "name", "sample": 0, "x": 0.0, "label": names, "width": step}
     ]
-    halved = (
-        shapes.hidden[1] > 0
-    )  # both have an excess there, so each gets half the bar
+    # Where both have an excess, each gets half the bar.
+    halved = shapes.hidden[1] > 0
     for i, side in enumerate((1, -1)):
         width = _THICK * step / (1 + halved)
         place = {"x": lengths[i], "y": y + side * halved * width / 2, "width": width}
@@ -118,20 +115,16 @@ def _upright(column: ShownColumn, shapes: Shapes, lanes: list[Lane]) -> Panel:
     if shapes.missing is not None:
         missing_at = ends[1] + _GAP * span + width / 2
         places, parts = np.append(places, missing_at), [*parts, "missing"]
-    # Nothing else says how large a bar is beside a curve, or apart.
-    needed = [int(shares.max(axis=0).argmax())] if own_scale else []
+    # Nothing else says how large a bar is that is off the scale, or apart.
+    needed = list(np.argsort(-shares.max(axis=0))) if own_scale else []
     if missing_at is not None and (len(found.grid) or shapes.points):
         needed.append(len(places) - 1)
-    if lanes[0].against == 1:  # on one baseline
-        most = (
-            _MOST_LABELS if len(found.grid) else 1
-        )  # among bars, more would be mixed up
-        labels = _changes(column, shares, needed, most)
+    if lanes[0].against == 1:  # on one baseline; among bars, several would be mixed up
+        labels = _changes(
+            column, shares, needed, _MOST_LABELS if len(found.grid) else 1
+        )
     else:
-        labels = np.full(shares.shape, "", dtype=object)
-        for bar in needed:  # two give the scale
-            for i in (0, column.levels.index(column.chief.comparison)):
-                labels[i, bar] = share_text(shares[i, bar]) if shares[i, bar] else ""
+        labels = _shares(column, shares, needed)
     marks: list[dict[str, Any]] = []
     for lane in lanes:
         if lane.sample in shapes.points:
@@ -178,7 +171,8 @@ def _bar_sizes(
 ) -> tuple[float, Array, bool]:
     """The bars' width and lengths, and whether these are off the curves' scale.
 
-    A bar's area is its share, unless the curves would then lie flat beside it.
+    A bar's area is its share, unless the curves would then lie flat beside it, and the
+    bars are so few that each can say its share.
     """
     room = 0.8 * np.diff(found.values).min(initial=span)
     if not len(found.grid) and len(found.values):
@@ -191,7 +185,7 @@ def _bar_sizes(
     tallest, peak = shares.max(initial=0), found.heights.max()
     reach = peak * max(1.25, 1 + 2 * (tallest - FULL_BAR))
     thin, wide = np.clip(room / span, _HAIR, [_THIN, _WIDE]) * span
-    if tallest / wide > reach:
+    if tallest / wide > reach and len(found.values) <= _MOST_LABELS:
         return thin, shares * reach / tallest, True
     width = np.clip(tallest / reach, thin, wide)
     return width, shares / width, False
@@ -214,4 +208,13 @@ def _changes(column: ShownColumn, shares: Array, needed: list[int], most: int) -
     for bar in list(dict.fromkeys(chosen))[:most]:
         before, after = map(share_text, shares[:, bar])
         labels[shares[:, bar].argmax(), bar] = f"{before} → {after}"
+    return labels
+
+
+def _shares(column: ShownColumn, shares: Array, needed: list[int]) -> Array:
+    """The same for ridges, where two rows' shares give the scale of the others."""
+    labels = np.full(shares.shape, "", dtype=object)
+    for bar in needed:
+        for i in (0, column.levels.index(column.chief.comparison)):
+            labels[i, bar] = share_text(shares[i, bar]) if shares[i, bar] else ""
     return labels

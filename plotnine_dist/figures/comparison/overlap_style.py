@@ -103,7 +103,7 @@ def _key(
         shared = f"shared with {reference}" if rows else "shared"
         yield f"Grey: {shared}. Colour: where {'a row' if rows else 'one'} has more."
     if (marks["part"] == "point").any():
-        yield f"Dots: a sample of under {FEWEST_ROWS}."
+        yield f"Dots: a sample of under {FEWEST_ROWS}, too small to share any grey."
     if any("→" in text for text in [*columns, *marks["label"]]):
         other = "the row named" if rows else others[0]
         yield f"Arrows run from {reference} to {other}."

@@ -18,6 +18,8 @@ from plotnine import (
     geom_segment,
     geom_vline,
     guide_colorbar,
+    guide_legend,
+    guides,
     labs,
     scale_fill_gradientn,
     scale_x_continuous,
@@ -44,6 +46,8 @@ _BALANCED = 0.1
 _LETTER = 0.07
 #: The letters that the ticks of a time axis may have in all.
 _TICK_LETTERS = 84
+#: A legend of more letters takes two lines.
+_KEY_LETTERS = 30
 _PASSES = f"p ≤ {ALPHA}, allowing for the whole table"
 
 
@@ -58,9 +62,9 @@ def add_dots(plot: Any, measure: str, names: list[str], compare: str) -> str:
     options = {"size": 2.4, "show_legend": count > 1}
     if measure == "smd":
         plot += geom_vline(xintercept=0, color="#555555", size=0.4)
-        guides = [-_BALANCED, _BALANCED]
+        bounds = [-_BALANCED, _BALANCED]
         plot += geom_vline(
-            xintercept=guides, color="#555555", size=0.4, linetype="dashed"
+            xintercept=bounds, color="#555555", size=0.4, linetype="dashed"
         )
         ends = aes("smd_low", xend="smd_high", yend="row", color="series")
         known = rows.dropna(subset=["smd_low", "smd_high"])
@@ -76,6 +80,8 @@ def add_dots(plot: Any, measure: str, names: list[str], compare: str) -> str:
         key = f"Filled: {_PASSES}." + " Hollow: within chance." * (len(within) > 0)
     legend = as_typed(compare) or " "
     plot += labs(x=OurText(_TITLES[measure]), color=legend, shape=legend)
+    if len("".join([legend, *rows["series"].cat.categories])) > _KEY_LETTERS:
+        plot += guides(color=guide_legend(ncol=2), shape=guide_legend(ncol=2))
     plot += theme(legend_position="top", panel_grid_minor=element_blank())
     lighten(plot, panel_grid_major=element_line(color="#EBEBEB", size=0.6))
     height = 1.3 + 0.4 * (count > 1) + len(names) * (0.16 + 0.06 * count)
@@ -110,7 +116,8 @@ def add_tiles(
     width = 1.6 + _LETTER * max(map(len, names)) + np.clip(0.36 * count, 3.6, 8)
     slanted = _LETTER * max(map(len, plot.names), default=0) / 2
     suggest_size(plot, width, max(1.3 + slanted + 0.24 * len(names), 3))
-    key = f"Dot: {_PASSES}." * bool(rows["passes"].any())
+    test = f"the interval leaves out 0, and {_PASSES}" if measure == "smd" else _PASSES
+    key = f"Dot: {test}." * bool(rows["passes"].any())
     key += " Thin: within chance." * (not rows["passes"].all())
     return f"Colour: {_TITLES[measure]}. {key.strip()}"
 

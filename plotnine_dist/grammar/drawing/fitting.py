@@ -15,7 +15,7 @@ from .sizes import room_of
 
 #: A letter's mean width, as a share of the text's size.
 _LETTER = 0.58
-_LEGEND_LETTERS, _SHORTEST_LINE = 14, 28
+LEGEND_LETTERS, _SHORTEST_LINE = 14, 28
 _UNBROKEN = r"\([^)]{,20}\)|\S{1,12} [≤>=→] \S{1,12}"
 #: Each title's element of the theme, its side of the figure, and its share of that.
 _TITLES = {
@@ -55,7 +55,7 @@ def fit_titles(plot: ggplot, labels: Any, has_legend: bool) -> None:
         if isinstance(text := getattr(labels, name), OurText):
             room = share * size[side] / letter_width(plot, element)
             if has_legend and beside and side == 0:  # titles keep to the panels' width
-                room -= _LEGEND_LETTERS
+                room -= LEGEND_LETTERS
             setattr(labels, name, OurText(wrapped(text, max(room, _SHORTEST_LINE))))
 
 

@@ -15,6 +15,8 @@ from matplotlib.path import Path
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox, offset_copy
 
+from .text import shortened
+
 #: The name under which a panel holds the shapes that labels avoid.
 KEPT_CLEAR = "plotnine_dist_kept_clear"
 _GAP = 3  # points between a label and what it names
@@ -85,12 +87,12 @@ class RoomyLabel(Text):
 
 
 class RowName(Text):
-    """It ends at the far side of its room, and shrinks to fit that."""
+    """It ends at the far side of its room, and shrinks or shortens to fit that."""
 
     def __init__(
         self, ax: Any, text: str, room: Any, turned: bool, **style: Any
     ) -> None:
-        self.room, self.full_size = room, style["size"]
+        self.room, self.full_size, self.full_text = room, style["size"], text
         x, y = room.mean(axis=0)
         place = (x, room[1, 1]) if turned else (room[1, 0], y)
         offset = (0, -_GAP) if turned else (-_GAP, 0)
@@ -101,10 +103,15 @@ class RowName(Text):
 
     def draw(self, renderer: Any) -> None:
         ax: Any = self.axes
-        self.set_fontsize(self.full_size)
+        self.set(text=self.full_text, fontsize=self.full_size)
         room = np.ptp(ax.transData.transform(self.room), axis=0)
         share = (room / np.maximum(self.get_window_extent(renderer).size, 1)).min()
         self.set_fontsize(self.full_size * min(max(share, _SMALLEST), 1))
+        along = int(self.get_rotation() > 0)
+        share = room[along] / max(self.get_window_extent(renderer).size[along], 1)
+        if share < 0.95:
+            letters = max(int(share * len(self.full_text)), 4)
+            self.set_text(shortened(self.full_text, letters))
         super().draw(renderer)
 
 

@@ -20,6 +20,8 @@ from ..support.rules import check, whole
 _TREE_DIMENSIONS = 6
 #: Distances that one worker holds at a time.
 _BLOCK = 2_000_000
+#: Distances are sifted in groups of so many, as a minimum costs less than a partition.
+_FOLDS = 12
 #: The error in a log ratio that single precision may cause.
 _TOLERANCE = 5e-5
 
@@ -117,11 +119,22 @@ def _by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:
 
     sums = np.empty(len(p))
     for rows in blocks(len(p), max(_BLOCK // len(x), 1)):
-        squares = left[rows] @ right
-        squares.partition(k - 1, axis=1)
-        sums[rows] = squares[:, :k].sum(axis=1, dtype=float)
+        sums[rows] = _least_sums(left[rows] @ right, k)
     error = 4 * np.finfo(np.float32).eps * (k * norms + sums) + 1e-30
     return sums * unit**2, x.shape[1] * error < _TOLERANCE * sums
+
+
+def _least_sums(values: Array, k: int) -> Array:
+    """The sum of each row's k least values. It may overwrite them."""
+    length = values.shape[1] // _FOLDS
+    if length >= 8 * k:
+        # The k least lie in the k groups of columns whose own least are lowest.
+        folded = values[:, : _FOLDS * length].reshape(len(values), _FOLDS, length)
+        groups = folded.min(axis=1).argpartition(k - 1, axis=1)[:, None, :k]
+        near = np.take_along_axis(folded, groups, axis=2).reshape(len(values), -1)
+        values = np.hstack([near, values[:, _FOLDS * length :]])
+    values.partition(k - 1, axis=1)
+    return values[:, :k].sum(axis=1, dtype=float)
 
 
 def nearest_finder(points: Array) -> Callable[[Array, int], tuple[Array, Array]]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..estimators.chance.permutation import Shuffles
 from ..estimators.chance.relabeling import Relabeling
+from ..estimators.chance.resampling import draws_choice
 from ..estimators.mixture.balance import (
     Balance,
     balance_of_categories,
@@ -145,6 +146,19 @@ def cluster_choices(samples: Samples) -> dict[Any, Choice]:
             if clustering := checked_clusters(block.rows.who, where, *pair):
                 found[level] = clustering.choice()
     return found
+
+
+def draws_of(samples: Samples) -> Choice | None:
+    """What `explain` says if any comparison is shuffled as counts."""
+    for block in samples.blocks:
+        sizes = np.bincount(block.sample, minlength=len(samples.levels))
+        pair = (
+            _rows_of(block, int(sizes[:-1].argmax())),
+            _rows_of(block, len(sizes) - 1),
+        )
+        if Relabeling(*pair).is_counted:
+            return draws_choice(*pair)
+    return None
 
 
 def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:

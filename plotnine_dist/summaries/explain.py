@@ -19,7 +19,9 @@ from ..tables.messages import PlotnineError
 
 _COLUMNS = ["layer", "panel", "group", "choice", "value", "why"]
 #: For these, `why` tells how the rows met the limit, whoever set it.
-_LIMITS = {"min_n", "min_unique", "max_points"}
+_LIMITS = {"min_n", "min_unique", "max_points", "max_rows"}
+#: A layer's choices that no option sets.
+_NO_OPTIONS = {"cluster", "draws", "lattice"}
 
 
 def explain(plot: Any) -> pd.DataFrame:
@@ -78,7 +80,7 @@ def _rows_of(plot: Any) -> Iterator[list[Any]]:
         for panel, group, (option, value, why) in stat.record or ():
             if option in stat.params:
                 why = "set on the layer" if _is_set(stat, option, value) else why
-            elif option != "cluster":  # as the radius on a matrix's diagonal
+            elif option not in _NO_OPTIONS:  # as the radius on a matrix's diagonal
                 continue
             panel = panel and panel.removeprefix("panel ").replace("\n", " ")
             yield [name, panel, group and group.replace("\n", " "), option, value, why]

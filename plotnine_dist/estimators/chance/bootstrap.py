@@ -7,36 +7,43 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..samples.sample import Array, Sample
+from ..samples.sites import membership
 from ..support.errors import DegenerateError
 from ..support.rules import RandomState
 from .clusters import Clustering
-from .resampling import WRITTEN_OUT, percentile_band
+from .resampling import WRITTEN_OUT, are_many, percentile_band
+
+#: What draws the weight of each run of each sample.
+_Resampler = Callable[[np.random.Generator], list[Array]]
 
 
 def bootstrap_band(
     samples: Sequence[Sample],
+    runs: Sequence[Array],
     estimate: Callable[..., Array],
     band: float,
     n_resamples: int,
     random_state: RandomState,
+    finish: Callable[[Array], Array] = np.asarray,
 ) -> Array:
     """The lower and the upper limit of a curve, pointwise.
 
-    `estimate` makes the curve from each sample's weights in a resample.
+    `runs` has, for each sample, the first entry of each run of entries that need not
+    be told apart. `estimate` makes the curve from the runs' weights in a resample, or
+    leaves some of that to `finish`, as in `percentile_band`.
     """
-    clustering = Clustering.of(*samples)
+    if clustering := Clustering.of(*samples):
+        draw, band = _by_cluster(samples, runs, clustering), clustering.widened(band)
+    else:
+        draw = (_by_counts if are_many(*samples) else _by_row)(samples, runs)
+    return percentile_band(
+        lambda rng: estimate(*draw(rng)), band, n_resamples, random_state, finish
+    )
 
-    def resampled(rng: np.random.Generator) -> Array:
-        if not clustering:
-            return estimate(*(_row_weights(sample, rng) for sample in samples))
-        times = np.split(clustering.times_drawn(rng), [len(samples[0])])
-        masses = [own * s.mass for own, s in zip(times, samples, strict=False)]
-        if not all(mass.any() for mass in masses):
-            raise DegenerateError("A resample has no cluster of one sample.")
-        return estimate(*masses)
 
-    band = clustering.widened(band) if clustering else band
-    return percentile_band(resampled, band, n_resamples, random_state)
+def _by_row(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:
+    pairs = list(zip(samples, runs, strict=True))
+    return lambda rng: [np.add.reduceat(_row_weights(s, rng), own) for s, own in pairs]
 
 
 def _row_weights(sample: Sample, rng: np.random.Generator) -> Array:
@@ -49,3 +56,36 @@ def _row_weights(sample: Sample, rng: np.random.Generator) -> Array:
         if sample.counts is not None:
             times = np.add.reduceat(times, np.cumsum(sample.counts) - sample.counts)
     return times * sample.row_weights
+
+
+def _by_counts(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:
+    """A multinomial draw on the runs.
+
+    One with unequal weights counts as the fewer, equal rows that vary as much.
+    """
+    parts = []
+    for sample, starts in zip(samples, runs, strict=True):
+        mass, squares = (
+            np.add.reduceat(x, starts) for x in (sample.mass, sample.squares)
+        )
+        rows = mass**2 / squares
+        parts.append((round(rows.sum()), rows / rows.sum(), squares / mass))
+    return lambda rng: [rng.multinomial(n, p) * weight for n, p, weight in parts]
+
+
+def _by_cluster(
+    samples: Sequence[Sample], runs: Sequence[Array], clustering: Clustering
+) -> _Resampler:
+    pairs = zip(samples, runs, strict=True)
+    sizes = np.concatenate([np.diff(own, append=len(s)) for s, own in pairs])
+    members = membership(np.repeat(np.arange(len(sizes)), sizes)[:, None], len(sizes))
+    masses = clustering.by_cell(np.concatenate([s.mass for s in samples]), members)
+
+    def draw(rng: np.random.Generator) -> list[Array]:
+        drawn = masses @ clustering.times_drawn(rng)
+        parts = np.split(drawn, [len(runs[0])])[: len(samples)]
+        if not all(part.any() for part in parts):
+            raise DegenerateError("A resample has no cluster of one sample.")
+        return parts
+
+    return draw

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy
@@ -83,7 +84,7 @@ class Clustering:
         return f"With only {count}, a test is weak or unsafe, and a band is rough."
 
     def signs(self, rng: np.random.Generator, size: int) -> Array:
-        """A random sign for each entry, the same within a cluster, `size` times.
+        """A random sign for each cluster, `size` times.
 
         A cluster pulls what it is measured against towards itself, by its share of the
         weight. Unless the signs merely swap pairs, they are enlarged to undo that.
@@ -92,16 +93,16 @@ class Clustering:
         if self.scheme == MULTIPLIED:
             shares = self.mass.sum(axis=0) / self.mass.sum()
             signs /= 1 - shares.clip(max=0.5)
-        return signs.astype(np.float32)[:, self.of_entry]
+        return signs.astype(np.float32)
 
     def dealt(self, rng: np.random.Generator, size: int) -> Array:
         """Whether each cluster is in the first sample, once they are shuffled."""
         return rng.permuted(np.tile(np.sort(self.mass[0] > 0), (size, 1)), axis=1)
 
     def times_drawn(self, rng: np.random.Generator) -> Array:
-        """How often each entry is in a resample of whole clusters."""
+        """How often each cluster is in a resample."""
         drawn = rng.integers(len(self), size=len(self))
-        return np.bincount(drawn, minlength=len(self))[self.of_entry]
+        return np.bincount(drawn, minlength=len(self))
 
     def widened(self, band: float) -> float:
         """The percentiles that cover so much, though few clusters vary too little."""
@@ -114,6 +115,15 @@ class Clustering:
     def sums(self, values: Array) -> Array:
         """Of each cluster's entries."""
         return np.bincount(self.of_entry, values, len(self))
+
+    def by_cell(self, values: Array, members: Any = None) -> Any:
+        """The sums of the entries' values, as a sparse matrix of cells by clusters.
+
+        `members` is such a matrix of cells by entries. By default each is a cell.
+        """
+        parts = values, self.of_entry, np.arange(len(values) + 1)
+        own = scipy.sparse.csr_array(parts, (len(values), len(self)))
+        return own if members is None else members.tocsr() @ own
 
 
 def warn_of_few(*samples: Sample) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import ceil
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,8 @@ _TIED = 1e-5
 
 #: So many versions of the data under the null, one a row; if asked, the observed first.
 Draw = Callable[[np.random.Generator, int, bool], Array]
+#: The same, never with the observed one.
+Noise = Callable[[np.random.Generator, int], Array]
 #: From those to a statistic, or a row of several, and a signed field for each.
 Evaluate = Callable[[Array], tuple[Array, Array]]
 
@@ -179,13 +182,15 @@ def orders_of(n_rows: int) -> Draw:
     return draw
 
 
-def multipliers_of(sample: Sample) -> Callable[[np.random.Generator, int], Array]:
+def multipliers_of(sample: Sample, members: Any = None) -> Noise:
     """What draws each entry's weight times a random factor, so many times.
 
     A cluster gets one sign. A row gets a normal factor, as signs gave too many false
-    alarms there.
+    alarms there. With `members`, a matrix of disjoint cells by entries, it draws each
+    cell's sum instead.
     """
     if clustering := Clustering.of(sample):
-        return lambda rng, size: clustering.signs(rng, size) * sample.mass
-    roots = np.sqrt(sample.squares)
+        masses = clustering.by_cell(sample.mass, members)
+        return lambda rng, size: (masses @ clustering.signs(rng, size).T).T
+    roots = np.sqrt(sample.squares if members is None else members @ sample.squares)
     return lambda rng, size: rng.standard_normal((size, len(roots)), np.float32) * roots

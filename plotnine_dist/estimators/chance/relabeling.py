@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..samples.sample import Array, Sample, finite_sample, pool
 from .clusters import WHOLE, Clustering
-from .permutation import are_plain, multipliers_of
+from .permutation import Draw, Noise, are_plain, multipliers_of
+from .resampling import are_many
+
+#: From so many rows a cell, it is quicker to draw each cell's count than each row.
+_ROWS_A_CELL = 40
+#: The clusters' random factors that are held at a time.
+_FACTORS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -67,13 +74,44 @@ class Relabeling:
 
     def draw(self, rng: np.random.Generator, size: int, observed: bool) -> Array:
         """Contrasts under the null, which do not depend on the order of the rows."""
-        if self.clustering:
-            contrasts = self._by_cluster(self.clustering, rng, size)
-        else:
-            contrasts = self._by_row(rng, size)
+        contrasts = self._by_entry(rng, size)
         if observed:
             contrasts[0] = self.observed
         return contrasts
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether `summed` draws on its cells' counts, and so anew for each set."""
+        return not self.clustering and are_many(self.a, self.b)
+
+    def summed(self, members: Any) -> Draw:
+        """What draws the contrasts' sums in cells, with the law of those of `draw`.
+
+        `members` is a sparse matrix of cells by entries. If `is_counted`, each entry
+        must be in just one cell.
+        """
+        if self.clustering:
+            noise = self._by_cluster(self.clustering, members)
+        elif self.is_counted:
+            noise = (self._by_counts if self.is_exact else self._by_weights)(members)
+        else:
+            return self._summed_entries(members)
+        seen = members @ self.observed
+
+        def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
+            contrasts = noise(rng, size)
+            if observed:
+                contrasts[0] = seen
+            return contrasts
+
+        return draw
+
+    def _summed_entries(self, members: Any) -> Draw:
+        return lambda *draws: (members @ self.draw(*draws).T).T
+
+    @cached_property
+    def _by_entry(self) -> Noise:
+        return self._by_cluster(self.clustering) if self.clustering else self._by_row
 
     def _by_row(self, rng: np.random.Generator, size: int) -> Array:
         contrasts, order = np.empty((size, len(self.observed)), np.float32), self._order
@@ -85,33 +123,68 @@ class Relabeling:
         contrasts[:, order] = multipliers_of(rows)(rng, size)
         parts = np.split(contrasts, [len(self.a)], axis=1)
         for sample, part in zip((self.a, self.b), parts, strict=True):
-            part -= part.sum(axis=1, keepdims=True) * (sample.mass / sample.size)
-            part /= sample.size
+            _as_shares(part, sample.mass, sample.size)
         return contrasts
 
-    def _by_cluster(
-        self, clustering: Clustering, rng: np.random.Generator, size: int
-    ) -> Array:
-        if clustering.scheme == WHOLE:
-            in_a, mass = clustering.dealt(rng, size), clustering.mass.sum(axis=0)
+    def _by_counts(self, members: Any) -> Noise:
+        """A shuffle gives the first sample a hypergeometric count in each cell."""
+        counts = (members @ np.ones(len(self.observed))).astype(np.int64)
+        m, n = len(self.a), len(self.b)
+        method: Any = "count" if m + n < _ROWS_A_CELL * len(counts) else "marginals"
+
+        def draw(rng: np.random.Generator, size: int) -> Array:
+            in_a = rng.multivariate_hypergeometric(counts, m, size, method)
+            return (in_a / m - (counts - in_a) / n).astype(np.float32)
+
+        return draw
+
+    def _by_weights(self, members: Any) -> Noise:
+        columns = members.tocsc()
+        sides = (self.a, columns[:, : len(self.a)]), (self.b, columns[:, len(self.a) :])
+        parts = [(multipliers_of(s, own), own @ s.mass, s.size) for s, own in sides]
+
+        def draw(rng: np.random.Generator, size: int) -> Array:
+            a, b = (_as_shares(own(rng, size), mass, n) for own, mass, n in parts)
+            return (a - b).astype(np.float32)
+
+        return draw
+
+    def _by_cluster(self, clustering: Clustering, members: Any = None) -> Noise:
+        is_whole, mass = clustering.scheme == WHOLE, clustering.mass.sum(axis=0)
+        values = np.append(self.a.mass, self.b.mass) if is_whole else self.observed
+        by_cell = clustering.by_cell(values, members).astype(np.float32)
+        pooled = self.pooled if members is None else members @ self.pooled
+        left_over = clustering.sums(self.observed)
+
+        def shuffled(rng: np.random.Generator, size: int) -> Array:
+            in_a = clustering.dealt(rng, size)
             of_a = (in_a @ mass)[:, None]
             each = np.where(in_a, 1 / of_a, 1 / (of_a - mass.sum())).astype(np.float32)
-            contrasts = each[:, clustering.of_entry]
-            contrasts *= np.append(self.a.mass, self.b.mass).astype(np.float32)
-            return contrasts
+            return (by_cell @ each.T).T
+
         # A sign swaps the two sides of a pair. What any other cluster then leaves over
         # is taken from the pooled rows, which under the null stand for both samples.
-        contrasts = clustering.signs(rng, size)
-        contrasts *= self.observed.astype(np.float32)
-        contrasts -= np.outer(contrasts.sum(axis=1), self.pooled.astype(np.float32))
-        return contrasts
+        def signed(rng: np.random.Generator, size: int) -> Array:
+            signs = clustering.signs(rng, size)
+            contrasts = by_cell @ signs.T
+            contrasts -= np.outer(pooled, signs @ left_over)
+            return contrasts.T
+
+        def draw(rng: np.random.Generator, size: int) -> Array:
+            most = max(_FACTORS // len(clustering), 1)
+            sizes = [min(most, size - done) for done in range(0, size, most)]
+            return np.vstack(
+                [(shuffled if is_whole else signed)(rng, s) for s in sizes]
+            )
+
+        return draw
 
     def dealt(self, clustering: Clustering, rng: np.random.Generator) -> Array:
         """Whether each entry is in the first sample, once the clusters are dealt."""
         if clustering.scheme == WHOLE:
             return clustering.dealt(rng, 1)[0, clustering.of_entry]
         while True:
-            in_a = clustering.signs(rng, 1)[0] * self.observed > 0
+            in_a = clustering.signs(rng, 1)[0, clustering.of_entry] * self.observed > 0
             if in_a.any() and not in_a.all():
                 return in_a
 
@@ -130,6 +203,13 @@ class Relabeling:
         a = finite_sample(rows.values, weights, counts)
         b = finite_sample(rows.values, weights, rows.counts - counts)
         return a or self.a, b or self.b
+
+
+def _as_shares(noise: Array, mass: Array, total: int) -> Array:
+    """The same array, as the changes that it makes in the shares of that mass."""
+    noise -= noise.sum(axis=1, keepdims=True) * (mass / total)
+    noise /= total
+    return noise
 
 
 def dealt_anew(

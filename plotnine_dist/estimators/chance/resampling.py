@@ -11,11 +11,19 @@ from numpy.typing import ArrayLike
 from ..samples.sample import Array, Sample, as_points
 from ..support.errors import DegenerateError, InputError
 from ..support.progress import progress_bar
-from ..support.rules import NONE, PROPORTION, RANDOM_STATE, RESAMPLES, RandomState, Rule
+from ..support.rules import (
+    NONE,
+    PROPORTION,
+    RANDOM_STATE,
+    RESAMPLES,
+    Choice,
+    RandomState,
+    Rule,
+)
 
 #: Two samples count as equally large while their sizes are within this factor.
 SIZE_TOLERANCE = 1.25
-#: Up to so many rows, a table of counts gets the very draws of its rows written out.
+#: Up to so many rows, chance is drawn on each, even where a table only counts them.
 WRITTEN_OUT = 50_000
 
 BAND_RULES = {
@@ -23,6 +31,17 @@ BAND_RULES = {
     "n_resamples": RESAMPLES,
     "random_state": RANDOM_STATE,
 }
+
+
+def are_many(*samples: Sample) -> bool:
+    """Whether chance is drawn on the counts of cells, and not entry by entry."""
+    return sum(map(len, samples)) > WRITTEN_OUT
+
+
+def draws_choice(*samples: Sample) -> Choice | None:
+    """What `explain` says where they are."""
+    why = f"chance is drawn on the counts of cells, above {WRITTEN_OUT:,} rows"
+    return Choice("draws", "counts", why) if are_many(*samples) else None
 
 
 def draw_seed(random_state: RandomState) -> int:
@@ -74,8 +93,12 @@ def percentile_band(
     band: float,
     n_resamples: int,
     random_state: RandomState,
+    finish: Callable[[Array], Array] = np.asarray,
 ) -> Array:
-    """The lower and upper pointwise percentile limits of a resampled curve."""
+    """The lower and upper pointwise percentile limits of a resampled curve.
+
+    `finish` makes the curves from all the estimates at once, which are its rows.
+    """
     rng = np.random.default_rng(random_state)
     curves = []
     with progress_bar(n_resamples, "resamples") as bar:
@@ -88,7 +111,8 @@ def percentile_band(
                 break
         else:
             raise DegenerateError("Too few rows for a `band`.")
-    return np.quantile(curves, [(1 - band) / 2, (1 + band) / 2], axis=0)
+    ends = [(1 - band) / 2, (1 + band) / 2]
+    return np.quantile(finish(np.array(curves)), ends, axis=0)
 
 
 #: The name of a null, or such a function.

@@ -67,10 +67,24 @@ class Axis:
 
 def copula_counts(x: Axis, y: Axis, mass: Array, y_order: Array | None = None) -> Array:
     """n times the copula, indexed [u, v]; `y_order` re-pairs the rows."""
-    y_bin = y.bin if y_order is None else y.bin[y_order]
+    return accumulated(x, y, binned(x, y, mass, y_order))
+
+
+def cell_numbers(x: Axis, y: Axis, y_order: Array | None = None) -> Array:
+    """Each row's place in the flattened result of `binned`."""
+    return x.bin * (y.n_knots + 1) + (y.bin if y_order is None else y.bin[y_order])
+
+
+def binned(x: Axis, y: Axis, mass: Array, y_order: Array | None = None) -> Array:
+    """The mass between each two knots of x and each two of y."""
     shape = (x.n_knots + 1, y.n_knots + 1)
-    counts = np.bincount(x.bin * shape[1] + y_bin, mass, shape[0] * shape[1])
-    counts = counts.reshape(shape)
+    return np.bincount(cell_numbers(x, y, y_order), mass, shape[0] * shape[1]).reshape(
+        shape
+    )
+
+
+def accumulated(x: Axis, y: Axis, counts: Array) -> Array:
+    """From a result of `binned`, which it overwrites, to one of `copula_counts`."""
     np.cumsum(counts, axis=1, out=counts)
     np.cumsum(counts, axis=0, out=counts)
     return between_knots(x, y, counts)

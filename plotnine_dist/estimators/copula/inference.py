@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from ..chance.clusters import warn_of_few
@@ -15,9 +16,10 @@ from ..chance.permutation import (
     is_exchangeable,
     orders_of,
 )
+from ..chance.resampling import are_many
 from ..samples.sample import Array
 from ..support.rules import RandomState, check
-from .checkerboard import Axis, copula_counts, lattice
+from .checkerboard import Axis, accumulated, binned, copula_counts, lattice
 from .maps import RULES
 from .measures import cell_widths
 from .multipliers import Multiplied
@@ -92,12 +94,30 @@ def independence_of(
 
 def _shuffler(pair: RankedPair, ranks: Array, independent: Array) -> Draw:
     """What draws the counts' excess over independence, with y shuffled."""
-    rows, orders = pair.sample.canonical_order(), orders_of(pair.n)
     axes = Axis.of(pair.x, ranks), Axis.of(pair.y, ranks)
+    if are_many(pair.x.sample):
+        return _table_shuffler(*axes, pair.mass, independent)
+    rows, orders = pair.sample.canonical_order(), orders_of(pair.n)
     x, y = (replace(axis, bin=axis.bin[rows]) for axis in axes)
     mass = pair.mass[rows]
 
     def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
         return copula_counts(x, y, mass, orders(rng, size, observed)[0]) - independent
+
+    return draw
+
+
+def _table_shuffler(x: Axis, y: Axis, mass: Array, independent: Array) -> Draw:
+    """The same, as random tables of counts with the margins of the data's."""
+    seen = binned(x, y, mass)
+    filled = np.ix_(seen.any(axis=1), seen.any(axis=0))
+    margins = (seen[filled].sum(axis=axis).round().astype(int) for axis in (1, 0))
+    tables = scipy.stats.random_table(*margins)
+
+    def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
+        counts = seen.copy()
+        if not observed:
+            counts[filled] = tables.rvs(random_state=rng)
+        return accumulated(x, y, counts) - independent
 
     return draw

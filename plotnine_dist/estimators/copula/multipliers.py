@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..chance.permutation import multipliers_of
+from ..chance.resampling import are_many
 from ..samples.sample import Array
-from .checkerboard import Axis, copula_counts
+from ..samples.sites import membership
+from .checkerboard import Axis, cell_numbers, copula_counts
 from .ranks import RankedPair
 
 
@@ -21,14 +23,20 @@ class Multiplied:
 
     def __init__(self, pair: RankedPair, u: Array, v: Array, expected: Array) -> None:
         n, sample = pair.n, pair.sample
-        rows = sample.canonical_order()
         # The margins lie at rank n.
         axes = Axis.of(pair.x, np.append(u, n)), Axis.of(pair.y, np.append(v, n))
+        if are_many(sample):  # one row stands for all that share its cell
+            cells = cell_numbers(*axes)
+            _, rows, cell = np.unique(cells, return_index=True, return_inverse=True)
+            members = membership(cell[:, None], len(rows))
+            self._draw, self.mass = multipliers_of(sample, members), members @ pair.mass
+        else:
+            rows = sample.canonical_order()
+            self._draw, self.mass = multipliers_of(sample.take(rows)), pair.mass[rows]
         self._x, self._y = (replace(axis, bin=axis.bin[rows]) for axis in axes)
-        self._draw, self._scale = multipliers_of(sample.take(rows)), n / sample.size
+        self._scale = n / sample.size
         self._u, self._v, self._copula = u[:, None] / n, v / n, expected / n
         self._slopes = _slope(expected, u, v, n), _slope(expected.T, v, u, n).T
-        self.mass = pair.mass[rows]
         #: A cell in a corner nearly always holds no row, and one must not count as
         #: extreme. So no cell's spread is taken to be under that of independent rows.
         self.least = np.sqrt(n * self._u * (1 - self._u) * self._v * (1 - self._v))

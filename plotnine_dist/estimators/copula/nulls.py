@@ -12,7 +12,14 @@ import scipy
 
 from ..chance.clusters import Clustering
 from ..chance.permutation import Draw, Evaluate, PermutationTest, Shuffles
-from ..chance.resampling import MODEL, WRITTEN_OUT, Null, resample_rows, simulated_by
+from ..chance.resampling import (
+    MODEL,
+    WRITTEN_OUT,
+    Null,
+    are_many,
+    resample_rows,
+    simulated_by,
+)
 from ..samples.sample import Array
 from ..support.rules import one_of
 from .checkerboard import Axis, between_knots, copula_counts, lattice
@@ -77,7 +84,7 @@ class FittedNull:
             factor = factor * np.sqrt(variances[0] / np.maximum(variances[1], 1e-12))
 
         def sample(rng: np.random.Generator) -> Array:
-            counts = self._counts(_pairing(self._points(rng), rng))
+            counts = self._counts(self._order(rng))
             return expected + (counts - expected) * factor
 
         return sample
@@ -100,12 +107,12 @@ class FittedNull:
 
     def refitted_excess(self, rng: np.random.Generator) -> Array:
         """A sample's counts, less what the null expects when fitted to that sample."""
-        points = self._points(rng)
-        order = _pairing(points, rng)
         if callable(self.null):
+            points = self._points(rng)
+            order = _pairing(points, rng)
             expected = self._mean_of(points, rng, _RUNS_TESTED)
         else:
-            x, y = self._midranks
+            (x, y), order = self._midranks, self._order(rng)
             rho = 12 * np.mean(x * y[order]) / (1 - 1 / self.pair.n**2)
             expected = self._gaussian(self._angle_of(rho))
         return (self._counts(order) - expected) * self._noise
@@ -126,6 +133,15 @@ class FittedNull:
         y = np.sin(self._angle) * x + np.cos(self._angle) * noise
         return np.column_stack([x, y])
 
+    def _order(self, rng: np.random.Generator) -> Array:
+        """The `_pairing` of one sample."""
+        if callable(self.null) or not are_many(self.pair.x.sample):
+            return _pairing(self._points(rng), rng)
+        # With x drawn in order, and no ties to break, one sort does.
+        x, noise = rng.standard_normal((2, self._size), np.float32)
+        x.sort()
+        return _ranks(np.argsort(np.sin(self._angle) * x + np.cos(self._angle) * noise))
+
     def _counts(self, order: Array) -> Array:
         mass = np.full(self._size, self.pair.n / self._size)
         return copula_counts(self._sorted[0], self._sorted[1], mass, order)
@@ -141,9 +157,13 @@ def _pairing(points: Array, rng: np.random.Generator) -> Array:
     first, second = rng.permutation(len(points)), rng.permutation(len(points))
     by_x = first[np.argsort(points[first, 0])]
     by_y = second[np.argsort(points[second, 1])]
-    rank = np.empty(len(points), dtype=int)
-    rank[by_y] = np.arange(len(points))
-    return rank[by_x]
+    return _ranks(by_y)[by_x]
+
+
+def _ranks(order: Array) -> Array:
+    rank = np.empty(len(order), dtype=int)
+    rank[order] = np.arange(len(order))
+    return rank
 
 
 #: From the counts' excess over a null to what a map shows instead, 0 under that null.

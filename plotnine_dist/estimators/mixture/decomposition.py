@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -91,7 +92,7 @@ def mixture_decomposition(
     check(RULES, norm=norm, random_state=random_state)
     a, b = as_two_samples(comparison, reference, comparison_weights, reference_weights)
     fit = KernelFit.of(a, b, Kernel(bandwidth, method, margins))
-    f1, f0 = fit.sums().T
+    f1, f0 = fit.at_points.T
     return fit.decompose(f1, f0, norm, random_state)
 
 
@@ -156,13 +157,14 @@ class KernelFit:
             volume = volume / np.maximum(scores.slope(places, self.widths[i]), 1e-100)
         return volume
 
-    def sums(self, at: Array | None = None) -> Array:
-        """Eqs 3.2 and 3.3 as two columns, but for the kernel's volume.
-
-        By default, at the pooled points.
-        """
-        at = self.scaled if at is None else at
+    def sums(self, at: Array) -> Array:
+        """Eqs 3.2 and 3.3 as two columns, but for the kernel's volume."""
         return kernel_sums(self.scaled, self.shares, at, self.method)
+
+    @cached_property
+    def at_points(self) -> Array:
+        """The `sums` at the pooled points."""
+        return self.sums(self.scaled)
 
     def decompose(
         self, f1: Array, f0: Array, norm: str, random_state: RandomState

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import scipy
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..chance.clusters import warn_of_few
 from ..chance.permutation import (
+    Draw,
     PermutationTest,
     Shuffles,
     is_exchangeable,
@@ -18,11 +20,16 @@ from ..chance.permutation import (
     standardized,
 )
 from ..chance.relabeling import Relabeling
+from ..chance.resampling import are_many
 from ..samples.sample import Array, Sample, as_two_samples, mean_and_sd
+from ..samples.sites import Sites
 from ..support.progress import progress_bar
 from ..support.rules import RandomState, check
 from .decomposition import RULES, Kernel, KernelFit, distinctive_share
 from .kernels import kernel_sums
+
+#: Many rows are tested in cells of this side, in bandwidths: a kernel wider by 1%.
+_CELL = 0.5
 
 
 def mixture_test(
@@ -72,6 +79,8 @@ def two_sample_test(
     labels, n, method = Relabeling(a, b), len(fit.points), fit.method
     if not is_exchangeable(a, b):
         return contrast_test(fit, labels, norm, shuffles)
+    if fit.method == "auto" and are_many(a, b):
+        return _test_on_sites(fit, labels, norm, shuffles)
     # Small samples tie often, and only double precision tells a tie from a near miss.
     precision = np.float32 if method == "auto" and min(len(a), len(b)) > 500 else float
 
@@ -87,38 +96,93 @@ def two_sample_test(
         omega = of_a / len(a) + (of_all - of_a) / len(b)
         return omega, ((f1 - f0) / (f1 + f0)).T
 
-    return shuffles.test(evaluate, orders_of(n), batch=_batch(fit))
+    return shuffles.test(evaluate, orders_of(n), batch=_batch(n))
 
 
-def _batch(fit: KernelFit) -> int:
-    return min(200, 4_000_000 // len(fit.points))
+def _batch(n_points: int) -> int:
+    return min(200, 4_000_000 // n_points)
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where chance is drawn and measured: at each entry, or for many in small cells."""
+
+    points: Array
+    of_entry: Array | slice
+    #: Each one's share of the pooled rows.
+    pooled: Array
+    draw: Draw
+    labels: Relabeling
+    method: str
+
+    @classmethod
+    def of(cls, fit: KernelFit, labels: Relabeling) -> Places:
+        if fit.method == "exact" or not are_many(labels.a, labels.b):
+            each = fit.scaled, slice(None), labels.pooled, labels.draw
+            return cls(*each, labels, fit.method)
+        sites = Sites.on_grid(fit.scaled, _CELL)
+        pooled, draw = sites.sums(labels.pooled), labels.summed(sites.gathering)
+        return cls(sites.points, sites.of_entry, pooled, draw, labels, fit.method)
+
+    def smoothed(self, masses: Array, narrower: float = 1) -> Array:
+        """The kernel sums of each column."""
+        points = self.points * narrower
+        return kernel_sums(points, masses, points, self.method, self.pooled)
+
+    def omegas(self, contrasts: Array, norm: str) -> tuple[Array, Array]:
+        """Omega under each contrast, and how each place then leans, from -1 to 1."""
+        pooled = self.pooled[:, None]
+        sums = self.smoothed(np.hstack([pooled, contrasts.T], dtype=np.float32))
+        f1, f0 = self.labels.shares(sums[:, :1], sums[:, 1:])
+        mass = np.add(*self.labels.shares(pooled, contrasts.T))
+        omegas = (mass * distinctive_share(f1, f0, norm)).sum(axis=0)
+        return omegas, ((f1 - f0) / np.maximum(f1 + f0, 1e-30)).T
+
+    def of_entries(
+        self, test: PermutationTest, fit: KernelFit, norm: str
+    ) -> PermutationTest:
+        """A test of these places as one of the entries, on the scale of their omega."""
+        f1, f0 = fit.at_points.T
+        omega = float(fit.shares.sum(axis=1) @ distinctive_share(f1, f0, norm))
+        null = test.null_distribution * omega / (test.statistic or 1)
+        local = test.local_p_values[self.of_entry]
+        return replace(
+            test, statistic=omega, null_distribution=null, local_p_values=local
+        )
+
+
+def _test_on_sites(
+    fit: KernelFit, labels: Relabeling, norm: str, shuffles: Shuffles
+) -> PermutationTest:
+    places = Places.of(fit, labels)
+    evaluate, batch = partial(places.omegas, norm=norm), _batch(len(places.points))
+    return places.of_entries(
+        shuffles.test(evaluate, places.draw, batch=batch), fit, norm
+    )
 
 
 def contrast_test(
     fit: KernelFit, labels: Relabeling, norm: str, shuffles: Shuffles
 ) -> PermutationTest:
     """The test of rows that cannot be permuted one by one."""
-    points, mass, (f1, f0) = fit.scaled, fit.shares.sum(axis=1), fit.sums().T
-    shares = labels.pooled[:, None]
-    mean = kernel_sums(points, shares, points, fit.method)[:, 0]
-    narrower = points * np.sqrt(2)  # the square of a kernel is such a kernel
-    squares = kernel_sums(narrower, shares, narrower, fit.method)[:, 0]
+    places = Places.of(fit, labels)
+    pooled = places.pooled
+    mean = places.smoothed(pooled[:, None])[:, 0]
+    # The square of a kernel is a narrower kernel.
+    squares = places.smoothed(pooled[:, None], np.sqrt(2))[:, 0]
 
     def evaluate(contrasts: Array) -> tuple[Array, Array]:
-        apart = kernel_sums(points, contrasts.T.astype(float), points, fit.method, mass)
+        apart = places.smoothed(contrasts.T.astype(float))
         # Omega itself rests on sparse places, where multipliers vary too little. The
         # size of the difference does not, and is put on omega's scale below.
-        return np.sqrt(labels.pooled @ apart**2 / (labels.pooled @ mean**2)), apart.T
+        return np.sqrt(pooled @ apart**2 / (pooled @ mean**2)), apart.T
 
     # A place that happens to have no row of a sample near shows too little spread.
     least = np.sqrt(labels.variance * (squares - mean**2).clip(0))
     least *= not labels.is_exact
-    test = shuffles.test(
-        evaluate, labels.draw, batch=_batch(fit), least=least, grain=1e-12
-    )
-    omega = float(mass @ distinctive_share(f1, f0, norm))
-    null = test.null_distribution * omega / (test.statistic or 1)
-    return replace(test, statistic=omega, null_distribution=null)
+    batch = _batch(len(pooled))
+    test = shuffles.test(evaluate, places.draw, batch=batch, least=least, grain=1e-12)
+    return places.of_entries(test, fit, norm)
 
 
 def null_test(

@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 
 from ..chance.clusters import Clustering
-from ..chance.permutation import multipliers_of
+from ..chance.permutation import Draw, Noise, multipliers_of
 from ..chance.relabeling import Relabeling
 from ..chance.resampling import Null
 from ..samples.sample import Array, Sample, mean_and_sd, pool
@@ -46,10 +47,23 @@ class AgainstNull(Relabeling):
         )
         return of_data, simulated, np.linalg.pinv(simulated, rcond=1e-8)
 
+    @cached_property
+    def _multipliers(self) -> tuple[Noise, Noise]:
+        return multipliers_of(self.a), multipliers_of(self.b)
+
+    def summed(self, members: Any) -> Draw:
+        each = self._summed_entries(members)
+
+        def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
+            """One at a time, as there may be far more entries than cells."""
+            return np.vstack([each(rng, 1, observed and not i) for i in range(size)])
+
+        return draw
+
     def draw(self, rng: np.random.Generator, size: int, observed: bool) -> Array:
         of_data, simulated, weights = self._fitted
-        data = multipliers_of(self.a)(rng, size) / self.a.size
-        noise = multipliers_of(self.b)(rng, size) / self.b.size
+        data = self._multipliers[0](rng, size) / self.a.size
+        noise = self._multipliers[1](rng, size) / self.b.size
         noise -= noise.mean(axis=1, keepdims=True)
         if self.null in SHUFFLES:  # which leave the margins as they are
             noise -= noise @ simulated @ weights

@@ -78,7 +78,7 @@ def fit_null(
 ) -> tuple[KernelFit, Array, Array]:
     """The data pooled with one simulation, and the two kernel sums at those points."""
     fit = KernelFit.of(data, simulate(data, null, rng), kernel)
-    f1, f0 = fit.sums().T
+    f1, f0 = fit.at_points.T
     if null == "independence":
         shares, f0 = fit.shares[: len(data), :1], np.ones(len(f1))
         for x in fit.scaled.T[:, :, None]:

@@ -52,6 +52,8 @@ def compare_columns(
 
     The adjusted p-value sets a column against the largest statistic of any column in
     each shuffle (Westfall and Young), so it needs no more shuffles for more columns.
+    Many rows are shuffled as each column's counts, which makes it more cautious where
+    the columns depend on each other.
     """
     found, draws = [], shuffles.n_permutations + 1
     rng = np.random.default_rng(shuffles.random_state)
@@ -139,15 +141,22 @@ def _counted(
 ) -> tuple[list[_Counts], Array]:
     """The counts in several sets of cells, and the contrasts of some scores."""
     ends = np.cumsum([0, *(cell.max() + 1 for cell in cells)])
-    members = membership(np.column_stack(cells) + ends[:-1].astype(np.int32), ends[-1])
-    scored = np.array(scores, np.float32).reshape(len(scores), len(cells[0]))
-    contrasts, batch = [], max(10_000_000 // len(cells[0]), 1)
+    if labels.is_counted:
+        sets = [membership(cell[:, None], cell.max() + 1) for cell in cells]
+        batch = draws
+    else:
+        numbers = np.column_stack(cells) + ends[:-1].astype(np.int32)
+        sets = [membership(numbers, ends[-1])]
+        batch = max(10_000_000 // len(cells[0]), 1)
+    shares = np.concatenate([members @ labels.pooled for members in sets])
+    if scores:
+        scored = scipy.sparse.csc_array(np.array(scores, np.float32))
+        sets = [scipy.sparse.vstack([*sets, scored])]
+    drawers, contrasts = [labels.summed(members) for members in sets], []
     for done in range(0, draws, batch):
         size = min(batch, draws - done)
-        of_rows = labels.draw(rng, size, not done).T
-        contrasts.append(np.vstack([members @ of_rows, scored @ of_rows]))
+        contrasts.append(np.vstack([draw(rng, size, not done).T for draw in drawers]))
         bar.update(size)
-    shares = members @ labels.pooled
     drawn, of_scores = np.split(np.hstack(contrasts).astype(float), ends[-1:])
     if not labels.is_exact:
         _widen(drawn[:, 1:], labels.spread(shares) ** 2)

@@ -166,7 +166,8 @@ def lay_out_cloud(
     a, b = a.having(scaled.values[: len(a)]), b.having(scaled.values[len(a) :])
     if method == "counts":
         return CountCloud(a, b, probes, k, choices)
-    return DistanceCloud(a, b, probes, k, choices, equal_rows(a, b, size, seed))
+    rows = equal_rows(a, b, size, seed)
+    return DistanceCloud(a, b, probes, k, choices, rows, method == "distances")
 
 
 def _on_a_spike(profile: Profile, source: Array) -> Array:
@@ -237,7 +238,7 @@ def cloud_test(
     comparison, reference, random_state, k, n_probes, jitter, bounded, standardize
         As in `relative_density`. The same seed gives the same probes.
     method : {"auto", "distances", "counts"}
-        As there, too.
+        As there, too. "auto" tests over 50,000 rows by counts.
     n_permutations, comparison_weights, reference_weights
         As in `difference_test`. Unequal weights are tested by counts.
     comparison_clusters, reference_clusters

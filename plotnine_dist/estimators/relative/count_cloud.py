@@ -13,6 +13,7 @@ import scipy
 
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.relabeling import Relabeling
+from ..chance.resampling import are_many
 from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
 from ..support.errors import DegenerateError, VariableError
@@ -73,6 +74,9 @@ class CountCloud(Cloud):
 
     @cached_property
     def _balls(self) -> Balls:
+        return self._balls_of(_MOST_IN_A_BALL)
+
+    def _balls_of(self, most_sites: int) -> Balls:
         """Those in which the smaller sample expects k rows, whatever the labels."""
         size = min(self.a.n, self.b.n)
         if self.k > max(round(size), 1):
@@ -81,7 +85,7 @@ class CountCloud(Cloud):
             )
         points = np.concatenate([self.a.values, self.b.values])
         share = min(self.k / size, 1)
-        return Balls.of(points, self._labels.pooled, self.probes.at, share)
+        return Balls.of(points, self._labels.pooled, self.probes.at, share, most_sites)
 
     @cached_property
     def _pooled(self) -> Array:
@@ -120,21 +124,22 @@ class CountCloud(Cloud):
         shares = {stage: self._balls.share_of(moved[stage]) for stage in moved}
         return {stage: self._log_ratio(shares[stage], unmoved) for stage in moved}
 
-    def _contrasts(self, contrasts: Array) -> Array:
-        return (self._balls.members @ (self._balls.sites.gathering @ contrasts.T)).T
-
     def test(self, shuffles: Shuffles) -> PermutationTest:
-        labels, pooled = self._labels, self._pooled
+        labels, is_coarse = self._labels, are_many(self.a, self.b)
+        balls = self._balls_of(_MOST_IN_A_TEST) if is_coarse else self._balls
+        pooled = balls.sums(labels.pooled)
 
         def evaluate(contrasts: Array) -> tuple[Array, Array]:
-            fields = self._contrasts(contrasts)
+            fields = (balls.members @ contrasts.T).T
             log_ratios = self._log_ratio(*labels.shares(pooled, fields))
             return np.abs(log_ratios).mean(axis=1), fields
 
         # A ball that happens to hold no row of a sample shows too little spread.
         least = 0 if labels.is_exact else labels.spread(pooled)
-        batch = min(100, 5_000_000 // max(len(labels.observed), len(pooled)))
-        return shuffles.test(evaluate, labels.draw, batch=batch, least=least)
+        held = len(balls.sites.points if is_coarse else labels.observed)
+        batch = min(100, 5_000_000 // max(held, len(pooled)))
+        draw = labels.summed(balls.sites.gathering)
+        return shuffles.test(evaluate, draw, batch=batch, least=least)
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         rng = np.random.default_rng(random_state)
@@ -144,12 +149,14 @@ class CountCloud(Cloud):
         return replace(self, a=a, b=b).log_ratios([component])[component]
 
     def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
-        fields = self._contrasts(self._labels.draw(rng, count, False))
+        draw = self._labels.summed(self._balls.sites.gathering)
+        fields = (self._balls.members @ draw(rng, count, False).T).T
         return self._log_ratio(*self._labels.shares(self._pooled, fields))
 
 
-#: Beyond so many points in a ball, neighbouring ones are counted together.
-_MOST_IN_A_BALL = 1500
+#: Beyond so many points in a ball, neighbouring ones are counted together; and in a
+#: test of many rows.
+_MOST_IN_A_BALL, _MOST_IN_A_TEST = 1500, 100
 #: Distances this close, relatively, are tied.
 _TIED = 1e-6
 _PROBES = 500
@@ -170,9 +177,11 @@ class Balls:
     members: Any
 
     @classmethod
-    def of(cls, points: Array, shares: Array, probes: Array, share: float) -> Balls:
+    def of(
+        cls, points: Array, shares: Array, probes: Array, share: float, most_sites: int
+    ) -> Balls:
         """Each ball reaches just far enough to hold that share, and takes in ties."""
-        sites = Sites.of(points, _MOST_IN_A_BALL / share)
+        sites = Sites.of(points, most_sites / share)
         mass = sites.sums(shares)
 
         def radius(rows: Array, distances: Array, which: Array) -> Array:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..chance.clusters import warn_of_few
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.relabeling import Relabeling
+from ..chance.resampling import are_many
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.sites import Sites, membership
 from ..samples.ties import Array, Distinct
@@ -84,13 +85,13 @@ def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
     points = _standardized(checked_pool(a, b))
     labels = Relabeling(a.having(points[: len(a)]), b.having(points[len(a) :]))
     sites = Sites.of(points, _SITES)
-    gathering, mass = sites.gathering, sites.sums(labels.pooled)
+    mass = sites.sums(labels.pooled)
     slabs, widths = _slabs(sites.points, mass)
     balls, nearest = _balls(sites.points, mass, _SMALL / np.sqrt(min(a.n, b.n)))
     spread = labels.spread(balls @ mass) + 1e-6
 
     def evaluate(contrasts: Array) -> tuple[Array, Array]:
-        at_sites = gathering @ contrasts.T
+        at_sites = contrasts.T
         # The energy distance is the squared difference of the distribution functions,
         # summed along all directions.
         below = (slabs @ at_sites).reshape(-1, _CUTS, len(contrasts)).cumsum(axis=1)
@@ -99,8 +100,9 @@ def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
         by_size = (scores**2).reshape(len(contrasts), 2, -1).mean(axis=2)
         return np.column_stack([energy / labels.variance, by_size]), scores
 
-    batch, least = min(200, 5_000_000 // len(points)), 0 if labels.is_exact else 1
-    test = shuffles.test(evaluate, labels.draw, batch=batch, least=least)
+    draw, least = labels.summed(sites.gathering), 0 if labels.is_exact else 1
+    batch = 200 if are_many(a, b) else min(200, 5_000_000 // len(points))
+    test = shuffles.test(evaluate, draw, batch=batch, least=least)
     local = test.local_p_values.reshape(2, -1).min(axis=0)
     return replace(test, local_p_values=local[nearest][sites.of_entry])
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..chance.clusters import Clustering
 from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable, orders_of
-from ..chance.resampling import resample_rows
+from ..chance.resampling import are_many, resample_rows
 from ..samples.sample import Array, Sample
 from ..support.progress import cores
 from ..support.rules import RandomState
@@ -28,6 +28,8 @@ class DistanceCloud(Cloud):
 
     #: The pooled rows that stand for the comparison and the reference, equally many.
     rows: tuple[Array, Array]
+    #: Whether the method was asked for, so that it also tests however many rows.
+    is_asked: bool
 
     @cached_property
     def _points(self) -> Array:
@@ -57,7 +59,8 @@ class DistanceCloud(Cloud):
         return CountCloud(self.a, self.b, self.probes, self.k, self.choices)
 
     def test(self, shuffles: Shuffles) -> PermutationTest:
-        if not is_exchangeable(self.a, self.b):
+        is_slow = are_many(self.a, self.b) and not self.is_asked
+        if is_slow or not is_exchangeable(self.a, self.b):
             return self._by_counts.test(shuffles)
         observed = self.log_ratios(["overall"])["overall"]
         labels, _ = self._pooled

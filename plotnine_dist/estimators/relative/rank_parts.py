@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -84,6 +84,18 @@ class RankParts:
         bars, shares = _gathered((start + end)[is_bar] / 2, shares[is_bar])
         flats = flat_a, flat_b
         return cls(bars, shares, closed, flats, in_bar, stretches, smoother)
+
+    def for_fewer(
+        self, samples: tuple[Sample, Sample], fewer: tuple[Sample, Sample]
+    ) -> RankParts:
+        """The same parts for fewer entries, each as the nearest one of its sample."""
+        nearest = []
+        for sample, few in zip(samples, fewer, strict=True):
+            order = np.argsort(sample.values[:, 0], kind="stable")
+            x = sample.values[order, 0]
+            nearest.append(order[((x[1:] + x[:-1]) / 2).searchsorted(few.values[:, 0])])
+        flats = self.flats[0][nearest[0]], self.flats[1][nearest[1]]
+        return replace(self, flats=flats, in_bar=self.in_bar[nearest[0]])
 
     @property
     def _at(self) -> Array:

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from ..chance.bootstrap import bootstrap_band
-from ..chance.resampling import BAND_RULES
+from ..chance.resampling import BAND_RULES, are_many
 from ..samples.sample import Sample, checked_pool, pool, share_at
 from ..samples.ties import Array
 from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
@@ -29,6 +29,9 @@ RULES = {
     "component": one_of("overall", "spikes", "location", "shape", "scale", "shape_ls"),
     **BAND_RULES,
 }
+#: A band of many rows resamples their counts between quantiles of each sample: so many
+#: times the root of the rows, which keeps the error in step with the band's width.
+_CUTS = 3
 #: From the two samples that a ratio is of, or their resamples, to its heights.
 _Ratio = Callable[[Sample, Sample], Array]
 
@@ -77,7 +80,7 @@ def relative_distribution(
 
     top, bottom = terms(a, b)
     bars = shares = np.empty(0)
-    misplaced = 0.0
+    misplaced, parts = 0.0, None
     ratio_of: _Ratio
     if method == "smooth":
         parts = RankParts.of(top, bottom, smooth=component != "spikes")
@@ -88,17 +91,56 @@ def relative_distribution(
         quantile, ratio_of = np.repeat(edges, 2)[1:-1], partial(_staircase, edges)
     else:
         quantile, ratio_of = POINTS, _plain_ratio(a, b, component)
+    ratio = ratio_of(top, bottom)
+    if band is None:
+        return RelativeDistribution(
+            quantile, ratio, None, None, bars, shares, misplaced
+        )
+
+    runs, few, error = [np.arange(len(a)), np.arange(len(b))], [a, b], np.zeros(1)
+    if are_many(a, b):
+        runs = _runs(a, b, spikes)
+        few = [_in_runs(a, runs[0]), _in_runs(b, runs[1])]
+        if parts:
+            ratio_of = parts.for_fewer((top, bottom), terms(*few)).ratio
+        error = ratio_of(*terms(*few)) - ratio
 
     def resampled(of_a: Array, of_b: Array) -> Array:
-        return ratio_of(*terms(replace(a, weights=of_a), replace(b, weights=of_b)))
+        drawn = replace(few[0], weights=of_a), replace(few[1], weights=of_b)
+        return np.maximum(ratio_of(*terms(*drawn)) - error, 0)
 
-    lower = upper = None
-    if band is not None:
-        lower, upper = bootstrap_band(
-            [a, b], resampled, band, n_resamples, random_state
-        )
-    ratio = ratio_of(top, bottom)
+    lower, upper = bootstrap_band(
+        [a, b], runs, resampled, band, n_resamples, random_state
+    )
     return RelativeDistribution(quantile, ratio, lower, upper, bars, shares, misplaced)
+
+
+def _runs(a: Sample, b: Sample, spikes: Array) -> list[Array]:
+    """Where the runs of two sorted samples start, which stand for them in a band.
+
+    The cuts are quantiles of either, closer in the tails. A value at a cut is a run of
+    its own, and so is every value that many rows share.
+    """
+    marks = (
+        np.sin(np.linspace(0, np.pi / 2, int(_CUTS * np.sqrt(len(a) + len(b))))) ** 2
+    )
+    cuts = [
+        s.distinct.values[s.distinct.bounds[1:-1].searchsorted(marks)] for s in (a, b)
+    ]
+    values, runs = np.concatenate([*cuts, spikes]), []
+    for x in (a.values[:, 0], b.values[:, 0]):
+        starts = np.union1d(x.searchsorted(values), x.searchsorted(values, "right"))
+        runs.append(starts[starts < len(x)])
+    return runs
+
+
+def _in_runs(sample: Sample, starts: Array) -> Sample:
+    """An entry for each run of a sorted sample, at its middle one's value."""
+    middles = (starts + np.append(starts[1:], len(sample))) // 2
+    mass, counts = (
+        np.add.reduceat(x, starts) for x in (sample.mass, sample.row_counts)
+    )
+    return Sample(sample.values[middles], mass, counts)
 
 
 def spikes_of(a: Sample, b: Sample) -> Array:

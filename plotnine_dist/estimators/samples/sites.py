@@ -31,8 +31,16 @@ class Sites:
         if len(distinct) <= most:
             return cls(distinct, of_entry)
         cell = _cells(distinct, int(np.ceil(2 * len(distinct) / most)))
-        centers = [np.bincount(cell, x) / np.bincount(cell) for x in distinct.T]
-        return cls(np.column_stack(centers), cell[of_entry])
+        return cls(_centers(distinct, cell), cell[of_entry])
+
+    @classmethod
+    def on_grid(cls, points: Array, step: float) -> Sites:
+        """A site for each cell of a grid that holds any point."""
+        cell = np.zeros(len(points), dtype=np.intp)
+        for x in points.T:
+            along = _numbered(np.floor((x - x.min()) / step))
+            cell = _numbered(cell * (along.max() + 1) + along)
+        return cls(_centers(points, cell), cell)
 
     @cached_property
     def gathering(self) -> Any:
@@ -48,6 +56,18 @@ def membership(cells: Array, n_cells: int) -> Any:
     n, each = cells.shape
     parts = (np.ones(cells.size, np.float32), cells.ravel(), np.arange(n + 1) * each)
     return scipy.sparse.csc_array(parts, (n_cells, n))
+
+
+def _centers(points: Array, cell: Array) -> Array:
+    return np.column_stack([np.bincount(cell, x) / np.bincount(cell) for x in points.T])
+
+
+def _numbered(whole: Array) -> Array:
+    """Each one's place among the distinct values, which are whole and from 0 up."""
+    if whole.max() > len(whole):
+        return np.unique(whole, return_inverse=True)[1]
+    whole = whole.astype(np.intp)
+    return (np.cumsum(np.bincount(whole) > 0) - 1)[whole]
 
 
 def _cells(points: Array, size: int) -> Array:

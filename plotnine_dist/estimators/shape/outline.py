@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from ..samples.sample import Array
 from ..samples.ties import Distinct
@@ -46,11 +45,17 @@ class Outline:
 
     @cached_property
     def on_grid(self) -> Array:
-        return self.heights(self.data.cumulative, self.grid)
+        return self.smoothed(self._unsmoothed, self.grid)
 
-    def heights(self, cumulative: Array, at: Array) -> Array:
-        """The outline, had the values these cumulative weights."""
-        density = self.window.density(cumulative, self.grid)
+    @cached_property
+    def _unsmoothed(self) -> Array:
+        return self.window.density(self.data.cumulative, self.grid)
+
+    def heights(self, at: Array) -> Array:
+        return self.smoothed(self._unsmoothed, at)
+
+    def smoothed(self, density: Array, at: Array) -> Array:
+        """The outline, had the window this density on the grid, or each row's."""
         sd = self.smooth * self.window.radius
         return smoothed_density(self.grid, density, at, sd) * self.window.covers(at)
 
@@ -107,28 +112,31 @@ class CalmOutline:
 
     @cached_property
     def on_grid(self) -> Array:
-        return self._calmed(self.rough.on_grid)
+        return self._calmed(self.peaks.fitted(self.rough.on_grid))
 
-    def heights(self, cumulative: Array, at: Array) -> Array:
-        """As `Outline.heights`. Other weights, as of a resample, get the same peaks.
+    def heights(self, at: Array) -> Array:
+        return np.interp(at, self.grid, self.on_grid, left=0, right=0)
+
+    def smoothed(self, densities: Array, at: Array) -> Array:
+        """As `Outline.smoothed`, for a row of each resample. All get the same peaks.
 
         They also lose the bias of so much smoothing, or a band would miss the truth at
         every peak. Smoothing once more shows that bias.
         """
-        calm = self.on_grid
-        if cumulative is not self.rough.data.cumulative:
-            calm = self._calmed(self.rough.heights(cumulative, self.rough.grid))
-            sd = np.hypot(self.sd, _USUAL_SD * self.rough.window.radius)
-            again = smoothed_density(
-                self.grid, calm, self.grid, sd, self.rough.profile.cuts
-            )
-            calm = np.maximum(2 * calm - again / mass_below(again, self.grid)[-1], 0)
-        return np.interp(at, self.grid, calm, left=0, right=0)
+        rough = self.rough.smoothed(densities, self.rough.grid)
+        calm = self._calmed(np.array([self.peaks.fitted(row) for row in rough]))
+        sd = np.hypot(self.sd, _USUAL_SD * self.rough.window.radius)
+        again = self._blurred(self.grid, calm, sd)
+        calm = np.maximum(2 * calm - again, 0)
+        return np.array([np.interp(at, self.grid, row, 0, 0) for row in calm])
 
-    def _calmed(self, heights: Array) -> Array:
-        fitted, cuts = self.peaks.fitted(heights), self.rough.profile.cuts
-        calm = smoothed_density(self.rough.grid, fitted, self.grid, self.sd, cuts)
-        return calm / mass_below(calm, self.grid)[-1]
+    def _calmed(self, fitted: Array) -> Array:
+        return self._blurred(self.rough.grid, fitted, self.sd)
+
+    def _blurred(self, grid: Array, heights: Array, sd: float) -> Array:
+        """On this outline's grid, with an area of 1."""
+        found = smoothed_density(grid, heights, self.grid, sd, self.rough.profile.cuts)
+        return found / mass_below(found, self.grid)[..., -1:]
 
 
 def stray_bumps(strays: Spikes, radius: float, ends: Array) -> tuple[Array, Array]:
@@ -163,24 +171,49 @@ class Window:
         return (at >= self.minimum) & (at <= self.maximum)
 
     def density(self, cumulative: Array, at: Array) -> Array:
+        """From the weight below each interval and the total, or a row of those each."""
         # Spreading carries some mass past the observed ends, where the curve stops.
-        starts, stops = [self.low[0], self.maximum], [self.minimum, self.high[-1]]
-        outside = 0
-        if starts != stops:
-            ends = np.linspace(starts, stops, 33)
-            heights = self._reflected(cumulative, ends)
-            outside = scipy.integrate.trapezoid(heights, ends, axis=0).sum()
+        outside = np.zeros(1)
+        for places in self._overhangs:
+            heights = self._reflected(cumulative, places)
+            outside = outside + mass_below(heights, places)[..., -1:]
         return self.covers(at) * self._reflected(cumulative, at) / (1 - outside)
 
-    def _reflected(self, cumulative: Array, t: Array) -> Array:
-        r, start, end, total = self.radius, self.low[0], self.high[-1], cumulative[-1]
-        count = (
-            self._up_to(cumulative, t + r, closed=True)
-            - self._up_to(cumulative, t - r, closed=False)
-            + self._up_to(cumulative, start + (r - (t - start)), closed=True)
-            + (total - self._up_to(cumulative, end - (r - (end - t)), closed=False))
+    def cuts(self, at: Array) -> Array:
+        """The intervals at which runs must start, to give the same density there."""
+        places = self._reached(np.concatenate([at, *self._overhangs])).ravel()
+        met = [self.high.searchsorted(places, side) for side in ("left", "right")]
+        # An interval that holds a place is a run of its own.
+        holds = self.low[met[0].clip(max=len(self.low) - 1)] < places
+        cuts = np.unique(np.concatenate([[0], *met, met[0] + holds]))
+        return cuts[cuts < len(self.low)]
+
+    def in_runs(self, starts: Array) -> Window:
+        """With one interval for each run of them."""
+        last = np.append(starts[1:], len(self.low)) - 1
+        return replace(self, low=self.low[starts], high=self.high[last])
+
+    @property
+    def _overhangs(self) -> list[Array]:
+        ends = (self.low[0], self.minimum), (self.maximum, self.high[-1])
+        return [np.linspace(start, stop, 33) for start, stop in ends if start != stop]
+
+    def _reached(self, t: Array) -> Array:
+        """The window's upper and lower end, and those of its two reflections."""
+        r, start, end = self.radius, self.low[0], self.high[-1]
+        return np.array(
+            [t + r, t - r, start + (r - (t - start)), end - (r - (end - t))]
         )
-        return np.maximum(count, 0) / (2 * r * total)
+
+    def _reflected(self, cumulative: Array, t: Array) -> Array:
+        total, (top, bottom, first, last) = cumulative[..., -1:], self._reached(t)
+        count = (
+            self._up_to(cumulative, top, closed=True)
+            - self._up_to(cumulative, bottom, closed=False)
+            + self._up_to(cumulative, first, closed=True)
+            + (total - self._up_to(cumulative, last, closed=False))
+        )
+        return np.maximum(count, 0) / (2 * self.radius * total)
 
     def _up_to(self, cumulative: Array, t: Array, *, closed: bool) -> Array:
         """The mass below t, and at t if `closed`."""
@@ -188,5 +221,5 @@ class Window:
         i = np.minimum(passed, len(self.low) - 1)
         width = self.high[i] - self.low[i]
         part = np.clip(t - self.low[i], 0, width) / np.where(width > 0, width, 1)
-        inside = (passed == i) * part * (cumulative[i + 1] - cumulative[i])
-        return cumulative[passed] + inside
+        inside = (passed == i) * part * (cumulative[..., i + 1] - cumulative[..., i])
+        return cumulative[..., passed] + inside

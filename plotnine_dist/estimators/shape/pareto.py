@@ -167,25 +167,13 @@ def density_of(
             else np.union1d(first.grid, outline.grid)
         )
 
-    def curves(cumulative: Array) -> Array:
-        density = window.density(cumulative, at)
-        smoothed = outline.heights(cumulative, at) if smooth else density
-        return np.array([density, smoothed])
-
     lower: Any = (None, None)
     upper: Any = (None, None)
     if band is not None:
-        ordered = sample.take(sample.canonical_order())
-        before = np.cumsum(data.counts) - data.counts
-        starts = np.searchsorted(np.cumsum(ordered.row_counts), before, side="right")
-
-        def resampled(mass: Array) -> Array:
-            return curves(np.append(0, np.add.reduceat(mass, starts).cumsum()))
-
-        lower, upper = bootstrap_band(
-            [ordered], resampled, band, n_resamples, random_state
-        )
-    density, smoothed = curves(data.cumulative)
+        options = {"band": band, "n_resamples": n_resamples}
+        lower, upper = _bands(first, outline, at, random_state=random_state, **options)
+    density = window.density(data.cumulative, at)
+    smoothed = outline.heights(at) if smooth else density
     if is_calm and band is not None:  # it is centred on the truth, and not on the curve
         lower[1], upper[1] = (
             np.minimum(lower[1], smoothed),
@@ -203,6 +191,28 @@ def density_of(
     if is_calm and is_suited:
         misplaced = profile.misplaced(outline.grid, outline.on_grid)
     return Estimate(result, choices, misplaced)
+
+
+def _bands(
+    first: Outline, outline: Outline | CalmOutline, at: Array, **options: Any
+) -> Array:
+    """The lower and the upper limits, each of the first's window and of the outline."""
+    rough = outline.rough if isinstance(outline, CalmOutline) else outline
+    cuts = np.union1d(first.window.cuts(at), rough.window.cuts(rough.grid))
+    sample, counts = first.profile.sample, first.data.counts
+    ordered = sample.take(sample.canonical_order())
+    before = (np.cumsum(counts) - counts)[cuts]
+    starts = np.searchsorted(np.cumsum(ordered.row_counts), before, side="right")
+
+    def curves(masses: Array) -> Array:
+        cumulative = np.pad(masses.cumsum(axis=1), [(0, 0), (1, 0)])
+        density = smoothed = first.window.in_runs(cuts).density(cumulative, at)
+        if first.smooth:
+            drawn = rough.window.in_runs(cuts).density(cumulative, rough.grid)
+            smoothed = outline.smoothed(drawn, at)
+        return np.stack([density, smoothed], axis=1)
+
+    return bootstrap_band([ordered], [starts], np.asarray, finish=curves, **options)
 
 
 def _around_strays(

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+import scipy
 
 from ..samples.sample import Array
 
@@ -69,23 +72,41 @@ def smoothed_density(
 ) -> Array:
     """A density on a grid, smoothed. It is reflected at each end that is cut.
 
-    It works on the mass and not on heights, so that it needs no even grid.
+    It works on the mass and not on heights, so that it needs no even grid. `density`
+    may have a row for each of several.
     """
     below = mass_below(density, grid)
-    start, span, total = grid[0], grid[-1] - grid[0], below[-1]
+    start, span = grid[0], grid[-1] - grid[0]
     offsets = np.linspace(-REACH, REACH, _STEPS + 1)
     kernel = np.exp(-(((offsets[1:] + offsets[:-1]) / 2) ** 2) / 2)
+    kernel /= kernel.sum() * sd * (offsets[1] - offsets[0])
     reached = (at - start)[:, None] + sd * offsets
     reached = reached.clip(-np.inf if cuts[0] else 0, np.inf if cuts[1] else span)
     turns = np.floor(reached / (2 * span))
     place = reached - 2 * span * turns
-    folded = np.interp(start + np.minimum(place, 2 * span - place), grid, below)
-    mass = 2 * total * turns + np.where(place > span, 2 * total - folded, folded)
-    heights = np.diff(mass) @ (kernel / kernel.sum()) / (sd * (offsets[1] - offsets[0]))
-    return np.where(heights > 1e-6 * heights.max(), heights, 0)
+    is_back = place > span
+    # The mass below a place is that of its whole turns, and more or less of one.
+    weights = -np.diff(kernel, prepend=0, append=0)
+    whole = below[..., -1:] * (2 * (turns + is_back) @ weights)
+    folded = start + np.minimum(place, 2 * span - place)
+    part = _interpolation(grid, folded, np.where(is_back, -weights, weights)) @ below.T
+    heights = whole + part.T
+    return np.where(heights > 1e-6 * heights.max(axis=-1, keepdims=True), heights, 0)
+
+
+def _interpolation(grid: Array, places: Array, weights: Array) -> Any:
+    """The matrix from values on the grid to each row's weighted sum at its places."""
+    position = np.interp(places, grid, np.arange(len(grid)))
+    left = np.minimum(position.astype(np.int32), len(grid) - 2)
+    right = weights * (position - left)
+    values, columns = np.hstack([weights - right, right]), np.hstack([left, left + 1])
+    starts = np.arange(len(places) + 1, dtype=np.int32) * values.shape[1]
+    parts = values.ravel(), columns.ravel(), starts
+    return scipy.sparse.csr_array(parts, (len(places), len(grid)))
 
 
 def mass_below(density: Array, grid: Array) -> Array:
-    """The area up to each point of the grid."""
-    areas = (grid[1:] - grid[:-1]) * (density[1:] + density[:-1]) / 2
-    return np.concatenate([[0], areas.cumsum()])
+    """The area up to each point of the grid, along the last axis."""
+    areas = (grid[1:] - grid[:-1]) * (density[..., 1:] + density[..., :-1]) / 2
+    start = np.zeros((*density.shape[:-1], 1))
+    return np.concatenate([start, areas.cumsum(axis=-1)], axis=-1)

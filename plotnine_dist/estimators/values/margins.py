@@ -37,7 +37,9 @@ def canonical_columns(pooled: Sample) -> Array:
     mean, sd = mean_and_sd(pooled)
     z = (pooled.values - mean) / sd
     others = z.sum(axis=1, keepdims=True)
-    keys = [pooled.mass @ key / pooled.size for key in (z * others**2, np.abs(z), z**3)]
+    keys = [
+        pooled.mass @ key / pooled.size for key in (z * others**2, np.abs(z), z * z * z)
+    ]
     return np.lexsort(np.round(keys, 5))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from plotnine.scales.scale_discrete import scale_discrete
 
+from ...estimators.chance.resampling import draws_choice
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError
 from ...estimators.support.rules import Choice
@@ -122,7 +123,7 @@ class Groups:
                 self.build.warn(f"Skipped {self.name(i)}, whose values are constant.")
         return self.assemble(found)
 
-    def choose(self, i: int, *choices: Choice) -> None:
+    def choose(self, i: int, *choices: Choice | None) -> None:
         if self.build.record is not None:  # the names take time
             panel = panel_name(self.build.layout, self.panels[i])
             self.build.choose(*choices, panel=panel, group=self._label(i) or None)
@@ -130,6 +131,7 @@ class Groups:
     def check_clusters(self, i: int) -> None:
         """Where a group gets a band."""
         sample = self.samples[i]
+        self.choose(i, draws_choice(sample))
         if sample.clusters is not None:
             clustering = checked_clusters(self.build.who, f"in {self.name(i)}", sample)
             self.choose(i, *[clustering.choice(for_band=True)] if clustering else [])

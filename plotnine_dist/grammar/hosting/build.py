@@ -10,7 +10,7 @@ from typing import Any, Self
 import pandas as pd
 from plotnine.iapi import pos_scales
 
-from ...estimators.chance.resampling import fixed_seed
+from ...estimators.chance.resampling import draws_choice, fixed_seed
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError
 from ...estimators.support.rules import Choice
@@ -158,6 +158,7 @@ class JointBuild(Build):
         where = f"in {panel}" if len(self.layout.layout) > 1 else ""
         if clustering := checked_clusters(self.who, where, *samples):
             self.choose(clustering.choice(for_band), panel=panel)
+        self.choose(draws_choice(*samples), panel=panel)
 
     @contextmanager
     def skipping(self, what: str, columns: Iterable[str]) -> Iterator[None]:

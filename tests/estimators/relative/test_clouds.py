@@ -32,6 +32,14 @@ def test_log_ratio_is_equation_2(rng, d, kind, k):
     )
 
 
+@pytest.mark.parametrize("order", ["random", "sorted", "tied"])
+def test_sifted_distances_lose_no_neighbour(rng, order):
+    (a, b), probes = rng.normal(size=(2, 3007, 7)), rng.normal(size=(50, 7))
+    a = {"random": a, "sorted": np.sort(a, axis=0), "tied": np.resize(a[:250], a.shape)}
+    found = knn_log_ratio(a[order], b, probes, 25)
+    np.testing.assert_allclose(found, equation_2(a[order], b, probes, 25), atol=1e-4)
+
+
 @pytest.mark.parametrize("d", [2, 8])
 def test_tied_data_stay_finite_and_keep_their_sign(d):
     a, b = np.zeros((30, d)), np.ones((30, d))

@@ -1,0 +1,171 @@
+"""Chance that is drawn on counts, against the same drawn on each row."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+from plotnine import aes, ggplot
+
+import plotnine_dist as pdist
+from plotnine_dist import estimators, layer_data
+from plotnine_dist.estimators.chance import relabeling, resampling
+from plotnine_dist.estimators.chance.relabeling import Relabeling
+from plotnine_dist.estimators.samples.sample import as_two_samples
+from plotnine_dist.estimators.samples.sites import Sites, membership
+
+
+@pytest.fixture
+def both_ways(monkeypatch):
+    """The result of some work on each row, and on counts."""
+
+    def run(work):
+        on_rows = work()
+        with monkeypatch.context() as patch:
+            patch.setattr(resampling, "WRITTEN_OUT", 0)
+            return on_rows, work()
+
+    return run
+
+
+@pytest.mark.parametrize("rows_a_cell", [0, 100])
+def test_counts_have_the_law_of_all_shuffles(rng, monkeypatch, rows_a_cell):
+    monkeypatch.setattr(resampling, "WRITTEN_OUT", 0)
+    monkeypatch.setattr(relabeling, "_ROWS_A_CELL", rows_a_cell)
+    cell = np.array([0, 0, 0, 1, 1, 1, 1, 2, 2, 2])
+    labels = Relabeling(*as_two_samples(cell[:4], cell[4:]))
+    drawn = labels.summed(membership(cell[:, None], 3))(rng, 20_000, True)
+    np.testing.assert_allclose(drawn[0], [3 / 4, 1 / 4 - 3 / 6, -3 / 6])
+    counts = np.array([np.bincount(a, minlength=3) for a in combinations(cell, 4)])
+    every = counts / 4 - (np.bincount(cell) - counts) / 6
+    exact, found = (pd.DataFrame(x.astype(float).round(4) + 0).value_counts(normalize=True) for x in (every, drawn[1:]))  # fmt: skip
+    assert exact.sub(found, fill_value=0).abs().max() < 0.01
+
+
+@pytest.mark.parametrize("clusters", [None, np.arange(300) // 10, np.arange(300) % 40])
+def test_sums_in_cells_vary_as_those_of_weighted_rows(rng, both_ways, clusters):
+    cell, weights = rng.integers(5, size=300), rng.lognormal(size=300)
+    parts = [x if x is None else x[s] for x in (cell, weights, clusters) for s in (slice(100), slice(100, None))]  # fmt: skip
+    labels, members = Relabeling(*as_two_samples(*parts)), membership(cell[:, None], 5)
+    _, found = both_ways(lambda: labels.summed(members)(rng, 10_000, False))
+    expected = np.cov(members @ labels.draw(rng, 10_000, False).T)
+    np.testing.assert_allclose(np.cov(found.T), expected, atol=0.06 * expected.max())
+
+
+def study(rng, n=6000):
+    x = rng.gamma(4, size=n) + 0.3 * (np.arange(n) % 2)
+    columns = {"x": x, "y": rng.normal(size=n), "w": rng.lognormal(0, 0.7, n)}
+    spiked = np.where(rng.random(n) < 0.3, 0, x)
+    more = {"whole": np.round(4 * x), "spiked": spiked, "c": np.arange(n) // 20}
+    return pd.DataFrame(columns | more).assign(s=np.resize(["a", "b"], n))
+
+
+BANDS = {
+    "curve": (pdist.stat_pde_curve, {}, {}),
+    "curve, weights": (pdist.stat_pde_curve, {"weight": "w"}, {}),
+    "curve, whole": (pdist.stat_pde_curve, {"x": "whole"}, {}),
+    "ratio": (pdist.stat_reldist, {"compare": "s"}, {}),
+    "ratio, weights": (pdist.stat_reldist, {"compare": "s", "weight": "w"}, {}),
+    "ratio, clusters": (pdist.stat_reldist, {"compare": "s", "cluster": "c"}, {}),
+    "ratio, spiked": (pdist.stat_reldist, {"compare": "s", "x": "spiked"}, {}),
+    "ratio, whole": (pdist.stat_reldist, {"compare": "s", "x": "whole"}, {}),
+    "ratio, shape": (pdist.stat_reldist, {"compare": "s"}, {"component": "shape_ls"}),
+    "ratio, spikes": (pdist.stat_reldist, {"compare": "s", "x": "spiked"}, {"component": "spikes"}),
+    "ratio, bins": (pdist.stat_reldist, {"compare": "s"}, {"method": "bins"}),
+    "tails": (pdist.stat_copula_tail, {"y": "x + y"}, {}),
+    "tails, weights": (pdist.stat_copula_tail, {"y": "x + y", "weight": "w"}, {}),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", BANDS)
+def test_a_band_is_that_of_the_rows(rng, both_ways, name):
+    """Within a tenth of its width, on average: the resamples alone move it by 4%."""
+    stat, mapping, options = BANDS[name]
+    plot = ggplot(study(rng), aes(**{"x": "x"} | mapping))
+    plot += stat(band=0.8, n_resamples=699, **options)
+    rows, counts = both_ways(lambda: layer_data(plot).dropna(subset="ymin"))
+    np.testing.assert_array_equal(counts["y"], rows["y"])
+    width = (rows["ymax"] - rows["ymin"]).mean()
+    assert (counts["ymax"] - counts["ymin"]).mean() == pytest.approx(width, rel=0.1)
+    for end in ("ymin", "ymax"):
+        assert (counts[end] - rows[end]).abs().mean() < 0.1 * width
+
+
+TESTS = {
+    "difference": estimators.difference_test,
+    "cloud": lambda a, b, **options: estimators.cloud_test(a, b, method="counts", n_probes=300, k=100, **options),
+    "mixture": estimators.mixture_test,
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("name", TESTS)
+def test_a_test_finds_the_same_places(rng, both_ways, name, weighted):
+    a, b = rng.normal(size=(2, 1200, 2))
+    a[:150] = 0.8 + 0.15 * a[:150]
+    options = {"comparison_weights": rng.uniform(1, 3, 1200)} if weighted else {}
+    rows, counts = both_ways(lambda: TESTS[name](a, b, **options))
+    assert rows.p_value == counts.p_value == 1 / 200
+    spread = rows.null_distribution.std()
+    assert (
+        abs(counts.null_distribution.mean() - rows.null_distribution.mean())
+        < spread / 2
+    )
+    assert counts.null_distribution.std() == pytest.approx(spread, rel=0.3)
+    found = [test.local_p_values <= 0.05 for test in (rows, counts)]
+    assert (found[0] & found[1]).sum() >= 0.85 * (found[0] | found[1]).sum() > 0
+
+
+@pytest.mark.parametrize("x", ["x", "spiked"])
+@pytest.mark.parametrize("more", [{}, {"weights": "w"}, {"clusters": "c"}])
+def test_random_tables_give_the_null_of_shuffled_pairs(rng, both_ways, x, more):
+    data = study(rng, 1000)
+    options = {name: data[column] for name, column in more.items()}
+    options |= {"resolution": 20, "n_permutations": 999}
+    rows, counts = both_ways(lambda: estimators.independence_test(data[x], data["y"], **options))  # fmt: skip
+    assert counts.statistic == pytest.approx(rows.statistic)
+    quantiles = [
+        np.quantile(t.null_distribution, [0.1, 0.5, 0.9]) for t in (rows, counts)
+    ]
+    np.testing.assert_allclose(*quantiles, rtol=0.08)
+
+
+@pytest.mark.parametrize("weight", [None, "w"])
+def test_a_table_has_the_same_findings(rng, both_ways, weight):
+    data = study(rng).drop(columns="c").assign(kind=rng.choice(list("pqr"), 6000))
+    data.loc[1:60:2, "y"] = -999
+
+    def compared():
+        found = pdist.compare_table(
+            data, "s", ["x", "y", "spiked", "kind"], weight=weight
+        )
+        return found.set_index("variable").sort_index()
+
+    rows, counts = both_ways(compared)
+    assert rows["cause"].notna().tolist() == [False, True, True, True]
+    pd.testing.assert_series_equal(counts["cause"], rows["cause"])
+    np.testing.assert_allclose(counts["difference"], rows["difference"], atol=0.003)
+    np.testing.assert_allclose(counts["p_value"], rows["p_value"], atol=0.15)
+
+
+def test_a_grid_gathers_each_cell_whatever_an_outlier(rng):
+    points = np.vstack([rng.normal(size=(500, 2)), [1e12, 0]])
+    sites = Sites.on_grid(points, 0.5)
+    cells = np.floor((points - points.min(axis=0)) / 0.5)
+    _, expected = np.unique(cells, axis=0, return_inverse=True)
+    np.testing.assert_array_equal(sites.of_entry, expected.ravel())
+    assert np.abs(sites.points[sites.of_entry] - points).max() < 0.5
+
+
+@pytest.mark.parametrize(
+    "plot",
+    [
+        lambda data: ggplot(data, aes("x")) + pdist.stat_pde_curve(band=0.8, n_resamples=9),
+        lambda data: ggplot(data, aes("x", compare="s")) + pdist.stat_reldist(band=0.8, n_resamples=9),
+        lambda data: pdist.compare_plot(data, "s", ["x"], n_permutations=19),
+    ],
+)  # fmt: skip
+def test_explain_says_when_counts_were_used(rng, plot):
+    for n, expected in ((50_000, []), (50_002, ["counts"])):
+        choices = pdist.explain(plot(study(rng, n)))
+        assert choices.query("choice == 'draws'")["value"].tolist() == expected

@@ -6,10 +6,16 @@ from plotnine import after_stat
 
 from ..estimators.chance.resampling import written_out
 from ..estimators.mixture import decomposition
-from ..estimators.mixture.coloring import Coloring, rows_to_show
+from ..estimators.mixture.coloring import (
+    Coloring,
+    default_max_rows,
+    rows_to_show,
+    thinned,
+)
 from ..estimators.mixture.decomposition import PARTS, Kernel
 from ..estimators.mixture.nulls import NULL
-from ..estimators.support.rules import FLAG, NONE, Choice, whole
+from ..estimators.samples.sample import Array, Sample
+from ..estimators.support.rules import FLAG, NONE, Choice, one_of, whole
 from ..grammar.bases.options import KERNEL, LABELS, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
@@ -49,9 +55,13 @@ class stat_mixdecomp(NullOrSamplesStat):
     {margins}
     balance : bool
         Show as many points from each sample: thin one that is over a quarter larger,
-        and a weighted one by its weights. The estimate uses all rows.
+        and a weighted one by its weights. It does not change the estimate.
     max_points : int or None
         Show at most so many points of an estimate, chosen at random.
+    max_rows : int, None or "auto"
+        Estimate from at most so many rows, chosen at random; the plot then says so.
+        "auto" is 20,000 in four or more variables, where time grows with the square of
+        the rows, unless there is a `bandwidth` or the method is "exact".
     {level}
     {test}
     {random_state}
@@ -94,6 +104,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         **KERNEL,
         "balance": True,
         "max_points": 50_000,
+        "max_rows": "auto",
         **LEVEL,
         "test": "difference",
         **LABELS,
@@ -103,6 +114,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         "null": NULL | NONE,
         "balance": FLAG,
         "max_points": whole(2) | NONE,
+        "max_rows": whole(10) | NONE | one_of("auto"),
     }
     CREATES = {"component", "probability", "f1", "f0", "origin", "assigned", *TESTED}
 
@@ -130,13 +142,18 @@ class stat_mixdecomp(NullOrSamplesStat):
         norm = self.params["norm"]
         if self._null:
             data = written_out(rows.sample, build.seed)
+            (data,), _, source = self._used(build, rows, [data], kernel, rng)
             build.check_clusters(rows.name, data)
             found = Coloring.against_null(data, self._null, kernel, norm, level, rng)
             frame = _rows_of(build, found)
         else:
             a, b, others = split(build, rows)
+            used, kept, source = self._used(build, rows, [a, b], kernel, rng)
+            others = others.iloc[kept].reset_index(drop=True)
             build.check_clusters(rows.name, a, b)
-            found = Coloring.of_samples(a, b, kernel, norm, level, build.seed, rng)
+            found = Coloring.of_samples(
+                used[0], used[1], kernel, norm, level, build.seed, rng
+            )
             frame = others.join(_rows_of(build, found))
         if level and found.test:
             overall = None if self._null else self.overall_test(build, level, a, b)
@@ -154,14 +171,36 @@ class stat_mixdecomp(NullOrSamplesStat):
         points = frame.iloc[shown[np.argsort(colored, kind="stable")]]
         if level:
             finding = DEPARTURE if self._null else DIFFERENCE
-            return points, significance.verdict(level, frame, finding)
+            return points, significance.verdict(level, frame, finding) + source
         if len(build.variables) > _MANY_VARIABLES:
             build.warn(
                 f"In {len(build.variables)} variables, a random split of the same rows "
                 f"would colour {found.by_chance:.0%} of the points. Set `level=0.95` "
                 "to blank what chance explains."
             )
-        return points, f"{colored.mean():.0%} coloured, {found.by_chance:.0%} by chance"
+        shares = f"{colored.mean():.0%} coloured, {found.by_chance:.0%} by chance"
+        return points, shares + source
+
+    def _used(
+        self,
+        build: JointBuild,
+        rows: Rows,
+        samples: list[Sample],
+        kernel: Kernel,
+        rng: np.random.Generator,
+    ) -> tuple[list[Sample], Array | slice, str]:
+        """The samples to estimate from, which entries they keep, and words on that."""
+        most = self.params["max_rows"]
+        if most == "auto":
+            most = default_max_rows(len(build.variables), kernel)
+        if most is None or sum(map(len, samples)) <= most:
+            return samples, slice(None), ""
+        used, kept = thinned(samples, most, rng)
+        some, every = (sum(s.size for s in own) for own in (used, samples))
+        source = f"from {some:,} of {every:,} rows"
+        why = f"the estimate and its bandwidth are {source}"
+        build.choose(Choice("max_rows", most, why), panel=rows.name)
+        return used, kept, f"; colours {source}"
 
 
 def _rows_of(build: JointBuild, coloring: Coloring) -> pd.DataFrame:

@@ -42,6 +42,7 @@ OPTIONS = {
     "leave_out": (False, {}),
     "margins": ("ranks", {}),
     "max_points": (20, {}),
+    "max_rows": (100, {}),
     "max_ratio": (100, {}),
     "measure": ("rho", {}),
     "min_n": (1000, {}),

@@ -9,12 +9,16 @@ from scipy.integrate import trapezoid
 from scipy.stats import norm
 
 from plotnine_dist import (
+    explain,
     layer_data,
     scale_colour_mixdecomp,
     stat_mixdecomp,
     stat_mixdensity,
 )
 from plotnine_dist.estimators import mixture_decomposition, null_decomposition
+from plotnine_dist.estimators.mixture.coloring import default_max_rows, thinned
+from plotnine_dist.estimators.mixture.decomposition import Kernel
+from plotnine_dist.estimators.samples.sample import as_points
 from tests.layers import table
 from tests.support import messages, texts
 
@@ -217,3 +221,49 @@ def test_samples_that_lie_apart_across_a_thin_direction_are_coloured(rng):
     # Each density still has a mass of 1: its mean over its own rows is near the true one.
     own = found.query("origin == 1")["f1"].mean()
     assert 0.3 < own * 4 * np.pi * 0.02 < 1
+
+
+def in_four_variables(rng, n, **options):
+    """A tenth of the rows are shifted in `d`, which is not drawn."""
+    data = pd.DataFrame(rng.normal(size=(n, 4)), columns=list("abcd"))
+    data = data.assign(s=np.where(data.index % 10, "old", "shifted"), row=data.index)
+    data["d"] += 2 * (data["s"] == "shifted")
+    layer = stat_mixdecomp(variables=list("abcd"), balance=False, **options)
+    return data, ggplot(data, aes("a", "b", compare="s", size="row")) + layer
+
+
+def test_many_rows_in_four_variables_are_thinned_and_say_so(rng):
+    data, plot = in_four_variables(rng, 21_000)
+    with messages():
+        rows, choices = layer_data(plot), explain(plot).set_index("choice")
+    assert rows["origin"].value_counts().to_dict() == {"old": 17_900, "shifted": 2100}
+    assert choices.loc["max_rows", "value"] == 20_000
+    assert choices.loc["bandwidth", "value"] == pytest.approx(20_000 ** (-1 / 8))
+    # Each point keeps its own row's other aesthetics.
+    assert (data.set_index("a").loc[rows["x"], "row"].rank().to_numpy() == rows["size"].rank()).all()  # fmt: skip
+
+
+def test_a_thinned_estimate_is_that_of_its_rows(rng):
+    data, plot = in_four_variables(rng, 2000, max_rows=600, margins="raw")
+    with messages():
+        rows = layer_data(plot).sort_values("origin", ascending=False)
+        assert any("colours from 600 of 2,000 rows" in text for text in texts(plot))
+    used = data.set_index("a", drop=False).loc[rows["x"]]
+    a, b = (used.loc[used["s"] == s, list("abcd")] for s in ("shifted", "old"))
+    exact = mixture_decomposition(a, b, method="exact")
+    np.testing.assert_allclose(rows["probability"], exact.probability, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    "kernel", [Kernel(0.3, "auto", "auto"), Kernel(None, "exact", "auto")]
+)
+def test_an_exact_or_given_kernel_keeps_all_rows(kernel):
+    assert default_max_rows(5, kernel) is None
+
+
+@pytest.mark.parametrize("factor", ["weights", "counts"])
+def test_thinning_keeps_a_heavy_row(rng, factor):
+    heavy = np.append(1000, np.ones(1000, int))
+    (few,), rows = thinned([as_points(np.arange(1001), **{factor: heavy})], 100, rng)
+    assert rows[0] == 0 and few.mass[0] / few.mass.sum() == pytest.approx(0.5, abs=0.01)
+    assert few.row_counts[0] == (50 if factor == "counts" else 1)

@@ -7,14 +7,14 @@ import pandas as pd
 from plotnine import position_identity
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..estimators.copula.measures import Dependence, dependence_of
-from ..estimators.support.rules import one_of
+from ..estimators.copula.measures import Dependence, dependence_of, resolution_for
+from ..estimators.support.rules import Choice, one_of
 from ..grammar.bases.dist_stat import STYLE_AES
 from ..grammar.bases.options import LAYER, WEIGHTS
 from ..grammar.compat import trained_range
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.joint.joint_stat import Rows, estimate_each, in_matrix, with_constants
 from ..grammar.joint.rank_stat import RankStat, ranks_of, rows_by_pair
 from ..grammar.joint.subgroups import by_part, with_parts
 
@@ -78,7 +78,14 @@ class stat_dependence(RankStat):
         return Computed({p: labels[p].assign(**rows) for p, rows in mapped.items()})
 
     def _label(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
-        result = dependence_of(ranks_of(rows))
+        pair = ranks_of(rows)
+        resolution = resolution_for(
+            pair.n, len(build.pairs()) if in_matrix(build) else 1
+        )
+        if resolution < resolution_for(pair.n):
+            why = "sigma is summed on a coarse lattice, as there are many pairs"
+            build.choose(Choice("lattice", resolution, why), panel=rows.name)
+        result = dependence_of(pair, resolution)
         label = (
             f"\N{GREEK SMALL LETTER RHO} = {result.rho_adjusted:z.2f}\n"
             f"\N{GREEK SMALL LETTER SIGMA} = {result.sigma_adjusted:.2f}"

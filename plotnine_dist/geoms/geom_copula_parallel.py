@@ -9,6 +9,7 @@ from plotnine import geom_path
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
+from ..grammar.drawing.covering import uncovered
 from ..stats.stat_copula_parallel import stat_copula_parallel
 
 
@@ -33,6 +34,7 @@ class geom_copula_parallel(DistGeom):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         from matplotlib.collections import LineCollection
 
+        data = uncovered(data, canvas, ["x", "xend"], ["y", "yend"])
         segments = list(canvas.locate(data[["x", "xend"]], data[["y", "yend"]]))
         widths = np.multiply(one_or_all(data["size"]), SIZE_FACTOR)
         style = {"linestyles": one_or_all(data["linetype"])}

@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.samples.sample import Array
-from ..grammar.drawing.canvas import rgba
+from ..grammar.drawing.canvas import Canvas, rgba
+from ..grammar.drawing.covering import uncovered
 from .geom_cloud import geom_cloud
 
 
 class geom_ringed_point(geom_cloud):
     """Points in a thin dark ring, which shows white ones on any ground."""
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        super().paint(uncovered(data, canvas, ["x"], ["y"]), canvas)
 
     def _outline(self, rows: pd.DataFrame, color: Array) -> dict[str, Any]:
         if rows["stroke"].any():

@@ -83,6 +83,11 @@ def text_style(theme: Any) -> dict[str, Any]:
     return {"size": size, "family": theme.getp(("text", "family"), None)}
 
 
+def figure_pixels(theme: Any) -> Array:
+    """The figure's width and height. Plotnine resizes it only after the layers draw."""
+    return np.multiply(theme.getp("figure_size"), theme.getp("dpi"))
+
+
 def runs(*columns: Array) -> list[slice]:
     """The stretches over which no column changes."""
     changes = np.zeros(len(columns[0]) - 1, dtype=bool)
@@ -161,6 +166,8 @@ class Canvas:
         self.raster = params["raster"]
         self.artist = {"zorder": params["zorder"], "rasterized": bool(self.raster)}
         self._is_dense = params.get("is_dense", False)
+        #: Those of the whole figure, if the layer knows them.
+        self.pixels = params.get("pixels")
         self.text, self.writes = params.get("text", {}), params.get("labels", True)
         #: Whether labels are to avoid every polygon and line.
         self.keeps_all_clear = False

@@ -13,7 +13,7 @@ from plotnine.layer import layer
 from ...tables.frames import refuse_unknown_engine
 from ...tables.messages import PlotnineError
 from .. import compat
-from ..drawing.canvas import text_style
+from ..drawing.canvas import figure_pixels, text_style
 from ..scaling.palettes import use_safe_colors
 from ..scaling.ticks import uncrowd
 
@@ -59,6 +59,7 @@ class GeomLayer(layer):
         plot.theme = deepcopy(plot.theme)
         super().setup(plot)
         self.geom.params["text"] = text_style(plot.theme)
+        self.geom.params["pixels"] = figure_pixels(plot.theme)
         self.geom.params["scales"] = plot.scales
         if not getattr(self.geom, "BENDS", True):
             self.refuse_polar(plot.coordinates)

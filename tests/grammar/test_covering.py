@@ -1,0 +1,68 @@
+"""Very many marks are drawn without those that others cover."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from plotnine import aes, coord_flip, ggplot, theme, theme_void
+
+from plotnine_dist import geom_copula_parallel, stat_copula_points, stat_pseudo_obs
+from plotnine_dist.grammar.drawing import covering
+
+pytestmark = pytest.mark.wide
+
+ROWS = pd.DataFrame(
+    np.random.default_rng(0).normal(size=(51_000, 2)), columns=["a", "b"]
+)
+ROWS["b"] += ROWS["a"] ** 2
+SMALL = theme_void() + theme(figure_size=(2.4, 1.8), legend_position="none")
+POINTS = ggplot(ROWS, aes("a", "b")) + SMALL
+
+
+def marks_and_pixels(plot):
+    figure = plot.draw()
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    marks = max(
+        max(len(c.get_offsets()), len(c.get_paths()))
+        for c in figure.axes[0].collections
+    )
+    return marks, np.asarray(canvas.buffer_rgba())[..., :3] / 255
+
+
+@pytest.mark.parametrize(
+    "plot",
+    [
+        POINTS + stat_copula_points(),
+        POINTS + stat_copula_points() + coord_flip(),
+        POINTS + stat_pseudo_obs(),
+        ggplot(ROWS) + geom_copula_parallel(variables=["a", "b"]) + SMALL,
+    ],
+)
+def test_the_picture_is_that_of_all_marks(monkeypatch, plot):
+    fewer, found = marks_and_pixels(plot)
+    monkeypatch.setattr(covering, "_MOST_MARKS", len(ROWS))
+    every, expected = marks_and_pixels(plot)
+    assert fewer < 0.7 * every and every == len(ROWS)
+    assert np.abs(found - expected).mean() < 0.02
+
+
+def test_a_finer_picture_keeps_more_marks():
+    plot = POINTS + stat_pseudo_obs()
+    coarse, fine = (marks_and_pixels(plot + theme(dpi=dpi))[0] for dpi in (50, 600))
+    assert coarse <= 120 * 90 and fine > 0.95 * len(ROWS)
+
+
+def test_the_outermost_rows_stay():
+    figure = (POINTS + stat_copula_points()).draw()
+    drawn = figure.axes[0].collections[0].get_offsets()
+    assert len(drawn) < len(ROWS)
+    np.testing.assert_array_equal(drawn.max(axis=0), ROWS.max())
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"alpha": 0.5}, {"color": "#FF000080"}, {"mapping": aes(size="b")}, {"raster": False}],
+)  # fmt: skip
+def test_marks_that_may_show_are_all_drawn(options):
+    assert marks_and_pixels(POINTS + stat_copula_points(**options))[0] == len(ROWS)

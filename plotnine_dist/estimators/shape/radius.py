@@ -14,7 +14,7 @@ PERCENTILE = 18
 LARGE_SAMPLE = 1024
 #: This many pairs are cheaper to list than to narrow down further.
 _FEW_PAIRS = 20_000
-_SLICES = 1024
+_SLICES, _WAYPOINTS = 1024, 4097
 
 
 def pareto_radius(x: ArrayLike, *, weights: ArrayLike | None = None) -> float:
@@ -98,7 +98,7 @@ def _smallest_distance(data: Distinct, target: float) -> float:
             i, j = _pairs(low, high, np.linspace(0, between - 1, 1001).astype(int))
             guesses = np.quantile(x[j] - x[i], [0.25, 0.5, 0.75], method="lower")
         else:
-            share = (target - low.weight) / (high.weight - low.weight)
+            share = _share_of_the_way(data, low, high, target)
             margin = max(0.03 * len(x) / between, 3 / between**0.5) * np.array([-1, 1])
             guesses = low.distance + (share + margin) * (high.distance - low.distance)
         for guess in guesses:
@@ -114,6 +114,24 @@ def _smallest_distance(data: Distinct, target: float) -> float:
         rank = int(np.ceil(target - low.weight)) - 1
         return np.partition(distances, rank)[rank]
     return _reaching(distances, data.mass[i] * data.mass[j], target - low.weight)
+
+
+def _share_of_the_way(
+    data: Distinct, low: _Within, high: _Within, target: float
+) -> float:
+    """About where between two distances the pairs weigh `target`.
+
+    Their weight grows evenly, but for the pairs with a spike, which come in steps.
+    """
+    x, spike = data.values, data.mass.argmax()
+    way = np.linspace(0, 1, _WAYPOINTS)
+    distances = low.distance + way * (high.distance - low.distance)
+    top = x.searchsorted(x[spike] + distances, side="right")
+    bottom = x.searchsorted(x[spike] - distances)
+    steps = data.mass[spike] * (data.cumulative[top] - data.cumulative[bottom])
+    steps -= steps[0]
+    weights = low.weight + steps + way * (high.weight - low.weight - steps[-1])
+    return float(np.interp(target, weights, way))
 
 
 def _reaching(distances: Array, weights: Array, target: float) -> float:

@@ -43,10 +43,8 @@ class Axis:
         below = np.where(bounds[above] == ranks, above, above - 1)
         width = np.where(above > below, bounds[above] - bounds[below], 1)
         knots = np.union1d(below, above)
-        # Knot j lies just below the j-th distinct value, and the last above them all.
-        thresholds = np.append(margin.sample.distinct.values, np.inf)[knots]
         return cls(
-            np.searchsorted(thresholds, margin.sample.values, side="right"),
+            margin.binned(knots),
             bounds[knots],
             np.searchsorted(knots, below),
             np.searchsorted(knots, above),

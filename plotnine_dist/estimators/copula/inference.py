@@ -26,6 +26,9 @@ from .multipliers import Multiplied
 from .nulls import Local, map_test
 from .ranks import RankedPair, rank_pair
 
+#: From so many rows a cell, a random table is quicker drawn cell by cell.
+_ROWS_A_CELL = 7
+
 
 def independence_test(
     x: ArrayLike,
@@ -113,11 +116,12 @@ def _table_shuffler(x: Axis, y: Axis, mass: Array, independent: Array) -> Draw:
     filled = np.ix_(seen.any(axis=1), seen.any(axis=0))
     margins = (seen[filled].sum(axis=axis).round().astype(int) for axis in (1, 0))
     tables = scipy.stats.random_table(*margins)
+    method = "boyett" if len(mass) < _ROWS_A_CELL * seen[filled].size else "patefield"
 
     def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
         counts = seen.copy()
         if not observed:
-            counts[filled] = tables.rvs(random_state=rng)
+            counts[filled] = tables.rvs(method=method, random_state=rng)
         return accumulated(x, y, counts) - independent
 
     return draw

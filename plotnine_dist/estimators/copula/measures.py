@@ -92,7 +92,7 @@ def resolution_for(n: int, pairs: int = 1) -> int:
 def dependence_of(
     pair: RankedPair, resolution: int | None = None, adjusted_tails: bool = True
 ) -> Dependence:
-    n = pair.n
+    n, rho = pair.n, rank_correlation(pair)
     ranks = lattice(n, resolution or resolution_for(n))
     widths = cell_widths(ranks, n)
     y_axis, mass = Axis.of(pair.y, ranks), pair.mass
@@ -104,7 +104,6 @@ def dependence_of(
         sigma += float(widths[rows] @ distance @ widths)  # Eq 15
         squares += float(widths[rows] @ distance**2 @ widths)
         supremum = max(supremum, 4 * distance.max())  # Eq 8
-    rho = rank_correlation(pair)
     sigma = min(max(sigma, abs(rho)), 1)  # bounds that rounding must not break
     quadrant = "mixed"
     if abs(rho) >= 0.95 * sigma:

@@ -54,6 +54,18 @@ class Margin:
     def has_ties(self) -> bool:
         return Profile(self.sample).is_tied
 
+    def binned(self, knots: Array) -> Array:
+        """For each row, how many of these rising knots lie below it.
+
+        Knot j lies just below the j-th distinct value, or past them all.
+        """
+        values = self.sample.distinct.values
+        if "_which" in vars(self):  # once the rows are ranked, a look-up is quicker
+            sizes = np.diff(knots, prepend=0, append=len(values))
+            return np.arange(len(sizes)).repeat(sizes)[self._which]
+        thresholds = np.append(values, np.inf)[knots]
+        return np.searchsorted(thresholds, self.sample.values, side="right")
+
     def intervals(self) -> tuple[Array, Array]:
         """Where each row's tie starts and ends."""
         return self.bounds[self._which], self.bounds[self._which + 1]

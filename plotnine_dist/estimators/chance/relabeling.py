@@ -15,8 +15,8 @@ from .resampling import are_many
 
 #: From so many rows a cell, it is quicker to draw each cell's count than each row.
 _ROWS_A_CELL = 40
-#: The clusters' random factors that are held at a time.
-_FACTORS = 10_000_000
+#: The random numbers that are held at a time.
+_HELD = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ class Relabeling:
             in_a = rng.multivariate_hypergeometric(counts, m, size, method)
             return (in_a / m - (counts - in_a) / n).astype(np.float32)
 
-        return draw
+        return _in_batches(draw, len(counts))
 
     def _by_weights(self, members: Any) -> Noise:
         columns = members.tocsc()
@@ -147,7 +147,7 @@ class Relabeling:
             a, b = (_as_shares(own(rng, size), mass, n) for own, mass, n in parts)
             return (a - b).astype(np.float32)
 
-        return draw
+        return _in_batches(draw, members.shape[0])
 
     def _by_cluster(self, clustering: Clustering, members: Any = None) -> Noise:
         is_whole, mass = clustering.scheme == WHOLE, clustering.mass.sum(axis=0)
@@ -170,14 +170,7 @@ class Relabeling:
             contrasts -= np.outer(pooled, signs @ left_over)
             return contrasts.T
 
-        def draw(rng: np.random.Generator, size: int) -> Array:
-            most = max(_FACTORS // len(clustering), 1)
-            sizes = [min(most, size - done) for done in range(0, size, most)]
-            return np.vstack(
-                [(shuffled if is_whole else signed)(rng, s) for s in sizes]
-            )
-
-        return draw
+        return _in_batches(shuffled if is_whole else signed, len(clustering))
 
     def dealt(self, clustering: Clustering, rng: np.random.Generator) -> Array:
         """Whether each entry is in the first sample, once the clusters are dealt."""
@@ -203,6 +196,17 @@ class Relabeling:
         a = finite_sample(rows.values, weights, counts)
         b = finite_sample(rows.values, weights, rows.counts - counts)
         return a or self.a, b or self.b
+
+
+def _in_batches(noise: Noise, length: int) -> Noise:
+    """The same in bounded memory, where one draw takes so many random numbers."""
+    most = max(_HELD // length, 1)
+
+    def draw(rng: np.random.Generator, size: int) -> Array:
+        sizes = [min(most, size - done) for done in range(0, size, most)]
+        return np.vstack([noise(rng, each) for each in sizes])
+
+    return draw
 
 
 def _as_shares(noise: Array, mass: Array, total: int) -> Array:

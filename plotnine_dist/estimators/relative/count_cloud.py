@@ -167,14 +167,30 @@ _Radius = Callable[[Array, Array, Array], Array]
 
 
 @dataclass(frozen=True)
+class _Members:
+    """A sparse matrix of probes by sites, in blocks: whole, it would be copied."""
+
+    #: Each block's probes, and its matrix.
+    blocks: list[tuple[Array, Any]]
+
+    def __matmul__(self, mass: Array) -> Array:
+        rows = np.concatenate([rows for rows, _ in self.blocks])
+        sums = np.empty((len(rows), *mass.shape[1:]), np.result_type(mass, np.float32))
+        mass = np.ascontiguousarray(mass)
+        for rows, block in self.blocks:
+            sums[rows] = block @ mass
+        return sums
+
+
+@dataclass(frozen=True)
 class Balls:
     probes: Array
     radius: Array
     #: The share of the pooled rows that each holds at least.
     share: float
     sites: Sites
-    #: Probes by sites: 1 where the site is in the ball.
-    members: Any
+    #: It is 1 where the site is in the ball.
+    members: _Members
 
     @classmethod
     def of(
@@ -206,27 +222,26 @@ class Balls:
 
 def _search(
     sites: Sites, probes: Array, radius: _Radius, share: float
-) -> tuple[Array, Any]:
+) -> tuple[Array, _Members]:
     n, nearest = len(sites.points), nearest_finder(sites.points)
 
-    def search(rows: Array) -> list[Any]:
+    radii = np.empty(len(probes))
+
+    def search(rows: Array) -> list[tuple[Array, Any]]:
         depth, found = int(share * n) + 3, []
         while len(rows):
             distances, which = nearest(probes[rows], min(depth, n))
-            radii = radius(rows, distances, which)
-            done = (radii < distances[:, -1]) | (depth >= n)
-            inside = distances[done] <= radii[done, None]
+            radii[rows] = radius(rows, distances, which)
+            done = (radii[rows] < distances[:, -1]) | (depth >= n)
+            inside = distances[done] <= radii[rows[done], None]
             members = which[done][inside].astype(np.int32)
-            found.append((rows[done], radii[done], inside.sum(axis=1), members))
+            starts = np.append(0, inside.sum(axis=1).cumsum()).astype(np.int32)
+            parts = np.ones(len(members), bool), members, starts
+            found.append((rows[done], scipy.sparse.csr_array(parts, (len(inside), n))))
             rows, depth = rows[~done], 2 * depth
         return found
 
     # Probes in tree order visit the same leaves in turn, which stay in the cache.
     parts = np.array_split(search_tree(probes).indices, ceil(len(probes) / _PROBES))
-    found = [part for parts in in_threads(search, parts) for part in parts]
-    rows, radii, sizes, which = map(np.concatenate, zip(*found, strict=True))
-    starts = np.append(0, np.cumsum(sizes))
-    ones = np.ones(len(which), np.float32)
-    members = scipy.sparse.csr_array((ones, which, starts), (len(probes), n))
-    back = np.argsort(rows)
-    return radii[back], members[back]
+    found = in_threads(search, parts)
+    return radii, _Members([block for blocks in found for block in blocks])

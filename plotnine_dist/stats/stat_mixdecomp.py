@@ -138,8 +138,10 @@ class stat_mixdecomp(NullOrSamplesStat):
         """The points to show, and a note on how much of their colour is chance."""
         rng = np.random.default_rng(build.seed)
         level = significance.level_of(build, self.params)
-        kernel = Kernel(**self.options("bandwidth", "method", "margins"))
         norm = self.params["norm"]
+        kernel = Kernel(
+            **self.options("bandwidth", "method", "margins"), may_be_coarse=norm == "l1"
+        )
         if self._null:
             data = written_out(rows.sample, build.seed)
             (data,), _, source = self._used(build, rows, [data], kernel, rng)

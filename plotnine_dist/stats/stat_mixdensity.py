@@ -28,6 +28,8 @@ from ..grammar.scaling.limits import visible_range
 from ..scales.level_legend import LevelLegend
 from ..scales.scale_mixdecomp import parts_legend
 
+_OF_KERNEL = ("bandwidth", "method", "margins")
+
 
 class stat_mixdensity(NullOrSamplesStat):
     """The densities of a mixture decomposition over one variable, as filled curves.
@@ -116,7 +118,7 @@ class stat_mixdensity(NullOrSamplesStat):
     @property
     def _kernel_options(self) -> list[str]:
         """Those that the user has set."""
-        return [name for name in Kernel._fields if self.params[name] != KERNEL[name]]
+        return [name for name in _OF_KERNEL if self.params[name] != KERNEL[name]]
 
     def read(self, build: JointBuild) -> JointBuild:
         build, axis = orient_curve(build, self.params["orientation"])
@@ -186,7 +188,7 @@ class stat_mixdensity(NullOrSamplesStat):
         self, build: JointBuild, rows: Rows
     ) -> tuple[Sample, Sample, Callable[[], KernelFit]]:
         """The comparison, the reference, and what fits one kernel to the two."""
-        kernel = Kernel(**self.options(*Kernel._fields))
+        kernel = Kernel(**self.options(*_OF_KERNEL))
         if not self._null:
             a, b, _ = split(build, rows)
             return a, b, partial(KernelFit.of, a, b, kernel)

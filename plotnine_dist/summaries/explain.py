@@ -21,7 +21,7 @@ _COLUMNS = ["layer", "panel", "group", "choice", "value", "why"]
 #: For these, `why` tells how the rows met the limit, whoever set it.
 _LIMITS = {"min_n", "min_unique", "max_points", "max_rows"}
 #: A layer's choices that no option sets.
-_NO_OPTIONS = {"cluster", "draws", "lattice"}
+_NO_OPTIONS = {"cluster", "draws", "grid", "lattice"}
 
 
 def explain(plot: Any) -> pd.DataFrame:

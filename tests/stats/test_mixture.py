@@ -243,6 +243,15 @@ def test_many_rows_in_four_variables_are_thinned_and_say_so(rng):
     assert (data.set_index("a").loc[rows["x"], "row"].rank().to_numpy() == rows["size"].rank()).all()  # fmt: skip
 
 
+@pytest.mark.parametrize(("norm", "is_coarse"), [("l1", True), ("l2", False)])
+def test_explain_names_the_coarse_grid(rng, monkeypatch, norm, is_coarse):
+    monkeypatch.setattr("plotnine_dist.estimators.chance.resampling.WRITTEN_OUT", 500)
+    data, _ = in_four_variables(rng, 600)
+    layer = stat_mixdecomp(variables=list("abd"), norm=norm)
+    choices = explain(ggplot(data, aes("a", "b", compare="s")) + layer)["choice"]
+    assert ("grid" in set(choices)) == is_coarse
+
+
 def test_a_thinned_estimate_is_that_of_its_rows(rng):
     data, plot = in_four_variables(rng, 2000, max_rows=600, margins="raw")
     with messages():

@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from ..chance.resampling import are_many
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.ties import Array
 from ..support import rules
@@ -102,6 +103,8 @@ class Kernel(NamedTuple):
     bandwidth: float | None
     method: str
     margins: str
+    #: Whether the estimate is for a picture, which a coarser grid may serve.
+    may_be_coarse: bool = False
 
 
 @dataclass(frozen=True)
@@ -124,8 +127,8 @@ class KernelFit:
 
     @classmethod
     def of(cls, a: Sample, b: Sample, kernel: Kernel) -> KernelFit:
-        check(RULES, **kernel._asdict())
-        bandwidth, method, margins = kernel
+        bandwidth, method, margins, may_be_coarse = kernel
+        check(RULES, bandwidth=bandwidth, method=method, margins=margins)
         pooled = checked_pool(a, b)
         ranked = [margins == "ranks"] * pooled.values.shape[1]
         if margins == "auto":
@@ -143,6 +146,10 @@ class KernelFit:
             scaled = np.asfortranarray(scaled @ sphering)
         scott = Choice("bandwidth", float(h), f"Scott's rule for {a.n + b.n:,.0f} rows")
         choices = [scott, _margins_choice(ranked, sphering is not None)]
+        # In two variables a fine grid is cheap, and in four no grid pays.
+        if may_be_coarse and method == "auto" and len(sd) == 3 and are_many(a, b):
+            method = "coarse"
+            choices.append(Choice("grid", method, "many rows in three variables"))
         scaling = center, h * sd, scaled, float(h)
         return cls(pooled.values, shares, *scaling, method, scores, sphering, choices)
 

@@ -79,7 +79,7 @@ def two_sample_test(
     labels, n, method = Relabeling(a, b), len(fit.points), fit.method
     if not is_exchangeable(a, b):
         return contrast_test(fit, labels, norm, shuffles)
-    if fit.method == "auto" and are_many(a, b):
+    if method != "exact" and are_many(a, b):
         return _test_on_sites(fit, labels, norm, shuffles)
     # Small samples tie often, and only double precision tells a tie from a near miss.
     precision = np.float32 if method == "auto" and min(len(a), len(b)) > 500 else float

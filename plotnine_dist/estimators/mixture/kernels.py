@@ -25,6 +25,8 @@ _MAX_CELLS = 4_000_000
 _NEGLECTED = 4e-6
 #: The grid's step times the reach. Binning errs by the cube of step times distance.
 _STEP = 1.1
+#: The step of the method "coarse", which serves the L1 probability but not the L2.
+_COARSE_STEP = 0.4
 
 
 class _Part(NamedTuple):
@@ -69,6 +71,7 @@ def kernel_sums(
     if own is None:
         own = masses @ np.ones(masses.shape[1], masses.dtype)
     reach = np.sqrt(-2 * np.log(_NEGLECTED * max(float(own.min()), 1e-100)))
+    step = _COARSE_STEP if method == "coarse" else _STEP / reach
     with progress_bar(len(sources), "kernel densities") as bar:
         if method == "exact" or len(sources) * len(targets) <= 2 * _BLOCK:
             return _direct(parts[0], _exact_kernels, bar)
@@ -76,15 +79,15 @@ def kernel_sums(
             part = parts.pop()
             low, high = part.x.min(axis=1), part.x.max(axis=1)
             part = part.targets(_near_box(part.t, low, high, reach))
-            if len(part.rows) and _binning_pays(part, _STEP / reach):
-                _add_binned(part, reach, sums)
+            if len(part.rows) and _binning_pays(part, step):
+                _add_binned(part, step, reach, sums)
                 bar.update(len(part.mass))
             elif part.is_leaf or (high - low).max() < 1:
                 small = reach < 10 and (high - low).max() < 40
                 kernels = _single_kernels if small else _exact_kernels
                 sums[part.rows] += _direct(part, kernels, bar)
             else:
-                parts += _split(part, low, high, reach)
+                parts += _split(part, low, high, step, reach)
     return sums
 
 
@@ -97,10 +100,12 @@ def _near_box(points: Array, low: Array, high: Array, reach: float) -> Array:
     return near
 
 
-def _split(part: _Part, low: Array, high: Array, reach: float) -> list[_Part]:
+def _split(
+    part: _Part, low: Array, high: Array, step: float, reach: float
+) -> list[_Part]:
     """Peel the tails off a body that fits one grid, or else halve the longest side."""
     cells = min(part.max_axis, (_MAX_CELLS / part.mass.shape[1]) ** (1 / len(low))) - 5
-    half = cells * _STEP / reach / 2 - reach
+    half = cells * step / 2 - reach
     if half > 2 * reach:
         center = np.median(part.x[:, :: len(part.mass) // 1000 + 1], axis=1)
         body = _near_box(part.x, center - half, center + half, 0)
@@ -151,9 +156,9 @@ def _binning_pays(part: _Part, step: float) -> bool:
     return bool(binning + filtering < n_sources * n_targets * (1.5 + columns / 50))
 
 
-def _add_binned(part: _Part, reach: float, sums: Array) -> None:
+def _add_binned(part: _Part, step: float, reach: float, sums: Array) -> None:
     """Spread the sources on a grid, filter it, and read it at the targets."""
-    step, (n_sources, columns) = _STEP / reach, part.mass.shape
+    n_sources, columns = part.mass.shape
     source_axes, target_axes = _axes(part.x, step), _axes(part.t, step)
     grid = np.zeros((np.prod([len(axis) for axis in source_axes]), columns))
     for rows in blocks(n_sources, max(len(grid) // 16, 16_384)):

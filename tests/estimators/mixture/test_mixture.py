@@ -5,6 +5,9 @@ import pytest
 from scipy.stats import norm
 
 from plotnine_dist.estimators import mixture_decomposition, null_decomposition
+from plotnine_dist.estimators.mixture.decomposition import Kernel, KernelFit
+from plotnine_dist.estimators.mixture.kernels import kernel_sums
+from plotnine_dist.estimators.samples.sample import as_two_samples
 from tests.support import paper_data
 
 
@@ -71,6 +74,7 @@ def hard_case(kind, rng, d):
     ],
 )
 @pytest.mark.parametrize(("bandwidth", "weighted"), [(None, False), (0.02, True)])
+@pytest.mark.wide
 def test_the_fast_method_keeps_its_accuracy_everywhere(
     rng, d, kind, bandwidth, weighted
 ):
@@ -85,6 +89,21 @@ def test_the_fast_method_keeps_its_accuracy_everywhere(
     assert np.abs(fast.probability - exact.probability).max() < 0.01
     l2 = [(r.f1**0.5 - r.f0**0.5) ** 2 / (r.f1 + r.f0) for r in (fast, exact)]
     assert np.abs(l2[0] - l2[1]).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    "kind", ["normal", "heavy", "ties", "lone points beside a pile"]
+)
+def test_the_coarse_grid_keeps_the_l1_probability(rng, kind):
+    parts = [hard_case(kind, rng, 3) for _ in range(9)]
+    samples = as_two_samples(*map(np.concatenate, zip(*parts, strict=True)))
+    fit = KernelFit.of(*samples, Kernel(None, "auto", "raw", may_be_coarse=True))
+    assert fit.method == "coarse"
+    loneliest = np.argsort(fit.at_points.sum(axis=1))[:300]
+    rows = np.append(loneliest, rng.choice(len(fit.points), 300))
+    exact = kernel_sums(fit.scaled, fit.shares, fit.scaled[rows], "exact")
+    found, expected = ((f1 - f0) / (f1 + f0) for f1, f0 in (fit.at_points[rows].T, exact.T))  # fmt: skip
+    assert np.abs(found - expected).max() < 0.01
 
 
 def test_the_exact_method_never_holds_all_pairs(rng):

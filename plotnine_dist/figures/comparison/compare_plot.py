@@ -137,14 +137,15 @@ def compare_plot(
 def _long(columns: Mapping[str, ShownColumn]) -> pd.DataFrame:
     """A row for each value of each column, under its panel's title."""
     frames = []
-    for title, column in columns.items():
+    for i, column in enumerate(columns.values()):
         names = list(map(level_text, column.levels))
         sample = pd.Categorical.from_codes(column.sample_of_row, names)
-        frame = {"variable": title, "sample": sample, "value": column.values}
+        frame = {"variable": i, "sample": sample, "value": column.values}
         frame |= {**column.block.rows.factors, "categorical": column.is_categorical}
         frames.append(pd.DataFrame(frame)[np.isfinite(column.values)])
     long = pd.concat(frames, ignore_index=True)
-    return long.assign(variable=pd.Categorical(long["variable"], list(columns)))
+    titles = pd.Categorical.from_codes(long["variable"], list(columns))
+    return long.assign(variable=titles)
 
 
 def _set_axes(

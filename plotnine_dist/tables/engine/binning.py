@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.samples.sample import Array
+from .dialects import with_log
 
 _TINY = 1e-300
 #: The ramps that one round may add, and the values that may have their own bin.
@@ -46,8 +47,7 @@ class Binning:
         # In steps, or an engine would work out each part several times.
         far, offset = nw.col(key), 1 - float(np.log(self.unit)) * self.per_log
         rows = rows.with_columns(((x - self.center).abs() + self.unit).alias(key))
-        size = far.log(10) * (self.per_log * float(np.log(10))) + offset
-        rows = rows.with_columns(size.alias(key))
+        rows = with_log(rows, key).with_columns(far * self.per_log + offset)
         place = nw.when(x < self.center).then(0 - far).otherwise(far)
         for low, high, bins in self.ramps:
             place = place + (x.clip(low, high) - low) * (bins / (high - low))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Any
 
@@ -51,6 +52,13 @@ def with_uniform(rows: Any, keys: list[str]) -> Any:
         hashes = pd.util.hash_pandas_object(native[keys], index=False)
         native = native.assign(uniform=hashes.to_numpy() / 2.0**64)
     return nw.from_native(native).lazy()
+
+
+def with_log(rows: Any, key: str) -> Any:
+    """With the natural logarithm of a positive column in its place."""
+    if rows.implementation.is_duckdb():  # narwhals' own checks the sign, which is slow
+        return _with_sql(rows, key, f"ln({key})")
+    return rows.with_columns(nw.col(key).log(10) * math.log(10))
 
 
 def in_ticks(rows: Any, key: str, dtype: Any) -> Any:

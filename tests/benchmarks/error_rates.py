@@ -180,6 +180,15 @@ PLAIN, WHOLE, HALF_ZEROS, OUTLIER, WEIGHTS, CURVED = PAIRS = [
     Case("weights, 300 pairs", True, samples(300, 0, change=entangled)),
     Case("y = x² + noise, 200 pairs", False, samples(200, 0, change=parabola)),
 ]
+#: So many rows that chance is drawn on counts.
+MANY = [
+    Case("26,000 and 26,000", True, samples(26_000, 26_000)),
+    Case("weights, 26,000 and 26,000", True, samples(26_000, 26_000, change=weighted)),
+]
+MANY_PAIRS = [
+    Case("52,000 pairs", True, samples(52_000, 0)),
+    Case("weights, 52,000 pairs", True, samples(52_000, 0, change=entangled)),
+]
 FEW = Case("50 pairs", True, samples(50, 0))
 GAUSSIAN = Case("correlation 0.4, 200 pairs", True, samples(200, 0, change=correlated))
 DIFFERENCES = [
@@ -371,6 +380,10 @@ TABLES = {
         alarm_cells,
         {"`difference_test`": TWO_SAMPLES, "`compare_table`": [TWO_SAMPLES[0], TWO_SAMPLES[6], *STUDIES, SHIFTED]}
         | {method: cases_for(method) for method in METHODS},
+    ),
+    "| method | many rows | real? | test | picture |": (
+        alarm_cells,
+        dict.fromkeys(["`difference_test`", "`compare_table`", "cloud", "mixture"], MANY) | {"copula": MANY_PAIRS},
     ),
     "| band or interval | data | covers |": (coverage_cells, {what: cases for what, (_, cases) in COVERAGE.items()}),
     "| difference | `difference_test` | energy test |": (power_cells, {"power": DIFFERENCES}),

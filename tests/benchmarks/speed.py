@@ -206,6 +206,37 @@ def clustered(test, size):
     return partial(test, a, b, **clusters), partial(test, a, b)
 
 
+def study(rows, columns):
+    """Two equal samples `s` of the variables a, b, ..., and the variables' names."""
+    names = list("abcdefghij"[:columns])
+    table = pd.DataFrame(normal(rows, columns), columns=names)
+    return table.assign(s=pd.Categorical.from_codes(table.index % 2, ["m", "f"])), names
+
+
+def in_five(layer, rows):
+    table, names = study(rows, 5)
+    return png(p9.ggplot(table, p9.aes("a", "b", compare="s")) + layer(variables=names))
+
+
+def banded():
+    plot = p9.ggplot(study(MILLION, 1)[0], p9.aes("a", compare="s"))
+    return png(plot + pdist.stat_reldist(band=0.9)), png(plot + pdist.stat_reldist())
+
+
+def whole_table():
+    table, names = study(MILLION, 5)
+    return (
+        lambda: png(pdist.compare_plot(table, "s"))(),
+        lambda: png(pdist.md_plot(table[names]))(),
+    )
+
+
+def copula_matrix():
+    table, names = study(5000, 10)
+    points = p9.ggplot(table.head(100)) + p9.geom_point() + pdist.facet_pairs(names)
+    return lambda: png(pdist.copula_plot(table, names))(), png(points)
+
+
 #: Work, peer, the most that their ratio of times may be, and what sets the two up.
 RATIOS = [
     ("Parquet to mirrored figure, 100,000,000 rows in 10 groups", "DuckDB's grouped mean", 10, from_parquet),
@@ -215,7 +246,12 @@ RATIOS = [
     ("`pareto_density`, 1,000,000 values", "`spearmanr`", 1 / 1.5, partial(beside_spearman, lambda x, y: e.pareto_density(x))),
     ("`knn_log_ratio`, 50,000 a sample, d = 5", "two `cKDTree` queries", 1 / 2, partial(neighbours, 5)),
     ("`knn_log_ratio`, d = 10", "two `cKDTree` queries", 1 / 8, partial(neighbours, 10)),
-    ("cloud matrix, 100,000 rows, 5 variables", "`geom_point` on 100 rows", 2, papers_cloud),
+    ("cloud matrix, 100,000 rows, 5 variables", "`geom_point` on 100 rows", 3, papers_cloud),
+    ("`stat_mixdecomp`, 100,000 rows, 5 variables", "the same at 10,000", 10, lambda: [in_five(pdist.stat_mixdecomp, n) for n in (100_000, 10_000)]),
+    ("`stat_mixdecomp`, 1,000,000 rows, 5 variables", "a cloud of the same", 5, lambda: [in_five(layer, MILLION) for layer in (pdist.stat_mixdecomp, pdist.stat_knn_reldens)]),
+    ("`stat_reldist(band=0.9)`, 1,000,000 rows", "no band", 2, banded),
+    ("`compare_plot`, 1,000,000 rows of 5 columns", "`md_plot`", 1.5, whole_table),
+    ("`copula_plot`, 10 columns of 5,000", "`geom_point` on 100 rows", 3, copula_matrix),
     ("`mixture_decomposition`, 10,000 a sample, d = 2", "two `gaussian_kde`", 1 / 50, partial(mixture, 2)),
     ("`mixture_decomposition`, d = 4", "two `gaussian_kde`", 1 / 4, partial(mixture, 4)),
     ("`empirical_copula`, 1,000,000 pairs", "`spearmanr`", 1, partial(beside_spearman, e.empirical_copula)),

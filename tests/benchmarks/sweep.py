@@ -128,6 +128,10 @@ def option_sets(arguments):
         found += [one for one in COSTLY.get(name, ()) if one[name] != default]
     if "null" in arguments and "level" in arguments:
         found.append({"null": "normal", "level": 0.95})
+    if {"bandwidth", "variables", "level"} <= arguments.keys():  # the largest grid
+        found += [
+            {"variables": VARIABLES[:3], **more} for more in ({}, {"level": 0.95})
+        ]
     if "n_permutations" in arguments and arguments["n_permutations"].default is None:
         found.append({"n_permutations": 199})
     tested = [one for one in found if CHANCE & one.keys()]
@@ -196,7 +200,8 @@ def scatter(rows):
 
 def sweep(kind, chosen, patience):
     tables = [table(n, kind) for n in SIZES]
-    points, _ = seconds_and_bytes(Case("geom_point", {}, scatter), tables[-1], None)
+    peer = Case("geom_point", {}, scatter)
+    points = min(seconds_and_bytes(peer, tables[-1], None)[0] for _ in range(2))
     print(f"\n{kind}: `geom_point` takes {points:.3g} s for {SIZES[-1]:,} rows\n")
     sizes = " | ".join(f"{n:,}" for n in SIZES)
     print(f"| case | {sizes} rows (s) | peak (MB) | misses |\n{'|---' * 6}|")

@@ -1,4 +1,5 @@
 import gc
+from collections import Counter
 
 import matplotlib
 import numpy as np
@@ -16,6 +17,21 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+#: Of the cases of a test that is marked `wide`, the quick run takes one in so many.
+_STRIDE = 7
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    seen = Counter()
+    for item in items:
+        if item.get_closest_marker("wide") and not item.get_closest_marker("spark"):
+            test = item.path, item.originalname
+            if seen[test] % _STRIDE:
+                item.add_marker("further")
+            seen[test] += 1
 
 
 def pytest_collection_finish():

@@ -20,6 +20,8 @@ from plotnine.exceptions import PlotnineWarning
 import plotnine_dist
 from tests.support import ROOT, artists, draw, messages, pixels
 
+pytestmark = pytest.mark.wide
+
 PACKAGE = ROOT / "plotnine_dist"
 #: A folder imports only those on the lines before it.
 ORDERS = {

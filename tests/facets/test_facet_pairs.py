@@ -16,6 +16,8 @@ from plotnine_dist.estimators import pareto_density
 from tests.layers import table
 from tests.support import MEASURES, PENGUINS, artists, draw, texts
 
+pytestmark = pytest.mark.wide
+
 THREE = MEASURES[:3]
 
 

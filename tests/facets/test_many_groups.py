@@ -75,6 +75,7 @@ def test_one_colour_means_the_panels_own_level(stat):
     assert len(colours) == 1
 
 
+@pytest.mark.slow
 def test_the_level_holds_for_the_whole_figure(rng):
     def alarm():
         data = pd.DataFrame(rng.normal(size=(240, 2)), columns=["x", "y"])

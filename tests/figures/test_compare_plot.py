@@ -12,6 +12,8 @@ from scipy import stats
 from plotnine_dist import compare_plot, compare_table, layer_data
 from tests.support import PENGUINS, draw, messages, texts
 
+pytestmark = pytest.mark.wide
+
 GREY, BLUE, ORANGE = "#cfcfcf", "#0072b2", "#e69f00"
 
 

@@ -23,6 +23,8 @@ from tests.grammar.test_data import TABLES
 from tests.layers import assert_same, table
 from tests.support import PENGUINS, artists, draw, messages, texts, vertices
 
+pytestmark = pytest.mark.wide
+
 FEW = {"n_probes": 300}
 FIGURES = {
     "md_plot": lambda t, a="a", **o: md_plot(t, [a, "b"], **o),

@@ -16,6 +16,8 @@ import plotnine_dist as pdist
 from tests.layers import LAYERS
 from tests.support import MEASURES, PENGUINS, ROOT, draw, messages, texts
 
+pytestmark = pytest.mark.wide
+
 COLUMN = 85 / 25.4
 TABLE = PENGUINS.rename(columns={"bill_length_mm": "a", "body_mass_g": "b"})
 BILLS = ggplot(PENGUINS, aes(*MEASURES[:2], compare="sex"))

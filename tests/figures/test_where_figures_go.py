@@ -14,6 +14,8 @@ import plotnine_dist as pdist
 from tests.layers import estimating, table
 from tests.support import MEASURES, PENGUINS, ROOT, draw, messages, texts
 
+pytestmark = pytest.mark.wide
+
 BIRDS, QUICK = PENGUINS.dropna(), {"n_probes": 300}
 TEST = {"level": 0.9, "n_permutations": 19}
 PLAIN = ggplot(BIRDS, aes(*MEASURES[:2])) + p9.geom_point()

@@ -10,6 +10,8 @@ from plotnine_dist import facet_pairs, geom_mirrored, layer_data
 from tests.layers import assert_same, estimating, layers, table
 from tests.support import artists, draw, messages
 
+pytestmark = pytest.mark.wide
+
 
 def every_row(layer):
     """The diagonal takes each variable's own rows, and says so in its docstring."""

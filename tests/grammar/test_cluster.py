@@ -13,6 +13,8 @@ from plotnine_dist import explain, layer_data
 from tests.layers import assert_same, estimating, table
 from tests.support import draw, messages, texts
 
+pytestmark = pytest.mark.wide
+
 #: Each of 40 subjects is there six times over, in one sample.
 COPIES = table(40).assign(id=lambda t: "s" + t.index.astype(str), g="all")
 COPIES = COPIES.loc[COPIES.index.repeat(6)].reset_index(drop=True)

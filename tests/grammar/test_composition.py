@@ -19,6 +19,8 @@ from plotnine_dist import layer_data
 from tests.layers import POSITIONS, assert_same, estimating, layers, table
 from tests.support import artists, draw, messages, pixels, texts
 
+pytestmark = pytest.mark.wide
+
 
 def faceted(layer):
     return not layer.needs_matrix

@@ -14,6 +14,8 @@ from plotnine_dist import layer_data
 from tests.layers import POSITIONS, assert_same, estimating, layers, table
 from tests.support import draw, pixels, texts
 
+pytestmark = pytest.mark.wide
+
 TABLES = {
     "polars": pl.from_pandas,
     "nullable": lambda t: t.convert_dtypes(),

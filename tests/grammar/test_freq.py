@@ -8,6 +8,8 @@ from plotnine_dist import dependence_table, layer_data, shape_table
 from tests.figures.test_figures import each
 from tests.layers import assert_same, estimating, table
 
+pytestmark = pytest.mark.wide
+
 SHORT = table(240).assign(
     f=lambda t: t.index * 7 % 5, a=lambda t: t["a"].where(t.index % 3 > 0, 5)
 )

@@ -11,6 +11,8 @@ from plotnine.exceptions import PlotnineError
 from tests.layers import DISTINCT, estimating, table
 from tests.support import messages, pixels
 
+pytestmark = pytest.mark.wide
+
 BAND, TEST = {"band": 0.8, "n_resamples": 9}, {"level": 0.8, "n_permutations": 9}
 
 SPIKED = table(240).assign(a=lambda t: t["a"].where(t.index % 3 > 0, 0))

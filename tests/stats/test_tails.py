@@ -99,6 +99,7 @@ def rejections(draw_points, runs):
 
 
 @pytest.mark.parametrize("step", [1e-9, 1])
+@pytest.mark.slow
 def test_gaussian_samples_raise_few_alarms(rng, step):
     assert rejections(lambda: (normal(rng, 200) / step).round(), 200).max() < 0.09
 

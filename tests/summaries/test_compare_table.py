@@ -73,6 +73,7 @@ def test_each_change_is_found_with_its_cause(rng):
 
 
 @pytest.mark.parametrize("weight", [None, "w"])
+@pytest.mark.slow
 def test_false_alarms_hold_for_the_whole_table(rng, weight):
     def alarm():
         numbers = rng.normal(size=(120, 30))

@@ -12,6 +12,8 @@ from plotnine_dist import explain, layer_data
 from tests.layers import assert_same, estimating, table
 from tests.support import PENGUINS, draw, messages
 
+pytestmark = pytest.mark.wide
+
 COLUMNS = ["layer", "panel", "group", "choice", "value", "why"]
 ONE_GROUP = table().assign(g="all")
 DATA = {

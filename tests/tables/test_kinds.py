@@ -16,6 +16,8 @@ import plotnine_dist as pdist
 from plotnine_dist import compare_table
 from tests.support import draw, messages
 
+pytestmark = pytest.mark.wide
+
 RNG = np.random.default_rng(3)
 WHOLE = RNG.integers(0, 400, 300)
 REAL, FLAG = (WHOLE % 9) / 10 + 1000.1, WHOLE % 3 == 0

@@ -13,6 +13,8 @@ import plotnine_dist as pdist
 from plotnine_dist.tables.engine.table import EngineTable
 from tests.support import messages
 
+pytestmark = pytest.mark.wide
+
 NAMES = ["freq", "weight", "a.b", "mass (g)", 'say "x"', "*", "^a$", "é `ü`", "sample"]
 NAMES += ["n", "w", "f", "v0", "g0", "c1", "select", "uniform", "variable", "value"]
 EPOCH = datetime.datetime(2020, 1, 1)

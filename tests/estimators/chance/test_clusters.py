@@ -107,6 +107,7 @@ def test_copies_of_rows_are_no_evidence_of_a_shape(rng):
 
 
 @pytest.mark.parametrize(("what", "level"), [("`stat_pde_curve`, 90%", 0.9), ("`stat_reldist`, 90%", 0.9), ("`stat_copula_tail`, 90%", 0.9)])  # fmt: skip
+@pytest.mark.slow
 def test_bands_cover_on_clusters(what, level):
     case = next(c for c in error_rates.COVERAGE[what][1] if "unequal" in c.name)
     assert error_rates.coverage(what, case, 8)[0] > level - 0.17

@@ -78,6 +78,7 @@ BANDS = {
 
 
 @pytest.mark.parametrize("name", BANDS)
+@pytest.mark.wide
 def test_a_band_is_that_of_the_rows(rng, both_ways, name):
     """Within a tenth of its width, on average: the resamples alone move it by 4%."""
     stat, mapping, options = BANDS[name]

@@ -69,6 +69,7 @@ def test_fields_made_twice_give_the_same_result(rng, monkeypatch, name):
 
 
 @pytest.mark.parametrize("method", error_rates.METHODS)
+@pytest.mark.slow
 def test_false_alarms_and_power(method):
     """So few runs show only a gross fault; `error_rates.py` measures the rates."""
     options = {"n_permutations": 39, "quick": True}

@@ -211,6 +211,7 @@ def test_noise_does_not_meet_the_rule_for_a_hidden_relation():
 
 
 @pytest.mark.parametrize(("i", "times"), [(0, 0.8), (3, 1.1), (4, 1.1)])
+@pytest.mark.slow
 def test_the_difference_test_keeps_up_with_the_energy_test(i, times):
     ours, energy = error_rates.rejections(error_rates.DIFFERENCES[i], 40)
     assert ours >= times * energy > 0

@@ -12,6 +12,8 @@ from plotnine import aes, ggplot
 import plotnine_dist as pdist
 from plotnine_dist.grammar import compat
 
+pytestmark = pytest.mark.wide
+
 ROWS = 150
 #: Ways to store codes from 0 to 2, of which -1 is missing.
 TYPES = {

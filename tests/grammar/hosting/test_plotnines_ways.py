@@ -36,6 +36,8 @@ from plotnine_dist.grammar.compat import TITLED_AT_ONCE
 from tests.layers import assert_same, estimating, table
 from tests.support import draw, messages, texts, vertices
 
+pytestmark = pytest.mark.wide
+
 T = table(960)
 GROUPS, PAIR = ggplot(T, aes("g", "a")), ggplot(T, aes("a", "b", compare="s"))
 MONTHS = T.assign(month=pd.date_range("2020", periods=12, freq="MS")[T.index // 80])

@@ -4,6 +4,7 @@ import io
 
 import pandas as pd
 import plotnine as p9
+import pytest
 from matplotlib import pyplot
 from plotnine import aes, ggplot
 
@@ -12,6 +13,8 @@ from plotnine_dist.grammar.bases.dist_geom import DistGeom
 from plotnine_dist.grammar.bases.dist_stat import DistStat
 from tests.layers import assert_same, layers, table
 from tests.support import draw
+
+pytestmark = pytest.mark.wide
 
 
 def state(thing, depth=4):

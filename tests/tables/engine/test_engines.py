@@ -30,6 +30,8 @@ from plotnine_dist import (
 )
 from tests.support import draw, messages
 
+pytestmark = pytest.mark.wide
+
 N = 300_000
 
 

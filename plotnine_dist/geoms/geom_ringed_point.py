@@ -15,12 +15,14 @@ class geom_ringed_point(geom_cloud):
     """Points in a thin dark ring, which shows white ones on any ground."""
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        data = data.assign(crowd=len(data))
         super().paint(uncovered(data, canvas, ["x"], ["y"]), canvas)
 
     def _outline(self, rows: pd.DataFrame, color: Array) -> dict[str, Any]:
         if rows["stroke"].any():
             return super()._outline(rows, color)
         # In a crowd, dark rings would hide the colours.
-        opacity = np.clip(25 / np.sqrt(len(rows)), 0.15, 0.8) * color[:, 3].max()
+        crowd = rows["crowd"].iloc[0]
+        opacity = np.clip(25 / np.sqrt(crowd), 0.15, 0.8) * color[:, 3].max()
         width = np.clip(0.2 * rows["size"].min(), 0.25, 0.4)
         return {"edgecolors": [rgba("#333333", opacity)], "linewidths": [width]}

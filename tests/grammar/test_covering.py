@@ -53,6 +53,12 @@ def test_a_finer_picture_keeps_more_marks():
     assert coarse <= 120 * 90 and fine > 0.95 * len(ROWS)
 
 
+def test_rings_are_as_faint_as_all_the_rows_make_them():
+    figure = (POINTS + aes(y="a") + stat_copula_points()).draw()
+    points = figure.axes[0].collections[0]
+    assert len(points.get_offsets()) < 1000 and points.get_edgecolor()[0, 3] == 0.15
+
+
 def test_the_outermost_rows_stay():
     figure = (POINTS + stat_copula_points()).draw()
     drawn = figure.axes[0].collections[0].get_offsets()

@@ -167,7 +167,7 @@ class Canvas:
         self.artist = {"zorder": params["zorder"], "rasterized": bool(self.raster)}
         self._is_dense = params.get("is_dense", False)
         #: Those of the whole figure, if the layer knows them.
-        self.pixels = params.get("pixels")
+        self.pixels: Any = params.get("pixels")
         self.text, self.writes = params.get("text", {}), params.get("labels", True)
         #: Whether labels are to avoid every polygon and line.
         self.keeps_all_clear = False

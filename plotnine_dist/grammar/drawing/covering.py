@@ -23,9 +23,9 @@ def uncovered(
 
     The columns `x` and `y` hold the ends of a mark: one for a point, two for a segment.
     """
-    # A reader may enlarge vectors at will.
-    has_pixels = canvas.pixels is not None and canvas.raster is not False
-    if len(rows) <= _MOST_MARKS or not has_pixels or not _cover_each_other(rows):
+    if canvas.pixels is None or canvas.raster is False:  # vectors may be enlarged
+        return rows
+    if len(rows) <= _MOST_MARKS or not _cover_each_other(rows):
         return rows
     pixels = _pixels(canvas.locate(rows[list(x)], rows[list(y)]), canvas)
     is_covered = pd.DataFrame(pixels.reshape(len(rows), -1)).duplicated(keep="last")

@@ -8,12 +8,11 @@ from ..estimators.chance.resampling import written_out
 from ..estimators.mixture import decomposition
 from ..estimators.mixture.coloring import (
     Coloring,
-    default_max_rows,
     rows_to_show,
-    thinned,
 )
 from ..estimators.mixture.decomposition import PARTS, Kernel
 from ..estimators.mixture.nulls import NULL
+from ..estimators.mixture.thinning import default_max_rows, thinned
 from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.rules import FLAG, NONE, Choice, one_of, whole
 from ..grammar.bases.options import KERNEL, LABELS, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS

@@ -16,8 +16,8 @@ from plotnine_dist import (
     stat_mixdensity,
 )
 from plotnine_dist.estimators import mixture_decomposition, null_decomposition
-from plotnine_dist.estimators.mixture.coloring import default_max_rows, thinned
 from plotnine_dist.estimators.mixture.decomposition import Kernel
+from plotnine_dist.estimators.mixture.thinning import default_max_rows, thinned
 from plotnine_dist.estimators.samples.sample import as_points
 from tests.layers import table
 from tests.support import messages, texts
@@ -232,6 +232,7 @@ def in_four_variables(rng, n, **options):
     return data, ggplot(data, aes("a", "b", compare="s", size="row")) + layer
 
 
+@pytest.mark.slow
 def test_many_rows_in_four_variables_are_thinned_and_say_so(rng):
     data, plot = in_four_variables(rng, 21_000)
     with messages():
@@ -276,3 +277,18 @@ def test_thinning_keeps_a_heavy_row(rng, factor):
     (few,), rows = thinned([as_points(np.arange(1001), **{factor: heavy})], 100, rng)
     assert rows[0] == 0 and few.mass[0] / few.mass.sum() == pytest.approx(0.5, abs=0.01)
     assert few.row_counts[0] == (50 if factor == "counts" else 1)
+
+
+@pytest.mark.parametrize(("each", "n_clusters"), [(1, 100), (50, 20)])
+def test_thinning_keeps_pairs_together_and_every_large_cluster(rng, each, n_clusters):
+    clusters = np.arange(1000) // each
+    samples = [as_points(rng.normal(size=1000), clusters=c) for c in (clusters, rng.permutation(clusters))]  # fmt: skip
+    (a, b), _ = thinned(samples, 200, rng)
+    np.testing.assert_array_equal(np.sort(a.clusters), np.sort(b.clusters))
+    assert len(a) == 100 and len(np.unique(a.clusters)) == n_clusters
+
+
+def test_thinning_leaves_no_rare_flag_constant(rng):
+    points = np.column_stack([rng.normal(size=5000), np.arange(5000) == 17])
+    (few,), rows = thinned([as_points(points)], 20, rng)
+    assert 17 in rows and few.values[:, 1].sum() == 1 and len(few) <= 21

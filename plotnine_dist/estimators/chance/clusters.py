@@ -58,15 +58,19 @@ class Clustering:
     def __len__(self) -> int:
         return self.mass.shape[1]
 
+    @property
+    def links_samples(self) -> bool:
+        """Whether a cluster has rows in both samples, as a pair has."""
+        return bool(((self.mass > 0).sum(axis=0) > 1).any())
+
     @cached_property
     def scheme(self) -> str:
         """How a test draws under its null."""
-        in_both = (self.mass > 0).all(axis=0)
         if self.is_weighted or len(self.mass) == 1:
             return MULTIPLIED
-        if not in_both.any():
+        if not self.links_samples:
             return WHOLE
-        return WITHIN if in_both.all() else MULTIPLIED
+        return WITHIN if self.mass.all() else MULTIPLIED
 
     def choice(self, for_band: bool = False) -> Choice:
         scheme = RESAMPLED if for_band else self.scheme

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,7 +17,7 @@ from ..chance.resampling import (
     draw_seed,
     resample_rows,
 )
-from ..samples.sample import Array, Sample, as_points
+from ..samples.sample import Array, Sample
 from .decomposition import Kernel, KernelFit, MixtureDecomposition, distinctive_share
 from .inference import Places, contrast_test, null_test, two_sample_test
 from .multipliers import AgainstNull
@@ -26,9 +25,6 @@ from .nulls import SHUFFLES, as_if_null, fit_null
 
 #: So many random splits give the share that chance colours.
 _SPLITS = 4
-#: From so many variables no grid pays and every pair of rows is summed, so by default
-#: only so many rows are.
-_GRIDLESS, _SUMMED_ROWS = 4, 20_000
 
 
 @dataclass(frozen=True)
@@ -100,37 +96,6 @@ def _by_chance(fit: KernelFit, labels: Relabeling, norm: str, seed: int) -> floa
         places.draw(np.random.default_rng(seed), _SPLITS, False), norm
     )
     return float(omegas.mean() / 2)
-
-
-def default_max_rows(n_variables: int, kernel: Kernel) -> int | None:
-    """The most rows to estimate from. A bandwidth that is given cannot follow them."""
-    is_free = kernel.method == "auto" and kernel.bandwidth is None
-    return _SUMMED_ROWS if is_free and n_variables >= _GRIDLESS else None
-
-
-def thinned(
-    samples: Sequence[Sample], most: int, rng: np.random.Generator
-) -> tuple[list[Sample], Array]:
-    """One or two samples with at most so many entries, and those entries' numbers.
-
-    A small sample stays whole. Rows are drawn by their weight, so no heavy one is lost.
-    """
-    found, numbers, total = [], [], sum(map(len, samples))
-    for i, sample in enumerate(samples):
-        size = max(most // len(samples), most - (total - len(sample)))
-        rows = np.arange(len(sample))
-        if len(sample) > size:
-            rows, times = np.unique(
-                resample_rows(sample, size, rng), return_counts=True
-            )
-            part = sample.take(rows)
-            counts = np.minimum(times, part.row_counts)
-            sample = as_points(
-                part.values, times / counts, "rows", counts, part.clusters
-            )
-        found.append(sample)
-        numbers.append(rows + i * len(samples[0]))
-    return found, np.concatenate(numbers)
 
 
 def rows_to_show(

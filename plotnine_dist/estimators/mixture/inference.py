@@ -129,6 +129,24 @@ class Places:
         points = self.points * narrower
         return kernel_sums(points, masses, points, self.method, self.pooled)
 
+    def variance(self) -> Array | float:
+        """That of the labels, or more where the rows nearby weigh more than most.
+
+        Among many rows, such places are so many that chance would pass in one.
+        """
+        labels = self.labels
+        if isinstance(self.of_entry, slice) or labels.is_exact:
+            return labels.variance
+        parts = np.split(self.of_entry, [len(labels.a)])
+        local = np.zeros(len(self.points))
+        for sample, place in zip((labels.a, labels.b), parts, strict=True):
+            own = [
+                np.bincount(place, x, len(local)) for x in (sample.mass, sample.squares)
+            ]
+            mass, squares = self.smoothed(np.column_stack(own)).T
+            local += squares / np.maximum(mass, 1e-12) / sample.size
+        return np.maximum(local, labels.variance)
+
     def omegas(self, contrasts: Array, norm: str) -> tuple[Array, Array]:
         """Omega under each contrast, and how each place then leans, from -1 to 1."""
         pooled = self.pooled[:, None]
@@ -178,7 +196,7 @@ def contrast_test(
         return np.sqrt(pooled @ apart**2 / (pooled @ mean**2)), apart.T
 
     # A place that happens to have no row of a sample near shows too little spread.
-    least = np.sqrt(labels.variance * (squares - mean**2).clip(0))
+    least = np.sqrt(places.variance() * (squares - mean**2).clip(0))
     least *= not labels.is_exact
     batch = _batch(len(pooled))
     test = shuffles.test(evaluate, places.draw, batch=batch, least=least, grain=1e-12)

@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from ..chance.bootstrap import bootstrap_band
+from ..chance.clusters import Clustering
 from ..chance.resampling import BAND_RULES, are_many
 from ..samples.sample import Sample, checked_pool, pool, share_at
 from ..samples.ties import Array
@@ -30,7 +31,7 @@ RULES = {
     **BAND_RULES,
 }
 #: A band of many rows resamples their counts between quantiles of each sample: so many
-#: times the root of the rows, which keeps the error in step with the band's width.
+#: times the root of the rows, or once for each bin.
 _CUTS = 3
 #: From the two samples that a ratio is of, or their resamples, to its heights.
 _Ratio = Callable[[Sample, Sample], Array]
@@ -98,8 +99,8 @@ def relative_distribution(
         )
 
     runs, few, error = [np.arange(len(a)), np.arange(len(b))], [a, b], np.zeros(1)
-    if are_many(a, b):
-        runs = _runs(a, b, spikes)
+    if n_cuts := _band_cuts(a, b, bins if method == "bins" else 0):
+        runs = _runs(a, b, spikes, n_cuts)
         few = [_in_runs(a, runs[0]), _in_runs(b, runs[1])]
         if parts:
             ratio_of = parts.for_fewer((top, bottom), terms(*few)).ratio
@@ -115,15 +116,26 @@ def relative_distribution(
     return RelativeDistribution(quantile, ratio, lower, upper, bars, shares, misplaced)
 
 
-def _runs(a: Sample, b: Sample, spikes: Array) -> list[Array]:
+def _band_cuts(a: Sample, b: Sample, bins: int) -> int:
+    """How many quantiles a band resamples between; 0 if it needs every entry.
+
+    The steps between them add noise, which must be slight beside the band. That of
+    pairs may be far narrower than their number suggests.
+    """
+    clustering = Clustering.of(a, b)
+    if not are_many(a, b) or (clustering and clustering.links_samples):
+        return 0
+    n_cuts = int(max(_CUTS, bins) * np.sqrt(a.size + b.size))
+    return n_cuts if n_cuts < (len(a) + len(b)) / 4 else 0
+
+
+def _runs(a: Sample, b: Sample, spikes: Array, n_cuts: int) -> list[Array]:
     """Where the runs of two sorted samples start, which stand for them in a band.
 
     The cuts are quantiles of either, closer in the tails. A value at a cut is a run of
     its own, and so is every value that many rows share.
     """
-    marks = (
-        np.sin(np.linspace(0, np.pi / 2, int(_CUTS * np.sqrt(len(a) + len(b))))) ** 2
-    )
+    marks = np.sin(np.linspace(0, np.pi / 2, n_cuts)) ** 2
     cuts = [
         s.distinct.values[s.distinct.bounds[1:-1].searchsorted(marks)] for s in (a, b)
     ]

@@ -11,6 +11,8 @@ import plotnine_dist as pdist
 from plotnine_dist import estimators, layer_data
 from plotnine_dist.estimators.chance import relabeling, resampling
 from plotnine_dist.estimators.chance.relabeling import Relabeling
+from plotnine_dist.estimators.mixture.decomposition import Kernel, KernelFit
+from plotnine_dist.estimators.mixture.inference import Places
 from plotnine_dist.estimators.samples.sample import as_two_samples
 from plotnine_dist.estimators.samples.sites import Sites, membership
 
@@ -92,6 +94,29 @@ def test_a_band_is_that_of_the_rows(rng, both_ways, name):
         assert (counts[end] - rows[end]).abs().mean() < 0.1 * width
 
 
+@pytest.mark.parametrize(
+    ("mapping", "options"),
+    [
+        ({}, {"method": "bins", "bins": 100}),
+        ({}, {"method": "bins", "component": "location"}),
+        ({}, {"method": "plain", "component": "location"}),
+        ({}, {"component": "scale"}),
+        ({"x": "paired", "cluster": "pair"}, {"component": "location"}),
+        ({"freq": "times"}, {"component": "location"}),
+    ],
+)
+@pytest.mark.wide
+def test_runs_do_not_widen_a_narrow_or_fine_band(rng, both_ways, mapping, options):
+    data = study(rng).assign(
+        pair=np.arange(6000) // 2, times=rng.integers(1, 2000, 6000)
+    )
+    data["paired"] = data["x"].to_numpy()[data["pair"]] + 0.05 * data["y"]
+    plot = ggplot(data, aes(**{"x": "x", "compare": "s"} | mapping))
+    plot += pdist.stat_reldist(band=0.8, n_resamples=299, **options)
+    rows, counts = both_ways(lambda: layer_data(plot).eval("ymax - ymin").mean())
+    assert counts == pytest.approx(rows, rel=0.15)
+
+
 TESTS = {
     "difference": estimators.difference_test,
     "cloud": lambda a, b, **options: estimators.cloud_test(a, b, method="counts", n_probes=300, k=100, **options),
@@ -115,6 +140,17 @@ def test_a_test_finds_the_same_places(rng, both_ways, name, weighted):
     assert counts.null_distribution.std() == pytest.approx(spread, rel=0.3)
     found = [test.local_p_values <= 0.05 for test in (rows, counts)]
     assert (found[0] & found[1]).sum() >= 0.85 * (found[0] | found[1]).sum() > 0
+
+
+def test_many_rows_vary_more_where_their_weights_are_heavy(rng, monkeypatch):
+    monkeypatch.setattr(resampling, "WRITTEN_OUT", 0)
+    x = np.append(rng.normal(size=900), rng.normal(50, 1, 100))
+    a, b = as_two_samples(x[:, None], x[:, None], np.where(x > 25, 9.0, 1.0))
+    labels, fit = Relabeling(a, b), KernelFit.of(a, b, Kernel(0.05, "auto", "raw"))
+    places = Places.of(fit, labels)
+    variance = places.variance()[places.of_entry[:1000]]
+    np.testing.assert_allclose(variance[900:], 9 / 1800 + 1 / 1000, rtol=0.01)
+    np.testing.assert_allclose(variance[:900], labels.variance)
 
 
 @pytest.mark.parametrize("x", ["x", "spiked"])

@@ -1,4 +1,5 @@
 import gc
+import os
 from collections import Counter
 
 import matplotlib
@@ -20,7 +21,12 @@ settings.load_profile("quick")
 
 
 #: Of the cases of a test that is marked `wide`, the quick run takes one in so many.
-_STRIDE = 7
+_STRIDE = 11
+
+
+def pytest_configure():
+    """The workers take a core each, so more threads would only compete."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects

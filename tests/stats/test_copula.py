@@ -17,6 +17,7 @@ from plotnine import (
 from scipy.stats import rankdata
 
 from plotnine_dist import (
+    explain,
     facet_pairs,
     geom_copula_heat,
     geom_copula_parallel,
@@ -271,3 +272,14 @@ def test_a_perfect_relation_is_full_colour_and_reads_1(sign, floor):
     )
     np.testing.assert_allclose(layer_data(base + stat_pseudo_obs())["normalized"], sign)
     assert layer_data(base + stat_dependence())["label"][0].count("1.00") == 2
+
+
+def test_a_large_matrix_sums_sigma_on_a_coarse_lattice_and_says_so(rng, monkeypatch):
+    data = pd.DataFrame(rng.normal(size=(600, 3)), columns=list("abc"))
+    data["b"] += data["a"] ** 2
+    plot = ggplot(data) + stat_dependence() + facet_pairs(list("abc"))
+    exact = layer_data(plot)["sigma"]
+    assert "lattice" not in set(explain(plot)["choice"])
+    monkeypatch.setattr("plotnine_dist.estimators.copula.measures._MOST_CELLS", 600**2)
+    np.testing.assert_allclose(layer_data(plot)["sigma"], exact, atol=0.01)
+    assert "lattice" in set(explain(plot)["choice"])

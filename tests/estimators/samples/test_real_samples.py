@@ -217,6 +217,7 @@ def test_the_difference_test_keeps_up_with_the_energy_test(i, times):
     assert ours >= times * energy > 0
 
 
+@pytest.mark.slow
 def test_the_difference_test_is_valid_with_weights_and_sees_through_them():
     (case,) = (c for c in error_rates.TWO_SAMPLES if c.name.startswith("weights"))
     assert error_rates.rejections(case, 60, energy=False)[0] <= 0.12

@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+import warnings
 from functools import cache, partial
 from importlib.metadata import version
 from itertools import combinations
@@ -381,6 +382,7 @@ def main():
         "--only", default="", help="run the rows whose name has this text"
     )
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", p9.exceptions.PlotnineWarning)
     packages = ("plotnine", "numpy", "scipy", "pandas", "matplotlib")
     print(
         f"{platform.machine()}, {cores()} cores, Python {platform.python_version()},",

@@ -27,6 +27,19 @@ class Given(NamedTuple):
     inherit_aes: bool
 
 
+class _BuiltScales:
+    """A geom's view of its plot's scales, which a copy of the plot does not follow.
+
+    A drawn guide refers to the layers, and scales cannot be copied within that circle.
+    """
+
+    def __init__(self, scales: Any) -> None:
+        self.get_scales = scales.get_scales
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+
 class GeomLayer(layer):
     """Plotnine writes on what it builds, so each build gets copies of its own."""
 
@@ -60,7 +73,7 @@ class GeomLayer(layer):
         super().setup(plot)
         self.geom.params["text"] = text_style(plot.theme)
         self.geom.params["pixels"] = figure_pixels(plot.theme)
-        self.geom.params["scales"] = plot.scales
+        self.geom.params["scales"] = _BuiltScales(plot.scales)
         if not getattr(self.geom, "BENDS", True):
             self.refuse_polar(plot.coordinates)
 

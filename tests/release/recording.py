@@ -55,7 +55,8 @@ def scope():
         **vars(plotnine_dist),
         **{"e": plotnine_dist.estimators, "t": t, "a": a, "b": b, "w": w},
         **{name: np.c_[a, b][s == name] for name in ("old", "new")},
-        **{"real": real, "duckdb": duckdb, "pl": pl},
+        **{"real": real, "study": t.assign(k=i // 10)},
+        **{"duckdb": duckdb, "pl": pl, "np": np},
         "groups": plotnine.ggplot(t, plotnine.aes("g", "a")),
         "pair": plotnine.ggplot(t, plotnine.aes("a", "b", compare="s")),
     }

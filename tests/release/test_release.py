@@ -27,7 +27,9 @@ CLOUDS = [
     "reldens_sequence",
     "reldens_diagnostic",
 ]
-#: The options that give the result of every release so far, as docs/upgrading.md lists them.
+#: The releases before 0.3.0, which changed several defaults.
+UNNUMBERED = {"1c26287", "caa2b95", "b140b4f"}
+#: The options that give their results, as docs/upgrading.md lists them.
 EARLIER = {
     **{name: {"smooth": 0.5} for name in [*SHAPES, "md_plot"]},
     **{name: {"bounded": False} for name in CLOUDS},
@@ -67,7 +69,8 @@ def test_names_arguments_and_computed_variables_remain(today, release, name):
 
 @pytest.mark.parametrize(("release", "program"), PROGRAMS)
 def test_programs_give_the_released_numbers(release, program):
-    found = run(program, RELEASES[release]["EARLIER"], EARLIER)
+    options = EARLIER if release in UNNUMBERED else {}
+    found = run(program, RELEASES[release]["EARLIER"], options)
     released = RECORDS[release][program] | CORRECTED.get(program, {})
     for name, expected in released.items():
         assert found[name] == pytest.approx(expected, rel=1e-6, abs=1e-9), name

@@ -12,13 +12,13 @@ import pandas as pd
 from ..estimators.chance.permutation import Shuffles
 from ..estimators.chance.relabeling import Relabeling
 from ..estimators.chance.resampling import draws_choice
-from ..estimators.mixture.balance import (
+from ..estimators.columns.balance import (
     Balance,
     balance_of_categories,
     balance_of_numbers,
 )
-from ..estimators.mixture.cells import Column
-from ..estimators.mixture.overlap import ALPHA, compare_columns
+from ..estimators.columns.cells import Column
+from ..estimators.columns.overlap import ALPHA, compare_columns
 from ..estimators.samples.sample import Sample, pool
 from ..estimators.support.rules import Choice, RandomState
 from ..estimators.values.profile import Profile

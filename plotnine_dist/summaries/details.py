@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.mixture.causes import changed_value, widest_gap
+from ..estimators.columns.causes import changed_value, widest_gap
 from ..estimators.samples.sample import Sample, moments, share_at
 from ..grammar.drawing.text import number_text, share_text
 from ..tables.columns import from_floats, is_discrete, label_text, levels_of, time_kind

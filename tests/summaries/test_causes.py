@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from plotnine_dist import compare_plot, compare_table
-from plotnine_dist.estimators.mixture.causes import split_difference
+from plotnine_dist.estimators.columns.causes import split_difference
 from plotnine_dist.estimators.samples.ties import Distinct
 from tests.support import texts
 

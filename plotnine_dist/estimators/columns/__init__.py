@@ -1,0 +1,1 @@
+"""How two samples of each column of a table differ, and why."""

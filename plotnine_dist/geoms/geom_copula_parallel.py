@@ -9,7 +9,7 @@ from plotnine import geom_path
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
-from ..grammar.drawing.covering import uncovered
+from ..grammar.drawing.covering import uncovered_segments
 from ..stats.stat_copula_parallel import stat_copula_parallel
 
 
@@ -24,6 +24,7 @@ class geom_copula_parallel(DistGeom):
     REQUIRED_AES = {"x", "xend", "y", "yend"}
     DEFAULT_AES = {**SOLID, "color": "black", "size": 0.5}
     DEFAULT_PARAMS = params_for(stat_copula_parallel)
+    SKIPS_COVERED = True
 
     draw_legend = staticmethod(geom_path.draw_legend)
 
@@ -34,7 +35,7 @@ class geom_copula_parallel(DistGeom):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         from matplotlib.collections import LineCollection
 
-        data = uncovered(data, canvas, ["x", "xend"], ["y", "yend"])
+        data = uncovered_segments(data, canvas)
         segments = list(canvas.locate(data[["x", "xend"]], data[["y", "yend"]]))
         widths = np.multiply(one_or_all(data["size"]), SIZE_FACTOR)
         style = {"linestyles": one_or_all(data["linetype"])}

@@ -7,16 +7,18 @@ import pandas as pd
 
 from ..estimators.samples.sample import Array
 from ..grammar.drawing.canvas import Canvas, rgba
-from ..grammar.drawing.covering import uncovered
+from ..grammar.drawing.covering import uncovered_points
 from .geom_cloud import geom_cloud
 
 
 class geom_ringed_point(geom_cloud):
     """Points in a thin dark ring, which shows white ones on any ground."""
 
+    SKIPS_COVERED = True
+
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         data = data.assign(crowd=len(data))
-        super().paint(uncovered(data, canvas, ["x"], ["y"]), canvas)
+        super().paint(uncovered_points(data, canvas), canvas)
 
     def _outline(self, rows: pd.DataFrame, color: Array) -> dict[str, Any]:
         if rows["stroke"].any():

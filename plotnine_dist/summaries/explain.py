@@ -12,6 +12,7 @@ import pandas as pd
 from plotnine import ggplot
 from plotnine.composition import Compose
 
+from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.bases.dist_stat import DistStat
 from ..grammar.compat import built
 from ..grammar.hosting.build import Record
@@ -21,7 +22,7 @@ _COLUMNS = ["layer", "panel", "group", "choice", "value", "why"]
 #: For these, `why` tells how the rows met the limit, whoever set it.
 _LIMITS = {"min_n", "min_unique", "max_points", "max_rows"}
 #: A layer's choices that no option sets.
-_NO_OPTIONS = {"cluster", "draws", "grid", "lattice"}
+_NO_OPTIONS = {"cluster", "draws", "grid", "lattice", "marks"}
 
 
 def explain(plot: Any) -> pd.DataFrame:
@@ -41,8 +42,9 @@ def explain(plot: Any) -> pd.DataFrame:
         - ``panel``, ``group``: their names, or None where it holds for all.
         - ``choice``, ``value``: one of its options, and the value with which that
           draws the same picture of the group. The exceptions are "data", which tells
-          that an engine gave "bins" or a "sample" in place of the rows, and "cluster",
-          which names the scheme by which chance was drawn.
+          that an engine gave "bins" or a "sample" in place of the rows; "cluster",
+          which names the scheme by which chance was drawn; and "draws", "grid",
+          "lattice" and "marks", which name the faster paths of large tables.
         - ``why``: the reason, in a few words.
 
     Examples
@@ -74,8 +76,10 @@ def _rows_of(plot: Any) -> Iterator[list[Any]]:
             seen[name] += 1
             stat.record = Record()
             stats[name if seen[name] == 1 else f"{name} ({seen[name]})"] = stat
-    if stats:
-        built(plot)
+    for layer in built(plot)[0] if stats else ():
+        is_ours = isinstance(layer.stat, DistStat) and isinstance(layer.geom, DistGeom)
+        if is_ours and (choice := layer.geom.choice(layer.data)):
+            layer.stat.record.append((None, None, choice))
     for name, stat in stats.items():
         for panel, group, (option, value, why) in stat.record or ():
             if option in stat.params:

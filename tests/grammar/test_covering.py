@@ -1,12 +1,19 @@
 """Very many marks are drawn without those that others cover."""
 
+from copy import deepcopy
+
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from plotnine import aes, coord_flip, ggplot, theme, theme_void
+from plotnine import aes, coord_cartesian, coord_flip, ggplot, theme, theme_void
 
-from plotnine_dist import geom_copula_parallel, stat_copula_points, stat_pseudo_obs
+from plotnine_dist import (
+    explain,
+    geom_copula_parallel,
+    stat_copula_points,
+    stat_pseudo_obs,
+)
 from plotnine_dist.grammar.drawing import covering
 
 pytestmark = pytest.mark.wide
@@ -17,10 +24,11 @@ ROWS = pd.DataFrame(
 ROWS["b"] += ROWS["a"] ** 2
 SMALL = theme_void() + theme(figure_size=(2.4, 1.8), legend_position="none")
 POINTS = ggplot(ROWS, aes("a", "b")) + SMALL
+LINES = ggplot(ROWS) + geom_copula_parallel(variables=["a", "b"]) + SMALL
 
 
 def marks_and_pixels(plot):
-    figure = plot.draw()
+    figure = deepcopy(plot).draw()  # a plot that was drawn keeps its figure
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     marks = max(
@@ -36,24 +44,35 @@ def marks_and_pixels(plot):
         POINTS + stat_copula_points(),
         POINTS + stat_copula_points() + coord_flip(),
         POINTS + stat_pseudo_obs(),
-        ggplot(ROWS) + geom_copula_parallel(variables=["a", "b"]) + SMALL,
+        LINES,
+        LINES + coord_flip(),
+        LINES + coord_cartesian(ylim=(0.5, 0.55)),
+        ggplot(ROWS.round()) + geom_copula_parallel(variables=["a", "b"]) + SMALL,
+        ggplot(ROWS.round(), aes("a", "b")) + stat_copula_points() + SMALL,
     ],
 )
 def test_the_picture_is_that_of_all_marks(monkeypatch, plot):
     fewer, found = marks_and_pixels(plot)
     monkeypatch.setattr(covering, "_MOST_MARKS", len(ROWS))
     every, expected = marks_and_pixels(plot)
-    assert fewer < 0.7 * every and every == len(ROWS)
+    assert fewer <= every == len(ROWS)
     assert np.abs(found - expected).mean() < 0.02
+
+
+@pytest.mark.parametrize("plot", [POINTS + stat_copula_points(), LINES])
+def test_many_marks_are_left_out_and_explain_says_so(plot):
+    assert marks_and_pixels(plot)[0] < 0.7 * len(ROWS)
+    assert explain(plot).query("choice == 'marks'")["value"].tolist() == ["uncovered"]
 
 
 def test_a_finer_picture_keeps_more_marks():
     plot = POINTS + stat_pseudo_obs()
     coarse, fine = (marks_and_pixels(plot + theme(dpi=dpi))[0] for dpi in (50, 600))
-    assert coarse <= 120 * 90 and fine > 0.95 * len(ROWS)
+    assert coarse < 0.75 * len(ROWS) and fine > 0.95 * len(ROWS)
 
 
-def test_rings_are_as_faint_as_all_the_rows_make_them():
+def test_rings_are_as_faint_as_all_the_rows_make_them(monkeypatch):
+    monkeypatch.setattr(covering, "_MOST_MARKS", 100)
     figure = (POINTS + aes(y="a") + stat_copula_points()).draw()
     points = figure.axes[0].collections[0]
     assert len(points.get_offsets()) < 1000 and points.get_edgecolor()[0, 3] == 0.15
@@ -71,4 +90,6 @@ def test_the_outermost_rows_stay():
     [{"alpha": 0.5}, {"color": "#FF000080"}, {"mapping": aes(size="b")}, {"raster": False}],
 )  # fmt: skip
 def test_marks_that_may_show_are_all_drawn(options):
-    assert marks_and_pixels(POINTS + stat_copula_points(**options))[0] == len(ROWS)
+    plot = POINTS + stat_copula_points(**options)
+    assert marks_and_pixels(plot)[0] == len(ROWS)
+    assert "marks" not in explain(plot)["choice"].tolist()

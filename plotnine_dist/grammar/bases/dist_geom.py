@@ -10,10 +10,11 @@ import pandas as pd
 from plotnine import ggplot
 from plotnine.geoms.geom import geom
 
-from ...estimators.support.rules import Rule
+from ...estimators.support.rules import Choice, Rule
 from ...tables.messages import check_arguments
 from .. import compat
 from ..drawing.canvas import Canvas
+from ..drawing.covering import covering_choice
 from ..drawing.raster import is_dense
 from ..hosting.geom_layer import GeomLayer
 from ..hosting.stat_layer import StatLayer
@@ -43,6 +44,8 @@ class DistGeom(geom):
     GROUPS_ON: str | None = None
     #: Whether it wants the cells of a map, in place of a cloud's probes.
     DRAWS_MAP = False
+    #: Whether it leaves out those of very many marks that others cover.
+    SKIPS_COVERED = False
     #: Aesthetics on which it does not show what the stat computes.
     NOT_COMPUTED: set[str] = set()
     #: What its options may be, beyond its stat's rules.
@@ -100,9 +103,19 @@ class DistGeom(geom):
         warn_of_idle(host.who, stock.stat)
         return host.__radd__(other)
 
+    @property
+    def _raster(self) -> Any:
+        """As given. Plotnine's own default is False, which here asks for vectors."""
+        return compat.arguments_of(self, but="stat").get("raster")
+
+    def choice(self, data: pd.DataFrame) -> Choice | None:
+        """What `explain` says of how these built rows will be drawn."""
+        if self.SKIPS_COVERED and len(data):
+            return covering_choice(data, self._raster)
+        return None
+
     def draw_layer(self, data: pd.DataFrame, *args: Any, **kwargs: Any) -> None:
-        # Plotnine's own default is False, which here asks for vectors alone.
-        self.params["raster"] = compat.arguments_of(self, but="stat").get("raster")
+        self.params["raster"] = self._raster
         self.params["is_dense"] = is_dense(data)
         super().draw_layer(data, *args, **kwargs)
 

@@ -2,49 +2,90 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...estimators.samples.sample import Array
+from ...estimators.samples.ties import blocks
+from ...estimators.support.rules import Choice
 from .canvas import Canvas, rgba_rows
 
 #: Up to so many marks in a panel, each is drawn.
 _MOST_MARKS = 50_000
 #: The aesthetics in which marks must agree to cover each other.
 _OUTLINE = ["size", "shape", "stroke", "linetype"]
+#: A segment is looked at in so many places. So many later ones hide it there, though
+#: each be a third of a pixel wide.
+_STATIONS, _HIDING = 12, 16
+#: The segments that are looked at together, and so do not hide each other.
+_TOGETHER = 2048
 
 
-def uncovered(
-    rows: pd.DataFrame, canvas: Canvas, x: Sequence[str], y: Sequence[str]
-) -> pd.DataFrame:
-    """The rows, less those whose mark ends in the same pixels as a later one's.
+def covering_choice(rows: pd.DataFrame, raster: Any) -> Choice | None:
+    """What `explain` says if a layer may leave out marks of any panel."""
+    panels = rows.groupby("PANEL", observed=True)
+    if not any(_may_cover(own, raster) for _, own in panels):
+        return None
+    why = f"of over {_MOST_MARKS:,} in a panel, those that others cover are not drawn"
+    return Choice("marks", "uncovered", why)
 
-    The columns `x` and `y` hold the ends of a mark: one for a point, two for a segment.
+
+def uncovered_points(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
+    """The rows whose points are the last in their pixels.
+
+    Where ties fill few pixels, each keeps several, whose faint rings then add up.
     """
-    if canvas.pixels is None or canvas.raster is False:  # vectors may be enlarged
+    if canvas.pixels is None or not _may_cover(rows, canvas.raster):
         return rows
-    if len(rows) <= _MOST_MARKS or not _cover_each_other(rows):
-        return rows
-    pixels = _pixels(canvas.locate(rows[list(x)], rows[list(y)]), canvas)
-    is_covered = pd.DataFrame(pixels.reshape(len(rows), -1)).duplicated(keep="last")
-    return rows[~is_covered.to_numpy()]
+    pixels = np.floor(_in_pixels(canvas.locate(rows["x"], rows["y"]), canvas))
+    grouped = pd.DataFrame(pixels).groupby([0, 1], sort=False, dropna=False)
+    later = grouped.cumcount(ascending=False).to_numpy()
+    return rows[later < max(_MOST_MARKS // grouped.ngroups, 1)]
 
 
-def _cover_each_other(rows: pd.DataFrame) -> bool:
-    """Whether the marks are opaque, and alike but for their colours."""
+def uncovered_segments(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
+    """The rows whose segments are among the last to cross some pixel."""
+    if canvas.pixels is None or not _may_cover(rows, canvas.raster):
+        return rows
+    width, height = np.ceil(_panel_size(canvas)).astype(int)
+    ends = canvas.locate(rows[["x", "xend"]], rows[["y", "yend"]])
+    ends = _in_pixels(ends, canvas).astype(np.float32)
+    along = np.linspace(0, 1, _STATIONS, dtype=np.float32)
+    mix = np.array([1 - along, along])
+    # The last entry stands for all that lies outside the panel.
+    crossings, kept = np.zeros(width * height + 1, int), np.zeros(len(rows), bool)
+    crossings[-1] = _HIDING
+    for block in reversed(blocks(len(rows), _TOGETHER)):
+        x, y = (np.floor(ends[block, :, axis] @ mix) for axis in (0, 1))
+        inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
+        pixels = np.where(inside, x * np.float64(height) + y, -1).astype(int)
+        # One that is outside at each place may still cross a corner, or a zoomed view.
+        kept[block] = (crossings[pixels] < _HIDING).any(axis=1) | ~inside.any(axis=1)
+        np.add.at(crossings, pixels[kept[block]], 1)
+    return rows[kept]
+
+
+def _may_cover(rows: pd.DataFrame, raster: Any) -> bool:
+    """Whether the marks are many, solid, opaque, and alike but for their colours."""
+    if raster is False or len(rows) <= _MOST_MARKS:  # vectors may be enlarged
+        return False
     if any(rows[name].nunique() > 1 for name in rows.columns.intersection(_OUTLINE)):
+        return False
+    if "linetype" in rows and rows["linetype"].iloc[0] not in ("solid", "-"):
         return False
     has_fill = "fill" in rows and rows["fill"].notna().any()
     opacities = rgba_rows(rows["fill" if has_fill else "color"], rows["alpha"])[:, 3]
     return bool(opacities.min() == 1)
 
 
-def _pixels(places: Array, canvas: Canvas) -> Array:
-    """The pixel of each place, if the panels filled the figure; so it errs to fine."""
-    n_rows, n_columns = canvas.ax.get_gridspec().get_geometry()
-    size = np.divide(canvas.pixels, [n_columns, n_rows])
+def _panel_size(canvas: Canvas) -> Array:
+    """In pixels, before titles and legends take their room; so it errs to fine."""
+    return canvas.pixels * canvas.ax.get_position(original=True).size
+
+
+def _in_pixels(places: Array, canvas: Canvas) -> Array:
     view = canvas.panel_params
     start, end = np.transpose([view.x.range, view.y.range])
-    return np.floor((places - start) / (end - start) * size)
+    return (places - start) * (_panel_size(canvas) / (end - start))

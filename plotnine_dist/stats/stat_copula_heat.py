@@ -7,6 +7,7 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.chance.permutation import PermutationTest, Shuffles
+from ..estimators.chance.resampling import draws_choice
 from ..estimators.copula import maps
 from ..estimators.copula.checkerboard import lattice
 from ..estimators.copula.density import MOST_CELLS, CopulaDensity
@@ -110,7 +111,7 @@ class stat_copula_heat(RankStat):
         )
 
     def _cells(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
-        pair, expected = ranks_of(rows), None
+        pair, expected = ranks_of(build, rows), None
         is_density = self.params["measure"] == "density"
         if (null := self.params["null"]) != "independence":
             ranks = lattice(pair.n, self._resolution)
@@ -134,6 +135,7 @@ class stat_copula_heat(RankStat):
         cells["value"] = cells[self.params["measure"]]
         if level := significance.level_of(build, self.params):
             build.check_clusters(rows.name, pair.sample)
+            build.choose(draws_choice(pair.x.sample), panel=rows.name)
             test = partial(self._test, pair, level.shuffles, local)
             found = recalled(self.shared, (rows.points, pair.mass), test)
             cells = significance.marked(cells, level, found)

@@ -11,6 +11,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 from ..estimators.copula import maps
 from ..estimators.samples.sample import Array, require_rows, require_spread
 from ..estimators.shape.scaling import rescale
+from ..estimators.support.progress import each_of
 from ..estimators.support.rules import one_of
 from ..grammar.bases.options import LAYER, WEIGHTS
 from ..grammar.drawing.text import as_typed
@@ -102,10 +103,11 @@ class stat_copula_parallel(RankStat):
         require_rows(3, rows.sample)
         require_spread(rows.points)  # here, where a column's number is still its own
         segments = []
-        for position, columns in enumerate(pairwise(rows.columns), start=1):
+        pairs = each_of(list(pairwise(rows.columns)), "pairs")
+        for position, columns in enumerate(pairs, start=1):
             pair = replace(rows, columns=list(columns))
             shown, *ends, normalized = maps.colored_ranks(
-                ranks_of(pair), **self.options("resolution", "leave_out")
+                ranks_of(build, pair), **self.options("resolution", "leave_out")
             )
             if self.params["scaling"] == "range":
                 ends = [rescale(x, "percent")[shown] / 100 for x in pair.points.T]

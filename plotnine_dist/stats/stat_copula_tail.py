@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import pandas as pd
 
+from ..estimators.chance.resampling import draws_choice
 from ..estimators.copula import tails
 from ..estimators.support.rules import Choice
 from ..grammar.bases.options import LAYER, WEIGHTS
@@ -99,9 +100,10 @@ class stat_copula_tail(RankStat):
         options = self.options(
             "null", "band", "n_resamples", "diagonal", "adjusted_tails"
         )
-        pair = ranks_of(rows)
+        pair = ranks_of(build, rows)
         if options["null"] and options["band"]:
             build.check_clusters(rows.name, pair.sample)
+            build.choose(draws_choice(pair.x.sample), panel=rows.name)
         found = tails.tail_curves(pair, random_state=build.seed, **options)
         if options["adjusted_tails"] and (pair.x.has_ties or pair.y.has_ties):
             why = "ties keep a corner from being filled"

@@ -82,7 +82,9 @@ class stat_mixdecomp(NullOrSamplesStat):
 
     Some points are coloured even where the samples do not differ, and most of them in
     many dimensions. The plot states that share. Against a null, counts of over 50,000
-    rows are represented by a sample of so many.
+    rows are represented by a sample of so many. With `level`, over 50,000 rows are set
+    against a named null by multipliers, which find somewhat less; ``test="single"``
+    simulates and refits them, which may take minutes.
 
     {mixture_paper}
 
@@ -145,7 +147,10 @@ class stat_mixdecomp(NullOrSamplesStat):
             data = written_out(rows.sample, build.seed)
             (data,), _, source = self._used(build, rows, [data], kernel, rng)
             build.check_clusters(rows.name, data)
-            found = Coloring.against_null(data, self._null, kernel, norm, level, rng)
+            always_refit = self.params["test"] == "single"
+            found = Coloring.against_null(
+                data, self._null, kernel, norm, level, rng, always_refit
+            )
             frame = _rows_of(build, found)
         else:
             a, b, others = split(build, rows)
@@ -157,13 +162,15 @@ class stat_mixdecomp(NullOrSamplesStat):
             )
             frame = others.join(_rows_of(build, found))
         if level and found.test:
-            overall = None if self._null else self.overall_test(build, level, a, b)
+            overall = (
+                None if self._null else self.overall_test(build, rows, level, a, b)
+            )
             frame = significance.marked(frame, level, found.test, overall)
             part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
         thinning = self.options("balance", "max_points")
         shown = rows_to_show(found.a, found.b, rng=rng, **thinning)
-        build.choose(*found.fit.choices, panel=rows.name)
+        build.choose(*found.choices, panel=rows.name)
         if len(shown) < len(frame):
             why = f"{len(shown):,} of the {len(frame):,} points are drawn"
             for option, value in thinning.items():

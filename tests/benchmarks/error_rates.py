@@ -56,6 +56,14 @@ def spiked(table):
     return table.assign(x=table["x"].clip(0), y=table["y"].clip(0))
 
 
+def skewed(table):
+    return table.assign(x=np.exp(table["x"]), y=np.exp(table["y"]))
+
+
+def in_three(make):
+    return lambda rng: make(rng).assign(z=lambda table: rng.normal(size=len(table)))
+
+
 def mistyped(table):
     return table.assign(x=table["x"].where(table.index != len(table) // 2 - 1, 999))
 
@@ -189,6 +197,17 @@ MANY_PAIRS = [
     Case("52,000 pairs", True, samples(52_000, 0)),
     Case("weights, 52,000 pairs", True, samples(52_000, 0, change=entangled)),
 ]
+MANY_TIED = [
+    Case("whole numbers, 52,000 pairs", True, samples(52_000, 0, change=round)),
+    Case("half zeros, 52,000 pairs", True, samples(52_000, 0, change=spiked)),
+]
+MANY_SKEWED = Case("lognormal, 52,000 pairs", True, samples(52_000, 0, change=skewed))
+#: Rows that are still drawn one by one, but have many places with heavy weights.
+HEAVY = Case(
+    "weights, 10,000 and 10,000", True, samples(10_000, 10_000, change=weighted)
+)
+SOLID = Case("200 and 200", True, in_three(samples(200, 200)))
+MANY_SOLID = Case("26,000 and 26,000", True, in_three(samples(26_000, 26_000)))
 FEW = Case("50 pairs", True, samples(50, 0))
 GAUSSIAN = Case("correlation 0.4, 200 pairs", True, samples(200, 0, change=correlated))
 DIFFERENCES = [
@@ -219,6 +238,7 @@ METHODS = {
     "copula density against a Gaussian": (stat_copula_heat, {"measure": "density", "null": "normal"}, {"resolution": 30}, [PLAIN, GAUSSIAN, *RELATED, CURVED, BENT]),
     "mixture against independence": (stat_mixdecomp, {"null": "independence"}, {}, [*PAIRS, *UNRELATED, BENT]),
     "mixture against a normal": (stat_mixdecomp, {"null": "normal"}, {}, [PLAIN, WHOLE, WEIGHTS, CURVED, *RELATED[1:], BENT]),
+    "mixture in three variables": (stat_mixdecomp, {"test": "single", "variables": ["z"]}, {}, [SOLID]),
 }  # fmt: skip
 
 
@@ -383,7 +403,10 @@ TABLES = {
     ),
     "| method | many rows | real? | test | picture |": (
         alarm_cells,
-        dict.fromkeys(["`difference_test`", "`compare_table`", "cloud", "mixture"], MANY) | {"copula": MANY_PAIRS},
+        dict.fromkeys(["`difference_test`", "`compare_table`", "cloud"], MANY)
+        | {"mixture": [*MANY, HEAVY], "mixture in three variables": [MANY_SOLID], "copula": MANY_PAIRS}
+        | {"mixture against independence": [*MANY_PAIRS, *MANY_TIED, MANY_SKEWED]}
+        | {"mixture against a normal": [*MANY_PAIRS, MANY_TIED[0]]},
     ),
     "| band or interval | data | covers |": (coverage_cells, {what: cases for what, (_, cases) in COVERAGE.items()}),
     "| difference | `difference_test` | energy test |": (power_cells, {"power": DIFFERENCES}),

@@ -6,6 +6,7 @@ as PNG. Memory is how far that process grows.
 """
 
 import argparse
+import importlib
 import inspect
 import io
 import multiprocessing
@@ -229,6 +230,7 @@ def main():
     chosen = [case for case in cases() if re.search(arguments.only, case.label)]
     # What loads at first use is loaded once, before any process is timed.
     pdist.reldens_plot(table(200, "tied"), ["a", "b"], "s", n_probes=50).draw()
+    importlib.import_module("scipy.stats")
     for kind in [arguments.kind] if arguments.kind else ["continuous", "tied"]:
         sweep(kind, chosen, arguments.patience)
 

@@ -283,3 +283,13 @@ def test_a_large_matrix_sums_sigma_on_a_coarse_lattice_and_says_so(rng, monkeypa
     monkeypatch.setattr("plotnine_dist.estimators.copula.measures._MOST_CELLS", 600**2)
     np.testing.assert_allclose(layer_data(plot)["sigma"], exact, atol=0.01)
     assert "lattice" in set(explain(plot)["choice"])
+
+
+@pytest.mark.parametrize("gaps", [0, 30])
+def test_a_matrix_ranks_each_pair_as_if_it_were_alone(rng, gaps):
+    table = pd.DataFrame(rng.normal(size=(90, 3)).cumsum(axis=1), columns=list("abc"))
+    table.loc[table["a"].nlargest(gaps).index, "b"] = np.nan
+    layer, matrix = stat_dependence(na_rm=True), facet_pairs(list("abc"), "lower")
+    found = layer_data(ggplot(table) + layer + matrix)["rho"]
+    expected = table.corr("spearman").to_numpy()[np.triu_indices(3, 1)]
+    np.testing.assert_allclose(sorted(found), sorted(expected))

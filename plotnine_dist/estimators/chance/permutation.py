@@ -146,8 +146,12 @@ class Level:
     @classmethod
     def of(cls, level: float, n_permutations: int, family: int, seed: int) -> Level:
         """With enough permutations that the least p-value is half of what passes."""
-        enough = round(2 * family / (1 - level)) - 1 if family > 1 else 0
+        enough = _enough_draws(level, family) if family > 1 else 0
         return cls(level, Shuffles(max(n_permutations, enough), seed), family)
+
+    @property
+    def enough_draws(self) -> int:
+        return _enough_draws(self.level, self.family)
 
     def significant(self, test: PermutationTest) -> Array:
         return is_significant(self.family * test.local_p_values.ravel(), self.level)
@@ -158,6 +162,11 @@ class Level:
     def is_least(self, adjusted: float) -> bool:
         """Whether no permutation came up to the data."""
         return adjusted * (self.shuffles.n_permutations + 1) < 1.5 * self.family
+
+
+def _enough_draws(level: float, family: int) -> int:
+    """So many that the least p-value is half of what passes."""
+    return round(2 * family / (1 - level)) - 1
 
 
 def are_plain(*samples: Sample) -> bool:

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..samples.sample import Array, Sample, finite_sample, pool
+from ..samples.ties import blocks
 from .clusters import WHOLE, Clustering
 from .permutation import Draw, Noise, are_plain, multipliers_of
 from .resampling import are_many
 
-#: From so many rows a cell, it is quicker to draw each cell's count than each row.
-_ROWS_A_CELL = 40
+#: From so many rows a cell, NumPy's hypergeometric draw is quick enough.
+_WELL_FILLED = 40
 #: The random numbers that are held at a time.
 _HELD = 4_000_000
 
@@ -95,7 +96,10 @@ class Relabeling:
         elif self.is_counted:
             noise = (self._by_counts if self.is_exact else self._by_weights)(members)
         else:
-            return self._summed_entries(members)
+            return lambda *draws: (members @ self.draw(*draws).T).T
+        return self._after_observed(noise, members)
+
+    def _after_observed(self, noise: Noise, members: Any) -> Draw:
         seen = members @ self.observed
 
         def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
@@ -105,9 +109,6 @@ class Relabeling:
             return contrasts
 
         return draw
-
-    def _summed_entries(self, members: Any) -> Draw:
-        return lambda *draws: (members @ self.draw(*draws).T).T
 
     @cached_property
     def _by_entry(self) -> Noise:
@@ -130,10 +131,12 @@ class Relabeling:
         """A shuffle gives the first sample a hypergeometric count in each cell."""
         counts = (members @ np.ones(len(self.observed))).astype(np.int64)
         m, n = len(self.a), len(self.b)
-        method: Any = "count" if m + n < _ROWS_A_CELL * len(counts) else "marginals"
 
         def draw(rng: np.random.Generator, size: int) -> Array:
-            in_a = rng.multivariate_hypergeometric(counts, m, size, method)
+            if m + n >= _WELL_FILLED * len(counts):
+                in_a = rng.multivariate_hypergeometric(counts, m, size)
+            else:
+                in_a = np.array([_some_of(counts, m, rng) for _ in range(size)])
             return (in_a / m - (counts - in_a) / n).astype(np.float32)
 
         return _in_batches(draw, len(counts))
@@ -198,13 +201,27 @@ class Relabeling:
         return a or self.a, b or self.b
 
 
+def _some_of(counts: Array, size: int, rng: np.random.Generator) -> Array:
+    """How many of each cell's rows are among so many that are picked at random.
+
+    Each row is picked by itself, and then a few more are added or put back. That
+    favours no row, so it has the law of a shuffle.
+    """
+    picked = rng.binomial(counts, size / counts.sum())
+    lacking = size - picked.sum()
+    ends = np.cumsum(counts - picked if lacking > 0 else picked)
+    moved = rng.choice(ends[-1], abs(lacking), replace=False)
+    np.add.at(picked, ends.searchsorted(moved, side="right"), np.sign(lacking))
+    return picked
+
+
 def _in_batches(noise: Noise, length: int) -> Noise:
     """The same in bounded memory, where one draw takes so many random numbers."""
     most = max(_HELD // length, 1)
 
     def draw(rng: np.random.Generator, size: int) -> Array:
-        sizes = [min(most, size - done) for done in range(0, size, most)]
-        return np.vstack([noise(rng, each) for each in sizes])
+        draws = range(size)
+        return np.vstack([noise(rng, len(draws[part])) for part in blocks(size, most)])
 
     return draw
 

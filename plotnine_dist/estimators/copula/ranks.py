@@ -84,7 +84,9 @@ class Margin:
             start, end = (ends[shown] / self.bounds[-1] for ends in self.intervals())
             return np.random.default_rng(random_state).uniform(start, end)
         if ties == "random":
-            order = np.lexsort((np.random.default_rng(random_state).random(len(x)), x))
+            lots = np.random.default_rng(random_state).random(len(x))
+            is_tied = len(self.sample.distinct) < len(x)
+            order = np.lexsort((lots, x)) if is_tied else np.argsort(x)
             share = np.empty(len(x))
             share[order] = np.minimum(np.cumsum(mass[order]) / mass.sum(), 1)
             return share[shown]

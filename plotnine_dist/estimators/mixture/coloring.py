@@ -14,14 +14,19 @@ from ..chance.resampling import (
     SIZE_TOLERANCE,
     WRITTEN_OUT,
     Null,
+    are_many,
     draw_seed,
+    draws_choice,
     resample_rows,
 )
 from ..samples.sample import Array, Sample
+from ..support.rules import Choice
 from .decomposition import Kernel, KernelFit, MixtureDecomposition, distinctive_share
-from .inference import Places, contrast_test, null_test, two_sample_test
+from .inference import contrast_test, two_sample_test
 from .multipliers import AgainstNull
 from .nulls import SHUFFLES, as_if_null, fit_null
+from .places import Places
+from .simulation_tests import null_test, with_outliers
 
 #: So many random splits give the share that chance colours.
 _SPLITS = 4
@@ -36,6 +41,13 @@ class Coloring:
     #: The test, if one was asked for; or else the share of points that chance colours.
     test: PermutationTest | None
     by_chance: float = np.nan
+    #: Whether each draw of chance was a whole data set, simulated and fitted anew.
+    is_refitted: bool = False
+
+    @property
+    def choices(self) -> list[Choice | None]:
+        on_counts = self.fit.is_gathered and not self.is_refitted
+        return [*self.fit.choices, draws_choice(self.a, self.b) if on_counts else None]
 
     @classmethod
     def of_samples(
@@ -66,27 +78,35 @@ class Coloring:
         norm: str,
         level: Level | None,
         rng: np.random.Generator,
+        always_refit: bool,
     ) -> Coloring:
         fitted = fit, f1, f0 = fit_null(data, null, kernel, rng)
         result = fit.decompose(f1, f0, norm, rng)
         simulation, fresh = Sample(fit.points[len(data) :]), rng.spawn(1)[0]
+        labels = AgainstNull(data, simulation, null)
         # Weighted rows simulated from a shuffle gave too many false alarms.
         if Clustering.of(data) or (data.is_weighted and null in SHUFFLES):
-            labels = AgainstNull(data, simulation, null)
             if level:
                 test = contrast_test(fit, labels, norm, level.shuffles)
                 return cls(data, simulation, fit, result, test)
             chance = _by_chance(fit, labels, norm, draw_seed(fresh))
             return cls(data, simulation, fit, result, None, chance)
+        simulated = partial(as_if_null(data, null), fresh)
+        # Multipliers cannot tell how a function's rows depend on each other.
+        is_slow = fit.is_gathered and are_many(data) and not callable(null)
+        if level and is_slow and not always_refit:
+            test = contrast_test(fit, labels, norm, level.shuffles)
+            if not data.is_weighted:  # light rows may lie further out than any null's
+                test = with_outliers(test, data, simulation, simulated, level)
+            return cls(data, simulation, fit, result, test)
         same = kernel._replace(bandwidth=fit.bandwidth)
         refit = partial(fit_null, null=null, kernel=same, rng=fresh)
-        simulated = partial(as_if_null, data, null, fresh)
         if level:
             test = null_test(data, fitted, refit, simulated, norm, level.shuffles)
-            return cls(data, simulation, fit, result, test)
+            return cls(data, simulation, fit, result, test, is_refitted=True)
         _, f1, f0 = refit(simulated())
         chance = distinctive_share(f1, f0, norm).mean()
-        return cls(data, simulation, fit, result, None, chance)
+        return cls(data, simulation, fit, result, None, chance, is_refitted=True)
 
 
 def _by_chance(fit: KernelFit, labels: Relabeling, norm: str, seed: int) -> float:

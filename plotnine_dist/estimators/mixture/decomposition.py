@@ -124,6 +124,8 @@ class KernelFit:
     #: What then made the points uncorrelated, if anything.
     sphering: Array | None
     choices: Sequence[Choice]
+    #: Whether chance is drawn on small cells of the rows, and not on each.
+    is_gathered: bool
 
     @classmethod
     def of(cls, a: Sample, b: Sample, kernel: Kernel) -> KernelFit:
@@ -146,12 +148,13 @@ class KernelFit:
             scaled = np.asfortranarray(scaled @ sphering)
         scott = Choice("bandwidth", float(h), f"Scott's rule for {a.n + b.n:,.0f} rows")
         choices = [scott, _margins_choice(ranked, sphering is not None)]
+        is_gathered = method != "exact" and are_many(a, b)
         # In two variables a fine grid is cheap, and in four no grid pays.
-        if may_be_coarse and method == "auto" and len(sd) == 3 and are_many(a, b):
+        if may_be_coarse and is_gathered and len(sd) == 3:
             method = "coarse"
             choices.append(Choice("grid", method, "many rows in three variables"))
-        scaling = center, h * sd, scaled, float(h)
-        return cls(pooled.values, shares, *scaling, method, scores, sphering, choices)
+        scaling = center, h * sd, scaled, float(h), method, scores, sphering
+        return cls(pooled.values, shares, *scaling, choices, is_gathered)
 
     def kernel_volume(self, at: Array) -> Array | float:
         """What turns kernel sums at scaled points into densities of the data."""
@@ -172,6 +175,10 @@ class KernelFit:
     def at_points(self) -> Array:
         """The `sums` at the pooled points."""
         return self.sums(self.scaled)
+
+    def omega(self, f1: Array, f0: Array, norm: str) -> float:
+        """omega_plus + omega_minus, from the two sums at the pooled points."""
+        return float(self.shares.sum(axis=1) @ distinctive_share(f1, f0, norm))
 
     def decompose(
         self, f1: Array, f0: Array, norm: str, random_state: RandomState

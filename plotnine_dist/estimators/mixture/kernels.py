@@ -25,8 +25,9 @@ _MAX_CELLS = 4_000_000
 _NEGLECTED = 4e-6
 #: The grid's step times the reach. Binning errs by the cube of step times distance.
 _STEP = 1.1
-#: The step of the method "coarse", which serves the L1 probability but not the L2.
-_COARSE_STEP = 0.4
+#: The steps of two more methods. "coarse" serves the L1 probability but not the L2.
+#: "rough" serves a test, which needs only the same kernel for the data and the draws.
+_WIDER_STEPS = {"coarse": 0.4, "rough": 1.0}
 
 
 class _Part(NamedTuple):
@@ -71,7 +72,7 @@ def kernel_sums(
     if own is None:
         own = masses @ np.ones(masses.shape[1], masses.dtype)
     reach = np.sqrt(-2 * np.log(_NEGLECTED * max(float(own.min()), 1e-100)))
-    step = _COARSE_STEP if method == "coarse" else _STEP / reach
+    step = _WIDER_STEPS.get(method, _STEP / reach)
     with progress_bar(len(sources), "kernel densities") as bar:
         if method == "exact" or len(sources) * len(targets) <= 2 * _BLOCK:
             return _direct(parts[0], _exact_kernels, bar)

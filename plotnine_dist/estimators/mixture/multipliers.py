@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,9 @@ from ..chance.resampling import Null
 from ..samples.sample import Array, Sample, mean_and_sd, pool
 from .nulls import SHUFFLES
 
-#: A shuffled column's margin is followed in so many ranges.
-_RANGES = 8
+#: A shuffled column's margin is followed in so many ranges; in more, if there are
+#: so many rows that they are in cells.
+_RANGES, _RANGES_OF_CELLS = 8, 48
 
 
 @dataclass(frozen=True)
@@ -39,49 +41,83 @@ class AgainstNull(Relabeling):
         return False
 
     @cached_property
-    def _fitted(self) -> tuple[Array, Array, Array]:
-        """What the null is fitted to, in the data and in the simulation; and the
-        least weights of the simulation's rows that change each of those by 1."""
-        of_data, simulated = np.split(
-            _features(pool(self.a, self.b), self.null), [len(self.a)]
-        )
-        return of_data, simulated, np.linalg.pinv(simulated, rcond=1e-8)
-
-    @cached_property
-    def _multipliers(self) -> tuple[Noise, Noise]:
-        return multipliers_of(self.a), multipliers_of(self.b)
+    def _by_entry(self) -> Noise:
+        features = _features(pool(self.a, self.b), self.null, _RANGES)
+        of_data, simulated = np.split(features, [len(self.a)])
+        weights = np.linalg.pinv(simulated, rcond=1e-8)
+        fitted = _Fitted(of_data, simulated, weights, 1 / len(self.b))
+        draw = self._sides(fitted, multipliers_of(self.a), multipliers_of(self.b))
+        return lambda rng, size: np.hstack(draw(rng, size))
 
     def summed(self, members: Any) -> Draw:
-        each = self._summed_entries(members)
+        """The cells must be those of a fine grid, as a cell's rows count as alike."""
+        rows, columns = pool(self.a, self.b), members.tocsc()
+        of_a, of_b = columns[:, : len(self.a)], columns[:, len(self.a) :]
+        if self.null in SHUFFLES:
+            cells = members.tocsr()
+            places = np.column_stack([_strips(x, cells) for x in rows.values.T])
+        else:
+            places = members @ rows.values / (members @ np.ones((len(rows), 1)))
+        centers = Sample(places, members @ self.pooled)
+        features = _features(centers, self.null, _RANGES_OF_CELLS)
+        shares = of_b @ self.b.mass / self.b.size
+        weighted = features.T * shares
+        weights = np.linalg.pinv(weighted @ features, rcond=1e-12) @ weighted
+        fitted = _Fitted(features, features, weights, shares)
+        multipliers = multipliers_of(self.a, of_a), multipliers_of(self.b, of_b)
+        draw = self._sides(fitted, *multipliers)
+        return self._after_observed(lambda *args: np.add(*draw(*args)), members)
 
-        def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
-            """One at a time, as there may be far more entries than cells."""
-            return np.vstack([each(rng, 1, observed and not i) for i in range(size)])
+    def _sides(
+        self, fitted: _Fitted, of_a: Noise, of_b: Noise
+    ) -> Callable[[np.random.Generator, int], tuple[Array, Array]]:
+        """What draws the data's part of the contrasts, and the simulation's."""
+
+        def draw(rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+            data = of_a(rng, size) / self.a.size
+            noise = of_b(rng, size) / self.b.size
+            noise -= noise.sum(axis=1, keepdims=True) * fitted.shares
+            if self.null in SHUFFLES:  # which leave the margins as they are
+                noise -= noise @ fitted.simulated @ fitted.weights
+            return data, -(data @ fitted.of_data @ fitted.weights) - noise
 
         return draw
 
-    def draw(self, rng: np.random.Generator, size: int, observed: bool) -> Array:
-        of_data, simulated, weights = self._fitted
-        data = self._multipliers[0](rng, size) / self.a.size
-        noise = self._multipliers[1](rng, size) / self.b.size
-        noise -= noise.mean(axis=1, keepdims=True)
-        if self.null in SHUFFLES:  # which leave the margins as they are
-            noise -= noise @ simulated @ weights
-        contrasts = np.hstack([data, -(data @ of_data @ weights) - noise])
-        if observed:
-            contrasts[0] = self.observed
-        return contrasts
+
+class _Fitted(NamedTuple):
+    """How the simulation follows the data, at each entry or in each cell."""
+
+    #: What the null is fitted to, in the data and in the simulation.
+    of_data: Array
+    simulated: Array
+    #: The least changes in the simulation's shares that change each of those by 1.
+    weights: Array
+    shares: Array | float
 
 
-def _features(rows: Sample, null: Null) -> Array:
+def _strips(x: Array, cells: Any) -> Array:
+    """For each cell, the number of its strip of the grid along one variable.
+
+    A range must take in whole strips. One that took single cells would hold them
+    fixed as if they were a margin, and so hide how much they vary.
+    """
+    values, starts = x[cells.indices], cells.indptr[:-1]
+    low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+    order, strips = np.argsort(low), np.zeros(len(low))
+    is_apart = low[order[1:]] > np.maximum.accumulate(high[order[:-1]])
+    strips[order[1:]] = np.cumsum(is_apart)
+    return strips
+
+
+def _features(rows: Sample, null: Null, ranges: int) -> Array:
     """Rows by the quantities whose means the null takes from the data."""
-    mean, sd = mean_and_sd(rows)
     columns = [np.ones(len(rows))]
     if null == "normal":
+        mean, sd = mean_and_sd(rows)
         linear = [*columns, *((rows.values - mean) / sd).T]
         columns = [x * y for x, y in combinations_with_replacement(linear, 2)]
     elif null in SHUFFLES:
         for i, x in enumerate(rows.values.T):
-            cuts = np.unique(rows.variable(i).distinct.even_quantiles(_RANGES))
+            cuts = np.unique(rows.variable(i).distinct.even_quantiles(ranges))
             columns += [x <= cut for cut in cuts]
     return np.column_stack(columns)

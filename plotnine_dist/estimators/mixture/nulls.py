@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..samples.sample import (
     require_rows,
 )
 from ..samples.ties import Array
+from ..support.progress import cores
 from ..support.rules import RandomState, check, one_of
 from ..values.profile import Profile
 from .decomposition import RULES, Kernel, KernelFit, MixtureDecomposition
@@ -30,6 +32,8 @@ _COARSE = 0.1
 _SMOOTH = 50_000
 #: Weighted rows are picked from so many simulations, and weighed as so many neighbours.
 _SPARE, _NEAR = 5, 8
+
+Simulator = Callable[[np.random.Generator], Sample]
 
 
 def null_decomposition(
@@ -88,8 +92,8 @@ def fit_null(
 
 def simulations(data: Sample, null: Null, rng: np.random.Generator) -> list[Sample]:
     """Enough of them that together they give a smooth curve."""
-    count = min(_SMOOTH // len(data) + 1, 500)
-    return [simulate(data, null, rng) for _ in range(count)]
+    count, draw = min(_SMOOTH // len(data) + 1, 500), _simulator(data, null)
+    return [draw(rng) for _ in range(count)]
 
 
 def smooth_fit(data: Sample, one: Sample, many: Sample, kernel: Kernel) -> KernelFit:
@@ -100,26 +104,42 @@ def smooth_fit(data: Sample, one: Sample, many: Sample, kernel: Kernel) -> Kerne
 
 
 def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
+    return _simulator(data, null)(rng)
+
+
+def _simulator(data: Sample, null: Null) -> Simulator:
+    """What draws as many rows as the data have, from the null fitted to them."""
     require_rows(2, data)
     mean, sd = mean_and_sd(data)
     points = data.values
+
+    def resampled(rng: np.random.Generator) -> Array:
+        return points[resample_rows(data, len(data), rng)]
+
     if null in SHUFFLES:
-        return Sample(rng.permuted(points[resample_rows(data, len(data), rng)], axis=0))
+        return lambda rng: Sample(rng.permuted(resampled(rng), axis=0))
     origin, step = _lattices(data, sd)
-    if null == "uniform":
-        low, high = points.min(axis=0) - step / 2, points.max(axis=0) + step / 2
-        simulated = rng.uniform(low, high, points.shape)
-    elif null == "normal":
+    if null == "normal":
         # The data's variance holds that of rounding, which is about to be added again.
         correlations = correlation_matrix(data)
         most = np.linalg.eigvalsh(correlations)[0].clip(0)
-        rounding = np.diag(np.minimum((step / sd) ** 2 / 12, most))
-        z = rng.multivariate_normal(0 * mean, correlations - rounding, len(points))
-        simulated = mean + sd * z
-    else:
-        simulated = simulated_by(null, points[resample_rows(data, len(data), rng)], rng)
-    rounded = origin + step * np.round((simulated - origin) / np.where(step, step, 1))
-    return Sample(np.where(step, rounded, simulated))
+        correlations -= np.diag(np.minimum((step / sd) ** 2 / 12, most))
+
+    def draw(rng: np.random.Generator) -> Sample:
+        if null == "uniform":
+            low, high = points.min(axis=0) - step / 2, points.max(axis=0) + step / 2
+            simulated = rng.uniform(low, high, points.shape)
+        elif null == "normal":
+            z = rng.multivariate_normal(0 * mean, correlations, len(points))
+            simulated = mean + sd * z
+        else:
+            simulated = simulated_by(null, resampled(rng), rng)
+        if step.any():
+            steps = np.round((simulated - origin) / np.where(step, step, 1))
+            simulated = np.where(step, origin + step * steps, simulated)
+        return Sample(simulated)
+
+    return draw
 
 
 def _lattices(data: Sample, sd: Array) -> Array:
@@ -129,20 +149,25 @@ def _lattices(data: Sample, sd: Array) -> Array:
     return found * (found[1] >= _COARSE * sd)
 
 
-def as_if_null(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
-    """Data like these, if the null were true.
+def as_if_null(data: Sample, null: Null) -> Simulator:
+    """What draws data like these, if the null were true.
 
     Each simulated row takes the weight of a row nearby, as weights often depend on
     the values; and rows are drawn the more rarely, the more they would weigh.
     """
+    plain = _simulator(data, null)
     if not data.is_weighted:
-        return simulate(data, null, rng)
+        return plain
     unit = mean_and_sd(data)[1]
-    many = np.concatenate([simulate(data, null, rng).values for _ in range(_SPARE)])
     tree = scipy.spatial.cKDTree((data.values - data.values[0]) / unit)
     neighbors = range(1, min(_NEAR, len(data)) + 1)
-    _, near = tree.query((many - data.values[0]) / unit, neighbors)
-    weights = data.mass[near]
-    rows = resample_rows(Sample(many, 1 / weights.mean(axis=1)), len(data), rng)
-    neighbor = rng.integers(near.shape[1], size=len(rows))
-    return as_points(many[rows], weights[rows, neighbor])
+
+    def draw(rng: np.random.Generator) -> Sample:
+        many = np.concatenate([plain(rng).values for _ in range(_SPARE)])
+        _, near = tree.query((many - data.values[0]) / unit, neighbors, workers=cores())
+        weights = data.mass[near]
+        rows = resample_rows(Sample(many, 1 / weights.mean(axis=1)), len(data), rng)
+        neighbor = rng.integers(near.shape[1], size=len(rows))
+        return as_points(many[rows], weights[rows, neighbor])
+
+    return draw

@@ -13,7 +13,7 @@ import scipy
 
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.relabeling import Relabeling
-from ..chance.resampling import are_many
+from ..chance.resampling import are_many, draws_choice
 from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
 from ..support.errors import DegenerateError, VariableError
@@ -46,6 +46,10 @@ class Cloud:
     probes: Probes
     k: int
     choices: Sequence[Choice]
+
+    def draws(self, for_test: bool) -> Choice | None:
+        """What `explain` says of how a test draws, or `by_chance`."""
+        return draws_choice(self.a, self.b)
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios that chance gives."""
@@ -174,8 +178,8 @@ class _Members:
     blocks: list[tuple[Array, Any]]
 
     def __matmul__(self, mass: Array) -> Array:
-        rows = np.concatenate([rows for rows, _ in self.blocks])
-        sums = np.empty((len(rows), *mass.shape[1:]), np.result_type(mass, np.float32))
+        n_probes = sum(len(rows) for rows, _ in self.blocks)
+        sums = np.empty((n_probes, *mass.shape[1:]), np.result_type(mass, np.float32))
         mass = np.ascontiguousarray(mass)
         for rows, block in self.blocks:
             sums[rows] = block @ mass
@@ -243,5 +247,5 @@ def _search(
 
     # Probes in tree order visit the same leaves in turn, which stay in the cache.
     parts = np.array_split(search_tree(probes).indices, ceil(len(probes) / _PROBES))
-    found = in_threads(search, parts)
+    found = in_threads(search, parts, "neighbours")
     return radii, _Members([block for blocks in found for block in blocks])

@@ -13,7 +13,7 @@ from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable, ord
 from ..chance.resampling import are_many, resample_rows
 from ..samples.sample import Array, Sample
 from ..support.progress import cores
-from ..support.rules import RandomState
+from ..support.rules import Choice, RandomState
 from .count_cloud import Cloud, CountCloud
 from .moments import COMPONENTS, stages
 from .neighbors import log_ratio, search_tree, squared_distance_sums, squared_resolution
@@ -58,9 +58,17 @@ class DistanceCloud(Cloud):
         """It tells what chance gives to rows that cannot be permuted one by one."""
         return CountCloud(self.a, self.b, self.probes, self.k, self.choices)
 
-    def test(self, shuffles: Shuffles) -> PermutationTest:
+    def _leaves_to_counts(self, for_test: bool) -> bool:
+        if not for_test:
+            return bool(Clustering.of(self.a, self.b))
         is_slow = are_many(self.a, self.b) and not self.is_asked
-        if is_slow or not is_exchangeable(self.a, self.b):
+        return is_slow or not is_exchangeable(self.a, self.b)
+
+    def draws(self, for_test: bool) -> Choice | None:
+        return super().draws(for_test) if self._leaves_to_counts(for_test) else None
+
+    def test(self, shuffles: Shuffles) -> PermutationTest:
+        if self._leaves_to_counts(for_test=True):
             return self._by_counts.test(shuffles)
         observed = self.log_ratios(["overall"])["overall"]
         labels, _ = self._pooled
@@ -94,13 +102,13 @@ class DistanceCloud(Cloud):
         return self._log_ratio(sums[::2], sums[1::2])
 
     def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
-        if Clustering.of(self.a, self.b):
+        if self._leaves_to_counts(for_test=False):
             return self._by_counts._shuffled(count, rng)
         return self._permuted(orders_of(len(self._pooled[0]))(rng, count, False))
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios of two halves that hold equal numbers from both samples."""
-        if Clustering.of(self.a, self.b):
+        if self._leaves_to_counts(for_test=False):
             return self._by_counts.random_split(component, random_state)
         rng = np.random.default_rng(random_state)
         a, b = (_copies_together(rng.permutation(rows), rng) for rows in self.rows)

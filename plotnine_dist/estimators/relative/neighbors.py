@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..samples.sample import Array, as_points, as_two_samples
 from ..samples.ties import blocks
 from ..support.errors import DegenerateError, InputError
-from ..support.progress import in_threads
+from ..support.progress import each_of, in_threads
 from ..support.rules import check, whole
 
 #: From this many variables, a tree prunes too little to beat matrix products.
@@ -22,6 +22,8 @@ _TREE_DIMENSIONS = 6
 _BLOCK = 2_000_000
 #: Distances are sifted in groups of so many, as a minimum costs less than a partition.
 _FOLDS = 12
+#: The points in a leaf of a tree that only orders them, and of the one that follows.
+_ORDERED, _LEAF = 512, 128
 #: The error in a log ratio that single precision may cause.
 _TOLERANCE = 5e-5
 
@@ -73,9 +75,9 @@ def squared_resolution(samples: Sequence[Array]) -> float:
     return max(float(gaps[gaps > 0].min()) ** 2, 1e-300) if gaps.any() else 1.0
 
 
-def search_tree(points: Array) -> Any:
+def search_tree(points: Array, leaf: int = 64) -> Any:
     # Large leaves pay off when k is large.
-    return scipy.spatial.cKDTree(points, leafsize=64, balanced_tree=False)
+    return scipy.spatial.cKDTree(points, leafsize=leaf, balanced_tree=False)
 
 
 def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
@@ -93,7 +95,8 @@ def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
 
 
 def _by_tree(points: Array, probes: Array, k: int) -> Array:
-    tree = search_tree(points)
+    # In the order of a first tree, each leaf's points lie together in memory.
+    tree = search_tree(points[search_tree(points, _ORDERED).indices], _LEAF)
 
     def work(rows: Array) -> Array:
         distances = tree.query(probes[rows], k)[0].reshape(len(rows), k)
@@ -101,8 +104,8 @@ def _by_tree(points: Array, probes: Array, k: int) -> Array:
 
     # Probes in tree order visit the same leaves in turn, which stay in the cache.
     order, sums = search_tree(probes).indices, np.empty(len(probes))
-    parts = np.array_split(order, ceil(len(order) / np.clip(_BLOCK // k, 1, 1000)))
-    sums[order] = np.concatenate(in_threads(work, parts))
+    parts = np.array_split(order, ceil(len(order) / np.clip(_BLOCK // k, 1, 500)))
+    sums[order] = np.concatenate(in_threads(work, parts, "neighbours"))
     return sums
 
 
@@ -118,7 +121,7 @@ def _by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:
     right = right.astype(np.float32)
 
     sums = np.empty(len(p))
-    for rows in blocks(len(p), max(_BLOCK // len(x), 1)):
+    for rows in each_of(blocks(len(p), max(_BLOCK // len(x), 1)), "neighbours"):
         sums[rows] = _least_sums(left[rows] @ right, k)
     error = 4 * np.finfo(np.float32).eps * (k * norms + sums) + 1e-30
     return sums * unit**2, x.shape[1] * error < _TOLERANCE * sums

@@ -48,9 +48,8 @@ def spread_cdf(a: Sample, b: Sample, closed: Array) -> Array:
     gaps[[0, -1]] *= np.where(closed, 0, 2)
     widths = np.insert(gaps, np.arange(1, len(gaps)), data.mass - 2 * halves)
     ranks = np.append(0, widths.cumsum()) / widths.sum()
-    sides = [
-        others.values.searchsorted(data.values, side) for side in ("left", "right")
-    ]
+    below = others.values.searchsorted(data.values)
+    sides = [below, below + (others.values.take(below, mode="clip") == data.values)]
     shares = np.concatenate([[0], others.bounds[np.ravel(sides, "F")], [1]])
     inner = np.interp(EDGES[1:-1] + 1e-12, ranks, shares)
     return np.concatenate([[0], inner, [1]])

@@ -24,6 +24,8 @@ class Distinct:
     def of(
         cls, x: Array, weights: Array | None = None, counts: Array | None = None
     ) -> Distinct:
+        if weights is not None and counts is not None and (x[1:] > x[:-1]).all():
+            return cls(x, counts.astype(int), weights.astype(float))
         if weights is not None:
             values, which = np.unique(x, return_inverse=True)
             rows = np.bincount(which, counts).astype(int)

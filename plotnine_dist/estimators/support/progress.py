@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
@@ -30,14 +30,28 @@ T = TypeVar("T")
 _MOST = 8
 
 
+def each_of(items: Iterable[T], description: str, total: int = 0) -> Iterator[T]:
+    """The items, with a bar for the loop over them if they are several."""
+    total = len(items) if isinstance(items, Sized) else total
+    if total < 2:
+        yield from items
+        return
+    with progress_bar(total, description) as bar:
+        for item in items:
+            yield item
+            bar.update()
+
+
 def cores() -> int:
     """Those that this process may use, which may be fewer than the machine has."""
     affinity = getattr(os, "sched_getaffinity", None)
     return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST)
 
 
-def in_threads(work: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
+def in_threads(
+    work: Callable[[Any], T], items: Sequence[Any], description: str
+) -> list[T]:
     if len(items) < 2 or cores() < 2:
-        return list(map(work, items))
+        return list(map(work, each_of(items, description)))
     with ThreadPoolExecutor(cores()) as workers:
-        return list(workers.map(work, items))
+        return list(each_of(workers.map(work, items), description, len(items)))

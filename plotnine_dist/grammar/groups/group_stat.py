@@ -13,6 +13,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 from ...estimators.chance.resampling import draws_choice
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError
+from ...estimators.support.progress import each_of
 from ...estimators.support.rules import Choice
 from ...tables.columns import FACTORS, ROW
 from ...tables.messages import checked_clusters, listing
@@ -115,7 +116,7 @@ class Groups:
     ) -> dict[int, pd.DataFrame]:
         """Assemble each group's columns, skipping a constant group with a warning."""
         found: list[Mapping[str, Any] | None] = []
-        for i, sample in enumerate(self.samples):
+        for i, sample in enumerate(each_of(self.samples, "groups")):
             try:
                 found.append(columns(i, sample))
             except DegenerateError:

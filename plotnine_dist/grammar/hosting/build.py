@@ -10,7 +10,8 @@ from typing import Any, Self
 import pandas as pd
 from plotnine.iapi import pos_scales
 
-from ...estimators.chance.resampling import draws_choice, fixed_seed
+from ...estimators.chance.resampling import fixed_seed
+from ...estimators.copula.ranks import Margin
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError
 from ...estimators.support.rules import Choice
@@ -145,6 +146,8 @@ class JointBuild(Build):
     levels: tuple[Any, ...] = ()
     #: The aesthetics that split a panel's rows into parts, each with its own estimate.
     parts: tuple[str, ...] = ()
+    #: By column: its ranks among all the rows, which the pairs of a matrix share.
+    margins: dict[str, Margin] = field(default_factory=dict)
 
     def pairs(self, *, diagonal: bool = False) -> list[tuple[int, int, int]]:
         """The layer's panels of a matrix, each with its x and y variable's number."""
@@ -158,7 +161,6 @@ class JointBuild(Build):
         where = f"in {panel}" if len(self.layout.layout) > 1 else ""
         if clustering := checked_clusters(self.who, where, *samples):
             self.choose(clustering.choice(for_band), panel=panel)
-        self.choose(draws_choice(*samples), panel=panel)
 
     @contextmanager
     def skipping(self, what: str, columns: Iterable[str]) -> Iterator[None]:

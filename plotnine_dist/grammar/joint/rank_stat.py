@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from ...estimators.copula.ranks import RankedPair, ranked
+from ...estimators.support.progress import each_of
 from ..hosting.build import JointBuild
 from ..hosting.stat_steps import report_dropped
 from ..scaling.default_scales import UNIT_AXIS
@@ -43,7 +44,7 @@ def rows_by_pair(build: JointBuild) -> Iterator[Rows]:
     why = "from the panels in which they have missing or infinite values"
     report_dropped(build, rows[~complete.all(axis=1)], why)
     others = rows.columns.difference(variables).tolist()
-    for panel, x, y in build.pairs():
+    for panel, x, y in each_of(build.pairs(), "pairs"):
         if not {x, y} <= ordered:
             continue
         pair = [variables[x], variables[y]]
@@ -52,8 +53,13 @@ def rows_by_pair(build: JointBuild) -> Iterator[Rows]:
         yield Rows(panel, name, frame, pair)
 
 
-def ranks_of(rows: Rows) -> RankedPair:
-    return ranked(rows.sample)
+def ranks_of(build: JointBuild, rows: Rows) -> RankedPair:
+    """The ranked pair. In a matrix, a column with no gap is ranked once."""
+    if not (in_matrix(build) and rows.frame.index.equals(build.rows.index)):
+        return ranked(rows.sample)
+    pair = ranked(rows.sample, [build.margins.get(name) for name in rows.columns])
+    build.margins.update(zip(rows.columns, (pair.x, pair.y), strict=True))
+    return pair
 
 
 def on_rank_axes(

@@ -10,10 +10,15 @@ from plotnine import aes, ggplot
 import plotnine_dist as pdist
 from plotnine_dist import estimators, layer_data
 from plotnine_dist.estimators.chance import relabeling, resampling
+from plotnine_dist.estimators.chance.permutation import Level, PermutationTest
 from plotnine_dist.estimators.chance.relabeling import Relabeling
+from plotnine_dist.estimators.mixture import multipliers
 from plotnine_dist.estimators.mixture.decomposition import Kernel, KernelFit
-from plotnine_dist.estimators.mixture.inference import Places
-from plotnine_dist.estimators.samples.sample import as_two_samples
+from plotnine_dist.estimators.mixture.multipliers import AgainstNull
+from plotnine_dist.estimators.mixture.nulls import fit_null
+from plotnine_dist.estimators.mixture.places import Places
+from plotnine_dist.estimators.mixture.simulation_tests import with_outliers
+from plotnine_dist.estimators.samples.sample import Sample, as_two_samples
 from plotnine_dist.estimators.samples.sites import Sites, membership
 
 
@@ -33,7 +38,7 @@ def both_ways(monkeypatch):
 @pytest.mark.parametrize("rows_a_cell", [0, 100])
 def test_counts_have_the_law_of_all_shuffles(rng, monkeypatch, rows_a_cell):
     monkeypatch.setattr(resampling, "WRITTEN_OUT", 0)
-    monkeypatch.setattr(relabeling, "_ROWS_A_CELL", rows_a_cell)
+    monkeypatch.setattr(relabeling, "_WELL_FILLED", rows_a_cell)
     cell = np.array([0, 0, 0, 1, 1, 1, 1, 2, 2, 2])
     labels = Relabeling(*as_two_samples(cell[:4], cell[4:]))
     drawn = labels.summed(membership(cell[:, None], 3))(rng, 20_000, True)
@@ -142,15 +147,109 @@ def test_a_test_finds_the_same_places(rng, both_ways, name, weighted):
     assert (found[0] & found[1]).sum() >= 0.85 * (found[0] | found[1]).sum() > 0
 
 
-def test_many_rows_vary_more_where_their_weights_are_heavy(rng, monkeypatch):
-    monkeypatch.setattr(resampling, "WRITTEN_OUT", 0)
-    x = np.append(rng.normal(size=900), rng.normal(50, 1, 100))
+@pytest.mark.parametrize("written_out", [0, 50_000])
+def test_many_rows_vary_more_where_they_are_heavy(rng, monkeypatch, written_out):
+    monkeypatch.setattr(resampling, "WRITTEN_OUT", written_out)
+    x = np.append(rng.normal(size=2700), rng.normal(50, 1, 300))
     a, b = as_two_samples(x[:, None], x[:, None], np.where(x > 25, 9.0, 1.0))
     labels, fit = Relabeling(a, b), KernelFit.of(a, b, Kernel(0.05, "auto", "raw"))
     places = Places.of(fit, labels)
-    variance = places.variance()[places.of_entry[:1000]]
-    np.testing.assert_allclose(variance[900:], 9 / 1800 + 1 / 1000, rtol=0.01)
-    np.testing.assert_allclose(variance[:900], labels.variance)
+    variance = places.variance()[places.of_entry[:3000]]
+    np.testing.assert_allclose(variance[2700:], 9 / 5400 + 1 / 3000, rtol=0.01)
+    np.testing.assert_allclose(variance[:2700], labels.variance)
+
+
+def test_a_rough_grid_finds_the_same_places_in_three_variables(rng, both_ways):
+    a, b = rng.normal(size=(2, 1500, 3))
+    a[:300] = 0.6 + 0.3 * a[:300]
+    rows, counts = both_ways(lambda: estimators.mixture_test(a, b))
+    assert rows.p_value == counts.p_value == 1 / 200
+    found = [test.local_p_values <= 0.05 for test in (rows, counts)]
+    assert (found[0] & found[1]).sum() >= 0.75 * (found[0] | found[1]).sum() > 0
+
+
+@pytest.mark.parametrize("null", ["normal", "permutation", "uniform"])
+@pytest.mark.parametrize("floor", [-np.inf, 0])
+def test_cells_follow_a_null_as_its_rows_do(rng, monkeypatch, null, floor):
+    """With a floor, half of each variable is one value, and a cell holds a quarter."""
+    monkeypatch.setattr(resampling, "WRITTEN_OUT", 0)
+    monkeypatch.setattr(multipliers, "_RANGES", 200)
+    data = Sample(rng.normal(size=(1500, 2)).clip(floor))
+    fit, _, _ = fit_null(data, null, Kernel(0.4, "auto", "raw"), rng)
+    labels = AgainstNull(data, Sample(fit.points[1500:]), null)
+    places = Places.of(fit, labels)
+    by_row = [np.bincount(places.of_entry, c) for c in labels.draw(rng, 600, False)]
+    expected, found = (
+        places.pooled @ places.smoothed(np.transpose(draws).astype(float)).var(axis=1)
+        for draws in (by_row, places.draw(rng, 600, False))
+    )
+    # A margin's 200 ranges take a little from each of so few rows.
+    assert 0.85 < found / expected < 1.3
+
+
+def against(table, null, **options):
+    layer = pdist.stat_mixdecomp(null=null, level=0.95, n_permutations=39, **options)
+    return ggplot(table, aes("x", "y")) + layer
+
+
+@pytest.mark.parametrize("null", ["normal", "independence"])
+def test_many_rows_against_a_null_show_a_pocket_and_a_lone_row(rng, monkeypatch, null):
+    monkeypatch.setattr(resampling, "WRITTEN_OUT", 0)
+    points = rng.normal(size=(2000, 2))
+    points[:120], points[-1] = 1 + 0.1 * points[:120], 9
+    rows = layer_data(against(pd.DataFrame(points, columns=["x", "y"]), null))
+    data = rows[rows["origin"] == "data"]
+    distance = np.hypot(data["x"] - 1, data["y"] - 1)
+    assert data.loc[(distance < 0.15) | (data["x"] == 9), "significant"].all()
+    assert data.loc[distance.between(2, 5), "significant"].mean() < 0.02
+
+
+def test_outliers_are_rarely_found_where_there_are_none(rng):
+    level, found, draws = Level.of(0.8, 19, 1, 0), [], []
+
+    def simulated():
+        draws.append(1)
+        return Sample(rng.normal(size=(200, 2)))
+
+    blank = PermutationTest(0, 1, np.empty(0), np.ones(400))
+    for _ in range(200):
+        test = with_outliers(blank, simulated(), simulated(), simulated, level)
+        found.append(level.significant(test).any())
+    assert np.mean(found) == pytest.approx(0.1, abs=0.05)  # half of what is allowed
+    assert len(draws) / 200 - 2 < level.enough_draws / 2
+
+
+@pytest.mark.parametrize(
+    ("null", "options", "expected"),
+    [
+        ("normal", {}, ["counts"]),
+        ("normal", {"test": "single"}, []),
+        ("normal", {"method": "exact"}, []),
+        (lambda points, rng: rng.normal(size=points.shape), {}, []),
+    ],
+)
+def test_explain_tells_multipliers_from_refits(rng, both_ways, null, options, expected):
+    plot = against(study(rng, 200), null, **options)
+    few, many = both_ways(lambda: pdist.explain(plot).query("choice == 'draws'"))
+    assert few.empty and many["value"].tolist() == expected
+
+
+def test_a_single_test_refits_however_many_rows(rng, both_ways):
+    plot = against(study(rng, 200), "normal", test="single")
+    pd.testing.assert_frame_equal(*both_ways(lambda: layer_data(plot)))
+
+
+def test_explain_names_no_counts_where_each_row_is_drawn(rng, monkeypatch):
+    monkeypatch.setattr(resampling, "WRITTEN_OUT", 0)
+    data = study(rng).assign(pair=np.arange(6000) // 2)
+    band = pdist.stat_reldist(band=0.8, n_resamples=9)
+    options = {"level": 0.8, "n_permutations": 9, "test": "single", "n_probes": 50}
+    for plot in (
+        ggplot(data, aes("x", compare="s", cluster="pair")) + band,
+        ggplot(data, aes("x", "y", compare="s"))
+        + pdist.stat_knn_reldens(method="distances", **options),
+    ):
+        assert "draws" not in pdist.explain(plot)["choice"].tolist()
 
 
 @pytest.mark.parametrize("x", ["x", "spiked"])

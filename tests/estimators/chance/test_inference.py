@@ -1,8 +1,11 @@
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
+from plotnine import aes, facet_wrap, ggplot
 
+import plotnine_dist as pdist
 from plotnine_dist import estimators
 from plotnine_dist.estimators import cloud_test, independence_test, mixture_test
 from plotnine_dist.estimators.chance import permutation
@@ -89,6 +92,23 @@ def test_false_alarms_and_power(method):
 )
 def test_a_bend_in_clustered_rows_is_found(method):
     assert error_rates.alarms(method, error_rates.BENT, 5, 39, quick=True)[0] >= 0.6
+
+
+@pytest.mark.parametrize(
+    ("layer", "word"),
+    [
+        (lambda: pdist.geom_mirrored(aes("g", "x")), "groups"),
+        (lambda: [pdist.stat_copula_heat(aes("x", "y")), facet_wrap("g")], "panels"),
+        (lambda: [pdist.stat_copula_heat(), pdist.facet_pairs(["x", "y"], "both")], "pairs"),
+        (lambda: pdist.stat_knn_reldens(aes("x", "y", compare="g"), n_probes=1500), "neighbours"),
+    ],
+)  # fmt: skip
+def test_every_long_loop_of_a_layer_has_a_bar(rng, monkeypatch, capsys, layer, word):
+    table = pd.DataFrame(rng.normal(size=(120, 2)), columns=["x", "y"])
+    monkeypatch.setattr(progress, "PROGRESS_DELAY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    pdist.layer_data(ggplot(table.assign(g=["a", "b"] * 60)) + layer())
+    assert word in capsys.readouterr().err
 
 
 def test_long_work_shows_a_bar_in_a_terminal_alone(rng, monkeypatch, capsys):

@@ -1,0 +1,92 @@
+"""Tests of a mixture against a null, by data that are simulated from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from ..chance.permutation import (
+    Level,
+    PermutationTest,
+    Shuffles,
+    p_values,
+    standardized,
+)
+from ..samples.sample import Array, Sample, mean_and_sd
+from ..samples.sites import Sites
+from ..support.progress import progress_bar
+from .decomposition import KernelFit
+
+#: Among many rows, those in one cell of so many sds are equally far from the null's.
+_CELL = 0.1
+
+
+def null_test(
+    data: Sample,
+    observed: tuple[KernelFit, Array, Array],
+    refit: Callable[[Sample], tuple[KernelFit, Array, Array]],
+    simulated: Callable[[], Sample],
+    norm: str,
+    shuffles: Shuffles,
+) -> PermutationTest:
+    """Set a `fit_null` result against data simulated from the null and refitted."""
+    unit = mean_and_sd(data)[1]
+
+    def evaluate(fit: KernelFit, f1: Array, f0: Array) -> tuple[float, Array]:
+        omega = fit.omega(f1, f0, norm)
+        # Each simulation has points of its own, so the spread comes from theory: the
+        # variance of a kernel sum is proportional to its mean.
+        local = np.abs(f1 - f0) / np.sqrt(f1 + f0)
+        # To a kernel, all lone points are alike. An outlier is far from the null's.
+        points = (fit.points - fit.points[0]) / unit
+        far = scipy.spatial.cKDTree(points[len(data) :]).query(points[: len(data)])[0]
+        return omega, np.column_stack([local, np.pad(far, (0, len(local) - len(far)))])
+
+    statistic, scores = evaluate(*observed)
+    statistics, maxima = [statistic], [scores.max(axis=0)]
+    with progress_bar(shuffles.n_permutations, "simulations") as bar:
+        for _ in range(shuffles.n_permutations):
+            statistic, found = evaluate(*refit(simulated()))
+            statistics.append(statistic)
+            maxima.append(found.max(axis=0))
+            bar.update()
+    among = np.array(maxima)
+    scores, largest = (standardized(s, among).max(axis=1) for s in (scores, among[1:]))
+    return PermutationTest.of(np.array(statistics), scores, largest)
+
+
+def with_outliers(
+    test: PermutationTest,
+    data: Sample,
+    simulation: Sample,
+    simulated: Callable[[], Sample],
+    level: Level,
+) -> PermutationTest:
+    """The test of many rows, in which a lone one also counts, as in `null_test`.
+
+    A row passes if it lies further from the simulation than any row of several more.
+    They stop once no row can pass, which without outliers is after a few.
+    """
+    origin, unit = data.values[0], mean_and_sd(data)[1]
+
+    def gathered(sample: Sample) -> Sites:
+        return Sites.on_grid((sample.values - origin) / unit, _CELL)
+
+    tree, own = scipy.spatial.cKDTree(gathered(simulation).points), gathered(data)
+    far = tree.query(own.points)[0]
+    far[far <= _CELL * np.sqrt(len(unit))] = 0
+    furthest = []
+    with progress_bar(level.enough_draws, "simulations") as bar:
+        for _ in range(level.enough_draws):
+            furthest.append(tree.query(gathered(simulated()).points)[0].max())
+            if furthest[-1] >= far.max():
+                return test
+            bar.update()
+    local = test.local_p_values.copy()
+    # Doubled, so that this takes half of the false alarms that the level allows.
+    lone = 2 * p_values(far, np.array(furthest))[own.of_entry]
+    local[: len(data)] = np.minimum(local[: len(data)], lone)
+    return replace(test, local_p_values=local)

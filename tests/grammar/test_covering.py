@@ -65,6 +65,17 @@ def test_many_marks_are_left_out_and_explain_says_so(plot):
     assert explain(plot).query("choice == 'marks'")["value"].tolist() == ["uncovered"]
 
 
+@pytest.mark.parametrize("levels", [5, 12, 23])
+def test_a_rare_line_across_many_level_ones_stays(levels):
+    table = pd.DataFrame(dict.fromkeys("ab", np.arange(51_000) % levels))
+    table.loc[0, "b"] = levels - 1
+    figure = (ggplot(table) + geom_copula_parallel(variables=["a", "b"]) + SMALL).draw()
+    rises = [
+        np.ptp(line[:, 1]) for line in figure.axes[0].collections[1].get_segments()
+    ]
+    assert len(rises) < 5000 and max(rises) == 1
+
+
 def test_a_finer_picture_keeps_more_marks():
     plot = POINTS + stat_pseudo_obs()
     coarse, fine = (marks_and_pixels(plot + theme(dpi=dpi))[0] for dpi in (50, 600))

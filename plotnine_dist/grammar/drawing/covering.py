@@ -16,9 +16,11 @@ from .canvas import Canvas, rgba_rows
 _MOST_MARKS = 50_000
 #: The aesthetics in which marks must agree to cover each other.
 _OUTLINE = ["size", "shape", "stroke", "linetype"]
-#: A segment is looked at in so many places. So many later ones hide it there, though
-#: each be a third of a pixel wide.
-_STATIONS, _HIDING = 12, 16
+#: The shares of its length at which a segment is looked at: its ends, and steps of the
+#: golden ratio. Even steps could all fall on the lines of a column's levels.
+_STATIONS = np.append(np.arange(11) * (np.sqrt(5) - 1) / 2 % 1, 1)
+#: So many later segments hide it there, though each be a third of a pixel wide.
+_HIDING = 16
 #: The segments that are looked at together, and so do not hide each other.
 _TOGETHER = 2048
 
@@ -46,14 +48,13 @@ def uncovered_points(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
 
 
 def uncovered_segments(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
-    """The rows whose segments are among the last to cross some pixel."""
+    """The rows whose segments are among the last in their pixel at some station."""
     if canvas.pixels is None or not _may_cover(rows, canvas.raster):
         return rows
     width, height = np.ceil(_panel_size(canvas)).astype(int)
     ends = canvas.locate(rows[["x", "xend"]], rows[["y", "yend"]])
     ends = _in_pixels(ends, canvas).astype(np.float32)
-    along = np.linspace(0, 1, _STATIONS, dtype=np.float32)
-    mix = np.array([1 - along, along])
+    mix = np.array([1 - _STATIONS, _STATIONS], np.float32)
     # The last entry stands for all that lies outside the panel.
     crossings, kept = np.zeros(width * height + 1, int), np.zeros(len(rows), bool)
     crossings[-1] = _HIDING
@@ -81,7 +82,7 @@ def _may_cover(rows: pd.DataFrame, raster: Any) -> bool:
 
 
 def _panel_size(canvas: Canvas) -> Array:
-    """In pixels, before titles and legends take their room; so it errs to fine."""
+    """In pixels by its plot's theme, before titles and legends take their room."""
     return canvas.pixels * canvas.ax.get_position(original=True).size
 
 

@@ -6,10 +6,12 @@ as PNG. Memory is how far that process grows.
 """
 
 import argparse
+import cProfile
 import importlib
 import inspect
 import io
 import multiprocessing
+import pstats
 import re
 import sys
 import time
@@ -164,7 +166,7 @@ def resident_bytes(field):
 def measured(case, rows, answer):
     Path("/proc/self/clear_refs").write_text("5")  # which starts the peak anew
     before, times = resident_bytes("VmRSS:"), []
-    while not times or (len(times) < 2 and times[0] < 0.5):
+    while not times or (len(times) < 2 and times[0] < 2):
         start = time.perf_counter()
         case.run(rows)
         times.append(time.perf_counter() - start)
@@ -219,11 +221,22 @@ def sweep(kind, chosen, patience):
     print(f"\n{met} of {len(chosen)} meet every target.")
 
 
+def profile(kind, chosen):
+    """Print where each case spends its time at the largest size."""
+    rows = table(SIZES[-1], kind)
+    for case in chosen:
+        profiler = cProfile.Profile()
+        profiler.runcall(case.run, rows)
+        print(case.label)
+        pstats.Stats(profiler).sort_stats("cumulative").print_stats("plotnine", 45)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="a pattern for the cases")
     parser.add_argument("--kind", choices=["continuous", "tied"], help="this alone")
     parser.add_argument("--patience", type=float, default=60, help="seconds for a run")
+    parser.add_argument("--profile", action="store_true", help="show where time goes")
     arguments = parser.parse_args()
     matplotlib.use("Agg")
     warnings.simplefilter("ignore", p9.exceptions.PlotnineWarning)
@@ -232,7 +245,10 @@ def main():
     pdist.reldens_plot(table(200, "tied"), ["a", "b"], "s", n_probes=50).draw()
     importlib.import_module("scipy.stats")
     for kind in [arguments.kind] if arguments.kind else ["continuous", "tied"]:
-        sweep(kind, chosen, arguments.patience)
+        if arguments.profile:
+            profile(kind, chosen)
+        else:
+            sweep(kind, chosen, arguments.patience)
 
 
 if __name__ == "__main__":

@@ -83,8 +83,8 @@ class stat_mixdecomp(NullOrSamplesStat):
     Some points are coloured even where the samples do not differ, and most of them in
     many dimensions. The plot states that share. Against a null, counts of over 50,000
     rows are represented by a sample of so many. With `level`, over 50,000 rows are set
-    against a named null by multipliers, which find somewhat less; ``test="single"``
-    simulates and refits them, which may take minutes.
+    against a named null by multipliers, which find somewhat less. ``test="single"``
+    tests them as it would fewer rows, which may take minutes.
 
     {mixture_paper}
 

@@ -56,6 +56,13 @@ def spiked(table):
     return table.assign(x=table["x"].clip(0), y=table["y"].clip(0))
 
 
+def flagged(table):
+    """Seven levels and a rare flag, with weights that depend on neither."""
+    weights = np.exp(0.7 * table["y"].to_numpy()[::-1])
+    x, y = table["x"].clip(-3, 3).round(), 1.0 * (table["y"] > 2)
+    return table.assign(x=x, y=y, w=weights)
+
+
 def skewed(table):
     return table.assign(x=np.exp(table["x"]), y=np.exp(table["y"]))
 
@@ -208,6 +215,7 @@ HEAVY = Case(
 )
 SOLID = Case("200 and 200", True, in_three(samples(200, 200)))
 MANY_SOLID = Case("26,000 and 26,000", True, in_three(samples(26_000, 26_000)))
+FLAGS = Case("weights, a rare flag, 600 pairs", True, samples(600, 0, change=flagged))
 FEW = Case("50 pairs", True, samples(50, 0))
 GAUSSIAN = Case("correlation 0.4, 200 pairs", True, samples(200, 0, change=correlated))
 DIFFERENCES = [
@@ -236,7 +244,7 @@ METHODS = {
     "copula against a Gaussian": (stat_copula_heat, {"null": "normal"}, {"resolution": 30}, [PLAIN, *RELATED, BENT]),
     "copula density": (stat_copula_heat, {"measure": "density"}, {"resolution": 30}, [FEW, *PAIRS, *UNRELATED, BENT]),
     "copula density against a Gaussian": (stat_copula_heat, {"measure": "density", "null": "normal"}, {"resolution": 30}, [PLAIN, GAUSSIAN, *RELATED, CURVED, BENT]),
-    "mixture against independence": (stat_mixdecomp, {"null": "independence"}, {}, [*PAIRS, *UNRELATED, BENT]),
+    "mixture against independence": (stat_mixdecomp, {"null": "independence"}, {}, [*PAIRS, FLAGS, *UNRELATED, BENT]),
     "mixture against a normal": (stat_mixdecomp, {"null": "normal"}, {}, [PLAIN, WHOLE, WEIGHTS, CURVED, *RELATED[1:], BENT]),
     "mixture in three variables": (stat_mixdecomp, {"test": "single", "variables": ["z"]}, {}, [SOLID]),
 }  # fmt: skip

@@ -124,7 +124,7 @@ class Relabeling:
         contrasts[:, order] = multipliers_of(rows)(rng, size)
         parts = np.split(contrasts, [len(self.a)], axis=1)
         for sample, part in zip((self.a, self.b), parts, strict=True):
-            _as_shares(part, sample.mass, sample.size)
+            as_shares(part, sample.mass, sample.size)
         return contrasts
 
     def _by_counts(self, members: Any) -> Noise:
@@ -147,7 +147,7 @@ class Relabeling:
         parts = [(multipliers_of(s, own), own @ s.mass, s.size) for s, own in sides]
 
         def draw(rng: np.random.Generator, size: int) -> Array:
-            a, b = (_as_shares(own(rng, size), mass, n) for own, mass, n in parts)
+            a, b = (as_shares(own(rng, size), mass, n) for own, mass, n in parts)
             return (a - b).astype(np.float32)
 
         return _in_batches(draw, members.shape[0])
@@ -226,7 +226,7 @@ def _in_batches(noise: Noise, length: int) -> Noise:
     return draw
 
 
-def _as_shares(noise: Array, mass: Array, total: int) -> Array:
+def as_shares(noise: Array, mass: Array, total: int) -> Array:
     """The same array, as the changes that it makes in the shares of that mass."""
     noise -= noise.sum(axis=1, keepdims=True) * (mass / total)
     noise /= total

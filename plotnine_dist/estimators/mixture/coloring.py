@@ -24,7 +24,7 @@ from ..support.rules import Choice
 from .decomposition import Kernel, KernelFit, MixtureDecomposition, distinctive_share
 from .inference import contrast_test, two_sample_test
 from .multipliers import AgainstNull
-from .nulls import SHUFFLES, as_if_null, fit_null
+from .nulls import SHUFFLES, as_if_null, fit_null, simulator
 from .places import Places
 from .simulation_tests import null_test, with_outliers
 
@@ -91,16 +91,16 @@ class Coloring:
                 return cls(data, simulation, fit, result, test)
             chance = _by_chance(fit, labels, norm, draw_seed(fresh))
             return cls(data, simulation, fit, result, None, chance)
-        simulated = partial(as_if_null(data, null), fresh)
         # Multipliers cannot tell how a function's rows depend on each other.
         is_slow = fit.is_gathered and are_many(data) and not callable(null)
         if level and is_slow and not always_refit:
             test = contrast_test(fit, labels, norm, level.shuffles)
-            if not data.is_weighted:  # light rows may lie further out than any null's
-                test = with_outliers(test, data, simulation, simulated, level)
+            simulated = partial(simulator(data, null), fresh)
+            test = with_outliers(test, data, simulation, simulated, level)
             return cls(data, simulation, fit, result, test)
         same = kernel._replace(bandwidth=fit.bandwidth)
         refit = partial(fit_null, null=null, kernel=same, rng=fresh)
+        simulated = partial(as_if_null(data, null), fresh)
         if level:
             test = null_test(data, fitted, refit, simulated, norm, level.shuffles)
             return cls(data, simulation, fit, result, test, is_refitted=True)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..chance.clusters import Clustering
 from ..chance.permutation import Draw, Noise, multipliers_of
-from ..chance.relabeling import Relabeling
+from ..chance.relabeling import Relabeling, as_shares
 from ..chance.resampling import Null
 from ..samples.sample import Array, Sample, mean_and_sd, pool
 from .nulls import SHUFFLES
@@ -46,7 +46,7 @@ class AgainstNull(Relabeling):
         of_data, simulated = np.split(features, [len(self.a)])
         weights = np.linalg.pinv(simulated, rcond=1e-8)
         fitted = _Fitted(of_data, simulated, weights, 1 / len(self.b))
-        draw = self._sides(fitted, multipliers_of(self.a), multipliers_of(self.b))
+        draw = self._sides(fitted, None, None)
         return lambda rng, size: np.hstack(draw(rng, size))
 
     def summed(self, members: Any) -> Draw:
@@ -64,22 +64,35 @@ class AgainstNull(Relabeling):
         weighted = features.T * shares
         weights = np.linalg.pinv(weighted @ features, rcond=1e-12) @ weighted
         fitted = _Fitted(features, features, weights, shares)
-        multipliers = multipliers_of(self.a, of_a), multipliers_of(self.b, of_b)
-        draw = self._sides(fitted, *multipliers)
+        draw = self._sides(fitted, of_a, of_b)
         return self._after_observed(lambda *args: np.add(*draw(*args)), members)
 
     def _sides(
-        self, fitted: _Fitted, of_a: Noise, of_b: Noise
+        self, fitted: _Fitted, cells_a: Any, cells_b: Any
     ) -> Callable[[np.random.Generator, int], tuple[Array, Array]]:
-        """What draws the data's part of the contrasts, and the simulation's."""
+        """What draws the data's part of the contrasts, and the simulation's.
+
+        The cells are each side's `members`, or None for its entries.
+        """
+        of_a, of_b = multipliers_of(self.a, cells_a), multipliers_of(self.b, cells_b)
+        # A shuffle of weighted rows first takes each a whole number of times.
+        is_resampled = self.null in SHUFFLES and self.a.is_weighted
+        mass, left_over = self.a.mass, self.a.mass % 1
+        variances = left_over * (1 - left_over)
+        if cells_a is not None:
+            mass, variances = cells_a @ mass, cells_a @ variances
 
         def draw(rng: np.random.Generator, size: int) -> tuple[Array, Array]:
             data = of_a(rng, size) / self.a.size
             noise = of_b(rng, size) / self.b.size
             noise -= noise.sum(axis=1, keepdims=True) * fitted.shares
-            if self.null in SHUFFLES:  # which leave the margins as they are
+            followed = data
+            if is_resampled:
+                errors = rng.standard_normal(data.shape) * np.sqrt(variances)
+                followed = data + as_shares(errors, mass, self.a.size)
+            if self.null in SHUFFLES:  # which add no noise of their own to a margin
                 noise -= noise @ fitted.simulated @ fitted.weights
-            return data, -(data @ fitted.of_data @ fitted.weights) - noise
+            return data, -(followed @ fitted.of_data @ fitted.weights) - noise
 
         return draw
 

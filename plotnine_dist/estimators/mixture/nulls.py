@@ -92,7 +92,7 @@ def fit_null(
 
 def simulations(data: Sample, null: Null, rng: np.random.Generator) -> list[Sample]:
     """Enough of them that together they give a smooth curve."""
-    count, draw = min(_SMOOTH // len(data) + 1, 500), _simulator(data, null)
+    count, draw = min(_SMOOTH // len(data) + 1, 500), simulator(data, null)
     return [draw(rng) for _ in range(count)]
 
 
@@ -104,10 +104,10 @@ def smooth_fit(data: Sample, one: Sample, many: Sample, kernel: Kernel) -> Kerne
 
 
 def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
-    return _simulator(data, null)(rng)
+    return simulator(data, null)(rng)
 
 
-def _simulator(data: Sample, null: Null) -> Simulator:
+def simulator(data: Sample, null: Null) -> Simulator:
     """What draws as many rows as the data have, from the null fitted to them."""
     require_rows(2, data)
     mean, sd = mean_and_sd(data)
@@ -155,7 +155,7 @@ def as_if_null(data: Sample, null: Null) -> Simulator:
     Each simulated row takes the weight of a row nearby, as weights often depend on
     the values; and rows are drawn the more rarely, the more they would weigh.
     """
-    plain = _simulator(data, null)
+    plain = simulator(data, null)
     if not data.is_weighted:
         return plain
     unit = mean_and_sd(data)[1]

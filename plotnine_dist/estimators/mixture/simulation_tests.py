@@ -77,6 +77,9 @@ def with_outliers(
 
     tree, own = scipy.spatial.cKDTree(gathered(simulation).points), gathered(data)
     far = tree.query(own.points)[0]
+    # Light rows were sampled more often than the null gives them, and so reach further.
+    weights = own.sums(data.mass) / own.sums(data.row_counts)
+    far *= np.sqrt(weights.clip(max=1))
     far[far <= _CELL * np.sqrt(len(unit))] = 0
     furthest = []
     with progress_bar(level.enough_draws, "simulations") as bar:

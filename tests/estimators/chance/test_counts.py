@@ -13,12 +13,13 @@ from plotnine_dist.estimators.chance import relabeling, resampling
 from plotnine_dist.estimators.chance.permutation import Level, PermutationTest
 from plotnine_dist.estimators.chance.relabeling import Relabeling
 from plotnine_dist.estimators.mixture import multipliers
+from plotnine_dist.estimators.mixture.coloring import Coloring
 from plotnine_dist.estimators.mixture.decomposition import Kernel, KernelFit
 from plotnine_dist.estimators.mixture.multipliers import AgainstNull
 from plotnine_dist.estimators.mixture.nulls import fit_null
 from plotnine_dist.estimators.mixture.places import Places
 from plotnine_dist.estimators.mixture.simulation_tests import with_outliers
-from plotnine_dist.estimators.samples.sample import Sample, as_two_samples
+from plotnine_dist.estimators.samples.sample import Sample, as_points, as_two_samples
 from plotnine_dist.estimators.samples.sites import Sites, membership
 
 
@@ -202,6 +203,31 @@ def test_many_rows_against_a_null_show_a_pocket_and_a_lone_row(rng, monkeypatch,
     distance = np.hypot(data["x"] - 1, data["y"] - 1)
     assert data.loc[(distance < 0.15) | (data["x"] == 9), "significant"].all()
     assert data.loc[distance.between(2, 5), "significant"].mean() < 0.02
+
+
+def test_a_lone_row_is_found_among_weighted_ones(rng, monkeypatch):
+    monkeypatch.setattr(resampling, "WRITTEN_OUT", 0)
+    table = study(rng, 2000).assign(x=np.append(12, rng.normal(size=1999)))
+    table.loc[0, "w"] = 0.6
+    rows = layer_data(against(table, "normal", balance=False) + aes(weight="w"))
+    lone = rows.query("x == 12")["significant"]
+    assert len(lone) and lone.all()
+
+
+@pytest.mark.parametrize("written_out", [0, 50_000])
+def test_weighted_flags_do_not_pass_for_dependent(rng, monkeypatch, written_out):
+    """The shuffle's margins are those of a resample, and so not quite the data's."""
+    monkeypatch.setattr(resampling, "WRITTEN_OUT", written_out)
+    p_values = []
+    for seed in range(40):
+        points = np.column_stack([rng.integers(5, size=600), rng.random(600) < 0.02])
+        data = as_points(points, rng.lognormal(0, 0.7, 600))
+        kernel, level = Kernel(None, "auto", "raw"), Level.of(0.9, 39, 1, seed)
+        found = Coloring.against_null(
+            data, "permutation", kernel, "l1", level, rng, False
+        )
+        p_values.append(found.test.p_value)
+    assert np.mean(np.array(p_values) <= 0.1) < 0.25
 
 
 def test_outliers_are_rarely_found_where_there_are_none(rng):

@@ -39,8 +39,14 @@ EARLIER = {
     "stat_mixdensity": {"estimator": "kernel"},
     "compare_plot": {"emphasis": "largest", "style": "split"},
 }
-#: Results that were wrong. The column `f` is shifted by 1, and read "shape".
+#: Results that were wrong.
 CORRECTED = {
+    # Its draws left out the noise of resampling by weight.
+    "ggplot(t, aes('a', 'b', weight='w')) + stat_mixdecomp(null='independence', level=0.95, n_permutations=39)": {
+        "component": {"common": 816, "deficit": 43, "excess": 27},
+        "significant": [886, 0.079006772, 0.269749332, 0.079006772],
+    },
+    # The column `f` is shifted by 1, and read "shape".
     "compare_table(real, 's', n_permutations=39)": {
         "cause": {"None": 3, "categories": 2, "location": 7, "scale": 1}
     },

@@ -21,7 +21,7 @@ from ..estimators.copula.measures import (
 )
 from ..estimators.copula.ranks import Margin, ranked
 from ..estimators.support.errors import DegenerateError
-from ..estimators.support.progress import progress_bar
+from ..estimators.support.progress import each_of
 from ..estimators.support.rules import RandomState, check
 from ..tables.columns import as_numbers, column_of
 from ..tables.messages import checked_clusters, user_errors, warn
@@ -106,27 +106,25 @@ def dependence_table(
         if np.isfinite(x).all() and (sample := rows.sample(x))
     }
     pairs, found = list(combinations(columns, 2)), []
-    with progress_bar(len(pairs), "pairs") as bar:
-        for x, y in pairs:
-            bar.update()
-            sample = rows.sample(np.array([columns[x], columns[y]]).T)
-            known = [margins[x], margins[y]] if {x, y} <= margins.keys() else [None] * 2
-            try:
-                if not sample:
-                    raise DegenerateError("No row is complete.")
-                pair = ranked(sample, known)
-                row = {"x": x, "y": y, "n": sample.size}
-                row["pearson"], row["spearman"] = correlations(pair)
-            except DegenerateError as error:
-                warn(f"{who}: Left out {x!r} with {y!r}. {error.naming((x, y))}")
-                continue
-            resolution = resolution_for(pair.n, len(pairs))
-            row |= vars(dependence_of(pair, resolution, adjusted_tails))
-            if n_permutations:
-                with user_errors(f"{who}, {x!r} with {y!r}"):
-                    test = independence_of(pair, _TEST_RESOLUTION, shuffles)
-                row["p_value"] = test.p_value
-            found.append(row)
+    for x, y in each_of(pairs, "pairs"):
+        sample = rows.sample(np.array([columns[x], columns[y]]).T)
+        known = [margins[x], margins[y]] if {x, y} <= margins.keys() else [None] * 2
+        try:
+            if not sample:
+                raise DegenerateError("No row is complete.")
+            pair = ranked(sample, known)
+            row = {"x": x, "y": y, "n": sample.size}
+            row["pearson"], row["spearman"] = correlations(pair)
+        except DegenerateError as error:
+            warn(f"{who}: Left out {x!r} with {y!r}. {error.naming((x, y))}")
+            continue
+        resolution = resolution_for(pair.n, len(pairs))
+        row |= vars(dependence_of(pair, resolution, adjusted_tails))
+        if n_permutations:
+            with user_errors(f"{who}, {x!r} with {y!r}"):
+                test = independence_of(pair, _TEST_RESOLUTION, shuffles)
+            row["p_value"] = test.p_value
+        found.append(row)
     later = [field.name for field in fields(Dependence)]
     later += ["p_value"] if n_permutations else []
     result = pd.DataFrame(found, columns=list(dict.fromkeys(_FIRST + later)))

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..estimators.chance.resampling import WRITTEN_OUT
 from ..estimators.samples.sample import Array
-from ..estimators.support.progress import progress_bar
+from ..estimators.support.progress import each_of
 from .columns import column_of, is_discrete, level_numbers, levels_of, not_numbers
 from .kinds import Kind, verdict_on_values
 from .levels import choose_levels, twins, twins_text
@@ -75,18 +75,16 @@ def read_samples(
         elif name != compare:
             usable.append(name)
     blocks, batches = [], table.batches(usable)
-    with progress_bar(len(batches), "columns") as bar:
-        for batch in batches:
-            try:
-                block = _block(table.rows(batch, [compare]), batch, compare, levels)
-            except TooManyGroups:
-                if named:
-                    raise
-                left_out[batch[0]] = "an identifier, or too many categories"
-                continue
-            left_out |= _take_out_unfit(block, opened, named)
-            blocks += [block] if block.columns else []
-            bar.update()
+    for batch in each_of(batches, "columns"):
+        try:
+            block = _block(table.rows(batch, [compare]), batch, compare, levels)
+        except TooManyGroups:
+            if named:
+                raise
+            left_out[batch[0]] = "an identifier, or too many categories"
+            continue
+        left_out |= _take_out_unfit(block, opened, named)
+        blocks += [block] if block.columns else []
     if not blocks:
         reasons = with_reasons(left_out) or "none"
         raise PlotnineError(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..estimators.samples.sample import Sample
-from ..estimators.support.progress import progress_bar
+from ..estimators.support.progress import each_of
 from ..estimators.support.rules import NONE
 from .columns import (
     as_floats,
@@ -99,12 +99,10 @@ def read_variables(
 ) -> dict[Hashable, Variable]:
     """Each of the `numeric_variables` on its own, in the rows that count."""
     batches, found = table.batches(numeric_variables(table, variables)), {}
-    with progress_bar(len(batches), "columns") as bar:
-        for batch in batches:
-            rows = table.rows(batch).counting(report=report and batch is batches[0])
-            for name in batch:
-                values = as_values(column_of(rows.frame, name), name)
-                found[name] = Variable(values, rows)
-            bar.update()
+    for batch in each_of(batches, "columns"):
+        rows = table.rows(batch).counting(report=report and batch is batches[0])
+        for name in batch:
+            values = as_values(column_of(rows.frame, name), name)
+            found[name] = Variable(values, rows)
     warn_of_totals(table.who, {name: found[name].values for name in found})
     return found

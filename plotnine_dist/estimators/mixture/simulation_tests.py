@@ -17,7 +17,7 @@ from ..chance.permutation import (
 )
 from ..samples.sample import Array, Sample, mean_and_sd
 from ..samples.sites import Sites
-from ..support.progress import progress_bar
+from ..support.progress import each_of
 from .decomposition import KernelFit
 
 #: Among many rows, those in one cell of so many sds are equally far from the null's.
@@ -47,12 +47,10 @@ def null_test(
 
     statistic, scores = evaluate(*observed)
     statistics, maxima = [statistic], [scores.max(axis=0)]
-    with progress_bar(shuffles.n_permutations, "simulations") as bar:
-        for _ in range(shuffles.n_permutations):
-            statistic, found = evaluate(*refit(simulated()))
-            statistics.append(statistic)
-            maxima.append(found.max(axis=0))
-            bar.update()
+    for _ in each_of(range(shuffles.n_permutations), "simulations"):
+        statistic, found = evaluate(*refit(simulated()))
+        statistics.append(statistic)
+        maxima.append(found.max(axis=0))
     among = np.array(maxima)
     scores, largest = (standardized(s, among).max(axis=1) for s in (scores, among[1:]))
     return PermutationTest.of(np.array(statistics), scores, largest)
@@ -82,12 +80,10 @@ def with_outliers(
     far *= np.sqrt(weights.clip(max=1))
     far[far <= _CELL * np.sqrt(len(unit))] = 0
     furthest = []
-    with progress_bar(level.enough_draws, "simulations") as bar:
-        for _ in range(level.enough_draws):
-            furthest.append(tree.query(gathered(simulated()).points)[0].max())
-            if furthest[-1] >= far.max():
-                return test
-            bar.update()
+    for _ in each_of(range(level.enough_draws), "simulations"):
+        furthest.append(tree.query(gathered(simulated()).points)[0].max())
+        if furthest[-1] >= far.max():
+            return test
     local = test.local_p_values.copy()
     # Doubled, so that this takes half of the false alarms that the level allows.
     lone = 2 * p_values(far, np.array(furthest))[own.of_entry]

@@ -10,7 +10,7 @@ from ...estimators.support.rules import Choice
 from ..messages import warn
 from .cells import binned_cells, distinct_cells, with_weights
 from .dialects import with_uniform
-from .source import Source, fetch, grouped
+from .source import MOST_GROUPS, Source, fetch, grouped
 
 #: The bins of a group along each value, for one value and for two.
 RESOLUTIONS = {1: 4096, 2: 180}
@@ -55,6 +55,7 @@ def _sample(source: Source, strata: list[str]) -> tuple[pd.DataFrame, int]:
     sizes = grouped(rows, ["stratum"], source.count())
     sizes = sizes.select("stratum", size=nw.col("n").cast(nw.Float64))
     totals = fetch(sizes.select("size"))["size"]
+    source.refuse_groups(strata, len(totals), MOST_GROUPS)
     each = _SAMPLED
     if totals.sum() > _SAMPLED:
         each = max(_SAMPLED // len(totals), _FEWEST)

@@ -14,6 +14,8 @@ from ..table import TooManyGroups
 
 #: The rows on which a query is tried before it runs on all.
 PILOT = 200_000
+#: The most groups of `by`.
+MOST_GROUPS = 10_000
 
 
 @dataclass(frozen=True)
@@ -39,15 +41,27 @@ class Source:
     def count(self) -> Any:
         return (nw.col("f").sum() if "f" in self.names else nw.len()).alias("n")
 
-    def check_groups(self, keys: list[str], most: int) -> None:
-        """Refuse too many: at once if the first rows have them."""
-        for rows in (self.rows.head(PILOT), self.rows) if keys else ():
-            if count_combinations(rows, keys) > most:
-                by = listing([self.names[key] for key in keys])
-                raise TooManyGroups(
-                    f"{self.who}: {by} makes over {most:,} groups. Group by "
-                    "fewer columns, or by coarser ones."
-                )
+    def check_groups(self, keys: list[str], most: int, counted_later: bool) -> None:
+        """Refuse too many: at once if the first rows have them.
+
+        If the caller's own scan will count them, one is made here only where the later
+        half of the first rows still brings new groups, as in a table sorted by them.
+        """
+        if not keys:
+            return
+        early = count_combinations(self.rows.head(PILOT), keys)
+        self.refuse_groups(keys, early, most)
+        half = self.rows.head(PILOT // 2)
+        if not counted_later or count_combinations(half, keys) < early:
+            self.refuse_groups(keys, count_combinations(self.rows, keys), most)
+
+    def refuse_groups(self, keys: list[str], count: int, most: int) -> None:
+        if count > most:
+            by = listing([self.names[key] for key in keys])
+            raise TooManyGroups(
+                f"{self.who}: {by} makes over {most:,} groups. Group by "
+                "fewer columns, or by coarser ones."
+            )
 
 
 def grouped(rows: Any, keys: list[str], *aggregates: Any) -> Any:

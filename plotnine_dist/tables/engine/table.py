@@ -29,10 +29,10 @@ from ..spellings import BLANKS, TRUTHS, NumberSpelling
 from ..table import Conversion, Counted, Parts, Table, report_incomplete
 from .dialects import in_ticks, read_as_dates, renamed, schema_of
 from .reduction import RESOLUTIONS, reduced
-from .source import Source, count_combinations, count_rows, fetch, grouped
+from .source import MOST_GROUPS, Source, count_combinations, count_rows, fetch, grouped
 
-#: The most groups of `by`, and the most with the labels of the values too.
-_MOST_GROUPS, _MOST_CATEGORIES = 10_000, 100_000
+#: The most groups of `by` together with the labels of the values.
+_MOST_CATEGORIES = 100_000
 _LARGEST = 1.7e308
 
 
@@ -127,13 +127,16 @@ class EngineTable:
         source = self._source([name for name in values if name not in by], by)
         strata = source.groups[: len(by)]
         if tuple(by) not in self._checked:
-            source.check_groups(strata, _MOST_GROUPS)
+            source.check_groups(strata, MOST_GROUPS, counted_later=True)
             self._checked.add(tuple(by))
         if source.groups != strata:
-            source.check_groups(source.groups, _MOST_CATEGORIES)
+            source.check_groups(source.groups, _MOST_CATEGORIES, counted_later=False)
         self._check_factors()
         resolution = resolution or RESOLUTIONS.get(len(source.values), 0)
         cells, reduction = reduced(source, strata, resolution, max(few, resolution))
+        if strata:
+            found = len(cells.drop_duplicates(strata))
+            source.refuse_groups(strata, found, MOST_GROUPS)
         names = {key: source.names[key] for key in (*source.groups, *source.values)}
         frame = pd.DataFrame({n: self._restored(n, cells[k]) for k, n in names.items()})
         weight = self.weight

@@ -193,6 +193,32 @@ def test_mistakes_come_before_any_large_scan():
             condense(endless.project("*, id / 2 as half"), *arguments)
 
 
+@pytest.mark.parametrize("values", [["flag"], ["x"], ["x", "y", "z"]])
+def test_too_many_groups_are_refused_though_the_first_rows_have_one(values):
+    late = duckdb.connect().sql(
+        "select greatest(range, 200000) as id, range % 2 as flag, sqrt(range) as x, "
+        "-x as y, 2 * x as z from range(210001)"
+    )
+    with pytest.raises(PlotnineError, match="over 10,000 groups"):
+        condense(late, values, ["id"])
+
+
+@pytest.mark.parametrize(("group", "scans"), [("range % 10", 1), ("range // 30000", 2)])
+def test_groups_are_counted_in_a_scan_of_their_own_only_if_sorted(group, scans):
+    connection, last_rows = duckdb.connect(), []
+
+    def noted(numbers):
+        last_rows.extend(n for n in numbers.to_pylist() if n == 999_999)
+        return numbers
+
+    connection.create_function("noted", noted, ["bigint"], "bigint", type="arrow")
+    connection.execute("set threads = 1")
+    numbers = "select noted(range) as range from range(1000000)"
+    table = connection.sql(f"select {group} as g, range % 7 as x from ({numbers})")
+    assert condense(table, ["x"], ["g"])["freq"].sum() == 1_000_000
+    assert len(last_rows) == scans
+
+
 def test_a_layer_shows_the_call(lazy):
     with pytest.raises(
         PlotnineError, match=r"condense\(table, \['whole'\], by=\['g'\]\)"

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ from plotnine import after_stat
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.copula import maps
+from ..estimators.copula.ranks import ranked
 from ..estimators.samples.sample import Array, require_rows, require_spread
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.progress import each_of
@@ -17,7 +19,7 @@ from ..grammar.bases.options import LAYER, WEIGHTS
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_variables
-from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of
+from ..grammar.joint.rank_stat import RankStat, on_rank_axes
 from ..grammar.panels.filled_facets import PairsFacet
 from ..grammar.scaling.default_scales import UNIT_AXIS, Axis
 from ..scales.scale_copula import MAP_LEGENDS
@@ -102,20 +104,25 @@ class stat_copula_parallel(RankStat):
     def _segments(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         require_rows(3, rows.sample)
         require_spread(rows.points)  # here, where a column's number is still its own
-        segments = []
+        return pd.concat(self._between_axes(rows), ignore_index=True)
+
+    def _between_axes(self, rows: Rows) -> Iterator[pd.DataFrame]:
+        """The segments of each two neighbouring axes."""
+        shared_axis = None
         pairs = each_of(list(pairwise(rows.columns)), "pairs")
         for position, columns in enumerate(pairs, start=1):
             pair = replace(rows, columns=list(columns))
+            ranks = ranked(pair.sample, (shared_axis, None))
+            shared_axis = ranks.y
             shown, *ends, normalized = maps.colored_ranks(
-                ranks_of(build, pair), **self.options("resolution", "leave_out")
+                ranks, **self.options("resolution", "leave_out")
             )
             if self.params["scaling"] == "range":
                 ends = [rescale(x, "percent")[shown] / 100 for x in pair.points.T]
             frame = rows.others.iloc[shown].assign(
                 x=position, xend=position + 1, y=ends[0], yend=ends[1]
             )
-            segments.append(frame.assign(normalized=normalized))
-        return pd.concat(segments, ignore_index=True)
+            yield frame.assign(normalized=normalized)
 
 
 def _places_of_axes(build: JointBuild) -> Array | None:
@@ -127,4 +134,6 @@ def _places_of_axes(build: JointBuild) -> Array | None:
     for scale in scales:
         scale.train(pd.Series(pd.Categorical(names, names)))
     found = pd.Index(scales[-1].final_limits).get_indexer(names)
+    if found.min() >= 0:  # plotnine lists each position, and whole ones take no room
+        return found + 1
     return np.where(found < 0, np.nan, found + 1.0)

@@ -52,8 +52,11 @@ def uncovered_segments(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
     if canvas.pixels is None or not _may_cover(rows, canvas.raster):
         return rows
     width, height = np.ceil(_panel_size(canvas)).astype(int)
-    ends = canvas.locate(rows[["x", "xend"]], rows[["y", "yend"]])
-    ends = _in_pixels(ends, canvas).astype(np.float32)
+    ends = np.empty((len(rows), 2, 2), np.float32)
+    for block in blocks(len(rows)):
+        some = rows.iloc[block]
+        places = canvas.locate(some[["x", "xend"]], some[["y", "yend"]])
+        ends[block] = _in_pixels(places, canvas)
     mix = np.array([1 - _STATIONS, _STATIONS], np.float32)
     # The last entry stands for all that lies outside the panel.
     crossings, kept = np.zeros(width * height + 1, int), np.zeros(len(rows), bool)
@@ -77,8 +80,8 @@ def _may_cover(rows: pd.DataFrame, raster: Any) -> bool:
     if "linetype" in rows and rows["linetype"].iloc[0] not in ("solid", "-"):
         return False
     has_fill = "fill" in rows and rows["fill"].notna().any()
-    opacities = rgba_rows(rows["fill" if has_fill else "color"], rows["alpha"])[:, 3]
-    return bool(opacities.min() == 1)
+    colors = rows["fill" if has_fill else "color"].drop_duplicates()
+    return bool(rgba_rows(colors, rows["alpha"].min())[:, 3].min() == 1)
 
 
 def _panel_size(canvas: Canvas) -> Array:

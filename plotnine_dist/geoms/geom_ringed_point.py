@@ -10,11 +10,21 @@ from ..grammar.drawing.canvas import Canvas, rgba
 from ..grammar.drawing.covering import uncovered_points
 from .geom_cloud import geom_cloud
 
+#: Among so many rows, any ties that matter to the size of points will show.
+_FIRST_ROWS = 10_000
+
 
 class geom_ringed_point(geom_cloud):
     """Points in a thin dark ring, which shows white ones on any ground."""
 
     SKIPS_COVERED = True
+
+    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+        """Tied rows lie on each other, so the room goes by their distinct places."""
+        place = ["PANEL", "x", "y"]
+        if data.head(_FIRST_ROWS).duplicated(place).any():
+            data = data.drop_duplicates(place)
+        return super().suited_aes(data)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         data = data.assign(crowd=len(data))

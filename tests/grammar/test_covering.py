@@ -89,6 +89,15 @@ def test_rings_are_as_faint_as_all_the_rows_make_them(monkeypatch):
     assert len(points.get_offsets()) < 1000 and points.get_edgecolor()[0, 3] == 0.15
 
 
+def test_tied_points_are_as_large_as_their_places_allow():
+    def area(table):
+        figure = (ggplot(table, aes("a", "b")) + stat_copula_points()).draw()
+        return figure.axes[0].collections[0].get_sizes()[0]
+
+    tied = (5 * ROWS).round()
+    assert area(tied) == area(tied.drop_duplicates()) > 4 * area(ROWS)
+
+
 def test_the_outermost_rows_stay():
     figure = (POINTS + stat_copula_points()).draw()
     drawn = figure.axes[0].collections[0].get_offsets()

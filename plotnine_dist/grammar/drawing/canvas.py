@@ -120,12 +120,15 @@ def draw_note(
     snug: bool = False,
     **style: Any,
 ) -> Any:
-    """Text on a pale ground, in a corner, or next in line `after` a note."""
-    from .labels import PanelNote, SnugNote
+    """Text on a pale ground, in a corner, or next in line `after` a note.
+
+    A `snug` one stays there and shrinks; another gives way to points.
+    """
+    from .labels import SnugNote, YieldingNote
 
     va, ha = corner.split()
     right, top = ha == "right", va == "top"
-    note = (SnugNote if snug else PanelNote)(
+    note = (SnugNote if snug else YieldingNote)(
         text,
         (int(right), int(top != bool(after))),
         (0, -3 if top else 3) if after else (-3 if right else 3, -3 if top else 3),

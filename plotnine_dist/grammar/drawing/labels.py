@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.text import Annotation, Text
@@ -22,6 +23,10 @@ KEPT_CLEAR = "plotnine_dist_kept_clear"
 _GAP = 3  # points between a label and what it names
 #: The share of a panel that a note of several lines may cover; its least scale.
 _MOST_COVERED, _SMALLEST = 0.05, 0.7
+#: The share of a panel's ink that a note may hide before it moves.
+_MOST_HIDDEN = 0.02
+#: A grey point's ink, beside 1 for a point in a pure colour.
+_GREY = 0.2
 
 
 class RoomyLabel(Text):
@@ -131,6 +136,51 @@ class PanelNote(Annotation):
     def _get_wrap_line_width(self) -> float:
         ax: Any = self.axes
         return 0.92 * ax.bbox.width
+
+
+class YieldingNote(PanelNote):
+    """A note at the foot of a panel, which moves up if it would hide many points."""
+
+    def update_positions(self, renderer: Any) -> None:
+        across, up = self.xyann = vars(self).setdefault("_given", self.xyann)
+        super().update_positions(renderer)
+        gap = renderer.points_to_pixels(_GAP)
+        box = Text.get_window_extent(self, renderer).padded(gap)
+        if lift := self._lift(box, gap, renderer):
+            self.xyann = across, up + lift / renderer.points_to_pixels(1)
+            super().update_positions(renderer)
+
+    def _lift(self, box: Bbox, step: float, renderer: Any) -> float:
+        """The pixels up to where it hides least; of equal places, nearest an edge."""
+        ax: Any = self.axes
+        x, y, ink = _ink_in(ax).T
+        room = ax.bbox.height - box.height
+        in_line = (x >= box.x0) & (x <= box.x1)
+        heights, shares = y[in_line] - box.y0, ink[in_line] / (ink.sum() or 1)
+
+        def hidden(lift: float) -> float:
+            return shares[(heights >= lift) & (heights <= lift + box.height)].sum()
+
+        if hidden(0) <= _MOST_HIDDEN:
+            return 0
+        notes = (note for note in ax.texts if isinstance(note, SnugNote))
+        taken = [note.get_window_extent(renderer) for note in notes]
+        inward = np.arange(0, room / 2, step)
+        lifts = np.column_stack([inward, room - inward]).ravel()
+        free = (up for up in lifts if not box.translated(0, up).count_overlaps(taken))
+        return min(free, key=hidden, default=0)
+
+
+def _ink_in(ax: Any) -> Any:
+    """A row for each of a panel's points: its pixel, and how much it shows."""
+    found = [np.empty((0, 3))]
+    for points in ax.collections:
+        is_cloud = isinstance(points, PathCollection) and points.get_visible()
+        if is_cloud and len(colors := np.asarray(points.get_facecolor())):
+            pixels = ax.transData.transform(np.asarray(points.get_offsets()))
+            ink = colors[:, 3] * np.maximum(np.ptp(colors[:, :3], axis=1), _GREY)
+            found.append(np.column_stack([pixels, np.resize(ink, len(pixels))]))
+    return np.concatenate(found)
 
 
 class SnugNote(PanelNote):

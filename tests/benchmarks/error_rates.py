@@ -379,6 +379,29 @@ def paired_power(case, runs):
     return np.mean(np.array(found) <= 0.05, axis=0)
 
 
+def slightly_bent(table):
+    return table.assign(y=table["y"] + 0.15 * table["x"] ** 2)
+
+
+FAINT = Case(
+    "y = 0.15 x² + noise, 52,000 pairs", False, samples(52_000, 0, change=slightly_bent)
+)
+
+
+def significant_shares(null, case, runs):
+    """The mean share of a mixture's points that multipliers mark, and that refits do."""
+    found = []
+    for seed in range(runs):
+        plot = plot_of(case.table(seed), y="y")
+        options = {"level": 0.95, "n_permutations": 39, "random_state": seed}
+        layers = [
+            stat_mixdecomp(null=null, **options, **more)
+            for more in ({}, {"test": "single"})
+        ]
+        found.append([layer_data(plot + one)["significant"].mean() for one in layers])
+    return np.mean(found, axis=0)
+
+
 def percents(shares):
     return [f"{share:.1%}" for share in shares]
 
@@ -402,6 +425,12 @@ def power_cells(method, case, runs, quick):
     return [case.name, *percents(power(case, runs))]
 
 
+def marked_cells(null, case, runs, quick):
+    """On a twentieth of the data sets, as refits are slow."""
+    shares = significant_shares(null, case, max(runs // 20, 1))
+    return [null, case.name, *percents(shares)]
+
+
 #: By its header: what makes the cells of a table's row, and each method's cases.
 TABLES = {
     "| method | data | real? | test | picture |": (
@@ -416,6 +445,7 @@ TABLES = {
         | {"mixture against independence": [*MANY_PAIRS, *MANY_TIED, MANY_SKEWED]}
         | {"mixture against a normal": [*MANY_PAIRS, MANY_TIED[0]]},
     ),
+    "| null | data | marked by multipliers | by refits |": (marked_cells, {"independence": [FAINT], "normal": [FAINT]}),
     "| band or interval | data | covers |": (coverage_cells, {what: cases for what, (_, cases) in COVERAGE.items()}),
     "| difference | `difference_test` | energy test |": (power_cells, {"power": DIFFERENCES}),
     "| a shift in | `compare_table` | signed-rank test |": (power_cells, {"paired power": SHIFTED_PAIRS}),

@@ -9,6 +9,7 @@ from ..estimators.mixture import decomposition
 from ..estimators.mixture.coloring import (
     Coloring,
     rows_to_show,
+    with_every_finding,
 )
 from ..estimators.mixture.decomposition import PARTS, Kernel
 from ..estimators.mixture.nulls import NULL
@@ -170,6 +171,9 @@ class stat_mixdecomp(NullOrSamplesStat):
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
         thinning = self.options("balance", "max_points")
         shown = rows_to_show(found.a, found.b, rng=rng, **thinning)
+        if level:
+            significant = frame["significant"].to_numpy()
+            shown = with_every_finding(shown, significant, found.fit)
         build.choose(*found.choices, panel=rows.name)
         if len(shown) < len(frame):
             why = f"{len(shown):,} of the {len(frame):,} points are drawn"

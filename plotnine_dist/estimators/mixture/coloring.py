@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import scipy
 
 from ..chance.clusters import Clustering
 from ..chance.permutation import Level, PermutationTest
@@ -20,6 +21,7 @@ from ..chance.resampling import (
     resample_rows,
 )
 from ..samples.sample import Array, Sample
+from ..samples.sites import Sites
 from ..support.rules import Choice
 from .decomposition import Kernel, KernelFit, MixtureDecomposition, distinctive_share
 from .inference import contrast_test, two_sample_test
@@ -30,6 +32,8 @@ from .simulation_tests import null_test, with_outliers
 
 #: So many random splits give the share that chance colours.
 _SPLITS = 4
+#: A significant point that is shown stands for those within so many bandwidths.
+_STANDS_FOR = 3
 
 
 @dataclass(frozen=True)
@@ -138,3 +142,15 @@ def rows_to_show(
         for s, size in zip((a, b), map(round, sizes), strict=True)
     ]
     return rng.permutation(np.concatenate([rows[0], rows[1] + len(a)]))
+
+
+def with_every_finding(shown: Array, significant: Array, fit: KernelFit) -> Array:
+    """The row numbers, and one more for each significant place that they miss."""
+    findings = np.flatnonzero(significant)
+    if not len(findings):
+        return shown
+    cells = Sites.on_grid(fit.scaled[findings], _STANDS_FOR).of_entry
+    one_of_each = findings[np.unique(cells, return_index=True)[1]]
+    seen = scipy.spatial.cKDTree(fit.scaled[shown[significant[shown]]])
+    is_missed = seen.query(fit.scaled[one_of_each])[0] > _STANDS_FOR
+    return np.append(shown, one_of_each[is_missed])

@@ -77,7 +77,7 @@ def with_outliers(
     far = tree.query(own.points)[0]
     # Light rows were sampled more often than the null gives them, and so reach further.
     weights = own.sums(data.mass) / own.sums(data.row_counts)
-    far *= np.sqrt(weights.clip(max=1))
+    far -= _normal_reach(data.size / weights.clip(max=1)) - _normal_reach(data.size)
     far[far <= _CELL * np.sqrt(len(unit))] = 0
     furthest = []
     for _ in each_of(range(level.enough_draws), "simulations"):
@@ -85,7 +85,12 @@ def with_outliers(
         if furthest[-1] >= far.max():
             return test
     local = test.local_p_values.copy()
-    # Doubled, so that this takes half of the false alarms that the level allows.
+    # Doubled, so that this adds at most half of the false alarms that the level allows.
     lone = 2 * p_values(far, np.array(furthest))[own.of_entry]
     local[: len(data)] = np.minimum(local[: len(data)], lone)
     return replace(test, local_p_values=local)
+
+
+def _normal_reach(n_rows: Array | float) -> Array:
+    """About how many sds the furthest of so many normal rows lies from their mean."""
+    return np.sqrt(2 * np.log(n_rows))

@@ -205,13 +205,23 @@ def test_many_rows_against_a_null_show_a_pocket_and_a_lone_row(rng, monkeypatch,
     assert data.loc[distance.between(2, 5), "significant"].mean() < 0.02
 
 
-def test_a_lone_row_is_found_among_weighted_ones(rng, monkeypatch):
+@pytest.mark.parametrize("weight", [0.6, 0.02])
+def test_a_lone_row_is_found_among_weighted_ones(rng, monkeypatch, weight):
     monkeypatch.setattr(resampling, "WRITTEN_OUT", 0)
     table = study(rng, 2000).assign(x=np.append(12, rng.normal(size=1999)))
-    table.loc[0, "w"] = 0.6
+    table.loc[0, "w"] = weight
     rows = layer_data(against(table, "normal", balance=False) + aes(weight="w"))
     lone = rows.query("x == 12")["significant"]
     assert len(lone) and lone.all()
+
+
+def test_thinning_keeps_a_lone_finding_and_adds_nothing_to_a_broad_one(rng):
+    points = rng.normal(size=(1000, 2))
+    points[:150], points[-1] = 1 + 0.1 * points[:150], 9
+    table = pd.DataFrame(points, columns=["x", "y"])
+    rows = layer_data(against(table, "normal", max_points=100))
+    assert rows.query("x == 9")["significant"].tolist() == [True]
+    assert len(rows) <= 103
 
 
 @pytest.mark.parametrize("written_out", [0, 50_000])

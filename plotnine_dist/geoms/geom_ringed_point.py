@@ -22,7 +22,8 @@ class geom_ringed_point(geom_cloud):
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
         """Tied rows lie on each other, so the room goes by their distinct places."""
         place = ["PANEL", "x", "y"]
-        if data.head(_FIRST_ROWS).duplicated(place).any():
+        has_ties = data.head(_FIRST_ROWS).duplicated(place).any()
+        if has_ties and not self.params.get("is_moved"):
             data = data.drop_duplicates(place)
         return super().suited_aes(data)
 

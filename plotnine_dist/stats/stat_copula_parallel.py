@@ -134,6 +134,6 @@ def _places_of_axes(build: JointBuild) -> Array | None:
     for scale in scales:
         scale.train(pd.Series(pd.Categorical(names, names)))
     found = pd.Index(scales[-1].final_limits).get_indexer(names)
-    if found.min() >= 0:  # plotnine lists each position, and whole ones take no room
+    if found.min() >= 0:  # as integers, which plotnine maps in far less memory
         return found + 1
     return np.where(found < 0, np.nan, found + 1.0)

@@ -90,12 +90,13 @@ def test_rings_are_as_faint_as_all_the_rows_make_them(monkeypatch):
 
 
 def test_tied_points_are_as_large_as_their_places_allow():
-    def area(table):
-        figure = (ggplot(table, aes("a", "b")) + stat_copula_points()).draw()
+    def area(table, **options):
+        figure = (ggplot(table, aes("a", "b")) + stat_copula_points(**options)).draw()
         return figure.axes[0].collections[0].get_sizes()[0]
 
     tied = (5 * ROWS).round()
     assert area(tied) == area(tied.drop_duplicates()) > 4 * area(ROWS)
+    assert area(tied, position="jitter") == area(ROWS)
 
 
 def test_the_outermost_rows_stay():

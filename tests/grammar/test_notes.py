@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from plotnine import aes, coord_flip, geom_point, ggplot, theme
+from matplotlib.offsetbox import OffsetBox
+from plotnine import aes, annotate, coord_flip, geom_point, ggplot, theme, ylim
 
 from plotnine_dist import stat_dependence, stat_mixdecomp
 from tests.support import draw
@@ -13,6 +14,7 @@ ROUND = pd.DataFrame(rng.normal(size=(600, 2)), columns=["a", "b"])
 ROUND["s"] = ["old", "new"] * 300
 #: Half of the rows lie along the foot of the panel.
 SPIKED = ROUND.assign(b=ROUND["b"].clip(0))
+EVEN = ROUND.assign(a=np.arange(600) % 25, b=np.arange(600) // 25)
 SMALL = theme(figure_size=(4, 3))
 
 
@@ -25,8 +27,18 @@ def panel_and_note(plot):
     return ax, ax.texts[0].get_window_extent()
 
 
-def test_a_note_that_hides_little_stays_in_its_corner():
-    ax, note = panel_and_note(mixture(ROUND))
+@pytest.mark.parametrize(
+    "plot",
+    [
+        mixture(ROUND),
+        mixture(EVEN),
+        mixture(ROUND) + geom_point(aes(y=ROUND["b"].min())),
+        ggplot(ROUND, aes("a", "b", compare="s")) + geom_point(aes(y=ROUND["b"].min()), alpha=0) + stat_mixdecomp(),
+    ],
+    ids=["hides little", "no better place", "points above it", "unseen points"],
+)  # fmt: skip
+def test_a_note_stays_in_its_corner(plot):
+    ax, note = panel_and_note(plot)
     assert note.y0 - ax.bbox.y0 == pytest.approx(3 * ax.figure.dpi / 72)
 
 
@@ -40,16 +52,19 @@ def test_a_note_leaves_a_spike_in_sight(plot):
     assert ax.bbox.contains(*note.p0) and ax.bbox.contains(*note.p1)
 
 
-def test_a_note_that_moves_keeps_off_a_corner_label():
-    ax, note = panel_and_note(mixture(SPIKED) + stat_dependence(corner="top right"))
-    assert note.y0 > ax.bbox.y0 + note.height
-    assert not note.overlaps(ax.texts[1].get_window_extent())
-
-
-def test_points_that_cannot_be_seen_do_not_move_a_note():
-    unseen = geom_point(aes(y=ROUND["b"].min()), alpha=0)
-    notes = [panel_and_note(mixture(ROUND) + more)[1] for more in (unseen, None)]
-    assert notes[0].y0 == pytest.approx(notes[1].y0)
+@pytest.mark.parametrize(
+    "words",
+    [
+        stat_dependence(corner="top right"),
+        annotate("text", x=2, y=6, label="mine"),
+        theme(legend_position=(1, 1), legend_justification=(1, 1)),
+    ],
+)
+def test_a_note_that_moves_keeps_off_other_words(words):
+    ax, note = panel_and_note(mixture(SPIKED) + ylim(0, 6) + words)
+    legends = [box for box in ax.figure.artists if isinstance(box, OffsetBox)]
+    taken = [other.get_window_extent() for other in [*ax.texts[1:], *legends]]
+    assert note.y0 > ax.bbox.y0 + note.height and not note.count_overlaps(taken)
 
 
 def test_a_note_is_in_one_place_however_often_it_is_drawn():

@@ -122,7 +122,8 @@ def draw_note(
 ) -> Any:
     """Text on a pale ground, in a corner, or next in line `after` a note.
 
-    A `snug` one stays there and shrinks; another gives way to points.
+    A `snug` one stays there and shrinks. Another belongs at the bottom, and moves up to
+    give way to points.
     """
     from .labels import SnugNote, YieldingNote
 

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
+from matplotlib.offsetbox import OffsetBox
 from matplotlib.path import Path
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox, offset_copy
@@ -23,8 +24,8 @@ KEPT_CLEAR = "plotnine_dist_kept_clear"
 _GAP = 3  # points between a label and what it names
 #: The share of a panel that a note of several lines may cover; its least scale.
 _MOST_COVERED, _SMALLEST = 0.05, 0.7
-#: The share of a panel's ink that a note may hide before it moves.
-_MOST_HIDDEN = 0.02
+#: A note that hides this share of the ink moves, if it then hides so many times less.
+_MOST_HIDDEN, _CLEAR_GAIN = 0.02, 3
 #: A grey point's ink, beside 1 for a point in a pure colour.
 _GREY = 0.2
 
@@ -142,7 +143,7 @@ class YieldingNote(PanelNote):
     """A note at the foot of a panel, which moves up if it would hide many points."""
 
     def update_positions(self, renderer: Any) -> None:
-        across, up = self.xyann = vars(self).setdefault("_given", self.xyann)
+        across, up = self.xyann = vars(self).setdefault("_at_foot", self.xyann)
         super().update_positions(renderer)
         gap = renderer.points_to_pixels(_GAP)
         box = Text.get_window_extent(self, renderer).padded(gap)
@@ -153,7 +154,7 @@ class YieldingNote(PanelNote):
     def _lift(self, box: Bbox, step: float, renderer: Any) -> float:
         """The pixels up to where it hides least; of equal places, nearest an edge."""
         ax: Any = self.axes
-        x, y, ink = _ink_in(ax).T
+        x, y, ink = _ink_below(self).T
         room = ax.bbox.height - box.height
         in_line = (x >= box.x0) & (x <= box.x1)
         heights, shares = y[in_line] - box.y0, ink[in_line] / (ink.sum() or 1)
@@ -163,24 +164,35 @@ class YieldingNote(PanelNote):
 
         if hidden(0) <= _MOST_HIDDEN:
             return 0
-        notes = (note for note in ax.texts if isinstance(note, SnugNote))
-        taken = [note.get_window_extent(renderer) for note in notes]
+        taken = [words.get_window_extent(renderer) for words in _fixed_words(ax)]
         inward = np.arange(0, room / 2, step)
         lifts = np.column_stack([inward, room - inward]).ravel()
         free = (up for up in lifts if not box.translated(0, up).count_overlaps(taken))
-        return min(free, key=hidden, default=0)
+        best = min(free, key=hidden, default=0)
+        return best if _CLEAR_GAIN * hidden(best) < hidden(0) else 0
 
 
-def _ink_in(ax: Any) -> Any:
-    """A row for each of a panel's points: its pixel, and how much it shows."""
-    found = [np.empty((0, 3))]
+def _fixed_words(ax: Any) -> list[Any]:
+    """The texts and legends that may lie in a panel, and do not give way."""
+    texts = [t for t in ax.texts if not isinstance(t, RoomyLabel | YieldingNote)]
+    legends = [box for box in ax.figure.artists if isinstance(box, OffsetBox)]
+    return [words for words in texts + legends if words.get_visible()]
+
+
+def _ink_below(note: Any) -> Any:
+    """A row for each point that a note could hide: its pixel, and how much it shows."""
+    ax, found = note.axes, [np.empty((0, 3))]
     for points in ax.collections:
         is_cloud = isinstance(points, PathCollection) and points.get_visible()
-        if is_cloud and len(colors := np.asarray(points.get_facecolor())):
+        if not is_cloud or points.zorder > note.zorder:
+            continue
+        if len(colors := np.asarray(points.get_facecolor())):
             pixels = ax.transData.transform(np.asarray(points.get_offsets()))
             ink = colors[:, 3] * np.maximum(np.ptp(colors[:, :3], axis=1), _GREY)
             found.append(np.column_stack([pixels, np.resize(ink, len(pixels))]))
-    return np.concatenate(found)
+    rows = np.concatenate(found)
+    in_view = (rows[:, :2] >= ax.bbox.min) & (rows[:, :2] <= ax.bbox.max)
+    return rows[in_view.all(axis=1)]
 
 
 class SnugNote(PanelNote):

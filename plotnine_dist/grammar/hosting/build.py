@@ -183,7 +183,7 @@ class Computed:
     legends: Mapping[str, Legend] = field(default_factory=dict)
     #: Those of the axes.
     titles: Mapping[str, str] = field(default_factory=dict)
-    #: By panel: a few words for its corner, such as a p-value.
+    #: By panel: a few words to write in it, such as a p-value.
     notes: Mapping[int, str] = field(default_factory=dict)
     #: By panel and axis: ticks in place of the default scale's.
     ticks: Mapping[int, Mapping[str, Ticks]] = field(default_factory=dict)

@@ -7,7 +7,7 @@ from copy import copy, deepcopy
 from typing import Any, NamedTuple, Self
 
 import pandas as pd
-from plotnine import aes, ggplot
+from plotnine import aes, ggplot, position_identity
 from plotnine.layer import layer
 
 from ...tables.frames import refuse_unknown_engine
@@ -73,6 +73,7 @@ class GeomLayer(layer):
         super().setup(plot)
         self.geom.params["text"] = text_style(plot.theme)
         self.geom.params["pixels"] = figure_pixels(plot.theme)
+        self.geom.params["is_moved"] = not isinstance(self.position, position_identity)
         self.geom.params["scales"] = _BuiltScales(plot.scales)
         if not getattr(self.geom, "BENDS", True):
             self.refuse_polar(plot.coordinates)

@@ -43,6 +43,7 @@ def null_test(
         # To a kernel, all lone points are alike. An outlier is far from the null's.
         points = (fit.points - fit.points[0]) / unit
         far = scipy.spatial.cKDTree(points[len(data) :]).query(points[: len(data)])[0]
+        far -= _extra_reach(fit.shares[: len(data), 0] * data.size, data.size)
         return omega, np.column_stack([local, np.pad(far, (0, len(local) - len(far)))])
 
     statistic, scores = evaluate(*observed)
@@ -75,9 +76,7 @@ def with_outliers(
 
     tree, own = scipy.spatial.cKDTree(gathered(simulation).points), gathered(data)
     far = tree.query(own.points)[0]
-    # Light rows were sampled more often than the null gives them, and so reach further.
-    weights = own.sums(data.mass) / own.sums(data.row_counts)
-    far -= _normal_reach(data.size / weights.clip(max=1)) - _normal_reach(data.size)
+    far -= _extra_reach(own.sums(data.mass) / own.sums(data.row_counts), data.size)
     far[far <= _CELL * np.sqrt(len(unit))] = 0
     furthest = []
     for _ in each_of(range(level.enough_draws), "simulations"):
@@ -91,6 +90,11 @@ def with_outliers(
     return replace(test, local_p_values=local)
 
 
-def _normal_reach(n_rows: Array | float) -> Array:
-    """About how many sds the furthest of so many normal rows lies from their mean."""
-    return np.sqrt(2 * np.log(n_rows))
+def _extra_reach(weights: Array, n_rows: float) -> Array:
+    """The sds by which rows of these weights lie further out by chance; 1 is the mean.
+
+    Light rows were sampled more often than the null gives them, as if from more rows;
+    and the furthest of n normal rows lies about √(2 ln n) sds out.
+    """
+    as_if = n_rows / weights.clip(max=1)
+    return np.sqrt(2 * np.log(as_if)) - np.sqrt(2 * np.log(n_rows))

@@ -21,6 +21,7 @@ from plotnine_dist.estimators.mixture.places import Places
 from plotnine_dist.estimators.mixture.simulation_tests import with_outliers
 from plotnine_dist.estimators.samples.sample import Sample, as_points, as_two_samples
 from plotnine_dist.estimators.samples.sites import Sites, membership
+from tests.benchmarks import error_rates
 
 
 @pytest.fixture
@@ -341,3 +342,12 @@ def test_explain_says_when_counts_were_used(rng, plot):
     for n, expected in ((50_000, []), (50_002, ["counts"])):
         choices = pdist.explain(plot(study(rng, n)))
         assert choices.query("choice == 'draws'")["value"].tolist() == expected
+
+
+@pytest.mark.slow
+def test_light_rows_in_the_tails_do_not_pass_for_outliers():
+    """Their weights undo a sample that is too wide, so the null is true."""
+    _, picture = error_rates.alarms(
+        "mixture against a normal", error_rates.WEIGHTS, runs=24, n_permutations=19
+    )
+    assert picture <= 3 / 24

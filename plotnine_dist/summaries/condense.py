@@ -50,8 +50,8 @@ def condense(
     freq : column name, optional
         How many rows each row stands for.
     resolution : int, optional
-        About how many bins a group has along each value: by default 4,096 for one
-        value, and 180 for two.
+        Roughly how many bins a group has along each value: by default 4,096 for one
+        value, and 180 for two. A bin may hold up to three times its even share.
 
     Returns
     -------

@@ -10,7 +10,7 @@ from ..grammar.drawing.canvas import Canvas, rgba
 from ..grammar.drawing.covering import uncovered_points
 from .geom_cloud import geom_cloud
 
-#: Among so many rows, any ties that matter to the size of points will show.
+#: Among so many rows of a panel, any ties that matter to the size of points will show.
 _FIRST_ROWS = 10_000
 
 
@@ -22,8 +22,8 @@ class geom_ringed_point(geom_cloud):
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
         """Tied rows lie on each other, so the room goes by their distinct places."""
         place = ["PANEL", "x", "y"]
-        has_ties = data.head(_FIRST_ROWS).duplicated(place).any()
-        if has_ties and not self.params.get("is_moved"):
+        first = data[place].groupby("PANEL", observed=True).head(_FIRST_ROWS)
+        if first.duplicated().any() and not self.params.get("is_moved"):
             data = data.drop_duplicates(place)
         return super().suited_aes(data)
 

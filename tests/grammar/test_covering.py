@@ -6,7 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from plotnine import aes, coord_cartesian, coord_flip, ggplot, theme, theme_void
+from plotnine import (
+    aes,
+    coord_cartesian,
+    coord_flip,
+    facet_wrap,
+    ggplot,
+    theme,
+    theme_void,
+)
 
 from plotnine_dist import (
     explain,
@@ -97,6 +105,16 @@ def test_tied_points_are_as_large_as_their_places_allow():
     tied = (5 * ROWS).round()
     assert area(tied) == area(tied.drop_duplicates()) > 4 * area(ROWS)
     assert area(tied, position="jitter") == area(ROWS)
+
+
+def test_ties_count_though_the_first_panel_has_none():
+    def area(*panels):
+        table = pd.concat(panels, keys=[1, 2], names=["p"]).reset_index(level="p")
+        plot = ggplot(table, aes("a", "b")) + stat_copula_points() + facet_wrap("p")
+        return plot.draw().axes[0].collections[0].get_sizes()[0]
+
+    untied, tied = ROWS.head(10_001), ROWS.round()
+    assert area(untied, tied) == area(tied, untied) > area(untied, ROWS)
 
 
 def test_the_outermost_rows_stay():

@@ -290,10 +290,10 @@ KINDS = {
 }
 
 
-def best_times(*works, seconds=3):
-    """Each work's best time, from at least three turns and about `seconds` of them."""
+def best_times(*works, seconds=3, least=3):
+    """Each work's best time, from at `least` so many turns and about `seconds` of them."""
     turns, start = [], time.perf_counter()
-    while len(turns) < 3 or time.perf_counter() - start < seconds:
+    while len(turns) < least or time.perf_counter() - start < seconds:
         turns.append([])
         for work in works:
             before = time.perf_counter()
@@ -328,6 +328,9 @@ def ratios(only):
         if only in name:
             work, peer = set_up()
             ours, theirs = best_times(work, peer)
+            # Noise would decide a close ratio, on either side. So it is timed anew.
+            if 2 / 3 < ours / theirs / target < 3 / 2:
+                ours, theirs = best_times(work, peer, least=10)
             met = "yes" if ours / theirs <= target else "**no**"
             peak = engine_peak if set_up is from_parquet else partial(peak_bytes, work)
             memory = "" if set_up is importing else f"{peak() / 1e6:.0f}"

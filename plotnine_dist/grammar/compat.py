@@ -148,6 +148,12 @@ def add_theme_while_drawing(plot: Any, more: Any) -> None:
         plot.theme.targets.plot_background = background
 
 
+def keep_theme_off_panels(guide: Any) -> None:
+    """Spare the panels a guide's theme. The plot's own styles them again afterwards."""
+    if _BEFORE_0_16:
+        guide.theme.axs = []
+
+
 def share_of_figure(plot: Any) -> tuple[float, float] | None:
     """The shares of a figure's width and height that a plot has been given, if any."""
     grid = getattr(plot, "_gridspec", None)

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import pandas as pd
+from plotnine import scale_shape_manual
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..grammar.compat import registered
 from ..grammar.drawing.text import level_text
 from ..grammar.scaling.default_scales import Legend, joined_titles
 from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..tables.columns import is_discrete, levels_of
+from .by_distinct_values import level_colors
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,9 @@ class LevelLegend(Legend):
         values = self.shapes if aesthetic == "shape" else self.colors
         if aesthetic not in ("color", "fill", "shape") or not values:
             return None
-        kind = registered(f"scale_{aesthetic}_manual")
-        return kind(list(values.values()), limits=list(values), labels=self.labels)
+        kind: Any = scale_shape_manual if aesthetic == "shape" else level_colors
+        keys = {"limits": list(values), "labels": self.labels}
+        return kind(list(values.values()), aesthetics=[aesthetic], **keys)
 
     def label(self, scale: Any) -> None:
         if isinstance(scale, scale_discrete) and scale.labels is True:

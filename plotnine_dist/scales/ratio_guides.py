@@ -7,7 +7,7 @@ from typing import Any
 
 from plotnine import guide_colorbar, guide_legend
 
-from ..grammar.compat import text_of
+from ..grammar.compat import keep_theme_off_panels, text_of
 
 
 @dataclass
@@ -30,6 +30,7 @@ class guide_ratio_legend(guide_legend):
         from matplotlib.offsetbox import DrawingArea, HPacker, VPacker
         from matplotlib.patches import Circle
 
+        keep_theme_off_panels(self)
         if set(self._shown) != set(self.samples):  # the user's scale has other keys
             return super().draw()
         texts, size = _Texts(), self.theme.getp(("legend_text_legend", "size"), 9)
@@ -71,6 +72,7 @@ class guide_seamless_colorbar(guide_colorbar):
     def draw(self) -> Any:
         from matplotlib.collections import PolyCollection
 
+        keep_theme_off_panels(self)
         box: Any = super().draw()
         for strips in box.findobj(PolyCollection):
             strips.set(edgecolor="face", linewidth=0.6, antialiased=True)

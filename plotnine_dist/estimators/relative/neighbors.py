@@ -134,7 +134,7 @@ def _least_sums(values: Array, k: int) -> Array:
         # The k least lie in the k groups of columns whose own least are lowest.
         folded = values[:, : _FOLDS * length].reshape(len(values), _FOLDS, length)
         groups = folded.min(axis=1).argpartition(k - 1, axis=1)[:, None, :k]
-        # One flat index is several times as quick as one for each axis.
+        # One flat index is quicker than one for each axis.
         starts = np.arange(len(values))[:, None] * values.shape[1]
         starts = starts + np.arange(_FOLDS) * length
         near = values.take(starts[:, :, None] + groups).reshape(len(values), -1)

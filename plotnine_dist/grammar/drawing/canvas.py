@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from plotnine import coord_cartesian
 
 from ...estimators.samples.sample import Array
 from ...estimators.support.rules import Rule
@@ -184,9 +185,13 @@ class Canvas:
 
     def locate(self, x: Any, y: Any) -> Array:
         """Where points go on the axes, in a last dimension of two."""
-        frame = pd.DataFrame({"x": np.ravel(x), "y": np.ravel(y)}, dtype=float)
-        frame = self.coord.transform(frame, self.panel_params)
-        return frame[["x", "y"]].to_numpy().reshape(*np.shape(x), 2)
+        points = np.column_stack([np.ravel(x), np.ravel(y)]).astype(float)
+        # Plain axes move nothing but what is infinite.
+        if type(self.coord) is not coord_cartesian or np.isinf(points).any():
+            frame = pd.DataFrame(points, columns=["x", "y"])
+            frame = self.coord.transform(frame, self.panel_params)
+            points = frame[["x", "y"]].to_numpy()
+        return points.reshape(*np.shape(x), 2)
 
     def add(
         self,

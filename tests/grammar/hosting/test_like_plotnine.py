@@ -7,10 +7,15 @@ import numpy as np
 import pandas as pd
 import plotnine as p9
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from plotnine import aes, ggplot
 
 import plotnine_dist as pdist
 from plotnine_dist.grammar import compat
+from plotnine_dist.grammar.scaling.palettes import BLUE, VERMILION
+from plotnine_dist.scales import ratio_guides
+from plotnine_dist.scales.level_legend import LevelLegend
+from plotnine_dist.scales.ratios import StrengthLegend
 
 pytestmark = pytest.mark.wide
 
@@ -114,6 +119,47 @@ def test_curves_are_those_of_a_step_function(seed):
     pd.testing.assert_frame_equal(
         by_group(found, **ends), expected[~constant], check_index_type=False
     )
+
+
+@pytest.mark.parametrize("kind", ["text", "objects", "categories"])
+@pytest.mark.parametrize("aesthetic", ["color", "fill"])
+def test_levels_get_the_colors_of_a_manual_scale(kind, aesthetic):
+    legend = LevelLegend.of_samples("", ["z", "m"], "z")
+    column = pd.Series(TYPES[kind](np.random.default_rng(0).integers(-1, 3, ROWS)))
+    stock = p9.scale_color_manual([VERMILION, BLUE], limits=["z", "m"])
+    ours = legend.scale(aesthetic)
+    assert ours.aesthetics == [aesthetic]
+    assert list(ours.map(column)) == list(stock.map(column))
+
+
+def test_strengths_get_the_opacities_of_an_alpha_scale():
+    strength = np.random.default_rng(0).choice([0, 0.2, 0.7, 1, 2, np.nan], ROWS)
+    ours = StrengthLegend.of("a / b", (), 1).scale("alpha")
+    stock = p9.scale_alpha_continuous(range=(0, 1), limits=(0, 1))
+    np.testing.assert_array_equal(ours.map(strength), stock.map(strength))
+
+
+def test_a_guide_that_spares_the_panels_changes_no_pixel(monkeypatch):
+    table = random_table(np.random.default_rng(1)).dropna()
+    plot = ggplot(table, aes("v", "u", compare="p")) + p9.facet_wrap("q")
+    plot += p9.theme_bw() + p9.theme(axis_ticks_length=6, panel_grid=p9.element_blank())
+
+    def pixels():
+        layers = pdist.stat_knn_reldens(), pdist.geom_ratio_map()
+        return [FigureCanvasAgg((plot + x).draw()).print_to_buffer() for x in layers]
+
+    spared = pixels()
+    monkeypatch.setattr(ratio_guides, "keep_theme_off_panels", lambda guide: None)
+    assert pixels() == spared
+
+
+@pytest.mark.parametrize("coord", [p9.coord_cartesian(), p9.coord_flip()])
+@pytest.mark.parametrize("last", [2, np.inf, -np.inf])
+def test_a_cloud_lies_where_a_scatterplot_does(coord, last):
+    table = pd.DataFrame({"x": [0, 1, 3], "y": [5, 1, last]})
+    plot = ggplot(table, aes("x", "y")) + pdist.geom_cloud() + p9.geom_point() + coord
+    ours, stock = plot.draw().axes[0].collections
+    np.testing.assert_array_equal(ours.get_offsets(), stock.get_offsets())
 
 
 @pytest.mark.parametrize("seed", range(260, 300))

@@ -14,6 +14,9 @@ import scipy
 from ..samples.sample import Array
 from ..samples.ties import Steps
 
+#: From so many values, a first pass over one in so many rules out most as corners.
+_MANY_VALUES, _STRIDE = 10_000, 32
+
 
 def dip_statistic(steps: Steps, n: float) -> float:
     """The distance from a distribution of n rows to the nearest unimodal one."""
@@ -43,10 +46,20 @@ def dip_statistic(steps: Steps, n: float) -> float:
 
 def _convex_minorant(x: Array, y: Array) -> tuple[Array, Array]:
     """The corners of the greatest convex minorant, and its height at every x."""
+    if len(x) < _MANY_VALUES:
+        corners = _corners(x, y)
+    else:  # no corner lies above the minorant of some of the points
+        some = np.append(np.arange(0, len(x) - 1, _STRIDE), len(x) - 1)
+        some = some[_corners(x[some], y[some])]
+        low = np.flatnonzero(y <= np.interp(x, x[some], y[some]))
+        corners = low[_corners(x[low], y[low])]
+    return corners, np.interp(x, x[corners], y[corners])
+
+
+def _corners(x: Array, y: Array) -> Array:
     # The floor keeps slopes finite where neighbours differ by next to nothing.
     run = np.maximum(np.diff(x) / (x[-1] - x[0]), 1e-250)
-    corners = scipy.optimize.isotonic_regression(np.diff(y) / run, weights=run).blocks
-    return corners, np.interp(x, x[corners], y[corners])
+    return scipy.optimize.isotonic_regression(np.diff(y) / run, weights=run).blocks
 
 
 def dip_p_value(dip: float, n: float) -> float:

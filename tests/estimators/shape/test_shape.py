@@ -18,7 +18,7 @@ SAMPLES = {
 
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_dip_agrees_with_the_diptest_package(rng, kind):
-    for n in [*rng.integers(4, 200, 100), 5000]:
+    for n in [*rng.integers(4, 200, 100), 5000, 40_000]:
         x = SAMPLES[kind](rng, n)
         assert describe_shape(x).dip == pytest.approx(
             diptest.dipstat(x, allow_zero=False)

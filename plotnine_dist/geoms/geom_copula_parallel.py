@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -38,13 +39,16 @@ class geom_copula_parallel(DistGeom):
         data = uncovered_segments(data, canvas)
         segments = list(canvas.locate(data[["x", "xend"]], data[["y", "yend"]]))
         widths = np.multiply(one_or_all(data["size"]), SIZE_FACTOR)
-        style = {"linestyles": one_or_all(data["linetype"])}
         # A grey edge beneath them all shows white lines on a white panel.
         shadow = rgba("#B4B4B4", data["alpha"].min())
-        edges = {"colors": [shadow], "linewidths": widths + 0.5}
-        beneath = LineCollection(segments, **edges, **style)
-        colors = rgba_rows(data["color"], data["alpha"])
-        lines = LineCollection(segments, colors=colors, linewidths=widths, **style)
+        beneath = LineCollection(
+            segments,
+            colors=[shadow],
+            linewidths=widths + 0.5,
+            linestyles=one_or_all(data["linetype"]),
+        )
+        lines = copy(beneath)  # with the same paths, which are slow to make
+        lines.set(color=rgba_rows(data["color"], data["alpha"]), linewidth=widths)
         for marks in (beneath, lines):
             canvas.show(marks)
             canvas.may_be_image(marks)

@@ -24,7 +24,7 @@ class _MapsEachValueOnce:
 
 @dataclass
 class level_colors(_MapsEachValueOnce, scale_color_manual):
-    """`scale_color_manual`, or with `aesthetics` that of the fill."""
+    """`scale_color_manual`, which with `aesthetics=["fill"]` serves the fill."""
 
     MAPS_TO = object
 

@@ -51,7 +51,7 @@ def condense(
         How many rows each row stands for.
     resolution : int, optional
         Roughly how many bins a group has along each value: by default 4,096 for one
-        value, and 180 for two. A bin may hold up to three times its even share.
+        value, and 180 for two.
 
     Returns
     -------

@@ -163,7 +163,8 @@ def _pairing(points: Array, rng: np.random.Generator) -> Array:
 
 def _order_of_normals(z: Array) -> Array:
     """`argsort(z)`, to 12 decimals, from a plain sort, which is twice as quick."""
-    # Each key has the value in its high digits, and its place in the low ones.
+    # Each key has the value in its high digits, and its place in the low ones. Both
+    # fit in 64 bits for up to 500,000 values, far more than are simulated.
     bits = len(z).bit_length()
     keys = ((z * 2.0**40).astype(np.int64) << bits) | np.arange(len(z))
     return np.sort(keys) & (2**bits - 1)

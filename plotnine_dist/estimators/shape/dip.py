@@ -14,8 +14,10 @@ import scipy
 from ..samples.sample import Array
 from ..samples.ties import Steps
 
-#: From so many values, a first pass over one in so many rules out most as corners.
-_MANY_VALUES, _STRIDE = 10_000, 32
+#: From so many values it pays to rule out most of them as corners, in a first pass.
+_MANY_VALUES = 10_000
+#: That pass looks at one value in so many.
+_STRIDE = 32
 
 
 def dip_statistic(steps: Steps, n: float) -> float:

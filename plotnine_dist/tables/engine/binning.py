@@ -48,9 +48,16 @@ class Binning:
     def even(
         cls, resolution: int, span: float, fullest: float, crowded: float
     ) -> Binning:
-        """So many bins over `span` factors of e; shares are in units of one of them."""
-        shares = (1 / resolution, crowded / resolution, fullest / resolution)
-        return cls(resolution / span, *shares)
+        """Bins of a log scale, `resolution` of them over `span` factors of e.
+
+        `fullest` and `crowded` are multiples of the share 1 / `resolution`.
+        """
+        return cls(
+            per_log=resolution / span,
+            wanted=1 / resolution,
+            crowded=crowded / resolution,
+            fullest=fullest / resolution,
+        )
 
     def applied(self, rows: Any, name: str) -> tuple[Any, list[str]]:
         """The rows with the columns that tell a value's bins apart, and their names."""

@@ -50,8 +50,8 @@ def condense(
     freq : column name, optional
         How many rows each row stands for.
     resolution : int, optional
-        Roughly how many bins a group has along each value: by default 4,096 for one
-        value, and 180 for two.
+        About how many bins a group has along each value: by default 4,096 for one
+        value, or 2,700 in a table of over 2,000,000 rows, and 180 for two.
 
     Returns
     -------

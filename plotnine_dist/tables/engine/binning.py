@@ -34,30 +34,12 @@ class Binning:
     #: A crowded bin is cut into parts of this share; and the share that is crowded.
     wanted: float
     crowded: float
-    #: The share of the fullest bin where a scale serves alone. It is near `crowded`, as
-    #: an engine counts much faster in bins so few that they stay in its cache.
-    fullest: float
     #: Within `unit` of `center`, the scale is about linear.
     center: float = 0
     unit: float = _TINY
     #: The two ends of each, and its number of bins.
     ramps: tuple[tuple[float, float, float], ...] = ()
     exact: tuple[float, ...] = ()
-
-    @classmethod
-    def even(
-        cls, resolution: int, span: float, fullest: float, crowded: float
-    ) -> Binning:
-        """Bins of a log scale, `resolution` of them over `span` factors of e.
-
-        `fullest` and `crowded` are multiples of the share 1 / `resolution`.
-        """
-        return cls(
-            per_log=resolution / span,
-            wanted=1 / resolution,
-            crowded=crowded / resolution,
-            fullest=fullest / resolution,
-        )
 
     def applied(self, rows: Any, name: str) -> tuple[Any, list[str]]:
         """The rows with the columns that tell a value's bins apart, and their names."""
@@ -94,7 +76,7 @@ class Binning:
             unit = (high - low) * 3.0**power
             places = np.sign(ends - center) * np.log1p(np.abs(ends - center) / unit)
             least = max(np.diff(places).min(), 1e-12)
-            per_log = max(marks[1] / least / self.fullest, self.per_log)
+            per_log = max(marks[1] / least / (1.5 * self.wanted), self.per_log)
             bins = per_log * np.ptp(places, axis=1).mean()
             found.append((bins, per_log, center, unit))
         if not found or min(found)[0] > _SPARE / self.wanted:

@@ -48,14 +48,14 @@ def _has_few(pilot: Source, few: int) -> bool:
 def binned_cells(source: Source, resolution: int, step: Step) -> pd.DataFrame | None:
     """Cells for one or two values, or None if there would be too many."""
     if len(source.values) == 1:
-        start = Binning.even(resolution, span=16, fullest=2.25, crowded=3)
+        start = Binning(resolution / 16, 1 / resolution, 3 / resolution)
         _, cells = _fitted(source, "v0", start, step)
         if cells is None:
             return None
         return _with_extremes(_placed(_merged(cells, resolution), ["v0"]))
     binnings = {}
     for name in source.values:
-        start = Binning.even(resolution, span=45, fullest=1.5, crowded=1.7)
+        start = Binning(resolution / 45, 1 / resolution, 1.7 / resolution)
         binning, cells = _fitted(source, name, start, step)
         if cells is None:
             return None

@@ -10,25 +10,29 @@ from ...estimators.support.rules import Choice
 from ..messages import warn
 from .cells import binned_cells, distinct_cells, with_weights
 from .dialects import with_uniform
-from .source import MOST_GROUPS, Source, fetch, grouped
+from .source import MOST_GROUPS, Source, count_rows, fetch, grouped
 
 #: The bins of a group along each value, for one value and for two.
-RESOLUTIONS = {1: 4096, 2: 180}
+_RESOLUTIONS = {1: 4096, 2: 180}
+#: Over so many rows one value gets fewer, which stay in the cache while it is counted.
+_LONG, _RESOLUTION_IF_LONG = 2_000_000, 2700
 #: The rows of all groups' samples together, and the fewest of one.
 _SAMPLED, _FEWEST = 200_000, 200
 
 
 def reduced(
-    source: Source, strata: list[str], resolution: int, few: int
+    source: Source, strata: list[str], resolution: int | None, few: int
 ) -> tuple[pd.DataFrame, Choice | None]:
     """Cells with their count `n`, and what was lost, if anything.
 
     So `few` distinct rows are always kept. A sample is even over the `strata`.
     """
+    few = max(few, resolution or _RESOLUTIONS.get(len(source.values), 0))
     with progress_bar(None, "queries") as bar:
         if (cells := distinct_cells(source, few, bar.update)) is not None:
             return with_weights(cells), None
-        if len(source.values) in RESOLUTIONS:
+        if len(source.values) in _RESOLUTIONS:
+            resolution = resolution or _default_resolution(source)
             cells = binned_cells(source.in_floats(), resolution, bar.update)
     if cells is not None:
         why = f"the engine counted {cells['n'].sum():,.0f} rows in {len(cells):,} bins"
@@ -40,6 +44,12 @@ def reduced(
     why += ", about as many from each group" if strata else ""
     warn(f"{source.who}: Bins cannot serve so many columns, so this is {why}.")
     return sample, Choice("data", "sample", why)
+
+
+def _default_resolution(source: Source) -> int:
+    if len(source.values) == 1 and count_rows(source.rows, _LONG + 1) > _LONG:
+        return _RESOLUTION_IF_LONG
+    return _RESOLUTIONS[len(source.values)]
 
 
 def _sample(source: Source, strata: list[str]) -> tuple[pd.DataFrame, int]:

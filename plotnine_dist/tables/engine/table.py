@@ -28,7 +28,7 @@ from ..periods import in_periods, no_dates
 from ..spellings import BLANKS, TRUTHS, NumberSpelling
 from ..table import Conversion, Counted, Parts, Table, report_incomplete
 from .dialects import in_ticks, read_as_dates, renamed, schema_of
-from .reduction import RESOLUTIONS, reduced
+from .reduction import reduced
 from .source import MOST_GROUPS, Source, count_combinations, count_rows, fetch, grouped
 
 #: The most groups of `by` together with the labels of the values.
@@ -132,8 +132,7 @@ class EngineTable:
         if source.groups != strata:
             source.check_groups(source.groups, _MOST_CATEGORIES, counted_later=False)
         self._check_factors()
-        resolution = resolution or RESOLUTIONS.get(len(source.values), 0)
-        cells, reduction = reduced(source, strata, resolution, max(few, resolution))
+        cells, reduction = reduced(source, strata, resolution, few)
         if strata:
             found = len(cells.drop_duplicates(strata))
             source.refuse_groups(strata, found, MOST_GROUPS)

@@ -22,8 +22,6 @@ _TREE_DIMENSIONS = 6
 _BLOCK = 2_000_000
 #: Distances are sifted in groups of so many, as a minimum costs less than a partition.
 _FOLDS = 12
-#: The points in a leaf of a tree that only orders them, and of the one that follows.
-_ORDERED, _LEAF = 512, 128
 #: The error in a log ratio that single precision may cause.
 _TOLERANCE = 5e-5
 
@@ -75,9 +73,9 @@ def squared_resolution(samples: Sequence[Array]) -> float:
     return max(float(gaps[gaps > 0].min()) ** 2, 1e-300) if gaps.any() else 1.0
 
 
-def search_tree(points: Array, leaf: int = 64) -> Any:
+def search_tree(points: Array) -> Any:
     # Large leaves pay off when k is large.
-    return scipy.spatial.cKDTree(points, leafsize=leaf, balanced_tree=False)
+    return scipy.spatial.cKDTree(points, leafsize=64, balanced_tree=False)
 
 
 def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
@@ -96,7 +94,7 @@ def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
 
 def _by_tree(points: Array, probes: Array, k: int) -> Array:
     # In the order of a first tree, each leaf's points lie together in memory.
-    tree = search_tree(points[search_tree(points, _ORDERED).indices], _LEAF)
+    tree = search_tree(points[search_tree(points).indices])
 
     def work(rows: Array) -> Array:
         distances = tree.query(probes[rows], k)[0].reshape(len(rows), k)

@@ -21,7 +21,6 @@ from plotnine_dist import (
 from plotnine_dist.estimators import dependence
 from plotnine_dist.estimators.chance.permutation import Shuffles
 from plotnine_dist.estimators.copula.nulls import (
-    _order_of_normals,
     gaussian_copula,
     model_test,
 )
@@ -270,9 +269,3 @@ def test_independent_columns_have_no_tail_however_many_zeros():
     values = np.append(np.zeros(80), np.arange(20))
     x, y = np.reshape(np.meshgrid(values, values), (2, -1))
     assert tails_of(x, y) == pytest.approx([0.05] * 4)
-
-
-@pytest.mark.parametrize("n", [1, 1024, 50_000])
-def test_simulated_normals_are_ordered_as_by_argsort(rng, n):
-    z = np.append(rng.normal(size=n - 1), -9)
-    np.testing.assert_array_equal(_order_of_normals(z), np.argsort(z))

@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from ..samples.sample import Array, Sample
+from ..samples.sorting import numbered
 from ..support.errors import InputError
 from ..support.rules import Choice
 
@@ -42,7 +43,7 @@ class Clustering:
         labels = [s.clusters for s in samples if s.clusters is not None]
         if not labels:
             return None
-        names, of_entry = np.unique(np.concatenate(labels), return_inverse=True)
+        names, of_entry = numbered(np.concatenate(labels))
         if len(names) == sum(sample.size for sample in samples):
             return None
         parts = zip(np.split(of_entry, [len(samples[0])]), samples, strict=False)
@@ -144,7 +145,7 @@ def independent_size(sample: Sample) -> float:
     if not (clustering := Clustering.of(sample)) or len(sample.distinct) < 2:
         return sample.n
     data, effects = sample.distinct, [1.0]
-    ranks = data.middles[data.values.searchsorted(sample.values)]
+    ranks = data.middles[numbered(sample.values)[1]]
     z = scipy.special.ndtri(ranks)
     for feature in (z**3 - 3 * z, *(ranks < q for q in (0.1, 0.3, 0.5, 0.7, 0.9))):
         centered = feature - np.average(feature, weights=sample.mass)

@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from ..samples.sample import Array, Sample, moments, pool
+from ..samples.sorting import numbered
 
 _TAIL = 0.025
 
@@ -30,7 +31,7 @@ def balance_of_categories(a: Sample, b: Sample) -> Balance:
     It is under the mean of the two multinomial covariances, as in Yang and Dalton
     (2012), A unified approach to measuring the effect size between two groups.
     """
-    kinds, which = np.unique(pool(a, b).values, return_inverse=True)
+    kinds, which = numbered(pool(a, b).values)
     codes = np.split(which, [len(a)])
     p, q = (
         np.bincount(own, sample.mass, len(kinds)) / sample.size
@@ -95,12 +96,8 @@ def _variances(
     A row or a cluster draws its sample's mean towards itself, which is undone. So a
     sample of only one has no variance that can be told.
     """
-    labels: Any = (
-        []
-        if a.clusters is None or b.clusters is None
-        else np.append(a.clusters, b.clusters)
-    )
-    names, which = np.unique(labels, return_inverse=True)
+    labels = pool(a, b).clusters
+    names, which = numbered(np.empty(0) if labels is None else labels)
     if len(names) in (0, a.size + b.size):
         if min(a.n, b.n) <= 1:
             return [np.nan], 1

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..chance.relabeling import Relabeling
 from ..samples.sample import Array, Sample
+from ..samples.sorting import numbered
 from ..samples.ties import Distinct
 from ..values.profile import FEW_VALUES, Profile
 
@@ -44,7 +45,7 @@ class Cells:
     def of(cls, column: Column, labels: Relabeling) -> Cells:
         known: Any = np.isfinite(column.values)
         known, none = slice(None) if known.all() else known, np.empty(0, int)
-        values, which = np.unique(column.values[known], return_inverse=True)
+        values, which = numbered(column.values[known])
 
         def by_row(by_value: Array) -> Array:
             numbers = np.zeros(len(column.values), dtype=np.int32)

@@ -21,6 +21,7 @@ from ..chance.resampling import (
     simulated_by,
 )
 from ..samples.sample import Array
+from ..samples.sorting import stable_order
 from ..support.rules import one_of
 from .checkerboard import Axis, between_knots, copula_counts, lattice
 from .measures import rank_correlation
@@ -141,7 +142,7 @@ class FittedNull:
         x, noise = rng.standard_normal((2, self._size), np.float32)
         x.sort()
         y = np.sin(self._angle) * x + np.cos(self._angle) * noise
-        return _ranks(_order_of_normals(y))
+        return _ranks(stable_order(y))
 
     def _counts(self, order: Array) -> Array:
         mass = np.full(self._size, self.pair.n / self._size)
@@ -159,15 +160,6 @@ def _pairing(points: Array, rng: np.random.Generator) -> Array:
     by_x = first[np.argsort(points[first, 0])]
     by_y = second[np.argsort(points[second, 1])]
     return _ranks(by_y)[by_x]
-
-
-def _order_of_normals(z: Array) -> Array:
-    """`argsort(z)`, to 12 decimals, from a plain sort, which is twice as quick."""
-    # Each key has the value in its high digits, and its place in the low ones. Both
-    # fit in 64 bits for up to 500,000 values, far more than are simulated.
-    bits = len(z).bit_length()
-    keys = ((z * 2.0**40).astype(np.int64) << bits) | np.arange(len(z))
-    return np.sort(keys) & (2**bits - 1)
 
 
 def _ranks(order: Array) -> Array:

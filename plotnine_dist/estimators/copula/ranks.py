@@ -17,6 +17,7 @@ from ..samples.sample import (
     require_rows,
     require_spread,
 )
+from ..samples.sorting import lexical_order, numbered
 from ..samples.ties import Array
 from ..support.errors import InputError
 from ..support.rules import RandomState, one_of
@@ -42,7 +43,7 @@ class Margin:
 
     @cached_property
     def _which(self) -> Array:
-        return np.unique(self.sample.values, return_inverse=True)[1]
+        return numbered(self.sample.values)[1]
 
     @cached_property
     def centered(self) -> Array:
@@ -85,8 +86,7 @@ class Margin:
             return np.random.default_rng(random_state).uniform(start, end)
         if ties == "random":
             lots = np.random.default_rng(random_state).random(len(x))
-            is_tied = len(self.sample.distinct) < len(x)
-            order = np.lexsort((lots, x)) if is_tied else np.argsort(x)
+            order = lexical_order([x, lots])
             share = np.empty(len(x))
             share[order] = np.minimum(np.cumsum(mass[order]) / mass.sum(), 1)
             return share[shown]

@@ -9,6 +9,7 @@ import numpy as np
 from ..chance.clusters import Clustering
 from ..chance.resampling import resample_rows
 from ..samples.sample import Array, Sample, as_points
+from ..samples.sorting import lexical_order
 from .decomposition import Kernel
 
 #: From so many variables no grid pays and every pair of rows is summed, so by default
@@ -61,7 +62,10 @@ def _turns(cluster: Array, starts: Array, rng: np.random.Generator) -> Array:
     A cluster's entries are spread evenly from its start, so a large one keeps its
     share, and the two rows of a pair have the same turn.
     """
-    order, sizes = np.lexsort((rng.random(len(cluster)), cluster)), np.bincount(cluster)
+    order, sizes = (
+        lexical_order([cluster, rng.random(len(cluster))]),
+        np.bincount(cluster),
+    )
     place = np.empty(len(cluster))
     place[order] = np.arange(len(cluster)) - (sizes.cumsum() - sizes)[cluster[order]]
     return (place + starts[cluster]) / sizes[cluster]

@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from ..samples.sample import Array, Sample
+from ..samples.sorting import stable_order
 from ..values.grid import mass_below
 from ..values.profile import LIGHT_HEAP, SMALL_SAMPLE, Profile, tolerance
 from .rank_smoothing import (
@@ -91,7 +92,7 @@ class RankParts:
         """The same parts for fewer entries, each as the nearest one of its sample."""
         nearest = []
         for sample, few in zip(samples, fewer, strict=True):
-            order = np.argsort(sample.values[:, 0], kind="stable")
+            order = stable_order(sample.values[:, 0])
             x = sample.values[order, 0]
             nearest.append(order[((x[1:] + x[:-1]) / 2).searchsorted(few.values[:, 0])])
         flats = self.flats[0][nearest[0]], self.flats[1][nearest[1]]

@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from ..samples.sample import Array, Sample, pool
+from ..samples.sorting import numbered
 from ..values.grid import mass_below
 
 #: The ranks from 0 to 1 are counted in these cells, and drawn at these points.
@@ -27,7 +28,7 @@ _SLACK = 0.005
 
 def relative_cdf(a: Sample, b: Sample, at: Array) -> Array:
     """F_a(F_b^-1(r)). Joining the P-P plot by lines spreads a tie over its interval."""
-    values, which = np.unique(pool(a, b).values[:, 0], return_inverse=True)
+    values, which = numbered(pool(a, b).values[:, 0])
     mass_a = np.bincount(which[: len(a)], a.mass, len(values))
     mass_b = np.bincount(which[len(a) :], b.mass, len(values))
     cdf_a, cdf_b = (np.append(0, m.cumsum()) / m.sum() for m in (mass_a, mass_b))

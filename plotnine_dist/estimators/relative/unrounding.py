@@ -8,6 +8,7 @@ import numpy as np
 
 from ..chance.resampling import written_out
 from ..samples.sample import Array, Sample, pool
+from ..samples.sorting import lexical_order
 from ..support.errors import DegenerateError
 from ..values.profile import Profile
 
@@ -95,7 +96,7 @@ def _spread(
     """
     cell = _cell(x, low, high)
     totals, width = np.bincount(cell, mass, len(low)), high - low
-    order = np.lexsort((rng.random(len(x)), cell))
+    order = lexical_order([cell, rng.random(len(x))])
     share = np.empty(len(x))
     share[order] = np.cumsum(mass[order]) - mass[order] / 2
     before = np.cumsum(totals) - totals

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..support.errors import DegenerateError, InputError
 from ..support.rules import MAX_VARIABLES
+from .sorting import lexical_order
 from .ties import Array as Array
 from .ties import Distinct
 
@@ -102,10 +103,7 @@ class Sample:
     def canonical_order(self) -> Array:
         """An order by value, so that random draws do not depend on row order."""
         columns = self.values.reshape(len(self), -1).T
-        order = np.argsort(columns[0])
-        if np.all(np.diff(columns[0][order]) > 0):
-            return order
-        return np.lexsort((self.row_weights, *columns[::-1]))
+        return lexical_order([*columns, self.row_weights])
 
 
 def _at(factor: Array | None, rows: Any) -> Array | None:

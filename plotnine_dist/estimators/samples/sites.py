@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .sample import Array, Sample
+from .sorting import Array, numbered_rows
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,10 @@ class Sites:
     @classmethod
     def of(cls, points: Array, most: float = np.inf) -> Sites:
         """A site for each distinct point, or past `most`, for each cell of a tree."""
-        order = Sample(points).canonical_order()
-        new = np.append(True, np.diff(points[order], axis=0).any(axis=1))
-        of_entry = np.empty(len(points), dtype=np.intp)
-        of_entry[order] = np.cumsum(new) - 1
-        distinct = points[order[new]]
+        of_entry = numbered_rows(points.T)
+        one_of_each = np.empty(of_entry.max() + 1, dtype=np.intp)
+        one_of_each[of_entry] = np.arange(len(points))
+        distinct = points[one_of_each]
         if len(distinct) <= most:
             return cls(distinct, of_entry)
         cell = _cells(distinct, int(np.ceil(2 * len(distinct) / most)))
@@ -36,10 +35,7 @@ class Sites:
     @classmethod
     def on_grid(cls, points: Array, step: float) -> Sites:
         """A site for each cell of a grid that holds any point."""
-        cell = np.zeros(len(points), dtype=np.intp)
-        for x in points.T:
-            along = _numbered(np.floor((x - x.min()) / step))
-            cell = _numbered(cell * (along.max() + 1) + along)
+        cell = numbered_rows([np.floor((x - x.min()) / step) for x in points.T])
         return cls(_centers(points, cell), cell)
 
     @cached_property
@@ -60,14 +56,6 @@ def membership(cells: Array, n_cells: int) -> Any:
 
 def _centers(points: Array, cell: Array) -> Array:
     return np.column_stack([np.bincount(cell, x) / np.bincount(cell) for x in points.T])
-
-
-def _numbered(whole: Array) -> Array:
-    """Each one's place among the distinct values, which are whole and from 0 up."""
-    if whole.max() > len(whole):
-        return np.unique(whole, return_inverse=True)[1]
-    whole = whole.astype(np.intp)
-    return (np.cumsum(np.bincount(whole) > 0) - 1)[whole]
 
 
 def _cells(points: Array, size: int) -> Array:

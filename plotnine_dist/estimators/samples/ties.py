@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[Any]
+from .sorting import Array as Array
+from .sorting import are_many_and_tied, numbered
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,11 @@ class Distinct:
         if weights is not None and counts is not None and (x[1:] > x[:-1]).all():
             return cls(x, counts.astype(int), weights.astype(float))
         if weights is not None:
-            values, which = np.unique(x, return_inverse=True)
+            values, which = numbered(x)
             rows = np.bincount(which, counts).astype(int)
             return cls(values, rows, np.bincount(which, weights))
-        if len(x) >= 100_000 and len(np.unique(x[:: len(x) // 2000])) < 500:
-            # Heavy ties: sorting block by block is linear in the rows.
+        if are_many_and_tied(x):
+            # Sorting block by block is linear in the rows.
             return merge([cls.of(x[rows]) for rows in blocks(len(x))])
         x = np.sort(x)
         if (is_new := x[1:] != x[:-1]).all():

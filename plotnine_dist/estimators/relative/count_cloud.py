@@ -20,7 +20,7 @@ from ..support.errors import DegenerateError, VariableError
 from ..support.progress import in_threads
 from ..support.rules import Choice, RandomState
 from .moments import COMPONENTS, move
-from .neighbors import nearest_finder, search_tree
+from .neighbors import mass_within, nearest_finder, parts_for_tree
 from .unrounding import Rounding, require_no_spike
 
 #: The random splits that show what chance gives, and those that each take a search.
@@ -163,7 +163,6 @@ class CountCloud(Cloud):
 _MOST_IN_A_BALL, _MOST_IN_A_TEST = 1500, 100
 #: Distances this close, relatively, are tied.
 _TIED = 1e-6
-_PROBES = 500
 
 #: From a block of probes' numbers, and the distances and numbers of their nearest
 #: sites, to each one's radius; infinite where those sites do not yet settle it.
@@ -218,10 +217,15 @@ class Balls:
 
     def share_of(self, other: Sample) -> Array:
         sites = Sites.of(other.values, _MOST_IN_A_BALL / self.share)
-        _, members = _search(
-            sites, self.probes, lambda rows, *_: self.radius[rows], self.share
-        )
-        return members @ sites.sums(other.mass) / other.size
+        mass, held = sites.sums(other.mass), ceil(self.share * len(sites.points))
+        sums = mass_within(sites.points, mass, self.probes, self.radius, held)
+        if (is_left := np.isnan(sums)).any():
+            probes, radii = self.probes[is_left], self.radius[is_left]
+            _, members = _search(
+                sites, probes, lambda rows, *_: radii[rows], self.share
+            )
+            sums[is_left] = members @ mass
+        return sums / other.size
 
 
 def _search(
@@ -245,7 +249,5 @@ def _search(
             rows, depth = rows[~done], 2 * depth
         return found
 
-    # Probes in tree order visit the same leaves in turn, which stay in the cache.
-    parts = np.array_split(search_tree(probes).indices, ceil(len(probes) / _PROBES))
-    found = in_threads(search, parts, "neighbours")
+    found = in_threads(search, parts_for_tree(probes), "neighbours")
     return radii, _Members([block for blocks in found for block in blocks])

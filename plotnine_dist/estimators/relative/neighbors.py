@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import ceil
 from typing import Any
 
@@ -10,10 +10,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from ..samples.ball_search import BallSearch
 from ..samples.sample import Array, as_points, as_two_samples
 from ..samples.ties import blocks
 from ..support.errors import DegenerateError, InputError
-from ..support.progress import each_of, in_threads
+from ..support.progress import cores, each_of, in_threads
 from ..support.rules import check, whole
 
 #: From this many variables, a tree prunes too little to beat matrix products.
@@ -22,6 +23,13 @@ _TREE_DIMENSIONS = 6
 _BLOCK = 2_000_000
 #: Distances are sifted in groups of so many, as a minimum costs less than a partition.
 _FOLDS = 12
+#: From so many points in a ball, and so many probes, a `BallSearch` beats a tree.
+_LARGE_BALL, _MANY_PROBES = 200, 1000
+#: It has room for this multiple of the points that a ball is to hold; and one worker
+#: has room for so many in all.
+_ROOM, _MOST_ROOM = 3, 12_000_000
+#: The probes that one worker takes to a tree at a time.
+_TREE_PROBES = 500
 #: The error in a log ratio that single precision may cause.
 _TOLERANCE = 5e-5
 
@@ -55,7 +63,7 @@ def knn_log_ratio(
     at = as_points(probes, name="probes").values
     if at.shape[1] != samples[0].shape[1]:
         raise InputError("`probes` must have the same variables as the samples.")
-    a, b = (squared_distance_sums(points, at, k) for points in samples)
+    a, b = squared_distance_sums(samples, at, k)
     return log_ratio(a, b, at.shape[1], lambda: squared_resolution(samples))
 
 
@@ -78,32 +86,119 @@ def search_tree(points: Array) -> Any:
     return scipy.spatial.cKDTree(points, leafsize=64, balanced_tree=False)
 
 
-def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
-    """For each probe, the sum of squared distances to its k nearest points."""
-    if k > len(points):
-        raise DegenerateError(
-            f"k = {k} is more than the {len(points)} rows of a sample. Lower `k`."
-        )
-    if points.shape[1] < _TREE_DIMENSIONS:
-        return _by_tree(points, probes, k)
-    sums, trusted = _by_products(points, probes, k)
-    if not trusted.all():
-        sums[~trusted] = _by_tree(points, probes[~trusted], k)
-    return sums
+def squared_distance_sums(
+    samples: Sequence[Array], probes: Array, k: int
+) -> list[Array]:
+    """For each sample, each probe's sum of squared distances to its k nearest."""
+    for points in samples:
+        if k > len(points):
+            raise DegenerateError(
+                f"k = {k} is more than the {len(points)} rows of a sample. Lower `k`."
+            )
+    if probes.shape[1] >= _TREE_DIMENSIONS:
+        return [_in_many_variables(points, probes, k) for points in samples]
+    if _suits_ball_search(probes, k):
+        return [_by_balls(search, probes, k) for search in _searches(samples)]
+    return [_by_tree(points, probes, k) for points in samples]
+
+
+def _suits_ball_search(probes: Array, held: float) -> bool:
+    """Whether a `BallSearch` is the quickest, for balls that hold so many points."""
+    is_large = held >= _LARGE_BALL and len(probes) >= _MANY_PROBES
+    return is_large and probes.shape[1] < _TREE_DIMENSIONS
+
+
+def parts_for_tree(probes: Array, depth: int = 1) -> list[Array]:
+    """The probes' numbers, in small parts for workers."""
+    size = np.clip(_BLOCK // depth, 1, _TREE_PROBES)
+    return _near_parts(probes, ceil(len(probes) / size))
+
+
+def _parts_for_balls(probes: Array, room: int) -> list[Array]:
+    """The probes' numbers, in as few parts as keep all cores busy and fit in memory."""
+    rounds = ceil(len(probes) * room / _MOST_ROOM / cores())
+    return _near_parts(probes, min(rounds * cores(), len(probes)))
+
+
+def _near_parts(probes: Array, count: int) -> list[Array]:
+    # Probes in tree order visit the same leaves in turn, which stay in the cache.
+    return np.array_split(search_tree(probes).indices, count)
+
+
+def _joined(work: Callable[[Array], Array], parts: list[Array]) -> Array:
+    """Each probe's result, from work on the parts in threads."""
+    order = np.concatenate(parts)
+    results = np.empty(len(order))
+    results[order] = np.concatenate(in_threads(work, parts, "neighbours"))
+    return results
 
 
 def _by_tree(points: Array, probes: Array, k: int) -> Array:
     # In the order of a first tree, each leaf's points lie together in memory.
     tree = search_tree(points[search_tree(points).indices])
+    parts = parts_for_tree(probes, k)
+    return _joined(lambda rows: _tree_sums(tree, probes[rows], k), parts)
+
+
+def _tree_sums(tree: Any, probes: Array, k: int) -> Array:
+    distances = tree.query(probes, k)[0].reshape(len(probes), k)
+    return np.einsum("ij,ij->i", distances, distances)
+
+
+def _searches(samples: Sequence[Array]) -> Iterator[BallSearch]:
+    """That of each sample. Two are built at a time, as each takes much memory."""
+    for pair in blocks(len(samples), 2):
+        yield from in_threads(BallSearch, samples[pair], "search trees")
+
+
+def _by_balls(search: BallSearch, probes: Array, k: int) -> Array:
+    """The k least distances in a ball, or by a tree where that does not hold them."""
+    radii_of = search.radius_finder(k)
 
     def work(rows: Array) -> Array:
-        distances = tree.query(probes[rows], k)[0].reshape(len(rows), k)
-        return np.einsum("ij,ij->i", distances, distances)
+        radii, sums = radii_of(probes[rows]), np.full(len(rows), np.nan)
+        for block, _, squares, _ in search.near(probes[rows], radii, _ROOM * k):
+            is_enough = (squares <= radii[block, None] ** 2).sum(axis=1) >= k
+            if is_enough.any():
+                sums[block] = np.where(is_enough, _least_sums(squares, k), np.nan)
+        return sums
 
-    # Probes in tree order visit the same leaves in turn, which stay in the cache.
-    order, sums = search_tree(probes).indices, np.empty(len(probes))
-    parts = np.array_split(order, ceil(len(order) / np.clip(_BLOCK // k, 1, 500)))
-    sums[order] = np.concatenate(in_threads(work, parts, "neighbours"))
+    sums = _joined(work, _parts_for_balls(probes, _ROOM * k))
+    is_left = np.isnan(sums)
+    if is_left.sum() > _TREE_PROBES:  # which repay a tree of smaller leaves
+        sums[is_left] = _by_tree(search.tree.data, probes[is_left], k)
+    elif is_left.any():
+        sums[is_left] = _tree_sums(search.tree, probes[is_left], k)
+    return sums
+
+
+def mass_within(
+    points: Array, mass: Array, probes: Array, radii: Array, held: int
+) -> Array:
+    """The mass within each probe's radius, where that holds about so many points.
+
+    It is NaN where a `BallSearch` is not the way to find it.
+    """
+    if not _suits_ball_search(probes, held):
+        return np.full(len(probes), np.nan)
+    search = BallSearch(points)
+    ordered = mass[search.order]
+
+    def work(rows: Array) -> Array:
+        sums, limits = np.empty(len(rows)), radii[rows, None] ** 2
+        for found in search.near(probes[rows], radii[rows], _ROOM * held):
+            inside = found.squares <= limits[found.probes]
+            summed = (ordered[found.places] * inside).sum(axis=1)
+            sums[found.probes] = np.where(found.is_left_out, np.nan, summed)
+        return sums
+
+    return _joined(work, _parts_for_balls(probes, _ROOM * held))
+
+
+def _in_many_variables(points: Array, probes: Array, k: int) -> Array:
+    sums, trusted = _by_products(points, probes, k)
+    if not trusted.all():
+        sums[~trusted] = _by_tree(points, probes[~trusted], k)
     return sums
 
 

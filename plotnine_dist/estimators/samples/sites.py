@@ -61,13 +61,19 @@ def _centers(points: Array, cell: Array) -> Array:
 def _cells(points: Array, size: int) -> Array:
     """Each point's leaf in a k-d tree with leaves of up to that size."""
     tree = scipy.spatial.cKDTree(points, leafsize=size)
-    starts, nodes = np.zeros(len(points), dtype=np.intp), [tree.tree]
+    sizes = np.diff(leaf_starts(tree), append=len(points))
+    cell = np.empty(len(points), dtype=np.intp)
+    cell[tree.indices] = np.arange(len(sizes)).repeat(sizes)
+    return cell
+
+
+def leaf_starts(tree: Any) -> Array:
+    """Where each leaf of a k-d tree begins among its `indices`, in rising order."""
+    starts, nodes = [], [tree.tree]
     while nodes:
         node = nodes.pop()
         if node.split_dim < 0:
-            starts[node.start_idx] = 1
+            starts.append(node.start_idx)
         else:
-            nodes += [node.lesser, node.greater]
-    cell = np.empty(len(points), dtype=np.intp)
-    cell[tree.indices] = np.cumsum(starts) - 1
-    return cell
+            nodes += [node.greater, node.lesser]
+    return np.array(starts)

@@ -78,11 +78,12 @@ class stat_diagonal(GroupStat):
         panels: dict[int, pd.DataFrame] = {}
         others = build.rows.drop(columns=list(build.variables))
         for panel, i, _ in build.pairs(diagonal=True):
-            rows = others.assign(x=build.rows[build.variables[i]], PANEL=panel)
-            rows, scales = rows[~is_missing(rows["x"])], build.scales_of(panel)
+            x, scales = build.rows[build.variables[i]], build.scales_of(panel)
+            shown = ~is_missing(x)
             for scale in () if build.host.floats else (scales.x, scales.y):
-                rows = rows[rows["x"].between(*visible_range(scale))]
-            if len(rows):
+                shown = shown & x.between(*visible_range(scale)).to_numpy()
+            if shown.any():
+                rows = others.assign(x=x, PANEL=panel)[shown]
                 groups = Groups.of(build.but(rows=rows), "x")
                 name = build.facet.variables[i]
                 panels |= self._curves(groups, name in build.facet.categories)

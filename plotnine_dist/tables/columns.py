@@ -116,7 +116,8 @@ def is_missing(column: pd.Series) -> Array:
 def levels_of(column: pd.Series) -> list[Any]:
     """The values that occur, in category order or sorted."""
     if isinstance(column.dtype, pd.CategoricalDtype):
-        return column.cat.remove_unused_categories().cat.categories.tolist()
+        codes = np.sort(column.cat.codes.unique())
+        return column.cat.categories[codes[codes >= 0]].tolist()
     values = column[~is_missing(column)].drop_duplicates().tolist()
     try:
         return sorted(values)

@@ -11,7 +11,7 @@ from ..chance.clusters import warn_of_few
 from ..chance.permutation import PermutationTest, Shuffles, are_plain
 from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, draw_seed
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
-from ..samples.sites import Sites
+from ..samples.sorting import numbered_rows
 from ..samples.ties import Array
 from ..support import rules
 from ..support.rules import Choice, RandomState, check
@@ -130,7 +130,7 @@ def lay_out_cloud(
     profiles = [Profile(pooled.variable(i)) for i in range(len(sd))]
     columns, why = np.arange(len(sd)), "the samples suit the paper's distances"
     if method != "distances":
-        tamed, has_outliers = tamed_sd(pooled)
+        tamed, has_outliers = tamed_sd(profiles, sd)
         unfit = _against_distances(a, b, pooled, profiles, alike, has_outliers)
         if method == "counts" or unfit:
             method, sd, columns = "counts", tamed, canonical_columns(pooled)
@@ -208,7 +208,9 @@ def _against_distances(
     for profile in profiles:
         if profile.is_coarse:
             return f"{profile.largest_tie:.0%} of the rows are tied at one value"
-    at_one_point = np.bincount(Sites.of(pooled.values).of_entry).max()
+    if not all(profile.is_tied for profile in profiles):
+        return ""
+    at_one_point = np.bincount(numbered_rows(pooled.values.T)).max()
     if at_one_point > max(min(a.size, b.size) ** 0.5 / 2, 2):  # half of k
         return f"{at_one_point} rows are tied at one point"
     return ""

@@ -56,8 +56,8 @@ def move(a: Sample, b: Sample, upto: str) -> Array:
     (mean_a, sd_a), (mean_b, sd_b) = mean_and_sd(a), mean_and_sd(b)
     z = (b.values - mean_b) / sd_b
     if upto == "covariation":
-        whitened = z @ _correlation_power(b, -0.5)  # Eqs 3 and 4
-        z = whitened @ _correlation_power(a, 0.5)  # Eq 5
+        whitened = _correlation_power(b, -0.5) @ z.T  # Eqs 3 and 4
+        z = (_correlation_power(a, 0.5) @ whitened).T  # Eq 5
     return mean_a + sd_a * z
 
 

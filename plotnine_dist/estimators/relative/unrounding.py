@@ -8,7 +8,7 @@ import numpy as np
 
 from ..chance.resampling import written_out
 from ..samples.sample import Array, Sample, pool
-from ..samples.sorting import lexical_order
+from ..samples.sorting import stable_order
 from ..support.errors import DegenerateError
 from ..values.profile import Profile
 
@@ -67,14 +67,14 @@ class Rounding:
             return sample
         rng = np.random.default_rng(0)  # it only breaks ties
         sample = written_out(sample.take(sample.canonical_order()), rng)
-        values = sample.values.copy()
+        values = sample.values.copy(order="F")
         for i, (_, low, high) in self.cells.items():
             values[:, i] = _spread(values[:, i], sample.mass, low, high, rng)
         return sample.having(values)
 
     def done(self, points: Array) -> Array:
         """With each value that lies in a cell rounded to it."""
-        points = points.copy()
+        points = points.copy(order="F")
         for i, (values, low, high) in self.cells.items():
             x = points[:, i]
             cell = _cell(x, low, high)
@@ -96,7 +96,7 @@ def _spread(
     """
     cell = _cell(x, low, high)
     totals, width = np.bincount(cell, mass, len(low)), high - low
-    order = lexical_order([cell, rng.random(len(x))])
+    order = stable_order(cell + rng.random(len(x)))  # by cell, and at random within it
     share = np.empty(len(x))
     share[order] = np.cumsum(mass[order]) - mass[order] / 2
     before = np.cumsum(totals) - totals

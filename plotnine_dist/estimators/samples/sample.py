@@ -88,7 +88,8 @@ class Sample:
 
     def take(self, rows: Array | slice) -> Sample:
         weights, counts = _at(self.weights, rows), _at(self.counts, rows)
-        return Sample(self.values[rows], weights, counts, _at(self.clusters, rows))
+        values = _rows_of(self.values, rows)
+        return Sample(values, weights, counts, _at(self.clusters, rows))
 
     def having(self, values: Array) -> Sample:
         """The same rows with other values."""
@@ -103,7 +104,15 @@ class Sample:
     def canonical_order(self) -> Array:
         """An order by value, so that random draws do not depend on row order."""
         columns = self.values.reshape(len(self), -1).T
-        return lexical_order([*columns, self.row_weights])
+        weights = [self.row_weights] if self.is_weighted else []
+        return lexical_order([*columns, *weights])
+
+
+def _rows_of(values: Array, rows: Array | slice) -> Array:
+    """Those rows, with each variable together in memory, where NumPy is far quicker."""
+    if values.ndim == 1 or isinstance(rows, slice):
+        return values[rows]
+    return np.array([variable[rows] for variable in values.T]).T
 
 
 def _at(factor: Array | None, rows: Any) -> Array | None:

@@ -73,19 +73,29 @@ def _are_small_and_whole(x: Array) -> bool:
 
 def numbered_rows(columns: Sequence[Array] | Array) -> Array:
     """Each row's place among the distinct rows, which the first column orders first."""
-    distinct, which = numbered(columns[0])
-    for column in columns[1:]:
-        if len(distinct) == len(which):  # no tie is left to break
-            break
-        values, within = numbered(column)
-        distinct, which = numbered(which * len(values) + within)
-    return which
+    return numbered(_row_keys(columns))[1]
 
 
 def lexical_order(columns: Sequence[Array]) -> Array:
     """The places of the rows, by the first column and in its ties by the next."""
-    order = stable_order(columns[0])
-    ordered = columns[0][order]
-    if (ordered[1:] > ordered[:-1]).all():
-        return order
-    return stable_order(numbered_rows(columns))
+    if not are_many_and_tied(columns[0]):
+        order = stable_order(columns[0])
+        ordered = columns[0][order]
+        if (ordered[1:] > ordered[:-1]).all():
+            return order
+    return stable_order(_row_keys(columns))
+
+
+def _row_keys(columns: Sequence[Array] | Array) -> Array:
+    """A whole number for each row, which rises as the rows do."""
+    keys, possible = np.zeros(len(columns[0]), np.int64), 1
+    for column in columns:
+        if possible >= len(keys):  # renumbered, they cannot overflow
+            distinct, keys = numbered(keys)
+            possible = len(distinct)
+        if possible == len(keys):  # no tie is left to break
+            break
+        values, which = numbered(column)
+        keys = keys * len(values) + which
+        possible *= len(values)
+    return keys

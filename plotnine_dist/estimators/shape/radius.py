@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike
 
 from ..samples.sample import Array, Sample, as_sample, require_spread
 from ..samples.ties import Distinct, blocks
+from ..support.progress import in_threads
 
 PERCENTILE = 18
 LARGE_SAMPLE = 1024
 #: This many pairs are cheaper to list than to narrow down further.
 _FEW_PAIRS = 20_000
+#: From so many values, a pass over them repays the start of threads.
+_FOR_THREADS = 200_000
 _SLICES, _WAYPOINTS = 1024, 4097
 
 
@@ -74,13 +77,18 @@ def _weight_apart(data: Distinct) -> float:
 
 def _within(data: Distinct, distance: float) -> _Within:
     x, cumulative = data.values, data.cumulative
-    stop, weight = np.empty(len(x), dtype=np.int32), 0.0
-    for rows in blocks(len(x), 8192):
+    stop = np.empty(len(x), dtype=np.int32)
+
+    def weight_of(rows: slice) -> float:
         reach = x[rows] + distance
         first, last = x.searchsorted(reach[[0, -1]], side="right")
         stop[rows] = found = first + x[first:last].searchsorted(reach, side="right")
-        weight += data.mass[rows] @ (cumulative[found] - cumulative[1:][rows])
-    return _Within(distance, stop, weight)
+        return data.mass[rows] @ (cumulative[found] - cumulative[1:][rows])
+
+    parts = blocks(len(x), 8192)
+    if len(x) < _FOR_THREADS:
+        return _Within(distance, stop, sum(map(weight_of, parts)))
+    return _Within(distance, stop, sum(in_threads(weight_of, parts, "radius")))
 
 
 def _smallest_distance(data: Distinct, target: float) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,13 +21,13 @@ def needs_ranks(pooled: Sample) -> list[bool]:
     return (mean_and_sd(pooled)[1] > _FAR_ABOVE * np.array(robust)).tolist()
 
 
-def tamed_sd(pooled: Sample) -> tuple[Array, bool]:
+def tamed_sd(profiles: Sequence[Profile], sds: Array) -> tuple[Array, bool]:
     """Each variable's sd without outliers that double it, and whether it has any."""
-    sds, found = mean_and_sd(pooled)[1], False
-    for i, values in enumerate(pooled.values.T):
-        ends = pooled.variable(i).distinct.hazen_quantiles([0.02, 0.98])
+    sds, found = sds.copy(), False
+    for i, profile in enumerate(profiles):
+        sample, ends = profile.sample, profile.data.hazen_quantiles([0.02, 0.98])
         if ends[0] < ends[1]:
-            _, tamed = moments(pooled.having(np.clip(values, *ends)))
+            _, tamed = moments(sample.having(np.clip(sample.values, *ends)))
             if sds[i] > 2 * tamed:
                 sds[i], found = tamed, True
     return sds, found

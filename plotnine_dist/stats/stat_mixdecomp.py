@@ -218,8 +218,9 @@ class stat_mixdecomp(NullOrSamplesStat):
 def _rows_of(build: JointBuild, coloring: Coloring) -> pd.DataFrame:
     result = coloring.result
     from_comparison = (np.arange(len(result.points)) < len(coloring.a)).astype(int)
+    part = pd.Index(PARTS, dtype=object).get_indexer(pd.Index(result.component, object))
     frame = pd.DataFrame(result.points, columns=list(build.variables)).assign(
-        component=pd.Categorical(result.component, PARTS),
+        component=pd.Categorical.from_codes(part, PARTS),
         probability=result.probability,
         f1=result.f1,
         f0=result.f0,

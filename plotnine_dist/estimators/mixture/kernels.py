@@ -20,6 +20,9 @@ from ..support.progress import progress_bar
 _BLOCK = 250_000  # kernels held at a time
 _LEAF = 128  # fewer sources than this are not worth splitting
 _MAX_CELLS = 4_000_000
+#: The points whose splines are held at a time. At a power of two, they would compete
+#: for the same lines of the processor's cache.
+_POINTS = 15_000
 #: Mass out of reach, against a point's own kernel. The L2 probability feels its
 #: square root, so it must be far below the accuracy of 0.01.
 _NEGLECTED = 4e-6
@@ -28,6 +31,8 @@ _STEP = 1.1
 #: The steps of two more methods. "coarse" serves the L1 probability but not the L2.
 #: "rough" serves a test, which needs only the same kernel for the data and the draws.
 _WIDER_STEPS = {"coarse": 0.4, "rough": 1.0}
+#: A "rough" grid is in single precision, where a kernel below this counts as 0.
+_LEAST_SINGLE = 1e-9
 
 
 class _Part(NamedTuple):
@@ -73,6 +78,7 @@ def kernel_sums(
         own = masses @ np.ones(masses.shape[1], masses.dtype)
     reach = np.sqrt(-2 * np.log(_NEGLECTED * max(float(own.min()), 1e-100)))
     step = _WIDER_STEPS.get(method, _STEP / reach)
+    precision = np.float32 if method == "rough" else float
     with progress_bar(len(sources), "kernel densities") as bar:
         if method == "exact" or len(sources) * len(targets) <= 2 * _BLOCK:
             return _direct(parts[0], _exact_kernels, bar)
@@ -81,7 +87,7 @@ def kernel_sums(
             low, high = part.x.min(axis=1), part.x.max(axis=1)
             part = part.targets(_near_box(part.t, low, high, reach))
             if len(part.rows) and _binning_pays(part, step):
-                _add_binned(part, step, reach, sums)
+                _add_binned(part, step, reach, sums, precision)
                 bar.update(len(part.mass))
             elif part.is_leaf or (high - low).max() < 1:
                 small = reach < 10 and (high - low).max() < 40
@@ -157,40 +163,51 @@ def _binning_pays(part: _Part, step: float) -> bool:
     return bool(binning + filtering < n_sources * n_targets * (1.5 + columns / 50))
 
 
-def _add_binned(part: _Part, step: float, reach: float, sums: Array) -> None:
+def _add_binned(
+    part: _Part, step: float, reach: float, sums: Array, precision: type
+) -> None:
     """Spread the sources on a grid, filter it, and read it at the targets."""
     n_sources, columns = part.mass.shape
     source_axes, target_axes = _axes(part.x, step), _axes(part.t, step)
-    grid = np.zeros((np.prod([len(axis) for axis in source_axes]), columns))
-    for rows in blocks(n_sources, max(len(grid) // 16, 16_384)):
-        grid += _splines(part.x[:, rows], source_axes, step).T @ part.mass[rows]
+    grid = np.zeros((np.prod([len(axis) for axis in source_axes]), columns), precision)
+    for rows in blocks(n_sources, max(len(grid) // 16, _POINTS)):
+        splines = _splines(part.x[:, rows], source_axes, step, precision)
+        grid += splines.T @ part.mass[rows].astype(precision, copy=False)
     # Spreading and reading each add a variance of step^2 / 4, wherever a point lies.
     variance = 1 - step**2 / 2
     for source, target in zip(source_axes, target_axes, strict=True):
         distance = np.minimum(np.abs(source[:, None] - target), reach + 3)
         kernel = np.exp(-(distance**2) / (2 * variance)) / np.sqrt(variance)
+        if precision is np.float32:  # underflow is slow
+            kernel = np.where(kernel < _LEAST_SINGLE, 0, kernel).astype(precision)
         grid = grid.reshape(len(source), -1).T @ kernel  # this axis goes last
     grid = grid.reshape(columns, -1).T.copy()
-    for rows in blocks(len(part.rows), 16_384):
-        sums[part.rows[rows]] += _splines(part.t[:, rows], target_axes, step) @ grid
+    for rows in blocks(len(part.rows), _POINTS):
+        splines = _splines(part.t[:, rows], target_axes, step, precision)
+        sums[part.rows[rows]] += splines @ grid
 
 
 def _axes(points: Array, step: float) -> list[Array]:
     return [x.min() + step * np.arange(-1, np.ptp(x) / step + 2.5) for x in points]
 
 
-def _splines(points: Array, axes: list[Array], step: float) -> Any:
+def _splines(points: Array, axes: list[Array], step: float, precision: type) -> Any:
     """A sparse matrix of each point's quadratic B-spline weights on the grid."""
     n = points.shape[1]
-    cells, weights = np.zeros((1, n), dtype=np.int32), np.ones((1, n))
+    # A point's nodes are its first one, plus steps that are the same for all points.
+    first, steps = np.zeros(n, dtype=np.int32), np.zeros(1, dtype=np.int32)
+    weights = np.ones((1, n), precision)
     for values, axis in zip(points, axes, strict=True):
         place = (values - axis[1]) / step
         before = np.rint(place)
         f = place - before
-        three = np.array([(0.5 - f) ** 2 / 2, 0.75 - f**2, (0.5 + f) ** 2 / 2])
-        nodes = before.astype(np.int32) + np.arange(3, dtype=np.int32)[:, None]
-        cells = (cells[:, None] * len(axis) + nodes).reshape(-1, n)
+        three = np.array(
+            [(0.5 - f) ** 2 / 2, 0.75 - f**2, (0.5 + f) ** 2 / 2], precision
+        )
         weights = (weights[:, None] * three).reshape(-1, n)
-    starts = np.arange(n + 1, dtype=np.int32) * len(cells)
+        first = first * len(axis) + before.astype(np.int32)
+        steps = np.add.outer(steps * len(axis), np.arange(3, dtype=np.int32)).ravel()
+    nodes = np.add.outer(first, steps).ravel()
+    starts = np.arange(n + 1, dtype=np.int32) * len(steps)
     shape = (n, int(np.prod([len(axis) for axis in axes])))
-    return scipy.sparse.csr_array((weights.T.ravel(), cells.T.ravel(), starts), shape)
+    return scipy.sparse.csr_array((weights.T.ravel(), nodes, starts), shape)

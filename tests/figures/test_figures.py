@@ -130,7 +130,7 @@ def test_a_sequence_comes_from_one_estimate(monkeypatch, scope):
     monkeypatch.setattr(
         distance_cloud,
         "squared_distance_sums",
-        lambda samples, *a: searches.extend(samples) or search(samples, *a),
+        lambda *a: searches.append(1) or search(*a),
     )
     plots = reldens_sequence(
         table(),

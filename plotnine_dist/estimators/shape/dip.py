@@ -5,7 +5,7 @@ Hartigan and Hartigan (1985), The dip test of unimodality, Annals of Statistics 
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 
 import numpy as np
@@ -16,46 +16,53 @@ from ..samples.ties import Steps
 
 #: From so many values it pays to rule out most of them as corners, in a first pass.
 _MANY_VALUES = 10_000
-#: That pass looks at one value in so many.
-_STRIDE = 32
+#: That pass judges runs of so many by their ends.
+_RUN = 32
 
 
 def dip_statistic(steps: Steps, n: float) -> float:
     """The distance from a distribution of n rows to the nearest unimodal one."""
-    values, before, after = steps.x, n * steps.before, n * steps.after
+    # Upside down, the concave majorant of the steps' tops is a convex minorant too.
+    x, before, flipped = steps.x, n * steps.before, -n * steps.after
     twice = 1.0  # in rows; no continuous distribution fits closer than half a row
     # Narrow the modal interval: the fit is convex to its left, concave to its right.
-    while len(values) > 1:
-        left, minorant = _convex_minorant(values, before)
-        right, majorant = _convex_minorant(values, -after)
-        majorant = -majorant
-        gap = majorant - minorant
-        if gap.max() <= twice:
+    while len(x) > 1:
+        left, right = _minorant_corners(x, before), _minorant_corners(x, flipped)
+        minorant = partial(np.interp, xp=x[left], fp=before[left])
+        majorant = partial(np.interp, xp=x[right], fp=-flipped[right])
+        # The gap between the two is widest at a corner of either.
+        at_left = majorant(x[left]) - before[left]
+        at_right = -flipped[right] - minorant(x[right])
+        if max(at_left.max(), at_right.max()) <= twice:
             break
-        if gap[left].max() > gap[right].max():
-            low = left[gap[left].argmax()]
+        if at_left.max() > at_right.max():
+            low = left[at_left.argmax()]
             high = right[np.searchsorted(right, low)]
         else:
-            high = right[gap[right].argmax()]
+            high = right[at_right.argmax()]
             low = left[np.searchsorted(left, high, side="right") - 1]
-        twice = (after - minorant)[:low].max(initial=twice)
-        twice = (majorant - before)[high + 1 :].max(initial=twice)
-        if high - low + 1 == len(values):
+        below, above = slice(low), slice(high + 1, None)
+        twice = (-flipped[below] - minorant(x[below])).max(initial=twice)
+        twice = (majorant(x[above]) - before[above]).max(initial=twice)
+        if high - low + 1 == len(x):
             break
-        values, before, after = (a[low : high + 1] for a in (values, before, after))
+        x, before, flipped = (a[low : high + 1] for a in (x, before, flipped))
     return float(twice / (2 * n))
 
 
-def _convex_minorant(x: Array, y: Array) -> tuple[Array, Array]:
-    """The corners of the greatest convex minorant, and its height at every x."""
+def _minorant_corners(x: Array, y: Array) -> Array:
+    """The corners of the greatest convex minorant of a rising or a falling y."""
     if len(x) < _MANY_VALUES:
-        corners = _corners(x, y)
-    else:  # no corner lies above the minorant of some of the points
-        some = np.append(np.arange(0, len(x) - 1, _STRIDE), len(x) - 1)
-        some = some[_corners(x[some], y[some])]
-        low = np.flatnonzero(y <= np.interp(x, x[some], y[some]))
-        corners = low[_corners(x[low], y[low])]
-    return corners, np.interp(x, x[corners], y[corners])
+        return _corners(x, y)
+    # No corner lies in a run that is wholly above the minorant of the runs' ends.
+    ends = np.append(np.arange(0, len(x) - 1, _RUN), len(x) - 1)
+    x_ends, y_ends = x[ends], y[ends]
+    rough = _corners(x_ends, y_ends)
+    line = np.interp(x_ends, x_ends[rough], y_ends[rough])
+    may_touch = np.minimum(y_ends[:-1], y_ends[1:]) <= np.maximum(line[:-1], line[1:])
+    kept = np.add.outer(ends[:-1][may_touch], np.arange(_RUN)).ravel()
+    kept = np.append(kept[kept < len(x) - 1], len(x) - 1)
+    return kept[_corners(x[kept], y[kept])]
 
 
 def _corners(x: Array, y: Array) -> Array:

@@ -58,7 +58,7 @@ def test_pooled_neighbours_give_what_a_fresh_search_gives(rng):
         sample = np.repeat(points, counts[:, column], axis=0)
         np.testing.assert_allclose(
             sums[:, column],
-            neighbors.squared_distance_sums([sample], probes, 9)[0],
+            neighbors.squared_distance_sums(sample, probes, 9),
             rtol=1e-5,
         )
 

@@ -164,7 +164,7 @@ def _binning_pays(part: _Part, step: float) -> bool:
 
 
 def _add_binned(
-    part: _Part, step: float, reach: float, sums: Array, precision: type
+    part: _Part, step: float, reach: float, sums: Array, precision: Any
 ) -> None:
     """Spread the sources on a grid, filter it, and read it at the targets."""
     n_sources, columns = part.mass.shape
@@ -191,7 +191,7 @@ def _axes(points: Array, step: float) -> list[Array]:
     return [x.min() + step * np.arange(-1, np.ptp(x) / step + 2.5) for x in points]
 
 
-def _splines(points: Array, axes: list[Array], step: float, precision: type) -> Any:
+def _splines(points: Array, axes: list[Array], step: float, precision: Any) -> Any:
     """A sparse matrix of each point's quadratic B-spline weights on the grid."""
     n = points.shape[1]
     # A point's nodes are its first one, plus steps that are the same for all points.

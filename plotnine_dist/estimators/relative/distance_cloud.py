@@ -46,11 +46,10 @@ class DistanceCloud(Cloud):
 
     def log_ratios(self, components: Sequence[str]) -> dict[str, Array]:
         a, b = (Sample(self._points).take(rows) for rows in self.rows)
-        moved = stages(a, b, components)
-        new = [name for name in moved if name not in self._sums]
-        samples = [moved[name].values for name in new]
-        found = squared_distance_sums(samples, self.probes.at, self.k)
-        self._sums.update(zip(new, found, strict=True))
+        for name, sample in stages(a, b, components).items():
+            if name not in self._sums:
+                sums = squared_distance_sums(sample.values, self.probes.at, self.k)
+                self._sums[name] = sums
         terms = {c: [self._sums[stage] for stage in COMPONENTS[c]] for c in components}
         return {c: self._log_ratio(*terms[c]) for c in components}
 

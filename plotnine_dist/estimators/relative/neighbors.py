@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from math import ceil
 from typing import Any
 
@@ -63,7 +63,7 @@ def knn_log_ratio(
     at = as_points(probes, name="probes").values
     if at.shape[1] != samples[0].shape[1]:
         raise InputError("`probes` must have the same variables as the samples.")
-    a, b = squared_distance_sums(samples, at, k)
+    a, b = (squared_distance_sums(points, at, k) for points in samples)
     return log_ratio(a, b, at.shape[1], lambda: squared_resolution(samples))
 
 
@@ -86,20 +86,20 @@ def search_tree(points: Array) -> Any:
     return scipy.spatial.cKDTree(points, leafsize=64, balanced_tree=False)
 
 
-def squared_distance_sums(
-    samples: Sequence[Array], probes: Array, k: int
-) -> list[Array]:
-    """For each sample, each probe's sum of squared distances to its k nearest."""
-    for points in samples:
-        if k > len(points):
-            raise DegenerateError(
-                f"k = {k} is more than the {len(points)} rows of a sample. Lower `k`."
-            )
-    if probes.shape[1] >= _TREE_DIMENSIONS:
-        return [_in_many_variables(points, probes, k) for points in samples]
+def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
+    """For each probe, the sum of squared distances to its k nearest points."""
+    if k > len(points):
+        raise DegenerateError(
+            f"k = {k} is more than the {len(points)} rows of a sample. Lower `k`."
+        )
     if _suits_ball_search(probes, k):
-        return [_by_balls(search, probes, k) for search in _searches(samples)]
-    return [_by_tree(points, probes, k) for points in samples]
+        return _by_balls(points, probes, k)
+    if points.shape[1] < _TREE_DIMENSIONS:
+        return _by_tree(points, probes, k)
+    sums, trusted = _by_products(points, probes, k)
+    if not trusted.all():
+        sums[~trusted] = _by_tree(points, probes[~trusted], k)
+    return sums
 
 
 def _suits_ball_search(probes: Array, held: float) -> bool:
@@ -145,14 +145,9 @@ def _tree_sums(tree: Any, probes: Array, k: int) -> Array:
     return np.einsum("ij,ij->i", distances, distances)
 
 
-def _searches(samples: Sequence[Array]) -> Iterator[BallSearch]:
-    """That of each sample. Two are built at a time, as each takes much memory."""
-    for pair in blocks(len(samples), 2):
-        yield from in_threads(BallSearch, samples[pair], "search trees")
-
-
-def _by_balls(search: BallSearch, probes: Array, k: int) -> Array:
+def _by_balls(points: Array, probes: Array, k: int) -> Array:
     """The k least distances in a ball, or by a tree where that does not hold them."""
+    search = BallSearch(points)
     radii_of = search.radius_finder(k)
 
     def work(rows: Array) -> Array:
@@ -166,7 +161,7 @@ def _by_balls(search: BallSearch, probes: Array, k: int) -> Array:
     sums = _joined(work, _parts_for_balls(probes, _ROOM * k))
     is_left = np.isnan(sums)
     if is_left.sum() > _TREE_PROBES:  # which repay a tree of smaller leaves
-        sums[is_left] = _by_tree(search.tree.data, probes[is_left], k)
+        sums[is_left] = _by_tree(points, probes[is_left], k)
     elif is_left.any():
         sums[is_left] = _tree_sums(search.tree, probes[is_left], k)
     return sums
@@ -193,13 +188,6 @@ def mass_within(
         return sums
 
     return _joined(work, _parts_for_balls(probes, _ROOM * held))
-
-
-def _in_many_variables(points: Array, probes: Array, k: int) -> Array:
-    sums, trusted = _by_products(points, probes, k)
-    if not trusted.all():
-        sums[~trusted] = _by_tree(points, probes[~trusted], k)
-    return sums
 
 
 def _by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:

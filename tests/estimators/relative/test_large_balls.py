@@ -41,13 +41,13 @@ def test_sums_are_those_of_the_nearest(rng, kind, d):
     points, probes = points_and_probes(rng, kind, d)
     squares = np.sort(cdist(probes, points, "sqeuclidean"))
     for k in (3, 70, 3000):
-        (found,) = neighbors.squared_distance_sums([points], probes, k)
+        found = neighbors.squared_distance_sums(points, probes, k)
         np.testing.assert_allclose(found, squares[:, :k].sum(axis=1), rtol=1e-12)
 
 
 def test_probes_may_lie_far_from_points_that_are_all_alike():
     points, probes = np.ones((500, 2)), np.array([[1, 1], [1, 3], [1e30, 1]])
-    (found,) = neighbors.squared_distance_sums([points], probes, 50)
+    found = neighbors.squared_distance_sums(points, probes, 50)
     np.testing.assert_allclose(found, [0, 200, 5e61])
 
 
@@ -59,7 +59,7 @@ def test_the_sieve_serves_nearly_every_probe(rng, monkeypatch):
         lambda tree, at, k: left.extend(at) or by_tree(tree, at, k),
     )
     points, probes = points_and_probes(rng, "normal", 3)
-    neighbors.squared_distance_sums([points], probes, 200)
+    neighbors.squared_distance_sums(points, probes, 200)
     assert len(left) < 0.05 * len(probes)
 
 

@@ -83,11 +83,15 @@ def copula_plot(
     why = "two variables show three maps; `stat_copula_heat` draws any one"
     refuse("copula_plot", options, "measure", why)
     x, y = matrix.variables
-    return _six_views(joint.plot(x=x, y=y), [*figures, *joint.scales], ties, options)
+    return _six_views(joint.plot(x=x, y=y), figures, joint.scales, ties, options)
 
 
 def _six_views(
-    base: ggplot, on_data: list[Any], ties: str, options: dict[str, Any]
+    base: ggplot,
+    figures: list[Any],
+    scales: Sequence[Any],
+    ties: str,
+    options: dict[str, Any],
 ) -> Any:
     def chosen(*names: str) -> dict[str, Any]:
         return {name: options[name] for name in names if name in options}
@@ -99,16 +103,19 @@ def _six_views(
     own = chosen("resolution", "random_state", "ticks", "raster")
     ranks = stat_pseudo_obs(ties=ties, na_rm=True, show_legend=False, **own)
     tails = stat_copula_tail(na_rm=True, **chosen("null", "random_state"))
+    maps = {
+        measure: stat_copula_heat(**options | {"measure": measure, "na_rm": True})
+        for measure in MEASURES
+    }
+    shared = SharedEstimates()
+    for stat in (points, *figures, ranks, tails, *maps.values()):
+        stat.shared = shared
     views = {
-        "data": base + [points, *on_data],
+        "data": base + [points, *figures, *scales],
         "ranks": base + ranks,
         "tails": base + tails + labs(x="quantile"),
     }
-    shared = SharedEstimates()
-    for measure in MEASURES:
-        heat = stat_copula_heat(**options | {"measure": measure, "na_rm": True})
-        heat.shared = shared
-        views[f"{measure} map"] = base + heat
+    views |= {f"{measure} map": base + heat for measure, heat in maps.items()}
     style = theme(
         aspect_ratio=1,
         plot_title=element_text(size=11),

@@ -111,7 +111,7 @@ class stat_copula_heat(RankStat):
         )
 
     def _cells(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
-        pair, expected = ranks_of(build, rows), None
+        pair, expected = ranks_of(build, rows, self.shared), None
         is_density = self.params["measure"] == "density"
         if (null := self.params["null"]) != "independence":
             ranks = lattice(pair.n, self._resolution)
@@ -137,7 +137,7 @@ class stat_copula_heat(RankStat):
             build.check_clusters(rows.name, pair.sample)
             build.choose(draws_choice(pair.x.sample), panel=rows.name)
             test = partial(self._test, pair, level.shuffles, local)
-            found = recalled(self.shared, (rows.points, pair.mass), test)
+            found = recalled(self.shared, "test", [rows.sample], test)
             cells = significance.marked(cells, level, found)
             blank = 1 if is_density else 0
             cells["value"] = cells["value"].where(cells["significant"], blank)

@@ -1,16 +1,13 @@
 from __future__ import annotations
 
-from dataclasses import replace
-
 import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.copula import maps
-from ..estimators.copula.ranks import ranked
 from ..grammar.bases.options import LAYER, WEIGHTS
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each
-from ..grammar.joint.rank_stat import RankStat, rows_by_pair
+from ..grammar.joint.rank_stat import RankStat, rows_by_pair, shared_ranks
 from ..grammar.scaling.limits import is_reversed
 from ..scales.scale_copula import MAP_LEGENDS
 
@@ -75,7 +72,7 @@ class stat_copula_points(RankStat):
     def _points(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         scales, sample = build.scales_of(rows.panel), rows.sample
         signs = [-1 if is_reversed(scale) else 1 for scale in (scales.x, scales.y)]
-        pair = ranked(replace(sample, values=sample.values * signs))
+        pair = shared_ranks(sample.having(sample.values * signs), self.shared)
         options = self.options("resolution", "leave_out")
         shown, u, v, normalized = maps.colored_ranks(pair, **options)
         x, y = rows.points[shown].T

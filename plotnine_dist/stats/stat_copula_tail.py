@@ -100,7 +100,7 @@ class stat_copula_tail(RankStat):
         options = self.options(
             "null", "band", "n_resamples", "diagonal", "adjusted_tails"
         )
-        pair = ranks_of(build, rows)
+        pair = ranks_of(build, rows, self.shared)
         if options["null"] and options["band"]:
             build.check_clusters(rows.name, pair.sample)
             build.choose(draws_choice(pair.x.sample), panel=rows.name)

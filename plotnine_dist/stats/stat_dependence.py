@@ -78,7 +78,7 @@ class stat_dependence(RankStat):
         return Computed({p: labels[p].assign(**rows) for p, rows in mapped.items()})
 
     def _label(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
-        pair = ranks_of(build, rows)
+        pair = ranks_of(build, rows, self.shared)
         resolution = resolution_for(
             pair.n, len(build.pairs()) if in_matrix(build) else 1
         )

@@ -249,8 +249,7 @@ class stat_knn_reldens(TwoSampleStat):
             cloud = clouds.lay_out_cloud(a, b, random_state=build.seed, **options)
             return cloud, unless_spiked(build, cloud.log_ratios, estimated)
 
-        key = (a.values, a.mass, b.values, b.mass)
-        cloud, log_ratios = recalled(self.shared, key, search)
+        cloud, log_ratios = recalled(self.shared, "cloud", (a, b), search)
         method, *choices = cloud.choices
         if reads_counts:
             method = method._replace(why="counts shrink a large ratio less")

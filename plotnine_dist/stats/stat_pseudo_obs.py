@@ -70,5 +70,7 @@ class stat_pseudo_obs(RankStat):
     def _points(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         options = self.options("resolution", "leave_out", "ties")
         options["random_state"] = build.seed
-        shown, u, v, normalized = maps.colored_ranks(ranks_of(build, rows), **options)
+        shown, u, v, normalized = maps.colored_ranks(
+            ranks_of(build, rows, self.shared), **options
+        )
         return rows.others.iloc[shown].assign(x=u, y=v, u=u, v=v, normalized=normalized)

@@ -73,8 +73,8 @@ def cell_numbers(x: Axis, y: Axis, y_order: Array | None = None) -> Array:
     return x.bin * (y.n_knots + 1) + (y.bin if y_order is None else y.bin[y_order])
 
 
-def binned(x: Axis, y: Axis, mass: Array, y_order: Array | None = None) -> Array:
-    """The mass between each two knots of x and each two of y."""
+def binned(x: Axis, y: Axis, mass: Array | None, y_order: Array | None = None) -> Array:
+    """The mass, or else the rows, between each two knots of x and each two of y."""
     shape = (x.n_knots + 1, y.n_knots + 1)
     return np.bincount(cell_numbers(x, y, y_order), mass, shape[0] * shape[1]).reshape(
         shape

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..chance.resampling import entries_to_show
 from ..samples.sample import Array
+from ..samples.ties import blocks
 from ..support.rules import FLAG, RandomState, check, one_of, whole
 from .checkerboard import Axis, copula_counts, extreme_counts, lattice
 from .ranks import Margin, RankedPair, rank_pair
@@ -110,27 +111,41 @@ def colored_ranks(
     shown, rng = entries_to_show(pair.x.sample, 0), np.random.default_rng(random_state)
     u, v = (m.pseudo_observations(ties, rng, shown) for m in (pair.x, pair.y))
     maps, n = copula_of(pair, resolution), pair.n
-    middles = (maps.u[1:] + maps.u[:-1]) / 2 + 1e-12  # halfway goes down
-    cell = np.searchsorted(middles, u), np.searchsorted(middles, v)
+    x_cell, y_cell = _nearest(maps.u, u), _nearest(maps.u, v)
     if not leave_out:
-        return shown, u, v, maps.normalized[cell]
+        return shown, u, v, maps.normalized[x_cell, y_cell]
     ranks = lattice(n, resolution)
     if len(ranks) == n - 1 > 2:  # the outermost cells hold one row, and none to spare
-        cell = cell[0].clip(1, n - 3), cell[1].clip(1, n - 3)
-    i, j = ranks[cell[0]], ranks[cell[1]]
-    weight = pair.x.sample.row_weights[shown] * (n / pair.x.sample.size)
-    in_x, in_y = (_part_below(m, shown, r) for m, r in ((pair.x, i), (pair.y, j)))
-    own, others = weight * in_x * in_y, n - weight
-    i, j = i - weight * in_x, j - weight * in_y
-    lower, upper = extreme_counts(pair.x, pair.y, ranks, ranks)
-    lower = np.maximum(lower[cell] - own, np.maximum(i + j - others, 0))
-    upper = np.minimum(upper[cell] - own, np.minimum(i, j))
-    independent = i * j / np.maximum(others, 1e-9)
-    counts = n * maps.copula[cell] - own
-    return shown, u, v, _normalized(counts, independent, lower, upper)
+        x_cell, y_cell = x_cell.clip(1, n - 3), y_cell.clip(1, n - 3)
+    extremes = extreme_counts(pair.x, pair.y, ranks, ranks)
+    weights = pair.x.sample.row_weights * (n / pair.x.sample.size)
+
+    def of_others(block: slice) -> Array:
+        entries, cell = shown[block], (x_cell[block], y_cell[block])
+        i, j, weight = ranks[cell[0]], ranks[cell[1]], weights[entries]
+        in_x, in_y = _part_below(pair.x, entries, i), _part_below(pair.y, entries, j)
+        own, others = weight * in_x * in_y, n - weight
+        i, j = i - weight * in_x, j - weight * in_y
+        lower = np.maximum(extremes[0][cell] - own, np.maximum(i + j - others, 0))
+        upper = np.minimum(extremes[1][cell] - own, np.minimum(i, j))
+        independent = i * j / np.maximum(others, 1e-9)
+        return _normalized(n * maps.copula[cell] - own, independent, lower, upper)
+
+    return shown, u, v, np.concatenate([of_others(b) for b in blocks(len(shown))])
+
+
+def _nearest(places: Array, u: Array) -> Array:
+    """Which of a lattice's places is nearest to each u. Halfway goes down."""
+    middles = (places[1:] + places[:-1]) / 2 + 1e-12
+    edges = np.concatenate([[-np.inf], middles, [np.inf]])
+    # They are evenly spaced but for rounding to ranks, which moves a cell by under one.
+    cell = (u * (len(places) + 1) - 0.5).astype(int).clip(0, len(places) - 1)
+    cell += u > edges[1:][cell]
+    cell -= u <= edges[cell]
+    return cell
 
 
 def _part_below(margin: Margin, entries: Array, ranks: Array) -> Array:
     """How much of each entry's tie lies at or below a rank."""
-    start, end = (ends[entries] for ends in margin.intervals())
+    start, end = margin.intervals(entries)
     return np.clip((ranks - start) / np.maximum(end - start, 1e-12), 0, 1)

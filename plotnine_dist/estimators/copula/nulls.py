@@ -23,7 +23,14 @@ from ..chance.resampling import (
 from ..samples.sample import Array
 from ..samples.sorting import stable_order
 from ..support.rules import one_of
-from .checkerboard import Axis, between_knots, copula_counts, lattice
+from .checkerboard import (
+    Axis,
+    accumulated,
+    between_knots,
+    binned,
+    copula_counts,
+    lattice,
+)
 from .measures import rank_correlation
 from .multipliers import Multiplied
 from .ranks import RankedPair
@@ -114,7 +121,7 @@ class FittedNull:
             expected = self._mean_of(points, rng, _RUNS_TESTED)
         else:
             (x, y), order = self._midranks, self._order(rng)
-            rho = 12 * np.mean(x * y[order]) / (1 - 1 / self.pair.n**2)
+            rho = 12 * np.mean(x[order] * y) / (1 - 1 / self.pair.n**2)
             expected = self._gaussian(self._angle_of(rho))
         return (self._counts(order) - expected) * self._noise
 
@@ -142,11 +149,12 @@ class FittedNull:
         x, noise = rng.standard_normal((2, self._size), np.float32)
         x.sort()
         y = np.sin(self._angle) * x + np.cos(self._angle) * noise
-        return _ranks(stable_order(y))
+        return stable_order(y)
 
     def _counts(self, order: Array) -> Array:
-        mass = np.full(self._size, self.pair.n / self._size)
-        return copula_counts(self._sorted[0], self._sorted[1], mass, order)
+        x, y = self._sorted
+        rows = binned(replace(x, bin=x.bin[order]), y, None)
+        return accumulated(x, y, rows * (self.pair.n / self._size))
 
     def _mean_of(self, points: Array, rng: np.random.Generator, runs: int) -> Array:
         drawn = (simulated_by(self.null, points.copy(), rng) for _ in range(runs))
@@ -155,11 +163,11 @@ class FittedNull:
 
 
 def _pairing(points: Array, rng: np.random.Generator) -> Array:
-    """The rank of y, for each rank of x. Ties are broken at random."""
+    """The rank of x, for each rank of y. Ties are broken at random."""
     first, second = rng.permutation(len(points)), rng.permutation(len(points))
     by_x = first[np.argsort(points[first, 0])]
     by_y = second[np.argsort(points[second, 1])]
-    return _ranks(by_y)[by_x]
+    return _ranks(by_x)[by_y]
 
 
 def _ranks(order: Array) -> Array:

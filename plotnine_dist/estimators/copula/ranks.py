@@ -67,9 +67,10 @@ class Margin:
         thresholds = np.append(values, np.inf)[knots]
         return np.searchsorted(thresholds, self.sample.values, side="right")
 
-    def intervals(self) -> tuple[Array, Array]:
-        """Where each row's tie starts and ends."""
-        return self.bounds[self._which], self.bounds[self._which + 1]
+    def intervals(self, entries: Array | slice = slice(None)) -> tuple[Array, Array]:
+        """Where each entry's tie starts and ends."""
+        which = self._which[entries]
+        return self.bounds[which], self.bounds[which + 1]
 
     def ties_at(self, ranks: Array) -> tuple[Array, Array]:
         """Where the tie at each rank starts and ends."""
@@ -82,7 +83,7 @@ class Margin:
         """Eq 17: rank / n, of the entries that are shown."""
         x, mass = self.sample.values, self.sample.mass
         if ties == "random" and self.sample.counts is not None:
-            start, end = (ends[shown] / self.bounds[-1] for ends in self.intervals())
+            start, end = (ends / self.bounds[-1] for ends in self.intervals(shown))
             return np.random.default_rng(random_state).uniform(start, end)
         if ties == "random":
             lots = np.random.default_rng(random_state).random(len(x))

@@ -185,7 +185,7 @@ class Canvas:
 
     def locate(self, x: Any, y: Any) -> Array:
         """Where points go on the axes, in a last dimension of two."""
-        points = np.column_stack([np.ravel(x), np.ravel(y)]).astype(float)
+        points = np.column_stack([np.ravel(x), np.ravel(y)]).astype(float, copy=False)
         # Plain axes move nothing but what is infinite.
         if type(self.coord) is not coord_cartesian or np.isinf(points).any():
             frame = pd.DataFrame(points, columns=["x", "y"])

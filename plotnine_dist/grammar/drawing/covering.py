@@ -42,7 +42,7 @@ def uncovered_points(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
     if canvas.pixels is None or not _may_cover(rows, canvas.raster):
         return rows
     pixels = np.floor(_in_pixels(canvas.locate(rows["x"], rows["y"]), canvas))
-    grouped = pd.DataFrame(pixels).groupby([0, 1], sort=False, dropna=False)
+    grouped = pd.DataFrame(pixels.T).groupby([0, 1], sort=False, dropna=False)
     later = grouped.cumcount(ascending=False).to_numpy()
     return rows[later < max(_MOST_MARKS // grouped.ngroups, 1)]
 
@@ -52,22 +52,22 @@ def uncovered_segments(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
     if canvas.pixels is None or not _may_cover(rows, canvas.raster):
         return rows
     width, height = np.ceil(_panel_size(canvas)).astype(int)
-    ends = np.empty((len(rows), 2, 2), np.float32)
-    for block in blocks(len(rows)):
-        some = rows.iloc[block]
-        places = canvas.locate(some[["x", "xend"]], some[["y", "yend"]])
-        ends[block] = _in_pixels(places, canvas)
-    mix = np.array([1 - _STATIONS, _STATIONS], np.float32)
+    x, x_end, y, y_end = (rows[name].to_numpy() for name in ("x", "xend", "y", "yend"))
+    mix = np.column_stack([1 - _STATIONS, _STATIONS]).astype(np.float32)
     # The last entry stands for all that lies outside the panel.
     crossings, kept = np.zeros(width * height + 1, int), np.zeros(len(rows), bool)
     crossings[-1] = _HIDING
+    ends = np.empty((2, 2, len(rows)), np.float32)
+    for block in blocks(len(rows)):
+        places = canvas.locate([x[block], x_end[block]], [y[block], y_end[block]])
+        ends[:, :, block] = _in_pixels(places, canvas)
     for block in reversed(blocks(len(rows), _TOGETHER)):
-        x, y = (np.floor(ends[block, :, axis] @ mix) for axis in (0, 1))
+        x, y = np.floor(mix @ ends[:, :, block])  # each is stations by segments
         inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
         pixels = np.where(inside, x * np.float64(height) + y, -1).astype(int)
         # One that is outside at each place may still cross a corner, or a zoomed view.
-        kept[block] = (crossings[pixels] < _HIDING).any(axis=1) | ~inside.any(axis=1)
-        np.add.at(crossings, pixels[kept[block]], 1)
+        kept[block] = (crossings[pixels] < _HIDING).any(axis=0) | ~inside.any(axis=0)
+        np.add.at(crossings, pixels[:, kept[block]], 1)
     return rows[kept]
 
 
@@ -89,7 +89,12 @@ def _panel_size(canvas: Canvas) -> Array:
     return canvas.pixels * canvas.ax.get_position(original=True).size
 
 
-def _in_pixels(places: Array, canvas: Canvas) -> Array:
-    view = canvas.panel_params
-    start, end = np.transpose([view.x.range, view.y.range])
-    return (places - start) * (_panel_size(canvas) / (end - start))
+def _in_pixels(places: Array, canvas: Canvas) -> list[Array]:
+    """The x and the y of located points."""
+    ranges = canvas.panel_params.x.range, canvas.panel_params.y.range
+    return [
+        (places[..., axis] - start) * (size / (end - start))
+        for axis, ((start, end), size) in enumerate(
+            zip(ranges, _panel_size(canvas), strict=True)
+        )
+    ]

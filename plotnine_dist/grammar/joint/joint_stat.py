@@ -221,20 +221,31 @@ def placed_notes(build: JointBuild, notes: Mapping[int, str]) -> dict[str, Any]:
     return {"caption": notes.get(1, "")} if in_matrix(build) else {"notes": notes}
 
 
-class SharedEstimates(dict[tuple[bytes, ...], Any]):
-    """Results by their input arrays, shared between all copies of a plot."""
+class SharedEstimates(dict[tuple[Any, ...], Any]):
+    """Results by their name and samples, shared between all copies of a plot."""
 
     def __deepcopy__(self, memo: Any) -> SharedEstimates:
         return self
 
 
 def recalled(
-    shared: SharedEstimates | None, arrays: Iterable[Array], compute: Callable[[], T]
+    shared: SharedEstimates | None,
+    name: str,
+    samples: Iterable[Sample],
+    compute: Callable[[], T],
 ) -> T:
-    """The result for these arrays, computed unless a layer that shares it has it."""
+    """The result for these samples, computed unless a layer that shares it has it."""
     if shared is None:
         return compute()
-    key = tuple(hashlib.sha256(array.tobytes()).digest() for array in arrays)
+    key = (name, *map(_fingerprint, samples))
     if key not in shared:
         shared[key] = compute()
     return shared[key]
+
+
+def _fingerprint(sample: Sample) -> tuple[bytes | None, ...]:
+    arrays = *sample.values.T, sample.weights, sample.counts, sample.clusters
+    return tuple(
+        None if array is None else hashlib.sha256(array.tobytes()).digest()
+        for array in arrays
+    )

@@ -7,13 +7,21 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from ...estimators.copula.ranks import RankedPair, ranked
+from ...estimators.samples.sample import Sample
 from ...estimators.support.progress import each_of
 from ..hosting.build import JointBuild
 from ..hosting.stat_steps import report_dropped
 from ..scaling.default_scales import UNIT_AXIS
 from ..scaling.limits import on_scale
 from ..scaling.orientation import OPPOSITE
-from .joint_stat import JointStat, Rows, in_matrix, rows_by_panel
+from .joint_stat import (
+    JointStat,
+    Rows,
+    SharedEstimates,
+    in_matrix,
+    recalled,
+    rows_by_panel,
+)
 
 
 class RankStat(JointStat):
@@ -53,13 +61,20 @@ def rows_by_pair(build: JointBuild) -> Iterator[Rows]:
         yield Rows(panel, name, frame, pair)
 
 
-def ranks_of(build: JointBuild, rows: Rows) -> RankedPair:
+def ranks_of(
+    build: JointBuild, rows: Rows, shared: SharedEstimates | None
+) -> RankedPair:
     """The ranked pair. In a matrix, a column with no gap is ranked once."""
     if not (in_matrix(build) and rows.frame.index.equals(build.rows.index)):
-        return ranked(rows.sample)
+        return shared_ranks(rows.sample, shared)
     pair = ranked(rows.sample, [build.margins.get(name) for name in rows.columns])
     build.margins.update(zip(rows.columns, (pair.x, pair.y), strict=True))
     return pair
+
+
+def shared_ranks(pairs: Sample, shared: SharedEstimates | None) -> RankedPair:
+    """The ranked pair, which the views of one figure find only once."""
+    return recalled(shared, "ranks", [pairs], lambda: ranked(pairs))
 
 
 def on_rank_axes(

@@ -6,6 +6,8 @@ from scipy.stats import spearmanr
 
 from plotnine_dist.estimators import dependence, empirical_copula
 from plotnine_dist.estimators.copula import measures as association
+from plotnine_dist.estimators.copula.checkerboard import lattice
+from plotnine_dist.estimators.copula.maps import _nearest
 
 
 def equation_13(x, y):
@@ -129,3 +131,15 @@ def test_no_n_by_n_array(rng, estimator, n):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < max(15 * 16 * n, 20e6)
+
+
+@pytest.mark.parametrize(
+    ("n", "resolution"),
+    [(3, 200), (50, 200), (202, 200), (303, 200), (999, 1), (10**6, 2000)],
+)
+def test_a_point_takes_the_nearest_place_of_the_lattice(n, resolution):
+    ranks, halves = lattice(n, resolution), np.arange(2 * min(n, 2000) + 1) / 2
+    distances = np.abs(halves[:, None] - ranks)
+    np.testing.assert_array_equal(
+        _nearest(ranks / n, halves / n), distances.argmin(axis=1)
+    )

@@ -128,7 +128,10 @@ class Clustering:
         """
         parts = values, self.of_entry, np.arange(len(values) + 1)
         own = scipy.sparse.csr_array(parts, (len(values), len(self)))
-        return own if members is None else members.tocsr() @ own
+        if members is None:
+            return own
+        # Cluster by cluster, so that the entries are read once and mostly in order.
+        return (own.T.tocsr() @ members.T).T.tocsr()
 
 
 def warn_of_few(*samples: Sample) -> None:

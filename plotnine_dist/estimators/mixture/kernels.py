@@ -171,8 +171,8 @@ def _add_binned(
     source_axes, target_axes = _axes(part.x, step), _axes(part.t, step)
     grid = np.zeros((np.prod([len(axis) for axis in source_axes]), columns), precision)
     for rows in blocks(n_sources, max(len(grid) // 16, _POINTS)):
-        splines = _splines(part.x[:, rows], source_axes, step, precision)
-        grid += splines.T @ part.mass[rows].astype(precision, copy=False)
+        mass = part.mass[rows].astype(precision, copy=False)
+        grid += _splines(part.x[:, rows], source_axes, step, precision).T @ mass
     # Spreading and reading each add a variance of step^2 / 4, wherever a point lies.
     variance = 1 - step**2 / 2
     for source, target in zip(source_axes, target_axes, strict=True):
@@ -183,8 +183,8 @@ def _add_binned(
         grid = grid.reshape(len(source), -1).T @ kernel  # this axis goes last
     grid = grid.reshape(columns, -1).T.copy()
     for rows in blocks(len(part.rows), _POINTS):
-        splines = _splines(part.t[:, rows], target_axes, step, precision)
-        sums[part.rows[rows]] += splines @ grid
+        read = _splines(part.t[:, rows], target_axes, step, precision) @ grid
+        sums[part.rows[rows]] += read
 
 
 def _axes(points: Array, step: float) -> list[Array]:

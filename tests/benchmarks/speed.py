@@ -275,6 +275,8 @@ RATIOS = [
     ),
 ]  # fmt: skip
 
+#: The most growth in time for ten times the rows.
+MOST_GROWTH = 15
 #: Each estimator, on a table of so many columns.
 GROWTH = {
     "pareto_density": (1, lambda x: e.pareto_density(x[:, 0])),
@@ -300,6 +302,11 @@ def best_times(*works, seconds=3, least=3):
             work()
             turns[-1].append(time.perf_counter() - before)
     return np.min(turns, axis=0)
+
+
+def is_close(figure, target, factor):
+    """Whether noise could put it on either side, so that it is to be timed anew."""
+    return 1 / factor < figure / target < factor
 
 
 def peak_bytes(work):
@@ -328,8 +335,7 @@ def ratios(only):
         if only in name:
             work, peer = set_up()
             ours, theirs = best_times(work, peer)
-            # Noise would decide a close ratio, on either side. So it is timed anew.
-            if 2 / 3 < ours / theirs / target < 3 / 2:
+            if is_close(ours / theirs, target, 1.5):
                 ours, theirs = best_times(work, peer, least=10)
             met = "yes" if ours / theirs <= target else "**no**"
             peak = engine_peak if set_up is from_parquet else partial(peak_bytes, work)
@@ -355,6 +361,8 @@ def growth(only):
             tables = [make(n, columns) for n in (MILLION // 10, MILLION, 10 * MILLION)]
             works = [partial(estimator, table) for table in tables]
             times = np.array([best_times(work, seconds=1)[0] for work in works])
+            if is_close(np.max(times[1:] / times[:-1]), MOST_GROWTH, 1.2):
+                times = best_times(*works, least=5)
             memory = [
                 peak_bytes(w) / t.nbytes for w, t in zip(works, tables, strict=True)
             ]

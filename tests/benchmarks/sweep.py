@@ -19,7 +19,6 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 
 import matplotlib
@@ -36,6 +35,9 @@ SIZES = (10_000, 100_000, 1_000_000)
 #: The most growth in a step; memory, as a multiple of the input or else in bytes; share
 #: of `geom_point`'s time; and cost of an option of chance, at the middle size.
 GROWTH, TIMES_INPUT, BYTES, OF_POINTS, OF_PLAIN = 12, 15, 500e6, 1 / 3, 4
+#: Noise would decide a case within this factor of a target, on either side. So it is
+#: timed anew, as the best of so many turns, which `geom_point` gets too.
+CLOSE, TURNS = 1.2, 3
 VARIABLES = list("abcde")
 #: For each argument that costs time, what is tried.
 COSTLY = {
@@ -186,15 +188,20 @@ def seconds_and_bytes(case, rows, patience):
     return question.recv() if question.poll() else (np.nan, np.nan)
 
 
-def misses(times, memory, input_bytes, points, plain):
-    """The targets that a row does not meet."""
-    missed = {
-        "growth": not all(b <= GROWTH * a for a, b in pairwise(times)),
-        "memory": memory > max(TIMES_INPUT * input_bytes, BYTES),
-        "time": not times[-1] <= OF_POINTS * points,
-        "chance": plain is not None and times[1] > OF_PLAIN * plain,
-    }
-    return [name for name, is_missed in missed.items() if is_missed]
+def best_of(turns, runs, patience):
+    """For each run, a case and its rows, the least seconds and the most bytes."""
+    found = [[seconds_and_bytes(*run, patience) for run in runs] for _ in range(turns)]
+    return np.min(found, axis=0)[:, 0], np.max(found, axis=0)[:, 1]
+
+
+def shares_of_targets(times, points, plain):
+    """Each figure of time over the most that it may be. `plain` has one time or none."""
+    with np.errstate(invalid="ignore"):  # two sizes may both have run out of patience
+        growth = np.max(times[1:] / times[:-1])
+    shares = {"growth": growth / GROWTH, "time": times[-1] / (OF_POINTS * points)}
+    if len(plain):
+        shares["chance"] = times[1] / (OF_PLAIN * plain[0])
+    return shares
 
 
 def scatter(rows):
@@ -204,17 +211,25 @@ def scatter(rows):
 def sweep(kind, chosen, patience):
     tables = [table(n, kind) for n in SIZES]
     peer = Case("geom_point", {}, scatter)
-    points = min(seconds_and_bytes(peer, tables[-1], None)[0] for _ in range(2))
+    (points,), _ = best_of(TURNS, [(peer, tables[-1])], None)
     print(f"\n{kind}: `geom_point` takes {points:.3g} s for {SIZES[-1]:,} rows\n")
     sizes = " | ".join(f"{n:,}" for n in SIZES)
     print(f"| case | {sizes} rows (s) | peak (MB) | misses |\n{'|---' * 6}|")
-    middle, met = {}, 0
+    most_bytes = max(TIMES_INPUT * tables[-1].memory_usage().sum(), BYTES)
+    by_label, met = {case.label: case for case in cases()}, 0
     for case in chosen:
-        found = [seconds_and_bytes(case, rows, patience) for rows in tables]
-        times, memory = [seconds for seconds, _ in found], found[-1][1]
-        plain = middle.get(case.plain)
-        middle[case.label] = times[1]
-        missed = misses(times, memory, tables[-1].memory_usage().sum(), points, plain)
+        runs = [(case, rows) for rows in tables]
+        if case.plain != case.label:
+            runs.append((by_label[case.plain], tables[1]))
+        for turns in (1, TURNS):
+            seconds, peaks = best_of(turns, runs, patience)
+            times, plain = np.split(seconds, [len(SIZES)])
+            shares = shares_of_targets(times, points, plain)
+            if not any(1 / CLOSE < share < CLOSE for share in shares.values()):
+                break
+        memory = peaks[len(SIZES) - 1]
+        shares["memory"] = memory / most_bytes
+        missed = [name for name, share in shares.items() if not share <= 1]
         met += not missed
         cells = [f"`{case.label}`", *(f"{t:.2f}" for t in times), f"{memory / 1e6:.0f}"]
         print("|", " | ".join([*cells, ", ".join(missed)]), "|", flush=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from plotnine import ggplot, theme_bw
+from plotnine import aes, ggplot, theme_bw
 from plotnine.exceptions import PlotnineError
 
 from plotnine_dist import (
@@ -19,6 +19,7 @@ from plotnine_dist import (
 )
 from plotnine_dist.estimators import dependence
 from plotnine_dist.estimators.relative import distance_cloud
+from plotnine_dist.grammar.joint import rank_stat
 from tests.grammar.test_data import TABLES
 from tests.layers import assert_same, table
 from tests.support import PENGUINS, artists, draw, messages, texts, vertices
@@ -300,3 +301,16 @@ def test_the_diagnostic_of_counts_has_no_needles():
     two = PENGUINS.query("species != 'Gentoo'")
     plot = reldens_diagnostic(two, ["bill_length_mm", "body_mass_g"], "species")
     assert layer_data(plot)["y"].max() < 20
+
+
+def test_the_copula_views_rank_their_rows_once_and_other_rows_anew(monkeypatch):
+    rankings, ranked = [], rank_stat.ranked
+    monkeypatch.setattr(
+        rank_stat, "ranked", lambda pairs: rankings.append(1) or ranked(pairs)
+    )
+    views = copula_plot(table(), ["a", "b"], weight="w", resolution=12)
+    views.draw()
+    assert len(rankings) == 1
+    plain = views[1][0] + aes(weight="w * 0 + 1")
+    expected = copula_plot(table(), ["a", "b"], resolution=12)[1][0]
+    np.testing.assert_allclose(layer_data(plain)["rho"], layer_data(expected)["rho"])

@@ -178,7 +178,7 @@ def _add_binned(
     for source, target in zip(source_axes, target_axes, strict=True):
         distance = np.minimum(np.abs(source[:, None] - target), reach + 3)
         kernel = np.exp(-(distance**2) / (2 * variance)) / np.sqrt(variance)
-        if precision is np.float32:  # underflow is slow
+        if grid.dtype == np.float32:  # underflow is slow
             kernel = np.where(kernel < _LEAST_SINGLE, 0, kernel).astype(precision)
         grid = grid.reshape(len(source), -1).T @ kernel  # this axis goes last
     grid = grid.reshape(columns, -1).T.copy()

@@ -40,7 +40,7 @@ def stable_order(x: Array) -> Array:
 
 
 def numbered(x: Array) -> tuple[Array, Array]:
-    """The distinct values in order, and each value's place among them."""
+    """The distinct values in order, and each one's place. NaN is not allowed."""
     if len(x) <= _FEW:
         return np.unique(x, return_inverse=True)
     if _are_small_and_whole(x):

@@ -53,7 +53,7 @@ def _extremes(values: Array) -> Array:
     return np.array([least, greatest, *(kind.argmax() for kind in kinds)])
 
 
-def on_all_scales(rows: pd.DataFrame, layout: Any, scales: Any) -> pd.DataFrame:
+def mapped_by_scales(rows: pd.DataFrame, layout: Any, scales: Any) -> pd.DataFrame:
     """The rows as plotnine would have mapped them, once the scales are trained."""
     mapped = {}
     for axis in "xy":

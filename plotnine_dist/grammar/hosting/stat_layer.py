@@ -34,7 +34,7 @@ from ..scaling.ticks import apply_ticks, shorten_large_ticks, uncrowd
 from . import mappings, stat_steps
 from .build import Build, Computed, Host
 from .geom_layer import GeomLayer
-from .stand_ins import on_all_scales, stand_ins
+from .stand_ins import mapped_by_scales, stand_ins
 
 
 class StatLayer(GeomLayer):
@@ -223,8 +223,9 @@ class StatLayer(GeomLayer):
     def use_defaults(
         self, data: pd.DataFrame, aes_modifiers: Any, scales: Any = None
     ) -> pd.DataFrame:
+        """Plotnine's first call after training the scales: the stand-ins make way."""
         if self._held_back is not None:
-            self.data = data = on_all_scales(self._held_back, self._layout, scales)
+            self.data = data = mapped_by_scales(self._held_back, self._layout, scales)
             self._held_back = None
         return super().use_defaults(data, aes_modifiers, scales)
 

@@ -21,7 +21,7 @@ _FEW = 2000
 def stable_order(x: Array) -> Array:
     """The places of the values from least to greatest, a tie's in the order given."""
     span = float(x.max()) - float(x.min()) if len(x) > _FEW else 0
-    if not 0 < span < np.inf:
+    if not np.finfo(float).tiny < span < np.inf:  # none to divide by
         return np.argsort(x, kind="stable")
     # Each key has a rounded value in its high bits, and its place in the low ones.
     place_bits = len(x).bit_length()

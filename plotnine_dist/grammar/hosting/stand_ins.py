@@ -1,7 +1,6 @@
 """A few computed rows that stand in for many while plotnine trains the scales.
 
-Plotnine looks up the panel of each row in Python, twice, which on a million points
-takes longer than estimating them.
+Plotnine looks up the panel of each row in Python, twice, which is slow on millions.
 """
 
 from __future__ import annotations
@@ -16,7 +15,8 @@ from ...estimators.samples.sample import Array
 from ...tables.columns import is_discrete
 from ..compat import POSITION_AESTHETICS, SCALED_AESTHETICS, is_literal
 from ..panels.grouping import kinds_of_row
-from ..panels.layout import scale_numbers
+from ..panels.layout import rows_by_scale
+from ..panels.positions import finite_extremes
 
 #: Up to so many rows, plotnine's own passes take no longer.
 _MOST_ROWS = 50_000
@@ -44,13 +44,9 @@ def stand_ins(rows: pd.DataFrame) -> pd.DataFrame | None:
 
 def _extremes(values: Array) -> Array:
     """The places of the least and greatest finite value, and of each kind of other."""
-    is_finite = np.isfinite(values)
-    if is_finite.all():
-        return np.array([values.argmin(), values.argmax()])
-    least = np.where(is_finite, values, np.inf).argmin()
-    greatest = np.where(is_finite, values, -np.inf).argmax()
     kinds = np.isnan(values), values == np.inf, values == -np.inf
-    return np.array([least, greatest, *(kind.argmax() for kind in kinds)])
+    others = np.array([kind.argmax() for kind in kinds])
+    return np.append(finite_extremes(values), others)
 
 
 def mapped_by_scales(rows: pd.DataFrame, layout: Any, scales: Any) -> pd.DataFrame:
@@ -60,17 +56,9 @@ def mapped_by_scales(rows: pd.DataFrame, layout: Any, scales: Any) -> pd.DataFra
         own = getattr(layout, f"panel_scales_{axis}")
         if isinstance(own[0], scale_discrete):  # which leaves numbers as they are
             continue
-        members = _members(rows, layout, axis, len(own))
+        by_scale = rows_by_scale(rows, layout, axis)
         for name in rows.columns.intersection(own[0].aesthetics):
             mapped[name] = values = rows[name].to_numpy(float, copy=True)
-            for scale, which in zip(own, members, strict=True):
-                values[which] = scale.map(values[which])
+            for scale, members in by_scale:
+                values[members] = scale.map(values[members])
     return scales.non_position_scales().map_df(rows.assign(**mapped))
-
-
-def _members(rows: pd.DataFrame, layout: Any, axis: str, count: int) -> list[Any]:
-    """The rows of each of an axis's scales."""
-    if count == 1:
-        return [slice(None)]
-    numbers = scale_numbers(rows, layout, axis)
-    return [np.flatnonzero(numbers == i) for i in range(count)]

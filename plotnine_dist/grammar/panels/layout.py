@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from plotnine import ggplot
 from plotnine.facets.layout import Layout
@@ -69,21 +70,28 @@ def give_transform(scale: Any, transform: Any) -> None:
         scale.limits, scale.expand = (0.4, len(levels) + 0.6), (0, 0)
 
 
-def scale_numbers(rows: pd.DataFrame, layout: Any, axis: str) -> Any:
-    """The number, from 0, of each row's scale among those of an axis."""
+def rows_by_scale(rows: pd.DataFrame, layout: Any, axis: str) -> list[tuple[Any, Any]]:
+    """Each scale of an axis that has any of the rows, with an index of those."""
+    scales = getattr(layout, f"panel_scales_{axis}")
+    if len(scales) == 1 and len(rows):
+        return [(scales[0], slice(None))]
     panels = pd.Index(layout.layout["PANEL"].to_numpy(int))
-    numbers = layout.layout[f"SCALE_{axis.upper()}"].to_numpy(int) - 1
-    return numbers[panels.get_indexer(rows["PANEL"].to_numpy(int))]
+    of_panel = layout.layout[f"SCALE_{axis.upper()}"].to_numpy(int) - 1
+    of_row = of_panel[panels.get_indexer(rows["PANEL"].to_numpy(int))]
+    used = np.flatnonzero(np.bincount(of_row))
+    return [(scales[i], np.flatnonzero(of_row == i)) for i in used]
 
 
 def transformed_by_panel(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:
     for axis in "xy" if len(rows) else "":
         scales = getattr(layout, f"panel_scales_{axis}")
-        own = [i for i, scale in enumerate(scales) if hasattr(scale, _OWN)]
-        for name in rows.columns.intersection(scales[0].aesthetics) if own else ():
+        if not any(hasattr(scale, _OWN) for scale in scales):
+            continue
+        by_scale = rows_by_scale(rows, layout, axis)
+        for name in rows.columns.intersection(scales[0].aesthetics):
             values = rows[name].to_numpy(float, copy=True)
-            numbers = scale_numbers(rows, layout, axis)
-            for i in own:
-                values[numbers == i] = on_scale(scales[i], values[numbers == i])
+            for scale, members in by_scale:
+                if hasattr(scale, _OWN):
+                    values[members] = on_scale(scale, values[members])
             rows = rows.assign(**{name: values})
     return rows

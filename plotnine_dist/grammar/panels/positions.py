@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...estimators.samples.sample import Array
 from ...tables.columns import is_discrete
 from ..scaling.orientation import OPPOSITE
 from .grouping import kinds_of_row
-from .layout import scale_numbers, transformed_by_panel
+from .layout import rows_by_scale, transformed_by_panel
 
 
 def outline_of(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
@@ -22,22 +23,26 @@ def outline_of(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
     panels = rows.groupby("PANEL", observed=True).indices.values()
     for axis in set(axes) - set(discrete):
         values = transformed[axis].to_numpy(float)
-        for members in panels:
-            finite = members[np.isfinite(values[members])]
-            if len(finite):
-                picks.append(finite[[values[finite].argmin(), values[finite].argmax()]])
+        picks += [members[finite_extremes(values[members])] for members in panels]
     return rows.iloc[np.unique(np.concatenate(picks))][["PANEL", *axes]]
+
+
+def finite_extremes(values: Array) -> Array:
+    """The places of the least and the greatest finite value, if there is any."""
+    is_finite = np.isfinite(values)
+    if is_finite.all():
+        return np.array([values.argmin(), values.argmax()])
+    finite = np.flatnonzero(is_finite)
+    return finite[finite_extremes(values[finite])] if len(finite) else finite
 
 
 def on_panel_scales(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:
     """The rows with x and y as positions; missing where a scale cannot show them."""
     rows = transformed_by_panel(rows, layout)
     for axis in rows.columns.intersection(["x", "y"]):
-        number = scale_numbers(rows, layout, axis)
         positions = np.empty(len(rows))
-        for i, scale in enumerate(getattr(layout, f"panel_scales_{axis}")):
-            if (members := number == i).any():
-                positions[members] = _mapped(rows[axis][members], scale)
+        for scale, members in rows_by_scale(rows, layout, axis):
+            positions[members] = _mapped(rows[axis].iloc[members], scale)
         rows = rows.assign(**{axis: positions})
     return rows
 

@@ -20,7 +20,7 @@ from ..support.errors import DegenerateError, VariableError
 from ..support.progress import in_threads
 from ..support.rules import Choice, RandomState
 from .moments import COMPONENTS, move
-from .neighbors import mass_within, nearest_finder, parts_for_tree
+from .neighbors import mass_within, nearest_finder, parts_for_tree, suits_ball_search
 from .unrounding import Rounding, require_no_spike
 
 #: The random splits that show what chance gives, and those that each take a search.
@@ -218,7 +218,9 @@ class Balls:
     def share_of(self, other: Sample) -> Array:
         sites = Sites.of(other.values, _MOST_IN_A_BALL / self.share)
         mass, held = sites.sums(other.mass), ceil(self.share * len(sites.points))
-        sums = mass_within(sites.points, mass, self.probes, self.radius, held)
+        sums = np.full(len(self.probes), np.nan)
+        if suits_ball_search(self.probes, held):
+            sums = mass_within(sites.points, mass, self.probes, self.radius, held)
         if (is_left := np.isnan(sums)).any():
             probes, radii = self.probes[is_left], self.radius[is_left]
             _, members = _search(

@@ -30,6 +30,8 @@ _LARGE_BALL, _MANY_PROBES = 200, 1000
 _ROOM, _MOST_ROOM = 3, 12_000_000
 #: The probes that one worker takes to a tree at a time.
 _TREE_PROBES = 500
+#: More probes than this, left by a `BallSearch`, repay a tree of small leaves.
+_FEW_LEFT = 500
 #: The error in a log ratio that single precision may cause.
 _TOLERANCE = 5e-5
 
@@ -92,7 +94,7 @@ def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
         raise DegenerateError(
             f"k = {k} is more than the {len(points)} rows of a sample. Lower `k`."
         )
-    if _suits_ball_search(probes, k):
+    if suits_ball_search(probes, k):
         return _by_balls(points, probes, k)
     if points.shape[1] < _TREE_DIMENSIONS:
         return _by_tree(points, probes, k)
@@ -102,7 +104,7 @@ def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
     return sums
 
 
-def _suits_ball_search(probes: Array, held: float) -> bool:
+def suits_ball_search(probes: Array, held: float) -> bool:
     """Whether a `BallSearch` is the quickest, for balls that hold so many points."""
     is_large = held >= _LARGE_BALL and len(probes) >= _MANY_PROBES
     return is_large and probes.shape[1] < _TREE_DIMENSIONS
@@ -160,7 +162,7 @@ def _by_balls(points: Array, probes: Array, k: int) -> Array:
 
     sums = _joined(work, _parts_for_balls(probes, _ROOM * k))
     is_left = np.isnan(sums)
-    if is_left.sum() > _TREE_PROBES:  # which repay a tree of smaller leaves
+    if is_left.sum() > _FEW_LEFT:
         sums[is_left] = _by_tree(points, probes[is_left], k)
     elif is_left.any():
         sums[is_left] = _tree_sums(search.tree, probes[is_left], k)
@@ -172,10 +174,8 @@ def mass_within(
 ) -> Array:
     """The mass within each probe's radius, where that holds about so many points.
 
-    It is NaN where a `BallSearch` is not the way to find it.
+    It is NaN for a ball that a `BallSearch` leaves out.
     """
-    if not _suits_ball_search(probes, held):
-        return np.full(len(probes), np.nan)
     search = BallSearch(points)
     ordered = mass[search.order]
 

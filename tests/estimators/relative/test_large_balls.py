@@ -28,6 +28,7 @@ def small_sizes(monkeypatch):
     monkeypatch.setattr(neighbors, "_LARGE_BALL", 1)
     monkeypatch.setattr(neighbors, "_MANY_PROBES", 1)
     monkeypatch.setattr(neighbors, "_TREE_PROBES", 50)
+    monkeypatch.setattr(neighbors, "_FEW_LEFT", 50)
 
 
 def points_and_probes(rng, kind, d):

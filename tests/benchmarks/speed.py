@@ -304,7 +304,7 @@ def best_times(*works, seconds=3, least=3):
     return np.min(turns, axis=0)
 
 
-def is_close(figure, target, factor):
+def is_close(figure, target, factor=1.2):
     """Whether noise could put it on either side, so that it is to be timed anew."""
     return 1 / factor < figure / target < factor
 
@@ -361,7 +361,7 @@ def growth(only):
             tables = [make(n, columns) for n in (MILLION // 10, MILLION, 10 * MILLION)]
             works = [partial(estimator, table) for table in tables]
             times = np.array([best_times(work, seconds=1)[0] for work in works])
-            if is_close(np.max(times[1:] / times[:-1]), MOST_GROWTH, 1.2):
+            if is_close(np.max(times[1:] / times[:-1]), MOST_GROWTH):
                 times = best_times(*works, least=5)
             memory = [
                 peak_bytes(w) / t.nbytes for w, t in zip(works, tables, strict=True)

@@ -29,15 +29,16 @@ import plotnine as p9
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 import plotnine_dist as pdist
+from tests.benchmarks.speed import is_close
 from tests.layers import DISTINCT
 
 SIZES = (10_000, 100_000, 1_000_000)
 #: The most growth in a step; memory, as a multiple of the input or else in bytes; share
 #: of `geom_point`'s time; and cost of an option of chance, at the middle size.
 GROWTH, TIMES_INPUT, BYTES, OF_POINTS, OF_PLAIN = 12, 15, 500e6, 1 / 3, 4
-#: Noise would decide a case within this factor of a target, on either side. So it is
-#: timed anew, as the best of so many turns, which `geom_point` gets too.
-CLOSE, TURNS = 1.2, 3
+#: A case close to a target is timed anew, as the best of so many turns, which
+#: `geom_point` gets too.
+TURNS = 3
 VARIABLES = list("abcde")
 #: For each argument that costs time, what is tried.
 COSTLY = {
@@ -225,7 +226,7 @@ def sweep(kind, chosen, patience):
             seconds, peaks = best_of(turns, runs, patience)
             times, plain = np.split(seconds, [len(SIZES)])
             shares = shares_of_targets(times, points, plain)
-            if not any(1 / CLOSE < share < CLOSE for share in shares.values()):
+            if not any(is_close(share, 1) for share in shares.values()):
                 break
         memory = peaks[len(SIZES) - 1]
         shares["memory"] = memory / most_bytes

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ..samples.sample import Array, Sample, moments, pool
+from ..samples.sample import Array, Sample, moments, pool, pooled_clusters
 from ..samples.sorting import numbered
 
 _TAIL = 0.025
@@ -96,7 +96,7 @@ def _variances(
     A row or a cluster draws its sample's mean towards itself, which is undone. So a
     sample of only one has no variance that can be told.
     """
-    labels = pool(a, b).clusters
+    labels = pooled_clusters(a, b)
     names, which = numbered(np.empty(0) if labels is None else labels)
     if len(names) in (0, a.size + b.size):
         if min(a.n, b.n) <= 1:

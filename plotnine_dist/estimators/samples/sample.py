@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..support.errors import DegenerateError, InputError
 from ..support.rules import MAX_VARIABLES
+from .sorting import Array as Array
 from .sorting import lexical_order
-from .ties import Array as Array
 from .ties import Distinct
 
 
@@ -282,10 +282,15 @@ def pool(a: Sample, b: Sample) -> Sample:
     counted = a.counts is not None or b.counts is not None
     weights = np.concatenate([a.mass, b.mass]) if weighted else None
     counts = np.concatenate([a.row_counts, b.row_counts]) if counted else None
-    clusters = None
-    if a.clusters is not None and b.clusters is not None:
-        clusters = np.concatenate([a.clusters, b.clusters])
-    return Sample(np.concatenate([a.values, b.values]), weights, counts, clusters)
+    values = np.concatenate([a.values, b.values])
+    return Sample(values, weights, counts, pooled_clusters(a, b))
+
+
+def pooled_clusters(a: Sample, b: Sample) -> Array | None:
+    """The cluster labels of both samples, stacked, if both have them."""
+    if a.clusters is None or b.clusters is None:
+        return None
+    return np.concatenate([a.clusters, b.clusters])
 
 
 def checked_pool(a: Sample, b: Sample) -> Sample:

@@ -171,7 +171,7 @@ class stat_mixdecomp(NullOrSamplesStat):
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
         thinning = self.options("balance", "max_points")
         shown = rows_to_show(found.a, found.b, rng=rng, **thinning)
-        if level and len(shown) < len(frame):
+        if level:
             significant = frame["significant"].to_numpy()
             shown = with_every_finding(shown, significant, found.fit)
         build.choose(*found.choices, panel=rows.name)

@@ -147,7 +147,7 @@ def rows_to_show(
 def with_every_finding(shown: Array, significant: Array, fit: KernelFit) -> Array:
     """The row numbers, and one more for each significant place that they miss."""
     findings = np.flatnonzero(significant)
-    if not len(findings):
+    if not len(findings) or len(shown) == len(significant):
         return shown
     cells = Sites.on_grid(fit.scaled[findings], _STANDS_FOR).of_entry
     one_of_each = findings[np.unique(cells, return_index=True)[1]]

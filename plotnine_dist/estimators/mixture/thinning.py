@@ -62,10 +62,8 @@ def _turns(cluster: Array, starts: Array, rng: np.random.Generator) -> Array:
     A cluster's entries are spread evenly from its start, so a large one keeps its
     share, and the two rows of a pair have the same turn.
     """
-    order, sizes = (
-        lexical_order([cluster, rng.random(len(cluster))]),
-        np.bincount(cluster),
-    )
+    order = lexical_order([cluster, rng.random(len(cluster))])
+    sizes = np.bincount(cluster)
     place = np.empty(len(cluster))
     place[order] = np.arange(len(cluster)) - (sizes.cumsum() - sizes)[cluster[order]]
     return (place + starts[cluster]) / sizes[cluster]

@@ -91,10 +91,8 @@ def _panel_size(canvas: Canvas) -> Array:
 
 def _in_pixels(places: Array, canvas: Canvas) -> list[Array]:
     """The x and the y of located points."""
-    ranges = canvas.panel_params.x.range, canvas.panel_params.y.range
-    return [
-        (places[..., axis] - start) * (size / (end - start))
-        for axis, ((start, end), size) in enumerate(
-            zip(ranges, _panel_size(canvas), strict=True)
-        )
-    ]
+    view, (width, height) = canvas.panel_params, _panel_size(canvas)
+    (left, right), (bottom, top) = view.x.range, view.y.range
+    x = (places[..., 0] - left) * (width / (right - left))
+    y = (places[..., 1] - bottom) * (height / (top - bottom))
+    return [x, y]

@@ -28,6 +28,8 @@ _LARGE_BALL, _MANY_PROBES = 200, 1000
 #: It has room for this multiple of the points that a ball is to hold; and one worker
 #: has room for so many in all.
 _ROOM, _MOST_ROOM = 3, 12_000_000
+#: A probe whose ball falls short gets a second one, for this multiple of the points.
+_SECOND_BALL = 1.5
 #: The probes that one worker takes to a tree at a time.
 _TREE_PROBES = 500
 #: More probes than this, left by a `BallSearch`, repay a tree of small leaves.
@@ -149,24 +151,32 @@ def _tree_sums(tree: Any, probes: Array, k: int) -> Array:
 
 def _by_balls(points: Array, probes: Array, k: int) -> Array:
     """The k least distances in a ball, or by a tree where that does not hold them."""
-    search = BallSearch(points)
-    radii_of = search.radius_finder(k)
+    search, sums = BallSearch(points), np.full(len(probes), np.nan)
+    is_left = np.ones(len(probes), dtype=bool)
+    for held in (k, ceil(_SECOND_BALL * k)):
+        sums[is_left] = _ball_sums(search, probes[is_left], k, held)
+        if not (is_left := np.isnan(sums)).any():
+            return sums
+    if is_left.sum() > _FEW_LEFT:
+        sums[is_left] = _by_tree(points, probes[is_left], k)
+    else:
+        sums[is_left] = _tree_sums(search.tree, probes[is_left], k)
+    return sums
+
+
+def _ball_sums(search: BallSearch, probes: Array, k: int, held: int) -> Array:
+    """The sums in balls meant to hold so many points; NaN where one has under k."""
+    radii_of, room = search.radius_finder(held), _ROOM * held
 
     def work(rows: Array) -> Array:
         radii, sums = radii_of(probes[rows]), np.full(len(rows), np.nan)
-        for block, _, squares, _ in search.near(probes[rows], radii, _ROOM * k):
+        for block, _, squares, _ in search.near(probes[rows], radii, room):
             is_enough = (squares <= radii[block, None] ** 2).sum(axis=1) >= k
             if is_enough.any():
                 sums[block] = np.where(is_enough, _least_sums(squares, k), np.nan)
         return sums
 
-    sums = _joined(work, _parts_for_balls(probes, _ROOM * k))
-    is_left = np.isnan(sums)
-    if is_left.sum() > _FEW_LEFT:
-        sums[is_left] = _by_tree(points, probes[is_left], k)
-    elif is_left.any():
-        sums[is_left] = _tree_sums(search.tree, probes[is_left], k)
-    return sums
+    return _joined(work, _parts_for_balls(probes, room))
 
 
 def mass_within(

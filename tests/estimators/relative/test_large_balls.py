@@ -52,7 +52,7 @@ def test_probes_may_lie_far_from_points_that_are_all_alike():
     np.testing.assert_allclose(found, [0, 200, 5e61])
 
 
-def test_the_sieve_serves_nearly_every_probe(rng, monkeypatch):
+def test_two_balls_leave_no_normal_probe_to_the_tree(rng, monkeypatch):
     left, by_tree = [], neighbors._tree_sums
     monkeypatch.setattr(
         neighbors,
@@ -60,8 +60,9 @@ def test_the_sieve_serves_nearly_every_probe(rng, monkeypatch):
         lambda tree, at, k: left.extend(at) or by_tree(tree, at, k),
     )
     points, probes = points_and_probes(rng, "normal", 3)
+    probes = np.vstack([probes, rng.normal(size=(900, 3))])
     neighbors.squared_distance_sums(points, probes, 200)
-    assert len(left) < 0.05 * len(probes)
+    assert not left
 
 
 @pytest.mark.parametrize("d", [1, 2, 5])

@@ -36,8 +36,8 @@ SIZES = (10_000, 100_000, 1_000_000)
 #: The most growth in a step; memory, as a multiple of the input or else in bytes; share
 #: of `geom_point`'s time; and cost of an option of chance, at the middle size.
 GROWTH, TIMES_INPUT, BYTES, OF_POINTS, OF_PLAIN = 12, 15, 500e6, 1 / 3, 4
-#: A case close to a target is timed anew, as the best of so many turns, which
-#: `geom_point` gets too.
+#: A case that is close to a target or misses it is timed anew, as the best of so many
+#: turns, which `geom_point` gets too. One busy moment can double a single time.
 TURNS = 3
 VARIABLES = list("abcde")
 #: For each argument that costs time, what is tried.
@@ -226,7 +226,7 @@ def sweep(kind, chosen, patience):
             seconds, peaks = best_of(turns, runs, patience)
             times, plain = np.split(seconds, [len(SIZES)])
             shares = shares_of_targets(times, points, plain)
-            if not any(is_close(share, 1) for share in shares.values()):
+            if not any(share > 1 or is_close(share, 1) for share in shares.values()):
                 break
         memory = peaks[len(SIZES) - 1]
         shares["memory"] = memory / most_bytes

@@ -78,8 +78,8 @@ def rows_by_scale(rows: pd.DataFrame, layout: Any, axis: str) -> list[tuple[Any,
     panels = pd.Index(layout.layout["PANEL"].to_numpy(int))
     of_panel = layout.layout[f"SCALE_{axis.upper()}"].to_numpy(int) - 1
     of_row = of_panel[panels.get_indexer(rows["PANEL"].to_numpy(int))]
-    used = np.flatnonzero(np.bincount(of_row))
-    return [(scales[i], np.flatnonzero(of_row == i)) for i in used]
+    found = [(scale, np.flatnonzero(of_row == i)) for i, scale in enumerate(scales)]
+    return [(scale, members) for scale, members in found if len(members)]
 
 
 def transformed_by_panel(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:

@@ -44,6 +44,8 @@ def stand_ins(rows: pd.DataFrame) -> pd.DataFrame | None:
 
 def _extremes(values: Array) -> Array:
     """The places of the least and greatest finite value, and of each kind of other."""
+    if np.isfinite(values).all():
+        return finite_extremes(values)
     kinds = np.isnan(values), values == np.inf, values == -np.inf
     others = np.array([kind.argmax() for kind in kinds])
     return np.append(finite_extremes(values), others)

@@ -30,10 +30,12 @@ def outline_of(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
 def finite_extremes(values: Array) -> Array:
     """The places of the least and the greatest finite value, if there is any."""
     is_finite = np.isfinite(values)
-    if is_finite.all():
-        return np.array([values.argmin(), values.argmax()])
-    finite = np.flatnonzero(is_finite)
-    return finite[finite_extremes(values[finite])] if len(finite) else finite
+    if not is_finite.any():
+        return np.array([], dtype=int)
+    if not is_finite.all():
+        values = np.where(is_finite, values, np.nan)
+        return np.array([np.nanargmin(values), np.nanargmax(values)])
+    return np.array([values.argmin(), values.argmax()])
 
 
 def on_panel_scales(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:

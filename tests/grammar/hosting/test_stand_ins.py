@@ -1,5 +1,7 @@
 """A layer whose rows are held back from plotnine's scales is built as if they were not."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import plotnine as p9
@@ -9,6 +11,7 @@ from plotnine import aes, ggplot
 import plotnine_dist as pdist
 from plotnine_dist.grammar import compat
 from plotnine_dist.grammar.hosting import stand_ins
+from plotnine_dist.grammar.panels.layout import rows_by_scale
 from tests.layers import estimating, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotnine.exceptions.PlotnineWarning")
@@ -72,3 +75,18 @@ def test_few_rows_stand_in_for_many(rng):
     rows = pd.DataFrame(rng.normal(size=(60_000, 2)), columns=["x", "y"])
     rows = rows.assign(PANEL=1, color=rng.choice(["red", "blue"], len(rows)))
     assert len(stand_ins.stand_ins(rows)) <= 6
+
+
+def test_what_is_not_finite_stands_in_too(monkeypatch):
+    monkeypatch.setattr(stand_ins, "_MOST_ROWS", 0)
+    x = [2, 3, np.inf, 9, np.nan, 1, -np.inf, 4, np.nan, np.nan]
+    rows = pd.DataFrame({"x": x, "PANEL": [1] * 8 + [2] * 2})
+    assert list(stand_ins.stand_ins(rows).index) == [0, 2, 3, 4, 5, 6, 8]
+
+
+def test_a_panel_with_no_scale_is_passed_over():
+    """A grid numbers its scales from 1, and gives 0 to a panel of missing categories."""
+    panels = pd.DataFrame({"PANEL": [1, 2, 3, 4], "SCALE_Y": [1, 2, 3, 0]})
+    layout = SimpleNamespace(layout=panels, panel_scales_y=["one", "two", "three"])
+    found = rows_by_scale(pd.DataFrame({"PANEL": [3, 4, 1, 3]}), layout, "y")
+    assert {scale: list(rows) for scale, rows in found} == {"one": [2], "three": [0, 3]}

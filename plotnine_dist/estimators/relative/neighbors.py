@@ -28,7 +28,8 @@ _LARGE_BALL, _MANY_PROBES = 200, 1000
 #: It has room for this multiple of the points that a ball is to hold; and one worker
 #: has room for so many in all.
 _ROOM, _MOST_ROOM = 3, 12_000_000
-#: A probe whose ball falls short gets a second one, for this multiple of the points.
+#: A probe that its ball fails gets a second one, for this multiple of the points. One
+#: that the sieve refused mostly fails again, but at little cost beside the tree's.
 _SECOND_BALL = 1.5
 #: The probes that one worker takes to a tree at a time.
 _TREE_PROBES = 500

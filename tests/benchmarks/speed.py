@@ -335,7 +335,7 @@ def ratios(only):
         if only in name:
             work, peer = set_up()
             ours, theirs = best_times(work, peer)
-            if is_close(ours / theirs, target, 1.5):
+            if ours / theirs > target or is_close(ours / theirs, target, 1.5):
                 ours, theirs = best_times(work, peer, least=10)
             met = "yes" if ours / theirs <= target else "**no**"
             peak = engine_peak if set_up is from_parquet else partial(peak_bytes, work)

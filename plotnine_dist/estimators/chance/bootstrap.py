@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ..samples.sample import Array, Sample
 from ..samples.sites import membership
 from ..support.errors import DegenerateError
+from ..support.progress import one_ahead
 from ..support.rules import RandomState
 from .clusters import Clustering
 from .resampling import WRITTEN_OUT, are_many, percentile_band
 
 #: What draws the weight of each run of each sample.
 _Resampler = Callable[[np.random.Generator], list[Array]]
+#: From so many runs, a draw takes far longer than handing it to another thread.
+_MANY_RUNS = 5000
 
 
 def bootstrap_band(
@@ -34,11 +37,27 @@ def bootstrap_band(
     """
     if clustering := Clustering.of(*samples):
         draw, band = _by_cluster(samples, runs, clustering), clustering.widened(band)
+    elif are_many(*samples):
+        draw = _by_counts(samples, runs)
+        if sum(map(len, runs)) >= _MANY_RUNS:
+            draw = _drawn_ahead(draw, n_resamples)
     else:
-        draw = (_by_counts if are_many(*samples) else _by_row)(samples, runs)
+        draw = _by_row(samples, runs)
     return percentile_band(
         lambda rng: estimate(*draw(rng)), band, n_resamples, random_state, finish
     )
+
+
+def _drawn_ahead(draw: _Resampler, count: int) -> _Resampler:
+    """The same draws from one generator, the first so many on another core."""
+    coming: Iterator[list[Array]] | None = None
+
+    def next_draw(rng: np.random.Generator) -> list[Array]:
+        nonlocal coming
+        coming = coming or one_ahead(lambda: draw(rng), count)
+        return next(coming, None) or draw(rng)
+
+    return next_draw
 
 
 def _by_row(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -131,8 +132,12 @@ class LogLinear:
 
     def ratio(self, below: Array) -> Array:
         """With an area of 1, from the share below each edge."""
-        ratio = self._density(np.diff(below)) / self._density(np.diff(EDGES))
+        ratio = self._density(np.diff(below)) / self._even_density
         return ratio / mass_below(ratio, self.at)[-1]
+
+    @cached_property
+    def _even_density(self) -> Array:
+        return self._density(np.diff(EDGES))
 
     def _density(self, shares: Array) -> Array:
         level = self.kernel @ shares

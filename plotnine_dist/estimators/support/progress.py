@@ -55,3 +55,16 @@ def in_threads(
         return list(map(work, each_of(items, description)))
     with ThreadPoolExecutor(cores()) as workers:
         return list(each_of(workers.map(work, items), description, len(items)))
+
+
+def one_ahead(work: Callable[[], T], count: int) -> Iterator[T]:
+    """The results of so many calls, each made while the caller uses the one before."""
+    if cores() < 2:
+        yield from (work() for _ in range(count))
+        return
+    with ThreadPoolExecutor(1) as worker:
+        coming = worker.submit(work)
+        for _ in range(count - 1):
+            result, coming = coming.result(), worker.submit(work)
+            yield result
+        yield coming.result()

@@ -27,7 +27,7 @@ Step = Callable[[], object]
 
 def distinct_cells(source: Source, few: int, step: Step) -> pd.DataFrame | None:
     """Every distinct row, where the first rows promise that they are few."""
-    if source.values and not _has_few(source.in_floats().pilot(), few):
+    if source.values and not _has_few(source.pilot, few):
         return None
     cells = _counted(source, {}, _MOST_DISTINCT)
     step()
@@ -61,7 +61,7 @@ def binned_cells(source: Source, resolution: int, step: Step) -> pd.DataFrame | 
             return None
         ends = cells.groupby("group").agg({f"{name}_low": "min", f"{name}_high": "max"})
         binnings[name] = binning.with_exact(ends.dropna().to_numpy().ravel())
-    cells = _counted(source, binnings, _MOST_CELLS)
+    cells = _counted(source.in_floats(), binnings, _MOST_CELLS)
     step()
     return None if cells is None else _placed(cells, source.values)
 
@@ -71,7 +71,7 @@ def _fitted(
 ) -> tuple[Binning, pd.DataFrame | None]:
     """Bins that crowd no group, first of the pilot and then of all rows."""
     cells = None
-    for rows in (source.pilot(), source):
+    for rows in (source.pilot, source.in_floats()):
         for _ in range(_MOST_ROUNDS):
             cells = _counted(rows, {name: binning}, _MOST_CELLS)
             step()
@@ -82,7 +82,7 @@ def _fitted(
             if not (finer := binning.refined(known)):
                 break
             binning = finer
-        if rows is not source:
+        if rows is source.pilot:
             binning = binning.without_ramps(known)
     if finer:
         warn(

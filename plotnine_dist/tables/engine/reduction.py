@@ -33,7 +33,7 @@ def reduced(
             return with_weights(cells), None
         if len(source.values) in _RESOLUTIONS:
             resolution = resolution or _default_resolution(source)
-            cells = binned_cells(source.in_floats(), resolution, bar.update)
+            cells = binned_cells(source, resolution, bar.update)
     if cells is not None:
         why = f"the engine counted {cells['n'].sum():,.0f} rows in {len(cells):,} bins"
         return with_weights(cells), Choice("data", "bins", why)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import narwhals as nw
@@ -31,8 +32,14 @@ class Source:
     groups: list[str]
     values: list[str]
 
+    @cached_property
     def pilot(self) -> Source:
-        return replace(self, rows=self.rows.head(PILOT))
+        """The first rows, with their values as floats.
+
+        They are fetched, as the engine would read or work them out anew for each query.
+        """
+        first = fetch(self.in_floats().rows.head(PILOT))
+        return replace(self, rows=nw.from_native(first).lazy())
 
     def in_floats(self) -> Source:
         floats = (nw.col(key).cast(nw.Float64) for key in self.values)
@@ -49,9 +56,9 @@ class Source:
         """
         if not keys:
             return
-        early = count_combinations(self.rows.head(PILOT), keys)
+        early = count_combinations(self.pilot.rows, keys)
         self.refuse_groups(keys, early, most)
-        half = self.rows.head(PILOT // 2)
+        half = self.pilot.rows.head(PILOT // 2)
         if not counted_later or count_combinations(half, keys) < early:
             self.refuse_groups(keys, count_combinations(self.rows, keys), most)
 

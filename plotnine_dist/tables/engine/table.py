@@ -29,7 +29,15 @@ from ..spellings import BLANKS, TRUTHS, NumberSpelling
 from ..table import Conversion, Counted, Parts, Table, report_incomplete
 from .dialects import in_ticks, read_as_dates, renamed, schema_of
 from .reduction import reduced
-from .source import MOST_GROUPS, Source, count_combinations, count_rows, fetch, grouped
+from .source import (
+    MOST_GROUPS,
+    PILOT,
+    Source,
+    count_combinations,
+    count_rows,
+    fetch,
+    grouped,
+)
 
 #: The most groups of `by` together with the labels of the values.
 _MOST_CATEGORIES = 100_000
@@ -102,7 +110,7 @@ class EngineTable:
     def is_key(self, name: Hashable, within: Hashable) -> bool:
         source = self._source([name], [within])
         value = nw.col("v0").cast(nw.Float64)
-        for rows in (source.pilot().rows, source.rows):  # the first rows mostly tell
+        for rows in (source.rows.head(PILOT), source.rows):  # the first mostly tell
             cells = grouped(rows.drop_nulls("v0"), ["g0", "v0"], source.count())
             odd = cells.filter((nw.col("n") > 1) | (value != value.floor()))
             if count_rows(odd, 1):

@@ -2,6 +2,7 @@
 
 import datetime
 import decimal
+from collections import Counter
 
 import duckdb
 import numpy as np
@@ -225,20 +226,34 @@ def test_too_many_groups_are_refused_though_the_first_rows_have_one(values):
         condense(late, values, ["id"])
 
 
-@pytest.mark.parametrize(("group", "scans"), [("range % 10", 1), ("range // 30000", 2)])
-def test_groups_are_counted_in_a_scan_of_their_own_only_if_sorted(group, scans):
-    connection, last_rows = duckdb.connect(), []
+def watched_numbers():
+    """A million numbers in DuckDB, and a count of how often it has read two of them."""
+    connection, reads = duckdb.connect(), Counter()
 
     def noted(numbers):
-        last_rows.extend(n for n in numbers.to_pylist() if n == 999_999)
+        reads.update(n for n in numbers.to_pylist() if n in (0, 999_999))
         return numbers
 
     connection.create_function("noted", noted, ["bigint"], "bigint", type="arrow")
     connection.execute("set threads = 1")
-    numbers = "select noted(range) as range from range(1000000)"
-    table = connection.sql(f"select {group} as g, range % 7 as x from ({numbers})")
+    return connection.sql("select noted(range) as range from range(1000000)"), reads
+
+
+def test_the_engine_works_out_its_first_rows_once_for_all_trials():
+    numbers, reads = watched_numbers()
+    table = numbers.project(
+        "range % 10 as g, exp(range * 0.618 % 1 + range / 1e7) as x"
+    )
+    assert condense(table, ["x"], ["g"], resolution=2000)["freq"].sum() == 1_000_000
+    assert reads[0] == reads[999_999] + 1
+
+
+@pytest.mark.parametrize(("group", "scans"), [("range % 10", 1), ("range // 30000", 2)])
+def test_groups_are_counted_in_a_scan_of_their_own_only_if_sorted(group, scans):
+    numbers, reads = watched_numbers()
+    table = numbers.project(f"{group} as g, range % 7 as x")
     assert condense(table, ["x"], ["g"])["freq"].sum() == 1_000_000
-    assert len(last_rows) == scans
+    assert reads[999_999] == scans
 
 
 def test_a_layer_shows_the_call(lazy):

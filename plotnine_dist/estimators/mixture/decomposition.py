@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..chance.resampling import are_many
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
-from ..samples.ties import Array
+from ..samples.ties import Array, blocks
 from ..support import rules
 from ..support.rules import Choice, RandomState, check
 from ..values.margins import NormalScores, needs_ranks, on_scores
@@ -183,10 +183,16 @@ class KernelFit:
     def decompose(
         self, f1: Array, f0: Array, norm: str, random_state: RandomState
     ) -> MixtureDecomposition:
-        probability = distinctive_share(f1, f0, norm)
-        draws = np.random.default_rng(random_state).random(len(f1))
-        part = np.where(draws < probability, f0 > f1, 2)
-        mass = self.shares.sum(axis=1) * probability
+        rng = np.random.default_rng(random_state)
+        probability, part = np.empty(len(f1)), np.empty(len(f1), np.int8)
+        omega_plus = omega_minus = 0.0
+        for rows in blocks(len(f1)):
+            probability[rows] = share = distinctive_share(f1[rows], f0[rows], norm)
+            is_excess, is_deficit = f1[rows] > f0[rows], f0[rows] > f1[rows]
+            part[rows] = np.where(rng.random(len(share)) < share, is_deficit, 2)
+            mass = (self.shares[rows, 0] + self.shares[rows, 1]) * share
+            omega_plus += float((mass * is_excess).sum())
+            omega_minus += float((mass * is_deficit).sum())
         volume = self.kernel_volume(self.scaled)
         return MixtureDecomposition(
             points=self.points,
@@ -195,8 +201,8 @@ class KernelFit:
             probability=probability,
             component=np.array(PARTS, dtype=object)[part],
             bandwidth=self.bandwidth,
-            omega_plus=float(mass[f1 > f0].sum()),
-            omega_minus=float(mass[f0 > f1].sum()),
+            omega_plus=omega_plus,
+            omega_minus=omega_minus,
         )
 
 

@@ -32,6 +32,9 @@ _UNDERFLOW = 1e-30
 _MOST_ERROR, _WIDEST = 0.2, 1e12
 #: About so many points of a ball are in the sample that tells its radius.
 _SAMPLED = 32
+#: The search in that sample may give a radius that is too wide by this share, and is
+#: the quicker for it. It mostly gives one that is hardly wider.
+_SLACK = 0.5
 #: The probes whose candidates are measured together, within the processor's cache.
 _MEASURED = 48
 
@@ -74,7 +77,7 @@ class BallSearch:
     def radius_finder(self, held: int) -> Callable[[Array], Array]:
         """A function of probes: radii that hold somewhat more than so many points.
 
-        About one in sixty falls short.
+        At most about one in sixty falls short.
         """
         # Neighbours lie together, so evenly spaced points are a fair sample.
         step = ceil(held / _SAMPLED)
@@ -82,7 +85,7 @@ class BallSearch:
             self._points[:, ::step].T, 32, balanced_tree=False
         )
         depth = min(ceil(held / step + 2 * np.sqrt(held / step)), sample.n)
-        return lambda probes: sample.query(probes, [depth])[0][:, 0]
+        return lambda probes: sample.query(probes, [depth], _SLACK)[0][:, 0]
 
     def near(self, probes: Array, radii: Array, room: int) -> Iterator[Candidates]:
         """The candidates, block by block. A probe has `room` for so many."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import closing
 
 import numpy as np
 
@@ -35,29 +36,20 @@ def bootstrap_band(
     be told apart. `estimate` makes the curve from the runs' weights in a resample, or
     leaves some of that to `finish`, as in `percentile_band`.
     """
+    rng, ahead = np.random.default_rng(random_state), 0
     if clustering := Clustering.of(*samples):
         draw, band = _by_cluster(samples, runs, clustering), clustering.widened(band)
     elif are_many(*samples):
         draw = _by_counts(samples, runs)
-        if sum(map(len, runs)) >= _MANY_RUNS:
-            draw = _drawn_ahead(draw, n_resamples)
+        ahead = n_resamples if sum(map(len, runs)) >= _MANY_RUNS else 0
     else:
         draw = _by_row(samples, runs)
-    return percentile_band(
-        lambda rng: estimate(*draw(rng)), band, n_resamples, random_state, finish
-    )
+    with closing(one_ahead(lambda: draw(rng), ahead)) as coming:
 
+        def resampled(rng: np.random.Generator) -> Array:
+            return estimate(*(next(coming, None) or draw(rng)))
 
-def _drawn_ahead(draw: _Resampler, count: int) -> _Resampler:
-    """The same draws from one generator, the first so many on another core."""
-    coming: Iterator[list[Array]] | None = None
-
-    def next_draw(rng: np.random.Generator) -> list[Array]:
-        nonlocal coming
-        coming = coming or one_ahead(lambda: draw(rng), count)
-        return next(coming, None) or draw(rng)
-
-    return next_draw
+        return percentile_band(resampled, band, n_resamples, rng, finish)
 
 
 def _by_row(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:

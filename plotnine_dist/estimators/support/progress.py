@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
@@ -57,9 +57,9 @@ def in_threads(
         return list(each_of(workers.map(work, items), description, len(items)))
 
 
-def one_ahead(work: Callable[[], T], count: int) -> Iterator[T]:
+def one_ahead(work: Callable[[], T], count: int) -> Generator[T, None, None]:
     """The results of so many calls, each made while the caller uses the one before."""
-    if cores() < 2:
+    if count < 2 or cores() < 2:
         yield from (work() for _ in range(count))
         return
     with ThreadPoolExecutor(1) as worker:

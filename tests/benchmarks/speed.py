@@ -304,9 +304,9 @@ def best_times(*works, seconds=3, least=3):
     return np.min(turns, axis=0)
 
 
-def is_close(figure, target, factor=1.2):
-    """Whether noise could put it on either side, so that it is to be timed anew."""
-    return 1 / factor < figure / target < factor
+def is_in_doubt(figure, target, factor=1.2):
+    """Whether it misses or nearly does. Noise may decide that, so it is timed anew."""
+    return figure * factor > target
 
 
 def peak_bytes(work):
@@ -335,7 +335,7 @@ def ratios(only):
         if only in name:
             work, peer = set_up()
             ours, theirs = best_times(work, peer)
-            if ours / theirs > target or is_close(ours / theirs, target, 1.5):
+            if is_in_doubt(ours / theirs, target, 1.5):
                 ours, theirs = best_times(work, peer, least=10)
             met = "yes" if ours / theirs <= target else "**no**"
             peak = engine_peak if set_up is from_parquet else partial(peak_bytes, work)
@@ -361,7 +361,7 @@ def growth(only):
             tables = [make(n, columns) for n in (MILLION // 10, MILLION, 10 * MILLION)]
             works = [partial(estimator, table) for table in tables]
             times = np.array([best_times(work, seconds=1)[0] for work in works])
-            if is_close(np.max(times[1:] / times[:-1]), MOST_GROWTH):
+            if is_in_doubt(np.max(times[1:] / times[:-1]), MOST_GROWTH):
                 times = best_times(*works, least=5)
             memory = [
                 peak_bytes(w) / t.nbytes for w, t in zip(works, tables, strict=True)

@@ -29,7 +29,7 @@ import plotnine as p9
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 import plotnine_dist as pdist
-from tests.benchmarks.speed import is_close
+from tests.benchmarks.speed import is_in_doubt
 from tests.layers import DISTINCT
 
 SIZES = (10_000, 100_000, 1_000_000)
@@ -226,7 +226,7 @@ def sweep(kind, chosen, patience):
             seconds, peaks = best_of(turns, runs, patience)
             times, plain = np.split(seconds, [len(SIZES)])
             shares = shares_of_targets(times, points, plain)
-            if not any(share > 1 or is_close(share, 1) for share in shares.values()):
+            if not any(is_in_doubt(share, 1) for share in shares.values()):
                 break
         memory = peaks[len(SIZES) - 1]
         shares["memory"] = memory / most_bytes

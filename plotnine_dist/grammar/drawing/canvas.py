@@ -57,8 +57,10 @@ def rgba(color: Any, alpha: Any = 1) -> Array:
 
 def rgba_rows(colors: pd.Series, alpha: Any = 1) -> Array:
     """`rgba` for each row, converting each distinct colour once."""
-    codes, distinct = pd.factorize(colors)
-    rows = np.array([*map(rgba, distinct), CLEAR])[codes]
+    from matplotlib.colors import to_rgba
+
+    codes, distinct = pd.factorize(colors)  # a missing one has the code -1
+    rows = np.array([*map(to_rgba, distinct), CLEAR])[codes]
     rows[:, 3] *= np.nan_to_num(np.asarray(alpha, dtype=float), nan=1)
     return rows
 

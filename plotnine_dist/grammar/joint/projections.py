@@ -48,18 +48,23 @@ def viewed(
 def _along_variables(
     build: JointBuild, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
-    views = [(panel, frame, 0, 1) for panel, frame in results.items()]
+    views = [(panel, panel, 0, 1) for panel in results]
     if in_matrix(build) and results:
-        views = [(p, results[1], x, y) for p, x, y in build.pairs()]
+        views = [(panel, 1, x, y) for panel, x, y in build.pairs()]
     columns = list(build.variables)
+    others = {source: frame.drop(columns=columns) for source, frame in results.items()}
     panels = {}
-    for panel, frame, x, y in views:
-        positions = {"x": frame[columns[x]], "y": frame[columns[y]]}
-        rows = frame.drop(columns=columns).assign(**positions)
+    for panel, source, x, y in views:
+        frame = results[source]
+        rows = others[source].assign(x=frame[columns[x]], y=frame[columns[y]])
         panels[panel] = _within_limits(rows, build.scales_of(panel))
     return panels
 
 
 def _within_limits(rows: pd.DataFrame, scales: Any) -> pd.DataFrame:
-    x, y = (rows[a].between(*visible_range(getattr(scales, a))) for a in "xy")
-    return rows[x & y]
+    is_shown = np.ones(len(rows), dtype=bool)
+    for axis in "xy":
+        low, high = visible_range(getattr(scales, axis))
+        places = rows[axis].to_numpy()
+        is_shown &= (low <= places) & (places <= high)
+    return rows if is_shown.all() else rows[is_shown]

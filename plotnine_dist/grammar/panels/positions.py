@@ -19,8 +19,10 @@ def outline_of(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
     """A few of the rows, which train the position scales as all of them would."""
     axes = [axis for axis in "xy" if axis in rows]
     discrete = [axis for axis in axes if is_discrete(rows[axis])]
-    picks = [kinds_of_row(rows[["PANEL", *discrete]])[0]]
     panels = rows.groupby("PANEL", observed=True).indices.values()
+    picks = [members[:1] for members in panels]
+    if discrete:
+        picks.append(kinds_of_row(rows[["PANEL", *discrete]])[0])
     for axis in set(axes) - set(discrete):
         values = transformed[axis].to_numpy(float)
         picks += [members[finite_extremes(values[members])] for members in panels]

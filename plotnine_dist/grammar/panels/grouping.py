@@ -14,8 +14,8 @@ def kinds_of_row(columns: pd.DataFrame) -> tuple[Array, Array]:
     """The first row of each distinct combination, and each row's combination."""
     which = np.zeros(len(columns), dtype=np.int64)
     for _, column in columns.items():
-        codes, distinct = pd.factorize(column, use_na_sentinel=False)
-        which = pd.factorize(which * len(distinct) + codes)[0] if which.any() else codes
+        codes, distinct = pd.factorize(column)
+        which = pd.factorize(which * (len(distinct) + 1) + codes + 1)[0]
     # The combinations are numbered as they first appear.
     first = np.flatnonzero(np.diff(np.maximum.accumulate(which), prepend=-1))
     return first, which

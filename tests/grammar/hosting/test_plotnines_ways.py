@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import plotnine as p9
+import pyarrow as pa
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
@@ -70,6 +71,14 @@ def test_missing_fills_are_a_grey_group():
     built = layer_data(ggplot(data, aes("g", "a", fill="s")) + geom_mirrored())
     assert built["x"].nunique() == 6
     assert set(built["fill"]) == {"#0072B2", "#E69F00", "#7F7F7F"}
+
+
+def test_the_nulls_of_an_arrow_dictionary_are_a_group_of_their_own():
+    labels = pa.array(["b", None, "a"] * 100).dictionary_encode()
+    y = np.linspace(0, 1, 300) + np.tile([0, 10, 20], 100)
+    data = pd.DataFrame({"g": pd.arrays.ArrowExtensionArray(labels), "y": y})
+    built = layer_data(ggplot(data, aes("g", "y")) + geom_mirrored())
+    assert sorted(built.groupby("group")["y"].mean() // 10) == [0, 1, 2]
 
 
 @slotted

@@ -77,8 +77,8 @@ def test_the_nulls_of_an_arrow_dictionary_are_a_group_of_their_own():
     labels = pa.array(["b", None, "a"] * 100).dictionary_encode()
     y = np.linspace(0, 1, 300) + np.tile([0, 10, 20], 100)
     data = pd.DataFrame({"g": pd.arrays.ArrowExtensionArray(labels), "y": y})
-    built = layer_data(ggplot(data, aes("g", "y")) + geom_mirrored())
-    assert sorted(built.groupby("group")["y"].mean() // 10) == [0, 1, 2]
+    built = layer_data(ggplot(data, aes("y", group="g")) + stat_pde_curve())
+    assert sorted(built.groupby("group")["x"].mean() // 10) == [0, 1, 2]
 
 
 @slotted

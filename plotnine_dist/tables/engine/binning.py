@@ -19,6 +19,9 @@ from ...estimators.samples.sample import Array
 from .dialects import with_log
 
 _TINY = 1e-300
+#: No two floats are so many factors of e apart; and single precision holds every whole
+#: number up to the second.
+_WIDEST_LOG, _WHOLE_IN_SINGLE = 1500, 2**24
 #: The ramps that one round may add, and the values that may have their own bin.
 _MOST_RAMPS, _MOST_EXACT = 12, 200
 #: A scale alone may have so many times the bins that are wanted.
@@ -51,10 +54,16 @@ class Binning:
         place = nw.when(x < self.center).then(0 - far).otherwise(far)
         for low, high, bins in self.ramps:
             place = place + (x.clip(low, high) - low) * (bins / (high - low))
-        keys = {key: place.floor()}
+        keys = {key: place.floor().cast(self._number_type)}
         if self.exact:
             keys[f"{name}_exact"] = nw.when(x.is_in(list(self.exact))).then(x)
         return rows.with_columns(**keys), list(keys)
+
+    @property
+    def _number_type(self) -> Any:
+        """Single precision if that holds every bin's number: it is counted faster."""
+        most = self.per_log * _WIDEST_LOG + sum(bins for _, _, bins in self.ramps)
+        return nw.Float32 if most < _WHOLE_IN_SINGLE else nw.Float64
 
     def without_ramps(self, cells: pd.DataFrame) -> Binning:
         """A scale alone that serves these cells, if one does with not too many bins.
@@ -115,9 +124,9 @@ class Binning:
 def _spreads(cells: pd.DataFrame) -> pd.Series:
     """The interquartile range of each cell's group; the cells are in order."""
     below = cells.groupby("group")["share"].cumsum()
-    middle = cells.where((below > 0.25) & (below - cells["share"] < 0.75))
+    middle = cells["low"].where((below > 0.25) & (below - cells["share"] < 0.75))
     by_group = middle.groupby(cells["group"])
-    return by_group["low"].transform("max") - by_group["low"].transform("min")
+    return by_group.transform("max") - by_group.transform("min")
 
 
 def _ramps(

@@ -12,7 +12,7 @@ import pandas as pd
 from ...estimators.samples.quantiles import QUARTILES
 from ..messages import warn
 from .binning import Binning
-from .source import Source, count_combinations, fetch, grouped
+from .source import Source, fetch, grouped
 
 #: The most cells that are fetched: of distinct values, and of bins.
 _MOST_DISTINCT, _MOST_CELLS = 500_000, 3_000_000
@@ -41,8 +41,8 @@ def _has_few(pilot: Source, few: int) -> bool:
     rows, low, high, fraction = found.astype(float).iloc[0]
     if len(pilot.values) == 1 and not fraction and high - low < _MOST_DISTINCT:
         return True
-    kinds = count_combinations(pilot.rows, [*pilot.groups, *pilot.values])
-    return kinds <= max(_REPEATED * rows, few)
+    repeats = pilot.rows.to_native().duplicated([*pilot.groups, *pilot.values]).sum()
+    return rows - repeats <= max(_REPEATED * rows, few)
 
 
 def binned_cells(source: Source, resolution: int, step: Step) -> pd.DataFrame | None:

@@ -34,7 +34,7 @@ class Source:
 
     @cached_property
     def pilot(self) -> Source:
-        """The first rows, with their values as floats.
+        """The first rows in pandas, with their values as floats.
 
         They are fetched, as the engine would read or work them out anew for each query.
         """

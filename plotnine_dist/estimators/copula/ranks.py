@@ -45,6 +45,11 @@ class Margin:
     def _which(self) -> Array:
         return numbered(self.sample.values)[1]
 
+    def with_rows_ranked(self) -> Margin:
+        """The same margin. Ranking costs about one `binned`, and makes all cheap."""
+        _ = self._which
+        return self
+
     @cached_property
     def centered(self) -> Array:
         """Each row's midrank, less their mean."""
@@ -149,6 +154,7 @@ def _size(sample: Sample) -> int:
 def centered_ranks(start: Array, end: Array, n: int) -> Array:
     """The midranks of ties, less their mean."""
     # With weights, a tie's ends fall between whole ranks.
-    overhang = (end % 1) * (1 - end % 1) - (start % 1) * (1 - start % 1)
+    past_start, past_end = start - np.floor(start), end - np.floor(end)
+    overhang = past_end * (1 - past_end) - past_start * (1 - past_start)
     slope = np.where(end - start > 1e-6, overhang, 0) / np.maximum(end - start, 1e-6)
     return (start + end - n + slope) / 2

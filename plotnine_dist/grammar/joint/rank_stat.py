@@ -68,7 +68,8 @@ def ranks_of(
     if not (in_matrix(build) and rows.frame.index.equals(build.rows.index)):
         return shared_ranks(rows.sample, shared)
     pair = ranked(rows.sample, [build.margins.get(name) for name in rows.columns])
-    build.margins.update(zip(rows.columns, (pair.x, pair.y), strict=True))
+    for name, margin in zip(rows.columns, (pair.x, pair.y), strict=True):
+        build.margins[name] = margin.with_rows_ranked()
     return pair
 
 

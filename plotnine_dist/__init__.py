@@ -64,7 +64,7 @@ from .summaries.reorder_by_shape import reorder_by_shape
 from .summaries.shape_table import shape_table
 from .themes.theme_sectioned import theme_sectioned
 
-__version__ = "0.3.6"
+__version__ = "0.4.0"
 
 __all__ = [
     "compare_overview",

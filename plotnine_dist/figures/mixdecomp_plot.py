@@ -10,7 +10,7 @@ import pandas as pd
 from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
 from plotnine.facets.facet_wrap import wrap_dims
 
-from ..estimators.chance.relabeling import Relabeling, dealt_anew
+from ..estimators.chance.relabeling import Relabeling
 from ..estimators.chance.resampling import Null, fixed_seed
 from ..estimators.mixture.nulls import simulate
 from ..estimators.support.rules import FLAG, RANDOM_STATE, whole
@@ -183,21 +183,17 @@ def _shuffled(
 ) -> pd.DataFrame:
     levels = frame[compare].drop_duplicates().array
     in_first = (frame[compare] == levels[0]).to_numpy()
-    if "cluster" in numbers and not in_first.all():
-        counted = (numbers.filter(FACTORS) != 0).all(axis=1).to_numpy()
-        sides = in_first & counted, ~in_first & counted
-        labels = Relabeling(*(Rows(1, "", numbers[s], ["x"]).sample for s in sides))
-        if labels.clustering:
-            rows = pd.concat([frame[side] for side in sides])
-            return rows.assign(
-                **{compare: levels[1 - labels.dealt(labels.clustering, rng)]}
-            )
-    counts = None if freq is None else frame[freq].to_numpy(int)
-    first = dealt_anew(in_first, counts, rng)
+    counted = (numbers.filter(FACTORS) != 0).all(axis=1).to_numpy()
+    sides = in_first & counted, ~in_first & counted
+    if not all(side.any() for side in sides):
+        return frame
+    samples = (Rows(1, "", numbers[side], ["x", "y"]).sample for side in sides)
+    labels, frame = Relabeling(*samples), pd.concat([frame[side] for side in sides])
+    first, counts = labels.dealt(rng), labels.counts
     if freq is None:
         return frame.assign(**{compare: levels[1 - first]})
     # The rows that a row stands for are dealt one by one, so it may be in both samples.
     return pd.concat(
         frame.assign(**{compare: levels[np.full(len(frame), i)], freq: part})
-        for i, part in enumerate([first, counts - first][: len(levels)])
+        for i, part in enumerate([first, counts - first])
     )

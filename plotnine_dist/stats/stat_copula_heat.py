@@ -7,7 +7,6 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.chance.permutation import PermutationTest, Shuffles
-from ..estimators.chance.resampling import draws_choice
 from ..estimators.copula import maps
 from ..estimators.copula.checkerboard import lattice
 from ..estimators.copula.density import MOST_CELLS, CopulaDensity
@@ -135,10 +134,9 @@ class stat_copula_heat(RankStat):
         cells["value"] = cells[self.params["measure"]]
         if level := significance.level_of(build, self.params):
             build.check_clusters(rows.name, pair.sample)
-            build.choose(draws_choice(pair.x.sample), panel=rows.name)
             test = partial(self._test, pair, level.shuffles, local)
             found = recalled(self.shared, "test", [rows.sample], test)
-            cells = significance.marked(cells, level, found)
+            cells = significance.marked(build, rows, cells, level, found)
             blank = 1 if is_density else 0
             cells["value"] = cells["value"].where(cells["significant"], blank)
         return cells

@@ -2,7 +2,6 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ..estimators.chance.resampling import draws_choice
 from ..estimators.copula import tails
 from ..estimators.support.rules import Choice
 from ..grammar.bases.options import LAYER, WEIGHTS
@@ -103,7 +102,6 @@ class stat_copula_tail(RankStat):
         pair = ranks_of(build, rows, self.shared)
         if options["null"] and options["band"]:
             build.check_clusters(rows.name, pair.sample)
-            build.choose(draws_choice(pair.x.sample), panel=rows.name)
         found = tails.tail_curves(pair, random_state=build.seed, **options)
         if options["adjusted_tails"] and (pair.x.has_ties or pair.y.has_ties):
             why = "ties keep a corner from being filled"

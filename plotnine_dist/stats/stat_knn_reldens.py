@@ -263,13 +263,11 @@ class stat_knn_reldens(TwoSampleStat):
         probes["probe"] = probes.index
         if level := level_of(build, self.params):
             test = cloud.test(level.shuffles)
-            build.choose(cloud.draws(for_test=True), panel=rows.name)
-            overall = self.overall_test(build, rows, level, a, b)
-            probes = marked(probes, level, test, overall)
+            overall = self.overall_test(level, a, b)
+            probes = marked(build, rows, probes, level, test, overall)
         found = {c: log_ratios[c] for c in shown if c in log_ratios}
         parts = [probes.assign(component=c, log_ratio=found[c]) for c in found]
         if is_map and self.params["chance"] and not level:
-            build.choose(cloud.draws(for_test=False), panel=rows.name)
             for i, component in enumerate(found):
                 parts[i] = with_chance(parts[i], cloud.by_chance(component, build.seed))
         warn_of_cancelling(build, a, b, list(found), rows.name)

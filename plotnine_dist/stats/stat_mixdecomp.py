@@ -83,9 +83,9 @@ class stat_mixdecomp(NullOrSamplesStat):
 
     Some points are coloured even where the samples do not differ, and most of them in
     many dimensions. The plot states that share. Against a null, counts of over 50,000
-    rows are represented by a sample of so many. With `level`, over 50,000 rows are set
-    against a named null by multipliers, which find somewhat less. ``test="single"``
-    tests them as it would fewer rows, which may take minutes.
+    rows are represented by a sample of so many. With `level`, the data are shuffled
+    against several simulations of a named null. ``test="single"`` fits the null anew to
+    each of many simulations instead, as a function needs. On many rows that is slow.
 
     {mixture_paper}
 
@@ -163,10 +163,8 @@ class stat_mixdecomp(NullOrSamplesStat):
             )
             frame = others.join(_rows_of(build, found))
         if level and found.test:
-            overall = (
-                None if self._null else self.overall_test(build, rows, level, a, b)
-            )
-            frame = significance.marked(frame, level, found.test, overall)
+            overall = None if self._null else self.overall_test(level, a, b)
+            frame = significance.marked(build, rows, frame, level, found.test, overall)
             part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
         thinning = self.options("balance", "max_points")
@@ -174,7 +172,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         if level:
             significant = frame["significant"].to_numpy()
             shown = with_every_finding(shown, significant, found.fit)
-        build.choose(*found.choices, panel=rows.name)
+        build.choose(*found.fit.choices, panel=rows.name)
         if len(shown) < len(frame):
             why = f"{len(shown):,} of the {len(frame):,} points are drawn"
             for option, value in thinning.items():

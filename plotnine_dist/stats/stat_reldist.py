@@ -223,7 +223,6 @@ class stat_reldist(TwoSampleStat):
             curve = reldist.relative_distribution(
                 a, b, component=component, random_state=build.seed, **options
             )
-            build.choose(curve.draws, panel=rows.name)
             note = spike_note(build, spikes, a, b, component)
             frame = self._rows(build, curve, name, joint_size(a, b))
             frames.append(frame.assign(component=component, note=note))

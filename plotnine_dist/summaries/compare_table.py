@@ -11,14 +11,14 @@ import pandas as pd
 
 from ..estimators.chance.permutation import Shuffles
 from ..estimators.chance.relabeling import Relabeling
-from ..estimators.chance.resampling import draws_choice
 from ..estimators.columns.balance import (
     Balance,
     balance_of_categories,
     balance_of_numbers,
 )
 from ..estimators.columns.cells import Column
-from ..estimators.columns.overlap import ALPHA, compare_columns
+from ..estimators.columns.evidence import ALPHA
+from ..estimators.columns.overlap import compare_columns
 from ..estimators.samples.sample import Sample, pool
 from ..estimators.support.rules import Choice, RandomState
 from ..estimators.values.profile import Profile
@@ -148,19 +148,6 @@ def cluster_choices(samples: Samples) -> dict[Any, Choice]:
     return found
 
 
-def draws_of(samples: Samples) -> Choice | None:
-    """What `explain` says if any comparison is shuffled as counts."""
-    for block in samples.blocks:
-        sizes = np.bincount(block.sample, minlength=len(samples.levels))
-        pair = (
-            _rows_of(block, int(sizes[:-1].argmax())),
-            _rows_of(block, len(sizes) - 1),
-        )
-        if Relabeling(*pair).is_counted:
-            return draws_choice(*pair)
-    return None
-
-
 def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
     """The result of `compare_table`."""
     if ((size := shuffles.n_permutations) + 1) * ALPHA < 1:
@@ -184,6 +171,9 @@ def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
     for row, change, overlap in zip(rows, changes, found, strict=True):
         row |= vars(overlap)
         row["detail"] = change.detail(overlap.cause, overlap.difference)
+        if overlap.cannot_tell:
+            row["detail"] += f"; cannot tell: {overlap.cannot_tell}"
+            row["smd_low"] = row["smd_high"] = np.nan
     table = pd.DataFrame(rows, columns=FIELDS)
     table["cause"] = pd.Series([overlap.cause for overlap in found], dtype=object)
     order = ["difference", "p_value"]

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..estimators.chance.resampling import WRITTEN_OUT
 from ..estimators.samples.sample import Array
 from ..estimators.support.progress import each_of
 from .columns import column_of, is_discrete, level_numbers, levels_of, not_numbers
@@ -99,13 +98,10 @@ def read_samples(
 def _block(
     rows: Counted, names: list[Hashable], compare: Hashable, levels: tuple[Any, ...]
 ) -> Block:
-    """The rows of the levels. Where that is cheap, counted ones are written out."""
+    """The rows of the levels."""
     rows = rows.counting(compare)
     sample = level_numbers(column_of(rows.frame, compare), list(levels))
     kept = np.flatnonzero(sample >= 0)
-    if rows.freq is not None and rows.counts[kept].sum() <= WRITTEN_OUT:
-        kept = np.repeat(kept, rows.counts[kept].astype(int))
-        rows = replace(rows, freq=None)
     rows = rows.take(kept)
     return Block({n: column_of(rows.frame, n) for n in names}, sample[kept], rows)
 

@@ -1,1 +1,1 @@
-"""What chance would give: permutations, multipliers, the bootstrap, users' models."""
+"""What chance would give, for every test and band. The study design picks the scheme."""

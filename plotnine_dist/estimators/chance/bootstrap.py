@@ -13,7 +13,7 @@ from ..support.errors import DegenerateError
 from ..support.progress import one_ahead
 from ..support.rules import RandomState
 from .clusters import Clustering
-from .resampling import WRITTEN_OUT, are_many, percentile_band
+from .resampling import percentile_band
 
 #: What draws the weight of each run of each sample.
 _Resampler = Callable[[np.random.Generator], list[Array]]
@@ -39,34 +39,15 @@ def bootstrap_band(
     rng, ahead = np.random.default_rng(random_state), 0
     if clustering := Clustering.of(*samples):
         draw, band = _by_cluster(samples, runs, clustering), clustering.widened(band)
-    elif are_many(*samples):
+    else:
         draw = _by_counts(samples, runs)
         ahead = n_resamples if sum(map(len, runs)) >= _MANY_RUNS else 0
-    else:
-        draw = _by_row(samples, runs)
     with closing(one_ahead(lambda: draw(rng), ahead)) as coming:
 
         def resampled(rng: np.random.Generator) -> Array:
             return estimate(*(next(coming, None) or draw(rng)))
 
         return percentile_band(resampled, band, n_resamples, rng, finish)
-
-
-def _by_row(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:
-    pairs = list(zip(samples, runs, strict=True))
-    return lambda rng: [np.add.reduceat(_row_weights(s, rng), own) for s, own in pairs]
-
-
-def _row_weights(sample: Sample, rng: np.random.Generator) -> Array:
-    """Each entry's weight in one resample of the rows."""
-    if sample.counts is not None and sample.size > WRITTEN_OUT:
-        times = rng.multinomial(sample.size, sample.counts / sample.size)
-    else:
-        drawn = rng.integers(sample.size, size=sample.size)
-        times = np.bincount(drawn, minlength=sample.size)
-        if sample.counts is not None:
-            times = np.add.reduceat(times, np.cumsum(sample.counts) - sample.counts)
-    return times * sample.row_weights
 
 
 def _by_counts(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:

@@ -17,14 +17,20 @@ from ..support.rules import Choice
 
 #: Fewer clusters than this, or half as many in one of two samples, get a warning.
 _FEW = 10
-WHOLE, WITHIN, MULTIPLIED = "shuffled whole", "swapped within", "multipliers"
+#: How clusters lie across the samples, each by the name of its scheme.
+WHOLE, SWAPPED = "shuffled whole", "swapped within"
+CROSSED, ONE_SAMPLE = "shuffled between and within", "random signs"
 RESAMPLED = "resampled whole"
 _WHY = {
     WHOLE: "each of the {} clusters lies in one sample",
-    WITHIN: "each of the {} clusters has rows in both samples",
-    MULTIPLIED: "each of the {} clusters gets one random sign",
+    SWAPPED: "each of the {} clusters has equally many rows in both samples",
+    CROSSED: "the {} clusters hold the samples in various shares",
+    ONE_SAMPLE: "each of the {} clusters gets one random sign",
     RESAMPLED: "a band draws {} clusters anew",
 }
+#: Whole clusters count as alike while their mean sizes in the two samples are within
+#: a factor of 2.
+_ALIKE = 2
 
 
 @dataclass(frozen=True)
@@ -33,8 +39,9 @@ class Clustering:
 
     #: Each entry's cluster, the first sample's entries first.
     of_entry: Array
-    #: The weight, indexed [sample, cluster].
+    #: The weight and the rows, indexed [sample, cluster].
     mass: Array
+    rows: Array
     is_weighted: bool
 
     @classmethod
@@ -46,15 +53,17 @@ class Clustering:
         names, of_entry = numbered(np.concatenate(labels))
         if len(names) == sum(sample.size for sample in samples):
             return None
-        parts = zip(np.split(of_entry, [len(samples[0])]), samples, strict=False)
+        parts = list(zip(np.split(of_entry, [len(samples[0])]), samples, strict=False))
         mass = np.array([np.bincount(own, s.mass, len(names)) for own, s in parts])
+        rows = np.array([np.bincount(own, s.counts, len(names)) for own, s in parts])
         if (mass > 0).sum(axis=1).max() < 2:
             whose = "All rows are" if len(names) == 1 else "Each sample is"
             raise InputError(
                 f"{whose} in one cluster, and chance can only be told from how "
                 "clusters vary. Use smaller clusters, such as shorter blocks of time."
             )
-        return cls(of_entry, mass, any(sample.is_weighted for sample in samples))
+        is_weighted = any(sample.is_weighted for sample in samples)
+        return cls(of_entry, mass, rows.astype(np.int64), is_weighted)
 
     def __len__(self) -> int:
         return self.mass.shape[1]
@@ -64,28 +73,48 @@ class Clustering:
         """Whether a cluster has rows in both samples, as a pair has."""
         return bool(((self.mass > 0).sum(axis=0) > 1).any())
 
+    @property
+    def fewest(self) -> int:
+        """The number of clusters in the sample that has fewer."""
+        return int(np.count_nonzero(self.rows, axis=1).min())
+
     @cached_property
-    def scheme(self) -> str:
-        """How a test draws under its null."""
-        if self.is_weighted or len(self.mass) == 1:
-            return MULTIPLIED
+    def layout(self) -> str:
+        if len(self.rows) == 1:
+            return ONE_SAMPLE
         if not self.links_samples:
             return WHOLE
-        return WITHIN if self.mass.all() else MULTIPLIED
+        is_even = np.array_equal(*self.rows) and np.allclose(*self.mass, atol=0)
+        return SWAPPED if is_even else CROSSED
+
+    @property
+    def uses_signs(self) -> bool:
+        """Whether a finding must pass a random sign for each cluster.
+
+        Signs allow any dependence within a cluster, but see too little chance where
+        a sample is scarce. A shuffle is exact there, but only if what it exchanges is
+        alike. So a design whose shuffle is in doubt must pass both.
+        """
+        if self.layout != WHOLE or self.is_weighted:
+            return True
+        sizes = self.rows.sum(axis=1) / np.count_nonzero(self.rows, axis=1)
+        return bool(sizes.max() > _ALIKE * sizes.min())
 
     def choice(self, for_band: bool = False) -> Choice:
-        scheme = RESAMPLED if for_band else self.scheme
-        return Choice("cluster", scheme, _WHY[scheme].format(f"{len(self):,}"))
+        scheme = RESAMPLED if for_band else self.layout
+        why = _WHY[scheme].format(f"{len(self):,}")
+        if scheme in (WHOLE, CROSSED) and self.uses_signs:
+            why += "; a finding must also pass a random sign for each"
+        return Choice("cluster", scheme, why)
 
     @property
     def caution(self) -> str:
         """Words on too few clusters, or "" if there are enough."""
-        fewest = (self.mass > 0).sum(axis=1).min()
-        if len(self) >= _FEW and fewest >= _FEW / 2:
+        if len(self) >= _FEW and self.fewest >= _FEW / 2:
             return ""
         count = f"{len(self)} clusters"
         if len(self) >= _FEW:
-            count = f"{fewest} of the clusters in one sample"
+            count = f"{self.fewest} of the clusters in one sample"
         return f"With only {count}, a test is weak or unsafe, and a band is rough."
 
     def signs(self, rng: np.random.Generator, size: int) -> Array:
@@ -94,15 +123,45 @@ class Clustering:
         A cluster pulls what it is measured against towards itself, by its share of the
         weight. Unless the signs merely swap pairs, they are enlarged to undo that.
         """
-        signs = 2.0 * rng.integers(2, size=(size, len(self))) - 1
-        if self.scheme == MULTIPLIED:
-            shares = self.mass.sum(axis=0) / self.mass.sum()
-            signs /= 1 - shares.clip(max=0.5)
-        return signs.astype(np.float32)
+        is_positive = rng.integers(2, size=(size, len(self)), dtype=bool)
+        return np.where(is_positive, self._amplitudes, -self._amplitudes)
+
+    @cached_property
+    def _amplitudes(self) -> Array:
+        if self.layout == SWAPPED:
+            return np.ones(len(self))
+        shares = self.mass.sum(axis=0) / self.mass.sum()
+        return 1 / (1 - shares.clip(max=0.5))
 
     def dealt(self, rng: np.random.Generator, size: int) -> Array:
-        """Whether each cluster is in the first sample, once they are shuffled."""
-        return rng.permuted(np.tile(np.sort(self.mass[0] > 0), (size, 1)), axis=1)
+        """How many of each cluster's rows are in the first sample, in `size` shuffles.
+
+        Clusters exchange their shares of that sample. A share that gives no whole
+        number of rows is rounded at random.
+        """
+        sizes = self.rows.sum(axis=0)
+        shares = np.empty((size, len(self)))
+        for members in self._exchanging:
+            own = np.sort(self.rows[0, members] / sizes[members])
+            shares[:, members] = rng.permuted(np.tile(own, (size, 1)), axis=1)
+        rounding = rng.uniform(1e-6, 1 - 1e-6, shares.shape)
+        rows = (shares * sizes + rounding).astype(np.int64).clip(max=sizes)
+        is_one_sided = (rows.sum(axis=1) == 0) | (rows.sum(axis=1) == sizes.sum())
+        rows[is_one_sided] = self.rows[0]
+        return rows
+
+    @cached_property
+    def _exchanging(self) -> list[Array]:
+        """The sets of clusters that exchange their shares.
+
+        Where samples mostly meet within clusters, a small cluster has an extreme share
+        by chance alone. So shares then stay among sizes within a factor of 2.
+        """
+        smaller = self.rows[self.rows.sum(axis=1).argmin()]
+        if 2 * smaller[self.rows.all(axis=0)].sum() < smaller.sum():
+            return [np.arange(len(self))]
+        octave = np.log2(self.rows.sum(axis=0)).astype(int)
+        return [np.flatnonzero(octave == own) for own in np.unique(octave)]
 
     def times_drawn(self, rng: np.random.Generator) -> Array:
         """How often each cluster is in a resample."""

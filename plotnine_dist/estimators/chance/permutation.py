@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from math import ceil
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..samples.sample import Array, Sample
+from ..samples.ties import blocks
 from ..support import rules
 from ..support.errors import InputError
 from ..support.progress import progress_bar
@@ -27,12 +29,38 @@ _KEPT_VALUES = 20_000_000
 #: Statistics this close count as tied, which covers single precision.
 _TIED = 1e-5
 
-#: So many versions of the data under the null, one a row; if asked, the observed first.
-Draw = Callable[[np.random.Generator, int, bool], Array]
-#: The same, never with the observed one.
+#: The most random numbers that are held at a time.
+_HELD = 8_000_000
+
+#: Returns `size` data sets drawn under the null, one a row.
 Noise = Callable[[np.random.Generator, int], Array]
-#: From those to a statistic, or a row of several, and a signed field for each.
+#: From data sets to a statistic, or a row of several, and a signed field for each.
 Evaluate = Callable[[Array], tuple[Array, Array]]
+
+
+class Chance(NamedTuple):
+    """The data, and the schemes that draw what chance might have given instead."""
+
+    observed: Array
+    #: A finding must pass each of them. The last has the best claim to the variance.
+    noises: Sequence[Noise]
+    #: Why there is too little to test, or "" if there is enough.
+    shortage: str = ""
+
+    def typical(self, rng: np.random.Generator, size: int) -> Array:
+        """`size` draws that show how much chance gives, for a picture and not a test."""
+        return self.noises[-1](rng, size)
+
+
+def in_batches(noise: Noise, length: int) -> Noise:
+    """The same noise in bounded memory, where one draw takes `length` numbers."""
+    most = max(_HELD // length, 1)
+
+    def draw(rng: np.random.Generator, size: int) -> Array:
+        draws = range(size)
+        return np.vstack([noise(rng, len(draws[part])) for part in blocks(size, most)])
+
+    return draw
 
 
 @dataclass(frozen=True)
@@ -46,21 +74,26 @@ class Shuffles:
         check(RULES, **vars(self))
 
     def test(
-        self,
-        evaluate: Evaluate,
-        draw: Draw,
-        *,
-        batch: int,
-        grain: float = 1e-6,
-        least: Array | float = 0,
+        self, evaluate: Evaluate, chance: Chance, *, batch: int, grain: float = 1e-6
     ) -> PermutationTest:
         """The test of the data against their draws, made in batches of at most `batch`.
 
         Each place is standardised by its root mean square over all draws. That includes
         the observed one, which keeps a permutation test exact. `grain` is added to this
-        spread, so that a place that nearly never varies cannot claim every maximum. The
-        observed field's spread is never under `least`.
+        spread, so that a place that nearly never varies cannot claim every maximum.
+        Under several schemes, each p-value is the largest of theirs.
         """
+        tests = [
+            self._under(noise, evaluate, chance.observed, batch, grain)
+            for noise in chance.noises
+        ]
+        local = np.max([test.local_p_values for test in tests], axis=0)
+        strictest = max(tests, key=lambda test: test.p_value)
+        return replace(strictest, local_p_values=local).unless(chance.shortage)
+
+    def _under(
+        self, noise: Noise, evaluate: Evaluate, data: Array, batch: int, grain: float
+    ) -> PermutationTest:
         seed, total = draw_seed(self.random_state), self.n_permutations + 1
         # Equal batches put every order through the very same arithmetic.
         size = ceil(total / ceil(total / max(batch, 1)))
@@ -69,7 +102,10 @@ class Shuffles:
             rng = np.random.default_rng(seed)
             with progress_bar(total, "permutations") as bar:
                 for done in range(0, total, size):
-                    statistics, fields = evaluate(draw(rng, size, not done))
+                    drawn = noise(rng, size)
+                    if not done:
+                        drawn[0] = data
+                    statistics, fields = evaluate(drawn)
                     yield statistics[: total - done], fields[: total - done]
                     bar.update(min(size, total - done))
 
@@ -84,7 +120,7 @@ class Shuffles:
         for fields in kept or (fields for _, fields in batches()):
             scores = np.abs(fields) / spread
             if not maxima:
-                observed = np.abs(fields[0]) / np.maximum(spread, least + grain)
+                observed = scores[0]
             maxima.append(scores.max(axis=1))
         largest = np.concatenate(maxima)[1:]
         return PermutationTest.of(np.concatenate(statistics), observed, largest)
@@ -96,6 +132,21 @@ class PermutationTest:
     p_value: float
     null_distribution: Array
     local_p_values: Array
+    #: Why there is too little to test, in which case all p-values are NaN; or "".
+    cannot_tell: str = ""
+
+    def unless(self, shortage: str) -> PermutationTest:
+        """This result, or one without p-values if there is a `shortage`."""
+        if not shortage:
+            return self
+        local = np.full(self.local_p_values.shape, np.nan)
+        return replace(self, p_value=np.nan, local_p_values=local, cannot_tell=shortage)
+
+    def reported(self) -> PermutationTest:
+        """For the functions that take arrays: with a warning if it cannot tell."""
+        if self.cannot_tell:
+            warnings.warn(f"The test cannot tell: {self.cannot_tell}.", stacklevel=3)
+        return self
 
     @classmethod
     def of(cls, statistics: Array, scores: Array, maxima: Array) -> PermutationTest:
@@ -179,27 +230,9 @@ def is_exchangeable(*samples: Sample) -> bool:
     return are_plain(*samples) and not Clustering.of(*samples)
 
 
-def orders_of(n_rows: int) -> Draw:
-    """Permutations of the rows."""
-
-    def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
-        orders = rng.permuted(np.tile(np.arange(n_rows), (size, 1)), axis=1)
-        if observed:
-            orders[0] = np.arange(n_rows)
-        return orders
-
-    return draw
-
-
-def multipliers_of(sample: Sample, members: Any = None) -> Noise:
-    """What draws each entry's weight times a random factor, so many times.
-
-    A cluster gets one sign. A row gets a normal factor, as signs gave too many false
-    alarms there. With `members`, a matrix of disjoint cells by entries, it draws each
-    cell's sum instead.
-    """
-    if clustering := Clustering.of(sample):
-        masses = clustering.by_cell(sample.mass, members)
-        return lambda rng, size: (masses @ clustering.signs(rng, size).T).T
-    roots = np.sqrt(sample.squares if members is None else members @ sample.squares)
-    return lambda rng, size: rng.standard_normal((size, len(roots)), np.float32) * roots
+def reordered(n_rows: int) -> Chance:
+    """Permutations of the rows, for a statistic that is no sum over cells."""
+    rows = np.arange(n_rows)
+    return Chance(
+        rows, [lambda rng, size: rng.permuted(np.tile(rows, (size, 1)), axis=1)]
+    )

@@ -16,32 +16,20 @@ from ..support.rules import (
     PROPORTION,
     RANDOM_STATE,
     RESAMPLES,
-    Choice,
     RandomState,
     Rule,
 )
 
 #: Two samples count as equally large while their sizes are within this factor.
 SIZE_TOLERANCE = 1.25
-#: Up to so many rows, chance is drawn on each, even where a table only counts them.
-WRITTEN_OUT = 50_000
+#: The most rows that counted entries are written out to, to be drawn or simulated.
+MOST_POINTS = 50_000
 
 BAND_RULES = {
     "band": PROPORTION | NONE,
     "n_resamples": RESAMPLES,
     "random_state": RANDOM_STATE,
 }
-
-
-def are_many(*samples: Sample) -> bool:
-    """Whether chance is drawn on the counts of cells, and not entry by entry."""
-    return sum(map(len, samples)) > WRITTEN_OUT
-
-
-def draws_choice(*samples: Sample) -> Choice | None:
-    """What `explain` says where they are."""
-    why = f"chance is drawn on the counts of cells, above {WRITTEN_OUT:,} rows"
-    return Choice("draws", "counts", why) if are_many(*samples) else None
 
 
 def draw_seed(random_state: RandomState) -> int:
@@ -76,11 +64,11 @@ def entries_to_show(sample: Sample, random_state: RandomState) -> Array:
         return np.arange(len(sample))
     rows = Sample(sample.values, sample.counts.astype(float))
     rng = np.random.default_rng(random_state)
-    return resample_rows(rows, min(sample.size, WRITTEN_OUT), rng)
+    return resample_rows(rows, min(sample.size, MOST_POINTS), rng)
 
 
 def written_out(sample: Sample, random_state: RandomState) -> Sample:
-    """The rows that counted entries stand for, or as many as `WRITTEN_OUT` of them."""
+    """The rows that counted entries stand for, or as many as `MOST_POINTS` of them."""
     if sample.counts is None:
         return sample
     rows = entries_to_show(sample, random_state)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from ..samples.sample import Array, Sample, moments, pool, pooled_clusters
+from ..chance.relabeling import Relabeling
+from ..chance.sandwich import Sandwich
+from ..samples.sample import Sample, moments, pool
 from ..samples.sorting import numbered
 
 _TAIL = 0.025
@@ -21,7 +23,7 @@ class Balance(NamedTuple):
 
 def balance_of_numbers(a: Sample, b: Sample) -> Balance:
     """The difference of the means, over the root of the mean variance."""
-    smd, error = _with_error(a, b)
+    smd, error = _with_error(a, b, _has_two_values(a, b))
     return Balance(smd, smd - error, smd + error)
 
 
@@ -67,59 +69,30 @@ def _length(seen: float, dimensions: int, below: float) -> float:
     return float(np.sqrt(scipy.special.chndtrinc(seen**2, dimensions, below)))
 
 
-def _with_error(a: Sample, b: Sample) -> tuple[float, float]:
+def _with_error(a: Sample, b: Sample, is_binary: bool = False) -> tuple[float, float]:
     """The smd, and half its interval from each row's or cluster's influence on it."""
     (mean_a, sd_a), (mean_b, sd_b) = moments(a), moments(b)
+    if is_binary:  # a share's variance is p (1 - p), with no correction for its mean
+        sd_a, sd_b = (sd * np.sqrt(1 - 1 / s.n) for sd, s in ((sd_a, a), (sd_b, b)))
     sd = np.hypot(sd_a, sd_b) / np.sqrt(2)
     if not sd:
-        return (
-            np.sign(mean_a - mean_b) * np.inf if mean_a != mean_b else np.nan
-        ), np.nan
-    smd, on_means, on_both = float((mean_a - mean_b) / sd), [], []
-    for sample, mean, sign in ((a, mean_a, 1), (b, mean_b, -1)):
-        z, shares = (sample.values - mean) / sd, sample.mass / sample.size
-        squares = z * z
-        on_means.append(sign * shares * z)
-        on_both.append(on_means[-1] - smd / 4 * shares * (squares - shares @ squares))
+        smd = np.sign(mean_a - mean_b) * np.inf if mean_a != mean_b else np.nan
+        return smd, np.nan
+    smd, labels = float((mean_a - mean_b) / sd), Relabeling(a, b)
+    z = np.concatenate([a.values - mean_a, b.values - mean_b]) / sd
+    on_variance = [
+        own**2 - np.average(own**2, weights=s.weights)
+        for own, s in zip(np.split(z, [len(a)]), (a, b), strict=True)
+    ]
+    sandwich = Sandwich(labels)
     # A rare event moves its sd with its mean, which would make two of them certain.
-    variances, free = _variances(a, b, [on_means, on_both])
-    return smd, float(
-        np.sqrt(np.max(variances)) * scipy.special.stdtrit(free, 1 - _TAIL)
-    )
+    of_both = z - smd / 4 * np.concatenate([on_variance[0], -on_variance[1]])
+    variance = max(sandwich.variance(z), sandwich.variance(of_both))
+    variance += sandwich.unseen_variance(z)
+    quantile = scipy.special.stdtrit(sandwich.degrees_of_freedom, 1 - _TAIL)
+    return smd, float(np.sqrt(variance) * quantile)
 
 
-def _variances(
-    a: Sample, b: Sample, influences: list[list[Array]]
-) -> tuple[list[Any], float]:
-    """The sandwich estimate from each pair of influences, and the degrees of freedom.
-
-    A row or a cluster draws its sample's mean towards itself, which is undone. So a
-    sample of only one has no variance that can be told.
-    """
-    labels = pooled_clusters(a, b)
-    names, which = numbered(np.empty(0) if labels is None else labels)
-    if len(names) in (0, a.size + b.size):
-        if min(a.n, b.n) <= 1:
-            return [np.nan], 1
-        variances = [
-            sum(
-                x @ (x / s.row_counts) * s.n / (s.n - 1)
-                for x, s in zip(own, (a, b), strict=True)
-            )
-            for own in influences
-        ]
-        return variances, a.size + b.size - 2
-    parts = np.split(which, [len(a)])
-
-    def sums(values: list[Array]) -> Array:
-        """Indexed [sample, cluster]."""
-        both = zip(parts, values, strict=True)
-        return np.array([np.bincount(own, x, len(names)) for own, x in both])
-
-    shares = sums([sample.mass / sample.size for sample in (a, b)])
-    if np.count_nonzero(shares, axis=1).min() < 2:
-        return [np.nan], 1
-    totals = [(sums(own) / np.sqrt(1 - shares)).sum(axis=0) for own in influences]
-    return [own @ own for own in totals], len(names) - (
-        1 if shares.all(axis=0).any() else 2
-    )
+def _has_two_values(a: Sample, b: Sample) -> bool:
+    low, high = min(a.values.min(), b.values.min()), max(a.values.max(), b.values.max())
+    return all(((s.values == low) | (s.values == high)).all() for s in (a, b))

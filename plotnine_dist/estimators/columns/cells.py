@@ -40,6 +40,8 @@ class Cells:
     #: For each row, from 1, which of the values that may be a code it has; else 0.
     #: None if there is no such value.
     code_of_row: Array | None
+    #: The number of distinct values.
+    n_values: int
 
     @classmethod
     def of(cls, column: Column, labels: Relabeling) -> Cells:
@@ -53,9 +55,9 @@ class Cells:
             return numbers
 
         if not len(values):
-            return cls(by_row(none), none, none, None)
+            return cls(by_row(none), none, none, None, 0)
         mass = np.bincount(which, labels.pooled[known])
-        counts = np.append(labels.a.row_counts, labels.b.row_counts)[known]
+        counts = labels.counts[known]
         data = Distinct(values, np.bincount(which, counts), mass)
         profile, is_rare = Profile(Sample.of(data)), np.zeros(len(data), dtype=bool)
         cell: Array = np.arange(len(data))
@@ -63,24 +65,32 @@ class Cells:
         if column.categorical:
             is_rare = (data.counts < 2) | (mass < np.sort(mass)[-_MOST_CATEGORIES:][0])
             cell[is_rare] = len(data)
-        elif len(data) >= FEW_VALUES:
-            small, both = min(labels.a.n, labels.b.n), labels.a.n + labels.b.n
+        elif len(data) > 2:
+            small, both = min(labels.sizes), sum(labels.sizes)
             cell = _ranges(data, small * mass.sum(), small / both)
-            if may_be_code.any():  # as -999 or 99 is: at an end, or a heap
+            if len(data) >= FEW_VALUES and may_be_code.any():
+                # As -999 or 99 is: at an end, or a heap.
                 may_be_code[1:-1] &= profile.piles[1:-1]
         cell = np.cumsum(np.bincount(cell) > 0)[cell]  # from 1, with none left empty
         codes = (
             by_row(may_be_code.cumsum() * may_be_code) if may_be_code.any() else None
         )
-        return cls(by_row(cell), cell[profile.spikes], cell[is_rare][:1], codes)
+        spikes, pooled = cell[profile.spikes], cell[is_rare][:1]
+        return cls(by_row(cell), spikes, pooled, codes, len(data))
 
 
 def _ranges(data: Distinct, size: float, share_of_smaller: float) -> Array:
-    """Each distinct value's range. They hold equal shares, but a spike has its own."""
+    """Each distinct value's range. They hold about equal shares.
+
+    A value of 5 rows or more has its own, if it is a spike or one of only a few.
+    """
     bins = int(np.clip(2 * round(0.65 * size ** (1 / 3)), 4, _MOST_BINS))
     cuts = np.arange(1, bins) / bins
-    if share_of_smaller < 1 / bins:  # a small sample may lie wholly in a tail
-        cuts = np.sort([share_of_smaller, *cuts, 1 - share_of_smaller])
-    spike = data.shares >= 0.5 / bins
+    # Samples that are wholly apart meet at one of these two, which replace near cuts.
+    meetings = np.array([share_of_smaller, 1 - share_of_smaller])
+    is_far = np.abs(cuts[:, None] - meetings).min(axis=1) >= 0.5 / bins
+    cuts = np.sort([*cuts[is_far], *meetings])
+    is_common = (data.shares >= 0.5 / bins) | (len(data) < FEW_VALUES)
+    spike = is_common & (data.counts >= _FEWEST_ROWS)
     starts = (np.diff(np.searchsorted(cuts, data.middles)) > 0) | spike[1:] | spike[:-1]
     return np.append(0, np.cumsum(starts))

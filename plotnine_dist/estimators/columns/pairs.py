@@ -1,33 +1,63 @@
-"""A shift within pairs, which may be too small to carry a row into another cell."""
+"""A shift within clusters, which may be too small to carry a row into another cell."""
 
 from __future__ import annotations
 
 import numpy as np
 import scipy
 
-from ..chance.clusters import WHOLE
+from ..chance.clusters import WHOLE, Clustering
 from ..chance.relabeling import Relabeling
 from ..samples.sample import Array
+from ..samples.sorting import numbered
 from .cells import Column
 
 
-def signed_ranks(column: Column, labels: Relabeling) -> Array | None:
-    """Scores of the rows, whose contrast is Wilcoxon's signed-rank statistic.
+def shift_scores(column: Column, labels: Relabeling) -> Array | None:
+    """Scores of the entries, whose contrast shows such a shift and has an sd near 1.
 
-    A pair is a cluster with equally many values in both samples. None if there is none.
+    None unless the column has numbers, and clusters hold rows of both samples.
     """
     clustering = labels.clustering
-    if column.categorical or not clustering or not labels.is_exact:
+    if column.categorical or not clustering or clustering.layout == WHOLE:
         return None
-    if clustering.scheme == WHOLE:
+    known = np.isfinite(column.values)
+    if not known.any():
         return None
-    known, sides = np.isfinite(column.values), np.sign(labels.observed)
-    rows = np.append(labels.a.mass, labels.b.mass) * known
-    sizes = clustering.sums(rows)
-    is_pair = (sizes > 0) & (clustering.sums(rows * sides) == 0)
-    sizes = np.maximum(sizes, 1)
-    changes = clustering.sums(np.where(known, column.values, 0) * rows * sides) / sizes
-    changed = is_pair & (changes != 0)
+    scores = _signed_ranks(np.where(known, column.values, 0), known, labels, clustering)
+    if scores is None:
+        scores = np.zeros(len(known))
+        which = numbered(column.values[known])[1]
+        shares = np.bincount(which, labels.pooled[known])
+        scores[known] = (shares.cumsum() - shares / 2 - shares.sum() / 2)[which]
+    sd = np.linalg.norm(clustering.sums(scores * labels.observed))
+    return scores / sd if sd > 1e-12 else None
+
+
+def _signed_ranks(
+    values: Array, known: Array, labels: Relabeling, clustering: Clustering
+) -> Array | None:
+    """The scores of Wilcoxon's signed-rank statistic, if most rows are in pairs.
+
+    A pair is a cluster with equally many values in both samples, which weigh alike.
+    """
+    sides = np.sign(labels.observed)
+    rows, mass = labels.counts * known, np.abs(labels.observed) * known
+    is_pair = (clustering.sums(rows) > 0) & (clustering.sums(rows * sides) == 0)
+    if not is_pair.any():
+        return None
+    of_a, of_b = (clustering.sums(mass * (sides == side)) for side in (1, -1))
+    of_a, of_b = np.where(is_pair, of_a, 1), np.where(is_pair, of_b, 1)
+    is_pair &= np.isclose(of_a / of_b, np.median((of_a / of_b)[is_pair]))
+    if 2 * clustering.sums(rows)[is_pair].sum() < rows.sum():
+        return None
+    within = mass / np.where(
+        sides > 0, of_a[clustering.of_entry], of_b[clustering.of_entry]
+    )
+    changes = clustering.sums(values * within * sides)
+    # A mean's last digits depend on the order of its rows, and are no change.
+    changed = is_pair & (
+        np.abs(changes) > 1e-14 * clustering.sums(np.abs(values) * within)
+    )
     if not changed.any():
         return None
     # Rounded, so that the last digits of a difference break no tie.
@@ -35,6 +65,6 @@ def signed_ranks(column: Column, labels: Relabeling) -> Array | None:
     relative = (np.abs(changes) / np.median(np.abs(changes))).round(6)
     ranks = np.zeros(len(clustering))
     ranks[changed] = np.sign(changes) * scipy.stats.rankdata(relative)
-    # Scaled so that each pair adds its rank, and chance gives an sd of 1.
-    ranks /= np.linalg.norm(ranks) * (1 / labels.a.size + 1 / labels.b.size) / 2
-    return (ranks / sizes)[clustering.of_entry] * sides * known
+    # Divided by its rows, so that each pair adds its rank.
+    ranks /= np.maximum(clustering.sums(rows), 1)
+    return ranks[clustering.of_entry] * sides * known

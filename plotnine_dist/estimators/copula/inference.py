@@ -5,29 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from ..chance.clusters import warn_of_few
-from ..chance.permutation import (
-    Draw,
-    PermutationTest,
-    Shuffles,
-    is_exchangeable,
-    orders_of,
-)
-from ..chance.resampling import are_many
+from ..chance.permutation import Chance, PermutationTest, Shuffles
 from ..samples.sample import Array
 from ..support.rules import RandomState, check
-from .checkerboard import Axis, accumulated, binned, copula_counts, lattice
+from .checkerboard import lattice
+from .influence import Influence, one_by_one
 from .maps import RULES
 from .measures import cell_widths
-from .multipliers import Multiplied
 from .nulls import Local, map_test
 from .ranks import RankedPair, rank_pair
-
-#: From so many rows a cell, a random table is quicker drawn cell by cell.
-_ROWS_A_CELL = 7
 
 
 def independence_test(
@@ -54,10 +43,10 @@ def independence_test(
         As in `empirical_copula`. sigma_n is summed on that lattice, for the data and
         the shuffles alike; it is exact up to ``resolution + 1`` rows.
     weights : array_like, optional
-        Sampling weights. Unequal ones are tested with a multiplier bootstrap.
+        Sampling weights.
     clusters : array_like, optional
-        A label for each pair, such as its block of time. Each cluster gets one random
-        sign, in place of the shuffles.
+        A label for each pair, such as its block of time. A finding must then also
+        pass a random sign for each cluster.
 
     Returns
     -------
@@ -69,7 +58,7 @@ def independence_test(
     shuffles = Shuffles(n_permutations, random_state)
     pair = rank_pair(x, y, weights, clusters)
     warn_of_few(pair.sample)
-    return independence_of(pair, resolution, shuffles)
+    return independence_of(pair, resolution, shuffles).reported()
 
 
 def independence_of(
@@ -82,46 +71,9 @@ def independence_of(
     def evaluate(excess: Array) -> tuple[Array, Array]:
         return np.array([(np.abs(excess.ravel()) * areas).sum()]), excess.reshape(1, -1)
 
-    if is_exchangeable(pair.sample):
-        draw = _shuffler(pair, ranks, independent)
-        test = map_test(shuffles, evaluate, draw, local)
-    else:
-        chance = Multiplied(pair, ranks, ranks, independent)
-
-        def multiplied(rng: np.random.Generator, size: int, observed: bool) -> Array:
-            return chance.excess(chance.mass) if observed else chance.noise(rng)
-
-        test = map_test(shuffles, evaluate, multiplied, local, chance.least.ravel())
+    influence = Influence(pair, ranks, ranks, independent)
+    pairing = influence.pairing
+    noises = [one_by_one(influence.of(noise)) for noise in pairing.independent()]
+    chance = Chance(influence.excess(pairing.observed), noises, pairing.shortage)
+    test = map_test(shuffles, evaluate, chance, local)
     return replace(test, local_p_values=test.local_p_values.reshape(independent.shape))
-
-
-def _shuffler(pair: RankedPair, ranks: Array, independent: Array) -> Draw:
-    """What draws the counts' excess over independence, with y shuffled."""
-    axes = Axis.of(pair.x, ranks), Axis.of(pair.y, ranks)
-    if are_many(pair.x.sample):
-        return _table_shuffler(*axes, pair.mass, independent)
-    rows, orders = pair.sample.canonical_order(), orders_of(pair.n)
-    x, y = (replace(axis, bin=axis.bin[rows]) for axis in axes)
-    mass = pair.mass[rows]
-
-    def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
-        return copula_counts(x, y, mass, orders(rng, size, observed)[0]) - independent
-
-    return draw
-
-
-def _table_shuffler(x: Axis, y: Axis, mass: Array, independent: Array) -> Draw:
-    """The same, as random tables of counts with the margins of the data's."""
-    seen = binned(x, y, mass)
-    filled = np.ix_(seen.any(axis=1), seen.any(axis=0))
-    margins = (seen[filled].sum(axis=axis).round().astype(int) for axis in (1, 0))
-    tables = scipy.stats.random_table(*margins)
-    method = "boyett" if len(mass) < _ROWS_A_CELL * seen[filled].size else "patefield"
-
-    def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
-        counts = seen.copy()
-        if not observed:
-            counts[filled] = tables.rvs(method=method, random_state=rng)
-        return accumulated(x, y, counts) - independent
-
-    return draw

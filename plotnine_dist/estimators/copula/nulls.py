@@ -11,15 +11,9 @@ import numpy as np
 import scipy
 
 from ..chance.clusters import Clustering
-from ..chance.permutation import Draw, Evaluate, PermutationTest, Shuffles
-from ..chance.resampling import (
-    MODEL,
-    WRITTEN_OUT,
-    Null,
-    are_many,
-    resample_rows,
-    simulated_by,
-)
+from ..chance.pairing import TableNoise
+from ..chance.permutation import Chance, Evaluate, Noise, PermutationTest, Shuffles
+from ..chance.resampling import MODEL, MOST_POINTS, Null, resample_rows, simulated_by
 from ..samples.sample import Array
 from ..samples.sorting import stable_order
 from ..support.rules import one_of
@@ -31,8 +25,8 @@ from .checkerboard import (
     copula_counts,
     lattice,
 )
+from .influence import Influence, one_by_one
 from .measures import rank_correlation
-from .multipliers import Multiplied
 from .ranks import RankedPair
 
 NULL = one_of("independence", "normal") | MODEL
@@ -47,11 +41,11 @@ class FittedNull:
 
     Its samples have the pair's own margins, so their ties, and its effective size.
     Larger ones are drawn smaller, and their noise is scaled down to suit. They cannot
-    have weights or clusters, so multipliers tell what chance gives to such rows.
+    have weights or clusters, so what those add is drawn apart.
     """
 
     def __init__(self, pair: RankedPair, null: Null, u: Array, v: Array) -> None:
-        self.pair, self.null, self._size = pair, null, min(pair.n, WRITTEN_OUT)
+        self.pair, self.null, self._size = pair, null, min(pair.n, MOST_POINTS)
         self._ranks = u, v
         self.is_plain = not (pair.sample.is_weighted or Clustering.of(pair.sample))
         self._axes = Axis.of(pair.x, u), Axis.of(pair.y, v)
@@ -82,13 +76,12 @@ class FittedNull:
         """What draws the counts of a sample that varies as much as the pair's rows."""
         factor: Any = self._noise
         if not self.is_plain:
-            chance, variances = (
-                self.multiplied(expected),
-                np.zeros((2, *expected.shape)),
-            )
+            influence = self.influence(expected)
+            own, plain = map(influence.of, influence.pairing.multiplied())
+            variances = np.zeros((2, *expected.shape))
             for _ in range(_RUNS_COMPARED):
-                variances[0] += self.refitted(chance.noise(rng)) ** 2
-                variances[1] += chance.plain_noise(rng) ** 2
+                variances[0] += self.refitted(own(rng)) ** 2
+                variances[1] += plain(rng) ** 2
             factor = factor * np.sqrt(variances[0] / np.maximum(variances[1], 1e-12))
 
         def sample(rng: np.random.Generator) -> Array:
@@ -97,8 +90,8 @@ class FittedNull:
 
         return sample
 
-    def multiplied(self, expected: Array) -> Multiplied:
-        return Multiplied(self.pair, *self._ranks, expected)
+    def influence(self, expected: Array) -> Influence:
+        return Influence(self.pair, *self._ranks, expected)
 
     def refitted(self, noise: Array) -> Array:
         """What is left of some noise once a Gaussian's rho has followed it."""
@@ -135,15 +128,11 @@ class FittedNull:
         return pairs.values[resample_rows(pairs, self._size, rng)]
 
     def _points(self, rng: np.random.Generator) -> Array:
-        if callable(self.null):
-            return simulated_by(self.null, self._rows(rng), rng)
-        x, noise = rng.standard_normal((2, self._size))
-        y = np.sin(self._angle) * x + np.cos(self._angle) * noise
-        return np.column_stack([x, y])
+        return simulated_by(self.null, self._rows(rng), rng)
 
     def _order(self, rng: np.random.Generator) -> Array:
         """The `_pairing` of one sample."""
-        if callable(self.null) or not are_many(self.pair.x.sample):
+        if callable(self.null):
             return _pairing(self._points(rng), rng)
         # With x drawn in order, and no ties to break, one sort does.
         x, noise = rng.standard_normal((2, self._size), np.float32)
@@ -181,20 +170,16 @@ Local = Callable[[Array], Array]
 
 
 def map_test(
-    shuffles: Shuffles,
-    evaluate: Evaluate,
-    draw: Draw,
-    local: Local | None,
-    least: Array | float = 0,
+    shuffles: Shuffles, evaluate: Evaluate, chance: Chance, local: Local | None
 ) -> PermutationTest:
     """The test of drawn excesses, and cell by cell of what the map shows."""
     if local is None:
-        return shuffles.test(evaluate, draw, batch=1, grain=0.5, least=least)
+        return shuffles.test(evaluate, chance, batch=1, grain=0.5)
 
     def as_shown(excess: Array) -> tuple[Array, Array]:
-        return evaluate(excess)[0], local(excess).reshape(1, -1)
+        return evaluate(excess)[0], local(excess[0]).reshape(1, -1)
 
-    return shuffles.test(as_shown, draw, batch=1)
+    return shuffles.test(as_shown, chance, batch=1)
 
 
 def model_test(
@@ -213,23 +198,25 @@ def model_test(
     fit, u = FittedNull(pair, null, ranks, ranks), ranks / pair.n
     weights = 1 / (pair.n * len(u) ** 2 * np.outer(u * (1 - u), u * (1 - u)).ravel())
 
-    def draw(rng: np.random.Generator, size: int, observed: bool) -> Array:
-        if observed:
-            return fit.observed - fit.expected(rng, _RUNS_TESTED)
-        return fit.refitted_excess(rng)
-
     def evaluate(excess: Array) -> tuple[Array, Array]:
         return np.array([weights @ excess.ravel() ** 2]), excess.reshape(1, -1)
 
-    if fit.is_plain:
-        return map_test(shuffles, evaluate, draw, local)
-    expected = fit.expected(np.random.default_rng(shuffles.random_state))
-    chance = fit.multiplied(expected)
+    expected = fit.expected(np.random.default_rng(shuffles.random_state), _RUNS_TESTED)
+    influence = fit.influence(expected)
+    pairing = influence.pairing
+    heavier = influence.of(pairing.beyond_equal_rows())
 
-    def multiplied(rng: np.random.Generator, size: int, observed: bool) -> Array:
-        return fit.observed - expected if observed else fit.refitted(chance.noise(rng))
+    def simulated(rng: np.random.Generator) -> Array:
+        excess = fit.refitted_excess(rng)
+        return excess + fit.refitted(heavier(rng)) if is_weighted else excess
 
-    return map_test(shuffles, evaluate, multiplied, local, chance.least.ravel())
+    def signed(noise: TableNoise) -> Noise:
+        return one_by_one(lambda rng: fit.refitted(influence.excess(noise(rng))))
+
+    is_weighted = pair.x.sample.is_weighted
+    noises = [one_by_one(simulated), *map(signed, pairing.signed())]
+    chance = Chance(fit.observed - expected, noises, pairing.shortage)
+    return map_test(shuffles, evaluate, chance, local)
 
 
 #: The angle is the arcsine of the correlation. The copula is smooth in it to the ends.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -12,26 +12,28 @@ from ..chance.clusters import Clustering
 from ..chance.permutation import Level, PermutationTest
 from ..chance.relabeling import Relabeling
 from ..chance.resampling import (
+    MOST_POINTS,
     SIZE_TOLERANCE,
-    WRITTEN_OUT,
     Null,
-    are_many,
     draw_seed,
-    draws_choice,
     resample_rows,
 )
+from ..chance.shortage import design_shortage, event_shortage
 from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
-from ..support.rules import Choice
+from ..samples.sorting import numbered
 from .decomposition import Kernel, KernelFit, MixtureDecomposition, distinctive_share
-from .inference import contrast_test, two_sample_test
-from .multipliers import AgainstNull
+from .inference import two_sample_test
 from .nulls import SHUFFLES, as_if_null, fit_null, simulator
 from .places import Places
+from .refitting import null_places
 from .simulation_tests import null_test, with_outliers
 
-#: So many random splits give the share that chance colours.
-_SPLITS = 4
+#: A test pools up to 20 simulations, so that they add next to no noise of their own.
+_MOST_SIMULATIONS = 20
+#: It stops at 200,000 simulated rows; and at 20,000 in four or more variables, where
+#: time grows with their square.
+_SIMULATED_ROWS, _SIMULATED_ROWS_4D = 200_000, 20_000
 #: A significant point that is shown stands for those within so many bandwidths.
 _STANDS_FOR = 3
 
@@ -45,13 +47,6 @@ class Coloring:
     #: The test, if one was asked for; or else the share of points that chance colours.
     test: PermutationTest | None
     by_chance: float = np.nan
-    #: Whether each draw of chance was a whole data set, simulated and fitted anew.
-    is_refitted: bool = False
-
-    @property
-    def choices(self) -> list[Choice | None]:
-        on_counts = self.fit.is_gathered and not self.is_refitted
-        return [*self.fit.choices, draws_choice(self.a, self.b) if on_counts else None]
 
     @classmethod
     def of_samples(
@@ -70,7 +65,9 @@ class Coloring:
         if level:
             test = two_sample_test(fit, a, b, norm, level.shuffles)
             return cls(a, b, fit, result, test)
-        chance = _by_chance(fit, Relabeling(a, b), norm, seed)
+        labels = Relabeling(a, b)
+        places = Places.of(fit.scaled, fit.method, labels)
+        chance = places.colored_share(labels.in_sites(places.sites), norm, seed)
         return cls(a, b, fit, result, None, chance)
 
     @classmethod
@@ -87,39 +84,52 @@ class Coloring:
         fitted = fit, f1, f0 = fit_null(data, null, kernel, rng)
         result = fit.decompose(f1, f0, norm, rng)
         simulation, fresh = Sample(fit.points[len(data) :]), rng.spawn(1)[0]
-        labels = AgainstNull(data, simulation, null)
-        # Weighted rows simulated from a shuffle gave too many false alarms.
-        if Clustering.of(data) or (data.is_weighted and null in SHUFFLES):
-            if level:
-                test = contrast_test(fit, labels, norm, level.shuffles)
-                return cls(data, simulation, fit, result, test)
-            chance = _by_chance(fit, labels, norm, draw_seed(fresh))
-            return cls(data, simulation, fit, result, None, chance)
-        # Multipliers cannot tell how a function's rows depend on each other.
-        is_slow = fit.is_gathered and are_many(data) and not callable(null)
-        if level and is_slow and not always_refit:
-            test = contrast_test(fit, labels, norm, level.shuffles)
-            simulated = partial(simulator(data, null), fresh)
-            test = with_outliers(test, data, simulation, simulated, level)
-            return cls(data, simulation, fit, result, test)
-        same = kernel._replace(bandwidth=fit.bandwidth)
-        refit = partial(fit_null, null=null, kernel=same, rng=fresh)
-        simulated = partial(as_if_null(data, null), fresh)
-        if level:
+        found = cls(data, simulation, fit, result, None)
+        clustering = Clustering.of(data)
+        # Only a refit can tell how a function's rows depend on each other. But the
+        # data that it simulates have no clusters, and no weights that suit a shuffle.
+        can_refit = not clustering and not (data.is_weighted and null in SHUFFLES)
+        if can_refit and (not level or always_refit or callable(null)):
+            same = kernel._replace(bandwidth=fit.bandwidth)
+            refit = partial(fit_null, null=null, kernel=same, rng=fresh)
+            simulated = partial(as_if_null(data, null), fresh)
+            if not level:
+                _, f1, f0 = refit(simulated())
+                return replace(found, by_chance=distinctive_share(f1, f0, norm).mean())
             test = null_test(data, fitted, refit, simulated, norm, level.shuffles)
-            return cls(data, simulation, fit, result, test, is_refitted=True)
-        _, f1, f0 = refit(simulated())
-        chance = distinctive_share(f1, f0, norm).mean()
-        return cls(data, simulation, fit, result, None, chance, is_refitted=True)
+        elif level:
+            test = found._test_by_shuffles(null, norm, level, fresh)
+        else:
+            places, chance = null_places(fit, data, simulation.values, null, False)
+            share = places.colored_share(chance, norm, draw_seed(fresh))
+            return replace(found, by_chance=share)
+        return replace(found, test=test.unless(_shortage(data, clustering)))
+
+    def _test_by_shuffles(
+        self, null: Null, norm: str, level: Level, rng: np.random.Generator
+    ) -> PermutationTest:
+        """The data against the simulation that is drawn, pooled with some more."""
+        data, fit, result = self.a, self.fit, self.result
+        simulated = partial(simulator(data, null), rng)
+        most = _SIMULATED_ROWS if fit.points.shape[1] < 4 else _SIMULATED_ROWS_4D
+        more = min(most // len(data), _MOST_SIMULATIONS) - 1
+        points = np.vstack([self.b.values, *(simulated().values for _ in range(more))])
+        places, chance = null_places(fit, data, points, null, for_test=True)
+        omega = result.omega_plus + result.omega_minus
+        test = places.test(chance, norm, level.shuffles, omega)
+        test = replace(test, local_p_values=test.local_p_values[: len(fit.points)])
+        if Clustering.of(data):  # a lone cluster of rows is no more than chance
+            return test
+        return with_outliers(test, data, self.b, simulated, level)
 
 
-def _by_chance(fit: KernelFit, labels: Relabeling, norm: str, seed: int) -> float:
-    """The share of points that random splits of the pooled samples colour."""
-    places = Places.of(fit, labels)
-    omegas, _ = places.omegas(
-        places.draw(np.random.default_rng(seed), _SPLITS, False), norm
+def _shortage(data: Sample, clustering: Clustering | None) -> str:
+    """Why the data are too little to test against a null, or "" if they are not."""
+    of_variables = (
+        event_shortage(numbered(x)[1], data.row_counts, clustering)
+        for x in data.values.T
     )
-    return float(omegas.mean() / 2)
+    return design_shortage(clustering, data) or min(of_variables, key=len)
 
 
 def rows_to_show(
@@ -134,7 +144,7 @@ def rows_to_show(
     if balance and sizes.max() > SIZE_TOLERANCE * sizes.min():
         sizes[:] = sizes.min()
     if a.counts is not None or b.counts is not None:
-        max_points = min(max_points or WRITTEN_OUT, WRITTEN_OUT)
+        max_points = min(max_points or MOST_POINTS, MOST_POINTS)
     if max_points is not None and sizes.sum() > max_points:
         sizes = np.floor(sizes * max_points / sizes.sum())
     rows = [

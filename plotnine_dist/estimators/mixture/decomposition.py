@@ -11,7 +11,6 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..chance.resampling import are_many
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.ties import Array, blocks
 from ..support import rules
@@ -124,8 +123,6 @@ class KernelFit:
     #: What then made the points uncorrelated, if anything.
     sphering: Array | None
     choices: Sequence[Choice]
-    #: Whether chance is drawn on small cells of the rows, and not on each.
-    is_gathered: bool
 
     @classmethod
     def of(cls, a: Sample, b: Sample, kernel: Kernel) -> KernelFit:
@@ -148,13 +145,19 @@ class KernelFit:
             scaled = np.asfortranarray(scaled @ sphering)
         scott = Choice("bandwidth", float(h), f"Scott's rule for {a.n + b.n:,.0f} rows")
         choices = [scott, _margins_choice(ranked, sphering is not None)]
-        is_gathered = method != "exact" and are_many(a, b)
         # In two variables a fine grid is cheap, and in four no grid pays.
-        if may_be_coarse and is_gathered and len(sd) == 3:
+        if may_be_coarse and method == "auto" and len(sd) == 3:
             method = "coarse"
-            choices.append(Choice("grid", method, "many rows in three variables"))
         scaling = center, h * sd, scaled, float(h), method, scores, sphering
-        return cls(pooled.values, shares, *scaling, choices, is_gathered)
+        return cls(pooled.values, shares, *scaling, choices)
+
+    def scale(self, points: Array) -> Array:
+        """Any points, in the units of `scaled`."""
+        points = points.copy()
+        for i, scores in self.scores.items():
+            points[:, i] = scores(points[:, i])
+        scaled = (points - self.center) / self.widths
+        return scaled if self.sphering is None else scaled @ self.sphering
 
     def kernel_volume(self, at: Array) -> Array | float:
         """What turns kernel sums at scaled points into densities of the data."""

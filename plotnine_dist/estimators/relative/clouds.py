@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..chance.clusters import warn_of_few
 from ..chance.permutation import PermutationTest, Shuffles, are_plain
-from ..chance.resampling import SIZE_TOLERANCE, WRITTEN_OUT, draw_seed
+from ..chance.resampling import MOST_POINTS, SIZE_TOLERANCE, draw_seed
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.sorting import numbered_rows
 from ..samples.ties import Array
@@ -137,7 +137,7 @@ def lay_out_cloud(
             why = unfit
     size = small if method == "counts" or not alike else large
     if method != "counts" and pooled.counts is not None:
-        size = min(size, WRITTEN_OUT)
+        size = min(size, MOST_POINTS)
     rule = "1%" if k == "percent" else "the root"
     if k is None or isinstance(k, str):
         k = max(round(size / 100 if k else size**0.5), 1)
@@ -240,7 +240,7 @@ def cloud_test(
     comparison, reference, random_state, k, n_probes, jitter, bounded, standardize
         As in `relative_density`. The same seed gives the same probes.
     method : {"auto", "distances", "counts"}
-        As there, too. "auto" tests over 50,000 rows by counts.
+        As there, too. "auto" tests by counts.
     n_permutations, comparison_weights, reference_weights
         As in `difference_test`. Unequal weights are tested by counts.
     comparison_clusters, reference_clusters
@@ -258,4 +258,4 @@ def cloud_test(
     warn_of_few(a, b)
     options = k, n_probes, jitter, standardize, method, random_state, bounded
     cloud = lay_out_cloud(a, b, *options)
-    return cloud.test(Shuffles(n_permutations, random_state))
+    return cloud.test(Shuffles(n_permutations, random_state)).reported()

@@ -13,7 +13,6 @@ import scipy
 
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.relabeling import Relabeling
-from ..chance.resampling import are_many, draws_choice
 from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
 from ..support.errors import DegenerateError, VariableError
@@ -46,10 +45,6 @@ class Cloud:
     probes: Probes
     k: int
     choices: Sequence[Choice]
-
-    def draws(self, for_test: bool) -> Choice | None:
-        """What `explain` says of how a test draws, or `by_chance`."""
-        return draws_choice(self.a, self.b)
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios that chance gives."""
@@ -129,21 +124,16 @@ class CountCloud(Cloud):
         return {stage: self._log_ratio(shares[stage], unmoved) for stage in moved}
 
     def test(self, shuffles: Shuffles) -> PermutationTest:
-        labels, is_coarse = self._labels, are_many(self.a, self.b)
-        balls = self._balls_of(_MOST_IN_A_TEST) if is_coarse else self._balls
+        labels, balls = self._labels, self._balls_of(_MOST_IN_A_TEST)
         pooled = balls.sums(labels.pooled)
 
         def evaluate(contrasts: Array) -> tuple[Array, Array]:
-            fields = (balls.members @ contrasts.T).T
+            fields = (balls.members @ contrasts.T.astype(np.float32)).T
             log_ratios = self._log_ratio(*labels.shares(pooled, fields))
             return np.abs(log_ratios).mean(axis=1), fields
 
-        # A ball that happens to hold no row of a sample shows too little spread.
-        least = 0 if labels.is_exact else labels.spread(pooled)
-        held = len(balls.sites.points if is_coarse else labels.observed)
-        batch = min(100, 5_000_000 // max(held, len(pooled)))
-        draw = labels.summed(balls.sites.gathering)
-        return shuffles.test(evaluate, draw, batch=batch, least=least)
+        batch = min(100, 5_000_000 // max(len(balls.sites.points), len(pooled)))
+        return shuffles.test(evaluate, labels.in_sites(balls.sites), batch=batch)
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         rng = np.random.default_rng(random_state)
@@ -153,13 +143,13 @@ class CountCloud(Cloud):
         return replace(self, a=a, b=b).log_ratios([component])[component]
 
     def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
-        draw = self._labels.summed(self._balls.sites.gathering)
-        fields = (self._balls.members @ draw(rng, count, False).T).T
+        contrasts = self._labels.in_sites(self._balls.sites).typical(rng, count)
+        fields = (self._balls.members @ contrasts.T.astype(np.float32)).T
         return self._log_ratio(*self._labels.shares(self._pooled, fields))
 
 
-#: Beyond so many points in a ball, neighbouring ones are counted together; and in a
-#: test of many rows.
+#: Beyond 1,500 points in a ball, neighbouring ones are counted together. In a test,
+#: that starts at 100.
 _MOST_IN_A_BALL, _MOST_IN_A_TEST = 1500, 100
 #: Distances this close, relatively, are tied.
 _TIED = 1e-6

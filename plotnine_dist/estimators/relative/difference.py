@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from ..chance.clusters import warn_of_few
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.relabeling import Relabeling
-from ..chance.resampling import are_many
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.sites import Sites, membership
 from ..samples.ties import Array, Distinct
@@ -57,7 +56,7 @@ def difference_test(
     random_state : int, Generator or None
         The seed for the shuffles.
     comparison_weights, reference_weights : array_like, optional
-        Sampling weights. Unequal ones are tested with a multiplier bootstrap.
+        Sampling weights. Each row takes its weight along in a shuffle.
     comparison_clusters, reference_clusters : array_like, optional
         A label for each row. Rows with the same label, in either sample, may depend on
         each other: whole clusters are shuffled, or pairs swapped.
@@ -78,7 +77,7 @@ def difference_test(
     clusters = comparison_clusters, reference_clusters
     a, b = as_two_samples(comparison, reference, *weights, *clusters)
     warn_of_few(a, b)
-    return difference_of(a, b, Shuffles(n_permutations, random_state))
+    return difference_of(a, b, Shuffles(n_permutations, random_state)).reported()
 
 
 def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
@@ -91,7 +90,7 @@ def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
     spread = labels.spread(balls @ mass) + 1e-6
 
     def evaluate(contrasts: Array) -> tuple[Array, Array]:
-        at_sites = contrasts.T
+        at_sites = contrasts.T.astype(np.float32)
         # The energy distance is the squared difference of the distribution functions,
         # summed along all directions.
         below = (slabs @ at_sites).reshape(-1, _CUTS, len(contrasts)).cumsum(axis=1)
@@ -100,9 +99,7 @@ def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
         by_size = (scores**2).reshape(len(contrasts), 2, -1).mean(axis=2)
         return np.column_stack([energy / labels.variance, by_size]), scores
 
-    draw, least = labels.summed(sites.gathering), 0 if labels.is_exact else 1
-    batch = 200 if are_many(a, b) else min(200, 5_000_000 // len(points))
-    test = shuffles.test(evaluate, draw, batch=batch, least=least)
+    test = shuffles.test(evaluate, labels.in_sites(sites), batch=200)
     local = test.local_p_values.reshape(2, -1).min(axis=0)
     return replace(test, local_p_values=local[nearest][sites.of_entry])
 

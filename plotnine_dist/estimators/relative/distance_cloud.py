@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from ..chance.clusters import Clustering
-from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable, orders_of
-from ..chance.resampling import are_many, resample_rows
+from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable, reordered
+from ..chance.resampling import resample_rows
+from ..chance.shortage import design_shortage
 from ..samples.sample import Array, Sample
 from ..support.progress import cores
-from ..support.rules import Choice, RandomState
+from ..support.rules import RandomState
 from .count_cloud import Cloud, CountCloud
 from .moments import COMPONENTS, stages
 from .neighbors import log_ratio, search_tree, squared_distance_sums, squared_resolution
@@ -28,7 +29,7 @@ class DistanceCloud(Cloud):
 
     #: The pooled rows that stand for the comparison and the reference, equally many.
     rows: tuple[Array, Array]
-    #: Whether the method was asked for, so that it also tests however many rows.
+    #: Whether the method was asked for, so that it also makes the test.
     is_asked: bool
 
     @cached_property
@@ -61,11 +62,7 @@ class DistanceCloud(Cloud):
     def _leaves_to_counts(self, for_test: bool) -> bool:
         if not for_test:
             return bool(Clustering.of(self.a, self.b))
-        is_slow = are_many(self.a, self.b) and not self.is_asked
-        return is_slow or not is_exchangeable(self.a, self.b)
-
-    def draws(self, for_test: bool) -> Choice | None:
-        return super().draws(for_test) if self._leaves_to_counts(for_test) else None
+        return not (self.is_asked and is_exchangeable(self.a, self.b))
 
     def test(self, shuffles: Shuffles) -> PermutationTest:
         if self._leaves_to_counts(for_test=True):
@@ -82,7 +79,8 @@ class DistanceCloud(Cloud):
             return np.abs(fields).mean(axis=1), fields
 
         batch = min(50, 5_000_000 // max(len(labels), len(observed)))
-        return shuffles.test(evaluate, orders_of(len(labels)), batch=batch)
+        test = shuffles.test(evaluate, reordered(len(labels)), batch=batch)
+        return test.unless(design_shortage(None, self.a, self.b))
 
     @cached_property
     def _pooled(self) -> tuple[Array, _PooledNeighbors]:
@@ -104,7 +102,7 @@ class DistanceCloud(Cloud):
     def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
         if self._leaves_to_counts(for_test=False):
             return self._by_counts._shuffled(count, rng)
-        return self._permuted(orders_of(len(self._pooled[0]))(rng, count, False))
+        return self._permuted(reordered(len(self._pooled[0])).typical(rng, count))
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios of two halves that hold equal numbers from both samples."""

@@ -13,10 +13,10 @@ import numpy as np
 
 from ..chance.bootstrap import bootstrap_band
 from ..chance.clusters import Clustering
-from ..chance.resampling import BAND_RULES, are_many, draws_choice
+from ..chance.resampling import BAND_RULES
 from ..samples.sample import Sample, checked_pool, pool, share_at
 from ..samples.ties import Array
-from ..support.rules import MAX_BINS, Choice, RandomState, check, one_of, whole
+from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
 from ..values.grid import mass_below
 from ..values.profile import SMALL_SAMPLE, Profile
 from .moments import COMPONENTS, stages
@@ -48,8 +48,6 @@ class RelativeDistribution:
     shares: Array
     #: The share of the rows that a smooth curve has on the wrong side of a quantile.
     misplaced: float
-    #: What `explain` says of how the band was drawn.
-    draws: Choice | None = None
 
 
 def relative_distribution(
@@ -115,9 +113,8 @@ def relative_distribution(
     lower, upper = bootstrap_band(
         [a, b], runs, resampled, band, n_resamples, random_state
     )
-    draws = draws_choice(a, b) if n_cuts else None
     band_and_bars = lower, upper, bars, shares
-    return RelativeDistribution(quantile, ratio, *band_and_bars, misplaced, draws)
+    return RelativeDistribution(quantile, ratio, *band_and_bars, misplaced)
 
 
 def _band_cuts(a: Sample, b: Sample, bins: int) -> int:
@@ -127,7 +124,7 @@ def _band_cuts(a: Sample, b: Sample, bins: int) -> int:
     pairs may be far narrower than their number suggests.
     """
     clustering = Clustering.of(a, b)
-    if not are_many(a, b) or (clustering and clustering.links_samples):
+    if clustering and clustering.links_samples:
         return 0
     n_cuts = int(max(_CUTS, bins) * np.sqrt(a.size + b.size))
     return n_cuts if n_cuts < (len(a) + len(b)) / 4 else 0

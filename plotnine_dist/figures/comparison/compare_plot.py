@@ -17,7 +17,6 @@ from ...summaries.compare_table import (
     ALPHA,
     cluster_choices,
     differences,
-    draws_of,
     findings_first,
 )
 from ...tables.levels import reference_choice
@@ -122,7 +121,6 @@ def compare_plot(
     plot.choose(Choice("emphasis", emphasis, why))
     for level, choice in schemes.items():
         plot.choose(choice, panel=level_text(level) if several else None)
-    plot.choose(draws_of(samples))
     for column in columns.values():
         plot.choose(column.block.rows.reduction, panel=column.name)
     _set_axes(plot, list(columns.values()), transform, opened.table.names)

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ...estimators.chance.resampling import draws_choice
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError
 from ...estimators.support.progress import each_of
@@ -132,7 +131,6 @@ class Groups:
     def check_clusters(self, i: int) -> None:
         """Where a group gets a band."""
         sample = self.samples[i]
-        self.choose(i, draws_choice(sample))
         if sample.clusters is not None:
             clustering = checked_clusters(self.build.who, f"in {self.name(i)}", sample)
             self.choose(i, *[clustering.choice(for_band=True)] if clustering else [])

@@ -12,7 +12,7 @@ import pandas as pd
 from plotnine import scale_x_continuous, scale_y_continuous
 
 from ...estimators.chance.permutation import check_level
-from ...estimators.chance.resampling import WRITTEN_OUT
+from ...estimators.chance.resampling import MOST_POINTS
 from ...estimators.samples.planes import check_projection
 from ...estimators.samples.sample import Array, Sample
 from ...estimators.support.progress import each_of
@@ -58,7 +58,7 @@ class Rows:
     def written_out(self) -> Rows:
         """With each row as often as it counts, where that is cheap."""
         frame = self.frame
-        if "freq" not in frame or frame["freq"].sum() > WRITTEN_OUT:
+        if "freq" not in frame or frame["freq"].sum() > MOST_POINTS:
             return self
         copies = np.repeat(np.arange(len(frame)), frame["freq"].astype(int))
         return replace(self, frame=frame.iloc[copies].drop(columns="freq"))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ...estimators.chance.permutation import Level, PermutationTest, is_significant
@@ -12,6 +13,7 @@ from ...estimators.support.rules import Choice
 from ...tables.messages import counted
 from ..hosting.build import Build
 from ..panels.filled_facets import CompareFacet
+from .joint_stat import Rows
 
 #: The computed variables that a test adds.
 TESTED = {"significant", "p_value"}
@@ -41,18 +43,26 @@ def level_of(build: Build, options: Mapping[str, Any]) -> Level | None:
 
 
 def marked(
+    build: Build,
+    rows: Rows,
     frame: pd.DataFrame,
     level: Level,
     test: PermutationTest,
     overall: PermutationTest | None = None,
 ) -> pd.DataFrame:
     """The rows, one for each of the test's places, with the result."""
+    if shortage := test.cannot_tell or (overall.cannot_tell if overall else ""):
+        where = f" in {rows.name}" if len(build.layout.layout) > 1 else ""
+        build.warn(f"The test cannot tell{where}: {shortage}.")
+        return frame.assign(significant=False, p_value=np.nan)
     p_value = level.adjusted(overall or test)
     return frame.assign(significant=level.significant(test), p_value=p_value)
 
 
 def verdict(level: Level, rows: pd.DataFrame, finding: Finding) -> str:
     p_value, somewhere = rows["p_value"].iloc[0], rows["significant"].any()
+    if np.isnan(p_value):
+        return "cannot tell: too little to test"
     p = f"p {'≤' if level.is_least(p_value) else '='} {p_value:.2g}"
     if is_significant(p_value, level.level):
         but = "" if somewhere else ", but no one place stands out"

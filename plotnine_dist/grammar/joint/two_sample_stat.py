@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from ...estimators.chance.permutation import Level, PermutationTest
-from ...estimators.chance.resampling import draws_choice
 from ...estimators.relative.difference import difference_of
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError, InputError
@@ -53,12 +52,11 @@ class TwoSampleStat(JointStat):
         return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
 
     def overall_test(
-        self, build: JointBuild, rows: Rows, level: Level, a: Sample, b: Sample
+        self, level: Level, a: Sample, b: Sample
     ) -> PermutationTest | None:
         """The test whose p-value the layer states, if that is not its own."""
         if self.params["test"] == "single":
             return None
-        build.choose(draws_choice(a, b), panel=rows.name)
         return difference_of(a, b, level.shuffles)
 
 

@@ -10,7 +10,7 @@ import narwhals as nw
 import numpy as np
 import pandas as pd
 
-from ...estimators.chance.resampling import WRITTEN_OUT
+from ...estimators.chance.resampling import MOST_POINTS
 from ..columns import (
     as_counts,
     as_sampling_weights,
@@ -118,11 +118,11 @@ class EngineTable:
         return True
 
     def batches(self, names: Sequence[Hashable]) -> list[list[Hashable]]:
-        is_small = count_rows(self.query, WRITTEN_OUT + 1) <= WRITTEN_OUT
+        is_small = count_rows(self.query, MOST_POINTS + 1) <= MOST_POINTS
         return [list(names)] if is_small else [[name] for name in names]
 
     def rows(self, values: Sequence[Hashable], by: Sequence[Hashable] = ()) -> Counted:
-        return self.condensed(values, by, None, WRITTEN_OUT)
+        return self.condensed(values, by, None, MOST_POINTS)
 
     def condensed(
         self,

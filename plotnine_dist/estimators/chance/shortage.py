@@ -1,0 +1,54 @@
+"""Designs that leave too little to test. Their result is "cannot tell"."""
+
+from __future__ import annotations
+
+from math import comb
+
+import numpy as np
+
+from ..samples.sample import Array, Sample
+from .clusters import Clustering
+
+#: A test needs 3 rows in each sample, and 3 that differ from the commonest value.
+_FEWEST_ROWS = 3
+#: It needs 4 clusters in each sample: 4 against 4 is the least that can reach 5%.
+_FEWEST_CLUSTERS = 4
+#: Random signs need 6 clusters for that, since 5 agree once in 16 times.
+_FEWEST_SIGNS = 6
+#: A shuffle needs 20 distinct splits for it.
+_FEWEST_SPLITS = 20
+
+
+def design_shortage(clustering: Clustering | None, *samples: Sample) -> str:
+    """Why these samples are too small to test, or "" if they are not."""
+    if clustering:
+        if clustering.uses_signs and len(clustering) < _FEWEST_SIGNS:
+            return f"there are only {len(clustering)} clusters"
+        if (fewest := clustering.fewest) < _FEWEST_CLUSTERS:
+            return f"a sample has only {_counted(fewest, 'cluster')}"
+        return ""
+    small, total = min(s.size for s in samples), sum(s.size for s in samples)
+    has_few_splits = False
+    if len(samples) == 2 and total < _FEWEST_SPLITS:  # a mirror image is no new split
+        has_few_splits = comb(total, small) < _FEWEST_SPLITS * (
+            1 + (2 * small == total)
+        )
+    if small < _FEWEST_ROWS or has_few_splits:
+        return f"a sample has only {_counted(small, 'row')}"
+    return ""
+
+
+def event_shortage(cell: Array, counts: Array, clustering: Clustering | None) -> str:
+    """The same where nearly all entries, with these counts of rows, are in one cell."""
+    rows = np.bincount(cell, counts)
+    events, unit = round(rows.sum() - rows.max()), "row"
+    if clustering:
+        own = clustering.sums(cell != rows.argmax())
+        events, unit = int(np.count_nonzero(own)), "cluster"
+    if 0 < events < _FEWEST_ROWS:
+        return f"the values differ in only {_counted(events, unit)}"
+    return ""
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,83 @@
+"""Rows picked at random without replacement, as a shuffle picks them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..samples.sample import Array
+
+#: A hypergeometric number costs about as much as picking among this many single rows.
+_ROWS_PER_HYPERGEOMETRIC = 16
+#: NumPy draws hypergeometric numbers only from fewer rows than this.
+_NUMPY_LIMIT = 10**9
+
+
+class Urn:
+    """Kinds of row, each with its count, in strata that are drawn from separately.
+
+    The picks have the law of a shuffle of the written-out rows. They come in columns:
+    one for each kind, or one for each row where that is quicker.
+    """
+
+    def __init__(self, counts: Array, stratum: Array | None = None) -> None:
+        """`stratum` numbers each kind's stratum from 0, and must not decrease."""
+        stratum = np.zeros(len(counts), int) if stratum is None else stratum
+        self._is_by_row = counts.sum() < _ROWS_PER_HYPERGEOMETRIC * len(counts)
+        #: The kind of each column of the picks.
+        self.kind = np.arange(len(counts))
+        if self._is_by_row:
+            self.kind = self.kind.repeat(counts)
+        self._stratum = stratum[self.kind]
+        self._widths = np.bincount(self._stratum)
+        self._starts = self._widths.cumsum() - self._widths
+        self._rows_before = np.append(0, counts.cumsum())
+
+    def picks(self, wanted: Array, rng: np.random.Generator) -> Array:
+        """The rows picked, indexed [draw, column]; `wanted` is [draw, stratum]."""
+        if self._is_by_row:
+            return np.array([self._lowest_keys(own, rng) for own in wanted])
+        return self._by_halving(wanted, rng)
+
+    def _lowest_keys(self, wanted: Array, rng: np.random.Generator) -> Array:
+        """Give each row a random key, and pick each stratum's rows with the lowest."""
+        keys = rng.integers(2**32, size=len(self.kind), dtype=np.uint32)
+        last = self._starts + wanted - 1
+        if len(wanted) == 1:
+            return keys <= np.partition(keys, last[0])[last[0]]
+        by_stratum = self._stratum << 32 | keys
+        highest = np.where(wanted > 0, np.sort(by_stratum)[last], -1)
+        return by_stratum <= highest.repeat(self._widths)
+
+    def _by_halving(self, wanted: Array, rng: np.random.Generator) -> Array:
+        """Share each stratum's picks between its two halves, and so on down."""
+        picks = np.empty((len(wanted), len(self.kind)), np.int64)
+        start, end, before = (
+            self._starts,
+            self._starts + self._widths,
+            self._rows_before,
+        )
+        while len(start):
+            is_single = end - start == 1
+            picks[:, start[is_single]] = wanted[:, is_single]
+            start, end, wanted = (x[..., ~is_single] for x in (start, end, wanted))
+            middle = (start + end) // 2
+            left, right = before[middle] - before[start], before[end] - before[middle]
+            on_left = _hypergeometric(left, right, wanted, rng)
+            start, end = np.append(start, middle), np.append(middle, end)
+            wanted = np.hstack([on_left, wanted - on_left])
+        return picks
+
+
+def _hypergeometric(
+    left: Array, right: Array, wanted: Array, rng: np.random.Generator
+) -> Array:
+    """How many of `wanted` picks from `left + right` rows fall among the `left`."""
+    total = left + right
+    if total.max(initial=0) < _NUMPY_LIMIT:
+        return rng.hypergeometric(left, right, wanted)
+    # Pick each row independently, then share out the few that are over or short.
+    on_left, on_right = (rng.binomial(rows, wanted / total) for rows in (left, right))
+    on_left += rng.binomial(abs(short := wanted - on_left - on_right), left / total) * (
+        np.sign(short)
+    )
+    return on_left.clip(np.maximum(wanted - right, 0), np.minimum(left, wanted))

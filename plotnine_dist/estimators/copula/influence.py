@@ -1,0 +1,53 @@
+"""What noise in a table of the rows does to a copula, whose margins move with it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..chance.pairing import Pairing, TableNoise
+from ..chance.permutation import Noise
+from ..samples.sample import Array
+from .checkerboard import Axis, accumulated
+from .ranks import RankedPair
+
+
+class Influence:
+    """The excess of a pair's counts over a null's, on a lattice, to first order.
+
+    A row adds to the counts, and also moves the margins that they are measured on
+    (Rémillard and Scaillet 2009, Journal of Multivariate Analysis 100(3)).
+    """
+
+    def __init__(self, pair: RankedPair, u: Array, v: Array, expected: Array) -> None:
+        n = pair.n
+        # The margins lie at rank n.
+        x, y = Axis.of(pair.x, np.append(u, n)), Axis.of(pair.y, np.append(v, n))
+        shape = x.n_knots + 1, y.n_knots + 1
+        self.pairing = Pairing(pair.x.sample, n, (x.bin, y.bin), shape)
+        self._x, self._y = x, y
+        self._u, self._v, self._copula = u[:, None] / n, v / n, expected / n
+        self._slopes = _slope(expected, u, v, n), _slope(expected.T, v, u, n).T
+
+    def excess(self, table: Array) -> Array:
+        """What a table of weights adds to the counts, beyond the null's."""
+        counts = accumulated(self._x, self._y, table.astype(float))
+        total = counts[-1, -1]
+        along_u = self._slopes[0] * (counts[:-1, -1:] - total * self._u)
+        along_v = self._slopes[1] * (counts[-1, :-1] - total * self._v)
+        return counts[:-1, :-1] - total * self._copula - along_u - along_v
+
+    def of(self, noise: TableNoise) -> Callable[[np.random.Generator], Array]:
+        return lambda rng: self.excess(noise(rng))
+
+
+def one_by_one(draw: Callable[[np.random.Generator], Array]) -> Noise:
+    """The noise of a function that draws a single map."""
+    return lambda rng, size: np.array([draw(rng) for _ in range(size)])
+
+
+def _slope(counts: Array, u: Array, v: Array, n: int) -> Array:
+    """A copula's derivative along its first axis."""
+    bordered = np.vstack([np.zeros(len(v)), counts, v])
+    return np.gradient(bordered, np.concatenate([[0], u, [n]]), axis=0)[1:-1]

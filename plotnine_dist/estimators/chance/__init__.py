@@ -1,1 +1,1 @@
-"""What chance would give, for every test and band. The study design picks the scheme."""
+"""What chance gives, for every test and band. The study design picks the scheme."""

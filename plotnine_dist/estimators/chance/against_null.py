@@ -10,9 +10,10 @@ import numpy as np
 
 from ..samples.sample import Array
 from ..samples.sites import Sites, membership
+from .cells import Partition
 from .clusters import Clustering
 from .permutation import Chance, Noise, in_batches
-from .relabeling import Partition, Relabeling
+from .relabeling import Relabeling
 
 #: The design effect of clusters is averaged over about 16 regions.
 _REGIONS = 16

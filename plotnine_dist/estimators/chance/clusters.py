@@ -88,24 +88,15 @@ class Clustering:
         return SWAPPED if is_even else CROSSED
 
     @property
-    def uses_signs(self) -> bool:
-        """Whether a finding must pass a random sign for each cluster.
-
-        Signs allow any dependence within a cluster, but see too little chance where
-        a sample is scarce. A shuffle is exact there, but only if what it exchanges is
-        alike. So a design whose shuffle is in doubt must pass both.
-        """
-        if self.layout != WHOLE or self.is_weighted:
-            return True
+    def is_exchangeable(self) -> bool:
+        """Whether the design shows no reason to doubt a shuffle of whole clusters."""
         sizes = self.rows.sum(axis=1) / np.count_nonzero(self.rows, axis=1)
-        return bool(sizes.max() > _ALIKE * sizes.min())
+        are_alike = sizes.max() <= _ALIKE * sizes.min()
+        return bool(self.layout == WHOLE and are_alike and not self.is_weighted)
 
     def choice(self, for_band: bool = False) -> Choice:
         scheme = RESAMPLED if for_band else self.layout
-        why = _WHY[scheme].format(f"{len(self):,}")
-        if scheme in (WHOLE, CROSSED) and self.uses_signs:
-            why += "; a finding must also pass a random sign for each"
-        return Choice("cluster", scheme, why)
+        return Choice("cluster", scheme, _WHY[scheme].format(f"{len(self):,}"))
 
     @property
     def caution(self) -> str:
@@ -149,6 +140,22 @@ class Clustering:
         is_one_sided = (rows.sum(axis=1) == 0) | (rows.sum(axis=1) == sizes.sum())
         rows[is_one_sided] = self.rows[0]
         return rows
+
+    def variance_when_dealt(self, totals: Array, squares: Array) -> Array:
+        """That of some sums over the first sample, in the shuffles of `dealt`.
+
+        The rows' values and their squares are given as sums, indexed [sum, cluster].
+        """
+        sizes = self.rows.sum(axis=0)
+        within = (squares * sizes - totals**2) / np.maximum(sizes - 1, 1)
+        variance = np.zeros(len(totals))
+        for members in self._exchanging:
+            shares = self.rows[0, members] / sizes[members]
+            variance += np.mean(shares * (1 - shares)) * within[:, members].sum(axis=1)
+            if len(members) > 1:
+                between = totals[:, members].var(axis=1, ddof=1)
+                variance += shares.var() * len(members) * between
+        return variance
 
     @cached_property
     def _exchanging(self) -> list[Array]:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import scipy
 
 from ..samples.sample import Array, Sample
 from ..samples.sites import membership
+from .cells import Partition
 from .clusters import Clustering
 from .shortage import design_shortage, event_shortage
 from .weights import count_regions, missing_variance
@@ -71,11 +73,19 @@ class Pairing:
         return design_shortage(clustering, self.sample) or of_x or of_y
 
     def independent(self) -> list[TableNoise]:
-        """The schemes under independence. A finding must pass them all."""
+        """The schemes under independence. A finding must pass them all.
+
+        What clusters add is estimated in two ways. Signs know a clump of rows for what
+        it is, but see nothing in an empty cell, where the margins still tell.
+        """
         parts = self._shuffled()
-        if self.clustering:
-            parts.append(self._between_clusters(self.clustering))
-        return [lambda rng: sum(part(rng) for part in parts), *self.signed()]
+        if not self.clustering:
+            return [_summed(parts)]
+        added = (
+            self._between_clusters(self.clustering),
+            self._of_clusters(self.clustering),
+        )
+        return [_summed([*parts, noise]) for noise in added]
 
     def _shuffled(self) -> list[TableNoise]:
         """A random table with the rows' own margins, and what their weights add."""
@@ -106,9 +116,11 @@ class Pairing:
         variance = scatter * weight * expected + self._heavier(weight * (1 + scatter))
         return [shuffled, _normal(variance)]
 
-    def beyond_equal_rows(self) -> TableNoise:
-        """What the weights add to the noise of n rows that each weigh 1."""
-        return _normal(self._heavier(1))
+    def beyond_plain_rows(self) -> TableNoise | None:
+        """What weights and clusters add to the noise of n independent, equal rows."""
+        parts = [_normal(self._heavier(1))] if self.sample.is_weighted else []
+        parts += [self._of_clusters(self.clustering)] if self.clustering else []
+        return _summed(parts) if parts else None
 
     def _heavier(self, supposed: Array | float) -> Array:
         """The variance that a cell lacks where its rows weigh more than `supposed`."""
@@ -143,21 +155,38 @@ class Pairing:
         x, y = roots[0] * np.sqrt(max(pairs, 0)), roots[1]
         return lambda rng: x @ rng.standard_normal((x.shape[1], y.shape[1])) @ y.T
 
-    def signed(self) -> list[TableNoise]:
-        """A random sign for each cluster, if there are clusters."""
-        if not (clustering := self.clustering):
-            return []
+    def _of_clusters(self, clustering: Clustering) -> TableNoise:
+        """Signs, scaled to the clusters' share in a broad contrast's variance."""
+        waves = []
+        for bins, size in zip(self.bins, self.shape, strict=True):
+            cells = Partition(bins, size)
+            waves.append(cells.waves(cells.sums(self._mass) / self.n, 2)[:, bins])
+        share = 0.0
+        for x, y in product(*waves):  # independent rows give x y a variance of 1
+            values = x * y - self._mass @ (x * y) / self.n
+            sums = clustering.sums(self._mass * values)
+            added = max(sums @ sums - self._squares @ values**2, 0)
+            share = max(share, added / (added + self.n))
+        signs = self._signed(clustering)
+        return lambda rng: signs(rng) * np.sqrt(share)
+
+    def _signed(self, clustering: Clustering) -> TableNoise:
         cells = membership(self._cell[:, None], self.observed.size)
         sums = clustering.by_cell(self._mass, cells)
-        return [lambda rng: (sums @ clustering.signs(rng, 1)[0]).reshape(self.shape)]
+        return lambda rng: (sums @ clustering.signs(rng, 1)[0]).reshape(self.shape)
 
     def multiplied(self) -> tuple[TableNoise, TableNoise]:
-        """The noise of these rows, and that of n equal, independent ones in their cells.
+        """The noise of these rows, and of n equal, independent ones in their cells.
 
         Each rests on the observed cells, so only the ratio of their variances is safe.
         """
-        own = [*self.signed(), _normal(self._table(self._squares))][0]
-        return own, _normal(self.observed)
+        if self.clustering:
+            return self._signed(self.clustering), _normal(self.observed)
+        return _normal(self._table(self._squares)), _normal(self.observed)
+
+
+def _summed(parts: list[TableNoise]) -> TableNoise:
+    return lambda rng: sum((part(rng) for part in parts[1:]), parts[0](rng))
 
 
 def _normal(variance: Array) -> TableNoise:

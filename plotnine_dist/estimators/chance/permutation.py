@@ -42,13 +42,13 @@ class Chance(NamedTuple):
     """The data, and the schemes that draw what chance might have given instead."""
 
     observed: Array
-    #: A finding must pass each of them. The last has the best claim to the variance.
+    #: A finding must pass each of them.
     noises: Sequence[Noise]
     #: Why there is too little to test, or "" if there is enough.
     shortage: str = ""
 
     def typical(self, rng: np.random.Generator, size: int) -> Array:
-        """`size` draws that show how much chance gives, for a picture and not a test."""
+        """`size` draws under the last scheme, to show how much chance gives."""
         return self.noises[-1](rng, size)
 
 

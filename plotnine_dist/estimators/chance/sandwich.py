@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..samples.sample import Array
-from .relabeling import Relabeling
+from .pooled import Pooled
 
 #: A sample's variance is trusted to lie within 2 standard errors of the truth.
 _TRUSTED = 2
@@ -21,7 +21,7 @@ class Sandwich:
     The variance is NaN where a sample is a single row or cluster.
     """
 
-    labels: Relabeling
+    labels: Pooled
 
     @cached_property
     def _sides(self) -> list[slice]:

@@ -7,13 +7,13 @@ from math import comb
 import numpy as np
 
 from ..samples.sample import Array, Sample
-from .clusters import Clustering
+from .clusters import WHOLE, Clustering
 
 #: A test needs 3 rows in each sample, and 3 that differ from the commonest value.
 _FEWEST_ROWS = 3
 #: It needs 4 clusters in each sample: 4 against 4 is the least that can reach 5%.
 _FEWEST_CLUSTERS = 4
-#: Random signs need 6 clusters for that, since 5 agree once in 16 times.
+#: Any other layout needs 6 clusters, since 5 agree in their sign once in 16 times.
 _FEWEST_SIGNS = 6
 #: A shuffle needs 20 distinct splits for it.
 _FEWEST_SPLITS = 20
@@ -22,7 +22,7 @@ _FEWEST_SPLITS = 20
 def design_shortage(clustering: Clustering | None, *samples: Sample) -> str:
     """Why these samples are too small to test, or "" if they are not."""
     if clustering:
-        if clustering.uses_signs and len(clustering) < _FEWEST_SIGNS:
+        if clustering.layout != WHOLE and len(clustering) < _FEWEST_SIGNS:
             return f"there are only {len(clustering)} clusters"
         if (fewest := clustering.fewest) < _FEWEST_CLUSTERS:
             return f"a sample has only {_counted(fewest, 'cluster')}"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..chance.relabeling import Relabeling
+from ..chance.pooled import Pooled
 from ..chance.sandwich import Sandwich
 from ..samples.sample import Sample, moments, pool
 from ..samples.sorting import numbered
@@ -78,7 +78,7 @@ def _with_error(a: Sample, b: Sample, is_binary: bool = False) -> tuple[float, f
     if not sd:
         smd = np.sign(mean_a - mean_b) * np.inf if mean_a != mean_b else np.nan
         return smd, np.nan
-    smd, labels = float((mean_a - mean_b) / sd), Relabeling(a, b)
+    smd, labels = float((mean_a - mean_b) / sd), Pooled(a, b)
     z = np.concatenate([a.values - mean_a, b.values - mean_b]) / sd
     on_variance = [
         own**2 - np.average(own**2, weights=s.weights)

@@ -48,6 +48,8 @@ class Evidence:
     codes: Counts | None
     #: The contrast of the scores that show a shift within clusters, if there are any.
     shift: Array | None
+    #: Why there is too little to test, or "" if there is enough.
+    shortage: str
 
     @cached_property
     def _present(self) -> tuple[Array, Array]:
@@ -133,7 +135,7 @@ class Evidence:
         # that are wholly apart.
         difference = observed - chance**2 / max(observed, 1e-12)
         difference /= max(1 - chance**2, _LEAST_ROOM)
-        # Among many categories it adds much to any, and leaves little room above itself.
+        # Among many categories it adds much to any, and leaves little room above it.
         # Those of one row each cannot be seen to differ, and leave none.
         unseen = self.labels.shares(shares[pooled], contrasts[pooled, 0])
         room = 1 - np.minimum(*unseen).sum() - chance

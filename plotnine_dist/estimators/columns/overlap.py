@@ -6,14 +6,14 @@ being missing.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from ..chance.cells import Partition
 from ..chance.permutation import Shuffles, p_values
-from ..chance.relabeling import Partition, Relabeling
+from ..chance.relabeling import Relabeling
 from ..samples.sample import Array
 from ..support.progress import each_of
 from .cells import Cells, Column
@@ -32,17 +32,6 @@ class Overlap:
     cannot_tell: str = ""
 
 
-class _Judged(NamedTuple):
-    #: Under the first scheme of chance and under the last, which may be the same.
-    evidence: tuple[Evidence, Evidence]
-    shortage: str
-
-    @property
-    def statistics(self) -> Array:
-        """Indexed [scheme, draw]."""
-        return np.array([own.statistics for own in self.evidence])
-
-
 def compare_columns(
     blocks: Sequence[tuple[Relabeling, Sequence[Column]]], shuffles: Shuffles
 ) -> list[Overlap]:
@@ -52,36 +41,30 @@ def compare_columns(
     each shuffle (Westfall and Young), so it needs no more shuffles for more columns.
     Blocks are shuffled apart, which is more cautious where they depend on each other.
     """
-    found, rng = [], np.random.default_rng(shuffles.random_state)
+    found: list[Evidence] = []
+    rng = np.random.default_rng(shuffles.random_state)
     for labels, columns in each_of(blocks, "comparisons"):
-        found += _judged_together(labels, columns, shuffles.n_permutations, rng)
-    tested = [column.statistics for column in found if not column.shortage]
+        found += _drawn_together(labels, columns, shuffles.n_permutations, rng)
+    tested = [column.statistics[1:] for column in found if not column.shortage]
     largest = np.max(tested, axis=0) if tested else np.empty(0)
-    results = []
-    for column in found:
-        difference = min(own.difference for own in column.evidence)
-        if column.shortage:
-            results.append(Overlap(difference, None, np.nan, np.nan, column.shortage))
-            continue
-        statistics = column.statistics
-        alone, adjusted = (_p_value(statistics, null) for null in (statistics, largest))
-        cause = column.evidence[0].cause() if adjusted <= ALPHA else None
-        results.append(Overlap(difference, cause, alone, adjusted))
-    return results
+    return [_judged(column, largest) for column in found]
 
 
-def _p_value(statistics: Array, null: Array) -> float:
-    """The largest under any scheme. Both are indexed [scheme, draw]."""
-    schemes = zip(statistics, null, strict=True)
-    return max(float(p_values(own[0], draws[1:])) for own, draws in schemes)
+def _judged(column: Evidence, largest: Array) -> Overlap:
+    if column.shortage:
+        return Overlap(column.difference, None, np.nan, np.nan, column.shortage)
+    observed, null = column.statistics[0], column.statistics[1:]
+    alone, adjusted = (float(p_values(observed, each)) for each in (null, largest))
+    cause = column.cause() if adjusted <= ALPHA else None
+    return Overlap(column.difference, cause, alone, adjusted)
 
 
-def _judged_together(
+def _drawn_together(
     labels: Relabeling,
     columns: Sequence[Column],
     n_permutations: int,
     rng: np.random.Generator,
-) -> list[_Judged]:
+) -> Iterator[Evidence]:
     """The evidence of each column, under the same shuffles of their rows."""
     cells = [Cells.of(column, labels) for column in columns]
     shifts = [shift_scores(column, labels) for column in columns]
@@ -89,23 +72,13 @@ def _judged_together(
     sets = [*(own.of_row for own in cells), *codes]
     partitions = [Partition(cell, int(cell.max()) + 1) for cell in sets]
     chance = labels.in_cells(partitions, [x for x in shifts if x is not None])
+    drawn = np.vstack([chance.observed, chance.typical(rng, n_permutations)]).T
+    *contrasts, scores = np.split(drawn, np.cumsum([p.n_cells for p in partitions]))
     shares = [partition.sums(labels.pooled) for partition in partitions]
-    schemes = []
-    for noise in chance.noises:
-        drawn = np.vstack([chance.observed, noise(rng, n_permutations)]).T
-        *contrasts, scores = np.split(drawn, np.cumsum(list(map(len, shares))))
-        counts = list(map(Counts, shares, contrasts))
-        of_codes, of_shifts = iter(counts[len(cells) :]), iter(scores)
-        schemes.append([])
-        for column, own, counted, shift in zip(
-            columns, cells, counts, shifts, strict=False
-        ):
-            coded = None if own.code_of_row is None else next(of_codes)
-            shifted = None if shift is None else next(of_shifts)
-            schemes[-1].append(Evidence(column, labels, own, counted, coded, shifted))
-    return [
-        _Judged((first, last), labels.shortage(partition))
-        for first, last, partition in zip(
-            schemes[0], schemes[-1], partitions, strict=False
-        )
-    ]
+    counts = list(map(Counts, shares, contrasts))
+    of_codes, of_shifts = iter(counts[len(cells) :]), iter(scores)
+    for i, column in enumerate(columns):
+        coded = None if cells[i].code_of_row is None else next(of_codes)
+        shifted = None if shifts[i] is None else next(of_shifts)
+        shortage = labels.shortage(partitions[i])
+        yield Evidence(column, labels, cells[i], counts[i], coded, shifted, shortage)

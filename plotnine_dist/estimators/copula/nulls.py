@@ -11,8 +11,7 @@ import numpy as np
 import scipy
 
 from ..chance.clusters import Clustering
-from ..chance.pairing import TableNoise
-from ..chance.permutation import Chance, Evaluate, Noise, PermutationTest, Shuffles
+from ..chance.permutation import Chance, Evaluate, PermutationTest, Shuffles
 from ..chance.resampling import MODEL, MOST_POINTS, Null, resample_rows, simulated_by
 from ..samples.sample import Array
 from ..samples.sorting import stable_order
@@ -203,19 +202,14 @@ def model_test(
 
     expected = fit.expected(np.random.default_rng(shuffles.random_state), _RUNS_TESTED)
     influence = fit.influence(expected)
-    pairing = influence.pairing
-    heavier = influence.of(pairing.beyond_equal_rows())
+    added = influence.pairing.beyond_plain_rows()
 
     def simulated(rng: np.random.Generator) -> Array:
         excess = fit.refitted_excess(rng)
-        return excess + fit.refitted(heavier(rng)) if is_weighted else excess
+        return excess + fit.refitted(influence.excess(added(rng))) if added else excess
 
-    def signed(noise: TableNoise) -> Noise:
-        return one_by_one(lambda rng: fit.refitted(influence.excess(noise(rng))))
-
-    is_weighted = pair.x.sample.is_weighted
-    noises = [one_by_one(simulated), *map(signed, pairing.signed())]
-    chance = Chance(fit.observed - expected, noises, pairing.shortage)
+    shortage = influence.pairing.shortage
+    chance = Chance(fit.observed - expected, [one_by_one(simulated)], shortage)
     return map_test(shuffles, evaluate, chance, local)
 
 

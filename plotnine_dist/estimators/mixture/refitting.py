@@ -1,4 +1,4 @@
-"""A mixture's data against simulations of a null, which follows each shuffle of them."""
+"""A mixture's data against simulations of a null, which follows each shuffle."""
 
 from __future__ import annotations
 

@@ -10,8 +10,8 @@ import pandas as pd
 from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
 from plotnine.facets.facet_wrap import wrap_dims
 
-from ..estimators.chance.relabeling import Relabeling
 from ..estimators.chance.resampling import Null, fixed_seed
+from ..estimators.chance.two_samples.relabeling import Relabeling
 from ..estimators.mixture.nulls import simulate
 from ..estimators.support.rules import FLAG, RANDOM_STATE, whole
 from ..facets.facet_pairs import facet_pairs

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.chance.permutation import Shuffles
-from ..estimators.chance.relabeling import Relabeling
+from ..estimators.chance.two_samples.relabeling import Relabeling
 from ..estimators.columns.balance import (
     Balance,
     balance_of_categories,

@@ -13,6 +13,10 @@ from ..samples.sample import Array
 from ..samples.sites import Sites, membership
 from ..samples.sorting import numbered, numbered_rows
 
+#: A region should hold about 12 rows of a sample, so that their mean weight tells.
+_ROWS_PER_REGION = 12
+_FEWEST_REGIONS, _MOST_REGIONS = 4, 64
+
 
 class Partition(NamedTuple):
     """Cells that hold each entry once. They must not depend on the samples' labels."""
@@ -111,3 +115,19 @@ class Kinds(NamedTuple):
         entry[of_entry] = np.arange(len(of_entry))
         weight = np.bincount(of_entry, mass) / rows
         return cls(of_entry, entry, rows.astype(np.int64), weight)
+
+
+def count_regions(n: float) -> int:
+    """The number of regions in which to average the weights of n effective rows."""
+    return int(np.clip(n / _ROWS_PER_REGION, _FEWEST_REGIONS, _MOST_REGIONS))
+
+
+def missing_variance(shortfall: Array, region: Array) -> Array:
+    """The variance to add to each cell, from its estimated shortfall of either sign.
+
+    One cell's estimate is noisy, so light rows offset heavy ones within a region. What
+    the region still lacks goes to the cells with the heavy rows.
+    """
+    positive = shortfall.clip(0)
+    net, gross = np.bincount(region, shortfall), np.bincount(region, positive)
+    return positive * (net.clip(0) / np.maximum(gross, 1e-300))[region]

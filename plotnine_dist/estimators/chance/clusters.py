@@ -187,6 +187,14 @@ class Clustering:
         """Of each cluster's entries."""
         return np.bincount(self.of_entry, values, len(self))
 
+    def pair_products(self, values: Array, counts: Array) -> float:
+        """The summed products of the values of two rows in one cluster; at least 0.
+
+        The entries have those `counts` of rows, and `values` are their rows' totals.
+        """
+        sums = self.sums(values)
+        return max(float(sums @ sums - values @ (values / counts)), 0)
+
     def by_cell(self, values: Array, members: Any = None) -> Any:
         """The sums of the entries' values, as a sparse matrix of cells by clusters.
 

@@ -12,10 +12,9 @@ import scipy
 
 from ..samples.sample import Array, Sample
 from ..samples.sites import membership
-from .cells import Partition
+from .cells import Partition, count_regions, missing_variance
 from .clusters import Clustering
 from .shortage import design_shortage, event_shortage
-from .weights import count_regions, missing_variance
 
 #: What draws one table of noise: the weight that chance adds to each cell.
 TableNoise = Callable[[np.random.Generator], Array]
@@ -138,8 +137,7 @@ class Pairing:
         Under independence, the covariance of two rows' cells is that of their bins of
         x times that of their bins of y. So it is known even for an empty cell.
         """
-        totals = clustering.sums(self._mass)
-        pairs = totals @ totals - self._squares.sum()  # of rows in one cluster
+        pairs = clustering.pair_products(self._mass, self.sample.row_counts)
         roots = []
         for bins, size in zip(self.bins, self.shape, strict=True):
             sums = clustering.by_cell(self._mass, membership(bins[:, None], size))
@@ -152,7 +150,7 @@ class Pairing:
             values, vectors = np.linalg.eigh(covariance / np.outer(sd, sd))
             root = sd[:, None] * vectors * np.sqrt(values.clip(0))
             roots.append(root[:, -_PATTERNS:])
-        x, y = roots[0] * np.sqrt(max(pairs, 0)), roots[1]
+        x, y = roots[0] * np.sqrt(pairs), roots[1]
         return lambda rng: x @ rng.standard_normal((x.shape[1], y.shape[1])) @ y.T
 
     def _of_clusters(self, clustering: Clustering) -> TableNoise:
@@ -164,8 +162,9 @@ class Pairing:
         share = 0.0
         for x, y in product(*waves):  # independent rows give x y a variance of 1
             values = x * y - self._mass @ (x * y) / self.n
-            sums = clustering.sums(self._mass * values)
-            added = max(sums @ sums - self._squares @ values**2, 0)
+            added = clustering.pair_products(
+                self._mass * values, self.sample.row_counts
+            )
             share = max(share, added / (added + self.n))
         signs = self._signed(clustering)
         return lambda rng: signs(rng) * np.sqrt(share)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..chance.pooled import Pooled
-from ..chance.sandwich import Sandwich
+from ..chance.two_samples.pooled import Pooled
+from ..chance.two_samples.sandwich import Sandwich
 from ..samples.sample import Sample, moments, pool
 from ..samples.sorting import numbered
 

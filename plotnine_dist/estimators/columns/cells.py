@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..chance.relabeling import Relabeling
+from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array, Sample
 from ..samples.sorting import numbered
 from ..samples.ties import Distinct

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from ..chance.permutation import p_values, standardized
-from ..chance.relabeling import Relabeling
+from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array
 from ..values.profile import FEW_VALUES
 from .causes import split_difference

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..chance.cells import Partition
 from ..chance.permutation import Shuffles, p_values
-from ..chance.relabeling import Relabeling
+from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array
 from ..support.progress import each_of
 from .cells import Cells, Column

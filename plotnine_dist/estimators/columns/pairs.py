@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from ..chance.clusters import WHOLE, Clustering
-from ..chance.relabeling import Relabeling
+from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array
 from ..samples.sorting import numbered
 from .cells import Column

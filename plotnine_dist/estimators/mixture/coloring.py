@@ -10,7 +10,6 @@ import scipy
 
 from ..chance.clusters import Clustering
 from ..chance.permutation import Level, PermutationTest
-from ..chance.relabeling import Relabeling
 from ..chance.resampling import (
     MOST_POINTS,
     SIZE_TOLERANCE,
@@ -19,6 +18,7 @@ from ..chance.resampling import (
     resample_rows,
 )
 from ..chance.shortage import design_shortage, event_shortage
+from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
 from ..samples.sorting import numbered

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ..chance.clusters import warn_of_few
 from ..chance.permutation import PermutationTest, Shuffles
-from ..chance.relabeling import Relabeling
+from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Sample, as_two_samples
 from ..support.rules import RandomState, check
 from .decomposition import RULES, Kernel, KernelFit

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..chance.permutation import Chance, PermutationTest, Shuffles
-from ..chance.relabeling import Relabeling
+from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array
 from ..samples.sites import Sites
 from .decomposition import distinctive_share

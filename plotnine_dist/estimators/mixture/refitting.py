@@ -7,9 +7,9 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from ..chance.against_null import AgainstNull
 from ..chance.permutation import Chance
 from ..chance.resampling import Null
+from ..chance.two_samples.against_null import AgainstNull
 from ..samples.sample import Array, Sample, mean_and_sd
 from ..samples.sites import Sites
 from .decomposition import KernelFit

@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from ..chance.permutation import PermutationTest, Shuffles
-from ..chance.relabeling import Relabeling
+from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
 from ..support.errors import DegenerateError, VariableError

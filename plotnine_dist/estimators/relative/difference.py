@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..chance.clusters import warn_of_few
 from ..chance.permutation import PermutationTest, Shuffles
-from ..chance.relabeling import Relabeling
+from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.sites import Sites, membership
 from ..samples.ties import Array, Distinct

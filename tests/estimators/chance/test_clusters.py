@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from plotnine_dist import estimators as e
-from plotnine_dist.estimators.chance.relabeling import Relabeling
+from plotnine_dist.estimators.chance.two_samples.relabeling import Relabeling
 from plotnine_dist.estimators.samples.sample import as_two_samples
 from tests.benchmarks import error_rates
 

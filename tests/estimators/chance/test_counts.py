@@ -11,7 +11,7 @@ import plotnine_dist as pdist
 from plotnine_dist import estimators, layer_data
 from plotnine_dist.estimators.chance import bootstrap, relabeling, resampling
 from plotnine_dist.estimators.chance.permutation import Level, PermutationTest
-from plotnine_dist.estimators.chance.relabeling import Relabeling
+from plotnine_dist.estimators.chance.two_samples.relabeling import Relabeling
 from plotnine_dist.estimators.mixture import multipliers
 from plotnine_dist.estimators.mixture.coloring import Coloring
 from plotnine_dist.estimators.mixture.decomposition import Kernel, KernelFit

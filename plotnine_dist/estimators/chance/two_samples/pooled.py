@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..samples.sample import Array, Sample
-from .clusters import Clustering
+from ...samples.sample import Array, Sample
+from ..clusters import Clustering
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..samples.sample import Array
-from ..samples.sites import Sites, membership
-from .cells import Partition
-from .clusters import Clustering
-from .permutation import Chance, Noise, in_batches
+from ...samples.sample import Array
+from ...samples.sites import Sites, membership
+from ..cells import Partition
+from ..clusters import Clustering
+from ..permutation import Chance, Noise, in_batches
 from .relabeling import Relabeling
 
 #: The design effect of clusters is averaged over about 16 regions.

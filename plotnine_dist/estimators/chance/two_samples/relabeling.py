@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..samples.sample import Array, Sample, finite_sample, pool
-from ..samples.sites import Sites
-from .cells import Partition, Tally
-from .clusters import SWAPPED
-from .permutation import Chance
+from ...samples.sample import Array, Sample, finite_sample, pool
+from ...samples.sites import Sites
+from ..cells import Partition, Tally
+from ..clusters import SWAPPED
+from ..permutation import Chance
+from ..shortage import design_shortage, event_shortage
+from ..urns import Urn
 from .pooled import Pooled
 from .schemes import clusters_shuffled, rows_shuffled, signed
-from .shortage import design_shortage, event_shortage
-from .urns import Urn
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..samples.sample import Array
+from ...samples.sample import Array
 from .pooled import Pooled
 
 #: A sample's variance is trusted to lie within 2 standard errors of the truth.

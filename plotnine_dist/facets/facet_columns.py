@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from plotnine import as_labeller, facet_wrap, ggplot
 from plotnine.facets.strips import Strips
+from plotnine.scales.scale_discrete import scale_discrete
 
 from ..grammar.compat import is_plain, set_columns
 from ..grammar.drawing.fitting import letter_width, wrapped
@@ -15,6 +16,7 @@ from ..grammar.drawing.sizes import room_of
 from ..grammar.drawing.text import compact_labels
 from ..grammar.panels.layout import SeeingFacet, give_transform
 from ..scales.axes import log_axis
+from ..tables.messages import PlotnineError
 
 #: The letters that a panel's ticks take, and the range of those for its name.
 _TICK_LETTERS, _LETTERS = 7, (12, 18)
@@ -41,6 +43,11 @@ class facet_columns(SeeingFacet, facet_wrap):
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         scale: Any = plot.scales.y
+        if isinstance(scale, scale_discrete):
+            raise PlotnineError(
+                "Each panel has a value axis of its own, so `scale_y_discrete` cannot "
+                "apply. Choose or order the categories in the data."
+            )
         self.axes = self.suited if not scale or _is_plain(scale) else {}
         width = room_of(plot)[0]
         letter = letter_width(plot, "axis_text_x")

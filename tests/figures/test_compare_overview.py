@@ -6,11 +6,23 @@ import numpy as np
 import pandas as pd
 import plotnine as p9
 import pytest
+from matplotlib.collections import PathCollection
 from matplotlib.dates import date2num
-from plotnine.exceptions import PlotnineError
+from plotnine.data import diamonds
+from plotnine.exceptions import PlotnineError, PlotnineWarning
 
-from plotnine_dist import compare_overview, compare_table, layer_data
+from plotnine_dist import (
+    compare_overview,
+    compare_plot,
+    compare_table,
+    layer_data,
+    stat_copula_heat,
+    stat_pseudo_obs,
+    stat_reldist,
+)
 from tests.support import PENGUINS, draw, texts
+
+CUTS = p9.ggplot(diamonds[::100], p9.aes("depth", "cut"))
 
 
 def caption(plot):
@@ -125,7 +137,7 @@ def test_an_infinite_or_missing_smd_is_named():
     table = table.assign(copy=table["s"], gone=table["x"].where(table["s"] == 0))
     plot = compare_overview(compare_table(table, "s"), measure="smd")
     assert "Infinite: copy." in caption(plot) and "No value: gone." in caption(plot)
-    assert set(rows_named(plot).values()) == {"x", "copy", "gone"}
+    assert list(rows_named(plot).values()) == ["copy", "x", "gone"]
 
 
 def test_a_result_may_be_filtered_or_have_been_in_a_file(balance):
@@ -177,3 +189,116 @@ def test_the_smd_of_two_categories_names_the_one_that_it_counts():
     table = compare_table(PENGUINS.dropna(), "island", ["sex", "year"])
     assert "sex = male" in rows_named(compare_overview(table, measure="smd")).values()
     assert "sex" in rows_named(compare_overview(table)).values()
+
+
+#: Each column's mean in the groups after the first, whose mean is 0. The sd is 1.
+SHIFTS = {"big": 0.9, 2019: 0.4, "cost $ / $": -0.6, ("a", "b"): 0.7, "none": 0.0}
+LIMITS = [
+    ["none", "big"],
+    [2019, "big", ("a", "b"), "cost $ / $"],
+    ["none"],
+    reversed,
+    lambda names: names[-2:],
+    None,
+]
+
+
+@pytest.fixture(scope="module")
+def shifted():
+    rng, group = np.random.default_rng(0), np.arange(2400) % 6
+    table = pd.DataFrame(
+        {"g": group, "day": pd.to_datetime((2000 + group).astype(str))}
+    )
+    for name, shift in SHIFTS.items():
+        table[name] = rng.normal(shift * (group > 0) * (1 - group / 20))
+    options = {"variables": list(SHIFTS), "n_permutations": 39}
+    groups = compare_table(table, "g", **options)
+    return {
+        "one": groups[groups["comparison"] == 1],
+        "three": groups[groups["comparison"] <= 3],
+        "groups": groups,
+        "periods": compare_table(table, "day", period="year", **options),
+    }
+
+
+def marks_by_name(plot):
+    """What the artists draw beside each name on y: its offsets, places and colours."""
+    ax = draw(plot).axes[0]
+    names = {round(t.get_position()[1]): t.get_text() for t in ax.get_yticklabels()}
+    found = {name: [] for name in names.values()}
+    for artist in ax.collections:
+        shapes = [path.vertices for path in artist.get_paths()]
+        if isinstance(artist, PathCollection):
+            shapes = np.asarray(artist.get_offsets())[:, None]
+        fills = artist.get_facecolor()
+        for i, points in enumerate(shapes):
+            if np.ptp(points[:, 1]) < 1:  # not a guide from top to bottom
+                row = round(points[:, 1].mean())
+                fill = fills[i % len(fills)] if len(fills) else []
+                mark = np.append(points - [0, row], fill).round(6).tolist()
+                found[names[row]].append(mark)
+    for text in ax.texts:
+        found[names[text.get_position()[1]]].append([text.get_position()[0]])
+    return {name: sorted(marks) for name, marks in found.items()}
+
+
+@pytest.mark.parametrize("measure", ["difference", "smd"])
+@pytest.mark.parametrize("form", ["one", "three", "groups", "periods"])
+def test_every_mark_follows_its_name(shifted, form, measure):
+    plot = compare_overview(shifted[form], measure=measure)
+    whole, order = marks_by_name(plot), list(plot.data["row"].cat.categories)
+    assert all(whole.values())
+    for limits in LIMITS:
+        kept = limits(order) if callable(limits) else limits or order
+        names = [str(name).replace("$", r"\$") for name in kept]
+        found = marks_by_name(plot + p9.scale_y_discrete(limits=limits))
+        assert list(found.items()) == [(name, whole[name]) for name in names]
+
+
+def test_dots_and_a_users_texts_stand_at_the_tables_values(shifted):
+    smd = dict(zip(shifted["one"]["variable"], shifted["one"]["smd"], strict=True))
+    plot = compare_overview(shifted["one"], measure="smd")
+    plot += p9.geom_text(p9.aes("smd", label="kind"), na_rm=True)
+    found = marks_by_name(plot + p9.scale_y_discrete(limits=["big", "none", 2019]))
+    for name in ("big", "none", 2019):
+        _, text, dot = found[str(name)]  # the interval starts furthest left
+        assert [text[0], dot[0]] == pytest.approx([smd[name]] * 2, abs=1e-6)
+
+
+def test_tiles_follow_the_names_of_their_groups(shifted):
+    table = shifted["groups"].query("variable == 'big'")
+    plot = compare_overview(table, measure="smd") + p9.scale_x_discrete(
+        limits=["5", "2"]
+    )
+    ax = draw(plot + p9.scale_fill_gradientn(["black", "white"], limits=(0, 2))).axes[0]
+    names = {t.get_position()[0]: t.get_text() for t in ax.get_xticklabels()}
+    tiles, dots = ax.collections
+    assert len(tiles.get_paths()) == len(dots.get_offsets()) == 2
+    for path, fill in zip(tiles.get_paths(), tiles.get_facecolor(), strict=True):
+        group = int(names[path.vertices[:, 0].min() + 0.5])
+        smd = table.set_index("comparison").loc[group, "smd"]
+        assert 2 * fill[0] == pytest.approx(smd, abs=0.01)
+
+
+def test_a_users_scale_keeps_the_category_that_a_row_counts():
+    plot = compare_overview(compare_table(PENGUINS, "island", ["sex", "year"]), measure="smd")  # fmt: skip
+    scale = p9.scale_y_discrete(limits=["sex", "year"], labels={"year": "Year"})
+    assert list(rows_named(plot + scale).values()) == ["Year", "sex = male"]
+    with pytest.warns(PlotnineWarning, match="no row 'sex = male'.* from 'sex'"):
+        found = marks_by_name(plot + p9.ylim("sex = male", "year"))
+    assert found["year"] and not found["sex = male"]
+
+
+@pytest.mark.parametrize(
+    ("plot", "scale", "message"),
+    [
+        (lambda: compare_overview(compare_table(PENGUINS, "sex")), p9.scale_y_reverse(), "rows are names"),
+        (lambda: compare_plot(PENGUINS, "sex", ["island"], style="split"), p9.ylim("Dream", "Biscoe"), "value axis of its own"),
+        (lambda: CUTS + stat_copula_heat(), p9.ylim("Ideal", "Fair"), "wrong places"),
+        (lambda: CUTS + stat_pseudo_obs(), p9.ylim("Ideal", "Fair"), "wrong places"),
+        (lambda: CUTS + stat_reldist(p9.aes(compare="price > 2000"), orientation="x"), p9.xlim("Ideal", "Fair"), "wrong places"),
+    ],
+)  # fmt: skip
+def test_a_scale_whose_names_the_marks_cannot_follow_is_refused(plot, scale, message):
+    with pytest.raises(PlotnineError, match=message):
+        draw(plot() + scale)

@@ -63,7 +63,9 @@ def compare_overview(
     -------
     ggplot
         Its data are the rows that it draws, with each one's ``series``, and its ``row``
-        on the y axis.
+        on the y axis. That axis is discrete, so ``scale_y_discrete(limits=[...])``
+        chooses and orders the rows by their columns' names, from the bottom up. Tiles
+        of groups have their ``series`` on a discrete x axis.
 
     Examples
     --------
@@ -88,11 +90,14 @@ def compare_overview(
         notes.append(note)
     rows, note = _largest(rows, "variable", top, "column")
     variables = rows["variable"].drop_duplicates().tolist()[::-1]
-    rows["row"] = [variables.index(name) + 1 for name in rows["variable"]]
+    in_order = pd.Index(variables, dtype=object, tupleize_cols=False)
+    rows["row"] = pd.Categorical(rows["variable"], in_order)
     known = next(iter(tables.values())).attrs
     counts = known.get("counts", {}) if measure == "smd" else {}
-    names = [counts.get(str(name), as_typed(name)) for name in variables]
-    names = [shortened(name, _LETTERS) for name in names]
+    names = {
+        name: shortened(counts.get(str(name), as_typed(name)), _LETTERS)
+        for name in variables
+    }
     notes = [*_smd_notes(rows, measure), note, *notes]
 
     plot: Any = Figure.of(_WHO, rows.drop(columns=["size", "rank"]), aes(y="row"))

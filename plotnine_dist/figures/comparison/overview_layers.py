@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Mapping
 from datetime import timedelta
 from math import ceil
 from typing import Any
@@ -13,9 +14,10 @@ from plotnine import (
     aes,
     element_blank,
     element_line,
+    geom_blank,
     geom_point,
-    geom_rect,
     geom_segment,
+    geom_tile,
     geom_vline,
     guide_colorbar,
     guide_legend,
@@ -24,17 +26,18 @@ from plotnine import (
     scale_fill_gradientn,
     scale_x_continuous,
     scale_x_datetime,
-    scale_y_continuous,
+    scale_x_discrete,
+    scale_y_discrete,
     theme,
 )
 
 from ...grammar.drawing.fitting import OurText
 from ...grammar.drawing.sizes import suggest_size
 from ...grammar.drawing.text import as_typed
-from ...grammar.hosting.geom_layer import MarksLayer
 from ...grammar.scaling.palettes import BLUE, VERMILION
 from ...summaries.compare_table import ALPHA
 from .light_look import lighten
+from .named_marks import NamedMarks
 
 _TITLES = {
     "difference": "share that does not overlap, less chance",
@@ -50,15 +53,19 @@ _TICK_LETTERS = 84
 _KEY_LETTERS = 30
 _PASSES = f"p ≤ {ALPHA}, allowing for the whole table"
 
+#: The columns from the bottom up, each with the text of its tick.
+Names = Mapping[Hashable, str]
 
-def add_dots(plot: Any, measure: str, names: list[str], compare: str) -> str:
+
+def add_dots(plot: Any, measure: str, names: Names, compare: str) -> str:
     """Draw a dot for each row of the plot's data, and return the key to them."""
     rows, count = plot.data, len(plot.data["series"].cat.categories)
     apart = (0.2 if measure == "smd" else 0.15) * (
         (count - 1) / 2 - rows["series"].cat.codes
     )
-    rows = rows.assign(row=rows["row"] + apart).dropna(subset=measure)
-    dots = aes(measure, color="series", shape="series")
+    rows = rows.assign(offset=apart).dropna(subset=measure)
+    ticks, y = {"y": names}, scale_y_discrete(expand=(0, 0.5))
+    dots = aes(measure, color="series", shape="series", offset="offset")
     options = {"size": 2.4, "show_legend": count > 1}
     if measure == "smd":
         plot += geom_vline(xintercept=0, color="#555555", size=0.4)
@@ -66,18 +73,23 @@ def add_dots(plot: Any, measure: str, names: list[str], compare: str) -> str:
         plot += geom_vline(
             xintercept=bounds, color="#555555", size=0.4, linetype="dashed"
         )
-        ends = aes("smd_low", xend="smd_high", yend="row", color="series")
+        ends = aes(
+            "smd_low", xend="smd_high", yend="row", color="series", offset="offset"
+        )
         known = rows.dropna(subset=["smd_low", "smd_high"])
-        plot += geom_segment(ends, known, size=0.6, show_legend=False)
-        plot += MarksLayer.of(geom_point(dots, rows, **options), [_y_scale(names)])
+        lines = geom_segment(ends, known, size=0.6, show_legend=False)
+        plot += NamedMarks.on(lines, ticks, y)
+        plot += NamedMarks.on(geom_point(dots, rows, **options), ticks)
         key = f"Lines: 95% intervals. Dashed: ±{_BALANCED}."
     else:
         x = scale_x_continuous(limits=(0, max(rows[measure].max(), _BALANCED)))
-        plot += MarksLayer.of(geom_point(dots, rows, **options), [x, _y_scale(names)])
+        plot += NamedMarks.on(geom_point(dots, rows, **options), ticks, x, y)
         within = rows[~rows["passes"]]
         hollow = {"fill": "white", "size": 2.4, "show_legend": False}
-        plot += geom_point(dots, within, **hollow) if len(within) else None
+        if len(within):
+            plot += NamedMarks.on(geom_point(dots, within, **hollow), ticks)
         key = f"Filled: {_PASSES}." + " Hollow: within chance." * (len(within) > 0)
+    plot += NamedMarks.on(geom_blank(), ticks)  # a column with no value keeps its row
     legend = as_typed(compare) or " "
     plot += labs(x=OurText(_TITLES[measure]), color=legend, shape=legend)
     if len("".join([legend, *rows["series"].cat.categories])) > _KEY_LETTERS:
@@ -85,22 +97,23 @@ def add_dots(plot: Any, measure: str, names: list[str], compare: str) -> str:
     plot += theme(legend_position="top", panel_grid_minor=element_blank())
     lighten(plot, panel_grid_major=element_line(color="#EBEBEB", size=0.6))
     height = 1.3 + 0.4 * (count > 1) + len(names) * (0.16 + 0.06 * count)
-    suggest_size(plot, 4.8 + _LETTER * max(map(len, names)), max(height, 2.6))
+    suggest_size(plot, 4.8 + _LETTER * _longest(names), max(height, 2.6))
     return key
 
 
 def add_tiles(
-    plot: Any, measure: str, names: list[str], compare: str, in_time: bool
+    plot: Any, measure: str, names: Names, compare: str, in_time: bool
 ) -> str:
     """Draw a tile for each row of the plot's data, and return the key to them."""
     rows, x, count = _along_time(plot.data) if in_time else _along_groups(plot)
-    rows = rows.assign(half=np.where(rows["passes"], 0.47, 0.17))
-    box = aes(
-        xmin="start", xmax="end", ymin="row - half", ymax="row + half", fill=measure
-    )
+    ticks: dict[str, Names] = {"y": names}
+    if not in_time:
+        ticks["x"] = {name: name for name in plot.names}
+    rows = rows.assign(height=np.where(rows["passes"], 0.94, 0.34))
+    box = aes("middle", width="width", height="height", fill=measure)
     edges = {"color": "white", "size": 0.4} if count <= 60 else {}
-    scales = [x, _y_scale(names), _fill_scale(measure, rows[measure])]
-    plot += MarksLayer.of(geom_rect(box, rows, inherit_aes=False, **edges), scales)
+    scales = x, scale_y_discrete(expand=(0, 0.5)), _fill_scale(measure, rows[measure])
+    plot += NamedMarks.on(geom_tile(box, rows, **edges), ticks, *scales)
     if rows["passes"].any():
         size = float(np.clip(45 / count, 0.15, 1.3))
         style = {
@@ -109,11 +122,12 @@ def add_tiles(
             "fill": "#222222",
             "color": "white",
         }
-        plot += geom_point(aes("middle"), rows[rows["passes"]], **style)
+        dots = geom_point(aes("middle"), rows[rows["passes"]], **style)
+        plot += NamedMarks.on(dots, ticks)
     plot += labs(x=as_typed(compare), fill=measure)
     plot += theme(panel_grid=element_blank(), axis_ticks_major_y=element_blank())
     lighten(plot)
-    width = 1.6 + _LETTER * max(map(len, names)) + np.clip(0.36 * count, 3.6, 8)
+    width = 1.6 + _LETTER * _longest(names) + np.clip(0.36 * count, 3.6, 8)
     slanted = _LETTER * max(map(len, plot.names), default=0) / 2
     suggest_size(plot, width, max(1.3 + slanted + 0.24 * len(names), 3))
     test = f"the interval leaves out 0, and {_PASSES}" if measure == "smd" else _PASSES
@@ -122,37 +136,33 @@ def add_tiles(
     return f"Colour: {_TITLES[measure]}. {key.strip()}"
 
 
-def _y_scale(names: list[str]) -> Any:
-    rows = list(range(1, len(names) + 1))
-    limits = (0.5, len(names) + 0.5)
-    return scale_y_continuous(breaks=rows, labels=names, limits=limits, expand=(0, 0))
+def _longest(names: Names) -> int:
+    """The number of letters in the longest tick."""
+    return max(map(len, names.values()))
 
 
 def _along_time(rows: pd.DataFrame) -> tuple[pd.DataFrame, Any, int]:
-    """The rows with their tiles' ends, the x scale, and the number of tiles across."""
+    """The rows with each tile's middle and width, the x scale, and the tiles across."""
 
     def middles(periods: pd.PeriodIndex) -> Any:
         return periods.start_time + ((periods + 1).start_time - periods.start_time) / 2
 
     periods = pd.PeriodIndex(list(rows["comparison"]))
-    ends = {"start": periods.start_time, "end": (periods + 1).start_time}
+    days = ((periods + 1).start_time - periods.start_time) / timedelta(days=1)
     every = pd.period_range(periods.min(), periods.max())
     ticks = every[:: ceil(len(every) * min(len(str(every[0])), 10) / _TICK_LETTERS)]
     labels = [str(period).split("/")[0] for period in ticks]  # a week by its first day
     x = scale_x_datetime(
         breaks=list(middles(ticks)), labels=labels, expand=(0, timedelta())
     )
-    return rows.assign(**ends, middle=middles(periods)), x, len(every)
+    return rows.assign(middle=middles(periods), width=days), x, len(every)
 
 
 def _along_groups(plot: Any) -> tuple[pd.DataFrame, Any, int]:
     """The same for groups, whose names the plot then slants where they need it."""
-    series = plot.data["series"].cat
-    plot.names, middle = tuple(series.categories), series.codes + 1.0
-    rows = plot.data.assign(start=middle - 0.5, end=middle + 0.5, middle=middle)
-    places = list(range(1, len(plot.names) + 1))
-    x = scale_x_continuous(breaks=places, labels=list(plot.names), expand=(0, 0))
-    return rows, x, len(places)
+    plot.names = tuple(plot.data["series"].cat.categories)
+    rows = plot.data.assign(middle=plot.data["series"], width=1.0)
+    return rows, scale_x_discrete(expand=(0, 0.5)), len(plot.names)
 
 
 def _fill_scale(measure: str, values: pd.Series) -> Any:

@@ -84,8 +84,15 @@ def join_guides(
 
 
 def check_rank_axes(plot: ggplot, layer: Any) -> None:
-    """Warn if another layer puts the user's values on axes that show ranks."""
+    """Refuse a discrete scale on axes that show ranks, and warn of values there."""
     axes = [axis for axis, scale in layer.axes.items() if scale is UNIT_AXIS]
+    for axis in layer.users_scales.intersection(axes):
+        if isinstance(plot.scales.get_scales(axis), scale_discrete):
+            raise PlotnineError(
+                f"{layer.who} draws ranks from 0 to 1 on `{axis}`, so the names of a "
+                "discrete scale would stand in the wrong places. Leave the scale out, "
+                "and choose or order the categories in the data."
+            )
     for other in plot.layers:
         if any(_has_raw_values(other, axis) for axis in axes):
             warn(

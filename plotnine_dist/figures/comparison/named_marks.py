@@ -1,0 +1,71 @@
+"""Marks on discrete axes, which follow their names wherever a scale puts those."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import pandas as pd
+from plotnine import ggplot
+from plotnine.scales.scale_discrete import scale_discrete
+
+from ...grammar.hosting.geom_layer import MarksLayer
+from ...tables.messages import PlotnineError, unknown, warn
+
+_WHO = "compare_overview"
+#: By axis: the column of its names, and what a message calls one of them.
+_NAMES = {"y": ("row", "row"), "x": ("series", "group")}
+
+
+class NamedMarks(MarksLayer):
+    """It draws the rows whose names the scales keep, moved up by their `offset`."""
+
+    #: For each discrete axis: its names in order, each with the text of its tick.
+    ticks: Mapping[str, Mapping[Any, str]]
+
+    @classmethod
+    def on(
+        cls, geom: Any, ticks: Mapping[str, Mapping[Any, str]], *scales: Any
+    ) -> Self:
+        layer = cls.of(geom, scales)
+        layer.ticks = ticks
+        return layer
+
+    def setup(self, plot: ggplot) -> None:
+        super().setup(plot)
+        is_first = self is next(x for x in plot.layers if isinstance(x, NamedMarks))
+        for axis, ticks in self.ticks.items():
+            column, noun = _NAMES[axis]
+            scale: Any = plot.scales.get_scales(axis)
+            if is_first:
+                _prepare(scale, axis, ticks, noun)
+            # Plotnine would put a name outside the limits in another's place, if the
+            # layer has fewer rows than the limits have names.
+            if scale.limits is not None:
+                self.data = self.data[self.data[column].isin(scale.limits)]
+
+    def compute_position(self, layout: Any) -> None:
+        super().compute_position(layout)
+        if "offset" in self.data:
+            offset = self.data.pop("offset")
+            for name in self.data.columns.intersection(pd.Index(["y", "yend"])):
+                self.data[name] = self.data[name] + offset
+
+
+def _prepare(scale: Any, axis: str, ticks: Mapping[Any, str], noun: str) -> None:
+    """Give the plot's own copy of a scale its limits as a list, and our tick texts."""
+    if not isinstance(scale, scale_discrete):
+        raise PlotnineError(
+            f"{_WHO}: Its {noun}s are names, so `{type(scale).__name__}` cannot place "
+            f"them. Choose and order them with `scale_{axis}_discrete(limits=[...])`."
+        )
+    if scale.limits is not None:
+        limits = scale.limits(list(ticks)) if callable(scale.limits) else scale.limits
+        scale.limits = list(limits)
+        if strange := [name for name in scale.limits if name not in ticks]:
+            problem = unknown(noun, strange[0], ticks)
+            warn(f"{_WHO}: A name in the limits of `{axis}` stays empty. {problem}")
+    if scale.labels is True:
+        scale.labels = dict(ticks)
+    elif isinstance(scale.labels, dict):
+        scale.labels = {**ticks, **scale.labels}

@@ -16,6 +16,7 @@ from ..estimators.support.rules import Choice
 from ..facets.facet_pairs import facet_pairs
 from ..grammar.bases.dist_stat import DistStat
 from ..grammar.drawing.fitting import OurText
+from ..grammar.joint.models import transformed_null
 from ..grammar.scaling.limits import on_scale
 from ..scales.axes import log_axis
 from ..summaries.compare_table import differences
@@ -101,7 +102,16 @@ class JointData:
             new = unused_name(f"{kind.removesuffix('_trans')}({name})", frame)
             frame[new] = on_scale(transform, numbers_of(frame, name))
             names[names.index(name)] = new
-        return self.plot(frame) + layer.with_options({"variables": names})
+        options = {"variables": names}
+        if null := layer.params.get("null"):
+            options["null"] = transformed_null(null, self.transforms)
+        return self.plot(frame) + layer.with_options(options)
+
+    @property
+    def transforms(self) -> list[tuple[Hashable, Any]]:
+        """Each variable's name, with its transform or None."""
+        matrix = self.matrix
+        return [(name, matrix.transforms.get(name)) for name in matrix.variables]
 
     @property
     def scales(self) -> list[Any]:

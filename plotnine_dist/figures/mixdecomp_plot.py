@@ -20,6 +20,7 @@ from ..grammar.compat import starting
 from ..grammar.drawing.sizes import suggest_size
 from ..grammar.drawing.text import as_typed
 from ..grammar.joint.joint_stat import Rows
+from ..grammar.joint.models import transformed_null
 from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..stats.stat_mixdecomp import stat_mixdecomp
 from ..tables.columns import FACTORS, from_floats, numbers_of
@@ -168,6 +169,7 @@ def _without_difference(
         return _shuffled(frame[kept], numbers[kept], compare, names.get("freq"), rng)
     numbers = numbers[complete & (numbers.get("freq", 1) != 0)]
     sample = Rows(1, "", numbers, ["x", "y"]).written_out().sample
+    null = transformed_null(null, joint.transforms)
     drawn = dict(zip("xy", simulate(sample, null, rng).values.T, strict=True))
     drawn |= {axis: scale.inverse(drawn[axis]) for axis, scale in scales.items()}
     simulated = {names[a]: from_floats(drawn[a], frame[names[a]]) for a in "xy"}

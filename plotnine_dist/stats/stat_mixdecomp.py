@@ -20,6 +20,7 @@ from ..grammar.bases.options import KERNEL, LABELS, LAYER, LEVEL, SAMPLES, VIEW,
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, with_constants
+from ..grammar.joint.models import null_on_scales
 from ..grammar.joint.projections import viewed
 from ..grammar.joint.significance import DEPARTURE, DIFFERENCE, TESTED
 from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
@@ -44,7 +45,8 @@ class stat_mixdecomp(NullOrSamplesStat):
     null : str or callable, optional
         Compare all rows with a simulated set of the same size, in place of
         ``compare``: "independence", "permutation", "uniform", "normal", or a function
-        ``(points, rng) -> array`` on the transformed scales. See
+        ``(points, rng) -> array``. The function gets and returns the data's own units
+        (days for times), and the layer applies the scales' transforms. See
         `~plotnine_dist.estimators.null_decomposition`.
     norm : {"l1", "l2"}
         L2 colours fewer points, and spreads those due to chance evenly.
@@ -149,8 +151,9 @@ class stat_mixdecomp(NullOrSamplesStat):
             (data,), _, source = self._used(build, rows, [data], kernel, rng)
             build.check_clusters(rows.name, data)
             always_refit = self.params["test"] == "single"
+            null = null_on_scales(self._null, build, rows)
             found = Coloring.against_null(
-                data, self._null, kernel, norm, level, rng, always_refit
+                data, null, kernel, norm, level, rng, always_refit
             )
             frame = _rows_of(build, found)
         else:

@@ -22,6 +22,7 @@ from ..grammar.groups.bars import draws_bars, stacked
 from ..grammar.groups.curves import warn_of_untrue, with_stem_heights
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.joint.models import null_on_scales
 from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
 from ..grammar.panels.filled_facets import CompareFacet
 from ..grammar.scaling.limits import visible_range
@@ -194,7 +195,8 @@ class stat_mixdensity(NullOrSamplesStat):
             return a, b, partial(KernelFit.of, a, b, kernel)
         data = written_out(rows.sample, build.seed)
         data = data.take(data.canonical_order())
-        runs = simulations(data, self._null, np.random.default_rng(build.seed))
+        null = null_on_scales(self._null, build, rows)
+        runs = simulations(data, null, np.random.default_rng(build.seed))
         many = Sample(np.concatenate([run.values for run in runs]))
         return data, many, partial(smooth_fit, data, runs[0], many, kernel)
 

@@ -38,9 +38,9 @@ class stat_copula_heat(RankStat):
     {mapping}
     measure : {"normalized", "rho", "sigma", "density"}
         The difference as a share of the largest that the ties allow, from -1 to 1; 12
-        times the difference, whose mean is Spearman's rho; the absolute value of
-        that; or the copula's density, which is 1 under independence. That is smoothed
-        to suit the rows, on at most 400 cells an axis.
+        times the difference, whose mean is Spearman's rho if there are no ties; the
+        absolute value of that; or the copula's density, which is 1 under independence.
+        That is smoothed to suit the rows, on at most 400 cells an axis.
     null : {"independence", "normal"} or callable
         What to set the data against: with "normal", each map is less that of the
         Gaussian copula with the data's rho and ties, and the density is over its

@@ -45,8 +45,8 @@ class stat_dependence(RankStat):
     ``upper_left_tail`` and ``lower_right_tail``, as from
     `~plotnine_dist.estimators.dependence`; and ``label``.
 
-    The label gives the adjusted two, which reach 1 for a perfect relation with any
-    ties.
+    The label gives Spearman's rho, as `scipy.stats.spearmanr` does, and sigma on the
+    same scale.
 
     {copula_paper}
 
@@ -87,8 +87,8 @@ class stat_dependence(RankStat):
             build.choose(Choice("lattice", resolution, why), panel=rows.name)
         result = dependence_of(pair, resolution)
         label = (
-            f"\N{GREEK SMALL LETTER RHO} = {result.rho_adjusted:z.2f}\n"
-            f"\N{GREEK SMALL LETTER SIGMA} = {result.sigma_adjusted:.2f}"
+            f"\N{GREEK SMALL LETTER RHO} = {result.rho:z.2f}\n"
+            f"\N{GREEK SMALL LETTER SIGMA} = {result.sigma:.2f}"
         ).replace("-", "\N{MINUS SIGN}")
         if build.parts:
             label = f"{as_typed(rows.name)}: " + label.replace("\n", ", ")

@@ -15,8 +15,8 @@ from ..estimators.copula.inference import independence_of
 from ..estimators.copula.measures import (
     RULES,
     Dependence,
-    correlations,
     dependence_of,
+    pearson,
     resolution_for,
 )
 from ..estimators.copula.ranks import Margin, ranked
@@ -78,8 +78,8 @@ def dependence_table(
     pandas.DataFrame
         With ``x``, ``y``, ``n`` (the rows used), the fields of
         `~plotnine_dist.estimators.dependence`, ``pearson``, and ``spearman``, which
-        is corrected for ties where ``rho`` is not. A pair with a constant variable or
-        under three rows is left out, with a warning.
+        is ``rho`` under its usual name. A pair with a constant variable or under three
+        rows is left out, with a warning.
 
     Examples
     --------
@@ -114,12 +114,13 @@ def dependence_table(
                 raise DegenerateError("No row is complete.")
             pair = ranked(sample, known)
             row = {"x": x, "y": y, "n": sample.size}
-            row["pearson"], row["spearman"] = correlations(pair)
+            row["pearson"] = pearson(pair)
         except DegenerateError as error:
             warn(f"{who}: Left out {x!r} with {y!r}. {error.naming((x, y))}")
             continue
         resolution = resolution_for(pair.n, len(pairs))
         row |= vars(dependence_of(pair, resolution, adjusted_tails))
+        row["spearman"] = row["rho"]
         if n_permutations:
             with user_errors(f"{who}, {x!r} with {y!r}"):
                 test = independence_of(pair, _TEST_RESOLUTION, shuffles)

@@ -134,7 +134,7 @@ def test_each_colour_has_its_own_dependence():
         stats.spearmanr(rows[MEASURES[:2]]).statistic
         for _, rows in PENGUINS.groupby("species", observed=True)
     ]
-    np.testing.assert_allclose(labels["rho_adjusted"], expected, atol=0.01)
+    np.testing.assert_allclose(labels["rho"], expected)
 
 
 def test_the_least_p_value_hides_no_result_among_many_levels(rng):

@@ -14,9 +14,10 @@ from plotnine import (
     scale_x_log10,
     xlim,
 )
-from scipy.stats import rankdata
+from scipy.stats import rankdata, spearmanr
 
 from plotnine_dist import (
+    dependence_table,
     explain,
     facet_pairs,
     geom_copula_heat,
@@ -157,6 +158,41 @@ def test_the_label_states_rho_and_sigma_and_leaves_the_axes(under):
     )
     assert ax.get_xlim() == draw(plot).axes[0].get_xlim()
     assert ax.bbox.contains(*ax.texts[0].get_window_extent().p0)
+
+
+def tied_pairs():
+    rng = np.random.default_rng(1)
+    x, noise = rng.normal(size=(2, 500))
+    yield rng.random(500) < 0.02, rng.random(500) < 0.02
+    yield x > 1, x + noise > 0
+    yield x.round(), (x**2 + noise).round()
+    yield x > 0.5, noise - x
+
+
+@pytest.mark.parametrize(("x", "y"), list(tied_pairs()))
+def test_on_ties_the_label_and_the_table_give_scipys_rho(x, y):
+    rows = pd.DataFrame({"a": x, "b": y}, dtype=float)
+    expected = spearmanr(x, y).statistic
+    table = dependence_table(rows).iloc[0]
+    assert [table["rho"], table["spearman"]] == pytest.approx([expected] * 2)
+    assert abs(table["rho"]) <= table["sigma"] <= 1
+    label = f"\N{GREEK SMALL LETTER RHO} = {expected:.2f}\n\N{GREEK SMALL LETTER SIGMA} = {table['sigma']:.2f}".replace(
+        "-", "\N{MINUS SIGN}"
+    )
+    counts = rows.value_counts().reset_index()
+    for plot in (
+        ggplot(rows, aes("a", "b")) + stat_dependence(),
+        ggplot(counts, aes("a", "b", freq="count")) + stat_dependence(),
+        ggplot(rows) + stat_dependence() + facet_pairs(["a", "b"]),
+    ):
+        assert label in texts(plot)
+
+
+def test_with_weights_rho_is_that_of_the_rows_written_out(rng):
+    x, y = rng.integers(4, size=(2, 60))
+    weights = rng.integers(1, 9, 60)
+    expected = spearmanr(x.repeat(weights), (x + y).repeat(weights)).statistic
+    assert dependence(x, x + y, weights=weights).rho == pytest.approx(expected)
 
 
 def test_parallel_segments_are_coloured_by_their_two_axes():

@@ -46,8 +46,9 @@ def dependence(
 ) -> Dependence:
     """How strongly two variables depend, and whether in one direction.
 
-    Ties shrink `rho` and `sigma`: y = x gives 0.75 on a fair binary variable. The
-    adjusted two reach 1 for a perfect relation, with any ties.
+    Ties shrink the paper's rho and sigma: y = x gives 0.75 on a fair binary variable.
+    Both are divided by the factor that makes rho Spearman's, so a column has 1 with
+    itself. Columns with different ties stay under 1; the adjusted two reach it.
 
     Parameters
     ----------
@@ -63,15 +64,18 @@ def dependence(
     result
         With these fields.
 
-        - `rho`: Eq 14, exact. Without ties it is Spearman's.
-        - `sigma`: Schweizer and Wolff's (Eq 15), 0 only under independence. Exact up
-          to 5,000 rows, and within 1e-4 above.
+        - `rho`: Spearman's, the correlation of the midranks, as
+          `scipy.stats.spearmanr` gives it. Without ties it is Eq 14.
+        - `sigma`: Schweizer and Wolff's (Eq 15) on the same scale, so at least the
+          size of rho, and 0 only under independence. Exact up to 5,000 rows; above,
+          within 1e-4, unless a column is nearly constant.
         - `supremum`: 4 max ``|C - uv|`` (Eq 8). Exact up to 5,000 rows, and within
           0.004 above.
         - `quadrant`: "positive" if rho >= 0.95 sigma, "negative" if
           rho <= -0.95 sigma, else "mixed".
-        - `rho_adjusted`, `sigma_adjusted`: the two, as shares of the most that the
-          margins' ties allow in each direction. Without ties they are the same.
+        - `rho_adjusted`, `sigma_adjusted`: Eqs 14 and 15, as shares of the most that
+          the margins' ties allow in each direction. Without ties or weights they are
+          rho and sigma.
         - `phi`: the L2 distance from independence (Eq 7), 1 for a perfect relation.
         - `lower_tail`, `upper_tail`: of the rows in the lowest, or highest, 5% of one
           variable, the share that are in that of the other. A column has 1 with
@@ -114,7 +118,20 @@ def dependence_of(
     # Eq 7, whose 90 is a little less on a lattice.
     phi = min(np.sqrt(squares * 15 / (2 + 7 / n**2)), 1)
     rest = map(float, (*adjusted, phi, *_tails(pair, adjusted_tails)))
-    return Dependence(rho, float(sigma), float(supremum), quadrant, *rest)
+    spearman, shrinkage = _spearman(pair)
+    rescaled = min(max(sigma / shrinkage, abs(spearman)), 1)
+    return Dependence(spearman, float(rescaled), float(supremum), quadrant, *rest)
+
+
+def _spearman(pair: RankedPair) -> tuple[float, float]:
+    """Spearman's rho, and the factor by which ties shrink Eq 14 below it.
+
+    The factor is the product of the midranks' sds, over its value without ties.
+    """
+    n, shares = pair.n, pair.mass / pair.n
+    x, y = ((np.add(*margin.intervals()) - n) / 2 for margin in (pair.x, pair.y))
+    sds = max(float(np.sqrt((shares @ x**2) * (shares @ y**2))), np.finfo(float).tiny)
+    return float(np.clip(shares @ (x * y) / sds, -1, 1)), 12 * sds / (n**2 - 1)
 
 
 def _tails(pair: RankedPair, adjusted: bool) -> Array:
@@ -155,9 +172,6 @@ def _as_rho(products: float, n: int) -> float:
     return float(np.clip(12 * products / n / (n**2 - 1), -1, 1))
 
 
-def correlations(pair: RankedPair) -> tuple[float, float]:
-    """Pearson's r, and Spearman's with the usual correction for ties."""
-    ranks = [np.add(*margin.intervals()) for margin in (pair.x, pair.y)]
-    both = (pair.sample, pair.x.sample.having(np.column_stack(ranks)))
-    pearson, spearman = (float(correlation_matrix(sample)[0, 1]) for sample in both)
-    return pearson, spearman
+def pearson(pair: RankedPair) -> float:
+    """Pearson's r, of the values."""
+    return float(correlation_matrix(pair.sample)[0, 1])

@@ -60,8 +60,16 @@ def test_ties_and_weights_follow_the_checkerboard(rng, weighted, levels):
             found.copula, checkerboard(x, y, w, found.u), atol=1e-9
         )
     n, summary = len(found.u) + 1, dependence(x, y, weights=w)
-    assert summary.rho == pytest.approx(found.rho.sum() / (n**2 - 1))
-    assert summary.sigma == pytest.approx(found.sigma.sum() / (n**2 - 1))
+    midranks = [
+        ((v[:, None] > v) + (v[:, None] == v) / 2) @ w / w.sum() for v in (x, y)
+    ]
+    (var_x, cov), (_, var_y) = np.cov(midranks, aweights=w, ddof=0)
+    sds = np.sqrt(var_x * var_y)
+    assert summary.rho == pytest.approx(cov / sds)
+    by_map = np.array([found.rho.sum(), found.sigma.sum()]) / (12 * n**2 * sds)
+    # With weights, the ends of the ties fall between the lattice's whole ranks.
+    close = 1e-3 if weighted else 1e-9
+    assert [summary.rho, summary.sigma] == pytest.approx(by_map, abs=close)
 
 
 def test_a_coarse_lattice_is_exact_at_whole_ranks(rng):
@@ -101,7 +109,7 @@ def test_known_relations(rng):
     assert (parabola.rho, parabola.sigma) == pytest.approx((0, 0.5), abs=0.04)
     assert parabola.quadrant == "mixed"
     fair = np.arange(1000) % 2
-    assert dependence(fair, fair).rho == pytest.approx(0.75, abs=1e-5)
+    assert dependence(fair, fair).rho == pytest.approx(1)
     assert dependence(fair, fair).quadrant == "positive"
 
 

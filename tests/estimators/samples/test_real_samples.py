@@ -179,7 +179,7 @@ def test_a_perfect_relation_reads_1_with_any_ties(rng, kind, sign, weighted):
     x, w = TIED[kind](rng), rng.lognormal(size=600) if weighted else None
     found = e.dependence(x, sign * x, weights=w)
     assert (found.rho_adjusted, found.sigma_adjusted) == pytest.approx((sign, 1))
-    assert abs(found.rho) < 0.95
+    assert (found.rho, found.sigma) == pytest.approx((sign, 1))
     np.testing.assert_allclose(
         e.empirical_copula(x, sign * x, weights=w).normalized, sign, atol=1e-6
     )

@@ -24,6 +24,7 @@ from ..estimators.support.rules import Choice, RandomState
 from ..estimators.values.profile import Profile
 from ..grammar.drawing.text import as_typed, level_text, sample_name
 from ..tables.columns import as_codes, is_discrete, label_text, levels_of
+from ..tables.design.cautions import check_comparison
 from ..tables.messages import checked_clusters, user_errors, warn
 from ..tables.opening import open_samples
 from ..tables.samples import Block, Samples, read_samples
@@ -116,6 +117,7 @@ def compare_table(
         shuffles = Shuffles(n_permutations, random_state)
     opened = open_samples(who, data, compare, variables, weight, freq, cluster, period)
     samples = read_samples(opened, variables, comparison, reference)
+    check_comparison(opened.table, samples)
     cluster_choices(samples)
     table = differences(samples, shuffles)
     # For `compare_overview`. As text, since a file format may store them.

@@ -24,6 +24,7 @@ from ..estimators.support.errors import DegenerateError
 from ..estimators.support.progress import each_of
 from ..estimators.support.rules import RandomState, check
 from ..tables.columns import as_numbers, column_of
+from ..tables.design.cautions import check_dependence
 from ..tables.messages import checked_clusters, user_errors, warn
 from ..tables.misread import warn_of_totals
 from ..tables.opening import open_table
@@ -99,6 +100,8 @@ def dependence_table(
     numbers = {n: as_numbers(column_of(rows.frame, n), n, ordinal=True) for n in names}
     warn_of_totals(who, numbers)
     columns = {name: column.to_numpy() for name, column in numbers.items()}
+    if n_permutations:
+        check_dependence(rows, columns)
     # A column with no gap has the same ranks beside every other such column.
     margins = {
         name: Margin.of(sample)

@@ -19,6 +19,7 @@ from ...summaries.compare_table import (
     differences,
     findings_first,
 )
+from ...tables.design.cautions import check_comparison
 from ...tables.levels import reference_choice
 from ...tables.messages import check_arguments, counted, user_errors
 from ...tables.opening import open_samples
@@ -100,6 +101,7 @@ def compare_plot(
     roles = (weight, freq, cluster, period)
     opened = open_samples(_WHO, data, compare, variables, *roles)
     samples = read_samples(opened, variables, comparison, reference)
+    check_comparison(opened.table, samples)
     schemes = cluster_choices(samples)
     table = differences(samples, shuffles)
     by_size, several = emphasis == "largest", len(samples.levels) > 2

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ from ..hosting.stat_steps import report_dropped
 from ..scaling.default_scales import UNIT_AXIS
 from ..scaling.limits import on_scale
 from ..scaling.orientation import OPPOSITE
+from .design import check_design
 from .joint_stat import (
     JointStat,
     Rows,
@@ -37,6 +39,9 @@ class RankStat(JointStat):
         build = super().read(build)
         if in_matrix(build):  # each pair uses all rows that are complete for it
             build = build.but(required=())
+        if self.params.get("level"):  # the maps of one figure warn only once
+            check = partial(check_design, build, has_samples=False)
+            recalled(self.shared, "design", [], check)
         return build.but(axes=dict.fromkeys("xy", UNIT_AXIS)) if self.ORDINAL else build
 
 

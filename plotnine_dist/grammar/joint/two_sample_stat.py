@@ -18,6 +18,7 @@ from ...tables.messages import PlotnineError
 from ..drawing.text import as_typed, sample_name, samples_ratio
 from ..hosting.build import JointBuild
 from ..panels.filled_facets import CompareFacet, FilledFacet, PairsFacet, panel_name
+from .design import check_design
 from .joint_stat import JointStat, Rows, rows_by_panel
 
 #: Under `facet_compare`, what the samples are called.
@@ -29,7 +30,10 @@ class TwoSampleStat(JointStat):
     FILLS: tuple[type[FilledFacet], ...] = (PairsFacet, CompareFacet)
 
     def read(self, build: JointBuild) -> JointBuild:
-        return self.with_samples(super().read(build))
+        build = self.with_samples(super().read(build))
+        if self.params.get("level"):
+            check_design(build, has_samples=not self.params.get("null"))
+        return build
 
     def with_samples(self, build: JointBuild, *, several: bool = False) -> JointBuild:
         """With the two levels, and without the rows of any other."""

@@ -1,0 +1,130 @@
+"""Warnings where the right test depends on what only the user knows."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...estimators.samples.sample import Array
+from ..columns import column_of, level_numbers
+from ..memory import MemoryTable
+from ..messages import as_code, listing, warn
+from ..samples import Samples
+from ..table import Counted, Table
+from .signs import Nesting, look_like_counts, nesting_of, strong_autocorrelation
+
+#: A block of a series should have 10 / (1 - autocorrelation) rows, and there should be
+#: 20 blocks.
+_BLOCK_MEMORIES, _FEWEST_BLOCKS = 10, 20
+
+
+@dataclass(frozen=True)
+class Design:
+    """What a test was told of its rows. A `warn_of_` method returns whether it did."""
+
+    who: str
+    #: The names of the columns given as weight, freq and cluster.
+    roles: Mapping[str, Hashable]
+    is_layer: bool = False
+
+    def warn_of_counts(self, weights: Array | None) -> bool:
+        if weights is None or "freq" in self.roles or not look_like_counts(weights):
+            return False
+        name = self.roles["weight"]
+        warn(
+            f"{self.who}: The weights in {as_code(name)} are whole numbers that add up "
+            f"to {weights.sum():,.0f}, but the test counts only {len(weights)} rows. "
+            f"If they are counts, write {self._call('freq', name)} in place of "
+            "`weight`. If they are sampling weights, divide them by their mean, which "
+            "changes no result and ends this warning."
+        )
+        return True
+
+    def warn_of_nesting(
+        self,
+        columns: Iterable[tuple[Hashable, pd.Series]],
+        sample: Array,
+        engine_counts: Array | None = None,
+    ) -> bool:
+        """`sample` numbers each row's sample from 0."""
+        if "cluster" in self.roles:
+            return False
+        taken = list(self.roles.values())
+        others = ((name, column) for name, column in columns if name not in taken)
+        found = [nesting_of(*named, sample, engine_counts) for named in others]
+        if not (nested := [nesting for nesting in found if nesting]):
+            return False
+        name, values, rows = min(nested, key=_likeliest_first)
+        fetch = "" if engine_counts is None else "fetch the rows and "
+        warn(
+            f"{self.who}: {as_code(name)} has {values:,} values in {rows:,} rows, and "
+            "each value lies in one sample. The test takes the rows to be independent. "
+            "If those that share a value are not, as a person's visits are not, its "
+            f"p-values are too small: {fetch}write {self._call('cluster', name)}."
+        )
+        return True
+
+    def warn_of_series(self, columns: Mapping[Hashable, Array]) -> bool:
+        """The columns are those whose dependence is tested, in the rows' order."""
+        if "cluster" in self.roles or "freq" in self.roles:  # counts have no order
+            return False
+        found = {n: r for n, x in columns.items() if (r := strong_autocorrelation(x))}
+        if len(found) < 2:
+            return False
+        rows = len(next(iter(columns.values())))
+        wanted = round(_BLOCK_MEMORIES / (1 - max(found.values())))
+        block = max(min(wanted, rows // _FEWEST_BLOCKS), 2)
+        warn(
+            f"{self.who}: {listing(found)} each follow the row before (autocorrelation "
+            f"{min(found.values()):.2f} or more). The test takes the rows to be "
+            "independent, so it finds dependence between unrelated series. If the rows "
+            "are repeated measures, give their subject as `cluster`. If they are one "
+            f"series, add blocks with `data.assign(block=np.arange(len(data)) // "
+            f"{block})` and write {self._call('cluster', 'block')}; if it trends or "
+            "wanders, test its differences instead."
+        )
+        return True
+
+    def _call(self, role: str, name: Hashable) -> str:
+        argument = f"{role}={as_code(name)}"
+        if self.is_layer:
+            return f"`aes({argument})` (in a one-call figure, `{argument}`)"
+        return f"`{self.who}(..., {argument})`"
+
+
+def _likeliest_first(nesting: Nesting) -> tuple[bool, int]:
+    """One that is named as an identifier; else the one with the most values.
+
+    A trait of a subject, such as a home town, has fewer values than the subjects do.
+    """
+    return not nesting.is_named_as_id, -nesting.values
+
+
+def check_comparison(table: Table, samples: Samples) -> None:
+    """Warn before a test of these samples of the table."""
+    if isinstance(table, MemoryTable):
+        rows = table.rows([], [samples.name]).counting(samples.name)
+        sample = level_numbers(column_of(rows.frame, samples.name), [*samples.levels])
+        if sample.min() < 0:
+            rows, sample = rows.take(np.flatnonzero(sample >= 0)), sample[sample >= 0]
+        design = Design(table.who, rows.roles)
+        design.warn_of_counts(rows.factors.get("weight"))
+        design.warn_of_nesting(rows.frame.items(), sample)
+    elif table.freq is None:  # an engine's counts are then those of the user's rows
+        design = Design(table.who, {})
+        for block in samples.blocks:
+            if block.rows.reduction:  # a bin of values would pass for a repeated one
+                continue
+            columns = block.columns.items()
+            if design.warn_of_nesting(columns, block.sample, block.rows.counts):
+                break
+
+
+def check_dependence(rows: Counted, columns: Mapping[Hashable, Array]) -> None:
+    """Warn before a test of dependence between these columns of the rows."""
+    design = Design(rows.who, rows.roles)
+    design.warn_of_counts(rows.factors.get("weight"))
+    design.warn_of_series(columns)

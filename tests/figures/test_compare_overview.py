@@ -9,7 +9,7 @@ import pytest
 from matplotlib.collections import PathCollection
 from matplotlib.dates import date2num
 from plotnine.data import diamonds
-from plotnine.exceptions import PlotnineError, PlotnineWarning
+from plotnine.exceptions import PlotnineError
 
 from plotnine_dist import (
     compare_overview,
@@ -20,7 +20,7 @@ from plotnine_dist import (
     stat_pseudo_obs,
     stat_reldist,
 )
-from tests.support import PENGUINS, draw, texts
+from tests.support import PENGUINS, draw, messages, texts
 
 CUTS = p9.ggplot(diamonds[::100], p9.aes("depth", "cut"))
 
@@ -284,8 +284,9 @@ def test_a_users_scale_keeps_the_category_that_a_row_counts():
     plot = compare_overview(compare_table(PENGUINS, "island", ["sex", "year"]), measure="smd")  # fmt: skip
     scale = p9.scale_y_discrete(limits=["sex", "year"], labels={"year": "Year"})
     assert list(rows_named(plot + scale).values()) == ["Year", "sex = male"]
-    with pytest.warns(PlotnineWarning, match="no row 'sex = male'.* from 'sex'"):
+    with messages() as said:
         found = marks_by_name(plot + p9.ylim("sex = male", "year"))
+    assert len(said) == 1 and "no row 'sex = male'. Choose from 'sex'" in said[0]
     assert found["year"] and not found["sex = male"]
 
 

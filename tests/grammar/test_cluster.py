@@ -6,7 +6,7 @@ import pandas as pd
 import plotnine as p9
 import pytest
 from plotnine import aes, ggplot
-from plotnine.exceptions import PlotnineError
+from plotnine.exceptions import PlotnineError, PlotnineWarning
 
 import plotnine_dist as pdist
 from plotnine_dist import explain, layer_data
@@ -53,10 +53,14 @@ def test_a_band_widens(layer):
 @estimating(lambda layer: "level" in layer.options)
 def test_copies_of_noise_are_no_finding(layer):
     noise = COPIES.assign(a=np.random.default_rng(1).normal(size=40).repeat(6), b=COPIES["w"])  # fmt: skip
-    by_row, by_cluster = (
-        layer.data(noise, more=more, **with_chance(layer))["p_value"].iloc[0]
-        for more in ({}, CLUSTER)
-    )
+
+    def p_value(**more):
+        return layer.data(noise, more=more, **with_chance(layer))["p_value"].iloc[0]
+
+    with messages() as found:
+        by_row = p_value()
+    assert len(found) == 1 and "takes the rows to be independent" in found[0]
+    by_cluster = p_value(**CLUSTER)
     assert by_row <= 0.1 < by_cluster
 
 
@@ -136,7 +140,9 @@ def test_a_random_split_of_clusters_is_noisier():
 
 
 def test_the_caption_says_what_rows_are_taken_to_be():
-    plain, clustered = (FIGURES["compare_plot"](COPIES, **o) for o in ({}, CLUSTER))
+    with pytest.warns(PlotnineWarning, match="cluster='id'"):
+        plain = FIGURES["compare_plot"](COPIES)
+    clustered = FIGURES["compare_plot"](COPIES, **CLUSTER)
     assert any("taken to be independent" in text for text in texts(plain))
     assert any("clustered by id" in text for text in texts(clustered))
 
@@ -146,7 +152,9 @@ def test_tables_test_by_the_cluster():
         pair = pdist.dependence_table(COPIES, ["b", "w"], n_permutations=99, **options)
         return pair["p_value"].item(), pdist.shape_table(COPIES, ["w"], **options)["dip_p"].item()  # fmt: skip
 
-    assert max(p_values()) <= 0.05 < min(p_values(**CLUSTER))
+    with pytest.warns(PlotnineWarning, match="follow the row before"):
+        assert max(p_values()) <= 0.05
+    assert min(p_values(**CLUSTER)) > 0.05
 
 
 def joined_lines(plot):

@@ -153,6 +153,7 @@ def test_other_repeats_are_no_nested_identifier(rng):
     paired = visits().assign(arm=lambda t: t["visit"] < 3)
     for table in (rows.assign(arm=age > 40), rows.assign(arm=rows["id"] < 2), paired):
         assert not said(NESTED, OF_SAMPLES[0], table)
+    assert not said(NESTED, pdist.compare_table, visits(), "arm", ["person"], **FEW)
     numbered = counted().reset_index(names="id")
     assert not said(NESTED, OF_SAMPLES[0], numbered, freq="n")
 

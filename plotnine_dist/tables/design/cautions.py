@@ -105,6 +105,9 @@ def _likeliest_first(nesting: Nesting) -> tuple[bool, int]:
 
 def check_comparison(table: Table, samples: Samples) -> None:
     """Warn before a test of these samples of the table."""
+    compared = [name for block in samples.blocks for name in block.columns]
+    # The only column that is compared is the outcome, whatever it looks like.
+    outcome = compared if len(compared) == 1 else []
     if isinstance(table, MemoryTable):
         rows = table.rows([], [samples.name]).counting(samples.name)
         sample = level_numbers(column_of(rows.frame, samples.name), [*samples.levels])
@@ -112,8 +115,9 @@ def check_comparison(table: Table, samples: Samples) -> None:
             rows, sample = rows.take(np.flatnonzero(sample >= 0)), sample[sample >= 0]
         design = Design(table.who, rows.roles)
         design.warn_of_counts(rows.factors.get("weight"))
-        design.warn_of_nesting(rows.frame.items(), sample)
-    elif table.freq is None:  # an engine's counts are then those of the user's rows
+        others = (named for named in rows.frame.items() if named[0] not in outcome)
+        design.warn_of_nesting(others, sample)
+    elif table.freq is None and not outcome:  # an engine counts the user's own rows
         design = Design(table.who, {})
         for block in samples.blocks:
             if block.rows.reduction:  # a bin of values would pass for a repeated one

@@ -11,7 +11,7 @@ import scipy
 
 from ...estimators.samples.sample import Array
 from ..columns import is_discrete, is_missing, plain
-from ..kinds import _NAMED_AS_ID, LABELS, Kind, verdict_on_type
+from ..kinds import _NAMED_AS_ID, LABELS, Kind, is_numbers_as_text, verdict_on_type
 
 #: Most columns are ruled out on about 2,000 evenly spread rows.
 _SCREENED_ROWS = 2000
@@ -77,8 +77,10 @@ def nesting_of(
     log_chances = scipy.special.logsumexp(np.outer(size, np.log(shares)), axis=1)
     if how_many @ log_chances > np.log(_ACCIDENT):
         return None
-    if is_discrete(values) or nesting.is_named_as_id:
+    if nesting.is_named_as_id:
         return nesting
+    if is_discrete(values):
+        return None if is_numbers_as_text(values) else nesting
     # A measurement is nested too, in samples that were cut from it, as age is in young
     # and old. But its values come in one run a sample, and are not equally frequent.
     runs = 1 + np.count_nonzero(np.diff(owner[np.argsort(values.to_numpy())]))

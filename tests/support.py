@@ -25,6 +25,14 @@ def paper_data(name):
     return pd.read_csv(path)
 
 
+def namespace():
+    """The names that the examples in docstrings take for granted."""
+    found = {}
+    for module in ("plotnine", "plotnine.data", "plotnine_dist"):
+        exec(f"from {module} import *", found)
+    return found
+
+
 def draw(plot):
     """The laid-out figure of a copy of the plot."""
     figure = deepcopy(plot).draw()

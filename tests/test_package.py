@@ -1,24 +1,20 @@
-"""The package as a whole: its layout, its exports, and the code in its docs."""
+"""The package as a whole: its layout and its exports."""
 
 import ast
-import doctest
 import graphlib
 import inspect
 import os
 import re
 import subprocess
 import sys
-import warnings
 
 import nbformat
 import plotnine
-import plotnine.data
 import pytest
 from nbclient import NotebookClient
-from plotnine.exceptions import PlotnineWarning
 
 import plotnine_dist
-from tests.support import ROOT, artists, draw, messages, pixels
+from tests.support import ROOT, messages, namespace, pixels
 
 pytestmark = pytest.mark.wide
 
@@ -46,13 +42,6 @@ def imports(path):
             base = list(module_name(path)[: -node.level]) if node.level else []
             module = node.module.split(".") if node.module else []
             yield from ([*base, *module, alias.name] for alias in node.names)
-
-
-def namespace():
-    found = {}
-    for module in ("plotnine", "plotnine.data", "plotnine_dist"):
-        exec(f"from {module} import *", found)
-    return found
 
 
 @pytest.mark.parametrize("parent", ORDERS, ids=str)
@@ -148,40 +137,6 @@ assert not heavy & (set(sys.modules) - loaded)
     subprocess.run(
         [sys.executable, "-OO", "-c", "import plotnine_dist"], check=True, cwd=ROOT
     )
-
-
-@pytest.mark.parametrize("name", PUBLIC)
-def test_docstring_examples_run(name):
-    doc = inspect.getdoc(getattr(plotnine_dist, name))
-    examples = doctest.DocTestParser().get_examples(doc)
-    assert examples or name.startswith("scale_")
-    scope = namespace()
-    with messages() as found:
-        for example in examples:
-            exec(example.source, scope)
-        if "plot" in scope:
-            assert any(map(artists, draw(scope["plot"]).axes))
-    assert all("missing" in message for message in found)
-
-
-@pytest.mark.parametrize(
-    "path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
-)
-def test_code_in_the_docs_runs_and_its_links_lead_somewhere(
-    path, tmp_path, monkeypatch
-):
-    text, scope = path.read_text(encoding="utf-8"), namespace()
-    monkeypatch.chdir(tmp_path)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", PlotnineWarning)
-        for block in re.findall(r"(?s)```python\n(.*?)```", text):
-            for node in ast.parse(block).body:
-                if not isinstance(node, ast.Expr):
-                    exec(ast.unparse(node), scope)
-                elif hasattr(shown := eval(ast.unparse(node), scope), "draw"):
-                    assert any(map(artists, draw(shown).axes))
-    for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
-        assert (path.parent / link).exists(), link
 
 
 @pytest.mark.parametrize(

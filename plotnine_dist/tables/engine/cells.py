@@ -105,14 +105,15 @@ def _counted(
 ) -> pd.DataFrame | None:
     """Each group's rows counted by their bins, or with no `binnings` by their values.
 
-    A binned value comes with its sum and its two ends. None if there are over `most`.
+    A binned value comes with its bin's number, its sum and its two ends. None if there
+    are over `most` cells.
     """
     f = nw.col("f") if "f" in source.names else 1
     rows, keys = source.rows, [] if binnings else list(source.values)
-    columns, aggregates = {}, [source.count()]
+    columns, aggregates, bin_keys = {}, [source.count()], {}
     for name, binning in binnings.items():
-        rows, more = binning.applied(rows, name)
-        keys += more
+        rows, bin_keys[name] = binning.applied(rows, name)
+        keys += bin_keys[name]
         x = nw.col(name)
         columns[f"{name}_sum"] = x * f if "f" in source.names else x
         low, high = x.min().alias(f"{name}_low"), x.max().alias(f"{name}_high")
@@ -131,7 +132,8 @@ def _counted(
     sums = cells.columns.difference([*source.groups, *apart])
     cells = cells.astype(dict.fromkeys(sums, float)).query("n > 0")
     cells["group"] = _numbered(cells, source.groups)
-    cells["cell"] = _numbered(cells, keys)
+    for name in binnings:
+        cells[f"{name}_number"] = _numbered(cells, bin_keys[name])
     return cells.reset_index(drop=True)
 
 
@@ -142,7 +144,7 @@ def _numbered(cells: pd.DataFrame, keys: list[str]) -> Any:
 def _merged(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
     """Neighbours joined, alike in all groups, as far as no group or gap forbids."""
     rows = cells.groupby("group")["n"].transform("sum").clip(resolution)
-    by_cell = cells.assign(need=cells["n"] / rows * resolution).groupby("cell")
+    by_cell = cells.assign(need=cells["n"] / rows * resolution).groupby("v0_number")
     ends = {"low": ("v0_low", "min"), "high": ("v0_high", "max")}
     bins = by_cell.agg(need=("need", "max"), **ends)
     bins = bins.dropna().sort_values("low")
@@ -156,20 +158,28 @@ def _merged(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
     steps = np.maximum((need[1:] + need[:-1]) / 2, np.diff(far))
     starts = np.diff(np.floor(steps.cumsum()), prepend=0) > 0
     starts |= alone.to_numpy()[1:] | alone.to_numpy()[:-1]
-    cell = cells["cell"].map(pd.Series(np.append(0, starts.cumsum()), bins.index))
+    cell = cells["v0_number"].map(pd.Series(np.append(0, starts.cumsum()), bins.index))
     how = dict.fromkeys(cells.columns, "first") | {"v0_low": "min", "v0_high": "max"}
     how |= dict.fromkeys({"n", "v0_sum", "mass", "squares"} & set(cells), "sum")
     apart = [cells["group"], cell.fillna(-1), cells.get("unweighed", cells["group"])]
-    by_cell = cells.assign(cell=cell).groupby([key.to_numpy() for key in apart])
+    by_cell = cells.assign(v0_number=cell).groupby([key.to_numpy() for key in apart])
     return by_cell.agg(how).reset_index(drop=True)
 
 
 def _placed(cells: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    """Each cell at its mean over all groups, or a test would find that they differ."""
-    by_cell, places = cells.groupby("cell", dropna=False), {}
+    """The cells with each value at the mean of its bin, over all groups and cells.
+
+    If each group had its own mean, a test would find that the groups differ. If each
+    cell of a grid had its own, rows would tie in x just where they tie in y, which
+    looks like dependence.
+    """
+    places = {}
     for x in names:
-        mean = by_cell[f"{x}_sum"].transform("sum") / by_cell["n"].transform("sum")
-        low, high = cells[f"{x}_low"], cells[f"{x}_high"]
+        by_bin = cells.groupby(f"{x}_number", dropna=False)
+        mean = by_bin[f"{x}_sum"].transform("sum") / by_bin["n"].transform("sum")
+        # Within the group's own range in that bin, so that its extremes stay exact.
+        own = cells.groupby(["group", f"{x}_number"], dropna=False)
+        low, high = own[f"{x}_low"].transform("min"), own[f"{x}_high"].transform("max")
         places[x] = mean.clip(low, high).where(low.notna())
     return cells.assign(**places)
 

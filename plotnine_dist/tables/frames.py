@@ -62,6 +62,10 @@ def as_frame(who: str, data: Any) -> pd.DataFrame:
 def _from_arrow(data: Any) -> pd.DataFrame:
     import narwhals as nw
 
+    names = data.column_names if is_from(data, "pyarrow") else data.columns
+    if len(set(names)) < len(names):  # as after a join; narwhals would refuse it
+        numbered = data.rename_columns([str(i) for i in range(len(names))])
+        return _from_arrow(numbered).set_axis(names, axis=1)
     table = nw.from_native(data)
     too_wide = [n for n in table.columns if table.schema[n] in (nw.Int128, nw.UInt128)]
     table = table.with_columns(table[name].cast(nw.Float64) for name in too_wide)

@@ -66,6 +66,7 @@ class Verdict:
 
 
 NESTED = Verdict(Kind.UNUSABLE, "lists or records")
+REPEATED = Verdict(Kind.UNUSABLE, "several columns have this name", fix="Rename them.")
 NO_VALUES = Verdict(Kind.CONSTANT, "no values")
 
 

@@ -19,7 +19,7 @@ from .columns import (
     time_unit,
 )
 from .frames import as_frame, unused_name
-from .kinds import LABELS, TIMES, Kind, Verdict, verdict_on_type
+from .kinds import LABELS, REPEATED, TIMES, Verdict, verdict_on_type
 from .messages import PlotnineError
 from .misread import check_separated, require_column
 from .periods import in_periods
@@ -59,8 +59,7 @@ class MemoryTable:
     def type_of(self, name: Hashable) -> Verdict:
         require_column(self.who, name, self.frame.columns)
         if isinstance(column := self.frame[name], pd.DataFrame):
-            reason = "several columns have this name"
-            return Verdict(Kind.UNUSABLE, reason, fix="Rename them.")
+            return REPEATED
         return verdict_on_type(column)
 
     def first_values(self, name: Hashable, most: int) -> pd.Series:

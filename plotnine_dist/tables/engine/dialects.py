@@ -10,6 +10,7 @@ import narwhals as nw
 import pandas as pd
 
 from ..columns import time_unit
+from ..frames import is_from
 from ..spellings import ISO, DateSpelling
 
 #: Python's fields of a date, as Spark writes them.
@@ -26,12 +27,20 @@ def schema_of(rows: Any) -> dict[Any, Any]:
     return schema
 
 
+def column_names(data: Any) -> list[Any]:
+    """In order. A join may repeat a name, which narwhals' schema would hold once."""
+    if is_from(data, "polars"):
+        return data.collect_schema().names()
+    return list(data.columns)
+
+
 def renamed(rows: Any, names: list[str]) -> Any:
     """With new names by position, as an engine may read a dot or a star in the old."""
     native = rows.to_native()
     if rows.implementation.is_duckdb():
         columns = (f"#{i} as {name}" for i, name in enumerate(names, start=1))
-        return nw.from_native(native.project(", ".join(columns)))
+        # Directly on `a.join(b, "id")`, positions would also count the hidden `b.id`.
+        return nw.from_native(native.project("*").project(", ".join(columns)))
     if rows.implementation.is_spark_like():
         return nw.from_native(native.toDF(*names))
     return rows.rename(dict(zip(rows.collect_schema(), names, strict=True)))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -21,13 +22,22 @@ from ..columns import (
     time_unit,
 )
 from ..frames import unused_name
-from ..kinds import LABELS, NESTED, QUANTITIES, TIMES, Kind, Verdict, verdict_on_dtype
+from ..kinds import (
+    LABELS,
+    NESTED,
+    QUANTITIES,
+    REPEATED,
+    TIMES,
+    Kind,
+    Verdict,
+    verdict_on_dtype,
+)
 from ..messages import PlotnineError
 from ..misread import require_column
 from ..periods import in_periods, no_dates
 from ..spellings import BLANKS, TRUTHS, NumberSpelling
 from ..table import Conversion, Counted, Parts, Table, report_incomplete
-from .dialects import in_ticks, read_as_dates, renamed, schema_of
+from .dialects import column_names, in_ticks, read_as_dates, renamed, schema_of
 from .reduction import reduced
 from .source import (
     MOST_GROUPS,
@@ -63,10 +73,13 @@ class EngineTable:
     @classmethod
     def of(cls, who: str, data: Any) -> EngineTable:
         """It reads the schema alone."""
-        query = nw.from_native(data).lazy()
-        schema = schema_of(query)
-        keys, types = _keys(schema), {n: _verdict(kind) for n, kind in schema.items()}
-        query = renamed(query, list(keys.values()))
+        names = column_names(data)
+        query = renamed(nw.from_native(data).lazy(), _own_names(len(names)))
+        keys, schema, times_named = _keys(names), schema_of(query), Counter(names)
+        types = {
+            name: REPEATED if times_named[name] > 1 else _verdict(schema[key])
+            for name, key in keys.items()
+        }
         for name, verdict in types.items():
             if verdict.kind in TIMES:
                 query = in_ticks(query, keys[name], verdict.dtype)
@@ -283,8 +296,12 @@ def _place(time: Any, starts: list[int], first: int = 0) -> Any:
     return nw.when(time < starts[half]).then(before).otherwise(after)
 
 
-def _keys(names: Iterable[Hashable]) -> dict[Hashable, str]:
-    return {name: f"c{i}" for i, name in enumerate(names)}
+def _own_names(count: int) -> list[str]:
+    return [f"c{i}" for i in range(count)]
+
+
+def _keys(names: Collection[Hashable]) -> dict[Hashable, str]:
+    return dict(zip(names, _own_names(len(names)), strict=True))
 
 
 def _finite(query: Any, keys: dict[Any, str], types: dict[Any, Verdict]) -> Any:

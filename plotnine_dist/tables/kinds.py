@@ -25,8 +25,17 @@ from .columns import (
 )
 from .messages import PlotnineError
 
+#: Common currency codes. Other letters before digits make a label, such as SKU100.
+_CURRENCY = (
+    "AED|ARS|AUD|BDT|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|"
+    "JPY|KES|KRW|MXN|MYR|NGN|NOK|NZD|PHP|PKR|PLN|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|"
+    "UAH|USD|VND|ZAR"
+)
+#: Digits in groups of three, or of two as in India. A leading zero marks a code.
+_WHOLE_PART = r"(?:0|[1-9]\d*(?:,\d\d)*(?:[.,'\s]\d{3})*)"
+_DIGITS = rf"(?:{_WHOLE_PART}(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 #: A number as people type it: with a unit, a currency, or other separators.
-_TYPED_NUMBER = r"\W*(?:[A-Z]{3} ?)?\d[\d.,'\s]*(?:[eE][-+]?\d+)?(?:\W*|\s+\w{1,3})"
+_TYPED_NUMBER = rf"[^\w#]*(?:(?:{_CURRENCY}) ?)?{_DIGITS}(?:\W*|\s+\w{{1,3}})"
 _NAMED_AS_ID = re.compile(r"(?i:(^|[\W_])(id|key|no|nr)$)|[a-z]I[dD]$")
 #: Under so many rows, any column may happen to have no ties.
 _FEWEST_IDENTIFIERS = 20

@@ -16,6 +16,13 @@ from ..spellings import ISO, DateSpelling
 #: Python's fields of a date, as Spark writes them.
 _SPARK_FIELDS = {"%Y": "yyyy", "%m": "M", "%d": "d", "%H": "H", "%M": "mm", "%S": "ss"}
 _SPARK_FIELDS["%b"] = "MMM"
+_POLARS_PERIODS = {
+    "day": "1d",
+    "week": "1w",
+    "month": "1mo",
+    "quarter": "1q",
+    "year": "1y",
+}
 
 
 def schema_of(rows: Any) -> dict[Any, Any]:
@@ -86,6 +93,21 @@ def in_ticks(rows: Any, key: str, dtype: Any) -> Any:
     if dtype.kind == "m":
         return rows.with_columns(nw.col(key).cast(nw.Duration(unit)).cast(nw.Int64))
     return rows.with_columns(nw.col(key).dt.timestamp(unit))
+
+
+def period_starts(rows: Any, key: str, period: str) -> Any:
+    """With each time as the first date of its period, by its own zone's calendar."""
+    engine = rows.implementation
+    if engine.is_polars():
+        dates = engine.to_native_namespace().col(key).dt.date()
+        starts = dates.dt.truncate(_POLARS_PERIODS[period])
+        return nw.from_native(rows.to_native().with_columns(starts))
+    date = f"cast({key} as date)"
+    if period == "day":
+        return _with_sql(rows, key, date)
+    if engine.is_duckdb():
+        return _with_sql(rows, key, f"date_trunc('{period}', {date})")
+    return _with_sql(rows, key, f"trunc({date}, '{period}')")
 
 
 def read_as_dates(rows: Any, key: str, spelling: DateSpelling) -> Any:

@@ -34,10 +34,17 @@ from ..kinds import (
 )
 from ..messages import PlotnineError
 from ..misread import require_column
-from ..periods import in_periods, no_dates
+from ..periods import check_period_count, in_periods, no_dates
 from ..spellings import BLANKS, TRUTHS, NumberSpelling
 from ..table import Conversion, Counted, Parts, Table, report_incomplete
-from .dialects import column_names, in_ticks, read_as_dates, renamed, schema_of
+from .dialects import (
+    column_names,
+    in_ticks,
+    period_starts,
+    read_as_dates,
+    renamed,
+    schema_of,
+)
 from .reduction import reduced
 from .source import (
     MOST_GROUPS,
@@ -52,6 +59,7 @@ from .source import (
 #: The most groups of `by` together with the labels of the values.
 _MOST_CATEGORIES = 100_000
 _LARGEST = 1.7e308
+_PERIOD_STARTS = verdict_on_dtype(time_dtype("M", "us", None))
 
 
 @dataclass
@@ -67,6 +75,10 @@ class EngineTable:
     weight: Hashable | None = None
     freq: Hashable | None = None
     cluster: Hashable | None = None
+    #: The user's own query under those names, in which times are still times.
+    original: Any = None
+    #: The period, such as "month", of each column that holds the starts of periods.
+    periods: dict[Hashable, str] = field(default_factory=dict)
     #: The checks that have passed, each of which costs a scan.
     _checked: set[Hashable] = field(default_factory=set)
 
@@ -80,10 +92,7 @@ class EngineTable:
             name: REPEATED if times_named[name] > 1 else _verdict(schema[key])
             for name, key in keys.items()
         }
-        for name, verdict in types.items():
-            if verdict.kind in TIMES:
-                query = in_ticks(query, keys[name], verdict.dtype)
-        return cls(who, _finite(query, keys, types), keys, types)
+        return cls(who, _as_numbers(query, keys, types), keys, types, original=query)
 
     @classmethod
     def of_columns(cls, table: Table, names: Sequence[Hashable]) -> EngineTable:
@@ -175,21 +184,17 @@ class EngineTable:
         )
 
     def in_periods(self, name: Hashable, period: str) -> EngineTable:
-        key, dtype = self.keys[name], self.types[name].dtype
         if self.types[name].kind is not Kind.DATE:
             raise no_dates(self.who, name)
-        # In any time zone, a day starts with a quarter of an hour.
-        quarter = pd.Timedelta(minutes=15) // pd.Timedelta(1, time_unit(dtype))
-        time = nw.col(key)
-        rows = self.query.select(time, quarter=time // quarter).drop_nulls()
-        ends = grouped(rows, ["quarter"], time.min().alias("a"), time.max().alias("b"))
-        ticks = pd.Series(np.unique(fetch(ends.select("a", "b"))))
-        periods = in_periods(self.who, name, from_ticks(ticks, dtype), period)
-        starts = ticks.groupby(periods.cat.codes).min().tolist()
-        number = nw.when(time.is_null()).then(-1).otherwise(_place(time, starts))
-        query = self.query.with_columns(number.cast(nw.Int64).alias(key))
-        types = self.types | {name: verdict_on_dtype(periods.dtype)}
-        return replace(self, query=query, types=types)
+        # The engine works out each row's period from that row alone. Bounds taken from
+        # the rows would not hold for a query that gives other rows at each run.
+        key = self.keys[name]
+        starts = period_starts(self.original, key, period)
+        query = _as_numbers(starts, self.keys, self.types | {name: _PERIOD_STARTS})
+        count = count_combinations(query.drop_nulls(key), [key])
+        check_period_count(self.who, name, count, period)
+        types = self.types | {name: verdict_on_dtype(pd.CategoricalDtype(ordered=True))}
+        return replace(self, query=query, types=types, periods={name: period})
 
     def stack(self, parts: Parts, label: str, keys: Any) -> EngineTable:
         types = {n: c.type for _, conversions in parts for n, c in conversions.items()}
@@ -275,6 +280,9 @@ class EngineTable:
     def _restored(self, name: Hashable, column: pd.Series) -> pd.Series:
         """A fetched column in the user's type."""
         verdict = self.types[name]
+        if name in self.periods:
+            starts = from_ticks(column, _PERIOD_STARTS.dtype)
+            return in_periods(self.who, name, starts, self.periods[name])
         if verdict.kind in TIMES:
             return from_ticks(column, verdict.dtype)
         if not isinstance(verdict.dtype, pd.CategoricalDtype):
@@ -284,24 +292,20 @@ class EngineTable:
         return column.astype(object).astype(verdict.dtype)
 
 
-def _place(time: Any, starts: list[int], first: int = 0) -> Any:
-    """The number of the last of the rising `starts` that a time has reached."""
-    if len(starts) < 2:
-        return nw.lit(first)
-    half = len(starts) // 2
-    before, after = (
-        _place(time, starts[:half], first),
-        _place(time, starts[half:], first + half),
-    )
-    return nw.when(time < starts[half]).then(before).otherwise(after)
-
-
 def _own_names(count: int) -> list[str]:
     return [f"c{i}" for i in range(count)]
 
 
 def _keys(names: Collection[Hashable]) -> dict[Hashable, str]:
     return dict(zip(names, _own_names(len(names)), strict=True))
+
+
+def _as_numbers(query: Any, keys: dict[Any, str], types: dict[Any, Verdict]) -> Any:
+    """With times as whole numbers, and null for whatever is not finite."""
+    for name, verdict in types.items():
+        if verdict.kind in TIMES:
+            query = in_ticks(query, keys[name], verdict.dtype)
+    return _finite(query, keys, types)
 
 
 def _finite(query: Any, keys: dict[Any, str], types: dict[Any, Verdict]) -> Any:

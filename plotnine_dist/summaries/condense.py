@@ -10,7 +10,7 @@ import pandas as pd
 from ..estimators.support.rules import NONE, whole
 from ..tables.columns import as_values, names_rule
 from ..tables.frames import is_from, is_lazy
-from ..tables.messages import PlotnineError, check_arguments
+from ..tables.messages import PlotnineError, check_arguments, warn
 from ..tables.opening import open_table, with_factors
 from ..tables.variables import require_numbers, require_usable
 
@@ -34,7 +34,8 @@ def condense(
 
     Values with few distinct ones, such as whole numbers, are counted exactly. One or
     two others are binned, the more finely where rows crowd; spikes and each group's
-    extremes stay exact. More are sampled, with a warning. Missing values stay counted.
+    extremes stay exact. More are sampled, with a warning, and each group keeps its
+    share. Missing values stay counted.
 
     Parameters
     ----------
@@ -57,7 +58,9 @@ def condense(
     -------
     pandas.DataFrame
         With the columns `by`, `values`, any `weight`, and ``freq``: map that to
-        ``freq``.
+        ``freq``. In a sample, a very small group keeps more than its share of the rows,
+        and their weight is lower to match. If you gave no `weight`, a column ``weight``
+        is then added, with a warning: map it too.
 
     Examples
     --------
@@ -85,7 +88,14 @@ def condense(
     if not is_lazy(table):
         names = list(dict.fromkeys([*kept, *({freq} - {None})]))
         opened = with_factors(EngineTable.of_columns(opened, names), weight, freq)
-    frame = opened.condensed(list(values), list(by), resolution).frame
+    rows = opened.condensed(list(values), list(by), resolution)
+    if weight is None and rows.weight is not None:
+        warn(
+            f"{who}: Small groups kept more than their share of the rows. Map the "
+            f"column {rows.weight!r} to `weight`, or they count for too much wherever "
+            "groups are pooled."
+        )
+    frame = rows.frame
     for name in values:
         frame[name] = as_values(frame[name], name)
     return frame[[*by, *values, *frame.columns.drop([*by, *values])]]

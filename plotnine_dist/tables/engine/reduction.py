@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import narwhals as nw
+import numpy as np
 import pandas as pd
 
 from ...estimators.support.progress import progress_bar
@@ -16,8 +17,11 @@ from .source import MOST_GROUPS, Source, count_rows, fetch, grouped
 _RESOLUTIONS = {1: 4096, 2: 180}
 #: Over so many rows one value gets fewer, which stay in the cache while it is counted.
 _LONG, _RESOLUTION_IF_LONG = 2_000_000, 2700
-#: The rows of all groups' samples together, and the fewest of one.
-_SAMPLED, _FEWEST = 200_000, 200
+#: The rows of a sample, which takes the same share of each group.
+_SAMPLED = 200_000
+#: But a small group keeps 4,000 / (number of groups) rows, and at least 200, so that it
+#: can still be drawn. With up to 20 groups, that adds at most 2% to the sample.
+_RESERVED, _FEWEST = 4000, 200
 
 
 def reduced(
@@ -25,7 +29,8 @@ def reduced(
 ) -> tuple[pd.DataFrame, Choice | None]:
     """Cells with their count `n`, and what was lost, if anything.
 
-    So `few` distinct rows are always kept. A sample is even over the `strata`.
+    Up to `few` distinct rows are always kept. A sample keeps the share of each group of
+    the `strata`.
     """
     few = max(few, resolution or _RESOLUTIONS.get(len(source.values), 0))
     with progress_bar(None, "queries") as bar:
@@ -37,13 +42,7 @@ def reduced(
     if cells is not None:
         why = f"the engine counted {cells['n'].sum():,.0f} rows in {len(cells):,} bins"
         return with_weights(cells), Choice("data", "bins", why)
-    sample, total = _sample(source, strata)
-    if (drawn := int(sample["n"].sum())) == total:
-        return sample, None
-    why = f"a sample of {drawn:,} of the {total:,} rows"
-    why += ", about as many from each group" if strata else ""
-    warn(f"{source.who}: Bins cannot serve so many columns, so this is {why}.")
-    return sample, Choice("data", "sample", why)
+    return _sample(source, strata)
 
 
 def _default_resolution(source: Source) -> int:
@@ -52,11 +51,12 @@ def _default_resolution(source: Source) -> int:
     return _RESOLUTIONS[len(source.values)]
 
 
-def _sample(source: Source, strata: list[str]) -> tuple[pd.DataFrame, int]:
-    """Rows with their count `n` in the sample, and the size of the whole table.
+def _sample(source: Source, strata: list[str]) -> tuple[pd.DataFrame, Choice | None]:
+    """Rows with their count `n` in the sample, and what was lost, if anything.
 
     Equal rows are counted first, and their values decide the draw. So neither the order
-    of the rows matters, nor whether they are written out.
+    of the rows matters, nor whether they are written out. Where a small group keeps
+    more than its share of the rows, their weight `w` is lower by the same factor.
     """
     # Nulls do not join, so the groups are joined by a text.
     texts = [nw.col(key).cast(nw.String).fill_null("\x02") for key in strata]
@@ -66,13 +66,22 @@ def _sample(source: Source, strata: list[str]) -> tuple[pd.DataFrame, int]:
     sizes = sizes.select("stratum", size=nw.col("n").cast(nw.Float64))
     totals = fetch(sizes.select("size"))["size"]
     source.refuse_groups(strata, len(totals), MOST_GROUPS)
-    each = _SAMPLED
-    if totals.sum() > _SAMPLED:
-        each = max(_SAMPLED // len(totals), _FEWEST)
     keys = [key for key in source.names if key != "f"]
-    rows = with_uniform(grouped(source.rows, keys, source.count()), keys)
-    rows = rows.with_columns(stratum=stratum).join(sizes, on="stratum")
-    expected = nw.col("n") * (each / nw.col("size")).clip(upper_bound=1)
+    rows = grouped(source.rows, keys, source.count())
+    total, fewest = int(totals.sum()), max(_RESERVED // max(len(totals), 1), _FEWEST)
+    if total <= _SAMPLED or totals.max() <= fewest:
+        return fetch(rows), None
+    # The share of its rows that a group keeps: that of the largest, or more if small.
+    usual_rate = max(_SAMPLED / total, fewest / float(totals.max()))
+    rate = (fewest / nw.col("size")).clip(usual_rate, 1)
+    rows = with_uniform(rows, keys).with_columns(stratum=stratum)
+    rows = rows.join(sizes.with_columns(rate=rate), on="stratum")
     # Rounded up as often as its fraction says, a count is right on average.
-    rows = rows.select(*keys, n=(expected + nw.col("uniform")).floor())
-    return fetch(rows.filter(nw.col("n") > 0)), int(totals.sum())
+    count = (nw.col("n") * nw.col("rate") + nw.col("uniform")).floor()
+    sample = fetch(rows.select(*keys, "rate", n=count).filter(nw.col("n") > 0))
+    weights = usual_rate / sample.pop("rate").astype(float)
+    if not np.allclose(weights, 1):
+        sample["w"] = weights * sample.get("w", 1)
+    why = f"a sample of {sample['n'].sum():,.0f} of the {total:,} rows"
+    warn(f"{source.who}: Bins cannot serve so many columns, so this is {why}.")
+    return sample, Choice("data", "sample", why)

@@ -169,8 +169,9 @@ class EngineTable:
         names = {key: source.names[key] for key in (*source.groups, *source.values)}
         frame = pd.DataFrame({n: self._restored(n, cells[k]) for k, n in names.items()})
         weight = self.weight
-        if weight is not None:  # which may be among the values too
-            weight = unused_name("weight", frame) if weight in frame else weight
+        if "w" in cells:  # the user's weights, a sample's own, or their product
+            if weight is None or weight in frame:  # it may be among the values too
+                weight = unused_name("weight", frame)
             frame[weight] = cells["w"].astype(float)
         frame = frame.sort_values(list(frame.columns))
         frame[freq := unused_name("freq", frame)] = cells["n"].astype(np.int64)

@@ -179,7 +179,7 @@ def test_more_columns_are_a_seeded_sample_of_each_group(rows, table):
     with pytest.warns(PlotnineWarning, match="a sample of"):
         first, second = (condense(table, names, by=["g"]) for _ in "12")
     pd.testing.assert_frame_equal(first, second)
-    np.testing.assert_allclose(groups(first).size(), 200_000 / 3, 0.02)
+    np.testing.assert_allclose(groups(first).size(), [100_000, 50_000, 50_000], 0.02)
     np.testing.assert_allclose(
         groups(first)[names].median(), groups(rows)[names].median(), 0.02
     )

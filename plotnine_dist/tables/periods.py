@@ -25,16 +25,12 @@ def in_periods(who: str, name: Hashable, column: pd.Series, period: str) -> pd.S
         raise no_dates(who, name)
     periods = column.dt.tz_localize(None).dt.to_period(_FREQUENCIES[period])
     periods = periods.astype("category").cat.as_ordered()
-    check_period_count(who, name, len(periods.cat.categories), period)
-    return periods
-
-
-def check_period_count(who: str, name: Hashable, count: int, period: str) -> None:
-    if count > MOST_PERIODS:
+    if (count := len(periods.cat.categories)) > MOST_PERIODS:
         raise PlotnineError(
             f"{who}: {name!r} spans {count:,} {period}s, and the most is "
             f"{MOST_PERIODS}. Choose a longer `period`, or fewer rows."
         )
+    return periods
 
 
 def warn_of_sliver(who: str, periods: pd.Series, counts: Array) -> None:

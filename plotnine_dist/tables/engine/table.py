@@ -34,7 +34,7 @@ from ..kinds import (
 )
 from ..messages import PlotnineError
 from ..misread import require_column
-from ..periods import check_period_count, in_periods, no_dates
+from ..periods import in_periods, no_dates
 from ..spellings import BLANKS, TRUTHS, NumberSpelling
 from ..table import Conversion, Counted, Parts, Table, report_incomplete
 from .dialects import (
@@ -189,11 +189,8 @@ class EngineTable:
             raise no_dates(self.who, name)
         # The engine works out each row's period from that row alone. Bounds taken from
         # the rows would not hold for a query that gives other rows at each run.
-        key = self.keys[name]
-        starts = period_starts(self.original, key, period)
+        starts = period_starts(self.original, self.keys[name], period)
         query = _as_numbers(starts, self.keys, self.types | {name: _PERIOD_STARTS})
-        count = count_combinations(query.drop_nulls(key), [key])
-        check_period_count(self.who, name, count, period)
         types = self.types | {name: verdict_on_dtype(pd.CategoricalDtype(ordered=True))}
         return replace(self, query=query, types=types, periods={name: period})
 

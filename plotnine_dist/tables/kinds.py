@@ -36,7 +36,7 @@ _WHOLE_PART = r"(?:0|[1-9]\d*(?:,\d\d)*(?:[.,'\s]\d{3})*)"
 _DIGITS = rf"(?:{_WHOLE_PART}(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 #: A number as people type it: with a unit, a currency, or other separators.
 _TYPED_NUMBER = rf"[^\w#]*(?:(?:{_CURRENCY}) ?)?{_DIGITS}(?:\W*|\s+\w{{1,3}})"
-_NAMED_AS_ID = re.compile(r"(?i:(^|[\W_])(id|key|no|nr)$)|[a-z]I[dD]$")
+NAMED_AS_ID = re.compile(r"(?i:(^|[\W_])(id|key|no|nr)$)|[a-z]I[dD]$")
 #: Under so many rows, any column may happen to have no ties.
 _FEWEST_IDENTIFIERS = 20
 
@@ -127,7 +127,7 @@ def verdict_on_values(
         identifies = known.nunique() > size / 2
     else:
         low, high = known.min(), known.max()
-        counts_up = int(high) - int(low) < 2 * size or _NAMED_AS_ID.search(str(name))
+        counts_up = int(high) - int(low) < 2 * size or NAMED_AS_ID.search(str(name))
         identifies = bool(counts_up) and low % 1 == high % 1 == 0 and is_key()
     return Verdict(Kind.IDENTIFIER, "an identifier") if identifies else None
 

@@ -38,6 +38,8 @@ class MemoryTable:
     weight: Hashable | None = None
     freq: Hashable | None = None
     cluster: Hashable | None = None
+    #: The results of `rows`, each of which checks and numbers its factors only once.
+    _counted: dict[Any, Counted] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, who: str, data: Any) -> MemoryTable:
@@ -82,8 +84,12 @@ class MemoryTable:
     def rows(self, values: Sequence[Hashable], by: Sequence[Hashable] = ()) -> Counted:
         # What pads a dict's columns is not the user's missing data.
         lengths = [self.lengths.get(name, len(self.frame)) for name in (*values, *by)]
-        frame = self.frame.iloc[: max(lengths, default=len(self.frame))]
-        return Counted(self.who, frame, self.weight, self.freq, cluster=self.cluster)
+        length = max(lengths, default=len(self.frame))
+        key = length, self.weight, self.freq, self.cluster
+        if key not in self._counted:
+            frame, roles = self.frame.iloc[:length], (self.weight, self.freq)
+            self._counted[key] = Counted(self.who, frame, *roles, cluster=self.cluster)
+        return self._counted[key]
 
     def with_clusters(self, cluster: Hashable) -> MemoryTable:
         frame = self.frame

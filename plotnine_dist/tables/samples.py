@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -89,6 +90,7 @@ def read_samples(
         raise PlotnineError(
             f"{table.who}: There is no column to compare. Left out {reasons}."
         )
+    levels, blocks = _in_every_block(table.who, compare, levels, blocks)
     warn_of_left_out(table.who, left_out)
     columns = {name: c for block in blocks for name, c in block.columns.items()}
     warn_of_totals(table.who, columns)
@@ -104,6 +106,25 @@ def _block(
     kept = np.flatnonzero(sample >= 0)
     rows = rows.take(kept)
     return Block({n: column_of(rows.frame, n) for n in names}, sample[kept], rows)
+
+
+def _in_every_block(
+    who: str, compare: Hashable, levels: tuple[Any, ...], blocks: list[Block]
+) -> tuple[tuple[Any, ...], list[Block]]:
+    """Without a level that some block lacks, as a query with changing rows may."""
+    sizes = [np.bincount(block.sample, minlength=len(levels)) for block in blocks]
+    has_rows = np.all(sizes, axis=0)
+    if has_rows.all():
+        return levels, blocks
+    if not has_rows[-1] or has_rows.sum() < 2:
+        raise PlotnineError(
+            f"{who}: The query gives other rows at each run, and one run lacked a "
+            "sample. Store its result as a table first."
+        )
+    lost = compress(levels, ~has_rows)
+    warn_of_left_out(who, dict.fromkeys(lost, "no rows in a later run of the query"))
+    levels = tuple(compress(levels, has_rows))
+    return levels, [_block(b.rows, list(b.columns), compare, levels) for b in blocks]
 
 
 def _take_out_unfit(

@@ -134,7 +134,9 @@ def cloud(rows, mapped):
 
 
 def mixture(rows, mapped):
-    return {"mixture": marks(rows, mapped, pdist.stat_mixdecomp(**TEST), compare="g")[1]}
+    return {
+        "mixture": marks(rows, mapped, pdist.stat_mixdecomp(**TEST), compare="g")[1]
+    }
 
 
 def copula(rows, mapped):
@@ -153,11 +155,15 @@ def null_mixture(rows, mapped):
 
 def unrelated(rows, design, rng, noise):
     """The rows with y shuffled. Under clusters, y is as clustered as x is."""
-    rows = rows.assign(y=rng.permutation(rows["y"]), other=rng.permutation(rows["flag"]))
+    rows = rows.assign(
+        y=rng.permutation(rows["y"]), other=rng.permutation(rows["flag"])
+    )
     rows, mapped = design(rows, 0.5, rng, noise)
     if "cluster" in mapped:
         by_cluster = rng.normal(size=rows["c"].max() + 1)[rows["c"]]
-        ranks = stats.rankdata(by_cluster + noise * rng.normal(size=len(rows)), "ordinal")
+        ranks = stats.rankdata(
+            by_cluster + noise * rng.normal(size=len(rows)), "ordinal"
+        )
         rows["y"], rows["other"] = np.sort(rows["y"])[ranks - 1], 1 * (ranks < 0.05 * len(rows))  # fmt: skip
     return rows, mapped
 

@@ -57,7 +57,7 @@ def drift():
     table = pd.DataFrame(rng.normal(size=(len(days), 3)), columns=list("abc"))
     table["b"] += 3 * (days.year == 2019)
     table = table.assign(day=days)[days.strftime("%Y%m") != "201606"]
-    return compare_table(table, "day", period="month", n_permutations=39)
+    return compare_table(table, "day", period="month", n_permutations=99)
 
 
 def test_the_love_plot_has_each_smd_with_its_interval_and_the_guides(balance):

@@ -81,13 +81,17 @@ class Tally(NamedTuple):
 
     def matrix(self, entries: Array | slice = slice(None)) -> Any:
         """The sparse matrix that makes those sums, with a column for each entry."""
-        ends = np.cumsum([0, *(p.n_cells for p in self.partitions)], dtype=np.int32)
-        cells = np.column_stack([p.of_entry[entries] for p in self.partitions])
-        members = membership(cells + ends[:-1], ends[-1])
-        if not self.scores:
-            return members
-        scores = scipy.sparse.csc_array(np.array(self.scores)[:, entries])
-        return scipy.sparse.vstack([members, scores], format="csc")
+        sizes = [p.n_cells for p in self.partitions] + [1] * len(self.scores)
+        ends = np.cumsum([0, *sizes], dtype=np.int32)
+        cells = [p.of_entry for p in self.partitions]
+        cells += [np.zeros(len(score), np.int32) for score in self.scores]
+        places = np.array(cells, np.int32).T.copy()[entries] + ends[:-1]
+        values = np.ones(places.shape)
+        for i, score in enumerate(self.scores, start=len(self.partitions)):
+            values[:, i] = score[entries]
+        starts = np.arange(len(places) + 1) * len(sizes)
+        parts = values.ravel(), places.ravel(), starts
+        return scipy.sparse.csc_array(parts, (ends[-1], len(places)))
 
     @property
     def keys(self) -> list[Array]:

@@ -84,7 +84,7 @@ class Clustering:
             return ONE_SAMPLE
         if not self.links_samples:
             return WHOLE
-        is_even = np.array_equal(*self.rows) and np.allclose(*self.mass, atol=0)
+        is_even = np.array_equal(*self.rows) and np.allclose(self.mass[0], self.mass[1])
         return SWAPPED if is_even else CROSSED
 
     @property
@@ -115,7 +115,7 @@ class Clustering:
         weight. Unless the signs merely swap pairs, they are enlarged to undo that.
         """
         is_positive = rng.integers(2, size=(size, len(self)), dtype=bool)
-        return np.where(is_positive, self._amplitudes, -self._amplitudes)
+        return (2 * is_positive.view(np.int8) - 1) * self._amplitudes
 
     @cached_property
     def _amplitudes(self) -> Array:
@@ -195,17 +195,15 @@ class Clustering:
         sums = self.sums(values)
         return max(float(sums @ sums - values @ (values / counts)), 0)
 
-    def by_cell(self, values: Array, members: Any = None) -> Any:
+    def by_cell(self, values: Array, members: Any) -> Any:
         """The sums of the entries' values, as a sparse matrix of cells by clusters.
 
-        `members` is such a matrix of cells by entries. By default each is a cell.
+        `members` is such a matrix of cells by entries.
         """
         parts = values, self.of_entry, np.arange(len(values) + 1)
         own = scipy.sparse.csr_array(parts, (len(values), len(self)))
-        if members is None:
-            return own
         # Cluster by cluster, so that the entries are read once and mostly in order.
-        return (own.T.tocsr() @ members.T).T.tocsr()
+        return (own.T.tocsr() @ members.T).T
 
 
 def warn_of_few(*samples: Sample) -> None:

@@ -11,7 +11,7 @@ import scipy
 
 from ...estimators.samples.sample import Array
 from ..columns import is_discrete, is_missing, plain
-from ..kinds import _NAMED_AS_ID, LABELS, Kind, is_numbers_as_text, verdict_on_type
+from ..kinds import NAMED_AS_ID, LABELS, Kind, is_numbers_as_text, verdict_on_type
 
 #: Most columns are ruled out on about 2,000 evenly spread rows.
 _SCREENED_ROWS = 2000
@@ -46,7 +46,7 @@ class Nesting(NamedTuple):
 
     @property
     def is_named_as_id(self) -> bool:
-        return bool(_NAMED_AS_ID.search(str(self.name)))
+        return bool(NAMED_AS_ID.search(str(self.name)))
 
 
 def nesting_of(

@@ -68,7 +68,7 @@ def clusters_shuffled(rows: Pooled, tally: Tally, clustering: Clustering) -> Noi
     ]
     if rows.is_weighted:
         parts.append(heavy_clusters(rows, tally, clustering, weight))
-    return lambda rng, size: sum(part(rng, size) for part in parts)
+    return lambda rng, size: np.sum([part(rng, size) for part in parts], axis=0)
 
 
 def signed(rows: Pooled, tally: Tally, clustering: Clustering) -> Noise:
@@ -92,7 +92,7 @@ def _of_picks(
 ) -> Callable[[Array], Array]:
     """What turns an urn's picks for the comparison into contrasts."""
     matrix, weight = tally.matrix(kinds.entry[urn.kind]), kinds.weight[urn.kind]
-    matrix.data = matrix.data * weight.repeat(np.diff(matrix.indptr))
+    matrix.data *= weight.repeat(np.diff(matrix.indptr))
     return _contrasts(matrix, weight, tally.sums(mass), mass[: len(rows.a)].sum())
 
 

@@ -48,7 +48,9 @@ def heavy_clusters(
 ) -> Noise:
     """What weights add to a shuffle of clusters. A cluster's rows add it together."""
     sizes = rows.a.size, rows.b.size
-    shortfall = _weight_shortfall(rows, weight, sizes, usual=rows.pooled @ weight)
+    shortfall = _weight_shortfall(
+        rows, weight, sizes, usual=float(rows.pooled @ weight)
+    )
     parts = []
     for cells in tally.partitions:
         missing = missing_variance(shortfall, _regions(rows, cells)[cells.of_entry])

@@ -95,13 +95,16 @@ def compare_table(
         - ``difference``: the share that does not overlap, from 0 to 1, less what
           chance gives. It compares across kinds and units.
         - ``smd``: the difference of the means over the root of the mean variance; for
-          two categories that of the second one's share, and for more, the Mahalanobis
+          two values that of the second one's share, with the variance p (1 - p);
+          and for more categories, the Mahalanobis
           length of the difference of the shares, which has no sign.
         - ``cause``: "location", "scale", "shape", "categories" or "missing"; None
           where ``p_adjusted`` is above 0.05. Among numbers it is the largest of three
           parts that add up to the mean squared gap between the quantiles, from 2% to
           98%. The share of one value, such as 0 or -999, is "shape".
-        - ``p_value``, and ``p_adjusted``, which holds for the whole table.
+        - ``p_value``, and ``p_adjusted``, which holds for the whole table. Where there
+          is too little to test, such as two events or three clusters, they and the
+          interval are missing, and ``detail`` says "cannot tell".
         - ``mean_reference``, ``mean_comparison``: weighted, and in the column's type;
           for two categories the second one's share, and for more, missing.
         - ``smd_low``, ``smd_high``: a 95% interval, under the weights and clusters.

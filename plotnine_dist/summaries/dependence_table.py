@@ -25,7 +25,7 @@ from ..estimators.support.progress import each_of
 from ..estimators.support.rules import RandomState, check
 from ..tables.columns import as_numbers, column_of
 from ..tables.design.cautions import check_dependence
-from ..tables.messages import checked_clusters, user_errors, warn
+from ..tables.messages import checked_clusters, listing, user_errors, warn
 from ..tables.misread import warn_of_totals
 from ..tables.opening import open_table
 from ..tables.variables import numeric_variables
@@ -68,7 +68,8 @@ def dependence_table(
         the visits of a patient do. It changes only what chance is taken to give.
     n_permutations : int, optional
         Such as 199: add each pair's ``p_value``, from
-        `~plotnine_dist.estimators.independence_test`.
+        `~plotnine_dist.estimators.independence_test`. It is missing, with a warning,
+        where there is too little to test.
     random_state : int, Generator or None
         The seed for that test.
     adjusted_tails : bool
@@ -109,6 +110,7 @@ def dependence_table(
         if np.isfinite(x).all() and (sample := rows.sample(x))
     }
     pairs, found = list(combinations(columns, 2)), []
+    untested: dict[str, list[tuple[Hashable, Hashable]]] = {}
     for x, y in each_of(pairs, "pairs"):
         sample = rows.sample(np.array([columns[x], columns[y]]).T)
         known = [margins[x], margins[y]] if {x, y} <= margins.keys() else [None] * 2
@@ -128,7 +130,11 @@ def dependence_table(
             with user_errors(f"{who}, {x!r} with {y!r}"):
                 test = independence_of(pair, _TEST_RESOLUTION, shuffles)
             row["p_value"] = test.p_value
+            if test.cannot_tell:
+                untested.setdefault(test.cannot_tell, []).append((x, y))
         found.append(row)
+    for reason, named in untested.items():
+        warn(f"{who}: The test cannot tell for {listing(named)}: {reason}.")
     later = [field.name for field in fields(Dependence)]
     later += ["p_value"] if n_permutations else []
     result = pd.DataFrame(found, columns=list(dict.fromkeys(_FIRST + later)))

@@ -14,7 +14,7 @@ from plotnine_dist import (
     scale_fill_copula,
     stat_copula_heat,
 )
-from tests.support import texts
+from tests.support import messages, texts
 
 DENSITY = {"measure": "density", "resolution": 20}
 
@@ -77,7 +77,8 @@ def test_level_blanks_chance_and_keeps_the_rest(rows):
 @pytest.mark.parametrize(("n", "resolution"), [(3, 200), (5, 200), (600, 1)])
 def test_the_smallest_maps_are_finite(rows, n, resolution, null):
     options = {"resolution": resolution, "null": null, "n_permutations": 9}
-    cells = layer_data(heat(rows.head(n), level=0.8, **options))
+    with messages():  # three rows cannot tell
+        cells = layer_data(heat(rows.head(n), level=0.8, **options))
     assert cells["density"].between(0.01, 10).all()
 
 

@@ -244,13 +244,17 @@ def test_many_rows_in_four_variables_are_thinned_and_say_so(rng):
     assert (data.set_index("a").loc[rows["x"], "row"].rank().to_numpy() == rows["size"].rank()).all()  # fmt: skip
 
 
-@pytest.mark.parametrize(("norm", "is_coarse"), [("l1", True), ("l2", False)])
-def test_explain_names_the_coarse_grid(rng, monkeypatch, norm, is_coarse):
-    monkeypatch.setattr("plotnine_dist.estimators.chance.resampling.WRITTEN_OUT", 500)
-    data, _ = in_four_variables(rng, 600)
-    layer = stat_mixdecomp(variables=list("abd"), norm=norm)
-    choices = explain(ggplot(data, aes("a", "b", compare="s")) + layer)["choice"]
-    assert ("grid" in set(choices)) == is_coarse
+@pytest.mark.parametrize("n", [1500, 4000])
+def test_a_coarse_grid_keeps_the_probabilities_in_three_variables(rng, n):
+    data, _ = in_four_variables(rng, n)
+    plot = ggplot(data, aes("a", "b", compare="s"))
+    coarse, exact = (
+        layer_data(plot + stat_mixdecomp(variables=["d"], method=method)).sort_values(
+            "x"
+        )
+        for method in ("auto", "exact")
+    )
+    np.testing.assert_allclose(coarse["probability"], exact["probability"], atol=0.01)
 
 
 def test_a_thinned_estimate_is_that_of_its_rows(rng):

@@ -8,6 +8,7 @@ import pytest
 import statsmodels.api as sm
 from plotnine import aes, ggplot
 from plotnine.exceptions import PlotnineError
+from scipy import stats
 
 from plotnine_dist import compare_plot, compare_table, facet_compare, stat_reldist
 from tests.benchmarks import error_rates
@@ -216,10 +217,29 @@ def test_what_cannot_be_cut_or_has_to_be_shows_the_call(hourly, engine):
         compare_table(table, "t", period="M")
 
 
-@pytest.mark.parametrize("events", [(0, 2), (0, 3), (1, 5)])
+@pytest.mark.parametrize("events", [(0, 3), (1, 5)])
 def test_a_few_rare_events_are_no_certain_imbalance(events):
     row = compared(*(np.arange(100) < count for count in events))
     assert row["smd_low"] < 0 < row["smd"]
+
+
+@pytest.mark.parametrize("values", [(0, 1), (False, True), ("no", "yes")])
+def test_two_values_have_the_variance_of_a_share(values):
+    a, b = (np.repeat(values, [10 - count, count]) for count in (3, 7))
+    assert compared(a, b)["smd"] == pytest.approx(0.4 / np.sqrt(0.3 * 0.7))
+
+
+@pytest.mark.parametrize("draw", [lambda r, n: r.lognormal(0, 1.3, n), lambda r, n: r.random(n) < 0.03])  # fmt: skip
+def test_the_interval_of_a_small_skewed_sample_holds_0(rng, draw):
+    rows = [compared(draw(rng, 600), draw(rng, 30)) for _ in range(150)]
+    assert np.mean([row["smd_low"] <= 0 <= row["smd_high"] for row in rows]) >= 0.93
+
+
+def test_the_interval_of_large_samples_is_welchs(rng):
+    a, b = rng.normal(0, 2, 40_000), rng.normal(0, 1, 4000)
+    row, welch = compared(a, b), stats.ttest_ind(b, a, equal_var=False)
+    width = np.ptp(welch.confidence_interval()) / np.sqrt((a.var() + b.var()) / 2)
+    assert row["smd_high"] - row["smd_low"] == pytest.approx(width, rel=0.08)
 
 
 def test_equal_shares_leave_doubt_and_separate_constants_none():

@@ -97,3 +97,34 @@ def test_a_difference_within_chance_is_never_shown_as_a_finding(rng):
     stated = f"{found['difference'].max():.2f}"
     assert stated not in "".join(titles())
     assert stated in "".join(titles(emphasis="largest"))
+
+
+@pytest.mark.parametrize("gone", ["value", "row"])
+def test_one_missing_follow_up_is_not_the_cause(rng, gone):
+    for _ in range(10):
+        before = rng.normal(size=30)
+        after = np.append(np.nan, before[1:] + rng.uniform(0.05, 0.3, 29))
+        visits = tables(before, after)
+        visits = {name: rows.assign(id=range(30)) for name, rows in visits.items()}
+        visits["b"] = visits["b"].dropna() if gone == "row" else visits["b"]
+        assert compare_table(visits, cluster="id")["cause"].item() == "location"
+
+
+def test_pairs_that_weigh_alike_keep_their_power(rng):
+    before, design = rng.normal(size=30), {"id": range(30), "w": rng.uniform(1, 2, 30)}
+    visits = tables(before, before + rng.uniform(0.001, 0.003, 30))
+    visits = {name: rows.assign(**design) for name, rows in visits.items()}
+    assert compare_table(visits, weight="w", cluster="id")["p_value"].item() <= 0.01
+
+
+@pytest.mark.parametrize(("m", "n"), [(3, 3), (4, 4), (5, 5), (6, 6), (5, 7), (4, 20), (30, 41)])  # fmt: skip
+def test_samples_that_are_wholly_apart_differ_by_1(rng, m, n):
+    row = compared(rng.normal(size=m), rng.normal(100, 1, n))
+    assert row["difference"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("share", [0.02, 0.06, 0.1])
+def test_amounts_beside_a_heap_of_zeros_are_no_categories(rng, share):
+    a, b = (rng.lognormal(size=1500) * (rng.random(1500) < p) for p in (share, 2.5 * share))  # fmt: skip
+    row = compared(a, b)
+    assert (row["kind"], row["cause"]) == ("continuous", "shape")

@@ -2,9 +2,11 @@
 
 import datetime
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pytest
 from plotnine.exceptions import PlotnineError
@@ -12,8 +14,6 @@ from plotnine.exceptions import PlotnineError
 import plotnine_dist as pdist
 from plotnine_dist.tables.engine.table import EngineTable
 from tests.support import messages
-
-pytestmark = pytest.mark.wide
 
 NAMES = ["freq", "weight", "a.b", "mass (g)", 'say "x"', "*", "^a$", "é `ü`", "sample"]
 NAMES += ["n", "w", "f", "v0", "g0", "c1", "select", "uniform", "variable", "value"]
@@ -77,10 +77,11 @@ def halves(make, table):
 
 def compared(data, *arguments, **options):
     table = pdist.compare_table(data, *arguments, n_permutations=39, **options)
+    table = table.sort_values("variable")
     exact = table.drop(
         columns=["p_value", "p_adjusted", "cause", "detail", "difference"]
     )
-    return exact.sort_values("variable"), table.sort_values("variable")["difference"]
+    return exact.assign(cannot_tell=table["p_value"].isna()), table["difference"]
 
 
 def drawn(plot, *names):
@@ -138,6 +139,7 @@ def assert_one_answer(given, work, seed):
         pd.testing.assert_frame_equal(*tables, check_dtype=False, rtol=2e-3, atol=1e-6)
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize("work", WORK)
 def test_every_library_gives_one_answer(given, work, request, monkeypatch):
     on_spark = request.node.get_closest_marker("spark")
@@ -154,6 +156,7 @@ def test_every_library_gives_one_answer(given, work, request, monkeypatch):
         monkeypatch.undo()
 
 
+@pytest.mark.wide
 def test_every_library_cuts_the_same_periods(given, rng):
     hours = rng.integers(-2000, 2000, 600)
     times = pa.array(hours * 3600 * 10**6, pa.timestamp("us", "UTC"))
@@ -161,3 +164,73 @@ def test_every_library_cuts_the_same_periods(given, rng):
     months = pd.Series(hours).groupby(pd.to_datetime(hours, unit="h").to_period("M"))
     means = found.set_index("comparison")["mean_comparison"].to_dict()
     assert means == pytest.approx(months.mean()[1:].to_dict())
+
+
+def sparse_columns(n, share):
+    """Rare flags, a rare code and a skewed amount. Those named "real" differ by arm."""
+    rng = np.random.default_rng(n)
+    arm = rng.permutation(n) < share * n
+    small, flag = arm.sum(), rng.permutation(n) < 16
+
+    def events(count):
+        """Some rows of the small arm."""
+        return arm & (arm.cumsum() <= count)
+
+    table = {"arm": np.where(arm, "new", "control"), "flag": flag}
+    table["other"] = np.roll(flag, 1) & ~flag
+    table["two"] = events(2)
+    table["amount"] = rng.lognormal(size=n) * (rng.random(n) < 0.1)
+    table["label"] = (1 / rng.uniform(0.02, 1, n)).astype(int).astype(str)
+    table["real flag"] = table["real copy"] = flag | events(12)
+    table["real code"] = np.where(events(12), -999, rng.normal(size=n))
+    table["real shift"] = rng.normal(size=n) + 7 / np.sqrt(small) * arm
+    return table | {"w": rng.uniform(0.8, 1.2, n)}
+
+
+def verdicts(table, p_value, names):
+    p_values = table.set_index(names)[p_value].sort_index()
+    return p_values.map(lambda p: "cannot tell" if np.isnan(p) else p <= 0.02).to_dict()
+
+
+@pytest.mark.parametrize(("n", "share"), [(900, 0.05), (60_000, 0.02)])
+@pytest.mark.parametrize("weight", [None, "w"])
+def test_every_library_gives_the_right_verdicts(given, request, n, share, weight):
+    if request.node.get_closest_marker("spark") and (weight or n < 50_000):
+        pytest.skip("Spark is slow, and one large table tries its queries")
+    table = sparse_columns(n, share)
+    names = [name for name in table if name not in ("arm", "w")]
+    options = {"weight": weight, "n_permutations": 499}
+    found = pdist.compare_table(given(table), "arm", names, **options)
+    expected = {name: name.startswith("real") for name in names}
+    assert verdicts(found, "p_adjusted", "variable") == expected | {
+        "two": "cannot tell"
+    }
+    in_memory = pdist.compare_table(pd.DataFrame(table), "arm", names, **options)
+    ours, theirs = (t.set_index("variable").sort_index() for t in (found, in_memory))
+    pd.testing.assert_series_equal(ours["cause"], theirs["cause"])
+    np.testing.assert_allclose(ours["difference"], theirs["difference"], atol=0.03)
+    np.testing.assert_allclose(ours["smd_low"], theirs["smd_low"], atol=0.01)
+    flags = {name: 1 * table[name] for name in ("other", "real flag", "real copy")}
+    pairs = pdist.dependence_table(
+        given(flags | {"w": table["w"]}), list(flags), **options
+    )
+    assert [pair for pair, depends in verdicts(pairs, "p_value", ["x", "y"]).items() if depends] == [("real flag", "real copy")]  # fmt: skip
+
+
+def test_a_level_that_a_later_run_of_the_query_lacks_is_left_out():
+    runs = []
+
+    def changing(first_runs, rows):
+        runs.append(1)
+        return rows if len(runs) <= first_runs else rows.filter(pl.col("g") != "b")
+
+    rows = pl.DataFrame({"g": list("abc") * 30, "x": np.arange(90) / 7})
+    outcomes = set()
+    for first_runs in range(12):
+        runs.clear()
+        with messages() as said:
+            found = pdist.compare_table(
+                rows.lazy().map_batches(partial(changing, first_runs)), "g"
+            )
+        outcomes.add((len(found), any("later run" in text for text in said)))
+    assert (1, True) in outcomes and (2, True) not in outcomes

@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from ..chance.permutation import p_values, standardized
+from ..chance.shortage import event_shortage
 from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array
 from ..values.profile import FEW_VALUES
@@ -64,9 +65,13 @@ class Evidence:
     def _missing(self) -> Array:
         """The chi-square of the missing share."""
         share, contrast = self.counts.shares[0], self.counts.contrasts[0]
-        if not 0 < share < 1 - 1e-12:
+        if not 0 < share < 1 - 1e-12 or self._has_few_gaps():
             return np.zeros(len(contrast))
         return contrast**2 / (self.labels.variance * share * (1 - share))
+
+    def _has_few_gaps(self) -> bool:
+        has_value, labels = np.sign(self.cells.of_row), self.labels
+        return bool(event_shortage(has_value, labels.counts, labels.clustering))
 
     @cached_property
     def _of_values(self) -> Array:

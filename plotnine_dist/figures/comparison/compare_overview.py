@@ -98,7 +98,7 @@ def compare_overview(
         name: shortened(counts.get(str(name), as_typed(name)), _LETTERS)
         for name in variables
     }
-    notes = [*_smd_notes(rows, measure), note, *notes]
+    notes = [*_special_cases(rows, measure), note, *notes]
 
     plot: Any = Figure.of(_WHO, rows.drop(columns=["size", "rank"]), aes(y="row"))
     compare = known.get("compare", "") if len(tables) == 1 else ""
@@ -201,15 +201,16 @@ def _direction(tables: Mapping[Hashable, pd.DataFrame], rows: pd.DataFrame) -> s
     return f"Change from {reference} to {comparison}."
 
 
-def _smd_notes(rows: pd.DataFrame, measure: str) -> list[str]:
-    if measure != "smd":
-        return []
+def _special_cases(rows: pd.DataFrame, measure: str) -> list[str]:
+    """Notes that name the columns whose marks do not mean the usual."""
+    kinds = {"Cannot tell (too little to test)": rows["p_adjusted"].isna()}
     smd = rows["smd"]
-    kinds = {
-        "Unsigned (over two categories)": ~rows["has_mean"] & smd.notna(),
-        "Infinite": np.isinf(smd),
-        "No value": smd.isna(),
-    }
+    if measure == "smd":
+        kinds |= {
+            "Unsigned (over two categories)": ~rows["has_mean"] & smd.notna(),
+            "Infinite": np.isinf(smd),
+            "No value": smd.isna(),
+        }
     notes = []
     for words, chosen in kinds.items():
         if len(names := rows.loc[chosen, "variable"].unique()):

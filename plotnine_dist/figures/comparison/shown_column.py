@@ -61,6 +61,11 @@ class ShownColumn:
         return bool(self.chief.p_adjusted <= ALPHA)
 
     @property
+    def no_finding(self) -> str:
+        """What to say where it does not differ."""
+        return "cannot tell" if np.isnan(self.chief.p_adjusted) else "within chance"
+
+    @property
     def is_categorical(self) -> bool:
         return isinstance(self.axis, category_axis)
 

@@ -21,7 +21,7 @@ from .shown_column import FEWEST_ROWS, ShownColumn
 def title(column: ShownColumn, samples: Samples, by_size: bool) -> str:
     name, row = as_typed(column.name), column.chief
     if not (column.differs or by_size):
-        return f"{name}\nwithin chance"
+        return f"{name}\n{column.no_finding}"
     several = len(samples.levels) > 2
     why = [level_text(row.comparison)] if several and row.difference > 0 else []
     if column.differs:

@@ -11,7 +11,7 @@ import scipy
 
 from ...estimators.samples.sample import Array
 from ..columns import is_discrete, is_missing, plain
-from ..kinds import NAMED_AS_ID, LABELS, Kind, is_numbers_as_text, verdict_on_type
+from ..kinds import LABELS, NAMED_AS_ID, Kind, is_numbers_as_text, verdict_on_type
 
 #: Most columns are ruled out on about 2,000 evenly spread rows.
 _SCREENED_ROWS = 2000

@@ -1,11 +1,10 @@
 """Chance drawn by the cluster: the schemes, their false alarms, and the bands."""
 
-from itertools import product
-
 import numpy as np
 import pytest
 
 from plotnine_dist import estimators as e
+from plotnine_dist.estimators.chance.cells import Partition
 from plotnine_dist.estimators.chance.two_samples.relabeling import Relabeling
 from plotnine_dist.estimators.samples.sample import as_two_samples
 from tests.benchmarks import error_rates
@@ -18,43 +17,21 @@ def labels(of_a, of_b, weights=None):
     return Relabeling(*as_two_samples(a, b, weights, None, of_a, of_b))
 
 
-def drawn(relabeling, rng):
-    return {
-        tuple(row) for row in relabeling.draw(rng, 300, False).astype(float).round(5)
-    }
-
-
-def contrast(in_a):
-    in_a = np.array(in_a, dtype=bool)
-    return tuple(np.where(in_a, 1 / in_a.sum(), -1 / (~in_a).sum()).round(5))
-
-
-def test_clusters_in_one_sample_each_are_shuffled_whole(rng):
-    sizes = [1, 3, 2, 4]
-    relabeling = labels(list("pqqq"), list("rrssss"))
-    halves = [half for half in product([0, 1], repeat=4) if sum(half) == 2]
-    assert drawn(relabeling, rng) == {contrast(np.repeat(h, sizes)) for h in halves}
-
-
-def test_pairs_are_swapped(rng):
-    swaps = np.array(list(product([0, 1], repeat=3)))
-    expected = {contrast([*swap, *(1 - swap[::-1])]) for swap in swaps}
-    assert drawn(labels([1, 2, 3], [3, 2, 1]), rng) == expected
-
-
 @pytest.mark.parametrize(
     ("of_b", "weights", "scheme"),
     [
         ([3, 4, 4], None, "shuffled whole"),
-        ([1, 2, 2], None, "swapped within"),
-        ([2, 3, 3], None, "multipliers"),
-        ([3, 4, 4], [1, 2, 3], "multipliers"),
+        ([1, 1, 2], None, "swapped within"),
+        ([1, 2, 2], None, "shuffled between and within"),
+        ([2, 3, 3], None, "shuffled between and within"),
+        ([3, 4, 4], [1, 2, 3], "shuffled whole"),
     ],
 )
 def test_the_scheme_follows_from_the_design(rng, of_b, weights, scheme):
     relabeling = labels([1, 1, 2], of_b, weights)
-    assert relabeling.clustering.scheme == scheme
-    np.testing.assert_allclose(relabeling.draw(rng, 9, True).sum(axis=1), 0, atol=1e-6)
+    assert relabeling.clustering.choice().value == scheme
+    drawn = relabeling.in_cells([Partition(np.arange(6), 6)]).typical(rng, 9)
+    np.testing.assert_allclose(drawn.sum(axis=1), 0, atol=1e-9)
 
 
 @pytest.mark.parametrize("test", TESTS)

@@ -39,8 +39,12 @@ def test_p_value_counts_the_permutations_as_extreme(rng, name):
 @pytest.mark.parametrize("n", [80, 90, 300])
 def test_statistics_are_those_of_the_estimates(rng, n):
     a, b = rng.normal(size=(80, 2)), rng.normal(size=(n, 2))
-    cloud = estimators.relative_density(a, b, n_probes=200).log_ratio["overall"]
-    assert TESTS["cloud"](a, b).statistic == pytest.approx(np.abs(cloud).mean())
+    for method in ("distances", "counts"):
+        cloud = estimators.relative_density(a, b, n_probes=200, method=method)
+        mean = np.abs(cloud.log_ratio["overall"]).mean()
+        assert TESTS["cloud"](a, b, method=method).statistic == pytest.approx(
+            mean, rel=1e-5
+        )
     mixture = estimators.mixture_decomposition(a, b, norm="l2")
     omega = mixture.omega_plus + mixture.omega_minus
     assert mixture_test(a, b, norm="l2").statistic == pytest.approx(omega, rel=1e-3)

@@ -1,0 +1,121 @@
+"""Bands that are resampled in runs of rows, against those of each row."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from plotnine import aes, ggplot
+
+import plotnine_dist as pdist
+from plotnine_dist import layer_data
+from plotnine_dist.estimators.chance import bootstrap
+from plotnine_dist.estimators.relative import reldist
+from plotnine_dist.estimators.samples.sample import Sample
+from plotnine_dist.estimators.support import progress
+from plotnine_dist.estimators.support.errors import DegenerateError
+
+
+@pytest.fixture
+def both_ways(monkeypatch):
+    """The result of some work on each row, and on runs."""
+
+    def run(work):
+        with monkeypatch.context() as patch:
+            patch.setattr(reldist, "_band_cuts", lambda *_: 0)
+            on_rows = work()
+        return on_rows, work()
+
+    return run
+
+
+def study(rng, n=6000):
+    x = rng.gamma(4, size=n) + 0.3 * (np.arange(n) % 2)
+    columns = {"x": x, "y": rng.normal(size=n), "w": rng.lognormal(0, 0.7, n)}
+    spiked = np.where(rng.random(n) < 0.3, 0, x)
+    more = {"whole": np.round(4 * x), "spiked": spiked, "c": np.arange(n) // 20}
+    return pd.DataFrame(columns | more).assign(s=np.resize(["a", "b"], n))
+
+
+BANDS = {
+    "ratio": (pdist.stat_reldist, {"compare": "s"}, {}),
+    "ratio, weights": (pdist.stat_reldist, {"compare": "s", "weight": "w"}, {}),
+    "ratio, clusters": (pdist.stat_reldist, {"compare": "s", "cluster": "c"}, {}),
+    "ratio, spiked": (pdist.stat_reldist, {"compare": "s", "x": "spiked"}, {}),
+    "ratio, whole": (pdist.stat_reldist, {"compare": "s", "x": "whole"}, {}),
+    "ratio, shape": (pdist.stat_reldist, {"compare": "s"}, {"component": "shape_ls"}),
+    "ratio, spikes": (pdist.stat_reldist, {"compare": "s", "x": "spiked"}, {"component": "spikes"}),
+    "ratio, bins": (pdist.stat_reldist, {"compare": "s"}, {"method": "bins"}),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", BANDS)
+@pytest.mark.wide
+@pytest.mark.parametrize("n", [300, 6000])
+def test_a_band_is_that_of_the_rows(rng, both_ways, name, n):
+    """Within a tenth of its width, on average: the resamples alone move it by 4%."""
+    stat, mapping, options = BANDS[name]
+    plot = ggplot(study(rng, n), aes(**{"x": "x"} | mapping))
+    plot += stat(band=0.8, n_resamples=699, **options)
+    rows, counts = both_ways(lambda: layer_data(plot).dropna(subset="ymin"))
+    np.testing.assert_array_equal(counts["y"], rows["y"])
+    width = (rows["ymax"] - rows["ymin"]).mean()
+    assert (counts["ymax"] - counts["ymin"]).mean() == pytest.approx(width, rel=0.1)
+    for end in ("ymin", "ymax"):
+        assert (counts[end] - rows[end]).abs().mean() < 0.1 * width
+
+
+@pytest.mark.parametrize(
+    ("mapping", "options"),
+    [
+        ({}, {"method": "bins", "bins": 100}),
+        ({}, {"method": "bins", "component": "location"}),
+        ({}, {"method": "plain", "component": "location"}),
+        ({}, {"component": "scale"}),
+        ({"x": "paired", "cluster": "pair"}, {"component": "location"}),
+        ({"freq": "times"}, {"component": "location"}),
+    ],
+)
+@pytest.mark.wide
+def test_runs_do_not_widen_a_narrow_or_fine_band(rng, both_ways, mapping, options):
+    data = study(rng).assign(
+        pair=np.arange(6000) // 2, times=rng.integers(1, 2000, 6000)
+    )
+    data["paired"] = data["x"].to_numpy()[data["pair"]] + 0.05 * data["y"]
+    plot = ggplot(data, aes(**{"x": "x", "compare": "s"} | mapping))
+    plot += pdist.stat_reldist(band=0.8, n_resamples=299, **options)
+    rows, counts = both_ways(lambda: layer_data(plot).eval("ymax - ymin").mean())
+    assert counts == pytest.approx(rows, rel=0.15)
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+@pytest.mark.parametrize("refuses_some", [False, True])
+def test_drawing_ahead_changes_no_band_nor_generator(monkeypatch, cores, refuses_some):
+    def estimate(masses):
+        if refuses_some and masses[0] < 2:
+            raise DegenerateError("Another is drawn instead.")
+        return masses.cumsum()
+
+    def band_and_next_number(many_runs):
+        monkeypatch.setattr(bootstrap, "_MANY_RUNS", many_runs)
+        rng, runs = np.random.default_rng(0), [np.arange(0, 90, 3)]
+        band = bootstrap.bootstrap_band([Sample(np.arange(90.0))], runs, estimate, 0.8, 39, rng)  # fmt: skip
+        return band.tolist(), rng.random()
+
+    monkeypatch.setattr(progress, "cores", lambda: cores)
+    assert band_and_next_number(0) == band_and_next_number(np.inf)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_band_of_a_share_is_that_of_resampled_rows(rng, weighted):
+    weights = rng.lognormal(0, 0.6, 400) ** weighted
+    sample, runs = (
+        Sample(np.arange(400.0), weights if weighted else None),
+        [np.array([0, 100])],
+    )
+    band = bootstrap.bootstrap_band(
+        [sample], runs, lambda m: m[:1] / m.sum(), 0.8, 3999, 0
+    )
+    rows = rng.integers(400, size=(3999, 400))
+    shares = (weights[rows] * (rows < 100)).sum(axis=1) / weights[rows].sum(axis=1)
+    np.testing.assert_allclose(
+        band.ravel(), np.quantile(shares, [0.1, 0.9]), atol=0.004
+    )

@@ -77,14 +77,16 @@ class Pairing:
         What clusters add is estimated in two ways. Signs know a clump of rows for what
         it is, but see nothing in an empty cell, where the margins still tell.
         """
-        parts = self._shuffled()
+        rows = _summed(self._shuffled())
         if not self.clustering:
-            return [_summed(parts)]
-        added = (
-            self._between_clusters(self.clustering),
-            self._of_clusters(self.clustering),
-        )
-        return [_summed([*parts, noise]) for noise in added]
+            return [rows]
+        # The signs take over from the rows, and together they have the whole variance.
+        of_rows, signs = 1 - self._share_of_clusters, self._signed(self.clustering)
+        factors = np.sqrt([of_rows, 1 - of_rows**2])
+        return [
+            _summed([rows, self._between_clusters(self.clustering)]),
+            lambda rng: factors[0] * rows(rng) + factors[1] * signs(rng),
+        ]
 
     def _shuffled(self) -> list[TableNoise]:
         """A random table with the rows' own margins, and what their weights add."""
@@ -118,7 +120,9 @@ class Pairing:
     def beyond_plain_rows(self) -> TableNoise | None:
         """What weights and clusters add to the noise of n independent, equal rows."""
         parts = [_normal(self._heavier(1))] if self.sample.is_weighted else []
-        parts += [self._of_clusters(self.clustering)] if self.clustering else []
+        if self.clustering:
+            signs = self._signed(self.clustering)
+            parts.append(lambda rng: np.sqrt(self._share_of_clusters) * signs(rng))
         return _summed(parts) if parts else None
 
     def _heavier(self, supposed: Array | float) -> Array:
@@ -153,8 +157,11 @@ class Pairing:
         x, y = roots[0] * np.sqrt(pairs), roots[1]
         return lambda rng: x @ rng.standard_normal((x.shape[1], y.shape[1])) @ y.T
 
-    def _of_clusters(self, clustering: Clustering) -> TableNoise:
-        """Signs, scaled to the clusters' share in a broad contrast's variance."""
+    @cached_property
+    def _share_of_clusters(self) -> float:
+        """The largest share of a broad contrast's variance that the clusters add."""
+        clustering = self.clustering
+        assert clustering
         waves = []
         for bins, size in zip(self.bins, self.shape, strict=True):
             cells = Partition(bins, size)
@@ -166,8 +173,7 @@ class Pairing:
                 self._mass * values, self.sample.row_counts
             )
             share = max(share, added / (added + self.n))
-        signs = self._signed(clustering)
-        return lambda rng: signs(rng) * np.sqrt(share)
+        return share
 
     def _signed(self, clustering: Clustering) -> TableNoise:
         cells = membership(self._cell[:, None], self.observed.size)

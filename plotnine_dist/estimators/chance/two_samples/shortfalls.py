@@ -8,6 +8,7 @@ comes to nothing as weights become equal and clusters unrelated.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,63 +23,106 @@ from .pooled import Pooled
 _WAVES = 8
 #: A contrast begins to count as real once its square is 6 times its variance.
 _BEYOND_DOUBT = 6
+#: With over 25 rows of a sample in a region, places there seldom lack them by chance.
+_SCARCE = 25
+#: A wave is broad if its kurtosis is under 3, as that of a flag of over 21% is.
+_BROAD = 3
 
 
 def heavy_rows(rows: Pooled, tally: Tally, kinds: Kinds) -> Noise:
     """What weights add to a shuffle of rows that each weigh as their kind does."""
     weight, n = rows.pooled / rows.counts, sum(rows.sizes)
-    shortfall = _weight_shortfall(rows, weight * n, rows.sizes, usual=1)
     within = rows.counts * (weight - kinds.weight[kinds.of_entry]) ** 2
     within *= n * rows.variance
-    parts = []
-    for cells in tally.partitions:
-        missing = missing_variance(cells.sums(shortfall), _regions(rows, cells))
-        parts.append((np.sqrt(missing + cells.sums(within)), cells.sums(rows.pooled)))
 
-    def draw(rng: np.random.Generator, size: int) -> Array:
-        return np.hstack(
-            [_centered(rng.standard_normal((size, len(sd))) * sd, p) for sd, p in parts]
-        )
+    def normal(cells: Partition, variances: Array) -> Noise:
+        sd = np.sqrt(cells.sums(variances))
+        return lambda rng, size: rng.standard_normal((size, len(sd))) * sd
 
-    return draw
+    parts = [
+        _of_weights(rows, cells, weight * n, rows.sizes, normal, within)
+        for cells in tally.partitions
+    ]
+    return lambda rng, size: np.hstack([part(rng, size) for part in parts])
 
 
 def heavy_clusters(
     rows: Pooled, tally: Tally, clustering: Clustering, weight: Array
 ) -> Noise:
     """What weights add to a shuffle of clusters. A cluster's rows add it together."""
+
+    def signed(cells: Partition, variances: Array) -> Noise:
+        sds = clustering.by_cell(np.sqrt(variances * rows.counts), cells.members)
+        return in_batches(
+            lambda rng, size: (sds @ clustering.signs(rng, size).T).T, len(clustering)
+        )
+
     sizes = rows.a.size, rows.b.size
-    shortfall = _weight_shortfall(
-        rows, weight, sizes, usual=float(rows.pooled @ weight)
-    )
-    parts = []
-    for cells in tally.partitions:
-        missing = missing_variance(shortfall, _regions(rows, cells)[cells.of_entry])
-        sds = clustering.by_cell(np.sqrt(missing * rows.counts), cells.members)
-        parts.append((sds, cells.sums(rows.pooled)))
+    parts = [_of_weights(rows, c, weight, sizes, signed) for c in tally.partitions]
+    parts.append(lambda rng, size: np.zeros((size, len(tally.scores))))
+    return lambda rng, size: np.hstack([part(rng, size) for part in parts])
+
+
+def _of_weights(
+    rows: Pooled,
+    cells: Partition,
+    weight: Array,
+    sizes: tuple[float, float],
+    noise_of: Callable[[Partition, Array], Noise],
+    also: Array | float = 0,
+) -> Noise:
+    """The noise that a shuffle of weighted rows lacks in these cells.
+
+    `weight` is each row's share of its sample, times that sample's size. `noise_of`
+    turns each entry's variance into noise, and gets `also` added to it.
+    """
+    region = cells.regions(count_regions(min(rows.sizes)))[cells.of_entry]
+    # A shuffle gives the smaller sample the local weights of the larger. So a place
+    # lacks (1 / n_a - 1 / n_b) times the contrast of its rows' weights. Taking off
+    # their mean changes nothing under the null, and leaves 0 for equal weights.
+    shortfall = rows.observed * (weight - rows.pooled @ weight)
+    shortfall *= 1 / sizes[0] - 1 / sizes[1]
+    seen = noise_of(cells, missing_variance(shortfall, region) + also)
+    absent = noise_of(cells, _of_absent_rows(rows, region, weight, sizes))
+    # A contrast that spans many rows lacks no heavy ones, and gets none of the latter.
+    shares = cells.sums(rows.pooled)
+    waves = cells.waves(shares, max(_WAVES // cells.dimensions, 2))
+    waves = waves[waves**4 @ shares < _BROAD]
 
     def draw(rng: np.random.Generator, size: int) -> Array:
-        signs = clustering.signs(rng, size).T
-        added = [_centered((sds @ signs).T, shares) for sds, shares in parts]
-        return np.hstack([*added, np.zeros((size, len(tally.scores)))])
+        local = absent(rng, size)
+        local -= local @ waves.T @ (waves * shares)
+        return _centered(seen(rng, size) + local, shares)
 
-    return in_batches(draw, len(clustering))
+    return draw
 
 
-def _weight_shortfall(
-    rows: Pooled, weight: Array, sizes: tuple[float, float], usual: float
+def _of_absent_rows(
+    rows: Pooled, region: Array, weight: Array, sizes: tuple[float, float]
 ) -> Array:
-    """Each entry's part in the variance that a shuffle of weighted rows lacks.
+    """The variance of heavy rows that a place happens to lack.
 
-    A shuffle gives the smaller sample the local weights of the larger. So a place lacks
-    (1 / n_a - 1 / n_b) times the contrast of the rows' weights there. Taking off the
-    `usual` weight changes nothing under the null, and leaves 0 for equal weights.
+    Where one sample has a few heavy rows and the other many light ones, a shuffle sees
+    little chance between the heavy rows. So the light rows carry that variance.
     """
-    return (1 / sizes[0] - 1 / sizes[1]) * rows.observed * (weight - usual)
+    shares, count = np.abs(rows.observed), region.max() + 1
+    side = np.repeat([0, 1], [len(rows.a), len(rows.b)])
+    part, n = side * count + region, np.array(sizes)[:, None]
 
+    def sums(values: Array) -> Array:
+        """Indexed [sample, region]."""
+        return np.bincount(part, values, 2 * count).reshape(2, count)
 
-def _regions(rows: Pooled, cells: Partition) -> Array:
-    return cells.regions(count_regions(min(rows.sizes)))
+    # The mean weight, as if a region also had one row of its sample's mean weight.
+    usual = sums(shares * weight).sum(axis=1, keepdims=True)
+    held = sums(shares) + usual / n
+    mean = (sums(shares * weight) + usual**2 / n) / held
+    effective = held * n / mean
+    scatter = sums(shares * (weight / mean.ravel()[part] - 1) ** 2).sum(axis=1)
+    error = np.sqrt((scatter[:, None] * mean**2 / effective).sum(axis=0))
+    heavier = _beyond(mean - mean[::-1], error)
+    lacking = heavier / n * np.minimum(_SCARCE / effective, 1)
+    return shares * lacking[1 - side, region]
 
 
 def _centered(noise: Array, shares: Array) -> Array:

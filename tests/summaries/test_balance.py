@@ -242,6 +242,15 @@ def test_the_interval_of_large_samples_is_welchs(rng):
     assert row["smd_high"] - row["smd_low"] == pytest.approx(width, rel=0.08)
 
 
+@pytest.mark.parametrize("clusters_with_values", [2, 6])
+def test_values_in_too_few_clusters_have_no_interval(rng, clusters_with_values):
+    cluster = np.arange(200) // 10
+    x = np.where(cluster < clusters_with_values, rng.normal(size=200), np.nan)
+    rows = pd.DataFrame({"x": x, "g": cluster % 2, "c": cluster})
+    row = compare_table(rows, "g", cluster="c").iloc[0]
+    assert np.isfinite(row["smd"]) and np.isnan(row["smd_low"])
+
+
 def test_equal_shares_leave_doubt_and_separate_constants_none():
     equal = list("xyz") * 33
     assert compared(equal, equal)["smd_high"] == pytest.approx(0.28, abs=0.01)

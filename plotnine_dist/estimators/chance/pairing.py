@@ -8,19 +8,17 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-import scipy
 
 from ..samples.sample import Array, Sample
 from ..samples.sites import membership
 from .cells import Partition, count_regions, missing_variance
 from .clusters import Clustering
 from .shortage import design_shortage, event_shortage
+from .urns import random_table
 
 #: What draws one table of noise: the weight that chance adds to each cell.
 TableNoise = Callable[[np.random.Generator], Array]
 
-#: From 7 rows a cell, a random table is quicker drawn cell by cell than row by row.
-_ROWS_PER_CELL = 7
 #: The likeness of a cluster's rows is kept in each variable's 12 strongest patterns.
 _PATTERNS = 12
 
@@ -93,19 +91,18 @@ class Pairing:
         rows = self._table(self.sample.row_counts)
         filled = np.ix_(rows.any(axis=1), rows.any(axis=0))
         margins = [rows[filled].sum(axis=axis).astype(np.int64) for axis in (1, 0)]
-        tables = scipy.stats.random_table(*margins)
-        is_sparse = self.sample.size < _ROWS_PER_CELL * rows[filled].size
-        method = "boyett" if is_sparse else "patefield"
         expected = (
             np.outer(self.observed.sum(axis=1), self.observed.sum(axis=0)) / self.n
         )
         # What a row weighs in each cell, if x and y each bring a factor of their own.
         weight = np.zeros(self.shape)
-        weight[filled] = expected[filled] / tables.mean()
+        weight[filled] = expected[filled] / np.outer(
+            margins[0], margins[1] / self.sample.size
+        )
 
         def shuffled(rng: np.random.Generator) -> Array:
             table = np.zeros(self.shape)
-            table[filled] = tables.rvs(method=method, random_state=rng)
+            table[filled] = random_table(margins[0], margins[1], rng)
             return table * weight - expected
 
         if not self.sample.is_weighted:
@@ -195,5 +192,5 @@ def _summed(parts: list[TableNoise]) -> TableNoise:
 
 
 def _normal(variance: Array) -> TableNoise:
-    sd = np.sqrt(variance)
+    sd = np.sqrt(variance.clip(0))
     return lambda rng: rng.standard_normal(sd.shape, np.float32) * sd

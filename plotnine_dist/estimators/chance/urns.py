@@ -68,6 +68,31 @@ class Urn:
         return picks
 
 
+def random_table(of_rows: Array, of_columns: Array, rng: np.random.Generator) -> Array:
+    """The counts of a shuffle, in a table with these positive margins."""
+    shape = len(of_rows), len(of_columns)
+    if of_rows.sum() < _ROWS_PER_HYPERGEOMETRIC * shape[0] * shape[1]:
+        row, column = (np.arange(len(n)).repeat(n) for n in (of_rows, of_columns))
+        cells = row * shape[1] + rng.permutation(column)
+        return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+    # Share the columns' counts between the two halves of the rows, and so on down.
+    table, before = np.empty(shape, np.int64), np.append(0, of_rows.cumsum())
+    start, end, counts = np.array([0]), np.array([shape[0]]), of_columns[None]
+    while True:
+        is_single = end - start == 1
+        table[start[is_single]] = counts[is_single]
+        if is_single.all():
+            return table
+        start, end, counts = (x[~is_single] for x in (start, end, counts))
+        middle = (start + end) // 2
+        urn = Urn(counts.ravel(), np.arange(len(counts)).repeat(shape[1]))
+        picks = urn.picks((before[middle] - before[start])[None], rng)[0]
+        upper = np.bincount(urn.kind, picks, counts.size).astype(np.int64)
+        upper = upper.reshape(counts.shape)
+        start, end = np.append(start, middle), np.append(middle, end)
+        counts = np.vstack([upper, counts - upper])
+
+
 def _hypergeometric(
     left: Array, right: Array, wanted: Array, rng: np.random.Generator
 ) -> Array:
@@ -76,8 +101,8 @@ def _hypergeometric(
     if total.max(initial=0) < _NUMPY_LIMIT:
         return rng.hypergeometric(left, right, wanted)
     # Pick each row independently, then share out the few that are over or short.
+    total = np.maximum(total, 1)
     on_left, on_right = (rng.binomial(rows, wanted / total) for rows in (left, right))
-    on_left += rng.binomial(abs(short := wanted - on_left - on_right), left / total) * (
-        np.sign(short)
-    )
+    short = wanted - on_left - on_right
+    on_left += np.sign(short) * rng.binomial(np.abs(short), left / total)
     return on_left.clip(np.maximum(wanted - right, 0), np.minimum(left, wanted))

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from ..chance.shortage import design_shortage
 from ..chance.two_samples.pooled import Pooled
 from ..chance.two_samples.sandwich import Sandwich
 from ..samples.sample import Sample, moments, pool
 from ..samples.sorting import numbered
+from ..support.errors import InputError
 
 _TAIL = 0.025
 
@@ -79,6 +81,11 @@ def _with_error(a: Sample, b: Sample, is_binary: bool = False) -> tuple[float, f
         smd = np.sign(mean_a - mean_b) * np.inf if mean_a != mean_b else np.nan
         return smd, np.nan
     smd, labels = float((mean_a - mean_b) / sd), Pooled(a, b)
+    try:
+        if design_shortage(labels.clustering, a, b):
+            return smd, np.nan
+    except InputError:  # the rows that have a value lie in one cluster a sample
+        return smd, np.nan
     z = np.concatenate([a.values - mean_a, b.values - mean_b]) / sd
     on_variance = [
         own**2 - np.average(own**2, weights=s.weights)

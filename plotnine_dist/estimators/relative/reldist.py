@@ -14,6 +14,8 @@ import numpy as np
 from ..chance.bootstrap import bootstrap_band
 from ..chance.clusters import Clustering
 from ..chance.resampling import BAND_RULES
+from ..chance.two_samples.ratio_band import score_limits
+from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Sample, checked_pool, pool, share_at
 from ..samples.ties import Array
 from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
@@ -30,8 +32,8 @@ RULES = {
     "component": one_of("overall", "spikes", "location", "shape", "scale", "shape_ls"),
     **BAND_RULES,
 }
-#: A band of many rows resamples their counts between quantiles of each sample: so many
-#: times the root of the rows, or once for each bin.
+#: A band resamples the counts between quantiles of each sample. They number 3 times the
+#: root of the rows, or that root for each bin.
 _CUTS = 3
 #: From the two samples that a ratio is of, or their resamples, to its heights.
 _Ratio = Callable[[Sample, Sample], Array]
@@ -110,9 +112,18 @@ def relative_distribution(
         drawn = replace(few[0], weights=of_a), replace(few[1], weights=of_b)
         return np.maximum(ratio_of(*terms(*drawn)) - error, 0)
 
+    def shuffled(a: Sample, b: Sample) -> Array:
+        if not parts:
+            return ratio_of(*terms(a, b))
+        samples = terms(a, b)  # other rows, so the curve has other parts
+        own = RankParts.of(*samples, smooth=component != "spikes")
+        return np.interp(quantile, own.quantile, own.ratio(*samples))
+
     lower, upper = bootstrap_band(
         [a, b], runs, resampled, band, n_resamples, random_state
     )
+    low, high = score_limits(Relabeling(*few), ratio, shuffled, band, random_state)
+    lower, upper = np.minimum(lower, low), np.maximum(upper, high)
     band_and_bars = lower, upper, bars, shares
     return RelativeDistribution(quantile, ratio, *band_and_bars, misplaced)
 

@@ -119,3 +119,14 @@ def test_a_band_of_a_share_is_that_of_resampled_rows(rng, weighted):
     np.testing.assert_allclose(
         band.ravel(), np.quantile(shares, [0.1, 0.9]), atol=0.004
     )
+
+
+@pytest.mark.parametrize("method", ["smooth", "bins"])
+def test_a_band_holds_1_where_a_small_sample_has_no_row_by_chance(rng, method):
+    holds = []
+    for _ in range(15):
+        rows = pd.DataFrame({"x": rng.poisson(1, 315), "s": np.arange(315) < 15})
+        layer = pdist.stat_reldist(band=0.9, method=method, n_resamples=39)
+        top = layer_data(ggplot(rows, aes("x", compare="s")) + layer).query("x > 0.94")
+        holds.append((top["ymax"].dropna() >= 1).mean())
+    assert np.mean(holds) >= 0.85  # resamples alone give about 0.6

@@ -1,13 +1,13 @@
 """The law of each shuffle, against all splits listed, or against repeated studies."""
 
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import special, stats
 
-from plotnine_dist import estimators
+from plotnine_dist import dependence_table, estimators
 from plotnine_dist.estimators.chance import urns
 from plotnine_dist.estimators.chance.cells import Partition
 from plotnine_dist.estimators.chance.pairing import Pairing
@@ -143,6 +143,22 @@ def test_nearly_equal_weights_give_the_chance_of_equal_ones(rng):
     events = (drawn[:, 1] + cell.sum() / 752) / (1 / 48 + 1 / 752)
     exact = stats.hypergeom(800, cell.sum(), 48).pmf(range(4))
     np.testing.assert_allclose([np.mean(events.round() == k) for k in range(4)], exact, atol=0.015)  # fmt: skip
+
+
+@pytest.mark.parametrize("rows_per_number", [0, 100], ids=["by halving", "by row"])
+def test_random_tables_have_the_law_of_all_pairings(rng, monkeypatch, rows_per_number):
+    monkeypatch.setattr(urns, "_ROWS_PER_HYPERGEOMETRIC", rows_per_number)
+    x, y = np.array([0, 1, 1, 2, 2, 2]), np.array([0, 0, 0, 1, 2, 2])
+    drawn = [urns.random_table(np.bincount(x), np.bincount(y), rng).ravel() for _ in range(8000)]  # fmt: skip
+    assert_same_law(drawn, [np.bincount(3 * x + own, minlength=9) for own in permutations(y)])  # fmt: skip
+
+
+def test_billions_of_counted_pairs_are_tested():
+    table = pd.DataFrame({"x": [0, 0, 1, 1], "y": [0, 1, 0, 1], "n": 5 * 10**9})
+    for extra, is_real in ((10**4, False), (10**6, True)):  # the sd is 141,000
+        counts = table.assign(n=table["n"] + [extra, 0, 0, 0])
+        found = dependence_table(counts, freq="n", n_permutations=99)
+        assert (found["p_value"].item() <= 0.05) == is_real
 
 
 def test_a_random_table_is_hypergeometric_and_follows_counts(rng):

@@ -16,10 +16,7 @@ _TRUSTED = 2
 
 @dataclass(frozen=True)
 class Sandwich:
-    """Each method takes the pooled entries' residuals from their own sample's mean.
-
-    The variance is NaN where a sample is a single row or cluster.
-    """
+    """Each method takes the pooled entries' residuals from their own sample's mean."""
 
     labels: Pooled
 
@@ -55,7 +52,7 @@ class Sandwich:
     @cached_property
     def _leverage(self) -> Array:
         """A unit draws its sample's mean towards itself; dividing by this undoes it."""
-        return np.sqrt(np.where(self._shares < 1 - 1e-12, 1 - self._shares, np.nan))
+        return np.sqrt((1 - self._shares).clip(1e-12))
 
     def variance(self, residuals: Array) -> float:
         sums = self._by_unit(self.labels.observed * residuals) / self._leverage

@@ -113,10 +113,15 @@ def _of_absent_rows(
         """Indexed [sample, region]."""
         return np.bincount(part, values, 2 * count).reshape(2, count)
 
-    # The mean weight, as if a region also had one row of its sample's mean weight.
+    def mean_weight(supposed: Array) -> tuple[Array, Array]:
+        """With one more row of the supposed weight; and the share that is then held."""
+        held = sums(shares) + supposed / n
+        return (sums(shares * weight) + supposed**2 / n) / held, held
+
+    # Where one sample's rows are light, an unseen row of the other is probably heavy.
     usual = sums(shares * weight).sum(axis=1, keepdims=True)
-    held = sums(shares) + usual / n
-    mean = (sums(shares * weight) + usual**2 / n) / held
+    lightness = (usual / mean_weight(usual)[0]).clip(1)
+    mean, held = mean_weight(usual * lightness[::-1])
     effective = held * n / mean
     scatter = sums(shares * (weight / mean.ravel()[part] - 1) ** 2).sum(axis=1)
     error = np.sqrt((scatter[:, None] * mean**2 / effective).sum(axis=0))

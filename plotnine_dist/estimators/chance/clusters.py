@@ -88,11 +88,15 @@ class Clustering:
         return SWAPPED if is_even else CROSSED
 
     @property
+    def differ_in_size(self) -> bool:
+        """Whether whole clusters are far larger in one sample than in the other."""
+        sizes = self.rows.sum(axis=1) / np.count_nonzero(self.rows, axis=1)
+        return bool(self.layout == WHOLE and sizes.max() > _ALIKE * sizes.min())
+
+    @property
     def is_exchangeable(self) -> bool:
         """Whether the design shows no reason to doubt a shuffle of whole clusters."""
-        sizes = self.rows.sum(axis=1) / np.count_nonzero(self.rows, axis=1)
-        are_alike = sizes.max() <= _ALIKE * sizes.min()
-        return bool(self.layout == WHOLE and are_alike and not self.is_weighted)
+        return self.layout == WHOLE and not (self.is_weighted or self.differ_in_size)
 
     def choice(self, for_band: bool = False) -> Choice:
         scheme = RESAMPLED if for_band else self.layout

@@ -118,7 +118,8 @@ class Coloring:
         omega = result.omega_plus + result.omega_minus
         test = places.test(chance, norm, level.shuffles, omega)
         test = replace(test, local_p_values=test.local_p_values[: len(fit.points)])
-        if Clustering.of(data):  # a lone cluster of rows is no more than chance
+        # A lone cluster is no more than chance, and a uniform's box holds every row.
+        if Clustering.of(data) or null == "uniform":
             return test
         return with_outliers(test, data, self.b, simulated, level)
 

@@ -69,6 +69,12 @@ def test_weighted_flags_do_not_pass_for_dependent(rng):
     assert np.mean(np.array(p_values) <= 0.1) < 0.25
 
 
+def test_the_corners_of_a_small_uniform_sample_are_no_outliers(rng):
+    tables = (pd.DataFrame(rng.random((15, 2)), columns=["x", "y"]) for _ in range(40))
+    marked = [layer_data(against(t, "uniform"))["significant"].any() for t in tables]
+    assert sum(marked) <= 5
+
+
 def test_outliers_are_rarely_found_where_there_are_none(rng):
     level, found, draws = Level.of(0.8, 19, 1, 0), [], []
 

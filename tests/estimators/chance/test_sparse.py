@@ -50,6 +50,16 @@ def test_a_small_group_within_clusters_is_seldom_marked(rng, layer):
     assert sum(marked) <= 3
 
 
+def test_a_few_single_rows_against_large_clusters_are_seldom_marked(rng):
+    clusters = {"comparison_clusters": 99 + np.arange(30), "reference_clusters": np.arange(750) // 25}  # fmt: skip
+    marked = []
+    for _ in range(60):
+        a, b = rng.normal(size=(30, 2)), rng.normal(size=(750, 2))
+        test = estimators.cloud_test(a, b, n_probes=300, **QUICK, **clusters)
+        marked.append(test.local_p_values.min() <= 0.05)
+    assert sum(marked) <= 6
+
+
 @pytest.mark.parametrize("design", DESIGNS, ids=str)
 def test_a_real_rare_finding_is_kept(rng, design):
     table = sparse_table(rng).assign(w=rng.uniform(0.9, 1.1, 500))

@@ -45,12 +45,15 @@ class Relabeling(Pooled):
         """
         tally, clustering = Tally(partitions, scores), self.clustering
         if not clustering:
-            noise = rows_shuffled(self, tally)
+            noises = [rows_shuffled(self, tally)]
         elif clustering.layout == SWAPPED:
-            noise = signed(self, tally, clustering)
+            noises = [signed(self, tally, clustering)]
         else:
-            noise = clusters_shuffled(self, tally, clustering)
-        return Chance(tally.sums(self.observed), [noise])
+            noises = [clusters_shuffled(self, tally, clustering)]
+            # Shuffles of unlike clusters lose how few rows one sample has in a place.
+            if clustering.differ_in_size:
+                noises.insert(0, rows_shuffled(self, tally))
+        return Chance(tally.sums(self.observed), noises)
 
     def dealt(self, rng: np.random.Generator) -> Array:
         """How many of each entry's rows are in the first sample, after one shuffle."""

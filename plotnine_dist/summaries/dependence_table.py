@@ -51,8 +51,8 @@ def dependence_table(
     A pair whose ``p_value`` is 0.01 or less, and whose sigma is twice the size of rho,
     has a relation that correlations miss. Half of all noise meets the second alone.
 
-    A small table has the exact figures of `dependence`. In a large one, such as six
-    columns of 5,000 rows, sigma is within 0.001 and the supremum within 0.02.
+    A small table has the exact figures of `dependence`. In a large one, such as 26
+    columns of 1,000 rows, sigma is within 0.001 and the supremum within 0.02.
 
     Parameters
     ----------

@@ -195,7 +195,7 @@ PLAIN, WHOLE, HALF_ZEROS, OUTLIER, WEIGHTS, CURVED = PAIRS = [
     Case("weights, 300 pairs", True, samples(300, 0, change=entangled)),
     Case("y = x² + noise, 200 pairs", False, samples(200, 0, change=parabola)),
 ]
-#: So many rows that chance is drawn on counts.
+#: Enough rows that a mixture has many sparse places in its tails.
 MANY = [
     Case("26,000 and 26,000", True, samples(26_000, 26_000)),
     Case("weights, 26,000 and 26,000", True, samples(26_000, 26_000, change=weighted)),
@@ -209,7 +209,6 @@ MANY_TIED = [
     Case("half zeros, 52,000 pairs", True, samples(52_000, 0, change=spiked)),
 ]
 MANY_SKEWED = Case("lognormal, 52,000 pairs", True, samples(52_000, 0, change=skewed))
-#: Rows that are still drawn one by one, but have many places with heavy weights.
 HEAVY = Case(
     "weights, 10,000 and 10,000", True, samples(10_000, 10_000, change=weighted)
 )
@@ -389,7 +388,7 @@ FAINT = Case(
 
 
 def significant_shares(null, case, runs):
-    """The mean share of a mixture's points that multipliers mark, and that refits do."""
+    """The mean share of a mixture's points that shuffles mark, and that refits do."""
     found = []
     for seed in range(runs):
         plot = plot_of(case.table(seed), y="y")
@@ -445,7 +444,7 @@ TABLES = {
         | {"mixture against independence": [*MANY_PAIRS, *MANY_TIED, MANY_SKEWED]}
         | {"mixture against a normal": [*MANY_PAIRS, MANY_TIED[0]]},
     ),
-    "| null | data | marked by multipliers | by refits |": (marked_cells, {"independence": [FAINT], "normal": [FAINT]}),
+    "| null | data | marked by shuffles | by refits |": (marked_cells, {"independence": [FAINT], "normal": [FAINT]}),
     "| band or interval | data | covers |": (coverage_cells, {what: cases for what, (_, cases) in COVERAGE.items()}),
     "| difference | `difference_test` | energy test |": (power_cells, {"power": DIFFERENCES}),
     "| a shift in | `compare_table` | signed-rank test |": (power_cells, {"paired power": SHIFTED_PAIRS}),
@@ -455,7 +454,20 @@ TABLES = {
 def line(job):
     header, method, i, runs, quick = job
     cells, cases = TABLES[header]
-    return f"| {' | '.join(cells(method, cases[method][i], runs, quick))} |"
+    return cells(method, cases[method][i], runs, quick)
+
+
+def print_summary(lines):
+    """Each method's mean and highest rate of false alarms, over its null cases."""
+    print(f"\n| method | cases | test | picture |\n{'|---' * 4}|")
+    nulls = pd.DataFrame([cells for cells in lines if cells[2] == "no"])
+    for method, rows in nulls.groupby(0, sort=False) if len(nulls) else ():
+        cells = [method, str(len(rows))]
+        for rates in (pd.to_numeric(rows[i].str.rstrip("%")) for i in (3, 4)):
+            cells.append(
+                f"{rates.mean():.1f}% ({rates.max():.1f}%)" if rates.count() else ""
+            )
+        print(f"| {' | '.join(cells)} |")
 
 
 def main():
@@ -468,6 +480,7 @@ def main():
     parser.add_argument("--processes", type=int, default=2)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", PlotnineWarning)
+    lines = []
     with ProcessPoolExecutor(arguments.processes) as workers:
         for header, (_, methods) in TABLES.items():
             print(f"\n{header}\n{'|---' * (header.count('|') - 1)}|")
@@ -477,8 +490,10 @@ def main():
                 for i, case in enumerate(cases)
                 if re.search(arguments.only, f"{method}: {case.name}")
             ]
-            for text in workers.map(line, jobs):
-                print(text, flush=True)
+            for cells in workers.map(line, jobs):
+                print(f"| {' | '.join(cells)} |", flush=True)
+                lines += [cells] if TABLES[header][0] is alarm_cells else []
+    print_summary(lines)
 
 
 if __name__ == "__main__":

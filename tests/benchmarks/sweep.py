@@ -36,6 +36,8 @@ SIZES = (10_000, 100_000, 1_000_000)
 #: The most growth in a step; memory, as a multiple of the input or else in bytes; share
 #: of `geom_point`'s time; and cost of an option of chance, at the middle size.
 GROWTH, TIMES_INPUT, BYTES, OF_POINTS, OF_PLAIN = 12, 15, 500e6, 1 / 3, 4
+#: With `--smaller`: at none of these sizes may a case take over twice its time at the last.
+SMALLER, OF_LARGER = (2000, 5000, 20_000, 49_000, 100_000), 2
 #: A case that is close to a target or misses it is timed anew, as the best of so many
 #: turns, which `geom_point` gets too. One busy moment can double a single time.
 TURNS = 3
@@ -237,6 +239,23 @@ def sweep(kind, chosen, patience):
     print(f"\n{met} of {len(chosen)} meet every target.")
 
 
+def smaller(kind, chosen, patience):
+    """Print each case's longest time on fewer rows, over that on 100,000."""
+    tables, met = [table(n, kind) for n in SMALLER], 0
+    print(
+        f"\n| case, {kind} | slowest size | over {SMALLER[-1]:,} rows |\n{'|---' * 3}|"
+    )
+    for case in chosen:
+        for turns in (1, TURNS):
+            seconds, _ = best_of(turns, [(case, rows) for rows in tables], patience)
+            if not is_in_doubt(ratio := seconds[:-1].max() / seconds[-1], OF_LARGER):
+                break
+        met += ratio <= OF_LARGER
+        size = SMALLER[seconds[:-1].argmax()]
+        print(f"| `{case.label}` | {size:,} | {ratio:.2f} |", flush=True)
+    print(f"\n{met} of {len(chosen)} take at most {OF_LARGER} times as long.")
+
+
 def profile(kind, chosen):
     """Print where each case spends its time at the largest size."""
     rows = table(SIZES[-1], kind)
@@ -253,6 +272,7 @@ def main():
     parser.add_argument("--kind", choices=["continuous", "tied"], help="this alone")
     parser.add_argument("--patience", type=float, default=60, help="seconds for a run")
     parser.add_argument("--profile", action="store_true", help="show where time goes")
+    parser.add_argument("--smaller", action="store_true", help="time fewer rows")
     arguments = parser.parse_args()
     matplotlib.use("Agg")
     warnings.simplefilter("ignore", p9.exceptions.PlotnineWarning)
@@ -263,6 +283,8 @@ def main():
     for kind in [arguments.kind] if arguments.kind else ["continuous", "tied"]:
         if arguments.profile:
             profile(kind, chosen)
+        elif arguments.smaller:
+            smaller(kind, chosen, arguments.patience)
         else:
             sweep(kind, chosen, arguments.patience)
 

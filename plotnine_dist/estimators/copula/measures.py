@@ -8,18 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..samples.sample import Array, correlation_matrix
-from ..samples.ties import blocks
 from ..support.rules import FLAG, check
 from .checkerboard import Axis, copula_counts, lattice
 from .corners import Corners
 from .ranks import RankedPair, centered_ranks, rank_pair
 
 RULES = {"adjusted_tails": FLAG}
-EXACT_ROWS = 5000
-_RESOLUTION = 1000  # of the lattice above EXACT_ROWS
+#: The most points along an axis of the lattice, which is exact up to as many rows.
+_RESOLUTION = 1000
 _COARSE, _MOST_CELLS = 127, 300_000_000
 _TAIL = 0.05
-_BLOCK = 64  # lattice rows held at a time
 
 
 @dataclass(frozen=True)
@@ -67,9 +65,9 @@ def dependence(
         - `rho`: Spearman's, the correlation of the midranks, as
           `scipy.stats.spearmanr` gives it. Without ties it is Eq 14.
         - `sigma`: Schweizer and Wolff's (Eq 15) on the same scale, so at least the
-          size of rho, and 0 only under independence. Exact up to 5,000 rows; above,
+          size of rho, and 0 only under independence. Exact up to 1,000 rows; above,
           within 1e-4, unless a column is nearly constant.
-        - `supremum`: 4 max ``|C - uv|`` (Eq 8). Exact up to 5,000 rows, and within
+        - `supremum`: 4 max ``|C - uv|`` (Eq 8). Exact up to 1,000 rows, and within
           0.004 above.
         - `quadrant`: "positive" if rho >= 0.95 sigma, "negative" if
           rho <= -0.95 sigma, else "mixed".
@@ -89,7 +87,7 @@ def dependence(
 
 def resolution_for(n: int, pairs: int = 1) -> int:
     """That of sigma's lattice: coarse where so many pairs would take too long."""
-    fine = n if n <= EXACT_ROWS else _RESOLUTION
+    fine = min(n, _RESOLUTION)
     return fine if pairs * fine**2 <= _MOST_CELLS else _COARSE
 
 
@@ -99,15 +97,10 @@ def dependence_of(
     n, rho = pair.n, rank_correlation(pair)
     ranks = lattice(n, resolution or resolution_for(n))
     widths = cell_widths(ranks, n)
-    y_axis, mass = Axis.of(pair.y, ranks), pair.mass
-    sigma = supremum = squares = 0.0
-    for rows in blocks(len(ranks), _BLOCK if len(ranks) > _RESOLUTION else len(ranks)):
-        block = ranks[rows]
-        counts = copula_counts(Axis.of(pair.x, block), y_axis, mass)
-        distance = np.abs(counts - np.outer(block, ranks / n)) / n
-        sigma += float(widths[rows] @ distance @ widths)  # Eq 15
-        squares += float(widths[rows] @ distance**2 @ widths)
-        supremum = max(supremum, 4 * distance.max())  # Eq 8
+    counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
+    distance = np.abs(counts - np.outer(ranks, ranks / n)) / n
+    sigma = float(widths @ distance @ widths)  # Eq 15
+    squares, supremum = widths @ distance**2 @ widths, 4 * distance.max()  # Eq 8
     sigma = min(max(sigma, abs(rho)), 1)  # bounds that rounding must not break
     quadrant = "mixed"
     if abs(rho) >= 0.95 * sigma:

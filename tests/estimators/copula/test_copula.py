@@ -93,11 +93,12 @@ def test_a_decreasing_sample_is_minus_one_everywhere(n):
 
 
 @pytest.mark.parametrize("kind", ["noise", "curve", "ties"])
-def test_sigma_above_5000_rows_is_within_1e_4(rng, monkeypatch, kind):
-    x, noise = rng.normal(size=(2, 6000))
+@pytest.mark.parametrize("n", [1100, 1500, 2700])
+def test_sigma_above_1000_rows_is_within_1e_4(rng, monkeypatch, kind, n):
+    x, noise = rng.normal(size=(2, n))
     y = {"noise": noise, "curve": np.sin(3 * x), "ties": np.round(x**2 + noise)}[kind]
     coarse = dependence(x, y)
-    monkeypatch.setattr(association, "EXACT_ROWS", 6000)
+    monkeypatch.setattr(association, "_RESOLUTION", n)
     exact = dependence(x, y)
     assert coarse.sigma == pytest.approx(exact.sigma, abs=1e-4)
     assert coarse.supremum == pytest.approx(exact.supremum, abs=0.004)

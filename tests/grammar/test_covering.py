@@ -61,7 +61,8 @@ def marks_and_pixels(plot):
 )
 def test_the_picture_is_that_of_all_marks(monkeypatch, plot):
     fewer, found = marks_and_pixels(plot)
-    monkeypatch.setattr(covering, "_MOST_MARKS", len(ROWS))
+    for limit in ("_MOST_MARKS", "_MOST_LINES"):
+        monkeypatch.setattr(covering, limit, len(ROWS))
     every, expected = marks_and_pixels(plot)
     assert fewer <= every == len(ROWS)
     assert np.abs(found - expected).mean() < 0.02
@@ -91,7 +92,8 @@ def test_a_finer_picture_keeps_more_marks():
 
 
 def test_rings_are_as_faint_as_all_the_rows_make_them(monkeypatch):
-    monkeypatch.setattr(covering, "_MOST_MARKS", 100)
+    for limit in ("_MOST_MARKS", "_MOST_LINES"):
+        monkeypatch.setattr(covering, limit, 100)
     figure = (POINTS + aes(y="a") + stat_copula_points()).draw()
     points = figure.axes[0].collections[0]
     assert len(points.get_offsets()) < 1000 and points.get_edgecolor()[0, 3] == 0.15

@@ -17,7 +17,7 @@ from .resampling import percentile_band
 
 #: What draws the weight of each run of each sample.
 _Resampler = Callable[[np.random.Generator], list[Array]]
-#: From so many runs, a draw takes far longer than handing it to another thread.
+#: From 5,000 runs, the next resample is drawn in another thread.
 _MANY_RUNS = 5000
 
 
@@ -53,7 +53,7 @@ def bootstrap_band(
 def _by_counts(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:
     """A multinomial draw on the runs.
 
-    One with unequal weights counts as the fewer, equal rows that vary as much.
+    A run with unequal weights is resampled as its Kish's effective number of rows.
     """
     parts = []
     for sample, starts in zip(samples, runs, strict=True):

@@ -48,7 +48,7 @@ class Partition(NamedTuple):
             return np.arange(self.n_cells)
         return Sites.of(self.points, most).of_entry
 
-    def waves(self, shares: Array, per_axis: int) -> Array:
+    def cosine_contrasts(self, shares: Array, per_axis: int) -> Array:
         """Broad contrasts of cells with these shares, indexed [wave, cell].
 
         They are cosines of the ranks along each axis: a shift first, then a stretch,

@@ -24,7 +24,7 @@ RESAMPLED = "resampled whole"
 _WHY = {
     WHOLE: "each of the {} clusters lies in one sample",
     SWAPPED: "each of the {} clusters has equally many rows in both samples",
-    CROSSED: "the {} clusters hold the samples in various shares",
+    CROSSED: "some of the {} clusters hold both samples, in unequal rows or weights",
     ONE_SAMPLE: "each of the {} clusters gets one random sign",
     RESAMPLED: "a band draws {} clusters anew",
 }
@@ -146,7 +146,7 @@ class Clustering:
         return rows
 
     def variance_when_dealt(self, totals: Array, squares: Array) -> Array:
-        """That of some sums over the first sample, in the shuffles of `dealt`.
+        """The variance of each sum over the first sample, under `dealt`.
 
         The rows' values and their squares are given as sums, indexed [sum, cluster].
         """
@@ -180,7 +180,7 @@ class Clustering:
         return np.bincount(drawn, minlength=len(self))
 
     def widened(self, band: float) -> float:
-        """The percentiles that cover so much, though few clusters vary too little."""
+        """The percentiles that cover `band`, with a t correction for few clusters."""
         total = self.mass.sum(axis=0)
         count = total.sum() ** 2 / (total @ total)
         free = max(count - (1 if (self.mass > 0).all() else 2), 1)
@@ -188,7 +188,7 @@ class Clustering:
         return float(2 * scipy.special.ndtr(score) - 1)
 
     def sums(self, values: Array) -> Array:
-        """Of each cluster's entries."""
+        """The sum of the entries' values in each cluster."""
         return np.bincount(self.of_entry, values, len(self))
 
     def pair_products(self, values: Array, counts: Array) -> float:

@@ -72,8 +72,8 @@ class Pairing:
     def independent(self) -> list[TableNoise]:
         """The schemes under independence. A finding must pass them all.
 
-        What clusters add is estimated in two ways. Signs know a clump of rows for what
-        it is, but see nothing in an empty cell, where the margins still tell.
+        What clusters add is estimated in two ways. Sign flips capture the observed
+        clumps, but give an empty cell no variance. The estimate from the margins does.
         """
         rows = _summed(self._shuffled())
         if not self.clustering:
@@ -109,7 +109,11 @@ class Pairing:
             return [shuffled]
         # Rows also differ from their cell's weight, by this mean squared ratio.
         own = self._mass / self.sample.row_counts
-        scatter = self._mass @ (own / weight.ravel()[self._cell] - 1) ** 2 / self.n
+        scatter = (
+            self._mass
+            @ (own / weight.ravel()[self._cell].clip(1e-100) - 1) ** 2
+            / self.n
+        )
         scatter = min(scatter, self._squares.sum() / self.n)
         variance = scatter * weight * expected + self._heavier(weight * (1 + scatter))
         return [shuffled, _normal(variance)]
@@ -162,7 +166,9 @@ class Pairing:
         waves = []
         for bins, size in zip(self.bins, self.shape, strict=True):
             cells = Partition(bins, size)
-            waves.append(cells.waves(cells.sums(self._mass) / self.n, 2)[:, bins])
+            waves.append(
+                cells.cosine_contrasts(cells.sums(self._mass) / self.n, 2)[:, bins]
+            )
         share = 0.0
         for x, y in product(*waves):  # independent rows give x y a variance of 1
             values = x * y - self._mass @ (x * y) / self.n

@@ -48,7 +48,7 @@ class Chance(NamedTuple):
     shortage: str = ""
 
     def typical(self, rng: np.random.Generator, size: int) -> Array:
-        """`size` draws under the last scheme, to show how much chance gives."""
+        """`size` draws under the last scheme. A test must use all the schemes."""
         return self.noises[-1](rng, size)
 
 
@@ -216,12 +216,12 @@ class Level:
 
 
 def _enough_draws(level: float, family: int) -> int:
-    """So many that the least p-value is half of what passes."""
+    """The draws at which the least p-value is (1 - level) / (2 * family)."""
     return round(2 * family / (1 - level)) - 1
 
 
 def are_plain(*samples: Sample) -> bool:
-    """Whether the rows weigh the same, and are written out."""
+    """Whether no sample has weights or counts."""
     return all(sample.weights is None for sample in samples)
 
 

@@ -15,12 +15,14 @@ _FEWEST_ROWS = 3
 _FEWEST_CLUSTERS = 4
 #: Any other layout needs 6 clusters, since 5 agree in their sign once in 16 times.
 _FEWEST_SIGNS = 6
-#: A shuffle needs 20 distinct splits for it.
+#: A permutation p-value needs 20 distinct splits to reach 0.05.
 _FEWEST_SPLITS = 20
 
 
 def design_shortage(clustering: Clustering | None, *samples: Sample) -> str:
     """Why these samples are too small to test, or "" if they are not."""
+    if any(s.n < _FEWEST_ROWS - 0.5 < s.size for s in samples):
+        return f"the weights leave a sample under {_FEWEST_ROWS} effective rows"
     if clustering:
         if clustering.layout != WHOLE and len(clustering) < _FEWEST_SIGNS:
             return f"there are only {len(clustering)} clusters"
@@ -39,11 +41,14 @@ def design_shortage(clustering: Clustering | None, *samples: Sample) -> str:
 
 
 def event_shortage(cell: Array, counts: Array, clustering: Clustering | None) -> str:
-    """The same where nearly all entries, with these counts of rows, are in one cell."""
+    """Why too few rows or clusters lie outside the commonest cell, or "".
+
+    Each entry has a `cell`, and that many `counts` of rows.
+    """
     rows = np.bincount(cell, counts)
     events, unit = round(rows.sum() - rows.max()), "row"
     if clustering:
-        own = clustering.sums(cell != rows.argmax())
+        own = clustering.sums(counts * (cell != rows.argmax()))
         events, unit = int(np.count_nonzero(own)), "cluster"
     if 0 < events < _FEWEST_ROWS:
         return f"the values differ in only {_counted(events, unit)}"

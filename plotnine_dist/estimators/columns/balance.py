@@ -59,7 +59,7 @@ def balance_of_categories(a: Sample, b: Sample) -> Balance:
 
 
 def _length(seen: float, dimensions: int, below: float) -> float:
-    """The true length, in sds, of a noisy vector that is so often shorter than `seen`.
+    """The length L, in sds, at which P(chi-square(dimensions, L²) <= seen²) = below.
 
     Noise adds to a length in every dimension, so the interval is not centred on it.
     """

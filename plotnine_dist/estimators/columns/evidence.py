@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from ..chance.permutation import p_values, standardized
-from ..chance.shortage import event_shortage
+from ..chance.shortage import design_shortage, event_shortage
 from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array
 from ..values.profile import FEW_VALUES
@@ -21,7 +21,7 @@ ALPHA = 0.05
 #: One value counts as evidence only at a p-value under 0.002. So it costs the other
 #: evidence next to no power.
 _OUTSTANDING = 0.002
-#: Where chance leaves under 10% of the scale above itself, that part is mostly noise.
+#: The floor of the denominator that rescales a distance, once its null mean is off.
 _LEAST_ROOM = 0.1
 #: One value is the cause if it makes 70% of a chi-square.
 _MOST = 0.7
@@ -49,8 +49,28 @@ class Evidence:
     codes: Counts | None
     #: The contrast of the scores that show a shift within clusters, if there are any.
     shift: Array | None
-    #: Why there is too little to test, or "" if there is enough.
-    shortage: str
+
+    @cached_property
+    def shortage(self) -> str:
+        """Why there is too little to test, or "" if there is enough."""
+        labels, (of_values, of_gaps) = self.labels, self._rare_events
+        has_gaps = 0 < self.counts.shares[0] < 1 - 1e-12 and not of_gaps
+        has_values = self.cells.n_values > 1 and not of_values
+        rare = "" if has_gaps or has_values else of_values or of_gaps
+        return design_shortage(labels.clustering, labels.a, labels.b) or rare
+
+    @cached_property
+    def _rare_events(self) -> tuple[str, str]:
+        """Why the values, and why their being missing, are too rare to be evidence."""
+        cell, counts, clustering = (
+            self.cells.of_row,
+            self.labels.counts,
+            self.labels.clustering,
+        )
+        return (
+            event_shortage(cell, counts * (cell > 0), clustering),
+            event_shortage(np.sign(cell), counts, clustering),
+        )
 
     @cached_property
     def _present(self) -> tuple[Array, Array]:
@@ -65,17 +85,15 @@ class Evidence:
     def _missing(self) -> Array:
         """The chi-square of the missing share."""
         share, contrast = self.counts.shares[0], self.counts.contrasts[0]
-        if not 0 < share < 1 - 1e-12 or self._has_few_gaps():
+        if not 0 < share < 1 - 1e-12 or self._rare_events[1]:
             return np.zeros(len(contrast))
         return contrast**2 / (self.labels.variance * share * (1 - share))
-
-    def _has_few_gaps(self) -> bool:
-        has_value, labels = np.sign(self.cells.of_row), self.labels
-        return bool(event_shortage(has_value, labels.counts, labels.clustering))
 
     @cached_property
     def _of_values(self) -> Array:
         """The strongest evidence among the rows that have a value, in sds."""
+        if self._rare_events[0]:
+            return np.zeros(len(self._missing))
         p, scores = self._present
         squares = [(scores**2).sum(axis=0)]
         if not self.column.categorical and len(p) > 1:  # a shift and a stretch, alone
@@ -132,7 +150,7 @@ class Evidence:
 
     @cached_property
     def difference(self) -> float:
-        """The share that does not overlap, less what chance gives."""
+        """The total variation distance of the cells, corrected for its null mean."""
         (shares, contrasts), pooled = self.counts, self.cells.pooled
         apart = np.abs(contrasts).sum(axis=0) / 2
         observed, chance = apart[0], apart[1:].mean()
@@ -151,7 +169,7 @@ class Evidence:
 
     def cause(self) -> str:
         """The part of the column that has the evidence."""
-        if self._is_missings_doing():
+        if self._is_due_to_missing():
             return "missing"
         if self.column.categorical or self.cells.n_values <= 2:
             return "categories"
@@ -171,7 +189,7 @@ class Evidence:
         parts = split_difference(*samples)
         return max(parts, key=parts.__getitem__) if any(parts.values()) else "shape"
 
-    def _is_missings_doing(self) -> bool:
+    def _is_due_to_missing(self) -> bool:
         missing, values = (
             p_values(x[0], x[1:]) for x in (self._missing, self._of_values)
         )

@@ -6,13 +6,13 @@ being missing.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..chance.cells import Partition
-from ..chance.permutation import Shuffles, p_values
+from ..chance.permutation import Noise, Shuffles, p_values
 from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array
 from ..support.progress import each_of
@@ -41,20 +41,29 @@ def compare_columns(
     each shuffle (Westfall and Young), so it needs no more shuffles for more columns.
     Blocks are shuffled apart, which is more cautious where they depend on each other.
     """
-    found: list[Evidence] = []
+    found: list[Sequence[Evidence]] = []
     rng = np.random.default_rng(shuffles.random_state)
     for labels, columns in each_of(blocks, "comparisons"):
-        found += _drawn_together(labels, columns, shuffles.n_permutations, rng)
-    tested = [column.statistics[1:] for column in found if not column.shortage]
+        schemes = _drawn_together(labels, columns, shuffles.n_permutations, rng)
+        # A design has one scheme or two, and a finding must pass both.
+        found += zip(schemes[0], schemes[-1], strict=True)
+    tested = [
+        [e.statistics[1:] for e in both] for both in found if not both[0].shortage
+    ]
     largest = np.max(tested, axis=0) if tested else np.empty(0)
-    return [_judged(column, largest) for column in found]
+    return [_judged(both, largest) for both in found]
 
 
-def _judged(column: Evidence, largest: Array) -> Overlap:
+def _judged(schemes: Sequence[Evidence], largest: Array) -> Overlap:
+    """`largest` is the table's largest statistic, indexed [scheme, draw]."""
+    column = schemes[-1]
     if column.shortage:
         return Overlap(column.difference, None, np.nan, np.nan, column.shortage)
-    observed, null = column.statistics[0], column.statistics[1:]
-    alone, adjusted = (float(p_values(observed, each)) for each in (null, largest))
+    alone, adjusted = 0.0, 0.0
+    for own, of_table in zip(schemes, largest, strict=True):
+        observed, null = own.statistics[0], own.statistics[1:]
+        alone = max(alone, float(p_values(observed, null)))
+        adjusted = max(adjusted, float(p_values(observed, of_table)))
     cause = column.cause() if adjusted <= ALPHA else None
     return Overlap(column.difference, cause, alone, adjusted)
 
@@ -64,21 +73,26 @@ def _drawn_together(
     columns: Sequence[Column],
     n_permutations: int,
     rng: np.random.Generator,
-) -> Iterator[Evidence]:
-    """The evidence of each column, under the same shuffles of their rows."""
+) -> list[list[Evidence]]:
+    """For each scheme, the evidence of each column under the same shuffles of rows."""
     cells = [Cells.of(column, labels) for column in columns]
     shifts = [shift_scores(column, labels) for column in columns]
     codes = [own.code_of_row for own in cells if own.code_of_row is not None]
     sets = [*(own.of_row for own in cells), *codes]
     partitions = [Partition(cell, int(cell.max()) + 1) for cell in sets]
     chance = labels.in_cells(partitions, [x for x in shifts if x is not None])
-    drawn = np.vstack([chance.observed, chance.typical(rng, n_permutations)]).T
-    *contrasts, scores = np.split(drawn, np.cumsum([p.n_cells for p in partitions]))
     shares = [partition.sums(labels.pooled) for partition in partitions]
-    counts = list(map(Counts, shares, contrasts))
-    of_codes, of_shifts = iter(counts[len(cells) :]), iter(scores)
-    for i, column in enumerate(columns):
-        coded = None if cells[i].code_of_row is None else next(of_codes)
-        shifted = None if shifts[i] is None else next(of_shifts)
-        shortage = labels.shortage(partitions[i])
-        yield Evidence(column, labels, cells[i], counts[i], coded, shifted, shortage)
+    ends = np.cumsum([partition.n_cells for partition in partitions])
+
+    def under(noise: Noise) -> list[Evidence]:
+        drawn = np.vstack([chance.observed, noise(rng, n_permutations)]).T
+        *contrasts, scores = np.split(drawn, ends)
+        counts = list(map(Counts, shares, contrasts))
+        of_codes, of_shifts, found = iter(counts[len(cells) :]), iter(scores), []
+        for i, column in enumerate(columns):
+            coded = None if cells[i].code_of_row is None else next(of_codes)
+            shifted = None if shifts[i] is None else next(of_shifts)
+            found.append(Evidence(column, labels, cells[i], counts[i], coded, shifted))
+        return found
+
+    return list(map(under, chance.noises))

@@ -34,7 +34,7 @@ def independence_test(
     Parameters
     ----------
     x, y : array_like
-        At least three finite pairs, neither variable constant.
+        Finite pairs, neither variable constant. A p-value needs at least four.
     n_permutations : int
         How often to shuffle y.
     random_state : int, Generator or None

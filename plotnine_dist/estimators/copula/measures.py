@@ -98,7 +98,9 @@ def dependence_of(
     ranks = lattice(n, resolution or resolution_for(n))
     widths = cell_widths(ranks, n)
     counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
-    distance = np.abs(counts - np.outer(ranks, ranks / n)) / n
+    counts -= np.outer(ranks, ranks / n)
+    distance = np.abs(counts, out=counts)  # in place, as it may hold a million cells
+    distance /= n
     sigma = float(widths @ distance @ widths)  # Eq 15
     squares, supremum = widths @ distance**2 @ widths, 4 * distance.max()  # Eq 8
     sigma = min(max(sigma, abs(rho)), 1)  # bounds that rounding must not break

@@ -34,7 +34,7 @@ _MOST_SIMULATIONS = 20
 #: It stops at 200,000 simulated rows; and at 20,000 in four or more variables, where
 #: time grows with their square.
 _SIMULATED_ROWS, _SIMULATED_ROWS_4D = 200_000, 20_000
-#: A significant point that is shown stands for those within so many bandwidths.
+#: A significant point that is shown represents those within 3 bandwidths.
 _STANDS_FOR = 3
 
 
@@ -140,7 +140,7 @@ def rows_to_show(
     max_points: int | None,
     rng: np.random.Generator,
 ) -> Array:
-    """Pooled row numbers in random order: as many from each sample, and by weight."""
+    """Pooled row numbers in random order; with `balance`, as many of each sample."""
     sizes = np.array([a.n, b.n] if balance else [a.size, b.size], dtype=float)
     if balance and sizes.max() > SIZE_TOLERANCE * sizes.min():
         sizes[:] = sizes.min()

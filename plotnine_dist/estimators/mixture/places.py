@@ -27,7 +27,7 @@ _BATCH_3D = 10
 class Places:
     sites: Sites
     labels: Relabeling
-    #: That of `kernel_sums`.
+    #: The `method` that is passed to `kernel_sums`.
     method: str
 
     @classmethod

@@ -59,14 +59,16 @@ def difference_test(
         Sampling weights. Each row takes its weight along in a shuffle.
     comparison_clusters, reference_clusters : array_like, optional
         A label for each row. Rows with the same label, in either sample, may depend on
-        each other: whole clusters are shuffled, or pairs swapped.
+        each other: whole clusters are shuffled, pairs are swapped, and other clusters
+        are shuffled between and within.
 
     Returns
     -------
     result
         With `statistic`, `p_value`, `null_distribution`, and `local_p_values`: for
         each row, the comparison's first, that of the nearest balls, valid for all of
-        them at once.
+        them at once. Where there is too little to test, the p-values are NaN and
+        `cannot_tell` says why.
 
     References
     ----------

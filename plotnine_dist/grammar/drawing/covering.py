@@ -12,8 +12,8 @@ from ...estimators.samples.ties import blocks
 from ...estimators.support.rules import Choice
 from .canvas import Canvas, rgba_rows
 
-#: Up to so many marks in a panel, each is drawn.
-_MOST_MARKS = 50_000
+#: A panel draws each of up to 50,000 points, or of 10,000 lines, which take longer.
+_MOST_MARKS, _MOST_LINES = 50_000, 10_000
 #: The aesthetics in which marks must agree to cover each other.
 _OUTLINE = ["size", "shape", "stroke", "linetype"]
 #: The shares of its length at which a segment is looked at: its ends, and steps of the
@@ -30,7 +30,7 @@ def covering_choice(rows: pd.DataFrame, raster: Any) -> Choice | None:
     panels = rows.groupby("PANEL", observed=True)
     if not any(_may_cover(own, raster) for _, own in panels):
         return None
-    why = f"of over {_MOST_MARKS:,} in a panel, those that others cover are not drawn"
+    why = f"of over {_most(rows):,} in a panel, those that others cover are not drawn"
     return Choice("marks", "uncovered", why)
 
 
@@ -71,9 +71,13 @@ def uncovered_segments(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
     return rows[kept]
 
 
+def _most(rows: pd.DataFrame) -> int:
+    return _MOST_LINES if "xend" in rows else _MOST_MARKS
+
+
 def _may_cover(rows: pd.DataFrame, raster: Any) -> bool:
     """Whether the marks are many, solid, opaque, and alike but for their colours."""
-    if raster is False or len(rows) <= _MOST_MARKS:  # vectors may be enlarged
+    if raster is False or len(rows) <= _most(rows):  # vectors may be enlarged
         return False
     if any(rows[name].nunique() > 1 for name in rows.columns.intersection(_OUTLINE)):
         return False

@@ -1,5 +1,7 @@
 """Small groups and rare values: no false finding, no lost one, and "cannot tell"."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -154,3 +156,42 @@ def test_the_fewest_rows_that_can_tell(rng, m, n, can_tell):
         "p_value"
     ].item()
     assert p_value <= 0.05 if can_tell else np.isnan(p_value)
+
+
+def test_missing_values_do_not_make_two_events_testable():
+    flag = np.append([1, 1], np.zeros(198))
+    flag[-3:] = np.nan
+    found = pdist.compare_table(
+        pd.DataFrame({"flag": flag, "g": np.arange(200) < 10}), "g"
+    )
+    assert found["cause"].item() is None and found["p_value"].item() > 0.5
+
+
+@pytest.mark.parametrize("heaviest", [60, 100, 10_000])
+def test_a_dominant_weight_is_no_dependence(rng, heaviest):
+    weights, p_values = np.append(heaviest, np.ones(199)), []
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The test cannot tell")
+        for x, y in rng.normal(size=(50, 2, 200)):
+            p_values.append(
+                estimators.independence_test(x, y, weights=weights, **QUICK).p_value
+            )
+    assert np.mean(np.array(p_values) <= 0.05) <= 0.12
+    assert np.isnan(p_values).all() == (heaviest == 10_000)
+
+
+def test_a_table_of_a_few_single_rows_against_large_clusters_holds_its_level(rng):
+    rows = pd.DataFrame({"g": np.arange(1208) < 8})
+    rows["c"] = np.where(rows["g"], -1 - rows.index, (rows.index - 8) // 30)
+    tables = (rows.assign(x=rng.normal(size=1208)) for _ in range(250))
+    found = [pdist.compare_table(t, "g", ["x"], cluster="c", **QUICK) for t in tables]
+    assert np.mean([table["p_value"].item() <= 0.05 for table in found]) <= 0.07
+
+
+def test_a_dominant_cluster_gives_an_interval_of_one_degree_of_freedom(rng):
+    cluster = np.append(np.zeros(90), 1 + np.arange(110))
+    rows = pd.DataFrame(
+        {"x": rng.normal(size=200), "g": np.arange(200) < 100, "c": cluster}
+    )
+    row = pdist.compare_table(rows, "g", ["x"], cluster="c").iloc[0]
+    assert 1 < row["smd_high"] - row["smd_low"] < 2 * 12.71 * 0.5

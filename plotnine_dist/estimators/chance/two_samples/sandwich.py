@@ -63,7 +63,7 @@ class Sandwich:
         """Satterthwaite's, where all units vary alike: near the smaller sample's."""
         parts = (self._shares**2).sum(axis=0)
         squares = (parts / self._leverage.min(axis=0)) ** 2
-        return float((self._copies @ parts) ** 2 / (self._copies @ squares))
+        return max(float((self._copies @ parts) ** 2 / (self._copies @ squares)), 1)
 
     def unseen_variance(self, residuals: Array) -> float:
         """What to add where the smaller sample may just have missed a rare tail.

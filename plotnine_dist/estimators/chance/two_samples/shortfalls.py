@@ -23,9 +23,10 @@ from .pooled import Pooled
 _WAVES = 8
 #: A contrast begins to count as real once its square is 6 times its variance.
 _BEYOND_DOUBT = 6
-#: With over 25 rows of a sample in a region, places there seldom lack them by chance.
+#: The variance of absent rows is scaled by min(1, 25 / a region's effective rows),
+#: since a place among many seldom lacks them by chance.
 _SCARCE = 25
-#: A wave is broad if its kurtosis is under 3, as that of a flag of over 21% is.
+#: A contrast is broad if its kurtosis is under 3, as that of 21% to 79% ones is.
 _BROAD = 3
 
 
@@ -86,7 +87,7 @@ def _of_weights(
     absent = noise_of(cells, _of_absent_rows(rows, region, weight, sizes))
     # A contrast that spans many rows lacks no heavy ones, and gets none of the latter.
     shares = cells.sums(rows.pooled)
-    waves = cells.waves(shares, max(_WAVES // cells.dimensions, 2))
+    waves = cells.cosine_contrasts(shares, max(_WAVES // cells.dimensions, 2))
     waves = waves[waves**4 @ shares < _BROAD]
 
     def draw(rng: np.random.Generator, size: int) -> Array:
@@ -125,7 +126,7 @@ def _of_absent_rows(
     effective = held * n / mean
     scatter = sums(shares * (weight / mean.ravel()[part] - 1) ** 2).sum(axis=1)
     error = np.sqrt((scatter[:, None] * mean**2 / effective).sum(axis=0))
-    heavier = _beyond(mean - mean[::-1], error)
+    heavier = _shrunk_excess(mean - mean[::-1], error)
     lacking = heavier / n * np.minimum(_SCARCE / effective, 1)
     return shares * lacking[1 - side, region]
 
@@ -150,16 +151,16 @@ def alike_within(
 
     def lacking_share(needed: Array, given: Array) -> float:
         total, noise = given.sum(), error / np.sqrt(max(len(given), 1))
-        excess = float(_beyond(needed.sum() - total, noise * total))
+        excess = float(_shrunk_excess(needed.sum() - total, noise * total))
         return excess / (total + excess) if excess else 0
 
     lacking, directions = [], []
     for cells in tally.partitions:
         shares, d = cells.sums(rows.pooled), cells.dimensions
-        waves = cells.waves(shares, max(_WAVES // d, 2))
+        waves = cells.cosine_contrasts(shares, max(_WAVES // d, 2))
         needed, given = _variances(rows, clustering, mass, waves, cells.members)
         share = lacking_share(needed, given)
-        rest = _beyond((1 - share) * needed - given, error * given)
+        rest = _shrunk_excess((1 - share) * needed - given, error * given)
         lacking.append(np.full(cells.n_cells, share))
         directions.append((np.sqrt(rest)[:, None] * waves * shares)[: 2 * d])
     for score in tally.scores:
@@ -177,8 +178,8 @@ def alike_within(
     return draw
 
 
-def _beyond(excess: Array, error: Array) -> Array:
-    """A noisy excess: 0 within its error, and nearly whole once far beyond it."""
+def _shrunk_excess(excess: Array, error: Array) -> Array:
+    """0 for an excess within its error, and else excess - error² / excess."""
     return np.where(excess > error, excess - error**2 / np.maximum(excess, 1e-300), 0)
 
 

@@ -91,14 +91,12 @@ class Pairing:
         rows = self._table(self.sample.row_counts)
         filled = np.ix_(rows.any(axis=1), rows.any(axis=0))
         margins = [rows[filled].sum(axis=axis).astype(np.int64) for axis in (1, 0)]
-        expected = (
-            np.outer(self.observed.sum(axis=1), self.observed.sum(axis=0)) / self.n
-        )
+        expected = np.outer(self.observed.sum(axis=1), self.observed.sum(axis=0))
+        expected /= self.n
         # What a row weighs in each cell, if x and y each bring a factor of their own.
+        expected_rows = np.outer(margins[0], margins[1] / self.sample.size)
         weight = np.zeros(self.shape)
-        weight[filled] = expected[filled] / np.outer(
-            margins[0], margins[1] / self.sample.size
-        )
+        weight[filled] = expected[filled] / expected_rows
 
         def shuffled(rng: np.random.Generator) -> Array:
             table = np.zeros(self.shape)
@@ -109,12 +107,8 @@ class Pairing:
             return [shuffled]
         # Rows also differ from their cell's weight, by this mean squared ratio.
         own = self._mass / self.sample.row_counts
-        scatter = (
-            self._mass
-            @ (own / weight.ravel()[self._cell].clip(1e-100) - 1) ** 2
-            / self.n
-        )
-        scatter = min(scatter, self._squares.sum() / self.n)
+        ratios = own / weight.ravel()[self._cell].clip(1e-100)
+        scatter = min(self._mass @ (ratios - 1) ** 2, self._squares.sum()) / self.n
         variance = scatter * weight * expected + self._heavier(weight * (1 + scatter))
         return [shuffled, _normal(variance)]
 

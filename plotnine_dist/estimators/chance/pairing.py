@@ -14,7 +14,7 @@ from ..samples.sites import membership
 from .cells import Partition, count_regions, missing_variance
 from .clusters import Clustering
 from .shortage import design_shortage, event_shortage
-from .urns import random_table
+from .urns import random_tables
 
 #: What draws one table of noise: the weight that chance adds to each cell.
 TableNoise = Callable[[np.random.Generator], Array]
@@ -97,10 +97,11 @@ class Pairing:
         expected_rows = np.outer(margins[0], margins[1] / self.sample.size)
         weight = np.zeros(self.shape)
         weight[filled] = expected[filled] / expected_rows
+        tables = random_tables(margins[0], margins[1])
 
         def shuffled(rng: np.random.Generator) -> Array:
             table = np.zeros(self.shape)
-            table[filled] = random_table(margins[0], margins[1], rng)
+            table[filled] = tables(rng)
             return table * weight - expected
 
         if not self.sample.is_weighted:

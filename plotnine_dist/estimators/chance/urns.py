@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
+import scipy
 
 from ..samples.sample import Array
 
@@ -10,6 +14,10 @@ from ..samples.sample import Array
 _ROWS_PER_HYPERGEOMETRIC = 16
 #: NumPy draws hypergeometric numbers only from fewer rows than this.
 _NUMPY_LIMIT = 10**9
+#: SciPy's random tables slow down past ten million rows, and crash on billions.
+_SCIPY_LIMIT = 10**7
+#: From 7 rows a cell, SciPy draws a table quicker cell by cell than row by row.
+_ROWS_PER_CELL = 7
 
 
 class Urn:
@@ -68,14 +76,23 @@ class Urn:
         return picks
 
 
-def random_table(of_rows: Array, of_columns: Array, rng: np.random.Generator) -> Array:
-    """The counts of a shuffle, in a table with these positive margins."""
+def random_tables(
+    of_rows: Array, of_columns: Array
+) -> Callable[[np.random.Generator], Array]:
+    """What draws the counts of a shuffle, in a table with these positive margins."""
+    if of_rows.sum() > _SCIPY_LIMIT:
+        return partial(_table_by_halving, of_rows, of_columns)
+    tables = scipy.stats.random_table(of_rows, of_columns)
+    is_sparse = of_rows.sum() < _ROWS_PER_CELL * len(of_rows) * len(of_columns)
+    method = "boyett" if is_sparse else "patefield"
+    return lambda rng: tables.rvs(method=method, random_state=rng)
+
+
+def _table_by_halving(
+    of_rows: Array, of_columns: Array, rng: np.random.Generator
+) -> Array:
+    """Share the columns' counts between the two halves of the rows, and so on down."""
     shape = len(of_rows), len(of_columns)
-    if of_rows.sum() < _ROWS_PER_HYPERGEOMETRIC * shape[0] * shape[1]:
-        row, column = (np.arange(len(n)).repeat(n) for n in (of_rows, of_columns))
-        cells = row * shape[1] + rng.permutation(column)
-        return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
-    # Share the columns' counts between the two halves of the rows, and so on down.
     table, before = np.empty(shape, np.int64), np.append(0, of_rows.cumsum())
     start, end, counts = np.array([0]), np.array([shape[0]]), of_columns[None]
     while True:

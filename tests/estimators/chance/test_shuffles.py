@@ -145,11 +145,12 @@ def test_nearly_equal_weights_give_the_chance_of_equal_ones(rng):
     np.testing.assert_allclose([np.mean(events.round() == k) for k in range(4)], exact, atol=0.015)  # fmt: skip
 
 
-@pytest.mark.parametrize("rows_per_number", [0, 100], ids=["by halving", "by row"])
-def test_random_tables_have_the_law_of_all_pairings(rng, monkeypatch, rows_per_number):
-    monkeypatch.setattr(urns, "_ROWS_PER_HYPERGEOMETRIC", rows_per_number)
+@pytest.mark.parametrize("limit", [0, 100], ids=["by halving", "by SciPy"])
+def test_random_tables_have_the_law_of_all_pairings(rng, monkeypatch, limit):
+    monkeypatch.setattr(urns, "_SCIPY_LIMIT", limit)
     x, y = np.array([0, 1, 1, 2, 2, 2]), np.array([0, 0, 0, 1, 2, 2])
-    drawn = [urns.random_table(np.bincount(x), np.bincount(y), rng).ravel() for _ in range(8000)]  # fmt: skip
+    tables = urns.random_tables(np.bincount(x), np.bincount(y))
+    drawn = [tables(rng).ravel() for _ in range(8000)]
     assert_same_law(drawn, [np.bincount(3 * x + own, minlength=9) for own in permutations(y)])  # fmt: skip
 
 

@@ -51,7 +51,12 @@ class Sandwich:
 
     @cached_property
     def _leverage(self) -> Array:
-        """A unit draws its sample's mean towards itself; dividing by this undoes it."""
+        """A unit draws its sample's mean towards itself; dividing by this undoes it.
+
+        Rows go by their sample's effective size, which an engine's counts keep.
+        """
+        if not self.labels.clustering:
+            return np.sqrt(1 - 1 / np.array(self.labels.sizes))[:, None]
         return np.sqrt((1 - self._shares).clip(1e-12))
 
     def variance(self, residuals: Array) -> float:
@@ -61,9 +66,12 @@ class Sandwich:
     @cached_property
     def degrees_of_freedom(self) -> float:
         """Satterthwaite's, where all units vary alike: near the smaller sample's."""
+        if not self.labels.clustering:
+            n = np.array(self.labels.sizes, dtype=float)
+            return float(self.labels.variance**2 / (1 / (n**2 * (n - 1))).sum())
         parts = (self._shares**2).sum(axis=0)
         squares = (parts / self._leverage.min(axis=0)) ** 2
-        return max(float((self._copies @ parts) ** 2 / (self._copies @ squares)), 1)
+        return max(float(parts.sum() ** 2 / squares.sum()), 1)
 
     def unseen_variance(self, residuals: Array) -> float:
         """What to add where the smaller sample may just have missed a rare tail.

@@ -61,11 +61,14 @@ def reldens_diagnostic(
     who, matrix = "reldens_diagnostic", facet_pairs(variables, transform=transform)
     opened = open_samples(who, data, compare, variables, weight, freq, cluster)
     joint = JointData.of_samples(opened, matrix, options)
-    layer = stat_knn_reldens(component=component, **options)
+    # Its colours are not drawn, so they need no evidence.
+    own = {"chance": bool(options.get("level"))}
+    layer = stat_knn_reldens(component=component, **own | options)
     layer.shared = SharedEstimates()
     probes = layer_data(joint.plot() + layer + matrix)
     observed, chance, choices = np.empty(0), np.empty(0), []
-    for cloud, log_ratios in layer.shared.values():  # one, unless there are no rows
+    if found := {name: result for (name, *_), result in layer.shared.items()}:
+        cloud, log_ratios = found["cloud"], found["log ratios"]
         observed, choices = log_ratios[component], cloud.choices
         if not layer.params["level"]:  # or else the layer has done so
             checked_clusters(who, "", cloud.a, cloud.b)

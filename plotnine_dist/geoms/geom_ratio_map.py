@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine.scales.scale_continuous import scale_continuous
 
+from ..estimators.chance.evidence import CONVINCING
 from ..estimators.samples.sample import Array
 from ..estimators.support.rules import FLAG
 from ..grammar.bases.dist_geom import params_for
@@ -31,8 +32,9 @@ class geom_ratio_map(geom_copula_heat):
     It is the local mean of a cloud's log ratios, over the region that holds nearly all
     its probes. Past a dotted outline, where rows are few, it fades. Contours at the
     ticks of the colour bar are solid where the comparison is denser, and dashed where
-    the reference is, so it reads in grey. With more than two variables, it is an
-    average over the others.
+    the reference is, so it reads in grey. Colours are paler, and have no contours,
+    where chance could explain them. With more than two variables, each panel shows the
+    ratio in its own two; only the moments of a component are matched in all.
 
     Parameters
     ----------
@@ -46,8 +48,9 @@ class geom_ratio_map(geom_copula_heat):
 
     **Computed variables:** for each cell, ``ratio``, mapped to ``fill``, and
     ``log_ratio``, both missing outside the region; ``support``, the opacity, which is 0
-    there and on islands of under five rows; ``component``; ``chance_ratio``, the most
-    that random splits reach; or with `level`, ``significant`` and ``p_value``.
+    there and on islands of under five rows; ``evidence``; ``component``;
+    ``chance_ratio``, the most that the overall maps of 19 random splits reach; and with
+    `level`, ``significant`` and ``p_value``.
 
     Smoothing pulls a ratio towards that of its surroundings, so a narrow peak is
     higher than it reads.
@@ -74,7 +77,7 @@ class geom_ratio_map(geom_copula_heat):
             data = data.assign(support=data["log_ratio"].notna().astype(float))
         super().paint(data.assign(alpha=data["alpha"] * data["support"]), canvas)
         first = data.iloc[0]
-        shown = (data["support"] > _FAINTEST) & data.get("significant", True)
+        shown = (data["support"] > _FAINTEST) & (data["evidence"] >= CONVINCING)
         grid = data.assign(drawn=data["log_ratio"].where(shown)).pivot(
             index="y", columns="x", values=["support", "drawn"]
         )
@@ -83,8 +86,7 @@ class geom_ratio_map(geom_copula_heat):
         for x, y in map(np.transpose, _contours(grid["support"], _OUTLINED)):
             canvas.add(x, y, CLEAR, rgba("#777777"), 0.2, "dotted")
         logs = self._ticks(first["peak"])
-        chance = np.log(np.fmax(first.get("chance_ratio", 1), 1))
-        for log in sorted(logs[np.abs(logs) > chance + 1e-9], key=abs):
+        for log in sorted(logs[np.abs(logs) > 1e-9], key=abs):
             lines = _contours(grid["drawn"], log)
             for x, y in map(np.transpose, lines):
                 style = (first["size"], "solid" if log > 0 else "dashed")

@@ -62,15 +62,9 @@ def round_logs(peak: float, most: int = 3) -> Array:
     return np.unique(within[np.abs(within - wanted[:, None]).argmin(axis=1)])
 
 
-def ratio_breaks(limits: Any, most: int = 3, chance: float = 0) -> list[float]:
-    """The ticks of a colour bar: 1, and a few round ratios on each side of it.
-
-    If it has room, the first round ratio past the log ratio of `chance` is one of them.
-    """
-    peak, first = np.abs(np.log(limits)).max(), rounded_up(chance)
-    logs = round_logs(peak, most)
-    if chance and len(logs) > 1 and 0.2 <= first / peak <= 0.85:
-        logs[np.abs(logs[:-1] - first).argmin()] = first
+def ratio_breaks(limits: Any, most: int = 3) -> list[float]:
+    """The ticks of a colour bar: 1, and a few round ratios on each side of it."""
+    logs = round_logs(np.abs(np.log(limits)).max(), most)
     return list(as_ratio(np.concatenate([-logs[::-1], [0], logs]) * (1 - 1e-12)))
 
 

@@ -75,15 +75,11 @@ class RatioLegend(Legend):
     samples: tuple[str, ...]
     #: The log ratio of the strongest colour.
     peak: float
-    #: The log ratio of chance, if the ticks are to heed it.
-    chance: float = 0
 
     def scale(self, aesthetic: str) -> Any:
         if aesthetic != "fill":
             return None
-        limits = _even(as_ratio([self.peak]))
-        breaks = ratio_breaks(limits, chance=self.chance)
-        scale = scale_fill_ratio(limits=limits, breaks=breaks)
+        scale = scale_fill_ratio(limits=_even(as_ratio([self.peak])))
         self.label(scale)
         return scale
 
@@ -94,5 +90,4 @@ class RatioLegend(Legend):
     def joined(self, other: Legend) -> Self | None:
         if not isinstance(other, RatioLegend) or other.samples != self.samples:
             return None
-        peak, chance = max(self.peak, other.peak), max(self.chance, other.chance)
-        return replace(self, peak=peak, chance=chance)
+        return replace(self, peak=max(self.peak, other.peak))

@@ -1,41 +1,36 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
+from ..estimators.chance.permutation import Level
 from ..estimators.relative import clouds
 from ..estimators.relative.moments import COMPONENTS, SEQUENCES
-from ..estimators.samples.sample import Array
 from ..estimators.support.errors import InputError
-from ..estimators.support.rules import FLAG, NONE, number, one_of
+from ..estimators.support.rules import NONE, number, one_of
 from ..grammar.bases.options import LABELS, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
-from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.components import (
     by_component,
     components_shown,
-    unless_spiked,
-    warn_of_cancelling,
 )
-from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, recalled
+from ..grammar.joint.evidence import PALER, note_on, weighs_evidence
+from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes
 from ..grammar.joint.projections import viewed
-from ..grammar.joint.significance import DIFFERENCE, TESTED, level_of, marked, verdicts
+from ..grammar.joint.significance import DIFFERENCE, TESTED, level_of, verdicts
 from ..grammar.joint.two_sample_stat import (
     TwoSampleStat,
     ratio_name,
     rows_by_comparison,
-    split,
 )
 from ..grammar.panels.filled_facets import ComponentsFacet
-from ..scales.level_legend import LevelLegend
 from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
-from .ratio_cells import as_map, with_chance
+from .cloud_probes import CloudProbes, lean, sides_legend
+from .ratio_panels import ratio_panels
 
 _MANY_VARIABLES = 10
 
@@ -44,7 +39,7 @@ class stat_knn_reldens(TwoSampleStat):
     """A relative density cloud: where each of two samples is over-represented.
 
     Probes drawn from both samples take the colour of the one that is denser there,
-    and are the more opaque the more extreme the ratio.
+    and are the more opaque the more extreme the ratio and the surer its side.
 
     Parameters
     ----------
@@ -80,9 +75,7 @@ class stat_knn_reldens(TwoSampleStat):
         The paper's ratio of distances, or the ratio of the samples' shares of a ball.
         "auto" takes counts for a map, and where there are ties, weights, outliers or
         unequal sizes. See `~plotnine_dist.estimators.relative_density`.
-    chance : bool
-        On a ratio map without `level`: state the ratio that random splits of the rows
-        reach, and draw no contour under it.
+    {chance}
     {level}
     {test}
     {random_state}
@@ -97,11 +90,11 @@ class stat_knn_reldens(TwoSampleStat):
     those of `geom_cloud`.
 
     **Computed variables:** ``log_ratio`` and ``ratio``, the comparison over the
-    reference; ``side``, the denser sample, mapped to ``color``; ``strength``, from 0 to
-    1, mapped to ``alpha``; ``component``; ``probe``, an id; and with `level`,
-    ``significant`` and ``p_value``.
+    reference; ``side``, the denser sample, mapped to ``color``; ``evidence``;
+    ``strength``, from 0 to 1, the size of the log ratio times the evidence, mapped to
+    ``alpha``; ``component``; ``probe``, an id; and with `level`, ``significant`` and
+    ``p_value``.
 
-    The strongest ratio is opaque even in pure noise: read the legend, or set `level`.
     Above about ten variables, neighbours are no longer near.
 
     {clouds_paper}
@@ -133,7 +126,6 @@ class stat_knn_reldens(TwoSampleStat):
         "bounded": True,
         "standardize": True,
         "method": "auto",
-        "chance": True,
         **LEVEL,
         "test": "difference",
         **LABELS,
@@ -141,7 +133,6 @@ class stat_knn_reldens(TwoSampleStat):
     RULES = {
         **clouds.RULES,
         "component": one_of(*COMPONENTS),
-        "chance": FLAG,
         "alpha_scope": one_of("global", "local"),
         "max_ratio": number(lambda value: value > 1, "a number above 1") | NONE,
     }
@@ -181,21 +172,22 @@ class stat_knn_reldens(TwoSampleStat):
         shown = components_shown(build, self.params["component"])
         shown = [component for component in shown if component in COMPONENTS]
         self._check_testable(shown)
-        is_map = getattr(build.host.geom, "DRAWS_MAP", False)
-        if not self.params["chance"] and (self.params["level"] or not is_map):
-            build.warn("`chance` changes nothing but a ratio map without `level`.")
         if len(build.variables) > _MANY_VARIABLES:
             build.warn(
                 f"In {len(build.variables)} variables, nearest neighbours are far and "
                 f"blur the ratios. Keep to {_MANY_VARIABLES} or fewer."
             )
-        probes = partial(self._probes, shown)
-        estimates = estimate_each(build, probes, rows_by_comparison)
+        if getattr(build.host.geom, "DRAWS_MAP", False):
+            return ratio_panels(build, self.params, self.shared, shown)
+        level = level_of(build, self.params)
+        estimate = partial(self._probes, shown, level)
+        estimates = estimate_each(build, estimate, rows_by_comparison)
         if not estimates:
             return Computed()
         panels = {panel: rows for panel, (rows, _) in estimates.items()}
         panels, notes = by_component(build, panels)
-        notes |= verdicts(level_of(build, self.params), panels, DIFFERENCE)
+        notes |= {panel: rows.pop("note").iloc[0] for panel, rows in panels.items()}
+        notes |= verdicts(level, panels, DIFFERENCE)
         log_ratios = np.concatenate([rows["log_ratio"] for rows in panels.values()])
         ends: tuple[float, ...] = (log_ratios.min(), log_ratios.max())
         peak: float | None = max(top for _, top in estimates.values())
@@ -209,74 +201,30 @@ class stat_knn_reldens(TwoSampleStat):
             for panel, rows in panels.items():
                 parts = (notes.get(panel), ratio_range(rows["log_ratio"]))
                 notes[panel] = ", ".join(filter(None, parts))
-        sides, name = list(build.levels[::-1]), build.names["compare"]
-        title = f"denser group\n(by {as_typed(name)})"
-        side = LevelLegend.of_samples(title, sides, build.levels[0])
-        # A level that starts with a digit would pass for one of the ratios.
-        named = {v: f"{as_typed(name)} = {text}" for v, text in side.labels.items()}
-        digits = {v: named[v] for v, text in side.labels.items() if text[:1].isdigit()}
-        side = replace(side, labels=side.labels | digits)
         strength = StrengthLegend.of(ratio_name(build), ends, peak)
-        legends = {"side": side, "strength": strength}
+        legends = {"side": sides_legend(build), "strength": strength}
+        sides = list(build.levels[::-1])
         shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
-        view = viewed(build, shaded, self.params["projection"], _lean)
-        cloud = Computed(legends=legends, **view, **placed_notes(build, notes))
-        if not is_map:
-            return cloud
-        fixed = self.params["max_ratio"] or self.params["sequence"]
-        if self.params["alpha_scope"] == "local" and len(panels) > 1:
-            raise build.error(
-                'A map has one colour bar. Leave out `alpha_scope="local"`.'
-            )
-        return as_map(build, cloud, peak if fixed else None)
+        view = viewed(build, shaded, self.params["projection"], lean)
+        key = PALER if weighs_evidence(self.params) else ""
+        return Computed(legends=legends, key=key, **view, **placed_notes(build, notes))
 
     def _probes(
-        self, shown: list[str], build: JointBuild, rows: Rows
+        self, shown: list[str], level: Level | None, build: JointBuild, rows: Rows
     ) -> tuple[pd.DataFrame, float]:
         """The probes, and the largest log ratio of any component, shown or not."""
-        a, b, others = split(build, rows)
-        sequence = SEQUENCES.get(self.params["sequence"], ())
-        estimated = list(dict.fromkeys([*shown, *sequence]))
-        options = self.options("k", "n_probes", "jitter", "standardize", "method")
-        options["bounded"] = self.params["bounded"]
-        is_map = getattr(build.host.geom, "DRAWS_MAP", False)
-        if reads_counts := is_map and options["method"] == "auto":
-            options["method"] = "counts"
-        if self.params["level"] or (is_map and self.params["chance"]):
-            build.check_clusters(rows.name, a, b)
-
-        def search() -> tuple[Any, dict[str, Array]]:
-            cloud = clouds.lay_out_cloud(a, b, random_state=build.seed, **options)
-            return cloud, unless_spiked(build, cloud.log_ratios, estimated)
-
-        cloud, log_ratios = recalled(self.shared, "cloud", (a, b), search)
-        method, *choices = cloud.choices
-        if reads_counts:
-            method = method._replace(why="counts shrink a large ratio less")
-        build.choose(method, *choices, panel=rows.name)
-        probes = others.iloc[cloud.probes.source].reset_index(drop=True)
-        probes[rows.columns] = cloud.probes.raw
-        if is_map:  # it stops where the data do
-            ends = rows.points.min(axis=0), rows.points.max(axis=0)
-            probes[rows.columns] = cloud.probes.raw.clip(*ends)
-            probes["n"] = 4 / (1 / a.n + 1 / b.n)  # the rows that an even mix is worth
-        probes["probe"] = probes.index
-        if level := level_of(build, self.params):
-            test = cloud.test(level.shuffles)
-            overall = self.overall_test(level, a, b)
-            probes = marked(build, rows, probes, level, test, overall)
-        found = {c: log_ratios[c] for c in shown if c in log_ratios}
-        parts = [probes.assign(component=c, log_ratio=found[c]) for c in found]
-        if is_map and self.params["chance"] and not level:
-            for i, component in enumerate(found):
-                parts[i] = with_chance(parts[i], cloud.by_chance(component, build.seed))
-        warn_of_cancelling(build, a, b, list(found), rows.name)
-        peak = max(np.abs(found).max() for found in log_ratios.values())
-        return pd.concat(parts, ignore_index=True), peak
-
-
-def _lean(rows: pd.DataFrame) -> pd.Series:
-    return np.tanh(rows["log_ratio"] / 2)
+        probes = CloudProbes.of(build, rows, self.params, self.shared)
+        ratios = probes.ratios(probes.cloud, shown, level, probes.cloud)
+        probes.warn_of_cancelling(list(ratios.log_ratios))
+        parts = []
+        for component, log_ratio in ratios.log_ratios.items():
+            part = probes.frame.assign(component=component, log_ratio=log_ratio)
+            part = part.assign(evidence=1.0, note="").assign(**ratios.tested)
+            if weighed := ratios.weighed.get(component):
+                note = note_on(build, rows.name, weighed)
+                part = part.assign(evidence=weighed.evidence, note=note)
+            parts.append(part)
+        return pd.concat(parts, ignore_index=True), ratios.peak
 
 
 def _shaded(
@@ -288,5 +236,5 @@ def _shaded(
     return rows.assign(
         ratio=as_ratio(log_ratio),
         side=pd.Categorical.from_codes((log_ratio > 0).astype(int), sides),
-        strength=np.minimum(size / (peak or 1), 1) * rows.get("significant", 1),
+        strength=np.minimum(size / (peak or 1), 1) * rows["evidence"],
     )

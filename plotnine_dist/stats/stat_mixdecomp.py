@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
+from ..estimators.chance.evidence import CONVINCING, shuffles_for_evidence
 from ..estimators.chance.resampling import written_out
+from ..estimators.evidence.mixture import mixture_evidence
 from ..estimators.mixture import decomposition
 from ..estimators.mixture.coloring import (
     Coloring,
@@ -13,28 +15,32 @@ from ..estimators.mixture.coloring import (
 )
 from ..estimators.mixture.decomposition import PARTS, Kernel
 from ..estimators.mixture.nulls import NULL
-from ..estimators.mixture.thinning import default_max_rows, thinned
+from ..estimators.mixture.thinning import Thinned, default_max_rows, thinned
 from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.rules import FLAG, NONE, Choice, one_of, whole
 from ..grammar.bases.options import KERNEL, LABELS, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
+from ..grammar.joint.evidence import note_on, untestable, weighs_evidence
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, with_constants
 from ..grammar.joint.models import null_on_scales
 from ..grammar.joint.projections import viewed
 from ..grammar.joint.significance import DEPARTURE, DIFFERENCE, TESTED
-from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
+from ..grammar.joint.two_sample_stat import (
+    NullOrSamplesStat,
+    overall_test,
+    rows_by_comparison,
+    split,
+)
 from ..grammar.scaling.default_scales import Legend
 from ..scales.scale_mixdecomp import ORIGINS, parts_legend
-
-_MANY_VARIABLES = 3
 
 
 class stat_mixdecomp(NullOrSamplesStat):
     """Two samples in one scatterplot, coloured as excess, deficit or common ground.
 
     A point is coloured at random, with a probability that grows with the difference
-    between the two densities there. Common points are drawn first.
+    between the two densities there, and with the evidence for it. So noise is grey.
 
     Parameters
     ----------
@@ -61,9 +67,11 @@ class stat_mixdecomp(NullOrSamplesStat):
     max_points : int or None
         Show at most so many points of an estimate, chosen at random.
     max_rows : int, None or "auto"
-        Estimate from at most so many rows, chosen at random; the plot then says so.
+        Estimate from at most so many rows; the plot then says so. The most isolated are
+        kept, and the others are drawn at random and weighted to stand for the rest.
         "auto" is 20,000 in four or more variables, where time grows with the square of
         the rows, unless there is a `bandwidth` or the method is "exact".
+    {chance}
     {level}
     {test}
     {random_state}
@@ -77,14 +85,17 @@ class stat_mixdecomp(NullOrSamplesStat):
     those of `geom_cloud`.
 
     **Computed variables:** ``component``, which is "excess" (of the comparison),
-    "deficit" or "common", mapped to ``color``; ``probability``, of not being common;
-    the densities ``f1`` and ``f0``; ``origin``, the point's sample, or "data" and
-    "null", which then shows as ``shape``; ``assigned``, the random draw behind
-    ``component``; and with `level`, ``significant`` and ``p_value``. Significant points
-    are then all coloured, and no others.
+    "deficit" or "common", mapped to ``color``; ``probability``, the paper's chance of
+    not being common; ``evidence``, by which that is multiplied; the densities ``f1``
+    and ``f0``; ``origin``, the point's sample, or "data" and "null", which then shows
+    as ``shape``; ``assigned``, the paper's random draw; and with `level`,
+    ``significant`` and ``p_value``. Significant points are then all coloured, and no
+    others.
 
-    Some points are coloured even where the samples do not differ, and most of them in
-    many dimensions. The plot states that share. Against a null, counts of over 50,000
+    Points are drawn in random order, so a crowd shows each colour in its true share.
+    With `level` or ``chance=False``, coloured points lie on top.
+
+    Against a null, counts of over 50,000
     rows are represented by a sample of so many. With `level`, the data are shuffled
     against several simulations of a named null. ``test="single"`` fits the null anew to
     each of many simulations instead, as a function needs. On many rows that is slow.
@@ -134,12 +145,13 @@ class stat_mixdecomp(NullOrSamplesStat):
         return Computed(legends=self._legends(build), **view, **placed)
 
     def _legends(self, build: JointBuild) -> dict[str, Legend]:
-        common = "not significant" if self.params["level"] else "common"
+        common = "common, or unsure" if self.params["chance"] else "common"
+        common = "not significant" if self.params["level"] else common
         parts = parts_legend(*self.words_for_parts(build), common)
         return {"component": parts, "origin": ORIGINS}
 
     def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
-        """The points to show, and a note on how much of their colour is chance."""
+        """The points to show, and a note on chance and on the rows that were used."""
         rng = np.random.default_rng(build.seed)
         level = significance.level_of(build, self.params)
         norm = self.params["norm"]
@@ -147,52 +159,70 @@ class stat_mixdecomp(NullOrSamplesStat):
             **self.options("bandwidth", "method", "margins"), may_be_coarse=norm == "l1"
         )
         if self._null:
-            data = written_out(rows.sample, build.seed)
-            (data,), _, source = self._used(build, rows, [data], kernel, rng)
-            build.check_clusters(rows.name, data)
+            samples = [written_out(rows.sample, build.seed)]
+        else:
+            *samples, others = split(build, rows)
+        if level:
+            build.check_clusters(rows.name, *samples)
+        used, source = self._used(build, rows, samples, kernel, rng)
+        if self._null:
             always_refit = self.params["test"] == "single"
             null = null_on_scales(self._null, build, rows)
             found = Coloring.against_null(
-                data, null, kernel, norm, level, rng, always_refit
+                used.samples[0], null, kernel, norm, level, rng, always_refit
             )
             frame = _rows_of(build, found)
         else:
-            a, b, others = split(build, rows)
-            used, kept, source = self._used(build, rows, [a, b], kernel, rng)
-            others = others.iloc[kept].reset_index(drop=True)
-            build.check_clusters(rows.name, a, b)
-            found = Coloring.of_samples(
-                used[0], used[1], kernel, norm, level, build.seed, rng
-            )
-            frame = others.join(_rows_of(build, found))
+            a, b = used.samples
+            found = Coloring.of_samples(a, b, kernel, norm, level, rng)
+            frame = others.iloc[used.entries].reset_index(drop=True)
+            frame = frame.join(_rows_of(build, found))
+        build.choose(*found.fit.choices, panel=rows.name)
+        note = ""
         if level and found.test:
-            overall = None if self._null else self.overall_test(level, a, b)
+            overall = None if self._null else overall_test(self.params, level, *samples)
             frame = significance.marked(build, rows, frame, level, found.test, overall)
             part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
+            finding = DEPARTURE if self._null else DIFFERENCE
+            note = significance.verdict(level, frame, finding)
+        elif weighs_evidence(self.params):
+            shuffles = shuffles_for_evidence(build.seed)
+            weighed = untestable(build, rows.name, used.samples, len(frame))
+            weighed = weighed or mixture_evidence(found, self._null, shuffles)
+            is_kept = rng.random(len(frame)) < weighed.evidence
+            frame["component"] = frame["component"].where(is_kept, "common")
+            frame["evidence"] = weighed.evidence
+            note = note_on(build, rows.name, weighed)
+        shown = self._shown(build, rows, frame, found, used, rng)
+        return frame.iloc[shown], "; ".join(filter(None, [note, source]))
+
+    def _shown(
+        self,
+        build: JointBuild,
+        rows: Rows,
+        frame: pd.DataFrame,
+        found: Coloring,
+        used: Thinned,
+        rng: np.random.Generator,
+    ) -> Array:
+        """The numbers of the points to draw, in the order in which they are drawn."""
         thinning = self.options("balance", "max_points")
         shown = rows_to_show(found.a, found.b, rng=rng, **thinning)
-        if level:
-            significant = frame["significant"].to_numpy()
-            shown = with_every_finding(shown, significant, found.fit)
-        build.choose(*found.fit.choices, panel=rows.name)
+        if self.params["level"] or self.params["chance"]:
+            is_finding = frame["evidence"].to_numpy() >= CONVINCING
+            isolated = np.setdiff1d(used.isolated[is_finding[used.isolated]], shown)
+            shown = with_every_finding(
+                np.append(shown, isolated), is_finding, found.fit
+            )
         if len(shown) < len(frame):
             why = f"{len(shown):,} of the {len(frame):,} points are drawn"
             for option, value in thinning.items():
                 build.choose(Choice(option, value, why), panel=rows.name)
-        colored = frame["component"].array[shown] != "common"
-        points = frame.iloc[shown[np.argsort(colored, kind="stable")]]
-        if level:
-            finding = DEPARTURE if self._null else DIFFERENCE
-            return points, significance.verdict(level, frame, finding) + source
-        if len(build.variables) > _MANY_VARIABLES:
-            build.warn(
-                f"In {len(build.variables)} variables, a random split of the same rows "
-                f"would colour {found.by_chance:.0%} of the points. Set `level=0.95` "
-                "to blank what chance explains."
-            )
-        shares = f"{colored.mean():.0%} coloured, {found.by_chance:.0%} by chance"
-        return points, shares + source
+        if weighs_evidence(self.params):
+            return shown
+        is_colored = frame["component"].array[shown] != "common"
+        return shown[np.argsort(is_colored, kind="stable")]
 
     def _used(
         self,
@@ -201,19 +231,19 @@ class stat_mixdecomp(NullOrSamplesStat):
         samples: list[Sample],
         kernel: Kernel,
         rng: np.random.Generator,
-    ) -> tuple[list[Sample], Array | slice, str]:
-        """The samples to estimate from, which entries they keep, and words on that."""
+    ) -> tuple[Thinned, str]:
+        """The rows to estimate from, and words on them if they are not all."""
         most = self.params["max_rows"]
         if most == "auto":
             most = default_max_rows(len(build.variables), kernel)
         if most is None or sum(map(len, samples)) <= most:
-            return samples, slice(None), ""
-        used, kept = thinned(samples, most, rng)
-        some, every = (sum(s.size for s in own) for own in (used, samples))
+            return Thinned(samples, slice(None), np.empty(0, int)), ""
+        used = thinned(samples, most, rng)
+        some, every = (sum(s.size for s in own) for own in (used.samples, samples))
         source = f"from {some:,} of {every:,} rows"
         why = f"the estimate and its bandwidth are {source}"
         build.choose(Choice("max_rows", most, why), panel=rows.name)
-        return used, kept, f"; colours {source}"
+        return used, f"colours {source}"
 
 
 def _rows_of(build: JointBuild, coloring: Coloring) -> pd.DataFrame:
@@ -223,6 +253,7 @@ def _rows_of(build: JointBuild, coloring: Coloring) -> pd.DataFrame:
     frame = pd.DataFrame(result.points, columns=list(build.variables)).assign(
         component=pd.Categorical.from_codes(part, PARTS),
         probability=result.probability,
+        evidence=1.0,
         f1=result.f1,
         f0=result.f0,
         origin=pd.Categorical.from_codes(from_comparison, build.levels[::-1]),

@@ -33,6 +33,10 @@ _WHY = {
 _ALIKE = 2
 
 
+class OneClusterError(InputError):
+    """No sample has two clusters, so nothing shows how clusters vary."""
+
+
 @dataclass(frozen=True)
 class Clustering:
     """The clusters of one sample, or of two. They are numbered as their labels rise."""
@@ -58,7 +62,7 @@ class Clustering:
         rows = np.array([np.bincount(own, s.counts, len(names)) for own, s in parts])
         if (mass > 0).sum(axis=1).max() < 2:
             whose = "All rows are" if len(names) == 1 else "Each sample is"
-            raise InputError(
+            raise OneClusterError(
                 f"{whose} in one cluster, and chance can only be told from how "
                 "clusters vary. Use smaller clusters, such as shorter blocks of time."
             )

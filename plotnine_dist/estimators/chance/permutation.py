@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import ceil
 from typing import NamedTuple
 
@@ -81,15 +81,17 @@ class Shuffles:
         Each place is standardised by its root mean square over all draws. That includes
         the observed one, which keeps a permutation test exact. `grain` is added to this
         spread, so that a place that nearly never varies cannot claim every maximum.
-        Under several schemes, each p-value is the largest of theirs.
+        Under several schemes, each p-value and spread is the largest of theirs.
         """
         tests = [
             self._under(noise, evaluate, chance.observed, batch, grain)
             for noise in chance.noises
         ]
         local = np.max([test.local_p_values for test in tests], axis=0)
+        spread = np.max([test.spread for test in tests], axis=0)
         strictest = max(tests, key=lambda test: test.p_value)
-        return replace(strictest, local_p_values=local).unless(chance.shortage)
+        test = replace(strictest, local_p_values=local, spread=spread)
+        return test.unless(chance.shortage)
 
     def _under(
         self, noise: Noise, evaluate: Evaluate, data: Array, batch: int, grain: float
@@ -120,10 +122,12 @@ class Shuffles:
         for fields in kept or (fields for _, fields in batches()):
             scores = np.abs(fields) / spread
             if not maxima:
-                observed = scores[0]
+                observed, own_squares = scores[0], fields[0] ** 2
             maxima.append(scores.max(axis=1))
         largest = np.concatenate(maxima)[1:]
-        return PermutationTest.of(np.concatenate(statistics), observed, largest)
+        test = PermutationTest.of(np.concatenate(statistics), observed, largest)
+        variance = (squares - own_squares).clip(0) / self.n_permutations
+        return replace(test, spread=np.sqrt(variance))
 
 
 @dataclass(frozen=True)
@@ -134,6 +138,8 @@ class PermutationTest:
     local_p_values: Array
     #: Why there is too little to test, in which case all p-values are NaN; or "".
     cannot_tell: str = ""
+    #: The root mean square of each place's value under the null, where it is known.
+    spread: Array = field(default_factory=lambda: np.empty(0), repr=False)
 
     def unless(self, shortage: str) -> PermutationTest:
         """This result, or one without p-values if there is a `shortage`."""

@@ -59,7 +59,7 @@ def two_sample_test(
     fit: KernelFit, a: Sample, b: Sample, norm: str, shuffles: Shuffles
 ) -> PermutationTest:
     labels = Relabeling(a, b)
-    places = Places.of(fit.scaled, fit.method, labels, for_test=True)
+    places = Places.of(fit.scaled, fit.method, labels)
     f1, f0 = fit.at_points.T
     omega = fit.omega(f1, f0, norm)
     return places.test(labels.in_sites(places.sites), norm, shuffles, omega)

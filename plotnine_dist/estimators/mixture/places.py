@@ -15,8 +15,8 @@ from .decomposition import distinctive_share
 from .kernels import kernel_sums
 
 #: Rows are gathered in cells of this side, in bandwidths: a kernel wider by 1%.
-_CELL_SIDE = 0.5
-#: The same for a test in three variables, where those cells are nearly as many as the
+CELL_SIDE = 0.5
+#: The same in three variables, where those cells are nearly as many as the
 #: rows: a kernel wider by 4%.
 _CELL_SIDE_3D = 1.0
 #: The grid of such a test has room for 10 draws at once.
@@ -31,15 +31,13 @@ class Places:
     method: str
 
     @classmethod
-    def of(
-        cls, points: Array, method: str, labels: Relabeling, for_test: bool = False
-    ) -> Places:
+    def of(cls, points: Array, method: str, labels: Relabeling) -> Places:
         """`points` are the pooled rows, in bandwidths."""
         if method == "exact":
             return cls(Sites.of(points), labels, method)
-        if for_test and points.shape[1] == 3:
+        if points.shape[1] == 3:
             return cls(Sites.on_grid(points, _CELL_SIDE_3D), labels, "rough")
-        return cls(Sites.on_grid(points, _CELL_SIDE), labels, method)
+        return cls(Sites.on_grid(points, CELL_SIDE), labels, method)
 
     @cached_property
     def pooled(self) -> Array:
@@ -68,8 +66,3 @@ class Places:
         return replace(
             test, statistic=omega, null_distribution=null, local_p_values=local
         )
-
-    def colored_share(self, chance: Chance, norm: str, seed: int) -> float:
-        """The share of points that chance colours, as the mean of four draws."""
-        omegas, _ = self.omegas(chance.typical(np.random.default_rng(seed), 4), norm)
-        return float(omegas.mean() / 2)

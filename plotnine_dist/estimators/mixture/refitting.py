@@ -7,11 +7,14 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from ..chance.clusters import Clustering
 from ..chance.permutation import Chance
 from ..chance.resampling import Null
+from ..chance.shortage import design_shortage, event_shortage
 from ..chance.two_samples.against_null import AgainstNull
 from ..samples.sample import Array, Sample, mean_and_sd
 from ..samples.sites import Sites
+from ..samples.sorting import numbered
 from .decomposition import KernelFit
 from .nulls import SHUFFLES
 from .places import Places
@@ -21,16 +24,36 @@ _RANGES = 48
 
 
 def null_places(
-    fit: KernelFit, data: Sample, simulated: Array, null: Null, for_test: bool
+    fit: KernelFit, data: Sample, simulated: Sample, null: Null
 ) -> tuple[Places, Chance]:
     """The places of the data and the simulated points, and what chance gives there."""
-    points = np.concatenate([data.values, simulated])
-    labels = AgainstNull(data, Sample(simulated))
-    places = Places.of(fit.scale(points), fit.method, labels, for_test)
+    points = fit.scale(np.concatenate([data.values, simulated.values]))
+    labels = AgainstNull(data, simulated)
+    places = Places.of(points, fit.method, labels)
     labels = labels.with_design_effect(places.sites)
-    places = replace(places, labels=labels)
-    features = _features(points, places.sites, places.pooled, null)
-    return places, labels.refitted(places.sites, features)
+    return replace(places, labels=labels), _refitted(labels, null, places.sites)
+
+
+def null_chance(data: Sample, simulated: Sample, null: Null, sites: Sites) -> Chance:
+    """What chance gives at any sites of the data and the simulated points."""
+    labels = AgainstNull(data, simulated).with_design_effect(sites)
+    return _refitted(labels, null, sites)
+
+
+def _refitted(labels: AgainstNull, null: Null, sites: Sites) -> Chance:
+    points = np.concatenate([labels.a.values, labels.b.values])
+    features = _features(points, sites, sites.sums(labels.pooled), null)
+    return labels.refitted(sites, features)._replace(shortage=null_shortage(labels.a))
+
+
+def null_shortage(data: Sample) -> str:
+    """Why the data are too little to test against a null, or "" if they are not."""
+    clustering = Clustering.of(data)
+    of_variables = (
+        event_shortage(numbered(x)[1], data.row_counts, clustering)
+        for x in data.values.T
+    )
+    return design_shortage(clustering, data) or min(of_variables, key=len)
 
 
 def _features(points: Array, sites: Sites, shares: Array, null: Null) -> Array:

@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ..chance.clusters import Clustering
 from ..chance.resampling import resample_rows
-from ..samples.sample import Array, Sample, as_points
+from ..samples.sample import Array, Sample, as_points, mean_and_sd, pool
+from ..samples.sites import Sites
 from ..samples.sorting import lexical_order
 from .decomposition import Kernel
 
 #: From so many variables no grid pays and every pair of rows is summed, so by default
 #: only so many rows are.
 _GRIDLESS, _SUMMED_ROWS = 4, 20_000
+#: Up to this share of the rows that are kept are kept for being isolated.
+_ISOLATED = 0.1
+#: The rows that stand for the bulk, when isolation is measured.
+_BULK = 256
+#: It is measured for cells of this side, in sds. A row within that of the bulk is
+#: never isolated.
+_CELL_SIDE = 1
 
 
 def default_max_rows(n_variables: int, kernel: Kernel) -> int | None:
@@ -23,37 +33,79 @@ def default_max_rows(n_variables: int, kernel: Kernel) -> int | None:
     return _SUMMED_ROWS if is_free and n_variables >= _GRIDLESS else None
 
 
-def thinned(
-    samples: Sequence[Sample], most: int, rng: np.random.Generator
-) -> tuple[list[Sample], Array]:
-    """One or two samples with about so many entries at most, and those ones' numbers.
+class Thinned(NamedTuple):
+    samples: Sequence[Sample]
+    #: Which of the pooled entries they keep.
+    entries: Array | slice
+    #: The numbers, among those, of the entries that were kept for being isolated.
+    isolated: Array
 
-    A small sample stays whole. Pairs stay together. Other rows are drawn by their
-    weight, so that no heavy one is lost.
+
+def thinned(samples: Sequence[Sample], most: int, rng: np.random.Generator) -> Thinned:
+    """One or two samples with about `most` entries, which stand for all.
+
+    A small sample stays whole. Isolated rows stay too, and weigh as little as they did
+    among all the rows. Pairs stay together. Other rows are drawn by their weight, so
+    that no heavy one is lost.
     """
-    clustering, turns = Clustering.of(*samples), None
+    clustering, ends = Clustering.of(*samples), [len(samples[0])]
+    is_isolated = _most_isolated(samples, int(_ISOLATED * most), rng)
+    turns: list[Array] | list[None] = [None, None]
     if clustering and clustering.links_samples:
-        starts = rng.random(len(clustering))
-        clusters = np.split(clustering.of_entry, [len(samples[0])])
-        turns = [_turns(own, starts, rng) for own in clusters]
-    found, numbers, total = [], [], sum(map(len, samples))
+        starts, clusters = rng.random(len(clustering)), clustering.of_entry
+        turns = [_turns(own, starts, rng) for own in np.split(clusters, ends)]
+        if clustering.rows.max() == 1:  # an isolated row keeps its partner
+            is_isolated = (clustering.sums(is_isolated) > 0)[clusters]
+    found, entries, total = [], [], sum(map(len, samples))
     for i, sample in enumerate(samples):
         size = max(most // len(samples), most - (total - len(sample)))
         rows = np.arange(len(sample))
         if len(sample) > size:
-            drawn = (
-                turns[i].argsort()[:size] if turns else resample_rows(sample, size, rng)
-            )
-            rows, times = np.unique(_with_spread(sample, drawn), return_counts=True)
-            sample = sample.take(rows)
-            weights, counts = sample.row_weights, sample.counts
-            if not turns:
-                counts = np.minimum(times, sample.row_counts)
-                weights = times / counts
-            sample = as_points(sample.values, weights, "rows", counts, sample.clusters)
+            stays = np.split(is_isolated, ends)[i]
+            sample, rows = _one_thinned(sample, size, stays, turns[i], rng)
         found.append(sample)
-        numbers.append(rows + i * len(samples[0]))
-    return found, np.concatenate(numbers)
+        entries.append(rows + i * ends[0])
+    kept = np.concatenate(entries)
+    return Thinned(found, kept, np.flatnonzero(is_isolated[kept]))
+
+
+def _one_thinned(
+    sample: Sample,
+    size: int,
+    stays: Array,
+    turns: Array | None,
+    rng: np.random.Generator,
+) -> tuple[Sample, Array]:
+    """About `size` entries that stand for the sample, and their numbers in it."""
+    others = np.flatnonzero(~stays)
+    rest, size = sample.take(others), size - stays.sum()
+    if turns is None:
+        drawn, mass = np.unique(resample_rows(rest, size, rng), return_counts=True)
+        counts = np.minimum(mass, rest.row_counts[drawn])
+    else:
+        drawn = np.sort(turns[others].argsort()[:size])
+        mass, counts = rest.mass[drawn], rest.row_counts[drawn]
+    rows = np.append(others[drawn], np.flatnonzero(stays))
+    mass = np.append(mass * (rest.mass.sum() / mass.sum()), sample.mass[stays])
+    counts, kept = np.append(counts, sample.row_counts[stays]), sample.take(rows)
+    return as_points(kept.values, mass / counts, "rows", counts, kept.clusters), rows
+
+
+def _most_isolated(
+    samples: Sequence[Sample], count: int, rng: np.random.Generator
+) -> Array:
+    """Which pooled entries lie furthest from the bulk: at most `count` of them.
+
+    The bulk is a small random set of rows. Distances are to the second nearest of
+    those, since one may fall in a pocket by chance.
+    """
+    pooled = pool(*samples)
+    mean, sd = mean_and_sd(pooled)
+    z = (pooled.values - mean) / sd
+    bulk = scipy.spatial.cKDTree(z[resample_rows(pooled, min(_BULK, len(z)), rng)])
+    cells = Sites.on_grid(z, _CELL_SIDE)
+    distance = bulk.query(cells.points, [2])[0][cells.of_entry, 0]
+    return distance > max(np.partition(distance, -count - 1)[-count - 1], _CELL_SIDE)
 
 
 def _turns(cluster: Array, starts: Array, rng: np.random.Generator) -> Array:
@@ -67,11 +119,3 @@ def _turns(cluster: Array, starts: Array, rng: np.random.Generator) -> Array:
     place = np.empty(len(cluster))
     place[order] = np.arange(len(cluster)) - (sizes.cumsum() - sizes)[cluster[order]]
     return (place + starts[cluster]) / sizes[cluster]
-
-
-def _with_spread(sample: Sample, rows: Array) -> Array:
-    """The rows, and one more for each variable that varies only in the others."""
-    kept = sample.values[rows]
-    flat = np.flatnonzero(np.ptp(kept, axis=0) == 0)
-    gaps = np.abs(sample.values[:, flat] - kept[0, flat])
-    return np.append(rows, np.unique(gaps.argmax(axis=0)[gaps.any(axis=0)]))

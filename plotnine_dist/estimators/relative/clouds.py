@@ -162,7 +162,7 @@ def lay_out_cloud(
         why = "probes keep to the range of the rows, and to any spike"
         choices.append(Choice("bounded", True, why))
     at = scaled.values[source] + (noise / unit)[:, columns]
-    probes = Probes(at, raw, source, columns)
+    probes = Probes(at, raw, source, columns, unit)
     a, b = a.having(scaled.values[: len(a)]), b.having(scaled.values[len(a) :])
     if method == "counts":
         return CountCloud(a, b, probes, k, choices)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import ceil
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import scipy
@@ -22,8 +22,9 @@ from .moments import COMPONENTS, move
 from .neighbors import mass_within, nearest_finder, parts_for_tree, suits_ball_search
 from .unrounding import Rounding, require_no_spike
 
-#: The random splits that show what chance gives, and those that each take a search.
-SPLITS, _SLOW_SPLITS = 19, 5
+#: Beyond 1,500 points in a ball, neighbouring ones are counted together. That starts at
+#: 100 in a test, and in a plane, whose map averages over many balls.
+_MOST_IN_A_BALL, _FEWER_IN_A_BALL = 1500, 100
 
 
 class Probes(NamedTuple):
@@ -34,6 +35,8 @@ class Probes(NamedTuple):
     #: The pooled entry that each was drawn near.
     source: Array
     columns: Array
+    #: What each of the data's variables was divided by, in the data's order.
+    unit: Array
 
 
 @dataclass(frozen=True)
@@ -45,22 +48,67 @@ class Cloud:
     probes: Probes
     k: int
     choices: Sequence[Choice]
+    #: Of a cloud in a plane: the cloud in all the variables, and the d by 2 matrix that
+    #: takes its points to the plane.
+    whole: tuple[Cloud, Array] | None = field(default=None, kw_only=True)
+
+    def in_plane(self, weights: Array) -> Self:
+        """The cloud of two weighted sums of the data's variables, at the same probes.
+
+        Its components still match the moments in all the variables.
+        """
+        matrix = (weights * self.probes.unit[:, None])[self.probes.columns]
+        matrix = matrix / np.linalg.norm(matrix, axis=0)
+        a, b = (sample.having(sample.values @ matrix) for sample in (self.a, self.b))
+        probes = self.probes._replace(at=self.probes.at @ matrix)
+        return replace(self, a=a, b=b, probes=probes, whole=(self, matrix))
+
+    def _from_whole(self, sample: Sample) -> Sample:
+        """A sample in all the variables, as it lies in this cloud."""
+        return sample.having(sample.values @ self.whole[1]) if self.whole else sample
+
+    @cached_property
+    def _moves(self) -> dict[str, Sample]:
+        """The stages of `moved` so far, so that none is made twice."""
+        return {}
+
+    def moved(self, stages: set[str]) -> dict[str, Sample]:
+        """The reference at each stage: unrounded, moved, and rounded again."""
+        if self.whole:
+            moved = self.whole[0].moved(stages)
+            return {stage: self._from_whole(moved[stage]) for stage in stages}
+        if missing := stages - self._moves.keys():
+            rounding = Rounding.of(self.a, self.b)
+            a, b = map(rounding.undone, (self.a, self.b))
+            for stage in missing:
+                values = b.values if stage == "reference" else move(a, b, stage)
+                self._moves[stage] = b.having(rounding.done(values))
+        return {stage: self._moves[stage] for stage in stages}
+
+    @property
+    def suits_the_rows(self) -> bool:
+        """Whether `rows_at_probes` is sure to hold, whatever the ties and weights."""
+        return True
+
+    def rows_at_probes(self) -> tuple[float, Array | float]:
+        """The comparison's expected share of a probe's rows, and their number.
+
+        It is the number of independent rows whose share would vary as much.
+        """
+        raise NotImplementedError
+
+    def log_ratios(self, components: Sequence[str]) -> dict[str, Array]:
+        raise NotImplementedError
+
+    def test(self, shuffles: Shuffles) -> PermutationTest:
+        raise NotImplementedError
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios that chance gives."""
         raise NotImplementedError
 
-    def by_chance(self, component: str, random_state: RandomState) -> Array:
-        """The log ratios of several random splits, one a row."""
-        rng = np.random.default_rng(random_state)
-        if component == "overall":
-            return self._shuffled(SPLITS, rng)
-        return np.array(
-            [self.random_split(component, rng) for _ in range(_SLOW_SPLITS)]
-        )
-
-    def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
-        """The overall log ratios of so many shuffles, which share one search."""
+    def shuffled(self, count: int, rng: np.random.Generator) -> Array:
+        """The overall log ratios of `count` shuffles, one a row, from one search."""
         raise NotImplementedError
 
 
@@ -73,7 +121,7 @@ class CountCloud(Cloud):
 
     @cached_property
     def _balls(self) -> Balls:
-        return self._balls_of(_MOST_IN_A_BALL)
+        return self._balls_of(_FEWER_IN_A_BALL if self.whole else _MOST_IN_A_BALL)
 
     def _balls_of(self, most_sites: int) -> Balls:
         """Those in which the smaller sample expects k rows, whatever the labels."""
@@ -111,20 +159,27 @@ class CountCloud(Cloud):
         return {c: over[COMPONENTS[c][0]] - over[COMPONENTS[c][1]] for c in components}
 
     def _moved(self, stages: set[str]) -> dict[str, Array]:
-        """The reference is unrounded, moved, and rounded again, to be counted alike."""
-        require_no_spike(self.a, self.b)
-        rounding = Rounding.of(self.a, self.b)
-        a, b = map(rounding.undone, (self.a, self.b))
-        moved = {stage: b.having(rounding.done(move(a, b, stage))) for stage in stages}
-        # A sample of many counted rows stands for them in both terms.
+        """The log ratio of each stage of the reference to the reference itself."""
+        whole = self.whole[0] if self.whole else self
+        require_no_spike(whole.a, whole.b)
         unmoved = self._shares[1]
-        if self.b.counts is not None:
-            unmoved = self._balls.share_of(b.having(rounding.done(b.values)))
-        shares = {stage: self._balls.share_of(moved[stage]) for stage in moved}
-        return {stage: self._log_ratio(shares[stage], unmoved) for stage in moved}
+        if (
+            self.b.counts is not None
+        ):  # a sample of its rows stands for it in both terms
+            unmoved = self._balls.share_of(self.moved({"reference"})["reference"])
+        return {
+            stage: self._log_ratio(self._balls.share_of(moved), unmoved)
+            for stage, moved in self.moved(stages).items()
+        }
+
+    def rows_at_probes(self) -> tuple[float, Array]:
+        labels, share = self._labels, self._pooled
+        total = sum(labels.sizes)
+        rows = total * share**2 / self._balls.sums(labels.squares)
+        return self.a.n / total, rows / (1 - share).clip(1 / total)
 
     def test(self, shuffles: Shuffles) -> PermutationTest:
-        labels, balls = self._labels, self._balls_of(_MOST_IN_A_TEST)
+        labels, balls = self._labels, self._balls_of(_FEWER_IN_A_BALL)
         pooled = balls.sums(labels.pooled)
 
         def evaluate(contrasts: Array) -> tuple[Array, Array]:
@@ -138,19 +193,16 @@ class CountCloud(Cloud):
     def random_split(self, component: str, random_state: RandomState) -> Array:
         rng = np.random.default_rng(random_state)
         if component == "overall":
-            return self._shuffled(1, rng)[0]
+            return self.shuffled(1, rng)[0]
         a, b = self._labels.split(rng)
         return replace(self, a=a, b=b).log_ratios([component])[component]
 
-    def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
+    def shuffled(self, count: int, rng: np.random.Generator) -> Array:
         contrasts = self._labels.in_sites(self._balls.sites).typical(rng, count)
         fields = (self._balls.members @ contrasts.T.astype(np.float32)).T
         return self._log_ratio(*self._labels.shares(self._pooled, fields))
 
 
-#: Beyond 1,500 points in a ball, neighbouring ones are counted together. In a test,
-#: that starts at 100.
-_MOST_IN_A_BALL, _MOST_IN_A_TEST = 1500, 100
 #: Distances this close, relatively, are tied.
 _TIED = 1e-6
 
@@ -181,6 +233,8 @@ class Balls:
     radius: Array
     #: The share of the pooled rows that each holds at least.
     share: float
+    #: The most sites that each holds, ties aside.
+    most_sites: int
     sites: Sites
     #: It is 1 where the site is in the ball.
     members: _Members
@@ -199,14 +253,14 @@ class Balls:
             return padded[np.arange(len(rows)), last] * (1 + _TIED)
 
         radii, members = _search(sites, probes, radius, share)
-        return cls(probes, radii, share, sites, members)
+        return cls(probes, radii, share, most_sites, sites, members)
 
     def sums(self, mass: Array) -> Array:
         """Of the pooled entries' mass, the part in each ball."""
         return self.members @ self.sites.sums(mass)
 
     def share_of(self, other: Sample) -> Array:
-        sites = Sites.of(other.values, _MOST_IN_A_BALL / self.share)
+        sites = Sites.of(other.values, self.most_sites / self.share)
         mass, held = sites.sums(other.mass), ceil(self.share * len(sites.points))
         sums = np.full(len(self.probes), np.nan)
         if suits_ball_search(self.probes, held):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..chance.clusters import warn_of_few
-from ..chance.permutation import PermutationTest, Shuffles
+from ..chance.permutation import Chance, PermutationTest, Shuffles
 from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.sites import Sites, membership
@@ -82,7 +83,17 @@ def difference_test(
     return difference_of(a, b, Shuffles(n_permutations, random_state)).reported()
 
 
-def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
+def difference_of(
+    a: Sample,
+    b: Sample,
+    shuffles: Shuffles,
+    chance_in: Callable[[Sites], Chance] | None = None,
+) -> PermutationTest:
+    """The test, by shuffles of the labels unless `chance_in` gives other draws.
+
+    Its `spread` is each entry's design factor: the sd of the nearest small ball's
+    contrast under the null, over that of independent rows with the same weights.
+    """
     points = _standardized(checked_pool(a, b))
     labels = Relabeling(a.having(points[: len(a)]), b.having(points[len(a) :]))
     sites = Sites.of(points, _SITES)
@@ -101,9 +112,14 @@ def difference_of(a: Sample, b: Sample, shuffles: Shuffles) -> PermutationTest:
         by_size = (scores**2).reshape(len(contrasts), 2, -1).mean(axis=2)
         return np.column_stack([energy / labels.variance, by_size]), scores
 
-    test = shuffles.test(evaluate, labels.in_sites(sites), batch=200)
+    test = shuffles.test(evaluate, (chance_in or labels.in_sites)(sites), batch=200)
     local = test.local_p_values.reshape(2, -1).min(axis=0)
-    return replace(test, local_p_values=local[nearest][sites.of_entry])
+    independent = (balls @ sites.sums(labels.squares)) * (1 - balls @ mass).clip(0)
+    drawn = (test.spread * spread) ** 2 / labels.variance
+    one_row = 1 / sum(labels.sizes)  # which keeps the factor 1 in a ball of all rows
+    factor = np.sqrt((drawn + one_row) / (independent + one_row))
+    ball = nearest[sites.of_entry]
+    return replace(test, local_p_values=local[ball], spread=factor[ball])
 
 
 def _standardized(pooled: Sample) -> Array:

@@ -46,13 +46,27 @@ class DistanceCloud(Cloud):
         return log_ratio(top, bottom, d, lambda: squared_resolution([self._points]))
 
     def log_ratios(self, components: Sequence[str]) -> dict[str, Array]:
-        a, b = (Sample(self._points).take(rows) for rows in self.rows)
+        whole = self.whole[0] if self.whole else self
+        pooled = Sample(np.concatenate([whole.a.values, whole.b.values]))
+        a, b = (pooled.take(rows) for rows in self.rows)
         for name, sample in stages(a, b, components).items():
             if name not in self._sums:
-                sums = squared_distance_sums(sample.values, self.probes.at, self.k)
-                self._sums[name] = sums
+                points = self._from_whole(sample).values
+                self._sums[name] = squared_distance_sums(points, self.probes.at, self.k)
         terms = {c: [self._sums[stage] for stage in COMPONENTS[c]] for c in components}
         return {c: self._log_ratio(*terms[c]) for c in components}
+
+    @property
+    def suits_the_rows(self) -> bool:
+        return not self.is_asked
+
+    def rows_at_probes(self) -> tuple[float, float]:
+        # Where rows lie at random, each sample's term in Eq 2 has this variance. That
+        # of the log ratio of two even counts is 4 over their total.
+        d = self._points.shape[1]
+        variance = (2 * d + 4) / ((d + 4) * self.k)
+        distinct = min(len(self.rows[0]), self.a.n, self.b.n) / len(self.rows[0])
+        return 0.5, 2 / variance * distinct
 
     @cached_property
     def _by_counts(self) -> CountCloud:
@@ -99,9 +113,9 @@ class DistanceCloud(Cloud):
         sums = neighbors.sums(labels[orders.T].reshape(len(labels), -1)).T.astype(float)
         return self._log_ratio(sums[::2], sums[1::2])
 
-    def _shuffled(self, count: int, rng: np.random.Generator) -> Array:
+    def shuffled(self, count: int, rng: np.random.Generator) -> Array:
         if self._leaves_to_counts(for_test=False):
-            return self._by_counts._shuffled(count, rng)
+            return self._by_counts.shuffled(count, rng)
         return self._permuted(reordered(len(self._pooled[0])).typical(rng, count))
 
     def random_split(self, component: str, random_state: RandomState) -> Array:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from ..chance.evidence import Verdict, weigh
 from ..samples.sample import Array
 
 #: The filter's sd as a share of the grid; and at most, in interquartile ranges.
@@ -31,8 +32,16 @@ class RatioMap:
     support: Array
     #: Where the probes that are significant make up half, or half of their most.
     significant: Array
-    #: The largest log ratio, on either side, in the maps of chance; 0 with none.
+    #: The probes near each cell, on some scale.
+    density: Array
+    #: The standard error of each cell's log ratio; infinite with no random splits.
+    error: Array
+    #: The largest log ratio, on either side, in the splits' maps; NaN with none.
     by_chance: float
+
+    def evidence(self, verdict: Verdict) -> Array:
+        scores = np.nan_to_num(self.log_ratio / self.error)
+        return weigh(scores, verdict, np.nan_to_num(self.density).ravel()).evidence
 
 
 def ratio_map(
@@ -69,10 +78,22 @@ def ratio_map(
     density = np.where(density >= least, density, np.nan)
     share = np.nan_to_num(blurred(significant.astype(float)) / density)
     marked = (share >= share.max() / 2) & (share > 0)
-    largest = [np.nanmax(np.abs(blurred(split) / density)) for split in chance]
-    return RatioMap(
-        edges, blurred(log_ratio) / density, support, marked, max(largest, default=0)
+    error, largest = np.full(shape, np.inf), np.nan
+    if len(chance):
+        maps = np.array([blurred(split) / density for split in chance])
+        error, largest = _error(maps, sd), np.nanmax(np.abs(maps))
+    smoothed = blurred(log_ratio) / density
+    return RatioMap(edges, smoothed, support, marked, density, error, largest)
+
+
+def _error(maps: Array, sd: Array) -> Array:
+    """The root mean square of a few maps of chance, steadied by the cells around."""
+    squares = np.mean(maps**2, axis=0)
+    total, cells = (
+        scipy.ndimage.gaussian_filter(values, 2 * sd, mode="constant")
+        for values in (np.nan_to_num(squares), np.isfinite(squares) * 1.0)
     )
+    return np.sqrt((total + 1e-12) / np.maximum(cells, 1e-12))
 
 
 def _support(density: Array, least: float, cell: Array, sd: Array, n: float) -> Array:

@@ -45,6 +45,10 @@ band : float, optional
     The coverage, such as 0.9, of a pointwise bootstrap band.
 n_resamples : int
     The size of the bootstrap.""",
+    "chance": """\
+chance : bool
+    Scale each colour by its ``evidence``, from 0 to 1, so that noise is pale and the
+    panel says "within chance". False draws the paper's picture, at full strength.""",
     "level": """\
 level : float, optional
     Such as 0.95: draw as no difference whatever chance explains. Under the null,

@@ -20,6 +20,7 @@ COMMON_RULES = {
     "ticks": one_of("auto", "ranks", "values"),
     "na_rm": FLAG,
     "labels": FLAG,
+    "chance": FLAG,
     "orientation": ORIENTATION,
     "test": one_of("difference", "single"),
     "projection": PROJECTION | NONE,
@@ -44,7 +45,8 @@ VIEW = {"variables": None, "projection": None}
 OUTLINE = {"spikes": "auto", "smooth": "auto", "spread_ties": True}
 KERNEL = {"norm": "l1", "bandwidth": None, "method": "auto", "margins": "auto"}
 BAND = {"band": None, "n_resamples": 199, "random_state": 0}
-LEVEL = {"level": None, "n_permutations": 199, "random_state": 0}
+CHANCE = {"chance": True, "random_state": 0}
+LEVEL = {"chance": True, "level": None, "n_permutations": 199, "random_state": 0}
 
 
 def reject_unknown(who: str, given: Mapping[str, Any], stat: Any, geom: Any) -> None:
@@ -59,6 +61,8 @@ def reject_unknown(who: str, given: Mapping[str, Any], stat: Any, geom: Any) -> 
 def warn_of_idle(who: str, stat: Any) -> None:
     """Point out an option that was set, but counts only together with another."""
     params, defaults = stat.params, stat.DEFAULT_PARAMS
+    if params.get("level") and not params.get("chance", True):
+        warn(f"{who}: `chance` changes nothing with `level`.")
     for name, (other, value) in (_COMMON_NEEDS | stat.NEEDS).items():
         if name in params and other in params and params[name] != defaults[name]:
             if value is None and (params[other] is None or params[other] is False):

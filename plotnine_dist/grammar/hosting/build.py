@@ -195,3 +195,5 @@ class Computed:
     key: str = ""
     #: Default mappings that these rows call for, beside the stat's `DEFAULT_AES`.
     mapping: Mapping[str, Any] = field(default_factory=dict)
+    #: Whether the rows' `evidence` is to pale the colours that the scales give them.
+    pales_colors: bool = False

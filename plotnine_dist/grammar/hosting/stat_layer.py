@@ -30,6 +30,7 @@ from ..scaling import plot_scales
 from ..scaling.default_scales import Legend
 from ..scaling.orientation import transpose, transpose_keys, transposed
 from ..scaling.palettes import use_safe_colors
+from ..scaling.paling import pale_by_evidence
 from ..scaling.ticks import apply_ticks, shorten_large_ticks, uncrowd
 from . import mappings, stat_steps
 from .build import Build, Computed, Host
@@ -230,7 +231,8 @@ class StatLayer(GeomLayer):
         return super().use_defaults(data, aes_modifiers, scales)
 
     def finish_statistics(self) -> None:
-        super().finish_statistics()
+        if self.computed.pales_colors:
+            pale_by_evidence(self.data, self.calculated)
         layout, self._layout = self._layout, None
         if self.floats:
             self.data = landed(self.data, layout)
@@ -280,8 +282,9 @@ class StatLayer(GeomLayer):
             named = self.geom.params | {"labels": True}  # the lines are its axes
             self.draw_plane(Canvas(view, coord, ax, named))
         for panel, note in self.computed.notes.items():
-            ax = layout.axs[panel - 1]
-            draw_note(ax, note, self.zorder, **self.geom.params["text"])
+            if note:
+                ax = layout.axs[panel - 1]
+                draw_note(ax, note, self.zorder, **self.geom.params["text"])
 
     def draw_plane(self, canvas: Canvas) -> None:
         draw_loadings(canvas, self.computed.plane)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.samples.planes import best_plane
-from ...estimators.samples.sample import mean_and_sd
+from ...estimators.samples.sample import Array, mean_and_sd
 from ..drawing.loadings import Plane
 from ..drawing.text import as_typed
 from ..hosting.build import JointBuild
@@ -28,7 +28,7 @@ def viewed(
     if projection is None or not results:
         return {"panels": _along_variables(build, results)}
     columns = list(build.variables)
-    mean, sd = mean_and_sd(sample_of(build.rows[columns].to_numpy(float), build.rows))
+    mean, sd = mean_and_sd_of_all(build)
     z = {p: (rows[columns].to_numpy(float) - mean) / sd for p, rows in results.items()}
     if isinstance(projection, str):
         projection = best_plane([(z[p], np.asarray(signed(results[p]))) for p in z])
@@ -43,6 +43,12 @@ def viewed(
         panels[panel] = _within_limits(rows, scales)
     titles = {"x": plane.title(0), "y": plane.title(1)}
     return {"panels": panels, "titles": titles, "plane": plane}
+
+
+def mean_and_sd_of_all(build: JointBuild) -> tuple[Array, Array]:
+    """Those by which an oblique view standardises the variables of every panel."""
+    points = build.rows[list(build.variables)].to_numpy(float)
+    return mean_and_sd(sample_of(points, build.rows))
 
 
 def _along_variables(

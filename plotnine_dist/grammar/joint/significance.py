@@ -16,7 +16,7 @@ from ..panels.filled_facets import CompareFacet
 from .joint_stat import Rows
 
 #: The computed variables that a test adds.
-TESTED = {"significant", "p_value"}
+TESTED = {"significant", "p_value", "evidence"}
 
 
 class Finding(NamedTuple):
@@ -31,11 +31,12 @@ DEPENDENCE = Finding("the variables depend", "no dependence beyond chance")
 DEPARTURE = Finding("the data depart from the null", "no departure beyond chance")
 
 
-def level_of(build: Build, options: Mapping[str, Any]) -> Level | None:
-    """A layer's `level`, which under `facet_compare` holds for all panels together."""
+def level_of(build: Build, options: Mapping[str, Any], family: int = 1) -> Level | None:
+    """A layer's `level`, for a `family` of tests, or all panels of `facet_compare`."""
     if not options["level"]:
         return None
-    family = len(build.facet.levels) if isinstance(build.facet, CompareFacet) else 1
+    if isinstance(build.facet, CompareFacet):
+        family = len(build.facet.levels)
     level = Level.of(options["level"], options["n_permutations"], family, build.seed)
     why = f"enough for {counted(family, 'test')} at this level"
     build.choose(Choice("n_permutations", level.shuffles.n_permutations, why))
@@ -54,9 +55,10 @@ def marked(
     if shortage := test.cannot_tell or (overall.cannot_tell if overall else ""):
         where = f" in {rows.name}" if len(build.layout.layout) > 1 else ""
         build.warn(f"The test cannot tell{where}: {shortage}.")
-        return frame.assign(significant=False, p_value=np.nan)
-    p_value = level.adjusted(overall or test)
-    return frame.assign(significant=level.significant(test), p_value=p_value)
+        return frame.assign(significant=False, p_value=np.nan, evidence=0.0)
+    p_value, significant = level.adjusted(overall or test), level.significant(test)
+    evidence = significant.astype(float)
+    return frame.assign(significant=significant, p_value=p_value, evidence=evidence)
 
 
 def verdict(level: Level, rows: pd.DataFrame, finding: Finding) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -54,14 +54,6 @@ class TwoSampleStat(JointStat):
         levels = choose_levels(build.who, name, found, **named, several=several)
         build.choose(reference_choice(levels[-1], named["reference"]))
         return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
-
-    def overall_test(
-        self, level: Level, a: Sample, b: Sample
-    ) -> PermutationTest | None:
-        """The test whose p-value the layer states, if that is not its own."""
-        if self.params["test"] == "single":
-            return None
-        return difference_of(a, b, level.shuffles)
 
 
 class NullOrSamplesStat(TwoSampleStat):
@@ -130,6 +122,13 @@ def split(build: JointBuild, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
         parts.append(replace(rows, frame=frame))
     a, b = parts
     return a.sample, b.sample, pd.concat([a.others, b.others], ignore_index=True)
+
+
+def overall_test(
+    options: Mapping[str, Any], level: Level, a: Sample, b: Sample
+) -> PermutationTest | None:
+    """The test whose p-value a layer states, if that is not its own."""
+    return None if options["test"] == "single" else difference_of(a, b, level.shuffles)
 
 
 def ratio_name(build: JointBuild) -> str:

@@ -51,6 +51,11 @@ class Pooled:
         sizes = np.repeat(self.sizes, [len(self.a), len(self.b)])
         return np.abs(self.observed) * sizes / sum(self.sizes)
 
+    @cached_property
+    def squares(self) -> Array:
+        """Each entry's part in the variance of a share. With no weights, `pooled`."""
+        return self.pooled**2 / self.counts * sum(self.sizes)
+
     def spread(self, share: Array) -> Array:
         """The sd of a contrast, in a place that holds that share of the pooled rows."""
         return np.sqrt(self.variance * share * (1 - share).clip(0))

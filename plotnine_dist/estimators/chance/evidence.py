@@ -1,0 +1,92 @@
+"""How strongly the rows support the colour at each place of a picture.
+
+Two questions are asked. Is there anything to see, by a test of the whole picture? If
+so, how likely is this place to lean the way that it is drawn? The second is answered by
+empirical Bayes, as in Stephens (2017), False discovery rates: a new deal, Biostatistics
+18(2). Where most places differ, a modest score is convincing. Where only a pocket does,
+the same score is taken for noise.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..samples.sample import Array
+from .permutation import PermutationTest, Shuffles
+
+#: The permutations of the overall test, which are as many as `level` takes by default.
+_PERMUTATIONS = 199
+#: Colour starts to rise at the first overall p-value, and is full at the second.
+WITHIN_CHANCE, _BEYOND_DOUBT = 0.05, 0.01
+#: One place makes a picture significant if its family-wise p-value is at most this. It
+#: is small, so that it adds little to the false alarms of the overall test.
+_LONE_PLACE = 0.005
+#: The least evidence, which leaves noise pale but not invisible.
+PALEST = 0.06
+#: From this evidence, a place is a finding: it gets contours, and keeps a point.
+CONVINCING = 0.5
+#: The true effects that a place may have, in standard errors. Smaller ones than 1.5
+#: are left out, as the scores cannot tell them from none.
+_EFFECTS = 1.5 * np.arange(-5, 6)
+#: Scores are gathered at these values. More extreme ones count as the ends.
+_SCORES = np.linspace(-8, 8, 161)
+_EM_STEPS = 100
+
+
+class Verdict(NamedTuple):
+    """Whether a picture as a whole shows more than chance."""
+
+    #: NaN if there is too little to test, and then `cannot_tell` says why.
+    p_value: float
+    cannot_tell: str = ""
+
+    @classmethod
+    def of(cls, test: PermutationTest, lone_place: float) -> Verdict:
+        """`lone_place` is the least family-wise p-value of any one place."""
+        lone_place = lone_place if lone_place <= _LONE_PLACE else 1
+        return cls(float(np.minimum(test.p_value, lone_place)), test.cannot_tell)
+
+
+class Weighed(NamedTuple):
+    """The evidence at each place of a picture, and the verdict on the whole."""
+
+    evidence: Array
+    verdict: Verdict
+
+
+def shuffles_for_evidence(seed: int) -> Shuffles:
+    return Shuffles(_PERMUTATIONS, seed)
+
+
+def weigh(scores: Array, verdict: Verdict, shares: Array | None = None) -> Weighed:
+    """The evidence, from `PALEST` to 1, that each place leans as its score does.
+
+    A score is a place's estimate in standard errors. `shares` say how much of the
+    picture each place makes up, if they are not alike.
+    """
+    ends = np.log([_BEYOND_DOUBT, WITHIN_CHANCE])
+    p_value = np.clip(np.nan_to_num(verdict.p_value, nan=1), _BEYOND_DOUBT, 1)
+    overall = np.interp(np.log(p_value), ends, [1, 0])
+    local = _sureness_of_sign(scores, shares) if overall else np.zeros(scores.shape)
+    return Weighed(PALEST + (1 - PALEST) * overall * local, verdict)
+
+
+def _sureness_of_sign(scores: Array, shares: Array | None) -> Array:
+    """P(the effect has the score's sign) - P(it has the other), or 0 if that is less.
+
+    Each score is taken to be an effect plus standard normal noise. How common each
+    effect is among the places is fitted by maximum likelihood, with the EM algorithm.
+    """
+    step, most = _SCORES[1] - _SCORES[0], _SCORES[-1]
+    nearest = np.rint((scores.clip(-most, most) + most) / step).astype(np.intp)
+    frequency = np.bincount(nearest.ravel(), shares, len(_SCORES))
+    likelihood = np.exp(-((_SCORES[:, None] - _EFFECTS) ** 2) / 2)
+    prior = np.ones(len(_EFFECTS))
+    for _ in range(_EM_STEPS):
+        posterior = likelihood * prior  # indexed [score, effect]
+        posterior /= posterior.sum(axis=1, keepdims=True)
+        prior = frequency @ posterior / frequency.sum() + 1e-12
+    lean = (posterior @ np.sign(_EFFECTS))[nearest]
+    return (lean * np.sign(scores)).clip(0, 1)

@@ -1,0 +1,53 @@
+"""The evidence at a mixture's points."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ..chance.clusters import Clustering
+from ..chance.evidence import Weighed, weigh
+from ..chance.permutation import Shuffles
+from ..chance.resampling import Null
+from ..chance.two_samples.pooled import Pooled
+from ..mixture.coloring import Coloring
+from ..mixture.decomposition import KernelFit
+from ..mixture.kernels import kernel_sums
+from ..mixture.places import CELL_SIDE
+from ..mixture.refitting import null_chance
+from ..relative.difference import difference_of
+from ..samples.sample import Array
+from ..samples.sites import Sites
+from .two_samples import share_scores, verdict_on_samples
+
+
+def mixture_evidence(found: Coloring, null: Null | None, shuffles: Shuffles) -> Weighed:
+    """For each pooled point. Against a `null`, the reference is its simulation."""
+    a, b, fit = found.a, found.b, found.fit
+    chance = partial(null_chance, a, b, null) if null else None
+    test = difference_of(a, b, shuffles, chance)
+    scores = _scores(fit, Pooled(a, b)) / test.spread
+    scores[np.sign(scores) != np.sign(found.result.f1 - found.result.f0)] = 0
+    may_trust_one = not (Clustering.of(a) if null else Clustering.of(a, b))
+    verdict = verdict_on_samples(test, scores, a.size + b.size, may_trust_one)
+    return weigh(scores, verdict, fit.shares.sum(axis=1))
+
+
+def _scores(fit: KernelFit, rows: Pooled) -> Array:
+    """The score of the other rows under each point's kernel.
+
+    A point's own kernel is left out. It would vouch for the point's own sample, and in
+    many variables it is most of the sum.
+    """
+    (n_a, n_b), total = rows.sizes, sum(rows.sizes)
+    others = (fit.at_points - fit.shares / rows.counts[:, None]).clip(0)
+    of_a, of_b = n_a * others[:, 0], n_b * others[:, 1]
+    near = np.maximum(of_a + of_b, 1e-12)
+    # A squared Gaussian kernel is one that is narrower by a factor of the root of 2.
+    sites = Sites.on_grid(fit.scaled, CELL_SIDE)
+    points, masses = np.sqrt(2) * sites.points, sites.sums(rows.squares)[:, None]
+    squares = kernel_sums(points, masses, points, "rough")[sites.of_entry, 0]
+    effective = near**2 / (total * np.maximum(squares, rows.squares / rows.counts))
+    effective /= (1 - near / total).clip(1 / total)
+    return share_scores(of_a / near, n_a / total, effective)

@@ -1,0 +1,56 @@
+"""The `evidence` of a default picture, and the words that go with it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...estimators.chance.clusters import Clustering, OneClusterError
+from ...estimators.chance.evidence import (
+    CONVINCING,
+    PALEST,
+    WITHIN_CHANCE,
+    Verdict,
+    Weighed,
+)
+from ...estimators.samples.sample import Sample
+from ...estimators.support.rules import Choice
+from ..hosting.build import JointBuild
+
+PALER = "Paler: less sure."
+
+
+def weighs_evidence(options: Mapping[str, Any]) -> bool:
+    """Whether colours follow the evidence: not the paper's, nor all or nothing."""
+    return bool(options["chance"] and not options.get("level"))
+
+
+def untestable(
+    build: JointBuild, where: str, samples: Sequence[Sample], places: int
+) -> Weighed | None:
+    """A pale picture if the rows are one cluster; or None. It warns of few clusters."""
+    try:
+        Clustering.of(*samples)
+    except OneClusterError:
+        verdict = Verdict(np.nan, "no sample has more than one cluster")
+        return Weighed(np.full(places, PALEST), verdict)
+    build.check_clusters(where, *samples)
+    return None
+
+
+def note_on(build: JointBuild, where: str, weighed: Weighed) -> str:
+    """Why a picture is pale, or "" if it is not. It warns if that could not be told."""
+    p_value, cannot_tell = weighed.verdict
+    if cannot_tell:
+        place = f" in {where}" if len(build.layout.layout) > 1 else ""
+        build.warn(
+            f"Cannot tell the picture{place} from chance, so it is pale: {cannot_tell}."
+        )
+        return "cannot tell"
+    why = f"colours follow the evidence; the overall p-value is {p_value:.2g}"
+    build.choose(Choice("chance", True, why), panel=where)
+    if p_value > WITHIN_CHANCE:
+        return "within chance"
+    return "weak evidence" if weighed.evidence.max() < CONVINCING else ""

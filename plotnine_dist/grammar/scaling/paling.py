@@ -1,0 +1,33 @@
+"""Mapped colours, made paler where the evidence for them is weak."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ..drawing.canvas import rgba_rows
+
+#: Evidence is rounded to this many steps, so that a million rows have few colours.
+_STEPS = 50
+
+
+def pale_by_evidence(data: pd.DataFrame, computed: Iterable[str]) -> None:
+    """Mix each `computed` colour with white, in place: an evidence of 1 leaves it.
+
+    It acts after the scale, so any scale is trained on the estimates themselves, and
+    its key shows the colours of well-supported values.
+    """
+    if "evidence" not in data or data["evidence"].min() == 1:
+        return
+    steps = np.rint(_STEPS * data["evidence"].fillna(1).to_numpy()).astype(int)
+    for aesthetic in {"color", "fill"}.intersection(computed, data.columns):
+        codes, colors = pd.factorize(data[aesthetic].fillna("none"))
+        which, pairs = pd.factorize(codes * (_STEPS + 1) + steps)
+        color, step = np.divmod(pairs, _STEPS + 1)
+        mixed = rgba_rows(pd.Series(colors))[color]
+        mixed[:, :3] = 1 - (1 - mixed[:, :3]) * step[:, None] / _STEPS
+        texts = [bytes(row).hex() for row in np.rint(255 * mixed).astype(np.uint8)]
+        names = ["#" + text.removesuffix("ff").upper() for text in texts]
+        data[aesthetic] = np.array(names, dtype=object)[which]

@@ -1,0 +1,144 @@
+"""The panels of a ratio map: each has the ratio in the plane that it shows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotnine import after_stat
+
+from ..estimators.chance.evidence import Weighed
+from ..estimators.samples.sample import Array
+from ..estimators.support.progress import each_of
+from ..grammar.hosting.build import Computed, JointBuild
+from ..grammar.joint.components import by_component
+from ..grammar.joint.evidence import PALER, note_on, weighs_evidence
+from ..grammar.joint.joint_stat import (
+    Rows,
+    SharedEstimates,
+    estimate_each,
+    in_matrix,
+    with_constants,
+)
+from ..grammar.joint.projections import mean_and_sd_of_all, viewed
+from ..grammar.joint.significance import DIFFERENCE, level_of, verdict
+from ..grammar.joint.two_sample_stat import rows_by_comparison
+from ..scales.ratios import rounded_up
+from ..scales.scale_fill_ratio import RatioLegend
+from .cloud_probes import CloudProbes, lean, sides_legend
+from .ratio_cells import PlaneRatios
+
+#: The cells along an axis: of a few panels, and of more.
+_CELLS, _FEWER_CELLS, _FEW_PANELS = 128, 64, 6
+#: A plane goes by the numbers of its two variables, the lower first. Outside a matrix
+#: there is only this one, which a projection replaces.
+_FIRST_PLANE = 0, 1
+
+
+def ratio_panels(
+    build: JointBuild,
+    options: Mapping[str, Any],
+    shared: SharedEstimates | None,
+    shown: list[str],
+) -> Computed:
+    """The probes are drawn in all the variables, and measured anew in each plane."""
+    lay_out = partial(CloudProbes.of, options=options, shared=shared, for_map=True)
+    probes = estimate_each(build, lay_out, rows_by_comparison)
+    if not probes:
+        return Computed()
+    pairs = build.pairs() if in_matrix(build) else []
+    plane_of = {panel: (min(x, y), max(x, y)) for panel, x, y in pairs}
+    axes = np.eye(len(build.variables))
+    weights = {plane: axes[:, plane] for plane in plane_of.values() or [_FIRST_PLANE]}
+    if (loadings := _loadings(build, options["projection"], probes, shown)) is not None:
+        weights[_FIRST_PLANE] = loadings / mean_and_sd_of_all(build)[1][:, None]
+    level = level_of(build, options, family=len(weights))
+
+    def in_planes(build: JointBuild, rows: Rows) -> dict[tuple[int, int], PlaneRatios]:
+        own, each = probes[rows.panel], each_of(list(weights.items()), "planes")
+        return {plane: PlaneRatios.of(own, w, shown, level) for plane, w in each}
+
+    planes = estimate_each(
+        build, in_planes, lambda _: [p.rows for p in probes.values()]
+    )
+    frames = {
+        estimate: _within_the_data(probes[estimate], own[_FIRST_PLANE])
+        for estimate, own in planes.items()
+    }
+    frames, notes = by_component(build, frames)
+    view = viewed(build, frames, loadings, lean)
+    frames = {panel: rows for panel, rows in view.pop("panels").items() if len(rows)}
+    size, panels = _CELLS if len(frames) <= _FEW_PANELS else _FEWER_CELLS, {}
+    for panel, rows in frames.items():
+        estimate, component = rows["estimate"].iloc[0], rows["component"].iloc[0]
+        plane = planes[estimate][plane_of.get(panel, _FIRST_PLANE)]
+        panels[panel] = cells = plane.cells(rows, component, size)
+        if level:
+            notes[panel] = verdict(level, plane.ratios.tested, DIFFERENCE)
+        elif weighed := plane.ratios.weighed.get(component):
+            drawn = Weighed(cells["evidence"].to_numpy(), weighed.verdict)
+            notes[panel] = note_on(build, probes[estimate].rows.name, drawn)
+    if not panels:
+        return Computed()
+    peaks = [plane.ratios.peak for own in planes.values() for plane in own.values()]
+    keys = [PALER] * weighs_evidence(options)
+    keys += ["Faded edge: few rows."] * build.host.geom.params["fade"]
+    return Computed(
+        with_constants(build, panels),
+        {"ratio": _legend(build, options, panels, max(peaks))},
+        notes=notes,
+        key=" ".join(keys),
+        mapping={"fill": after_stat("ratio")},
+        pales_colors=True,
+        **view,
+    )
+
+
+def _loadings(
+    build: JointBuild,
+    projection: Any,
+    probes: Mapping[int, CloudProbes],
+    shown: list[str],
+) -> Array | None:
+    """Those of the projection, if any. The best is that of the cloud."""
+    if not isinstance(projection, str):
+        return None if projection is None else np.asarray(projection, dtype=float)
+
+    def cloud(build: JointBuild, rows: Rows) -> pd.DataFrame:
+        own = probes[rows.panel]
+        return own.frame.assign(log_ratio=own.log_ratios(own.cloud, shown)[shown[0]])
+
+    clouds = estimate_each(build, cloud, lambda _: [p.rows for p in probes.values()])
+    plane = viewed(build, clouds, projection, lean).get("plane")
+    return plane and plane.loadings
+
+
+def _within_the_data(probes: CloudProbes, plane: PlaneRatios) -> pd.DataFrame:
+    """The probes of each component, moved in so that a map stops where the data do."""
+    rows, frame = probes.rows, probes.frame.assign(estimate=probes.rows.panel)
+    ends = rows.points.min(axis=0), rows.points.max(axis=0)
+    frame[rows.columns] = probes.cloud.probes.raw.clip(*ends)
+    components = list(plane.ratios.log_ratios)
+    probes.warn_of_cancelling(components)
+    return pd.concat([frame.assign(component=c) for c in components], ignore_index=True)
+
+
+def _legend(
+    build: JointBuild,
+    options: Mapping[str, Any],
+    panels: Mapping[int, pd.DataFrame],
+    peak_of_probes: float,
+) -> RatioLegend:
+    if options["alpha_scope"] == "local" and len(panels) > 1:
+        raise build.error('A map has one colour bar. Leave out `alpha_scope="local"`.')
+    peak = rounded_up(max(cells["log_ratio"].abs().max() for cells in panels.values()))
+    if options["max_ratio"]:
+        peak = np.log(options["max_ratio"])
+    elif options["sequence"]:  # so that the plots of its components compare
+        peak = peak_of_probes
+    sides = sides_legend(build)
+    names = tuple(sides.labels[level] for level in sides.samples)
+    return RatioLegend(sides.title, names, peak)

@@ -16,7 +16,7 @@ class stat_copula_points(RankStat):
     """A scatterplot in the data's own units, coloured by the copula at each point.
 
     Red points lie where the relation rises, blue ones where it falls, and white ones
-    where there is none.
+    where there is none, or where too few other rows lie beyond them to tell.
 
     Parameters
     ----------

@@ -289,6 +289,44 @@ def test_a_points_colour_is_that_of_the_other_rows():
         )
 
 
+@pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, 1), (-1, -1)])
+@pytest.mark.parametrize("n", [40, 418])
+@pytest.mark.parametrize("kind", ["plain", "tied", "weighted"])
+def test_a_lone_row_in_a_corner_has_no_colour(rng, signs, n, kind):
+    """Two market returns and one crash. The next lowest of each are different rows."""
+    a, noise = rng.normal(size=(2, n))
+    rows = pd.DataFrame({"a": a, "b": a + noise / 2, "w": 1.0})
+    if kind == "tied":
+        rows = (4 * rows).round() / 4
+    if kind == "weighted":
+        rows["w"] = rng.uniform(0.8, 1.2, n)
+    rows.loc[:4, ["a", "b"]] = [[-9, -9], [-8, -1], [-1, -8], [-7, -1.5], [-1.5, -7]]
+    rows[["a", "b"]] *= np.array(signs)
+    for plot in (
+        ggplot(rows, aes("a", "b", weight="w")) + stat_copula_points(),
+        ggplot(rows, aes("a", "b", weight="w")) + stat_pseudo_obs(),
+        ggplot(rows, aes(weight="w")) + geom_copula_parallel(variables=["a", "b"]),
+    ):
+        drawn = layer_data(plot)
+        assert to_rgb(drawn["color"][0]) == (1, 1, 1)
+        assert drawn["normalized"].median() * np.prod(signs) > 0.5
+
+
+def test_a_point_is_white_where_independence_rounds_to_the_bound(rng):
+    rows = pd.DataFrame(rng.random((60, 2)), columns=["a", "b"])
+    found = layer_data(ggplot(rows, aes("a", "b")) + stat_copula_points())["normalized"]
+    ranks, whites = rankdata(rows, axis=0), 0
+    for row in np.flatnonzero(((ranks > 1) & (ranks < 59)).all(axis=1)):
+        below = (rows < rows.iloc[row]).to_numpy()
+        (i, j), count = below.sum(axis=0), below.all(axis=1).sum()
+        expected = i * j / 59
+        bound = min(i, j) if count >= expected else max(i + j - 59, 0)
+        room = abs(bound - expected)
+        whites += room <= 0.5
+        assert found[row] == pytest.approx((count - expected) / room * (room > 0.5))
+    assert whites > 0
+
+
 def test_noise_is_as_often_red_as_blue(rng):
     noise = pd.DataFrame(
         {"a": rng.random(4000), "b": rng.random(4000), "p": np.arange(4000) // 50}

@@ -21,6 +21,10 @@ RULES = {
     "resolution": whole(1, 2000),
     "measure": one_of(*MEASURES, "density"),
 }
+#: A row is neutral unless the count under independence is over 0.5 rows from the bound
+#: that Eq 20 divides by. Nearer than that, it rounds to the bound: a corner that
+#: expects 0.01 rows is nearly always empty, and would read -1.
+_LEAST_ROOM = 0.5
 
 
 @dataclass(frozen=True)
@@ -89,11 +93,17 @@ def copula_of(
     return EmpiricalCopula(u, u.copy(), counts / n, rho, np.abs(rho), normalized)
 
 
-def _normalized(counts: Array, independent: Array, lower: Array, upper: Array) -> Array:
-    """Eq 20."""
+def _normalized(
+    counts: Array,
+    independent: Array,
+    lower: Array,
+    upper: Array,
+    least_room: float = 1e-9,
+) -> Array:
+    """Eq 20, or 0 where its denominator is at most `least_room` rows."""
     excess = counts - independent
     room = np.abs(np.where(excess >= 0, upper, lower) - independent)
-    return np.clip(excess / np.where(room > 1e-9, room, np.inf), -1, 1)
+    return np.clip(excess / np.where(room > least_room, room, np.inf), -1, 1)
 
 
 def colored_ranks(
@@ -106,7 +116,8 @@ def colored_ranks(
     """The entries to show, their pseudo-observations, and D_n nearest to each.
 
     A row always lies at or below itself, which tilts D_n towards a rising relation.
-    With `leave_out`, its D_n is that of the other rows.
+    With `leave_out`, its D_n is that of the other rows, or 0 where they are too few to
+    tell a sign.
     """
     shown, rng = entries_to_show(pair.x.sample, 0), np.random.default_rng(random_state)
     u, v = (m.pseudo_observations(ties, rng, shown) for m in (pair.x, pair.y))
@@ -129,7 +140,8 @@ def colored_ranks(
         lower = np.maximum(extremes[0][cell] - own, np.maximum(i + j - others, 0))
         upper = np.minimum(extremes[1][cell] - own, np.minimum(i, j))
         independent = i * j / np.maximum(others, 1e-9)
-        return _normalized(n * maps.copula[cell] - own, independent, lower, upper)
+        counts = n * maps.copula[cell] - own
+        return _normalized(counts, independent, lower, upper, _LEAST_ROOM)
 
     return shown, u, v, np.concatenate([of_others(b) for b in blocks(len(shown))])
 

@@ -76,7 +76,8 @@ margins : {"auto", "raw", "ranks"}
     picture and the densities are in the data's units either way.""",
     "leave_out": """\
 leave_out : bool
-    Colour each row by the other rows alone. Otherwise noise looks like a rise.""",
+    Colour each row by the other rows alone. Otherwise noise looks like a rise. A row
+    near a corner or an edge is white where too few others lie beyond it to tell.""",
     "resolution": """\
 resolution : int
     The most cells along an axis of the copula.""",

@@ -12,7 +12,7 @@ from ..grammar.scaling.default_scales import Legend
 from ..tables.messages import check_arguments
 from .ramp import Colors, shaded
 from .ratio_guides import guide_seamless_colorbar
-from .ratios import check_ratio_limits, ratio_breaks, ratio_text
+from .ratios import check_ratio_limits, ratio_breaks, ratio_text, rounded_up
 
 # From Cynthia Brewer's RdBu and Purples, with pure white for independence.
 _BLUES = ("#FFFFFF", "#67A9CF", "#2166AC")
@@ -20,7 +20,8 @@ _REDS = ("#FFFFFF", "#EF8A62", "#B2182B")
 _PURPLES = ("#FFFFFF", "#9E9AC8", "#6A51A3", "#3F007D")
 #: The blues of a density stay light, so that in grey, dark is where the rows crowd.
 _LIGHT_BLUES = ("#FFFFFF", "#C3DEED", "#85BCDB")
-_DENSITY_LIMITS = (1 / 5, 5)
+#: A density's colours span at least 1/5 to 5, so that weak dependence looks weak.
+_LEAST_PEAK = 5
 
 #: The legend's title for each map.
 _TITLES = {
@@ -33,7 +34,7 @@ _TITLES = {
 
 @dataclass
 class scale_fill_copula(scale_continuous[Any]):
-    """Fixed colours for a copula's maps, so that any two plots compare.
+    """The colours of a copula's maps.
 
     White is independence. Red is a rising and blue a falling relation; the unsigned
     map runs from white to purple. For the density, red is more rows and blue fewer, on
@@ -42,7 +43,9 @@ class scale_fill_copula(scale_continuous[Any]):
     Parameters
     ----------
     measure : {"normalized", "rho", "sigma", "density"}
-        The map, which sets the limits: -1 to 1, -3 to 3, 0 to 3, or 1/5 to 5.
+        The map, which sets the limits: -1 to 1, -3 to 3 and 0 to 3 for the first three,
+        so that any two plots compare. For the density they are 1/5 to 5, or as much
+        wider as the plot's highest density needs; set `limits` to compare plots.
     name, labels, breaks, limits, guide
         As for any continuous scale. Narrower `limits` bring out weak dependence;
         values beyond them take the end colours, and independence stays white.
@@ -80,7 +83,7 @@ class scale_fill_copula(scale_continuous[Any]):
         check_ratio_limits(type(self).__name__, self.limits)
         self.trans = "log"
         if self.limits is None:
-            self.limits = _DENSITY_LIMITS
+            self.limits = _density_limits
         self.breaks = (
             partial(ratio_breaks, most=2) if self.breaks is True else self.breaks
         )
@@ -89,6 +92,15 @@ class scale_fill_copula(scale_continuous[Any]):
     def map(self, x: Any, limits: Any = None) -> Any:
         ends = self.final_limits if limits is None else limits
         return shaded(x, ends, self.na_value, *self._colors)
+
+
+def _density_limits(densities: tuple[float, float]) -> tuple[float, float]:
+    """Limits even about 1, up to the round ratio that holds the highest density.
+
+    The lowest has no say, as it is near 0 wherever there are no rows.
+    """
+    peak = np.exp(rounded_up(np.log(max(*densities, _LEAST_PEAK))))
+    return 1 / peak, peak
 
 
 def _fractions(breaks: Any) -> list[str]:

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from plotnine import aes, ggplot
+from matplotlib.colors import to_rgb
+from plotnine import aes, facet_wrap, ggplot
 from plotnine.exceptions import PlotnineError
 
 from plotnine_dist import (
@@ -35,10 +36,32 @@ def test_it_is_drawn_on_a_log_scale_about_one(rows):
     area = (cells["xmax"] - cells["xmin"]) * (cells["ymax"] - cells["ymin"])
     assert area @ cells["density"] == pytest.approx(1)
     assert cells["value"].equals(cells["density"])
-    assert {"1/5", "1/2", "1", "2", "5"} <= set(texts(plot))
+    assert {"1/5", "1/2", "1", "2", "5"} <= set(texts(heat(rows, aes(y="z"))))
     assert "1/20" in texts(plot + scale_fill_copula("density", limits=(1 / 20, 20)))
     with pytest.raises(PlotnineError, match="each side of 1"):
         scale_fill_copula("density", limits=(0, 3))
+
+
+@pytest.mark.parametrize("layout", ["alone", "facets", "layers", "matrix", "own scale"])
+def test_the_heavier_of_two_heavy_tails_is_darker(rng, layout):
+    """A Clayton copula with theta = 8, whose upper corner has the density 9."""
+    frailty = rng.gamma(1 / 8, size=2000)
+    x, y = (1 + rng.exponential(size=(2, 2000)) / frailty) ** (-1 / 8)
+    strong = pd.DataFrame({"x": x, "y": y, "z": rng.random(2000), "p": 2})
+    noise = strong.assign(y=strong["z"], p=1)
+    options = {"measure": "density", "resolution": 60}
+    plot = {
+        "alone": heat(strong, **options),
+        "facets": heat(pd.concat([noise, strong]), **options) + facet_wrap("p"),
+        "layers": heat(strong, **options) + stat_copula_heat(data=noise, **options),
+        "matrix": copula_plot(strong, ["z", "x", "y"], **options),
+        "own scale": heat(strong, **options) + scale_fill_copula("density", name="d"),
+    }[layout]
+    cells = layer_data(plot)
+    cells = cells[cells["PANEL"] == cells["PANEL"][cells["density"].idxmax()]]
+    lower, upper = cells.iloc[0], cells.iloc[-1]
+    assert lower["density"] > 3 * upper["density"] > 15
+    assert sum(to_rgb(lower["fill"])) < sum(to_rgb(upper["fill"])) - 0.5
 
 
 def test_other_measures_do_not_compute_it(rows):

@@ -22,8 +22,6 @@ from ..tables.opening import open_table
 from .joint_figure import JointData
 from .plot_classes import Views, labels_in, refuse
 
-#: The cells along one side of a whole matrix; more would not show.
-_MATRIX_CELLS = 500
 #: Of the six views, in inches.
 _WIDTH, _HEIGHT = 8.5, 7.2
 
@@ -77,7 +75,6 @@ def copula_plot(
     joint = JointData.of(table, matrix, ordinal=True)
     figures: Any = [stat_dependence(na_rm=True)] if options.get("labels", True) else []
     if len(matrix.variables) > 2:
-        options.setdefault("resolution", _MATRIX_CELLS // len(matrix.variables))
         plot = joint.plot() + stat_copula_heat(**options) + figures
         return plot + geom_diagonal(na_rm=True, **labels_in(options)) + matrix
     why = "two variables show three maps; `stat_copula_heat` draws any one"
@@ -96,6 +93,8 @@ def _six_views(
     def chosen(*names: str) -> dict[str, Any]:
         return {name: options[name] for name in names if name in options}
 
+    if options.get("resolution") == "auto":  # the maps' default; points take a number
+        del options["resolution"]
     # The first view counts the missing rows for all.
     points = stat_copula_points(
         show_legend=False, **chosen("resolution", "na_rm", "raster")

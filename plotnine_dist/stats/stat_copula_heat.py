@@ -13,7 +13,7 @@ from ..estimators.copula.density import MOST_CELLS, CopulaDensity
 from ..estimators.copula.inference import independence_of
 from ..estimators.copula.nulls import NULL, FittedNull, Local, model_test
 from ..estimators.copula.ranks import RankedPair
-from ..estimators.support.rules import Choice
+from ..estimators.support.rules import Choice, one_of
 from ..grammar.bases.dist_stat import STYLE_AES
 from ..grammar.bases.options import LABELS, LAYER, LEVEL, WEIGHTS
 from ..grammar.drawing.text import copula_text
@@ -24,6 +24,10 @@ from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_
 from ..grammar.joint.rank_ticks import rank_axes
 from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, TESTED
 from ..scales.scale_copula import MAP_LEGENDS, against_null, density_legend
+
+#: By default a map has at most 200 cells an axis, and a square grid of maps 500 along a
+#: side, which is about the pixels of a figure of the default size.
+_PANEL_CELLS, _FIGURE_CELLS = 200, 500
 
 
 class stat_copula_heat(RankStat):
@@ -46,7 +50,9 @@ class stat_copula_heat(RankStat):
         Gaussian copula with the data's rho and ties, and the density is over its
         density. A function ``(points, rng) -> array`` simulates any model, from the raw
         values. `level` then simulates the null, and fits it to each simulation.
-    {resolution}
+    resolution : int or "auto"
+        The most cells along an axis. "auto" is 200, or 500 / k in a grid of k by k
+        panels if that is less, as a small panel cannot show more.
     {ticks}
     {level}
     {random_state}
@@ -81,12 +87,16 @@ class stat_copula_heat(RankStat):
         **LAYER,
         "measure": "normalized",
         "null": "independence",
-        "resolution": 200,
+        "resolution": "auto",
         "ticks": "auto",
         **LEVEL,
         **LABELS,
     }
-    RULES = {**maps.RULES, "null": NULL}
+    RULES = {
+        **maps.RULES,
+        "resolution": maps.RULES["resolution"] | one_of("auto"),
+        "null": NULL,
+    }
     CREATES = {"u", "v", "copula", *maps.MEASURES, "density", "value", *TESTED}
     IGNORED_AES = {*RankStat.IGNORED_AES, *STYLE_AES}
 
@@ -111,14 +121,17 @@ class stat_copula_heat(RankStat):
 
     def _cells(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         pair, expected = ranks_of(build, rows, self.shared), None
+        resolution = self._resolution(build)
         is_density = self.params["measure"] == "density"
         if (null := self.params["null"]) != "independence":
-            ranks = lattice(pair.n, self._resolution)
+            ranks = lattice(pair.n, resolution)
             rng = np.random.default_rng(build.seed)
             expected = FittedNull(pair, null, ranks, ranks).expected(rng)
-        estimate = maps.copula_of(pair, self._resolution, expected)
+        estimate = maps.copula_of(pair, resolution, expected)
         u = estimate.u
         why = f"cells along an axis, for {pair.n:,} rows"
+        if (panels := len(build.layout.layout)) > 1:
+            why += f" in one of {panels:,} panels"
         build.choose(Choice("resolution", len(u), why), panel=rows.name)
         edges = np.concatenate([[0], (u[1:] + u[:-1]) / 2, [1]])
         i, j = np.indices(estimate.copula.shape).reshape(2, -1)
@@ -129,27 +142,31 @@ class stat_copula_heat(RankStat):
             cells[name] = getattr(estimate, name).ravel()
         local = None
         if is_density:
-            density = CopulaDensity(pair, self._resolution, expected)
+            density = CopulaDensity(pair, resolution, expected)
             cells["density"], local = density.estimate().ravel(), density.departure
         cells["value"] = cells[self.params["measure"]]
         if level := significance.level_of(build, self.params):
             build.check_clusters(rows.name, pair.sample)
-            test = partial(self._test, pair, level.shuffles, local)
+            test = partial(self._test, pair, resolution, level.shuffles, local)
             found = recalled(self.shared, "test", [rows.sample], test)
             cells = significance.marked(build, rows, cells, level, found)
             blank = 1 if is_density else 0
             cells["value"] = cells["value"].where(cells["significant"], blank)
         return cells
 
-    @property
-    def _resolution(self) -> int:
+    def _resolution(self, build: JointBuild) -> int:
+        resolution = self.params["resolution"]
+        if resolution == "auto":
+            grid = build.layout.layout
+            panels_a_side = np.sqrt(grid["ROW"].max() * grid["COL"].max())
+            return int(np.clip(_FIGURE_CELLS / panels_a_side, 1, _PANEL_CELLS))
         if self.params["measure"] == "density":
-            return min(self.params["resolution"], MOST_CELLS)
-        return self.params["resolution"]
+            return min(resolution, MOST_CELLS)
+        return resolution
 
     def _test(
-        self, pair: RankedPair, shuffles: Shuffles, local: Local | None
+        self, pair: RankedPair, resolution: int, shuffles: Shuffles, local: Local | None
     ) -> PermutationTest:
         if (null := self.params["null"]) == "independence":
-            return independence_of(pair, self._resolution, shuffles, local)
-        return model_test(pair, null, self._resolution, shuffles, local)
+            return independence_of(pair, resolution, shuffles, local)
+        return model_test(pair, null, resolution, shuffles, local)

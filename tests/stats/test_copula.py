@@ -1,4 +1,5 @@
 import io
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -219,7 +220,13 @@ def test_parallel_segments_are_coloured_by_their_two_axes():
 
 
 @pytest.mark.parametrize(
-    "stat", [stat_copula_heat, stat_pseudo_obs, stat_copula_points, stat_dependence]
+    "stat",
+    [
+        partial(stat_copula_heat, resolution=200),
+        stat_pseudo_obs,
+        stat_copula_points,
+        stat_dependence,
+    ],
 )
 def test_a_matrix_has_each_pairs_own_estimate(stat):
     data = CURVED.assign(w=CURVED["w"].where(CURVED.index > 2), same=1.0)
@@ -325,6 +332,15 @@ def test_a_point_is_white_where_independence_rounds_to_the_bound(rng):
         whites += room <= 0.5
         assert found[row] == pytest.approx((count - expected) / room * (room > 0.5))
     assert whites > 0
+
+
+def test_many_small_panels_get_fewer_cells_unless_told(rng):
+    rows = pd.DataFrame(rng.random((25 * 120, 2)), columns=["a", "b"])
+    base = ggplot(rows.assign(p=rows.index % 25), aes("a", "b")) + facet_wrap("p")
+    assert layer_data(base + stat_copula_heat())["u"].nunique() == 500 / 5
+    assert layer_data(base + stat_copula_heat(resolution=200))["u"].nunique() == 119
+    alone = ggplot(rows, aes("a", "b")) + stat_copula_heat()
+    assert layer_data(alone)["u"].nunique() == 200
 
 
 def test_noise_is_as_often_red_as_blue(rng):

@@ -38,4 +38,5 @@ class geom_ringed_point(geom_cloud):
         crowd = rows["crowd"].iloc[0]
         opacity = np.clip(25 / np.sqrt(crowd), 0.15, 0.8) * color[:, 3].max()
         width = np.clip(0.2 * rows["size"].min(), 0.25, 0.4)
+        width = min(width, rows["size"].max() / 2)  # or it would hide a tiny point
         return {"edgecolors": [rgba("#333333", opacity)], "linewidths": [width]}

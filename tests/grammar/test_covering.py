@@ -15,6 +15,7 @@ from plotnine import (
     theme,
     theme_void,
 )
+from scipy.ndimage import uniform_filter
 
 from plotnine_dist import (
     explain,
@@ -51,8 +52,15 @@ def marks_and_pixels(plot):
     [
         POINTS + stat_copula_points(),
         POINTS + stat_copula_points() + coord_flip(),
+        POINTS + stat_copula_points(size=0.1),
+        POINTS + stat_copula_points(size=0.3, shape="^"),
+        POINTS + stat_copula_points(shape="."),
+        POINTS + stat_copula_points(size=3),
+        POINTS + stat_copula_points() + theme(dpi=40),
+        POINTS + stat_copula_points(size=0.1) + theme(dpi=300),
         POINTS + stat_pseudo_obs(),
         LINES,
+        ggplot(ROWS) + geom_copula_parallel(variables=["a", "b"], size=0.01) + SMALL,
         LINES + coord_flip(),
         LINES + coord_cartesian(ylim=(0.5, 0.55)),
         ggplot(ROWS.round()) + geom_copula_parallel(variables=["a", "b"]) + SMALL,
@@ -65,7 +73,9 @@ def test_the_picture_is_that_of_all_marks(monkeypatch, plot):
         monkeypatch.setattr(covering, limit, len(ROWS))
     every, expected = marks_and_pixels(plot)
     assert fewer <= every == len(ROWS)
-    assert np.abs(found - expected).mean() < 0.02
+    errors = np.abs(found - expected).max(axis=2)
+    assert errors.mean() < 0.01
+    assert uniform_filter(errors, 8).max() < 0.1  # in the worst square of 8 pixels
 
 
 @pytest.mark.parametrize("plot", [POINTS + stat_copula_points(), LINES])
@@ -99,6 +109,13 @@ def test_rings_are_as_faint_as_all_the_rows_make_them(monkeypatch):
     assert len(points.get_offsets()) < 1000 and points.get_edgecolor()[0, 3] == 0.15
 
 
+def test_a_ring_leaves_a_tiny_point_its_colour():
+    rising = ggplot(ROWS.assign(b=ROWS["a"]), aes("a", "b")) + SMALL
+    _, colors = marks_and_pixels(rising + stat_copula_points(size=0.1))
+    reddest = (colors[..., 0] - colors[..., 1]).max()
+    assert reddest > 0.8 * (0xB2 - 0x18) / 255  # the scale's end is #B2182B
+
+
 def test_tied_points_are_as_large_as_their_places_allow():
     def area(table, **options):
         figure = (ggplot(table, aes("a", "b")) + stat_copula_points(**options)).draw()
@@ -128,8 +145,16 @@ def test_the_outermost_rows_stay():
 
 @pytest.mark.parametrize(
     "options",
-    [{"alpha": 0.5}, {"color": "#FF000080"}, {"mapping": aes(size="b")}, {"raster": False}],
-)  # fmt: skip
+    [
+        {"alpha": 0.5},
+        {"color": "#FF000080"},
+        {"fill": "none", "stroke": 0.3},
+        {"shape": "+"},
+        {"size": 0},
+        {"mapping": aes(size="b")},
+        {"raster": False},
+    ],
+)
 def test_marks_that_may_show_are_all_drawn(options):
     plot = POINTS + stat_copula_points(**options)
     assert marks_and_pixels(plot)[0] == len(ROWS)

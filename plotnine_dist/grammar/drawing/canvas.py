@@ -173,8 +173,9 @@ class Canvas:
         self.raster = params["raster"]
         self.artist = {"zorder": params["zorder"], "rasterized": bool(self.raster)}
         self._is_dense = params.get("is_dense", False)
-        #: Those of the whole figure, if the layer knows them.
+        #: The whole figure's size in pixels and its dpi, if the layer knows them.
         self.pixels: Any = params.get("pixels")
+        self.dpi: Any = params.get("dpi")
         self.text, self.writes = params.get("text", {}), params.get("labels", True)
         #: Whether labels are to avoid every polygon and line.
         self.keeps_all_clear = False

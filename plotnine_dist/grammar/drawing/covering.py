@@ -10,6 +10,7 @@ import pandas as pd
 from ...estimators.samples.sample import Array
 from ...estimators.samples.ties import blocks
 from ...estimators.support.rules import Choice
+from ..compat import SIZE_FACTOR
 from .canvas import Canvas, rgba_rows
 
 #: A panel draws each of up to 50,000 points, or of 10,000 lines, which take longer.
@@ -19,8 +20,11 @@ _OUTLINE = ["size", "shape", "stroke", "linetype"]
 #: The shares of its length at which a segment is looked at: its ends, and steps of the
 #: golden ratio. Even steps could all fall on the lines of a column's levels.
 _STATIONS = np.append(np.arange(11) * (np.sqrt(5) - 1) / 2 % 1, 1)
-#: So many later segments hide it there, though each be a third of a pixel wide.
-_HIDING = 16
+#: A mark is hidden once the later marks in its pixel add up to 2.3 times the pixel's
+#: area. Then at most about exp(-2.3), or 10%, of it shows. More would cost time.
+_HIDING_AREA = 2.3
+#: A segment also needs 16 later ones, however wide, as it may show between stations.
+_HIDING_LINES = 16
 #: The segments that are looked at together, and so do not hide each other.
 _TOGETHER = 2048
 
@@ -35,16 +39,17 @@ def covering_choice(rows: pd.DataFrame, raster: Any) -> Choice | None:
 
 
 def uncovered_points(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
-    """The rows whose points are the last in their pixels.
+    """The rows whose points are the last in their pixels, and enough to fill them.
 
-    Where ties fill few pixels, each keeps several, whose faint rings then add up.
+    Where ties fill few pixels, each keeps more, whose faint rings then add up.
     """
     if canvas.pixels is None or not _may_cover(rows, canvas.raster):
         return rows
     pixels = np.floor(_in_pixels(canvas.locate(rows["x"], rows["y"]), canvas))
     grouped = pd.DataFrame(pixels.T).groupby([0, 1], sort=False, dropna=False)
     later = grouped.cumcount(ascending=False).to_numpy()
-    return rows[later < max(_MOST_MARKS // grouped.ngroups, 1)]
+    hiding = _HIDING_AREA / (_face_area(rows) * (canvas.dpi / 72) ** 2)
+    return rows[later < max(_MOST_MARKS // grouped.ngroups, hiding)]
 
 
 def uncovered_segments(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
@@ -54,9 +59,10 @@ def uncovered_segments(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
     width, height = np.ceil(_panel_size(canvas)).astype(int)
     x, x_end, y, y_end = (rows[name].to_numpy() for name in ("x", "xend", "y", "yend"))
     mix = np.column_stack([1 - _STATIONS, _STATIONS]).astype(np.float32)
+    hiding = max(_HIDING_AREA / (_line_width(rows) * canvas.dpi / 72), _HIDING_LINES)
     # The last entry stands for all that lies outside the panel.
-    crossings, kept = np.zeros(width * height + 1, int), np.zeros(len(rows), bool)
-    crossings[-1] = _HIDING
+    crossings, kept = np.zeros(width * height + 1), np.zeros(len(rows), bool)
+    crossings[-1] = hiding
     ends = np.empty((2, 2, len(rows)), np.float32)
     for block in blocks(len(rows)):
         places = canvas.locate([x[block], x_end[block]], [y[block], y_end[block]])
@@ -66,8 +72,8 @@ def uncovered_segments(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
         inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
         pixels = np.where(inside, x * np.float64(height) + y, -1).astype(int)
         # One that is outside at each place may still cross a corner, or a zoomed view.
-        kept[block] = (crossings[pixels] < _HIDING).any(axis=0) | ~inside.any(axis=0)
-        np.add.at(crossings, pixels[:, kept[block]], 1)
+        kept[block] = (crossings[pixels] < hiding).any(axis=0) | ~inside.any(axis=0)
+        np.add.at(crossings, pixels[:, kept[block]], 1.0)
     return rows[kept]
 
 
@@ -76,16 +82,40 @@ def _most(rows: pd.DataFrame) -> int:
 
 
 def _may_cover(rows: pd.DataFrame, raster: Any) -> bool:
-    """Whether the marks are many, solid, opaque, and alike but for their colours."""
+    """Whether the marks are many, filled, opaque, and alike but for their colours."""
     if raster is False or len(rows) <= _most(rows):  # vectors may be enlarged
         return False
     if any(rows[name].nunique() > 1 for name in rows.columns.intersection(_OUTLINE)):
         return False
     if "linetype" in rows and rows["linetype"].iloc[0] not in ("solid", "-"):
         return False
+    if not (_line_width(rows) if "xend" in rows else _face_area(rows)) > 0:
+        return False
     has_fill = "fill" in rows and rows["fill"].notna().any()
     colors = rows["fill" if has_fill else "color"].drop_duplicates()
     return bool(rgba_rows(colors, rows["alpha"].min())[:, 3].min() == 1)
+
+
+def _line_width(rows: pd.DataFrame) -> float:
+    """That of the first segment, in points."""
+    return float(rows["size"].iloc[0] * SIZE_FACTOR)
+
+
+def _face_area(rows: pd.DataFrame) -> float:
+    """The area that the first point fills, in square points. A cross fills none."""
+    from matplotlib.markers import MarkerStyle
+    from matplotlib.transforms import Affine2D
+
+    first = rows.iloc[0]
+    marker = MarkerStyle(first["shape"])
+    if not marker.is_filled():
+        return 0
+    # Curves become polygons to within half a unit, so the shape is made 100 wide.
+    enlarged = marker.get_transform() + Affine2D().scale(100)
+    outlines = map(np.transpose, marker.get_path().to_polygons(enlarged))
+    shoelace = sum(x[:-1] @ y[1:] - x[1:] @ y[:-1] for x, y in outlines) / 2
+    square = np.pi * (first["size"] + first["stroke"]) ** 2  # as plotnine sizes a point
+    return float(square * abs(shoelace) / 100**2)
 
 
 def _panel_size(canvas: Canvas) -> Array:

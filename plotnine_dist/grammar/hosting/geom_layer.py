@@ -73,6 +73,7 @@ class GeomLayer(layer):
         super().setup(plot)
         self.geom.params["text"] = text_style(plot.theme)
         self.geom.params["pixels"] = figure_pixels(plot.theme)
+        self.geom.params["dpi"] = plot.theme.getp("dpi")
         self.geom.params["is_moved"] = not isinstance(self.position, position_identity)
         self.geom.params["scales"] = _BuiltScales(plot.scales)
         if not getattr(self.geom, "BENDS", True):

@@ -51,7 +51,7 @@ class geom_copula_parallel(DistGeom):
         lines.set(color=rgba_rows(data["color"], data["alpha"]), linewidth=widths)
         for marks in (beneath, lines):
             canvas.show(marks)
-            canvas.may_be_image(marks)
+            canvas.adapt_to_file(marks)
         ends = data[["y", "yend"]].to_numpy()
         for x in np.union1d(data["x"], data["xend"]):
             canvas.add(x, [ends.min(), ends.max()], edge=rgba("#333333"), size=0.4)

@@ -1,4 +1,4 @@
-"""What is an image within an SVG, and what stays vectors."""
+"""What is an image within an SVG or an EPS, and what stays vectors."""
 
 import base64
 import io
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
-from plotnine import aes, facet_wrap, ggplot, theme, theme_void
+from plotnine import aes, element_rect, facet_wrap, ggplot, theme, theme_void
 
 from plotnine_dist import (
     copula_plot,
@@ -18,6 +18,7 @@ from plotnine_dist import (
     geom_ratio_map,
     reldens_plot,
     stat_copula_heat,
+    stat_copula_points,
     stat_knn_reldens,
 )
 from plotnine_dist.grammar.drawing import raster
@@ -63,9 +64,58 @@ def test_dense_marks_and_cells_are_images_unless_told(parts, count):
 
 
 def test_all_six_views_heed_it():
-    views = copula_plot(ROWS, ["a", "b"], resolution=5, raster=False).draw()
-    assert not any(ax.images for ax in views.axes)
-    assert not any("draw" in vars(c) for ax in views.axes for c in ax.collections)
+    assert len(images(copula_plot(ROWS, ["a", "b"], resolution=5))) == 5
+    assert not images(copula_plot(ROWS, ["a", "b"], resolution=5, raster=False))
+
+
+def postscript(plot, format="eps"):
+    file = io.BytesIO()
+    plot.save(file, format=format, verbose=False)
+    return file.getvalue().decode("latin-1")
+
+
+def colors_in(text):
+    found = re.findall(r"([\d.]+) ([\d.]+) ([\d.]+) setrgbcolor", text)
+    return {tuple(round(float(part), 2) for part in color) for color in found}
+
+
+@pytest.mark.parametrize("format", ["eps", "ps"])
+@pytest.mark.parametrize(
+    "layer",
+    [
+        geom_cloud(),
+        stat_copula_points(),
+        stat_knn_reldens(n_probes=2100),
+        geom_copula_parallel(variables=["a", "b"]),
+        geom_ratio_map(n_probes=300, chance=False),
+    ],
+)
+def test_postscript_has_vectors_where_an_image_would_erase_the_grid(layer, format):
+    text = postscript(BASE + layer, format)
+    assert "colorimage" not in text
+    assert len(re.findall(r"^(fill|stroke)$", text, re.MULTILINE)) > 2000
+
+
+@pytest.mark.parametrize(
+    "layer",
+    [
+        geom_cloud(color="red", alpha=0.25),
+        geom_cloud(data=ROWS.head(5), color="red", alpha=0.25, raster=False),
+        stat_copula_heat(fill="red", alpha=0.25, resolution=3),
+        stat_copula_heat(fill="red", alpha=0.25, resolution=3, raster=False),
+    ],
+)
+def test_postscript_mixes_a_translucent_colour_with_the_panels(layer):
+    blue_panel = theme(panel_background=element_rect(fill="blue"))
+    assert colors_in(postscript(BASE + layer + blue_panel)) == {
+        (0, 0, 1),
+        (0.25, 0, 0.75),
+    }
+
+
+def test_postscript_mixes_a_ring_with_its_point():
+    layer = geom_cloud(color="#FF000040", fill="blue", stroke=0.5)
+    assert colors_in(postscript(BASE + layer)) == {(0, 0, 1), (0.25, 0, 0.75)}
 
 
 def test_an_image_is_sharp_and_has_the_points_in_their_places():

@@ -16,7 +16,7 @@ from plotnine import coord_cartesian
 from ...estimators.samples.sample import Array
 from ...estimators.support.rules import Rule
 from ..compat import SIZE_FACTOR
-from .raster import cell_of_pixels, keep_as_image, vector_cells
+from .raster import adapt_cells, adapt_marks, cell_of_pixels, vector_cells
 
 #: Text in a panel, as a share of the theme's base size.
 _SMALL_TEXT = 0.8
@@ -239,13 +239,12 @@ class Canvas:
 
     def points(self, x: Any, y: Any, **style: Any) -> Any:
         points = self.ax.scatter(*self.locate(x, y).T, **style, **self.artist)
-        self.may_be_image(points)
+        self.adapt_to_file(points)
         return points
 
-    def may_be_image(self, marks: Any) -> None:
-        """Let a collection be an image in a vector file, if the layer is dense."""
-        if self._is_dense and self.raster is None:
-            keep_as_image(marks)
+    def adapt_to_file(self, marks: Any) -> None:
+        """Make a collection opaque in EPS, and if dense, an image in SVG and PDF."""
+        adapt_marks(marks, as_image=self._is_dense and self.raster is None)
 
     def polygons(self) -> None:
         from matplotlib.collections import PolyCollection
@@ -329,12 +328,14 @@ class Canvas:
         from matplotlib.artist import Artist
 
         if self.raster is not None and not self.raster:
-            self.show(vector_cells(colors, x, y, smooth))
+            self.show(rectangles := vector_cells(colors, x, y, smooth))
+            adapt_cells(rectangles, colors, x, y, smooth)
             return
         pixels = colors[np.ix_(*(cell_of_pixels(edges, smooth) for edges in (y, x)))]
         style = {"origin": "lower", "aspect": "auto", **self.artist}
         style |= {"interpolation": "bilinear" if smooth else "none"}
         image = self.ax.imshow(pixels, extent=(x[0], x[-1], y[0], y[-1]), **style)
+        adapt_cells(image, colors, x, y, smooth)
         # Plotnine's animations pass over images, but show and hide plain artists.
         switch = Artist()
         switch.add_callback(lambda artist: image.set_visible(artist.get_visible()))

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.samples.sample import Array
+from .postscript import blended, is_postscript, opaque_marks, panel_color
 
 #: More points or segments than this, over all of a layer's panels, are dense.
 _MOST_VECTORS = 2000
@@ -27,20 +28,26 @@ def is_dense(rows: pd.DataFrame) -> bool:
     return bool(count > _MOST_VECTORS)
 
 
-def keep_as_image(marks: Any) -> None:
-    """Let a collection be an image in a vector file. Elsewhere it is drawn as ever.
+def adapt_marks(marks: Any, as_image: bool) -> None:
+    """Let a collection be opaque vectors in EPS, and if asked, an image in SVG and PDF.
 
     Matplotlib's own `rasterized` takes the figure's dpi, whose 100 is blurry in print.
     """
-    marks.draw = partial(_draw, marks)
+    marks.draw = partial(_draw_marks, marks, as_image)
 
 
-def _draw(marks: Any, renderer: Any) -> None:
+def _draw_marks(marks: Any, as_image: bool, renderer: Any) -> None:
+    if is_postscript(marks, renderer):
+        type(marks).draw(opaque_marks(marks), renderer)
+    elif as_image and renderer.option_scale_image() and marks.get_visible():
+        _draw_as_image(marks, renderer)
+    else:
+        type(marks).draw(_flattened(marks, renderer), renderer)
+
+
+def _draw_as_image(marks: Any, renderer: Any) -> None:
     from matplotlib.transforms import Affine2D
 
-    if not (renderer.option_scale_image() and marks.get_visible()):
-        type(marks).draw(_flattened(marks, renderer), renderer)
-        return
     panel, figure = marks.axes.bbox, marks.figure
     dpi = np.clip(_DOTS_ACROSS / figure.get_figwidth(), *_DPI)
     zoom = max(dpi / figure.dpi, renderer.get_image_magnification())  # as saved
@@ -118,6 +125,26 @@ def cell_of_pixels(edges: Array, smooth: bool) -> Array:
     count = min(round((1 if smooth else 2) / narrowest), max(2 * len(edges), 1000))
     centers = edges[0] + span * (np.arange(count) + 0.5) / count
     return np.searchsorted(edges, centers) - 1
+
+
+def adapt_cells(artist: Any, cells: Array, x: Array, y: Array, smooth: bool) -> None:
+    """Let the artist of translucent RGBA cells be opaque rectangles in EPS."""
+    if cells[..., 3].min() < 255:
+        artist.draw = partial(_draw_cells, artist, cells, x, y, smooth)
+
+
+def _draw_cells(
+    artist: Any, cells: Array, x: Array, y: Array, smooth: bool, renderer: Any
+) -> None:
+    if not is_postscript(artist, renderer):
+        type(artist).draw(artist, renderer)
+        return
+    ax = artist.axes
+    opaque = 255 * blended(cells / 255, panel_color(ax))
+    rectangles = vector_cells(opaque, x, y, smooth)
+    rectangles.set(figure=ax.figure, transform=ax.transData, clip_box=ax.bbox)
+    rectangles.set_visible(artist.get_visible())
+    rectangles.draw(renderer)
 
 
 def vector_cells(cells: Array, x: Array, y: Array, smooth: bool) -> Any:

@@ -20,6 +20,9 @@ from .geom_copula_heat import geom_copula_heat
 _ALONG = (0.5, 0.3, 0.7, 0.15, 0.85)
 #: A label that takes more of the panel's width would hide the contours.
 _WIDEST = 1 / 6
+#: A contour gets a label if its steps are a third of the cells along an axis, or more.
+#: A label would hide a shorter one, and the pocket within it.
+_SHORTEST = 1 / 3
 #: The support along the outline, within which colours are all but full.
 _OUTLINED = 0.85
 #: Contours go on through the fade, at full strength, down to this support.
@@ -91,8 +94,8 @@ class geom_ratio_map(geom_copula_heat):
             for x, y in map(np.transpose, lines):
                 style = (first["size"], "solid" if log > 0 else "dashed")
                 canvas.add(x, y, CLEAR, rgba(first["color"]), *style)
-            if lines:
-                longest = max(lines, key=len)
+            longest = max(lines, key=len, default=np.empty(0))
+            if len(longest) >= _SHORTEST * len(grid):
                 spots = longest[(np.array(_ALONG) * len(longest)).astype(int)]
                 places = [Place(x, y, (0, 0)) for x, y in spots]
                 canvas.label(times_text(log), places, widest=_WIDEST)

@@ -13,6 +13,7 @@ from ..estimators.copula.density import MOST_CELLS, CopulaDensity
 from ..estimators.copula.inference import independence_of
 from ..estimators.copula.nulls import NULL, FittedNull, Local, model_test
 from ..estimators.copula.ranks import RankedPair
+from ..estimators.evidence.copula import CopulaScores
 from ..estimators.support.rules import Choice, one_of
 from ..grammar.bases.dist_stat import STYLE_AES
 from ..grammar.bases.options import LABELS, LAYER, LEVEL, WEIGHTS
@@ -20,6 +21,7 @@ from ..grammar.drawing.text import copula_text
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
 from ..grammar.joint.joint_stat import Rows, estimate_each, recalled, with_constants
+from ..grammar.joint.rank_evidence import paled, with_evidence
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
 from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, TESTED
@@ -54,6 +56,7 @@ class stat_copula_heat(RankStat):
         The most cells along an axis. "auto" is 200, or 500 / k in a grid of k by k
         panels if that is less, as a small panel cannot show more.
     {ticks}
+    {chance}
     {level}
     {random_state}
     {labels}
@@ -68,11 +71,10 @@ class stat_copula_heat(RankStat):
 
     **Computed variables:** ``u``, ``v``, ``copula``, ``rho``, ``sigma``,
     ``normalized``; ``density``, where it is the `measure`; ``value``, the chosen one,
-    mapped to ``fill``; each cell's ``xmin``, ``xmax``, ``ymin`` and ``ymax``; and with
-    `level`, ``significant`` and ``p_value``.
+    mapped to ``fill``; each cell's ``xmin``, ``xmax``, ``ymin`` and ``ymax``;
+    ``evidence``; and with `level`, ``significant`` and ``p_value``.
 
-    Near the borders, the normalized map rests on a few rows and can reach -1 or 1 by
-    chance; `level` blanks that.
+    Near the borders, the normalized map rests on a few rows, so it is pale there.
 
     {copula_paper}
 
@@ -103,7 +105,8 @@ class stat_copula_heat(RankStat):
     SQUARE = True
 
     def compute(self, build: JointBuild) -> Computed:
-        cells = estimate_each(build, self._cells, rows_by_pair)
+        estimates = estimate_each(build, self._cells, rows_by_pair)
+        cells, fields = paled(self.params, estimates)
         null, measure = self.params["null"], self.params["measure"]
         legends, finding = MAP_LEGENDS, DEPENDENCE
         if null != "independence" and cells:
@@ -113,13 +116,11 @@ class stat_copula_heat(RankStat):
             legends["density"] = density_legend(name)
         panels = on_rank_axes(build, with_constants(build, cells))
         level = significance.level_of(build, self.params)
-        notes = significance.verdicts(level, cells, finding)
+        fields["notes"] |= significance.verdicts(level, cells, finding)
         axes = rank_axes(build, self.params["ticks"])
-        return Computed(
-            panels, legends | {"value": legends[measure]}, notes=notes, **axes
-        )
+        return Computed(panels, legends | {"value": legends[measure]}, **fields, **axes)
 
-    def _cells(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
+    def _cells(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
         pair, expected = ranks_of(build, rows, self.shared), None
         resolution = self._resolution(build)
         is_density = self.params["measure"] == "density"
@@ -152,7 +153,12 @@ class stat_copula_heat(RankStat):
             cells = significance.marked(build, rows, cells, level, found)
             blank = 1 if is_density else 0
             cells["value"] = cells["value"].where(cells["significant"], blank)
-        return cells
+            return cells, ""
+        weigh = CopulaScores.of_density if is_density else CopulaScores.in_cells
+        options = self.params | {"resolution": resolution}
+        return with_evidence(
+            build, rows.name, options, pair, cells, weigh, null=null, expected=expected
+        )
 
     def _resolution(self, build: JointBuild) -> int:
         resolution = self.params["resolution"]

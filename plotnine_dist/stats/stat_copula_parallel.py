@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -15,10 +16,11 @@ from ..estimators.samples.sample import Array, require_rows, require_spread
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.progress import each_of
 from ..estimators.support.rules import one_of
-from ..grammar.bases.options import LAYER, WEIGHTS
+from ..grammar.bases.options import CHANCE, LABELS, LAYER, WEIGHTS
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_variables
+from ..grammar.joint.rank_evidence import paled, rows_with_evidence
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes
 from ..grammar.panels.filled_facets import PairsFacet
 from ..grammar.scaling.default_scales import UNIT_AXIS, Axis
@@ -41,6 +43,9 @@ class stat_copula_parallel(RankStat):
         its ranks.
     {resolution}
     {leave_out}
+    {chance}
+    {random_state}
+    {labels}
     {geom}
     {layer}
 
@@ -50,7 +55,7 @@ class stat_copula_parallel(RankStat):
     ``linetype``. The layer sets x and y itself.
 
     **Computed variables:** ``normalized``, the normalized map of a segment's two
-    variables at its row, mapped to ``color``.
+    variables at its row, mapped to ``color``; and ``evidence``.
 
     Only neighbouring axes are compared, so their order matters.
 
@@ -70,13 +75,15 @@ class stat_copula_parallel(RankStat):
         "scaling": "range",
         "resolution": 200,
         "leave_out": True,
+        **CHANCE,
+        **LABELS,
     }
     RULES = {
         **maps.RULES,
         "variables": names_rule(2),
         "scaling": one_of("range", "rank"),
     }
-    CREATES = {"normalized"}
+    CREATES = {"normalized", "evidence"}
     IGNORED_AES = {*RankStat.IGNORED_AES, "x", "y"}
     FILLS = ()
 
@@ -94,35 +101,51 @@ class stat_copula_parallel(RankStat):
         return build.but(required=build.variables, axes=axes)
 
     def compute(self, build: JointBuild) -> Computed:
-        panels = on_rank_axes(build, estimate_each(build, self._segments))
+        segments, fields = paled(self.params, estimate_each(build, self._segments))
+        panels = on_rank_axes(build, segments)
         if (at := _places_of_axes(build)) is not None:
             for frame in panels.values():
                 frame[["x", "xend"]] = at[frame[["x", "xend"]].to_numpy(int) - 1]
         titles = {"x": "", "y": "rank" if self.params["scaling"] == "rank" else ""}
-        return Computed(panels, MAP_LEGENDS, titles)
+        return Computed(panels, MAP_LEGENDS, titles, **fields)
 
-    def _segments(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
+    def _segments(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
         require_rows(3, rows.sample)
         require_spread(rows.points)  # here, where a column's number is still its own
-        return pd.concat(self._between_axes(rows), ignore_index=True)
+        frames, pale = [], defaultdict(list)
+        between = self._between_axes(build, rows)
+        for columns, (frame, note) in zip(pairwise(rows.columns), between, strict=True):
+            frames.append(frame)
+            pale[note].append(" and ".join(as_typed(build.names[c]) for c in columns))
+        notes = [
+            note if len(pairs) == len(frames) else f"{note}: {'; '.join(pairs)}"
+            for note, pairs in pale.items()
+            if note
+        ]
+        return pd.concat(frames, ignore_index=True), "\n".join(notes)
 
-    def _between_axes(self, rows: Rows) -> Iterator[pd.DataFrame]:
-        """The segments of each two neighbouring axes."""
+    def _between_axes(
+        self, build: JointBuild, rows: Rows
+    ) -> Iterator[tuple[pd.DataFrame, str]]:
+        """The segments of each two neighbouring axes, and the note on them."""
         shared_axis = None
         pairs = each_of(list(pairwise(rows.columns)), "pairs")
         for position, columns in enumerate(pairs, start=1):
             pair = replace(rows, columns=list(columns))
             ranks = ranked(pair.sample, (shared_axis, None))
             shared_axis = ranks.y
-            shown, *ends, normalized = maps.colored_ranks(
-                ranks, **self.options("resolution", "leave_out")
-            )
+            options = self.options("resolution", "leave_out")
+            shown, u, v, normalized = maps.colored_ranks(ranks, **options)
+            y, yend = u, v
             if self.params["scaling"] == "range":
-                ends = [rescale(x, "percent")[shown] / 100 for x in pair.points.T]
+                y, yend = (rescale(x, "percent")[shown] / 100 for x in pair.points.T)
             frame = rows.others.iloc[shown].assign(
-                x=position, xend=position + 1, y=ends[0], yend=ends[1]
+                x=position, xend=position + 1, y=y, yend=yend, normalized=normalized
             )
-            yield frame.assign(normalized=normalized)
+            frame, note = rows_with_evidence(
+                build, rows.name, self.params, ranks, frame.assign(u=u, v=v)
+            )
+            yield frame.drop(columns=["u", "v"]), note
 
 
 def _places_of_axes(build: JointBuild) -> Array | None:

@@ -4,9 +4,10 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.copula import maps
-from ..grammar.bases.options import LAYER, WEIGHTS
+from ..grammar.bases.options import CHANCE, LABELS, LAYER, WEIGHTS
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each
+from ..grammar.joint.rank_evidence import paled, rows_with_evidence
 from ..grammar.joint.rank_stat import RankStat, rows_by_pair, shared_ranks
 from ..grammar.scaling.limits import is_reversed
 from ..scales.scale_copula import MAP_LEGENDS
@@ -23,6 +24,9 @@ class stat_copula_points(RankStat):
     {mapping}
     {resolution}
     {leave_out}
+    {chance}
+    {random_state}
+    {labels}
     geom : str or geom
         The default rings each point, so that white ones stay visible.
     {layer}
@@ -32,8 +36,8 @@ class stat_copula_points(RankStat):
     **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, and those of
     `geom_cloud`.
 
-    **Computed variables:** ``u`` and ``v``, the mean ranks over n; and ``normalized``,
-    the normalized map at the nearest cell, mapped to ``color``.
+    **Computed variables:** ``u`` and ``v``, the mean ranks over n; ``normalized``, the
+    normalized map at the nearest cell, mapped to ``color``; and ``evidence``.
 
     A colour speaks of all rows on either side of the point, not of its neighbours:
     falling clusters on a rising line are red. The colours follow the order of the data,
@@ -52,9 +56,11 @@ class stat_copula_points(RankStat):
         **LAYER,
         "resolution": 200,
         "leave_out": True,
+        **CHANCE,
+        **LABELS,
     }
     RULES = maps.RULES
-    CREATES = {"u", "v", "normalized"}
+    CREATES = {"u", "v", "normalized", "evidence"}
     ORDINAL = False
     SPACE = "values"
 
@@ -67,13 +73,18 @@ class stat_copula_points(RankStat):
         return build.but(rows=build.rows.assign(**ordered))
 
     def compute(self, build: JointBuild) -> Computed:
-        return Computed(estimate_each(build, self._points, rows_by_pair), MAP_LEGENDS)
+        estimates = estimate_each(build, self._points, rows_by_pair)
+        points, fields = paled(self.params, estimates)
+        return Computed(points, MAP_LEGENDS, **fields)
 
-    def _points(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
+    def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
         scales, sample = build.scales_of(rows.panel), rows.sample
         signs = [-1 if is_reversed(scale) else 1 for scale in (scales.x, scales.y)]
         pair = shared_ranks(sample.having(sample.values * signs), self.shared)
         options = self.options("resolution", "leave_out")
         shown, u, v, normalized = maps.colored_ranks(pair, **options)
         x, y = rows.points[shown].T
-        return rows.others.iloc[shown].assign(x=x, y=y, u=u, v=v, normalized=normalized)
+        frame = rows.others.iloc[shown].assign(
+            x=x, y=y, u=u, v=v, normalized=normalized
+        )
+        return rows_with_evidence(build, rows.name, self.params, pair, frame)

@@ -10,6 +10,7 @@ from ..estimators.evidence.mixture import mixture_evidence
 from ..estimators.mixture import decomposition
 from ..estimators.mixture.coloring import (
     Coloring,
+    drawing_order,
     rows_to_show,
     with_every_finding,
 )
@@ -92,8 +93,8 @@ class stat_mixdecomp(NullOrSamplesStat):
     ``significant`` and ``p_value``. Significant points are then all coloured, and no
     others.
 
-    Points are drawn in random order, so a crowd shows each colour in its true share.
-    With `level` or ``chance=False``, coloured points lie on top.
+    Points are drawn in nearly random order, so a few coloured ones cannot cover a grey
+    crowd. With `level` or ``chance=False``, coloured points lie on top.
 
     Against a null, counts of over 50,000
     rows are represented by a sample of so many. With `level`, the data are shuffled
@@ -219,9 +220,10 @@ class stat_mixdecomp(NullOrSamplesStat):
             why = f"{len(shown):,} of the {len(frame):,} points are drawn"
             for option, value in thinning.items():
                 build.choose(Choice(option, value, why), panel=rows.name)
-        if weighs_evidence(self.params):
-            return shown
         is_colored = frame["component"].array[shown] != "common"
+        if weighs_evidence(self.params):
+            colored = (frame["probability"] * frame["evidence"]).to_numpy()[shown]
+            return shown[drawing_order(colored, is_colored, rng)]
         return shown[np.argsort(is_colored, kind="stable")]
 
     def _used(

@@ -4,9 +4,10 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.copula import maps, ranks
-from ..grammar.bases.options import LAYER, WEIGHTS
+from ..grammar.bases.options import CHANCE, LABELS, LAYER, WEIGHTS
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each
+from ..grammar.joint.rank_evidence import paled, rows_with_evidence
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
 from ..scales.scale_copula import MAP_LEGENDS
@@ -25,8 +26,10 @@ class stat_pseudo_obs(RankStat):
         Give tied values their mean rank, or spread them over their ranks at random.
     {resolution}
     {leave_out}
+    {chance}
     {ticks}
     {random_state}
+    {labels}
     geom : str or geom
         The default rings each point, so that white ones stay visible.
     {layer}
@@ -37,8 +40,8 @@ class stat_pseudo_obs(RankStat):
     `geom_cloud`. Numbers, dates and ordered categories are read raw: position scales
     and limits act on the ranks.
 
-    **Computed variables:** ``u``, ``v``, and ``normalized``, the normalized map at the
-    nearest cell, mapped to ``color``.
+    **Computed variables:** ``u``, ``v``; ``normalized``, the normalized map at the
+    nearest cell, mapped to ``color``; and ``evidence``.
 
     Ranks are taken within each panel, not within groups.
 
@@ -56,21 +59,25 @@ class stat_pseudo_obs(RankStat):
         "ties": "average",
         "resolution": 200,
         "leave_out": True,
+        **CHANCE,
+        **LABELS,
         "ticks": "auto",
-        "random_state": 0,
     }
     RULES = {**maps.RULES, **ranks.RULES}
-    CREATES = {"u", "v", "normalized"}
+    CREATES = {"u", "v", "normalized", "evidence"}
 
     def compute(self, build: JointBuild) -> Computed:
-        points = estimate_each(build, self._points, rows_by_pair)
+        estimates = estimate_each(build, self._points, rows_by_pair)
+        points, fields = paled(self.params, estimates)
         axes = rank_axes(build, self.params["ticks"])
-        return Computed(on_rank_axes(build, points), MAP_LEGENDS, **axes)
+        return Computed(on_rank_axes(build, points), MAP_LEGENDS, **fields, **axes)
 
-    def _points(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
+    def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
         options = self.options("resolution", "leave_out", "ties")
         options["random_state"] = build.seed
-        shown, u, v, normalized = maps.colored_ranks(
-            ranks_of(build, rows, self.shared), **options
+        pair = ranks_of(build, rows, self.shared)
+        shown, u, v, normalized = maps.colored_ranks(pair, **options)
+        frame = rows.others.iloc[shown].assign(
+            x=u, y=v, u=u, v=v, normalized=normalized
         )
-        return rows.others.iloc[shown].assign(x=u, y=v, u=u, v=v, normalized=normalized)
+        return rows_with_evidence(build, rows.name, self.params, pair, frame)

@@ -88,6 +88,11 @@ def accumulated(x: Axis, y: Axis, counts: Array) -> Array:
     return between_knots(x, y, counts)
 
 
+def differences(counts: Array) -> Array:
+    """The rows in each cell, from cumulative counts along the last two axes."""
+    return np.diff(np.diff(counts, axis=-2), axis=-1)
+
+
 def between_knots(x: Axis, y: Axis, at_knots: Array) -> Array:
     return y.interpolate(x.interpolate(at_knots).T).T
 

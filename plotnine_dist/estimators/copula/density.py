@@ -15,7 +15,7 @@ import numpy as np
 import scipy
 
 from ..samples.sample import Array
-from .checkerboard import Axis, copula_counts, lattice
+from .checkerboard import Axis, copula_counts, differences, lattice
 from .nulls import angle_finder, gaussian_maps
 from .ranks import Margin, RankedPair
 
@@ -90,7 +90,7 @@ class CopulaDensity:
 
         It is taken in square roots, in which a few rows' noise is nearly symmetric.
         """
-        rows = self._expected + _differences(np.pad(excess, 1))
+        rows = self._expected + differences(np.pad(excess, 1))
         return np.sqrt(self._density(rows)) - 1
 
     def _density(self, rows: Array) -> Array:
@@ -152,13 +152,13 @@ class CopulaDensity:
     def _binned(self, masses: Array) -> Array:
         """The sum of the rows' masses in each cell."""
         x, y = self._axes
-        return _differences(np.pad(copula_counts(x, y, masses), (1, 0))).clip(0)
+        return differences(np.pad(copula_counts(x, y, masses), (1, 0))).clip(0)
 
     def _in_cells(self, counts: Array) -> Array:
         """The rows in each cell, from n times a copula on the lattice."""
         bordered = np.pad(counts, 1)
         bordered[-1] = bordered[:, -1] = self._ends
-        return _differences(bordered).clip(0)
+        return differences(bordered).clip(0)
 
     def _around_points(self, cells: Array) -> Array:
         """The mean around each point of the lattice. The outermost reach the edge."""
@@ -168,10 +168,6 @@ class CopulaDensity:
             sums = cells * parts
             cells = ((sums[:, 1:] + sums[:, :-1]) / (parts[1:] + parts[:-1])).T
         return cells
-
-
-def _differences(counts: Array) -> Array:
-    return np.diff(np.diff(counts, axis=0), axis=1)
 
 
 def _midrank_sums(u: Array) -> Array:

@@ -65,15 +65,20 @@ def independence_of(
     pair: RankedPair, resolution: int, shuffles: Shuffles, local: Local | None = None
 ) -> PermutationTest:
     n, ranks = pair.n, lattice(pair.n, resolution)
-    u, widths = ranks / n, cell_widths(ranks, n)
-    independent, areas = n * np.outer(u, u), np.outer(widths, widths).ravel() / n
+    widths = cell_widths(ranks, n)
+    areas = np.outer(widths, widths).ravel() / n
 
     def evaluate(excess: Array) -> tuple[Array, Array]:
         return np.array([(np.abs(excess.ravel()) * areas).sum()]), excess.reshape(1, -1)
 
-    influence = Influence(pair, ranks, ranks, independent)
+    test = map_test(shuffles, evaluate, independence_chance(pair, ranks), local)
+    return replace(test, local_p_values=test.local_p_values.reshape(len(ranks), -1))
+
+
+def independence_chance(pair: RankedPair, ranks: Array) -> Chance:
+    """The counts' excess over independence at these ranks, and draws of it."""
+    u = ranks / pair.n
+    influence = Influence(pair, ranks, ranks, pair.n * np.outer(u, u))
     pairing = influence.pairing
     noises = [one_by_one(influence.of(noise)) for noise in pairing.independent()]
-    chance = Chance(influence.excess(pairing.observed), noises, pairing.shortage)
-    test = map_test(shuffles, evaluate, chance, local)
-    return replace(test, local_p_values=test.local_p_values.reshape(independent.shape))
+    return Chance(influence.excess(pairing.observed), noises, pairing.shortage)

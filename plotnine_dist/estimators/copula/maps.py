@@ -122,7 +122,7 @@ def colored_ranks(
     shown, rng = entries_to_show(pair.x.sample, 0), np.random.default_rng(random_state)
     u, v = (m.pseudo_observations(ties, rng, shown) for m in (pair.x, pair.y))
     maps, n = copula_of(pair, resolution), pair.n
-    x_cell, y_cell = _nearest(maps.u, u), _nearest(maps.u, v)
+    x_cell, y_cell = nearest_cells(maps.u, u), nearest_cells(maps.u, v)
     if not leave_out:
         return shown, u, v, maps.normalized[x_cell, y_cell]
     ranks = lattice(n, resolution)
@@ -146,7 +146,7 @@ def colored_ranks(
     return shown, u, v, np.concatenate([of_others(b) for b in blocks(len(shown))])
 
 
-def _nearest(places: Array, u: Array) -> Array:
+def nearest_cells(places: Array, u: Array) -> Array:
     """Which of a lattice's places is nearest to each u. Halfway goes down."""
     middles = (places[1:] + places[:-1]) / 2 + 1e-12
     edges = np.concatenate([[-np.inf], middles, [np.inf]])

@@ -33,6 +33,8 @@ NULL = one_of("independence", "normal") | MODEL
 _RUNS_SHOWN, _RUNS_TESTED = 50, 4
 #: The draws from which the variance of the rows is set against that of plain ones.
 _RUNS_COMPARED = 150
+#: Half a row is added to the sd of a count, so that one row in a corner is no finding.
+GRAIN = 0.5
 
 
 class FittedNull:
@@ -43,8 +45,15 @@ class FittedNull:
     have weights or clusters, so what those add is drawn apart.
     """
 
-    def __init__(self, pair: RankedPair, null: Null, u: Array, v: Array) -> None:
-        self.pair, self.null, self._size = pair, null, min(pair.n, MOST_POINTS)
+    def __init__(
+        self,
+        pair: RankedPair,
+        null: Null,
+        u: Array,
+        v: Array,
+        most_rows: int = MOST_POINTS,
+    ) -> None:
+        self.pair, self.null, self._size = pair, null, min(pair.n, most_rows)
         self._ranks = u, v
         self.is_plain = not (pair.sample.is_weighted or Clustering.of(pair.sample))
         self._axes = Axis.of(pair.x, u), Axis.of(pair.y, v)
@@ -88,6 +97,23 @@ class FittedNull:
             return expected + (counts - expected) * factor
 
         return sample
+
+    def chance(self, rng: np.random.Generator) -> Chance:
+        """The data's excess over the null, and draws of that of refitted samples."""
+        expected = self.expected(rng, _RUNS_TESTED)
+        influence = self.influence(expected)
+        added = influence.pairing.beyond_plain_rows()
+
+        def simulated(rng: np.random.Generator) -> Array:
+            excess = self.refitted_excess(rng)
+            return (
+                excess + self.refitted(influence.excess(added(rng)))
+                if added
+                else excess
+            )
+
+        shortage = influence.pairing.shortage
+        return Chance(self.observed - expected, [one_by_one(simulated)], shortage)
 
     def influence(self, expected: Array) -> Influence:
         return Influence(self.pair, *self._ranks, expected)
@@ -173,7 +199,7 @@ def map_test(
 ) -> PermutationTest:
     """The test of drawn excesses, and cell by cell of what the map shows."""
     if local is None:
-        return shuffles.test(evaluate, chance, batch=1, grain=0.5)
+        return shuffles.test(evaluate, chance, batch=1, grain=GRAIN)
 
     def as_shown(excess: Array) -> tuple[Array, Array]:
         return evaluate(excess)[0], local(excess[0]).reshape(1, -1)
@@ -200,16 +226,7 @@ def model_test(
     def evaluate(excess: Array) -> tuple[Array, Array]:
         return np.array([weights @ excess.ravel() ** 2]), excess.reshape(1, -1)
 
-    expected = fit.expected(np.random.default_rng(shuffles.random_state), _RUNS_TESTED)
-    influence = fit.influence(expected)
-    added = influence.pairing.beyond_plain_rows()
-
-    def simulated(rng: np.random.Generator) -> Array:
-        excess = fit.refitted_excess(rng)
-        return excess + fit.refitted(influence.excess(added(rng))) if added else excess
-
-    shortage = influence.pairing.shortage
-    chance = Chance(fit.observed - expected, [one_by_one(simulated)], shortage)
+    chance = fit.chance(np.random.default_rng(shuffles.random_state))
     return map_test(shuffles, evaluate, chance, local)
 
 

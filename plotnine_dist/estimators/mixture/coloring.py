@@ -31,6 +31,8 @@ _MOST_SIMULATIONS = 20
 _SIMULATED_ROWS, _SIMULATED_ROWS_4D = 200_000, 20_000
 #: A finding that is shown represents those within 3 bandwidths.
 _STANDS_FOR = 3
+#: The 4 in the odds of `drawing_order`.
+_LIFT = 4
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,18 @@ def rows_to_show(
         for s, size in zip((a, b), map(round, sizes), strict=True)
     ]
     return rng.permutation(np.concatenate([rows[0], rows[1] + len(a)]))
+
+
+def drawing_order(
+    probability: Array, is_colored: Array, rng: np.random.Generator
+) -> Array:
+    """A random order, in which a coloured point is a little likelier to lie on top.
+
+    Its odds are multiplied by 1 + 4 p, where p is its `probability` of being coloured.
+    So a crowd that is 5% coloured looks 6% coloured, and a pocket of 40% looks 63%.
+    """
+    odds = 1 + _LIFT * probability * is_colored
+    return np.argsort(np.log(rng.random(len(odds))) / odds)
 
 
 def with_every_finding(shown: Array, is_finding: Array, fit: KernelFit) -> Array:

@@ -1,0 +1,93 @@
+"""The evidence in a copula's cells, and at its rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..chance.evidence import Verdict, Weighed, weigh
+from ..chance.permutation import Shuffles
+from ..chance.resampling import Null
+from ..copula.checkerboard import Axis, copula_counts, differences, lattice
+from ..copula.inference import independence_chance
+from ..copula.maps import nearest_cells
+from ..copula.nulls import GRAIN, FittedNull
+from ..copula.ranks import Margin, RankedPair
+from ..samples.sample import Array
+
+#: Chance is drawn on a coarse lattice: 15 even quantiles, and these in each tail.
+_EVEN, _TAIL = np.arange(1, 16) / 16, np.array([0.005, 0.012, 0.03])
+#: A model is simulated with at most this many rows, and its noise is scaled to suit.
+_SIMULATED_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class CopulaScores:
+    #: The lattice, and each cell's excess over the null in standard errors: [u, v].
+    u: Array
+    scores: Array
+    verdict: Verdict
+
+    @classmethod
+    def of(
+        cls,
+        pair: RankedPair,
+        resolution: int,
+        shuffles: Shuffles,
+        null: Null = "independence",
+        expected: Array | None = None,
+    ) -> CopulaScores:
+        """`expected` has the counts of any other null on the lattice."""
+        n, ranks = pair.n, lattice(pair.n, resolution)
+        quantiles = np.concatenate([_TAIL, _EVEN, 1 - _TAIL])
+        coarse = np.unique(np.rint(n * quantiles).clip(1, n - 1)).astype(int)
+        if null == "independence":
+            chance, expected = (
+                independence_chance(pair, coarse),
+                np.outer(ranks, ranks / n),
+            )
+        else:
+            fit = FittedNull(pair, null, coarse, coarse, _SIMULATED_ROWS)
+            chance = fit.chance(np.random.default_rng(shuffles.random_state))
+        widths = np.diff(coarse, prepend=0, append=n)
+        in_cells = np.outer(widths, widths / n)
+
+        def evaluate(excess: Array) -> tuple[Array, Array]:
+            """Sigma finds a broad relation, and chi-square one that winds."""
+            sigma = (np.abs(excess) * in_cells[1:, 1:]).sum(axis=(1, 2))
+            of_cells = differences(np.pad(excess, [(0, 0), (1, 1), (1, 1)]))
+            chi_square = (of_cells**2 / (in_cells + 1)).sum(axis=(1, 2))
+            return np.column_stack([sigma, chi_square]), excess.reshape(len(excess), -1)
+
+        test = shuffles.test(evaluate, chance, batch=200, grain=GRAIN)
+        finer = np.array([np.interp(ranks, coarse, at) for at in np.eye(len(coarse))])
+        error = finer.T @ test.spread.reshape(len(coarse), -1) @ finer
+        error += GRAIN * np.outer(_reach(pair.x, ranks), _reach(pair.y, ranks))
+        counts = copula_counts(
+            Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass
+        )
+        verdict = Verdict.of(test, test.local_p_values.min())
+        return cls(ranks / n, (counts - expected) / error, verdict)
+
+    def in_cells(self) -> Weighed:
+        return weigh(self.scores.ravel(), self.verdict)
+
+    def of_density(self) -> Weighed:
+        """The density has shrunk its local noise already, so only the whole counts."""
+        return weigh(np.full(self.scores.size, np.inf), self.verdict)
+
+    def at_rows(self, u: Array, v: Array, normalized: Array) -> Weighed:
+        """For rows at these ranks. One whose colour goes against its cell has none."""
+        scores = self.scores[nearest_cells(self.u, u), nearest_cells(self.u, v)]
+        return weigh(scores * (scores * normalized > 0), self.verdict)
+
+
+def _reach(margin: Margin, ranks: Array) -> Array:
+    """The most by which one row can move the count at each rank.
+
+    It is 1, but less within the first and the last tie, over which a row is spread.
+    """
+    start, end = margin.ties_at(ranks)
+    part = (ranks - start) / (end - start)
+    return np.where(start > 0, 1, part) - np.where(end < margin.bounds[-1], 0, part)

@@ -1,0 +1,62 @@
+"""The evidence for the colours of a copula's cells, points and lines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from ...estimators.chance.evidence import Weighed, shuffles_for_evidence
+from ...estimators.copula.ranks import RankedPair
+from ...estimators.evidence.copula import CopulaScores
+from ..hosting.build import JointBuild
+from .evidence import PALER, note_on, untestable, weighs_evidence
+
+
+def with_evidence(
+    build: JointBuild,
+    where: str,
+    options: Mapping[str, Any],
+    pair: RankedPair,
+    frame: pd.DataFrame,
+    weigh: Callable[[CopulaScores], Weighed],
+    **null: Any,
+) -> tuple[pd.DataFrame, str]:
+    """The rows with their `evidence`, and a note on why they are pale, if they are."""
+    if not weighs_evidence(options):
+        return frame.assign(evidence=1.0), ""
+    shuffles = shuffles_for_evidence(build.seed)
+    weighed = untestable(build, where, [pair.x.sample], len(frame))
+    weighed = weighed or weigh(
+        CopulaScores.of(pair, options["resolution"], shuffles, **null)
+    )
+    return frame.assign(evidence=weighed.evidence), note_on(build, where, weighed)
+
+
+def rows_with_evidence(
+    build: JointBuild,
+    where: str,
+    options: Mapping[str, Any],
+    pair: RankedPair,
+    frame: pd.DataFrame,
+) -> tuple[pd.DataFrame, str]:
+    """The same for a pair's own rows, which have `u`, `v` and `normalized`."""
+    columns = {name: frame[name].to_numpy() for name in ("u", "v", "normalized")}
+    weigh = partial(CopulaScores.at_rows, **columns)
+    return with_evidence(build, where, options, pair, frame, weigh)
+
+
+def paled(
+    options: Mapping[str, Any], estimates: Mapping[int, tuple[pd.DataFrame, str]]
+) -> tuple[dict[int, pd.DataFrame], dict[str, Any]]:
+    """Each panel's rows; and the fields of `Computed` that pale and explain them."""
+    panels = {panel: rows for panel, (rows, _) in estimates.items()}
+    notes = {panel: note for panel, (_, note) in estimates.items()}
+    key = PALER if weighs_evidence(options) and estimates else ""
+    return panels, {
+        "notes": notes,
+        "key": key,
+        "pales_colors": weighs_evidence(options),
+    }

@@ -137,7 +137,8 @@ def _legend(
     peak = rounded_up(max(cells["log_ratio"].abs().max() for cells in panels.values()))
     if options["max_ratio"]:
         peak = np.log(options["max_ratio"])
-    elif options["sequence"]:  # so that the plots of its components compare
+    elif options["sequence"] and options["alpha_scope"] == "global":
+        # So that the plots of its components compare.
         peak = peak_of_probes
     sides = sides_legend(build)
     names = tuple(sides.labels[level] for level in sides.samples)

@@ -20,8 +20,9 @@ from ..grammar.bases.options import LABELS, LAYER, LEVEL, WEIGHTS
 from ..grammar.drawing.text import copula_text
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
+from ..grammar.joint.evidence import paled
 from ..grammar.joint.joint_stat import Rows, estimate_each, recalled, with_constants
-from ..grammar.joint.rank_evidence import paled, with_evidence
+from ..grammar.joint.rank_evidence import with_evidence
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
 from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, TESTED

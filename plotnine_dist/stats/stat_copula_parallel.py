@@ -19,8 +19,9 @@ from ..estimators.support.rules import one_of
 from ..grammar.bases.options import CHANCE, LABELS, LAYER, WEIGHTS
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
+from ..grammar.joint.evidence import paled
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_variables
-from ..grammar.joint.rank_evidence import paled, rows_with_evidence
+from ..grammar.joint.rank_evidence import rows_with_evidence
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes
 from ..grammar.panels.filled_facets import PairsFacet
 from ..grammar.scaling.default_scales import UNIT_AXIS, Axis

@@ -6,8 +6,9 @@ from plotnine import after_stat
 from ..estimators.copula import maps
 from ..grammar.bases.options import CHANCE, LABELS, LAYER, WEIGHTS
 from ..grammar.hosting.build import Computed, JointBuild
+from ..grammar.joint.evidence import paled
 from ..grammar.joint.joint_stat import Rows, estimate_each
-from ..grammar.joint.rank_evidence import paled, rows_with_evidence
+from ..grammar.joint.rank_evidence import rows_with_evidence
 from ..grammar.joint.rank_stat import RankStat, rows_by_pair, shared_ranks
 from ..grammar.scaling.limits import is_reversed
 from ..scales.scale_copula import MAP_LEGENDS

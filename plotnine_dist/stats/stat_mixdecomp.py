@@ -6,7 +6,7 @@ from plotnine import after_stat
 
 from ..estimators.chance.evidence import CONVINCING, shuffles_for_evidence
 from ..estimators.chance.resampling import written_out
-from ..estimators.evidence.mixture import mixture_evidence
+from ..estimators.evidence.mixture import mixture_evidence, with_isolated
 from ..estimators.mixture import decomposition
 from ..estimators.mixture.coloring import (
     Coloring,
@@ -142,12 +142,13 @@ class stat_mixdecomp(NullOrSamplesStat):
         if self._null:
             panels = with_constants(build, panels)
             placed["mapping"] = {"shape": after_stat("origin")}
+        if weighs_evidence(self.params) and panels:
+            placed["key"] = "Grey: common, or less sure."
         view = viewed(build, panels, self.params["projection"], _lean)
         return Computed(legends=self._legends(build), **view, **placed)
 
     def _legends(self, build: JointBuild) -> dict[str, Legend]:
-        common = "common, or unsure" if self.params["chance"] else "common"
-        common = "not significant" if self.params["level"] else common
+        common = "not significant" if self.params["level"] else "common"
         parts = parts_legend(*self.words_for_parts(build), common)
         return {"component": parts, "origin": ORIGINS}
 
@@ -182,7 +183,8 @@ class stat_mixdecomp(NullOrSamplesStat):
         note = ""
         if level and found.test:
             overall = None if self._null else overall_test(self.params, level, *samples)
-            frame = significance.marked(build, rows, frame, level, found.test, overall)
+            test = with_isolated(found.test, found, used.isolated)
+            frame = significance.marked(build, rows, frame, level, test, overall)
             part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
             finding = DEPARTURE if self._null else DIFFERENCE

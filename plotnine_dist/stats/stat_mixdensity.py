@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
+from ..estimators.chance.evidence import shuffles_for_evidence
 from ..estimators.chance.resampling import MODEL, written_out
+from ..estimators.evidence.mixture import curves_evidence
 from ..estimators.mixture import curves, decomposition
 from ..estimators.mixture.curves import Densities
 from ..estimators.mixture.decomposition import Kernel, KernelFit
@@ -16,11 +18,12 @@ from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import NONE, Choice, one_of
 from ..estimators.values.profile import is_untrue
-from ..grammar.bases.options import KERNEL, LABELS, LAYER, SAMPLES, WEIGHTS
+from ..grammar.bases.options import CHANCE, KERNEL, LABELS, LAYER, SAMPLES, WEIGHTS
 from ..grammar.bases.value_axis import orient_curve, with_values
 from ..grammar.groups.bars import draws_bars, stacked
 from ..grammar.groups.curves import warn_of_untrue, with_stem_heights
 from ..grammar.hosting.build import Computed, JointBuild
+from ..grammar.joint.evidence import note_on, paled, untestable
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
 from ..grammar.joint.models import null_on_scales
 from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
@@ -57,6 +60,9 @@ class stat_mixdensity(NullOrSamplesStat):
         "auto" may bin and filter.
     {margins}
     {curve_orientation}
+    chance : bool
+        Test the two samples as a whole. If chance explains their difference, say so,
+        and draw the excess and the deficit pale. False draws the paper's picture.
     {random_state}
     {labels}
     {geom}
@@ -70,7 +76,8 @@ class stat_mixdensity(NullOrSamplesStat):
     **Computed variables:** ``density``, the curve's height; ``component``, which is
     "excess", "deficit" or "common", or else the sample, mapped to ``fill``;
     ``proportion``, the curve's weight in the mixture; ``part``, which is "density" or
-    "spike"; and a spike's ``share``, whose ``density`` is only its stem's height.
+    "spike"; a spike's ``share``, whose ``density`` is only its stem's height; and
+    ``evidence``.
 
     Each component's area and shares add up to 1, however little the samples differ. For
     areas in proportion, map ``y=after_stat("density * proportion")``.
@@ -98,7 +105,7 @@ class stat_mixdensity(NullOrSamplesStat):
         "estimator": "auto",
         **KERNEL,
         "orientation": None,
-        "random_state": 0,
+        **CHANCE,
         **LABELS,
     }
     RULES = {
@@ -106,7 +113,7 @@ class stat_mixdensity(NullOrSamplesStat):
         **curves.RULES,
         "null": one_of("normal", "uniform") | MODEL | NONE,
     }
-    CREATES = {"density", "component", "proportion", "part", "share"}
+    CREATES = {"density", "component", "proportion", "part", "share", "evidence"}
     FILLS = (CompareFacet,)
 
     def check_options(self) -> None:
@@ -132,15 +139,22 @@ class stat_mixdensity(NullOrSamplesStat):
         legend = LevelLegend.of_samples(words[0], list(build.levels), build.levels[0])
         if show == "components":
             legend = parts_legend(*words, "common")
-        panels = estimate_each(build, self._curves, rows_by_comparison)
+        estimates = estimate_each(build, self._curves, rows_by_comparison)
+        panels, fields = paled(self.params, estimates)
+        if all(rows["evidence"].min() == 1 for rows in panels.values()):
+            fields["key"] = ""
         all_bars = bool(panels) and all(
             (p["part"] == "spike").all() for p in panels.values()
         )
         titles = {"y": "share" if show == "share" or all_bars else "density"}
-        return Computed(with_constants(build, panels), {"component": legend}, titles)
+        panels = with_constants(build, panels)
+        return Computed(panels, {"component": legend}, titles, **fields)
 
-    def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
-        densities, show = self._densities(build, rows), self.params["show"]
+    def _curves(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
+        """The curves, and a note if chance could explain their difference."""
+        a, b, kernel_fit = self._samples(build, rows)
+        densities = self._densities(build, rows, a, b, kernel_fit)
+        show = self.params["show"]
         heights, weights = curves.mixture_parts(densities, self.params["norm"], show)
         levels = {"excess": build.levels[0], "deficit": build.levels[1]}
         if show == "components":
@@ -155,11 +169,28 @@ class stat_mixdensity(NullOrSamplesStat):
         frame["component"] = pd.Categorical(frame["component"], list(levels.values()))
         peak = np.nan if show == "share" else frame["density"].max()
         frame = with_stem_heights(frame, peak).dropna(subset="density")
-        return frame[frame["x"].between(*visible_range(build.scales_of(rows.panel).x))]
+        frame["evidence"], note = 1.0, ""
+        if self.params["chance"]:
+            shuffles = shuffles_for_evidence(build.seed)
+            weighed = untestable(build, rows.name, [a] if self._null else [a, b], 1)
+            weighed = weighed or curves_evidence(a, b, self._null, shuffles)
+            note = note_on(build, rows.name, weighed)
+            if show == "components":
+                frame.loc[frame["component"] != "common", "evidence"] = (
+                    weighed.evidence[0]
+                )
+        is_shown = frame["x"].between(*visible_range(build.scales_of(rows.panel).x))
+        return frame[is_shown], note
 
-    def _densities(self, build: JointBuild, rows: Rows) -> Densities:
+    def _densities(
+        self,
+        build: JointBuild,
+        rows: Rows,
+        a: Sample,
+        b: Sample,
+        kernel_fit: Callable[[], KernelFit],
+    ) -> Densities:
         """Those of the estimator that the user asks for, or else of one that suits."""
-        a, b, kernel_fit = self._samples(build, rows)
         estimator, why = self.params["estimator"], curves.against_kernel(a, b)
         is_free = estimator == "auto" and not self._kernel_options
         by_kernel = estimator != "pareto" and not (is_free and why)

@@ -148,9 +148,8 @@ def test_a_sequence_comes_from_one_estimate(monkeypatch, scope):
         data[c]["log_ratio"] for c in ("location", "scale", "covariation", "shape_lsc")
     )
     np.testing.assert_allclose(parts, data["overall"]["log_ratio"], atol=1e-9)
-    assert sum(d["alpha"].max() == 1 for d in data.values()) == (
-        1 if scope == "global" else 7
-    )
+    opaque = [np.isclose((d["alpha"] / d["evidence"]).max(), 1) for d in data.values()]
+    assert sum(opaque) == (1 if scope == "global" else 7)
 
 
 def test_a_region_is_outlined_with_its_bands():

@@ -9,6 +9,7 @@ from matplotlib.text import Text
 from plotnine import aes, ggplot
 from plotnine.exceptions import PlotnineError
 from scipy import ndimage
+from scipy.stats import spearmanr
 
 from plotnine_dist import (
     facet_components,
@@ -18,6 +19,9 @@ from plotnine_dist import (
     scale_fill_ratio,
     stat_knn_reldens,
 )
+from plotnine_dist.estimators import knn_log_ratio, match_moments
+from plotnine_dist.estimators.relative.clouds import lay_out_cloud
+from plotnine_dist.estimators.samples.sample import as_two_samples
 from tests.support import draw, texts
 
 TIMES = "\N{MULTIPLICATION SIGN}"
@@ -125,7 +129,7 @@ def test_a_map_of_noise_states_chance_and_has_no_contour(shifted):
     cells = layer_data(plot)
     (chance,) = cells["chance_ratio"].unique()
     assert chance > np.exp(cells["log_ratio"].abs().max()) > 1.5
-    assert f"chance gives up to {chance:.2g}{TIMES}" in texts(plot)
+    assert "within chance" in texts(plot)
     assert contours(plot) == 0
     bare = noise + geom_ratio_map(n_probes=2000, chance=False)
     assert contours(bare) > 0 and not any("chance" in t for t in texts(bare))
@@ -219,18 +223,76 @@ def test_a_few_rows_make_no_island_but_a_cluster_does(shifted, apart, islands):
 )
 def test_contours_are_the_ticks_of_any_colour_bar(base, mapping, scale, ticks):
     ax = draw(base + geom_ratio_map(mapping, n_probes=3000) + scale).axes[0]
-    labels = {text.get_text() for text in ax.texts if "chance" not in text.get_text()}
+    labels = {text.get_text() for text in ax.texts}
     assert {float(label[:-1]) for label in labels} == ticks
 
 
-def test_default_contours_are_on_the_bar_and_start_past_chance(base):
-    plot = base + geom_ratio_map(n_probes=3000)
-    figure, chance = draw(plot), layer_data(plot)["chance_ratio"].max()
+def test_default_contours_are_on_the_bar(base):
+    figure = draw(base + geom_ratio_map(n_probes=3000))
     labels = figure.axes[0].texts
     bar = {text.get_text() for text in figure.findobj(Text) if text not in labels}
-    contours = {text.get_text() for text in labels if "chance" not in text.get_text()}
-    assert contours and contours <= bar
-    assert chance < min(float(label[:-1]) for label in contours) <= 1.7 * chance
+    assert labels and {text.get_text() for text in labels} <= bar
+
+
+@pytest.fixture(scope="module")
+def crowded_corner():
+    """One sample crowds a corner of a and b. Both lie far apart in c."""
+    rng = np.random.default_rng(5)
+    rows = pd.DataFrame(rng.random((8000, 3)), columns=list("abc"))
+    rows["s"] = np.tile(["even", "crowded"], 4000)
+    rows.loc[rows.query("s == 'crowded'").index[:2000], ["a", "b"]] *= 0.3
+    return rows.assign(c=rows["c"] + 5 * (rows["s"] == "even"))
+
+
+def ratio_in_corner(cells):
+    return cells.query("0.05 < x < 0.22 and 0.05 < y < 0.22")["ratio"].median()
+
+
+@pytest.mark.parametrize("view", ["variables", "matrix"])
+def test_a_panel_has_the_ratio_of_a_count_in_its_own_plane(crowded_corner, view):
+    counts = crowded_corner.query("a < 0.3 and b < 0.3")["s"].value_counts()
+    if view == "matrix":
+        plot = reldens_plot(crowded_corner, list("abc"), "s", geom="ratio_map", reference="even")  # fmt: skip
+        cells = layer_data(plot).query("PANEL == 4")  # b against a
+    else:
+        layer = geom_ratio_map(variables=["c"], reference="even")
+        cells = layer_data(ggplot(crowded_corner, aes("a", "b", compare="s")) + layer)
+    assert ratio_in_corner(cells) == pytest.approx(counts["crowded"] / counts["even"], rel=0.12)  # fmt: skip
+
+
+def test_a_plane_in_which_the_samples_agree_is_within_chance(shifted):
+    plot = reldens_plot(shifted.head(2000), list("abc"), "s", geom="ratio_map")
+    evidence = layer_data(plot).groupby("PANEL", observed=True)["evidence"].max()
+    assert list(evidence.index[evidence < 0.1]) == [6, 8]  # b with c
+    assert texts(plot).count("within chance") == 2
+
+
+def test_an_oblique_map_has_the_ratio_along_its_own_axes(shifted):
+    """Along (a + b) / √2 the samples are 1 / √2 apart; a hidden a - b adds as much."""
+    sd = shifted[list("abc")].std().to_numpy()[:, None]
+    plane = sd * [[0.5**0.5, 0], [0.5**0.5, 0], [0, 1]]
+    layer = geom_ratio_map(variables=list("abc"), projection=plane)
+    cells = layer_data(ggplot(shifted, aes(compare="s")) + layer)
+    cells = cells.query("abs(x) < 1.5 and abs(y) < 1.5")
+    slope = np.polyfit(cells["x"], cells["log_ratio"], 1)[0]
+    assert slope == pytest.approx(0.5**0.5, rel=0.1)
+
+
+@pytest.mark.parametrize("method", ["counts", "distances"])
+def test_the_components_of_a_plane_match_moments_in_all_variables(rng, method):
+    a = rng.normal(size=(1500, 3)) @ [[1, 0, 0], [0.5, 1, 0], [2, -2, 1]]
+    b = rng.random((1500, 3))
+    whole = lay_out_cloud(*as_two_samples(a, b), n_probes=500, method=method)
+    found = whole.in_plane(np.eye(3)[:, :2]).log_ratios(["shape_lsc"])["shape_lsc"]
+
+    def agreement(moved):
+        sd, at = whole.probes.unit[:2], whole.probes.raw[:, :2]
+        expected = knn_log_ratio(a[:, :2] / sd, moved[:, :2] / sd, at / sd, whole.k)
+        return spearmanr(found, expected).statistic
+
+    in_all = agreement(match_moments(a, b, upto="covariation"))
+    assert in_all > (0.999 if method == "distances" else 0.85)
+    assert agreement(match_moments(a[:, :2], b[:, :2], upto="covariation")) < 0.8
 
 
 def test_without_the_fade_every_cell_with_a_ratio_has_its_full_colour(base):

@@ -82,6 +82,7 @@ OPTIONS = {
     "ties": ("random", {}),
     "variables": (["w", "b"], {}),
     "width": (0.3, {}),
+    "stat_mixdensity.chance": (False, {"mapping": aes(compare="g")}),
     "stat_pseudo_obs.random_state": (1, {"ties": "random"}),
     "stat_copula_heat.random_state": (1, TEST | {"mapping": aes(y="w + a / 30")}),
     "stat_copula_heat.null": ("normal", {}),
@@ -102,6 +103,8 @@ ELSEWHERE = {
     "geom",
     "labels",
     "na_rm",
+    "stat_copula_points.random_state",
+    "stat_copula_parallel.random_state",
     "stat_mixdecomp.method",
     "stat_mixdensity.method",
 }

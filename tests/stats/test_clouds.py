@@ -30,7 +30,7 @@ def test_the_layer_shows_the_estimate():
     old, new = (data.loc[data["s"] == s, ["a", "b", "w"]] for s in ("old", "new"))
     expected = relative_density(old, new, n_probes=400, sequence="LS")
     log_ratio = expected.log_ratio["shape"]
-    plot = cloud(variables=["b", "w"], component="shape")
+    plot = cloud(variables=["b", "w"], component="shape", chance=False)
     (points,) = draw(plot).axes[0].collections
     faces = points.get_facecolors()
     np.testing.assert_allclose(points.get_offsets(), expected.probes[:, :2])
@@ -56,7 +56,7 @@ def test_the_legend_reads_in_ratios_with_keys_that_can_be_seen():
 def test_alpha_scope(facet):
     def peaks(scope):
         return (
-            layer_data(cloud(alpha_scope=scope) + facet)
+            layer_data(cloud(alpha_scope=scope, chance=False) + facet)
             .groupby("PANEL", observed=True)["alpha"]
             .max()
         )

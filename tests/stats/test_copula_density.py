@@ -72,7 +72,10 @@ def test_counts_are_rows_and_clusters_change_no_estimate(rows):
     rows = rows.round()
     counted = rows.value_counts(["x", "y"]).reset_index()
     expected = layer_data(heat(rows))["density"]
-    for plot in (heat(counted, aes(freq="count")), heat(rows, aes(cluster="z"))):
+    for plot in (
+        heat(counted, aes(freq="count")),
+        heat(rows, aes(cluster="z"), chance=False),
+    ):
         np.testing.assert_allclose(layer_data(plot)["density"], expected)
 
 
@@ -106,7 +109,7 @@ def test_the_smallest_maps_are_finite(rows, n, resolution, null):
 
 
 def test_explain_reports_the_cells_that_were_drawn(rows):
-    choices = explain(heat(rows, resolution=2000))
+    choices = explain(heat(rows, resolution=2000, chance=False))
     assert choices[["choice", "value"]].to_numpy().tolist() == [["resolution", 400]]
 
 

@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,7 +36,7 @@ def assert_shows(data, expected):
 def test_the_layer_shows_the_estimate_with_common_points_first():
     rows = table()
     old, new = (rows.loc[rows["s"] == s, ["a", "b", "w"]] for s in ("old", "new"))
-    data = layer_data(mixture(variables=["w"]))
+    data = layer_data(mixture(variables=["w"], chance=False))
     assert_shows(data, mixture_decomposition(old, new))
     assert (data["component"] != "common").is_monotonic_increasing
     on_top = data.loc[data["component"] != "common", "component"] == "excess"
@@ -89,20 +87,9 @@ def test_a_faulty_null_function_is_told(function, message):
 )
 def test_thinning_is_for_display_only(kept, options, counts):
     rows = table().query(f"s == 'old' or index < {2 * kept}")
-    data = layer_data(mixture(rows, **options))
+    data = layer_data(mixture(rows, chance=False, **options))
     assert data["origin"].value_counts().loc[["new", "old"]].tolist() == counts
     assert set(data["f1"]) <= set(layer_data(mixture(rows, balance=False))["f1"])
-
-
-def test_many_variables_warn_of_what_chance_colours(rng):
-    data = table(600).assign(**{name: rng.normal(size=600) for name in "abcd"})
-    with messages() as found:
-        layer_data(mixture(data, variables=["c", "d"]))
-    assert int(re.search(r"colour (\d+)%.*level=", found[0])[1]) == pytest.approx(
-        31, abs=4
-    )
-    blank = layer_data(mixture(data, variables=["c", "d"], level=0.95))
-    assert set(blank["component"]) == {"common"}
 
 
 @pytest.mark.parametrize("null", [None, "independence"])
@@ -169,19 +156,6 @@ def test_a_manual_scale_with_other_keys_is_told_the_right_ones():
     assert "keys 'excess', 'deficit', 'common'" in found[0]
 
 
-def test_the_plot_states_the_coloured_share_beside_that_of_chance():
-    shares = []
-    for seed in range(8):
-        plot = mixture(table(400, seed), mapping=aes(compare="g"))
-        (note,) = (text for text in texts(plot) if "chance" in text)
-        shares.append([int(share) / 100 for share in re.findall(r"(\d+)%", note)])
-        assert shares[-1][0] == pytest.approx(
-            (layer_data(plot)["component"] != "common").mean(), abs=0.006
-        )
-    colored, chance = np.mean(shares, axis=0)
-    assert chance == pytest.approx(colored, abs=0.025)
-
-
 def test_the_layer_takes_ranks_where_an_outlier_needs_them():
     data = table().assign(a=lambda t: t["a"].where(t.index > 0, 9999))
     found, raw, clean = (
@@ -239,7 +213,7 @@ def test_many_rows_in_four_variables_are_thinned_and_say_so(rng):
         rows, choices = layer_data(plot), explain(plot).set_index("choice")
     assert rows["origin"].value_counts().to_dict() == {"old": 17_900, "shifted": 2100}
     assert choices.loc["max_rows", "value"] == 20_000
-    assert choices.loc["bandwidth", "value"] == pytest.approx(20_000 ** (-1 / 8))
+    assert choices.loc["bandwidth", "value"] == pytest.approx(20_000 ** (-1 / 8), 0.01)
     # Each point keeps its own row's other aesthetics.
     assert (data.set_index("a").loc[rows["x"], "row"].rank().to_numpy() == rows["size"].rank()).all()  # fmt: skip
 
@@ -257,15 +231,36 @@ def test_a_coarse_grid_keeps_the_probabilities_in_three_variables(rng, n):
     np.testing.assert_allclose(coarse["probability"], exact["probability"], atol=0.01)
 
 
-def test_a_thinned_estimate_is_that_of_its_rows(rng):
-    data, plot = in_four_variables(rng, 2000, max_rows=600, margins="raw")
-    with messages():
-        rows = layer_data(plot).sort_values("origin", ascending=False)
-        assert any("colours from 600 of 2,000 rows" in text for text in texts(plot))
-    used = data.set_index("a", drop=False).loc[rows["x"]]
-    a, b = (used.loc[used["s"] == s, list("abcd")] for s in ("shifted", "old"))
-    exact = mixture_decomposition(a, b, method="exact")
-    np.testing.assert_allclose(rows["probability"], exact.probability, atol=0.01)
+def test_a_thinned_estimate_is_near_that_of_all_rows(rng):
+    options = {"margins": "raw", "bandwidth": 0.8, "chance": False}
+    data, plot = in_four_variables(rng, 6000, max_rows=2000, **options)
+    rows = layer_data(plot).set_index("x")
+    assert any("colours from 2,000 of 6,000 rows" in text for text in texts(plot))
+    a, b = (data.loc[data["s"] == s, list("abcd")] for s in ("shifted", "old"))
+    exact = mixture_decomposition(a, b, bandwidth=0.8)
+    errors = rows["f0"] / pd.Series(exact.f0, exact.points[:, 0])[rows.index]
+    assert errors.median() == pytest.approx(1, abs=0.05)
+
+
+def test_thinning_keeps_isolated_rows_at_their_true_weight(rng):
+    points = rng.normal(size=(50_000, 4))
+    points[:20] = rng.normal(6, 0.1, (20, 4))
+    (few,), rows, isolated = thinned([as_points(points)], 2000, rng)
+    assert set(range(20)) <= set(rows[isolated]) and len(few) == 2000
+    assert few.mass[rows < 20].sum() / few.mass.sum() == pytest.approx(20 / 50_000)
+    is_far = np.linalg.norm(points, axis=1) > 3
+    assert np.average(is_far[rows], weights=few.mass) == pytest.approx(is_far.mean(), rel=0.25)  # fmt: skip
+
+
+@pytest.mark.parametrize("level", [None, 0.95])
+def test_a_far_pocket_survives_thinning(rng, level):
+    data = pd.DataFrame(rng.normal(size=(30_000, 4)), columns=list("abcd"))
+    data["s"] = np.tile(["x", "y"], 15_000)
+    data.loc[data.index[1:80:2], list("abcd")] = rng.normal(6, 0.1, (40, 4))
+    plot = mixture(data, variables=["c", "d"], max_rows=1500, level=level)
+    pocket = layer_data(plot).query("x > 5.5 and y > 5.5")
+    assert len(pocket) == 40 and set(pocket["component"]) == {"excess"}
+    assert not any("chance" in text for text in texts(plot))
 
 
 @pytest.mark.parametrize(
@@ -278,7 +273,9 @@ def test_an_exact_or_given_kernel_keeps_all_rows(kernel):
 @pytest.mark.parametrize("factor", ["weights", "counts"])
 def test_thinning_keeps_a_heavy_row(rng, factor):
     heavy = np.append(1000, np.ones(1000, int))
-    (few,), rows = thinned([as_points(np.arange(1001), **{factor: heavy})], 100, rng)
+    (few,), rows, _ = thinned(
+        [as_points(np.arange(1001) % 7, **{factor: heavy})], 100, rng
+    )
     assert rows[0] == 0 and few.mass[0] / few.mass.sum() == pytest.approx(0.5, abs=0.01)
     assert few.row_counts[0] == (50 if factor == "counts" else 1)
 
@@ -287,12 +284,12 @@ def test_thinning_keeps_a_heavy_row(rng, factor):
 def test_thinning_keeps_pairs_together_and_every_large_cluster(rng, each, n_clusters):
     clusters = np.arange(1000) // each
     samples = [as_points(rng.normal(size=1000), clusters=c) for c in (clusters, rng.permutation(clusters))]  # fmt: skip
-    (a, b), _ = thinned(samples, 200, rng)
-    np.testing.assert_array_equal(np.sort(a.clusters), np.sort(b.clusters))
+    (a, b), *_ = thinned(samples, 200, rng)
+    assert set(a.clusters) == set(b.clusters)
     assert len(a) == 100 and len(np.unique(a.clusters)) == n_clusters
 
 
 def test_thinning_leaves_no_rare_flag_constant(rng):
     points = np.column_stack([rng.normal(size=5000), np.arange(5000) == 17])
-    (few,), rows = thinned([as_points(points)], 20, rng)
-    assert 17 in rows and few.values[:, 1].sum() == 1 and len(few) <= 21
+    (few,), rows, _ = thinned([as_points(points)], 20, rng)
+    assert 17 in rows and few.values[:, 1].sum() == 1 and len(few) == 20

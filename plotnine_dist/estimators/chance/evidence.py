@@ -24,7 +24,7 @@ WITHIN_CHANCE, _BEYOND_DOUBT = 0.05, 0.01
 #: is small, so that it adds little to the false alarms of the overall test.
 _LONE_PLACE = 0.005
 #: The least evidence, which leaves noise pale but not invisible.
-PALEST = 0.06
+_PALEST = 0.08
 #: From this evidence, a place is a finding: it gets contours, and keeps a point.
 CONVINCING = 0.5
 #: The true effects that a place may have, in standard errors. Smaller ones than 1.5
@@ -61,7 +61,7 @@ def shuffles_for_evidence(seed: int) -> Shuffles:
 
 
 def weigh(scores: Array, verdict: Verdict, shares: Array | None = None) -> Weighed:
-    """The evidence, from `PALEST` to 1, that each place leans as its score does.
+    """The evidence, from 0.08 to 1, that each place leans as its score does.
 
     A score is a place's estimate in standard errors. `shares` say how much of the
     picture each place makes up, if they are not alike.
@@ -70,7 +70,12 @@ def weigh(scores: Array, verdict: Verdict, shares: Array | None = None) -> Weigh
     p_value = np.clip(np.nan_to_num(verdict.p_value, nan=1), _BEYOND_DOUBT, 1)
     overall = np.interp(np.log(p_value), ends, [1, 0])
     local = _sureness_of_sign(scores, shares) if overall else np.zeros(scores.shape)
-    return Weighed(PALEST + (1 - PALEST) * overall * local, verdict)
+    return Weighed(_PALEST + (1 - _PALEST) * overall * local, verdict)
+
+
+def weigh_as_one(verdict: Verdict, places: int) -> Weighed:
+    """The same evidence at every place, where only the whole picture is in doubt."""
+    return weigh(np.full(places, np.inf), verdict)
 
 
 def _sureness_of_sign(scores: Array, shares: Array | None) -> Array:

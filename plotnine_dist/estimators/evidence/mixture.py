@@ -1,14 +1,15 @@
-"""The evidence at a mixture's points."""
+"""The evidence at a mixture's points, and for its curves."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..chance.clusters import Clustering
-from ..chance.evidence import Weighed, weigh
-from ..chance.permutation import Shuffles
+from ..chance.evidence import Verdict, Weighed, weigh, weigh_as_one
+from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.resampling import Null
 from ..chance.two_samples.pooled import Pooled
 from ..mixture.coloring import Coloring
@@ -17,21 +18,56 @@ from ..mixture.kernels import kernel_sums
 from ..mixture.places import CELL_SIDE
 from ..mixture.refitting import null_chance
 from ..relative.difference import difference_of
-from ..samples.sample import Array
+from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
-from .two_samples import share_scores, verdict_on_samples
+from .two_samples import family_wise_p, share_scores, verdict_on_samples
 
 
 def mixture_evidence(found: Coloring, null: Null | None, shuffles: Shuffles) -> Weighed:
     """For each pooled point. Against a `null`, the reference is its simulation."""
     a, b, fit = found.a, found.b, found.fit
-    chance = partial(null_chance, a, b, null) if null else None
-    test = difference_of(a, b, shuffles, chance)
+    test = _overall_test(a, b, null, shuffles)
     scores = _scores(fit, Pooled(a, b)) / test.spread
     scores[np.sign(scores) != np.sign(found.result.f1 - found.result.f0)] = 0
-    may_trust_one = not (Clustering.of(a) if null else Clustering.of(a, b))
+    may_trust_one = not _is_clustered(found)
     verdict = verdict_on_samples(test, scores, a.size + b.size, may_trust_one)
     return weigh(scores, verdict, fit.shares.sum(axis=1))
+
+
+def with_isolated(
+    test: PermutationTest, found: Coloring, rows: Array
+) -> PermutationTest:
+    """The test of thinned samples, in which these isolated rows also pass by a score.
+
+    They are light, and a shuffle allows for heavy rows that a place of light ones may
+    lack by chance. But here it lacks none, as thinning kept them all.
+    """
+    a, b, local = found.a, found.b, test.local_p_values.copy()
+    if len(rows) and not _is_clustered(found):
+        scores = _scores(found.fit, Pooled(a, b))[rows]
+        local[rows] = np.minimum(local[rows], family_wise_p(scores, a.size + b.size))
+    return replace(test, local_p_values=local)
+
+
+def curves_evidence(
+    a: Sample, b: Sample, null: Null | None, shuffles: Shuffles
+) -> Weighed:
+    """One value for the curves of excess and deficit, which each have one colour."""
+    test = _overall_test(a, b, null, shuffles)
+    return weigh_as_one(Verdict.of(test, test.local_p_values.min()), 1)
+
+
+def _is_clustered(found: Coloring) -> bool:
+    """A simulation has no clusters, so then the data alone count."""
+    samples = [s for s in (found.a, found.b) if s.clusters is not None]
+    return Clustering.of(*samples) is not None
+
+
+def _overall_test(
+    a: Sample, b: Sample, null: Null | None, shuffles: Shuffles
+) -> PermutationTest:
+    chance = partial(null_chance, a, b, null) if null else None
+    return difference_of(a, b, shuffles, chance)
 
 
 def _scores(fit: KernelFit, rows: Pooled) -> Array:

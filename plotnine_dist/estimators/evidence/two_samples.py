@@ -26,8 +26,13 @@ def verdict_on_samples(
 ) -> Verdict:
     """The verdict of `difference_of`, or of a pocket that is too small for it.
 
-    The most extreme score is adjusted for all the `places` (Bonferroni). That needs
-    `may_trust_one`: among clustered rows, a pocket may be a single cluster.
+    A pocket is the most extreme score among the `places`. It counts only with
+    `may_trust_one`: among clustered rows, it may be a single cluster.
     """
-    lone_place = 2 * places * scipy.special.ndtr(-np.abs(scores).max())
-    return Verdict.of(test, lone_place if may_trust_one else 1)
+    lone_place = family_wise_p(np.abs(scores).max(), places)
+    return Verdict.of(test, float(lone_place) if may_trust_one else 1)
+
+
+def family_wise_p(scores: Array, places: float) -> Array:
+    """Two-sided p-values of scores, adjusted for all the `places` (Bonferroni)."""
+    return np.minimum(2 * places * scipy.special.ndtr(-np.abs(scores)), 1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -99,7 +100,7 @@ def _most_isolated(
     The bulk is a small random set of rows. Distances are to the second nearest of
     those, since one may fall in a pocket by chance.
     """
-    pooled = pool(*samples)
+    pooled = reduce(pool, samples)
     mean, sd = mean_and_sd(pooled)
     z = (pooled.values - mean) / sd
     bulk = scipy.spatial.cKDTree(z[resample_rows(pooled, min(_BULK, len(z)), rng)])

@@ -6,14 +6,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...estimators.chance.clusters import Clustering, OneClusterError
 from ...estimators.chance.evidence import (
     CONVINCING,
-    PALEST,
     WITHIN_CHANCE,
     Verdict,
     Weighed,
+    weigh_as_one,
 )
 from ...estimators.samples.sample import Sample
 from ...estimators.support.rules import Choice
@@ -35,7 +36,7 @@ def untestable(
         Clustering.of(*samples)
     except OneClusterError:
         verdict = Verdict(np.nan, "no sample has more than one cluster")
-        return Weighed(np.full(places, PALEST), verdict)
+        return weigh_as_one(verdict, places)
     build.check_clusters(where, *samples)
     return None
 
@@ -54,3 +55,17 @@ def note_on(build: JointBuild, where: str, weighed: Weighed) -> str:
     if p_value > WITHIN_CHANCE:
         return "within chance"
     return "weak evidence" if weighed.evidence.max() < CONVINCING else ""
+
+
+def paled(
+    options: Mapping[str, Any], estimates: Mapping[int, tuple[pd.DataFrame, str]]
+) -> tuple[dict[int, pd.DataFrame], dict[str, Any]]:
+    """Each panel's rows; and the fields of `Computed` that pale and explain them."""
+    panels = {panel: rows for panel, (rows, _) in estimates.items()}
+    notes = {panel: note for panel, (_, note) in estimates.items()}
+    key = PALER if weighs_evidence(options) and estimates else ""
+    return panels, {
+        "notes": notes,
+        "key": key,
+        "pales_colors": weighs_evidence(options),
+    }

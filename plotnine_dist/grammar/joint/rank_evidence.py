@@ -12,7 +12,7 @@ from ...estimators.chance.evidence import Weighed, shuffles_for_evidence
 from ...estimators.copula.ranks import RankedPair
 from ...estimators.evidence.copula import CopulaScores
 from ..hosting.build import JointBuild
-from .evidence import PALER, note_on, untestable, weighs_evidence
+from .evidence import note_on, untestable, weighs_evidence
 
 
 def with_evidence(
@@ -46,17 +46,3 @@ def rows_with_evidence(
     columns = {name: frame[name].to_numpy() for name in ("u", "v", "normalized")}
     weigh = partial(CopulaScores.at_rows, **columns)
     return with_evidence(build, where, options, pair, frame, weigh)
-
-
-def paled(
-    options: Mapping[str, Any], estimates: Mapping[int, tuple[pd.DataFrame, str]]
-) -> tuple[dict[int, pd.DataFrame], dict[str, Any]]:
-    """Each panel's rows; and the fields of `Computed` that pale and explain them."""
-    panels = {panel: rows for panel, (rows, _) in estimates.items()}
-    notes = {panel: note for panel, (_, note) in estimates.items()}
-    key = PALER if weighs_evidence(options) and estimates else ""
-    return panels, {
-        "notes": notes,
-        "key": key,
-        "pales_colors": weighs_evidence(options),
-    }

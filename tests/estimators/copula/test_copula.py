@@ -7,7 +7,7 @@ from scipy.stats import spearmanr
 from plotnine_dist.estimators import dependence, empirical_copula
 from plotnine_dist.estimators.copula import measures as association
 from plotnine_dist.estimators.copula.checkerboard import lattice
-from plotnine_dist.estimators.copula.maps import _nearest
+from plotnine_dist.estimators.copula.maps import nearest_cells
 
 
 def equation_13(x, y):
@@ -150,5 +150,5 @@ def test_a_point_takes_the_nearest_place_of_the_lattice(n, resolution):
     ranks, halves = lattice(n, resolution), np.arange(2 * min(n, 2000) + 1) / 2
     distances = np.abs(halves[:, None] - ranks)
     np.testing.assert_array_equal(
-        _nearest(ranks / n, halves / n), distances.argmin(axis=1)
+        nearest_cells(ranks / n, halves / n), distances.argmin(axis=1)
     )

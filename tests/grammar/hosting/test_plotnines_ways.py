@@ -157,7 +157,9 @@ def test_two_clouds_share_one_trained_scale():
     plot = PAIR + cloud() + cloud(data=far)
     both = pd.concat([layer_data(plot, i) for i in (0, 1)])
     peak = both["log_ratio"].abs().max()
-    np.testing.assert_allclose(both["alpha"], both["log_ratio"].abs() / peak)
+    np.testing.assert_allclose(
+        both["alpha"], both["evidence"] * both["log_ratio"].abs() / peak
+    )
     assert max(ratios(plot)) == pytest.approx(np.exp(peak), rel=0.3)
 
 
@@ -323,7 +325,7 @@ def test_clouds_animate_on_one_scale_alone(tmp_path):
     PlotnineAnimation(frames(cloud(max_ratio=5))).save(
         tmp_path / "a.gif", writer="pillow", dpi=30
     )
-    built = layer_data(PAIR + cloud(max_ratio=2))
+    built = layer_data(PAIR + cloud(max_ratio=2, chance=False))
     np.testing.assert_allclose(
         built["alpha"], np.minimum(built["log_ratio"].abs() / np.log(2), 1)
     )

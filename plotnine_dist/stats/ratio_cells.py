@@ -23,6 +23,8 @@ class PlaneRatios:
     ratios: Ratios
     #: The overall log ratios of each random split, where colours follow the evidence.
     splits: Array
+    #: By component, its standard error over that of the overall ratio.
+    relative_errors: dict[str, float]
     #: The rows that an even mix of the two samples is worth.
     n: float
 
@@ -40,7 +42,8 @@ class PlaneRatios:
         splits = np.empty((0, len(probes.frame)))
         if ratios.weighed and not ratios.weighed["overall"].verdict.cannot_tell:
             splits = cloud.shuffled(_SPLITS, np.random.default_rng(probes.build.seed))
-        return cls(ratios, splits, 4 / (1 / cloud.a.n + 1 / cloud.b.n))
+        errors = {c: float(np.median(cloud.relative_error(c))) for c in ratios.weighed}
+        return cls(ratios, splits, errors, 4 / (1 / cloud.a.n + 1 / cloud.b.n))
 
     def cells(self, probes: pd.DataFrame, component: str, size: int) -> pd.DataFrame:
         """The map of the probes that a panel shows, with `size` cells along an axis."""
@@ -69,7 +72,8 @@ class PlaneRatios:
             component=component,
         )
         if weighed := self.ratios.weighed.get(component):
-            frame["evidence"] = found.evidence(weighed.verdict).ravel()
+            error = self.relative_errors[component]
+            frame["evidence"] = found.evidence(weighed.verdict, error).ravel()
         elif "p_value" in tested:
             frame["significant"] = found.significant.ravel()
             frame["evidence"] = frame["significant"].astype(float)

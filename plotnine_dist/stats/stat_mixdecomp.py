@@ -143,7 +143,7 @@ class stat_mixdecomp(NullOrSamplesStat):
             panels = with_constants(build, panels)
             placed["mapping"] = {"shape": after_stat("origin")}
         if weighs_evidence(self.params) and panels:
-            placed["key"] = "Grey: common, or less sure."
+            placed["key"] = "Unsure points count as common."
         view = viewed(build, panels, self.params["projection"], _lean)
         return Computed(legends=self._legends(build), **view, **placed)
 

@@ -9,6 +9,8 @@ from plotnine import aes, after_stat, ggplot
 
 import plotnine_dist as pdist
 from plotnine_dist import layer_data
+from plotnine_dist.estimators.relative.clouds import lay_out_cloud
+from plotnine_dist.estimators.samples.sample import as_two_samples
 from tests.support import messages, pixels, texts
 
 TWO_SAMPLES = [pdist.stat_knn_reldens, pdist.geom_ratio_map, pdist.stat_mixdecomp]
@@ -56,7 +58,7 @@ def test_noise_is_pale_and_a_change_is_vivid(layer):
     assert vivid > 0.7 * colour(change + layer(chance=False))
     assert "within chance" in texts(noise + layer())
     said = " ".join(texts(change + layer()))
-    assert "less sure" in said and "chance" not in said
+    assert "sure" in said and "chance" not in said
 
 
 @each
@@ -147,6 +149,29 @@ def test_only_the_component_that_changed_is_vivid(layer, change, vivid):
     assert set(data.loc[data["evidence"] > 0.5, "component"]) == {"overall", vivid}
 
 
+@pytest.mark.parametrize("sizes", [(3000, 3000), (30, 600)])
+def test_a_shift_of_skewed_rows_is_no_change_of_shape(rng, sizes):
+    layer = pdist.stat_knn_reldens(component="shape_lsc", n_probes=500)
+    for _ in range(3):
+        rows = pd.DataFrame(rng.lognormal(size=(sum(sizes), 2)), columns=["x", "y"])
+        rows["s"] = np.repeat([1, 0], sizes)
+        rows["x"] += rows["s"]
+        assert layer_data(base(rows) + layer)["evidence"].max() < 0.5
+
+
+def test_a_moment_s_error_is_no_more_than_is_allowed_for(rng):
+    """Inside a flat density, a small move gives nothing but noise."""
+    found, allowed = [], []
+    for _ in range(5):
+        a, b = rng.random((2, 4000, 2)) + [[[0.01, 0]], [[0, 0]]]
+        cloud = lay_out_cloud(*as_two_samples(a, b), n_probes=1000, method="counts")
+        inner = (np.abs(cloud.probes.raw - 0.5) < 0.35).all(axis=1)
+        ratios = cloud.log_ratios(["overall", "location"])
+        found.append(ratios["location"][inner].std() / ratios["overall"][inner].std())
+        allowed.append(cloud.relative_error("location")[inner].mean())
+    assert np.mean(allowed) / 2 < np.mean(found) < np.mean(allowed) < 0.7
+
+
 @pytest.mark.parametrize("null", [None, "independence", "normal"])
 def test_a_mixture_of_noise_is_grey_in_five_variables(null):
     plot = ggplot(rows_with(0, 600), aes("x", "y", **{} if null else {"compare": "s"}))
@@ -161,12 +186,17 @@ def test_a_mixture_of_noise_is_grey_in_five_variables(null):
 
 
 def test_a_few_coloured_points_do_not_cover_a_dense_core():
-    plot = base(rows_with(0.2, 40_000)) + p9.coord_cartesian((-1, 1), (-1, 1))
-    plot += pdist.stat_mixdecomp(size=3, labels=False)
-    core = layer_data(plot).query("abs(x) < 1 and abs(y) < 1")
-    share = (core["component"] != "common").mean()
-    seen = (np.ptp(pixels(plot + BARE)[..., :3], axis=-1) > 100).mean()
-    assert share > 0.005 and seen == pytest.approx(share, rel=0.5)
+    def shares(chance):
+        """The coloured shares of the core's points, and of its pixels."""
+        plot = base(rows_with(0.2, 40_000)) + p9.coord_cartesian((-1, 1), (-1, 1))
+        plot += pdist.stat_mixdecomp(size=3, labels=False, chance=chance)
+        core = layer_data(plot).query("abs(x) < 1 and abs(y) < 1")
+        is_colored = np.ptp(pixels(plot + BARE)[..., :3], axis=-1) > 100
+        return (core["component"] != "common").mean(), is_colored.mean()
+
+    (points, seen), (papers_points, papers_seen) = shares(True), shares(False)
+    assert points / 2 < seen < 2 * points
+    assert papers_seen > 5 * papers_points
 
 
 @pytest.mark.parametrize(
@@ -189,6 +219,7 @@ def test_noise_is_pale_under_any_scale_or_geom(heat):
 def test_a_colour_of_the_user_s_own_is_not_paled():
     points = pdist.stat_copula_points(color="red")
     assert set(layer_data(base(rows_with(0)) + points)["color"]) == {"red"}
+    assert "Paler: less sure." not in texts(base(rows_with(0)) + points)
 
 
 def test_parallel_lines_name_the_pairs_that_are_within_chance():

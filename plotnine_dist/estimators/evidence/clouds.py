@@ -15,7 +15,7 @@ from ..chance.two_samples.pooled import Pooled
 from ..chance.two_samples.sandwich import Sandwich
 from ..relative.count_cloud import Cloud
 from ..relative.difference import difference_of
-from ..relative.moments import COMPONENTS
+from ..relative.moments import BY_QUANTILES, COMPONENTS
 from ..samples.sample import Array, Sample, mean_and_sd
 from .two_samples import share_scores, verdict_on_samples
 
@@ -28,40 +28,40 @@ def cloud_evidence(
 ) -> dict[str, Weighed]:
     """By component. `log_ratios` include the overall one; `test` is `difference_of`.
 
-    Every component is scored by the standard error of the overall ratio. That errs on
-    the safe side for a moment, whose two terms share the reference's rows.
+    A component must pass the overall test, and one of its own: a shape by the
+    comparison against the moved reference, and a moment by its standard errors.
     """
     expected, rows = cloud.rows_at_probes()
     design_factor = test.spread[cloud.probes.source]
-
-    def scores(log_ratio: Array) -> Array:
-        share = scipy.special.expit(log_ratio + scipy.special.logit(expected))
-        return share_scores(share, expected, rows) / design_factor
-
     may_trust_one = cloud.suits_the_rows and not Clustering.of(cloud.a, cloud.b)
     places = min(len(design_factor), cloud.a.size + cloud.b.size)
-    overall_scores = scores(log_ratios["overall"])
-    overall = verdict_on_samples(test, overall_scores, places, may_trust_one)
+
+    def scores_of(component: str) -> Array:
+        log_odds = log_ratios[component] + scipy.special.logit(expected)
+        scores = share_scores(scipy.special.expit(log_odds), expected, rows)
+        return scores / design_factor / cloud.relative_error(component)
+
+    def p_value_of(component: str) -> float:
+        top, bottom = COMPONENTS[component]
+        if top != "comparison":
+            return _moment_p_value(cloud.a, cloud.b, component)
+        if test.p_value > WITHIN_CHANCE:  # the overall finding is a pocket, so a shape
+            return overall.p_value
+        # The moments of skewed rows are noisy, and a move by them can misplace an edge.
+        # That is no change of shape if a move by the quantiles fits.
+        references = cloud.moved({bottom, BY_QUANTILES[bottom]}).values()
+        tests = [difference_of(cloud.a, moved, shuffles) for moved in references]
+        return max(Verdict.of(own, own.local_p_values.min()).p_value for own in tests)
+
+    overall = verdict_on_samples(test, scores_of("overall"), places, may_trust_one)
     weighed = {}
-    for component, log_ratio in log_ratios.items():
-        verdict = overall
+    for component in log_ratios:
+        scores, verdict = scores_of(component), overall
         if component != "overall" and overall.p_value <= WITHIN_CHANCE:
-            own = _p_value(cloud, component, shuffles, scores(log_ratio), places)
-            verdict = Verdict(max(overall.p_value, own))
-        weighed[component] = weigh(scores(log_ratio), verdict)
+            own = np.nan_to_num(p_value_of(component), nan=1)
+            verdict = Verdict(max(overall.p_value, float(own)))
+        weighed[component] = weigh(scores, verdict)
     return weighed
-
-
-def _p_value(
-    cloud: Cloud, component: str, shuffles: Shuffles, scores: Array, places: int
-) -> float:
-    """That of a shape against the moved reference, or of a moment by its errors."""
-    top, bottom = COMPONENTS[component]
-    if top != "comparison":
-        return _moment_p_value(cloud.a, cloud.b, component)
-    test = difference_of(cloud.a, cloud.moved({bottom})[bottom], shuffles)
-    may_trust_one = cloud.suits_the_rows and not Clustering.of(cloud.a, cloud.b)
-    return verdict_on_samples(test, scores, places, may_trust_one).p_value
 
 
 def _moment_p_value(a: Sample, b: Sample, moment: str) -> float:

@@ -97,6 +97,26 @@ class Cloud:
         """
         raise NotImplementedError
 
+    @property
+    def radii(self) -> Array:
+        """About how far from each probe the rows lie that its ratio rests on."""
+        raise NotImplementedError
+
+    def relative_error(self, component: str) -> Array:
+        """At each probe, a component's standard error over that of the overall ratio.
+
+        The two terms of a moment are the same rows, moved. Only those that enter or
+        leave a ball add noise. Their share is about 0.75 times the distance moved over
+        the ball's radius, for each term.
+        """
+        top, bottom = COMPONENTS[component]
+        if top == "comparison":
+            return np.ones(len(self.probes.at))
+        moved = self.moved({top, bottom})
+        squares = ((moved[top].values - moved[bottom].values) ** 2).sum(axis=1)
+        distance = np.sqrt(np.average(squares, weights=moved[top].weights)) + 1e-12
+        return np.sqrt(1.5 * distance / np.maximum(self.radii, 1.5 * distance))
+
     def log_ratios(self, components: Sequence[str]) -> dict[str, Array]:
         raise NotImplementedError
 
@@ -171,6 +191,10 @@ class CountCloud(Cloud):
             stage: self._log_ratio(self._balls.share_of(moved), unmoved)
             for stage, moved in self.moved(stages).items()
         }
+
+    @property
+    def radii(self) -> Array:
+        return self._balls.radius
 
     def rows_at_probes(self) -> tuple[float, Array]:
         labels, share = self._labels, self._pooled

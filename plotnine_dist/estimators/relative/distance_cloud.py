@@ -60,6 +60,11 @@ class DistanceCloud(Cloud):
     def suits_the_rows(self) -> bool:
         return not self.is_asked
 
+    @property
+    def radii(self) -> Array:
+        self.log_ratios(["overall"])  # which finds the sums
+        return np.sqrt(self._sums["reference"] / self.k)
+
     def rows_at_probes(self) -> tuple[float, float]:
         # Where rows lie at random, each sample's term in Eq 2 has this variance. That
         # of the log ratio of two even counts is 4 over their total.

@@ -17,6 +17,10 @@ from ..samples.ties import Array
 from ..support.errors import VariableError
 from ..support.rules import check, one_of
 
+#: For each stage, a like move that is fitted to the quantiles of each variable.
+BY_QUANTILES = {"location": "shift", "scale": "stretch", "covariation": "stretch"}
+_QUANTILES = 25
+
 
 def match_moments(
     comparison: ArrayLike,
@@ -50,6 +54,14 @@ def match_moments(
 
 
 def move(a: Sample, b: Sample, upto: str) -> Array:
+    if upto in BY_QUANTILES.values():
+        columns = range(a.values.shape[1])
+        return np.column_stack(
+            [
+                _by_quantiles(a.variable(i), b.variable(i), upto == "stretch")
+                for i in columns
+            ]
+        )
     if upto == "location":
         mean_a, mean_b = (np.average(s.values, 0, s.weights) for s in (a, b))
         return b.values + (mean_a - mean_b)
@@ -59,6 +71,25 @@ def move(a: Sample, b: Sample, upto: str) -> Array:
         whitened = _correlation_power(b, -0.5) @ z.T  # Eqs 3 and 4
         z = (_correlation_power(a, 0.5) @ whitened).T  # Eq 5
     return mean_a + sd_a * z
+
+
+def _by_quantiles(a: Sample, b: Sample, may_stretch: bool) -> Array:
+    """One variable of the reference, moved along a line through the Q-Q plot.
+
+    Each quantile counts by the inverse of its variance, p (1 - p) / density². So a
+    sharp edge is matched closely, and a long tail has little say.
+    """
+    of_a, of_b = (s.distinct.even_quantiles(_QUANTILES) for s in (a, b))
+    p, steps = (
+        (np.arange(_QUANTILES) + 0.5) / _QUANTILES,
+        np.gradient(of_a if a.n > b.n else of_b),
+    )
+    if not (np.ptp(of_a) and np.ptp(of_b)):
+        return b.values + (of_a[0] - of_b[0])
+    weights = 1 / (p * (1 - p) * (steps + 0.1 * steps.mean()) ** 2)
+    x, y = (q - np.average(q, weights=weights) for q in (of_b, of_a))
+    slope = (weights @ (x * y)) / (weights @ x**2) if may_stretch else 1
+    return slope * b.values + np.average(of_a - slope * of_b, weights=weights)
 
 
 def _correlation_power(sample: Sample, power: float) -> Array:

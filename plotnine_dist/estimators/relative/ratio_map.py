@@ -39,8 +39,9 @@ class RatioMap:
     #: The largest log ratio, on either side, in the splits' maps; NaN with none.
     by_chance: float
 
-    def evidence(self, verdict: Verdict) -> Array:
-        scores = np.nan_to_num(self.log_ratio / self.error)
+    def evidence(self, verdict: Verdict, relative_error: float) -> Array:
+        """`relative_error` is that of the map's component, over that of the splits."""
+        scores = np.nan_to_num(self.log_ratio / (relative_error * self.error))
         return weigh(scores, verdict, np.nan_to_num(self.density).ravel()).evidence
 
 

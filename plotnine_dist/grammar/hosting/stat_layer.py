@@ -185,7 +185,10 @@ class StatLayer(GeomLayer):
         ours = type(self.stat).DEFAULT_AES, self.computed.mapping
         suggest_titles(plot, self._titles(plot), [plot.mapping, self.mapping, *ours])
         add_to_caption(plot, self.computed.caption)
-        if self.show_legend is not False:
+        pales_nothing = self.computed.pales_colors and not {"color", "fill"} & {
+            *self.calculated
+        }
+        if self.show_legend is not False and not pales_nothing:
             add_to_caption(plot, self.computed.key)
         if len(self.data):
             plot_scales.join_guides(plot, self.shown, self.users_scales)

@@ -10,6 +10,7 @@ from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas, one_or_all, rgba_rows
+from ..grammar.drawing.covering import unpiled_opacity
 
 _KEY_SIZE = 3.5
 #: The least stroke of a shape that is all outline.
@@ -69,6 +70,8 @@ class geom_cloud(DistGeom):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         from matplotlib.markers import MarkerStyle
 
+        if "strength" in data and "evidence" in data:
+            data = data.assign(alpha=unpiled_opacity(data, canvas))
         which, shapes = pd.factorize(data["shape"])
         markers = [MarkerStyle(shape) for shape in shapes]
         color = rgba_rows(data["color"], data["alpha"])

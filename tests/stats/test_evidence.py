@@ -16,6 +16,7 @@ from tests.support import messages, pixels, texts
 TWO_SAMPLES = [pdist.stat_knn_reldens, pdist.geom_ratio_map, pdist.stat_mixdecomp]
 PAIRS = [pdist.stat_copula_heat, pdist.stat_copula_points, pdist.stat_pseudo_obs]
 BARE = p9.theme_void() + p9.theme(legend_position="none", figure_size=(3, 3), dpi=60)
+WHITE = p9.theme(plot_background=p9.element_rect(fill="white"))
 
 
 def parallel(**options):
@@ -44,10 +45,7 @@ def base(rows, **mapped):
 
 
 def colour(plot):
-    image = pixels(
-        plot + BARE + p9.theme(plot_background=p9.element_rect(fill="white"))
-    )
-    return np.ptp(image[..., :3], axis=-1).mean()
+    return np.ptp(pixels(plot + BARE + WHITE)[..., :3], axis=-1).mean()
 
 
 @each
@@ -80,6 +78,17 @@ def test_a_pocket_is_vivid_and_the_rest_is_pale(layer, rng):
     distance = np.hypot(data["x"] - 1, data["y"] - 1)
     assert data.loc[distance < 0.1, "evidence"].min() > 0.9
     assert data.loc[distance > 0.8, "evidence"].mean() < 0.15
+
+
+def test_unsure_probes_do_not_pile_up_on_a_spike():
+    rows = rows_with(0).assign(x=lambda t: t["x"].clip(0), y=lambda t: t["y"].clip(0))
+    rows["s"] = np.random.default_rng(1).random(300) < 0.5
+
+    def strongest(chance):
+        plot = base(rows) + pdist.stat_knn_reldens(chance=chance) + BARE + WHITE
+        return np.ptp(pixels(plot)[..., :3], axis=-1).max()
+
+    assert 5 < strongest(True) < 0.45 * strongest(False)
 
 
 def test_a_copula_s_lone_corner_is_vivid_and_the_rest_is_pale(rng):
@@ -156,7 +165,8 @@ def test_a_shift_of_skewed_rows_is_no_change_of_shape(rng, sizes):
         rows = pd.DataFrame(rng.lognormal(size=(sum(sizes), 2)), columns=["x", "y"])
         rows["s"] = np.repeat([1, 0], sizes)
         rows["x"] += rows["s"]
-        assert layer_data(base(rows) + layer)["evidence"].max() < 0.5
+        with messages():  # on the extreme rows that set the moments
+            assert layer_data(base(rows) + layer)["evidence"].max() < 0.5
 
 
 def test_a_moment_s_error_is_no_more_than_is_allowed_for(rng):

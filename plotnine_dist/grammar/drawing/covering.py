@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...estimators.chance.evidence import CONVINCING
 from ...estimators.samples.sample import Array
 from ...estimators.samples.ties import blocks
 from ...estimators.support.rules import Choice
@@ -75,6 +76,23 @@ def uncovered_segments(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
         kept[block] = (crossings[pixels] < hiding).any(axis=0) | ~inside.any(axis=0)
         np.add.at(crossings, pixels[:, kept[block]], 1.0)
     return rows[kept]
+
+
+def unpiled_opacity(probes: pd.DataFrame, canvas: Canvas) -> pd.Series:
+    """The probes' alpha, but 0 where unsure ones would pile up to a strong colour.
+
+    On a spike, or in the corner of skewed rows, a hundred pale probes are opaque. So in
+    each square of a probe's size, the unsure ones stop once their alphas add up to
+    twice their evidence.
+    """
+    unsure = probes[probes["evidence"] < CONVINCING]
+    if canvas.pixels is None or not len(unsure):
+        return probes["alpha"]
+    side = np.sqrt(np.pi) * max(unsure["size"].mean(), 0.1) * canvas.dpi / 72
+    x, y = np.floor(_in_pixels(canvas.locate(unsure["x"], unsure["y"]), canvas) / side)
+    below = unsure["alpha"].groupby([x, y]).cumsum() - unsure["alpha"]
+    is_extra = below > unsure["evidence"] / CONVINCING
+    return probes["alpha"].mask(is_extra.reindex(probes.index, fill_value=False), 0)
 
 
 def _most(rows: pd.DataFrame) -> int:

@@ -52,9 +52,12 @@ matrices["location"]
 )
 
 # %%
-# On an alpha scale of its own, the weak covariation component can be read too.
+# In these 2,800 people, the covariation component is within chance. ``chance=False``
+# draws it as the paper does, at full strength and on an alpha scale of its own.
 
-pdist.reldens_plot(people, traits, "gender", component="covariation", triangle="lower")
+pdist.reldens_plot(
+    people, traits, "gender", component="covariation", triangle="lower", chance=False
+)
 
 # %%
 # Two variables alone

@@ -3,7 +3,7 @@ Does the decomposition find the true cause?
 ===========================================
 
 Two normal samples that differ only in their correlation. The covariation component
-carries the difference, and the last shape is left with the noise.
+carries the difference, and the others are pale.
 """
 
 import numpy as np

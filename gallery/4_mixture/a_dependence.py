@@ -7,7 +7,7 @@ columns shuffled, as in Gous and Buja's (2004) Figs 3 and 5. Counties gather alo
 falling diagonal, and are missing from the other two corners.
 
 The colouring is random, so there are two draws. In the last panel the samples do not
-differ (their Figs 6 and 7): that much colour is chance.
+differ (their Figs 6 and 7): hardly a point is coloured there.
 """
 
 import plotnine as p9
@@ -33,6 +33,6 @@ def against_independence(norm):
 against_independence("l1")
 
 # %%
-# L2 colours fewer points, and hardly any by chance. This is the paper's palette.
+# L2 colours fewer points. This is the paper's palette.
 
 against_independence("l2") + pdist.scale_color_mixdecomp("paper")

@@ -2,8 +2,8 @@
 Is it real?
 ===========
 
-Every method finds patterns in pure noise. With ``level=0.95``, what chance explains is
-drawn as no difference, and 19 of 20 panels of noise come out blank.
+By default, colour follows the evidence, so noise is pale. ``chance=False`` draws each
+paper's own picture, and ``level=0.95`` blanks all that is not significant.
 """
 
 import numpy as np
@@ -21,19 +21,20 @@ real["y"] += 0.3 * real["x"] ** 2
 data = pd.concat([noise.assign(data="noise"), real.assign(data="real structure")])
 
 
-def with_and_without(stat):
+def three_ways(stat):
     base = p9.ggplot(data, p9.aes("x", "y", compare="group")) + p9.facet_wrap("data")
-    plain = base + stat() + p9.labs(title="As estimated")
+    paper = base + stat(chance=False) + p9.labs(title="With chance=False")
+    default = base + stat() + p9.labs(title="By default")
     tested = base + stat(level=0.95) + p9.labs(title="With level=0.95")
-    return (plain / tested) & p9.theme(figure_size=(7.5, 7))
+    return (paper / default / tested) & p9.theme(figure_size=(7.5, 10))
 
 
-with_and_without(pdist.stat_knn_reldens)
-
-# %%
-
-with_and_without(pdist.stat_mixdecomp)
+three_ways(pdist.stat_knn_reldens)
 
 # %%
 
-with_and_without(pdist.stat_copula_heat)
+three_ways(pdist.stat_mixdecomp)
+
+# %%
+
+three_ways(pdist.stat_copula_heat)

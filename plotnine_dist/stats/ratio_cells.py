@@ -73,7 +73,7 @@ class PlaneRatios:
         )
         if weighed := self.ratios.weighed.get(component):
             error = self.relative_errors[component]
-            frame["evidence"] = found.evidence(weighed.verdict, error).ravel()
+            frame["evidence"] = found.evidence(weighed.verdict, error)
         elif "p_value" in tested:
             frame["significant"] = found.significant.ravel()
             frame["evidence"] = frame["significant"].astype(float)

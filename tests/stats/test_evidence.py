@@ -80,6 +80,19 @@ def test_a_pocket_is_vivid_and_the_rest_is_pale(layer, rng):
     assert data.loc[distance > 0.8, "evidence"].mean() < 0.15
 
 
+def test_specks_of_the_wrong_side_are_paler_than_the_shift_around_them():
+    probes = pd.concat(
+        layer_data(base(rows.assign(x=rows["x"] + 0.7 * (rows["s"] - 0.5))) + pdist.stat_knn_reldens())
+        for rows in (rows_with(0, 1000, seed) for seed in range(4))
+    )  # fmt: skip
+    is_right = np.sign(probes["log_ratio"]) == np.sign(probes["x"])
+    right, wrong = (
+        np.average(own["evidence"], weights=own["log_ratio"].abs())
+        for own in (probes[is_right], probes[~is_right])
+    )
+    assert right > 0.85 and wrong < 0.5
+
+
 def test_unsure_probes_do_not_pile_up_on_a_spike():
     rows = rows_with(0).assign(x=lambda t: t["x"].clip(0), y=lambda t: t["y"].clip(0))
     rows["s"] = np.random.default_rng(1).random(300) < 0.5

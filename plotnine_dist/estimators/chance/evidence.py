@@ -9,7 +9,7 @@ the same score is taken for noise.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,8 @@ _EFFECTS = 1.5 * np.arange(-5, 6)
 #: Scores are gathered at these values. More extreme ones count as the ends.
 _SCORES = np.linspace(-8, 8, 161)
 _EM_STEPS = 100
+#: The mean scores of a place's surroundings at which a prior is fitted.
+_KNOTS = np.array([-1.0, 0, 1])
 
 
 class Verdict(NamedTuple):
@@ -60,16 +62,26 @@ def shuffles_for_evidence(seed: int) -> Shuffles:
     return Shuffles(_PERMUTATIONS, seed)
 
 
-def weigh(scores: Array, verdict: Verdict, shares: Array | None = None) -> Weighed:
+def weigh(
+    scores: Array,
+    verdict: Verdict,
+    shares: Array | None = None,
+    surroundings: Array | None = None,
+) -> Weighed:
     """The evidence, from 0.08 to 1, that each place leans as its score does.
 
     A score is a place's estimate in standard errors. `shares` say how much of the
-    picture each place makes up, if they are not alike.
+    picture each place makes up, if they are not alike. `surroundings` has the mean
+    score of other rows around each place, which is then judged among places that have
+    like surroundings.
     """
     ends = np.log([_BEYOND_DOUBT, WITHIN_CHANCE])
     p_value = np.clip(np.nan_to_num(verdict.p_value, nan=1), _BEYOND_DOUBT, 1)
-    overall = np.interp(np.log(p_value), ends, [1, 0])
-    local = _sureness_of_sign(scores, shares) if overall else np.zeros(scores.shape)
+    overall, lean = np.interp(np.log(p_value), ends, [1, 0]), np.zeros(len(scores))
+    shares = np.ones(len(scores)) if shares is None else shares
+    for part in _parts(surroundings) if overall else ():
+        lean += part * _lean(scores, part * shares)
+    local = (lean * np.sign(scores)).clip(0, 1)
     return Weighed(_PALEST + (1 - _PALEST) * overall * local, verdict)
 
 
@@ -78,20 +90,26 @@ def weigh_as_one(verdict: Verdict, places: int) -> Weighed:
     return weigh(np.full(places, np.inf), verdict)
 
 
-def _sureness_of_sign(scores: Array, shares: Array | None) -> Array:
-    """P(the effect has the score's sign) - P(it has the other), or 0 if that is less.
+def _parts(surroundings: Array | None) -> list[Any]:
+    """For each prior that is fitted, every place's part in it. They add up to 1."""
+    if surroundings is None:
+        return [1.0]
+    return [np.interp(surroundings, _KNOTS, at) for at in np.eye(len(_KNOTS))]
+
+
+def _lean(scores: Array, shares: Array) -> Array:
+    """P(a place's effect is positive) - P(it is negative), given its score.
 
     Each score is taken to be an effect plus standard normal noise. How common each
     effect is among the places is fitted by maximum likelihood, with the EM algorithm.
     """
     step, most = _SCORES[1] - _SCORES[0], _SCORES[-1]
     nearest = np.rint((scores.clip(-most, most) + most) / step).astype(np.intp)
-    frequency = np.bincount(nearest.ravel(), shares, len(_SCORES))
+    frequency = np.bincount(nearest, shares, len(_SCORES)) + 1e-300
     likelihood = np.exp(-((_SCORES[:, None] - _EFFECTS) ** 2) / 2)
     prior = np.ones(len(_EFFECTS))
     for _ in range(_EM_STEPS):
         posterior = likelihood * prior  # indexed [score, effect]
         posterior /= posterior.sum(axis=1, keepdims=True)
         prior = frequency @ posterior / frequency.sum() + 1e-12
-    lean = (posterior @ np.sign(_EFFECTS))[nearest]
-    return (lean * np.sign(scores)).clip(0, 1)
+    return (posterior @ np.sign(_EFFECTS))[nearest]

@@ -16,8 +16,15 @@ from ..chance.two_samples.sandwich import Sandwich
 from ..relative.count_cloud import Cloud
 from ..relative.difference import difference_of
 from ..relative.moments import BY_QUANTILES, COMPONENTS
+from ..relative.neighbors import search_tree
 from ..samples.sample import Array, Sample, mean_and_sd
 from .two_samples import share_scores, verdict_on_samples
+
+#: A probe's surroundings are judged from so few probes that its own ball holds about 6.
+#: They are the 9th to the 30th nearest of those, which share hardly a row with it.
+_IN_A_BALL, _RING = 6, range(9, 31)
+#: Each of their scores counts as at most 3, so that one pocket does not speak for all.
+_LARGEST_SCORE = 3
 
 
 def cloud_evidence(
@@ -54,14 +61,22 @@ def cloud_evidence(
         return max(Verdict.of(own, own.local_p_values.min()).p_value for own in tests)
 
     overall = verdict_on_samples(test, scores_of("overall"), places, may_trust_one)
-    weighed = {}
+    weighed, ring = {}, _ring_around(cloud)
     for component in log_ratios:
         scores, verdict = scores_of(component), overall
         if component != "overall" and overall.p_value <= WITHIN_CHANCE:
             own = np.nan_to_num(p_value_of(component), nan=1)
             verdict = Verdict(max(overall.p_value, float(own)))
-        weighed[component] = weigh(scores, verdict)
+        surroundings = scores[ring].clip(-_LARGEST_SCORE, _LARGEST_SCORE).mean(axis=1)
+        weighed[component] = weigh(scores, verdict, surroundings=surroundings)
     return weighed
+
+
+def _ring_around(cloud: Cloud) -> Array:
+    """For each probe, the numbers of some others that lie just outside its ball."""
+    at, share = cloud.probes.at, cloud.k / min(cloud.a.n, cloud.b.n)
+    some = at[: round(np.clip(_IN_A_BALL / share, 2 * _RING.stop, len(at)))]
+    return search_tree(some).query(at, [min(r, len(some)) for r in _RING])[1]
 
 
 def _moment_p_value(a: Sample, b: Sample, moment: str) -> float:

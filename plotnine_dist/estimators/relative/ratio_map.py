@@ -40,9 +40,11 @@ class RatioMap:
     by_chance: float
 
     def evidence(self, verdict: Verdict, relative_error: float) -> Array:
-        """`relative_error` is that of the map's component, over that of the splits."""
+        """By flattened cell. `relative_error` is the map's error over the splits'."""
         scores = np.nan_to_num(self.log_ratio / (relative_error * self.error))
-        return weigh(scores, verdict, np.nan_to_num(self.density).ravel()).evidence
+        return weigh(
+            scores.ravel(), verdict, np.nan_to_num(self.density).ravel()
+        ).evidence
 
 
 def ratio_map(

@@ -156,3 +156,12 @@ def test_strays_do_not_let_an_outline_spill_over_a_bound(rng, code, count, side)
     assert area == pytest.approx(count / len(x), rel=0.01)
     assert (found.smoothed_lower <= found.smoothed_upper).all()
     assert found.radius == pareto_density(x).radius
+
+
+def test_two_outliers_among_ten_rows_are_not_the_peak():
+    # The weights of `trt1` in R's PlantGrowth, from Dobson (1983).
+    weights = [4.81, 4.17, 4.41, 3.59, 5.87, 3.83, 6.03, 4.89, 4.32, 4.69]
+    (curve,) = outlines(np.array([weights]), pdist.geom_raincloud())
+    low, high = np.quantile(weights, [0.25, 0.75])
+    assert low < curve["y"].iloc[curve["violinwidth"].argmax()] < high
+    assert curve.loc[curve["y"] > 5.8, "violinwidth"].max() < 0.5

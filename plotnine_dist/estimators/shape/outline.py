@@ -162,6 +162,21 @@ class Window:
     radius: float
     minimum: float
     maximum: float
+    #: How far below the minimum, and above the maximum, the mass is reflected.
+    margins: tuple[float, float] = (0.0, 0.0)
+
+    def with_margins(self, data: Distinct, n: float) -> Window:
+        """Reflected one mean spacing of the rows beyond each end, at most a radius.
+
+        That is where a bound is expected. Reflection about the last row itself counts
+        that row twice, so that two outliers among ten rows would be the highest peak.
+        """
+        span, total = 2 * self.radius, data.cumulative[-1]
+        first = data.values.searchsorted(self.minimum + span * (1 + 1e-6))
+        last = data.values.searchsorted(self.maximum - span * (1 + 1e-6))
+        near_ends = np.array([data.cumulative[first], total - data.cumulative[last]])
+        below, above = span / np.maximum(n * near_ends / total, 2)
+        return replace(self, margins=(below, above))
 
     @property
     def ends(self) -> tuple[float, float]:
@@ -172,7 +187,7 @@ class Window:
 
     def density(self, cumulative: Array, at: Array) -> Array:
         """From the weight below each interval and the total, or a row of those each."""
-        # Spreading carries some mass past the observed ends, where the curve stops.
+        # Spreading and margins carry mass past the observed ends, where the curve stops.
         outside = np.zeros(1)
         for places in self._overhangs:
             heights = self._reflected(cumulative, places)
@@ -194,13 +209,19 @@ class Window:
         return replace(self, low=self.low[starts], high=self.high[last])
 
     @property
+    def _mirrors(self) -> tuple[float, float]:
+        """The two values about which the mass is reflected."""
+        start, end = self.minimum - self.margins[0], self.maximum + self.margins[1]
+        return min(self.low[0], start), max(self.high[-1], end)
+
+    @property
     def _overhangs(self) -> list[Array]:
-        ends = (self.low[0], self.minimum), (self.maximum, self.high[-1])
+        ends = (self._mirrors[0], self.minimum), (self.maximum, self._mirrors[1])
         return [np.linspace(start, stop, 33) for start, stop in ends if start != stop]
 
     def _reached(self, t: Array) -> Array:
         """The window's upper and lower end, and those of its two reflections."""
-        r, start, end = self.radius, self.low[0], self.high[-1]
+        r, (start, end) = self.radius, self._mirrors
         return np.array(
             [t + r, t - r, start + (r - (t - start)), end - (r - (end - t))]
         )

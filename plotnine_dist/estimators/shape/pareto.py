@@ -157,7 +157,8 @@ def density_of(
         data, low, high = profile.cells
     window = Window(low, high, min(radius, high[-1] - low[0]), *sample.distinct.ends)
     share = USUAL_SMOOTH if isinstance(smooth, str) else as_smoothing(smooth)
-    first = Outline(window, share, profile, data)
+    drawn_window = window.with_margins(data, sample.n) if is_calm else window
+    first = Outline(drawn_window, share, profile, data)
     rough = first.narrowed() if smooth and is_suited else first
     outline = CalmOutline.of(rough) if is_calm else rough
     if at is None:
@@ -171,7 +172,7 @@ def density_of(
     upper: Any = (None, None)
     if band is not None:
         options = {"band": band, "n_resamples": n_resamples}
-        lower, upper = _bands(first, outline, at, random_state=random_state, **options)
+        lower, upper = _bands(window, outline, at, random_state=random_state, **options)
     density = window.density(data.cumulative, at)
     smoothed = outline.heights(at) if smooth else density
     if is_calm and band is not None:  # it is centred on the truth, and not on the curve
@@ -194,20 +195,20 @@ def density_of(
 
 
 def _bands(
-    first: Outline, outline: Outline | CalmOutline, at: Array, **options: Any
+    window: Window, outline: Outline | CalmOutline, at: Array, **options: Any
 ) -> Array:
-    """The lower and the upper limits, each of the first's window and of the outline."""
+    """The lower and the upper limits, each of the window's density and of the outline."""
     rough = outline.rough if isinstance(outline, CalmOutline) else outline
-    cuts = np.union1d(first.window.cuts(at), rough.window.cuts(rough.grid))
-    sample, counts = first.profile.sample, first.data.counts
+    cuts = np.union1d(window.cuts(at), rough.window.cuts(rough.grid))
+    sample, counts = rough.profile.sample, rough.data.counts
     ordered = sample.take(sample.canonical_order())
     before = (np.cumsum(counts) - counts)[cuts]
     starts = np.searchsorted(np.cumsum(ordered.row_counts), before, side="right")
 
     def curves(masses: Array) -> Array:
         cumulative = np.pad(masses.cumsum(axis=1), [(0, 0), (1, 0)])
-        density = smoothed = first.window.in_runs(cuts).density(cumulative, at)
-        if first.smooth:
+        density = smoothed = window.in_runs(cuts).density(cumulative, at)
+        if rough.smooth:
             drawn = rough.window.in_runs(cuts).density(cumulative, rough.grid)
             smoothed = outline.smoothed(drawn, at)
         return np.stack([density, smoothed], axis=1)

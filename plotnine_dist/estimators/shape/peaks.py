@@ -17,7 +17,7 @@ from ..values.profile import SMALL_SAMPLE, Profile
 #: to both its ends is not flat, and seldom passes the second.
 _IF_FLAT, _IF_OPEN = 0.6, 0.35
 #: And about so many rows more, so that a lone row makes no peak.
-_SPARE_ROWS = 0.85
+_SPARE_ROWS = 0.7
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from ..support.rules import one_of
 from ..values.grid import density_grid, mass_below
 from ..values.margins import needs_ranks
 from ..values.profile import (
+    HEAVY_HEAP,
     LIGHT_HEAP,
     Profile,
     Spikes,
@@ -30,8 +31,6 @@ RULES = {
 }
 #: Chance leaves a stretch empty that should hold under so many rows.
 _MISSED = 4
-#: A heap of this share keeps its bar among overlapping curves.
-_HEAVY = 0.15
 
 
 @dataclass(frozen=True)
@@ -149,7 +148,9 @@ def _needed_bars(values: Array, samples: Sequence[Sample]) -> Array:
             pooled.distinct.values[Profile(pooled).bars()], samples
         )
     shares = np.array([_shares_at(values, sample) for sample in samples])
-    are_light = (shares.max(axis=0) < _HEAVY) & (np.ptp(shares, axis=0) < LIGHT_HEAP)
+    are_light = (shares.max(axis=0) < HEAVY_HEAP) & (
+        np.ptp(shares, axis=0) < LIGHT_HEAP
+    )
     # Among several heavy bars, light ones would be needles that outdo them.
     are_heaps = are_light.sum() > 1 and (~are_light).sum() <= 1
     return values[~are_light] if are_heaps else values

@@ -159,7 +159,7 @@ class ShapeTests:
 
     @cached_property
     def spike_share(self) -> float:
-        return 1 - Spikes.at(self.sample, self.profile.bars()).rest_share
+        return 1 - Spikes.at(self.sample, self.profile.drawn_bars()).rest_share
 
     @cached_property
     def dip(self) -> float:

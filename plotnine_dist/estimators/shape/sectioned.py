@@ -17,7 +17,6 @@ from ..support.errors import InputError
 from ..support.rules import MAX_BINS, Rule, as_smoothing, check
 from ..values.profile import (
     FEW_VALUES,
-    LIGHT_HEAP,
     SMALL_SAMPLE,
     Profile,
     Spikes,
@@ -329,9 +328,10 @@ def spikes_apart(samples: Sequence[Sample]) -> list[Spikes]:
     found = []
     for profile in profiles:
         has_bins = on_lattice and len(profile.data) >= FEW_VALUES
-        bars = profile.spikes if has_bins else profile.bars()
-        slight = bars.any() and profile.data.shares[bars].sum() < LIGHT_HEAP
-        if profile.sample.n < SMALL_SAMPLE or (slight and profile.is_heaped):
+        bars = (
+            profile.spikes & ~profile.light_heaps if has_bins else profile.drawn_bars()
+        )
+        if profile.sample.n < SMALL_SAMPLE:
             bars = np.zeros_like(bars)
         found.append(Spikes.at(profile.sample, bars))
     return found

@@ -18,10 +18,15 @@ from .grid import mass_below
 FEW_VALUES = 12
 #: In a sample of fewer rows, chance alone gives a few values most of them.
 SMALL_SAMPLE = 50
+#: In a sample of fewer rows, one row is over 5%: it is shown by rows and counts, and
+#: not by percentages.
+TINY_SAMPLE = 20
 #: Fewer rows than this beside the spikes are shown one by one.
 _FEW_ROWS = 25
 #: Among so many heaps, one that holds less than this is smoothed with the others.
 _MANY_HEAPS, LIGHT_HEAP = 5, 0.06
+#: A heap with this share of the rows keeps its bar, however many other heaps there are.
+HEAVY_HEAP = 0.15
 #: Rounding this fine, as the share of the commonest value, does no harm.
 _FINE = 0.05
 _IQR_OF_NORMAL = 1.34898
@@ -47,6 +52,11 @@ class Profile:
     @property
     def is_tied(self) -> bool:
         return len(self.data) < self.sample.size
+
+    @property
+    def is_mostly_tied(self) -> bool:
+        """Whether at least half of the rows share their value with another."""
+        return 2 * (self.data.counts == 1).sum() <= self.sample.size
 
     @property
     def largest_tie(self) -> float:
@@ -135,6 +145,23 @@ class Profile:
             few_rows = self.spikes.any() and rest.counts.sum() < _FEW_ROWS
             makes_curve = not (few_rows or spikes.is_concentrated(rest, min_unique))
         return self.spikes if makes_curve else np.ones(len(data), dtype=bool)
+
+    def drawn_bars(self, min_unique: int = FEW_VALUES) -> Array:
+        """`bars`, less any light heaps, which stay in the curve beside the others."""
+        bars = self.bars(min_unique)
+        if bars.all() or not bars.any():
+            return bars
+        return bars & ~self.light_heaps
+
+    @cached_property
+    def light_heaps(self) -> Array:
+        """The spikes that are only the fullest of many ties, as round numbers are.
+
+        If one of them holds 15% of the rows, none is light: the lesser ones would be
+        needles in the curve between its bars.
+        """
+        heaps = spikes.among_many_ties(self.data, self.spikes)
+        return heaps & (self.data.shares[heaps].max(initial=0) < HEAVY_HEAP)
 
     @cached_property
     def slack(self) -> float:

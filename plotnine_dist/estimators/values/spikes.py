@@ -56,6 +56,20 @@ def heaps_of(data: Distinct, found: Array) -> Array:
     return found & (data.shares[found].sum() >= _HEAPED)
 
 
+def among_many_ties(data: Distinct, found: Array) -> Array:
+    """Which of the spikes that were found are only the fullest of many ties.
+
+    A spike is a heap if more than 3 other tied values hold at least a third as much.
+    One at either end is not: it is a floor or a cap.
+    """
+    inner = slice(1, -1)
+    tied = data.mass[inner][data.counts[inner] > 1]
+    heaps = np.zeros(len(data), dtype=bool)
+    for i in 1 + np.flatnonzero(found[inner]):
+        heaps[i] = (_TIMES * tied >= data.mass[i] * (1 - 1e-9)).sum() - 1 > _TEETH
+    return heaps
+
+
 def _is_far_above(count: Array, other: ArrayLike) -> Array:
     # Every value that is seen at all has one row.
     standard_error = np.sqrt(np.maximum(np.add(count, other) - 2, 1))

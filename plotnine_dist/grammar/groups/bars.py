@@ -43,7 +43,7 @@ def spikes_of(
     if not wanted:
         return whole
     found = [
-        Spikes.none(s) if skipped else Spikes.at(s, Profile(s).bars(min_unique))
+        Spikes.none(s) if skipped else Spikes.at(s, Profile(s).drawn_bars(min_unique))
         for s, skipped in zip(groups.samples, skip, strict=True)
     ]
     if draws_bars(groups.build):

@@ -46,7 +46,7 @@ def curve_of(
     # A spike that is left in the curve has been accepted, or warned of.
     if (
         is_untrue(misplaced, groups.samples[i].n)
-        and not Profile(spikes.rest).bars().any()
+        and not Profile(spikes.rest).drawn_bars().any()
     ):
         warn_of_untrue(groups.build, groups.name(i), misplaced)
     heights = {

@@ -22,6 +22,7 @@ from ..estimators.samples.sample import Sample
 from ..estimators.shape.description import ORDERING, order_samples
 from ..estimators.shape.scaling import SCALINGS, body_of, rescale
 from ..estimators.support.rules import FLAG, NONE, Choice, one_of
+from ..estimators.values.profile import SMALL_SAMPLE
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.canvas import COLOR
@@ -136,6 +137,8 @@ def md_plot(
 
     factors = {name: name for name in FACTORS if name in long}
     plot: Any = Figure.of(_WHO, long, aes("variable", "value", **factors))
+    # With `min_n` given, each column is a curve, bars or points by its own values.
+    options.setdefault("min_n", SMALL_SAMPLE)
     plot += geom_mirrored(**options)
     plot += labs(x="", y=_AXIS_TITLES.get(scaling or "", "value"))
     notes = {}

@@ -8,7 +8,7 @@ from plotnine import geom_path, geom_polygon
 
 from ..grammar.bases.dist_geom import SOLID, DistGeom
 from ..grammar.drawing.canvas import CLEAR, Canvas, Place, each_group, rgba, rgba_rows
-from ..grammar.drawing.text import share_text
+from ..grammar.drawing.text import share_of_group_text
 from .spike_bars import LABELLED, MOST_LABELS
 
 #: The opacity of an area, so that curves show through each other, and of a band.
@@ -70,7 +70,8 @@ class geom_banded_line(DistGeom):
             ways = ((0, 1), (1, 0), (-1, 0))
             places = [Place(stem["x"], stem["y"], way) for way in ways]
             darker = colors[i] * (0.8, 0.8, 0.8, 1)
-            canvas.label(share_text(stem["share"]), places, color=darker)
+            if text := share_of_group_text(stem["share"], stem.get("n", np.nan)):
+                canvas.label(text, places, color=darker)
 
     def _curves(self, data: pd.DataFrame, canvas: Canvas) -> None:
         filled, stacked = data["fill"].notna().any(), "stacked" in data

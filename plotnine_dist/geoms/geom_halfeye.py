@@ -16,7 +16,7 @@ from .geom_mirrored import ONE_SIDED, geom_mirrored
 from .shape import INK, Extent, keep_clear
 
 #: In slots from the interval, on the shape's side: the box's and the points' lanes.
-_LANES = {"box_from": -0.16, "box_to": -0.07, "rain_from": 0.12, "rain_to": 0.4}
+_LANES = {"box_from": -0.16, "box_to": -0.07, "rain_from": 0.06, "rain_to": 0.46}
 #: In slots: how far a shape reaches from its interval, which is on the group's tick.
 #: Where groups share a tick, each keeps to its own slot.
 _REACH, _DODGED_REACH = 0.85, 0.5
@@ -62,6 +62,7 @@ class geom_halfeye(geom_mirrored):
     """
 
     STAT = stat_halfeye
+    MARKS_MEDIAN = False
     RULES = {"style": one_of("left", "right")}
     # The outline's straight side must not pass for one more interval.
     OUTLINE_ALPHA = 0.25

@@ -9,9 +9,9 @@ from plotnine import geom_polygon
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.drawing.canvas import Canvas, each_group, rgba_rows
 from ..grammar.groups.slot_stat import halves
-from ..stats.shape_kinds import FEWEST_ROWS
+from ..stats.shape_kinds import FEWEST_ROWS, FEWEST_VALUES
 from ..stats.stat_pde import QUANTILE_STYLE, stat_pde
-from .shape import JITTER, Shape, keep_clear
+from .shape import SWARM, Shape, keep_clear
 from .spike_bars import add_bars
 
 #: A box's share of a slot's half-width.
@@ -20,7 +20,12 @@ _BOX = 0.12
 _BESIDE_LABELS = 0.62
 _DARKER = (0.55, 0.55, 0.55, 1)
 #: The defaults of the geoms that draw half a shape, often of a small group.
-ONE_SIDED = {"style": "right", "gaussian": False, "min_n": FEWEST_ROWS, "min_unique": 6}
+ONE_SIDED = {
+    "style": "right",
+    "gaussian": False,
+    "min_n": FEWEST_ROWS,
+    "min_unique": FEWEST_VALUES,
+}
 
 
 class geom_mirrored(DistGeom):
@@ -32,6 +37,7 @@ class geom_mirrored(DistGeom):
 
     STAT: type[stat_pde] = stat_pde
     DRAWS_BARS = True
+    MARKS_MEDIAN = True
     POINT_AREA = OUTLINE_ALPHA = 1.0
     #: Whether the shapes make room for labels, which then cover none of them.
     makes_room = False
@@ -64,15 +70,14 @@ class geom_mirrored(DistGeom):
         # A normal may be wider than its shape. Where slots touch, all make room for it.
         room = np.maximum(np.diff(np.unique(x)).min(initial=np.inf) / 2, half)
         normal = np.nanmax([1, *data.get("gaussian_width", 0) * half / room])
-        rain = np.where(side == 0, JITTER, (1 + JITTER) / 2)
-        near = side * half * (1 - JITTER) / 2
+        middle = (left + right) / 2
         return {
             "base": x,
             "reach": half / normal,
             "box_from": x + _BOX * (left - x),
             "box_to": x + _BOX * (right - x),
-            "rain_from": x + rain * (left - x) + near * (side > 0),
-            "rain_to": x + rain * (right - x) + near * (side < 0),
+            "rain_from": middle + SWARM * (left - middle),
+            "rain_to": middle + SWARM * (right - middle),
         }
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
@@ -86,6 +91,10 @@ class geom_mirrored(DistGeom):
             shapes = self._paint_row(data, canvas)
         else:
             shapes = self._paint_overlapping(data, canvas)
+        self._add_points(data, canvas)
+        for shape in shapes:  # over the points, or a row of ties would hide it
+            shape.add_median(canvas)
+        canvas.lines()
         keep_clear([mark for shape in shapes for mark in shape.summaries()], canvas)
 
     def _paint_overlapping(self, data: pd.DataFrame, canvas: Canvas) -> list[Shape]:
@@ -118,7 +127,6 @@ class geom_mirrored(DistGeom):
         for shape in shapes:
             shape.add_box(canvas)
         canvas.polygons()
-        self._points(data[data["part"] == "point"], canvas)
         return shapes
 
     def bar_reach(self, data: pd.DataFrame) -> pd.Series:
@@ -144,27 +152,37 @@ class geom_mirrored(DistGeom):
         faces[~bars["discrete"]] = rgba_rows(bars["fill"])[~bars["discrete"]] * _DARKER
         add_bars(canvas, bars, faces, rgba_rows(bars["color"], self.OUTLINE_ALPHA))
 
-    def across(self, points: pd.DataFrame) -> pd.Series:
-        """Each point's place in its lane."""
-        share = (points["offset"] + 1) / 2
-        return points["rain_from"] + share * (points["rain_to"] - points["rain_from"])
-
-    def _points(self, points: pd.DataFrame, canvas: Canvas) -> None:
+    def _add_points(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        points = data[data["part"] == "point"]
         if not len(points):
             return
         crowd = points.groupby("group")["y"].transform("size")
         weight = (points["share"] * crowd).round(6).clip(0.1, 12)
-        area = self.POINT_AREA * np.clip(120 / np.sqrt(crowd), 4, 20)
+        area = self.POINT_AREA * np.clip(180 / np.sqrt(crowd), 6, 24)
         points = self.styled(points.assign(area=area))
-        canvas.points(
-            self.across(points),
-            points["y"],
-            s=points["area"] * weight,
-            facecolors=rgba_rows(points["fill"], points["alpha"]),
-            edgecolors=rgba_rows(points["color"], points["alpha"]),
-            linewidths=0.3 * self.POINT_AREA,
+        # Among bars alone, the lengths of all the rows of tied points have to compare.
+        with_curve = data["group"].isin(data.loc[data["part"] == "density", "group"])
+        spikes = data.loc[with_curve & (data["part"] == "spike"), ["group", "y"]]
+        places = pd.MultiIndex.from_frame(points[["group", "y"]])
+        lanes = points.assign(
+            x=points["rain_from"],
+            xend=points["rain_to"],
+            yend=points["y"],
+            area=points["area"] * weight,
+            is_spike=places.isin(pd.MultiIndex.from_frame(spikes)),
         )
+        swarms = canvas.swarms(
+            lanes,
+            edge=0.4,
+            shrinks=self.params.get("point_size") is None,
+            facecolor=rgba_rows(points["fill"], points["alpha"]),
+            edgecolor=rgba_rows(points["color"], points["alpha"]),
+        )
+        self.join(points, swarms, canvas)
 
     def styled(self, points: pd.DataFrame) -> pd.DataFrame:
         """The points, with any `area` and colours that they have of their own."""
         return points
+
+    def join(self, points: pd.DataFrame, swarms: Any, canvas: Canvas) -> None:
+        """Draw any lines between the points, whose artist is `swarms`."""

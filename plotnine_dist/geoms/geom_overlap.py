@@ -10,6 +10,7 @@ from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.bases.options import LABELS
 from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
+from .shape import SWARM
 
 _BASELINE = "#999999"
 #: The shared grey, and others for where a sample's fill is as near to it as this.
@@ -53,14 +54,7 @@ class geom_overlap(DistGeom):
         if "category" not in parts:
             _baselines(data, canvas)
         if len(points := parts.get("point", none)):
-            areas = 16 * points["weight"].clip(0.1, 12)
-            style = {
-                "facecolors": [
-                    _paled(fill, max(strength, 0.6)) for fill in points["fill"]
-                ],
-                "edgecolors": "white",
-            }
-            canvas.points(points["x"], points["y"], s=areas, linewidths=0.3, **style)
+            _points(points, max(strength, 0.6), canvas)
         for name in parts.get("name", none).itertuples():
             canvas.name(name.label, name.x, name.y, name.width)
         top, is_ridge = data["y"].max(), data["base"].nunique() > 1
@@ -112,6 +106,19 @@ def _bars(bars: pd.DataFrame, grey: Array, on_curve: bool, canvas: Canvas) -> No
     for bar in drawn if on_curve else ():
         canvas.add(*corners(bar, bar.base, bar.end), CLEAR, grey * _DARKER**2, 0.2)
     canvas.polygons()
+
+
+def _points(points: pd.DataFrame, strength: float, canvas: Canvas) -> None:
+    """A swarm for each sample, about its `y`, and clear of its `base`."""
+    reach = SWARM * (points["y"] - points["base"])
+    lanes = points.assign(
+        y=points["y"] - reach,
+        yend=points["y"] + reach,
+        xend=points["x"],
+        area=16 * points["weight"].clip(0.1, 12),
+    )
+    faces = [_paled(fill, strength) for fill in points["fill"]]
+    canvas.swarms(lanes, edge=0.3, facecolor=faces, edgecolor="white")
 
 
 def _baselines(data: pd.DataFrame, canvas: Canvas) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.support.rules import FLAG, NONE, POSITIVE, number, one_of
-from ..grammar.drawing.canvas import CLEAR, COLOR, Canvas, rgba
+from ..grammar.drawing.canvas import COLOR, Canvas, rgba
 from .geom_mirrored import ONE_SIDED, geom_mirrored
 
 #: Across a slot, from -1 to 1: where the shape starts, and the box's and points' lanes.
@@ -14,8 +14,15 @@ _LANES = {
     "base": -0.1,
     "box_from": -0.36,
     "box_to": -0.18,
-    "rain_from": -0.93,
-    "rain_to": -0.48,
+    "rain_from": -0.99,
+    "rain_to": -0.4,
+}
+#: The same where no group has a shape, so that the marks are not all to one side.
+_WITHOUT_SHAPES = _LANES | {
+    "box_from": 0.2,
+    "box_to": 0.38,
+    "rain_from": -0.8,
+    "rain_to": 0.16,
 }
 _POINT_STYLE = ("point_color", "point_size", "point_alpha")
 
@@ -23,8 +30,9 @@ _POINT_STYLE = ("point_color", "point_size", "point_alpha")
 class geom_raincloud(geom_mirrored):
     """A raincloud: half a Pareto density, a narrow box and the rows, side by side.
 
-    A group of over 500 rows shows 500 of them: its even quantiles, with its minimum
-    and maximum. The shape and the box are of all rows. ``style="left"`` swaps sides.
+    The rows are a swarm, whose width shows their density. A group of over 500
+    rows shows 500 of them: its even quantiles, with its minimum and maximum. The shape
+    and the box are of all rows. ``style="left"`` swaps sides.
 
     Parameters
     ----------
@@ -36,7 +44,8 @@ class geom_raincloud(geom_mirrored):
     point_color : color, optional
         The colour of the points; by default that of their shape.
     point_size : float, optional
-        Their size, as in ``geom_point``; by default smaller in a larger group.
+        Their size, as in ``geom_point``; by default they shrink until the swarm fits
+        its lane. Points of a given size overlap where it does not.
     point_alpha : float, optional
         Their opacity; by default that of their shape.
 
@@ -47,6 +56,7 @@ class geom_raincloud(geom_mirrored):
     """
 
     RAINS = True
+    MARKS_MEDIAN = False
     RULES = {
         "style": one_of("left", "right", "left-right", "right-left"),
         "join": FLAG,
@@ -55,21 +65,17 @@ class geom_raincloud(geom_mirrored):
         "point_alpha": number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
         | NONE,
     }
-    POINT_AREA = 0.45
+    POINT_AREA = 0.55
     _OWN = {"box": True, "join": False, **dict.fromkeys(_POINT_STYLE)}
     DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | _OWN
 
     def lanes(self, data: pd.DataFrame) -> dict[str, Any]:
         half = (data["xmax"] - data["xmin"]) / 2
         way = np.where(data["half"] < 0, -1, 1)
-        lanes = {name: data["x"] + way * half * at for name, at in _LANES.items()}
+        has_shapes = data["part"].isin(["density", "spike"]).any()
+        places = _LANES if has_shapes else _WITHOUT_SHAPES
+        lanes = {name: data["x"] + way * half * at for name, at in places.items()}
         return lanes | {"reach": super().lanes(data)["reach"] * (1 - _LANES["base"])}
-
-    def across(self, points: pd.DataFrame) -> pd.Series:
-        if self.params["join"]:  # a lane on the other side runs the other way
-            way = np.where(points["half"] < 0, -1, 1)
-            points = points.assign(offset=points["offset"] * way)
-        return super().across(points)
 
     def styled(self, points: pd.DataFrame) -> pd.DataFrame:
         color, size, alpha = (self.params[name] for name in _POINT_STYLE)
@@ -82,20 +88,8 @@ class geom_raincloud(geom_mirrored):
             points = points.assign(area=np.pi * (size + 0.5) ** 2)
         return points if alpha is None else points.assign(alpha=alpha)
 
-    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        super().paint(data, canvas)
-        if self.params["join"] and "line" in data:
-            placed = data.assign(**self.lanes(data))
-            self._join(placed[placed["part"] == "point"], canvas)
-
-    def _join(self, points: pd.DataFrame, canvas: Canvas) -> None:
-        points = points.assign(across=self.across(points))
-        stops = points.groupby(["line", "x"])[["across", "y"]].mean()
-        lines = stops.groupby("line")
-        color = rgba(
-            "#555555", float(np.clip(2.5 / np.sqrt(lines.ngroups or 1), 0.12, 0.6))
-        )
-        for _, line in lines:
-            if len(line) > 1:
-                canvas.add(line["across"], line["y"], CLEAR, color, 0.3)
-        canvas.lines()
+    def join(self, points: pd.DataFrame, swarms: Any, canvas: Canvas) -> None:
+        if self.params["join"] and "line" in points:
+            opacity = np.clip(2.5 / np.sqrt(points["line"].nunique()), 0.12, 0.6)
+            color = rgba("#555555", opacity)
+            canvas.join(swarms, points["line"], points["x"], color, size=0.3)

@@ -35,6 +35,7 @@ class geom_ridges(geom_mirrored):
 
     GROUPS_ON = "y"
     RIDGED = True
+    MARKS_MEDIAN = False
     RULES = {"overlap": POSITIVE, "style": one_of("left", "right")}
     _OWN = {"position": "identity", "overlap": 1.5, "scale": "area"}
     DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | _OWN

@@ -11,8 +11,10 @@ from ..estimators.samples.sample import Array
 from ..grammar.drawing.canvas import CLEAR, Canvas, rgba, runs
 
 INK = "#222222"
-#: The share of a slot's half-width that points take.
-JITTER = 0.7
+#: The share of a slot, or of its half, that a swarm of points may take.
+SWARM = 0.85
+#: The share of their room that a line across points takes.
+_ACROSS_POINTS = 0.7
 _STYLE = ("face", "edge", "size", "linetype")
 
 
@@ -81,7 +83,7 @@ class Shape:
             width = self.rows["gaussian_width"]
             normal = (rgba(options["gaussian_color"]), max(size, 0.5), "dashed")
             canvas.add(self._x(side, width), self.y, CLEAR, *normal)
-        edge = rgba(self.first["color"]) if self.first["edge"][3] else rgba(INK)
+        edge = self._line_color
         color = rgba(options["quantile_color"]) if options["quantile_color"] else edge
         thickness = options["quantile_size"] or max(size, 0.5)
         style = (color, thickness, options["quantile_linetype"])
@@ -89,6 +91,17 @@ class Shape:
             canvas.add([line.left, line.right], line.low, CLEAR, *style)
         if len(box := self._box):
             canvas.add(self._whisker_x, box[[0, -1]], edge=rgba(INK), size=0.5)
+
+    def add_median(self, canvas: Canvas) -> None:
+        style = self._line_color, max(self.first["size"], 0.6)
+        for median in self.marks["y"][self.marks["part"] == "median"]:
+            lane = np.array([self.first["rain_from"], self.first["rain_to"]])
+            ends = lane.mean() + _ACROSS_POINTS * (lane - lane.mean())
+            canvas.add(ends, median, CLEAR, *style)
+
+    @property
+    def _line_color(self) -> Array:
+        return rgba(self.first["color"]) if self.first["edge"][3] else rgba(INK)
 
     def summaries(self) -> Iterator[Extent]:
         """What the quantile lines, the box and its whiskers cover."""
@@ -99,7 +112,7 @@ class Shape:
 
     def _quantile_lines(self) -> Iterator[Extent]:
         for i in np.flatnonzero(self.marks["part"] == "quantile"):
-            off_curve = JITTER * self.first["bar_reach"] / self.reach
+            off_curve = _ACROSS_POINTS * self.first["bar_reach"] / self.reach
             across = self.marks["violinwidth"][i] or off_curve
             left, right = self._x([self.left, self.right], across)
             yield Extent(left, right, self.marks["y"][i], self.marks["y"][i])

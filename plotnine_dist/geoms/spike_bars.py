@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..estimators.samples.sample import Array
 from ..grammar.drawing.canvas import Canvas, Place
-from ..grammar.drawing.text import share_text
+from ..grammar.drawing.text import share_of_group_text
 from .shape import Extent, keep_clear
 
 #: A bar's thickness as a share of the value axis: beside a curve, and at most.
@@ -30,7 +30,8 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     """Queue a bar from `left` to `right` at each `y`, in a slot `width` wide about `x`.
 
     It keeps to its `side` of `x`, if that is not 0. Where a group is `discrete`, its
-    bars are as thick as its step allows. A label ends with any words in `at`.
+    bars are as thick as its step allows. A label gives the `share` of the group's `n`
+    rows, and ends with any words in `at`.
     """
     if not len(bars):
         return
@@ -57,7 +58,8 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     labelled = largest.groupby("group").head(_LABELS_A_GROUP).head(MOST_LABELS)
     for bar in labelled.itertuples():
         places = _places(bar, extent, canvas.keeps_all_clear)
-        canvas.label(share_text(bar.share) + bar.at, list(places))
+        if text := share_of_group_text(bar.share, bar.n):
+            canvas.label(text + bar.at, list(places))
 
 
 def _extent(bar: Any) -> Extent:

@@ -22,9 +22,8 @@ def joins(build: Build) -> bool:
 @dataclass(frozen=True)
 class JoinedPoints:
     groups: Groups
-    #: The clusters that are shown, and each one's offset across its lane.
+    #: The clusters that are shown.
     names: Array
-    offsets: Array
     #: For each group, a number that it shares with the groups to which it is joined.
     strands: Array
 
@@ -41,10 +40,10 @@ class JoinedPoints:
         is_crossed = stops.duplicated(["PANEL", "x", "cluster"]).any()
         if is_crossed and constants["x"].nunique() > 1 and (by := splitting(constants)):
             strands = pd.MultiIndex.from_frame(constants[by]).factorize()[0]
-        return cls(groups, *shown_clusters(groups.samples, groups.build.seed), strands)
+        return cls(groups, shown_clusters(groups.samples, groups.build.seed), strands)
 
     def rows(self, i: int) -> dict[str, Any]:
-        """Those of a group's rows that are shown, each at its cluster's offset."""
+        """Those of a group's rows that are shown, each with its line's number."""
         sample = self.groups.samples[i]
         shown = sample.take(np.isin(np.asarray(sample.clusters), self.names))
         number = self.names.searchsorted(np.asarray(shown.clusters))
@@ -52,6 +51,5 @@ class JoinedPoints:
             "y": shown.values,
             "part": "point",
             "share": shown.mass / shown.mass.sum(),
-            "offset": self.offsets[number],
             "line": number + self.strands[i] * len(self.names),
         }

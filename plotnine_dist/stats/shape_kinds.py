@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
 
 from ..estimators.samples.sample import Sample
 from ..estimators.support.rules import Choice
-from ..estimators.values.profile import Spikes, has_few_values
+from ..estimators.values.profile import (
+    FEW_VALUES,
+    TINY_SAMPLE,
+    Profile,
+    Spikes,
+    has_few_values,
+)
 from ..grammar.groups import bars
 from ..grammar.groups.group_stat import Groups
 
 #: The fewest rows that get a shape or bars, where points would serve less well.
 FEWEST_ROWS = 8
+#: The fewest distinct values that get a curve, where bars would serve less well.
+FEWEST_VALUES = 6
+#: Under 100 rows, a group of a rounded column can pass for a score by chance.
+_BARS_BY_CHANCE = 100
 #: Why a group is points that could have had a shape.
 LIKE_OTHER_HALF = Choice("style", "split", "it is points, as the other half is")
 
@@ -24,6 +35,10 @@ class Kind(NamedTuple):
     @property
     def is_bars(self) -> bool:
         return self.spikes.rest is None
+
+    @property
+    def way(self) -> Literal["points", "bars", "curve"]:
+        return "points" if self.as_points else "bars" if self.is_bars else "curve"
 
 
 def kinds_of(groups: Groups, wanted: Any, min_n: int, min_unique: int) -> list[Kind]:
@@ -44,6 +59,68 @@ def _too_few(
     if not len(spikes.values) and len(sample.distinct) < max(min_unique, 2):
         return Choice("min_unique", min_unique, "so few values are drawn as points")
     return None
+
+
+def lowered_min_n(groups: Groups, min_n: int) -> int:
+    """`min_n`, or 20 if that is less and some group has a shape for others to match."""
+    has_shape = any(sample.n >= min_n for sample in groups.samples)
+    return min(min_n, TINY_SAMPLE) if has_shape else min_n
+
+
+def points_if_mixed(groups: Groups, kinds: list[Kind], min_n: int) -> list[Kind]:
+    """Points for all groups, if their kinds differ and none is too large for a swarm.
+
+    Bars give way under 20 rows. So does a curve; or under twice `min_n`, if that is
+    more and some group has to be points.
+    """
+    ways = {kind.way for kind in kinds}
+    limit = max(2 * min_n, TINY_SAMPLE) if "points" in ways else TINY_SAMPLE
+    pairs = zip(groups.samples, kinds, strict=True)
+    are_small = (s.n < (TINY_SAMPLE if kind.is_bars else limit) for s, kind in pairs)
+    if len(ways) < 2 or not all(are_small):
+        return kinds
+    why = Choice("min_n", limit, "all groups are points, so that they are drawn alike")
+    return [Kind(Spikes.none(sample), why) for sample in groups.samples]
+
+
+def bars_or_curves(groups: Groups, kinds: list[Kind]) -> list[Kind]:
+    """The kinds, with bars for all groups of a value axis or for none, if they can."""
+    kinds = list(kinds)
+    for _, members in groups.by_scale("y"):
+        samples = {i: groups.samples[i] for i in members}
+        barred = {i: s for i, s in samples.items() if kinds[i].is_bars}
+        # A constant group is one bar, whatever the others are like.
+        barred = {i: s for i, s in barred.items() if len(s.distinct) > 1}
+        if not barred or len(barred) == len(samples):
+            continue
+        curves = [i for i in members if kinds[i].way == "curve"]
+        able = {i: s for i, s in samples.items() if _can_be_bars(s, kinds[i])}
+        are_by_chance = all(map(_can_do_without_bars, barred.values()))
+        if curves and are_by_chance and _count_values(samples.values()) >= FEW_VALUES:
+            for i, sample in barred.items():
+                kinds[i] = _without_bars(sample)
+        elif all(i in able and Profile(able[i]).is_mostly_tied for i in curves):
+            for i, sample in able.items():
+                kinds[i] = Kind(Spikes.all(sample))
+    return kinds
+
+
+def _count_values(samples: Iterable[Sample]) -> int:
+    """How many distinct values they have together, counting at most 12 of each."""
+    return len({v for sample in samples for v in sample.distinct.values[:FEW_VALUES]})
+
+
+def _can_do_without_bars(sample: Sample) -> bool:
+    """Whether a group may be all bars only because it has few rows."""
+    has_values = len(sample.distinct) >= FEWEST_VALUES
+    return sample.size < (_BARS_BY_CHANCE if has_values else TINY_SAMPLE)
+
+
+def _without_bars(sample: Sample) -> Kind:
+    """A curve with bars for its spikes alone, or points if it has too few values."""
+    if too_few := _too_few(sample, Spikes.none(sample), 0, FEWEST_VALUES):
+        return Kind(Spikes.none(sample), too_few)
+    return Kind(Spikes.at(sample, Profile(sample).drawn_bars(min_unique=0)))
 
 
 def alike_in_slots(groups: Groups, kinds: list[Kind]) -> list[Kind]:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_violin
 
-from ..estimators.samples.quantiles import box_summary
+from ..estimators.samples.quantiles import box_summary, quantiles
 from ..estimators.samples.sample import Array, Sample
 from ..estimators.samples.ties import Distinct
 from ..estimators.shape import pareto
 from ..estimators.shape.description import ShapeTests
-from ..estimators.shape.strip import jittered_strip, thinned
+from ..estimators.shape.strip import strip_points, thinned
 from ..estimators.support import rules
 from ..estimators.support.rules import Choice
 from ..estimators.values.profile import Spikes
@@ -34,7 +34,16 @@ from ..grammar.hosting.build import Build, Computed
 from ..grammar.scaling.limits import quantiles_on
 from ..tables.messages import listing
 from .joined_points import JoinedPoints, joins
-from .shape_kinds import FEWEST_ROWS, LIKE_OTHER_HALF, Kind, alike_in_slots, kinds_of
+from .shape_kinds import (
+    FEWEST_ROWS,
+    LIKE_OTHER_HALF,
+    Kind,
+    alike_in_slots,
+    bars_or_curves,
+    kinds_of,
+    lowered_min_n,
+    points_if_mixed,
+)
 from .shape_widths import WIDTHS, scale_of, with_widths
 
 _PROBABILITY = rules.number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
@@ -53,15 +62,16 @@ class stat_pde(SlotStat):
     scale : {"width", "area", "count"}
         Give a panel's shapes the same width, the same area, or areas by their n.
     min_n : int
-        A group with fewer rows is drawn as points, jittered across and never along the
-        value axis. 0 turns this off. For ordered categories the default is 8.
+        A group with fewer rows is drawn as a swarm of points at their exact values. 0
+        turns this off. For ordered categories the default is 8.
     min_unique : int
         A group with fewer distinct values is all bars; without `spikes` it is points,
         of which tied ones beyond 2,000 are thinned in proportion. 0 turns this off.
     gaussian : "auto", "paper" or bool
         Outline the robustly fitted normal: where the tests of
         `~plotnine_dist.estimators.describe_shape` find nothing against it; where the
-        paper's do, which overlook the tails; always; or never.
+        paper's do, which overlook the tails; always; or never. The halves of a split
+        shape get none unless this or its colour is given.
     gaussian_color : color
         The colour of that outline.
     style : {"full", "left", "right", "left-right", "right-left", "split"}
@@ -95,14 +105,21 @@ class stat_pde(SlotStat):
     alone), ``weight``, ``freq``, ``cluster``, ``group``, ``width``, ``fill``,
     ``color``, ``alpha``, ``size``, ``linetype``.
 
-    **Computed variables:** ``part``, which is "density", "spike", "point", "quantile"
-    or "box"; ``density``, whose area is 1 less the spikes' ``share``; ``smoothed``,
-    which is drawn; ``scaled``, the density with a peak of 1; ``count``, the density
-    times ``n``; ``n``, the effective size; ``radius``; ``violinwidth``; ``gaussian``,
-    the normal's density; and ``density_low`` and ``density_high``, the band.
+    **Computed variables:** ``part``, which is "density", "spike", "point", "median"
+    (of a group that is points), "quantile" or "box"; ``density``, whose area is 1 less
+    the spikes' ``share``; ``smoothed``, which is drawn; ``scaled``, the density with a
+    peak of 1; ``count``, the density times ``n``; ``n``, the effective size;
+    ``radius``; ``violinwidth``; ``gaussian``, the normal's density; and
+    ``density_low`` and ``density_high``, the band.
 
     The values may be ordered categories, which get a bar each. Where both positions are
     discrete, the ordered one holds the values.
+
+    Unless `min_n` or `min_unique` is given, the groups are drawn in one way wherever
+    they can be. Beside a group that has a shape, 20 rows are enough for one. Scores and
+    counts on one axis are all bars or all curves. If some groups must be points, all
+    are, provided that each has under 100 rows (20 in a one-sided geom). A bar of a
+    group under 20 rows is labelled with its count, such as "3 of 12".
 
     The lengths of a panel's bars are as their shares. The longest fills its slot
     if it holds half a group, or if some group is all bars. `band` shows how far
@@ -187,6 +204,8 @@ class stat_pde(SlotStat):
         outlined = any(rows["gaussian"].notna().any() for rows in panels)
         if outlined and "gaussian_color" in getattr(geom, "DEFAULT_PARAMS", ()):
             yield "Dashed: a fitted normal."
+        if any((rows["part"] == "median").any() for rows in panels):
+            yield "Line across points: their median."
         is_labelled = getattr(geom, "RIDGED", False) and self.params["labels"]
         if is_labelled and any((rows["part"] == "spike").any() for rows in panels):
             yield "Each bar is a share of its own group."
@@ -200,17 +219,29 @@ class stat_pde(SlotStat):
 
     def _kinds(self, groups: Groups) -> list[Kind]:
         build, min_n = groups.build, self.params["min_n"]
-        if build.categorical and "min_n" not in self.given:  # bars need no large group
+        given = self._given_by_user(build)
+        if build.categorical and "min_n" not in given:  # bars need no large group
             min_n = FEWEST_ROWS
         wanted, min_unique = self.params["spikes"], self.params["min_unique"]
-        kinds = kinds_of(groups, wanted, min_n, min_unique)
+        draws_alike = bars.draws_bars(build) and not given & {"min_n", "min_unique"}
+        least = lowered_min_n(groups, min_n) if draws_alike else min_n
+        kinds = kinds_of(groups, wanted, least, min_unique)
         if isinstance(build.host.geom, geom_violin):
             return [Kind(kind.spikes) for kind in kinds]
+        if draws_alike:
+            kinds = bars_or_curves(groups, kinds)
+            kinds = points_if_mixed(groups, kinds, min_n)
         if self.params["style"] == "split":
             kinds = alike_in_slots(groups, kinds)
-        small = [i for i, sample in enumerate(groups.samples) if sample.n < min_n]
-        self._warn_of_points(groups, [i for i in small if kinds[i].as_points], min_n)
+        small = [i for i, sample in enumerate(groups.samples) if sample.n < least]
+        self._warn_of_points(groups, [i for i in small if kinds[i].as_points], least)
         return kinds
+
+    def _given_by_user(self, build: Build) -> frozenset[str]:
+        """The options that the user wrote, as against the defaults of a geom."""
+        geom = build.host.geom
+        of_geom = set(getattr(geom, "DEFAULT_PARAMS", ()))
+        return self.given - of_geom.difference(getattr(geom, "given", ()))
 
     def _warn_of_points(self, groups: Groups, few: list[int], min_n: int) -> None:
         build = groups.build
@@ -236,7 +267,7 @@ class stat_pde(SlotStat):
             groups.choose(i, kind.as_points)
             may_be_many = kind.as_points is LIKE_OTHER_HALF
             shown = thinned(sample.distinct) if may_be_many else sample.distinct
-            body = {} if joined else _points(shown, build.seed)
+            body = {} if joined else _points(shown)
         else:
             groups.choose(i, spikes.choice)
             body = self._curve(groups, i, spikes) if spikes.rest else {}
@@ -244,23 +275,33 @@ class stat_pde(SlotStat):
         for mark in self.marks(build, sample):
             names, at = body.keys() & _CURVES, mark["y"]
             on_curve = {n: np.interp(at, body["y"], body[n], 0, 0) for n in names}
-            marks.append({**mark, "offset": 0.0, **on_curve})
+            marks.append(mark | on_curve)
+        if kind.as_points and self._marks_median(build, sample):
+            marks.append({"y": quantiles(sample, [0.5]), "part": "median"})
         if joined:
             marks.append(joined.rows(i))
         elif getattr(build.host.geom, "RAINS", False) and body.get("part") != "point":
-            marks.append(_points(thinned(sample.distinct), build.seed))
+            marks.append(_points(thinned(sample.distinct)))
         spiked = {"y": spikes.values, "part": "spike", "share": spikes.shares}
         if getattr(build.host.geom, "RIDGED", False) and spikes.rest:
             spiked["at"] = _whereabouts(build.scales_of(groups.panels[i]).y, spikes)
-        rows = bars.stacked(body, spiked | {"offset": 0.0}, *marks, order_by="y")
+        rows = bars.stacked(body, spiked, *marks, order_by="y")
         absent = {name: np.nan for name in _CURVES if name not in rows}
         return rows | absent | {"n": sample.n, "radius": body.get("radius", np.nan)}
+
+    def _marks_median(self, build: Build, sample: Sample) -> bool:
+        """Whether a group's points get a line at their median."""
+        is_drawn = 0.5 in np.atleast_1d(self.params["draw_quantiles"])
+        is_wanted = getattr(build.host.geom, "MARKS_MEDIAN", False)
+        return is_wanted and sample.size > 1 and not is_drawn
 
     def _curve(self, groups: Groups, i: int, spikes: Spikes) -> dict[str, Any]:
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
         curve = curve_of(groups, i, spikes, "y", **options)
-        curve["offset"] = 0.0
         rule = self.params["gaussian"]
+        is_asked = self._given_by_user(groups.build) & {"gaussian", "gaussian_color"}
+        if self.params["style"] == "split" and not is_asked:
+            rule = False  # on one half alone, it would read as a difference
         if spikes.rest and rule and not (len(spikes.values) and isinstance(rule, str)):
             normal = ShapeTests(spikes.rest).normal_outline(curve["y"], rule)
             why = "the rows do not pass for a normal's"
@@ -287,6 +328,6 @@ def _whereabouts(scale: Any, spikes: Spikes) -> Array:
     return np.array([f" at {value_text(value)}" for value in values], dtype=object)
 
 
-def _points(data: Distinct, seed: int) -> dict[str, Any]:
-    y, offset, share = jittered_strip(data, seed)
-    return {"y": y, "part": "point", "offset": offset, "share": share}
+def _points(data: Distinct) -> dict[str, Any]:
+    y, share = strip_points(data)
+    return {"y": y, "part": "point", "share": share}

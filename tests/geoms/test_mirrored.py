@@ -52,13 +52,13 @@ def test_odd_groups_draw_beside_ordinary_ones():
         "b": [2.0] * 80,
         "c": [1.5],
         "d": np.r_[NORMAL, 1e9],
-        "e": NORMAL[::25],
+        "e": NORMAL[::100],
     }
     plot = plot_of(groups, spikes=False)
     (points,) = collections(plot, PathCollection)
     x, y = points.get_offsets().T
     np.testing.assert_array_equal(y, np.r_[groups["b"], groups["c"], groups["e"]])
-    assert np.abs(x - np.repeat([2, 3, 5], [80, 1, 40])).max() < 0.45
+    assert np.abs(x - np.repeat([2, 3, 5], [80, 1, 10])).max() < 0.45
     assert np.ptp(x[:80]) > 0.3
     body = vertices(draw(plot).axes[0])[1]
     assert np.sum(np.abs(body[:, 1]) < 2) > 100
@@ -66,7 +66,7 @@ def test_odd_groups_draw_beside_ordinary_ones():
 
 def test_thresholds_can_be_turned_off():
     few = {"a": NORMAL[::100], "b": np.arange(500) % 5}
-    assert set(layer_data(plot_of(few))["part"]) == {"point", "spike"}
+    assert set(layer_data(plot_of(few, min_n=50))["part"]) == {"point", "median", "spike"}  # fmt: skip
     assert set(layer_data(plot_of(few, min_n=0, min_unique=0))["part"]) == {"density"}
 
 

@@ -21,7 +21,7 @@ def months(rng):
 
 
 def of_kind(ax, kind):
-    return [c for c in ax.collections if type(c) is kind]
+    return [c for c in ax.collections if isinstance(c, kind)]
 
 
 def outlines(ax):
@@ -120,7 +120,8 @@ def test_the_normal_is_dashed_keyed_and_in_its_slot(rng):
 
 def test_a_box_hides_no_point_of_a_small_group():
     plot = ggplot(PENGUINS.head(20), aes(y="body_mass_g")) + geom_mirrored(box=True)
-    assert type(draw(plot).axes[0].collections[-1]) is PathCollection
+    *_, box, points, _median = draw(plot).axes[0].collections
+    assert isinstance(box, PolyCollection) and isinstance(points, PathCollection)
 
 
 @pytest.mark.parametrize("height", ["density", "scaled", "count"])

@@ -122,13 +122,18 @@ def test_scores_get_whole_ticks_unless_the_user_gave_a_scale(geom):
 
 @pytest.mark.parametrize(
     ("other", "n", "part"),
-    [("normal", 20, "point"), ("score", 20, "spike"), ("score", 3, "point")],
+    [
+        ("normal", 19, "point"),
+        ("normal", 20, "density"),
+        ("score", 20, "spike"),
+        ("score", 3, "point"),
+    ],
 )
 def test_the_halves_of_a_split_shape_are_of_one_kind(rng, other, n, part):
     values = rng.normal(size=900 + n) if other == "normal" else rng.integers(5, size=900 + n)  # fmt: skip
     table = pd.DataFrame({"v": values, "s": np.repeat(["a", "b"], [900, n])})
     rows = layer_data(ggplot(table, aes(y="v", fill="s")) + geom_mirrored(style="split"))  # fmt: skip
-    assert set(rows["part"]) == {part} and rows["group"].nunique() == 2
+    assert set(rows["part"]) - {"median"} == {part} and rows["group"].nunique() == 2
 
 
 def test_a_rare_values_bar_stays_on_its_side():

@@ -113,7 +113,7 @@ def test_small_groups_stay_points_and_do_not_flatten_a_diagonal():
         v=np.r_[np.full(5, 400), BODY[:5] / 1e3 + 400, np.resize(BODY, 1990)],
         g=ZEROS.index < 10,
     )
-    assert set(parts(PLOTS["mirrored"](ZEROS.iloc[840:880]))) == {"point"}
+    assert set(parts(PLOTS["mirrored"](ZEROS.iloc[840:880]))) == {"point", "median"}
     found = parts(PLOTS["diagonal"](data, mapping=aes(color="g")))
     assert (len(found["point"]), found["density"]["scaled"].max()) == (6, 1)
 
@@ -135,7 +135,7 @@ def test_what_cannot_draw_a_spike_says_so(layer):
 def test_weights_that_leave_few_rows_size_the_points_and_name_freq():
     data = pd.DataFrame({"v": np.arange(72.0), "w": 0.9 ** np.arange(72)})
     with messages() as found:
-        (points,) = (
+        points, _median = (
             draw(PLOTS["mirrored"](data, mapping=aes(weight="w"))).axes[0].collections
         )
     assert "`freq`" in found[0]

@@ -187,7 +187,7 @@ class Window:
 
     def density(self, cumulative: Array, at: Array) -> Array:
         """From the weight below each interval and the total, or a row of those each."""
-        # Spreading and margins carry mass past the observed ends, where the curve stops.
+        # Spreading and margins carry mass past the last rows, where the curve stops.
         outside = np.zeros(1)
         for places in self._overhangs:
             heights = self._reflected(cumulative, places)

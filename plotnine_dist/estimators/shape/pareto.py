@@ -197,7 +197,7 @@ def density_of(
 def _bands(
     window: Window, outline: Outline | CalmOutline, at: Array, **options: Any
 ) -> Array:
-    """The lower and the upper limits, each of the window's density and of the outline."""
+    """The lower and the upper limits, of the window's density and of the outline."""
     rough = outline.rough if isinstance(outline, CalmOutline) else outline
     cuts = np.union1d(window.cuts(at), rough.window.cuts(rough.grid))
     sample, counts = rough.profile.sample, rough.data.counts

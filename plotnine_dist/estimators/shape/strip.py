@@ -14,36 +14,27 @@ MAX_POINTS = 2000
 _RAINDROPS = 500
 
 
-def jittered_strip(
-    data: Distinct, random_state: RandomState
-) -> tuple[Array, Array, Array]:
-    """Values to draw, an offset across for each from -1 to 1, and each one's share.
+def strip_points(data: Distinct) -> tuple[Array, Array]:
+    """A value for each point to draw, and the share of the weight that it stands for.
 
-    A value's points spread wider the more weight it has. Ties beyond `MAX_POINTS`
-    rows are thinned in proportion, and every distinct value stays.
+    Ties beyond `MAX_POINTS` rows are thinned in proportion, and every distinct value
+    stays.
     """
     shown = np.ceil(data.counts * min(MAX_POINTS / data.counts.sum(), 1)).astype(int)
-    reach = np.repeat(np.maximum(data.mass / data.mass.max(), 0.1), shown)
-    offset = np.random.default_rng(random_state).uniform(-1, 1, len(reach)) * reach
-    values, shares = data.values.repeat(shown), (data.shares / shown).repeat(shown)
-    return values, offset if len(offset) > 1 else np.zeros(1), shares
+    return data.values.repeat(shown), (data.shares / shown).repeat(shown)
 
 
-def shown_clusters(
-    samples: Sequence[Sample], random_state: RandomState
-) -> tuple[Array, Array]:
-    """The clusters whose rows are drawn in every sample, and an offset for each.
+def shown_clusters(samples: Sequence[Sample], random_state: RandomState) -> Array:
+    """The clusters whose rows are drawn in every sample.
 
     Where the rows are too many to read, these are a random share of the clusters.
     """
     names = np.unique(
         np.concatenate([s.clusters for s in samples if s.clusters is not None])
     )
-    rng = np.random.default_rng(random_state)
-    offsets, order = rng.uniform(-1, 1, len(names)), rng.permutation(len(names))
+    order = np.random.default_rng(random_state).permutation(len(names))
     share = _RAINDROPS / max(map(len, samples))
-    kept = order < max(share * len(names), 1)
-    return names[kept], offsets[kept]
+    return names[order < max(share * len(names), 1)]
 
 
 def thinned(data: Distinct) -> Distinct:

@@ -15,7 +15,6 @@ from ...estimators.mixture.curves import Densities
 from ...estimators.samples.sample import Array
 from ...facets.facet_overlap import ValueAxis
 from ...geoms.spike_bars import LABELLED
-from ...grammar.drawing.text import share_text
 from ...grammar.groups.curves import FULL_BAR
 from ...grammar.groups.group_stat import joined_columns
 from .column_shapes import Shapes
@@ -88,7 +87,7 @@ def _lying(column: ShownColumn, shapes: Shapes) -> Panel:
     lengths = _visible(shares)
     bars = {"y": y, "part": "category", "base": 0.0, "width": _THICK * step}
     bars["shared"] = lengths.min(axis=0) - shapes.hidden[1]
-    labels = _changes(column, shares, [], _MOST_LABELS)
+    labels = _changes(column, shapes, [], _MOST_LABELS)
     marks = [
         bars | {"part": "name", "sample": 0, "x": 0.0, "label": names, "width": step}
     ]
@@ -111,6 +110,8 @@ def _upright(column: ShownColumn, shapes: Shapes, lanes: list[Lane]) -> Panel:
     heights, lengths = found.heights / top, _visible(lengths / top, 1)
     places, parts = found.values, ["spike"] * len(found.values)
     ends = (min([low, *places - width / 2]), max([high, *places + width / 2]))
+    if shapes.points:  # or the panel's edge would halve the outermost
+        ends = (ends[0] - _THIN * span / 2, ends[1] + _THIN * span / 2)
     missing_at = None
     if shapes.missing is not None:
         missing_at = ends[1] + _GAP * span + width / 2
@@ -121,15 +122,15 @@ def _upright(column: ShownColumn, shapes: Shapes, lanes: list[Lane]) -> Panel:
         needed.append(len(places) - 1)
     if lanes[0].against == 1:  # on one baseline; among bars, several would be mixed up
         labels = _changes(
-            column, shares, needed, _MOST_LABELS if len(found.grid) else 1
+            column, shapes, needed, _MOST_LABELS if len(found.grid) else 1
         )
     else:
-        labels = _shares(column, shares, needed)
+        labels = _shares(column, shapes, needed)
     marks: list[dict[str, Any]] = []
     for lane in lanes:
         if lane.sample in shapes.points:
-            x, offset, share = shapes.points[lane.sample]
-            y = lane.base + lane.height * (0.5 + 0.3 * offset)
+            x, share = shapes.points[lane.sample]
+            y = lane.base + np.full(len(x), lane.height / 2)
             points = {"part": "point", "x": x, "y": y, "weight": share * len(x)}
             marks.append({"sample": lane.sample, "base": lane.base, **points})
         curve = {"part": "density", "x": found.grid, **_in_lane(lane, heights)}
@@ -196,25 +197,30 @@ def _visible(lengths: Array, longest: float | None = None) -> Array:
     return np.where(lengths > 0, np.maximum(lengths, least), 0)
 
 
-def _changes(column: ShownColumn, shares: Array, needed: list[int], most: int) -> Array:
+def _changes(
+    column: ShownColumn, shapes: Shapes, needed: list[int], most: int
+) -> Array:
     """Each sample's text for each bar: the `needed` ones, and the largest changes.
 
     It goes with the sample whose bar is the longer.
     """
+    shares = shapes.bar_shares
     changes = np.abs(shares[1] - shares[0]) * column.differs
     large = changes >= max(_MUCH * changes.max(initial=0), LABELLED)
     chosen = [*needed, *(bar for bar in np.argsort(-changes) if large[bar])]
     labels = np.full(shares.shape, "", dtype=object)
     for bar in list(dict.fromkeys(chosen))[:most]:
-        before, after = map(share_text, shares[:, bar])
-        labels[shares[:, bar].argmax(), bar] = f"{before} → {after}"
+        before, after = shapes.bar_text(0, bar), shapes.bar_text(1, bar)
+        if before and after:
+            labels[shares[:, bar].argmax(), bar] = f"{before} → {after}"
     return labels
 
 
-def _shares(column: ShownColumn, shares: Array, needed: list[int]) -> Array:
+def _shares(column: ShownColumn, shapes: Shapes, needed: list[int]) -> Array:
     """The same for ridges, where two rows' shares give the scale of the others."""
+    shares = shapes.bar_shares
     labels = np.full(shares.shape, "", dtype=object)
     for bar in needed:
         for i in (0, column.levels.index(column.chief.comparison)):
-            labels[i, bar] = share_text(shares[i, bar]) if shares[i, bar] else ""
+            labels[i, bar] = shapes.bar_text(i, bar) if shares[i, bar] else ""
     return labels

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from plotnine import aes, element_blank, labs, scale_fill_cmap_d, theme
 
+from ...estimators.values.profile import TINY_SAMPLE
 from ...facets.facet_overlap import facet_overlap
 from ...geoms.geom_overlap import geom_overlap
 from ...grammar.drawing.sizes import suggest_size
@@ -19,7 +20,7 @@ from ...grammar.scaling.ticks import Ticks
 from ...tables.samples import Samples
 from .light_look import lighten
 from .overlap_marks import Lane, Panel, panel_marks, ridge_lanes
-from .shown_column import FEWEST_ROWS, ShownColumn
+from .shown_column import ShownColumn
 
 _MOST_RIDGES = 20
 #: The usual palette has so many colours before its grey.
@@ -103,7 +104,7 @@ def _key(
         shared = f"shared with {reference}" if rows else "shared"
         yield f"Grey: {shared}. Colour: where {'a row' if rows else 'one'} has more."
     if (marks["part"] == "point").any():
-        yield f"Dots: a sample of under {FEWEST_ROWS}, too small to share any grey."
+        yield f"Dots: a sample of under {TINY_SAMPLE}, too small to share any grey."
     if any("→" in text for text in [*columns, *marks["label"]]):
         other = "the row named" if rows else others[0]
         yield f"Arrows run from {reference} to {other}."

@@ -16,9 +16,6 @@ from ...tables.columns import as_codes, is_discrete, time_kind
 from ...tables.samples import Block
 from .categories import Naming, category_places
 
-#: A sample of fewer rows is drawn as points.
-FEWEST_ROWS = 20
-
 
 @dataclass
 class ShownColumn:

@@ -9,13 +9,14 @@ from typing import Any
 from plotnine import aes, element_blank, theme
 
 from ...estimators.samples.sample import Array
+from ...estimators.values.profile import TINY_SAMPLE
 from ...facets.facet_columns import facet_columns
 from ...geoms.geom_mirrored import geom_mirrored
 from ...grammar.drawing.sizes import suggest_size
 from ...grammar.drawing.text import as_typed, level_text, share_text
 from ...tables.columns import FACTORS
 from ...tables.samples import Samples
-from .shown_column import FEWEST_ROWS, ShownColumn
+from .shown_column import ShownColumn
 
 
 def title(column: ShownColumn, samples: Samples, by_size: bool) -> str:
@@ -39,7 +40,7 @@ def add_panels(
     plot += aes("variable", "value", **factors)
     options: Any = {"style": "split", "scale": "area"} if count == 2 else {}
     for categorical, rows in plot.data.groupby("categorical"):
-        options |= {"min_n": 0 if categorical else FEWEST_ROWS, "labels": labels}
+        options |= {"min_n": 0 if categorical else TINY_SAMPLE, "labels": labels}
         shapes = geom_mirrored(data=rows, gaussian=False, **options)
         shapes.makes_room = True
         plot += shapes

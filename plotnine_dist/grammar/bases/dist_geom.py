@@ -38,6 +38,8 @@ class DistGeom(geom):
 
     #: Whether it wants every group's rows as points, too.
     RAINS = False
+    #: Whether it wants the median of a group that is drawn as points.
+    MARKS_MEDIAN = False
     #: Whether it draws ridges, which take a `height` and say what their shares are of.
     RIDGED = False
     #: The axis of its groups, where both positions are continuous.

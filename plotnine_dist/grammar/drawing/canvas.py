@@ -242,6 +242,35 @@ class Canvas:
         self.adapt_to_file(points)
         return points
 
+    def swarms(
+        self, points: pd.DataFrame, edge: float, shrinks: bool = True, **colors: Any
+    ) -> Any:
+        """Draw each `group` of points side by side, between two sides of a lane.
+
+        A point runs from `x`, `y` on one side to `xend`, `yend` on the other. It has an
+        `area`, and may be marked `is_spike`. `edge` is its outline's width in points.
+        """
+        from .swarm import Lanes, Swarms
+
+        lanes = Lanes(
+            self.locate(points["x"], points["y"]),
+            self.locate(points["xend"], points["yend"]),
+            points["group"].to_numpy(),
+            np.broadcast_to(points.get("is_spike", False), len(points)),
+        )
+        swarms = Swarms(self.ax, lanes, points["area"].to_numpy(float), edge, shrinks)
+        swarms.set(**colors)
+        self.show(swarms)
+        self.adapt_to_file(swarms)
+        return swarms
+
+    def join(self, swarms: Any, line: Any, slot: Any, color: Any, size: float) -> None:
+        """Draw a line through the points of `swarms` that share a `line`, by `slot`."""
+        from .swarm import JoiningLines
+
+        style = {"colors": [color], "linewidths": size * SIZE_FACTOR}
+        self.show(JoiningLines(swarms, line, slot, joinstyle="round", **style))
+
     def adapt_to_file(self, marks: Any) -> None:
         """Make a collection opaque in EPS, and if dense, an image in SVG and PDF."""
         adapt_marks(marks, as_image=self._is_dense and self.raster is None)

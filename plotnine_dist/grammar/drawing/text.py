@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from mizani.labels import label_number
 
+from ...estimators.values.profile import TINY_SAMPLE
 from ...tables.columns import label_text
 
 _ANSWERS = {"yes", "no", "true", "false"}
@@ -51,6 +52,17 @@ def share_text(share: float) -> str:
     if 0 < rest < 0.0005:
         return "<0.1%" if share < 0.5 else ">99.9%"
     return f"{share:.{int(0 < rest < 0.01)}%}"
+
+
+def share_of_group_text(share: float, n: float) -> str:
+    """A share of n rows: in percent, or under 20 rows as a count, such as "3 of 12".
+
+    It is empty where weights leave under 20 effective rows, and so no count.
+    """
+    if not n < TINY_SAMPLE:  # an unknown n is NaN
+        return share_text(share)
+    is_count = abs(n - round(n)) + abs(share * n - round(share * n)) < 1e-6
+    return f"{round(share * n)} of {round(n)}" if is_count else ""
 
 
 def copula_text(null: object) -> str:

@@ -165,3 +165,14 @@ def test_two_outliers_among_ten_rows_are_not_the_peak():
     low, high = np.quantile(weights, [0.25, 0.75])
     assert low < curve["y"].iloc[curve["violinwidth"].argmax()] < high
     assert curve.loc[curve["y"] > 5.8, "violinwidth"].max() < 0.5
+
+
+def test_ten_rows_are_seldom_widest_where_few_of_them_are(rng):
+    def is_misplaced(x):
+        found, reach = outline(x), np.ptp(x) / 8
+        counts = (np.abs(x - found.grid[:, None]) <= reach).sum(axis=1)
+        fullest = np.abs(found.grid - found.grid[counts.argmax()]) <= reach
+        is_narrower = found.smoothed[fullest].max() <= 0.9 * found.smoothed.max()
+        return is_narrower and counts[found.smoothed.argmax()] <= counts.max() / 2
+
+    assert np.mean([is_misplaced(x) for x in rng.uniform(size=(600, 10))]) < 0.015

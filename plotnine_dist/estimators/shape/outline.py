@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..samples.sample import Array
+from ..samples.sample import Array, Sample, moments
 from ..samples.ties import Distinct
 from ..values.grid import (
     REACH,
@@ -22,6 +22,8 @@ _NARROWINGS, _NARROWER = 4, 0.6
 #: In radii of a normal sample: Silverman's bandwidth times the fifth root of n, and the
 #: sd of the window after the usual smoothing.
 _SILVERMAN, _USUAL_SD = 2.8, 0.76
+#: The same bandwidth, in sds of the rows.
+_SILVERMAN_IN_SDS = 0.9
 #: The least smoothing, in radii, that rounds the corners of a filled valley.
 _LIGHT = 0.35
 
@@ -90,7 +92,11 @@ class CalmOutline:
         peaks = Peaks.of(rough.grid, rough.on_grid, rough.profile)
         # Pairs from two peaks are far apart, and so widen the radius.
         shares = peaks.shares(rough.on_grid)
-        wanted = _SILVERMAN * (shares @ shares) * n**-0.2
+        in_radii = _SILVERMAN * (shares @ shares)
+        # The radius of ten rows can be far too wide by chance. So much smoothing would
+        # make any outline an arch, widest in the middle wherever the rows are.
+        _, rows_sd = moments(Sample.of(rough.profile.data))
+        wanted = min(in_radii, _SILVERMAN_IN_SDS * rows_sd / radius) * n**-0.2
         sd = np.sqrt(max(wanted**2 - _USUAL_SD**2, _LIGHT**2))
         calm = cls(rough, peaks, sd * radius)
         while sd > _LIGHT and not rough.profile.allows(calm.grid, calm.on_grid):

@@ -55,6 +55,8 @@ class stat_sectioned(SlotStat):
     smooth : bool or float
         Without a number of `bins` or a `binwidth`, smooth each group's histogram as far
         as its size calls for, so that its peaks are not those of chance. True is 0.5.
+        The lowest section is then a quarter as wide where the density is under 2.5% of
+        the group's peak, so that a few rows do not look like a heavy tail.
     spikes : "auto" or bool
         Give a bar to each value that holds a large share of a group, so that it does
         not set the peak: without `bins` or `binwidth`, always, or never.
@@ -259,10 +261,12 @@ def _rectangles(
     limits: tuple[float, float],
 ) -> dict[str, Any]:
     section, *ends = estimate.runs(i)
+    is_sparse, section = section == 0, np.maximum(section, 1)
     start, end = np.clip(ends, *limits)
     top, (middle, width) = estimate.sections, slot
     center = middle + width * shift * (section - (top + 1) / 2)
-    half = width * (1 - abs(shift) * (top - 1)) / 2
+    full = width * (1 - abs(shift) * (top - 1))
+    half = full * np.where(is_sparse, sectioned.SPARSE, 1) / 2
     return {
         "section": section,
         "part": "density",

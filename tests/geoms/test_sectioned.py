@@ -206,3 +206,19 @@ def test_a_body_beside_an_outlier_shows_whole_and_zoomed(rng):
     assert (
         0.3 < np.ptp(zoomed[-1][:, 1]) < 1.2
     )  # the top tenth of a normal is 0.92 wide
+
+
+def test_a_few_far_rows_do_not_look_like_a_heavy_tail():
+    # 0.1% of the rows lie about 6, and 5% about -6.
+    data = table(a=np.r_[NORMAL, 6 + NORMAL[::1000] / 9, -6 + NORMAL[::20] / 2])
+
+    def widths_at(values, **options):
+        boxes = vertices(draw(plot_of(data, **options)).axes[0])
+        return [
+            max(np.ptp(b[:, 0]) for b in boxes if b[:, 1].min() <= v <= b[:, 1].max())
+            for v in values
+        ]
+
+    few, many, middle = widths_at([6, -6, 0])
+    assert few == pytest.approx(middle / 4) and many == pytest.approx(middle)
+    assert widths_at([6], bins=40) == pytest.approx([middle])

@@ -27,6 +27,9 @@ from .pareto import density_of
 
 DEFAULT_BINS = 75
 DEFAULT_SECTIONS = 10
+#: A bin is sparse under this share of the first section's density: by default under
+#: 2.5% of the peak, which in a normal sample is where a box plot's whiskers end.
+SPARSE = 0.25
 
 #: Values so many interquartile ranges beyond the quartiles are far out. They get wide
 #: bins of their own where they stretch the range so many times.
@@ -60,13 +63,19 @@ class SectionedDensity:
     capped: Array
     #: That of the narrowest bins, whose frequencies `peak` is among.
     width: float
+    #: Indexed [group, bin]: those that have rows, but far too few to fill a section.
+    sparse: Array
 
     def runs(self, group: int) -> tuple[Array, Array, Array]:
-        """The section, start and end of each unbroken run of bins, lowest first."""
+        """The section, start and end of each unbroken run of bins, lowest first.
+
+        A run of sparse bins has the section 0, and is no part of the first section.
+        """
         reached = self.level[group] >= np.arange(1, self.sections + 1)[:, None]
+        reached = np.vstack([self.sparse[group], reached & ~self.sparse[group]])
         change = np.diff(reached.astype(int), prepend=0, append=0)
         section, start = np.nonzero(change == 1)
-        return section + 1, self.edges[start], self.edges[np.nonzero(change == -1)[1]]
+        return section, self.edges[start], self.edges[np.nonzero(change == -1)[1]]
 
 
 def sectioned_density(
@@ -113,7 +122,8 @@ def sectioned_density(
     -------
     result
         With `edges`; `frequency` and `level`, groups by bins; `sections`; `width`;
-        and for each group its `peak` frequency and whether it was `capped`.
+        for each group its `peak` frequency and whether it was `capped`; and which bins
+        of a smoothed histogram are `sparse`, with under 2.5% of their group's peak.
 
     References
     ----------
@@ -190,7 +200,13 @@ def sections_of(
     level = np.ceil(sections * heights / top[:, None] * (1 - 1e-12)).astype(int)
     capped = level.max(axis=1) > sections
     level = np.minimum(level, sections)
-    return SectionedDensity(edges, frequency, level, sections, top, capped, width)
+    # By its own peak too, or a wide group beside a narrow one would be all sparse.
+    own_top = np.minimum(top, heights.max(axis=1))[:, None]
+    limit = SPARSE * own_top / max(sections, DEFAULT_SECTIONS) * (1 - 1e-9)
+    sparse = (level == 1) & (heights < limit) & bool(suited and smooth)
+    return SectionedDensity(
+        edges, frequency, level, sections, top, capped, width, sparse
+    )
 
 
 def are_suited(bins: Any, binwidth: float | None) -> bool:

@@ -112,14 +112,19 @@ def _count_values(samples: Iterable[Sample]) -> int:
 
 def _can_do_without_bars(sample: Sample) -> bool:
     """Whether a group may be all bars only because it has few rows."""
-    has_values = len(sample.distinct) >= FEWEST_VALUES
-    return sample.size < (_BARS_BY_CHANCE if has_values else TINY_SAMPLE)
+    return sample.size < (_BARS_BY_CHANCE if _may_be_curve(sample) else TINY_SAMPLE)
+
+
+def _may_be_curve(sample: Sample) -> bool:
+    """Whether it has 6 values besides any spikes."""
+    return (~Profile(sample).spikes).sum() >= FEWEST_VALUES
 
 
 def _without_bars(sample: Sample) -> Kind:
     """A curve with bars for its spikes alone, or points if it has too few values."""
-    if too_few := _too_few(sample, Spikes.none(sample), 0, FEWEST_VALUES):
-        return Kind(Spikes.none(sample), too_few)
+    if not _may_be_curve(sample):
+        why = Choice("min_n", TINY_SAMPLE, "it has too few values for a curve")
+        return Kind(Spikes.none(sample), why)
     return Kind(Spikes.at(sample, Profile(sample).drawn_bars(min_unique=0)))
 
 

@@ -15,7 +15,7 @@ from ..estimators.shape.description import ShapeTests
 from ..estimators.shape.strip import strip_points, thinned
 from ..estimators.support import rules
 from ..estimators.support.rules import Choice
-from ..estimators.values.profile import Spikes
+from ..estimators.values.profile import SMALL_SAMPLE, Spikes
 from ..grammar.bases.options import BAND, LABELS, OUTLINE
 from ..grammar.drawing.canvas import COLOR, LINETYPE
 from ..grammar.drawing.text import value_text
@@ -71,7 +71,7 @@ class stat_pde(SlotStat):
         Outline the robustly fitted normal: where the tests of
         `~plotnine_dist.estimators.describe_shape` find nothing against it; where the
         paper's do, which overlook the tails; always; or never. The halves of a split
-        shape get none unless this or its colour is given.
+        shape, and groups under 50 rows, get none unless this or its colour is given.
     gaussian_color : color
         The colour of that outline.
     style : {"full", "left", "right", "left-right", "right-left", "split"}
@@ -300,8 +300,11 @@ class stat_pde(SlotStat):
         curve = curve_of(groups, i, spikes, "y", **options)
         rule = self.params["gaussian"]
         is_asked = self._given_by_user(groups.build) & {"gaussian", "gaussian_color"}
-        if self.params["style"] == "split" and not is_asked:
-            rule = False  # on one half alone, it would read as a difference
+        # On one half alone, it would read as a difference; and in a small group, the
+        # tests could find nothing against it.
+        is_small = groups.samples[i].n < SMALL_SAMPLE
+        if (self.params["style"] == "split" or is_small) and not is_asked:
+            rule = False
         if spikes.rest and rule and not (len(spikes.values) and isinstance(rule, str)):
             normal = ShapeTests(spikes.rest).normal_outline(curve["y"], rule)
             why = "the rows do not pass for a normal's"

@@ -206,7 +206,7 @@ def test_light_heaps_stay_in_the_curve_and_real_spikes_do_not(rng, layer):
     values = np.where(rng.random(1500) < 0.5, values, np.round(values))
     assert np.mean(values == 30) > 0.08
     assert bars_of(values, layer) == []
-    assert bars_of(np.append(values, np.zeros(90)), layer) == [0]
+    assert bars_of(np.r_[values, np.zeros(90), -3, -1], layer) == [0]
     assert bars_of(np.minimum(values, 50), layer) == [50]
     assert bars_of(np.append(normal(1500), [0.5] * 90), layer) == [0.5]
     assert 32 in bars_of(np.append(values, [32] * 400), layer)
@@ -224,3 +224,14 @@ def test_a_split_shape_has_no_normal_unless_it_is_asked_for():
     assert has_normal() and not has_normal(style="split")
     assert has_normal(style="split", gaussian="auto")
     assert has_normal(style="split", gaussian_color="red")
+
+
+def test_a_group_under_50_rows_has_no_normal_unless_it_is_asked_for():
+    # Its tails are long enough for the test against a uniform to reject in 49 rows.
+    plot = plot_of(normal(49) * (1 + 0.08 * normal(49) ** 2), normal(500))
+
+    def outlined(**options):
+        rows = layer_data(plot + geom_mirrored(**options))
+        return set(rows.loc[rows["gaussian"].notna(), "group"])
+
+    assert (outlined(), outlined(gaussian="auto")) == ({2}, {1, 2})

@@ -160,6 +160,8 @@ def geometry(plot):
     ax, points = draw(plot).axes[0], []
     for collection in ax.collections:
         offsets = collection.get_offsets()
+        if hasattr(collection, "lanes"):  # a swarm is laid out to the panel's shape
+            offsets = np.concatenate([collection.lanes.start, collection.lanes.end])
         points += (
             [offsets]
             if len(offsets) > 1 or isinstance(collection, PathCollection)

@@ -60,12 +60,14 @@ def among_many_ties(data: Distinct, found: Array) -> Array:
     """Which of the spikes that were found are only the fullest of many ties.
 
     A spike is a heap if more than 3 other tied values hold at least a third as much.
-    One at either end is not: it is a floor or a cap.
+    One with under 2% of the rows beyond it is not: it is a floor or a cap, as 0 is
+    among incomes with a few losses.
     """
-    inner = slice(1, -1)
-    tied = data.mass[inner][data.counts[inner] > 1]
+    beyond = np.minimum(data.bounds[:-1], 1 - data.bounds[1:])
+    is_inner = beyond >= _SHARE_AT_AN_END * (1 - 1e-9)
+    tied = data.mass[is_inner & (data.counts > 1)]
     heaps = np.zeros(len(data), dtype=bool)
-    for i in 1 + np.flatnonzero(found[inner]):
+    for i in np.flatnonzero(found & is_inner):
         heaps[i] = (_TIMES * tied >= data.mass[i] * (1 - 1e-9)).sum() - 1 > _TEETH
     return heaps
 

@@ -87,7 +87,7 @@ class Swarms(PathCollection):
         edges = self.edge * np.sqrt(factors)
         fills = (np.sqrt(self.areas) + self.edge) * factors - edges
         self.set_sizes(np.maximum(fills, 0) ** 2)
-        self.set_linewidth(edges)
+        self.set_linewidth(edges.tolist())
 
 
 class JoiningLines(LineCollection):

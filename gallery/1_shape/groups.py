@@ -16,11 +16,10 @@ shape = p9.ggplot(faithful, p9.aes(y="eruptions")) + pdist.geom_mirrored(band=0.
 (curve | shape) & p9.theme(figure_size=(8, 3.6))
 
 # %%
-# Halves, boxes and small groups
-# ------------------------------
+# Halves and boxes
+# ----------------
 #
-# Two fill groups can share one shape. A group under 50 rows is drawn as points, and a
-# magenta outline marks one that the tests cannot tell from a normal.
+# Two fill groups can share one shape. Each half has its own box.
 
 (
     p9.ggplot(penguins.dropna(), p9.aes("body_mass_g", "species", fill="sex"))

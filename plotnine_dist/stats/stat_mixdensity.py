@@ -206,7 +206,10 @@ class stat_mixdensity(NullOrSamplesStat):
             )
         else:
             build.choose(Choice("estimator", "pareto", why), panel=rows.name)
-            densities = Densities.by_pareto((a, b), draws_bars(build))
+            outlines = (
+                Densities.with_few_bars if draws_bars(build) else Densities.without_bars
+            )
+            densities = outlines((a, b))
         for i, sample in enumerate((a, b) if estimator != "kernel" else ()):
             if is_untrue(misplaced := densities.misplaced(i, sample), sample.n):
                 name = f"{build.levels[i]!r} in {rows.name}"

@@ -31,6 +31,8 @@ FIGURES = {
     "copula matrix": lambda t, **o: pdist.copula_plot(t, ["a", "b", "w"], resolution=9, **o),
 }  # fmt: skip
 SPIKED = table(240).assign(a=lambda t: t["a"].where(t.index % 6 > 0, 0))
+#: Its pictures say "within chance".
+NOISE = SPIKED.apply(lambda column: column.sample(frac=1, random_state=ord(column.name[0])).array)  # fmt: skip
 
 
 def inches(plot):
@@ -92,8 +94,9 @@ def test_shiny_finds_a_figure_or_a_mapping_that_json_can_hold(name):
 
 @pytest.mark.parametrize("name", FIGURES)
 def test_a_figure_can_go_without_labels(name):
+    rows = NOISE if name == "mixdecomp_plot" else SPIKED
     with messages():
-        plots = [FIGURES[name](SPIKED, labels=labels) for labels in (True, False)]
+        plots = [FIGURES[name](rows, labels=labels) for labels in (True, False)]
         assert set(texts(plots[1])) < set(texts(plots[0]))
         assert not in_panels(plots[1])
 
@@ -101,11 +104,12 @@ def test_a_figure_can_go_without_labels(name):
 @estimating(lambda layer: layer.make is not pdist.stat_dependence)
 def test_each_layer_that_writes_in_a_panel_can_leave_that_out(layer):
     options = TEST if "level" in layer.options else {}
+    rows = NOISE if "chance" in layer.options else SPIKED
     with messages():
-        writes = bool(in_panels(layer.plot(SPIKED, **options)))
+        writes = bool(in_panels(layer.plot(rows, **options)))
         assert writes == ("labels" in layer.options)
         if writes:
-            assert not in_panels(layer.plot(SPIKED, labels=False, **options))
+            assert not in_panels(layer.plot(rows, labels=False, **options))
 
 
 def test_legends_read_as_english_whatever_the_column_is_called():

@@ -21,7 +21,6 @@ COPIES = COPIES.loc[COPIES.index.repeat(6)].reset_index(drop=True)
 COPIES[["a", "b"]] += np.random.default_rng(0).normal(0, 0.05, (240, 2))
 CLUSTER = {"cluster": "id"}
 WANTED = {"band": 0.9, "n_resamples": 39, "level": 0.9, "n_permutations": 19}
-OF_CHANCE = ["chance_ratio", "ymin", "ymax", "fill"]
 
 
 def speaks_of_chance(layer):
@@ -34,9 +33,10 @@ def with_chance(layer):
 
 @estimating()
 def test_no_estimate_changes_and_no_group_is_split(layer):
-    is_drawn = "band" in layer.options or "chance" in layer.options
-    found = layer.data(COPIES, more=CLUSTER)
-    assert_same(found, layer.data(COPIES), but=OF_CHANCE if is_drawn else [])
+    papers = {"chance": False} if "chance" in layer.options else {}
+    found = layer.data(COPIES, more=CLUSTER, **papers)
+    of_band = ["ymin", "ymax"] if "band" in layer.options else []
+    assert_same(found, layer.data(COPIES, **papers), but=of_band)
 
 
 @estimating(lambda layer: "band" in layer.options)

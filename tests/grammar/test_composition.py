@@ -289,7 +289,8 @@ def test_computed_variables_exist_and_work_in_after_stat(layer):
 @estimating(colored)
 @pytest.mark.parametrize("first", [True, False])
 def test_the_users_scale_replaces_the_default_without_a_warning(layer, first):
-    base, parts = ggplot(table(), aes(**layer.mapping())), [other_scale(layer), layer()]
+    unpaled = layer(**{"chance": False} if "chance" in layer.options else {})
+    base, parts = ggplot(table(), aes(**layer.mapping())), [other_scale(layer), unpaled]
     plot = base + (parts if first else parts[::-1])
     rows = layer_data(plot)
     rows = rows.dropna(subset=rows.columns.intersection(["ratio"]))  # off a map

@@ -65,15 +65,16 @@ class Densities:
         return cls._split_at(samples, _union([s.distinct.values for s in samples]))
 
     @classmethod
-    def by_pareto(cls, samples: Sequence[Sample], with_bars: bool) -> Densities:
-        """Each sample's automatic outline. A bar of one of them is a bar of all."""
-        return cls._split_at(samples, _bars(*samples) if with_bars else np.empty(0))
+    def without_bars(cls, samples: Sequence[Sample]) -> Densities:
+        """Each sample's automatic outline."""
+        return cls._split_at(samples, np.empty(0))
 
     @classmethod
     def with_few_bars(cls, samples: Sequence[Sample]) -> Densities:
-        """The same, for curves that overlap, and that a row of bars would hide.
+        """The same with bars for spikes. A bar of one sample is a bar of all.
 
-        Bars give way only where the curves are then still true.
+        A row of bars would hide curves that overlap, so light heaps have none where the
+        curves are then still true.
         """
         values = _bars(*samples)
         if len(values) and len(fewer := _needed_bars(values, samples)) < len(values):

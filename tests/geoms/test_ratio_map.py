@@ -9,7 +9,6 @@ from matplotlib.text import Text
 from plotnine import aes, ggplot
 from plotnine.exceptions import PlotnineError
 from scipy import ndimage
-from scipy.stats import spearmanr
 
 from plotnine_dist import (
     facet_components,
@@ -278,21 +277,24 @@ def test_an_oblique_map_has_the_ratio_along_its_own_axes(shifted):
     assert slope == pytest.approx(0.5**0.5, rel=0.1)
 
 
-@pytest.mark.parametrize("method", ["counts", "distances"])
-def test_the_components_of_a_plane_match_moments_in_all_variables(rng, method):
+def test_the_components_of_a_plane_match_moments_in_all_variables(rng):
     a = rng.normal(size=(1500, 3)) @ [[1, 0, 0], [0.5, 1, 0], [2, -2, 1]]
     b = rng.random((1500, 3))
-    whole = lay_out_cloud(*as_two_samples(a, b), n_probes=500, method=method)
-    found = whole.in_plane(np.eye(3)[:, :2]).log_ratios(["shape_lsc"])["shape_lsc"]
-
-    def agreement(moved):
-        sd, at = whole.probes.unit[:2], whole.probes.raw[:, :2]
-        expected = knn_log_ratio(a[:, :2] / sd, moved[:, :2] / sd, at / sd, whole.k)
-        return spearmanr(found, expected).statistic
-
-    in_all = agreement(match_moments(a, b, upto="covariation"))
-    assert in_all > (0.999 if method == "distances" else 0.85)
-    assert agreement(match_moments(a[:, :2], b[:, :2], upto="covariation")) < 0.8
+    moved = match_moments(a, b, upto="covariation")[:, :2]
+    mean, sd = (
+        np.vstack([a, b]).mean(axis=0)[:2],
+        np.vstack([a, b]).std(axis=0, ddof=1)[:2],
+    )
+    by_counts, by_distances = (
+        lay_out_cloud(*as_two_samples(a, b), n_probes=500, method=method).in_plane(np.eye(3)[:, :2])
+        for method in ("counts", "distances")
+    )  # fmt: skip
+    counted = by_counts.moved({"covariation"})["covariation"].values
+    np.testing.assert_allclose(counted, (moved - mean) / sd, atol=1e-9)
+    at = by_distances.probes.raw[:, :2] / sd
+    expected = knn_log_ratio(a[:, :2] / sd, moved / sd, at, by_distances.k)
+    found = by_distances.log_ratios(["shape_lsc"])["shape_lsc"]
+    np.testing.assert_allclose(found, expected, atol=1e-6)
 
 
 def test_without_the_fade_every_cell_with_a_ratio_has_its_full_colour(base):

@@ -27,7 +27,7 @@ from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.canvas import COLOR
 from ..grammar.drawing.sizes import suggest_size
-from ..grammar.drawing.text import as_typed, share_text
+from ..grammar.drawing.text import as_typed, missing_text
 from ..grammar.hosting.stat_steps import size_of
 from ..scales.axes import log_axis
 from ..tables.columns import FACTORS, as_floats, is_missing, time_kind
@@ -144,7 +144,7 @@ def md_plot(
     notes = {}
     for name, column in columns.items():
         plot.choose(column.rows.reduction, panel=name)
-        note = f"{share_text(column.missing)} missing"
+        note = f"{missing_text(column.missing, samples[name])} missing"
         notes[as_typed(name)] = [note] if column.missing else []
     present = {as_typed(name): sample for name, sample in samples.items() if sample}
     if scaling == "log":

@@ -12,7 +12,12 @@ import pandas as pd
 
 from ..estimators.columns.causes import changed_value, widest_gap
 from ..estimators.samples.sample import Sample, moments, share_at
-from ..grammar.drawing.text import number_text, share_text
+from ..grammar.drawing.text import (
+    missing_text,
+    number_text,
+    share_of_group_text,
+    share_text,
+)
 from ..tables.columns import from_floats, is_discrete, label_text, levels_of, time_kind
 
 #: A figure tells of a change if it holds this share of it.
@@ -57,7 +62,9 @@ class Change:
         gap = abs(self.missing[1] - self.missing[0])
         is_missing = cause == "missing" or (not cause and gap >= _GAP)
         if is_missing or not before or not after:
-            return "missing {} → {}".format(*map(share_text, self.missing))
+            return "missing {} → {}".format(
+                *map(missing_text, self.missing, self.samples)
+            )
         if is_discrete(self.column) or _have_two_values(before, after):
             return self._share(changed_value(before, after, by_size=True))
         if cause == "scale":
@@ -83,16 +90,20 @@ class Change:
         return [share_at(np.array([value]), s) for s in self.samples if s]
 
     def _share(self, value: Any) -> str:
-        before, after = self._shares(value)
+        shares = self._shares(value)
+        before, after = (
+            share_of_group_text(share, sample.n) or share_text(share)
+            for share, sample in zip(shares, filter(None, self.samples), strict=True)
+        )
         if is_discrete(self.column):
             level = self._levels[int(value)]
             name = repr(level) if isinstance(level, str) else label_text(level)
         else:
             name = label_text(from_floats(np.array([value]), self.column)[0])
-        if not before:
-            return f"new value {name} in {share_text(after)}"
+        if not shares[0]:
+            return f"new value {name} in {after}"
         name = name if is_discrete(self.column) else f"value {name}:"
-        return f"{name} {share_text(before)} → {share_text(after)}"
+        return f"{name} {before} → {after}"
 
     def _figures(self, what: str, numbers: list[float], is_span: bool = False) -> str:
         """With as many digits as tell the two apart."""

@@ -188,3 +188,13 @@ def test_zeros_are_shape_and_a_flag_is_categories(rng):
     table = pd.DataFrame({"flag": flag * 1, "pay": flag * rng.lognormal(size=1000)})
     causes = compare_table(table.assign(arm=arm), "arm").set_index("variable")["cause"]
     assert causes.to_dict() == {"flag": "categories", "pay": "shape"}
+
+
+def test_a_sample_of_under_20_rows_is_told_in_counts():
+    rows = pd.DataFrame(
+        {"g": ["a"] * 12 + ["b"] * 40, "flag": [1] * 9 + [0] * 39 + [1] * 4}
+    )
+    rows["x"] = np.where((rows.index < 8) | (rows.index > 49), np.nan, rows.index % 5)
+    details = compare_table(rows, "g").set_index("variable")["detail"]
+    assert details["flag"] == "value 1: 9 of 12 → 10%"
+    assert details["x"] == "missing 8 of 12 → 5%"

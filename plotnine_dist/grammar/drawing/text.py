@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from mizani.labels import label_number
 
+from ...estimators.samples.sample import Sample
 from ...estimators.values.profile import TINY_SAMPLE
 from ...tables.columns import label_text
 
@@ -63,6 +64,12 @@ def share_of_group_text(share: float, n: float) -> str:
         return share_text(share)
     is_count = abs(n - round(n)) + abs(share * n - round(share * n)) < 1e-6
     return f"{round(share * n)} of {round(n)}" if is_count else ""
+
+
+def missing_text(share: float, present: Sample | None) -> str:
+    """The share of a group that is missing, beside the rows that are `present`."""
+    n = present.n / (1 - share) if present else np.nan
+    return share_of_group_text(share, n) or share_text(share)
 
 
 def copula_text(null: object) -> str:

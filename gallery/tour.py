@@ -9,6 +9,7 @@ in the current folder.
 
 from pathlib import Path
 
+import pandas as pd
 import plotnine as p9
 from plotnine import aes, ggplot, labs
 from plotnine.data import diamonds, midwest, penguins
@@ -32,11 +33,17 @@ prices = (
         y="price ($)",
     )
 )
+birds = penguins.dropna()
+shuffled = birds.assign(sex=birds["sex"].sample(frac=1, random_state=0).array)
+birds = pd.concat(
+    [birds.assign(labels="real sexes"), shuffled.assign(labels="shuffled")]
+)
 bills = (
-    ggplot(penguins.dropna(), aes("bill_length_mm", "bill_depth_mm", compare="sex"))
+    ggplot(birds, aes("bill_length_mm", "bill_depth_mm", compare="sex"))
     + pdist.geom_ratio_map()
+    + p9.facet_wrap("labels")
     + labs(
-        title="Males lie beyond females in each of three species",
+        title="A real difference is vivid, and noise is not",
         subtitle="geom_ratio_map",
         x="a penguin's bill length (mm)",
         y="bill depth (mm)",

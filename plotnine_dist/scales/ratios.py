@@ -105,6 +105,8 @@ class StrengthLegend(Legend):
         return scale
 
     def label(self, scale: Any) -> None:
+        if isinstance(scale, scale_continuous) and scale.limits is None:
+            scale.limits = 0, 1  # or it would stretch pale noise to its full range
         if isinstance(scale, scale_continuous) and scale.labels is True:
             scale.labels = self._labels
             if scale.breaks is True:

@@ -40,7 +40,7 @@ class Ratios(NamedTuple):
     #: By component, where colours follow the evidence.
     weighed: dict[str, Weighed]
     #: With `level`, the columns `significant` and `p_value`.
-    tested: pd.DataFrame
+    marks: pd.DataFrame
 
 
 @dataclass(frozen=True)

@@ -47,8 +47,8 @@ class PlaneRatios:
 
     def cells(self, probes: pd.DataFrame, component: str, size: int) -> pd.DataFrame:
         """The map of the probes that a panel shows, with `size` cells along an axis."""
-        ids, tested = probes["probe"].to_numpy(), self.ratios.tested
-        significant = tested.get("significant", pd.Series(True, tested.index))
+        ids, marks = probes["probe"].to_numpy(), self.ratios.marks
+        significant = marks.get("significant", pd.Series(True, marks.index))
         found = ratio_map(
             probes[["x", "y"]].to_numpy(),
             self.ratios.log_ratios[component][ids],
@@ -74,10 +74,10 @@ class PlaneRatios:
         if weighed := self.ratios.weighed.get(component):
             error = self.relative_errors[component]
             frame["evidence"] = found.evidence(weighed.verdict, error)
-        elif "p_value" in tested:
+        elif "p_value" in marks:
             frame["significant"] = found.significant.ravel()
             frame["evidence"] = frame["significant"].astype(float)
-            frame["p_value"] = tested["p_value"].iloc[0]
+            frame["p_value"] = marks["p_value"].iloc[0]
         drawn = frame[["x", "y"]][np.isfinite(log_ratio)]
         x, y = (frame[a].between(drawn[a].min(), drawn[a].max()) for a in "xy")
         return frame[x & y]

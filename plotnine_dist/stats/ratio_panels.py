@@ -77,7 +77,7 @@ def ratio_panels(
         plane = planes[estimate][plane_of.get(panel, _FIRST_PLANE)]
         panels[panel] = cells = plane.cells(rows, component, size)
         if level:
-            notes[panel] = verdict(level, plane.ratios.tested, DIFFERENCE)
+            notes[panel] = verdict(level, plane.ratios.marks, DIFFERENCE)
         elif weighed := plane.ratios.weighed.get(component):
             drawn = Weighed(cells["evidence"].to_numpy(), weighed.verdict)
             notes[panel] = note_on(build, probes[estimate].rows.name, drawn)

@@ -75,7 +75,8 @@ class stat_copula_heat(RankStat):
     mapped to ``fill``; each cell's ``xmin``, ``xmax``, ``ymin`` and ``ymax``;
     ``evidence``; and with `level`, ``significant`` and ``p_value``.
 
-    Near the borders, the normalized map rests on a few rows, so it is pale there.
+    Near the borders, the normalized map rests on a few rows. Within a real relation it
+    reaches -1 or 1 there, so trust its sign more than its size.
 
     {copula_paper}
 

@@ -209,6 +209,12 @@ class stat_knn_reldens(TwoSampleStat):
         key = PALER if weighs_evidence(self.params) else ""
         return Computed(legends=legends, key=key, **view, **placed_notes(build, notes))
 
+    def finish_layer(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Under a geom of plotnine's, undo its scale's stretch of noise to opaque."""
+        if "alpha" in self.DEFAULT_AES and {"alpha", "evidence"} <= set(data):
+            data["alpha"] *= data["evidence"].max()
+        return data
+
     def _probes(
         self, shown: list[str], level: Level | None, build: JointBuild, rows: Rows
     ) -> tuple[pd.DataFrame, float]:
@@ -219,7 +225,7 @@ class stat_knn_reldens(TwoSampleStat):
         parts = []
         for component, log_ratio in ratios.log_ratios.items():
             part = probes.frame.assign(component=component, log_ratio=log_ratio)
-            part = part.assign(evidence=1.0, note="").assign(**ratios.tested)
+            part = part.assign(evidence=1.0, note="").assign(**ratios.marks)
             if weighed := ratios.weighed.get(component):
                 note = note_on(build, rows.name, weighed)
                 part = part.assign(evidence=weighed.evidence, note=note)

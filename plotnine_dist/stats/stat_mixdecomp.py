@@ -183,7 +183,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         note = ""
         if level and found.test:
             overall = None if self._null else overall_test(self.params, level, *samples)
-            test = with_isolated(found.test, found, used.isolated)
+            test = with_isolated(found.test, found, used)
             frame = significance.marked(build, rows, frame, level, test, overall)
             part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
@@ -192,7 +192,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         elif weighs_evidence(self.params):
             shuffles = shuffles_for_evidence(build.seed)
             weighed = untestable(build, rows.name, used.samples, len(frame))
-            weighed = weighed or mixture_evidence(found, self._null, shuffles)
+            weighed = weighed or mixture_evidence(found, used, self._null, shuffles)
             is_kept = rng.random(len(frame)) < weighed.evidence
             frame["component"] = frame["component"].where(is_kept, "common")
             frame["evidence"] = weighed.evidence
@@ -241,7 +241,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         if most == "auto":
             most = default_max_rows(len(build.variables), kernel)
         if most is None or sum(map(len, samples)) <= most:
-            return Thinned(samples, slice(None), np.empty(0, int)), ""
+            return Thinned(samples, slice(None), np.empty(0, int), samples), ""
         used = thinned(samples, most, rng)
         some, every = (sum(s.size for s in own) for own in (used.samples, samples))
         source = f"from {some:,} of {every:,} rows"

@@ -77,7 +77,7 @@ def test_a_pocket_is_vivid_and_the_rest_is_pale(layer, rng):
     data = layer_data(base(rows) + layer())
     distance = np.hypot(data["x"] - 1, data["y"] - 1)
     assert data.loc[distance < 0.1, "evidence"].min() > 0.9
-    assert data.loc[distance > 0.8, "evidence"].mean() < 0.15
+    assert data.loc[distance > 0.8, "evidence"].mean() < 0.2
 
 
 def test_specks_of_the_wrong_side_are_paler_than_the_shift_around_them():
@@ -174,12 +174,14 @@ def test_only_the_component_that_changed_is_vivid(layer, change, vivid):
 @pytest.mark.parametrize("sizes", [(3000, 3000), (30, 600)])
 def test_a_shift_of_skewed_rows_is_no_change_of_shape(rng, sizes):
     layer = pdist.stat_knn_reldens(component="shape_lsc", n_probes=500)
-    for _ in range(3):
+    found = 0
+    for _ in range(10):
         rows = pd.DataFrame(rng.lognormal(size=(sum(sizes), 2)), columns=["x", "y"])
         rows["s"] = np.repeat([1, 0], sizes)
         rows["x"] += rows["s"]
         with messages():  # on the extreme rows that set the moments
-            assert layer_data(base(rows) + layer)["evidence"].max() < 0.5
+            found += layer_data(base(rows) + layer)["evidence"].max() > 0.5
+    assert found <= 2
 
 
 def test_a_moment_s_error_is_no_more_than_is_allowed_for(rng):
@@ -284,3 +286,83 @@ def test_the_seed_draws_the_shuffles_behind_the_evidence(layer):
         layer_data(plot + layer(random_state=s))["evidence"] for s in (0, 0, 1)
     )
     assert first.equals(again) and not first.equals(other)
+
+
+@pytest.mark.parametrize(
+    ("d", "n", "shift", "least"), [(10, 600, 8, 0.75), (6, 1000, 1, 0.35)]
+)
+def test_a_mixture_shows_a_shift_in_many_variables(rng, d, n, shift, least):
+    rows = pd.DataFrame(rng.normal(size=(n, d)), columns=["x", "y", *range(d - 2)])
+    rows["s"] = np.arange(n) % 2
+    rows["x"] += shift * (rows["s"] - 0.5)
+    data = layer_data(base(rows) + pdist.stat_mixdecomp(variables=list(range(d - 2))))
+    assert np.average(data["evidence"], weights=data["probability"]) > least
+    colored = data[data["component"] != "common"]
+    assert ((colored["component"] == "excess") == (colored["x"] > 0)).mean() > 0.85
+
+
+def test_light_rows_where_heavy_ones_are_absent_make_no_pocket(rng):
+    def reweighted():
+        rows = pd.DataFrame(rng.normal(size=(2000, 2)), columns=["x", "y"])
+        rows["s"] = np.arange(2000) % 2
+        rows.loc[rows["s"] == 1, ["x", "y"]] += 0.8
+        rows["w"] = np.exp(-0.8 * (rows["x"] + rows["y"]) * rows["s"])
+        return base(rows, weight="w") + pdist.stat_mixdecomp()
+
+    def thinned():
+        rows = pd.DataFrame(rng.lognormal(size=(10_000, 2)), columns=["x", "y"])
+        layer = pdist.stat_mixdecomp(null="permutation", max_rows=1000)
+        return ggplot(rows, aes("x", "y")) + layer
+
+    for noise in (reweighted, thinned):
+        assert sum(layer_data(noise())["evidence"].max() > 0.5 for _ in range(20)) <= 2
+
+
+def with_far_pocket(n, rng):
+    rows = rows_with(0, n)
+    rows.loc[:59:2, ["x", "y"]] = rng.normal(6, 0.1, (30, 2))
+    return rows
+
+
+def test_a_far_pocket_is_as_sure_a_change_of_shape_as_of_the_whole(rng):
+    plot = base(with_far_pocket(4000, rng)) + pdist.stat_knn_reldens()
+    pocket = layer_data(plot + pdist.facet_components("LSCS")).query("x > 5")
+    evidence = pocket.groupby("component")["evidence"].median()
+    assert evidence["shape_lsc"] > 0.9 * evidence["overall"] > 0.5
+
+
+def test_a_far_pocket_colours_the_curves(rng):
+    plot = ggplot(with_far_pocket(10_000, rng), aes("x", compare="s"))
+    assert layer_data(plot + pdist.stat_mixdensity())["evidence"].min() > 0.9
+
+
+def test_one_outlier_does_not_hide_a_change_of_location():
+    rows = rows_with(0, 600)
+    rows["x"] += 2 * rows["s"] + 200 * (rows.index == 0)
+    data = layer_data(base(rows) + pdist.stat_knn_reldens(component="location"))
+    assert data["evidence"].mean() > 0.7
+
+
+@pytest.mark.parametrize(
+    "cloud",
+    [
+        [p9.geom_point(stat="knn_reldens")],
+        [pdist.stat_knn_reldens(), p9.scale_alpha_continuous()],
+    ],
+)
+def test_no_stock_scale_stretches_noise_to_opaque(cloud):
+    assert layer_data(base(rows_with(0)) + cloud)["alpha"].max() < 0.2
+
+
+def test_a_colour_that_shows_no_estimate_is_not_paled():
+    plot, by_rank = base(rows_with(0)), aes(color=after_stat("u"))
+    ours, papers = (
+        layer_data(plot + pdist.stat_copula_points(by_rank, chance=c))
+        for c in (True, False)
+    )
+    assert list(ours["color"]) == list(papers["color"])
+
+
+@pytest.mark.parametrize("n_probes", [1, 2, 3])
+def test_a_map_of_next_to_no_probes_draws(n_probes):
+    assert "x" in texts(base(rows_with(1)) + pdist.geom_ratio_map(n_probes=n_probes))

@@ -245,7 +245,7 @@ def test_a_thinned_estimate_is_near_that_of_all_rows(rng):
 def test_thinning_keeps_isolated_rows_at_their_true_weight(rng):
     points = rng.normal(size=(50_000, 4))
     points[:20] = rng.normal(6, 0.1, (20, 4))
-    (few,), rows, isolated = thinned([as_points(points)], 2000, rng)
+    (few,), rows, isolated, _ = thinned([as_points(points)], 2000, rng)
     assert set(range(20)) <= set(rows[isolated]) and len(few) == 2000
     assert few.mass[rows < 20].sum() / few.mass.sum() == pytest.approx(20 / 50_000)
     is_far = np.linalg.norm(points, axis=1) > 3
@@ -273,7 +273,7 @@ def test_an_exact_or_given_kernel_keeps_all_rows(kernel):
 @pytest.mark.parametrize("factor", ["weights", "counts"])
 def test_thinning_keeps_a_heavy_row(rng, factor):
     heavy = np.append(1000, np.ones(1000, int))
-    (few,), rows, _ = thinned(
+    (few,), rows, *_ = thinned(
         [as_points(np.arange(1001) % 7, **{factor: heavy})], 100, rng
     )
     assert rows[0] == 0 and few.mass[0] / few.mass.sum() == pytest.approx(0.5, abs=0.01)
@@ -291,5 +291,5 @@ def test_thinning_keeps_pairs_together_and_every_large_cluster(rng, each, n_clus
 
 def test_thinning_leaves_no_rare_flag_constant(rng):
     points = np.column_stack([rng.normal(size=5000), np.arange(5000) == 17])
-    (few,), rows, _ = thinned([as_points(points)], 20, rng)
+    (few,), rows, *_ = thinned([as_points(points)], 20, rng)
     assert 17 in rows and few.values[:, 1].sum() == 1 and len(few) == 20

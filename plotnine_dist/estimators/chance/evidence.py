@@ -19,7 +19,7 @@ from .permutation import PermutationTest, Shuffles
 #: The permutations of the overall test, which are as many as `level` takes by default.
 _PERMUTATIONS = 199
 #: Colour starts to rise at the first overall p-value, and is full at the second.
-WITHIN_CHANCE, _BEYOND_DOUBT = 0.05, 0.01
+WITHIN_CHANCE, BEYOND_DOUBT = 0.05, 0.01
 #: One place makes a picture significant if its family-wise p-value is at most this. It
 #: is small, so that it adds little to the false alarms of the overall test.
 _LONE_PLACE = 0.005
@@ -45,8 +45,9 @@ class Verdict(NamedTuple):
     cannot_tell: str = ""
 
     @classmethod
-    def of(cls, test: PermutationTest, lone_place: float) -> Verdict:
-        """`lone_place` is the least family-wise p-value of any one place."""
+    def of(cls, test: PermutationTest, lone_place: float = 1) -> Verdict:
+        """`lone_place` is the family-wise p-value of a place that the test lacks."""
+        lone_place = min(lone_place, test.local_p_values.min())
         lone_place = lone_place if lone_place <= _LONE_PLACE else 1
         return cls(float(np.minimum(test.p_value, lone_place)), test.cannot_tell)
 
@@ -67,21 +68,22 @@ def weigh(
     verdict: Verdict,
     shares: Array | None = None,
     surroundings: Array | None = None,
+    drawn: Array | None = None,
 ) -> Weighed:
-    """The evidence, from 0.08 to 1, that each place leans as its score does.
+    """The evidence, from 0.08 to 1, that each place leans the way that it is drawn.
 
     A score is a place's estimate in standard errors. `shares` say how much of the
     picture each place makes up, if they are not alike. `surroundings` has the mean
     score of other rows around each place, which is then judged among places that have
-    like surroundings.
+    like surroundings. `drawn` has the sign of each colour, if that is not the score's.
     """
-    ends = np.log([_BEYOND_DOUBT, WITHIN_CHANCE])
-    p_value = np.clip(np.nan_to_num(verdict.p_value, nan=1), _BEYOND_DOUBT, 1)
-    overall, lean = np.interp(np.log(p_value), ends, [1, 0]), np.zeros(len(scores))
+    ends = np.log([BEYOND_DOUBT, WITHIN_CHANCE])
+    p_value = np.clip(np.nan_to_num(verdict.p_value, nan=1), BEYOND_DOUBT, 1)
+    overall, sign = np.interp(np.log(p_value), ends, [1, 0]), np.zeros(len(scores))
     shares = np.ones(len(scores)) if shares is None else shares
     for part in _parts(surroundings) if overall else ():
-        lean += part * _lean(scores, part * shares)
-    local = (lean * np.sign(scores)).clip(0, 1)
+        sign += part * _expected_sign(scores, part * shares)
+    local = (sign * np.sign(scores if drawn is None else drawn)).clip(0, 1)
     return Weighed(_PALEST + (1 - _PALEST) * overall * local, verdict)
 
 
@@ -97,7 +99,7 @@ def _parts(surroundings: Array | None) -> list[Any]:
     return [np.interp(surroundings, _KNOTS, at) for at in np.eye(len(_KNOTS))]
 
 
-def _lean(scores: Array, shares: Array) -> Array:
+def _expected_sign(scores: Array, shares: Array) -> Array:
     """P(a place's effect is positive) - P(it is negative), given its score.
 
     Each score is taken to be an effect plus standard normal noise. How common each

@@ -8,68 +8,84 @@ from itertools import combinations
 import numpy as np
 import scipy
 
-from ..chance.clusters import Clustering
-from ..chance.evidence import WITHIN_CHANCE, Verdict, Weighed, weigh
-from ..chance.permutation import PermutationTest, Shuffles
+from ..chance.evidence import BEYOND_DOUBT, WITHIN_CHANCE, Verdict, Weighed, weigh
+from ..chance.permutation import Shuffles
 from ..chance.two_samples.pooled import Pooled
 from ..chance.two_samples.sandwich import Sandwich
 from ..relative.count_cloud import Cloud
-from ..relative.difference import difference_of
+from ..relative.difference import DifferenceTest, difference_of
 from ..relative.moments import BY_QUANTILES, COMPONENTS
 from ..relative.neighbors import search_tree
 from ..samples.sample import Array, Sample, mean_and_sd
-from .two_samples import share_scores, verdict_on_samples
+from .two_samples import are_independent_and_equal, lone_place_p, share_scores
 
-#: A probe's surroundings are judged from so few probes that its own ball holds about 6.
-#: They are the 9th to the 30th nearest of those, which share hardly a row with it.
-_IN_A_BALL, _RING = 6, range(9, 31)
+#: To find a probe's surroundings, the probes are thinned until a ball holds about 6.
+_IN_A_BALL = 6
+#: The surroundings are the 9th to the 30th nearest of those, outside its own ball.
+_RING = range(9, 31)
 #: Each of their scores counts as at most 3, so that one pocket does not speak for all.
 _LARGEST_SCORE = 3
+#: A value is far out at 3 interquartile ranges beyond a quartile (Tukey).
+_FAR_OUT = 3
+#: A move fits if the p-value after it is over this. A fitted move raises a p-value, so
+#: 0.05 would let it explain a pocket that it hardly touches.
+_FITS = 0.2
 
 
 def cloud_evidence(
     cloud: Cloud,
     log_ratios: dict[str, Array],
-    test: PermutationTest,
+    test: DifferenceTest,
     shuffles: Shuffles,
 ) -> dict[str, Weighed]:
-    """By component. `log_ratios` include the overall one; `test` is `difference_of`.
+    """By component. `log_ratios` include the overall one.
 
-    A component must pass the overall test, and one of its own: a shape by the
+    A component must pass the overall `test`, and one of its own: a shape by the
     comparison against the moved reference, and a moment by its standard errors.
     """
     expected, rows = cloud.rows_at_probes()
-    design_factor = test.spread[cloud.probes.source]
-    may_trust_one = cloud.suits_the_rows and not Clustering.of(cloud.a, cloud.b)
+    design_factor = test.design_factor[cloud.probes.source]
     places = min(len(design_factor), cloud.a.size + cloud.b.size)
+    sees_pockets = cloud.has_known_variance and are_independent_and_equal(
+        cloud.a, cloud.b
+    )
 
     def scores_of(component: str) -> Array:
         log_odds = log_ratios[component] + scipy.special.logit(expected)
         scores = share_scores(scipy.special.expit(log_odds), expected, rows)
         return scores / design_factor / cloud.relative_error(component)
 
+    def verdict_on(component: str, test: DifferenceTest) -> Verdict:
+        if not sees_pockets or test.p_value <= BEYOND_DOUBT:
+            return Verdict.of(test)
+        return Verdict.of(test, lone_place_p(scores_of(component), places))
+
     def p_value_of(component: str) -> float:
         top, bottom = COMPONENTS[component]
         if top != "comparison":
             return _moment_p_value(cloud.a, cloud.b, component)
-        if test.p_value > WITHIN_CHANCE:  # the overall finding is a pocket, so a shape
-            return overall.p_value
+        own = verdict_on(component, _against(cloud, bottom, shuffles))
+        if not own.p_value <= WITHIN_CHANCE:
+            return 1
         # The moments of skewed rows are noisy, and a move by them can misplace an edge.
         # That is no change of shape if a move by the quantiles fits.
-        references = cloud.moved({bottom, BY_QUANTILES[bottom]}).values()
-        tests = [difference_of(cloud.a, moved, shuffles) for moved in references]
-        return max(Verdict.of(own, own.local_p_values.min()).p_value for own in tests)
+        fits = _against(cloud, BY_QUANTILES[bottom], shuffles).p_value > _FITS
+        return 1 if fits else own.p_value
 
-    overall = verdict_on_samples(test, scores_of("overall"), places, may_trust_one)
+    overall = verdict_on("overall", test)
     weighed, ring = {}, _ring_around(cloud)
     for component in log_ratios:
         scores, verdict = scores_of(component), overall
         if component != "overall" and overall.p_value <= WITHIN_CHANCE:
-            own = np.nan_to_num(p_value_of(component), nan=1)
-            verdict = Verdict(max(overall.p_value, float(own)))
+            verdict = Verdict(max(overall.p_value, p_value_of(component)))
         surroundings = scores[ring].clip(-_LARGEST_SCORE, _LARGEST_SCORE).mean(axis=1)
         weighed[component] = weigh(scores, verdict, surroundings=surroundings)
     return weighed
+
+
+def _against(cloud: Cloud, stage: str, shuffles: Shuffles) -> DifferenceTest:
+    """The test of the comparison against the reference, as moved to a stage."""
+    return difference_of(cloud.a, cloud.moved({stage})[stage], shuffles)
 
 
 def _ring_around(cloud: Cloud) -> Array:
@@ -82,13 +98,32 @@ def _ring_around(cloud: Cloud) -> Array:
 def _moment_p_value(a: Sample, b: Sample, moment: str) -> float:
     """The least p-value of the differences in a kind of moment, times their number."""
     sandwich, p_values = Sandwich(Pooled(a, b)), []
-    for of_a, of_b in zip(_terms(a, moment), _terms(b, moment), strict=True):
+
+    def t_test(of_a: Array, of_b: Array) -> tuple[float, float]:
+        """The difference of the two means, and its p-value."""
         mean_a, mean_b = np.average(of_a, 0, a.weights), np.average(of_b, 0, b.weights)
         residuals = np.append(of_a - mean_a, of_b - mean_b)
         variance = sandwich.variance(residuals) + sandwich.unseen_variance(residuals)
         t = abs(mean_a - mean_b) / np.sqrt(variance + 1e-12)
-        p_values.append(2 * scipy.special.stdtr(sandwich.degrees_of_freedom, -t))
+        return mean_a - mean_b, 2 * scipy.special.stdtr(sandwich.degrees_of_freedom, -t)
+
+    for of_a, of_b in zip(_terms(a, moment), _terms(b, moment), strict=True):
+        difference, p_value = t_test(of_a, of_b)
+        if moment == "location" and p_value > BEYOND_DOUBT:
+            # An outlier hides a shift from the t-test. The other rows then vouch for
+            # it, if they are shifted by between half and twice as much.
+            tamed, tamed_p_value = t_test(_fenced(of_a), _fenced(of_b))
+            if tamed**2 / 2 < difference * tamed < 2 * tamed**2:
+                p_value = min(p_value, tamed_p_value)
+        p_values.append(p_value)
     return min(min(p_values, default=1) * len(p_values), 1)
+
+
+def _fenced(values: Array) -> Array:
+    """With those that are far out moved in to that limit."""
+    low, high = np.quantile(values, [0.25, 0.75])
+    reach = _FAR_OUT * (high - low) or np.inf
+    return values.clip(low - reach, high + reach)
 
 
 def _terms(sample: Sample, moment: str) -> Iterator[Array]:

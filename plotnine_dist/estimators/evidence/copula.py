@@ -67,7 +67,7 @@ class CopulaScores:
         counts = copula_counts(
             Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass
         )
-        verdict = Verdict.of(test, test.local_p_values.min())
+        verdict = Verdict.of(test)
         return cls(ranks / n, (counts - expected) / error, verdict)
 
     def in_cells(self) -> Weighed:
@@ -78,9 +78,9 @@ class CopulaScores:
         return weigh_as_one(self.verdict, self.scores.size)
 
     def at_rows(self, u: Array, v: Array, normalized: Array) -> Weighed:
-        """For rows at these ranks. One whose colour goes against its cell has none."""
+        """For rows at these ranks, each of which is drawn with its `normalized`."""
         scores = self.scores[nearest_cells(self.u, u), nearest_cells(self.u, v)]
-        return weigh(scores * (scores * normalized > 0), self.verdict)
+        return weigh(scores, self.verdict, drawn=normalized)
 
 
 def _reach(margin: Margin, ranks: Array) -> Array:

@@ -7,45 +7,62 @@ from functools import partial
 
 import numpy as np
 
-from ..chance.clusters import Clustering
-from ..chance.evidence import Verdict, Weighed, weigh, weigh_as_one
+from ..chance.evidence import BEYOND_DOUBT, Verdict, Weighed, weigh, weigh_as_one
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.resampling import Null
 from ..chance.two_samples.pooled import Pooled
 from ..mixture.coloring import Coloring
-from ..mixture.decomposition import KernelFit
+from ..mixture.decomposition import Kernel, KernelFit
 from ..mixture.kernels import kernel_sums
 from ..mixture.places import CELL_SIDE
 from ..mixture.refitting import null_chance
-from ..relative.difference import difference_of
+from ..mixture.thinning import Thinned
+from ..relative.difference import DifferenceTest, difference_of
 from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
-from .two_samples import family_wise_p, share_scores, verdict_on_samples
+from .two_samples import (
+    are_independent_and_equal,
+    family_wise_p,
+    lone_place_p,
+    share_scores,
+)
 
 
-def mixture_evidence(found: Coloring, null: Null | None, shuffles: Shuffles) -> Weighed:
-    """For each pooled point. Against a `null`, the reference is its simulation."""
+def mixture_evidence(
+    found: Coloring, used: Thinned, null: Null | None, shuffles: Shuffles
+) -> Weighed:
+    """For each pooled point. Against a `null`, the reference is its simulation.
+
+    It is the stronger of two: that of the rows under the point's kernel, and that of
+    the test's nearest ball. In many variables, a kernel holds next to no other row.
+    """
     a, b, fit = found.a, found.b, found.fit
     test = _overall_test(a, b, null, shuffles)
-    scores = _scores(fit, Pooled(a, b)) / test.spread
-    scores[np.sign(scores) != np.sign(found.result.f1 - found.result.f0)] = 0
-    may_trust_one = not _is_clustered(found)
-    verdict = verdict_on_samples(test, scores, a.size + b.size, may_trust_one)
-    return weigh(scores, verdict, fit.shares.sum(axis=1))
+    scores = _kernel_scores(fit, Pooled(a, b)) / test.design_factor
+    lone_place = 1.0
+    if are_independent_and_equal(*used.whole):
+        if len(used.isolated) and not null:
+            scores[used.isolated] = _isolated_scores(found, used)
+        lone_place = lone_place_p(scores, a.size + b.size)
+    verdict, drawn = Verdict.of(test, lone_place), found.result.f1 - found.result.f0
+    by_kernel, by_ball = (
+        weigh(own, verdict, fit.shares.sum(axis=1), drawn=drawn).evidence
+        for own in (scores, test.ball_scores)
+    )
+    return Weighed(np.maximum(by_kernel, by_ball), verdict)
 
 
 def with_isolated(
-    test: PermutationTest, found: Coloring, rows: Array
+    test: PermutationTest, found: Coloring, used: Thinned
 ) -> PermutationTest:
-    """The test of thinned samples, in which these isolated rows also pass by a score.
+    """The test of two thinned samples, which an isolated row also passes by its score.
 
-    They are light, and a shuffle allows for heavy rows that a place of light ones may
-    lack by chance. But here it lacks none, as thinning kept them all.
+    Such rows have small weights, so the shuffles give a pocket of them no significance.
     """
-    a, b, local = found.a, found.b, test.local_p_values.copy()
-    if len(rows) and not _is_clustered(found):
-        scores = _scores(found.fit, Pooled(a, b))[rows]
-        local[rows] = np.minimum(local[rows], family_wise_p(scores, a.size + b.size))
+    local, rows = test.local_p_values.copy(), used.isolated
+    if len(rows) and len(used.whole) == 2 and are_independent_and_equal(*used.whole):
+        own = family_wise_p(_isolated_scores(found, used), found.a.size + found.b.size)
+        local[rows] = np.minimum(local[rows], own)
     return replace(test, local_p_values=local)
 
 
@@ -53,37 +70,59 @@ def curves_evidence(
     a: Sample, b: Sample, null: Null | None, shuffles: Shuffles
 ) -> Weighed:
     """One value for the curves of excess and deficit, which each have one colour."""
-    test = _overall_test(a, b, null, shuffles)
-    return weigh_as_one(Verdict.of(test, test.local_p_values.min()), 1)
-
-
-def _is_clustered(found: Coloring) -> bool:
-    """A simulation has no clusters, so then the data alone count."""
-    samples = [s for s in (found.a, found.b) if s.clusters is not None]
-    return Clustering.of(*samples) is not None
+    test, lone_place = _overall_test(a, b, null, shuffles), 1.0
+    data = [a] if null else [a, b]
+    if test.p_value > BEYOND_DOUBT and are_independent_and_equal(*data):
+        fit = KernelFit.of(a, b, Kernel(None, "auto", "auto"))
+        lone_place = lone_place_p(_kernel_scores(fit, Pooled(a, b)), a.size + b.size)
+    return weigh_as_one(Verdict.of(test, lone_place), 1)
 
 
 def _overall_test(
     a: Sample, b: Sample, null: Null | None, shuffles: Shuffles
-) -> PermutationTest:
+) -> DifferenceTest:
     chance = partial(null_chance, a, b, null) if null else None
     return difference_of(a, b, shuffles, chance)
 
 
-def _scores(fit: KernelFit, rows: Pooled) -> Array:
+def _kernel_scores(fit: KernelFit, rows: Pooled) -> Array:
     """The score of the other rows under each point's kernel.
 
-    A point's own kernel is left out. It would vouch for the point's own sample, and in
-    many variables it is most of the sum.
+    A point's own kernel is left out. It would vouch for the point's own sample.
     """
-    (n_a, n_b), total = rows.sizes, sum(rows.sizes)
-    others = (fit.at_points - fit.shares / rows.counts[:, None]).clip(0)
-    of_a, of_b = n_a * others[:, 0], n_b * others[:, 1]
-    near = np.maximum(of_a + of_b, 1e-12)
+    total = sum(rows.sizes)
+    others = (fit.at_points - fit.shares / rows.counts[:, None]).clip(0) * rows.sizes
+    # Light rows count as average ones, which the other sample may just lack here.
+    squares = total * np.maximum(rows.squares, rows.pooled)
+    return _scores(fit.scaled, others, squares, rows.counts, rows.sizes)
+
+
+def _isolated_scores(found: Coloring, used: Thinned) -> Array:
+    """Those of the isolated rows among themselves, as thinning has kept them all."""
+    points = found.fit.scaled[used.isolated]
+    counts = Pooled(found.a, found.b).counts[used.isolated]
+    own = np.eye(2)[(used.isolated >= len(found.a)).astype(int)]
+    others = (kernel_sums(points, own * counts[:, None], points, "exact") - own).clip(0)
+    a, b = used.whole
+    return _scores(points, others, counts, counts, (a.size, b.size))
+
+
+def _scores(
+    points: Array,
+    near: Array,
+    squares: Array,
+    counts: Array,
+    sizes: tuple[float, float],
+) -> Array:
+    """From the rows `near` each point, indexed [point, sample], to its score.
+
+    Each point stands for `counts` rows, whose squared weights add up to `squares`.
+    """
+    total, both = sum(sizes), np.maximum(near.sum(axis=1), 1e-12)
     # A squared Gaussian kernel is one that is narrower by a factor of the root of 2.
-    sites = Sites.on_grid(fit.scaled, CELL_SIDE)
-    points, masses = np.sqrt(2) * sites.points, sites.sums(rows.squares)[:, None]
-    squares = kernel_sums(points, masses, points, "rough")[sites.of_entry, 0]
-    effective = near**2 / (total * np.maximum(squares, rows.squares / rows.counts))
-    effective /= (1 - near / total).clip(1 / total)
-    return share_scores(of_a / near, n_a / total, effective)
+    sites = Sites.on_grid(points, CELL_SIDE)
+    at, masses = np.sqrt(2) * sites.points, sites.sums(squares)[:, None] / total
+    variance = total * kernel_sums(at, masses, at, "rough")[sites.of_entry, 0]
+    effective = both**2 / np.maximum(variance, squares / counts)
+    effective /= (1 - both / total).clip(1 / total)
+    return share_scores(near[:, 0] / both, sizes[0] / total, effective)

@@ -1,13 +1,12 @@
-"""What clouds and mixtures share: a place's score, and the verdict on two samples."""
+"""What clouds and mixtures share: a place's score, and the p-value of a pocket."""
 
 from __future__ import annotations
 
 import numpy as np
 import scipy
 
-from ..chance.evidence import Verdict
-from ..chance.permutation import PermutationTest
-from ..samples.sample import Array
+from ..chance.clusters import Clustering
+from ..samples.sample import Array, Sample
 
 
 def share_scores(share: Array, expected: float, rows: Array | float) -> Array:
@@ -21,18 +20,21 @@ def share_scores(share: Array, expected: float, rows: Array | float) -> Array:
     return np.sign(share - expected) * np.sqrt(2 * rows * divergence.clip(0))
 
 
-def verdict_on_samples(
-    test: PermutationTest, scores: Array, places: float, may_trust_one: bool
-) -> Verdict:
-    """The verdict of `difference_of`, or of a pocket that is too small for it.
+def are_independent_and_equal(*samples: Sample) -> bool:
+    """Whether a place's score may be trusted far out in its tail.
 
-    A pocket is the most extreme score among the `places`. It counts only with
-    `may_trust_one`: among clustered rows, it may be a single cluster.
+    Among clustered rows, a pocket may be one cluster. Among weighted ones, it may be a
+    place where one sample's few heavy rows happen to be absent.
     """
-    lone_place = family_wise_p(np.abs(scores).max(), places)
-    return Verdict.of(test, float(lone_place) if may_trust_one else 1)
+    is_weighted = any(sample.is_weighted for sample in samples)
+    return not (is_weighted or Clustering.of(*samples))
 
 
 def family_wise_p(scores: Array, places: float) -> Array:
     """Two-sided p-values of scores, adjusted for all the `places` (Bonferroni)."""
     return np.minimum(2 * places * scipy.special.ndtr(-np.abs(scores)), 1)
+
+
+def lone_place_p(scores: Array, places: float) -> float:
+    """That of the most extreme score, which finds a pocket too small for a test."""
+    return float(family_wise_p(np.abs(scores).max(), places))

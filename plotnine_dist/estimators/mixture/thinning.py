@@ -40,6 +40,8 @@ class Thinned(NamedTuple):
     entries: Array | slice
     #: The numbers, among those, of the entries that were kept for being isolated.
     isolated: Array
+    #: The samples as they were.
+    whole: Sequence[Sample]
 
 
 def thinned(samples: Sequence[Sample], most: int, rng: np.random.Generator) -> Thinned:
@@ -67,7 +69,7 @@ def thinned(samples: Sequence[Sample], most: int, rng: np.random.Generator) -> T
         found.append(sample)
         entries.append(rows + i * ends[0])
     kept = np.concatenate(entries)
-    return Thinned(found, kept, np.flatnonzero(is_isolated[kept]))
+    return Thinned(found, kept, np.flatnonzero(is_isolated[kept]), samples)
 
 
 def _one_thinned(

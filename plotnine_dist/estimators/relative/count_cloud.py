@@ -86,8 +86,8 @@ class Cloud:
         return {stage: self._moves[stage] for stage in stages}
 
     @property
-    def suits_the_rows(self) -> bool:
-        """Whether `rows_at_probes` is sure to hold, whatever the ties and weights."""
+    def has_known_variance(self) -> bool:
+        """Whether `rows_at_probes` holds. Distances on ties or outliers vary more."""
         return True
 
     def rows_at_probes(self) -> tuple[float, Array | float]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -83,17 +83,24 @@ def difference_test(
     return difference_of(a, b, Shuffles(n_permutations, random_state)).reported()
 
 
+@dataclass(frozen=True, kw_only=True)
+class DifferenceTest(PermutationTest):
+    """With what the small ball nearest to each entry shows."""
+
+    #: The sd of the ball's contrast under the null, over that of independent rows with
+    #: the same weights.
+    design_factor: Array = field(repr=False)
+    #: Its contrast in those sds, positive where the comparison has more.
+    ball_scores: Array = field(repr=False)
+
+
 def difference_of(
     a: Sample,
     b: Sample,
     shuffles: Shuffles,
     chance_in: Callable[[Sites], Chance] | None = None,
-) -> PermutationTest:
-    """The test, by shuffles of the labels unless `chance_in` gives other draws.
-
-    Its `spread` is each entry's design factor: the sd of the nearest small ball's
-    contrast under the null, over that of independent rows with the same weights.
-    """
+) -> DifferenceTest:
+    """The test, by shuffles of the labels unless `chance_in` gives other draws."""
     points = _standardized(checked_pool(a, b))
     labels = Relabeling(a.having(points[: len(a)]), b.having(points[len(a) :]))
     sites = Sites.of(points, _SITES)
@@ -112,14 +119,19 @@ def difference_of(
         by_size = (scores**2).reshape(len(contrasts), 2, -1).mean(axis=2)
         return np.column_stack([energy / labels.variance, by_size]), scores
 
-    test = shuffles.test(evaluate, (chance_in or labels.in_sites)(sites), batch=200)
+    chance = (chance_in or labels.in_sites)(sites)
+    test = shuffles.test(evaluate, chance, batch=200)
+    scores = evaluate(chance.observed[None])[1][0] / (test.spread + 1e-3)
     local = test.local_p_values.reshape(2, -1).min(axis=0)
     independent = (balls @ sites.sums(labels.squares)) * (1 - balls @ mass).clip(0)
     drawn = (test.spread * spread) ** 2 / labels.variance
     one_row = 1 / sum(labels.sizes)  # which keeps the factor 1 in a ball of all rows
     factor = np.sqrt((drawn + one_row) / (independent + one_row))
     ball = nearest[sites.of_entry]
-    return replace(test, local_p_values=local[ball], spread=factor[ball])
+    by_entry = vars(test) | {"local_p_values": local[ball]}
+    return DifferenceTest(
+        **by_entry, design_factor=factor[ball], ball_scores=scores[ball]
+    )
 
 
 def _standardized(pooled: Sample) -> Array:

@@ -57,7 +57,7 @@ class DistanceCloud(Cloud):
         return {c: self._log_ratio(*terms[c]) for c in components}
 
     @property
-    def suits_the_rows(self) -> bool:
+    def has_known_variance(self) -> bool:
         return not self.is_asked
 
     @property

@@ -59,7 +59,8 @@ def ratio_map(
 
     `chance` has a row of log ratios for each random split, if there are any.
     """
-    low, q1, q3, high = np.quantile(points, [_BEYOND, 0.25, 0.75, 1 - _BEYOND], axis=0)
+    shares = [_BEYOND, 0.25, 0.75, 1 - _BEYOND]
+    low, q1, q3, high = np.quantile(points, shares, axis=0, method="nearest")
     span = np.where(high > low, high - low, 1)
     edges = list(np.linspace(low, low + span, cells + 1).T)
     sd = np.clip(_MOST_BLUR * (q3 - q1) / span, _BLUR / 3, _BLUR) * cells

@@ -23,14 +23,14 @@ from ..drawing.fitting import fit_legends, suggest_square
 from ..drawing.loadings import draw_loadings
 from ..drawing.text import as_typed
 from ..drawing.titles import Titled, add_to_caption, suggest_titles, track_titles
-from ..panels.filled_facets import ONCE, triangle_of
+from ..panels.filled_facets import ONCE, triangle_of, words_in
 from ..panels.grouping import group_numbers
 from ..panels.positions import dodge_slots, landed, lifted, outline_of
 from ..scaling import plot_scales
 from ..scaling.default_scales import Legend
 from ..scaling.orientation import transpose, transpose_keys, transposed
 from ..scaling.palettes import use_safe_colors
-from ..scaling.paling import pale_by_evidence
+from ..scaling.paling import colors_of_estimates, pale_by_evidence
 from ..scaling.ticks import apply_ticks, shorten_large_ticks, uncrowd
 from . import mappings, stat_steps
 from .build import Build, Computed, Host
@@ -174,6 +174,12 @@ class StatLayer(GeomLayer):
         named = {a: v for a, v in self.calculated.items() if isinstance(v, str)}
         return {aesthetic: wanted[v] for aesthetic, v in named.items() if v in wanted}
 
+    @property
+    def _paled(self) -> list[str]:
+        """The aesthetics whose colours the stat's evidence makes paler."""
+        words = {name: words_in(mapped) for name, mapped in self.calculated.items()}
+        return colors_of_estimates(words) if self.computed.pales_colors else []
+
     def map_statistic(self, plot: ggplot) -> None:
         self.shown = plot_scales.joined_legends(plot, self)
         for aesthetic, legend in self.shown.items():
@@ -185,10 +191,8 @@ class StatLayer(GeomLayer):
         ours = type(self.stat).DEFAULT_AES, self.computed.mapping
         suggest_titles(plot, self._titles(plot), [plot.mapping, self.mapping, *ours])
         add_to_caption(plot, self.computed.caption)
-        pales_nothing = self.computed.pales_colors and not {"color", "fill"} & {
-            *self.calculated
-        }
-        if self.show_legend is not False and not pales_nothing:
+        has_key = self._paled or not self.computed.pales_colors
+        if has_key and self.show_legend is not False:
             add_to_caption(plot, self.computed.key)
         if len(self.data):
             plot_scales.join_guides(plot, self.shown, self.users_scales)
@@ -234,8 +238,7 @@ class StatLayer(GeomLayer):
         return super().use_defaults(data, aes_modifiers, scales)
 
     def finish_statistics(self) -> None:
-        if self.computed.pales_colors:
-            pale_by_evidence(self.data, self.calculated)
+        pale_by_evidence(self.data, self._paled)
         layout, self._layout = self._layout, None
         if self.floats:
             self.data = landed(self.data, layout)

@@ -47,7 +47,7 @@ class RankStat(JointStat):
 
     def finish_layer(self, data: pd.DataFrame) -> pd.DataFrame:
         """Plotnine calls this where one of its own geoms names the stat."""
-        pale_by_evidence(data, self.DEFAULT_AES)
+        pale_by_evidence(data, self.DEFAULT_AES.keys() & {"color", "fill"})
         return data
 
 

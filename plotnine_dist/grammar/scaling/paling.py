@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,18 +11,34 @@ from ..drawing.canvas import rgba_rows
 
 #: Evidence is rounded to this many steps, so that a million rows have few colours.
 _STEPS = 50
+#: The computed variables that evidence speaks of.
+_ESTIMATES = {
+    "component",
+    "density",
+    "log_ratio",
+    "normalized",
+    "ratio",
+    "rho",
+    "sigma",
+    "value",
+}
 
 
-def pale_by_evidence(data: pd.DataFrame, computed: Iterable[str]) -> None:
-    """Mix each `computed` colour with white, in place: an evidence of 1 leaves it.
+def colors_of_estimates(words: Mapping[str, set[str]]) -> list[str]:
+    """The colour aesthetics that show an estimate, by the words that each maps."""
+    return [name for name in ("color", "fill") if words.get(name, set()) & _ESTIMATES]
+
+
+def pale_by_evidence(data: pd.DataFrame, aesthetics: Collection[str]) -> None:
+    """Mix each of these colours with white, in place: an evidence of 1 leaves it.
 
     It acts after the scale, so any scale is trained on the estimates themselves, and
     its key shows the colours of well-supported values.
     """
-    if "evidence" not in data or data["evidence"].min() == 1:
+    if not aesthetics or "evidence" not in data or data["evidence"].min() == 1:
         return
     steps = np.rint(_STEPS * data["evidence"].fillna(1).to_numpy()).astype(int)
-    for aesthetic in {"color", "fill"}.intersection(computed, data.columns):
+    for aesthetic in data.columns.intersection(list(aesthetics)):
         codes, colors = pd.factorize(data[aesthetic].fillna("none"))
         which, pairs = pd.factorize(codes * (_STEPS + 1) + steps)
         color, step = np.divmod(pairs, _STEPS + 1)

@@ -67,7 +67,7 @@ def test_the_design_factor_of_copied_rows_is_the_root_of_the_copies(
         )
         for ids in np.arange(800).reshape(2, -1)
     )
-    spread = difference_of(a, b, SHUFFLES).spread
+    spread = difference_of(a, b, SHUFFLES).design_factor
     assert np.median(spread) == pytest.approx(factor, rel=0.1)
 
 

@@ -76,7 +76,7 @@ def ratio_panels(
         estimate, component = rows["estimate"].iloc[0], rows["component"].iloc[0]
         plane = planes[estimate][plane_of.get(panel, _FIRST_PLANE)]
         panels[panel] = cells = plane.cells(rows, component, size)
-        if level:
+        if level and not pairs:
             notes[panel] = verdict(level, plane.ratios.marks, DIFFERENCE)
         elif weighed := plane.ratios.weighed.get(component):
             drawn = Weighed(cells["evidence"].to_numpy(), weighed.verdict)
@@ -84,12 +84,17 @@ def ratio_panels(
     if not panels:
         return Computed()
     peaks = [plane.ratios.peak for own in planes.values() for plane in own.values()]
+    caption = ""
+    if level and pairs:  # the level holds for all planes together, by the least p-value
+        marks = pd.concat(plane.ratios.marks for plane in planes[1].values())
+        caption = verdict(level, marks.sort_values("p_value"), DIFFERENCE)
     keys = [PALER] * weighs_evidence(options)
     keys += ["Faded edge: few rows."] * build.host.geom.params["fade"]
     return Computed(
         with_constants(build, panels),
         {"ratio": _legend(build, options, panels, max(peaks))},
         notes=notes,
+        caption=caption,
         key=" ".join(keys),
         mapping={"fill": after_stat("ratio")},
         pales_colors=True,

@@ -36,6 +36,10 @@ from ..grammar.joint.two_sample_stat import (
 from ..grammar.scaling.default_scales import Legend
 from ..scales.scale_mixdecomp import ORIGINS, parts_legend
 
+#: Without `level`, a place keeps a point if 5 of its rows are convincing. In many
+#: variables most rows are places of their own, and to keep all would undo `balance`.
+_POCKET_ROWS = 5
+
 
 class stat_mixdecomp(NullOrSamplesStat):
     """Two samples in one scatterplot, coloured as excess, deficit or common ground.
@@ -66,7 +70,8 @@ class stat_mixdecomp(NullOrSamplesStat):
         Show as many points from each sample: thin one that is over a quarter larger,
         and a weighted one by its weights. It does not change the estimate.
     max_points : int or None
-        Show at most so many points of an estimate, chosen at random.
+        Show so many points of an estimate, chosen at random; and one more for each
+        pocket that they would miss.
     max_rows : int, None or "auto"
         Estimate from at most so many rows; the plot then says so. The most isolated are
         kept, and the others are drawn at random and weighted to stand for the rest.
@@ -215,9 +220,9 @@ class stat_mixdecomp(NullOrSamplesStat):
         if self.params["level"] or self.params["chance"]:
             is_finding = frame["evidence"].to_numpy() >= CONVINCING
             isolated = np.setdiff1d(used.isolated[is_finding[used.isolated]], shown)
-            shown = with_every_finding(
-                np.append(shown, isolated), is_finding, found.fit
-            )
+            fewest = 1 if self.params["level"] else _POCKET_ROWS
+            shown = np.append(shown, isolated)
+            shown = with_every_finding(shown, is_finding, found.fit, fewest)
         if len(shown) < len(frame):
             why = f"{len(shown):,} of the {len(frame):,} points are drawn"
             for option, value in thinning.items():

@@ -266,6 +266,12 @@ def test_a_plane_in_which_the_samples_agree_is_within_chance(shifted):
     assert texts(plot).count("within chance") == 2
 
 
+def test_a_matrix_has_one_verdict_for_its_three_planes(shifted):
+    options = {"geom": "ratio_map", "level": 0.95, "n_probes": 500}
+    shown = texts(reldens_plot(shifted.head(600), list("abc"), "s", **options))
+    assert sum("the samples differ (p ≤ 0.015)" in text for text in shown) == 1
+
+
 def test_an_oblique_map_has_the_ratio_along_its_own_axes(shifted):
     """Along (a + b) / √2 the samples are 1 / √2 apart; a hidden a - b adds as much."""
     sd = shifted[list("abc")].std().to_numpy()[:, None]

@@ -366,3 +366,13 @@ def test_a_colour_that_shows_no_estimate_is_not_paled():
 @pytest.mark.parametrize("n_probes", [1, 2, 3])
 def test_a_map_of_next_to_no_probes_draws(n_probes):
     assert "x" in texts(base(rows_with(1)) + pdist.geom_ratio_map(n_probes=n_probes))
+
+
+def test_a_thinned_picture_keeps_a_pocket_and_its_balance(rng):
+    rows = with_far_pocket(20_000, rng)
+    assert (layer_data(base(rows) + pdist.stat_mixdecomp(max_points=50))["x"] > 5).any()
+    rows = pd.DataFrame(rng.normal(size=(2000, 10)), columns=["x", "y", *range(8)])
+    rows["s"] = rows.index < 100
+    rows["x"] += 3 * rows["s"]
+    shown = layer_data(base(rows) + pdist.stat_mixdecomp(variables=list(range(8))))
+    assert shown["origin"].value_counts().between(100, 110).all()

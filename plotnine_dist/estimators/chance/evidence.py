@@ -32,6 +32,7 @@ CONVINCING = 0.5
 _EFFECTS = 1.5 * np.arange(-5, 6)
 #: Scores are gathered at these values. More extreme ones count as the ends.
 _SCORES = np.linspace(-8, 8, 161)
+#: The steps of the EM algorithm that fits how common each effect is.
 _EM_STEPS = 100
 #: The mean scores of a place's surroundings at which a prior is fitted.
 _KNOTS = np.array([-1.0, 0, 1])

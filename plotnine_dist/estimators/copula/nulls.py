@@ -106,11 +106,9 @@ class FittedNull:
 
         def simulated(rng: np.random.Generator) -> Array:
             excess = self.refitted_excess(rng)
-            return (
-                excess + self.refitted(influence.excess(added(rng)))
-                if added
-                else excess
-            )
+            if added:
+                excess = excess + self.refitted(influence.excess(added(rng)))
+            return excess
 
         shortage = influence.pairing.shortage
         return Chance(self.observed - expected, [one_by_one(simulated)], shortage)

@@ -43,10 +43,8 @@ class CopulaScores:
         quantiles = np.concatenate([_TAIL, _EVEN, 1 - _TAIL])
         coarse = np.unique(np.rint(n * quantiles).clip(1, n - 1)).astype(int)
         if null == "independence":
-            chance, expected = (
-                independence_chance(pair, coarse),
-                np.outer(ranks, ranks / n),
-            )
+            chance = independence_chance(pair, coarse)
+            expected = np.outer(ranks, ranks / n)
         else:
             fit = FittedNull(pair, null, coarse, coarse, _SIMULATED_ROWS)
             chance = fit.chance(np.random.default_rng(shuffles.random_state))

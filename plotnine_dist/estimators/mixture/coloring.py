@@ -142,13 +142,19 @@ def drawing_order(
     return np.argsort(np.log(rng.random(len(odds))) / odds)
 
 
-def with_every_finding(shown: Array, is_finding: Array, fit: KernelFit) -> Array:
-    """The row numbers, and one more for each place with findings that they miss."""
+def with_every_finding(
+    shown: Array, is_finding: Array, fit: KernelFit, fewest: int
+) -> Array:
+    """The row numbers, and one more for each place that they miss.
+
+    A place counts if it has `fewest` findings or more.
+    """
     findings = np.flatnonzero(is_finding)
     if not len(findings) or len(shown) == len(is_finding):
         return shown
     cells = Sites.on_grid(fit.scaled[findings], _STANDS_FOR).of_entry
-    one_of_each = findings[np.unique(cells, return_index=True)[1]]
+    _, first, counts = np.unique(cells, return_index=True, return_counts=True)
+    one_of_each = findings[first[counts >= fewest]]
     seen = scipy.spatial.cKDTree(fit.scaled[shown[is_finding[shown]]])
     is_missed = seen.query(fit.scaled[one_of_each])[0] > _STANDS_FOR
     return np.append(shown, one_of_each[is_missed])

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_polygon
 
+from ..estimators.values.profile import FEWEST_VALUES
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.drawing.canvas import Canvas, each_group, rgba_rows
 from ..grammar.groups.slot_stat import halves
-from ..stats.shape_kinds import FEWEST_ROWS, FEWEST_VALUES
+from ..stats.shape_kinds import FEWEST_ROWS
 from ..stats.stat_pde import QUANTILE_STYLE, stat_pde
 from .shape import SWARM, Shape, keep_clear
 from .spike_bars import add_bars

@@ -9,6 +9,7 @@ from ..estimators.samples.sample import Sample
 from ..estimators.support.rules import Choice
 from ..estimators.values.profile import (
     FEW_VALUES,
+    FEWEST_VALUES,
     TINY_SAMPLE,
     Profile,
     Spikes,
@@ -19,8 +20,6 @@ from ..grammar.groups.group_stat import Groups
 
 #: The fewest rows that get a shape or bars, where points would serve less well.
 FEWEST_ROWS = 8
-#: The fewest distinct values that get a curve, where bars would serve less well.
-FEWEST_VALUES = 6
 #: Under 100 rows, a group of a rounded column can pass for a score by chance.
 _BARS_BY_CHANCE = 100
 #: Why a group is points that could have had a shape.

@@ -225,3 +225,15 @@ def test_rows_between_two_flat_stretches_stay_there():
     b = np.repeat(np.arange(6), [30, 4, 30, 4, 30, 2])
     bars = bars_of(two_samples(a, b) + stat_reldist(), "quantile")
     assert bars == pytest.approx({40 / 127: 0.04, 80 / 127: 0.04})
+
+
+def test_a_sample_at_two_values_keeps_its_bars_beside_a_curve():
+    episodes = np.concatenate([np.arange(800) % 16 + 1, np.repeat([9, 12], [12, 28])])
+    rows = pd.DataFrame({"x": episodes, "s": np.repeat([0, 1], [800, 40])})
+    data = layer_data(
+        ggplot(rows, aes("x", compare="s")) + stat_mixdensity(show="samples")
+    )
+    bars = data.query("part == 'spike' and component == 1")
+    assert dict(zip(bars["x"], bars["share"], strict=True)) == pytest.approx(
+        {9: 0.3, 12: 0.7}
+    )

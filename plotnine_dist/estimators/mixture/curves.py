@@ -15,8 +15,10 @@ from ..support.rules import one_of
 from ..values.grid import density_grid, mass_below
 from ..values.margins import needs_ranks
 from ..values.profile import (
+    FEWEST_VALUES,
     HEAVY_HEAP,
     LIGHT_HEAP,
+    TINY_SAMPLE,
     Profile,
     Spikes,
     has_few_values,
@@ -143,7 +145,10 @@ def _bars(*samples: Sample) -> Array:
 
 def _needed_bars(values: Array, samples: Sequence[Sample]) -> Array:
     """Of the samples' bars, those that are not just a small sample's ties or heaps."""
-    if any(np.isin(sample.distinct.values, values).all() for sample in samples):
+    all_bars = [s for s in samples if np.isin(s.distinct.values, values).all()]
+    if any(s.n >= TINY_SAMPLE and len(s.distinct) < FEWEST_VALUES for s in all_bars):
+        return values  # 20 rows do not share under 6 values by chance
+    if all_bars:
         pooled = reduce(pool, samples)
         return _with_lone_values(
             pooled.distinct.values[Profile(pooled).bars()], samples

@@ -16,6 +16,8 @@ from .grid import mass_below
 
 #: Fewer distinct values than this make no curve.
 FEW_VALUES = 12
+#: The fewest distinct values that get a curve, where bars would serve less well.
+FEWEST_VALUES = 6
 #: In a sample of fewer rows, chance alone gives a few values most of them.
 SMALL_SAMPLE = 50
 #: In a sample of fewer rows, one row is over 5%: it is shown by rows and counts, and

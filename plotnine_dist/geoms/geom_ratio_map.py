@@ -8,7 +8,6 @@ from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.chance.evidence import CONVINCING
 from ..estimators.samples.sample import Array
-from ..estimators.support.rules import FLAG
 from ..grammar.bases.dist_geom import params_for
 from ..grammar.compat import calculated
 from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
@@ -39,11 +38,6 @@ class geom_ratio_map(geom_copula_heat):
     where chance could explain them. With more than two variables, each panel shows the
     ratio in its own two; only the moments of a component are matched in all.
 
-    Parameters
-    ----------
-    fade : bool
-        With False, the whole region has its full colour, up to a hard edge.
-
     Notes
     -----
     **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, ``cluster``,
@@ -68,16 +62,13 @@ class geom_ratio_map(geom_copula_heat):
     DRAWS_MAP = True
     NOT_COMPUTED = {"color", "alpha"}
     DEFAULT_AES = {"alpha": 1, "color": "#222222", "fill": "#FFFFFF", "size": 0.35}
-    DEFAULT_PARAMS = params_for(stat_knn_reldens) | {"fade": True}
-    RULES = {"fade": FLAG}
+    DEFAULT_PARAMS = params_for(stat_knn_reldens)
     SMOOTH = True
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         return data.assign(peak=data["log_ratio"].abs().max())  # panels share contours
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        if not self.params["fade"]:
-            data = data.assign(support=data["log_ratio"].notna().astype(float))
         super().paint(data.assign(alpha=data["alpha"] * data["support"]), canvas)
         first = data.iloc[0]
         shown = (data["support"] > _FAINTEST) & (data["evidence"] >= CONVINCING)

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from copy import deepcopy
 from functools import partial
-from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
 
@@ -38,8 +37,6 @@ __all__ = [
 
 ManualScale = _scale_manual
 _BEFORE_0_16 = hasattr(layer, "from_geom")
-#: Whether a plot makes up its titles when it is created, as in 0.15.0.
-TITLED_AT_ONCE = not hasattr(aes, "labels")
 _ARGUMENTS = "_kwargs" if _BEFORE_0_16 else "_raw_kwargs"
 
 
@@ -209,9 +206,7 @@ def is_plain(scale: Any) -> bool:
 
 def labels_of(mapping: Mapping[str, Any]) -> Any:
     """The titles that plotnine makes up from a mapping."""
-    if not TITLED_AT_ONCE:
-        return aes(**mapping).labels
-    return import_module("plotnine.mapping.aes").make_labels(aes(**mapping))
+    return aes(**mapping).labels
 
 
 def set_aspect_ratio(facet: Any, ratio: float) -> None:

@@ -24,7 +24,7 @@ from ..grammar.joint.components import unless_spiked, warn_of_cancelling
 from ..grammar.joint.evidence import untestable, weighs_evidence
 from ..grammar.joint.joint_stat import Rows, SharedEstimates, recalled
 from ..grammar.joint.significance import marked
-from ..grammar.joint.two_sample_stat import overall_test, split
+from ..grammar.joint.two_sample_stat import split
 from ..scales.level_legend import LevelLegend
 
 _LAYOUT = "k", "n_probes", "jitter", "standardize", "method", "bounded"
@@ -112,7 +112,7 @@ class CloudProbes:
     def _marks(self, cloud: Cloud, level: Level) -> pd.DataFrame:
         self.build.check_clusters(self.rows.name, cloud.a, cloud.b)
         test = cloud.test(level.shuffles)
-        overall = overall_test(self.options, level, cloud.a, cloud.b)
+        overall = difference_of(cloud.a, cloud.b, level.shuffles)
         return marked(self.build, self.rows, self.frame[[]], level, test, overall)
 
     def _weighed(

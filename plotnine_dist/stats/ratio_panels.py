@@ -88,8 +88,7 @@ def ratio_panels(
     if level and pairs:  # the level holds for all planes together, by the least p-value
         marks = pd.concat(plane.ratios.marks for plane in planes[1].values())
         caption = verdict(level, marks.sort_values("p_value"), DIFFERENCE)
-    keys = [PALER] * weighs_evidence(options)
-    keys += ["Faded edge: few rows."] * build.host.geom.params["fade"]
+    keys = [PALER] * weighs_evidence(options) + ["Faded edge: few rows."]
     return Computed(
         with_constants(build, panels),
         {"ratio": _legend(build, options, panels, max(peaks))},

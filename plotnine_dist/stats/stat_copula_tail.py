@@ -3,7 +3,6 @@ from __future__ import annotations
 import pandas as pd
 
 from ..estimators.copula import tails
-from ..estimators.support.rules import Choice
 from ..grammar.bases.options import LAYER, WEIGHTS
 from ..grammar.drawing.text import as_typed, copula_text
 from ..grammar.hosting.build import Computed, JointBuild
@@ -32,9 +31,6 @@ class stat_copula_tail(RankStat):
         The number of those samples.
     diagonal : {"main", "anti"}
         "anti" pairs low x with high y on the left, and the reverse on the right.
-    adjusted_tails : bool
-        Divide the excess over independence by the most that the ties allow, so that a
-        column has 1 with itself.
     {random_state}
     geom : str or geom
         The default draws the curve, the null's, and the band.
@@ -51,7 +47,8 @@ class stat_copula_tail(RankStat):
     the band's ``ymin`` and ``ymax``.
 
     The band is pointwise, so a curve may leave it briefly by chance. The curve stops
-    where a tail holds under five rows.
+    where a tail holds under five rows. On tied columns, the excess over independence is
+    divided by the most that the ties allow, so that a column has 1 with itself.
 
     References
     ----------
@@ -71,7 +68,6 @@ class stat_copula_tail(RankStat):
         "band": 0.9,
         "n_resamples": 199,
         "diagonal": "main",
-        "adjusted_tails": True,
         "random_state": 0,
     }
     RULES = tails.RULES
@@ -96,16 +92,11 @@ class stat_copula_tail(RankStat):
         return Computed(panels, titles=titles, ticks=ticks, key=self._key())
 
     def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
-        options = self.options(
-            "null", "band", "n_resamples", "diagonal", "adjusted_tails"
-        )
+        options = self.options("null", "band", "n_resamples", "diagonal")
         pair = ranks_of(build, rows, self.shared)
         if options["null"] and options["band"]:
             build.check_clusters(rows.name, pair.sample)
         found = tails.tail_curves(pair, random_state=build.seed, **options)
-        if options["adjusted_tails"] and (pair.x.has_ties or pair.y.has_ties):
-            why = "ties keep a corner from being filled"
-            build.choose(Choice("adjusted_tails", True, why), panel=rows.name)
         frame = pd.DataFrame(found).assign(x=found["q"], y=found["concentration"])
         return frame.assign(yintercept=found["expected"]) if options["null"] else frame
 

@@ -77,7 +77,6 @@ class stat_knn_reldens(TwoSampleStat):
         unequal sizes. See `~plotnine_dist.estimators.relative_density`.
     {chance}
     {level}
-    {test}
     {random_state}
     {labels}
     geom : str or geom
@@ -127,7 +126,6 @@ class stat_knn_reldens(TwoSampleStat):
         "standardize": True,
         "method": "auto",
         **LEVEL,
-        "test": "difference",
         **LABELS,
     }
     RULES = {

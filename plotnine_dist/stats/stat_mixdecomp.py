@@ -17,6 +17,7 @@ from ..estimators.mixture.coloring import (
 from ..estimators.mixture.decomposition import PARTS, Kernel
 from ..estimators.mixture.nulls import NULL
 from ..estimators.mixture.thinning import Thinned, default_max_rows, thinned
+from ..estimators.relative.difference import difference_of
 from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.rules import FLAG, NONE, Choice, one_of, whole
 from ..grammar.bases.options import KERNEL, LABELS, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
@@ -29,7 +30,6 @@ from ..grammar.joint.projections import viewed
 from ..grammar.joint.significance import DEPARTURE, DIFFERENCE, TESTED
 from ..grammar.joint.two_sample_stat import (
     NullOrSamplesStat,
-    overall_test,
     rows_by_comparison,
     split,
 )
@@ -79,7 +79,6 @@ class stat_mixdecomp(NullOrSamplesStat):
         the rows, unless there is a `bandwidth` or the method is "exact".
     {chance}
     {level}
-    {test}
     {random_state}
     {labels}
     {geom}
@@ -94,17 +93,15 @@ class stat_mixdecomp(NullOrSamplesStat):
     "deficit" or "common", mapped to ``color``; ``probability``, the paper's chance of
     not being common; ``evidence``, by which that is multiplied; the densities ``f1``
     and ``f0``; ``origin``, the point's sample, or "data" and "null", which then shows
-    as ``shape``; ``assigned``, the paper's random draw; and with `level`,
-    ``significant`` and ``p_value``. Significant points are then all coloured, and no
-    others.
+    as ``shape``; and with `level`, ``significant`` and ``p_value``. Significant
+    points are then all coloured, and no others.
 
     Points are drawn in nearly random order, so a few coloured ones cannot cover a grey
     crowd. With `level` or ``chance=False``, coloured points lie on top.
 
-    Against a null, counts of over 50,000
-    rows are represented by a sample of so many. With `level`, the data are shuffled
-    against several simulations of a named null. ``test="single"`` fits the null anew to
-    each of many simulations instead, as a function needs. On many rows that is slow.
+    Against a null, counts of over 50,000 rows are represented by a sample of 50,000.
+    With `level`, the data are permuted against several simulations of a named null. A
+    null that is a function is fitted anew to each of many simulations, which is slow.
 
     {mixture_paper}
 
@@ -127,7 +124,6 @@ class stat_mixdecomp(NullOrSamplesStat):
         "max_points": 50_000,
         "max_rows": "auto",
         **LEVEL,
-        "test": "difference",
         **LABELS,
     }
     RULES = {
@@ -137,7 +133,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         "max_points": whole(2) | NONE,
         "max_rows": whole(10) | NONE | one_of("auto"),
     }
-    CREATES = {"component", "probability", "f1", "f0", "origin", "assigned", *TESTED}
+    CREATES = {"component", "probability", "f1", "f0", "origin", *TESTED}
 
     def compute(self, build: JointBuild) -> Computed:
         estimates = estimate_each(build, self._points, rows_by_comparison)
@@ -173,10 +169,9 @@ class stat_mixdecomp(NullOrSamplesStat):
             build.check_clusters(rows.name, *samples)
         used, source = self._used(build, rows, samples, kernel, rng)
         if self._null:
-            always_refit = self.params["test"] == "single"
             null = null_on_scales(self._null, build, rows)
             found = Coloring.against_null(
-                used.samples[0], null, kernel, norm, level, rng, always_refit
+                used.samples[0], null, kernel, norm, level, rng
             )
             frame = _rows_of(build, found)
         else:
@@ -187,7 +182,11 @@ class stat_mixdecomp(NullOrSamplesStat):
         build.choose(*found.fit.choices, panel=rows.name)
         note = ""
         if level and found.test:
-            overall = None if self._null else overall_test(self.params, level, *samples)
+            overall = (
+                None
+                if self._null
+                else difference_of(samples[0], samples[1], level.shuffles)
+            )
             test = with_isolated(found.test, found, used)
             frame = significance.marked(build, rows, frame, level, test, overall)
             part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
@@ -259,7 +258,7 @@ def _rows_of(build: JointBuild, coloring: Coloring) -> pd.DataFrame:
     result = coloring.result
     from_comparison = (np.arange(len(result.points)) < len(coloring.a)).astype(int)
     part = pd.Index(PARTS, dtype=object).get_indexer(pd.Index(result.component, object))
-    frame = pd.DataFrame(result.points, columns=list(build.variables)).assign(
+    return pd.DataFrame(result.points, columns=list(build.variables)).assign(
         component=pd.Categorical.from_codes(part, PARTS),
         probability=result.probability,
         evidence=1.0,
@@ -267,7 +266,6 @@ def _rows_of(build: JointBuild, coloring: Coloring) -> pd.DataFrame:
         f0=result.f0,
         origin=pd.Categorical.from_codes(from_comparison, build.levels[::-1]),
     )
-    return frame.assign(assigned=frame["component"])
 
 
 def _lean(rows: pd.DataFrame) -> pd.Series:

@@ -64,9 +64,8 @@ class stat_reldist(TwoSampleStat):
         after each: "shape", "shape_ls". The quantiles are those of the denominator:
         the reference, moved as far as the component asks. A spike cannot be moved, so
         these are of the other rows, and "spikes" is the part due to its share.
-    method : {"smooth", "bins", "plain"}
-        A kernel estimate with bars for what is no density; a histogram; or one local
-        linear fit, which has no bars and can lose or invent mass.
+    method : {"smooth", "bins"}
+        A kernel estimate, with bars for the rows that have no density; or a histogram.
     bins : int
         The histogram's number of bins.
     {band}

@@ -13,7 +13,6 @@ import pandas as pd
 from ..estimators.chance.permutation import Shuffles
 from ..estimators.copula.inference import independence_of
 from ..estimators.copula.measures import (
-    RULES,
     Dependence,
     dependence_of,
     pearson,
@@ -22,7 +21,7 @@ from ..estimators.copula.measures import (
 from ..estimators.copula.ranks import Margin, ranked
 from ..estimators.support.errors import DegenerateError
 from ..estimators.support.progress import each_of
-from ..estimators.support.rules import RandomState, check
+from ..estimators.support.rules import RandomState
 from ..tables.columns import as_numbers, column_of
 from ..tables.design.cautions import check_dependence
 from ..tables.messages import checked_clusters, listing, user_errors, warn
@@ -44,7 +43,6 @@ def dependence_table(
     cluster: Hashable | None = None,
     n_permutations: int | None = None,
     random_state: RandomState = 0,
-    adjusted_tails: bool = True,
 ) -> pd.DataFrame:
     """Measure the dependence of every pair of columns, the strongest first.
 
@@ -72,8 +70,6 @@ def dependence_table(
         where there is too little to test.
     random_state : int, Generator or None
         The seed for that test.
-    adjusted_tails : bool
-        As for `~plotnine_dist.estimators.dependence`.
 
     Returns
     -------
@@ -89,7 +85,6 @@ def dependence_table(
     """
     who = "dependence_table"
     with user_errors(who):
-        check(RULES, adjusted_tails=adjusted_tails)
         shuffles = Shuffles(
             1 if n_permutations is None else n_permutations, random_state
         )
@@ -124,7 +119,7 @@ def dependence_table(
             warn(f"{who}: Left out {x!r} with {y!r}. {error.naming((x, y))}")
             continue
         resolution = resolution_for(pair.n, len(pairs))
-        row |= vars(dependence_of(pair, resolution, adjusted_tails))
+        row |= vars(dependence_of(pair, resolution))
         row["spearman"] = row["rho"]
         if n_permutations:
             with user_errors(f"{who}, {x!r} with {y!r}"):

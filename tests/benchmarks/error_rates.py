@@ -237,15 +237,15 @@ DIFFERENCES = [
 
 #: Each method's layer, its options, those of the quick version, and its cases.
 METHODS = {
-    "cloud": (stat_knn_reldens, {"test": "single"}, {"n_probes": 500}, TWO_SAMPLES),
-    "mixture": (stat_mixdecomp, {"test": "single"}, {}, TWO_SAMPLES),
+    "cloud": (stat_knn_reldens, {}, {"n_probes": 500}, TWO_SAMPLES),
+    "mixture": (stat_mixdecomp, {}, {}, TWO_SAMPLES),
     "copula": (stat_copula_heat, {}, {"resolution": 30}, [*PAIRS, *UNRELATED, BENT]),
     "copula against a Gaussian": (stat_copula_heat, {"null": "normal"}, {"resolution": 30}, [PLAIN, *RELATED, BENT]),
     "copula density": (stat_copula_heat, {"measure": "density"}, {"resolution": 30}, [FEW, *PAIRS, *UNRELATED, BENT]),
     "copula density against a Gaussian": (stat_copula_heat, {"measure": "density", "null": "normal"}, {"resolution": 30}, [PLAIN, GAUSSIAN, *RELATED, CURVED, BENT]),
     "mixture against independence": (stat_mixdecomp, {"null": "independence"}, {}, [*PAIRS, FLAGS, *UNRELATED, BENT]),
     "mixture against a normal": (stat_mixdecomp, {"null": "normal"}, {}, [PLAIN, WHOLE, WEIGHTS, CURVED, *RELATED[1:], BENT]),
-    "mixture in three variables": (stat_mixdecomp, {"test": "single", "variables": ["z"]}, {}, [SOLID]),
+    "mixture in three variables": (stat_mixdecomp, {"variables": ["z"]}, {}, [SOLID]),
 }  # fmt: skip
 
 
@@ -387,6 +387,13 @@ FAINT = Case(
 )
 
 
+#: The named nulls written as functions, which a test refits to each simulation.
+AS_FUNCTION = {
+    "normal": lambda x, rng: rng.multivariate_normal(x.mean(0), np.cov(x.T), len(x)),
+    "independence": lambda x, rng: rng.permuted(x, axis=0),
+}
+
+
 def significant_shares(null, case, runs):
     """The mean share of a mixture's points that shuffles mark, and that refits do."""
     found = []
@@ -394,8 +401,7 @@ def significant_shares(null, case, runs):
         plot = plot_of(case.table(seed), y="y")
         options = {"level": 0.95, "n_permutations": 39, "random_state": seed}
         layers = [
-            stat_mixdecomp(null=null, **options, **more)
-            for more in ({}, {"test": "single"})
+            stat_mixdecomp(null=form, **options) for form in (null, AS_FUNCTION[null])
         ]
         found.append([layer_data(plot + one)["significant"].mean() for one in layers])
     return np.mean(found, axis=0)

@@ -303,11 +303,8 @@ def test_the_components_of_a_plane_match_moments_in_all_variables(rng):
     np.testing.assert_allclose(found, expected, atol=1e-6)
 
 
-def test_without_the_fade_every_cell_with_a_ratio_has_its_full_colour(base):
-    def opacities(fade):
-        plot = base + geom_ratio_map(n_probes=2000, fade=fade)
-        return set(draw(plot).axes[0].images[0].get_array()[..., 3].ravel()), plot
-
-    (hard, plot), (soft, _) = opacities(False), opacities(True)
-    assert hard == {0, 255} and len(soft) > 50
-    assert not any("Faded" in text for text in texts(plot))
+def test_the_edge_fades_and_the_caption_says_why(base):
+    plot = base + geom_ratio_map(n_probes=2000)
+    opacities = set(draw(plot).axes[0].images[0].get_array()[..., 3].ravel())
+    assert {0, 255} < opacities and len(opacities) > 50
+    assert any("Faded edge: few rows." in text for text in texts(plot))

@@ -20,7 +20,6 @@ SPIKED = table(240).assign(a=lambda t: t["a"].where(t.index % 3 > 0, 0))
 #: For each option: another value than the default, and the options that it needs.
 #: A key may name the stat as well.
 OPTIONS = {
-    "adjusted_tails": (False, {"data": SPIKED}),
     "alpha_scope": ("local", {"sequence": "LSS", "component": "scale"}),
     "balance": (False, {"mapping": aes(weight="w")}),
     "band": (0.8, {}),
@@ -77,7 +76,6 @@ OPTIONS = {
     "spread_ties": (False, {}),
     "standardize": (False, {}),
     "style": ("left", {}),
-    "test": ("single", {"level": 0.8, "mapping": aes(compare="g")}),
     "ticks": ("values", {}),
     "ties": ("random", {}),
     "variables": (["w", "b"], {}),

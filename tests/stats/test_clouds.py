@@ -15,7 +15,7 @@ from plotnine_dist import (
     stat_knn_reldens,
     stat_reldist,
 )
-from plotnine_dist.estimators import cloud_test, difference_test, relative_density
+from plotnine_dist.estimators import difference_test, relative_density
 from tests.layers import table
 from tests.support import draw, messages, paper_data, texts
 
@@ -215,10 +215,6 @@ def test_the_verdict_is_in_words_and_is_the_difference_tests():
     assert f"no difference beyond chance (p = {p_value:.2g})" in texts(
         cloud(level=0.95, mapping=aes(compare="g"))
     )
-    own = layer_data(cloud(level=0.95, test="single", mapping=aes(compare="g")))[
-        "p_value"
-    ]
-    assert set(own) == {cloud_test(right, left, n_probes=400).p_value}
     slight = table(1000).assign(b=lambda t: t["b"] + 2 * (t["g"] == "left"))
     plot = cloud(slight, level=0.95, k=2, mapping=aes(compare="g"))
     assert not layer_data(plot)["significant"].any()

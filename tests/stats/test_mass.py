@@ -74,7 +74,6 @@ def test_a_value_that_the_reference_hardly_has_is_a_bar(rng):
     rank = (a < 4).mean() + (a == 4).mean() / 2
     ((place, share),) = bars_of(two_samples(a, b) + stat_reldist(), "quantile").items()
     assert (place, share) == pytest.approx((rank, 0.95))
-    assert misplaced_by_reldist(a, b, method="plain") > 0.1
 
 
 def test_huge_counts_of_values_that_the_samples_do_not_share_draw_smooth(rng):

@@ -253,7 +253,6 @@ def test_untied_corners_are_plain_counts(rng):
     low_x, low_y, high_x, high_y = (stats.rankdata(v) <= 50 for v in (x, y, -x, -y))
     corners = [low_x & low_y, high_x & high_y, low_x & high_y, high_x & low_y]
     assert tails_of(x, y) == pytest.approx(np.sum(corners, axis=1) / 50)
-    assert tails_of(x, y) == pytest.approx(tails_of(x, y, adjusted_tails=False))
 
 
 def test_a_tied_corner_is_divided_by_the_most_that_it_can_hold():
@@ -261,8 +260,6 @@ def test_a_tied_corner_is_divided_by_the_most_that_it_can_hold():
     x, y = np.repeat([[0, 0], [0, 1], [1, 0], [1, 1]], [300, 100, 200, 400], axis=0).T
     excess, most = 0.3 - 0.4 * 0.5, 0.4 - 0.4 * 0.5
     assert tails_of(x, y)[0] == pytest.approx(0.05 + 0.95 * excess / most)
-    spread = 0.3 * (0.05 / 0.4) * (0.05 / 0.5) / 0.05
-    assert tails_of(x, y, adjusted_tails=False)[0] == pytest.approx(spread)
 
 
 def test_independent_columns_have_no_tail_however_many_zeros():

@@ -61,7 +61,6 @@ def test_the_plot_names_the_categories_that_changed(rng):
     a = np.repeat([f"usual {i}" for i in range(9)], 100)
     samples = tables(a, np.append(a, ["new"] * 60))
     assert "new" in texts(compare_plot(samples))
-    assert "new" not in texts(compare_plot(samples, emphasis="largest"))
 
 
 def test_labels_of_one_sample_alone_are_not_pooled_with_the_others(rng):
@@ -90,13 +89,12 @@ def test_a_difference_within_chance_is_never_shown_as_a_finding(rng):
     found = compare_table(table, "s")
     assert found["difference"].max() > 0.2 and found["cause"].isna().all()
 
-    def titles(**options):
-        return [t for t in texts(compare_plot(table, "s", top=3, **options)) if "\n" in t]  # fmt: skip
+    def titles():
+        return [t for t in texts(compare_plot(table, "s", top=3)) if "\n" in t]  # fmt: skip
 
     assert sum(t.rstrip().endswith("\nwithin chance") for t in titles()) == 3
     stated = f"{found['difference'].max():.2f}"
     assert stated not in "".join(titles())
-    assert stated in "".join(titles(emphasis="largest"))
 
 
 @pytest.mark.parametrize("gone", ["value", "row"])

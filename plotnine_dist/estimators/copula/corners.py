@@ -17,15 +17,15 @@ class Corners:
     """Squares in the corners, each as large as the tail beyond one of the `ranks` of x.
 
     A tie that reaches out of a square is spread out of it too, so that not even a
-    column and its copy can fill the square. `adjusted` divides the excess over
-    independence by the most that they can reach, and a shortfall by the largest too.
+    column and its copy can fill the square. So the excess over
+    independence is divided by the most that they can reach, and a shortfall by the
+    largest too.
     """
 
     pair: RankedPair
     ranks: Array
     #: Whether low x goes with high y, and high x with low y.
     anti: bool
-    adjusted: bool
 
     @property
     def y_ranks(self) -> Array:
@@ -36,8 +36,6 @@ class Corners:
         """Each square's share of its tail, from n times a copula at the two ranks."""
         rows, n = self._rows(counts), self.pair.n
         q = np.minimum(self.ranks, n - self.ranks) / n
-        if not self.adjusted:
-            return (rows / (q * n)).clip(0, 1)
         (least, most), expected = self._extremes, q**2 * n
         above = q + (1 - q) * (rows - expected) / (most - expected)
         below = q * (rows - least) / (expected - least)

@@ -8,12 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..samples.sample import Array, correlation_matrix
-from ..support.rules import FLAG, check
 from .checkerboard import Axis, copula_counts, lattice
 from .corners import Corners
 from .ranks import RankedPair, centered_ranks, rank_pair
 
-RULES = {"adjusted_tails": FLAG}
 #: The most points along an axis of the lattice, which is exact up to as many rows.
 _RESOLUTION = 1000
 _COARSE, _MOST_CELLS = 127, 300_000_000
@@ -40,7 +38,6 @@ def dependence(
     y: ArrayLike,
     *,
     weights: ArrayLike | None = None,
-    adjusted_tails: bool = True,
 ) -> Dependence:
     """How strongly two variables depend, and whether in one direction.
 
@@ -54,8 +51,6 @@ def dependence(
         At least three finite pairs, neither variable constant.
     weights : array_like, optional
         Sampling weights.
-    adjusted_tails : bool
-        Divide a tail's excess over independence by the most that the ties allow.
 
     Returns
     -------
@@ -81,8 +76,7 @@ def dependence(
         - `upper_left_tail`, `lower_right_tail`: the same for low x with high y, and
           for high x with low y.
     """
-    check(RULES, adjusted_tails=adjusted_tails)
-    return dependence_of(rank_pair(x, y, weights), None, adjusted_tails)
+    return dependence_of(rank_pair(x, y, weights))
 
 
 def resolution_for(n: int, pairs: int = 1) -> int:
@@ -91,9 +85,7 @@ def resolution_for(n: int, pairs: int = 1) -> int:
     return fine if pairs * fine**2 <= _MOST_CELLS else _COARSE
 
 
-def dependence_of(
-    pair: RankedPair, resolution: int | None = None, adjusted_tails: bool = True
-) -> Dependence:
+def dependence_of(pair: RankedPair, resolution: int | None = None) -> Dependence:
     n, rho = pair.n, rank_correlation(pair)
     ranks = lattice(n, resolution or resolution_for(n))
     widths = cell_widths(ranks, n)
@@ -112,7 +104,7 @@ def dependence_of(
     adjusted = np.clip([rho / (most if rho >= 0 else -least), rising + falling], -1, 1)
     # Eq 7, whose 90 is a little less on a lattice.
     phi = min(np.sqrt(squares * 15 / (2 + 7 / n**2)), 1)
-    rest = map(float, (*adjusted, phi, *_tails(pair, adjusted_tails)))
+    rest = map(float, (*adjusted, phi, *_tails(pair)))
     spearman, shrinkage = _spearman(pair)
     rescaled = min(max(sigma / shrinkage, abs(spearman)), 1)
     return Dependence(spearman, float(rescaled), float(supremum), quadrant, *rest)
@@ -129,11 +121,11 @@ def _spearman(pair: RankedPair) -> tuple[float, float]:
     return float(np.clip(shares @ (x * y) / sds, -1, 1)), 12 * sds / (n**2 - 1)
 
 
-def _tails(pair: RankedPair, adjusted: bool) -> Array:
+def _tails(pair: RankedPair) -> Array:
     """The lower, the upper, the upper left and the lower right one."""
     ranks = np.array([_TAIL, 1 - _TAIL]) * pair.n
     counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
-    diagonals = (Corners(pair, ranks, anti, adjusted) for anti in (False, True))
+    diagonals = (Corners(pair, ranks, anti) for anti in (False, True))
     return np.concatenate([corners.concentration(counts) for corners in diagonals])
 
 

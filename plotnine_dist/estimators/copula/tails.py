@@ -6,7 +6,7 @@ import numpy as np
 
 from ..chance.resampling import BAND_RULES, Null, percentile_band
 from ..samples.sample import Array
-from ..support.rules import FLAG, NONE, RandomState, one_of
+from ..support.rules import NONE, RandomState, one_of
 from .checkerboard import lattice
 from .corners import Corners
 from .nulls import NULL, FittedNull
@@ -16,7 +16,6 @@ RULES = {
     **BAND_RULES,
     "null": NULL | NONE,
     "diagonal": one_of("main", "anti"),
-    "adjusted_tails": FLAG,
 }
 #: The curve stops where a tail has fewer rows, which could only read 0, a half or 1.
 _FEWEST = 5
@@ -28,14 +27,13 @@ def tail_curves(
     band: float | None,
     n_resamples: int,
     diagonal: str,
-    adjusted_tails: bool,
     random_state: RandomState,
 ) -> dict[str, Array]:
     """`q`, `concentration`, and for a null `expected` and its band."""
     n, rng = pair.n, np.random.default_rng(random_state)
     ranks = lattice(n, 199)
     ranks = ranks[np.minimum(ranks, n - ranks) >= min(_FEWEST, n // 4)]
-    corners = Corners(pair, ranks, diagonal == "anti", adjusted_tails)
+    corners = Corners(pair, ranks, diagonal == "anti")
     fit = FittedNull(pair, null or "independence", ranks, corners.y_ranks)
     concentration = corners.concentration
     curves = {"q": ranks / n, "concentration": concentration(fit.observed)}

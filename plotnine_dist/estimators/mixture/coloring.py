@@ -20,7 +20,7 @@ from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
 from .decomposition import Kernel, KernelFit, MixtureDecomposition
 from .inference import two_sample_test
-from .nulls import SHUFFLES, as_if_null, fit_null, simulator
+from .nulls import as_if_null, fit_null, simulator
 from .refitting import null_places, null_shortage
 from .simulation_tests import null_test, with_outliers
 
@@ -69,7 +69,6 @@ class Coloring:
         norm: str,
         level: Level | None,
         rng: np.random.Generator,
-        always_refit: bool,
     ) -> Coloring:
         fitted = fit, f1, f0 = fit_null(data, null, kernel, rng)
         result = fit.decompose(f1, f0, norm, rng)
@@ -78,9 +77,8 @@ class Coloring:
         if not level:
             return found
         # Only a refit can tell how a function's rows depend on each other. But the
-        # data that it simulates have no clusters, and no weights that suit a shuffle.
-        cannot_refit = Clustering.of(data) or (data.is_weighted and null in SHUFFLES)
-        if (always_refit or callable(null)) and not cannot_refit:
+        # data that it simulates have no clusters.
+        if callable(null) and not Clustering.of(data):
             same = kernel._replace(bandwidth=fit.bandwidth)
             refit = partial(fit_null, null=null, kernel=same, rng=fresh)
             simulated = partial(as_if_null(data, null), fresh)

@@ -19,15 +19,13 @@ from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Sample, checked_pool, pool, share_at
 from ..samples.ties import Array
 from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
-from ..values.grid import mass_below
-from ..values.profile import SMALL_SAMPLE, Profile
 from .moments import COMPONENTS, stages
 from .rank_parts import RankParts
-from .rank_smoothing import EDGES, POINTS, joint_size, local_linear, relative_cdf
+from .rank_smoothing import relative_cdf
 from .unrounding import Rounding, SpikeError, fixed_values
 
 RULES = {
-    "method": one_of("smooth", "bins", "plain"),
+    "method": one_of("smooth", "bins"),
     "bins": whole(1, MAX_BINS),
     "component": one_of("overall", "spikes", "location", "shape", "scale", "shape_ls"),
     **BAND_RULES,
@@ -89,11 +87,9 @@ def relative_distribution(
         parts = RankParts.of(top, bottom, smooth=component != "spikes")
         bars, shares, misplaced = parts.bars, parts.shares, parts.misplaced(top, bottom)
         quantile, ratio_of = parts.quantile, parts.ratio
-    elif method == "bins":
+    else:
         edges = np.linspace(0, 1, bins + 1)
         quantile, ratio_of = np.repeat(edges, 2)[1:-1], partial(_staircase, edges)
-    else:
-        quantile, ratio_of = POINTS, _plain_ratio(a, b, component)
     ratio = ratio_of(top, bottom)
     if band is None:
         return RelativeDistribution(
@@ -196,40 +192,3 @@ def _with_spikes_of(a: Sample, b: Sample, spikes: Array) -> Sample:
 
 def _staircase(edges: Array, a: Sample, b: Sample) -> Array:
     return np.repeat(np.diff(relative_cdf(a, b, edges)) / np.diff(edges), 2)
-
-
-def _plain_ratio(a: Sample, b: Sample, component: str) -> _Ratio:
-    """One local linear fit, with no bars and no check of its mass."""
-    smoother = local_linear(joint_size(a, b))
-
-    def smooth(a: Sample, b: Sample) -> Array:
-        cells = np.diff(relative_cdf(a, b, EDGES)) / np.diff(EDGES)
-        ratio = np.maximum(smoother @ cells, 0)
-        return ratio / mass_below(ratio, POINTS)[-1]
-
-    spikes = b.distinct.values[Profile(b).bars()]
-    if component == "overall" and b.size >= SMALL_SAMPLE and len(spikes):
-        return partial(_around_spikes, spikes, smooth)
-    return smooth
-
-
-def _around_spikes(spikes: Array, smooth: _Ratio, a: Sample, b: Sample) -> Array:
-    """Flat over the quantiles of the reference's spikes, and smooth elsewhere."""
-    data, at = b.distinct, POINTS
-    which = np.searchsorted(data.values, spikes)
-    starts, ends = data.bounds[which], data.bounds[which + 1]
-    others = [~np.isin(s.values[:, 0], spikes) & (s.mass > 0) for s in (a, b)]
-    left_a = np.average(others[0], weights=a.mass)
-    left_b = np.average(others[1], weights=b.mass)
-    ratio = np.zeros(len(at))
-    if left_a and left_b:
-        passed = (at[:, None].clip(starts, ends) - starts).sum(axis=1)
-        rest = smooth(a.take(others[0]), b.take(others[1]))
-        ratio = np.interp((at - passed) / left_b, at, rest) * left_a / left_b
-    shares = (a.values == spikes).T @ a.mass / a.mass.sum()
-    if not left_b:  # what the reference lacks counts with the value below it
-        shares = np.diff(relative_cdf(a, b, np.append(0, ends)))
-    for start, end, share in zip(starts, ends, shares, strict=True):
-        if end > start:
-            ratio[(at >= start) & (at <= end + 1e-12)] = share / (end - start)
-    return ratio

@@ -22,8 +22,6 @@ _OWN = 0.1
 
 
 class Naming(NamedTuple):
-    #: Whether to name the commonest categories, and not those that changed most.
-    by_size: bool
     #: The samples' levels, the reference's last.
     samples: tuple[Any, ...]
     #: Whether the column's difference passes chance.
@@ -46,8 +44,7 @@ def category_places(column: pd.Series, block: Block, naming: Naming) -> Places:
     codes = level_numbers(column, levels)
     known, shares = codes >= 0, _shares(codes, len(levels), block, len(naming.samples))
     # Picking the largest changes of chance would make them look like a finding.
-    by_change = naming.differs and not naming.by_size
-    sizes = np.abs(shares - shares[:, -1:]) if by_change else shares
+    sizes = np.abs(shares - shares[:, -1:]) if naming.differs else shares
     first = np.argsort(-sizes.max(axis=1), kind="stable")
     # "other" would take the place of one more name.
     most = _IN_A_ROW if naming.in_a_row else _CATEGORIES
@@ -57,7 +54,7 @@ def category_places(column: pd.Series, block: Block, naming: Naming) -> Places:
     place[named] = np.arange(len(named))
     # Pooled as one, the labels of two samples that share none would look alike.
     for i, sample in enumerate(
-        naming.samples if by_change and not naming.in_a_row else ()
+        naming.samples if naming.differs and not naming.in_a_row else ()
     ):
         own = (place < 0) & (shares[:, i] == shares.sum(axis=1))
         if shares[own, i].sum() >= _OWN:

@@ -10,7 +10,7 @@ import pandas as pd
 from plotnine import aes, ggplot, labs, theme
 
 from ...estimators.chance.permutation import Shuffles
-from ...estimators.support.rules import FLAG, Choice, RandomState, one_of, whole
+from ...estimators.support.rules import FLAG, RandomState, one_of, whole
 from ...grammar.drawing.fitting import OurText
 from ...grammar.drawing.text import as_typed, level_text
 from ...summaries.compare_table import (
@@ -33,7 +33,6 @@ from .shown_column import ShownColumn
 RULES = {
     "style": one_of("overlap", "split"),
     "top": whole(1, 100),
-    "emphasis": one_of("findings", "largest"),
     "labels": FLAG,
 }
 _WHO = "compare_plot"
@@ -47,7 +46,6 @@ def compare_plot(
     style: str = "overlap",
     top: int = 12,
     transform: Mapping[Hashable, Any] | None = None,
-    emphasis: str = "findings",
     labels: bool = True,
     reference: Any = None,
     comparison: Any = None,
@@ -76,9 +74,6 @@ def compare_plot(
         The most columns to draw. The caption counts the others.
     transform : dict, optional
         As for `md_plot`, such as ``{"price": "log10"}``.
-    emphasis : {"findings", "largest"}
-        "largest" orders the columns by their difference alone, states it even where
-        chance explains it, and names the commonest categories.
     labels : bool
         Write the shares of the bars that changed most.
     reference, comparison, weight, freq, cluster, period, n_permutations, random_state
@@ -94,8 +89,7 @@ def compare_plot(
     --------
     >>> plot = compare_plot(penguins, "species")
     """
-    given = {"style": style, "top": top, "emphasis": emphasis, "labels": labels}
-    check_arguments(_WHO, RULES, **given)
+    check_arguments(_WHO, RULES, style=style, top=top, labels=labels)
     with user_errors(_WHO):
         shuffles = Shuffles(n_permutations, random_state)
     roles = (weight, freq, cluster, period)
@@ -104,23 +98,21 @@ def compare_plot(
     check_comparison(opened.table, samples)
     schemes = cluster_choices(samples)
     table = differences(samples, shuffles)
-    by_size, several = emphasis == "largest", len(samples.levels) > 2
-    ranked = (table if by_size else findings_first(table)).drop_duplicates("variable")
+    several = len(samples.levels) > 2
+    ranked = findings_first(table).drop_duplicates("variable")
 
     blocks = {name: block for block in samples.blocks for name in block.columns}
     look: Any = overlap_style if style == "overlap" else split_style
     in_a_row = several and style == "overlap"
     columns = {}
     for row in ranked.head(top).itertuples():
-        naming = Naming(by_size, samples.levels, row.p_adjusted <= ALPHA, in_a_row)
+        naming = Naming(samples.levels, row.p_adjusted <= ALPHA, in_a_row)
         own = table[table["variable"] == row.variable]
         column = ShownColumn.of(own, row, blocks[row.variable], naming)
-        columns[look.title(column, samples, by_size)] = column
+        columns[look.title(column, samples)] = column
 
     plot: Any = Figure.of(_WHO, _long(columns), aes(fill="sample"))
     plot.choose(reference_choice(samples.levels[-1], reference))
-    why = f"{ranked['cause'].notna().sum()} of {len(ranked)} columns pass chance"
-    plot.choose(Choice("emphasis", emphasis, why))
     for level, choice in schemes.items():
         plot.choose(choice, panel=level_text(level) if several else None)
     for column in columns.values():

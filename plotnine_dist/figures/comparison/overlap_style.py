@@ -28,15 +28,13 @@ _WITHOUT_GREY = 5
 _MAPPED = ("x", "y", "part", "base", "shared", "width", "weight", "label", "differs")
 
 
-def title(column: ShownColumn, samples: Samples, by_size: bool) -> str:
+def title(column: ShownColumn, samples: Samples) -> str:
     name, row = as_typed(column.name), column.chief
-    if not (column.differs or by_size):
+    if not column.differs:
         return f"{name}\n{column.no_finding}"
     size = f"{row.difference:.2f}" if row.difference >= 0.005 else "under 0.01"
     several = len(column.levels) > 2
     where = f" for {sample_name(samples.name, row.comparison)}" if several else ""
-    if not column.differs:
-        return f"{name}\n{size}{where}, {column.no_finding}"
     return f"{name}\ndifference {size}{where}\n{as_typed(row.detail)}"
 
 
@@ -108,7 +106,7 @@ def _key(
     if any("→" in text for text in [*columns, *marks["label"]]):
         other = "the row named" if rows else others[0]
         yield f"Arrows run from {reference} to {other}."
-    if any(not title.endswith(f"\n{c.no_finding}") for title, c in columns.items()):
+    if any(column.differs for column in columns.values()):
         yield "Difference: the share that does not overlap, less chance."
     if any(panel.has_own_scale for panel in panels):
         yield "Bars beside a curve are not to its scale."

@@ -19,16 +19,13 @@ from ...tables.samples import Samples
 from .shown_column import ShownColumn
 
 
-def title(column: ShownColumn, samples: Samples, by_size: bool) -> str:
+def title(column: ShownColumn, samples: Samples) -> str:
     name, row = as_typed(column.name), column.chief
-    if not (column.differs or by_size):
+    if not column.differs:
         return f"{name}\n{column.no_finding}"
     several = len(samples.levels) > 2
     why = [level_text(row.comparison)] if several and row.difference > 0 else []
-    if column.differs:
-        why.append(row.cause)
-    text = f"{name}\n{row.difference:.2f}{'*' if column.differs else ''}"
-    return f"{text} ({', '.join(why)})" if why else text
+    return f"{name}\n{row.difference:.2f}* ({', '.join([*why, row.cause])})"
 
 
 def add_panels(

@@ -64,10 +64,6 @@ projection : "best" or array, optional
     Estimate in `variables` alone, with no x and y, and show one plane of them. "best"
     separates the two colours best; a d by 2 array holds loadings on the standardised
     variables. A chosen plane flatters noise, but `level` stays valid.""",
-    "test": """\
-test : {"difference", "single"}
-    The p-value to state: that of `~plotnine_dist.estimators.difference_test`, which
-    finds more, or that of this layer's own statistic, at its one scale.""",
     "margins": """\
 margins : {"auto", "raw", "ranks"}
     Estimate on the values, or on their pooled normal scores; by default on those

@@ -22,7 +22,6 @@ COMMON_RULES = {
     "labels": FLAG,
     "chance": FLAG,
     "orientation": ORIENTATION,
-    "test": one_of("difference", "single"),
     "projection": PROJECTION | NONE,
     "variables": names_rule(0) | NONE,
     **permutation.RULES,
@@ -32,7 +31,6 @@ COMMON_RULES = {
 _COMMON_NEEDS = {
     "n_resamples": ("band", None),
     "n_permutations": ("level", None),
-    "test": ("level", None),
 }
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from plotnine import ggplot
 from plotnine.iapi import labels_view
 
-from ..compat import TITLED_AT_ONCE, labels_of
+from ..compat import labels_of
 from .fitting import OurText, fit_titles
 
 
@@ -30,10 +30,6 @@ class _Titles(labels_view):
 def track_titles(plot: ggplot) -> None:
     """From now on, mark each title that the plot gets other than from `labs`."""
     titles: dict[str, Any] = dict(plot.labels.iterfields())
-    if TITLED_AT_ONCE:
-        for name, text in labels_of(plot.mapping).iter_set_fields():
-            if titles[name] == text:
-                titles[name] = _MadeUp(text)
     plot.labels = _Titles(**titles)
 
 

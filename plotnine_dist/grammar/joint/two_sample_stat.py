@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from ...estimators.chance.permutation import Level, PermutationTest
-from ...estimators.relative.difference import difference_of
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError, InputError
 from ...tables.columns import is_missing, levels_of, plain
@@ -122,13 +120,6 @@ def split(build: JointBuild, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
         parts.append(replace(rows, frame=frame))
     a, b = parts
     return a.sample, b.sample, pd.concat([a.others, b.others], ignore_index=True)
-
-
-def overall_test(
-    options: Mapping[str, Any], level: Level, a: Sample, b: Sample
-) -> PermutationTest | None:
-    """The test whose p-value a layer states, if that is not its own."""
-    return None if options["test"] == "single" else difference_of(a, b, level.shuffles)
 
 
 def ratio_name(build: JointBuild) -> str:

@@ -62,9 +62,7 @@ def test_weighted_flags_do_not_pass_for_dependent(rng):
         points = np.column_stack([rng.integers(5, size=600), rng.random(600) < 0.02])
         data = as_points(points, rng.lognormal(0, 0.7, 600))
         kernel, level = Kernel(None, "auto", "raw"), Level.of(0.9, 39, 1, seed)
-        found = Coloring.against_null(
-            data, "permutation", kernel, "l1", level, rng, False
-        )
+        found = Coloring.against_null(data, "permutation", kernel, "l1", level, rng)
         p_values.append(found.test.p_value)
     assert np.mean(np.array(p_values) <= 0.1) < 0.25
 
@@ -105,10 +103,10 @@ def test_shuffles_mark_the_places_that_refits_do(rng, null):
     table = pd.DataFrame({"x": x, "y": noise + 0.7 * x**2})
     shuffled, refitted = (
         set(
-            layer_data(against(table, null, **options)).query(
-                "significant and origin == 'data'"
-            )["x"]
+            layer_data(against(table, form)).query("significant and origin == 'data'")[
+                "x"
+            ]
         )
-        for options in ({}, {"test": "single"})
+        for form in (null, error_rates.AS_FUNCTION[null])
     )
     assert len(shuffled & refitted) >= 0.7 * len(refitted) > 50

@@ -68,7 +68,6 @@ def test_a_band_is_that_of_the_rows(rng, both_ways, name, n):
     [
         ({}, {"method": "bins", "bins": 100}),
         ({}, {"method": "bins", "component": "location"}),
-        ({}, {"method": "plain", "component": "location"}),
         ({}, {"component": "scale"}),
         ({"x": "paired", "cluster": "pair"}, {"component": "location"}),
         ({"freq": "times"}, {"component": "location"}),

@@ -33,7 +33,6 @@ from plotnine_dist import (
     stat_sectioned,
 )
 from plotnine_dist.grammar import compat
-from plotnine_dist.grammar.compat import TITLED_AT_ONCE
 from tests.layers import assert_same, estimating, table
 from tests.support import draw, messages, texts, vertices
 
@@ -176,7 +175,6 @@ def test_each_break_of_alpha_has_its_own_ratio(breaks):
     assert ratios(plot) == pytest.approx(np.exp(peak * np.array(breaks)), rel=0.04)
 
 
-@pytest.mark.skipif(TITLED_AT_ONCE, reason="plotnine 0.15.0 drops the stat's mapping")
 def test_after_scale_acts_on_the_computed_alpha():
     halved = layer_data(PAIR + cloud(aes(alpha=after_scale("alpha * 0.5"))))
     np.testing.assert_allclose(halved["alpha"], layer_data(PAIR + cloud())["alpha"] / 2)
@@ -252,7 +250,7 @@ def test_the_plots_computed_mapping_and_titles_are_honoured():
         but=["value"],
     )
     own = [stat_copula_heat(), p9.labs(x="a")]
-    for parts in [own] if TITLED_AT_ONCE else [own, own[::-1]]:
+    for parts in (own, own[::-1]):
         assert {"a", "rank of b"} <= set(texts(PAIR + parts))
 
 

@@ -8,7 +8,14 @@ from itertools import combinations
 import numpy as np
 import scipy
 
-from ..chance.evidence import BEYOND_DOUBT, WITHIN_CHANCE, Verdict, Weighed, weigh
+from ..chance.evidence import (
+    BEYOND_DOUBT,
+    WITHIN_CHANCE,
+    Verdict,
+    Weighed,
+    weigh,
+    weigh_as_one,
+)
 from ..chance.permutation import Shuffles
 from ..chance.two_samples.pooled import Pooled
 from ..chance.two_samples.sandwich import Sandwich
@@ -73,10 +80,12 @@ def cloud_evidence(
         return 1 if fits else own.p_value
 
     overall = verdict_on("overall", test)
+    if not overall.p_value <= WITHIN_CHANCE:
+        return dict.fromkeys(log_ratios, weigh_as_one(overall, len(cloud.probes.at)))
     weighed, ring = {}, _ring_around(cloud)
     for component in log_ratios:
         scores, verdict = scores_of(component), overall
-        if component != "overall" and overall.p_value <= WITHIN_CHANCE:
+        if component != "overall":
             verdict = Verdict(max(overall.p_value, p_value_of(component)))
         surroundings = scores[ring].clip(-_LARGEST_SCORE, _LARGEST_SCORE).mean(axis=1)
         weighed[component] = weigh(scores, verdict, surroundings=surroundings)

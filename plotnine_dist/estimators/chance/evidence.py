@@ -88,7 +88,7 @@ def weigh(
     return Weighed(_PALEST + (1 - _PALEST) * overall * local, verdict)
 
 
-def weigh_as_one(verdict: Verdict, places: int) -> Weighed:
+def uniform_evidence(verdict: Verdict, places: int) -> Weighed:
     """The same evidence at every place, where only the whole picture is in doubt."""
     return weigh(np.full(places, np.inf), verdict)
 

@@ -13,8 +13,8 @@ from ..chance.evidence import (
     WITHIN_CHANCE,
     Verdict,
     Weighed,
+    uniform_evidence,
     weigh,
-    weigh_as_one,
 )
 from ..chance.permutation import Shuffles
 from ..chance.two_samples.pooled import Pooled
@@ -24,7 +24,7 @@ from ..relative.difference import DifferenceTest, difference_of
 from ..relative.moments import BY_QUANTILES, COMPONENTS
 from ..relative.neighbors import search_tree
 from ..samples.sample import Array, Sample, mean_and_sd
-from .two_samples import are_independent_and_equal, lone_place_p, share_scores
+from .two_samples import are_unweighted_and_unclustered, lone_place_p, share_scores
 
 #: To find a probe's surroundings, the probes are thinned until a ball holds about 6.
 _IN_A_BALL = 6
@@ -53,7 +53,7 @@ def cloud_evidence(
     expected, rows = cloud.rows_at_probes()
     design_factor = test.design_factor[cloud.probes.source]
     places = min(len(design_factor), cloud.a.size + cloud.b.size)
-    sees_pockets = cloud.has_known_variance and are_independent_and_equal(
+    trusts_lone_scores = cloud.has_known_variance and are_unweighted_and_unclustered(
         cloud.a, cloud.b
     )
 
@@ -63,7 +63,7 @@ def cloud_evidence(
         return scores / design_factor / cloud.relative_error(component)
 
     def verdict_on(component: str, test: DifferenceTest) -> Verdict:
-        if not sees_pockets or test.p_value <= BEYOND_DOUBT:
+        if not trusts_lone_scores or test.p_value <= BEYOND_DOUBT:
             return Verdict.of(test)
         return Verdict.of(test, lone_place_p(scores_of(component), places))
 
@@ -81,7 +81,9 @@ def cloud_evidence(
 
     overall = verdict_on("overall", test)
     if not overall.p_value <= WITHIN_CHANCE:
-        return dict.fromkeys(log_ratios, weigh_as_one(overall, len(cloud.probes.at)))
+        return dict.fromkeys(
+            log_ratios, uniform_evidence(overall, len(cloud.probes.at))
+        )
     weighed, ring = {}, _ring_around(cloud)
     for component in log_ratios:
         scores, verdict = scores_of(component), overall

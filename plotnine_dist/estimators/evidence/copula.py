@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..chance.evidence import Verdict, Weighed, weigh, weigh_as_one
+from ..chance.evidence import Verdict, Weighed, uniform_evidence, weigh
 from ..chance.permutation import Shuffles
 from ..chance.resampling import Null
 from ..copula.checkerboard import Axis, copula_counts, differences, lattice
@@ -73,7 +73,7 @@ class CopulaScores:
 
     def of_density(self) -> Weighed:
         """The density has shrunk its local noise already, so only the whole counts."""
-        return weigh_as_one(self.verdict, self.scores.size)
+        return uniform_evidence(self.verdict, self.scores.size)
 
     def at_rows(self, u: Array, v: Array, normalized: Array) -> Weighed:
         """For rows at these ranks, each of which is drawn with its `normalized`."""

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ..chance.evidence import BEYOND_DOUBT, Verdict, Weighed, weigh, weigh_as_one
+from ..chance.evidence import BEYOND_DOUBT, Verdict, Weighed, uniform_evidence, weigh
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.resampling import Null
 from ..chance.two_samples.pooled import Pooled
@@ -21,7 +21,7 @@ from ..relative.difference import DifferenceTest, difference_of
 from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
 from .two_samples import (
-    are_independent_and_equal,
+    are_unweighted_and_unclustered,
     family_wise_p,
     lone_place_p,
     share_scores,
@@ -40,7 +40,7 @@ def mixture_evidence(
     test = _overall_test(a, b, null, shuffles)
     scores = _kernel_scores(fit, Pooled(a, b)) / test.design_factor
     lone_place = 1.0
-    if are_independent_and_equal(*used.whole):
+    if are_unweighted_and_unclustered(*used.whole):
         if len(used.isolated) and not null:
             scores[used.isolated] = _isolated_scores(found, used)
         lone_place = lone_place_p(scores, a.size + b.size)
@@ -60,7 +60,11 @@ def with_isolated(
     Such rows have small weights, so the shuffles give a pocket of them no significance.
     """
     local, rows = test.local_p_values.copy(), used.isolated
-    if len(rows) and len(used.whole) == 2 and are_independent_and_equal(*used.whole):
+    if (
+        len(rows)
+        and len(used.whole) == 2
+        and are_unweighted_and_unclustered(*used.whole)
+    ):
         own = family_wise_p(_isolated_scores(found, used), found.a.size + found.b.size)
         local[rows] = np.minimum(local[rows], own)
     return replace(test, local_p_values=local)
@@ -72,10 +76,10 @@ def curves_evidence(
     """One value for the curves of excess and deficit, which each have one colour."""
     test, lone_place = _overall_test(a, b, null, shuffles), 1.0
     data = [a] if null else [a, b]
-    if test.p_value > BEYOND_DOUBT and are_independent_and_equal(*data):
+    if test.p_value > BEYOND_DOUBT and are_unweighted_and_unclustered(*data):
         fit = KernelFit.of(a, b, Kernel(None, "auto", "auto"))
         lone_place = lone_place_p(_kernel_scores(fit, Pooled(a, b)), a.size + b.size)
-    return weigh_as_one(Verdict.of(test, lone_place), 1)
+    return uniform_evidence(Verdict.of(test, lone_place), 1)
 
 
 def _overall_test(

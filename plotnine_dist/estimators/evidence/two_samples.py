@@ -20,7 +20,7 @@ def share_scores(share: Array, expected: float, rows: Array | float) -> Array:
     return np.sign(share - expected) * np.sqrt(2 * rows * divergence.clip(0))
 
 
-def are_independent_and_equal(*samples: Sample) -> bool:
+def are_unweighted_and_unclustered(*samples: Sample) -> bool:
     """Whether a place's score may be trusted far out in its tail.
 
     Among clustered rows, a pocket may be one cluster. Among weighted ones, it may be a

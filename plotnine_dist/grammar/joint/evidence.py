@@ -14,7 +14,7 @@ from ...estimators.chance.evidence import (
     WITHIN_CHANCE,
     Verdict,
     Weighed,
-    weigh_as_one,
+    uniform_evidence,
 )
 from ...estimators.samples.sample import Sample
 from ...estimators.support.rules import Choice
@@ -36,7 +36,7 @@ def untestable(
         Clustering.of(*samples)
     except OneClusterError:
         verdict = Verdict(np.nan, "no sample has more than one cluster")
-        return weigh_as_one(verdict, places)
+        return uniform_evidence(verdict, places)
     build.check_clusters(where, *samples)
     return None
 

@@ -19,6 +19,7 @@ from plotnine_dist.grammar.groups.group_stat import GroupStat
 from plotnine_dist.grammar.joint.joint_stat import JointStat
 from plotnine_dist.grammar.joint.rank_stat import RankStat
 from plotnine_dist.grammar.joint.two_sample_stat import TwoSampleStat
+from plotnine_dist.stats.stat_diagonal import DiagonalStat
 
 #: Smaller estimates, for layers that have these options.
 QUICK = {"n_probes": 300, "resolution": 12}
@@ -64,7 +65,7 @@ class Layer:
 
     @property
     def needs_matrix(self):
-        return self.is_a(GroupStat) and bool(self.stat.FILLS)
+        return self.is_a(DiagonalStat)
 
     @property
     def needs_variables(self):
@@ -76,7 +77,7 @@ class Layer:
 
     @property
     def has_groups(self):
-        return self.is_a(GroupStat) and not self.is_curve and not self.needs_matrix
+        return self.is_a(GroupStat) and not self.is_curve
 
     @property
     def value_axis(self):

@@ -16,8 +16,9 @@ from ..facets.facet_components import TITLES
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..geoms.geom_ratio_map import geom_ratio_map
-from ..geoms.geom_region import geom_region
+from ..geoms.geom_region import RegionGeom
 from ..grammar.drawing.fitting import OurText
+from ..grammar.drawing.text import as_typed
 from ..grammar.joint.joint_stat import SharedEstimates
 from ..scales.level_legend import LevelLegend
 from ..stats.stat_knn_reldens import stat_knn_reldens
@@ -159,9 +160,10 @@ def _matrix(joint: JointData, cloud: stat_knn_reldens, region: Any) -> ggplot:
     plot += geom_diagonal(aes(color=joint.labels), **own)
     if levels and is_map:  # which brings no scale for the diagonal's lines
         plot += LevelLegend.of_samples("", levels, levels[1]).scale("color")
+        plot += labs(color=OurText(as_typed(joint.compare)))
     if region is not None:
         corners = _corners(region, joint.rows.frame, joint.matrix.variables)
-        plot += geom_region(aes("panel_x", "panel_y"), corners, inherit_aes=False)
+        plot += RegionGeom(aes("panel_x", "panel_y"), corners, inherit_aes=False)
     title = TITLES[cloud.params["component"]].replace("\n", " ")
     return plot + labs(title=OurText(f"Relative density: {title.lower()}"))
 

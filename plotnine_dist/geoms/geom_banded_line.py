@@ -19,10 +19,11 @@ _LABELLED_STEMS = 6
 _APART = 0.012
 
 
-class geom_banded_line(DistGeom):
+class BandedLineGeom(DistGeom):
     """A curve, with the area under it if it has a fill, its band, and its baseline."""
 
-    DRAWS_BARS = True
+    NAME = "banded_line"
+    MARKS = frozenset({"point", "spike"})
     REQUIRED_AES = {"x", "y"}
     DEFAULT_AES = {**SOLID, "color": "#222222", "fill": None, "size": 0.6}
 

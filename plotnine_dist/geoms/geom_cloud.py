@@ -44,6 +44,7 @@ class geom_cloud(DistGeom):
     >>> plot = ggplot(diamonds, aes("carat", "price", color="cut")) + geom_cloud()
     """
 
+    NAME = "cloud"
     REQUIRED_AES = {"x", "y"}
     NON_MISSING_AES = {"shape", "size"}
     DEFAULT_AES = {

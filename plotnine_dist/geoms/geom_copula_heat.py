@@ -20,6 +20,7 @@ class geom_copula_heat(DistGeom):
     interchangeable with `stat_copula_heat`.
     """
 
+    NAME = "copula_heat"
     STAT = stat_copula_heat
     REQUIRED_AES = {"xmin", "xmax", "ymin", "ymax"}
     DEFAULT_AES: dict[str, Any] = {"alpha": 1, "fill": "#333333"}

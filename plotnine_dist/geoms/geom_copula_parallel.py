@@ -11,7 +11,7 @@ from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
 from ..grammar.drawing.covering import uncovered_segments
-from ..stats.stat_copula_parallel import stat_copula_parallel
+from ..stats.stat_copula_parallel import CopulaParallelStat
 
 
 class geom_copula_parallel(DistGeom):
@@ -21,10 +21,11 @@ class geom_copula_parallel(DistGeom):
     tell them apart: red rises, blue falls, and white is independence.
     """
 
-    STAT = stat_copula_parallel
+    NAME = "copula_parallel"
+    STAT = CopulaParallelStat
     REQUIRED_AES = {"x", "xend", "y", "yend"}
     DEFAULT_AES = {**SOLID, "color": "black", "size": 0.5}
-    DEFAULT_PARAMS = params_for(stat_copula_parallel)
+    DEFAULT_PARAMS = params_for(CopulaParallelStat)
     SKIPS_COVERED = True
 
     draw_legend = staticmethod(geom_path.draw_legend)

@@ -6,11 +6,13 @@ import pandas as pd
 
 from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.drawing.canvas import Canvas, draw_note, rgba
+from ..tables.messages import PlotnineError
 
 
-class geom_corner_label(DistGeom):
+class CornerLabelGeom(DistGeom):
     """A label in a corner of each panel, whatever the panel's scales."""
 
+    NAME = "corner_label"
     REQUIRED_AES = {"label"}
     DEFAULT_AES = {"alpha": 1, "color": "#222222", "fill": "#FFFFFFCC", "size": 8.5}
     DEFAULT_PARAMS = DistGeom.DEFAULT_PARAMS | {"corner": "top left"}
@@ -20,6 +22,11 @@ class geom_corner_label(DistGeom):
         return {"size": self.params["text"]["size"]}
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+        if self.params["is_moved"]:
+            raise PlotnineError(
+                "stat_dependence: A `position` cannot move its label. "
+                "Choose a `corner`."
+            )
         return data.drop(columns=["x", "y"], errors="ignore")
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:

@@ -4,15 +4,16 @@ import pandas as pd
 
 from ..grammar.bases.dist_geom import params_for
 from ..grammar.drawing.canvas import Canvas
-from ..stats.stat_diagonal import stat_diagonal
-from .geom_banded_line import geom_banded_line
+from ..stats.stat_diagonal import DiagonalStat
+from .geom_banded_line import BandedLineGeom
 
 
-class geom_diagonal(geom_banded_line):
+class geom_diagonal(BandedLineGeom):
     """Each variable's Pareto density by colour group, on a matrix's diagonal."""
 
-    STAT = stat_diagonal
-    DEFAULT_PARAMS = params_for(stat_diagonal)
+    NAME = "diagonal"
+    STAT = DiagonalStat
+    DEFAULT_PARAMS = params_for(DiagonalStat)
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         return super().setup_data(data).drop(columns="yend")

@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_path, geom_polygon
 
-from ..estimators.support.rules import one_of
 from ..grammar.bases.dist_geom import params_for
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import CLEAR, Canvas, rgba, rgba_rows
-from ..stats.stat_halfeye import stat_halfeye
+from ..stats.stat_halfeye import HalfeyeStat
 from ..tables.messages import PlotnineError
-from .geom_mirrored import ONE_SIDED, geom_mirrored
+from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored
 from .shape import INK, Extent, keep_clear
 
 #: In slots from the interval, on the shape's side: the box's and the points' lanes.
@@ -61,12 +60,12 @@ class geom_halfeye(geom_mirrored):
     >>> plot = masses + geom_halfeye(intervals=(0.5, 0.9))
     """
 
-    STAT = stat_halfeye
-    MARKS_MEDIAN = False
-    RULES = {"style": one_of("left", "right")}
+    NAME = "halfeye"
+    STAT = HalfeyeStat
+    MARKS = ONE_SIDED_MARKS
     # The outline's straight side must not pass for one more interval.
     OUTLINE_ALPHA = 0.25
-    DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | params_for(stat_halfeye) | ONE_SIDED
+    DEFAULT_PARAMS = params_for(HalfeyeStat, *DRAWING_OPTIONS)
 
     @staticmethod
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:

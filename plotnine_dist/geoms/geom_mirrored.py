@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_polygon
 
-from ..estimators.values.profile import FEWEST_VALUES
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.drawing.canvas import Canvas, each_group, rgba_rows
 from ..grammar.groups.slot_stat import halves
-from ..stats.shape_kinds import FEWEST_ROWS
 from ..stats.stat_pde import QUANTILE_STYLE, stat_pde
 from .shape import SWARM, Shape, keep_clear
 from .spike_bars import add_bars
@@ -20,13 +18,10 @@ _BOX = 0.12
 #: The share of its width that a shape keeps, to make room for labels.
 _BESIDE_LABELS = 0.62
 _DARKER = (0.55, 0.55, 0.55, 1)
-#: The defaults of the geoms that draw half a shape, often of a small group.
-ONE_SIDED = {
-    "style": "right",
-    "gaussian": False,
-    "min_n": FEWEST_ROWS,
-    "min_unique": FEWEST_VALUES,
-}
+#: The options of the stat that the geom reads too.
+DRAWING_OPTIONS = ("gaussian_color", "style", *QUANTILE_STYLE)
+#: The marks of ridges, rainclouds and half-eyes, whose points get no median line.
+ONE_SIDED_MARKS = frozenset({"point", "spike", "normal"})
 
 
 class geom_mirrored(DistGeom):
@@ -36,15 +31,15 @@ class geom_mirrored(DistGeom):
     several modes as they are. It is interchangeable with `stat_pde`.
     """
 
+    NAME = "mirrored"
     STAT: type[stat_pde] = stat_pde
-    DRAWS_BARS = True
-    MARKS_MEDIAN = True
+    MARKS = ONE_SIDED_MARKS | {"median"}
     POINT_AREA = OUTLINE_ALPHA = 1.0
     #: Whether the shapes make room for labels, which then cover none of them.
     makes_room = False
     REQUIRED_AES = {"x", "y", "violinwidth"}
     DEFAULT_AES = {**SOLID, "color": "#333333", "fill": "#A6C8E0", "size": 0.3}
-    DEFAULT_PARAMS = params_for(stat_pde, "gaussian_color", "style", *QUANTILE_STYLE)
+    DEFAULT_PARAMS = params_for(stat_pde, *DRAWING_OPTIONS)
 
     draw_legend = staticmethod(geom_polygon.draw_legend)
 

@@ -20,7 +20,7 @@ _PALE = 0.33
 _DARKER = np.array([0.8, 0.8, 0.8, 1])
 
 
-class geom_overlap(DistGeom):
+class OverlapGeom(DistGeom):
     """Samples' curves and bars: grey from `base` to `shared`, and coloured beyond.
 
     Each row's `part` is "density", "point", "spike" or "missing", which stand on their

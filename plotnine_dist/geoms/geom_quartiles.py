@@ -8,7 +8,7 @@ from plotnine import geom_path
 
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.drawing.canvas import CLEAR, Canvas, each_group, rgba
-from ..stats.stat_quartiles import stat_quartiles
+from ..stats.stat_quartiles import QuartilesStat
 
 #: The marker's thickness, as a share of the panel.
 _MARKER = 0.012
@@ -21,10 +21,11 @@ class geom_quartiles(DistGeom):
     the reference against which to read shifts between groups.
     """
 
-    STAT = stat_quartiles
+    NAME = "quartiles"
+    STAT = QuartilesStat
     REQUIRED_AES = {"yintercept"}
     DEFAULT_AES = {**SOLID, "color": "#8A8F98", "size": 0.3}
-    DEFAULT_PARAMS = params_for(stat_quartiles)
+    DEFAULT_PARAMS = params_for(QuartilesStat)
 
     draw_legend = staticmethod(geom_path.draw_legend)
 

@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.support.rules import FLAG, NONE, POSITIVE, number, one_of
+from ..estimators.support.rules import NONE, POSITIVE, number
+from ..grammar.bases.dist_geom import params_for
 from ..grammar.drawing.canvas import COLOR, Canvas, rgba
-from .geom_mirrored import ONE_SIDED, geom_mirrored
+from ..stats.stat_raincloud import RaincloudStat
+from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored
 
 #: Across a slot, from -1 to 1: where the shape starts, and the box's and points' lanes.
 _LANES = {
@@ -55,19 +57,20 @@ class geom_raincloud(geom_mirrored):
     >>> plot = masses + geom_raincloud()
     """
 
-    RAINS = True
-    MARKS_MEDIAN = False
+    NAME = "raincloud"
+    STAT = RaincloudStat
+    MARKS = ONE_SIDED_MARKS
     RULES = {
-        "style": one_of("left", "right", "left-right", "right-left"),
-        "join": FLAG,
+        "style": RaincloudStat.RULES["style"],
         "point_color": COLOR | NONE,
         "point_size": POSITIVE | NONE,
         "point_alpha": number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
         | NONE,
     }
     POINT_AREA = 0.55
-    _OWN = {"box": True, "join": False, **dict.fromkeys(_POINT_STYLE)}
-    DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | _OWN
+    DEFAULT_PARAMS = params_for(
+        RaincloudStat, *DRAWING_OPTIONS, "join"
+    ) | dict.fromkeys(_POINT_STYLE)
 
     def lanes(self, data: pd.DataFrame) -> dict[str, Any]:
         half = (data["xmax"] - data["xmin"]) / 2

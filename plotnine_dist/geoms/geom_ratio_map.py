@@ -12,7 +12,7 @@ from ..grammar.bases.dist_geom import params_for
 from ..grammar.compat import calculated
 from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
 from ..scales.ratios import as_ratio, ratio_breaks, times_text
-from ..stats.stat_knn_reldens import stat_knn_reldens
+from ..stats.stat_ratio_map import RatioMapStat
 from .geom_copula_heat import geom_copula_heat
 
 #: Where along a contour its label may go, the best first.
@@ -58,11 +58,10 @@ class geom_ratio_map(geom_copula_heat):
     >>> plot = bills + geom_ratio_map()
     """
 
-    STAT: Any = stat_knn_reldens
-    DRAWS_MAP = True
-    NOT_COMPUTED = {"color", "alpha"}
+    NAME = "ratio_map"
+    STAT: Any = RatioMapStat
     DEFAULT_AES = {"alpha": 1, "color": "#222222", "fill": "#FFFFFF", "size": 0.35}
-    DEFAULT_PARAMS = params_for(stat_knn_reldens)
+    DEFAULT_PARAMS = params_for(RatioMapStat)
     SMOOTH = True
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.drawing.canvas import Canvas, rgba
 
 
-class geom_region(DistGeom):
+class RegionGeom(DistGeom):
     """A rectangle from a panel's two rows, with its bands. A missing end is open."""
 
     REQUIRED_AES = {"x", "y"}

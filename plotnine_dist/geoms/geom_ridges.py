@@ -4,8 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..estimators.support.rules import POSITIVE, one_of
-from .geom_mirrored import ONE_SIDED, geom_mirrored
+from ..estimators.support.rules import POSITIVE
+from ..grammar.bases.dist_geom import params_for
+from ..stats.stat_ridges import RidgesStat
+from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored
 
 #: Above a peak, as a share of the tallest.
 _HEADROOM = 0.06
@@ -33,12 +35,11 @@ class geom_ridges(geom_mirrored):
     >>> plot = ggplot(diamonds, aes("depth", "cut")) + geom_ridges(draw_quantiles=0.5)
     """
 
-    GROUPS_ON = "y"
-    RIDGED = True
-    MARKS_MEDIAN = False
-    RULES = {"overlap": POSITIVE, "style": one_of("left", "right")}
-    _OWN = {"position": "identity", "overlap": 1.5, "scale": "area"}
-    DEFAULT_PARAMS = geom_mirrored.DEFAULT_PARAMS | ONE_SIDED | _OWN
+    NAME = "ridges"
+    STAT = RidgesStat
+    MARKS = ONE_SIDED_MARKS
+    RULES = {"overlap": POSITIVE, "style": RidgesStat.RULES["style"]}
+    DEFAULT_PARAMS = params_for(RidgesStat, *DRAWING_OPTIONS) | {"overlap": 1.5}
 
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
         line = "y" if "ymin" in data else "x"

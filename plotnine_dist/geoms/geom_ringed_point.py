@@ -14,9 +14,10 @@ from .geom_cloud import geom_cloud
 _FIRST_ROWS = 10_000
 
 
-class geom_ringed_point(geom_cloud):
+class RingedPointGeom(geom_cloud):
     """Points in a thin dark ring, which shows white ones on any ground."""
 
+    NAME = "ringed_point"
     SKIPS_COVERED = True
 
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
 from ..scales.ramp import ramp
-from ..stats.stat_sectioned import stat_sectioned
+from ..stats.stat_sectioned import SECTION_FILL, stat_sectioned
 from .spike_bars import add_bars
 
 #: A colour that is no section's, and shows on dark and light panels.
@@ -28,10 +28,11 @@ class geom_sectioned(DistGeom):
     interchangeable with `stat_sectioned`.
     """
 
+    NAME = "sectioned"
     STAT = stat_sectioned
-    DRAWS_BARS = True
+    MARKS = frozenset({"point", "spike"})
     REQUIRED_AES = {"xmin", "xmax", "ymin", "ymax", "section", "sections"}
-    DEFAULT_AES = {**SOLID, "color": "#1B2430", "fill": "#3F5C7C", "size": 0.12}
+    DEFAULT_AES = {**SOLID, "color": "#1B2430", "fill": SECTION_FILL, "size": 0.12}
     DEFAULT_PARAMS = params_for(stat_sectioned, "ramp")
 
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:

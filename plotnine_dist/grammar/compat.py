@@ -70,8 +70,6 @@ def layer_of_stat(stat: Any) -> layer:
         data = kind.data if arguments["data"] is None else arguments["data"]
         arguments = arguments_of(kind, but="stat") | arguments
         kind, arguments = type(kind), arguments | {"mapping": mapping, "data": data}
-    elif isinstance(kind, str):
-        kind = registered(f"geom_{kind.removeprefix('geom_')}")
     return layer_of_geom(kind(stat=stat, **arguments))
 
 

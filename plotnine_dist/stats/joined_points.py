@@ -12,11 +12,6 @@ from ..estimators.samples.sample import Array
 from ..estimators.shape.strip import shown_clusters
 from ..grammar.groups.group_stat import Groups
 from ..grammar.groups.slot_stat import splitting
-from ..grammar.hosting.build import Build
-
-
-def joins(build: Build) -> bool:
-    return build.hosted and bool(build.host.geom.params.get("join"))
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..grammar.compat import calculated, starting
 from ..grammar.groups.curves import FULL_BAR
-from ..grammar.hosting.build import Build
 
 #: Each drawn density, and the column of its width.
 WIDTHS = {
@@ -16,28 +14,6 @@ WIDTHS = {
     "smoothed_low": "width_low",
     "smoothed_high": "width_high",
 }
-#: The `scale` that draws each computed variable as a ridge's height.
-_SCALES = {"density": "area", "smoothed": "area", "scaled": "width", "count": "count"}
-
-
-def scale_of(build: Build, scale: str) -> str:
-    """The option `scale`, or the one that a ridge's mapped `height` stands for."""
-    geom, mapping = build.host.geom, build.host.mapping
-    if not getattr(geom, "RIDGED", False) or "height" not in mapping:
-        return scale
-    height = calculated(mapping).get("height")
-    if "height" in starting(mapping) or str(height) not in _SCALES:
-        raise build.error(
-            'It estimates the heights, so `height` takes `after_stat("density")`, '
-            '`after_stat("scaled")` or `after_stat("count")`. Map a column of counts '
-            "to `freq`, and one of weights to `weight`."
-        )
-    if "scale" in geom.given and scale != _SCALES[str(height)]:
-        raise build.error(
-            f'`height=after_stat("{height}")` and `scale="{scale}"` ask for different '
-            "heights. Leave out one."
-        )
-    return _SCALES[str(height)]
 
 
 def with_widths(frame: pd.DataFrame, scale: str) -> pd.DataFrame:

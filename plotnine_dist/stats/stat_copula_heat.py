@@ -16,7 +16,7 @@ from ..estimators.copula.ranks import RankedPair
 from ..estimators.evidence.copula import CopulaScores
 from ..estimators.support.rules import Choice, one_of
 from ..grammar.bases.dist_stat import STYLE_AES
-from ..grammar.bases.options import LABELS, LAYER, LEVEL, WEIGHTS
+from ..grammar.bases.options import LABELS, LAYER, LEVEL
 from ..grammar.drawing.text import copula_text
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
@@ -85,7 +85,8 @@ class stat_copula_heat(RankStat):
     >>> plot = ggplot(diamonds, aes("depth", "table")) + stat_copula_heat()
     """
 
-    DEFAULT_AES = {"fill": after_stat("value"), **WEIGHTS}
+    NAME = "copula_heat"
+    DEFAULT_AES = {"fill": after_stat("value")}
     DEFAULT_PARAMS = {
         "geom": "copula_heat",
         **LAYER,
@@ -159,7 +160,15 @@ class stat_copula_heat(RankStat):
         weigh = CopulaScores.of_density if is_density else CopulaScores.in_cells
         options = self.params | {"resolution": resolution}
         return with_evidence(
-            build, rows.name, options, pair, cells, weigh, null=null, expected=expected
+            build,
+            rows.name,
+            options,
+            pair,
+            cells,
+            weigh,
+            self.shared,
+            null=null,
+            expected=expected,
         )
 
     def _resolution(self, build: JointBuild) -> int:

@@ -16,7 +16,7 @@ from ..estimators.samples.sample import Array, require_rows, require_spread
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.progress import each_of
 from ..estimators.support.rules import one_of
-from ..grammar.bases.options import CHANCE, LABELS, LAYER, WEIGHTS
+from ..grammar.bases.options import CHANCE, LABELS, LAYER
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.evidence import paled
@@ -31,7 +31,7 @@ from ..tables.columns import names_rule
 _RANGE_AXIS: Axis = ("continuous", {"breaks": [0, 1], "labels": ["min", "max"]})
 
 
-class stat_copula_parallel(RankStat):
+class CopulaParallelStat(RankStat):
     """Segments between parallel axes, coloured by the copula of each two.
 
     Parameters
@@ -67,8 +67,10 @@ class stat_copula_parallel(RankStat):
     >>> plot = ggplot(mtcars) + geom_copula_parallel(variables=["mpg", "wt", "hp"])
     """
 
+    NAME = "copula_parallel"
+    LAYER_NAME = "geom_copula_parallel"
     REQUIRED_AES: set[str] = set()
-    DEFAULT_AES = {"color": after_stat("normalized"), **WEIGHTS}
+    DEFAULT_AES = {"color": after_stat("normalized")}
     DEFAULT_PARAMS = {
         "geom": "copula_parallel",
         **LAYER,

@@ -4,7 +4,7 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.copula import maps
-from ..grammar.bases.options import CHANCE, LABELS, LAYER, WEIGHTS
+from ..grammar.bases.options import CHANCE, LABELS, LAYER
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.evidence import paled
 from ..grammar.joint.joint_stat import Rows, estimate_each
@@ -51,7 +51,8 @@ class stat_copula_points(RankStat):
     >>> plot = ggplot(faithful, aes("eruptions", "waiting")) + stat_copula_points()
     """
 
-    DEFAULT_AES = {"color": after_stat("normalized"), **WEIGHTS}
+    NAME = "copula_points"
+    DEFAULT_AES = {"color": after_stat("normalized")}
     DEFAULT_PARAMS = {
         "geom": "ringed_point",
         **LAYER,
@@ -88,4 +89,6 @@ class stat_copula_points(RankStat):
         frame = rows.others.iloc[shown].assign(
             x=x, y=y, u=u, v=v, normalized=normalized
         )
-        return rows_with_evidence(build, rows.name, self.params, pair, frame)
+        return rows_with_evidence(
+            build, rows.name, self.params, pair, frame, self.shared
+        )

@@ -3,7 +3,7 @@ from __future__ import annotations
 import pandas as pd
 
 from ..estimators.copula import tails
-from ..grammar.bases.options import LAYER, WEIGHTS
+from ..grammar.bases.options import LAYER
 from ..grammar.drawing.text import as_typed, copula_text
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import Rows, estimate_each, in_matrix, with_constants
@@ -60,7 +60,7 @@ class stat_copula_tail(RankStat):
     >>> plot = ggplot(diamonds, aes("carat", "price")) + stat_copula_tail()
     """
 
-    DEFAULT_AES = {**WEIGHTS}
+    NAME = "copula_tail"
     DEFAULT_PARAMS = {
         "geom": "banded_line",
         **LAYER,

@@ -4,13 +4,12 @@ from dataclasses import asdict, fields
 from typing import Any
 
 import pandas as pd
-from plotnine import position_identity
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..estimators.copula.measures import Dependence, dependence_of, resolution_for
 from ..estimators.support.rules import Choice, one_of
 from ..grammar.bases.dist_stat import STYLE_AES
-from ..grammar.bases.options import LAYER, WEIGHTS
+from ..grammar.bases.options import LAYER
 from ..grammar.compat import trained_range
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
@@ -55,7 +54,7 @@ class stat_dependence(RankStat):
     >>> plot = ggplot(mtcars, aes("wt", "mpg")) + geom_point() + stat_dependence()
     """
 
-    DEFAULT_AES = {**WEIGHTS}
+    NAME = "dependence"
     DEFAULT_PARAMS = {"geom": "corner_label", **LAYER, "corner": "top left"}
     RULES = {"corner": one_of("top left", "top right", "bottom left", "bottom right")}
     CREATES = {"label", *(field.name for field in fields(Dependence))}
@@ -65,9 +64,6 @@ class stat_dependence(RankStat):
     SPACE = "nothing"
 
     def read(self, build: JointBuild) -> JointBuild:
-        in_corner = "corner" in getattr(build.host.geom, "DEFAULT_PARAMS", ())
-        if in_corner and not isinstance(build.host.position, position_identity):
-            raise build.error("A `position` cannot move its label. Choose a `corner`.")
         return with_parts(super().read(build).but(axes={}), self.PARTS)
 
     def compute(self, build: JointBuild) -> Computed:

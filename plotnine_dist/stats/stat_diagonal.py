@@ -10,10 +10,11 @@ from ..estimators.shape import pareto
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.rules import whole
 from ..estimators.values.profile import Spikes
+from ..grammar.bases.dist_stat import DistStat
 from ..grammar.bases.options import LABELS, LAYER, OUTLINE
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_rows, with_stem_heights
-from ..grammar.groups.group_stat import Groups, GroupStat
+from ..grammar.groups.group_stat import Groups
 from ..grammar.hosting.build import Build, Computed, JointBuild
 from ..grammar.joint.joint_stat import in_matrix, read_matrix
 from ..grammar.panels.filled_facets import PairsFacet
@@ -21,7 +22,7 @@ from ..grammar.scaling.limits import visible_range
 from ..tables.columns import is_missing
 
 
-class stat_diagonal(GroupStat):
+class DiagonalStat(DistStat):
     """Each variable's Pareto density, for the diagonal of a matrix.
 
     Parameters
@@ -59,10 +60,13 @@ class stat_diagonal(GroupStat):
     ... )
     """
 
+    NAME = "diagonal"
+    LAYER_NAME = "geom_diagonal"
     DEFAULT_PARAMS = {"geom": "diagonal", **LAYER, "min_n": 50, **OUTLINE, **LABELS}
     RULES = {**pareto.RULES, **bars.RULES, "min_n": whole(0)}
     CREATES = {"part", "density", "smoothed", "share", "scaled"}
     FILLS = (PairsFacet,)
+    SPLITS = True
     SPACE = "diagonal"
     BUILD: type[Build] = JointBuild
     IGNORED_AES = {"compare", "shape", "size", "alpha"}

@@ -11,6 +11,7 @@ from ..estimators.samples.sample import Array, Sample, moments
 from ..estimators.support import rules
 from ..grammar.hosting.build import Build
 from ..grammar.scaling.limits import is_linear
+from .one_sided import OneSidedStat
 from .stat_pde import stat_pde
 
 _COVERAGE = rules.number(lambda value: 0 < value <= 1, "a share above 0 and up to 1")
@@ -20,14 +21,14 @@ _SEVERAL = rules.Rule(
 )
 
 
-class stat_halfeye(stat_pde):
+class HalfeyeStat(OneSidedStat):
     # The stat of `geom_halfeye`, which describes what it adds.
     __doc__ = stat_pde.__doc__
 
-    _OWN = {"geom": "halfeye", "intervals": (0.66, 0.95), "point": "median"}
-    DEFAULT_PARAMS = _OWN | stat_pde.DEFAULT_PARAMS | _OWN
+    NAME = "halfeye"
+    LAYER_NAME = "geom_halfeye"
+    DEFAULT_PARAMS = {"intervals": (0.66, 0.95), "point": "median", "geom": "halfeye"}
     RULES = {
-        **stat_pde.RULES,
         "intervals": _COVERAGE | _SEVERAL,
         "point": rules.one_of("median", "mean"),
     }

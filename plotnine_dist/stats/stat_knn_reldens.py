@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from ..estimators.relative import clouds
 from ..estimators.relative.moments import COMPONENTS, SEQUENCES
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import NONE, number, one_of
-from ..grammar.bases.options import LABELS, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
+from ..grammar.bases.options import LABELS, LAYER, LEVEL, SAMPLES, VIEW
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.components import (
     by_component,
@@ -30,9 +31,17 @@ from ..grammar.joint.two_sample_stat import (
 from ..grammar.panels.filled_facets import ComponentsFacet
 from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
 from .cloud_probes import CloudProbes, lean, sides_legend
-from .ratio_panels import ratio_panels
 
 _MANY_VARIABLES = 10
+
+
+class _Estimate(NamedTuple):
+    #: A row for each probe and each component that is shown.
+    rows: pd.DataFrame
+    #: By component: why it is pale, or "" if it is not.
+    notes: dict[str, str]
+    #: The largest absolute log ratio of any component, shown or not.
+    peak: float
 
 
 class stat_knn_reldens(TwoSampleStat):
@@ -104,12 +113,9 @@ class stat_knn_reldens(TwoSampleStat):
     >>> plot = bills + stat_knn_reldens(reference="female") + facet_wrap("species")
     """
 
+    NAME = "knn_reldens"
     REQUIRED_AES = {"x", "y", "compare"}
-    DEFAULT_AES = {
-        "color": after_stat("side"),
-        "alpha": after_stat("strength"),
-        **WEIGHTS,
-    }
+    DEFAULT_AES = {"color": after_stat("side"), "alpha": after_stat("strength")}
     DEFAULT_PARAMS = {
         "geom": "cloud",
         **LAYER,
@@ -142,11 +148,10 @@ class stat_knn_reldens(TwoSampleStat):
         "strength",
         "component",
         "probe",
-        "chance_ratio",
-        "support",
         *TESTED,
     }
     IGNORED_AES = {*TwoSampleStat.IGNORED_AES, "alpha"}
+    EVIDENCE_AES = {"alpha"}
     FILLS = (*TwoSampleStat.FILLS, ComponentsFacet)
 
     def check_options(self) -> None:
@@ -166,7 +171,8 @@ class stat_knn_reldens(TwoSampleStat):
                 "valid null for the others. Leave out `level`, or the components."
             )
 
-    def compute(self, build: JointBuild) -> Computed:
+    def shown_components(self, build: JointBuild) -> list[str]:
+        """Return the components to draw, after checking that they can be estimated."""
         shown = components_shown(build, self.params["component"])
         shown = [component for component in shown if component in COMPONENTS]
         self._check_testable(shown)
@@ -175,20 +181,24 @@ class stat_knn_reldens(TwoSampleStat):
                 f"In {len(build.variables)} variables, nearest neighbours are far and "
                 f"blur the ratios. Keep to {_MANY_VARIABLES} or fewer."
             )
-        if getattr(build.host.geom, "DRAWS_MAP", False):
-            return ratio_panels(build, self.params, self.shared, shown)
+        return shown
+
+    def compute(self, build: JointBuild) -> Computed:
+        shown = self.shown_components(build)
         level = level_of(build, self.params)
         estimate = partial(self._probes, shown, level)
         estimates = estimate_each(build, estimate, rows_by_comparison)
         if not estimates:
             return Computed()
-        panels = {panel: rows for panel, (rows, _) in estimates.items()}
+        panels = {panel: found.rows for panel, found in estimates.items()}
         panels, notes = by_component(build, panels)
-        notes |= {panel: rows.pop("note").iloc[0] for panel, rows in panels.items()}
+        for panel, rows in panels.items():
+            source = 1 if isinstance(build.facet, ComponentsFacet) else panel
+            notes[panel] = estimates[source].notes.get(rows["component"].iloc[0], "")
         notes |= verdicts(level, panels, DIFFERENCE)
         log_ratios = np.concatenate([rows["log_ratio"] for rows in panels.values()])
         ends: tuple[float, ...] = (log_ratios.min(), log_ratios.max())
-        peak: float | None = max(top for _, top in estimates.values())
+        peak: float | None = max(found.peak for found in estimates.values())
         if self.params["alpha_scope"] == "global":
             if self.params["max_ratio"]:
                 ends, peak = (), np.log(self.params["max_ratio"])
@@ -207,28 +217,21 @@ class stat_knn_reldens(TwoSampleStat):
         key = PALER if weighs_evidence(self.params) else ""
         return Computed(legends=legends, key=key, **view, **placed_notes(build, notes))
 
-    def finish_layer(self, data: pd.DataFrame) -> pd.DataFrame:
-        """Under a geom of plotnine's, undo its scale's stretch of noise to opaque."""
-        if "alpha" in self.DEFAULT_AES and {"alpha", "evidence"} <= set(data):
-            data["alpha"] *= data["evidence"].max()
-        return data
-
     def _probes(
         self, shown: list[str], level: Level | None, build: JointBuild, rows: Rows
-    ) -> tuple[pd.DataFrame, float]:
-        """The probes, and the largest log ratio of any component, shown or not."""
+    ) -> _Estimate:
         probes = CloudProbes.of(build, rows, self.params, self.shared)
         ratios = probes.ratios(probes.cloud, shown, level, probes.cloud)
         probes.warn_of_cancelling(list(ratios.log_ratios))
-        parts = []
+        parts, notes = [], {}
         for component, log_ratio in ratios.log_ratios.items():
             part = probes.frame.assign(component=component, log_ratio=log_ratio)
-            part = part.assign(evidence=1.0, note="").assign(**ratios.marks)
+            part = part.assign(evidence=1.0).assign(**ratios.marks)
             if weighed := ratios.weighed.get(component):
-                note = note_on(build, rows.name, weighed)
-                part = part.assign(evidence=weighed.evidence, note=note)
+                notes[component] = note_on(build, rows.name, weighed)
+                part["evidence"] = weighed.evidence
             parts.append(part)
-        return pd.concat(parts, ignore_index=True), ratios.peak
+        return _Estimate(pd.concat(parts, ignore_index=True), notes, ratios.peak)
 
 
 def _shaded(

@@ -20,10 +20,15 @@ from ..estimators.mixture.thinning import Thinned, default_max_rows, thinned
 from ..estimators.relative.difference import difference_of
 from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.rules import FLAG, NONE, Choice, one_of, whole
-from ..grammar.bases.options import KERNEL, LABELS, LAYER, LEVEL, SAMPLES, VIEW, WEIGHTS
+from ..grammar.bases.options import KERNEL, LABELS, LAYER, LEVEL, SAMPLES, VIEW
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
-from ..grammar.joint.evidence import note_on, untestable, weighs_evidence
+from ..grammar.joint.evidence import (
+    note_on,
+    rows_and_notes,
+    untestable,
+    weighs_evidence,
+)
 from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, with_constants
 from ..grammar.joint.models import null_on_scales
 from ..grammar.joint.projections import viewed
@@ -111,8 +116,9 @@ class stat_mixdecomp(NullOrSamplesStat):
     >>> plot = geyser + stat_mixdecomp(null="normal")
     """
 
+    NAME = "mixdecomp"
     REQUIRED_AES = {"x", "y"}
-    DEFAULT_AES = {"color": after_stat("component"), "compare": None, **WEIGHTS}
+    DEFAULT_AES = {"color": after_stat("component"), "compare": None}
     DEFAULT_PARAMS = {
         "geom": "cloud",
         **LAYER,
@@ -137,8 +143,7 @@ class stat_mixdecomp(NullOrSamplesStat):
 
     def compute(self, build: JointBuild) -> Computed:
         estimates = estimate_each(build, self._points, rows_by_comparison)
-        panels = {panel: rows for panel, (rows, _) in estimates.items()}
-        notes = {panel: note for panel, (_, note) in estimates.items()}
+        panels, notes = rows_and_notes(estimates)
         placed = placed_notes(build, notes)
         if self._null:
             panels = with_constants(build, panels)

@@ -18,7 +18,7 @@ from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import NONE, Choice, one_of
 from ..estimators.values.profile import is_untrue
-from ..grammar.bases.options import CHANCE, KERNEL, LABELS, LAYER, SAMPLES, WEIGHTS
+from ..grammar.bases.options import CHANCE, KERNEL, LABELS, LAYER, SAMPLES
 from ..grammar.bases.value_axis import orient_curve, with_values
 from ..grammar.groups.bars import draws_bars, stacked
 from ..grammar.groups.curves import warn_of_untrue, with_stem_heights
@@ -89,12 +89,12 @@ class stat_mixdensity(NullOrSamplesStat):
     >>> plot = ggplot(penguins, aes("body_mass_g", compare="sex")) + stat_mixdensity()
     """
 
+    NAME = "mixdensity"
     REQUIRED_AES: set[str] = set()
     DEFAULT_AES = {
         "y": after_stat("density"),
         "fill": after_stat("component"),
         "compare": None,
-        **WEIGHTS,
     }
     DEFAULT_PARAMS = {
         "geom": "banded_line",
@@ -115,6 +115,7 @@ class stat_mixdensity(NullOrSamplesStat):
     }
     CREATES = {"density", "component", "proportion", "part", "share", "evidence"}
     FILLS = (CompareFacet,)
+    EVIDENCE_AES = {"fill"}
 
     def check_options(self) -> None:
         super().check_options()

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import geom_violin
 
 from ..estimators.samples.quantiles import box_summary, quantiles
 from ..estimators.samples.sample import Array, Sample
@@ -15,25 +14,22 @@ from ..estimators.shape.description import ShapeTests
 from ..estimators.shape.strip import strip_points, thinned
 from ..estimators.support import rules
 from ..estimators.support.rules import Choice
-from ..estimators.values.profile import SMALL_SAMPLE, Spikes
+from ..estimators.values.profile import FEW_VALUES, SMALL_SAMPLE, Spikes
 from ..grammar.bases.options import BAND, LABELS, OUTLINE
 from ..grammar.drawing.canvas import COLOR, LINETYPE
-from ..grammar.drawing.text import value_text
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_of
-from ..grammar.groups.group_stat import Groups
+from ..grammar.groups.group_stat import Columns, Groups
 from ..grammar.groups.slot_stat import (
     STYLES,
     SlotStat,
     halves,
-    outward_halves,
     without_third_half,
 )
 from ..grammar.groups.whole_ticks import whole_ticks
 from ..grammar.hosting.build import Build, Computed
 from ..grammar.scaling.limits import quantiles_on
 from ..tables.messages import listing
-from .joined_points import JoinedPoints, joins
 from .shape_kinds import (
     FEWEST_ROWS,
     LIKE_OTHER_HALF,
@@ -44,7 +40,7 @@ from .shape_kinds import (
     lowered_min_n,
     points_if_mixed,
 )
-from .shape_widths import WIDTHS, scale_of, with_widths
+from .shape_widths import WIDTHS, with_widths
 
 _PROBABILITY = rules.number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
 QUANTILE_STYLE = ("quantile_color", "quantile_linetype", "quantile_size")
@@ -61,17 +57,19 @@ class stat_pde(SlotStat):
     {mapping}
     scale : {"width", "area", "count"}
         Give a panel's shapes the same width, the same area, or areas by their n.
-    min_n : int
+    min_n : int or "auto"
         A group with fewer rows is drawn as a swarm of points at their exact values. 0
-        turns this off. For ordered categories the default is 8.
-    min_unique : int
+        turns this off. "auto" is 50, or 8 for ordered categories and in the one-sided
+        geoms, and also draws the groups alike (see the Notes).
+    min_unique : int or "auto"
         A group with fewer distinct values is all bars; without `spikes` it is points,
         of which tied ones beyond 2,000 are thinned in proportion. 0 turns this off.
+        "auto" is 12, or 6 in the one-sided geoms.
     gaussian : "auto", "paper" or bool
         Outline the robustly fitted normal: where the tests of
         `~plotnine_dist.estimators.describe_shape` find nothing against it; where the
-        paper's do, which overlook the tails; always; or never. The halves of a split
-        shape, and groups under 50 rows, get none unless this or its colour is given.
+        paper's do, which overlook the tails; always; or never. "auto" gives none to
+        the halves of a split shape, or to a group of under 50 rows.
     gaussian_color : color
         The colour of that outline.
     style : {"full", "left", "right", "left-right", "right-left", "split"}
@@ -115,7 +113,7 @@ class stat_pde(SlotStat):
     The values may be ordered categories, which get a bar each. Where both positions are
     discrete, the ordered one holds the values.
 
-    Unless `min_n` or `min_unique` is given, the groups are drawn in one way wherever
+    While `min_n` and `min_unique` are "auto", the groups are drawn in one way wherever
     they can be. Beside a group that has a shape, 20 rows are enough for one. Scores and
     counts on one axis are all bars or all curves. If some groups must be points, all
     are, provided that each has under 100 rows (20 in a one-sided geom). A bar of a
@@ -132,13 +130,14 @@ class stat_pde(SlotStat):
     >>> plot = ggplot(diamonds, aes("cut", "carat")) + geom_mirrored(box=True)
     """
 
+    NAME = "pde"
     DEFAULT_PARAMS = {
         "geom": "mirrored",
         "position": "dodge",
         "na_rm": False,
         "scale": "width",
-        "min_n": 50,
-        "min_unique": 12,
+        "min_n": "auto",
+        "min_unique": "auto",
         "gaussian": "auto",
         "gaussian_color": "#B5179E",
         "style": "full",
@@ -155,12 +154,11 @@ class stat_pde(SlotStat):
         **LABELS,
     }
     RULES = {
-        **SlotStat.RULES,
         **pareto.RULES,
         **bars.RULES,
         "scale": rules.one_of("width", "area", "count"),
-        "min_n": rules.whole(0),
-        "min_unique": rules.whole(0),
+        "min_n": rules.whole(0) | rules.one_of("auto"),
+        "min_unique": rules.whole(0) | rules.one_of("auto"),
         "gaussian": rules.one_of("auto", "paper") | rules.FLAG,
         "gaussian_color": COLOR,
         "style": rules.one_of(*STYLES),
@@ -178,55 +176,75 @@ class stat_pde(SlotStat):
         *("density", "density_low", "density_high", "smoothed", "gaussian", "share"),
         *("violinwidth", "scaled", "count", "n", "radius", "part"),
     }
-
-    def read(self, build: Build) -> Build:
-        if joins(build) and "cluster" not in build.rows:
-            raise build.error(
-                "`join=True` needs to know which points belong together. Map the "
-                'column of subjects or pairs, as in `aes(cluster="id")`.'
-            )
-        return super().read(build)
+    #: What "auto" stands for in `min_n` and `min_unique`.
+    AUTO = {"min_n": SMALL_SAMPLE, "min_unique": FEW_VALUES}
 
     def compute(self, build: Build) -> Computed:
-        style, scale = self.params["style"], scale_of(build, self.params["scale"])
-        groups = self.slots(without_third_half(build) if style == "split" else build)
-        groups = groups.assign(half=self._halves(groups))
+        is_split = self.params["style"] == "split"
+        scale = self.width_scale(build)
+        groups = self.slots(without_third_half(build) if is_split else build)
+        groups = groups.assign(half=self.halves(groups))
         kinds = self._kinds(groups)
-        joined = JoinedPoints.of(groups) if joins(build) else None
-        panels = groups.estimate(lambda i, _: self._rows(groups, i, kinds[i], joined))
+        own_points = self.own_points(groups, kinds)
+        panels = groups.estimate(
+            lambda i, _: self._rows(groups, i, kinds[i], own_points.get(i))
+        )
         panels = {panel: with_widths(rows, scale) for panel, rows in panels.items()}
         key = "\n".join(self.keys(build, list(panels.values())))
         return Computed(panels, key=key, ticks=whole_ticks(groups, "y"))
 
+    # The stats of ridges, rainclouds and half-eyes override these.
+
+    def width_scale(self, build: Build) -> str:
+        """Return what the shapes of a panel have in common: a value of `scale`."""
+        return self.params["scale"]
+
+    def halves(self, groups: Groups) -> Array:
+        """Return each group's side of its slot: -1 is left, 1 right and 0 both."""
+        return halves(groups.constants, self.params["style"])
+
+    def own_points(self, groups: Groups, kinds: list[Kind]) -> dict[int, Columns]:
+        """Return the rows to draw as points, by the number of their group."""
+        points = {}
+        for i, (sample, kind) in enumerate(zip(groups.samples, kinds, strict=True)):
+            if kind.as_points is LIKE_OTHER_HALF:  # it may have any number of rows
+                points[i] = point_rows(thinned(sample.distinct))
+            elif kind.as_points:
+                points[i] = point_rows(sample.distinct)
+        return points
+
+    def spike_rows(self, groups: Groups, i: int, spikes: Spikes) -> Columns:
+        """Return the rows of the bars of the i-th group."""
+        return {"y": spikes.values, "part": "spike", "share": spikes.shares}
+
+    def marks(self, build: Build, sample: Sample) -> Iterator[Columns]:
+        """Yield the rows of each kind of summary that is drawn on a group."""
+        levels = self.params["draw_quantiles"]
+        if levels is not None and np.size(levels):
+            scale = build.scales_of(1).y
+            at = quantiles_on(scale, sample, np.atleast_1d(levels))
+            yield {"y": at, "part": "quantile"}
+        if self.params["box"]:
+            yield {"y": box_summary(sample), "part": "box"}
+
     def keys(self, build: Build, panels: list[pd.DataFrame]) -> Iterator[str]:
-        """A sentence for each kind of mark that has no legend."""
-        geom = build.host.geom
-        outlined = any(rows["gaussian"].notna().any() for rows in panels)
-        if outlined and "gaussian_color" in getattr(geom, "DEFAULT_PARAMS", ()):
+        """Yield a sentence of the caption for each kind of mark that has no legend."""
+        has_normal = any(rows["gaussian"].notna().any() for rows in panels)
+        if has_normal and "normal" in build.host.marks:
             yield "Dashed: a fitted normal."
         if any((rows["part"] == "median").any() for rows in panels):
             yield "Line across points: their median."
-        is_labelled = getattr(geom, "RIDGED", False) and self.params["labels"]
-        if is_labelled and any((rows["part"] == "spike").any() for rows in panels):
-            yield "Each bar is a share of its own group."
-
-    def _halves(self, groups: Groups) -> Array:
-        build = groups.build
-        is_free = joins(build) and "style" not in build.host.geom.given
-        if is_free and (outward := outward_halves(groups.constants)) is not None:
-            return outward  # so that the lines cross no shape
-        return halves(groups.constants, self.params["style"])
 
     def _kinds(self, groups: Groups) -> list[Kind]:
-        build, min_n = groups.build, self.params["min_n"]
-        given = self._given_by_user(build)
-        if build.categorical and "min_n" not in given:  # bars need no large group
-            min_n = FEWEST_ROWS
-        wanted, min_unique = self.params["spikes"], self.params["min_unique"]
-        draws_alike = bars.draws_bars(build) and not given & {"min_n", "min_unique"}
+        """Return whether each group is drawn as a curve, as bars or as points."""
+        build = groups.build
+        auto = self.AUTO | ({"min_n": FEWEST_ROWS} if build.categorical else {})
+        given = {name: n for name, n in self.options(*auto).items() if n != "auto"}
+        min_n, min_unique = (auto | given).values()
+        draws_alike = bars.draws_bars(build) and not given
         least = lowered_min_n(groups, min_n) if draws_alike else min_n
-        kinds = kinds_of(groups, wanted, least, min_unique)
-        if isinstance(build.host.geom, geom_violin):
+        kinds = kinds_of(groups, self.params["spikes"], least, min_unique)
+        if "point" not in build.host.marks:
             return [Kind(kind.spikes) for kind in kinds]
         if draws_alike:
             kinds = bars_or_curves(groups, kinds)
@@ -236,12 +254,6 @@ class stat_pde(SlotStat):
         small = [i for i, sample in enumerate(groups.samples) if sample.n < least]
         self._warn_of_points(groups, [i for i in small if kinds[i].as_points], least)
         return kinds
-
-    def _given_by_user(self, build: Build) -> frozenset[str]:
-        """The options that the user wrote, as against the defaults of a geom."""
-        geom = build.host.geom
-        of_geom = set(getattr(geom, "DEFAULT_PARAMS", ()))
-        return self.given - of_geom.difference(getattr(geom, "given", ()))
 
     def _warn_of_points(self, groups: Groups, few: list[int], min_n: int) -> None:
         build = groups.build
@@ -259,51 +271,38 @@ class stat_pde(SlotStat):
             )
 
     def _rows(
-        self, groups: Groups, i: int, kind: Kind, joined: JoinedPoints | None
-    ) -> dict[str, Any]:
-        """One group's curve and bars, or its points, and the marks on them."""
+        self, groups: Groups, i: int, kind: Kind, points: Columns | None
+    ) -> Columns:
+        """Return the i-th group's curve, bars and points, and the marks on them."""
         build, sample, spikes = groups.build, groups.samples[i], kind.spikes
-        if kind.as_points:
-            groups.choose(i, kind.as_points)
-            may_be_many = kind.as_points is LIKE_OTHER_HALF
-            shown = thinned(sample.distinct) if may_be_many else sample.distinct
-            body = {} if joined else _points(shown)
-        else:
-            groups.choose(i, spikes.choice)
-            body = self._curve(groups, i, spikes) if spikes.rest else {}
+        groups.choose(i, kind.as_points or spikes.choice)
+        has_curve = spikes.rest and not kind.as_points
+        curve = self._curve(groups, i, spikes) if has_curve else {}
         marks = []
         for mark in self.marks(build, sample):
-            names, at = body.keys() & _CURVES, mark["y"]
-            on_curve = {n: np.interp(at, body["y"], body[n], 0, 0) for n in names}
+            names, at = curve.keys() & _CURVES, mark["y"]
+            on_curve = {n: np.interp(at, curve["y"], curve[n], 0, 0) for n in names}
             marks.append(mark | on_curve)
         if kind.as_points and self._marks_median(build, sample):
             marks.append({"y": quantiles(sample, [0.5]), "part": "median"})
-        if joined:
-            marks.append(joined.rows(i))
-        elif getattr(build.host.geom, "RAINS", False) and body.get("part") != "point":
-            marks.append(_points(thinned(sample.distinct)))
-        spiked = {"y": spikes.values, "part": "spike", "share": spikes.shares}
-        if getattr(build.host.geom, "RIDGED", False) and spikes.rest:
-            spiked["at"] = _whereabouts(build.scales_of(groups.panels[i]).y, spikes)
-        rows = bars.stacked(body, spiked, *marks, order_by="y")
+        spiked = self.spike_rows(groups, i, spikes)
+        rows = bars.stacked(curve, spiked, points or {}, *marks, order_by="y")
         absent = {name: np.nan for name in _CURVES if name not in rows}
-        return rows | absent | {"n": sample.n, "radius": body.get("radius", np.nan)}
+        return rows | absent | {"n": sample.n, "radius": curve.get("radius", np.nan)}
 
     def _marks_median(self, build: Build, sample: Sample) -> bool:
-        """Whether a group's points get a line at their median."""
+        """Return whether a group's points get a line at their median."""
         is_drawn = 0.5 in np.atleast_1d(self.params["draw_quantiles"])
-        is_wanted = getattr(build.host.geom, "MARKS_MEDIAN", False)
-        return is_wanted and sample.size > 1 and not is_drawn
+        return "median" in build.host.marks and sample.size > 1 and not is_drawn
 
     def _curve(self, groups: Groups, i: int, spikes: Spikes) -> dict[str, Any]:
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
         curve = curve_of(groups, i, spikes, "y", **options)
         rule = self.params["gaussian"]
-        is_asked = self._given_by_user(groups.build) & {"gaussian", "gaussian_color"}
         # On one half alone, it would read as a difference; and in a small group, the
         # tests could find nothing against it.
         is_small = groups.samples[i].n < SMALL_SAMPLE
-        if (self.params["style"] == "split" or is_small) and not is_asked:
+        if (self.params["style"] == "split" or is_small) and rule == "auto":
             rule = False
         if spikes.rest and rule and not (len(spikes.values) and isinstance(rule, str)):
             normal = ShapeTests(spikes.rest).normal_outline(curve["y"], rule)
@@ -314,23 +313,8 @@ class stat_pde(SlotStat):
             groups.choose(i, Choice("gaussian", normal is not None, why))
         return curve
 
-    def marks(self, build: Build, sample: Sample) -> Iterator[dict[str, Any]]:
-        """The rows of each kind of summary that is drawn on a group."""
-        levels = self.params["draw_quantiles"]
-        if levels is not None and np.size(levels):
-            scale = build.scales_of(1).y
-            at = quantiles_on(scale, sample, np.atleast_1d(levels))
-            yield {"y": at, "part": "quantile"}
-        if self.params["box"]:
-            yield {"y": box_summary(sample), "part": "box"}
 
-
-def _whereabouts(scale: Any, spikes: Spikes) -> Array:
-    """The words that say at which of the user's values each spike lies."""
-    values = scale.inverse(spikes.values) if len(spikes.values) else ()
-    return np.array([f" at {value_text(value)}" for value in values], dtype=object)
-
-
-def _points(data: Distinct) -> dict[str, Any]:
+def point_rows(data: Distinct) -> Columns:
+    """Return the rows of a swarm, each with its share of the group's weight."""
     y, share = strip_points(data)
     return {"y": y, "part": "point", "share": share}

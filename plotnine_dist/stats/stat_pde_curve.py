@@ -8,7 +8,7 @@ from plotnine import after_stat, position_fill, position_stack
 
 from ..estimators.shape import pareto
 from ..estimators.support.errors import InputError
-from ..grammar.bases.options import BAND, LABELS, LAYER, OUTLINE, WEIGHTS
+from ..grammar.bases.options import BAND, LABELS, LAYER, OUTLINE
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_rows, drawn_heights, with_stem_heights
 from ..grammar.groups.group_stat import Groups, GroupStat
@@ -56,7 +56,8 @@ class stat_pde_curve(GroupStat):
     >>> plot = ggplot(faithful, aes("eruptions")) + stat_pde_curve(band=0.9)
     """
 
-    DEFAULT_AES = {"y": after_stat("smoothed"), **WEIGHTS}
+    NAME = "pde_curve"
+    DEFAULT_AES = {"y": after_stat("smoothed")}
     DEFAULT_PARAMS = {
         "geom": "banded_line",
         **LAYER,

@@ -4,7 +4,7 @@ import pandas as pd
 from plotnine import after_stat
 
 from ..estimators.copula import maps, ranks
-from ..grammar.bases.options import CHANCE, LABELS, LAYER, WEIGHTS
+from ..grammar.bases.options import CHANCE, LABELS, LAYER
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.evidence import paled
 from ..grammar.joint.joint_stat import Rows, estimate_each
@@ -53,7 +53,8 @@ class stat_pseudo_obs(RankStat):
     >>> plot = ggplot(faithful, aes("eruptions", "waiting")) + stat_pseudo_obs()
     """
 
-    DEFAULT_AES = {"color": after_stat("normalized"), **WEIGHTS}
+    NAME = "pseudo_obs"
+    DEFAULT_AES = {"color": after_stat("normalized")}
     DEFAULT_PARAMS = {
         "geom": "ringed_point",
         **LAYER,
@@ -81,4 +82,6 @@ class stat_pseudo_obs(RankStat):
         frame = rows.others.iloc[shown].assign(
             x=u, y=v, u=u, v=v, normalized=normalized
         )
-        return rows_with_evidence(build, rows.name, self.params, pair, frame)
+        return rows_with_evidence(
+            build, rows.name, self.params, pair, frame, self.shared
+        )

@@ -12,7 +12,7 @@ from ..grammar.scaling.limits import quantiles_on
 from ..grammar.scaling.orientation import OPPOSITE
 
 
-class stat_quartiles(GroupStat):
+class QuartilesStat(GroupStat):
     """The quartiles of each panel's pooled data.
 
     Parameters
@@ -39,6 +39,8 @@ class stat_quartiles(GroupStat):
     >>> plot = carats + geom_quartiles() + geom_sectioned()
     """
 
+    NAME = "quartiles"
+    LAYER_NAME = "geom_quartiles"
     DEFAULT_PARAMS = {"geom": "quartiles", **LAYER, "orientation": None}
     CREATES = {"quantile", "yintercept"}
     IGNORED_AES = {"compare", "color", "fill", "group", *STYLE_AES}

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import after_stat, geom_bar, geom_col
+from plotnine import after_stat
 
 from ..estimators.relative import reldist
 from ..estimators.relative.rank_smoothing import joint_size
 from ..estimators.support.errors import DegenerateError, InputError
 from ..estimators.support.rules import Choice
 from ..estimators.values.profile import is_untrue, tolerance
-from ..grammar.bases.options import BAND, LABELS, LAYER, SAMPLES, WEIGHTS
+from ..grammar.bases.options import BAND, LABELS, LAYER, SAMPLES
 from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
 from ..grammar.drawing.text import as_typed, sample_name
@@ -107,8 +107,9 @@ class stat_reldist(TwoSampleStat):
     >>> plot = masses + stat_reldist(band=0.9)
     """
 
+    NAME = "reldist"
     REQUIRED_AES = {"compare"}
-    DEFAULT_AES = {"y": after_stat("ratio"), **WEIGHTS}
+    DEFAULT_AES = {"y": after_stat("ratio")}
     DEFAULT_PARAMS = {
         "geom": "banded_line",
         **LAYER,
@@ -253,7 +254,7 @@ class stat_reldist(TwoSampleStat):
         self, build: JointBuild, panel: int, frame: pd.DataFrame
     ) -> pd.DataFrame:
         frame = frame.assign(x=on_scale(build.scales_of(panel).x, frame["quantile"]))
-        if isinstance(build.host.geom, geom_col | geom_bar):
+        if "column" in build.host.marks:
             if self.params["band"]:
                 raise InputError("Bars cannot show a `band`. Leave out one.")
             if self.params["method"] == "bins":
@@ -269,8 +270,7 @@ class stat_reldist(TwoSampleStat):
 
 def _by_level(build: JointBuild) -> dict[str, Any]:
     """The mapping that tells the levels apart: colour, unless that does another job."""
-    constants = getattr(build.host.geom, "aes_params", ())
-    taken = "color" in build.parts or "color" in constants
+    taken = "color" in build.parts or "color" in build.host.constants
     return {"linetype" if taken else "color": after_stat("comparison")}
 
 

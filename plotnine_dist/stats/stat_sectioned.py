@@ -29,6 +29,9 @@ from ..tables.messages import listing
 #: The share of a slot that all shifts together take: by default, and at most.
 _DEFAULT_RISE, _MAX_RISE = 0.5, 0.9
 
+#: The default fill, from which the ramp of sections and its colour bar start.
+SECTION_FILL = "#3F5C7C"
+
 
 class stat_sectioned(SlotStat):
     """Density levels of each group, for a sectioned density plot.
@@ -101,6 +104,7 @@ class stat_sectioned(SlotStat):
     >>> plot = carats + geom_sectioned() + theme_sectioned()
     """
 
+    NAME = "sectioned"
     DEFAULT_PARAMS = {
         "geom": "sectioned",
         "position": "dodge",
@@ -176,11 +180,11 @@ class stat_sectioned(SlotStat):
         same_step = np.allclose(steps, steps.iloc[0], atol=0)
         shared = same_step and rows["sections"].nunique() == 1
         top = int(rows["sections"].max())
-        has_fill = "fill" in {*build.host.mapping, *build.host.geom.aes_params}
+        has_fill = "fill" in {*build.host.mapping, *build.host.constants}
         if has_fill or top < 2 or not shared:
             step = f", by {number_text(steps.iloc[0], 2)} a section" if shared else ""
             return replace(computed, key=f"Brighter is denser{step}.")
-        color = tuple(rgba(build.host.geom.DEFAULT_AES["fill"]))
+        color = tuple(rgba(SECTION_FILL))
         legends = {"density": RampLegend("density", color, top, float(steps.iloc[0]))}
         mapping = {"fill": after_stat("density")}
         return replace(computed, legends=legends, mapping=mapping)

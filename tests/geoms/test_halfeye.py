@@ -80,4 +80,4 @@ def test_an_interval_is_a_share(value):
 
 def test_another_stat_has_no_intervals():
     with pytest.raises(PlotnineError, match="its own stat"):
-        layer_data(MASSES + geom_halfeye(stat="pde"))
+        layer_data(MASSES + geom_halfeye(stat="ydensity"))

@@ -222,8 +222,7 @@ def test_a_split_shape_has_no_normal_unless_it_is_asked_for():
         return layer_data(plot)["gaussian"].notna().any()
 
     assert has_normal() and not has_normal(style="split")
-    assert has_normal(style="split", gaussian="auto")
-    assert has_normal(style="split", gaussian_color="red")
+    assert has_normal(style="split", gaussian="paper")
 
 
 def test_a_group_under_50_rows_has_no_normal_unless_it_is_asked_for():
@@ -234,4 +233,4 @@ def test_a_group_under_50_rows_has_no_normal_unless_it_is_asked_for():
         rows = layer_data(plot + geom_mirrored(**options))
         return set(rows.loc[rows["gaussian"].notna(), "group"])
 
-    assert (outlined(), outlined(gaussian="auto")) == ({2}, {1, 2})
+    assert (outlined(), outlined(gaussian="paper")) == ({2}, {1, 2})

@@ -102,7 +102,7 @@ ELSEWHERE = {
     "labels",
     "na_rm",
     "stat_copula_points.random_state",
-    "stat_copula_parallel.random_state",
+    "CopulaParallelStat.random_state",
     "stat_mixdecomp.method",
     "stat_mixdensity.method",
 }

@@ -12,7 +12,7 @@ from plotnine import aes, element_blank, labs, scale_fill_cmap_d, theme
 
 from ...estimators.values.profile import TINY_SAMPLE
 from ...facets.facet_overlap import facet_overlap
-from ...geoms.geom_overlap import geom_overlap
+from ...geoms.geom_overlap import OverlapGeom
 from ...grammar.drawing.sizes import suggest_size
 from ...grammar.drawing.text import as_typed, level_text, sample_name
 from ...grammar.hosting.geom_layer import MarksLayer
@@ -54,7 +54,7 @@ def add_panels(
     )
     plot += aes(x="value")
     mapping = aes(**{name: name for name in _MAPPED})
-    layer = geom_overlap(mapping, marks, labels=labels, show_legend=not lanes)
+    layer = OverlapGeom(mapping, marks, labels=labels, show_legend=not lanes)
     plot += MarksLayer.of(layer, [scale_fill_cmap_d()] * (len(levels) > _WITHOUT_GREY))
 
     names = [level_text(levels[lane.sample]) for lane in lanes or ()]

@@ -18,7 +18,7 @@ from ..drawing.covering import covering_choice
 from ..drawing.raster import is_dense
 from ..hosting.geom_layer import GeomLayer
 from ..hosting.stat_layer import StatLayer
-from . import documentation
+from . import documentation, partners
 from .dist_stat import DistStat
 from .options import LAYER, reject_lazy, reject_unknown, warn_of_idle
 
@@ -27,74 +27,66 @@ SOLID = {"alpha": 1, "linetype": "solid"}
 
 
 class DistGeom(geom):
-    """A geom that takes, shows and checks the options of its stat, `STAT`."""
+    """A geom that draws one panel at a time, in `paint`.
 
+    If it has a stat of its own, `STAT`, it also takes, documents and checks that
+    stat's options.
+    """
+
+    #: What `geom=` calls it in this package's stats. A subclass does not inherit it.
+    NAME: str
     STAT: type[DistStat] | None = None
     DEFAULT_PARAMS = {"stat": "identity", **LAYER}
-    #: Whether it draws right on polar axes, as points alone do.
-    BENDS = False
-    #: Whether it draws the rows whose `part` is "spike".
-    DRAWS_BARS = False
-
-    #: Whether it wants every group's rows as points, too.
-    RAINS = False
-    #: Whether it wants the median of a group that is drawn as points.
-    MARKS_MEDIAN = False
-    #: Whether it draws ridges, which take a `height` and say what their shares are of.
-    RIDGED = False
-    #: The axis of its groups, where both positions are continuous.
-    GROUPS_ON: str | None = None
-    #: Whether it wants the cells of a map, in place of a cloud's probes.
-    DRAWS_MAP = False
-    #: Whether it leaves out those of very many marks that others cover.
-    SKIPS_COVERED = False
-    #: Aesthetics on which it does not show what the stat computes.
-    NOT_COMPUTED: set[str] = set()
-    #: What its options may be, beyond its stat's rules.
+    #: The values that each option accepts, beyond the rules of its stat.
     RULES: Mapping[str, Rule] = {}
+    #: The marks that it can draw beside a curve. See `Host.marks`.
+    MARKS = frozenset({"point"})
+    #: Whether it draws correctly on polar axes, as only points do.
+    BENDS = False
+    #: Whether, among very many marks, it leaves out those that others cover.
+    SKIPS_COVERED = False
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
+        partners.declare("geom", cls)
         params, text = cls.DEFAULT_PARAMS, documentation.fill_in(cls.__doc__)
         if cls.STAT:
-            params = cls.STAT.DEFAULT_PARAMS | params
+            params = cls.STAT.DEFAULT_PARAMS | params | {"stat": cls.STAT.NAME}
             del params["geom"]
             text = documentation.with_options_of(text, str(cls.STAT.__doc__))
         cls.__doc__ = text
         cls.__signature__ = documentation.signature(params)  # type: ignore[attr-defined]
 
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
-        reject_lazy(type(self).__name__, mapping, data)
-        stat = kwargs.get("stat")
-        #: The arguments that were given, as against the defaults.
+        who = type(self).__name__
+        reject_lazy(who, mapping, data)
+        #: The names of the arguments that the user gave.
         self.given = frozenset(kwargs)
+        stat = kwargs.get("stat")
+        if stat is not None:
+            stat = partners.stat_for(self, partners.resolve("stat", stat))
+            kwargs["stat"] = stat
         if isinstance(stat, DistStat):
-            # Plotnine would take the object as it is, and drop the other arguments.
+            # Plotnine would take the stat object as it is, and drop the arguments of
+            # the one from the other. Here the geom's arguments win, and both get all.
             self.given |= stat.given
+            of_stat = compat.arguments_of(stat, but="geom")
+            mapping = mapping or kwargs.pop("mapping", None) or of_stat["mapping"]
+            data = of_stat["data"] if data is None else data
             options = {name: kwargs[name] for name in kwargs.keys() - {"geom"}}
-            if self.STAT and isinstance(stat, self.STAT):
-                own = self._own_defaults(self.STAT)
-                options = {n: own[n] for n in own.keys() - stat.given} | options
-                kwargs = options | kwargs
-            stat = stat.with_options(options)
-            given = compat.arguments_of(kwargs["stat"], but="geom")
-            mapping = mapping or kwargs.pop("mapping", None) or given["mapping"]
-            data = given["data"] if data is None else data
-            kwargs = given | kwargs | {"stat": stat}
+            kwargs = of_stat | kwargs | {"stat": stat.with_options(options)}
             del kwargs["mapping"], kwargs["data"]
         elif self.STAT and stat is None:
-            kwargs = self._own_defaults(self.STAT) | kwargs
-            reject_unknown(type(self).__name__, kwargs, self.STAT, type(self))
+            # A subclass may give the stat's options other defaults.
+            own, of_stat = self.DEFAULT_PARAMS, self.STAT.DEFAULT_PARAMS
+            changed = (n for n in own if n in of_stat and own[n] is not of_stat[n])
+            kwargs = {name: own[name] for name in changed} | kwargs
+            reject_unknown(who, kwargs, self.STAT, type(self))
         super().__init__(mapping, data, **kwargs)
-        check_arguments(type(self).__name__, self.RULES, **self.params)
-        # Without either, the geom may be in the making for a stat, with its options.
+        check_arguments(who, self.RULES, **self.params)
+        # A geom with no stat yet may be meant for a stat's `geom=`, with its options.
         if self.STAT or stat is not None:
             compat.layer_of_geom(self)  # makes the stat, which checks the options
-
-    def _own_defaults(self, stat: type[DistStat]) -> dict[str, Any]:
-        """The stat's options to which this class gives other defaults."""
-        own, stats = self.DEFAULT_PARAMS, stat.DEFAULT_PARAMS
-        return {n: own[n] for n in own if n in stats and own[n] is not stats[n]}
 
     def __radd__(self, other: ggplot) -> ggplot:
         stock = compat.layer_of_geom(deepcopy(self))
@@ -107,11 +99,14 @@ class DistGeom(geom):
 
     @property
     def _raster(self) -> Any:
-        """As given. Plotnine's own default is False, which here asks for vectors."""
+        """The argument `raster`, or None if it was not given.
+
+        Plotnine's layer has False in that case, which here would ask for vectors.
+        """
         return compat.arguments_of(self, but="stat").get("raster")
 
     def choice(self, data: pd.DataFrame) -> Choice | None:
-        """What `explain` says of how these built rows will be drawn."""
+        """Return what `explain` reports about how these built rows will be drawn."""
         if self.SKIPS_COVERED and len(data):
             return covering_choice(data, self._raster)
         return None
@@ -126,18 +121,21 @@ class DistGeom(geom):
     ) -> None:
         self.paint(data, Canvas(panel_params, coord, ax, self.params))
 
-    # The hooks.
+    # A subclass implements these.
 
     def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
-        """Default aesthetics that suit the layer's rows better than `DEFAULT_AES`."""
+        """Return default aesthetics that suit these rows better than `DEFAULT_AES`."""
         return {}
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        """Draw one panel's rows, which are upright."""
+        """Draw one panel's rows, which are upright. The canvas may turn them."""
         raise NotImplementedError
 
 
-def params_for(stat: type[DistStat], *drawn: str) -> dict[str, Any]:
-    """The parameters of a stat's own geom, which itself uses the options `drawn`."""
-    params = {name: stat.DEFAULT_PARAMS[name] for name in ("position", "na_rm", *drawn)}
-    return {"stat": stat.__name__.removeprefix("stat_"), **params}
+def params_for(stat: type[DistStat], *used: str) -> dict[str, Any]:
+    """Return the `DEFAULT_PARAMS` of a stat's own geom.
+
+    `used` names the stat's options that the geom reads too.
+    """
+    params = {name: stat.DEFAULT_PARAMS[name] for name in ("position", "na_rm", *used)}
+    return {"stat": stat, **params}

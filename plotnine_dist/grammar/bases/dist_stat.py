@@ -9,75 +9,104 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from plotnine import ggplot
+from plotnine.geoms.geom import geom
 from plotnine.stats.stat import stat
 
 from ...estimators.chance.resampling import draw_seed
 from ...estimators.support.rules import Rule, check
+from ...tables.columns import FACTORS
 from ...tables.messages import PlotnineError, user_errors
 from .. import compat
 from ..hosting.build import Build, Computed, Record
 from ..hosting.stat_layer import StatLayer
 from ..hosting.stat_steps import compute_by_name
 from ..panels.filled_facets import FilledFacet
-from . import documentation
-from .options import COMMON_RULES, reject_lazy, reject_unknown, warn_of_idle
+from ..scaling.paling import pale_by_evidence
+from . import documentation, partners
+from .options import COMMON_RULES, LAYER, reject_lazy, reject_unknown, warn_of_idle
 
 STYLE_AES = {"alpha", "shape", "size", "linetype"}
 
 
 class DistStat(stat):
-    """A stat is its options. All else comes in a `Build`, and leaves as `Computed`."""
+    """A stat that holds only its options.
 
-    #: What each option may be.
-    RULES: Mapping[str, Rule] = {}
-    #: Options that count only where another is set, or has some value.
+    The rows and all that is known of the plot reach it in a `Build`, and its results
+    leave in a `Computed`. A subclass implements `read` and `compute`.
+
+    `DEFAULT_PARAMS` and `RULES` are inherited entry by entry. So a base declares the
+    options that it needs, and a subclass lists only what it adds or changes.
+    """
+
+    #: What `stat=` calls it in this package's geoms. A subclass does not inherit it.
+    NAME: str
+    #: What messages call the layer; by default the class's name.
+    LAYER_NAME: str
+    DEFAULT_PARAMS: dict[str, Any] = {"geom": "point", **LAYER}
+    #: The values that each option accepts.
+    RULES: Mapping[str, Rule] = COMMON_RULES
+    #: Options that have an effect only with another one. Each maps to that option's
+    #: name and the value that it must have, where None means any but None and False.
     NEEDS: dict[str, tuple[str, Any]] = {}
     #: Aesthetics that count only when mapped on the layer, not when inherited.
     IGNORED_AES: set[str] = set()
-    #: The kinds of facet whose panels the stat fills from the rows taken once.
+    #: The facets under which the stat gets the rows once, and fills every panel itself.
     FILLS: tuple[type[FilledFacet], ...] = ()
-    #: Whether each group of rows gets an estimate of its own.
+    #: Whether each group gets an estimate of its own, and not each panel.
     SPLITS = False
-    #: The only aesthetics that make such groups, if not all discrete ones do.
+    #: The aesthetics that make those groups. If it is empty, all discrete ones do.
     PARTS: tuple[str, ...] = ()
-    #: Whether it ignores an inherited colour where another layer computes one.
+    #: Whether it ignores an inherited `color` when another layer computes that colour.
     GIVES_WAY = False
-    #: Whether each group takes a slot, `width` wide, that can be dodged.
+    #: Whether each group takes a slot on the group axis, which `position` can dodge.
     SLOTTED = False
-    #: Whether only the order of the values matters.
+    #: Whether it reads the values before any scale, as only their order matters.
     ORDINAL = False
-    #: Whether its panels are square, unless the user says otherwise.
+    #: Whether its panels are square, unless the user sets an aspect ratio.
     SQUARE = False
-    #: What it draws on in a matrix: "values", "ranks", the "diagonal", or "nothing".
+    #: The axes that it needs in `facet_pairs`: "values", "ranks", those of the
+    #: "diagonal", or "nothing".
     SPACE = "values"
-    #: The kind of value in which a build reaches it.
+    #: The aesthetics that its `evidence` pales under a geom such as
+    #: `geom_point(stat=...)`. This package's own layer does that by itself.
+    EVIDENCE_AES: set[str] = set()
+    #: The class of the `Build` that it gets.
     BUILD: type[Build] = Build
     #: Where it records its choices, in the copy of a plot that `explain` builds.
     record: Record | None = None
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
+        partners.declare("stat", cls)
+        cls.LAYER_NAME = vars(cls).get("LAYER_NAME", cls.__name__)
+        parent: Any = super(cls, cls)
+        # The class's own options come first, in its signature too.
+        cls.DEFAULT_PARAMS = (
+            cls.DEFAULT_PARAMS | parent.DEFAULT_PARAMS | cls.DEFAULT_PARAMS
+        )
+        cls.RULES = {**parent.RULES, **cls.RULES}
         cls.__doc__ = documentation.fill_in(cls.__doc__)
         cls.__signature__ = documentation.signature(cls.DEFAULT_PARAMS)  # type: ignore[attr-defined]
 
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
-        reject_lazy(type(self).__name__, mapping, data)
-        # Plotnine would take the position of the geom, which may stack or not dodge.
-        position = {"position": self.DEFAULT_PARAMS["position"]}
-        super().__init__(mapping, data, **position | kwargs)
-        #: The arguments that were given, as against the defaults.
+        reject_lazy(self.LAYER_NAME, mapping, data)
+        #: The names of the arguments that the user gave.
         self.given = frozenset(kwargs)
+        partner = kwargs.get("geom", self.DEFAULT_PARAMS["geom"])
+        kwargs["geom"] = partner = partners.resolve("geom", partner)
+        # Plotnine would take the position of the geom, which may stack or not dodge.
+        kwargs.setdefault("position", self.DEFAULT_PARAMS["position"])
+        super().__init__(mapping, data, **kwargs)
         self._check()
-        if isinstance(name := self.params["geom"], str):
-            geom = compat.registered(f"geom_{name.removeprefix('geom_')}")
-            reject_unknown(type(self).__name__, kwargs, type(self), geom)
+        if not isinstance(partner, geom):  # which has checked the arguments itself
+            own = partners.stat_for(partner, type(self))
+            reject_unknown(self.LAYER_NAME, kwargs, own, partner)
 
     def with_options(self, options: Mapping[str, Any]) -> Self:
-        """A copy that has those of the options which it knows."""
-        changed = copy(self)
-        changed.params = self.params | {
-            name: options[name] for name in self.params.keys() & options.keys()
-        }
+        """Return a copy with these options. Those that it does not have are skipped."""
+        changed, known = copy(self), self.params.keys() & options.keys()
+        changed.params = self.params | {name: options[name] for name in known}
+        changed.given = self.given | known
         changed.aes_params = self.aes_params | {
             name: options[name] for name in self.aesthetics() & options.keys()
         }
@@ -85,52 +114,75 @@ class DistStat(stat):
         changed._check()
         return changed
 
+    def converted_to(self, subclass: type[DistStat]) -> DistStat:
+        """Return a stat of the subclass, with the arguments that this one was given."""
+        arguments = compat.arguments_of(self, but="stat") | self.params
+        kept = arguments.keys() & {*self.given, "mapping", "data"}
+        converted = subclass(**{name: arguments[name] for name in kept})
+        converted.LAYER_NAME = self.LAYER_NAME
+        vars(converted).update(vars(self) | vars(converted))  # such as `shared`
+        return converted
+
     def _check(self) -> None:
-        who = type(self).__name__
+        who = self.LAYER_NAME
         with user_errors(who):
-            check({**COMMON_RULES, **self.RULES}, **self.params)
+            check(self.RULES, **self.params)
             self.check_options()
         for name in self.aes_params.keys() - {"x", "y"}:
             if isinstance(column := self.aes_params[name], str):
                 raise PlotnineError(f"{who}: Map it, as in `aes({name}={column!r})`.")
         if isinstance(self.params.get("random_state"), np.random.Generator):
-            # Drawn once, so that the plot is the same each time that it is shown.
+            # A seed is drawn once, so that the plot is the same each time it is shown.
             self.params["random_state"] = draw_seed(self.params["random_state"])
             compat.set_arguments(self, self.options("random_state"))
 
     def __radd__(self, other: ggplot) -> ggplot:
-        warn_of_idle(type(self).__name__, self)
-        return StatLayer.hosting(compat.layer_of_stat(self)).__radd__(other)
+        suited = partners.stat_for(self.params["geom"], self)
+        warn_of_idle(self.LAYER_NAME, suited)
+        return StatLayer.hosting(compat.layer_of_stat(suited)).__radd__(other)
 
     @classmethod
     def aesthetics(cls) -> set[str]:
-        return super().aesthetics() | {"x", "y"}
+        return super().aesthetics() | {"x", "y", *FACTORS}
 
     def fills(self, facet: Any) -> bool:
+        """Return whether it fills the panels of this facet from one set of rows."""
         return isinstance(facet, self.FILLS)
 
     def not_inherited(self) -> set[str]:
+        """Return the aesthetics that it does not take from the plot's mapping."""
         return self.IGNORED_AES
 
     def options(self, *names: str) -> dict[str, Any]:
+        """Return the values of these options, by name."""
         return {name: self.params[name] for name in names}
 
-    # The hooks.
+    # A subclass implements these.
 
     def check_options(self) -> None:
         """Raise an InputError for options that do not go together."""
 
     def read(self, build: Any) -> Build:
-        """Check the mapped columns, before any scale, and add what they show."""
+        """Check the mapped columns before any scale, and return what was found."""
         raise NotImplementedError
 
     def compute(self, build: Any) -> Computed:
+        """Return the estimates, from complete rows that are on their scales."""
         raise NotImplementedError
 
-    # Plotnine calls these where one of its own geoms names the stat.
+    # Plotnine calls these when one of its own geoms names the stat, as in
+    # `geom_point(stat="mixdecomp")`. No `StatLayer` hosts the stat then.
 
     def use_defaults(self, data: pd.DataFrame) -> pd.DataFrame:
         return data.assign(**self.aes_params)
 
     def compute_layer(self, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
         return compute_by_name(self, data, layout)
+
+    def finish_layer(self, data: pd.DataFrame) -> pd.DataFrame:
+        computed = self.EVIDENCE_AES.intersection(self.DEFAULT_AES, data)
+        if "alpha" in computed and "evidence" in data:
+            # The stock scale makes the strongest probe opaque, even if it is noise.
+            data["alpha"] *= data["evidence"].max()
+        pale_by_evidence(data, computed - {"alpha"})
+        return data

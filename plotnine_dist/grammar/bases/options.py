@@ -37,7 +37,6 @@ _COMMON_NEEDS = {
 #: The defaults of options and aesthetics that several stats share.
 LAYER = {"position": "identity", "na_rm": False}
 LABELS = {"labels": True}
-WEIGHTS = dict.fromkeys(FACTORS)
 SAMPLES = {"reference": None, "comparison": None}
 VIEW = {"variables": None, "projection": None}
 OUTLINE = {"spikes": "auto", "smooth": "auto", "spread_ties": True}

@@ -31,14 +31,16 @@ _FEW_VALUES, _MUCH_REPEATED = 53, 5
 B = TypeVar("B", bound=Build)
 
 
-def orient(build: B, upright: str, forced: str | None) -> tuple[B, str]:
+def orient(
+    build: B, upright: str, forced: str | None, groups_on: str | None = None
+) -> tuple[B, str]:
     """Find the axis of the values, which is `upright` unless the layer lies flipped."""
     if "x" not in build.rows and "y" not in build.rows:
         raise PlotnineError(f"{build.who} needs `x` or `y` mapped to the values.")
     if forced:
         axis = upright if forced == "x" else OPPOSITE[upright]
     else:
-        axis = _value_axis(build)
+        axis = _value_axis(build, groups_on)
         why = f"{build.names[axis]!r} holds the values"
         build.choose(Choice("orientation", "x" if axis == upright else "y", why))
     if axis not in build.rows:
@@ -92,7 +94,7 @@ def is_constant_in_groups(rows: pd.DataFrame, axis: str) -> bool:
     return not (values.min() < values.max()).any()
 
 
-def _value_axis(build: Build) -> str:
+def _value_axis(build: Build, groups_on: str | None) -> str:
     """ggplot2's rule: the discrete axis holds the groups."""
     mapped = {axis: plain(build.rows[axis]) for axis in "xy" if axis in build.rows}
     if len(mapped) == 1:
@@ -101,7 +103,7 @@ def _value_axis(build: Build) -> str:
     if not discrete:
         return OPPOSITE[_continuous_groups(build.rows, mapped)]
     if len(discrete) == 2:
-        values = _discrete_values(build, mapped)
+        values = _discrete_values(build, mapped, groups_on)
     else:
         values = OPPOSITE[discrete[0]]
     groups = OPPOSITE[values]
@@ -119,7 +121,9 @@ def _misread(build: Build, text: pd.Series, axis: str) -> PlotnineError:
     )
 
 
-def _discrete_values(build: Build, mapped: dict[str, pd.Series]) -> str:
+def _discrete_values(
+    build: Build, mapped: dict[str, pd.Series], groups_on: str | None
+) -> str:
     """Of two discrete positions, the one that holds the values, or was meant to."""
     share = {axis: np.nan_to_num(share_like_numbers(mapped[axis])) for axis in "yx"}
     looks = {a: (share[a] > 0.5, mapped[a].nunique() * share[a]) for a in share}
@@ -132,8 +136,8 @@ def _discrete_values(build: Build, mapped: dict[str, pd.Series]) -> str:
         if share[other] > 0.5 and mapped[other].nunique() > FEW_VALUES:
             raise _misread(build, mapped[other], other)
         return ordered[0]
-    if liked := getattr(build.host.geom, "GROUPS_ON", None):
-        return OPPOSITE[liked]
+    if groups_on:
+        return OPPOSITE[groups_on]
     x, y = build.names["x"], build.names["y"]
     raise build.error(
         f"Both {x!r} and {y!r} are ordered categories. Say which holds the groups: "

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from plotnine import position_stack
 
 from ...estimators.support.rules import FLAG, one_of
 from ...estimators.values.profile import FEW_VALUES, Profile, Spikes
@@ -18,8 +17,7 @@ RULES = {"spikes": one_of("auto") | FLAG}
 
 
 def draws_bars(build: Build) -> bool:
-    stacked = isinstance(build.host.position, position_stack)
-    return getattr(build.host.geom, "DRAWS_BARS", False) and not stacked
+    return "spike" in build.host.marks
 
 
 def require_bars(build: Build, wanted: Any) -> None:

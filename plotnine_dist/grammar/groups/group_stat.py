@@ -17,20 +17,21 @@ from ...estimators.support.rules import Choice
 from ...tables.columns import FACTORS, ROW
 from ...tables.messages import checked_clusters, listing
 from ..bases.dist_stat import DistStat
-from ..bases.options import WEIGHTS
 from ..bases.value_axis import orient_curve, with_values_or_levels
 from ..hosting.build import Build
 from ..hosting.stat_steps import sample_of
 from ..panels.filled_facets import panel_name
 from ..scaling.orientation import OPPOSITE
 
+#: Computed rows, as arrays of one length and scalars, by column name.
+Columns = dict[str, Any]
 _READ = {ROW, "x", "y", "compare", *FACTORS}
 
 
 class GroupStat(DistStat):
     """A stat of the values on upright x, which draws a curve for each group."""
 
-    DEFAULT_AES: dict[str, Any] = {**WEIGHTS}
+    DEFAULT_PARAMS: dict[str, Any] = {"geom": "line", "orientation": None}
     IGNORED_AES = {"compare"}
     SPLITS = True
 

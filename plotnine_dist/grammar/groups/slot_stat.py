@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from mizani.breaks import breaks_extended
@@ -9,7 +12,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 
 from ...estimators.samples.sample import Array
 from ...estimators.support.errors import InputError
-from ...estimators.support.rules import NONE, POSITIVE
+from ...estimators.support.rules import NONE, POSITIVE, Rule
 from ...tables.columns import as_numbers, is_discrete, time_kind
 from ..bases.value_axis import (
     has_few_values,
@@ -28,15 +31,23 @@ from .group_stat import Groups, GroupStat
 class SlotStat(GroupStat):
     """A stat of the values on upright y, whose groups stand side by side on x."""
 
-    RULES = {"width": POSITIVE | NONE}
+    DEFAULT_PARAMS: dict[str, Any] = {
+        "geom": "point",
+        "position": "dodge",
+        "width": None,
+    }
+    RULES: Mapping[str, Rule] = {"width": POSITIVE | NONE}
     SLOTTED = True
+    #: The axis of the groups where either could hold them, as y does for ridges.
+    GROUPS_ON: str | None = None
 
     def read(self, build: Build) -> Build:
         forced = self.params["orientation"]
-        liked = getattr(build.host.geom, "GROUPS_ON", None)
-        if {liked, "x"} <= set(build.rows) and not is_discrete(build.rows["x"]):
-            forced = forced or liked
-        build, axis = orient(build, "y", forced)
+        if {self.GROUPS_ON, "x"} <= set(build.rows) and not is_discrete(
+            build.rows["x"]
+        ):
+            forced = forced or self.GROUPS_ON
+        build, axis = orient(build, "y", forced, self.GROUPS_ON)
         build, slots = with_values_or_levels(build, axis), OPPOSITE[axis]
         if "width" in build.rows:
             widths = as_numbers(build.rows["width"], build.names["width"])
@@ -49,7 +60,7 @@ class SlotStat(GroupStat):
         build = build.but(required=(*build.required, slots))
         if "group" in build.host.mapping or is_constant_in_groups(rows, slots):
             return build
-        if has_few_values(rows, slots, many=bool(liked)):
+        if has_few_values(rows, slots, many=bool(self.GROUPS_ON)):
             by_slot = rows.groupby([slots, group_numbers(rows)], dropna=False).ngroup()
             return build.but(rows=rows.assign(group=by_slot))
         build.warn(

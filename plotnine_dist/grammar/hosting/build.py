@@ -29,9 +29,20 @@ class Record(list[tuple[Any, Any, Choice]]):
 
 @dataclass(frozen=True)
 class Host:
-    """What a layer of this package tells its stat. One of plotnine's tells nothing."""
+    """What a stat is told of the layer that it is in. It never sees the geom itself.
 
-    geom: Any = None
+    The defaults describe a layer of plotnine's, as in `geom_point(stat="mixdecomp")`.
+    """
+
+    #: Whether the layer is a `StatLayer`, which can bring scales and lie on its side.
+    is_ours: bool = False
+    #: The marks that the layer can draw beside a curve: "point", for the rows of a
+    #: small group; "median", a line across those; "spike", a bar at a much repeated
+    #: value; "normal", a fitted outline; and "column", a bar for each bin.
+    marks: frozenset[str] = frozenset({"point"})
+    #: The aesthetics that the layer can show, and those that the user set to constants.
+    aesthetics: frozenset[str] = frozenset()
+    constants: frozenset[str] = frozenset()
     position: Any = None
     mapping: Mapping[str, Any] = field(default_factory=dict)
     #: The aesthetics that are mapped on the plot, and not on the layer.
@@ -100,7 +111,7 @@ class Build:
 
     @property
     def hosted(self) -> bool:
-        return self.host.geom is not None
+        return self.host.is_ours
 
     def scales_of(self, panel: int) -> Any:
         """A panel's position scales, upright."""
@@ -109,7 +120,7 @@ class Build:
 
     def draws(self, aesthetic: str) -> bool:
         """Whether the geom may have a use for an aesthetic."""
-        return not self.hosted or aesthetic in self.host.geom.aesthetics()
+        return not self.hosted or aesthetic in self.host.aesthetics
 
     def choose(
         self, *choices: Choice | None, panel: Any = None, group: Any = None

@@ -47,8 +47,6 @@ def default_mapping(
     defaults = {}
     taken = {*compat.starting(mapping), *geom.aes_params} - {"x", "y"}
     for name, value in compat.staged(wanted).items():
-        if name in getattr(geom, "NOT_COMPUTED", ()):
-            continue
         if name in _OTHER_COLOR and name not in geom.aesthetics():
             name = _OTHER_COLOR[name]
         if name not in taken and name in geom.aesthetics() | {"x", "y", "color"}:
@@ -82,10 +80,10 @@ def reject_misspelt(
                 raise PlotnineError(f"{who}: {message}") from None
 
 
-def reject_unused(stat: Any, build: Build, own: Mapping[str, Any]) -> None:
+def reject_unused(stat: Any, geom: Any, build: Build, own: Mapping[str, Any]) -> None:
     """Refuse an aesthetic that is mapped on the layer and would change nothing."""
-    ours = hasattr(build.host.geom, "paint")
-    used = stat.aesthetics() | build.host.geom.aesthetics() | {"x", "y"}
+    ours = hasattr(geom, "paint")
+    used = stat.aesthetics() | geom.aesthetics() | {"x", "y"}
     used |= {"width"} if stat.SLOTTED else set()
     starting = compat.starting(own)
     for name in own.keys() & _KNOWN:

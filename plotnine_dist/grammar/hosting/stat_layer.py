@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import aes, ggplot, positions
+from plotnine import aes, geom_bar, geom_col, geom_violin, ggplot, positions
 
 from ...tables.columns import ROW
 from ...tables.frames import in_sorted_order, is_from
@@ -56,7 +56,7 @@ class StatLayer(GeomLayer):
 
     @property
     def who(self) -> str:
-        return type(self.geom if self.named_by_geom else self.stat).__name__
+        return type(self.geom).__name__ if self.named_by_geom else self.stat.LAYER_NAME
 
     def __radd__(self, other: ggplot) -> ggplot:
         other = super().__radd__(other)
@@ -99,7 +99,7 @@ class StatLayer(GeomLayer):
         self.build, self.data = None, build.rows[["PANEL"]]
         if not len(build.rows):
             return
-        mappings.reject_unused(self.stat, build, self.given.mapping)
+        mappings.reject_unused(self.stat, self.geom, build, self.given.mapping)
         build = stat_steps.read(self.stat, build)
         self.flipped = build.flipped
         if self.flipped:
@@ -137,9 +137,12 @@ class StatLayer(GeomLayer):
         if is_from(compat.given_data(self, plot), "polars") and "compare" in rows:
             rows["compare"] = in_sorted_order(rows["compare"])
         host = Host(
-            self.geom,
-            self.position,
-            self.mapping,
+            is_ours=True,
+            marks=_marks_of(self.geom, self.position),
+            aesthetics=frozenset(self.geom.aesthetics()),
+            constants=frozenset(self.geom.aes_params),
+            position=self.position,
+            mapping=self.mapping,
             inherited=frozenset(self.mapping.keys() - self.given.mapping.keys()),
             show_legend=self.show_legend,
             triangle=triangle_of(self),
@@ -312,6 +315,17 @@ class StatLayer(GeomLayer):
         yield
         if turned:
             self.data = transpose(self.data)
+
+
+def _marks_of(geom: Any, position: Any) -> frozenset[str]:
+    """Return the marks that a geom can draw in this position. See `Host.marks`."""
+    if isinstance(geom, geom_violin):  # it would take points for a density
+        return frozenset()
+    if isinstance(geom, geom_bar | geom_col):
+        return frozenset({"point", "column"})
+    marks = getattr(geom, "MARKS", Host.marks)
+    is_stacked = isinstance(position, positions.position_stack)
+    return marks - {"spike"} if is_stacked else marks
 
 
 def _computes_color(layer: Any) -> bool:

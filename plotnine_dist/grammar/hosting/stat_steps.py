@@ -116,7 +116,7 @@ def compute_by_name(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
     """The stat's rows, from rows that have already been through the scales."""
     data = data.reset_index(drop=True)
     known = {"layout": layout, "environment": stat.environment, "table": data}
-    who, names = type(stat).__name__, {name: name for name in data}
+    who, names = stat.LAYER_NAME, {name: name for name in data}
     build = stat.BUILD.of(stat, who=who, rows=data, names=names, **known)
     if stat.fills(layout.facet):
         build.require_host(f"`{type(layout.facet).__name__}`")

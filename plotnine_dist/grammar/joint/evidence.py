@@ -57,12 +57,20 @@ def note_on(build: JointBuild, where: str, weighed: Weighed) -> str:
     return "weak evidence" if weighed.evidence.max() < CONVINCING else ""
 
 
+def rows_and_notes(
+    estimates: Mapping[int, tuple[pd.DataFrame, str]],
+) -> tuple[dict[int, pd.DataFrame], dict[int, str]]:
+    """Return the rows by panel and the notes by panel, from a pair for each panel."""
+    panels = {panel: rows for panel, (rows, _) in estimates.items()}
+    notes = {panel: note for panel, (_, note) in estimates.items()}
+    return panels, notes
+
+
 def paled(
     options: Mapping[str, Any], estimates: Mapping[int, tuple[pd.DataFrame, str]]
 ) -> tuple[dict[int, pd.DataFrame], dict[str, Any]]:
     """Each panel's rows; and the fields of `Computed` that pale and explain them."""
-    panels = {panel: rows for panel, (rows, _) in estimates.items()}
-    notes = {panel: note for panel, (_, note) in estimates.items()}
+    panels, notes = rows_and_notes(estimates)
     key = PALER if weighs_evidence(options) and estimates else ""
     return panels, {
         "notes": notes,

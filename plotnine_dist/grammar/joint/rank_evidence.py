@@ -13,6 +13,7 @@ from ...estimators.copula.ranks import RankedPair
 from ...estimators.evidence.copula import CopulaScores
 from ..hosting.build import JointBuild
 from .evidence import note_on, untestable, weighs_evidence
+from .joint_stat import SharedEstimates, recalled
 
 
 def with_evidence(
@@ -22,6 +23,7 @@ def with_evidence(
     pair: RankedPair,
     frame: pd.DataFrame,
     weigh: Callable[[CopulaScores], Weighed],
+    shared: SharedEstimates | None,
     **null: Any,
 ) -> tuple[pd.DataFrame, str]:
     """The rows with their `evidence`, and a note on why they are pale, if they are."""
@@ -29,9 +31,13 @@ def with_evidence(
         return frame.assign(evidence=1.0), ""
     shuffles = shuffles_for_evidence(build.seed)
     weighed = untestable(build, where, [pair.x.sample], len(frame))
-    weighed = weighed or weigh(
-        CopulaScores.of(pair, options["resolution"], shuffles, **null)
-    )
+    if not weighed:
+        resolution = options["resolution"]
+        scores = partial(CopulaScores.of, pair, resolution, shuffles, **null)
+        name = (
+            f"scores of {resolution} cells against {null.get('null', 'independence')}"
+        )
+        weighed = weigh(recalled(shared, name, [pair.x.sample, pair.y.sample], scores))
     return frame.assign(evidence=weighed.evidence), note_on(build, where, weighed)
 
 
@@ -41,8 +47,9 @@ def rows_with_evidence(
     options: Mapping[str, Any],
     pair: RankedPair,
     frame: pd.DataFrame,
+    shared: SharedEstimates | None = None,
 ) -> tuple[pd.DataFrame, str]:
     """The same for a pair's own rows, which have `u`, `v` and `normalized`."""
     columns = {name: frame[name].to_numpy() for name in ("u", "v", "normalized")}
     weigh = partial(CopulaScores.at_rows, **columns)
-    return with_evidence(build, where, options, pair, frame, weigh)
+    return with_evidence(build, where, options, pair, frame, weigh, shared)

@@ -15,7 +15,6 @@ from ..hosting.stat_steps import report_dropped
 from ..scaling.default_scales import UNIT_AXIS
 from ..scaling.limits import on_scale
 from ..scaling.orientation import OPPOSITE
-from ..scaling.paling import pale_by_evidence
 from .design import check_design
 from .joint_stat import (
     JointStat,
@@ -35,6 +34,7 @@ class RankStat(JointStat):
     ORDINAL = True
     SPACE = "ranks"
     CATEGORIES = True
+    EVIDENCE_AES = {"color", "fill"}
 
     def read(self, build: JointBuild) -> JointBuild:
         build = super().read(build)
@@ -44,11 +44,6 @@ class RankStat(JointStat):
             check = partial(check_design, build, has_samples=False)
             recalled(self.shared, "design", [], check)
         return build.but(axes=dict.fromkeys("xy", UNIT_AXIS)) if self.ORDINAL else build
-
-    def finish_layer(self, data: pd.DataFrame) -> pd.DataFrame:
-        """Plotnine calls this where one of its own geoms names the stat."""
-        pale_by_evidence(data, self.DEFAULT_AES.keys() & {"color", "fill"})
-        return data
 
 
 def rows_by_pair(build: JointBuild) -> Iterator[Rows]:

@@ -13,6 +13,7 @@ from ...estimators.support.errors import DegenerateError, InputError
 from ...tables.columns import is_missing, levels_of, plain
 from ...tables.levels import choose_levels, reference_choice
 from ...tables.messages import PlotnineError
+from ..bases.options import SAMPLES
 from ..drawing.text import as_typed, sample_name, samples_ratio
 from ..hosting.build import JointBuild
 from ..panels.filled_facets import CompareFacet, FilledFacet, PairsFacet, panel_name
@@ -25,6 +26,9 @@ _IN_WORDS: dict[Any, str] = {_THIS: "in this panel", _OTHERS: "in all others"}
 
 
 class TwoSampleStat(JointStat):
+    """A stat that compares two levels of `compare` in each panel."""
+
+    DEFAULT_PARAMS: dict[str, Any] = SAMPLES
     FILLS: tuple[type[FilledFacet], ...] = (PairsFacet, CompareFacet)
 
     def read(self, build: JointBuild) -> JointBuild:
@@ -56,6 +60,8 @@ class TwoSampleStat(JointStat):
 
 class NullOrSamplesStat(TwoSampleStat):
     """With the option `null`, it compares all rows with a simulation instead."""
+
+    DEFAULT_PARAMS: dict[str, Any] = {"null": None}
 
     @property
     def _null(self) -> Any:

@@ -1,0 +1,16 @@
+"""The base of the stats of ridges, rainclouds and half-eyes."""
+
+from __future__ import annotations
+
+from ..estimators.support.rules import one_of
+from ..estimators.values.profile import FEWEST_VALUES
+from .shape_kinds import FEWEST_ROWS
+from .stat_pde import stat_pde
+
+
+class OneSidedStat(stat_pde):
+    """A `stat_pde` that draws half of each shape, and gives small groups one too."""
+
+    DEFAULT_PARAMS = stat_pde.DEFAULT_PARAMS | {"style": "right", "gaussian": False}
+    RULES = {"style": one_of("left", "right")}
+    AUTO = {"min_n": FEWEST_ROWS, "min_unique": FEWEST_VALUES}

@@ -17,7 +17,7 @@ from .figures.reldens_diagnostic import reldens_diagnostic
 from .figures.reldens_plot import reldens_plot, reldens_sequence
 from .figures.tour import tour
 
-# Stats name these as their default geoms, which plotnine finds once they are loaded.
+# Stats name these private geoms as their defaults, so they must be loaded.
 from .geoms import geom_banded_line as _banded_line  # noqa: F401
 from .geoms import geom_corner_label as _corner_label  # noqa: F401
 from .geoms import geom_ringed_point as _ringed_point  # noqa: F401

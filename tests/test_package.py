@@ -14,6 +14,7 @@ import pytest
 from nbclient import NotebookClient
 
 import plotnine_dist
+from plotnine_dist import extend
 from tests.support import ROOT, messages, namespace, pixels
 
 pytestmark = pytest.mark.wide
@@ -208,7 +209,9 @@ def test_the_reference_lists_every_public_name():
     listed = re.findall(
         r"(?m)^   (\w+)$", (ROOT / "docs" / "reference.rst").read_text()
     )
-    assert sorted(listed) == sorted([*PUBLIC, *plotnine_dist.estimators.__all__])
+    assert sorted(listed) == sorted(
+        [*PUBLIC, *plotnine_dist.estimators.__all__, *extend.__all__]
+    )
 
 
 def test_every_layer_facet_and_figure_is_in_the_gallery():

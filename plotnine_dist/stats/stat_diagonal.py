@@ -88,8 +88,9 @@ class DiagonalStat(DistStat):
                 shown = shown & x.between(*visible_range(scale)).to_numpy()
             if shown.any():
                 rows = others.assign(x=x, PANEL=panel)[shown]
-                groups = Groups.of(build.but(rows=rows), "x")
                 name = build.facet.variables[i]
+                names = {**build.names, "x": name}
+                groups = Groups.of(build.but(rows=rows, names=names), "x")
                 panels |= self._curves(groups, name in build.facet.categories)
         floats = build.host.floats
         return Computed({p: _scaled(frame, floats) for p, frame in panels.items()})

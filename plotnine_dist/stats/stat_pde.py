@@ -182,7 +182,7 @@ class stat_pde(SlotStat):
     def compute(self, build: Build) -> Computed:
         is_split = self.params["style"] == "split"
         scale = self.width_scale(build)
-        groups = self.slots(without_third_half(build) if is_split else build)
+        groups = self.groups(without_third_half(build) if is_split else build)
         groups = groups.assign(half=self.halves(groups))
         kinds = self._kinds(groups)
         own_points = self.own_points(groups, kinds)

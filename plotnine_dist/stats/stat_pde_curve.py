@@ -11,7 +11,7 @@ from ..estimators.support.errors import InputError
 from ..grammar.bases.options import BAND, LABELS, LAYER, OUTLINE
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_rows, drawn_heights, with_stem_heights
-from ..grammar.groups.group_stat import Groups, GroupStat
+from ..grammar.groups.group_stat import GroupStat
 from ..grammar.groups.whole_ticks import whole_ticks
 from ..grammar.hosting.build import Build, Computed
 
@@ -77,7 +77,7 @@ class stat_pde_curve(GroupStat):
         stacked = isinstance(build.host.position, position_stack)
         if stacked and self.params["band"]:
             raise InputError("Stacked curves cannot have a `band`. Leave out one.")
-        groups = Groups.of(build, "x")
+        groups = self.groups(build)
         none_small = [False] * len(groups.samples)
         spikes = bars.spikes_of(groups, self.params["spikes"], none_small)
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")

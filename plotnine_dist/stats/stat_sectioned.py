@@ -143,7 +143,7 @@ class stat_sectioned(SlotStat):
             build.require_host("Dodging")
         if build.categorical:
             self._refuse_binning(build)
-        groups = self.slots(build)
+        groups = self.groups(build)
         rows: dict[int, dict[str, Any]] = {}
         for _, members in groups.by_scale("y"):
             rows |= self._rows(groups, members)

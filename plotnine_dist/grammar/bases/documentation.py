@@ -119,7 +119,8 @@ _SHARED |= {f"{k}_paper": f"References\n----------\n{v}" for k, v in _PAPERS.ite
 def fill_in(docstring: str | None) -> str:
     """A docstring with each line such as `{mapping}` replaced by the shared text."""
     lines = inspect.cleandoc(docstring or "").splitlines()
-    return "\n".join(_SHARED[s[1:-1]] if s[:1] == "{" else s for s in lines)
+    shared = {f"{{{name}}}": text for name, text in _SHARED.items()}
+    return "\n".join(shared.get(line, line) for line in lines)
 
 
 def with_options_of(docstring: str, stats_docstring: str) -> str:

@@ -29,7 +29,13 @@ from .group_stat import Groups, GroupStat
 
 
 class SlotStat(GroupStat):
-    """A stat of the values on upright y, whose groups stand side by side on x."""
+    """The base of a stat that summarises each group in a slot, as a box plot does.
+
+    A subclass implements `estimate`, as if the groups were on x and the values on y.
+    If the user maps them the other way round, the result is turned. Each computed row
+    gets the ``x`` and the ``width`` of its slot, and groups that share a slot are
+    dodged. The base brings the options ``orientation`` and ``width``.
+    """
 
     DEFAULT_PARAMS: dict[str, Any] = {
         "geom": "point",
@@ -69,8 +75,8 @@ class SlotStat(GroupStat):
         )
         return build
 
-    def slots(self, build: Build) -> Groups:
-        """The groups, each with the `x` and the `width` of its slot."""
+    def groups(self, build: Build, column: str = "y") -> Groups:
+        """Return the groups, each with the `x` and the `width` of its slot."""
         rows = build.rows if "x" in build.rows else build.rows.assign(x=0.0)
         ends = rows.groupby(["PANEL", "group"], observed=True)["x"].agg(["min", "max"])
         centers, span = ends.mean(axis=1), (ends["max"] - ends["min"]).max()
@@ -84,7 +90,7 @@ class SlotStat(GroupStat):
                 f"{name!r} varies within a group. For a shape at each of its values, "
                 "leave out `group`."
             )
-        groups = Groups.of(build, "y")
+        groups = Groups.of(build, column)
         width = groups.constants.get("width", self.params["width"] or 0.9 * step)
         return groups.assign(x=centers.to_numpy(), width=width)
 

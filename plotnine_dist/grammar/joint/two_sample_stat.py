@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -41,21 +41,7 @@ class TwoSampleStat(JointStat):
         """With the two levels, and without the rows of any other."""
         if isinstance(build.facet, CompareFacet):
             return _with_facets_samples(build)
-        if "compare" not in build.rows:
-            raise PlotnineError(
-                f"{build.who} needs `compare` mapped to the column that tells the two "
-                'samples apart, as in `aes(compare="sex")`.'
-            )
-        column = plain(build.rows["compare"])
-        build = build.requiring(compare=column)
-        missing = is_missing(column)
-        if missing.all():
-            return build
-        named, name = self.options("comparison", "reference"), build.names["compare"]
-        found = levels_of(column)
-        levels = choose_levels(build.who, name, found, **named, several=several)
-        build.choose(reference_choice(levels[-1], named["reference"]))
-        return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
+        return with_levels(build, self.params, several)
 
 
 class NullOrSamplesStat(TwoSampleStat):
@@ -91,6 +77,31 @@ class NullOrSamplesStat(TwoSampleStat):
             return f"data against\n{null}", "more than expected", "fewer than expected"
         excess, deficit = (f"more {sample_text(build, v)}" for v in build.levels)
         return as_typed(build.names["compare"]), excess, deficit
+
+
+def with_levels(
+    build: JointBuild, options: Mapping[str, Any], several: bool = False
+) -> JointBuild:
+    """Choose the levels of `compare`, and drop the rows of any other level.
+
+    With `several`, every level is kept unless both are named in the options.
+    """
+    if "compare" not in build.rows:
+        raise PlotnineError(
+            f"{build.who} needs `compare` mapped to the column that tells the two "
+            'samples apart, as in `aes(compare="sex")`.'
+        )
+    column = plain(build.rows["compare"])
+    build = build.requiring(compare=column)
+    missing = is_missing(column)
+    if missing.all():
+        return build
+    named = {option: options[option] for option in SAMPLES}
+    name = build.names["compare"]
+    found = levels_of(column)
+    levels = choose_levels(build.who, name, found, **named, several=several)
+    build.choose(reference_choice(levels[-1], named["reference"]))
+    return build.but(rows=build.rows[column.isin(levels) | missing], levels=levels)
 
 
 def _with_facets_samples(build: JointBuild) -> JointBuild:

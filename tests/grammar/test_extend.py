@@ -3,6 +3,7 @@
 import inspect
 
 import numpy as np
+import pandas as pd
 import plotnine as p9
 import pytest
 from plotnine import aes, ggplot
@@ -102,3 +103,11 @@ def test_a_base_brings_the_options_that_it_needs(base, options):
 
     shown = inspect.signature(stat_mine).parameters.keys()
     assert {"mine", "geom", "position", "na_rm", *options} <= shown
+
+
+def test_a_contrast_of_ordered_categories_is_in_steps(page):
+    grades = ROWS["s"].map({"old": "low", "new": "high"})
+    rows = ROWS.assign(grade=pd.Categorical(grades, ["low", "mid", "high"], True))
+    plot = ggplot(rows, aes("g", "grade", compare="s"))
+    gaps = layer_data(plot + page["stat_median_gap"](reference="old"))["y"]
+    assert gaps.tolist() == [2, 2]

@@ -33,8 +33,9 @@ class ContrastStat(SlotStat):
         in_slots: Any = super().read(build)
         axis = "x" if in_slots.flipped else "y"
         raw = with_raw_values(in_slots, axis)
-        required = (*raw.required, *raw.variables)
-        return with_levels(raw.but(required=required, by_category=()), self.params)
+        required = (*(name for name in raw.required if name != axis), *raw.variables)
+        raw = raw.but(required=required, categorical=False, by_category=())
+        return with_levels(raw, self.params)
 
     def compute(self, build: Any) -> Computed:
         """Return the rows of every panel. Override it to add titles or a caption."""

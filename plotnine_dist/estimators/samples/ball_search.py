@@ -19,24 +19,24 @@ from .ties import Array, blocks
 
 _LEAF = 1500
 #: Probes are first set against the box about so many leaves.
-_BRANCH = 16
+_LEAVES_PER_BRANCH = 16
 #: The probes in one product. A BLAS would spread more over threads of its own, which
 #: hinder ours.
-_TILE = 24
+_PROBES_PER_PRODUCT = 24
 #: Single precision errs by less than this share of the squares that a product sums.
-_ROUNDING = 2e-6
+_FLOAT32_ERROR = 2e-6
 #: It loses squares below this, in units of the points' range.
 _UNDERFLOW = 1e-30
 #: A ball is not sifted if that error would add this share to its squared radius, nor
 #: if the radius is so many times the points' range that its square might overflow.
 _MOST_ERROR, _WIDEST = 0.2, 1e12
 #: About so many points of a ball are in the sample that tells its radius.
-_SAMPLED = 32
+_SAMPLED_PER_BALL = 32
 #: The search in that sample may give a radius that is too wide by this share, and is
 #: the quicker for it. It mostly gives one that is hardly wider.
-_SLACK = 0.5
+_RADIUS_TOLERANCE = 0.5
 #: The probes whose candidates are measured together, within the processor's cache.
-_MEASURED = 48
+_PROBES_PER_BLOCK = 48
 
 
 class Candidates(NamedTuple):
@@ -68,11 +68,11 @@ class BallSearch:
         self._high = np.maximum.reduceat(self._points, starts, axis=1)
         self._center = np.median(self._low, axis=1)
         self._unit = np.max(self.tree.maxes - self.tree.mins) or 1
-        self._right = np.ones((len(self._points) + 2, len(points)), np.float32)
-        x = self._right[:-2]
+        self._point_factors = np.ones((len(self._points) + 2, len(points)), np.float32)
+        x = self._point_factors[:-2]
         for i, values in enumerate(self._points):
             x[i] = (values - self._center[i]) / self._unit
-        self._right[-2] = np.einsum("ij,ij->j", x, x) * (1 - _ROUNDING)
+        self._point_factors[-2] = np.einsum("ij,ij->j", x, x) * (1 - _FLOAT32_ERROR)
 
     def radius_finder(self, held: int) -> Callable[[Array], Array]:
         """A function of probes: radii that hold somewhat more than so many points.
@@ -80,44 +80,52 @@ class BallSearch:
         At most about one in sixty falls short.
         """
         # Neighbours lie together, so evenly spaced points are a fair sample.
-        step = ceil(held / _SAMPLED)
+        step = ceil(held / _SAMPLED_PER_BALL)
         sample = scipy.spatial.cKDTree(
             self._points[:, ::step].T, 32, balanced_tree=False
         )
         depth = min(ceil(held / step + 2 * np.sqrt(held / step)), sample.n)
-        return lambda probes: sample.query(probes, [depth], _SLACK)[0][:, 0]
+        return lambda probes: sample.query(probes, [depth], _RADIUS_TOLERANCE)[0][:, 0]
 
     def near(self, probes: Array, radii: Array, room: int) -> Iterator[Candidates]:
         """The candidates, block by block. A probe has `room` for so many."""
-        places, counts = self._sifted(probes, radii, room)
+        places, counts = self._screen(probes, radii, room)
         is_left_out = counts > room
         counts[is_left_out] = 0
-        for rows in blocks(len(probes), _MEASURED):
+        for rows in blocks(len(probes), _PROBES_PER_BLOCK):
             which = places[rows, : counts[rows].max()].astype(np.intp)
             is_filled = np.arange(which.shape[1]) < counts[rows, None]
             squares = np.where(is_filled, 0, np.inf)
             for x, at in zip(self._points, probes[rows].T, strict=True):
-                apart = x.take(which)
-                apart -= at[:, None]
-                squares += np.square(apart, out=apart)
+                differences = x.take(which)
+                differences -= at[:, None]
+                squares += np.square(differences, out=differences)
             yield Candidates(rows, which, squares, is_left_out[rows])
 
-    def _sifted(self, probes: Array, radii: Array, room: int) -> tuple[Array, Array]:
+    def _screen(self, probes: Array, radii: Array, room: int) -> tuple[Array, Array]:
         """A row of places for each probe, and their number: over `room` if left out."""
         places = np.zeros((len(probes), room), np.int32)
         p, r = (probes - self._center) / self._unit, radii / self._unit
         norms = (p**2).sum(axis=1)
-        is_unfit = (_ROUNDING * norms + _UNDERFLOW > _MOST_ERROR * r**2) | (r > _WIDEST)
-        counts = is_unfit * (room + 1)
+        is_imprecise = (_FLOAT32_ERROR * norms + _UNDERFLOW > _MOST_ERROR * r**2) | (
+            r > _WIDEST
+        )
+        counts = is_imprecise * (room + 1)
         # |p - x|^2 - r^2 = (-2 p, 1, |p|^2 - r^2) . (x, |x|^2, 1)
-        spare = norms * (1 - _ROUNDING) - r**2 * (1 + _ROUNDING) - _UNDERFLOW
-        p[is_unfit], spare[is_unfit] = 0, 0
-        left = np.column_stack([-2 * p, np.ones(len(p)), spare]).astype(np.float32)
+        constant_terms = (
+            norms * (1 - _FLOAT32_ERROR) - r**2 * (1 + _FLOAT32_ERROR) - _UNDERFLOW
+        )
+        p[is_imprecise], constant_terms[is_imprecise] = 0, 0
+        probe_factors = np.column_stack(
+            [-2 * p, np.ones(len(p)), constant_terms]
+        ).astype(np.float32)
         for start, stop, reaching in self._reached_leaves(probes, radii):
             rows = reaching[counts[reaching] <= room]
             if not len(rows):
                 continue
-            passed = _negative_products(left[rows], self._right[:, start:stop])
+            passed = _negative_products(
+                probe_factors[rows], self._point_factors[:, start:stop]
+            )
             row_starts = np.arange(len(rows) + 1) * (stop - start)
             ends = passed.searchsorted(row_starts)
             added, before = ends[1:] - ends[:-1], counts[rows]
@@ -136,8 +144,8 @@ class BallSearch:
         self, probes: Array, radii: Array
     ) -> Iterator[tuple[int, int, Array]]:
         """The bounds of each leaf, and the probes whose balls reach its box."""
-        at, limits = np.ascontiguousarray(probes.T), radii**2 * (1 + _ROUNDING)
-        for branch in blocks(self._low.shape[1], _BRANCH):
+        at, limits = np.ascontiguousarray(probes.T), radii**2 * (1 + _FLOAT32_ERROR)
+        for branch in blocks(self._low.shape[1], _LEAVES_PER_BRANCH):
             low, high = self._low[:, branch], self._high[:, branch]
             box = low.min(axis=1, keepdims=True), high.max(axis=1, keepdims=True)
             near = np.flatnonzero(_squared_gaps(at, *box) <= limits)
@@ -147,10 +155,17 @@ class BallSearch:
                 yield start, stop, near[reaches[i]]
 
 
-def _negative_products(left: Array, right: Array) -> Array:
+def _negative_products(probe_factors: Array, right: Array) -> Array:
     """The flat places at which a matrix product is below 0."""
-    tiles = np.zeros((ceil(len(left) / _TILE), _TILE, len(right)), left.dtype)
-    tiles.reshape(-1, len(right))[: len(left)] = left
+    tiles = np.zeros(
+        (
+            ceil(len(probe_factors) / _PROBES_PER_PRODUCT),
+            _PROBES_PER_PRODUCT,
+            len(right),
+        ),
+        probe_factors.dtype,
+    )
+    tiles.reshape(-1, len(right))[: len(probe_factors)] = probe_factors
     return np.flatnonzero(tiles @ right < 0)
 
 

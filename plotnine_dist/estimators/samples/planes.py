@@ -12,7 +12,7 @@ from ..support.rules import Rule, one_of
 from .sample import Array
 
 #: Points count as at most so many sds out, so that an outlier cannot choose the plane.
-_FAR = 4
+_CLIP_SDS = 4
 #: Added to each variance, so that the noise between collinear variables cannot either.
 _RIDGE = 0.02
 
@@ -36,23 +36,26 @@ def best_plane(sets: list[tuple[Array, Array]]) -> Array:
     for their spread: the leading terms of the divergence between two normals.
     """
     d = sets[0][0].shape[1]
-    shifts, changes, spreads = [], [], []
+    shifts, covariance_gaps, total_covariances = [], [], []
     for points, signed in sets:
         if (signed > 0).sum() > 1 and (signed < 0).sum() > 1:
-            z, sides = points.clip(-_FAR, _FAR), (signed.clip(0), (-signed).clip(0))
+            z, sides = (
+                points.clip(-_CLIP_SDS, _CLIP_SDS),
+                (signed.clip(0), (-signed).clip(0)),
+            )
             means = [np.average(z, axis=0, weights=w) for w in sides]
             covariances = [np.cov(z.T, aweights=w, ddof=0) for w in sides]
             shifts.append(means[0] - means[1])
-            changes.append(covariances[0] - covariances[1])
-            spreads.append(np.cov(z.T))
+            covariance_gaps.append(covariances[0] - covariances[1])
+            total_covariances.append(np.cov(z.T))
     if not shifts:
         return np.eye(d)[:, :2]
-    spread = np.mean(spreads, axis=0) + _RIDGE * np.eye(d)
-    apart = sum(
-        np.outer(shift, shift) + change @ np.linalg.solve(spread, change) / 2
-        for shift, change in zip(shifts, changes, strict=True)
+    covariance = np.mean(total_covariances, axis=0) + _RIDGE * np.eye(d)
+    divergence = sum(
+        np.outer(shift, shift) + gap @ np.linalg.solve(covariance, gap) / 2
+        for shift, gap in zip(shifts, covariance_gaps, strict=True)
     )
-    directions = scipy.linalg.eigh(apart, spread)[1][:, :-3:-1]
+    directions = scipy.linalg.eigh(divergence, covariance)[1][:, :-3:-1]
     plane = np.linalg.qr(directions)[0]
     return plane * np.sign(plane[np.abs(plane).argmax(axis=0), [0, 1]])
 
@@ -66,22 +69,26 @@ def path_of_planes(start: Array, frames: int, rng: np.random.Generator) -> Array
     d = len(start)
     basis, sides = np.linalg.qr(np.column_stack([start, rng.normal(size=(d, d - 2))]))
     x, y, *unseen = (basis * np.sign(np.diag(sides))).T
-    swings = [(i % 2, way) for i, way in enumerate(unseen)]
+    rotations = [(i % 2, direction) for i, direction in enumerate(unseen)]
     if d == 3:
-        swings += [(0, -x), (0, -unseen[0]), (0, x)]
+        rotations += [(0, -x), (0, -unseen[0]), (0, x)]
     else:
-        swings += [(1, y), (0, x)] if d % 2 else [(0, x), (1, y)]
-    stops = [np.column_stack([x, y])]
-    for axis, way in swings:
-        stops.append(stops[-1].copy())
-        stops[-1][:, axis] = way
+        rotations += [(1, y), (0, x)] if d % 2 else [(0, x), (1, y)]
+    keyframes = [np.column_stack([x, y])]
+    for axis, direction in rotations:
+        keyframes.append(keyframes[-1].copy())
+        keyframes[-1][:, axis] = direction
     planes = []
-    for time in np.arange(frames) * len(swings) / frames:
-        leg, part = int(time), time % 1
-        (axis, way), plane = swings[leg], stops[leg].copy()
-        eased = part if d == 3 else part - np.sin(2 * np.pi * part) / (4 * np.pi)
+    for time in np.arange(frames) * len(rotations) / frames:
+        rotation, fraction = int(time), time % 1
+        (axis, direction), plane = rotations[rotation], keyframes[rotation].copy()
+        eased = (
+            fraction
+            if d == 3
+            else fraction - np.sin(2 * np.pi * fraction) / (4 * np.pi)
+        )
         angle = eased * np.pi / 2
-        plane[:, axis] = np.cos(angle) * plane[:, axis] + np.sin(angle) * way
+        plane[:, axis] = np.cos(angle) * plane[:, axis] + np.sin(angle) * direction
         planes.append(plane)
     return np.array(planes)
 

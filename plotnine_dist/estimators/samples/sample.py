@@ -87,9 +87,12 @@ class Sample:
         return self.having(self.values[:, i])
 
     def take(self, rows: Array | slice) -> Sample:
-        weights, counts = _at(self.weights, rows), _at(self.counts, rows)
-        values = _rows_of(self.values, rows)
-        return Sample(values, weights, counts, _at(self.clusters, rows))
+        weights, counts = (
+            _take_optional(self.weights, rows),
+            _take_optional(self.counts, rows),
+        )
+        values = _take_rows(self.values, rows)
+        return Sample(values, weights, counts, _take_optional(self.clusters, rows))
 
     def having(self, values: Array) -> Sample:
         """The same rows with other values."""
@@ -99,7 +102,7 @@ class Sample:
         """Some of the entries, as a sample of their own."""
         part = self.take(kept)
         weights = part.row_weights if self.is_weighted else None
-        return _weighted(part.values, weights, "rows", part.counts, part.clusters)
+        return _make_sample(part.values, weights, "rows", part.counts, part.clusters)
 
     def canonical_order(self) -> Array:
         """An order by value, so that random draws do not depend on row order."""
@@ -108,14 +111,14 @@ class Sample:
         return lexical_order([*columns, *weights])
 
 
-def _rows_of(values: Array, rows: Array | slice) -> Array:
+def _take_rows(values: Array, rows: Array | slice) -> Array:
     """Those rows, with each variable together in memory, where NumPy is far quicker."""
     if values.ndim == 1 or isinstance(rows, slice):
         return values[rows]
     return np.array([variable[rows] for variable in values.T]).T
 
 
-def _at(factor: Array | None, rows: Any) -> Array | None:
+def _take_optional(factor: Array | None, rows: Any) -> Array | None:
     return None if factor is None else factor[rows]
 
 
@@ -143,10 +146,10 @@ def as_weights(weights: ArrayLike, n_rows: int) -> Array:
 
 
 def as_clusters(labels: ArrayLike | None) -> Array | None:
-    return None if labels is None else _numbered(np.ravel(labels))
+    return None if labels is None else _number_clusters(np.ravel(labels))
 
 
-def _numbered(*parts: Array) -> Array:
+def _number_clusters(*parts: Array) -> Array:
     """The labels of all the parts as numbers from 1, which rise as they do."""
     try:
         labels = np.concatenate(parts)
@@ -157,7 +160,7 @@ def _numbered(*parts: Array) -> Array:
     raise InputError("Clusters must be labels of one type, and none may be missing.")
 
 
-def _weighted(
+def _make_sample(
     values: Array,
     weights: ArrayLike | None,
     name: str,
@@ -171,13 +174,13 @@ def _weighted(
     if counts is not None:
         counts = None if (counts == 1).all() else counts.astype(np.int64)
     if weights is not None:
-        each = as_weights(weights, len(values))
-        kept = each > 0
-        values, each = values[kept], each[kept] / each.max()
-        counts, clusters = _at(counts, kept), _at(clusters, kept)
-        if each.min() < 1:
-            mass = each if counts is None else each * counts
-            mass = mass / np.average(each, weights=counts)
+        row_weight = as_weights(weights, len(values))
+        kept = row_weight > 0
+        values, row_weight = values[kept], row_weight[kept] / row_weight.max()
+        counts, clusters = _take_optional(counts, kept), _take_optional(clusters, kept)
+        if row_weight.min() < 1:
+            mass = row_weight if counts is None else row_weight * counts
+            mass = mass / np.average(row_weight, weights=counts)
             return Sample(values, mass, counts, clusters)
     return Sample(
         values, counts if counts is None else counts.astype(float), counts, clusters
@@ -195,7 +198,7 @@ def as_sample(
     values = as_finite(x, name)
     if values.ndim != 1:
         raise InputError(f"`{name}` must be one-dimensional; got {values.shape}.")
-    return _weighted(values, weights, name, counts, clusters)
+    return _make_sample(values, weights, name, counts, clusters)
 
 
 def finite_sample(
@@ -211,8 +214,12 @@ def finite_sample(
             kept &= np.isfinite(factor) & (factor > 0)
     if not kept.any():
         return None
-    return _weighted(
-        x[kept], _at(weights, kept), "x", _at(counts, kept), _at(clusters, kept)
+    return _make_sample(
+        x[kept],
+        _take_optional(weights, kept),
+        "x",
+        _take_optional(counts, kept),
+        _take_optional(clusters, kept),
     )
 
 
@@ -232,7 +239,7 @@ def as_points(
             f"`{name}` must be rows by variables, with 1 to the limit of "
             f"{MAX_VARIABLES} variables; got shape {values.shape}."
         )
-    return _weighted(values, weights, name, counts, clusters)
+    return _make_sample(values, weights, name, counts, clusters)
 
 
 def as_two_samples(
@@ -251,7 +258,7 @@ def as_two_samples(
                 "independent row has a label of its own."
             )
         labels = [np.ravel(comparison_clusters), np.ravel(reference_clusters)]
-        first, second = np.split(_numbered(*labels), [len(labels[0])])
+        first, second = np.split(_number_clusters(*labels), [len(labels[0])])
     a = as_points(comparison, comparison_weights, "comparison", clusters=first)
     b = as_points(reference, reference_weights, "reference", clusters=second)
     if a.values.shape[1] != b.values.shape[1]:

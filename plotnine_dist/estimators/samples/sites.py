@@ -29,7 +29,7 @@ class Sites:
         distinct = points[one_of_each]
         if len(distinct) <= most:
             return cls(distinct, of_entry)
-        cell = _cells(distinct, int(np.ceil(2 * len(distinct) / most)))
+        cell = _leaf_of_point(distinct, int(np.ceil(2 * len(distinct) / most)))
         return cls(_centers(distinct, cell), cell[of_entry])
 
     @classmethod
@@ -39,7 +39,7 @@ class Sites:
         return cls(_centers(points, cell), cell)
 
     @cached_property
-    def gathering(self) -> Any:
+    def summing_matrix(self) -> Any:
         """The sparse matrix that sums over the entries of each site."""
         return membership(self.of_entry[:, None], len(self.points))
 
@@ -49,8 +49,12 @@ class Sites:
 
 def membership(cells: Array, n_cells: int) -> Any:
     """A sparse matrix of cells by entries, from a row of each entry's cells."""
-    n, each = cells.shape
-    parts = (np.ones(cells.size, np.float32), cells.ravel(), np.arange(n + 1) * each)
+    n, cells_per_entry = cells.shape
+    parts = (
+        np.ones(cells.size, np.float32),
+        cells.ravel(),
+        np.arange(n + 1) * cells_per_entry,
+    )
     return scipy.sparse.csc_array(parts, (n_cells, n))
 
 
@@ -58,7 +62,7 @@ def _centers(points: Array, cell: Array) -> Array:
     return np.column_stack([np.bincount(cell, x) / np.bincount(cell) for x in points.T])
 
 
-def _cells(points: Array, size: int) -> Array:
+def _leaf_of_point(points: Array, size: int) -> Array:
     """Each point's leaf in a k-d tree with leaves of up to that size."""
     tree = scipy.spatial.cKDTree(points, leafsize=size)
     sizes = np.diff(leaf_starts(tree), append=len(points))

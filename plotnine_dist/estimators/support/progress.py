@@ -27,7 +27,7 @@ def progress_bar(total: float | None, description: str) -> Any:
 
 
 T = TypeVar("T")
-_MOST = 8
+_MAX_THREADS = 8
 
 
 def each_of(items: Iterable[T], description: str, total: int = 0) -> Iterator[T]:
@@ -45,7 +45,7 @@ def each_of(items: Iterable[T], description: str, total: int = 0) -> Iterator[T]
 def cores() -> int:
     """Those that this process may use, which may be fewer than the machine has."""
     affinity = getattr(os, "sched_getaffinity", None)
-    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST)
+    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MAX_THREADS)
 
 
 def in_threads(
@@ -63,8 +63,8 @@ def one_ahead(work: Callable[[], T], count: int) -> Generator[T, None, None]:
         yield from (work() for _ in range(count))
         return
     with ThreadPoolExecutor(1) as worker:
-        coming = worker.submit(work)
+        pending = worker.submit(work)
         for _ in range(count - 1):
-            result, coming = coming.result(), worker.submit(work)
+            result, pending = pending.result(), worker.submit(work)
             yield result
-        yield coming.result()
+        yield pending.result()

@@ -1,1 +1,1 @@
-"""Checked rows with their weights, and what any sample has: ties, quantiles."""
+"""Checked samples with weights, and their sorting, ties, quantiles and neighbours."""

@@ -1,8 +1,10 @@
-"""The points in a ball about each of many probes, for balls that hold hundreds.
+"""Find the points within a radius of each of many query points, called probes.
 
-A k-d tree takes one probe at a time, and keeps its neighbours in a heap. Here a large
-leaf meets all the probes that reach it in one matrix product, in single precision. That
-is only a sieve: what passes it is measured exactly.
+This is for balls that hold hundreds of points. A k-d tree takes one probe at a time,
+and keeps its neighbours in a heap. Here, each large leaf of a tree is compared with all
+the probes whose balls reach it, in one single-precision matrix product. That only
+screens the points: the distances of those that pass are then computed in double
+precision.
 """
 
 from __future__ import annotations
@@ -17,57 +19,64 @@ import scipy
 from .sites import leaf_starts
 from .ties import Array, blocks
 
+#: The leaf size of the k-d tree, in points.
 _LEAF = 1500
-#: Probes are first set against the box about so many leaves.
+#: Probes are first tested against the bounding box of 16 consecutive leaves.
 _LEAVES_PER_BRANCH = 16
-#: The probes in one product. A BLAS would spread more over threads of its own, which
-#: hinder ours.
+#: The probes in one matrix product. A BLAS would spread a larger product over its own
+#: threads, which compete with this package's threads.
 _PROBES_PER_PRODUCT = 24
-#: Single precision errs by less than this share of the squares that a product sums.
+#: A bound on the error of a single-precision product, relative to the squared norms
+#: that it sums.
 _FLOAT32_ERROR = 2e-6
-#: It loses squares below this, in units of the points' range.
+#: Single precision loses squares below this, where the points' range is 1.
 _UNDERFLOW = 1e-30
-#: A ball is not sifted if that error would add this share to its squared radius, nor
-#: if the radius is so many times the points' range that its square might overflow.
-_MOST_ERROR, _WIDEST = 0.2, 1e12
-#: About so many points of a ball are in the sample that tells its radius.
+#: A ball is left out if the error could add over 20% to its squared radius.
+_MAX_RELATIVE_ERROR = 0.2
+#: It is also left out if its radius is over 1e12 times the points' range, as the square
+#: might overflow.
+_MAX_RADIUS = 1e12
+#: A radius is estimated from a subsample that has about 32 points in the ball.
 _SAMPLED_PER_BALL = 32
-#: The search in that sample may give a radius that is too wide by this share, and is
-#: the quicker for it. It mostly gives one that is hardly wider.
+#: The `eps` of the search in that subsample. The search is quicker for it, and may give
+#: a radius up to 50% too wide, though the excess is mostly far smaller.
 _RADIUS_TOLERANCE = 0.5
-#: The probes whose candidates are measured together, within the processor's cache.
+#: Exact distances are computed for 48 probes at a time, to stay in the CPU cache.
 _PROBES_PER_BLOCK = 48
 
 
 class Candidates(NamedTuple):
-    """A row for each of some probes: the points in its ball, and some just outside."""
+    """The points in each ball of a block of probes, and some just outside it."""
 
+    #: The block's positions among all probes.
     probes: slice
-    #: The points' places in the search's `order`.
+    #: Indexed [probe, candidate]: the point's position in `BallSearch.order`.
     places: Array
-    #: The squared distances, and infinity where a row has no more.
+    #: Indexed [probe, candidate]: the squared distance. Infinity pads short rows.
     squares: Array
-    #: Which have none here, being too full for their room or too small for the sieve.
+    #: For each probe, whether it was given no candidates, because its ball holds more
+    #: than `room` points or cannot be screened in single precision.
     is_left_out: Array
 
 
 class BallSearch:
-    """Points in the order of a tree's leaves, with the box about each leaf."""
+    """Points sorted by the leaves of a k-d tree, with each leaf's bounding box."""
 
     def __init__(self, points: Array) -> None:
         self.tree = scipy.spatial.cKDTree(
             points, _LEAF, compact_nodes=False, balanced_tree=False
         )
         self.order = self.tree.indices
-        # From here on, a variable is a row.
+        # From here on, points are indexed [variable, point].
         self._points = np.ascontiguousarray(self.tree.data.take(self.order, axis=0).T)
-        # Tied points are one leaf however many they are, and so are cut into runs.
+        # Tied points form one leaf however many they are, so long leaves are split.
         starts = np.union1d(leaf_starts(self.tree), range(0, len(points), 16 * _LEAF))
         self._bounds = [*starts.tolist(), len(points)]
         self._low = np.minimum.reduceat(self._points, starts, axis=1)
         self._high = np.maximum.reduceat(self._points, starts, axis=1)
         self._center = np.median(self._low, axis=1)
         self._unit = np.max(self.tree.maxes - self.tree.mins) or 1
+        # Each column is (x, |x|^2, 1), the right factor of the product in `_screen`.
         self._point_factors = np.ones((len(self._points) + 2, len(points)), np.float32)
         x = self._point_factors[:-2]
         for i, values in enumerate(self._points):
@@ -75,11 +84,12 @@ class BallSearch:
         self._point_factors[-2] = np.einsum("ij,ij->j", x, x) * (1 - _FLOAT32_ERROR)
 
     def radius_finder(self, held: int) -> Callable[[Array], Array]:
-        """A function of probes: radii that hold somewhat more than so many points.
+        """Return a function that gives each probe a radius holding over `held` points.
 
-        At most about one in sixty falls short.
+        The radii are estimated from a subsample, with a margin of two standard errors.
+        At most about one in sixty holds fewer than `held` points.
         """
-        # Neighbours lie together, so evenly spaced points are a fair sample.
+        # The points are sorted by leaf, so every k-th point is a fair sample of space.
         step = ceil(held / _SAMPLED_PER_BALL)
         sample = scipy.spatial.cKDTree(
             self._points[:, ::step].T, 32, balanced_tree=False
@@ -88,7 +98,7 @@ class BallSearch:
         return lambda probes: sample.query(probes, [depth], _RADIUS_TOLERANCE)[0][:, 0]
 
     def near(self, probes: Array, radii: Array, room: int) -> Iterator[Candidates]:
-        """The candidates, block by block. A probe has `room` for so many."""
+        """Yield the candidates of each block of probes, at most `room` for a probe."""
         places, counts = self._screen(probes, radii, room)
         is_left_out = counts > room
         counts[is_left_out] = 0
@@ -103,15 +113,19 @@ class BallSearch:
             yield Candidates(rows, which, squares, is_left_out[rows])
 
     def _screen(self, probes: Array, radii: Array, room: int) -> tuple[Array, Array]:
-        """A row of places for each probe, and their number: over `room` if left out."""
+        """Return the points that may lie in each ball, and the number for each ball.
+
+        The first array is indexed [probe, candidate]. A count above `room` marks a
+        probe that is left out.
+        """
         places = np.zeros((len(probes), room), np.int32)
         p, r = (probes - self._center) / self._unit, radii / self._unit
         norms = (p**2).sum(axis=1)
-        is_imprecise = (_FLOAT32_ERROR * norms + _UNDERFLOW > _MOST_ERROR * r**2) | (
-            r > _WIDEST
-        )
+        error = _FLOAT32_ERROR * norms + _UNDERFLOW
+        is_imprecise = (error > _MAX_RELATIVE_ERROR * r**2) | (r > _MAX_RADIUS)
         counts = is_imprecise * (room + 1)
         # |p - x|^2 - r^2 = (-2 p, 1, |p|^2 - r^2) . (x, |x|^2, 1)
+        # The terms are lowered by the possible error, so that no point is missed.
         constant_terms = (
             norms * (1 - _FLOAT32_ERROR) - r**2 * (1 + _FLOAT32_ERROR) - _UNDERFLOW
         )
@@ -130,7 +144,7 @@ class BallSearch:
             ends = passed.searchsorted(row_starts)
             added, before = ends[1:] - ends[:-1], counts[rows]
             counts[rows] = before + added
-            # Each row's new places follow those that it has.
+            # Append each probe's new candidates to those from earlier leaves.
             slots = (rows * room + before - ends[:-1]).repeat(added)
             slots += np.arange(len(passed))
             passed += (start - row_starts[:-1]).repeat(added)
@@ -143,7 +157,7 @@ class BallSearch:
     def _reached_leaves(
         self, probes: Array, radii: Array
     ) -> Iterator[tuple[int, int, Array]]:
-        """The bounds of each leaf, and the probes whose balls reach its box."""
+        """Yield each leaf's start and stop, and the probes whose balls reach it."""
         at, limits = np.ascontiguousarray(probes.T), radii**2 * (1 + _FLOAT32_ERROR)
         for branch in blocks(self._low.shape[1], _LEAVES_PER_BRANCH):
             low, high = self._low[:, branch], self._high[:, branch]
@@ -156,7 +170,7 @@ class BallSearch:
 
 
 def _negative_products(probe_factors: Array, right: Array) -> Array:
-    """The flat places at which a matrix product is below 0."""
+    """Return the flat indices at which `left @ right` is negative."""
     tiles = np.zeros(
         (
             ceil(len(probe_factors) / _PROBES_PER_PRODUCT),
@@ -170,7 +184,10 @@ def _negative_products(probe_factors: Array, right: Array) -> Array:
 
 
 def _squared_gaps(points: Array, low: Array, high: Array) -> Array:
-    """From each box to each point."""
+    """Return the squared distances from boxes to points, indexed [box, point].
+
+    `points` is indexed [variable, point], and `low` and `high` [variable, box].
+    """
     gaps = np.minimum(np.maximum(points[:, None], low[:, :, None]), high[:, :, None])
     gaps -= points[:, None]
     return np.einsum("ijk,ijk->jk", gaps, gaps)

@@ -1,4 +1,4 @@
-"""Planes through many variables: one that separates, and a path of them."""
+"""Projections onto a plane: the one that best separates two samples, and a tour."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ from ..support.errors import InputError
 from ..support.rules import Rule, one_of
 from .sample import Array
 
-#: Points count as at most so many sds out, so that an outlier cannot choose the plane.
+#: Points are clipped at 4 sds, so that an outlier cannot decide the plane.
 _CLIP_SDS = 4
-#: Added to each variance, so that the noise between collinear variables cannot either.
+#: Added to each variance, so that noise between collinear variables cannot decide the
+#: plane either.
 _RIDGE = 0.02
 
 
@@ -30,10 +31,13 @@ PROJECTION = one_of("best") | Rule(_is_plane, "a d by 2 array that spans a plane
 
 
 def best_plane(sets: list[tuple[Array, Array]]) -> Array:
-    """Two orthonormal columns, for sets of standardised points with signed weights.
+    """Return an orthonormal d by 2 basis of the plane that best separates two samples.
 
-    They span the directions in which the two signs' means and covariances differ most
-    for their spread: the leading terms of the divergence between two normals.
+    Each set holds standardised points, indexed [point, variable], and their weights,
+    which are positive in one sample and negative in the other. The plane spans the two
+    directions in which the samples' means and covariances differ most, relative to the
+    total covariance. Those are the leading terms of the divergence between two normal
+    distributions.
     """
     d = sets[0][0].shape[1]
     shifts, covariance_gaps, total_covariances = [], [], []
@@ -57,14 +61,16 @@ def best_plane(sets: list[tuple[Array, Array]]) -> Array:
     )
     directions = scipy.linalg.eigh(divergence, covariance)[1][:, :-3:-1]
     plane = np.linalg.qr(directions)[0]
+    # Fix the signs: each axis's largest coefficient is positive.
     return plane * np.sign(plane[np.abs(plane).argmax(axis=0), [0, 1]])
 
 
 def path_of_planes(start: Array, frames: int, rng: np.random.Generator) -> Array:
-    """A closed path, indexed [frame, variable, axis].
+    """Return a closed tour of planes from `start`, indexed [frame, variable, axis].
 
-    The axes take turns to swing by a right angle to a direction not yet seen, and the
-    last two swings lead home. With three variables, the cloud spins instead.
+    The two axes take turns to rotate by a right angle, to a random direction that has
+    not been shown yet. The last two rotations return to `start`. With three variables,
+    the first axis makes one full turn instead.
     """
     d = len(start)
     basis, sides = np.linalg.qr(np.column_stack([start, rng.normal(size=(d, d - 2))]))
@@ -94,6 +100,7 @@ def path_of_planes(start: Array, frames: int, rng: np.random.Generator) -> Array
 
 
 def check_projection(projection: Any, variables: Any) -> None:
+    """Raise an InputError unless `projection` fits the number of `variables`."""
     if projection is None:
         return
     count = len(dict.fromkeys(() if variables is None else variables))

@@ -11,7 +11,11 @@ QUARTILES = (0.25, 0.5, 0.75)
 
 
 def quantiles(sample: Sample, probabilities: ArrayLike) -> Array:
-    """Linear quantiles, as a box plot has; with weights, of the weighted steps."""
+    """Return the sample's quantiles.
+
+    Without sampling weights they are interpolated linearly between rows, as in a box
+    plot. With weights they invert the weighted empirical distribution function.
+    """
     levels = np.asarray(probabilities, dtype=float)
     if sample.weights is None:
         return np.quantile(sample.values, levels)
@@ -25,7 +29,7 @@ def quantiles(sample: Sample, probabilities: ArrayLike) -> Array:
 
 
 def central_intervals(sample: Sample, coverages: Array) -> tuple[Array, Array]:
-    """The lower and the upper ends of the middle so many of the rows."""
+    """Return the lower and upper ends of the central interval of each coverage."""
     low, high = np.split(
         quantiles(sample, np.append(1 - coverages, 1 + coverages) / 2), 2
     )
@@ -33,7 +37,7 @@ def central_intervals(sample: Sample, coverages: Array) -> tuple[Array, Array]:
 
 
 def box_summary(sample: Sample) -> Array:
-    """Tukey's lower whisker, the three quartiles, and the upper whisker."""
+    """Return Tukey's lower whisker, the three quartiles, and the upper whisker."""
     lower, median, upper = quantiles(sample, QUARTILES)
     reach, x = 1.5 * (upper - lower), sample.values
     low = x[x >= lower - reach].min(initial=lower)

@@ -18,22 +18,26 @@ from .ties import Distinct
 
 @dataclass(frozen=True)
 class Sample:
-    """Finite rows, of which an entry may stand for several.
+    """Finite values with their weights, counts and clusters.
 
-    An entry's weight is that of all its rows, and a row's is 1 on average. Weights
-    and counts that would all be 1 are `None`.
+    An *entry* is one element of `values`, which is indexed [entry] or [entry,
+    variable]. It stands for `counts` identical *rows* of the user's data. Its weight is
+    the total of those rows, scaled so that the mean weight of a row is 1. `weights` and
+    `counts` are None where they would all be 1.
     """
 
     values: Array
     weights: Array | None = None
     counts: Array | None = None
-    #: Entries with the same number may depend on each other. No estimate heeds them.
+    #: Each entry's cluster, from 1. Entries of one cluster may be dependent. Clusters
+    #: affect tests and intervals, but no point estimate.
     clusters: Array | None = None
 
     @classmethod
     def of(cls, data: Distinct) -> Sample:
-        """An entry for each distinct value, which need not be sorted again."""
+        """Return a sample with an entry for each distinct value."""
         sample = cls(data.values, data.mass, data.counts)
+        # Fill the cached property, so that the values are not sorted again.
         vars(sample)["distinct"] = data
         return sample
 
@@ -74,6 +78,7 @@ class Sample:
 
     @cached_property
     def is_weighted(self) -> bool:
+        """Whether rows differ in their sampling weights. Counts alone do not."""
         if self.weights is None or self.counts is None:
             return self.weights is not None
         return not np.array_equal(self.weights, self.counts)
@@ -84,9 +89,11 @@ class Sample:
         return Distinct.of(self.values.ravel(), self.weights, self.counts)
 
     def variable(self, i: int) -> Sample:
+        """Return the sample of the i-th variable alone."""
         return self.having(self.values[:, i])
 
     def take(self, rows: Array | slice) -> Sample:
+        """Return some entries with their weights unchanged. `where` rescales them."""
         weights, counts = (
             _take_optional(self.weights, rows),
             _take_optional(self.counts, rows),
@@ -95,24 +102,27 @@ class Sample:
         return Sample(values, weights, counts, _take_optional(self.clusters, rows))
 
     def having(self, values: Array) -> Sample:
-        """The same rows with other values."""
+        """Return the same entries, weights, counts and clusters, with new values."""
         return Sample(values, self.weights, self.counts, self.clusters)
 
     def where(self, kept: Array) -> Sample:
-        """Some of the entries, as a sample of their own."""
+        """Return the kept entries, with row weights rescaled to a mean of 1."""
         part = self.take(kept)
         weights = part.row_weights if self.is_weighted else None
         return _make_sample(part.values, weights, "rows", part.counts, part.clusters)
 
     def canonical_order(self) -> Array:
-        """An order by value, so that random draws do not depend on row order."""
+        """Return the indices that sort the entries by value, then by weight.
+
+        Random draws use this order, so that they do not depend on the order of rows.
+        """
         columns = self.values.reshape(len(self), -1).T
         weights = [self.row_weights] if self.is_weighted else []
         return lexical_order([*columns, *weights])
 
 
 def _take_rows(values: Array, rows: Array | slice) -> Array:
-    """Those rows, with each variable together in memory, where NumPy is far quicker."""
+    """Return `values[rows]` in column-major order, in which NumPy is far quicker."""
     if values.ndim == 1 or isinstance(rows, slice):
         return values[rows]
     return np.array([variable[rows] for variable in values.T]).T
@@ -123,6 +133,7 @@ def _take_optional(factor: Array | None, rows: Any) -> Array | None:
 
 
 def as_finite(values: ArrayLike, name: str) -> Array:
+    """Return the values as floats, or raise unless all are finite real numbers."""
     if np.asarray(values).dtype.kind in "USc":
         raise InputError(f"`{name}` must hold real numbers.")
     try:
@@ -135,6 +146,7 @@ def as_finite(values: ArrayLike, name: str) -> Array:
 
 
 def as_weights(weights: ArrayLike, n_rows: int) -> Array:
+    """Return `n_rows` weights as floats. None may be negative, nor all zero."""
     array = as_finite(weights, "weights")
     if array.shape != (n_rows,):
         raise InputError(f"Expected {n_rows} weights, one a row; got {array.shape}.")
@@ -146,16 +158,17 @@ def as_weights(weights: ArrayLike, n_rows: int) -> Array:
 
 
 def as_clusters(labels: ArrayLike | None) -> Array | None:
+    """Return cluster labels as numbers from 1, or None if there are no labels."""
     return None if labels is None else _number_clusters(np.ravel(labels))
 
 
 def _number_clusters(*parts: Array) -> Array:
-    """The labels of all the parts as numbers from 1, which rise as they do."""
+    """Return the parts' labels, concatenated, as numbers from 1 in sorted order."""
     try:
         labels = np.concatenate(parts)
         if not (labels != labels).any():
             return np.unique(labels, return_inverse=True)[1] + 1
-    except TypeError:  # as None has no order
+    except TypeError:  # labels such as None cannot be sorted
         pass
     raise InputError("Clusters must be labels of one type, and none may be missing.")
 
@@ -167,6 +180,10 @@ def _make_sample(
     counts: Array | None = None,
     clusters: Array | None = None,
 ) -> Sample:
+    """Return a `Sample` without rows of zero weight, and with a mean row weight of 1.
+
+    `weights` holds the weight of one row of each entry. `name` is for messages.
+    """
     if not len(values):
         raise DegenerateError(f"`{name}` has no rows.")
     if clusters is not None and clusters.shape != (len(values),):
@@ -194,7 +211,10 @@ def as_sample(
     counts: Array | None = None,
     clusters: Array | None = None,
 ) -> Sample:
-    """One variable, with positive counts. Rows of zero weight are dropped."""
+    """Return a checked sample of one variable, without rows of zero weight.
+
+    Any `counts` must be positive.
+    """
     values = as_finite(x, name)
     if values.ndim != 1:
         raise InputError(f"`{name}` must be one-dimensional; got {values.shape}.")
@@ -207,7 +227,11 @@ def finite_sample(
     counts: Array | None = None,
     clusters: Array | None = None,
 ) -> Sample | None:
-    """The rows that are complete and count for something, if there are any."""
+    """Return a sample of the usable rows, or None if there are none.
+
+    A row is usable if its values are finite, and its weight, count and cluster number
+    are finite and positive.
+    """
     kept = np.isfinite(x) if x.ndim == 1 else np.isfinite(x).all(axis=1)
     for factor in (weights, counts, clusters):
         if factor is not None:
@@ -230,7 +254,7 @@ def as_points(
     counts: Array | None = None,
     clusters: Array | None = None,
 ) -> Sample:
-    """Rows by variables; a flat array is one variable."""
+    """Return a checked sample, indexed [entry, variable]. 1-D input is one variable."""
     values = as_finite(points, name)
     if values.ndim == 1:
         values = values[:, None]
@@ -250,6 +274,10 @@ def as_two_samples(
     comparison_clusters: ArrayLike | None = None,
     reference_clusters: ArrayLike | None = None,
 ) -> tuple[Sample, Sample]:
+    """Return the comparison and the reference as checked samples of points.
+
+    Their clusters are numbered together, so that one cluster may span both.
+    """
     first = second = None
     if comparison_clusters is not None or reference_clusters is not None:
         if comparison_clusters is None or reference_clusters is None:
@@ -270,6 +298,7 @@ def as_two_samples(
 
 
 def require_rows(least: int, *samples: Sample) -> None:
+    """Raise a DegenerateError if any sample has fewer than `least` rows."""
     size = min(sample.size for sample in samples)
     if size < least:
         raise DegenerateError(
@@ -278,13 +307,14 @@ def require_rows(least: int, *samples: Sample) -> None:
 
 
 def require_spread(points: Array) -> None:
+    """Raise a DegenerateError if any column of `points` is constant."""
     constant = [i for i, column in enumerate(points.T) if column.min() == column.max()]
     if constant:
         raise DegenerateError("A variable is constant: {}.", constant)
 
 
 def pool(a: Sample, b: Sample) -> Sample:
-    """Both samples, stacked."""
+    """Return one sample with the entries of `a`, followed by those of `b`."""
     weighted = a.weights is not None or b.weights is not None
     counted = a.counts is not None or b.counts is not None
     weights = np.concatenate([a.mass, b.mass]) if weighted else None
@@ -294,14 +324,14 @@ def pool(a: Sample, b: Sample) -> Sample:
 
 
 def pooled_clusters(a: Sample, b: Sample) -> Array | None:
-    """The cluster labels of both samples, stacked, if both have them."""
+    """Return the clusters of `a` and then of `b`, or None unless both have them."""
     if a.clusters is None or b.clusters is None:
         return None
     return np.concatenate([a.clusters, b.clusters])
 
 
 def checked_pool(a: Sample, b: Sample) -> Sample:
-    """Both samples stacked, if each has two rows and no variable is constant."""
+    """Return `pool(a, b)`. Each needs two rows, and no variable may be constant."""
     require_rows(2, a, b)
     pooled = pool(a, b)
     require_spread(pooled.values)
@@ -309,14 +339,14 @@ def checked_pool(a: Sample, b: Sample) -> Sample:
 
 
 def share_at(values: Array, sample: Sample) -> float:
-    """The share of one variable's weight that lies at these values."""
+    """Return the share of a one-variable sample's weight that is at these values."""
     return float(
         np.average(np.isin(sample.values.ravel(), values), weights=sample.mass)
     )
 
 
 def moments(sample: Sample) -> tuple[float, float]:
-    """One variable's weighted mean and standard deviation (ddof 1)."""
+    """Return one variable's weighted mean and standard deviation (ddof 1)."""
     # Squares of raw values could overflow, or lose the spread beside an offset.
     low, span = sample.values.min(), np.ptp(sample.values)
     unit = (sample.values - low) / (span or 1)
@@ -327,7 +357,7 @@ def moments(sample: Sample) -> tuple[float, float]:
 
 
 def mean_and_sd(sample: Sample) -> tuple[Array, Array]:
-    """The `moments` of each variable, of which none may be constant."""
+    """Return each variable's weighted mean and sd. No variable may be constant."""
     require_spread(sample.values)
     means, sds = np.transpose([moments(sample.having(x)) for x in sample.values.T])
     if not sds.all():
@@ -336,7 +366,7 @@ def mean_and_sd(sample: Sample) -> tuple[Array, Array]:
 
 
 def correlation_matrix(sample: Sample) -> Array:
-    """The weighted Pearson correlations of the variables."""
+    """Return the matrix of the variables' weighted Pearson correlations."""
     mean, sd = mean_and_sd(sample)
     z = (sample.values - mean) / sd
     covariance = np.atleast_2d(np.cov(z.T, aweights=sample.weights, ddof=0))

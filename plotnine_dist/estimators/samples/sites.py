@@ -1,4 +1,4 @@
-"""Rows gathered into sites, so that ties and huge samples cost few distances."""
+"""Equal or nearby points merged into sites, so that fewer distances are needed."""
 
 from __future__ import annotations
 
@@ -14,15 +14,24 @@ from .sorting import Array, numbered_rows
 
 @dataclass(frozen=True)
 class Sites:
-    """Places that each stand for some entries. They do not depend on any label."""
+    """Points that each stand for one or more entries of a sample.
 
+    They depend on the values alone, and not on which sample an entry is from, so the
+    same sites serve every permutation.
+    """
+
+    #: Indexed [site, variable].
     points: Array
     #: Each entry's site.
     of_entry: Array
 
     @classmethod
     def of(cls, points: Array, most: float = np.inf) -> Sites:
-        """A site for each distinct point, or past `most`, for each cell of a tree."""
+        """Return a site for each distinct point.
+
+        If there are more than `most`, each leaf of a k-d tree becomes one site, at the
+        mean of its distinct points.
+        """
         of_entry = numbered_rows(points.T)
         one_of_each = np.empty(of_entry.max() + 1, dtype=np.intp)
         one_of_each[of_entry] = np.arange(len(points))
@@ -34,7 +43,7 @@ class Sites:
 
     @classmethod
     def on_grid(cls, points: Array, step: float) -> Sites:
-        """A site for each cell of a grid that holds any point."""
+        """Return a site for each occupied cell of a grid, at the mean of its points."""
         cell = numbered_rows([np.floor((x - x.min()) / step) for x in points.T])
         return cls(_centers(points, cell), cell)
 
@@ -44,11 +53,15 @@ class Sites:
         return membership(self.of_entry[:, None], len(self.points))
 
     def sums(self, mass: Array) -> Array:
+        """Return the total of the entries' `mass` at each site."""
         return np.bincount(self.of_entry, mass, len(self.points))
 
 
 def membership(cells: Array, n_cells: int) -> Any:
-    """A sparse matrix of cells by entries, from a row of each entry's cells."""
+    """Return a sparse matrix, indexed [cell, entry], that is 1 for an entry's cells.
+
+    `cells` has a row for each entry, which lists the cells that hold it.
+    """
     n, cells_per_entry = cells.shape
     parts = (
         np.ones(cells.size, np.float32),
@@ -59,11 +72,12 @@ def membership(cells: Array, n_cells: int) -> Any:
 
 
 def _centers(points: Array, cell: Array) -> Array:
+    """Return the mean of each cell's points, indexed [cell, variable]."""
     return np.column_stack([np.bincount(cell, x) / np.bincount(cell) for x in points.T])
 
 
 def _leaf_of_point(points: Array, size: int) -> Array:
-    """Each point's leaf in a k-d tree with leaves of up to that size."""
+    """Return each point's leaf in a k-d tree whose leaf size is `size`."""
     tree = scipy.spatial.cKDTree(points, leafsize=size)
     sizes = np.diff(leaf_starts(tree), append=len(points))
     cell = np.empty(len(points), dtype=np.intp)
@@ -72,7 +86,7 @@ def _leaf_of_point(points: Array, size: int) -> Array:
 
 
 def leaf_starts(tree: Any) -> Array:
-    """Where each leaf of a k-d tree begins among its `indices`, in rising order."""
+    """Return the position in `tree.indices` at which each leaf starts, in order."""
     starts, nodes = [], [tree.tree]
     while nodes:
         node = nodes.pop()

@@ -24,6 +24,10 @@ class Distinct:
     def of(
         cls, x: Array, weights: Array | None = None, counts: Array | None = None
     ) -> Distinct:
+        """Return the distinct values of `x`, from its entries' weights and counts.
+
+        As in a `Sample`, `counts` needs `weights`, which are the entries' totals.
+        """
         if weights is not None and counts is not None and (x[1:] > x[:-1]).all():
             return cls(x, counts.astype(int), weights.astype(float))
         if weights is not None:
@@ -31,7 +35,7 @@ class Distinct:
             rows = np.bincount(which, counts).astype(int)
             return cls(values, rows, np.bincount(which, weights))
         if are_many_and_tied(x):
-            # Sorting block by block is linear in the rows.
+            # Sorting small blocks and merging their few values takes linear time.
             return merge([cls.of(x[rows]) for rows in blocks(len(x))])
         x = np.sort(x)
         if (is_new := x[1:] != x[:-1]).all():
@@ -50,6 +54,7 @@ class Distinct:
 
     @property
     def ends(self) -> Array:
+        """The minimum and the maximum."""
         return self.values[[0, -1]]
 
     @property
@@ -59,7 +64,7 @@ class Distinct:
 
     @property
     def middles(self) -> Array:
-        """The middle of the shares that each value occupies."""
+        """Each value's mid-rank as a share: the share below it plus half its own."""
         return (self.cumulative[1:] + self.cumulative[:-1]) / (2 * self.cumulative[-1])
 
     @property
@@ -70,23 +75,24 @@ class Distinct:
         return Distinct(self.values[kept], self.counts[kept], self.mass[kept])
 
     def even_quantiles(self, size: int) -> Array:
-        """`size` values of equal weight that stand for the sample."""
+        """Return the quantiles at (i + 0.5) / size, each of which is a sample value."""
         marks = (np.arange(size) + 0.5) / size * self.cumulative[-1]
         return self.values[self.cumulative[1:-1].searchsorted(marks)]
 
     def at_ranks(self, ranks: ArrayLike) -> Array:
-        """The values at these places among the sorted rows, from 0, or between two."""
+        """Return the values at these 0-based ranks, interpolating fractional ranks."""
         ranks = np.clip(ranks, 0, self.cumulative[-1] - 1)
         low = self.values[np.searchsorted(self.cumulative[1:-1], np.floor(ranks) + 0.5)]
         high = self.values[np.searchsorted(self.cumulative[1:-1], np.ceil(ranks) + 0.5)]
         return low + (ranks % 1) * (high - low)
 
     def hazen_quantiles(self, probabilities: ArrayLike) -> Array:
+        """Return Hazen's quantiles, in which the i-th of n rows is at (i - 0.5) / n."""
         return self.at_ranks(np.multiply(probabilities, self.cumulative[-1]) - 0.5)
 
 
 def merge(parts: list[Distinct]) -> Distinct:
-    """The distinct values of several samples together."""
+    """Return the distinct values of several samples pooled."""
     values = np.concatenate([part.values for part in parts])
     mass = np.concatenate([part.mass for part in parts])
     return Distinct.of(values, mass, np.concatenate([part.counts for part in parts]))
@@ -94,22 +100,28 @@ def merge(parts: list[Distinct]) -> Distinct:
 
 @dataclass(frozen=True)
 class Steps:
-    """A distribution function that jumps at the points `x`, and is straight between."""
+    """A distribution function that may jump at each `x`, and is linear in between."""
 
     x: Array
+    #: The function's value just before each `x`, and at it.
     before: Array
     after: Array
 
     @classmethod
     def of(cls, data: Distinct) -> Steps:
+        """Return the empirical distribution function."""
         return cls(data.values, data.bounds[:-1], data.bounds[1:])
 
     def below(self, at: Array) -> Array:
-        """The share at or below each place."""
+        """Return the share at or below each point of `at`."""
         shares = np.column_stack([self.before, self.after]).ravel()
         return np.interp(at, np.repeat(self.x, 2), shares)
 
 
 def blocks(n_rows: int, size: int = 32_768) -> list[slice]:
-    """Runs of rows. By default they fit the cache, which keeps big samples linear."""
+    """Return slices that cut `n_rows` rows into blocks of `size`.
+
+    A block of the default size fits the CPU cache, which keeps the time for a large
+    sample linear in its rows.
+    """
     return [slice(start, start + size) for start in range(0, n_rows, size)]

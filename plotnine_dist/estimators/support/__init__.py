@@ -1,1 +1,1 @@
-"""What every estimator leans on: errors, the rules of options, progress, threads."""
+"""What all estimators use: errors, rules for options, progress bars and threads."""

@@ -10,7 +10,11 @@ class InputError(ValueError):
 
 
 class VariableError(InputError):
-    """A fault of the data. Any `{}` in the message stands for the columns at fault."""
+    """A fault of the data in some of its columns.
+
+    A `{}` in the message is replaced by the columns at fault. An estimator knows only
+    their positions; a caller that knows their names uses `naming`.
+    """
 
     def __init__(self, message: str, columns: Iterable[int] = ()) -> None:
         self.template = message
@@ -18,7 +22,7 @@ class VariableError(InputError):
         super().__init__(message.format(", ".join(f"column {c}" for c in self.columns)))
 
     def naming(self, names: Sequence[object]) -> str:
-        """The message, with the columns called by their names."""
+        """Return the message, with the columns called by their names."""
         return self.template.format(", ".join(repr(names[c]) for c in self.columns))
 
 

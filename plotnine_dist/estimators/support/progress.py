@@ -1,4 +1,4 @@
-"""Long work: a bar that shows its progress, and several cores to do it."""
+"""Progress bars and threads for long computations."""
 
 from __future__ import annotations
 
@@ -14,13 +14,14 @@ PROGRESS_DELAY = 2.0
 
 
 def progress_bar(total: float | None, description: str) -> Any:
-    """A bar for a `with` block, which shows only if the work takes long."""
+    """Return a bar for a `with` block. It appears only after `PROGRESS_DELAY`."""
     with warnings.catch_warnings():
         # Without ipywidgets, tqdm warns in a notebook and then prints a text bar.
         warnings.simplefilter("ignore")
         from tqdm.auto import tqdm
 
-    # In a log, each update would be a line. With None, tqdm keeps to terminals.
+    # In a log file, each update would be a line. With `disable=None`, tqdm shows the
+    # bar only in a terminal, so a notebook has to ask for it.
     in_notebook = type(sys.stderr).__module__.startswith("ipykernel.")
     options = {"delay": PROGRESS_DELAY, "disable": False if in_notebook else None}
     return tqdm(total=total, desc=description, leave=False, **options)
@@ -31,7 +32,10 @@ _MAX_THREADS = 8
 
 
 def each_of(items: Iterable[T], description: str, total: int = 0) -> Iterator[T]:
-    """The items, with a bar for the loop over them if they are several."""
+    """Yield the items, with a progress bar if there are two or more.
+
+    `total` is the number of items, and is needed only if they have no length.
+    """
     total = len(items) if isinstance(items, Sized) else total
     if total < 2:
         yield from items
@@ -43,7 +47,7 @@ def each_of(items: Iterable[T], description: str, total: int = 0) -> Iterator[T]
 
 
 def cores() -> int:
-    """Those that this process may use, which may be fewer than the machine has."""
+    """Return the number of cores that this process may use, but at most 8."""
     affinity = getattr(os, "sched_getaffinity", None)
     return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MAX_THREADS)
 
@@ -51,6 +55,7 @@ def cores() -> int:
 def in_threads(
     work: Callable[[Any], T], items: Sequence[Any], description: str
 ) -> list[T]:
+    """Return `work(item)` for each item, in order, computed on several threads."""
     if len(items) < 2 or cores() < 2:
         return list(map(work, each_of(items, description)))
     with ThreadPoolExecutor(cores()) as workers:
@@ -58,7 +63,10 @@ def in_threads(
 
 
 def one_ahead(work: Callable[[], T], count: int) -> Generator[T, None, None]:
-    """The results of so many calls, each made while the caller uses the one before."""
+    """Yield the results of `count` calls of `work`, in order.
+
+    A second thread computes each result while the caller uses the one before.
+    """
     if count < 2 or cores() < 2:
         yield from (work() for _ in range(count))
         return

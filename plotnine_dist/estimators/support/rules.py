@@ -1,4 +1,4 @@
-"""What an option may be, for estimators and layers alike, and what it came to."""
+"""Rules for the values of options, and the record of an automatic `Choice`."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ class Rule:
     """A test of an option's value, with the words that describe what passes."""
 
     accepts: Callable[[Any], bool]
+    #: Completes the error message "`option` takes ...".
     takes: str
 
     def __or__(self, other: Rule) -> Rule:
@@ -55,6 +56,8 @@ def one_of(*choices: str) -> Rule:
 
 
 def number(within: Callable[[Any], bool], takes: str) -> Rule:
+    """Return a rule for finite real numbers, not booleans, that pass `within`."""
+
     def accepts(value: Any) -> bool:
         is_real = isinstance(value, Real) and not isinstance(value, bool)
         return is_real and math.isfinite(value) and within(value)
@@ -63,6 +66,7 @@ def number(within: Callable[[Any], bool], takes: str) -> Rule:
 
 
 def whole(least: int, limit: float = math.inf) -> Rule:
+    """Return a rule for whole numbers from `least` to `limit`, both included."""
     upper = f"to the limit of {limit:,}" if math.isfinite(limit) else "up"
     return number(
         lambda value: isinstance(value, Integral) and least <= int(value) <= limit,
@@ -71,6 +75,11 @@ def whole(least: int, limit: float = math.inf) -> Rule:
 
 
 def list_of(rule: Rule) -> Rule:
+    """Return a rule for a list, tuple or array whose items all pass `rule`.
+
+    Its words, "a list of them", are meant to follow those of `rule | ...`.
+    """
+
     def accepts(value: Any) -> bool:
         is_list = isinstance(value, list | tuple | np.ndarray)
         return is_list and all(map(rule.accepts, value))
@@ -88,9 +97,10 @@ RANDOM_STATE = whole(0) | _GENERATOR | NONE
 
 
 SMOOTH = number(lambda value: 0 <= value <= 10, "a number from 0 to 10") | FLAG
+#: The value that `smooth=True` stands for.
 USUAL_SMOOTH = 0.5
 
 
 def as_smoothing(smooth: float | bool) -> float:
-    """The option `smooth` as a number: True is the usual amount, and False none."""
+    """Return the option `smooth` as a number: True is 0.5, and False is 0."""
     return USUAL_SMOOTH * smooth if FLAG.accepts(smooth) else smooth

@@ -29,18 +29,18 @@ def density_grid(
     kept = np.zeros(len(first), dtype=bool)
     kept[np.argsort(np.add.reduceat(mass, first), kind="stable")[-_MAX_RUNS:]] = True
     kept[[0, -1]] = True
-    opens = np.maximum(low[first[kept]] - radius, start)
-    closes = np.minimum(high[last[kept]] + radius, end)
+    run_starts = np.maximum(low[first[kept]] - radius, start)
+    run_ends = np.minimum(high[last[kept]] + radius, end)
 
-    covered = np.concatenate([[0], np.cumsum(closes - opens)])
+    covered = np.concatenate([[0], np.cumsum(run_ends - run_starts)])
     wanted = _POINTS_PER_RADIUS * covered[-1] / radius
     along = np.linspace(0, covered[-1], int(np.clip(wanted, _MIN_POINTS, _MAX_POINTS)))
     run = np.searchsorted(covered[1:-1], along, side="right")
-    parts = [[start, end], (opens[run] + (along - covered[run]))[1:-1]]
+    parts = [[start, end], (run_starts[run] + (along - covered[run]))[1:-1]]
     if wanted > _MAX_POINTS:  # Long tails: add points where most of the mass is.
         cumulative = np.cumsum(mass * np.repeat(kept, last - first + 1))
-        marks = np.linspace(0, cumulative[-1], _MAX_POINTS)
-        at = low[np.searchsorted(cumulative[:-1], marks)]
+        levels = np.linspace(0, cumulative[-1], _MAX_POINTS)
+        at = low[np.searchsorted(cumulative[:-1], levels)]
         step = radius / _POINTS_PER_RADIUS
         cells = np.unique(np.round((at - start) / step))
         parts.append(start + step * np.add.outer(cells, [-4, 0, 4]).ravel())
@@ -49,13 +49,13 @@ def density_grid(
     piles = mass > max(0.02 * mass.sum(), 3 * mass.mean())
     a, b = low[piles], high[piles]
     sides = np.concatenate([2 * a - b, a, b, 2 * b - a])  # its reflection's too
-    jumps = [opens[1:], closes[:-1], sides - radius, sides + radius]
+    jumps = [run_starts[1:], run_ends[:-1], sides - radius, sides + radius]
     margin = np.array([-1e-3, 1e-3]) * radius
     parts.append(np.add.outer(np.concatenate(jumps), margin).ravel())
     if blur:
         beyond = blur * np.array([0.15, 0.3, 0.5, 0.7, 1])
-        parts.append(np.subtract.outer(opens[1:], beyond).ravel())
-        parts.append(np.add.outer(closes[:-1], beyond).ravel())
+        parts.append(np.subtract.outer(run_starts[1:], beyond).ravel())
+        parts.append(np.add.outer(run_ends[:-1], beyond).ravel())
     return np.unique(np.clip(np.concatenate(parts), start, end))
 
 
@@ -82,19 +82,22 @@ def smoothed_density(
     kernel /= kernel.sum() * sd * (offsets[1] - offsets[0])
     reached = (at - start)[:, None] + sd * offsets
     reached = reached.clip(-np.inf if cuts[0] else 0, np.inf if cuts[1] else span)
-    turns = np.floor(reached / (2 * span))
-    place = reached - 2 * span * turns
-    is_back = place > span
+    periods = np.floor(reached / (2 * span))
+    place = reached - 2 * span * periods
+    is_mirrored = place > span
     # The mass below a place is that of its whole turns, and more or less of one.
     weights = -np.diff(kernel, prepend=0, append=0)
-    whole = below[..., -1:] * (2 * (turns + is_back) @ weights)
+    whole = below[..., -1:] * (2 * (periods + is_mirrored) @ weights)
     folded = start + np.minimum(place, 2 * span - place)
-    part = _interpolation(grid, folded, np.where(is_back, -weights, weights)) @ below.T
+    part = (
+        _interpolation_matrix(grid, folded, np.where(is_mirrored, -weights, weights))
+        @ below.T
+    )
     heights = whole + part.T
     return np.where(heights > 1e-6 * heights.max(axis=-1, keepdims=True), heights, 0)
 
 
-def _interpolation(grid: Array, places: Array, weights: Array) -> Any:
+def _interpolation_matrix(grid: Array, places: Array, weights: Array) -> Any:
     """The matrix from values on the grid to each row's weighted sum at its places."""
     position = np.interp(places, grid, np.arange(len(grid)))
     left = np.minimum(position.astype(np.int32), len(grid) - 2)

@@ -12,13 +12,13 @@ from ..samples.sample import Array, Sample, mean_and_sd, moments
 from .profile import Profile
 
 #: An sd of so many robust sds is a lognormal's; an exponential's is 1.2.
-_FAR_ABOVE = 1.8
+_MAX_SD_RATIO = 1.8
 
 
 def needs_ranks(pooled: Sample) -> list[bool]:
     """For each variable, whether its sd is far above its robust sd."""
     robust = [Profile(pooled.having(x)).quartile_sd for x in pooled.values.T]
-    return (mean_and_sd(pooled)[1] > _FAR_ABOVE * np.array(robust)).tolist()
+    return (mean_and_sd(pooled)[1] > _MAX_SD_RATIO * np.array(robust)).tolist()
 
 
 def tamed_sd(profiles: Sequence[Profile], sds: Array) -> tuple[Array, bool]:
@@ -27,9 +27,9 @@ def tamed_sd(profiles: Sequence[Profile], sds: Array) -> tuple[Array, bool]:
     for i, profile in enumerate(profiles):
         sample, ends = profile.sample, profile.data.hazen_quantiles([0.02, 0.98])
         if ends[0] < ends[1]:
-            _, tamed = moments(sample.having(np.clip(sample.values, *ends)))
-            if sds[i] > 2 * tamed:
-                sds[i], found = tamed, True
+            _, winsorized = moments(sample.having(np.clip(sample.values, *ends)))
+            if sds[i] > 2 * winsorized:
+                sds[i], found = winsorized, True
     return sds, found
 
 
@@ -37,9 +37,10 @@ def canonical_columns(pooled: Sample) -> Array:
     """An order of the variables that depends on their values alone, in any unit."""
     mean, sd = mean_and_sd(pooled)
     z = (pooled.values - mean) / sd
-    others = z.sum(axis=1, keepdims=True)
+    row_sums = z.sum(axis=1, keepdims=True)
     keys = [
-        pooled.mass @ key / pooled.size for key in (z * others**2, np.abs(z), z * z * z)
+        pooled.mass @ key / pooled.size
+        for key in (z * row_sums**2, np.abs(z), z * z * z)
     ]
     return np.lexsort(np.round(keys, 5))
 
@@ -69,8 +70,12 @@ class NormalScores:
         near = np.clip(at[:, None] + sd * offsets, *self.scores[[0, -1]])
         kernel = np.exp(-(offsets**2) / 2) - np.exp(-2)
         centered = near - np.average(near, 1, kernel)[:, None]
-        rise = (centered * (self.inverse(near) - self.inverse(at)[:, None])) @ kernel
-        return np.interp(scores, at, centered**2 @ kernel / np.maximum(rise, 1e-300))
+        covariance = (
+            centered * (self.inverse(near) - self.inverse(at)[:, None])
+        ) @ kernel
+        return np.interp(
+            scores, at, centered**2 @ kernel / np.maximum(covariance, 1e-300)
+        )
 
 
 def on_scores(

@@ -24,13 +24,13 @@ SMALL_SAMPLE = 50
 #: not by percentages.
 TINY_SAMPLE = 20
 #: Fewer rows than this beside the spikes are shown one by one.
-_FEW_ROWS = 25
+_MIN_ROWS_FOR_CURVE = 25
 #: Among so many heaps, one that holds less than this is smoothed with the others.
 _MANY_HEAPS, LIGHT_HEAP = 5, 0.06
 #: A heap with this share of the rows keeps its bar, however many other heaps there are.
 HEAVY_HEAP = 0.15
 #: Rounding this fine, as the share of the commonest value, does no harm.
-_FINE = 0.05
+_COARSE_TIE_SHARE = 0.05
 _IQR_OF_NORMAL = 1.34898
 #: A curve may put this share of the rows on the wrong side of a value; or in a small
 #: sample, this multiple of the root of 1 / n, which chance alone seldom passes.
@@ -68,7 +68,7 @@ class Profile:
     @property
     def is_coarse(self) -> bool:
         """Whether its ties are so large that an estimate must allow for them."""
-        return self.largest_tie >= _FINE
+        return self.largest_tie >= _COARSE_TIE_SHARE
 
     @property
     def is_whole(self) -> bool:
@@ -144,7 +144,7 @@ class Profile:
         tied_by_chance = size < SMALL_SAMPLE and len(data) >= max(min_unique, size / 3)
         makes_curve = len(rest) >= 2
         if makes_curve and min_unique and not tied_by_chance:
-            few_rows = self.spikes.any() and rest.counts.sum() < _FEW_ROWS
+            few_rows = self.spikes.any() and rest.counts.sum() < _MIN_ROWS_FOR_CURVE
             makes_curve = not (few_rows or spikes.is_concentrated(rest, min_unique))
         return self.spikes if makes_curve else np.ones(len(data), dtype=bool)
 

@@ -9,7 +9,7 @@ from ..samples.sample import Array
 from ..samples.ties import Distinct, merge
 
 #: A gap under this many steps lies between neighbours on the lattice.
-_ONE_STEP = 1.6
+_MAX_NEIGHBOR_GAP = 1.6
 
 
 def rounding_intervals(data: Distinct) -> tuple[Distinct, Array, Array]:
@@ -17,10 +17,10 @@ def rounding_intervals(data: Distinct) -> tuple[Distinct, Array, Array]:
     even = is_evenly_spaced(data)
     if len(data.values) < 2 or (data.counts.max() == 1 and not even):
         return data, data.values, data.values
-    data = _absorb_strays(data)
+    data = _snap_to_lattice(data)
     values, tied = data.values, (data.counts > 1) | even
-    gaps, step = np.diff(values), _steps(values, data.counts)
-    half = np.where(gaps < _ONE_STEP * step, gaps, step) / 2
+    gaps, step = np.diff(values), _local_steps(values, data.counts)
+    half = np.where(gaps < _MAX_NEIGHBOR_GAP * step, gaps, step) / 2
     below = np.concatenate([half[:1], half])
     above = np.concatenate([half, half[-1:]])
     # Neighbours meet, and rounding must not make them cross.
@@ -33,13 +33,13 @@ def is_evenly_spaced(data: Distinct) -> bool:
     """Whether values that are mostly untied lie a step apart, as years or ranks do."""
     if len(data) < 12:
         return False
-    some = np.arange(0, len(data) - 1, len(data) // 1000 + 1)
-    gaps = data.values[some + 1] - data.values[some]
+    sampled = np.arange(0, len(data) - 1, len(data) // 1000 + 1)
+    gaps = data.values[sampled + 1] - data.values[sampled]
     regular = np.abs(gaps / np.median(gaps) - 1) < 0.01
-    return bool(regular.mean() >= 0.9 and (data.counts[some] == 1).mean() > 0.5)
+    return bool(regular.mean() >= 0.9 and (data.counts[sampled] == 1).mean() > 0.5)
 
 
-def _steps(values: Array, counts: Array) -> Array:
+def _local_steps(values: Array, counts: Array) -> Array:
     """The rounding step at each gap: the median of the gaps nearby.
 
     So it follows a log scale or significant digits, and is next to nothing for a pile
@@ -52,23 +52,29 @@ def _steps(values: Array, counts: Array) -> Array:
     return np.minimum(nearby, 4 * nearby[max(middle - 1, 0) : middle + 1].min())
 
 
-def _absorb_strays(data: Distinct) -> Distinct:
+def _snap_to_lattice(data: Distinct) -> Distinct:
     """Count a rare value between two steps of a lattice with the nearer one.
 
     The mean of four answers among means of five would otherwise split the step.
     """
     values, counts = data.values, data.counts
     tallest = np.lib.stride_tricks.sliding_window_view(np.pad(counts, 4), 4).max(axis=1)
-    stray = 3 * counts < np.minimum(tallest[:-5], tallest[5:])
-    anchors = np.flatnonzero(~stray)
-    if not stray.any() or len(anchors) < 8:  # among a few values, a dip is the shape
+    is_off_lattice = 3 * counts < np.minimum(tallest[:-5], tallest[5:])
+    anchors = np.flatnonzero(~is_off_lattice)
+    if (
+        not is_off_lattice.any() or len(anchors) < 8
+    ):  # among a few values, a dip is the shape
         return data
     gaps = np.diff(values[anchors])
-    regular = gaps < _ONE_STEP * _steps(values[anchors], counts[anchors])
-    gap = np.searchsorted(anchors, np.flatnonzero(stray)) - 1
-    nearer = anchors[gap + (values[stray] - values[anchors[gap]] > gaps[gap] / 2)]
+    regular = gaps < _MAX_NEIGHBOR_GAP * _local_steps(values[anchors], counts[anchors])
+    gap = np.searchsorted(anchors, np.flatnonzero(is_off_lattice)) - 1
+    nearer = anchors[
+        gap + (values[is_off_lattice] - values[anchors[gap]] > gaps[gap] / 2)
+    ]
     moved = values.copy()
-    moved[stray] = np.where(regular[gap], values[nearer], values[stray])
+    moved[is_off_lattice] = np.where(
+        regular[gap], values[nearer], values[is_off_lattice]
+    )
     return merge([Distinct(moved, counts, data.mass)])
 
 
@@ -88,8 +94,8 @@ def find_lattice(groups: list[Distinct]) -> tuple[float, float] | None:
             gaps = np.diff(points)
             step = np.ptp(points) / np.round(gaps / gaps.min()).sum()
             place = (values - points[0]) / step
-            on_it = np.abs(place - np.round(place)) < 0.01
-            holds_most = counts[on_it].sum() >= 0.9 * counts.sum()
-            if holds_most and on_it[np.isin(values, points)].all():
+            is_on_lattice = np.abs(place - np.round(place)) < 0.01
+            holds_most = counts[is_on_lattice].sum() >= 0.9 * counts.sum()
+            if holds_most and is_on_lattice[np.isin(values, points)].all():
                 return float(points[0]), float(step)
     return None

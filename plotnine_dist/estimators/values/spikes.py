@@ -10,36 +10,41 @@ from ..samples.sample import Array
 from ..samples.ties import Distinct
 
 #: The least share of a spike: anywhere, and at either end, where caps and codes lie.
-_SHARE, _SHARE_AT_AN_END = 0.04, 0.02
+_MIN_SPIKE_SHARE, _MIN_SHARE_AT_END = 0.04, 0.02
 #: A spike is so many times as heavy as the values around it, and so many standard
 #: errors above them, which chance ties in a small sample are not.
-_TIMES, _STANDARD_ERRORS = 3, 2.2
+_MIN_RATIO, _MIN_Z = 3, 2.2
 #: A value under this share is none if so many nearly as heavy lie so few values away.
-_TOOTH, _TEETH, _WIDER = 0.08, 3, 15
+_CLEAR_SPIKE_SHARE, _MAX_SIMILAR_VALUES, _SIMILAR_WITHIN = 0.08, 3, 15
 #: Scores and small counts: their five commonest values hold this share, or their
 #: eight commonest do and lie at uneven steps.
-_COMMONEST, _COMMONEST_UNEVEN, _THEIR_SHARE = 5, 8, 0.6
+_TOP_VALUES, _TOP_VALUES_IF_UNEVEN, _CONCENTRATED_SHARE = 5, 8, 0.6
 #: A curve stops at the last value, and so cuts off half of that value's step. This is
 #: the most that an end may hold, in a score of up to so many values.
-_AT_THE_ENDS, SCORE_VALUES = 0.1, 60
+_MAX_SCORE_END_SHARE, SCORE_VALUES = 0.1, 60
 #: The least share of all heaps together.
-_HEAPED = 0.02
+_MIN_HEAPED_SHARE = 0.02
 
 
 def stand_out(data: Distinct) -> Array:
     """Which values are spikes among those around them."""
     chosen, total = np.zeros(len(data), dtype=bool), data.cumulative[-1]
-    for i in np.flatnonzero(data.mass >= _SHARE_AT_AN_END * total * (1 - 1e-9)):
+    for i in np.flatnonzero(data.mass >= _MIN_SHARE_AT_END * total * (1 - 1e-9)):
         around = [j for j in range(i - 3, i + 4) if j != i and 0 <= j < len(data)]
-        if 0 < i < len(data) - 1 and data.mass[i] < _SHARE * total * (1 - 1e-9):
+        if 0 < i < len(data) - 1 and data.mass[i] < _MIN_SPIKE_SHARE * total * (
+            1 - 1e-9
+        ):
             continue
-        wider = data.mass[max(i - _WIDER, 0) : i + _WIDER + 1]
-        if data.mass[i] < _TOOTH * total and (wider > data.mass[i] / 2).sum() > _TEETH:
+        wider = data.mass[max(i - _SIMILAR_WITHIN, 0) : i + _SIMILAR_WITHIN + 1]
+        if (
+            data.mass[i] < _CLEAR_SPIKE_SHARE * total
+            and (wider > data.mass[i] / 2).sum() > _MAX_SIMILAR_VALUES
+        ):
             continue  # one step of a lattice, with stray values between the steps
         # The second heaviest, so that two spikes side by side do not hide each other.
         mass = np.sort(data.mass[around])[-2:].min() if around else 0
         count = np.sort(data.counts[around])[-2:].min() if around else 0
-        is_heavy = data.mass[i] >= _TIMES * mass
+        is_heavy = data.mass[i] >= _MIN_RATIO * mass
         chosen[i] = is_heavy and _is_far_above(data.counts[i], count)
     return chosen
 
@@ -47,13 +52,13 @@ def stand_out(data: Distinct) -> Array:
 def piles_of(data: Distinct) -> Array:
     """Which values, however light, hold far more rows than those around them."""
     around = scipy.ndimage.median_filter(data.counts, size=7, mode="mirror")
-    return _is_far_above(data.counts, around) & (data.counts >= _TIMES * around)
+    return _is_far_above(data.counts, around) & (data.counts >= _MIN_RATIO * around)
 
 
 def heaps_of(data: Distinct, found: Array) -> Array:
     """The piles that were found, if together they hold enough to be seen."""
     # Among thousands of values, chance makes a few, which hold next to nothing.
-    return found & (data.shares[found].sum() >= _HEAPED)
+    return found & (data.shares[found].sum() >= _MIN_HEAPED_SHARE)
 
 
 def among_many_ties(data: Distinct, found: Array) -> Array:
@@ -64,18 +69,20 @@ def among_many_ties(data: Distinct, found: Array) -> Array:
     among incomes with a few losses.
     """
     beyond = np.minimum(data.bounds[:-1], 1 - data.bounds[1:])
-    is_inner = beyond >= _SHARE_AT_AN_END * (1 - 1e-9)
+    is_inner = beyond >= _MIN_SHARE_AT_END * (1 - 1e-9)
     tied = data.mass[is_inner & (data.counts > 1)]
     heaps = np.zeros(len(data), dtype=bool)
     for i in np.flatnonzero(found & is_inner):
-        heaps[i] = (_TIMES * tied >= data.mass[i] * (1 - 1e-9)).sum() - 1 > _TEETH
+        heaps[i] = (
+            _MIN_RATIO * tied >= data.mass[i] * (1 - 1e-9)
+        ).sum() - 1 > _MAX_SIMILAR_VALUES
     return heaps
 
 
 def _is_far_above(count: Array, other: ArrayLike) -> Array:
     # Every value that is seen at all has one row.
     standard_error = np.sqrt(np.maximum(np.add(count, other) - 2, 1))
-    return np.subtract(count, other) >= _STANDARD_ERRORS * standard_error
+    return np.subtract(count, other) >= _MIN_Z * standard_error
 
 
 def is_concentrated(data: Distinct, min_unique: int) -> bool:
@@ -86,13 +93,13 @@ def is_concentrated(data: Distinct, min_unique: int) -> bool:
         return False
     shares = data.shares
     is_score = len(data) <= min(SCORE_VALUES, data.counts.sum() / 4)
-    if is_score and max(shares[0], shares[-1]) >= _AT_THE_ENDS:
+    if is_score and max(shares[0], shares[-1]) >= _MAX_SCORE_END_SHARE:
         return True
     heavy = np.flatnonzero(shares > 0.01)
-    heavy = heavy[np.argsort(-shares[heavy], kind="stable")[:_COMMONEST_UNEVEN]]
-    if shares[heavy[:_COMMONEST]].sum() >= _THEIR_SHARE:
+    heavy = heavy[np.argsort(-shares[heavy], kind="stable")[:_TOP_VALUES_IF_UNEVEN]]
+    if shares[heavy[:_TOP_VALUES]].sum() >= _CONCENTRATED_SHARE:
         return True
-    if shares[heavy].sum() < _THEIR_SHARE:
+    if shares[heavy].sum() < _CONCENTRATED_SHARE:
         return False
     steps = np.diff(data.values[np.sort(heavy)])
     return bool(steps.max() > 2.5 * steps.min())

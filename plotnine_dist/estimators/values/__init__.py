@@ -1,1 +1,1 @@
-"""What a column's values are like: its `Profile`, and grids and scores that suit it."""
+"""The `Profile` of a column's values, and grids and normal scores that suit them."""

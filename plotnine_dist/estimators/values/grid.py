@@ -1,4 +1,4 @@
-"""Where to evaluate a windowed density, and smoothing it with no loss of mass."""
+"""Grids on which to evaluate a box-kernel density, and mass-preserving smoothing."""
 
 from __future__ import annotations
 
@@ -9,19 +9,27 @@ import scipy
 
 from ..samples.sample import Array
 
+#: Only the 250 heaviest runs of data, and the first and the last, get grid points.
 _MAX_RUNS = 250
-_MIN_POINTS, _MAX_POINTS = 200, 1024
+#: The even part of a grid has 8 points for each radius, but 200 to 1,024 in all.
 _POINTS_PER_RADIUS = 8
+_MIN_POINTS = 200
+_MAX_POINTS = 1024
+#: The jumps of the density around an interval get grid points if the interval holds
+#: over 2% of the mass, and over 3 times the mean mass of an interval.
+_PILE_SHARE = 0.02
+_PILE_RATIO = 3
 
 
 def density_grid(
     low: Array, high: Array, mass: Array, radius: float, blur: float = 0
 ) -> Array:
-    """Points from `low[0]` to `high[-1]`, for mass on the intervals `low` to `high`.
+    """Return a sorted grid from `low[0]` to `high[-1]`, for a box kernel of `radius`.
 
-    The data fall into runs, between which the density is 0. The points go to the
-    heaviest runs alone, so that a far outlier costs the body no resolution. With
-    `blur`, the density reaches so much further into each gap.
+    `mass[i]` lies on the interval from `low[i]` to `high[i]`. Gaps of over two radii
+    split the intervals into runs, between which the density is 0. Grid points go only
+    to the runs, so that a far outlier costs the bulk of the data no resolution. `blur`
+    is how much further smoothing will carry the density into each gap.
     """
     start, end = low[0], high[-1]
     first = np.flatnonzero(np.concatenate([[True], low[1:] - high[:-1] > 2 * radius]))
@@ -46,9 +54,10 @@ def density_grid(
         parts.append(start + step * np.add.outer(cells, [-4, 0, 4]).ravel())
 
     # The density jumps at the ends of a run, and a radius away from a pile.
-    piles = mass > max(0.02 * mass.sum(), 3 * mass.mean())
+    piles = mass > max(_PILE_SHARE * mass.sum(), _PILE_RATIO * mass.mean())
     a, b = low[piles], high[piles]
-    sides = np.concatenate([2 * a - b, a, b, 2 * b - a])  # its reflection's too
+    # The ends of each pile, and of its reflections about those ends.
+    sides = np.concatenate([2 * a - b, a, b, 2 * b - a])
     jumps = [run_starts[1:], run_ends[:-1], sides - radius, sides + radius]
     margin = np.array([-1e-3, 1e-3]) * radius
     parts.append(np.add.outer(np.concatenate(jumps), margin).ravel())
@@ -59,8 +68,10 @@ def density_grid(
     return np.unique(np.clip(np.concatenate(parts), start, end))
 
 
-#: How many sds the kernel reaches, and in how many steps.
-REACH, _STEPS = 3.5, 28
+#: The Gaussian kernel is truncated at 3.5 sds on each side.
+REACH = 3.5
+#: It is approximated by a step function of 28 steps, each a quarter of an sd wide.
+_KERNEL_STEPS = 28
 
 
 def smoothed_density(
@@ -70,22 +81,27 @@ def smoothed_density(
     sd: float,
     cuts: tuple[bool, bool] = (True, True),
 ) -> Array:
-    """A density on a grid, smoothed. It is reflected at each end that is cut.
+    """Return a density on `grid`, smoothed by a Gaussian of `sd`, at the points `at`.
 
-    It works on the mass and not on heights, so that it needs no even grid. `density`
-    may have a row for each of several.
+    `cuts` says whether to reflect the density at the lower and at the upper end of the
+    grid; beyond an end that is not cut, it is taken as 0. The kernel is applied to the
+    cumulative mass, so the grid need not be even. `density` is indexed [point] or
+    [curve, point], and so is the result.
     """
     below = mass_below(density, grid)
     start, span = grid[0], grid[-1] - grid[0]
-    offsets = np.linspace(-REACH, REACH, _STEPS + 1)
+    offsets = np.linspace(-REACH, REACH, _KERNEL_STEPS + 1)
     kernel = np.exp(-(((offsets[1:] + offsets[:-1]) / 2) ** 2) / 2)
     kernel /= kernel.sum() * sd * (offsets[1] - offsets[0])
     reached = (at - start)[:, None] + sd * offsets
     reached = reached.clip(-np.inf if cuts[0] else 0, np.inf if cuts[1] else span)
+    # Reflected at both ends, the density repeats with a period of twice the span.
     periods = np.floor(reached / (2 * span))
     place = reached - 2 * span * periods
     is_mirrored = place > span
-    # The mass below a place is that of its whole turns, and more or less of one.
+    # The mass below a point is twice the total for each whole period, plus the mass
+    # below its folded position. In the mirrored half of a period, it is one more
+    # period's mass minus that.
     weights = -np.diff(kernel, prepend=0, append=0)
     whole = below[..., -1:] * (2 * (periods + is_mirrored) @ weights)
     folded = start + np.minimum(place, 2 * span - place)
@@ -98,7 +114,11 @@ def smoothed_density(
 
 
 def _interpolation_matrix(grid: Array, places: Array, weights: Array) -> Any:
-    """The matrix from values on the grid to each row's weighted sum at its places."""
+    """Return a sparse matrix that interpolates values on `grid`, and sums them.
+
+    For values `f` on the grid, row i of `matrix @ f` is the sum over j of `weights[i,
+    j] * f(places[i, j])`, with linear interpolation.
+    """
     position = np.interp(places, grid, np.arange(len(grid)))
     left = np.minimum(position.astype(np.int32), len(grid) - 2)
     right = weights * (position - left)
@@ -109,7 +129,7 @@ def _interpolation_matrix(grid: Array, places: Array, weights: Array) -> Any:
 
 
 def mass_below(density: Array, grid: Array) -> Array:
-    """The area up to each point of the grid, along the last axis."""
+    """Return the trapezoidal area up to each grid point, along the last axis."""
     areas = (grid[1:] - grid[:-1]) * (density[..., 1:] + density[..., :-1]) / 2
     start = np.zeros((*density.shape[:-1], 1))
     return np.concatenate([start, areas.cumsum(axis=-1)], axis=-1)

@@ -1,4 +1,7 @@
-"""Variables whose outliers or skew would decide every distance."""
+"""Robust scales and normal scores, for variables with outliers or strong skew.
+
+Without them, one such variable would dominate every distance between rows.
+"""
 
 from __future__ import annotations
 
@@ -11,18 +14,23 @@ import scipy
 from ..samples.sample import Array, Sample, mean_and_sd, moments
 from .profile import Profile
 
-#: An sd of so many robust sds is a lognormal's; an exponential's is 1.2.
+#: A variable needs ranks if its sd is over 1.8 times the sd that its quartiles imply. A
+#: lognormal has about that ratio, and an exponential 1.2.
 _MAX_SD_RATIO = 1.8
 
 
 def needs_ranks(pooled: Sample) -> list[bool]:
-    """For each variable, whether its sd is far above its robust sd."""
+    """Return, for each variable, whether its sd is over 1.8 times `quartile_sd`."""
     robust = [Profile(pooled.having(x)).quartile_sd for x in pooled.values.T]
     return (mean_and_sd(pooled)[1] > _MAX_SD_RATIO * np.array(robust)).tolist()
 
 
 def tamed_sd(profiles: Sequence[Profile], sds: Array) -> tuple[Array, bool]:
-    """Each variable's sd without outliers that double it, and whether it has any."""
+    """Return the sds made robust to outliers, and whether any was replaced.
+
+    An sd is replaced by that of the values clipped to their 2% and 98% quantiles, if it
+    is over twice as large.
+    """
     sds, found = sds.copy(), False
     for i, profile in enumerate(profiles):
         sample, ends = profile.sample, profile.data.hazen_quantiles([0.02, 0.98])
@@ -34,7 +42,11 @@ def tamed_sd(profiles: Sequence[Profile], sds: Array) -> tuple[Array, bool]:
 
 
 def canonical_columns(pooled: Sample) -> Array:
-    """An order of the variables that depends on their values alone, in any unit."""
+    """Return an order of the variables that depends only on their standardised values.
+
+    It sorts by skewness, then by mean absolute value, and then by a mixed moment with
+    the other variables. So neither units nor the order of the columns matter.
+    """
     mean, sd = mean_and_sd(pooled)
     z = (pooled.values - mean) / sd
     row_sums = z.sum(axis=1, keepdims=True)
@@ -64,7 +76,11 @@ class NormalScores:
         return np.interp(scores, self.scores, self.values)
 
     def slope(self, scores: Array, sd: float) -> Array:
-        """Scores per unit of the values, from a line through those within a kernel."""
+        """Return the derivative of the score by the value, smoothed, at `scores`.
+
+        It is the reciprocal of the slope of a local linear regression of the values on
+        the scores, with a Gaussian kernel of `sd` scores that ends at 2 sds.
+        """
         at = np.linspace(self.scores[0], self.scores[-1], 300)
         offsets = np.linspace(-2, 2, 41)
         near = np.clip(at[:, None] + sd * offsets, *self.scores[[0, -1]])
@@ -81,7 +97,10 @@ class NormalScores:
 def on_scores(
     pooled: Sample, ranked: list[bool]
 ) -> tuple[Array, dict[int, NormalScores]]:
-    """The rows with some variables as normal scores, and the maps of those."""
+    """Return the points with the `ranked` variables as normal scores, and the maps.
+
+    The maps are keyed by the position of their variable.
+    """
     chosen = np.flatnonzero(ranked).tolist()
     maps = {i: NormalScores.of(pooled.variable(i)) for i in chosen}
     points = pooled.values.copy() if maps else pooled.values

@@ -1,4 +1,11 @@
-"""What a numeric column is like. Every method asks here, and has no detector itself."""
+"""The `Profile` of a numeric column: its ties, rounding, spikes, bounds and spread.
+
+Every method asks these questions here, so that all give the same answer. The terms:
+
+A *pile* is a value with far more rows than its neighbours, whatever its share. A
+*spike* is such a value with a large share, and is drawn as a bar. *Heaps* are piles
+that together hold at least 2% of the weight, as when people report round numbers.
+"""
 
 from __future__ import annotations
 
@@ -14,35 +21,38 @@ from ..support.rules import Choice
 from . import ends, rounding, spikes
 from .grid import mass_below
 
-#: Fewer distinct values than this make no curve.
+#: With fewer than 12 distinct values, a sample is drawn as bars and not as a curve.
 FEW_VALUES = 12
-#: The fewest distinct values that get a curve, where bars would serve less well.
+#: The lower threshold, for methods in which bars would serve less well than a curve.
 FEWEST_VALUES = 6
-#: In a sample of fewer rows, chance alone gives a few values most of them.
+#: Under 50 rows, a few values can hold most of the rows by chance alone.
 SMALL_SAMPLE = 50
-#: In a sample of fewer rows, one row is over 5%: it is shown by rows and counts, and
-#: not by percentages.
+#: Under 20 rows, one row is over 5%, so rows and counts are shown, not percentages.
 TINY_SAMPLE = 20
-#: Fewer rows than this beside the spikes are shown one by one.
+#: If under 25 rows remain beside the spikes, they get bars too, and no curve.
 _MIN_ROWS_FOR_CURVE = 25
-#: Among so many heaps, one that holds less than this is smoothed with the others.
-_MANY_HEAPS, LIGHT_HEAP = 5, 0.06
-#: A heap with this share of the rows keeps its bar, however many other heaps there are.
+#: A column with more than 5 heaps counts as heaped.
+_MANY_HEAPS = 5
+#: In a heaped column, a heap with under 6% of the rows is smoothed with the rest.
+LIGHT_HEAP = 0.06
+#: A heap with 15% of the rows keeps its bar, however many other heaps there are.
 HEAVY_HEAP = 0.15
-#: Rounding this fine, as the share of the commonest value, does no harm.
+#: Rounding is harmless while the largest tie holds under 5% of the weight.
 _COARSE_TIE_SHARE = 0.05
 _IQR_OF_NORMAL = 1.34898
-#: A curve may put this share of the rows on the wrong side of a value; or in a small
-#: sample, this multiple of the root of 1 / n, which chance alone seldom passes.
-_MISPLACED, _BY_CHANCE = 0.04, 0.65
+#: A curve may put 4% of the rows on the wrong side of a value.
+_MISPLACED_SHARE = 0.04
+#: In a small sample it may misplace a share of 0.65 / sqrt(n), which sampling noise
+#: alone seldom exceeds.
+_MISPLACED_TIMES_SQRT_N = 0.65
 
 
 @dataclass(frozen=True)
 class Profile:
-    """The facts about one variable, each found when it is first needed.
+    """The facts about one variable, each computed when it is first needed.
 
-    They follow from the distinct values and their counts, so that a table of counts
-    has the profile of its rows written out.
+    They depend only on the distinct values and their counts and weights, so a table of
+    counts has the same profile as its rows written out. Masks run over `data.values`.
     """
 
     sample: Sample
@@ -67,7 +77,7 @@ class Profile:
 
     @property
     def is_coarse(self) -> bool:
-        """Whether its ties are so large that an estimate must allow for them."""
+        """Whether a tie holds 5% or more, so that an estimate must allow for ties."""
         return self.largest_tie >= _COARSE_TIE_SHARE
 
     @property
@@ -76,11 +86,12 @@ class Profile:
 
     @property
     def is_evenly_spaced(self) -> bool:
+        """Whether the values are mostly untied and a constant step apart."""
         return rounding.is_evenly_spaced(self.data)
 
     @property
     def lattice(self) -> tuple[float, float] | None:
-        """One point, and the rounding step, if all the values share a step."""
+        """A point and the step of the lattice that the values lie on, or None."""
         return common_lattice([self])
 
     @cached_property
@@ -90,53 +101,62 @@ class Profile:
 
     @cached_property
     def unrounded(self) -> Steps:
-        """The distribution function, with each tie spread evenly over its cell."""
+        """The distribution function, with ties spread over their `cells`."""
         data, low, high = self.cells
-        if low is high:
+        if low is high:  # no value was spread
             return Steps.of(data)
         x = np.column_stack([low, high]).ravel()
         shares = np.repeat(data.bounds, 2)[1:-1]
+        # Where two intervals meet, merge their common end into one point.
         apart = np.diff(x) > 0
         first, last = np.append(True, apart), np.append(apart, True)
         return Steps(x[first], shares[first], shares[last])
 
     @cached_property
     def spikes(self) -> Array:
-        """Which values hold a large share, and stand out from those around them."""
+        """A mask of the values with a large share, far above their neighbours'."""
         return spikes.stand_out(self.data)
 
     @cached_property
     def piles(self) -> Array:
-        """Which values stand out, however small their share, as a rare code does."""
+        """A mask of the values with far more rows than their neighbours.
+
+        Unlike a spike, a pile may have a tiny share, as a rare code for "missing" has.
+        """
         return spikes.piles_of(self.data)
 
     @cached_property
     def heaps(self) -> Array:
-        """The piles, if together they are enough to be seen, as round numbers are."""
+        """A mask of the piles if together they hold 2% of the weight; else of none."""
         return spikes.heaps_of(self.data, self.piles)
 
     @property
     def is_heaped(self) -> bool:
-        """Whether it has so many heaps that a light one among them is no spike."""
+        """Whether there are more than 5 heaps, so that a light one is no spike."""
         return self.heaps.sum() > _MANY_HEAPS
 
     @cached_property
     def cuts(self) -> tuple[bool, bool]:
-        """Whether rows pile against the lower and the upper end, as at a bound."""
+        """Whether the lower and the upper end are hard bounds, with many rows near."""
         return ends.are_cut(self.data, self.sample.n)
 
     @cached_property
     def strays(self) -> Array:
-        """Which few values lie far beyond an end that the others pile against."""
+        """A mask of the few values that lie far beyond an otherwise cut end."""
         return ends.strays_of(self.data, self.sample.n)
 
     @property
     def is_concentrated(self) -> bool:
-        """Whether a few values hold most rows, be they spikes or a score's."""
+        """Whether a few values hold most rows, as spikes or a rating scale's do."""
         return spikes.is_concentrated(self.data, FEW_VALUES)
 
     def bars(self, min_unique: int = FEW_VALUES) -> Array:
-        """Which values get a bar: the spikes, or all if the rest makes no curve."""
+        """Return a mask of the values that get a bar.
+
+        Those are the spikes; or all values, if the other rows are too few or too
+        concentrated for a curve. A curve needs `min_unique` distinct values, and with
+        `min_unique=0` any two will do. Untied data get no bars.
+        """
         data, size = self.data, self.sample.size
         if not self.is_tied:
             return np.zeros(len(data), dtype=bool)
@@ -149,7 +169,7 @@ class Profile:
         return self.spikes if makes_curve else np.ones(len(data), dtype=bool)
 
     def drawn_bars(self, min_unique: int = FEW_VALUES) -> Array:
-        """`bars`, less any light heaps, which stay in the curve beside the others."""
+        """Return `bars` without the light heaps, if there is a curve to hold them."""
         bars = self.bars(min_unique)
         if bars.all() or not bars.any():
             return bars
@@ -157,7 +177,7 @@ class Profile:
 
     @cached_property
     def light_heaps(self) -> Array:
-        """The spikes that are only the fullest of many ties, as round numbers are.
+        """A mask of the spikes that are only the largest of many ties.
 
         If one of them holds 15% of the rows, none is light: the lesser ones would be
         needles in the curve between its bars.
@@ -167,18 +187,25 @@ class Profile:
 
     @cached_property
     def slack(self) -> float:
-        """How far off a row may be drawn: half a step, or 1% of the range."""
+        """How far from its value a row may be drawn.
+
+        It is half the median gap between values, or 1% of the range if that is more.
+        """
         step = np.median(np.diff(self.data.values[:1000]))
         return float(max(step / 2, np.ptp(self.data.ends) / 100))
 
     def misplaced(self, grid: Array, density: Array) -> float:
-        """The largest share of the rows that a curve has on a value's wrong side."""
+        """Return the largest share of rows that a curve puts on a value's wrong side.
+
+        This is the Kolmogorov-Smirnov distance between the curve and the rows, where
+        each row may first move by `slack`.
+        """
         drawn, rows = mass_below(density, grid), Steps.of(self.data)
         most, least = rows.below(grid + self.slack), rows.below(grid - self.slack)
         return float(np.maximum(drawn - most, least - drawn).max())
 
     def allows(self, grid: Array, density: Array) -> bool:
-        """Whether a curve leaves the rows where they are."""
+        """Return whether a curve misplaces no more rows than `tolerance` allows."""
         return self.misplaced(grid, density) <= tolerance(self.sample.n)
 
     @property
@@ -186,7 +213,8 @@ class Profile:
         """The 10% trimmed mean."""
         data, cut = self.data, int(0.1 * self.sample.size)
         trimmed = np.diff(np.clip(data.cumulative, cut, data.cumulative[-1] - cut))
-        (median,) = data.even_quantiles(1)  # or an offset would cost the sum its digits
+        # Summing around the median avoids losing digits to a large offset.
+        (median,) = data.even_quantiles(1)
         return float(median + (data.values - median) @ (trimmed / trimmed.sum()))
 
     @property
@@ -201,22 +229,28 @@ class Profile:
 
 
 def has_few_values(sample: Sample) -> bool:
-    """Whether it can be all bars, beside another sample that is."""
+    """Return whether a sample has at most 60 distinct values.
+
+    It can then be drawn all as bars, to match another sample that is.
+    """
     return len(sample.distinct) <= spikes.SCORE_VALUES
 
 
 def tolerance(n: float) -> float:
-    """The share of so many rows that a curve may misplace."""
-    return max(_MISPLACED, _BY_CHANCE / np.sqrt(n))
+    """Return the share of n rows that a curve may misplace: max(4%, 0.65 / sqrt(n))."""
+    return max(_MISPLACED_SHARE, _MISPLACED_TIMES_SQRT_N / np.sqrt(n))
 
 
 def is_untrue(misplaced: float, n: float) -> bool:
-    """Whether a curve misplaces so many of n rows that its reader has to be told."""
+    """Return whether the user must be told of a curve's `misplaced` share of n rows.
+
+    That is when the share is over twice the `tolerance`.
+    """
     return misplaced > 2 * tolerance(n)
 
 
 def common_lattice(profiles: Sequence[Profile]) -> tuple[float, float] | None:
-    """One point, and the rounding step, if several samples share a step."""
+    """Return a point and the step of the lattice that all samples lie on, or None."""
     return rounding.find_lattice([profile.data for profile in profiles])
 
 
@@ -224,6 +258,7 @@ def common_lattice(profiles: Sequence[Profile]) -> tuple[float, float] | None:
 class Spikes:
     """A sample, split into values that get a bar and the rest."""
 
+    #: The values that get a bar, and each one's share of the whole sample.
     values: Array
     shares: Array
     #: The other rows, if there are any, and their share.
@@ -232,7 +267,7 @@ class Spikes:
 
     @classmethod
     def at(cls, sample: Sample, chosen: Array) -> Spikes:
-        """With bars at some of the sample's distinct values."""
+        """Split a sample, with bars at the distinct values in the mask `chosen`."""
         if not chosen.any():
             return cls.none(sample)
         if chosen.all():
@@ -244,15 +279,17 @@ class Spikes:
 
     @classmethod
     def all(cls, sample: Sample) -> Spikes:
-        """With a bar at every value."""
+        """Return the split with a bar at every value, and no rest."""
         return cls(sample.distinct.values, sample.distinct.shares, None, 0.0)
 
     @classmethod
     def none(cls, sample: Sample) -> Spikes:
+        """Return the split with no bars."""
         return cls(np.empty(0), np.empty(0), sample, 1.0)
 
     @property
     def choice(self) -> Choice:
+        """The entry for the option `spikes` in `explain`."""
         count = len(self.values)
         if not count:
             return Choice("spikes", False, "no value is drawn as a bar")

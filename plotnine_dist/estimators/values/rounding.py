@@ -1,4 +1,4 @@
-"""Recognising rounded values, for `Profile`."""
+"""Detect rounded values and their rounding step, for `Profile`."""
 
 from __future__ import annotations
 
@@ -8,12 +8,20 @@ import scipy
 from ..samples.sample import Array
 from ..samples.ties import Distinct, merge
 
-#: A gap under this many steps lies between neighbours on the lattice.
+#: Two values are neighbours on a lattice if they are under 1.6 steps apart.
 _MAX_NEIGHBOR_GAP = 1.6
+#: The local step is at most 4 times that at the median row, because the wide gaps of a
+#: sparse tail are not due to rounding.
+_MAX_STEP_RATIO = 4
 
 
 def rounding_intervals(data: Distinct) -> tuple[Distinct, Array, Array]:
-    """The values, and the interval that each was rounded from: a point if untied."""
+    """Return the values, and the lower and upper ends of their rounding intervals.
+
+    The interval of an untied value is the value itself, unless all are evenly spaced.
+    Rare values between the points of a lattice are merged into the nearest point, so
+    the result may have fewer values than `data`.
+    """
     even = is_evenly_spaced(data)
     if len(data.values) < 2 or (data.counts.max() == 1 and not even):
         return data, data.values, data.values
@@ -23,14 +31,17 @@ def rounding_intervals(data: Distinct) -> tuple[Distinct, Array, Array]:
     half = np.where(gaps < _MAX_NEIGHBOR_GAP * step, gaps, step) / 2
     below = np.concatenate([half[:1], half])
     above = np.concatenate([half, half[-1:]])
-    # Neighbours meet, and rounding must not make them cross.
+    # Neighbouring intervals touch, and floating-point error must not make them overlap.
     ends = np.column_stack([values - tied * below, values + tied * above]).ravel()
     ends = np.maximum.accumulate(ends)
     return data, ends[::2], ends[1::2]
 
 
 def is_evenly_spaced(data: Distinct) -> bool:
-    """Whether values that are mostly untied lie a step apart, as years or ranks do."""
+    """Return whether the values are mostly untied and a step apart, as ranks are.
+
+    It takes 12 values. Of up to 1,000 gaps, 90% must be within 1% of their median.
+    """
     if len(data) < 12:
         return False
     sampled = np.arange(0, len(data) - 1, len(data) // 1000 + 1)
@@ -40,30 +51,31 @@ def is_evenly_spaced(data: Distinct) -> bool:
 
 
 def _local_steps(values: Array, counts: Array) -> Array:
-    """The rounding step at each gap: the median of the gaps nearby.
+    """Return the rounding step at each gap: the median of the 7 nearest gaps.
 
-    So it follows a log scale or significant digits, and is next to nothing for a pile
-    in continuous data.
+    A local step follows rounding on a log scale or to significant digits, and is nearly
+    0 around a tie in otherwise continuous data.
     """
     gaps = np.pad(np.diff(values), 3, mode="reflect")
     nearby = scipy.ndimage.median_filter(gaps, size=7)[3:-3]
-    # Gaps in a sparse tail are no rounding step: keep near that of the median row.
     middle = np.searchsorted(np.cumsum(counts), counts.sum() / 2)
-    return np.minimum(nearby, 4 * nearby[max(middle - 1, 0) : middle + 1].min())
+    at_median = nearby[max(middle - 1, 0) : middle + 1].min()
+    return np.minimum(nearby, _MAX_STEP_RATIO * at_median)
 
 
 def _snap_to_lattice(data: Distinct) -> Distinct:
-    """Count a rare value between two steps of a lattice with the nearer one.
+    """Return the data with rare values between lattice points moved to the nearer.
 
-    The mean of four answers among means of five would otherwise split the step.
+    A value is rare if, on each side, one of the next 4 values has over 3 times its
+    count. For example, a mean of four answers among means of five would otherwise make
+    the step look smaller than it is.
     """
     values, counts = data.values, data.counts
     tallest = np.lib.stride_tricks.sliding_window_view(np.pad(counts, 4), 4).max(axis=1)
     is_off_lattice = 3 * counts < np.minimum(tallest[:-5], tallest[5:])
     anchors = np.flatnonzero(~is_off_lattice)
-    if (
-        not is_off_lattice.any() or len(anchors) < 8
-    ):  # among a few values, a dip is the shape
+    # Among fewer than 8 common values, a low count is part of the shape.
+    if not is_off_lattice.any() or len(anchors) < 8:
         return data
     gaps = np.diff(values[anchors])
     regular = gaps < _MAX_NEIGHBOR_GAP * _local_steps(values[anchors], counts[anchors])
@@ -79,8 +91,12 @@ def _snap_to_lattice(data: Distinct) -> Distinct:
 
 
 def find_lattice(groups: list[Distinct]) -> tuple[float, float] | None:
-    """A point and the step of the lattice on which nine rows in ten lie, if any."""
-    # The longest group rules out continuous data without merging them.
+    """Return a point and the step of a lattice that holds 90% of the rows, or None.
+
+    The lattice is fitted to all values, and failing that to those with over an eighth
+    of the largest count. It has at most a million steps over the range.
+    """
+    # The longest group alone can show that data are continuous, which spares a merge.
     longest = max(groups, key=len)
     if len(longest) > 4000 and longest.counts.max() < 8:
         finest = np.diff(longest.values).min()

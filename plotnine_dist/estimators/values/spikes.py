@@ -1,4 +1,4 @@
-"""Recognising values that hold too many rows to be a density, for `Profile`."""
+"""Detect values that hold too many rows to be drawn as a density, for `Profile`."""
 
 from __future__ import annotations
 
@@ -9,25 +9,40 @@ from numpy.typing import ArrayLike
 from ..samples.sample import Array
 from ..samples.ties import Distinct
 
-#: The least share of a spike: anywhere, and at either end, where caps and codes lie.
-_MIN_SPIKE_SHARE, _MIN_SHARE_AT_END = 0.04, 0.02
-#: A spike is so many times as heavy as the values around it, and so many standard
-#: errors above them, which chance ties in a small sample are not.
-_MIN_RATIO, _MIN_Z = 3, 2.2
-#: A value under this share is none if so many nearly as heavy lie so few values away.
-_CLEAR_SPIKE_SHARE, _MAX_SIMILAR_VALUES, _SIMILAR_WITHIN = 0.08, 3, 15
-#: Scores and small counts: their five commonest values hold this share, or their
-#: eight commonest do and lie at uneven steps.
-_TOP_VALUES, _TOP_VALUES_IF_UNEVEN, _CONCENTRATED_SHARE = 5, 8, 0.6
-#: A curve stops at the last value, and so cuts off half of that value's step. This is
-#: the most that an end may hold, in a score of up to so many values.
-_MAX_SCORE_END_SHARE, SCORE_VALUES = 0.1, 60
-#: The least share of all heaps together.
+#: A spike holds at least 4% of the weight.
+_MIN_SPIKE_SHARE = 0.04
+#: At the minimum or the maximum, where caps and codes lie, 2% is enough.
+_MIN_SHARE_AT_END = 0.02
+#: A spike or a pile is at least 3 times as heavy as its neighbours.
+_MIN_RATIO = 3
+#: Its count is also 2.2 standard errors above theirs, which rules out the ties that
+#: arise by chance in a small sample.
+_MIN_Z = 2.2
+#: A value with under 8% of the weight is not a spike if more than 3 values within 15
+#: places, itself included, are over half as heavy. It is then one point of a lattice
+#: that has rare values between its points.
+_CLEAR_SPIKE_SHARE = 0.08
+_MAX_SIMILAR_VALUES = 3
+_SIMILAR_WITHIN = 15
+#: A column is concentrated if its 5 commonest values hold 60% of the weight.
+_TOP_VALUES = 5
+_CONCENTRATED_SHARE = 0.6
+#: It is also concentrated if its 8 commonest values hold 60%, and the widest gap
+#: between them is over 2.5 times the narrowest.
+_TOP_VALUES_IF_UNEVEN = 8
+_UNEVEN_GAP_RATIO = 2.5
+#: A column counts as a score if it has up to 60 values, with 4 rows each on average.
+SCORE_VALUES = 60
+_MIN_ROWS_PER_SCORE = 4
+#: A score is concentrated if its minimum or maximum holds 10% of the weight. A curve
+#: stops at that value, and so would cut off half of the value's rounding interval.
+_MAX_SCORE_END_SHARE = 0.1
+#: Piles count as heaps if together they hold 2% of the weight.
 _MIN_HEAPED_SHARE = 0.02
 
 
 def stand_out(data: Distinct) -> Array:
-    """Which values are spikes among those around them."""
+    """Return a mask of the spikes, judged against the 3 values on each side."""
     chosen, total = np.zeros(len(data), dtype=bool), data.cumulative[-1]
     for i in np.flatnonzero(data.mass >= _MIN_SHARE_AT_END * total * (1 - 1e-9)):
         around = [j for j in range(i - 3, i + 4) if j != i and 0 <= j < len(data)]
@@ -40,8 +55,9 @@ def stand_out(data: Distinct) -> Array:
             data.mass[i] < _CLEAR_SPIKE_SHARE * total
             and (wider > data.mass[i] / 2).sum() > _MAX_SIMILAR_VALUES
         ):
-            continue  # one step of a lattice, with stray values between the steps
-        # The second heaviest, so that two spikes side by side do not hide each other.
+            continue
+        # Compare with the second heaviest neighbour, so that two adjacent spikes do not
+        # hide each other.
         mass = np.sort(data.mass[around])[-2:].min() if around else 0
         count = np.sort(data.counts[around])[-2:].min() if around else 0
         is_heavy = data.mass[i] >= _MIN_RATIO * mass
@@ -50,19 +66,19 @@ def stand_out(data: Distinct) -> Array:
 
 
 def piles_of(data: Distinct) -> Array:
-    """Which values, however light, hold far more rows than those around them."""
+    """Return a mask of the values with far more rows than their local median."""
     around = scipy.ndimage.median_filter(data.counts, size=7, mode="mirror")
     return _is_far_above(data.counts, around) & (data.counts >= _MIN_RATIO * around)
 
 
 def heaps_of(data: Distinct, found: Array) -> Array:
-    """The piles that were found, if together they hold enough to be seen."""
-    # Among thousands of values, chance makes a few, which hold next to nothing.
+    """Return the mask of piles `found` if they hold 2% of the weight; else of none."""
+    # Among thousands of values a few piles arise by chance, but hold little weight.
     return found & (data.shares[found].sum() >= _MIN_HEAPED_SHARE)
 
 
 def among_many_ties(data: Distinct, found: Array) -> Array:
-    """Which of the spikes that were found are only the fullest of many ties.
+    """Return a mask of the spikes in `found` that are only the largest of many ties.
 
     A spike is a heap if more than 3 other tied values hold at least a third as much.
     One with under 2% of the rows beyond it is not: it is a floor or a cap, as 0 is
@@ -80,19 +96,23 @@ def among_many_ties(data: Distinct, found: Array) -> Array:
 
 
 def _is_far_above(count: Array, other: ArrayLike) -> Array:
-    # Every value that is seen at all has one row.
+    """Return whether `count` exceeds `other` by 2.2 Poisson standard errors."""
+    # Every observed value has at least one row, so only the further rows are random.
     standard_error = np.sqrt(np.maximum(np.add(count, other) - 2, 1))
     return np.subtract(count, other) >= _MIN_Z * standard_error
 
 
 def is_concentrated(data: Distinct, min_unique: int) -> bool:
-    """Whether a few values hold most rows, as in a score or a small count."""
+    """Return whether a few values hold most rows, as in a score or a small count.
+
+    That is always so with fewer than `min_unique` distinct values.
+    """
     if len(data) < min_unique:
         return True
     if data.counts.max() == 1:
         return False
     shares = data.shares
-    is_score = len(data) <= min(SCORE_VALUES, data.counts.sum() / 4)
+    is_score = len(data) <= min(SCORE_VALUES, data.counts.sum() / _MIN_ROWS_PER_SCORE)
     if is_score and max(shares[0], shares[-1]) >= _MAX_SCORE_END_SHARE:
         return True
     heavy = np.flatnonzero(shares > 0.01)
@@ -102,4 +122,4 @@ def is_concentrated(data: Distinct, min_unique: int) -> bool:
     if shares[heavy].sum() < _CONCENTRATED_SHARE:
         return False
     steps = np.diff(data.values[np.sort(heavy)])
-    return bool(steps.max() > 2.5 * steps.min())
+    return bool(steps.max() > _UNEVEN_GAP_RATIO * steps.min())

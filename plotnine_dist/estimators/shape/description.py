@@ -20,10 +20,10 @@ from .dip import dip_p_value, dip_statistic
 from .radius import radius_of
 
 ALPHA = 0.05
-_Z = 1.959964  # the normal score that is significant at ALPHA
-_SKEW_TEST_ROWS, _KURTOSIS_TEST_ROWS = 8, 20
+_CRITICAL_Z = 1.959964  # the normal score that is significant at ALPHA
+_MIN_ROWS_FOR_SKEW, _MIN_ROWS_FOR_KURTOSIS = 8, 20
 #: With more rows than this, the dip test finds ripples that no plot shows.
-_DIP_TEST_ROWS = 50_000
+_MAX_DIP_TEST_ROWS = 50_000
 _BLURRED_POINTS = 500
 
 
@@ -120,40 +120,43 @@ class ShapeTests:
             uniform_p=self._uniform_p(self._as_given),
             robust_mean=mean,
             robust_sd=sd,
-            shape=self.word,
+            shape=self.label,
             is_gaussian=self.is_gaussian,
             kurtosis=self.moments[1],
             spike_share=self.spike_share,
         )
 
     @cached_property
-    def word(self) -> str:
+    def label(self) -> str:
         if not self.span:
             return "constant"
         if self.spike_share == 1:
             return "discrete"
         if self.is_multimodal:
             return "multimodal"
-        if abs(self.skew_z) > _Z:
+        if abs(self.skew_z) > _CRITICAL_Z:
             # Heavy tails alone often make the third moment significant.
             z = moment_tests.asymmetry_z(self.unit.values, self.unit.shares, self.n)
-            if z * np.sign(self.skew_z) > _Z:
+            if z * np.sign(self.skew_z) > _CRITICAL_Z:
                 return "convex" if z > 0 else "concave"
         return "unimodal"
 
     @property
     def is_gaussian(self) -> bool:
-        if not self.span or abs(self.skew_z) > _Z:
+        if not self.span or abs(self.skew_z) > _CRITICAL_Z:
             return False
-        tested = self.n >= _KURTOSIS_TEST_ROWS
-        if tested and abs(moment_tests.kurtosis_z(self.moments[1], self.n)) > _Z:
+        tested = self.n >= _MIN_ROWS_FOR_KURTOSIS
+        if (
+            tested
+            and abs(moment_tests.kurtosis_z(self.moments[1], self.n)) > _CRITICAL_Z
+        ):
             return False
         return not (self.spike_share or self._may_be_uniform or self.is_multimodal)
 
     @property
     def passes_papers_tests(self) -> bool:
         """Neither skew, nor uniform, nor several modes."""
-        if not self.span or abs(self.skew_z) > _Z or self._may_be_uniform:
+        if not self.span or abs(self.skew_z) > _CRITICAL_Z or self._may_be_uniform:
             return False
         return not _has_dip(self._unrounded, self.n)
 
@@ -167,7 +170,7 @@ class ShapeTests:
 
     @cached_property
     def is_multimodal(self) -> bool:
-        n = min(self.n, _DIP_TEST_ROWS)
+        n = min(self.n, _MAX_DIP_TEST_ROWS)
         if not self.profile.is_tied:
             return dip_p_value(self.dip, n) < ALPHA
         if not _has_dip(self._unrounded, n):
@@ -183,7 +186,7 @@ class ShapeTests:
 
     @cached_property
     def skew_z(self) -> float:
-        if self.n < _SKEW_TEST_ROWS:
+        if self.n < _MIN_ROWS_FOR_SKEW:
             return np.nan
         return moment_tests.skewness_z(self.moments[0], self.n)
 
@@ -266,24 +269,28 @@ def _has_dip(steps: Steps, n: float) -> bool:
 _SHAPES = ("convex", "concave", "unimodal", "multimodal", "discrete", "constant")
 
 
-def _by_shape(s: ShapeTests) -> tuple[float, ...]:
-    if s.word in ("convex", "concave"):
-        return _SHAPES.index(s.word), -abs(s.moments[0])
-    if s.word in ("discrete", "constant"):
-        return _SHAPES.index(s.word), -len(s.unit)
-    return _SHAPES.index(s.word), s.dip if s.word == "unimodal" else -s.dip
+def _by_shape(tests: ShapeTests) -> tuple[float, ...]:
+    if tests.label in ("convex", "concave"):
+        return _SHAPES.index(tests.label), -abs(tests.moments[0])
+    if tests.label in ("discrete", "constant"):
+        return _SHAPES.index(tests.label), -len(tests.unit)
+    return _SHAPES.index(
+        tests.label
+    ), tests.dip if tests.label == "unimodal" else -tests.dip
 
 
-def _by_statistics(s: ShapeTests) -> tuple[float, ...]:
+def _by_statistics(tests: ShapeTests) -> tuple[float, ...]:
     # The p-values are 0 for many large samples; the dip then breaks the tie.
-    return -dip_p_value(s.dip, s.n) * np.nan_to_num(s.skew_p, nan=1), s.dip
+    return -dip_p_value(tests.dip, tests.n) * np.nan_to_num(
+        tests.skew_p, nan=1
+    ), tests.dip
 
 
 _KEYS: dict[str, Callable[[ShapeTests], tuple[float, ...]]] = {
     "shape": _by_shape,
-    "average": lambda s: s.robust_normal[:1],
-    "spread": lambda s: s.robust_normal[1:],
-    "bimodality": lambda s: (s.dip,),
+    "average": lambda tests: tests.robust_normal[:1],
+    "spread": lambda tests: tests.robust_normal[1:],
+    "bimodality": lambda tests: (tests.dip,),
     "statistics": _by_statistics,
 }
 ORDERING = one_of(*_KEYS, "columns", "alphabetical")
@@ -299,5 +306,7 @@ def order_samples(
         return positions
     if ordering == "alphabetical":
         return sorted(positions, key=lambda i: str(names[i]).casefold())
-    keys = [_KEYS[ordering](ShapeTests(s)) if s else (np.inf,) for s in samples]
+    keys = [
+        _KEYS[ordering](ShapeTests(tests)) if tests else (np.inf,) for tests in samples
+    ]
     return sorted(positions, key=keys.__getitem__)

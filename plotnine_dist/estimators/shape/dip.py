@@ -17,14 +17,14 @@ from ..samples.ties import Steps
 #: From so many values it pays to rule out most of them as corners, in a first pass.
 _MANY_VALUES = 10_000
 #: That pass judges runs of so many by their ends.
-_RUN = 32
+_RUN_LENGTH = 32
 
 
 def dip_statistic(steps: Steps, n: float) -> float:
     """The distance from a distribution of n rows to the nearest unimodal one."""
     # Upside down, the concave majorant of the steps' tops is a convex minorant too.
     x, before, flipped = steps.x, n * steps.before, -n * steps.after
-    twice = 1.0  # in rows; no continuous distribution fits closer than half a row
+    twice_dip = 1.0  # in rows; no continuous distribution fits closer than half a row
     # Narrow the modal interval: the fit is convex to its left, concave to its right.
     while len(x) > 1:
         left, right = _minorant_corners(x, before), _minorant_corners(x, flipped)
@@ -33,7 +33,7 @@ def dip_statistic(steps: Steps, n: float) -> float:
         # The gap between the two is widest at a corner of either.
         at_left = majorant(x[left]) - before[left]
         at_right = -flipped[right] - minorant(x[right])
-        if max(at_left.max(), at_right.max()) <= twice:
+        if max(at_left.max(), at_right.max()) <= twice_dip:
             break
         if at_left.max() > at_right.max():
             low = left[at_left.argmax()]
@@ -42,12 +42,12 @@ def dip_statistic(steps: Steps, n: float) -> float:
             high = right[at_right.argmax()]
             low = left[np.searchsorted(left, high, side="right") - 1]
         below, above = slice(low), slice(high + 1, None)
-        twice = (-flipped[below] - minorant(x[below])).max(initial=twice)
-        twice = (majorant(x[above]) - before[above]).max(initial=twice)
+        twice_dip = (-flipped[below] - minorant(x[below])).max(initial=twice_dip)
+        twice_dip = (majorant(x[above]) - before[above]).max(initial=twice_dip)
         if high - low + 1 == len(x):
             break
         x, before, flipped = (a[low : high + 1] for a in (x, before, flipped))
-    return float(twice / (2 * n))
+    return float(twice_dip / (2 * n))
 
 
 def _minorant_corners(x: Array, y: Array) -> Array:
@@ -55,12 +55,12 @@ def _minorant_corners(x: Array, y: Array) -> Array:
     if len(x) < _MANY_VALUES:
         return _corners(x, y)
     # No corner lies in a run that is wholly above the minorant of the runs' ends.
-    ends = np.append(np.arange(0, len(x) - 1, _RUN), len(x) - 1)
+    ends = np.append(np.arange(0, len(x) - 1, _RUN_LENGTH), len(x) - 1)
     x_ends, y_ends = x[ends], y[ends]
-    rough = _corners(x_ends, y_ends)
-    line = np.interp(x_ends, x_ends[rough], y_ends[rough])
+    coarse_corners = _corners(x_ends, y_ends)
+    line = np.interp(x_ends, x_ends[coarse_corners], y_ends[coarse_corners])
     may_touch = np.minimum(y_ends[:-1], y_ends[1:]) <= np.maximum(line[:-1], line[1:])
-    kept = np.add.outer(ends[:-1][may_touch], np.arange(_RUN)).ravel()
+    kept = np.add.outer(ends[:-1][may_touch], np.arange(_RUN_LENGTH)).ravel()
     kept = np.append(kept[kept < len(x) - 1], len(x) - 1)
     return kept[_corners(x[kept], y[kept])]
 

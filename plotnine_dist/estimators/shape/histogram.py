@@ -12,9 +12,9 @@ from ..values.profile import FEW_VALUES, Profile
 #: the peak by 4%, which is under half a section.
 _ENOUGH_ROWS = 600
 #: It never passes this factor times the spread over the fifth root of n.
-_BANDWIDTH = 1.25
+_BANDWIDTH_FACTOR = 1.25
 #: A bin further than so many bandwidths from every row stays empty.
-_REACH = 2
+_REACH_IN_BANDWIDTHS = 2
 
 
 def histogram(sample: Sample, edges: Array) -> Array:
@@ -52,20 +52,28 @@ def suited_histogram(
 
 
 def _smoothed(
-    frequency: Array, covered: Array, n: float, heaped: bool, times: float
+    frequency: Array, covered: Array, n: float, heaped: bool, strength: float
 ) -> Array:
     """The shares smoothed in a way that keeps the height at a cut, in units of bins."""
     place = np.arange(len(frequency))
     sd = np.sqrt(frequency @ (place - frequency @ place) ** 2)
     # The chance that two rows share a bin gives the spread of the modes, not between.
-    coincide = (frequency @ frequency - 1 / n) * n / max(n - 1, 1)
-    spread = min(sd, 1 / (2 * np.sqrt(np.pi) * coincide)) if coincide > 0 else sd
+    same_bin_probability = (frequency @ frequency - 1 / n) * n / max(n - 1, 1)
+    spread = (
+        min(sd, 1 / (2 * np.sqrt(np.pi) * same_bin_probability))
+        if same_bin_probability > 0
+        else sd
+    )
     # Heaps make false peaks however many rows there are.
-    enough = np.inf if heaped else _ENOUGH_ROWS / n * spread / np.sqrt(2)
-    bandwidth = max(times * min(_BANDWIDTH * spread * n**-0.2, enough), 1e-3)
+    enough_bandwidth = np.inf if heaped else _ENOUGH_ROWS / n * spread / np.sqrt(2)
+    bandwidth = max(
+        strength * min(_BANDWIDTH_FACTOR * spread * n**-0.2, enough_bandwidth), 1e-3
+    )
     distance = np.abs(np.arange(1 - len(place), len(place))) / bandwidth
     kernel = np.exp(-(np.minimum(distance, 30) ** 2) / 2)
-    rows, room = (np.convolve(kernel, part, "valid") for part in (frequency, covered))
-    is_near = np.convolve(distance <= _REACH, frequency, "valid") > 0
-    smoothed = rows / room * covered * is_near
+    mass_near, coverage_near = (
+        np.convolve(kernel, part, "valid") for part in (frequency, covered)
+    )
+    is_near = np.convolve(distance <= _REACH_IN_BANDWIDTHS, frequency, "valid") > 0
+    smoothed = mass_near / coverage_near * covered * is_near
     return smoothed / smoothed.sum()

@@ -35,11 +35,13 @@ def kurtosis_z(kurtosis: float, n: float) -> float:
     skew = 6 * (n**2 - 5 * n + 2) / ((n + 7) * (n + 9))
     skew *= np.sqrt(6 * (n + 3) * (n + 5) / (n * (n - 2) * (n - 3)))
     a = 6 + 8 / skew * (2 / skew + np.sqrt(1 + 4 / skew**2))
-    below = 1 + x * np.sqrt(2 / (a - 4))
-    if below <= 0:  # flatter than the approximation can express
+    denominator = 1 + x * np.sqrt(2 / (a - 4))
+    if denominator <= 0:  # flatter than the approximation can express
         return -np.inf
     variance = 2 / (9 * a)
-    return float((1 - variance - np.cbrt((1 - 2 / a) / below)) / np.sqrt(variance))
+    return float(
+        (1 - variance - np.cbrt((1 - 2 / a) / denominator)) / np.sqrt(variance)
+    )
 
 
 def asymmetry_z(x: Array, shares: Array, n: float) -> float:

@@ -18,14 +18,14 @@ from ..values.grid import (
 from ..values.profile import Profile, Spikes
 from .peaks import Peaks
 
-_NARROWINGS, _NARROWER = 4, 0.6
+_MAX_NARROWINGS, _NARROWING_FACTOR = 4, 0.6
 #: In radii of a normal sample: Silverman's bandwidth times the fifth root of n, and the
 #: sd of the window after the usual smoothing.
-_SILVERMAN, _USUAL_SD = 2.8, 0.76
+_SILVERMAN_IN_RADII, _USUAL_SD_IN_RADII = 2.8, 0.76
 #: The same bandwidth, in sds of the rows.
 _SILVERMAN_IN_SDS = 0.9
 #: The least smoothing, in radii, that rounds the corners of a filled valley.
-_LIGHT = 0.35
+_MIN_SD_IN_RADII = 0.35
 
 
 @dataclass(frozen=True)
@@ -67,17 +67,19 @@ class Outline:
         One radius suits the whole sample, and can smear out a tight cluster in it.
         """
         outline, profile = self, self.profile
-        for _ in range(_NARROWINGS):
-            is_true = profile.allows(outline.grid, outline.on_grid)
-            if is_true or outline.window.radius < 2 * profile.slack:
+        for _ in range(_MAX_NARROWINGS):
+            is_faithful = profile.allows(outline.grid, outline.on_grid)
+            if is_faithful or outline.window.radius < 2 * profile.slack:
                 break
-            narrower = replace(outline.window, radius=outline.window.radius * _NARROWER)
+            narrower = replace(
+                outline.window, radius=outline.window.radius * _NARROWING_FACTOR
+            )
             outline = replace(outline, window=narrower)
         return outline
 
 
 @dataclass(frozen=True)
-class CalmOutline:
+class AutoOutline:
     """An outline with the valleys of chance filled, which tapers to its open ends."""
 
     rough: Outline
@@ -86,23 +88,25 @@ class CalmOutline:
     sd: float
 
     @classmethod
-    def of(cls, rough: Outline) -> CalmOutline:
+    def of(cls, rough: Outline) -> AutoOutline:
         """As smooth as a violin of one peak's rows, where that misplaces none."""
         n, radius = rough.profile.sample.n, rough.window.radius
         peaks = Peaks.of(rough.grid, rough.on_grid, rough.profile)
         # Pairs from two peaks are far apart, and so widen the radius.
         shares = peaks.shares(rough.on_grid)
-        in_radii = _SILVERMAN * (shares @ shares)
+        in_radii = _SILVERMAN_IN_RADII * (shares @ shares)
         # The radius of ten rows can be far too wide by chance. So much smoothing would
         # make any outline an arch, widest in the middle wherever the rows are.
         _, rows_sd = moments(Sample.of(rough.profile.data))
         wanted = min(in_radii, _SILVERMAN_IN_SDS * rows_sd / radius) * n**-0.2
-        sd = np.sqrt(max(wanted**2 - _USUAL_SD**2, _LIGHT**2))
-        calm = cls(rough, peaks, sd * radius)
-        while sd > _LIGHT and not rough.profile.allows(calm.grid, calm.on_grid):
-            sd = max(sd * _NARROWER, _LIGHT)
-            calm = cls(rough, peaks, sd * radius)
-        return calm
+        sd = np.sqrt(max(wanted**2 - _USUAL_SD_IN_RADII**2, _MIN_SD_IN_RADII**2))
+        auto = cls(rough, peaks, sd * radius)
+        while sd > _MIN_SD_IN_RADII and not rough.profile.allows(
+            auto.grid, auto.on_grid
+        ):
+            sd = max(sd * _NARROWING_FACTOR, _MIN_SD_IN_RADII)
+            auto = cls(rough, peaks, sd * radius)
+        return auto
 
     @cached_property
     def grid(self) -> Array:
@@ -118,7 +122,7 @@ class CalmOutline:
 
     @cached_property
     def on_grid(self) -> Array:
-        return self._calmed(self.peaks.fitted(self.rough.on_grid))
+        return self._smooth_fit(self.peaks.fitted(self.rough.on_grid))
 
     def heights(self, at: Array) -> Array:
         return np.interp(at, self.grid, self.on_grid, left=0, right=0)
@@ -130,16 +134,16 @@ class CalmOutline:
         every peak. Smoothing once more shows that bias.
         """
         rough = self.rough.smoothed(densities, self.rough.grid)
-        calm = self._calmed(np.array([self.peaks.fitted(row) for row in rough]))
-        sd = np.hypot(self.sd, _USUAL_SD * self.rough.window.radius)
-        again = self._blurred(self.grid, calm, sd)
-        calm = np.maximum(2 * calm - again, 0)
-        return np.array([np.interp(at, self.grid, row, 0, 0) for row in calm])
+        auto = self._smooth_fit(np.array([self.peaks.fitted(row) for row in rough]))
+        sd = np.hypot(self.sd, _USUAL_SD_IN_RADII * self.rough.window.radius)
+        smoothed_twice = self._smooth_and_normalize(self.grid, auto, sd)
+        auto = np.maximum(2 * auto - smoothed_twice, 0)
+        return np.array([np.interp(at, self.grid, row, 0, 0) for row in auto])
 
-    def _calmed(self, fitted: Array) -> Array:
-        return self._blurred(self.rough.grid, fitted, self.sd)
+    def _smooth_fit(self, fitted: Array) -> Array:
+        return self._smooth_and_normalize(self.rough.grid, fitted, self.sd)
 
-    def _blurred(self, grid: Array, heights: Array, sd: float) -> Array:
+    def _smooth_and_normalize(self, grid: Array, heights: Array, sd: float) -> Array:
         """On this outline's grid, with an area of 1."""
         found = smoothed_density(grid, heights, self.grid, sd, self.rough.profile.cuts)
         return found / mass_below(found, self.grid)[..., -1:]
@@ -148,7 +152,7 @@ class CalmOutline:
 def stray_bumps(strays: Spikes, radius: float, ends: Array) -> tuple[Array, Array]:
     """A grid, and a density on it with a narrow bump of each stray's share."""
     # Those that lie close together share a bump, so that many need no more points.
-    step = max(_LIGHT * radius / 4, 1e-12 * np.abs(ends).max())
+    step = max(_MIN_SD_IN_RADII * radius / 4, 1e-12 * np.abs(ends).max())
     places = np.round((strays.values - ends[0]) / step)
     reached = np.add.outer(places, np.arange(-8, 9))
     cells, which = np.unique(reached, return_inverse=True)
@@ -196,17 +200,17 @@ class Window:
         # Spreading and margins carry mass past the last rows, where the curve stops.
         outside = np.zeros(1)
         for places in self._overhangs:
-            heights = self._reflected(cumulative, places)
+            heights = self._reflected_density(cumulative, places)
             outside = outside + mass_below(heights, places)[..., -1:]
-        return self.covers(at) * self._reflected(cumulative, at) / (1 - outside)
+        return self.covers(at) * self._reflected_density(cumulative, at) / (1 - outside)
 
     def cuts(self, at: Array) -> Array:
         """The intervals at which runs must start, to give the same density there."""
-        places = self._reached(np.concatenate([at, *self._overhangs])).ravel()
-        met = [self.high.searchsorted(places, side) for side in ("left", "right")]
+        places = self._window_limits(np.concatenate([at, *self._overhangs])).ravel()
+        hits = [self.high.searchsorted(places, side) for side in ("left", "right")]
         # An interval that holds a place is a run of its own.
-        holds = self.low[met[0].clip(max=len(self.low) - 1)] < places
-        cuts = np.unique(np.concatenate([[0], *met, met[0] + holds]))
+        holds = self.low[hits[0].clip(max=len(self.low) - 1)] < places
+        cuts = np.unique(np.concatenate([[0], *hits, hits[0] + holds]))
         return cuts[cuts < len(self.low)]
 
     def in_runs(self, starts: Array) -> Window:
@@ -225,24 +229,24 @@ class Window:
         ends = (self._mirrors[0], self.minimum), (self.maximum, self._mirrors[1])
         return [np.linspace(start, stop, 33) for start, stop in ends if start != stop]
 
-    def _reached(self, t: Array) -> Array:
+    def _window_limits(self, t: Array) -> Array:
         """The window's upper and lower end, and those of its two reflections."""
         r, (start, end) = self.radius, self._mirrors
         return np.array(
             [t + r, t - r, start + (r - (t - start)), end - (r - (end - t))]
         )
 
-    def _reflected(self, cumulative: Array, t: Array) -> Array:
-        total, (top, bottom, first, last) = cumulative[..., -1:], self._reached(t)
+    def _reflected_density(self, cumulative: Array, t: Array) -> Array:
+        total, (top, bottom, first, last) = cumulative[..., -1:], self._window_limits(t)
         count = (
-            self._up_to(cumulative, top, closed=True)
-            - self._up_to(cumulative, bottom, closed=False)
-            + self._up_to(cumulative, first, closed=True)
-            + (total - self._up_to(cumulative, last, closed=False))
+            self._mass_below(cumulative, top, closed=True)
+            - self._mass_below(cumulative, bottom, closed=False)
+            + self._mass_below(cumulative, first, closed=True)
+            + (total - self._mass_below(cumulative, last, closed=False))
         )
         return np.maximum(count, 0) / (2 * self.radius * total)
 
-    def _up_to(self, cumulative: Array, t: Array, *, closed: bool) -> Array:
+    def _mass_below(self, cumulative: Array, t: Array, *, closed: bool) -> Array:
         """The mass below t, and at t if `closed`."""
         passed = np.searchsorted(self.high, t, side="right" if closed else "left")
         i = np.minimum(passed, len(self.low) - 1)

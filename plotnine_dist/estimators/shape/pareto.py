@@ -24,7 +24,7 @@ from ..samples.sample import (
 from ..support import rules
 from ..support.rules import USUAL_SMOOTH, Choice, RandomState, as_smoothing, check
 from ..values.profile import Profile, Spikes
-from .outline import CalmOutline, Outline, Window, stray_bumps
+from .outline import AutoOutline, Outline, Window, stray_bumps
 from .radius import PERCENTILE, radius_of
 
 RULES = {
@@ -34,7 +34,7 @@ RULES = {
     **BAND_RULES,
 }
 #: By whether the lower and the upper end are cut.
-_ENDS = {
+_ENDS_TEXT = {
     (False, False): "both ends taper",
     (True, False): "the lower end is cut",
     (False, True): "the upper end is cut",
@@ -144,12 +144,12 @@ def density_of(
 ) -> Estimate:
     profile, data = Profile(sample), sample.distinct
     require_spread(data.ends[:, None])
-    is_suited, is_calm = radius is None, isinstance(smooth, str)
-    if is_calm and profile.strays.any():
+    is_default_radius, is_auto = radius is None, isinstance(smooth, str)
+    if is_auto and profile.strays.any():
         options: dict[str, Any] = {"spread_ties": spread_ties, "band": band}
         options |= {"n_resamples": n_resamples, "random_state": random_state}
         estimate = partial(density_of, radius=radius, **options)
-        return _around_strays(profile, estimate, at)
+        return _density_with_strays(profile, estimate, at)
     radius = radius_of(sample) if radius is None else float(radius)
     low = high = data.values
     # Reflected about its own first value, an even sequence would count that twice.
@@ -157,10 +157,10 @@ def density_of(
         data, low, high = profile.cells
     window = Window(low, high, min(radius, high[-1] - low[0]), *sample.distinct.ends)
     share = USUAL_SMOOTH if isinstance(smooth, str) else as_smoothing(smooth)
-    drawn_window = window.with_margins(data, sample.n) if is_calm else window
+    drawn_window = window.with_margins(data, sample.n) if is_auto else window
     first = Outline(drawn_window, share, profile, data)
-    rough = first.narrowed() if smooth and is_suited else first
-    outline = CalmOutline.of(rough) if is_calm else rough
+    rough = first.narrowed() if smooth and is_default_radius else first
+    outline = AutoOutline.of(rough) if is_auto else rough
     if at is None:
         at = (
             first.grid
@@ -175,7 +175,7 @@ def density_of(
         lower, upper = _bands(window, outline, at, random_state=random_state, **options)
     density = window.density(data.cumulative, at)
     smoothed = outline.heights(at) if smooth else density
-    if is_calm and band is not None:  # it is centred on the truth, and not on the curve
+    if is_auto and band is not None:  # it is centred on the truth, and not on the curve
         lower[1], upper[1] = (
             np.minimum(lower[1], smoothed),
             np.maximum(upper[1], smoothed),
@@ -189,16 +189,16 @@ def density_of(
         why = f"the Pareto radius, {radius:.3g}, would misplace rows"
     choices = [Choice("radius", float(drawn), why), _smooth_choice(outline, smooth)]
     misplaced = 0.0
-    if is_calm and is_suited:
+    if is_auto and is_default_radius:
         misplaced = profile.misplaced(outline.grid, outline.on_grid)
     return Estimate(result, choices, misplaced)
 
 
 def _bands(
-    window: Window, outline: Outline | CalmOutline, at: Array, **options: Any
+    window: Window, outline: Outline | AutoOutline, at: Array, **options: Any
 ) -> Array:
     """The lower and the upper limits, of the window's density and of the outline."""
-    rough = outline.rough if isinstance(outline, CalmOutline) else outline
+    rough = outline.rough if isinstance(outline, AutoOutline) else outline
     cuts = np.union1d(window.cuts(at), rough.window.cuts(rough.grid))
     sample, counts = rough.profile.sample, rough.data.counts
     ordered = sample.take(sample.canonical_order())
@@ -216,7 +216,7 @@ def _bands(
     return bootstrap_band([ordered], [starts], np.asarray, finish=curves, **options)
 
 
-def _around_strays(
+def _density_with_strays(
     profile: Profile, estimate: Callable[..., Estimate], at: Array | None
 ) -> Estimate:
     """The automatic outline of the other rows, and a narrow bump for each stray.
@@ -227,9 +227,11 @@ def _around_strays(
     rest, choices, misplaced = estimate(apart.rest, smooth="auto")
     grid, bumps = stray_bumps(apart, rest.smoothed_radius, profile.data.ends)
     if at is None:
-        hairs = rest.grid[[0, -1]] + np.array([-1e-4, 1e-4]) * rest.smoothed_radius
+        just_outside = (
+            rest.grid[[0, -1]] + np.array([-1e-4, 1e-4]) * rest.smoothed_radius
+        )
         at = np.unique(
-            np.concatenate([grid, rest.grid, hairs]).clip(*profile.data.ends)
+            np.concatenate([grid, rest.grid, just_outside]).clip(*profile.data.ends)
         )
     joined: dict[str, Any] = {"smoothed_radius": rest.smoothed_radius}
     for name in ("smoothed", "smoothed_lower", "smoothed_upper"):
@@ -240,9 +242,9 @@ def _around_strays(
     return Estimate(replace(whole, **joined), choices, misplaced * apart.rest_share)
 
 
-def _smooth_choice(outline: Outline | CalmOutline, smooth: float | str) -> Choice:
+def _smooth_choice(outline: Outline | AutoOutline, smooth: float | str) -> Choice:
     if isinstance(outline, Outline):
         return Choice("smooth", smooth, "a Gaussian of this share of the radius")
-    kept, ends = len(outline.peaks.tops), _ENDS[outline.rough.profile.cuts]
+    kept, ends = len(outline.peaks.tops), _ENDS_TEXT[outline.rough.profile.cuts]
     why = f"the rows bear out {kept} of {kept + outline.peaks.dropped} peaks; {ends}"
     return Choice("smooth", smooth, why)

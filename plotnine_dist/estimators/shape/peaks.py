@@ -15,7 +15,7 @@ from ..values.profile import SMALL_SAMPLE, Profile
 #: A valley stays if so many roots of the rows around it would have to move to fill it.
 #: Chance passes the first in one flat sample in seven. A density that is seen to fall
 #: to both its ends is not flat, and seldom passes the second.
-_IF_FLAT, _IF_OPEN = 0.6, 0.35
+_THRESHOLD_IF_MAYBE_FLAT, _THRESHOLD_IF_TAPERING = 0.6, 0.35
 #: And about so many rows more, so that a lone row makes no peak.
 _SPARE_ROWS = 0.7
 
@@ -36,7 +36,11 @@ class Peaks:
     def of(cls, grid: Array, density: Array, profile: Profile) -> Peaks:
         """Those that remain once the weakest valleys are filled in turn."""
         n = profile.sample.n
-        roots = _IF_OPEN if n >= SMALL_SAMPLE and not any(profile.cuts) else _IF_FLAT
+        threshold = (
+            _THRESHOLD_IF_TAPERING
+            if n >= SMALL_SAMPLE and not any(profile.cuts)
+            else _THRESHOLD_IF_MAYBE_FLAT
+        )
         edges = np.concatenate([grid[:1], (grid[1:] + grid[:-1]) / 2, grid[-1:]])
         lengths = np.maximum(np.diff(edges), 1e-15 * np.ptp(grid))
         tops = _local_maxima(density)
@@ -58,8 +62,8 @@ class Peaks:
             start = tops[i - 1] if falls else valley(i - 1)
             stop = valley(i + 1) if falls else tops[i] + 1
             slope = density[start:stop], lengths[start:stop] * n
-            moved, around = _filling(*slope, valley(i) - start, rising=not falls)
-            return moved / np.hypot(roots * np.sqrt(around), _SPARE_ROWS)
+            moved, around = _rows_to_fill(*slope, valley(i) - start, rising=not falls)
+            return moved / np.hypot(threshold * np.sqrt(around), _SPARE_ROWS)
 
         scores = [evidence(i) for i in range(1, len(tops))]
         while scores and min(scores) < 1:
@@ -76,7 +80,9 @@ class Peaks:
         for top, (start, stop) in zip(self.tops, pairwise(self.valleys), strict=True):
             for side, rising in ((slice(start, top), True), (slice(top, stop), False)):
                 if side.stop > side.start:
-                    parts.append(_monotone(density[side], self.lengths[side], rising).x)
+                    parts.append(
+                        _isotonic_fit(density[side], self.lengths[side], rising).x
+                    )
         return np.concatenate(parts)
 
     def shares(self, density: Array) -> Array:
@@ -96,21 +102,21 @@ def _is_no_higher(height: float, other: float) -> bool:
     return height <= other * (1 + 1e-9)
 
 
-def _filling(
+def _rows_to_fill(
     density: Array, weights: Array, valley: int, rising: bool
 ) -> tuple[float, float]:
     """The rows that must move to fill a slope's valley, and all the rows there.
 
     `weights` turn the density into rows.
     """
-    fit = _monotone(density, weights, rising)
+    fit = _isotonic_fit(density, weights, rising)
     block = fit.blocks.searchsorted(valley, side="right")
     flat = slice(fit.blocks[block - 1], fit.blocks[block])
     moved = np.abs(((density[flat] - fit.x[flat]) * weights[flat]).cumsum()).max()
     return float(moved), float(density[flat] @ weights[flat])
 
 
-def _monotone(density: Array, weights: Array, rising: bool) -> Any:
+def _isotonic_fit(density: Array, weights: Array, rising: bool) -> Any:
     return scipy.optimize.isotonic_regression(
         density, weights=weights, increasing=rising
     )

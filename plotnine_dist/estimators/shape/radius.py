@@ -17,7 +17,7 @@ LARGE_SAMPLE = 1024
 _FEW_PAIRS = 20_000
 #: From so many values, a pass over them repays the start of threads.
 _FOR_THREADS = 200_000
-_SLICES, _WAYPOINTS = 1024, 4097
+_SLICES, _INTERPOLATION_POINTS = 1024, 4097
 
 
 def pareto_radius(x: ArrayLike, *, weights: ArrayLike | None = None) -> float:
@@ -51,8 +51,8 @@ def radius_of(sample: Sample) -> float:
     require_spread(data.ends[:, None])
     apart, tied = _weight_apart(data), 0.0
     if len(data) < sample.size:
-        alone = sample.squares.sum() if sample.is_weighted else sample.size
-        tied = max((data.mass @ data.mass - alone) / 2, 0)
+        self_pairs = sample.squares.sum() if sample.is_weighted else sample.size
+        tied = max((data.mass @ data.mass - self_pairs) / 2, 0)
     targets = np.arange(PERCENTILE, 100) * (apart + tied) / 100 - tied
     if targets[-1] > 0:
         radius = _smallest_distance(data, targets[targets > 0][0])
@@ -62,7 +62,7 @@ def radius_of(sample: Sample) -> float:
 
 
 @dataclass(frozen=True)
-class _Within:
+class _PairsWithin:
     """The pairs within a distance: value i with the values i + 1 to `stop[i]` - 1."""
 
     distance: float
@@ -75,7 +75,7 @@ def _weight_apart(data: Distinct) -> float:
     return float(data.mass @ data.cumulative[:-1])
 
 
-def _within(data: Distinct, distance: float) -> _Within:
+def _pairs_within(data: Distinct, distance: float) -> _PairsWithin:
     x, cumulative = data.values, data.cumulative
     stop = np.empty(len(x), dtype=np.int32)
 
@@ -87,62 +87,68 @@ def _within(data: Distinct, distance: float) -> _Within:
 
     parts = blocks(len(x), 8192)
     if len(x) < _FOR_THREADS:
-        return _Within(distance, stop, sum(map(weight_of, parts)))
-    return _Within(distance, stop, sum(in_threads(weight_of, parts, "radius")))
+        return _PairsWithin(distance, stop, sum(map(weight_of, parts)))
+    return _PairsWithin(distance, stop, sum(in_threads(weight_of, parts, "radius")))
 
 
 def _smallest_distance(data: Distinct, target: float) -> float:
     """The smallest distance at which the pairs within it weigh `target`."""
     x = data.values
-    low = _Within(0, np.arange(1, len(x) + 1, dtype=np.int32), 0)
-    high = _Within(x[-1] - x[0], np.broadcast_to(len(x), len(x)), _weight_apart(data))
-    between = previous = len(x) * (len(x) - 1) // 2
+    low = _PairsWithin(0, np.arange(1, len(x) + 1, dtype=np.int32), 0)
+    high = _PairsWithin(
+        x[-1] - x[0], np.broadcast_to(len(x), len(x)), _weight_apart(data)
+    )
+    n_between = previous = len(x) * (len(x) - 1) // 2
     guesses = None
-    while between > max(2 * len(x), _FEW_PAIRS):
-        stalled = guesses is not None and between > previous / 4
+    while n_between > max(2 * len(x), _FEW_PAIRS):
+        stalled = guesses is not None and n_between > previous / 4
         if guesses is None:
             guesses = _guess_by_thinning(data, target / high.weight)
         elif stalled:  # Their own quartiles split the pairs left, whatever the shape.
-            i, j = _pairs(low, high, np.linspace(0, between - 1, 1001).astype(int))
+            i, j = _pairs(low, high, np.linspace(0, n_between - 1, 1001).astype(int))
             guesses = np.quantile(x[j] - x[i], [0.25, 0.5, 0.75], method="lower")
         else:
-            share = _share_of_the_way(data, low, high, target)
-            margin = max(0.03 * len(x) / between, 3 / between**0.5) * np.array([-1, 1])
+            share = _interpolate_target(data, low, high, target)
+            margin = max(0.03 * len(x) / n_between, 3 / n_between**0.5) * np.array(
+                [-1, 1]
+            )
             guesses = low.distance + (share + margin) * (high.distance - low.distance)
         for guess in guesses:
             if low.distance < guess < high.distance:
-                found = _within(data, guess)
+                found = _pairs_within(data, guess)
                 low, high = (low, found) if found.weight >= target else (found, high)
-        previous, between = between, int(high.stop.sum() - low.stop.sum())
-        if stalled and between == previous:
+        previous, n_between = n_between, int(high.stop.sum() - low.stop.sum())
+        if stalled and n_between == previous:
             return float(guesses[1])  # Only rounding tells these pairs apart.
     i, j = _pairs(low, high)
     distances = x[j] - x[i]
     if data.mass.min() == data.mass.max() == 1:
         rank = int(np.ceil(target - low.weight)) - 1
         return np.partition(distances, rank)[rank]
-    return _reaching(distances, data.mass[i] * data.mass[j], target - low.weight)
+    return _weighted_quantile(
+        distances, data.mass[i] * data.mass[j], target - low.weight
+    )
 
 
-def _share_of_the_way(
-    data: Distinct, low: _Within, high: _Within, target: float
+def _interpolate_target(
+    data: Distinct, low: _PairsWithin, high: _PairsWithin, target: float
 ) -> float:
     """About where between two distances the pairs weigh `target`.
 
     Their weight grows evenly, but for the pairs with a spike, which come in steps.
     """
     x, spike = data.values, data.mass.argmax()
-    way = np.linspace(0, 1, _WAYPOINTS)
-    distances = low.distance + way * (high.distance - low.distance)
+    fractions = np.linspace(0, 1, _INTERPOLATION_POINTS)
+    distances = low.distance + fractions * (high.distance - low.distance)
     top = x.searchsorted(x[spike] + distances, side="right")
     bottom = x.searchsorted(x[spike] - distances)
     steps = data.mass[spike] * (data.cumulative[top] - data.cumulative[bottom])
     steps -= steps[0]
-    weights = low.weight + steps + way * (high.weight - low.weight - steps[-1])
-    return float(np.interp(target, weights, way))
+    weights = low.weight + steps + fractions * (high.weight - low.weight - steps[-1])
+    return float(np.interp(target, weights, fractions))
 
 
-def _reaching(distances: Array, weights: Array, target: float) -> float:
+def _weighted_quantile(distances: Array, weights: Array, target: float) -> float:
     """The distance at which the weights, in its order, add up to the target."""
     least, span = distances.min(), np.ptp(distances)
     if len(distances) > _FEW_PAIRS and span:  # sort only the slice that holds it
@@ -168,7 +174,7 @@ def _guess_by_thinning(data: Distinct, share: float) -> Array:
 
 
 def _pairs(
-    low: _Within, high: _Within, picks: Array | None = None
+    low: _PairsWithin, high: _PairsWithin, picks: Array | None = None
 ) -> tuple[Array, Array]:
     """The pairs between two distances: all of them, or those at the given places."""
     counts = high.stop - low.stop

@@ -15,14 +15,14 @@ from .pareto import density_of
 
 SCALINGS = ("percent", "robust", "complete_robust", "log")
 #: The body of a sample lies between these quantiles of the rows that are no spike.
-_BODY = [0.1, 0.9]
+_BODY_QUANTILES = [0.1, 0.9]
 #: A body that takes this share of a linear axis needs no other. A log axis has to
 #: give it so many times as much.
 _ENOUGH, _GAIN = 0.2, 1.5
 #: So many further powers of ten are tried as a signed log's unit.
 _WIDER_UNITS = 6
 #: A peak shows if it stands this share of the outline's width above its valley.
-_STANDS_OUT = 0.1
+_MIN_PROMINENCE = 0.1
 
 
 def signed_log(x: Array, unit: float = 1) -> Array:
@@ -55,12 +55,12 @@ def body_of(sample: Sample) -> Array:
     data = sample.distinct
     rest = data.take(~Profile(sample).spikes)
     for part in (rest, data):
-        if len(part) > 1 and np.ptp(ends := part.hazen_quantiles(_BODY)):
+        if len(part) > 1 and np.ptp(ends := part.hazen_quantiles(_BODY_QUANTILES)):
             return ends
     return data.ends
 
 
-class Bend(NamedTuple):
+class AxisTransform(NamedTuple):
     """A column's axis: "identity", "log10", or "signed_log" with its unit."""
 
     name: str
@@ -71,7 +71,7 @@ class Bend(NamedTuple):
         return signed_log(x, self.unit) if self.unit else np.log10(x)
 
 
-def suited_transform(sample: Sample, parts: Sequence[Sample]) -> Bend:
+def suited_transform(sample: Sample, parts: Sequence[Sample]) -> AxisTransform:
     """The axis on which a sample's body shows, and none of its `parts` gains a peak."""
     places = np.concatenate([body_of(sample), sample.distinct.ends])
 
@@ -79,31 +79,41 @@ def suited_transform(sample: Sample, parts: Sequence[Sample]) -> Bend:
         return (on_axis[1] - on_axis[0]) / (on_axis[3] - on_axis[2])
 
     if len(sample.distinct) < 3 or share(places) >= _ENOUGH:
-        return Bend("identity", "the shape shows on a linear axis")
+        return AxisTransform("identity", "the shape shows on a linear axis")
     why = f"most rows would take {share(places):.0%} of a linear axis"
-    unit, refusal = signed_log_unit(sample), "a log axis would show little more"
-    bends = [Bend("log10", why) if places[2] > 0 else Bend("signed_log", why, unit)]
+    unit, why_linear = signed_log_unit(sample), "a log axis would show little more"
+    transforms = [
+        AxisTransform("log10", why)
+        if places[2] > 0
+        else AxisTransform("signed_log", why, unit)
+    ]
     # A log stretches what lies near 0, and can open a valley there.
     why += "; a log that is linear near 0 adds no peak"
-    bends += [Bend("signed_log", why, unit * 10**i) for i in range(1, _WIDER_UNITS + 1)]
+    transforms += [
+        AxisTransform("signed_log", why, unit * 10**i)
+        for i in range(1, _WIDER_UNITS + 1)
+    ]
     rests = [Spikes.at(part, Profile(part).bars()).rest for part in parts]
-    curves = [(rest, _peaks_shown(rest)) for rest in rests if rest]
-    for bend in bends:
-        if share(bend(places)) < _GAIN * share(places):
+    curves = [(rest, _count_visible_peaks(rest)) for rest in rests if rest]
+    for transform in transforms:
+        if share(transform(places)) < _GAIN * share(places):
             break
-        if all(_peaks_shown(s.having(bend(s.values))) <= count for s, count in curves):
-            return bend
-        refusal = "a log axis would add a peak"
-    return Bend("identity", refusal)
+        if all(
+            _count_visible_peaks(s.having(transform(s.values))) <= count
+            for s, count in curves
+        ):
+            return transform
+        why_linear = "a log axis would add a peak"
+    return AxisTransform("identity", why_linear)
 
 
-def _peaks_shown(sample: Sample) -> int:
+def _count_visible_peaks(sample: Sample) -> int:
     """How many peaks stand out in a sample's automatic outline."""
     if len(sample.distinct) < FEW_VALUES:
         return 1
     heights = density_of(sample, spread_ties=True, smooth="auto").result.smoothed
     padded = np.pad(heights / heights.max(), 1)
-    return len(scipy.signal.find_peaks(padded, prominence=_STANDS_OUT)[0])
+    return len(scipy.signal.find_peaks(padded, prominence=_MIN_PROMINENCE)[0])
 
 
 def signed_log_unit(sample: Sample | None) -> float:

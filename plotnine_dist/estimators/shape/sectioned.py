@@ -166,25 +166,31 @@ def sections_of(
     inner, width = edges[first : last + 2], widths[is_narrow].mean()
     if not is_narrow[first:last].all():
         raise InputError("Among the edges in `bins`, the narrowest must adjoin.")
-    suited = method == "histogram" and are_suited(bins, binwidth) and not categorical
+    is_adaptive = (
+        method == "histogram" and are_suited(bins, binwidth) and not categorical
+    )
     on_lattice = bool(step) and abs(width / step - round(width / step)) < 1e-3
     frequency = np.array([histogram(sample, edges) for sample in samples])
     n = np.array([sample.n for sample in samples])
     if sections is None:
-        smoothed = suited and smooth and n.max() >= SMALL_SAMPLE
+        smoothed = is_adaptive and smooth and n.max() >= SMALL_SAMPLE
         fullest = round((frequency.max(axis=1) * n).max())
         is_count = method == "histogram" and not smoothed
         sections = int(np.clip(fullest if is_count else np.inf, 1, DEFAULT_SECTIONS))
-    for sample, own in zip(samples, frequency[:, first : last + 1], strict=True):
-        if np.count_nonzero(own) > 1 and (suited or method != "histogram"):
-            body = sample if len(inner) == len(edges) else _between(sample, inner)
-            share, plain = own.sum(), own / own.sum()
-            if suited:
-                own[:] = share * suited_histogram(
+    for sample, group_shares in zip(
+        samples, frequency[:, first : last + 1], strict=True
+    ):
+        if np.count_nonzero(group_shares) > 1 and (
+            is_adaptive or method != "histogram"
+        ):
+            body = sample if len(inner) == len(edges) else _rows_between(sample, inner)
+            share, plain = group_shares.sum(), group_shares / group_shares.sum()
+            if is_adaptive:
+                group_shares[:] = share * suited_histogram(
                     body, inner, plain, on_lattice, smooth
                 )
             else:
-                own[:] = share * _estimated(body, inner, plain, method)
+                group_shares[:] = share * _estimated_shares(body, inner, plain, method)
     frequency *= np.reshape(shares, (-1, 1))
 
     heights = frequency * np.where(is_narrow, 1, width / widths)
@@ -203,7 +209,7 @@ def sections_of(
     # By its own peak too, or a wide group beside a narrow one would be all sparse.
     own_top = np.minimum(top, heights.max(axis=1))[:, None]
     limit = SPARSE * own_top / max(sections, DEFAULT_SECTIONS) * (1 - 1e-9)
-    sparse = (level == 1) & (heights < limit) & bool(suited and smooth)
+    sparse = (level == 1) & (heights < limit) & bool(is_adaptive and smooth)
     return SectionedDensity(
         edges, frequency, level, sections, top, capped, width, sparse
     )
@@ -214,7 +220,7 @@ def are_suited(bins: Any, binwidth: float | None) -> bool:
     return binwidth is None and (bins is None or np.ndim(bins) > 0)
 
 
-def _between(sample: Sample, edges: Array) -> Sample:
+def _rows_between(sample: Sample, edges: Array) -> Sample:
     start = sample.distinct.values.searchsorted(edges[0])
     stop = sample.distinct.values.searchsorted(edges[-1], side="right")
     return Sample.of(sample.distinct.take(slice(start, stop)))
@@ -241,18 +247,21 @@ def _edges(
         return np.array(bins, dtype=float), step
     start, end = low, high
     if bins is None and binwidth is None:
-        near = np.array([_without_far_values(profile.data) for profile in profiles])
+        near = np.array([_range_without_outliers(profile.data) for profile in profiles])
         if 0 < _STRETCHED * np.ptp(near) < high - low:
             # The last of these values must not lie on the edge of a wide bin.
             start = near.min()
             end = np.nextafter(near.max() + np.ptp(near) / 1e9, np.inf)
     edges = _equal_edges(start, end, bins, binwidth, origin, step)
     wide = max((high - low) / DEFAULT_BINS, 2 * (edges[1] - edges[0]))
-    below, above = _out_to(low, edges[0], -wide), _out_to(high, edges[-1], wide)
+    below, above = (
+        _edges_out_to(low, edges[0], -wide),
+        _edges_out_to(high, edges[-1], wide),
+    )
     return np.concatenate([below[::-1], edges, above]), step
 
 
-def _without_far_values(data: Distinct) -> Array:
+def _range_without_outliers(data: Distinct) -> Array:
     """The least and the greatest value that is not far out."""
     lower, upper = data.take(slice(None, None, len(data) // 1000 + 1)).even_quantiles(2)
     reach = _FAR * (upper - lower) or np.inf
@@ -260,7 +269,7 @@ def _without_far_values(data: Distinct) -> Array:
     return data.values[[start, stop - 1]]
 
 
-def _out_to(value: float, edge: float, step: float) -> Array:
+def _edges_out_to(value: float, edge: float, step: float) -> Array:
     """The further edges that it takes to reach a value, about a step apart."""
     steps = (value - edge) / step
     if steps <= 1e-4:
@@ -299,7 +308,9 @@ def _equal_edges(
     return low + binwidth * np.arange(count + 1)
 
 
-def _estimated(sample: Sample, edges: Array, frequency: Array, method: str) -> Array:
+def _estimated_shares(
+    sample: Sample, edges: Array, frequency: Array, method: str
+) -> Array:
     """A histogram of equal bins, with the shares of an estimated density."""
     x, width = sample.values, np.diff(edges).mean()
     first, last = np.flatnonzero(frequency)[[0, -1]]

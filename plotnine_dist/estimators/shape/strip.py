@@ -11,7 +11,7 @@ from ..samples.ties import Distinct
 from ..support.rules import RandomState
 
 MAX_POINTS = 2000
-_RAINDROPS = 500
+_MAX_POINTS_BESIDE_SHAPE = 500
 
 
 def strip_points(data: Distinct) -> tuple[Array, Array]:
@@ -33,13 +33,13 @@ def shown_clusters(samples: Sequence[Sample], random_state: RandomState) -> Arra
         np.concatenate([s.clusters for s in samples if s.clusters is not None])
     )
     order = np.random.default_rng(random_state).permutation(len(names))
-    share = _RAINDROPS / max(map(len, samples))
+    share = _MAX_POINTS_BESIDE_SHAPE / max(map(len, samples))
     return names[order < max(share * len(names), 1)]
 
 
 def thinned(data: Distinct) -> Distinct:
     """As many rows as read well beside a shape: even quantiles, and the two ends."""
-    if data.counts.sum() <= _RAINDROPS:
+    if data.counts.sum() <= _MAX_POINTS_BESIDE_SHAPE:
         return data
-    inner = data.even_quantiles(_RAINDROPS - 2)
+    inner = data.even_quantiles(_MAX_POINTS_BESIDE_SHAPE - 2)
     return Distinct.of(np.append(inner, data.ends))

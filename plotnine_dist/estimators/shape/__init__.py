@@ -1,1 +1,1 @@
-"""One variable: its density, its sections, and its shape in words."""
+"""One variable: its density, its sectioned density, and tests of its shape."""

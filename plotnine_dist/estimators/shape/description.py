@@ -1,4 +1,4 @@
-"""A sample's shape, in numbers and in a word, and orders of samples by it."""
+"""Tests of a sample's shape, a label for that shape, and orderings of samples by it."""
 
 from __future__ import annotations
 
@@ -20,15 +20,23 @@ from .dip import dip_p_value, dip_statistic
 from .radius import radius_of
 
 ALPHA = 0.05
-_CRITICAL_Z = 1.959964  # the normal score that is significant at ALPHA
-_MIN_ROWS_FOR_SKEW, _MIN_ROWS_FOR_KURTOSIS = 8, 20
-#: With more rows than this, the dip test finds ripples that no plot shows.
+#: The two-sided normal score that is significant at `ALPHA`.
+_CRITICAL_Z = 1.959964
+#: The smallest samples for which each test's normal approximation is used.
+_MIN_ROWS_FOR_SKEW = 8
+_MIN_ROWS_FOR_KURTOSIS = 20
+#: For the label, a larger sample counts as 50,000 rows. With more, the dip test finds
+#: ripples that no plot shows.
 _MAX_DIP_TEST_ROWS = 50_000
+#: A blurred distribution function is evaluated around 500 quantiles, and at 500 evenly
+#: spaced points.
 _BLURRED_POINTS = 500
 
 
 @dataclass(frozen=True)
 class Shape:
+    """The result of `describe_shape`, which explains the fields."""
+
     n: int
     n_unique: int
     dip: float
@@ -48,16 +56,16 @@ class Shape:
 def describe_shape(x: ArrayLike, *, clusters: ArrayLike | None = None) -> Shape:
     """Test a sample for modes, skew and uniformity, after Thrun et al. (2020).
 
-    Rounding and heaping are not a shape: `shape` and `is_gaussian` look past them,
-    whereas `dip`, `dip_p` and `uniform_p` are those of the values as given.
+    `shape` and `is_gaussian` discount rounding and heaping at round numbers, whereas
+    `dip`, `dip_p` and `uniform_p` are those of the values as given.
 
     Parameters
     ----------
     x : array_like
         Finite values.
     clusters : array_like, optional
-        A label for each value. The tests then count the rows as so many independent
-        ones as would vary as much, which is cautious.
+        A cluster label for each value. The tests then use an effective sample size:
+        the number of independent rows that would vary as much. That is conservative.
 
     Returns
     -------
@@ -77,7 +85,7 @@ def describe_shape(x: ArrayLike, *, clusters: ArrayLike | None = None) -> Shape:
           "concave" (skewed left) if the skewness test does, and a test of the third
           L-moment agrees; else "unimodal".
         - `is_gaussian`: there is no spike, no test finds several modes, skew or
-          other tails than a normal's, and uniformity is rejected.
+          a kurtosis other than a normal's, and uniformity is rejected.
         - `kurtosis`: the excess over a normal's.
         - `spike_share`: the share of the rows at values that are drawn as bars.
     """
@@ -87,7 +95,7 @@ def describe_shape(x: ArrayLike, *, clusters: ArrayLike | None = None) -> Shape:
 
 
 class ShapeTests:
-    """The tests of a sample's shape, each made when first needed.
+    """The tests of a sample's shape, each computed when it is first needed.
 
     A weighted sample counts with its effective size, unless `n` gives another.
     """
@@ -95,19 +103,19 @@ class ShapeTests:
     def __init__(
         self, sample: Sample, binned: bool = False, n: float | None = None
     ) -> None:
-        #: Whether its ties stand for bins, and so are no steps of the data.
+        #: Whether the ties come from an engine's bins, and not from the data.
         self.binned = binned
         data = sample.distinct
-        self.sample, self.n, self.profile = (
-            sample,
-            float(n or sample.n),
-            Profile(sample),
-        )
+        self.sample = sample
+        self.n = float(n or sample.n)
+        self.profile = Profile(sample)
         self.center, self.span = data.even_quantiles(1)[0], np.ptp(data.values)
-        #: The values on a scale that neither overflows nor loses their spread.
+        #: The values minus their median, over their range, so that powers of them
+        #: neither overflow nor lose their spread.
         self.unit = replace(data, values=(data.values - self.center) / (self.span or 1))
 
     def described(self) -> Shape:
+        """Return the results of all the tests."""
         dip, (mean, sd) = self.dip, self.robust_normal
         return Shape(
             n=self.sample.size,
@@ -128,6 +136,7 @@ class ShapeTests:
 
     @cached_property
     def label(self) -> str:
+        """The name of the shape, as `describe_shape` defines it."""
         if not self.span:
             return "constant"
         if self.spike_share == 1:
@@ -155,7 +164,7 @@ class ShapeTests:
 
     @property
     def passes_papers_tests(self) -> bool:
-        """Neither skew, nor uniform, nor several modes."""
+        """Whether the paper's tests find no skew and no dip, and reject uniformity."""
         if not self.span or abs(self.skew_z) > _CRITICAL_Z or self._may_be_uniform:
             return False
         return not _has_dip(self._unrounded, self.n)
@@ -170,6 +179,7 @@ class ShapeTests:
 
     @cached_property
     def is_multimodal(self) -> bool:
+        """Whether the dip is significant, even with rounding and heaping undone."""
         n = min(self.n, _MAX_DIP_TEST_ROWS)
         if not self.profile.is_tied:
             return dip_p_value(self.dip, n) < ALPHA
@@ -180,6 +190,7 @@ class ShapeTests:
 
     @cached_property
     def moments(self) -> tuple[float, float]:
+        """The skewness and the excess kurtosis."""
         if not self.span:
             return np.nan, np.nan
         return moment_tests.skewness_and_kurtosis(self.unit.values, self.unit.shares)
@@ -196,10 +207,15 @@ class ShapeTests:
 
     @cached_property
     def robust_normal(self) -> tuple[float, float]:
+        """The robust mean and sd."""
         return self.profile.center, self.profile.spread
 
     def normal_outline(self, at: Array, rule: str | bool) -> Array | None:
-        """The robust normal's density, if the rule "auto" or "paper" allows it."""
+        """Return the robust normal's density at `at`, or None if it is not drawn.
+
+        `rule` is True for always, False for never, "auto" for `is_gaussian`, or "paper"
+        for `passes_papers_tests`.
+        """
         if isinstance(rule, str):
             rule = self.is_gaussian if rule == "auto" else self.passes_papers_tests
         if not rule or not self.robust_normal[1]:
@@ -209,26 +225,33 @@ class ShapeTests:
 
     @property
     def _steps(self) -> Steps:
+        """The empirical distribution function of the rescaled values."""
         data = self.unit
-        if not np.diff(data.values).all():  # nearly equal values have become equal
+        if not np.diff(data.values).all():  # rescaling made close values equal
             data = Distinct.of(data.values, data.mass, data.counts)
         return Steps.of(data)
 
     @property
     def _as_given(self) -> Steps:
+        """The user's distribution function, with any engine's bins spread again."""
         if self.binned and self.span and not self.spike_share:
             return self._unrounded
         return self._steps
 
     @cached_property
     def _unrounded(self) -> Steps:
+        """The rescaled distribution function, with ties spread over their cells."""
         steps = self.profile.unrounded
         return Steps((steps.x - self.center) / self.span, steps.before, steps.after)
 
     def _blurred(self, heaps: Array) -> Steps:
-        """The distribution, dithered by half the radius or the heaps' step."""
+        """Return the distribution function, smoothed by a Gaussian to erase heaps.
+
+        Its sd is half the Pareto radius, or half the step between regularly spaced
+        heaps if that is larger.
+        """
         steps, sd = self._unrounded, radius_of(self.sample) / self.span / 2
-        # Heaps lie at round numbers, and so at distances that repeat.
+        # Heaps at round numbers are regularly spaced: most gaps are the same.
         gaps = np.diff(heaps)
         if np.isclose(gaps, np.median(gaps), rtol=0.01).mean() > 0.5 and len(gaps) > 2:
             sd = max(sd, np.median(gaps) / 2)
@@ -242,13 +265,17 @@ class ShapeTests:
 
     @cached_property
     def _may_be_uniform(self) -> bool:
+        """Whether uniformity is not rejected, as given or with the ties spread."""
         versions = [self._steps]
         if self.profile.is_tied:
             versions.append(self._unrounded)
         return not all(self._uniform_p(steps) < ALPHA for steps in versions)
 
     def _uniform_p(self, steps: Steps) -> float:
-        """The Kolmogorov-Smirnov test against a uniform between the outer quantiles."""
+        """Return the Kolmogorov-Smirnov p-value of a uniform distribution.
+
+        The uniform runs from the 0.001 quantile to the 0.999 quantile.
+        """
         low, high = self.unit.hazen_quantiles([0.001, 0.999])
         if steps.after[0] == 0:  # the first value was spread, and so the range is wider
             low, high = np.interp([0.001, 0.999], steps.after, steps.x)
@@ -263,6 +290,7 @@ class ShapeTests:
 
 
 def _has_dip(steps: Steps, n: float) -> bool:
+    """Return whether the dip test rejects unimodality at `ALPHA`."""
     return dip_p_value(dip_statistic(steps, n), n) < ALPHA
 
 
@@ -270,6 +298,7 @@ _SHAPES = ("convex", "concave", "unimodal", "multimodal", "discrete", "constant"
 
 
 def _by_shape(tests: ShapeTests) -> tuple[float, ...]:
+    """Return a key that sorts by the label, and within one label by its strength."""
     if tests.label in ("convex", "concave"):
         return _SHAPES.index(tests.label), -abs(tests.moments[0])
     if tests.label in ("discrete", "constant"):
@@ -280,6 +309,7 @@ def _by_shape(tests: ShapeTests) -> tuple[float, ...]:
 
 
 def _by_statistics(tests: ShapeTests) -> tuple[float, ...]:
+    """Return a key that sorts by the product of the dip's and the skew's p-values."""
     # The p-values are 0 for many large samples; the dip then breaks the tie.
     return -dip_p_value(tests.dip, tests.n) * np.nan_to_num(
         tests.skew_p, nan=1
@@ -299,7 +329,10 @@ ORDERING = one_of(*_KEYS, "columns", "alphabetical")
 def order_samples(
     names: Sequence[object], samples: Sequence[Sample | None], ordering: str
 ) -> list[int]:
-    """The samples' positions, in order. None is a sample with no values."""
+    """Return the samples' positions in the given ordering.
+
+    A sample with no values is None, and comes last in any ordering by the values.
+    """
     check({"ordering": ORDERING}, ordering=ordering)
     positions = list(range(len(samples)))
     if ordering == "columns":

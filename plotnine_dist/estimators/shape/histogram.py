@@ -1,4 +1,4 @@
-"""Histograms: as counted, and suited to the data so that they show no false peaks."""
+"""Plain histograms, and histograms smoothed so that they show no false peaks."""
 
 from __future__ import annotations
 
@@ -8,17 +8,17 @@ from ..samples.sample import Array, Sample
 from ..support.rules import USUAL_SMOOTH
 from ..values.profile import FEW_VALUES, Profile
 
-#: Smoothing stops once the kernel holds so many rows at the peak. Chance then moves
-#: the peak by 4%, which is under half a section.
+#: The bandwidth need not grow once the kernel covers 600 rows at the peak. The peak's
+#: relative standard error is then 4%, which is under half a section.
 _ENOUGH_ROWS = 600
-#: It never passes this factor times the spread over the fifth root of n.
+#: At the usual smoothing, the bandwidth is at most 1.25 * spread * n ** -0.2.
 _BANDWIDTH_FACTOR = 1.25
-#: A bin further than so many bandwidths from every row stays empty.
+#: A bin more than 2 bandwidths from every row stays empty.
 _REACH_IN_BANDWIDTHS = 2
 
 
 def histogram(sample: Sample, edges: Array) -> Array:
-    """The share of a sample in each bin."""
+    """Return the share of a sample in each bin. The outer bins take any overflow."""
     data = sample.distinct
     # The nudge keeps a value on an edge in the same bin in any unit.
     inner = data.values.searchsorted(edges[1:-1] - 1e-9 * (edges[1:-1] - edges[:-2]))
@@ -31,12 +31,16 @@ def histogram(sample: Sample, edges: Array) -> Array:
 def suited_histogram(
     sample: Sample, edges: Array, frequency: Array, on_lattice: bool, smooth: float
 ) -> Array:
-    """A histogram without the stripes of rounding, and if `smooth`, those of chance."""
+    """Return the shares `frequency` without the stripes that rounding causes.
+
+    If `smooth` is above 0, sampling noise is smoothed too. `on_lattice` says that each
+    bin is a whole number of rounding steps wide. `frequency` is changed in place.
+    """
     profile, data = Profile(sample), sample.distinct
     first, last = np.flatnonzero(frequency)[[0, -1]]
     inner = edges[first : last + 2]
     if not on_lattice and FEW_VALUES <= len(data) < sample.size:
-        # Bins that hold one rounding step or two in turn would be stripes.
+        # Bins that hold one and two rounded values in turn would look striped.
         frequency[first : last + 1] = np.diff(profile.unrounded.below(inner))
         frequency /= frequency.sum() or 1
     if smooth and not profile.is_concentrated:
@@ -54,10 +58,17 @@ def suited_histogram(
 def _smoothed(
     frequency: Array, covered: Array, n: float, heaped: bool, strength: float
 ) -> Array:
-    """The shares smoothed in a way that keeps the height at a cut, in units of bins."""
+    """Return the shares smoothed by a Gaussian kernel. Lengths are in bins.
+
+    `covered` is the part of each bin that lies within the data's range. Dividing by the
+    smoothed coverage keeps the height at a hard bound. `strength` multiplies the
+    bandwidth.
+    """
     place = np.arange(len(frequency))
     sd = np.sqrt(frequency @ (place - frequency @ place) ** 2)
-    # The chance that two rows share a bin gives the spread of the modes, not between.
+    # For a normal, two rows share a bin with probability 1 / (2 sqrt(pi) sd). Solved
+    # for the sd, that measures the width of the modes and ignores the distance between
+    # them.
     same_bin_probability = (frequency @ frequency - 1 / n) * n / max(n - 1, 1)
     spread = (
         min(sd, 1 / (2 * np.sqrt(np.pi) * same_bin_probability))

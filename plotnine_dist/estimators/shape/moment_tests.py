@@ -1,6 +1,6 @@
-"""Tests of skew and of tails, from distinct values and their shares.
+"""Tests of skewness and kurtosis, from distinct values and their shares.
 
-SciPy has the first two for rows alone, with no weights or counts.
+SciPy's `skewtest` and `kurtosistest` take no weights or counts.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from ..samples.sample import Array
 
 
 def skewness_and_kurtosis(x: Array, shares: Array) -> tuple[float, float]:
-    """The third standardised moment, and the fourth less 3."""
+    """Return the skewness and the excess kurtosis."""
     centered = x - shares @ x
     squares = centered * centered
     variance = shares @ squares
@@ -20,7 +20,7 @@ def skewness_and_kurtosis(x: Array, shares: Array) -> tuple[float, float]:
 
 
 def skewness_z(skewness: float, n: float) -> float:
-    """D'Agostino's (1970) normal score."""
+    """Return D'Agostino's (1970) normal score for the skewness of n rows."""
     y = skewness * np.sqrt((n + 1) * (n + 3) / (6 * (n - 2)))
     kurtosis = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3)
     kurtosis /= (n - 2) * (n + 5) * (n + 7) * (n + 9)
@@ -29,7 +29,7 @@ def skewness_z(skewness: float, n: float) -> float:
 
 
 def kurtosis_z(kurtosis: float, n: float) -> float:
-    """Anscombe and Glynn's (1983) normal score."""
+    """Return Anscombe and Glynn's (1983) normal score for an excess kurtosis."""
     variance = 24 * n * (n - 2) * (n - 3) / ((n + 1) ** 2 * (n + 3) * (n + 5))
     x = (kurtosis + 6 / (n + 1)) / np.sqrt(variance)
     skew = 6 * (n**2 - 5 * n + 2) / ((n + 7) * (n + 9))
@@ -45,10 +45,13 @@ def kurtosis_z(kurtosis: float, n: float) -> float:
 
 
 def asymmetry_z(x: Array, shares: Array, n: float) -> float:
-    """The third L-moment over its standard error, which holds under heavy tails too."""
+    """Return the third L-moment over its standard error.
+
+    Unlike the test of skewness, this keeps its level under heavy tails.
+    """
     p, gaps = np.cumsum(shares)[:-1], np.diff(x)
     moment = gaps @ (p * (1 - p) * (2 * p - 1))
-    # Each value's influence on the moment, but for a constant.
+    # The influence function at each value, up to an additive constant.
     influence = np.append(0, np.cumsum(gaps * (6 * p * p - 6 * p + 1)))
     variance = shares @ (influence - shares @ influence) ** 2
     return float(moment / np.sqrt(max(variance, 1e-300) / n))

@@ -1,4 +1,8 @@
-"""What is drawn of a Pareto density: its window, smoothed and held to the rows."""
+"""The curve that is drawn for a Pareto density, in three stages.
+
+A `Window` is the box-kernel estimate. An `Outline` smooths it with a Gaussian. An
+`AutoOutline`, for `smooth="auto"`, also removes the peaks that are not significant.
+"""
 
 from __future__ import annotations
 
@@ -18,13 +22,16 @@ from ..values.grid import (
 from ..values.profile import Profile, Spikes
 from .peaks import Peaks
 
-_MAX_NARROWINGS, _NARROWING_FACTOR = 4, 0.6
-#: In radii of a normal sample: Silverman's bandwidth times the fifth root of n, and the
-#: sd of the window after the usual smoothing.
-_SILVERMAN_IN_RADII, _USUAL_SD_IN_RADII = 2.8, 0.76
-#: The same bandwidth, in sds of the rows.
+#: A window that misplaces rows is narrowed to 0.6 of its radius, up to 4 times.
+_NARROWING_FACTOR = 0.6
+_MAX_NARROWINGS = 4
+#: Silverman's bandwidth is 0.9 * sd * n ** -0.2.
 _SILVERMAN_IN_SDS = 0.9
-#: The least smoothing, in radii, that rounds the corners of a filled valley.
+#: In a normal sample, that is 2.8 * radius * n ** -0.2.
+_SILVERMAN_IN_RADII = 2.8
+#: The sd of the box kernel after the usual smoothing: sqrt(1 / 3 + 0.5 ** 2) radii.
+_USUAL_SD_IN_RADII = 0.76
+#: The least smoothing that rounds the corners of a filled valley.
 _MIN_SD_IN_RADII = 0.35
 
 
@@ -35,7 +42,7 @@ class Outline:
     window: Window
     smooth: float
     profile: Profile
-    #: The profile's values, or those that stand for its cells.
+    #: The value and weight of each of the window's intervals.
     data: Distinct
 
     @cached_property
@@ -47,6 +54,7 @@ class Outline:
 
     @cached_property
     def on_grid(self) -> Array:
+        """The outline's heights on `grid`."""
         return self.smoothed(self._unsmoothed, self.grid)
 
     @cached_property
@@ -54,17 +62,21 @@ class Outline:
         return self.window.density(self.data.cumulative, self.grid)
 
     def heights(self, at: Array) -> Array:
+        """Return the outline's heights at the points `at`."""
         return self.smoothed(self._unsmoothed, at)
 
     def smoothed(self, density: Array, at: Array) -> Array:
-        """The outline, had the window this density on the grid, or each row's."""
+        """Return any `density` on this grid, smoothed as the outline is, at `at`.
+
+        `density` is indexed [point] or [resample, point].
+        """
         sd = self.smooth * self.window.radius
         return smoothed_density(self.grid, density, at, sd) * self.window.covers(at)
 
     def narrowed(self) -> Outline:
-        """From a window that is narrow enough to leave the rows where they are.
+        """Return the outline, with its window narrowed if it misplaces too many rows.
 
-        One radius suits the whole sample, and can smear out a tight cluster in it.
+        The Pareto radius suits the sample as a whole, and can smear a tight cluster.
         """
         outline, profile = self, self.profile
         for _ in range(_MAX_NARROWINGS):
@@ -80,25 +92,34 @@ class Outline:
 
 @dataclass(frozen=True)
 class AutoOutline:
-    """An outline with the valleys of chance filled, which tapers to its open ends."""
+    """An outline with its insignificant valleys filled, and then smoothed again.
+
+    It is reflected at an end that is cut, and tapers at an end that is not.
+    """
 
     rough: Outline
     peaks: Peaks
-    #: Of the Gaussian that smooths it once more.
+    #: The sd of the second Gaussian, in the data's units.
     sd: float
 
     @classmethod
     def of(cls, rough: Outline) -> AutoOutline:
-        """As smooth as a violin of one peak's rows, where that misplaces none."""
+        """Return the automatic outline that starts from `rough`.
+
+        It aims at Silverman's bandwidth for the rows of one peak, and smooths less if
+        that would misplace too many rows.
+        """
         n, radius = rough.profile.sample.n, rough.window.radius
         peaks = Peaks.of(rough.grid, rough.on_grid, rough.profile)
-        # Pairs from two peaks are far apart, and so widen the radius.
+        # Pairs of rows from different peaks widen the radius, so scale it by the share
+        # of pairs within one peak.
         shares = peaks.shares(rough.on_grid)
         in_radii = _SILVERMAN_IN_RADII * (shares @ shares)
-        # The radius of ten rows can be far too wide by chance. So much smoothing would
-        # make any outline an arch, widest in the middle wherever the rows are.
+        # In ten rows, the radius can be far too wide by chance. Such smoothing would
+        # make any outline an arch, so the bandwidth is also capped by the rows' sd.
         _, rows_sd = moments(Sample.of(rough.profile.data))
         wanted = min(in_radii, _SILVERMAN_IN_SDS * rows_sd / radius) * n**-0.2
+        # Variances add, and the rough outline has some smoothing already.
         sd = np.sqrt(max(wanted**2 - _USUAL_SD_IN_RADII**2, _MIN_SD_IN_RADII**2))
         auto = cls(rough, peaks, sd * radius)
         while sd > _MIN_SD_IN_RADII and not rough.profile.allows(
@@ -110,7 +131,7 @@ class AutoOutline:
 
     @cached_property
     def grid(self) -> Array:
-        """With more points in any gap, which the further smoothing reaches into."""
+        """The rough grid, with more points in the gaps that smoothing reaches into."""
         grid = self.rough.grid
         gaps = np.flatnonzero(np.diff(grid) > self.rough.window.radius)
         if not len(gaps):
@@ -122,16 +143,18 @@ class AutoOutline:
 
     @cached_property
     def on_grid(self) -> Array:
+        """The outline's heights on `grid`."""
         return self._smooth_fit(self.peaks.fitted(self.rough.on_grid))
 
     def heights(self, at: Array) -> Array:
+        """Return the outline's heights at the points `at`."""
         return np.interp(at, self.grid, self.on_grid, left=0, right=0)
 
     def smoothed(self, densities: Array, at: Array) -> Array:
-        """As `Outline.smoothed`, for a row of each resample. All get the same peaks.
+        """Return the outlines of resampled densities, indexed [resample, point].
 
-        They also lose the bias of so much smoothing, or a band would miss the truth at
-        every peak. Smoothing once more shows that bias.
+        All are fitted with this outline's peaks. Each is corrected for the bias of
+        smoothing, as 2 * f - smooth(f), or a band would miss the truth at every peak.
         """
         rough = self.rough.smoothed(densities, self.rough.grid)
         auto = self._smooth_fit(np.array([self.peaks.fitted(row) for row in rough]))
@@ -141,17 +164,21 @@ class AutoOutline:
         return np.array([np.interp(at, self.grid, row, 0, 0) for row in auto])
 
     def _smooth_fit(self, fitted: Array) -> Array:
+        """Return heights on the rough grid after the second smoothing, on `grid`."""
         return self._smooth_and_normalize(self.rough.grid, fitted, self.sd)
 
     def _smooth_and_normalize(self, grid: Array, heights: Array, sd: float) -> Array:
-        """On this outline's grid, with an area of 1."""
+        """Return heights smoothed by `sd`, on this outline's grid and with area 1."""
         found = smoothed_density(grid, heights, self.grid, sd, self.rough.profile.cuts)
         return found / mass_below(found, self.grid)[..., -1:]
 
 
 def stray_bumps(strays: Spikes, radius: float, ends: Array) -> tuple[Array, Array]:
-    """A grid, and a density on it with a narrow bump of each stray's share."""
-    # Those that lie close together share a bump, so that many need no more points.
+    """Return a grid, and a density on it with a narrow bump for each stray value.
+
+    A bump's area is the stray's share. `ends` are the sample's minimum and maximum.
+    """
+    # Bumps lie on one lattice, so that strays close together share grid points.
     step = max(_MIN_SD_IN_RADII * radius / 4, 1e-12 * np.abs(ends).max())
     places = np.round((strays.values - ends[0]) / step)
     reached = np.add.outer(places, np.arange(-8, 9))
@@ -165,7 +192,11 @@ def stray_bumps(strays: Spikes, radius: float, ends: Array) -> tuple[Array, Arra
 
 @dataclass(frozen=True)
 class Window:
-    """A box window over mass that lies evenly on the intervals `low` to `high`."""
+    """A box kernel of half-width `radius`, reflected at both ends of the data.
+
+    The mass of value i is spread evenly from `low[i]` to `high[i]`, which are equal
+    unless ties are spread. The density is 0 outside `minimum` to `maximum`.
+    """
 
     low: Array
     high: Array
@@ -176,10 +207,11 @@ class Window:
     margins: tuple[float, float] = (0.0, 0.0)
 
     def with_margins(self, data: Distinct, n: float) -> Window:
-        """Reflected one mean spacing of the rows beyond each end, at most a radius.
+        """Return the window reflected beyond each end, by the rows' mean spacing there.
 
-        That is where a bound is expected. Reflection about the last row itself counts
-        that row twice, so that two outliers among ten rows would be the highest peak.
+        That is where a bound is expected; the margin is at most one radius. Reflection
+        about the last row itself counts that row twice, so that two outliers among ten
+        rows would be the highest peak.
         """
         span, total = 2 * self.radius, data.cumulative[-1]
         first = data.values.searchsorted(self.minimum + span * (1 + 1e-6))
@@ -196,8 +228,13 @@ class Window:
         return (at >= self.minimum) & (at <= self.maximum)
 
     def density(self, cumulative: Array, at: Array) -> Array:
-        """From the weight below each interval and the total, or a row of those each."""
-        # Spreading and margins carry mass past the last rows, where the curve stops.
+        """Return the density at the points `at`.
+
+        `cumulative` holds the weight below each interval, followed by the total. It may
+        have a row for each resample, and the result then has too.
+        """
+        # Spread ties and margins carry mass past the last rows, where the curve stops.
+        # The rest is rescaled to an area of 1.
         outside = np.zeros(1)
         for places in self._overhangs:
             heights = self._reflected_density(cumulative, places)
@@ -205,16 +242,20 @@ class Window:
         return self.covers(at) * self._reflected_density(cumulative, at) / (1 - outside)
 
     def cuts(self, at: Array) -> Array:
-        """The intervals at which runs must start, to give the same density there."""
+        """Return the indices at which to cut the intervals into runs, for `in_runs`.
+
+        No limit of a window around `at` falls within a run of several intervals. So the
+        density at `at` depends only on each run's total weight.
+        """
         places = self._window_limits(np.concatenate([at, *self._overhangs])).ravel()
         hits = [self.high.searchsorted(places, side) for side in ("left", "right")]
-        # An interval that holds a place is a run of its own.
+        # An interval that holds a window's limit is a run of its own.
         holds = self.low[hits[0].clip(max=len(self.low) - 1)] < places
         cuts = np.unique(np.concatenate([[0], *hits, hits[0] + holds]))
         return cuts[cuts < len(self.low)]
 
     def in_runs(self, starts: Array) -> Window:
-        """With one interval for each run of them."""
+        """Return the window with each run of intervals, from `starts`, merged."""
         last = np.append(starts[1:], len(self.low)) - 1
         return replace(self, low=self.low[starts], high=self.high[last])
 
@@ -226,17 +267,23 @@ class Window:
 
     @property
     def _overhangs(self) -> list[Array]:
+        """Grids from each end of the data out to its mirror, where those differ."""
         ends = (self._mirrors[0], self.minimum), (self.maximum, self._mirrors[1])
         return [np.linspace(start, stop, 33) for start, stop in ends if start != stop]
 
     def _window_limits(self, t: Array) -> Array:
-        """The window's upper and lower end, and those of its two reflections."""
+        """Return the upper and lower limits of the windows around `t`.
+
+        Two more rows say how far into the data the windows reach by reflection, about
+        the lower mirror and about the upper one.
+        """
         r, (start, end) = self.radius, self._mirrors
         return np.array(
             [t + r, t - r, start + (r - (t - start)), end - (r - (end - t))]
         )
 
     def _reflected_density(self, cumulative: Array, t: Array) -> Array:
+        """Return the density at `t`, before it is cut off at the data's ends."""
         total, (top, bottom, first, last) = cumulative[..., -1:], self._window_limits(t)
         count = (
             self._mass_below(cumulative, top, closed=True)
@@ -247,7 +294,7 @@ class Window:
         return np.maximum(count, 0) / (2 * self.radius * total)
 
     def _mass_below(self, cumulative: Array, t: Array, *, closed: bool) -> Array:
-        """The mass below t, and at t if `closed`."""
+        """Return the mass below `t`, including that at `t` if `closed`."""
         passed = np.searchsorted(self.high, t, side="right" if closed else "left")
         i = np.minimum(passed, len(self.low) - 1)
         width = self.high[i] - self.low[i]

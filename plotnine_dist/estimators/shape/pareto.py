@@ -33,7 +33,7 @@ RULES = {
     "smooth": rules.SMOOTH | rules.one_of("auto"),
     **BAND_RULES,
 }
-#: By whether the lower and the upper end are cut.
+#: Words for `explain`, keyed by whether the lower and the upper end are cut.
 _ENDS_TEXT = {
     (False, False): "both ends taper",
     (True, False): "the lower end is cut",
@@ -44,6 +44,8 @@ _ENDS_TEXT = {
 
 @dataclass(frozen=True)
 class ParetoDensity:
+    """The result of `pareto_density`, which explains the fields."""
+
     grid: Array
     density: Array
     radius: float
@@ -68,7 +70,7 @@ def pareto_density(
     random_state: RandomState = 0,
     clusters: ArrayLike | None = None,
 ) -> ParetoDensity:
-    """The share of a sample within the Pareto radius of each point, as a density.
+    """Estimate a density from the share of a sample within a radius of each point.
 
     Values near the minimum and the maximum are reflected about them. So the density
     keeps its height at a cut, is 0 beyond the data, and integrates to 1.
@@ -85,22 +87,22 @@ def pareto_density(
     at : array_like, optional
         Where to evaluate. The default runs from the minimum to the maximum.
     spread_ties : bool
-        Spread tied values evenly over their rounding step, so that rounded data
-        give no comb.
+        Spread tied values evenly over their rounding step, so that the density of
+        rounded data has no peak at each step.
     smooth : float, bool or "auto"
         The sd of a Gaussian that smooths the density, as a share of the radius; True
-        is 0.5. "auto" goes on from that: it fills each valley that the rows do not
-        bear out, and tapers at an end unless rows pile against it. If the curve would
+        is 0.5. "auto" starts from 0.5, fills each valley that sampling noise could
+        explain, and tapers at an end unless rows pile against it. If the curve would
         misplace over 4% of the rows, and no `radius` is given, it is made from a
         narrower window, of `smoothed_radius`.
     band : float, optional
         The coverage of a pointwise bootstrap band, at the same radius.
     n_resamples : int
-        The bootstrap's size.
+        The number of bootstrap resamples.
     random_state : int, Generator or None
         The bootstrap's seed.
     clusters : array_like, optional
-        A label for each value. The bootstrap draws those of one label together.
+        A cluster label for each value. The bootstrap resamples whole clusters.
 
     Returns
     -------
@@ -124,7 +126,7 @@ def pareto_density(
 
 
 class Estimate(NamedTuple):
-    """A density, with the options that draw its outline, and how true that is."""
+    """A density, the choices made for it, and how far it departs from the rows."""
 
     result: ParetoDensity
     choices: list[Choice]
@@ -142,6 +144,7 @@ def density_of(
     n_resamples: int = 199,
     random_state: RandomState = 0,
 ) -> Estimate:
+    """Return `pareto_density` of a checked sample, with the choices that were made."""
     profile, data = Profile(sample), sample.distinct
     require_spread(data.ends[:, None])
     is_default_radius, is_auto = radius is None, isinstance(smooth, str)
@@ -162,12 +165,11 @@ def density_of(
     rough = first.narrowed() if smooth and is_default_radius else first
     outline = AutoOutline.of(rough) if is_auto else rough
     if at is None:
-        at = (
-            first.grid
-            if outline.grid is first.grid
-            else np.union1d(first.grid, outline.grid)
-        )
+        at = first.grid
+        if outline.grid is not at:
+            at = np.union1d(at, outline.grid)
 
+    # Each holds the limit for the raw density, and then for the smoothed one.
     lower: Any = (None, None)
     upper: Any = (None, None)
     if band is not None:
@@ -175,11 +177,10 @@ def density_of(
         lower, upper = _bands(window, outline, at, random_state=random_state, **options)
     density = window.density(data.cumulative, at)
     smoothed = outline.heights(at) if smooth else density
-    if is_auto and band is not None:  # it is centred on the truth, and not on the curve
-        lower[1], upper[1] = (
-            np.minimum(lower[1], smoothed),
-            np.maximum(upper[1], smoothed),
-        )
+    if is_auto and band is not None:
+        # The band is corrected for bias and the curve is not, so widen it to the curve.
+        lower[1] = np.minimum(lower[1], smoothed)
+        upper[1] = np.maximum(upper[1], smoothed)
     drawn = radius if rough is first else rough.window.radius
     result = ParetoDensity(
         at, density, radius, lower[0], upper[0], smoothed, lower[1], upper[1], drawn
@@ -197,8 +198,9 @@ def density_of(
 def _bands(
     window: Window, outline: Outline | AutoOutline, at: Array, **options: Any
 ) -> Array:
-    """The lower and the upper limits, of the window's density and of the outline."""
+    """Return bootstrap limits, indexed [lower or upper, raw or smoothed, point]."""
     rough = outline.rough if isinstance(outline, AutoOutline) else outline
+    # Only the total weight of each run of rows matters, so those are resampled.
     cuts = np.union1d(window.cuts(at), rough.window.cuts(rough.grid))
     sample, counts = rough.profile.sample, rough.data.counts
     ordered = sample.take(sample.canonical_order())
@@ -219,9 +221,10 @@ def _bands(
 def _density_with_strays(
     profile: Profile, estimate: Callable[..., Estimate], at: Array | None
 ) -> Estimate:
-    """The automatic outline of the other rows, and a narrow bump for each stray.
+    """Return the automatic outline of the other rows, plus a bump for each stray.
 
-    As the end of one outline, a stray would let it spill over the cut.
+    In a single outline the stray would be the end, and the other rows would be smoothed
+    across their own bound.
     """
     apart = Spikes.at(profile.sample, profile.strays)
     rest, choices, misplaced = estimate(apart.rest, smooth="auto")
@@ -243,6 +246,7 @@ def _density_with_strays(
 
 
 def _smooth_choice(outline: Outline | AutoOutline, smooth: float | str) -> Choice:
+    """Return the entry for the option `smooth` in `explain`."""
     if isinstance(outline, Outline):
         return Choice("smooth", smooth, "a Gaussian of this share of the radius")
     kept, ends = len(outline.peaks.tops), _ENDS_TEXT[outline.rough.profile.cuts]

@@ -1,4 +1,4 @@
-"""The peaks of a density that its rows bear out, and the density with those alone."""
+"""Find the significant peaks of a density, and fit a density with only those."""
 
 from __future__ import annotations
 
@@ -12,11 +12,13 @@ import scipy
 from ..samples.sample import Array
 from ..values.profile import SMALL_SAMPLE, Profile
 
-#: A valley stays if so many roots of the rows around it would have to move to fill it.
-#: Chance passes the first in one flat sample in seven. A density that is seen to fall
-#: to both its ends is not flat, and seldom passes the second.
-_THRESHOLD_IF_MAYBE_FLAT, _THRESHOLD_IF_TAPERING = 0.6, 0.35
-#: And about so many rows more, so that a lone row makes no peak.
+#: Keep a valley if filling it would move at least c * sqrt(m) of the m rows around it.
+#: With c = 0.6, one uniform sample in seven keeps a valley by chance.
+_THRESHOLD_IF_MAYBE_FLAT = 0.6
+#: A density of 50 rows or more that tapers at both ends is not uniform, and seldom
+#: keeps a valley by chance even at c = 0.35.
+_THRESHOLD_IF_TAPERING = 0.35
+#: The limit is raised to hypot(c * sqrt(m), 0.7), so that a lone row makes no peak.
 _SPARE_ROWS = 0.7
 
 
@@ -24,17 +26,18 @@ _SPARE_ROWS = 0.7
 class Peaks:
     """Where a density on a grid rises and falls."""
 
-    #: Places on the grid: each peak, and the valley or the end on either side of it.
+    #: Grid indices of the peaks. Peak i spans `valleys[i]` up to `valleys[i + 1]`; the
+    #: first valley is 0, and the last is the grid's length.
     tops: list[int]
     valleys: list[int]
     #: The length that each point of the grid stands for.
     lengths: Array
-    #: How many peaks were left out as chance.
+    #: How many peaks were removed as not significant.
     dropped: int
 
     @classmethod
     def of(cls, grid: Array, density: Array, profile: Profile) -> Peaks:
-        """Those that remain once the weakest valleys are filled in turn."""
+        """Return the peaks that remain after filling weak valleys, weakest first."""
         n = profile.sample.n
         threshold = (
             _THRESHOLD_IF_TAPERING
@@ -47,17 +50,17 @@ class Peaks:
         found = len(tops)
 
         def valley(i: int) -> int:
-            """That before the i-th peak."""
+            """Return the grid index of the valley before peak i."""
             if i in (0, len(tops)):
                 return len(grid) if i else 0
             return tops[i - 1] + int(density[tops[i - 1] : tops[i]].argmin())
 
         def lower_peak(i: int) -> int:
-            """Of the two beside the i-th valley."""
+            """Return which of the two peaks beside valley i is lower: i - 1 or i."""
             return i if _is_no_higher(density[tops[i]], density[tops[i - 1]]) else i - 1
 
         def evidence(i: int) -> float:
-            """For the i-th valley, which stays from 1 up."""
+            """Return the rows to fill valley i, over the limit for keeping it."""
             falls = lower_peak(i) == i
             start = tops[i - 1] if falls else valley(i - 1)
             stop = valley(i + 1) if falls else tops[i] + 1
@@ -75,7 +78,10 @@ class Peaks:
         return cls(tops, valleys, lengths, found - len(tops))
 
     def fitted(self, density: Array) -> Array:
-        """The nearest density of the same area that has these peaks and no others."""
+        """Return the least-squares fit to `density` with only these peaks.
+
+        It is monotone on each side of each peak, and has the same area.
+        """
         parts = []
         for top, (start, stop) in zip(self.tops, pairwise(self.valleys), strict=True):
             for side, rising in ((slice(start, top), True), (slice(top, stop), False)):
@@ -86,12 +92,12 @@ class Peaks:
         return np.concatenate(parts)
 
     def shares(self, density: Array) -> Array:
-        """The area under each peak."""
+        """Return the area under each peak."""
         return np.add.reduceat(density * self.lengths, self.valleys[:-1])
 
 
 def _local_maxima(density: Array) -> list[int]:
-    """The first point of each. A ripple in the last digits is none."""
+    """Return the first index of each local maximum, ignoring floating-point noise."""
     steps = np.diff(np.concatenate([[-np.inf], density, [-np.inf]]))
     moving = np.flatnonzero(np.abs(steps) > 1e-9 * density.max())
     rises = steps[moving] > 0
@@ -105,9 +111,10 @@ def _is_no_higher(height: float, other: float) -> bool:
 def _rows_to_fill(
     density: Array, weights: Array, valley: int, rising: bool
 ) -> tuple[float, float]:
-    """The rows that must move to fill a slope's valley, and all the rows there.
+    """Return the rows that must move to fill a valley, and the rows around it.
 
-    `weights` turn the density into rows.
+    The valley is filled by a monotone fit, and the rows around it are those under the
+    flat piece of the fit that covers it. `density * weights` is in rows.
     """
     fit = _isotonic_fit(density, weights, rising)
     block = fit.blocks.searchsorted(valley, side="right")

@@ -14,19 +14,20 @@ from ..values.profile import FEW_VALUES, Profile, Spikes
 from .pareto import density_of
 
 SCALINGS = ("percent", "robust", "complete_robust", "log")
-#: The body of a sample lies between these quantiles of the rows that are no spike.
+#: A sample's body lies between these quantiles of its rows outside any spikes.
 _BODY_QUANTILES = [0.1, 0.9]
-#: A body that takes this share of a linear axis needs no other. A log axis has to
-#: give it so many times as much.
-_ENOUGH, _GAIN = 0.2, 1.5
-#: So many further powers of ten are tried as a signed log's unit.
+#: A linear axis is kept if the body takes at least 20% of it.
+_MIN_BODY_SHARE = 0.2
+#: A log axis is used only if the body takes 1.5 times as much of it as of a linear one.
+_MIN_GAIN = 1.5
+#: If a log adds a peak, signed logs are tried with units 10 to 10 ** 6 times larger.
 _WIDER_UNITS = 6
-#: A peak shows if it stands this share of the outline's width above its valley.
+#: A peak is visible if its prominence is at least 10% of the highest peak.
 _MIN_PROMINENCE = 0.1
 
 
 def signed_log(x: Array, unit: float = 1) -> Array:
-    """Logarithmic on both sides of 0, and linear within about a `unit` of it."""
+    """Return sign(x) * log10(1 + |x| / unit), which is nearly linear near 0."""
     return np.sign(x) * np.log1p(np.abs(x) / unit) / np.log(10)
 
 
@@ -35,7 +36,7 @@ def inverse_signed_log(y: Array, unit: float = 1) -> Array:
 
 
 def rescale(x: Array, scaling: str, counts: Array | None = None) -> Array:
-    """One variable under a scaling. Values that are not finite become NaN."""
+    """Return a variable under one of `SCALINGS`, with NaN for infinity."""
     x = np.where(np.isfinite(x), x, np.nan)
     if scaling == "log":
         return signed_log(x)
@@ -51,7 +52,11 @@ def rescale(x: Array, scaling: str, counts: Array | None = None) -> Array:
 
 
 def body_of(sample: Sample) -> Array:
-    """The interval that has to be large enough on an axis for the shape to show."""
+    """Return the ends of the sample's body, which needs room for its shape to show.
+
+    If the rows outside spikes have no spread, it is the body of all rows, and failing
+    that their range.
+    """
     data = sample.distinct
     rest = data.take(~Profile(sample).spikes)
     for part in (rest, data):
@@ -61,24 +66,27 @@ def body_of(sample: Sample) -> Array:
 
 
 class AxisTransform(NamedTuple):
-    """A column's axis: "identity", "log10", or "signed_log" with its unit."""
+    """A column's axis, named "identity", "log10" or "signed_log", and the reason."""
 
     name: str
     why: str
+    #: The unit of a signed log; otherwise 0.
     unit: float = 0
 
     def __call__(self, x: Array) -> Array:
+        """Return `x` on this axis, which must not be "identity"."""
         return signed_log(x, self.unit) if self.unit else np.log10(x)
 
 
 def suited_transform(sample: Sample, parts: Sequence[Sample]) -> AxisTransform:
-    """The axis on which a sample's body shows, and none of its `parts` gains a peak."""
+    """Return an axis that shows a sample's body, and adds no peak to its `parts`."""
     places = np.concatenate([body_of(sample), sample.distinct.ends])
 
     def share(on_axis: Array) -> float:
+        """Return the body's share of the axis, from `places` as transformed."""
         return (on_axis[1] - on_axis[0]) / (on_axis[3] - on_axis[2])
 
-    if len(sample.distinct) < 3 or share(places) >= _ENOUGH:
+    if len(sample.distinct) < 3 or share(places) >= _MIN_BODY_SHARE:
         return AxisTransform("identity", "the shape shows on a linear axis")
     why = f"most rows would take {share(places):.0%} of a linear axis"
     unit, why_linear = signed_log_unit(sample), "a log axis would show little more"
@@ -96,7 +104,7 @@ def suited_transform(sample: Sample, parts: Sequence[Sample]) -> AxisTransform:
     rests = [Spikes.at(part, Profile(part).bars()).rest for part in parts]
     curves = [(rest, _count_visible_peaks(rest)) for rest in rests if rest]
     for transform in transforms:
-        if share(transform(places)) < _GAIN * share(places):
+        if share(transform(places)) < _MIN_GAIN * share(places):
             break
         if all(
             _count_visible_peaks(s.having(transform(s.values))) <= count
@@ -108,7 +116,7 @@ def suited_transform(sample: Sample, parts: Sequence[Sample]) -> AxisTransform:
 
 
 def _count_visible_peaks(sample: Sample) -> int:
-    """How many peaks stand out in a sample's automatic outline."""
+    """Return the number of prominent peaks in a sample's automatic outline."""
     if len(sample.distinct) < FEW_VALUES:
         return 1
     heights = density_of(sample, spread_ties=True, smooth="auto").result.smoothed
@@ -117,7 +125,7 @@ def _count_visible_peaks(sample: Sample) -> int:
 
 
 def signed_log_unit(sample: Sample | None) -> float:
-    """The power of ten under which a tenth of the values other than 0 lie, or fewer."""
+    """Return the 10% quantile of the nonzero |x|, rounded down to a power of 10."""
     if not sample or not sample.values.any():
         return 1.0
     others = sample.distinct.take(sample.distinct.values != 0)

@@ -27,13 +27,14 @@ from .pareto import density_of
 
 DEFAULT_BINS = 75
 DEFAULT_SECTIONS = 10
-#: A bin is sparse under this share of the first section's density: by default under
-#: 2.5% of the peak, which in a normal sample is where a box plot's whiskers end.
+#: A bin is sparse if its density is under a quarter of the first section's. By default
+#: that is 2.5% of the peak, where a normal sample's box plot whiskers end.
 SPARSE = 0.25
 
-#: Values so many interquartile ranges beyond the quartiles are far out. They get wide
-#: bins of their own where they stretch the range so many times.
-_FAR, _STRETCHED = 10, 10
+#: A value is a far outlier if it is over 10 interquartile ranges beyond a quartile.
+_OUTLIER_IQRS = 10
+#: Far outliers get wide bins of their own if they make the range over 10 times as long.
+_MAX_STRETCH = 10
 
 
 def _are_edges(value: Any) -> bool:
@@ -55,19 +56,21 @@ RULES = {
 
 @dataclass(frozen=True)
 class SectionedDensity:
+    """The result of `sectioned_density`, which explains the fields."""
+
     edges: Array
     frequency: Array
     level: Array
     sections: int
     peak: Array
     capped: Array
-    #: That of the narrowest bins, whose frequencies `peak` is among.
+    #: The width of the narrowest bins. `peak` is the frequency of a bin of this width.
     width: float
-    #: Indexed [group, bin]: those that have rows, but far too few to fill a section.
+    #: Indexed [group, bin]: whether a bin has rows, but far too few to fill a section.
     sparse: Array
 
     def runs(self, group: int) -> tuple[Array, Array, Array]:
-        """The section, start and end of each unbroken run of bins, lowest first.
+        """Return the section, start and end of each unbroken run of bins, lowest first.
 
         A run of sparse bins has the section 0, and is no part of the first section.
         """
@@ -97,9 +100,10 @@ def sectioned_density(
     groups : sequence of array_like
         Each group's finite values.
     bins : int or list of float, optional
-        Equal bins over the range of all groups. The default is 75; on a lattice, a
-        bin is the whole number of steps that comes nearest to that. Far outliers lie
-        in wider bins beside those. A list of edges moves the default's bins.
+        The number of equal bins over the range of all groups, or a list of edges. The
+        default is 75; for rounded data, a bin is the whole number of rounding steps
+        that comes nearest to that. Far outliers then lie in wider bins beside those.
+        With a list of edges, the histogram is smoothed as the default one is.
     binwidth : float, optional
         The width of a bin, in place of `bins`.
     sections : int, optional
@@ -110,13 +114,13 @@ def sectioned_density(
     method : {"histogram", "kde", "pde"}
         An estimated density is 0 outside its group's range.
     peak : {"shared", "panel", "group"}
-        Over which groups the top level is set. Groups under 50 rows take part only
-        if all are that small; otherwise their levels are capped.
+        The groups whose highest bin sets the top level. Groups under 50 rows take part
+        only if all are that small; otherwise their levels are capped.
     panels : array_like, optional
         Each group's panel, for ``peak="panel"``.
     smooth : bool or float
         Without a number of `bins` or a `binwidth`, smooth each group's histogram as far
-        as its size calls for, so that its peaks are not those of chance. True is 0.5.
+        as its size calls for, so that sampling noise makes no peaks. True is 0.5.
 
     Returns
     -------
@@ -152,20 +156,21 @@ def sections_of(
     shares: ArrayLike = 1,
     categorical: bool = False,
 ) -> SectionedDensity:
-    """`sectioned_density`, for samples that may each be only a share of their group.
+    """Return `sectioned_density` of checked samples.
 
-    `categorical` values are the places 1, 2, 3 and so on. Each has a bin of its own.
+    `shares` is the part of its group that each sample is, as when spikes are drawn
+    apart. If `categorical`, the values are 1, 2, 3 and so on, and each has its own bin.
     """
     if categorical:
         bins = np.arange(0.5, max(sample.values.max() for sample in samples) + 1)
     edges, step = _edges(samples, bins, binwidth)
     widths, smooth = np.diff(edges), as_smoothing(smooth)
-    # The narrowest bins hold an estimate, and any wider ones beside them a plain count.
+    # The narrowest bins hold an estimate. Wider ones, for outliers, hold plain shares.
     is_narrow = widths < 1.01 * widths.min()
     first, last = np.flatnonzero(is_narrow)[[0, -1]]
     inner, width = edges[first : last + 2], widths[is_narrow].mean()
     if not is_narrow[first:last].all():
-        raise InputError("Among the edges in `bins`, the narrowest must adjoin.")
+        raise InputError("The narrowest bins in `bins` must lie next to each other.")
     is_adaptive = (
         method == "histogram" and are_suited(bins, binwidth) and not categorical
     )
@@ -186,11 +191,10 @@ def sections_of(
             body = sample if len(inner) == len(edges) else _rows_between(sample, inner)
             share, plain = group_shares.sum(), group_shares / group_shares.sum()
             if is_adaptive:
-                group_shares[:] = share * suited_histogram(
-                    body, inner, plain, on_lattice, smooth
-                )
+                estimate = suited_histogram(body, inner, plain, on_lattice, smooth)
             else:
-                group_shares[:] = share * _estimated_shares(body, inner, plain, method)
+                estimate = _estimated_shares(body, inner, plain, method)
+            group_shares[:] = share * estimate
     frequency *= np.reshape(shares, (-1, 1))
 
     heights = frequency * np.where(is_narrow, 1, width / widths)
@@ -206,7 +210,8 @@ def sections_of(
     level = np.ceil(sections * heights / top[:, None] * (1 - 1e-12)).astype(int)
     capped = level.max(axis=1) > sections
     level = np.minimum(level, sections)
-    # By its own peak too, or a wide group beside a narrow one would be all sparse.
+    # The limit also follows the group's own peak, or a wide group beside a narrow one
+    # would be all sparse.
     own_top = np.minimum(top, heights.max(axis=1))[:, None]
     limit = SPARSE * own_top / max(sections, DEFAULT_SECTIONS) * (1 - 1e-9)
     sparse = (level == 1) & (heights < limit) & bool(is_adaptive and smooth)
@@ -216,11 +221,15 @@ def sections_of(
 
 
 def are_suited(bins: Any, binwidth: float | None) -> bool:
-    """Whether these options leave the histogram to be suited to the data."""
+    """Return whether the histogram may be unrounded and smoothed.
+
+    It may not if the user gave a number of bins or a bin width.
+    """
     return binwidth is None and (bins is None or np.ndim(bins) > 0)
 
 
 def _rows_between(sample: Sample, edges: Array) -> Sample:
+    """Return the part of a sample from the first edge to the last."""
     start = sample.distinct.values.searchsorted(edges[0])
     stop = sample.distinct.values.searchsorted(edges[-1], side="right")
     return Sample.of(sample.distinct.take(slice(start, stop)))
@@ -234,7 +243,7 @@ def check_bins(bins: Any, binwidth: float | None) -> None:
 def _edges(
     samples: Sequence[Sample], bins: Any, binwidth: float | None
 ) -> tuple[Array, float]:
-    """The bins' edges, and the step of any lattice that they may be fitted to."""
+    """Return the bins' edges, and the data's rounding step, or 0 if none is used."""
     profiles = [Profile(sample) for sample in samples]
     low, high = np.sort([p.data.ends for p in profiles], axis=None)[[0, -1]]
     lattice = common_lattice(profiles) if are_suited(bins, None) else None
@@ -248,8 +257,8 @@ def _edges(
     start, end = low, high
     if bins is None and binwidth is None:
         near = np.array([_range_without_outliers(profile.data) for profile in profiles])
-        if 0 < _STRETCHED * np.ptp(near) < high - low:
-            # The last of these values must not lie on the edge of a wide bin.
+        if 0 < _MAX_STRETCH * np.ptp(near) < high - low:
+            # The largest value that is no outlier must not fall into a wide bin.
             start = near.min()
             end = np.nextafter(near.max() + np.ptp(near) / 1e9, np.inf)
     edges = _equal_edges(start, end, bins, binwidth, origin, step)
@@ -262,15 +271,15 @@ def _edges(
 
 
 def _range_without_outliers(data: Distinct) -> Array:
-    """The least and the greatest value that is not far out."""
+    """Return the least and the greatest value that is not a far outlier."""
     lower, upper = data.take(slice(None, None, len(data) // 1000 + 1)).even_quantiles(2)
-    reach = _FAR * (upper - lower) or np.inf
+    reach = _OUTLIER_IQRS * (upper - lower) or np.inf
     start, stop = data.values.searchsorted([lower - reach, upper + reach])
     return data.values[[start, stop - 1]]
 
 
 def _edges_out_to(value: float, edge: float, step: float) -> Array:
-    """The further edges that it takes to reach a value, about a step apart."""
+    """Return the edges beyond `edge` that reach `value`, about `step` apart."""
     steps = (value - edge) / step
     if steps <= 1e-4:
         return np.empty(0)
@@ -286,6 +295,11 @@ def _equal_edges(
     origin: float,
     step: float,
 ) -> Array:
+    """Return the edges of equal bins that cover `low` to `high`.
+
+    If the data lie on the lattice `origin + k * step`, and a bin is at least a step
+    wide, the first edge is half a step below `low`. `step` is 0 for no lattice.
+    """
     if low == high:
         half = (binwidth or max(abs(low) * 1e-10, 1)) / 2
         return np.array([low - half, low + half])
@@ -311,7 +325,10 @@ def _equal_edges(
 def _estimated_shares(
     sample: Sample, edges: Array, frequency: Array, method: str
 ) -> Array:
-    """A histogram of equal bins, with the shares of an estimated density."""
+    """Return each equal bin's share under a "pde" or "kde" estimate of the density.
+
+    `frequency` holds the plain shares, and is changed in place.
+    """
     x, width = sample.values, np.diff(edges).mean()
     first, last = np.flatnonzero(frequency)[[0, -1]]
     # Average over each bin: its centre alone could miss a narrow peak.
@@ -328,27 +345,29 @@ def _estimated_shares(
 
 
 def _kernel_density(sample: Sample, at: Array) -> Array:
+    """Return a Gaussian kernel density estimate at the points `at`."""
     from statsmodels.nonparametric.kde import KDEUnivariate
 
     mean, sd = moments(sample)
     z = (sample.values - mean) / sd
     spread = min(np.ptp(quantiles(sample.having(z), [0.25, 0.75])) / 1.349 or 1, 1)
     bandwidth = 0.9 * spread * sample.n**-0.2  # Silverman's rule
-    # The weighted fit is quadratic, so it gets a fine histogram in place of the rows.
+    # The weighted fit takes quadratic time, so it gets a fine histogram, not the rows.
     mass, edges = np.histogram(z, 2048, weights=sample.mass)
     centers = (edges[1:] + edges[:-1]) / 2
     estimate = KDEUnivariate(centers[mass > 0])
     bandwidth = max(bandwidth, edges[1] - edges[0])
     estimate.fit(bw=bandwidth, fft=False, weights=mass[mass > 0], gridsize=1024)
     density = np.interp((at - mean) / sd, estimate.support, estimate.density) / sd
-    return density * (density > 1e-6 * density.max())  # a far tail is no floor
+    # A negligible tail would otherwise be drawn as the first section.
+    return density * (density > 1e-6 * density.max())
 
 
 def spikes_apart(samples: Sequence[Sample]) -> list[Spikes]:
-    """Each group's spikes, which must not set the peak, and its rest."""
+    """Split each group into its spikes and the rest, so that no spike sets the peak."""
     profiles = [Profile(sample) for sample in samples]
     on_lattice = common_lattice(profiles) is not None
-    # Scores on one lattice, and constants, are truly shown by a bin for each value.
+    # Scores on one lattice, and constants, are shown correctly by one bin a value.
     scores = on_lattice and all(len(p.data) < FEW_VALUES for p in profiles)
     if scores or not np.ptp([profile.data.ends for profile in profiles]):
         return [Spikes.none(sample) for sample in samples]

@@ -1,4 +1,4 @@
-"""The points that stand in for a density when a sample is too small or too tied."""
+"""The rows that are drawn as points, in place of a density or beside it."""
 
 from __future__ import annotations
 
@@ -10,12 +10,14 @@ from ..samples.sample import Array, Sample
 from ..samples.ties import Distinct
 from ..support.rules import RandomState
 
+#: A strip with more rows than this has its ties thinned.
 MAX_POINTS = 2000
+#: The most points that can be read beside a density, as in a raincloud plot.
 _MAX_POINTS_BESIDE_SHAPE = 500
 
 
 def strip_points(data: Distinct) -> tuple[Array, Array]:
-    """A value for each point to draw, and the share of the weight that it stands for.
+    """Return each point's value, and the share of the weight that it stands for.
 
     Ties beyond `MAX_POINTS` rows are thinned in proportion, and every distinct value
     stays.
@@ -25,9 +27,10 @@ def strip_points(data: Distinct) -> tuple[Array, Array]:
 
 
 def shown_clusters(samples: Sequence[Sample], random_state: RandomState) -> Array:
-    """The clusters whose rows are drawn in every sample.
+    """Return the clusters whose rows are drawn, the same for every sample.
 
-    Where the rows are too many to read, these are a random share of the clusters.
+    If the largest sample has over 500 entries, they are a random subset of the
+    clusters, which leaves it about 500.
     """
     names = np.unique(
         np.concatenate([s.clusters for s in samples if s.clusters is not None])
@@ -38,7 +41,7 @@ def shown_clusters(samples: Sequence[Sample], random_state: RandomState) -> Arra
 
 
 def thinned(data: Distinct) -> Distinct:
-    """As many rows as read well beside a shape: even quantiles, and the two ends."""
+    """Return at most 500 rows: evenly spaced quantiles, and the two extremes."""
     if data.counts.sum() <= _MAX_POINTS_BESIDE_SHAPE:
         return data
     inner = data.even_quantiles(_MAX_POINTS_BESIDE_SHAPE - 2)

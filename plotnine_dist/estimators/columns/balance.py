@@ -25,8 +25,8 @@ class Balance(NamedTuple):
 
 def balance_of_numbers(a: Sample, b: Sample) -> Balance:
     """The difference of the means, over the root of the mean variance."""
-    smd, error = _with_error(a, b, _has_two_values(a, b))
-    return Balance(smd, smd - error, smd + error)
+    smd, margin = _smd_and_margin(a, b, has_two_values(a, b))
+    return Balance(smd, smd - margin, smd + margin)
 
 
 def balance_of_categories(a: Sample, b: Sample) -> Balance:
@@ -35,10 +35,10 @@ def balance_of_categories(a: Sample, b: Sample) -> Balance:
     It is under the mean of the two multinomial covariances, as in Yang and Dalton
     (2012), A unified approach to measuring the effect size between two groups.
     """
-    kinds, which = numbered(pool(a, b).values)
+    categories, which = numbered(pool(a, b).values)
     codes = np.split(which, [len(a)])
     p, q = (
-        np.bincount(own, sample.mass, len(kinds)) / sample.size
+        np.bincount(own, sample.mass, len(categories)) / sample.size
         for own, sample in zip(codes, (a, b), strict=True)
     )
     if not (p * q).any():
@@ -48,30 +48,34 @@ def balance_of_categories(a: Sample, b: Sample) -> Balance:
     squares = float(scores @ (p - q))
     smd = float(np.sqrt(squares / max(1 - squares / 4, 1e-300)))
     if smd < 1e-9:  # any scores tell the error
-        scores = np.arange(len(kinds), dtype=float)
-    _, error = _with_error(a.having(scores[codes[0]]), b.having(scores[codes[1]]))
-    if not error > 0:
+        scores = np.arange(len(categories), dtype=float)
+    _, margin = _smd_and_margin(a.having(scores[codes[0]]), b.having(scores[codes[1]]))
+    if not margin > 0:
         return Balance(smd)
-    sd = error / scipy.special.ndtri(1 - _TAIL)
-    low, high = (sd * _length(smd / sd, len(kinds) - 1, p) for p in (1 - _TAIL, _TAIL))
+    sd = margin / scipy.special.ndtri(1 - _TAIL)
+    low, high = (
+        sd * _length_limit(smd / sd, len(categories) - 1, p) for p in (1 - _TAIL, _TAIL)
+    )
     # Shares that agree better than chance allows are no proof of a smaller length.
-    return Balance(smd, min(low, smd), max(high, float(np.hypot(smd, error))))
+    return Balance(smd, min(low, smd), max(high, float(np.hypot(smd, margin))))
 
 
-def _length(seen: float, dimensions: int, below: float) -> float:
+def _length_limit(observed: float, dimensions: int, probability: float) -> float:
     """The length L, in sds, at which P(chi-square(dimensions, L²) <= seen²) = below.
 
     Noise adds to a length in every dimension, so the interval is not centred on it.
     """
-    if scipy.special.chdtr(dimensions, seen**2) <= below:
+    if scipy.special.chdtr(dimensions, observed**2) <= probability:
         return 0.0
-    if seen > 100:  # where the exact inverse gives up, and the normal limit holds
-        centre = np.sqrt(max(seen**2 - dimensions, 0))
-        return float(centre - scipy.special.ndtri(below))
-    return float(np.sqrt(scipy.special.chndtrinc(seen**2, dimensions, below)))
+    if observed > 100:  # where the exact inverse gives up, and the normal limit holds
+        centre = np.sqrt(max(observed**2 - dimensions, 0))
+        return float(centre - scipy.special.ndtri(probability))
+    return float(np.sqrt(scipy.special.chndtrinc(observed**2, dimensions, probability)))
 
 
-def _with_error(a: Sample, b: Sample, is_binary: bool = False) -> tuple[float, float]:
+def _smd_and_margin(
+    a: Sample, b: Sample, is_binary: bool = False
+) -> tuple[float, float]:
     """The smd, and half its interval from each row's or cluster's influence on it."""
     (mean_a, sd_a), (mean_b, sd_b) = moments(a), moments(b)
     if is_binary:  # a share's variance is p (1 - p), with no correction for its mean
@@ -87,19 +91,21 @@ def _with_error(a: Sample, b: Sample, is_binary: bool = False) -> tuple[float, f
     except InputError:  # the rows that have a value lie in one cluster a sample
         return smd, np.nan
     z = np.concatenate([a.values - mean_a, b.values - mean_b]) / sd
-    on_variance = [
+    variance_influence = [
         own**2 - np.average(own**2, weights=s.weights)
         for own, s in zip(np.split(z, [len(a)]), (a, b), strict=True)
     ]
     sandwich = Sandwich(labels)
     # A rare event moves its sd with its mean, which would make two of them certain.
-    of_both = z - smd / 4 * np.concatenate([on_variance[0], -on_variance[1]])
-    variance = max(sandwich.variance(z), sandwich.variance(of_both))
+    smd_influence = z - smd / 4 * np.concatenate(
+        [variance_influence[0], -variance_influence[1]]
+    )
+    variance = max(sandwich.variance(z), sandwich.variance(smd_influence))
     variance += sandwich.unseen_variance(z)
     quantile = scipy.special.stdtrit(sandwich.degrees_of_freedom, 1 - _TAIL)
     return smd, float(np.sqrt(variance) * quantile)
 
 
-def _has_two_values(a: Sample, b: Sample) -> bool:
+def has_two_values(a: Sample, b: Sample) -> bool:
     low, high = min(a.values.min(), b.values.min()), max(a.values.max(), b.values.max())
     return all(((s.values == low) | (s.values == high)).all() for s in (a, b))

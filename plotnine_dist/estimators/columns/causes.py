@@ -10,9 +10,9 @@ from ..samples.ties import Distinct
 #: The tails are left out, as a few rows there would decide everything.
 _LEVELS = np.linspace(0.02, 0.98, 193)
 #: The quantiles that a reader is told of.
-_NAMED = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
+_REPORTED_LEVELS = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
 #: A value stands out if its share changes by so many standard errors.
-_STANDS_OUT = 3
+_MIN_Z = 3
 
 
 def split_difference(a: Distinct, b: Distinct) -> dict[str, float]:
@@ -31,8 +31,14 @@ def split_difference(a: Distinct, b: Distinct) -> dict[str, float]:
 
 def widest_gap(a: Distinct, b: Distinct) -> float:
     """The level at which the quantiles are furthest apart, for their precision."""
-    x, y = (np.interp(_NAMED, data.middles, data.values) for data in (a, b))
-    return float(_NAMED[np.argmax(np.abs(x - y) * np.sqrt(_NAMED * (1 - _NAMED)))])
+    x, y = (np.interp(_REPORTED_LEVELS, data.middles, data.values) for data in (a, b))
+    return float(
+        _REPORTED_LEVELS[
+            np.argmax(
+                np.abs(x - y) * np.sqrt(_REPORTED_LEVELS * (1 - _REPORTED_LEVELS))
+            )
+        ]
+    )
 
 
 def changed_value(a: Sample, b: Sample, by_size: bool = False) -> float | None:
@@ -50,4 +56,4 @@ def changed_value(a: Sample, b: Sample, by_size: bool = False) -> float | None:
         return float(values[np.abs(p - q).round(9).argmax()])
     pooled = (p * a.n + q * b.n) / (a.n + b.n)
     scores = np.abs(p - q) / np.sqrt(pooled * (1 / a.n + 1 / b.n))
-    return float(values[scores.argmax()]) if scores.max() > _STANDS_OUT else None
+    return float(values[scores.argmax()]) if scores.max() > _MIN_Z else None

@@ -17,9 +17,9 @@ from ..values.profile import FEW_VALUES, Profile
 _MOST_CATEGORIES = 10_000
 _MOST_BINS = 32
 #: A value of fewer rows cannot stand out as one sample's own.
-_FEWEST_ROWS = 5
+_MIN_ROWS = 5
 #: One that holds more than this share shows in the cells anyway.
-_RARE = 0.03
+_MAX_CODE_SHARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,15 @@ class Cells:
         data = Distinct(values, np.bincount(which, counts), mass)
         profile, is_rare = Profile(Sample.of(data)), np.zeros(len(data), dtype=bool)
         cell: Array = np.arange(len(data))
-        may_be_code = (data.counts >= _FEWEST_ROWS) & (data.shares < _RARE)
+        may_be_code = (data.counts >= _MIN_ROWS) & (data.shares < _MAX_CODE_SHARE)
         if column.categorical:
             is_rare = (data.counts < 2) | (mass < np.sort(mass)[-_MOST_CATEGORIES:][0])
             cell[is_rare] = len(data)
         elif len(data) > 2:
-            small, both = min(labels.sizes), sum(labels.sizes)
-            cell = _ranges(data, small * mass.sum(), small / both)
+            smaller_size, total_size = min(labels.sizes), sum(labels.sizes)
+            cell = _quantile_bins(
+                data, smaller_size * mass.sum(), smaller_size / total_size
+            )
             if len(data) >= FEW_VALUES and may_be_code.any():
                 # As -999 or 99 is: at an end, or a heap.
                 may_be_code[1:-1] &= profile.piles[1:-1]
@@ -79,7 +81,7 @@ class Cells:
         return cls(by_row(cell), spikes, pooled, codes, len(data))
 
 
-def _ranges(data: Distinct, size: float, share_of_smaller: float) -> Array:
+def _quantile_bins(data: Distinct, size: float, share_of_smaller: float) -> Array:
     """Each distinct value's range. They hold about equal shares.
 
     A value of 5 rows or more has its own, if it is a spike or one of only a few.
@@ -87,10 +89,10 @@ def _ranges(data: Distinct, size: float, share_of_smaller: float) -> Array:
     bins = int(np.clip(2 * round(0.65 * size ** (1 / 3)), 4, _MOST_BINS))
     cuts = np.arange(1, bins) / bins
     # Samples that are wholly apart meet at one of these two, which replace near cuts.
-    meetings = np.array([share_of_smaller, 1 - share_of_smaller])
-    is_far = np.abs(cuts[:, None] - meetings).min(axis=1) >= 0.5 / bins
-    cuts = np.sort([*cuts[is_far], *meetings])
+    boundaries = np.array([share_of_smaller, 1 - share_of_smaller])
+    is_far = np.abs(cuts[:, None] - boundaries).min(axis=1) >= 0.5 / bins
+    cuts = np.sort([*cuts[is_far], *boundaries])
     is_common = (data.shares >= 0.5 / bins) | (len(data) < FEW_VALUES)
-    spike = is_common & (data.counts >= _FEWEST_ROWS)
+    spike = is_common & (data.counts >= _MIN_ROWS)
     starts = (np.diff(np.searchsorted(cuts, data.middles)) > 0) | spike[1:] | spike[:-1]
     return np.append(0, np.cumsum(starts))

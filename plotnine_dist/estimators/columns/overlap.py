@@ -44,31 +44,31 @@ def compare_columns(
     found: list[Sequence[Evidence]] = []
     rng = np.random.default_rng(shuffles.random_state)
     for labels, columns in each_of(blocks, "comparisons"):
-        schemes = _drawn_together(labels, columns, shuffles.n_permutations, rng)
+        schemes = _permute_together(labels, columns, shuffles.n_permutations, rng)
         # A design has one scheme or two, and a finding must pass both.
         found += zip(schemes[0], schemes[-1], strict=True)
     tested = [
         [e.statistics[1:] for e in both] for both in found if not both[0].shortage
     ]
     largest = np.max(tested, axis=0) if tested else np.empty(0)
-    return [_judged(both, largest) for both in found]
+    return [_test_column(both, largest) for both in found]
 
 
-def _judged(schemes: Sequence[Evidence], largest: Array) -> Overlap:
+def _test_column(schemes: Sequence[Evidence], largest: Array) -> Overlap:
     """`largest` is the table's largest statistic, indexed [scheme, draw]."""
     column = schemes[-1]
     if column.shortage:
         return Overlap(column.difference, None, np.nan, np.nan, column.shortage)
-    alone, adjusted = 0.0, 0.0
-    for own, of_table in zip(schemes, largest, strict=True):
+    unadjusted, adjusted = 0.0, 0.0
+    for own, table_maxima in zip(schemes, largest, strict=True):
         observed, null = own.statistics[0], own.statistics[1:]
-        alone = max(alone, float(p_values(observed, null)))
-        adjusted = max(adjusted, float(p_values(observed, of_table)))
+        unadjusted = max(unadjusted, float(p_values(observed, null)))
+        adjusted = max(adjusted, float(p_values(observed, table_maxima)))
     cause = column.cause() if adjusted <= ALPHA else None
-    return Overlap(column.difference, cause, alone, adjusted)
+    return Overlap(column.difference, cause, unadjusted, adjusted)
 
 
-def _drawn_together(
+def _permute_together(
     labels: Relabeling,
     columns: Sequence[Column],
     n_permutations: int,
@@ -84,7 +84,7 @@ def _drawn_together(
     shares = [partition.sums(labels.pooled) for partition in partitions]
     ends = np.cumsum([partition.n_cells for partition in partitions])
 
-    def under(noise: Noise) -> list[Evidence]:
+    def evidence_under(noise: Noise) -> list[Evidence]:
         drawn = np.vstack([chance.observed, noise(rng, n_permutations)]).T
         *contrasts, scores = np.split(drawn, ends)
         counts = list(map(Counts, shares, contrasts))
@@ -95,4 +95,4 @@ def _drawn_together(
             found.append(Evidence(column, labels, cells[i], counts[i], coded, shifted))
         return found
 
-    return list(map(under, chance.noises))
+    return list(map(evidence_under, chance.noises))

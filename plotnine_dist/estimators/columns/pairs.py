@@ -45,18 +45,18 @@ def _signed_ranks(
     is_pair = (clustering.sums(rows) > 0) & (clustering.sums(rows * sides) == 0)
     if not is_pair.any():
         return None
-    of_a, of_b = (clustering.sums(mass * (sides == side)) for side in (1, -1))
-    of_a, of_b = np.where(is_pair, of_a, 1), np.where(is_pair, of_b, 1)
-    is_pair &= np.isclose(of_a / of_b, np.median((of_a / of_b)[is_pair]))
+    mass_a, mass_b = (clustering.sums(mass * (sides == side)) for side in (1, -1))
+    mass_a, mass_b = np.where(is_pair, mass_a, 1), np.where(is_pair, mass_b, 1)
+    is_pair &= np.isclose(mass_a / mass_b, np.median((mass_a / mass_b)[is_pair]))
     if 2 * clustering.sums(rows)[is_pair].sum() < rows.sum():
         return None
-    within = mass / np.where(
-        sides > 0, of_a[clustering.of_entry], of_b[clustering.of_entry]
+    share_of_side = mass / np.where(
+        sides > 0, mass_a[clustering.of_entry], mass_b[clustering.of_entry]
     )
-    changes = clustering.sums(values * within * sides)
+    changes = clustering.sums(values * share_of_side * sides)
     # A mean's last digits depend on the order of its rows, and are no change.
     changed = is_pair & (
-        np.abs(changes) > 1e-14 * clustering.sums(np.abs(values) * within)
+        np.abs(changes) > 1e-14 * clustering.sums(np.abs(values) * share_of_side)
     )
     if not changed.any():
         return None

@@ -14,26 +14,30 @@ from ..samples.sample import Sample, moments, pool
 from ..samples.sorting import numbered
 from ..support.errors import InputError
 
+#: The probability in each tail of the 95% interval.
 _TAIL = 0.025
 
 
 class Balance(NamedTuple):
+    """A standardised mean difference (smd), and the limits of its 95% interval."""
+
     smd: float = np.nan
     smd_low: float = np.nan
     smd_high: float = np.nan
 
 
 def balance_of_numbers(a: Sample, b: Sample) -> Balance:
-    """The difference of the means, over the root of the mean variance."""
+    """Return the difference of the means, over the root of the mean variance."""
     smd, margin = _smd_and_margin(a, b, has_two_values(a, b))
     return Balance(smd, smd - margin, smd + margin)
 
 
 def balance_of_categories(a: Sample, b: Sample) -> Balance:
-    """The Mahalanobis length of the difference of the shares, from numbered categories.
+    """Return the Mahalanobis length of the difference of the categories' shares.
 
-    It is under the mean of the two multinomial covariances, as in Yang and Dalton
-    (2012), A unified approach to measuring the effect size between two groups.
+    The values are the codes of categories. The length uses the mean of the two
+    multinomial covariances, as in Yang and Dalton (2012), A unified approach to
+    measuring the effect size between two groups.
     """
     categories, which = numbered(pool(a, b).values)
     codes = np.split(which, [len(a)])
@@ -43,11 +47,11 @@ def balance_of_categories(a: Sample, b: Sample) -> Balance:
     )
     if not (p * q).any():
         return Balance(np.inf)
-    # The length is the smd of these scores, which part the samples best.
+    # The length equals the smd of these scores, which separate the samples best.
     scores = 2 * (p - q) / (p + q)
     squares = float(scores @ (p - q))
     smd = float(np.sqrt(squares / max(1 - squares / 4, 1e-300)))
-    if smd < 1e-9:  # any scores tell the error
+    if smd < 1e-9:  # the best scores are all 0, so take any for the standard error
         scores = np.arange(len(categories), dtype=float)
     _, margin = _smd_and_margin(a.having(scores[codes[0]]), b.having(scores[codes[1]]))
     if not margin > 0:
@@ -56,18 +60,20 @@ def balance_of_categories(a: Sample, b: Sample) -> Balance:
     low, high = (
         sd * _length_limit(smd / sd, len(categories) - 1, p) for p in (1 - _TAIL, _TAIL)
     )
-    # Shares that agree better than chance allows are no proof of a smaller length.
+    # Shares that agree unusually well must not shrink the upper limit towards 0.
     return Balance(smd, min(low, smd), max(high, float(np.hypot(smd, margin))))
 
 
 def _length_limit(observed: float, dimensions: int, probability: float) -> float:
-    """The length L, in sds, at which P(chi-square(dimensions, L²) <= seen²) = below.
+    """Return a confidence limit for a length, from the `observed` one, both in sds.
 
-    Noise adds to a length in every dimension, so the interval is not centred on it.
+    It is the L at which P(X <= observed²) = `probability`, for a noncentral chi-square
+    X of noncentrality L². Noise adds to a length in every dimension, so the interval is
+    not centred on the observed length.
     """
     if scipy.special.chdtr(dimensions, observed**2) <= probability:
         return 0.0
-    if observed > 100:  # where the exact inverse gives up, and the normal limit holds
+    if observed > 100:  # SciPy's exact inverse fails here, and the normal limit holds
         centre = np.sqrt(max(observed**2 - dimensions, 0))
         return float(centre - scipy.special.ndtri(probability))
     return float(np.sqrt(scipy.special.chndtrinc(observed**2, dimensions, probability)))
@@ -76,9 +82,12 @@ def _length_limit(observed: float, dimensions: int, probability: float) -> float
 def _smd_and_margin(
     a: Sample, b: Sample, is_binary: bool = False
 ) -> tuple[float, float]:
-    """The smd, and half its interval from each row's or cluster's influence on it."""
+    """Return the smd and half the width of its interval, or NaN if it has none.
+
+    The variance is a sandwich estimate, from each row's or cluster's influence.
+    """
     (mean_a, sd_a), (mean_b, sd_b) = moments(a), moments(b)
-    if is_binary:  # a share's variance is p (1 - p), with no correction for its mean
+    if is_binary:  # a share's variance is p (1 - p), without Bessel's correction
         sd_a, sd_b = (sd * np.sqrt(1 - 1 / s.n) for sd, s in ((sd_a, a), (sd_b, b)))
     sd = np.hypot(sd_a, sd_b) / np.sqrt(2)
     if not sd:
@@ -88,7 +97,7 @@ def _smd_and_margin(
     try:
         if design_shortage(labels.clustering, a, b):
             return smd, np.nan
-    except InputError:  # the rows that have a value lie in one cluster a sample
+    except InputError:  # each sample's rows that have a value lie in one cluster
         return smd, np.nan
     z = np.concatenate([a.values - mean_a, b.values - mean_b]) / sd
     variance_influence = [
@@ -96,7 +105,8 @@ def _smd_and_margin(
         for own, s in zip(np.split(z, [len(a)]), (a, b), strict=True)
     ]
     sandwich = Sandwich(labels)
-    # A rare event moves its sd with its mean, which would make two of them certain.
+    # Take the larger variance, with the sd held fixed or estimated. A rare event's sd
+    # moves with its mean, so the second alone would make two events look certain.
     smd_influence = z - smd / 4 * np.concatenate(
         [variance_influence[0], -variance_influence[1]]
     )
@@ -107,5 +117,6 @@ def _smd_and_margin(
 
 
 def has_two_values(a: Sample, b: Sample) -> bool:
+    """Return whether the two samples together have at most two distinct values."""
     low, high = min(a.values.min(), b.values.min()), max(a.values.max(), b.values.max())
     return all(((s.values == low) | (s.values == high)).all() for s in (a, b))

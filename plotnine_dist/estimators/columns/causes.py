@@ -1,4 +1,4 @@
-"""The difference of two samples of one variable, in parts and at its largest."""
+"""How two samples of one variable differ: in location, scale, shape, or one value."""
 
 from __future__ import annotations
 
@@ -7,20 +7,23 @@ import numpy as np
 from ..samples.sample import Sample
 from ..samples.ties import Distinct
 
-#: The tails are left out, as a few rows there would decide everything.
+#: The quantiles that are compared. The outer 2% are left out, as a few rows there would
+#: decide everything.
 _LEVELS = np.linspace(0.02, 0.98, 193)
-#: The quantiles that a reader is told of.
+#: The quantiles that a description of the change may name.
 _REPORTED_LEVELS = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
-#: A value stands out if its share changes by so many standard errors.
+#: A value's share has changed if it differs by over 3 standard errors.
 _MIN_Z = 3
 
 
 def split_difference(a: Distinct, b: Distinct) -> dict[str, float]:
-    """The mean squared gap between the quantiles, as location, scale and shape.
+    """Split the mean squared gap between the quantiles into location, scale and shape.
 
-    Those are the squared gaps of the quantiles' means and of their sds, and the rest.
+    Location is the squared gap between the quantiles' means, scale is that between
+    their sds, and shape is the rest. All are relative to the quantiles' squared range.
     """
-    # Lines between the middles of ties, so that half a step's shift is a shift.
+    # Interpolate between mid-ranks, so that a shift of half a rounding step still
+    # counts as a shift.
     x, y = (np.interp(_LEVELS, data.middles, data.values) for data in (a, b))
     unit = np.ptp([x, y]) or 1
     x, y = (x - y[0]) / unit, (y - y[0]) / unit
@@ -30,7 +33,10 @@ def split_difference(a: Distinct, b: Distinct) -> dict[str, float]:
 
 
 def widest_gap(a: Distinct, b: Distinct) -> float:
-    """The level at which the quantiles are furthest apart, for their precision."""
+    """Return the probability p at which the two samples' quantiles differ most.
+
+    The gap is weighted by sqrt(p (1 - p)), as the outer quantiles are less precise.
+    """
     x, y = (np.interp(_REPORTED_LEVELS, data.middles, data.values) for data in (a, b))
     return float(
         _REPORTED_LEVELS[
@@ -42,9 +48,10 @@ def widest_gap(a: Distinct, b: Distinct) -> float:
 
 
 def changed_value(a: Sample, b: Sample, by_size: bool = False) -> float | None:
-    """The value whose share changes far beyond chance, if any; or else changes most.
+    """Return the value whose share changes most significantly, or None if none does.
 
-    Of two values that change alike, it is the higher.
+    With `by_size`, return the value whose share changes most, significant or not. Of
+    two values that change equally, the higher is returned.
     """
     values = np.union1d(a.distinct.values, b.distinct.values)[::-1]
     p, q = (

@@ -1,4 +1,9 @@
-"""The cells in which two samples of a column are counted, whatever their labels."""
+"""The cells in which two samples of a column are counted.
+
+A cell is a category, a range of numbers, or being missing. Cells depend only on the
+pooled rows, so the same cells serve every permutation. A *code* is a rare value that
+may be a sentinel, such as -999; each is also counted on its own.
+"""
 
 from __future__ import annotations
 
@@ -13,12 +18,13 @@ from ..samples.sorting import numbered
 from ..samples.ties import Distinct
 from ..values.profile import FEW_VALUES, Profile
 
-#: Categories past the commonest so many are pooled with those of a single row.
+#: Categories beyond the 10,000 commonest are pooled, with those of a single row.
 _MOST_CATEGORIES = 10_000
+#: Numbers are cut into at most 32 ranges, not counting the cells of spikes.
 _MOST_BINS = 32
-#: A value of fewer rows cannot stand out as one sample's own.
+#: A value needs 5 rows to count as a code or to get its own cell.
 _MIN_ROWS = 5
-#: One that holds more than this share shows in the cells anyway.
+#: A code holds under 3% of the rows. A commoner value shows in the cells anyway.
 _MAX_CODE_SHARE = 0.03
 
 
@@ -32,13 +38,16 @@ class Column:
 
 @dataclass(frozen=True)
 class Cells:
+    """The cell of each of a column's pooled rows."""
+
     #: Each row's cell: 0 if it is missing. The others follow in rising order.
     of_row: Array
-    #: The cells that hold a spike, and the one that pools rare categories, if any.
+    #: The numbers of the cells that hold a spike.
     spikes: Array
+    #: The number of the cell that pools rare categories; empty if there is none.
     pooled: Array
-    #: For each row, from 1, which of the values that may be a code it has; else 0.
-    #: None if there is no such value.
+    #: For each row, the number of its code, from 1, or 0 if its value is no code. None
+    #: if the column has no codes.
     code_of_row: Array | None
     #: The number of distinct values.
     n_values: int
@@ -50,6 +59,7 @@ class Cells:
         values, which = numbered(column.values[known])
 
         def by_row(by_value: Array) -> Array:
+            """Return each row's number from its value's, or 0 if it is missing."""
             numbers = np.zeros(len(column.values), dtype=np.int32)
             numbers[known] = by_value[which]
             return numbers
@@ -71,7 +81,7 @@ class Cells:
                 data, smaller_size * mass.sum(), smaller_size / total_size
             )
             if len(data) >= FEW_VALUES and may_be_code.any():
-                # As -999 or 99 is: at an end, or a heap.
+                # A code such as -999 or 99 is the minimum, the maximum, or a pile.
                 may_be_code[1:-1] &= profile.piles[1:-1]
         cell = np.cumsum(np.bincount(cell) > 0)[cell]  # from 1, with none left empty
         codes = (
@@ -82,13 +92,15 @@ class Cells:
 
 
 def _quantile_bins(data: Distinct, size: float, share_of_smaller: float) -> Array:
-    """Each distinct value's range. They hold about equal shares.
+    """Return the bin of each distinct value. Bins hold about equal shares.
 
-    A value of 5 rows or more has its own, if it is a spike or one of only a few.
+    There are about 1.3 * size ** (1 / 3), from 4 to 32. A value with 5 rows or more
+    gets its own bin if it holds half a bin's share, or if there are under 12 values.
     """
     bins = int(np.clip(2 * round(0.65 * size ** (1 / 3)), 4, _MOST_BINS))
     cuts = np.arange(1, bins) / bins
-    # Samples that are wholly apart meet at one of these two, which replace near cuts.
+    # Samples that do not overlap at all meet at one of these two quantiles, so both are
+    # cuts, in place of any cut within half a bin.
     boundaries = np.array([share_of_smaller, 1 - share_of_smaller])
     is_far = np.abs(cuts[:, None] - boundaries).min(axis=1) >= 0.5 / bins
     cuts = np.sort([*cuts[is_far], *boundaries])

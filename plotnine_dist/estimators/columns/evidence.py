@@ -1,4 +1,8 @@
-"""One column's evidence of a difference, in the data and in each draw of chance."""
+"""One column's test statistics, in the data and in each permutation.
+
+A *contrast* is a cell's share of the comparison minus its share of the reference. A
+*draw* is one labelling of the rows: draw 0 is the real one, and the rest are null.
+"""
 
 from __future__ import annotations
 
@@ -18,14 +22,14 @@ from .causes import split_difference
 from .cells import Cells, Column
 
 ALPHA = 0.05
-#: One value counts as evidence only at a p-value under 0.002. So it costs the other
-#: evidence next to no power.
+#: A code counts as evidence only at an adjusted p-value under 0.002, so that testing
+#: codes costs the other statistics almost no power.
 _CODE_ALPHA = 0.002
-#: The floor of the denominator that rescales a distance, once its null mean is off.
+#: The bias correction of `difference` never divides by less than 0.1.
 _MIN_DENOMINATOR = 0.1
-#: One value is the cause if it makes 70% of a chi-square.
+#: A single value is the cause if it contributes over 70% of the chi-square.
 _MAIN_CAUSE_SHARE = 0.7
-#: Pairs are mostly taken to find a shift, so that evidence gets a lead of 0.9 sd.
+#: Paired designs mostly look for a shift, so that statistic gets a bonus of 0.9 sds.
 _PAIRED_SHIFT_BONUS = 0.9
 
 
@@ -33,13 +37,13 @@ class Counts(NamedTuple):
     """Each cell's share of the pooled rows, and its contrast in each draw."""
 
     shares: Array
-    #: Cells by draws, with the observed one first.
+    #: Indexed [cell, draw]. Cell 0 holds the missing rows.
     contrasts: Array
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Every array over the draws has the observed value first."""
+    """The statistics of one column. Arrays over the draws have the real data first."""
 
     column: Column
     labels: Relabeling
@@ -47,7 +51,7 @@ class Evidence:
     counts: Counts
     #: The counts of the values that may be codes, if there are any.
     codes: Counts | None
-    #: The contrast of the scores that show a shift within clusters, if there are any.
+    #: For each draw, the contrast of `shift_scores`, if the column has those.
     shift: Array | None
 
     @cached_property
@@ -63,12 +67,9 @@ class Evidence:
 
     @cached_property
     def _rare_events(self) -> tuple[str, str]:
-        """Why the values, and why their being missing, are too rare to be evidence."""
-        cell, counts, clustering = (
-            self.cells.of_row,
-            self.labels.counts,
-            self.labels.clustering,
-        )
+        """Why the values are too rare to test, and why missing values are; or ""."""
+        cell, counts = self.cells.of_row, self.labels.counts
+        clustering = self.labels.clustering
         return (
             event_shortage(cell, counts * (cell > 0), clustering),
             event_shortage(np.sign(cell), counts, clustering),
@@ -76,7 +77,10 @@ class Evidence:
 
     @cached_property
     def _present(self) -> tuple[Array, Array]:
-        """Among rows with a value: each cell's share, and its contrast in sds."""
+        """Each cell's share of the rows with a value, and its standardised contrast.
+
+        The contrasts are indexed [cell, draw], without the effect of missing rows.
+        """
         shares, contrasts = self.counts
         present = max(shares[1:].sum(), 1e-300)
         p = shares[1:] / present
@@ -85,7 +89,7 @@ class Evidence:
 
     @cached_property
     def _missing_chi_square(self) -> Array:
-        """The chi-square of the missing share."""
+        """For each draw, the chi-square of the share of missing values."""
         share, contrast = self.counts.shares[0], self.counts.contrasts[0]
         if not 0 < share < 1 - 1e-12 or self._rare_events[1]:
             return np.zeros(len(contrast))
@@ -93,12 +97,13 @@ class Evidence:
 
     @cached_property
     def _value_statistics(self) -> Array:
-        """The strongest evidence among the rows that have a value, in sds."""
+        """For each draw, the largest z-score among the tests of the known values."""
         if self._rare_events[0]:
             return np.zeros(len(self._missing_chi_square))
         p, scores = self._present
         squares = [(scores**2).sum(axis=0)]
-        if not self.column.categorical and len(p) > 1:  # a shift and a stretch, alone
+        if not self.column.categorical and len(p) > 1:
+            # The chi-square's linear and quadratic components test location and scale.
             z = scipy.special.ndtri(np.cumsum(p) - p / 2)
             powers = np.linalg.qr(np.sqrt(p)[:, None] * z[:, None] ** np.arange(3))[0]
             squares += list((powers.T[1:] @ scores) ** 2)
@@ -111,13 +116,17 @@ class Evidence:
 
     @cached_property
     def statistics(self) -> Array:
+        """For each draw, the larger z-score of the values and of being missing."""
         return np.maximum(
             self._value_statistics, _largest_z([self._missing_chi_square])
         )
 
     @cached_property
     def _deviances(self) -> Array:
-        """Each code's likelihood ratio, as a chi-square fails on so few rows."""
+        """The likelihood-ratio statistics, indexed [code, draw].
+
+        Pearson's chi-square is unreliable on the few rows that a code has.
+        """
         assert self.codes
         shares, contrasts = self.codes.shares[1:, None], self.codes.contrasts[1:]
         sides = zip(
@@ -126,13 +135,17 @@ class Evidence:
         deviances = np.sum(
             [2 * n * scipy.special.kl_div(x, shares) for n, x in sides], 0
         )
-        if self.labels.clustering:  # a value may come by the cluster, and vary far more
+        if self.labels.clustering:
+            # A code may occur in whole clusters, which inflates its null deviance.
             deviances /= deviances[:, 1:].mean(axis=1, keepdims=True).clip(1)
         return deviances
 
     @cached_property
     def _code_statistics(self) -> Array:
-        """The evidence of any one value that is nearly all in one sample, in sds."""
+        """For each draw, the z-score of the most one-sided code, after Bonferroni.
+
+        It is minus infinity unless the p-value is under 0.002.
+        """
         p = len(self._deviances) * scipy.special.chdtrc(1, self._deviances.max(axis=0))
         scores = -scipy.special.ndtri(p.clip(1e-300, 0.5))
         return np.where(p < _CODE_ALPHA, scores, -np.inf)
@@ -145,7 +158,7 @@ class Evidence:
 
     @cached_property
     def _code_share(self) -> float:
-        """The change in the share of a code that makes most of the difference, or 0."""
+        """The change in share of a code that is the main difference; otherwise 0."""
         if not self.codes or not np.isfinite(self._code_statistics[0]):
             return 0
         code = self._deviances[:, 0].argmax()
@@ -158,12 +171,13 @@ class Evidence:
         (shares, contrasts), pooled = self.counts, self.cells.pooled
         distances = np.abs(contrasts).sum(axis=0) / 2
         observed, null_mean = distances[0], distances[1:].mean()
-        # Chance adds all its share where there is no difference, and nothing to samples
-        # that are wholly apart.
+        # Noise adds its whole null mean to the distance between equal distributions,
+        # and nothing to that between samples that do not overlap.
         difference = observed - null_mean**2 / max(observed, 1e-12)
         difference /= max(1 - null_mean**2, _MIN_DENOMINATOR)
-        # Among many categories it adds much to any, and leaves little room above it.
-        # Those of one row each cannot be seen to differ, and leave none.
+        # With many categories, noise inflates every distance, so rescale the excess
+        # over the null mean to what is attainable. Pooled rare categories cannot be
+        # seen to differ, which lowers that.
         rare_shares = self.labels.shares(shares[pooled], contrasts[pooled, 0])
         attainable = 1 - np.minimum(*rare_shares).sum() - null_mean
         has_many = self.column.categorical and len(shares) > FEW_VALUES
@@ -172,7 +186,7 @@ class Evidence:
         return float(np.clip(max(difference, self._code_share), 0, 1))
 
     def cause(self) -> str:
-        """The part of the column that has the evidence."""
+        """Return "missing", "categories", "location", "scale" or "shape"."""
         if self._is_due_to_missing():
             return "missing"
         if self.column.categorical or self.cells.n_values <= 2:
@@ -187,9 +201,8 @@ class Evidence:
             return "shape"
         a, b = self.labels.a, self.labels.b
         samples = []
-        for sample, x in zip(
-            (a, b), np.split(self.column.values, [len(a)]), strict=True
-        ):
+        halves = np.split(self.column.values, [len(a)])
+        for sample, x in zip((a, b), halves, strict=True):
             if not (known := np.isfinite(x)).any():
                 return "missing"
             samples.append(sample.having(x).take(known).distinct)
@@ -197,6 +210,10 @@ class Evidence:
         return max(parts, key=parts.__getitem__) if any(parts.values()) else "shape"
 
     def _is_due_to_missing(self) -> bool:
+        """Return whether missing values explain the difference better than the rest.
+
+        If just one of the two is significant, it decides; otherwise their sizes do.
+        """
         missing, values = (
             p_values(x[0], x[1:])
             for x in (self._missing_chi_square, self._value_statistics)
@@ -210,7 +227,7 @@ class Evidence:
 
 
 def _largest_z(squares: list[Array]) -> Array:
-    """In each draw, the largest of several chi-squares, in sds."""
-    # On the cube root's scale, chi-squares of any degree are about normal.
+    """Return, for each draw, the largest z-score of several chi-square statistics."""
+    # The cube root of a chi-square is nearly normal at any degrees of freedom.
     roots = np.cbrt(np.column_stack(squares) + 0.1)
     return standardized(roots, roots).max(axis=1)

@@ -1,7 +1,7 @@
 """How much two samples do not overlap in each column of a table, and why.
 
-It is the L1 omega of the mixture paper, over cells: a category, a range of values, or
-being missing.
+The measure is the mixture paper's L1 omega, which is the total variation distance, over
+cells. A cell is a category, a range of values, or being missing.
 """
 
 from __future__ import annotations
@@ -23,8 +23,10 @@ from .pairs import shift_scores
 
 @dataclass(frozen=True)
 class Overlap:
+    """One column's difference and its test, as `compare_table` reports them."""
+
     difference: float
-    #: None if the difference does not pass chance.
+    #: None if the difference is not significant after adjustment.
     cause: str | None
     p_value: float
     p_adjusted: float
@@ -35,17 +37,18 @@ class Overlap:
 def compare_columns(
     blocks: Sequence[tuple[Relabeling, Sequence[Column]]], shuffles: Shuffles
 ) -> list[Overlap]:
-    """A result for each column of each block, whose columns are shuffled together.
+    """Return a result for each column of each block.
 
-    The adjusted p-value sets a column against the largest statistic of any column in
-    each shuffle (Westfall and Young), so it needs no more shuffles for more columns.
-    Blocks are shuffled apart, which is more cautious where they depend on each other.
+    A block's columns share their rows, and are permuted together. The adjusted p-value
+    compares a column with the largest statistic of any column in each permutation
+    (Westfall and Young), so more columns need no more permutations. Blocks are permuted
+    independently, which is conservative where they depend on each other.
     """
     found: list[Sequence[Evidence]] = []
     rng = np.random.default_rng(shuffles.random_state)
     for labels, columns in each_of(blocks, "comparisons"):
         schemes = _permute_together(labels, columns, shuffles.n_permutations, rng)
-        # A design has one scheme or two, and a finding must pass both.
+        # A design has one or two permutation schemes. A finding must pass both.
         found += zip(schemes[0], schemes[-1], strict=True)
     tested = [
         [e.statistics[1:] for e in both] for both in found if not both[0].shortage
@@ -55,7 +58,10 @@ def compare_columns(
 
 
 def _test_column(schemes: Sequence[Evidence], largest: Array) -> Overlap:
-    """`largest` is the table's largest statistic, indexed [scheme, draw]."""
+    """Return a column's result, with the larger p-values of its schemes.
+
+    `largest` is the largest statistic of any column, indexed [scheme, permutation].
+    """
     column = schemes[-1]
     if column.shortage:
         return Overlap(column.difference, None, np.nan, np.nan, column.shortage)
@@ -74,7 +80,7 @@ def _permute_together(
     n_permutations: int,
     rng: np.random.Generator,
 ) -> list[list[Evidence]]:
-    """For each scheme, the evidence of each column under the same shuffles of rows."""
+    """Return the evidence, indexed [scheme][column], from shared permutations."""
     cells = [Cells.of(column, labels) for column in columns]
     shifts = [shift_scores(column, labels) for column in columns]
     codes = [own.code_of_row for own in cells if own.code_of_row is not None]

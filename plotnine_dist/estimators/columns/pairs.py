@@ -1,4 +1,7 @@
-"""A shift within clusters, which may be too small to carry a row into another cell."""
+"""Scores that detect a shift within clusters, such as before and after a treatment.
+
+Such a shift may be too small to move any row into another cell.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +16,11 @@ from .cells import Column
 
 
 def shift_scores(column: Column, labels: Relabeling) -> Array | None:
-    """Scores of the entries, whose contrast shows such a shift and has an sd near 1.
+    """Return a score for each entry, scaled so that their contrast has an sd near 1.
 
-    None unless the column has numbers, and clusters hold rows of both samples.
+    The scores are signed ranks if most rows are paired, and otherwise centred
+    mid-ranks. Return None unless the column is numeric, clusters hold rows of both
+    samples, and the scores differ within them.
     """
     clustering = labels.clustering
     if column.categorical or not clustering or clustering.layout == WHOLE:
@@ -36,9 +41,10 @@ def shift_scores(column: Column, labels: Relabeling) -> Array | None:
 def _signed_ranks(
     values: Array, known: Array, labels: Relabeling, clustering: Clustering
 ) -> Array | None:
-    """The scores of Wilcoxon's signed-rank statistic, if most rows are in pairs.
+    """Return scores for Wilcoxon's signed-rank statistic, or None if it does not fit.
 
-    A pair is a cluster with equally many values in both samples, which weigh alike.
+    A pair is a cluster with equally many values in both samples, and with the usual
+    ratio between their weights. At least half of the rows must be in pairs.
     """
     sides = np.sign(labels.observed)
     rows, mass = labels.counts * known, np.abs(labels.observed) * known
@@ -50,14 +56,15 @@ def _signed_ranks(
     is_pair &= np.isclose(mass_a / mass_b, np.median((mass_a / mass_b)[is_pair]))
     if 2 * clustering.sums(rows)[is_pair].sum() < rows.sum():
         return None
-    share_of_side = mass / np.where(
+    side_mass = np.where(
         sides > 0, mass_a[clustering.of_entry], mass_b[clustering.of_entry]
     )
+    share_of_side = mass / side_mass
     changes = clustering.sums(values * share_of_side * sides)
-    # A mean's last digits depend on the order of its rows, and are no change.
-    changed = is_pair & (
-        np.abs(changes) > 1e-14 * clustering.sums(np.abs(values) * share_of_side)
-    )
+    # A mean's last digits depend on the order of its rows, and do not count as a
+    # change.
+    rounding_error = 1e-14 * clustering.sums(np.abs(values) * share_of_side)
+    changed = is_pair & (np.abs(changes) > rounding_error)
     if not changed.any():
         return None
     # Rounded, so that the last digits of a difference break no tie.
@@ -65,6 +72,6 @@ def _signed_ranks(
     relative = (np.abs(changes) / np.median(np.abs(changes))).round(6)
     ranks = np.zeros(len(clustering))
     ranks[changed] = np.sign(changes) * scipy.stats.rankdata(relative)
-    # Divided by its rows, so that each pair adds its rank.
+    # Divide by the pair's rows, so that together they add its rank once.
     ranks /= np.maximum(clustering.sums(rows), 1)
     return ranks[clustering.of_entry] * sides * known

@@ -17,7 +17,7 @@ from .misread import unknown_column
 #: A layer numbers the user's rows in this column, before a facet's margins copy them.
 ROW = "_plotnine_dist_row"
 
-_NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
+_NUMERIC_OBJECTS = {"integer", "floating", "mixed-integer-float", "decimal"}
 COLUMN = Rule(lambda value: isinstance(value, Hashable), "a column name")
 
 
@@ -65,7 +65,7 @@ def plain(column: pd.Series) -> pd.Series:
     if dtype.kind in "Mm" or dtype in (np.dtype(bool), np.dtype(float)):
         return column
     kind = infer_dtype(column, skipna=True)
-    if dtype.kind in "iuf" or kind in _NUMBERS or column.isna().all():
+    if dtype.kind in "iuf" or kind in _NUMERIC_OBJECTS or column.isna().all():
         floats = pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
         return column if dtype.kind in "iu" and is_beyond_floats(floats) else floats
     if kind in ("date", "datetime"):  # microseconds reach the year 9999
@@ -234,8 +234,10 @@ def as_floats(values: pd.Series) -> pd.Series:
     if not time_kind(values):
         return values
     # Pandas' own arithmetic may go through nanoseconds, which end in 2262.
-    a_day = np.timedelta64(1, "D") // np.timedelta64(1, values.dt.unit)
-    return pd.Series(values.array.asi8 / a_day, values.index).where(values.notna())
+    ticks_per_day = np.timedelta64(1, "D") // np.timedelta64(1, values.dt.unit)
+    return pd.Series(values.array.asi8 / ticks_per_day, values.index).where(
+        values.notna()
+    )
 
 
 def from_ticks(ticks: pd.Series, dtype: Any) -> pd.Series:

@@ -12,7 +12,7 @@ from .columns import is_beyond_floats
 from .messages import PlotnineError
 
 #: By the module of its class: what to pass in place of a table that nothing here reads.
-_INSTEAD = {
+_ADVICE_BY_MODULE = {
     "ibis": "`table.to_pandas()` if it fits in memory, or else its query in DuckDB: "
     "`connection.con.sql(ibis.to_sql(table))`",
     "dask": "`table.compute()` if it fits in memory, or else its files in DuckDB: "
@@ -34,7 +34,7 @@ def is_lazy(data: Any) -> bool:
 
 
 def refuse_unknown_engine(who: str, data: Any) -> None:
-    for module, instead in _INSTEAD.items():
+    for module, instead in _ADVICE_BY_MODULE.items():
         if is_from(data, module):
             raise PlotnineError(f"{who} cannot read a {module} table. Pass {instead}.")
 

@@ -38,7 +38,7 @@ _DIGITS = rf"(?:{_WHOLE_PART}(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _TYPED_NUMBER = rf"[^\w#]*(?:(?:{_CURRENCY}) ?)?{_DIGITS}(?:\W*|\s+\w{{1,3}})"
 NAMED_AS_ID = re.compile(r"(?i:(^|[\W_])(id|key|no|nr)$)|[a-z]I[dD]$")
 #: Under so many rows, any column may happen to have no ties.
-_FEWEST_IDENTIFIERS = 20
+_MIN_ROWS_FOR_IDENTIFIER = 20
 
 
 class Kind(Enum):
@@ -121,36 +121,36 @@ def verdict_on_values(
     if is_numbers_as_text(known):
         example = text_example(known.sort_values(key=lambda text: text.astype(str)))
         return Verdict(Kind.NUMBERS_AS_TEXT, f"numbers as text, such as {example!r}")
-    if size < _FEWEST_IDENTIFIERS or time_kind(column):
+    if size < _MIN_ROWS_FOR_IDENTIFIER or time_kind(column):
         return None
     if is_discrete(column):
-        identifies = known.nunique() > size / 2
+        is_identifier = known.nunique() > size / 2
     else:
         low, high = known.min(), known.max()
-        counts_up = int(high) - int(low) < 2 * size or NAMED_AS_ID.search(str(name))
-        identifies = bool(counts_up) and low % 1 == high % 1 == 0 and is_key()
-    return Verdict(Kind.IDENTIFIER, "an identifier") if identifies else None
+        looks_like_id = int(high) - int(low) < 2 * size or NAMED_AS_ID.search(str(name))
+        is_identifier = bool(looks_like_id) and low % 1 == high % 1 == 0 and is_key()
+    return Verdict(Kind.IDENTIFIER, "an identifier") if is_identifier else None
 
 
 def share_like_numbers(column: pd.Series) -> float:
     """The share of some of a column's labels that look like typed numbers."""
     # Evenly spread over the sorted labels, so that the order of rows is no matter.
-    labels = _labels_in(column).sort_values()
-    some = labels.iloc[:: len(labels) // 200 + 1]
-    return float(some.str.strip().str.fullmatch(_TYPED_NUMBER).mean())
+    labels = _distinct_labels(column).sort_values()
+    sampled = labels.iloc[:: len(labels) // 200 + 1]
+    return float(sampled.str.strip().str.fullmatch(_TYPED_NUMBER).mean())
 
 
 def is_numbers_as_text(column: pd.Series) -> bool:
     """Whether text is numbers that were misread. Digits alone are a code."""
     if not is_discrete(column) or column.dtype == "category":
         return False
-    labels = _labels_in(column)
+    labels = _distinct_labels(column)
     if len(labels) <= FEW_VALUES or labels.str.strip().str.isdigit().all():
         return False
     return share_like_numbers(labels) > 0.8
 
 
-def _labels_in(column: pd.Series) -> pd.Series:
+def _distinct_labels(column: pd.Series) -> pd.Series:
     return pd.Series(column.dropna().unique(), dtype=object).astype(str)
 
 
@@ -158,7 +158,7 @@ def common_type(types: Sequence[Verdict]) -> Verdict | None:
     """The type in which one column of several tables compares, if there is one."""
     kinds, dtypes = {t.kind for t in types}, [t.dtype for t in types]
     if kinds <= LABELS:
-        return verdict_on_dtype(_common_labels(dtypes))
+        return verdict_on_dtype(_common_label_dtype(dtypes))
     if len(set(dtypes)) == 1:
         return types[0]
     if kinds <= {Kind.NUMBER, Kind.BOOLEAN}:  # at the lowest precision of any float
@@ -171,7 +171,7 @@ def common_type(types: Sequence[Verdict]) -> Verdict | None:
     return verdict_on_dtype(time_dtype(dtypes[0].kind, unit, zone))
 
 
-def _common_labels(dtypes: list[Any]) -> Any:
+def _common_label_dtype(dtypes: list[Any]) -> Any:
     """Categories in the order that all tables share, or else text."""
     if all(getattr(dtype, "categories", None) is not None for dtype in dtypes):
         orders = [dtype.categories for dtype in dtypes]

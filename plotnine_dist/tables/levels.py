@@ -39,7 +39,7 @@ def choose_levels(
         if several and levels and isinstance(levels[0], pd.Period):
             most = MOST_PERIODS
         if not 2 <= len(levels) <= most:
-            why = _not_two(name, levels, comparison, reference)
+            why = _not_two_levels_message(name, levels, comparison, reference)
             if len(levels) > MOST_LEVELS and isinstance(levels[0], pd.Timestamp):
                 why = (
                     f"{name!r} has {len(levels):,} dates. {hint_at_periods(who, name)}"
@@ -74,7 +74,9 @@ def twins_text(found: list[list[Any]]) -> str:
     return f"{pairs} differ only in case or spaces; `{fix}` makes them one."
 
 
-def _not_two(name: object, levels: list[Any], comparison: Any, reference: Any) -> str:
+def _not_two_levels_message(
+    name: object, levels: list[Any], comparison: Any, reference: Any
+) -> str:
     has = f"{name!r} has {len(levels):,}: {listing(levels)}"
     message = f"`compare` needs two levels, and {has}."
     if found := twins(levels):

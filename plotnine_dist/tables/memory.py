@@ -39,7 +39,7 @@ class MemoryTable:
     freq: Hashable | None = None
     cluster: Hashable | None = None
     #: The results of `rows`, each of which checks and numbers its factors only once.
-    _counted: dict[Any, Counted] = field(default_factory=dict, init=False)
+    _rows_cache: dict[Any, Counted] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, who: str, data: Any) -> MemoryTable:
@@ -86,10 +86,12 @@ class MemoryTable:
         lengths = [self.lengths.get(name, len(self.frame)) for name in (*values, *by)]
         length = max(lengths, default=len(self.frame))
         key = length, self.weight, self.freq, self.cluster
-        if key not in self._counted:
+        if key not in self._rows_cache:
             frame, roles = self.frame.iloc[:length], (self.weight, self.freq)
-            self._counted[key] = Counted(self.who, frame, *roles, cluster=self.cluster)
-        return self._counted[key]
+            self._rows_cache[key] = Counted(
+                self.who, frame, *roles, cluster=self.cluster
+            )
+        return self._rows_cache[key]
 
     def with_clusters(self, cluster: Hashable) -> MemoryTable:
         frame = self.frame

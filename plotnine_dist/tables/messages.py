@@ -16,7 +16,7 @@ from ..estimators.samples.sample import Sample
 from ..estimators.support.errors import InputError, VariableError
 from ..estimators.support.rules import Rule, check
 
-_LISTED = 10
+_MAX_LISTED = 10
 
 
 class PlotnineError(exceptions.PlotnineError):
@@ -68,7 +68,7 @@ def as_code(value: object) -> str:
     return repr(value)
 
 
-def listing(values: Iterable[object], most: int = _LISTED) -> str:
+def listing(values: Iterable[object], most: int = _MAX_LISTED) -> str:
     items = [as_code(value) for value in values]
     if len(items) <= most:
         return ", ".join(items)

@@ -106,7 +106,7 @@ def open_samples(
     factors = [name for name in (weight, freq) if name is not None]
     if variables is not None and cluster is not None:
         variables = [*variables, cluster]
-    table, label, left_out = combined(tables, variables, factors)
+    table, label, left_out = stack_tables(tables, variables, factors)
     if cluster in left_out:
         raise Verdict(Kind.UNUSABLE, left_out[cluster]).error(who, cluster)
     table.cluster = cluster
@@ -122,7 +122,7 @@ def is_dict_of_tables(data: Any) -> bool:
 _EXAMPLES = 200
 
 
-def combined(
+def stack_tables(
     tables: Mapping[Any, Table],
     variables: Sequence[Hashable] | None,
     factors: Sequence[Hashable],
@@ -147,14 +147,16 @@ def combined(
             for key, table in tables.items():
                 if name in table.names:
                     require_numbers(table, name)
-                elif _twin_of(name, table):
-                    raise _lacking(name, key, table).error(who, name)
+                elif _similar_names(name, table):
+                    raise _absent_verdict(name, key, table).error(who, name)
                 conversions[key][name] = Conversion(verdict_on_dtype(np.dtype(float)))
             continue
-        without = [
-            _lacking(name, k, t) for k, t in tables.items() if name not in t.names
+        absences = [
+            _absent_verdict(name, k, t)
+            for k, t in tables.items()
+            if name not in t.names
         ]
-        found = without[0] if without else _conversions(name, tables)
+        found = absences[0] if absences else _conversions(name, tables)
         if not isinstance(found, Verdict):
             for key, conversion in found.items():
                 conversions[key][name] = conversion
@@ -179,13 +181,13 @@ def _require_shared_column(who: str, tables: Mapping[Any, Table]) -> None:
         raise PlotnineError(f"{who}: No column is in all tables. {' '.join(lists)}")
 
 
-def _twin_of(name: Hashable, table: Table) -> list[Hashable]:
+def _similar_names(name: Hashable, table: Table) -> list[Hashable]:
     return [group[1] for group in twins([name, *table.names]) if group[0] == name]
 
 
-def _lacking(name: Hashable, key: Any, table: Table) -> Verdict:
+def _absent_verdict(name: Hashable, key: Any, table: Table) -> Verdict:
     reason = f"not in {key!r}"
-    if twin := _twin_of(name, table):
+    if twin := _similar_names(name, table):
         reason += f", whose {twin[0]!r} differs only in case or spaces"
     return Verdict(Kind.UNUSABLE, reason, fix="Give it one name in all tables.")
 
@@ -206,8 +208,8 @@ def _conversions(
     kinds, spellings = {verdict.kind for verdict in types.values()}, {}
     if len(text) < len(types) or _spell_dates_differently([examples[k] for k in text]):
         for key in text:
-            ways = NUMBERS if kinds & {Kind.NUMBER, Kind.BOOLEAN} else DATES
-            spelling = _only_spelling(tables[key], name, ways)
+            candidates = NUMBERS if kinds & {Kind.NUMBER, Kind.BOOLEAN} else DATES
+            spelling = _unique_spelling(tables[key], name, candidates)
             if isinstance(spelling, str):
                 return Verdict(Kind.UNUSABLE, f"{both}; {spelling}")
             spellings[key] = spelling
@@ -225,12 +227,12 @@ def _conversions(
 
 
 def _spell_dates_differently(columns: list[pd.Series]) -> bool:
-    ways = [set(readings(trimmed(c), DATES)) for c in columns if len(trimmed(c))]
-    return any(ways) and not set.intersection(*ways)
+    candidates = [set(readings(trimmed(c), DATES)) for c in columns if len(trimmed(c))]
+    return any(candidates) and not set.intersection(*candidates)
 
 
-def _only_spelling(
-    table: Table, name: Hashable, ways: Sequence[Spelling]
+def _unique_spelling(
+    table: Table, name: Hashable, candidates: Sequence[Spelling]
 ) -> Spelling | str:
     """The one way in which all of a text column reads, or else words on why none."""
     try:
@@ -238,10 +240,10 @@ def _only_spelling(
     except TooManyGroups:
         return "the text has too many values to be read outside its engine"
     text = text.drop_duplicates().sort_values()
-    if len(found := readings(text, ways)) == 1:
+    if len(found := readings(text, candidates)) == 1:
         return found[0]
     if found:
         differs = found[0].read(text) != found[1].read(text)
         return f"{text[differs].iloc[0]!r} can be read in two ways"
-    unread = min((text[way.read(text).isna()] for way in ways), key=len)
+    unread = min((text[way.read(text).isna()] for way in candidates), key=len)
     return f"{unread.iloc[0]!r} cannot be read as such"

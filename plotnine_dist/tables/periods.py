@@ -16,7 +16,7 @@ _FREQUENCIES = {"day": "D", "week": "W", "month": "M", "quarter": "Q", "year": "
 PERIOD = one_of(*_FREQUENCIES) | NONE
 MOST_PERIODS = 400
 #: A period with under this share of a usual one's rows is a poor reference.
-_SLIVER = 0.1
+_SMALL_PERIOD_SHARE = 0.1
 
 
 def in_periods(who: str, name: Hashable, column: pd.Series, period: str) -> pd.Series:
@@ -36,7 +36,7 @@ def in_periods(who: str, name: Hashable, column: pd.Series, period: str) -> pd.S
 def warn_of_sliver(who: str, periods: pd.Series, counts: Array) -> None:
     """Point out a first period, and so a reference, that holds next to no rows."""
     sizes = pd.Series(counts).groupby(pd.PeriodIndex(periods)).sum()
-    if len(sizes) > 1 and sizes.iloc[0] < _SLIVER * sizes.iloc[1:].median():
+    if len(sizes) > 1 and sizes.iloc[0] < _SMALL_PERIOD_SHARE * sizes.iloc[1:].median():
         warn(
             f"{who}: The reference is the first period, {sizes.index[0]}, which has "
             f"only {counted(sizes.iloc[0], 'row')}. Name a whole one, as in "

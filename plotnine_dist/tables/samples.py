@@ -77,27 +77,27 @@ def read_samples(
     blocks, batches = [], table.batches(usable)
     for batch in each_of(batches, "columns"):
         try:
-            block = _block(table.rows(batch, [compare]), batch, compare, levels)
+            block = _make_block(table.rows(batch, [compare]), batch, compare, levels)
         except TooManyGroups:
             if named:
                 raise
             left_out[batch[0]] = "an identifier, or too many categories"
             continue
-        left_out |= _take_out_unfit(block, opened, named)
+        left_out |= _remove_unusable_columns(block, opened, named)
         blocks += [block] if block.columns else []
     if not blocks:
         reasons = with_reasons(left_out) or "none"
         raise PlotnineError(
             f"{table.who}: There is no column to compare. Left out {reasons}."
         )
-    levels, blocks = _in_every_block(table.who, compare, levels, blocks)
+    levels, blocks = _keep_levels_in_every_block(table.who, compare, levels, blocks)
     warn_of_left_out(table.who, left_out)
     columns = {name: c for block in blocks for name, c in block.columns.items()}
     warn_of_totals(table.who, columns)
     return Samples(compare, levels, blocks, [v for v in found if v in levels])
 
 
-def _block(
+def _make_block(
     rows: Counted, names: list[Hashable], compare: Hashable, levels: tuple[Any, ...]
 ) -> Block:
     """The rows of the levels."""
@@ -108,7 +108,7 @@ def _block(
     return Block({n: column_of(rows.frame, n) for n in names}, sample[kept], rows)
 
 
-def _in_every_block(
+def _keep_levels_in_every_block(
     who: str, compare: Hashable, levels: tuple[Any, ...], blocks: list[Block]
 ) -> tuple[tuple[Any, ...], list[Block]]:
     """Without a level that some block lacks, as a query with changing rows may."""
@@ -124,10 +124,12 @@ def _in_every_block(
     lost = compress(levels, ~has_rows)
     warn_of_left_out(who, dict.fromkeys(lost, "no rows in a later run of the query"))
     levels = tuple(compress(levels, has_rows))
-    return levels, [_block(b.rows, list(b.columns), compare, levels) for b in blocks]
+    return levels, [
+        _make_block(b.rows, list(b.columns), compare, levels) for b in blocks
+    ]
 
 
-def _take_out_unfit(
+def _remove_unusable_columns(
     block: Block, opened: TableOfSamples, named: bool
 ) -> dict[Hashable, str]:
     """The reason for each column that its values unfit, which leaves the block."""

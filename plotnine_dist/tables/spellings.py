@@ -13,7 +13,7 @@ BLANKS = ["", "nan", "NaN", "NaT"]
 TRUTHS = {"true": "1", "false": "0"}
 ISO = "ISO8601"
 _NAMED_MONTHS = ["%d %b %Y", "%d-%b-%Y", "%b %d, %Y"]
-_DAYS = ["%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%m-%d-%Y"]
+_NUMERIC_DAYS = ["%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%m-%d-%Y"]
 _ISO_DAY, _ISO_TIME = r"\d{4}-\d\d-\d\d", r"[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?"
 _ISO_ZONE = r"(?:Z|[-+]\d\d:?\d\d)"
 
@@ -52,7 +52,9 @@ Spelling = NumberSpelling | DateSpelling
 NUMBERS = [NumberSpelling(*marks) for marks in (".,", ",.", ". ", ", ", ".'")]
 _TIMES = ["", " %H:%M", " %H:%M:%S"]
 DATES = [DateSpelling(ISO), DateSpelling(ISO, zoned=True)]
-DATES += [DateSpelling(day + time) for day in _DAYS + _NAMED_MONTHS for time in _TIMES]
+DATES += [
+    DateSpelling(day + time) for day in _NUMERIC_DAYS + _NAMED_MONTHS for time in _TIMES
+]
 
 
 def trimmed(column: pd.Series) -> pd.Series:

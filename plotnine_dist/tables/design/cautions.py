@@ -37,7 +37,7 @@ class Design:
         warn(
             f"{self.who}: The weights in {as_code(name)} are whole numbers that add up "
             f"to {weights.sum():,.0f}, but the test counts only {len(weights)} rows. "
-            f"If they are counts, write {self._call('freq', name)} in place of "
+            f"If they are counts, write {self._code('freq', name)} in place of "
             "`weight`. If they are sampling weights, divide them by their mean, which "
             "changes no result and ends this warning."
         )
@@ -63,7 +63,7 @@ class Design:
             f"{self.who}: {as_code(name)} has {values:,} values in {rows:,} rows, and "
             "each value lies in one sample. The test takes the rows to be independent. "
             "If those that share a value are not, as a person's visits are not, its "
-            f"p-values are too small: {fetch}write {self._call('cluster', name)}."
+            f"p-values are too small: {fetch}write {self._code('cluster', name)}."
         )
         return True
 
@@ -83,12 +83,12 @@ class Design:
             "independent, so it finds dependence between unrelated series. If the rows "
             "are repeated measures, give their subject as `cluster`. If they are one "
             f"series, add blocks with `data.assign(block=np.arange(len(data)) // "
-            f"{block})` and write {self._call('cluster', 'block')}; if it trends or "
+            f"{block})` and write {self._code('cluster', 'block')}; if it trends or "
             "wanders, test its differences instead."
         )
         return True
 
-    def _call(self, role: str, name: Hashable) -> str:
+    def _code(self, role: str, name: Hashable) -> str:
         argument = f"{role}={as_code(name)}"
         if self.is_layer:
             return f"`aes({argument})` (in a one-call figure, `{argument}`)"

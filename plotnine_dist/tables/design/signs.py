@@ -16,25 +16,25 @@ from ..kinds import LABELS, NAMED_AS_ID, Kind, is_numbers_as_text, verdict_on_ty
 #: Most columns are ruled out on about 2,000 evenly spread rows.
 _SCREENED_ROWS = 2000
 #: An identifier has 10 values or more, unless it is named as one, and 2 a sample.
-_FEWEST_VALUES, _VALUES_A_SAMPLE = 10, 2
+_MIN_VALUES, _MIN_VALUES_PER_SAMPLE = 10, 2
 #: Nesting is no accident if random samples would give it with a chance under 1e-6.
-_ACCIDENT = 1e-6
+_NESTING_ALPHA = 1e-6
 
 #: A series is judged on its first 20,000 values, and needs 30.
-_SERIES_ROWS, _FEWEST_STEPS = 20_000, 30
+_MAX_SERIES_ROWS, _MIN_CHANGES = 20_000, 30
 #: With this lag-1 autocorrelation in both columns, the variance of their correlation is
 #: 2.9 times that of independent rows, and a test at 5% rejects 25% of the time.
-_STRONG = 0.7
+_STRONG_AUTOCORRELATION = 0.7
 #: A column counts as sorted if 95% of its changes go one way.
-_ONE_WAY = 0.95
+_SORTED_SHARE = 0.95
 #: A series drifts: rows 5 apart differ at least 1.4 times as much as neighbours (1.67
 #: times in an AR(1) of 0.7). In a table that is sorted by a third column, both are 1.
-_LAG, _DRIFT = 5, 1.4
+_LAG, _MIN_DRIFT_RATIO = 5, 1.4
 
 #: Weights look like counts on up to 200 rows, with a mean of 10 or more.
-_FEW_ROWS, _LARGE_MEAN = 200, 10
+_MAX_COUNTED_ROWS, _MIN_MEAN_COUNT = 200, 10
 #: The weights of strata repeat. Counts have a distinct value for every 4 rows or fewer.
-_ROWS_A_WEIGHT = 4
+_MAX_ROWS_PER_WEIGHT = 4
 
 
 class Nesting(NamedTuple):
@@ -61,21 +61,23 @@ def nesting_of(
         return None
     if (found := _samples_of_values(column, sample)) is None:
         return None
-    values, codes, owner = found
+    values, codes, sample_of_value = found
     known = codes >= 0
     sizes = np.bincount(codes[known], None if counts is None else counts[known])
     nesting = Nesting(name, len(values), int(sizes.sum()))
-    shares = np.bincount(owner, sizes) / max(nesting.rows, 1)
+    shares = np.bincount(sample_of_value, sizes) / max(nesting.rows, 1)
     shares = shares[shares > 0]
-    fewest = 0 if nesting.is_named_as_id else _FEWEST_VALUES
-    if len(shares) < 2 or len(values) < max(fewest, _VALUES_A_SAMPLE * len(shares)):
+    fewest = 0 if nesting.is_named_as_id else _MIN_VALUES
+    if len(shares) < 2 or len(values) < max(
+        fewest, _MIN_VALUES_PER_SAMPLE * len(shares)
+    ):
         return None
     if 2 * sizes[sizes > 1].sum() < nesting.rows or 2 * sizes.max() > nesting.rows:
         return None  # most rows have a value of their own, or all have the same
     # At random, the m rows of a value share a sample with chance sum(share ** m).
     size, how_many = np.unique(sizes, return_counts=True)
-    log_chances = scipy.special.logsumexp(np.outer(size, np.log(shares)), axis=1)
-    if how_many @ log_chances > np.log(_ACCIDENT):
+    log_probabilities = scipy.special.logsumexp(np.outer(size, np.log(shares)), axis=1)
+    if how_many @ log_probabilities > np.log(_NESTING_ALPHA):
         return None
     if nesting.is_named_as_id:
         return nesting
@@ -83,7 +85,7 @@ def nesting_of(
         return None if is_numbers_as_text(values) else nesting
     # A measurement is nested too, in samples that were cut from it, as age is in young
     # and old. But its values come in one run a sample, and are not equally frequent.
-    runs = 1 + np.count_nonzero(np.diff(owner[np.argsort(values.to_numpy())]))
+    runs = 1 + np.count_nonzero(np.diff(sample_of_value[np.argsort(values.to_numpy())]))
     is_balanced = size[how_many.argmax()] > 1 and 2 * how_many.max() > len(values)
     return nesting if runs > 2 * len(shares) or is_balanced else None
 
@@ -103,32 +105,36 @@ def _samples_of_values(
         if (column % 1 > 0).any():
             return None
     codes, values = pd.factorize(column)
-    known, owner = codes >= 0, np.zeros(len(values), dtype=int)
-    owner[codes[known]] = sample[known]
-    if (owner[codes[known]] != sample[known]).any():
+    known, sample_of_value = codes >= 0, np.zeros(len(values), dtype=int)
+    sample_of_value[codes[known]] = sample[known]
+    if (sample_of_value[codes[known]] != sample[known]).any():
         return None
-    return pd.Series(values), codes, owner
+    return pd.Series(values), codes, sample_of_value
 
 
 def strong_autocorrelation(values: Array) -> float | None:
     """The lag-1 autocorrelation of the ranks, if it is strong and no mere sorting."""
-    values = values[np.isfinite(values)][:_SERIES_ROWS]
+    values = values[np.isfinite(values)][:_MAX_SERIES_ROWS]
     steps = np.diff(values)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    if rises + falls < _FEWEST_STEPS or max(rises, falls) >= _ONE_WAY * (rises + falls):
+    if rises + falls < _MIN_CHANGES or max(rises, falls) >= _SORTED_SHARE * (
+        rises + falls
+    ):
         return None
     ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
     autocorrelation = float(ranks[1:] @ ranks[:-1] / (ranks @ ranks))
     near, far = (np.abs(ranks[lag:] - ranks[:-lag]).mean() for lag in (1, _LAG))
     return (
-        autocorrelation if autocorrelation >= _STRONG and far >= _DRIFT * near else None
+        autocorrelation
+        if autocorrelation >= _STRONG_AUTOCORRELATION and far >= _MIN_DRIFT_RATIO * near
+        else None
     )
 
 
 def look_like_counts(weights: Array) -> bool:
     """Whether these positive weights are few, large, whole and varied."""
-    if not 0 < len(weights) <= _FEW_ROWS or (weights % 1).any():
+    if not 0 < len(weights) <= _MAX_COUNTED_ROWS or (weights % 1).any():
         return False
     distinct = len(np.unique(weights))
-    is_varied = distinct > 1 and distinct * _ROWS_A_WEIGHT >= len(weights)
-    return is_varied and bool(weights.mean() >= _LARGE_MEAN)
+    is_varied = distinct > 1 and distinct * _MAX_ROWS_PER_WEIGHT >= len(weights)
+    return is_varied and bool(weights.mean() >= _MIN_MEAN_COUNT)

@@ -1,1 +1,1 @@
-"""Users' data: kinds of column, the `Table` protocol, misread files. No plots."""
+"""Reading users' data: kinds of column, the `Table` protocol, and misread files."""

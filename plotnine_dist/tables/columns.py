@@ -1,4 +1,4 @@
-"""Users' columns, brought to the few types that layers work with."""
+"""Convert users' columns to the few *plain* types that layers work with."""
 
 from __future__ import annotations
 
@@ -17,11 +17,14 @@ from .misread import unknown_column
 #: A layer numbers the user's rows in this column, before a facet's margins copy them.
 ROW = "_plotnine_dist_row"
 
+#: The results of pandas' `infer_dtype` for objects that are all numbers.
 _NUMERIC_OBJECTS = {"integer", "floating", "mixed-integer-float", "decimal"}
 COLUMN = Rule(lambda value: isinstance(value, Hashable), "a column name")
 
 
 def names_rule(least: int, limit: int | None = MAX_VARIABLES) -> Rule:
+    """Return a rule for a list of `least` to `limit` distinct column names."""
+
     def accepts(value: Any) -> bool:
         return (
             isinstance(value, list | tuple | range | pd.Index | np.ndarray)
@@ -34,11 +37,12 @@ def names_rule(least: int, limit: int | None = MAX_VARIABLES) -> Rule:
 
 
 def users_columns(data: pd.DataFrame) -> pd.Index:
+    """Return the column names, without those that plotnine or a layer added."""
     return data.columns.drop(["PANEL", ROW], errors="ignore")
 
 
 def column_of(data: pd.DataFrame, name: Hashable) -> pd.Series:
-    """The column of this name, as a plain type. The name is never evaluated."""
+    """Return the named column as a plain type. The name is never evaluated as code."""
     if name not in data.columns:
         raise PlotnineError(unknown_column(name, users_columns(data)))
     column = data[name]
@@ -48,7 +52,7 @@ def column_of(data: pd.DataFrame, name: Hashable) -> pd.Series:
 
 
 def plain(column: pd.Series) -> pd.Series:
-    """A column as numbers, dates, durations, categories, booleans or text."""
+    """Return a column as numbers, dates, durations, categories, booleans or text."""
     dtype = column.dtype
     if isinstance(dtype, pd.CategoricalDtype):
         return column
@@ -60,7 +64,7 @@ def plain(column: pd.Series) -> pd.Series:
         converted = column.array.__arrow_array__().to_pandas()
         return plain(converted.set_axis(column.index))
     if dtype.kind in "iu" and not column.hasnans:
-        # It stays whole, so that a level reads 2019 and not 2019.0.
+        # Integers stay integers, so that a level reads 2019 and not 2019.0.
         return column.astype(getattr(dtype, "numpy_dtype", dtype))
     if dtype.kind in "Mm" or dtype in (np.dtype(bool), np.dtype(float)):
         return column
@@ -80,41 +84,44 @@ def plain(column: pd.Series) -> pd.Series:
 
 
 def is_beyond_floats(numbers: pd.Series) -> bool:
-    """Whether whole numbers so large would run together as floats."""
+    """Return whether any number reaches 2**53, where floats merge adjacent integers."""
     return bool(numbers.abs().max() >= 2**53)
 
 
 def is_discrete(column: pd.Series) -> bool:
+    """Return whether a plain column holds text, categories or booleans."""
     return column.dtype.kind in "ObUS"
 
 
 def is_ordered(column: pd.Series) -> bool:
-    """Whether a plain column holds categories that have an order."""
+    """Return whether a plain column holds ordered categories."""
     return isinstance(column.dtype, pd.CategoricalDtype) and bool(column.cat.ordered)
 
 
 def time_kind(column: pd.Series) -> str | None:
-    """What plotnine calls the scale of a date or duration column."""
+    """Return plotnine's name for the scale of dates or durations; otherwise None."""
     return {"M": "datetime", "m": "timedelta"}.get(column.dtype.kind)
 
 
 def time_unit(dtype: Any) -> str:
+    """Return the unit of a date or duration type, such as "us"."""
     return np.datetime_data(dtype.base)[0]
 
 
 def time_dtype(letter: str, unit: str, zone: Any) -> Any:
-    """The type of dates, for "M", or of durations, for "m"."""
+    """Return the pandas type of dates if `letter` is "M", or of durations if "m"."""
     return pd.DatetimeTZDtype(unit, zone) if zone else np.dtype(f"{letter}8[{unit}]")
 
 
 def is_missing(column: pd.Series) -> Array:
+    """Return a mask of the missing values. Infinity counts as missing."""
     if column.dtype.kind == "f":
         return ~np.isfinite(column.to_numpy())
     return column.isna().to_numpy()
 
 
 def levels_of(column: pd.Series) -> list[Any]:
-    """The values that occur, in category order or sorted."""
+    """Return the values that occur, in category order or else sorted."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         codes = np.sort(column.cat.codes.unique())
         return column.cat.categories[codes[codes >= 0]].tolist()
@@ -126,21 +133,24 @@ def levels_of(column: pd.Series) -> list[Any]:
 
 
 def label_text(level: object) -> str:
-    """A level as text. One missing value turns whole numbers into floats."""
+    """Return a level as text, without a time of midnight or a trailing ".0".
+
+    One missing value turns a column of integers into floats, which must read the same.
+    """
     if isinstance(level, pd.Timestamp) and level == level.normalize():
         return str(level.date())
     return f"{level:.15g}" if isinstance(level, float) else str(level)
 
 
 def level_numbers(column: pd.Series, levels: list[Any]) -> Array:
-    """The place of each value among the levels; -1 for any other."""
+    """Return each value's index in `levels`, or -1 if it is not among them."""
     codes, distinct = pd.factorize(column)
     places = {level: i for i, level in enumerate(levels)}
     return np.array([*(places.get(value, -1) for value in distinct), -1])[codes]
 
 
 def as_codes(column: pd.Series) -> Array:
-    """Numbers and times as floats, and categories as their places; NaN if missing."""
+    """Return numbers and times as floats, and levels as indices; NaN if missing."""
     if not is_discrete(column):
         return as_numbers(column, column.name).to_numpy()
     codes = level_numbers(column, levels_of(column))
@@ -148,13 +158,14 @@ def as_codes(column: pd.Series) -> Array:
 
 
 def text_example(column: pd.Series) -> object:
-    """A value that keeps a text column from being numbers."""
+    """Return a value that does not parse as a number, or else the first value."""
     values = column.dropna().astype(object)
     unreadable = values[pd.to_numeric(values.astype(str), errors="coerce").isna()]
     return (unreadable if len(unreadable) else values).iloc[:1].tolist()[0]
 
 
 def not_numbers(column: pd.Series, name: object) -> PlotnineError:
+    """Return the error for text or categories where numbers are needed."""
     kind = "categories" if isinstance(column.dtype, pd.CategoricalDtype) else "text"
     fix = (
         "Convert it with `pandas.to_numeric`, or read the file with the right "
@@ -172,9 +183,9 @@ def not_numbers(column: pd.Series, name: object) -> PlotnineError:
 
 
 def as_values(column: pd.Series, name: object, *, ordinal: bool = False) -> pd.Series:
-    """A column as floats, dates or durations, or an error that shows its text.
+    """Return a column as floats, dates or durations. Text raises a PlotnineError.
 
-    With `ordinal`, only the order matters, so ordered categories will do.
+    With `ordinal`, only the order matters, so ordered categories become their codes.
     """
     column = plain(column)
     if time_kind(column):
@@ -190,7 +201,7 @@ def as_values(column: pd.Series, name: object, *, ordinal: bool = False) -> pd.S
 
 
 def as_sampling_weights(who: str, name: object, column: pd.Series) -> pd.Series:
-    """A column of weights, of which none is negative and not all are 0."""
+    """Return a column of weights as floats. None may be negative, nor all zero."""
     weights = as_numbers(column, name)
     known = weights[np.isfinite(weights)]
     with user_errors(f"{who}, weight={name!r}"):
@@ -199,7 +210,7 @@ def as_sampling_weights(who: str, name: object, column: pd.Series) -> pd.Series:
 
 
 def as_counts(who: str, name: object, column: pd.Series) -> pd.Series:
-    """A column that says how many rows each row stands for. It may be missing."""
+    """Return a `freq` column as floats. Each is a whole number from 0, or missing."""
     counts = as_numbers(column, name)
     known = counts[np.isfinite(counts)]
     if len(wrong := known[(known < 0) | (known % 1 != 0)]):
@@ -211,7 +222,7 @@ def as_counts(who: str, name: object, column: pd.Series) -> pd.Series:
 
 
 def as_cluster_numbers(who: str, name: object, column: pd.Series) -> pd.Series:
-    """Labels of any type as numbers from 1, in their order. They may be missing."""
+    """Return labels of any type as numbers from 1, in their order; NaN if missing."""
     try:
         codes = level_numbers(column := plain(column), levels_of(column))
     except TypeError:
@@ -221,7 +232,8 @@ def as_cluster_numbers(who: str, name: object, column: pd.Series) -> pd.Series:
     return pd.Series(np.where(codes < 0, np.nan, codes + 1), column.index)
 
 
-#: By aesthetic: what reads and checks the columns that say what a row counts for.
+#: The *factors* are the columns that say how a row counts. This maps each one's
+#: aesthetic to the function that reads and checks it.
 FACTORS = {
     "weight": as_sampling_weights,
     "freq": as_counts,
@@ -230,7 +242,7 @@ FACTORS = {
 
 
 def as_floats(values: pd.Series) -> pd.Series:
-    """Values as numbers; times in days, as plotnine's scales count them."""
+    """Return `as_values` output as floats. Times are in days, as in plotnine."""
     if not time_kind(values):
         return values
     # Pandas' own arithmetic may go through nanoseconds, which end in 2262.
@@ -241,7 +253,7 @@ def as_floats(values: pd.Series) -> pd.Series:
 
 
 def from_ticks(ticks: pd.Series, dtype: Any) -> pd.Series:
-    """Times of a type, from numbers that count its unit; for dates, from 1970."""
+    """Return times of `dtype` from counts of its unit, since 1970 for dates."""
     whole = ticks.round().astype("Int64").to_numpy(np.int64, na_value=pd.NaT.value)
     times = pd.Series(whole.view(dtype.base), ticks.index)
     zone = getattr(dtype, "tz", None)
@@ -249,7 +261,7 @@ def from_ticks(ticks: pd.Series, dtype: Any) -> pd.Series:
 
 
 def from_floats(numbers: Array, like: pd.Series) -> Any:
-    """Undo `as_floats`."""
+    """Undo `as_floats`: return numbers as times if the column `like` holds times."""
     if not time_kind(like):
         return numbers
     microseconds = pd.Series(numbers * 86_400e6)
@@ -257,9 +269,10 @@ def from_floats(numbers: Array, like: pd.Series) -> Any:
 
 
 def as_numbers(column: pd.Series, name: object, *, ordinal: bool = False) -> pd.Series:
-    """A column as floats, or the error of `as_values`."""
+    """Return a column as floats, with times in days. Text raises a PlotnineError."""
     return as_floats(as_values(column, name, ordinal=ordinal))
 
 
 def numbers_of(data: pd.DataFrame, name: Hashable) -> pd.Series:
+    """Return the named column of `data` as floats, with times in days."""
     return as_numbers(column_of(data, name), name)

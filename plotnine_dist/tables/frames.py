@@ -1,4 +1,4 @@
-"""The kinds of table that users have, and those in memory as pandas tables."""
+"""Recognise the libraries' tables, and convert those in memory to pandas."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import pandas as pd
 from .columns import is_beyond_floats
 from .messages import PlotnineError
 
-#: By the module of its class: what to pass in place of a table that nothing here reads.
+#: For each unsupported library, keyed by its module, what to pass instead.
 _ADVICE_BY_MODULE = {
     "ibis": "`table.to_pandas()` if it fits in memory, or else its query in DuckDB: "
     "`connection.con.sql(ibis.to_sql(table))`",
@@ -22,25 +22,26 @@ _ADVICE_BY_MODULE = {
 
 
 def is_from(data: Any, *modules: str) -> bool:
-    """Whether a table's class is in one of the modules, which need not be loaded."""
+    """Return whether a table's class is from one of `modules`, importing none."""
     path = type(data).__module__.split(".")
     return path[0] in modules or ".".join(path[:2]) in modules
 
 
 def is_lazy(data: Any) -> bool:
-    """Whether the rows are in an engine that hands them over only when asked."""
+    """Return whether this is a DuckDB, Spark or lazy Polars table."""
     in_sql = is_from(data, "duckdb", "_duckdb", "pyspark.sql")
     return in_sql or (is_from(data, "polars") and not hasattr(data, "to_pandas"))
 
 
 def refuse_unknown_engine(who: str, data: Any) -> None:
+    """Raise a PlotnineError with advice for a table of an unsupported library."""
     for module, instead in _ADVICE_BY_MODULE.items():
         if is_from(data, module):
             raise PlotnineError(f"{who} cannot read a {module} table. Pass {instead}.")
 
 
 def as_frame(who: str, data: Any) -> pd.DataFrame:
-    """A pandas, Polars or Arrow table, a dict of columns, or an array, in pandas."""
+    """Return a table in memory, a dict of columns, or an array as a pandas table."""
     refuse_unknown_engine(who, data)
     if isinstance(data, pd.DataFrame):
         return data
@@ -60,6 +61,7 @@ def as_frame(who: str, data: Any) -> pd.DataFrame:
 
 
 def _from_arrow(data: Any) -> pd.DataFrame:
+    """Return a Polars or Arrow table in pandas, with large integers kept exact."""
     import narwhals as nw
 
     names = data.column_names if is_from(data, "pyarrow") else data.columns
@@ -80,14 +82,17 @@ def _from_arrow(data: Any) -> pd.DataFrame:
 
 
 def in_sorted_order(column: pd.Series) -> pd.Series:
-    """A column from Polars, whose unordered categories come as its rows happen to."""
+    """Return the column with any unordered categories sorted.
+
+    Polars lists them in the order in which the rows happen to come.
+    """
     if column.dtype != "category" or column.cat.ordered:
         return column
     return column.cat.reorder_categories(column.cat.categories.sort_values())
 
 
 def unused_name(wanted: str, taken: Collection[Hashable]) -> str:
-    """A name for a column of our own, which none of the user's has."""
+    """Return `wanted`, with underscores appended until it is not in `taken`."""
     while wanted in taken:
         wanted += "_"
     return wanted

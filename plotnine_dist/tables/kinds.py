@@ -1,4 +1,4 @@
-"""What a column is, and what one column in several tables is."""
+"""Decide what kind of column this is, and its common type across several tables."""
 
 from __future__ import annotations
 
@@ -36,12 +36,17 @@ _WHOLE_PART = r"(?:0|[1-9]\d*(?:,\d\d)*(?:[.,'\s]\d{3})*)"
 _DIGITS = rf"(?:{_WHOLE_PART}(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 #: A number as people type it: with a unit, a currency, or other separators.
 _TYPED_NUMBER = rf"[^\w#]*(?:(?:{_CURRENCY}) ?)?{_DIGITS}(?:\W*|\s+\w{{1,3}})"
+#: Column names such as "id", "patient_no" or "userID".
 NAMED_AS_ID = re.compile(r"(?i:(^|[\W_])(id|key|no|nr)$)|[a-z]I[dD]$")
-#: Under so many rows, any column may happen to have no ties.
+#: Under 20 rows, any column may happen to have no ties, so none is an identifier.
 _MIN_ROWS_FOR_IDENTIFIER = 20
+#: Text is misread numbers if over 80% of its distinct labels look like numbers.
+_MIN_NUMBER_SHARE = 0.8
 
 
 class Kind(Enum):
+    """The kinds of column."""
+
     # From a column's type.
     NUMBER = auto()
     BOOLEAN = auto()
@@ -56,12 +61,15 @@ class Kind(Enum):
     NUMBERS_AS_TEXT = auto()
 
 
-TIMES, LABELS = {Kind.DATE, Kind.DURATION}, {Kind.CATEGORY, Kind.ORDERED}
+TIMES = {Kind.DATE, Kind.DURATION}
+LABELS = {Kind.CATEGORY, Kind.ORDERED}
 QUANTITIES = {Kind.NUMBER, *TIMES}
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """A column's kind, with the words that a message needs."""
+
     kind: Kind
     #: What the column holds, in words for a message.
     reason: str
@@ -71,6 +79,7 @@ class Verdict:
     fix: str = "Convert it, or leave it out."
 
     def error(self, who: str, name: Hashable) -> PlotnineError:
+        """Return the error that says why the column cannot be used, and the fix."""
         return PlotnineError(f"{who}: Cannot use {name!r} ({self.reason}). {self.fix}")
 
 
@@ -80,7 +89,7 @@ NO_VALUES = Verdict(Kind.CONSTANT, "no values")
 
 
 def verdict_on_dtype(dtype: Any) -> Verdict:
-    """The kind that follows from a plain type."""
+    """Return the verdict that follows from a plain dtype alone."""
     if isinstance(dtype, pd.CategoricalDtype):
         kind = Kind.ORDERED if dtype.ordered else Kind.CATEGORY
         return Verdict(kind, "categories", dtype)
@@ -94,9 +103,10 @@ def verdict_on_dtype(dtype: Any) -> Verdict:
 
 
 def verdict_on_type(column: pd.Series) -> Verdict:
-    """The kind of a column in memory, whose objects have to be looked at."""
+    """Return the verdict on a column's type. A column of objects is inspected."""
     plain_column, dtype = plain(column), getattr(column.dtype, "subtype", column.dtype)
-    if dtype.kind == "f" and plain_column.dtype == float:  # its precision counts
+    if dtype.kind == "f" and plain_column.dtype == float:
+        # Keep the original precision, which `common_type` needs.
         return verdict_on_dtype(np.dtype(f"f{dtype.itemsize}"))
     objects = infer_dtype(plain_column) if plain_column.dtype == object else ""
     if objects not in ("", "string") and not plain_column.map(is_hashable).all():
@@ -108,9 +118,11 @@ def verdict_on_type(column: pd.Series) -> Verdict:
 def verdict_on_values(
     name: Hashable, column: pd.Series, counts: Array, is_key: Callable[[], bool]
 ) -> Verdict | None:
-    """What keeps a column's values from being compared, if anything.
+    """Return why a column's values cannot be compared, or None if they can.
 
-    `is_key` asks the table whether they are whole, and never repeat within a sample.
+    They may be absent, constant, numbers as text, or an identifier. `counts` holds the
+    rows that each value stands for. `is_key` asks the table whether the values are
+    whole and never repeat within a sample; it may cost a query, so it is asked last.
     """
     missing = is_missing(column)
     known, size = column[~missing], counts[~missing].sum()
@@ -133,21 +145,21 @@ def verdict_on_values(
 
 
 def share_like_numbers(column: pd.Series) -> float:
-    """The share of some of a column's labels that look like typed numbers."""
-    # Evenly spread over the sorted labels, so that the order of rows is no matter.
+    """Return the share of up to 200 distinct labels that look like typed numbers."""
+    # Sample evenly from the sorted labels, so that the order of rows does not matter.
     labels = _distinct_labels(column).sort_values()
     sampled = labels.iloc[:: len(labels) // 200 + 1]
     return float(sampled.str.strip().str.fullmatch(_TYPED_NUMBER).mean())
 
 
 def is_numbers_as_text(column: pd.Series) -> bool:
-    """Whether text is numbers that were misread. Digits alone are a code."""
+    """Return whether text is misread numbers. Labels of digits alone are codes."""
     if not is_discrete(column) or column.dtype == "category":
         return False
     labels = _distinct_labels(column)
     if len(labels) <= FEW_VALUES or labels.str.strip().str.isdigit().all():
         return False
-    return share_like_numbers(labels) > 0.8
+    return share_like_numbers(labels) > _MIN_NUMBER_SHARE
 
 
 def _distinct_labels(column: pd.Series) -> pd.Series:
@@ -155,7 +167,7 @@ def _distinct_labels(column: pd.Series) -> pd.Series:
 
 
 def common_type(types: Sequence[Verdict]) -> Verdict | None:
-    """The type in which one column of several tables compares, if there is one."""
+    """Return the type in which to compare one column of several tables, or None."""
     kinds, dtypes = {t.kind for t in types}, [t.dtype for t in types]
     if kinds <= LABELS:
         return verdict_on_dtype(_common_label_dtype(dtypes))
@@ -172,7 +184,7 @@ def common_type(types: Sequence[Verdict]) -> Verdict | None:
 
 
 def _common_label_dtype(dtypes: list[Any]) -> Any:
-    """Categories in the order that all tables share, or else text."""
+    """Return categories in an order that all tables agree on, or else `object`."""
     if all(getattr(dtype, "categories", None) is not None for dtype in dtypes):
         orders = [dtype.categories for dtype in dtypes]
         longest = max(orders, key=len)

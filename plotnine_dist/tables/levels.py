@@ -13,7 +13,7 @@ from ..estimators.support.rules import Choice
 from .messages import PlotnineError, as_code, listing, unknown
 from .periods import MOST_PERIODS, as_level, hint_at_periods
 
-#: More levels than this are no groups to compare, but values or identifiers.
+#: A column with over 20 levels holds values or identifiers, not groups to compare.
 MOST_LEVELS = 20
 
 
@@ -26,7 +26,11 @@ def choose_levels(
     *,
     several: bool = False,
 ) -> tuple[Any, ...]:
-    """The comparison's level, or `several`, and last the reference's."""
+    """Return the comparison's level, followed by the reference's.
+
+    Either may be None, and is then chosen from `levels`. With `several` and no
+    `comparison`, every level but the reference is a comparison.
+    """
     comparison, reference = as_level(comparison, levels), as_level(reference, levels)
     for level in (reference, comparison):
         if level is not None and level not in levels:
@@ -54,12 +58,13 @@ def choose_levels(
 
 
 def reference_choice(level: Any, given: Any) -> Choice | None:
+    """Return the entry for `explain`, or None if the user gave the reference."""
     why = "the first level that is not the `comparison`"
     return Choice("reference", level, why) if given is None else None
 
 
 def twins(labels: Iterable[Any]) -> list[list[Any]]:
-    """The sets of labels that differ only in case or spaces."""
+    """Return the groups of labels that differ only in case, spaces or Unicode form."""
     alike = defaultdict(list)
     for label in labels:
         alike["".join(normalize("NFKC", str(label)).casefold().split())].append(label)
@@ -67,9 +72,11 @@ def twins(labels: Iterable[Any]) -> list[list[Any]]:
 
 
 def twins_text(found: list[list[Any]]) -> str:
+    """Return a sentence that lists the result of `twins`, and how to merge them."""
     pairs = "; ".join(map(listing, found[:5]))
     fix = ".str.strip().str.lower()"
-    if not pairs.isascii() or "\\x" in pairs:  # which Unicode can write in several ways
+    # Unicode can write a character beyond ASCII in several ways.
+    if not pairs.isascii() or "\\x" in pairs:
         fix = f'.str.normalize("NFKC"){fix}'
     return f"{pairs} differ only in case or spaces; `{fix}` makes them one."
 
@@ -77,6 +84,7 @@ def twins_text(found: list[list[Any]]) -> str:
 def _not_two_levels_message(
     name: object, levels: list[Any], comparison: Any, reference: Any
 ) -> str:
+    """Return the message for a column without exactly two levels, with a fix."""
     has = f"{name!r} has {len(levels):,}: {listing(levels)}"
     message = f"`compare` needs two levels, and {has}."
     if found := twins(levels):

@@ -1,4 +1,4 @@
-"""A table whose rows are all at hand."""
+"""The `Table` for data in memory."""
 
 from __future__ import annotations
 
@@ -29,16 +29,16 @@ from .table import Conversion, Counted, Parts
 
 @dataclass
 class MemoryTable:
-    """A `Table`."""
+    """A `Table` over a pandas frame. The protocol documents the methods."""
 
     who: str
     frame: pd.DataFrame
-    #: Of the columns of a dict, which `frame` pads to one length.
+    #: The true lengths of a dict's columns if they differ; `frame` pads them.
     lengths: Mapping[Hashable, int] = field(default_factory=dict)
     weight: Hashable | None = None
     freq: Hashable | None = None
     cluster: Hashable | None = None
-    #: The results of `rows`, each of which checks and numbers its factors only once.
+    #: The results of `rows`, kept so that their factors are checked only once.
     _rows_cache: dict[Any, Counted] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -82,7 +82,7 @@ class MemoryTable:
         return [[name] for name in names] if self.lengths else [list(names)]
 
     def rows(self, values: Sequence[Hashable], by: Sequence[Hashable] = ()) -> Counted:
-        # What pads a dict's columns is not the user's missing data.
+        # The padding of a dict's shorter columns must not count as missing data.
         lengths = [self.lengths.get(name, len(self.frame)) for name in (*values, *by)]
         length = max(lengths, default=len(self.frame))
         key = length, self.weight, self.freq, self.cluster
@@ -95,13 +95,12 @@ class MemoryTable:
 
     def with_clusters(self, cluster: Hashable) -> MemoryTable:
         frame = self.frame
-        if (
-            cluster not in frame
-            and isinstance(cluster, str)
-            and not cluster.isidentifier()
-        ):
-            with suppress(Exception):  # whatever fails, it is then an unknown column
-                frame = frame.assign(**{cluster: frame.eval(cluster, engine="python")})
+        may_be_code = isinstance(cluster, str) and not cluster.isidentifier()
+        if may_be_code and cluster not in frame:
+            # If the code fails in any way, it is reported as an unknown column.
+            with suppress(Exception):
+                name = str(cluster)
+                frame = frame.assign(**{name: frame.eval(name, engine="python")})
         require_column(self.who, cluster, frame.columns)
         if len(frame) and is_missing(column_of(frame, cluster)).all():
             raise PlotnineError(f"{self.who}: `cluster={cluster!r}` has no labels.")
@@ -109,7 +108,7 @@ class MemoryTable:
 
     def in_periods(self, name: Hashable, period: str) -> MemoryTable:
         frame, cluster = self.frame.copy(deep=False), self.cluster
-        if cluster == name:  # the dates themselves
+        if cluster == name:  # the clusters stay the dates, and not their periods
             frame[cluster := unused_name("cluster", frame)] = frame[name]
         frame[name] = in_periods(self.who, name, column_of(frame, name), period)
         return replace(self, frame=frame, cluster=cluster)
@@ -125,6 +124,7 @@ class MemoryTable:
         return MemoryTable(self.who, frame)
 
     def _converted(self, name: Hashable, conversion: Conversion) -> Any:
+        """Return a column in its common type, or 1 for a factor that is absent."""
         if name not in self.frame.columns:
             return 1
         column, dtype = column_of(self.frame, name), conversion.type.dtype

@@ -1,4 +1,8 @@
-"""How layers speak to the user."""
+"""Errors, warnings and the phrases that they share.
+
+Throughout `tables`, `who` is the name of the function or layer that the user called. It
+starts each message.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +36,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def user_errors(who: str, names: Sequence[object] = ()) -> Iterator[None]:
-    """Pass on an estimator's complaint as a PlotnineError that names the columns."""
+    """Re-raise an estimator's InputError as a PlotnineError that names the columns."""
     try:
         yield
     except VariableError as error:
@@ -43,32 +47,36 @@ def user_errors(who: str, names: Sequence[object] = ()) -> Iterator[None]:
 
 
 def check_arguments(who: str, rules: Mapping[str, Rule], **arguments: Any) -> None:
+    """Raise a PlotnineError for the first argument that breaks its rule."""
     with user_errors(who):
         check(rules, **arguments)
 
 
 def counted(number: float, noun: str) -> str:
-    """Such as "1 row" and "2 rows"."""
+    """Return a count with its noun, such as "1 row" or "2 rows"."""
     return f"1 {noun}" if number == 1 else f"{number:.0f} {noun}s"
 
 
 def warn_of_left_out(who: str, reasons: Mapping[Any, str], fix: str = "") -> None:
+    """Warn of the columns or levels that were left out, if any, with their reasons."""
     if reasons:
         warn(f"{who}: Left out {with_reasons(reasons)}. {fix}".strip())
 
 
 def with_reasons(reasons: Mapping[Any, str]) -> str:
+    """Return a sorted list such as "'a' (constant), 'b' (no values)"."""
     return ", ".join(sorted(f"{name!r} ({why})" for name, why in reasons.items()))
 
 
 def as_code(value: object) -> str:
-    """A name or a level, as the user would type it."""
+    """Return a name or a level as the user would type it."""
     if isinstance(value, pd.Period | pd.Timestamp):
         return repr(str(value).removesuffix(" 00:00:00"))
     return repr(value)
 
 
 def listing(values: Iterable[object], most: int = _MAX_LISTED) -> str:
+    """Return the first `most` values as code, followed by the number of the rest."""
     items = [as_code(value) for value in values]
     if len(items) <= most:
         return ", ".join(items)
@@ -76,7 +84,7 @@ def listing(values: Iterable[object], most: int = _MAX_LISTED) -> str:
 
 
 def unknown(what: str, name: object, valid: Iterable[object]) -> str:
-    """Say that a name is not among the valid ones, and suggest the nearest."""
+    """Return a message that `name` is not in `valid`, suggesting the nearest."""
     valid = list(valid)
     spelled = {str(value).casefold(): value for value in valid}
     nearest = get_close_matches(str(name).casefold(), spelled, n=1, cutoff=0.5)
@@ -86,7 +94,10 @@ def unknown(what: str, name: object, valid: Iterable[object]) -> str:
 
 
 def checked_clusters(who: str, where: str, *samples: Sample) -> Clustering | None:
-    """The samples' clusters, with a warning if they are few, or an error if one."""
+    """Return the samples' clustering, or None if they have no clusters.
+
+    Warn if the clusters are few, and raise a PlotnineError if they are too few to use.
+    """
     who = f"{who}, {where}" if where else who
     with user_errors(who):
         clustering = Clustering.of(*samples)

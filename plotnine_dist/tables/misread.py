@@ -13,7 +13,7 @@ from .messages import PlotnineError, listing, unknown, warn
 
 
 def reading_hint(columns: Sequence[Hashable]) -> str:
-    """What the column names say of how to read the file, if anything."""
+    """Return advice on reading the file, if the column names suggest any; else ""."""
     names = [str(name) for name in columns]
     for separator in ";\t|":
         if len(names) == 1 and separator in names[0]:
@@ -28,6 +28,7 @@ def reading_hint(columns: Sequence[Hashable]) -> str:
 
 
 def unknown_column(name: object, columns: Sequence[Hashable]) -> str:
+    """Return the message for an unknown column, with any advice on reading the file."""
     return unknown("column", name, columns) + reading_hint(columns)
 
 
@@ -39,14 +40,18 @@ def require_column(who: str, name: Hashable, columns: Any) -> None:
 
 
 def check_separated(who: str, frame: pd.DataFrame) -> None:
-    """With decimal commas, the last decimals of an unsplit row pass for a column."""
+    """Raise a PlotnineError if the file was read with the wrong separator.
+
+    With decimal commas, pandas splits each line at those commas. It takes the last
+    piece for the only column and the others for the index, so the column looks numeric.
+    """
     unsplit = frame.shape[1] == 1 and not isinstance(frame.index, pd.RangeIndex)
     if unsplit and (hint := reading_hint(frame.columns)):
         raise PlotnineError(f"{who}: The only column is {frame.columns[0]!r}.{hint}")
 
 
 def warn_of_totals(who: str, columns: Mapping[Hashable, pd.Series]) -> None:
-    """Point out a last row that is the sum of the others, as spreadsheets add."""
+    """Warn of columns whose last row is the sum of the others, as in a spreadsheet."""
     totals = [name for name, column in columns.items() if _ends_in_total(column)]
     if totals:
         warn(
@@ -56,6 +61,7 @@ def warn_of_totals(who: str, columns: Mapping[Hashable, pd.Series]) -> None:
 
 
 def _ends_in_total(column: pd.Series) -> bool:
+    """Return whether the last value is the sum of 10 or more others, and stands out."""
     if column.dtype != np.float64 or len(column) <= 10:
         return False
     x = column.to_numpy()

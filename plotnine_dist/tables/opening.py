@@ -1,4 +1,4 @@
-"""A user's table, or dict of tables, as a `Table`."""
+"""Open a user's table, or dict of tables, as a `Table`."""
 
 from __future__ import annotations
 
@@ -36,6 +36,7 @@ def open_table(
     freq: Hashable | None = None,
     cluster: Hashable | None = None,
 ) -> Table:
+    """Return the `Table` for data in memory or in an engine, with its factors set."""
     table: Table
     if is_lazy(data):
         from .engine.table import EngineTable
@@ -50,10 +51,11 @@ def open_table(
 
 
 def with_factors(table: Table, weight: Hashable | None, freq: Hashable | None) -> Table:
+    """Check the types of `weight` and `freq`, and return the table with them set."""
     for role, name in (("weight", weight), ("freq", freq)):
         if name is not None:
             require_numbers(table, name)
-            # A duration may weigh a row, as its unit does not matter.
+            # A duration may be a weight, as the unit of weights does not matter.
             if table.type_of(name).kind in (TIMES if role == "freq" else [Kind.DATE]):
                 raise PlotnineError(f"{table.who}: `{role}` takes numbers, not times.")
     table.weight, table.freq = weight, freq
@@ -61,10 +63,12 @@ def with_factors(table: Table, weight: Hashable | None, freq: Hashable | None) -
 
 
 class TableOfSamples(NamedTuple):
+    """One table that holds all the samples of a comparison."""
+
     table: Table
-    #: The column that tells the samples apart.
+    #: The column that says which sample each row is in.
     compare: Hashable
-    #: The reason for each column that the tables of a dict could not share.
+    #: The columns that a dict's tables could not share, each with the reason.
     left_out: dict[Hashable, str]
 
 
@@ -78,7 +82,7 @@ def open_samples(
     cluster: Hashable | None = None,
     period: str | None = None,
 ) -> TableOfSamples:
-    """From a table and its column `compare`, or from a table for each sample."""
+    """Open a table with its column `compare`, or a dict with a table a sample."""
     check_arguments(
         who,
         {"variables": VARIABLES, "period": PERIOD},
@@ -118,7 +122,7 @@ def is_dict_of_tables(data: Any) -> bool:
     return bool(tables) and all(is_lazy(t) or hasattr(t, "columns") for t in tables)
 
 
-#: So many of a column's first values show whether it is empty, or dates as text.
+#: A column's first 200 values are used to see whether it is empty, or dates as text.
 _EXAMPLES = 200
 
 
@@ -127,7 +131,7 @@ def stack_tables(
     variables: Sequence[Hashable] | None,
     factors: Sequence[Hashable],
 ) -> tuple[Table, str, dict[Hashable, str]]:
-    """The table, its column of keys, and the reason for each column that is left out.
+    """Return the stacked table, its column of keys, and why any column is left out.
 
     `factors` are the columns of weights and counts, which some tables may lack.
     """
@@ -170,6 +174,7 @@ def stack_tables(
 
 
 def _require_shared_column(who: str, tables: Mapping[Any, Table]) -> None:
+    """Raise a PlotnineError unless some column is in all the tables."""
     names = [table.names for table in tables.values()]
     if not set.intersection(*map(set, names)):
         lists = [
@@ -182,10 +187,12 @@ def _require_shared_column(who: str, tables: Mapping[Any, Table]) -> None:
 
 
 def _similar_names(name: Hashable, table: Table) -> list[Hashable]:
+    """Return a list with a column that is `name` but for case or spaces, if any."""
     return [group[1] for group in twins([name, *table.names]) if group[0] == name]
 
 
 def _absent_verdict(name: Hashable, key: Any, table: Table) -> Verdict:
+    """Return the verdict on a column that the table of this `key` does not have."""
     reason = f"not in {key!r}"
     if twin := _similar_names(name, table):
         reason += f", whose {twin[0]!r} differs only in case or spaces"
@@ -195,7 +202,7 @@ def _absent_verdict(name: Hashable, key: Any, table: Table) -> Verdict:
 def _conversions(
     name: Hashable, tables: Mapping[Any, Table]
 ) -> dict[Any, Conversion] | Verdict:
-    """The conversion for each table that has values, or why there can be none."""
+    """Return how to convert a column in each table with values, or why it cannot be."""
     types = {key: table.type_of(name) for key, table in tables.items()}
     for verdict in types.values():
         if verdict.kind is Kind.UNUSABLE:
@@ -227,6 +234,7 @@ def _conversions(
 
 
 def _spell_dates_differently(columns: list[pd.Series]) -> bool:
+    """Return whether some text columns hold dates, but no one format reads all."""
     candidates = [set(readings(trimmed(c), DATES)) for c in columns if len(trimmed(c))]
     return any(candidates) and not set.intersection(*candidates)
 
@@ -234,7 +242,10 @@ def _spell_dates_differently(columns: list[pd.Series]) -> bool:
 def _unique_spelling(
     table: Table, name: Hashable, candidates: Sequence[Spelling]
 ) -> Spelling | str:
-    """The one way in which all of a text column reads, or else words on why none."""
+    """Return the one spelling that reads a whole text column, or else the reason.
+
+    There may be none, or several that give different results.
+    """
     try:
         text = trimmed(column_of(table.rows([name]).frame, name))
     except TooManyGroups:

@@ -15,12 +15,12 @@ from .messages import PlotnineError, as_code, counted, warn
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M", "quarter": "Q", "year": "Y"}
 PERIOD = one_of(*_FREQUENCIES) | NONE
 MOST_PERIODS = 400
-#: A period with under this share of a usual one's rows is a poor reference.
+#: A first period with under 10% of the others' median rows is a poor reference.
 _SMALL_PERIOD_SHARE = 0.1
 
 
 def in_periods(who: str, name: Hashable, column: pd.Series, period: str) -> pd.Series:
-    """Each date's period, in its own time zone, as categories in the order of time."""
+    """Return each date's period in its own time zone, as ordered categories."""
     if column.dtype.kind != "M":
         raise no_dates(who, name)
     periods = column.dt.tz_localize(None).dt.to_period(_FREQUENCIES[period])
@@ -34,7 +34,7 @@ def in_periods(who: str, name: Hashable, column: pd.Series, period: str) -> pd.S
 
 
 def warn_of_sliver(who: str, periods: pd.Series, counts: Array) -> None:
-    """Point out a first period, and so a reference, that holds next to no rows."""
+    """Warn if the first period, which is the default reference, has very few rows."""
     sizes = pd.Series(counts).groupby(pd.PeriodIndex(periods)).sum()
     if len(sizes) > 1 and sizes.iloc[0] < _SMALL_PERIOD_SHARE * sizes.iloc[1:].median():
         warn(
@@ -45,6 +45,7 @@ def warn_of_sliver(who: str, periods: pd.Series, counts: Array) -> None:
 
 
 def no_dates(who: str, name: Hashable) -> PlotnineError:
+    """Return the error for `period` on a column that holds no dates."""
     return PlotnineError(
         f"{who}: `period` cuts a column of dates, and {name!r} holds none. Convert it "
         "with `pandas.to_datetime`, or leave out `period`."
@@ -52,7 +53,7 @@ def no_dates(who: str, name: Hashable) -> PlotnineError:
 
 
 def hint_at_periods(who: str, name: Hashable) -> str:
-    """The call that compares a column of many dates."""
+    """Return advice to cut a column of many dates into periods, with the call."""
     call = "facet_compare("
     if who in ("compare_table", "compare_plot"):
         call = f"{who}(data, "
@@ -60,11 +61,14 @@ def hint_at_periods(who: str, name: Hashable) -> str:
 
 
 def as_level(given: Any, levels: list[Any]) -> Any:
-    """A level that the user named, as which text such as "2013-01" may stand."""
+    """Return the level that the user named. Text may name a date or a period.
+
+    For example, "2013-01" names a month. Anything else is returned unchanged.
+    """
     first = levels[0] if levels else None
     if given is None or given in levels:
         return given
-    if not str(given)[:1].isdigit():  # pandas would take "Feb" for that of the year 1
+    if not str(given)[:1].isdigit():  # pandas would read "Feb" as in the year 1
         return given
     with suppress(TypeError, ValueError):
         if isinstance(first, pd.Timestamp):
@@ -72,5 +76,5 @@ def as_level(given: Any, levels: list[Any]) -> Any:
         if isinstance(first, pd.Period):
             named = pd.Period(str(given))
             start, end = (named.asfreq(first.freq, how) for how in "se")
-            return start if start == end else given  # a year names no one month
+            return start if start == end else given  # "2013" is not one month
     return given

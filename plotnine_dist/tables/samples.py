@@ -1,4 +1,4 @@
-"""A table's samples and columns, as a comparison of all its columns needs them."""
+"""Read a table's samples and columns, for a comparison of all its columns."""
 
 from __future__ import annotations
 
@@ -26,22 +26,24 @@ from .variables import other_columns, require_usable
 
 @dataclass(frozen=True)
 class Block:
-    """Columns that share their rows."""
+    """Columns that share their rows. An engine may give each column its own block."""
 
     columns: dict[Hashable, pd.Series]
-    #: Each row's place among the levels.
+    #: Each row's sample, as an index into `Samples.levels`.
     sample: Array
     rows: Counted
 
 
 @dataclass(frozen=True)
 class Samples:
-    #: What tells the samples apart.
+    """The columns to compare, and the levels that divide their rows into samples."""
+
+    #: The column whose levels are the samples.
     name: Hashable
-    #: The comparisons', and last the reference's.
+    #: The comparisons' levels, followed by the reference's.
     levels: tuple[Any, ...]
     blocks: list[Block]
-    #: The same levels, in their own order.
+    #: The same levels, in the column's order.
     in_order: list[Any]
 
 
@@ -52,7 +54,12 @@ def read_samples(
     reference: Any,
     among: Sequence[Hashable] = (),
 ) -> Samples:
-    """The variables, or else those that can be used `among` some columns, or all."""
+    """Return the samples, with the columns that can be compared.
+
+    The columns are `variables` if given, else `among` if given, else all. Unusable ones
+    are left out with a warning. Columns in `variables` are treated more strictly: an
+    unusable type or numbers as text is an error, and an identifier is kept.
+    """
     named = variables is not None
     table, compare, left_out = opened.table, opened.compare, dict(opened.left_out)
     try:
@@ -100,7 +107,7 @@ def read_samples(
 def _make_block(
     rows: Counted, names: list[Hashable], compare: Hashable, levels: tuple[Any, ...]
 ) -> Block:
-    """The rows of the levels."""
+    """Return the named columns, in the rows that count and have one of `levels`."""
     rows = rows.counting(compare)
     sample = level_numbers(column_of(rows.frame, compare), list(levels))
     kept = np.flatnonzero(sample >= 0)
@@ -111,7 +118,10 @@ def _make_block(
 def _keep_levels_in_every_block(
     who: str, compare: Hashable, levels: tuple[Any, ...], blocks: list[Block]
 ) -> tuple[tuple[Any, ...], list[Block]]:
-    """Without a level that some block lacks, as a query with changing rows may."""
+    """Return the levels and the blocks, without any level that some block lacks.
+
+    That happens if an engine's query gives different rows each time that it runs.
+    """
     sizes = [np.bincount(block.sample, minlength=len(levels)) for block in blocks]
     has_rows = np.all(sizes, axis=0)
     if has_rows.all():
@@ -132,7 +142,7 @@ def _keep_levels_in_every_block(
 def _remove_unusable_columns(
     block: Block, opened: TableOfSamples, named: bool
 ) -> dict[Hashable, str]:
-    """The reason for each column that its values unfit, which leaves the block."""
+    """Remove columns with unusable values from the block, and return the reasons."""
     table, counts, reasons = opened.table, block.rows.counts, {}
     for name, column in list(block.columns.items()):
         is_key = partial(table.is_key, name, opened.compare)

@@ -1,4 +1,4 @@
-"""The ways in which text can spell numbers and dates."""
+"""Formats, here called spellings, in which text can hold numbers and dates."""
 
 from __future__ import annotations
 
@@ -20,11 +20,13 @@ _ISO_ZONE = r"(?:Z|[-+]\d\d:?\d\d)"
 
 @dataclass(frozen=True)
 class NumberSpelling:
+    """A format of numbers, by its decimal mark and its thousands separator."""
+
     decimal: str
     thousands: str
 
     def read(self, text: pd.Series) -> pd.Series:
-        """The numbers, missing where the text is not spelled in this way."""
+        """Return the numbers, with NaN where the text is not in this format."""
         text = text.str.lower().replace(TRUTHS)
         point, between = re.escape(self.decimal), re.escape(self.thousands)
         whole = rf"(?:[1-9]\d{{0,2}}(?:{between}\d{{3}})+|\d*)"
@@ -36,11 +38,13 @@ class NumberSpelling:
 
 @dataclass(frozen=True)
 class DateSpelling:
+    """A format of dates: a `strptime` format or `ISO`, with a time zone or not."""
+
     format: str
     zoned: bool = False
 
     def read(self, text: pd.Series) -> pd.Series:
-        """The dates, missing where the text is not spelled in this way."""
+        """Return the dates, with NaT where the text is not in this format."""
         if self.format == ISO:
             time = _ISO_TIME + _ISO_ZONE if self.zoned else f"(?:{_ISO_TIME})?"
             text = text.where(text.str.fullmatch(_ISO_DAY + time))
@@ -49,6 +53,7 @@ class DateSpelling:
 
 
 Spelling = NumberSpelling | DateSpelling
+#: Each pair of characters is a decimal mark and a thousands separator.
 NUMBERS = [NumberSpelling(*marks) for marks in (".,", ",.", ". ", ", ", ".'")]
 _TIMES = ["", " %H:%M", " %H:%M:%S"]
 DATES = [DateSpelling(ISO), DateSpelling(ISO, zoned=True)]
@@ -58,16 +63,16 @@ DATES += [
 
 
 def trimmed(column: pd.Series) -> pd.Series:
-    """The values as text with no spaces around it, less those that are missing."""
+    """Return the values as stripped text, without the missing and blank ones."""
     text = column.dropna().astype(str).str.strip()
     return text[~text.isin(BLANKS)]
 
 
 def readings(text: pd.Series, spellings: Sequence[Spelling]) -> list[Spelling]:
-    """Spellings in which all the text reads, one for each result that they give."""
+    """Return the spellings that read all the text, one for each distinct result."""
     found: dict[Spelling, pd.Series] = {}
     for spelling in spellings:
-        if spelling.read(text.head(1)).notna().all():  # most fail at once
+        if spelling.read(text.head(1)).notna().all():  # most fail on the first value
             values = spelling.read(text)
             if values.notna().all() and not any(map(values.equals, found.values())):
                 found[spelling] = values

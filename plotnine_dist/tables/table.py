@@ -1,4 +1,4 @@
-"""What summaries and figures may ask of a table, wherever its rows are."""
+"""The `Table` protocol: what summaries and figures ask of any kind of table."""
 
 from __future__ import annotations
 
@@ -20,25 +20,25 @@ from .spellings import Spelling
 
 @dataclass(frozen=True)
 class Counted:
-    """Rows in memory, with the names of their weights, counts and clusters."""
+    """Rows in memory, with the names of their weight, count and cluster columns."""
 
     who: str
     frame: pd.DataFrame
     weight: Hashable | None
     freq: Hashable | None
-    #: What an engine did to make the rows fewer, if that lost anything.
+    #: How an engine reduced the rows, to bins or a sample; None if nothing was lost.
     reduction: Choice | None = None
     cluster: Hashable | None = None
 
     @property
     def roles(self) -> dict[str, Hashable]:
-        """The names of those columns, by the aesthetics that map them."""
+        """The names of the weight, count and cluster columns, by aesthetic."""
         names = {"weight": self.weight, "freq": self.freq, "cluster": self.cluster}
         return {role: name for role, name in names.items() if name is not None}
 
     @cached_property
     def factors(self) -> dict[str, Array]:
-        """Their values, checked."""
+        """The checked values of the weight, count and cluster columns, by aesthetic."""
         return {
             role: FACTORS[role](self.who, name, column_of(self.frame, name)).to_numpy()
             for role, name in self.roles.items()
@@ -54,10 +54,15 @@ class Counted:
         return replace(self, frame=self.frame.iloc[rows].reset_index(drop=True))
 
     def sample(self, values: Array) -> Sample | None:
+        """Return a sample of one value a row, with the factors; None if it is empty."""
         return finite_sample(values, *map(self.factors.get, FACTORS))
 
     def counting(self, *required: Hashable, report: bool = False) -> Counted:
-        """The rows that have their factors and the required values, and count."""
+        """Return the rows that count: those with all factors known and above 0.
+
+        They must also have a value in each `required` column. With `report`, warn of
+        the rows that are dropped for a missing value.
+        """
         complete, positive = np.ones((2, len(self.frame)), dtype=bool)
         for factor in self.factors.values():
             complete &= np.isfinite(factor)
@@ -72,24 +77,25 @@ class Counted:
 
 
 def report_incomplete(who: str, count: float, has_clusters: bool = False) -> None:
+    """Warn that `count` incomplete rows were removed, unless it is 0."""
     if count:
         what = "weight, count or cluster" if has_clusters else "weight or count"
         warn(f"{who}: Removed {counted(count, 'row')} with no sample, {what}.")
 
 
 class TooManyGroups(PlotnineError):
-    """An engine would have to hand over more groups than it is asked to."""
+    """A query's result would have more groups than may be fetched from its engine."""
 
 
 @dataclass(frozen=True)
 class Conversion:
-    """How one table's column gets the type that it has beside other tables."""
+    """The common type for a column of stacked tables, and how to parse its text."""
 
     type: Verdict
     spelling: Spelling | None = None
 
 
-#: Tables, each with the conversion of every column that it is to give.
+#: Tables to stack, each with the conversions of the columns that it contributes.
 Parts = Sequence[tuple[Any, Mapping[Hashable, Conversion]]]
 
 
@@ -108,31 +114,38 @@ class Table(Protocol):
     def has_rows(self) -> bool: ...
 
     def type_of(self, name: Hashable) -> Verdict:
-        """A column's kind as far as its type tells; an error if there is none."""
+        """Return the verdict on a column's type. Raise if there is no such column."""
 
     def first_values(self, name: Hashable, most: int) -> pd.Series:
-        """The first values of a column that are not missing."""
+        """Return up to `most` of a column's first values that are not missing."""
 
-    def count_distinct(self, name: Hashable) -> int: ...
+    def count_distinct(self, name: Hashable) -> int:
+        """Return the number of a column's distinct values that are not missing."""
 
     def is_key(self, name: Hashable, within: Hashable) -> bool:
-        """Whether a column's numbers are whole, and never repeat within a group."""
+        """Return whether a column is whole numbers that never repeat in a group."""
 
     def batches(self, names: Sequence[Hashable]) -> list[list[Hashable]]:
-        """The columns, in sets whose `rows` keep all that each has on its own."""
+        """Split columns into batches that can be read with one call of `rows` each.
+
+        Columns share a batch only if each then keeps all the detail that it has alone.
+        """
 
     def rows(self, values: Sequence[Hashable], by: Sequence[Hashable] = ()) -> Counted:
-        """Rows that have the joint distribution of the values in each group."""
+        """Return rows with the joint distribution of `values` in each group of `by`.
+
+        An engine may return counts, bins or a sample in place of the user's rows.
+        """
 
     def with_clusters(self, cluster: Hashable) -> Self:
-        """With a column of that name, which may be code that makes it."""
+        """Return the table with `cluster`: a column, or code that makes one."""
 
     def in_periods(self, name: Hashable, period: str) -> Self:
-        """With a column of dates as the categories of their periods."""
+        """Return the table with a column of dates replaced by their periods."""
 
     def stack(self, parts: Parts, label: str, keys: Any) -> Self:
-        """Tables of this sort as one, of the columns that each has a conversion for.
+        """Return tables of this class stacked, with their columns converted.
 
-        One that a table lacks is 1 there. The column `label` has each table's key,
-        as a category of the type `keys`.
+        A weight or count that a table lacks is 1 there. The new column `label` holds
+        each table's key, as a category of the dtype `keys`.
         """

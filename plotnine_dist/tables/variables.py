@@ -24,12 +24,12 @@ from .misread import reading_hint, warn_of_totals
 from .table import Counted, Table
 
 VARIABLES = names_rule(1, None) | NONE
-#: Among so many values of a text column, a message looks for one to show.
+#: A message looks for an example of text among a column's first 200,000 values.
 _MAX_VALUES_SEARCHED = 200_000
 
 
 def require_usable(table: Table, name: Hashable) -> Verdict:
-    """The type of a column that the user named, or an error with the fix."""
+    """Return the verdict on a named column's type, or raise if it is unusable."""
     verdict = table.type_of(name)
     if verdict.kind is Kind.UNUSABLE:
         raise verdict.error(table.who, name)
@@ -37,12 +37,16 @@ def require_usable(table: Table, name: Hashable) -> Verdict:
 
 
 def require_numbers(table: Table, name: Hashable, *, ordinal: bool = False) -> None:
+    """Raise a PlotnineError if a column is text or categories.
+
+    With `ordinal`, ordered categories are allowed.
+    """
     if require_usable(table, name).kind in LABELS:
         as_values(table.first_values(name, _MAX_VALUES_SEARCHED), name, ordinal=ordinal)
 
 
 def other_columns(table: Table, *taken: Hashable) -> list[Hashable]:
-    """All but the weights, the counts, the clusters and those that are taken."""
+    """Return all columns except the weight, count and cluster, and those `taken`."""
     taken = (table.weight, table.freq, table.cluster, *taken)
     return [name for name in table.names if name not in taken]
 
@@ -50,7 +54,7 @@ def other_columns(table: Table, *taken: Hashable) -> list[Hashable]:
 def numeric_variables(
     table: Table, variables: Sequence[Hashable] | None, *, ordinal: bool = False
 ) -> list[Hashable]:
-    """The named columns, or all numeric ones with a warning that names the others."""
+    """Return the named columns, or else all numeric ones, and warn of any left out."""
     check_arguments(table.who, {"variables": VARIABLES}, variables=variables)
     names = other_columns(table) if variables is None else [*dict.fromkeys(variables)]
     wanted = {Kind.NUMBER, Kind.ORDERED} if ordinal else {Kind.NUMBER}
@@ -89,7 +93,7 @@ class Variable(NamedTuple):
 
     @property
     def missing(self) -> float:
-        """The share of the rows, however they are weighted, that have no value."""
+        """The unweighted share of the rows that have no value."""
         counts = self.rows.counts
         return float(counts @ is_missing(self.values) / (counts.sum() or 1))
 
@@ -97,7 +101,10 @@ class Variable(NamedTuple):
 def read_variables(
     table: Table, variables: Sequence[Hashable] | None, *, report: bool = True
 ) -> dict[Hashable, Variable]:
-    """Each of the `numeric_variables` on its own, in the rows that count."""
+    """Return each of the `numeric_variables`, read separately, in the rows that count.
+
+    With `report`, warn once of rows that lack a weight, count or cluster.
+    """
     batches, found = table.batches(numeric_variables(table, variables)), {}
     for batch in each_of(batches, "columns"):
         rows = table.rows(batch).counting(report=report and batch is batches[0])

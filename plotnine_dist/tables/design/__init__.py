@@ -1,1 +1,1 @@
-"""Signs that a test was not told how its rows were sampled, and the warnings."""
+"""Detect clusters, series and counts that a test was not told of, and warn of them."""

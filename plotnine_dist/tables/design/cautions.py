@@ -1,4 +1,4 @@
-"""Warnings where the right test depends on what only the user knows."""
+"""Warnings that a test's assumption of independent, uncounted rows looks wrong."""
 
 from __future__ import annotations
 
@@ -16,14 +16,18 @@ from ..samples import Samples
 from ..table import Counted, Table
 from .signs import Nesting, look_like_counts, nesting_of, strong_autocorrelation
 
-#: A block of a series should have 10 / (1 - autocorrelation) rows, and there should be
-#: 20 blocks.
-_BLOCK_MEMORIES, _FEWEST_BLOCKS = 10, 20
+#: The suggested block of a series has 10 / (1 - autocorrelation) rows.
+_BLOCK_LENGTH_FACTOR = 10
+#: It is shortened if that would leave fewer than 20 blocks.
+_FEWEST_BLOCKS = 20
 
 
 @dataclass(frozen=True)
 class Design:
-    """What a test was told of its rows. A `warn_of_` method returns whether it did."""
+    """What a test was told about its rows.
+
+    Each `warn_of_` method returns whether it warned.
+    """
 
     who: str
     #: The names of the columns given as weight, freq and cluster.
@@ -31,6 +35,7 @@ class Design:
     is_layer: bool = False
 
     def warn_of_counts(self, weights: Array | None) -> bool:
+        """Warn if the sampling weights look like counts."""
         if weights is None or "freq" in self.roles or not look_like_counts(weights):
             return False
         name = self.roles["weight"]
@@ -49,7 +54,11 @@ class Design:
         sample: Array,
         engine_counts: Array | None = None,
     ) -> bool:
-        """`sample` numbers each row's sample from 0."""
+        """Warn if a column looks like an identifier of clusters within the samples.
+
+        `sample` numbers each row's sample from 0. `engine_counts` holds the rows that
+        each row stands for, if an engine counted them.
+        """
         if "cluster" in self.roles:
             return False
         taken = list(self.roles.values())
@@ -68,14 +77,17 @@ class Design:
         return True
 
     def warn_of_series(self, columns: Mapping[Hashable, Array]) -> bool:
-        """The columns are those whose dependence is tested, in the rows' order."""
+        """Warn if two or more of the tested columns are strongly autocorrelated.
+
+        `columns` holds their values in the order of the table's rows.
+        """
         if "cluster" in self.roles or "freq" in self.roles:  # counts have no order
             return False
         found = {n: r for n, x in columns.items() if (r := strong_autocorrelation(x))}
         if len(found) < 2:
             return False
         rows = len(next(iter(columns.values())))
-        wanted = round(_BLOCK_MEMORIES / (1 - max(found.values())))
+        wanted = round(_BLOCK_LENGTH_FACTOR / (1 - max(found.values())))
         block = max(min(wanted, rows // _FEWEST_BLOCKS), 2)
         warn(
             f"{self.who}: {listing(found)} each follow the row before (autocorrelation "
@@ -89,6 +101,7 @@ class Design:
         return True
 
     def _code(self, role: str, name: Hashable) -> str:
+        """Return the code that passes the column `name` as `role`, for a message."""
         argument = f"{role}={as_code(name)}"
         if self.is_layer:
             return f"`aes({argument})` (in a one-call figure, `{argument}`)"
@@ -96,7 +109,7 @@ class Design:
 
 
 def _likeliest_first(nesting: Nesting) -> tuple[bool, int]:
-    """One that is named as an identifier; else the one with the most values.
+    """Return a sort key: columns named as identifiers first, then by most values.
 
     A trait of a subject, such as a home town, has fewer values than the subjects do.
     """
@@ -104,9 +117,9 @@ def _likeliest_first(nesting: Nesting) -> tuple[bool, int]:
 
 
 def check_comparison(table: Table, samples: Samples) -> None:
-    """Warn before a test of these samples of the table."""
+    """Warn of undeclared counts or clusters, before a test of these samples."""
     compared = [name for block in samples.blocks for name in block.columns]
-    # The only column that is compared is the outcome, whatever it looks like.
+    # If only one column is compared, it is the outcome and never an identifier.
     outcome = compared if len(compared) == 1 else []
     if isinstance(table, MemoryTable):
         rows = table.rows([], [samples.name]).counting(samples.name)
@@ -120,7 +133,7 @@ def check_comparison(table: Table, samples: Samples) -> None:
     elif table.freq is None and not outcome:  # an engine counts the user's own rows
         design = Design(table.who, {})
         for block in samples.blocks:
-            if block.rows.reduction:  # a bin of values would pass for a repeated one
+            if block.rows.reduction:  # a bin would look like a repeated value
                 continue
             columns = block.columns.items()
             if design.warn_of_nesting(columns, block.sample, block.rows.counts):
@@ -128,7 +141,7 @@ def check_comparison(table: Table, samples: Samples) -> None:
 
 
 def check_dependence(rows: Counted, columns: Mapping[Hashable, Array]) -> None:
-    """Warn before a test of dependence between these columns of the rows."""
+    """Warn of undeclared counts or series, before a test of these columns."""
     design = Design(rows.who, rows.roles)
     design.warn_of_counts(rows.factors.get("weight"))
     design.warn_of_series(columns)

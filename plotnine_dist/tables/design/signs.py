@@ -1,4 +1,4 @@
-"""What a table's columns show of clusters, of a series, and of counts."""
+"""Detect signs of clusters, of a time series, and of counts in a table's columns."""
 
 from __future__ import annotations
 
@@ -13,27 +13,34 @@ from ...estimators.samples.sample import Array
 from ..columns import is_discrete, is_missing, plain
 from ..kinds import LABELS, NAMED_AS_ID, Kind, is_numbers_as_text, verdict_on_type
 
-#: Most columns are ruled out on about 2,000 evenly spread rows.
+#: A column is first screened on about 2,000 evenly spaced rows, which rules out most.
 _SCREENED_ROWS = 2000
-#: An identifier has 10 values or more, unless it is named as one, and 2 a sample.
-_MIN_VALUES, _MIN_VALUES_PER_SAMPLE = 10, 2
-#: Nesting is no accident if random samples would give it with a chance under 1e-6.
+#: An identifier has at least 10 values, unless it is named as one.
+_MIN_VALUES = 10
+#: It also has at least 2 values for each sample.
+_MIN_VALUES_PER_SAMPLE = 2
+#: Nesting is significant if random samples would give it with a probability under 1e-6.
 _NESTING_ALPHA = 1e-6
 
-#: A series is judged on its first 20,000 values, and needs 30.
-_MAX_SERIES_ROWS, _MIN_CHANGES = 20_000, 30
+#: A series is judged on its first 20,000 values.
+_MAX_SERIES_ROWS = 20_000
+#: It must change from one row to the next at least 30 times.
+_MIN_CHANGES = 30
 #: With this lag-1 autocorrelation in both columns, the variance of their correlation is
 #: 2.9 times that of independent rows, and a test at 5% rejects 25% of the time.
 _STRONG_AUTOCORRELATION = 0.7
 #: A column counts as sorted if 95% of its changes go one way.
 _SORTED_SHARE = 0.95
-#: A series drifts: rows 5 apart differ at least 1.4 times as much as neighbours (1.67
-#: times in an AR(1) of 0.7). In a table that is sorted by a third column, both are 1.
-_LAG, _MIN_DRIFT_RATIO = 5, 1.4
+#: A series drifts: rows 5 apart differ at least 1.4 times as much as neighbours. The
+#: ratio is 1.67 in an AR(1) of 0.7, and 1 in a table that is sorted by a third column.
+_LAG = 5
+_MIN_DRIFT_RATIO = 1.4
 
-#: Weights look like counts on up to 200 rows, with a mean of 10 or more.
-_MAX_COUNTED_ROWS, _MIN_MEAN_COUNT = 200, 10
-#: The weights of strata repeat. Counts have a distinct value for every 4 rows or fewer.
+#: Weights look like counts only in a table of up to 200 rows.
+_MAX_COUNTED_ROWS = 200
+#: Their mean must be 10 or more.
+_MIN_MEAN_COUNT = 10
+#: They must have a distinct value for every 4 rows, as the weights of strata repeat.
 _MAX_ROWS_PER_WEIGHT = 4
 
 
@@ -41,6 +48,7 @@ class Nesting(NamedTuple):
     """An identifier that repeats, each of whose values lies in one sample."""
 
     name: Hashable
+    #: The number of its distinct values, and of the rows that have one.
     values: int
     rows: int
 
@@ -52,7 +60,7 @@ class Nesting(NamedTuple):
 def nesting_of(
     name: Hashable, column: pd.Series, sample: Array, counts: Array | None = None
 ) -> Nesting | None:
-    """The column as a nested identifier, if it is one.
+    """Return the column's `Nesting` if it is a nested identifier; otherwise None.
 
     `sample` numbers each row's sample from 0, and `counts` says how often it occurs.
     """
@@ -83,8 +91,9 @@ def nesting_of(
         return nesting
     if is_discrete(values):
         return None if is_numbers_as_text(values) else nesting
-    # A measurement is nested too, in samples that were cut from it, as age is in young
-    # and old. But its values come in one run a sample, and are not equally frequent.
+    # A measurement is nested too if the samples were cut from it, as age is in "young"
+    # and "old". But its sorted values then form one run for each sample, and are not
+    # equally frequent.
     runs = 1 + np.count_nonzero(np.diff(sample_of_value[np.argsort(values.to_numpy())]))
     is_balanced = size[how_many.argmax()] > 1 and 2 * how_many.max() > len(values)
     return nesting if runs > 2 * len(shares) or is_balanced else None
@@ -93,9 +102,10 @@ def nesting_of(
 def _samples_of_values(
     column: pd.Series, sample: Array
 ) -> tuple[pd.Series, Array, Array] | None:
-    """The distinct values, each row's place among them or -1, and each value's sample.
+    """Return the distinct values, each row's index in them, and each value's sample.
 
-    None unless they are labels or whole numbers, and each lies in one sample.
+    The index is -1 for a missing value. Return None unless the values are labels or
+    whole numbers, and each occurs in only one sample.
     """
     if verdict_on_type(column).kind not in {Kind.NUMBER, *LABELS}:
         return None
@@ -113,7 +123,10 @@ def _samples_of_values(
 
 
 def strong_autocorrelation(values: Array) -> float | None:
-    """The lag-1 autocorrelation of the ranks, if it is strong and no mere sorting."""
+    """Return the ranks' lag-1 autocorrelation if it is strong; otherwise None.
+
+    Autocorrelation that comes from sorting the table does not count.
+    """
     values = values[np.isfinite(values)][:_MAX_SERIES_ROWS]
     steps = np.diff(values)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
@@ -124,15 +137,14 @@ def strong_autocorrelation(values: Array) -> float | None:
     ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
     autocorrelation = float(ranks[1:] @ ranks[:-1] / (ranks @ ranks))
     near, far = (np.abs(ranks[lag:] - ranks[:-lag]).mean() for lag in (1, _LAG))
-    return (
-        autocorrelation
-        if autocorrelation >= _STRONG_AUTOCORRELATION and far >= _MIN_DRIFT_RATIO * near
-        else None
+    is_series = (
+        autocorrelation >= _STRONG_AUTOCORRELATION and far >= _MIN_DRIFT_RATIO * near
     )
+    return autocorrelation if is_series else None
 
 
 def look_like_counts(weights: Array) -> bool:
-    """Whether these positive weights are few, large, whole and varied."""
+    """Return whether these positive weights are few, large, whole and varied."""
     if not 0 < len(weights) <= _MAX_COUNTED_ROWS or (weights % 1).any():
         return False
     distinct = len(np.unique(weights))

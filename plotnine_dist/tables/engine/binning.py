@@ -25,7 +25,7 @@ _WIDEST_LOG, _WHOLE_IN_SINGLE = 1500, 2**24
 #: The ramps that one round may add, and the values that may have their own bin.
 _MOST_RAMPS, _MOST_EXACT = 12, 200
 #: A scale alone may have so many times the bins that are wanted.
-_SPARE = 8
+_MAX_BINS_FACTOR = 8
 #: A bin under this share may stay crowded if it is so narrow, in interquartile ranges.
 _SLIGHT, _NARROW = 0.01, 5e-5
 
@@ -33,10 +33,10 @@ _SLIGHT, _NARROW = 0.01, 5e-5
 @dataclass(frozen=True)
 class Binning:
     #: The bins for each factor of e.
-    per_log: float
+    bins_per_log: float
     #: A crowded bin is cut into parts of this share; and the share that is crowded.
-    wanted: float
-    crowded: float
+    target_share: float
+    crowded_share: float
     #: Within `unit` of `center`, the scale is about linear.
     center: float = 0
     unit: float = _TINY
@@ -48,13 +48,20 @@ class Binning:
         """The rows with the columns that tell a value's bins apart, and their names."""
         x, key = nw.col(name), f"{name}_bin"
         # In steps, or an engine would work out each part several times.
-        far, offset = nw.col(key), 1 - float(np.log(self.unit)) * self.per_log
+        log_distance, offset = (
+            nw.col(key),
+            1 - float(np.log(self.unit)) * self.bins_per_log,
+        )
         rows = rows.with_columns(((x - self.center).abs() + self.unit).alias(key))
-        rows = with_log(rows, key).with_columns(far * self.per_log + offset)
-        place = nw.when(x < self.center).then(0 - far).otherwise(far)
+        rows = with_log(rows, key).with_columns(
+            log_distance * self.bins_per_log + offset
+        )
+        position = (
+            nw.when(x < self.center).then(0 - log_distance).otherwise(log_distance)
+        )
         for low, high, bins in self.ramps:
-            place = place + (x.clip(low, high) - low) * (bins / (high - low))
-        keys = {key: place.floor().cast(self._number_type)}
+            position = position + (x.clip(low, high) - low) * (bins / (high - low))
+        keys = {key: position.floor().cast(self._number_type)}
         if self.exact:
             keys[f"{name}_exact"] = nw.when(x.is_in(list(self.exact))).then(x)
         return rows.with_columns(**keys), list(keys)
@@ -62,7 +69,7 @@ class Binning:
     @property
     def _number_type(self) -> Any:
         """Single precision if that holds every bin's number: it is counted faster."""
-        most = self.per_log * _WIDEST_LOG + sum(bins for _, _, bins in self.ramps)
+        most = self.bins_per_log * _WIDEST_LOG + sum(bins for _, _, bins in self.ramps)
         return nw.Float32 if most < _WHOLE_IN_SINGLE else nw.Float64
 
     def without_ramps(self, cells: pd.DataFrame) -> Binning:
@@ -71,49 +78,55 @@ class Binning:
         Each ramp costs the engine as much as the scale.
         """
         cells = cells[~cells["low"].isin(self.exact)].sort_values("low")
-        marks = np.linspace(0, 1, 41)
+        levels = np.linspace(0, 1, 41)
         groups = [rows for _, rows in cells.groupby("group") if rows["n"].sum() >= 2000]
         if not self.ramps or not groups:
             return self
-        ends = np.empty((len(groups), len(marks)))
+        quantiles = np.empty((len(groups), len(levels)))
         for i, rows in enumerate(groups):
             below = rows["share"].cumsum()
-            ends[i] = np.interp(marks * rows["share"].sum(), below, rows["low"])
-        low, median, high = np.quantile(ends[:, 1:-1], [0, 0.5, 1])
+            quantiles[i] = np.interp(levels * rows["share"].sum(), below, rows["low"])
+        low, median, high = np.quantile(quantiles[:, 1:-1], [0, 0.5, 1])
         found, powers = [], range(-12, 2) if high > low else ()
-        for center, power in product((0, median, ends.min()), powers):
+        for center, power in product((0, median, quantiles.min()), powers):
             unit = (high - low) * 3.0**power
-            places = np.sign(ends - center) * np.log1p(np.abs(ends - center) / unit)
-            least = max(np.diff(places).min(), 1e-12)
-            per_log = max(marks[1] / least / (1.5 * self.wanted), self.per_log)
-            bins = per_log * np.ptp(places, axis=1).mean()
-            found.append((bins, per_log, center, unit))
-        if not found or min(found)[0] > _SPARE / self.wanted:
+            places = np.sign(quantiles - center) * np.log1p(
+                np.abs(quantiles - center) / unit
+            )
+            min_step = max(np.diff(places).min(), 1e-12)
+            bins_per_log = max(
+                levels[1] / min_step / (1.5 * self.target_share), self.bins_per_log
+            )
+            bins = bins_per_log * np.ptp(places, axis=1).mean()
+            found.append((bins, bins_per_log, center, unit))
+        if not found or min(found)[0] > _MAX_BINS_FACTOR / self.target_share:
             return self
-        per_log, center, unit = map(float, min(found)[1:])
-        return replace(self, per_log=per_log, center=center, unit=unit, ramps=())
+        bins_per_log, center, unit = map(float, min(found)[1:])
+        return replace(
+            self, bins_per_log=bins_per_log, center=center, unit=unit, ramps=()
+        )
 
     def refined(self, cells: pd.DataFrame) -> Binning | None:
         """With ramps over the cells that are crowded; None if there are none."""
         cells = cells.dropna(subset="low").sort_values("low")
         rows = cells.groupby("group")["n"].transform("sum")
         # What chance adds to a bin of a small group is no reason to cut it.
-        limit = self.crowded + (2 * np.sqrt(self.crowded * rows) + 3) / rows
+        limit = self.crowded_share + (2 * np.sqrt(self.crowded_share * rows) + 3) / rows
         width, is_crowded = cells["high"] - cells["low"], cells["share"] > limit
         if not is_crowded.any():
             return None
-        harmless = (cells["share"] < _SLIGHT) & (width < _NARROW * _spreads(cells))
+        harmless = (cells["share"] < _SLIGHT) & (width < _NARROW * _group_iqrs(cells))
         mixed = cells[is_crowded & (width > 0) & ~harmless]
         if not len(mixed):
             return None
         low, high, share = mixed[["low", "high", "share"]].to_numpy().T
-        ramps = _ramps(low, high, share / self.wanted)
+        ramps = _fit_ramps(low, high, share / self.target_share)
         return replace(self, ramps=self.ramps + ramps)
 
     def with_spikes(self, cells: pd.DataFrame) -> Binning:
         """With a bin for each value that is alone in a crowded one here."""
         alone = (cells["low"] == cells["high"]) & (cells["n"] > 3)
-        spikes = cells[alone & (cells["share"] > self.crowded)]
+        spikes = cells[alone & (cells["share"] > self.crowded_share)]
         return self.with_exact(spikes.sort_values("share", ascending=False)["low"])
 
     def with_exact(self, values: Any) -> Binning:
@@ -121,7 +134,7 @@ class Binning:
         return replace(self, exact=tuple(exact)[:_MOST_EXACT])
 
 
-def _spreads(cells: pd.DataFrame) -> pd.Series:
+def _group_iqrs(cells: pd.DataFrame) -> pd.Series:
     """The interquartile range of each cell's group; the cells are in order."""
     below = cells.groupby("group")["share"].cumsum()
     middle = cells["low"].where((below > 0.25) & (below - cells["share"] < 0.75))
@@ -129,15 +142,15 @@ def _spreads(cells: pd.DataFrame) -> pd.Series:
     return by_group.transform("max") - by_group.transform("min")
 
 
-def _ramps(
+def _fit_ramps(
     low: Array, high: Array, parts: Array
 ) -> tuple[tuple[float, float, float], ...]:
     """A few ramps that cut each range, in order, into at least so many parts."""
     slopes = np.log(parts) - np.log(high - low)
     for base in (2.5, 6, 40, 1e4, 1e30):
-        ramps, kinds = [], np.floor((slopes - slopes.max()) / np.log(base) - 1e-9)
-        for kind in np.unique(kinds):
-            chosen = kinds == kind
+        ramps, classes = [], np.floor((slopes - slopes.max()) / np.log(base) - 1e-9)
+        for slope_class in np.unique(classes):
+            chosen = classes == slope_class
             start, end = low[chosen], np.maximum.accumulate(high[chosen])
             slope = np.exp(slopes[chosen].max())
             gaps = (start[1:] - end[:-1]) * slope > 100 * base

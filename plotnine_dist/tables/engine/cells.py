@@ -17,24 +17,24 @@ from .source import Source, fetch, grouped
 #: The most cells that are fetched: of distinct values, and of bins.
 _MOST_DISTINCT, _MOST_CELLS = 500_000, 3_000_000
 #: Rows repeat enough if the distinct ones are at most this share.
-_REPEATED = 0.6
+_MAX_DISTINCT_SHARE = 0.6
 _MOST_ROUNDS = 6
 #: Weights within a cell count as equal up to this coefficient of variation.
-_EQUAL = 0.05
+_MAX_EQUAL_WEIGHT_CV = 0.05
 
 Step = Callable[[], object]
 
 
 def distinct_cells(source: Source, few: int, step: Step) -> pd.DataFrame | None:
     """Every distinct row, where the first rows promise that they are few."""
-    if source.values and not _has_few(source.pilot, few):
+    if source.values and not _has_few_distinct(source.pilot, few):
         return None
-    cells = _counted(source, {}, _MOST_DISTINCT)
+    cells = _count_cells(source, {}, _MOST_DISTINCT)
     step()
     return cells
 
 
-def _has_few(pilot: Source, few: int) -> bool:
+def _has_few_distinct(pilot: Source, few: int) -> bool:
     x = nw.col(pilot.values[0])
     facts = {"rows": nw.len(), "low": x.min(), "high": x.max()}
     found = fetch(pilot.rows.select(**facts, fraction=(x - x.floor()).max()))
@@ -42,42 +42,44 @@ def _has_few(pilot: Source, few: int) -> bool:
     if len(pilot.values) == 1 and not fraction and high - low < _MOST_DISTINCT:
         return True
     repeats = pilot.rows.to_native().duplicated([*pilot.groups, *pilot.values]).sum()
-    return rows - repeats <= max(_REPEATED * rows, few)
+    return rows - repeats <= max(_MAX_DISTINCT_SHARE * rows, few)
 
 
 def binned_cells(source: Source, resolution: int, step: Step) -> pd.DataFrame | None:
     """Cells for one or two values, or None if there would be too many."""
     if len(source.values) == 1:
         start = Binning(resolution / 16, 1 / resolution, 3 / resolution)
-        _, cells = _fitted(source, "v0", start, step)
+        _, cells = _fit_binning(source, "v0", start, step)
         if cells is None:
             return None
-        return _with_extremes(_placed(_merged(cells, resolution), ["v0"]))
+        return _with_extremes(
+            _place_at_bin_means(_merge_bins(cells, resolution), ["v0"])
+        )
     binnings = {}
     for name in source.values:
         start = Binning(resolution / 45, 1 / resolution, 1.7 / resolution)
-        binning, cells = _fitted(source, name, start, step)
+        binning, cells = _fit_binning(source, name, start, step)
         if cells is None:
             return None
         ends = cells.groupby("group").agg({f"{name}_low": "min", f"{name}_high": "max"})
         binnings[name] = binning.with_exact(ends.dropna().to_numpy().ravel())
-    cells = _counted(source.in_floats(), binnings, _MOST_CELLS)
+    cells = _count_cells(source.in_floats(), binnings, _MOST_CELLS)
     step()
-    return None if cells is None else _placed(cells, source.values)
+    return None if cells is None else _place_at_bin_means(cells, source.values)
 
 
-def _fitted(
+def _fit_binning(
     source: Source, name: str, binning: Binning, step: Step
 ) -> tuple[Binning, pd.DataFrame | None]:
     """Bins that crowd no group, first of the pilot and then of all rows."""
     cells = None
     for rows in (source.pilot, source.in_floats()):
         for _ in range(_MOST_ROUNDS):
-            cells = _counted(rows, {name: binning}, _MOST_CELLS)
+            cells = _count_cells(rows, {name: binning}, _MOST_CELLS)
             step()
             if cells is None:
                 return binning, None
-            known = _as_margin(cells, name)
+            known = _cells_for_binning(cells, name)
             binning = binning.with_spikes(known)
             if not (finer := binning.refined(known)):
                 break
@@ -92,7 +94,7 @@ def _fitted(
     return binning, cells
 
 
-def _as_margin(cells: pd.DataFrame, name: str) -> pd.DataFrame:
+def _cells_for_binning(cells: pd.DataFrame, name: str) -> pd.DataFrame:
     known = cells.rename(columns={f"{name}_{end}": end for end in ("low", "high")})
     known = known[known["low"].notna()]
     amounts = known[["n", "mass"] if "mass" in known else ["n"]]
@@ -100,7 +102,7 @@ def _as_margin(cells: pd.DataFrame, name: str) -> pd.DataFrame:
     return known.assign(share=shares.max(axis=1))
 
 
-def _counted(
+def _count_cells(
     source: Source, binnings: Mapping[str, Binning], most: int
 ) -> pd.DataFrame | None:
     """Each group's rows counted by their bins, or with no `binnings` by their values.
@@ -118,55 +120,55 @@ def _counted(
         columns[f"{name}_sum"] = x * f if "f" in source.names else x
         low, high = x.min().alias(f"{name}_low"), x.max().alias(f"{name}_high")
         aggregates += [nw.col(f"{name}_sum").sum(), low, high]
-    apart = list(keys)
+    split_by = list(keys)
     if "w" in source.names:
         w = nw.col("w")
         columns |= {"mass": w * f, "squares": w * w * f, "unweighed": w.is_null()}
         aggregates.append(nw.col("mass", "squares").sum())
-        apart.append("unweighed")
+        split_by.append("unweighed")
     rows = rows.with_columns(**columns) if columns else rows
-    cells = fetch(grouped(rows, [*source.groups, *apart], *aggregates), most)
+    cells = fetch(grouped(rows, [*source.groups, *split_by], *aggregates), most)
     if cells is None:
         return None
     # An engine's sums may be decimals, or of a type with its own missing value.
-    sums = cells.columns.difference([*source.groups, *apart])
+    sums = cells.columns.difference([*source.groups, *split_by])
     cells = cells.astype(dict.fromkeys(sums, float)).query("n > 0")
-    cells["group"] = _numbered(cells, source.groups)
+    cells["group"] = _number_groups(cells, source.groups)
     for name in binnings:
-        cells[f"{name}_number"] = _numbered(cells, bin_keys[name])
+        cells[f"{name}_number"] = _number_groups(cells, bin_keys[name])
     return cells.reset_index(drop=True)
 
 
-def _numbered(cells: pd.DataFrame, keys: list[str]) -> Any:
+def _number_groups(cells: pd.DataFrame, keys: list[str]) -> Any:
     return cells.groupby(keys, dropna=False, observed=True).ngroup() if keys else 0
 
 
-def _merged(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
+def _merge_bins(cells: pd.DataFrame, resolution: int) -> pd.DataFrame:
     """Neighbours joined, alike in all groups, as far as no group or gap forbids."""
     rows = cells.groupby("group")["n"].transform("sum").clip(resolution)
-    by_cell = cells.assign(need=cells["n"] / rows * resolution).groupby("v0_number")
+    by_cell = cells.assign(load=cells["n"] / rows * resolution).groupby("v0_number")
     ends = {"low": ("v0_low", "min"), "high": ("v0_high", "max")}
-    bins = by_cell.agg(need=("need", "max"), **ends)
+    bins = by_cell.agg(load=("need", "max"), **ends)
     bins = bins.dropna().sort_values("low")
     if not len(bins):
         return cells
-    need, low = bins["need"].to_numpy(), bins["low"].to_numpy()
-    marks = np.array(QUARTILES) * need.sum()
-    q1, median, q3 = np.interp(marks, need.cumsum(), low)
-    far = np.arcsinh((low - median) / (q3 - q1 or 1)) * resolution / 16
-    alone = (need > 1) | ((low == bins["high"]) & (need > 0.5))
-    steps = np.maximum((need[1:] + need[:-1]) / 2, np.diff(far))
+    load, low = bins["need"].to_numpy(), bins["low"].to_numpy()
+    marks = np.array(QUARTILES) * load.sum()
+    q1, median, q3 = np.interp(marks, load.cumsum(), low)
+    stretched = np.arcsinh((low - median) / (q3 - q1 or 1)) * resolution / 16
+    alone = (load > 1) | ((low == bins["high"]) & (load > 0.5))
+    steps = np.maximum((load[1:] + load[:-1]) / 2, np.diff(stretched))
     starts = np.diff(np.floor(steps.cumsum()), prepend=0) > 0
     starts |= alone.to_numpy()[1:] | alone.to_numpy()[:-1]
     cell = cells["v0_number"].map(pd.Series(np.append(0, starts.cumsum()), bins.index))
     how = dict.fromkeys(cells.columns, "first") | {"v0_low": "min", "v0_high": "max"}
     how |= dict.fromkeys({"n", "v0_sum", "mass", "squares"} & set(cells), "sum")
-    apart = [cells["group"], cell.fillna(-1), cells.get("unweighed", cells["group"])]
-    by_cell = cells.assign(v0_number=cell).groupby([key.to_numpy() for key in apart])
+    split_by = [cells["group"], cell.fillna(-1), cells.get("unweighed", cells["group"])]
+    by_cell = cells.assign(v0_number=cell).groupby([key.to_numpy() for key in split_by])
     return by_cell.agg(how).reset_index(drop=True)
 
 
-def _placed(cells: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+def _place_at_bin_means(cells: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     """The cells with each value at the mean of its bin, over all groups and cells.
 
     If each group had its own mean, a test would find that the groups differ. If each
@@ -211,7 +213,7 @@ def with_weights(cells: pd.DataFrame) -> pd.DataFrame:
     variation = np.sqrt((cells["squares"] / n / mean**2 - 1).clip(0).fillna(0))
     # So few rows get the heavier weight that the lighter one stays above 0.
     heavy = (n // (2 + 2 * variation**2)).clip(1)
-    heavy = heavy.where((variation > _EQUAL) & (n > 1), 0)
+    heavy = heavy.where((variation > _MAX_EQUAL_WEIGHT_CV) & (n > 1), 0)
     odds = np.sqrt(heavy / (n - heavy))
     light = cells.assign(n=n - heavy, w=mean * (1 - variation * odds).clip(1e-12))
     rest = cells.assign(n=heavy, w=mean * (1 + variation / odds))

@@ -18,10 +18,10 @@ _RESOLUTIONS = {1: 4096, 2: 180}
 #: Over so many rows one value gets fewer, which stay in the cache while it is counted.
 _LONG, _RESOLUTION_IF_LONG = 2_000_000, 2700
 #: The rows of a sample, which takes the same share of each group.
-_SAMPLED = 200_000
+_SAMPLE_SIZE = 200_000
 #: But a small group keeps 4,000 / (number of groups) rows, and at least 200, so that it
 #: can still be drawn. With up to 20 groups, that adds at most 2% to the sample.
-_RESERVED, _FEWEST = 4000, 200
+_RESERVED_ROWS, _MIN_GROUP_ROWS = 4000, 200
 
 
 def reduced(
@@ -42,7 +42,7 @@ def reduced(
     if cells is not None:
         why = f"the engine counted {cells['n'].sum():,.0f} rows in {len(cells):,} bins"
         return with_weights(cells), Choice("data", "bins", why)
-    return _sample(source, strata)
+    return _sample_rows(source, strata)
 
 
 def _default_resolution(source: Source) -> int:
@@ -51,7 +51,9 @@ def _default_resolution(source: Source) -> int:
     return _RESOLUTIONS[len(source.values)]
 
 
-def _sample(source: Source, strata: list[str]) -> tuple[pd.DataFrame, Choice | None]:
+def _sample_rows(
+    source: Source, strata: list[str]
+) -> tuple[pd.DataFrame, Choice | None]:
     """Rows with their count `n` in the sample, and what was lost, if anything.
 
     Equal rows are counted first, and their values decide the draw. So neither the order
@@ -68,11 +70,14 @@ def _sample(source: Source, strata: list[str]) -> tuple[pd.DataFrame, Choice | N
     source.refuse_groups(strata, len(totals), MOST_GROUPS)
     keys = [key for key in source.names if key != "f"]
     rows = grouped(source.rows, keys, source.count())
-    total, fewest = int(totals.sum()), max(_RESERVED // max(len(totals), 1), _FEWEST)
-    if total <= _SAMPLED or totals.max() <= fewest:
+    total, fewest = (
+        int(totals.sum()),
+        max(_RESERVED_ROWS // max(len(totals), 1), _MIN_GROUP_ROWS),
+    )
+    if total <= _SAMPLE_SIZE or totals.max() <= fewest:
         return fetch(rows), None
     # The share of its rows that a group keeps: that of the largest, or more if small.
-    usual_rate = max(_SAMPLED / total, fewest / float(totals.max()))
+    usual_rate = max(_SAMPLE_SIZE / total, fewest / float(totals.max()))
     rate = (fewest / nw.col("size")).clip(usual_rate, 1)
     rows = with_uniform(rows, keys).with_columns(stratum=stratum)
     rows = rows.join(sizes.with_columns(rate=rate), on="stratum")

@@ -56,10 +56,10 @@ class Source:
         """
         if not keys:
             return
-        early = count_combinations(self.pilot.rows, keys)
-        self.refuse_groups(keys, early, most)
+        pilot_count = count_combinations(self.pilot.rows, keys)
+        self.refuse_groups(keys, pilot_count, most)
         half = self.pilot.rows.head(PILOT // 2)
-        if not counted_later or count_combinations(half, keys) < early:
+        if not counted_later or count_combinations(half, keys) < pilot_count:
             self.refuse_groups(keys, count_combinations(self.rows, keys), most)
 
     def refuse_groups(self, keys: list[str], count: int, most: int) -> None:
@@ -91,5 +91,5 @@ def count_rows(rows: Any, most: int) -> int:
 
 def count_combinations(rows: Any, keys: list[str]) -> int:
     # Narwhals' `unique` is a window function on some engines, and far slower.
-    kinds = rows.group_by(keys).agg(nw.len().alias("n"))
-    return int(fetch(kinds.select(nw.len())).iloc[0, 0])
+    combinations = rows.group_by(keys).agg(nw.len().alias("n"))
+    return int(fetch(combinations.select(nw.len())).iloc[0, 0])

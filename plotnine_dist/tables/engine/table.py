@@ -58,7 +58,7 @@ from .source import (
 
 #: The most groups of `by` together with the labels of the values.
 _MOST_CATEGORIES = 100_000
-_LARGEST = 1.7e308
+_LARGEST_FINITE = 1.7e308
 _PERIOD_STARTS = verdict_on_dtype(time_dtype("M", "us", None))
 
 
@@ -86,7 +86,7 @@ class EngineTable:
     def of(cls, who: str, data: Any) -> EngineTable:
         """It reads the schema alone."""
         names = column_names(data)
-        query = renamed(nw.from_native(data).lazy(), _own_names(len(names)))
+        query = renamed(nw.from_native(data).lazy(), _query_names(len(names)))
         keys, schema, times_named = _keys(names), schema_of(query), Counter(names)
         types = {
             name: REPEATED if times_named[name] > 1 else _verdict(schema[key])
@@ -107,7 +107,7 @@ class EngineTable:
                 columns[key] = ticks.where(column.notna())
         types = {name: table.type_of(name) for name in names}
         query = nw.from_native(pd.DataFrame(columns)).lazy()
-        return cls(table.who, _finite(query, keys, types), keys, types)
+        return cls(table.who, _null_if_not_finite(query, keys, types), keys, types)
 
     @property
     def names(self) -> list[Hashable]:
@@ -123,7 +123,7 @@ class EngineTable:
 
     def first_values(self, name: Hashable, most: int) -> pd.Series:
         known = self.query.select(self.keys[name]).drop_nulls()
-        return self._restored(name, fetch(known.head(most)).iloc[:, 0])
+        return self._restore_type(name, fetch(known.head(most)).iloc[:, 0])
 
     def count_distinct(self, name: Hashable) -> int:
         known = self._source([name], []).rows.drop_nulls("v0")
@@ -134,8 +134,8 @@ class EngineTable:
         value = nw.col("v0").cast(nw.Float64)
         for rows in (source.rows.head(PILOT), source.rows):  # the first mostly tell
             cells = grouped(rows.drop_nulls("v0"), ["g0", "v0"], source.count())
-            odd = cells.filter((nw.col("n") > 1) | (value != value.floor()))
-            if count_rows(odd, 1):
+            violations = cells.filter((nw.col("n") > 1) | (value != value.floor()))
+            if count_rows(violations, 1):
                 return False
         return True
 
@@ -167,7 +167,9 @@ class EngineTable:
             found = len(cells.drop_duplicates(strata))
             source.refuse_groups(strata, found, MOST_GROUPS)
         names = {key: source.names[key] for key in (*source.groups, *source.values)}
-        frame = pd.DataFrame({n: self._restored(n, cells[k]) for k, n in names.items()})
+        frame = pd.DataFrame(
+            {n: self._restore_type(n, cells[k]) for k, n in names.items()}
+        )
         weight = self.weight
         if "w" in cells:  # the user's weights, a sample's own, or their product
             if weight is None or weight in frame:  # it may be among the values too
@@ -201,7 +203,7 @@ class EngineTable:
         for i, (table, conversions) in enumerate(parts):
             query, columns = table.query, {own[label]: nw.lit(i)}
             for name, conversion in conversions.items():
-                query, columns[own[name]] = table._converted(query, name, conversion)
+                query, columns[own[name]] = table._convert(query, name, conversion)
             queries.append(query.with_columns(**columns).select(list(columns)))
         try:
             return EngineTable(self.who, nw.concat(queries, how="diagonal"), own, types)
@@ -209,7 +211,7 @@ class EngineTable:
             fix = "The tables of a dict must come from one connection"
             raise PlotnineError(f"{self.who}: {fix}. {error}") from error
 
-    def _converted(
+    def _convert(
         self, query: Any, name: Hashable, conversion: Conversion
     ) -> tuple[Any, Any]:
         """The query, with any text read, and the expression for the column in it."""
@@ -275,7 +277,7 @@ class EngineTable:
             as_counts(self.who, self.freq, found["wrong"])
             report_incomplete(self.who, found["missing"].astype(float).sum())
 
-    def _restored(self, name: Hashable, column: pd.Series) -> pd.Series:
+    def _restore_type(self, name: Hashable, column: pd.Series) -> pd.Series:
         """A fetched column in the user's type."""
         verdict = self.types[name]
         if name in self.periods:
@@ -290,12 +292,12 @@ class EngineTable:
         return column.astype(object).astype(verdict.dtype)
 
 
-def _own_names(count: int) -> list[str]:
+def _query_names(count: int) -> list[str]:
     return [f"c{i}" for i in range(count)]
 
 
 def _keys(names: Collection[Hashable]) -> dict[Hashable, str]:
-    return dict(zip(names, _own_names(len(names)), strict=True))
+    return dict(zip(names, _query_names(len(names)), strict=True))
 
 
 def _as_numbers(query: Any, keys: dict[Any, str], types: dict[Any, Verdict]) -> Any:
@@ -303,13 +305,17 @@ def _as_numbers(query: Any, keys: dict[Any, str], types: dict[Any, Verdict]) -> 
     for name, verdict in types.items():
         if verdict.kind in TIMES:
             query = in_ticks(query, keys[name], verdict.dtype)
-    return _finite(query, keys, types)
+    return _null_if_not_finite(query, keys, types)
 
 
-def _finite(query: Any, keys: dict[Any, str], types: dict[Any, Verdict]) -> Any:
+def _null_if_not_finite(
+    query: Any, keys: dict[Any, str], types: dict[Any, Verdict]
+) -> Any:
     floats = [keys[n] for n, t in types.items() if getattr(t.dtype, "kind", "") == "f"]
     columns = {key: nw.col(key).cast(nw.Float64) for key in floats}
-    finite = {key: nw.when(x.abs() < _LARGEST).then(x) for key, x in columns.items()}
+    finite = {
+        key: nw.when(x.abs() < _LARGEST_FINITE).then(x) for key, x in columns.items()
+    }
     return query.with_columns(**finite) if finite else query
 
 

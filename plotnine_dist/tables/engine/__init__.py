@@ -1,1 +1,1 @@
-"""Tables that stay in their engine. Import this where it is used: it loads narwhals."""
+"""Tables that stay in their engine. This loads narwhals, so import it at first use."""

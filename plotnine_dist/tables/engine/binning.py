@@ -1,8 +1,13 @@
-"""Bins that follow the data, found by asking the engine where rows crowd.
+"""Adaptive bins that an engine can compute with plain arithmetic.
 
-They are even on a log scale, on each side of a centre. Where a bin holds too much of a
-group, a ramp over its range adds as many more as it needs. A value that holds too
-much by itself gets a bin of its own.
+A value's bin is the floor of an increasing function. That function is a signed log of
+the distance from a centre, plus any *ramps*. A ramp rises linearly over one interval
+and is flat elsewhere, so it adds equal bins there. Ramps are added where the engine's
+counts show a *crowded* bin: one that holds too much of a group. A single value that is
+crowded by itself gets its own bin.
+
+`cells` is a table with a row for each group and bin. It has the `group`, the count `n`,
+the `share` of the group, and the least and greatest value, `low` and `high`.
 """
 
 from __future__ import annotations
@@ -22,32 +27,41 @@ _TINY = 1e-300
 #: No two floats are so many factors of e apart; and single precision holds every whole
 #: number up to the second.
 _WIDEST_LOG, _WHOLE_IN_SINGLE = 1500, 2**24
-#: The ramps that one round may add, and the values that may have their own bin.
-_MOST_RAMPS, _MOST_EXACT = 12, 200
-#: A scale alone may have so many times the bins that are wanted.
+#: One round of refinement adds at most 12 ramps.
+_MOST_RAMPS = 12
+#: At most 200 values get their own bin.
+_MOST_EXACT = 200
+#: A log scale may replace the ramps if it needs at most 8 times the wanted bins.
 _MAX_BINS_FACTOR = 8
-#: A bin under this share may stay crowded if it is so narrow, in interquartile ranges.
-_SLIGHT, _NARROW = 0.01, 5e-5
+#: A crowded bin is left whole if it holds under 1% of its group, and is also narrower
+#: than 5e-5 of the group's interquartile range.
+_HARMLESS_SHARE = 0.01
+_HARMLESS_WIDTH = 5e-5
 
 
 @dataclass(frozen=True)
 class Binning:
-    #: The bins for each factor of e.
+    """The function from a value to its bin, and the targets for refining it."""
+
+    #: The number of bins for each factor of e in the distance from `center`.
     bins_per_log: float
-    #: A crowded bin is cut into parts of this share; and the share that is crowded.
+    #: A crowded bin is cut into parts that each hold about this share of the group.
     target_share: float
+    #: A bin is crowded if it holds significantly more than this share of a group.
     crowded_share: float
     #: Within `unit` of `center`, the scale is about linear.
     center: float = 0
     unit: float = _TINY
-    #: The two ends of each, and its number of bins.
+    #: Each ramp's lower end, upper end and number of bins.
     ramps: tuple[tuple[float, float, float], ...] = ()
+    #: The values that have their own bin.
     exact: tuple[float, ...] = ()
 
     def applied(self, rows: Any, name: str) -> tuple[Any, list[str]]:
-        """The rows with the columns that tell a value's bins apart, and their names."""
+        """Return the rows with columns that identify the bin, and their names."""
         x, key = nw.col(name), f"{name}_bin"
-        # In steps, or an engine would work out each part several times.
+        # Compute this in separate columns, or an engine would repeat each
+        # subexpression.
         log_distance, offset = (
             nw.col(key),
             1 - float(np.log(self.unit)) * self.bins_per_log,
@@ -73,9 +87,11 @@ class Binning:
         return nw.Float32 if most < _WHOLE_IN_SINGLE else nw.Float64
 
     def without_ramps(self, cells: pd.DataFrame) -> Binning:
-        """A scale alone that serves these cells, if one does with not too many bins.
+        """Return a log scale that is fine enough without ramps, or else `self`.
 
-        Each ramp costs the engine as much as the scale.
+        Each ramp costs the engine as much as the log. This tries several centres and
+        units, and takes the pair that needs the fewest bins to resolve every 2.5% of
+        each group of 2,000 rows or more.
         """
         cells = cells[~cells["low"].isin(self.exact)].sort_values("low")
         levels = np.linspace(0, 1, 41)
@@ -107,15 +123,16 @@ class Binning:
         )
 
     def refined(self, cells: pd.DataFrame) -> Binning | None:
-        """With ramps over the cells that are crowded; None if there are none."""
+        """Return the binning with ramps over crowded bins, or None if it needs none."""
         cells = cells.dropna(subset="low").sort_values("low")
         rows = cells.groupby("group")["n"].transform("sum")
-        # What chance adds to a bin of a small group is no reason to cut it.
+        # Allow two Poisson standard errors and 3 rows, so that noise cuts no bin.
         limit = self.crowded_share + (2 * np.sqrt(self.crowded_share * rows) + 3) / rows
         width, is_crowded = cells["high"] - cells["low"], cells["share"] > limit
         if not is_crowded.any():
             return None
-        harmless = (cells["share"] < _SLIGHT) & (width < _NARROW * _group_iqrs(cells))
+        is_narrow = width < _HARMLESS_WIDTH * _group_iqrs(cells)
+        harmless = (cells["share"] < _HARMLESS_SHARE) & is_narrow
         mixed = cells[is_crowded & (width > 0) & ~harmless]
         if not len(mixed):
             return None
@@ -124,18 +141,19 @@ class Binning:
         return replace(self, ramps=self.ramps + ramps)
 
     def with_spikes(self, cells: pd.DataFrame) -> Binning:
-        """With a bin for each value that is alone in a crowded one here."""
+        """Return the binning with its own bin for any value that alone crowds one."""
         alone = (cells["low"] == cells["high"]) & (cells["n"] > 3)
         spikes = cells[alone & (cells["share"] > self.crowded_share)]
         return self.with_exact(spikes.sort_values("share", ascending=False)["low"])
 
     def with_exact(self, values: Any) -> Binning:
+        """Return the binning with a bin for each of `values`, up to 200 in all."""
         exact = dict.fromkeys([*self.exact, *map(float, values)])
         return replace(self, exact=tuple(exact)[:_MOST_EXACT])
 
 
 def _group_iqrs(cells: pd.DataFrame) -> pd.Series:
-    """The interquartile range of each cell's group; the cells are in order."""
+    """Return the interquartile range of each cell's group. The cells are sorted."""
     below = cells.groupby("group")["share"].cumsum()
     middle = cells["low"].where((below > 0.25) & (below - cells["share"] < 0.75))
     by_group = middle.groupby(cells["group"])
@@ -145,7 +163,12 @@ def _group_iqrs(cells: pd.DataFrame) -> pd.Series:
 def _fit_ramps(
     low: Array, high: Array, parts: Array
 ) -> tuple[tuple[float, float, float], ...]:
-    """A few ramps that cut each range, in order, into at least so many parts."""
+    """Return up to 12 ramps that cut each interval into at least its `parts`.
+
+    The intervals run from `low` to `high`, and are sorted. Those that lie close
+    together and need slopes within a factor `base` share a ramp. The factor grows until
+    12 ramps are enough; failing that, the 12 with the most bins are kept.
+    """
     slopes = np.log(parts) - np.log(high - low)
     for base in (2.5, 6, 40, 1e4, 1e30):
         ramps, classes = [], np.floor((slopes - slopes.max()) / np.log(base) - 1e-9)

@@ -1,4 +1,4 @@
-"""The few things that narwhals cannot say to every engine."""
+"""The few operations that narwhals cannot express for every engine."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ..columns import time_unit
 from ..frames import is_from
 from ..spellings import ISO, DateSpelling
 
-#: Python's fields of a date, as Spark writes them.
+#: Spark's pattern for each `strptime` field.
 _SPARK_FIELDS = {"%Y": "yyyy", "%m": "M", "%d": "d", "%H": "H", "%M": "mm", "%S": "ss"}
 _SPARK_FIELDS["%b"] = "MMM"
 _POLARS_PERIODS = {
@@ -26,7 +26,7 @@ _POLARS_PERIODS = {
 
 
 def schema_of(rows: Any) -> dict[Any, Any]:
-    """Narwhals' types, with Spark's durations, which it does not know."""
+    """Return the columns' narwhals types, adding Spark's durations, which it lacks."""
     schema = dict(rows.collect_schema())
     for field in rows.to_native().schema if rows.implementation.is_spark_like() else ():
         if field.dataType.typeName() == "daytimeinterval":
@@ -35,14 +35,17 @@ def schema_of(rows: Any) -> dict[Any, Any]:
 
 
 def column_names(data: Any) -> list[Any]:
-    """In order. A join may repeat a name, which narwhals' schema would hold once."""
+    """Return the column names in order, with any repeats that a join has made."""
     if is_from(data, "polars"):
         return data.collect_schema().names()
     return list(data.columns)
 
 
 def renamed(rows: Any, names: list[str]) -> Any:
-    """With new names by position, as an engine may read a dot or a star in the old."""
+    """Return the rows with their columns renamed by position.
+
+    The old names are not used, as an engine may interpret a dot or a star in them.
+    """
     native = rows.to_native()
     if rows.implementation.is_duckdb():
         columns = (f"#{i} as {name}" for i, name in enumerate(names, start=1))
@@ -54,7 +57,7 @@ def renamed(rows: Any, names: list[str]) -> Any:
 
 
 def with_uniform(rows: Any, keys: list[str]) -> Any:
-    """With `uniform`, from 0 to 1, which depends on nothing but a row's keys."""
+    """Return the rows with a column `uniform`: a hash of `keys`, from 0 to 1."""
     native, engine, listed = rows.to_native(), rows.implementation, ", ".join(keys)
     if engine.is_duckdb():
         native = native.project(f"*, hash(hash({listed})) / 2 ** 64 as uniform")
@@ -71,14 +74,15 @@ def with_uniform(rows: Any, keys: list[str]) -> Any:
 
 
 def with_log(rows: Any, key: str) -> Any:
-    """With the natural logarithm of a positive column in its place."""
-    if rows.implementation.is_duckdb():  # narwhals' own checks the sign, which is slow
+    """Return the rows with the positive column `key` replaced by its natural log."""
+    # Narwhals' log checks the sign, which makes `condense` a quarter slower in DuckDB.
+    if rows.implementation.is_duckdb():
         return _with_sql(rows, key, f"ln({key})")
     return rows.with_columns(nw.col(key).log(10) * math.log(10))
 
 
 def in_ticks(rows: Any, key: str, dtype: Any) -> Any:
-    """With a column of times as whole numbers of the unit of its type in pandas."""
+    """Return the rows with the times in `key` as integers, in the unit of `dtype`."""
     unit: Any = time_unit(dtype)
     if rows.implementation.is_duckdb():
         return _with_sql(rows, key, f"epoch_{unit}({key})")
@@ -96,7 +100,7 @@ def in_ticks(rows: Any, key: str, dtype: Any) -> Any:
 
 
 def period_starts(rows: Any, key: str, period: str) -> Any:
-    """With each time as the first date of its period, by its own zone's calendar."""
+    """Return the rows with each time in `key` as its period's first local date."""
     engine = rows.implementation
     if engine.is_polars():
         dates = engine.to_native_namespace().col(key).dt.date()
@@ -111,7 +115,7 @@ def period_starts(rows: Any, key: str, period: str) -> Any:
 
 
 def read_as_dates(rows: Any, key: str, spelling: DateSpelling) -> Any:
-    """With a column of text as dates."""
+    """Return the rows with the text in `key` parsed as dates."""
     engine, form = rows.implementation, spelling.format
     if engine.is_polars():
         text = engine.to_native_namespace().col(key)
@@ -130,6 +134,7 @@ def read_as_dates(rows: Any, key: str, spelling: DateSpelling) -> Any:
 
 
 def _with_sql(rows: Any, key: str, text: str) -> Any:
+    """Return DuckDB or Spark rows with the column `key` replaced by the SQL `text`."""
     native = rows.to_native()
     columns = [f"{text} as {key}" if name == key else name for name in native.columns]
     if rows.implementation.is_duckdb():

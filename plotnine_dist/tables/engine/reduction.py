@@ -1,4 +1,4 @@
-"""The least lossy way to make a table short: its distinct rows, bins, or a sample."""
+"""Shorten a table with the least loss: to its distinct rows, bins, or a sample."""
 
 from __future__ import annotations
 
@@ -13,24 +13,25 @@ from .cells import binned_cells, distinct_cells, with_weights
 from .dialects import with_uniform
 from .source import MOST_GROUPS, Source, count_rows, fetch, grouped
 
-#: The bins of a group along each value, for one value and for two.
+#: The default number of a group's bins along each value, for one value and for two.
 _RESOLUTIONS = {1: 4096, 2: 180}
 #: Over so many rows one value gets fewer, which stay in the cache while it is counted.
 _LONG, _RESOLUTION_IF_LONG = 2_000_000, 2700
-#: The rows of a sample, which takes the same share of each group.
+#: A sample has about 200,000 rows, and takes the same share of each group.
 _SAMPLE_SIZE = 200_000
 #: But a small group keeps 4,000 / (number of groups) rows, and at least 200, so that it
 #: can still be drawn. With up to 20 groups, that adds at most 2% to the sample.
-_RESERVED_ROWS, _MIN_GROUP_ROWS = 4000, 200
+_RESERVED_ROWS = 4000
+_MIN_GROUP_ROWS = 200
 
 
 def reduced(
     source: Source, strata: list[str], resolution: int | None, few: int
 ) -> tuple[pd.DataFrame, Choice | None]:
-    """Cells with their count `n`, and what was lost, if anything.
+    """Return cells with their count `n`, and a `Choice` that says what was lost.
 
-    Up to `few` distinct rows are always kept. A sample keeps the share of each group of
-    the `strata`.
+    The choice is None if nothing was. Up to `few` distinct rows are always kept
+    exactly. A sample keeps the share of each group of the columns `strata`.
     """
     few = max(few, resolution or _RESOLUTIONS.get(len(source.values), 0))
     with progress_bar(None, "queries") as bar:
@@ -54,13 +55,13 @@ def _default_resolution(source: Source) -> int:
 def _sample_rows(
     source: Source, strata: list[str]
 ) -> tuple[pd.DataFrame, Choice | None]:
-    """Rows with their count `n` in the sample, and what was lost, if anything.
+    """Return a stratified sample with counts `n`, and a `Choice` if rows were dropped.
 
-    Equal rows are counted first, and their values decide the draw. So neither the order
-    of the rows matters, nor whether they are written out. Where a small group keeps
-    more than its share of the rows, their weight `w` is lower by the same factor.
+    Equal rows are counted first, and a hash of their values decides the draw. So the
+    result is the same in any order of the rows, and whether or not they come counted.
+    If a small group keeps more than its share, its weight `w` is lower by that factor.
     """
-    # Nulls do not join, so the groups are joined by a text.
+    # Nulls do not match in a join, so each group's keys are joined into one text.
     texts = [nw.col(key).cast(nw.String).fill_null("\x02") for key in strata]
     stratum = nw.concat_str(texts, separator="\x01") if texts else nw.lit(0)
     rows = source.rows.with_columns(stratum=stratum)
@@ -76,12 +77,12 @@ def _sample_rows(
     )
     if total <= _SAMPLE_SIZE or totals.max() <= fewest:
         return fetch(rows), None
-    # The share of its rows that a group keeps: that of the largest, or more if small.
+    # Each group keeps the largest group's share of its rows, or more if it is small.
     usual_rate = max(_SAMPLE_SIZE / total, fewest / float(totals.max()))
     rate = (fewest / nw.col("size")).clip(usual_rate, 1)
     rows = with_uniform(rows, keys).with_columns(stratum=stratum)
     rows = rows.join(sizes.with_columns(rate=rate), on="stratum")
-    # Rounded up as often as its fraction says, a count is right on average.
+    # Round up with the probability of the fraction, so that the count is unbiased.
     count = (nw.col("n") * nw.col("rate") + nw.col("uniform")).floor()
     sample = fetch(rows.select(*keys, "rate", n=count).filter(nw.col("n") > 0))
     weights = usual_rate / sample.pop("rate").astype(float)

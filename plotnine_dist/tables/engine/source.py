@@ -1,4 +1,4 @@
-"""The few plain columns that one reduction of a table reads."""
+"""The columns that one reduction of a table reads, and helpers for queries."""
 
 from __future__ import annotations
 
@@ -13,18 +13,21 @@ from ..frames import as_frame
 from ..messages import listing
 from ..table import TooManyGroups
 
-#: The rows on which a query is tried before it runs on all.
+#: A query is tried on the first 200,000 rows, the pilot, before it runs on all.
 PILOT = 200_000
-#: The most groups of `by`.
+#: The most groups that the columns in `by` may form.
 MOST_GROUPS = 10_000
 
 
 @dataclass(frozen=True)
 class Source:
-    """Rows under names of our own. Whatever is missing or infinite is null."""
+    """A query with standard column names, and null for missing or infinite values.
+
+    Groups are `g0`, `g1` and so on, and values are `v0`, `v1` and so on.
+    """
 
     who: str
-    #: With `w` and `f` where there are weights and counts.
+    #: The query. It has `w` if there are weights, and `f` if there are counts.
     rows: Any
     #: The user's name for each column.
     names: Mapping[str, Hashable]
@@ -34,25 +37,28 @@ class Source:
 
     @cached_property
     def pilot(self) -> Source:
-        """The first rows in pandas, with their values as floats.
+        """The first rows, fetched into pandas, with their values as floats.
 
-        They are fetched, as the engine would read or work them out anew for each query.
+        They are fetched once, or the engine would compute them again for each query.
         """
         first = fetch(self.in_floats().rows.head(PILOT))
         return replace(self, rows=nw.from_native(first).lazy())
 
     def in_floats(self) -> Source:
+        """Return the source with its values cast to double precision."""
         floats = (nw.col(key).cast(nw.Float64) for key in self.values)
         return replace(self, rows=self.rows.with_columns(floats))
 
     def count(self) -> Any:
+        """Return the expression for `n`, the number of the user's rows."""
         return (nw.col("f").sum() if "f" in self.names else nw.len()).alias("n")
 
     def check_groups(self, keys: list[str], most: int, counted_later: bool) -> None:
-        """Refuse too many: at once if the first rows have them.
+        """Raise TooManyGroups if `keys` form over `most` groups.
 
-        If the caller's own scan will count them, one is made here only where the later
-        half of the first rows still brings new groups, as in a table sorted by them.
+        The pilot is checked first, and then all rows. With `counted_later`, the
+        caller's own query will count the groups. The full scan is then made only if the
+        pilot's second half still brings new groups, as in a table sorted by them.
         """
         if not keys:
             return
@@ -63,6 +69,7 @@ class Source:
             self.refuse_groups(keys, count_combinations(self.rows, keys), most)
 
     def refuse_groups(self, keys: list[str], count: int, most: int) -> None:
+        """Raise TooManyGroups if `count` is over `most`."""
         if count > most:
             by = listing([self.names[key] for key in keys])
             raise TooManyGroups(
@@ -72,11 +79,12 @@ class Source:
 
 
 def grouped(rows: Any, keys: list[str], *aggregates: Any) -> Any:
+    """Return the aggregates for each group of `keys`, or for all rows without keys."""
     return rows.group_by(keys).agg(*aggregates) if keys else rows.select(*aggregates)
 
 
 def fetch(query: Any, most: int | None = None) -> Any:
-    """A query's result in pandas; None if it has over `most` rows."""
+    """Return a query's result in pandas, or None if it has over `most` rows."""
     result = (query if most is None else query.head(most + 1)).collect()
     if most is not None and len(result) > most:
         return None
@@ -86,10 +94,12 @@ def fetch(query: Any, most: int | None = None) -> Any:
 
 
 def count_rows(rows: Any, most: int) -> int:
+    """Return the number of rows, counting no further than `most`."""
     return int(fetch(rows.head(most).select(nw.len())).iloc[0, 0])
 
 
 def count_combinations(rows: Any, keys: list[str]) -> int:
+    """Return the number of distinct combinations of `keys`."""
     # Narwhals' `unique` is a window function on some engines, and far slower.
     combinations = rows.group_by(keys).agg(nw.len().alias("n"))
     return int(fetch(combinations.select(nw.len())).iloc[0, 0])

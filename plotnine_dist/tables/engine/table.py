@@ -1,4 +1,4 @@
-"""A table whose rows stay in their engine, which narwhals writes queries for."""
+"""The `Table` for data that stay in their engine, queried through narwhals."""
 
 from __future__ import annotations
 
@@ -56,26 +56,27 @@ from .source import (
     grouped,
 )
 
-#: The most groups of `by` together with the labels of the values.
+#: The most groups that `by` and any categorical values may form together.
 _MOST_CATEGORIES = 100_000
+#: A float that is not below this in size is taken as infinite or NaN.
 _LARGEST_FINITE = 1.7e308
 _PERIOD_STARTS = verdict_on_dtype(time_dtype("M", "us", None))
 
 
 @dataclass
 class EngineTable:
-    """A `Table`."""
+    """A `Table` over a lazy query. The protocol documents its methods."""
 
     who: str
-    #: With times as whole numbers, and null for whatever is not finite.
+    #: The rows, with times as integers, and null for whatever is not finite.
     query: Any
-    #: The query's own name for each column, and the column's type.
+    #: By the user's name for a column: its name in the query, and its type.
     keys: dict[Hashable, str]
     types: dict[Hashable, Verdict]
     weight: Hashable | None = None
     freq: Hashable | None = None
     cluster: Hashable | None = None
-    #: The user's own query under those names, in which times are still times.
+    #: The user's query with the columns renamed, in which times are still times.
     original: Any = None
     #: The period, such as "month", of each column that holds the starts of periods.
     periods: dict[Hashable, str] = field(default_factory=dict)
@@ -84,7 +85,7 @@ class EngineTable:
 
     @classmethod
     def of(cls, who: str, data: Any) -> EngineTable:
-        """It reads the schema alone."""
+        """Return the table for an engine's query. Only its schema is read."""
         names = column_names(data)
         query = renamed(nw.from_native(data).lazy(), _query_names(len(names)))
         keys, schema, times_named = _keys(names), schema_of(query), Counter(names)
@@ -96,7 +97,7 @@ class EngineTable:
 
     @classmethod
     def of_columns(cls, table: Table, names: Sequence[Hashable]) -> EngineTable:
-        """Some columns of a table in memory, with pandas for their engine."""
+        """Return some columns of a table in memory, with pandas as their engine."""
         frame, keys, columns = table.rows(names).frame, _keys(names), {}
         for name, key in keys.items():
             column = columns[key] = column_of(frame, name)
@@ -132,7 +133,8 @@ class EngineTable:
     def is_key(self, name: Hashable, within: Hashable) -> bool:
         source = self._source([name], [within])
         value = nw.col("v0").cast(nw.Float64)
-        for rows in (source.rows.head(PILOT), source.rows):  # the first mostly tell
+        # The first rows usually rule a key out, which spares the full scan.
+        for rows in (source.rows.head(PILOT), source.rows):
             cells = grouped(rows.drop_nulls("v0"), ["g0", "v0"], source.count())
             violations = cells.filter((nw.col("n") > 1) | (value != value.floor()))
             if count_rows(violations, 1):
@@ -153,7 +155,10 @@ class EngineTable:
         resolution: int | None,
         few: int = 0,
     ) -> Counted:
-        """The `rows`, in so many bins, unless there are so `few` distinct ones."""
+        """Return `rows`, with about `resolution` bins along each value of a group.
+
+        Up to `few` distinct rows are always kept exactly.
+        """
         source = self._source([name for name in values if name not in by], by)
         strata = source.groups[: len(by)]
         if tuple(by) not in self._checked:
@@ -189,8 +194,8 @@ class EngineTable:
     def in_periods(self, name: Hashable, period: str) -> EngineTable:
         if self.types[name].kind is not Kind.DATE:
             raise no_dates(self.who, name)
-        # The engine works out each row's period from that row alone. Bounds taken from
-        # the rows would not hold for a query that gives other rows at each run.
+        # The engine computes each row's period from that row alone. Bounds taken from
+        # the data would not hold for a query that gives different rows at each run.
         starts = period_starts(self.original, self.keys[name], period)
         query = _as_numbers(starts, self.keys, self.types | {name: _PERIOD_STARTS})
         types = self.types | {name: verdict_on_dtype(pd.CategoricalDtype(ordered=True))}
@@ -207,14 +212,14 @@ class EngineTable:
             queries.append(query.with_columns(**columns).select(list(columns)))
         try:
             return EngineTable(self.who, nw.concat(queries, how="diagonal"), own, types)
-        except Exception as error:  # each engine has its own classes
+        except Exception as error:  # each engine has its own exception classes
             fix = "The tables of a dict must come from one connection"
             raise PlotnineError(f"{self.who}: {fix}. {error}") from error
 
     def _convert(
         self, query: Any, name: Hashable, conversion: Conversion
     ) -> tuple[Any, Any]:
-        """The query, with any text read, and the expression for the column in it."""
+        """Return the query with any text parsed, and the column's expression."""
         if name not in self.keys:
             return query, nw.lit(1.0, nw.Float64)
         key, wanted, spelling = self.keys[name], conversion.type, conversion.spelling
@@ -243,6 +248,7 @@ class EngineTable:
         return query, column.cast(nw.String) if wanted.kind in LABELS else column
 
     def _source(self, values: Sequence[Hashable], by: Sequence[Hashable]) -> Source:
+        """Return the source for these columns, without rows of zero weight or count."""
         numbers = [name for name in values if self.types[name].kind in QUANTITIES]
         labels = [*by, *(name for name in values if name not in numbers)]
         groups = {f"g{i}": name for i, name in enumerate(labels)}
@@ -257,12 +263,13 @@ class EngineTable:
         return Source(self.who, rows, names, list(groups), list(binned))
 
     def _factors(self) -> dict[str, Any]:
+        """Return the expressions for the weights `w` and the counts `f`, if any."""
         both = {"w": self.weight, "f": self.freq}
         both = {key: name for key, name in both.items() if name is not None}
         return {key: nw.col(self.keys[n]).cast(nw.Float64) for key, n in both.items()}
 
     def _check_factors(self) -> None:
-        """Put the extremes of the weights and the counts to the usual checks, once."""
+        """Check the weights and the counts, once, from aggregates of them."""
         if "factors" in self._checked or not (factors := self._factors()):
             return
         self._checked.add("factors")
@@ -278,7 +285,7 @@ class EngineTable:
             report_incomplete(self.who, found["missing"].astype(float).sum())
 
     def _restore_type(self, name: Hashable, column: pd.Series) -> pd.Series:
-        """A fetched column in the user's type."""
+        """Return a fetched column in the user's type."""
         verdict = self.types[name]
         if name in self.periods:
             starts = from_ticks(column, _PERIOD_STARTS.dtype)
@@ -297,11 +304,12 @@ def _query_names(count: int) -> list[str]:
 
 
 def _keys(names: Collection[Hashable]) -> dict[Hashable, str]:
+    """Return the query's name for each of the user's columns."""
     return dict(zip(names, _query_names(len(names)), strict=True))
 
 
 def _as_numbers(query: Any, keys: dict[Any, str], types: dict[Any, Verdict]) -> Any:
-    """With times as whole numbers, and null for whatever is not finite."""
+    """Return the query with times as integers, and null for what is not finite."""
     for name, verdict in types.items():
         if verdict.kind in TIMES:
             query = in_ticks(query, keys[name], verdict.dtype)
@@ -320,7 +328,7 @@ def _null_if_not_finite(
 
 
 def _verdict(kind: Any) -> Verdict:
-    """The verdict on one of narwhals' types: that on its counterpart in pandas."""
+    """Return the verdict on a narwhals type, by way of its pandas counterpart."""
     if kind.is_nested() or kind == nw.Object:
         return NESTED
     if kind in (nw.Date, nw.Datetime, nw.Duration):

@@ -144,10 +144,10 @@ def cluster_choices(samples: Samples) -> dict[Any, Choice]:
     """The scheme for each level that has clusters. It warns where they are few."""
     block, found = samples.blocks[0], {}
     if block.rows.cluster is not None:
-        reference = _rows_of(block, len(samples.levels) - 1)
+        reference = _row_numbers(block, len(samples.levels) - 1)
         for i, level in enumerate(samples.levels[:-1]):
             where = f"for {label_text(level)}" if len(samples.levels) > 2 else ""
-            pair = _rows_of(block, i), reference
+            pair = _row_numbers(block, i), reference
             if clustering := checked_clusters(block.rows.who, where, *pair):
                 found[level] = clustering.choice()
     return found
@@ -160,15 +160,15 @@ def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
     rows, changes, blocks = [], [], []
     for block in samples.blocks:
         codes = {name: as_codes(column) for name, column in block.columns.items()}
-        reference = _rows_of(block, len(samples.levels) - 1)
+        reference = _row_numbers(block, len(samples.levels) - 1)
         for i, level in enumerate(samples.levels[:-1]):
-            labels, columns = Relabeling(_rows_of(block, i), reference), []
+            labels, columns = Relabeling(_row_numbers(block, i), reference), []
             for name, values in codes.items():
                 categorical = is_discrete(block.columns[name])
                 a, b = (s.having(values[s.values]) for s in (labels.a, labels.b))
                 columns.append(Column(np.append(a.values, b.values), categorical))
-                changes.append(change := _change(block.columns[name], a, b))
-                described = _described(a, b, change)
+                changes.append(change := _change_between(block.columns[name], a, b))
+                described = _summary_fields(a, b, change)
                 rows.append({"variable": name, "comparison": level} | described)
             blocks.append((labels, columns))
     with user_errors(samples.blocks[0].rows.who):
@@ -190,7 +190,7 @@ def findings_first(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[np.argsort(table["cause"].isna().to_numpy(), kind="stable")]
 
 
-def _rows_of(block: Block, level: int) -> Sample:
+def _row_numbers(block: Block, level: int) -> Sample:
     """A sample whose values are its row numbers."""
     numbers = np.arange(len(block.sample))
     sample = block.rows.sample(np.where(block.sample == level, numbers, np.nan))
@@ -198,7 +198,7 @@ def _rows_of(block: Block, level: int) -> Sample:
     return sample.having(sample.values.astype(int))
 
 
-def _change(column: pd.Series, a: Sample, b: Sample) -> Change:
+def _change_between(column: pd.Series, a: Sample, b: Sample) -> Change:
     known: list[Sample | None] = []
     missing = []
     for sample in (b, a):
@@ -211,7 +211,7 @@ def _change(column: pd.Series, a: Sample, b: Sample) -> Change:
     return Change(column, (known[0], known[1]), (missing[0], missing[1]))
 
 
-def _described(a: Sample, b: Sample, change: Change) -> dict[str, Any]:
+def _summary_fields(a: Sample, b: Sample, change: Change) -> dict[str, Any]:
     row: dict[str, Any] = {"kind": "categorical", **Balance()._asdict()}
     roles = zip(
         ("reference", "comparison"), (b, a), change.missing, change.means(), strict=True

@@ -20,9 +20,9 @@ from ..tables.messages import PlotnineError
 
 _COLUMNS = ["layer", "panel", "group", "choice", "value", "why"]
 #: For these, `why` tells how the rows met the limit, whoever set it.
-_LIMITS = {"min_n", "min_unique", "max_points", "max_rows"}
+_THRESHOLD_OPTIONS = {"min_n", "min_unique", "max_points", "max_rows"}
 #: A layer's choices that no option sets.
-_NO_OPTIONS = {"cluster", "draws", "grid", "lattice", "marks"}
+_CHOICES_WITHOUT_OPTION = {"cluster", "draws", "grid", "lattice", "marks"}
 
 
 def explain(plot: Any) -> pd.DataFrame:
@@ -51,15 +51,17 @@ def explain(plot: Any) -> pd.DataFrame:
     --------
     >>> choices = explain(ggplot(diamonds, aes("cut", "carat")) + geom_mirrored())
     """
-    rows = {repr(row): row for row in _rows_of(plot)}  # an estimate may be asked twice
+    rows = {
+        repr(row): row for row in _choice_rows(plot)
+    }  # an estimate may be asked twice
     return pd.DataFrame(list(rows.values()), columns=_COLUMNS, dtype=object)
 
 
-def _rows_of(plot: Any) -> Iterator[list[Any]]:
+def _choice_rows(plot: Any) -> Iterator[list[Any]]:
     if isinstance(plot, Compose):
         for i, part in enumerate(plot, start=1):
             title = part.labels.title if isinstance(part, ggplot) else None
-            for layer, panel, *rest in _rows_of(part):
+            for layer, panel, *rest in _choice_rows(part):
                 names = [title or f"part {i}", *([] if panel is None else [panel])]
                 yield [layer, ", ".join(map(str, names)), *rest]
         return
@@ -77,20 +79,28 @@ def _rows_of(plot: Any) -> Iterator[list[Any]]:
             stat.record = Record()
             stats[name if seen[name] == 1 else f"{name} ({seen[name]})"] = stat
     for layer in built(plot)[0] if stats else ():
-        is_ours = isinstance(layer.stat, DistStat) and isinstance(layer.geom, DistGeom)
-        if is_ours and (choice := layer.geom.choice(layer.data)):
+        is_dist_layer = isinstance(layer.stat, DistStat) and isinstance(
+            layer.geom, DistGeom
+        )
+        if is_dist_layer and (choice := layer.geom.choice(layer.data)):
             layer.stat.record.append((None, None, choice))
     for name, stat in stats.items():
         for panel, group, (option, value, why) in stat.record or ():
             if option in stat.params:
-                why = "set on the layer" if _is_set(stat, option, value) else why
-            elif option not in _NO_OPTIONS:  # as the radius on a matrix's diagonal
+                why = (
+                    "set on the layer" if _is_set_by_user(stat, option, value) else why
+                )
+            elif (
+                option not in _CHOICES_WITHOUT_OPTION
+            ):  # as the radius on a matrix's diagonal
                 continue
             panel = panel and panel.removeprefix("panel ").replace("\n", " ")
             yield [name, panel, group and group.replace("\n", " "), option, value, why]
 
 
-def _is_set(stat: DistStat, option: str, value: Any) -> bool:
+def _is_set_by_user(stat: DistStat, option: str, value: Any) -> bool:
     """Whether the value is the user's, and no choice of ours."""
-    is_given = option not in _LIMITS and np.array_equal(stat.params[option], value)
+    is_given = option not in _THRESHOLD_OPTIONS and np.array_equal(
+        stat.params[option], value
+    )
     return is_given and not np.array_equal(stat.DEFAULT_PARAMS[option], value)

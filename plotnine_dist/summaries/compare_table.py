@@ -74,15 +74,15 @@ def compare_table(
         that lacks the column, it is 1.
     cluster : column name, optional
         Rows that share its value may depend on each other, as pupils of a school or
-        the visits of a patient do. It changes only what chance is taken to give. It
-        may also be code, such as ``"date.dt.to_period('W')"`` for blocks of time.
+        the visits of a patient do. It changes tests and intervals, but no mean or smd.
+        It may also be code, such as ``"date.dt.to_period('W')"`` for blocks of time.
     period : {"day", "week", "month", "quarter", "year"}, optional
         Cut a `compare` column of dates into these. The levels are pandas periods, and
         `reference` may name one as text, such as "2013-01".
     n_permutations : int
-        The size of the test.
+        The number of permutations in the test.
     random_state : int, Generator or None
-        Its seed.
+        The seed for the permutations.
 
     Returns
     -------
@@ -90,21 +90,22 @@ def compare_table(
         A row for each ``variable`` and ``comparison`` level, with these columns.
 
         - ``kind``: "continuous", "discrete" or "categorical".
-        - ``n_reference``, ``n_comparison``: the rows.
+        - ``n_reference``, ``n_comparison``: the numbers of rows.
         - ``missing_reference``, ``missing_comparison``: the shares with no value.
-        - ``difference``: the share that does not overlap, from 0 to 1, less what
-          chance gives. It compares across kinds and units.
-        - ``smd``: the difference of the means over the root of the mean variance; for
-          two values that of the second one's share, with the variance p (1 - p);
-          and for more categories, the Mahalanobis
-          length of the difference of the shares, which has no sign.
+        - ``difference``: the share that does not overlap (the total variation
+          distance), from 0 to 1, corrected for sampling noise. It is comparable across
+          kinds and units.
+        - ``smd``: the difference of the means over the root of the mean variance. For
+          two values, it is that of the second one's share, with the variance
+          p (1 - p). For more categories, it is the Mahalanobis length of the
+          difference of the shares, which has no sign.
         - ``cause``: "location", "scale", "shape", "categories" or "missing"; None
           where ``p_adjusted`` is above 0.05. Among numbers it is the largest of three
           parts that add up to the mean squared gap between the quantiles, from 2% to
-          98%. The share of one value, such as 0 or -999, is "shape".
-        - ``p_value``, and ``p_adjusted``, which holds for the whole table. Where there
-          is too little to test, such as two events or three clusters, they and the
-          interval are missing, and ``detail`` says "cannot tell".
+          98%. A change in the share of one value, such as 0 or -999, is "shape".
+        - ``p_value``, and ``p_adjusted``, which allows for all the table's tests. Where
+          there is too little to test, such as two events or three clusters, they and
+          the interval are missing, and ``detail`` says "cannot tell".
         - ``mean_reference``, ``mean_comparison``: weighted, and in the column's type;
           for two categories the second one's share, and for more, missing.
         - ``smd_low``, ``smd_high``: a 95% interval, under the weights and clusters.
@@ -123,7 +124,7 @@ def compare_table(
     check_comparison(opened.table, samples)
     cluster_choices(samples)
     table = differences(samples, shuffles)
-    # For `compare_overview`. As text, since a file format may store them.
+    # `compare_overview` reads these. They are text, since a file format may store them.
     table.attrs["compare"] = str(samples.name)
     table.attrs["reference"] = sample_name(samples.name, samples.levels[-1])
     table.attrs["levels"] = [level_text(level) for level in samples.in_order]
@@ -132,7 +133,7 @@ def compare_table(
 
 
 def _counted_levels(samples: Samples) -> Iterator[tuple[str, str]]:
-    """For each column of two categories, the one whose share its `smd` is of."""
+    """Yield each two-category column's name, and the level that its `smd` is about."""
     for block in samples.blocks:
         for name, column in block.columns.items():
             levels = levels_of(column) if is_discrete(column) else []
@@ -141,7 +142,7 @@ def _counted_levels(samples: Samples) -> Iterator[tuple[str, str]]:
 
 
 def cluster_choices(samples: Samples) -> dict[Any, Choice]:
-    """The scheme for each level that has clusters. It warns where they are few."""
+    """Return each comparison's permutation scheme, and warn of few clusters."""
     block, found = samples.blocks[0], {}
     if block.rows.cluster is not None:
         reference = _row_numbers(block, len(samples.levels) - 1)
@@ -154,7 +155,7 @@ def cluster_choices(samples: Samples) -> dict[Any, Choice]:
 
 
 def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
-    """The result of `compare_table`."""
+    """Return the result of `compare_table` for samples that have been read."""
     if ((size := shuffles.n_permutations) + 1) * ALPHA < 1:
         warn(f"With `n_permutations={size}`, no p-value can reach {ALPHA}.")
     rows, changes, blocks = [], [], []
@@ -186,12 +187,12 @@ def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
 
 
 def findings_first(table: pd.DataFrame) -> pd.DataFrame:
-    """Its rows in their order, but with those that pass chance before the others."""
+    """Return the table with its significant rows first, and otherwise in order."""
     return table.iloc[np.argsort(table["cause"].isna().to_numpy(), kind="stable")]
 
 
 def _row_numbers(block: Block, level: int) -> Sample:
-    """A sample whose values are its row numbers."""
+    """Return one level's sample, whose values are its row numbers in the block."""
     numbers = np.arange(len(block.sample))
     sample = block.rows.sample(np.where(block.sample == level, numbers, np.nan))
     assert sample  # the levels are those that have rows
@@ -199,6 +200,7 @@ def _row_numbers(block: Block, level: int) -> Sample:
 
 
 def _change_between(column: pd.Series, a: Sample, b: Sample) -> Change:
+    """Return the `Change` from the reference `b` to the comparison `a`."""
     known: list[Sample | None] = []
     missing = []
     for sample in (b, a):
@@ -212,6 +214,7 @@ def _change_between(column: pd.Series, a: Sample, b: Sample) -> Change:
 
 
 def _summary_fields(a: Sample, b: Sample, change: Change) -> dict[str, Any]:
+    """Return the fields of a row of the table that need no permutations."""
     row: dict[str, Any] = {"kind": "categorical", **Balance()._asdict()}
     roles = zip(
         ("reference", "comparison"), (b, a), change.missing, change.means(), strict=True

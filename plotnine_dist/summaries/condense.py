@@ -1,4 +1,4 @@
-"""A large table made short by its own engine."""
+"""Reduce a large table to a short one, within its own engine."""
 
 from __future__ import annotations
 
@@ -32,10 +32,10 @@ def condense(
 ) -> pd.DataFrame:
     """Have a table's own engine reduce it to a short one that plots the same.
 
-    Values with few distinct ones, such as whole numbers, are counted exactly. One or
-    two others are binned, the more finely where rows crowd; spikes and each group's
-    extremes stay exact. More are sampled, with a warning, and each group keeps its
-    share. Missing values stay counted.
+    Columns with few distinct values, such as whole numbers, are counted exactly.
+    Otherwise one or two columns are binned, more finely where rows are dense; spikes
+    and each group's extremes stay exact. Three or more are sampled, with a warning, and
+    each group keeps its share. Missing values stay counted.
 
     Parameters
     ----------

@@ -19,7 +19,8 @@ from ..grammar.hosting.build import Record
 from ..tables.messages import PlotnineError
 
 _COLUMNS = ["layer", "panel", "group", "choice", "value", "why"]
-#: For these, `why` tells how the rows met the limit, whoever set it.
+#: For these options, `why` says how the rows met the threshold, even if the user set
+#: it.
 _THRESHOLD_OPTIONS = {"min_n", "min_unique", "max_points", "max_rows"}
 #: A layer's choices that no option sets.
 _CHOICES_WITHOUT_OPTION = {"cluster", "draws", "grid", "lattice", "marks"}
@@ -40,24 +41,24 @@ def explain(plot: Any) -> pd.DataFrame:
 
         - ``layer``: the layer or the figure that made it, as you typed it.
         - ``panel``, ``group``: their names, or None where it holds for all.
-        - ``choice``, ``value``: one of its options, and the value with which that
-          draws the same picture of the group. The exceptions are "data", which tells
-          that an engine gave "bins" or a "sample" in place of the rows; "cluster",
-          which names the scheme by which chance was drawn; and "draws", "grid",
-          "lattice" and "marks", which name the faster paths of large tables.
+        - ``choice``, ``value``: an option, and the value that draws the same picture
+          of the group if you pass it. Some choices are not options: "data" says that
+          an engine gave "bins" or a "sample" in place of the rows; "cluster" names the
+          resampling scheme; and "draws", "grid", "lattice" and "marks" name the faster
+          methods that are used on large tables.
         - ``why``: the reason, in a few words.
 
     Examples
     --------
     >>> choices = explain(ggplot(diamonds, aes("cut", "carat")) + geom_mirrored())
     """
-    rows = {
-        repr(row): row for row in _choice_rows(plot)
-    }  # an estimate may be asked twice
+    # An estimate may be computed twice, so drop repeated rows.
+    rows = {repr(row): row for row in _choice_rows(plot)}
     return pd.DataFrame(list(rows.values()), columns=_COLUMNS, dtype=object)
 
 
 def _choice_rows(plot: Any) -> Iterator[list[Any]]:
+    """Yield a row of the table for each choice in a plot or a composition."""
     if isinstance(plot, Compose):
         for i, part in enumerate(plot, start=1):
             title = part.labels.title if isinstance(part, ggplot) else None
@@ -92,14 +93,14 @@ def _choice_rows(plot: Any) -> Iterator[list[Any]]:
                 )
             elif (
                 option not in _CHOICES_WITHOUT_OPTION
-            ):  # as the radius on a matrix's diagonal
+            ):  # such as the radius on a matrix's diagonal
                 continue
             panel = panel and panel.removeprefix("panel ").replace("\n", " ")
             yield [name, panel, group and group.replace("\n", " "), option, value, why]
 
 
 def _is_set_by_user(stat: DistStat, option: str, value: Any) -> bool:
-    """Whether the value is the user's, and no choice of ours."""
+    """Return whether the user passed this value, so that it was not chosen."""
     is_given = option not in _THRESHOLD_OPTIONS and np.array_equal(
         stat.params[option], value
     )

@@ -36,7 +36,7 @@ def shape_table(
         Sampling weights, and how many rows each row stands for.
     cluster : column name, optional
         Rows that share its value may depend on each other, as pupils of a school or
-        the visits of a patient do. It changes only what chance is taken to give.
+        the visits of a patient do. It changes the tests, but no estimate.
 
     Returns
     -------

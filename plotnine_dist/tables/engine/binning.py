@@ -24,9 +24,6 @@ from ...estimators.samples.sample import Array
 from .dialects import with_log
 
 _TINY = 1e-300
-#: No two floats are so many factors of e apart; and single precision holds every whole
-#: number up to the second.
-_WIDEST_LOG, _WHOLE_IN_SINGLE = 1500, 2**24
 #: One round of refinement adds at most 12 ramps.
 _MOST_RAMPS = 12
 #: At most 200 values get their own bin.
@@ -75,16 +72,10 @@ class Binning:
         )
         for low, high, bins in self.ramps:
             position = position + (x.clip(low, high) - low) * (bins / (high - low))
-        keys = {key: position.floor().cast(self._number_type)}
+        keys = {key: position.floor().cast(nw.Float64)}
         if self.exact:
             keys[f"{name}_exact"] = nw.when(x.is_in(list(self.exact))).then(x)
         return rows.with_columns(**keys), list(keys)
-
-    @property
-    def _number_type(self) -> Any:
-        """Single precision if that holds every bin's number: it is counted faster."""
-        most = self.bins_per_log * _WIDEST_LOG + sum(bins for _, _, bins in self.ramps)
-        return nw.Float32 if most < _WHOLE_IN_SINGLE else nw.Float64
 
     def without_ramps(self, cells: pd.DataFrame) -> Binning:
         """Return a log scale that is fine enough without ramps, or else `self`.

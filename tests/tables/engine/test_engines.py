@@ -5,7 +5,6 @@ import decimal
 from collections import Counter
 
 import duckdb
-import narwhals as nw
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -30,7 +29,6 @@ from plotnine_dist import (
     shape_table,
     stat_copula_heat,
 )
-from plotnine_dist.tables.engine.binning import Binning
 from tests.support import draw, messages
 
 pytestmark = pytest.mark.wide
@@ -131,20 +129,6 @@ def test_a_long_table_gets_fewer_bins_within_the_same_limits(rng, shape):
     found, exact = (rows[rows["part"] == "density"] for rows in (found, exact))
     error = np.interp(exact["y"], found["y"], found["density"]) - exact["density"]
     assert error.abs().max() < 0.02 * exact["density"].max()
-
-
-@pytest.mark.parametrize(
-    ("binning", "step"),
-    [
-        (Binning(1e4, 0, 0), 2e-4),
-        (Binning(1e5, 0, 0), 2e-5),
-        (Binning(1, 0, 0, ramps=((0, 2e300, 1e9),)), 4e-9),
-    ],
-)
-def test_bins_with_large_numbers_stay_apart(binning, step):
-    x = 1e300 * np.exp(np.arange(200) * step)  # each is two bins from the next
-    rows, (key,) = binning.applied(nw.from_native(pl.LazyFrame({"x": x})), "x")
-    assert rows.collect()[key].n_unique() == len(x)
 
 
 def test_a_shorter_table_keeps_the_full_resolution(rows):

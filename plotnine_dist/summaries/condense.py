@@ -52,7 +52,7 @@ def condense(
         How many rows each row stands for.
     resolution : int, optional
         About how many bins a group has along each value: by default 4,096 for one
-        value, or 2,700 in a table of over 2,000,000 rows, and 180 for two.
+        value, and 180 for two.
 
     Returns
     -------

@@ -11,12 +11,10 @@ from ...estimators.support.rules import Choice
 from ..messages import warn
 from .cells import binned_cells, distinct_cells, with_weights
 from .dialects import with_uniform
-from .source import MOST_GROUPS, Source, count_rows, fetch, grouped
+from .source import MOST_GROUPS, Source, fetch, grouped
 
 #: The default number of a group's bins along each value, for one value and for two.
 _RESOLUTIONS = {1: 4096, 2: 180}
-#: Over so many rows one value gets fewer, which stay in the cache while it is counted.
-_LONG, _RESOLUTION_IF_LONG = 2_000_000, 2700
 #: A sample has about 200,000 rows, and takes the same share of each group.
 _SAMPLE_SIZE = 200_000
 #: But a small group keeps 4,000 / (number of groups) rows, and at least 200, so that it
@@ -38,18 +36,12 @@ def reduced(
         if (cells := distinct_cells(source, few, bar.update)) is not None:
             return with_weights(cells), None
         if len(source.values) in _RESOLUTIONS:
-            resolution = resolution or _default_resolution(source)
+            resolution = resolution or _RESOLUTIONS[len(source.values)]
             cells = binned_cells(source, resolution, bar.update)
     if cells is not None:
         why = f"the engine counted {cells['n'].sum():,.0f} rows in {len(cells):,} bins"
         return with_weights(cells), Choice("data", "bins", why)
     return _sample_rows(source, strata)
-
-
-def _default_resolution(source: Source) -> int:
-    if len(source.values) == 1 and count_rows(source.rows, _LONG + 1) > _LONG:
-        return _RESOLUTION_IF_LONG
-    return _RESOLUTIONS[len(source.values)]
 
 
 def _sample_rows(

@@ -115,11 +115,10 @@ def test_the_picture_is_that_of_all_rows(rows, table, name):
 
 
 @pytest.mark.parametrize("shape", ["normal", "lognormal", "standard_cauchy"])
-def test_a_long_table_gets_fewer_bins_within_the_same_limits(rng, shape):
+def test_a_long_table_keeps_its_distribution_and_its_picture(rng, shape):
     x = getattr(rng, shape)(size=2_000_001)
     table = duckdb.connect().from_df(pd.DataFrame({"x": x}))
-    small, finer = (condense(table, ["x"], resolution=r) for r in (None, 4096))
-    assert len(small) < 0.75 * len(finer)
+    small = condense(table, ["x"])
     below = np.searchsorted(np.sort(x), small["x"], "right")
     assert np.abs(small["freq"].cumsum() - below).max() < 0.001 * len(x)
     found, exact = (
@@ -129,11 +128,6 @@ def test_a_long_table_gets_fewer_bins_within_the_same_limits(rng, shape):
     found, exact = (rows[rows["part"] == "density"] for rows in (found, exact))
     error = np.interp(exact["y"], found["y"], found["density"]) - exact["density"]
     assert error.abs().max() < 0.02 * exact["density"].max()
-
-
-def test_a_shorter_table_keeps_the_full_resolution(rows):
-    default, full = (condense(rows, ["skewed"], resolution=r) for r in (None, 4096))
-    pd.testing.assert_frame_equal(default, full)
 
 
 def test_weights_keep_their_sum_and_effective_size(rows, table):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .sorting import Array as Array
-from .sorting import are_many_and_tied, numbered
+from .sorting import numbered
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,6 @@ class Distinct:
             values, which = numbered(x)
             rows = np.bincount(which, counts).astype(int)
             return cls(values, rows, np.bincount(which, weights))
-        if are_many_and_tied(x):
-            # Sorting small blocks and merging their few values takes linear time.
-            return merge([cls.of(x[rows]) for rows in blocks(len(x))])
         x = np.sort(x)
         if (is_new := x[1:] != x[:-1]).all():
             return cls(x, np.ones(len(x), int), np.ones(len(x)))

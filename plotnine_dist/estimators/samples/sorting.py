@@ -41,22 +41,13 @@ def stable_order(x: Array) -> Array:
 
 def numbered(x: Array) -> tuple[Array, Array]:
     """The distinct values in order, and each one's place. NaN is not allowed."""
-    if len(x) <= _FEW:
-        return np.unique(x, return_inverse=True)
-    if _are_small_and_whole(x):
+    if len(x) > _FEW and _are_small_and_whole(x):
         wide = np.result_type(x, np.intp)  # a narrow integer would overflow
         steps = np.subtract(x, x.min(), dtype=wide).astype(np.intp, copy=False)
         is_present = np.bincount(steps) > 0
         values = (np.flatnonzero(is_present) + x.min()).astype(x.dtype)
         return values, (np.cumsum(is_present) - 1)[steps]
-    if are_many_and_tied(x):
-        return np.unique(x, return_inverse=True)
-    order = stable_order(x)
-    ordered = x[order]
-    is_new = np.append(True, ordered[1:] != ordered[:-1])
-    which = np.empty(len(x), np.intp)
-    which[order] = np.cumsum(is_new) - 1
-    return ordered[is_new], which
+    return np.unique(x, return_inverse=True)
 
 
 def are_many_and_tied(x: Array) -> bool:

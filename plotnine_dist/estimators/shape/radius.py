@@ -24,7 +24,6 @@ LARGE_SAMPLE = 1024
 #: Up to 20,000 pairs are cheaper to list than to narrow down further.
 _FEW_PAIRS = 20_000
 _FOR_THREADS = 200_000
-_SLICES = 1024
 #: The number of distances within a bracket at which the pairs' weight is modelled.
 _INTERPOLATION_POINTS = 4097
 
@@ -165,13 +164,6 @@ def _interpolate_target(
 
 def _weighted_quantile(distances: Array, weights: Array, target: float) -> float:
     """Return the least distance at which the cumulative weight reaches `target`."""
-    least, span = distances.min(), np.ptp(distances)
-    if len(distances) > _FEW_PAIRS and span:  # sort only the slice that holds it
-        part = ((distances - least) / span * _SLICES).astype(np.int16)
-        below = np.append(0, np.cumsum(np.bincount(part, weights)))
-        found = np.searchsorted(below[1:-1], target)
-        within, target = part == found, target - below[found]
-        distances, weights = distances[within], weights[within]
     order = np.argsort(distances)
     return distances[order[np.searchsorted(np.cumsum(weights[order])[:-1], target)]]
 

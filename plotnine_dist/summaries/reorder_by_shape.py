@@ -14,7 +14,7 @@ from ..tables.messages import PlotnineError, user_errors
 def reorder_by_shape(
     groups: ArrayLike, values: ArrayLike, ordering: str = "shape"
 ) -> pd.Categorical:
-    """The groups as categories, ordered by the distribution of their values.
+    """Return the groups as categories, ordered by the distribution of their values.
 
     Use it inside ``aes``, as plotnine's ``reorder``.
 

@@ -256,5 +256,6 @@ def _unique_spelling(
     if found:
         differs = found[0].read(text) != found[1].read(text)
         return f"{text[differs].iloc[0]!r} can be read in two ways"
+    wanted = "a number" if candidates is NUMBERS else "a date"
     unread = min((text[way.read(text).isna()] for way in candidates), key=len)
-    return f"{unread.iloc[0]!r} cannot be read as such"
+    return f"{unread.iloc[0]!r} cannot be read as {wanted}"

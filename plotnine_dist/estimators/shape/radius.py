@@ -23,6 +23,7 @@ PERCENTILE = 18
 LARGE_SAMPLE = 1024
 #: Up to 20,000 pairs are cheaper to list than to narrow down further.
 _FEW_PAIRS = 20_000
+#: From 200,000 values up, a pass over them is worth starting threads for.
 _FOR_THREADS = 200_000
 #: The number of distances within a bracket at which the pairs' weight is modelled.
 _INTERPOLATION_POINTS = 4097

@@ -81,5 +81,8 @@ def _sample_rows(
     if not np.allclose(weights, 1):
         sample["w"] = weights * sample.get("w", 1)
     why = f"a sample of {sample['n'].sum():,.0f} of the {total:,} rows"
-    warn(f"{source.who}: Bins cannot serve so many columns, so this is {why}.")
+    warn(
+        f"{source.who}: There would be too many bins for these columns, "
+        f"so this is {why}."
+    )
     return sample, Choice("data", "sample", why)

@@ -45,7 +45,7 @@ def suited_histogram(
         frequency /= frequency.sum() or 1
     if smooth and not profile.is_concentrated:
         heaped = profile.is_tied and profile.heaps.sum() >= 3
-        step = np.median(np.diff(data.values[:1000])) / 2 if on_lattice else 0
+        step = profile.median_gap / 2 if on_lattice else 0
         # The rows may stop partway through the two outer bins.
         covered, width = np.ones(len(inner) - 1), inner[1] - inner[0]
         covered[0] = min(max((inner[1] - data.values[0] + step) / width, 0.5), 1)

@@ -185,14 +185,18 @@ class Profile:
         heaps = spikes.among_many_ties(self.data, self.spikes)
         return heaps & (self.data.shares[heaps].max(initial=0) < HEAVY_HEAP)
 
+    @property
+    def median_gap(self) -> float:
+        """The median gap between neighbours among the lowest 1,000 distinct values."""
+        return float(np.median(np.diff(self.data.values[:1000])))
+
     @cached_property
     def slack(self) -> float:
         """How far from its value a row may be drawn.
 
         It is half the median gap between values, or 1% of the range if that is more.
         """
-        step = np.median(np.diff(self.data.values[:1000]))
-        return float(max(step / 2, np.ptp(self.data.ends) / 100))
+        return float(max(self.median_gap / 2, np.ptp(self.data.ends) / 100))
 
     def misplaced(self, grid: Array, density: Array) -> float:
         """Return the largest share of rows that a curve puts on a value's wrong side.

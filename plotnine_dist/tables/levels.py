@@ -39,7 +39,7 @@ def choose_levels(
     if reference is not None and reference == comparison:
         raise PlotnineError(f"{who}: `reference` and `comparison` must differ.")
     if comparison is None or reference is None:
-        most = MOST_LEVELS if several and not twins(levels) else 2
+        most = MOST_LEVELS if several and not near_duplicates(levels) else 2
         if several and levels and isinstance(levels[0], pd.Period):
             most = MOST_PERIODS
         if not 2 <= len(levels) <= most:
@@ -63,7 +63,7 @@ def reference_choice(level: Any, given: Any) -> Choice | None:
     return Choice("reference", level, why) if given is None else None
 
 
-def twins(labels: Iterable[Any]) -> list[list[Any]]:
+def near_duplicates(labels: Iterable[Any]) -> list[list[Any]]:
     """Return the groups of labels that differ only in case, spaces or Unicode form."""
     alike = defaultdict(list)
     for label in labels:
@@ -71,8 +71,8 @@ def twins(labels: Iterable[Any]) -> list[list[Any]]:
     return [group for group in alike.values() if len(group) > 1]
 
 
-def twins_text(found: list[list[Any]]) -> str:
-    """Return a sentence that lists the result of `twins`, and how to merge them."""
+def near_duplicates_text(found: list[list[Any]]) -> str:
+    """Return a sentence that lists groups of near duplicates, and how to merge them."""
     pairs = "; ".join(map(listing, found[:5]))
     fix = ".str.strip().str.lower()"
     # Unicode can write a character beyond ASCII in several ways.
@@ -87,8 +87,8 @@ def _not_two_levels_message(
     """Return the message for a column without exactly two levels, with a fix."""
     has = f"{name!r} has {len(levels):,}: {listing(levels)}"
     message = f"`compare` needs two levels, and {has}."
-    if found := twins(levels):
-        message += f" {twins_text(found)}"
+    if found := near_duplicates(levels):
+        message += f" {near_duplicates_text(found)}"
     if len(levels) <= 2:
         return f'{message} Map a column with two, as in `aes(compare="sex")`.'
     rest = (level for level in levels if level not in (comparison, reference))

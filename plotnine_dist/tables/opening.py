@@ -19,7 +19,7 @@ from .kinds import (
     verdict_on_dtype,
     verdict_on_type,
 )
-from .levels import twins, twins_text
+from .levels import near_duplicates, near_duplicates_text
 from .memory import MemoryTable
 from .messages import PlotnineError, check_arguments, listing, warn, warn_of_left_out
 from .misread import reading_hint, require_column
@@ -181,14 +181,16 @@ def _require_shared_column(who: str, tables: Mapping[Any, Table]) -> None:
             f"{key!r} has {listing(table.names)}.{reading_hint(table.names)}"
             for key, table in tables.items()
         ]
-        if found := twins({name: None for own in names for name in own}):
-            lists.append(twins_text(found))
+        if found := near_duplicates({name: None for own in names for name in own}):
+            lists.append(near_duplicates_text(found))
         raise PlotnineError(f"{who}: No column is in all tables. {' '.join(lists)}")
 
 
 def _similar_names(name: Hashable, table: Table) -> list[Hashable]:
     """Return a list with a column that is `name` but for case or spaces, if any."""
-    return [group[1] for group in twins([name, *table.names]) if group[0] == name]
+    return [
+        group[1] for group in near_duplicates([name, *table.names]) if group[0] == name
+    ]
 
 
 def _absent_verdict(name: Hashable, key: Any, table: Table) -> Verdict:

@@ -15,7 +15,7 @@ from ..estimators.samples.sample import Array
 from ..estimators.support.progress import each_of
 from .columns import column_of, is_discrete, level_numbers, levels_of, not_numbers
 from .kinds import Kind, verdict_on_values
-from .levels import choose_levels, twins, twins_text
+from .levels import choose_levels, near_duplicates, near_duplicates_text
 from .messages import PlotnineError, warn, warn_of_left_out, with_reasons
 from .misread import warn_of_totals
 from .opening import TableOfSamples
@@ -152,6 +152,6 @@ def _remove_unusable_columns(
         if verdict and not (named and verdict.kind is Kind.IDENTIFIER):
             reasons[name] = verdict.reason
             del block.columns[name]
-        elif is_discrete(column) and (found := twins(levels_of(column))):
-            warn(f"{table.who}: In {name!r}, {twins_text(found)}")
+        elif is_discrete(column) and (found := near_duplicates(levels_of(column))):
+            warn(f"{table.who}: In {name!r}, {near_duplicates_text(found)}")
     return reasons

@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 #: Up to 2,000 values, NumPy's own functions are as quick.
-_FEW = 2000
+_MAX_FOR_NUMPY = 2000
 
 
 def stable_order(x: Array) -> Array:
     """Return the indices that sort `x`, with tied values in their given order."""
-    span = float(x.max()) - float(x.min()) if len(x) > _FEW else 0
+    span = float(x.max()) - float(x.min()) if len(x) > _MAX_FOR_NUMPY else 0
     if not np.finfo(float).tiny < span < np.inf:  # short, or no span to divide by
         return np.argsort(x, kind="stable")
     # Each key has a rounded value in its high bits, and its index in the low ones.
@@ -46,7 +46,7 @@ def numbered(x: Array) -> tuple[Array, Array]:
     NaN is not allowed. Whole numbers in a short range are counted without a sort, with
     which `dependence` would take 1.4 times as long on a million rows.
     """
-    if len(x) > _FEW and _are_small_and_whole(x):
+    if len(x) > _MAX_FOR_NUMPY and _are_small_and_whole(x):
         wide = np.result_type(x, np.intp)  # a narrow integer would overflow
         steps = np.subtract(x, x.min(), dtype=wide).astype(np.intp, copy=False)
         is_present = np.bincount(steps) > 0
@@ -55,7 +55,7 @@ def numbered(x: Array) -> tuple[Array, Array]:
     return np.unique(x, return_inverse=True)
 
 
-def are_many_and_tied(x: Array) -> bool:
+def _is_long_and_tied(x: Array) -> bool:
     """Return whether `x` is long, and 2,000 of its values have under 500 distinct."""
     return len(x) >= 100_000 and len(np.unique(x[:: len(x) // 2000])) < 500
 
@@ -75,7 +75,7 @@ def numbered_rows(columns: Sequence[Array] | Array) -> Array:
 def lexical_order(columns: Sequence[Array]) -> Array:
     """Return the indices that sort rows by the first column, then by the next."""
     # A first column without ties decides the order alone.
-    if not are_many_and_tied(columns[0]):
+    if not _is_long_and_tied(columns[0]):
         order = stable_order(columns[0])
         ordered = columns[0][order]
         if (ordered[1:] > ordered[:-1]).all():

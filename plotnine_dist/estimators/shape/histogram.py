@@ -28,7 +28,7 @@ def histogram(sample: Sample, edges: Array) -> Array:
     return mass / mass.sum()
 
 
-def suited_histogram(
+def adaptive_histogram(
     sample: Sample, edges: Array, frequency: Array, on_lattice: bool, smooth: float
 ) -> Array:
     """Return the shares `frequency` without the stripes that rounding causes.

@@ -22,7 +22,7 @@ from ..values.profile import (
     Spikes,
     common_lattice,
 )
-from .histogram import histogram, suited_histogram
+from .histogram import adaptive_histogram, histogram
 from .pareto import density_of
 
 DEFAULT_BINS = 75
@@ -191,7 +191,7 @@ def sections_of(
             body = sample if len(inner) == len(edges) else _rows_between(sample, inner)
             share, plain = group_shares.sum(), group_shares / group_shares.sum()
             if is_adaptive:
-                estimate = suited_histogram(body, inner, plain, on_lattice, smooth)
+                estimate = adaptive_histogram(body, inner, plain, on_lattice, smooth)
             else:
                 estimate = _estimated_shares(body, inner, plain, method)
             group_shares[:] = share * estimate

@@ -38,7 +38,7 @@ def are_cut(data: Distinct, n: float) -> tuple[bool, bool]:
     return bool(lower >= min_weight), bool(upper >= min_weight)
 
 
-def strays_of(data: Distinct, n: float) -> Array:
+def find_strays(data: Distinct, n: float) -> Array:
     """Return a mask of the values beyond a wide gap, at an otherwise cut end."""
     x, bounds, found = data.values, data.bounds, np.zeros(len(data), dtype=bool)
     below = _count_below_gap(x, bounds)

@@ -115,7 +115,7 @@ class Profile:
     @cached_property
     def spikes(self) -> Array:
         """A mask of the values with a large share, far above their neighbours'."""
-        return spikes.stand_out(self.data)
+        return spikes.find_spikes(self.data)
 
     @cached_property
     def piles(self) -> Array:
@@ -123,7 +123,7 @@ class Profile:
 
         Unlike a spike, a pile may have a tiny share, as a rare code for "missing" has.
         """
-        return spikes.piles_of(self.data)
+        return spikes.find_piles(self.data)
 
     @cached_property
     def heaps(self) -> Array:
@@ -143,7 +143,7 @@ class Profile:
     @cached_property
     def strays(self) -> Array:
         """A mask of the few values that lie far beyond an otherwise cut end."""
-        return ends.strays_of(self.data, self.sample.n)
+        return ends.find_strays(self.data, self.sample.n)
 
     @property
     def is_concentrated(self) -> bool:

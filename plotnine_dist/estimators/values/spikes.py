@@ -41,7 +41,7 @@ _MAX_SCORE_END_SHARE = 0.1
 _MIN_HEAPED_SHARE = 0.02
 
 
-def stand_out(data: Distinct) -> Array:
+def find_spikes(data: Distinct) -> Array:
     """Return a mask of the spikes, judged against the 3 values on each side."""
     chosen, total = np.zeros(len(data), dtype=bool), data.cumulative[-1]
     for i in np.flatnonzero(data.mass >= _MIN_SHARE_AT_END * total * (1 - 1e-9)):
@@ -65,7 +65,7 @@ def stand_out(data: Distinct) -> Array:
     return chosen
 
 
-def piles_of(data: Distinct) -> Array:
+def find_piles(data: Distinct) -> Array:
     """Return a mask of the values with far more rows than their local median."""
     around = scipy.ndimage.median_filter(data.counts, size=7, mode="mirror")
     return _is_far_above(data.counts, around) & (data.counts >= _MIN_RATIO * around)

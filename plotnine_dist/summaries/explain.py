@@ -80,28 +80,24 @@ def _choice_rows(plot: Any) -> Iterator[list[Any]]:
             stat.record = Record()
             stats[name if seen[name] == 1 else f"{name} ({seen[name]})"] = stat
     for layer in built(plot)[0] if stats else ():
-        is_dist_layer = isinstance(layer.stat, DistStat) and isinstance(
-            layer.geom, DistGeom
-        )
-        if is_dist_layer and (choice := layer.geom.choice(layer.data)):
+        is_dist_stat = isinstance(layer.stat, DistStat)
+        is_dist_geom = isinstance(layer.geom, DistGeom)
+        if is_dist_stat and is_dist_geom and (choice := layer.geom.choice(layer.data)):
             layer.stat.record.append((None, None, choice))
     for name, stat in stats.items():
         for panel, group, (option, value, why) in stat.record or ():
             if option in stat.params:
-                why = (
-                    "set on the layer" if _is_set_by_user(stat, option, value) else why
-                )
-            elif (
-                option not in _CHOICES_WITHOUT_OPTION
-            ):  # such as the radius on a matrix's diagonal
-                continue
+                if _is_set_by_user(stat, option, value):
+                    why = "set on the layer"
+            elif option not in _CHOICES_WITHOUT_OPTION:
+                continue  # such as the radius on a matrix's diagonal
             panel = panel and panel.removeprefix("panel ").replace("\n", " ")
             yield [name, panel, group and group.replace("\n", " "), option, value, why]
 
 
 def _is_set_by_user(stat: DistStat, option: str, value: Any) -> bool:
     """Return whether the user passed this value, so that it was not chosen."""
-    is_given = option not in _THRESHOLD_OPTIONS and np.array_equal(
-        stat.params[option], value
-    )
+    if option in _THRESHOLD_OPTIONS:
+        return False
+    is_given = np.array_equal(stat.params[option], value)
     return is_given and not np.array_equal(stat.DEFAULT_PARAMS[option], value)

@@ -247,9 +247,8 @@ def as_floats(values: pd.Series) -> pd.Series:
         return values
     # Pandas' own arithmetic may go through nanoseconds, which end in 2262.
     ticks_per_day = np.timedelta64(1, "D") // np.timedelta64(1, values.dt.unit)
-    return pd.Series(values.array.asi8 / ticks_per_day, values.index).where(
-        values.notna()
-    )
+    days = pd.Series(values.array.asi8 / ticks_per_day, values.index)
+    return days.where(values.notna())
 
 
 def from_ticks(ticks: pd.Series, dtype: Any) -> pd.Series:

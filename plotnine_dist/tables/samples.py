@@ -134,9 +134,8 @@ def _keep_levels_in_every_block(
     lost = compress(levels, ~has_rows)
     warn_of_left_out(who, dict.fromkeys(lost, "no rows in a later run of the query"))
     levels = tuple(compress(levels, has_rows))
-    return levels, [
-        _make_block(b.rows, list(b.columns), compare, levels) for b in blocks
-    ]
+    blocks = [_make_block(b.rows, list(b.columns), compare, levels) for b in blocks]
+    return levels, blocks
 
 
 def _remove_unusable_columns(

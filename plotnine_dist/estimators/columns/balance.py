@@ -107,9 +107,8 @@ def _smd_and_margin(
     sandwich = Sandwich(labels)
     # Take the larger variance, with the sd held fixed or estimated. A rare event's sd
     # moves with its mean, so the second alone would make two events look certain.
-    smd_influence = z - smd / 4 * np.concatenate(
-        [variance_influence[0], -variance_influence[1]]
-    )
+    of_a, of_b = variance_influence
+    smd_influence = z - smd / 4 * np.concatenate([of_a, -of_b])
     variance = max(sandwich.variance(z), sandwich.variance(smd_influence))
     variance += sandwich.unseen_variance(z)
     quantile = scipy.special.stdtrit(sandwich.degrees_of_freedom, 1 - _TAIL)

@@ -38,13 +38,8 @@ def widest_gap(a: Distinct, b: Distinct) -> float:
     The gap is weighted by sqrt(p (1 - p)), as the outer quantiles are less precise.
     """
     x, y = (np.interp(_REPORTED_LEVELS, data.middles, data.values) for data in (a, b))
-    return float(
-        _REPORTED_LEVELS[
-            np.argmax(
-                np.abs(x - y) * np.sqrt(_REPORTED_LEVELS * (1 - _REPORTED_LEVELS))
-            )
-        ]
-    )
+    precision = np.sqrt(_REPORTED_LEVELS * (1 - _REPORTED_LEVELS))
+    return float(_REPORTED_LEVELS[np.argmax(np.abs(x - y) * precision)])
 
 
 def changed_value(a: Sample, b: Sample, by_size: bool = False) -> float | None:

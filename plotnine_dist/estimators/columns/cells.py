@@ -77,9 +77,8 @@ class Cells:
             cell[is_rare] = len(data)
         elif len(data) > 2:
             smaller_size, total_size = min(labels.sizes), sum(labels.sizes)
-            cell = _quantile_bins(
-                data, smaller_size * mass.sum(), smaller_size / total_size
-            )
+            share_of_smaller = smaller_size / total_size
+            cell = _quantile_bins(data, smaller_size * mass.sum(), share_of_smaller)
             if len(data) >= FEW_VALUES and may_be_code.any():
                 # A code such as -999 or 99 is the minimum, the maximum, or a pile.
                 may_be_code[1:-1] &= profile.piles[1:-1]

@@ -60,9 +60,8 @@ class Evidence:
         labels, (rare_values, rare_missing) = self.labels, self._rare_events
         can_test_missing = 0 < self.counts.shares[0] < 1 - 1e-12 and not rare_missing
         can_test_values = self.cells.n_values > 1 and not rare_values
-        rare = (
-            "" if can_test_missing or can_test_values else rare_values or rare_missing
-        )
+        can_test = can_test_missing or can_test_values
+        rare = "" if can_test else rare_values or rare_missing
         return design_shortage(labels.clustering, labels.a, labels.b) or rare
 
     @cached_property
@@ -117,9 +116,8 @@ class Evidence:
     @cached_property
     def statistics(self) -> Array:
         """For each draw, the larger z-score of the values and of being missing."""
-        return np.maximum(
-            self._value_statistics, _largest_z([self._missing_chi_square])
-        )
+        of_missing = _largest_z([self._missing_chi_square])
+        return np.maximum(self._value_statistics, of_missing)
 
     @cached_property
     def _deviances(self) -> Array:
@@ -194,10 +192,8 @@ class Evidence:
         p, scores = self._present
         spikes = self.cells.spikes - 1
         of_spikes = scores[spikes, 0] ** 2 / np.maximum(1 - p[spikes], 1e-12)
-        if (
-            self._code_share
-            or (of_spikes > _MAIN_CAUSE_SHARE * (scores[:, 0] ** 2).sum()).any()
-        ):
+        chi_square = (scores[:, 0] ** 2).sum()
+        if self._code_share or (of_spikes > _MAIN_CAUSE_SHARE * chi_square).any():
             return "shape"
         a, b = self.labels.a, self.labels.b
         samples = []
@@ -221,9 +217,8 @@ class Evidence:
         if (missing <= ALPHA) != (values <= ALPHA):
             return bool(missing < values)
         is_large = abs(self.counts.contrasts[0, 0]) > self.difference / 4
-        return bool(
-            is_large and self._missing_chi_square[0] - 1 > self._excess_chi_square
-        )
+        missing_excess = self._missing_chi_square[0] - 1
+        return bool(is_large and missing_excess > self._excess_chi_square)
 
 
 def _largest_z(squares: list[Array]) -> Array:

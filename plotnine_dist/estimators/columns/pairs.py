@@ -56,13 +56,11 @@ def _signed_ranks(
     is_pair &= np.isclose(mass_a / mass_b, np.median((mass_a / mass_b)[is_pair]))
     if 2 * clustering.sums(rows)[is_pair].sum() < rows.sum():
         return None
-    side_mass = np.where(
-        sides > 0, mass_a[clustering.of_entry], mass_b[clustering.of_entry]
-    )
+    cluster = clustering.of_entry
+    side_mass = np.where(sides > 0, mass_a[cluster], mass_b[cluster])
     share_of_side = mass / side_mass
     changes = clustering.sums(values * share_of_side * sides)
-    # A mean's last digits depend on the order of its rows, and do not count as a
-    # change.
+    # A mean's last digits depend on the order of its rows, and are no real change.
     rounding_error = 1e-14 * clustering.sums(np.abs(values) * share_of_side)
     changed = is_pair & (np.abs(changes) > rounding_error)
     if not changed.any():

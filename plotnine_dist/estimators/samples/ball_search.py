@@ -130,16 +130,14 @@ class BallSearch:
             norms * (1 - _FLOAT32_ERROR) - r**2 * (1 + _FLOAT32_ERROR) - _UNDERFLOW
         )
         p[is_imprecise], constant_terms[is_imprecise] = 0, 0
-        probe_factors = np.column_stack(
-            [-2 * p, np.ones(len(p)), constant_terms]
-        ).astype(np.float32)
+        factors = [-2 * p, np.ones(len(p)), constant_terms]
+        probe_factors = np.column_stack(factors).astype(np.float32)
         for start, stop, reaching in self._reached_leaves(probes, radii):
             rows = reaching[counts[reaching] <= room]
             if not len(rows):
                 continue
-            passed = _negative_products(
-                probe_factors[rows], self._point_factors[:, start:stop]
-            )
+            leaf_factors = self._point_factors[:, start:stop]
+            passed = _negative_products(probe_factors[rows], leaf_factors)
             row_starts = np.arange(len(rows) + 1) * (stop - start)
             ends = passed.searchsorted(row_starts)
             added, before = ends[1:] - ends[:-1], counts[rows]
@@ -169,17 +167,11 @@ class BallSearch:
                 yield start, stop, near[reaches[i]]
 
 
-def _negative_products(probe_factors: Array, right: Array) -> Array:
+def _negative_products(left: Array, right: Array) -> Array:
     """Return the flat indices at which `left @ right` is negative."""
-    tiles = np.zeros(
-        (
-            ceil(len(probe_factors) / _PROBES_PER_PRODUCT),
-            _PROBES_PER_PRODUCT,
-            len(right),
-        ),
-        probe_factors.dtype,
-    )
-    tiles.reshape(-1, len(right))[: len(probe_factors)] = probe_factors
+    n_tiles = ceil(len(left) / _PROBES_PER_PRODUCT)
+    tiles = np.zeros((n_tiles, _PROBES_PER_PRODUCT, len(right)), left.dtype)
+    tiles.reshape(-1, len(right))[: len(left)] = left
     return np.flatnonzero(tiles @ right < 0)
 
 

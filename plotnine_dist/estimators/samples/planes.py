@@ -43,10 +43,8 @@ def best_plane(sets: list[tuple[Array, Array]]) -> Array:
     shifts, covariance_gaps, total_covariances = [], [], []
     for points, signed in sets:
         if (signed > 0).sum() > 1 and (signed < 0).sum() > 1:
-            z, sides = (
-                points.clip(-_CLIP_SDS, _CLIP_SDS),
-                (signed.clip(0), (-signed).clip(0)),
-            )
+            z = points.clip(-_CLIP_SDS, _CLIP_SDS)
+            sides = signed.clip(0), (-signed).clip(0)
             means = [np.average(z, axis=0, weights=w) for w in sides]
             covariances = [np.cov(z.T, aweights=w, ddof=0) for w in sides]
             shifts.append(means[0] - means[1])
@@ -88,11 +86,9 @@ def path_of_planes(start: Array, frames: int, rng: np.random.Generator) -> Array
     for time in np.arange(frames) * len(rotations) / frames:
         rotation, fraction = int(time), time % 1
         (axis, direction), plane = rotations[rotation], keyframes[rotation].copy()
-        eased = (
-            fraction
-            if d == 3
-            else fraction - np.sin(2 * np.pi * fraction) / (4 * np.pi)
-        )
+        eased = fraction
+        if d != 3:  # slow down near each keyframe
+            eased = fraction - np.sin(2 * np.pi * fraction) / (4 * np.pi)
         angle = eased * np.pi / 2
         plane[:, axis] = np.cos(angle) * plane[:, axis] + np.sin(angle) * direction
         planes.append(plane)

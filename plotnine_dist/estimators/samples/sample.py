@@ -94,10 +94,8 @@ class Sample:
 
     def take(self, rows: Array | slice) -> Sample:
         """Return some entries with their weights unchanged. `where` rescales them."""
-        weights, counts = (
-            _take_optional(self.weights, rows),
-            _take_optional(self.counts, rows),
-        )
+        weights = _take_optional(self.weights, rows)
+        counts = _take_optional(self.counts, rows)
         values = _take_rows(self.values, rows)
         return Sample(values, weights, counts, _take_optional(self.clusters, rows))
 

@@ -63,11 +63,8 @@ def membership(cells: Array, n_cells: int) -> Any:
     `cells` has a row for each entry, which lists the cells that hold it.
     """
     n, cells_per_entry = cells.shape
-    parts = (
-        np.ones(cells.size, np.float32),
-        cells.ravel(),
-        np.arange(n + 1) * cells_per_entry,
-    )
+    starts = np.arange(n + 1) * cells_per_entry
+    parts = np.ones(cells.size, np.float32), cells.ravel(), starts
     return scipy.sparse.csc_array(parts, (n_cells, n))
 
 

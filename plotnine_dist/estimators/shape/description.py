@@ -154,11 +154,7 @@ class ShapeTests:
     def is_gaussian(self) -> bool:
         if not self.span or abs(self.skew_z) > _CRITICAL_Z:
             return False
-        tested = self.n >= _MIN_ROWS_FOR_KURTOSIS
-        if (
-            tested
-            and abs(moment_tests.kurtosis_z(self.moments[1], self.n)) > _CRITICAL_Z
-        ):
+        if self.n >= _MIN_ROWS_FOR_KURTOSIS and abs(self._kurtosis_z) > _CRITICAL_Z:
             return False
         return not (self.spike_share or self._may_be_uniform or self.is_multimodal)
 
@@ -200,6 +196,10 @@ class ShapeTests:
         if self.n < _MIN_ROWS_FOR_SKEW:
             return np.nan
         return moment_tests.skewness_z(self.moments[0], self.n)
+
+    @property
+    def _kurtosis_z(self) -> float:
+        return moment_tests.kurtosis_z(self.moments[1], self.n)
 
     @property
     def skew_p(self) -> float:
@@ -303,17 +303,15 @@ def _by_shape(tests: ShapeTests) -> tuple[float, ...]:
         return _SHAPES.index(tests.label), -abs(tests.moments[0])
     if tests.label in ("discrete", "constant"):
         return _SHAPES.index(tests.label), -len(tests.unit)
-    return _SHAPES.index(
-        tests.label
-    ), tests.dip if tests.label == "unimodal" else -tests.dip
+    dip = tests.dip if tests.label == "unimodal" else -tests.dip
+    return _SHAPES.index(tests.label), dip
 
 
 def _by_statistics(tests: ShapeTests) -> tuple[float, ...]:
     """Return a key that sorts by the product of the dip's and the skew's p-values."""
     # The p-values are 0 for many large samples; the dip then breaks the tie.
-    return -dip_p_value(tests.dip, tests.n) * np.nan_to_num(
-        tests.skew_p, nan=1
-    ), tests.dip
+    skew_p = np.nan_to_num(tests.skew_p, nan=1)
+    return -dip_p_value(tests.dip, tests.n) * skew_p, tests.dip
 
 
 _KEYS: dict[str, Callable[[ShapeTests], tuple[float, ...]]] = {
@@ -339,7 +337,5 @@ def order_samples(
         return positions
     if ordering == "alphabetical":
         return sorted(positions, key=lambda i: str(names[i]).casefold())
-    keys = [
-        _KEYS[ordering](ShapeTests(tests)) if tests else (np.inf,) for tests in samples
-    ]
+    keys = [_KEYS[ordering](ShapeTests(s)) if s else (np.inf,) for s in samples]
     return sorted(positions, key=keys.__getitem__)

@@ -70,21 +70,17 @@ def _smoothed(
     # for the sd, that measures the width of the modes and ignores the distance between
     # them.
     same_bin_probability = (frequency @ frequency - 1 / n) * n / max(n - 1, 1)
-    spread = (
-        min(sd, 1 / (2 * np.sqrt(np.pi) * same_bin_probability))
-        if same_bin_probability > 0
-        else sd
-    )
+    spread = sd
+    if same_bin_probability > 0:
+        spread = min(sd, 1 / (2 * np.sqrt(np.pi) * same_bin_probability))
     # Heaps make false peaks however many rows there are.
     enough_bandwidth = np.inf if heaped else _ENOUGH_ROWS / n * spread / np.sqrt(2)
-    bandwidth = max(
-        strength * min(_BANDWIDTH_FACTOR * spread * n**-0.2, enough_bandwidth), 1e-3
-    )
+    usual_bandwidth = min(_BANDWIDTH_FACTOR * spread * n**-0.2, enough_bandwidth)
+    bandwidth = max(strength * usual_bandwidth, 1e-3)
     distance = np.abs(np.arange(1 - len(place), len(place))) / bandwidth
     kernel = np.exp(-(np.minimum(distance, 30) ** 2) / 2)
-    mass_near, coverage_near = (
-        np.convolve(kernel, part, "valid") for part in (frequency, covered)
-    )
+    mass_near = np.convolve(kernel, frequency, "valid")
+    coverage_near = np.convolve(kernel, covered, "valid")
     is_near = np.convolve(distance <= _REACH_IN_BANDWIDTHS, frequency, "valid") > 0
     smoothed = mass_near / coverage_near * covered * is_near
     return smoothed / smoothed.sum()

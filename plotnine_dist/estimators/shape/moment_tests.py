@@ -39,9 +39,8 @@ def kurtosis_z(kurtosis: float, n: float) -> float:
     if denominator <= 0:  # flatter than the approximation can express
         return -np.inf
     variance = 2 / (9 * a)
-    return float(
-        (1 - variance - np.cbrt((1 - 2 / a) / denominator)) / np.sqrt(variance)
-    )
+    cube_root = np.cbrt((1 - 2 / a) / denominator)
+    return float((1 - variance - cube_root) / np.sqrt(variance))
 
 
 def asymmetry_z(x: Array, shares: Array, n: float) -> float:

@@ -83,9 +83,8 @@ class Outline:
             is_faithful = profile.allows(outline.grid, outline.on_grid)
             if is_faithful or outline.window.radius < 2 * profile.slack:
                 break
-            narrower = replace(
-                outline.window, radius=outline.window.radius * _NARROWING_FACTOR
-            )
+            radius = outline.window.radius * _NARROWING_FACTOR
+            narrower = replace(outline.window, radius=radius)
             outline = replace(outline, window=narrower)
         return outline
 
@@ -122,9 +121,8 @@ class AutoOutline:
         # Variances add, and the rough outline has some smoothing already.
         sd = np.sqrt(max(wanted**2 - _USUAL_SD_IN_RADII**2, _MIN_SD_IN_RADII**2))
         auto = cls(rough, peaks, sd * radius)
-        while sd > _MIN_SD_IN_RADII and not rough.profile.allows(
-            auto.grid, auto.on_grid
-        ):
+        profile = rough.profile
+        while sd > _MIN_SD_IN_RADII and not profile.allows(auto.grid, auto.on_grid):
             sd = max(sd * _NARROWING_FACTOR, _MIN_SD_IN_RADII)
             auto = cls(rough, peaks, sd * radius)
         return auto

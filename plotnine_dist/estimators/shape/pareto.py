@@ -230,9 +230,8 @@ def _density_with_strays(
     rest, choices, misplaced = estimate(apart.rest, smooth="auto")
     grid, bumps = stray_bumps(apart, rest.smoothed_radius, profile.data.ends)
     if at is None:
-        just_outside = (
-            rest.grid[[0, -1]] + np.array([-1e-4, 1e-4]) * rest.smoothed_radius
-        )
+        margins = np.array([-1e-4, 1e-4]) * rest.smoothed_radius
+        just_outside = rest.grid[[0, -1]] + margins
         at = np.unique(
             np.concatenate([grid, rest.grid, just_outside]).clip(*profile.data.ends)
         )

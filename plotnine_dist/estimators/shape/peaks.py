@@ -39,11 +39,8 @@ class Peaks:
     def of(cls, grid: Array, density: Array, profile: Profile) -> Peaks:
         """Return the peaks that remain after filling weak valleys, weakest first."""
         n = profile.sample.n
-        threshold = (
-            _THRESHOLD_IF_TAPERING
-            if n >= SMALL_SAMPLE and not any(profile.cuts)
-            else _THRESHOLD_IF_MAYBE_FLAT
-        )
+        tapers = n >= SMALL_SAMPLE and not any(profile.cuts)
+        threshold = _THRESHOLD_IF_TAPERING if tapers else _THRESHOLD_IF_MAYBE_FLAT
         edges = np.concatenate([grid[:1], (grid[1:] + grid[:-1]) / 2, grid[-1:]])
         lengths = np.maximum(np.diff(edges), 1e-15 * np.ptp(grid))
         tops = _local_maxima(density)
@@ -86,9 +83,8 @@ class Peaks:
         for top, (start, stop) in zip(self.tops, pairwise(self.valleys), strict=True):
             for side, rising in ((slice(start, top), True), (slice(top, stop), False)):
                 if side.stop > side.start:
-                    parts.append(
-                        _isotonic_fit(density[side], self.lengths[side], rising).x
-                    )
+                    fit = _isotonic_fit(density[side], self.lengths[side], rising)
+                    parts.append(fit.x)
         return np.concatenate(parts)
 
     def shares(self, density: Array) -> Array:

@@ -107,9 +107,8 @@ def _smallest_distance(data: Distinct, target: float) -> float:
     """Return the smallest distance within which the pairs weigh at least `target`."""
     x = data.values
     low = _PairsWithin(0, np.arange(1, len(x) + 1, dtype=np.int32), 0)
-    high = _PairsWithin(
-        x[-1] - x[0], np.broadcast_to(len(x), len(x)), _weight_apart(data)
-    )
+    all_stops = np.broadcast_to(len(x), len(x))
+    high = _PairsWithin(x[-1] - x[0], all_stops, _weight_apart(data))
     n_between = previous = len(x) * (len(x) - 1) // 2
     guesses = None
     while n_between > max(2 * len(x), _FEW_PAIRS):
@@ -123,10 +122,9 @@ def _smallest_distance(data: Distinct, target: float) -> float:
             guesses = np.quantile(x[j] - x[i], [0.25, 0.5, 0.75], method="lower")
         else:
             share = _interpolate_target(data, low, high, target)
-            margin = max(0.03 * len(x) / n_between, 3 / n_between**0.5) * np.array(
-                [-1, 1]
-            )
-            guesses = low.distance + (share + margin) * (high.distance - low.distance)
+            margin = max(0.03 * len(x) / n_between, 3 / n_between**0.5)
+            shares = share + margin * np.array([-1, 1])
+            guesses = low.distance + shares * (high.distance - low.distance)
         for guess in guesses:
             if low.distance < guess < high.distance:
                 found = _pairs_within(data, guess)
@@ -139,9 +137,8 @@ def _smallest_distance(data: Distinct, target: float) -> float:
     if data.mass.min() == data.mass.max() == 1:
         rank = int(np.ceil(target - low.weight)) - 1
         return np.partition(distances, rank)[rank]
-    return _weighted_quantile(
-        distances, data.mass[i] * data.mass[j], target - low.weight
-    )
+    weights = data.mass[i] * data.mass[j]
+    return _weighted_quantile(distances, weights, target - low.weight)
 
 
 def _interpolate_target(

@@ -90,11 +90,10 @@ def suited_transform(sample: Sample, parts: Sequence[Sample]) -> AxisTransform:
         return AxisTransform("identity", "the shape shows on a linear axis")
     why = f"most rows would take {share(places):.0%} of a linear axis"
     unit, why_linear = signed_log_unit(sample), "a log axis would show little more"
-    transforms = [
-        AxisTransform("log10", why)
-        if places[2] > 0
-        else AxisTransform("signed_log", why, unit)
-    ]
+    if places[2] > 0:  # the minimum
+        transforms = [AxisTransform("log10", why)]
+    else:
+        transforms = [AxisTransform("signed_log", why, unit)]
     # A log stretches what lies near 0, and can open a valley there.
     why += "; a log that is linear near 0 adds no peak"
     transforms += [

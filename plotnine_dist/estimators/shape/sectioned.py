@@ -171,23 +171,19 @@ def sections_of(
     inner, width = edges[first : last + 2], widths[is_narrow].mean()
     if not is_narrow[first:last].all():
         raise InputError("The narrowest bins in `bins` must lie next to each other.")
-    is_adaptive = (
-        method == "histogram" and are_suited(bins, binwidth) and not categorical
-    )
+    is_histogram = method == "histogram"
+    is_adaptive = is_histogram and are_suited(bins, binwidth) and not categorical
     on_lattice = bool(step) and abs(width / step - round(width / step)) < 1e-3
     frequency = np.array([histogram(sample, edges) for sample in samples])
     n = np.array([sample.n for sample in samples])
     if sections is None:
         smoothed = is_adaptive and smooth and n.max() >= SMALL_SAMPLE
         fullest = round((frequency.max(axis=1) * n).max())
-        is_count = method == "histogram" and not smoothed
+        is_count = is_histogram and not smoothed
         sections = int(np.clip(fullest if is_count else np.inf, 1, DEFAULT_SECTIONS))
-    for sample, group_shares in zip(
-        samples, frequency[:, first : last + 1], strict=True
-    ):
-        if np.count_nonzero(group_shares) > 1 and (
-            is_adaptive or method != "histogram"
-        ):
+    narrow_bins = frequency[:, first : last + 1]  # a view, which the loop fills
+    for sample, group_shares in zip(samples, narrow_bins, strict=True):
+        if np.count_nonzero(group_shares) > 1 and (is_adaptive or not is_histogram):
             body = sample if len(inner) == len(edges) else _rows_between(sample, inner)
             share, plain = group_shares.sum(), group_shares / group_shares.sum()
             if is_adaptive:
@@ -263,10 +259,8 @@ def _edges(
             end = np.nextafter(near.max() + np.ptp(near) / 1e9, np.inf)
     edges = _equal_edges(start, end, bins, binwidth, origin, step)
     wide = max((high - low) / DEFAULT_BINS, 2 * (edges[1] - edges[0]))
-    below, above = (
-        _edges_out_to(low, edges[0], -wide),
-        _edges_out_to(high, edges[-1], wide),
-    )
+    below = _edges_out_to(low, edges[0], -wide)
+    above = _edges_out_to(high, edges[-1], wide)
     return np.concatenate([below[::-1], edges, above]), step
 
 

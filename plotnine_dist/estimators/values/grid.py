@@ -105,10 +105,8 @@ def smoothed_density(
     weights = -np.diff(kernel, prepend=0, append=0)
     whole = below[..., -1:] * (2 * (periods + is_mirrored) @ weights)
     folded = start + np.minimum(place, 2 * span - place)
-    part = (
-        _interpolation_matrix(grid, folded, np.where(is_mirrored, -weights, weights))
-        @ below.T
-    )
+    signed_weights = np.where(is_mirrored, -weights, weights)
+    part = _interpolation_matrix(grid, folded, signed_weights) @ below.T
     heights = whole + part.T
     return np.where(heights > 1e-6 * heights.max(axis=-1, keepdims=True), heights, 0)
 

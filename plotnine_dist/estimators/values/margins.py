@@ -86,12 +86,10 @@ class NormalScores:
         near = np.clip(at[:, None] + sd * offsets, *self.scores[[0, -1]])
         kernel = np.exp(-(offsets**2) / 2) - np.exp(-2)
         centered = near - np.average(near, 1, kernel)[:, None]
-        covariance = (
-            centered * (self.inverse(near) - self.inverse(at)[:, None])
-        ) @ kernel
-        return np.interp(
-            scores, at, centered**2 @ kernel / np.maximum(covariance, 1e-300)
-        )
+        value_gaps = self.inverse(near) - self.inverse(at)[:, None]
+        covariance = (centered * value_gaps) @ kernel
+        variance = centered**2 @ kernel
+        return np.interp(scores, at, variance / np.maximum(covariance, 1e-300))
 
 
 def on_scores(

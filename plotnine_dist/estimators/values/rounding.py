@@ -80,13 +80,10 @@ def _snap_to_lattice(data: Distinct) -> Distinct:
     gaps = np.diff(values[anchors])
     regular = gaps < _MAX_NEIGHBOR_GAP * _local_steps(values[anchors], counts[anchors])
     gap = np.searchsorted(anchors, np.flatnonzero(is_off_lattice)) - 1
-    nearer = anchors[
-        gap + (values[is_off_lattice] - values[anchors[gap]] > gaps[gap] / 2)
-    ]
+    rare = values[is_off_lattice]
+    nearer = anchors[gap + (rare - values[anchors[gap]] > gaps[gap] / 2)]
     moved = values.copy()
-    moved[is_off_lattice] = np.where(
-        regular[gap], values[nearer], values[is_off_lattice]
-    )
+    moved[is_off_lattice] = np.where(regular[gap], values[nearer], rare)
     return merge([Distinct(moved, counts, data.mass)])
 
 

@@ -46,15 +46,12 @@ def find_spikes(data: Distinct) -> Array:
     chosen, total = np.zeros(len(data), dtype=bool), data.cumulative[-1]
     for i in np.flatnonzero(data.mass >= _MIN_SHARE_AT_END * total * (1 - 1e-9)):
         around = [j for j in range(i - 3, i + 4) if j != i and 0 <= j < len(data)]
-        if 0 < i < len(data) - 1 and data.mass[i] < _MIN_SPIKE_SHARE * total * (
-            1 - 1e-9
-        ):
+        is_inner = 0 < i < len(data) - 1
+        if is_inner and data.mass[i] < _MIN_SPIKE_SHARE * total * (1 - 1e-9):
             continue
         wider = data.mass[max(i - _SIMILAR_WITHIN, 0) : i + _SIMILAR_WITHIN + 1]
-        if (
-            data.mass[i] < _CLEAR_SPIKE_SHARE * total
-            and (wider > data.mass[i] / 2).sum() > _MAX_SIMILAR_VALUES
-        ):
+        has_many_similar = (wider > data.mass[i] / 2).sum() > _MAX_SIMILAR_VALUES
+        if has_many_similar and data.mass[i] < _CLEAR_SPIKE_SHARE * total:
             continue
         # Compare with the second heaviest neighbour, so that two adjacent spikes do not
         # hide each other.
@@ -89,9 +86,8 @@ def among_many_ties(data: Distinct, found: Array) -> Array:
     tied = data.mass[is_inner & (data.counts > 1)]
     heaps = np.zeros(len(data), dtype=bool)
     for i in np.flatnonzero(found & is_inner):
-        heaps[i] = (
-            _MIN_RATIO * tied >= data.mass[i] * (1 - 1e-9)
-        ).sum() - 1 > _MAX_SIMILAR_VALUES
+        n_similar = (_MIN_RATIO * tied >= data.mass[i] * (1 - 1e-9)).sum() - 1
+        heaps[i] = n_similar > _MAX_SIMILAR_VALUES
     return heaps
 
 

@@ -76,9 +76,8 @@ def nesting_of(
     shares = np.bincount(sample_of_value, sizes) / max(nesting.rows, 1)
     shares = shares[shares > 0]
     fewest = 0 if nesting.is_named_as_id else _MIN_VALUES
-    if len(shares) < 2 or len(values) < max(
-        fewest, _MIN_VALUES_PER_SAMPLE * len(shares)
-    ):
+    fewest = max(fewest, _MIN_VALUES_PER_SAMPLE * len(shares))
+    if len(shares) < 2 or len(values) < fewest:
         return None
     if 2 * sizes[sizes > 1].sum() < nesting.rows or 2 * sizes.max() > nesting.rows:
         return None  # most rows have a value of their own, or all have the same
@@ -130,16 +129,14 @@ def strong_autocorrelation(values: Array) -> float | None:
     values = values[np.isfinite(values)][:_MAX_SERIES_ROWS]
     steps = np.diff(values)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    if rises + falls < _MIN_CHANGES or max(rises, falls) >= _SORTED_SHARE * (
-        rises + falls
-    ):
+    changes = rises + falls
+    if changes < _MIN_CHANGES or max(rises, falls) >= _SORTED_SHARE * changes:
         return None
     ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
     autocorrelation = float(ranks[1:] @ ranks[:-1] / (ranks @ ranks))
     near, far = (np.abs(ranks[lag:] - ranks[:-lag]).mean() for lag in (1, _LAG))
-    is_series = (
-        autocorrelation >= _STRONG_AUTOCORRELATION and far >= _MIN_DRIFT_RATIO * near
-    )
+    drifts = far >= _MIN_DRIFT_RATIO * near
+    is_series = drifts and autocorrelation >= _STRONG_AUTOCORRELATION
     return autocorrelation if is_series else None
 
 

@@ -59,17 +59,13 @@ class Binning:
         x, key = nw.col(name), f"{name}_bin"
         # Compute this in separate columns, or an engine would repeat each
         # subexpression.
-        log_distance, offset = (
-            nw.col(key),
-            1 - float(np.log(self.unit)) * self.bins_per_log,
-        )
+        log_distance = nw.col(key)
+        offset = 1 - float(np.log(self.unit)) * self.bins_per_log
         rows = rows.with_columns(((x - self.center).abs() + self.unit).alias(key))
-        rows = with_log(rows, key).with_columns(
-            log_distance * self.bins_per_log + offset
-        )
-        position = (
-            nw.when(x < self.center).then(0 - log_distance).otherwise(log_distance)
-        )
+        rows = with_log(rows, key)
+        rows = rows.with_columns(log_distance * self.bins_per_log + offset)
+        is_below = x < self.center
+        position = nw.when(is_below).then(0 - log_distance).otherwise(log_distance)
         for low, high, bins in self.ramps:
             position = position + (x.clip(low, high) - low) * (bins / (high - low))
         keys = {key: position.floor().cast(nw.Float64)}
@@ -97,13 +93,11 @@ class Binning:
         found, powers = [], range(-12, 2) if high > low else ()
         for center, power in product((0, median, quantiles.min()), powers):
             unit = (high - low) * 3.0**power
-            places = np.sign(quantiles - center) * np.log1p(
-                np.abs(quantiles - center) / unit
-            )
+            offsets = quantiles - center
+            places = np.sign(offsets) * np.log1p(np.abs(offsets) / unit)
             min_step = max(np.diff(places).min(), 1e-12)
-            bins_per_log = max(
-                levels[1] / min_step / (1.5 * self.target_share), self.bins_per_log
-            )
+            needed = levels[1] / min_step / (1.5 * self.target_share)
+            bins_per_log = max(needed, self.bins_per_log)
             bins = bins_per_log * np.ptp(places, axis=1).mean()
             found.append((bins, bins_per_log, center, unit))
         if not found or min(found)[0] > _MAX_BINS_FACTOR / self.target_share:

@@ -70,9 +70,8 @@ def binned_cells(source: Source, resolution: int, step: Step) -> pd.DataFrame | 
         _, cells = _fit_binning(source, "v0", start, step)
         if cells is None:
             return None
-        return _with_extremes(
-            _place_at_bin_means(_merge_bins(cells, resolution), ["v0"])
-        )
+        merged = _merge_bins(cells, resolution)
+        return _with_extremes(_place_at_bin_means(merged, ["v0"]))
     binnings = {}
     for name in source.values:
         start = Binning(resolution / 45, 1 / resolution, 1.7 / resolution)

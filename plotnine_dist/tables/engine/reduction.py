@@ -63,10 +63,8 @@ def _sample_rows(
     source.refuse_groups(strata, len(totals), MOST_GROUPS)
     keys = [key for key in source.names if key != "f"]
     rows = grouped(source.rows, keys, source.count())
-    total, fewest = (
-        int(totals.sum()),
-        max(_RESERVED_ROWS // max(len(totals), 1), _MIN_GROUP_ROWS),
-    )
+    total = int(totals.sum())
+    fewest = max(_RESERVED_ROWS // max(len(totals), 1), _MIN_GROUP_ROWS)
     if total <= _SAMPLE_SIZE or totals.max() <= fewest:
         return fetch(rows), None
     # Each group keeps the largest group's share of its rows, or more if it is small.

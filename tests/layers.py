@@ -84,7 +84,7 @@ class Layer:
         """The axis that shows column `a` in its own units, if any does."""
         if self.has_groups:
             return "y"
-        raw = self.is_a(JointStat) and self.stat.ORDINAL
+        raw = self.is_a(JointStat) and self.stat.READS_RAW_VALUES
         return None if raw or self.needs_matrix else "x"
 
     def mapping(self, a="a"):

@@ -27,7 +27,7 @@ class BandedLineGeom(DistGeom):
     REQUIRED_AES = {"x", "y"}
     DEFAULT_AES = {**SOLID, "color": "#222222", "fill": None, "size": 0.6}
 
-    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         if "fill" in data or "fill" in self.aes_params:
             return {"alpha": _AREA, "size": 0.6 if "color" in data else 0.3}
         return {}

@@ -55,9 +55,9 @@ class geom_cloud(DistGeom):
         "size": 1.5,
         "stroke": 0,
     }
-    BENDS = True
+    SUPPORTS_POLAR = True
 
-    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         counts = data["PANEL"].value_counts()
         size = 11 / counts.max() ** 0.23 / len(counts) ** 0.18
         return {"size": float(np.clip(size, 0.5, 3))}

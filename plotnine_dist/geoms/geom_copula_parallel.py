@@ -30,7 +30,7 @@ class geom_copula_parallel(DistGeom):
 
     draw_legend = staticmethod(geom_path.draw_legend)
 
-    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         lines = data.groupby(["PANEL", "x"], observed=True).size().max()
         return {"size": float(np.clip(6 / np.sqrt(lines), 0.12, 0.6))}
 

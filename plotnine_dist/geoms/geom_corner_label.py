@@ -16,9 +16,9 @@ class CornerLabelGeom(DistGeom):
     REQUIRED_AES = {"label"}
     DEFAULT_AES = {"alpha": 1, "color": "#222222", "fill": "#FFFFFFCC", "size": 8.5}
     DEFAULT_PARAMS = DistGeom.DEFAULT_PARAMS | {"corner": "top left"}
-    BENDS = True
+    SUPPORTS_POLAR = True
 
-    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         return {"size": self.params["text"]["size"]}
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:

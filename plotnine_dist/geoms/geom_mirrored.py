@@ -43,7 +43,7 @@ class geom_mirrored(DistGeom):
 
     draw_legend = staticmethod(geom_polygon.draw_legend)
 
-    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         # Lines and boxes have to show on any colour of the scale.
         return {"alpha": 0.7} if "fill" in data else {}
 

@@ -41,7 +41,7 @@ class geom_ridges(geom_mirrored):
     RULES = {"overlap": POSITIVE, "style": RidgesStat.RULES["style"]}
     DEFAULT_PARAMS = params_for(RidgesStat, *DRAWING_OPTIONS) | {"overlap": 1.5}
 
-    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         line = "y" if "ymin" in data else "x"
         sharing = data.groupby(["PANEL", line], observed=True)
         return {"alpha": 0.6 if sharing["group"].nunique().max() > 1 else 1}

@@ -20,13 +20,13 @@ class RingedPointGeom(geom_cloud):
     NAME = "ringed_point"
     SKIPS_COVERED = True
 
-    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         """Tied rows lie on each other, so the room goes by their distinct places."""
         place = ["PANEL", "x", "y"]
         first = data[place].groupby("PANEL", observed=True).head(_FIRST_ROWS)
         if first.duplicated().any() and not self.params.get("is_moved"):
             data = data.drop_duplicates(place)
-        return super().suited_aes(data)
+        return super().default_aes_for(data)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         data = data.assign(crowd=len(data))

@@ -35,7 +35,7 @@ class geom_sectioned(DistGeom):
     DEFAULT_AES = {**SOLID, "color": "#1B2430", "fill": SECTION_FILL, "size": 0.12}
     DEFAULT_PARAMS = params_for(stat_sectioned, "ramp")
 
-    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         if not self.params["ramp"]:
             return {"fill": "#DCE6F0", "size": 0.3}
         # A mapped outline has to be thick enough to show its colour or its dashes.

@@ -20,10 +20,10 @@ from ..estimators.relative.moments import SEQUENCES
 from ..estimators.samples.sample import Array, Sample
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import JointBuild
-from ..grammar.joint.components import unless_spiked, warn_of_cancelling
-from ..grammar.joint.evidence import untestable, weighs_evidence
-from ..grammar.joint.joint_stat import Rows, SharedEstimates, recalled
-from ..grammar.joint.significance import marked
+from ..grammar.joint.components import estimate_components, warn_of_cancelling
+from ..grammar.joint.evidence import evidence_if_untestable, weighs_evidence
+from ..grammar.joint.joint_stat import Rows, SharedEstimates, compute_once
+from ..grammar.joint.significance import with_test_result
 from ..grammar.joint.two_sample_stat import split
 from ..scales.level_legend import LevelLegend
 
@@ -69,7 +69,7 @@ class CloudProbes:
         if prefers_counts := for_map and layout["method"] == "auto":
             layout["method"] = "counts"
         lay_out = partial(lay_out_cloud, a, b, random_state=build.seed, **layout)
-        cloud = recalled(shared, "cloud", (a, b), lay_out)
+        cloud = compute_once(shared, "cloud", (a, b), lay_out)
         method, *choices = cloud.choices
         if prefers_counts:
             method = method._replace(why="counts shrink a large ratio less")
@@ -84,8 +84,8 @@ class CloudProbes:
         sequence = SEQUENCES.get(self.options["sequence"], ())
         overall = ["overall"] * weighs_evidence(self.options)
         wanted = list(dict.fromkeys([*shown, *sequence, *overall]))
-        estimate = partial(unless_spiked, self.build, cloud.log_ratios, wanted)
-        return recalled(self.shared, "log ratios", (cloud.a, cloud.b), estimate)
+        estimate = partial(estimate_components, self.build, cloud.log_ratios, wanted)
+        return compute_once(self.shared, "log ratios", (cloud.a, cloud.b), estimate)
 
     def ratios(
         self, cloud: Cloud, shown: list[str], level: Level | None, tested: Cloud
@@ -113,17 +113,21 @@ class CloudProbes:
         self.build.check_clusters(self.rows.name, cloud.a, cloud.b)
         test = cloud.test(level.shuffles)
         overall = difference_of(cloud.a, cloud.b, level.shuffles)
-        return marked(self.build, self.rows, self.frame[[]], level, test, overall)
+        return with_test_result(
+            self.build, self.rows, self.frame[[]], level, test, overall
+        )
 
     def _weighed(
         self, cloud: Cloud, tested: Cloud, log_ratios: dict[str, Array]
     ) -> dict[str, Weighed]:
         samples = tested.a, tested.b
-        if pale := untestable(self.build, self.rows.name, samples, len(self.frame)):
+        if pale := evidence_if_untestable(
+            self.build, self.rows.name, samples, len(self.frame)
+        ):
             return dict.fromkeys(log_ratios, pale)
         shuffles = shuffles_for_evidence(self.build.seed)
         test = partial(difference_of, *samples, shuffles)
-        found = recalled(self.shared, "difference", samples, test)
+        found = compute_once(self.shared, "difference", samples, test)
         return cloud_evidence(cloud, log_ratios, found, shuffles)
 
 

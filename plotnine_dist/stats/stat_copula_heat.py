@@ -20,12 +20,17 @@ from ..grammar.bases.options import LABELS, LAYER, LEVEL
 from ..grammar.drawing.text import copula_text
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
-from ..grammar.joint.evidence import paled
-from ..grammar.joint.joint_stat import Rows, estimate_each, recalled, with_constants
+from ..grammar.joint.evidence import with_paling
+from ..grammar.joint.joint_stat import (
+    Rows,
+    compute_once,
+    estimate_each,
+    with_panel_aesthetics,
+)
 from ..grammar.joint.rank_evidence import with_evidence
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
-from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, TESTED
+from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, TEST_VARIABLES
 from ..scales.scale_copula import MAP_LEGENDS, against_null, density_legend
 
 #: By default a map has at most 200 cells an axis, and a square grid of maps 500 along a
@@ -102,14 +107,14 @@ class stat_copula_heat(RankStat):
         "resolution": maps.RULES["resolution"] | one_of("auto"),
         "null": NULL,
     }
-    CREATES = {"u", "v", "copula", *maps.MEASURES, "density", "value", *TESTED}
+    CREATES = {"u", "v", "copula", *maps.MEASURES, "density", "value", *TEST_VARIABLES}
     IGNORED_AES = {*RankStat.IGNORED_AES, *STYLE_AES}
 
-    SQUARE = True
+    HAS_SQUARE_PANELS = True
 
     def compute(self, build: JointBuild) -> Computed:
         estimates = estimate_each(build, self._cells, rows_by_pair)
-        cells, fields = paled(self.params, estimates)
+        cells, fields = with_paling(self.params, estimates)
         null, measure = self.params["null"], self.params["measure"]
         legends, finding = MAP_LEGENDS, DEPENDENCE
         if null != "independence" and cells:
@@ -117,7 +122,7 @@ class stat_copula_heat(RankStat):
             finding, name = DEPARTURE, copula_text(null)
             legends = {m: against_null(name, m, maps_drawn[m]) for m in maps.MEASURES}
             legends["density"] = density_legend(name)
-        panels = on_rank_axes(build, with_constants(build, cells))
+        panels = on_rank_axes(build, with_panel_aesthetics(build, cells))
         level = significance.level_of(build, self.params)
         fields["notes"] |= significance.verdicts(level, cells, finding)
         axes = rank_axes(build, self.params["ticks"])
@@ -152,8 +157,8 @@ class stat_copula_heat(RankStat):
         if level := significance.level_of(build, self.params):
             build.check_clusters(rows.name, pair.sample)
             test = partial(self._test, pair, resolution, level.shuffles, local)
-            found = recalled(self.shared, "test", [rows.sample], test)
-            cells = significance.marked(build, rows, cells, level, found)
+            found = compute_once(self.shared, "test", [rows.sample], test)
+            cells = significance.with_test_result(build, rows, cells, level, found)
             blank = 1 if is_density else 0
             cells["value"] = cells["value"].where(cells["significant"], blank)
             return cells, ""

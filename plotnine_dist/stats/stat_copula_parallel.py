@@ -19,7 +19,7 @@ from ..estimators.support.rules import one_of
 from ..grammar.bases.options import CHANCE, LABELS, LAYER
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.evidence import paled
+from ..grammar.joint.evidence import with_paling
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_variables
 from ..grammar.joint.rank_evidence import rows_with_evidence
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes
@@ -88,7 +88,7 @@ class CopulaParallelStat(RankStat):
     }
     CREATES = {"normalized", "evidence"}
     IGNORED_AES = {*RankStat.IGNORED_AES, "x", "y"}
-    FILLS = ()
+    FILLS_FACETS = ()
 
     def read(self, build: JointBuild) -> JointBuild:
         build.require_host("`variables`")
@@ -104,7 +104,9 @@ class CopulaParallelStat(RankStat):
         return build.but(required=build.variables, axes=axes)
 
     def compute(self, build: JointBuild) -> Computed:
-        segments, fields = paled(self.params, estimate_each(build, self._segments))
+        segments, fields = with_paling(
+            self.params, estimate_each(build, self._segments)
+        )
         panels = on_rank_axes(build, segments)
         if (at := _places_of_axes(build)) is not None:
             for frame in panels.values():

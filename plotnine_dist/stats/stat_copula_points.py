@@ -6,7 +6,7 @@ from plotnine import after_stat
 from ..estimators.copula import maps
 from ..grammar.bases.options import CHANCE, LABELS, LAYER
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.evidence import paled
+from ..grammar.joint.evidence import with_paling
 from ..grammar.joint.joint_stat import Rows, estimate_each
 from ..grammar.joint.rank_evidence import rows_with_evidence
 from ..grammar.joint.rank_stat import RankStat, rows_by_pair, shared_ranks
@@ -63,7 +63,7 @@ class stat_copula_points(RankStat):
     }
     RULES = maps.RULES
     CREATES = {"u", "v", "normalized", "evidence"}
-    ORDINAL = False
+    READS_RAW_VALUES = False
     SPACE = "values"
 
     def read(self, build: JointBuild) -> JointBuild:
@@ -76,7 +76,7 @@ class stat_copula_points(RankStat):
 
     def compute(self, build: JointBuild) -> Computed:
         estimates = estimate_each(build, self._points, rows_by_pair)
-        points, fields = paled(self.params, estimates)
+        points, fields = with_paling(self.params, estimates)
         return Computed(points, MAP_LEGENDS, **fields)
 
     def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:

@@ -6,9 +6,14 @@ from ..estimators.copula import tails
 from ..grammar.bases.options import LAYER
 from ..grammar.drawing.text import as_typed, copula_text
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.joint_stat import Rows, estimate_each, in_matrix, with_constants
+from ..grammar.joint.joint_stat import (
+    Rows,
+    estimate_each,
+    in_matrix,
+    with_panel_aesthetics,
+)
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
-from ..grammar.joint.subgroups import by_part, with_parts
+from ..grammar.joint.subgroups import for_each_subgroup, with_subgroups
 from ..grammar.scaling.ticks import Ticks
 
 _TICKS = Ticks([0.05, 0.25, 0.5, 0.75, 0.95], ["0.05", "0.25", "0.5", "0.75", "0.95"])
@@ -73,22 +78,22 @@ class stat_copula_tail(RankStat):
     RULES = tails.RULES
     CREATES = {"q", "concentration", "expected", "ymin", "ymax"}
     IGNORED_AES = {"fill", "compare", "shape", "size", "alpha"}
-    SPLITS = GIVES_WAY = True
-    PARTS = ("color", "linetype", "group")
+    ESTIMATES_BY_GROUP = IGNORES_INHERITED_COLOR = True
+    GROUPING_AES = ("color", "linetype", "group")
 
     def read(self, build: JointBuild) -> JointBuild:
-        return with_parts(super().read(build), self.PARTS)
+        return with_subgroups(super().read(build), self.GROUPING_AES)
 
     def compute(self, build: JointBuild) -> Computed:
-        curves = estimate_each(build, by_part(self._curves), rows_by_pair)
+        curves = estimate_each(build, for_each_subgroup(self._curves), rows_by_pair)
         titles = {"x": "quantile", "y": "tail concentration"}
         if not in_matrix(build):
             x, y = (as_typed(build.names[column]) for column in build.variables)
             joint = "against" if self.params["diagonal"] == "anti" else "and"
             titles["x"] = f"quantile of {x} {joint} {y}"
-        panels = on_rank_axes(build, with_constants(build, curves))
-        marked = panels if len(build.layout.layout) == 1 else {}
-        ticks = {panel: {"x": _TICKS} for panel in marked}
+        panels = on_rank_axes(build, with_panel_aesthetics(build, curves))
+        with_test_result = panels if len(build.layout.layout) == 1 else {}
+        ticks = {panel: {"x": _TICKS} for panel in with_test_result}
         return Computed(panels, titles=titles, ticks=ticks, key=self._key())
 
     def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:

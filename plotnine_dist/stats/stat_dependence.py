@@ -13,9 +13,14 @@ from ..grammar.bases.options import LAYER
 from ..grammar.compat import trained_range
 from ..grammar.drawing.text import as_typed
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.joint_stat import Rows, estimate_each, in_matrix, with_constants
+from ..grammar.joint.joint_stat import (
+    Rows,
+    estimate_each,
+    in_matrix,
+    with_panel_aesthetics,
+)
 from ..grammar.joint.rank_stat import RankStat, ranks_of, rows_by_pair
-from ..grammar.joint.subgroups import by_part, with_parts
+from ..grammar.joint.subgroups import for_each_subgroup, with_subgroups
 
 
 class stat_dependence(RankStat):
@@ -59,18 +64,18 @@ class stat_dependence(RankStat):
     RULES = {"corner": one_of("top left", "top right", "bottom left", "bottom right")}
     CREATES = {"label", *(field.name for field in fields(Dependence))}
     IGNORED_AES = {"fill", "group", "compare", "label", *STYLE_AES}
-    SPLITS = GIVES_WAY = True
-    PARTS = ("color", "group")
+    ESTIMATES_BY_GROUP = IGNORES_INHERITED_COLOR = True
+    GROUPING_AES = ("color", "group")
     SPACE = "nothing"
 
     def read(self, build: JointBuild) -> JointBuild:
-        return with_parts(super().read(build).but(axes={}), self.PARTS)
+        return with_subgroups(super().read(build).but(axes={}), self.GROUPING_AES)
 
     def compute(self, build: JointBuild) -> Computed:
-        labels = estimate_each(build, by_part(self._label), rows_by_pair)
+        labels = estimate_each(build, for_each_subgroup(self._label), rows_by_pair)
         # A label that the user maps comes before the computed one.
         unlabelled = {p: rows.drop(columns="label") for p, rows in labels.items()}
-        mapped = with_constants(build, unlabelled)
+        mapped = with_panel_aesthetics(build, unlabelled)
         return Computed({p: labels[p].assign(**rows) for p, rows in mapped.items()})
 
     def _label(self, build: JointBuild, rows: Rows) -> pd.DataFrame:

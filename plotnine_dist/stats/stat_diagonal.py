@@ -65,8 +65,8 @@ class DiagonalStat(DistStat):
     DEFAULT_PARAMS = {"geom": "diagonal", **LAYER, "min_n": 50, **OUTLINE, **LABELS}
     RULES = {**pareto.RULES, **bars.RULES, "min_n": whole(0)}
     CREATES = {"part", "density", "smoothed", "share", "scaled"}
-    FILLS = (PairsFacet,)
-    SPLITS = True
+    FILLS_FACETS = (PairsFacet,)
+    ESTIMATES_BY_GROUP = True
     SPACE = "diagonal"
     BUILD: type[Build] = JointBuild
     IGNORED_AES = {"compare", "shape", "size", "alpha"}

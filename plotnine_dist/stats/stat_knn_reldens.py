@@ -20,9 +20,9 @@ from ..grammar.joint.components import (
     components_shown,
 )
 from ..grammar.joint.evidence import PALER, note_on, weighs_evidence
-from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes
-from ..grammar.joint.projections import viewed
-from ..grammar.joint.significance import DIFFERENCE, TESTED, level_of, verdicts
+from ..grammar.joint.joint_stat import Rows, estimate_each, notes_or_caption
+from ..grammar.joint.projections import project_to_panels
+from ..grammar.joint.significance import DIFFERENCE, TEST_VARIABLES, level_of, verdicts
 from ..grammar.joint.two_sample_stat import (
     TwoSampleStat,
     ratio_name,
@@ -140,7 +140,7 @@ class stat_knn_reldens(TwoSampleStat):
         "alpha_scope": one_of("global", "local"),
         "max_ratio": number(lambda value: value > 1, "a number above 1") | NONE,
     }
-    NEEDS = {"max_ratio": ("alpha_scope", "global")}
+    DEPENDENT_OPTIONS = {"max_ratio": ("alpha_scope", "global")}
     CREATES = {
         "log_ratio",
         "ratio",
@@ -148,11 +148,11 @@ class stat_knn_reldens(TwoSampleStat):
         "strength",
         "component",
         "probe",
-        *TESTED,
+        *TEST_VARIABLES,
     }
     IGNORED_AES = {*TwoSampleStat.IGNORED_AES, "alpha"}
     EVIDENCE_AES = {"alpha"}
-    FILLS = (*TwoSampleStat.FILLS, ComponentsFacet)
+    FILLS_FACETS = (*TwoSampleStat.FILLS_FACETS, ComponentsFacet)
 
     def check_options(self) -> None:
         super().check_options()
@@ -213,9 +213,11 @@ class stat_knn_reldens(TwoSampleStat):
         legends = {"side": sides_legend(build), "strength": strength}
         sides = list(build.levels[::-1])
         shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
-        view = viewed(build, shaded, self.params["projection"], lean)
+        view = project_to_panels(build, shaded, self.params["projection"], lean)
         key = PALER if weighs_evidence(self.params) else ""
-        return Computed(legends=legends, key=key, **view, **placed_notes(build, notes))
+        return Computed(
+            legends=legends, key=key, **view, **notes_or_caption(build, notes)
+        )
 
     def _probes(
         self, shown: list[str], level: Level | None, build: JointBuild, rows: Rows

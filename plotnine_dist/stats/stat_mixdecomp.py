@@ -24,15 +24,20 @@ from ..grammar.bases.options import KERNEL, LABELS, LAYER, LEVEL, SAMPLES, VIEW
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint import significance
 from ..grammar.joint.evidence import (
+    evidence_if_untestable,
     note_on,
     rows_and_notes,
-    untestable,
     weighs_evidence,
 )
-from ..grammar.joint.joint_stat import Rows, estimate_each, placed_notes, with_constants
+from ..grammar.joint.joint_stat import (
+    Rows,
+    estimate_each,
+    notes_or_caption,
+    with_panel_aesthetics,
+)
 from ..grammar.joint.models import null_on_scales
-from ..grammar.joint.projections import viewed
-from ..grammar.joint.significance import DEPARTURE, DIFFERENCE, TESTED
+from ..grammar.joint.projections import project_to_panels
+from ..grammar.joint.significance import DEPARTURE, DIFFERENCE, TEST_VARIABLES
 from ..grammar.joint.two_sample_stat import (
     NullOrSamplesStat,
     rows_by_comparison,
@@ -139,18 +144,18 @@ class stat_mixdecomp(NullOrSamplesStat):
         "max_points": whole(2) | NONE,
         "max_rows": whole(10) | NONE | one_of("auto"),
     }
-    CREATES = {"component", "probability", "f1", "f0", "origin", *TESTED}
+    CREATES = {"component", "probability", "f1", "f0", "origin", *TEST_VARIABLES}
 
     def compute(self, build: JointBuild) -> Computed:
         estimates = estimate_each(build, self._points, rows_by_comparison)
         panels, notes = rows_and_notes(estimates)
-        placed = placed_notes(build, notes)
+        placed = notes_or_caption(build, notes)
         if self._null:
-            panels = with_constants(build, panels)
+            panels = with_panel_aesthetics(build, panels)
             placed["mapping"] = {"shape": after_stat("origin")}
         if weighs_evidence(self.params) and panels:
             placed["key"] = "Unsure points count as common."
-        view = viewed(build, panels, self.params["projection"], _lean)
+        view = project_to_panels(build, panels, self.params["projection"], _lean)
         return Computed(legends=self._legends(build), **view, **placed)
 
     def _legends(self, build: JointBuild) -> dict[str, Legend]:
@@ -193,14 +198,16 @@ class stat_mixdecomp(NullOrSamplesStat):
                 else difference_of(samples[0], samples[1], level.shuffles)
             )
             test = with_isolated(found.test, found, used)
-            frame = significance.marked(build, rows, frame, level, test, overall)
+            frame = significance.with_test_result(
+                build, rows, frame, level, test, overall
+            )
             part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
             finding = DEPARTURE if self._null else DIFFERENCE
             note = significance.verdict(level, frame, finding)
         elif weighs_evidence(self.params):
             shuffles = shuffles_for_evidence(build.seed)
-            weighed = untestable(build, rows.name, used.samples, len(frame))
+            weighed = evidence_if_untestable(build, rows.name, used.samples, len(frame))
             weighed = weighed or mixture_evidence(found, used, self._null, shuffles)
             is_kept = rng.random(len(frame)) < weighed.evidence
             frame["component"] = frame["component"].where(is_kept, "common")

@@ -20,11 +20,11 @@ from ..estimators.support.rules import NONE, Choice, one_of
 from ..estimators.values.profile import is_untrue
 from ..grammar.bases.options import CHANCE, KERNEL, LABELS, LAYER, SAMPLES
 from ..grammar.bases.value_axis import orient_curve, with_values
-from ..grammar.groups.bars import draws_bars, stacked
+from ..grammar.groups.bars import draws_bars, interleaved
 from ..grammar.groups.curves import warn_of_untrue, with_stem_heights
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.evidence import note_on, paled, untestable
-from ..grammar.joint.joint_stat import Rows, estimate_each, with_constants
+from ..grammar.joint.evidence import evidence_if_untestable, note_on, with_paling
+from ..grammar.joint.joint_stat import Rows, estimate_each, with_panel_aesthetics
 from ..grammar.joint.models import null_on_scales
 from ..grammar.joint.two_sample_stat import NullOrSamplesStat, rows_by_comparison, split
 from ..grammar.panels.filled_facets import CompareFacet
@@ -114,7 +114,7 @@ class stat_mixdensity(NullOrSamplesStat):
         "null": one_of("normal", "uniform") | MODEL | NONE,
     }
     CREATES = {"density", "component", "proportion", "part", "share", "evidence"}
-    FILLS = (CompareFacet,)
+    FILLS_FACETS = (CompareFacet,)
     EVIDENCE_AES = {"fill"}
 
     def check_options(self) -> None:
@@ -141,14 +141,14 @@ class stat_mixdensity(NullOrSamplesStat):
         if show == "components":
             legend = parts_legend(*words, "common")
         estimates = estimate_each(build, self._curves, rows_by_comparison)
-        panels, fields = paled(self.params, estimates)
+        panels, fields = with_paling(self.params, estimates)
         if all(rows["evidence"].min() == 1 for rows in panels.values()):
             fields["key"] = ""
         all_bars = bool(panels) and all(
             (p["part"] == "spike").all() for p in panels.values()
         )
         titles = {"y": "share" if show == "share" or all_bars else "density"}
-        panels = with_constants(build, panels)
+        panels = with_panel_aesthetics(build, panels)
         return Computed(panels, {"component": legend}, titles, **fields)
 
     def _curves(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
@@ -173,7 +173,9 @@ class stat_mixdensity(NullOrSamplesStat):
         frame["evidence"], note = 1.0, ""
         if self.params["chance"]:
             shuffles = shuffles_for_evidence(build.seed)
-            weighed = untestable(build, rows.name, [a] if self._null else [a, b], 1)
+            weighed = evidence_if_untestable(
+                build, rows.name, [a] if self._null else [a, b], 1
+            )
             weighed = weighed or curves_evidence(a, b, self._null, shuffles)
             note = note_on(build, rows.name, weighed)
             if show == "components":
@@ -242,4 +244,4 @@ def _rows_of(densities: Densities, heights: Array) -> pd.DataFrame:
     held = shares > 0
     line = {"x": densities.grid, "part": "density", "density": curve, "share": np.nan}
     bars = {"x": densities.values[held], "part": "spike", "share": shares[held]}
-    return pd.DataFrame(stacked(line, bars, order_by="x"))
+    return pd.DataFrame(interleaved(line, bars, order_by="x"))

@@ -168,7 +168,7 @@ class stat_pde(SlotStat):
         "quantile_size": rules.POSITIVE | rules.NONE,
         "box": rules.FLAG,
     }
-    NEEDS = {
+    DEPENDENT_OPTIONS = {
         "gaussian_color": ("gaussian", None),
         **dict.fromkeys(QUANTILE_STYLE, ("draw_quantiles", None)),
     }
@@ -257,7 +257,7 @@ class stat_pde(SlotStat):
 
     def _warn_of_points(self, groups: Groups, few: list[int], min_n: int) -> None:
         build = groups.build
-        if len(few) and not build.hosted:
+        if len(few) and not build.is_hosted:
             build.warn(
                 f"The rows of {listing(map(groups.name, few))} stand in for a density. "
                 'For violins, write `stat_pde(geom="violin")`.'
@@ -286,7 +286,7 @@ class stat_pde(SlotStat):
         if kind.as_points and self._marks_median(build, sample):
             marks.append({"y": quantiles(sample, [0.5]), "part": "median"})
         spiked = self.spike_rows(groups, i, spikes)
-        rows = bars.stacked(curve, spiked, points or {}, *marks, order_by="y")
+        rows = bars.interleaved(curve, spiked, points or {}, *marks, order_by="y")
         absent = {name: np.nan for name in _CURVES if name not in rows}
         return rows | absent | {"n": sample.n, "radius": curve.get("radius", np.nan)}
 

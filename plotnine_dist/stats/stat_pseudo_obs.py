@@ -6,7 +6,7 @@ from plotnine import after_stat
 from ..estimators.copula import maps, ranks
 from ..grammar.bases.options import CHANCE, LABELS, LAYER
 from ..grammar.hosting.build import Computed, JointBuild
-from ..grammar.joint.evidence import paled
+from ..grammar.joint.evidence import with_paling
 from ..grammar.joint.joint_stat import Rows, estimate_each
 from ..grammar.joint.rank_evidence import rows_with_evidence
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
@@ -70,7 +70,7 @@ class stat_pseudo_obs(RankStat):
 
     def compute(self, build: JointBuild) -> Computed:
         estimates = estimate_each(build, self._points, rows_by_pair)
-        points, fields = paled(self.params, estimates)
+        points, fields = with_paling(self.params, estimates)
         axes = rank_axes(build, self.params["ticks"])
         return Computed(on_rank_axes(build, points), MAP_LEGENDS, **fields, **axes)
 

@@ -17,10 +17,10 @@ from ..grammar.joint.evidence import PALER, note_on, weighs_evidence
 from ..grammar.joint.joint_stat import (
     estimate_each,
     in_matrix,
-    with_constants,
+    with_panel_aesthetics,
 )
-from ..grammar.joint.projections import mean_and_sd_of_all, viewed
-from ..grammar.joint.significance import DIFFERENCE, TESTED, level_of, verdict
+from ..grammar.joint.projections import mean_and_sd_of_all, project_to_panels
+from ..grammar.joint.significance import DIFFERENCE, TEST_VARIABLES, level_of, verdict
 from ..grammar.joint.two_sample_stat import rows_by_comparison
 from ..scales.ratios import rounded_up
 from ..scales.scale_fill_ratio import RatioLegend
@@ -44,7 +44,14 @@ class RatioMapStat(stat_knn_reldens):
     LAYER_NAME = "geom_ratio_map"
     DEFAULT_AES = {"fill": after_stat("ratio")}
     DEFAULT_PARAMS = stat_knn_reldens.DEFAULT_PARAMS | {"geom": "ratio_map"}
-    CREATES = {"ratio", "log_ratio", "support", "component", "chance_ratio", *TESTED}
+    CREATES = {
+        "ratio",
+        "log_ratio",
+        "support",
+        "component",
+        "chance_ratio",
+        *TEST_VARIABLES,
+    }
 
     def compute(self, build: JointBuild) -> Computed:
         """Draw the probes in all the variables, and measure them anew in each plane."""
@@ -78,7 +85,7 @@ class RatioMapStat(stat_knn_reldens):
             for estimate, own in planes.items()
         }
         frames, notes = by_component(build, frames)
-        view = viewed(build, frames, loadings, lean)
+        view = project_to_panels(build, frames, loadings, lean)
         frames = {
             panel: rows for panel, rows in view.pop("panels").items() if len(rows)
         }
@@ -105,7 +112,7 @@ class RatioMapStat(stat_knn_reldens):
             caption = verdict(level, marks.sort_values("p_value"), DIFFERENCE)
         keys = [PALER] * weighs_evidence(options) + ["Faded edge: few rows."]
         return Computed(
-            with_constants(build, panels),
+            with_panel_aesthetics(build, panels),
             {"ratio": _legend(build, options, panels, max(peaks))},
             notes=notes,
             caption=caption,
@@ -141,7 +148,7 @@ def _loadings(
         return own.frame.assign(log_ratio=own.log_ratios(own.cloud, shown)[shown[0]])
 
     clouds = _for_each(build, probes, cloud)
-    plane = viewed(build, clouds, projection, lean).get("plane")
+    plane = project_to_panels(build, clouds, projection, lean).get("plane")
     return plane and plane.loadings
 
 

@@ -23,18 +23,18 @@ from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.components import (
     by_component,
     components_shown,
-    unless_spiked,
+    estimate_components,
     warn_of_cancelling,
 )
 from ..grammar.joint.joint_stat import (
     Rows,
     estimate_each,
-    with_constants,
-    with_first,
+    with_panel_aesthetics,
     with_raw_values,
+    with_values_of_first_row,
 )
 from ..grammar.joint.rank_ticks import value_ticks
-from ..grammar.joint.subgroups import by_part, with_parts
+from ..grammar.joint.subgroups import for_each_subgroup, with_subgroups
 from ..grammar.joint.two_sample_stat import (
     TwoSampleStat,
     ratio_name,
@@ -123,16 +123,16 @@ class stat_reldist(TwoSampleStat):
         **LABELS,
     }
     RULES = reldist.RULES
-    NEEDS = {"bins": ("method", "bins")}
+    DEPENDENT_OPTIONS = {"bins": ("method", "bins")}
     CREATES = {
         *("quantile", "ratio", "component", "comparison", "part", "share"),
         *("ymin", "ymax"),
     }
     IGNORED_AES = {"fill"}
-    FILLS = (ComponentsFacet, CompareFacet)
-    SPLITS = GIVES_WAY = True
-    PARTS = ("color", "linetype", "group")
-    ORDINAL = True
+    FILLS_FACETS = (ComponentsFacet, CompareFacet)
+    ESTIMATES_BY_GROUP = IGNORES_INHERITED_COLOR = True
+    GROUPING_AES = ("color", "linetype", "group")
+    READS_RAW_VALUES = True
     SPACE = "ranks"
 
     def finds_spikes(self, layer: Any, environment: Any) -> bool:
@@ -143,7 +143,9 @@ class stat_reldist(TwoSampleStat):
     def read(self, build: JointBuild) -> JointBuild:
         build = with_raw_values(*orient_curve(build, self.params["orientation"]))
         build = build.but(required=build.variables, axes={"x": UNIT_AXIS})
-        build = with_parts(self.with_samples(build, several=True), self.PARTS)
+        build = with_subgroups(
+            self.with_samples(build, several=True), self.GROUPING_AES
+        )
         # A colour that only repeats the level would leave each part no reference.
         by_level = build.rows.groupby("compare", observed=True)
         parts = (name for name in build.parts if by_level[name].nunique().max() > 1)
@@ -155,9 +157,9 @@ class stat_reldist(TwoSampleStat):
             raise InputError(
                 'One variable has no covariation. Use "LS", "LSS" or "LSS+".'
             )
-        estimate = by_part(partial(self._levels, components))
+        estimate = for_each_subgroup(partial(self._levels, components))
         curves = estimate_each(build, estimate, rows_by_comparison)
-        curves, notes = by_component(build, with_constants(build, curves))
+        curves, notes = by_component(build, with_panel_aesthetics(build, curves))
         for panel, rows in curves.items():
             if len(own := rows.pop("note").unique()) > 1:
                 own = ["" if "spikes" in rows["component"].array else "without spikes"]
@@ -198,14 +200,14 @@ class stat_reldist(TwoSampleStat):
             skipping = build.skipping(f"{level!r} in {rows.name}", rows.columns)
             with skipping if len(levels) > 1 else nullcontext():
                 estimate = partial(self._curves, pair, rows)
-                curves = unless_spiked(build, estimate, components)
+                curves = estimate_components(build, estimate, components)
                 codes = [i] * len(curves)
                 curves["comparison"] = pd.Categorical.from_codes(codes, levels)
                 curves["group"] = i + 1 if len(levels) > 1 else NO_GROUP
                 own = rows.frame[rows.frame["compare"] == level]
                 styles = {"color", "linetype"} & set(own) - set(build.parts)
                 shared = [name for name in sorted(styles) if own[name].nunique() == 1]
-                frames.append(with_first(curves, own, shared))
+                frames.append(with_values_of_first_row(curves, own, shared))
         if not frames:
             raise DegenerateError("No level has a curve.")
         return pd.concat(frames, ignore_index=True)

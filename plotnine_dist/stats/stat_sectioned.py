@@ -217,7 +217,7 @@ class stat_sectioned(SlotStat):
         rows = {}
         for i in members:
             spiked = _bars(slots[i], spikes[i], top, longest)
-            rows[i] = bars.stacked(runs.get(i, {}), spiked, order_by="section")
+            rows[i] = bars.interleaved(runs.get(i, {}), spiked, order_by="section")
             n = groups.samples[i].n
             rows[i] |= {"sections": top, "n": n, "capped": capped.get(i)}
             groups.choose(i, spikes[i].choice)

@@ -212,7 +212,7 @@ def test_coordinates_and_themes_leave_the_estimate_alone(layer, addition):
     assert_same(layer_data(plot), layer.data())
 
 
-@estimating(lambda layer: layer.stat.SLOTTED and "overlap" not in layer.options)
+@estimating(lambda layer: layer.stat.HAS_SLOTS and "overlap" not in layer.options)
 @pytest.mark.parametrize(
     "position", ["dodge", "dodge2", p9.position_dodge(0.9, preserve="single")]
 )

@@ -20,7 +20,7 @@ from ..hosting.geom_layer import GeomLayer
 from ..hosting.stat_layer import StatLayer
 from . import documentation, partners
 from .dist_stat import DistStat
-from .options import LAYER, reject_lazy, reject_unknown, warn_of_idle
+from .options import LAYER, reject_lazy, reject_unknown, warn_of_idle_options
 
 #: The default aesthetics of every geom that draws lines.
 SOLID = {"alpha": 1, "linetype": "solid"}
@@ -42,7 +42,7 @@ class DistGeom(geom):
     #: The marks that it can draw beside a curve. See `Host.marks`.
     MARKS = frozenset({"point"})
     #: Whether it draws correctly on polar axes, as only points do.
-    BENDS = False
+    SUPPORTS_POLAR = False
     #: Whether, among very many marks, it leaves out those that others cover.
     SKIPS_COVERED = False
 
@@ -94,7 +94,7 @@ class DistGeom(geom):
             return GeomLayer.hosting(stock).__radd__(other)
         host = StatLayer.hosting(stock)
         host.named_by_geom = bool(self.STAT)
-        warn_of_idle(host.who, stock.stat)
+        warn_of_idle_options(host.who, stock.stat)
         return host.__radd__(other)
 
     @property
@@ -123,7 +123,7 @@ class DistGeom(geom):
 
     # A subclass implements these.
 
-    def suited_aes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         """Return default aesthetics that suit these rows better than `DEFAULT_AES`."""
         return {}
 

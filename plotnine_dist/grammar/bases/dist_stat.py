@@ -23,7 +23,13 @@ from ..hosting.stat_steps import compute_by_name
 from ..panels.filled_facets import FilledFacet
 from ..scaling.paling import pale_by_evidence
 from . import documentation, partners
-from .options import COMMON_RULES, LAYER, reject_lazy, reject_unknown, warn_of_idle
+from .options import (
+    COMMON_RULES,
+    LAYER,
+    reject_lazy,
+    reject_unknown,
+    warn_of_idle_options,
+)
 
 STYLE_AES = {"alpha", "shape", "size", "linetype"}
 
@@ -47,23 +53,23 @@ class DistStat(stat):
     RULES: Mapping[str, Rule] = COMMON_RULES
     #: Options that have an effect only with another one. Each maps to that option's
     #: name and the value that it must have, where None means any but None and False.
-    NEEDS: dict[str, tuple[str, Any]] = {}
+    DEPENDENT_OPTIONS: dict[str, tuple[str, Any]] = {}
     #: Aesthetics that count only when mapped on the layer, not when inherited.
     IGNORED_AES: set[str] = set()
     #: The facets under which the stat gets the rows once, and fills every panel itself.
-    FILLS: tuple[type[FilledFacet], ...] = ()
+    FILLS_FACETS: tuple[type[FilledFacet], ...] = ()
     #: Whether each group gets an estimate of its own, and not each panel.
-    SPLITS = False
+    ESTIMATES_BY_GROUP = False
     #: The aesthetics that make those groups. If it is empty, all discrete ones do.
-    PARTS: tuple[str, ...] = ()
+    GROUPING_AES: tuple[str, ...] = ()
     #: Whether it ignores an inherited `color` when another layer computes that colour.
-    GIVES_WAY = False
+    IGNORES_INHERITED_COLOR = False
     #: Whether each group takes a slot on the group axis, which `position` can dodge.
-    SLOTTED = False
+    HAS_SLOTS = False
     #: Whether it reads the values before any scale, as only their order matters.
-    ORDINAL = False
+    READS_RAW_VALUES = False
     #: Whether its panels are square, unless the user sets an aspect ratio.
-    SQUARE = False
+    HAS_SQUARE_PANELS = False
     #: The axes that it needs in `facet_pairs`: "values", "ranks", those of the
     #: "diagonal", or "nothing".
     SPACE = "values"
@@ -138,7 +144,7 @@ class DistStat(stat):
 
     def __radd__(self, other: ggplot) -> ggplot:
         suited = partners.stat_for(self.params["geom"], self)
-        warn_of_idle(self.LAYER_NAME, suited)
+        warn_of_idle_options(self.LAYER_NAME, suited)
         return StatLayer.hosting(compat.layer_of_stat(suited)).__radd__(other)
 
     @classmethod
@@ -147,7 +153,7 @@ class DistStat(stat):
 
     def fills(self, facet: Any) -> bool:
         """Return whether it fills the panels of this facet from one set of rows."""
-        return isinstance(facet, self.FILLS)
+        return isinstance(facet, self.FILLS_FACETS)
 
     def not_inherited(self) -> set[str]:
         """Return the aesthetics that it does not take from the plot's mapping."""

@@ -55,12 +55,12 @@ def reject_unknown(who: str, given: Mapping[str, Any], stat: Any, geom: Any) -> 
             raise PlotnineError(f"{who}: {unknown('option', name, sorted(valid))}")
 
 
-def warn_of_idle(who: str, stat: Any) -> None:
+def warn_of_idle_options(who: str, stat: Any) -> None:
     """Point out an option that was set, but counts only together with another."""
     params, defaults = stat.params, stat.DEFAULT_PARAMS
     if params.get("level") and not params.get("chance", True):
         warn(f"{who}: `chance` changes nothing with `level`.")
-    for name, (other, value) in (_COMMON_NEEDS | stat.NEEDS).items():
+    for name, (other, value) in (_COMMON_NEEDS | stat.DEPENDENT_OPTIONS).items():
         if name in params and other in params and params[name] != defaults[name]:
             if value is None and (params[other] is None or params[other] is False):
                 warn(f"{who}: `{name}` changes nothing without `{other}`.")

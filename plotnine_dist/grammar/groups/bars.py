@@ -55,7 +55,7 @@ def spikes_of(
     return whole
 
 
-def stacked(*parts: dict[str, Any], order_by: str) -> dict[str, Any]:
+def interleaved(*parts: dict[str, Any], order_by: str) -> dict[str, Any]:
     """Several kinds of rows as one group's, in the order of one column."""
     parts = tuple(part for part in parts if part)
     columns = joined_columns(parts, [len(part[order_by]) for part in parts])

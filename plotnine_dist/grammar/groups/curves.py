@@ -13,7 +13,7 @@ from ...estimators.values.profile import Profile, Spikes, is_untrue
 from .. import compat
 from ..hosting.build import Build
 from ..scaling.limits import on_scale
-from .bars import stacked
+from .bars import interleaved
 from .group_stat import Groups
 
 #: Beside a curve, a spike of this share or more is as long as the curve is at its peak.
@@ -29,7 +29,7 @@ def curve_rows(
     stems |= dict.fromkeys(("density", "smoothed", "radius"), np.nan)
     if not spikes.rest:
         return stems
-    return stacked(curve_of(groups, i, spikes, "x", **options), stems, order_by="x")
+    return interleaved(curve_of(groups, i, spikes, "x", **options), stems, order_by="x")
 
 
 def curve_of(

@@ -38,7 +38,7 @@ class GroupStat(DistStat):
 
     DEFAULT_PARAMS: dict[str, Any] = {"geom": "line", "orientation": None}
     IGNORED_AES = {"compare"}
-    SPLITS = True
+    ESTIMATES_BY_GROUP = True
 
     def read(self, build: Build) -> Build:
         return with_values_or_levels(*orient_curve(build, self.params["orientation"]))

@@ -43,7 +43,7 @@ class SlotStat(GroupStat):
         "width": None,
     }
     RULES: Mapping[str, Rule] = {"width": POSITIVE | NONE}
-    SLOTTED = True
+    HAS_SLOTS = True
     #: The axis of the groups where either could hold them, as y does for ridges.
     GROUPS_ON: str | None = None
 

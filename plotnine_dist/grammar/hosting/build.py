@@ -110,7 +110,7 @@ class Build:
         return self.layout.facet
 
     @property
-    def hosted(self) -> bool:
+    def is_hosted(self) -> bool:
         return self.host.is_ours
 
     def scales_of(self, panel: int) -> Any:
@@ -120,7 +120,7 @@ class Build:
 
     def draws(self, aesthetic: str) -> bool:
         """Whether the geom may have a use for an aesthetic."""
-        return not self.hosted or aesthetic in self.host.aesthetics
+        return not self.is_hosted or aesthetic in self.host.aesthetics
 
     def choose(
         self, *choices: Choice | None, panel: Any = None, group: Any = None
@@ -138,7 +138,7 @@ class Build:
 
     def require_host(self, reason: str) -> None:
         """Refuse what cannot work when a geom of plotnine's names the stat."""
-        if not self.hosted:
+        if not self.is_hosted:
             raise PlotnineError(
                 f"{reason} does not work as `geom_point(stat=...)` and the like. "
                 f'Write `{self.who}(geom="point", ...)`, with the geom that you want.'

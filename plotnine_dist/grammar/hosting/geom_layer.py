@@ -76,7 +76,7 @@ class GeomLayer(layer):
         self.geom.params["dpi"] = plot.theme.getp("dpi")
         self.geom.params["is_moved"] = not isinstance(self.position, position_identity)
         self.geom.params["scales"] = _BuiltScales(plot.scales)
-        if not getattr(self.geom, "BENDS", True):
+        if not getattr(self.geom, "SUPPORTS_POLAR", True):
             self.refuse_polar(plot.coordinates)
 
     def refuse_polar(self, coord: Any) -> None:
@@ -87,8 +87,8 @@ class GeomLayer(layer):
             )
 
     def setup_data(self) -> None:
-        if len(self.data) and hasattr(self.geom, "suited_aes"):
-            suited = self.geom.suited_aes(self.data)
+        if len(self.data) and hasattr(self.geom, "default_aes_for"):
+            suited = self.geom.default_aes_for(self.data)
             self.geom.DEFAULT_AES = self.geom.DEFAULT_AES | suited
         super().setup_data()
 

@@ -84,12 +84,12 @@ def reject_unused(stat: Any, geom: Any, build: Build, own: Mapping[str, Any]) ->
     """Refuse an aesthetic that is mapped on the layer and would change nothing."""
     ours = hasattr(geom, "paint")
     used = stat.aesthetics() | geom.aesthetics() | {"x", "y"}
-    used |= {"width"} if stat.SLOTTED else set()
+    used |= {"width"} if stat.HAS_SLOTS else set()
     starting = compat.starting(own)
     for name in own.keys() & _KNOWN:
         column = build.rows.get(name)
         if name == "group":
-            unused = ours and not stat.SPLITS and name in starting
+            unused = ours and not stat.ESTIMATES_BY_GROUP and name in starting
             if unused and column is not None and column.nunique() > 1:
                 raise build.error(
                     "It makes one estimate from all rows of a panel, so `group` would "
@@ -101,8 +101,10 @@ def reject_unused(stat: Any, geom: Any, build: Build, own: Mapping[str, Any]) ->
         elif name in used:
             unused = False
         elif name in compat.SCALED_AESTHETICS:  # a discrete one still makes groups
-            splits = stat.SPLITS and column is not None and is_discrete(column)
-            unused = ours and not (splits and name in (stat.PARTS or [name]))
+            splits = (
+                stat.ESTIMATES_BY_GROUP and column is not None and is_discrete(column)
+            )
+            unused = ours and not (splits and name in (stat.GROUPING_AES or [name]))
         else:
             unused = ours or name == "compare"
         if unused:

@@ -80,7 +80,7 @@ class StatLayer(GeomLayer):
 
         facet: Any = plot.facet
         ignored = stat.not_inherited() | (facet.MAPS if self.fills_panels else set())
-        if stat.GIVES_WAY and any(map(_computes_color, plot.layers)):
+        if stat.IGNORES_INHERITED_COLOR and any(map(_computes_color, plot.layers)):
             ignored |= {"color"}
         own = set(self.given.mapping)
         unused = mappings.not_inherited(stat, self.mapping, own, ignored)
@@ -268,7 +268,7 @@ class StatLayer(GeomLayer):
             return
         with self._upright(self.flipped):
             if not (
-                self.stat.SLOTTED
+                self.stat.HAS_SLOTS
                 and isinstance(self.position, positions.position_dodge)
             ):
                 place(layout)
@@ -281,7 +281,7 @@ class StatLayer(GeomLayer):
         plot_scales.check_frame(layout.axs[0], self)
         uncrowd(layout.axs, layout)
         self._titled.show_on(layout.facet.plot)
-        if self.stat.SQUARE and not self.floats:
+        if self.stat.HAS_SQUARE_PANELS and not self.floats:
             suggest_square(layout.facet)
         if len(self.data):
             with self._upright(turned := self._geom_is_turned):

@@ -120,7 +120,7 @@ def compute_by_name(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
     build = stat.BUILD.of(stat, who=who, rows=data, names=names, **known)
     if stat.fills(layout.facet):
         build.require_host(f"`{type(layout.facet).__name__}`")
-    if stat.SPLITS and "cluster" in data and is_discrete(data["cluster"]):
+    if stat.ESTIMATES_BY_GROUP and "cluster" in data and is_discrete(data["cluster"]):
         build.require_host("A discrete `cluster`, by which plotnine splits the groups,")
     _yield_to(stat, set(data) - {"x", "y"})
 

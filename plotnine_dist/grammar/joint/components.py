@@ -25,7 +25,7 @@ def components_shown(build: JointBuild, component: str) -> list[str]:
     return list(build.facet.components)
 
 
-def unless_spiked(
+def estimate_components(
     build: JointBuild, estimate: Callable[..., T], components: list[str]
 ) -> T:
     """The estimate of the components, or of the overall one if a spike bars others."""

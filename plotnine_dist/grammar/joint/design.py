@@ -27,7 +27,7 @@ def check_design(build: JointBuild, *, has_samples: bool) -> None:
 
 
 def _warn_of_nesting(design: Design, build: JointBuild, rows: pd.DataFrame) -> bool:
-    if not build.hosted:  # a geom of plotnine's passes on none of the user's columns
+    if not build.is_hosted:  # a geom of plotnine's passes on none of the user's columns
         return False
     table = build.table.drop(columns=["PANEL", ROW])
     table = table if len(rows) == len(table) else table.loc[rows.index]

@@ -28,7 +28,7 @@ def weighs_evidence(options: Mapping[str, Any]) -> bool:
     return bool(options["chance"] and not options.get("level"))
 
 
-def untestable(
+def evidence_if_untestable(
     build: JointBuild, where: str, samples: Sequence[Sample], places: int
 ) -> Weighed | None:
     """A pale picture if the rows are one cluster; or None. It warns of few clusters."""
@@ -66,7 +66,7 @@ def rows_and_notes(
     return panels, notes
 
 
-def paled(
+def with_paling(
     options: Mapping[str, Any], estimates: Mapping[int, tuple[pd.DataFrame, str]]
 ) -> tuple[dict[int, pd.DataFrame], dict[str, Any]]:
     """Each panel's rows; and the fields of `Computed` that pale and explain them."""

@@ -68,10 +68,10 @@ class JointStat(DistStat):
     """A stat of x, y and any further `variables`, or of a matrix's variables."""
 
     IGNORED_AES = {"color", "fill", "group"}
-    FILLS: tuple[type[FilledFacet], ...] = (PairsFacet,)
+    FILLS_FACETS: tuple[type[FilledFacet], ...] = (PairsFacet,)
     BUILD = JointBuild
     #: Whether a matrix may hold categories, which the stat draws or passes over.
-    CATEGORIES = False
+    ACCEPTS_CATEGORIES = False
     #: Where the layers of one figure keep the work that they have in common.
     shared: SharedEstimates | None = None
 
@@ -94,12 +94,12 @@ class JointStat(DistStat):
             if in_matrix(build):
                 raise build.error("A `projection` is one plane, not `facet_pairs`.")
         elif in_matrix(build):
-            build = read_matrix(build, self.ORDINAL, self.CATEGORIES)
+            build = read_matrix(build, self.READS_RAW_VALUES, self.ACCEPTS_CATEGORIES)
         elif "x" not in build.rows or "y" not in build.rows:
             raise PlotnineError(
                 f"{build.who} needs `x` and `y` mapped, or `facet_pairs`."
             )
-        elif self.ORDINAL:
+        elif self.READS_RAW_VALUES:
             build = with_raw_values(with_raw_values(build, "x"), "y")
         else:
             build = with_values(with_values(build, "x"), "y").but(variables=("x", "y"))
@@ -138,7 +138,7 @@ def with_variables(
 
 def with_raw_values(build: JointBuild, axis: str) -> JointBuild:
     """With a variable taken away from its axis, so that no scale acts on it."""
-    if not build.hosted:
+    if not build.is_hosted:
         scale = getattr(build.layout.get_scales(1), axis)
         is_stock = type(scale) in (scale_x_continuous, scale_y_continuous)
         if not is_stock or scale.limits or scale.trans:
@@ -184,13 +184,13 @@ def estimate_each(
     return results
 
 
-def with_constants(
+def with_panel_aesthetics(
     build: JointBuild, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
     """Computed rows that are not the user's, with what aesthetics a panel shares."""
     results = {p: f.assign(group=f.get("group", NO_GROUP)) for p, f in results.items()}
     members = build.rows.groupby("PANEL", observed=True).indices
-    for name in (*CARRIED, *(["group"] if build.hosted else [])):
+    for name in (*CARRIED, *(["group"] if build.is_hosted else [])):
         is_computed = name != "group" and any(name in f for f in results.values())
         if is_computed or name not in build.names or name not in build.rows:
             continue
@@ -204,11 +204,13 @@ def with_constants(
                 )
         elif name != "group":
             for panel, frame in results.items():
-                results[panel] = with_first(frame, shared[panel].to_frame(), [name])
+                results[panel] = with_values_of_first_row(
+                    frame, shared[panel].to_frame(), [name]
+                )
     return results
 
 
-def with_first(
+def with_values_of_first_row(
     computed: pd.DataFrame, given: pd.DataFrame, names: Iterable[str]
 ) -> pd.DataFrame:
     """Computed rows, each with the values that the first given row has in columns."""
@@ -216,7 +218,7 @@ def with_first(
     return computed.assign(**{name: given[name].array[first] for name in names})
 
 
-def placed_notes(build: JointBuild, notes: Mapping[int, str]) -> dict[str, Any]:
+def notes_or_caption(build: JointBuild, notes: Mapping[int, str]) -> dict[str, Any]:
     """The fields of `Computed` for each estimate's note. A matrix is one estimate."""
     return {"caption": notes.get(1, "")} if in_matrix(build) else {"notes": notes}
 
@@ -228,7 +230,7 @@ class SharedEstimates(dict[tuple[Any, ...], Any]):
         return self
 
 
-def recalled(
+def compute_once(
     shared: SharedEstimates | None,
     name: str,
     samples: Iterable[Sample],

@@ -18,7 +18,7 @@ from ..scaling.limits import on_scale, visible_range
 from .joint_stat import in_matrix
 
 
-def viewed(
+def project_to_panels(
     build: JointBuild,
     results: Mapping[int, pd.DataFrame],
     projection: Any,

@@ -12,8 +12,8 @@ from ...estimators.chance.evidence import Weighed, shuffles_for_evidence
 from ...estimators.copula.ranks import RankedPair
 from ...estimators.evidence.copula import CopulaScores
 from ..hosting.build import JointBuild
-from .evidence import note_on, untestable, weighs_evidence
-from .joint_stat import SharedEstimates, recalled
+from .evidence import evidence_if_untestable, note_on, weighs_evidence
+from .joint_stat import SharedEstimates, compute_once
 
 
 def with_evidence(
@@ -30,14 +30,16 @@ def with_evidence(
     if not weighs_evidence(options):
         return frame.assign(evidence=1.0), ""
     shuffles = shuffles_for_evidence(build.seed)
-    weighed = untestable(build, where, [pair.x.sample], len(frame))
+    weighed = evidence_if_untestable(build, where, [pair.x.sample], len(frame))
     if not weighed:
         resolution = options["resolution"]
         scores = partial(CopulaScores.of, pair, resolution, shuffles, **null)
         name = (
             f"scores of {resolution} cells against {null.get('null', 'independence')}"
         )
-        weighed = weigh(recalled(shared, name, [pair.x.sample, pair.y.sample], scores))
+        weighed = weigh(
+            compute_once(shared, name, [pair.x.sample, pair.y.sample], scores)
+        )
     return frame.assign(evidence=weighed.evidence), note_on(build, where, weighed)
 
 

@@ -20,8 +20,8 @@ from .joint_stat import (
     JointStat,
     Rows,
     SharedEstimates,
+    compute_once,
     in_matrix,
-    recalled,
     rows_by_panel,
 )
 
@@ -31,9 +31,9 @@ class RankStat(JointStat):
 
     REQUIRED_AES = {"x", "y"}
     IGNORED_AES = {*JointStat.IGNORED_AES, "compare"}
-    ORDINAL = True
+    READS_RAW_VALUES = True
     SPACE = "ranks"
-    CATEGORIES = True
+    ACCEPTS_CATEGORIES = True
     EVIDENCE_AES = {"color", "fill"}
 
     def read(self, build: JointBuild) -> JointBuild:
@@ -42,8 +42,12 @@ class RankStat(JointStat):
             build = build.but(required=())
         if self.params.get("level"):  # the maps of one figure warn only once
             check = partial(check_design, build, has_samples=False)
-            recalled(self.shared, "design", [], check)
-        return build.but(axes=dict.fromkeys("xy", UNIT_AXIS)) if self.ORDINAL else build
+            compute_once(self.shared, "design", [], check)
+        return (
+            build.but(axes=dict.fromkeys("xy", UNIT_AXIS))
+            if self.READS_RAW_VALUES
+            else build
+        )
 
 
 def rows_by_pair(build: JointBuild) -> Iterator[Rows]:
@@ -81,7 +85,7 @@ def ranks_of(
 
 def shared_ranks(pairs: Sample, shared: SharedEstimates | None) -> RankedPair:
     """The ranked pair, which the views of one figure find only once."""
-    return recalled(shared, "ranks", [pairs], lambda: ranked(pairs))
+    return compute_once(shared, "ranks", [pairs], lambda: ranked(pairs))
 
 
 def on_rank_axes(

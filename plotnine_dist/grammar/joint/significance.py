@@ -16,7 +16,7 @@ from ..panels.filled_facets import CompareFacet
 from .joint_stat import Rows
 
 #: The computed variables that a test adds.
-TESTED = {"significant", "p_value", "evidence"}
+TEST_VARIABLES = {"significant", "p_value", "evidence"}
 
 
 class Finding(NamedTuple):
@@ -43,7 +43,7 @@ def level_of(build: Build, options: Mapping[str, Any], family: int = 1) -> Level
     return level
 
 
-def marked(
+def with_test_result(
     build: Build,
     rows: Rows,
     frame: pd.DataFrame,

@@ -12,12 +12,12 @@ from ...estimators.support.errors import DegenerateError
 from ...tables.columns import is_discrete
 from ..compat import NO_GROUP
 from ..hosting.build import JointBuild
-from .joint_stat import Rows, with_first
+from .joint_stat import Rows, with_values_of_first_row
 
 Estimate = Callable[[JointBuild, Rows], pd.DataFrame]
 
 
-def with_parts(build: JointBuild, aesthetics: Iterable[str]) -> JointBuild:
+def with_subgroups(build: JointBuild, aesthetics: Iterable[str]) -> JointBuild:
     """With those of the aesthetics that split the rows: discrete ones, and `group`."""
     rows = build.rows
     # Plotnine makes up a `group` where none is mapped.
@@ -29,7 +29,7 @@ def with_parts(build: JointBuild, aesthetics: Iterable[str]) -> JointBuild:
     return build.but(rows=rows.drop(columns=list(others)), parts=parts)
 
 
-def by_part(estimate: Estimate) -> Estimate:
+def for_each_subgroup(estimate: Estimate) -> Estimate:
     """An estimate that is made anew for each part of a panel's rows."""
     return partial(_each_part, estimate)
 
@@ -47,7 +47,7 @@ def _each_part(estimate: Estimate, build: JointBuild, rows: Rows) -> pd.DataFram
         with build.skipping(f"{part.name} in {rows.name}", rows.columns):
             found = estimate(build, part)
             group = found.get("group", NO_GROUP)
-            found = with_first(found, frame, drawn)
+            found = with_values_of_first_row(found, frame, drawn)
             frames.append(found.assign(subgroup=number, group=group))
     if not frames:
         raise DegenerateError("No group has an estimate.")

@@ -29,7 +29,7 @@ class TwoSampleStat(JointStat):
     """A stat that compares two levels of `compare` in each panel."""
 
     DEFAULT_PARAMS: dict[str, Any] = SAMPLES
-    FILLS: tuple[type[FilledFacet], ...] = (PairsFacet, CompareFacet)
+    FILLS_FACETS: tuple[type[FilledFacet], ...] = (PairsFacet, CompareFacet)
 
     def read(self, build: JointBuild) -> JointBuild:
         build = self.with_samples(super().read(build))

@@ -390,7 +390,7 @@ def test_literal_values_are_as_in_plotnine():
 @estimating(lambda layer: not layer.needs_matrix)
 def test_polar_axes_take_points_and_refuse_shapes(layer):
     plot = layer.plot() + p9.coord_radial()
-    if plot.layers[0].geom.BENDS:
+    if plot.layers[0].geom.SUPPORTS_POLAR:
         assert draw(plot).axes
     else:
         with pytest.raises(PlotnineError, match="coord_radial"):

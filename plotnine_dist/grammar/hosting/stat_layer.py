@@ -35,7 +35,6 @@ from ..scaling.ticks import apply_ticks, shorten_large_ticks, uncrowd
 from . import mappings, stat_steps
 from .build import Build, Computed, Host
 from .geom_layer import GeomLayer
-from .stand_ins import mapped_by_scales, stand_ins
 
 
 class StatLayer(GeomLayer):
@@ -51,8 +50,6 @@ class StatLayer(GeomLayer):
     #: Whether its positions are shares of the panel, whatever the axes. A matrix says.
     floats = False
     _layout: Any = None
-    #: All its rows, while a few stand in for them.
-    _held_back: pd.DataFrame | None = None
 
     @property
     def who(self) -> str:
@@ -67,7 +64,6 @@ class StatLayer(GeomLayer):
         super().setup(plot)
         stat, geom = self.stat, self.geom
         self.computed, self.flipped, self.floats = Computed(), False, False
-        self._held_back = None
         self.users_scales = set(plot.scales.input())
         self.fills_panels = stat.fills(plot.facet)
         geom.params |= stat.options(*geom.params.keys() & stat.params.keys() - {"geom"})
@@ -228,17 +224,6 @@ class StatLayer(GeomLayer):
         self._layout = layout
         if self.floats:
             self.data = lifted(self.data)
-        if (few := stand_ins(self.data)) is not None:
-            self._held_back, self.data = self.data, few
-
-    def use_defaults(
-        self, data: pd.DataFrame, aes_modifiers: Any, scales: Any = None
-    ) -> pd.DataFrame:
-        """Plotnine's first call after training the scales: the stand-ins make way."""
-        if self._held_back is not None:
-            self.data = data = mapped_by_scales(self._held_back, self._layout, scales)
-            self._held_back = None
-        return super().use_defaults(data, aes_modifiers, scales)
 
     def finish_statistics(self) -> None:
         pale_by_evidence(self.data, self._paled)

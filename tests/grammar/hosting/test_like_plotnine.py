@@ -175,3 +175,11 @@ def test_points_are_those_of_a_scatterplot(seed):
         by_group(expected, **summaries),
         check_index_type=False,
     )
+
+
+def test_a_panel_with_no_scale_is_passed_over():
+    """A grid numbers its scales from 1, and gives 0 to a panel of missing categories."""
+    panels = pd.DataFrame({"PANEL": [1, 2, 3, 4], "SCALE_Y": [1, 2, 3, 0]})
+    layout = SimpleNamespace(layout=panels, panel_scales_y=["one", "two", "three"])
+    found = rows_by_scale(pd.DataFrame({"PANEL": [3, 4, 1, 3]}), layout, "y")
+    assert {scale: list(rows) for scale, rows in found} == {"one": [2], "three": [0, 3]}

@@ -37,32 +37,40 @@ __all__ = [
 
 ManualScale = _scale_manual
 _BEFORE_0_16 = hasattr(layer, "from_geom")
+#: The attribute in which a stat or a geom keeps the arguments that it was made with.
 _ARGUMENTS = "_kwargs" if _BEFORE_0_16 else "_raw_kwargs"
 
 
 def registered(name: str) -> Any:
-    """The stat, geom or scale class of this name."""
+    """Return the stat, geom or scale class that plotnine has under this name."""
     return Registry[name]
 
 
 def arguments_of(component: Any, but: str) -> dict[str, Any]:
-    """The keyword arguments with which a stat or a geom was made, but one."""
+    """Return the keyword arguments of a stat or a geom, except the one named `but`."""
     return {k: v for k, v in getattr(component, _ARGUMENTS).items() if k != but}
 
 
 def set_arguments(stat: Any, options: Mapping[str, Any]) -> None:
-    """Change those that a stat was made with, which plotnine may apply again."""
+    """Change the stored arguments of a stat, which plotnine may apply again.
+
+    Only those that it was made with are changed; no argument is added.
+    """
     given = getattr(stat, _ARGUMENTS)
     setattr(stat, _ARGUMENTS, {k: options.get(k, v) for k, v in given.items()})
 
 
 def layer_of_geom(component: Any) -> layer:
-    """The layer that plotnine itself makes of a geom."""
+    """Return the layer that plotnine itself makes of a geom."""
     return component.to_layer() if _BEFORE_0_16 else layer(geom=component)
 
 
 def layer_of_stat(stat: Any) -> layer:
-    """The layer of a copy of a stat, with its geom's arguments and its own."""
+    """Return a layer for a copy of the stat.
+
+    If its `geom` is an object, the layer gets the arguments of both, and the stat's
+    win.
+    """
     kind, arguments = stat.params["geom"], arguments_of(stat, but="geom")
     stat = deepcopy(stat)
     if isinstance(kind, geom):
@@ -74,17 +82,17 @@ def layer_of_stat(stat: Any) -> layer:
 
 
 def given_data(layer: Any, plot: Any) -> Any:
-    """A layer's table as the user gave it, before plotnine converts it."""
+    """Return a layer's table as the user gave it, before plotnine converts it."""
     return plot.data if layer._data is None or callable(layer._data) else layer._data
 
 
 def groups_of(rows: pd.DataFrame) -> Any:
-    """The number that plotnine gives each row's group."""
+    """Return the group number that plotnine gives each row."""
     return add_group(rows)["group"].to_numpy()
 
 
 def is_literal(column: Any) -> bool:
-    """Whether values were wrapped in `I`, so that no scale maps them."""
+    """Return whether the values were wrapped in `I`, so that no scale maps them."""
     return str(getattr(column, "dtype", "")).startswith("asis[")
 
 
@@ -95,7 +103,7 @@ def is_polar(coord: Any) -> bool:
 def evaluate_start(
     mapping: Mapping[str, Any], data: pd.DataFrame, environment: Any
 ) -> pd.DataFrame:
-    """The aesthetics that are mapped before the stat."""
+    """Return a column for each aesthetic that is mapped before the stat."""
     expressions = starting(mapping)
     in_order = {name: expressions[name] for name in mapping if name in expressions}
     return evaluate(in_order, data, environment)
@@ -106,21 +114,22 @@ def evaluate_one(expression: Any, data: pd.DataFrame, environment: Any) -> pd.Se
 
 
 def starting(mapping: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the expression of each aesthetic that is mapped before the stat."""
     return aes(**mapping)._starting
 
 
 def calculated(mapping: Mapping[str, Any]) -> dict[str, Any]:
-    """The aesthetics that are mapped after the stat."""
+    """Return the expression of each aesthetic that is mapped after the stat."""
     return aes(**mapping)._calculated
 
 
 def staged(mapping: Mapping[str, Any]) -> dict[str, Any]:
-    """The mappings that name a stage, as `after_stat` does."""
+    """Return the mappings that name a stage, as `after_stat` does."""
     return {name: value for name, value in mapping.items() if isinstance(value, stage)}
 
 
 def built(plot: Any) -> tuple[Any, Any, Any]:
-    """The layers, scales and layout of a copy of the plot, built but not drawn."""
+    """Build a copy of the plot, undrawn, and return its layers, scales and layout."""
     if _BEFORE_0_16:
         plot = deepcopy(plot)
         plot._build_objs = SimpleNamespace()  # a copy shares it with the original
@@ -135,28 +144,35 @@ def built(plot: Any) -> tuple[Any, Any, Any]:
 
 
 def add_theme_while_drawing(plot: Any, more: Any) -> None:
-    """Add to a copy of the theme, from a facet's `setup`. The user's stays."""
+    """Add to the theme from a facet's `setup`, without changing the user's object."""
     plot.theme = plot.theme + more
-    if not _BEFORE_0_16:  # there the old one has been set up already
+    # Plotnine 0.16 has already set up the theme that was just replaced.
+    if not _BEFORE_0_16:
         background = plot._gridspec.patch
         plot.theme._setup(plot)
         plot.theme.targets.plot_background = background
 
 
 def keep_theme_off_panels(guide: Any) -> None:
-    """Spare the panels a guide's theme. The plot's own styles them again afterwards."""
+    """Keep a guide from applying its theme to the panels.
+
+    That is wasted work, as the plot's own theme styles them again afterwards.
+    """
     if _BEFORE_0_16:
         guide.theme.axs = []
 
 
 def share_of_figure(plot: Any) -> tuple[float, float] | None:
-    """The shares of a figure's width and height that a plot has been given, if any."""
+    """Return the shares of the figure's width and height that a plot takes.
+
+    It is None until the plot has been given its place in a figure.
+    """
     grid = getattr(plot, "_gridspec", None)
     return None if grid is None else tuple(grid.bbox_relative.size)
 
 
 def theme_of(plot: Any) -> Any:
-    """The theme that gives a plot or a composition its size."""
+    """Return the theme that gives a plot or a composition its size."""
     if not hasattr(plot, "last_plot"):
         return plot.theme
     # In 0.16, a composition's `theme` stays what it was when first asked for.
@@ -164,7 +180,7 @@ def theme_of(plot: Any) -> Any:
 
 
 def transform_of(scale: Any) -> Any:
-    """A continuous scale's mizani transform."""
+    """Return the mizani transform of a continuous scale."""
     return scale._trans
 
 
@@ -173,12 +189,12 @@ def set_transform(scale: Any, transform: Any) -> None:
 
 
 def trained_range(scale: Any) -> tuple[float, float] | None:
-    """What a continuous scale has seen of the data."""
+    """Return the range that a continuous scale was trained on; None if untrained."""
     return None if scale._range.is_empty() else scale._range.range
 
 
 def text_of(area: Any) -> Any:
-    """The text in one of matplotlib's text areas, which a theme styles."""
+    """Return the Text artist within a matplotlib TextArea, which a theme styles."""
     return area.get_children()[0]
 
 
@@ -187,7 +203,10 @@ def set_columns(facet: Any, ncol: int) -> None:
 
 
 def show_figure(figure: Any) -> None:
-    """Show a figure that pyplot has closed. Matplotlib takes one back since 3.11."""
+    """Show a figure that pyplot has closed.
+
+    From matplotlib 3.11, a closed figure has no manager, and pyplot can adopt it again.
+    """
     from matplotlib import _pylab_helpers, pyplot
 
     if figure.canvas.manager is None:
@@ -198,15 +217,18 @@ def show_figure(figure: Any) -> None:
 
 
 def is_plain(scale: Any) -> bool:
-    """Whether a continuous scale has no transform."""
+    """Return whether a continuous scale has no transform."""
     return type(transform_of(scale)).__name__ == "identity_trans"
 
 
 def labels_of(mapping: Mapping[str, Any]) -> Any:
-    """The titles that plotnine makes up from a mapping."""
+    """Return the titles that plotnine makes up from a mapping."""
     return aes(**mapping).labels
 
 
 def set_aspect_ratio(facet: Any, ratio: float) -> None:
-    """Shape the panels while drawing, when adding to the theme copies the figure."""
+    """Set the panels' aspect ratio while a plot is being drawn.
+
+    Adding it to the theme at that point would copy the whole figure.
+    """
     facet._aspect_ratio = partial(float, ratio)

@@ -10,6 +10,7 @@ from typing import Any
 #: What plotnine takes for every layer, beside a stat's or a geom's own options.
 LAYER_PARAMS = {"inherit_aes": True, "show_legend": None, "raster": None}
 
+#: The paragraphs that several docstrings have in common, by their placeholder's name.
 _SHARED = {
     "mapping": """\
 mapping : aes, optional
@@ -35,26 +36,29 @@ spikes : "auto" or False
     cap, and the curve to the other rows. A score or a small count is all bars. Where
     a geom or a position cannot draw bars, a warning says so.
 smooth : "auto", float or bool
-    "auto" draws a valley only where the rows bear it out, and tapers at an end unless
-    rows pile against it. A number smooths with a Gaussian of that share of the radius,
-    and keeps every peak and square ends. 0 is the paper's.
+    "auto" draws a valley only if it is deeper than sampling noise would make it. The
+    ends taper, unless rows pile up against them. A number smooths with a Gaussian
+    whose sd is that share of the radius; it keeps every peak, and cuts the ends
+    square. 0 is the paper's estimate.
 spread_ties : bool
-    Spread tied values over their rounding step, so that rounded data have no teeth.""",
+    Spread tied values over their rounding step, so that the curve of rounded data
+    does not zigzag.""",
     "band": """\
 band : float, optional
     The coverage, such as 0.9, of a pointwise bootstrap band.
 n_resamples : int
-    The size of the bootstrap.""",
+    The number of bootstrap resamples.""",
     "chance": """\
 chance : bool
     Scale each colour by its ``evidence``, from 0 to 1, so that noise is pale and the
     panel says "within chance". False draws the paper's picture, at full strength.""",
     "level": """\
 level : float, optional
-    Such as 0.95: draw as no difference whatever chance explains. Under the null,
-    that share of estimates is wholly blank. The plot states the verdict.
+    A confidence level, such as 0.95. Only places that are significant are coloured.
+    The level holds for all places at once: under the null, 95% of pictures are then
+    wholly blank. The plot states the overall p-value.
 n_permutations : int
-    The size of the test.""",
+    The number of permutations in the test.""",
     "ticks": """\
 ticks : {"auto", "ranks", "values"}
     Label the axes from 0 to 1, or with the data's quantiles. "auto" names ordered
@@ -63,17 +67,18 @@ ticks : {"auto", "ranks", "values"}
 projection : "best" or array, optional
     Estimate in `variables` alone, with no x and y, and show one plane of them. "best"
     separates the two colours best; a d by 2 array holds loadings on the standardised
-    variables. A chosen plane flatters noise, but `level` stays valid.""",
+    variables. The best plane exaggerates noise, but `level` stays valid.""",
     "margins": """\
 margins : {"auto", "raw", "ranks"}
-    Estimate on the values, or on their pooled normal scores; by default on those
-    where outliers or skew lift a variable's sd far above its robust sd. The default
-    also decorrelates the variables where a round kernel would blur a clear shift. The
-    picture and the densities are in the data's units either way.""",
+    Estimate on the values, or on their pooled normal scores; "auto" takes the
+    scores of a variable whose sd is far above its robust sd, as outliers or skew make
+    it. It also decorrelates the variables if a round kernel would blur a significant
+    shift. The picture and the densities are in the data's units either way.""",
     "leave_out": """\
 leave_out : bool
-    Colour each row by the other rows alone. Otherwise noise looks like a rise. A row
-    near a corner or an edge is white where too few others lie beyond it to tell.""",
+    Colour each row by the copula of the other rows. With the row itself counted in,
+    as in the paper, noise looks like a rising relation. A row near a corner or an edge
+    is white if too few others lie beyond it to give a sign.""",
     "resolution": """\
 resolution : int
     The most cells along an axis of the copula.""",
@@ -117,16 +122,17 @@ _SHARED |= {f"{k}_paper": f"References\n----------\n{v}" for k, v in _PAPERS.ite
 
 
 def fill_in(docstring: str | None) -> str:
-    """A docstring with each line such as `{mapping}` replaced by the shared text."""
+    """Return the docstring with each line such as `{mapping}` replaced by its text."""
     lines = inspect.cleandoc(docstring or "").splitlines()
     shared = {f"{{{name}}}": text for name, text in _SHARED.items()}
     return "\n".join(shared.get(line, line) for line in lines)
 
 
 def with_options_of(docstring: str, stats_docstring: str) -> str:
-    """A geom's docstring. It takes its stat's options, which are written down once.
+    """Return a geom's docstring, completed with the sections of its stat's.
 
-    Its own parameters come before them, and its other sections replace the stat's.
+    So the options are written down once. The geom's own parameters come before the
+    stat's, and its other sections replace those of the same heading.
     """
     if not stats_docstring:  # as under `python -OO`
         return docstring
@@ -143,13 +149,13 @@ def with_options_of(docstring: str, stats_docstring: str) -> str:
 
 
 def _sections(docstring: str) -> dict[str, str]:
-    """By heading. The summary has none."""
+    """Return the text of each numpydoc section by its heading, "" for the summary."""
     parts = ["", *re.split(r"\n\n(\w+)\n-+\n", docstring.strip())]
     return dict(zip(parts[::2], parts[1::2], strict=True))
 
 
 def signature(params: Mapping[str, Any]) -> inspect.Signature:
-    """The signature of a stat or geom, with its own options first."""
+    """Return the signature of a stat or geom, with its own options first."""
     last = [name for name in ("geom", "stat", "position", "na_rm") if name in params]
     names = [name for name in params if name not in last] + last
     options = {name: params[name] for name in names} | LAYER_PARAMS

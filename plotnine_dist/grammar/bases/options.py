@@ -16,6 +16,7 @@ from ...tables.opening import open_table
 from ..scaling.orientation import ORIENTATION
 from . import documentation
 
+#: The rules of options that several stats have.
 COMMON_RULES = {
     "ticks": one_of("auto", "ranks", "values"),
     "na_rm": FLAG,
@@ -27,14 +28,14 @@ COMMON_RULES = {
     **permutation.RULES,
 }
 
-
-_COMMON_NEEDS = {
+#: Options that have an effect only with another. See `DistStat.DEPENDENT_OPTIONS`.
+_DEPENDENT_OPTIONS = {
     "n_resamples": ("band", None),
     "n_permutations": ("level", None),
 }
 
 
-#: The defaults of options and aesthetics that several stats share.
+#: The defaults of options that several stats share.
 LAYER = {"position": "identity", "na_rm": False}
 LABELS = {"labels": True}
 SAMPLES = {"reference": None, "comparison": None}
@@ -47,7 +48,7 @@ LEVEL = {"chance": True, "level": None, "n_permutations": 199, "random_state": 0
 
 
 def reject_unknown(who: str, given: Mapping[str, Any], stat: Any, geom: Any) -> None:
-    """Answer a misspelt option at once, with the nearest one."""
+    """Raise an error for an unknown argument, and suggest the nearest valid one."""
     options = {*stat.DEFAULT_PARAMS, *geom.DEFAULT_PARAMS, *documentation.LAYER_PARAMS}
     valid = options | stat.aesthetics() | geom.aesthetics()
     for name in given:
@@ -56,11 +57,11 @@ def reject_unknown(who: str, given: Mapping[str, Any], stat: Any, geom: Any) -> 
 
 
 def warn_of_idle_options(who: str, stat: Any) -> None:
-    """Point out an option that was set, but counts only together with another."""
+    """Warn of each option that was set, but has an effect only with another one."""
     params, defaults = stat.params, stat.DEFAULT_PARAMS
     if params.get("level") and not params.get("chance", True):
         warn(f"{who}: `chance` changes nothing with `level`.")
-    for name, (other, value) in (_COMMON_NEEDS | stat.DEPENDENT_OPTIONS).items():
+    for name, (other, value) in (_DEPENDENT_OPTIONS | stat.DEPENDENT_OPTIONS).items():
         if name in params and other in params and params[name] != defaults[name]:
             if value is None and (params[other] is None or params[other] is False):
                 warn(f"{who}: `{name}` changes nothing without `{other}`.")
@@ -69,7 +70,10 @@ def warn_of_idle_options(who: str, stat: Any) -> None:
 
 
 def reject_lazy(who: str, mapping: Any, data: Any) -> None:
-    """Show how to condense a table that plotnine would call of a bad type."""
+    """Refuse a table that is still in an engine, and show how to condense it.
+
+    Plotnine's own error would only say that the data are of a bad type.
+    """
     if not isinstance(mapping, Mapping | None):  # plotnine takes them in either order
         mapping, data = data, mapping
     refuse_unknown_engine(who, data)

@@ -25,16 +25,24 @@ from ..hosting.stat_steps import size_of
 from ..panels.grouping import group_numbers
 from ..scaling.orientation import OPPOSITE
 
-#: A continuous position names groups if it has no more values than a year has weeks,
-#: and so many rows at each on average.
-_FEW_VALUES, _MUCH_REPEATED = 53, 5
+#: A continuous position can hold the groups if it has at most 53 distinct values (the
+#: weeks of a year), with at least 5 rows at each on average.
+_MOST_GROUPS = 53
+_LEAST_ROWS_PER_GROUP = 5
+#: Ridges overlap, so an axis has room for 6 times as many of them.
+_RIDGES_FACTOR = 6
 B = TypeVar("B", bound=Build)
 
 
 def orient(
     build: B, upright: str, forced: str | None, groups_on: str | None = None
 ) -> tuple[B, str]:
-    """Find the axis of the values, which is `upright` unless the layer lies flipped."""
+    """Return the build with `flipped` set, and the axis that holds the values.
+
+    `upright` is the axis of the values when the layer is not flipped. `forced` is the
+    option `orientation`. `groups_on` is the axis of the groups if both positions are
+    ordered categories; without it, that is an error.
+    """
     if "x" not in build.rows and "y" not in build.rows:
         raise PlotnineError(f"{build.who} needs `x` or `y` mapped to the values.")
     if forced:
@@ -53,7 +61,7 @@ def orient(
 
 
 def orient_curve(build: B, forced: str | None) -> tuple[B, str]:
-    """The same for a curve, whose other axis is computed."""
+    """Orient a layer that draws a curve, and drop any column on its computed axis."""
     if "x" in build.rows and "y" in build.rows and not forced:
         raise PlotnineError(
             f"{build.who} draws one variable: map `x` or `y`, not both. Tell groups "
@@ -65,12 +73,16 @@ def orient_curve(build: B, forced: str | None) -> tuple[B, str]:
 
 
 def with_values(build: B, axis: str) -> B:
-    """With the values on an axis as numbers or times, which every row needs."""
+    """Convert the column on an axis to numbers or times, and require it of each row."""
     return build.requiring(**{axis: as_values(build.rows[axis], build.names[axis])})
 
 
 def with_values_or_levels(build: B, axis: str) -> B:
-    """The same, or with ordered categories, which a discrete scale will place."""
+    """Do as `with_values`, but also accept ordered categories.
+
+    A discrete scale will place those. They make no groups, and nor does another
+    aesthetic that is mapped to the same column.
+    """
     column = plain(build.rows[axis])
     if not is_ordered(column):
         return with_values(build, axis)
@@ -84,18 +96,23 @@ def with_values_or_levels(build: B, axis: str) -> B:
 
 
 def has_few_values(rows: pd.DataFrame, axis: str, many: bool = False) -> bool:
-    most = _FEW_VALUES * (6 if many else 1)
-    return rows[axis].nunique() <= min(most, size_of(rows) / _MUCH_REPEATED)
+    """Return whether a continuous position repeats few enough values to be groups.
+
+    With `many`, the higher limit of ridges holds.
+    """
+    most = _MOST_GROUPS * (_RIDGES_FACTOR if many else 1)
+    return rows[axis].nunique() <= min(most, size_of(rows) / _LEAST_ROWS_PER_GROUP)
 
 
 def is_constant_in_groups(rows: pd.DataFrame, axis: str) -> bool:
+    """Return whether a position has one value in each group of the other aesthetics."""
     groups = group_numbers(rows.drop(columns=["x", "y"]))
     values = plain(rows[axis]).groupby([rows["PANEL"], groups], observed=True)
     return not (values.min() < values.max()).any()
 
 
 def _value_axis(build: Build, groups_on: str | None) -> str:
-    """ggplot2's rule: the discrete axis holds the groups."""
+    """Return the axis of the values. As in ggplot2, a discrete axis holds groups."""
     mapped = {axis: plain(build.rows[axis]) for axis in "xy" if axis in build.rows}
     if len(mapped) == 1:
         return next(iter(mapped))
@@ -115,6 +132,7 @@ def _value_axis(build: Build, groups_on: str | None) -> str:
 
 
 def _misread(build: Build, text: pd.Series, axis: str) -> PlotnineError:
+    """Return the error for numbers that were read as text and pass for groups."""
     return PlotnineError(
         f"{not_numbers(text, build.names[axis])} If it holds the groups, set "
         f'`orientation="{axis}"`.'
@@ -124,7 +142,11 @@ def _misread(build: Build, text: pd.Series, axis: str) -> PlotnineError:
 def _discrete_values(
     build: Build, mapped: dict[str, pd.Series], groups_on: str | None
 ) -> str:
-    """Of two discrete positions, the one that holds the values, or was meant to."""
+    """Return which of two discrete positions holds the values.
+
+    That is the ordered one. If neither is ordered, it is the one that looks most like
+    numbers, so that the error that follows names the right column.
+    """
     share = {axis: np.nan_to_num(share_like_numbers(mapped[axis])) for axis in "yx"}
     looks = {a: (share[a] > 0.5, mapped[a].nunique() * share[a]) for a in share}
     likeliest = max(looks, key=looks.__getitem__)
@@ -146,7 +168,7 @@ def _discrete_values(
 
 
 def _continuous_groups(rows: pd.DataFrame, mapped: dict[str, pd.Series]) -> str:
-    """Of two positions that could both be values, the one that holds the groups."""
+    """Return which of two continuous positions holds the groups."""
     for axis in "xy":
         if is_constant_in_groups(rows, axis):
             return axis

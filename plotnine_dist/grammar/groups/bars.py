@@ -1,4 +1,4 @@
-"""Where a one-variable layer takes its spikes out of the curve."""
+"""Separating the spikes of a one-variable layer from its curve."""
 
 from __future__ import annotations
 
@@ -17,11 +17,12 @@ RULES = {"spikes": one_of("auto") | FLAG}
 
 
 def draws_bars(build: Build) -> bool:
+    """Return whether the layer can draw a spike as a bar."""
     return "spike" in build.host.marks
 
 
 def require_bars(build: Build, wanted: Any) -> None:
-    """Refuse to draw a curve through ordered categories."""
+    """Raise an error unless bars can be drawn, as ordered categories need them."""
     if not wanted or not draws_bars(build):
         raise build.error(
             "Ordered categories have no density, so they are drawn as bars. That needs "
@@ -32,7 +33,11 @@ def require_bars(build: Build, wanted: Any) -> None:
 def spikes_of(
     groups: Groups, wanted: Any, skip: Iterable[bool], min_unique: int = FEW_VALUES
 ) -> list[Spikes]:
-    """Each group's spikes and its rest, if they are `wanted` and can be drawn."""
+    """Return each group's spikes and its other rows.
+
+    A group has no spikes if they are not `wanted`, or if `skip` is true for it. If the
+    layer cannot draw bars, no group has any, and a warning names those that would.
+    """
     whole = [Spikes.none(sample) for sample in groups.samples]
     if groups.build.categorical:
         require_bars(groups.build, wanted)
@@ -56,7 +61,7 @@ def spikes_of(
 
 
 def interleaved(*parts: dict[str, Any], order_by: str) -> dict[str, Any]:
-    """Several kinds of rows as one group's, in the order of one column."""
+    """Join several sets of columns into one, sorted by the column `order_by`."""
     parts = tuple(part for part in parts if part)
     columns = joined_columns(parts, [len(part[order_by]) for part in parts])
     order = np.argsort(columns[order_by], kind="stable")

@@ -1,4 +1,4 @@
-"""The rows of a Pareto density as a curve, with stems at its spikes, and its band."""
+"""The computed rows of a Pareto density: its curve, its band and its spikes."""
 
 from __future__ import annotations
 
@@ -16,14 +16,15 @@ from ..scaling.limits import on_scale
 from .bars import interleaved
 from .group_stat import Groups
 
-#: Beside a curve, a spike of this share or more is as long as the curve is at its peak.
+#: Beside a curve, a spike that holds half of the rows is drawn as long as the curve's
+#: peak. If one holds more, the largest is.
 FULL_BAR = 0.5
 
 
 def curve_rows(
     groups: Groups, i: int, spikes: Spikes, **options: Any
 ) -> dict[str, Any]:
-    """One group's curve and stems. A band's ends are named as `density_low` is."""
+    """Return the i-th group's curve and spikes, as columns sorted by x."""
     groups.choose(i, spikes.choice)
     stems = {"x": spikes.values, "part": "spike", "share": spikes.shares}
     stems |= dict.fromkeys(("density", "smoothed", "radius"), np.nan)
@@ -35,7 +36,11 @@ def curve_rows(
 def curve_of(
     groups: Groups, i: int, spikes: Spikes, axis: str, **options: Any
 ) -> dict[str, Any]:
-    """The curve of the rows that are no spike, with an area of their share."""
+    """Return the curve of the i-th group's rows outside its spikes, along `axis`.
+
+    Its area is those rows' share of the group. A band's ends are in the columns that
+    end in `_low` and `_high`.
+    """
     assert spikes.rest
     options["random_state"] = groups.build.seed
     if options.get("band"):
@@ -43,7 +48,8 @@ def curve_of(
     estimate, choices, misplaced = density_of(spikes.rest, **options)
     groups.choose(i, *choices)
     misplaced *= spikes.rest_share
-    # A spike that is left in the curve has been accepted, or warned of.
+    # A spike that is left in the curve misplaces rows too, but the user has then asked
+    # for that, or has been warned already.
     if (
         is_untrue(misplaced, groups.samples[i].n)
         and not Profile(spikes.rest).drawn_bars().any()
@@ -68,6 +74,7 @@ def warn_of_untrue(
 
 
 def untrue_text(name: str, misplaced: float, fix: str) -> str:
+    """Return the warning that a curve puts the share `misplaced` of its rows wrong."""
     return (
         f"The curve of {name} has {misplaced:.0%} of the rows on the wrong side of a "
         f"value, as they crowd there more tightly than it can show. Use {fix}, or draw "
@@ -76,9 +83,11 @@ def untrue_text(name: str, misplaced: float, fix: str) -> str:
 
 
 def with_stem_heights(rows: pd.DataFrame, peak: float) -> pd.DataFrame:
-    """A spike has no density, so it gets the height at which it is drawn.
+    """Fill in `density` and `smoothed` for spikes, with the height of their stems.
 
-    The curves beside it reach `peak`. With no curve, the height is the share.
+    A spike has no density. Its height is in proportion to its share, and at most
+    `peak`, that of the curves. If `peak` is NaN there is no curve, and the height is
+    the share.
     """
     shares = rows["share"].where(rows["part"] == "spike")
     heights = shares if np.isnan(peak) else shares * peak / max(shares.max(), FULL_BAR)
@@ -86,7 +95,11 @@ def with_stem_heights(rows: pd.DataFrame, peak: float) -> pd.DataFrame:
 
 
 def drawn_heights(build: Build, panel: int, rows: pd.DataFrame, drawn: str) -> Array:
-    """Where a curve of these computed rows lies, whose height is by default `drawn`."""
+    """Return the positions at which these computed rows would be drawn.
+
+    The height is the column `drawn`, unless the user has mapped another expression. A
+    band's ends go through this, so that they follow the curve.
+    """
     users = compat.calculated(build.host.mapping)
     expression = users.get("x" if build.flipped else "y", drawn)
     with np.errstate(divide="ignore"):

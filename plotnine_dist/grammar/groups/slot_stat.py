@@ -1,4 +1,7 @@
-"""The base of stats that draw each group in a slot, or on one side of it."""
+"""The base of stats that draw each group in a slot, and the halves of a slot.
+
+A slot is the stretch of the group axis that one box of a box plot would take.
+"""
 
 from __future__ import annotations
 
@@ -49,9 +52,8 @@ class SlotStat(GroupStat):
 
     def read(self, build: Build) -> Build:
         forced = self.params["orientation"]
-        if {self.GROUPS_ON, "x"} <= set(build.rows) and not is_discrete(
-            build.rows["x"]
-        ):
+        has_both = {self.GROUPS_ON, "x"} <= set(build.rows)
+        if has_both and not is_discrete(build.rows["x"]):
             forced = forced or self.GROUPS_ON
         build, axis = orient(build, "y", forced, self.GROUPS_ON)
         build, slots = with_values_or_levels(build, axis), OPPOSITE[axis]
@@ -63,6 +65,7 @@ class SlotStat(GroupStat):
             return build.but(axes={"x": ("continuous", {"breaks": []})})
         if is_discrete(rows[slots]):
             return build
+        # The groups are on a continuous axis.
         build = build.but(required=(*build.required, slots))
         if "group" in build.host.mapping or is_constant_in_groups(rows, slots):
             return build
@@ -80,7 +83,7 @@ class SlotStat(GroupStat):
         rows = build.rows if "x" in build.rows else build.rows.assign(x=0.0)
         ends = rows.groupby(["PANEL", "group"], observed=True)["x"].agg(["min", "max"])
         centers, span = ends.mean(axis=1), (ends["max"] - ends["min"]).max()
-        step = 1.0
+        step = 1.0  # the distance between neighbouring slots
         if not isinstance(build.scales_of(1).x, scale_discrete):
             gaps = np.diff(np.unique(centers))
             step = gaps.min() if len(gaps) else span or 1.0
@@ -96,7 +99,7 @@ class SlotStat(GroupStat):
 
 
 def _binning(build: Build, axis: str) -> str:
-    """How to cut a continuous position into a few groups."""
+    """Return a sentence that shows how to cut a continuous position into groups."""
     name, column = str(build.names[axis]), build.rows[axis]
     if not name.isidentifier() or time_kind(column) == "timedelta":
         return f"For several, map `{axis}` to a column made with `pandas.cut`."
@@ -118,7 +121,10 @@ _SIDES = {"full": 0, "left": -1, "right": 1}
 
 
 def halves(groups: pd.DataFrame, style: str) -> Array:
-    """From a row for each group: -1 for left, 1 for right, 0 for both."""
+    """Return each group's side of its slot: -1 is left, 1 right and 0 both.
+
+    `groups` has a row for each group.
+    """
     aesthetics = splitting(groups)
     if style == "split":
         for aesthetic in aesthetics:
@@ -138,7 +144,7 @@ def halves(groups: pd.DataFrame, style: str) -> Array:
 
 
 def outward_halves(groups: pd.DataFrame) -> Array | None:
-    """The halves that face away from each other, if there are just two slots."""
+    """Return sides that face away from each other; None unless there are two slots."""
     for key in ("x", "group"):
         count = groups[key].nunique()
         if count > 1:
@@ -147,7 +153,7 @@ def outward_halves(groups: pd.DataFrame) -> Array | None:
 
 
 def without_third_half(build: Build) -> Build:
-    """Without the rows whose half is missing: a split shape has no room for them."""
+    """Drop the rows whose splitting level is missing: a shape has just two halves."""
     for name in splitting(build.rows):
         if build.rows[name].nunique() <= 2:
             missing = build.rows[name].isna()
@@ -158,7 +164,7 @@ def without_third_half(build: Build) -> Build:
 
 
 def splitting(rows: pd.DataFrame) -> list[str]:
-    """The mapped aesthetics that tell the groups of a slot apart."""
+    """Return the mapped aesthetics that tell the groups within a slot apart."""
     mapped = (name for name in ("fill", "color", "linetype", "alpha") if name in rows)
     found = [n for n in mapped if is_discrete(rows[n]) and not is_literal(rows[n])]
     if "x" not in rows:

@@ -1,4 +1,4 @@
-"""Ticks for an axis of scores or of numbered groups, on which nothing lies at 2.5."""
+"""Whole-number ticks for an axis of scores or of numbered groups."""
 
 from __future__ import annotations
 
@@ -12,12 +12,13 @@ from ..scaling.orientation import OPPOSITE
 from ..scaling.ticks import Ticks
 from .group_stat import Groups
 
-#: For an axis up to each length: the step. On a longer one, plotnine's ticks are whole.
+#: The step between ticks, by the greatest length of the axis. Beyond a length of 30,
+#: plotnine's own ticks are whole.
 _STEPS = {10: 1, 20: 2, 30: 5}
 
 
 def whole_ticks(groups: Groups, values: str) -> dict[int, dict[str, Ticks]]:
-    """By panel: the ticks of the upright axis of `values`, and of any slots."""
+    """Return the ticks by panel and upright axis. `values` is the value axis."""
     build = groups.build
     found: dict[int, dict[str, Ticks]] = {}
     for axis in build.rows.columns.intersection(["x", "y"]):
@@ -30,7 +31,7 @@ def whole_ticks(groups: Groups, values: str) -> dict[int, dict[str, Ticks]]:
 
 
 def _are_whole(groups: Groups, members: list[int], of_values: bool) -> bool:
-    """Whether the groups' values are scores; or else, whether their slots are whole."""
+    """Return whether the groups' values are scores, or else their slots whole."""
     if not of_values:
         return not (groups.constants["x"].iloc[members] % 1).any()
     profiles = [Profile(groups.samples[i]) for i in members]
@@ -40,7 +41,11 @@ def _are_whole(groups: Groups, members: list[int], of_values: bool) -> bool:
 
 
 def _ticks(build: Build, panel: int, axis: str) -> Ticks | None:
-    """Whole ticks over what all layers put on an axis, if it is plain and short."""
+    """Return whole ticks over the range of all layers on an axis.
+
+    It is None if the axis is long, discrete, transformed, polar or mapped after the
+    stat.
+    """
     scale = getattr(build.scales_of(panel), axis)
     shown = OPPOSITE[axis] if build.flipped else axis
     is_remapped = shown in compat.calculated(build.host.mapping)

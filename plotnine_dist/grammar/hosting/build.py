@@ -21,10 +21,11 @@ from ..scaling.ticks import Ticks
 
 
 class Record(list[tuple[Any, Any, Choice]]):
-    """The choices of a layer or a figure, each after its panel's and group's name."""
+    """The choices that `explain` reports, as (panel name, group name, choice)."""
 
     def __deepcopy__(self, memo: Any) -> Self:
-        return self  # so that it hears of the copy that plotnine builds
+        # Plotnine builds a copy of the plot, whose choices must land in this list.
+        return self
 
 
 @dataclass(frozen=True)
@@ -48,23 +49,27 @@ class Host:
     #: The aesthetics that are mapped on the plot, and not on the layer.
     inherited: frozenset[str] = frozenset()
     show_legend: Any = None
-    #: The part of a matrix that the layer is kept to.
+    #: The part of a matrix that `in_panels` keeps the layer to: "lower", "upper" or
+    #: "both".
     triangle: str = "both"
-    #: Whether the stat has the rows once, and fills the facet's panels itself.
+    #: Whether the stat gets one copy of the rows, and fills the facet's panels itself.
     fills_panels: bool = False
-    #: Whether its positions are to be shares of the panel, whatever the axes.
+    #: Whether its positions are shares of the panel, from 0 to 1, whatever the axes
+    #: show. That is so in a matrix whose other layers need other axes.
     floats: bool = False
 
 
 @dataclass(frozen=True)
 class Build:
-    """What one build of a plot tells every stat.
+    """The rows of a layer, and all that a stat may know of the plot.
 
-    A stat's `read` gets the rows as mapped, and returns a copy with what it found.
-    Its `compute` gets that copy, with the rows complete, on their scales and upright.
+    A stat's `read` gets the rows as they were mapped, and returns a copy with what it
+    found. Its `compute` gets that copy once the rows are complete, on their scales and
+    upright. "Upright" means that x and y are swapped if the layer lies on its side, so
+    that a stat is written for one orientation only.
     """
 
-    #: The layer, as the user typed it.
+    #: The layer's name for messages, as the user typed it.
     who: str
     #: A column for each aesthetic, and PANEL.
     rows: pd.DataFrame
@@ -80,28 +85,30 @@ class Build:
     record: Record | None
     host: Host = Host()
 
-    # What `read` finds.
+    # The fields below are set by `read`.
     #: Whether the layer lies on its side.
     flipped: bool = False
     #: Whether its values are ordered categories, at their places on a discrete scale.
     categorical: bool = False
     #: The other aesthetics that are mapped to those categories. They make no groups.
     by_category: tuple[str, ...] = ()
-    #: The columns without which a row is dropped, beside the weights.
+    #: The columns in which a missing value drops the row. The weights always count.
     required: tuple[str, ...] = ()
     #: The default scale of each upright axis.
     axes: Mapping[str, Axis] = field(default_factory=dict)
 
     @classmethod
     def of(cls, stat: Any, **known: Any) -> Self:
+        """Return a build with the stat's seed, `na_rm` and record, and these fields."""
         seed = fixed_seed(stat.params.get("random_state", 0))
         return cls(seed=seed, na_rm=stat.params["na_rm"], record=stat.record, **known)
 
     def but(self, **changes: Any) -> Self:
+        """Return a copy with these fields changed."""
         return replace(self, **changes)
 
     def requiring(self, **columns: Any) -> Self:
-        """With these columns in its rows, which every row then needs."""
+        """Return a copy with these columns, in which a missing value drops the row."""
         required = (*self.required, *columns)
         return self.but(rows=self.rows.assign(**columns), required=required)
 
@@ -111,21 +118,22 @@ class Build:
 
     @property
     def is_hosted(self) -> bool:
+        """Whether the stat is in this package's layer, and not in plotnine's."""
         return self.host.is_ours
 
     def scales_of(self, panel: int) -> Any:
-        """A panel's position scales, upright."""
+        """Return a panel's position scales, upright."""
         scales = self.layout.get_scales(panel)
         return pos_scales(x=scales.y, y=scales.x) if self.flipped else scales
 
     def draws(self, aesthetic: str) -> bool:
-        """Whether the geom may have a use for an aesthetic."""
+        """Return whether the layer may be able to show an aesthetic."""
         return not self.is_hosted or aesthetic in self.host.aesthetics
 
     def choose(
         self, *choices: Choice | None, panel: Any = None, group: Any = None
     ) -> None:
-        """Record choices: for all panels, or for the one of that name."""
+        """Record choices for `explain`: of all panels, or of the one that is named."""
         if self.record is not None:
             panel = panel if len(self.layout.layout) > 1 else None
             self.record.extend((panel, group, choice) for choice in choices if choice)
@@ -137,7 +145,7 @@ class Build:
         return PlotnineError(f"{self.who}: {message}")
 
     def require_host(self, reason: str) -> None:
-        """Refuse what cannot work when a geom of plotnine's names the stat."""
+        """Raise an error if the stat is in plotnine's layer, where `reason` fails."""
         if not self.is_hosted:
             raise PlotnineError(
                 f"{reason} does not work as `geom_point(stat=...)` and the like. "
@@ -147,35 +155,39 @@ class Build:
 
 @dataclass(frozen=True)
 class JointBuild(Build):
-    """With what the stats find that estimate in several variables, or two samples."""
+    """A `Build` for a stat of several variables, or of two samples."""
 
     #: The columns of `rows` that hold the variables.
     variables: tuple[str, ...] = ()
-    #: For those that are read raw: the values as the user has them.
+    #: By column, for variables that are read before any scale: the user's own values.
     originals: Mapping[str, pd.Series] = field(default_factory=dict)
-    #: The comparison's and the reference's level.
+    #: The levels of `compare` that are compared, with the reference last.
     levels: tuple[Any, ...] = ()
-    #: The aesthetics that split a panel's rows into parts, each with its own estimate.
+    #: The aesthetics that split a panel's rows into subgroups, each with its own
+    #: estimate.
     parts: tuple[str, ...] = ()
     #: By column: its ranks among all the rows, which the pairs of a matrix share.
     margins: dict[str, Margin] = field(default_factory=dict)
 
     def pairs(self, *, diagonal: bool = False) -> list[tuple[int, int, int]]:
-        """The layer's panels of a matrix, each with its x and y variable's number."""
+        """Return (panel, x variable, y variable) for the layer's matrix panels."""
         layout, triangle = self.layout.layout, self.host.triangle
         return self.facet.pairs(layout, triangle, diagonal=diagonal)
 
     def check_clusters(
         self, panel: str, *samples: Sample, for_band: bool = False
     ) -> None:
-        """Where an estimate speaks of chance: record the scheme, and warn of few."""
+        """Before a test or a band: warn of few clusters, and record the scheme."""
         where = f"in {panel}" if len(self.layout.layout) > 1 else ""
         if clustering := checked_clusters(self.who, where, *samples):
             self.choose(clustering.choice(for_band), panel=panel)
 
     @contextmanager
     def skipping(self, what: str, columns: Iterable[str]) -> Iterator[None]:
-        """Warn of an estimate in these columns that its rows do not allow."""
+        """Turn a `DegenerateError` into a warning that `what` was skipped.
+
+        `columns` are the estimate's variables, which an error's message may name.
+        """
         names = [self.names[column] for column in columns]
         with user_errors(self.who, names):
             try:
@@ -186,13 +198,13 @@ class JointBuild(Build):
 
 @dataclass(frozen=True)
 class Computed:
-    """All that a stat makes. Positions and titles are upright."""
+    """All that a stat returns. Positions and titles are upright."""
 
     #: The rows of each panel.
     panels: Mapping[int, pd.DataFrame] = field(default_factory=dict)
     #: By computed variable: how to show it, on whichever aesthetic maps it.
     legends: Mapping[str, Legend] = field(default_factory=dict)
-    #: Those of the axes.
+    #: The titles of the axes, by "x" and "y".
     titles: Mapping[str, str] = field(default_factory=dict)
     #: By panel: a few words to write in it, such as a p-value.
     notes: Mapping[int, str] = field(default_factory=dict)
@@ -200,11 +212,11 @@ class Computed:
     ticks: Mapping[int, Mapping[str, Ticks]] = field(default_factory=dict)
     #: The `Plane` that an oblique view shows.
     plane: Any = None
-    #: A few words on the whole figure.
+    #: A finding about the whole figure, such as a p-value, for the caption.
     caption: str = ""
-    #: A few words on marks that have no legend.
+    #: A sentence for the caption that explains marks which have no legend.
     key: str = ""
-    #: Default mappings that these rows call for, beside the stat's `DEFAULT_AES`.
+    #: Default mappings that these rows need, beside the stat's `DEFAULT_AES`.
     mapping: Mapping[str, Any] = field(default_factory=dict)
-    #: Whether the rows' `evidence` is to pale the colours that the scales give them.
+    #: Whether the layer pales each row's mapped colour by its `evidence`.
     pales_colors: bool = False

@@ -1,4 +1,4 @@
-"""The layer that hosts this package's geoms."""
+"""The layer that runs this package's geoms."""
 
 from __future__ import annotations
 
@@ -28,9 +28,10 @@ class Given(NamedTuple):
 
 
 class _BuiltScales:
-    """A geom's view of its plot's scales, which a copy of the plot does not follow.
+    """A geom's access to its plot's scales, which is shared and never copied.
 
-    A drawn guide refers to the layers, and scales cannot be copied within that circle.
+    A drawn guide refers back to the layers. Copying the scales along with a layer would
+    follow that circle, and fail.
     """
 
     def __init__(self, scales: Any) -> None:
@@ -41,7 +42,11 @@ class _BuiltScales:
 
 
 class GeomLayer(layer):
-    """Plotnine writes on what it builds, so each build gets copies of its own."""
+    """A layer that gives its geom the plot's text style, size and scales.
+
+    Plotnine changes a layer's stat, geom and mapping as it builds. So each build works
+    on copies, and the plot draws the same each time.
+    """
 
     stat: Any
     geom: Any
@@ -50,6 +55,7 @@ class GeomLayer(layer):
 
     @classmethod
     def hosting(cls, stock: layer) -> Self:
+        """Return a layer of this class with the contents of one of plotnine's."""
         host = cls.__new__(cls)
         host.__dict__ = dict(vars(stock))
         return host
@@ -61,6 +67,7 @@ class GeomLayer(layer):
 
     @property
     def who(self) -> str:
+        """The layer's name for messages."""
         return type(self.geom).__name__
 
     def setup(self, plot: ggplot) -> None:
@@ -94,9 +101,9 @@ class GeomLayer(layer):
 
 
 class MarksLayer(GeomLayer):
-    """For rows that a figure has worked out. It brings scales, as a stat would."""
+    """A layer of rows that a figure has computed. It brings scales, as a stat would."""
 
-    #: Those for which the user's own take the place, with no warning.
+    #: The default scales. A scale of the user's replaces one with no warning.
     defaults: Sequence[Any] = ()
 
     @classmethod
@@ -113,7 +120,8 @@ class MarksLayer(GeomLayer):
                 plot.scales.append(deepcopy(scale))
 
     def draw(self, layout: Any, coord: Any) -> None:
-        if not getattr(layout.facet.plot, "names", ()):  # which slant instead
+        # A plot with `names` slants its crowded labels itself.
+        if not getattr(layout.facet.plot, "names", ()):
             uncrowd(layout.axs, layout)
         super().draw(layout, coord)
 
@@ -123,6 +131,7 @@ class MarksLayer(GeomLayer):
 
 
 def _working_copy(part: Any) -> Any:
+    """Return a copy of a stat or a geom whose options can be changed safely."""
     copied = copy(part)
     copied.params, copied.aes_params = dict(part.params), dict(part.aes_params)
     return copied

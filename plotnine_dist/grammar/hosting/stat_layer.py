@@ -1,7 +1,8 @@
-"""The layer that hosts this package's stats.
+"""The layer that runs this package's stats.
 
-A stat alone sees neither the plot nor the user's columns. This layer lets it read
-them before any scale does, bring scales and titles, and be drawn on its side.
+In plotnine's own layer, a stat sees neither the plot nor the user's columns. This one
+lets it read them before any scale does, bring scales and titles, and be drawn on its
+side.
 """
 
 from __future__ import annotations
@@ -38,7 +39,7 @@ from .geom_layer import GeomLayer
 
 
 class StatLayer(GeomLayer):
-    """Its methods are the steps of plotnine's build, in their order."""
+    """A layer whose methods override the steps of plotnine's build, in their order."""
 
     #: Whether the user typed the geom's name, and not the stat's.
     named_by_geom = False
@@ -47,7 +48,7 @@ class StatLayer(GeomLayer):
     build: Build | None = None
     computed = Computed()
     flipped = False
-    #: Whether its positions are shares of the panel, whatever the axes. A matrix says.
+    #: See `Host.floats`. The facet sets it.
     floats = False
     _layout: Any = None
 
@@ -61,6 +62,7 @@ class StatLayer(GeomLayer):
         return other
 
     def setup(self, plot: ggplot) -> None:
+        """Settle the layer's mapping and constants, and number its rows."""
         super().setup(plot)
         stat, geom = self.stat, self.geom
         self.computed, self.flipped, self.floats = Computed(), False, False
@@ -91,6 +93,11 @@ class StatLayer(GeomLayer):
             self.data = self.data.assign(**{ONCE: True})
 
     def compute_aesthetics(self, plot: ggplot) -> None:
+        """Evaluate the mapping, let the stat read it, and add default scales.
+
+        The rows then wait in `self.build`. Plotnine gets only the few that it needs to
+        train the position scales, as its own passes over all of them are slow.
+        """
         build = self._mapped(plot)
         self.build, self.data = None, build.rows[["PANEL"]]
         if not len(build.rows):
@@ -112,15 +119,17 @@ class StatLayer(GeomLayer):
         # Incomplete rows train the scales too, so that their level keeps its place.
         # But mizani cannot transform a missing time in a zone.
         zoned = [a for a in "xy" if a in rows and hasattr(rows[a].dtype, "tz")]
-        # Nor is a missing answer a category.
-        answers = [a for a in "xy" if build.categorical and a in build.required]
-        rows = rows.dropna(subset=zoned + answers) if zoned or answers else rows
+        # A missing value of ordered categories is no category, so it must not get a
+        # place.
+        categories = [a for a in "xy" if build.categorical and a in build.required]
+        rows = rows.dropna(subset=zoned + categories) if zoned or categories else rows
         transformed = plot.scales.transform_df(rows.copy(deep=False))
         self.data = outline_of(rows, transformed).reset_index(drop=True)
         whole = len(kept) == len(rows)
         self.build = build.but(rows=transformed if whole else transformed.loc[kept])
 
     def _mapped(self, plot: ggplot) -> Build:
+        """Return the first build, with a column for each mapped aesthetic."""
         table = self.data.reset_index(drop=True)
         environment = plot.environment
         mappings.reject_misspelt(self.who, self.mapping, table, environment)
@@ -150,6 +159,7 @@ class StatLayer(GeomLayer):
         return self.stat.BUILD.of(self.stat, who=self.who, **known)
 
     def compute_statistic(self, layout: Any) -> None:
+        """Run the stat. Its rows become the layer's data; the rest is kept aside."""
         build, self.build = self.build, None
         if build:
             build = stat_steps.placed(build)
@@ -180,10 +190,11 @@ class StatLayer(GeomLayer):
         return colors_of_estimates(words) if self.computed.pales_colors else []
 
     def map_statistic(self, plot: ggplot) -> None:
+        """Map the computed variables, and add the stat's scales, titles and caption."""
         self.shown = plot_scales.joined_legends(plot, self)
         for aesthetic, legend in self.shown.items():
             self.data = legend.conform(self.data, self.legends[aesthetic])
-        # Before plotnine maps the computed variables, as a scale may transform them.
+        # The scales must be in place first, as one may transform a computed variable.
         plot_scales.add_legends(plot, self.shown, self.users_scales, self.who)
         with np.errstate(divide="ignore"):  # a computed 0 may lie on a log axis
             super().map_statistic(plot)
@@ -201,6 +212,7 @@ class StatLayer(GeomLayer):
         self._titled = Titled.of(plot)
 
     def _titles(self, plot: ggplot) -> dict[str, str]:
+        """Return the default title of each aesthetic, in the user's column names."""
         columns = compat.starting({**self.mapping, **plot.mapping})
         named = [name for name in self.mapping if isinstance(columns.get(name), str)]
         titles = {name: as_typed(columns[name]) for name in named}
@@ -226,6 +238,7 @@ class StatLayer(GeomLayer):
             self.data = lifted(self.data)
 
     def finish_statistics(self) -> None:
+        """After the scales: pale the colours by their evidence, and set the ticks."""
         pale_by_evidence(self.data, self._paled)
         layout, self._layout = self._layout, None
         if self.floats:
@@ -238,6 +251,10 @@ class StatLayer(GeomLayer):
                     apply_ticks(ticks, layout, panel, axis)
 
     def _adjust(self, layout: Any) -> None:
+        """Apply the position adjustment, to the upright rows.
+
+        A nudge or a jitter is the exception, as its arguments name the axes as drawn.
+        """
         place = super().compute_position
 
         def dodge(slots: pd.DataFrame) -> pd.DataFrame:
@@ -258,7 +275,9 @@ class StatLayer(GeomLayer):
             ):
                 place(layout)
                 if isinstance(self.position, positions.position_stack):
-                    self.data["stacked"] = True  # ymin and ymax are then no band
+                    # This tells the geom that ymin and ymax bound an area, and not a
+                    # band.
+                    self.data["stacked"] = True
             elif self.stat.params.get("style") != "split":
                 self.data = dodge_slots(self.data, dodge)
 
@@ -273,7 +292,8 @@ class StatLayer(GeomLayer):
                 super().draw(layout, transposed(coord) if turned else coord)
         for panel in self.data["PANEL"].unique() if self.computed.plane else ():
             view, ax = layout.panel_params[panel - 1], layout.axs[panel - 1]
-            named = self.geom.params | {"labels": True}  # the lines are its axes
+            # The loadings are an oblique view's axes, so they are always labelled.
+            named = self.geom.params | {"labels": True}
             self.draw_plane(Canvas(view, coord, ax, named))
         for panel, note in self.computed.notes.items():
             if note:
@@ -285,16 +305,22 @@ class StatLayer(GeomLayer):
 
     @property
     def _geom_is_turned(self) -> bool:
-        """A geom whose extents the user mapped, as for a ridgeline, is not."""
+        """Whether the geom draws upright rows, which the layer turns.
+
+        It does not if the user has mapped its extents after the stat, as for ridgelines
+        from `geom_ribbon`: those are already on the axes that they name.
+        """
         extents = self.geom.REQUIRED_AES - {"x", "y"}
         mapped = extents and extents <= set(compat.calculated(self.mapping))
         return self.flipped and not mapped
 
     def _oriented(self, upright: Any) -> dict[str, Any]:
+        """Return a dict by upright aesthetics, with its keys as they are drawn."""
         return transpose_keys(upright) if self.flipped else dict(upright)
 
     @contextmanager
     def _upright(self, turned: bool) -> Iterator[None]:
+        """Swap x and y in the layer's data for the duration, if it is `turned`."""
         if turned:
             self.data = transpose(self.data)
         yield

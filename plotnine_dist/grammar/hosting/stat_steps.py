@@ -1,4 +1,4 @@
-"""The steps around a stat's two hooks, whichever layer runs them."""
+"""The steps before and after a stat's `read` and `compute`, in any layer."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from .build import Build, Computed
 
 
 def read(stat: Any, build: Build) -> Build:
-    """What the stat finds in the rows of positive weight."""
+    """Check the weights, drop the rows of zero weight, and call the stat's `read`."""
     build = build.but(rows=pd.DataFrame(dict(_plain_columns(build))))
     for role, checked in FACTORS.items():
         if role in build.rows:
@@ -32,7 +32,7 @@ def read(stat: Any, build: Build) -> Build:
 
 
 def _plain_columns(build: Build) -> Iterator[tuple[str, pd.Series]]:
-    """Numbers and times as NumPy's. What plotnine takes for discrete stays as it is."""
+    """Yield each column, with numbers and times converted to NumPy's types."""
     for name, column in build.rows.items():
         if is_literal(column) and name in ("x", "y"):
             raise build.error(f"It needs data on `{name}`, not a place given by `I`.")
@@ -41,7 +41,7 @@ def _plain_columns(build: Build) -> Iterator[tuple[str, pd.Series]]:
 
 
 def complete(build: Build) -> Build:
-    """Without the rows that lack a value, a weight or a sample."""
+    """Drop the rows that lack a value, a weight or a sample, with a warning."""
     why = "with missing or infinite values"
     build = _without_missing(build, [*build.required, *FACTORS], why)
     measured = build.rows.columns.difference(["PANEL", *FACTORS])
@@ -50,7 +50,11 @@ def complete(build: Build) -> Build:
 
 
 def placed(build: Build) -> Build:
-    """With x and y as positions, less the rows of a missing level that has no place."""
+    """Convert x and y to positions on each panel's scales.
+
+    A row is dropped, with a warning, if its level is missing and the scale has no place
+    for missing levels.
+    """
     rows = on_panel_scales(build.rows, build.layout)
     for axis in rows.columns.intersection(["x", "y"]):
         if is_discrete(build.rows[axis]) and rows[axis].hasnans:
@@ -62,7 +66,7 @@ def placed(build: Build) -> Build:
 
 
 def compute(stat: Any, build: Build) -> tuple[pd.DataFrame, Computed]:
-    """The layer's rows as plotnine expects them, and all that the stat made."""
+    """Run the stat, and return the layer's data for plotnine and the `Computed`."""
     why = "outside the limits or the domain of a scale"
     build = _without_missing(build, ["x", "y"], why)
     rows, computed = build.rows.reset_index(drop=True), Computed()
@@ -78,7 +82,7 @@ def compute(stat: Any, build: Build) -> tuple[pd.DataFrame, Computed]:
 
 
 def sample_of(values: Array, rows: pd.DataFrame | Mapping[str, Array]) -> Sample:
-    """Values, or rows of them, with their weights, counts and clusters."""
+    """Return a `Sample` of the values, with the rows' weights, counts and clusters."""
     weights, counts, clusters = (
         np.asarray(rows[n]) if n in rows else None for n in FACTORS
     )
@@ -87,19 +91,24 @@ def sample_of(values: Array, rows: pd.DataFrame | Mapping[str, Array]) -> Sample
 
 
 def size_of(rows: pd.DataFrame) -> int:
-    """How many rows these stand for."""
+    """Return the number of rows, with each counted `freq` times."""
     if "freq" not in rows:
         return len(rows)
     return int(np.nan_to_num(rows["freq"], nan=1, posinf=1, neginf=1).sum())
 
 
 def report_dropped(build: Build, rows: pd.DataFrame, why: str) -> None:
+    """Warn that these rows were removed, unless `na_rm` is set.
+
+    A row that a facet has copied into several panels counts once.
+    """
     count = size_of(rows.drop_duplicates(ROW) if ROW in rows else rows)
     if count and not build.na_rm:
         build.warn(f"Removed {counted(count, 'row')} {why}.")
 
 
 def _without_missing(build: Build, columns: Iterable[str], why: str) -> Build:
+    """Drop the rows that are missing in any of the columns, with a warning."""
     rows = build.rows
     missing, at_fault = np.zeros(len(rows), dtype=bool), {}
     for name in rows.columns.intersection(list(columns)):
@@ -113,7 +122,10 @@ def _without_missing(build: Build, columns: Iterable[str], why: str) -> Build:
 
 
 def compute_by_name(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
-    """The stat's rows, from rows that have already been through the scales."""
+    """Return the stat's rows in plotnine's layer, as for `geom_point(stat=...)`.
+
+    There the rows have already been through the scales.
+    """
     data = data.reset_index(drop=True)
     known = {"layout": layout, "environment": stat.environment, "table": data}
     who, names = stat.LAYER_NAME, {name: name for name in data}
@@ -122,9 +134,10 @@ def compute_by_name(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
         build.require_host(f"`{type(layout.facet).__name__}`")
     if stat.ESTIMATES_BY_GROUP and "cluster" in data and is_discrete(data["cluster"]):
         build.require_host("A discrete `cluster`, by which plotnine splits the groups,")
-    _yield_to(stat, set(data) - {"x", "y"})
+    _drop_defaults_for(stat, set(data) - {"x", "y"})
 
-    # As categories again, positions on a discrete axis do not pass for values.
+    # A discrete scale has turned its levels into 1, 2, 3. Turn them back for `read`, or
+    # they would pass for values.
     scales, categories = layout.get_scales(1), {}
     for axis in data.columns.intersection(["x", "y"]):
         if isinstance(scale := getattr(scales, axis), scale_discrete):
@@ -137,10 +150,11 @@ def compute_by_name(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
     return compute(stat, build)[0]
 
 
-def _yield_to(stat: Any, mapped: set[str]) -> None:
-    """Let the user's colour win, where plotnine would overwrite it with the stat's.
+def _drop_defaults_for(stat: Any, mapped: set[str]) -> None:
+    """Drop the stat's default mappings of the aesthetics that the user has mapped.
 
-    Such a layer offers no other place to say so, so this alone writes on a stat.
+    Plotnine's layer would overwrite the user's colour with the stat's. It offers no
+    hook to prevent that, so this is the one place where a build changes a stat.
     """
     defaults = type(stat).DEFAULT_AES
     computed = {name for name, value in defaults.items() if value is not None}

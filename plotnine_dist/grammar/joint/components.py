@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 def components_shown(build: JointBuild, component: str) -> list[str]:
-    """Those of `facet_components`, or else the one that the layer names."""
+    """Return the components of `facet_components`, or else the layer's own one."""
     if not isinstance(build.facet, ComponentsFacet):
         return [component]
     if component != "overall":
@@ -28,7 +28,11 @@ def components_shown(build: JointBuild, component: str) -> list[str]:
 def estimate_components(
     build: JointBuild, estimate: Callable[..., T], components: list[str]
 ) -> T:
-    """The estimate of the components, or of the overall one if a spike bars others."""
+    """Return the estimate of these components, or else of the overall one alone.
+
+    A spike cannot be shifted or rescaled, so it rules out the other components. That is
+    a warning if the overall one is shown too, and otherwise an error.
+    """
     try:
         return estimate(components)
     except SpikeError as error:
@@ -41,7 +45,7 @@ def estimate_components(
 def warn_of_cancelling(
     build: JointBuild, a: Sample, b: Sample, components: list[str], where: str
 ) -> None:
-    """Point out a variable whose few extreme rows make its components mislead."""
+    """Warn of each variable whose few extreme rows make its components mislead."""
     for i in cancelling(a, b, components):
         name = build.names[build.variables[i]]
         is_positive = min(a.values[:, i].min(), b.values[:, i].min()) > 0
@@ -55,7 +59,10 @@ def warn_of_cancelling(
 def by_component(
     build: JointBuild, results: dict[int, pd.DataFrame]
 ) -> tuple[dict[int, pd.DataFrame], dict[int, str]]:
-    """The rows, dealt to any panels of `facet_components`, and notes for empty ones."""
+    """Under `facet_components`, split the rows by panel. Return them, and the notes.
+
+    A component that could not be estimated gets a note in its empty panel.
+    """
     if not isinstance(build.facet, ComponentsFacet) or not results:
         return results, {}
     panels, notes = {}, {}

@@ -1,4 +1,4 @@
-"""The warnings on a study's design, for layers that test."""
+"""Warnings that a test's rows may not be independent."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ from ..hosting.build import JointBuild
 
 
 def check_design(build: JointBuild, *, has_samples: bool) -> None:
-    """Warn of what `read` found. Each panel is a test; each warning comes once."""
+    """Warn of weights that look like counts, and of signs of clusters or series.
+
+    Each panel is a test of its own, but the warning comes only for the first.
+    """
     roles = {role: build.names[role] for role in FACTORS if role in build.rows}
     design, complete = Design(build.who, roles, is_layer=True), build.rows
     for name in complete.columns.intersection([*build.required, *FACTORS]):
@@ -27,7 +30,8 @@ def check_design(build: JointBuild, *, has_samples: bool) -> None:
 
 
 def _warn_of_nesting(design: Design, build: JointBuild, rows: pd.DataFrame) -> bool:
-    if not build.is_hosted:  # a geom of plotnine's passes on none of the user's columns
+    # Plotnine's own layer passes on none of the user's other columns.
+    if not build.is_hosted:
         return False
     table = build.table.drop(columns=["PANEL", ROW])
     table = table if len(rows) == len(table) else table.loc[rows.index]

@@ -24,14 +24,17 @@ PALER = "Paler: less sure."
 
 
 def weighs_evidence(options: Mapping[str, Any]) -> bool:
-    """Whether colours follow the evidence: not the paper's, nor all or nothing."""
+    """Return whether colours follow the evidence: with `chance`, and no `level`."""
     return bool(options["chance"] and not options.get("level"))
 
 
 def evidence_if_untestable(
     build: JointBuild, where: str, samples: Sequence[Sample], places: int
 ) -> Weighed | None:
-    """A pale picture if the rows are one cluster; or None. It warns of few clusters."""
+    """Return the least evidence for all `places` if the rows are one cluster.
+
+    Otherwise return None, after a warning if the clusters are few.
+    """
     try:
         Clustering.of(*samples)
     except OneClusterError:
@@ -42,7 +45,10 @@ def evidence_if_untestable(
 
 
 def note_on(build: JointBuild, where: str, weighed: Weighed) -> str:
-    """Why a picture is pale, or "" if it is not. It warns if that could not be told."""
+    """Return the panel's note on why it is pale, or "" if it is not.
+
+    If there was too little to test, it also warns.
+    """
     p_value, cannot_tell = weighed.verdict
     if cannot_tell:
         place = f" in {where}" if len(build.layout.layout) > 1 else ""
@@ -69,7 +75,7 @@ def rows_and_notes(
 def with_paling(
     options: Mapping[str, Any], estimates: Mapping[int, tuple[pd.DataFrame, str]]
 ) -> tuple[dict[int, pd.DataFrame], dict[str, Any]]:
-    """Each panel's rows; and the fields of `Computed` that pale and explain them."""
+    """Return each panel's rows, and the `Computed` fields that make them pale."""
     panels, notes = rows_and_notes(estimates)
     key = PALER if weighs_evidence(options) and estimates else ""
     return panels, {

@@ -26,7 +26,7 @@ from ..hosting.stat_steps import sample_of
 from ..panels.filled_facets import FilledFacet, PairsFacet, panel_name
 
 T = TypeVar("T")
-#: The aesthetics that computed rows take over from the user's.
+#: The aesthetics that are copied from the user's rows to the computed ones.
 CARRIED = sorted(SCALED_AESTHETICS - {"x", "y"} | {"label"})
 
 
@@ -35,7 +35,7 @@ class Rows:
     """The input of one estimate."""
 
     panel: int
-    #: The estimate as the user knows it, such as "panel species = Adelie".
+    #: The estimate's name for messages, such as "panel species = Adelie".
     name: str
     frame: pd.DataFrame
     #: The columns that hold the variables.
@@ -47,16 +47,17 @@ class Rows:
 
     @property
     def points(self) -> Array:
+        """The values, indexed [row, variable]."""
         return self.frame[self.columns].to_numpy(float)
 
     @property
     def others(self) -> pd.DataFrame:
-        """The columns that no estimate reads."""
+        """The columns that go into no estimate, such as the other aesthetics."""
         read = [*self.columns, *FACTORS, "compare"]
         return self.frame.drop(columns=read, errors="ignore").reset_index(drop=True)
 
     def written_out(self) -> Rows:
-        """With each row as often as it counts, where that is cheap."""
+        """Return each row repeated `freq` times, unless that exceeds `MOST_POINTS`."""
         frame = self.frame
         if "freq" not in frame or frame["freq"].sum() > MOST_POINTS:
             return self
@@ -70,7 +71,7 @@ class JointStat(DistStat):
     IGNORED_AES = {"color", "fill", "group"}
     FILLS_FACETS: tuple[type[FilledFacet], ...] = (PairsFacet,)
     BUILD = JointBuild
-    #: Whether a matrix may hold categories, which the stat draws or passes over.
+    #: Whether a matrix may have categorical variables, which the stat draws or skips.
     ACCEPTS_CATEGORIES = False
     #: Where the layers of one figure keep the work that they have in common.
     shared: SharedEstimates | None = None
@@ -108,18 +109,24 @@ class JointStat(DistStat):
 
 
 def in_matrix(build: JointBuild) -> bool:
+    """Return whether the stat fills the panels of `facet_pairs`."""
     return build.host.fills_panels and isinstance(build.facet, PairsFacet)
 
 
 def read_matrix(build: JointBuild, raw: bool, categories: bool) -> JointBuild:
-    """With the matrix's variables, which stand in for x and y."""
+    """Add the variables of `facet_pairs` to the build, in place of x and y.
+
+    With `raw`, they skip the matrix's transforms. Without `categories`, a categorical
+    one is an error.
+    """
     for axis in "xy":
         if axis in build.rows and build.names[axis] != f"panel_{axis}":
             raise build.error(f"`facet_pairs` sets `{axis}` itself. Leave it out.")
     facet = build.facet
     for name in facet.variables:
         if not categories:
-            numbers_of(build.table, name)  # for its error
+            # This raises an error if the column holds no numbers.
+            numbers_of(build.table, name)
         values = facet.positions(build.table, name, not raw)
         build = _with_variable(build, name, values, column_of(build.table, name))
     return build.but(axes=facet.time_axes)
@@ -128,7 +135,7 @@ def read_matrix(build: JointBuild, raw: bool, categories: bool) -> JointBuild:
 def with_variables(
     build: JointBuild, variables: Iterable[Hashable], ordinal: bool = False
 ) -> JointBuild:
-    """With more variables, from the user's table. One that is there counts once."""
+    """Add columns of the user's table as variables, if they are not so already."""
     for name in variables:
         if name not in [build.names[column] for column in build.variables]:
             values = as_numbers(column_of(build.table, name), name, ordinal=ordinal)
@@ -137,7 +144,7 @@ def with_variables(
 
 
 def with_raw_values(build: JointBuild, axis: str) -> JointBuild:
-    """With a variable taken away from its axis, so that no scale acts on it."""
+    """Move the column on an axis to a variable, so that no scale acts on it."""
     if not build.is_hosted:
         scale = getattr(build.layout.get_scales(1), axis)
         is_stock = type(scale) in (scale_x_continuous, scale_y_continuous)
@@ -155,6 +162,7 @@ def _with_variable(
     values: pd.Series,
     original: pd.Series | None = None,
 ) -> JointBuild:
+    """Add a variable, in a new column `variable_0`, `variable_1` and so on."""
     column = f"variable_{len(build.variables)}"
     return build.but(
         rows=build.rows.assign(**{column: values}),
@@ -165,6 +173,7 @@ def _with_variable(
 
 
 def rows_by_panel(build: JointBuild) -> Iterator[Rows]:
+    """Yield the input of each panel's estimate."""
     for panel, frame in each_of(build.rows.groupby("PANEL", observed=True), "panels"):
         name = panel_name(build.layout, panel)
         name = "every panel" if build.host.fills_panels else name
@@ -176,7 +185,7 @@ def estimate_each(
     estimate: Callable[[JointBuild, Rows], T],
     inputs: Callable[[JointBuild], Iterable[Rows]] = rows_by_panel,
 ) -> dict[int, T]:
-    """Each panel's estimate. One that its rows do not allow is skipped and named."""
+    """Return each panel's estimate. A degenerate one is skipped, with a warning."""
     results = {}
     for rows in inputs(build):
         with build.skipping(rows.name, rows.columns):
@@ -187,7 +196,11 @@ def estimate_each(
 def with_panel_aesthetics(
     build: JointBuild, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
-    """Computed rows that are not the user's, with what aesthetics a panel shares."""
+    """Copy to each panel's computed rows the aesthetics that are constant in it.
+
+    It is for rows that do not match the user's, such as a map's cells. An aesthetic
+    that varies within a panel is dropped, with a warning.
+    """
     results = {p: f.assign(group=f.get("group", NO_GROUP)) for p, f in results.items()}
     members = build.rows.groupby("PANEL", observed=True).indices
     for name in (*CARRIED, *(["group"] if build.is_hosted else [])):
@@ -213,18 +226,21 @@ def with_panel_aesthetics(
 def with_values_of_first_row(
     computed: pd.DataFrame, given: pd.DataFrame, names: Iterable[str]
 ) -> pd.DataFrame:
-    """Computed rows, each with the values that the first given row has in columns."""
+    """Return `computed`, with the named columns of the first row of `given`."""
     first = np.zeros(len(computed), dtype=int)
     return computed.assign(**{name: given[name].array[first] for name in names})
 
 
 def notes_or_caption(build: JointBuild, notes: Mapping[int, str]) -> dict[str, Any]:
-    """The fields of `Computed` for each estimate's note. A matrix is one estimate."""
+    """Return the `Computed` field for the notes.
+
+    A matrix is one estimate, so its note goes in the caption.
+    """
     return {"caption": notes.get(1, "")} if in_matrix(build) else {"notes": notes}
 
 
 class SharedEstimates(dict[tuple[Any, ...], Any]):
-    """Results by their name and samples, shared between all copies of a plot."""
+    """A cache of results, which the layers of a figure and all their copies share."""
 
     def __deepcopy__(self, memo: Any) -> SharedEstimates:
         return self
@@ -236,7 +252,11 @@ def compute_once(
     samples: Iterable[Sample],
     compute: Callable[[], T],
 ) -> T:
-    """The result for these samples, computed unless a layer that shares it has it."""
+    """Return the result of `compute`, from the cache if there is one.
+
+    The key is `name` and the samples' contents, so `name` must cover every option on
+    which the layers that share the cache differ.
+    """
     if shared is None:
         return compute()
     key = (name, *map(_fingerprint, samples))
@@ -246,6 +266,7 @@ def compute_once(
 
 
 def _fingerprint(sample: Sample) -> tuple[bytes | None, ...]:
+    """Return a hash of each of the sample's arrays."""
     arrays = *sample.values.T, sample.weights, sample.counts, sample.clusters
     return tuple(
         None if array is None else hashlib.sha256(array.tobytes()).digest()

@@ -28,17 +28,23 @@ class _TransformedModel:
 
     def __call__(self, positions: Array, rng: np.random.Generator) -> Array:
         values = np.array(positions, dtype=float)
-        bent = [(i, *named) for i, named in enumerate(self.variables) if named[1]]
-        for i, _, transform in bent:
+        transformed = [
+            (i, *named) for i, named in enumerate(self.variables) if named[1]
+        ]
+        for i, _, transform in transformed:
             values[:, i] = _values_at(transform, positions[:, i])
         simulated = simulated_by(self.function, values, rng).copy()
-        for i, name, transform in bent:
+        for i, name, transform in transformed:
             simulated[:, i] = _positions_of(transform, simulated[:, i], name)
         return simulated
 
 
 def transformed_null(null: Any, variables: Sequence[tuple[Hashable, Any]]) -> Any:
-    """The null for points whose variables, given by name, have these transforms."""
+    """Wrap a `null` function to undo and redo the variables' transforms.
+
+    `variables` has each one's name, and its transform or None. A named null is returned
+    as it is.
+    """
     is_transformed = any(transform for _, transform in variables)
     return (
         _TransformedModel(null, variables)
@@ -48,7 +54,7 @@ def transformed_null(null: Any, variables: Sequence[tuple[Hashable, Any]]) -> An
 
 
 def null_on_scales(null: Any, build: JointBuild, rows: Rows) -> Any:
-    """The null for a panel's rows, which have been through the position scales."""
+    """Return the null for a panel's rows, which are on their position scales."""
     names = [build.names[column] for column in rows.columns]
     if in_matrix(build):
         transforms = [build.facet.transforms.get(name) for name in names]
@@ -62,7 +68,7 @@ def null_on_scales(null: Any, build: JointBuild, rows: Rows) -> Any:
 
 
 def _transform_in(scale: Any) -> Any:
-    """A scale's transform of numbers, if it has one. Times stay counted in days."""
+    """Return a scale's transform of numbers, or None. Times stay counted in days."""
     if not isinstance(scale, scale_continuous) or is_plain(scale):
         return None
     transform = transform_of(scale)
@@ -70,14 +76,14 @@ def _transform_in(scale: Any) -> Any:
 
 
 def _values_at(transform: Any, positions: Array) -> Array:
-    """The values at these positions. A count of 8 comes back as 8, not 7.999…."""
+    """Return the data values at these positions, with 8 as 8 and not 7.999…."""
     values = np.asarray(transform.inverse(positions), dtype=float)
     whole = values.round()
     return np.where(on_scale(transform, whole) == positions, whole, values)
 
 
 def _positions_of(transform: Any, values: Array, name: Hashable) -> Array:
-    """The positions of simulated values, or an error if the transform has none."""
+    """Return the positions of simulated values; one outside the domain is an error."""
     positions = on_scale(transform, values)
     if len(outside := values[~np.isfinite(positions)]):
         raise InputError(

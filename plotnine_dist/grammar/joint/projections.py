@@ -1,4 +1,4 @@
-"""Points in many variables, as the panels see them: along two, or obliquely."""
+"""Projecting points in many variables onto the two axes of each panel."""
 
 from __future__ import annotations
 
@@ -24,7 +24,12 @@ def project_to_panels(
     projection: Any,
     signed: Callable[[pd.DataFrame], Any],
 ) -> dict[str, Any]:
-    """The fields of `Computed`. `signed` says how strongly a row has which colour."""
+    """Return the `Computed` fields that show each estimate's rows in a plane.
+
+    The plane is that of two variables, or else the oblique `projection`. To find the
+    "best" one, `signed` gives each row a score from -1 to 1 for the sample that is
+    denser there.
+    """
     if projection is None or not results:
         return {"panels": _along_variables(build, results)}
     columns = list(build.variables)
@@ -46,7 +51,7 @@ def project_to_panels(
 
 
 def mean_and_sd_of_all(build: JointBuild) -> tuple[Array, Array]:
-    """Those by which an oblique view standardises the variables of every panel."""
+    """Return the means and sds by which an oblique view standardises all panels."""
     points = build.rows[list(build.variables)].to_numpy(float)
     return mean_and_sd(sample_of(points, build.rows))
 
@@ -54,6 +59,7 @@ def mean_and_sd_of_all(build: JointBuild) -> tuple[Array, Array]:
 def _along_variables(
     build: JointBuild, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
+    """Return each panel's rows, with two of the variables as x and y."""
     views = [(panel, panel, 0, 1) for panel in results]
     if in_matrix(build) and results:
         views = [(panel, 1, x, y) for panel, x, y in build.pairs()]
@@ -68,6 +74,7 @@ def _along_variables(
 
 
 def _within_limits(rows: pd.DataFrame, scales: Any) -> pd.DataFrame:
+    """Return the rows that lie within the limits of both position scales."""
     is_shown = np.ones(len(rows), dtype=bool)
     for axis in "xy":
         low, high = visible_range(getattr(scales, axis))

@@ -26,7 +26,11 @@ def with_evidence(
     shared: SharedEstimates | None,
     **null: Any,
 ) -> tuple[pd.DataFrame, str]:
-    """The rows with their `evidence`, and a note on why they are pale, if they are."""
+    """Return the rows with their `evidence`, and the note on why they are pale.
+
+    `weigh` picks the evidence of the rows from the copula's scores. `null` has the
+    arguments `null` and `expected` of `CopulaScores.of`, if it is not independence.
+    """
     if not weighs_evidence(options):
         return frame.assign(evidence=1.0), ""
     shuffles = shuffles_for_evidence(build.seed)
@@ -34,12 +38,10 @@ def with_evidence(
     if not weighed:
         resolution = options["resolution"]
         scores = partial(CopulaScores.of, pair, resolution, shuffles, **null)
-        name = (
-            f"scores of {resolution} cells against {null.get('null', 'independence')}"
-        )
-        weighed = weigh(
-            compute_once(shared, name, [pair.x.sample, pair.y.sample], scores)
-        )
+        against = null.get("null", "independence")
+        name = f"scores of {resolution} cells against {against}"
+        samples = pair.x.sample, pair.y.sample
+        weighed = weigh(compute_once(shared, name, samples, scores))
     return frame.assign(evidence=weighed.evidence), note_on(build, where, weighed)
 
 
@@ -51,7 +53,7 @@ def rows_with_evidence(
     frame: pd.DataFrame,
     shared: SharedEstimates | None = None,
 ) -> tuple[pd.DataFrame, str]:
-    """The same for a pair's own rows, which have `u`, `v` and `normalized`."""
+    """Do as `with_evidence`, for points with the columns `u`, `v` and `normalized`."""
     columns = {name: frame[name].to_numpy() for name in ("u", "v", "normalized")}
     weigh = partial(CopulaScores.at_rows, **columns)
     return with_evidence(build, where, options, pair, frame, weigh, shared)

@@ -27,7 +27,7 @@ from .joint_stat import (
 
 
 class RankStat(JointStat):
-    """A stat that reads x and y raw, and draws on axes from 0 to 1."""
+    """A stat that reads x and y before any scale, and draws on axes from 0 to 1."""
 
     REQUIRED_AES = {"x", "y"}
     IGNORED_AES = {*JointStat.IGNORED_AES, "compare"}
@@ -51,6 +51,7 @@ class RankStat(JointStat):
 
 
 def rows_by_pair(build: JointBuild) -> Iterator[Rows]:
+    """Yield the input of each panel: in a matrix, the rows complete for its pair."""
     if not in_matrix(build):
         yield from rows_by_panel(build)
         return
@@ -74,7 +75,7 @@ def rows_by_pair(build: JointBuild) -> Iterator[Rows]:
 def ranks_of(
     build: JointBuild, rows: Rows, shared: SharedEstimates | None
 ) -> RankedPair:
-    """The ranked pair. In a matrix, a column with no gap is ranked once."""
+    """Return the ranked pair. In a matrix, a column with no gap is ranked only once."""
     if not (in_matrix(build) and rows.frame.index.equals(build.rows.index)):
         return shared_ranks(rows.sample, shared)
     pair = ranked(rows.sample, [build.margins.get(name) for name in rows.columns])
@@ -84,14 +85,14 @@ def ranks_of(
 
 
 def shared_ranks(pairs: Sample, shared: SharedEstimates | None) -> RankedPair:
-    """The ranked pair, which the views of one figure find only once."""
+    """Return the ranked pair, which the layers of one figure compute only once."""
     return compute_once(shared, "ranks", [pairs], lambda: ranked(pairs))
 
 
 def on_rank_axes(
     build: JointBuild, results: Mapping[int, pd.DataFrame]
 ) -> dict[int, pd.DataFrame]:
-    """Rows whose positions run from 0 to 1, on each panel's scales."""
+    """Put positions that run from 0 to 1 through each panel's scales."""
     if build.host.floats:
         return dict(results)
     placed = {}

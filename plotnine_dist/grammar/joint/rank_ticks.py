@@ -1,4 +1,4 @@
-"""Titles and ticks for axes of ranks, which may speak in the data's own values."""
+"""Titles and ticks for axes of ranks, which may be labelled with data values."""
 
 from __future__ import annotations
 
@@ -17,14 +17,14 @@ from ..hosting.stat_steps import sample_of
 from ..scaling.ticks import Ticks
 from .joint_stat import in_matrix
 
-#: Panels agree on a tick if its ranks are within so much.
-_AGREE = 0.02
-#: A label may be off by this share of the distance to the next one.
-_OFF = 0.03
+#: Panels can share a tick if its value's rank in each is within 0.02 of the pooled one.
+_RANK_TOLERANCE = 0.02
+#: Rounding may move a label by 3% of the distance to the nearest other tick's value.
+_LABEL_TOLERANCE = 0.03
 
 
 def rank_axes(build: JointBuild, ticks: str) -> dict[str, Any]:
-    """The fields of `Computed` for two axes of ranks."""
+    """Return the `Computed` fields `titles` and `ticks` for two axes of ranks."""
     found: dict[int, dict[str, Ticks]] = {}
     titles = {}
     for axis, column, panels in [] if build.host.floats else _axes(build):
@@ -37,7 +37,7 @@ def rank_axes(build: JointBuild, ticks: str) -> dict[str, Any]:
 
 
 def _axes(build: JointBuild) -> Iterator[tuple[str, str, list[int]]]:
-    """Each axis, its variable's column, and the panels that show that there."""
+    """Yield each axis, a variable's column, and the panels that show it there."""
     pairs = [(panel, 0, 1) for panel in build.rows["PANEL"].unique()]
     if in_matrix(build):
         pairs = build.pairs()
@@ -49,7 +49,11 @@ def _axes(build: JointBuild) -> Iterator[tuple[str, str, list[int]]]:
 def value_ticks(
     build: JointBuild, ticks: str, column: str, rows: pd.DataFrame, panels: list[int]
 ) -> dict[int, Ticks]:
-    """Each panel's ticks for the ranks of a column; none where ranks are to stay."""
+    """Return each panel's ticks, labelled with a column's values at their ranks.
+
+    It is empty if the axis is to show ranks: by the option `ticks`, or because the
+    panels differ in their quantiles.
+    """
     originals = build.originals[column]
     if ticks == "ranks" or (ticks == "auto" and not is_discrete(originals)):
         return {}
@@ -62,7 +66,10 @@ def value_ticks(
     values, places = pooled.values[chosen], pooled.middles[chosen]
     if small and not build.host.fills_panels:
         for _, part in rows.groupby("PANEL", observed=True):
-            if np.abs(_places(_distinct(part, column), values) - places).max() > _AGREE:
+            if (
+                np.abs(_places(_distinct(part, column), values) - places).max()
+                > _RANK_TOLERANCE
+            ):
                 if ticks == "values":
                     build.warn(
                         f"The panels differ in their quantiles of "
@@ -73,7 +80,7 @@ def value_ticks(
 
 
 def value_labels(build: JointBuild, column: str, values: Array) -> list[str]:
-    """Some of a raw column's numbers, rising, as the user's own values."""
+    """Return labels in the user's own type for some rising values of a variable."""
     originals = build.originals[column]
     numbers = as_numbers(originals, build.names[column], ordinal=True).to_numpy()
     return _labels(originals.iloc[[(numbers == value).argmax() for value in values]])
@@ -84,13 +91,16 @@ def _distinct(rows: pd.DataFrame, column: str) -> Distinct:
 
 
 def _places(data: Distinct, values: Array) -> Array:
-    """The middle of the ranks that each value occupies."""
+    """Return the middle of the ranks, from 0 to 1, that each value occupies."""
     sides = [np.searchsorted(data.values, values, side) for side in ("left", "right")]
     return data.bounds[sides].mean(axis=0)
 
 
 def _chosen(data: Distinct, categories: bool, small: bool) -> Array:
-    """The values to name, the commonest first where they would crowd."""
+    """Return the indices of the values to label: categories, or round quantiles.
+
+    Where two would crowd, the commoner is kept. A `small` panel gets fewer.
+    """
     places = data.middles
     kept: list[int] = []
     shares = [0.15, 0.5, 0.85] if small else [0.05, 0.25, 0.5, 0.75, 0.95]
@@ -104,6 +114,7 @@ def _chosen(data: Distinct, categories: bool, small: bool) -> Array:
 
 
 def _labels(values: pd.Series) -> list[str]:
+    """Return the shortest labels that tell the values apart."""
     if is_discrete(values):
         return [level_text(value) for value in values]
     if not time_kind(values):
@@ -120,12 +131,14 @@ def _labels(values: pd.Series) -> list[str]:
 
 
 def _number_labels(values: Array) -> list[str]:
-    """Each with the fewest digits that leave it true, as its neighbours measure."""
+    """Return each value with the fewest digits that keep it within the tolerance."""
     gaps = np.diff(values, prepend=-np.inf, append=np.inf)
     nearest = np.minimum(gaps[1:], gaps[:-1]).clip(max=np.abs(values).max())
     labels = []
     for value, gap in zip(values, nearest, strict=True):
         texts = ["0", *(number_text(value, digits) for digits in range(1, 18))]
-        true = (text for text in texts if abs(float(text) - value) <= _OFF * gap)
+        true = (
+            text for text in texts if abs(float(text) - value) <= _LABEL_TOLERANCE * gap
+        )
         labels.append(next(true, texts[-1]))
     return labels

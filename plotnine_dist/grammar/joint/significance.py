@@ -20,7 +20,7 @@ TEST_VARIABLES = {"significant", "p_value", "evidence"}
 
 
 class Finding(NamedTuple):
-    """How to say that a test found something, and that it did not."""
+    """The words for a significant result, and for one that is not."""
 
     something: str
     nothing: str
@@ -32,7 +32,10 @@ DEPARTURE = Finding("the data depart from the null", "no departure beyond chance
 
 
 def level_of(build: Build, options: Mapping[str, Any], family: int = 1) -> Level | None:
-    """A layer's `level`, for a `family` of tests, or all panels of `facet_compare`."""
+    """Return the layer's `level`, adjusted for a `family` of tests; or None.
+
+    Under `facet_compare`, the family is all of its panels.
+    """
     if not options["level"]:
         return None
     if isinstance(build.facet, CompareFacet):
@@ -51,7 +54,10 @@ def with_test_result(
     test: PermutationTest,
     overall: PermutationTest | None = None,
 ) -> pd.DataFrame:
-    """The rows, one for each of the test's places, with the result."""
+    """Add `significant`, `p_value` and `evidence` to a row for each tested place.
+
+    The p-value is that of the `overall` test, if there is one.
+    """
     if shortage := test.cannot_tell or (overall.cannot_tell if overall else ""):
         where = f" in {rows.name}" if len(build.layout.layout) > 1 else ""
         build.warn(f"The test cannot tell{where}: {shortage}.")
@@ -62,6 +68,7 @@ def with_test_result(
 
 
 def verdict(level: Level, rows: pd.DataFrame, finding: Finding) -> str:
+    """Return the result of the test in words, with its p-value."""
     p_value, somewhere = rows["p_value"].iloc[0], rows["significant"].any()
     if np.isnan(p_value):
         return "cannot tell: too little to test"
@@ -77,5 +84,5 @@ def verdict(level: Level, rows: pd.DataFrame, finding: Finding) -> str:
 def verdicts(
     level: Level | None, results: Mapping[int, pd.DataFrame], finding: Finding
 ) -> dict[int, str]:
-    """What to say of each estimate, if they were tested."""
+    """Return each panel's verdict; none if there is no `level`."""
     return {p: verdict(level, rows, finding) for p, rows in results.items() if level}

@@ -18,7 +18,7 @@ Estimate = Callable[[JointBuild, Rows], pd.DataFrame]
 
 
 def with_subgroups(build: JointBuild, aesthetics: Iterable[str]) -> JointBuild:
-    """With those of the aesthetics that split the rows: discrete ones, and `group`."""
+    """Record which of the aesthetics split the rows: discrete ones, and `group`."""
     rows = build.rows
     # Plotnine makes up a `group` where none is mapped.
     mapped = [name for name in aesthetics if name in rows]
@@ -30,12 +30,14 @@ def with_subgroups(build: JointBuild, aesthetics: Iterable[str]) -> JointBuild:
 
 
 def for_each_subgroup(estimate: Estimate) -> Estimate:
-    """An estimate that is made anew for each part of a panel's rows."""
-    return partial(_each_part, estimate)
+    """Return a function that runs `estimate` on each subgroup of a panel's rows."""
+    return partial(_estimate_subgroups, estimate)
 
 
-def _each_part(estimate: Estimate, build: JointBuild, rows: Rows) -> pd.DataFrame:
-    """Each part's computed rows, with its aesthetics and a `group` of its own."""
+def _estimate_subgroups(
+    estimate: Estimate, build: JointBuild, rows: Rows
+) -> pd.DataFrame:
+    """Return the computed rows of all subgroups, each with a `group` of its own."""
     if not build.parts:
         return estimate(build, rows)
     frames, drawn = [], [name for name in build.parts if name != "group"]

@@ -20,7 +20,7 @@ from ..panels.filled_facets import CompareFacet, FilledFacet, PairsFacet, panel_
 from .design import check_design
 from .joint_stat import JointStat, Rows, rows_by_panel
 
-#: Under `facet_compare`, what the samples are called.
+#: The names of the two samples under `facet_compare`.
 _THIS, _OTHERS = "this level", "all others"
 _IN_WORDS: dict[Any, str] = {_THIS: "in this panel", _OTHERS: "in all others"}
 
@@ -38,14 +38,14 @@ class TwoSampleStat(JointStat):
         return build
 
     def with_samples(self, build: JointBuild, *, several: bool = False) -> JointBuild:
-        """With the two levels, and without the rows of any other."""
+        """Choose the levels to compare, and drop the rows of any other."""
         if isinstance(build.facet, CompareFacet):
             return _with_facets_samples(build)
         return with_levels(build, self.params, several)
 
 
 class NullOrSamplesStat(TwoSampleStat):
-    """With the option `null`, it compares all rows with a simulation instead."""
+    """A `TwoSampleStat` that, given a `null`, compares all rows with a simulation."""
 
     DEFAULT_PARAMS: dict[str, Any] = {"null": None}
 
@@ -71,7 +71,7 @@ class NullOrSamplesStat(TwoSampleStat):
         return super().with_samples(build)
 
     def words_for_parts(self, build: JointBuild) -> tuple[str, str, str]:
-        """A legend's title, and what it calls the excess and the deficit."""
+        """Return the legend's title, and its labels for excess and deficit."""
         if self._null:
             null = "the model" if callable(self._null) else self._null
             return f"data against\n{null}", "more than expected", "fewer than expected"
@@ -105,6 +105,7 @@ def with_levels(
 
 
 def _with_facets_samples(build: JointBuild) -> JointBuild:
+    """Take `compare` and its levels from `facet_compare`."""
     facet = build.facet
     if "compare" in build.rows and build.names["compare"] != facet.column:
         raise build.error("`facet_compare` maps `compare` itself. Leave it out.")
@@ -114,7 +115,10 @@ def _with_facets_samples(build: JointBuild) -> JointBuild:
 
 
 def rows_by_comparison(build: JointBuild) -> Iterator[Rows]:
-    """Each panel's rows. Under `facet_compare`, its level's and their reference."""
+    """Yield each panel's rows.
+
+    Under `facet_compare` they are those of the panel's level and of its reference.
+    """
     if not isinstance(build.facet, CompareFacet) or not build.host.fills_panels:
         yield from rows_by_panel(build)
         return
@@ -127,7 +131,7 @@ def rows_by_comparison(build: JointBuild) -> Iterator[Rows]:
 
 
 def split(build: JointBuild, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
-    """The comparison, the reference, and their other columns in that order."""
+    """Return the comparison, the reference, and the other columns of both, stacked."""
     parts = []
     for level in build.levels:
         frame = rows.frame[rows.frame["compare"] == level]
@@ -140,11 +144,12 @@ def split(build: JointBuild, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
 
 
 def ratio_name(build: JointBuild) -> str:
+    """Return a name such as "male / female"."""
     return samples_ratio(build.names["compare"], *build.levels)
 
 
 def sample_text(build: JointBuild, level: object) -> str:
-    """A sample's name within a phrase."""
+    """Return a sample's name for use within a phrase."""
     if isinstance(build.facet, CompareFacet) and level in _IN_WORDS:
         return _IN_WORDS[level]
     return sample_name(build.names["compare"], level)

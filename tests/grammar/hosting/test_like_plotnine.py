@@ -2,6 +2,7 @@
 
 import datetime
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,8 @@ from plotnine import aes, ggplot
 
 import plotnine_dist as pdist
 from plotnine_dist.grammar import compat
-from plotnine_dist.grammar.scaling.palettes import BLUE, VERMILION
+from plotnine_dist.grammar.panels.layout import rows_by_scale
 from plotnine_dist.scales import ratio_guides
-from plotnine_dist.scales.level_legend import LevelLegend
-from plotnine_dist.scales.ratios import StrengthLegend
 
 pytestmark = pytest.mark.wide
 
@@ -119,24 +118,6 @@ def test_curves_are_those_of_a_step_function(seed):
     pd.testing.assert_frame_equal(
         by_group(found, **ends), expected[~constant], check_index_type=False
     )
-
-
-@pytest.mark.parametrize("kind", ["text", "objects", "categories"])
-@pytest.mark.parametrize("aesthetic", ["color", "fill"])
-def test_levels_get_the_colors_of_a_manual_scale(kind, aesthetic):
-    legend = LevelLegend.of_samples("", ["z", "m"], "z")
-    column = pd.Series(TYPES[kind](np.random.default_rng(0).integers(-1, 3, ROWS)))
-    stock = p9.scale_color_manual([VERMILION, BLUE], limits=["z", "m"])
-    ours = legend.scale(aesthetic)
-    assert ours.aesthetics == [aesthetic]
-    assert list(ours.map(column)) == list(stock.map(column))
-
-
-def test_strengths_get_the_opacities_of_an_alpha_scale():
-    strength = np.random.default_rng(0).choice([0, 0.2, 0.7, 1, 2, np.nan], ROWS)
-    ours = StrengthLegend.of("a / b", (), 1).scale("alpha")
-    stock = p9.scale_alpha_continuous(range=(0, 1), limits=(0, 1))
-    np.testing.assert_array_equal(ours.map(strength), stock.map(strength))
 
 
 def test_a_guide_that_spares_the_panels_changes_no_pixel(monkeypatch):

@@ -69,7 +69,7 @@ def marks_and_pixels(plot):
 )
 def test_the_picture_is_that_of_all_marks(monkeypatch, plot):
     fewer, found = marks_and_pixels(plot)
-    for limit in ("_MOST_MARKS", "_MOST_LINES"):
+    for limit in ("_MAX_POINTS", "_MAX_SEGMENTS"):
         monkeypatch.setattr(covering, limit, len(ROWS))
     every, expected = marks_and_pixels(plot)
     assert fewer <= every == len(ROWS)
@@ -102,7 +102,7 @@ def test_a_finer_picture_keeps_more_marks():
 
 
 def test_rings_are_as_faint_as_all_the_rows_make_them(monkeypatch):
-    for limit in ("_MOST_MARKS", "_MOST_LINES"):
+    for limit in ("_MAX_POINTS", "_MAX_SEGMENTS"):
         monkeypatch.setattr(covering, limit, 100)
     figure = (POINTS + aes(y="a") + stat_copula_points()).draw()
     points = figure.axes[0].collections[0]

@@ -1,4 +1,4 @@
-"""From rows to matplotlib, in a few collections a panel.
+"""The `Canvas` on which geoms draw, which makes a few matplotlib collections a panel.
 
 Matplotlib is imported where it is used, as plotnine does, to keep imports quick.
 """
@@ -18,9 +18,11 @@ from ...estimators.support.rules import Rule
 from ..compat import SIZE_FACTOR
 from .raster import adapt_cells, adapt_marks, cell_of_pixels, vector_cells
 
-#: Text in a panel, as a share of the theme's base size.
+#: The size of text in a panel, as a fraction of the theme's base size.
 _SMALL_TEXT = 0.8
-_INK, _GROUND = "#222222", (1, 1, 1, 0.8)
+_TEXT_COLOR = "#222222"
+#: The box behind a label or a note: white, and slightly translucent.
+_TEXT_BACKGROUND = (1, 1, 1, 0.8)
 CLEAR = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -47,7 +49,10 @@ LINETYPE = Rule(_is_linetype, 'a line type, such as "dashed"')
 
 
 def rgba(color: Any, alpha: Any = 1) -> Array:
-    """One colour, with its own opacity times alpha. A missing colour is clear."""
+    """Return a colour as RGBA, with its own opacity multiplied by `alpha`.
+
+    A missing colour is fully transparent, and a missing `alpha` counts as 1.
+    """
     from matplotlib.colors import to_rgba
 
     missing = color is None or (isinstance(color, float) and np.isnan(color))
@@ -56,7 +61,10 @@ def rgba(color: Any, alpha: Any = 1) -> Array:
 
 
 def rgba_rows(colors: pd.Series, alpha: Any = 1) -> Array:
-    """`rgba` for each row, converting each distinct colour once."""
+    """Return `rgba` of each colour, indexed [row, channel].
+
+    Each distinct colour is converted only once.
+    """
     from matplotlib.colors import to_rgba
 
     codes, distinct = pd.factorize(colors)  # a missing one has the code -1
@@ -66,14 +74,20 @@ def rgba_rows(colors: pd.Series, alpha: Any = 1) -> Array:
 
 
 def one_or_all(column: pd.Series) -> Any:
-    """A list of one value where all are the same, which matplotlib draws far faster."""
+    """Return a column as a list, which has a single item if all values are equal.
+
+    Matplotlib draws a collection far faster if its marks share a size or a style.
+    """
     return [column.iloc[0]] if column.nunique(dropna=False) == 1 else column.tolist()
 
 
 def each_group(
     data: pd.DataFrame, **more: Array
 ) -> Iterator[tuple[dict[str, Array], dict[str, Any]]]:
-    """Each group's columns, and its first row, without a data frame for each."""
+    """Yield each group's columns as arrays, together with its first row.
+
+    `more` adds columns. No data frame is built for a group.
+    """
     columns = {name: column.to_numpy() for name, column in data.items()} | more
     for rows in data.groupby("group").indices.values():
         group = {name: column[rows] for name, column in columns.items()}
@@ -81,18 +95,21 @@ def each_group(
 
 
 def text_style(theme: Any) -> dict[str, Any]:
-    """The size and family of text in a panel: those of plotnine's tick labels."""
+    """Return the size and family of text in a panel, to match plotnine's ticks."""
     size = _SMALL_TEXT * theme.getp(("text", "size"), 11)
     return {"size": size, "family": theme.getp(("text", "family"), None)}
 
 
 def figure_pixels(theme: Any) -> Array:
-    """The figure's width and height. Plotnine resizes it only after the layers draw."""
+    """Return the figure's width and height in pixels.
+
+    They come from the theme, as plotnine resizes the figure only after the layers draw.
+    """
     return np.multiply(theme.getp("figure_size"), theme.getp("dpi"))
 
 
 def runs(*columns: Array) -> list[slice]:
-    """The stretches over which no column changes."""
+    """Return a slice for each run of consecutive rows in which no column changes."""
     changes = np.zeros(len(columns[0]) - 1, dtype=bool)
     for column in columns:
         differs = column[1:] != column[:-1]
@@ -101,8 +118,11 @@ def runs(*columns: Array) -> list[slice]:
     return [slice(*ends) for ends in pairwise(cuts)]
 
 
-def _stretch(values: Array, run: slice) -> Array:
-    """A run of values, on to halfway to each neighbour that is not missing."""
+def _extend_to_midpoints(values: Array, run: slice) -> Array:
+    """Return `values[run]`, extended halfway to the row before it and the row after.
+
+    Neighbouring runs then meet without a gap. Rows with a NaN are dropped.
+    """
     inner = values[run]
     before = (values[max(run.start - 1, 0) : run.start] + inner[0]) / 2
     after = (values[run.stop : run.stop + 1] + inner[-1]) / 2
@@ -110,7 +130,7 @@ def _stretch(values: Array, run: slice) -> Array:
     return stretched[~np.isnan(stretched).any(axis=1)]
 
 
-def _ground(pad: float, color: Any) -> dict[str, Any]:
+def _text_box(pad: float, color: Any) -> dict[str, Any]:
     return {"boxstyle": f"round,pad={pad}", "facecolor": color, "edgecolor": "none"}
 
 
@@ -123,19 +143,25 @@ def draw_note(
     snug: bool = False,
     **style: Any,
 ) -> Any:
-    """Text on a pale ground, in a corner, or next in line `after` a note.
+    """Draw text on a pale box in a corner of the panel, and return the artist.
 
-    A `snug` one stays there and shrinks. Another belongs at the bottom, and moves up to
-    give way to points.
+    `after` is an earlier note, against which this one is stacked. A `snug` note stays
+    in its corner and shrinks to fit. Any other is meant for a bottom corner, and moves
+    up if it would hide many points.
     """
-    from .labels import SnugNote, YieldingNote
+    from .labels import MovingNote, ShrinkingNote
 
     va, ha = corner.split()
     right, top = ha == "right", va == "top"
-    note = (SnugNote if snug else YieldingNote)(
+    note_class = ShrinkingNote if snug else MovingNote
+    # A stacked note hangs from the earlier note's inner edge, not the panel's edge.
+    anchor = (int(right), int(top != bool(after)))
+    x_offset = 0 if after else -3 if right else 3
+    y_offset = -3 if top else 3
+    note = note_class(
         text,
-        (int(right), int(top != bool(after))),
-        (0, -3 if top else 3) if after else (-3 if right else 3, -3 if top else 3),
+        anchor,
+        (x_offset, y_offset),
         xycoords=after or "axes fraction",
         textcoords="offset points",
         ha=ha,
@@ -143,41 +169,45 @@ def draw_note(
         multialignment="left",
         wrap=True,
         zorder=zorder + 0.5,
-        bbox=_ground(0.2, style.pop("ground", _GROUND)),
-        **{"color": _INK, **style},
+        bbox=_text_box(0.2, style.pop("ground", _TEXT_BACKGROUND)),
+        **{"color": _TEXT_COLOR, **style},
     )
     ax.add_artist(note).set(clip_on=False, in_layout=False)
     return note
 
 
 class Place(NamedTuple):
-    """Where a label may go."""
+    """A candidate position for a label, in data coordinates."""
 
     x: float
     y: float
-    #: Its side of that point along x and along y: -1, 0 or 1.
+    #: The side of (x, y) on which the label lies, along x and along y: -1, 0 or 1.
     direction: tuple[int, int]
-    #: The ends of x that it must not pass, if not the panel's.
+    #: The range of x that the label must stay within. None means the panel's range.
     between: tuple[float, float] | None = None
-    #: The point from which a line leads up to it, if any.
+    #: The (x, y) from which a vertical line leads to the label, if it has one.
     leader: tuple[float, float] | None = None
 
 
 class Canvas:
-    """A panel, drawn on in data coordinates, whatever the coordinate system."""
+    """A panel on which a geom draws in data coordinates, in any coordinate system."""
 
     def __init__(
         self, panel_params: Any, coord: Any, ax: Any, params: Mapping[str, Any]
     ) -> None:
         self.panel_params, self.coord, self.ax = panel_params, coord, ax
         self.raster = params["raster"]
+        #: The properties that every artist of the layer gets.
         self.artist = {"zorder": params["zorder"], "rasterized": bool(self.raster)}
         self._is_dense = params.get("is_dense", False)
         #: The whole figure's size in pixels and its dpi, if the layer knows them.
         self.pixels: Any = params.get("pixels")
         self.dpi: Any = params.get("dpi")
-        self.text, self.writes = params.get("text", {}), params.get("labels", True)
-        #: Whether labels are to avoid every polygon and line.
+        #: The size and family of text.
+        self.text = params.get("text", {})
+        #: Whether labels are drawn at all.
+        self.writes = params.get("labels", True)
+        #: Whether labels must avoid every polygon and line that `add` queues.
         self.keeps_all_clear = False
         self._shapes: list[tuple[Any, ...]] = []
 
@@ -187,9 +217,9 @@ class Canvas:
         return self.coord.backtransform_range(self.panel_params)
 
     def locate(self, x: Any, y: Any) -> Array:
-        """Where points go on the axes, in a last dimension of two."""
+        """Convert data coordinates to those of the axes, indexed [..., axis]."""
         points = np.column_stack([np.ravel(x), np.ravel(y)]).astype(float, copy=False)
-        # Plain axes move nothing but what is infinite.
+        # Cartesian coordinates change only infinite values, which go to the edge.
         if type(self.coord) is not coord_cartesian or np.isinf(points).any():
             frame = pd.DataFrame(points, columns=["x", "y"])
             frame = self.coord.transform(frame, self.panel_params)
@@ -215,29 +245,34 @@ class Canvas:
     def add_area(
         self, one: tuple[Any, Any], other: tuple[Any, Any], faces: Array
     ) -> None:
-        """Queue the area between two lines: a zone for each face, with gaps at NaN."""
+        """Queue the area between the lines `one` and `other`, each given as (x, y).
+
+        `faces` has an RGBA colour for each point. Each run of one colour becomes a
+        polygon, and a NaN leaves a gap.
+        """
         sides = np.column_stack(np.broadcast_arrays(*one, *other))
         known = ~np.isnan(sides).any(axis=1)
-        zoned = len(runs(faces)) > 1
+        has_several_colors = len(runs(faces)) > 1
         for run in runs(faces, known):
             if known[run.start]:
-                zone = _stretch(sides, run)
-                x, y = np.concatenate([zone[:, :2], zone[::-1, 2:]]).T
-                # Zones that do not meet at a pixel's edge show a seam.
-                self.add(x, y, faces[run.start], snap=zoned)
+                part = _extend_to_midpoints(sides, run)
+                x, y = np.concatenate([part[:, :2], part[::-1, 2:]]).T
+                # Snap to pixels, or a seam shows where two polygons meet.
+                self.add(x, y, faces[run.start], snap=has_several_colors)
 
     def add_line(
         self, x: Array, y: Array, edges: Array, rows: Mapping[str, Array]
     ) -> None:
-        """Queue a line in the style of each of its rows, with gaps at NaN."""
+        """Queue a line whose style may change from row to row. A NaN leaves a gap."""
         points = np.column_stack([x, y])
         known = ~np.isnan(points).any(axis=1)
         for run in runs(edges, rows["size"], rows["linetype"], known):
             if known[i := run.start]:
-                x, y = _stretch(points, run).T
+                x, y = _extend_to_midpoints(points, run).T
                 self.add(x, y, CLEAR, edges[i], rows["size"][i], rows["linetype"][i])
 
     def points(self, x: Any, y: Any, **style: Any) -> Any:
+        """Draw points with `Axes.scatter`, and return the collection."""
         points = self.ax.scatter(*self.locate(x, y).T, **style, **self.artist)
         self.adapt_to_file(points)
         return points
@@ -245,10 +280,12 @@ class Canvas:
     def swarms(
         self, points: pd.DataFrame, edge: float, shrinks: bool = True, **colors: Any
     ) -> Any:
-        """Draw each `group` of points side by side, between two sides of a lane.
+        """Draw a beeswarm for each `group` of points, and return the collection.
 
-        A point runs from `x`, `y` on one side to `xend`, `yend` on the other. It has an
-        `area`, and may be marked `is_spike`. `edge` is its outline's width in points.
+        A lane is the strip that a swarm may fill. Each row gives the two sides of its
+        lane at the point's value: (`x`, `y`) and (`xend`, `yend`). It also has an
+        `area`, and optionally `is_spike`. `edge` is the width of the outline, in
+        points. With `shrinks`, points get smaller where a lane is too narrow.
         """
         from .swarm import Lanes, Swarms
 
@@ -265,27 +302,30 @@ class Canvas:
         return swarms
 
     def join(self, swarms: Any, line: Any, slot: Any, color: Any, size: float) -> None:
-        """Draw a line through the points of `swarms` that share a `line`, by `slot`."""
+        """Connect the points of `swarms` that share a `line`, in order of `slot`."""
         from .swarm import JoiningLines
 
         style = {"colors": [color], "linewidths": size * SIZE_FACTOR}
         self.show(JoiningLines(swarms, line, slot, joinstyle="round", **style))
 
     def adapt_to_file(self, marks: Any) -> None:
-        """Make a collection opaque in EPS, and if dense, an image in SVG and PDF."""
+        """Make a collection opaque in EPS, and a bitmap in SVG and PDF if dense."""
         adapt_marks(marks, as_image=self._is_dense and self.raster is None)
 
     def polygons(self) -> None:
+        """Draw the queued shapes as polygons."""
         from matplotlib.collections import PolyCollection
 
         self._flush(PolyCollection, joinstyle="round")
 
     def lines(self) -> None:
+        """Draw the queued shapes as lines."""
         from matplotlib.collections import LineCollection
 
         self._flush(LineCollection, joinstyle="round", capstyle="butt")
 
     def _flush(self, collection: Any, **style: Any) -> None:
+        """Draw the queued shapes as one `collection`, and empty the queue."""
         if not self._shapes:
             return
         x, y, face, edge, size, linetype, snap = zip(*self._shapes, strict=True)
@@ -304,11 +344,15 @@ class Canvas:
         )
 
     def show(self, collection: Any) -> None:
+        """Add a collection to the panel, at the layer's z-order."""
         collection.set(**self.artist)
         self.ax.add_collection(collection, autolim=False)
 
     def keep_clear(self, x: Any, y: Any) -> None:
-        """Let no label of this panel touch a polygon or a line, or one for each row."""
+        """Record a polygon or a line that this panel's labels must not touch.
+
+        If x and y are two-dimensional, each row is one shape.
+        """
         from .labels import KEPT_CLEAR
 
         if self.writes:
@@ -317,43 +361,61 @@ class Canvas:
             vars(self.ax).setdefault(KEPT_CLEAR, []).append(closed)
 
     def label(
-        self, text: str, places: Sequence[Place], color: Any = _INK, widest: float = 1
+        self,
+        text: str,
+        places: Sequence[Place],
+        color: Any = _TEXT_COLOR,
+        widest: float = 1,
     ) -> None:
-        """Write at the first place that has room, or not at all."""
-        from .labels import RoomyLabel
+        """Draw a label at the first of `places` that has room, or not at all.
+
+        It is also left out if it is wider than the fraction `widest` of the panel.
+        """
+        from .labels import Candidate, FittedLabel
 
         if not self.writes:
             return
-        turn = slice(None, None, -1 if self._is_turned else 1)  # the directions too
+        # Each place gives three points: its anchor, and two corners of its bounds.
         x = [[place.x, *(place.between or self.ranges.x)] for place in places]
         y = [[place.y, *self.ranges.y] for place in places]
-        on_axes = []
+        is_flipped = self._is_flipped
+        candidates = []
         for points, place in zip(self.locate(x, y), places, strict=True):
             line = None
             if place.leader:
                 line = self.locate([place.leader[0]] * 2, [place.leader[1], place.y])
-            room = np.sort(points[1:], axis=0)
-            on_axes.append((points[0], *list(place.direction)[turn], room, line))
+            across, up = place.direction[::-1] if is_flipped else place.direction
+            bounds = np.sort(points[1:], axis=0)
+            candidates.append(Candidate(points[0], across, up, bounds, line))
         zorder = self.artist["zorder"] + 0.5
-        style = {"color": color, "bbox": _ground(0.12, _GROUND), "zorder": zorder}
-        RoomyLabel(self.ax, text, on_axes, widest, **style, **self.text)
+        style = {
+            "color": color,
+            "bbox": _text_box(0.12, _TEXT_BACKGROUND),
+            "zorder": zorder,
+        }
+        FittedLabel(self.ax, text, candidates, widest, **style, **self.text)
 
     def name(self, text: str, x: float, y: float, height: float) -> None:
-        """Write a row's name before x, as small as its room requires."""
+        """Draw a row's name between the panel's edge and x, shrunk to fit there."""
         from .labels import RowName
 
         room = self.locate([self.ranges.x[0], x], [y - height / 2, y + height / 2])
-        style = {"color": _INK, "zorder": self.artist["zorder"], **self.text}
-        RowName(self.ax, text, room, self._is_turned, **style)
+        style = {"color": _TEXT_COLOR, "zorder": self.artist["zorder"], **self.text}
+        RowName(self.ax, text, room, self._is_flipped, **style)
 
     @property
-    def _is_turned(self) -> bool:
+    def _is_flipped(self) -> bool:
         """Whether x runs up the page."""
         start, end = self.locate(self.ranges.x, np.full(2, self.ranges.y[0]))
         return bool(start[0] == end[0])
 
     def cells(self, colors: Array, x: Array, y: Array, smooth: bool = False) -> None:
-        """Show RGBA cells, the lowest row first, between edges on the axes."""
+        """Draw a grid of colours, as an image unless `raster` is False.
+
+        `colors` is RGBA from 0 to 255, indexed [row, column, channel] with the lowest
+        row first. `x` and `y` are the cells' edges on the axes. With `smooth`,
+        neighbouring cells blend.
+        """
         from matplotlib.artist import Artist
 
         if self.raster is not None and not self.raster:
@@ -365,7 +427,8 @@ class Canvas:
         style |= {"interpolation": "bilinear" if smooth else "none"}
         image = self.ax.imshow(pixels, extent=(x[0], x[-1], y[0], y[-1]), **style)
         adapt_cells(image, colors, x, y, smooth)
-        # Plotnine's animations pass over images, but show and hide plain artists.
+        # Plotnine's animations do not show and hide images, but do so for plain
+        # artists. So an empty artist passes its visibility on to the image.
         switch = Artist()
         switch.add_callback(lambda artist: image.set_visible(artist.get_visible()))
         self.ax.add_artist(switch).set_in_layout(False)

@@ -1,4 +1,4 @@
-"""Fitting this package's own words, and its panels' shape, to the user's theme."""
+"""Fitting the titles, legends and panel shapes that we generate to the user's theme."""
 
 from __future__ import annotations
 
@@ -13,11 +13,16 @@ from plotnine.scales.scale_discrete import scale_discrete
 from ..compat import set_aspect_ratio
 from .sizes import room_of
 
-#: A letter's mean width, as a share of the text's size.
-_LETTER = 0.58
-LEGEND_LETTERS, _SHORTEST_LINE = 14, 28
+#: The mean width of a letter, as a fraction of the font size.
+_LETTER_WIDTH = 0.58
+#: The width, in letters, that is allowed for a legend beside the panels.
+LEGEND_LETTERS = 14
+#: A title is never wrapped to a width of fewer letters than this.
+_MIN_TITLE_LETTERS = 28
+#: Phrases that stay on one line: a short bracket, or a relation such as "p ≤ 0.05".
 _UNBROKEN = r"\([^)]{,20}\)|\S{1,12} [≤>=→] \S{1,12}"
-#: Each title's element of the theme, its side of the figure, and its share of that.
+#: For each title: its theme element, the dimension of the plot that it runs along (0
+#: for the width, 1 for the height), and the fraction of that which it may fill.
 _TITLES = {
     "caption": ("plot_caption", 0, 0.9),
     "title": ("plot_title", 0, 0.75),
@@ -28,39 +33,46 @@ _TITLES = {
 
 
 class OurText(str):
-    """A title that is not the user's, and so may be broken into lines."""
+    """A title that this package wrote. Unlike the user's, it may be wrapped."""
 
 
 def letter_width(plot: ggplot, element: str) -> float:
-    """In inches."""
+    """Return the mean width, in inches, of a letter of a theme's text element."""
     base = plot.theme.getp(("text", "size"), 11)
     size = plot.theme.getp((element, "size"), None) or base
-    return _LETTER * size / 72
+    return _LETTER_WIDTH * size / 72
 
 
 def wrapped(text: str, letters: float) -> str:
-    """Broken into lines; but not in a short bracket or relation, or in mathematics."""
+    """Return the text wrapped to a width of `letters`, or of 8 if that is more.
+
+    Short brackets and relations stay whole. A line with a "$" may be mathematics, and
+    is left as it is.
+    """
     width, lines = max(int(letters), 8), []
     for line in text.split("\n"):
+        # NUL stands in for a space at which the line must not break.
         bound = re.sub(_UNBROKEN, lambda m: m[0].replace(" ", "\0"), line)
         lines += [line] if "$" in line else wrap(bound, width) or [""]
     return "\n".join(lines).replace("\0", " ")
 
 
 def fit_titles(plot: ggplot, labels: Any, has_legend: bool) -> None:
-    """Break those of the labels that are ours into lines that fit the plot's room."""
+    """Wrap each title in `labels` that is an `OurText` to fit the plot, in place."""
     size = room_of(plot)
     beside = plot.theme.getp("legend_position", "right") in ("left", "right")
-    for name, (element, side, share) in _TITLES.items():
+    for name, (element, dimension, share) in _TITLES.items():
         if isinstance(text := getattr(labels, name), OurText):
-            room = share * size[side] / letter_width(plot, element)
-            if has_legend and beside and side == 0:  # titles keep to the panels' width
+            room = share * size[dimension] / letter_width(plot, element)
+            if (
+                has_legend and beside and dimension == 0
+            ):  # titles keep to the panels' width
                 room -= LEGEND_LETTERS
-            setattr(labels, name, OurText(wrapped(text, max(room, _SHORTEST_LINE))))
+            setattr(labels, name, OurText(wrapped(text, max(room, _MIN_TITLE_LETTERS))))
 
 
 def fit_legends(plot: ggplot, aesthetics: Iterable[str]) -> None:
-    """Stack the keys of legends that would not fit side by side under the figure."""
+    """Stack the keys of legends above or below the plot if one row would not fit."""
     if plot.theme.getp("legend_position", "right") not in ("top", "bottom"):
         return
     scales: dict[str, Any] = {name: plot.scales.get_scales(name) for name in aesthetics}
@@ -71,6 +83,7 @@ def fit_legends(plot: ggplot, aesthetics: Iterable[str]) -> None:
         title = str(scale.name or getattr(plot.labels, name) or "")
         labels = list(scale.labels.values()) if isinstance(scale.labels, dict) else []
         longest = max(map(len, title.split("\n")))
+        # A legend's width in letters: its title, and each label with 5 for its key.
         letters[title] = 1.25 * longest + sum(len(str(label)) + 5 for label in labels)
     width = room_of(plot)[0]
     if sum(letters.values()) * letter_width(plot, "legend_text_legend") > 0.9 * width:
@@ -79,7 +92,7 @@ def fit_legends(plot: ggplot, aesthetics: Iterable[str]) -> None:
 
 
 def suggest_square(facet: Any) -> None:
-    """Make the panels square, unless the theme, coordinates or facets shape them."""
+    """Make the panels square, unless the theme, coordinates or facet shapes them."""
     plain = type(facet.coordinates) in (coord_cartesian, coord_flip)
     free = getattr(facet, "space", "fixed") != "fixed"
     if plain and not free and facet.theme.getp("aspect_ratio", "auto") == "auto":

@@ -17,14 +17,15 @@ _PAPER = np.ones(4)
 
 
 def is_postscript(artist: Any, renderer: Any) -> bool:
-    """Whether the artist's figure is now being saved as EPS or PS."""
-    # Only a canvas of vectors has a file type of its own; others give a user's setting.
+    """Whether the artist's figure is being saved as EPS or PS."""
+    # Only a vector canvas has a default file type of its own. Any other returns the
+    # user's `savefig.format`, which says nothing about this drawing.
     draws_vectors = renderer.option_scale_image()
     return bool(draws_vectors and artist.figure.canvas.get_default_filetype() == "ps")
 
 
 def opaque_marks(marks: Any) -> Any:
-    """A copy of a collection in the opaque colours that it shows on an empty panel."""
+    """Return a copy of a collection, in the opaque colours it has on an empty panel."""
     faces, edges = marks.get_facecolor(), marks.get_edgecolor()
     beneath = panel_color(marks.axes)
     opaque = copy(marks)
@@ -37,17 +38,17 @@ def opaque_marks(marks: Any) -> Any:
 
 
 def panel_color(ax: Any) -> Array:
-    """The RGBA of a panel's background on white paper."""
+    """Return the RGBA colour of a panel's background, as seen on white paper."""
     return _over(np.array(ax.get_facecolor()), _PAPER)
 
 
 def blended(colors: Array, beneath: Array) -> Array:
-    """RGBA colours mixed with those beneath, and so opaque. A clear one stays clear."""
+    """Return RGBA colours composited over `beneath`. Transparent ones stay so."""
     return np.where(colors[..., 3:] > 0, _over(colors, beneath), 0)
 
 
 def _over(colors: Array, beneath: Array) -> Array:
-    """Alpha compositing of RGBA colours over opaque ones."""
+    """Return the alpha compositing of RGBA colours over opaque ones."""
     alpha = colors[..., 3:]
     mixed = np.clip(alpha * colors + (1 - alpha) * beneath, 0, 1)
     mixed[..., 3] = 1

@@ -1,4 +1,4 @@
-"""Which marks are an image within an SVG or a PDF, and how each kind is drawn."""
+"""Drawing marks and grids of cells as bitmaps or as vectors, to suit the file type."""
 
 from __future__ import annotations
 
@@ -12,26 +12,32 @@ import pandas as pd
 from ...estimators.samples.sample import Array
 from .postscript import blended, is_postscript, opaque_marks, panel_color
 
-#: More points or segments than this, over all of a layer's panels, are dense.
-_MOST_VECTORS = 2000
-#: The least and the most dots an inch, and between them the dots across a figure: a
-#: wide one shrinks to fit the page.
-_DPI, _DOTS_ACROSS = (200, 300), 1800
-#: The steps of a colour, and the opacities, that an image keeps. More would not show,
-#: but double the file. They crowd near 0, so that no faint point is lost.
-_COLOR_STEP, _OPACITIES = 15, np.rint(255 * np.linspace(0, 1, 17) ** 1.5)
+#: A layer with more points or segments than this, over all its panels, is dense: it
+#: becomes a bitmap within an SVG or a PDF.
+_MAX_VECTOR_MARKS = 2000
+#: The bitmap's resolution gives this number of dots across the figure. A wide figure
+#: needs fewer dots an inch, as it is shrunk to fit the page.
+_DOTS_ACROSS = 1800
+#: The lowest and the highest resolution that this rule may give.
+_DPI_RANGE = (200, 300)
+#: The bitmap's R, G and B, from 0 to 255, are rounded to multiples of this. Finer
+#: colours and opacities would not be visible, but would double the file's size.
+_COLOR_STEP = 15
+#: The 17 opacities that the bitmap keeps. They are closest together near 0, so that
+#: faint points are not rounded away.
+_OPACITIES = np.rint(255 * np.linspace(0, 1, 17) ** 1.5)
 
 
 def is_dense(rows: pd.DataFrame) -> bool:
-    """Whether a layer has too many marks for vectors. The rows of a curve are none."""
+    """Whether a layer has too many marks for vectors. A curve's rows do not count."""
     count = (rows["part"] == "point").sum() if "part" in rows else len(rows)
-    return bool(count > _MOST_VECTORS)
+    return bool(count > _MAX_VECTOR_MARKS)
 
 
 def adapt_marks(marks: Any, as_image: bool) -> None:
-    """Let a collection be opaque vectors in EPS, and if asked, an image in SVG and PDF.
+    """Make a collection draw opaque in EPS, and if `as_image`, a bitmap in SVG and PDF.
 
-    Matplotlib's own `rasterized` takes the figure's dpi, whose 100 is blurry in print.
+    Matplotlib's own `rasterized` uses the figure's dpi, and 100 is blurry in print.
     """
     marks.draw = partial(_draw_marks, marks, as_image)
 
@@ -46,12 +52,14 @@ def _draw_marks(marks: Any, as_image: bool, renderer: Any) -> None:
 
 
 def _draw_as_image(marks: Any, renderer: Any) -> None:
+    """Draw a collection into a vector file as one bitmap that covers its panel."""
     from matplotlib.transforms import Affine2D
 
     panel, figure = marks.axes.bbox, marks.figure
-    dpi = np.clip(_DOTS_ACROSS / figure.get_figwidth(), *_DPI)
-    zoom = max(dpi / figure.dpi, renderer.get_image_magnification())  # as saved
-    pixels = _coarse(_pixels(marks, zoom))
+    dpi = np.clip(_DOTS_ACROSS / figure.get_figwidth(), *_DPI_RANGE)
+    # If the figure is being saved at a still higher dpi, use that.
+    zoom = max(dpi / figure.dpi, renderer.get_image_magnification())
+    pixels = _quantize(_render(marks, zoom))
     context = renderer.new_gc()
     context.set_clip_rectangle(panel)
     context.set_clip_path(marks.get_clip_path())
@@ -87,14 +95,17 @@ def _flattened(marks: Any, renderer: Any) -> Any:
     return flat
 
 
-def _pixels(marks: Any, zoom: float) -> Array:
-    """An enlarged picture of the marks alone on their panel, the top row first."""
+def _render(marks: Any, zoom: float) -> Array:
+    """Render the marks alone, at `zoom` times their panel's size in pixels.
+
+    The result is RGBA, indexed [row, column, channel] with the top row first.
+    """
     from matplotlib.backends.backend_agg import RendererAgg
     from matplotlib.transforms import Affine2D
 
     panel, enlarged = marks.axes.bbox, copy(marks)
     onto_image = Affine2D().translate(*-panel.p0).scale(zoom)
-    if marks.get_offset_transform() is marks.axes.transData:  # points, of a set size
+    if marks.get_offset_transform() is marks.axes.transData:  # a scatter of points
         enlarged.set_offset_transform(marks.axes.transData + onto_image)
         enlarged.set_transform(Affine2D().scale(zoom))
     else:
@@ -106,8 +117,8 @@ def _pixels(marks: Any, zoom: float) -> Array:
     return np.asarray(renderer.buffer_rgba())
 
 
-def _coarse(pixels: Array) -> Array:
-    """The pixels in fewer colours and opacities."""
+def _quantize(pixels: Array) -> Array:
+    """Return RGBA pixels rounded to fewer colours and opacities, to compress better."""
     values = np.arange(256)
     colors = np.rint(values / _COLOR_STEP) * _COLOR_STEP
     opacities = _OPACITIES[np.abs(values[:, None] - _OPACITIES).argmin(axis=1)]
@@ -117,10 +128,13 @@ def _coarse(pixels: Array) -> Array:
 
 
 def cell_of_pixels(edges: Array, smooth: bool) -> Array:
-    """Along one axis, the cell that each of an image's equal pixels shows."""
+    """Return the index of the cell that each pixel of an image shows, along one axis.
+
+    An image's pixels are equally wide, while the cells between `edges` need not be.
+    """
     span = edges[-1] - edges[0]
-    # A copula's inner cells are two pixels wide and its outer ones three, unless a
-    # scale bends them. Cells that blend are one.
+    # The narrowest cell gets two pixels, so that a copula's outer cells, which are 1.5
+    # times as wide, get exactly three on a linear scale. With `smooth` it gets one.
     narrowest = max(np.diff(edges).min() / span, 1e-4)
     count = min(round((1 if smooth else 2) / narrowest), max(2 * len(edges), 1000))
     centers = edges[0] + span * (np.arange(count) + 0.5) / count
@@ -128,7 +142,7 @@ def cell_of_pixels(edges: Array, smooth: bool) -> Array:
 
 
 def adapt_cells(artist: Any, cells: Array, x: Array, y: Array, smooth: bool) -> None:
-    """Let the artist of translucent RGBA cells be opaque rectangles in EPS."""
+    """Make the artist of a grid of translucent cells draw opaque rectangles in EPS."""
     if cells[..., 3].min() < 255:
         artist.draw = partial(_draw_cells, artist, cells, x, y, smooth)
 
@@ -148,17 +162,19 @@ def _draw_cells(
 
 
 def vector_cells(cells: Array, x: Array, y: Array, smooth: bool) -> Any:
-    """A collection of a rectangle for each RGBA cell, between the edges x and y.
+    """Return a collection with a rectangle for each RGBA cell, between edges x and y.
 
-    Rectangles that only touch show a seam, so each reaches under its later neighbours.
-    That would show through translucent ones, unless they may blend, being `smooth`.
+    Rectangles that only touch show a seam, so each extends under its later neighbours,
+    to cover 2 by 2 cells. The overlap would show through translucent cells, so those
+    keep their own size unless they are `smooth` and may blend.
     """
     from matplotlib.collections import PolyCollection
 
     row, column = np.nonzero(cells[..., 3])
     faces = cells[row, column] / 255
     reach = 2 if smooth or cells[..., 3].min() == 255 else 1
-    faces[:, 3] = 1 - (1 - faces[:, 3]) ** (1 / reach**2)  # so many lie on each place
+    # `reach**2` rectangles overlap at each place, and together must give the alpha.
+    faces[:, 3] = 1 - (1 - faces[:, 3]) ** (1 / reach**2)
     left, right = x[column], x[np.minimum(column + reach, len(x) - 1)]
     bottom, top = y[row], y[np.minimum(row + reach, len(y) - 1)]
     corners = np.array([(left, bottom), (right, bottom), (right, top), (left, top)])

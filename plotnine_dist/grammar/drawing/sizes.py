@@ -11,12 +11,12 @@ from plotnine.options import get_option
 
 from ..compat import share_of_figure, theme_of
 
-#: Plotnine refuses to save more inches than this.
-_LARGEST = 25
+#: Plotnine refuses to save a figure that is wider or taller than this, in inches.
+_MAX_INCHES = 25
 
 
 class SuggestedSize(tuple[float, float]):
-    """A figure size that is not the user's."""
+    """A figure size that this package chose. Unlike the user's, it may be replaced."""
 
 
 def has_default_size(plot: Any) -> bool:
@@ -24,7 +24,8 @@ def has_default_size(plot: Any) -> bool:
 
 
 def size_theme(width: float, height: float) -> theme:
-    size = SuggestedSize(float(min(side, _LARGEST)) for side in (width, height))
+    """Return a theme with a suggested figure size in inches, capped at 25 a side."""
+    size = SuggestedSize(float(min(side, _MAX_INCHES)) for side in (width, height))
     return theme(figure_size=size)
 
 
@@ -38,17 +39,18 @@ def suggest_size(plot: ggplot, width: float, height: float) -> None:
 
 
 def room_of(plot: ggplot) -> Any:
-    """The width and height in inches that a plot has, which may be part of a figure."""
+    """Return a plot's width and height in inches. It may have only part of a figure."""
     share = share_of_figure(plot) or getattr(plot, "share", (1, 1))
     return np.multiply(plot.theme.getp("figure_size"), share)
 
 
 def is_complete(part: Any) -> bool:
+    """Whether something added to a plot is a complete theme, such as `theme_bw()`."""
     return isinstance(part, theme) and part.complete
 
 
-class _Joining:
-    """What is composed with it gets a figure in which each plot has its room."""
+class _SizesCompositions:
+    """A mixin whose `|`, `/` and `-` size the figure so that each plot has room."""
 
     def __or__(self, rhs: Any) -> Any:
         return _sized(super().__or__(rhs))  # type: ignore[misc]
@@ -60,12 +62,13 @@ class _Joining:
         return _sized(super().__sub__(rhs))  # type: ignore[misc]
 
 
-class SizedPlot(_Joining, ggplot):
-    """It keeps its size under a complete theme, and in a composition."""
+class SizedPlot(_SizesCompositions, ggplot):
+    """A plot that keeps its size under a complete theme, and in a composition."""
 
-    #: In inches.
+    #: The width and height that the plot needs, in inches.
     needs = (0.0, 0.0)
-    #: Its share of the figure, for the copy that plotnine builds.
+    #: Its fractions of the figure's width and height. They are stored here so that the
+    #: copy which plotnine builds knows them too.
     share = (1.0, 1.0)
 
     def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
@@ -89,7 +92,9 @@ class SizedPlot(_Joining, ggplot):
         return super().draw(show=show)
 
 
-class _SizedComposition(_Joining):
+class _SizedComposition(_SizesCompositions):
+    """A mixin that restores a composition's size after a complete theme resets it."""
+
     def __and__(self, rhs: Any) -> Any:
         changed = super().__and__(rhs)  # type: ignore[misc]
         return _sized(changed) if is_complete(rhs) else changed
@@ -108,18 +113,21 @@ class SizedStack(_SizedComposition, Stack):
 
 
 def _sized(composition: Any) -> Any:
-    """The composition at the size that its plots need, unless the user gave it one."""
+    """Return the composition at the size its plots need, unless the user set a size."""
     kinds = {Beside: SizedBeside, Stack: SizedStack}
     composition.__class__ = kinds.get(type(composition), type(composition))
-    is_ours = isinstance(theme_of(composition).getp("figure_size"), SuggestedSize)
+    is_suggested = isinstance(theme_of(composition).getp("figure_size"), SuggestedSize)
     needs = _needs(composition)
-    if not needs.any() or not (is_ours or has_default_size(composition)):
+    if not needs.any() or not (is_suggested or has_default_size(composition)):
         return composition
     return composition & size_theme(*needs)
 
 
 def _needs(part: Any) -> Any:
-    """The width and height of a plot, or of a composition, whose cells are equal."""
+    """Return the width and height in inches that a plot or a composition needs.
+
+    A composition's cells are equal, so each is as large as its largest item needs.
+    """
     if not isinstance(part, Compose):
         return np.array(getattr(part, "needs", (0.0, 0.0)))
     cell = np.max([_needs(item) for item in part], axis=0)

@@ -1,6 +1,9 @@
-"""Points that stand side by side in a lane, laid out at whatever size they are drawn.
+"""Beeswarms, which are laid out when they are drawn and their size is known.
 
-Import it where it is used: it loads matplotlib.
+A lane is the strip that a swarm may fill. Values run along it, and points are moved
+across it so that they do not overlap.
+
+Import this module where it is used: it loads matplotlib.
 """
 
 from __future__ import annotations
@@ -18,29 +21,33 @@ from matplotlib.transforms import Affine2D, IdentityTransform
 
 from ...estimators.samples.sample import Array
 
-#: Diameters, in points. A point shrinks to fit its own swarm down to the first, which
-#: still prints, and to match a more crowded swarm of the panel down to the second.
-_SMALLEST, _SMALLEST_TO_MATCH = 1.5, 2.2
+#: The diameter, in points, to which a point may shrink so that its swarm fits its lane.
+#: This size is still visible in print.
+_MIN_DIAMETER = 1.5
+#: The diameter to which it may shrink merely to match a more crowded swarm in the same
+#: panel.
+_MIN_MATCHING_DIAMETER = 2.2
 
 
 @dataclass(frozen=True)
 class Lanes:
-    """A row for each point."""
+    """The lane of each point of a panel. Every array has one row for each point."""
 
-    #: Indexed [point, axis]: the two sides of its lane at its value, on the axes.
+    #: The two sides of the lane at the point's value, indexed [point, axis].
     start: Array
     end: Array
-    #: The swarm that it belongs to.
+    #: The swarm that the point belongs to.
     group: Array
-    #: Whether it is tied at a value that also has a bar.
+    #: Whether the point is tied at a value that is also drawn as a bar.
     is_spike: Array
 
 
 class Swarms(PathCollection):
-    """Each group's points at their exact values, about the middle of its lane.
+    """A swarm for each group: points at their exact values, centred in their lane.
 
-    Where a lane is too narrow, its points shrink if they may. If that is not enough,
-    they overlap across the lane, all by one factor, so that width is still density.
+    Where a lane is too narrow, its points shrink if `shrinks` is set. If they still do
+    not fit, all offsets across the lane are scaled by one factor. Points then overlap,
+    but the swarm's width stays proportional to the density.
     """
 
     def __init__(
@@ -61,20 +68,20 @@ class Swarms(PathCollection):
         super().draw(renderer)
 
     def lay_out(self) -> None:
-        """Set the points' places and sizes, if the panel's scale has changed."""
+        """Set the points' positions and sizes, if the panel's size or range changed."""
         ax: Any = self.axes
-        lanes, per_pixel = self.lanes, 72 / ax.figure.dpi
-        scale = np.array([ax.bbox.size * per_pixel, ax.viewLim.size])
+        lanes, points_per_pixel = self.lanes, 72 / ax.figure.dpi
+        scale = np.array([ax.bbox.size * points_per_pixel, ax.viewLim.size])
         if np.allclose(scale, self._laid_out_at, rtol=1e-9, atol=0):
             return
         self._laid_out_at = scale
         start, end = (
-            ax.transData.transform(side) * per_pixel
+            ax.transData.transform(side) * points_per_pixel
             for side in (lanes.start, lanes.end)
         )
         widths = np.abs(end - start)
         across = int(widths.sum(axis=0).argmax())
-        shares, factors = _arranged(
+        offsets, factors = _arrange(
             start[:, 1 - across],
             widths[:, across],
             np.sqrt(self.areas) + self.edge,
@@ -82,7 +89,7 @@ class Swarms(PathCollection):
             self.shrinks,
         )
         middles = (lanes.start + lanes.end) / 2
-        self.set_offsets(middles + shares[:, None] * (lanes.end - lanes.start))
+        self.set_offsets(middles + offsets[:, None] * (lanes.end - lanes.start))
         # The outline shrinks less than the point, or a small one would be too pale.
         edges = self.edge * np.sqrt(factors)
         fills = (np.sqrt(self.areas) + self.edge) * factors - edges
@@ -94,7 +101,10 @@ class JoiningLines(LineCollection):
     """Lines through the points of swarms, wherever those are laid out."""
 
     def __init__(self, swarms: Swarms, line: Array, slot: Array, **style: Any) -> None:
-        """Each point has a `line`, which stops once in each `slot`, at their mean."""
+        """Take each point's `line` and `slot`, the position of its swarm.
+
+        A line has one vertex in each slot, at the mean of its points there.
+        """
         super().__init__([], **style)
         self.swarms = swarms
         stops, stop = np.unique(np.c_[line, slot], axis=0, return_inverse=True)
@@ -110,44 +120,50 @@ class JoiningLines(LineCollection):
         super().draw(renderer)
 
 
-def _arranged(
+def _arrange(
     along: Array, widths: Array, diameters: Array, lanes: Lanes, shrinks: bool
 ) -> tuple[Array, Array]:
-    """Each point's offset as a share of its lane, and the factor of its diameter.
+    """Return each point's offset across its lane, and the factor that shrinks it.
 
-    The lengths are in points.
+    The offset is from the lane's middle, as a fraction of its width. `along` has the
+    points' positions along their lanes and `widths` the lanes' widths. These and the
+    `diameters` are in typographic points.
     """
     order = np.lexsort((along, lanes.group))
     swarms = []
     for rows in np.split(order, np.flatnonzero(np.diff(lanes.group[order])) + 1):
         width, full = max(widths[rows].min(), 1e-9), diameters[rows].max()
-        least = min(_SMALLEST, full) if shrinks else full
-        # A spike that cannot fit gets a line of its own, or it would squeeze the rest.
+        least = min(_MIN_DIAMETER, full) if shrinks else full
+        # A spike with too many ties to fit the lane is laid out separately. Otherwise
+        # it would squeeze all the other points.
         _, value, ties = np.unique(along[rows], return_inverse=True, return_counts=True)
         overflows = lanes.is_spike[rows] & (ties[value] * least > width)
         fitting = _largest_diameter(along[rows[~overflows]], width)
         swarms.append((rows, overflows, width, full, np.clip(fitting, least, full)))
-    common = max(min(own for *_, own in swarms), _SMALLEST_TO_MATCH)
-    shares, factors = np.zeros(len(along)), np.ones(len(along))
-    for rows, overflows, width, full, own in swarms:
-        diameter = min(own, common) if shrinks else own
+    # The swarms of a panel share the smallest diameter, unless that is very small.
+    common = max(
+        min(own_diameter for *_, own_diameter in swarms), _MIN_MATCHING_DIAMETER
+    )
+    offsets, factors = np.zeros(len(along)), np.ones(len(along))
+    for rows, overflows, width, full, own_diameter in swarms:
+        diameter = min(own_diameter, common) if shrinks else own_diameter
         factors[rows] = diameter / full
         for part in (rows[overflows], rows[~overflows]):
             columns = _columns(along[part], diameter)
             reach = 2 * np.abs(columns).max(initial=0.5)
             pitch = np.clip((width - diameter) / reach, 0, diameter)
-            shares[part] = columns * pitch / width
-    return shares, factors
+            offsets[part] = columns * pitch / width
+    return offsets, factors
 
 
 def _largest_diameter(along: Array, width: float) -> float:
-    """That at which points at these sorted places fit a lane without overlapping.
+    """Return the largest diameter at which points fit a lane without overlapping.
 
-    They fit k columns if the diameter is at most width / k, and no k + 1 of them lie
-    within one diameter.
+    `along` has their sorted positions. They fit in k columns if the diameter is at most
+    width / k, and no k + 1 of them lie within one diameter.
     """
     best = 0.0
-    for k in range(1, int(width / _SMALLEST) + 1):
+    for k in range(1, int(width / _MIN_DIAMETER) + 1):
         closest = (along[k:] - along[:-k]).min(initial=np.inf)
         best = max(best, min(width / k, closest))
         if closest >= width / k:  # more columns would only be narrower
@@ -156,15 +172,16 @@ def _largest_diameter(along: Array, width: float) -> float:
 
 
 def _columns(along: Array, diameter: float) -> Array:
-    """For sorted places, each one's offset in diameters from the middle of the lane.
+    """Return each point's offset from the middle of the lane, in diameters.
 
-    A point takes the innermost column that has no other within a diameter. So the
-    swarm is no wider than its fullest stretch of that length requires.
+    `along` has their sorted positions. Each point takes the innermost column that has
+    no other point within one diameter. So the swarm is only as wide as its most crowded
+    stretch requires.
     """
     if not len(along):
         return np.empty(0)
     reach = diameter * (1 - 1e-9)
-    # The ranks 0, 1, 2, 3 and so on are the columns 0, 1, -1, 2.
+    # Columns are ranked from the inside: ranks 0, 1, 2, 3 are the offsets 0, 1, -1, 2.
     ranks: list[int] = []
     free: list[int] = []
     taken: deque[tuple[float, int]] = deque()

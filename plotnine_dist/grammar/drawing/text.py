@@ -1,4 +1,4 @@
-"""Names, levels and shares as a plot shows them."""
+"""Formatting names, levels, shares and numbers for display in a plot."""
 
 from __future__ import annotations
 
@@ -13,34 +13,40 @@ from ...estimators.samples.sample import Sample
 from ...estimators.values.profile import TINY_SAMPLE
 from ...tables.columns import label_text
 
-_ANSWERS = {"yes", "no", "true", "false"}
+_YES_OR_NO = {"yes", "no", "true", "false"}
 
 
 def as_typed(name: object) -> str:
-    """A name for a title, which matplotlib will not read as mathematics."""
+    """Return a name with "$" escaped, so that matplotlib does not read it as maths."""
     return str(name).replace("$", r"\$")
 
 
 def level_text(level: object) -> str:
-    """A level as a legend shows it."""
+    """Return the text that a legend shows for a level."""
     return as_typed(label_text(level))
 
 
 def sample_name(column: object, level: object) -> str:
-    """A sample's name within a phrase, where "1" or "yes" alone would say nothing."""
+    """Return a sample's name for use in a phrase, such as "male" or "union = yes".
+
+    The column is named too if the level alone, such as "1" or "yes", would say nothing.
+    """
     text = level_text(level)
-    is_answer = text.casefold() in _ANSWERS or text.isdigit() or len(text) == 1
+    is_answer = text.casefold() in _YES_OR_NO or text.isdigit() or len(text) == 1
     is_plain = isinstance(level, str | pd.Period | date) and not is_answer
     return text if is_plain else f"{as_typed(column)} = {text}"
 
 
 def samples_ratio(column: object, comparison: object, *others: object) -> str:
-    """Such as "male / female", or "union = yes / no"."""
+    """Return the name of a ratio of samples: "male / female", or "union = yes / no"."""
     return " / ".join([sample_name(column, comparison), *map(level_text, others)])
 
 
 def shortened(name: str, letters: int) -> str:
-    """With its middle left out, if it is longer."""
+    """Return a name cut to at most `letters` letters, with "…" in place of its middle.
+
+    A name with a "$" is left whole, as a cut could break its escapes or mathematics.
+    """
     if len(name) <= letters or "$" in name:
         return name
     end = (letters - 1) // 2
@@ -48,17 +54,18 @@ def shortened(name: str, letters: int) -> str:
 
 
 def share_text(share: float) -> str:
-    """A share in percent, which reads 0% or 100% only if it is that."""
-    rest = min(share, 1 - share)
-    if 0 < rest < 0.0005:
+    """Return a share as a percentage, which reads 0% or 100% only if that is exact."""
+    to_nearest_end = min(share, 1 - share)
+    if 0 < to_nearest_end < 0.0005:
         return "<0.1%" if share < 0.5 else ">99.9%"
-    return f"{share:.{int(0 < rest < 0.01)}%}"
+    decimals = 1 if 0 < to_nearest_end < 0.01 else 0
+    return f"{share:.{decimals}%}"
 
 
 def share_of_group_text(share: float, n: float) -> str:
-    """A share of n rows: in percent, or under 20 rows as a count, such as "3 of 12".
+    """Return a share of n rows as a percentage, or if n < 20 as a count: "3 of 12".
 
-    It is empty where weights leave under 20 effective rows, and so no count.
+    The text is empty if n < 20 and weights make n or the count fractional.
     """
     if not n < TINY_SAMPLE:  # an unknown n is NaN
         return share_text(share)
@@ -67,17 +74,21 @@ def share_of_group_text(share: float, n: float) -> str:
 
 
 def missing_text(share: float, present: Sample | None) -> str:
-    """The share of a group that is missing, beside the rows that are `present`."""
+    """Return the text for a group's missing share. `present` has its other rows."""
     n = present.n / (1 - share) if present else np.nan
     return share_of_group_text(share, n) or share_text(share)
 
 
 def copula_text(null: object) -> str:
+    """Return the name by which a plot refers to a null copula."""
     return "model" if callable(null) else "Gaussian" if null == "normal" else str(null)
 
 
 def number_text(value: float, digits: int) -> str:
-    """With so many significant digits, and all those before the point up to 9999."""
+    """Return a number rounded to `digits` significant digits.
+
+    Under 10,000, digits before the decimal point are never rounded away.
+    """
     if 10**digits <= abs(value) < 1e4:
         return f"{value:.0f}"
     rounded = float(f"{value:.{digits}g}")
@@ -87,7 +98,7 @@ def number_text(value: float, digits: int) -> str:
 
 
 def value_text(value: Any) -> str:
-    """A number, a date or a duration that has been through a scale and back."""
+    """Return a number, date or duration as text, without a scale's rounding error."""
     if isinstance(value, datetime):
         return label_text(pd.Timestamp(value).tz_localize(None).round("ms"))
     if isinstance(value, timedelta):
@@ -96,7 +107,11 @@ def value_text(value: Any) -> str:
 
 
 def compact_labels(breaks: Any) -> list[str]:
-    """Tick labels for a small panel: 1.2e13, where the plain ones are far longer."""
+    """Return tick labels for a small panel: plain numbers, or the form 1.2e13.
+
+    The scientific form is used if two plain labels would read the same, or if the plain
+    labels are over 1.6 times as long. From a million up, any saving is enough.
+    """
     plain, short = list(label_number()(breaks)), list(map(scientific, breaks))
     large = len(breaks) and np.abs(breaks).max() >= 1e6
     is_long = len("".join(plain)) > (1 if large else 1.6) * len("".join(short))
@@ -104,5 +119,6 @@ def compact_labels(breaks: Any) -> list[str]:
 
 
 def scientific(value: float) -> str:
+    """Return a number in the shortest scientific notation, such as "1.2e13"."""
     text = np.format_float_scientific(value, 11, trim="-", exp_digits=1)
     return text.replace("+", "").replace(".e", "e") if value else "0"

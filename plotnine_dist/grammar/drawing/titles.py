@@ -1,4 +1,4 @@
-"""Telling the titles that plotnine made up from those that the user gave."""
+"""Telling the titles that plotnine derives from mappings from those the user gave."""
 
 from __future__ import annotations
 
@@ -12,29 +12,31 @@ from ..compat import labels_of
 from .fitting import OurText, fit_titles
 
 
-class _MadeUp(str):
-    """A title that was taken from a mapping."""
+class _DerivedTitle(str):
+    """A title that plotnine derived from a mapping, which a layer may replace."""
 
 
 class _Titles(labels_view):
+    """A plot's titles, which marks the derived ones as `_DerivedTitle`."""
+
     def get(self, name: str, default: str) -> str:
-        """A title that was `carried` here counts once, for the drawing at hand."""
+        """Return a title. One that `Titled.show_on` carried here is returned once."""
         carried = vars(self).get("carried", {}).pop(name, None)
         return carried or super().get(name, default)
 
     def add_defaults(self, other: labels_view) -> None:
-        made_up: Any = {k: _MadeUp(text) for k, text in other.iter_set_fields()}
-        super().add_defaults(labels_view(**made_up))
+        derived: Any = {k: _DerivedTitle(text) for k, text in other.iter_set_fields()}
+        super().add_defaults(labels_view(**derived))
 
 
 def track_titles(plot: ggplot) -> None:
-    """From now on, mark each title that the plot gets other than from `labs`."""
+    """Make the plot mark every title that comes from a mapping and not from `labs`."""
     titles: dict[str, Any] = dict(plot.labels.iterfields())
     plot.labels = _Titles(**titles)
 
 
 class Titled(NamedTuple):
-    """The titles of a built plot. Only once it is drawn is their room known."""
+    """The titles of a built plot, kept until it is drawn and their room is known."""
 
     labels: labels_view
     has_legend: bool
@@ -45,6 +47,7 @@ class Titled(NamedTuple):
         return cls(built.labels, any(scale.guide for scale in scales))
 
     def show_on(self, drawn: ggplot) -> None:
+        """Wrap the titles to fit the plot being drawn, and make it show them."""
         fit_titles(drawn, *self)
         # Plotnine 0.16 builds a copy of a plot, but draws the original's own titles.
         if drawn.labels is not self.labels:
@@ -55,17 +58,21 @@ class Titled(NamedTuple):
 def suggest_titles(
     plot: ggplot, titles: Mapping[str, str], mappings: Iterable[Mapping[str, Any]]
 ) -> None:
-    """Set each title that is missing, or was made up from one of the mappings."""
-    made_up = [labels_of(mapping) for mapping in mappings]
+    """Set each of `titles` that the plot lacks, or only derived from `mappings`."""
+    derived = [labels_of(mapping) for mapping in mappings]
     for name, title in titles.items():
+        # A name that plotnine has no title for gets a dummy, and so is skipped.
         current = getattr(plot.labels, name, "a title of no aesthetic")
-        labelled = filter(None, (labels.get(name, "") for labels in made_up))
-        if current is None or (isinstance(current, _MadeUp) and current in labelled):
+        labelled = filter(None, (labels.get(name, "") for labels in derived))
+        if current is None or (
+            isinstance(current, _DerivedTitle) and current in labelled
+        ):
             setattr(plot.labels, name, OurText(title))
 
 
 def add_to_caption(plot: ggplot, text: str) -> None:
-    """Put a line under the figure, after any of the user's."""
+    """Add a line to the end of the caption, unless the caption already has it."""
     caption = plot.labels.caption or ""
-    if "".join(text.split()) not in "".join(caption.split()):  # however it is broken
+    # Compare without whitespace, as the caption may have been wrapped.
+    if "".join(text.split()) not in "".join(caption.split()):
         plot.labels.caption = OurText(f"{caption}\n{text}".strip())

@@ -12,23 +12,27 @@ from mizani.transforms import datetime_trans
 from ...tables.columns import time_kind
 from ...tables.messages import PlotnineError
 
-#: A position scale's kind and arguments, for either axis.
+#: A position scale for either axis: its kind, such as "continuous", and its arguments.
 Axis = tuple[str, dict[str, Any]]
 _UNIT_TICKS = {"breaks": [0, 0.5, 1], "labels": ["0", "0.5", "1"]}
+#: The axis of ranks, from 0 to 1.
 UNIT_AXIS: Axis = ("continuous", {"limits": (0, 1), "expand": (0.03, 0), **_UNIT_TICKS})
 
 
 def require_calendar(who: str, name: object, column: pd.Series) -> None:
-    """Refuse dates so late that an axis's margin or ticks would pass the year 9999."""
+    """Refuse dates after 8000, as an axis's margin or ticks could pass the year 9999."""
     if time_kind(column) == "datetime" and column.max().year > 8000:
         raise PlotnineError(
             f"{who}: An axis cannot reach {column.max().date()}, a date in {name!r}. "
-            "If that stands for no date, set it to `pandas.NaT`."
+            "If that date stands for a missing value, set it to `pandas.NaT`."
         )
 
 
 def time_axes(column: pd.Series) -> dict[str, Axis]:
-    """Both axes for a column of dates, in its zone, or of durations."""
+    """Return the x and y axes for a column of dates or durations, or else none.
+
+    An axis of dates is in the column's time zone.
+    """
     if not (kind := time_kind(column)):
         return {}
     zoned = {"trans": datetime_trans(tz=column.dt.tz)} if kind == "datetime" else {}
@@ -36,29 +40,29 @@ def time_axes(column: pd.Series) -> dict[str, Axis]:
 
 
 def put(scales: Any, scale: Any) -> None:
-    """Add a scale in place of any automatic one, without plotnine's warning."""
+    """Add a scale in place of any for its aesthetics, without plotnine's warning."""
     others = [s for s in scales if not {*s.aesthetics} & {*scale.aesthetics}]
     scales[:] = [*others, scale]
 
 
 @dataclass(frozen=True)
 class Legend:
-    """A wish for a scale. The plot joins those of all its layers into one."""
+    """A layer's request for a scale. A plot joins all requests for an aesthetic."""
 
     title: str
 
     def scale(self, aesthetic: str) -> Any:
-        """The default scale, or None to leave the choice to plotnine."""
+        """Return the default scale, or None to leave the choice to plotnine."""
         return None
 
     def label(self, scale: Any) -> None:
-        """Lend words to another scale of the variable, unless it has its own."""
+        """Give this legend's labels to an existing scale, unless it has its own."""
 
     def absorb(self, scales: Any, legends: Mapping[str, Legend]) -> None:
-        """Give up a guide of its own, if that of the layer's colour can say both."""
+        """Merge this legend's guide into the colour guide, if that can show both."""
 
     def joined(self, other: Legend) -> Self | None:
-        """A legend that is true of both layers, if there is one."""
+        """Return one legend that is correct for both layers, or None if none is."""
         return self if self == other else None
 
     def admits(self, column: pd.Series) -> bool:
@@ -66,9 +70,10 @@ class Legend:
         return False
 
     def conform(self, rows: pd.DataFrame, own: Self) -> pd.DataFrame:
-        """A layer's rows, computed for the legend `own`, as they are under this one."""
+        """Return rows that were computed for the legend `own`, adjusted to this one."""
         return rows
 
 
 def joined_titles(first: str, second: str) -> str:
+    """Return two titles as one, with each distinct line once."""
     return "\n".join(dict.fromkeys([*first.split("\n"), *second.split("\n")]))

@@ -13,7 +13,10 @@ from ..compat import trained_range, transform_of
 
 
 def visible_range(scale: Any) -> tuple[float, float]:
-    """The user's limits and the transform's domain, on the transformed scale."""
+    """Return the range that a scale can show, in transformed units.
+
+    It is bounded by the user's limits and by a transform that is undefined below 0.
+    """
     low, high = -np.inf, np.inf
     if not isinstance(scale, scale_continuous):
         return low, high
@@ -54,11 +57,11 @@ def is_linear(scale: Any) -> bool:
 
 
 def quantiles_on(scale: Any, positions: Sample, levels: Array) -> Array:
-    """Where the data's quantiles lie on a scale, which may reverse their order."""
+    """Return where the data's quantiles lie on a scale, which may be reversed."""
     return quantiles(positions, 1 - levels if is_reversed(scale) else levels)
 
 
 def on_scale(scale: Any, values: Any) -> Any:
-    """Computed values as positions, which plotnine takes to be transformed already."""
-    with np.errstate(divide="ignore", invalid="ignore"):  # as a log of 0 or less
+    """Apply a scale's transform. Plotnine expects computed values to have had it."""
+    with np.errstate(divide="ignore", invalid="ignore"):  # such as the log of 0
         return np.asarray(scale.transform(np.asarray(values, dtype=float)))

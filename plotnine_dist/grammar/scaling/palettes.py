@@ -15,14 +15,21 @@ from ...tables.columns import levels_of
 from .. import compat
 from .default_scales import Legend, put
 
-#: Okabe and Ito's colours.
-BLUE, VERMILION = "#0072B2", "#D55E00"
-_ORANGE, _GREEN, _PURPLE, _SKY = "#E69F00", "#009E73", "#CC79A7", "#56B4E9"
-_SAFE = [BLUE, _ORANGE, _GREEN, _PURPLE, VERMILION, "#666666", _SKY, "#F0E442"]
+# Okabe and Ito's colours.
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+_ORANGE = "#E69F00"
+_GREEN = "#009E73"
+_PURPLE = "#CC79A7"
+_SKY = "#56B4E9"
+_YELLOW = "#F0E442"
+_SAFE = [BLUE, _ORANGE, _GREEN, _PURPLE, VERMILION, "#666666", _SKY, _YELLOW]
 
 
 @dataclass(kw_only=True)
 class _scale_safe(scale_discrete):
+    """A discrete scale of up to eight colour-blind safe colours, or else of viridis."""
+
     aesthetics: Any = ()
     guide: Any = "legend"
     na_value: str = "#7F7F7F"
@@ -34,37 +41,44 @@ class _scale_safe(scale_discrete):
 def use_safe_colors(
     plot: ggplot, data: pd.DataFrame, legends: Mapping[str, Legend], users: set[Any]
 ) -> None:
-    """Swap plotnine's default hues, which differ in neither lightness nor, for some
-    readers, colour: on a layer's aesthetics, and wherever else its variables show."""
+    """Replace plotnine's default hues with colour-blind safe ones, for one layer.
+
+    The default hues are equally light, and some readers cannot tell them apart. They
+    are replaced for the layer's `color` and `fill`. If other layers show the same
+    variable with the other of those two, that gets matching colours. `users` has the
+    aesthetics for which the user gave a scale, and those are left alone.
+    """
 
     def is_default(aesthetic: Any) -> bool:
         scale = plot.scales.get_scales(aesthetic)
         hues = isinstance(scale, scale_color_hue | scale_fill_hue | _scale_safe)
         return hues and aesthetic not in users
 
-    for aesthetic, twin in (("color", "fill"), ("fill", "color")):
+    for aesthetic, other in (("color", "fill"), ("fill", "color")):
         if aesthetic not in data or aesthetic in users:
             continue
-        columns = _columns(plot, twin) if is_default(twin) else []
+        columns = _columns(plot, other) if is_default(other) else []
         if aesthetic in legends:
             if columns and all(map(legends[aesthetic].admits, columns)):
-                put(plot.scales, legends[aesthetic].scale(twin))
+                put(plot.scales, legends[aesthetic].scale(other))
         elif is_default(aesthetic):
             mapped = _expressions(plot, aesthetic)
-            if columns and len(mapped) == 1 and mapped == _expressions(plot, twin):
+            if columns and len(mapped) == 1 and mapped == _expressions(plot, other):
                 put(plot.scales, _scale_safe(aesthetics=["color", "fill"]))
                 continue
             put(plot.scales, _scale_safe(aesthetics=[aesthetic]))
             levels = set(levels_of(data[aesthetic]))
             if any(levels & set(levels_of(column)) for column in columns):
-                put(plot.scales, _scale_safe(aesthetics=[twin]))
+                put(plot.scales, _scale_safe(aesthetics=[other]))
 
 
 def _columns(plot: ggplot, aesthetic: str) -> list[pd.Series]:
+    """Return each layer's column for an aesthetic, if its values go through a scale."""
     found = (layer.data.get(aesthetic) for layer in plot.layers)
     return [c for c in found if c is not None and not compat.is_literal(c)]
 
 
 def _expressions(plot: ggplot, aesthetic: str) -> set[str]:
+    """Return the distinct expressions that the layers map to an aesthetic."""
     mappings = [layer.mapping for layer in plot.layers if aesthetic in layer.mapping]
     return {str(mapping[aesthetic]) for mapping in mappings}

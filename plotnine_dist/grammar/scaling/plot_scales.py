@@ -17,7 +17,7 @@ from .default_scales import UNIT_AXIS, Axis, Legend, put, require_calendar
 
 
 def add_axes(plot: ggplot, axes: Mapping[str, Axis]) -> None:
-    """Set up each axis, unless it has a scale or a stock layer puts data on it."""
+    """Add each axis's scale, unless it has one or a plotnine layer maps data to it."""
     stock = [layer for layer in plot.layers if not _is_hosted(layer)]
     for axis, (kind, options) in axes.items():
         taken = any(axis in layer.mapping for layer in stock)
@@ -26,7 +26,7 @@ def add_axes(plot: ggplot, axes: Mapping[str, Axis]) -> None:
 
 
 def add_defaults(plot: ggplot, rows: pd.DataFrame, who: str, names: Any) -> None:
-    """Let plotnine choose the scales of the mapped columns."""
+    """Let plotnine choose the scales of the mapped columns, and check any dates."""
     plot.scales.add_defaults(rows, aes(**{name: name for name in rows}))
     for axis in rows.columns.intersection(["x", "y"]):
         require_calendar(who, names.get(axis), rows[axis])
@@ -39,14 +39,19 @@ def add_defaults(plot: ggplot, rows: pd.DataFrame, who: str, names: Any) -> None
 
 
 def joined_legends(plot: ggplot, layer: Any) -> dict[str, Legend]:
-    """The layer's legends, each made true of all layers that use its aesthetic."""
+    """Return a layer's legends, each joined with those of the other layers.
+
+    If the layers cannot share a scale for an aesthetic, raise an error. But if this
+    layer's own mapping computes that aesthetic, only leave its legend out.
+    """
     joined = {}
     for aesthetic, legend in layer.legends.items():
         others = [other for other in plot.layers if _uses(other, aesthetic)]
-        wanted = [o.legends[aesthetic] for o in others if _wants(o, aesthetic)]
-        legend = wanted[0]  # the same start, so that every layer comes to one result
+        wanted = [o.legends[aesthetic] for o in others if _has_legend(o, aesthetic)]
+        # Start from the plot's first legend, so that every layer gets the same result.
+        legend = wanted[0]
         for other in others:
-            if _wants(other, aesthetic):
+            if _has_legend(other, aesthetic):
                 legend = legend.joined(other.legends[aesthetic])
             elif (own := other.data.get(aesthetic)) is None or not legend.admits(own):
                 legend = None
@@ -56,14 +61,15 @@ def joined_legends(plot: ggplot, layer: Any) -> dict[str, Legend]:
             joined[aesthetic] = legend
         elif aesthetic not in compat.calculated(layer.mapping):
             other = others[0] if other is layer else other
-            computed = _wants(other, aesthetic)
-            raise _clash(_name(layer), _name(other), aesthetic, computed)
+            computed = _has_legend(other, aesthetic)
+            raise _clash_error(_name(layer), _name(other), aesthetic, computed)
     return joined
 
 
 def add_legends(
     plot: ggplot, legends: Mapping[str, Legend], users_scales: set[Any], who: str
 ) -> None:
+    """Add each legend's default scale, or label and check the scale that is there."""
     for aesthetic, legend in legends.items():
         default, present = legend.scale(aesthetic), plot.scales.get_scales(aesthetic)
         if default and aesthetic not in users_scales:
@@ -76,7 +82,7 @@ def add_legends(
 def join_guides(
     plot: ggplot, legends: Mapping[str, Legend], users_scales: set[Any]
 ) -> None:
-    """Show alpha within the colour's guide, unless the user has touched either."""
+    """Merge the alpha guide into the colour guide, unless the user changed either."""
     guided = plot.guides.color is not None or plot.guides.alpha is not None
     own_title = "alpha" in legends and plot.labels.alpha == legends["alpha"].title
     if own_title and not guided and "alpha" not in users_scales:
@@ -84,7 +90,7 @@ def join_guides(
 
 
 def check_rank_axes(plot: ggplot, layer: Any) -> None:
-    """Refuse a discrete scale on axes that show ranks, and warn of values there."""
+    """Refuse a discrete scale on an axis of ranks, and warn if raw values are on it."""
     axes = [axis for axis, scale in layer.axes.items() if scale is UNIT_AXIS]
     for axis in layer.users_scales.intersection(axes):
         if isinstance(plot.scales.get_scales(axis), scale_discrete):
@@ -103,7 +109,10 @@ def check_rank_axes(plot: ggplot, layer: Any) -> None:
 
 
 def check_frame(ax: Any, layer: Any) -> None:
-    """An animation draws every frame on the first one's axes, under its legends."""
+    """Refuse an animation's frame whose legends differ from the first frame's.
+
+    Plotnine draws every frame on the first frame's axes, under its legends.
+    """
     drawn = vars(ax).setdefault("plotnine_dist_legends", {})
     for aesthetic, legend in layer.shown.items():
         if drawn.setdefault(aesthetic, legend) != legend:
@@ -115,6 +124,7 @@ def check_frame(ax: Any, layer: Any) -> None:
 
 
 def _is_hosted(layer: Any) -> bool:
+    """Whether a layer runs one of this package's stats."""
     return hasattr(layer, "computed")
 
 
@@ -122,7 +132,8 @@ def _name(layer: Any) -> str:
     return layer.who if _is_hosted(layer) else type(layer.geom).__name__
 
 
-def _wants(layer: Any, aesthetic: str) -> bool:
+def _has_legend(layer: Any, aesthetic: str) -> bool:
+    """Whether a layer asks for a legend of its own for an aesthetic."""
     return _is_hosted(layer) and aesthetic in layer.legends
 
 
@@ -132,12 +143,16 @@ def _uses(layer: Any, aesthetic: str) -> bool:
         return False
     if aesthetic in compat.calculated({**layer.stat.DEFAULT_AES, **layer.mapping}):
         return True
-    if _wants(layer, aesthetic):
+    if _has_legend(layer, aesthetic):
         return True
     return aesthetic in layer.data and not compat.is_literal(layer.data[aesthetic])
 
 
 def _has_raw_values(layer: Any, axis: str) -> bool:
+    """Whether a layer puts data values, and not ranks, on an axis.
+
+    A plotnine layer is taken to do so if it has a number beyond ±1.5.
+    """
     if _is_hosted(layer):
         return layer.stat.SPACE == "values"
     values = layer.data.get(axis, pd.Series(dtype=float))
@@ -147,6 +162,7 @@ def _has_raw_values(layer: Any, axis: str) -> bool:
 
 
 def _check_keys(who: str, default: Any, users: Any) -> None:
+    """Warn if the user's manual scale lacks a value for any of the legend's levels."""
     if isinstance(default, scale_discrete) and isinstance(users, ManualScale):
         values = users.palette(0)
         if isinstance(values, dict) and not set(default.final_limits) <= set(values):
@@ -156,7 +172,11 @@ def _check_keys(who: str, default: Any, users: Any) -> None:
             )
 
 
-def _clash(who: str, other: str, aesthetic: str, computed: bool) -> PlotnineError:
+def _clash_error(who: str, other: str, aesthetic: str, computed: bool) -> PlotnineError:
+    """Return the error for two layers that cannot share an aesthetic's scale.
+
+    `computed` says whether the `other` layer also computes the aesthetic.
+    """
     if computed:
         return PlotnineError(
             f"{who} and {other} need different {aesthetic} scales, and a plot has one. "

@@ -17,26 +17,27 @@ from .orientation import OPPOSITE
 
 
 class Ticks(NamedTuple):
+    """The positions of an axis's ticks, and their labels."""
+
     places: Any
     labels: list[str]
 
 
 def view_of(layout: Any, panel: int, axis: str) -> Any:
-    """A panel's range and ticks for x or y, wherever the coordinates put that."""
+    """Return a panel's range and ticks for the aesthetic x or y, even if flipped."""
     shown = OPPOSITE[axis] if isinstance(layout.coord, coord_flip) else axis
     return getattr(layout.panel_params[panel - 1], shown)
 
 
 def apply_ticks(ticks: Ticks, layout: Any, panel: int, axis: str) -> None:
-    """Write them on a panel, whose ranges are known."""
+    """Set a panel's ticks, given in data units. Its ranges must be known already."""
     view = view_of(layout, panel, axis)
-    set_ticks(
-        view, ticks._replace(places=on_scale(view.scale, pd.Series(ticks.places)))
-    )
+    places = on_scale(view.scale, pd.Series(ticks.places))
+    set_ticks(view, Ticks(places, ticks.labels))
 
 
 def set_ticks(view: Any, ticks: Ticks) -> None:
-    """The same, for places that are on the transformed scale."""
+    """Set an axis's ticks, given in transformed units. Drop those out of its range."""
     places = np.asarray(ticks.places, dtype=float)
     inside = (places >= min(view.range)) & (places <= max(view.range))
     view.breaks, view.minor_breaks = places[inside], np.empty(0)
@@ -44,10 +45,10 @@ def set_ticks(view: Any, ticks: Ticks) -> None:
 
 
 def shorten_large_ticks(layout: Any, axes: set[str]) -> None:
-    """Write 1e6 for 1000000, where the scale is plotnine's plain one."""
-    flipped = isinstance(layout.coord, coord_flip)
+    """Write 1e6 for 1000000, on axes with no transform and with default labels."""
     if is_polar(layout.coord):
         return
+    flipped = isinstance(layout.coord, coord_flip)
     for panel, axis in product(layout.panel_params, axes):
         view = getattr(panel, OPPOSITE[axis] if flipped else axis)
         scale = view.scale
@@ -57,13 +58,13 @@ def shorten_large_ticks(layout: Any, axes: set[str]) -> None:
 
 
 def uncrowd(axs: Any, layout: Any) -> None:
-    """Let tick labels that would collide give way, but on an axis of categories."""
-    from ..drawing.labels import Uncrowding
+    """Hide tick labels that would overlap, except on an axis of categories."""
+    from ..drawing.labels import TickLabelThinner
 
     first = axs[0]
     if is_polar(layout.coord):
         return
-    if not any(isinstance(artist, Uncrowding) for artist in first.artists):
+    if not any(isinstance(artist, TickLabelThinner) for artist in first.artists):
         axes = [
             getattr(ax, f"{name}axis")
             for ax, view in zip(axs, layout.panel_params, strict=False)
@@ -71,4 +72,4 @@ def uncrowd(axs: Any, layout: Any) -> None:
             if isinstance(scale := getattr(view, name).scale, scale_continuous)
             and not hasattr(transform_of(scale), "levels")
         ]
-        first.add_artist(Uncrowding(axes))
+        first.add_artist(TickLabelThinner(axes))

@@ -1,1 +1,1 @@
-"""Dealing rows to panels and groups, and placing them there."""
+"""Assigning rows to panels and groups, and positioning them there."""

@@ -14,14 +14,14 @@ from plotnine import aes, ggplot, stage
 from .. import compat
 from .layout import SeeingFacet
 
-#: A layer adds this column to ask its facet for the rows once, not once a panel.
+#: A layer adds this column to get its rows once, and not repeated for each panel.
 ONCE = "_plotnine_dist_once"
 
 
 class FilledFacet(SeeingFacet):
     """A facet that can leave it to the stat to fill the panels."""
 
-    #: The aesthetics that it maps itself for such a stat.
+    #: The aesthetics that the facet maps itself, for a stat that fills its panels.
     MAPS: set[str] = set()
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
@@ -41,7 +41,7 @@ class FilledFacet(SeeingFacet):
     def repeat(
         self, data: pd.DataFrame, layout: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.Series]:
-        """An ordinary layer's rows for all its panels, and each row's panel."""
+        """Return an ordinary layer's rows repeated for its panels, and their panels."""
         rows = np.tile(np.arange(len(data)), len(layout))
         panels = np.repeat(layout["PANEL"].to_numpy(int), len(data))
         return data.iloc[rows].reset_index(drop=True), pd.Series(panels)
@@ -60,11 +60,11 @@ class CompareFacet(FilledFacet):
     MAPS = {"compare"}
     column: Hashable
     levels: list[Any]
-    #: The level that each is compared with; None for all other rows.
+    #: The level that each panel's level is compared with; None for all other rows.
     against: Any
 
     def samples_in(self, data: pd.DataFrame) -> pd.Series:
-        """Each row's level."""
+        """Return each row's level."""
         raise NotImplementedError
 
 
@@ -75,12 +75,12 @@ class ComponentsFacet(FilledFacet):
 
 
 def triangle_of(layer: Any) -> str:
-    """The part of a matrix to which `in_panels` keeps a layer."""
+    """Return the triangle of a matrix that `in_panels` set for a layer, or "both"."""
     return getattr(layer, "triangle", "both")
 
 
 def stack_panels(by_panel: Mapping[int, pd.DataFrame], layout: Any) -> pd.DataFrame:
-    """One frame from each panel's, with the PANEL column that plotnine expects."""
+    """Concatenate the panels' frames, with the PANEL column that plotnine expects."""
     frames = [frame.assign(PANEL=p) for p, frame in by_panel.items() if len(frame)]
     data = pd.concat(frames or [pd.DataFrame({"PANEL": []})], ignore_index=True)
     panels = layout.layout["PANEL"].cat.categories
@@ -88,7 +88,7 @@ def stack_panels(by_panel: Mapping[int, pd.DataFrame], layout: Any) -> pd.DataFr
 
 
 def panel_name(layout: Any, panel: int) -> str:
-    """A panel as the user knows it, such as "panel species = Adelie"."""
+    """Return a panel's name for a message, such as "panel species = Adelie"."""
     details = next(d for d in layout.get_details() if d.panel == panel)
     parts = [f"{name} = {value}" for name, value in details.variables.items()]
     if len(layout.layout) == 1 and not parts:
@@ -97,7 +97,7 @@ def panel_name(layout: Any, panel: int) -> str:
 
 
 def words_in(expression: Any) -> set[str]:
-    """The names that a mapping's code may refer to."""
+    """Return the names that a mapping's expression may refer to."""
     return set(re.findall(r"\w+", expression)) if isinstance(expression, str) else set()
 
 
@@ -108,13 +108,17 @@ def uses_matrix(expression: Any, data: pd.DataFrame) -> bool:
 
 
 class _Column(str):
-    """The name of the column that holds what `expression` came to."""
+    """The name of a column of evaluated values, which remembers their `expression`."""
 
     expression: Any
 
 
 def evaluate_early(layer: Any, environment: Any) -> None:
-    """Put mapped vectors and expressions into the layer's table, to be repeated too."""
+    """Evaluate a layer's mapped vectors and expressions into columns of its data.
+
+    They are then repeated for each panel along with the rows. An expression that uses
+    `panel_x` or `panel_y` is left alone, as those columns do not exist yet.
+    """
     mapping, columns = aes(), {}
     mapping.update(layer.mapping)
     for name, value in compat.starting(mapping).items():

@@ -1,4 +1,4 @@
-"""Plotnine's groups, in a fraction of its time."""
+"""Plotnine's group numbers, computed from the distinct rows alone for speed."""
 
 from __future__ import annotations
 
@@ -11,20 +11,22 @@ from .. import compat
 
 
 def kinds_of_row(columns: pd.DataFrame) -> tuple[Array, Array]:
-    """The first row of each distinct combination, and each row's combination."""
+    """Return the first row of each distinct combination, and each row's combination."""
     which = np.zeros(len(columns), dtype=np.int64)
     for _, column in columns.items():
         codes, distinct = pd.factorize(column)
         which = pd.factorize(which * (len(distinct) + 1) + codes + 1)[0]
-    # The combinations are numbered as they first appear.
+    # Combinations are numbered in order of appearance, so the running maximum rises
+    # exactly at the first row of each.
     first = np.flatnonzero(np.diff(np.maximum.accumulate(which), prepend=-1))
     return first, which
 
 
 def group_numbers(rows: pd.DataFrame) -> Array:
-    """Each row's group, as plotnine finds it from one row of each kind.
+    """Return each row's group, as plotnine would number it.
 
-    `compare` tells samples apart, not groups.
+    Plotnine is given only one row of each distinct combination of the discrete columns.
+    `compare` separates samples within a group, so it does not count.
     """
     keys = [n for n in rows if is_discrete(rows[n]) and n not in ("PANEL", "compare")]
     columns = rows[["group"] if "group" in rows else keys]

@@ -13,12 +13,15 @@ from ...tables.messages import PlotnineError
 from .. import compat
 from ..scaling.limits import on_scale
 
-#: Marks a panel's scale whose transform the plot's own scale does not have.
-_OWN = "has_own_transform"
+#: The attribute that marks a panel's scale as having a transform of its own.
+_HAS_OWN_TRANSFORM = "has_own_transform"
 
 
 class SeeingFacet:
-    """A facet alone sees the layers' tables. Through its layout, this one sees all."""
+    """A mixin for facets that need the whole plot, where plotnine gives only the data.
+
+    It installs a layout that calls the two hooks below.
+    """
 
     def __radd__(self, other: ggplot) -> ggplot:
         other = super().__radd__(other)  # type: ignore[misc]
@@ -26,13 +29,15 @@ class SeeingFacet:
         return other
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
-        """Called on the plot's own copy, before the rows are dealt to the panels."""
+        """Inspect or change the plot's working copy, before rows go to panels."""
 
     def finish_panels(self, layout: Any) -> None:
-        """Called once the panels have their ranges and ticks."""
+        """Adjust the panels, once they have their ranges and ticks."""
 
 
 class SeeingLayout(Layout):
+    """A layout that calls its facet's hooks, and applies each panel's own transform."""
+
     def setup(self, layers: Any, plot: ggplot) -> None:
         if str(plot.mapping.get("x")) == "panel_x" and not hasattr(plot.facet, "pairs"):
             raise PlotnineError(
@@ -63,35 +68,39 @@ class SeeingLayout(Layout):
 
 
 def give_transform(scale: Any, transform: Any) -> None:
-    """Let one panel's scale transform the data, before the stats as any scale does."""
+    """Give one panel's scale a transform, which is applied before the stats run."""
     compat.set_transform(scale, transform)
-    setattr(scale, _OWN, True)
-    if levels := getattr(transform, "levels", None):  # as a discrete axis has them
+    setattr(scale, _HAS_OWN_TRANSFORM, True)
+    if levels := getattr(transform, "levels", None):
+        # Leave the margin of 0.6 that a discrete axis has.
         scale.limits, scale.expand = (0.4, len(levels) + 0.6), (0, 0)
 
 
 def rows_by_scale(rows: pd.DataFrame, layout: Any, axis: str) -> list[tuple[Any, Any]]:
-    """Each scale of an axis that has any of the rows, with an index of those."""
+    """Return each panel scale of an axis that has rows, with an index of those rows."""
     scales = getattr(layout, f"panel_scales_{axis}")
     if len(scales) == 1 and len(rows):
         return [(scales[0], slice(None))]
     panels = pd.Index(layout.layout["PANEL"].to_numpy(int))
-    of_panel = layout.layout[f"SCALE_{axis.upper()}"].to_numpy(int) - 1
-    of_row = of_panel[panels.get_indexer(rows["PANEL"].to_numpy(int))]
-    found = [(scale, np.flatnonzero(of_row == i)) for i, scale in enumerate(scales)]
+    scale_of_panel = layout.layout[f"SCALE_{axis.upper()}"].to_numpy(int) - 1
+    scale_of_row = scale_of_panel[panels.get_indexer(rows["PANEL"].to_numpy(int))]
+    found = [
+        (scale, np.flatnonzero(scale_of_row == i)) for i, scale in enumerate(scales)
+    ]
     return [(scale, members) for scale, members in found if len(members)]
 
 
 def transformed_by_panel(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:
+    """Return the rows with the transforms from `give_transform` applied to x and y."""
     for axis in "xy" if len(rows) else "":
         scales = getattr(layout, f"panel_scales_{axis}")
-        if not any(hasattr(scale, _OWN) for scale in scales):
+        if not any(hasattr(scale, _HAS_OWN_TRANSFORM) for scale in scales):
             continue
         by_scale = rows_by_scale(rows, layout, axis)
         for name in rows.columns.intersection(scales[0].aesthetics):
             values = rows[name].to_numpy(float, copy=True)
             for scale, members in by_scale:
-                if hasattr(scale, _OWN):
+                if hasattr(scale, _HAS_OWN_TRANSFORM):
                     values[members] = on_scale(scale, values[members])
             rows = rows.assign(**{name: values})
     return rows

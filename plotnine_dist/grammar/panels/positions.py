@@ -1,4 +1,4 @@
-"""Putting rows in their places: on the scales, in dodged slots, or across a panel."""
+"""Positioning rows: on the scales, in dodged slots, or relative to their panel."""
 
 from __future__ import annotations
 
@@ -16,7 +16,11 @@ from .layout import rows_by_scale, transformed_by_panel
 
 
 def outline_of(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
-    """A few of the rows, which train the position scales as all of them would."""
+    """Return a few rows that train the position scales just as all the rows would.
+
+    For each panel, these are its first row, a row of each discrete position, and the
+    rows that are lowest and highest in `transformed`.
+    """
     axes = [axis for axis in "xy" if axis in rows]
     discrete = [axis for axis in axes if is_discrete(rows[axis])]
     panels = rows.groupby("PANEL", observed=True).indices.values()
@@ -30,7 +34,7 @@ def outline_of(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
 
 
 def finite_extremes(values: Array) -> Array:
-    """The places of the least and the greatest finite value, if there is any."""
+    """Return the indices of the smallest and largest finite value, if there is any."""
     is_finite = np.isfinite(values)
     if not is_finite.any():
         return np.array([], dtype=int)
@@ -41,41 +45,49 @@ def finite_extremes(values: Array) -> Array:
 
 
 def on_panel_scales(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:
-    """The rows with x and y as positions; missing where a scale cannot show them."""
+    """Return the rows with x and y as positions; NaN outside a scale's limits."""
     rows = transformed_by_panel(rows, layout)
     for axis in rows.columns.intersection(["x", "y"]):
         positions = np.empty(len(rows))
         for scale, members in rows_by_scale(rows, layout, axis):
-            positions[members] = _mapped(rows[axis].iloc[members], scale)
+            positions[members] = _map_column(rows[axis].iloc[members], scale)
         rows = rows.assign(**{axis: positions})
     return rows
 
 
-def _mapped(column: pd.Series, scale: Any) -> Any:
+def _map_column(column: pd.Series, scale: Any) -> Any:
+    """Return a column's positions on one panel's scale."""
     if not is_discrete(column):
         values = column.to_numpy(float)
-        # Its range is no limit: a log of 0 among the rows that trained it spoils that.
+        # Without limits, do not let the scale censor by its trained range, which is
+        # wrong if it was trained on the log of 0.
         return np.asarray(scale.map(values), dtype=float) if scale.limits else values
     first, which = kinds_of_row(column.to_frame())
-    # Plotnine marks a value of no level by the number of rows, so it needs enough.
+    # Map each distinct value once. Plotnine marks an unknown level with the number of
+    # rows, which is a valid level's index unless there are as many rows as levels.
     padded = np.resize(first, max(len(first), len(scale.final_limits)))
     return np.asarray(scale.map(column.iloc[padded]), dtype=float)[which]
 
 
-_KEYS = ["PANEL", "group"]
+_SLOT_KEYS = ["PANEL", "group"]
 
 
 def dodge_slots(
     data: pd.DataFrame, dodge: Callable[[pd.DataFrame], pd.DataFrame]
 ) -> pd.DataFrame:
-    """Let a position place each group's slot, and fit the group's rows into it."""
-    slots = data.drop_duplicates(_KEYS)[[*_KEYS, "x", "width"]].reset_index(drop=True)
+    """Dodge each group's slot with `dodge`, then move and narrow its rows to match.
+
+    A slot is the interval `x ± width / 2` in which a group is drawn.
+    """
+    slots = data.drop_duplicates(_SLOT_KEYS)[[*_SLOT_KEYS, "x", "width"]].reset_index(
+        drop=True
+    )
     half = slots["width"] / 2
     slots = slots.assign(xmin=slots["x"] - half, xmax=slots["x"] + half, y=0.0)
-    # Plotnine dodges slot by slot, which is slow and idle where each stands alone.
+    # Plotnine dodges one x at a time, which is slow, so skip it if no slots share an x.
     if slots.duplicated(["PANEL", "x"]).any():
         slots = dodge(slots)
-    new = data[_KEYS].merge(slots, on=_KEYS, how="left").set_axis(data.index)
+    new = data[_SLOT_KEYS].merge(slots, on=_SLOT_KEYS, how="left").set_axis(data.index)
     width = new["xmax"] - new["xmin"]
     names = data.columns.intersection(["x", "xmin", "xmax"])
     narrowing = width / data["width"]
@@ -83,20 +95,26 @@ def dodge_slots(
     return data.assign(**moved, width=width)
 
 
-_LIFTED = {name: f"_floating_{name}" for name in OPPOSITE}
-#: The share of the panel that stays clear on each side.
+#: The names under which a floating layer's positions are hidden from the scales.
+_HIDDEN_NAMES = {name: f"_floating_{name}" for name in OPPOSITE}
+#: The fraction of the panel that a floating layer leaves clear on each side.
 _MARGIN = 0.03
 
 
 def lifted(data: pd.DataFrame) -> pd.DataFrame:
-    return data.rename(columns=_LIFTED)
+    """Rename the position columns, so that they do not train the position scales.
+
+    This is for a floating layer, whose positions run from 0 to 1 across its panel
+    whatever the axes show. `landed` restores them.
+    """
+    return data.rename(columns=_HIDDEN_NAMES)
 
 
 def landed(data: pd.DataFrame, layout: Any) -> pd.DataFrame:
-    """The lifted positions as places in their panels, whose ranges are now known."""
+    """Restore the positions that `lifted` hid, stretched over their panels' ranges."""
     ranges = [layout.coord.backtransform_range(p) for p in layout.panel_params]
     panel = data["PANEL"].to_numpy(int) - 1
-    for name, hidden in _LIFTED.items():
+    for name, hidden in _HIDDEN_NAMES.items():
         if hidden in data:
             low, high = np.array([getattr(r, name[0]) for r in ranges])[panel].T
             share = _MARGIN + (1 - 2 * _MARGIN) * data.pop(hidden)

@@ -64,10 +64,8 @@ def fit_titles(plot: ggplot, labels: Any, has_legend: bool) -> None:
     for name, (element, dimension, share) in _TITLES.items():
         if isinstance(text := getattr(labels, name), OurText):
             room = share * size[dimension] / letter_width(plot, element)
-            if (
-                has_legend and beside and dimension == 0
-            ):  # titles keep to the panels' width
-                room -= LEGEND_LETTERS
+            if has_legend and beside and dimension == 0:
+                room -= LEGEND_LETTERS  # titles keep to the width of the panels
             setattr(labels, name, OurText(wrapped(text, max(room, _MIN_TITLE_LETTERS))))
 
 

@@ -104,9 +104,8 @@ class FittedLabel(Text):
             fits = all(room.contains(*p) for room in rooms for p in (box.p0, box.p1))
             fits &= box.width <= self.widest * ax.bbox.width
             fits = fits and not box.padded(2).count_overlaps(others)
-            if fits and not _touches_shape(
-                ax, box.padded(renderer.points_to_pixels(1.5))
-            ):
+            padded = box.padded(renderer.points_to_pixels(1.5))
+            if fits and not _touches_shape(ax, padded):
                 self.taken = box
                 if line is not None:
                     style: Any = {"color": self.get_color(), "linewidth": 0.4}
@@ -244,10 +243,8 @@ class ShrinkingNote(PanelNote):
         if self._size(renderer).prod() > _MAX_NOTE_AREA * ax.bbox.size.prod():
             self.set_text(text.replace("\n", " ").replace(" = ", "\N{THIN SPACE}"))
         scale = 0.86 * ax.bbox.width / max(self._size(renderer)[0], 1)
-        self.set(
-            fontsize=size * min(max(scale, _MIN_FONT_SCALE), 1),
-            wrap=scale < _MIN_FONT_SCALE,
-        )
+        fontsize = size * min(max(scale, _MIN_FONT_SCALE), 1)
+        self.set(fontsize=fontsize, wrap=scale < _MIN_FONT_SCALE)
         super().draw(renderer)
 
     def _size(self, renderer: Any) -> Any:

@@ -141,9 +141,8 @@ def _arrange(
         fitting = _largest_diameter(along[rows[~overflows]], width)
         swarms.append((rows, overflows, width, full, np.clip(fitting, least, full)))
     # The swarms of a panel share the smallest diameter, unless that is very small.
-    common = max(
-        min(own_diameter for *_, own_diameter in swarms), _MIN_MATCHING_DIAMETER
-    )
+    smallest = min(own_diameter for *_, own_diameter in swarms)
+    common = max(smallest, _MIN_MATCHING_DIAMETER)
     offsets, factors = np.zeros(len(along)), np.ones(len(along))
     for rows, overflows, width, full, own_diameter in swarms:
         diameter = min(own_diameter, common) if shrinks else own_diameter

@@ -64,9 +64,8 @@ def suggest_titles(
         # A name that plotnine has no title for gets a dummy, and so is skipped.
         current = getattr(plot.labels, name, "a title of no aesthetic")
         labelled = filter(None, (labels.get(name, "") for labels in derived))
-        if current is None or (
-            isinstance(current, _DerivedTitle) and current in labelled
-        ):
+        is_derived = isinstance(current, _DerivedTitle) and current in labelled
+        if current is None or is_derived:
             setattr(plot.labels, name, OurText(title))
 
 

@@ -79,9 +79,8 @@ def dodge_slots(
 
     A slot is the interval `x ± width / 2` in which a group is drawn.
     """
-    slots = data.drop_duplicates(_SLOT_KEYS)[[*_SLOT_KEYS, "x", "width"]].reset_index(
-        drop=True
-    )
+    slots = data.drop_duplicates(_SLOT_KEYS)
+    slots = slots[[*_SLOT_KEYS, "x", "width"]].reset_index(drop=True)
     half = slots["width"] / 2
     slots = slots.assign(xmin=slots["x"] - half, xmax=slots["x"] + half, y=0.0)
     # Plotnine dodges one x at a time, which is slow, so skip it if no slots share an x.

@@ -20,7 +20,7 @@ UNIT_AXIS: Axis = ("continuous", {"limits": (0, 1), "expand": (0.03, 0), **_UNIT
 
 
 def require_calendar(who: str, name: object, column: pd.Series) -> None:
-    """Refuse dates after 8000, as an axis's margin or ticks could pass the year 9999."""
+    """Refuse dates after the year 8000, as the axis might then pass the year 9999."""
     if time_kind(column) == "datetime" and column.max().year > 8000:
         raise PlotnineError(
             f"{who}: An axis cannot reach {column.max().date()}, a date in {name!r}. "

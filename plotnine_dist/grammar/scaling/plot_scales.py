@@ -116,7 +116,9 @@ def check_frame(ax: Any, layer: Any) -> None:
     drawn = vars(ax).setdefault("plotnine_dist_legends", {})
     for aesthetic, legend in layer.shown.items():
         if drawn.setdefault(aesthetic, legend) != legend:
-            fix = " Give every frame the same `max_ratio`." * (aesthetic == "alpha")
+            fix = ""
+            if aesthetic == "alpha":
+                fix = " Give every frame the same `max_ratio`."
             raise PlotnineError(
                 f"The {aesthetic} scale of a frame has different limits or labels from "
                 f"those of the first frame.{fix}"

@@ -1,1 +1,1 @@
-"""Colour scales."""
+"""Colour scales, their legends and guides, and the transforms of value axes."""

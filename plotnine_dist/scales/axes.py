@@ -17,16 +17,17 @@ from ..grammar.drawing.text import scientific
 from ..tables.columns import time_kind
 from ..tables.messages import PlotnineError, unknown
 
-#: About the years 1000 and 8000. Round ticks beyond them would leave the calendar.
-_CALENDAR = (-354_000, 2_202_000)
+#: The range in which dates can have ticks, in days since 1970: about the years 1000 to
+#: 8000. Round ticks beyond those could fall outside the calendar.
+_CALENDAR_DAYS = (-354_000, 2_202_000)
 
 
 @dataclass
 class log_axis(trans):
-    """A log axis; with a `unit`, a signed log that is linear within that of 0."""
+    """A log10 transform. With a `unit`, a signed log that is linear within ±`unit`."""
 
     unit: float = 0
-    #: The least distance between two ticks, as a share of the axis.
+    #: The minimum distance between two ticks, as a fraction of the axis.
     apart: float = 0.13
 
     def __post_init__(self) -> None:
@@ -50,23 +51,29 @@ class log_axis(trans):
         return inverse_signed_log(x, self.unit) if self.unit else 10**x
 
     def breaks(self, limits: Any) -> Any:
+        """Return ticks at powers of ten, or also at 3, or at 2 and 5, times those.
+
+        The first of these sets with enough ticks is used. If none has enough, the ticks
+        are those of a linear axis.
+        """
         low, high = sorted(limits)
-        least = np.floor(np.log10(self.unit or low))
-        powers = 10 ** np.arange(least, np.log10(max(-low, high, 10**least)) + 1)
+        first_power = np.floor(np.log10(self.unit or low))
+        last_power = np.log10(max(-low, high, 10**first_power))
+        powers = 10 ** np.arange(first_power, last_power + 1)
         for steps in ([1], [1, 3], [1, 2, 5]):
             ticks = np.outer(powers, steps).ravel()
             ticks = np.concatenate([[0], ticks, -ticks]) if self.unit else ticks
-            ticks = self._thinned(ticks[(ticks >= low) & (ticks <= high)], low, high)
+            ticks = self._thin(ticks[(ticks >= low) & (ticks <= high)], low, high)
             if len(ticks) >= min(3, 0.7 / self.apart):
                 return ticks
         return breaks_extended(4)((low, high))
 
-    def _thinned(self, ticks: Any, low: float, high: float) -> Any:
-        """Those that keep their distance, from 0 outwards."""
-        apart = self.apart * np.ptp(self.transform([low, high]))
+    def _thin(self, ticks: Any, low: float, high: float) -> Any:
+        """Return the ticks that are at least `apart` from all earlier kept ones."""
+        min_gap = self.apart * np.ptp(self.transform([low, high]))
         kept: dict[float, float] = {}
         for tick, place in zip(ticks, self.transform(ticks), strict=True):
-            if all(abs(place - other) >= apart for other in kept.values()):
+            if all(abs(place - other) >= min_gap for other in kept.values()):
                 kept[tick] = place
         return np.array(sorted(kept))
 
@@ -76,8 +83,8 @@ class log_axis(trans):
 
 
 @dataclass
-class _named_axis(trans):
-    """An axis whose positions are numbers already, and whose ticks name them."""
+class _identity_axis(trans):
+    """An identity transform, whose subclasses label the positions in their own way."""
 
     def transform(self, x: Any) -> Any:
         return x
@@ -87,8 +94,8 @@ class _named_axis(trans):
 
 
 @dataclass
-class category_axis(_named_axis):
-    """Its levels stand at 1, 2, 3 and so on."""
+class category_axis(_identity_axis):
+    """An axis of categories, whose `levels` stand at 1, 2, 3 and so on."""
 
     levels: tuple[str, ...] = ()
 
@@ -103,18 +110,19 @@ class category_axis(_named_axis):
 
 
 @dataclass
-class time_axis(_named_axis):
-    """Its positions are days, of dates in a zone or of durations."""
+class time_axis(_identity_axis):
+    """An axis of dates or durations, whose positions are numbers of days."""
 
+    #: Mizani's transform between the days and the dates or durations.
     times: Any = None
-    #: The days between which there can be a tick.
+    #: The range of positions in which there can be a tick.
     days: tuple[float, float] = (-np.inf, np.inf)
 
     @classmethod
     def of(cls, column: pd.Series) -> time_axis:
         if time_kind(column) == "datetime":
             dates = datetime_trans(tz=column.dt.tz, breaks_func=breaks_date(3))
-            return cls(dates, _CALENDAR)
+            return cls(dates, _CALENDAR_DAYS)
         return cls(pd_timedelta_trans(breaks_func=breaks_timedelta(3)))
 
     def breaks(self, limits: Any) -> Any:
@@ -132,7 +140,10 @@ class time_axis(_named_axis):
 def transforms_for(
     who: str, transform: Any, variables: Sequence[Hashable], own: Mapping[str, Any]
 ) -> dict[Hashable, Any]:
-    """The argument `transform`, checked, as mizani's transforms or the caller's own."""
+    """Check the user's argument `transform`, and return each variable's transform.
+
+    A name in `own` gives the caller's value for it. Anything else goes to mizani.
+    """
     fix = '`transform` takes a dict such as {"price": "log10"}'
     if not isinstance(transform, Mapping | None):
         raise PlotnineError(f"{who}: {fix}; got {transform!r}.")
@@ -151,7 +162,11 @@ def transforms_for(
 
 
 def round_breaks(low: float, high: float, most: int) -> Any:
-    """The multiples in a range of the least round step that has no more than `most`."""
+    """Return at most `most` breaks in a range, at multiples of a round step.
+
+    The step is 1, 2 or 5 times a power of ten, and as small as `most` allows. If that
+    leaves fewer than two breaks, the next smaller step is used, and exceeds `most`.
+    """
     if high <= low:
         return np.array([low])
     power = 10.0 ** np.floor(np.log10((high - low) / most))
@@ -164,7 +179,7 @@ def round_breaks(low: float, high: float, most: int) -> Any:
 
 
 def few_breaks(limits: tuple[float, float]) -> Any:
-    """Two or three breaks that keep clear of the ends, where panels meet."""
+    """Return two or three breaks away from the axis's ends, where panels meet."""
     low, high = limits
     margin = 0.08 * (high - low)
     for n in (3, 4, 5, 7):

@@ -18,15 +18,17 @@ from .by_distinct_values import level_colors
 
 @dataclass(frozen=True)
 class LevelLegend(Legend):
+    """A discrete legend, with a label, a colour and maybe a shape for each level."""
+
     labels: dict[Any, str]
     colors: dict[Any, str]
     shapes: dict[Any, str] | None = None
-    #: The reference's and the comparison's level, if it tells two samples apart.
+    #: If the levels are two samples: the reference's level, then the comparison's.
     samples: tuple[Any, ...] = ()
 
     @classmethod
     def of_samples(cls, title: str, order: list[Any], comparison: Any) -> Self:
-        """Vermilion for the comparison, and blue for the reference."""
+        """Return a legend in which the comparison is vermilion, the reference blue."""
         colors = {level: VERMILION if level == comparison else BLUE for level in order}
         labels = {level: level_text(level) for level in order}
         samples = tuple(sorted(order, key=lambda level: level == comparison))

@@ -1,4 +1,4 @@
-"""Gradients: shades of one hue that brighten evenly, and tables of many shades."""
+"""Colour gradients: evenly brightening shades of a hue, and tables for lookup."""
 
 from __future__ import annotations
 
@@ -15,23 +15,26 @@ from ..grammar.compat import hsluv_to_rgb, rgb_to_hsluv
 from ..grammar.drawing.text import number_text
 from ..grammar.scaling.default_scales import Legend
 
-#: CIE lightness. A paler fill starts at the first, to leave the ramp room to rise.
-_PALEST_START, _TOP = 38, 94
+#: A ramp starts at its colour's CIE lightness, but at most at this one, so that the
+#: ramp of a pale colour still has room to brighten.
+_MAX_START_LIGHTNESS = 38
+#: The lightness at which every ramp ends: nearly white.
+_END_LIGHTNESS = 94
 
 
 @lru_cache(maxsize=256)
 def ramp(color: tuple[float, ...], steps: int) -> Array:
-    """RGB rows from the colour up to nearly white, in equal steps of lightness."""
+    """Return RGB rows from the colour to nearly white, in equal steps of lightness."""
     hue, saturation, lightness = rgb_to_hsluv(color[:3])
     if steps == 1:
         return np.array([color[:3]])
-    levels = np.linspace(min(lightness, _PALEST_START), _TOP, steps)
+    levels = np.linspace(min(lightness, _MAX_START_LIGHTNESS), _END_LIGHTNESS, steps)
     return np.clip([hsluv_to_rgb((hue, saturation, level)) for level in levels], 0, 1)
 
 
 @dataclass(frozen=True)
 class RampLegend(Legend):
-    """A key from a section's brightness to its density."""
+    """A colour bar that shows the density for which each section's shade stands."""
 
     color: tuple[float, ...]
     sections: int
@@ -45,20 +48,24 @@ class RampLegend(Legend):
             return None
         ends = self.step * np.array([1 - 1e-9, self.sections + 1e-9])
         shades = [to_hex(tuple(shade)) for shade in ramp(self.color, self.sections)]
-        marks = np.unique([1, (self.sections + 1) // 2, self.sections]) * self.step
-        labels = [number_text(mark, 2) for mark in marks]
+        breaks = np.unique([1, (self.sections + 1) // 2, self.sections]) * self.step
+        labels = [number_text(density, 2) for density in breaks]
         return scale_fill_gradientn(
-            shades, limits=tuple(ends), breaks=list(marks), labels=labels
+            shades, limits=tuple(ends), breaks=list(breaks), labels=labels
         )
 
 
 Colors = tuple[str, ...]
 
 
-def shaded(
+def gradient_colors(
     x: Any, limits: Any, missing: str, rising: Colors, falling: Colors = ()
 ) -> Any:
-    """Each value's colour. With `falling`, both gradients start at 0."""
+    """Return each value's colour, or `missing` for NaN, from a table of shades.
+
+    The gradient `rising` runs from the low limit to the high one. With `falling`,
+    `rising` runs from 0 up to the high limit, and `falling` from 0 down to the low one.
+    """
     (low, high), shades = limits, _shades(rising)
     knots = [low, high]
     if falling:
@@ -72,4 +79,5 @@ def shaded(
 
 @cache
 def _shades(colors: Colors) -> list[str]:
+    """Return 256 evenly spaced shades of the gradient through the colours."""
     return list(gradient_n_pal(colors)(np.linspace(0, 1, 256)))

@@ -1,4 +1,4 @@
-"""A light colour bar, and guides from one sample, through 1, to the other."""
+"""Guides for ratios, which run from one sample through a ratio of 1 to the other."""
 
 from __future__ import annotations
 
@@ -12,16 +12,17 @@ from ..grammar.compat import keep_theme_off_panels, text_of
 
 @dataclass
 class guide_ratio_legend(guide_legend):
-    """A cloud's colour and opacity, as one line of keys."""
+    """A legend that shows a cloud's colour and opacity as one line of keys."""
 
     #: The reference's and the comparison's level.
     samples: tuple[Any, ...] = ()
-    #: For each of the two: the label and the opacity of its keys, the weakest first.
+    #: For each sample, its keys as (label, opacity), with the weakest first.
     marks: Any = ()
 
     def train(self, scale: Any, aesthetic: Any = None) -> Any:
         trained = super().train(scale, aesthetic)
         if trained:
+            # Plotnine merges guides whose hashes are equal.
             self.hash += str(self.marks)
             self._shown = list(scale.get_bounded_breaks())
         return trained
@@ -49,23 +50,26 @@ class guide_ratio_legend(guide_legend):
             return HPacker(children=children, sep=size / 2, align="bottom")
 
         sides = []
-        for level, marks, way in zip(self.samples, self.marks, (-1, 1), strict=True):
+        for level, marks, direction in zip(
+            self.samples, self.marks, (-1, 1), strict=True
+        ):
             row = self.key.iloc[self._shown.index(level)]
-            keys = [key(label, row["color"], alpha) for label, alpha in marks][::way]
+            keys = [key(label, row["color"], alpha) for label, alpha in marks]
+            keys = keys[::direction]
             name = texts.add(row["label"])
             if vertical:
-                sides.append(line([*keys, name] if way > 0 else [name, *keys]))
+                sides.append(line([*keys, name] if direction > 0 else [name, *keys]))
             else:
                 below = [line(keys)] if keys else []
                 sides.append(_packed(VPacker, [name, *below], size / 3))
         body = line([sides[0], key("1", "black", 0), sides[1]])
         self.theme.targets.legend_text_legend = texts
-        return _under_title(self, body)
+        return _with_title(self, body)
 
 
 @dataclass
 class guide_seamless_colorbar(guide_colorbar):
-    """A colour bar of overlapping strips. A gradient takes 2 MB of an SVG."""
+    """A colour bar drawn as overlapping strips, as a gradient adds 2 MB to an SVG."""
 
     display: Any = "rectangles"
 
@@ -81,7 +85,7 @@ class guide_seamless_colorbar(guide_colorbar):
 
 @dataclass
 class guide_ratio_colorbar(guide_seamless_colorbar):
-    """A colour bar with a sample's name, and its kind of contour, at each end."""
+    """A colour bar with a sample's name, and its contours' line type, at each end."""
 
     def train(self, scale: Any, aesthetic: Any = None) -> Any:
         self._names = getattr(scale, "samples", ())
@@ -91,9 +95,10 @@ class guide_ratio_colorbar(guide_seamless_colorbar):
         from matplotlib.lines import Line2D
         from matplotlib.offsetbox import AuxTransformBox, DrawingArea, HPacker, VPacker
 
-        if self.elements.is_horizontal and len(self.key) >= 5:  # they would collide
-            from_one = self.key.index - self.key["value"].abs().idxmin()
-            self.key["label"] = self.key["label"].where(from_one % 2 == 0, "")
+        if self.elements.is_horizontal and len(self.key) >= 5:
+            # The labels would collide, so keep every other one, counting from 1.
+            steps_from_one = self.key.index - self.key["value"].abs().idxmin()
+            self.key["label"] = self.key["label"].where(steps_from_one % 2 == 0, "")
         box: Any = super().draw()
         if not self._names:
             return box
@@ -112,13 +117,14 @@ class guide_ratio_colorbar(guide_seamless_colorbar):
             body = _packed(VPacker, [names, bar], size / 3)
         targets = self.theme.targets
         targets.legend_text_colorbar = [*(targets.legend_text_colorbar or ()), *texts]
-        return _under_title(self, body)
+        return _with_title(self, body)
 
 
 class _Texts(list[Any]):
-    """Those that the theme is to style."""
+    """The text artists of a guide, collected so that the theme can style them."""
 
     def add(self, label: Any) -> Any:
+        """Return a box with the label's text, and record its text artist."""
         from matplotlib.offsetbox import TextArea
 
         area = TextArea(str(label))
@@ -130,7 +136,8 @@ def _packed(packer: Any, children: list[Any], gap: float) -> Any:
     return packer(children=children, sep=gap, align="center")
 
 
-def _under_title(guide: Any, body: Any) -> Any:
+def _with_title(guide: Any, body: Any) -> Any:
+    """Return a guide's body packed with its title, on the side that the theme sets."""
     from matplotlib.offsetbox import HPacker, VPacker
 
     elements, texts = guide.elements, _Texts()

@@ -1,4 +1,4 @@
-"""Reading log ratios as ratios."""
+"""Showing log ratios as ratios: their text, round breaks and legend."""
 
 from __future__ import annotations
 
@@ -21,17 +21,24 @@ from .level_legend import LevelLegend
 from .ratio_guides import guide_ratio_legend
 
 _DECADES = np.outer(10.0 ** np.arange(300), [2, 5, 10]).ravel()
-_ROUND = np.log(np.union1d([1.01, 1.02, 1.05, 1.1, 1.2, 1.5, 3], _DECADES))
-_SHARES = np.array([0.25, 0.5, 0.75, 1])
+#: The logs of the round ratios: 1.01, 1.02, 1.05, 1.1, 1.2, 1.5, 2, 3, 5, 10, 20, 50...
+_ROUND_LOGS = np.log(np.union1d([1.01, 1.02, 1.05, 1.1, 1.2, 1.5, 3], _DECADES))
+#: The breaks of `strength` where each panel has its own peak.
+_STRENGTH_BREAKS = np.array([0.25, 0.5, 0.75, 1])
+#: `exp` overflows a little above this.
 _LARGEST_LOG = 700
 
 
 def as_ratio(log_ratio: ArrayLike) -> Array:
-    """The ratio, kept finite and above 0 so that a log scale can take it."""
+    """Return exp(log_ratio), kept finite and above 0 for the sake of log scales."""
     return np.exp(np.clip(log_ratio, -_LARGEST_LOG, _LARGEST_LOG))
 
 
 def ratio_text(ratio: float) -> str:
+    """Return a ratio with two significant digits, or three between 1 and 1.5.
+
+    An extreme ratio gets one digit, in scientific notation.
+    """
     if not 1e-4 <= ratio < 1e6:
         return scientific(float(f"{ratio:.0e}"))
     digits = 3 if 1 < ratio < 1.5 else 2
@@ -39,23 +46,27 @@ def ratio_text(ratio: float) -> str:
 
 
 def ratio_range(log_ratio: Array) -> str:
+    """Return the range of the ratios as text, such as "0.2 to 5"."""
     ends = as_ratio([log_ratio.min(), log_ratio.max()])
     return " to ".join(map(ratio_text, ends))
 
 
 def times_text(log_ratio: float) -> str:
-    """Such as "5 times", on either side of 1."""
+    """Return a ratio as a factor with a times sign. 5 and 1/5 give the same text."""
     return ratio_text(float(as_ratio(abs(log_ratio)))) + "\N{MULTIPLICATION SIGN}"
 
 
 def rounded_up(log_ratio: float) -> float:
-    """The log of the next round ratio."""
-    return float(_ROUND[np.searchsorted(_ROUND[:-1], log_ratio * (1 - 1e-9))])
+    """Return the log of the smallest round ratio that is at least exp(log_ratio)."""
+    return float(_ROUND_LOGS[np.searchsorted(_ROUND_LOGS[:-1], log_ratio * (1 - 1e-9))])
 
 
 def round_logs(peak: float, most: int = 3) -> Array:
-    """The logs of a few round ratios, such as 2, 5 and 10, spread up to a peak."""
-    within = _ROUND[peak * (1 + 1e-9) >= _ROUND]
+    """Return the logs of at most `most` round ratios, spread evenly up to `peak`.
+
+    `peak` is a log ratio.
+    """
+    within = _ROUND_LOGS[peak * (1 + 1e-9) >= _ROUND_LOGS]
     if not len(within):
         return within
     wanted = within[-1] * np.arange(1, most + 1) / most
@@ -63,7 +74,7 @@ def round_logs(peak: float, most: int = 3) -> Array:
 
 
 def ratio_breaks(limits: Any, most: int = 3) -> list[float]:
-    """The ticks of a colour bar: 1, and a few round ratios on each side of it."""
+    """Return a colour bar's ticks: 1, and up to `most` round ratios on each side."""
     logs = round_logs(np.abs(np.log(limits)).max(), most)
     return list(as_ratio(np.concatenate([-logs[::-1], [0], logs]) * (1 - 1e-12)))
 
@@ -80,19 +91,19 @@ def check_ratio_limits(who: str, limits: Any) -> None:
 
 @dataclass(frozen=True)
 class StrengthLegend(Legend):
-    """The legend of a cloud's `strength`, from 0 to 1, which reads in ratios."""
+    """The legend of a cloud's `strength`, from 0 to 1, labelled with ratios."""
 
-    #: Such as "men / women".
+    #: The name of the ratio, such as "men / women".
     ratio: str
-    #: The least and the greatest log ratio, to be stated.
+    #: The smallest and the largest log ratio, which the title states. It may be empty.
     ends: tuple[float, ...]
-    #: The log ratio of strength 1. With None, each panel has its own.
+    #: The absolute log ratio at a strength of 1. With None, each panel has its own.
     peak: float | None
 
     @classmethod
     def of(cls, ratio: str, ends: tuple[float, ...], peak: float | None) -> Self:
-        own_peaks = "share of the panel's\ntop log ratio"
-        keys = own_peaks if peak is None else "times as dense"
+        per_panel = "share of the panel's\ntop log ratio"
+        keys = per_panel if peak is None else "times as dense"
         lines = [f"{ratio}:", ends and ratio_range(np.array(ends))]
         title = "\n".join(map(str, filter(None, lines))) + f"\n\n{keys}"
         return cls(title, ratio, ends, peak)
@@ -106,7 +117,8 @@ class StrengthLegend(Legend):
 
     def label(self, scale: Any) -> None:
         if isinstance(scale, scale_continuous) and scale.limits is None:
-            scale.limits = 0, 1  # or it would stretch pale noise to its full range
+            # Fixed limits keep faint noise from being stretched to full opacity.
+            scale.limits = 0, 1
         if isinstance(scale, scale_continuous) and scale.labels is True:
             scale.labels = self._labels
             if scale.breaks is True:
@@ -114,7 +126,7 @@ class StrengthLegend(Legend):
 
     def _breaks(self) -> list[float]:
         if self.peak is None:
-            return _SHARES.tolist()
+            return _STRENGTH_BREAKS.tolist()
         logs = round_logs(self.peak)
         return np.minimum(logs / (self.peak or 1), 1).tolist() or [1]
 
@@ -132,7 +144,7 @@ class StrengthLegend(Legend):
         if isinstance(color, scale_discrete) and color.guide == "legend":
             logs = round_logs(self.peak)
             low, high = self.ends or (-np.inf, np.inf)
-            # A side's keys stop with its ratios.
+            # Each sample's keys stop at its largest ratio, but it gets at least one.
             marks = []
             for end in (-low, high):
                 keys = logs[logs <= max(end * (1 + 1e-9), *logs[:1], 0)]

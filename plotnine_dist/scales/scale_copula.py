@@ -10,7 +10,7 @@ from plotnine.scales.scale_continuous import scale_continuous
 from ..estimators.copula.maps import MEASURES, RULES
 from ..grammar.scaling.default_scales import Legend
 from ..tables.messages import check_arguments
-from .ramp import Colors, shaded
+from .ramp import Colors, gradient_colors
 from .ratio_guides import guide_seamless_colorbar
 from .ratios import check_ratio_limits, ratio_breaks, ratio_text, rounded_up
 
@@ -18,10 +18,10 @@ from .ratios import check_ratio_limits, ratio_breaks, ratio_text, rounded_up
 _BLUES = ("#FFFFFF", "#67A9CF", "#2166AC")
 _REDS = ("#FFFFFF", "#EF8A62", "#B2182B")
 _PURPLES = ("#FFFFFF", "#9E9AC8", "#6A51A3", "#3F007D")
-#: The blues of a density stay light, so that in grey, dark is where the rows crowd.
+#: A density's blues stay light, so that in greyscale, dark always means many rows.
 _LIGHT_BLUES = ("#FFFFFF", "#C3DEED", "#85BCDB")
 #: A density's colours span at least 1/5 to 5, so that weak dependence looks weak.
-_LEAST_PEAK = 5
+_MIN_DENSITY_LIMIT = 5
 
 #: The legend's title for each map.
 _TITLES = {
@@ -70,7 +70,7 @@ class scale_fill_copula(scale_continuous[Any]):
         self._colors: tuple[Colors, ...]
         if measure == "density":
             self._colors = _REDS, _LIGHT_BLUES
-            self._read_ratios()
+            self._use_ratio_scale()
         else:
             self._colors = (_REDS, _BLUES) if MEASURES[measure][0] < 0 else (_PURPLES,)
             self.limits = MEASURES[measure] if self.limits is None else self.limits
@@ -78,8 +78,8 @@ class scale_fill_copula(scale_continuous[Any]):
             self.guide = guide_seamless_colorbar()
         super().__post_init__()
 
-    def _read_ratios(self) -> None:
-        """Make it a log scale about 1, with round ticks."""
+    def _use_ratio_scale(self) -> None:
+        """Make this a log scale that is centred on 1, with round ticks."""
         check_ratio_limits(type(self).__name__, self.limits)
         self.trans = "log"
         if self.limits is None:
@@ -87,24 +87,25 @@ class scale_fill_copula(scale_continuous[Any]):
         self.breaks = (
             partial(ratio_breaks, most=2) if self.breaks is True else self.breaks
         )
-        self.labels = _fractions if self.labels is True else self.labels
+        self.labels = _fraction_labels if self.labels is True else self.labels
 
     def map(self, x: Any, limits: Any = None) -> Any:
         ends = self.final_limits if limits is None else limits
-        return shaded(x, ends, self.na_value, *self._colors)
+        return gradient_colors(x, ends, self.na_value, *self._colors)
 
 
 def _density_limits(densities: tuple[float, float]) -> tuple[float, float]:
-    """Limits even about 1, up to the round ratio that holds the highest density.
+    """Return limits (1/r, r), for the first round ratio r that covers all densities.
 
-    The lowest has no say, as it is near 0 wherever there are no rows.
+    r is at least 5. The lowest density is ignored, as it is near 0 wherever there are
+    no rows.
     """
-    peak = np.exp(rounded_up(np.log(max(*densities, _LEAST_PEAK))))
+    peak = np.exp(rounded_up(np.log(max(*densities, _MIN_DENSITY_LIMIT))))
     return 1 / peak, peak
 
 
-def _fractions(breaks: Any) -> list[str]:
-    """Labels such as "1/2", "1" and "2"."""
+def _fraction_labels(breaks: Any) -> list[str]:
+    """Return labels such as "1/2", "1" and "2"."""
     return [ratio_text(r) if r > 0.999 else f"1/{ratio_text(1 / r)}" for r in breaks]
 
 
@@ -122,6 +123,8 @@ class scale_colour_copula(scale_color_copula):
 
 @dataclass(frozen=True)
 class _MapLegend(Legend):
+    """The legend of a copula's map of one `measure`."""
+
     measure: str
     limits: tuple[float, float] | None = None
 
@@ -137,13 +140,17 @@ MAP_LEGENDS: dict[str, Legend] = {
 
 
 def density_legend(null: str) -> Legend:
-    """The legend of a density's ratio to that of a null."""
+    """Return the legend of a density's ratio to that of a null."""
     return _MapLegend(f"density ratio:\ndata / {null}", "density")
 
 
 def against_null(null: str, measure: str, values: Any) -> Legend:
-    """A model leaves small differences. The few wildest cells, at the borders, do not
-    set the scale; and it keeps a least range, so that a close fit looks pale."""
+    """Return the legend of a map of the differences from a null copula.
+
+    These are small, so the limits are narrowed to cover 98% of the absolute `values`,
+    which ignores the few extreme cells at the borders. The upper limit is at least 0.2,
+    so that a close fit looks pale.
+    """
     needed = np.quantile(np.abs(values), 0.98)
     end = next((end for end in (0.2, 0.3, 0.5, 1, 2) if end >= needed), 3)
     difference = f"C \N{MINUS SIGN} {null}"

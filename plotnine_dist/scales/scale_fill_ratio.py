@@ -8,11 +8,12 @@ from plotnine.scales.scale_continuous import scale_continuous
 
 from ..grammar.scaling.default_scales import Legend
 from ..grammar.scaling.palettes import BLUE, VERMILION
-from .ramp import shaded
+from .ramp import gradient_colors
 from .ratio_guides import guide_ratio_colorbar
 from .ratios import as_ratio, check_ratio_limits, ratio_breaks, times_text
 
-_MORE, _LESS = ("#FFFFFF", "#F0A868", VERMILION), ("#FFFFFF", "#7DB9DE", BLUE)
+_ABOVE_ONE = ("#FFFFFF", "#F0A868", VERMILION)
+_BELOW_ONE = ("#FFFFFF", "#7DB9DE", BLUE)
 
 
 @dataclass
@@ -27,7 +28,7 @@ class scale_fill_ratio(scale_continuous[Any]):
     ----------
     limits : tuple of float, optional
         Such as ``(1/5, 5)``, so that several plots compare. Ratios beyond them take
-        the end colours. By default they are even about 1.
+        the end colours. By default they are symmetric about 1, as 1/r and r.
     name, labels, breaks, guide
         As for any continuous scale.
 
@@ -46,23 +47,24 @@ class scale_fill_ratio(scale_continuous[Any]):
     def __post_init__(self) -> None:
         limits: Any = self.limits
         check_ratio_limits("scale_fill_ratio", limits)
-        self.limits = _even if limits is None else limits
+        self.limits = _symmetric_limits if limits is None else limits
         self.breaks = ratio_breaks if self.breaks is True else self.breaks
         self.labels = _labels if self.labels is True else self.labels
         if self.guide == "ratio_colorbar":
             self.guide = guide_ratio_colorbar()
-        #: The names of the reference and the comparison, which a layer lends.
+        #: The names of the reference and the comparison, which a layer fills in.
         self.samples: tuple[str, ...] = ()
         super().__post_init__()
 
     def map(self, x: Any, limits: Any = None) -> Any:
         ends = self.final_limits if limits is None else limits
-        return shaded(x, ends, self.na_value, _MORE, _LESS)
+        return gradient_colors(x, ends, self.na_value, _ABOVE_ONE, _BELOW_ONE)
 
 
-def _even(limits: Any) -> tuple[float, float]:
-    most = max(*limits, 1 / min(limits), 1.05)
-    return 1 / most, most
+def _symmetric_limits(limits: Any) -> tuple[float, float]:
+    """Return the narrowest limits (1/r, r) that contain `limits`, with r ≥ 1.05."""
+    largest = max(*limits, 1 / min(limits), 1.05)
+    return 1 / largest, largest
 
 
 def _labels(breaks: Any) -> list[str]:
@@ -71,6 +73,8 @@ def _labels(breaks: Any) -> list[str]:
 
 @dataclass(frozen=True)
 class RatioLegend(Legend):
+    """The colour bar of a ratio map."""
+
     #: The names of the reference and the comparison.
     samples: tuple[str, ...]
     #: The log ratio of the strongest colour.
@@ -79,7 +83,7 @@ class RatioLegend(Legend):
     def scale(self, aesthetic: str) -> Any:
         if aesthetic != "fill":
             return None
-        scale = scale_fill_ratio(limits=_even(as_ratio([self.peak])))
+        scale = scale_fill_ratio(limits=_symmetric_limits(as_ratio([self.peak])))
         self.label(scale)
         return scale
 

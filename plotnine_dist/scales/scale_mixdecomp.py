@@ -66,13 +66,13 @@ class scale_colour_mixdecomp(scale_color_mixdecomp):
 
 
 def parts_legend(title: str, *words: str) -> LevelLegend:
-    """The legend of the three parts, with words for each."""
+    """Return the legend of a mixture's three parts, with `words` as their labels."""
     labels = dict(zip(PARTS, words, strict=True))
     shapes = dict(zip(PARTS, "^vo", strict=True))
     return LevelLegend(title, labels, PALETTES["safe"], shapes)
 
 
-#: Against a null: the legend that tells the user's rows from simulated ones.
+#: The legend that tells the user's rows from those simulated under a null.
 ORIGINS = LevelLegend(
     "points",
     {"data": "data", "null": "simulated"},

@@ -18,16 +18,20 @@ from ..grammar.panels.layout import SeeingFacet, give_transform
 from ..scales.axes import log_axis
 from ..tables.messages import PlotnineError
 
-#: The letters that a panel's ticks take, and the range of those for its name.
-_TICK_LETTERS, _LETTERS = 7, (12, 18)
+#: The width that is allowed for a panel's value ticks, in letters, at least.
+_TICK_LETTERS = 7
+#: The width that is allowed for its name is that of the longest word of any name, kept
+#: within this range.
+_NAME_LETTERS = (12, 18)
 
 
 class facet_columns(SeeingFacet, facet_wrap):
-    """A panel for each level of `variable`, on the value axis that suits it.
+    """A panel for each level of `variable`, each with its own value axis from `axes`.
 
-    Each panel's other axis has the lines in `notes` and the kind of axis, and unless
-    there are `strips`, the column's name. A scale with a transform or limits overrules
-    `axes`. A narrow figure gets fewer columns, and names that are broken into lines.
+    The label on a panel's other axis has the column's name (unless `strips` show it),
+    the kind of value axis, and the column's lines in `notes`. If the user's y scale has
+    a transform or limits, `axes` is ignored. A narrow figure gets fewer than `ncol`
+    columns, and wrapped names.
     """
 
     def __init__(
@@ -38,7 +42,7 @@ class facet_columns(SeeingFacet, facet_wrap):
         strips: bool = False,
     ) -> None:
         super().__init__("variable", ncol=ncol, scales="free")
-        self.suited, self.notes, self.most_columns = axes, notes, ncol
+        self.suggested_axes, self.notes, self.max_columns = axes, notes, ncol
         self.has_strips = strips
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
@@ -48,19 +52,20 @@ class facet_columns(SeeingFacet, facet_wrap):
                 "Each panel has a value axis of its own, so `scale_y_discrete` cannot "
                 "apply. Choose or order the categories in the data."
             )
-        self.axes = self.suited if not scale or _is_plain(scale) else {}
-        width = room_of(plot)[0]
-        letter = letter_width(plot, "axis_text_x")
-        names = (getattr(axis, "levels", ()) for axis in self.axes.values())
-        ticks = max((len(name) for levels in names for name in levels), default=0)
-        ticks = max(ticks, _TICK_LETTERS)
-        longest = max((len(w) for name in self.notes for w in name.split()), default=0)
-        fitting = int(width / letter / (ticks + np.clip(longest, *_LETTERS)))
-        ncol = columns_that_fit(fitting, self.most_columns, len(self.notes))
+        self.axes = self.suggested_axes if not scale or _is_plain(scale) else {}
+        # All widths here are in letters.
+        width = room_of(plot)[0] / letter_width(plot, "axis_text_x")
+        levels = (getattr(axis, "levels", ()) for axis in self.axes.values())
+        longest_level = max((len(name) for own in levels for name in own), default=0)
+        tick_width = max(longest_level, _TICK_LETTERS)
+        words = (word for name in self.notes for word in name.split())
+        name_width = np.clip(max(map(len, words), default=0), *_NAME_LETTERS)
+        fitting = int(width / (tick_width + name_width))
+        ncol = columns_that_fit(fitting, self.max_columns, len(self.notes))
         set_columns(self, ncol)
-        letters = self.letters = width / letter / ncol - ticks
+        panel_width = self.letters = width / ncol - tick_width
         if self.has_strips:
-            self.labeller = as_labeller(lambda name: wrapped(name, letters))
+            self.labeller = as_labeller(lambda name: wrapped(name, panel_width))
 
     def init_scales(
         self, layout: pd.DataFrame, x_scale: Any = None, y_scale: Any = None
@@ -83,11 +88,15 @@ class facet_columns(SeeingFacet, facet_wrap):
 
 
 def columns_that_fit(fitting: int, wanted: int, panels: int) -> int:
-    """Those wanted; or if fewer fit, so many that the rows are about equally full."""
+    """Return the number of columns for a grid of panels: `wanted`, if that many fit.
+
+    Otherwise use the fewest rows that `fitting` columns allow, and fill them evenly.
+    """
     if fitting >= wanted:
         return wanted
     return ceil(panels / ceil(panels / max(fitting, 1)))
 
 
 def _is_plain(scale: Any) -> bool:
+    """Whether a scale has neither a transform nor limits."""
     return is_plain(scale) and not scale.limits

@@ -24,21 +24,23 @@ _WHO = "facet_compare"
 class facet_compare(CompareFacet, facet_wrap):
     """A panel for each level of a column, compared with a reference or with the rest.
 
-    For every two-sample stat, whose ``compare`` it maps. The panels share one scale,
-    on which one colour is that of the panel's own level, and ``level=0.95`` holds for
-    the figure as a whole. Any other layer shows the rows of the panel's level.
+    It works with every two-sample stat, and maps that stat's ``compare`` itself. The
+    panels share one scale, on which one colour stands for each panel's own level.
+    ``level=0.95`` holds for the figure as a whole. Any other layer shows the rows of
+    the panel's level.
 
     Parameters
     ----------
     column : column name
-        It tells the groups apart, of which there may be 20.
+        The column of the groups. It may have up to 20 levels.
     reference : optional
-        The level with which each other one is compared, if not that of a layer. By
-        default each is compared with all other rows.
+        The level with which every other level is compared. A layer's ``reference``
+        does the same. By default each level is compared with all other rows.
     ncol : int, optional
         The number of columns.
     period : {"day", "week", "month", "quarter", "year"}, optional
-        Cut a column of dates into these. The reference is then by default the first.
+        Cut a column of dates into periods of this length. The default reference is
+        then the first period.
 
     Examples
     --------
@@ -69,26 +71,29 @@ class facet_compare(CompareFacet, facet_wrap):
     def prepare(self, plot: ggplot, layers: Any) -> None:
         super().prepare(plot, layers)
         options = [layer.stat.params for layer in layers if ONCE in layer.data]
-        named = {self.reference, *(given["reference"] for given in options)} - {None}
-        if len(named) > 1 or any(given["comparison"] is not None for given in options):
+        references = {self.reference, *(given["reference"] for given in options)}
+        references.discard(None)
+        has_comparison = any(given["comparison"] is not None for given in options)
+        if len(references) > 1 or has_comparison:
             raise PlotnineError(
-                f"{_WHO} chooses the samples: give the layers no `comparison`, "
-                "and no other `reference`."
+                f"{_WHO} chooses the samples itself. Give the layers no `comparison`, "
+                "and name only one `reference` among the facet and the layers."
             )
-        self.against = next(iter(named), None)
-        having = [layer for layer in layers if self.column in layer.data] or layers[:1]
-        column = pd.concat([self.samples_in(layer.data) for layer in having])
+        self.against = next(iter(references), None)
+        with_column = [layer for layer in layers if self.column in layer.data]
+        with_column = with_column or layers[:1]
+        column = pd.concat([self.samples_in(layer.data) for layer in with_column])
         column = column.astype(object) if self.period else column
-        from_polars = is_from(given_data(having[0], plot), "polars")
+        from_polars = is_from(given_data(with_column[0], plot), "polars")
         self.levels = levels_of(in_sorted_order(column) if from_polars else column)
         if self.period and self.against is None:
-            warn_of_sliver(_WHO, column, np.ones(len(column)) / len(having))
+            warn_of_sliver(_WHO, column, np.ones(len(column)) / len(with_column))
         if self.levels:
-            *others, first = choose_levels(
+            *others, reference_level = choose_levels(
                 _WHO, self.column, self.levels, None, self.against, several=True
             )
             if self.against is not None or self.period:
-                self.levels, self.against = others, first
+                self.levels, self.against = others, reference_level
 
     def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
         titles = [level_text(level) for level in self.levels] or [""]

@@ -36,8 +36,9 @@ class facet_components(ComponentsFacet, facet_wrap):
     Parameters
     ----------
     sequence : {"LS", "LSS", "LSCS", "LSS+", "LSCS+"}
-        Beside the overall ratio: location and shape; location, scale and shape; or
-        location, scale, covariation and shape. A "+" adds the shapes in between.
+        The panels beside the overall ratio. "LS" is location and shape; "LSS" is
+        location, scale and shape; "LSCS" is location, scale, covariation and shape. A
+        "+" adds the shape that remains after each earlier step.
     ncol : int, optional
         The number of columns.
 
@@ -62,11 +63,11 @@ class facet_components(ComponentsFacet, facet_wrap):
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         super().prepare(plot, layers)
-        self.components = overall, *moved = self._sequence
+        self.components = overall, *others = self._sequence
         nrow, ncol = self._grid
         stats = [layer for layer in layers if hasattr(layer.stat, "finds_spikes")]
-        if any(own.stat.finds_spikes(own, plot.environment) for own in stats):
-            self.components = (overall, "spikes", *moved)
+        if any(layer.stat.finds_spikes(layer, plot.environment) for layer in stats):
+            self.components = (overall, "spikes", *others)
             ncol = self._given_ncol or ceil(len(self.components) / nrow)
         set_columns(self, ncol)
 

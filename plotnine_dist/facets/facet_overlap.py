@@ -21,42 +21,47 @@ from ..scales.axes import category_axis, log_axis, round_breaks
 from ..tables.messages import warn
 from .facet_columns import columns_that_fit
 
-#: In letters: the least width of a panel, and that of a label such as "20% → 84%".
-_NARROWEST, _LABEL = 22, 12.5
-#: In letters: a line's height, and about the length of the caption.
-_LINE, _CAPTION = 2.1, 250
-#: The least height of a panel, in lines.
-_LOWEST = 2
-#: So many scores get a tick each.
-_FEW_SCORES = 8
+# Widths and heights in this module are in letters: the mean width of one in a tick.
+_MIN_PANEL_WIDTH = 22
+#: The width of a label such as "20% → 84%".
+_LABEL_WIDTH = 12.5
+_LINE_HEIGHT = 2.1
+#: The approximate length of the caption.
+_CAPTION_LETTERS = 250
+#: The minimum height of a panel, in lines of text.
+_MIN_PANEL_LINES = 2
+#: A column of bars with up to this number of values gets a tick at each value.
+_MAX_TICKED_SCORES = 8
 
 
 @dataclass(frozen=True)
 class ValueAxis:
-    """What lies along a panel's x. Its places are on the transformed scale."""
+    """A panel's x axis. All positions are in transformed units."""
 
     transform: Any
+    #: The lowest and the highest position of the values.
     ends: tuple[float, float]
-    #: The place of the bar of missing values, and a bar's width.
+    #: The position of the bar of missing values, if there is one.
     missing_at: float | None = None
     bar_width: float = 0
-    #: The places of the bars, if there is nothing else.
+    #: The positions of the bars, if the panel has no curves or points.
     scores: Array | None = None
-    #: If its bars lie on their side, their names. The axis is then one of shares.
+    #: The categories' names, if the bars are horizontal. The axis then shows shares.
     names: tuple[str, ...] = ()
 
     def limits(self, letters: float) -> tuple[float, float]:
-        """With room for its words, in a panel that is so many letters wide."""
+        """Return limits with room for names and labels, in a panel `letters` wide."""
         low, high = self.ends
+        # The margins before and after the values are fractions of the whole axis.
         before = after = 0.03
         if self.names:
             before = min((max(map(len, self.names)) + 1) / letters, 0.42)
-            after = _LABEL / letters if _LABEL / letters < 0.4 else 0.05
+            after = _LABEL_WIDTH / letters if _LABEL_WIDTH / letters < 0.4 else 0.05
         elif self.missing_at is not None:
             high = self.missing_at + self.bar_width / 2
             after = min(3.5 / letters, 0.15)
-        whole = ((high - low) or max(abs(high), 1)) / (1 - before - after)
-        return low - before * whole, high + after * whole
+        length = ((high - low) or max(abs(high), 1)) / (1 - before - after)
+        return low - before * length, high + after * length
 
 
 class facet_overlap(SeeingFacet, facet_wrap):
@@ -67,40 +72,45 @@ class facet_overlap(SeeingFacet, facet_wrap):
 
     def __init__(self, ncol: int, axes: Mapping[str, ValueAxis], rows: Ticks) -> None:
         super().__init__("variable", ncol=ncol, scales="free_x")
-        self.value_axes, self.row_ticks, self.most_columns = axes, rows, ncol
+        self.value_axes, self.row_ticks, self.max_columns = axes, rows, ncol
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
-        _drop_bending_scales(plot)
+        _drop_unusable_scales(plot)
         self.free["y"] = isinstance(plot.coordinates, coord_flip)
         letters = 0.94 * room_of(plot)[0] / letter_width(plot, "axis_text_x")
         letters -= max(map(len, self.row_ticks.labels), default=0)
         if plot.theme.getp("legend_position", "right") in ("left", "right"):
             letters -= 0 if self.row_ticks.labels else LEGEND_LETTERS
-        fitting = int(letters / _NARROWEST)
-        ncol = columns_that_fit(fitting, self.most_columns, len(self.value_axes))
+        fitting = int(letters / _MIN_PANEL_WIDTH)
+        ncol = columns_that_fit(fitting, self.max_columns, len(self.value_axes))
         compat.set_columns(self, ncol)
         self.letters = max(letters / ncol - 1, 8)
-        titles = {name: self._lines(name) for name in self.value_axes}
-        # Strips of equal height, whose names stand on one line.
+        titles = {name: self._strip_lines(name) for name in self.value_axes}
+        # Pad the strips of each row of panels to the same number of lines, so that
+        # their names align.
         for start in range(0, len(titles), ncol):
             row = list(titles.values())[start : start + ncol]
             for lines in row:
                 lines += [""] * (max(map(len, row)) - len(lines))
         self.labeller = as_labeller(lambda name: "\n".join(titles[name]))
-        self._warn_if_flat(plot, [len(lines) for lines in titles.values()][::ncol])
+        self._warn_if_too_low(plot, [len(lines) for lines in titles.values()][::ncol])
 
-    def _warn_if_flat(self, plot: ggplot, strips: list[int]) -> None:
-        """`strips` has the lines of each row of panels."""
+    def _warn_if_too_low(self, plot: ggplot, strips: list[int]) -> None:
+        """Warn if the figure is too low for its text and its panels.
+
+        `strips` has the number of lines in the strips of each row of panels.
+        """
         width, height = room_of(plot) / letter_width(plot, "axis_text_x")
-        words = sum(strips) + 2.5 * len(strips) + 2 + _CAPTION / width
-        needed = len(strips) * max(_LOWEST, len(self.row_ticks.labels) / 2)
-        if height / _LINE < words + needed:
+        text_lines = sum(strips) + 2.5 * len(strips) + 2 + _CAPTION_LETTERS / width
+        lines_per_panel = max(_MIN_PANEL_LINES, len(self.row_ticks.labels) / 2)
+        if height / _LINE_HEIGHT < text_lines + len(strips) * lines_per_panel:
             warn(
                 f"compare_plot: The figure is too low for {len(self.value_axes)} "
                 "panels. Make it taller, or draw fewer with `top`."
             )
 
-    def _lines(self, title: str) -> list[str]:
+    def _strip_lines(self, title: str) -> list[str]:
+        """Return a strip's title as wrapped lines. It names a log axis."""
         name, *rest = title.split("\n")
         if isinstance(axis := self.value_axes[title].transform, log_axis):
             name += f" ({axis.name})"
@@ -130,7 +140,7 @@ class facet_overlap(SeeingFacet, facet_wrap):
             set_ticks(view, self._ticks(self.value_axes[title], view))
 
     def _ticks(self, axis: ValueAxis, view: Any) -> Ticks:
-        """The scale's, but none beyond the values, and one for the missing ones."""
+        """Return the scale's ticks within the values, and one for missing values."""
         low, high = axis.ends
         places, labels = np.asarray(view.breaks, float), list(view.labels)
         if axis.names:
@@ -149,15 +159,16 @@ class facet_overlap(SeeingFacet, facet_wrap):
 
 
 def _breaks(axis: ValueAxis, letters: float) -> list[float]:
-    """The scores themselves, or as many round numbers as fit: whole ones for counts."""
+    """Return a break at each of a few scores, or else as many round ones as fit."""
     scores = np.empty(0) if axis.scores is None else axis.scores
-    if 0 < len(scores) <= _FEW_SCORES and (scores == scores.round(2)).all():
+    if 0 < len(scores) <= _MAX_TICKED_SCORES and (scores == scores.round(2)).all():
         return list(scores)
     longest = max(map(len, compact_labels(round_breaks(*axis.ends, 5))), default=1)
     return list(round_breaks(*axis.ends, int(np.clip(letters / (longest + 3), 3, 6))))
 
 
 def _in_two_lines(name: str, letters: int) -> str:
+    """Return a name in at most two lines of `letters`, hyphenated or shortened."""
     letters = max(letters, 3)
     lines = wrap(name, letters, break_long_words=False) or [""]
     if len(lines) == 1 and len(name) > letters and "$" not in name:
@@ -167,8 +178,11 @@ def _in_two_lines(name: str, letters: int) -> str:
     return "\n".join(shortened(line, letters) for line in lines).strip()
 
 
-def _drop_bending_scales(plot: ggplot) -> None:
-    """The shapes are estimated already, so on another axis their areas would lie."""
+def _drop_unusable_scales(plot: ggplot) -> None:
+    """Remove, with a warning, any position scale but a plain continuous one.
+
+    The densities are estimated already, so on another axis their areas would be wrong.
+    """
     for scale in list(plot.scales):
         if {"x", "y"} & {*scale.aesthetics}:
             is_plain = isinstance(scale, scale_continuous) and compat.is_plain(scale)

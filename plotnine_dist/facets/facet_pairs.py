@@ -46,14 +46,15 @@ class facet_pairs(PairsFacet, facet_grid):
     Parameters
     ----------
     variables : list
-        2 to 20 column names: numbers, dates, durations or categories. Among
-        categories, points draw in every panel, boxes and shapes where x is a category
-        and y is not, maps of ranks where both have an order, and other layers where
-        neither is a category.
+        2 to 20 column names: numbers, dates, durations or categories. If any is a
+        category, not every layer suits every panel. Points draw in all panels; boxes
+        and shapes where x is a category and y is not; maps of ranks where both
+        variables have an order; and other layers where neither is a category.
     triangle : {"both", "lower", "upper"}
         Which panels to show beside the diagonal.
     against : list, optional
-        The variables of the rows, for a rectangle. `variables` may then be one.
+        The variables of the rows, which makes the matrix a rectangle with `variables`
+        as its columns. `variables` may then have a single name.
     transform : dict, optional
         Such as ``{"price": "log10"}``: a transform for a variable, on both of its axes
         and before the stats. A position scale with a transform is an error here.
@@ -99,20 +100,25 @@ class facet_pairs(PairsFacet, facet_grid):
         other.mapping.update(x="panel_x", y="panel_y")
         for axis in "xy":
             setattr(other.labels, axis, getattr(other.labels, axis) or "")
-        suggest_size(other, self._side(self.across) + 1.4, self._side(self.down))
+        width = self._side_inches(self.across) + 1.4
+        suggest_size(other, width, self._side_inches(self.down))
         return other
 
-    def _side(self, names: list[Hashable]) -> float:
-        """Inches for so many panels, with room for the names in their strips."""
+    def _side_inches(self, names: list[Hashable]) -> float:
+        """Return the inches that a row or a column of panels for `names` needs.
+
+        Panels shrink as the matrix grows, but stay wide enough for the longest name.
+        """
         longest = max(len(str(name)) for name in names)
-        most = max(len(self.across), len(self.down))
-        panel = max(2.9 * most**-0.42, 0.072 * longest + 0.15)
+        n_panels = max(len(self.across), len(self.down))
+        panel = max(2.9 * n_panels**-0.42, 0.072 * longest + 0.15)
         return min(0.8 + len(names) * panel, 23)
 
-    # Before the rows are dealt to the panels.
+    # Assigning the rows to the panels.
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         super().prepare(plot, layers)
+        # The table that has most of the variables decides their kinds.
         table = max(layers.data, key=lambda data: len(set(self.variables) & set(data)))
         columns = {name: column_of(table, name) for name in self.variables}
         self._kinds = {
@@ -120,10 +126,11 @@ class facet_pairs(PairsFacet, facet_grid):
             for name, column in columns.items()
         }
         self.categories = {name for name, kind in self._kinds.items() if kind.levels}
-        # Times of one kind keep plotnine's own scales, which the user may then set.
-        alike = len({time_kind(column) for column in columns.values()}) == 1
-        self.time_axes = time_axes(columns[self.variables[0]]) if alike else {}
-        for name in columns if alike else ():
+        # If all variables are dates, or all are durations, they keep plotnine's own
+        # scales, which the user may then customise.
+        same_time_kind = len({time_kind(column) for column in columns.values()}) == 1
+        self.time_axes = time_axes(columns[self.variables[0]]) if same_time_kind else {}
+        for name in columns if same_time_kind else ():
             require_calendar(_WHO, name, columns[name])
         self._in_ranks = settle_spaces(layers, self.variables)
         self._layers = layers
@@ -132,6 +139,7 @@ class facet_pairs(PairsFacet, facet_grid):
         self._on_axis = {"x": x, "y": y}
         for layer in layers:
             self._require_square(triangle_of(layer))
+            # `repeat` sees only a layer's rows, so they carry what it needs to know.
             if ONCE not in layer.data:
                 draws = matrix_layers.what_it_draws(layer)
                 draws = draws if self.categories else "anything"
@@ -141,7 +149,8 @@ class facet_pairs(PairsFacet, facet_grid):
                 layer.data = layer.data.assign(**own)
 
     def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
-        # The grid's own layout, made for placeholders: names may not sort or differ.
+        # Lay out the grid by the variables' indices, as their names may not be
+        # sortable, or may read the same.
         rows, columns = np.indices((len(self.down), len(self.across))).reshape(2, -1)
         grid = pd.DataFrame({"row": rows, "column": columns})
         layout = super().compute_layout([grid], *scales)
@@ -157,7 +166,10 @@ class facet_pairs(PairsFacet, facet_grid):
     def pairs(
         self, layout: pd.DataFrame, triangle: str = "both", *, diagonal: bool = False
     ) -> list[tuple[int, int, int]]:
-        """Each panel off (or on) the diagonal, with its x and y variable's number."""
+        """Return (panel, x, y) for each panel off the diagonal, or on it if asked.
+
+        x and y are indices into `variables`.
+        """
         panels = layout.loc[_is_in(layout, triangle), ["PANEL", "SCALE_X", "SCALE_Y"]]
         x, y = ([self.variables.index(name) for name in self._on_axis[a]] for a in "xy")
         found = [(panel, x[i - 1], y[j - 1]) for panel, i, j in panels.to_numpy(int)]
@@ -166,6 +178,7 @@ class facet_pairs(PairsFacet, facet_grid):
     def positions(
         self, table: pd.DataFrame, name: Hashable, transformed: bool
     ) -> pd.Series:
+        """Return a table's column as numbers on that variable's axes."""
         return self._kinds[name].positions(table, transformed)
 
     def is_ordered(self, name: Hashable) -> bool:
@@ -178,7 +191,8 @@ class facet_pairs(PairsFacet, facet_grid):
         values = {i: self._values(data, self.variables[i]) for i in present}
         triangle, draws = data[[TRIANGLE, DRAWS]].iloc[0] if len(data) else ("both", "")
         pairs = self.pairs(layout, triangle)
-        if values:  # a layer with none of them, such as a line, goes everywhere
+        # A layer with none of the variables, such as a reference line, is not filtered.
+        if values:
             pairs = [(p, x, y) for p, x, y in pairs if x in values and y in values]
             pairs = [(p, x, y) for p, x, y in pairs if self._suits(draws, x, y)]
         rows = np.tile(np.arange(len(data)), len(pairs))
@@ -196,6 +210,7 @@ class facet_pairs(PairsFacet, facet_grid):
         return self.positions(data, name, False)
 
     def _suits(self, draws: str, x: int, y: int) -> bool:
+        """Whether a layer that `draws` this suits the panel of variables x and y."""
         found = tuple(self.variables[i] in self.categories for i in (x, y))
         needed = {"slots": (True, False), "numbers": (False, False)}
         return draws not in needed or found == needed[draws]
@@ -241,20 +256,22 @@ class facet_pairs(PairsFacet, facet_grid):
 
     def setup(self, plot: ggplot) -> Any:
         if has_default_size(plot) and len(self.down) > 3:
-            # A complete theme, added later, has reset the size. Keep its proportions,
-            # which a notebook has already taken for the picture.
+            # A complete theme, added after the facet, has reset the figure's size.
+            # Enlarge it again, but keep its aspect ratio, which a notebook has already
+            # used to size the picture.
             width, height = plot.theme.getp("figure_size")
-            side = self._side(self.down)
+            side = self._side_inches(self.down)
             size = (side * width / height, side)
             compat.add_theme_while_drawing(plot, theme(figure_size=size))
-        made = super().setup(plot)
+        result = super().setup(plot)
+        # A triangle skips panels, so move each one to its own cell of the grid.
         for ax, details in zip(self.axs, self.layout.get_details(), strict=True):
             grid: Any = ax.get_gridspec()
             ax.set_subplotspec(grid[(details.row - 1) * self.ncol + details.col - 1])
         uncrowd(self.axs, self.layout)
         for panel, name in self._blank.items():
             matrix_layers.write_name(self.axs[panel - 1], as_typed(name), plot.theme)
-        return made
+        return result
 
     def make_strips(self, layout_info: Any, ax: Any) -> Strips:
         if self.triangle != "lower":
@@ -265,5 +282,6 @@ class facet_pairs(PairsFacet, facet_grid):
 
 
 def _is_in(layout: pd.DataFrame, triangle: str) -> pd.Series:
+    """Return whether each panel is in the triangle, which includes the diagonal."""
     below = layout["ROW"] - layout["COL"]
     return {"both": below.notna(), "lower": below >= 0, "upper": below <= 0}[triangle]

@@ -28,8 +28,8 @@ RULES = {
 class in_panels:
     """Keep a layer to one triangle of a matrix.
 
-    A layer in rank space then fills its panels, whatever the other triangle's axes.
-    The axes lie beside the lower triangle, so put the layers that need them there.
+    A layer of ranks then fills its panels from 0 to 1, whatever axes the other triangle
+    has. The axes lie beside the lower triangle, so put the layers that need them there.
 
     Parameters
     ----------

@@ -22,17 +22,20 @@ from ..tables.columns import (
 from ..tables.kinds import TIMES, Kind, is_numbers_as_text, verdict_on_type
 from ..tables.messages import PlotnineError
 
-#: Text with more levels than this is no category for an axis.
-_MOST_LEVELS = 30
+#: An unordered column with more levels than this is refused as an axis of categories.
+_MAX_LEVELS = 30
 
 
 @dataclass(frozen=True)
 class MatrixVariable:
+    """A variable of a matrix, and how its values are placed on an axis."""
+
     name: Hashable
     #: The transform of its axes, if they need one of their own.
     axis: Any
-    #: Its categories, if it has any; and whether its values have an order.
+    #: Its categories, or an empty list for numbers and times.
     levels: list[Any]
+    #: Whether its values have an order.
     is_ordered: bool
 
     @classmethod
@@ -43,18 +46,19 @@ class MatrixVariable:
         if verdict.kind is Kind.NUMBER:
             return cls(name, transform, [], True)
         if transform is not None:
-            why = f"{name!r} is no number, so it takes no `transform`"
-            raise PlotnineError(f"facet_pairs: {why}.")
+            raise PlotnineError(
+                f"facet_pairs: {name!r} is not numeric, so it takes no `transform`."
+            )
         if verdict.kind in TIMES:
             return cls(name, time_axis.of(column), [], True)
         levels = levels_of(column)
         ordered = verdict.kind in (Kind.ORDERED, Kind.BOOLEAN)
-        if not ordered and (is_numbers_as_text(column) or len(levels) > _MOST_LEVELS):
+        if not ordered and (is_numbers_as_text(column) or len(levels) > _MAX_LEVELS):
             raise not_numbers(column, name)
         return cls(name, category_axis(tuple(map(level_text, levels))), levels, ordered)
 
     def positions(self, table: pd.DataFrame, transformed: bool) -> pd.Series:
-        """A table's column of this name, as numbers on the variable's axes."""
+        """Return this variable's column of a table as positions on its axes."""
         if self.levels:
             found = level_numbers(column_of(table, self.name), self.levels)
             return pd.Series(np.where(found < 0, np.nan, found + 1.0), table.index)

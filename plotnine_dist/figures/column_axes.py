@@ -10,7 +10,8 @@ from ..estimators.support.rules import Choice
 from ..scales.axes import log_axis, transforms_for
 from .plot_classes import Figure
 
-_OWN = {name: name for name in ("identity", "log10", "signed_log")}
+#: The names of transforms that `column_axes` resolves itself, and not through mizani.
+_OWN_TRANSFORMS = {name: name for name in ("identity", "log10", "signed_log")}
 
 
 def column_axes(
@@ -20,19 +21,21 @@ def column_axes(
     samples: dict[Any, Any],
     parts: Mapping[Any, list[Any]] | None = None,
 ) -> dict[Hashable, Any]:
-    """The transform of each column that needs one: the user's, or one that suits it.
+    """Return the transform of each column that needs one: the user's, or a suited one.
 
-    `samples` has those of the numeric `variables` that are drawn, each as one shape or
-    as one for each of its `parts`.
+    `variables` are the numeric columns that `transform` may name, and `samples` has the
+    sample of each that is drawn. If a column is drawn as several shapes, `parts` has
+    their samples. Each automatic choice is recorded on `plot`, for `explain`.
     """
-    given, axes = transforms_for(plot.who, transform, variables, _OWN), {}
+    given, axes = transforms_for(plot.who, transform, variables, _OWN_TRANSFORMS), {}
     for name, sample in samples.items():
         axis = given.get(name, "identity")
         if sample and name not in given:
-            bend = suited_transform(sample, parts[name] if parts else [sample])
-            is_named = not bend.unit or bend.unit == signed_log_unit(sample)
-            axis = bend.name if is_named else log_axis(bend.unit)
-            plot.choose(Choice("transform", {name: axis}, bend.why), panel=name)
+            suited = suited_transform(sample, parts[name] if parts else [sample])
+            # Report the choice by name if that name alone would give the same axis.
+            is_named = not suited.unit or suited.unit == signed_log_unit(sample)
+            axis = suited.name if is_named else log_axis(suited.unit)
+            plot.choose(Choice("transform", {name: axis}, suited.why), panel=name)
         if axis == "signed_log":
             axes[name] = log_axis(signed_log_unit(sample))
         elif axis != "identity":

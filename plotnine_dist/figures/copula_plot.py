@@ -22,7 +22,7 @@ from ..tables.opening import open_table
 from .joint_figure import JointData
 from .plot_classes import Views, labels_in, refuse
 
-#: Of the six views, in inches.
+#: The size of the figure of six views, in inches.
 _WIDTH, _HEIGHT = 8.5, 7.2
 
 
@@ -73,44 +73,51 @@ def copula_plot(
     matrix = facet_pairs(variables, triangle, transform=transform)
     table = open_table("copula_plot", data, weight, freq, cluster)
     joint = JointData.of(table, matrix, ordinal=True)
-    figures: Any = [stat_dependence(na_rm=True)] if options.get("labels", True) else []
+    has_labels = options.get("labels", True)
+    measures: Any = [stat_dependence(na_rm=True)] if has_labels else []
     if len(matrix.variables) > 2:
-        plot = joint.plot() + stat_copula_heat(**options) + figures
+        plot = joint.plot() + stat_copula_heat(**options) + measures
         return plot + geom_diagonal(na_rm=True, **labels_in(options)) + matrix
     why = "two variables show three maps; `stat_copula_heat` draws any one"
     refuse("copula_plot", options, "measure", why)
     x, y = matrix.variables
-    return _six_views(joint.plot(x=x, y=y), figures, joint.scales, ties, options)
+    return _six_views(joint.plot(x=x, y=y), measures, joint.scales, ties, options)
 
 
 def _six_views(
     base: ggplot,
-    figures: list[Any],
+    measures: list[Any],
     scales: Sequence[Any],
     ties: str,
     options: dict[str, Any],
 ) -> Any:
-    def chosen(*names: str) -> dict[str, Any]:
+    """Return the composition for two variables: data, ranks, tails and three maps.
+
+    `measures` has the layer that writes rho and sigma on the first view, if any.
+    """
+
+    def options_among(*names: str) -> dict[str, Any]:
         return {name: options[name] for name in names if name in options}
 
-    if options.get("resolution") == "auto":  # the maps' default; points take a number
+    # "auto" is the maps' default anyway, and the layers of points take only a number.
+    if options.get("resolution") == "auto":
         del options["resolution"]
-    # The first view counts the missing rows for all.
+    # Only the first view warns of missing rows, so the others get `na_rm=True`.
     points = stat_copula_points(
-        show_legend=False, **chosen("resolution", "na_rm", "raster")
+        show_legend=False, **options_among("resolution", "na_rm", "raster")
     )
-    own = chosen("resolution", "random_state", "ticks", "raster")
-    ranks = stat_pseudo_obs(ties=ties, na_rm=True, show_legend=False, **own)
-    tails = stat_copula_tail(na_rm=True, **chosen("null", "random_state"))
+    rank_options = options_among("resolution", "random_state", "ticks", "raster")
+    ranks = stat_pseudo_obs(ties=ties, na_rm=True, show_legend=False, **rank_options)
+    tails = stat_copula_tail(na_rm=True, **options_among("null", "random_state"))
     maps = {
         measure: stat_copula_heat(**options | {"measure": measure, "na_rm": True})
         for measure in MEASURES
     }
     shared = SharedEstimates()
-    for stat in (points, *figures, ranks, tails, *maps.values()):
+    for stat in (points, *measures, ranks, tails, *maps.values()):
         stat.shared = shared
     views = {
-        "data": base + [points, *figures, *scales],
+        "data": base + [points, *measures, *scales],
         "ranks": base + ranks,
         "tails": base + tails + labs(x="quantile"),
     }

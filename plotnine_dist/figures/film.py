@@ -19,20 +19,23 @@ from ..grammar.drawing.loadings import draw_loadings
 from ..grammar.hosting.stat_layer import StatLayer
 from ..tables.messages import PlotnineError
 
-_MILLISECONDS = 100
+_FRAME_MILLISECONDS = 100
 
 
-class Turning(StatLayer):
-    """A layer whose axes hold all planes of a path, and which can show any of them."""
+class TourLayer(StatLayer):
+    """A layer of projected points that can show any plane of a path of planes.
+
+    Its axes are wide enough for the points in all of those planes.
+    """
 
     frames: int
     seed: int
 
     @classmethod
     def of(cls, layer: Any, frames: int, seed: int) -> Self:
-        turning = cls.hosting(layer)
-        turning.frames, turning.seed = frames, seed
-        return turning
+        tour_layer = cls.hosting(layer)
+        tour_layer.frames, tour_layer.seed = frames, seed
+        return tour_layer
 
     def compute_position(self, layout: Any) -> None:
         if not (plane := self.computed.plane):
@@ -45,10 +48,11 @@ class Turning(StatLayer):
         self.data = self.data.assign(xmin=-reach, xmax=reach, ymin=-reach, ymax=reach)
 
     def draw_plane(self, canvas: Canvas) -> None:
-        vars(canvas.ax.figure).setdefault("turning", []).append((self, canvas, []))
+        """Register the panel with its figure, so that `Film` draws its loadings."""
+        vars(canvas.ax.figure).setdefault("tour_panels", []).append((self, canvas, []))
 
     def turn(self, canvas: Canvas, frame: int) -> list[Any]:
-        """Move a panel's points, and draw the loadings, which are returned."""
+        """Move a panel's points to a frame's plane, and return the new artists."""
         plane, ax = replace(self.computed.plane, loadings=self.planes[frame]), canvas.ax
         for points in ax.collections:
             rows = getattr(points, "rows", pd.DataFrame())
@@ -60,20 +64,25 @@ class Turning(StatLayer):
 
 
 class Film(FuncAnimation):
+    """The animation of a plot that has a `TourLayer`."""
+
     def __init__(self, plot: ggplot) -> None:
         self.figure = plot.draw()
         self.figure.draw_without_rendering()
         self.figure.set_layout_engine("none")  # or each frame would be laid out anew
-        self._panels = vars(self.figure).pop("turning")
-        #: Indexed [frame, variable, axis].
+        self._panels = vars(self.figure).pop("tour_panels")
+        #: Each frame's loadings, indexed [frame, variable, axis].
         self.planes = self._panels[0][0].planes
         frames = len(self.planes)
-        super().__init__(self.figure, self.show_frame, frames, interval=_MILLISECONDS)
-        self._draw_was_started = True  # one that is never played needs no warning
+        super().__init__(
+            self.figure, self.show_frame, frames, interval=_FRAME_MILLISECONDS
+        )
+        # Keep matplotlib from warning about an animation that is never played.
+        self._draw_was_started = True
         self.show_frame(0)
 
     def show_frame(self, frame: int) -> list[Any]:
-        """Turn `figure` to one of the planes."""
+        """Show one frame's plane on `figure`."""
         for layer, canvas, loadings in self._panels:
             for artist in loadings:
                 artist.remove()
@@ -83,7 +92,7 @@ class Film(FuncAnimation):
     def save(
         self, filename: Any, writer: Any = None, *args: Any, **options: Any
     ) -> None:
-        """Write the film as matplotlib does. A GIF or a web page needs no program."""
+        """Save the film as matplotlib does. GIF and HTML need no external program."""
         suffix = Path(filename).suffix.lower()
         if writer is None and suffix in (".html", ".htm"):
             Path(filename).write_text(self.to_jshtml(), encoding="utf-8")

@@ -1,4 +1,4 @@
-"""What the figures share that estimate in several variables together."""
+"""Code shared by the figures that estimate in several variables at once."""
 
 from __future__ import annotations
 
@@ -31,8 +31,9 @@ from ..tables.table import Counted, Table
 from ..tables.variables import other_columns, require_numbers
 from .plot_classes import POINTER, Figure
 
-#: A column with more gaps than this would take most rows with it.
-_OFTEN_MISSING = 0.2
+#: A column with over this fraction missing in either sample is chosen last, as every
+#: row that lacks it would be dropped from the joint estimate.
+_MAX_MISSING = 0.2
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,14 @@ class JointData:
     rows: Counted
     matrix: facet_pairs
     compare: Hashable | None = None
-    #: The reference's and the comparison's level, if there are samples and rows.
+    #: The reference's and the comparison's level. Empty without samples or rows.
     levels: Sequence[Any] = ()
-    #: Where the figure chose the variables itself.
+    #: The choice of variables, if the figure made it and not the user.
     choice: Choice | None = None
 
     @classmethod
     def of(cls, table: Table, matrix: facet_pairs, *, ordinal: bool = False) -> Self:
+        """Read the matrix's variables from a table that has one sample."""
         for name in matrix.variables:
             require_numbers(table, name, ordinal=ordinal)
         return cls(table.rows(matrix.variables), matrix)
@@ -61,7 +63,10 @@ class JointData:
         options: Mapping[str, Any],
         choice: Choice | None = None,
     ) -> Self:
-        """The `options` are the layer's, which may name the two levels."""
+        """Read the matrix's variables from a table of two samples.
+
+        `options` are the layer's, and may name the `comparison` and the `reference`.
+        """
         table, compare = opened.table, opened.compare
         for name in matrix.variables:
             try:
@@ -76,7 +81,11 @@ class JointData:
         return cls(rows, matrix, compare, list(levels[::-1]), choice)
 
     def plot(self, frame: pd.DataFrame | None = None, **positions: Hashable) -> Figure:
-        """A plot that maps the columns by name. No name is evaluated."""
+        """Return a plot with no layers, which maps columns without evaluating names.
+
+        It maps `positions`, `compare`, and the columns of weights, counts and clusters.
+        `frame` replaces the figure's own rows.
+        """
         rows, mapping = self.rows, aes()
         frame = (rows.frame if frame is None else frame).copy(deep=False)
         roles = {"compare": self.compare, **rows.roles}
@@ -94,7 +103,7 @@ class JointData:
         return plot
 
     def oblique_plot(self, layer: DistStat) -> ggplot:
-        """The layer's one plane through all the variables, after their transforms."""
+        """Return a plot of `layer` on one plane through the transformed variables."""
         names, frame = list(self.matrix.variables), self.rows.frame.copy(deep=False)
         for name, transform in self.matrix.transforms.items():
             is_log = isinstance(transform, log_axis)
@@ -115,7 +124,7 @@ class JointData:
 
     @property
     def scales(self) -> list[Any]:
-        """The transforms of two variables, for a plot of those alone."""
+        """The x and y scales that apply the transforms, in a plot of two variables."""
         kinds = (scale_x_continuous, scale_y_continuous)
         transforms = self.matrix.transforms
         named = zip(kinds, self.matrix.variables, strict=True)
@@ -132,7 +141,11 @@ class JointData:
 def chosen_variables(
     opened: TableOfSamples, given: Any, count: int, options: Mapping[str, Any]
 ) -> tuple[Any, Choice | None]:
-    """Those given, or so many numeric columns that differ most, with that choice."""
+    """Return the variables to draw, and the `Choice` if the user gave none.
+
+    By default they are the `count` numeric columns that differ most between the
+    samples.
+    """
     if given is not None:
         return given, None
     table, found = opened.table, []
@@ -140,17 +153,17 @@ def chosen_variables(
     numeric = [name for name in names if table.type_of(name).kind is Kind.NUMBER]
     if len(numeric) >= 2:
         levels = options.get("comparison"), options.get("reference")
-        with warnings.catch_warnings():  # the layer counts the missing rows
+        with warnings.catch_warnings():  # the layer will warn of missing rows
             warnings.simplefilter("ignore", PlotnineWarning)
             samples = read_samples(opened, None, *levels, among=numeric)
             ranking = differences(samples, Shuffles(199, 0)).drop_duplicates("variable")
-        by_chance = ranking["cause"].isna().all()
+        none_significant = ranking["cause"].isna().all()
         missing = ranking[["missing_reference", "missing_comparison"]].max(axis=1)
-        order = (missing > _OFTEN_MISSING).sort_values(kind="stable").index
+        order = (missing > _MAX_MISSING).sort_values(kind="stable").index
         found = ranking.loc[order, "variable"].tolist()
     if len(found) < 2:
         raise PlotnineError(f"{table.who} needs two numeric columns. {POINTER}")
     why = f"the {len(found[:count])} of {len(found)} numeric columns that differ most"
-    if by_chance:
+    if none_significant:
         why += ", none beyond chance"
     return found[:count], Choice("variables", found[:count], why)

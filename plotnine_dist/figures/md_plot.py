@@ -47,9 +47,10 @@ _AXIS_TITLES = {
     "robust": "value (1% quantile 0, 99% quantile 1)",
     "complete_robust": "robustly scaled value (median 0)",
 }
-#: A column whose body takes less of a shared axis than this shows no shape.
-_SMALLEST_SHARE = 0.1
-#: The most that a robust axis shows, where the middle 98% run from 0 to 1.
+#: Columns share an axis only if the middle 80% of each takes at least this fraction of
+#: it. A narrower column would show no shape.
+_MIN_AXIS_FRACTION = 0.1
+#: The widest range that a robustly scaled axis shows. The middle 98% run from 0 to 1.
 _ROBUST_VIEW = (-0.75, 1.75)
 _INCHES_PER_LETTER = 0.075
 _WHO = "md_plot"
@@ -101,7 +102,8 @@ def md_plot(
         Sampling weights, and how many rows each row stands for.
     cluster : column name, optional
         Rows that share its value may depend on each other, as pupils of a school or
-        the visits of a patient do. It changes only what chance is taken to give.
+        the visits of a patient do. It changes only how much variation is put down to
+        chance.
     **options
         For `geom_mirrored`.
 
@@ -132,8 +134,8 @@ def md_plot(
     shown = {name: _rescaled(column, scaling) for name, column in columns.items()}
     samples = {name: column.sample for name, column in shown.items()}
     order = order_samples(list(samples), list(samples.values()), ordering)
-    long = _long(columns if scaling == "log" else shown, order, scaling)
-    long = _complete(long, columns, na_rm)
+    long = _long_form(columns if scaling == "log" else shown, order, scaling)
+    long = _drop_missing(long, columns, na_rm)
 
     factors = {name: name for name in FACTORS if name in long}
     plot: Any = Figure.of(_WHO, long, aes("variable", "value", **factors))
@@ -150,16 +152,17 @@ def md_plot(
     if scaling == "log":
         plot += scale_y_continuous(trans=log_axis(1))
     if shared_axis is None and not transform:
-        choice = _sharing(list(present.values()), scaling)
+        choice = _choose_shared_axis(list(present.values()), scaling)
         plot.choose(choice)
         shared_axis = choice.value
     if not shared_axis and len(long):
         numbers = samples if long["value"].dtype == float and not scaling else {}
         axes = column_axes(plot, transform, list(numbers), numbers)
-        return _apart(plot, notes, {as_typed(name): axes[name] for name in axes})
+        axes_by_label = {as_typed(name): axis for name, axis in axes.items()}
+        return _with_separate_axes(plot, notes, axes_by_label)
     if scaling == "robust":
         plot += _robust_view(present, notes)
-    return _together(plot, notes)
+    return _with_shared_axis(plot, notes)
 
 
 def _check_options(options: Mapping[str, Any]) -> None:
@@ -172,6 +175,7 @@ def _check_options(options: Mapping[str, Any]) -> None:
 
 
 def _rescaled(column: Variable, scaling: str | None) -> Variable:
+    """Return a column with `scaling` applied to its values, if there is one."""
     if not scaling:
         return column
     numbers = as_floats(column.values).to_numpy()
@@ -179,10 +183,14 @@ def _rescaled(column: Variable, scaling: str | None) -> Variable:
     return column._replace(values=pd.Series(rescale(numbers, scaling, counts)))
 
 
-def _long(
+def _long_form(
     columns: Mapping[Hashable, Variable], order: list[int], scaling: str | None
 ) -> pd.DataFrame:
-    """A row for each value of each column, whose names are categories in that order."""
+    """Return the columns in long form, with a row for each value.
+
+    `variable` is a categorical of the columns' names, and `order` has the columns'
+    indices in the order of its categories.
+    """
     values = columns.values()
     parts = [pd.DataFrame({"value": c.values, **c.rows.factors}) for c in values]
     kinds = {time_kind(part["value"]) for part in parts}
@@ -199,10 +207,10 @@ def _long(
     return long
 
 
-def _complete(
+def _drop_missing(
     long: pd.DataFrame, columns: Mapping[Hashable, Variable], na_rm: bool
 ) -> pd.DataFrame:
-    """Drop missing values here, where their columns still have their names."""
+    """Drop missing values, with one warning that names the columns which had them."""
     missing = is_missing(long["value"])
     if missing.any() and not na_rm:
         names = [name for name, column in columns.items() if column.missing]
@@ -212,19 +220,23 @@ def _complete(
     return (long[~missing] if missing.any() else long).reset_index(drop=True)
 
 
-def _sharing(samples: list[Sample], scaling: str | None) -> Choice:
-    """Whether the columns fit one axis."""
+def _choose_shared_axis(samples: list[Sample], scaling: str | None) -> Choice:
+    """Return the choice of whether all columns share one value axis."""
     varying = [sample for sample in samples if len(sample.distinct) > 1]
     if scaling or not varying:
         return Choice("shared_axis", True, "the columns are on one scale")
     axis = np.ptp([sample.distinct.ends for sample in samples])
     share = min(np.ptp(body_of(sample)) for sample in varying) / axis
     why = f"the narrowest column takes {share:.0%} of a shared axis"
-    return Choice("shared_axis", bool(share >= _SMALLEST_SHARE), why)
+    return Choice("shared_axis", bool(share >= _MIN_AXIS_FRACTION), why)
 
 
 def _robust_view(samples: dict[str, Sample], notes: dict[str, list[str]]) -> Any:
-    """Keep one column's outliers from flattening all, and note them under it."""
+    """Return coordinates that zoom to `_ROBUST_VIEW`, or None if all values fit.
+
+    This keeps one column's outliers from flattening all the shapes. Each column's
+    number of values outside the view is added to its `notes`.
+    """
     low, high = _ROBUST_VIEW
     for label, sample in samples.items():
         data = sample.distinct
@@ -237,26 +249,26 @@ def _robust_view(samples: dict[str, Sample], notes: dict[str, list[str]]) -> Any
 
 
 def _longest_line(notes: dict[str, list[str]]) -> float:
-    """In inches."""
+    """Return the width in inches of the longest of the columns' names and notes."""
     lines = (line for label, more in notes.items() for line in (label, *more))
     return _INCHES_PER_LETTER * max(map(len, lines), default=0)
 
 
-def _apart(
+def _with_separate_axes(
     plot: ggplot, notes: dict[str, list[str]], axes: dict[str, log_axis]
 ) -> ggplot:
-    """With a panel for each column, at a size at which each name has room."""
+    """Return the plot with a panel for each column, sized so that each name fits."""
     n = len(notes)
     nrow = ceil(n / max(5, round(1.4 * n**0.5)))
     ncol, height = ceil(n / nrow), max(2.4 * nrow, 4)
     plot += facet_columns(ncol, axes, notes)
-    plot += theme(panel_spacing_y=0.12 / height)  # a share of the figure
+    plot += theme(panel_spacing_y=0.12 / height)  # as a fraction of the figure
     suggest_size(plot, max(ncol * (0.6 + max(_longest_line(notes), 1.1)), 6.4), height)
     return plot
 
 
-def _together(plot: Figure, notes: dict[str, list[str]]) -> ggplot:
-    """On one axis, at a size at which each shape and each name has room."""
+def _with_shared_axis(plot: Figure, notes: dict[str, list[str]]) -> ggplot:
+    """Return the plot with one value axis, sized so that each shape and name fits."""
     n, longest = max(len(notes), 1), _longest_line(notes)
     width, height = float(np.clip(1 + 0.6 * n, 6.4, 24)), 4.8
     if longest > (width - 1) / n:

@@ -30,7 +30,9 @@ from .joint_figure import JointData, chosen_variables
 from .plot_classes import labels_in
 
 RULES = {"draws": whole(1, 100), "null_panel": FLAG, "random_state": RANDOM_STATE}
-_WHO, _PANEL = "mixdecomp_plot", "_plotnine_dist_draw"
+_WHO = "mixdecomp_plot"
+#: The column that names each row's panel, where there are several draws.
+_PANEL = "_plotnine_dist_draw"
 
 
 def mixdecomp_plot(
@@ -63,7 +65,7 @@ def mixdecomp_plot(
         In place of `compare`, as for `stat_mixdecomp`.
     draws : int
         With two variables: repeat the random colouring, and the null's simulation,
-        side by side. Believe what all the draws show.
+        side by side. Trust only the features that all the draws show.
     null_panel : bool
         With two variables: add a panel in which the samples do not differ, from
         shuffled labels or from data simulated under `null`.
@@ -91,8 +93,8 @@ def mixdecomp_plot(
         )
     if null_panel and null is not None and cluster is not None:
         raise PlotnineError(
-            f"{_WHO}: A simulation has no clusters, so its `null_panel` would show too "
-            "little chance. Set `level=0.95` instead."
+            f"{_WHO}: A simulation has no clusters, so its `null_panel` would "
+            "understate the noise. Set `level=0.95` instead."
         )
     oblique = options.get("projection") is not None
     if has_samples:
@@ -129,12 +131,12 @@ def mixdecomp_plot(
     if null_panel:
         rng = np.random.default_rng(seed + draws + 1)
         with user_errors(_WHO, [x, y]):
-            panels["no real difference"] = _without_difference(plot, joint, null, rng)
+            panels["no real difference"] = _null_rows(plot, joint, null, rng)
     for i, (title, rows) in enumerate(panels.items()):
         panel = pd.Categorical([title] * len(rows), list(panels))
         rows = rows.assign(**{_PANEL: panel})
-        own = {"na_rm": True} if i else {}  # the first layer counts the missing rows
-        own = options | own
+        # Only the first layer warns of missing rows.
+        own = options | {"na_rm": True} if i else options
         plot += stat_mixdecomp(data=rows, null=null, random_state=seed + i, **own)
     nrow, ncol = (2, 2) if len(panels) == 4 else wrap_dims(len(panels))
     suggest_size(plot, 2 + 2.9 * ncol, 0.7 + 2.9 * nrow)
@@ -142,6 +144,7 @@ def mixdecomp_plot(
 
 
 def _diagonal(joint: JointData, options: Mapping[str, Any]) -> list[Any]:
+    """Return the layer for a matrix's diagonal, with its scale and title if any."""
     if joint.compare is None:
         return [geom_diagonal(na_rm=True, **labels_in(options))]
     return [
@@ -151,10 +154,14 @@ def _diagonal(joint: JointData, options: Mapping[str, Any]) -> list[Any]:
     ]
 
 
-def _without_difference(
+def _null_rows(
     plot: ggplot, joint: JointData, null: Null | None, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """The plot's complete rows with shuffled labels, or a simulation in their place."""
+    """Return rows in which there is no real difference, for the null panel.
+
+    They are the plot's complete rows with permuted sample labels, or with a `null`,
+    rows simulated under it.
+    """
     frame: Any = plot.data
     names = starting(plot.mapping)
     compare = names.pop("compare", None)
@@ -166,7 +173,9 @@ def _without_difference(
     complete = np.isfinite(numbers).all(axis=1)
     if null is None:
         kept = complete & joint.labels.notna()
-        return _shuffled(frame[kept], numbers[kept], compare, names.get("freq"), rng)
+        return _permute_labels(
+            frame[kept], numbers[kept], compare, names.get("freq"), rng
+        )
     numbers = numbers[complete & (numbers.get("freq", 1) != 0)]
     sample = Rows(1, "", numbers, ["x", "y"]).written_out().sample
     null = transformed_null(null, joint.transforms)
@@ -176,13 +185,18 @@ def _without_difference(
     return pd.DataFrame(simulated | {names[n]: 1 for n in FACTORS if n in names})
 
 
-def _shuffled(
+def _permute_labels(
     frame: pd.DataFrame,
     numbers: pd.DataFrame,
     compare: str,
     freq: str | None,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
+    """Return the rows with the sample labels in `compare` permuted once.
+
+    `numbers` has the same rows' x, y, weights and counts. Rows with a weight or a count
+    of 0 are dropped.
+    """
     levels = frame[compare].drop_duplicates().array
     in_first = (frame[compare] == levels[0]).to_numpy()
     counted = (numbers.filter(FACTORS) != 0).all(axis=1).to_numpy()
@@ -190,12 +204,15 @@ def _shuffled(
     if not all(side.any() for side in sides):
         return frame
     samples = (Rows(1, "", numbers[side], ["x", "y"]).sample for side in sides)
-    labels, frame = Relabeling(*samples), pd.concat([frame[side] for side in sides])
-    first, counts = labels.dealt(rng), labels.counts
+    relabeling = Relabeling(*samples)
+    frame = pd.concat([frame[side] for side in sides])
+    # For each row, how many of the observations it stands for go to the first sample.
+    n_in_first, counts = relabeling.dealt(rng), relabeling.counts
     if freq is None:
-        return frame.assign(**{compare: levels[1 - first]})
-    # The rows that a row stands for are dealt one by one, so it may be in both samples.
+        return frame.assign(**{compare: levels[1 - n_in_first]})
+    # Each observation is permuted separately, so a row's count may be split between the
+    # two samples.
     return pd.concat(
         frame.assign(**{compare: levels[np.full(len(frame), i)], freq: part})
-        for i, part in enumerate([first, counts - first])
+        for i, part in enumerate([n_in_first, counts - n_in_first])
     )

@@ -1,4 +1,4 @@
-"""The one-call figures' own kinds of plot, which keep what the figure chose."""
+"""The plot and composition classes that the one-call figures return."""
 
 from __future__ import annotations
 
@@ -17,17 +17,20 @@ from ..grammar.drawing.sizes import SizedPlot, SizedStack, is_complete, room_of
 from ..grammar.hosting.stat_layer import StatLayer
 from ..tables.messages import PlotnineError
 
+#: A hint for error messages, where the user seems to want `compare_plot`.
 POINTER = "`compare_plot` shows which columns differ between groups, of any kind."
-_KEPT = ("legend_position", "legend_title_position", "aspect_ratio")
+#: The settings that `Views` keep under a complete theme which leaves them at default.
+_KEPT_SETTINGS = ("legend_position", "legend_title_position", "aspect_ratio")
 
 
 class Figure(SizedPlot):
-    """Its names slant where they need to."""
+    """A plot that records its function's choices, and slants crowded names along x."""
 
     #: The names along x, if they are categories.
     names: tuple[str, ...] = ()
-    #: The function that made it, and what that chose, for `explain`.
+    #: The name of the function that made the plot.
     who = ""
+    #: That function's choices for `explain`, each as (panel, group, choice).
     record: tuple[tuple[Any, Any, Choice], ...] = ()
 
     @classmethod
@@ -37,6 +40,7 @@ class Figure(SizedPlot):
         return plot
 
     def choose(self, *choices: Choice | None, panel: Hashable | None = None) -> None:
+        """Record choices for `explain`. A None is skipped."""
         self.record += tuple((panel, None, choice) for choice in choices if choice)
 
     def draw(self, *, show: bool = False) -> Any:
@@ -47,6 +51,7 @@ class Figure(SizedPlot):
         return super().draw(show=show)
 
     def _slant(self) -> element_text | None:
+        """Return the rotation that the names along x need, or None to leave them."""
         turned = self.theme.getp(("axis_text_x", "rotation"), 0)
         if turned or not self.names or isinstance(self.coordinates, coord_flip):
             return None
@@ -61,18 +66,23 @@ class Figure(SizedPlot):
 
 
 class Views(SizedStack):
-    """Plotnine 0.15 builds a composition in place, and cannot show one in a script."""
+    """A composition that can be drawn repeatedly, and shown from a script.
+
+    Plotnine 0.15 builds a composition in place, and gives it no `show`.
+    """
 
     def __and__(self, rhs: Any) -> Any:
         if is_complete(rhs):
             plain, own = ggplot().theme, self.last_plot.theme
-            unset = [n for n in _KEPT if rhs.getp(n, None) == plain.getp(n, None)]
+            unset = [
+                n for n in _KEPT_SETTINGS if rhs.getp(n, None) == plain.getp(n, None)
+            ]
             kept = {name: own.getp(name, None) for name in unset}
             rhs = deepcopy(rhs) + theme(**kept)
         return super().__and__(rhs)
 
     def __getattr__(self, name: str) -> Any:
-        """Shiny knows no composition, but shows whatever has a `figure`."""
+        """Draw on access to `figure`, by which Shiny shows objects it does not know."""
         if name != "figure":
             raise AttributeError(name)
         return self.draw()
@@ -99,5 +109,5 @@ def refuse(who: str, options: Mapping[str, Any], name: str, why: str) -> None:
 
 
 def labels_in(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The option `labels` of a figure's main layer, for its other layers."""
+    """Return the main layer's option `labels`, to pass to a figure's other layers."""
     return {"labels": options.get("labels", True)}

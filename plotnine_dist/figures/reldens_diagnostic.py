@@ -40,7 +40,7 @@ def reldens_diagnostic(
     """Draw the distribution of a cloud's ratios beside that of a random split.
 
     The split mixes the two samples evenly, so its ratios are noise alone. Where the two
-    curves nearly coincide, so is the cloud; a larger ``k`` may help.
+    curves nearly coincide, the cloud is mostly noise too; a larger ``k`` may help.
 
     Parameters
     ----------
@@ -61,21 +61,23 @@ def reldens_diagnostic(
     who, matrix = "reldens_diagnostic", facet_pairs(variables, transform=transform)
     opened = open_samples(who, data, compare, variables, weight, freq, cluster)
     joint = JointData.of_samples(opened, matrix, options)
-    # Its colours are not drawn, so they need no evidence.
+    # The cloud's colours are not drawn, so skip their permutations unless a `level`
+    # asks for a test.
     own = {"chance": bool(options.get("level"))}
     layer = stat_knn_reldens(component=component, **own | options)
     layer.shared = SharedEstimates()
     probes = layer_data(joint.plot() + layer + matrix)
-    observed, chance, choices = np.empty(0), np.empty(0), []
+    observed, under_null, choices = np.empty(0), np.empty(0), []
     if found := {name: result for (name, *_), result in layer.shared.items()}:
         cloud, log_ratios = found["cloud"], found["log ratios"]
         observed, choices = log_ratios[component], cloud.choices
-        if not layer.params["level"]:  # or else the layer has done so
+        if not layer.params["level"]:  # with a level, the layer has checked them
             checked_clusters(who, "", cloud.a, cloud.b)
-        chance = cloud.random_split(component, layer.params["random_state"])
-    split = np.repeat(["observed", "random split"], [len(observed), len(chance)])
-    # Ratios of equal counts differ in their last digits, and would be drawn as needles.
-    ratio = as_ratio(np.append(observed, chance).round(6))
+        under_null = cloud.random_split(component, layer.params["random_state"])
+    split = np.repeat(["observed", "random split"], [len(observed), len(under_null)])
+    # Round, as ratios of equal counts differ in their last digits, and would then be
+    # drawn as needles.
+    ratio = as_ratio(np.append(observed, under_null).round(6))
     ratios = pd.DataFrame({"ratio": ratio, "split": split})
 
     plot: Any = Figure.of(who, ratios, aes("ratio", color="split"))

@@ -69,7 +69,8 @@ def reldens_plot(
         Sampling weights, and how many rows each row stands for.
     cluster : column name, optional
         Rows that share its value may depend on each other, as pupils of a school or
-        the visits of a patient do. It changes only what chance is taken to give.
+        the visits of a patient do. It changes only how much variation is put down to
+        chance.
     **options
         For `stat_knn_reldens`, such as ``reference``, ``k`` and ``level``. With
         ``projection="best"``, one plane takes the place of the matrix.
@@ -123,7 +124,8 @@ def reldens_sequence(
     sequence : {"LS", "LSS", "LSCS", "LSS+", "LSCS+"}
         As for `facet_components`.
     alpha_scope : {"global", "local"}
-        Put all matrices on one alpha scale, so that they compare, or each on its own.
+        "global" puts all matrices on one alpha scale, so that they can be compared.
+        "local" gives each its own.
     region, triangle, transform, weight, freq, cluster, random_state, **options
         As for `reldens_plot`.
 
@@ -154,11 +156,12 @@ def reldens_sequence(
 
 
 def _matrix(joint: JointData, cloud: stat_knn_reldens, region: Any) -> ggplot:
+    """Return the matrix of one cloud, with its diagonal, any region, and a title."""
     plot, levels = joint.plot() + cloud + joint.matrix, list(joint.levels)
     is_map = isinstance(plot.layers[0].geom, geom_ratio_map)
     own = {"na_rm": True, "show_legend": False, **labels_in(cloud.params)}
     plot += geom_diagonal(aes(color=joint.labels), **own)
-    if levels and is_map:  # which brings no scale for the diagonal's lines
+    if levels and is_map:  # a ratio map has no colour scale for the diagonal's lines
         plot += LevelLegend.of_samples("", levels, levels[1]).scale("color")
         plot += labs(color=OurText(as_typed(joint.compare)))
     if region is not None:
@@ -171,7 +174,10 @@ def _matrix(joint: JointData, cloud: stat_knn_reldens, region: Any) -> ggplot:
 def _corners(
     region: Any, frame: pd.DataFrame, variables: list[Hashable]
 ) -> pd.DataFrame:
-    """The region's low and high end in each variable, as two rows."""
+    """Check `region`, and return its low and high end in each variable as two rows.
+
+    An open end is missing.
+    """
     fix = "`region` takes a dict such as {'age': (20, 40), 'score': (None, 0)}"
     if not isinstance(region, Mapping):
         raise PlotnineError(f"reldens_plot: {fix}; got {region!r}.")

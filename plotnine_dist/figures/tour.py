@@ -1,4 +1,4 @@
-"""An oblique view, turned through many planes."""
+"""An animation that turns a projection of many variables through many planes."""
 
 from __future__ import annotations
 
@@ -15,9 +15,10 @@ RULES = {"frames": whole(2, 2000), "random_state": RANDOM_STATE}
 
 
 def tour(plot: ggplot, frames: int = 60, *, random_state: RandomState = 0) -> Any:
-    """Turn an oblique view through a smooth path of planes, and back to its own.
+    """Turn an oblique view through a smooth path of planes, and back to the first.
 
-    There is one estimate, so the points keep their colours, and the axes their limits.
+    The estimate is made once, so the points keep their colours. The axes keep their
+    limits too.
 
     Parameters
     ----------
@@ -40,7 +41,7 @@ def tour(plot: ggplot, frames: int = 60, *, random_state: RandomState = 0) -> An
     >>> view = mixdecomp_plot(penguins, measures, "sex", projection="best")
     >>> film = tour(view, frames=30)
     """
-    from .film import Film, Turning
+    from .film import Film, TourLayer
 
     check_arguments("tour", RULES, frames=frames, random_state=random_state)
     layers = getattr(plot, "layers", [])
@@ -58,5 +59,5 @@ def tour(plot: ggplot, frames: int = 60, *, random_state: RandomState = 0) -> An
         )
     plot = plot + labs(x="", y="")
     (i,), seed = oblique, fixed_seed(random_state)
-    plot.layers[i] = Turning.of(plot.layers[i], frames, seed)
+    plot.layers[i] = TourLayer.of(plot.layers[i], frames, seed)
     return Film(plot + coord_fixed())

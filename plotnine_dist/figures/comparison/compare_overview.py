@@ -26,13 +26,17 @@ from .overview_layers import add_dots, add_tiles
 
 RULES = {"measure": one_of("difference", "smd"), "top": whole(1, 200)}
 _WHO = "compare_overview"
-_NEEDED = [
+#: The columns of `compare_table`'s result that the figure uses.
+_REQUIRED_FIELDS = [
     *("variable", "comparison", "kind", "difference", "p_adjusted", "mean_reference"),
     *("smd", "smd_low", "smd_high"),
 ]
-#: The most comparisons that get dots, and the most groups that get a column of tiles.
-_MOST_DOTS, _MOST_GROUPS = 4, 60
-_LETTERS = 30
+#: Up to this number of comparisons are drawn as dots, and more as tiles.
+_MAX_DOT_SERIES = 4
+#: The most groups that get a column of tiles.
+_MAX_GROUPS = 60
+#: A column's name is shortened to this number of letters.
+_MAX_NAME_LETTERS = 30
 
 
 def compare_overview(
@@ -53,8 +57,8 @@ def compare_overview(
         ``{"before": a, "after": b}``.
     measure : {"difference", "smd"}
         What to draw. Dots of ``smd`` have their 95% intervals, and guides at 0 and
-        ±0.1. A column's place is that of its largest size in any comparison; but
-        except in such a Love plot, what passes chance comes first.
+        ±0.1. Columns are ordered by their largest absolute value in any comparison.
+        Except in such a Love plot, the significant ones come first.
     top : int
         The most columns to draw. The caption counts the others, and any groups beyond
         the 60 that differ most.
@@ -62,40 +66,43 @@ def compare_overview(
     Returns
     -------
     ggplot
-        Its data are the rows that it draws, with each one's ``series``, and its ``row``
-        on the y axis. That axis is discrete, so ``scale_y_discrete(limits=[...])``
-        chooses and orders the rows by their columns' names, from the bottom up. Tiles
-        of groups have their ``series`` on a discrete x axis.
+        Its data are the rows that it draws. Their ``series`` names the comparison, and
+        their ``row`` is the column's name, on the y axis. That axis is discrete, so
+        ``scale_y_discrete(limits=[...])`` chooses and orders the rows by those names,
+        from the bottom up. Tiles of groups have their ``series`` on a discrete x axis.
 
     Examples
     --------
     >>> plot = compare_overview(compare_table(penguins, "species"), measure="smd")
     """
     check_arguments(_WHO, RULES, measure=measure, top=top)
-    tables = _checked(table)
-    rows = _stacked(tables)
-    rows["size"], rows["passes"] = rows[measure].abs(), rows["p_adjusted"] <= ALPHA
-    if measure == "smd":  # a column may differ in its spread alone
+    tables = _check_tables(table)
+    rows = _stack(tables)
+    rows["size"] = rows[measure].abs()
+    rows["passes"] = rows["p_adjusted"] <= ALPHA
+    if measure == "smd":
+        # A column may differ in its spread alone, so the interval must exclude 0 too.
         rows["passes"] &= (rows["smd_low"] > 0) | (rows["smd_high"] < 0)
-    are_dots = len(rows["series"].cat.categories) <= _MOST_DOTS
-    # A few rows can differ much by chance, and must not push the findings out.
+    are_dots = len(rows["series"].cat.categories) <= _MAX_DOT_SERIES
+    # Rank significant rows first: a small sample can show a large difference by chance,
+    # which must not push real findings out of the figure.
     is_love_plot = are_dots and measure == "smd"
     rows["rank"] = rows["size"].fillna(-1).rank()
     rows["rank"] += len(rows) * (rows["passes"] & (not is_love_plot))
     in_time = len(tables) == 1 and _are_periods(rows["comparison"])
     notes = []
     if not in_time:
-        rows, note = _largest(rows, "series", _MOST_GROUPS, "group")
+        rows, note = _keep_largest(rows, "series", _MAX_GROUPS, "group")
         rows["series"] = rows["series"].cat.remove_unused_categories()
         notes.append(note)
-    rows, note = _largest(rows, "variable", top, "column")
+    rows, note = _keep_largest(rows, "variable", top, "column")
     variables = rows["variable"].drop_duplicates().tolist()[::-1]
     in_order = pd.Index(variables, dtype=object, tupleize_cols=False)
     rows["row"] = pd.Categorical(rows["variable"], in_order)
     known = next(iter(tables.values())).attrs
     counts = known.get("counts", {}) if measure == "smd" else {}
     names = {
-        name: shortened(counts.get(str(name), as_typed(name)), _LETTERS)
+        name: shortened(counts.get(str(name), as_typed(name)), _MAX_NAME_LETTERS)
         for name in variables
     }
     notes = [*_special_cases(rows, measure), note, *notes]
@@ -106,16 +113,18 @@ def compare_overview(
         key = add_dots(plot, measure, names, compare)
     else:
         key = add_tiles(plot, measure, names, compare, in_time)
-    caption = " ".join(filter(None, [_direction(tables, rows), key, *notes]))
+    caption = " ".join(filter(None, [_direction_text(tables, rows), key, *notes]))
     return plot + labs(y="", caption=OurText(caption))
 
 
-def _checked(given: Any) -> dict[Hashable, pd.DataFrame]:
+def _check_tables(given: Any) -> dict[Hashable, pd.DataFrame]:
+    """Return the argument `table` as a dict of valid results of `compare_table`."""
     tables = dict(given) if isinstance(given, Mapping) and given else {"": given}
     for table in tables.values():
-        if not isinstance(table, pd.DataFrame) or not {*_NEEDED} <= {*table.columns}:
+        is_frame = isinstance(table, pd.DataFrame)
+        if not is_frame or not set(_REQUIRED_FIELDS) <= set(table.columns):
             got = f"a {type(table).__name__}"
-            if isinstance(table, pd.DataFrame):
+            if is_frame:
                 got = f"a table with no {next(n for n in FIELDS if n not in table)!r}"
             raise PlotnineError(
                 f"{_WHO} takes what `compare_table` returns; got {got}. Write "
@@ -132,8 +141,8 @@ def _checked(given: Any) -> dict[Hashable, pd.DataFrame]:
     return tables
 
 
-def _stacked(tables: Mapping[Hashable, pd.DataFrame]) -> pd.DataFrame:
-    """All rows, each with the name of its table or its comparison, or both."""
+def _stack(tables: Mapping[Hashable, pd.DataFrame]) -> pd.DataFrame:
+    """Concatenate the tables, with a `series` that names each table or comparison."""
     several = any(table["comparison"].nunique() > 1 for table in tables.values())
     frames: list[pd.DataFrame] = []
     order: list[str] = []
@@ -146,7 +155,7 @@ def _stacked(tables: Mapping[Hashable, pd.DataFrame]) -> pd.DataFrame:
         order += names.values()
         series = [names[level] for level in table["comparison"]]
         frames.append(
-            table[_NEEDED].astype({"comparison": object}).assign(series=series)
+            table[_REQUIRED_FIELDS].astype({"comparison": object}).assign(series=series)
         )
         frames[-1]["has_mean"] = frames[-1].pop("mean_reference").notna()
     rows = pd.concat(frames, ignore_index=True)
@@ -156,7 +165,7 @@ def _stacked(tables: Mapping[Hashable, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _levels(table: pd.DataFrame) -> list[Any]:
-    """Its comparisons: in their own order if the table still knows that, or sorted."""
+    """Return a table's comparisons, in their original order if its `attrs` have it."""
     found, order = levels_of(table["comparison"]), table.attrs.get("levels", [])
     if {*map(level_text, found)} <= {*order}:
         return sorted(found, key=lambda level: order.index(level_text(level)))
@@ -167,28 +176,33 @@ def _are_periods(levels: pd.Series) -> bool:
     return all(isinstance(level, pd.Period) for level in levels)
 
 
-def _largest(
+def _keep_largest(
     rows: pd.DataFrame, by: str, most: int, what: str
 ) -> tuple[pd.DataFrame, str]:
-    """The rows of those that differ most, in that order, and a note on the others."""
-    numbers = pd.factorize(rows[by])[0]
-    sizes = rows["rank"].groupby(numbers).max().to_numpy()
-    rank = np.argsort(np.argsort(-sizes, kind="stable"))[numbers]
-    kept, left = (
-        rows.iloc[np.argsort(rank, kind="stable")[: (rank < most).sum()]],
-        rows[rank >= most],
-    )
+    """Return the rows of the `most` values of `by` that rank highest, and a note.
+
+    The rows are in falling order of each value's highest `rank`. The note counts the
+    values that are left out, and calls each a `what`.
+    """
+    codes = pd.factorize(rows[by])[0]
+    best_ranks = rows["rank"].groupby(codes).max().to_numpy()
+    # Each row's position, where 0 is the value of `by` with the highest rank.
+    position = np.argsort(np.argsort(-best_ranks, kind="stable"))[codes]
+    n_kept = (position < most).sum()
+    kept = rows.iloc[np.argsort(position, kind="stable")[:n_kept]]
+    left = rows[position >= most]
     if not len(left):
         return kept.reset_index(drop=True), ""
-    note = f"Not shown: {counted(len(sizes) - most, f'more {what}')}"
+    note = f"Not shown: {counted(len(best_ranks) - most, f'more {what}')}"
     if np.isfinite(largest := left["size"].max()):
         note += f", up to {number_text(largest, 2)}"
-    passing = left.loc[left["passes"], by].nunique()
-    return kept.reset_index(drop=True), f"{note}; {passing or 'none'} beyond chance."
+    n_significant = left.loc[left["passes"], by].nunique()
+    note += f"; {n_significant or 'none'} beyond chance."
+    return kept.reset_index(drop=True), note
 
 
-def _direction(tables: Mapping[Hashable, pd.DataFrame], rows: pd.DataFrame) -> str:
-    """What is compared with what, if the tables still know."""
+def _direction_text(tables: Mapping[Hashable, pd.DataFrame], rows: pd.DataFrame) -> str:
+    """Return a sentence that names the reference, if all tables' `attrs` agree."""
     known = {
         (t.attrs.get("compare"), t.attrs.get("reference")) for t in tables.values()
     }
@@ -202,7 +216,7 @@ def _direction(tables: Mapping[Hashable, pd.DataFrame], rows: pd.DataFrame) -> s
 
 
 def _special_cases(rows: pd.DataFrame, measure: str) -> list[str]:
-    """Notes that name the columns whose marks do not mean the usual."""
+    """Return notes that name the columns with no test, or with an unusual `smd`."""
     kinds = {"Cannot tell (too little to test)": rows["p_adjusted"].isna()}
     smd = rows["smd"]
     if measure == "smd":

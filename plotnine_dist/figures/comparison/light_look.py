@@ -1,4 +1,4 @@
-"""The theme of figures in which grey has a meaning, and so cannot be the ground."""
+"""A light theme, for figures in which grey has a meaning and cannot be background."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from plotnine import (
 
 
 def lighten(plot: Any, **elements: Any) -> None:
-    """Whiten plotnine's default theme. Any other that the user has set stays."""
+    """Give a plot with plotnine's default theme a white panel. Other themes stay."""
     if type(plot.theme) is theme_gray:
         light = {
             "panel_background": element_blank(),

@@ -13,12 +13,15 @@ from ...grammar.hosting.geom_layer import MarksLayer
 from ...tables.messages import PlotnineError, unknown, warn
 
 _WHO = "compare_overview"
-#: By axis: the column of its names, and what a message calls one of them.
+#: For each axis: the column that holds its names, and the noun for one in a message.
 _NAMES = {"y": ("row", "row"), "x": ("series", "group")}
 
 
 class NamedMarks(MarksLayer):
-    """It draws the rows whose names the scales keep, moved up by their `offset`."""
+    """A layer that draws only the rows whose names are in its discrete scales' limits.
+
+    Rows with an `offset` are moved up by that.
+    """
 
     #: For each discrete axis: its names in order, each with the text of its tick.
     ticks: Mapping[str, Mapping[Any, str]]
@@ -27,6 +30,7 @@ class NamedMarks(MarksLayer):
     def on(
         cls, geom: Any, ticks: Mapping[str, Mapping[Any, str]], *scales: Any
     ) -> Self:
+        """Return the layer for a geom, with its tick texts and its default scales."""
         layer = cls.of(geom, scales)
         layer.ticks = ticks
         return layer
@@ -38,7 +42,7 @@ class NamedMarks(MarksLayer):
             column, noun = _NAMES[axis]
             scale: Any = plot.scales.get_scales(axis)
             if is_first:
-                _prepare(scale, axis, ticks, noun)
+                _prepare_scale(scale, axis, ticks, noun)
             # Plotnine would put a name outside the limits in another's place, if the
             # layer has fewer rows than the limits have names.
             if scale.limits is not None:
@@ -52,8 +56,8 @@ class NamedMarks(MarksLayer):
                 self.data[name] = self.data[name] + offset
 
 
-def _prepare(scale: Any, axis: str, ticks: Mapping[Any, str], noun: str) -> None:
-    """Give the plot's own copy of a scale its limits as a list, and our tick texts."""
+def _prepare_scale(scale: Any, axis: str, ticks: Mapping[Any, str], noun: str) -> None:
+    """Check that a scale is discrete, make its limits a list, and set its labels."""
     if not isinstance(scale, scale_discrete):
         raise PlotnineError(
             f"{_WHO}: Its {noun}s are names, so `{type(scale).__name__}` cannot place "
@@ -62,8 +66,8 @@ def _prepare(scale: Any, axis: str, ticks: Mapping[Any, str], noun: str) -> None
     if scale.limits is not None:
         limits = scale.limits(list(ticks)) if callable(scale.limits) else scale.limits
         scale.limits = list(limits)
-        if strange := [name for name in scale.limits if name not in ticks]:
-            problem = unknown(noun, strange[0], ticks)
+        if unknown_names := [name for name in scale.limits if name not in ticks]:
+            problem = unknown(noun, unknown_names[0], ticks)
             warn(f"{_WHO}: A name in the limits of `{axis}` stays empty. {problem}")
     if scale.labels is True:
         scale.labels = dict(ticks)

@@ -43,27 +43,27 @@ _TITLES = {
     "difference": "share that does not overlap, less chance",
     "smd": "standardized mean difference",
 }
-#: The usual bound of good balance.
+#: The usual bound on the absolute standardized mean difference of a balanced column.
 _BALANCED = 0.1
-#: In inches: a letter of a name.
-_LETTER = 0.07
-#: The letters that the ticks of a time axis may have in all.
-_TICK_LETTERS = 84
-#: A legend of more letters takes two lines.
-_KEY_LETTERS = 30
-_PASSES = f"p ≤ {ALPHA}, allowing for the whole table"
+#: The width of one letter of a name.
+_INCHES_PER_LETTER = 0.07
+#: The total number of letters that the tick labels of a time axis may have.
+_MAX_TICK_LETTERS = 84
+#: A legend with more letters than this is laid out in two columns.
+_MAX_LEGEND_LETTERS = 30
+_SIGNIFICANT = f"p ≤ {ALPHA}, allowing for the whole table"
 
 #: The columns from the bottom up, each with the text of its tick.
 Names = Mapping[Hashable, str]
 
 
 def add_dots(plot: Any, measure: str, names: Names, compare: str) -> str:
-    """Draw a dot for each row of the plot's data, and return the key to them."""
+    """Add a dot for each row of the plot's data, and return the caption's key."""
     rows, count = plot.data, len(plot.data["series"].cat.categories)
-    apart = (0.2 if measure == "smd" else 0.15) * (
-        (count - 1) / 2 - rows["series"].cat.codes
-    )
-    rows = rows.assign(offset=apart).dropna(subset=measure)
+    # Each series is moved up or down within its row, with the first on top.
+    spacing = 0.2 if measure == "smd" else 0.15
+    offset = spacing * ((count - 1) / 2 - rows["series"].cat.codes)
+    rows = rows.assign(offset=offset).dropna(subset=measure)
     ticks, y = {"y": names}, scale_y_discrete(expand=(0, 0.5))
     dots = aes(measure, color="series", shape="series", offset="offset")
     options = {"size": 2.4, "show_legend": count > 1}
@@ -84,31 +84,34 @@ def add_dots(plot: Any, measure: str, names: Names, compare: str) -> str:
     else:
         x = scale_x_continuous(limits=(0, max(rows[measure].max(), _BALANCED)))
         plot += NamedMarks.on(geom_point(dots, rows, **options), ticks, x, y)
-        within = rows[~rows["passes"]]
+        not_significant = rows[~rows["passes"]]
         hollow = {"fill": "white", "size": 2.4, "show_legend": False}
-        if len(within):
-            plot += NamedMarks.on(geom_point(dots, within, **hollow), ticks)
-        key = f"Filled: {_PASSES}." + " Hollow: within chance." * (len(within) > 0)
+        if len(not_significant):
+            plot += NamedMarks.on(geom_point(dots, not_significant, **hollow), ticks)
+        key = f"Filled: {_SIGNIFICANT}."
+        if len(not_significant):
+            key += " Hollow: within chance."
     plot += NamedMarks.on(geom_blank(), ticks)  # a column with no value keeps its row
     legend = as_typed(compare) or " "
     plot += labs(x=OurText(_TITLES[measure]), color=legend, shape=legend)
-    if len("".join([legend, *rows["series"].cat.categories])) > _KEY_LETTERS:
+    if len("".join([legend, *rows["series"].cat.categories])) > _MAX_LEGEND_LETTERS:
         plot += guides(color=guide_legend(ncol=2), shape=guide_legend(ncol=2))
     plot += theme(legend_position="top", panel_grid_minor=element_blank())
     lighten(plot, panel_grid_major=element_line(color="#EBEBEB", size=0.6))
     height = 1.3 + 0.4 * (count > 1) + len(names) * (0.16 + 0.06 * count)
-    suggest_size(plot, 4.8 + _LETTER * _longest(names), max(height, 2.6))
+    suggest_size(plot, 4.8 + _INCHES_PER_LETTER * _longest(names), max(height, 2.6))
     return key
 
 
 def add_tiles(
     plot: Any, measure: str, names: Names, compare: str, in_time: bool
 ) -> str:
-    """Draw a tile for each row of the plot's data, and return the key to them."""
+    """Add a tile for each row of the plot's data, and return the caption's key."""
     rows, x, count = _along_time(plot.data) if in_time else _along_groups(plot)
     ticks: dict[str, Names] = {"y": names}
     if not in_time:
         ticks["x"] = {name: name for name in plot.names}
+    # A significant tile nearly fills its row, and any other is thin.
     rows = rows.assign(height=np.where(rows["passes"], 0.94, 0.34))
     box = aes("middle", width="width", height="height", fill=measure)
     edges = {"color": "white", "size": 0.4} if count <= 60 else {}
@@ -127,22 +130,31 @@ def add_tiles(
     plot += labs(x=as_typed(compare), fill=measure)
     plot += theme(panel_grid=element_blank(), axis_ticks_major_y=element_blank())
     lighten(plot)
-    width = 1.6 + _LETTER * _longest(names) + np.clip(0.36 * count, 3.6, 8)
-    slanted = _LETTER * max(map(len, plot.names), default=0) / 2
+    width = 1.6 + _INCHES_PER_LETTER * _longest(names) + np.clip(0.36 * count, 3.6, 8)
+    slanted = _INCHES_PER_LETTER * max(map(len, plot.names), default=0) / 2
     suggest_size(plot, width, max(1.3 + slanted + 0.24 * len(names), 3))
-    test = f"the interval leaves out 0, and {_PASSES}" if measure == "smd" else _PASSES
-    key = f"Dot: {test}." * bool(rows["passes"].any())
-    key += " Thin: within chance." * (not rows["passes"].all())
-    return f"Colour: {_TITLES[measure]}. {key.strip()}"
+    test = _SIGNIFICANT
+    if measure == "smd":
+        test = f"the interval leaves out 0, and {test}"
+    key = f"Colour: {_TITLES[measure]}."
+    if rows["passes"].any():
+        key += f" Dot: {test}."
+    if not rows["passes"].all():
+        key += " Thin: within chance."
+    return key
 
 
 def _longest(names: Names) -> int:
-    """The number of letters in the longest tick."""
+    """Return the number of letters in the longest name."""
     return max(map(len, names.values()))
 
 
 def _along_time(rows: pd.DataFrame) -> tuple[pd.DataFrame, Any, int]:
-    """The rows with each tile's middle and width, the x scale, and the tiles across."""
+    """Place the tiles of periods along x.
+
+    Return the rows with each tile's `middle` and `width`, the x scale, and the number
+    of periods from the first to the last.
+    """
 
     def middles(periods: pd.PeriodIndex) -> Any:
         return periods.start_time + ((periods + 1).start_time - periods.start_time) / 2
@@ -150,7 +162,7 @@ def _along_time(rows: pd.DataFrame) -> tuple[pd.DataFrame, Any, int]:
     periods = pd.PeriodIndex(list(rows["comparison"]))
     days = ((periods + 1).start_time - periods.start_time) / timedelta(days=1)
     every = pd.period_range(periods.min(), periods.max())
-    ticks = every[:: ceil(len(every) * min(len(str(every[0])), 10) / _TICK_LETTERS)]
+    ticks = every[:: ceil(len(every) * min(len(str(every[0])), 10) / _MAX_TICK_LETTERS)]
     labels = [str(period).split("/")[0] for period in ticks]  # a week by its first day
     x = scale_x_datetime(
         breaks=list(middles(ticks)), labels=labels, expand=(0, timedelta())
@@ -159,14 +171,21 @@ def _along_time(rows: pd.DataFrame) -> tuple[pd.DataFrame, Any, int]:
 
 
 def _along_groups(plot: Any) -> tuple[pd.DataFrame, Any, int]:
-    """The same for groups, whose names the plot then slants where they need it."""
+    """Place the tiles of groups along x, and return what `_along_time` does.
+
+    It also sets `plot.names`, so that the plot slants the names if they are crowded.
+    """
     plot.names = tuple(plot.data["series"].cat.categories)
     rows = plot.data.assign(middle=plot.data["series"], width=1.0)
     return rows, scale_x_discrete(expand=(0, 0.5)), len(plot.names)
 
 
 def _fill_scale(measure: str, values: pd.Series) -> Any:
-    """One column that differs wholly must not leave all others white."""
+    """Return the tiles' colour scale, whose top is 0.2, 0.5 or 1 as the values need.
+
+    One column that differs completely must not leave all the others white. So
+    `difference` is on a square root scale, and `smd` is capped at ±1.
+    """
     top = next((end for end in (0.2, 0.5) if not values.abs().max() > end), 1)
     if measure == "difference":
         breaks = [b for b in (0, 0.01, 0.05, 0.2, 0.5, 1) if b <= top]

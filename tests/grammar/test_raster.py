@@ -21,7 +21,6 @@ from plotnine_dist import (
     stat_copula_points,
     stat_knn_reldens,
 )
-from plotnine_dist.grammar.drawing import raster
 from plotnine_dist.grammar.drawing.raster import vector_cells
 
 ROWS = pd.DataFrame(np.random.default_rng(0).normal(size=(2400, 4)), columns=[*"abcd"])
@@ -128,44 +127,6 @@ def test_an_image_is_sharp_and_has_the_points_in_their_places():
     margin = 0.05 / 1.1
     assert x[low].mean() / image.width == pytest.approx(margin, abs=0.003)
     assert y[low].mean() / image.height == pytest.approx(margin, abs=0.003)
-
-
-@pytest.mark.parametrize(
-    ("options", "is_flattened"),
-    [
-        ({}, True),
-        ({"size": 7, "alpha": 0.2}, True),
-        ({"size": 1e-9}, True),
-        ({"size": 3, "stroke": 0.5, "fill": "white"}, True),
-        ({"shape": "."}, True),
-        ({"size": 0}, False),
-        ({"shape": "s"}, False),
-        ({"shape": "+"}, False),
-        ({"mapping": aes(size="c")}, False),
-        ({"mapping": aes(shape="s")}, False),
-    ],
-)
-def test_circles_as_polygons_give_the_same_pixels(monkeypatch, options, is_flattened):
-    plot = ggplot(ROWS, aes("a", "b", color="d")) + geom_cloud(**options) + SMALL
-
-    def pictures():
-        file = io.BytesIO()
-        plot.save(file, format="png", dpi=130, verbose=False)
-        return [np.asarray(image, int) for image in (Image.open(file), *images(plot))]
-
-    flattened, swapped = raster._flattened, set()
-
-    def watched(marks, renderer):
-        flat = flattened(marks, renderer)
-        swapped.add(flat is not marks)
-        return flat
-
-    monkeypatch.setattr(raster, "_flattened", watched)
-    quick = pictures()
-    assert any(swapped) == is_flattened
-    monkeypatch.setattr(raster, "_flattened", lambda marks, renderer: marks)
-    for ours, plain in zip(quick, pictures(), strict=True):
-        np.testing.assert_array_equal(ours, plain)
 
 
 def test_a_matrix_of_clouds_and_a_map_with_its_bar_are_small():

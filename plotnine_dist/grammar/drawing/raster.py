@@ -48,7 +48,7 @@ def _draw_marks(marks: Any, as_image: bool, renderer: Any) -> None:
     elif as_image and renderer.option_scale_image() and marks.get_visible():
         _draw_as_image(marks, renderer)
     else:
-        type(marks).draw(_flattened(marks, renderer), renderer)
+        type(marks).draw(marks, renderer)
 
 
 def _draw_as_image(marks: Any, renderer: Any) -> None:
@@ -66,33 +66,6 @@ def _draw_as_image(marks: Any, renderer: Any) -> None:
     size = Affine2D().scale(pixels.shape[1] / zoom, pixels.shape[0] / zoom)
     renderer.draw_image(context, *panel.p0, pixels[::-1], size)
     context.restore()
-
-
-def _flattened(marks: Any, renderer: Any) -> Any:
-    """The marks; as polygons that give the same pixels, if they are equal circles.
-
-    Agg would turn each circle's curves into these lines anew, in a sixth of its time.
-    """
-    from matplotlib.backends.backend_agg import RendererAgg
-    from matplotlib.collections import PathCollection
-    from matplotlib.path import Path
-    from matplotlib.transforms import Affine2D
-
-    if not (isinstance(renderer, RendererAgg) and isinstance(marks, PathCollection)):
-        return marks
-    shapes: Any = marks.get_paths()
-    circle: Any = Path.unit_circle()
-    areas = marks.get_sizes()
-    are_equal = len(shapes) == len(areas) == 1 and areas[0] > 0
-    if not (are_equal and np.array_equal(shapes[0].codes, circle.codes)):
-        return marks
-    width = np.sqrt(areas[0]) * marks.figure.dpi / 72
-    in_pixels = Affine2D().scale(width) + marks.get_transform()
-    corners = in_pixels.inverted().transform(shapes[0].to_polygons(in_pixels)[0])
-    flat = copy(marks)
-    # Only an edge needs the path to be closed, and an open one is quicker.
-    flat.set_paths([Path(corners, closed=len(marks.get_edgecolor()) > 0)])
-    return flat
 
 
 def _render(marks: Any, zoom: float) -> Array:
@@ -113,7 +86,7 @@ def _render(marks: Any, zoom: float) -> Array:
     enlarged.set_clip_on(False)
     width, height = np.ceil(panel.size * zoom).clip(1).astype(int)
     renderer = RendererAgg(width, height, marks.figure.dpi * zoom)
-    type(marks).draw(_flattened(enlarged, renderer), renderer)
+    type(marks).draw(enlarged, renderer)
     return np.asarray(renderer.buffer_rgba())
 
 

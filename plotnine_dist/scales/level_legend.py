@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import pandas as pd
-from plotnine import scale_shape_manual
+from plotnine import scale_color_manual, scale_shape_manual
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..grammar.drawing.text import level_text
 from ..grammar.scaling.default_scales import Legend, joined_titles
 from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..tables.columns import is_discrete, levels_of
-from .by_distinct_values import level_colors
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,8 @@ class LevelLegend(Legend):
         values = self.shapes if aesthetic == "shape" else self.colors
         if aesthetic not in ("color", "fill", "shape") or not values:
             return None
-        kind: Any = scale_shape_manual if aesthetic == "shape" else level_colors
+        # With `aesthetics`, the colour scale serves the fill too.
+        kind: Any = scale_shape_manual if aesthetic == "shape" else scale_color_manual
         keys = {"limits": list(values), "labels": self.labels}
         return kind(list(values.values()), aesthetics=[aesthetic], **keys)
 

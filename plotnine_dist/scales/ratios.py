@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from plotnine import scale_alpha_continuous
 from plotnine.scales.scale_continuous import scale_continuous
 from plotnine.scales.scale_discrete import scale_discrete
 
@@ -16,7 +17,6 @@ from ..estimators.samples.sample import Array
 from ..grammar.drawing.text import scientific
 from ..grammar.scaling.default_scales import Legend
 from ..tables.messages import PlotnineError
-from .by_distinct_values import point_opacities
 from .level_legend import LevelLegend
 from .ratio_guides import guide_ratio_legend
 
@@ -111,7 +111,7 @@ class StrengthLegend(Legend):
     def scale(self, aesthetic: str) -> Any:
         if aesthetic != "alpha":
             return None
-        scale = point_opacities(range=(0, 1), limits=(0, 1))
+        scale = scale_alpha_continuous(range=(0, 1), limits=(0, 1))
         self.label(scale)
         return scale
 

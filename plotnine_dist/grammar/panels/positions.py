@@ -38,10 +38,8 @@ def finite_extremes(values: Array) -> Array:
     is_finite = np.isfinite(values)
     if not is_finite.any():
         return np.array([], dtype=int)
-    if not is_finite.all():
-        values = np.where(is_finite, values, np.nan)
-        return np.array([np.nanargmin(values), np.nanargmax(values)])
-    return np.array([values.argmin(), values.argmax()])
+    values = np.where(is_finite, values, np.nan)
+    return np.array([np.nanargmin(values), np.nanargmax(values)])
 
 
 def on_panel_scales(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:

@@ -32,7 +32,7 @@ def _is_color(value: Any) -> bool:
 
 
 def _is_linetype(value: Any) -> bool:
-    if isinstance(value, str) and value == "solid":  # with no need of matplotlib
+    if isinstance(value, str) and value == "solid":  # without loading matplotlib
         return True
     from matplotlib.lines import Line2D
 

@@ -81,7 +81,8 @@ def dodge_slots(
     slots = slots[[*_SLOT_KEYS, "x", "width"]].reset_index(drop=True)
     half = slots["width"] / 2
     slots = slots.assign(xmin=slots["x"] - half, xmax=slots["x"] + half, y=0.0)
-    # Plotnine dodges one x at a time, which is slow, so skip it if no slots share an x.
+    # If no two slots share an x, each keeps its place and width. Plotnine would warn of
+    # slots that merely overlap on a continuous axis, or with `dodge2` narrow them.
     if slots.duplicated(["PANEL", "x"]).any():
         slots = dodge(slots)
     new = data[_SLOT_KEYS].merge(slots, on=_SLOT_KEYS, how="left").set_axis(data.index)

@@ -141,7 +141,7 @@ def test_what_a_matrix_cannot_show_is_an_error():
     base = ggplot(PENGUINS.assign(day=pd.Timestamp("2020"))) + geom_point()
     for parts, message in [
         ([facet_pairs(THREE), p9.scale_x_log10()], "transform="),
-        ([facet_pairs([*THREE, "day"], transform={"day": "log10"})], "no number"),
+        ([facet_pairs([*THREE, "day"], transform={"day": "log10"})], "not numeric"),
         ([facet_pairs([*THREE, "body_mass"])], "Did you mean 'body_mass_g'"),
     ]:
         with pytest.raises(PlotnineError, match=message):

@@ -23,8 +23,9 @@ columns = pdist.compare_plot(counties, "county") + labs(
     title="Which columns differ, where, and by how much", subtitle="compare_plot"
 )
 prices = (
-    ggplot(diamonds, aes("cut", "price"))
+    ggplot(diamonds.assign(strip=f"{len(diamonds):,} diamonds"), aes("cut", "price"))
     + pdist.geom_mirrored(box=True)
+    + p9.facet_wrap("strip")
     + p9.scale_y_log10(breaks=[500, 2000, 10_000], labels=["500", "2,000", "10,000"])
     + labs(
         title="Two price groups that the boxes hide",

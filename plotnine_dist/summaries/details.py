@@ -1,4 +1,4 @@
-"""A column's change between two samples, in a few words and the user's units."""
+"""The `detail` of `compare_table`: how a column changed, in the user's units."""
 
 from __future__ import annotations
 
@@ -10,30 +10,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..estimators.columns.balance import has_two_values
 from ..estimators.columns.causes import changed_value, widest_gap
 from ..estimators.samples.sample import Sample, moments, share_at
 from ..grammar.drawing.text import (
     missing_text,
     number_text,
     share_of_group_text,
-    share_text,
 )
 from ..tables.columns import from_floats, is_discrete, label_text, levels_of, time_kind
 
-#: A figure tells of a change if it holds this share of it.
-_MUCH = 0.25
-#: With no cause to tell of, so large a change in the missing share is told.
-_GAP = 0.095
+#: A statistic describes a change only if it accounts for at least a quarter of it.
+_LEAST_PART = 0.25
+#: If no cause is significant, a change of 9.5 percentage points or more in the missing
+#: share is still reported.
+_MISSING_GAP = 0.095
 _IN_A_DAY = {"days": 1, "hours": 24, "minutes": 1440, "seconds": 86_400}
 
 
 @dataclass(frozen=True)
 class Change:
-    """From the reference to the comparison."""
+    """One column in the reference and in the comparison, in that order."""
 
-    #: In the user's type. The samples hold it as numbers, or as codes of categories.
+    #: The column in the user's type. The samples hold numbers, or codes of categories.
     column: pd.Series
-    #: The rows that have a value, if there are any; and the shares of the others.
+    #: Each sample's rows that have a value, or None if it has none; and the share of
+    #: its rows that have none.
     samples: tuple[Sample | None, Sample | None]
     missing: tuple[float, float]
 
@@ -49,50 +51,57 @@ class Change:
         ]
 
     def means(self) -> list[Any]:
-        """In the column's type. Of two categories, the second one's share."""
+        """Return the two means, in the column's own type.
+
+        For two categories it is the share of the second; for more it is NaN.
+        """
         if is_discrete(self.column) and len(self._levels) != 2:
             return [np.nan, np.nan]
         means = np.array(self._means)
-        if time_kind(self.column) == "datetime":  # in days, microseconds are noise
+        # Times are counted in days, which are not precise below a millisecond.
+        if time_kind(self.column) == "datetime":
             means = np.round(means * 86_400e3) / 86_400e3
         return list(from_floats(means, self.column))
 
     def detail(self, cause: str | None, difference: float) -> str:
+        """Return the statistic that best shows the change, as "median 3 → 5"."""
         before, after = self.samples
         gap = abs(self.missing[1] - self.missing[0])
-        is_missing = cause == "missing" or (not cause and gap >= _GAP)
+        is_missing = cause == "missing" or (not cause and gap >= _MISSING_GAP)
         if is_missing or not before or not after:
             return "missing {} → {}".format(
                 *map(missing_text, self.missing, self.samples)
             )
-        if is_discrete(self.column) or _have_two_values(before, after):
+        if is_discrete(self.column) or has_two_values(before, after):
             return self._share(changed_value(before, after, by_size=True))
         if cause == "scale":
             return self._figures("sd", [moments(s)[1] for s in (before, after)], True)
         if cause == "shape":
             if (value := changed_value(before, after)) is not None:
                 then, now = self._shares(value)
-                if not then or abs(now - then) >= _MUCH * difference:
+                if not then or abs(now - then) >= _LEAST_PART * difference:
                     return self._share(value)
             value = changed_value(before, after, by_size=True)
-            if np.ptp(self._shares(value)) >= (1 - _MUCH) * difference > 0:
+            if np.ptp(self._shares(value)) >= (1 - _LEAST_PART) * difference > 0:
                 return self._share(value)
             level = widest_gap(before.distinct, after.distinct)
             name = "median" if level == 0.5 else f"{100 * level:.0f}th percentile"
             ends = [_quantile(s, level) for s in (before, after)]
             return self._figures(name, ends)
         medians = [_quantile(s, 0.5) for s in (before, after)]
-        if np.ptp(medians) < _MUCH * np.ptp(self._means):
+        if np.ptp(medians) < _LEAST_PART * np.ptp(self._means):
             return self._figures("mean", self._means)
         return self._figures("median", medians)
 
     def _shares(self, value: Any) -> list[float]:
+        """Return the share of each sample's rows that have this value."""
         return [share_at(np.array([value]), s) for s in self.samples if s]
 
     def _share(self, value: Any) -> str:
+        """Return the text for a change in one value's share."""
         shares = self._shares(value)
         before, after = (
-            share_of_group_text(share, sample.n) or share_text(share)
+            share_of_group_text(share, sample.n)
             for share, sample in zip(shares, filter(None, self.samples), strict=True)
         )
         if is_discrete(self.column):
@@ -106,7 +115,10 @@ class Change:
         return f"{name} {before} → {after}"
 
     def _figures(self, what: str, numbers: list[float], is_span: bool = False) -> str:
-        """With as many digits as tell the two apart."""
+        """Return the text for a statistic's two values, named by `what`.
+
+        With `is_span`, a statistic of dates is a duration, as their sd is.
+        """
         kind, unit = time_kind(self.column), ""
         if kind == "datetime" and not is_span:
             times = from_floats(np.array(numbers), self.column).dt.tz_localize(None)
@@ -125,13 +137,15 @@ def _quantile(sample: Sample, level: float) -> float:
     rank = level * (sample.size - 1)
     if sample.weights is not None:
         return float(sample.distinct.at_ranks(rank))
-    low, high = np.sort(sample.values)[[floor(rank), ceil(rank)]]  # in half the time
+    # This takes half the time of `np.quantile`.
+    low, high = np.sort(sample.values)[[floor(rank), ceil(rank)]]
     return float(low + rank % 1 * (high - low))
 
 
 def _told_apart(first: float, second: float) -> list[str]:
-    """Two numbers with three digits, or with more down to the first that changes."""
-    # The last digits depend on the order of the rows, and must not tip a rounding.
+    """Return two numbers as text, with three digits or as many as tell them apart."""
+    # Rounding errors in sums depend on the order of the rows, and must not change a
+    # digit.
     first, second = (float(f"{x:.13g}") for x in (first, second))
     size, gap = max(abs(first), abs(second)), abs(first - second)
     digits = 3
@@ -141,8 +155,3 @@ def _told_apart(first: float, second: float) -> list[str]:
         decimals = max(digits - int(np.log10(size)) - 1, 0)
         return [f"{x:.{decimals}f}" for x in (first, second)]
     return [number_text(x, digits) for x in (first, second)]
-
-
-def _have_two_values(a: Sample, b: Sample) -> bool:
-    few = [len(np.unique(s.values[:100])) <= 2 for s in (a, b)]  # which spares a sort
-    return all(few) and len(np.union1d(a.values, b.values)) <= 2

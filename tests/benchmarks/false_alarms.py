@@ -209,12 +209,16 @@ def as_markdown(rows):
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+def parsed_arguments(description):
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--tables", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0, help="which tables are drawn")
     parser.add_argument("--only", default="", help="a pattern, as 'cloud weights'")
-    arguments = parser.parse_args()
+    return parser.parse_args()
+
+
+def main():
+    arguments = parsed_arguments(__doc__)
     tables = enumerate(real_pairs(arguments.tables, arguments.seed))
     with ProcessPoolExecutor(2) as workers:
         runs = workers.map(partial(results, arguments.only), tables)

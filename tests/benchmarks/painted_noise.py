@@ -4,7 +4,6 @@ It uses the real columns and the study designs of `false_alarms.py`. It prints t
 that noise gets beside a planted change, and how often noise has a convincing place.
 """
 
-import argparse
 import io
 import re
 import warnings
@@ -19,6 +18,7 @@ from false_alarms import (
     as_markdown,
     crossed_clusters,
     nested_clusters,
+    parsed_arguments,
     real_pairs,
     scores,
     unrelated,
@@ -109,11 +109,7 @@ def print_colours(runs):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tables", type=int, default=100)
-    parser.add_argument("--seed", type=int, default=0, help="which tables are drawn")
-    parser.add_argument("--only", default="", help="a pattern, as 'cloud weights'")
-    arguments = parser.parse_args()
+    arguments = parsed_arguments(__doc__)
     tables = list(enumerate(real_pairs(arguments.tables, arguments.seed)))
     with ProcessPoolExecutor(2) as workers:
         if not arguments.only:

@@ -198,3 +198,9 @@ def test_a_sample_of_under_20_rows_is_told_in_counts():
     details = compare_table(rows, "g").set_index("variable")["detail"]
     assert details["flag"] == "value 1: 9 of 12 → 10%"
     assert details["x"] == "missing 8 of 12 → 5%"
+    rows["w"] = 1 + (rows.index % 2) / 10
+    weighted = compare_table(rows, "g", weight="w").set_index("variable")["detail"]
+    assert weighted.to_dict() == {
+        "flag": "value 1: about 7 in 10 → 10%",
+        "x": "missing about 7 in 10 → 5%",
+    }

@@ -8,18 +8,18 @@ from typing import Any
 
 from plotnine import aes, element_blank, theme
 
-from ...estimators.samples.sample import Array
 from ...estimators.values.profile import TINY_SAMPLE
 from ...facets.facet_columns import facet_columns
 from ...geoms.geom_mirrored import geom_mirrored
 from ...grammar.drawing.sizes import suggest_size
-from ...grammar.drawing.text import as_typed, level_text, share_text
+from ...grammar.drawing.text import as_typed, level_text, missing_text
 from ...tables.columns import FACTORS
 from ...tables.samples import Samples
 from .shown_column import ShownColumn
 
 
 def title(column: ShownColumn, samples: Samples) -> str:
+    """Return a panel's title: the column's name, over its difference and cause."""
     name, row = as_typed(column.name), column.chief
     if not column.differs:
         return f"{name}\n{column.no_finding}"
@@ -31,7 +31,7 @@ def title(column: ShownColumn, samples: Samples) -> str:
 def add_panels(
     plot: Any, columns: Mapping[str, ShownColumn], samples: Samples, labels: bool
 ) -> str:
-    """Draw them on the plot, and return its caption up to the test's level."""
+    """Add the panels to the plot, and return its caption up to the test's level."""
     count = len(samples.levels)
     factors = {name: name for name in FACTORS if name in plot.data}
     plot += aes("variable", "value", **factors)
@@ -43,7 +43,7 @@ def add_panels(
         plot += shapes
     ncol = min(len(columns), 4 if count <= 3 else 3)
     axes = {name: column.axis for name, column in columns.items()}
-    notes = {name: _missing(column.missing) for name, column in columns.items()}
+    notes = {name: _missing_note(column) for name, column in columns.items()}
     plot += facet_columns(ncol, axes, notes, strips=True)
     plot += theme(axis_ticks_major_x=element_blank())
     width = 2.2 if count <= 3 else min(1.2 + 0.45 * count, 6)
@@ -54,9 +54,12 @@ def add_panels(
     return f"Under each name: the share that does not overlap {against}.\n* p ≤"
 
 
-def _missing(shares: Array) -> list[str]:
+def _missing_note(column: ShownColumn) -> list[str]:
+    """Return a line on the missing shares: of both samples, or the least and most."""
+    shares = column.missing
     if not shares.any():
         return []
-    if len(shares) == 2:
-        return [f"{share_text(shares[0])} | {share_text(shares[1])} missing"]
-    return [f"{share_text(shares.min())} to {share_text(shares.max())} missing"]
+    are_two = len(shares) == 2
+    shown = (0, 1) if are_two else (int(shares.argmin()), int(shares.argmax()))
+    texts = (missing_text(shares[i], column.sample(i, column.values)) for i in shown)
+    return [f"{(' | ' if are_two else ' to ').join(texts)} missing"]

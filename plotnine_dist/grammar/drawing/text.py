@@ -62,21 +62,26 @@ def share_text(share: float) -> str:
     return f"{share:.{decimals}%}"
 
 
-def share_of_group_text(share: float, n: float) -> str:
+def share_of_group_text(share: float, n: float, *, is_count: bool = True) -> str:
     """Return a share of n rows as a percentage, or if n < 20 as a count: "3 of 12".
 
-    The text is empty if n < 20 and weights make n or the count fractional.
+    Under 20 rows, a percentage would claim more precision than there is. So a share
+    that is no count, as under weights, is rounded to tenths: "about 3 in 10".
     """
     if not n < TINY_SAMPLE:  # an unknown n is NaN
         return share_text(share)
-    is_count = abs(n - round(n)) + abs(share * n - round(share * n)) < 1e-6
-    return f"{round(share * n)} of {round(n)}" if is_count else ""
+    if is_count and abs(n - round(n)) + abs(share * n - round(share * n)) < 1e-6:
+        return f"{round(share * n)} of {round(n)}"
+    if not 1e-9 < share < 1 - 1e-9:
+        return "all" if share > 0.5 else "none"
+    tenths = round(10 * share)
+    return {0: "under 1 in 10", 10: "over 9 in 10"}.get(tenths, f"about {tenths} in 10")
 
 
 def missing_text(share: float, present: Sample | None) -> str:
     """Return the text for a group's missing share. `present` has its other rows."""
     n = present.n / (1 - share) if present else np.nan
-    return share_of_group_text(share, n) or share_text(share)
+    return share_of_group_text(share, n)
 
 
 def copula_text(null: object) -> str:

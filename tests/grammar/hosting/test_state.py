@@ -65,7 +65,7 @@ def test_no_hook_writes_on_its_stat_or_geom(layer, monkeypatch):
     stat, geom = plot.layers[0].stat, plot.layers[0].geom
     hooks = [
         (geom, name)
-        for name in ("suited_aes", "setup_data", "paint")
+        for name in ("default_aes_for", "setup_data", "paint")
         if isinstance(geom, DistGeom)
     ]
     hooks += [

@@ -1,4 +1,4 @@
-"""Bands from resamples of rows, or of whole clusters."""
+"""Bootstrap confidence bands, from resamples of rows or of whole clusters."""
 
 from __future__ import annotations
 
@@ -15,7 +15,8 @@ from ..support.rules import RandomState
 from .clusters import Clustering
 from .resampling import percentile_band
 
-#: What draws the weight of each run of each sample.
+#: Draws one resample. It returns an array for each sample, with each run's total
+#: weight.
 _Resampler = Callable[[np.random.Generator], list[Array]]
 #: From 5,000 runs, the next resample is drawn in another thread.
 _MANY_RUNS = 5000
@@ -30,17 +31,23 @@ def bootstrap_band(
     random_state: RandomState,
     finish: Callable[[Array], Array] = np.asarray,
 ) -> Array:
-    """The lower and the upper limit of a curve, pointwise.
+    """Return the lower and upper limits of a curve's pointwise bootstrap band.
 
-    `runs` has, for each sample, the first entry of each run of entries that need not
-    be told apart. `estimate` makes the curve from the runs' weights in a resample, or
-    leaves some of that to `finish`, as in `percentile_band`.
+    A run is a stretch of consecutive entries of which the curve needs only the total
+    weight. `runs` has, for each sample, the index at which each run starts.
+
+    `estimate` gets one resample, as an array of run weights for each sample, and
+    returns the curve. It may leave part of that work to `finish`, as in
+    `percentile_band`.
     """
     rng, ahead = np.random.default_rng(random_state), 0
     if clustering := Clustering.of(*samples):
-        draw, band = _by_cluster(samples, runs, clustering), clustering.widened(band)
+        draw, band = (
+            _cluster_resampler(samples, runs, clustering),
+            clustering.widened_level(band),
+        )
     else:
-        draw = _by_counts(samples, runs)
+        draw = _row_resampler(samples, runs)
         ahead = n_resamples if sum(map(len, runs)) >= _MANY_RUNS else 0
     with closing(one_ahead(lambda: draw(rng), ahead)) as coming:
 
@@ -50,10 +57,11 @@ def bootstrap_band(
         return percentile_band(resampled, band, n_resamples, rng, finish)
 
 
-def _by_counts(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:
-    """A multinomial draw on the runs.
+def _row_resampler(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:
+    """Return a function that resamples rows, by a multinomial draw on the runs.
 
-    A run with unequal weights is resampled as its Kish's effective number of rows.
+    A run with unequal weights counts as its effective number of rows (Kish), (Σw)² /
+    Σw², and each row drawn from it weighs Σw² / Σw.
     """
     parts = []
     for sample, starts in zip(samples, runs, strict=True):
@@ -65,16 +73,17 @@ def _by_counts(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:
     return lambda rng: [rng.multinomial(n, p) * weight for n, p, weight in parts]
 
 
-def _by_cluster(
+def _cluster_resampler(
     samples: Sequence[Sample], runs: Sequence[Array], clustering: Clustering
 ) -> _Resampler:
+    """Return a function that resamples whole clusters, with replacement."""
     pairs = zip(samples, runs, strict=True)
     sizes = np.concatenate([np.diff(own, append=len(s)) for s, own in pairs])
     members = membership(np.repeat(np.arange(len(sizes)), sizes)[:, None], len(sizes))
     masses = clustering.by_cell(np.concatenate([s.mass for s in samples]), members)
 
     def draw(rng: np.random.Generator) -> list[Array]:
-        drawn = masses @ clustering.times_drawn(rng)
+        drawn = masses @ clustering.bootstrap_counts(rng)
         parts = np.split(drawn, [len(runs[0])])[: len(samples)]
         if not all(part.any() for part in parts):
             raise DegenerateError("A resample has no cluster of one sample.")

@@ -1,4 +1,4 @@
-"""The cells in which rows are summed, and the kinds of row that those tell apart."""
+"""The cells in which rows are summed, and classes of rows that sum alike."""
 
 from __future__ import annotations
 
@@ -13,17 +13,24 @@ from ..samples.sample import Array
 from ..samples.sites import Sites, membership
 from ..samples.sorting import numbered, numbered_rows
 
-#: A region should hold about 12 rows of a sample, so that their mean weight tells.
+#: A region should hold about 12 rows of a sample, to estimate their mean weight from.
 _ROWS_PER_REGION = 12
+#: The limits on the number of regions, whatever the number of rows.
 _FEWEST_REGIONS, _MOST_REGIONS = 4, 64
 
 
 class Partition(NamedTuple):
-    """Cells that hold each entry once. They must not depend on the samples' labels."""
+    """A division of the entries into cells.
 
+    The cells must not depend on which sample an entry is in, or a permutation test on
+    them would not be valid.
+    """
+
+    #: The number of each entry's cell.
     of_entry: Array
     n_cells: int
-    #: Where each cell lies, if cells are small enough to have neighbours like them.
+    #: The cells' positions, indexed [cell, variable]. None unless the cells are small
+    #: enough that neighbouring ones are alike.
     points: Array | None = None
 
     @classmethod
@@ -36,23 +43,29 @@ class Partition(NamedTuple):
 
     @property
     def members(self) -> Any:
-        """The sparse matrix of cells by entries."""
+        """A sparse matrix, [cell, entry], with 1 where the cell holds the entry."""
         return membership(self.of_entry[:, None], self.n_cells)
 
     def sums(self, values: Array) -> Array:
+        """Return the sum of the entries' values in each cell."""
         return np.bincount(self.of_entry, values, self.n_cells)
 
     def regions(self, most: int) -> Array:
-        """Each cell's number among at most `most` groups of neighbouring cells."""
+        """Group neighbouring cells into at most `most` regions; return each cell's.
+
+        Cells without `points` are each a region of their own.
+        """
         if self.points is None:
             return np.arange(self.n_cells)
         return Sites.of(self.points, most).of_entry
 
     def cosine_contrasts(self, shares: Array, per_axis: int) -> Array:
-        """Broad contrasts of cells with these shares, indexed [wave, cell].
+        """Return smooth orthonormal functions of the cells, indexed [function, cell].
 
-        They are cosines of the ranks along each axis: a shift first, then a stretch,
-        and so on. Each has mean 0 and variance 1, and they are uncorrelated.
+        They are cos(k π u) for k = 1 to `per_axis`, where u is a cell's midrank along
+        one axis. So k = 1 responds to a shift, and k = 2 to a change of scale. With the
+        cells weighted by `shares`, each has mean 0 and variance 1, and they are
+        uncorrelated.
         """
         axes = [np.arange(self.n_cells)] if self.points is None else self.points.T
         ranks = []
@@ -64,13 +77,18 @@ class Partition(NamedTuple):
         for k, u in product(range(1, per_axis + 1), ranks):
             wave, earlier = np.cos(k * np.pi * u), np.array(found)
             wave -= (earlier @ (shares * wave)) @ earlier
-            if (variance := shares @ wave**2) > 1e-12:  # few cells have few waves
+            # With few cells, a cosine may be a combination of the earlier ones.
+            if (variance := shares @ wave**2) > 1e-12:
                 found.append(wave / np.sqrt(variance))
         return np.array(found)[1:]
 
 
-class Tally(NamedTuple):
-    """What is summed in each draw: the cells of some partitions, then some scores."""
+class CellSums(NamedTuple):
+    """The sums that are taken of the entries' values, in the data and in each draw.
+
+    First comes the sum in each cell of each partition. Then, for each array of
+    `scores`, comes the sum of score times value over all entries.
+    """
 
     partitions: Sequence[Partition]
     scores: Sequence[Array]
@@ -80,7 +98,7 @@ class Tally(NamedTuple):
         return np.concatenate([*in_cells, [score @ values for score in self.scores]])
 
     def matrix(self, entries: Array | slice = slice(None)) -> Any:
-        """The sparse matrix that makes those sums, with a column for each entry."""
+        """Return the sparse matrix that computes `sums`, indexed [sum, entry]."""
         sizes = [p.n_cells for p in self.partitions] + [1] * len(self.scores)
         ends = np.cumsum([0, *sizes], dtype=np.int32)
         cells = [p.of_entry for p in self.partitions]
@@ -95,24 +113,28 @@ class Tally(NamedTuple):
 
     @property
     def keys(self) -> list[Array]:
-        """Entries that agree in all of these add to the same sums."""
+        """Values by entry. Entries that are equal in all of them sum alike."""
         return [*(partition.of_entry for partition in self.partitions), *self.scores]
 
 
-class Kinds(NamedTuple):
-    """Sets of rows that a shuffle need not tell apart, in an order of their own.
+class RowClasses(NamedTuple):
+    """Classes of rows that are interchangeable in a permutation.
 
-    So neither the order of a table's rows changes a draw, nor whether they are counted.
+    A permutation need only draw how many rows of each class go to each sample. The
+    classes are sorted by their keys, so a draw depends neither on the order of a
+    table's rows nor on whether repeated rows are given as counts.
     """
 
+    #: The number of each entry's class.
     of_entry: Array
-    #: One entry of each kind, the kind's rows, and their mean weight.
+    #: For each class: one of its entries, its number of rows, and their mean weight.
     entry: Array
     counts: Array
     weight: Array
 
     @classmethod
-    def of(cls, keys: list[Array], mass: Array, counts: Array) -> Kinds:
+    def of(cls, keys: list[Array], mass: Array, counts: Array) -> RowClasses:
+        """Put entries that are equal in all the `keys` into one class."""
         of_entry = numbered_rows(keys)
         rows = np.bincount(of_entry, counts)
         entry = np.empty(len(rows), np.intp)
@@ -122,16 +144,17 @@ class Kinds(NamedTuple):
 
 
 def count_regions(n: float) -> int:
-    """The number of regions in which to average the weights of n effective rows."""
+    """Return the number of regions in which to average n effective rows' weights."""
     return int(np.clip(n / _ROWS_PER_REGION, _FEWEST_REGIONS, _MOST_REGIONS))
 
 
-def missing_variance(shortfall: Array, region: Array) -> Array:
-    """The variance to add to each cell, from its estimated shortfall of either sign.
+def missing_variance(deficit: Array, region: Array) -> Array:
+    """Return the variance to add to each cell, from its estimated `deficit`.
 
-    One cell's estimate is noisy, so light rows offset heavy ones within a region. What
-    the region still lacks goes to the cells with the heavy rows.
+    A single deficit is noisy and may be negative, so the deficits are summed by
+    `region`. If a region's sum is positive, it is shared among the cells with a
+    positive deficit, in proportion to that deficit.
     """
-    positive = shortfall.clip(0)
-    net, gross = np.bincount(region, shortfall), np.bincount(region, positive)
+    positive = deficit.clip(0)
+    net, gross = np.bincount(region, deficit), np.bincount(region, positive)
     return positive * (net.clip(0) / np.maximum(gross, 1e-300))[region]

@@ -1,4 +1,4 @@
-"""Two variables as they might have been paired if they did not depend."""
+"""The null distribution of a two-way table, if its two variables are independent."""
 
 from __future__ import annotations
 
@@ -16,19 +16,20 @@ from .clusters import Clustering
 from .shortage import design_shortage, event_shortage
 from .urns import random_tables
 
-#: What draws one table of noise: the weight that chance adds to each cell.
+#: Draws one table of noise: the random deviation of each cell's weight.
 TableNoise = Callable[[np.random.Generator], Array]
 
-#: The likeness of a cluster's rows is kept in each variable's 12 strongest patterns.
-_PATTERNS = 12
+#: Each variable's covariance within clusters is approximated by its 12 leading
+#: eigenvectors.
+_N_EIGENVECTORS = 12
 
 
 @dataclass(frozen=True)
 class Pairing:
-    """One sample in a table of bins of x by bins of y.
+    """One sample, cross-tabulated by bins of x and bins of y, and its sampling noise.
 
-    Weights are scaled to sum to `n`, the effective size. A table of noise may move
-    the margins, which the caller takes out again.
+    Weights are scaled to sum to `n`, the effective size. A table of noise may change
+    the margins; the caller corrects for that.
     """
 
     sample: Sample
@@ -49,13 +50,14 @@ class Pairing:
     def _mass(self) -> Array:
         return self.sample.mass * (self.n / self.sample.size)
 
-    def _table(self, values: Array) -> Array:
+    def _cell_sums(self, values: Array) -> Array:
+        """Return the table of the sums of the entries' values."""
         size = self.shape[0] * self.shape[1]
         return np.bincount(self._cell, values, size).reshape(self.shape)
 
     @cached_property
     def observed(self) -> Array:
-        return self._table(self._mass)
+        return self._cell_sums(self._mass)
 
     @cached_property
     def _squares(self) -> Array:
@@ -63,37 +65,45 @@ class Pairing:
         return self._mass**2 / self.sample.row_counts
 
     @property
-    def shortage(self) -> str:
+    def cannot_tell(self) -> str:
         """Why there is too little to test, or "" if there is enough."""
         clustering, counts = self.clustering, self.sample.row_counts
         of_x, of_y = (event_shortage(own, counts, clustering) for own in self.bins)
         return design_shortage(clustering, self.sample) or of_x or of_y
 
     def independent(self) -> list[TableNoise]:
-        """The schemes under independence. A finding must pass them all.
+        """Return the null schemes of independence. A finding must pass them all.
 
-        What clusters add is estimated in two ways. Sign flips capture the observed
-        clumps, but give an empty cell no variance. The estimate from the margins does.
+        With clusters there are two, which estimate the clusters' variance differently.
+        Random signs capture the observed clumps, but give an empty cell no variance.
+        The estimate from the margins does give it some.
         """
-        rows = _summed(self._shuffled())
+        rows = _sum_of_noises(self._permutation_noises())
         if not self.clustering:
             return [rows]
-        # The signs take over from the rows, and together they have the whole variance.
-        of_rows, signs = 1 - self._share_of_clusters, self._signed(self.clustering)
+        # Scale the permutation down as the clusters' share of the variance grows, and
+        # let the signs supply the rest: the two factors' squares sum to 1.
+        of_rows, signs = (
+            1 - self._cluster_variance_share,
+            self._cluster_sign_noise(self.clustering),
+        )
         factors = np.sqrt([of_rows, 1 - of_rows**2])
         return [
-            _summed([rows, self._between_clusters(self.clustering)]),
+            _sum_of_noises([rows, self._cluster_noise_from_margins(self.clustering)]),
             lambda rng: factors[0] * rows(rng) + factors[1] * signs(rng),
         ]
 
-    def _shuffled(self) -> list[TableNoise]:
-        """A random table with the rows' own margins, and what their weights add."""
-        rows = self._table(self.sample.row_counts)
+    def _permutation_noises(self) -> list[TableNoise]:
+        """Return the noise of a permutation and, with weights, the noise that they add.
+
+        The first is a random table with the rows' own margins, minus its expectation.
+        """
+        rows = self._cell_sums(self.sample.row_counts)
         filled = np.ix_(rows.any(axis=1), rows.any(axis=0))
         margins = [rows[filled].sum(axis=axis).astype(np.int64) for axis in (1, 0)]
         expected = np.outer(self.observed.sum(axis=1), self.observed.sum(axis=0))
         expected /= self.n
-        # What a row weighs in each cell, if x and y each bring a factor of their own.
+        # The weight of a row in each cell, if it is a factor for x times one for y.
         expected_rows = np.outer(margins[0], margins[1] / self.sample.size)
         weight = np.zeros(self.shape)
         weight[filled] = expected[filled] / expected_rows
@@ -106,36 +116,46 @@ class Pairing:
 
         if not self.sample.is_weighted:
             return [shuffled]
-        # Rows also differ from their cell's weight, by this mean squared ratio.
+        # Rows also differ from their cell's weight. `scatter` is the mean squared
+        # relative difference.
         own = self._mass / self.sample.row_counts
         ratios = own / weight.ravel()[self._cell].clip(1e-100)
         scatter = min(self._mass @ (ratios - 1) ** 2, self._squares.sum()) / self.n
-        variance = scatter * weight * expected + self._heavier(weight * (1 + scatter))
-        return [shuffled, _normal(variance)]
+        variance = scatter * weight * expected + self._missing_variance(
+            weight * (1 + scatter)
+        )
+        return [shuffled, _normal_noise(variance)]
 
-    def beyond_plain_rows(self) -> TableNoise | None:
-        """What weights and clusters add to the noise of n independent, equal rows."""
-        parts = [_normal(self._heavier(1))] if self.sample.is_weighted else []
+    def design_noise(self) -> TableNoise | None:
+        """Return the noise that weights and clusters add, or None if there are neither.
+
+        It comes on top of the noise of n independent rows of equal weight.
+        """
+        parts = (
+            [_normal_noise(self._missing_variance(1))]
+            if self.sample.is_weighted
+            else []
+        )
         if self.clustering:
-            signs = self._signed(self.clustering)
-            parts.append(lambda rng: np.sqrt(self._share_of_clusters) * signs(rng))
-        return _summed(parts) if parts else None
+            signs = self._cluster_sign_noise(self.clustering)
+            parts.append(lambda rng: np.sqrt(self._cluster_variance_share) * signs(rng))
+        return _sum_of_noises(parts) if parts else None
 
-    def _heavier(self, supposed: Array | float) -> Array:
-        """The variance that a cell lacks where its rows weigh more than `supposed`."""
-        shortfall = self._table(self._squares) - self.observed * supposed
+    def _missing_variance(self, supposed: Array | float) -> Array:
+        """Return the variance to add to cells whose rows weigh more than `supposed`."""
+        deficit = self._cell_sums(self._squares) - self.observed * supposed
         sides = round(np.sqrt(count_regions(self.n)))
         strips = []
         for is_filled in (self.observed.any(axis=1), self.observed.any(axis=0)):
             strips.append((is_filled.cumsum() - 1).clip(0) * sides // is_filled.sum())
         region = np.add.outer(strips[0] * sides, strips[1])
-        return missing_variance(shortfall.ravel(), region.ravel()).reshape(self.shape)
+        return missing_variance(deficit.ravel(), region.ravel()).reshape(self.shape)
 
-    def _between_clusters(self, clustering: Clustering) -> TableNoise:
-        """What clusters add where their rows are alike in x, and also alike in y.
+    def _cluster_noise_from_margins(self, clustering: Clustering) -> TableNoise:
+        """Return the noise of clusters whose rows are correlated in x and also in y.
 
-        Under independence, the covariance of two rows' cells is that of their bins of
-        x times that of their bins of y. So it is known even for an empty cell.
+        Under independence, the covariance of two rows' cells is that of their bins of x
+        times that of their bins of y. So it is known even for an empty cell.
         """
         pairs = clustering.pair_products(self._mass, self.sample.row_counts)
         roots = []
@@ -149,13 +169,17 @@ class Pairing:
             covariance = centering @ together @ centering.T / max(pairs, 1e-300)
             values, vectors = np.linalg.eigh(covariance / np.outer(sd, sd))
             root = sd[:, None] * vectors * np.sqrt(values.clip(0))
-            roots.append(root[:, -_PATTERNS:])
+            roots.append(root[:, -_N_EIGENVECTORS:])
         x, y = roots[0] * np.sqrt(pairs), roots[1]
         return lambda rng: x @ rng.standard_normal((x.shape[1], y.shape[1])) @ y.T
 
     @cached_property
-    def _share_of_clusters(self) -> float:
-        """The largest share of a broad contrast's variance that the clusters add."""
+    def _cluster_variance_share(self) -> float:
+        """The share of the variance that is due to clusters.
+
+        It is the largest such share among the products of a smooth function of x and a
+        smooth function of y.
+        """
         clustering = self.clustering
         assert clustering
         waves = []
@@ -173,25 +197,32 @@ class Pairing:
             share = max(share, added / (added + self.n))
         return share
 
-    def _signed(self, clustering: Clustering) -> TableNoise:
+    def _cluster_sign_noise(self, clustering: Clustering) -> TableNoise:
+        """Return the noise from multiplying each cluster's table by a random sign."""
         cells = membership(self._cell[:, None], self.observed.size)
         sums = clustering.by_cell(self._mass, cells)
         return lambda rng: (sums @ clustering.signs(rng, 1)[0]).reshape(self.shape)
 
-    def multiplied(self) -> tuple[TableNoise, TableNoise]:
-        """The noise of these rows, and of n equal, independent ones in their cells.
+    def multiplier_noises(self) -> tuple[TableNoise, TableNoise]:
+        """Return the noise of this design, and that of n equal, independent rows.
 
-        Each rests on the observed cells, so only the ratio of their variances is safe.
+        Both are multiplier bootstraps of the observed cells, so only the ratio of their
+        variances is reliable.
         """
         if self.clustering:
-            return self._signed(self.clustering), _normal(self.observed)
-        return _normal(self._table(self._squares)), _normal(self.observed)
+            return self._cluster_sign_noise(self.clustering), _normal_noise(
+                self.observed
+            )
+        return _normal_noise(self._cell_sums(self._squares)), _normal_noise(
+            self.observed
+        )
 
 
-def _summed(parts: list[TableNoise]) -> TableNoise:
+def _sum_of_noises(parts: list[TableNoise]) -> TableNoise:
     return lambda rng: sum((part(rng) for part in parts[1:]), parts[0](rng))
 
 
-def _normal(variance: Array) -> TableNoise:
+def _normal_noise(variance: Array) -> TableNoise:
+    """Return independent normal noise with the given variance in each cell."""
     sd = np.sqrt(variance.clip(0))
     return lambda rng: rng.standard_normal(sd.shape, np.float32) * sd

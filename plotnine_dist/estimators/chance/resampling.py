@@ -20,9 +20,9 @@ from ..support.rules import (
     Rule,
 )
 
-#: Two samples count as equally large while their sizes are within this factor.
+#: Two samples count as equally large if their sizes are within a factor of 1.25.
 SIZE_TOLERANCE = 1.25
-#: The most rows that counted entries are written out to, to be drawn or simulated.
+#: Counted entries are expanded to at most 50,000 rows, for plotting or simulating.
 MOST_POINTS = 50_000
 
 BAND_RULES = {
@@ -33,19 +33,19 @@ BAND_RULES = {
 
 
 def draw_seed(random_state: RandomState) -> int:
-    """A seed, for draws that have to be repeated."""
+    """Draw an integer seed, so that a sequence of draws can be repeated."""
     return int(np.random.default_rng(random_state).integers(2**62))
 
 
 def fixed_seed(random_state: RandomState) -> int:
-    """The seed that was given, or one drawn from a generator or afresh."""
+    """Return `random_state` if it is an integer, or else draw a seed from it."""
     if random_state is None or isinstance(random_state, np.random.Generator):
         return draw_seed(random_state)
     return random_state
 
 
 def resample_rows(sample: Sample, size: int, rng: np.random.Generator) -> Array:
-    """`size` row numbers that stand for the sample, with few repeats."""
+    """Draw `size` entry numbers in proportion to weight, with few repeats."""
     n_rows = len(sample)
     if sample.weights is None and size >= n_rows:
         return np.append(np.arange(n_rows), rng.integers(n_rows, size=size - n_rows))
@@ -59,7 +59,11 @@ def resample_rows(sample: Sample, size: int, rng: np.random.Generator) -> Array:
 
 
 def entries_to_show(sample: Sample, random_state: RandomState) -> Array:
-    """An entry for each point to draw: every row, or a sample of counted ones."""
+    """Return the entry number of each point to plot.
+
+    Without counts, that is each entry once. With counts, an entry is repeated by its
+    count, and the total is sampled down to `MOST_POINTS`.
+    """
     if sample.counts is None:
         return np.arange(len(sample))
     rows = Sample(sample.values, sample.counts.astype(float))
@@ -68,7 +72,7 @@ def entries_to_show(sample: Sample, random_state: RandomState) -> Array:
 
 
 def written_out(sample: Sample, random_state: RandomState) -> Sample:
-    """The rows that counted entries stand for, or as many as `MOST_POINTS` of them."""
+    """Expand counted entries to single rows, sampled down to `MOST_POINTS`."""
     if sample.counts is None:
         return sample
     rows = entries_to_show(sample, random_state)
@@ -83,9 +87,10 @@ def percentile_band(
     random_state: RandomState,
     finish: Callable[[Array], Array] = np.asarray,
 ) -> Array:
-    """The lower and upper pointwise percentile limits of a resampled curve.
+    """Return the lower and upper pointwise percentiles of a resampled curve.
 
-    `finish` makes the curves from all the estimates at once, which are its rows.
+    `estimate` draws one resample and returns its estimate. `finish` turns all the
+    estimates, which are the rows of its argument, into curves.
     """
     rng = np.random.default_rng(random_state)
     curves = []
@@ -98,18 +103,21 @@ def percentile_band(
             if len(curves) == n_resamples:
                 break
         else:
-            raise DegenerateError("Too few rows for a `band`.")
+            raise DegenerateError(
+                "Too few rows for a `band`: nearly every resample has no estimate. "
+                "Leave `band` out."
+            )
     ends = [(1 - band) / 2, (1 + band) / 2]
     return np.quantile(finish(np.array(curves)), ends, axis=0)
 
 
-#: The name of a null, or such a function.
+#: A null model: its name, or a function (points, rng) that simulates from it.
 Null = str | Callable[[Array, np.random.Generator], ArrayLike]
 MODEL = Rule(callable, "a function (points, rng) -> array")
 
 
 def simulated_by(null: Null, points: Array, rng: np.random.Generator) -> Array:
-    """What the function makes of the points, checked."""
+    """Call a user's `null` function, and return its result once it is checked."""
     assert callable(null)
     simulated, shape = null(points, rng), points.shape
     try:

@@ -1,4 +1,4 @@
-"""Designs that leave too little to test. Their result is "cannot tell"."""
+"""Checks for data that are too few to test. Such a test reports "cannot tell"."""
 
 from __future__ import annotations
 
@@ -11,16 +11,17 @@ from .clusters import WHOLE, Clustering
 
 #: A test needs 3 rows in each sample, and 3 that differ from the commonest value.
 _FEWEST_ROWS = 3
-#: It needs 4 clusters in each sample: 4 against 4 is the least that can reach 5%.
+#: A test needs 4 clusters in each sample: 4 against 4 is the least that can reach 5%.
 _FEWEST_CLUSTERS = 4
-#: Any other layout needs 6 clusters, since 5 agree in their sign once in 16 times.
+#: Unless each cluster lies in one of two samples, a test needs 6 clusters in all. Five
+#: random signs all agree once in 16 times, which is over 5%.
 _FEWEST_SIGNS = 6
 #: A permutation p-value needs 20 distinct splits to reach 0.05.
 _FEWEST_SPLITS = 20
 
 
 def design_shortage(clustering: Clustering | None, *samples: Sample) -> str:
-    """Why these samples are too small to test, or "" if they are not."""
+    """Return why the samples are too small to test, or "" if they are not."""
     if any(s.n < _FEWEST_ROWS - 0.5 < s.size for s in samples):
         return f"the weights leave a sample under {_FEWEST_ROWS} effective rows"
     if clustering:
@@ -31,19 +32,21 @@ def design_shortage(clustering: Clustering | None, *samples: Sample) -> str:
         return ""
     small, total = min(s.size for s in samples), sum(s.size for s in samples)
     has_few_splits = False
-    if len(samples) == 2 and total < _FEWEST_SPLITS:  # a mirror image is no new split
-        has_few_splits = comb(total, small) < _FEWEST_SPLITS * (
-            1 + (2 * small == total)
-        )
+    if len(samples) == 2 and total < _FEWEST_SPLITS:
+        splits = comb(total, small)
+        if 2 * small == total:  # swapping two equal halves gives no new split
+            splits //= 2
+        has_few_splits = splits < _FEWEST_SPLITS
     if small < _FEWEST_ROWS or has_few_splits:
         return f"a sample has only {_counted(small, 'row')}"
     return ""
 
 
 def event_shortage(cell: Array, counts: Array, clustering: Clustering | None) -> str:
-    """Why too few rows or clusters lie outside the commonest cell, or "".
+    """Return a reason if only 1 or 2 rows lie outside the commonest cell, or else "".
 
-    Each entry has a `cell`, and that many `counts` of rows.
+    With clusters, it counts the clusters that have such rows. `cell` and `counts` have
+    each entry's cell and its number of rows.
     """
     rows = np.bincount(cell, counts)
     events, unit = round(rows.sum() - rows.max()), "row"

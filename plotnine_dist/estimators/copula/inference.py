@@ -58,7 +58,7 @@ def independence_test(
     shuffles = Shuffles(n_permutations, random_state)
     pair = rank_pair(x, y, weights, clusters)
     warn_of_few(pair.sample)
-    return independence_of(pair, resolution, shuffles).reported()
+    return independence_of(pair, resolution, shuffles).warn_if_untestable()
 
 
 def independence_of(
@@ -81,4 +81,4 @@ def independence_chance(pair: RankedPair, ranks: Array) -> Chance:
     influence = Influence(pair, ranks, ranks, pair.n * np.outer(u, u))
     pairing = influence.pairing
     noises = [one_by_one(influence.of(noise)) for noise in pairing.independent()]
-    return Chance(influence.excess(pairing.observed), noises, pairing.shortage)
+    return Chance(influence.excess(pairing.observed), noises, pairing.cannot_tell)

@@ -85,7 +85,7 @@ class FittedNull:
         factor: Any = self._noise
         if not self.is_plain:
             influence = self.influence(expected)
-            own, plain = map(influence.of, influence.pairing.multiplied())
+            own, plain = map(influence.of, influence.pairing.multiplier_noises())
             variances = np.zeros((2, *expected.shape))
             for _ in range(_RUNS_COMPARED):
                 variances[0] += self.refitted(own(rng)) ** 2
@@ -102,7 +102,7 @@ class FittedNull:
         """The data's excess over the null, and draws of that of refitted samples."""
         expected = self.expected(rng, _RUNS_TESTED)
         influence = self.influence(expected)
-        added = influence.pairing.beyond_plain_rows()
+        added = influence.pairing.design_noise()
 
         def simulated(rng: np.random.Generator) -> Array:
             excess = self.refitted_excess(rng)
@@ -110,8 +110,8 @@ class FittedNull:
                 excess = excess + self.refitted(influence.excess(added(rng)))
             return excess
 
-        shortage = influence.pairing.shortage
-        return Chance(self.observed - expected, [one_by_one(simulated)], shortage)
+        cannot_tell = influence.pairing.cannot_tell
+        return Chance(self.observed - expected, [one_by_one(simulated)], cannot_tell)
 
     def influence(self, expected: Array) -> Influence:
         return Influence(self.pair, *self._ranks, expected)

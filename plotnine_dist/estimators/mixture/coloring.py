@@ -85,7 +85,7 @@ class Coloring:
             test = null_test(data, fitted, refit, simulated, norm, level.shuffles)
         else:
             test = found._test_by_shuffles(null, norm, level, fresh)
-        return replace(found, test=test.unless(null_shortage(data)))
+        return replace(found, test=test.without_p_values_if(null_shortage(data)))
 
     def _test_by_shuffles(
         self, null: Null, norm: str, level: Level, rng: np.random.Generator

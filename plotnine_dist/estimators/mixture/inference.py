@@ -52,7 +52,7 @@ def mixture_test(
     warn_of_few(a, b)
     fit = KernelFit.of(a, b, Kernel(bandwidth, method, margins))
     shuffles = Shuffles(n_permutations, random_state)
-    return two_sample_test(fit, a, b, norm, shuffles).reported()
+    return two_sample_test(fit, a, b, norm, shuffles).warn_if_untestable()
 
 
 def two_sample_test(

@@ -43,7 +43,9 @@ def null_chance(data: Sample, simulated: Sample, null: Null, sites: Sites) -> Ch
 def _refitted(labels: AgainstNull, null: Null, sites: Sites) -> Chance:
     points = np.concatenate([labels.a.values, labels.b.values])
     features = _features(points, sites, sites.sums(labels.pooled), null)
-    return labels.refitted(sites, features)._replace(shortage=null_shortage(labels.a))
+    return labels.refitted(sites, features)._replace(
+        cannot_tell=null_shortage(labels.a)
+    )
 
 
 def null_shortage(data: Sample) -> str:

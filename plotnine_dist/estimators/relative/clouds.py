@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..chance.clusters import warn_of_few
-from ..chance.permutation import PermutationTest, Shuffles, are_plain
+from ..chance.permutation import PermutationTest, Shuffles, have_no_weights_or_counts
 from ..chance.resampling import MOST_POINTS, SIZE_TOLERANCE, draw_seed
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.sorting import numbered_rows
@@ -199,7 +199,7 @@ def _against_distances(
     has_outliers: bool,
 ) -> str:
     """The reason why the paper's distances would mislead, or "" if there is none."""
-    if not are_plain(a, b):
+    if not have_no_weights_or_counts(a, b):
         return "the rows have weights or counts"
     if not alike:
         return f"the samples have {a.size:,} and {b.size:,} rows"
@@ -258,4 +258,4 @@ def cloud_test(
     warn_of_few(a, b)
     options = k, n_probes, jitter, standardize, method, random_state, bounded
     cloud = lay_out_cloud(a, b, *options)
-    return cloud.test(Shuffles(n_permutations, random_state)).reported()
+    return cloud.test(Shuffles(n_permutations, random_state)).warn_if_untestable()

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import scipy
 
+from ..chance.cells import Partition
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array, Sample
@@ -222,7 +223,9 @@ class CountCloud(Cloud):
         return replace(self, a=a, b=b).log_ratios([component])[component]
 
     def shuffled(self, count: int, rng: np.random.Generator) -> Array:
-        contrasts = self._labels.in_sites(self._balls.sites).typical(rng, count)
+        contrasts = self._labels.in_cells([Partition.of(self._balls.sites)]).draw(
+            rng, count
+        )
         fields = (self._balls.members @ contrasts.T.astype(np.float32)).T
         return self._log_ratio(*self._labels.shares(self._pooled, fields))
 

@@ -80,7 +80,9 @@ def difference_test(
     clusters = comparison_clusters, reference_clusters
     a, b = as_two_samples(comparison, reference, *weights, *clusters)
     warn_of_few(a, b)
-    return difference_of(a, b, Shuffles(n_permutations, random_state)).reported()
+    return difference_of(
+        a, b, Shuffles(n_permutations, random_state)
+    ).warn_if_untestable()
 
 
 @dataclass(frozen=True, kw_only=True)

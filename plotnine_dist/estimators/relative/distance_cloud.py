@@ -9,7 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from ..chance.clusters import Clustering
-from ..chance.permutation import PermutationTest, Shuffles, is_exchangeable, reordered
+from ..chance.permutation import (
+    PermutationTest,
+    Shuffles,
+    is_exchangeable,
+    row_permutations,
+)
 from ..chance.resampling import resample_rows
 from ..chance.shortage import design_shortage
 from ..samples.sample import Array, Sample
@@ -98,8 +103,8 @@ class DistanceCloud(Cloud):
             return np.abs(fields).mean(axis=1), fields
 
         batch = min(50, 5_000_000 // max(len(labels), len(observed)))
-        test = shuffles.test(evaluate, reordered(len(labels)), batch=batch)
-        return test.unless(design_shortage(None, self.a, self.b))
+        test = shuffles.test(evaluate, row_permutations(len(labels)), batch=batch)
+        return test.without_p_values_if(design_shortage(None, self.a, self.b))
 
     @cached_property
     def _pooled(self) -> tuple[Array, _PooledNeighbors]:
@@ -121,7 +126,7 @@ class DistanceCloud(Cloud):
     def shuffled(self, count: int, rng: np.random.Generator) -> Array:
         if self._leaves_to_counts(for_test=False):
             return self._by_counts.shuffled(count, rng)
-        return self._permuted(reordered(len(self._pooled[0])).typical(rng, count))
+        return self._permuted(row_permutations(len(self._pooled[0])).draw(rng, count))
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios of two halves that hold equal numbers from both samples."""

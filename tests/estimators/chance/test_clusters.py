@@ -30,7 +30,7 @@ def labels(of_a, of_b, weights=None):
 def test_the_scheme_follows_from_the_design(rng, of_b, weights, scheme):
     relabeling = labels([1, 1, 2], of_b, weights)
     assert relabeling.clustering.choice().value == scheme
-    drawn = relabeling.in_cells([Partition(np.arange(6), 6)]).typical(rng, 9)
+    drawn = relabeling.in_cells([Partition(np.arange(6), 6)]).draw(rng, 9)
     np.testing.assert_allclose(drawn.sum(axis=1), 0, atol=1e-9)
 
 

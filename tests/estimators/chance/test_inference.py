@@ -71,7 +71,7 @@ def test_pooled_neighbours_give_what_a_fresh_search_gives(rng):
 def test_fields_made_twice_give_the_same_result(rng, monkeypatch, name):
     a, b = rng.normal(size=(2, 60, 2))
     kept = TESTS[name](a, b)
-    monkeypatch.setattr(permutation, "_KEPT_VALUES", 0)
+    monkeypatch.setattr(permutation, "_MAX_CACHED_VALUES", 0)
     np.testing.assert_array_equal(TESTS[name](a, b).local_p_values, kept.local_p_values)
 
 

@@ -39,16 +39,16 @@ def assert_same_law(found, exact):
 def test_an_urn_picks_as_all_subsets_do(rng, monkeypatch, rows_per_number):
     monkeypatch.setattr(urns, "_ROWS_PER_HYPERGEOMETRIC", rows_per_number)
     kind, stratum = np.array([0, 0, 1, 2, 2, 3, 4, 4, 5]), np.array([0, 0, 0, 1, 1, 2])
-    urn = urns.Urn(np.bincount(kind), stratum)
-    picks = urn.picks(np.tile([2, 1, 0], (12_000, 1)), rng)
+    urn = urns.HypergeometricSampler(np.bincount(kind), stratum)
+    picks = urn.draw(np.tile([2, 1, 0], (12_000, 1)), rng)
     subsets = product(combinations(kind[:5], 2), combinations(kind[5:8], 1))
     exact = [np.bincount([*first, *second], minlength=6) for first, second in subsets]
-    assert_same_law(picks @ np.eye(6)[urn.kind], exact)
+    assert_same_law(picks @ np.eye(6)[urn.class_of_column], exact)
 
 
 def test_billions_of_counted_rows_are_hypergeometric(rng):
     counts = np.array([3, 4 * 10**9, 2 * 10**9])
-    picks = urns.Urn(counts).picks(np.full((4000, 1), 10**9), rng)
+    picks = urns.HypergeometricSampler(counts).draw(np.full((4000, 1), 10**9), rng)
     assert (picks.sum(axis=1) == 10**9).all() and (picks <= counts).all()
     p = counts / counts.sum()
     np.testing.assert_allclose(picks.mean(axis=0), 1e9 * p, rtol=0.06)
@@ -61,7 +61,7 @@ def test_rows_have_the_law_of_all_splits(rng):
     np.testing.assert_allclose(chance.observed, [3 / 4, 1 / 4 - 3 / 6, -3 / 6])
     counts = np.array([np.bincount(a, minlength=3) for a in combinations(cell, 4)])
     every = counts / 4 - (np.bincount(cell) - counts) / 6
-    assert_same_law(chance.typical(rng, 12_000), every)
+    assert_same_law(chance.draw(rng, 12_000), every)
 
 
 @pytest.mark.parametrize("design", ["rows", "weights", "whole", "crossed"])
@@ -77,22 +77,20 @@ def test_counts_are_drawn_exactly_as_their_rows(rng, design, most):
     written = chance_in(
         cell[rows], in_a[rows], **{k: x[rows] for k, x in given.items()}
     )
-    draws = (c.typical(np.random.default_rng(0), 20) for c in (counted, written))
+    draws = (c.draw(np.random.default_rng(0), 20) for c in (counted, written))
     np.testing.assert_allclose(*draws, atol=1e-9)
 
 
 def test_whole_clusters_are_shuffled_whole(rng):
     clusters = np.repeat([1, 2, 3, 4], [1, 3, 2, 4])
-    drawn = chance_in(np.arange(10), clusters <= 2, clusters=clusters).typical(
-        rng, 6000
-    )
+    drawn = chance_in(np.arange(10), clusters <= 2, clusters=clusters).draw(rng, 6000)
     halves = [np.isin(clusters, half) for half in combinations([1, 2, 3, 4], 2)]
     assert_same_law(drawn > 0, np.array(halves))
 
 
 def test_pairs_are_swapped(rng):
     pairs = np.array([1, 2, 3, 1, 2, 3])
-    drawn = chance_in(np.arange(6), np.arange(6) < 3, clusters=pairs).typical(rng, 6000)
+    drawn = chance_in(np.arange(6), np.arange(6) < 3, clusters=pairs).draw(rng, 6000)
     swaps = np.array(list(product([-1, 1], repeat=3))) / 3
     assert_same_law(drawn, np.hstack([swaps, -swaps]))
 
@@ -132,14 +130,14 @@ def random_rows_of_cities(rng):
 def test_draws_vary_as_repeated_studies_do(rng, study):
     """In the first cell. A shuffle alone gives the first three half of that or less."""
     studies = [study(rng) for _ in range(300)]
-    drawn = [chance.typical(rng, 30)[:, 0] for chance in studies[:60]]
+    drawn = [chance.draw(rng, 30)[:, 0] for chance in studies[:60]]
     truth = np.var([chance.observed[0] for chance in studies])
     assert 0.8 < np.mean(np.square(drawn)) / truth < 1.4
 
 
 def test_nearly_equal_weights_give_the_chance_of_equal_ones(rng):
     cell, in_a = (rng.random(800) < 0.02) * 1, np.arange(800) < 48
-    drawn = chance_in(cell, in_a, rng.uniform(0.99, 1.01, 800)).typical(rng, 12_000)
+    drawn = chance_in(cell, in_a, rng.uniform(0.99, 1.01, 800)).draw(rng, 12_000)
     events = (drawn[:, 1] + cell.sum() / 752) / (1 / 48 + 1 / 752)
     exact = stats.hypergeom(800, cell.sum(), 48).pmf(range(4))
     np.testing.assert_allclose([np.mean(events.round() == k) for k in range(4)], exact, atol=0.015)  # fmt: skip

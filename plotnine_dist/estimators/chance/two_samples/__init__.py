@@ -1,1 +1,1 @@
-"""Chance in the contrasts of two samples, and of data against a simulated null."""
+"""Null distributions for two samples, and for data against a simulated null."""

@@ -1,4 +1,4 @@
-"""A band of a density ratio, where a small sample has left a place empty."""
+"""Widening the band of a density ratio where a small sample has no rows."""
 
 from __future__ import annotations
 
@@ -13,27 +13,27 @@ from ...support.errors import DegenerateError
 from ...support.rules import RandomState
 from .relabeling import Relabeling
 
-#: The variance of a ratio under the null is taken from 24 shuffles.
-_SHUFFLES = 24
+#: The ratio's variance under the null is estimated from 24 permutations.
+_PERMUTATIONS = 24
 
 
 def score_limits(
-    labels: Relabeling,
+    relabeling: Relabeling,
     ratio: Array,
     ratio_of: Callable[[Sample, Sample], Array],
     band: float,
     random_state: RandomState,
 ) -> tuple[Array, Array]:
-    """The highest that a band's lower limit may be, and the lowest for its upper one.
+    """Return a ceiling for a band's lower limit, and a floor for its upper limit.
 
-    Resamples of an empty place are empty too, so their band has no width there. These
-    are Wilson's limits for a count, whose variance at a ratio of 1 is that of shuffles.
-    They widen a band only towards 1.
+    Where a sample has no rows, neither do its resamples, so a bootstrap band has no
+    width. These limits are Wilson's score interval for a count, with the variance at a
+    ratio of 1 taken from permutations. They widen a band only as far as 1.
     """
     rng, shuffled = np.random.default_rng(random_state), []
-    for _ in range(_SHUFFLES):
+    for _ in range(_PERMUTATIONS):
         with suppress(DegenerateError):  # a shuffle of a rare value may be constant
-            shuffled.append(ratio_of(*labels.split(rng)))
+            shuffled.append(ratio_of(*relabeling.split(rng)))
     if len(shuffled) < 2:
         return np.ones(1), np.ones(1)
     spread = scipy.special.ndtri((1 + band) / 2) ** 2 * np.var(shuffled, axis=0, ddof=1)

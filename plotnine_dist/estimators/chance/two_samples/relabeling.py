@@ -1,4 +1,4 @@
-"""Two samples as they might have come out if they did not differ."""
+"""The null distribution of two samples that do not differ."""
 
 from __future__ import annotations
 
@@ -9,71 +9,85 @@ import numpy as np
 
 from ...samples.sample import Array, Sample, finite_sample, pool
 from ...samples.sites import Sites
-from ..cells import Partition, Tally
+from ..cells import CellSums, Partition
 from ..clusters import SWAPPED
 from ..permutation import Chance
 from ..shortage import design_shortage, event_shortage
-from ..urns import Urn
+from ..urns import HypergeometricSampler
 from .pooled import Pooled
-from .schemes import clusters_shuffled, rows_shuffled, signed
+from .schemes import (
+    cluster_permutation_sampler,
+    cluster_sign_sampler,
+    row_permutation_sampler,
+)
 
 
 @dataclass(frozen=True)
 class Relabeling(Pooled):
-    """Chance in the contrasts of two samples. Their design alone picks the scheme.
+    """Reassigns rows to the two samples at random, by the scheme that the design needs.
 
-    Rows are shuffled between the samples, and take their weights with them. Counted
-    rows are shuffled as their written-out rows would be. Clusters go by their layout.
+    Rows are permuted between the samples, and keep their weights. Counted entries are
+    permuted as their single rows would be. With clusters, the scheme follows
+    `Clustering.layout`.
     """
 
-    def shortage(self, partition: Partition) -> str:
-        """Why there is too little to test in these cells, or "" if there is enough."""
-        return design_shortage(self.clustering, self.a, self.b) or event_shortage(
-            partition.of_entry, self.counts, self.clustering
-        )
-
     def in_sites(self, sites: Sites) -> Chance:
-        partition = Partition.of(sites)
-        return self.in_cells([partition])._replace(shortage=self.shortage(partition))
+        """Return `in_cells` for a test at the sites, with any reason not to test."""
+        reason = design_shortage(self.clustering, self.a, self.b)
+        reason = reason or event_shortage(sites.of_entry, self.counts, self.clustering)
+        return self.in_cells([Partition.of(sites)])._replace(cannot_tell=reason)
 
     def in_cells(
         self, partitions: Sequence[Partition], scores: Sequence[Array] = ()
     ) -> Chance:
-        """The contrasts of the partitions' cells in turn, and then of each score.
+        """Return the observed contrasts and their null samplers.
 
-        One draw serves them all, so they depend on each other as the rows make them.
+        The contrasts are those of each partition's cells, and then the difference in
+        the mean of each score. One permutation serves them all, so they are correlated
+        as they are in the data.
         """
-        tally, clustering = Tally(partitions, scores), self.clustering
+        cell_sums, clustering = CellSums(partitions, scores), self.clustering
         if not clustering:
-            noises = [rows_shuffled(self, tally)]
+            noises = [row_permutation_sampler(self, cell_sums)]
         elif clustering.layout == SWAPPED:
-            noises = [signed(self, tally, clustering)]
+            noises = [cluster_sign_sampler(self, cell_sums, clustering)]
         else:
-            noises = [clusters_shuffled(self, tally, clustering)]
-            # Shuffles of unlike clusters lose how few rows one sample has in a place.
+            noises = [cluster_permutation_sampler(self, cell_sums, clustering)]
+            # Permuting clusters of unlike sizes changes the sizes of the samples, and
+            # so misses how few rows one of them has in a place.
             if clustering.differ_in_size:
-                noises.insert(0, rows_shuffled(self, tally))
-        return Chance(tally.sums(self.observed), noises)
+                noises.insert(0, row_permutation_sampler(self, cell_sums))
+        return Chance(cell_sums.sums(self.observed), noises)
 
     def dealt(self, rng: np.random.Generator) -> Array:
-        """How many of each entry's rows are in the first sample, after one shuffle."""
-        clustering, order = self.clustering, pool(self.a, self.b).canonical_order()
+        """Draw how many rows of each entry one permutation puts in the first sample."""
+        return self._draw_counts(pool(self.a, self.b).canonical_order(), rng)
+
+    def _draw_counts(self, order: Array, rng: np.random.Generator) -> Array:
+        """Return `dealt`, given the canonical `order` of the pooled entries."""
+        clustering = self.clustering
         if clustering and clustering.layout == SWAPPED:
             signs = clustering.signs(rng, 1)[0, clustering.of_entry]
             return self.counts * (signs * self.observed > 0)
         stratum, wanted = None, np.array([[self.a.size]])
         if clustering:
             order = order[np.argsort(clustering.of_entry[order], kind="stable")]
-            stratum, wanted = clustering.of_entry[order], clustering.dealt(rng, 1)
-        urn = Urn(self.counts[order], stratum)
-        picks = urn.picks(wanted, rng)[0]
-        return np.bincount(order[urn.kind], picks, len(order)).astype(np.int64)
+            stratum, wanted = (
+                clustering.of_entry[order],
+                clustering.permuted_counts(rng, 1),
+            )
+        urn = HypergeometricSampler(self.counts[order], stratum)
+        picks = urn.draw(wanted, rng)[0]
+        return np.bincount(order[urn.class_of_column], picks, len(order)).astype(
+            np.int64
+        )
 
     def split(self, rng: np.random.Generator) -> tuple[Sample, Sample]:
-        """The pooled rows, with their weights, dealt at random to two such samples."""
-        rows, in_a = pool(self.a, self.b), self.dealt(rng)
+        """Draw one permutation, and return the two samples that it gives."""
+        rows = pool(self.a, self.b)
         order = rows.canonical_order()
-        rows, in_a = rows.take(order), in_a[order]
+        in_a = self._draw_counts(order, rng)[order]
+        rows = rows.take(order)
         weights = rows.row_weights if rows.is_weighted else None
         a, b = (
             finite_sample(rows.values, weights, counts, rows.clusters)

@@ -26,13 +26,15 @@ def cancelling(a: Sample, b: Sample, components: Iterable[str]) -> list[int]:
     found = []
     for i in np.flatnonzero(needs_ranks(pool(a, b))).tolist():
         x, y = (sample.having(sample.values[:, [i]]) for sample in (a, b))
-        moved = max(_distance(x, y.having(move(x, y, upto))) for upto in moves)
-        if moved > _distance(x, y) + tolerance(joint_size(a, b)):
+        moved = max(
+            _kolmogorov_distance(x, y.having(move(x, y, upto))) for upto in moves
+        )
+        if moved > _kolmogorov_distance(x, y) + tolerance(joint_size(a, b)):
             found.append(i)
     return found
 
 
-def _distance(a: Sample, b: Sample) -> float:
+def _kolmogorov_distance(a: Sample, b: Sample) -> float:
     """Kolmogorov's: the largest gap between the two distribution functions."""
     first, second = Steps.of(a.distinct), Steps.of(b.distinct)
     at = np.append(first.x, second.x)

@@ -126,16 +126,18 @@ def lay_out_cloud(
     rng, pooled = np.random.default_rng(random_state), checked_pool(a, b)
     mean, sd = mean_and_sd(pooled)
     small, large = sorted([round(a.n), round(b.n)])
-    alike = large <= SIZE_TOLERANCE * small
+    sizes_are_alike = large <= SIZE_TOLERANCE * small
     profiles = [Profile(pooled.variable(i)) for i in range(len(sd))]
     columns, why = np.arange(len(sd)), "the samples suit the paper's distances"
     if method != "distances":
-        tamed, has_outliers = tamed_sd(profiles, sd)
-        unfit = _against_distances(a, b, pooled, profiles, alike, has_outliers)
-        if method == "counts" or unfit:
-            method, sd, columns = "counts", tamed, canonical_columns(pooled)
-            why = unfit
-    size = small if method == "counts" or not alike else large
+        robust_sd, has_outliers = tamed_sd(profiles, sd)
+        objection = _reason_against_distances(
+            a, b, pooled, profiles, sizes_are_alike, has_outliers
+        )
+        if method == "counts" or objection:
+            method, sd, columns = "counts", robust_sd, canonical_columns(pooled)
+            why = objection
+    size = small if method == "counts" or not sizes_are_alike else large
     if method != "counts" and pooled.counts is not None:
         size = min(size, MOST_POINTS)
     rule = "1%" if k == "percent" else "the root"
@@ -157,8 +159,10 @@ def lay_out_cloud(
     noise = rng.normal(size=(n_probes, len(sd)))[:, np.argsort(columns)] * jitter * sd
     raw = pooled.values[source] + noise
     if bounded:
-        is_held = np.column_stack([_on_a_spike(own, source) for own in profiles])
-        raw, noise = _reflected(pooled.values, source, noise * ~is_held)
+        stays_on_spike = np.column_stack(
+            [_is_on_spike(own, source) for own in profiles]
+        )
+        raw, noise = _reflect_into_range(pooled.values, source, noise * ~stays_on_spike)
         why = "probes keep to the range of the rows, and to any spike"
         choices.append(Choice("bounded", True, why))
     at = scaled.values[source] + (noise / unit)[:, columns]
@@ -170,7 +174,7 @@ def lay_out_cloud(
     return DistanceCloud(a, b, probes, k, choices, rows, method == "distances")
 
 
-def _on_a_spike(profile: Profile, source: Array) -> Array:
+def _is_on_spike(profile: Profile, source: Array) -> Array:
     """Which of these rows lie on a spike amid other values.
 
     A probe that left it would measure those others, and the spike would not show.
@@ -180,7 +184,9 @@ def _on_a_spike(profile: Profile, source: Array) -> Array:
     return np.isin(profile.sample.values.ravel()[source], spikes)
 
 
-def _reflected(rows: Array, source: Array, noise: Array) -> tuple[Array, Array]:
+def _reflect_into_range(
+    rows: Array, source: Array, noise: Array
+) -> tuple[Array, Array]:
     """The probes near some rows, folded into the range of all; and the noise left."""
     low, high = (np.array([end(x) for x in rows.T]) for end in (np.min, np.max))
     span, start = high - low, rows[source] - low
@@ -190,18 +196,18 @@ def _reflected(rows: Array, source: Array, noise: Array) -> tuple[Array, Array]:
     return (rows[source] + noise).clip(low, high), noise
 
 
-def _against_distances(
+def _reason_against_distances(
     a: Sample,
     b: Sample,
     pooled: Sample,
     profiles: list[Profile],
-    alike: bool,
+    sizes_are_alike: bool,
     has_outliers: bool,
 ) -> str:
     """The reason why the paper's distances would mislead, or "" if there is none."""
     if not have_no_weights_or_counts(a, b):
         return "the rows have weights or counts"
-    if not alike:
+    if not sizes_are_alike:
         return f"the samples have {a.size:,} and {b.size:,} rows"
     if has_outliers:
         return "outliers would decide the distances"

@@ -25,7 +25,7 @@ from .unrounding import Rounding, require_no_spike
 
 #: Beyond 1,500 points in a ball, neighbouring ones are counted together. That starts at
 #: 100 in a test, and in a plane, whose map averages over many balls.
-_MOST_IN_A_BALL, _FEWER_IN_A_BALL = 1500, 100
+_MOST_IN_A_BALL, _MAX_SITES_COARSE = 1500, 100
 
 
 class Probes(NamedTuple):
@@ -64,12 +64,12 @@ class Cloud:
         probes = self.probes._replace(at=self.probes.at @ matrix)
         return replace(self, a=a, b=b, probes=probes, whole=(self, matrix))
 
-    def _from_whole(self, sample: Sample) -> Sample:
+    def _project(self, sample: Sample) -> Sample:
         """A sample in all the variables, as it lies in this cloud."""
         return sample.having(sample.values @ self.whole[1]) if self.whole else sample
 
     @cached_property
-    def _moves(self) -> dict[str, Sample]:
+    def _moved_cache(self) -> dict[str, Sample]:
         """The stages of `moved` so far, so that none is made twice."""
         return {}
 
@@ -77,14 +77,14 @@ class Cloud:
         """The reference at each stage: unrounded, moved, and rounded again."""
         if self.whole:
             moved = self.whole[0].moved(stages)
-            return {stage: self._from_whole(moved[stage]) for stage in stages}
-        if missing := stages - self._moves.keys():
+            return {stage: self._project(moved[stage]) for stage in stages}
+        if missing := stages - self._moved_cache.keys():
             rounding = Rounding.of(self.a, self.b)
-            a, b = map(rounding.undone, (self.a, self.b))
+            a, b = map(rounding.unround, (self.a, self.b))
             for stage in missing:
                 values = b.values if stage == "reference" else move(a, b, stage)
-                self._moves[stage] = b.having(rounding.done(values))
-        return {stage: self._moves[stage] for stage in stages}
+                self._moved_cache[stage] = b.having(rounding.done(values))
+        return {stage: self._moved_cache[stage] for stage in stages}
 
     @property
     def has_known_variance(self) -> bool:
@@ -137,14 +137,14 @@ class CountCloud(Cloud):
     METHOD = "counts"
 
     @cached_property
-    def _labels(self) -> Relabeling:
+    def _relabeling(self) -> Relabeling:
         return Relabeling(self.a, self.b)
 
     @cached_property
     def _balls(self) -> Balls:
-        return self._balls_of(_FEWER_IN_A_BALL if self.whole else _MOST_IN_A_BALL)
+        return self._find_balls(_MAX_SITES_COARSE if self.whole else _MOST_IN_A_BALL)
 
-    def _balls_of(self, most_sites: int) -> Balls:
+    def _find_balls(self, most_sites: int) -> Balls:
         """Those in which the smaller sample expects k rows, whatever the labels."""
         size = min(self.a.n, self.b.n)
         if self.k > max(round(size), 1):
@@ -153,15 +153,17 @@ class CountCloud(Cloud):
             )
         points = np.concatenate([self.a.values, self.b.values])
         share = min(self.k / size, 1)
-        return Balls.of(points, self._labels.pooled, self.probes.at, share, most_sites)
+        return Balls.of(
+            points, self._relabeling.pooled, self.probes.at, share, most_sites
+        )
 
     @cached_property
-    def _pooled(self) -> Array:
-        return self._balls.sums(self._labels.pooled)
+    def _pooled_shares(self) -> Array:
+        return self._balls.sums(self._relabeling.pooled)
 
     @cached_property
     def _shares(self) -> tuple[Array, Array]:
-        observed, sums = self._labels.observed, self._balls.sums
+        observed, sums = self._relabeling.observed, self._balls.sums
         return sums(np.maximum(observed, 0)), sums(np.maximum(-observed, 0))
 
     def _log_ratio(self, top: Array, bottom: Array) -> Array:
@@ -170,16 +172,24 @@ class CountCloud(Cloud):
 
     def log_ratios(self, components: Sequence[str]) -> dict[str, Array]:
         # Each stage over the reference, so that the components add up.
-        over = {"comparison": self._log_ratio(*self._shares), "reference": np.zeros(1)}
-        moved = {stage for c in components for stage in COMPONENTS[c]} - over.keys()
+        over_reference = {
+            "comparison": self._log_ratio(*self._shares),
+            "reference": np.zeros(1),
+        }
+        moved = {
+            stage for c in components for stage in COMPONENTS[c]
+        } - over_reference.keys()
         try:
-            over |= self._moved(moved) if moved else {}
+            over_reference |= self._moved_log_ratios(moved) if moved else {}
         except VariableError as error:  # as the caller numbers the variables
             columns = np.sort(self.probes.columns[error.columns])
             raise type(error)(error.template, columns) from None
-        return {c: over[COMPONENTS[c][0]] - over[COMPONENTS[c][1]] for c in components}
+        return {
+            c: over_reference[COMPONENTS[c][0]] - over_reference[COMPONENTS[c][1]]
+            for c in components
+        }
 
-    def _moved(self, stages: set[str]) -> dict[str, Array]:
+    def _moved_log_ratios(self, stages: set[str]) -> dict[str, Array]:
         """The log ratio of each stage of the reference to the reference itself."""
         whole = self.whole[0] if self.whole else self
         require_no_spike(whole.a, whole.b)
@@ -198,40 +208,40 @@ class CountCloud(Cloud):
         return self._balls.radius
 
     def rows_at_probes(self) -> tuple[float, Array]:
-        labels, share = self._labels, self._pooled
-        total = sum(labels.sizes)
-        rows = total * share**2 / self._balls.sums(labels.squares)
+        relabeling, share = self._relabeling, self._pooled_shares
+        total = sum(relabeling.sizes)
+        rows = total * share**2 / self._balls.sums(relabeling.squares)
         return self.a.n / total, rows / (1 - share).clip(1 / total)
 
     def test(self, shuffles: Shuffles) -> PermutationTest:
-        labels, balls = self._labels, self._balls_of(_FEWER_IN_A_BALL)
-        pooled = balls.sums(labels.pooled)
+        relabeling, balls = self._relabeling, self._find_balls(_MAX_SITES_COARSE)
+        pooled = balls.sums(relabeling.pooled)
 
         def evaluate(contrasts: Array) -> tuple[Array, Array]:
             fields = (balls.members @ contrasts.T.astype(np.float32)).T
-            log_ratios = self._log_ratio(*labels.shares(pooled, fields))
+            log_ratios = self._log_ratio(*relabeling.shares(pooled, fields))
             return np.abs(log_ratios).mean(axis=1), fields
 
         batch = min(100, 5_000_000 // max(len(balls.sites.points), len(pooled)))
-        return shuffles.test(evaluate, labels.in_sites(balls.sites), batch=batch)
+        return shuffles.test(evaluate, relabeling.in_sites(balls.sites), batch=batch)
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         rng = np.random.default_rng(random_state)
         if component == "overall":
             return self.shuffled(1, rng)[0]
-        a, b = self._labels.split(rng)
+        a, b = self._relabeling.split(rng)
         return replace(self, a=a, b=b).log_ratios([component])[component]
 
     def shuffled(self, count: int, rng: np.random.Generator) -> Array:
-        contrasts = self._labels.in_cells([Partition.of(self._balls.sites)]).draw(
+        contrasts = self._relabeling.in_cells([Partition.of(self._balls.sites)]).draw(
             rng, count
         )
         fields = (self._balls.members @ contrasts.T.astype(np.float32)).T
-        return self._log_ratio(*self._labels.shares(self._pooled, fields))
+        return self._log_ratio(*self._relabeling.shares(self._pooled_shares, fields))
 
 
 #: Distances this close, relatively, are tied.
-_TIED = 1e-6
+_TIE_TOLERANCE = 1e-6
 
 #: From a block of probes' numbers, and the distances and numbers of their nearest
 #: sites, to each one's radius; infinite where those sites do not yet settle it.
@@ -277,7 +287,7 @@ class Balls:
         def radius(rows: Array, distances: Array, which: Array) -> Array:
             last = (np.cumsum(mass[which], axis=1) < share * (1 - 1e-9)).sum(axis=1)
             padded = np.column_stack([distances, np.full(len(rows), np.inf)])
-            return padded[np.arange(len(rows)), last] * (1 + _TIED)
+            return padded[np.arange(len(rows)), last] * (1 + _TIE_TOLERANCE)
 
         radii, members = _search(sites, probes, radius, share)
         return cls(probes, radii, share, most_sites, sites, members)

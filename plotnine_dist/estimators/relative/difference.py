@@ -20,13 +20,13 @@ from ..support.rules import RandomState
 from ..values.margins import canonical_columns, needs_ranks, on_scores
 
 #: Beyond this many distinct rows, neighbouring ones are counted together.
-_SITES = 4096
-_BALLS = 500
+_MAX_SITES = 4096
+_N_CENTERS = 500
 #: A large ball's share of the rows. In a small one, the smaller sample expects this
 #: multiple of the root of its size.
-_LARGE, _SMALL = 0.2, 0.8
+_LARGE_BALL_SHARE, _SMALL_BALL_FACTOR = 0.2, 0.8
 #: The energy distance is summed at so many cuts along about so many directions.
-_CUTS, _DIRECTIONS = 24, 32
+_N_CUTS, _N_DIRECTIONS = 24, 32
 
 
 def difference_test(
@@ -104,31 +104,37 @@ def difference_of(
 ) -> DifferenceTest:
     """The test, by shuffles of the labels unless `chance_in` gives other draws."""
     points = _standardized(checked_pool(a, b))
-    labels = Relabeling(a.having(points[: len(a)]), b.having(points[len(a) :]))
-    sites = Sites.of(points, _SITES)
-    mass = sites.sums(labels.pooled)
+    relabeling = Relabeling(a.having(points[: len(a)]), b.having(points[len(a) :]))
+    sites = Sites.of(points, _MAX_SITES)
+    mass = sites.sums(relabeling.pooled)
     slabs, widths = _slabs(sites.points, mass)
-    balls, nearest = _balls(sites.points, mass, _SMALL / np.sqrt(min(a.n, b.n)))
-    spread = labels.spread(balls @ mass) + 1e-6
+    balls, nearest = _balls(
+        sites.points, mass, _SMALL_BALL_FACTOR / np.sqrt(min(a.n, b.n))
+    )
+    spread = relabeling.spread(balls @ mass) + 1e-6
 
     def evaluate(contrasts: Array) -> tuple[Array, Array]:
         at_sites = contrasts.T.astype(np.float32)
         # The energy distance is the squared difference of the distribution functions,
         # summed along all directions.
-        below = (slabs @ at_sites).reshape(-1, _CUTS, len(contrasts)).cumsum(axis=1)
+        below = (slabs @ at_sites).reshape(-1, _N_CUTS, len(contrasts)).cumsum(axis=1)
         energy = np.einsum("dc,dcb->b", widths, below**2)
         scores = (balls @ at_sites).T / spread
         by_size = (scores**2).reshape(len(contrasts), 2, -1).mean(axis=2)
-        return np.column_stack([energy / labels.variance, by_size]), scores
+        return np.column_stack([energy / relabeling.variance, by_size]), scores
 
-    chance = (chance_in or labels.in_sites)(sites)
+    chance = (chance_in or relabeling.in_sites)(sites)
     test = shuffles.test(evaluate, chance, batch=200)
     scores = evaluate(chance.observed[None])[1][0] / (test.spread + 1e-3)
     local = test.local_p_values.reshape(2, -1).min(axis=0)
-    independent = (balls @ sites.sums(labels.squares)) * (1 - balls @ mass).clip(0)
-    drawn = (test.spread * spread) ** 2 / labels.variance
-    one_row = 1 / sum(labels.sizes)  # which keeps the factor 1 in a ball of all rows
-    factor = np.sqrt((drawn + one_row) / (independent + one_row))
+    independent_variance = (balls @ sites.sums(relabeling.squares)) * (
+        1 - balls @ mass
+    ).clip(0)
+    null_variance = (test.spread * spread) ** 2 / relabeling.variance
+    one_row = 1 / sum(
+        relabeling.sizes
+    )  # which keeps the factor 1 in a ball of all rows
+    factor = np.sqrt((null_variance + one_row) / (independent_variance + one_row))
     ball = nearest[sites.of_entry]
     by_entry = vars(test) | {"local_p_values": local[ball]}
     return DifferenceTest(
@@ -146,27 +152,27 @@ def _standardized(pooled: Sample) -> Array:
 def _slabs(points: Array, mass: Array) -> tuple[Any, Array]:
     """Which sites lie between the cuts along each direction, and each cut's width."""
     d, rng = points.shape[1], np.random.default_rng(0)
-    turns = _DIRECTIONS // d if d > 1 else 0
-    bases = [np.linalg.qr(rng.normal(size=(d, d)))[0] for _ in range(turns)]
+    n_rotations = _N_DIRECTIONS // d if d > 1 else 0
+    bases = [np.linalg.qr(rng.normal(size=(d, d)))[0] for _ in range(n_rotations)]
     along = np.vstack([np.eye(d), *bases]) @ points.T
     slab, widths = [], []
     for i, x in enumerate(along):
         ends = Distinct.of(x, mass).even_quantiles(200)
-        cuts = np.linspace(ends[0], ends[-1], _CUTS)
-        slab.append(i * _CUTS + np.searchsorted(cuts[:-1] + 1e-7, x))
+        cuts = np.linspace(ends[0], ends[-1], _N_CUTS)
+        slab.append(i * _N_CUTS + np.searchsorted(cuts[:-1] + 1e-7, x))
         widths.append(np.append(np.diff(cuts), 0))
-    return membership(np.transpose(slab), len(along) * _CUTS), np.array(widths)
+    return membership(np.transpose(slab), len(along) * _N_CUTS), np.array(widths)
 
 
 def _balls(points: Array, mass: Array, small: float) -> tuple[Array, Array]:
     """Which sites are in each small ball, then in each large one; and their nearest."""
     numbered = Distinct(np.arange(len(mass)), mass, mass)
-    centers = points[numbered.even_quantiles(min(_BALLS, 2 * len(mass)))]
+    centers = points[numbered.even_quantiles(min(_N_CENTERS, 2 * len(mass)))]
     distances = scipy.spatial.distance.cdist(centers, points)
     order = np.argsort(distances, axis=1)
     reached, rows = np.cumsum(mass[order], axis=1), np.arange(len(centers))
     balls = []
-    for share in (min(small, _LARGE / 2), _LARGE):
+    for share in (min(small, _LARGE_BALL_SHARE / 2), _LARGE_BALL_SHARE):
         last = order[rows, (reached < share * (1 - 1e-9)).sum(axis=1)]
         balls.append(distances <= distances[rows, last, None] + 1e-6)
     return np.vstack(balls, dtype=np.float32), distances.argmin(axis=0)

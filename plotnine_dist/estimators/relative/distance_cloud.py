@@ -24,8 +24,8 @@ from .count_cloud import Cloud, CountCloud
 from .moments import COMPONENTS, stages
 from .neighbors import log_ratio, search_tree, squared_distance_sums, squared_resolution
 
-_PROBES = 512  # probes worked on at a time
-_KEPT_NEIGHBORS = 20_000_000
+_PROBES_PER_BLOCK = 512  # probes worked on at a time
+_MAX_CACHED_NEIGHBORS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,14 @@ class DistanceCloud(Cloud):
     #: The pooled rows that stand for the comparison and the reference, equally many.
     rows: tuple[Array, Array]
     #: Whether the method was asked for, so that it also makes the test.
-    is_asked: bool
+    was_requested: bool
 
     @cached_property
     def _points(self) -> Array:
         return np.concatenate([self.a.values, self.b.values])
 
     @cached_property
-    def _sums(self) -> dict[str, Array]:
+    def _sums_cache(self) -> dict[str, Array]:
         """By stage: those found so far, so that none is searched for twice."""
         return {}
 
@@ -55,20 +55,24 @@ class DistanceCloud(Cloud):
         pooled = Sample(np.concatenate([whole.a.values, whole.b.values]))
         a, b = (pooled.take(rows) for rows in self.rows)
         for name, sample in stages(a, b, components).items():
-            if name not in self._sums:
-                points = self._from_whole(sample).values
-                self._sums[name] = squared_distance_sums(points, self.probes.at, self.k)
-        terms = {c: [self._sums[stage] for stage in COMPONENTS[c]] for c in components}
+            if name not in self._sums_cache:
+                points = self._project(sample).values
+                self._sums_cache[name] = squared_distance_sums(
+                    points, self.probes.at, self.k
+                )
+        terms = {
+            c: [self._sums_cache[stage] for stage in COMPONENTS[c]] for c in components
+        }
         return {c: self._log_ratio(*terms[c]) for c in components}
 
     @property
     def has_known_variance(self) -> bool:
-        return not self.is_asked
+        return not self.was_requested
 
     @property
     def radii(self) -> Array:
         self.log_ratios(["overall"])  # which finds the sums
-        return np.sqrt(self._sums["reference"] / self.k)
+        return np.sqrt(self._sums_cache["reference"] / self.k)
 
     def rows_at_probes(self) -> tuple[float, float]:
         # Where rows lie at random, each sample's term in Eq 2 has this variance. That
@@ -86,7 +90,7 @@ class DistanceCloud(Cloud):
     def _leaves_to_counts(self, for_test: bool) -> bool:
         if not for_test:
             return bool(Clustering.of(self.a, self.b))
-        return not (self.is_asked and is_exchangeable(self.a, self.b))
+        return not (self.was_requested and is_exchangeable(self.a, self.b))
 
     def test(self, shuffles: Shuffles) -> PermutationTest:
         if self._leaves_to_counts(for_test=True):
@@ -99,7 +103,7 @@ class DistanceCloud(Cloud):
             unchanged = (orders == np.arange(len(labels))).all(axis=1)
             fields = np.tile(observed, (len(orders), 1))
             if not unchanged.all():
-                fields[~unchanged] = self._permuted(orders[~unchanged])
+                fields[~unchanged] = self._permuted_log_ratios(orders[~unchanged])
             return np.abs(fields).mean(axis=1), fields
 
         batch = min(50, 5_000_000 // max(len(labels), len(observed)))
@@ -117,7 +121,7 @@ class DistanceCloud(Cloud):
         neighbors = _PooledNeighbors(self._points[used], self.probes.at, self.k)
         return labels[used].astype(np.float32), neighbors
 
-    def _permuted(self, orders: Array) -> Array:
+    def _permuted_log_ratios(self, orders: Array) -> Array:
         """The log ratios with the labels in each of these orders."""
         labels, neighbors = self._pooled
         sums = neighbors.sums(labels[orders.T].reshape(len(labels), -1)).T.astype(float)
@@ -126,14 +130,16 @@ class DistanceCloud(Cloud):
     def shuffled(self, count: int, rng: np.random.Generator) -> Array:
         if self._leaves_to_counts(for_test=False):
             return self._by_counts.shuffled(count, rng)
-        return self._permuted(row_permutations(len(self._pooled[0])).draw(rng, count))
+        return self._permuted_log_ratios(
+            row_permutations(len(self._pooled[0])).draw(rng, count)
+        )
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """The log ratios of two halves that hold equal numbers from both samples."""
         if self._leaves_to_counts(for_test=False):
             return self._by_counts.random_split(component, random_state)
         rng = np.random.default_rng(random_state)
-        a, b = (_copies_together(rng.permutation(rows), rng) for rows in self.rows)
+        a, b = (_group_copies(rng.permutation(rows), rng) for rows in self.rows)
         half = len(a) // 2
         rows = np.append(a[:half], b[half:]), np.append(b[:half], a[half:])
         return replace(self, rows=rows).log_ratios([component])[component]
@@ -148,7 +154,7 @@ def equal_rows(a: Sample, b: Sample, size: int, seed: int) -> tuple[Array, Array
     return rows[0], rows[1] + len(a)
 
 
-def _copies_together(rows: Array, rng: np.random.Generator) -> Array:
+def _group_copies(rows: Array, rng: np.random.Generator) -> Array:
     """Copies of one row in both halves would make them more alike than two samples."""
     distinct, which = np.unique(rows, return_inverse=True)
     if len(distinct) == len(rows):
@@ -163,15 +169,15 @@ class _PooledNeighbors:
         self.tree, self.probes, self.k = search_tree(points), probes, k
         # Nearly always enough to find k of each sample: seven sds above the mean.
         self.depth = int(2.25 * k + 7 * np.sqrt(2 * k)) + 8
-        self.kept: dict[int, tuple[Array, Array]] = {}
+        self.cache: dict[int, tuple[Array, Array]] = {}
 
     def sums(self, counts: Array) -> Array:
         """Sums of squared distances, probes by samples, for points counted so often."""
-        starts = range(0, len(self.probes), _PROBES)
-        return np.concatenate([self._block(start, counts) for start in starts])
+        starts = range(0, len(self.probes), _PROBES_PER_BLOCK)
+        return np.concatenate([self._block_sums(start, counts) for start in starts])
 
-    def _block(self, start: int, counts: Array) -> Array:
-        shape = (len(self.probes[start : start + _PROBES]), counts.shape[1])
+    def _block_sums(self, start: int, counts: Array) -> Array:
+        shape = (len(self.probes[start : start + _PROBES_PER_BLOCK]), counts.shape[1])
         total, wanted = np.zeros(shape, np.float32), np.full(shape, self.k, np.float32)
         rows, squares = self._nearest(start, self.depth)
         for rank in range(self.tree.n):
@@ -189,11 +195,11 @@ class _PooledNeighbors:
     def _nearest(self, start: int, depth: int) -> tuple[Array, Array]:
         """Row numbers and squared distances, ranks by probes."""
         depth = min(depth, self.tree.n)
-        if start in self.kept and len(self.kept[start][0]) >= depth:
-            return self.kept[start]
-        probes = self.probes[start : start + _PROBES]
+        if start in self.cache and len(self.cache[start][0]) >= depth:
+            return self.cache[start]
+        probes = self.probes[start : start + _PROBES_PER_BLOCK]
         distances, rows = self.tree.query(probes, depth, workers=cores())
         found = rows.T.astype(np.int32, "C"), (distances.T**2).astype(np.float32, "C")
-        if len(self.probes) * depth <= _KEPT_NEIGHBORS:
-            self.kept[start] = found
+        if len(self.probes) * depth <= _MAX_CACHED_NEIGHBORS:
+            self.cache[start] = found
         return found

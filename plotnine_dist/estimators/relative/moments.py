@@ -19,7 +19,7 @@ from ..support.rules import check, one_of
 
 #: For each stage, a like move that is fitted to the quantiles of each variable.
 BY_QUANTILES = {"location": "shift", "scale": "stretch", "covariation": "stretch"}
-_QUANTILES = 25
+_N_QUANTILES = 25
 
 
 def match_moments(
@@ -58,7 +58,7 @@ def move(a: Sample, b: Sample, upto: str) -> Array:
         columns = range(a.values.shape[1])
         return np.column_stack(
             [
-                _by_quantiles(a.variable(i), b.variable(i), upto == "stretch")
+                _move_by_quantiles(a.variable(i), b.variable(i), upto == "stretch")
                 for i in columns
             ]
         )
@@ -73,22 +73,22 @@ def move(a: Sample, b: Sample, upto: str) -> Array:
     return mean_a + sd_a * z
 
 
-def _by_quantiles(a: Sample, b: Sample, may_stretch: bool) -> Array:
+def _move_by_quantiles(a: Sample, b: Sample, fits_scale: bool) -> Array:
     """One variable of the reference, moved along a line through the Q-Q plot.
 
     Each quantile counts by the inverse of its variance, p (1 - p) / density². So a
     sharp edge is matched closely, and a long tail has little say.
     """
-    of_a, of_b = (s.distinct.even_quantiles(_QUANTILES) for s in (a, b))
-    p, steps = (
-        (np.arange(_QUANTILES) + 0.5) / _QUANTILES,
+    of_a, of_b = (s.distinct.even_quantiles(_N_QUANTILES) for s in (a, b))
+    p, spacings = (
+        (np.arange(_N_QUANTILES) + 0.5) / _N_QUANTILES,
         np.gradient(of_a if a.n > b.n else of_b),
     )
     if not (np.ptp(of_a) and np.ptp(of_b)):
         return b.values + (of_a[0] - of_b[0])
-    weights = 1 / (p * (1 - p) * (steps + 0.1 * steps.mean()) ** 2)
+    weights = 1 / (p * (1 - p) * (spacings + 0.1 * spacings.mean()) ** 2)
     x, y = (q - np.average(q, weights=weights) for q in (of_b, of_a))
-    slope = (weights @ (x * y)) / (weights @ x**2) if may_stretch else 1
+    slope = (weights @ (x * y)) / (weights @ x**2) if fits_scale else 1
     return slope * b.values + np.average(of_a - slope * of_b, weights=weights)
 
 

@@ -27,7 +27,7 @@ _FOLDS = 12
 _LARGE_BALL, _MANY_PROBES = 200, 1000
 #: It has room for this multiple of the points that a ball is to hold; and one worker
 #: has room for so many in all.
-_ROOM, _MOST_ROOM = 3, 12_000_000
+_CAPACITY_FACTOR, _MAX_CANDIDATES = 3, 12_000_000
 #: A probe that its ball fails gets a second one, for this multiple of the points. One
 #: that the sieve refused mostly fails again, but at little cost beside the tree's.
 _SECOND_BALL = 1.5
@@ -98,39 +98,39 @@ def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
             f"k = {k} is more than the {len(points)} rows of a sample. Lower `k`."
         )
     if suits_ball_search(probes, k):
-        return _by_balls(points, probes, k)
+        return _sums_by_balls(points, probes, k)
     if points.shape[1] < _TREE_DIMENSIONS:
-        return _by_tree(points, probes, k)
-    sums, trusted = _by_products(points, probes, k)
+        return _sums_by_tree(points, probes, k)
+    sums, trusted = _sums_by_products(points, probes, k)
     if not trusted.all():
-        sums[~trusted] = _by_tree(points, probes[~trusted], k)
+        sums[~trusted] = _sums_by_tree(points, probes[~trusted], k)
     return sums
 
 
-def suits_ball_search(probes: Array, held: float) -> bool:
+def suits_ball_search(probes: Array, ball_size: float) -> bool:
     """Whether a `BallSearch` is the quickest, for balls that hold so many points."""
-    is_large = held >= _LARGE_BALL and len(probes) >= _MANY_PROBES
+    is_large = ball_size >= _LARGE_BALL and len(probes) >= _MANY_PROBES
     return is_large and probes.shape[1] < _TREE_DIMENSIONS
 
 
 def parts_for_tree(probes: Array, depth: int = 1) -> list[Array]:
     """The probes' numbers, in small parts for workers."""
     size = np.clip(_BLOCK // depth, 1, _TREE_PROBES)
-    return _near_parts(probes, ceil(len(probes) / size))
+    return _spatial_parts(probes, ceil(len(probes) / size))
 
 
-def _parts_for_balls(probes: Array, room: int) -> list[Array]:
+def _parts_for_balls(probes: Array, capacity: int) -> list[Array]:
     """The probes' numbers, in as few parts as keep all cores busy and fit in memory."""
-    rounds = ceil(len(probes) * room / _MOST_ROOM / cores())
-    return _near_parts(probes, min(rounds * cores(), len(probes)))
+    rounds = ceil(len(probes) * capacity / _MAX_CANDIDATES / cores())
+    return _spatial_parts(probes, min(rounds * cores(), len(probes)))
 
 
-def _near_parts(probes: Array, count: int) -> list[Array]:
+def _spatial_parts(probes: Array, count: int) -> list[Array]:
     # Probes in tree order visit the same leaves in turn, which stay in the cache.
     return np.array_split(search_tree(probes).indices, count)
 
 
-def _joined(work: Callable[[Array], Array], parts: list[Array]) -> Array:
+def _map_over_parts(work: Callable[[Array], Array], parts: list[Array]) -> Array:
     """Each probe's result, from work on the parts in threads."""
     order = np.concatenate(parts)
     results = np.empty(len(order))
@@ -138,11 +138,11 @@ def _joined(work: Callable[[Array], Array], parts: list[Array]) -> Array:
     return results
 
 
-def _by_tree(points: Array, probes: Array, k: int) -> Array:
+def _sums_by_tree(points: Array, probes: Array, k: int) -> Array:
     # In the order of a first tree, each leaf's points lie together in memory.
     tree = search_tree(points[search_tree(points).indices])
     parts = parts_for_tree(probes, k)
-    return _joined(lambda rows: _tree_sums(tree, probes[rows], k), parts)
+    return _map_over_parts(lambda rows: _tree_sums(tree, probes[rows], k), parts)
 
 
 def _tree_sums(tree: Any, probes: Array, k: int) -> Array:
@@ -150,38 +150,38 @@ def _tree_sums(tree: Any, probes: Array, k: int) -> Array:
     return np.einsum("ij,ij->i", distances, distances)
 
 
-def _by_balls(points: Array, probes: Array, k: int) -> Array:
+def _sums_by_balls(points: Array, probes: Array, k: int) -> Array:
     """The k least distances in a ball, or by a tree where that does not hold them."""
     search, sums = BallSearch(points), np.full(len(probes), np.nan)
     is_left = np.ones(len(probes), dtype=bool)
-    for held in (k, ceil(_SECOND_BALL * k)):
-        sums[is_left] = _ball_sums(search, probes[is_left], k, held)
+    for ball_size in (k, ceil(_SECOND_BALL * k)):
+        sums[is_left] = _ball_sums(search, probes[is_left], k, ball_size)
         if not (is_left := np.isnan(sums)).any():
             return sums
     if is_left.sum() > _FEW_LEFT:
-        sums[is_left] = _by_tree(points, probes[is_left], k)
+        sums[is_left] = _sums_by_tree(points, probes[is_left], k)
     else:
         sums[is_left] = _tree_sums(search.tree, probes[is_left], k)
     return sums
 
 
-def _ball_sums(search: BallSearch, probes: Array, k: int, held: int) -> Array:
+def _ball_sums(search: BallSearch, probes: Array, k: int, ball_size: int) -> Array:
     """The sums in balls meant to hold so many points; NaN where one has under k."""
-    radii_of, room = search.radius_finder(held), _ROOM * held
+    radii_of, capacity = search.radius_finder(ball_size), _CAPACITY_FACTOR * ball_size
 
     def work(rows: Array) -> Array:
         radii, sums = radii_of(probes[rows]), np.full(len(rows), np.nan)
-        for block, _, squares, _ in search.near(probes[rows], radii, room):
+        for block, _, squares, _ in search.near(probes[rows], radii, capacity):
             is_enough = (squares <= radii[block, None] ** 2).sum(axis=1) >= k
             if is_enough.any():
-                sums[block] = np.where(is_enough, _least_sums(squares, k), np.nan)
+                sums[block] = np.where(is_enough, _sum_of_smallest(squares, k), np.nan)
         return sums
 
-    return _joined(work, _parts_for_balls(probes, room))
+    return _map_over_parts(work, _parts_for_balls(probes, capacity))
 
 
 def mass_within(
-    points: Array, mass: Array, probes: Array, radii: Array, held: int
+    points: Array, mass: Array, probes: Array, radii: Array, ball_size: int
 ) -> Array:
     """The mass within each probe's radius, where that holds about so many points.
 
@@ -192,16 +192,18 @@ def mass_within(
 
     def work(rows: Array) -> Array:
         sums, limits = np.empty(len(rows)), radii[rows, None] ** 2
-        for found in search.near(probes[rows], radii[rows], _ROOM * held):
+        for found in search.near(
+            probes[rows], radii[rows], _CAPACITY_FACTOR * ball_size
+        ):
             inside = found.squares <= limits[found.probes]
             summed = (ordered[found.places] * inside).sum(axis=1)
             sums[found.probes] = np.where(found.is_left_out, np.nan, summed)
         return sums
 
-    return _joined(work, _parts_for_balls(probes, _ROOM * held))
+    return _map_over_parts(work, _parts_for_balls(probes, _CAPACITY_FACTOR * ball_size))
 
 
-def _by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:
+def _sums_by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:
     """The sums in single precision, and for which probes that is precise enough."""
     center = np.median(points, axis=0)
     unit = max(np.abs(points - center).max(), np.abs(probes - center).max()) or 1
@@ -214,12 +216,12 @@ def _by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:
 
     sums = np.empty(len(p))
     for rows in each_of(blocks(len(p), max(_BLOCK // len(x), 1)), "neighbours"):
-        sums[rows] = _least_sums(left[rows] @ right, k)
+        sums[rows] = _sum_of_smallest(left[rows] @ right, k)
     error = 4 * np.finfo(np.float32).eps * (k * norms + sums) + 1e-30
     return sums * unit**2, x.shape[1] * error < _TOLERANCE * sums
 
 
-def _least_sums(values: Array, k: int) -> Array:
+def _sum_of_smallest(values: Array, k: int) -> Array:
     """The sum of each row's k least values. It may overwrite them."""
     length = values.shape[1] // _FOLDS
     if length >= 8 * k:

@@ -23,15 +23,15 @@ from .rank_smoothing import (
 
 #: Rows are no density if they are so many times as dense as the reference, over less
 #: than this share of its ranks.
-_TIMES, _NARROW = 10, 0.025
+_CROWDED_RATIO, _NARROW = 10, 0.025
 #: The least share of a bar: beyond the reference's range, and between two of its rows.
-_BEYOND, _BETWEEN = 0.02, 0.1
+_MIN_BAR_OUTSIDE, _MIN_BAR_INSIDE = 0.02, 0.1
 #: So many narrow values may each keep a flat stretch of their own.
-_FEW_RARE = 5
+_MAX_NARROW_FLATS = 5
 #: Chance gives a bar less often than this.
-_RARELY = 0.01
+_BAR_ALPHA = 0.01
 #: A curve may misplace no more than this share, or so many rows of the smaller sample.
-_MOST_SHARE, _MOST_ROWS = 0.085, 3.5
+_MAX_MISPLACED_SHARE, _MAX_MISPLACED_ROWS = 0.085, 3.5
 
 
 @dataclass(frozen=True)
@@ -58,43 +58,51 @@ class RankParts:
         x, spikes = a.values[:, 0], _spikes(a)
         values = np.union1d(_spikes(b, all_bars=True), spikes)
         values = values[np.isin(values, b.distinct.values)]
-        flat_a, flat_b = (_numbers(s.values[:, 0], values) for s in (a, b))
+        flat_a, flat_b = (_index_among(s.values[:, 0], values) for s in (a, b))
         # Entries with no value of the reference between them have the same ranks.
         first, last = (b.distinct.values.searchsorted(x, s) for s in ("left", "right"))
-        _, one, tie = np.unique(first + last, return_index=True, return_inverse=True)
-        start, end = b.distinct.bounds[[first[one], last[one]]]
+        _, representative, tie = np.unique(
+            first + last, return_index=True, return_inverse=True
+        )
+        start, end = b.distinct.bounds[[first[representative], last[representative]]]
         shares = np.bincount(tie, a.mass) / a.mass.sum()
         has_spike = np.bincount(tie, np.isin(x, spikes)) > 0
-        is_bar = _are_no_density(shares, start, end, has_spike, a.n, b.n)
+        is_bar = _need_bars(shares, start, end, has_spike, a.n, b.n)
         # Between two flat stretches, or one and an end, there is no room for a curve.
         is_flat = np.pad(np.isin(b.distinct.values, values), 1, constant_values=True)
-        is_bar |= (start == end) & is_flat[first[one]] & is_flat[first[one] + 1]
+        is_bar |= (
+            (start == end)
+            & is_flat[first[representative]]
+            & is_flat[first[representative] + 1]
+        )
         in_bar = is_bar[tie]
         in_curve = (flat_a < 0) & ~in_bar
         closed = np.array([(is_bar & (end == 0)).any(), (is_bar & (start == 1)).any()])
         smoother = None
         if smooth and in_curve.any():
             rests = a.where(in_curve), b.where(flat_b < 0)
-            left = np.average(in_curve, weights=a.mass)
-            most = max(_MOST_SHARE, _MOST_ROWS / min(a.n, b.n))
-            allowed = min(tolerance(joint_size(a, b)), most) / left
+            curve_share = np.average(in_curve, weights=a.mass)
+            most = max(_MAX_MISPLACED_SHARE, _MAX_MISPLACED_ROWS / min(a.n, b.n))
+            allowed = min(tolerance(joint_size(a, b)), most) / curve_share
             below = spread_cdf(*rests, closed)
             smoother = LogLinear.of(below, joint_size(*rests), allowed)
         which = b.distinct.values.searchsorted(values)
         stretches = b.distinct.bounds[np.column_stack([which, which + 1])]
-        bars, shares = _gathered((start + end)[is_bar] / 2, shares[is_bar])
+        bars, shares = _merge_close_bars((start + end)[is_bar] / 2, shares[is_bar])
         flats = flat_a, flat_b
         return cls(bars, shares, closed, flats, in_bar, stretches, smoother)
 
-    def for_fewer(
-        self, samples: tuple[Sample, Sample], fewer: tuple[Sample, Sample]
+    def for_runs(
+        self, samples: tuple[Sample, Sample], runs: tuple[Sample, Sample]
     ) -> RankParts:
         """The same parts for fewer entries, each as the nearest one of its sample."""
         nearest = []
-        for sample, few in zip(samples, fewer, strict=True):
+        for sample, own_runs in zip(samples, runs, strict=True):
             order = stable_order(sample.values[:, 0])
             x = sample.values[order, 0]
-            nearest.append(order[((x[1:] + x[:-1]) / 2).searchsorted(few.values[:, 0])])
+            nearest.append(
+                order[((x[1:] + x[:-1]) / 2).searchsorted(own_runs.values[:, 0])]
+            )
         flats = self.flats[0][nearest[0]], self.flats[1][nearest[1]]
         return replace(self, flats=flats, in_bar=self.in_bar[nearest[0]])
 
@@ -106,7 +114,7 @@ class RankParts:
     @property
     def quantile(self) -> Array:
         flat = np.zeros(len(self.stretches))
-        return _joined(self._at, self._at, self.stretches, flat)[0]
+        return _insert_flat_stretches(self._at, self._at, self.stretches, flat)[0]
 
     def ratio(self, a: Sample, b: Sample) -> Array:
         """The curve at each `quantile`, for the two samples or for their resamples.
@@ -128,7 +136,7 @@ class RankParts:
                 b.take(self.flats[1] < 0),
             )
             smooth = ratios[0] * self.smoother.ratio(spread_cdf(*rests, self.closed))
-        return _joined(self._at, smooth, self.stretches, ratios[1:])[1]
+        return _insert_flat_stretches(self._at, smooth, self.stretches, ratios[1:])[1]
 
     def misplaced(self, a: Sample, b: Sample) -> float:
         """The largest share of `a` that the parts have on the wrong side of a rank."""
@@ -151,38 +159,42 @@ def _spikes(sample: Sample, all_bars: bool = False) -> Array:
     if apart.any() and not apart.all() and profile.is_heaped:
         apart = apart & (data.shares >= LIGHT_HEAP)
     # The ratios of a count's many rare values would be a scribble of chance.
-    if (is_rare := apart & (data.shares < _NARROW)).sum() > _FEW_RARE:
+    if (is_rare := apart & (data.shares < _NARROW)).sum() > _MAX_NARROW_FLATS:
         apart = apart & ~is_rare
     return data.values[apart]
 
 
-def _numbers(x: Array, values: Array) -> Array:
+def _index_among(x: Array, values: Array) -> Array:
     """Each one's place among the sorted values, or -1."""
     return np.where(np.isin(x, values), values.searchsorted(x), -1)
 
 
-def _are_no_density(
+def _need_bars(
     shares: Array, start: Array, end: Array, has_spike: Array, n_a: float, n_b: float
 ) -> Array:
     """Which shares, each on one interval of ranks, are too crowded for a curve."""
     width = end - start
     beyond = (end == 0) | (start == 1)
-    crowded = (width < _NARROW) & (shares >= _TIMES * np.maximum(width, 1 / n_b))
+    crowded = (width < _NARROW) & (
+        shares >= _CROWDED_RATIO * np.maximum(width, 1 / n_b)
+    )
     found = np.where(
-        beyond, shares >= _BEYOND, crowded & (has_spike | (shares >= _BETWEEN))
+        beyond,
+        shares >= _MIN_BAR_OUTSIDE,
+        crowded & (has_spike | (shares >= _MIN_BAR_INSIDE)),
     )
     found |= has_spike & (width == 0)
     # The chance that so many of the pooled rows there are all but so few of one sample.
     rows, others = shares[found] * n_a, width[found] * n_b
-    chance = scipy.special.betainc(rows, others + 1, n_a / (n_a + n_b))
-    found[found] = chance * np.where((beyond | has_spike)[found], 1, n_b) < _RARELY
+    p_value = scipy.special.betainc(rows, others + 1, n_a / (n_a + n_b))
+    found[found] = p_value * np.where((beyond | has_spike)[found], 1, n_b) < _BAR_ALPHA
     # Gaps beside the bar at an end are a tail that climbs to it.
     for place in start[found & beyond]:
         found &= beyond | has_spike | (np.abs(start - place) > _NARROW)
     return found
 
 
-def _gathered(places: Array, shares: Array) -> tuple[Array, Array]:
+def _merge_close_bars(places: Array, shares: Array) -> tuple[Array, Array]:
     """The bars. Those that would hide each other are one, at the largest's place."""
     groups: list[list[int]] = []
     for i, place in enumerate(places):
@@ -194,7 +206,7 @@ def _gathered(places: Array, shares: Array) -> tuple[Array, Array]:
     return places[largest], np.array([shares[own].sum() for own in groups])
 
 
-def _joined(
+def _insert_flat_stretches(
     at: Array, smooth: Array, stretches: Array, ratios: Array
 ) -> tuple[Array, Array]:
     """A curve from 0 to 1, cut open and squeezed to make room for flat stretches."""

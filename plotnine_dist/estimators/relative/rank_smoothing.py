@@ -20,11 +20,11 @@ _BANDWIDTH = 1.3
 _MOST_ROWS = 100_000
 #: A curve that misplaces rows loses this share of its bandwidth there, at most so
 #: often. It then has more points, as a ratio may climb steeply at an end.
-_NARROWER, _NARROWINGS = 0.4, 10
-_OUTER = np.array([0.0005, 0.001, 0.002, 0.0035, 0.0075])
-_FINE = np.sort(np.concatenate([POINTS, _OUTER, 1 - _OUTER]))
+_NARROWING, _MAX_NARROWINGS = 0.4, 10
+_TAIL_POINTS = np.array([0.0005, 0.001, 0.002, 0.0035, 0.0075])
+_FINE_POINTS = np.sort(np.concatenate([POINTS, _TAIL_POINTS, 1 - _TAIL_POINTS]))
 #: How far along the ranks a row may be drawn from its own.
-_SLACK = 0.005
+_RANK_SLACK = 0.005
 
 
 def relative_cdf(a: Sample, b: Sample, at: Array) -> Array:
@@ -107,24 +107,27 @@ class LogLinear:
         It narrows only around the ranks at which it has to.
         """
         n = min(n, _MOST_ROWS)
-        fit, shares = cls._on(POINTS, n, np.ones(len(POINTS))), np.ones(len(_FINE))
-        for _ in range(_NARROWINGS):
-            wrong = misplaced(fit.at, mass_below(fit.ratio(below), fit.at), below)
-            if wrong.max() <= allowed:
+        fit, bandwidth_factors = (
+            cls._at_points(POINTS, n, np.ones(len(POINTS))),
+            np.ones(len(_FINE_POINTS)),
+        )
+        for _ in range(_MAX_NARROWINGS):
+            errors = misplaced(fit.at, mass_below(fit.ratio(below), fit.at), below)
+            if errors.max() <= allowed:
                 break
-            scores = scipy.special.ndtri(_FINE.clip(EDGES[1], EDGES[-2]))
-            worst = np.interp(fit.at[wrong.argmax()], _FINE, scores)
-            shares *= 1 - _NARROWER * np.exp(-((scores - worst) ** 2) / 2)
-            fit = cls._on(_FINE, n, shares)
+            scores = scipy.special.ndtri(_FINE_POINTS.clip(EDGES[1], EDGES[-2]))
+            worst = np.interp(fit.at[errors.argmax()], _FINE_POINTS, scores)
+            bandwidth_factors *= 1 - _NARROWING * np.exp(-((scores - worst) ** 2) / 2)
+            fit = cls._at_points(_FINE_POINTS, n, bandwidth_factors)
         return fit
 
     @classmethod
-    def _on(cls, at: Array, n: float, shares: Array) -> LogLinear:
+    def _at_points(cls, at: Array, n: float, bandwidth_factors: Array) -> LogLinear:
         """With so much of the usual bandwidth at each point."""
-        end = np.maximum(_outermost(n) * shares**2, EDGES[1] / 2)
+        end = np.maximum(_outermost(n) * bandwidth_factors**2, EDGES[1] / 2)
         scores = _levelled_scores(at, end)
         # Wider where the rows thin out, or chance would put hooks on the ends.
-        bandwidth = shares * _BANDWIDTH * n**-0.2 * np.exp(scores**2 / 10)
+        bandwidth = bandwidth_factors * _BANDWIDTH * n**-0.2 * np.exp(scores**2 / 10)
         offset = (_cell_scores() - scores[:, None]) / bandwidth[:, None]
         kernel = np.exp(-np.minimum(offset**2, 200) / 2)
         # The last factor takes out what bias is left where the scores are normal.
@@ -146,5 +149,7 @@ class LogLinear:
 
 def misplaced(at: Array, drawn: Array, below: Array) -> Array:
     """By how much the shares `drawn` up to some ranks miss those `below` the edges."""
-    least, most = (np.interp(at + slack, EDGES, below) for slack in (-_SLACK, _SLACK))
+    least, most = (
+        np.interp(at + slack, EDGES, below) for slack in (-_RANK_SLACK, _RANK_SLACK)
+    )
     return np.maximum(drawn - most, least - drawn)

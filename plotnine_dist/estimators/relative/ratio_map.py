@@ -11,15 +11,15 @@ from ..chance.evidence import Verdict, weigh
 from ..samples.sample import Array
 
 #: The filter's sd as a share of the grid; and at most, in interquartile ranges.
-_BLUR, _MOST_BLUR = 1 / 32, 0.2
+_BLUR, _MAX_BLUR_IQRS = 1 / 32, 0.2
 #: The share of the probes that the map covers, and that may lie past each of its ends.
-_COVERED, _BEYOND = 0.98, 0.001
+_COVERED, _CROPPED = 0.98, 0.001
 #: The map fades over so many of the outermost rows, but within these shares of them.
-_FADED_ROWS, _FADED = 14, (0.035, 0.1)
+_FADED_ROWS, _FADED_SHARE_LIMITS = 14, (0.035, 0.1)
 #: The fade spans so many times the least density, unless it then takes this share.
-_AMPLE, _MOST_FADED = (1.5, 4), 0.2
+_OPAQUE_DENSITY_LIMITS, _MAX_FADED_SHARE = (1.5, 4), 0.2
 #: An island is left out if it has fewer rows than this, and less than this share.
-_ISLAND_ROWS, _ISLAND = 5, 0.03
+_ISLAND_ROWS, _ISLAND_SHARE = 5, 0.03
 
 
 @dataclass(frozen=True)
@@ -51,19 +51,19 @@ def ratio_map(
     points: Array,
     log_ratio: Array,
     significant: Array,
-    chance: Array,
+    splits: Array,
     cells: int,
     n: float,
 ) -> RatioMap:
     """The map of probes that stand for `n` rows.
 
-    `chance` has a row of log ratios for each random split, if there are any.
+    `splits` has a row of log ratios for each random split, if there are any.
     """
-    shares = [_BEYOND, 0.25, 0.75, 1 - _BEYOND]
+    shares = [_CROPPED, 0.25, 0.75, 1 - _CROPPED]
     low, q1, q3, high = np.quantile(points, shares, axis=0, method="nearest")
     span = np.where(high > low, high - low, 1)
     edges = list(np.linspace(low, low + span, cells + 1).T)
-    sd = np.clip(_MOST_BLUR * (q3 - q1) / span, _BLUR / 3, _BLUR) * cells
+    sd = np.clip(_MAX_BLUR_IQRS * (q3 - q1) / span, _BLUR / 3, _BLUR) * cells
     shape, (low, high) = (cells, cells), np.array(edges)[:, [0, -1]].T
     within = ((points >= low) & (points <= high)).all(axis=1)
     places = [
@@ -77,20 +77,20 @@ def ratio_map(
         return scipy.ndimage.gaussian_filter(sums, sd, mode="constant")
 
     density = blurred(np.ones(len(points)))
-    least = np.quantile(density.ravel()[cell], 1 - _COVERED)
-    support = _support(density, least, cell, sd, n)
-    density = np.where(density >= least, density, np.nan)
+    edge_density = np.quantile(density.ravel()[cell], 1 - _COVERED)
+    support = _support(density, edge_density, cell, sd, n)
+    density = np.where(density >= edge_density, density, np.nan)
     share = np.nan_to_num(blurred(significant.astype(float)) / density)
     marked = (share >= share.max() / 2) & (share > 0)
     error, largest = np.full(shape, np.inf), np.nan
-    if len(chance):
-        maps = np.array([blurred(split) / density for split in chance])
-        error, largest = _error(maps, sd), np.nanmax(np.abs(maps))
+    if len(splits):
+        maps = np.array([blurred(split) / density for split in splits])
+        error, largest = _standard_error(maps, sd), np.nanmax(np.abs(maps))
     smoothed = blurred(log_ratio) / density
     return RatioMap(edges, smoothed, support, marked, density, error, largest)
 
 
-def _error(maps: Array, sd: Array) -> Array:
+def _standard_error(maps: Array, sd: Array) -> Array:
     """The root mean square of a few maps of chance, steadied by the cells around."""
     squares = np.mean(maps**2, axis=0)
     total, cells = (
@@ -100,15 +100,21 @@ def _error(maps: Array, sd: Array) -> Array:
     return np.sqrt((total + 1e-12) / np.maximum(cells, 1e-12))
 
 
-def _support(density: Array, least: float, cell: Array, sd: Array, n: float) -> Array:
-    """From 0 at the `least` density to 1 where it is ample. `cell` has each probe's."""
-    shares = [np.clip(_FADED_ROWS / n, *_FADED), _MOST_FADED]
-    ample, most = np.quantile(density.ravel()[cell], shares)
-    ample = min(np.clip(ample, *np.multiply(_AMPLE, least)), most)
-    rise = 1 - ((ample - density) / max(ample - least, 1e-9 * least)).clip(0, 1)
+def _support(
+    density: Array, edge_density: float, cell: Array, sd: Array, n: float
+) -> Array:
+    """From 0 at the `edge_density` density to 1 where it is ample. `cell` has each probe's."""
+    shares = [np.clip(_FADED_ROWS / n, *_FADED_SHARE_LIMITS), _MAX_FADED_SHARE]
+    opaque, most = np.quantile(density.ravel()[cell], shares)
+    opaque = min(
+        np.clip(opaque, *np.multiply(_OPAQUE_DENSITY_LIMITS, edge_density)), most
+    )
+    rise = 1 - (
+        (opaque - density) / max(opaque - edge_density, 1e-9 * edge_density)
+    ).clip(0, 1)
     island, count = scipy.ndimage.label(rise >= 0.5)
     held = np.bincount(island.ravel()[cell], minlength=count + 1) / len(cell)
-    is_kept = (held >= min(_ISLAND_ROWS / n, _ISLAND))[island] & (island > 0)
+    is_kept = (held >= min(_ISLAND_ROWS / n, _ISLAND_SHARE))[island] & (island > 0)
     near_kept = scipy.ndimage.gaussian_filter(is_kept.astype(float), 0.7 * sd)
     rise = np.minimum(rise, 4 * near_kept - 0.2).clip(0)
     return rise**2 * (3 - 2 * rise)

@@ -32,7 +32,7 @@ RULES = {
 }
 #: A band resamples the counts between quantiles of each sample. They number 3 times the
 #: root of the rows, or that root for each bin.
-_CUTS = 3
+_CUTS_PER_ROOT = 3
 #: From the two samples that a ratio is of, or their resamples, to its heights.
 _Ratio = Callable[[Sample, Sample], Array]
 
@@ -70,43 +70,54 @@ def relative_distribution(
     spikes = spikes_of(a, b) if component != "overall" else np.empty(0)
     if component not in ("overall", "spikes"):
         a, b = without(spikes, a, b)
-        a, b = map(Rounding.of(a, b).undone, (a, b))
+        a, b = map(Rounding.of(a, b).unround, (a, b))
     a, b = a.take(a.canonical_order()), b.take(b.canonical_order())
 
     def terms(a: Sample, b: Sample) -> tuple[Sample, Sample]:
         if component == "spikes":
             return _with_spikes_of(a, b, spikes), b
-        samples, (top, bottom) = stages(a, b, [component]), COMPONENTS[component]
-        return samples[top], samples[bottom]
+        samples, (numerator, denominator) = (
+            stages(a, b, [component]),
+            COMPONENTS[component],
+        )
+        return samples[numerator], samples[denominator]
 
-    top, bottom = terms(a, b)
+    numerator, denominator = terms(a, b)
     bars = shares = np.empty(0)
     misplaced, parts = 0.0, None
     ratio_of: _Ratio
     if method == "smooth":
-        parts = RankParts.of(top, bottom, smooth=component != "spikes")
-        bars, shares, misplaced = parts.bars, parts.shares, parts.misplaced(top, bottom)
+        parts = RankParts.of(numerator, denominator, smooth=component != "spikes")
+        bars, shares, misplaced = (
+            parts.bars,
+            parts.shares,
+            parts.misplaced(numerator, denominator),
+        )
         quantile, ratio_of = parts.quantile, parts.ratio
     else:
         edges = np.linspace(0, 1, bins + 1)
         quantile, ratio_of = np.repeat(edges, 2)[1:-1], partial(_staircase, edges)
-    ratio = ratio_of(top, bottom)
+    ratio = ratio_of(numerator, denominator)
     if band is None:
         return RelativeDistribution(
             quantile, ratio, None, None, bars, shares, misplaced
         )
 
-    runs, few, error = [np.arange(len(a)), np.arange(len(b))], [a, b], np.zeros(1)
+    runs, condensed, condensing_error = (
+        [np.arange(len(a)), np.arange(len(b))],
+        [a, b],
+        np.zeros(1),
+    )
     if n_cuts := _band_cuts(a, b, bins if method == "bins" else 0):
-        runs = _runs(a, b, spikes, n_cuts)
-        few = [_in_runs(a, runs[0]), _in_runs(b, runs[1])]
+        runs = _run_starts(a, b, spikes, n_cuts)
+        condensed = [_condense(a, runs[0]), _condense(b, runs[1])]
         if parts:
-            ratio_of = parts.for_fewer((top, bottom), terms(*few)).ratio
-        error = ratio_of(*terms(*few)) - ratio
+            ratio_of = parts.for_runs((numerator, denominator), terms(*condensed)).ratio
+        condensing_error = ratio_of(*terms(*condensed)) - ratio
 
     def resampled(of_a: Array, of_b: Array) -> Array:
-        drawn = replace(few[0], weights=of_a), replace(few[1], weights=of_b)
-        return np.maximum(ratio_of(*terms(*drawn)) - error, 0)
+        drawn = replace(condensed[0], weights=of_a), replace(condensed[1], weights=of_b)
+        return np.maximum(ratio_of(*terms(*drawn)) - condensing_error, 0)
 
     def shuffled(a: Sample, b: Sample) -> Array:
         if not parts:
@@ -118,7 +129,9 @@ def relative_distribution(
     lower, upper = bootstrap_band(
         [a, b], runs, resampled, band, n_resamples, random_state
     )
-    low, high = score_limits(Relabeling(*few), ratio, shuffled, band, random_state)
+    low, high = score_limits(
+        Relabeling(*condensed), ratio, shuffled, band, random_state
+    )
     lower, upper = np.minimum(lower, low), np.maximum(upper, high)
     band_and_bars = lower, upper, bars, shares
     return RelativeDistribution(quantile, ratio, *band_and_bars, misplaced)
@@ -133,11 +146,11 @@ def _band_cuts(a: Sample, b: Sample, bins: int) -> int:
     clustering = Clustering.of(a, b)
     if clustering and clustering.links_samples:
         return 0
-    n_cuts = int(max(_CUTS, bins) * np.sqrt(a.size + b.size))
+    n_cuts = int(max(_CUTS_PER_ROOT, bins) * np.sqrt(a.size + b.size))
     return n_cuts if n_cuts < (len(a) + len(b)) / 4 else 0
 
 
-def _runs(a: Sample, b: Sample, spikes: Array, n_cuts: int) -> list[Array]:
+def _run_starts(a: Sample, b: Sample, spikes: Array, n_cuts: int) -> list[Array]:
     """Where the runs of two sorted samples start, which stand for them in a band.
 
     The cuts are quantiles of either, closer in the tails. A value at a cut is a run of
@@ -154,7 +167,7 @@ def _runs(a: Sample, b: Sample, spikes: Array, n_cuts: int) -> list[Array]:
     return runs
 
 
-def _in_runs(sample: Sample, starts: Array) -> Sample:
+def _condense(sample: Sample, starts: Array) -> Sample:
     """An entry for each run of a sorted sample, at its middle one's value."""
     middles = (starts + np.append(starts[1:], len(sample))) // 2
     mass, counts = (

@@ -13,7 +13,7 @@ from ..support.errors import DegenerateError
 from ..values.profile import Profile
 
 #: A spike that holds less than this invents too little to see.
-_SPIKE = 0.05
+_MIN_SPIKE_SHARE = 0.05
 
 
 class SpikeError(DegenerateError):
@@ -36,9 +36,13 @@ def require_no_spike(*samples: Sample) -> None:
 def fixed_values(sample: Sample) -> Array:
     """The spikes so large, and so far above both neighbours, that a move shows."""
     data = sample.distinct
-    beside = np.maximum(np.append(0, data.mass[:-1]), np.append(data.mass[1:], 0))
-    shows = (data.mass >= 3 * beside) & (data.shares >= _SPIKE)
-    return data.values[Profile(sample).spikes & shows & (len(data) > 3)]
+    heavier_neighbor = np.maximum(
+        np.append(0, data.mass[:-1]), np.append(data.mass[1:], 0)
+    )
+    is_prominent = (data.mass >= 3 * heavier_neighbor) & (
+        data.shares >= _MIN_SPIKE_SHARE
+    )
+    return data.values[Profile(sample).spikes & is_prominent & (len(data) > 3)]
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ class Rounding:
                 cells[i] = (data.values, low, high)
         return cls(cells)
 
-    def undone(self, sample: Sample) -> Sample:
+    def unround(self, sample: Sample) -> Sample:
         """With the ties spread over their cells."""
         if not self.cells:
             return sample
@@ -69,7 +73,7 @@ class Rounding:
         sample = written_out(sample.take(sample.canonical_order()), rng)
         values = sample.values.copy(order="F")
         for i, (_, low, high) in self.cells.items():
-            values[:, i] = _spread(values[:, i], sample.mass, low, high, rng)
+            values[:, i] = _spread_over_cells(values[:, i], sample.mass, low, high, rng)
         return sample.having(values)
 
     def done(self, points: Array) -> Array:
@@ -77,24 +81,24 @@ class Rounding:
         points = points.copy(order="F")
         for i, (values, low, high) in self.cells.items():
             x = points[:, i]
-            cell = _cell(x, low, high)
+            cell = _nearest_cell(x, low, high)
             inside = (x >= low[cell]) & (x <= high[cell])
             points[:, i] = np.where(inside, values[cell], x)
         return points
 
 
-def _cell(x: Array, low: Array, high: Array) -> Array:
+def _nearest_cell(x: Array, low: Array, high: Array) -> Array:
     return np.searchsorted((low[1:] + high[:-1]) / 2, x)
 
 
-def _spread(
+def _spread_over_cells(
     x: Array, mass: Array, low: Array, high: Array, rng: np.random.Generator
 ) -> Array:
     """Within its cell, each tie rises or falls as the cells beside it do.
 
     Spread evenly, it would be a staircase, whose steps show as waves once it is moved.
     """
-    cell = _cell(x, low, high)
+    cell = _nearest_cell(x, low, high)
     totals, width = np.bincount(cell, mass, len(low)), high - low
     order = stable_order(cell + rng.random(len(x)))  # by cell, and at random within it
     share = np.empty(len(x))

@@ -1,4 +1,4 @@
-"""Finding components that a few rows make large, and that cancel each other."""
+"""Detecting components that a few extreme rows make large, and that cancel."""
 
 from __future__ import annotations
 
@@ -15,9 +15,10 @@ from .rank_smoothing import joint_size
 
 
 def cancelling(a: Sample, b: Sample, components: Iterable[str]) -> list[int]:
-    """The heavy-tailed variables in which a move takes the reference further away.
+    """Return the heavy-tailed variables in which matching moments makes the fit worse.
 
-    The next component then has to undo that move.
+    In such a variable, the moved reference is further from the comparison than the
+    original is, so the next component has to undo the move.
     """
     stages = {stage for component in components for stage in COMPONENTS[component]}
     moves = ["location", "scale"] if stages & {"scale", "covariation"} else ["location"]
@@ -35,7 +36,7 @@ def cancelling(a: Sample, b: Sample, components: Iterable[str]) -> list[int]:
 
 
 def _kolmogorov_distance(a: Sample, b: Sample) -> float:
-    """Kolmogorov's: the largest gap between the two distribution functions."""
+    """Return the largest gap between the two distribution functions."""
     first, second = Steps.of(a.distinct), Steps.of(b.distinct)
     at = np.append(first.x, second.x)
     return float(np.abs(first.below(at) - second.below(at)).max())

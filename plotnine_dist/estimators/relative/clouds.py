@@ -120,7 +120,10 @@ def lay_out_cloud(
     random_state: RandomState = 0,
     bounded: bool = True,
 ) -> DistanceCloud | CountCloud:
-    """A cloud with its method chosen and its probes drawn, ready to be measured."""
+    """Choose a cloud's method and draw its probes. Nothing is measured yet.
+
+    The options are those of `relative_density`.
+    """
     check(RULES, k=k, n_probes=n_probes, jitter=jitter, standardize=standardize)
     check(RULES, method=method, random_state=random_state, bounded=bounded)
     rng, pooled = np.random.default_rng(random_state), checked_pool(a, b)
@@ -175,9 +178,10 @@ def lay_out_cloud(
 
 
 def _is_on_spike(profile: Profile, source: Array) -> Array:
-    """Which of these rows lie on a spike amid other values.
+    """Return which `source` rows are on a spike of a variable that has other values.
 
-    A probe that left it would measure those others, and the spike would not show.
+    A probe that left the spike would measure those other values, and the spike would
+    not show.
     """
     bars = profile.bars()
     spikes = profile.data.values[bars & ~bars.all()]
@@ -187,7 +191,10 @@ def _is_on_spike(profile: Profile, source: Array) -> Array:
 def _reflect_into_range(
     rows: Array, source: Array, noise: Array
 ) -> tuple[Array, Array]:
-    """The probes near some rows, folded into the range of all; and the noise left."""
+    """Add noise to the `source` rows, and reflect the results into the rows' range.
+
+    Return the probes, and their offsets from the source rows after reflection.
+    """
     low, high = (np.array([end(x) for x in rows.T]) for end in (np.min, np.max))
     span, start = high - low, rows[source] - low
     place = (start + noise) % (2 * span)
@@ -204,7 +211,7 @@ def _reason_against_distances(
     sizes_are_alike: bool,
     has_outliers: bool,
 ) -> str:
-    """The reason why the paper's distances would mislead, or "" if there is none."""
+    """Return why the paper's distances would mislead, or "" if they would not."""
     if not have_no_weights_or_counts(a, b):
         return "the rows have weights or counts"
     if not sizes_are_alike:
@@ -246,11 +253,11 @@ def cloud_test(
     comparison, reference, random_state, k, n_probes, jitter, bounded, standardize
         As in `relative_density`. The same seed gives the same probes.
     method : {"auto", "distances", "counts"}
-        As there, too. "auto" tests by counts.
+        As in `relative_density`, but "auto" tests by counts.
     n_permutations, comparison_weights, reference_weights
         As in `difference_test`. Unequal weights are tested by counts.
     comparison_clusters, reference_clusters
-        As there, and by counts too.
+        As in `difference_test`. Clusters are tested by counts.
 
     Returns
     -------

@@ -23,18 +23,22 @@ from .moments import COMPONENTS, move
 from .neighbors import mass_within, nearest_finder, parts_for_tree, suits_ball_search
 from .unrounding import Rounding, require_no_spike
 
-#: Beyond 1,500 points in a ball, neighbouring ones are counted together. That starts at
-#: 100 in a test, and in a plane, whose map averages over many balls.
-_MOST_IN_A_BALL, _MAX_SITES_COARSE = 1500, 100
+#: A ball holds at most about 1,500 sites. With more rows, neighbours share a site.
+_MOST_IN_A_BALL = 1500
+#: The same limit for a test, and for a plane, whose map averages over many balls.
+_MAX_SITES_COARSE = 100
 
 
 class Probes(NamedTuple):
-    #: Standardised, and with the variables in the order of `columns`.
+    """The points at which a cloud's density ratio is estimated."""
+
+    #: The positions, [probe, variable]: standardised, and in the order of `columns`.
     at: Array
-    #: In the data's units and order.
+    #: The same positions, in the data's units and order of variables.
     raw: Array
-    #: The pooled entry that each was drawn near.
+    #: The pooled entry near which each probe was drawn.
     source: Array
+    #: For each variable of `at`, its number in the data.
     columns: Array
     #: What each of the data's variables was divided by, in the data's order.
     unit: Array
@@ -42,21 +46,27 @@ class Probes(NamedTuple):
 
 @dataclass(frozen=True)
 class Cloud:
-    """The samples are standardised as the probes are."""
+    """Two samples and the probes at which they are compared. Subclasses measure.
+
+    The comparison `a` and the reference `b` are standardised as `probes.at` is. A
+    *stage* is the reference after it has been moved to match some of the comparison's
+    moments; see `COMPONENTS`.
+    """
 
     a: Sample
     b: Sample
     probes: Probes
     k: int
     choices: Sequence[Choice]
-    #: Of a cloud in a plane: the cloud in all the variables, and the d by 2 matrix that
-    #: takes its points to the plane.
+    #: For a cloud that was projected on a plane: the cloud in all d variables, and the
+    #: d by 2 matrix of the projection. Otherwise None.
     whole: tuple[Cloud, Array] | None = field(default=None, kw_only=True)
 
     def in_plane(self, weights: Array) -> Self:
-        """The cloud of two weighted sums of the data's variables, at the same probes.
+        """Return this cloud projected on two weighted sums of the data's variables.
 
-        Its components still match the moments in all the variables.
+        It has the same probes, and its components still match the moments in all the
+        variables. `weights` is indexed [variable, axis of the plane].
         """
         matrix = (weights * self.probes.unit[:, None])[self.probes.columns]
         matrix = matrix / np.linalg.norm(matrix, axis=0)
@@ -65,16 +75,16 @@ class Cloud:
         return replace(self, a=a, b=b, probes=probes, whole=(self, matrix))
 
     def _project(self, sample: Sample) -> Sample:
-        """A sample in all the variables, as it lies in this cloud."""
+        """Project a sample of all the variables on this cloud's plane, if any."""
         return sample.having(sample.values @ self.whole[1]) if self.whole else sample
 
     @cached_property
     def _moved_cache(self) -> dict[str, Sample]:
-        """The stages of `moved` so far, so that none is made twice."""
+        """The stages that `moved` has made, so that none is made twice."""
         return {}
 
     def moved(self, stages: set[str]) -> dict[str, Sample]:
-        """The reference at each stage: unrounded, moved, and rounded again."""
+        """Return the reference at each stage: unrounded, moved, and rounded again."""
         if self.whole:
             moved = self.whole[0].moved(stages)
             return {stage: self._project(moved[stage]) for stage in stages}
@@ -83,32 +93,36 @@ class Cloud:
             a, b = map(rounding.unround, (self.a, self.b))
             for stage in missing:
                 values = b.values if stage == "reference" else move(a, b, stage)
-                self._moved_cache[stage] = b.having(rounding.done(values))
+                self._moved_cache[stage] = b.having(rounding.reround(values))
         return {stage: self._moved_cache[stage] for stage in stages}
 
     @property
     def has_known_variance(self) -> bool:
-        """Whether `rows_at_probes` holds. Distances on ties or outliers vary more."""
+        """Whether `rows_at_probes` gives the true variance.
+
+        It may not if distances were asked for: on ties or outliers, they vary more.
+        """
         return True
 
     def rows_at_probes(self) -> tuple[float, Array | float]:
-        """The comparison's expected share of a probe's rows, and their number.
+        """Return the comparison's expected share at a probe, and the effective rows.
 
-        It is the number of independent rows whose share would vary as much.
+        The second is the number of independent rows whose binomial share would vary as
+        much as the estimate does.
         """
         raise NotImplementedError
 
     @property
     def radii(self) -> Array:
-        """About how far from each probe the rows lie that its ratio rests on."""
+        """The approximate radius of the neighbourhood behind each probe's ratio."""
         raise NotImplementedError
 
     def relative_error(self, component: str) -> Array:
-        """At each probe, a component's standard error over that of the overall ratio.
+        """Return each probe's standard error of a component, over the overall one's.
 
-        The two terms of a moment are the same rows, moved. Only those that enter or
-        leave a ball add noise. Their share is about 0.75 times the distance moved over
-        the ball's radius, for each term.
+        The numerator and the denominator of a moment's component are the same rows at
+        two stages. Only rows that enter or leave a ball add noise. For each of the two,
+        their share is about 0.75 times the distance moved over the ball's radius.
         """
         top, bottom = COMPONENTS[component]
         if top == "comparison":
@@ -119,21 +133,25 @@ class Cloud:
         return np.sqrt(1.5 * distance / np.maximum(self.radii, 1.5 * distance))
 
     def log_ratios(self, components: Sequence[str]) -> dict[str, Array]:
+        """Return each component's log density ratio at every probe."""
         raise NotImplementedError
 
     def test(self, shuffles: Shuffles) -> PermutationTest:
+        """Test whether the samples differ, by the mean absolute log ratio."""
         raise NotImplementedError
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
-        """The log ratios that chance gives."""
+        """Return a component's log ratios after one random split of the rows."""
         raise NotImplementedError
 
     def shuffled(self, count: int, rng: np.random.Generator) -> Array:
-        """The overall log ratios of `count` shuffles, one a row, from one search."""
+        """Return the overall log ratios of `count` permutations: [draw, probe]."""
         raise NotImplementedError
 
 
 class CountCloud(Cloud):
+    """A cloud whose ratio is that of the two samples' shares of each probe's ball."""
+
     METHOD = "counts"
 
     @cached_property
@@ -145,7 +163,10 @@ class CountCloud(Cloud):
         return self._find_balls(_MAX_SITES_COARSE if self.whole else _MOST_IN_A_BALL)
 
     def _find_balls(self, most_sites: int) -> Balls:
-        """Those in which the smaller sample expects k rows, whatever the labels."""
+        """Return balls in which the smaller sample expects k rows under the null.
+
+        They depend only on the pooled rows, so every permutation can share them.
+        """
         size = min(self.a.n, self.b.n)
         if self.k > max(round(size), 1):
             raise DegenerateError(
@@ -163,6 +184,7 @@ class CountCloud(Cloud):
 
     @cached_property
     def _shares(self) -> tuple[Array, Array]:
+        """The comparison's share in each ball, and the reference's."""
         observed, sums = self._relabeling.observed, self._balls.sums
         return sums(np.maximum(observed, 0)), sums(np.maximum(-observed, 0))
 
@@ -181,7 +203,8 @@ class CountCloud(Cloud):
         } - over_reference.keys()
         try:
             over_reference |= self._moved_log_ratios(moved) if moved else {}
-        except VariableError as error:  # as the caller numbers the variables
+        # Number the variables as the caller does.
+        except VariableError as error:
             columns = np.sort(self.probes.columns[error.columns])
             raise type(error)(error.template, columns) from None
         return {
@@ -190,13 +213,13 @@ class CountCloud(Cloud):
         }
 
     def _moved_log_ratios(self, stages: set[str]) -> dict[str, Array]:
-        """The log ratio of each stage of the reference to the reference itself."""
+        """Return the log ratio of each stage to the unmoved reference."""
         whole = self.whole[0] if self.whole else self
         require_no_spike(whole.a, whole.b)
         unmoved = self._shares[1]
-        if (
-            self.b.counts is not None
-        ):  # a sample of its rows stands for it in both terms
+        # A counted reference may be sampled before it is moved. The same sample must
+        # then be the denominator too.
+        if self.b.counts is not None:
             unmoved = self._balls.share_of(self.moved({"reference"})["reference"])
         return {
             stage: self._log_ratio(self._balls.share_of(moved), unmoved)
@@ -240,17 +263,18 @@ class CountCloud(Cloud):
         return self._log_ratio(*self._relabeling.shares(self._pooled_shares, fields))
 
 
-#: Distances this close, relatively, are tied.
+#: Distances within this relative difference are tied.
 _TIE_TOLERANCE = 1e-6
 
-#: From a block of probes' numbers, and the distances and numbers of their nearest
-#: sites, to each one's radius; infinite where those sites do not yet settle it.
+#: A function of (some probes' numbers, the distances to their nearest sites, those
+#: sites' numbers) that returns the probes' radii. A radius is infinite if more sites
+#: are needed to find it.
 _Radius = Callable[[Array, Array, Array], Array]
 
 
 @dataclass(frozen=True)
 class _Members:
-    """A sparse matrix of probes by sites, in blocks: whole, it would be copied."""
+    """A sparse matrix, [probe, site], kept in blocks, as joining them would copy it."""
 
     #: Each block's probes, and its matrix.
     blocks: list[tuple[Array, Any]]
@@ -266,21 +290,26 @@ class _Members:
 
 @dataclass(frozen=True)
 class Balls:
+    """A ball about each probe, and the sites that it holds."""
+
     probes: Array
     radius: Array
-    #: The share of the pooled rows that each holds at least.
+    #: Each ball holds at least this share of the pooled rows.
     share: float
-    #: The most sites that each holds, ties aside.
+    #: A ball holds at most about this many sites, apart from ties.
     most_sites: int
     sites: Sites
-    #: It is 1 where the site is in the ball.
+    #: Indexed [probe, site]: 1 where the site is in the probe's ball.
     members: _Members
 
     @classmethod
     def of(
         cls, points: Array, shares: Array, probes: Array, share: float, most_sites: int
     ) -> Balls:
-        """Each ball reaches just far enough to hold that share, and takes in ties."""
+        """Find the smallest balls that hold `share` of the points, with any ties.
+
+        `shares` has each point's share of the total weight.
+        """
         sites = Sites.of(points, most_sites / share)
         mass = sites.sums(shares)
 
@@ -293,10 +322,11 @@ class Balls:
         return cls(probes, radii, share, most_sites, sites, members)
 
     def sums(self, mass: Array) -> Array:
-        """Of the pooled entries' mass, the part in each ball."""
+        """Return the sum of the pooled entries' `mass` in each ball."""
         return self.members @ self.sites.sums(mass)
 
     def share_of(self, other: Sample) -> Array:
+        """Return the share of another sample that lies in each ball."""
         sites = Sites.of(other.values, self.most_sites / self.share)
         mass, held = sites.sums(other.mass), ceil(self.share * len(sites.points))
         sums = np.full(len(self.probes), np.nan)
@@ -314,6 +344,11 @@ class Balls:
 def _search(
     sites: Sites, probes: Array, radius: _Radius, share: float
 ) -> tuple[Array, _Members]:
+    """Return each probe's radius, and which sites lie within it.
+
+    It fetches about `share` of the sites, and doubles that for any probe whose ball
+    reaches further.
+    """
     n, nearest = len(sites.points), nearest_finder(sites.points)
 
     radii = np.empty(len(probes))

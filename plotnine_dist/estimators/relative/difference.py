@@ -19,14 +19,18 @@ from ..samples.ties import Array, Distinct
 from ..support.rules import RandomState
 from ..values.margins import canonical_columns, needs_ranks, on_scores
 
-#: Beyond this many distinct rows, neighbouring ones are counted together.
+#: Beyond 4,096 distinct rows, neighbouring ones share a site.
 _MAX_SITES = 4096
+#: The most centres of balls. Each centre has a small ball and a large one.
 _N_CENTERS = 500
-#: A large ball's share of the rows. In a small one, the smaller sample expects this
-#: multiple of the root of its size.
-_LARGE_BALL_SHARE, _SMALL_BALL_FACTOR = 0.2, 0.8
-#: The energy distance is summed at so many cuts along about so many directions.
-_N_CUTS, _N_DIRECTIONS = 24, 32
+#: A large ball holds 20% of the rows.
+_LARGE_BALL_SHARE = 0.2
+#: In a small ball, the smaller sample expects 0.8 √n of its n rows.
+_SMALL_BALL_FACTOR = 0.8
+#: The energy distance is summed along the axes, and about 32 random directions.
+_N_DIRECTIONS = 32
+#: Along each direction, the distribution functions are compared at 24 cuts.
+_N_CUTS = 24
 
 
 def difference_test(
@@ -87,12 +91,13 @@ def difference_test(
 
 @dataclass(frozen=True, kw_only=True)
 class DifferenceTest(PermutationTest):
-    """With what the small ball nearest to each entry shows."""
+    """A test's result, with two values for the small ball nearest to each entry."""
 
     #: The sd of the ball's contrast under the null, over that of independent rows with
     #: the same weights.
     design_factor: Array = field(repr=False)
-    #: Its contrast in those sds, positive where the comparison has more.
+    #: The ball's contrast over its sd under the null. It is positive where the
+    #: comparison has the larger share.
     ball_scores: Array = field(repr=False)
 
 
@@ -102,7 +107,11 @@ def difference_of(
     shuffles: Shuffles,
     chance_in: Callable[[Sites], Chance] | None = None,
 ) -> DifferenceTest:
-    """The test, by shuffles of the labels unless `chance_in` gives other draws."""
+    """Return `difference_test` of two checked samples.
+
+    The null is a permutation of the rows, unless `chance_in` gives another for the
+    sites.
+    """
     points = _standardized(checked_pool(a, b))
     relabeling = Relabeling(a.having(points[: len(a)]), b.having(points[len(a) :]))
     sites = Sites.of(points, _MAX_SITES)
@@ -133,7 +142,8 @@ def difference_of(
     null_variance = (test.spread * spread) ** 2 / relabeling.variance
     one_row = 1 / sum(
         relabeling.sizes
-    )  # which keeps the factor 1 in a ball of all rows
+        # Adding one row's share keeps the factor at 1 in a ball that holds all the rows.
+    )
     factor = np.sqrt((null_variance + one_row) / (independent_variance + one_row))
     ball = nearest[sites.of_entry]
     by_entry = vars(test) | {"local_p_values": local[ball]}
@@ -143,14 +153,20 @@ def difference_of(
 
 
 def _standardized(pooled: Sample) -> Array:
+    """Return the points as z-scores; of normal scores, where ranks are needed."""
     scores = pooled.having(on_scores(pooled, needs_ranks(pooled))[0])
     mean, sd = mean_and_sd(scores)
-    # Rounded, so that no sum's last digit decides an order.
+    # Rounded, so that floating-point error in the sums cannot change an order.
     return ((scores.values - mean) / sd)[:, canonical_columns(scores)].round(9)
 
 
 def _slabs(points: Array, mass: Array) -> tuple[Any, Array]:
-    """Which sites lie between the cuts along each direction, and each cut's width."""
+    """Cut the sites into slabs along each direction.
+
+    Return a sparse matrix of which slab holds which site, indexed [direction *
+    `_N_CUTS` + cut, site], and the distance from each cut to the next, indexed
+    [direction, cut].
+    """
     d, rng = points.shape[1], np.random.default_rng(0)
     n_rotations = _N_DIRECTIONS // d if d > 1 else 0
     bases = [np.linalg.qr(rng.normal(size=(d, d)))[0] for _ in range(n_rotations)]
@@ -165,7 +181,11 @@ def _slabs(points: Array, mass: Array) -> tuple[Any, Array]:
 
 
 def _balls(points: Array, mass: Array, small: float) -> tuple[Array, Array]:
-    """Which sites are in each small ball, then in each large one; and their nearest."""
+    """Return which sites each ball holds, [ball, site], and each site's nearest centre.
+
+    The small balls come first, and hold the share `small` of the rows, or at most half
+    that of a large ball. The large balls follow, about the same centres.
+    """
     numbered = Distinct(np.arange(len(mass)), mass, mass)
     centers = points[numbered.even_quantiles(min(_N_CENTERS, 2 * len(mass)))]
     distances = scipy.spatial.distance.cdist(centers, points)

@@ -24,17 +24,22 @@ from .count_cloud import Cloud, CountCloud
 from .moments import COMPONENTS, stages
 from .neighbors import log_ratio, search_tree, squared_distance_sums, squared_resolution
 
-_PROBES_PER_BLOCK = 512  # probes worked on at a time
+#: The number of probes that `_PooledNeighbors` works on at a time.
+_PROBES_PER_BLOCK = 512
+#: It keeps up to 20 million neighbours between batches, and searches again for more.
 _MAX_CACHED_NEIGHBORS = 20_000_000
 
 
 @dataclass(frozen=True)
 class DistanceCloud(Cloud):
+    """A cloud whose ratio comes from the distances to each sample's k nearest rows."""
+
     METHOD = "distances"
 
-    #: The pooled rows that stand for the comparison and the reference, equally many.
+    #: The numbers of the pooled rows that stand for the comparison, and equally many
+    #: for the reference.
     rows: tuple[Array, Array]
-    #: Whether the method was asked for, so that it also makes the test.
+    #: Whether the user asked for distances. Only then does the test use them too.
     was_requested: bool
 
     @cached_property
@@ -43,7 +48,7 @@ class DistanceCloud(Cloud):
 
     @cached_property
     def _sums_cache(self) -> dict[str, Array]:
-        """By stage: those found so far, so that none is searched for twice."""
+        """Each stage's sums of squared distances, so that none is searched twice."""
         return {}
 
     def _log_ratio(self, top: Array, bottom: Array) -> Array:
@@ -71,12 +76,14 @@ class DistanceCloud(Cloud):
 
     @property
     def radii(self) -> Array:
-        self.log_ratios(["overall"])  # which finds the sums
+        # This fills the cache of sums.
+        self.log_ratios(["overall"])
         return np.sqrt(self._sums_cache["reference"] / self.k)
 
     def rows_at_probes(self) -> tuple[float, float]:
-        # Where rows lie at random, each sample's term in Eq 2 has this variance. That
-        # of the log ratio of two even counts is 4 over their total.
+        # Where rows are a Poisson process, each sample's term in Eq 2 has this
+        # variance. The log ratio of two equal counts has a variance of 4 over their
+        # total, so solving 2 * variance = 4 / total gives the rows.
         d = self._points.shape[1]
         variance = (2 * d + 4) / ((d + 4) * self.k)
         distinct = min(len(self.rows[0]), self.a.n, self.b.n) / len(self.rows[0])
@@ -84,22 +91,19 @@ class DistanceCloud(Cloud):
 
     @cached_property
     def _by_counts(self) -> CountCloud:
-        """It tells what chance gives to rows that cannot be permuted one by one."""
+        """The same cloud by counts, whose null allows for weights and clusters."""
         return CountCloud(self.a, self.b, self.probes, self.k, self.choices)
 
-    def _leaves_to_counts(self, for_test: bool) -> bool:
-        if not for_test:
-            return bool(Clustering.of(self.a, self.b))
-        return not (self.was_requested and is_exchangeable(self.a, self.b))
-
     def test(self, shuffles: Shuffles) -> PermutationTest:
-        if self._leaves_to_counts(for_test=True):
+        if not (self.was_requested and is_exchangeable(self.a, self.b)):
             return self._by_counts.test(shuffles)
         observed = self.log_ratios(["overall"])["overall"]
         labels, _ = self._pooled
 
         def evaluate(orders: Array) -> tuple[Array, Array]:
-            # The true labels may leave a probe beyond the pooled search from a sample.
+            # Under the true labels, one sample's neighbours may lie far beyond the
+            # pooled search. So the observed order reuses the ratios that are already
+            # known.
             unchanged = (orders == np.arange(len(labels))).all(axis=1)
             fields = np.tile(observed, (len(orders), 1))
             if not unchanged.all():
@@ -112,9 +116,10 @@ class DistanceCloud(Cloud):
 
     @cached_property
     def _pooled(self) -> tuple[Array, _PooledNeighbors]:
-        """The labels of the rows that take part, and the probes' nearest among them."""
-        # A row's label is how often it counts in each sample, so a permutation moves
-        # the top-up too. Rows that thinning left out take no part.
+        """The labels of the rows in use, [row, sample], and the search among them."""
+        # A row's label is how often it counts in each sample. So the repeats that
+        # topped up the smaller sample are permuted too. Rows that thinning left out
+        # take no part.
         n = len(self._points)
         labels = np.column_stack([np.bincount(rows, minlength=n) for rows in self.rows])
         used = np.flatnonzero(labels.any(axis=1))
@@ -122,21 +127,21 @@ class DistanceCloud(Cloud):
         return labels[used].astype(np.float32), neighbors
 
     def _permuted_log_ratios(self, orders: Array) -> Array:
-        """The log ratios with the labels in each of these orders."""
+        """Return the log ratios, [draw, probe], with the labels in each order."""
         labels, neighbors = self._pooled
         sums = neighbors.sums(labels[orders.T].reshape(len(labels), -1)).T.astype(float)
         return self._log_ratio(sums[::2], sums[1::2])
 
     def shuffled(self, count: int, rng: np.random.Generator) -> Array:
-        if self._leaves_to_counts(for_test=False):
+        if Clustering.of(self.a, self.b):
             return self._by_counts.shuffled(count, rng)
         return self._permuted_log_ratios(
             row_permutations(len(self._pooled[0])).draw(rng, count)
         )
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
-        """The log ratios of two halves that hold equal numbers from both samples."""
-        if self._leaves_to_counts(for_test=False):
+        """Return the log ratios of two halves that each hold half of both samples."""
+        if Clustering.of(self.a, self.b):
             return self._by_counts.random_split(component, random_state)
         rng = np.random.default_rng(random_state)
         a, b = (_group_copies(rng.permutation(rows), rng) for rows in self.rows)
@@ -146,16 +151,21 @@ class DistanceCloud(Cloud):
 
 
 def equal_rows(a: Sample, b: Sample, size: int, seed: int) -> tuple[Array, Array]:
-    """The numbers of `size` pooled rows of each sample."""
+    """Draw `size` rows from each sample, and return their pooled row numbers."""
     rows = []
-    for sample in (a, b):  # one seed, so that swapping them only flips the sign
+    # Both use the same seed, so that swapping the samples only flips the sign.
+    for sample in (a, b):
         order, rng = sample.canonical_order(), np.random.default_rng(seed)
         rows.append(order[resample_rows(sample.take(order), size, rng)])
     return rows[0], rows[1] + len(a)
 
 
 def _group_copies(rows: Array, rng: np.random.Generator) -> Array:
-    """Copies of one row in both halves would make them more alike than two samples."""
+    """Reorder row numbers at random so that copies of a row are adjacent.
+
+    Copies in both halves of a split would make the halves more alike than two
+    independent samples are.
+    """
     distinct, which = np.unique(rows, return_inverse=True)
     if len(distinct) == len(rows):
         return rows
@@ -172,7 +182,10 @@ class _PooledNeighbors:
         self.cache: dict[int, tuple[Array, Array]] = {}
 
     def sums(self, counts: Array) -> Array:
-        """Sums of squared distances, probes by samples, for points counted so often."""
+        """Return the sums of squared distances to k neighbours: [probe, sample].
+
+        `counts`, indexed [point, sample], says how often a point is in each sample.
+        """
         starts = range(0, len(self.probes), _PROBES_PER_BLOCK)
         return np.concatenate([self._block_sums(start, counts) for start in starts])
 
@@ -193,7 +206,7 @@ class _PooledNeighbors:
         return total
 
     def _nearest(self, start: int, depth: int) -> tuple[Array, Array]:
-        """Row numbers and squared distances, ranks by probes."""
+        """Return a block's nearest rows and their squared distances: [rank, probe]."""
         depth = min(depth, self.tree.n)
         if start in self.cache and len(self.cache[start][0]) >= depth:
             return self.cache[start]

@@ -17,8 +17,14 @@ from ..samples.ties import Array
 from ..support.errors import VariableError
 from ..support.rules import check, one_of
 
-#: For each stage, a like move that is fitted to the quantiles of each variable.
-BY_QUANTILES = {"location": "shift", "scale": "stretch", "covariation": "stretch"}
+#: For each stage, the similar stage that is fitted to each variable's quantiles, and
+#: not to its moments.
+BY_QUANTILES = {
+    "location": "location_by_quantiles",
+    "scale": "scale_by_quantiles",
+    "covariation": "scale_by_quantiles",
+}
+#: The number of evenly spaced quantiles that such a stage is fitted to.
 _N_QUANTILES = 25
 
 
@@ -54,14 +60,14 @@ def match_moments(
 
 
 def move(a: Sample, b: Sample, upto: str) -> Array:
+    """Return the values of `b`, moved to match `a` up to the stage `upto`."""
     if upto in BY_QUANTILES.values():
-        columns = range(a.values.shape[1])
-        return np.column_stack(
-            [
-                _move_by_quantiles(a.variable(i), b.variable(i), upto == "stretch")
-                for i in columns
-            ]
-        )
+        fits_scale = upto == "scale_by_quantiles"
+        columns = [
+            _move_by_quantiles(a.variable(i), b.variable(i), fits_scale)
+            for i in range(a.values.shape[1])
+        ]
+        return np.column_stack(columns)
     if upto == "location":
         mean_a, mean_b = (np.average(s.values, 0, s.weights) for s in (a, b))
         return b.values + (mean_a - mean_b)
@@ -74,16 +80,15 @@ def move(a: Sample, b: Sample, upto: str) -> Array:
 
 
 def _move_by_quantiles(a: Sample, b: Sample, fits_scale: bool) -> Array:
-    """One variable of the reference, moved along a line through the Q-Q plot.
+    """Return one variable of `b`, mapped by a line fitted to the Q-Q plot.
 
-    Each quantile counts by the inverse of its variance, p (1 - p) / density². So a
-    sharp edge is matched closely, and a long tail has little say.
+    The slope is 1 unless `fits_scale`. Each quantile is weighted by the inverse of its
+    variance, p (1 - p) / density². So a sharp edge is matched closely, and a long tail
+    has little influence.
     """
     of_a, of_b = (s.distinct.even_quantiles(_N_QUANTILES) for s in (a, b))
-    p, spacings = (
-        (np.arange(_N_QUANTILES) + 0.5) / _N_QUANTILES,
-        np.gradient(of_a if a.n > b.n else of_b),
-    )
+    p = (np.arange(_N_QUANTILES) + 0.5) / _N_QUANTILES
+    spacings = np.gradient(of_a if a.n > b.n else of_b)  # proportional to 1 / density
     if not (np.ptp(of_a) and np.ptp(of_b)):
         return b.values + (of_a[0] - of_b[0])
     weights = 1 / (p * (1 - p) * (spacings + 0.1 * spacings.mean()) ** 2)
@@ -93,6 +98,7 @@ def _move_by_quantiles(a: Sample, b: Sample, fits_scale: bool) -> Array:
 
 
 def _correlation_power(sample: Sample, power: float) -> Array:
+    """Return the sample's correlation matrix, raised to a matrix power."""
     values, vectors = np.linalg.eigh(correlation_matrix(sample))
     singular = values < 1e-10 * values[-1]
     if singular.any():
@@ -104,8 +110,8 @@ def _correlation_power(sample: Sample, power: float) -> Array:
     return (vectors * values**power) @ vectors.T
 
 
-#: Each component's numerator and denominator: a sample, or how far the reference
-#: has been moved towards the comparison.
+#: Each component's numerator and denominator. Each is one of the two samples, or a
+#: stage: the reference after `move` has matched it to the comparison up to that moment.
 COMPONENTS = {
     "overall": ("comparison", "reference"),
     "location": ("location", "reference"),
@@ -115,6 +121,7 @@ COMPONENTS = {
     "covariation": ("covariation", "scale"),
     "shape_lsc": ("comparison", "covariation"),
 }
+#: The components of each decomposition, in order.
 SEQUENCES = {
     "LS": ("overall", "location", "shape"),
     "LSS": ("overall", "location", "scale", "shape_ls"),
@@ -125,7 +132,7 @@ SEQUENCES = {
 
 
 def stages(a: Sample, b: Sample, components: Iterable[str]) -> dict[str, Sample]:
-    """The samples that the components are ratios of, each made once."""
+    """Return each numerator and denominator of the components, by name."""
     given = {"comparison": a, "reference": b}
     names = dict.fromkeys(name for c in components for name in COMPONENTS[c])
     moved = {name: b.having(move(a, b, name)) for name in names if name not in given}

@@ -17,25 +17,29 @@ from ..support.errors import DegenerateError, InputError
 from ..support.progress import cores, each_of, in_threads
 from ..support.rules import check, whole
 
-#: From this many variables, a tree prunes too little to beat matrix products.
+#: From 6 variables, a k-d tree prunes too little to beat matrix products.
 _TREE_DIMENSIONS = 6
-#: Distances that one worker holds at a time.
+#: The number of distances that one worker holds at a time.
 _BLOCK = 2_000_000
-#: Distances are sifted in groups of so many, as a minimum costs less than a partition.
+#: `_sum_of_smallest` first takes the minimum of each 12 distances, since a minimum
+#: costs less than a partition.
 _FOLDS = 12
-#: From so many points in a ball, and so many probes, a `BallSearch` beats a tree.
-_LARGE_BALL, _MANY_PROBES = 200, 1000
-#: It has room for this multiple of the points that a ball is to hold; and one worker
-#: has room for so many in all.
-_CAPACITY_FACTOR, _MAX_CANDIDATES = 3, 12_000_000
+#: A `BallSearch` beats a tree only if each ball holds 200 points or more.
+_LARGE_BALL = 200
+#: It also needs 1,000 probes or more.
+_MANY_PROBES = 1000
+#: A `BallSearch` stores up to 3 times the points that a ball is meant to hold.
+_CAPACITY_FACTOR = 3
+#: The most candidates that one worker stores, over all its probes.
+_MAX_CANDIDATES = 12_000_000
 #: A probe that its ball fails gets a second one, for this multiple of the points. One
 #: that the sieve refused mostly fails again, but at little cost beside the tree's.
 _SECOND_BALL = 1.5
-#: The probes that one worker takes to a tree at a time.
+#: The number of probes that one worker looks up in a tree at a time.
 _TREE_PROBES = 500
 #: More probes than this, left by a `BallSearch`, repay a tree of small leaves.
 _FEW_LEFT = 500
-#: The error in a log ratio that single precision may cause.
+#: The largest error in a log ratio that single precision is allowed to cause.
 _TOLERANCE = 5e-5
 
 
@@ -73,7 +77,10 @@ def knn_log_ratio(
 
 
 def log_ratio(a: Array, b: Array, d: int, floor: Callable[[], float]) -> Array:
-    """Eq 2, from each sample's sums of squared distances; `floor()` replaces a 0."""
+    """Return Eq 2, from each sample's sums of squared distances in d variables.
+
+    A sum of 0 is replaced by `floor()`.
+    """
     if not (a.all() and b.all()):
         least = floor()
         a, b = np.where(a > 0, a, least), np.where(b > 0, b, least)
@@ -81,7 +88,7 @@ def log_ratio(a: Array, b: Array, d: int, floor: Callable[[], float]) -> Array:
 
 
 def squared_resolution(samples: Sequence[Array]) -> float:
-    """The square of the smallest gap between two values of any variable."""
+    """Return the square of the smallest gap between two values of any variable."""
     gaps = np.diff(np.sort(np.concatenate(samples), axis=0), axis=0)
     return max(float(gaps[gaps > 0].min()) ** 2, 1e-300) if gaps.any() else 1.0
 
@@ -92,7 +99,7 @@ def search_tree(points: Array) -> Any:
 
 
 def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
-    """For each probe, the sum of squared distances to its k nearest points."""
+    """Return, for each probe, the sum of squared distances to its k nearest points."""
     if k > len(points):
         raise DegenerateError(
             f"k = {k} is more than the {len(points)} rows of a sample. Lower `k`."
@@ -108,30 +115,34 @@ def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
 
 
 def suits_ball_search(probes: Array, ball_size: float) -> bool:
-    """Whether a `BallSearch` is the quickest, for balls that hold so many points."""
+    """Return whether a `BallSearch` is quickest, for balls of `ball_size` points."""
     is_large = ball_size >= _LARGE_BALL and len(probes) >= _MANY_PROBES
     return is_large and probes.shape[1] < _TREE_DIMENSIONS
 
 
 def parts_for_tree(probes: Array, depth: int = 1) -> list[Array]:
-    """The probes' numbers, in small parts for workers."""
+    """Split the probes' numbers into small parts, to find `depth` neighbours each."""
     size = np.clip(_BLOCK // depth, 1, _TREE_PROBES)
     return _spatial_parts(probes, ceil(len(probes) / size))
 
 
 def _parts_for_balls(probes: Array, capacity: int) -> list[Array]:
-    """The probes' numbers, in as few parts as keep all cores busy and fit in memory."""
+    """Split the probes' numbers into the fewest parts that fill all cores and fit.
+
+    Each probe needs memory for `capacity` candidates.
+    """
     rounds = ceil(len(probes) * capacity / _MAX_CANDIDATES / cores())
     return _spatial_parts(probes, min(rounds * cores(), len(probes)))
 
 
 def _spatial_parts(probes: Array, count: int) -> list[Array]:
+    """Split the probes' numbers into `count` parts of neighbouring probes."""
     # Probes in tree order visit the same leaves in turn, which stay in the cache.
     return np.array_split(search_tree(probes).indices, count)
 
 
 def _map_over_parts(work: Callable[[Array], Array], parts: list[Array]) -> Array:
-    """Each probe's result, from work on the parts in threads."""
+    """Run `work` on each part in threads, and return the results in probe order."""
     order = np.concatenate(parts)
     results = np.empty(len(order))
     results[order] = np.concatenate(in_threads(work, parts, "neighbours"))
@@ -183,9 +194,9 @@ def _ball_sums(search: BallSearch, probes: Array, k: int, ball_size: int) -> Arr
 def mass_within(
     points: Array, mass: Array, probes: Array, radii: Array, ball_size: int
 ) -> Array:
-    """The mass within each probe's radius, where that holds about so many points.
+    """Return the mass within each probe's radius, which holds about `ball_size` points.
 
-    It is NaN for a ball that a `BallSearch` leaves out.
+    It is NaN for a ball that the `BallSearch` leaves out.
     """
     search = BallSearch(points)
     ordered = mass[search.order]
@@ -204,7 +215,7 @@ def mass_within(
 
 
 def _sums_by_products(points: Array, probes: Array, k: int) -> tuple[Array, Array]:
-    """The sums in single precision, and for which probes that is precise enough."""
+    """Return the sums in single precision, and for which probes that is accurate."""
     center = np.median(points, axis=0)
     unit = max(np.abs(points - center).max(), np.abs(probes - center).max()) or 1
     x, p = (points - center) / unit, (probes - center) / unit
@@ -222,10 +233,10 @@ def _sums_by_products(points: Array, probes: Array, k: int) -> tuple[Array, Arra
 
 
 def _sum_of_smallest(values: Array, k: int) -> Array:
-    """The sum of each row's k least values. It may overwrite them."""
+    """Return the sum of each row's k smallest values. It may overwrite `values`."""
     length = values.shape[1] // _FOLDS
     if length >= 8 * k:
-        # The k least lie in the k groups of columns whose own least are lowest.
+        # The k smallest values lie in the k groups of columns with the smallest minima.
         folded = values[:, : _FOLDS * length].reshape(len(values), _FOLDS, length)
         groups = folded.min(axis=1).argpartition(k - 1, axis=1)[:, None, :k]
         # One flat index is quicker than one for each axis.
@@ -238,7 +249,10 @@ def _sum_of_smallest(values: Array, k: int) -> Array:
 
 
 def nearest_finder(points: Array) -> Callable[[Array, int], tuple[Array, Array]]:
-    """A function of probes and a depth: the distances to so many points, and which."""
+    """Return a function (probes, depth) that finds each probe's nearest points.
+
+    It returns their distances and their numbers, both indexed [probe, rank].
+    """
     if points.shape[1] < _TREE_DIMENSIONS:
         tree = search_tree(points)
         return lambda probes, depth: tree.query(probes, range(1, depth + 1))

@@ -21,40 +21,53 @@ from .rank_smoothing import (
     spread_cdf,
 )
 
-#: Rows are no density if they are so many times as dense as the reference, over less
-#: than this share of its ranks.
-_CROWDED_RATIO, _NARROW = 10, 0.025
-#: The least share of a bar: beyond the reference's range, and between two of its rows.
-_MIN_BAR_OUTSIDE, _MIN_BAR_INSIDE = 0.02, 0.1
-#: So many narrow values may each keep a flat stretch of their own.
+#: Rows are too crowded for a curve if they are 10 times as dense as the reference, over
+#: a narrow interval of its ranks.
+_CROWDED_RATIO = 10
+#: An interval is narrow if it spans under 2.5% of the reference's ranks.
+_NARROW = 0.025
+#: Rows beyond the reference's range need 2% of the weight to be a bar.
+_MIN_BAR_OUTSIDE = 0.02
+#: Crowded rows within its range need 10%, unless they include a spike.
+_MIN_BAR_INSIDE = 0.1
+#: Spikes with under `_NARROW` of the weight stay out of the smoothing only if there are
+#: at most 5 of them.
 _MAX_NARROW_FLATS = 5
-#: Chance gives a bar less often than this.
+#: A bar's excess over the reference must be significant at this level.
 _BAR_ALPHA = 0.01
-#: A curve may misplace no more than this share, or so many rows of the smaller sample.
-_MAX_MISPLACED_SHARE, _MAX_MISPLACED_ROWS = 0.085, 3.5
+#: A curve may misplace the share that `tolerance` allows, but at most 8.5%.
+_MAX_MISPLACED_SHARE = 0.085
+#: In a small sample, that cap rises to 3.5 of its rows.
+_MAX_MISPLACED_ROWS = 3.5
 
 
 @dataclass(frozen=True)
 class RankParts:
-    """How one sample's entries lie along the ranks of a reference's."""
+    """How the entries of a sample `a` lie along the ranks of a reference `b`.
 
-    #: The place of each bar, and its share.
+    Rows that are too crowded for a density are bars. A spike that the reference also
+    has spans an interval of its ranks, where the ratio is a flat stretch. All other
+    rows make a smooth curve.
+    """
+
+    #: Each bar's position on the ranks from 0 to 1, and its share of `a`.
     bars: Array
     shares: Array
-    #: Whether the rows below the reference's range are a bar, and those above it.
+    #: Two flags: whether the rows below the reference's range are a bar, and whether
+    #: those above it are.
     closed: Array
-    #: For each entry of the two: the number of its flat stretch, or -1.
+    #: For each entry of `a`, and each of `b`: the number of its flat stretch, or -1.
     flats: tuple[Array, Array]
-    #: Which entries of the first are in a bar.
+    #: Which entries of `a` are in a bar.
     in_bar: Array
-    #: Each flat stretch's start and end.
+    #: Each flat stretch's first and last rank, indexed [stretch, end].
     stretches: Array
-    #: For the other rows, if they have a curve.
+    #: The smoother of the remaining rows, or None if they get no curve.
     smoother: LogLinear | None
 
     @classmethod
     def of(cls, a: Sample, b: Sample, smooth: bool = True) -> RankParts:
-        """Without `smooth`, all rows beside the spikes have one ratio."""
+        """Find the parts. Without `smooth`, the curve is one constant ratio."""
         x, spikes = a.values[:, 0], _spikes(a)
         values = np.union1d(_spikes(b, all_bars=True), spikes)
         values = values[np.isin(values, b.distinct.values)]
@@ -95,7 +108,10 @@ class RankParts:
     def for_runs(
         self, samples: tuple[Sample, Sample], runs: tuple[Sample, Sample]
     ) -> RankParts:
-        """The same parts for fewer entries, each as the nearest one of its sample."""
+        """Return the same parts for samples that were condensed to `runs`.
+
+        Each run belongs to the part of the nearest entry of its full sample.
+        """
         nearest = []
         for sample, own_runs in zip(samples, runs, strict=True):
             order = stable_order(sample.values[:, 0])
@@ -108,18 +124,20 @@ class RankParts:
 
     @property
     def _at(self) -> Array:
-        """The ranks among the rows of the smooth curve at which it is drawn."""
+        """Where the curve is evaluated, as ranks among its own rows only."""
         return self.smoother.at if self.smoother else POINTS
 
     @property
     def quantile(self) -> Array:
+        """Where `ratio` is evaluated, as ranks among all the reference's rows."""
         flat = np.zeros(len(self.stretches))
         return _insert_flat_stretches(self._at, self._at, self.stretches, flat)[0]
 
     def ratio(self, a: Sample, b: Sample) -> Array:
-        """The curve at each `quantile`, for the two samples or for their resamples.
+        """Return the ratio at each `quantile`, for the samples or their resamples.
 
-        Smoothing across a spike's end would carry its ratio over to other values.
+        Flat stretches are not smoothed, as that would carry a spike's ratio over to
+        other values.
         """
         count = len(self.stretches)
         masses = a.mass * ~self.in_bar / a.mass.sum(), b.mass / b.mass.sum()
@@ -139,7 +157,7 @@ class RankParts:
         return _insert_flat_stretches(self._at, smooth, self.stretches, ratios[1:])[1]
 
     def misplaced(self, a: Sample, b: Sample) -> float:
-        """The largest share of `a` that the parts have on the wrong side of a rank."""
+        """Return the largest share of `a` that is drawn on the wrong side of a rank."""
         at, ratio = self.quantile, self.ratio(a, b)
         drawn = mass_below(ratio, at) + (self.bars <= at[:, None]) @ self.shares
         # A bar stands for its whole stretch, and mass at 0 or 1 is on neither side.
@@ -151,28 +169,36 @@ class RankParts:
 
 
 def _spikes(sample: Sample, all_bars: bool = False) -> Array:
-    """The values that are kept out of the smoothing."""
+    """Return the values that are kept out of the smoothing.
+
+    With `all_bars`, they include every value that the sample's profile draws as a bar.
+    """
     profile, data = Profile(sample), sample.distinct
     if sample.size < SMALL_SAMPLE:
         return np.empty(0)
     apart = profile.bars() if all_bars else profile.spikes
     if apart.any() and not apart.all() and profile.is_heaped:
         apart = apart & (data.shares >= LIGHT_HEAP)
-    # The ratios of a count's many rare values would be a scribble of chance.
+    # A count variable has many rare values, whose separate ratios would be mostly
+    # noise.
     if (is_rare := apart & (data.shares < _NARROW)).sum() > _MAX_NARROW_FLATS:
         apart = apart & ~is_rare
     return data.values[apart]
 
 
 def _index_among(x: Array, values: Array) -> Array:
-    """Each one's place among the sorted values, or -1."""
+    """Return the index of each x among the sorted `values`, or -1 if it is absent."""
     return np.where(np.isin(x, values), values.searchsorted(x), -1)
 
 
 def _need_bars(
     shares: Array, start: Array, end: Array, has_spike: Array, n_a: float, n_b: float
 ) -> Array:
-    """Which shares, each on one interval of ranks, are too crowded for a curve."""
+    """Return which `shares` of `a` are too crowded for a curve.
+
+    Each share lies on the reference's ranks from `start` to `end`. `n_a` and `n_b` are
+    the effective sizes.
+    """
     width = end - start
     beyond = (end == 0) | (start == 1)
     crowded = (width < _NARROW) & (
@@ -184,18 +210,23 @@ def _need_bars(
         crowded & (has_spike | (shares >= _MIN_BAR_INSIDE)),
     )
     found |= has_spike & (width == 0)
-    # The chance that so many of the pooled rows there are all but so few of one sample.
+    # A one-sided binomial test that `a` has too many of the pooled rows there. An
+    # interval that is neither an end nor a spike could have been any of about n_b, so
+    # its p-value is multiplied by that.
     rows, others = shares[found] * n_a, width[found] * n_b
     p_value = scipy.special.betainc(rows, others + 1, n_a / (n_a + n_b))
     found[found] = p_value * np.where((beyond | has_spike)[found], 1, n_b) < _BAR_ALPHA
-    # Gaps beside the bar at an end are a tail that climbs to it.
+    # Crowded gaps next to a bar at an end are a tail that climbs to it, and not bars.
     for place in start[found & beyond]:
         found &= beyond | has_spike | (np.abs(start - place) > _NARROW)
     return found
 
 
 def _merge_close_bars(places: Array, shares: Array) -> tuple[Array, Array]:
-    """The bars. Those that would hide each other are one, at the largest's place."""
+    """Merge bars that would overlap, at the place of the largest of them.
+
+    Return the places and the shares.
+    """
     groups: list[list[int]] = []
     for i, place in enumerate(places):
         if groups and place - places[groups[-1][0]] < _NARROW / 2:
@@ -209,7 +240,10 @@ def _merge_close_bars(places: Array, shares: Array) -> tuple[Array, Array]:
 def _insert_flat_stretches(
     at: Array, smooth: Array, stretches: Array, ratios: Array
 ) -> tuple[Array, Array]:
-    """A curve from 0 to 1, cut open and squeezed to make room for flat stretches."""
+    """Cut and squeeze the curve (`at`, `smooth`) to fit between the flat stretches.
+
+    Return the ranks and the heights of the whole. `ratios` has each stretch's height.
+    """
     starts, ends = np.append(0, stretches[:, 1]), np.append(stretches[:, 0], 1)
     passed = np.append(0, np.cumsum(ends - starts))
     room = passed[-1]

@@ -1,4 +1,4 @@
-"""One sample's mass along another's ranks, and smooth ratios from it."""
+"""The distribution of one sample along another's ranks, and its smooth density."""
 
 from __future__ import annotations
 
@@ -12,23 +12,31 @@ from ..samples.sample import Array, Sample, pool
 from ..samples.sorting import numbered
 from ..values.grid import mass_below
 
-#: The ranks from 0 to 1 are counted in these cells, and drawn at these points.
-EDGES, POINTS = np.linspace(0, 1, 1001), np.linspace(0, 1, 201)
-#: A kernel's sd on the normal scores, times the fifth root of n.
+#: The edges of the cells in which the ranks from 0 to 1 are counted.
+EDGES = np.linspace(0, 1, 1001)
+#: The ranks at which a curve is drawn.
+POINTS = np.linspace(0, 1, 201)
+#: The kernel's sd on the normal scores is 1.3 n^(-1/5).
 _BANDWIDTH = 1.3
-#: More rows narrow the kernel no further, or it would part the ties of large counts.
+#: The bandwidth stops shrinking at 100,000 rows, or it would separate the tied values
+#: of a count variable with a large mean.
 _MOST_ROWS = 100_000
-#: A curve that misplaces rows loses this share of its bandwidth there, at most so
-#: often. It then has more points, as a ratio may climb steeply at an end.
-_NARROWING, _MAX_NARROWINGS = 0.4, 10
+#: Where a curve misplaces too many rows, its bandwidth is cut by 40%.
+_NARROWING = 0.4
+#: That is repeated at most 10 times.
+_MAX_NARROWINGS = 10
+#: A narrowed curve has these extra points at each end, where a ratio may climb steeply.
 _TAIL_POINTS = np.array([0.0005, 0.001, 0.002, 0.0035, 0.0075])
 _FINE_POINTS = np.sort(np.concatenate([POINTS, _TAIL_POINTS, 1 - _TAIL_POINTS]))
-#: How far along the ranks a row may be drawn from its own.
+#: A row that is drawn within this distance of its true rank is not misplaced.
 _RANK_SLACK = 0.005
 
 
 def relative_cdf(a: Sample, b: Sample, at: Array) -> Array:
-    """F_a(F_b^-1(r)). Joining the P-P plot by lines spreads a tie over its interval."""
+    """Return F_a(F_b^-1(r)) at the ranks r = `at`, which run from 0 to 1.
+
+    The points of the P-P plot are joined by lines, which spreads a tie over its ranks.
+    """
     values, which = numbered(pool(a, b).values[:, 0])
     mass_a = np.bincount(which[: len(a)], a.mass, len(values))
     mass_b = np.bincount(which[len(a) :], b.mass, len(values))
@@ -39,10 +47,11 @@ def relative_cdf(a: Sample, b: Sample, at: Array) -> Array:
 
 
 def spread_cdf(a: Sample, b: Sample, closed: Array) -> Array:
-    """`relative_cdf` at the edges, with the rows between two of b's spread out too.
+    """Return `relative_cdf` at `EDGES`, with the rows between values of b spread too.
 
-    Each such gap gets half a row's ranks from either side. Those beyond the two ends
-    get a whole one, unless they are `closed`; or else a curve would turn up there.
+    Each gap between two values of b takes half a row's ranks from either side. The gaps
+    beyond b's two ends get a whole row's, or else a curve would turn up there. An end
+    that is `closed` gets none.
     """
     data, others = b.distinct, a.distinct
     halves = data.mass / data.counts / 2
@@ -58,27 +67,34 @@ def spread_cdf(a: Sample, b: Sample, closed: Array) -> Array:
 
 
 def joint_size(a: Sample, b: Sample) -> float:
-    """The rows of one sample that vary as much as these two do against each other."""
+    """Return 1 / (1 / n_a + 1 / n_b), the effective size of a comparison."""
     return 1 / (1 / a.n + 1 / b.n)
 
 
 def _cell_scores() -> Array:
+    """Return the normal score of the middle of each cell."""
     return scipy.special.ndtri((EDGES[1:] + EDGES[:-1]) / 2)
 
 
 def _outermost(n: float) -> float:
-    """The rank beyond which the last few rows say nothing."""
+    """Return the tail probability beyond which n rows are too few to estimate from."""
     return float(np.clip(2 / n, 0.005, 0.1))
 
 
 def _levelled_scores(at: Array, end: Array) -> Array:
-    """Normal scores that level off, with no corner, at so far a rank from 0 and 1."""
+    """Return the normal scores of `at`, levelled off smoothly in both tails.
+
+    They approach the scores of the ranks `end` and 1 - `end`.
+    """
     scores = scipy.special.ndtri(at.clip(1e-6, 1 - 1e-6))
     return scores / (1 + (scores / scipy.special.ndtri(end)) ** 8) ** (1 / 8)
 
 
 def local_linear(n: float) -> Array:
-    """Weights of a local linear fit over normal scores, a scale with no boundary."""
+    """Return the weights, [point, cell], of a local linear fit over normal scores.
+
+    Unlike the ranks, those scores have no boundary.
+    """
     scores = scipy.special.ndtri(np.clip(POINTS, _outermost(n), 1 - _outermost(n)))
     offset = _cell_scores() - scores[:, None]
     kernel = np.exp(-((offset / (_BANDWIDTH * n**-0.2)) ** 2) / 2)
@@ -95,16 +111,19 @@ class LogLinear:
     parametric nonparametric density estimation, Annals of Statistics 24(4)).
     """
 
+    #: The ranks at which the fit is evaluated.
     at: Array
-    #: Points by cells: the kernel, and that times the offset in bandwidths.
+    #: Both are indexed [point, cell]: the kernel's weights, and those weights times the
+    #: cell's offset from the point, in bandwidths.
     kernel: Array
     slope: Array
 
     @classmethod
     def of(cls, below: Array, n: float, allowed: float) -> LogLinear:
-        """The smoothest that misplaces no more than is allowed of the shares `below`.
+        """Return the smoothest fit that misplaces at most the share `allowed`.
 
-        It narrows only around the ranks at which it has to.
+        `below` is the distribution function at `EDGES`. The bandwidth is narrowed only
+        around the ranks where the fit is worst.
         """
         n = min(n, _MOST_ROWS)
         fit, bandwidth_factors = (
@@ -123,10 +142,10 @@ class LogLinear:
 
     @classmethod
     def _at_points(cls, at: Array, n: float, bandwidth_factors: Array) -> LogLinear:
-        """With so much of the usual bandwidth at each point."""
+        """Return the fit at the ranks `at`, with a factor on each one's bandwidth."""
         end = np.maximum(_outermost(n) * bandwidth_factors**2, EDGES[1] / 2)
         scores = _levelled_scores(at, end)
-        # Wider where the rows thin out, or chance would put hooks on the ends.
+        # Wider in the tails, where noise from few rows would put hooks on the ends.
         bandwidth = bandwidth_factors * _BANDWIDTH * n**-0.2 * np.exp(scores**2 / 10)
         offset = (_cell_scores() - scores[:, None]) / bandwidth[:, None]
         kernel = np.exp(-np.minimum(offset**2, 200) / 2)
@@ -134,7 +153,7 @@ class LogLinear:
         return cls(at, kernel, kernel * offset * np.hypot(1, bandwidth)[:, None])
 
     def ratio(self, below: Array) -> Array:
-        """With an area of 1, from the share below each edge."""
+        """Return the density, with area 1, from the distribution at `EDGES`."""
         ratio = self._density(np.diff(below)) / self._even_density
         return ratio / mass_below(ratio, self.at)[-1]
 
@@ -148,7 +167,11 @@ class LogLinear:
 
 
 def misplaced(at: Array, drawn: Array, below: Array) -> Array:
-    """By how much the shares `drawn` up to some ranks miss those `below` the edges."""
+    """Return how far a drawn distribution function is from the true one, at each rank.
+
+    `drawn` is given at the ranks `at`, and the true one, `below`, at `EDGES`. A result
+    of 0 or less is within `_RANK_SLACK`.
+    """
     least, most = (
         np.interp(at + slack, EDGES, below) for slack in (-_RANK_SLACK, _RANK_SLACK)
     )

@@ -10,37 +10,53 @@ import scipy
 from ..chance.evidence import Verdict, weigh
 from ..samples.sample import Array
 
-#: The filter's sd as a share of the grid; and at most, in interquartile ranges.
-_BLUR, _MAX_BLUR_IQRS = 1 / 32, 0.2
-#: The share of the probes that the map covers, and that may lie past each of its ends.
-_COVERED, _CROPPED = 0.98, 0.001
-#: The map fades over so many of the outermost rows, but within these shares of them.
-_FADED_ROWS, _FADED_SHARE_LIMITS = 14, (0.035, 0.1)
-#: The fade spans so many times the least density, unless it then takes this share.
-_OPAQUE_DENSITY_LIMITS, _MAX_FADED_SHARE = (1.5, 4), 0.2
-#: An island is left out if it has fewer rows than this, and less than this share.
-_ISLAND_ROWS, _ISLAND_SHARE = 5, 0.03
+#: The Gaussian filter's sd is at most 1/32 of the grid's side, and at least a third of
+#: that.
+_BLUR = 1 / 32
+#: Within those limits, it is 0.2 interquartile ranges.
+_MAX_BLUR_IQRS = 0.2
+#: The map is drawn where the probes are densest, over 98% of them.
+_COVERED = 0.98
+#: The grid leaves out 0.1% of the probes at each end of each axis.
+_CROPPED = 0.001
+#: The map fades out over the 14 rows that lie where the density is lowest.
+_FADED_ROWS = 14
+#: As a share of all rows, that is kept between 3.5% and 10%.
+_FADED_SHARE_LIMITS = (0.035, 0.1)
+#: The fade ends at a density of between 1.5 and 4 times that at the map's edge.
+_OPAQUE_DENSITY_LIMITS = (1.5, 4)
+#: It ends sooner if it would otherwise cover over 20% of the probes.
+_MAX_FADED_SHARE = 0.2
+#: An island of the map is drawn if it holds 5 rows or more.
+_ISLAND_ROWS = 5
+#: It is also drawn if it holds 3% of the rows or more.
+_ISLAND_SHARE = 0.03
 
 
 @dataclass(frozen=True)
 class RatioMap:
-    #: Of the cells, along each axis.
+    """A smoothed map of log ratios. Its arrays of cells are indexed [x, y]."""
+
+    #: The cells' edges along each axis.
     edges: list[Array]
-    #: Indexed [x, y]; NaN where there are too few probes.
+    #: The local mean of the probes' log ratios; NaN where there are too few probes.
     log_ratio: Array
     #: 1 where rows are plenty. It falls to 0 at the edge, and is 0 on small islands.
     support: Array
-    #: Where the probes that are significant make up half, or half of their most.
+    #: Whether the local share of significant probes is at least half its maximum.
     significant: Array
-    #: The probes near each cell, on some scale.
+    #: The smoothed number of probes in each cell; NaN where `log_ratio` is.
     density: Array
     #: The standard error of each cell's log ratio; infinite with no random splits.
     error: Array
-    #: The largest log ratio, on either side, in the splits' maps; NaN with none.
+    #: The largest absolute log ratio in the maps of random splits; NaN with none.
     by_chance: float
 
     def evidence(self, verdict: Verdict, relative_error: float) -> Array:
-        """By flattened cell. `relative_error` is the map's error over the splits'."""
+        """Return the evidence in each cell, as a flat array.
+
+        `relative_error` is this map's standard error over that of the splits' maps.
+        """
         scores = np.nan_to_num(self.log_ratio / (relative_error * self.error))
         return weigh(
             scores.ravel(), verdict, np.nan_to_num(self.density).ravel()
@@ -55,9 +71,10 @@ def ratio_map(
     cells: int,
     n: float,
 ) -> RatioMap:
-    """The map of probes that stand for `n` rows.
+    """Smooth the probes' log ratios on a grid with `cells` cells along each side.
 
-    `splits` has a row of log ratios for each random split, if there are any.
+    `points` has the probes' positions, which stand for `n` rows. `splits` has the log
+    ratios of any random splits of the rows, indexed [split, probe].
     """
     shares = [_CROPPED, 0.25, 0.75, 1 - _CROPPED]
     low, q1, q3, high = np.quantile(points, shares, axis=0, method="nearest")
@@ -91,7 +108,7 @@ def ratio_map(
 
 
 def _standard_error(maps: Array, sd: Array) -> Array:
-    """The root mean square of a few maps of chance, steadied by the cells around."""
+    """Return the root mean square of the splits' maps, averaged over nearby cells."""
     squares = np.mean(maps**2, axis=0)
     total, cells = (
         scipy.ndimage.gaussian_filter(values, 2 * sd, mode="constant")
@@ -103,7 +120,10 @@ def _standard_error(maps: Array, sd: Array) -> Array:
 def _support(
     density: Array, edge_density: float, cell: Array, sd: Array, n: float
 ) -> Array:
-    """From 0 at the `edge_density` density to 1 where it is ample. `cell` has each probe's."""
+    """Return each cell's opacity: 0 at `edge_density`, rising to 1 where it is dense.
+
+    `cell` has the flat number of each probe's cell.
+    """
     shares = [np.clip(_FADED_ROWS / n, *_FADED_SHARE_LIMITS), _MAX_FADED_SHARE]
     opaque, most = np.quantile(density.ravel()[cell], shares)
     opaque = min(

@@ -30,15 +30,17 @@ RULES = {
     "component": one_of("overall", "spikes", "location", "shape", "scale", "shape_ls"),
     **BAND_RULES,
 }
-#: A band resamples the counts between quantiles of each sample. They number 3 times the
-#: root of the rows, or that root for each bin.
+#: A band resamples the counts between 3 √N quantiles of each sample, for N rows in all.
+#: With more than 3 bins, it takes bins * √N quantiles.
 _CUTS_PER_ROOT = 3
-#: From the two samples that a ratio is of, or their resamples, to its heights.
+#: A function from the numerator and the denominator, or their resamples, to the ratio.
 _Ratio = Callable[[Sample, Sample], Array]
 
 
 @dataclass(frozen=True)
 class RelativeDistribution:
+    """The ratio at each quantile, with the limits of its band if it has one."""
+
     quantile: Array
     ratio: Array
     lower: Array | None
@@ -61,9 +63,9 @@ def relative_distribution(
     n_resamples: int = 199,
     random_state: RandomState = 0,
 ) -> RelativeDistribution:
-    """The density ratio against the denominator's quantile, from 0 to 1.
+    """Return the density ratio against the denominator's quantile, from 0 to 1.
 
-    The samples are single columns. Bins come as a staircase, two points a bin.
+    Each sample is a single column. Bins come as a staircase, with two points a bin.
     """
     check(RULES, component=component, method=method, bins=bins, band=band)
     checked_pool(a, b)
@@ -74,6 +76,7 @@ def relative_distribution(
     a, b = a.take(a.canonical_order()), b.take(b.canonical_order())
 
     def terms(a: Sample, b: Sample) -> tuple[Sample, Sample]:
+        """Return the component's numerator and denominator."""
         if component == "spikes":
             return _with_spikes_of(a, b, spikes), b
         samples, (numerator, denominator) = (
@@ -122,7 +125,8 @@ def relative_distribution(
     def shuffled(a: Sample, b: Sample) -> Array:
         if not parts:
             return ratio_of(*terms(a, b))
-        samples = terms(a, b)  # other rows, so the curve has other parts
+        # Permuted samples have other bars and flat stretches, so find the parts again.
+        samples = terms(a, b)
         own = RankParts.of(*samples, smooth=component != "spikes")
         return np.interp(quantile, own.quantile, own.ratio(*samples))
 
@@ -138,10 +142,11 @@ def relative_distribution(
 
 
 def _band_cuts(a: Sample, b: Sample, bins: int) -> int:
-    """How many quantiles a band resamples between; 0 if it needs every entry.
+    """Return the number of quantiles that cut a band's runs, or 0 to use every entry.
 
-    The steps between them add noise, which must be slight beside the band. That of
-    pairs may be far narrower than their number suggests.
+    Condensing rows to runs adds noise, which must be slight beside the band. The band
+    of paired rows may be far narrower than their number suggests, so they are never
+    condensed.
     """
     clustering = Clustering.of(a, b)
     if clustering and clustering.links_samples:
@@ -151,10 +156,10 @@ def _band_cuts(a: Sample, b: Sample, bins: int) -> int:
 
 
 def _run_starts(a: Sample, b: Sample, spikes: Array, n_cuts: int) -> list[Array]:
-    """Where the runs of two sorted samples start, which stand for them in a band.
+    """Return the index at which each run starts, for each of two sorted samples.
 
-    The cuts are quantiles of either, closer in the tails. A value at a cut is a run of
-    its own, and so is every value that many rows share.
+    The cuts are quantiles of both samples, closer together in the tails. The value at a
+    cut is a run of its own, and so is each spike.
     """
     marks = np.sin(np.linspace(0, np.pi / 2, n_cuts)) ** 2
     cuts = [
@@ -168,7 +173,7 @@ def _run_starts(a: Sample, b: Sample, spikes: Array, n_cuts: int) -> list[Array]
 
 
 def _condense(sample: Sample, starts: Array) -> Sample:
-    """An entry for each run of a sorted sample, at its middle one's value."""
+    """Return a sorted sample with one entry for each run, at the run's middle value."""
     middles = (starts + np.append(starts[1:], len(sample))) // 2
     mass, counts = (
         np.add.reduceat(x, starts) for x in (sample.mass, sample.row_counts)
@@ -177,12 +182,12 @@ def _condense(sample: Sample, starts: Array) -> Sample:
 
 
 def spikes_of(a: Sample, b: Sample) -> Array:
-    """The values of either sample that no component moves."""
+    """Return the spikes of either sample, which no component moves."""
     return np.union1d(fixed_values(a), fixed_values(b))
 
 
 def without(spikes: Array, a: Sample, b: Sample) -> tuple[Sample, Sample]:
-    """The other rows of the two samples."""
+    """Return the two samples without their rows at the `spikes`."""
     if not len(spikes):
         return a, b
     kept = [~np.isin(sample.values[:, 0], spikes) for sample in (a, b)]
@@ -196,7 +201,7 @@ def without(spikes: Array, a: Sample, b: Sample) -> tuple[Sample, Sample]:
 
 
 def _with_spikes_of(a: Sample, b: Sample, spikes: Array) -> Sample:
-    """The reference, with each spike as heavy as it is in the comparison."""
+    """Return the reference, with each spike's share set to that in the comparison."""
     spiked, others = np.isin(a.values[:, 0], spikes), ~np.isin(b.values[:, 0], spikes)
     rest = b.take(others)
     left = (1 - share_at(spikes, a)) * a.mass.sum() / (rest.mass.sum() or 1)
@@ -204,4 +209,5 @@ def _with_spikes_of(a: Sample, b: Sample, spikes: Array) -> Sample:
 
 
 def _staircase(edges: Array, a: Sample, b: Sample) -> Array:
+    """Return the ratio in each bin, twice: once for each of its edges."""
     return np.repeat(np.diff(relative_cdf(a, b, edges)) / np.diff(edges), 2)

@@ -1,4 +1,4 @@
-"""Making rounded samples fit to be moved."""
+"""Preparing rounded or spiked samples to be shifted and scaled."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..samples.sorting import stable_order
 from ..support.errors import DegenerateError
 from ..values.profile import Profile
 
-#: A spike that holds less than this invents too little to see.
+#: Moving a spike with under 5% of the weight causes too small an artefact to see.
 _MIN_SPIKE_SHARE = 0.05
 
 
@@ -21,6 +21,7 @@ class SpikeError(DegenerateError):
 
 
 def require_no_spike(*samples: Sample) -> None:
+    """Raise `SpikeError` if any variable of any sample has `fixed_values`."""
     variables = range(samples[0].values.shape[1])
     spiked = [
         i for i in variables if any(len(fixed_values(s.variable(i))) for s in samples)
@@ -34,7 +35,11 @@ def require_no_spike(*samples: Sample) -> None:
 
 
 def fixed_values(sample: Sample) -> Array:
-    """The spikes so large, and so far above both neighbours, that a move shows."""
+    """Return the spikes that must not be moved.
+
+    Each holds 5% of the weight or more, and at least 3 times that of either
+    neighbouring value. A variable with up to 3 values has none.
+    """
     data = sample.distinct
     heavier_neighbor = np.maximum(
         np.append(0, data.mass[:-1]), np.append(data.mass[1:], 0)
@@ -49,10 +54,12 @@ def fixed_values(sample: Sample) -> Array:
 class Rounding:
     """The cells to which two samples' variables were rounded.
 
-    A shift would move one lattice off the other, and so invent a difference.
+    A shift would move one sample's lattice off the other's, and so invent a difference.
+    So values are unrounded before a move, and rounded again after it.
     """
 
-    #: By variable: each cell's value, and its two ends.
+    #: For each rounded variable: the cells' values, their lower ends and their upper
+    #: ends.
     cells: dict[int, tuple[Array, Array, Array]]
 
     @classmethod
@@ -66,7 +73,7 @@ class Rounding:
         return cls(cells)
 
     def unround(self, sample: Sample) -> Sample:
-        """With the ties spread over their cells."""
+        """Return the sample with its tied values spread over their cells."""
         if not self.cells:
             return sample
         rng = np.random.default_rng(0)  # it only breaks ties
@@ -76,8 +83,8 @@ class Rounding:
             values[:, i] = _spread_over_cells(values[:, i], sample.mass, low, high, rng)
         return sample.having(values)
 
-    def done(self, points: Array) -> Array:
-        """With each value that lies in a cell rounded to it."""
+    def reround(self, points: Array) -> Array:
+        """Return the points with each value that lies in a cell rounded to it."""
         points = points.copy(order="F")
         for i, (values, low, high) in self.cells.items():
             x = points[:, i]
@@ -94,9 +101,10 @@ def _nearest_cell(x: Array, low: Array, high: Array) -> Array:
 def _spread_over_cells(
     x: Array, mass: Array, low: Array, high: Array, rng: np.random.Generator
 ) -> Array:
-    """Within its cell, each tie rises or falls as the cells beside it do.
+    """Spread each tie over its cell, with a log density that is linear there.
 
-    Spread evenly, it would be a staircase, whose steps show as waves once it is moved.
+    The slope follows the neighbouring cells. An even spread would be a staircase, whose
+    steps show as waves once the sample is moved.
     """
     cell = _nearest_cell(x, low, high)
     totals, width = np.bincount(cell, mass, len(low)), high - low

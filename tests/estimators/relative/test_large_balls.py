@@ -1,4 +1,4 @@
-"""Neighbours that are found through large leaves are those of all the distances."""
+"""Neighbours found by a `BallSearch`, against those from all the distances."""
 
 import numpy as np
 import pytest

@@ -20,9 +20,9 @@ from ..samples.sample import Array, Sample
 from ..samples.sites import Sites
 from .decomposition import Kernel, KernelFit, MixtureDecomposition
 from .inference import two_sample_test
-from .nulls import as_if_null, fit_null, simulator
-from .refitting import null_places, null_shortage
-from .simulation_tests import null_test, with_outliers
+from .nulls import fit_null, simulator, weighted_simulator
+from .refitting import null_shortage, places_against_null
+from .simulation_tests import refitting_test, with_outlier_p_values
 
 #: A test pools up to 20 simulations, so that they add next to no noise of their own.
 _MOST_SIMULATIONS = 20
@@ -30,9 +30,9 @@ _MOST_SIMULATIONS = 20
 #: time grows with their square.
 _SIMULATED_ROWS, _SIMULATED_ROWS_4D = 200_000, 20_000
 #: A finding that is shown represents those within 3 bandwidths.
-_STANDS_FOR = 3
+_FINDING_RADIUS = 3
 #: The 4 in the odds of `drawing_order`.
-_LIFT = 4
+_ON_TOP_FACTOR = 4
 
 
 @dataclass(frozen=True)
@@ -72,22 +72,22 @@ class Coloring:
     ) -> Coloring:
         fitted = fit, f1, f0 = fit_null(data, null, kernel, rng)
         result = fit.decompose(f1, f0, norm, rng)
-        simulation, fresh = Sample(fit.points[len(data) :]), rng.spawn(1)[0]
-        found = cls(data, simulation, fit, result, None)
+        simulation, test_rng = Sample(fit.points[len(data) :]), rng.spawn(1)[0]
+        coloring = cls(data, simulation, fit, result, None)
         if not level:
-            return found
+            return coloring
         # Only a refit can tell how a function's rows depend on each other. But the
         # data that it simulates have no clusters.
         if callable(null) and not Clustering.of(data):
-            same = kernel._replace(bandwidth=fit.bandwidth)
-            refit = partial(fit_null, null=null, kernel=same, rng=fresh)
-            simulated = partial(as_if_null(data, null), fresh)
-            test = null_test(data, fitted, refit, simulated, norm, level.shuffles)
+            same_kernel = kernel._replace(bandwidth=fit.bandwidth)
+            refit = partial(fit_null, null=null, kernel=same_kernel, rng=test_rng)
+            simulated = partial(weighted_simulator(data, null), test_rng)
+            test = refitting_test(data, fitted, refit, simulated, norm, level.shuffles)
         else:
-            test = found._test_by_shuffles(null, norm, level, fresh)
-        return replace(found, test=test.without_p_values_if(null_shortage(data)))
+            test = coloring._permutation_test(null, norm, level, test_rng)
+        return replace(coloring, test=test.without_p_values_if(null_shortage(data)))
 
-    def _test_by_shuffles(
+    def _permutation_test(
         self, null: Null, norm: str, level: Level, rng: np.random.Generator
     ) -> PermutationTest:
         """The data against the simulation that is drawn, pooled with some more."""
@@ -96,14 +96,14 @@ class Coloring:
         most = _SIMULATED_ROWS if fit.points.shape[1] < 4 else _SIMULATED_ROWS_4D
         more = min(most // len(data), _MOST_SIMULATIONS) - 1
         points = np.vstack([self.b.values, *(simulated().values for _ in range(more))])
-        places, chance = null_places(fit, data, Sample(points), null)
+        places, chance = places_against_null(fit, data, Sample(points), null)
         omega = result.omega_plus + result.omega_minus
         test = places.test(chance, norm, level.shuffles, omega)
         test = replace(test, local_p_values=test.local_p_values[: len(fit.points)])
         # A lone cluster is no more than chance, and a uniform's box holds every row.
         if Clustering.of(data) or null == "uniform":
             return test
-        return with_outliers(test, data, self.b, simulated, level)
+        return with_outlier_p_values(test, data, self.b, simulated, level)
 
 
 def rows_to_show(
@@ -136,7 +136,7 @@ def drawing_order(
     Its odds are multiplied by 1 + 4 p, where p is its `probability` of being coloured.
     So a crowd that is 5% coloured looks 6% coloured, and a pocket of 40% looks 63%.
     """
-    odds = 1 + _LIFT * probability * is_colored
+    odds = 1 + _ON_TOP_FACTOR * probability * is_colored
     return np.argsort(np.log(rng.random(len(odds))) / odds)
 
 
@@ -150,9 +150,9 @@ def with_every_finding(
     findings = np.flatnonzero(is_finding)
     if not len(findings) or len(shown) == len(is_finding):
         return shown
-    cells = Sites.on_grid(fit.scaled[findings], _STANDS_FOR).of_entry
+    cells = Sites.on_grid(fit.scaled[findings], _FINDING_RADIUS).of_entry
     _, first, counts = np.unique(cells, return_index=True, return_counts=True)
     one_of_each = findings[first[counts >= fewest]]
     seen = scipy.spatial.cKDTree(fit.scaled[shown[is_finding[shown]]])
-    is_missed = seen.query(fit.scaled[one_of_each])[0] > _STANDS_FOR
+    is_missed = seen.query(fit.scaled[one_of_each])[0] > _FINDING_RADIUS
     return np.append(shown, one_of_each[is_missed])

@@ -32,7 +32,7 @@ RULES = {
     "estimator": one_of("auto", "kernel", "pareto"),
 }
 #: Chance leaves a stretch empty that should hold under so many rows.
-_MISSED = 4
+_FEW_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Densities:
         A row of bars would hide curves that overlap, so light heaps have none where the
         curves are then still true.
         """
-        values = _bars(*samples)
+        values = _bar_values(*samples)
         if len(values) and len(fewer := _needed_bars(values, samples)) < len(values):
             smooth = cls._split_at(samples, fewer)
             errors = ((smooth.misplaced(i, s), s.n) for i, s in enumerate(samples))
@@ -106,7 +106,7 @@ class Densities:
         """With no curve among the last few rows, whose shares would be all or none."""
         data = checked_pool(a, b).distinct
         rows = Distinct(data.values, data.counts, data.counts)
-        low, high = rows.at_ranks([_MISSED, data.counts.sum() - 1 - _MISSED])
+        low, high = rows.at_ranks([_FEW_ROWS, data.counts.sum() - 1 - _FEW_ROWS])
         kept = (self.grid >= low) & (self.grid <= high)
         return replace(self, grid=self.grid[kept], heights=self.heights[:, kept])
 
@@ -134,13 +134,13 @@ def _union(parts: Iterable[Array]) -> Array:
     return np.unique(np.concatenate([np.empty(0), *parts]))
 
 
-def _bars(*samples: Sample) -> Array:
+def _bar_values(*samples: Sample) -> Array:
     """The values at which any sample has a bar, and any that are then left alone."""
     bars = [Profile(sample).bars() for sample in samples]
     if any(own.all() for own in bars):
         bars = [own | has_few_values(s) for own, s in zip(bars, samples, strict=True)]
     values = _union(s.distinct.values[b] for s, b in zip(samples, bars, strict=True))
-    return _with_lone_values(values, samples)
+    return _add_lone_values(values, samples)
 
 
 def _needed_bars(values: Array, samples: Sequence[Sample]) -> Array:
@@ -150,9 +150,7 @@ def _needed_bars(values: Array, samples: Sequence[Sample]) -> Array:
         return values  # 20 rows do not share under 6 values by chance
     if all_bars:
         pooled = reduce(pool, samples)
-        return _with_lone_values(
-            pooled.distinct.values[Profile(pooled).bars()], samples
-        )
+        return _add_lone_values(pooled.distinct.values[Profile(pooled).bars()], samples)
     shares = np.array([_shares_at(values, sample) for sample in samples])
     are_light = (shares.max(axis=0) < HEAVY_HEAP) & (
         np.ptp(shares, axis=0) < LIGHT_HEAP
@@ -162,7 +160,7 @@ def _needed_bars(values: Array, samples: Sequence[Sample]) -> Array:
     return values[~are_light] if are_heaps else values
 
 
-def _with_lone_values(values: Array, samples: Sequence[Sample]) -> Array:
+def _add_lone_values(values: Array, samples: Sequence[Sample]) -> Array:
     """With the value of any sample that the bars leave only one."""
     for sample in 2 * [*samples]:  # a later one's bar may leave an earlier one so
         others = np.setdiff1d(sample.distinct.values, values)
@@ -180,23 +178,23 @@ def _outline(sample: Sample, low: float, high: float) -> tuple[Array, Array]:
     x, y, radius = estimate.grid, estimate.smoothed, estimate.smoothed_radius
     for end, is_cut in zip((high, low), Profile(sample).cuts[::-1], strict=True):
         gap = abs(end - x[-1])  # each end is the last point in turn
-        if gap <= radius and gap * y[-1] * sample.n < _MISSED and is_cut:
-            steps, left = np.array([0, gap]), np.ones(2)
+        if gap <= radius and gap * y[-1] * sample.n < _FEW_ROWS and is_cut:
+            steps, height_factors = np.array([0, gap]), np.ones(2)
         elif is_cut:
-            steps, left = np.array([0, 1e-6 * np.ptp(x)]), np.array([1, 0])
+            steps, height_factors = np.array([0, 1e-6 * np.ptp(x)]), np.array([1, 0])
         else:
             steps = np.linspace(0, radius, 9)
-            left = (1 - steps / radius) ** 2
+            height_factors = (1 - steps / radius) ** 2
         beyond = np.union1d(steps[steps < gap], gap)[1:]
         x = np.append(x, x[-1] + np.sign(end - x[-1]) * beyond)[::-1]
-        y = np.append(y, y[-1] * np.interp(beyond, steps, left))[::-1]
+        y = np.append(y, y[-1] * np.interp(beyond, steps, height_factors))[::-1]
     return x, y / mass_below(y, x)[-1]
 
 
 def against_kernel(a: Sample, b: Sample) -> str:
     """The reason why one Gaussian kernel would misdraw two samples, or ""."""
     pooled, profiles = checked_pool(a, b), [Profile(a), Profile(b)]
-    if len(bars := _bars(a, b)):
+    if len(bars := _bar_values(a, b)):
         share = share_at(bars, pooled)
         return f"{share:.0%} of the rows are at values that get a bar"
     if any(profile.is_coarse for profile in profiles):
@@ -223,10 +221,10 @@ def mixture_parts(
         heights, shares = np.split(curve, [len(densities.grid)])
         return float(mass_below(heights, densities.grid)[-1] + shares.sum())
 
-    apart = distinctive_share(f1, f0, norm)
-    apart[apart < 1e-12] = 0  # rounding must not be blown up to a density
-    excess, deficit = apart * (f1 > f0), apart * (f0 > f1)
-    parts = {"excess": excess, "deficit": deficit, "common": 1 - apart}
+    distinctive = distinctive_share(f1, f0, norm)
+    distinctive[distinctive < 1e-12] = 0  # rounding must not be blown up to a density
+    excess, deficit = distinctive * (f1 > f0), distinctive * (f0 > f1)
+    parts = {"excess": excess, "deficit": deficit, "common": 1 - distinctive}
     curves = {name: part * (f1 + f0) / 2 for name, part in parts.items()}
     weights = {name: mass(curve) for name, curve in curves.items()}
     # Eqs 2.3 to 2.5, or 2.11 to 2.13

@@ -27,7 +27,7 @@ RULES = {
 }
 #: Points are sphered if a round kernel shows under this share of a squared shift that
 #: chance so rarely gives. A direction counts as having at least the third's variance.
-_LEAST_SEEN, _RARELY, _THINNEST = 0.4, 1e-4, 1e-4
+_MIN_VISIBLE_SHIFT, _SHIFT_ALPHA, _MIN_VARIANCE = 0.4, 1e-4, 1e-4
 PARTS = ("excess", "deficit", "common")
 
 
@@ -228,17 +228,22 @@ def _sphering(z: Array, a: Sample, b: Sample, bandwidth: float) -> Array | None:
         return None
     shift = a.mass @ z[: len(a)] / a.size - b.mass @ z[len(a) :] / b.size
     mass = np.append(a.mass, b.mass)
-    variances, ways = np.linalg.eigh((z.T * mass) @ z / mass.sum())
-    variances = np.maximum(variances, _THINNEST)
-    apart = (shift @ ways) ** 2 / variances
-    seen = apart @ (variances / (variances + bandwidth**2)) * (1 + bandwidth**2)
-    by_chance = scipy.special.chdtri(d, _RARELY) * (1 / a.n + 1 / b.n)
-    if apart.sum() < by_chance or seen > _LEAST_SEEN * apart.sum():
+    variances, directions = np.linalg.eigh((z.T * mass) @ z / mass.sum())
+    variances = np.maximum(variances, _MIN_VARIANCE)
+    squared_shifts = (shift @ directions) ** 2 / variances
+    visible = (
+        squared_shifts @ (variances / (variances + bandwidth**2)) * (1 + bandwidth**2)
+    )
+    critical = scipy.special.chdtri(d, _SHIFT_ALPHA) * (1 / a.n + 1 / b.n)
+    if (
+        squared_shifts.sum() < critical
+        or visible > _MIN_VISIBLE_SHIFT * squared_shifts.sum()
+    ):
         return None
-    return ways / np.sqrt(variances) @ ways.T
+    return directions / np.sqrt(variances) @ directions.T
 
 
 def distinctive_share(f1: Array, f0: Array, norm: str) -> Array:
     """Eq 3.5: the share of f1 + f0 that the two do not have in common."""
-    apart = np.abs(f1 - f0) if norm == "l1" else (np.sqrt(f1) - np.sqrt(f0)) ** 2
-    return np.minimum(apart / np.maximum(f1 + f0, 1e-30), 1)
+    difference = np.abs(f1 - f0) if norm == "l1" else (np.sqrt(f1) - np.sqrt(f0)) ** 2
+    return np.minimum(difference / np.maximum(f1 + f0, 1e-30), 1)

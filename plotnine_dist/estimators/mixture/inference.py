@@ -58,8 +58,8 @@ def mixture_test(
 def two_sample_test(
     fit: KernelFit, a: Sample, b: Sample, norm: str, shuffles: Shuffles
 ) -> PermutationTest:
-    labels = Relabeling(a, b)
-    places = Places.of(fit.scaled, fit.method, labels)
+    relabeling = Relabeling(a, b)
+    places = Places.of(fit.scaled, fit.method, relabeling)
     f1, f0 = fit.at_points.T
     omega = fit.omega(f1, f0, norm)
-    return places.test(labels.in_sites(places.sites), norm, shuffles, omega)
+    return places.test(relabeling.in_sites(places.sites), norm, shuffles, omega)

@@ -18,16 +18,16 @@ from ..samples.ties import blocks
 from ..support.progress import progress_bar
 
 _BLOCK = 250_000  # kernels held at a time
-_LEAF = 128  # fewer sources than this are not worth splitting
+_MIN_SOURCES_TO_SPLIT = 128  # fewer sources than this are not worth splitting
 _MAX_CELLS = 4_000_000
 #: The points whose splines are held at a time. At a power of two, they would compete
 #: for the same lines of the processor's cache.
-_POINTS = 15_000
+_SPLINE_BLOCK = 15_000
 #: Mass out of reach, against a point's own kernel. The L2 probability feels its
 #: square root, so it must be far below the accuracy of 0.01.
 _NEGLECTED = 4e-6
 #: The grid's step times the reach. Binning errs by the cube of step times distance.
-_STEP = 1.1
+_STEP_TIMES_REACH = 1.1
 #: The steps of two more methods. "coarse" serves the L1 probability but not the L2.
 #: "rough" serves a test, which needs only the same kernel for the data and the draws.
 _WIDER_STEPS = {"coarse": 0.4, "rough": 1.0}
@@ -52,7 +52,9 @@ class _Part(NamedTuple):
     def is_leaf(self) -> bool:
         """Whether splitting would cost more than the kernels that it saves."""
         n_sources, columns = self.mass.shape
-        return n_sources <= max(_LEAF + 10 * columns, _BLOCK / (len(self.rows) + 1))
+        return n_sources <= max(
+            _MIN_SOURCES_TO_SPLIT + 10 * columns, _BLOCK / (len(self.rows) + 1)
+        )
 
     def sources(self, kept: Array) -> _Part:
         x, mass = self.x.compress(kept, 1), self.mass.compress(kept, 0)
@@ -65,23 +67,27 @@ class _Part(NamedTuple):
 
 
 def kernel_sums(
-    sources: Array, masses: Array, targets: Array, method: str, own: Array | None = None
+    sources: Array,
+    masses: Array,
+    targets: Array,
+    method: str,
+    source_sizes: Array | None = None,
 ) -> Array:
     """The sum of mass times exp(-distance^2 / 2), for each target and mass column.
 
-    Where masses have both signs, `own` is each source's size.
+    Where masses have both signs, `source_sizes` is each source's size.
     """
     sums = np.zeros((len(targets), masses.shape[1]), masses.dtype)
     x, t = (np.ascontiguousarray(points.T) for points in (sources, targets))
     parts = [_Part(x, masses, t, np.arange(len(targets), dtype=np.int32))]
-    if own is None:
-        own = masses @ np.ones(masses.shape[1], masses.dtype)
-    reach = np.sqrt(-2 * np.log(_NEGLECTED * max(float(own.min()), 1e-100)))
-    step = _WIDER_STEPS.get(method, _STEP / reach)
+    if source_sizes is None:
+        source_sizes = masses @ np.ones(masses.shape[1], masses.dtype)
+    reach = np.sqrt(-2 * np.log(_NEGLECTED * max(float(source_sizes.min()), 1e-100)))
+    step = _WIDER_STEPS.get(method, _STEP_TIMES_REACH / reach)
     precision = np.float32 if method == "rough" else float
     with progress_bar(len(sources), "kernel densities") as bar:
         if method == "exact" or len(sources) * len(targets) <= 2 * _BLOCK:
-            return _direct(parts[0], _exact_kernels, bar)
+            return _direct_sums(parts[0], _exact_kernels, bar)
         while parts:
             part = parts.pop()
             low, high = part.x.min(axis=1), part.x.max(axis=1)
@@ -90,9 +96,13 @@ def kernel_sums(
                 _add_binned(part, step, reach, sums, precision)
                 bar.update(len(part.mass))
             elif part.is_leaf or (high - low).max() < 1:
-                small = reach < 10 and (high - low).max() < 40
-                kernels = _single_kernels if small else _exact_kernels
-                sums[part.rows] += _direct(part, kernels, bar)
+                suits_single_precision = reach < 10 and (high - low).max() < 40
+                kernels = (
+                    _single_precision_kernels
+                    if suits_single_precision
+                    else _exact_kernels
+                )
+                sums[part.rows] += _direct_sums(part, kernels, bar)
             else:
                 parts += _split(part, low, high, step, reach)
     return sums
@@ -124,7 +134,9 @@ def _split(
     return [part.sources(left), part.sources(~left)]
 
 
-def _direct(part: _Part, kernels: Callable[[Array, Array], Array], bar: Any) -> Array:
+def _direct_sums(
+    part: _Part, kernels: Callable[[Array, Array], Array], bar: Any
+) -> Array:
     sums = np.zeros((len(part.rows), part.mass.shape[1]), part.mass.dtype)
     width = min(len(part.mass), 1000)
     for sources in blocks(len(part.mass), width):
@@ -142,7 +154,7 @@ def _exact_kernels(t: Array, x: Array) -> Array:
     return np.exp(np.multiply(squares, -0.5, out=squares), out=squares)
 
 
-def _single_kernels(t: Array, x: Array) -> Array:
+def _single_precision_kernels(t: Array, x: Array) -> Array:
     """The same from one product in single precision, for points close together."""
     t, x = t - x[:, :1], x - x[:, :1]
     t_half, x_half = -(t**2).sum(axis=0) / 2, -(x**2).sum(axis=0) / 2
@@ -170,7 +182,7 @@ def _add_binned(
     n_sources, columns = part.mass.shape
     source_axes, target_axes = _axes(part.x, step), _axes(part.t, step)
     grid = np.zeros((np.prod([len(axis) for axis in source_axes]), columns), precision)
-    for rows in blocks(n_sources, max(len(grid) // 16, _POINTS)):
+    for rows in blocks(n_sources, max(len(grid) // 16, _SPLINE_BLOCK)):
         mass = part.mass[rows].astype(precision, copy=False)
         grid += _splines(part.x[:, rows], source_axes, step, precision).T @ mass
     # Spreading and reading each add a variance of step^2 / 4, wherever a point lies.
@@ -182,7 +194,7 @@ def _add_binned(
             kernel = np.where(kernel < _LEAST_SINGLE, 0, kernel).astype(precision)
         grid = grid.reshape(len(source), -1).T @ kernel  # this axis goes last
     grid = grid.reshape(columns, -1).T.copy()
-    for rows in blocks(len(part.rows), _POINTS):
+    for rows in blocks(len(part.rows), _SPLINE_BLOCK):
         read = _splines(part.t[:, rows], target_axes, step, precision) @ grid
         sums[part.rows[rows]] += read
 

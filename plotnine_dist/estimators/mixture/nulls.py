@@ -27,11 +27,11 @@ from .kernels import kernel_sums
 SHUFFLES = ("independence", "permutation")
 NULL = one_of(*SHUFFLES, "uniform", "normal") | MODEL
 #: A rounding step of so many sds shows under a kernel.
-_COARSE = 0.1
+_MIN_VISIBLE_STEP = 0.1
 #: So many simulated rows give a smooth curve.
-_SMOOTH = 50_000
+_ROWS_FOR_SMOOTH_CURVE = 50_000
 #: Weighted rows are picked from so many simulations, and weighed as so many neighbours.
-_SPARE, _NEAR = 5, 8
+_CANDIDATE_SIMULATIONS, _WEIGHT_NEIGHBORS = 5, 8
 
 Simulator = Callable[[np.random.Generator], Sample]
 
@@ -92,7 +92,10 @@ def fit_null(
 
 def simulations(data: Sample, null: Null, rng: np.random.Generator) -> list[Sample]:
     """Enough of them that together they give a smooth curve."""
-    count, draw = min(_SMOOTH // len(data) + 1, 500), simulator(data, null)
+    count, draw = (
+        min(_ROWS_FOR_SMOOTH_CURVE // len(data) + 1, 500),
+        simulator(data, null),
+    )
     return [draw(rng) for _ in range(count)]
 
 
@@ -122,8 +125,8 @@ def simulator(data: Sample, null: Null) -> Simulator:
     if null == "normal":
         # The data's variance holds that of rounding, which is about to be added again.
         correlations = correlation_matrix(data)
-        most = np.linalg.eigvalsh(correlations)[0].clip(0)
-        correlations -= np.diag(np.minimum((step / sd) ** 2 / 12, most))
+        least_eigenvalue = np.linalg.eigvalsh(correlations)[0].clip(0)
+        correlations -= np.diag(np.minimum((step / sd) ** 2 / 12, least_eigenvalue))
 
     def draw(rng: np.random.Generator) -> Sample:
         if null == "uniform":
@@ -146,10 +149,10 @@ def _lattices(data: Sample, sd: Array) -> Array:
     """A point and the step of each variable's lattice; 0 where it is fine or absent."""
     lattices = [Profile(data.variable(i)).lattice or (0, 0) for i in range(len(sd))]
     found = np.array(lattices, dtype=float).T
-    return found * (found[1] >= _COARSE * sd)
+    return found * (found[1] >= _MIN_VISIBLE_STEP * sd)
 
 
-def as_if_null(data: Sample, null: Null) -> Simulator:
+def weighted_simulator(data: Sample, null: Null) -> Simulator:
     """What draws data like these, if the null were true.
 
     Each simulated row takes the weight of a row nearby, as weights often depend on
@@ -160,10 +163,12 @@ def as_if_null(data: Sample, null: Null) -> Simulator:
         return plain
     unit = mean_and_sd(data)[1]
     tree = scipy.spatial.cKDTree((data.values - data.values[0]) / unit)
-    neighbors = range(1, min(_NEAR, len(data)) + 1)
+    neighbors = range(1, min(_WEIGHT_NEIGHBORS, len(data)) + 1)
 
     def draw(rng: np.random.Generator) -> Sample:
-        many = np.concatenate([plain(rng).values for _ in range(_SPARE)])
+        many = np.concatenate(
+            [plain(rng).values for _ in range(_CANDIDATE_SIMULATIONS)]
+        )
         _, near = tree.query((many - data.values[0]) / unit, neighbors, workers=cores())
         weights = data.mass[near]
         rows = resample_rows(Sample(many, 1 / weights.mean(axis=1)), len(data), rng)

@@ -26,31 +26,31 @@ _BATCH_3D = 10
 @dataclass(frozen=True)
 class Places:
     sites: Sites
-    labels: Relabeling
+    relabeling: Relabeling
     #: The `method` that is passed to `kernel_sums`.
     method: str
 
     @classmethod
-    def of(cls, points: Array, method: str, labels: Relabeling) -> Places:
+    def of(cls, points: Array, method: str, relabeling: Relabeling) -> Places:
         """`points` are the pooled rows, in bandwidths."""
         if method == "exact":
-            return cls(Sites.of(points), labels, method)
+            return cls(Sites.of(points), relabeling, method)
         if points.shape[1] == 3:
-            return cls(Sites.on_grid(points, _CELL_SIDE_3D), labels, "rough")
-        return cls(Sites.on_grid(points, CELL_SIDE), labels, method)
+            return cls(Sites.on_grid(points, _CELL_SIDE_3D), relabeling, "rough")
+        return cls(Sites.on_grid(points, CELL_SIDE), relabeling, method)
 
     @cached_property
     def pooled(self) -> Array:
         """Each place's share of the pooled rows."""
-        return self.sites.sums(self.labels.pooled)
+        return self.sites.sums(self.relabeling.pooled)
 
     def omegas(self, contrasts: Array, norm: str) -> tuple[Array, Array]:
         """Omega under each contrast, and how each place then leans, from -1 to 1."""
         pooled, points = self.pooled[:, None], self.sites.points
         masses = np.hstack([pooled, contrasts.T])
         sums = kernel_sums(points, masses, points, self.method, self.pooled)
-        f1, f0 = self.labels.shares(sums[:, :1], sums[:, 1:])
-        mass = np.add(*self.labels.shares(pooled, contrasts.T))
+        f1, f0 = self.relabeling.shares(sums[:, :1], sums[:, 1:])
+        mass = np.add(*self.relabeling.shares(pooled, contrasts.T))
         omegas = (mass * distinctive_share(f1, f0, norm)).sum(axis=0)
         return omegas, ((f1 - f0) / np.maximum(f1 + f0, 1e-30)).T
 

@@ -20,31 +20,33 @@ from .nulls import SHUFFLES
 from .places import Places
 
 #: A shuffled column's margin is held fixed in up to 48 ranges.
-_RANGES = 48
+_N_MARGIN_RANGES = 48
 
 
-def null_places(
+def places_against_null(
     fit: KernelFit, data: Sample, simulated: Sample, null: Null
 ) -> tuple[Places, Chance]:
     """The places of the data and the simulated points, and what chance gives there."""
     points = fit.scale(np.concatenate([data.values, simulated.values]))
-    labels = AgainstNull(data, simulated)
-    places = Places.of(points, fit.method, labels)
-    labels = labels.with_design_effect(places.sites)
-    return replace(places, labels=labels), _refitted(labels, null, places.sites)
+    relabeling = AgainstNull(data, simulated)
+    places = Places.of(points, fit.method, relabeling)
+    relabeling = relabeling.with_design_effect(places.sites)
+    return replace(places, relabeling=relabeling), _refitted_chance(
+        relabeling, null, places.sites
+    )
 
 
 def null_chance(data: Sample, simulated: Sample, null: Null, sites: Sites) -> Chance:
     """What chance gives at any sites of the data and the simulated points."""
-    labels = AgainstNull(data, simulated).with_design_effect(sites)
-    return _refitted(labels, null, sites)
+    relabeling = AgainstNull(data, simulated).with_design_effect(sites)
+    return _refitted_chance(relabeling, null, sites)
 
 
-def _refitted(labels: AgainstNull, null: Null, sites: Sites) -> Chance:
-    points = np.concatenate([labels.a.values, labels.b.values])
-    features = _features(points, sites, sites.sums(labels.pooled), null)
-    return labels.refitted(sites, features)._replace(
-        cannot_tell=null_shortage(labels.a)
+def _refitted_chance(relabeling: AgainstNull, null: Null, sites: Sites) -> Chance:
+    points = np.concatenate([relabeling.a.values, relabeling.b.values])
+    features = _features(points, sites, sites.sums(relabeling.pooled), null)
+    return relabeling.refitted(sites, features)._replace(
+        cannot_tell=null_shortage(relabeling.a)
     )
 
 
@@ -71,7 +73,9 @@ def _features(points: Array, sites: Sites, shares: Array, null: Null) -> Array:
     elif null in SHUFFLES:
         for x in points.T:
             strips = _strips(x, sites)
-            cuts = np.unique(Sample(strips, shares).distinct.even_quantiles(_RANGES))
+            cuts = np.unique(
+                Sample(strips, shares).distinct.even_quantiles(_N_MARGIN_RANGES)
+            )
             columns += [strips <= cut for cut in cuts]
     return np.column_stack(columns)
 

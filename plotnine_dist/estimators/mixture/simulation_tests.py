@@ -21,10 +21,10 @@ from ..support.progress import each_of
 from .decomposition import KernelFit
 
 #: Among many rows, those in one cell of so many sds are equally far from the null's.
-_CELL = 0.1
+_CELL_SIDE = 0.1
 
 
-def null_test(
+def refitting_test(
     data: Sample,
     observed: tuple[KernelFit, Array, Array],
     refit: Callable[[Sample], tuple[KernelFit, Array, Array]],
@@ -42,9 +42,15 @@ def null_test(
         local = np.abs(f1 - f0) / np.sqrt(f1 + f0)
         # To a kernel, all lone points are alike. An outlier is far from the null's.
         points = (fit.points - fit.points[0]) / unit
-        far = scipy.spatial.cKDTree(points[len(data) :]).query(points[: len(data)])[0]
-        far -= _extra_reach(fit.shares[: len(data), 0] * data.size, data.size)
-        return omega, np.column_stack([local, np.pad(far, (0, len(local) - len(far)))])
+        distance = scipy.spatial.cKDTree(points[len(data) :]).query(
+            points[: len(data)]
+        )[0]
+        distance -= _distance_allowance(
+            fit.shares[: len(data), 0] * data.size, data.size
+        )
+        return omega, np.column_stack(
+            [local, np.pad(distance, (0, len(local) - len(distance)))]
+        )
 
     statistic, scores = evaluate(*observed)
     statistics, maxima = [statistic], [scores.max(axis=0)]
@@ -57,14 +63,14 @@ def null_test(
     return PermutationTest.of(np.array(statistics), scores, largest)
 
 
-def with_outliers(
+def with_outlier_p_values(
     test: PermutationTest,
     data: Sample,
     simulation: Sample,
     simulated: Callable[[], Sample],
     level: Level,
 ) -> PermutationTest:
-    """The test of many rows, in which a lone one also counts, as in `null_test`.
+    """The test of many rows, in which a lone one also counts, as in `refitting_test`.
 
     A row passes if it lies further from the simulation than any row of several more.
     They stop once no row can pass, which without outliers is after a few.
@@ -72,29 +78,31 @@ def with_outliers(
     origin, unit = data.values[0], mean_and_sd(data)[1]
 
     def gathered(sample: Sample) -> Sites:
-        return Sites.on_grid((sample.values - origin) / unit, _CELL)
+        return Sites.on_grid((sample.values - origin) / unit, _CELL_SIDE)
 
-    tree, own = scipy.spatial.cKDTree(gathered(simulation).points), gathered(data)
-    far = tree.query(own.points)[0]
-    far -= _extra_reach(own.sums(data.mass) / own.sums(data.row_counts), data.size)
-    far[far <= _CELL * np.sqrt(len(unit))] = 0
+    tree, cells = scipy.spatial.cKDTree(gathered(simulation).points), gathered(data)
+    distance = tree.query(cells.points)[0]
+    distance -= _distance_allowance(
+        cells.sums(data.mass) / cells.sums(data.row_counts), data.size
+    )
+    distance[distance <= _CELL_SIDE * np.sqrt(len(unit))] = 0
     furthest = []
     for _ in each_of(range(level.enough_draws), "simulations"):
         furthest.append(tree.query(gathered(simulated()).points)[0].max())
-        if furthest[-1] >= far.max():
+        if furthest[-1] >= distance.max():
             return test
     local = test.local_p_values.copy()
     # Doubled, so that this adds at most half of the false alarms that the level allows.
-    lone = 2 * p_values(far, np.array(furthest))[own.of_entry]
-    local[: len(data)] = np.minimum(local[: len(data)], lone)
+    outlier_p_values = 2 * p_values(distance, np.array(furthest))[cells.of_entry]
+    local[: len(data)] = np.minimum(local[: len(data)], outlier_p_values)
     return replace(test, local_p_values=local)
 
 
-def _extra_reach(weights: Array, n_rows: float) -> Array:
+def _distance_allowance(weights: Array, n_rows: float) -> Array:
     """The sds by which rows of these weights lie further out by chance; 1 is the mean.
 
     Light rows were sampled more often than the null gives them, as if from more rows;
     and the furthest of n normal rows lies about √(2 ln n) sds out.
     """
-    as_if = n_rows / weights.clip(max=1)
-    return np.sqrt(2 * np.log(as_if)) - np.sqrt(2 * np.log(n_rows))
+    equivalent_rows = n_rows / weights.clip(max=1)
+    return np.sqrt(2 * np.log(equivalent_rows)) - np.sqrt(2 * np.log(n_rows))

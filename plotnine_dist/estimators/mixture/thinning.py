@@ -18,11 +18,11 @@ from .decomposition import Kernel
 
 #: From so many variables no grid pays and every pair of rows is summed, so by default
 #: only so many rows are.
-_GRIDLESS, _SUMMED_ROWS = 4, 20_000
+_GRIDLESS_DIMENSIONS, _DEFAULT_MAX_ROWS = 4, 20_000
 #: Up to this share of the rows that are kept are kept for being isolated.
-_ISOLATED = 0.1
+_MAX_ISOLATED_SHARE = 0.1
 #: The rows that stand for the bulk, when isolation is measured.
-_BULK = 256
+_BULK_ROWS = 256
 #: It is measured for cells of this side, in sds. A row within that of the bulk is
 #: never isolated.
 _CELL_SIDE = 1
@@ -30,8 +30,10 @@ _CELL_SIDE = 1
 
 def default_max_rows(n_variables: int, kernel: Kernel) -> int | None:
     """The most rows to estimate from. A bandwidth that is given cannot follow them."""
-    is_free = kernel.method == "auto" and kernel.bandwidth is None
-    return _SUMMED_ROWS if is_free and n_variables >= _GRIDLESS else None
+    may_thin = kernel.method == "auto" and kernel.bandwidth is None
+    return (
+        _DEFAULT_MAX_ROWS if may_thin and n_variables >= _GRIDLESS_DIMENSIONS else None
+    )
 
 
 class Thinned(NamedTuple):
@@ -52,11 +54,11 @@ def thinned(samples: Sequence[Sample], most: int, rng: np.random.Generator) -> T
     that no heavy one is lost.
     """
     clustering, ends = Clustering.of(*samples), [len(samples[0])]
-    is_isolated = _most_isolated(samples, int(_ISOLATED * most), rng)
-    turns: list[Array] | list[None] = [None, None]
+    is_isolated = _most_isolated(samples, int(_MAX_ISOLATED_SHARE * most), rng)
+    priorities: list[Array] | list[None] = [None, None]
     if clustering and clustering.links_samples:
         starts, clusters = rng.random(len(clustering)), clustering.of_entry
-        turns = [_turns(own, starts, rng) for own in np.split(clusters, ends)]
+        priorities = [_priorities(own, starts, rng) for own in np.split(clusters, ends)]
         if clustering.rows.max() == 1:  # an isolated row keeps its partner
             is_isolated = (clustering.sums(is_isolated) > 0)[clusters]
     found, entries, total = [], [], sum(map(len, samples))
@@ -65,28 +67,28 @@ def thinned(samples: Sequence[Sample], most: int, rng: np.random.Generator) -> T
         rows = np.arange(len(sample))
         if len(sample) > size:
             stays = np.split(is_isolated, ends)[i]
-            sample, rows = _one_thinned(sample, size, stays, turns[i], rng)
+            sample, rows = _thin_one(sample, size, stays, priorities[i], rng)
         found.append(sample)
         entries.append(rows + i * ends[0])
     kept = np.concatenate(entries)
     return Thinned(found, kept, np.flatnonzero(is_isolated[kept]), samples)
 
 
-def _one_thinned(
+def _thin_one(
     sample: Sample,
     size: int,
     stays: Array,
-    turns: Array | None,
+    priorities: Array | None,
     rng: np.random.Generator,
 ) -> tuple[Sample, Array]:
     """About `size` entries that stand for the sample, and their numbers in it."""
     others = np.flatnonzero(~stays)
     rest, size = sample.take(others), size - stays.sum()
-    if turns is None:
+    if priorities is None:
         drawn, mass = np.unique(resample_rows(rest, size, rng), return_counts=True)
         counts = np.minimum(mass, rest.row_counts[drawn])
     else:
-        drawn = np.sort(turns[others].argsort()[:size])
+        drawn = np.sort(priorities[others].argsort()[:size])
         mass, counts = rest.mass[drawn], rest.row_counts[drawn]
     rows = np.append(others[drawn], np.flatnonzero(stays))
     mass = np.append(mass * (rest.mass.sum() / mass.sum()), sample.mass[stays])
@@ -105,13 +107,13 @@ def _most_isolated(
     pooled = reduce(pool, samples)
     mean, sd = mean_and_sd(pooled)
     z = (pooled.values - mean) / sd
-    bulk = scipy.spatial.cKDTree(z[resample_rows(pooled, min(_BULK, len(z)), rng)])
+    bulk = scipy.spatial.cKDTree(z[resample_rows(pooled, min(_BULK_ROWS, len(z)), rng)])
     cells = Sites.on_grid(z, _CELL_SIDE)
     distance = bulk.query(cells.points, [2])[0][cells.of_entry, 0]
     return distance > max(np.partition(distance, -count - 1)[-count - 1], _CELL_SIDE)
 
 
-def _turns(cluster: Array, starts: Array, rng: np.random.Generator) -> Array:
+def _priorities(cluster: Array, starts: Array, rng: np.random.Generator) -> Array:
     """From 0 to 1, each entry's turn to be kept.
 
     A cluster's entries are spread evenly from its start, so a large one keeps its

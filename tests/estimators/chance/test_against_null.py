@@ -10,7 +10,7 @@ from plotnine_dist import layer_data
 from plotnine_dist.estimators.chance.permutation import Level, PermutationTest
 from plotnine_dist.estimators.mixture.coloring import Coloring
 from plotnine_dist.estimators.mixture.decomposition import Kernel
-from plotnine_dist.estimators.mixture.simulation_tests import with_outliers
+from plotnine_dist.estimators.mixture.simulation_tests import with_outlier_p_values
 from plotnine_dist.estimators.samples.sample import Sample, as_points
 from tests.benchmarks import error_rates
 
@@ -82,7 +82,7 @@ def test_outliers_are_rarely_found_where_there_are_none(rng):
 
     blank = PermutationTest(0, 1, np.empty(0), np.ones(400))
     for _ in range(200):
-        test = with_outliers(blank, simulated(), simulated(), simulated, level)
+        test = with_outlier_p_values(blank, simulated(), simulated(), simulated, level)
         found.append(level.significant(test).any())
     assert np.mean(found) == pytest.approx(0.1, abs=0.05)  # half of what is allowed
     assert len(draws) / 200 - 2 < level.enough_draws / 2

@@ -24,19 +24,25 @@ from .nulls import fit_null, simulator, weighted_simulator
 from .refitting import null_shortage, places_against_null
 from .simulation_tests import refitting_test, with_outlier_p_values
 
-#: A test pools up to 20 simulations, so that they add next to no noise of their own.
+#: A test pools up to 20 simulations, so that they add almost no noise of their own.
 _MOST_SIMULATIONS = 20
-#: It stops at 200,000 simulated rows; and at 20,000 in four or more variables, where
-#: time grows with their square.
-_SIMULATED_ROWS, _SIMULATED_ROWS_4D = 200_000, 20_000
-#: A finding that is shown represents those within 3 bandwidths.
+#: It pools fewer if they would have over 200,000 rows in all.
+_SIMULATED_ROWS = 200_000
+#: The same limit in four or more variables, where time grows with the rows' square.
+_SIMULATED_ROWS_4D = 20_000
+#: A finding that is drawn represents the others within 3 bandwidths.
 _FINDING_RADIUS = 3
-#: The 4 in the odds of `drawing_order`.
+#: How strongly `drawing_order` favours coloured points: the 4 in its odds, 1 + 4 p.
 _ON_TOP_FACTOR = 4
 
 
 @dataclass(frozen=True)
 class Coloring:
+    """The decomposition of the comparison `a` and the reference `b`, and its test.
+
+    Against a null, `a` is the data and `b` is a simulation.
+    """
+
     a: Sample
     b: Sample
     fit: KernelFit
@@ -54,6 +60,7 @@ class Coloring:
         level: Level | None,
         rng: np.random.Generator,
     ) -> Coloring:
+        """Decompose two samples, and test them if there is a `level`."""
         fit = KernelFit.of(a, b, kernel)
         f1, f0 = fit.at_points.T
         result = fit.decompose(f1, f0, norm, rng)
@@ -70,14 +77,16 @@ class Coloring:
         level: Level | None,
         rng: np.random.Generator,
     ) -> Coloring:
+        """Decompose data against a simulation, and test them if there is a `level`."""
         fitted = fit, f1, f0 = fit_null(data, null, kernel, rng)
         result = fit.decompose(f1, f0, norm, rng)
         simulation, test_rng = Sample(fit.points[len(data) :]), rng.spawn(1)[0]
         coloring = cls(data, simulation, fit, result, None)
         if not level:
             return coloring
-        # Only a refit can tell how a function's rows depend on each other. But the
-        # data that it simulates have no clusters.
+        # What a user's function fits to the data is unknown, so it must be refitted to
+        # each simulation. Simulations have no clusters, so clustered data cannot be
+        # tested in that way.
         if callable(null) and not Clustering.of(data):
             same_kernel = kernel._replace(bandwidth=fit.bandwidth)
             refit = partial(fit_null, null=null, kernel=same_kernel, rng=test_rng)
@@ -90,7 +99,7 @@ class Coloring:
     def _permutation_test(
         self, null: Null, norm: str, level: Level, rng: np.random.Generator
     ) -> PermutationTest:
-        """The data against the simulation that is drawn, pooled with some more."""
+        """Test the data against the plotted simulation, pooled with some more."""
         data, fit, result = self.a, self.fit, self.result
         simulated = partial(simulator(data, null), rng)
         most = _SIMULATED_ROWS if fit.points.shape[1] < 4 else _SIMULATED_ROWS_4D
@@ -100,7 +109,8 @@ class Coloring:
         omega = result.omega_plus + result.omega_minus
         test = places.test(chance, norm, level.shuffles, omega)
         test = replace(test, local_p_values=test.local_p_values[: len(fit.points)])
-        # A lone cluster is no more than chance, and a uniform's box holds every row.
+        # Outliers are no evidence in these two cases: several outlying rows may be a
+        # single cluster, and a uniform null's box holds every row.
         if Clustering.of(data) or null == "uniform":
             return test
         return with_outlier_p_values(test, data, self.b, simulated, level)
@@ -113,7 +123,10 @@ def rows_to_show(
     max_points: int | None,
     rng: np.random.Generator,
 ) -> Array:
-    """Pooled row numbers in random order; with `balance`, as many of each sample."""
+    """Return the pooled numbers of the rows to plot, in random order.
+
+    With `balance`, there are about equally many from each sample.
+    """
     sizes = np.array([a.n, b.n] if balance else [a.size, b.size], dtype=float)
     if balance and sizes.max() > SIZE_TOLERANCE * sizes.min():
         sizes[:] = sizes.min()
@@ -131,10 +144,11 @@ def rows_to_show(
 def drawing_order(
     probability: Array, is_colored: Array, rng: np.random.Generator
 ) -> Array:
-    """A random order, in which a coloured point is a little likelier to lie on top.
+    """Return a random order in which coloured points are likelier to be on top.
 
-    Its odds are multiplied by 1 + 4 p, where p is its `probability` of being coloured.
-    So a crowd that is 5% coloured looks 6% coloured, and a pocket of 40% looks 63%.
+    A coloured point's odds of being on top are multiplied by 1 + 4 p, where p is its
+    `probability` of being coloured. So a crowd that is 5% coloured looks 6% coloured,
+    and a pocket that is 40% coloured looks 63% coloured.
     """
     odds = 1 + _ON_TOP_FACTOR * probability * is_colored
     return np.argsort(np.log(rng.random(len(odds))) / odds)
@@ -143,9 +157,9 @@ def drawing_order(
 def with_every_finding(
     shown: Array, is_finding: Array, fit: KernelFit, fewest: int
 ) -> Array:
-    """The row numbers, and one more for each place that they miss.
+    """Return the rows `shown`, and one more for each group of findings that they miss.
 
-    A place counts if it has `fewest` findings or more.
+    A group is a cell with a side of 3 bandwidths that holds at least `fewest` findings.
     """
     findings = np.flatnonzero(is_finding)
     if not len(findings) or len(shown) == len(is_finding):

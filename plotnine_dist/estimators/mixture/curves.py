@@ -31,13 +31,16 @@ RULES = {
     "show": one_of("components", "samples", "share"),
     "estimator": one_of("auto", "kernel", "pareto"),
 }
-#: Chance leaves a stretch empty that should hold under so many rows.
+#: A stretch that should hold under 4 rows may well be empty by chance.
 _FEW_ROWS = 4
 
 
 @dataclass(frozen=True)
 class Densities:
-    """Of the comparison and the reference, or of any samples, as curves and bars."""
+    """The densities of several samples, as curves on one grid and bars for spikes.
+
+    In a mixture, the comparison is first and the reference second.
+    """
 
     grid: Array
     #: Indexed [sample, point of the grid].
@@ -48,9 +51,13 @@ class Densities:
 
     @classmethod
     def by_kernel(cls, fit: KernelFit, within_data: bool) -> Densities:
-        """Eqs 3.2 and 3.3. They reach three bandwidths past the data, or stop there."""
+        """Return the two kernel densities (Eqs 3.2 and 3.3).
+
+        They reach three bandwidths past the data, unless `within_data`.
+        """
         data = Distinct.of(fit.scaled[:, 0])
-        margin = 0 if within_data or fit.scores else 3  # ranks end with the data
+        # Normal scores are not defined beyond the data.
+        margin = 0 if within_data or fit.scores else 3
         ends = np.r_[data.values[0] - margin, data.values, data.values[-1] + margin]
         at = density_grid(ends, ends, np.pad(data.mass, 1), 4.0)
         at = np.interp(np.arange(0, len(at) - 0.9, 0.5), np.arange(len(at)), at)
@@ -63,20 +70,20 @@ class Densities:
 
     @classmethod
     def of_bars(cls, samples: Sequence[Sample]) -> Densities:
-        """With a bar at every value."""
+        """Return a bar at every value, and no curves."""
         return cls._split_at(samples, _union([s.distinct.values for s in samples]))
 
     @classmethod
     def without_bars(cls, samples: Sequence[Sample]) -> Densities:
-        """Each sample's automatic outline."""
+        """Return each sample's automatic Pareto outline, and no bars."""
         return cls._split_at(samples, np.empty(0))
 
     @classmethod
     def with_few_bars(cls, samples: Sequence[Sample]) -> Densities:
-        """The same with bars for spikes. A bar of one sample is a bar of all.
+        """Return outlines, with bars for spikes. All samples have the same bars.
 
-        A row of bars would hide curves that overlap, so light heaps have none where the
-        curves are then still true.
+        A row of bars would hide overlapping curves. So light heaps get no bars, if the
+        curves then still misplace few enough rows.
         """
         values = _bar_values(*samples)
         if len(values) and len(fewer := _needed_bars(values, samples)) < len(values):
@@ -88,6 +95,7 @@ class Densities:
 
     @classmethod
     def _split_at(cls, samples: Sequence[Sample], values: Array) -> Densities:
+        """Return bars at the `values`, and outlines of all other rows."""
         split = [Spikes.at(s, np.isin(s.distinct.values, values)) for s in samples]
         shares = np.array([_shares_at(values, sample) for sample in samples])
         shares = shares.reshape(len(samples), len(values))
@@ -103,7 +111,10 @@ class Densities:
         return cls(grid, heights, values, shares)
 
     def well_filled(self, a: Sample, b: Sample) -> Densities:
-        """With no curve among the last few rows, whose shares would be all or none."""
+        """Return the curves without the range of the 4 outermost rows at each end.
+
+        Out there, a sample's share would often be 0 or 1 by chance.
+        """
         data = checked_pool(a, b).distinct
         rows = Distinct(data.values, data.counts, data.counts)
         low, high = rows.at_ranks([_FEW_ROWS, data.counts.sum() - 1 - _FEW_ROWS])
@@ -111,7 +122,7 @@ class Densities:
         return replace(self, grid=self.grid[kept], heights=self.heights[:, kept])
 
     def misplaced(self, i: int, sample: Sample) -> float:
-        """The share of the i-th sample that its curve has on a value's wrong side."""
+        """Return the share of sample i that its curve puts on a value's wrong side."""
         spikes = Spikes.at(sample, np.isin(sample.distinct.values, self.values))
         if not spikes.rest:
             return 0.0
@@ -119,12 +130,13 @@ class Densities:
         return spikes.rest_share * Profile(spikes.rest).misplaced(self.grid, density)
 
     def leaves_in_place(self, a: Sample, b: Sample) -> bool:
-        """Whether both curves misplace no more rows than a curve may."""
+        """Return whether both curves misplace no more than `tolerance` allows."""
         pairs = enumerate((a, b))
         return all(self.misplaced(i, s) <= tolerance(s.n) for i, s in pairs)
 
 
 def _shares_at(values: Array, sample: Sample) -> Array:
+    """Return the sample's share at each of the values, 0 where it has no row."""
     data = sample.distinct
     nearest = data.values.searchsorted(values).clip(max=len(data) - 1)
     return data.shares[nearest] * (data.values[nearest] == values)
@@ -135,7 +147,7 @@ def _union(parts: Iterable[Array]) -> Array:
 
 
 def _bar_values(*samples: Sample) -> Array:
-    """The values at which any sample has a bar, and any that are then left alone."""
+    """Return the values at which any sample has a bar, after `_add_lone_values`."""
     bars = [Profile(sample).bars() for sample in samples]
     if any(own.all() for own in bars):
         bars = [own | has_few_values(s) for own, s in zip(bars, samples, strict=True)]
@@ -144,7 +156,7 @@ def _bar_values(*samples: Sample) -> Array:
 
 
 def _needed_bars(values: Array, samples: Sequence[Sample]) -> Array:
-    """Of the samples' bars, those that are not just a small sample's ties or heaps."""
+    """Return the bars to keep: not a small sample's chance ties, nor light heaps."""
     all_bars = [s for s in samples if np.isin(s.distinct.values, values).all()]
     if any(s.n >= TINY_SAMPLE and len(s.distinct) < FEWEST_VALUES for s in all_bars):
         return values  # 20 rows do not share under 6 values by chance
@@ -155,29 +167,34 @@ def _needed_bars(values: Array, samples: Sequence[Sample]) -> Array:
     are_light = (shares.max(axis=0) < HEAVY_HEAP) & (
         np.ptp(shares, axis=0) < LIGHT_HEAP
     )
-    # Among several heavy bars, light ones would be needles that outdo them.
+    # Light bars are dropped only if at most one bar is heavy. Among several heavy bars,
+    # they would turn into needles of the curve that are taller than those bars.
     are_heaps = are_light.sum() > 1 and (~are_light).sum() <= 1
     return values[~are_light] if are_heaps else values
 
 
 def _add_lone_values(values: Array, samples: Sequence[Sample]) -> Array:
-    """With the value of any sample that the bars leave only one."""
-    for sample in 2 * [*samples]:  # a later one's bar may leave an earlier one so
+    """Add a bar for any sample that has only one value left to make a curve from."""
+    # Twice, since a bar that is added for one sample may leave an earlier sample with a
+    # single value.
+    for sample in 2 * [*samples]:
         others = np.setdiff1d(sample.distinct.values, values)
         values = np.union1d(values, others) if len(others) == 1 else values
     return values
 
 
 def _outline(sample: Sample, low: float, high: float) -> tuple[Array, Array]:
-    """A sample's curve from `low` to `high`, which may lie beyond its rows.
+    """Return a sample's curve (x, y) from `low` to `high`, which may be past its rows.
 
-    An open end falls away. A cut one goes on to an end that chance alone keeps its rows
-    from, or else the other sample would seem to have that sliver to itself.
+    At an open end, the curve falls smoothly to 0. At a cut end it drops at once, unless
+    the gap to `low` or `high` is small enough to be empty by chance. The curve then
+    continues level, or else the other sample would seem to have that gap to itself.
     """
     estimate = density_of(sample, spread_ties=True, smooth="auto").result
     x, y, radius = estimate.grid, estimate.smoothed, estimate.smoothed_radius
     for end, is_cut in zip((high, low), Profile(sample).cuts[::-1], strict=True):
-        gap = abs(end - x[-1])  # each end is the last point in turn
+        # The curve is reversed after each pass, so `end` is always at its last point.
+        gap = abs(end - x[-1])
         if gap <= radius and gap * y[-1] * sample.n < _FEW_ROWS and is_cut:
             steps, height_factors = np.array([0, gap]), np.ones(2)
         elif is_cut:
@@ -192,7 +209,7 @@ def _outline(sample: Sample, low: float, high: float) -> tuple[Array, Array]:
 
 
 def against_kernel(a: Sample, b: Sample) -> str:
-    """The reason why one Gaussian kernel would misdraw two samples, or ""."""
+    """Return why one Gaussian kernel would misdraw two samples, or "" if it would not."""
     pooled, profiles = checked_pool(a, b), [Profile(a), Profile(b)]
     if len(bars := _bar_values(a, b)):
         share = share_at(bars, pooled)
@@ -207,9 +224,10 @@ def against_kernel(a: Sample, b: Sample) -> str:
 def mixture_parts(
     densities: Densities, norm: str, show: str
 ) -> tuple[dict[str, Array], dict[str, float]]:
-    """Each curve's heights, followed by its bars' shares; and its weight among all.
+    """Return each curve to show, and its weight in the mixture, both by name.
 
-    The comparison's curve is keyed as the excess, and the reference's as the deficit.
+    A curve is its heights on the grid, followed by its bars' shares. Unless `show` is
+    "components", the comparison is named "excess" and the reference "deficit".
     """
     f1, f0 = np.hstack([densities.heights, densities.shares])
     if show != "components":
@@ -222,7 +240,8 @@ def mixture_parts(
         return float(mass_below(heights, densities.grid)[-1] + shares.sum())
 
     distinctive = distinctive_share(f1, f0, norm)
-    distinctive[distinctive < 1e-12] = 0  # rounding must not be blown up to a density
+    # Normalising must not blow rounding error up to a density.
+    distinctive[distinctive < 1e-12] = 0
     excess, deficit = distinctive * (f1 > f0), distinctive * (f0 > f1)
     parts = {"excess": excess, "deficit": deficit, "common": 1 - distinctive}
     curves = {name: part * (f1 + f0) / 2 for name, part in parts.items()}

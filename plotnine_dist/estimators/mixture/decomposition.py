@@ -25,14 +25,21 @@ RULES = {
     "margins": rules.one_of("raw", "ranks", "auto"),
     "random_state": rules.RANDOM_STATE,
 }
-#: Points are sphered if a round kernel shows under this share of a squared shift that
-#: chance so rarely gives. A direction counts as having at least the third's variance.
-_MIN_VISIBLE_SHIFT, _SHIFT_ALPHA, _MIN_VARIANCE = 0.4, 1e-4, 1e-4
+#: The variables are decorrelated if the shift between the samples' means is significant
+#: at this level, but a round kernel would blur it.
+_SHIFT_ALPHA = 1e-4
+#: The shift counts as blurred if the kernel would keep at most 40% of its square.
+_MIN_VISIBLE_SHIFT = 0.4
+#: No direction is taken to have a smaller variance, so that none is stretched over 100
+#: times.
+_MIN_VARIANCE = 1e-4
 PARTS = ("excess", "deficit", "common")
 
 
 @dataclass(frozen=True)
 class MixtureDecomposition:
+    """The result of `mixture_decomposition`, which describes the fields."""
+
     points: Array
     f1: Array
     f0: Array
@@ -102,25 +109,28 @@ class Kernel(NamedTuple):
     bandwidth: float | None
     method: str
     margins: str
-    #: Whether the estimate is for a picture, which a coarser grid may serve.
+    #: Whether to allow the "coarse" grid, which is accurate enough for an L1 picture.
     may_be_coarse: bool = False
 
 
 @dataclass(frozen=True)
 class KernelFit:
-    """Two samples, pooled and in units of the bandwidth."""
+    """Two samples, pooled and scaled for a Gaussian kernel estimate."""
 
+    #: The pooled rows in the data's units, indexed [row, variable].
     points: Array
-    #: Each row's share of the comparison, and of the reference.
+    #: Indexed [row, sample]: the row's share of its own sample, and 0 for the other.
     shares: Array
+    #: Each variable's mean, and the kernel's sd along it, after any normal scores.
     center: Array
     widths: Array
+    #: The points, centred and in units of the kernel's sd.
     scaled: Array
     bandwidth: float
     method: str
     #: The variables that were turned into normal scores first.
     scores: dict[int, NormalScores]
-    #: What then made the points uncorrelated, if anything.
+    #: The matrix that then decorrelated the points, or None.
     sphering: Array | None
     choices: Sequence[Choice]
 
@@ -137,7 +147,8 @@ class KernelFit:
         h = bandwidth or (a.n + b.n) ** (-1 / (len(sd) + 4))  # Eq 3.4
         shares = np.zeros((len(pooled), 2))
         shares[: len(a), 0], shares[len(a) :, 1] = a.mass / a.size, b.mass / b.size
-        scaled = np.array(points, order="F")  # the kernels work by variable
+        # `kernel_sums` reads one variable at a time.
+        scaled = np.array(points, order="F")
         scaled -= center
         scaled /= h * sd
         sphering = _sphering(scaled * h, a, b, h) if margins == "auto" else None
@@ -145,14 +156,15 @@ class KernelFit:
             scaled = np.asfortranarray(scaled @ sphering)
         scott = Choice("bandwidth", float(h), f"Scott's rule for {a.n + b.n:,.0f} rows")
         choices = [scott, _margins_choice(ranked, sphering is not None)]
-        # In two variables a fine grid is cheap, and in four no grid pays.
+        # Only in three variables: in two a fine grid is cheap, and in four no grid
+        # pays.
         if may_be_coarse and method == "auto" and len(sd) == 3:
             method = "coarse"
         scaling = center, h * sd, scaled, float(h), method, scores, sphering
         return cls(pooled.values, shares, *scaling, choices)
 
     def scale(self, points: Array) -> Array:
-        """Any points, in the units of `scaled`."""
+        """Convert points from the data's units to those of `scaled`."""
         points = points.copy()
         for i, scores in self.scores.items():
             points[:, i] = scores(points[:, i])
@@ -160,7 +172,7 @@ class KernelFit:
         return scaled if self.sphering is None else scaled @ self.sphering
 
     def kernel_volume(self, at: Array) -> Array | float:
-        """What turns kernel sums at scaled points into densities of the data."""
+        """Return the divisor that turns `sums` at scaled points into densities."""
         volume = np.prod(self.widths * np.sqrt(2 * np.pi))
         if self.sphering is not None:
             volume /= np.linalg.det(self.sphering)
@@ -171,7 +183,7 @@ class KernelFit:
         return volume
 
     def sums(self, at: Array) -> Array:
-        """Eqs 3.2 and 3.3 as two columns, but for the kernel's volume."""
+        """Return Eqs 3.2 and 3.3, [point, sample], not yet divided by the volume."""
         return kernel_sums(self.scaled, self.shares, at, self.method)
 
     @cached_property
@@ -180,12 +192,13 @@ class KernelFit:
         return self.sums(self.scaled)
 
     def omega(self, f1: Array, f0: Array, norm: str) -> float:
-        """omega_plus + omega_minus, from the two sums at the pooled points."""
+        """Return omega_plus + omega_minus, from the two sums at the pooled points."""
         return float(self.shares.sum(axis=1) @ distinctive_share(f1, f0, norm))
 
     def decompose(
         self, f1: Array, f0: Array, norm: str, random_state: RandomState
     ) -> MixtureDecomposition:
+        """Assign each point to a component at random, from the two sums there."""
         rng = np.random.default_rng(random_state)
         probability, part = np.empty(len(f1)), np.empty(len(f1), np.int8)
         omega_plus = omega_minus = 0.0
@@ -219,9 +232,10 @@ def _margins_choice(ranked: list[bool], sphered: bool) -> Choice:
 
 
 def _sphering(z: Array, a: Sample, b: Sample, bandwidth: float) -> Array | None:
-    """What makes standardised points uncorrelated, if that is needed.
+    """Return the matrix that decorrelates the z-scores, or None if none is needed.
 
-    It is where the samples lie apart in a direction that a round kernel would blur.
+    One is needed if the samples' means differ along a direction of little variance,
+    which a round kernel would blur.
     """
     d = z.shape[1]
     if d < 2:
@@ -244,6 +258,6 @@ def _sphering(z: Array, a: Sample, b: Sample, bandwidth: float) -> Array | None:
 
 
 def distinctive_share(f1: Array, f0: Array, norm: str) -> Array:
-    """Eq 3.5: the share of f1 + f0 that the two do not have in common."""
+    """Return the share of f1 + f0 that the two do not have in common (Eq 3.5)."""
     difference = np.abs(f1 - f0) if norm == "l1" else (np.sqrt(f1) - np.sqrt(f0)) ** 2
     return np.minimum(difference / np.maximum(f1 + f0, 1e-30), 1)

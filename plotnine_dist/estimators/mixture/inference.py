@@ -1,4 +1,4 @@
-"""Tests of a mixture decomposition: by shuffling the labels."""
+"""The permutation test of a mixture decomposition of two samples."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def mixture_test(
     n_permutations, comparison_weights, reference_weights
         As in `difference_test`.
     comparison_clusters, reference_clusters
-        As there, too.
+        As in `difference_test`.
 
     Returns
     -------
@@ -58,6 +58,7 @@ def mixture_test(
 def two_sample_test(
     fit: KernelFit, a: Sample, b: Sample, norm: str, shuffles: Shuffles
 ) -> PermutationTest:
+    """Return `mixture_test` of two checked samples and their kernel fit."""
     relabeling = Relabeling(a, b)
     places = Places.of(fit.scaled, fit.method, relabeling)
     f1, f0 = fit.at_points.T

@@ -17,35 +17,42 @@ from ..samples.sample import Array
 from ..samples.ties import blocks
 from ..support.progress import progress_bar
 
-_BLOCK = 250_000  # kernels held at a time
-_MIN_SOURCES_TO_SPLIT = 128  # fewer sources than this are not worth splitting
+#: The number of kernel values that are held at a time.
+_BLOCK = 250_000
+#: A part with fewer sources is not worth splitting.
+_MIN_SOURCES_TO_SPLIT = 128
+#: The most values in one grid: its cells times the columns of mass.
 _MAX_CELLS = 4_000_000
-#: The points whose splines are held at a time. At a power of two, they would compete
-#: for the same lines of the processor's cache.
+#: The number of points whose splines are held at a time. If it were a power of two,
+#: their arrays would compete for the same lines of the processor's cache.
 _SPLINE_BLOCK = 15_000
-#: Mass out of reach, against a point's own kernel. The L2 probability feels its
-#: square root, so it must be far below the accuracy of 0.01.
+#: A kernel's reach is the distance at which the whole mass would add only this fraction
+#: of the lightest source's own kernel. The L2 probability depends on the fraction's
+#: square root, so the fraction must be far below the accuracy of 0.01.
 _NEGLECTED = 4e-6
-#: The grid's step times the reach. Binning errs by the cube of step times distance.
+#: The grid's step is 1.1 / reach, as binning errs by the cube of step times distance.
 _STEP_TIMES_REACH = 1.1
-#: The steps of two more methods. "coarse" serves the L1 probability but not the L2.
-#: "rough" serves a test, which needs only the same kernel for the data and the draws.
+#: The grid's step in two faster methods. "coarse" is accurate enough for the L1
+#: probability, but not for the L2. "rough" is enough for a test, which needs only the
+#: same kernel for the data and for the draws.
 _WIDER_STEPS = {"coarse": 0.4, "rough": 1.0}
 #: A "rough" grid is in single precision, where a kernel below this counts as 0.
 _LEAST_SINGLE = 1e-9
 
 
 class _Part(NamedTuple):
-    """Some sources and the targets that they may reach. A variable is a row."""
+    """Some sources, and the targets that they may reach."""
 
+    #: The sources, [variable, source], and their masses, [source, column].
     x: Array
     mass: Array
+    #: The targets, [variable, target], and their rows in the result.
     t: Array
     rows: Array
 
     @property
     def max_axis(self) -> float:
-        """The most cells along a grid's axis, which keeps memory in step with rows."""
+        """The most cells along a grid's axis, so that memory grows as the rows do."""
         return float(np.clip(1.1 * np.sqrt(len(self.mass) + len(self.rows)), 400, 1024))
 
     @property
@@ -73,9 +80,12 @@ def kernel_sums(
     method: str,
     source_sizes: Array | None = None,
 ) -> Array:
-    """The sum of mass times exp(-distance^2 / 2), for each target and mass column.
+    """Return the sums of mass * exp(-distance² / 2), indexed [target, column].
 
-    Where masses have both signs, `source_sizes` is each source's size.
+    `sources` and `targets` are indexed [point, variable], and `masses` [source,
+    column]. `method` is "exact", "auto", "coarse" or "rough". The lightest source sets
+    the kernel's reach. If masses may be negative, give a positive size for each source
+    in `source_sizes`.
     """
     sums = np.zeros((len(targets), masses.shape[1]), masses.dtype)
     x, t = (np.ascontiguousarray(points.T) for points in (sources, targets))
@@ -109,6 +119,7 @@ def kernel_sums(
 
 
 def _near_box(points: Array, low: Array, high: Array, reach: float) -> Array:
+    """Return which points, [variable, point], are within `reach` of the box."""
     near = np.empty(points.shape[1], dtype=bool)
     for rows in blocks(len(near)):
         block = points[:, rows]
@@ -137,6 +148,7 @@ def _split(
 def _direct_sums(
     part: _Part, kernels: Callable[[Array, Array], Array], bar: Any
 ) -> Array:
+    """Return the part's sums, from the kernel of every source at every target."""
     sums = np.zeros((len(part.rows), part.mass.shape[1]), part.mass.dtype)
     width = min(len(part.mass), 1000)
     for sources in blocks(len(part.mass), width):
@@ -149,13 +161,14 @@ def _direct_sums(
 
 
 def _exact_kernels(t: Array, x: Array) -> Array:
+    """Return exp(-distance² / 2), indexed [target, source]."""
     squares = scipy.spatial.distance.cdist(t.T.copy(), x.T.copy(), "sqeuclidean")
     np.minimum(squares, 1200, out=squares)  # underflow is slow, and adds nothing
     return np.exp(np.multiply(squares, -0.5, out=squares), out=squares)
 
 
 def _single_precision_kernels(t: Array, x: Array) -> Array:
-    """The same from one product in single precision, for points close together."""
+    """Return `_exact_kernels` from one float32 product. The points must be close."""
     t, x = t - x[:, :1], x - x[:, :1]
     t_half, x_half = -(t**2).sum(axis=0) / 2, -(x**2).sum(axis=0) / 2
     left = np.vstack([t, t_half, np.ones(t.shape[1])], dtype=np.float32)
@@ -165,7 +178,7 @@ def _single_precision_kernels(t: Array, x: Array) -> Array:
 
 
 def _binning_pays(part: _Part, step: float) -> bool:
-    """Whether a grid fits and is cheaper. Costs are in rough nanoseconds."""
+    """Return whether a grid fits and beats direct sums. Costs are rough nanoseconds."""
     (n_sources, columns), n_targets = part.mass.shape, len(part.rows)
     axes = np.maximum(np.ptp(part.x, axis=1), np.ptp(part.t, axis=1)) / step + 4
     if axes.max() > part.max_axis or axes.prod() * columns > _MAX_CELLS:
@@ -200,11 +213,12 @@ def _add_binned(
 
 
 def _axes(points: Array, step: float) -> list[Array]:
+    """Return the grid's nodes along each variable, with a margin for the splines."""
     return [x.min() + step * np.arange(-1, np.ptp(x) / step + 2.5) for x in points]
 
 
 def _splines(points: Array, axes: list[Array], step: float, precision: Any) -> Any:
-    """A sparse matrix of each point's quadratic B-spline weights on the grid."""
+    """Return the points' quadratic B-spline weights, as a sparse [point, node]."""
     n = points.shape[1]
     # A point's nodes are its first one, plus steps that are the same for all points.
     first, steps = np.zeros(n, dtype=np.int32), np.zeros(1, dtype=np.int32)

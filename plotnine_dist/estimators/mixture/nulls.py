@@ -24,14 +24,17 @@ from ..values.profile import Profile
 from .decomposition import RULES, Kernel, KernelFit, MixtureDecomposition
 from .kernels import kernel_sums
 
+#: The nulls that shuffle each column.
 SHUFFLES = ("independence", "permutation")
 NULL = one_of(*SHUFFLES, "uniform", "normal") | MODEL
-#: A rounding step of so many sds shows under a kernel.
+#: Rounding shows under a kernel if its step is 0.1 sds or more.
 _MIN_VISIBLE_STEP = 0.1
-#: So many simulated rows give a smooth curve.
+#: About 50,000 simulated rows give a smooth curve.
 _ROWS_FOR_SMOOTH_CURVE = 50_000
-#: Weighted rows are picked from so many simulations, and weighed as so many neighbours.
-_CANDIDATE_SIMULATIONS, _WEIGHT_NEIGHBORS = 5, 8
+#: `weighted_simulator` picks its rows from 5 unweighted simulations.
+_CANDIDATE_SIMULATIONS = 5
+#: Each picked row takes the weight of one of its 8 nearest rows in the data.
+_WEIGHT_NEIGHBORS = 8
 
 Simulator = Callable[[np.random.Generator], Sample]
 
@@ -80,7 +83,7 @@ def null_decomposition(
 def fit_null(
     data: Sample, null: Null, kernel: Kernel, rng: np.random.Generator
 ) -> tuple[KernelFit, Array, Array]:
-    """The data pooled with one simulation, and the two kernel sums at those points."""
+    """Return the fit of the data and one simulation, and its kernel sums f1 and f0."""
     fit = KernelFit.of(data, simulate(data, null, rng), kernel)
     f1, f0 = fit.at_points.T
     if null == "independence":
@@ -91,7 +94,7 @@ def fit_null(
 
 
 def simulations(data: Sample, null: Null, rng: np.random.Generator) -> list[Sample]:
-    """Enough of them that together they give a smooth curve."""
+    """Return enough simulations to give a smooth curve together, but at most 500."""
     count, draw = (
         min(_ROWS_FOR_SMOOTH_CURVE // len(data) + 1, 500),
         simulator(data, null),
@@ -100,7 +103,7 @@ def simulations(data: Sample, null: Null, rng: np.random.Generator) -> list[Samp
 
 
 def smooth_fit(data: Sample, one: Sample, many: Sample, kernel: Kernel) -> KernelFit:
-    """The data pooled with many simulations, under the kernel that suits one."""
+    """Return the fit of the data and `many` simulations, with the kernel for `one`."""
     first = KernelFit.of(data, one, kernel)
     same = Kernel(first.bandwidth, kernel.method, "ranks" if first.scores else "raw")
     return replace(KernelFit.of(data, many, same), choices=first.choices)
@@ -111,7 +114,7 @@ def simulate(data: Sample, null: Null, rng: np.random.Generator) -> Sample:
 
 
 def simulator(data: Sample, null: Null) -> Simulator:
-    """What draws as many rows as the data have, from the null fitted to them."""
+    """Fit the null, and return a function that draws as many rows as the data have."""
     require_rows(2, data)
     mean, sd = mean_and_sd(data)
     points = data.values
@@ -123,7 +126,8 @@ def simulator(data: Sample, null: Null) -> Simulator:
         return lambda rng: Sample(rng.permuted(resampled(rng), axis=0))
     origin, step = _lattices(data, sd)
     if null == "normal":
-        # The data's variance holds that of rounding, which is about to be added again.
+        # The data's variance includes that of rounding, step² / 12. Subtract it, since
+        # the simulation will be rounded too.
         correlations = correlation_matrix(data)
         least_eigenvalue = np.linalg.eigvalsh(correlations)[0].clip(0)
         correlations -= np.diag(np.minimum((step / sd) ** 2 / 12, least_eigenvalue))
@@ -146,17 +150,21 @@ def simulator(data: Sample, null: Null) -> Simulator:
 
 
 def _lattices(data: Sample, sd: Array) -> Array:
-    """A point and the step of each variable's lattice; 0 where it is fine or absent."""
+    """Return each variable's lattice as two rows, origins and steps.
+
+    Both are 0 for a variable that has no lattice, or one too fine to show.
+    """
     lattices = [Profile(data.variable(i)).lattice or (0, 0) for i in range(len(sd))]
     found = np.array(lattices, dtype=float).T
     return found * (found[1] >= _MIN_VISIBLE_STEP * sd)
 
 
 def weighted_simulator(data: Sample, null: Null) -> Simulator:
-    """What draws data like these, if the null were true.
+    """Return a function that draws data under the null, weighted like these data.
 
-    Each simulated row takes the weight of a row nearby, as weights often depend on
-    the values; and rows are drawn the more rarely, the more they would weigh.
+    Weights often depend on the values, so each simulated row takes the weight of a
+    nearby real row. A row is drawn with probability inverse to the mean weight around
+    it, so that the weighted rows follow the null.
     """
     plain = simulator(data, null)
     if not data.is_weighted:

@@ -1,4 +1,4 @@
-"""The places at which a mixture is set against chance: small cells of its rows."""
+"""The places at which a mixture is tested: small cells of its rows."""
 
 from __future__ import annotations
 
@@ -14,17 +14,20 @@ from ..samples.sites import Sites
 from .decomposition import distinctive_share
 from .kernels import kernel_sums
 
-#: Rows are gathered in cells of this side, in bandwidths: a kernel wider by 1%.
+#: Rows are gathered in cells with a side of 0.5 bandwidths, which widens the kernel by
+#: 1%.
 CELL_SIDE = 0.5
-#: The same in three variables, where those cells are nearly as many as the
-#: rows: a kernel wider by 4%.
+#: In three variables, those cells would be nearly as many as the rows. A side of 1
+#: bandwidth widens the kernel by 4%.
 _CELL_SIDE_3D = 1.0
-#: The grid of such a test has room for 10 draws at once.
+#: The grid of a test in three variables fits in memory for 10 draws at once.
 _BATCH_3D = 10
 
 
 @dataclass(frozen=True)
 class Places:
+    """The cells in which a mixture is tested, and the two samples that fill them."""
+
     sites: Sites
     relabeling: Relabeling
     #: The `method` that is passed to `kernel_sums`.
@@ -32,7 +35,7 @@ class Places:
 
     @classmethod
     def of(cls, points: Array, method: str, relabeling: Relabeling) -> Places:
-        """`points` are the pooled rows, in bandwidths."""
+        """Gather the pooled `points`, which are in bandwidths, into cells."""
         if method == "exact":
             return cls(Sites.of(points), relabeling, method)
         if points.shape[1] == 3:
@@ -45,7 +48,10 @@ class Places:
         return self.sites.sums(self.relabeling.pooled)
 
     def omegas(self, contrasts: Array, norm: str) -> tuple[Array, Array]:
-        """Omega under each contrast, and how each place then leans, from -1 to 1."""
+        """Return omega for each draw of the contrasts, and each place's difference.
+
+        The difference is (f1 - f0) / (f1 + f0), indexed [draw, place].
+        """
         pooled, points = self.pooled[:, None], self.sites.points
         masses = np.hstack([pooled, contrasts.T])
         sums = kernel_sums(points, masses, points, self.method, self.pooled)
@@ -57,7 +63,11 @@ class Places:
     def test(
         self, chance: Chance, norm: str, shuffles: Shuffles, omega: float
     ) -> PermutationTest:
-        """The test of each entry, on the scale of `omega`, which the rows give."""
+        """Return the test, with a local p-value for each entry.
+
+        The cells give a slightly different omega than the rows do, so the statistic and
+        its null distribution are rescaled to the rows' `omega`.
+        """
         batch = min(200, 4_000_000 // len(self.pooled))
         batch = _BATCH_3D if self.method == "rough" else batch
         test = shuffles.test(partial(self.omegas, norm=norm), chance, batch=batch)

@@ -1,4 +1,4 @@
-"""A mixture's data against simulations of a null, which follows each shuffle."""
+"""A mixture's null distribution against a model that is refitted to each permutation."""
 
 from __future__ import annotations
 
@@ -19,14 +19,15 @@ from .decomposition import KernelFit
 from .nulls import SHUFFLES
 from .places import Places
 
-#: A shuffled column's margin is held fixed in up to 48 ranges.
+#: A null that shuffles columns keeps each margin. That is approximated by keeping its
+#: shares in up to 48 ranges.
 _N_MARGIN_RANGES = 48
 
 
 def places_against_null(
     fit: KernelFit, data: Sample, simulated: Sample, null: Null
 ) -> tuple[Places, Chance]:
-    """The places of the data and the simulated points, and what chance gives there."""
+    """Return the places of the data and the simulation, and their contrasts' null."""
     points = fit.scale(np.concatenate([data.values, simulated.values]))
     relabeling = AgainstNull(data, simulated)
     places = Places.of(points, fit.method, relabeling)
@@ -37,7 +38,7 @@ def places_against_null(
 
 
 def null_chance(data: Sample, simulated: Sample, null: Null, sites: Sites) -> Chance:
-    """What chance gives at any sites of the data and the simulated points."""
+    """Return the contrasts and their null, at given sites of data and simulation."""
     relabeling = AgainstNull(data, simulated).with_design_effect(sites)
     return _refitted_chance(relabeling, null, sites)
 
@@ -51,7 +52,7 @@ def _refitted_chance(relabeling: AgainstNull, null: Null, sites: Sites) -> Chanc
 
 
 def null_shortage(data: Sample) -> str:
-    """Why the data are too little to test against a null, or "" if they are not."""
+    """Return why the data are too few to test against a null, or "" if they are not."""
     clustering = Clustering.of(data)
     of_variables = (
         event_shortage(numbered(x)[1], data.row_counts, clustering)
@@ -61,7 +62,7 @@ def null_shortage(data: Sample) -> str:
 
 
 def _features(points: Array, sites: Sites, shares: Array, null: Null) -> Array:
-    """Sites by the quantities whose means the null takes from the data."""
+    """Return the quantities whose means the null takes from the data: [site, feature]."""
     columns = [np.ones(len(shares))]
     if null == "normal":
         rows = Sample(points)
@@ -81,10 +82,11 @@ def _features(points: Array, sites: Sites, shares: Array, null: Null) -> Array:
 
 
 def _strips(x: Array, sites: Sites) -> Array:
-    """For each site, the number of its strip of the grid along one variable.
+    """Return, for each site, the number of its strip of the grid along one variable.
 
-    A range must take in whole strips. One that took single cells would hold them
-    fixed as if they were a margin, and so hide how much they vary.
+    Sites whose values of x overlap are in one strip. A margin's range must consist of
+    whole strips. A range of single cells would hold those cells fixed as if they were a
+    margin, and so hide how much they vary.
     """
     low, high = np.full((2, len(sites.points)), [[np.inf], [-np.inf]])
     np.minimum.at(low, sites.of_entry, x)

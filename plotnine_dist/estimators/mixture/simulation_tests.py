@@ -20,7 +20,8 @@ from ..samples.sites import Sites
 from ..support.progress import each_of
 from .decomposition import KernelFit
 
-#: Among many rows, those in one cell of so many sds are equally far from the null's.
+#: To measure distances to a simulation, rows are gathered in cells with a side of 0.1
+#: sds.
 _CELL_SIDE = 0.1
 
 
@@ -32,7 +33,7 @@ def refitting_test(
     norm: str,
     shuffles: Shuffles,
 ) -> PermutationTest:
-    """Set a `fit_null` result against data simulated from the null and refitted."""
+    """Test a `fit_null` result against data simulated from the null and refitted."""
     unit = mean_and_sd(data)[1]
 
     def evaluate(fit: KernelFit, f1: Array, f0: Array) -> tuple[float, Array]:
@@ -40,7 +41,8 @@ def refitting_test(
         # Each simulation has points of its own, so the spread comes from theory: the
         # variance of a kernel sum is proportional to its mean.
         local = np.abs(f1 - f0) / np.sqrt(f1 + f0)
-        # To a kernel, all lone points are alike. An outlier is far from the null's.
+        # A kernel gives all isolated points the same score, however far out they are.
+        # So each row is also scored by its distance to the nearest simulated row.
         points = (fit.points - fit.points[0]) / unit
         distance = scipy.spatial.cKDTree(points[len(data) :]).query(
             points[: len(data)]
@@ -70,10 +72,11 @@ def with_outlier_p_values(
     simulated: Callable[[], Sample],
     level: Level,
 ) -> PermutationTest:
-    """The test of many rows, in which a lone one also counts, as in `refitting_test`.
+    """Return the test, with smaller local p-values for outlying rows of the data.
 
-    A row passes if it lies further from the simulation than any row of several more.
-    They stop once no row can pass, which without outliers is after a few.
+    A row is an outlier if it is further from the `simulation` than every row of several
+    more simulations is. Simulating stops as soon as no row can be one, which without
+    outliers takes only a few draws.
     """
     origin, unit = data.values[0], mean_and_sd(data)[1]
 
@@ -99,9 +102,9 @@ def with_outlier_p_values(
 
 
 def _distance_allowance(weights: Array, n_rows: float) -> Array:
-    """The sds by which rows of these weights lie further out by chance; 1 is the mean.
+    """Return how many sds further out rows of these weights may lie by chance.
 
-    Light rows were sampled more often than the null gives them, as if from more rows;
+    The mean weight is 1. A row of weight w < 1 was oversampled, as if from n / w rows,
     and the furthest of n normal rows lies about √(2 ln n) sds out.
     """
     equivalent_rows = n_rows / weights.clip(max=1)

@@ -1,4 +1,4 @@
-"""The rows that a mixture is estimated from, where all would take too long."""
+"""Choosing the rows to estimate a mixture from, where all would take too long."""
 
 from __future__ import annotations
 
@@ -16,20 +16,25 @@ from ..samples.sites import Sites
 from ..samples.sorting import lexical_order
 from .decomposition import Kernel
 
-#: From so many variables no grid pays and every pair of rows is summed, so by default
-#: only so many rows are.
-_GRIDLESS_DIMENSIONS, _DEFAULT_MAX_ROWS = 4, 20_000
-#: Up to this share of the rows that are kept are kept for being isolated.
+#: From 4 variables, binning does not pay, and every pair of rows is summed.
+_GRIDLESS_DIMENSIONS = 4
+#: So by default, only 20,000 rows are used there.
+_DEFAULT_MAX_ROWS = 20_000
+#: Up to 10% of the kept rows are chosen for being isolated.
 _MAX_ISOLATED_SHARE = 0.1
-#: The rows that stand for the bulk, when isolation is measured.
+#: Isolation is the distance to 256 random rows, which stand for the bulk.
 _BULK_ROWS = 256
-#: It is measured for cells of this side, in sds. A row within that of the bulk is
-#: never isolated.
+#: That distance is measured from cells with a side of 1 sd. A row within 1 sd of the
+#: bulk is never isolated.
 _CELL_SIDE = 1
 
 
 def default_max_rows(n_variables: int, kernel: Kernel) -> int | None:
-    """The most rows to estimate from. A bandwidth that is given cannot follow them."""
+    """Return the most rows to estimate from by default, or None for no limit.
+
+    There is none if the user gave a bandwidth, since it could not widen to suit fewer
+    rows; nor for the exact method.
+    """
     may_thin = kernel.method == "auto" and kernel.bandwidth is None
     return (
         _DEFAULT_MAX_ROWS if may_thin and n_variables >= _GRIDLESS_DIMENSIONS else None
@@ -37,21 +42,23 @@ def default_max_rows(n_variables: int, kernel: Kernel) -> int | None:
 
 
 class Thinned(NamedTuple):
+    """The thinned `samples`, and how they relate to the whole ones."""
+
     samples: Sequence[Sample]
-    #: Which of the pooled entries they keep.
+    #: The pooled numbers of the entries that were kept.
     entries: Array | slice
-    #: The numbers, among those, of the entries that were kept for being isolated.
+    #: The positions in `entries` of those that were kept for being isolated.
     isolated: Array
-    #: The samples as they were.
+    #: The samples before thinning.
     whole: Sequence[Sample]
 
 
 def thinned(samples: Sequence[Sample], most: int, rng: np.random.Generator) -> Thinned:
-    """One or two samples with about `most` entries, which stand for all.
+    """Thin one or two samples to about `most` entries in all.
 
-    A small sample stays whole. Isolated rows stay too, and weigh as little as they did
-    among all the rows. Pairs stay together. Other rows are drawn by their weight, so
-    that no heavy one is lost.
+    A small sample stays whole. Isolated rows are kept, with the small share of the
+    weight that they had among all rows. Pairs stay together. Other rows are drawn in
+    proportion to their weight, so that no heavy one is lost.
     """
     clustering, ends = Clustering.of(*samples), [len(samples[0])]
     is_isolated = _most_isolated(samples, int(_MAX_ISOLATED_SHARE * most), rng)
@@ -81,7 +88,11 @@ def _thin_one(
     priorities: Array | None,
     rng: np.random.Generator,
 ) -> tuple[Sample, Array]:
-    """About `size` entries that stand for the sample, and their numbers in it."""
+    """Return a sample thinned to about `size` entries, and those entries' numbers.
+
+    Entries marked in `stays` are always kept. Of the others, those with the lowest
+    `priorities` are kept, if priorities are given.
+    """
     others = np.flatnonzero(~stays)
     rest, size = sample.take(others), size - stays.sum()
     if priorities is None:
@@ -99,10 +110,10 @@ def _thin_one(
 def _most_isolated(
     samples: Sequence[Sample], count: int, rng: np.random.Generator
 ) -> Array:
-    """Which pooled entries lie furthest from the bulk: at most `count` of them.
+    """Return a mask of the at most `count` pooled entries furthest from the bulk.
 
     The bulk is a small random set of rows. Distances are to the second nearest of
-    those, since one may fall in a pocket by chance.
+    those, since one of them may fall in an isolated pocket by chance.
     """
     pooled = reduce(pool, samples)
     mean, sd = mean_and_sd(pooled)
@@ -114,10 +125,10 @@ def _most_isolated(
 
 
 def _priorities(cluster: Array, starts: Array, rng: np.random.Generator) -> Array:
-    """From 0 to 1, each entry's turn to be kept.
+    """Return a number from 0 to 1 for each entry. The lowest are kept first.
 
-    A cluster's entries are spread evenly from its start, so a large one keeps its
-    share, and the two rows of a pair have the same turn.
+    A cluster's numbers are evenly spaced from its random start. So a large cluster
+    keeps its share of the rows, and the two rows of a pair get the same number.
     """
     order = lexical_order([cluster, rng.random(len(cluster))])
     sizes = np.bincount(cluster)

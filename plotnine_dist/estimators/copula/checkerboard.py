@@ -26,7 +26,7 @@ class Axis:
     """A margin, binned for evaluation at some ranks.
 
     A knot is the end of a tie, at a rank in `ends`. Each rank lies between the knots
-    `below` and `above`, `part` of the way; a row counts towards the knots from its
+    `below` and `above`, `fraction` of the way; a row counts towards the knots from its
     `bin` on.
     """
 
@@ -34,7 +34,7 @@ class Axis:
     ends: Array
     below: Array
     above: Array
-    part: Array
+    fraction: Array
 
     @classmethod
     def of(cls, margin: Margin, ranks: Array) -> Axis:
@@ -57,15 +57,15 @@ class Axis:
 
     def interpolate(self, at_knots: Array) -> Array:
         """From values at the knots to values at the ranks, along the first axis."""
-        if not self.part.any():
+        if not self.fraction.any():
             return at_knots[: self.n_knots]
         low = at_knots[self.below]
-        return low + self.part[:, None] * (at_knots[self.above] - low)
+        return low + self.fraction[:, None] * (at_knots[self.above] - low)
 
 
 def copula_counts(x: Axis, y: Axis, mass: Array, y_order: Array | None = None) -> Array:
     """n times the copula, indexed [u, v]; `y_order` re-pairs the rows."""
-    return accumulated(x, y, binned(x, y, mass, y_order))
+    return cumulative_counts(x, y, binned(x, y, mass, y_order))
 
 
 def cell_numbers(x: Axis, y: Axis, y_order: Array | None = None) -> Array:
@@ -81,7 +81,7 @@ def binned(x: Axis, y: Axis, mass: Array | None, y_order: Array | None = None) -
     )
 
 
-def accumulated(x: Axis, y: Axis, counts: Array) -> Array:
+def cumulative_counts(x: Axis, y: Axis, counts: Array) -> Array:
     """From a result of `binned`, which it overwrites, to one of `copula_counts`."""
     np.cumsum(counts, axis=1, out=counts)
     np.cumsum(counts, axis=0, out=counts)
@@ -106,11 +106,11 @@ def extreme_counts(
     """
     n = x.bounds[-1].round()
     lower, upper = np.zeros((2, len(ranks), len(y_ranks)))
-    for i, x_part in _tie_ends(x, ranks):
-        for j, y_part in _tie_ends(y, y_ranks):
-            part = np.outer(x_part, y_part)
-            lower += part * np.maximum(np.add.outer(i, j) - n, 0)
-            upper += part * np.minimum.outer(i, j)
+    for i, x_fraction in _tie_ends(x, ranks):
+        for j, y_fraction in _tie_ends(y, y_ranks):
+            fraction = np.outer(x_fraction, y_fraction)
+            lower += fraction * np.maximum(np.add.outer(i, j) - n, 0)
+            upper += fraction * np.minimum.outer(i, j)
     return lower, upper
 
 
@@ -119,5 +119,5 @@ def _tie_ends(margin: Margin, ranks: Array) -> list[tuple[Array, Array]]:
     if not margin.has_ties and not (ranks % 1).any():
         return [(ranks, np.ones(len(ranks)))]
     start, end = margin.ties_at(ranks)
-    part = (ranks - start) / (end - start)
-    return [(start, 1 - part), (end, part)]
+    fraction = (ranks - start) / (end - start)
+    return [(start, 1 - fraction), (end, fraction)]

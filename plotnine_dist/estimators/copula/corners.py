@@ -34,14 +34,14 @@ class Corners:
 
     def concentration(self, counts: Array) -> Array:
         """Each square's share of its tail, from n times a copula at the two ranks."""
-        rows, n = self._rows(counts), self.pair.n
+        rows, n = self._rows_in_squares(counts), self.pair.n
         q = np.minimum(self.ranks, n - self.ranks) / n
         (least, most), expected = self._extremes, q**2 * n
         above = q + (1 - q) * (rows - expected) / (most - expected)
         below = q * (rows - least) / (expected - least)
         return np.where(rows > expected, above, below).clip(0, 1)
 
-    def _rows(self, counts: Array) -> Array:
+    def _rows_in_squares(self, counts: Array) -> Array:
         n, ranks = self.pair.n, self.ranks
         both = ranks - np.diag(counts[:, ::-1]) if self.anti else np.diag(counts)
         return np.where(ranks <= n / 2, both, n - 2 * ranks + both)
@@ -50,4 +50,4 @@ class Corners:
     def _extremes(self) -> Array:
         """The fewest rows that the ties allow in each square, and the most."""
         both = extreme_counts(self.pair.x, self.pair.y, self.ranks, self.y_ranks)
-        return np.sort([self._rows(counts) for counts in both], axis=0)
+        return np.sort([self._rows_in_squares(counts) for counts in both], axis=0)

@@ -22,17 +22,17 @@ from .ranks import Margin, RankedPair
 #: The most cells along an axis. The work grows as their cube.
 MOST_CELLS = 400
 #: The kernel's sds that are tried, in normal scores, times the sixth root of n.
-_WIDTHS = 2 * 0.7 ** np.arange(9)
+_KERNEL_SDS = 2 * 0.7 ** np.arange(9)
 #: The log likelihood that a narrower kernel has to gain, so that noise stays smooth.
-_GAIN = 3
+_MIN_LIKELIHOOD_GAIN = 3
 #: The rows' worth of trust at each place: in a start, and in a null.
-_PRIOR, _NULL_PRIOR = 0.25, 1
+_PRIOR_ROWS, _NULL_PRIOR_ROWS = 0.25, 1
 #: How often the widest kernel bends a Gaussian start, whose two tails are alike.
-_BENDS = 3
+_START_CORRECTIONS = 3
 #: The share of the start that is uniform, so that rows far off its ridge still show.
-_UNIFORM = 0.02
+_UNIFORM_SHARE = 0.02
 #: The start is independence while rho is within so many standard errors of 0.
-_NOISE = 2
+_RHO_STANDARD_ERRORS = 2
 
 
 @dataclass(frozen=True)
@@ -66,18 +66,22 @@ class CopulaDensity:
         self._n, self._ends = n, np.concatenate([[0], ranks, [n]])
         self._axes = [Axis.of(margin, self._ends[1:]) for margin in (pair.x, pair.y)]
         self._widths = np.diff(self._ends) / n
-        self._even = n * np.outer(self._widths, self._widths)
+        self._independent = n * np.outer(self._widths, self._widths)
         self._has_null = expected is not None
         if expected is None:
-            self._expected, self._angle_of = self._even, angle_finder(pair)
+            self._expected, self._angle_of = self._independent, angle_finder(pair)
             x, y = (Axis.of(margin, ranks) for margin in (pair.x, pair.y))
             self._gaussian = gaussian_maps(x, y, n, 0)
-            self._midranks = [self._by_tie(m, _midrank_sums) for m in (pair.x, pair.y)]
+            self._midranks = [
+                self._cell_means(m, _midrank_integral) for m in (pair.x, pair.y)
+            ]
         else:
             self._expected = self._in_cells(expected)
         self._rows = self._binned(pair.mass)
-        scores = [self._by_tie(margin, _score_sums) for margin in (pair.x, pair.y)]
-        kernels = [_Kernel.of(scores, sd) for sd in _WIDTHS / n ** (1 / 6)]
+        scores = [
+            self._cell_means(margin, _score_integral) for margin in (pair.x, pair.y)
+        ]
+        kernels = [_Kernel.of(scores, sd) for sd in _KERNEL_SDS / n ** (1 / 6)]
         self._widest = kernels[0]
         self._kernel = self._best_of(kernels, pair)
 
@@ -99,54 +103,65 @@ class CopulaDensity:
         if self._has_null:
             return self._around_points(ratio)
         fitted = ratio * start
-        return self._around_points(fitted / self._even * (self._n / fitted.sum()))
+        return self._around_points(
+            fitted / self._independent * (self._n / fitted.sum())
+        )
 
     def _start(self, rows: Array) -> Array:
         """The rows that the null expects in each cell, or a bent Gaussian copula."""
         if self._has_null:
             return self._expected
         x, y = self._midranks
-        total = x @ (rows - self._even) @ y
-        noise = _NOISE**2 * (x**2 @ self._even @ y**2)
+        total = x @ (rows - self._independent) @ y
+        noise = _RHO_STANDARD_ERRORS**2 * (x**2 @ self._independent @ y**2)
         if total**2 <= noise:
-            return self._even
-        real = 1 - noise / total**2  # the share of rho that is taken to be no noise
-        rho = 12 * real * total / self._n
+            return self._independent
+        shrinkage = (
+            1 - noise / total**2
+        )  # the share of rho that is taken to be no noise
+        rho = 12 * shrinkage * total / self._n
         gaussian = self._in_cells(self._gaussian(self._angle_of(rho)))
-        start = (1 - _UNIFORM) * gaussian + _UNIFORM * self._even
+        start = (1 - _UNIFORM_SHARE) * gaussian + _UNIFORM_SHARE * self._independent
         near = self._widest.near(rows)
-        for _ in range(_BENDS):
-            start = start * self._ratio(near, start, self._widest) ** real
+        for _ in range(_START_CORRECTIONS):
+            start = start * self._ratio(near, start, self._widest) ** shrinkage
         return start
 
     def _ratio(self, near: Array, start: Array, kernel: _Kernel) -> Array:
         """The rows near each cell over the start's, drawn to 1 where both are few."""
         expected = kernel.near(start)
-        prior: Array | float = _NULL_PRIOR
+        prior: Array | float = _NULL_PRIOR_ROWS
         if not self._has_null:  # a start is trusted no more where it is thin
             even = self._n * np.outer(kernel.x @ self._widths, kernel.y @ self._widths)
-            prior = _PRIOR * np.minimum(expected / even, 1)
+            prior = _PRIOR_ROWS * np.minimum(expected / even, 1)
         return (np.maximum(near, 0) + prior) / (expected + prior)
 
     def _best_of(self, kernels: list[_Kernel], pair: RankedPair) -> _Kernel:
         """The widest kernel that is about as good as any, by cross-validation."""
         rows, start = self._rows, self._start(self._rows)
-        held = rows > 1e-9
-        own: Array | float = 1
+        is_occupied = rows > 1e-9
+        own_weight: Array | float = 1
         if pair.sample.is_weighted:
             each = pair.sample.row_weights * (self._n / pair.sample.size)
-            own = self._binned(pair.mass * each) / np.maximum(rows, 1e-9)
-        fits = []
+            own_weight = self._binned(pair.mass * each) / np.maximum(rows, 1e-9)
+        likelihoods = []
         for kernel in kernels:
             near = kernel.near(rows)
-            whole, others = self._ratio(np.array([near, near - own]), start, kernel)
-            fits.append(rows[held] @ np.log(others[held]) - (whole * start).sum())
-        return kernels[np.argmax(np.array(fits) >= max(fits) - _GAIN)]
+            whole, leave_one_out = self._ratio(
+                np.array([near, near - own_weight]), start, kernel
+            )
+            likelihoods.append(
+                rows[is_occupied] @ np.log(leave_one_out[is_occupied])
+                - (whole * start).sum()
+            )
+        return kernels[
+            np.argmax(np.array(likelihoods) >= max(likelihoods) - _MIN_LIKELIHOOD_GAIN)
+        ]
 
-    def _by_tie(self, margin: Margin, sums: Callable[[Array], Array]) -> Array:
+    def _cell_means(self, margin: Margin, integral: Callable[[Array], Array]) -> Array:
         """Each cell's mean of a function, flat within a tie, from its integral."""
         bounds = margin.bounds / self._n
-        at_ends = np.interp(self._ends / self._n, bounds, sums(bounds.clip(0, 1)))
+        at_ends = np.interp(self._ends / self._n, bounds, integral(bounds.clip(0, 1)))
         return np.diff(at_ends) / self._widths
 
     def _binned(self, masses: Array) -> Array:
@@ -170,11 +185,11 @@ class CopulaDensity:
         return cells
 
 
-def _midrank_sums(u: Array) -> Array:
+def _midrank_integral(u: Array) -> Array:
     """The integral of the ranks less their mean, up to u."""
     return u * (u - 1) / 2
 
 
-def _score_sums(u: Array) -> Array:
+def _score_integral(u: Array) -> Array:
     """The integral of the normal scores, up to u."""
     return -np.exp(-(scipy.special.ndtri(u) ** 2) / 2) / np.sqrt(2 * np.pi)

@@ -12,7 +12,7 @@ from ..chance.permutation import Chance, PermutationTest, Shuffles
 from ..samples.sample import Array
 from ..support.rules import RandomState, check
 from .checkerboard import lattice
-from .influence import Influence, one_by_one
+from .influence import Influence, stack_draws
 from .maps import RULES
 from .measures import cell_widths
 from .nulls import Local, map_test
@@ -80,5 +80,5 @@ def independence_chance(pair: RankedPair, ranks: Array) -> Chance:
     u = ranks / pair.n
     influence = Influence(pair, ranks, ranks, pair.n * np.outer(u, u))
     pairing = influence.pairing
-    noises = [one_by_one(influence.of(noise)) for noise in pairing.independent()]
+    noises = [stack_draws(influence.of(noise)) for noise in pairing.independent()]
     return Chance(influence.excess(pairing.observed), noises, pairing.cannot_tell)

@@ -9,7 +9,7 @@ import numpy as np
 from ..chance.pairing import Pairing, TableNoise
 from ..chance.permutation import Noise
 from ..samples.sample import Array
-from .checkerboard import Axis, accumulated
+from .checkerboard import Axis, cumulative_counts
 from .ranks import RankedPair
 
 
@@ -32,7 +32,7 @@ class Influence:
 
     def excess(self, table: Array) -> Array:
         """What a table of weights adds to the counts, beyond the null's."""
-        counts = accumulated(self._x, self._y, table.astype(float))
+        counts = cumulative_counts(self._x, self._y, table.astype(float))
         total = counts[-1, -1]
         along_u = self._slopes[0] * (counts[:-1, -1:] - total * self._u)
         along_v = self._slopes[1] * (counts[-1, :-1] - total * self._v)
@@ -42,7 +42,7 @@ class Influence:
         return lambda rng: self.excess(noise(rng))
 
 
-def one_by_one(draw: Callable[[np.random.Generator], Array]) -> Noise:
+def stack_draws(draw: Callable[[np.random.Generator], Array]) -> Noise:
     """The noise of a function that draws a single map."""
     return lambda rng, size: np.array([draw(rng) for _ in range(size)])
 

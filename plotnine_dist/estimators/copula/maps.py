@@ -24,7 +24,7 @@ RULES = {
 #: A row is neutral unless the count under independence is over 0.5 rows from the bound
 #: that Eq 20 divides by. Nearer than that, it rounds to the bound: a corner that
 #: expects 0.01 rows is nearly always empty, and would read -1.
-_LEAST_ROOM = 0.5
+_MIN_DENOMINATOR = 0.5
 
 
 @dataclass(frozen=True)
@@ -98,12 +98,14 @@ def _normalized(
     independent: Array,
     lower: Array,
     upper: Array,
-    least_room: float = 1e-9,
+    min_denominator: float = 1e-9,
 ) -> Array:
-    """Eq 20, or 0 where its denominator is at most `least_room` rows."""
+    """Eq 20, or 0 where its denominator is at most `min_denominator` rows."""
     excess = counts - independent
-    room = np.abs(np.where(excess >= 0, upper, lower) - independent)
-    return np.clip(excess / np.where(room > least_room, room, np.inf), -1, 1)
+    denominator = np.abs(np.where(excess >= 0, upper, lower) - independent)
+    return np.clip(
+        excess / np.where(denominator > min_denominator, denominator, np.inf), -1, 1
+    )
 
 
 def colored_ranks(
@@ -131,19 +133,22 @@ def colored_ranks(
     extremes = extreme_counts(pair.x, pair.y, ranks, ranks)
     weights = pair.x.sample.row_weights * (n / pair.x.sample.size)
 
-    def of_others(block: slice) -> Array:
+    def without_own_row(block: slice) -> Array:
         entries, cell = shown[block], (x_cell[block], y_cell[block])
         i, j, weight = ranks[cell[0]], ranks[cell[1]], weights[entries]
-        in_x, in_y = _part_below(pair.x, entries, i), _part_below(pair.y, entries, j)
+        in_x, in_y = (
+            _fraction_below(pair.x, entries, i),
+            _fraction_below(pair.y, entries, j),
+        )
         own, others = weight * in_x * in_y, n - weight
         i, j = i - weight * in_x, j - weight * in_y
         lower = np.maximum(extremes[0][cell] - own, np.maximum(i + j - others, 0))
         upper = np.minimum(extremes[1][cell] - own, np.minimum(i, j))
         independent = i * j / np.maximum(others, 1e-9)
         counts = n * maps.copula[cell] - own
-        return _normalized(counts, independent, lower, upper, _LEAST_ROOM)
+        return _normalized(counts, independent, lower, upper, _MIN_DENOMINATOR)
 
-    return shown, u, v, np.concatenate([of_others(b) for b in blocks(len(shown))])
+    return shown, u, v, np.concatenate([without_own_row(b) for b in blocks(len(shown))])
 
 
 def nearest_cells(places: Array, u: Array) -> Array:
@@ -157,7 +162,7 @@ def nearest_cells(places: Array, u: Array) -> Array:
     return cell
 
 
-def _part_below(margin: Margin, entries: Array, ranks: Array) -> Array:
+def _fraction_below(margin: Margin, entries: Array, ranks: Array) -> Array:
     """How much of each entry's tie lies at or below a rank."""
     start, end = margin.intervals(entries)
     return np.clip((ranks - start) / np.maximum(end - start, 1e-12), 0, 1)

@@ -14,8 +14,8 @@ from .ranks import RankedPair, centered_ranks, rank_pair
 
 #: The most points along an axis of the lattice, which is exact up to as many rows.
 _RESOLUTION = 1000
-_COARSE, _MOST_CELLS = 127, 300_000_000
-_TAIL = 0.05
+_COARSE_RESOLUTION, _MOST_CELLS = 127, 300_000_000
+_TAIL_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def dependence(
 def resolution_for(n: int, pairs: int = 1) -> int:
     """That of sigma's lattice: coarse where so many pairs would take too long."""
     fine = min(n, _RESOLUTION)
-    return fine if pairs * fine**2 <= _MOST_CELLS else _COARSE
+    return fine if pairs * fine**2 <= _MOST_CELLS else _COARSE_RESOLUTION
 
 
 def dependence_of(pair: RankedPair, resolution: int | None = None) -> Dependence:
@@ -123,7 +123,7 @@ def _spearman(pair: RankedPair) -> tuple[float, float]:
 
 def _tails(pair: RankedPair) -> Array:
     """The lower, the upper, the upper left and the lower right one."""
-    ranks = np.array([_TAIL, 1 - _TAIL]) * pair.n
+    ranks = np.array([_TAIL_SHARE, 1 - _TAIL_SHARE]) * pair.n
     counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
     diagonals = (Corners(pair, ranks, anti) for anti in (False, True))
     return np.concatenate([corners.concentration(counts) for corners in diagonals])

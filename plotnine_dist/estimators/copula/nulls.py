@@ -18,13 +18,13 @@ from ..samples.sorting import stable_order
 from ..support.rules import one_of
 from .checkerboard import (
     Axis,
-    accumulated,
     between_knots,
     binned,
     copula_counts,
+    cumulative_counts,
     lattice,
 )
-from .influence import Influence, one_by_one
+from .influence import Influence, stack_draws
 from .measures import rank_correlation
 from .ranks import RankedPair
 
@@ -60,7 +60,9 @@ class FittedNull:
         self._independent = np.outer(u, v / pair.n)
         self.observed = copula_counts(*self._axes, pair.mass)
         ranks = (np.arange(self._size) + 0.5) * (pair.n / self._size)
-        self._sorted = [replace(a, bin=a.ends.searchsorted(ranks)) for a in self._axes]
+        self._sorted_axes = [
+            replace(a, bin=a.ends.searchsorted(ranks)) for a in self._axes
+        ]
         self._midranks = [
             np.add(*margin.ties_at(ranks)) / (2 * pair.n) - 0.5
             for margin in (pair.x, pair.y)
@@ -73,7 +75,7 @@ class FittedNull:
 
     def expected(self, rng: np.random.Generator, runs: int = _RUNS_SHOWN) -> Array:
         if callable(self.null):
-            return self._mean_of(self._rows(rng), rng, runs)
+            return self._mean_counts(self._resample(rng), rng, runs)
         if self.null == "normal":
             return self._gaussian(self._angle)
         return self._independent
@@ -82,7 +84,7 @@ class FittedNull:
         self, expected: Array, rng: np.random.Generator
     ) -> Callable[[np.random.Generator], Array]:
         """What draws the counts of a sample that varies as much as the pair's rows."""
-        factor: Any = self._noise
+        factor: Any = self._noise_scale
         if not self.is_plain:
             influence = self.influence(expected)
             own, plain = map(influence.of, influence.pairing.multiplier_noises())
@@ -93,7 +95,7 @@ class FittedNull:
             factor = factor * np.sqrt(variances[0] / np.maximum(variances[1], 1e-12))
 
         def sample(rng: np.random.Generator) -> Array:
-            counts = self._counts(self._order(rng))
+            counts = self._counts(self._draw_pairing(rng))
             return expected + (counts - expected) * factor
 
         return sample
@@ -111,7 +113,7 @@ class FittedNull:
             return excess
 
         cannot_tell = influence.pairing.cannot_tell
-        return Chance(self.observed - expected, [one_by_one(simulated)], cannot_tell)
+        return Chance(self.observed - expected, [stack_draws(simulated)], cannot_tell)
 
     def influence(self, expected: Array) -> Influence:
         return Influence(self.pair, *self._ranks, expected)
@@ -120,43 +122,43 @@ class FittedNull:
         """What is left of some noise once a Gaussian's rho has followed it."""
         if self.null != "normal":
             return noise
-        return noise - self._per_rho * noise.mean()
+        return noise - self._rho_direction * noise.mean()
 
     @cached_property
-    def _per_rho(self) -> Array:
+    def _rho_direction(self) -> Array:
         """How a Gaussian's counts change, for a change of 1 in their mean."""
-        step = -_STEP if self._angle > 0 else _STEP
+        step = -_ANGLE_STEP if self._angle > 0 else _ANGLE_STEP
         change = self._gaussian(self._angle + step) - self._gaussian(self._angle)
         return change / (change.mean() or 1)
 
     def refitted_excess(self, rng: np.random.Generator) -> Array:
         """A sample's counts, less what the null expects when fitted to that sample."""
         if callable(self.null):
-            points = self._points(rng)
+            points = self._simulate(rng)
             order = _pairing(points, rng)
-            expected = self._mean_of(points, rng, _RUNS_TESTED)
+            expected = self._mean_counts(points, rng, _RUNS_TESTED)
         else:
-            (x, y), order = self._midranks, self._order(rng)
+            (x, y), order = self._midranks, self._draw_pairing(rng)
             rho = 12 * np.mean(x[order] * y) / (1 - 1 / self.pair.n**2)
             expected = self._gaussian(self._angle_of(rho))
-        return (self._counts(order) - expected) * self._noise
+        return (self._counts(order) - expected) * self._noise_scale
 
     @property
-    def _noise(self) -> float:
+    def _noise_scale(self) -> float:
         return float(np.sqrt(self._size / self.pair.n))
 
-    def _rows(self, rng: np.random.Generator) -> Array:
+    def _resample(self, rng: np.random.Generator) -> Array:
         pairs = self.pair.sample
         pairs = pairs.take(pairs.canonical_order())
         return pairs.values[resample_rows(pairs, self._size, rng)]
 
-    def _points(self, rng: np.random.Generator) -> Array:
-        return simulated_by(self.null, self._rows(rng), rng)
+    def _simulate(self, rng: np.random.Generator) -> Array:
+        return simulated_by(self.null, self._resample(rng), rng)
 
-    def _order(self, rng: np.random.Generator) -> Array:
+    def _draw_pairing(self, rng: np.random.Generator) -> Array:
         """The `_pairing` of one sample."""
         if callable(self.null):
-            return _pairing(self._points(rng), rng)
+            return _pairing(self._simulate(rng), rng)
         # With x drawn in order, and no ties to break, one sort does.
         x, noise = rng.standard_normal((2, self._size), np.float32)
         x.sort()
@@ -164,11 +166,11 @@ class FittedNull:
         return stable_order(y)
 
     def _counts(self, order: Array) -> Array:
-        x, y = self._sorted
+        x, y = self._sorted_axes
         rows = binned(replace(x, bin=x.bin[order]), y, None)
-        return accumulated(x, y, rows * (self.pair.n / self._size))
+        return cumulative_counts(x, y, rows * (self.pair.n / self._size))
 
-    def _mean_of(self, points: Array, rng: np.random.Generator, runs: int) -> Array:
+    def _mean_counts(self, points: Array, rng: np.random.Generator, runs: int) -> Array:
         drawn = (simulated_by(self.null, points.copy(), rng) for _ in range(runs))
         orders = (_pairing(simulation, rng) for simulation in drawn)
         return sum(map(self._counts, orders), np.zeros(1)) / runs
@@ -229,14 +231,14 @@ def model_test(
 
 
 #: The angle is the arcsine of the correlation. The copula is smooth in it to the ends.
-_RIGHT = np.pi / 2 - 1e-6
+_MAX_ANGLE = np.pi / 2 - 1e-6
 #: Copulas are computed at angles so far apart, and interpolated between.
-_STEP = 0.02
+_ANGLE_STEP = 0.02
 
 
 def gaussian_copula(u: Array, v: Array, angle: float) -> Array:
     """Indexed [u, v], by Owen's (1956) T function."""
-    angle = np.clip(angle, -_RIGHT, _RIGHT)
+    angle = np.clip(angle, -_MAX_ANGLE, _MAX_ANGLE)
     h, k = (scipy.special.ndtri(np.clip(p, 1e-15, 1 - 1e-15)) for p in (u[:, None], v))
     h, k = (np.where(z == 0, 1e-12, z) for z in (h, k))
     r, s = np.sin(angle), np.cos(angle)
@@ -250,9 +252,9 @@ def angle_finder(pair: RankedPair) -> Callable[[float], float]:
         return lambda rho: float(np.arcsin(np.clip(2 * np.sin(np.pi * rho / 6), -1, 1)))
     axes = (Axis.of(margin, lattice(pair.n, 40)) for margin in (pair.x, pair.y))
     u, v = (np.union1d(axis.ends / pair.n, [0, 1]) for axis in axes)
-    angles, area = np.linspace(-_RIGHT, _RIGHT, 41), scipy.integrate.trapezoid
+    angles, area = np.linspace(-_MAX_ANGLE, _MAX_ANGLE, 41), scipy.integrate.trapezoid
     rhos = [12 * area(area(gaussian_copula(u, v, a), v), u) - 3 for a in angles]
-    fine = np.linspace(-_RIGHT, _RIGHT, 2001)
+    fine = np.linspace(-_MAX_ANGLE, _MAX_ANGLE, 2001)
     curve = scipy.interpolate.PchipInterpolator(angles, rhos)(fine)
     return lambda rho: float(np.interp(rho, np.maximum.accumulate(curve), fine))
 
@@ -262,11 +264,11 @@ def gaussian_maps(x: Axis, y: Axis, n: int, near: float) -> Callable[[float], Ar
 
     @cache
     def exact(steps: int) -> Array:
-        at_knots = gaussian_copula(x.ends / n, y.ends / n, near + steps * _STEP)
+        at_knots = gaussian_copula(x.ends / n, y.ends / n, near + steps * _ANGLE_STEP)
         return n * between_knots(x, y, at_knots)
 
     def interpolated(angle: float) -> Array:
-        steps, part = divmod((angle - near) / _STEP, 1)
+        steps, part = divmod((angle - near) / _ANGLE_STEP, 1)
         low = exact(int(steps))
         return low + part * (exact(int(steps) + 1) - low) if part else low
 

@@ -42,19 +42,19 @@ class Margin:
         return cls(sample, data.cumulative * (_size(sample) / data.cumulative[-1]))
 
     @cached_property
-    def _which(self) -> Array:
+    def _value_index(self) -> Array:
         return numbered(self.sample.values)[1]
 
     def with_rows_ranked(self) -> Margin:
         """The same margin. Ranking costs about one `binned`, and makes all cheap."""
-        _ = self._which
+        _ = self._value_index
         return self
 
     @cached_property
     def centered(self) -> Array:
         """Each row's midrank, less their mean."""
         bounds, n = self.bounds, _size(self.sample)
-        return centered_ranks(bounds[:-1], bounds[1:], n)[self._which]
+        return centered_ranks(bounds[:-1], bounds[1:], n)[self._value_index]
 
     @property
     def has_ties(self) -> bool:
@@ -68,13 +68,13 @@ class Margin:
         values = self.sample.distinct.values
         if "_which" in vars(self):  # once the rows are ranked, a look-up is quicker
             sizes = np.diff(knots, prepend=0, append=len(values))
-            return np.arange(len(sizes)).repeat(sizes)[self._which]
+            return np.arange(len(sizes)).repeat(sizes)[self._value_index]
         thresholds = np.append(values, np.inf)[knots]
         return np.searchsorted(thresholds, self.sample.values, side="right")
 
     def intervals(self, entries: Array | slice = slice(None)) -> tuple[Array, Array]:
         """Where each entry's tie starts and ends."""
-        which = self._which[entries]
+        which = self._value_index[entries]
         return self.bounds[which], self.bounds[which + 1]
 
     def ties_at(self, ranks: Array) -> tuple[Array, Array]:
@@ -91,15 +91,15 @@ class Margin:
             start, end = (ends / self.bounds[-1] for ends in self.intervals(shown))
             return np.random.default_rng(random_state).uniform(start, end)
         if ties == "random":
-            lots = np.random.default_rng(random_state).random(len(x))
-            order = lexical_order([x, lots])
+            tie_breakers = np.random.default_rng(random_state).random(len(x))
+            order = lexical_order([x, tie_breakers])
             share = np.empty(len(x))
             share[order] = np.minimum(np.cumsum(mass[order]) / mass.sum(), 1)
             return share[shown]
         counts = self.sample.distinct.counts
         start, end = self.bounds[:-1], self.bounds[1:]
         return ((start + end + (end - start) / counts) / (2 * end[-1]))[
-            self._which[shown]
+            self._value_index[shown]
         ]
 
 

@@ -18,7 +18,7 @@ RULES = {
     "diagonal": one_of("main", "anti"),
 }
 #: The curve stops where a tail has fewer rows, which could only read 0, a half or 1.
-_FEWEST = 5
+_MIN_TAIL_ROWS = 5
 
 
 def tail_curves(
@@ -32,7 +32,7 @@ def tail_curves(
     """`q`, `concentration`, and for a null `expected` and its band."""
     n, rng = pair.n, np.random.default_rng(random_state)
     ranks = lattice(n, 199)
-    ranks = ranks[np.minimum(ranks, n - ranks) >= min(_FEWEST, n // 4)]
+    ranks = ranks[np.minimum(ranks, n - ranks) >= min(_MIN_TAIL_ROWS, n // 4)]
     corners = Corners(pair, ranks, diagonal == "anti")
     fit = FittedNull(pair, null or "independence", ranks, corners.y_ranks)
     concentration = corners.concentration

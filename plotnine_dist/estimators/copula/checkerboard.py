@@ -15,7 +15,7 @@ from .ranks import Margin
 
 
 def lattice(n: int, resolution: int) -> Array:
-    """Whole ranks from 1 to n - 1: all, or `resolution` evenly spread ones."""
+    """Return whole ranks from 1 to n - 1: all, or `resolution` evenly spread ones."""
     if n - 1 <= resolution:
         return np.arange(1, n)
     return np.rint(np.arange(1, resolution + 1) * (n / (resolution + 1))).astype(int)
@@ -23,15 +23,18 @@ def lattice(n: int, resolution: int) -> Array:
 
 @dataclass(frozen=True)
 class Axis:
-    """A margin, binned for evaluation at some ranks.
+    """One variable's rows, binned so that the copula can be evaluated at given ranks.
 
-    A knot is the end of a tie, at a rank in `ends`. Each rank lies between the knots
-    `below` and `above`, `fraction` of the way; a row counts towards the knots from its
-    `bin` on.
+    The copula is counted at *knots*, which are the ends of the ties that hold those
+    ranks, and is interpolated between them.
     """
 
+    #: For each row, the first knot that it counts towards.
     bin: Array
+    #: The rank of each knot.
     ends: Array
+    #: For each given rank: the knots on either side, and the fraction of the way from
+    #: the lower to the upper.
     below: Array
     above: Array
     fraction: Array
@@ -56,7 +59,7 @@ class Axis:
         return len(self.ends)
 
     def interpolate(self, at_knots: Array) -> Array:
-        """From values at the knots to values at the ranks, along the first axis."""
+        """Interpolate from the knots to the ranks, along the first axis."""
         if not self.fraction.any():
             return at_knots[: self.n_knots]
         low = at_knots[self.below]
@@ -64,45 +67,45 @@ class Axis:
 
 
 def copula_counts(x: Axis, y: Axis, mass: Array, y_order: Array | None = None) -> Array:
-    """n times the copula, indexed [u, v]; `y_order` re-pairs the rows."""
+    """Return n times the copula, indexed [u, v]. `y_order` permutes the rows of y."""
     return cumulative_counts(x, y, binned(x, y, mass, y_order))
 
 
 def cell_numbers(x: Axis, y: Axis, y_order: Array | None = None) -> Array:
-    """Each row's place in the flattened result of `binned`."""
+    """Return each row's index in the flattened result of `binned`."""
     return x.bin * (y.n_knots + 1) + (y.bin if y_order is None else y.bin[y_order])
 
 
 def binned(x: Axis, y: Axis, mass: Array | None, y_order: Array | None = None) -> Array:
-    """The mass, or else the rows, between each two knots of x and each two of y."""
+    """Return the mass in each cell between the knots. With no `mass`, count rows."""
     shape = (x.n_knots + 1, y.n_knots + 1)
-    return np.bincount(cell_numbers(x, y, y_order), mass, shape[0] * shape[1]).reshape(
-        shape
-    )
+    cells = cell_numbers(x, y, y_order)
+    return np.bincount(cells, mass, shape[0] * shape[1]).reshape(shape)
 
 
 def cumulative_counts(x: Axis, y: Axis, counts: Array) -> Array:
-    """From a result of `binned`, which it overwrites, to one of `copula_counts`."""
+    """Turn a result of `binned` into n times the copula. It overwrites `counts`."""
     np.cumsum(counts, axis=1, out=counts)
     np.cumsum(counts, axis=0, out=counts)
     return between_knots(x, y, counts)
 
 
 def differences(counts: Array) -> Array:
-    """The rows in each cell, from cumulative counts along the last two axes."""
+    """Return the rows in each cell, from counts cumulated along the last two axes."""
     return np.diff(np.diff(counts, axis=-2), axis=-1)
 
 
 def between_knots(x: Axis, y: Axis, at_knots: Array) -> Array:
+    """Interpolate a table from the knots to the ranks, along both axes."""
     return y.interpolate(x.interpolate(at_knots).T).T
 
 
 def extreme_counts(
     x: Margin, y: Margin, ranks: Array, y_ranks: Array
 ) -> tuple[Array, Array]:
-    """n times the least and the greatest copula that the margins' ties allow.
+    """Return n times the least and the greatest copula that the margins' ties allow.
 
-    They are those of the two columns sorted against each other, and together.
+    They are the copulas of the two columns sorted in opposite orders, and in the same.
     """
     n = x.bounds[-1].round()
     lower, upper = np.zeros((2, len(ranks), len(y_ranks)))
@@ -115,7 +118,10 @@ def extreme_counts(
 
 
 def _tie_ends(margin: Margin, ranks: Array) -> list[tuple[Array, Array]]:
-    """The two ends of the tie at each rank, each with its part in that rank."""
+    """Return the start and the end of the tie at each rank, with their weights.
+
+    The weights interpolate linearly from the two ends to the rank.
+    """
     if not margin.has_ties and not (ranks % 1).any():
         return [(ranks, np.ones(len(ranks)))]
     start, end = margin.ties_at(ranks)

@@ -14,12 +14,13 @@ from .ranks import RankedPair
 
 @dataclass(frozen=True)
 class Corners:
-    """Squares in the corners, each as large as the tail beyond one of the `ranks` of x.
+    """Squares in two opposite corners of the ranks, one for each of the `ranks` of x.
 
-    A tie that reaches out of a square is spread out of it too, so that not even a
-    column and its copy can fill the square. So the excess over
-    independence is divided by the most that they can reach, and a shortfall by the
-    largest too.
+    A rank up to n / 2 gives the square below it, and a higher rank the square above it.
+
+    A tie that reaches out of a square is spread out of it too, so that even a column
+    and its copy may not fill the square. An excess over independence is therefore
+    measured against the largest that the ties allow, and so is a deficit.
     """
 
     pair: RankedPair
@@ -29,11 +30,14 @@ class Corners:
 
     @property
     def y_ranks(self) -> Array:
-        """Rising, as `ranks` do."""
+        """The ranks of y at the squares' inner corners, in rising order."""
         return self.pair.n - self.ranks[::-1] if self.anti else self.ranks
 
     def concentration(self, counts: Array) -> Array:
-        """Each square's share of its tail, from n times a copula at the two ranks."""
+        """Return the share of each tail's rows that are in its square.
+
+        `counts` is n times a copula, at `ranks` by `y_ranks`.
+        """
         rows, n = self._rows_in_squares(counts), self.pair.n
         q = np.minimum(self.ranks, n - self.ranks) / n
         (least, most), expected = self._extremes, q**2 * n
@@ -42,6 +46,7 @@ class Corners:
         return np.where(rows > expected, above, below).clip(0, 1)
 
     def _rows_in_squares(self, counts: Array) -> Array:
+        """Return the number of rows in each square."""
         n, ranks = self.pair.n, self.ranks
         both = ranks - np.diag(counts[:, ::-1]) if self.anti else np.diag(counts)
         return np.where(ranks <= n / 2, both, n - 2 * ranks + both)

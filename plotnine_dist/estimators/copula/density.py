@@ -1,9 +1,9 @@
 """The copula's density, or its ratio to a null's.
 
-It is a smooth start times the ratio of the rows near a place to those that the start
-expects there. Both are counted with one kernel, so an edge of
-the square biases nothing. The kernel is Gaussian in normal scores, and so narrows
-towards the corners, where densities are steep.
+The estimate is a smooth first guess, the *start*, times the ratio of the rows near a
+place to those that the start expects there. Both are counted with one kernel, so an
+edge of the square biases nothing. The kernel is Gaussian in normal scores, and so
+narrows towards the corners, where densities are steep.
 """
 
 from __future__ import annotations
@@ -21,23 +21,27 @@ from .ranks import Margin, RankedPair
 
 #: The most cells along an axis. The work grows as their cube.
 MOST_CELLS = 400
-#: The kernel's sds that are tried, in normal scores, times the sixth root of n.
+#: The kernel's sds that are tried, in normal scores. Each is multiplied by n^(-1/6).
 _KERNEL_SDS = 2 * 0.7 ** np.arange(9)
-#: The log likelihood that a narrower kernel has to gain, so that noise stays smooth.
+#: The widest kernel whose log likelihood is within 3 of the best is used, so that noise
+#: stays smooth.
 _MIN_LIKELIHOOD_GAIN = 3
-#: The rows' worth of trust at each place: in a start, and in a null.
-_PRIOR_ROWS, _NULL_PRIOR_ROWS = 0.25, 1
-#: How often the widest kernel bends a Gaussian start, whose two tails are alike.
+#: Up to a quarter of a row is added to both terms of the ratio, which shrinks it to 1.
+_PRIOR_ROWS = 0.25
+#: Against a null, one whole row is added.
+_NULL_PRIOR_ROWS = 1
+#: A Gaussian start has two equal tails, which the data may not have. So it is corrected
+#: 3 times by the ratio under the widest kernel.
 _START_CORRECTIONS = 3
-#: The share of the start that is uniform, so that rows far off its ridge still show.
+#: 2% of the start is uniform, so that rows far off its ridge still show.
 _UNIFORM_SHARE = 0.02
-#: The start is independence while rho is within so many standard errors of 0.
+#: The start is independence if rho is within 2 standard errors of 0.
 _RHO_STANDARD_ERRORS = 2
 
 
 @dataclass(frozen=True)
 class _Kernel:
-    """Weights between the cells along x, and along y. A cell's own is 1."""
+    """Kernel weights between the cells along x, and along y. A cell's own is 1."""
 
     x: Array
     y: Array
@@ -49,12 +53,12 @@ class _Kernel:
         return cls(*(np.exp(-np.minimum(square, 100) / 2) for square in squares))
 
     def near(self, rows: Array) -> Array:
-        """The rows near each cell."""
+        """Return the kernel-weighted sum of the rows around each cell."""
         return self.x @ rows @ self.y
 
 
 class CopulaDensity:
-    """The estimator, with the smoothing that best predicts each row from the others.
+    """The density estimator, with its kernel chosen by cross-validation.
 
     With `expected`, a null's counts on the lattice, it gives the ratio to that null.
     """
@@ -86,13 +90,13 @@ class CopulaDensity:
         self._kernel = self._best_of(kernels, pair)
 
     def estimate(self) -> Array:
-        """The density around each point of the lattice, indexed [u, v]."""
+        """Return the density around each point of the lattice, indexed [u, v]."""
         return self._density(self._rows)
 
     def departure(self, excess: Array) -> Array:
-        """How far from 1 the density is, where counts pass the null's by `excess`.
+        """Return √density - 1, for counts that exceed the null's by `excess`.
 
-        It is taken in square roots, in which a few rows' noise is nearly symmetric.
+        The square root makes the noise of a few rows nearly symmetric.
         """
         rows = self._expected + differences(np.pad(excess, 1))
         return np.sqrt(self._density(rows)) - 1
@@ -108,7 +112,7 @@ class CopulaDensity:
         )
 
     def _start(self, rows: Array) -> Array:
-        """The rows that the null expects in each cell, or a bent Gaussian copula."""
+        """Return the rows expected in each cell: the null's, or a corrected Gaussian's."""
         if self._has_null:
             return self._expected
         x, y = self._midranks
@@ -118,7 +122,8 @@ class CopulaDensity:
             return self._independent
         shrinkage = (
             1 - noise / total**2
-        )  # the share of rho that is taken to be no noise
+            # Shrink rho towards 0, by the share of its square that noise explains.
+        )
         rho = 12 * shrinkage * total / self._n
         gaussian = self._in_cells(self._gaussian(self._angle_of(rho)))
         start = (1 - _UNIFORM_SHARE) * gaussian + _UNIFORM_SHARE * self._independent
@@ -128,16 +133,20 @@ class CopulaDensity:
         return start
 
     def _ratio(self, near: Array, start: Array, kernel: _Kernel) -> Array:
-        """The rows near each cell over the start's, drawn to 1 where both are few."""
+        """Return the rows near each cell over the start's, shrunk to 1 if both are few."""
         expected = kernel.near(start)
         prior: Array | float = _NULL_PRIOR_ROWS
-        if not self._has_null:  # a start is trusted no more where it is thin
+        # Where the start expects fewer rows than independence, the prior shrinks with
+        # it.
+        if not self._has_null:
             even = self._n * np.outer(kernel.x @ self._widths, kernel.y @ self._widths)
             prior = _PRIOR_ROWS * np.minimum(expected / even, 1)
         return (np.maximum(near, 0) + prior) / (expected + prior)
 
     def _best_of(self, kernels: list[_Kernel], pair: RankedPair) -> _Kernel:
-        """The widest kernel that is about as good as any, by cross-validation."""
+        """Return the widest kernel that is nearly the best, by leave-one-out
+        likelihood.
+        """
         rows, start = self._rows, self._start(self._rows)
         is_occupied = rows > 1e-9
         own_weight: Array | float = 1
@@ -159,24 +168,30 @@ class CopulaDensity:
         ]
 
     def _cell_means(self, margin: Margin, integral: Callable[[Array], Array]) -> Array:
-        """Each cell's mean of a function, flat within a tie, from its integral."""
+        """Return each cell's mean of a function of the rank, given its `integral`.
+
+        The function is first averaged within each tie.
+        """
         bounds = margin.bounds / self._n
         at_ends = np.interp(self._ends / self._n, bounds, integral(bounds.clip(0, 1)))
         return np.diff(at_ends) / self._widths
 
     def _binned(self, masses: Array) -> Array:
-        """The sum of the rows' masses in each cell."""
+        """Return the sum of the rows' masses in each cell."""
         x, y = self._axes
         return differences(np.pad(copula_counts(x, y, masses), (1, 0))).clip(0)
 
     def _in_cells(self, counts: Array) -> Array:
-        """The rows in each cell, from n times a copula on the lattice."""
+        """Return the rows in each cell, from n times a copula on the lattice."""
         bordered = np.pad(counts, 1)
         bordered[-1] = bordered[:, -1] = self._ends
         return differences(bordered).clip(0)
 
     def _around_points(self, cells: Array) -> Array:
-        """The mean around each point of the lattice. The outermost reach the edge."""
+        """Average the cells around each point of the lattice.
+
+        A point takes half of each adjacent cell, and all of a cell at the edge.
+        """
         parts = self._widths / 2
         parts[[0, -1]] *= 2
         for _ in "uv":
@@ -186,10 +201,10 @@ class CopulaDensity:
 
 
 def _midrank_integral(u: Array) -> Array:
-    """The integral of the ranks less their mean, up to u."""
+    """Return the integral of t - 1/2, from 0 to u."""
     return u * (u - 1) / 2
 
 
 def _score_integral(u: Array) -> Array:
-    """The integral of the normal scores, up to u."""
+    """Return the integral of the normal quantile function, from 0 to u."""
     return -np.exp(-(scipy.special.ndtri(u) ** 2) / 2) / np.sqrt(2 * np.pi)

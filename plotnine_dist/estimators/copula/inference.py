@@ -64,6 +64,7 @@ def independence_test(
 def independence_of(
     pair: RankedPair, resolution: int, shuffles: Shuffles, local: Local | None = None
 ) -> PermutationTest:
+    """Return `independence_test` of a ranked pair. For `local`, see `map_test`."""
     n, ranks = pair.n, lattice(pair.n, resolution)
     widths = cell_widths(ranks, n)
     areas = np.outer(widths, widths).ravel() / n
@@ -76,9 +77,11 @@ def independence_of(
 
 
 def independence_chance(pair: RankedPair, ranks: Array) -> Chance:
-    """The counts' excess over independence at these ranks, and draws of it."""
+    """Return the counts' excess over independence at these ranks, and its null."""
     u = ranks / pair.n
     influence = Influence(pair, ranks, ranks, pair.n * np.outer(u, u))
     pairing = influence.pairing
-    noises = [stack_draws(influence.of(noise)) for noise in pairing.independent()]
+    noises = [
+        stack_draws(influence.excess_sampler(noise)) for noise in pairing.independent()
+    ]
     return Chance(influence.excess(pairing.observed), noises, pairing.cannot_tell)

@@ -21,14 +21,16 @@ RULES = {
     "resolution": whole(1, 2000),
     "measure": one_of(*MEASURES, "density"),
 }
-#: A row is neutral unless the count under independence is over 0.5 rows from the bound
-#: that Eq 20 divides by. Nearer than that, it rounds to the bound: a corner that
-#: expects 0.01 rows is nearly always empty, and would read -1.
+#: A row is drawn as neutral if the denominator of Eq 20 is at most 0.5 rows. The count
+#: under independence then rounds to its bound: a corner that expects 0.01 rows is
+#: nearly always empty, and would read -1.
 _MIN_DENOMINATOR = 0.5
 
 
 @dataclass(frozen=True)
 class EmpiricalCopula:
+    """The result of `empirical_copula`, which describes the fields."""
+
     u: Array
     v: Array
     copula: Array
@@ -76,7 +78,11 @@ def empirical_copula(
 def copula_of(
     pair: RankedPair, resolution: int, expected: Array | None = None
 ) -> EmpiricalCopula:
-    """With `expected`, a null's counts on the lattice, each map is less the null's."""
+    """Return `empirical_copula` of a ranked pair.
+
+    With `expected`, a null's counts on the lattice, the three maps show the difference
+    from that null, and not from independence.
+    """
     check(RULES, resolution=resolution)
     n, ranks = pair.n, lattice(pair.n, resolution)
     counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
@@ -100,7 +106,7 @@ def _normalized(
     upper: Array,
     min_denominator: float = 1e-9,
 ) -> Array:
-    """Eq 20, or 0 where its denominator is at most `min_denominator` rows."""
+    """Return Eq 20, or 0 where its denominator is at most `min_denominator` rows."""
     excess = counts - independent
     denominator = np.abs(np.where(excess >= 0, upper, lower) - independent)
     return np.clip(
@@ -115,11 +121,11 @@ def colored_ranks(
     ties: str = "average",
     random_state: RandomState = 0,
 ) -> tuple[Array, Array, Array, Array]:
-    """The entries to show, their pseudo-observations, and D_n nearest to each.
+    """Return the entries to show, their u and v, and D_n (Eq 20) nearest to each.
 
-    A row always lies at or below itself, which tilts D_n towards a rising relation.
+    A row always lies at or below itself, which biases D_n towards a rising relation.
     With `leave_out`, its D_n is that of the other rows, or 0 where they are too few to
-    tell a sign.
+    give a sign.
     """
     shown, rng = entries_to_show(pair.x.sample, 0), np.random.default_rng(random_state)
     u, v = (m.pseudo_observations(ties, rng, shown) for m in (pair.x, pair.y))
@@ -128,7 +134,8 @@ def colored_ranks(
     if not leave_out:
         return shown, u, v, maps.normalized[x_cell, y_cell]
     ranks = lattice(n, resolution)
-    if len(ranks) == n - 1 > 2:  # the outermost cells hold one row, and none to spare
+    # At the outermost ranks, leaving a row out would leave none. Use the next ones.
+    if len(ranks) == n - 1 > 2:
         x_cell, y_cell = x_cell.clip(1, n - 3), y_cell.clip(1, n - 3)
     extremes = extreme_counts(pair.x, pair.y, ranks, ranks)
     weights = pair.x.sample.row_weights * (n / pair.x.sample.size)
@@ -152,10 +159,11 @@ def colored_ranks(
 
 
 def nearest_cells(places: Array, u: Array) -> Array:
-    """Which of a lattice's places is nearest to each u. Halfway goes down."""
+    """Return the index of the lattice's place nearest to each u. Halfway goes down."""
     middles = (places[1:] + places[:-1]) / 2 + 1e-12
     edges = np.concatenate([[-np.inf], middles, [np.inf]])
-    # They are evenly spaced but for rounding to ranks, which moves a cell by under one.
+    # The places are evenly spaced, but for rounding to whole ranks. So this guess is at
+    # most one cell off, which the next two lines correct.
     cell = (u * (len(places) + 1) - 0.5).astype(int).clip(0, len(places) - 1)
     cell += u > edges[1:][cell]
     cell -= u <= edges[cell]
@@ -163,6 +171,6 @@ def nearest_cells(places: Array, u: Array) -> Array:
 
 
 def _fraction_below(margin: Margin, entries: Array, ranks: Array) -> Array:
-    """How much of each entry's tie lies at or below a rank."""
+    """Return the fraction of each entry's tie that lies at or below a rank."""
     start, end = margin.intervals(entries)
     return np.clip((ranks - start) / np.maximum(end - start, 1e-12), 0, 1)

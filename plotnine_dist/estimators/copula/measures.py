@@ -12,14 +12,20 @@ from .checkerboard import Axis, copula_counts, lattice
 from .corners import Corners
 from .ranks import RankedPair, centered_ranks, rank_pair
 
-#: The most points along an axis of the lattice, which is exact up to as many rows.
+#: The most points along an axis of the lattice. Sigma is exact up to 1,000 rows.
 _RESOLUTION = 1000
-_COARSE_RESOLUTION, _MOST_CELLS = 127, 300_000_000
+#: If the lattices of all pairs would have over 300 million cells, they are coarse.
+_MOST_CELLS = 300_000_000
+#: The number of points along an axis of a coarse lattice.
+_COARSE_RESOLUTION = 127
+#: The tail measures look at the outermost 5% of each variable.
 _TAIL_SHARE = 0.05
 
 
 @dataclass(frozen=True)
 class Dependence:
+    """The result of `dependence`, which describes the fields."""
+
     rho: float
     sigma: float
     supremum: float
@@ -80,12 +86,13 @@ def dependence(
 
 
 def resolution_for(n: int, pairs: int = 1) -> int:
-    """That of sigma's lattice: coarse where so many pairs would take too long."""
+    """Return the resolution of sigma's lattice, for `pairs` pairs of n rows."""
     fine = min(n, _RESOLUTION)
     return fine if pairs * fine**2 <= _MOST_CELLS else _COARSE_RESOLUTION
 
 
 def dependence_of(pair: RankedPair, resolution: int | None = None) -> Dependence:
+    """Return `dependence` of a ranked pair."""
     n, rho = pair.n, rank_correlation(pair)
     ranks = lattice(n, resolution or resolution_for(n))
     widths = cell_widths(ranks, n)
@@ -102,7 +109,7 @@ def dependence_of(pair: RankedPair, resolution: int | None = None) -> Dependence
     least, most = _rho_bounds(pair)
     rising, falling = (sigma + rho) / 2 / most, (sigma - rho) / 2 / -least
     adjusted = np.clip([rho / (most if rho >= 0 else -least), rising + falling], -1, 1)
-    # Eq 7, whose 90 is a little less on a lattice.
+    # Eq 7. Its constant, 90, is a little smaller on a lattice.
     phi = min(np.sqrt(squares * 15 / (2 + 7 / n**2)), 1)
     rest = map(float, (*adjusted, phi, *_tails(pair)))
     spearman, shrinkage = _spearman(pair)
@@ -111,7 +118,7 @@ def dependence_of(pair: RankedPair, resolution: int | None = None) -> Dependence
 
 
 def _spearman(pair: RankedPair) -> tuple[float, float]:
-    """Spearman's rho, and the factor by which ties shrink Eq 14 below it.
+    """Return Spearman's rho, and the factor by which ties shrink Eq 14 below it.
 
     The factor is the product of the midranks' sds, over its value without ties.
     """
@@ -122,7 +129,7 @@ def _spearman(pair: RankedPair) -> tuple[float, float]:
 
 
 def _tails(pair: RankedPair) -> Array:
-    """The lower, the upper, the upper left and the lower right one."""
+    """Return the lower, upper, upper left and lower right tail concentrations."""
     ranks = np.array([_TAIL_SHARE, 1 - _TAIL_SHARE]) * pair.n
     counts = copula_counts(Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass)
     diagonals = (Corners(pair, ranks, anti) for anti in (False, True))
@@ -130,18 +137,18 @@ def _tails(pair: RankedPair) -> Array:
 
 
 def cell_widths(ranks: Array, n: int) -> Array:
-    """Weights along each axis that turn a sum over the lattice into Eq 15."""
+    """Return the weights along each axis that turn a sum over the lattice into Eq 15."""
     padded = np.concatenate([[0], ranks, [n]])
     return (padded[2:] - padded[:-2]) / 2 * np.sqrt(12 / (float(n) ** 2 - 1))
 
 
 def rank_correlation(pair: RankedPair) -> float:
-    """Eq 14. Summed over the lattice first, it is a covariance of midranks."""
+    """Return Eq 14. Its sum over the lattice equals a covariance of midranks."""
     return _as_rho(pair.mass @ (pair.x.centered * pair.y.centered), pair.n)
 
 
 def _rho_bounds(pair: RankedPair) -> tuple[float, float]:
-    """Rho of the two columns sorted against each other, and together."""
+    """Return the least and the greatest rho that the two columns' ties allow."""
     if not (pair.x.has_ties or pair.y.has_ties):
         return -1, 1
     found, n = [], pair.n
@@ -156,9 +163,10 @@ def _rho_bounds(pair: RankedPair) -> tuple[float, float]:
 
 
 def _as_rho(products: float, n: int) -> float:
+    """Convert a sum of products of centred ranks to rho."""
     return float(np.clip(12 * products / n / (n**2 - 1), -1, 1))
 
 
 def pearson(pair: RankedPair) -> float:
-    """Pearson's r, of the values."""
+    """Return Pearson's r of the values, not of their ranks."""
     return float(correlation_matrix(pair.sample)[0, 1])

@@ -29,20 +29,23 @@ from .measures import rank_correlation
 from .ranks import RankedPair
 
 NULL = one_of("independence", "normal") | MODEL
-#: The runs of a function whose mean is its copula: in a picture, and within a test.
-_RUNS_SHOWN, _RUNS_TESTED = 50, 4
-#: The draws from which the variance of the rows is set against that of plain ones.
+#: The copula of a user's function is the mean of 50 simulations, in a picture.
+_RUNS_SHOWN = 50
+#: Within a test, which refits it to every draw, it is the mean of 4.
+_RUNS_TESTED = 4
+#: The number of draws that estimate how much weights and clusters inflate the variance.
 _RUNS_COMPARED = 150
 #: Half a row is added to the sd of a count, so that one row in a corner is no finding.
 GRAIN = 0.5
 
 
 class FittedNull:
-    """A null fitted to a pair, on a lattice. All counts are n times a copula.
+    """A null model fitted to a pair, at the ranks u by v. Counts are n times a copula.
 
-    Its samples have the pair's own margins, so their ties, and its effective size.
-    Larger ones are drawn smaller, and their noise is scaled down to suit. They cannot
-    have weights or clusters, so what those add is drawn apart.
+    Its simulated samples have the pair's own margins, with their ties, and the pair's
+    effective size. If that is over `most_rows`, smaller samples are simulated, and
+    their noise is scaled down to that of the full size. Simulations have no weights or
+    clusters, so the noise that those add is drawn separately.
     """
 
     def __init__(
@@ -74,6 +77,9 @@ class FittedNull:
             self._gaussian = gaussian_maps(*self._axes, pair.n, self._angle)
 
     def expected(self, rng: np.random.Generator, runs: int = _RUNS_SHOWN) -> Array:
+        """Return the counts that the null expects. A function is simulated `runs`
+        times.
+        """
         if callable(self.null):
             return self._mean_counts(self._resample(rng), rng, runs)
         if self.null == "normal":
@@ -83,11 +89,16 @@ class FittedNull:
     def sampler(
         self, expected: Array, rng: np.random.Generator
     ) -> Callable[[np.random.Generator], Array]:
-        """What draws the counts of a sample that varies as much as the pair's rows."""
+        """Return a function that draws counts under the null, for a band.
+
+        They vary around `expected` as much as a sample with the pair's design does.
+        """
         factor: Any = self._noise_scale
         if not self.is_plain:
             influence = self.influence(expected)
-            own, plain = map(influence.of, influence.pairing.multiplier_noises())
+            own, plain = map(
+                influence.excess_sampler, influence.pairing.multiplier_noises()
+            )
             variances = np.zeros((2, *expected.shape))
             for _ in range(_RUNS_COMPARED):
                 variances[0] += self.refitted(own(rng)) ** 2
@@ -101,7 +112,10 @@ class FittedNull:
         return sample
 
     def chance(self, rng: np.random.Generator) -> Chance:
-        """The data's excess over the null, and draws of that of refitted samples."""
+        """Return the data's excess over the null, and a sampler of that excess.
+
+        The null is refitted to each simulated sample, as it was fitted to the data.
+        """
         expected = self.expected(rng, _RUNS_TESTED)
         influence = self.influence(expected)
         added = influence.pairing.design_noise()
@@ -119,20 +133,20 @@ class FittedNull:
         return Influence(self.pair, *self._ranks, expected)
 
     def refitted(self, noise: Array) -> Array:
-        """What is left of some noise once a Gaussian's rho has followed it."""
+        """Return the noise without the part that refitting a Gaussian's rho absorbs."""
         if self.null != "normal":
             return noise
         return noise - self._rho_direction * noise.mean()
 
     @cached_property
     def _rho_direction(self) -> Array:
-        """How a Gaussian's counts change, for a change of 1 in their mean."""
+        """How a Gaussian's counts change with rho, scaled to have a mean of 1."""
         step = -_ANGLE_STEP if self._angle > 0 else _ANGLE_STEP
         change = self._gaussian(self._angle + step) - self._gaussian(self._angle)
         return change / (change.mean() or 1)
 
     def refitted_excess(self, rng: np.random.Generator) -> Array:
-        """A sample's counts, less what the null expects when fitted to that sample."""
+        """Draw a sample, and return its counts minus those of the null fitted to it."""
         if callable(self.null):
             points = self._simulate(rng)
             order = _pairing(points, rng)
@@ -145,9 +159,11 @@ class FittedNull:
 
     @property
     def _noise_scale(self) -> float:
+        """The factor that scales a simulation's noise down to that of n rows."""
         return float(np.sqrt(self._size / self.pair.n))
 
     def _resample(self, rng: np.random.Generator) -> Array:
+        """Draw as many of the pair's rows as a simulation has."""
         pairs = self.pair.sample
         pairs = pairs.take(pairs.canonical_order())
         return pairs.values[resample_rows(pairs, self._size, rng)]
@@ -156,7 +172,7 @@ class FittedNull:
         return simulated_by(self.null, self._resample(rng), rng)
 
     def _draw_pairing(self, rng: np.random.Generator) -> Array:
-        """The `_pairing` of one sample."""
+        """Draw one sample under the null, and return its `_pairing`."""
         if callable(self.null):
             return _pairing(self._simulate(rng), rng)
         # With x drawn in order, and no ties to break, one sort does.
@@ -166,18 +182,20 @@ class FittedNull:
         return stable_order(y)
 
     def _counts(self, order: Array) -> Array:
+        """Return the counts of a sample with this `_pairing` and the pair's margins."""
         x, y = self._sorted_axes
         rows = binned(replace(x, bin=x.bin[order]), y, None)
         return cumulative_counts(x, y, rows * (self.pair.n / self._size))
 
     def _mean_counts(self, points: Array, rng: np.random.Generator, runs: int) -> Array:
+        """Return the mean counts of `runs` simulations of the function, given points."""
         drawn = (simulated_by(self.null, points.copy(), rng) for _ in range(runs))
         orders = (_pairing(simulation, rng) for simulation in drawn)
         return sum(map(self._counts, orders), np.zeros(1)) / runs
 
 
 def _pairing(points: Array, rng: np.random.Generator) -> Array:
-    """The rank of x, for each rank of y. Ties are broken at random."""
+    """Return the rank of x for each rank of y. Ties are broken at random."""
     first, second = rng.permutation(len(points)), rng.permutation(len(points))
     by_x = first[np.argsort(points[first, 0])]
     by_y = second[np.argsort(points[second, 1])]
@@ -190,14 +208,18 @@ def _ranks(order: Array) -> Array:
     return rank
 
 
-#: From the counts' excess over a null to what a map shows instead, 0 under that null.
+#: Converts the counts' excess over a null to what a map shows, such as a density's
+#: departure from 1. The result must be about 0 under that null.
 Local = Callable[[Array], Array]
 
 
 def map_test(
     shuffles: Shuffles, evaluate: Evaluate, chance: Chance, local: Local | None
 ) -> PermutationTest:
-    """The test of drawn excesses, and cell by cell of what the map shows."""
+    """Test the counts' excess over a null, overall and in each cell.
+
+    The cells are tested on the excess itself, or on `local` of it if that is given.
+    """
     if local is None:
         return shuffles.test(evaluate, chance, batch=1, grain=GRAIN)
 
@@ -214,9 +236,9 @@ def model_test(
     shuffles: Shuffles,
     local: Local | None = None,
 ) -> PermutationTest:
-    """Set the data's excess over the null against that of refitted samples.
+    """Test the data's excess over the null against that of refitted samples.
 
-    Cells count by their inverse variance under independence, as in Anderson and
+    Cells are weighted by their inverse variance under independence, as in Anderson and
     Darling's test, since copulas differ most in their tails.
     """
     ranks = lattice(pair.n, resolution)
@@ -230,14 +252,15 @@ def model_test(
     return map_test(shuffles, evaluate, chance, local)
 
 
-#: The angle is the arcsine of the correlation. The copula is smooth in it to the ends.
+#: A Gaussian copula is given by an angle, the arcsine of its correlation, in which it
+#: is smooth up to both ends. The angle stops just short of a correlation of ±1.
 _MAX_ANGLE = np.pi / 2 - 1e-6
-#: Copulas are computed at angles so far apart, and interpolated between.
+#: Copulas are computed at angles 0.02 apart, and interpolated between those.
 _ANGLE_STEP = 0.02
 
 
 def gaussian_copula(u: Array, v: Array, angle: float) -> Array:
-    """Indexed [u, v], by Owen's (1956) T function."""
+    """Return the Gaussian copula, indexed [u, v], by Owen's (1956) T function."""
     angle = np.clip(angle, -_MAX_ANGLE, _MAX_ANGLE)
     h, k = (scipy.special.ndtri(np.clip(p, 1e-15, 1 - 1e-15)) for p in (u[:, None], v))
     h, k = (np.where(z == 0, 1e-12, z) for z in (h, k))
@@ -247,7 +270,7 @@ def gaussian_copula(u: Array, v: Array, angle: float) -> Array:
 
 
 def angle_finder(pair: RankedPair) -> Callable[[float], float]:
-    """From Spearman's rho to the angle that gives it, with the pair's ties."""
+    """Return a function from rho to the angle that gives it, with the pair's ties."""
     if not (pair.x.has_ties or pair.y.has_ties):
         return lambda rho: float(np.arcsin(np.clip(2 * np.sin(np.pi * rho / 6), -1, 1)))
     axes = (Axis.of(margin, lattice(pair.n, 40)) for margin in (pair.x, pair.y))
@@ -260,7 +283,10 @@ def angle_finder(pair: RankedPair) -> Callable[[float], float]:
 
 
 def gaussian_maps(x: Axis, y: Axis, n: int, near: float) -> Callable[[float], Array]:
-    """From an angle to n times the copula on two axes. It is exact at `near`."""
+    """Return a function from an angle to n times the Gaussian copula on two axes.
+
+    It is exact at the angle `near`, and interpolates elsewhere.
+    """
 
     @cache
     def exact(steps: int) -> Array:

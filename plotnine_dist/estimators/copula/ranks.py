@@ -43,16 +43,21 @@ class Margin:
 
     @cached_property
     def _value_index(self) -> Array:
+        """For each entry, the index of its value among the distinct values."""
         return numbered(self.sample.values)[1]
 
     def with_rows_ranked(self) -> Margin:
-        """The same margin. Ranking costs about one `binned`, and makes all cheap."""
+        """Rank the rows, and return this margin.
+
+        Ranking costs about as much as one call of `binned`, and makes later calls
+        cheap.
+        """
         _ = self._value_index
         return self
 
     @cached_property
     def centered(self) -> Array:
-        """Each row's midrank, less their mean."""
+        """Each row's midrank, minus the mean rank."""
         bounds, n = self.bounds, _size(self.sample)
         return centered_ranks(bounds[:-1], bounds[1:], n)[self._value_index]
 
@@ -61,31 +66,34 @@ class Margin:
         return Profile(self.sample).is_tied
 
     def binned(self, knots: Array) -> Array:
-        """For each row, how many of these rising knots lie below it.
+        """Return, for each row, how many of these rising knots lie below it.
 
-        Knot j lies just below the j-th distinct value, or past them all.
+        Knot j lies just below the j-th distinct value, or above all values if there is
+        no j-th.
         """
         values = self.sample.distinct.values
-        if "_which" in vars(self):  # once the rows are ranked, a look-up is quicker
+        if "_value_index" in vars(
+            self
+        ):  # once the rows are ranked, a look-up is quicker
             sizes = np.diff(knots, prepend=0, append=len(values))
             return np.arange(len(sizes)).repeat(sizes)[self._value_index]
         thresholds = np.append(values, np.inf)[knots]
         return np.searchsorted(thresholds, self.sample.values, side="right")
 
     def intervals(self, entries: Array | slice = slice(None)) -> tuple[Array, Array]:
-        """Where each entry's tie starts and ends."""
+        """Return the ranks at which each entry's tie starts and ends."""
         which = self._value_index[entries]
         return self.bounds[which], self.bounds[which + 1]
 
     def ties_at(self, ranks: Array) -> tuple[Array, Array]:
-        """Where the tie at each rank starts and ends."""
+        """Return the start and the end of the tie that holds each rank."""
         tie = np.searchsorted(self.bounds[1:-1], ranks)
         return self.bounds[tie], self.bounds[tie + 1]
 
     def pseudo_observations(
         self, ties: str, random_state: RandomState, shown: Array
     ) -> Array:
-        """Eq 17: rank / n, of the entries that are shown."""
+        """Return rank / n (Eq 17) for the entries `shown`."""
         x, mass = self.sample.values, self.sample.mass
         if ties == "random" and self.sample.counts is not None:
             start, end = (ends / self.bounds[-1] for ends in self.intervals(shown))
@@ -98,14 +106,13 @@ class Margin:
             return share[shown]
         counts = self.sample.distinct.counts
         start, end = self.bounds[:-1], self.bounds[1:]
-        return ((start + end + (end - start) / counts) / (2 * end[-1]))[
-            self._value_index[shown]
-        ]
+        average_ranks = (start + end + (end - start) / counts) / 2
+        return (average_ranks / end[-1])[self._value_index[shown]]
 
 
 @dataclass(frozen=True)
 class RankedPair:
-    """Two margins, and `n`: the rows, or the rounded effective size."""
+    """Two margins, and `n`: the number of rows, or the rounded effective size."""
 
     x: Margin
     y: Margin
@@ -129,6 +136,7 @@ def rank_pair(
     weights: ArrayLike | None,
     clusters: ArrayLike | None = None,
 ) -> RankedPair:
+    """Check a user's arrays, and rank them."""
     first, second = as_finite(x, "x"), as_finite(y, "y")
     if first.ndim != 1 or first.shape != second.shape:
         raise InputError(
@@ -140,7 +148,7 @@ def rank_pair(
 
 
 def ranked(pairs: Sample, known: Sequence[Margin | None] = (None, None)) -> RankedPair:
-    """A margin that is `known` already is not ranked again."""
+    """Rank a sample of two variables. A margin that is `known` is not ranked again."""
     require_rows(3, pairs)
     require_spread(pairs.values)
     x, y = (known[i] or Margin.of(pairs.variable(i)) for i in (0, 1))
@@ -152,7 +160,7 @@ def _size(sample: Sample) -> int:
 
 
 def centered_ranks(start: Array, end: Array, n: int) -> Array:
-    """The midranks of ties, less their mean."""
+    """Return the midranks of the ties from `start` to `end`, minus the mean rank."""
     # With weights, a tie's ends fall between whole ranks.
     past_start, past_end = start - np.floor(start), end - np.floor(end)
     overhang = past_end * (1 - past_end) - past_start * (1 - past_start)

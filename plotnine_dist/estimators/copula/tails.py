@@ -17,7 +17,7 @@ RULES = {
     "null": NULL | NONE,
     "diagonal": one_of("main", "anti"),
 }
-#: The curve stops where a tail has fewer rows, which could only read 0, a half or 1.
+#: The curve stops where a tail has under 5 rows, since it could take only a few values.
 _MIN_TAIL_ROWS = 5
 
 
@@ -29,7 +29,10 @@ def tail_curves(
     diagonal: str,
     random_state: RandomState,
 ) -> dict[str, Array]:
-    """`q`, `concentration`, and for a null `expected` and its band."""
+    """Return the columns `q` and `concentration` of the tail curve.
+
+    With a `null`, there is also `expected`; and with a `band` too, `ymin` and `ymax`.
+    """
     n, rng = pair.n, np.random.default_rng(random_state)
     ranks = lattice(n, 199)
     ranks = ranks[np.minimum(ranks, n - ranks) >= min(_MIN_TAIL_ROWS, n // 4)]

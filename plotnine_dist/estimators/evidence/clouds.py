@@ -27,16 +27,16 @@ from ..samples.sample import Array, Sample, mean_and_sd
 from .two_samples import are_unweighted_and_unclustered, lone_place_p, share_scores
 
 #: To find a probe's surroundings, the probes are thinned until a ball holds about 6.
-_IN_A_BALL = 6
+_PROBES_PER_BALL = 6
 #: The surroundings are the 9th to the 30th nearest of those, outside its own ball.
 _RING = range(9, 31)
 #: Each of their scores counts as at most 3, so that one pocket does not speak for all.
 _LARGEST_SCORE = 3
 #: A value is far out at 3 interquartile ranges beyond a quartile (Tukey).
-_FAR_OUT = 3
+_FENCE_IQRS = 3
 #: A move fits if the p-value after it is over this. A fitted move raises a p-value, so
 #: 0.05 would let it explain a pocket that it hardly touches.
-_FITS = 0.2
+_GOOD_FIT_P = 0.2
 
 
 def cloud_evidence(
@@ -71,12 +71,15 @@ def cloud_evidence(
         top, bottom = COMPONENTS[component]
         if top != "comparison":
             return _moment_p_value(cloud.a, cloud.b, component)
-        own = verdict_on(component, _against(cloud, bottom, shuffles))
+        own = verdict_on(component, _test_against_stage(cloud, bottom, shuffles))
         if not own.p_value <= WITHIN_CHANCE:
             return 1
         # The moments of skewed rows are noisy, and a move by them can misplace an edge.
         # That is no change of shape if a move by the quantiles fits.
-        fits = _against(cloud, BY_QUANTILES[bottom], shuffles).p_value > _FITS
+        fits = (
+            _test_against_stage(cloud, BY_QUANTILES[bottom], shuffles).p_value
+            > _GOOD_FIT_P
+        )
         return 1 if fits else own.p_value
 
     overall = verdict_on("overall", test)
@@ -94,7 +97,7 @@ def cloud_evidence(
     return weighed
 
 
-def _against(cloud: Cloud, stage: str, shuffles: Shuffles) -> DifferenceTest:
+def _test_against_stage(cloud: Cloud, stage: str, shuffles: Shuffles) -> DifferenceTest:
     """The test of the comparison against the reference, as moved to a stage."""
     return difference_of(cloud.a, cloud.moved({stage})[stage], shuffles)
 
@@ -102,8 +105,8 @@ def _against(cloud: Cloud, stage: str, shuffles: Shuffles) -> DifferenceTest:
 def _ring_around(cloud: Cloud) -> Array:
     """For each probe, the numbers of some others that lie just outside its ball."""
     at, share = cloud.probes.at, cloud.k / min(cloud.a.n, cloud.b.n)
-    some = at[: round(np.clip(_IN_A_BALL / share, 2 * _RING.stop, len(at)))]
-    return search_tree(some).query(at, [min(r, len(some)) for r in _RING])[1]
+    thinned = at[: round(np.clip(_PROBES_PER_BALL / share, 2 * _RING.stop, len(at)))]
+    return search_tree(thinned).query(at, [min(r, len(thinned)) for r in _RING])[1]
 
 
 def _moment_p_value(a: Sample, b: Sample, moment: str) -> float:
@@ -118,26 +121,30 @@ def _moment_p_value(a: Sample, b: Sample, moment: str) -> float:
         t = abs(mean_a - mean_b) / np.sqrt(variance + 1e-12)
         return mean_a - mean_b, 2 * scipy.special.stdtr(sandwich.degrees_of_freedom, -t)
 
-    for of_a, of_b in zip(_terms(a, moment), _terms(b, moment), strict=True):
+    for of_a, of_b in zip(
+        _influence_values(a, moment), _influence_values(b, moment), strict=True
+    ):
         difference, p_value = t_test(of_a, of_b)
         if moment == "location" and p_value > BEYOND_DOUBT:
             # An outlier hides a shift from the t-test. The other rows then vouch for
             # it, if they are shifted by between half and twice as much.
-            tamed, tamed_p_value = t_test(_fenced(of_a), _fenced(of_b))
-            if tamed**2 / 2 < difference * tamed < 2 * tamed**2:
-                p_value = min(p_value, tamed_p_value)
+            clipped, clipped_p_value = t_test(
+                _clip_to_fences(of_a), _clip_to_fences(of_b)
+            )
+            if clipped**2 / 2 < difference * clipped < 2 * clipped**2:
+                p_value = min(p_value, clipped_p_value)
         p_values.append(p_value)
     return min(min(p_values, default=1) * len(p_values), 1)
 
 
-def _fenced(values: Array) -> Array:
+def _clip_to_fences(values: Array) -> Array:
     """With those that are far out moved in to that limit."""
     low, high = np.quantile(values, [0.25, 0.75])
-    reach = _FAR_OUT * (high - low) or np.inf
+    reach = _FENCE_IQRS * (high - low) or np.inf
     return values.clip(low - reach, high + reach)
 
 
-def _terms(sample: Sample, moment: str) -> Iterator[Array]:
+def _influence_values(sample: Sample, moment: str) -> Iterator[Array]:
     """For each mean, log sd or correlation: that value plus each row's influence."""
     if moment == "location":
         yield from sample.values.T

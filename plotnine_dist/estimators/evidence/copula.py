@@ -17,7 +17,7 @@ from ..copula.ranks import Margin, RankedPair
 from ..samples.sample import Array
 
 #: Chance is drawn on a coarse lattice: 15 even quantiles, and these in each tail.
-_EVEN, _TAIL = np.arange(1, 16) / 16, np.array([0.005, 0.012, 0.03])
+_EVEN_QUANTILES, _TAIL_QUANTILES = np.arange(1, 16) / 16, np.array([0.005, 0.012, 0.03])
 #: A model is simulated with at most this many rows, and its noise is scaled to suit.
 _SIMULATED_ROWS = 2000
 
@@ -40,7 +40,9 @@ class CopulaScores:
     ) -> CopulaScores:
         """`expected` has the counts of any other null on the lattice."""
         n, ranks = pair.n, lattice(pair.n, resolution)
-        quantiles = np.concatenate([_TAIL, _EVEN, 1 - _TAIL])
+        quantiles = np.concatenate(
+            [_TAIL_QUANTILES, _EVEN_QUANTILES, 1 - _TAIL_QUANTILES]
+        )
         coarse = np.unique(np.rint(n * quantiles).clip(1, n - 1)).astype(int)
         if null == "independence":
             chance = independence_chance(pair, coarse)
@@ -59,9 +61,13 @@ class CopulaScores:
             return np.column_stack([sigma, chi_square]), excess.reshape(len(excess), -1)
 
         test = shuffles.test(evaluate, chance, batch=200, grain=GRAIN)
-        finer = np.array([np.interp(ranks, coarse, at) for at in np.eye(len(coarse))])
-        error = finer.T @ test.spread.reshape(len(coarse), -1) @ finer
-        error += GRAIN * np.outer(_reach(pair.x, ranks), _reach(pair.y, ranks))
+        interpolation = np.array(
+            [np.interp(ranks, coarse, at) for at in np.eye(len(coarse))]
+        )
+        error = interpolation.T @ test.spread.reshape(len(coarse), -1) @ interpolation
+        error += GRAIN * np.outer(
+            _max_row_effect(pair.x, ranks), _max_row_effect(pair.y, ranks)
+        )
         counts = copula_counts(
             Axis.of(pair.x, ranks), Axis.of(pair.y, ranks), pair.mass
         )
@@ -81,11 +87,13 @@ class CopulaScores:
         return weigh(scores, self.verdict, drawn=normalized)
 
 
-def _reach(margin: Margin, ranks: Array) -> Array:
+def _max_row_effect(margin: Margin, ranks: Array) -> Array:
     """The most by which one row can move the count at each rank.
 
     It is 1, but less within the first and the last tie, over which a row is spread.
     """
     start, end = margin.ties_at(ranks)
-    part = (ranks - start) / (end - start)
-    return np.where(start > 0, 1, part) - np.where(end < margin.bounds[-1], 0, part)
+    fraction = (ranks - start) / (end - start)
+    return np.where(start > 0, 1, fraction) - np.where(
+        end < margin.bounds[-1], 0, fraction
+    )

@@ -29,22 +29,25 @@ from .two_samples import (
 
 
 def mixture_evidence(
-    found: Coloring, used: Thinned, null: Null | None, shuffles: Shuffles
+    coloring: Coloring, thinned: Thinned, null: Null | None, shuffles: Shuffles
 ) -> Weighed:
     """For each pooled point. Against a `null`, the reference is its simulation.
 
     It is the stronger of two: that of the rows under the point's kernel, and that of
     the test's nearest ball. In many variables, a kernel holds next to no other row.
     """
-    a, b, fit = found.a, found.b, found.fit
+    a, b, fit = coloring.a, coloring.b, coloring.fit
     test = _overall_test(a, b, null, shuffles)
     scores = _kernel_scores(fit, Pooled(a, b)) / test.design_factor
     lone_place = 1.0
-    if are_unweighted_and_unclustered(*used.whole):
-        if len(used.isolated) and not null:
-            scores[used.isolated] = _isolated_scores(found, used)
+    if are_unweighted_and_unclustered(*thinned.whole):
+        if len(thinned.isolated) and not null:
+            scores[thinned.isolated] = _isolated_scores(coloring, thinned)
         lone_place = lone_place_p(scores, a.size + b.size)
-    verdict, drawn = Verdict.of(test, lone_place), found.result.f1 - found.result.f0
+    verdict, drawn = (
+        Verdict.of(test, lone_place),
+        coloring.result.f1 - coloring.result.f0,
+    )
     by_kernel, by_ball = (
         weigh(own, verdict, fit.shares.sum(axis=1), drawn=drawn).evidence
         for own in (scores, test.ball_scores)
@@ -53,19 +56,21 @@ def mixture_evidence(
 
 
 def with_isolated(
-    test: PermutationTest, found: Coloring, used: Thinned
+    test: PermutationTest, coloring: Coloring, thinned: Thinned
 ) -> PermutationTest:
     """The test of two thinned samples, which an isolated row also passes by its score.
 
     Such rows have small weights, so the shuffles give a pocket of them no significance.
     """
-    local, rows = test.local_p_values.copy(), used.isolated
+    local, rows = test.local_p_values.copy(), thinned.isolated
     if (
         len(rows)
-        and len(used.whole) == 2
-        and are_unweighted_and_unclustered(*used.whole)
+        and len(thinned.whole) == 2
+        and are_unweighted_and_unclustered(*thinned.whole)
     ):
-        own = family_wise_p(_isolated_scores(found, used), found.a.size + found.b.size)
+        own = family_wise_p(
+            _isolated_scores(coloring, thinned), coloring.a.size + coloring.b.size
+        )
         local[rows] = np.minimum(local[rows], own)
     return replace(test, local_p_values=local)
 
@@ -98,20 +103,20 @@ def _kernel_scores(fit: KernelFit, rows: Pooled) -> Array:
     others = (fit.at_points - fit.shares / rows.counts[:, None]).clip(0) * rows.sizes
     # Light rows count as average ones, which the other sample may just lack here.
     squares = total * np.maximum(rows.squares, rows.pooled)
-    return _scores(fit.scaled, others, squares, rows.counts, rows.sizes)
+    return _scores_from_sums(fit.scaled, others, squares, rows.counts, rows.sizes)
 
 
-def _isolated_scores(found: Coloring, used: Thinned) -> Array:
+def _isolated_scores(coloring: Coloring, thinned: Thinned) -> Array:
     """Those of the isolated rows among themselves, as thinning has kept them all."""
-    points = found.fit.scaled[used.isolated]
-    counts = Pooled(found.a, found.b).counts[used.isolated]
-    own = np.eye(2)[(used.isolated >= len(found.a)).astype(int)]
+    points = coloring.fit.scaled[thinned.isolated]
+    counts = Pooled(coloring.a, coloring.b).counts[thinned.isolated]
+    own = np.eye(2)[(thinned.isolated >= len(coloring.a)).astype(int)]
     others = (kernel_sums(points, own * counts[:, None], points, "exact") - own).clip(0)
-    a, b = used.whole
-    return _scores(points, others, counts, counts, (a.size, b.size))
+    a, b = thinned.whole
+    return _scores_from_sums(points, others, counts, counts, (a.size, b.size))
 
 
-def _scores(
+def _scores_from_sums(
     points: Array,
     near: Array,
     squares: Array,

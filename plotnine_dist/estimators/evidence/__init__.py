@@ -1,1 +1,1 @@
-"""How sure each place of a picture is: a method's scores, and its overall test."""
+"""The evidence for each place of a picture: a method's scores and its overall test."""

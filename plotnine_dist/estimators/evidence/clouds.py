@@ -28,14 +28,16 @@ from .two_samples import are_unweighted_and_unclustered, lone_place_p, share_sco
 
 #: To find a probe's surroundings, the probes are thinned until a ball holds about 6.
 _PROBES_PER_BALL = 6
-#: The surroundings are the 9th to the 30th nearest of those, outside its own ball.
+#: The surroundings are the 9th to the 30th nearest of those probes, which lie outside
+#: the probe's own ball.
 _RING = range(9, 31)
-#: Each of their scores counts as at most 3, so that one pocket does not speak for all.
+#: Their scores are clipped to ±3, so that one pocket does not dominate the mean.
 _LARGEST_SCORE = 3
-#: A value is far out at 3 interquartile ranges beyond a quartile (Tukey).
+#: A value is far out at 3 interquartile ranges beyond a quartile (Tukey's outer fence).
 _FENCE_IQRS = 3
-#: A move fits if the p-value after it is over this. A fitted move raises a p-value, so
-#: 0.05 would let it explain a pocket that it hardly touches.
+#: A moved reference fits the comparison if their test has p > 0.2. Fitting the move
+#: raises the p-value, so a limit of 0.05 would let a move explain a pocket that it
+#: hardly touches.
 _GOOD_FIT_P = 0.2
 
 
@@ -45,10 +47,11 @@ def cloud_evidence(
     test: DifferenceTest,
     shuffles: Shuffles,
 ) -> dict[str, Weighed]:
-    """By component. `log_ratios` include the overall one.
+    """Return the evidence at each probe, for each component in `log_ratios`.
 
-    A component must pass the overall `test`, and one of its own: a shape by the
-    comparison against the moved reference, and a moment by its standard errors.
+    `log_ratios` must include "overall". A component must be significant in the overall
+    `test`, and also in a test of its own. For a shape, that is the test of the
+    comparison against the moved reference. For a moment, it is a t-test.
     """
     expected, rows = cloud.rows_at_probes()
     design_factor = test.design_factor[cloud.probes.source]
@@ -98,23 +101,26 @@ def cloud_evidence(
 
 
 def _test_against_stage(cloud: Cloud, stage: str, shuffles: Shuffles) -> DifferenceTest:
-    """The test of the comparison against the reference, as moved to a stage."""
+    """Test the comparison against the reference as it is moved to a stage."""
     return difference_of(cloud.a, cloud.moved({stage})[stage], shuffles)
 
 
 def _ring_around(cloud: Cloud) -> Array:
-    """For each probe, the numbers of some others that lie just outside its ball."""
+    """Return, for each probe, the numbers of other probes just outside its ball."""
     at, share = cloud.probes.at, cloud.k / min(cloud.a.n, cloud.b.n)
     thinned = at[: round(np.clip(_PROBES_PER_BALL / share, 2 * _RING.stop, len(at)))]
     return search_tree(thinned).query(at, [min(r, len(thinned)) for r in _RING])[1]
 
 
 def _moment_p_value(a: Sample, b: Sample, moment: str) -> float:
-    """The least p-value of the differences in a kind of moment, times their number."""
+    """Return the p-value for a difference in "location", "scale" or "covariation".
+
+    It is the least p-value among the variables or their pairs, times their number.
+    """
     sandwich, p_values = Sandwich(Pooled(a, b)), []
 
     def t_test(of_a: Array, of_b: Array) -> tuple[float, float]:
-        """The difference of the two means, and its p-value."""
+        """Return the difference of the two means, and its p-value."""
         mean_a, mean_b = np.average(of_a, 0, a.weights), np.average(of_b, 0, b.weights)
         residuals = np.append(of_a - mean_a, of_b - mean_b)
         variance = sandwich.variance(residuals) + sandwich.unseen_variance(residuals)
@@ -126,8 +132,9 @@ def _moment_p_value(a: Sample, b: Sample, moment: str) -> float:
     ):
         difference, p_value = t_test(of_a, of_b)
         if moment == "location" and p_value > BEYOND_DOUBT:
-            # An outlier hides a shift from the t-test. The other rows then vouch for
-            # it, if they are shifted by between half and twice as much.
+            # An outlier can hide a shift from the t-test. So test the clipped values
+            # too, and accept their result if their shift is between half and twice the
+            # raw one.
             clipped, clipped_p_value = t_test(
                 _clip_to_fences(of_a), _clip_to_fences(of_b)
             )
@@ -138,14 +145,17 @@ def _moment_p_value(a: Sample, b: Sample, moment: str) -> float:
 
 
 def _clip_to_fences(values: Array) -> Array:
-    """With those that are far out moved in to that limit."""
+    """Return the values clipped to Tukey's outer fences, unless the quartiles tie."""
     low, high = np.quantile(values, [0.25, 0.75])
     reach = _FENCE_IQRS * (high - low) or np.inf
     return values.clip(low - reach, high + reach)
 
 
 def _influence_values(sample: Sample, moment: str) -> Iterator[Array]:
-    """For each mean, log sd or correlation: that value plus each row's influence."""
+    """Yield, for each mean, log sd or correlation, its value plus each row's influence.
+
+    The mean of each array is that statistic, so a t-test on the arrays compares it.
+    """
     if moment == "location":
         yield from sample.values.T
         return

@@ -16,16 +16,22 @@ from ..copula.nulls import GRAIN, FittedNull
 from ..copula.ranks import Margin, RankedPair
 from ..samples.sample import Array
 
-#: Chance is drawn on a coarse lattice: 15 even quantiles, and these in each tail.
-_EVEN_QUANTILES, _TAIL_QUANTILES = np.arange(1, 16) / 16, np.array([0.005, 0.012, 0.03])
-#: A model is simulated with at most this many rows, and its noise is scaled to suit.
+#: The null is drawn on a coarse lattice, with 15 evenly spaced quantiles.
+_EVEN_QUANTILES = np.arange(1, 16) / 16
+#: That lattice also has these quantiles in each tail.
+_TAIL_QUANTILES = np.array([0.005, 0.012, 0.03])
+#: A model is simulated with at most 2,000 rows, and its noise is scaled to the real
+#: size.
 _SIMULATED_ROWS = 2000
 
 
 @dataclass(frozen=True)
 class CopulaScores:
-    #: The lattice, and each cell's excess over the null in standard errors: [u, v].
+    """The scores of a copula's cells against a null, and the overall verdict."""
+
+    #: The lattice, as ranks over n.
     u: Array
+    #: Each cell's excess over the null in standard errors, indexed [u, v].
     scores: Array
     verdict: Verdict
 
@@ -38,7 +44,7 @@ class CopulaScores:
         null: Null = "independence",
         expected: Array | None = None,
     ) -> CopulaScores:
-        """`expected` has the counts of any other null on the lattice."""
+        """Score a pair. A null other than independence needs its counts, `expected`."""
         n, ranks = pair.n, lattice(pair.n, resolution)
         quantiles = np.concatenate(
             [_TAIL_QUANTILES, _EVEN_QUANTILES, 1 - _TAIL_QUANTILES]
@@ -54,7 +60,7 @@ class CopulaScores:
         in_cells = np.outer(widths, widths / n)
 
         def evaluate(excess: Array) -> tuple[Array, Array]:
-            """Sigma finds a broad relation, and chi-square one that winds."""
+            """Sigma detects a broad relation, and chi-square one that winds."""
             sigma = (np.abs(excess) * in_cells[1:, 1:]).sum(axis=(1, 2))
             of_cells = differences(np.pad(excess, [(0, 0), (1, 1), (1, 1)]))
             chi_square = (of_cells**2 / (in_cells + 1)).sum(axis=(1, 2))
@@ -75,20 +81,21 @@ class CopulaScores:
         return cls(ranks / n, (counts - expected) / error, verdict)
 
     def in_cells(self) -> Weighed:
+        """Return the evidence in each cell, as a flat array."""
         return weigh(self.scores.ravel(), self.verdict)
 
     def of_density(self) -> Weighed:
-        """The density has shrunk its local noise already, so only the whole counts."""
+        """Return uniform evidence, since a density has already shrunk its noise."""
         return uniform_evidence(self.verdict, self.scores.size)
 
     def at_rows(self, u: Array, v: Array, normalized: Array) -> Weighed:
-        """For rows at these ranks, each of which is drawn with its `normalized`."""
+        """Return the evidence at rows (u, v), which are coloured by `normalized`."""
         scores = self.scores[nearest_cells(self.u, u), nearest_cells(self.u, v)]
         return weigh(scores, self.verdict, drawn=normalized)
 
 
 def _max_row_effect(margin: Margin, ranks: Array) -> Array:
-    """The most by which one row can move the count at each rank.
+    """Return the most by which one row can change the count at each rank.
 
     It is 1, but less within the first and the last tie, over which a row is spread.
     """

@@ -31,10 +31,11 @@ from .two_samples import (
 def mixture_evidence(
     coloring: Coloring, thinned: Thinned, null: Null | None, shuffles: Shuffles
 ) -> Weighed:
-    """For each pooled point. Against a `null`, the reference is its simulation.
+    """Return the evidence at each pooled point. Against a `null`, b is a simulation.
 
-    It is the stronger of two: that of the rows under the point's kernel, and that of
-    the test's nearest ball. In many variables, a kernel holds next to no other row.
+    It is the larger of two: the evidence of the rows under the point's kernel, and that
+    of the test's nearest ball. The ball is needed in many variables, where a kernel
+    holds almost no other row.
     """
     a, b, fit = coloring.a, coloring.b, coloring.fit
     test = _overall_test(a, b, null, shuffles)
@@ -58,9 +59,10 @@ def mixture_evidence(
 def with_isolated(
     test: PermutationTest, coloring: Coloring, thinned: Thinned
 ) -> PermutationTest:
-    """The test of two thinned samples, which an isolated row also passes by its score.
+    """Return the test of two thinned samples, with p-values for isolated rows' scores.
 
-    Such rows have small weights, so the shuffles give a pocket of them no significance.
+    Thinning leaves isolated rows with small weights, so permutations never find a
+    pocket of them significant. Each such row gets the lesser of its two p-values.
     """
     local, rows = test.local_p_values.copy(), thinned.isolated
     if (
@@ -78,7 +80,7 @@ def with_isolated(
 def curves_evidence(
     a: Sample, b: Sample, null: Null | None, shuffles: Shuffles
 ) -> Weighed:
-    """One value for the curves of excess and deficit, which each have one colour."""
+    """Return one evidence for the curves of excess and deficit, each of one colour."""
     test, lone_place = _overall_test(a, b, null, shuffles), 1.0
     data = [a] if null else [a, b]
     if test.p_value > BEYOND_DOUBT and are_unweighted_and_unclustered(*data):
@@ -95,19 +97,20 @@ def _overall_test(
 
 
 def _kernel_scores(fit: KernelFit, rows: Pooled) -> Array:
-    """The score of the other rows under each point's kernel.
+    """Return each point's score, from the other rows under its kernel.
 
-    A point's own kernel is left out. It would vouch for the point's own sample.
+    The point itself is left out, as it would bias the score towards its own sample.
     """
     total = sum(rows.sizes)
     others = (fit.at_points - fit.shares / rows.counts[:, None]).clip(0) * rows.sizes
-    # Light rows count as average ones, which the other sample may just lack here.
+    # For the variance, a light row counts as an average one, since the other sample may
+    # lack heavier rows here only by chance.
     squares = total * np.maximum(rows.squares, rows.pooled)
     return _scores_from_sums(fit.scaled, others, squares, rows.counts, rows.sizes)
 
 
 def _isolated_scores(coloring: Coloring, thinned: Thinned) -> Array:
-    """Those of the isolated rows among themselves, as thinning has kept them all."""
+    """Return the isolated rows' scores, from those rows alone. Thinning kept them all."""
     points = coloring.fit.scaled[thinned.isolated]
     counts = Pooled(coloring.a, coloring.b).counts[thinned.isolated]
     own = np.eye(2)[(thinned.isolated >= len(coloring.a)).astype(int)]
@@ -123,12 +126,12 @@ def _scores_from_sums(
     counts: Array,
     sizes: tuple[float, float],
 ) -> Array:
-    """From the rows `near` each point, indexed [point, sample], to its score.
+    """Return each point's score, from the rows `near` it, indexed [point, sample].
 
     Each point stands for `counts` rows, whose squared weights add up to `squares`.
     """
     total, both = sum(sizes), np.maximum(near.sum(axis=1), 1e-12)
-    # A squared Gaussian kernel is one that is narrower by a factor of the root of 2.
+    # The variance needs the squared kernel, which is a Gaussian narrower by √2.
     sites = Sites.on_grid(points, CELL_SIDE)
     at, masses = np.sqrt(2) * sites.points, sites.sums(squares)[:, None] / total
     variance = total * kernel_sums(at, masses, at, "rough")[sites.of_entry, 0]

@@ -10,10 +10,11 @@ from ..samples.sample import Array, Sample
 
 
 def share_scores(share: Array, expected: float, rows: Array | float) -> Array:
-    """How far the comparison's `share` of a place's rows is from the `expected` one.
+    """Return the z-score of the comparison's `share` of a place's `rows`.
 
-    It is the signed root of the binomial likelihood ratio statistic. That is close to
-    standard normal even where a small sample expects only a row or two.
+    It is the signed root of the binomial likelihood ratio statistic, against the
+    `expected` share. That is close to standard normal even where a small sample expects
+    only a row or two.
     """
     entropy = scipy.special.rel_entr
     divergence = entropy(share, expected) + entropy(1 - share, 1 - expected)
@@ -21,20 +22,24 @@ def share_scores(share: Array, expected: float, rows: Array | float) -> Array:
 
 
 def are_unweighted_and_unclustered(*samples: Sample) -> bool:
-    """Whether a place's score may be trusted far out in its tail.
+    """Return whether no sample has unequal weights or clusters.
 
-    Among clustered rows, a pocket may be one cluster. Among weighted ones, it may be a
-    place where one sample's few heavy rows happen to be absent.
+    Only then can a single extreme score be trusted. Among clustered rows, a pocket may
+    be one cluster. Among weighted rows, it may be a place where one sample's few heavy
+    rows happen to be absent.
     """
     is_weighted = any(sample.is_weighted for sample in samples)
     return not (is_weighted or Clustering.of(*samples))
 
 
 def family_wise_p(scores: Array, places: float) -> Array:
-    """Two-sided p-values of scores, adjusted for all the `places` (Bonferroni)."""
+    """Return two-sided p-values of scores, adjusted for all `places` (Bonferroni)."""
     return np.minimum(2 * places * scipy.special.ndtr(-np.abs(scores)), 1)
 
 
 def lone_place_p(scores: Array, places: float) -> float:
-    """That of the most extreme score, which finds a pocket too small for a test."""
+    """Return the family-wise p-value of the most extreme score.
+
+    It detects a pocket that is too small for the overall test.
+    """
     return float(family_wise_p(np.abs(scores).max(), places))

@@ -112,7 +112,7 @@ class CopulaDensity:
         )
 
     def _start(self, rows: Array) -> Array:
-        """Return the rows expected in each cell: the null's, or a corrected Gaussian's."""
+        """Return each cell's expected rows: the null's, or a corrected Gaussian's."""
         if self._has_null:
             return self._expected
         x, y = self._midranks
@@ -133,7 +133,7 @@ class CopulaDensity:
         return start
 
     def _ratio(self, near: Array, start: Array, kernel: _Kernel) -> Array:
-        """Return the rows near each cell over the start's, shrunk to 1 if both are few."""
+        """Return the rows near each cell over the start's, shrunk towards 1."""
         expected = kernel.near(start)
         prior: Array | float = _NULL_PRIOR_ROWS
         # Where the start expects fewer rows than independence, the prior shrinks with
@@ -144,9 +144,7 @@ class CopulaDensity:
         return (np.maximum(near, 0) + prior) / (expected + prior)
 
     def _best_of(self, kernels: list[_Kernel], pair: RankedPair) -> _Kernel:
-        """Return the widest kernel that is nearly the best, by leave-one-out
-        likelihood.
-        """
+        """Return the widest kernel with nearly the best leave-one-out likelihood."""
         rows, start = self._rows, self._start(self._rows)
         is_occupied = rows > 1e-9
         own_weight: Array | float = 1

@@ -32,7 +32,7 @@ class Influence:
         self._slopes = _slope(expected, u, v, n), _slope(expected.T, v, u, n).T
 
     def excess(self, table: Array) -> Array:
-        """Return what a table of weights adds to the counts, beyond the null's share."""
+        """Return what a table of weights adds to the counts, beyond the null's."""
         counts = cumulative_counts(self._x, self._y, table.astype(float))
         total = counts[-1, -1]
         along_u = self._slopes[0] * (counts[:-1, -1:] - total * self._u)

@@ -137,7 +137,7 @@ def _tails(pair: RankedPair) -> Array:
 
 
 def cell_widths(ranks: Array, n: int) -> Array:
-    """Return the weights along each axis that turn a sum over the lattice into Eq 15."""
+    """Return each axis's weights that turn a sum over the lattice into Eq 15."""
     padded = np.concatenate([[0], ranks, [n]])
     return (padded[2:] - padded[:-2]) / 2 * np.sqrt(12 / (float(n) ** 2 - 1))
 

@@ -77,9 +77,7 @@ class FittedNull:
             self._gaussian = gaussian_maps(*self._axes, pair.n, self._angle)
 
     def expected(self, rng: np.random.Generator, runs: int = _RUNS_SHOWN) -> Array:
-        """Return the counts that the null expects. A function is simulated `runs`
-        times.
-        """
+        """Return the counts that the null expects; a function's are a mean of `runs`."""
         if callable(self.null):
             return self._mean_counts(self._resample(rng), rng, runs)
         if self.null == "normal":
@@ -188,7 +186,7 @@ class FittedNull:
         return cumulative_counts(x, y, rows * (self.pair.n / self._size))
 
     def _mean_counts(self, points: Array, rng: np.random.Generator, runs: int) -> Array:
-        """Return the mean counts of `runs` simulations of the function, given points."""
+        """Return the mean counts of `runs` calls of the function on the points."""
         drawn = (simulated_by(self.null, points.copy(), rng) for _ in range(runs))
         orders = (_pairing(simulation, rng) for simulation in drawn)
         return sum(map(self._counts, orders), np.zeros(1)) / runs

@@ -110,7 +110,7 @@ def _kernel_scores(fit: KernelFit, rows: Pooled) -> Array:
 
 
 def _isolated_scores(coloring: Coloring, thinned: Thinned) -> Array:
-    """Return the isolated rows' scores, from those rows alone. Thinning kept them all."""
+    """Return the isolated rows' scores among themselves. Thinning kept them all."""
     points = coloring.fit.scaled[thinned.isolated]
     counts = Pooled(coloring.a, coloring.b).counts[thinned.isolated]
     own = np.eye(2)[(thinned.isolated >= len(coloring.a)).astype(int)]

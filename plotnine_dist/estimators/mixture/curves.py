@@ -209,7 +209,7 @@ def _outline(sample: Sample, low: float, high: float) -> tuple[Array, Array]:
 
 
 def against_kernel(a: Sample, b: Sample) -> str:
-    """Return why one Gaussian kernel would misdraw two samples, or "" if it would not."""
+    """Return why one Gaussian kernel would misdraw two samples, or else ""."""
     pooled, profiles = checked_pool(a, b), [Profile(a), Profile(b)]
     if len(bars := _bar_values(a, b)):
         share = share_at(bars, pooled)

@@ -1,4 +1,4 @@
-"""A mixture's null distribution against a model that is refitted to each permutation."""
+"""A mixture's null distribution, for a model that is refitted to each permutation."""
 
 from __future__ import annotations
 
@@ -62,7 +62,7 @@ def null_shortage(data: Sample) -> str:
 
 
 def _features(points: Array, sites: Sites, shares: Array, null: Null) -> Array:
-    """Return the quantities whose means the null takes from the data: [site, feature]."""
+    """Return the quantities whose means the null is fitted to: [site, feature]."""
     columns = [np.ones(len(shares))]
     if null == "normal":
         rows = Sample(points)

@@ -142,7 +142,7 @@ def difference_of(
     null_variance = (test.spread * spread) ** 2 / relabeling.variance
     one_row = 1 / sum(
         relabeling.sizes
-        # Adding one row's share keeps the factor at 1 in a ball that holds all the rows.
+        # Adding one row's share keeps the factor at 1 in a ball of all the rows.
     )
     factor = np.sqrt((null_variance + one_row) / (independent_variance + one_row))
     ball = nearest[sites.of_entry]

@@ -66,20 +66,15 @@ class Axis:
         return low + self.fraction[:, None] * (at_knots[self.above] - low)
 
 
-def copula_counts(x: Axis, y: Axis, mass: Array, y_order: Array | None = None) -> Array:
-    """Return n times the copula, indexed [u, v]. `y_order` permutes the rows of y."""
-    return cumulative_counts(x, y, binned(x, y, mass, y_order))
+def copula_counts(x: Axis, y: Axis, mass: Array) -> Array:
+    """Return n times the copula, indexed [u, v]."""
+    return cumulative_counts(x, y, binned(x, y, mass))
 
 
-def cell_numbers(x: Axis, y: Axis, y_order: Array | None = None) -> Array:
-    """Return each row's index in the flattened result of `binned`."""
-    return x.bin * (y.n_knots + 1) + (y.bin if y_order is None else y.bin[y_order])
-
-
-def binned(x: Axis, y: Axis, mass: Array | None, y_order: Array | None = None) -> Array:
+def binned(x: Axis, y: Axis, mass: Array | None) -> Array:
     """Return the mass in each cell between the knots. With no `mass`, count rows."""
     shape = (x.n_knots + 1, y.n_knots + 1)
-    cells = cell_numbers(x, y, y_order)
+    cells = x.bin * shape[1] + y.bin
     return np.bincount(cells, mass, shape[0] * shape[1]).reshape(shape)
 
 

@@ -90,19 +90,6 @@ def _levelled_scores(at: Array, end: Array) -> Array:
     return scores / (1 + (scores / scipy.special.ndtri(end)) ** 8) ** (1 / 8)
 
 
-def local_linear(n: float) -> Array:
-    """Return the weights, [point, cell], of a local linear fit over normal scores.
-
-    Unlike the ranks, those scores have no boundary.
-    """
-    scores = scipy.special.ndtri(np.clip(POINTS, _outermost(n), 1 - _outermost(n)))
-    offset = _cell_scores() - scores[:, None]
-    kernel = np.exp(-((offset / (_BANDWIDTH * n**-0.2)) ** 2) / 2)
-    first, second = ((kernel * offset**p).sum(axis=1, keepdims=True) for p in (1, 2))
-    weights = kernel * (second - first * offset)
-    return weights / weights.sum(axis=1, keepdims=True)
-
-
 @dataclass(frozen=True)
 class LogLinear:
     """A local log-linear fit over normal scores, on which a normal shift is a line.

@@ -32,13 +32,8 @@ _MANY_PROBES = 1000
 _CAPACITY_FACTOR = 3
 #: The most candidates that one worker stores, over all its probes.
 _MAX_CANDIDATES = 12_000_000
-#: A probe that its ball fails gets a second one, for this multiple of the points. One
-#: that the sieve refused mostly fails again, but at little cost beside the tree's.
-_SECOND_BALL = 1.5
 #: The number of probes that one worker looks up in a tree at a time.
 _TREE_PROBES = 500
-#: More probes than this, left by a `BallSearch`, repay a tree of small leaves.
-_FEW_LEFT = 500
 #: The largest error in a log ratio that single precision is allowed to cause.
 _TOLERANCE = 5e-5
 
@@ -107,10 +102,10 @@ def squared_distance_sums(points: Array, probes: Array, k: int) -> Array:
     if suits_ball_search(probes, k):
         return _sums_by_balls(points, probes, k)
     if points.shape[1] < _TREE_DIMENSIONS:
-        return _sums_by_tree(points, probes, k)
+        return _sums_by_tree(search_tree(points), probes, k)
     sums, trusted = _sums_by_products(points, probes, k)
     if not trusted.all():
-        sums[~trusted] = _sums_by_tree(points, probes[~trusted], k)
+        sums[~trusted] = _sums_by_tree(search_tree(points), probes[~trusted], k)
     return sums
 
 
@@ -149,36 +144,18 @@ def _map_over_parts(work: Callable[[Array], Array], parts: list[Array]) -> Array
     return results
 
 
-def _sums_by_tree(points: Array, probes: Array, k: int) -> Array:
-    # In the order of a first tree, each leaf's points lie together in memory.
-    tree = search_tree(points[search_tree(points).indices])
-    parts = parts_for_tree(probes, k)
-    return _map_over_parts(lambda rows: _tree_sums(tree, probes[rows], k), parts)
+def _sums_by_tree(tree: Any, probes: Array, k: int) -> Array:
+    def work(rows: Array) -> Array:
+        distances = tree.query(probes[rows], k)[0].reshape(len(rows), k)
+        return np.einsum("ij,ij->i", distances, distances)
 
-
-def _tree_sums(tree: Any, probes: Array, k: int) -> Array:
-    distances = tree.query(probes, k)[0].reshape(len(probes), k)
-    return np.einsum("ij,ij->i", distances, distances)
+    return _map_over_parts(work, parts_for_tree(probes, k))
 
 
 def _sums_by_balls(points: Array, probes: Array, k: int) -> Array:
-    """The k least distances in a ball, or by a tree where that does not hold them."""
-    search, sums = BallSearch(points), np.full(len(probes), np.nan)
-    is_left = np.ones(len(probes), dtype=bool)
-    for ball_size in (k, ceil(_SECOND_BALL * k)):
-        sums[is_left] = _ball_sums(search, probes[is_left], k, ball_size)
-        if not (is_left := np.isnan(sums)).any():
-            return sums
-    if is_left.sum() > _FEW_LEFT:
-        sums[is_left] = _sums_by_tree(points, probes[is_left], k)
-    else:
-        sums[is_left] = _tree_sums(search.tree, probes[is_left], k)
-    return sums
-
-
-def _ball_sums(search: BallSearch, probes: Array, k: int, ball_size: int) -> Array:
-    """The sums in balls meant to hold so many points; NaN where one has under k."""
-    radii_of, capacity = search.radius_finder(ball_size), _CAPACITY_FACTOR * ball_size
+    """Return the sums by a `BallSearch`, or by its tree where a ball holds under k."""
+    search, capacity = BallSearch(points), _CAPACITY_FACTOR * k
+    radii_of = search.radius_finder(k)
 
     def work(rows: Array) -> Array:
         radii, sums = radii_of(probes[rows]), np.full(len(rows), np.nan)
@@ -188,7 +165,10 @@ def _ball_sums(search: BallSearch, probes: Array, k: int, ball_size: int) -> Arr
                 sums[block] = np.where(is_enough, _sum_of_smallest(squares, k), np.nan)
         return sums
 
-    return _map_over_parts(work, _parts_for_balls(probes, capacity))
+    sums = _map_over_parts(work, _parts_for_balls(probes, capacity))
+    if (is_left := np.isnan(sums)).any():
+        sums[is_left] = _sums_by_tree(search.tree, probes[is_left], k)
+    return sums
 
 
 def mass_within(

@@ -28,7 +28,6 @@ def small_sizes(monkeypatch):
     monkeypatch.setattr(neighbors, "_LARGE_BALL", 1)
     monkeypatch.setattr(neighbors, "_MANY_PROBES", 1)
     monkeypatch.setattr(neighbors, "_TREE_PROBES", 50)
-    monkeypatch.setattr(neighbors, "_FEW_LEFT", 50)
 
 
 def points_and_probes(rng, kind, d):
@@ -50,19 +49,6 @@ def test_probes_may_lie_far_from_points_that_are_all_alike():
     points, probes = np.ones((500, 2)), np.array([[1, 1], [1, 3], [1e30, 1]])
     found = neighbors.squared_distance_sums(points, probes, 50)
     np.testing.assert_allclose(found, [0, 200, 5e61])
-
-
-def test_two_balls_leave_no_normal_probe_to_the_tree(rng, monkeypatch):
-    left, by_tree = [], neighbors._tree_sums
-    monkeypatch.setattr(
-        neighbors,
-        "_tree_sums",
-        lambda tree, at, k: left.extend(at) or by_tree(tree, at, k),
-    )
-    points, probes = points_and_probes(rng, "normal", 3)
-    probes = np.vstack([probes, rng.normal(size=(900, 3))])
-    neighbors.squared_distance_sums(points, probes, 200)
-    assert not left
 
 
 @pytest.mark.parametrize("d", [1, 2, 5])

@@ -36,8 +36,6 @@ _STEP_TIMES_REACH = 1.1
 #: probability, but not for the L2. "rough" is enough for a test, which needs only the
 #: same kernel for the data and for the draws.
 _WIDER_STEPS = {"coarse": 0.4, "rough": 1.0}
-#: A "rough" grid is in single precision, where a kernel below this counts as 0.
-_LEAST_SINGLE = 1e-9
 
 
 class _Part(NamedTuple):
@@ -94,7 +92,6 @@ def kernel_sums(
         source_sizes = masses @ np.ones(masses.shape[1], masses.dtype)
     reach = np.sqrt(-2 * np.log(_NEGLECTED * max(float(source_sizes.min()), 1e-100)))
     step = _WIDER_STEPS.get(method, _STEP_TIMES_REACH / reach)
-    precision = np.float32 if method == "rough" else float
     with progress_bar(len(sources), "kernel densities") as bar:
         if method == "exact" or len(sources) * len(targets) <= 2 * _BLOCK:
             return _direct_sums(parts[0], _exact_kernels, bar)
@@ -103,7 +100,7 @@ def kernel_sums(
             low, high = part.x.min(axis=1), part.x.max(axis=1)
             part = part.targets(_near_box(part.t, low, high, reach))
             if len(part.rows) and _binning_pays(part, step):
-                _add_binned(part, step, reach, sums, precision)
+                _add_binned(part, step, reach, sums)
                 bar.update(len(part.mass))
             elif part.is_leaf or (high - low).max() < 1:
                 suits_single_precision = reach < 10 and (high - low).max() < 40
@@ -188,27 +185,22 @@ def _binning_pays(part: _Part, step: float) -> bool:
     return bool(binning + filtering < n_sources * n_targets * (1.5 + columns / 50))
 
 
-def _add_binned(
-    part: _Part, step: float, reach: float, sums: Array, precision: Any
-) -> None:
+def _add_binned(part: _Part, step: float, reach: float, sums: Array) -> None:
     """Spread the sources on a grid, filter it, and read it at the targets."""
     n_sources, columns = part.mass.shape
     source_axes, target_axes = _axes(part.x, step), _axes(part.t, step)
-    grid = np.zeros((np.prod([len(axis) for axis in source_axes]), columns), precision)
+    grid = np.zeros((np.prod([len(axis) for axis in source_axes]), columns))
     for rows in blocks(n_sources, max(len(grid) // 16, _SPLINE_BLOCK)):
-        mass = part.mass[rows].astype(precision, copy=False)
-        grid += _splines(part.x[:, rows], source_axes, step, precision).T @ mass
+        grid += _splines(part.x[:, rows], source_axes, step).T @ part.mass[rows]
     # Spreading and reading each add a variance of step^2 / 4, wherever a point lies.
     variance = 1 - step**2 / 2
     for source, target in zip(source_axes, target_axes, strict=True):
         distance = np.minimum(np.abs(source[:, None] - target), reach + 3)
         kernel = np.exp(-(distance**2) / (2 * variance)) / np.sqrt(variance)
-        if grid.dtype == np.float32:  # underflow is slow
-            kernel = np.where(kernel < _LEAST_SINGLE, 0, kernel).astype(precision)
         grid = grid.reshape(len(source), -1).T @ kernel  # this axis goes last
     grid = grid.reshape(columns, -1).T.copy()
     for rows in blocks(len(part.rows), _SPLINE_BLOCK):
-        read = _splines(part.t[:, rows], target_axes, step, precision) @ grid
+        read = _splines(part.t[:, rows], target_axes, step) @ grid
         sums[part.rows[rows]] += read
 
 
@@ -217,19 +209,17 @@ def _axes(points: Array, step: float) -> list[Array]:
     return [x.min() + step * np.arange(-1, np.ptp(x) / step + 2.5) for x in points]
 
 
-def _splines(points: Array, axes: list[Array], step: float, precision: Any) -> Any:
+def _splines(points: Array, axes: list[Array], step: float) -> Any:
     """Return the points' quadratic B-spline weights, as a sparse [point, node]."""
     n = points.shape[1]
     # A point's nodes are its first one, plus steps that are the same for all points.
     first, steps = np.zeros(n, dtype=np.int32), np.zeros(1, dtype=np.int32)
-    weights = np.ones((1, n), precision)
+    weights = np.ones((1, n))
     for values, axis in zip(points, axes, strict=True):
         place = (values - axis[1]) / step
         before = np.rint(place)
         f = place - before
-        three = np.array(
-            [(0.5 - f) ** 2 / 2, 0.75 - f**2, (0.5 + f) ** 2 / 2], precision
-        )
+        three = np.array([(0.5 - f) ** 2 / 2, 0.75 - f**2, (0.5 + f) ** 2 / 2])
         weights = (weights[:, None] * three).reshape(-1, n)
         first = first * len(axis) + before.astype(np.int32)
         steps = np.add.outer(steps * len(axis), np.arange(3, dtype=np.int32)).ravel()

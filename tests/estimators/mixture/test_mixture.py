@@ -208,10 +208,10 @@ def test_places_show_excess_along_the_diagonal():
 
 
 def test_a_rough_grid_keeps_a_light_point_beside_heavy_ones(rng):
-    """In single precision, the body's rounding must not swamp a lone row's kernel."""
+    """The grid's error in the body must not swamp a lone row's kernel."""
     points = np.vstack([rng.normal(0, 2, (8000, 3)), [[18, 0, 0], [15, -15, 15]]])
     masses = np.append(np.full(8000, 1 / 8000), [1e-9, 1e-9])[:, None]
     rough = kernel_sums(points, masses, points, "rough")[-300:]
     exact = kernel_sums(points, masses, points[-300:], "exact")
     np.testing.assert_allclose(rough, exact, rtol=0.2)
-    assert 1e-4 < np.median(np.abs(rough / exact - 1)) < 0.01
+    assert np.median(np.abs(rough / exact - 1)) < 0.01

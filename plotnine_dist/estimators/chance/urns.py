@@ -55,7 +55,7 @@ class HypergeometricSampler:
         """Give each row a random key, and pick the lowest keys of each stratum."""
         keys = rng.integers(2**32, size=len(self.class_of_column), dtype=np.uint32)
         last = self._starts + wanted - 1
-        if len(wanted) == 1:
+        if len(wanted) == 1:  # with one stratum, a partition is quicker than a sort
             return keys <= np.partition(keys, last[0])[last[0]]
         by_stratum = self._stratum << 32 | keys
         highest = np.where(wanted > 0, np.sort(by_stratum)[last], -1)

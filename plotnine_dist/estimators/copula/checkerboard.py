@@ -60,7 +60,7 @@ class Axis:
 
     def interpolate(self, at_knots: Array) -> Array:
         """Interpolate from the knots to the ranks, along the first axis."""
-        if not self.fraction.any():
+        if not self.fraction.any():  # every rank is a knot, as it is without ties
             return at_knots[: self.n_knots]
         low = at_knots[self.below]
         return low + self.fraction[:, None] * (at_knots[self.above] - low)

@@ -77,7 +77,7 @@ class FittedNull:
             self._gaussian = gaussian_maps(*self._axes, pair.n, self._angle)
 
     def expected(self, rng: np.random.Generator, runs: int = _RUNS_SHOWN) -> Array:
-        """Return the counts that the null expects; a function's are a mean of `runs`."""
+        """Return the null's counts. For a function, average `runs` simulations."""
         if callable(self.null):
             return self._mean_counts(self._resample(rng), rng, runs)
         if self.null == "normal":

@@ -42,10 +42,8 @@ def bootstrap_band(
     """
     rng, ahead = np.random.default_rng(random_state), 0
     if clustering := Clustering.of(*samples):
-        draw, band = (
-            _cluster_resampler(samples, runs, clustering),
-            clustering.widened_level(band),
-        )
+        draw = _cluster_resampler(samples, runs, clustering)
+        band = clustering.widened_level(band)
     else:
         draw = _row_resampler(samples, runs)
         ahead = n_resamples if sum(map(len, runs)) >= _MANY_RUNS else 0

@@ -100,9 +100,8 @@ class Clustering:
     def differ_in_size(self) -> bool:
         """Whether whole clusters average over twice as many rows in one sample."""
         sizes = self.rows.sum(axis=1) / np.count_nonzero(self.rows, axis=1)
-        return bool(
-            self.layout == WHOLE and sizes.max() > _MAX_SIZE_RATIO * sizes.min()
-        )
+        are_unlike = sizes.max() > _MAX_SIZE_RATIO * sizes.min()
+        return bool(self.layout == WHOLE and are_unlike)
 
     @property
     def is_exchangeable(self) -> bool:
@@ -112,9 +111,8 @@ class Clustering:
     def choice(self, for_band: bool = False) -> Choice:
         """Return the scheme and the reason for it, for `explain`."""
         scheme = RESAMPLED if for_band else self.layout
-        return Choice(
-            "cluster", scheme, _SCHEME_REASONS[scheme].format(f"{len(self):,}")
-        )
+        reason = _SCHEME_REASONS[scheme].format(f"{len(self):,}")
+        return Choice("cluster", scheme, reason)
 
     @property
     def caution(self) -> str:
@@ -204,12 +202,10 @@ class Clustering:
         """
         total = self.mass.sum(axis=0)
         effective_clusters = total.sum() ** 2 / (total @ total)
-        degrees_of_freedom = max(
-            effective_clusters - (1 if (self.mass > 0).all() else 2), 1
-        )
-        score = scipy.special.stdtrit(degrees_of_freedom, (1 + band) / 2) * np.sqrt(
-            effective_clusters / degrees_of_freedom
-        )
+        fitted_means = 1 if (self.mass > 0).all() else 2
+        degrees_of_freedom = max(effective_clusters - fitted_means, 1)
+        t = scipy.special.stdtrit(degrees_of_freedom, (1 + band) / 2)
+        score = t * np.sqrt(effective_clusters / degrees_of_freedom)
         return float(2 * scipy.special.ndtr(score) - 1)
 
     def sums(self, values: Array) -> Array:

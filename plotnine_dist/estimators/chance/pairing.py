@@ -81,12 +81,11 @@ class Pairing:
         rows = _sum_of_noises(self._permutation_noises())
         if not self.clustering:
             return [rows]
-        # Scale the permutation down as the clusters' share of the variance grows, and
-        # let the signs supply the rest: the two factors' squares sum to 1.
-        of_rows, signs = (
-            1 - self._cluster_variance_share,
-            self._cluster_sign_noise(self.clustering),
-        )
+        # The permutation has the share r = `of_rows` of the whole variance, and the
+        # signs have all of it. Scaled by √r and √(1 - r²), together they have the whole
+        # variance, and the signs take over as the clusters matter more.
+        of_rows = 1 - self._cluster_variance_share
+        signs = self._cluster_sign_noise(self.clustering)
         factors = np.sqrt([of_rows, 1 - of_rows**2])
         return [
             _sum_of_noises([rows, self._cluster_noise_from_margins(self.clustering)]),
@@ -121,9 +120,8 @@ class Pairing:
         own = self._mass / self.sample.row_counts
         ratios = own / weight.ravel()[self._cell].clip(1e-100)
         scatter = min(self._mass @ (ratios - 1) ** 2, self._squares.sum()) / self.n
-        variance = scatter * weight * expected + self._missing_variance(
-            weight * (1 + scatter)
-        )
+        missing = self._missing_variance(weight * (1 + scatter))
+        variance = scatter * weight * expected + missing
         return [shuffled, _normal_noise(variance)]
 
     def design_noise(self) -> TableNoise | None:
@@ -131,11 +129,9 @@ class Pairing:
 
         It comes on top of the noise of n independent rows of equal weight.
         """
-        parts = (
-            [_normal_noise(self._missing_variance(1))]
-            if self.sample.is_weighted
-            else []
-        )
+        parts = []
+        if self.sample.is_weighted:
+            parts.append(_normal_noise(self._missing_variance(1)))
         if self.clustering:
             signs = self._cluster_sign_noise(self.clustering)
             parts.append(lambda rng: np.sqrt(self._cluster_variance_share) * signs(rng))
@@ -210,12 +206,10 @@ class Pairing:
         variances is reliable.
         """
         if self.clustering:
-            return self._cluster_sign_noise(self.clustering), _normal_noise(
-                self.observed
-            )
-        return _normal_noise(self._cell_sums(self._squares)), _normal_noise(
-            self.observed
-        )
+            own = self._cluster_sign_noise(self.clustering)
+        else:
+            own = _normal_noise(self._cell_sums(self._squares))
+        return own, _normal_noise(self.observed)
 
 
 def _sum_of_noises(parts: list[TableNoise]) -> TableNoise:

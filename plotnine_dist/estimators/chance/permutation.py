@@ -66,9 +66,8 @@ def in_batches(sampler: Noise, length: int) -> Noise:
 
     def draw(rng: np.random.Generator, size: int) -> Array:
         draws = range(size)
-        return np.vstack(
-            [sampler(rng, len(draws[part])) for part in blocks(size, batch_size)]
-        )
+        sizes = [len(draws[part]) for part in blocks(size, batch_size)]
+        return np.vstack([sampler(rng, own) for own in sizes])
 
     return draw
 
@@ -194,9 +193,8 @@ class PermutationTest:
 def standardized(values: Array, reference: Array) -> Array:
     """Return z-scores, by the mean and sd of each column of `reference`."""
     mean = reference.mean(axis=0)
-    return (values - mean) / (
-        reference.std(axis=0) + _TIE_TOLERANCE * np.abs(mean) + 1e-300
-    )
+    sd = reference.std(axis=0) + _TIE_TOLERANCE * np.abs(mean) + 1e-300
+    return (values - mean) / sd
 
 
 def p_values(observed: Array, null: Array) -> Array:

@@ -110,9 +110,8 @@ def _table_by_halving(
             return table
         start, end, counts = (x[~is_single] for x in (start, end, counts))
         middle = (start + end) // 2
-        urn = HypergeometricSampler(
-            counts.ravel(), np.arange(len(counts)).repeat(shape[1])
-        )
+        stratum = np.arange(len(counts)).repeat(shape[1])
+        urn = HypergeometricSampler(counts.ravel(), stratum)
         picked = urn.draw((before[middle] - before[start])[None], rng)[0]
         upper = np.bincount(urn.class_of_column, picked, counts.size).astype(np.int64)
         upper = upper.reshape(counts.shape)

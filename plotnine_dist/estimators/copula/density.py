@@ -107,9 +107,8 @@ class CopulaDensity:
         if self._has_null:
             return self._around_points(ratio)
         fitted = ratio * start
-        return self._around_points(
-            fitted / self._independent * (self._n / fitted.sum())
-        )
+        density = fitted / self._independent * (self._n / fitted.sum())
+        return self._around_points(density)
 
     def _start(self, rows: Array) -> Array:
         """Return each cell's expected rows: the null's, or a corrected Gaussian's."""
@@ -120,10 +119,8 @@ class CopulaDensity:
         noise = _RHO_STANDARD_ERRORS**2 * (x**2 @ self._independent @ y**2)
         if total**2 <= noise:
             return self._independent
-        shrinkage = (
-            1 - noise / total**2
-            # Shrink rho towards 0, by the share of its square that noise explains.
-        )
+        # Shrink rho towards 0, by the share of its square that noise explains.
+        shrinkage = 1 - noise / total**2
         rho = 12 * shrinkage * total / self._n
         gaussian = self._in_cells(self._gaussian(self._angle_of(rho)))
         start = (1 - _UNIFORM_SHARE) * gaussian + _UNIFORM_SHARE * self._independent
@@ -157,13 +154,10 @@ class CopulaDensity:
             whole, leave_one_out = self._ratio(
                 np.array([near, near - own_weight]), start, kernel
             )
-            likelihoods.append(
-                rows[is_occupied] @ np.log(leave_one_out[is_occupied])
-                - (whole * start).sum()
-            )
-        return kernels[
-            np.argmax(np.array(likelihoods) >= max(likelihoods) - _MIN_LIKELIHOOD_GAIN)
-        ]
+            log_terms = rows[is_occupied] @ np.log(leave_one_out[is_occupied])
+            likelihoods.append(log_terms - (whole * start).sum())
+        is_good = np.array(likelihoods) >= max(likelihoods) - _MIN_LIKELIHOOD_GAIN
+        return kernels[np.argmax(is_good)]
 
     def _cell_means(self, margin: Margin, integral: Callable[[Array], Array]) -> Array:
         """Return each cell's mean of a function of the rank, given its `integral`.

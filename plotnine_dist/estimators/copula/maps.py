@@ -109,9 +109,8 @@ def _normalized(
     """Return Eq 20, or 0 where its denominator is at most `min_denominator` rows."""
     excess = counts - independent
     denominator = np.abs(np.where(excess >= 0, upper, lower) - independent)
-    return np.clip(
-        excess / np.where(denominator > min_denominator, denominator, np.inf), -1, 1
-    )
+    denominator = np.where(denominator > min_denominator, denominator, np.inf)
+    return np.clip(excess / denominator, -1, 1)
 
 
 def colored_ranks(
@@ -143,10 +142,8 @@ def colored_ranks(
     def without_own_row(block: slice) -> Array:
         entries, cell = shown[block], (x_cell[block], y_cell[block])
         i, j, weight = ranks[cell[0]], ranks[cell[1]], weights[entries]
-        in_x, in_y = (
-            _fraction_below(pair.x, entries, i),
-            _fraction_below(pair.y, entries, j),
-        )
+        in_x = _fraction_below(pair.x, entries, i)
+        in_y = _fraction_below(pair.y, entries, j)
         own, others = weight * in_x * in_y, n - weight
         i, j = i - weight * in_x, j - weight * in_y
         lower = np.maximum(extremes[0][cell] - own, np.maximum(i + j - others, 0))

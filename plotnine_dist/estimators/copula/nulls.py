@@ -94,9 +94,8 @@ class FittedNull:
         factor: Any = self._noise_scale
         if not self.is_plain:
             influence = self.influence(expected)
-            own, plain = map(
-                influence.excess_sampler, influence.pairing.multiplier_noises()
-            )
+            table_noises = influence.pairing.multiplier_noises()
+            own, plain = map(influence.excess_sampler, table_noises)
             variances = np.zeros((2, *expected.shape))
             for _ in range(_RUNS_COMPARED):
                 variances[0] += self.refitted(own(rng)) ** 2

@@ -79,10 +79,8 @@ def cloud_evidence(
             return 1
         # The moments of skewed rows are noisy, and a move by them can misplace an edge.
         # That is no change of shape if a move by the quantiles fits.
-        fits = (
-            _test_against_stage(cloud, BY_QUANTILES[bottom], shuffles).p_value
-            > _GOOD_FIT_P
-        )
+        by_quantiles = _test_against_stage(cloud, BY_QUANTILES[bottom], shuffles)
+        fits = by_quantiles.p_value > _GOOD_FIT_P
         return 1 if fits else own.p_value
 
     overall = verdict_on("overall", test)

@@ -101,6 +101,6 @@ def _max_row_effect(margin: Margin, ranks: Array) -> Array:
     """
     start, end = margin.ties_at(ranks)
     fraction = (ranks - start) / (end - start)
-    return np.where(start > 0, 1, fraction) - np.where(
-        end < margin.bounds[-1], 0, fraction
-    )
+    largest = np.where(start > 0, 1, fraction)
+    smallest = np.where(end < margin.bounds[-1], 0, fraction)
+    return largest - smallest

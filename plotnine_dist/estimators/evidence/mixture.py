@@ -45,10 +45,8 @@ def mixture_evidence(
         if len(thinned.isolated) and not null:
             scores[thinned.isolated] = _isolated_scores(coloring, thinned)
         lone_place = lone_place_p(scores, a.size + b.size)
-    verdict, drawn = (
-        Verdict.of(test, lone_place),
-        coloring.result.f1 - coloring.result.f0,
-    )
+    verdict = Verdict.of(test, lone_place)
+    drawn = coloring.result.f1 - coloring.result.f0
     by_kernel, by_ball = (
         weigh(own, verdict, fit.shares.sum(axis=1), drawn=drawn).evidence
         for own in (scores, test.ball_scores)
@@ -70,9 +68,8 @@ def with_isolated(
         and len(thinned.whole) == 2
         and are_unweighted_and_unclustered(*thinned.whole)
     ):
-        own = family_wise_p(
-            _isolated_scores(coloring, thinned), coloring.a.size + coloring.b.size
-        )
+        n_rows = coloring.a.size + coloring.b.size
+        own = family_wise_p(_isolated_scores(coloring, thinned), n_rows)
         local[rows] = np.minimum(local[rows], own)
     return replace(test, local_p_values=local)
 

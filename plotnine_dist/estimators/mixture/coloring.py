@@ -84,9 +84,9 @@ class Coloring:
         coloring = cls(data, simulation, fit, result, None)
         if not level:
             return coloring
-        # What a user's function fits to the data is unknown, so it must be refitted to
-        # each simulation. Simulations have no clusters, so clustered data cannot be
-        # tested in that way.
+        # A user's function may simulate rows that depend on each other, which only a
+        # refit to each simulation allows for. But simulations have no clusters, so
+        # clustered data cannot be tested in that way.
         if callable(null) and not Clustering.of(data):
             same_kernel = kernel._replace(bandwidth=fit.bandwidth)
             refit = partial(fit_null, null=null, kernel=same_kernel, rng=test_rng)

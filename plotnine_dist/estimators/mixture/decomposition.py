@@ -245,9 +245,8 @@ def _sphering(z: Array, a: Sample, b: Sample, bandwidth: float) -> Array | None:
     variances, directions = np.linalg.eigh((z.T * mass) @ z / mass.sum())
     variances = np.maximum(variances, _MIN_VARIANCE)
     squared_shifts = (shift @ directions) ** 2 / variances
-    visible = (
-        squared_shifts @ (variances / (variances + bandwidth**2)) * (1 + bandwidth**2)
-    )
+    kept = variances / (variances + bandwidth**2)
+    visible = squared_shifts @ kept * (1 + bandwidth**2)
     critical = scipy.special.chdtri(d, _SHIFT_ALPHA) * (1 / a.n + 1 / b.n)
     if (
         squared_shifts.sum() < critical

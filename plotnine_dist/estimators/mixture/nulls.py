@@ -95,10 +95,8 @@ def fit_null(
 
 def simulations(data: Sample, null: Null, rng: np.random.Generator) -> list[Sample]:
     """Return enough simulations to give a smooth curve together, but at most 500."""
-    count, draw = (
-        min(_ROWS_FOR_SMOOTH_CURVE // len(data) + 1, 500),
-        simulator(data, null),
-    )
+    count = min(_ROWS_FOR_SMOOTH_CURVE // len(data) + 1, 500)
+    draw = simulator(data, null)
     return [draw(rng) for _ in range(count)]
 
 

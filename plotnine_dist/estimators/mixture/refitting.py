@@ -32,9 +32,8 @@ def places_against_null(
     relabeling = AgainstNull(data, simulated)
     places = Places.of(points, fit.method, relabeling)
     relabeling = relabeling.with_design_effect(places.sites)
-    return replace(places, relabeling=relabeling), _refitted_chance(
-        relabeling, null, places.sites
-    )
+    chance = _refitted_chance(relabeling, null, places.sites)
+    return replace(places, relabeling=relabeling), chance
 
 
 def null_chance(data: Sample, simulated: Sample, null: Null, sites: Sites) -> Chance:
@@ -46,9 +45,8 @@ def null_chance(data: Sample, simulated: Sample, null: Null, sites: Sites) -> Ch
 def _refitted_chance(relabeling: AgainstNull, null: Null, sites: Sites) -> Chance:
     points = np.concatenate([relabeling.a.values, relabeling.b.values])
     features = _features(points, sites, sites.sums(relabeling.pooled), null)
-    return relabeling.refitted(sites, features)._replace(
-        cannot_tell=null_shortage(relabeling.a)
-    )
+    chance = relabeling.refitted(sites, features)
+    return chance._replace(cannot_tell=null_shortage(relabeling.a))
 
 
 def null_shortage(data: Sample) -> str:
@@ -74,9 +72,8 @@ def _features(points: Array, sites: Sites, shares: Array, null: Null) -> Array:
     elif null in SHUFFLES:
         for x in points.T:
             strips = _strips(x, sites)
-            cuts = np.unique(
-                Sample(strips, shares).distinct.even_quantiles(_N_MARGIN_RANGES)
-            )
+            margin = Sample(strips, shares).distinct
+            cuts = np.unique(margin.even_quantiles(_N_MARGIN_RANGES))
             columns += [strips <= cut for cut in cuts]
     return np.column_stack(columns)
 

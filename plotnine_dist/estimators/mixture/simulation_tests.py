@@ -44,15 +44,12 @@ def refitting_test(
         # A kernel gives all isolated points the same score, however far out they are.
         # So each row is also scored by its distance to the nearest simulated row.
         points = (fit.points - fit.points[0]) / unit
-        distance = scipy.spatial.cKDTree(points[len(data) :]).query(
-            points[: len(data)]
-        )[0]
-        distance -= _distance_allowance(
-            fit.shares[: len(data), 0] * data.size, data.size
-        )
-        return omega, np.column_stack(
-            [local, np.pad(distance, (0, len(local) - len(distance)))]
-        )
+        tree = scipy.spatial.cKDTree(points[len(data) :])
+        distance = tree.query(points[: len(data)])[0]
+        weights = fit.shares[: len(data), 0] * data.size
+        distance -= _distance_allowance(weights, data.size)
+        distance = np.pad(distance, (0, len(local) - len(distance)))
+        return omega, np.column_stack([local, distance])
 
     statistic, scores = evaluate(*observed)
     statistics, maxima = [statistic], [scores.max(axis=0)]
@@ -85,9 +82,8 @@ def with_outlier_p_values(
 
     tree, cells = scipy.spatial.cKDTree(gathered(simulation).points), gathered(data)
     distance = tree.query(cells.points)[0]
-    distance -= _distance_allowance(
-        cells.sums(data.mass) / cells.sums(data.row_counts), data.size
-    )
+    mean_weights = cells.sums(data.mass) / cells.sums(data.row_counts)
+    distance -= _distance_allowance(mean_weights, data.size)
     distance[distance <= _CELL_SIDE * np.sqrt(len(unit))] = 0
     furthest = []
     for _ in each_of(range(level.enough_draws), "simulations"):

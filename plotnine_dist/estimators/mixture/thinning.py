@@ -36,9 +36,8 @@ def default_max_rows(n_variables: int, kernel: Kernel) -> int | None:
     rows; nor for the exact method.
     """
     may_thin = kernel.method == "auto" and kernel.bandwidth is None
-    return (
-        _DEFAULT_MAX_ROWS if may_thin and n_variables >= _GRIDLESS_DIMENSIONS else None
-    )
+    is_slow = n_variables >= _GRIDLESS_DIMENSIONS
+    return _DEFAULT_MAX_ROWS if may_thin and is_slow else None
 
 
 class Thinned(NamedTuple):

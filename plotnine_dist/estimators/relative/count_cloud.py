@@ -198,9 +198,8 @@ class CountCloud(Cloud):
             "comparison": self._log_ratio(*self._shares),
             "reference": np.zeros(1),
         }
-        moved = {
-            stage for c in components for stage in COMPONENTS[c]
-        } - over_reference.keys()
+        stages = {stage for c in components for stage in COMPONENTS[c]}
+        moved = stages - over_reference.keys()
         try:
             over_reference |= self._moved_log_ratios(moved) if moved else {}
         # Number the variables as the caller does.
@@ -256,9 +255,8 @@ class CountCloud(Cloud):
         return replace(self, a=a, b=b).log_ratios([component])[component]
 
     def shuffled(self, count: int, rng: np.random.Generator) -> Array:
-        contrasts = self._relabeling.in_cells([Partition.of(self._balls.sites)]).draw(
-            rng, count
-        )
+        chance = self._relabeling.in_cells([Partition.of(self._balls.sites)])
+        contrasts = chance.draw(rng, count)
         fields = (self._balls.members @ contrasts.T.astype(np.float32)).T
         return self._log_ratio(*self._relabeling.shares(self._pooled_shares, fields))
 

@@ -84,9 +84,8 @@ def difference_test(
     clusters = comparison_clusters, reference_clusters
     a, b = as_two_samples(comparison, reference, *weights, *clusters)
     warn_of_few(a, b)
-    return difference_of(
-        a, b, Shuffles(n_permutations, random_state)
-    ).warn_if_untestable()
+    shuffles = Shuffles(n_permutations, random_state)
+    return difference_of(a, b, shuffles).warn_if_untestable()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,9 +116,8 @@ def difference_of(
     sites = Sites.of(points, _MAX_SITES)
     mass = sites.sums(relabeling.pooled)
     slabs, widths = _slabs(sites.points, mass)
-    balls, nearest = _balls(
-        sites.points, mass, _SMALL_BALL_FACTOR / np.sqrt(min(a.n, b.n))
-    )
+    small_share = _SMALL_BALL_FACTOR / np.sqrt(min(a.n, b.n))
+    balls, nearest = _balls(sites.points, mass, small_share)
     spread = relabeling.spread(balls @ mass) + 1e-6
 
     def evaluate(contrasts: Array) -> tuple[Array, Array]:
@@ -136,14 +134,11 @@ def difference_of(
     test = shuffles.test(evaluate, chance, batch=200)
     scores = evaluate(chance.observed[None])[1][0] / (test.spread + 1e-3)
     local = test.local_p_values.reshape(2, -1).min(axis=0)
-    independent_variance = (balls @ sites.sums(relabeling.squares)) * (
-        1 - balls @ mass
-    ).clip(0)
+    squares = balls @ sites.sums(relabeling.squares)
+    independent_variance = squares * (1 - balls @ mass).clip(0)
     null_variance = (test.spread * spread) ** 2 / relabeling.variance
-    one_row = 1 / sum(
-        relabeling.sizes
-        # Adding one row's share keeps the factor at 1 in a ball of all the rows.
-    )
+    # Adding one row's share keeps the factor at 1 in a ball that holds all the rows.
+    one_row = 1 / sum(relabeling.sizes)
     factor = np.sqrt((null_variance + one_row) / (independent_variance + one_row))
     ball = nearest[sites.of_entry]
     by_entry = vars(test) | {"local_p_values": local[ball]}

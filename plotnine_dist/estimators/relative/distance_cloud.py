@@ -135,9 +135,8 @@ class DistanceCloud(Cloud):
     def shuffled(self, count: int, rng: np.random.Generator) -> Array:
         if Clustering.of(self.a, self.b):
             return self._by_counts.shuffled(count, rng)
-        return self._permuted_log_ratios(
-            row_permutations(len(self._pooled[0])).draw(rng, count)
-        )
+        orders = row_permutations(len(self._pooled[0])).draw(rng, count)
+        return self._permuted_log_ratios(orders)
 
     def random_split(self, component: str, random_state: RandomState) -> Array:
         """Return the log ratios of two halves that each hold half of both samples."""

@@ -83,11 +83,8 @@ class RankParts:
         is_bar = _need_bars(shares, start, end, has_spike, a.n, b.n)
         # Between two flat stretches, or one and an end, there is no room for a curve.
         is_flat = np.pad(np.isin(b.distinct.values, values), 1, constant_values=True)
-        is_bar |= (
-            (start == end)
-            & is_flat[first[representative]]
-            & is_flat[first[representative] + 1]
-        )
+        gap = first[representative]
+        is_bar |= (start == end) & is_flat[gap] & is_flat[gap + 1]
         in_bar = is_bar[tie]
         in_curve = (flat_a < 0) & ~in_bar
         closed = np.array([(is_bar & (end == 0)).any(), (is_bar & (start == 1)).any()])
@@ -116,9 +113,8 @@ class RankParts:
         for sample, own_runs in zip(samples, runs, strict=True):
             order = stable_order(sample.values[:, 0])
             x = sample.values[order, 0]
-            nearest.append(
-                order[((x[1:] + x[:-1]) / 2).searchsorted(own_runs.values[:, 0])]
-            )
+            midpoints = (x[1:] + x[:-1]) / 2
+            nearest.append(order[midpoints.searchsorted(own_runs.values[:, 0])])
         flats = self.flats[0][nearest[0]], self.flats[1][nearest[1]]
         return replace(self, flats=flats, in_bar=self.in_bar[nearest[0]])
 
@@ -201,9 +197,8 @@ def _need_bars(
     """
     width = end - start
     beyond = (end == 0) | (start == 1)
-    crowded = (width < _NARROW) & (
-        shares >= _CROWDED_RATIO * np.maximum(width, 1 / n_b)
-    )
+    is_dense = shares >= _CROWDED_RATIO * np.maximum(width, 1 / n_b)
+    crowded = (width < _NARROW) & is_dense
     found = np.where(
         beyond,
         shares >= _MIN_BAR_OUTSIDE,

@@ -113,10 +113,8 @@ class LogLinear:
         around the ranks where the fit is worst.
         """
         n = min(n, _MOST_ROWS)
-        fit, bandwidth_factors = (
-            cls._at_points(POINTS, n, np.ones(len(POINTS))),
-            np.ones(len(_FINE_POINTS)),
-        )
+        fit = cls._at_points(POINTS, n, np.ones(len(POINTS)))
+        bandwidth_factors = np.ones(len(_FINE_POINTS))
         for _ in range(_MAX_NARROWINGS):
             errors = misplaced(fit.at, mass_below(fit.ratio(below), fit.at), below)
             if errors.max() <= allowed:

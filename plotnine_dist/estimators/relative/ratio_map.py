@@ -126,12 +126,10 @@ def _support(
     """
     shares = [np.clip(_FADED_ROWS / n, *_FADED_SHARE_LIMITS), _MAX_FADED_SHARE]
     opaque, most = np.quantile(density.ravel()[cell], shares)
-    opaque = min(
-        np.clip(opaque, *np.multiply(_OPAQUE_DENSITY_LIMITS, edge_density)), most
-    )
-    rise = 1 - (
-        (opaque - density) / max(opaque - edge_density, 1e-9 * edge_density)
-    ).clip(0, 1)
+    limits = np.multiply(_OPAQUE_DENSITY_LIMITS, edge_density)
+    opaque = min(np.clip(opaque, *limits), most)
+    fade = max(opaque - edge_density, 1e-9 * edge_density)
+    rise = 1 - ((opaque - density) / fade).clip(0, 1)
     island, count = scipy.ndimage.label(rise >= 0.5)
     held = np.bincount(island.ravel()[cell], minlength=count + 1) / len(cell)
     is_kept = (held >= min(_ISLAND_ROWS / n, _ISLAND_SHARE))[island] & (island > 0)

@@ -79,10 +79,8 @@ def relative_distribution(
         """Return the component's numerator and denominator."""
         if component == "spikes":
             return _with_spikes_of(a, b, spikes), b
-        samples, (numerator, denominator) = (
-            stages(a, b, [component]),
-            COMPONENTS[component],
-        )
+        samples = stages(a, b, [component])
+        numerator, denominator = COMPONENTS[component]
         return samples[numerator], samples[denominator]
 
     numerator, denominator = terms(a, b)
@@ -91,11 +89,8 @@ def relative_distribution(
     ratio_of: _Ratio
     if method == "smooth":
         parts = RankParts.of(numerator, denominator, smooth=component != "spikes")
-        bars, shares, misplaced = (
-            parts.bars,
-            parts.shares,
-            parts.misplaced(numerator, denominator),
-        )
+        bars, shares = parts.bars, parts.shares
+        misplaced = parts.misplaced(numerator, denominator)
         quantile, ratio_of = parts.quantile, parts.ratio
     else:
         edges = np.linspace(0, 1, bins + 1)
@@ -106,11 +101,8 @@ def relative_distribution(
             quantile, ratio, None, None, bars, shares, misplaced
         )
 
-    runs, condensed, condensing_error = (
-        [np.arange(len(a)), np.arange(len(b))],
-        [a, b],
-        np.zeros(1),
-    )
+    runs = [np.arange(len(a)), np.arange(len(b))]
+    condensed, condensing_error = [a, b], np.zeros(1)
     if n_cuts := _band_cuts(a, b, bins if method == "bins" else 0):
         runs = _run_starts(a, b, spikes, n_cuts)
         condensed = [_condense(a, runs[0]), _condense(b, runs[1])]
@@ -133,9 +125,8 @@ def relative_distribution(
     lower, upper = bootstrap_band(
         [a, b], runs, resampled, band, n_resamples, random_state
     )
-    low, high = score_limits(
-        Relabeling(*condensed), ratio, shuffled, band, random_state
-    )
+    relabeling = Relabeling(*condensed)
+    low, high = score_limits(relabeling, ratio, shuffled, band, random_state)
     lower, upper = np.minimum(lower, low), np.maximum(upper, high)
     band_and_bars = lower, upper, bars, shares
     return RelativeDistribution(quantile, ratio, *band_and_bars, misplaced)

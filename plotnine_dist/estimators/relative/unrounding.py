@@ -41,12 +41,9 @@ def fixed_values(sample: Sample) -> Array:
     neighbouring value. A variable with up to 3 values has none.
     """
     data = sample.distinct
-    heavier_neighbor = np.maximum(
-        np.append(0, data.mass[:-1]), np.append(data.mass[1:], 0)
-    )
-    is_prominent = (data.mass >= 3 * heavier_neighbor) & (
-        data.shares >= _MIN_SPIKE_SHARE
-    )
+    before, after = np.append(0, data.mass[:-1]), np.append(data.mass[1:], 0)
+    stands_out = data.mass >= 3 * np.maximum(before, after)
+    is_prominent = stands_out & (data.shares >= _MIN_SPIKE_SHARE)
     return data.values[Profile(sample).spikes & is_prominent & (len(data) > 3)]
 
 

@@ -12,7 +12,7 @@ from tests.benchmarks import error_rates
 TESTS = [e.difference_test, e.mixture_test, lambda *a, **o: e.cloud_test(*a, n_probes=100, **o)]  # fmt: skip
 
 
-def labels(of_a, of_b, weights=None):
+def relabeling_of(of_a, of_b, weights=None):
     a, b = np.arange(len(of_a)), np.arange(len(of_b))
     return Relabeling(*as_two_samples(a, b, weights, None, of_a, of_b))
 
@@ -28,7 +28,7 @@ def labels(of_a, of_b, weights=None):
     ],
 )
 def test_the_scheme_follows_from_the_design(rng, of_b, weights, scheme):
-    relabeling = labels([1, 1, 2], of_b, weights)
+    relabeling = relabeling_of([1, 1, 2], of_b, weights)
     assert relabeling.clustering.choice().value == scheme
     drawn = relabeling.in_cells([Partition(np.arange(6), 6)]).draw(rng, 9)
     np.testing.assert_allclose(drawn.sum(axis=1), 0, atol=1e-9)

@@ -222,20 +222,14 @@ def _variances(
     # A real difference also correlates a cluster's rows. That is not sampling noise, so
     # it is subtracted.
     squares = sums.sum(axis=1) ** 2
-    real = (
-        1 - _REAL_CONTRAST_RATIO * sandwich.clip(0) / np.maximum(squares, 1e-300)
-    ).clip(0)
+    noise_share = _REAL_CONTRAST_RATIO * sandwich.clip(0) / np.maximum(squares, 1e-300)
+    real = (1 - noise_share).clip(0)
     of_a = rows.a.size / rows.counts.sum()
     parts = np.abs(rows.observed) * np.where(rows.observed > 0, 1 - of_a, of_a)
-    sandwich -= (
-        real * (2 - real) * squares * clustering.pair_products(parts, rows.counts)
-    )
-    cluster_sums = (
-        by_cluster(values, mass),
-        by_cluster(values**2, mass**2 / rows.counts),
-    )
-    permuted = (
-        clustering.permutation_variance(*cluster_sums).clip(0)
-        / (of_a * (1 - of_a)) ** 2
-    )
+    pairs = clustering.pair_products(parts, rows.counts)
+    sandwich -= real * (2 - real) * squares * pairs
+    totals = by_cluster(values, mass)
+    total_squares = by_cluster(values**2, mass**2 / rows.counts)
+    variance_of_sums = clustering.permutation_variance(totals, total_squares).clip(0)
+    permuted = variance_of_sums / (of_a * (1 - of_a)) ** 2
     return sandwich, permuted

@@ -72,15 +72,12 @@ class Relabeling(Pooled):
         stratum, wanted = None, np.array([[self.a.size]])
         if clustering:
             order = order[np.argsort(clustering.of_entry[order], kind="stable")]
-            stratum, wanted = (
-                clustering.of_entry[order],
-                clustering.permuted_counts(rng, 1),
-            )
+            stratum = clustering.of_entry[order]
+            wanted = clustering.permuted_counts(rng, 1)
         urn = HypergeometricSampler(self.counts[order], stratum)
         picks = urn.draw(wanted, rng)[0]
-        return np.bincount(order[urn.class_of_column], picks, len(order)).astype(
-            np.int64
-        )
+        entries = order[urn.class_of_column]
+        return np.bincount(entries, picks, len(order)).astype(np.int64)
 
     def split(self, rng: np.random.Generator) -> tuple[Sample, Sample]:
         """Draw one permutation, and return the two samples that it gives."""

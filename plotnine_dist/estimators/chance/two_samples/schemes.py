@@ -120,9 +120,8 @@ def _urn_contrast_function(
     matrix = cell_sums.matrix(classes.entry[urn.class_of_column])
     weight = classes.weight[urn.class_of_column]
     matrix.data *= weight.repeat(np.diff(matrix.indptr))
-    return _contrast_function(
-        matrix, weight, cell_sums.sums(mass), mass[: len(rows.a)].sum()
-    )
+    observed_total = mass[: len(rows.a)].sum()
+    return _contrast_function(matrix, weight, cell_sums.sums(mass), observed_total)
 
 
 def _contrast_function(
@@ -139,8 +138,7 @@ def _contrast_function(
     def contrasts(picked: Array) -> Array:
         picked = np.ascontiguousarray(picked.T).astype(float)
         in_a, total = (matrix @ picked).T, (weight @ picked)[:, None]
-        return (in_a - total * pooled) / np.sqrt(
-            total * (1 - total) * observed_total * (1 - observed_total)
-        )
+        scale = np.sqrt(total * (1 - total) * observed_total * (1 - observed_total))
+        return (in_a - total * pooled) / scale
 
     return contrasts

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import closing
 
 import numpy as np
 
 from ..samples.sample import Array, Sample
 from ..samples.sites import membership
 from ..support.errors import DegenerateError
-from ..support.progress import one_ahead
 from ..support.rules import RandomState
 from .clusters import Clustering
 from .resampling import percentile_band
@@ -18,8 +16,6 @@ from .resampling import percentile_band
 #: Draws one resample. It returns an array for each sample, with each run's total
 #: weight.
 _Resampler = Callable[[np.random.Generator], list[Array]]
-#: From 5,000 runs, the next resample is drawn in another thread.
-_MANY_RUNS = 5000
 
 
 def bootstrap_band(
@@ -40,19 +36,16 @@ def bootstrap_band(
     returns the curve. It may leave part of that work to `finish`, as in
     `percentile_band`.
     """
-    rng, ahead = np.random.default_rng(random_state), 0
     if clustering := Clustering.of(*samples):
         draw = _cluster_resampler(samples, runs, clustering)
         band = clustering.widened_level(band)
     else:
         draw = _row_resampler(samples, runs)
-        ahead = n_resamples if sum(map(len, runs)) >= _MANY_RUNS else 0
-    with closing(one_ahead(lambda: draw(rng), ahead)) as coming:
 
-        def resampled(rng: np.random.Generator) -> Array:
-            return estimate(*(next(coming, None) or draw(rng)))
+    def resampled(rng: np.random.Generator) -> Array:
+        return estimate(*draw(rng))
 
-        return percentile_band(resampled, band, n_resamples, rng, finish)
+    return percentile_band(resampled, band, n_resamples, random_state, finish)
 
 
 def _row_resampler(samples: Sequence[Sample], runs: Sequence[Array]) -> _Resampler:

@@ -10,8 +10,6 @@ from plotnine_dist import layer_data
 from plotnine_dist.estimators.chance import bootstrap
 from plotnine_dist.estimators.relative import reldist
 from plotnine_dist.estimators.samples.sample import Sample
-from plotnine_dist.estimators.support import progress
-from plotnine_dist.estimators.support.errors import DegenerateError
 
 
 @pytest.fixture
@@ -83,24 +81,6 @@ def test_runs_do_not_widen_a_narrow_or_fine_band(rng, both_ways, mapping, option
     plot += pdist.stat_reldist(band=0.8, n_resamples=299, **options)
     rows, counts = both_ways(lambda: layer_data(plot).eval("ymax - ymin").mean())
     assert counts == pytest.approx(rows, rel=0.15)
-
-
-@pytest.mark.parametrize("cores", [1, 2])
-@pytest.mark.parametrize("refuses_some", [False, True])
-def test_drawing_ahead_changes_no_band_nor_generator(monkeypatch, cores, refuses_some):
-    def estimate(masses):
-        if refuses_some and masses[0] < 2:
-            raise DegenerateError("Another is drawn instead.")
-        return masses.cumsum()
-
-    def band_and_next_number(many_runs):
-        monkeypatch.setattr(bootstrap, "_MANY_RUNS", many_runs)
-        rng, runs = np.random.default_rng(0), [np.arange(0, 90, 3)]
-        band = bootstrap.bootstrap_band([Sample(np.arange(90.0))], runs, estimate, 0.8, 39, rng)  # fmt: skip
-        return band.tolist(), rng.random()
-
-    monkeypatch.setattr(progress, "cores", lambda: cores)
-    assert band_and_next_number(0) == band_and_next_number(np.inf)
 
 
 @pytest.mark.parametrize("weighted", [False, True])

@@ -43,14 +43,16 @@ class BandedLineGeom(DistGeom):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         part = data.get("part", pd.Series("density", data.index))
         if (part == "density").any():
-            self._curves(data[part == "density"], canvas)
+            self._draw_curves(data[part == "density"], canvas)
         if (part != "density").any():
             stems = data[part != "density"].dropna(subset=["x", "y"])
             rank = stems.groupby("group")["share"].rank(ascending=False)
             large = (stems["share"] >= LABELLED) & (rank <= _LABELLED_STEMS)
-            self._stems(stems.assign(large=large & (stems["part"] == "spike")), canvas)
+            self._draw_stems(
+                stems.assign(large=large & (stems["part"] == "spike")), canvas
+            )
 
-    def _stems(self, stems: pd.DataFrame, canvas: Canvas) -> None:
+    def _draw_stems(self, stems: pd.DataFrame, canvas: Canvas) -> None:
         """A dot for each spike or lone point; a spike's stands on a stem, labelled."""
         # Groups often share a spike. On top of each other, they would look stacked.
         shared = stems.groupby("x")["group"]
@@ -68,13 +70,15 @@ class BandedLineGeom(DistGeom):
         canvas.points(stems["x"], stems["y"], s=dots, facecolors=colors, linewidths=0)
         for i in np.flatnonzero(stems["large"])[:MOST_LABELS]:
             stem = stems.iloc[i]
-            ways = ((0, 1), (1, 0), (-1, 0))
-            places = [Place(stem["x"], stem["y"], way) for way in ways]
+            directions = ((0, 1), (1, 0), (-1, 0))
+            places = [
+                Place(stem["x"], stem["y"], direction) for direction in directions
+            ]
             darker = colors[i] * (0.8, 0.8, 0.8, 1)
             if text := share_of_group_text(stem["share"], stem.get("n", np.nan)):
                 canvas.label(text, places, color=darker)
 
-    def _curves(self, data: pd.DataFrame, canvas: Canvas) -> None:
+    def _draw_curves(self, data: pd.DataFrame, canvas: Canvas) -> None:
         filled, stacked = data["fill"].notna().any(), "stacked" in data
         faces = rgba_rows(data["fill"], data["alpha"])
         edges = rgba_rows(data["color"], 1 if filled else data["alpha"])

@@ -14,8 +14,8 @@ from ..tables.messages import PlotnineError
 from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored
 from .shape import INK, Extent, keep_clear
 
-#: In slots from the interval, on the shape's side: the box's and the points' lanes.
-_LANES = {"box_from": -0.16, "box_to": -0.07, "rain_from": 0.06, "rain_to": 0.46}
+#: In slots from the interval, on the shape's side: the box's and the points' positions.
+_LAYOUT = {"box_from": -0.16, "box_to": -0.07, "swarm_from": 0.06, "swarm_to": 0.46}
 #: In slots: how far a shape reaches from its interval, which is on the group's tick.
 #: Where groups share a tick, each keeps to its own slot.
 _REACH, _DODGED_REACH = 0.85, 0.5
@@ -90,10 +90,13 @@ class geom_halfeye(geom_mirrored):
         xmin, xmax = np.minimum(data["xmin"], peak), np.maximum(data["xmax"], peak)
         return data.assign(reach_share=_REACH, xmin=xmin, xmax=xmax)
 
-    def lanes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def slot_layout(self, data: pd.DataFrame) -> dict[str, Any]:
         slot = data["half"] * data["width"]
-        lanes = {name: data["x"] + slot * at for name, at in _LANES.items()}
-        return lanes | {"base": data["x"], "reach": data["reach_share"] * data["width"]}
+        positions = {name: data["x"] + slot * at for name, at in _LAYOUT.items()}
+        return positions | {
+            "base": data["x"],
+            "reach": data["reach_share"] * data["width"],
+        }
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         super().paint(data, canvas)

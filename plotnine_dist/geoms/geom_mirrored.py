@@ -10,7 +10,7 @@ from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.drawing.canvas import Canvas, each_group, rgba_rows
 from ..grammar.groups.slot_stat import halves
 from ..stats.stat_pde import QUANTILE_STYLE, stat_pde
-from .shape import SWARM, Shape, keep_clear
+from .shape import SWARM_WIDTH, Shape, keep_clear
 from .spike_bars import add_bars
 
 #: A box's share of a slot's half-width.
@@ -58,7 +58,7 @@ class geom_mirrored(DistGeom):
         half = data["width"] / 2
         return data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
 
-    def lanes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def slot_layout(self, data: pd.DataFrame) -> dict[str, Any]:
         """Where things lie across a slot: the `base` and the `reach` of a shape, and
         the two sides of its box and of its points."""
         x, half, side = data["x"], (data["xmax"] - data["xmin"]) / 2, data["half"]
@@ -72,26 +72,28 @@ class geom_mirrored(DistGeom):
             "reach": half / normal,
             "box_from": x + _BOX * (left - x),
             "box_to": x + _BOX * (right - x),
-            "rain_from": middle + SWARM * (left - middle),
-            "rain_to": middle + SWARM * (right - middle),
+            "swarm_from": middle + SWARM_WIDTH * (left - middle),
+            "swarm_to": middle + SWARM_WIDTH * (right - middle),
         }
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        data = data.assign(**self.lanes(data))
+        data = data.assign(**self.slot_layout(data))
         if self.makes_room and canvas.writes and (data["part"] == "spike").any():
             data["violinwidth"] *= _BESIDE_LABELS
             canvas.keeps_all_clear = True
         data["bar_reach"] = self.bar_reach(data)
         bases = np.unique(data["base"])
         if len(bases) < 2 or data["reach"].max() <= np.diff(bases).min():
-            shapes = self._paint_row(data, canvas)
+            shapes = self._paint_shapes(data, canvas)
         else:
             shapes = self._paint_overlapping(data, canvas)
         self._add_points(data, canvas)
         for shape in shapes:  # over the points, or a row of ties would hide it
             shape.add_median(canvas)
         canvas.lines()
-        keep_clear([mark for shape in shapes for mark in shape.summaries()], canvas)
+        keep_clear(
+            [mark for shape in shapes for mark in shape.summary_extents()], canvas
+        )
 
     def _paint_overlapping(self, data: pd.DataFrame, canvas: Canvas) -> list[Shape]:
         """The shapes, each drawn after those that it reaches over."""
@@ -101,12 +103,14 @@ class geom_mirrored(DistGeom):
         in_turn = [rows for _, rows in data[~in_front].groupby("base")]
         if (data["half"] >= 0).all():
             in_turn.reverse()
-        shapes = [shape for rows in in_turn for shape in self._paint_row(rows, canvas)]
+        shapes = [
+            shape for rows in in_turn for shape in self._paint_shapes(rows, canvas)
+        ]
         self._add_bars(data[in_front], with_curve, canvas)
         canvas.polygons()
         return shapes
 
-    def _paint_row(self, data: pd.DataFrame, canvas: Canvas) -> list[Shape]:
+    def _paint_shapes(self, data: pd.DataFrame, canvas: Canvas) -> list[Shape]:
         """The shapes, once drawn."""
         spiked = data["part"] == "spike"
         spikes, data = data[spiked], data[~spiked]
@@ -152,17 +156,17 @@ class geom_mirrored(DistGeom):
         points = data[data["part"] == "point"]
         if not len(points):
             return
-        crowd = points.groupby("group")["y"].transform("size")
-        weight = (points["share"] * crowd).round(6).clip(0.1, 12)
-        area = self.POINT_AREA * np.clip(180 / np.sqrt(crowd), 6, 24)
-        points = self.styled(points.assign(area=area))
+        n_points = points.groupby("group")["y"].transform("size")
+        weight = (points["share"] * n_points).round(6).clip(0.1, 12)
+        area = self.POINT_AREA * np.clip(180 / np.sqrt(n_points), 6, 24)
+        points = self.style_points(points.assign(area=area))
         # Among bars alone, the lengths of all the rows of tied points have to compare.
         with_curve = data["group"].isin(data.loc[data["part"] == "density", "group"])
         spikes = data.loc[with_curve & (data["part"] == "spike"), ["group", "y"]]
         places = pd.MultiIndex.from_frame(points[["group", "y"]])
         lanes = points.assign(
-            x=points["rain_from"],
-            xend=points["rain_to"],
+            x=points["swarm_from"],
+            xend=points["swarm_to"],
             yend=points["y"],
             area=points["area"] * weight,
             is_spike=places.isin(pd.MultiIndex.from_frame(spikes)),
@@ -174,11 +178,11 @@ class geom_mirrored(DistGeom):
             facecolor=rgba_rows(points["fill"], points["alpha"]),
             edgecolor=rgba_rows(points["color"], points["alpha"]),
         )
-        self.join(points, swarms, canvas)
+        self.join_points(points, swarms, canvas)
 
-    def styled(self, points: pd.DataFrame) -> pd.DataFrame:
+    def style_points(self, points: pd.DataFrame) -> pd.DataFrame:
         """The points, with any `area` and colours that they have of their own."""
         return points
 
-    def join(self, points: pd.DataFrame, swarms: Any, canvas: Canvas) -> None:
+    def join_points(self, points: pd.DataFrame, swarms: Any, canvas: Canvas) -> None:
         """Draw any lines between the points, whose artist is `swarms`."""

@@ -10,7 +10,7 @@ from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.bases.options import LABELS
 from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
-from .shape import SWARM
+from .shape import SWARM_WIDTH
 
 _BASELINE = "#999999"
 #: The shared grey, and others for where a sample's fill is as near to it as this.
@@ -48,18 +48,20 @@ class OverlapGeom(DistGeom):
         parts = dict(iter(data.groupby("part")))
         none = data.iloc[:0]
 
-        _curves(parts.get("density", none), grey, canvas)
+        _draw_curves(parts.get("density", none), grey, canvas)
         bars = data[data["part"].isin(["spike", "missing", "category"])]
-        _bars(bars, grey, "density" in parts, canvas)
+        _draw_bars(bars, grey, "density" in parts, canvas)
         if "category" not in parts:
-            _baselines(data, canvas)
+            _draw_baselines(data, canvas)
         if len(points := parts.get("point", none)):
-            _points(points, max(strength, 0.6), canvas)
+            _draw_points(points, max(strength, 0.6), canvas)
         for name in parts.get("name", none).itertuples():
             canvas.name(name.label, name.x, name.y, name.width)
         top, is_ridge = data["y"].max(), data["base"].nunique() > 1
         for bar in bars[bars["label"] != ""].itertuples():
-            canvas.label(bar.label, _places(bar, top, "density" in parts, is_ridge))
+            canvas.label(
+                bar.label, _label_places(bar, top, "density" in parts, is_ridge)
+            )
 
     @staticmethod
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
@@ -73,7 +75,7 @@ def _paled(color: Any, strength: float) -> Array:
     return np.append(1 - strength * (1 - full[:3]), full[3])
 
 
-def _curves(rows: pd.DataFrame, grey: Array, canvas: Canvas) -> None:
+def _draw_curves(rows: pd.DataFrame, grey: Array, canvas: Canvas) -> None:
     curves = [
         (*own[["x", "y", "base", "shared"]].to_numpy(float).T, own["face"].iloc[0])
         for _, own in rows.groupby("group")
@@ -90,7 +92,7 @@ def _curves(rows: pd.DataFrame, grey: Array, canvas: Canvas) -> None:
     canvas.lines()
 
 
-def _bars(bars: pd.DataFrame, grey: Array, on_curve: bool, canvas: Canvas) -> None:
+def _draw_bars(bars: pd.DataFrame, grey: Array, on_curve: bool, canvas: Canvas) -> None:
     def corners(bar: Any, start: float, end: float) -> tuple[Array, Array]:
         along = np.array([start, start, end, end])
         across = bar.width / 2 * np.array([-1, 1, 1, -1])
@@ -108,9 +110,9 @@ def _bars(bars: pd.DataFrame, grey: Array, on_curve: bool, canvas: Canvas) -> No
     canvas.polygons()
 
 
-def _points(points: pd.DataFrame, strength: float, canvas: Canvas) -> None:
+def _draw_points(points: pd.DataFrame, strength: float, canvas: Canvas) -> None:
     """A swarm for each sample, about its `y`, and clear of its `base`."""
-    reach = SWARM * (points["y"] - points["base"])
+    reach = SWARM_WIDTH * (points["y"] - points["base"])
     lanes = points.assign(
         y=points["y"] - reach,
         yend=points["y"] + reach,
@@ -121,7 +123,7 @@ def _points(points: pd.DataFrame, strength: float, canvas: Canvas) -> None:
     canvas.swarms(lanes, edge=0.3, facecolor=faces, edgecolor="white")
 
 
-def _baselines(data: pd.DataFrame, canvas: Canvas) -> None:
+def _draw_baselines(data: pd.DataFrame, canvas: Canvas) -> None:
     """One for each row, broken before the bar of missing values."""
     for _, rows in data.groupby(data["part"] == "missing"):
         half = rows["width"].fillna(0) / 2
@@ -131,7 +133,9 @@ def _baselines(data: pd.DataFrame, canvas: Canvas) -> None:
     canvas.lines()
 
 
-def _places(bar: Any, top: float, stands_alone: bool, is_ridge: bool) -> list[Place]:
+def _label_places(
+    bar: Any, top: float, stands_alone: bool, is_ridge: bool
+) -> list[Place]:
     """Where a bar's label may go. Among other bars, a line leads to it."""
     if bar.part == "category":
         return [Place(bar.x, bar.y, (1, 0))]
@@ -139,6 +143,8 @@ def _places(bar: Any, top: float, stands_alone: bool, is_ridge: bool) -> list[Pl
     if is_ridge:  # above it lies the next one
         return [Place(right, bar.base, (1, 1)), Place(left, bar.base, (-1, 1))]
     starts = ((bar.x, 0), (left, 1), (right, -1))
-    near = [Place(x, bar.y, (way, 1)) for x, way in starts]
-    led = [Place(x, top, (way, 1), leader=(bar.x, bar.y)) for x, way in starts]
+    near = [Place(x, bar.y, (direction, 1)) for x, direction in starts]
+    led = [
+        Place(x, top, (direction, 1), leader=(bar.x, bar.y)) for x, direction in starts
+    ]
     return near + led + [Place(right, bar.y, (1, 0))] * stands_alone

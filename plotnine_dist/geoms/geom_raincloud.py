@@ -11,20 +11,20 @@ from ..grammar.drawing.canvas import COLOR, Canvas, rgba
 from ..stats.stat_raincloud import RaincloudStat
 from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored
 
-#: Across a slot, from -1 to 1: where the shape starts, and the box's and points' lanes.
-_LANES = {
+#: Across a slot, from -1 to 1: where the shape starts, and the box's and points' positions.
+_LAYOUT = {
     "base": -0.1,
     "box_from": -0.36,
     "box_to": -0.18,
-    "rain_from": -0.99,
-    "rain_to": -0.4,
+    "swarm_from": -0.99,
+    "swarm_to": -0.4,
 }
 #: The same where no group has a shape, so that the marks are not all to one side.
-_WITHOUT_SHAPES = _LANES | {
+_LAYOUT_WITHOUT_SHAPES = _LAYOUT | {
     "box_from": 0.2,
     "box_to": 0.38,
-    "rain_from": -0.8,
-    "rain_to": 0.16,
+    "swarm_from": -0.8,
+    "swarm_to": 0.16,
 }
 _POINT_STYLE = ("point_color", "point_size", "point_alpha")
 
@@ -72,15 +72,19 @@ class geom_raincloud(geom_mirrored):
         RaincloudStat, *DRAWING_OPTIONS, "join"
     ) | dict.fromkeys(_POINT_STYLE)
 
-    def lanes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def slot_layout(self, data: pd.DataFrame) -> dict[str, Any]:
         half = (data["xmax"] - data["xmin"]) / 2
-        way = np.where(data["half"] < 0, -1, 1)
+        direction = np.where(data["half"] < 0, -1, 1)
         has_shapes = data["part"].isin(["density", "spike"]).any()
-        places = _LANES if has_shapes else _WITHOUT_SHAPES
-        lanes = {name: data["x"] + way * half * at for name, at in places.items()}
-        return lanes | {"reach": super().lanes(data)["reach"] * (1 - _LANES["base"])}
+        places = _LAYOUT if has_shapes else _LAYOUT_WITHOUT_SHAPES
+        positions = {
+            name: data["x"] + direction * half * at for name, at in places.items()
+        }
+        return positions | {
+            "reach": super().slot_layout(data)["reach"] * (1 - _LAYOUT["base"])
+        }
 
-    def styled(self, points: pd.DataFrame) -> pd.DataFrame:
+    def style_points(self, points: pd.DataFrame) -> pd.DataFrame:
         color, size, alpha = (self.params[name] for name in _POINT_STYLE)
         if self.params["join"]:  # they have to show among the lines
             points = points.assign(area=2 * points["area"])
@@ -91,7 +95,7 @@ class geom_raincloud(geom_mirrored):
             points = points.assign(area=np.pi * (size + 0.5) ** 2)
         return points if alpha is None else points.assign(alpha=alpha)
 
-    def join(self, points: pd.DataFrame, swarms: Any, canvas: Canvas) -> None:
+    def join_points(self, points: pd.DataFrame, swarms: Any, canvas: Canvas) -> None:
         if self.params["join"] and "line" in points:
             opacity = np.clip(2.5 / np.sqrt(points["line"].nunique()), 0.12, 0.6)
             color = rgba("#555555", opacity)

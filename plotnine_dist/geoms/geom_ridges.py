@@ -57,10 +57,10 @@ class geom_ridges(geom_mirrored):
         ends = pd.concat([data["x"], peak], axis=1)
         return data.assign(xmin=ends.min(axis=1), xmax=ends.max(axis=1))
 
-    def lanes(self, data: pd.DataFrame) -> dict[str, Any]:
+    def slot_layout(self, data: pd.DataFrame) -> dict[str, Any]:
         half = data["width"] / 2
         slots = data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
-        return super().lanes(slots) | {"reach": self._reach(data)}
+        return super().slot_layout(slots) | {"reach": self._reach(data)}
 
     def bar_reach(self, data: pd.DataFrame) -> pd.Series:
         share = 1 if "overlap" in self.given else _BAR / self.params["overlap"]

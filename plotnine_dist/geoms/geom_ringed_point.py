@@ -29,15 +29,15 @@ class RingedPointGeom(geom_cloud):
         return super().default_aes_for(data)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        data = data.assign(crowd=len(data))
+        data = data.assign(n_points=len(data))
         super().paint(uncovered_points(data, canvas), canvas)
 
     def _outline(self, rows: pd.DataFrame, color: Array) -> dict[str, Any]:
         if rows["stroke"].any():
             return super()._outline(rows, color)
         # In a crowd, dark rings would hide the colours.
-        crowd = rows["crowd"].iloc[0]
-        opacity = np.clip(25 / np.sqrt(crowd), 0.15, 0.8) * color[:, 3].max()
+        n_points = rows["n_points"].iloc[0]
+        opacity = np.clip(25 / np.sqrt(n_points), 0.15, 0.8) * color[:, 3].max()
         width = np.clip(0.2 * rows["size"].min(), 0.25, 0.4)
         width = min(width, rows["size"].max() / 2)  # or it would hide a tiny point
         return {"edgecolors": [rgba("#333333", opacity)], "linewidths": [width]}

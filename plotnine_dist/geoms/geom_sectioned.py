@@ -60,7 +60,7 @@ class geom_sectioned(DistGeom):
                 faces[rows, :3] = ramp(tuple(faces[rows[0]]), steps)[section[rows] - 1]
         x = data[["xmin", "xmax", "xmax", "xmin"]].to_numpy()
         y = data[["ymin", "ymin", "ymax", "ymax"]].to_numpy()
-        y = y + np.outer(_too_thin_by(data, canvas), [-0.5, -0.5, 0.5, 0.5])
+        y = y + np.outer(_thickness_to_add(data, canvas), [-0.5, -0.5, 0.5, 0.5])
         if len(data):
             corners: Any = canvas.locate(x, y)
             widths = np.multiply(one_or_all(data["size"]), SIZE_FACTOR)
@@ -96,7 +96,7 @@ class geom_sectioned(DistGeom):
         return da
 
 
-def _too_thin_by(data: pd.DataFrame, canvas: Canvas) -> Array:
+def _thickness_to_add(data: pd.DataFrame, canvas: Canvas) -> Array:
     """What each run lacks to be seen, where an outlier makes its group a hairline."""
     lacking = _VISIBLE * abs(np.ptp(canvas.ranges.y)) - (data["ymax"] - data["ymin"])
     of_body = lacking.where(data["section"] > 1).groupby(data["group"]).transform("min")

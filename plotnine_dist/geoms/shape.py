@@ -12,7 +12,7 @@ from ..grammar.drawing.canvas import CLEAR, Canvas, rgba, runs
 
 INK = "#222222"
 #: The share of a slot, or of its half, that a swarm of points may take.
-SWARM = 0.85
+SWARM_WIDTH = 0.85
 #: The share of their room that a line across points takes.
 _ACROSS_POINTS = 0.7
 _STYLE = ("face", "edge", "size", "linetype")
@@ -38,7 +38,7 @@ class Shape:
     """One group: its columns, and the style of its first row."""
 
     def __init__(self, rows: dict[str, Array], first: dict[str, Any]) -> None:
-        self.first, self.marks = first, rows
+        self.first, self.all_rows = first, rows
         # A mark may lie at a spike, beyond the curve.
         curve = rows["y"][rows["part"] == "density"]
         low, high = curve.min(initial=np.inf), curve.max(initial=-np.inf)
@@ -50,7 +50,7 @@ class Shape:
         self.left, self.right = -float(first["half"] <= 0), float(first["half"] >= 0)
         self.is_curve = "density" in rows["part"]
         #: Whether one style serves all rows, as it does unless mapped after the stat.
-        self.is_plain = len(runs(*(rows[name] for name in _STYLE))) == 1
+        self.has_one_style = len(runs(*(rows[name] for name in _STYLE))) == 1
 
     def _x(self, side: Any, width: Any) -> Array:
         return self.center + self.reach * np.multiply(side, width)
@@ -65,7 +65,7 @@ class Shape:
             return
         first, around = self.first, np.append(self.y, self.y[::-1])
         width = self.rows["violinwidth"]
-        if self.is_plain:
+        if self.has_one_style:
             x = np.append(self._x(self.left, width), self._x(self.right, width[::-1]))
             canvas.add(x, around, *(first[name] for name in _STYLE))
         else:
@@ -77,7 +77,7 @@ class Shape:
 
     def add_lines(self, canvas: Canvas, options: Mapping[str, Any]) -> None:
         size = self.first["size"]
-        if self.is_curve and not self.is_plain:
+        if self.is_curve and not self.has_one_style:
             self._add_outline(canvas)
         for side in self._sides("gaussian_width"):
             width = self.rows["gaussian_width"]
@@ -94,8 +94,8 @@ class Shape:
 
     def add_median(self, canvas: Canvas) -> None:
         style = self._line_color, max(self.first["size"], 0.6)
-        for median in self.marks["y"][self.marks["part"] == "median"]:
-            lane = np.array([self.first["rain_from"], self.first["rain_to"]])
+        for median in self.all_rows["y"][self.all_rows["part"] == "median"]:
+            lane = np.array([self.first["swarm_from"], self.first["swarm_to"]])
             ends = lane.mean() + _ACROSS_POINTS * (lane - lane.mean())
             canvas.add(ends, median, CLEAR, *style)
 
@@ -103,7 +103,7 @@ class Shape:
     def _line_color(self) -> Array:
         return rgba(self.first["color"]) if self.first["edge"][3] else rgba(INK)
 
-    def summaries(self) -> Iterator[Extent]:
+    def summary_extents(self) -> Iterator[Extent]:
         """What the quantile lines, the box and its whiskers cover."""
         yield from self._quantile_lines()
         if len(box := self._box):
@@ -111,11 +111,11 @@ class Shape:
             yield Extent(self._whisker_x, self._whisker_x, box[0], box[-1])
 
     def _quantile_lines(self) -> Iterator[Extent]:
-        for i in np.flatnonzero(self.marks["part"] == "quantile"):
+        for i in np.flatnonzero(self.all_rows["part"] == "quantile"):
             off_curve = _ACROSS_POINTS * self.first["bar_reach"] / self.reach
-            across = self.marks["violinwidth"][i] or off_curve
+            across = self.all_rows["violinwidth"][i] or off_curve
             left, right = self._x([self.left, self.right], across)
-            yield Extent(left, right, self.marks["y"][i], self.marks["y"][i])
+            yield Extent(left, right, self.all_rows["y"][i], self.all_rows["y"][i])
 
     def _add_outline(self, canvas: Canvas) -> None:
         up = np.arange(len(self.y))
@@ -139,4 +139,4 @@ class Shape:
 
     @property
     def _box(self) -> Array:
-        return self.marks["y"][self.marks["part"] == "box"]
+        return self.all_rows["y"][self.all_rows["part"] == "box"]

@@ -41,10 +41,10 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     steps = [_steps(bars).median(), _steps(bars[bars["share"] >= LABELLED]).min()]
     step = np.nanmin(np.concatenate([*steps, [np.inf]]))
     thick = np.clip(0.7 * step, _THIN * extent / 2, _THICK * extent)
-    place, count = _turns(bars)
+    place, count = _dodge_offsets(bars)
     shared = min(thick, 0.85 * step / count.max()) if count.max() > 1 else thick
     half = np.where(bars["discrete"], shared, _THIN * extent) / 2
-    bars = _long_enough(bars).assign(y=bars["y"] + 2 * half * place, half=half)
+    bars = _with_minimum_length(bars).assign(y=bars["y"] + 2 * half * place, half=half)
     has_room = (count == 1) & (step >= _APART * extent)
     bars["stands_apart"] = ~bars["discrete"] | has_room
     bars["at"] = bars["at"].fillna("") if "at" in bars else ""
@@ -57,7 +57,7 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     largest = bars[bars["share"] >= LABELLED].sort_values("share", ascending=False)
     labelled = largest.groupby("group").head(_LABELS_A_GROUP).head(MOST_LABELS)
     for bar in labelled.itertuples():
-        places = _places(bar, extent, canvas.keeps_all_clear)
+        places = _label_places(bar, extent, canvas.keeps_all_clear)
         if text := share_of_group_text(bar.share, bar.n):
             canvas.label(text + bar.at, list(places))
 
@@ -66,7 +66,7 @@ def _extent(bar: Any) -> Extent:
     return Extent(bar.left, bar.right, bar.y - bar.half, bar.y + bar.half)
 
 
-def _turns(bars: pd.DataFrame) -> tuple[Array, Array]:
+def _dodge_offsets(bars: pd.DataFrame) -> tuple[Array, Array]:
     """Each bar's place, about 0, among the groups that share its line; and their count.
 
     On top of each other, their bars would look stacked.
@@ -78,7 +78,7 @@ def _turns(bars: pd.DataFrame) -> tuple[Array, Array]:
     return sharing.rank(method="dense").to_numpy() - (count + 1) / 2, count
 
 
-def _long_enough(bars: pd.DataFrame) -> pd.DataFrame:
+def _with_minimum_length(bars: pd.DataFrame) -> pd.DataFrame:
     """The bars, with the shortest lengthened on their own side until they show."""
     leftward, rightward = bars["side"] <= 0, bars["side"] >= 0
     least = _SHORTEST * bars["width"] / 2
@@ -88,23 +88,25 @@ def _long_enough(bars: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _places(bar: Any, extent: float, has_room: bool) -> Iterator[Place]:
+def _label_places(bar: Any, extent: float, has_room: bool) -> Iterator[Place]:
     """Where a bar's label may go, best first. Half of a slot may be another group's."""
     room = 0.55 * bar.width
     slot = (bar.x - room * (bar.side <= 0), bar.x + room * (bar.side >= 0))
     middle, inside = (bar.left + bar.right) / 2, (bar.left, bar.right)
     ends = [end for end in ((bar.right, 1), (bar.left, -1)) if end[1] != -bar.side]
-    for x, way in ends:
-        yield Place(x, bar.y, (way, 0), slot)
+    for x, direction in ends:
+        yield Place(x, bar.y, (direction, 0), slot)
     yield Place(middle, bar.y, (0, 0), inside)
     x = bar.x if bar.side else middle
     if bar.stands_apart:  # among many bars, it could be taken for the next one's
         for up in (1, -1):
             yield Place(x, bar.y + up * bar.half, (bar.side, up), slot)
-    for end, way in ends:  # clear of a box
-        yield Place(end, bar.y, (-way, 0), inside)
-    for _, way in ends if has_room and not bar.discrete else ():  # beyond the curve
-        yield Place(slot[way > 0], bar.y, (-way, 0), slot)
+    for end, direction in ends:  # clear of a box
+        yield Place(end, bar.y, (-direction, 0), inside)
+    for _, direction in (
+        ends if has_room and not bar.discrete else ()
+    ):  # beyond the curve
+        yield Place(slot[direction > 0], bar.y, (-direction, 0), slot)
     if bar.at:  # it says where its bar is, so it may stand beyond a quantile line
         for share, up in product(_FURTHER, (1, -1)):
             yield Place(x, bar.y + up * share * extent, (bar.side, up), slot)

@@ -27,10 +27,10 @@ from ..grammar.joint.significance import with_test_result
 from ..grammar.joint.two_sample_stat import split
 from ..scales.level_legend import LevelLegend
 
-_LAYOUT = "k", "n_probes", "jitter", "standardize", "method", "bounded"
+_LAYOUT_OPTIONS = "k", "n_probes", "jitter", "standardize", "method", "bounded"
 
 
-class Ratios(NamedTuple):
+class ProbeRatios(NamedTuple):
     """What one cloud, in all the variables or in a plane, says at the probes."""
 
     #: By component that is shown.
@@ -38,9 +38,9 @@ class Ratios(NamedTuple):
     #: The largest log ratio of any component, shown or not.
     peak: float
     #: By component, where colours follow the evidence.
-    weighed: dict[str, Weighed]
+    evidence: dict[str, Weighed]
     #: With `level`, the columns `significant` and `p_value`.
-    marks: pd.DataFrame
+    test_result: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class CloudProbes:
         for_map: bool = False,
     ) -> CloudProbes:
         a, b, others = split(build, rows)
-        layout = {name: options[name] for name in _LAYOUT}
+        layout = {name: options[name] for name in _LAYOUT_OPTIONS}
         if prefers_counts := for_map and layout["method"] == "auto":
             layout["method"] = "counts"
         lay_out = partial(lay_out_cloud, a, b, random_state=build.seed, **layout)
@@ -89,7 +89,7 @@ class CloudProbes:
 
     def ratios(
         self, cloud: Cloud, shown: list[str], level: Level | None, tested: Cloud
-    ) -> Ratios:
+    ) -> ProbeRatios:
         """Those of `cloud`. Whether its samples differ is asked of `tested`."""
         every = self.log_ratios(cloud, shown)
         found = {
@@ -97,19 +97,19 @@ class CloudProbes:
         }
         spanned = {*shown, *SEQUENCES.get(self.options["sequence"], ())} & every.keys()
         peak = max(np.abs(every[component]).max() for component in spanned)
-        weighed, marks = {}, self.frame[[]]
+        evidence, test_result = {}, self.frame[[]]
         if level:
-            marks = self._marks(tested, level)
+            test_result = self._test(tested, level)
         elif weighs_evidence(self.options):
-            weighed = self._weighed(
+            evidence = self._evidence(
                 cloud, tested, {"overall": every["overall"]} | found
             )
-        return Ratios(found, peak, weighed, marks)
+        return ProbeRatios(found, peak, evidence, test_result)
 
     def warn_of_cancelling(self, shown: list[str]) -> None:
         warn_of_cancelling(self.build, *self.samples, shown, self.rows.name)
 
-    def _marks(self, cloud: Cloud, level: Level) -> pd.DataFrame:
+    def _test(self, cloud: Cloud, level: Level) -> pd.DataFrame:
         self.build.check_clusters(self.rows.name, cloud.a, cloud.b)
         test = cloud.test(level.shuffles)
         overall = difference_of(cloud.a, cloud.b, level.shuffles)
@@ -117,7 +117,7 @@ class CloudProbes:
             self.build, self.rows, self.frame[[]], level, test, overall
         )
 
-    def _weighed(
+    def _evidence(
         self, cloud: Cloud, tested: Cloud, log_ratios: dict[str, Array]
     ) -> dict[str, Weighed]:
         samples = tested.a, tested.b
@@ -131,7 +131,7 @@ class CloudProbes:
         return cloud_evidence(cloud, log_ratios, found, shuffles)
 
 
-def lean(probes: pd.DataFrame) -> pd.Series:
+def density_contrast(probes: pd.DataFrame) -> pd.Series:
     """From -1 to 1, how much denser the comparison is at each probe."""
     return np.tanh(probes["log_ratio"] / 2)
 

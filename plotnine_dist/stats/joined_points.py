@@ -20,22 +20,24 @@ class JoinedPoints:
     #: The clusters that are shown.
     names: Array
     #: For each group, a number that it shares with the groups to which it is joined.
-    strands: Array
+    series: Array
 
     @classmethod
     def of(cls, groups: Groups) -> JoinedPoints:
         """A cluster that is in several groups of a slot has a line for each of them."""
         constants = groups.constants
         members = [np.unique(np.asarray(s.clusters)) for s in groups.samples]
-        stops = constants.iloc[np.repeat(constants.index, list(map(len, members)))]
-        stops = stops.assign(cluster=np.concatenate(members))
-        if not stops.duplicated(["PANEL", "cluster"]).any():
+        memberships = constants.iloc[
+            np.repeat(constants.index, list(map(len, members)))
+        ]
+        memberships = memberships.assign(cluster=np.concatenate(members))
+        if not memberships.duplicated(["PANEL", "cluster"]).any():
             groups.build.warn("No cluster is in two groups, so `join` draws no line.")
-        strands = np.zeros(len(constants), dtype=int)
-        is_crossed = stops.duplicated(["PANEL", "x", "cluster"]).any()
+        series = np.zeros(len(constants), dtype=int)
+        is_crossed = memberships.duplicated(["PANEL", "x", "cluster"]).any()
         if is_crossed and constants["x"].nunique() > 1 and (by := splitting(constants)):
-            strands = pd.MultiIndex.from_frame(constants[by]).factorize()[0]
-        return cls(groups, shown_clusters(groups.samples, groups.build.seed), strands)
+            series = pd.MultiIndex.from_frame(constants[by]).factorize()[0]
+        return cls(groups, shown_clusters(groups.samples, groups.build.seed), series)
 
     def rows(self, i: int) -> dict[str, Any]:
         """Those of a group's rows that are shown, each with its line's number."""
@@ -46,5 +48,5 @@ class JoinedPoints:
             "y": shown.values,
             "part": "point",
             "share": shown.mass / shown.mass.sum(),
-            "line": number + self.strands[i] * len(self.names),
+            "line": number + self.series[i] * len(self.names),
         }

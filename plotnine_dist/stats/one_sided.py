@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..estimators.support.rules import one_of
 from ..estimators.values.profile import FEWEST_VALUES
-from .shape_kinds import FEWEST_ROWS
+from .display_forms import LOW_MIN_N
 from .stat_pde import stat_pde
 
 
@@ -13,4 +13,4 @@ class OneSidedStat(stat_pde):
 
     DEFAULT_PARAMS = stat_pde.DEFAULT_PARAMS | {"style": "right", "gaussian": False}
     RULES = {"style": one_of("left", "right")}
-    AUTO = {"min_n": FEWEST_ROWS, "min_unique": FEWEST_VALUES}
+    AUTO_THRESHOLDS = {"min_n": LOW_MIN_N, "min_unique": FEWEST_VALUES}

@@ -12,7 +12,7 @@ from ..estimators.chance.permutation import Level
 from ..estimators.relative.ratio_map import ratio_map
 from ..estimators.samples.sample import Array
 from ..scales.ratios import as_ratio
-from .cloud_probes import CloudProbes, Ratios
+from .cloud_probes import CloudProbes, ProbeRatios
 
 #: The random splits of the rows, whose maps give each cell its standard error.
 _SPLITS = 19
@@ -20,7 +20,7 @@ _SPLITS = 19
 
 @dataclass(frozen=True)
 class PlaneRatios:
-    ratios: Ratios
+    ratios: ProbeRatios
     #: The overall log ratios of each random split, where colours follow the evidence.
     splits: Array
     #: By component, its standard error over that of the overall ratio.
@@ -40,15 +40,15 @@ class PlaneRatios:
         )
         ratios = probes.ratios(cloud, shown, level, tested)
         splits = np.empty((0, len(probes.frame)))
-        if ratios.weighed and not ratios.weighed["overall"].verdict.cannot_tell:
+        if ratios.evidence and not ratios.evidence["overall"].verdict.cannot_tell:
             splits = cloud.shuffled(_SPLITS, np.random.default_rng(probes.build.seed))
-        errors = {c: float(np.median(cloud.relative_error(c))) for c in ratios.weighed}
+        errors = {c: float(np.median(cloud.relative_error(c))) for c in ratios.evidence}
         return cls(ratios, splits, errors, 4 / (1 / cloud.a.n + 1 / cloud.b.n))
 
     def cells(self, probes: pd.DataFrame, component: str, size: int) -> pd.DataFrame:
         """The map of the probes that a panel shows, with `size` cells along an axis."""
-        ids, marks = probes["probe"].to_numpy(), self.ratios.marks
-        significant = marks.get("significant", pd.Series(True, marks.index))
+        ids, test_result = probes["probe"].to_numpy(), self.ratios.test_result
+        significant = test_result.get("significant", pd.Series(True, test_result.index))
         found = ratio_map(
             probes[["x", "y"]].to_numpy(),
             self.ratios.log_ratios[component][ids],
@@ -71,13 +71,13 @@ class PlaneRatios:
             evidence=1.0,
             component=component,
         )
-        if weighed := self.ratios.weighed.get(component):
+        if evidence := self.ratios.evidence.get(component):
             error = self.relative_errors[component]
-            frame["evidence"] = found.evidence(weighed.verdict, error)
-        elif "p_value" in marks:
+            frame["evidence"] = found.evidence(evidence.verdict, error)
+        elif "p_value" in test_result:
             frame["significant"] = found.significant.ravel()
             frame["evidence"] = frame["significant"].astype(float)
-            frame["p_value"] = marks["p_value"].iloc[0]
+            frame["p_value"] = test_result["p_value"].iloc[0]
         drawn = frame[["x", "y"]][np.isfinite(log_ratio)]
         x, y = (frame[a].between(drawn[a].min(), drawn[a].max()) for a in "xy")
         return frame[x & y]

@@ -8,7 +8,7 @@ import pandas as pd
 from ..grammar.groups.curves import FULL_BAR
 
 #: Each drawn density, and the column of its width.
-WIDTHS = {
+WIDTH_COLUMNS = {
     "smoothed": "violinwidth",
     "gaussian": "gaussian_width",
     "smoothed_low": "width_low",
@@ -33,7 +33,7 @@ def with_widths(frame: pd.DataFrame, scale: str) -> pd.DataFrame:
     lengths = shares * size
     all_bars = (shares.notna() & of_group(frame["density"]).isna()).any()
     lengths /= max(lengths.max(), 0 if all_bars else FULL_BAR)
-    widths = {width: frame[density] / unit for density, width in WIDTHS.items()}
+    widths = {width: frame[density] / unit for density, width in WIDTH_COLUMNS.items()}
     widths["violinwidth"] = widths["violinwidth"].fillna(lengths).fillna(0)
     return frame.drop(columns=["smoothed_low", "smoothed_high"]).assign(
         **widths,

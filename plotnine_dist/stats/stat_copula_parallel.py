@@ -108,7 +108,7 @@ class CopulaParallelStat(RankStat):
             self.params, estimate_each(build, self._segments)
         )
         panels = on_rank_axes(build, segments)
-        if (at := _places_of_axes(build)) is not None:
+        if (at := _axis_positions(build)) is not None:
             for frame in panels.values():
                 frame[["x", "xend"]] = at[frame[["x", "xend"]].to_numpy(int) - 1]
         titles = {"x": "", "y": "rank" if self.params["scaling"] == "rank" else ""}
@@ -153,7 +153,7 @@ class CopulaParallelStat(RankStat):
             yield frame.drop(columns=["u", "v"]), note
 
 
-def _places_of_axes(build: JointBuild) -> Array | None:
+def _axis_positions(build: JointBuild) -> Array | None:
     """Where each variable stands on a discrete x, whose limits may reorder them."""
     scales = build.layout.panel_scales_x
     if not isinstance(scales[0], scale_discrete):

@@ -94,7 +94,7 @@ class stat_copula_tail(RankStat):
         panels = on_rank_axes(build, with_panel_aesthetics(build, curves))
         with_test_result = panels if len(build.layout.layout) == 1 else {}
         ticks = {panel: {"x": _TICKS} for panel in with_test_result}
-        return Computed(panels, titles=titles, ticks=ticks, key=self._key())
+        return Computed(panels, titles=titles, ticks=ticks, key=self._caption())
 
     def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         options = self.options("null", "band", "n_resamples", "diagonal")
@@ -105,7 +105,7 @@ class stat_copula_tail(RankStat):
         frame = pd.DataFrame(found).assign(x=found["q"], y=found["concentration"])
         return frame.assign(yintercept=found["expected"]) if options["null"] else frame
 
-    def _key(self) -> str:
+    def _caption(self) -> str:
         null, band = self.params["null"], self.params["band"]
         if null is None:
             return ""

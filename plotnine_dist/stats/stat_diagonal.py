@@ -93,7 +93,9 @@ class DiagonalStat(DistStat):
                 groups = Groups.of(build.but(rows=rows, names=names), "x")
                 panels |= self._curves(groups, name in build.facet.categories)
         floats = build.host.floats
-        return Computed({p: _scaled(frame, floats) for p, frame in panels.items()})
+        return Computed(
+            {p: _fitted_to_panel(frame, floats) for p, frame in panels.items()}
+        )
 
     def _curves(self, groups: Groups, categorical: bool) -> dict[int, pd.DataFrame]:
         small = [sample.n < self.params["min_n"] for sample in groups.samples]
@@ -111,7 +113,7 @@ class DiagonalStat(DistStat):
         return groups.estimate(rows_of)
 
 
-def _scaled(rows: pd.DataFrame, floats: bool) -> pd.DataFrame:
+def _fitted_to_panel(rows: pd.DataFrame, floats: bool) -> pd.DataFrame:
     rows = with_stem_heights(rows, rows["smoothed"].max())
     rows = rows.drop(columns="radius", errors="ignore")
     if floats:  # among maps of ranks, it fills its panel

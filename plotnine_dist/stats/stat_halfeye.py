@@ -38,8 +38,8 @@ class HalfeyeStat(OneSidedStat):
     def _coverages(self) -> Array:
         return np.unique(self.params["intervals"]).astype(float)
 
-    def marks(self, build: Build, sample: Sample) -> Iterator[dict[str, Any]]:
-        yield from super().marks(build, sample)
+    def summary_rows(self, build: Build, sample: Sample) -> Iterator[dict[str, Any]]:
+        yield from super().summary_rows(build, sample)
         is_mean = self.params["point"] == "mean"
         point = moments(sample)[0] if is_mean else quantiles(sample, [0.5])[0]
         low, high = central_intervals(sample, self._coverages)
@@ -51,7 +51,9 @@ class HalfeyeStat(OneSidedStat):
             "high": high,
         }
 
-    def keys(self, build: Build, panels: list[pd.DataFrame]) -> Iterator[str]:
+    def caption_sentences(
+        self, build: Build, panels: list[pd.DataFrame]
+    ) -> Iterator[str]:
         point = self.params["point"]
         if point == "mean" and not is_linear(build.scales_of(1).y):
             point = "mean on this axis's scale"
@@ -60,4 +62,4 @@ class HalfeyeStat(OneSidedStat):
         if inner:
             lines = f"Lines, thick to thin: the middle {', '.join(inner)} and {outer}"
         yield f"Dot: {point}. {lines}."
-        yield from super().keys(build, panels)
+        yield from super().caption_sentences(build, panels)

@@ -30,7 +30,7 @@ from ..grammar.joint.two_sample_stat import (
 )
 from ..grammar.panels.filled_facets import ComponentsFacet
 from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
-from .cloud_probes import CloudProbes, lean, sides_legend
+from .cloud_probes import CloudProbes, density_contrast, sides_legend
 
 _MANY_VARIABLES = 10
 
@@ -212,8 +212,12 @@ class stat_knn_reldens(TwoSampleStat):
         strength = StrengthLegend.of(ratio_name(build), ends, peak)
         legends = {"side": sides_legend(build), "strength": strength}
         sides = list(build.levels[::-1])
-        shaded = {panel: _shaded(rows, sides, peak) for panel, rows in panels.items()}
-        view = project_to_panels(build, shaded, self.params["projection"], lean)
+        shaded = {
+            panel: _with_strength(rows, sides, peak) for panel, rows in panels.items()
+        }
+        view = project_to_panels(
+            build, shaded, self.params["projection"], density_contrast
+        )
         key = PALER if weighs_evidence(self.params) else ""
         return Computed(
             legends=legends, key=key, **view, **notes_or_caption(build, notes)
@@ -228,15 +232,15 @@ class stat_knn_reldens(TwoSampleStat):
         parts, notes = [], {}
         for component, log_ratio in ratios.log_ratios.items():
             part = probes.frame.assign(component=component, log_ratio=log_ratio)
-            part = part.assign(evidence=1.0).assign(**ratios.marks)
-            if weighed := ratios.weighed.get(component):
-                notes[component] = note_on(build, rows.name, weighed)
-                part["evidence"] = weighed.evidence
+            part = part.assign(evidence=1.0).assign(**ratios.test_result)
+            if evidence := ratios.evidence.get(component):
+                notes[component] = note_on(build, rows.name, evidence)
+                part["evidence"] = evidence.evidence
             parts.append(part)
         return _Estimate(pd.concat(parts, ignore_index=True), notes, ratios.peak)
 
 
-def _shaded(
+def _with_strength(
     rows: pd.DataFrame, sides: list[object], peak: float | None
 ) -> pd.DataFrame:
     log_ratio = rows["log_ratio"].to_numpy()

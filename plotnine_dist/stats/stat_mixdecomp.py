@@ -149,14 +149,16 @@ class stat_mixdecomp(NullOrSamplesStat):
     def compute(self, build: JointBuild) -> Computed:
         estimates = estimate_each(build, self._points, rows_by_comparison)
         panels, notes = rows_and_notes(estimates)
-        placed = notes_or_caption(build, notes)
+        fields = notes_or_caption(build, notes)
         if self._null:
             panels = with_panel_aesthetics(build, panels)
-            placed["mapping"] = {"shape": after_stat("origin")}
+            fields["mapping"] = {"shape": after_stat("origin")}
         if weighs_evidence(self.params) and panels:
-            placed["key"] = "Unsure points count as common."
-        view = project_to_panels(build, panels, self.params["projection"], _lean)
-        return Computed(legends=self._legends(build), **view, **placed)
+            fields["key"] = "Unsure points count as common."
+        view = project_to_panels(
+            build, panels, self.params["projection"], _density_contrast
+        )
+        return Computed(legends=self._legends(build), **view, **fields)
 
     def _legends(self, build: JointBuild) -> dict[str, Legend]:
         common = "not significant" if self.params["level"] else "common"
@@ -177,7 +179,7 @@ class stat_mixdecomp(NullOrSamplesStat):
             *samples, others = split(build, rows)
         if level:
             build.check_clusters(rows.name, *samples)
-        used, source = self._used(build, rows, samples, kernel, rng)
+        used, source = self._rows_to_estimate_from(build, rows, samples, kernel, rng)
         if self._null:
             null = null_on_scales(self._null, build, rows)
             found = Coloring.against_null(
@@ -207,16 +209,18 @@ class stat_mixdecomp(NullOrSamplesStat):
             note = significance.verdict(level, frame, finding)
         elif weighs_evidence(self.params):
             shuffles = shuffles_for_evidence(build.seed)
-            weighed = evidence_if_untestable(build, rows.name, used.samples, len(frame))
-            weighed = weighed or mixture_evidence(found, used, self._null, shuffles)
-            is_kept = rng.random(len(frame)) < weighed.evidence
+            evidence = evidence_if_untestable(
+                build, rows.name, used.samples, len(frame)
+            )
+            evidence = evidence or mixture_evidence(found, used, self._null, shuffles)
+            is_kept = rng.random(len(frame)) < evidence.evidence
             frame["component"] = frame["component"].where(is_kept, "common")
-            frame["evidence"] = weighed.evidence
-            note = note_on(build, rows.name, weighed)
-        shown = self._shown(build, rows, frame, found, used, rng)
+            frame["evidence"] = evidence.evidence
+            note = note_on(build, rows.name, evidence)
+        shown = self._points_to_draw(build, rows, frame, found, used, rng)
         return frame.iloc[shown], "; ".join(filter(None, [note, source]))
 
-    def _shown(
+    def _points_to_draw(
         self,
         build: JointBuild,
         rows: Rows,
@@ -244,7 +248,7 @@ class stat_mixdecomp(NullOrSamplesStat):
             return shown[drawing_order(colored, is_colored, rng)]
         return shown[np.argsort(is_colored, kind="stable")]
 
-    def _used(
+    def _rows_to_estimate_from(
         self,
         build: JointBuild,
         rows: Rows,
@@ -280,6 +284,6 @@ def _rows_of(build: JointBuild, coloring: Coloring) -> pd.DataFrame:
     )
 
 
-def _lean(rows: pd.DataFrame) -> pd.Series:
+def _density_contrast(rows: pd.DataFrame) -> pd.Series:
     """From -1 to 1, how much higher the comparison's density is at each point."""
     return (rows["f1"] - rows["f0"]) / (rows["f1"] + rows["f0"])

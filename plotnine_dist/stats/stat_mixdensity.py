@@ -32,7 +32,7 @@ from ..grammar.scaling.limits import visible_range
 from ..scales.level_legend import LevelLegend
 from ..scales.scale_mixdecomp import parts_legend
 
-_OF_KERNEL = ("bandwidth", "method", "margins")
+_KERNEL_OPTIONS = ("bandwidth", "method", "margins")
 
 
 class stat_mixdensity(NullOrSamplesStat):
@@ -119,15 +119,17 @@ class stat_mixdensity(NullOrSamplesStat):
 
     def check_options(self) -> None:
         super().check_options()
-        if self.params["estimator"] == "pareto" and (given := self._kernel_options):
+        if self.params["estimator"] == "pareto" and (
+            given := self._given_kernel_options
+        ):
             raise InputError(
                 f'`estimator="pareto"` has no `{given[0]}`. Leave out one.'
             )
 
     @property
-    def _kernel_options(self) -> list[str]:
+    def _given_kernel_options(self) -> list[str]:
         """Those that the user has set."""
-        return [name for name in _OF_KERNEL if self.params[name] != KERNEL[name]]
+        return [name for name in _KERNEL_OPTIONS if self.params[name] != KERNEL[name]]
 
     def read(self, build: JointBuild) -> JointBuild:
         build, axis = orient_curve(build, self.params["orientation"])
@@ -173,14 +175,14 @@ class stat_mixdensity(NullOrSamplesStat):
         frame["evidence"], note = 1.0, ""
         if self.params["chance"]:
             shuffles = shuffles_for_evidence(build.seed)
-            weighed = evidence_if_untestable(
+            evidence = evidence_if_untestable(
                 build, rows.name, [a] if self._null else [a, b], 1
             )
-            weighed = weighed or curves_evidence(a, b, self._null, shuffles)
-            note = note_on(build, rows.name, weighed)
+            evidence = evidence or curves_evidence(a, b, self._null, shuffles)
+            note = note_on(build, rows.name, evidence)
             if show == "components":
                 frame.loc[frame["component"] != "common", "evidence"] = (
-                    weighed.evidence[0]
+                    evidence.evidence[0]
                 )
         is_shown = frame["x"].between(*visible_range(build.scales_of(rows.panel).x))
         return frame[is_shown], note
@@ -195,15 +197,17 @@ class stat_mixdensity(NullOrSamplesStat):
     ) -> Densities:
         """Those of the estimator that the user asks for, or else of one that suits."""
         estimator, why = self.params["estimator"], curves.against_kernel(a, b)
-        is_free = estimator == "auto" and not self._kernel_options
-        by_kernel = estimator != "pareto" and not (is_free and why)
+        may_choose = estimator == "auto" and not self._given_kernel_options
+        by_kernel = estimator != "pareto" and not (may_choose and why)
         if by_kernel:
             fit = kernel_fit()
             densities = Densities.by_kernel(fit, self.params["show"] == "share")
-            if is_free and not densities.leaves_in_place(a, b):
+            if may_choose and not densities.leaves_in_place(a, b):
                 by_kernel, why = False, "one kernel would misplace rows"
         if by_kernel:
-            why = "one kernel suits both samples" if is_free else "its options are set"
+            why = (
+                "one kernel suits both samples" if may_choose else "its options are set"
+            )
             build.choose(
                 Choice("estimator", "kernel", why), *fit.choices, panel=rows.name
             )
@@ -216,7 +220,11 @@ class stat_mixdensity(NullOrSamplesStat):
         for i, sample in enumerate((a, b) if estimator != "kernel" else ()):
             if is_untrue(misplaced := densities.misplaced(i, sample), sample.n):
                 name = f"{build.levels[i]!r} in {rows.name}"
-                fix = "a log scale" if is_free and draws_bars(build) else "the defaults"
+                fix = (
+                    "a log scale"
+                    if may_choose and draws_bars(build)
+                    else "the defaults"
+                )
                 warn_of_untrue(build, name, misplaced, fix)
         if self.params["show"] == "share" and not by_kernel:
             return densities.well_filled(a, b)
@@ -226,7 +234,7 @@ class stat_mixdensity(NullOrSamplesStat):
         self, build: JointBuild, rows: Rows
     ) -> tuple[Sample, Sample, Callable[[], KernelFit]]:
         """The comparison, the reference, and what fits one kernel to the two."""
-        kernel = Kernel(**self.options(*_OF_KERNEL))
+        kernel = Kernel(**self.options(*_KERNEL_OPTIONS))
         if not self._null:
             a, b, _ = split(build, rows)
             return a, b, partial(KernelFit.of, a, b, kernel)

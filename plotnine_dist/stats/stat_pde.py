@@ -30,21 +30,21 @@ from ..grammar.groups.whole_ticks import whole_ticks
 from ..grammar.hosting.build import Build, Computed
 from ..grammar.scaling.limits import quantiles_on
 from ..tables.messages import listing
-from .shape_kinds import (
-    FEWEST_ROWS,
-    LIKE_OTHER_HALF,
-    Kind,
-    alike_in_slots,
-    bars_or_curves,
-    kinds_of,
+from .display_forms import (
+    LOW_MIN_N,
+    MATCHES_OTHER_HALF,
+    Display,
+    initial_displays,
     lowered_min_n,
+    match_bars_and_curves,
+    match_split_halves,
     points_if_mixed,
 )
-from .shape_widths import WIDTHS, with_widths
+from .shape_widths import WIDTH_COLUMNS, with_widths
 
 _PROBABILITY = rules.number(lambda value: 0 <= value <= 1, "a number from 0 to 1")
 QUANTILE_STYLE = ("quantile_color", "quantile_linetype", "quantile_size")
-_CURVES = ("density", "density_low", "density_high", *WIDTHS)
+_CURVE_COLUMNS = ("density", "density_low", "density_high", *WIDTH_COLUMNS)
 
 
 class stat_pde(SlotStat):
@@ -177,20 +177,20 @@ class stat_pde(SlotStat):
         *("violinwidth", "scaled", "count", "n", "radius", "part"),
     }
     #: What "auto" stands for in `min_n` and `min_unique`.
-    AUTO = {"min_n": SMALL_SAMPLE, "min_unique": FEW_VALUES}
+    AUTO_THRESHOLDS = {"min_n": SMALL_SAMPLE, "min_unique": FEW_VALUES}
 
     def compute(self, build: Build) -> Computed:
         is_split = self.params["style"] == "split"
         scale = self.width_scale(build)
         groups = self.groups(without_third_half(build) if is_split else build)
         groups = groups.assign(half=self.halves(groups))
-        kinds = self._kinds(groups)
-        own_points = self.own_points(groups, kinds)
+        displays = self._displays(groups)
+        points_by_group = self.points_by_group(groups, displays)
         panels = groups.estimate(
-            lambda i, _: self._rows(groups, i, kinds[i], own_points.get(i))
+            lambda i, _: self._rows(groups, i, displays[i], points_by_group.get(i))
         )
         panels = {panel: with_widths(rows, scale) for panel, rows in panels.items()}
-        key = "\n".join(self.keys(build, list(panels.values())))
+        key = "\n".join(self.caption_sentences(build, list(panels.values())))
         return Computed(panels, key=key, ticks=whole_ticks(groups, "y"))
 
     # The stats of ridges, rainclouds and half-eyes override these.
@@ -203,13 +203,19 @@ class stat_pde(SlotStat):
         """Return each group's side of its slot: -1 is left, 1 right and 0 both."""
         return halves(groups.constants, self.params["style"])
 
-    def own_points(self, groups: Groups, kinds: list[Kind]) -> dict[int, Columns]:
+    def points_by_group(
+        self, groups: Groups, displays: list[Display]
+    ) -> dict[int, Columns]:
         """Return the rows to draw as points, by the number of their group."""
         points = {}
-        for i, (sample, kind) in enumerate(zip(groups.samples, kinds, strict=True)):
-            if kind.as_points is LIKE_OTHER_HALF:  # it may have any number of rows
+        for i, (sample, display) in enumerate(
+            zip(groups.samples, displays, strict=True)
+        ):
+            if (
+                display.as_points is MATCHES_OTHER_HALF
+            ):  # it may have any number of rows
                 points[i] = point_rows(thinned(sample.distinct))
-            elif kind.as_points:
+            elif display.as_points:
                 points[i] = point_rows(sample.distinct)
         return points
 
@@ -217,7 +223,7 @@ class stat_pde(SlotStat):
         """Return the rows of the bars of the i-th group."""
         return {"y": spikes.values, "part": "spike", "share": spikes.shares}
 
-    def marks(self, build: Build, sample: Sample) -> Iterator[Columns]:
+    def summary_rows(self, build: Build, sample: Sample) -> Iterator[Columns]:
         """Yield the rows of each kind of summary that is drawn on a group."""
         levels = self.params["draw_quantiles"]
         if levels is not None and np.size(levels):
@@ -227,7 +233,9 @@ class stat_pde(SlotStat):
         if self.params["box"]:
             yield {"y": box_summary(sample), "part": "box"}
 
-    def keys(self, build: Build, panels: list[pd.DataFrame]) -> Iterator[str]:
+    def caption_sentences(
+        self, build: Build, panels: list[pd.DataFrame]
+    ) -> Iterator[str]:
         """Yield a sentence of the caption for each kind of mark that has no legend."""
         has_normal = any(rows["gaussian"].notna().any() for rows in panels)
         if has_normal and "normal" in build.host.marks:
@@ -235,25 +243,27 @@ class stat_pde(SlotStat):
         if any((rows["part"] == "median").any() for rows in panels):
             yield "Line across points: their median."
 
-    def _kinds(self, groups: Groups) -> list[Kind]:
+    def _displays(self, groups: Groups) -> list[Display]:
         """Return whether each group is drawn as a curve, as bars or as points."""
         build = groups.build
-        auto = self.AUTO | ({"min_n": FEWEST_ROWS} if build.categorical else {})
+        auto = self.AUTO_THRESHOLDS | (
+            {"min_n": LOW_MIN_N} if build.categorical else {}
+        )
         given = {name: n for name, n in self.options(*auto).items() if n != "auto"}
         min_n, min_unique = (auto | given).values()
         draws_alike = bars.draws_bars(build) and not given
         least = lowered_min_n(groups, min_n) if draws_alike else min_n
-        kinds = kinds_of(groups, self.params["spikes"], least, min_unique)
+        displays = initial_displays(groups, self.params["spikes"], least, min_unique)
         if "point" not in build.host.marks:
-            return [Kind(kind.spikes) for kind in kinds]
+            return [Display(display.spikes) for display in displays]
         if draws_alike:
-            kinds = bars_or_curves(groups, kinds)
-            kinds = points_if_mixed(groups, kinds, min_n)
+            displays = match_bars_and_curves(groups, displays)
+            displays = points_if_mixed(groups, displays, min_n)
         if self.params["style"] == "split":
-            kinds = alike_in_slots(groups, kinds)
+            displays = match_split_halves(groups, displays)
         small = [i for i, sample in enumerate(groups.samples) if sample.n < least]
-        self._warn_of_points(groups, [i for i in small if kinds[i].as_points], least)
-        return kinds
+        self._warn_of_points(groups, [i for i in small if displays[i].as_points], least)
+        return displays
 
     def _warn_of_points(self, groups: Groups, few: list[int], min_n: int) -> None:
         build = groups.build
@@ -271,26 +281,26 @@ class stat_pde(SlotStat):
             )
 
     def _rows(
-        self, groups: Groups, i: int, kind: Kind, points: Columns | None
+        self, groups: Groups, i: int, display: Display, points: Columns | None
     ) -> Columns:
         """Return the i-th group's curve, bars and points, and the marks on them."""
-        build, sample, spikes = groups.build, groups.samples[i], kind.spikes
-        groups.choose(i, kind.as_points or spikes.choice)
-        has_curve = spikes.rest and not kind.as_points
+        build, sample, spikes = groups.build, groups.samples[i], display.spikes
+        groups.choose(i, display.as_points or spikes.choice)
+        has_curve = spikes.rest and not display.as_points
         curve = self._curve(groups, i, spikes) if has_curve else {}
         marks = []
-        for mark in self.marks(build, sample):
-            names, at = curve.keys() & _CURVES, mark["y"]
+        for mark in self.summary_rows(build, sample):
+            names, at = curve.keys() & _CURVE_COLUMNS, mark["y"]
             on_curve = {n: np.interp(at, curve["y"], curve[n], 0, 0) for n in names}
             marks.append(mark | on_curve)
-        if kind.as_points and self._marks_median(build, sample):
+        if display.as_points and self._needs_median_line(build, sample):
             marks.append({"y": quantiles(sample, [0.5]), "part": "median"})
         spiked = self.spike_rows(groups, i, spikes)
         rows = bars.interleaved(curve, spiked, points or {}, *marks, order_by="y")
-        absent = {name: np.nan for name in _CURVES if name not in rows}
+        absent = {name: np.nan for name in _CURVE_COLUMNS if name not in rows}
         return rows | absent | {"n": sample.n, "radius": curve.get("radius", np.nan)}
 
-    def _marks_median(self, build: Build, sample: Sample) -> bool:
+    def _needs_median_line(self, build: Build, sample: Sample) -> bool:
         """Return whether a group's points get a line at their median."""
         is_drawn = 0.5 in np.atleast_1d(self.params["draw_quantiles"])
         return "median" in build.host.marks and sample.size > 1 and not is_drawn

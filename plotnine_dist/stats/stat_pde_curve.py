@@ -86,13 +86,17 @@ class stat_pde_curve(GroupStat):
         )
         peaks = pd.Series({p: panels[p]["smoothed"].max() for p in panels}, dtype=float)
         for panel, peak in peaks.fillna(peaks.max()).items():
-            rows = self._completed(build, panel, with_stem_heights(panels[panel], peak))
+            rows = self._with_derived_columns(
+                build, panel, with_stem_heights(panels[panel], peak)
+            )
             shares = isinstance(build.host.position, position_fill)
             panels[panel] = _on_one_grid(rows, shares) if stacked else rows
         height = "density" if peaks.notna().any() else "share"
         return Computed(panels, titles={"y": height}, ticks=whole_ticks(groups, "x"))
 
-    def _completed(self, build: Build, panel: int, rows: pd.DataFrame) -> pd.DataFrame:
+    def _with_derived_columns(
+        self, build: Build, panel: int, rows: pd.DataFrame
+    ) -> pd.DataFrame:
         peak = rows.groupby("group")["density"].transform("max")
 
         def variables(end: str) -> dict[str, Any]:

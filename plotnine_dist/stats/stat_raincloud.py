@@ -6,9 +6,9 @@ from ..estimators.support.rules import FLAG, one_of
 from ..grammar.groups.group_stat import Columns, Groups
 from ..grammar.groups.slot_stat import outward_halves
 from ..grammar.hosting.build import Build
+from .display_forms import Display
 from .joined_points import JoinedPoints
 from .one_sided import OneSidedStat
-from .shape_kinds import Kind
 from .stat_pde import point_rows, stat_pde
 
 
@@ -39,12 +39,14 @@ class RaincloudStat(OneSidedStat):
             return outward  # so that the lines cross no shape
         return super().halves(groups)
 
-    def own_points(self, groups: Groups, kinds: list[Kind]) -> dict[int, Columns]:
+    def points_by_group(
+        self, groups: Groups, displays: list[Display]
+    ) -> dict[int, Columns]:
         """Return points for every group, beside its shape if it has one."""
         if self.params["join"]:
             joined = JoinedPoints.of(groups)
-            return {i: joined.rows(i) for i in range(len(kinds))}
-        points = super().own_points(groups, kinds)
+            return {i: joined.rows(i) for i in range(len(displays))}
+        points = super().points_by_group(groups, displays)
         for i, sample in enumerate(groups.samples):
             if i not in points:
                 points[i] = point_rows(thinned(sample.distinct))

@@ -24,7 +24,7 @@ from ..grammar.joint.significance import DIFFERENCE, TEST_VARIABLES, level_of, v
 from ..grammar.joint.two_sample_stat import rows_by_comparison
 from ..scales.ratios import rounded_up
 from ..scales.scale_fill_ratio import RatioLegend
-from .cloud_probes import CloudProbes, lean, sides_legend
+from .cloud_probes import CloudProbes, density_contrast, sides_legend
 from .ratio_cells import PlaneRatios
 from .stat_knn_reldens import stat_knn_reldens
 
@@ -85,7 +85,7 @@ class RatioMapStat(stat_knn_reldens):
             for estimate, own in planes.items()
         }
         frames, notes = by_component(build, frames)
-        view = project_to_panels(build, frames, loadings, lean)
+        view = project_to_panels(build, frames, loadings, density_contrast)
         frames = {
             panel: rows for panel, rows in view.pop("panels").items() if len(rows)
         }
@@ -96,9 +96,9 @@ class RatioMapStat(stat_knn_reldens):
             plane = planes[estimate][plane_of.get(panel, _FIRST_PLANE)]
             panels[panel] = cells = plane.cells(rows, component, size)
             if level and not pairs:
-                notes[panel] = verdict(level, plane.ratios.marks, DIFFERENCE)
-            elif weighed := plane.ratios.weighed.get(component):
-                drawn = Weighed(cells["evidence"].to_numpy(), weighed.verdict)
+                notes[panel] = verdict(level, plane.ratios.test_result, DIFFERENCE)
+            elif evidence := plane.ratios.evidence.get(component):
+                drawn = Weighed(cells["evidence"].to_numpy(), evidence.verdict)
                 notes[panel] = note_on(build, probes[estimate].rows.name, drawn)
         if not panels:
             return Computed()
@@ -108,8 +108,10 @@ class RatioMapStat(stat_knn_reldens):
         if (
             level and pairs
         ):  # the level holds for all planes, so the least p-value counts
-            marks = pd.concat(plane.ratios.marks for plane in planes[1].values())
-            caption = verdict(level, marks.sort_values("p_value"), DIFFERENCE)
+            test_result = pd.concat(
+                plane.ratios.test_result for plane in planes[1].values()
+            )
+            caption = verdict(level, test_result.sort_values("p_value"), DIFFERENCE)
         keys = [PALER] * weighs_evidence(options) + ["Faded edge: few rows."]
         return Computed(
             with_panel_aesthetics(build, panels),
@@ -148,7 +150,7 @@ def _loadings(
         return own.frame.assign(log_ratio=own.log_ratios(own.cloud, shown)[shown[0]])
 
     clouds = _for_each(build, probes, cloud)
-    plane = project_to_panels(build, clouds, projection, lean).get("plane")
+    plane = project_to_panels(build, clouds, projection, density_contrast).get("plane")
     return plane and plane.loadings
 
 

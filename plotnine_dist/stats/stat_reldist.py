@@ -157,14 +157,16 @@ class stat_reldist(TwoSampleStat):
             raise InputError(
                 'One variable has no covariation. Use "LS", "LSS" or "LSS+".'
             )
-        estimate = for_each_subgroup(partial(self._levels, components))
+        estimate = for_each_subgroup(partial(self._curves_of_levels, components))
         curves = estimate_each(build, estimate, rows_by_comparison)
         curves, notes = by_component(build, with_panel_aesthetics(build, curves))
         for panel, rows in curves.items():
             if len(own := rows.pop("note").unique()) > 1:
                 own = ["" if "spikes" in rows["component"].array else "without spikes"]
             notes |= {panel: own[0]} if own[0] else {}
-        placed = {panel: self._placed(build, panel, curves[panel]) for panel in curves}
+        placed = {
+            panel: self._with_positions(build, panel, curves[panel]) for panel in curves
+        }
         name = as_typed(build.names[build.variables[0]])
         reference = sample_name(build.names["compare"], build.levels[-1])
         several = len(build.levels) > 2
@@ -189,7 +191,7 @@ class stat_reldist(TwoSampleStat):
             build.warn("The curves have no one reference, so the axis keeps ranks.")
         return {}
 
-    def _levels(
+    def _curves_of_levels(
         self, components: list[str], build: JointBuild, rows: Rows
     ) -> pd.DataFrame:
         """The curves of each level that is compared with the reference."""
@@ -252,7 +254,7 @@ class stat_reldist(TwoSampleStat):
             )
         return curve_rows(curve)
 
-    def _placed(
+    def _with_positions(
         self, build: JointBuild, panel: int, frame: pd.DataFrame
     ) -> pd.DataFrame:
         frame = frame.assign(x=on_scale(build.scales_of(panel).x, frame["quantile"]))

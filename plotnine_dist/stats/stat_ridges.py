@@ -58,8 +58,10 @@ class RidgesStat(OneSidedStat):
             rows["at"] = np.array([f" at {value_text(v)}" for v in values], object)
         return rows
 
-    def keys(self, build: Build, panels: list[pd.DataFrame]) -> Iterator[str]:
-        yield from super().keys(build, panels)
+    def caption_sentences(
+        self, build: Build, panels: list[pd.DataFrame]
+    ) -> Iterator[str]:
+        yield from super().caption_sentences(build, panels)
         has_bars = any((rows["part"] == "spike").any() for rows in panels)
         if has_bars and self.params["labels"]:
             yield "Each bar is a share of its own group."

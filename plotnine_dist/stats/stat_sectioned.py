@@ -156,7 +156,7 @@ class stat_sectioned(SlotStat):
         panels = groups.assemble([rows[i] for i in sorted(rows)])
         computed = Computed(panels, ticks=whole_ticks(groups, "y"))
         wants_key = build.host.show_legend is True
-        return self._with_key(build, computed) if wants_key else computed
+        return self._with_legend(build, computed) if wants_key else computed
 
     def _refuse_binning(self, build: Build) -> None:
         if build.by_category:
@@ -170,7 +170,7 @@ class stat_sectioned(SlotStat):
                     f"Each ordered category has a bin of its own. Leave out `{name}`."
                 )
 
-    def _with_key(self, build: Build, computed: Computed) -> Computed:
+    def _with_legend(self, build: Build, computed: Computed) -> Computed:
         """A colour bar if it can have the fill, or else words."""
         rows = pd.concat(computed.panels.values()).dropna(subset="density")
         fill = calculated(build.host.mapping).get("fill")

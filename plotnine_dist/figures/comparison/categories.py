@@ -21,16 +21,16 @@ _LETTERS = 16
 _OWN = 0.1
 
 
-class Naming(NamedTuple):
+class CategoryContext(NamedTuple):
     #: The samples' levels, the reference's last.
     samples: tuple[Any, ...]
     #: Whether the column's difference passes chance.
     differs: bool
     #: Whether the categories stand side by side, where few names have room.
-    in_a_row: bool
+    side_by_side: bool
 
 
-class Places(NamedTuple):
+class CategoryPositions(NamedTuple):
     #: Each row's position, or NaN if it has no value.
     values: Array
     axis: category_axis
@@ -38,23 +38,25 @@ class Places(NamedTuple):
     pool: int | None
 
 
-def category_places(column: pd.Series, block: Block, naming: Naming) -> Places:
+def category_positions(
+    column: pd.Series, block: Block, context: CategoryContext
+) -> CategoryPositions:
     """The first category is on top, or on the left."""
     levels = levels_of(column)
     codes = level_numbers(column, levels)
-    known, shares = codes >= 0, _shares(codes, len(levels), block, len(naming.samples))
+    known, shares = codes >= 0, _shares(codes, len(levels), block, len(context.samples))
     # Picking the largest changes of chance would make them look like a finding.
-    sizes = np.abs(shares - shares[:, -1:]) if naming.differs else shares
+    sizes = np.abs(shares - shares[:, -1:]) if context.differs else shares
     first = np.argsort(-sizes.max(axis=1), kind="stable")
     # "other" would take the place of one more name.
-    most = _IN_A_ROW if naming.in_a_row else _CATEGORIES
+    most = _IN_A_ROW if context.side_by_side else _CATEGORIES
     named = np.sort(first[: most if len(levels) > most + 1 else None])
     names = [shortened(level_text(levels[i]), _LETTERS) for i in named]
     place = np.full(len(levels), -1)
     place[named] = np.arange(len(named))
     # Pooled as one, the labels of two samples that share none would look alike.
     for i, sample in enumerate(
-        naming.samples if naming.differs and not naming.in_a_row else ()
+        context.samples if context.differs and not context.side_by_side else ()
     ):
         own = (place < 0) & (shares[:, i] == shares.sum(axis=1))
         if shares[own, i].sum() >= _OWN:
@@ -63,11 +65,11 @@ def category_places(column: pd.Series, block: Block, naming: Naming) -> Places:
     if pooled := (place < 0).sum():
         place[place < 0] = len(names)
         names.append(counted(pooled, "other"))
-    count, top_down = len(names), not naming.in_a_row
+    count, top_down = len(names), not context.side_by_side
     number = count - place if top_down else place + 1
     axis = category_axis(tuple(names[::-1] if top_down else names))
     pool = (1 if top_down else count) if pooled else None
-    return Places(np.where(known, number[codes], np.nan), axis, pool)
+    return CategoryPositions(np.where(known, number[codes], np.nan), axis, pool)
 
 
 def _shares(codes: Array, levels: int, block: Block, samples: int) -> Array:

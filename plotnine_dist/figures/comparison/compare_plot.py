@@ -27,7 +27,7 @@ from ...tables.samples import read_samples
 from ..column_axes import column_axes
 from ..plot_classes import Figure
 from . import overlap_style, split_style
-from .categories import Naming
+from .categories import CategoryContext
 from .shown_column import ShownColumn
 
 RULES = {
@@ -102,16 +102,16 @@ def compare_plot(
     ranked = findings_first(table).drop_duplicates("variable")
 
     blocks = {name: block for block in samples.blocks for name in block.columns}
-    look: Any = overlap_style if style == "overlap" else split_style
-    in_a_row = several and style == "overlap"
+    style_module: Any = overlap_style if style == "overlap" else split_style
+    side_by_side = several and style == "overlap"
     columns = {}
     for row in ranked.head(top).itertuples():
-        naming = Naming(samples.levels, row.p_adjusted <= ALPHA, in_a_row)
+        context = CategoryContext(samples.levels, row.p_adjusted <= ALPHA, side_by_side)
         own = table[table["variable"] == row.variable]
-        column = ShownColumn.of(own, row, blocks[row.variable], naming)
-        columns[look.title(column, samples)] = column
+        column = ShownColumn.of(own, row, blocks[row.variable], context)
+        columns[style_module.title(column, samples)] = column
 
-    plot: Any = Figure.of(_WHO, _long(columns), aes(fill="sample"))
+    plot: Any = Figure.of(_WHO, _long_frame(columns), aes(fill="sample"))
     plot.choose(reference_choice(samples.levels[-1], reference))
     for level, choice in schemes.items():
         plot.choose(choice, panel=level_text(level) if several else None)
@@ -120,13 +120,13 @@ def compare_plot(
     _set_axes(plot, list(columns.values()), transform, opened.table.names)
     plot += labs(x="", y="", fill=as_typed(samples.name))
     plot += theme(legend_position="top")
-    key = look.add_panels(plot, columns, samples, labels)
+    key = style_module.add_panels(plot, columns, samples, labels)
     return plot + labs(
         caption=OurText(_caption(key, len(ranked), top, weight, cluster))
     )
 
 
-def _long(columns: Mapping[str, ShownColumn]) -> pd.DataFrame:
+def _long_frame(columns: Mapping[str, ShownColumn]) -> pd.DataFrame:
     """A row for each value of each column, under its panel's title."""
     frames = []
     for i, column in enumerate(columns.values()):

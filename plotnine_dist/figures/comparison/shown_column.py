@@ -14,7 +14,7 @@ from ...scales.axes import category_axis, time_axis
 from ...summaries.compare_table import ALPHA
 from ...tables.columns import as_codes, is_discrete, time_kind
 from ...tables.samples import Block
-from .categories import Naming, category_places
+from .categories import CategoryContext, category_positions
 
 
 @dataclass
@@ -36,16 +36,16 @@ class ShownColumn:
 
     @classmethod
     def of(
-        cls, rows: pd.DataFrame, chief: Any, block: Block, naming: Naming
+        cls, rows: pd.DataFrame, chief: Any, block: Block, context: CategoryContext
     ) -> ShownColumn:
         column = block.columns[chief.variable]
         values = as_codes(column)
-        levels = [naming.samples[-1], *naming.samples[:-1]]
+        levels = [context.samples[-1], *context.samples[:-1]]
         if time_kind(column):
             return cls(rows, chief, block, levels, values, time_axis.of(column))
         if is_discrete(column) or column[np.isfinite(values)].nunique() <= 2:
             return cls(
-                rows, chief, block, levels, *category_places(column, block, naming)
+                rows, chief, block, levels, *category_positions(column, block, context)
             )
         return cls(rows, chief, block, levels, values, None)
 

@@ -1,4 +1,8 @@
-"""One estimate of a relative density: its probes, and what is known at them."""
+"""The estimate that `stat_knn_reldens` and `geom_ratio_map` share.
+
+A *probe* is a point at which the ratio of the two samples' densities is estimated: a
+row drawn at random from the pooled samples, plus a little noise.
+"""
 
 from __future__ import annotations
 
@@ -31,20 +35,23 @@ _LAYOUT_OPTIONS = "k", "n_probes", "jitter", "standardize", "method", "bounded"
 
 
 class ProbeRatios(NamedTuple):
-    """What one cloud, in all the variables or in a plane, says at the probes."""
+    """A cloud's results at its probes, in all the variables or in one plane."""
 
-    #: By component that is shown.
+    #: For each component that is shown, the log density ratio at each probe.
     log_ratios: dict[str, Array]
-    #: The largest log ratio of any component, shown or not.
+    #: The largest absolute log ratio of the shown components and of any `sequence`.
     peak: float
-    #: By component, where colours follow the evidence.
+    #: The evidence for each component. It is empty unless colours follow the evidence.
     evidence: dict[str, Weighed]
-    #: With `level`, the columns `significant` and `p_value`.
+    #: A row for each probe. With `level` it has the columns `significant`, `p_value`
+    #: and `evidence`; otherwise it has none.
     test_result: pd.DataFrame
 
 
 @dataclass(frozen=True)
 class CloudProbes:
+    """The probes of one comparison, with the methods that estimate ratios at them."""
+
     build: JointBuild
     rows: Rows
     options: Mapping[str, Any]
@@ -64,9 +71,11 @@ class CloudProbes:
         shared: SharedEstimates | None,
         for_map: bool = False,
     ) -> CloudProbes:
+        """Draw the probes from `rows`. With `for_map`, method "auto" means "counts"."""
         a, b, others = split(build, rows)
         layout = {name: options[name] for name in _LAYOUT_OPTIONS}
-        if prefers_counts := for_map and layout["method"] == "auto":
+        prefers_counts = for_map and layout["method"] == "auto"
+        if prefers_counts:
             layout["method"] = "counts"
         lay_out = partial(lay_out_cloud, a, b, random_state=build.seed, **layout)
         cloud = compute_once(shared, "cloud", (a, b), lay_out)
@@ -80,9 +89,13 @@ class CloudProbes:
         return cls(build, rows, options, shared, (a, b), cloud, frame)
 
     def log_ratios(self, cloud: Cloud, shown: list[str]) -> dict[str, Array]:
-        """Those that are shown, the rest of a `sequence`, and what evidence needs."""
+        """Return the log ratios at the probes, by component.
+
+        Besides the `shown` components, it has the rest of any `sequence`, and "overall"
+        if the evidence needs it.
+        """
         sequence = SEQUENCES.get(self.options["sequence"], ())
-        overall = ["overall"] * weighs_evidence(self.options)
+        overall = ["overall"] if weighs_evidence(self.options) else []
         wanted = list(dict.fromkeys([*shown, *sequence, *overall]))
         estimate = partial(estimate_components, self.build, cloud.log_ratios, wanted)
         return compute_once(self.shared, "log ratios", (cloud.a, cloud.b), estimate)
@@ -90,19 +103,22 @@ class CloudProbes:
     def ratios(
         self, cloud: Cloud, shown: list[str], level: Level | None, tested: Cloud
     ) -> ProbeRatios:
-        """Those of `cloud`. Whether its samples differ is asked of `tested`."""
-        every = self.log_ratios(cloud, shown)
-        found = {
-            component: every[component] for component in shown if component in every
-        }
-        spanned = {*shown, *SEQUENCES.get(self.options["sequence"], ())} & every.keys()
-        peak = max(np.abs(every[component]).max() for component in spanned)
+        """Return the log ratios of `cloud`, with their test result or their evidence.
+
+        The test of whether the samples differ uses the cloud `tested`, which may have
+        more variables than `cloud`.
+        """
+        estimated = self.log_ratios(cloud, shown)
+        found = {name: estimated[name] for name in shown if name in estimated}
+        sequence = SEQUENCES.get(self.options["sequence"], ())
+        on_one_scale = {*shown, *sequence} & estimated.keys()
+        peak = max(np.abs(estimated[name]).max() for name in on_one_scale)
         evidence, test_result = {}, self.frame[[]]
         if level:
             test_result = self._test(tested, level)
         elif weighs_evidence(self.options):
             evidence = self._evidence(
-                cloud, tested, {"overall": every["overall"]} | found
+                cloud, tested, {"overall": estimated["overall"]} | found
             )
         return ProbeRatios(found, peak, evidence, test_result)
 
@@ -110,6 +126,7 @@ class CloudProbes:
         warn_of_cancelling(self.build, *self.samples, shown, self.rows.name)
 
     def _test(self, cloud: Cloud, level: Level) -> pd.DataFrame:
+        """Return the permutation test's result, with a row for each probe."""
         self.build.check_clusters(self.rows.name, cloud.a, cloud.b)
         test = cloud.test(level.shuffles)
         overall = difference_of(cloud.a, cloud.b, level.shuffles)
@@ -120,11 +137,12 @@ class CloudProbes:
     def _evidence(
         self, cloud: Cloud, tested: Cloud, log_ratios: dict[str, Array]
     ) -> dict[str, Weighed]:
+        """Return each component's evidence at the probes."""
         samples = tested.a, tested.b
-        if pale := evidence_if_untestable(
+        if untestable := evidence_if_untestable(
             self.build, self.rows.name, samples, len(self.frame)
         ):
-            return dict.fromkeys(log_ratios, pale)
+            return dict.fromkeys(log_ratios, untestable)
         shuffles = shuffles_for_evidence(self.build.seed)
         test = partial(difference_of, *samples, shuffles)
         found = compute_once(self.shared, "difference", samples, test)
@@ -132,14 +150,19 @@ class CloudProbes:
 
 
 def density_contrast(probes: pd.DataFrame) -> pd.Series:
-    """From -1 to 1, how much denser the comparison is at each probe."""
+    """Return (f1 - f0) / (f1 + f0) at each probe; f1 is the comparison's density."""
     return np.tanh(probes["log_ratio"] / 2)
 
 
 def sides_legend(build: JointBuild) -> LevelLegend:
+    """Return the colour legend that says which of the two samples is denser."""
     name = as_typed(build.names["compare"])
     title = f"denser group\n(by {name})"
     sides = LevelLegend.of_samples(title, list(build.levels[::-1]), build.levels[0])
-    # A level that starts with a digit would pass for one of the ratios.
-    digits = {v: f"{name} = {t}" for v, t in sides.labels.items() if t[:1].isdigit()}
-    return replace(sides, labels=sides.labels | digits)
+    # A level that starts with a digit could be mistaken for one of the legend's ratios.
+    prefixed = {
+        level: f"{name} = {label}"
+        for level, label in sides.labels.items()
+        if label[:1].isdigit()
+    }
+    return replace(sides, labels=sides.labels | prefixed)

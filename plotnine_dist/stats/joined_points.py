@@ -1,4 +1,4 @@
-"""The points of a raincloud that lines join, cluster by cluster."""
+"""The points of `geom_raincloud(join=True)`, and the lines that join them."""
 
 from __future__ import annotations
 
@@ -16,15 +16,22 @@ from ..grammar.groups.slot_stat import splitting
 
 @dataclass(frozen=True)
 class JoinedPoints:
+    """Which clusters are drawn, and which line passes through each of their points."""
+
     groups: Groups
-    #: The clusters that are shown.
+    #: The sorted ids of the clusters that are drawn.
     names: Array
-    #: For each group, a number that it shares with the groups to which it is joined.
+    #: A number for each group. Lines join only groups with the same number.
     series: Array
 
     @classmethod
     def of(cls, groups: Groups) -> JoinedPoints:
-        """A cluster that is in several groups of a slot has a line for each of them."""
+        """Choose the clusters to draw, and the groups to join.
+
+        Usually a cluster has one line through all groups. If there are several slots
+        and some cluster is in two groups of one slot, as with two fills, each cluster
+        has one line for each fill.
+        """
         constants = groups.constants
         members = [np.unique(np.asarray(s.clusters)) for s in groups.samples]
         memberships = constants.iloc[
@@ -40,7 +47,7 @@ class JoinedPoints:
         return cls(groups, shown_clusters(groups.samples, groups.build.seed), series)
 
     def rows(self, i: int) -> dict[str, Any]:
-        """Those of a group's rows that are shown, each with its line's number."""
+        """Return the points of the i-th group, each with the number of its `line`."""
         sample = self.groups.samples[i]
         shown = sample.take(np.isin(np.asarray(sample.clusters), self.names))
         number = self.names.searchsorted(np.asarray(shown.clusters))

@@ -9,7 +9,10 @@ from .stat_pde import stat_pde
 
 
 class OneSidedStat(stat_pde):
-    """A `stat_pde` that draws half of each shape, and gives small groups one too."""
+    """A `stat_pde` that draws half of each shape.
+
+    Its thresholds are lower: a curve needs 8 rows and 6 distinct values, not 50 and 12.
+    """
 
     DEFAULT_PARAMS = stat_pde.DEFAULT_PARAMS | {"style": "right", "gaussian": False}
     RULES = {"style": one_of("left", "right")}

@@ -14,46 +14,56 @@ from ..estimators.samples.sample import Array
 from ..scales.ratios import as_ratio
 from .cloud_probes import CloudProbes, ProbeRatios
 
-#: The random splits of the rows, whose maps give each cell its standard error.
-_SPLITS = 19
+#: The number of permutations of the sample labels. Their maps give each cell its
+#: standard error.
+_N_PERMUTATIONS = 19
 
 
 @dataclass(frozen=True)
 class PlaneRatios:
+    """A cloud's log ratios in one plane, with what a map of them needs."""
+
     ratios: ProbeRatios
-    #: The overall log ratios of each random split, where colours follow the evidence.
-    splits: Array
-    #: By component, its standard error over that of the overall ratio.
+    #: The overall log ratios under permuted labels, indexed [permutation, probe]. It
+    #: has no rows unless colours follow the evidence and the samples can be tested.
+    permuted: Array
+    #: For each component, the median over the probes of its standard error divided by
+    #: that of the overall ratio.
     relative_errors: dict[str, float]
-    #: The rows that an even mix of the two samples is worth.
+    #: The effective size of an even mixture of the samples: 4 / (1 / n_a + 1 / n_b).
     n: float
 
     @classmethod
     def of(
         cls, probes: CloudProbes, weights: Array, shown: list[str], level: Level | None
     ) -> PlaneRatios:
-        """In the plane of two weighted sums of the variables."""
+        """Estimate the ratios in a plane. `weights` is indexed [variable, axis]."""
         cloud = probes.cloud.in_plane(weights)
-        # A plane that was chosen to separate the samples is no fair place to test them.
-        tested = (
-            probes.cloud if isinstance(probes.options["projection"], str) else cloud
-        )
+        # The "best" plane was chosen to separate the samples, so a test within it would
+        # be biased. The test then uses all the variables.
+        is_best_plane = isinstance(probes.options["projection"], str)
+        tested = probes.cloud if is_best_plane else cloud
         ratios = probes.ratios(cloud, shown, level, tested)
-        splits = np.empty((0, len(probes.frame)))
+        permuted = np.empty((0, len(probes.frame)))
         if ratios.evidence and not ratios.evidence["overall"].verdict.cannot_tell:
-            splits = cloud.shuffled(_SPLITS, np.random.default_rng(probes.build.seed))
+            rng = np.random.default_rng(probes.build.seed)
+            permuted = cloud.shuffled(_N_PERMUTATIONS, rng)
         errors = {c: float(np.median(cloud.relative_error(c))) for c in ratios.evidence}
-        return cls(ratios, splits, errors, 4 / (1 / cloud.a.n + 1 / cloud.b.n))
+        return cls(ratios, permuted, errors, 4 / (1 / cloud.a.n + 1 / cloud.b.n))
 
     def cells(self, probes: pd.DataFrame, component: str, size: int) -> pd.DataFrame:
-        """The map of the probes that a panel shows, with `size` cells along an axis."""
+        """Return a row for each cell of the map of one panel's `probes`.
+
+        The grid has `size` cells along each axis, and is cropped to the smallest
+        rectangle that holds every cell with a ratio.
+        """
         ids, test_result = probes["probe"].to_numpy(), self.ratios.test_result
         significant = test_result.get("significant", pd.Series(True, test_result.index))
         found = ratio_map(
             probes[["x", "y"]].to_numpy(),
             self.ratios.log_ratios[component][ids],
             significant.to_numpy()[ids],
-            self.splits[:, ids],
+            self.permuted[:, ids],
             size,
             self.n,
         )

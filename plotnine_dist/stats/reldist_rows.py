@@ -1,4 +1,4 @@
-"""A relative density's curve and bars as rows, and words on its spikes."""
+"""The rows of `stat_reldist`'s curve and bars, and its notes about spikes."""
 
 from __future__ import annotations
 
@@ -17,13 +17,15 @@ from ..grammar.hosting.build import JointBuild
 from ..grammar.joint.rank_ticks import value_labels
 from ..tables.columns import FACTORS, as_numbers
 
-#: A bar stands as far above the curve as its share would raise a bin of this width.
-_BIN = 0.1
-#: So many spikes are named in a note.
-_NAMED = 3
+#: A bar rises share / 0.1 above the curve, as its rows would raise a histogram bin
+#: that is 0.1 wide.
+_NOMINAL_BIN_WIDTH = 0.1
+#: A note lists the values of up to 3 spikes. Beyond that it gives only their number.
+_MAX_LISTED_SPIKES = 3
 
 
 def curve_rows(curve: RelativeDistribution) -> pd.DataFrame:
+    """Return a row for each point of the curve, with the ends of any band."""
     rows: dict[str, Any] = {"quantile": curve.quantile, "ratio": curve.ratio}
     if curve.lower is not None:
         rows |= {"ymin": curve.lower, "ymax": curve.upper}
@@ -31,21 +33,30 @@ def curve_rows(curve: RelativeDistribution) -> pd.DataFrame:
 
 
 def bar_rows(curve: RelativeDistribution) -> pd.DataFrame:
-    """A bar has no ratio, so it gets a height: above 1, and the curve at any bar."""
-    is_near = np.abs(curve.bars[:, None] - curve.quantile) < _BIN / 4
+    """Return a row for each bar.
+
+    A bar has no density ratio, so its `ratio` is only the height at which it is drawn.
+    All bars rise from one level: 1, or the curve's greatest height near any bar if that
+    is higher.
+    """
+    is_near = np.abs(curve.bars[:, None] - curve.quantile) < _NOMINAL_BIN_WIDTH / 4
     foot = (curve.ratio * is_near).max(initial=1)
-    rows = {"quantile": curve.bars, "ratio": foot + curve.shares / _BIN}
+    rows = {"quantile": curve.bars, "ratio": foot + curve.shares / _NOMINAL_BIN_WIDTH}
     return pd.DataFrame(rows).assign(part="spike", share=curve.shares)
 
 
 def spike_note(
     build: JointBuild, spikes: Array, a: Sample, b: Sample, component: str
 ) -> str:
-    """Which values a component leaves out, or for "spikes", how their share changed."""
+    """Return a panel's note on the spikes, or "" if it needs none.
+
+    For the component "spikes", the note gives their share in the reference `b` and in
+    the comparison `a`. For the other components, it says that they are left out.
+    """
     if component == "overall" or not len(spikes):
         return ""
     names = f"{len(spikes)} spikes"
-    if len(spikes) <= _NAMED:
+    if len(spikes) <= _MAX_LISTED_SPIKES:
         names = ", ".join(value_labels(build, build.variables[0], spikes))
     if component != "spikes":
         return f"without the rows at {names}"
@@ -54,12 +65,12 @@ def spike_note(
 
 
 def has_spikes(layer: Any, environment: Any, levels: list[Any]) -> bool:
-    """Whether a layer's samples have a spike. No `levels` stands for all of them."""
+    """Return whether any sample in `levels` has a spike. An empty list means all."""
     try:
         rows = evaluate_start(layer.mapping, layer.data, environment)
         names = rows.columns.intersection(["x", "y", *FACTORS])
         numbers = {name: as_numbers(rows[name], name, ordinal=True) for name in names}
-    except PlotnineError:  # the layer itself says more of it, later
+    except PlotnineError:  # the layer raises a fuller error when it is built
         return False
     values = numbers.get("x", numbers.get("y"))
     if values is None or "compare" not in rows:

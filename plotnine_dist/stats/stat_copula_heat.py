@@ -33,34 +33,43 @@ from ..grammar.joint.rank_ticks import rank_axes
 from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, TEST_VARIABLES
 from ..scales.scale_copula import MAP_LEGENDS, against_null, density_legend
 
-#: By default a map has at most 200 cells an axis, and a square grid of maps 500 along a
-#: side, which is about the pixels of a figure of the default size.
-_PANEL_CELLS, _FIGURE_CELLS = 200, 500
+#: By default, a map has at most 200 cells along an axis.
+_PANEL_CELLS = 200
+#: By default, a square grid of maps has at most 500 cells along a side, which is about
+#: the number of pixels in a figure of the default size.
+_FIGURE_CELLS = 500
 
 
 class stat_copula_heat(RankStat):
-    """A heatmap of dependence, with the margins taken out.
+    """A heatmap of the dependence of two variables, drawn on their ranks.
 
-    Each cell compares the share of rows below and to the left of it with what
-    independence would give: red for more, a rising relation, and blue for fewer. With
-    ``measure="density"`` it compares the rows near it instead: red is where they crowd.
+    Each cell compares the share of rows below and to the left of it with the share that
+    independence would give. Red means more rows, which is a rising relation, and blue
+    means fewer. With ``measure="density"``, a cell counts the rows near it instead, and
+    red is where they crowd.
 
     Parameters
     ----------
     {mapping}
     measure : {"normalized", "rho", "sigma", "density"}
-        The difference as a share of the largest that the ties allow, from -1 to 1; 12
-        times the difference, whose mean is Spearman's rho if there are no ties; the
-        absolute value of that; or the copula's density, which is 1 under independence.
-        That is smoothed to suit the rows, on at most 400 cells an axis.
+        What the colour shows. Below, C(u, v) is the empirical copula, which is u v
+        under independence.
+
+        - "normalized": C - u v, divided by the largest size that it could have there,
+          given the ties. It runs from -1 to 1.
+        - "rho": 12 (C - u v). Without ties, its mean is Spearman's rho.
+        - "sigma": the absolute value of "rho".
+        - "density": the copula's density, which is 1 under independence. The smoothing
+          is chosen from the data, and there are at most 400 cells along an axis.
     null : {"independence", "normal"} or callable
-        What to set the data against: with "normal", each map is less that of the
-        Gaussian copula with the data's rho and ties, and the density is over its
-        density. A function ``(points, rng) -> array`` simulates any model, from the raw
-        values. `level` then simulates the null, and fits it to each simulation.
+        The model that the data are compared with. "normal" is the Gaussian copula with
+        the data's rho and ties. A function ``(points, rng) -> array`` gets the raw
+        values and returns a sample simulated from any model. The model's map is
+        subtracted from the data's; the data's density is divided by the model's. With
+        `level`, the test simulates from the model and refits it to each simulation.
     resolution : int or "auto"
-        The most cells along an axis. "auto" is 200, or 500 / k in a grid of k by k
-        panels if that is less, as a small panel cannot show more.
+        The largest number of cells along an axis. "auto" is 200. In a grid of k by k
+        panels it is 500 / k if that is less, because a small panel cannot show more.
     {ticks}
     {chance}
     {level}
@@ -72,16 +81,23 @@ class stat_copula_heat(RankStat):
     Notes
     -----
     **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, ``fill``,
-    ``alpha``. Numbers, dates and ordered categories are read raw: position scales and
-    limits act on the ranks, from 0 to 1.
+    ``alpha``. The positions may be numbers, dates or ordered categories. They are
+    ranked before any scale is applied, so position scales and limits act on the ranks,
+    which run from 0 to 1.
 
-    **Computed variables:** ``u``, ``v``, ``copula``, ``rho``, ``sigma``,
-    ``normalized``; ``density``, where it is the `measure`; ``value``, the chosen one,
-    mapped to ``fill``; each cell's ``xmin``, ``xmax``, ``ymin`` and ``ymax``;
-    ``evidence``; and with `level`, ``significant`` and ``p_value``.
+    **Computed variables:**
 
-    Near the borders, the normalized map rests on a few rows. Within a real relation it
-    reaches -1 or 1 there, so trust its sign more than its size.
+    - ``u``, ``v``: the cell's ranks, divided by the number of rows.
+    - ``copula``: C(u, v).
+    - ``rho``, ``sigma``, ``normalized``: see `measure`.
+    - ``density``: only with ``measure="density"``.
+    - ``value``: the chosen `measure`, mapped to ``fill``.
+    - ``xmin``, ``xmax``, ``ymin``, ``ymax``: the cell's edges.
+    - ``evidence``: see `chance`.
+    - ``significant``, ``p_value``: only with `level`.
+
+    Near the borders, the normalized map depends on only a few rows. Where there is a
+    real relation it reaches -1 or 1 there, so trust its sign more than its size.
 
     {copula_paper}
 
@@ -129,6 +145,7 @@ class stat_copula_heat(RankStat):
         return Computed(panels, legends | {"value": legends[measure]}, **fields, **axes)
 
     def _cells(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
+        """Return a row for each cell of one map, and the panel's note on chance."""
         pair, expected = ranks_of(build, rows, self.shared), None
         resolution = self._resolution(build)
         is_density = self.params["measure"] == "density"
@@ -149,20 +166,23 @@ class stat_copula_heat(RankStat):
         cells = cells.assign(ymin=edges[j], ymax=edges[j + 1])
         for name in ("copula", *maps.MEASURES):
             cells[name] = getattr(estimate, name).ravel()
-        local = None
+        local_statistic = None
         if is_density:
             density = CopulaDensity(pair, resolution, expected)
-            cells["density"], local = density.estimate().ravel(), density.departure
+            cells["density"] = density.estimate().ravel()
+            local_statistic = density.departure
         cells["value"] = cells[self.params["measure"]]
         if level := significance.level_of(build, self.params):
             build.check_clusters(rows.name, pair.sample)
-            test = partial(self._test, pair, resolution, level.shuffles, local)
+            test = partial(
+                self._test, pair, resolution, level.shuffles, local_statistic
+            )
             found = compute_once(self.shared, "test", [rows.sample], test)
             cells = significance.with_test_result(build, rows, cells, level, found)
-            blank = 1 if is_density else 0
+            blank = 1 if is_density else 0  # the value under the null
             cells["value"] = cells["value"].where(cells["significant"], blank)
             return cells, ""
-        weigh = CopulaScores.of_density if is_density else CopulaScores.in_cells
+        scores = CopulaScores.of_density if is_density else CopulaScores.in_cells
         options = self.params | {"resolution": resolution}
         return with_evidence(
             build,
@@ -170,13 +190,14 @@ class stat_copula_heat(RankStat):
             options,
             pair,
             cells,
-            weigh,
+            scores,
             self.shared,
             null=null,
             expected=expected,
         )
 
     def _resolution(self, build: JointBuild) -> int:
+        """Return the largest number of cells along an axis."""
         resolution = self.params["resolution"]
         if resolution == "auto":
             grid = build.layout.layout
@@ -187,8 +208,12 @@ class stat_copula_heat(RankStat):
         return resolution
 
     def _test(
-        self, pair: RankedPair, resolution: int, shuffles: Shuffles, local: Local | None
+        self,
+        pair: RankedPair,
+        resolution: int,
+        shuffles: Shuffles,
+        local_statistic: Local | None,
     ) -> PermutationTest:
         if (null := self.params["null"]) == "independence":
-            return independence_of(pair, resolution, shuffles, local)
-        return model_test(pair, null, resolution, shuffles, local)
+            return independence_of(pair, resolution, shuffles, local_statistic)
+        return model_test(pair, null, resolution, shuffles, local_statistic)

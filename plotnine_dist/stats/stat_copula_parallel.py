@@ -32,16 +32,16 @@ _RANGE_AXIS: Axis = ("continuous", {"breaks": [0, 1], "labels": ["min", "max"]})
 
 
 class CopulaParallelStat(RankStat):
-    """Segments between parallel axes, coloured by the copula of each two.
+    """Segments between parallel axes, coloured by the copula of the two variables.
 
     Parameters
     ----------
     {mapping}
     variables : list
-        The columns, in the order of their axes.
+        Two or more columns, in the order of their axes.
     scaling : {"range", "rank"}
-        Run each axis from the variable's minimum to its maximum in the panel, or over
-        its ranks.
+        How values are placed along an axis. "range" is linear, from the variable's
+        minimum to its maximum in the panel. "rank" places them by their ranks.
     {resolution}
     {leave_out}
     {chance}
@@ -55,8 +55,11 @@ class CopulaParallelStat(RankStat):
     **Aesthetics:** ``weight``, ``freq``, ``cluster``, ``color``, ``alpha``, ``size``,
     ``linetype``. The layer sets x and y itself.
 
-    **Computed variables:** ``normalized``, the normalized map of a segment's two
-    variables at its row, mapped to ``color``; and ``evidence``.
+    **Computed variables:**
+
+    - ``normalized``: the normalized map of `stat_copula_heat` for the segment's two
+      variables, at the segment's row. It is mapped to ``color``.
+    - ``evidence``: see `chance`.
 
     Only neighbouring axes are compared, so their order matters.
 
@@ -94,10 +97,11 @@ class CopulaParallelStat(RankStat):
         build.require_host("`variables`")
         if isinstance(build.facet, PairsFacet):
             raise build.error(
-                "It has an axis for each variable: leave out `facet_pairs`."
+                "This layer draws its own axis for each variable, so it cannot be "
+                "drawn in a matrix. Leave out `facet_pairs`."
             )
         if "x" in build.rows or "y" in build.rows:
-            raise build.error("It sets `x` and `y` itself. Leave them out.")
+            raise build.error("This layer sets `x` and `y` itself. Leave them out.")
         build = with_variables(build, self.params["variables"], ordinal=True)
         y = UNIT_AXIS if self.params["scaling"] == "rank" else _RANGE_AXIS
         axes = {"x": ("discrete", {"expand": (0, 0.3)}), "y": y}
@@ -115,16 +119,19 @@ class CopulaParallelStat(RankStat):
         return Computed(panels, MAP_LEGENDS, titles, **fields)
 
     def _segments(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
+        """Return one panel's segments, and a note that names any pale pairs of axes."""
         require_rows(3, rows.sample)
-        require_spread(rows.points)  # here, where a column's number is still its own
-        frames, pale = [], defaultdict(list)
+        # Checked on all columns at once, so that an error names the right one.
+        require_spread(rows.points)
+        frames, pairs_by_note = [], defaultdict(list)
         between = self._between_axes(build, rows)
         for columns, (frame, note) in zip(pairwise(rows.columns), between, strict=True):
             frames.append(frame)
-            pale[note].append(" and ".join(as_typed(build.names[c]) for c in columns))
+            names = (as_typed(build.names[column]) for column in columns)
+            pairs_by_note[note].append(" and ".join(names))
         notes = [
             note if len(pairs) == len(frames) else f"{note}: {'; '.join(pairs)}"
-            for note, pairs in pale.items()
+            for note, pairs in pairs_by_note.items()
             if note
         ]
         return pd.concat(frames, ignore_index=True), "\n".join(notes)
@@ -132,7 +139,7 @@ class CopulaParallelStat(RankStat):
     def _between_axes(
         self, build: JointBuild, rows: Rows
     ) -> Iterator[tuple[pd.DataFrame, str]]:
-        """The segments of each two neighbouring axes, and the note on them."""
+        """Yield the segments and the note on chance for each two neighbouring axes."""
         shared_axis = None
         pairs = each_of(list(pairwise(rows.columns)), "pairs")
         for position, columns in enumerate(pairs, start=1):
@@ -154,7 +161,10 @@ class CopulaParallelStat(RankStat):
 
 
 def _axis_positions(build: JointBuild) -> Array | None:
-    """Where each variable stands on a discrete x, whose limits may reorder them."""
+    """Return each variable's position on a discrete x scale; None on any other scale.
+
+    The scale's limits may reorder the variables, or leave one out, which gets NaN.
+    """
     scales = build.layout.panel_scales_x
     if not isinstance(scales[0], scale_discrete):
         return None

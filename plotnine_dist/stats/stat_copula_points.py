@@ -17,8 +17,9 @@ from ..scales.scale_copula import MAP_LEGENDS
 class stat_copula_points(RankStat):
     """A scatterplot in the data's own units, coloured by the copula at each point.
 
-    Red points lie where the relation rises, blue ones where it falls, and white ones
-    where there is none, or where too few other rows lie beyond them to tell.
+    Red points lie where the relation rises, and blue ones where it falls. A point is
+    white where there is no relation, or where too few other rows lie beyond it to
+    estimate one.
 
     Parameters
     ----------
@@ -29,7 +30,7 @@ class stat_copula_points(RankStat):
     {random_state}
     {labels}
     geom : str or geom
-        The default rings each point, so that white ones stay visible.
+        The default draws a thin ring around each point, so that white ones are visible.
     {layer}
 
     Notes
@@ -37,12 +38,17 @@ class stat_copula_points(RankStat):
     **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, and those of
     `geom_cloud`.
 
-    **Computed variables:** ``u`` and ``v``, the mean ranks over n; ``normalized``, the
-    normalized map at the nearest cell, mapped to ``color``; and ``evidence``.
+    **Computed variables:**
 
-    A colour speaks of all rows on either side of the point, not of its neighbours:
-    falling clusters on a rising line are red. The colours follow the order of the data,
-    also on a reversed axis.
+    - ``u``, ``v``: the row's ranks, divided by the number of rows. Tied values get
+      their mean rank.
+    - ``normalized``: the normalized map of `stat_copula_heat` at the nearest cell. It
+      is mapped to ``color``.
+    - ``evidence``: see `chance`.
+
+    A point's colour describes all the rows on either side of it, not just its
+    neighbours. So clusters that each fall, but lie along a rising line, are red.
+    Reversing an axis does not change the colours.
 
     {copula_paper}
 
@@ -67,7 +73,8 @@ class stat_copula_points(RankStat):
     SPACE = "values"
 
     def read(self, build: JointBuild) -> JointBuild:
-        # Ordered categories stay as they are: their scale keeps the order.
+        # The base class checks ordered categories as their codes. They are then put
+        # back, so that they get a discrete scale, which keeps their order.
         given = build.rows.filter(["x", "y"]).select_dtypes("category")
         ordered = {axis: column for axis, column in given.items() if column.cat.ordered}
         codes = {axis: column.cat.codes for axis, column in ordered.items()}
@@ -80,7 +87,9 @@ class stat_copula_points(RankStat):
         return Computed(points, MAP_LEGENDS, **fields)
 
     def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
+        """Return one panel's points, and its note on chance."""
         scales, sample = build.scales_of(rows.panel), rows.sample
+        # A reversed scale has negated the values. Undo that before ranking them.
         signs = [-1 if is_reversed(scale) else 1 for scale in (scales.x, scales.y)]
         pair = shared_ranks(sample.having(sample.values * signs), self.shared)
         options = self.options("resolution", "leave_out")

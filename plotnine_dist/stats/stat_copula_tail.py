@@ -22,38 +22,48 @@ _TICKS = Ticks([0.05, 0.25, 0.5, 0.75, 0.95], ["0.05", "0.25", "0.5", "0.75", "0
 class stat_copula_tail(RankStat):
     """Tail concentration: do the extremes go together more than a model says?
 
-    At q up to 0.5, it is the share of one variable's lowest q that is also in the
-    other's, C(q, q) / q. Above 0.5 it is the same for the highest 1 - q.
+    For q up to 0.5, the curve is C(q, q) / q: of the rows in one variable's lowest
+    fraction q, the share that are also in the other's. For q above 0.5, it is the same
+    share for the highest fraction 1 - q.
 
     Parameters
     ----------
     {mapping}
     null : {"normal", "independence", None} or callable
-        The dashed curve, as for `stat_copula_heat`.
+        The model whose curve is drawn dashed; see `stat_copula_heat`. None draws no
+        model and no band.
     band : float or None
-        Shade where this share of the null's samples fall, at each q.
+        The coverage of the shaded band. At each q, this share of the curves simulated
+        from `null` lie within it. None draws no band.
     n_resamples : int
-        The number of those samples.
+        The number of samples simulated from `null`.
     diagonal : {"main", "anti"}
-        "anti" pairs low x with high y on the left, and the reverse on the right.
+        Which tails are paired. "main" has low x with low y on the left of the plot, and
+        high with high on the right. "anti" has low x with high y on the left, and high
+        x with low y on the right.
     {random_state}
     geom : str or geom
-        The default draws the curve, the null's, and the band.
+        The default draws the data's curve, the model's curve and the band.
     {layer}
 
     Notes
     -----
     **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, ``color``,
-    ``fill``, ``alpha``, ``size``, ``linetype``. The values are read raw: position
-    scales and limits act on the curve. A discrete ``color``, ``linetype`` or ``group``
-    gives a curve for each level.
+    ``fill``, ``alpha``, ``size``, ``linetype``. The values are ranked before any scale
+    is applied, so position scales and limits act on the curve. A discrete ``color``,
+    ``linetype`` or ``group`` gives a curve for each level.
 
-    **Computed variables:** ``q`` and ``concentration``; ``expected``, the null's; and
-    the band's ``ymin`` and ``ymax``.
+    **Computed variables:**
+
+    - ``q``: the quantile, on the x axis.
+    - ``concentration``: the height of the data's curve.
+    - ``expected``: the height of the model's curve.
+    - ``ymin``, ``ymax``: the ends of the band.
 
     The band is pointwise, so a curve may leave it briefly by chance. The curve stops
-    where a tail holds under five rows. On tied columns, the excess over independence is
-    divided by the most that the ties allow, so that a column has 1 with itself.
+    where a tail holds under five rows. With ties, the excess over independence is
+    divided by the largest excess that the ties allow, so that a column paired with
+    itself still has a concentration of 1.
 
     References
     ----------
@@ -92,8 +102,8 @@ class stat_copula_tail(RankStat):
             joint = "against" if self.params["diagonal"] == "anti" else "and"
             titles["x"] = f"quantile of {x} {joint} {y}"
         panels = on_rank_axes(build, with_panel_aesthetics(build, curves))
-        with_test_result = panels if len(build.layout.layout) == 1 else {}
-        ticks = {panel: {"x": _TICKS} for panel in with_test_result}
+        is_one_panel = len(build.layout.layout) == 1
+        ticks = {panel: {"x": _TICKS} for panel in panels} if is_one_panel else {}
         return Computed(panels, titles=titles, ticks=ticks, key=self._caption())
 
     def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:

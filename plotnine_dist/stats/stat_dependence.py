@@ -24,10 +24,12 @@ from ..grammar.joint.subgroups import for_each_subgroup, with_subgroups
 
 
 class stat_dependence(RankStat):
-    """A label with rho and sigma in a corner of each panel, over ranks or data.
+    """A label with two measures of dependence, in a corner of each panel.
 
-    Sigma is 0 only under independence. Where it is well above the size of rho and above
-    what chance gives, the relation both rises and falls.
+    Rho is Spearman's correlation. Sigma is Schweizer and Wolff's measure, which is 0
+    only under independence. If sigma is well above both the absolute value of rho and
+    what chance gives, the relation rises in some places and falls in others. The label
+    can go on a plot of ranks or of the data.
 
     Parameters
     ----------
@@ -40,14 +42,14 @@ class stat_dependence(RankStat):
     Notes
     -----
     **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, ``label``,
-    ``color``, ``fill``, ``alpha``, ``size``. The values are read raw, so a scale's
-    limits drop no row. A discrete ``color`` or ``group`` gives a line for each of its
-    levels.
+    ``color``, ``fill``, ``alpha``, ``size``. The values are ranked before any scale is
+    applied, so a scale's limits drop no row. A discrete ``color`` or ``group`` gives a
+    line of text for each level.
 
-    **Computed variables:** ``rho``, ``sigma``, ``supremum``, ``quadrant``,
-    ``rho_adjusted``, ``sigma_adjusted``, ``phi``, ``lower_tail``, ``upper_tail``,
-    ``upper_left_tail`` and ``lower_right_tail``, as from
-    `~plotnine_dist.estimators.dependence`; and ``label``.
+    **Computed variables:** ``label`` is the text. ``rho``, ``sigma``, ``supremum``,
+    ``quadrant``, ``rho_adjusted``, ``sigma_adjusted``, ``phi``, ``lower_tail``,
+    ``upper_tail``, ``upper_left_tail`` and ``lower_right_tail`` are described in
+    `~plotnine_dist.estimators.dependence`.
 
     The label gives Spearman's rho, as `scipy.stats.spearmanr` does, and sigma on the
     same scale.
@@ -73,16 +75,16 @@ class stat_dependence(RankStat):
 
     def compute(self, build: JointBuild) -> Computed:
         labels = estimate_each(build, for_each_subgroup(self._label), rows_by_pair)
-        # A label that the user maps comes before the computed one.
+        # A label that the user maps takes precedence over the computed one.
         unlabelled = {p: rows.drop(columns="label") for p, rows in labels.items()}
         mapped = with_panel_aesthetics(build, unlabelled)
         return Computed({p: labels[p].assign(**rows) for p, rows in mapped.items()})
 
     def _label(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
+        """Return one row, with the measures of dependence and their label."""
         pair = ranks_of(build, rows, self.shared)
-        resolution = resolution_for(
-            pair.n, len(build.pairs()) if in_matrix(build) else 1
-        )
+        n_pairs = len(build.pairs()) if in_matrix(build) else 1
+        resolution = resolution_for(pair.n, n_pairs)
         if resolution < resolution_for(pair.n):
             why = "sigma is summed on a coarse lattice, as there are many pairs"
             build.choose(Choice("lattice", resolution, why), panel=rows.name)
@@ -102,6 +104,7 @@ class stat_dependence(RankStat):
 
 
 def _ends(scale: Any) -> tuple[float, float]:
+    """Return the lowest and the highest position on a scale."""
     if isinstance(scale, scale_discrete):
         return 1, len(scale.final_limits)
     return trained_range(scale) or (0, 1)

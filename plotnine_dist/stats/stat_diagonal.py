@@ -29,7 +29,7 @@ class DiagonalStat(DistStat):
     ----------
     {mapping}
     min_n : int
-        A group with fewer rows is drawn as points along the foot of the panel.
+        A group with fewer rows is drawn as points along the bottom of the panel.
     {spikes}
     {labels}
     {geom}
@@ -40,13 +40,15 @@ class DiagonalStat(DistStat):
     **Aesthetics:** ``weight``, ``freq``, ``cluster``, ``group``, ``color``, ``fill``,
     ``alpha``, ``size``, ``linetype``.
 
-    **Computed variables:** ``part``, which is "density", "spike" or "point";
-    ``density``, ``smoothed`` and ``share``, as for `stat_pde_curve`; and ``scaled``,
-    the density with a peak of 1 in each panel.
+    **Computed variables:**
 
-    The curves fill their panel's height, and have no axis for it. Categories get a
-    stem each. Each variable uses all rows in which it is present, and within any
-    limits of the scales.
+    - ``part``: "density", "spike" or "point".
+    - ``density``, ``smoothed``, ``share``: as for `stat_pde_curve`.
+    - ``scaled``: the density, rescaled to a peak of 1 in each panel.
+
+    The curves are scaled to fill their panel, so the y axis does not show their height.
+    A categorical variable gets a stem for each category. Each variable uses all rows in
+    which it is present and within the limits of the scales.
 
     {mirrored_paper}
 
@@ -73,9 +75,13 @@ class DiagonalStat(DistStat):
 
     def read(self, build: Any) -> JointBuild:
         if not in_matrix(build):
-            raise build.error("It draws in a matrix: add `facet_pairs([...])`.")
+            raise build.error(
+                "This layer needs a matrix of panels, so add `facet_pairs([...])`."
+            )
         if build.host.triangle != "both":
-            raise build.error("It draws on the diagonal alone: leave out `in_panels`.")
+            raise build.error(
+                "This layer always draws on the diagonal. Leave out `in_panels`."
+            )
         return read_matrix(build, raw=False, categories=True)
 
     def compute(self, build: JointBuild) -> Computed:
@@ -98,6 +104,7 @@ class DiagonalStat(DistStat):
         )
 
     def _curves(self, groups: Groups, categorical: bool) -> dict[int, pd.DataFrame]:
+        """Return the rows of one variable's curves, stems and points, by panel."""
         small = [sample.n < self.params["min_n"] for sample in groups.samples]
         spikes = bars.spikes_of(groups, self.params["spikes"], small)
         if categorical:
@@ -114,9 +121,13 @@ class DiagonalStat(DistStat):
 
 
 def _fitted_to_panel(rows: pd.DataFrame, floats: bool) -> pd.DataFrame:
+    """Return a panel's rows with the stems' heights, `y` and `scaled`.
+
+    With `floats`, the panel's axes show ranks, so x is rescaled to run from 0 to 1.
+    """
     rows = with_stem_heights(rows, rows["smoothed"].max())
     rows = rows.drop(columns="radius", errors="ignore")
-    if floats:  # among maps of ranks, it fills its panel
+    if floats:
         rows = rows.assign(x=rescale(rows["x"].to_numpy(), "percent") / 100)
-    # y is not drawn: it gives the row's scale the variable's range.
+    # y is not drawn. It trains the y scale of this row of panels on the variable.
     return rows.assign(y=rows["x"], scaled=rows["density"] / rows["density"].max())

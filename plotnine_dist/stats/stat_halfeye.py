@@ -15,27 +15,28 @@ from .one_sided import OneSidedStat
 from .stat_pde import stat_pde
 
 _COVERAGE = rules.number(lambda value: 0 < value <= 1, "a share above 0 and up to 1")
-_SEVERAL = rules.Rule(
+_COVERAGES = rules.Rule(
     lambda value: rules.list_of(_COVERAGE).accepts(value) and 0 < len(value) <= 5,
     "a list of one to five of them",
 )
 
 
 class HalfeyeStat(OneSidedStat):
-    # The stat of `geom_halfeye`, which describes what it adds.
+    # The options of `stat_pde`. `geom_halfeye` documents those that this stat adds.
     __doc__ = stat_pde.__doc__
 
     NAME = "halfeye"
     LAYER_NAME = "geom_halfeye"
     DEFAULT_PARAMS = {"intervals": (0.66, 0.95), "point": "median", "geom": "halfeye"}
     RULES = {
-        "intervals": _COVERAGE | _SEVERAL,
+        "intervals": _COVERAGE | _COVERAGES,
         "point": rules.one_of("median", "mean"),
     }
     CREATES = stat_pde.CREATES | {"coverage", "low", "high"}
 
     @property
     def _coverages(self) -> Array:
+        """The option `intervals`, sorted and without repeats."""
         return np.unique(self.params["intervals"]).astype(float)
 
     def summary_rows(self, build: Build, sample: Sample) -> Iterator[dict[str, Any]]:

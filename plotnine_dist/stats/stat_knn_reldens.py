@@ -32,23 +32,26 @@ from ..grammar.panels.filled_facets import ComponentsFacet
 from ..scales.ratios import StrengthLegend, as_ratio, ratio_range
 from .cloud_probes import CloudProbes, density_contrast, sides_legend
 
+#: In more than 10 variables, nearest neighbours are far apart, and the layer warns.
 _MANY_VARIABLES = 10
 
 
 class _Estimate(NamedTuple):
     #: A row for each probe and each component that is shown.
     rows: pd.DataFrame
-    #: By component: why it is pale, or "" if it is not.
+    #: For each component, the note that says why it is pale, or "" if it is not.
     notes: dict[str, str]
-    #: The largest absolute log ratio of any component, shown or not.
+    #: The largest absolute log ratio of the shown components and of any `sequence`.
     peak: float
 
 
 class stat_knn_reldens(TwoSampleStat):
     """A relative density cloud: where each of two samples is over-represented.
 
-    Probes drawn from both samples take the colour of the one that is denser there,
-    and are the more opaque the more extreme the ratio and the surer its side.
+    The ratio of the two densities is estimated at *probes*: rows drawn at random from
+    both samples, plus a little noise. Each probe has the colour of the sample that is
+    denser there. It is more opaque where the ratio is further from 1, and where the
+    evidence for its direction is stronger.
 
     Parameters
     ----------
@@ -57,39 +60,54 @@ class stat_knn_reldens(TwoSampleStat):
     {variables}
     {projection}
     component : str
-        "overall", or the part of it due to "location", "scale" or "covariation", or
-        the shape left after each: "shape", "shape_ls", "shape_lsc".
+        Which ratio to draw. The reference is moved in steps to match the comparison's
+        means, then its variances, then its correlations.
+
+        - "overall": the comparison over the reference.
+        - "location", "scale", "covariation": the part of the overall ratio that the
+          first, second or third step accounts for.
+        - "shape", "shape_ls", "shape_lsc": the part that remains after the first,
+          second or third step.
     sequence : {"LS", "LSS", "LSCS", "LSS+", "LSCS+"}, optional
-        Estimate all these components, so that a global alpha spans them. Only
-        `component` is drawn; `facet_components` draws them all.
+        Estimate all the components of this decomposition, so that separate plots of
+        them share one opacity scale. The letters stand for location, scale, covariation
+        and, last, the remaining shape; "+" adds the shapes that remain after the
+        earlier steps. Only `component` is drawn; `facet_components` draws them all.
     alpha_scope : {"global", "local"}
-        Make the most extreme ratio opaque: that of the layer, or of each panel.
+        Which ratio is fully opaque: the most extreme one in the whole layer ("global"),
+        or the most extreme one in each panel ("local").
     max_ratio : float, optional
-        Make this ratio and all beyond it opaque instead, so that several plots, or the
-        frames of an animation, compare.
+        Fix the ratio that is fully opaque, so that several plots, or the frames of an
+        animation, can be compared. More extreme ratios are opaque too.
     k : int or "percent", optional
-        The number of neighbours: by default the square root of a sample's size, or 1%
-        of it. More give a smoother cloud.
+        The number of nearest neighbours; more give a smoother cloud. The default is the
+        square root of N, where N is about the size of the smaller sample. "percent" is
+        1% of N.
     n_probes : int, optional
-        By default 6000 + 10000 / d, for d variables.
+        The number of probes. The default is 6000 + 10000 / d, for d variables.
     jitter : float
-        The sd of the noise added to the probes, in pooled sds. Probes that it carries
-        past a scale's limits are not drawn.
+        The standard deviation of the noise added to the probes, in pooled standard
+        deviations. Probes that land outside a scale's limits are not drawn.
     bounded : bool
-        Reflect a probe that the noise carries past the range of the rows, and keep
-        that of a row on a spike, such as a heap of zeros, on the spike.
+        Keep the probes where the data can be. A probe that lands outside the range of
+        the rows is reflected back into it. A probe drawn from a spike, such as a heap
+        of zeros, stays on the spike.
     standardize : bool
-        Divide each variable by its pooled sd before measuring distances.
+        Divide each variable by its pooled standard deviation before measuring
+        distances.
     method : {"auto", "distances", "counts"}
-        The paper's ratio of distances, or the ratio of the samples' shares of a ball.
-        "auto" takes counts for a map, and where there are ties, weights, outliers or
-        unequal sizes. See `~plotnine_dist.estimators.relative_density`.
+        How the ratio is estimated. "distances" is the paper's method, which compares
+        the distances to each sample's k-th nearest neighbour. "counts" compares the
+        share of each sample that lies in a ball around the probe. "auto" uses counts
+        for a ratio map, and for samples with ties, weights, outliers or unequal sizes.
+        See `~plotnine_dist.estimators.relative_density`.
     {chance}
     {level}
     {random_state}
     {labels}
     geom : str or geom
-        "ratio_map" draws a map from which a ratio can be read.
+        The default draws the probes. "ratio_map" draws a smooth map with a colour bar,
+        from which ratios can be read.
     {layer}
 
     Notes
@@ -97,13 +115,20 @@ class stat_knn_reldens(TwoSampleStat):
     **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, ``cluster``, and
     those of `geom_cloud`.
 
-    **Computed variables:** ``log_ratio`` and ``ratio``, the comparison over the
-    reference; ``side``, the denser sample, mapped to ``color``; ``evidence``;
-    ``strength``, from 0 to 1, the size of the log ratio times the evidence, mapped to
-    ``alpha``; ``component``; ``probe``, an id; and with `level`, ``significant`` and
-    ``p_value``.
+    **Computed variables:**
 
-    Above about ten variables, neighbours are no longer near.
+    - ``ratio``, ``log_ratio``: the comparison's density over the reference's, and its
+      natural logarithm.
+    - ``side``: the denser sample, mapped to ``color``.
+    - ``evidence``: see `chance`.
+    - ``strength``: the absolute log ratio, rescaled to run from 0 to 1, times
+      ``evidence``. It is mapped to ``alpha``.
+    - ``component``: the name of the component.
+    - ``probe``: the probe's number.
+    - ``significant``, ``p_value``: only with `level`.
+
+    In more than about ten variables, even the nearest neighbours are far away, which
+    blurs the ratios.
 
     {clouds_paper}
 
@@ -167,8 +192,9 @@ class stat_knn_reldens(TwoSampleStat):
     def _check_testable(self, shown: Sequence[str]) -> None:
         if self.params["level"] and list(shown) != ["overall"]:
             raise InputError(
-                "`level` tests the overall component alone: shuffling the labels is no "
-                "valid null for the others. Leave out `level`, or the components."
+                "`level` can test the overall component alone, because permuting the "
+                "labels is not a valid null for the other components. Leave out "
+                "`level`, or draw only the overall component."
             )
 
     def shown_components(self, build: JointBuild) -> list[str]:
@@ -193,11 +219,13 @@ class stat_knn_reldens(TwoSampleStat):
         panels = {panel: found.rows for panel, found in estimates.items()}
         panels, notes = by_component(build, panels)
         for panel, rows in panels.items():
+            # The panels of `facet_components` all come from one estimate.
             source = 1 if isinstance(build.facet, ComponentsFacet) else panel
             notes[panel] = estimates[source].notes.get(rows["component"].iloc[0], "")
         notes |= verdicts(level, panels, DIFFERENCE)
         log_ratios = np.concatenate([rows["log_ratio"] for rows in panels.values()])
         ends: tuple[float, ...] = (log_ratios.min(), log_ratios.max())
+        # The absolute log ratio that is fully opaque; None if each panel has its own.
         peak: float | None = max(found.peak for found in estimates.values())
         if self.params["alpha_scope"] == "global":
             if self.params["max_ratio"]:
@@ -226,6 +254,7 @@ class stat_knn_reldens(TwoSampleStat):
     def _probes(
         self, shown: list[str], level: Level | None, build: JointBuild, rows: Rows
     ) -> _Estimate:
+        """Estimate the `shown` components of one comparison."""
         probes = CloudProbes.of(build, rows, self.params, self.shared)
         ratios = probes.ratios(probes.cloud, shown, level, probes.cloud)
         probes.warn_of_cancelling(list(ratios.log_ratios))
@@ -243,6 +272,10 @@ class stat_knn_reldens(TwoSampleStat):
 def _with_strength(
     rows: pd.DataFrame, sides: list[object], peak: float | None
 ) -> pd.DataFrame:
+    """Return the rows with `ratio`, `side` and `strength`.
+
+    `peak` is the absolute log ratio of full strength; None takes the rows' largest.
+    """
     log_ratio = rows["log_ratio"].to_numpy()
     size = np.abs(log_ratio)
     peak = size.max() if peak is None else peak

@@ -46,16 +46,20 @@ from ..grammar.joint.two_sample_stat import (
 from ..grammar.scaling.default_scales import Legend
 from ..scales.scale_mixdecomp import ORIGINS, parts_legend
 
-#: Without `level`, a place keeps a point if 5 of its rows are convincing. In many
-#: variables most rows are places of their own, and to keep all would undo `balance`.
-_POCKET_ROWS = 5
+#: When points are thinned without `level`, a neighbourhood keeps at least one point if
+#: 5 of its rows have convincing evidence. In many variables most rows are alone in
+#: their neighbourhood, so a threshold of 1 would keep them all and undo `balance`.
+_MIN_ROWS_TO_KEEP_A_POINT = 5
 
 
 class stat_mixdecomp(NullOrSamplesStat):
     """Two samples in one scatterplot, coloured as excess, deficit or common ground.
 
-    A point is coloured at random, with a probability that grows with the difference
-    between the two densities there, and with the evidence for it. So noise is grey.
+    Excess is where the comparison is denser than the reference, and deficit is where it
+    is less dense. Each point is coloured at random, with a probability that grows with
+    the difference between the two densities there and with the evidence for that
+    difference. The other points are grey, so two samples that differ only by chance
+    look grey.
 
     Parameters
     ----------
@@ -64,29 +68,36 @@ class stat_mixdecomp(NullOrSamplesStat):
     {variables}
     {projection}
     null : str or callable, optional
-        Compare all rows with a simulated set of the same size, in place of
-        ``compare``: "independence", "permutation", "uniform", "normal", or a function
-        ``(points, rng) -> array``. The function gets and returns the data's own units
-        (days for times), and the layer applies the scales' transforms. See
-        `~plotnine_dist.estimators.null_decomposition`.
+        Compare all rows with a simulated sample of the same size, instead of mapping
+        ``compare``. Give "independence", "permutation", "uniform", "normal", or a
+        function ``(points, rng) -> array``. The function gets and returns values in the
+        data's own units (days for times); the layer then applies the scales'
+        transforms. See `~plotnine_dist.estimators.null_decomposition`.
     norm : {"l1", "l2"}
-        L2 colours fewer points, and spreads those due to chance evenly.
+        Which of the paper's two decompositions to use. "l2" colours fewer points, and
+        the points that it colours by chance are spread evenly.
     bandwidth : float, optional
-        The Gaussian kernel's sd, in pooled sds. The default is Scott's rule.
+        The standard deviation of the Gaussian kernel, in pooled standard deviations.
+        The default is Scott's rule.
     method : {"auto", "exact"}
-        "auto" may bin and filter, and keeps every probability within 0.01 of exact.
+        How the densities are computed. "exact" sums the kernel over all rows. "auto"
+        may bin the rows on a grid, which is faster and keeps every probability within
+        0.01 of the exact one.
     {margins}
     balance : bool
-        Show as many points from each sample: thin one that is over a quarter larger,
-        and a weighted one by its weights. It does not change the estimate.
+        Draw about the same number of points from each sample. A sample that is over
+        25% larger than the other is thinned at random, and a weighted sample is thinned
+        by its weights. This does not change the estimate.
     max_points : int or None
-        Show so many points of an estimate, chosen at random; and one more for each
-        pocket that they would miss.
+        The largest number of points to draw for one comparison, chosen at random. One
+        more point is added for each small region of clear difference that the random
+        choice misses. This does not change the estimate.
     max_rows : int, None or "auto"
-        Estimate from at most so many rows; the plot then says so. The most isolated are
-        kept, and the others are drawn at random and weighted to stand for the rest.
-        "auto" is 20,000 in four or more variables, where time grows with the square of
-        the rows, unless there is a `bandwidth` or the method is "exact".
+        The largest number of rows to estimate from; the plot says so if rows are left
+        out. The most isolated rows are kept. The others are sampled at random, and
+        weighted to stand for the rest. None uses all rows. "auto" is 20,000 in four or
+        more variables, where time grows with the square of the number of rows; it is
+        None in fewer variables, with a `bandwidth`, or with ``method="exact"``.
     {chance}
     {level}
     {random_state}
@@ -99,19 +110,24 @@ class stat_mixdecomp(NullOrSamplesStat):
     **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, ``cluster``, and
     those of `geom_cloud`.
 
-    **Computed variables:** ``component``, which is "excess" (of the comparison),
-    "deficit" or "common", mapped to ``color``; ``probability``, the paper's chance of
-    not being common; ``evidence``, by which that is multiplied; the densities ``f1``
-    and ``f0``; ``origin``, the point's sample, or "data" and "null", which then shows
-    as ``shape``; and with `level`, ``significant`` and ``p_value``. Significant
-    points are then all coloured, and no others.
+    **Computed variables:**
 
-    Points are drawn in nearly random order, so a few coloured ones cannot cover a grey
-    crowd. With `level` or ``chance=False``, coloured points lie on top.
+    - ``component``: "excess", "deficit" or "common", mapped to ``color``.
+    - ``probability``: the paper's probability that the point is not common.
+    - ``evidence``: the factor by which that probability is multiplied; see `chance`.
+    - ``f1``, ``f0``: the densities of the comparison and of the reference.
+    - ``origin``: the point's sample. With `null` it is "data" or "null", and is mapped
+      to ``shape``.
+    - ``significant``, ``p_value``: only with `level`. Every significant point is then
+      coloured, and no other.
 
-    Against a null, counts of over 50,000 rows are represented by a sample of 50,000.
-    With `level`, the data are permuted against several simulations of a named null. A
-    null that is a function is fitted anew to each of many simulations, which is slow.
+    Points are drawn in nearly random order, so that a few coloured ones cannot cover
+    many grey ones. With `level` or ``chance=False``, coloured points lie on top.
+
+    With `null`, if ``freq`` adds up to over 50,000 rows, a sample of 50,000 stands for
+    them. With `level` and a named null, the test permutes the data with several
+    simulations. With `level` and a function, the test refits the model to each of many
+    simulations, which is slow.
 
     {mixture_paper}
 
@@ -166,7 +182,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         return {"component": parts, "origin": ORIGINS}
 
     def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
-        """The points to show, and a note on chance and on the rows that were used."""
+        """Return the points to draw, and a note on chance and on the rows used."""
         rng = np.random.default_rng(build.seed)
         level = significance.level_of(build, self.params)
         norm = self.params["norm"]
@@ -179,30 +195,29 @@ class stat_mixdecomp(NullOrSamplesStat):
             *samples, others = split(build, rows)
         if level:
             build.check_clusters(rows.name, *samples)
-        used, source = self._rows_to_estimate_from(build, rows, samples, kernel, rng)
+        used, rows_note = self._rows_to_estimate_from(build, rows, samples, kernel, rng)
         if self._null:
             null = null_on_scales(self._null, build, rows)
-            found = Coloring.against_null(
+            coloring = Coloring.against_null(
                 used.samples[0], null, kernel, norm, level, rng
             )
-            frame = _rows_of(build, found)
+            frame = _rows_of(build, coloring)
         else:
             a, b = used.samples
-            found = Coloring.of_samples(a, b, kernel, norm, level, rng)
+            coloring = Coloring.of_samples(a, b, kernel, norm, level, rng)
             frame = others.iloc[used.entries].reset_index(drop=True)
-            frame = frame.join(_rows_of(build, found))
-        build.choose(*found.fit.choices, panel=rows.name)
+            frame = frame.join(_rows_of(build, coloring))
+        build.choose(*coloring.fit.choices, panel=rows.name)
         note = ""
-        if level and found.test:
-            overall = (
-                None
-                if self._null
-                else difference_of(samples[0], samples[1], level.shuffles)
-            )
-            test = with_isolated(found.test, found, used)
+        if level and coloring.test:
+            overall = None
+            if not self._null:
+                overall = difference_of(samples[0], samples[1], level.shuffles)
+            test = with_isolated(coloring.test, coloring, used)
             frame = significance.with_test_result(
                 build, rows, frame, level, test, overall
             )
+            # The codes of PARTS: 0 is excess, 1 is deficit and 2 is common.
             part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
             finding = DEPARTURE if self._null else DIFFERENCE
@@ -212,32 +227,34 @@ class stat_mixdecomp(NullOrSamplesStat):
             evidence = evidence_if_untestable(
                 build, rows.name, used.samples, len(frame)
             )
-            evidence = evidence or mixture_evidence(found, used, self._null, shuffles)
+            evidence = evidence or mixture_evidence(
+                coloring, used, self._null, shuffles
+            )
             is_kept = rng.random(len(frame)) < evidence.evidence
             frame["component"] = frame["component"].where(is_kept, "common")
             frame["evidence"] = evidence.evidence
             note = note_on(build, rows.name, evidence)
-        shown = self._points_to_draw(build, rows, frame, found, used, rng)
-        return frame.iloc[shown], "; ".join(filter(None, [note, source]))
+        shown = self._points_to_draw(build, rows, frame, coloring, used, rng)
+        return frame.iloc[shown], "; ".join(filter(None, [note, rows_note]))
 
     def _points_to_draw(
         self,
         build: JointBuild,
         rows: Rows,
         frame: pd.DataFrame,
-        found: Coloring,
+        coloring: Coloring,
         used: Thinned,
         rng: np.random.Generator,
     ) -> Array:
-        """The numbers of the points to draw, in the order in which they are drawn."""
+        """Return the row numbers of the points to draw, in drawing order."""
         thinning = self.options("balance", "max_points")
-        shown = rows_to_show(found.a, found.b, rng=rng, **thinning)
+        shown = rows_to_show(coloring.a, coloring.b, rng=rng, **thinning)
         if self.params["level"] or self.params["chance"]:
             is_finding = frame["evidence"].to_numpy() >= CONVINCING
             isolated = np.setdiff1d(used.isolated[is_finding[used.isolated]], shown)
-            fewest = 1 if self.params["level"] else _POCKET_ROWS
+            fewest = 1 if self.params["level"] else _MIN_ROWS_TO_KEEP_A_POINT
             shown = np.append(shown, isolated)
-            shown = with_every_finding(shown, is_finding, found.fit, fewest)
+            shown = with_every_finding(shown, is_finding, coloring.fit, fewest)
         if len(shown) < len(frame):
             why = f"{len(shown):,} of the {len(frame):,} points are drawn"
             for option, value in thinning.items():
@@ -256,21 +273,22 @@ class stat_mixdecomp(NullOrSamplesStat):
         kernel: Kernel,
         rng: np.random.Generator,
     ) -> tuple[Thinned, str]:
-        """The rows to estimate from, and words on them if they are not all."""
-        most = self.params["max_rows"]
-        if most == "auto":
-            most = default_max_rows(len(build.variables), kernel)
-        if most is None or sum(map(len, samples)) <= most:
+        """Return the samples, thinned to `max_rows`, and a note if rows are dropped."""
+        max_rows = self.params["max_rows"]
+        if max_rows == "auto":
+            max_rows = default_max_rows(len(build.variables), kernel)
+        if max_rows is None or sum(map(len, samples)) <= max_rows:
             return Thinned(samples, slice(None), np.empty(0, int), samples), ""
-        used = thinned(samples, most, rng)
+        used = thinned(samples, max_rows, rng)
         some, every = (sum(s.size for s in own) for own in (used.samples, samples))
-        source = f"from {some:,} of {every:,} rows"
-        why = f"the estimate and its bandwidth are {source}"
-        build.choose(Choice("max_rows", most, why), panel=rows.name)
-        return used, f"colours {source}"
+        rows_note = f"from {some:,} of {every:,} rows"
+        why = f"the estimate and its bandwidth are {rows_note}"
+        build.choose(Choice("max_rows", max_rows, why), panel=rows.name)
+        return used, f"colours {rows_note}"
 
 
 def _rows_of(build: JointBuild, coloring: Coloring) -> pd.DataFrame:
+    """Return a row for each point of a decomposition, with its computed variables."""
     result = coloring.result
     from_comparison = (np.arange(len(result.points)) < len(coloring.a)).astype(int)
     part = pd.Index(PARTS, dtype=object).get_indexer(pd.Index(result.component, object))
@@ -285,5 +303,5 @@ def _rows_of(build: JointBuild, coloring: Coloring) -> pd.DataFrame:
 
 
 def _density_contrast(rows: pd.DataFrame) -> pd.Series:
-    """From -1 to 1, how much higher the comparison's density is at each point."""
+    """Return (f1 - f0) / (f1 + f0) at each point; f1 is the comparison's density."""
     return (rows["f1"] - rows["f0"]) / (rows["f1"] + rows["f0"])

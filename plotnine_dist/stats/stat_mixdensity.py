@@ -43,26 +43,34 @@ class stat_mixdensity(NullOrSamplesStat):
     {mapping}
     {samples}
     null : {"normal", "uniform"} or callable, optional
-        Compare all rows with a model, in place of ``compare``, as in `stat_mixdecomp`.
-        Many simulations are pooled, so that the model's curve is smooth.
+        Compare all rows with a model instead of mapping ``compare``; see
+        `stat_mixdecomp`. The model's curve pools many simulations, so it is smooth.
     show : {"components", "samples", "share"}
-        The densities of excess, deficit and common ground; those of the two samples;
-        or each sample's share of their sum (Eq 2.18).
+        Which curves to draw.
+
+        - "components": the densities of the excess, the deficit and the common part.
+        - "samples": the densities f1 and f0 of the two samples.
+        - "share": f1 / (f1 + f0) and f0 / (f1 + f0), the paper's Eq 2.18.
     norm : {"l1", "l2"}
-        The decomposition into components.
+        Which of the paper's two decompositions gives the components.
     estimator : {"auto", "kernel", "pareto"}
-        The paper's one Gaussian kernel, or each sample's outline and bars as
-        `stat_pde_curve` draws them. "auto" takes the outlines for spikes, rounding,
-        cut ends and strong skew, unless one of the next three options is set.
+        How the densities are estimated. "kernel" is the paper's method, with one
+        Gaussian kernel for both samples. "pareto" gives each sample a curve and bars,
+        as `stat_pde_curve` does. "auto" uses "pareto" where a kernel would mislead:
+        for spikes, rounded values, hard bounds and strong skew. It always uses "kernel"
+        if `bandwidth`, `method` or `margins` is set.
     bandwidth : float, optional
-        The Gaussian kernel's sd, in pooled sds. The default is Scott's rule.
+        The standard deviation of the Gaussian kernel, in pooled standard deviations.
+        The default is Scott's rule.
     method : {"auto", "exact"}
-        "auto" may bin and filter.
+        "exact" sums the kernel over all rows. "auto" may bin the rows on a grid, which
+        is faster.
     {margins}
     {curve_orientation}
     chance : bool
-        Test the two samples as a whole. If chance explains their difference, say so,
-        and draw the excess and the deficit pale. False draws the paper's picture.
+        Test whether the two samples differ at all. If chance could explain their
+        difference, the panel says so, and the excess and the deficit are pale. False
+        draws the paper's picture, at full strength.
     {random_state}
     {labels}
     {geom}
@@ -73,14 +81,19 @@ class stat_mixdensity(NullOrSamplesStat):
     **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``freq``, ``cluster``,
     ``fill``, ``color``, ``alpha``, ``size``, ``linetype``.
 
-    **Computed variables:** ``density``, the curve's height; ``component``, which is
-    "excess", "deficit" or "common", or else the sample, mapped to ``fill``;
-    ``proportion``, the curve's weight in the mixture; ``part``, which is "density" or
-    "spike"; a spike's ``share``, whose ``density`` is only its stem's height; and
-    ``evidence``.
+    **Computed variables:**
 
-    Each component's area and shares add up to 1, however little the samples differ. For
-    areas in proportion, map ``y=after_stat("density * proportion")``.
+    - ``density``: the curve's height. For a spike, it is only the height of its stem.
+    - ``component``: "excess", "deficit" or "common"; or the sample, if `show` is not
+      "components". It is mapped to ``fill``.
+    - ``proportion``: the curve's weight in the mixture.
+    - ``part``: "density" or "spike".
+    - ``share``: a spike's share of its component.
+    - ``evidence``: see `chance`.
+
+    Each component is a whole distribution: its area and its spikes' shares add up to 1,
+    however little the samples differ. To make the areas show the components' weights,
+    map ``y=after_stat("density * proportion")``.
 
     {mixture_paper}
 
@@ -123,12 +136,13 @@ class stat_mixdensity(NullOrSamplesStat):
             given := self._given_kernel_options
         ):
             raise InputError(
-                f'`estimator="pareto"` has no `{given[0]}`. Leave out one.'
+                f'`estimator="pareto"` has no `{given[0]}`, which is an option of the '
+                "kernel estimator. Leave out one of them."
             )
 
     @property
     def _given_kernel_options(self) -> list[str]:
-        """Those that the user has set."""
+        """The names of the kernel's options that differ from their defaults."""
         return [name for name in _KERNEL_OPTIONS if self.params[name] != KERNEL[name]]
 
     def read(self, build: JointBuild) -> JointBuild:
@@ -154,7 +168,7 @@ class stat_mixdensity(NullOrSamplesStat):
         return Computed(panels, {"component": legend}, titles, **fields)
 
     def _curves(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
-        """The curves, and a note if chance could explain their difference."""
+        """Return the curves, and a note if chance could explain their difference."""
         a, b, kernel_fit = self._samples(build, rows)
         densities = self._densities(build, rows, a, b, kernel_fit)
         show = self.params["show"]
@@ -181,9 +195,8 @@ class stat_mixdensity(NullOrSamplesStat):
             evidence = evidence or curves_evidence(a, b, self._null, shuffles)
             note = note_on(build, rows.name, evidence)
             if show == "components":
-                frame.loc[frame["component"] != "common", "evidence"] = (
-                    evidence.evidence[0]
-                )
+                is_distinctive = frame["component"] != "common"
+                frame.loc[is_distinctive, "evidence"] = evidence.evidence[0]
         is_shown = frame["x"].between(*visible_range(build.scales_of(rows.panel).x))
         return frame[is_shown], note
 
@@ -195,7 +208,7 @@ class stat_mixdensity(NullOrSamplesStat):
         b: Sample,
         kernel_fit: Callable[[], KernelFit],
     ) -> Densities:
-        """Those of the estimator that the user asks for, or else of one that suits."""
+        """Return both samples' densities, by the given estimator or a suitable one."""
         estimator, why = self.params["estimator"], curves.against_kernel(a, b)
         may_choose = estimator == "auto" and not self._given_kernel_options
         by_kernel = estimator != "pareto" and not (may_choose and why)
@@ -233,7 +246,7 @@ class stat_mixdensity(NullOrSamplesStat):
     def _samples(
         self, build: JointBuild, rows: Rows
     ) -> tuple[Sample, Sample, Callable[[], KernelFit]]:
-        """The comparison, the reference, and what fits one kernel to the two."""
+        """Return the comparison, the reference, and a function that fits the kernel."""
         kernel = Kernel(**self.options(*_KERNEL_OPTIONS))
         if not self._null:
             a, b, _ = split(build, rows)
@@ -247,7 +260,10 @@ class stat_mixdensity(NullOrSamplesStat):
 
 
 def _rows_of(densities: Densities, heights: Array) -> pd.DataFrame:
-    """A curve's rows, and one for each of its bars that holds anything."""
+    """Return the rows of one curve, and of each of its bars with a positive share.
+
+    `heights` holds the curve's height at each grid point, followed by the bars' shares.
+    """
     curve, shares = np.split(heights, [len(densities.grid)])
     held = shares > 0
     line = {"x": densities.grid, "part": "density", "density": curve, "share": np.nan}

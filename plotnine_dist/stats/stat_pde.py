@@ -50,51 +50,61 @@ _CURVE_COLUMNS = ("density", "density_low", "density_high", *WIDTH_COLUMNS)
 class stat_pde(SlotStat):
     """Pareto density of each group, for a mirrored density plot.
 
-    A violin with nothing to tune, which never draws beyond the data.
+    The result is a violin that needs no bandwidth and never extends beyond the data.
+    Each group has a *slot*, which is its strip of the panel. Values that many rows
+    share are drawn as bars, and small groups as points.
 
     Parameters
     ----------
     {mapping}
     scale : {"width", "area", "count"}
-        Give a panel's shapes the same width, the same area, or areas by their n.
+        How the shapes in a panel are sized. "width" gives them all the same width, and
+        "area" the same area. "count" makes their areas proportional to their ``n``.
     min_n : int or "auto"
-        A group with fewer rows is drawn as a swarm of points at their exact values. 0
-        turns this off. "auto" is 50, or 8 for ordered categories and in the one-sided
-        geoms, and also draws the groups alike (see the Notes).
+        A group with fewer rows than this is drawn as a swarm of points at their exact
+        values. 0 turns this off. "auto" is 50; or 8 for ordered categories and in the
+        one-sided geoms (`geom_ridges`, `geom_raincloud` and `geom_halfeye`). "auto"
+        also tries to draw all groups in the same form; see the Notes.
     min_unique : int or "auto"
-        A group with fewer distinct values is all bars; without `spikes` it is points,
-        of which tied ones beyond 2,000 are thinned in proportion. 0 turns this off.
-        "auto" is 12, or 6 in the one-sided geoms.
+        A group with fewer distinct values than this gets a bar for each value, and no
+        curve. With ``spikes=False`` it is drawn as points instead; beyond 2,000 rows,
+        tied points are thinned in proportion. 0 turns this off. "auto" is 12, or 6 in
+        the one-sided geoms.
     gaussian : "auto", "paper" or bool
-        Outline the robustly fitted normal: where the tests of
-        `~plotnine_dist.estimators.describe_shape` find nothing against it; where the
-        paper's do, which overlook the tails; always; or never. "auto" gives none to
-        the halves of a split shape, or to a group of under 50 rows.
+        When to draw the outline of a robustly fitted normal distribution.
+
+        - "auto": if no test of `~plotnine_dist.estimators.describe_shape` rejects
+          normality. Split shapes and groups of under 50 rows get no outline.
+        - "paper": if the paper's tests do not reject it. They overlook the tails.
+        - True or False: always or never.
     gaussian_color : color
-        The colour of that outline.
+        The colour of the normal's outline.
     style : {"full", "left", "right", "left-right", "right-left", "split"}
-        Which halves to draw. "split" joins two fill groups into one shape, whose halves
-        are of one kind: where one is points, the other is up to 500 of its even
+        Which halves of each shape to draw. "full" draws both, and "left" or "right"
+        one. "left-right" and "right-left" alternate from group to group. "split" draws
+        the two levels of ``fill`` as the two halves of one shape. If one of those
+        halves is points, so is the other, which shows up to 500 evenly spaced
         quantiles.
     draw_quantiles : float or list of float, optional
-        Lines at these quantiles of the data.
+        Draw lines at these quantiles of the data, such as ``[0.25, 0.5, 0.75]``.
     quantile_color, quantile_linetype, quantile_size : optional
-        Their style; by default solid, in the outline's colour.
+        The style of the quantile lines. By default they are solid, in the outline's
+        colour.
     box : bool
         Add a narrow box plot.
     radius : float, optional
-        Half the window's width, on the transformed scale, in place of the Pareto
-        radius.
+        Half the width of the window in which rows are counted, in the units of the
+        transformed scale. The default is the Pareto radius, chosen from the data.
     width : float, optional
-        The width of a slot; by default 0.9 of the distance between slots.
+        The width of a slot. The default is 0.9 of the distance between slots.
     {spikes}
     {band}
     {orientation}
     {random_state}
     {labels}
     geom : str or geom
-        What draws the result. "violin" has no points, and gives small groups a
-        density too.
+        What draws the result. Plotnine's "violin" cannot draw points, so with it small
+        groups get a density too.
     {layer}
 
     Notes
@@ -103,25 +113,38 @@ class stat_pde(SlotStat):
     alone), ``weight``, ``freq``, ``cluster``, ``group``, ``width``, ``fill``,
     ``color``, ``alpha``, ``size``, ``linetype``.
 
-    **Computed variables:** ``part``, which is "density", "spike", "point", "median"
-    (of a group that is points), "quantile" or "box"; ``density``, whose area is 1 less
-    the spikes' ``share``; ``smoothed``, which is drawn; ``scaled``, the density with a
-    peak of 1; ``count``, the density times ``n``; ``n``, the effective size;
-    ``radius``; ``violinwidth``; ``gaussian``, the normal's density; and
-    ``density_low`` and ``density_high``, the band.
+    **Computed variables:**
 
-    The values may be ordered categories, which get a bar each. Where both positions are
+    - ``part``: what the row draws. It is "density", "spike", "point", "quantile",
+      "box", or "median" for the line across a group of points.
+    - ``density``: the Pareto density. Its area is 1 minus the spikes' shares.
+    - ``smoothed``: the smoothed density, which is what is drawn.
+    - ``scaled``: the density, rescaled to a peak of 1.
+    - ``count``: the density times ``n``.
+    - ``n``: the group's effective number of rows.
+    - ``share``: a spike's or a point's share of its group.
+    - ``radius``: the radius that was used.
+    - ``violinwidth``: the drawn width, as a share of the slot.
+    - ``gaussian``: the density of the fitted normal.
+    - ``density_low``, ``density_high``: the ends of the band.
+
+    The values may be ordered categories, which get a bar each. If both positions are
     discrete, the ordered one holds the values.
 
-    While `min_n` and `min_unique` are "auto", the groups are drawn in one way wherever
-    they can be. Beside a group that has a shape, 20 rows are enough for one. Scores and
-    counts on one axis are all bars or all curves. If some groups must be points, all
-    are, provided that each has under 100 rows (20 in a one-sided geom). A bar of a
-    group under 20 rows is labelled with its count, such as "3 of 12".
+    If `min_n` and `min_unique` are both "auto", all groups are drawn in the same form
+    where that is possible:
 
-    The lengths of a panel's bars are as their shares. The longest fills its slot
-    if it holds half a group, or if some group is all bars. `band` shows how far
-    chance may move a shape.
+    - If any group is large enough for a shape, the others need only 20 rows for one.
+    - Scores or counts that share an axis are all bars, or all curves.
+    - If some groups must be points, all are, provided that each has under 100 rows (20
+      in a one-sided geom).
+
+    Within a panel, the lengths of the bars are proportional to their shares. The
+    longest bar fills its slot if it holds at least half of its group, or if some group
+    is all bars. In a group of under 20 rows, a bar is labelled with its count, such as
+    "3 of 12".
+
+    Use `band` to see how much a shape could vary by chance.
 
     {mirrored_paper}
 
@@ -211,9 +234,8 @@ class stat_pde(SlotStat):
         for i, (sample, display) in enumerate(
             zip(groups.samples, displays, strict=True)
         ):
-            if (
-                display.as_points is MATCHES_OTHER_HALF
-            ):  # it may have any number of rows
+            if display.as_points is MATCHES_OTHER_HALF:
+                # This group may be large, so its points are thinned.
                 points[i] = point_rows(thinned(sample.distinct))
             elif display.as_points:
                 points[i] = point_rows(sample.distinct)
@@ -252,8 +274,10 @@ class stat_pde(SlotStat):
         given = {name: n for name, n in self.options(*auto).items() if n != "auto"}
         min_n, min_unique = (auto | given).values()
         draws_alike = bars.draws_bars(build) and not given
-        least = lowered_min_n(groups, min_n) if draws_alike else min_n
-        displays = initial_displays(groups, self.params["spikes"], least, min_unique)
+        effective_min_n = lowered_min_n(groups, min_n) if draws_alike else min_n
+        displays = initial_displays(
+            groups, self.params["spikes"], effective_min_n, min_unique
+        )
         if "point" not in build.host.marks:
             return [Display(display.spikes) for display in displays]
         if draws_alike:
@@ -261,23 +285,30 @@ class stat_pde(SlotStat):
             displays = points_if_mixed(groups, displays, min_n)
         if self.params["style"] == "split":
             displays = match_split_halves(groups, displays)
-        small = [i for i, sample in enumerate(groups.samples) if sample.n < least]
-        self._warn_of_points(groups, [i for i in small if displays[i].as_points], least)
+        too_small = [
+            i
+            for i, sample in enumerate(groups.samples)
+            if sample.n < effective_min_n and displays[i].as_points
+        ]
+        self._warn_of_points(groups, too_small, effective_min_n)
         return displays
 
     def _warn_of_points(self, groups: Groups, few: list[int], min_n: int) -> None:
+        """Warn where drawing the groups numbered `few` as points may be a surprise."""
         build = groups.build
         if len(few) and not build.is_hosted:
             build.warn(
-                f"The rows of {listing(map(groups.name, few))} stand in for a density. "
+                f"There are too few rows in {listing(map(groups.name, few))} for a "
+                "density, so the rows themselves stand in for it. "
                 'For violins, write `stat_pde(geom="violin")`.'
             )
         weighted = [i for i in few if groups.samples[i].size >= min_n]
         if weighted and bars.draws_bars(build):
             build.warn(
                 f"The weights of {listing(map(groups.name, weighted))} leave under "
-                f"{min_n} effective rows, so these are points, sized by "
-                "weight. If the weights count rows, map them to `freq` instead."
+                f"{min_n} effective rows, so these groups are drawn as "
+                "points, sized by weight. If the weights count rows, map them to "
+                "`freq` instead."
             )
 
     def _rows(
@@ -306,15 +337,19 @@ class stat_pde(SlotStat):
         return "median" in build.host.marks and sample.size > 1 and not is_drawn
 
     def _curve(self, groups: Groups, i: int, spikes: Spikes) -> dict[str, Any]:
+        """Return the columns of the i-th group's curve, with any fitted normal."""
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
         curve = curve_of(groups, i, spikes, "y", **options)
         rule = self.params["gaussian"]
-        # On one half alone, it would read as a difference; and in a small group, the
-        # tests could find nothing against it.
+        # A normal on only one half of a split shape would look like a difference. In a
+        # small group, the tests have too little power to reject normality.
         is_small = groups.samples[i].n < SMALL_SAMPLE
         if (self.params["style"] == "split" or is_small) and rule == "auto":
             rule = False
-        if spikes.rest and rule and not (len(spikes.values) and isinstance(rule, str)):
+        # A group with spikes is not normal, so only True gives it an outline.
+        if len(spikes.values) and isinstance(rule, str):
+            rule = False
+        if spikes.rest and rule:
             normal = ShapeTests(spikes.rest).normal_outline(curve["y"], rule)
             why = "the rows do not pass for a normal's"
             if normal is not None:

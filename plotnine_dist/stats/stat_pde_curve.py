@@ -23,8 +23,8 @@ class stat_pde_curve(GroupStat):
     ----------
     {mapping}
     radius : float, optional
-        Half the window's width, on the transformed scale, in place of the Pareto
-        radius.
+        Half the width of the window in which rows are counted, in the units of the
+        transformed scale. The default is the Pareto radius, chosen from the data.
     {spikes}
     {band}
     {curve_orientation}
@@ -40,14 +40,21 @@ class stat_pde_curve(GroupStat):
     **Aesthetics:** ``x`` or ``y``, ``weight``, ``freq``, ``cluster``, ``group``,
     ``color``, ``fill``, ``alpha``, ``size``, ``linetype``.
 
-    **Computed variables:** ``part``, which is "density" or "spike"; ``density``, whose
-    area is 1 less the spikes' ``share``; ``smoothed``, which is drawn; ``scaled``, the
-    density with a peak of 1; ``count``, the density times ``n``; ``n``, the effective
-    size; ``radius``; and with a band, ``ymin`` and ``ymax``.
+    **Computed variables:**
 
-    A spike is a stem, labelled with its share. Its ``density`` is only the height at
-    which it is drawn, and is the share itself where no group has a curve. A group of
-    one row is skipped with a warning. Ordered categories get a stem each.
+    - ``part``: "density" or "spike".
+    - ``density``: the Pareto density. Its area is 1 minus the spikes' shares.
+    - ``smoothed``: the smoothed density, which is what is drawn.
+    - ``scaled``: the density, rescaled to a peak of 1.
+    - ``count``: the density times ``n``.
+    - ``n``: the group's effective number of rows.
+    - ``share``: a spike's share of its group.
+    - ``radius``: the radius that was used.
+    - ``ymin``, ``ymax``: the ends of the band, only with `band`.
+
+    A spike is drawn as a stem, labelled with its share. Its ``density`` is only the
+    height of that stem. If no group has a curve, the height is the share itself.
+    Ordered categories get a stem each. A group of one row is skipped with a warning.
 
     {mirrored_paper}
 
@@ -76,7 +83,9 @@ class stat_pde_curve(GroupStat):
     def compute(self, build: Build) -> Computed:
         stacked = isinstance(build.host.position, position_stack)
         if stacked and self.params["band"]:
-            raise InputError("Stacked curves cannot have a `band`. Leave out one.")
+            raise InputError(
+                "Stacked curves cannot have a band. Leave out `band` or `position`."
+            )
         groups = self.groups(build)
         none_small = [False] * len(groups.samples)
         spikes = bars.spikes_of(groups, self.params["spikes"], none_small)
@@ -97,6 +106,10 @@ class stat_pde_curve(GroupStat):
     def _with_derived_columns(
         self, build: Build, panel: int, rows: pd.DataFrame
     ) -> pd.DataFrame:
+        """Return a panel's rows with `scaled`, `count` and any band's `ymin`, `ymax`.
+
+        The band goes through the same `after_stat` expression as the curve's height.
+        """
         peak = rows.groupby("group")["density"].transform("max")
 
         def variables(end: str) -> dict[str, Any]:
@@ -113,13 +126,16 @@ class stat_pde_curve(GroupStat):
 
 
 def _on_one_grid(frame: pd.DataFrame, shares: bool) -> pd.DataFrame:
-    """The curves at the same points, which a position needs to stack them."""
+    """Return the curves interpolated to common x values, as stacking needs.
+
+    `shares` says that the position is "fill", which divides by the total at each x.
+    """
     x, curves = np.unique(frame["x"]), []
     for _, rows in frame.groupby("group"):
         names = ("density", "smoothed", "scaled", "count")
         heights = {n: np.interp(x, rows["x"], rows[n], left=0, right=0) for n in names}
         curves.append(rows.iloc[np.zeros(len(x), int)].assign(x=x, **heights))
     stacked = pd.concat(curves, ignore_index=True)
-    if shares:  # no data, no shares
+    if shares:  # where every curve is 0, the shares are undefined
         return stacked[stacked.groupby("x")["smoothed"].transform("any")]
     return stacked

@@ -17,14 +17,15 @@ from ..scales.scale_copula import MAP_LEGENDS
 class stat_pseudo_obs(RankStat):
     """A scatterplot of ranks: each row at rank / n, coloured by the copula there.
 
-    Independent variables fill the square evenly, whatever their margins. The points
-    lie correctly over `stat_copula_heat`.
+    Independent variables fill the square evenly, whatever their distributions. The axes
+    are those of `stat_copula_heat`, so the points can be drawn over its map.
 
     Parameters
     ----------
     {mapping}
     ties : {"average", "random"}
-        Give tied values their mean rank, or spread them over their ranks at random.
+        "average" gives tied values their mean rank. "random" spreads them at random
+        over the ranks that they occupy.
     {resolution}
     {leave_out}
     {chance}
@@ -32,17 +33,21 @@ class stat_pseudo_obs(RankStat):
     {random_state}
     {labels}
     geom : str or geom
-        The default rings each point, so that white ones stay visible.
+        The default draws a thin ring around each point, so that white ones are visible.
     {layer}
 
     Notes
     -----
     **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, and those of
-    `geom_cloud`. Numbers, dates and ordered categories are read raw: position scales
-    and limits act on the ranks.
+    `geom_cloud`. The positions may be numbers, dates or ordered categories. They are
+    ranked before any scale is applied, so position scales and limits act on the ranks.
 
-    **Computed variables:** ``u``, ``v``; ``normalized``, the normalized map at the
-    nearest cell, mapped to ``color``; and ``evidence``.
+    **Computed variables:**
+
+    - ``u``, ``v``: the row's ranks, divided by the number of rows.
+    - ``normalized``: the normalized map of `stat_copula_heat` at the nearest cell. It
+      is mapped to ``color``.
+    - ``evidence``: see `chance`.
 
     Ranks are taken within each panel, not within groups.
 
@@ -75,6 +80,7 @@ class stat_pseudo_obs(RankStat):
         return Computed(on_rank_axes(build, points), MAP_LEGENDS, **fields, **axes)
 
     def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
+        """Return one panel's points, and its note on chance."""
         options = self.options("resolution", "leave_out", "ties")
         options["random_state"] = build.seed
         pair = ranks_of(build, rows, self.shared)

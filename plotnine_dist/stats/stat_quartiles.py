@@ -24,12 +24,16 @@ class QuartilesStat(GroupStat):
 
     Notes
     -----
-    **Aesthetics:** ``x`` and ``y``, as for the layer that it goes with; ``weight``,
-    ``freq``, ``cluster``, ``color``, ``alpha``, ``size``, ``linetype``. Inherited
-    colours and groups are ignored. If that layer sets `orientation`, set it here too.
+    **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, ``color``,
+    ``alpha``, ``size``, ``linetype``. Inherited colours and groups are ignored. Map
+    ``x`` and ``y`` as in the layer that the lines go with. If that layer sets
+    `orientation`, set it here too.
 
-    **Computed variables:** ``quantile``, which is 0.25, 0.5 or 0.75, and its value as
-    ``yintercept``, or ``xintercept`` when the values are on x.
+    **Computed variables:**
+
+    - ``quantile``: 0.25, 0.5 or 0.75.
+    - ``yintercept``: the value of that quantile. It is ``xintercept`` if the values are
+      on x.
 
     {sectioned_paper}
 

@@ -13,7 +13,7 @@ from .stat_pde import point_rows, stat_pde
 
 
 class RaincloudStat(OneSidedStat):
-    # The stat of `geom_raincloud`, whose docstring describes what it adds to this one.
+    # The options of `stat_pde`. `geom_raincloud` documents those that this stat adds.
     __doc__ = stat_pde.__doc__
 
     NAME = "raincloud"
@@ -34,8 +34,11 @@ class RaincloudStat(OneSidedStat):
         return super().read(build)
 
     def halves(self, groups: Groups) -> Array:
-        may_turn = self.params["join"] and "style" not in self.given
-        if may_turn and (outward := outward_halves(groups.constants)) is not None:
+        may_face_outward = self.params["join"] and "style" not in self.given
+        if (
+            may_face_outward
+            and (outward := outward_halves(groups.constants)) is not None
+        ):
             return outward  # so that the lines cross no shape
         return super().halves(groups)
 

@@ -29,15 +29,18 @@ from .ratio_cells import PlaneRatios
 from .stat_knn_reldens import stat_knn_reldens
 
 T = TypeVar("T")
-#: The cells along an axis: of a few panels, and of more.
-_CELLS, _FEWER_CELLS, _FEW_PANELS = 128, 64, 6
-#: A plane goes by the numbers of its two variables, the lower first. Outside a matrix
-#: there is only this one, which a projection replaces.
+#: The number of cells along each axis of a map, in a plot of up to `_FEW_PANELS` maps.
+_CELLS = 128
+#: The number of cells along each axis in a plot with more maps, which are smaller.
+_FEWER_CELLS = 64
+_FEW_PANELS = 6
+#: A plane's key is the numbers of its two variables, the lower first. Outside a matrix
+#: there is only one plane. It has this key even if it is an oblique projection.
 _FIRST_PLANE = 0, 1
 
 
 class RatioMapStat(stat_knn_reldens):
-    # The stat of `geom_ratio_map`, whose docstring describes how it differs.
+    # The options of `stat_knn_reldens`. `geom_ratio_map` documents how this differs.
     __doc__ = stat_knn_reldens.__doc__
 
     NAME = "ratio_map"
@@ -54,7 +57,11 @@ class RatioMapStat(stat_knn_reldens):
     }
 
     def compute(self, build: JointBuild) -> Computed:
-        """Draw the probes in all the variables, and measure them anew in each plane."""
+        """Return the cells of each panel's map.
+
+        The probes are sampled once, in all the variables. The ratios at them are then
+        estimated separately in each plane that a panel shows.
+        """
         options, shown = self.params, self.shown_components(build)
         lay_out = partial(
             CloudProbes.of, options=options, shared=self.shared, for_map=True
@@ -63,7 +70,7 @@ class RatioMapStat(stat_knn_reldens):
         if not probes:
             return Computed()
 
-        # Each plane is two weighted sums of the variables.
+        # A plane's two axes are weighted sums of the variables: [variable, axis].
         pairs = build.pairs() if in_matrix(build) else []
         plane_of = {panel: (min(x, y), max(x, y)) for panel, x, y in pairs}
         axes = np.eye(len(build.variables))
@@ -90,7 +97,8 @@ class RatioMapStat(stat_knn_reldens):
             panel: rows for panel, rows in view.pop("panels").items() if len(rows)
         }
 
-        size, panels = _CELLS if len(frames) <= _FEW_PANELS else _FEWER_CELLS, {}
+        size = _CELLS if len(frames) <= _FEW_PANELS else _FEWER_CELLS
+        panels = {}
         for panel, rows in frames.items():
             estimate, component = rows["estimate"].iloc[0], rows["component"].iloc[0]
             plane = planes[estimate][plane_of.get(panel, _FIRST_PLANE)]
@@ -105,9 +113,8 @@ class RatioMapStat(stat_knn_reldens):
 
         peaks = [plane.ratios.peak for own in planes.values() for plane in own.values()]
         caption = ""
-        if (
-            level and pairs
-        ):  # the level holds for all planes, so the least p-value counts
+        if level and pairs:
+            # The level holds for all planes at once, so report the smallest p-value.
             test_result = pd.concat(
                 plane.ratios.test_result for plane in planes[1].values()
             )
@@ -142,7 +149,10 @@ def _loadings(
     probes: Mapping[int, CloudProbes],
     shown: list[str],
 ) -> Array | None:
-    """Those of the projection, if any. The best is that of the cloud."""
+    """Return the projection's loadings, indexed [variable, axis]; None if it has none.
+
+    For "best", they are the loadings that `stat_knn_reldens` would choose.
+    """
     if not isinstance(projection, str):
         return None if projection is None else np.asarray(projection, dtype=float)
 
@@ -155,7 +165,10 @@ def _loadings(
 
 
 def _within_the_data(probes: CloudProbes, plane: PlaneRatios) -> pd.DataFrame:
-    """The probes of each component, moved in so that a map stops where the data do."""
+    """Return a row for each probe and component, clipped to the range of the data.
+
+    The map then stops where the data do.
+    """
     rows, frame = probes.rows, probes.frame.assign(estimate=probes.rows.panel)
     ends = rows.points.min(axis=0), rows.points.max(axis=0)
     frame[rows.columns] = probes.cloud.probes.raw.clip(*ends)
@@ -170,13 +183,16 @@ def _legend(
     panels: Mapping[int, pd.DataFrame],
     peak_of_probes: float,
 ) -> RatioLegend:
+    """Return the colour bar that all panels share."""
     if options["alpha_scope"] == "local" and len(panels) > 1:
-        raise build.error('A map has one colour bar. Leave out `alpha_scope="local"`.')
+        raise build.error(
+            'All panels of a map share one colour bar. Leave out `alpha_scope="local"`.'
+        )
     peak = rounded_up(max(cells["log_ratio"].abs().max() for cells in panels.values()))
     if options["max_ratio"]:
         peak = np.log(options["max_ratio"])
     elif options["sequence"] and options["alpha_scope"] == "global":
-        # So that the plots of its components compare.
+        # Separate plots of the sequence's components then share one colour bar.
         peak = peak_of_probes
     sides = sides_legend(build)
     names = tuple(sides.labels[level] for level in sides.samples)

@@ -51,27 +51,39 @@ from .reldist_rows import bar_rows, curve_rows, has_spikes, spike_note
 class stat_reldist(TwoSampleStat):
     """The relative density of one variable, against the reference's quantile.
 
-    Above the line at 1, the comparison is over-represented. Tied values are spread
-    over the quantiles that they occupy. With more than two levels of ``compare``, each
-    gets a curve against the reference.
+    The curve is the comparison's density divided by the reference's. Where it is above
+    the line at 1, the comparison is over-represented. Tied values are spread over the
+    quantiles that they occupy. If ``compare`` has more than two levels, each gets a
+    curve against the reference.
 
     Parameters
     ----------
     {mapping}
     {samples}
     component : str
-        "overall", or the part of it due to "location" or "scale", or the shape left
-        after each: "shape", "shape_ls". The quantiles are those of the denominator:
-        the reference, moved as far as the component asks. A spike cannot be moved, so
-        these are of the other rows, and "spikes" is the part due to its share.
+        Which ratio to draw. The reference is moved in steps to match the comparison's
+        location, and then its scale.
+
+        - "overall": the comparison over the reference.
+        - "location", "scale": the part of the overall ratio that the first or the
+          second step accounts for.
+        - "shape", "shape_ls": the part that remains after the first or the second step.
+        - "spikes": the part due to a change in the shares of spikes, such as a heap of
+          zeros. Spikes cannot be moved, so the four components above leave them out.
+
+        The x axis shows the quantiles of the ratio's denominator, which is the
+        reference after any earlier steps.
     method : {"smooth", "bins"}
-        A kernel estimate, with bars for the rows that have no density; or a histogram.
+        "smooth" draws a kernel estimate, with bars for rows that lie where the
+        reference has almost none. "bins" draws a histogram.
     bins : int
-        The histogram's number of bins.
+        The number of bins, with ``method="bins"``.
     {band}
     ticks : {"auto", "ranks", "values"}
-        Label the axis from 0 to 1, or with the reference's quantiles. "auto" names
-        ordered categories. Where curves differ in their reference, ranks stay.
+        How the quantile axis is labelled. "ranks" runs from 0 to 1, and "values" shows
+        the reference's values at those quantiles. "auto" is "values" for ordered
+        categories, and otherwise "ranks". If the curves do not all have the same
+        reference, the axis shows ranks.
     {curve_orientation}
     {random_state}
     {labels}
@@ -83,18 +95,25 @@ class stat_reldist(TwoSampleStat):
     Notes
     -----
     **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``freq``, ``cluster``,
-    ``color``, ``fill``, ``alpha``, ``size``, ``linetype``. The values are read raw: the
-    scale and limits of their axis act on the quantiles. A discrete ``color``,
-    ``linetype`` or ``group`` splits the rows, and each part has its own reference rows.
+    ``color``, ``fill``, ``alpha``, ``size``, ``linetype``. The values are ranked before
+    any scale is applied, so the scale and limits of their axis act on the quantiles. A
+    discrete ``color``, ``linetype`` or ``group`` splits the rows into subgroups, and
+    each subgroup is compared with its own reference rows.
 
-    **Computed variables:** ``quantile``, ``ratio``, ``component``; ``comparison``, the
-    curve's level; ``part``, which is "density" or "spike"; a bar's ``share``; and with
-    a band, ``ymin`` and ``ymax``.
+    **Computed variables:**
 
-    Rows where the reference has next to none get a bar, labelled with their share: at 0
-    or 1 if they lie beyond its range. Its ``ratio`` is only the height at which it is
-    drawn. The curve's area and the bars' shares add up to 1. Rounded values are spread
-    over their step before they are moved.
+    - ``quantile``: the reference's quantile, from 0 to 1.
+    - ``ratio``: the relative density. For a bar, it is only the height that is drawn.
+    - ``component``: the name of the component.
+    - ``comparison``: the level of ``compare`` that the curve belongs to.
+    - ``part``: "density" for the curve, or "spike" for a bar.
+    - ``share``: a bar's share of the comparison.
+    - ``ymin``, ``ymax``: the ends of the band, only with `band`.
+
+    Rows that lie where the reference has almost none get a bar, labelled with their
+    share. Rows beyond the reference's range get a bar at 0 or at 1. The curve's area
+    and the bars' shares add up to 1. Before rounded values are moved for a component,
+    they are spread over their rounding step.
 
     References
     ----------
@@ -136,7 +155,10 @@ class stat_reldist(TwoSampleStat):
     SPACE = "ranks"
 
     def finds_spikes(self, layer: Any, environment: Any) -> bool:
-        """For `facet_components`, which has to know before any panel is made."""
+        """Return whether the samples have spikes.
+
+        `facet_components` asks before it lays out the panels, as spikes get their own.
+        """
         named = list(self.options("reference", "comparison").values())
         return has_spikes(layer, environment, [] if None in named else named)
 
@@ -146,7 +168,8 @@ class stat_reldist(TwoSampleStat):
         build = with_subgroups(
             self.with_samples(build, several=True), self.GROUPING_AES
         )
-        # A colour that only repeats the level would leave each part no reference.
+        # An aesthetic that is constant within each level of `compare` does not define
+        # subgroups: they would have no reference rows of their own.
         by_level = build.rows.groupby("compare", observed=True)
         parts = (name for name in build.parts if by_level[name].nunique().max() > 1)
         return build.but(parts=tuple(parts))
@@ -161,9 +184,11 @@ class stat_reldist(TwoSampleStat):
         curves = estimate_each(build, estimate, rows_by_comparison)
         curves, notes = by_component(build, with_panel_aesthetics(build, curves))
         for panel, rows in curves.items():
-            if len(own := rows.pop("note").unique()) > 1:
-                own = ["" if "spikes" in rows["component"].array else "without spikes"]
-            notes |= {panel: own[0]} if own[0] else {}
+            note, *differing = rows.pop("note").unique()
+            if differing:  # the panel's curves have different notes on their spikes
+                note = "" if "spikes" in rows["component"].array else "without spikes"
+            if note:
+                notes[panel] = note
         placed = {
             panel: self._with_positions(build, panel, curves[panel]) for panel in curves
         }
@@ -172,29 +197,34 @@ class stat_reldist(TwoSampleStat):
         several = len(build.levels) > 2
         ratio = f"against {reference}" if several else ratio_name(build)
         ticks = self._ticks(build, components, list(placed))
-        across = f"{name} (by rank in {reference})"
-        ranked = across if ticks else f"quantile of {name} ({reference})"
-        titles = {"x": ranked, "y": f"relative density ({ratio})"}
+        x_title = f"quantile of {name} ({reference})"
+        if ticks:
+            x_title = f"{name} (by rank in {reference})"
+        titles = {"x": x_title, "y": f"relative density ({ratio})"}
         legends = {"comparison": Legend(as_typed(build.names["compare"]))}
-        marks = {panel: {"x": own} for panel, own in ticks.items()}
+        x_ticks = {panel: {"x": own} for panel, own in ticks.items()}
         mapping = _by_level(build) if several else {}
-        return Computed(placed, legends, titles, notes, ticks=marks, mapping=mapping)
+        return Computed(placed, legends, titles, notes, ticks=x_ticks, mapping=mapping)
 
     def _ticks(
         self, build: JointBuild, components: list[str], panels: list[int]
     ) -> dict[int, Ticks]:
+        """Return ticks at the reference's values, by panel; none to keep the ranks."""
         reference = build.rows[build.rows["compare"] == build.levels[-1]]
         ticks = self.params["ticks"]
         if components == ["overall"] and not build.parts and len(reference):
             return value_ticks(build, ticks, build.variables[0], reference, panels)
         if ticks == "values":
-            build.warn("The curves have no one reference, so the axis keeps ranks.")
+            build.warn(
+                "The curves do not share one reference, so the axis shows ranks. "
+                'Leave out `ticks="values"`.'
+            )
         return {}
 
     def _curves_of_levels(
         self, components: list[str], build: JointBuild, rows: Rows
     ) -> pd.DataFrame:
-        """The curves of each level that is compared with the reference."""
+        """Return the curves of each level that is compared with the reference."""
         *levels, reference = build.levels
         frames = []
         for i, level in enumerate(levels):
@@ -217,6 +247,7 @@ class stat_reldist(TwoSampleStat):
     def _curves(
         self, build: JointBuild, rows: Rows, components: list[str]
     ) -> pd.DataFrame:
+        """Return the rows of each component, for one level against the reference."""
         a, b, _ = split(build, rows)
         frames, options = [], self.options("method", "bins", "band", "n_resamples")
         name = f"{build.levels[0]!r} in {rows.name}"
@@ -244,6 +275,7 @@ class stat_reldist(TwoSampleStat):
     def _rows(
         build: JointBuild, curve: reldist.RelativeDistribution, name: str, n: float
     ) -> pd.DataFrame:
+        """Return a curve's rows with its bars, or warn if the geom cannot draw them."""
         if len(curve.bars) and draws_bars(build):
             return pd.concat([curve_rows(curve), bar_rows(curve)], ignore_index=True)
         if (left_out := curve.shares.sum()) > tolerance(n):
@@ -257,10 +289,15 @@ class stat_reldist(TwoSampleStat):
     def _with_positions(
         self, build: JointBuild, panel: int, frame: pd.DataFrame
     ) -> pd.DataFrame:
+        """Return the rows with `x`, the baseline and any band, on the panel's scales.
+
+        The baseline at 1 and the band go through the same `after_stat` expression as
+        the curve's height.
+        """
         frame = frame.assign(x=on_scale(build.scales_of(panel).x, frame["quantile"]))
         if "column" in build.host.marks:
             if self.params["band"]:
-                raise InputError("Bars cannot show a `band`. Leave out one.")
+                raise InputError("Bars cannot show a band. Leave out `band` or `geom`.")
             if self.params["method"] == "bins":
                 frame = _bars(frame)
         ratios = [1.0, frame["ymin"], frame["ymax"]] if self.params["band"] else [1.0]
@@ -273,13 +310,13 @@ class stat_reldist(TwoSampleStat):
 
 
 def _by_level(build: JointBuild) -> dict[str, Any]:
-    """The mapping that tells the levels apart: colour, unless that does another job."""
+    """Return a mapping of the levels to colour, or to line type if colour is in use."""
     taken = "color" in build.parts or "color" in build.host.constants
     return {"linetype" if taken else "color": after_stat("comparison")}
 
 
 def _bars(staircase: pd.DataFrame) -> pd.DataFrame:
-    """A row at the middle of each step, which has a row at either end."""
+    """Return one row for each bin, from a staircase with a row at each end of a bin."""
     starts, ends = (staircase.iloc[i::2].reset_index(drop=True) for i in (0, 1))
     middles = {name: (starts[name] + ends[name]) / 2 for name in ("x", "quantile")}
     return starts.assign(**middles, width=0.95 * (ends["x"] - starts["x"]).abs())

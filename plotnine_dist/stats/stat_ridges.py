@@ -13,12 +13,12 @@ from ..grammar.hosting.build import Build
 from .one_sided import OneSidedStat
 from .stat_pde import stat_pde
 
-#: The `scale` under which a ridge's height is each computed variable.
+#: For each computed variable that `height` may be mapped to, the `scale` that draws it.
 _SCALES = {"density": "area", "smoothed": "area", "scaled": "width", "count": "count"}
 
 
 class RidgesStat(OneSidedStat):
-    # The stat of `geom_ridges`, whose docstring describes what it adds to this one.
+    # The options of `stat_pde`. `geom_ridges` documents how this stat differs.
     __doc__ = stat_pde.__doc__
 
     NAME = "ridges"
@@ -38,19 +38,20 @@ class RidgesStat(OneSidedStat):
         height = str(calculated(mapping).get("height"))
         if "height" in starting(mapping) or height not in _SCALES:
             raise build.error(
-                'It estimates the heights, so `height` takes `after_stat("density")`, '
-                '`after_stat("scaled")` or `after_stat("count")`. Map a column of '
-                "counts to `freq`, and one of weights to `weight`."
+                "This layer estimates the heights itself, so `height` takes only "
+                '`after_stat("density")`, `after_stat("scaled")` or '
+                '`after_stat("count")`. Map a column of counts to `freq`, and a column '
+                "of weights to `weight`."
             )
         if "scale" in self.given and scale != _SCALES[height]:
             raise build.error(
                 f'`height=after_stat("{height}")` and `scale="{scale}"` ask for '
-                "different heights. Leave out one."
+                "different heights. Leave out one of them."
             )
         return _SCALES[height]
 
     def spike_rows(self, groups: Groups, i: int, spikes: Spikes) -> Columns:
-        """Add `at`, the end of a label such as "12% at 0", to bars beside a curve."""
+        """Return the bars' rows. Beside a curve, `at` ends the label "12% at 0"."""
         rows = super().spike_rows(groups, i, spikes)
         if spikes.rest:
             scale = groups.build.scales_of(groups.panels[i]).y

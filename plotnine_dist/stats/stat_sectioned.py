@@ -26,8 +26,10 @@ from ..grammar.scaling.limits import visible_range
 from ..scales.ramp import RampLegend
 from ..tables.messages import listing
 
-#: The share of a slot that all shifts together take: by default, and at most.
-_DEFAULT_RISE, _MAX_RISE = 0.5, 0.9
+#: By default, the shifts between sections add up to half of a slot.
+_DEFAULT_TOTAL_SHIFT = 0.5
+#: They add up to at most 90% of a slot, which leaves the sections 10% of its width.
+_MAX_TOTAL_SHIFT = 0.9
 
 #: The default fill, from which the ramp of sections and its colour bar start.
 SECTION_FILL = "#3F5C7C"
@@ -36,45 +38,54 @@ SECTION_FILL = "#3F5C7C"
 class stat_sectioned(SlotStat):
     """Density levels of each group, for a sectioned density plot.
 
-    A distribution seen from above, as a building whose floors are density levels.
-    Panels that share the value scale share the bins and the top level too.
+    Each group's density is cut at evenly spaced levels and seen from above, like the
+    floors of a building. A *section* covers the values at which the density reaches one
+    level. Panels that share the value scale also share the bins and the top level.
 
     Parameters
     ----------
     {mapping}
     bins : int or list of float, optional
-        Equal bins over the range of all groups, as in the paper. By default there are
-        about 75, and they suit the data: ties are spread over their rounding step, or
-        a bin is a whole number of steps; far outliers lie in wider bins of their own;
-        and see `smooth` and `spikes`. A list of edges, on the transformed scale, moves
-        the default's bins.
+        A number gives that many equal bins over the range of all groups, as in the
+        paper. By default there are about 75 bins, adapted to the data: ties are spread
+        over their rounding step, or each bin is a whole number of steps wide; far
+        outliers get wider bins of their own; and `smooth` and `spikes` apply. A list
+        gives the edges of the bins, on the transformed scale, and otherwise behaves
+        like the default.
     binwidth : float, optional
-        The width of a bin on the transformed scale, in place of `bins`.
+        The width of a bin on the transformed scale. Give this or `bins`, not both.
     sections : int, optional
-        The number of levels. The default is 10, or the count in a plain histogram's
-        fullest bin if that is smaller.
+        The number of density levels. The default is 10. For an unsmoothed histogram
+        whose fullest bin has under 10 rows, it is that number of rows.
     method : {"histogram", "kde", "pde"}
-        What to section. An estimated density is 0 outside its group's range.
+        The density that is cut into sections: a histogram, a kernel density or a Pareto
+        density. The last two are set to 0 outside the group's range.
     smooth : bool or float
-        Without a number of `bins` or a `binwidth`, smooth each group's histogram as far
-        as its size calls for, so that its peaks are not those of chance. True is 0.5.
-        The lowest section is then a quarter as wide where the density is under 2.5% of
-        the group's peak, so that a few rows do not look like a heavy tail.
+        How much to smooth each group's histogram, so that sampling noise makes no
+        peaks. Smaller groups are smoothed more. True is 0.5, a larger number smooths
+        more, and False turns it off. It has no effect if `bins` is a number or
+        `binwidth` is given. Where a smoothed density is under 2.5% of the group's peak,
+        the lowest section is drawn a quarter as wide, so that a few rows do not look
+        like a heavy tail.
     spikes : "auto" or bool
-        Give a bar to each value that holds a large share of a group, so that it does
-        not set the peak: without `bins` or `binwidth`, always, or never.
+        Draw a bar for each value that holds a large share of a group, so that it does
+        not set the top level. "auto" does so unless `bins` is a number or `binwidth` is
+        given.
     peak : {"shared", "panel", "group"}
-        Over which groups the top level is set. A group under 50 rows beside larger
-        ones is capped at their top, with a warning.
+        Whose highest density sets the top level: that of all groups on the same value
+        scale, of the groups in each panel, or of each group alone. A group of under 50
+        rows does not set the level for larger groups. If it is denser than they are, it
+        is capped at their top level, with a warning.
     shift : float, optional
-        The step from one section to the next, as a share of the slot: to the left, or
-        upward when horizontal, and negative for the other side. The default steps take
-        half the slot, and larger ones are reduced to fit it.
+        The sideways step from one section to the next, as a share of the slot's width.
+        A positive step goes to the left, or upward in a horizontal plot. By default the
+        steps add up to half of the slot. Steps that would not fit in it are reduced.
     width : float, optional
-        The width of a slot; by default 0.9 of the distance between slots.
+        The width of a group's slot. The default is 0.9 of the distance between slots.
     ramp : bool
-        Brighten the group's fill evenly from section to section. False gives flat
-        fills with outlines. A fill mapped to a computed variable is never changed.
+        Brighten the group's fill evenly from each section to the next. False gives all
+        sections the same fill, with outlines. A fill that is mapped to a computed
+        variable is never changed.
     {orientation}
     {labels}
     {geom}
@@ -86,10 +97,15 @@ class stat_sectioned(SlotStat):
     alone), ``weight``, ``freq``, ``cluster``, ``group``, ``width``, ``fill``,
     ``color``, ``alpha``, ``size``, ``linetype``.
 
-    **Computed variables:** ``section``, from 1 to ``sections``; ``density``, the
-    section's upper bound; ``n``, the effective size; each run's corners ``xmin``,
-    ``xmax``, ``ymin`` and ``ymax``; ``part``, which is "density" or "spike"; and a
-    spike's ``share``.
+    **Computed variables:** each row is one rectangle.
+
+    - ``part``: "density" for a piece of a section, or "spike" for a bar.
+    - ``section``: the number of the level, from 1 to ``sections``.
+    - ``sections``: the number of levels.
+    - ``density``: the upper bound of the section's densities.
+    - ``n``: the group's effective number of rows.
+    - ``share``: a spike's share of its group.
+    - ``xmin``, ``xmax``, ``ymin``, ``ymax``: the rectangle's edges.
 
     The values may be ordered categories, which get a bin each.
 
@@ -139,7 +155,8 @@ class stat_sectioned(SlotStat):
     def compute(self, build: Build) -> Computed:
         position = self.params["position"]
         dodged = isinstance(position, position_dodge) or position in ("dodge", "dodge2")
-        if dodged and "position" in self.given:  # it would move each section alone
+        # In a plain plotnine layer, dodging would move each section separately.
+        if dodged and "position" in self.given:
             build.require_host("Dodging")
         if build.categorical:
             self._refuse_binning(build)
@@ -149,9 +166,9 @@ class stat_sectioned(SlotStat):
             rows |= self._rows(groups, members)
         if capped := [groups.name(i) for i in sorted(rows) if rows[i].pop("capped")]:
             build.warn(
-                f"Capped {listing(capped)} at the top section, which groups under "
-                f'{SMALL_SAMPLE} rows do not set. `peak="group"` gives each '
-                "group its own."
+                f"Capped {listing(capped)} at the top section, because groups of under "
+                f'{SMALL_SAMPLE} rows do not set its level. Use `peak="group"` to give '
+                "each group its own top level."
             )
         panels = groups.assemble([rows[i] for i in sorted(rows)])
         computed = Computed(panels, ticks=whole_ticks(groups, "y"))
@@ -159,10 +176,11 @@ class stat_sectioned(SlotStat):
         return self._with_legend(build, computed) if wants_key else computed
 
     def _refuse_binning(self, build: Build) -> None:
+        """Raise an error for mappings and options that ordered categories rule out."""
         if build.by_category:
             raise build.error(
                 f"A section spans several categories, so `{build.by_category[0]}` "
-                "cannot go by them. Leave it out, or use `geom_mirrored`."
+                "cannot vary by category. Leave it out, or use `geom_mirrored`."
             )
         for name in ("bins", "binwidth", "method"):
             if np.any(self.params[name] != self.DEFAULT_PARAMS[name]):
@@ -171,7 +189,10 @@ class stat_sectioned(SlotStat):
                 )
 
     def _with_legend(self, build: Build, computed: Computed) -> Computed:
-        """A colour bar if it can have the fill, or else words."""
+        """Return `computed` with a colour bar of densities, or else with a caption.
+
+        A colour bar needs the fill to be free, and all groups to have the same levels.
+        """
         rows = pd.concat(computed.panels.values()).dropna(subset="density")
         fill = calculated(build.host.mapping).get("fill")
         if not len(rows) or not self.params["ramp"] or "section" in words_in(fill):
@@ -190,7 +211,7 @@ class stat_sectioned(SlotStat):
         return replace(computed, legends=legends, mapping=mapping)
 
     def _rows(self, groups: Groups, members: list[int]) -> dict[int, dict[str, Any]]:
-        """The rectangles and bars of the groups that share a value scale."""
+        """Return the rectangles and bars of the groups that share a value scale."""
         build, panels = groups.build, groups.panels
         spikes = dict(zip(members, self._spikes(groups, members), strict=True))
         bodies = {i: found.rest for i, found in spikes.items() if found.rest}
@@ -212,6 +233,7 @@ class stat_sectioned(SlotStat):
                 runs[i] = _rectangles(slots[i], estimate, j, shift, limits)
                 capped[i] = estimate.capped[j]
                 groups.choose(i, *self._choices(estimate, build))
+        # The share whose bar fills a slot: the largest, and beside sections >= 0.5.
         least = FULL_BAR if bodies else 0
         longest = max(found.shares.max(initial=least) for found in spikes.values())
         rows = {}
@@ -226,7 +248,8 @@ class stat_sectioned(SlotStat):
     def _choices(
         self, estimate: sectioned.SectionedDensity, build: Build
     ) -> Iterator[Choice]:
-        why = "10, unless no bin has as many rows"
+        """Yield what `explain` reports about the sections, bins and smoothing."""
+        why = "10, or the number of rows in the fullest bin if that is less"
         yield Choice("sections", estimate.sections, why)
         is_suited = sectioned.are_suited(**self.options("bins", "binwidth"))
         if is_suited and not build.categorical:
@@ -237,6 +260,7 @@ class stat_sectioned(SlotStat):
                 yield Choice("smooth", self.params["smooth"], why)
 
     def _spikes(self, groups: Groups, members: list[int]) -> list[Spikes]:
+        """Return each member's split into the values that get a bar and the rest."""
         samples, wanted = [groups.samples[i] for i in members], self.params["spikes"]
         if groups.build.categorical:  # each has its bin, unless bars are asked for
             as_bars = wanted is True and bars.draws_bars(groups.build)
@@ -248,11 +272,11 @@ class stat_sectioned(SlotStat):
         return [Spikes.none(sample) for sample in samples]
 
     def _shift(self, sections: int, build: Build) -> float:
-        """The signed step along the upright x axis, as a share of the slot."""
+        """Return the signed step along the upright x axis, as a share of the slot."""
         steps, shift = max(sections - 1, 1), self.params["shift"]
         if shift is None:
-            shift = _DEFAULT_RISE / max(steps, 3)
-        shift = np.clip(shift, -_MAX_RISE / steps, _MAX_RISE / steps)
+            shift = _DEFAULT_TOTAL_SHIFT / max(steps, 3)
+        shift = np.clip(shift, -_MAX_TOTAL_SHIFT / steps, _MAX_TOTAL_SHIFT / steps)
         horizontal = build.flipped != isinstance(build.layout.coord, coord_flip)
         return shift if horizontal else -shift
 
@@ -264,6 +288,10 @@ def _rectangles(
     shift: float,
     limits: tuple[float, float],
 ) -> dict[str, Any]:
+    """Return a rectangle for each run of bins in which group `i` reaches a level.
+
+    `slot` is the group's centre and width, and `limits` the visible range of values.
+    """
     section, *ends = estimate.runs(i)
     is_sparse, section = section == 0, np.maximum(section, 1)
     start, end = np.clip(ends, *limits)
@@ -286,6 +314,7 @@ def _rectangles(
 def _bars(
     slot: tuple[float, float], spikes: Spikes, top: int, longest: float
 ) -> dict[str, Any]:
+    """Return a bar for each spike. One whose share is `longest` fills the slot."""
     middle, half = slot[0], slot[1] * spikes.shares / longest / 2
     return {
         "section": np.full(len(half), top),

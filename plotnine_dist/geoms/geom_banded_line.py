@@ -11,12 +11,14 @@ from ..grammar.drawing.canvas import CLEAR, Canvas, Place, each_group, rgba, rgb
 from ..grammar.drawing.text import share_of_group_text
 from .spike_bars import LABELLED, MOST_LABELS
 
-#: The opacity of an area, so that curves show through each other, and of a band.
-_AREA, _BAND = 0.55, 0.22
-#: So many of a group's stems get a label.
+#: The opacity of the area under a curve, which lets other curves show through.
+_AREA_ALPHA = 0.55
+#: The opacity of a band.
+_BAND_ALPHA = 0.22
+#: Only a group's 6 largest stems get a label.
 _LABELLED_STEMS = 6
-#: Stems at one value stand this share of the axis apart.
-_APART = 0.012
+#: Several groups' stems at one value are set apart by 1.2% of the x axis.
+_STEM_SPACING = 0.012
 
 
 class BandedLineGeom(DistGeom):
@@ -29,16 +31,16 @@ class BandedLineGeom(DistGeom):
 
     def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         if "fill" in data or "fill" in self.aes_params:
-            return {"alpha": _AREA, "size": 0.6 if "color" in data else 0.3}
+            return {"alpha": _AREA_ALPHA, "size": 0.6 if "color" in data else 0.3}
         return {}
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
-        # The end of a segment is a position: this takes the axis down to 0.
+        # `yend` is not drawn. It is a position aesthetic, so it extends the axis to 0.
         return data.assign(yend=0.0)
 
     def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
         super().handle_na(data.copy())  # for its warning
-        return data  # what a scale's limits cut off leaves a gap
+        return data  # rows outside a scale's limits stay, to leave a gap in the curve
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         part = data.get("part", pd.Series("density", data.index))
@@ -53,14 +55,17 @@ class BandedLineGeom(DistGeom):
             )
 
     def _draw_stems(self, stems: pd.DataFrame, canvas: Canvas) -> None:
-        """A dot for each spike or lone point; a spike's stands on a stem, labelled."""
-        # Groups often share a spike. On top of each other, they would look stacked.
+        """Draw each spike or point as a dot on a stem, and label the `large` ones."""
+        # Groups often have a spike at the same value. Drawn on top of each other, their
+        # stems would look stacked, so they are dodged.
         shared = stems.groupby("x")["group"]
         place = shared.rank(method="dense") - (shared.transform("nunique") + 1) / 2
-        stems = stems.assign(x=stems["x"] + place * _APART * np.ptp(canvas.ranges.x))
+        stems = stems.assign(
+            x=stems["x"] + place * _STEM_SPACING * np.ptp(canvas.ranges.x)
+        )
         stems = stems.sort_values("y", ascending=False, kind="stable")
         colors = rgba_rows(stems["fill"].where(stems["fill"].notna(), stems["color"]))
-        colors[stems["fill"].notna(), :3] *= 0.7  # it has to show on the area
+        colors[stems["fill"].notna(), :3] *= 0.7  # darker, to show against the area
         for stem, color in zip(stems.itertuples(), colors, strict=True):
             y = [self._floor(canvas), stem.y]
             size = max(1.5 * stem.size, 0.8)
@@ -79,10 +84,11 @@ class BandedLineGeom(DistGeom):
                 canvas.label(text, places, color=darker)
 
     def _draw_curves(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        """Draw the areas and bands, then the dashed baselines, then the curves."""
         filled, stacked = data["fill"].notna().any(), "stacked" in data
         faces = rgba_rows(data["fill"], data["alpha"])
         edges = rgba_rows(data["color"], 1 if filled else data["alpha"])
-        bands = rgba_rows(data["color"], _BAND)
+        bands = rgba_rows(data["color"], _BAND_ALPHA)
         styles = {"face": faces, "edge": edges, "band": bands}
         groups = [rows for rows, _ in each_group(data, **styles)]
         for rows in groups:
@@ -91,7 +97,8 @@ class BandedLineGeom(DistGeom):
                 floor = rows["ymin"] if stacked else self._floor(canvas)
                 canvas.add_area((x, rows["y"]), (x, floor), rows["face"])
             if "ymin" in rows and not stacked:
-                bottom, top = canvas.ranges.y  # where a scale's limits cut the band
+                # Where a scale's limits cut the band, it runs to the panel's edge.
+                bottom, top = canvas.ranges.y
                 low = np.nan_to_num(rows["ymin"], nan=bottom, neginf=bottom)
                 high = np.nan_to_num(rows["ymax"], nan=top, neginf=bottom)
                 low[np.isnan(rows["ymin"]) & np.isnan(rows["y"])] = np.nan
@@ -110,6 +117,7 @@ class BandedLineGeom(DistGeom):
 
     @staticmethod
     def _floor(canvas: Canvas) -> float:
+        """Return the y at which areas and stems start: 0, or the nearest panel edge."""
         return float(np.clip(0, *sorted(canvas.ranges.y)))
 
     @staticmethod

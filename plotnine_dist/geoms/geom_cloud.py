@@ -12,28 +12,30 @@ from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas, one_or_all, rgba_rows
 from ..grammar.drawing.covering import unpiled_opacity
 
+#: The smallest size of a point in a legend, so that its colour can be read.
 _KEY_SIZE = 3.5
-#: The least stroke of a shape that is all outline.
-_CROSS = 0.4
+#: The thinnest stroke of a marker that has no interior, such as a cross.
+_MIN_CROSS_STROKE = 0.4
 
 
 class geom_cloud(DistGeom):
-    """Points, drawn fast: one collection a panel, in the order of the rows.
+    """A scatterplot that stays fast with many points.
 
-    By default they shrink as there are more of them and more panels, and their legend
-    keys stay large enough to read.
+    Points are drawn in the order of the rows, as one matplotlib collection in each
+    panel. Their default size shrinks as the number of points and of panels grows, while
+    the legend's keys stay large enough to read.
 
     Parameters
     ----------
     {mapping}
     stat : str or stat
-        The stat, such as "knn_reldens" or "mixdecomp", with its options.
+        The stat, such as "knn_reldens" or "mixdecomp". Its options may be given here.
     {layer}
 
     Notes
     -----
     **Aesthetics:** ``x``, ``y``, ``color``, ``fill``, ``alpha``, ``size``, ``shape``,
-    ``stroke``. A point has an outline, in ``color``, only with a ``stroke``.
+    ``stroke``. A point has an outline, in ``color``, only if ``stroke`` is above 0.
 
     **Computed variables:** none.
 
@@ -63,7 +65,8 @@ class geom_cloud(DistGeom):
         return {"size": float(np.clip(size, 0.5, 3))}
 
     def use_defaults(self, data: pd.DataFrame, aes_modifiers: Any) -> pd.DataFrame:
-        # A legend's keys come here too, before its `override_aes`.
+        # Plotnine also calls this for a legend's keys, which have no PANEL. It applies
+        # `override_aes` afterwards, so that still wins.
         enlarge = "PANEL" not in data and "size" not in data
         data = super().use_defaults(data, aes_modifiers)
         return data.assign(size=data["size"].clip(_KEY_SIZE)) if enlarge else data
@@ -73,26 +76,30 @@ class geom_cloud(DistGeom):
 
         if "strength" in data and "evidence" in data:
             data = data.assign(alpha=unpiled_opacity(data, canvas))
-        which, shapes = pd.factorize(data["shape"])
+        shape_codes, shapes = pd.factorize(data["shape"])
         markers = [MarkerStyle(shape) for shape in shapes]
         color = rgba_rows(data["color"], data["alpha"])
         has_fill = data["fill"].notna().any()
         face = rgba_rows(data["fill"], data["alpha"]) if has_fill else color
         outline = self._outline(data, color)
-        crosses = ~np.array([marker.is_filled() for marker in markers])[which]
+        crosses = ~np.array([marker.is_filled() for marker in markers])[shape_codes]
         if crosses.any():
             widths = np.broadcast_to(outline["linewidths"], len(data))
-            widths = np.where(crosses, np.maximum(widths, _CROSS * SIZE_FACTOR), widths)
+            widths = np.where(
+                crosses, np.maximum(widths, _MIN_CROSS_STROKE * SIZE_FACTOR), widths
+            )
             outline = {"edgecolors": color, "linewidths": one_or_all(pd.Series(widths))}
         areas = one_or_all(np.pi * (data["size"] + data["stroke"]) ** 2)
         style = {"s": areas, "facecolors": face, **outline}
         points = canvas.points(data["x"], data["y"], **style)
-        vars(points)["rows"] = data  # for a tour, which moves them
-        # One collection with a path for each point keeps the order of the rows.
+        vars(points)["rows"] = data  # a tour reads these to move the points
+        # One collection with a path for each point keeps the order of the rows. If all
+        # have the same shape, a single path makes a vector file much faster to write.
         paths = [m.get_path().transformed(m.get_transform()) for m in markers]
-        points.set_paths(paths if len(paths) == 1 else [paths[i] for i in which])
+        points.set_paths(paths if len(paths) == 1 else [paths[i] for i in shape_codes])
 
     def _outline(self, rows: pd.DataFrame, color: Array) -> dict[str, Any]:
+        """Return the arguments of matplotlib's `scatter` for the points' outlines."""
         widths = one_or_all(rows["stroke"] * SIZE_FACTOR)
         return {"edgecolors": color if any(widths) else "none", "linewidths": widths}
 
@@ -102,7 +109,7 @@ class geom_cloud(DistGeom):
 
         data = data.copy()
         if not MarkerStyle(data["shape"]).is_filled():
-            data["stroke"] = max(data["stroke"], _CROSS)
+            data["stroke"] = max(data["stroke"], _MIN_CROSS_STROKE)
         return geom_point.draw_legend(data, da, lyr)
 
     legend_key_size = staticmethod(geom_point.legend_key_size)

@@ -13,11 +13,12 @@ from ..stats.stat_copula_heat import stat_copula_heat
 
 
 class geom_copula_heat(DistGeom):
-    """A heatmap of dependence, with the margins taken out.
+    """A heatmap of the dependence of two variables, drawn on their ranks.
 
-    Red is a rising relation, blue a falling one, and white none; in the density, red is
-    where rows crowd. The map is one image, seamless and small in a PDF. It is
-    interchangeable with `stat_copula_heat`.
+    Red is a rising relation, blue a falling one, and white none. With
+    ``measure="density"``, red is where the rows crowd. The map is drawn as one image,
+    so it has no seams and keeps a PDF small. This geom is interchangeable with
+    `stat_copula_heat`.
     """
 
     NAME = "copula_heat"
@@ -25,7 +26,7 @@ class geom_copula_heat(DistGeom):
     REQUIRED_AES = {"xmin", "xmax", "ymin", "ymax"}
     DEFAULT_AES: dict[str, Any] = {"alpha": 1, "fill": "#333333"}
     DEFAULT_PARAMS = params_for(stat_copula_heat)
-    #: Whether its cells blend into each other.
+    #: Whether colours are interpolated between the cells.
     SMOOTH = False
 
     def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
@@ -46,6 +47,6 @@ class geom_copula_heat(DistGeom):
 
 
 def _cells_along(low: Array, high: Array) -> tuple[Array, Array]:
-    """Along one axis: each row's cell, and the edges of the cells."""
+    """Return each row's cell number along one axis, and the edges of those cells."""
     starts, cell = np.unique(low, return_inverse=True)
     return cell, np.append(starts, high.max())

@@ -17,8 +17,9 @@ from ..stats.stat_copula_parallel import CopulaParallelStat
 class geom_copula_parallel(DistGeom):
     """Parallel coordinates, each segment coloured by the dependence of its two axes.
 
-    Crossing lines look like a falling relation even within a rising one. The colours
-    tell them apart: red rises, blue falls, and white is independence.
+    Lines that cross look like a falling relation, even where the relation rises. The
+    colours remove the doubt: red is a rising relation, blue a falling one, and white is
+    independence.
     """
 
     NAME = "copula_parallel"
@@ -40,7 +41,7 @@ class geom_copula_parallel(DistGeom):
         data = uncovered_segments(data, canvas)
         segments = list(canvas.locate(data[["x", "xend"]], data[["y", "yend"]]))
         widths = np.multiply(one_or_all(data["size"]), SIZE_FACTOR)
-        # A grey edge beneath them all shows white lines on a white panel.
+        # Wider grey lines beneath the segments keep white ones visible on white.
         shadow = rgba("#B4B4B4", data["alpha"].min())
         beneath = LineCollection(
             segments,

@@ -25,21 +25,21 @@ class CornerLabelGeom(DistGeom):
         if self.params["is_moved"]:
             raise PlotnineError(
                 "stat_dependence: A `position` cannot move its label. "
-                "Choose a `corner`."
+                "Use `corner` to place it."
             )
         return data.drop(columns=["x", "y"], errors="ignore")
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         corner = self.params["corner"]
         rows = data if "top" in corner else data.iloc[::-1]
-        before = None
+        previous_note = None
         for row in rows.itertuples():
-            before = draw_note(
+            previous_note = draw_note(
                 canvas.ax,
                 str(row.label),
                 canvas.artist["zorder"],
                 corner,
-                before,
+                previous_note,
                 snug=True,
                 **canvas.text | {"size": row.size},
                 color=rgba(row.color, row.alpha),

@@ -7,6 +7,11 @@ from ..grammar.drawing.canvas import Canvas
 from ..stats.stat_diagonal import DiagonalStat
 from .geom_banded_line import BandedLineGeom
 
+#: The height of the tallest curve or stem, as a share of the panel.
+_PEAK_HEIGHT = 0.9
+#: The height of a small group's points, as a share of the panel.
+_POINT_HEIGHT = 0.04
+
 
 class geom_diagonal(BandedLineGeom):
     """Each variable's Pareto density by colour group, on a matrix's diagonal."""
@@ -20,7 +25,8 @@ class geom_diagonal(BandedLineGeom):
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         low, high = canvas.ranges.y
-        heights = (0.9 * data["smoothed"] / data["smoothed"].max()).fillna(0.04)
+        heights = _PEAK_HEIGHT * data["smoothed"] / data["smoothed"].max()
+        heights = heights.fillna(_POINT_HEIGHT)
         super().paint(data.assign(y=low + (high - low) * heights), canvas)
 
     @staticmethod

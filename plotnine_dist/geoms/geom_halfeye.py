@@ -14,43 +14,56 @@ from ..tables.messages import PlotnineError
 from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored
 from .shape import INK, Extent, keep_clear
 
-#: In slots from the interval, on the shape's side: the box's and the points' positions.
+#: The edges of the box and of the swarm, in slot widths from the interval's line.
+#: Positive is the side that the shape is on.
 _LAYOUT = {"box_from": -0.16, "box_to": -0.07, "swarm_from": 0.06, "swarm_to": 0.46}
-#: In slots: how far a shape reaches from its interval, which is on the group's tick.
-#: Where groups share a tick, each keeps to its own slot.
-_REACH, _DODGED_REACH = 0.85, 0.5
-#: The thickest and the thinnest interval, and the dot's diameter, in outlines.
-_THICK, _THIN, _DOT = 5.5, 1.6, 12.5
-#: The size of the text for which those are meant. With smaller text they shrink.
-_TEXT = 8.8
-#: How far a label keeps from an interval, as a share of the panel.
+#: The height of a shape above its interval, in slot widths. The interval lies on the
+#: group's tick.
+_REACH = 0.85
+#: The height where dodged groups share a tick, so that each stays in its own slot.
+_DODGED_REACH = 0.5
+#: The line width of the shortest interval, as a multiple of the outline's.
+_INNER_LINE_WIDTH = 5.5
+#: The line width of the longest interval, as a multiple of the outline's.
+_OUTER_LINE_WIDTH = 1.6
+#: The diameter of the dot, as a multiple of the outline's width.
+_DOT_DIAMETER = 12.5
+#: The font size that those three multiples suit. With smaller text they shrink.
+_USUAL_FONT_SIZE = 8.8
+#: The distance that labels keep from a dot, as a share of the panel. They keep half of
+#: it from an interval.
 _CLEARANCE = 0.012
 
 
 class geom_halfeye(geom_mirrored):
     """A half-eye: half a Pareto density, over a point and nested intervals.
 
-    It suits the draws of a posterior or a bootstrap. The intervals hold the middle of
-    the rows: of raw data they show the spread, and are no confidence intervals.
+    It suits draws from a posterior or a bootstrap. The intervals hold the middle part
+    of the rows. For raw data they show the spread, and are not confidence intervals.
 
     Parameters
     ----------
     intervals : float or list of float
-        The share of the rows in each interval, whose two tails are equal.
+        The share of the rows that each interval holds, for up to five intervals. Each
+        leaves out equal shares at its two ends.
     point : {"median", "mean"}
-        What the dot marks. A mean is that of the positions, so on a log scale it is
-        the geometric mean.
+        What the dot marks. The mean is taken after the scale's transform, so on a log
+        scale it is the geometric mean.
 
     Notes
     -----
     **Aesthetics:** as for `geom_mirrored`. ``color`` and ``size`` style the dot and the
     intervals too.
 
-    **Computed variables:** rows whose ``part`` is "interval" have the dot's position,
-    their ``coverage``, and their ends ``low`` and ``high``. Those are positions: on
-    the transformed scale, with ``low`` the lesser. As in `stat_pde`, the other rows
-    have ``density``, ``smoothed``, ``scaled``, ``count``, ``n``, ``radius``, ``share``,
-    ``violinwidth``, ``gaussian``, ``density_low`` and ``density_high``.
+    **Computed variables:** each interval is a row whose ``part`` is "interval", and
+    whose position is that of the dot. It has:
+
+    - ``coverage``: the share of the rows that the interval holds.
+    - ``low``, ``high``: its lower and upper end, on the transformed scale.
+
+    The other rows are those of `stat_pde`, with ``density``, ``smoothed``, ``scaled``,
+    ``count``, ``n``, ``radius``, ``share``, ``violinwidth``, ``gaussian``,
+    ``density_low`` and ``density_high``.
 
     The caption says what the dot and the lines are, unless ``show_legend=False``.
 
@@ -63,7 +76,7 @@ class geom_halfeye(geom_mirrored):
     NAME = "halfeye"
     STAT = HalfeyeStat
     MARKS = ONE_SIDED_MARKS
-    # The outline's straight side must not pass for one more interval.
+    # The outline is faint, or its straight side would look like one more interval.
     OUTLINE_ALPHA = 0.25
     DEFAULT_PARAMS = params_for(HalfeyeStat, *DRAWING_OPTIONS)
 
@@ -73,7 +86,7 @@ class geom_halfeye(geom_mirrored):
         if "color" not in lyr.mapping:
             return da
         line = data.copy()  # an outline is too thin to show its colour
-        line["size"] *= _THICK
+        line["size"] *= _INNER_LINE_WIDTH
         return geom_path.draw_legend(line, da, lyr)
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
@@ -105,22 +118,29 @@ class geom_halfeye(geom_mirrored):
             return
         rows = rows.sort_values("coverage", ascending=False, kind="stable")
         colors = rgba_rows(rows["color"])
-        colors[colors[:, 3] == 0] = rgba(INK)  # no outline is not no interval
-        shrunk = np.sqrt(min(canvas.text.get("size", _TEXT) / _TEXT, 1))
+        colors[colors[:, 3] == 0] = rgba(INK)  # intervals show even with no outline
+        shrunk = np.sqrt(
+            min(canvas.text.get("size", _USUAL_FONT_SIZE) / _USUAL_FONT_SIZE, 1)
+        )
         unit = shrunk * rows["size"].where(rows["size"] > 0, self.DEFAULT_AES["size"])
         rank = rows["coverage"].rank(method="dense", ascending=False).to_numpy() - 1
-        sizes = unit * np.interp(rank, [0, max(rank.max(), 1)], [_THIN, _THICK])
+        sizes = unit * np.interp(
+            rank, [0, max(rank.max(), 1)], [_OUTER_LINE_WIDTH, _INNER_LINE_WIDTH]
+        )
         for row, color, size in zip(rows.itertuples(), colors, sizes, strict=True):
             canvas.add(row.x, [row.low, row.high], CLEAR, color, size)
         canvas.lines()
         widest = rank == 0
-        dots, area = rows[widest], (_DOT * SIZE_FACTOR * unit[widest]) ** 2
+        dots, area = rows[widest], (_DOT_DIAMETER * SIZE_FACTOR * unit[widest]) ** 2
         canvas.points(dots["x"], dots["y"], s=area, facecolors=colors[widest], lw=0)
         keep_clear(_extents(dots, canvas), canvas)
 
 
 def _extents(rows: pd.DataFrame, canvas: Canvas) -> list[Extent]:
-    """What each interval covers, and each dot, which as a mean may lie outside it."""
+    """Return the rectangles that labels must avoid: each interval, and each dot.
+
+    A dot needs its own, because a mean may lie outside the interval.
+    """
     dx, dy = (_CLEARANCE * np.ptp(ends) for ends in (canvas.ranges.x, canvas.ranges.y))
     found = []
     for row in rows.itertuples():

@@ -13,10 +13,11 @@ from ..stats.stat_pde import QUANTILE_STYLE, stat_pde
 from .shape import SWARM_WIDTH, Shape, keep_clear
 from .spike_bars import add_bars
 
-#: A box's share of a slot's half-width.
-_BOX = 0.12
-#: The share of its width that a shape keeps, to make room for labels.
-_BESIDE_LABELS = 0.62
+#: The width of the box plot, as a share of the room that its shape has.
+_BOX_WIDTH = 0.12
+#: With `makes_room`, shapes and bars narrow to 62% of their width.
+_WIDTH_BESIDE_LABELS = 0.62
+#: The RGBA factors that darken a bar which lies over a curve.
 _DARKER = (0.55, 0.55, 0.55, 1)
 #: The options of the stat that the geom reads too.
 DRAWING_OPTIONS = ("gaussian_color", "style", *QUANTILE_STYLE)
@@ -27,15 +28,19 @@ ONE_SIDED_MARKS = frozenset({"point", "spike", "normal"})
 class geom_mirrored(DistGeom):
     """A mirrored density plot: each group's Pareto density, as a violin.
 
-    It has nothing to tune, never draws beyond the data, and shows clipping, skew and
-    several modes as they are. It is interchangeable with `stat_pde`.
+    It needs no bandwidth, never extends beyond the data, and shows hard bounds, skew
+    and multiple modes as they are. Each group has a *slot*, which is its strip of the
+    panel. This geom is interchangeable with `stat_pde`.
     """
 
     NAME = "mirrored"
     STAT: type[stat_pde] = stat_pde
     MARKS = ONE_SIDED_MARKS | {"median"}
-    POINT_AREA = OUTLINE_ALPHA = 1.0
-    #: Whether the shapes make room for labels, which then cover none of them.
+    #: A factor on the default area of a swarm's points.
+    POINT_AREA = 1.0
+    #: The opacity of the outlines of shapes and bars.
+    OUTLINE_ALPHA = 1.0
+    #: Whether a panel with bars narrows its shapes, so that no label covers one.
     makes_room = False
     REQUIRED_AES = {"x", "y", "violinwidth"}
     DEFAULT_AES = {**SOLID, "color": "#333333", "fill": "#A6C8E0", "size": 0.3}
@@ -44,11 +49,11 @@ class geom_mirrored(DistGeom):
     draw_legend = staticmethod(geom_polygon.draw_legend)
 
     def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
-        # Lines and boxes have to show on any colour of the scale.
+        # A mapped fill is lightened, so that lines and boxes show on any colour.
         return {"alpha": 0.7} if "fill" in data else {}
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
-        # Another stat's densities have no marks, halves or slots of their own.
+        # Another stat, such as plotnine's ydensity, may not compute these columns.
         defaults = {"part": "density", "width": 0.9}
         data = data.assign(**{k: v for k, v in defaults.items() if k not in data})
         if "half" not in data:
@@ -59,19 +64,24 @@ class geom_mirrored(DistGeom):
         return data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
 
     def slot_layout(self, data: pd.DataFrame) -> dict[str, Any]:
-        """Where things lie across a slot: the `base` and the `reach` of a shape, and
-        the two sides of its box and of its points."""
+        """Return the columns that place a group's parts across its slot, along x.
+
+        `base` is the line from which the shape grows, and `reach` is how far from it a
+        `violinwidth` of 1 extends. `box_from` and `box_to` are the edges of the box
+        plot, and `swarm_from` and `swarm_to` those of the strip for points.
+        """
         x, half, side = data["x"], (data["xmax"] - data["xmin"]) / 2, data["half"]
         left, right = x - half * (side <= 0), x + half * (side >= 0)
-        # A normal may be wider than its shape. Where slots touch, all make room for it.
+        # A fitted normal may be wider than its slot. If it would reach over halfway to
+        # the next slot, all shapes are narrowed by the same factor.
         room = np.maximum(np.diff(np.unique(x)).min(initial=np.inf) / 2, half)
-        normal = np.nanmax([1, *data.get("gaussian_width", 0) * half / room])
+        overshoot = np.nanmax([1, *data.get("gaussian_width", 0) * half / room])
         middle = (left + right) / 2
         return {
             "base": x,
-            "reach": half / normal,
-            "box_from": x + _BOX * (left - x),
-            "box_to": x + _BOX * (right - x),
+            "reach": half / overshoot,
+            "box_from": x + _BOX_WIDTH * (left - x),
+            "box_to": x + _BOX_WIDTH * (right - x),
             "swarm_from": middle + SWARM_WIDTH * (left - middle),
             "swarm_to": middle + SWARM_WIDTH * (right - middle),
         }
@@ -79,7 +89,7 @@ class geom_mirrored(DistGeom):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         data = data.assign(**self.slot_layout(data))
         if self.makes_room and canvas.writes and (data["part"] == "spike").any():
-            data["violinwidth"] *= _BESIDE_LABELS
+            data["violinwidth"] *= _WIDTH_BESIDE_LABELS
             canvas.keeps_all_clear = True
         data["bar_reach"] = self.bar_reach(data)
         bases = np.unique(data["base"])
@@ -96,7 +106,7 @@ class geom_mirrored(DistGeom):
         )
 
     def _paint_overlapping(self, data: pd.DataFrame, canvas: Canvas) -> list[Shape]:
-        """The shapes, each drawn after those that it reaches over."""
+        """Draw and return shapes that overlap, each in front of those it reaches."""
         with_curve = data.loc[data["part"] == "density", "group"]
         # A spike's bar is thin, and would be lost behind the next shape.
         in_front = (data["part"] == "spike") & data["group"].isin(with_curve)
@@ -111,7 +121,7 @@ class geom_mirrored(DistGeom):
         return shapes
 
     def _paint_shapes(self, data: pd.DataFrame, canvas: Canvas) -> list[Shape]:
-        """The shapes, once drawn."""
+        """Draw and return shapes, with their bars, lines and boxes but no points."""
         spiked = data["part"] == "spike"
         spikes, data = data[spiked], data[~spiked]
         faces = rgba_rows(data["fill"], data["alpha"])
@@ -130,12 +140,13 @@ class geom_mirrored(DistGeom):
         return shapes
 
     def bar_reach(self, data: pd.DataFrame) -> pd.Series:
-        """The length of a bar that fills its side of a slot."""
+        """Return, for each row, the length of a bar whose `violinwidth` is 1."""
         return data["reach"]
 
     def _add_bars(
         self, spikes: pd.DataFrame, with_curve: pd.Series, canvas: Canvas
     ) -> None:
+        """Queue the spikes' bars. `with_curve` lists the groups that have a curve."""
         if not len(spikes):
             return
         reach = spikes["violinwidth"] * spikes["bar_reach"]
@@ -153,6 +164,7 @@ class geom_mirrored(DistGeom):
         add_bars(canvas, bars, faces, rgba_rows(bars["color"], self.OUTLINE_ALPHA))
 
     def _add_points(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        """Draw each group's points as a swarm, with areas that follow their weights."""
         points = data[data["part"] == "point"]
         if not len(points):
             return
@@ -160,7 +172,8 @@ class geom_mirrored(DistGeom):
         weight = (points["share"] * n_points).round(6).clip(0.1, 12)
         area = self.POINT_AREA * np.clip(180 / np.sqrt(n_points), 6, 24)
         points = self.style_points(points.assign(area=area))
-        # Among bars alone, the lengths of all the rows of tied points have to compare.
+        # Points count as a spike only beside a curve. In a group that is all bars, the
+        # lengths of all the rows of tied points must stay comparable.
         with_curve = data["group"].isin(data.loc[data["part"] == "density", "group"])
         spikes = data.loc[with_curve & (data["part"] == "spike"), ["group", "y"]]
         places = pd.MultiIndex.from_frame(points[["group", "y"]])
@@ -181,8 +194,8 @@ class geom_mirrored(DistGeom):
         self.join_points(points, swarms, canvas)
 
     def style_points(self, points: pd.DataFrame) -> pd.DataFrame:
-        """The points, with any `area` and colours that they have of their own."""
+        """Return the points' rows. A subclass may change their `area` and colours."""
         return points
 
     def join_points(self, points: pd.DataFrame, swarms: Any, canvas: Canvas) -> None:
-        """Draw any lines between the points, whose artist is `swarms`."""
+        """Draw nothing. A subclass may join the points, whose artist is `swarms`."""

@@ -13,18 +13,28 @@ from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
 from .shape import SWARM_WIDTH
 
 _BASELINE = "#999999"
-#: The shared grey, and others for where a sample's fill is as near to it as this.
-_GREYS, _NEAR = ("#CFCFCF", "#858585", "#F0F0F0"), 0.15
-#: How much of its colour a column keeps that is within chance.
+#: The greys for the area that samples share. The first that is unlike every sample's
+#: fill is used.
+_GREYS = ("#CFCFCF", "#858585", "#F0F0F0")
+#: A grey is unlike a fill if some RGBA channel differs by more than 0.15.
+_MIN_COLOR_DISTANCE = 0.15
+#: The strength of the colours, from 0 to 1, where the difference is not significant.
 _PALE = 0.33
+#: The shared grey and the points are never paler than this strength.
+_MIN_STRENGTH = 0.6
+#: The RGBA factors that turn a fill into the colour of its outline.
 _DARKER = np.array([0.8, 0.8, 0.8, 1])
 
 
 class OverlapGeom(DistGeom):
-    """Samples' curves and bars: grey from `base` to `shared`, and coloured beyond.
+    """The curves, bars and points of `compare_plot` in its "overlap" style.
 
-    Each row's `part` is "density", "point", "spike" or "missing", which stand on their
-    base; or "category", which lies along x, and its "name".
+    A curve or a bar is grey from `base` up to `shared`, the height that it has in
+    common with the sample that it is compared with. Beyond that it has its own colour.
+
+    A row's `part` says what it draws. "density", "spike" and "missing" rise from `base`
+    to `y`, and a "point" belongs to a swarm. A "category" is a horizontal bar from
+    `base` to `x`, and a "name" is the text beside that bar.
     """
 
     REQUIRED_AES = {"x", "y"}
@@ -36,7 +46,11 @@ class OverlapGeom(DistGeom):
 
     def draw_layer(self, data: pd.DataFrame, *args: Any, **kwargs: Any) -> None:
         fills = np.array([rgba(fill) for fill in data["fill"].unique()]).reshape(-1, 4)
-        free = (g for g in _GREYS if (abs(fills - rgba(g)).max(axis=1) > _NEAR).all())
+        free = (
+            g
+            for g in _GREYS
+            if (abs(fills - rgba(g)).max(axis=1) > _MIN_COLOR_DISTANCE).all()
+        )
         self.params["grey"] = next(free, _GREYS[0])
         super().draw_layer(data, *args, **kwargs)
 
@@ -44,7 +58,7 @@ class OverlapGeom(DistGeom):
         strength = 1 if data["differs"].all() else _PALE
         faces = {fill: _paled(fill, strength) for fill in data["fill"].unique()}
         data = data.assign(face=data["fill"].map(faces.get))
-        grey = _paled(self.params["grey"], max(strength, 0.6))
+        grey = _paled(self.params["grey"], max(strength, _MIN_STRENGTH))
         parts = dict(iter(data.groupby("part")))
         none = data.iloc[:0]
 
@@ -54,7 +68,7 @@ class OverlapGeom(DistGeom):
         if "category" not in parts:
             _draw_baselines(data, canvas)
         if len(points := parts.get("point", none)):
-            _draw_points(points, max(strength, 0.6), canvas)
+            _draw_points(points, max(strength, _MIN_STRENGTH), canvas)
         for name in parts.get("name", none).itertuples():
             canvas.name(name.label, name.x, name.y, name.width)
         top, is_ridge = data["y"].max(), data["base"].nunique() > 1
@@ -70,7 +84,7 @@ class OverlapGeom(DistGeom):
 
 
 def _paled(color: Any, strength: float) -> Array:
-    """Mixed with white, and so as opaque as before."""
+    """Return a colour mixed with white, at the same opacity. Strength 0 is white."""
     full = rgba(color)
     return np.append(1 - strength * (1 - full[:3]), full[3])
 
@@ -87,8 +101,8 @@ def _draw_curves(rows: pd.DataFrame, grey: Array, canvas: Canvas) -> None:
         canvas.keep_clear(around, np.append(base, y[::-1]))
     canvas.polygons()
     for x, y, base, _, face in curves:  # so that each sample's shape can be followed
-        is_up = np.convolve(y > base, [1, 1, 1], "same") > 0
-        canvas.add(x, np.where(is_up, y, np.nan), CLEAR, face * _DARKER, 0.4)
+        is_above_base = np.convolve(y > base, [1, 1, 1], "same") > 0
+        canvas.add(x, np.where(is_above_base, y, np.nan), CLEAR, face * _DARKER, 0.4)
     canvas.lines()
 
 
@@ -96,8 +110,8 @@ def _draw_bars(bars: pd.DataFrame, grey: Array, on_curve: bool, canvas: Canvas) 
     def corners(bar: Any, start: float, end: float) -> tuple[Array, Array]:
         along = np.array([start, start, end, end])
         across = bar.width / 2 * np.array([-1, 1, 1, -1])
-        lies = bar.part == "category"
-        return (along, bar.y + across) if lies else (bar.x + across, along)
+        is_horizontal = bar.part == "category"
+        return (along, bar.y + across) if is_horizontal else (bar.x + across, along)
 
     bars = bars.assign(end=bars["x"].where(bars["part"] == "category", bars["y"]))
     drawn = list(bars[bars["end"] > bars["base"]].itertuples())
@@ -111,7 +125,7 @@ def _draw_bars(bars: pd.DataFrame, grey: Array, on_curve: bool, canvas: Canvas) 
 
 
 def _draw_points(points: pd.DataFrame, strength: float, canvas: Canvas) -> None:
-    """A swarm for each sample, about its `y`, and clear of its `base`."""
+    """Draw each sample as a horizontal swarm, centred on `y` and clear of `base`."""
     reach = SWARM_WIDTH * (points["y"] - points["base"])
     lanes = points.assign(
         y=points["y"] - reach,
@@ -124,7 +138,7 @@ def _draw_points(points: pd.DataFrame, strength: float, canvas: Canvas) -> None:
 
 
 def _draw_baselines(data: pd.DataFrame, canvas: Canvas) -> None:
-    """One for each row, broken before the bar of missing values."""
+    """Draw a line at each `base`, with a gap before the bar of missing values."""
     for _, rows in data.groupby(data["part"] == "missing"):
         half = rows["width"].fillna(0) / 2
         ends = [(rows["x"] - half).min(), (rows["x"] + half).max()]
@@ -136,11 +150,15 @@ def _draw_baselines(data: pd.DataFrame, canvas: Canvas) -> None:
 def _label_places(
     bar: Any, top: float, stands_alone: bool, is_ridge: bool
 ) -> list[Place]:
-    """Where a bar's label may go. Among other bars, a line leads to it."""
+    """Return the places where a bar's label may go, best first.
+
+    If there is no room just above the bar, the label goes at the height `top`, with a
+    leader line. A bar that `stands_alone`, beside a curve, may have it on its right.
+    """
     if bar.part == "category":
         return [Place(bar.x, bar.y, (1, 0))]
     left, right = bar.x - bar.width / 2, bar.x + bar.width / 2
-    if is_ridge:  # above it lies the next one
+    if is_ridge:  # the next ridge leaves no room above the bar
         return [Place(right, bar.base, (1, 1)), Place(left, bar.base, (-1, 1))]
     starts = ((bar.x, 0), (left, 1), (right, -1))
     near = [Place(x, bar.y, (direction, 1)) for x, direction in starts]

@@ -10,15 +10,15 @@ from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.drawing.canvas import CLEAR, Canvas, each_group, rgba
 from ..stats.stat_quartiles import QuartilesStat
 
-#: The marker's thickness, as a share of the panel.
-_MARKER = 0.012
+#: The thickness of the box on the value axis, as a share of the panel.
+_BOX_THICKNESS = 0.012
 
 
 class geom_quartiles(DistGeom):
-    """Quiet lines at the median and quartiles of each panel's pooled data.
+    """Faint lines at the median and quartiles of each panel's pooled data.
 
-    A slim box marks them on the value axis. Add it before any one-variable layer, as
-    the reference against which to read shifts between groups.
+    A slim box marks them on the value axis. The lines are a reference against which to
+    read shifts between groups. Add this layer first, so that it lies behind the groups.
     """
 
     NAME = "quartiles"
@@ -37,7 +37,7 @@ class geom_quartiles(DistGeom):
             canvas.add([left, right], line.yintercept, *style)
         canvas.lines()
         canvas.keep_clear([left, right], data[["yintercept"]].to_numpy())
-        x = left + _MARKER * (right - left) * np.array([0, 1, 1, 0])
+        x = left + _BOX_THICKNESS * (right - left) * np.array([0, 1, 1, 0])
         for rows, first in each_group(data):
             y, color = rows["yintercept"], rgba(first["color"], first["alpha"])
             for ends in pairwise(y):  # they meet at the median

@@ -11,7 +11,8 @@ from ..grammar.drawing.canvas import COLOR, Canvas, rgba
 from ..stats.stat_raincloud import RaincloudStat
 from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored
 
-#: Across a slot, from -1 to 1: where the shape starts, and the box's and points' positions.
+#: The shape's baseline, and the edges of the box and of the swarm. The slot runs from
+#: -1 to 1, and the shape grows towards 1.
 _LAYOUT = {
     "base": -0.1,
     "box_from": -0.36,
@@ -19,7 +20,7 @@ _LAYOUT = {
     "swarm_from": -0.99,
     "swarm_to": -0.4,
 }
-#: The same where no group has a shape, so that the marks are not all to one side.
+#: The layout of a panel with no shapes, where the box and the swarm move to the middle.
 _LAYOUT_WITHOUT_SHAPES = _LAYOUT | {
     "box_from": 0.2,
     "box_to": 0.38,
@@ -32,24 +33,26 @@ _POINT_STYLE = ("point_color", "point_size", "point_alpha")
 class geom_raincloud(geom_mirrored):
     """A raincloud: half a Pareto density, a narrow box and the rows, side by side.
 
-    The rows are a swarm, whose width shows their density. A group of over 500
-    rows shows 500 of them: its even quantiles, with its minimum and maximum. The shape
-    and the box are of all rows. ``style="left"`` swaps sides.
+    The rows are drawn as a swarm of points, whose width shows their density. A group of
+    over 500 rows shows 500 points: evenly spaced quantiles, with the minimum and the
+    maximum. The shape and the box always use all rows. ``style="left"`` swaps the
+    sides. Each group has a *slot*, which is its strip of the panel.
 
     Parameters
     ----------
     join : bool
-        Draw a line through the points of each ``cluster``, from slot to slot. It passes
-        through their mean where a cluster has several in a slot. Large groups then show
-        the same random clusters. With two slots and no `style`, the shapes face
-        outwards, so that the lines cross none.
+        Join the points of each ``cluster``, such as a subject, with a line from slot to
+        slot. If a cluster has several points in a slot, the line passes through their
+        mean. Large groups then show a random subset of the clusters, the same in every
+        group. With two slots and no `style`, the shapes face outwards, so that no line
+        crosses them.
     point_color : color, optional
-        The colour of the points; by default that of their shape.
+        The colour of the points. The default is that of their shape.
     point_size : float, optional
-        Their size, as in ``geom_point``; by default they shrink until the swarm fits
-        its lane. Points of a given size overlap where it does not.
+        The size of the points, as in ``geom_point``. By default they shrink until the
+        swarm fits beside the box. With a given size, they overlap if it does not fit.
     point_alpha : float, optional
-        Their opacity; by default that of their shape.
+        The opacity of the points. The default is that of their shape.
 
     Examples
     --------
@@ -86,12 +89,12 @@ class geom_raincloud(geom_mirrored):
 
     def style_points(self, points: pd.DataFrame) -> pd.DataFrame:
         color, size, alpha = (self.params[name] for name in _POINT_STYLE)
-        if self.params["join"]:  # they have to show among the lines
+        if self.params["join"]:  # larger points, to show among the lines
             points = points.assign(area=2 * points["area"])
         if color is not None:
             colors = [color] * len(points)
             points = points.assign(fill=colors, color=colors)
-        if size is not None:  # as geom_point has it, with its usual stroke
+        if size is not None:  # geom_point's area, with its default stroke of 0.5
             points = points.assign(area=np.pi * (size + 0.5) ** 2)
         return points if alpha is None else points.assign(alpha=alpha)
 

@@ -15,42 +15,55 @@ from ..scales.ratios import as_ratio, ratio_breaks, times_text
 from ..stats.stat_ratio_map import RatioMapStat
 from .geom_copula_heat import geom_copula_heat
 
-#: Where along a contour its label may go, the best first.
-_ALONG = (0.5, 0.3, 0.7, 0.15, 0.85)
-#: A label that takes more of the panel's width would hide the contours.
-_WIDEST = 1 / 6
-#: A contour gets a label if its steps are a third of the cells along an axis, or more.
-#: A label would hide a shorter one, and the pocket within it.
-_SHORTEST = 1 / 3
-#: The support along the outline, within which colours are all but full.
-_OUTLINED = 0.85
-#: Contours go on through the fade, at full strength, down to this support.
-_FAINTEST = 0.1
+#: Where a contour's label may go, as shares of the contour's vertices, best first.
+_LABEL_POSITIONS = (0.5, 0.3, 0.7, 0.15, 0.85)
+#: A label wider than a sixth of the panel is left out, as it would hide the contours.
+_MAX_LABEL_WIDTH = 1 / 6
+#: A contour gets a label only if it has a third as many vertices as the map has cells
+#: along an axis. A label would hide a shorter contour, and the region within it.
+_MIN_LABELLED_LENGTH = 1 / 3
+#: The dotted outline is drawn where `support` is 0.85. Inside it, the colours are
+#: nearly opaque.
+_OUTLINE_SUPPORT = 0.85
+#: Contours continue into the faded edge, at full strength, until `support` is 0.1.
+_MIN_CONTOUR_SUPPORT = 0.1
 
 
 class geom_ratio_map(geom_copula_heat):
     """A map of how many times as dense one sample is as the other.
 
-    It is the local mean of a cloud's log ratios, over the region that holds nearly all
-    its probes. Past a dotted outline, where rows are few, it fades. Contours at the
-    ticks of the colour bar are solid where the comparison is denser, and dashed where
-    the reference is, so it reads in grey. Colours are paler, and have no contours,
-    where chance could explain them. With more than two variables, each panel shows the
-    ratio in its own two; only the moments of a component are matched in all.
+    The map is the local mean of the log ratios that `stat_knn_reldens` estimates at its
+    probes, over the region that holds nearly all of them. It fades outside a dotted
+    outline, where there are few rows.
+
+    Contours are drawn at the ticks of the colour bar. They are solid where the
+    comparison is denser and dashed where the reference is, so the map can be read in
+    greyscale. Where chance could explain the ratio, the colours are paler and there are
+    no contours.
+
+    With more than two variables, each panel shows the ratio of the densities in its own
+    two variables. A `component` still matches the samples' moments in all variables.
 
     Notes
     -----
     **Aesthetics:** ``x``, ``y``, ``compare``, ``weight``, ``freq``, ``cluster``,
     ``fill``, ``alpha``, and the contours' ``color`` and ``size``.
 
-    **Computed variables:** for each cell, ``ratio``, mapped to ``fill``, and
-    ``log_ratio``, both missing outside the region; ``support``, the opacity, which is 0
-    there and on islands of under five rows; ``evidence``; ``component``;
-    ``chance_ratio``, the most that the overall maps of 19 random splits reach; and with
-    `level`, ``significant`` and ``p_value``.
+    **Computed variables:** each row is one cell.
 
-    Smoothing pulls a ratio towards that of its surroundings, so a narrow peak is
-    higher than it reads.
+    - ``ratio``, ``log_ratio``: the comparison's density over the reference's, and its
+      natural logarithm. Both are missing outside the mapped region. ``ratio`` is mapped
+      to ``fill``.
+    - ``support``: the cell's opacity. It is 0 outside the region, and on islands of
+      under five rows.
+    - ``evidence``: see `chance`.
+    - ``component``: the name of the component.
+    - ``chance_ratio``: the most extreme ratio in the overall maps of 19 random
+      permutations of the sample labels.
+    - ``significant``, ``p_value``: only with `level`.
+
+    Smoothing pulls a ratio towards that of its surroundings, so a narrow peak is higher
+    than the map shows.
 
     Examples
     --------
@@ -70,13 +83,15 @@ class geom_ratio_map(geom_copula_heat):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         super().paint(data.assign(alpha=data["alpha"] * data["support"]), canvas)
         first = data.iloc[0]
-        shown = (data["support"] > _FAINTEST) & (data["evidence"] >= CONVINCING)
+        shown = (data["support"] > _MIN_CONTOUR_SUPPORT) & (
+            data["evidence"] >= CONVINCING
+        )
         grid = data.assign(drawn=data["log_ratio"].where(shown)).pivot(
             index="y", columns="x", values=["support", "drawn"]
         )
         if min(grid["drawn"].shape) < 2:
             return
-        for x, y in map(np.transpose, _contours(grid["support"], _OUTLINED)):
+        for x, y in map(np.transpose, _contours(grid["support"], _OUTLINE_SUPPORT)):
             canvas.add(x, y, CLEAR, rgba("#777777"), 0.2, "dotted")
         logs = self._ticks(first["peak"])
         for log in sorted(logs[np.abs(logs) > 1e-9], key=abs):
@@ -85,14 +100,18 @@ class geom_ratio_map(geom_copula_heat):
                 style = (first["size"], "solid" if log > 0 else "dashed")
                 canvas.add(x, y, CLEAR, rgba(first["color"]), *style)
             longest = max(lines, key=len, default=np.empty(0))
-            if len(longest) >= _SHORTEST * len(grid):
-                spots = longest[(np.array(_ALONG) * len(longest)).astype(int)]
+            if len(longest) >= _MIN_LABELLED_LENGTH * len(grid):
+                spots = longest[(np.array(_LABEL_POSITIONS) * len(longest)).astype(int)]
                 places = [Place(x, y, (0, 0)) for x, y in spots]
-                canvas.label(times_text(log), places, widest=_WIDEST)
+                canvas.label(times_text(log), places, widest=_MAX_LABEL_WIDTH)
         canvas.lines()
 
     def _ticks(self, peak: float) -> Array:
-        """The log ratios at the ticks of the colour bar; round ones if it has none."""
+        """Return the log ratios at which to draw contours.
+
+        They are the ticks of the colour bar. If no colour bar shows the ratio, they are
+        the logs of round ratios, between -`peak` and `peak`.
+        """
         scale = self.params["scales"].get_scales("fill")
         fill = (
             calculated(self.mapping).get("fill") if "fill" in self.mapping else "ratio"
@@ -105,6 +124,7 @@ class geom_ratio_map(geom_copula_heat):
 
 
 def _contours(grid: pd.DataFrame, level: float) -> list[Array]:
+    """Return the contour lines at `level`, each indexed [vertex, x or y]."""
     from contourpy import contour_generator
 
     heights = np.ma.masked_invalid(grid.to_numpy(float))

@@ -10,7 +10,11 @@ from ..grammar.drawing.canvas import Canvas, rgba
 
 
 class RegionGeom(DistGeom):
-    """A rectangle from a panel's two rows, with its bands. A missing end is open."""
+    """An outlined rectangle, whose opposite corners are a panel's two rows.
+
+    A missing coordinate stands for the panel's edge. Along each axis that has a bound,
+    the rectangle's range is also shaded across the whole panel.
+    """
 
     REQUIRED_AES = {"x", "y"}
 

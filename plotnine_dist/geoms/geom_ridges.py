@@ -9,26 +9,28 @@ from ..grammar.bases.dist_geom import params_for
 from ..stats.stat_ridges import RidgesStat
 from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored
 
-#: Above a peak, as a share of the tallest.
+#: The space left above each ridge, as a share of the tallest ridge's height.
 _HEADROOM = 0.06
-#: The longest bar, in distances between lines. Two that met would look stacked.
-_BAR = 0.8
+#: The longest bar, as a share of the distance between baselines. Bars that reached the
+#: next ridge's bars would look stacked.
+_MAX_BAR_LENGTH = 0.8
 
 
 class geom_ridges(geom_mirrored):
     """Ridgelines: each group's Pareto density on a line of its own, one behind another.
 
-    Lower ridges stand in front, and a panel's heights share one scale. The groups are
-    on y, and may be categories, numbers or dates. Several fills share a line, and
-    ``aes(fill=after_stat("x"))`` gives a gradient. ``height`` may be mapped after the
-    stat to ``density``, ``scaled`` or ``count``, for a `scale` of "area", "width" or
-    "count".
+    Lower ridges are drawn in front, and all ridges in a panel share one height scale.
+    The groups are on y, and may be categories, numbers or dates. Groups that differ
+    only in ``fill`` share a baseline, and ``aes(fill=after_stat("x"))`` gives a
+    gradient. Mapping ``height`` to ``after_stat("density")``, ``after_stat("scaled")``
+    or ``after_stat("count")`` is the same as a `scale` of "area", "width" or "count".
 
     Parameters
     ----------
     overlap : float
-        The height of the tallest ridge, in distances between lines. Bars stop short of
-        the next line, unless this is given.
+        The height of the tallest ridge, as a multiple of the distance between
+        baselines. Above 1, ridges can overlap. By default, bars stop short of the next
+        baseline; if you give `overlap`, it sets their greatest height too.
 
     Examples
     --------
@@ -63,9 +65,12 @@ class geom_ridges(geom_mirrored):
         return super().slot_layout(slots) | {"reach": self._reach(data)}
 
     def bar_reach(self, data: pd.DataFrame) -> pd.Series:
-        share = 1 if "overlap" in self.given else _BAR / self.params["overlap"]
+        share = (
+            1 if "overlap" in self.given else _MAX_BAR_LENGTH / self.params["overlap"]
+        )
         return share * self._reach(data)
 
     def _reach(self, data: pd.DataFrame) -> pd.Series:
+        """Return, for each row, the height of a ridge whose `violinwidth` is 1."""
         # A slot is 0.9 of the distance between lines, unless `width` says otherwise.
         return self.params["overlap"] * data["width"] / 0.9

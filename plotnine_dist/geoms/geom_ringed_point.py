@@ -15,13 +15,13 @@ _FIRST_ROWS = 10_000
 
 
 class RingedPointGeom(geom_cloud):
-    """Points in a thin dark ring, which shows white ones on any ground."""
+    """Points with a thin dark ring, which keeps white ones visible on any panel."""
 
     NAME = "ringed_point"
     SKIPS_COVERED = True
 
     def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
-        """Tied rows lie on each other, so the room goes by their distinct places."""
+        """Size the points by the number of distinct positions, as tied rows overlap."""
         place = ["PANEL", "x", "y"]
         first = data[place].groupby("PANEL", observed=True).head(_FIRST_ROWS)
         if first.duplicated().any() and not self.params.get("is_moved"):
@@ -35,7 +35,7 @@ class RingedPointGeom(geom_cloud):
     def _outline(self, rows: pd.DataFrame, color: Array) -> dict[str, Any]:
         if rows["stroke"].any():
             return super()._outline(rows, color)
-        # In a crowd, dark rings would hide the colours.
+        # Among many points dark rings would hide the colours, so the rings fade.
         n_points = rows["n_points"].iloc[0]
         opacity = np.clip(25 / np.sqrt(n_points), 0.15, 0.8) * color[:, 3].max()
         width = np.clip(0.2 * rows["size"].min(), 0.25, 0.4)

@@ -14,18 +14,19 @@ from ..scales.ramp import ramp
 from ..stats.stat_sectioned import SECTION_FILL, stat_sectioned
 from .spike_bars import add_bars
 
-#: A colour that is no section's, and shows on dark and light panels.
-_SPIKE = "#F5C242"
-#: The least share of the value axis on which a group can be seen.
-_VISIBLE = 0.01
+#: The colour of spikes. It is unlike the sections', and shows on dark and light panels.
+_SPIKE_COLOR = "#F5C242"
+#: A rectangle must span 1% of the value axis to be seen.
+_MIN_VISIBLE_SPAN = 0.01
 
 
 class geom_sectioned(DistGeom):
     """A sectioned density plot: each group's distribution, seen from above.
 
-    Each level of density is a section that is brighter than the one below, shifted
-    from it, and hides it. So trend and shape show at once, for many groups. It is
-    interchangeable with `stat_sectioned`.
+    The density is cut at evenly spaced levels. Each level is drawn as a *section* that
+    lies on top of the one below, is brighter, and is shifted a little to the side. This
+    shows the trend and the shapes of many groups at once. This geom is interchangeable
+    with `stat_sectioned`.
     """
 
     NAME = "sectioned"
@@ -73,7 +74,7 @@ class geom_sectioned(DistGeom):
             left=spikes["xmin"], right=spikes["xmax"], size=0.3, side=0
         )
         bars["discrete"] = not len(data)
-        faces = np.tile(rgba(_SPIKE), (len(bars), 1))
+        faces = np.tile(rgba(_SPIKE_COLOR), (len(bars), 1))
         add_bars(canvas, bars, faces, rgba_rows(bars["color"]))
         canvas.polygons()
 
@@ -97,7 +98,14 @@ class geom_sectioned(DistGeom):
 
 
 def _thickness_to_add(data: pd.DataFrame, canvas: Canvas) -> Array:
-    """What each run lacks to be seen, where an outlier makes its group a hairline."""
-    lacking = _VISIBLE * abs(np.ptp(canvas.ranges.y)) - (data["ymax"] - data["ymin"])
+    """Return how much to stretch each rectangle along the value axis.
+
+    An outlier can squeeze a whole group into a hairline. If all of a group's rectangles
+    above the lowest section are too thin to see, each of its rectangles is stretched to
+    at least 1% of the axis. Other groups get 0.
+    """
+    lacking = _MIN_VISIBLE_SPAN * abs(np.ptp(canvas.ranges.y)) - (
+        data["ymax"] - data["ymin"]
+    )
     of_body = lacking.where(data["section"] > 1).groupby(data["group"]).transform("min")
     return np.where(of_body > 0, lacking.clip(0), 0)

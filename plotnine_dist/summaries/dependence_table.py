@@ -29,8 +29,19 @@ from ..tables.misread import warn_of_totals
 from ..tables.opening import open_table
 from ..tables.variables import numeric_variables
 
-#: The first release's columns keep their places.
-_FIRST = ["x", "y", "n", "rho", "sigma", "supremum", "quadrant", "pearson", "spearman"]
+#: The result's leading columns. Their order is fixed, as callers may rely on it.
+_LEADING_COLUMNS = [
+    "x",
+    "y",
+    "n",
+    "rho",
+    "sigma",
+    "supremum",
+    "quadrant",
+    "pearson",
+    "spearman",
+]
+#: The number of cells along each axis of the copula in the test of independence.
 _TEST_RESOLUTION = 50
 
 
@@ -46,38 +57,43 @@ def dependence_table(
 ) -> pd.DataFrame:
     """Measure the dependence of every pair of columns, the strongest first.
 
-    A pair whose ``p_value`` is 0.01 or less, and whose sigma is twice the size of rho,
-    has a relation that correlations miss. Half of all noise meets the second alone.
+    Pairs are sorted by sigma, which is 0 only under independence. If a pair's
+    ``p_value`` is 0.01 or less and its sigma is at least twice the absolute value of
+    rho, it has a relation that correlations miss. Check both conditions: about half of
+    all independent pairs meet the second.
 
-    A small table has the exact figures of `dependence`. In a large one, such as 26
-    columns of 1,000 rows, sigma is within 0.001 and the supremum within 0.02.
+    For a small table, the figures are exactly those of `dependence`. For a large one,
+    such as 26 columns of 1,000 rows, they come from a coarser grid: sigma is then
+    within 0.001 of the exact figure, and the supremum within 0.02.
 
     Parameters
     ----------
     data : dataframe, dict or 2-D array
         A wide table. Each pair uses the rows that are complete for it.
     variables : list, optional
-        The columns; by default all numeric ones and ordered categories, with a
-        warning that names the others.
-    weight, freq : column name, optional
-        Sampling weights, and how many rows each row stands for.
+        The columns to pair. The default is all numeric columns and ordered categories;
+        a warning names the columns that are left out.
+    weight : column name, optional
+        Sampling weights.
+    freq : column name, optional
+        The number of observations that each row stands for.
     cluster : column name, optional
         Rows that share its value may depend on each other, as pupils of a school or
-        the visits of a patient do. It changes only what chance is taken to give.
+        the visits of a patient do. This changes only the p-values.
     n_permutations : int, optional
-        Such as 199: add each pair's ``p_value``, from
-        `~plotnine_dist.estimators.independence_test`. It is missing, with a warning,
-        where there is too little to test.
+        Give a number, such as 199, to add each pair's ``p_value`` from
+        `~plotnine_dist.estimators.independence_test` with that many permutations. The
+        p-value is missing, with a warning, where there is too little data to test.
     random_state : int, Generator or None
         The seed for that test.
 
     Returns
     -------
     pandas.DataFrame
-        With ``x``, ``y``, ``n`` (the rows used), the fields of
-        `~plotnine_dist.estimators.dependence`, ``pearson``, and ``spearman``, which
-        is ``rho`` under its usual name. A pair with a constant variable or under three
-        rows is left out, with a warning.
+        A row for each pair. The columns are the names ``x`` and ``y``; ``n``, the
+        number of rows used; the fields of `~plotnine_dist.estimators.dependence`;
+        ``pearson``; and ``spearman``, which is ``rho`` under its usual name. A pair
+        with a constant variable or under three rows is left out, with a warning.
 
     Examples
     --------
@@ -98,7 +114,7 @@ def dependence_table(
     columns = {name: column.to_numpy() for name, column in numbers.items()}
     if n_permutations:
         check_dependence(rows, columns)
-    # A column with no gap has the same ranks beside every other such column.
+    # Two columns with no missing values use all rows, so each is ranked only once.
     margins = {
         name: Margin.of(sample)
         for name, x in columns.items()
@@ -132,6 +148,6 @@ def dependence_table(
         warn(f"{who}: The test cannot tell for {listing(named)}: {reason}.")
     later = [field.name for field in fields(Dependence)]
     later += ["p_value"] if n_permutations else []
-    result = pd.DataFrame(found, columns=list(dict.fromkeys(_FIRST + later)))
+    result = pd.DataFrame(found, columns=list(dict.fromkeys(_LEADING_COLUMNS + later)))
     result = result.sort_values("sigma", ascending=False, kind="stable")
     return result.reset_index(drop=True)

@@ -1,4 +1,4 @@
-"""Which of a column's categories a panel of `compare_plot` names, and their places."""
+"""Which categories get a bar of their own in a panel of `compare_plot`, and where."""
 
 from __future__ import annotations
 
@@ -14,54 +14,66 @@ from ...tables.columns import level_numbers, levels_of
 from ...tables.messages import counted
 from ...tables.samples import Block
 
-#: The categories that a panel names: one above the other, and side by side.
-_CATEGORIES, _IN_A_ROW = 7, 4
-_LETTERS = 16
-#: The least share of a sample's own categories that gets a bar apart from "other".
-_OWN = 0.1
+#: The number of categories that get their own bar, if the bars lie one above another.
+_MAX_NAMED = 7
+#: The number if the bars stand side by side, which leaves less room for names.
+_MAX_NAMED_SIDE_BY_SIDE = 4
+#: Longer names are shortened to 16 characters.
+_MAX_NAME_LENGTH = 16
+#: The unnamed categories that occur in only one sample get a bar such as "only new",
+#: apart from the "others", if together they hold 10% of that sample.
+_MIN_EXCLUSIVE_SHARE = 0.1
 
 
 class CategoryContext(NamedTuple):
-    #: The samples' levels, the reference's last.
+    """The facts about a panel that decide which of its categories are named."""
+
+    #: The samples' levels, with the reference last.
     samples: tuple[Any, ...]
-    #: Whether the column's difference passes chance.
+    #: Whether the column's difference is significant.
     differs: bool
     #: Whether the categories stand side by side, where few names have room.
     side_by_side: bool
 
 
 class CategoryPositions(NamedTuple):
+    """Where a column's categories lie on its axis."""
+
     #: Each row's position, or NaN if it has no value.
     values: Array
     axis: category_axis
-    #: The position of the categories that are not named, if there are any.
+    #: The position of the bar that pools the unnamed categories, if there is one.
     pool: int | None
 
 
 def category_positions(
     column: pd.Series, block: Block, context: CategoryContext
 ) -> CategoryPositions:
-    """The first category is on top, or on the left."""
+    """Return the position of each row's category, and the axis that names them.
+
+    The named categories are those that differ most, or the most frequent if the column
+    does not differ significantly. The rest are pooled. The first category is at the top
+    or on the left.
+    """
     levels = levels_of(column)
     codes = level_numbers(column, levels)
     known, shares = codes >= 0, _shares(codes, len(levels), block, len(context.samples))
-    # Picking the largest changes of chance would make them look like a finding.
+    # If the differences are only noise, picking the largest would make them look real.
     sizes = np.abs(shares - shares[:, -1:]) if context.differs else shares
     first = np.argsort(-sizes.max(axis=1), kind="stable")
-    # "other" would take the place of one more name.
-    most = _IN_A_ROW if context.side_by_side else _CATEGORIES
+    # One extra category is named too, as a bar of "others" would take the same room.
+    most = _MAX_NAMED_SIDE_BY_SIDE if context.side_by_side else _MAX_NAMED
     named = np.sort(first[: most if len(levels) > most + 1 else None])
-    names = [shortened(level_text(levels[i]), _LETTERS) for i in named]
+    names = [shortened(level_text(levels[i]), _MAX_NAME_LENGTH) for i in named]
     place = np.full(len(levels), -1)
     place[named] = np.arange(len(named))
-    # Pooled as one, the labels of two samples that share none would look alike.
-    for i, sample in enumerate(
-        context.samples if context.differs and not context.side_by_side else ()
-    ):
-        own = (place < 0) & (shares[:, i] == shares.sum(axis=1))
-        if shares[own, i].sum() >= _OWN:
-            place[own] = len(names)
-            names.append(shortened(f"only {level_text(sample)}", _LETTERS))
+    # Two samples with no category in common would look alike if all were pooled.
+    if context.differs and not context.side_by_side:
+        for i, sample in enumerate(context.samples):
+            exclusive = (place < 0) & (shares[:, i] == shares.sum(axis=1))
+            if shares[exclusive, i].sum() >= _MIN_EXCLUSIVE_SHARE:
+                place[exclusive] = len(names)
+                names.append(shortened(f"only {level_text(sample)}", _MAX_NAME_LENGTH))
     if pooled := (place < 0).sum():
         place[place < 0] = len(names)
         names.append(counted(pooled, "other"))
@@ -73,7 +85,7 @@ def category_positions(
 
 
 def _shares(codes: Array, levels: int, block: Block, samples: int) -> Array:
-    """Of each sample's rows that have a value, indexed [category, sample]."""
+    """Return shares of each sample's non-missing rows, indexed [category, sample]."""
     mass = np.prod([codes >= 0, *block.rows.factors.values()], axis=0)
     counts = np.zeros((levels, samples))
     np.add.at(counts, (codes, block.sample), mass)

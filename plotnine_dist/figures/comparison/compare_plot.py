@@ -58,24 +58,25 @@ def compare_plot(
 ) -> ggplot:
     """Draw the columns that differ most between samples, a panel each.
 
-    What the samples share is grey, and each one's excess has its colour. Spikes, scores
-    and categories are bars. These and the curves are of the rows that have a value; the
-    share of the others is a bar apart. A column within chance is pale.
+    The area that the samples share is grey. Where one sample has more, the excess has
+    that sample's colour. Spikes, scores and categories are drawn as bars. Curves and
+    bars describe the rows that have a value, and a separate bar shows the share that is
+    missing. A column whose difference is not significant is pale.
 
     Parameters
     ----------
     data, compare, variables
         As for `compare_table`.
     style : {"overlap", "split"}
-        "overlap" stands two samples on one baseline, and gives more a ridge each, set
-        against the reference; of over 20 it draws 20. "split" draws violins, back to
-        back for two samples.
+        "overlap" draws two samples on one baseline. With more samples, it draws a ridge
+        for each, compared with the reference, up to 20 ridges. "split" draws violins,
+        back to back if there are two samples.
     top : int
-        The most columns to draw. The caption counts the others.
+        The largest number of columns to draw. The caption says how many are left out.
     transform : dict, optional
         As for `md_plot`, such as ``{"price": "log10"}``.
     labels : bool
-        Write the shares of the bars that changed most.
+        Label the bars that differ most with their shares.
     reference, comparison, weight, freq, cluster, period, n_permutations, random_state
         As for `compare_table`.
 
@@ -96,7 +97,7 @@ def compare_plot(
     opened = open_samples(_WHO, data, compare, variables, *roles)
     samples = read_samples(opened, variables, comparison, reference)
     check_comparison(opened.table, samples)
-    schemes = cluster_choices(samples)
+    cluster_schemes = cluster_choices(samples)
     table = differences(samples, shuffles)
     several = len(samples.levels) > 2
     ranked = findings_first(table).drop_duplicates("variable")
@@ -113,7 +114,7 @@ def compare_plot(
 
     plot: Any = Figure.of(_WHO, _long_frame(columns), aes(fill="sample"))
     plot.choose(reference_choice(samples.levels[-1], reference))
-    for level, choice in schemes.items():
+    for level, choice in cluster_schemes.items():
         plot.choose(choice, panel=level_text(level) if several else None)
     for column in columns.values():
         plot.choose(column.block.rows.reduction, panel=column.name)
@@ -127,7 +128,7 @@ def compare_plot(
 
 
 def _long_frame(columns: Mapping[str, ShownColumn]) -> pd.DataFrame:
-    """A row for each value of each column, under its panel's title."""
+    """Return a row for each value of each column. `variable` is the panel's title."""
     frames = []
     for i, column in enumerate(columns.values()):
         names = list(map(level_text, column.levels))
@@ -145,19 +146,20 @@ def _set_axes(
 ) -> None:
     """Give each column of plain numbers the user's transform, or one that suits it."""
     taken = {column.name for column in columns if column.axis}
-    whole, parts = {}, {}
+    pooled, by_sample = {}, {}
     for column in columns:
         if not column.axis:
-            whole[column.name] = column.block.rows.sample(column.values)
+            pooled[column.name] = column.block.rows.sample(column.values)
             own = (column.sample(i, column.values) for i in range(len(column.levels)))
-            parts[column.name] = list(filter(None, own))
+            by_sample[column.name] = list(filter(None, own))
     numeric = [name for name in names if name not in taken]
-    axes = column_axes(plot, transform, numeric, whole, parts)
+    axes = column_axes(plot, transform, numeric, pooled, by_sample)
     for column in columns:
         column.axis = axes.get(column.name, column.axis)
 
 
 def _caption(key: str, columns: int, top: int, weight: Any, cluster: Any) -> str:
+    """Return the whole caption. `key` is its start, and ends just before the level."""
     chance = f"{ALPHA}, allowing for {counted(columns, 'column')}"
     left = counted(columns - top, "more column")
     more = f"Not shown: {left}. " if columns > top else ""

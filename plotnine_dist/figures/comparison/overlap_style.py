@@ -22,13 +22,16 @@ from .light_look import lighten
 from .overlap_marks import Lane, Panel, panel_marks, ridge_lanes
 from .shown_column import ShownColumn
 
+#: The largest number of samples that get a ridge.
 _MOST_RIDGES = 20
-#: The usual palette has so many colours before its grey.
-_WITHOUT_GREY = 5
+#: The default palette has 5 colours before its grey, which would look like the shared
+#: area. More samples get a colour map instead.
+_COLORS_BEFORE_GREY = 5
 _MAPPED = ("x", "y", "part", "base", "shared", "width", "weight", "label", "differs")
 
 
 def title(column: ShownColumn, samples: Samples) -> str:
+    """Return a panel's title: the column's name, and its difference or the verdict."""
     name, row = as_typed(column.name), column.chief
     if not column.differs:
         return f"{name}\n{column.no_finding}"
@@ -41,7 +44,10 @@ def title(column: ShownColumn, samples: Samples) -> str:
 def add_panels(
     plot: Any, columns: Mapping[str, ShownColumn], samples: Samples, labels: bool
 ) -> str:
-    """Draw them on the plot, and return its caption up to the test's level."""
+    """Add the layer, facets and theme to the plot, and return the caption's start.
+
+    That text ends with "p ≤" or "p >", and the caller appends the significance level.
+    """
     levels = next(iter(columns.values())).levels
     lanes = _ridges(columns, samples) if len(levels) > 2 else None
     panels = {name: panel_marks(column, lanes) for name, column in columns.items()}
@@ -55,7 +61,8 @@ def add_panels(
     plot += aes(x="value")
     mapping = aes(**{name: name for name in _MAPPED})
     layer = OverlapGeom(mapping, marks, labels=labels, show_legend=not lanes)
-    plot += MarksLayer.of(layer, [scale_fill_cmap_d()] * (len(levels) > _WITHOUT_GREY))
+    scales = [scale_fill_cmap_d()] if len(levels) > _COLORS_BEFORE_GREY else []
+    plot += MarksLayer.of(layer, scales)
 
     names = [level_text(levels[lane.sample]) for lane in lanes or ()]
     rows = Ticks([lane.base + 0.3 * lane.height for lane in lanes or ()], names)
@@ -73,13 +80,18 @@ def add_panels(
 
 
 def _columns_for(panels: int) -> int:
+    """Return the number of columns in the grid of panels."""
     if panels == 4:
         return 2
     return min(panels, 3) if panels in (1, 2, 3, 5, 6, 9) else 4
 
 
 def _ridges(columns: Mapping[str, ShownColumn], samples: Samples) -> list[Lane]:
-    """A lane for each sample; or for the reference, those named, and an even choice."""
+    """Return the position of each sample's ridge, for at most 20 samples.
+
+    The reference and the samples that the panels' titles name come first. Any room that
+    is left goes to evenly spaced ones among the others.
+    """
     levels = next(iter(columns.values())).levels
     order = [levels.index(level) for level in samples.in_order]
     named = [levels.index(c.chief.comparison) for c in columns.values() if c.differs]
@@ -95,7 +107,10 @@ def _ridges(columns: Mapping[str, ShownColumn], samples: Samples) -> list[Lane]:
 def _key(
     samples: Samples, columns: Mapping[str, ShownColumn], panels: list[Panel], rows: int
 ) -> Iterator[str]:
-    """A sentence on each kind of mark that the figure has."""
+    """Yield a sentence of the caption for each kind of mark that the figure has.
+
+    `rows` is the number of ridges, or 0 if two samples share one baseline.
+    """
     *others, reference = (sample_name(samples.name, level) for level in samples.levels)
     marks = pd.concat([panel.marks for panel in panels])
     if (marks["shared"] > marks["base"]).any():

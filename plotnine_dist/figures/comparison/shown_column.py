@@ -19,19 +19,20 @@ from .categories import CategoryContext, category_positions
 
 @dataclass
 class ShownColumn:
-    """Whatever it has for each sample, the reference's comes first."""
+    """A column's values and test results. The reference is sample number 0."""
 
-    #: Its rows of `compare_table`, and the one that the panel speaks of.
+    #: The column's rows of `compare_table`, one for each comparison.
     rows: pd.DataFrame
+    #: The one of those rows that the panel's title reports.
     chief: Any
     block: Block
-    #: The levels of the samples.
+    #: The levels of the samples, with the reference first.
     levels: list[Any]
-    #: Each row's number, or its category's place; NaN if it has none.
+    #: Each row's value, or the position of its category; NaN if it is missing.
     values: Array
-    #: A transform, or None for plain numbers.
+    #: The axis of times or categories, or a transform; None for plain numbers.
     axis: Any
-    #: The place of the categories that are not named, if there are any.
+    #: The position of the bar that pools the unnamed categories, if there is one.
     pool: int | None = None
 
     @classmethod
@@ -55,11 +56,12 @@ class ShownColumn:
 
     @property
     def differs(self) -> bool:
+        """Whether the difference is significant, after adjusting for all the tests."""
         return bool(self.chief.p_adjusted <= ALPHA)
 
     @property
     def no_finding(self) -> str:
-        """What to say where it does not differ."""
+        """The title's verdict on a column whose difference is not significant."""
         return "cannot tell" if np.isnan(self.chief.p_adjusted) else "within chance"
 
     @property
@@ -68,6 +70,7 @@ class ShownColumn:
 
     @cached_property
     def sample_of_row(self) -> Array:
+        """Each row's sample number. The block has the reference last, not first."""
         return (self.block.sample + 1) % len(self.levels)
 
     @property
@@ -79,14 +82,15 @@ class ShownColumn:
 
     @property
     def findings(self) -> Array:
-        """Each sample's difference from the reference, or 0 if it is within chance."""
+        """Each sample's difference from the reference, or 0 if not significant."""
         rows = self.rows
         return self._by_sample(rows["difference"] * (rows["p_adjusted"] <= ALPHA), 0)
 
     def _by_sample(self, of_rows: pd.Series, of_reference: float) -> Array:
+        """Return a value for each sample, in the order of `levels`."""
         found = dict(zip(self.rows["comparison"], of_rows, strict=True))
         return np.array([of_reference, *(found[level] for level in self.levels[1:])])
 
     def sample(self, i: int, values: Array) -> Sample | None:
-        """The i-th sample's finite ones among some values of all rows."""
+        """Return the i-th sample's finite values, given `values` for all rows."""
         return self.block.rows.sample(np.where(self.sample_of_row == i, values, np.nan))

@@ -140,12 +140,10 @@ class CopulaParallelStat(RankStat):
         self, build: JointBuild, rows: Rows
     ) -> Iterator[tuple[pd.DataFrame, str]]:
         """Yield the segments and the note on chance for each two neighbouring axes."""
-        shared_axis = None
         pairs = each_of(list(pairwise(rows.columns)), "pairs")
         for position, columns in enumerate(pairs, start=1):
             pair = replace(rows, columns=list(columns))
-            ranks = ranked(pair.sample, (shared_axis, None))
-            shared_axis = ranks.y
+            ranks = ranked(pair.sample)
             options = self.options("resolution", "leave_out")
             shown, u, v, normalized = maps.colored_ranks(ranks, **options)
             y, yend = u, v

@@ -10,9 +10,6 @@ from ..grammar.drawing.canvas import Canvas, rgba
 from ..grammar.drawing.covering import uncovered_points
 from .geom_cloud import geom_cloud
 
-#: Among so many rows of a panel, any ties that matter to the size of points will show.
-_FIRST_ROWS = 10_000
-
 
 class RingedPointGeom(geom_cloud):
     """Points with a thin dark ring, which keeps white ones visible on any panel."""
@@ -22,10 +19,8 @@ class RingedPointGeom(geom_cloud):
 
     def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         """Size the points by the number of distinct positions, as tied rows overlap."""
-        place = ["PANEL", "x", "y"]
-        first = data[place].groupby("PANEL", observed=True).head(_FIRST_ROWS)
-        if first.duplicated().any() and not self.params.get("is_moved"):
-            data = data.drop_duplicates(place)
+        if not self.params.get("is_moved"):
+            data = data.drop_duplicates(["PANEL", "x", "y"])
         return super().default_aes_for(data)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:

@@ -81,7 +81,7 @@ class stat_mixdecomp(NullOrSamplesStat):
         The default is Scott's rule.
     method : {"auto", "exact"}
         How the densities are computed. "exact" sums the kernel over all rows. "auto"
-        may bin the rows on a grid, which is faster and keeps every probability within
+        may bin the rows on a grid. That is faster, and keeps every probability within
         0.01 of the exact one.
     {margins}
     balance : bool
@@ -89,9 +89,9 @@ class stat_mixdecomp(NullOrSamplesStat):
         25% larger than the other is thinned at random, and a weighted sample is thinned
         by its weights. This does not change the estimate.
     max_points : int or None
-        The largest number of points to draw for one comparison, chosen at random. One
-        more point is added for each small region of clear difference that the random
-        choice misses. This does not change the estimate.
+        The largest number of points to draw for one comparison, chosen at random. If
+        they miss a small region of clear difference, a point is added there. This does
+        not change the estimate.
     max_rows : int, None or "auto"
         The largest number of rows to estimate from; the plot says so if rows are left
         out. The most isolated rows are kept. The others are sampled at random, and

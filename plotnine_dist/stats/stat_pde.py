@@ -83,8 +83,8 @@ class stat_pde(SlotStat):
         Which halves of each shape to draw. "full" draws both, and "left" or "right"
         one. "left-right" and "right-left" alternate from group to group. "split" draws
         the two levels of ``fill`` as the two halves of one shape. If one of those
-        halves is points, so is the other, which shows up to 500 evenly spaced
-        quantiles.
+        halves is points, so is the other. It then shows up to 500 evenly spaced
+        quantiles of its rows.
     draw_quantiles : float or list of float, optional
         Draw lines at these quantiles of the data, such as ``[0.25, 0.5, 0.75]``.
     quantile_color, quantile_linetype, quantile_size : optional

@@ -50,7 +50,7 @@ class stat_sectioned(SlotStat):
         paper. By default there are about 75 bins, adapted to the data: ties are spread
         over their rounding step, or each bin is a whole number of steps wide; far
         outliers get wider bins of their own; and `smooth` and `spikes` apply. A list
-        gives the edges of the bins, on the transformed scale, and otherwise behaves
+        gives the edges of the bins, on the transformed scale. In other ways it behaves
         like the default.
     binwidth : float, optional
         The width of a bin on the transformed scale. Give this or `bins`, not both.
@@ -65,8 +65,8 @@ class stat_sectioned(SlotStat):
         peaks. Smaller groups are smoothed more. True is 0.5, a larger number smooths
         more, and False turns it off. It has no effect if `bins` is a number or
         `binwidth` is given. Where a smoothed density is under 2.5% of the group's peak,
-        the lowest section is drawn a quarter as wide, so that a few rows do not look
-        like a heavy tail.
+        the lowest section is drawn a quarter as wide. This keeps a few rows from
+        looking like a heavy tail.
     spikes : "auto" or bool
         Draw a bar for each value that holds a large share of a group, so that it does
         not set the top level. "auto" does so unless `bins` is a number or `binwidth` is

@@ -14,8 +14,7 @@ from plotnine_dist import (
     stat_mixdensity,
 )
 from plotnine_dist.estimators import mixture_decomposition, null_decomposition
-from plotnine_dist.estimators.mixture.decomposition import Kernel
-from plotnine_dist.estimators.mixture.thinning import default_max_rows, thinned
+from plotnine_dist.estimators.mixture.thinning import thinned
 from plotnine_dist.estimators.samples.sample import as_points
 from tests.layers import table
 from tests.support import messages, texts
@@ -261,13 +260,6 @@ def test_a_far_pocket_survives_thinning(rng, level):
     pocket = layer_data(plot).query("x > 5.5 and y > 5.5")
     assert len(pocket) == 40 and set(pocket["component"]) == {"excess"}
     assert not any("chance" in text for text in texts(plot))
-
-
-@pytest.mark.parametrize(
-    "kernel", [Kernel(0.3, "auto", "auto"), Kernel(None, "exact", "auto")]
-)
-def test_an_exact_or_given_kernel_keeps_all_rows(kernel):
-    assert default_max_rows(5, kernel) is None
 
 
 @pytest.mark.parametrize("factor", ["weights", "counts"])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
@@ -60,19 +60,3 @@ def in_threads(
         return list(map(work, each_of(items, description)))
     with ThreadPoolExecutor(cores()) as workers:
         return list(each_of(workers.map(work, items), description, len(items)))
-
-
-def one_ahead(work: Callable[[], T], count: int) -> Generator[T, None, None]:
-    """Yield the results of `count` calls of `work`, in order.
-
-    A second thread computes each result while the caller uses the one before.
-    """
-    if count < 2 or cores() < 2:
-        yield from (work() for _ in range(count))
-        return
-    with ThreadPoolExecutor(1) as worker:
-        pending = worker.submit(work)
-        for _ in range(count - 1):
-            result, pending = pending.result(), worker.submit(work)
-            yield result
-        yield pending.result()

@@ -12,9 +12,9 @@ from plotnine.scales.scale_discrete import scale_discrete
 
 from ..grammar.compat import is_plain, set_columns
 from ..grammar.drawing.fitting import letter_width, wrapped
-from ..grammar.drawing.sizes import room_of
+from ..grammar.drawing.sizes import inches_of
 from ..grammar.drawing.text import compact_labels
-from ..grammar.panels.layout import SeeingFacet, give_transform
+from ..grammar.panels.layout import PlotAwareFacet, give_transform
 from ..scales.axes import log_axis
 from ..tables.messages import PlotnineError
 
@@ -25,7 +25,7 @@ _TICK_LETTERS = 7
 _NAME_LETTERS = (12, 18)
 
 
-class facet_columns(SeeingFacet, facet_wrap):
+class facet_columns(PlotAwareFacet, facet_wrap):
     """A panel for each level of `variable`, each with its own value axis from `axes`.
 
     The label on a panel's other axis has the column's name (unless `strips` show it),
@@ -54,7 +54,7 @@ class facet_columns(SeeingFacet, facet_wrap):
             )
         self.axes = self.suggested_axes if not scale or _is_plain(scale) else {}
         # All widths here are in letters.
-        width = room_of(plot)[0] / letter_width(plot, "axis_text_x")
+        width = inches_of(plot)[0] / letter_width(plot, "axis_text_x")
         levels = (getattr(axis, "levels", ()) for axis in self.axes.values())
         longest_level = max((len(name) for own in levels for name in own), default=0)
         tick_width = max(longest_level, _TICK_LETTERS)

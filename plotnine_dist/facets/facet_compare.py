@@ -15,7 +15,7 @@ from ..tables.columns import COLUMN, column_of, level_numbers, levels_of
 from ..tables.frames import in_sorted_order, is_from
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError, check_arguments
-from ..tables.periods import PERIOD, in_periods, warn_of_sliver
+from ..tables.periods import PERIOD, in_periods, warn_of_small_first_period
 
 RULES = {"column": COLUMN, "ncol": whole(1) | NONE, "period": PERIOD}
 _WHO = "facet_compare"
@@ -87,7 +87,9 @@ class facet_compare(CompareFacet, facet_wrap):
         from_polars = is_from(given_data(with_column[0], plot), "polars")
         self.levels = levels_of(in_sorted_order(column) if from_polars else column)
         if self.period and self.against is None:
-            warn_of_sliver(_WHO, column, np.ones(len(column)) / len(with_column))
+            warn_of_small_first_period(
+                _WHO, column, np.ones(len(column)) / len(with_column)
+            )
         if self.levels:
             *others, reference_level = choose_levels(
                 _WHO, self.column, self.levels, None, self.against, several=True

@@ -13,9 +13,9 @@ from plotnine.scales.scale_continuous import scale_continuous
 from ..estimators.samples.sample import Array
 from ..grammar import compat
 from ..grammar.drawing.fitting import LEGEND_LETTERS, letter_width, wrapped
-from ..grammar.drawing.sizes import room_of
+from ..grammar.drawing.sizes import inches_of
 from ..grammar.drawing.text import compact_labels, shortened
-from ..grammar.panels.layout import SeeingFacet, give_transform
+from ..grammar.panels.layout import PlotAwareFacet, give_transform
 from ..grammar.scaling.ticks import Ticks, apply_ticks, set_ticks, view_of
 from ..scales.axes import category_axis, log_axis, round_breaks
 from ..tables.messages import warn
@@ -64,7 +64,7 @@ class ValueAxis:
         return low - before * length, high + after * length
 
 
-class facet_overlap(SeeingFacet, facet_wrap):
+class facet_overlap(PlotAwareFacet, facet_wrap):
     """A panel for each level of `variable`, with its values along an axis of its own.
 
     All panels run from 0 to 1 along y, which has the ticks `rows`.
@@ -77,7 +77,7 @@ class facet_overlap(SeeingFacet, facet_wrap):
     def prepare(self, plot: ggplot, layers: Any) -> None:
         _drop_unusable_scales(plot)
         self.free["y"] = isinstance(plot.coordinates, coord_flip)
-        letters = 0.94 * room_of(plot)[0] / letter_width(plot, "axis_text_x")
+        letters = 0.94 * inches_of(plot)[0] / letter_width(plot, "axis_text_x")
         letters -= max(map(len, self.row_ticks.labels), default=0)
         if plot.theme.getp("legend_position", "right") in ("left", "right"):
             letters -= 0 if self.row_ticks.labels else LEGEND_LETTERS
@@ -100,7 +100,7 @@ class facet_overlap(SeeingFacet, facet_wrap):
 
         `strips` has the number of lines in the strips of each row of panels.
         """
-        width, height = room_of(plot) / letter_width(plot, "axis_text_x")
+        width, height = inches_of(plot) / letter_width(plot, "axis_text_x")
         text_lines = sum(strips) + 2.5 * len(strips) + 2 + _CAPTION_LETTERS / width
         lines_per_panel = max(_MIN_PANEL_LINES, len(self.row_ticks.labels) / 2)
         if height / _LINE_HEIGHT < text_lines + len(strips) * lines_per_panel:

@@ -13,12 +13,12 @@ from plotnine.scales.scale_continuous import scale_continuous
 from ..estimators.support.rules import NONE, one_of
 from ..grammar import compat
 from ..grammar.drawing.sizes import has_default_size, suggest_size
-from ..grammar.drawing.text import as_typed, compact_labels
+from ..grammar.drawing.text import compact_labels, escape_math
 from ..grammar.hosting.mappings import without
 from ..grammar.panels.filled_facets import ONCE, PairsFacet, triangle_of
 from ..grammar.panels.layout import give_transform
 from ..grammar.scaling.default_scales import require_calendar, time_axes
-from ..grammar.scaling.ticks import uncrowd
+from ..grammar.scaling.ticks import thin_tick_labels
 from ..scales.axes import few_breaks, log_axis, transforms_for
 from ..tables.columns import as_values, column_of, names_rule, time_kind
 from ..tables.messages import PlotnineError, check_arguments
@@ -159,8 +159,8 @@ class facet_pairs(PairsFacet, facet_grid):
         layout = layout[_is_in(layout, self.triangle)].reset_index(drop=True)
         return layout.assign(
             PANEL=pd.Categorical(range(1, len(layout) + 1)),
-            row=[as_typed(self.down[i]) for i in layout["row"]],
-            column=[as_typed(self.across[i]) for i in layout["column"]],
+            row=[escape_math(self.down[i]) for i in layout["row"]],
+            column=[escape_math(self.across[i]) for i in layout["column"]],
         )
 
     def pairs(
@@ -268,9 +268,9 @@ class facet_pairs(PairsFacet, facet_grid):
         for ax, details in zip(self.axs, self.layout.get_details(), strict=True):
             grid: Any = ax.get_gridspec()
             ax.set_subplotspec(grid[(details.row - 1) * self.ncol + details.col - 1])
-        uncrowd(self.axs, self.layout)
+        thin_tick_labels(self.axs, self.layout)
         for panel, name in self._blank.items():
-            matrix_layers.write_name(self.axs[panel - 1], as_typed(name), plot.theme)
+            matrix_layers.write_name(self.axs[panel - 1], escape_math(name), plot.theme)
         return result
 
     def make_strips(self, layout_info: Any, ax: Any) -> Strips:

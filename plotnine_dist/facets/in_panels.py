@@ -9,7 +9,7 @@ from plotnine.geoms.geom import geom
 from plotnine.stats.stat import stat
 
 from ..estimators.support.rules import Rule, one_of
-from ..grammar.panels.layout import SeeingLayout
+from ..grammar.panels.layout import PlotAwareLayout
 from ..tables.messages import check_arguments
 
 
@@ -60,5 +60,5 @@ class in_panels:
         other += self.layer
         for layer in other.layers[before:]:
             vars(layer)["triangle"] = self.triangle
-        other.layout = SeeingLayout()
+        other.layout = PlotAwareLayout()
         return other

@@ -23,7 +23,7 @@ _GROUP_BY_SLOT = "panel_x * 10_000 + _plotnine_dist_groups"
 def space_of(layer: Any, variables: list[Any]) -> str:
     """Return what a layer's axes show: "values", "ranks", "diagonal" or "nothing"."""
     has_variables = any(name in layer.data for name in variables)
-    return getattr(layer.stat, "SPACE", "values") if has_variables else "nothing"
+    return getattr(layer.stat, "MATRIX_AXES", "values") if has_variables else "nothing"
 
 
 def settle_spaces(layers: Any, variables: list[Any]) -> bool:
@@ -55,7 +55,7 @@ def what_it_draws(layer: Any) -> str:
     """
     stat = layer.stat
     has_slots = isinstance(stat, stats.stat_boxplot | stats.stat_ydensity)
-    if has_slots or getattr(stat, "SLOTTED", False):
+    if has_slots or getattr(stat, "HAS_SLOTS", False):
         return "slots"
     counts_rows = isinstance(
         stat,

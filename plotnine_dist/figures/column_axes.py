@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from ..estimators.shape.scaling import signed_log_unit, suited_transform
+from ..estimators.shape.scaling import choose_transform, signed_log_unit
 from ..estimators.support.rules import Choice
 from ..scales.axes import log_axis, transforms_for
 from .plot_classes import Figure
@@ -31,7 +31,7 @@ def column_axes(
     for name, sample in samples.items():
         axis = given.get(name, "identity")
         if sample and name not in given:
-            suited = suited_transform(sample, parts[name] if parts else [sample])
+            suited = choose_transform(sample, parts[name] if parts else [sample])
             # Report the choice by name if that name alone would give the same axis.
             is_named = not suited.unit or suited.unit == signed_log_unit(sample)
             axis = suited.name if is_named else log_axis(suited.unit)

@@ -15,7 +15,7 @@ from ..estimators.chance.permutation import Shuffles
 from ..estimators.support.rules import Choice
 from ..facets.facet_pairs import facet_pairs
 from ..grammar.bases.dist_stat import DistStat
-from ..grammar.drawing.fitting import OurText
+from ..grammar.drawing.fitting import GeneratedText
 from ..grammar.joint.models import transformed_null
 from ..grammar.scaling.limits import on_scale
 from ..scales.axes import log_axis
@@ -29,7 +29,7 @@ from ..tables.opening import TableOfSamples
 from ..tables.samples import read_samples
 from ..tables.table import Counted, Table
 from ..tables.variables import other_columns, require_numbers
-from .plot_classes import POINTER, Figure
+from .plot_classes import COMPARE_PLOT_HINT, Figure
 
 #: A column with over this fraction missing in either sample is chosen last, as every
 #: row that lacks it would be dropped from the joint estimate.
@@ -72,7 +72,7 @@ class JointData:
             try:
                 require_numbers(table, name)
             except PlotnineError as error:
-                raise PlotnineError(f"{error} {POINTER}") from None
+                raise PlotnineError(f"{error} {COMPARE_PLOT_HINT}") from None
         rows = table.rows(matrix.variables, [compare])
         levels: Any = levels_of(column_of(rows.counting().frame, compare))
         if levels:
@@ -99,7 +99,7 @@ class JointData:
         plot.choose(rows.reduction, self.choice)
         if self.choice:
             why = self.choice.why.capitalize()
-            plot += labs(caption=OurText(f"{why}; compare_plot shows others."))
+            plot += labs(caption=GeneratedText(f"{why}; compare_plot shows others."))
         return plot
 
     def oblique_plot(self, layer: DistStat) -> ggplot:
@@ -162,7 +162,9 @@ def chosen_variables(
         order = (missing > _MAX_MISSING).sort_values(kind="stable").index
         found = ranking.loc[order, "variable"].tolist()
     if len(found) < 2:
-        raise PlotnineError(f"{table.who} needs two numeric columns. {POINTER}")
+        raise PlotnineError(
+            f"{table.who} needs two numeric columns. {COMPARE_PLOT_HINT}"
+        )
     why = f"the {len(found[:count])} of {len(found)} numeric columns that differ most"
     if none_significant:
         why += ", none beyond chance"

@@ -27,7 +27,7 @@ from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.canvas import COLOR
 from ..grammar.drawing.sizes import suggest_size
-from ..grammar.drawing.text import as_typed, missing_text
+from ..grammar.drawing.text import escape_math, missing_text
 from ..grammar.hosting.stat_steps import size_of
 from ..scales.axes import log_axis
 from ..tables.columns import FACTORS, as_floats, is_missing, time_kind
@@ -35,7 +35,7 @@ from ..tables.messages import PlotnineError, check_arguments, listing, warn
 from ..tables.opening import open_table
 from ..tables.variables import Variable, read_variables
 from .column_axes import column_axes
-from .plot_classes import POINTER, Figure, refuse
+from .plot_classes import COMPARE_PLOT_HINT, Figure, refuse
 
 RULES = {
     "ordering": ORDERING,
@@ -129,7 +129,7 @@ def md_plot(
     na_rm = options.get("na_rm", False)
     table = open_table(_WHO, data, weight, freq, cluster)
     columns = read_variables(table, variables, report=not na_rm)
-    if len({as_typed(name) for name in columns}) < len(columns):
+    if len({escape_math(name) for name in columns}) < len(columns):
         raise PlotnineError(f"{_WHO}: Two column names read the same. Rename one.")
     shown = {name: _rescaled(column, scaling) for name, column in columns.items()}
     samples = {name: column.sample for name, column in shown.items()}
@@ -147,8 +147,8 @@ def md_plot(
     for name, column in columns.items():
         plot.choose(column.rows.reduction, panel=name)
         note = f"{missing_text(column.missing, samples[name])} missing"
-        notes[as_typed(name)] = [note] if column.missing else []
-    present = {as_typed(name): sample for name, sample in samples.items() if sample}
+        notes[escape_math(name)] = [note] if column.missing else []
+    present = {escape_math(name): sample for name, sample in samples.items() if sample}
     if scaling == "log":
         plot += scale_y_continuous(trans=log_axis(1))
     if shared_axis is None and not transform:
@@ -158,7 +158,7 @@ def md_plot(
     if not shared_axis and len(long):
         numbers = samples if long["value"].dtype == float and not scaling else {}
         axes = column_axes(plot, transform, list(numbers), numbers)
-        axes_by_label = {as_typed(name): axis for name, axis in axes.items()}
+        axes_by_label = {escape_math(name): axis for name, axis in axes.items()}
         return _with_separate_axes(plot, notes, axes_by_label)
     if scaling == "robust":
         plot += _robust_view(present, notes)
@@ -167,11 +167,11 @@ def md_plot(
 
 def _check_options(options: Mapping[str, Any]) -> None:
     refuse(_WHO, options, "orientation", "add `coord_flip()` to turn it")
-    refuse(_WHO, options, "compare", POINTER.removesuffix("."))
+    refuse(_WHO, options, "compare", COMPARE_PLOT_HINT.removesuffix("."))
     for name in ("fill", "color", "colour", "group"):
         if isinstance(given := options.get(name), str) and not COLOR.accepts(given):
             why = f"draws each column whole, with one `{name}`"
-            raise PlotnineError(f"{_WHO} {why}. {POINTER}")
+            raise PlotnineError(f"{_WHO} {why}. {COMPARE_PLOT_HINT}")
 
 
 def _rescaled(column: Variable, scaling: str | None) -> Variable:
@@ -200,7 +200,7 @@ def _long_form(
             'apart, or set `scaling="percent"`.'
         )
     long = pd.concat(parts or [pd.DataFrame({"value": []})], ignore_index=True)
-    labels = [as_typed(name) for name in columns]
+    labels = [escape_math(name) for name in columns]
     codes = np.repeat(np.argsort(order), [len(part) for part in parts]).astype(int)
     names = pd.Categorical.from_codes(codes, [labels[i] for i in order])
     long.insert(0, "variable", names)

@@ -18,7 +18,7 @@ from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..grammar.compat import starting
 from ..grammar.drawing.sizes import suggest_size
-from ..grammar.drawing.text import as_typed
+from ..grammar.drawing.text import escape_math
 from ..grammar.joint.joint_stat import Rows
 from ..grammar.joint.models import transformed_null
 from ..grammar.scaling.palettes import BLUE, VERMILION
@@ -150,7 +150,7 @@ def _diagonal(joint: JointData, options: Mapping[str, Any]) -> list[Any]:
     return [
         geom_diagonal(aes(fill=joint.labels), na_rm=True, **labels_in(options)),
         scale_fill_manual([BLUE, VERMILION]),
-        labs(fill=f"{as_typed(joint.compare)} (diagonal)"),
+        labs(fill=f"{escape_math(joint.compare)} (diagonal)"),
     ]
 
 
@@ -207,7 +207,7 @@ def _permute_labels(
     relabeling = Relabeling(*samples)
     frame = pd.concat([frame[side] for side in sides])
     # For each row, how many of the observations it stands for go to the first sample.
-    n_in_first, counts = relabeling.dealt(rng), relabeling.counts
+    n_in_first, counts = relabeling.permuted_counts(rng), relabeling.counts
     if freq is None:
         return frame.assign(**{compare: levels[1 - n_in_first]})
     # Each observation is permuted separately, so a row's count may be split between the

@@ -13,12 +13,14 @@ from plotnine.composition import Stack
 from ..estimators.support.rules import Choice
 from ..grammar.compat import show_figure
 from ..grammar.drawing.fitting import fit_titles, letter_width
-from ..grammar.drawing.sizes import SizedPlot, SizedStack, is_complete, room_of
+from ..grammar.drawing.sizes import SizedPlot, SizedStack, inches_of, is_complete
 from ..grammar.hosting.stat_layer import StatLayer
 from ..tables.messages import PlotnineError
 
 #: A hint for error messages, where the user seems to want `compare_plot`.
-POINTER = "`compare_plot` shows which columns differ between groups, of any kind."
+COMPARE_PLOT_HINT = (
+    "`compare_plot` shows which columns differ between groups, of any kind."
+)
 #: The settings that `Views` keep under a complete theme which leaves them at default.
 _KEPT_SETTINGS = ("legend_position", "legend_title_position", "aspect_ratio")
 
@@ -56,7 +58,7 @@ class Figure(SizedPlot):
         if turned or not self.names or isinstance(self.coordinates, coord_flip):
             return None
         lines = [line for name in self.names for line in name.split("\n")]
-        room = 0.85 * room_of(self)[0] / len(self.names)
+        room = 0.85 * inches_of(self)[0] / len(self.names)
         letters = room / letter_width(self, "axis_text_x")
         if max(map(len, lines)) <= letters or self.theme.T.is_blank("axis_text_x"):
             return None

@@ -11,7 +11,7 @@ from plotnine import aes, geom_vline, ggplot, labs, scale_color_manual, scale_x_
 
 from ..estimators.chance.permutation import Level
 from ..facets.facet_pairs import facet_pairs
-from ..grammar.drawing.fitting import OurText
+from ..grammar.drawing.fitting import GeneratedText
 from ..grammar.drawing.text import samples_ratio
 from ..grammar.hosting.layer_data import layer_data
 from ..grammar.joint.joint_stat import SharedEstimates
@@ -88,6 +88,6 @@ def reldens_diagnostic(
     plot += scale_color_manual({"observed": "#7B3294", "random split": "#8C8C8C"})
     if "p_value" in probes and layer.params["labels"]:
         level = Level.of(**layer.options("level", "n_permutations"), family=1, seed=0)
-        plot += labs(subtitle=OurText(verdict(level, probes, DIFFERENCE)))
+        plot += labs(subtitle=GeneratedText(verdict(level, probes, DIFFERENCE)))
     name = samples_ratio(joint.compare, *joint.levels[::-1]) if joint.levels else ""
     return plot + labs(x=f"density ratio ({name})", y="density of probes", color="")

@@ -17,8 +17,8 @@ from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..geoms.geom_ratio_map import geom_ratio_map
 from ..geoms.geom_region import RegionGeom
-from ..grammar.drawing.fitting import OurText
-from ..grammar.drawing.text import as_typed
+from ..grammar.drawing.fitting import GeneratedText
+from ..grammar.drawing.text import escape_math
 from ..grammar.joint.joint_stat import SharedEstimates
 from ..scales.level_legend import LevelLegend
 from ..stats.stat_knn_reldens import stat_knn_reldens
@@ -163,12 +163,12 @@ def _matrix(joint: JointData, cloud: stat_knn_reldens, region: Any) -> ggplot:
     plot += geom_diagonal(aes(color=joint.labels), **own)
     if levels and is_map:  # a ratio map has no colour scale for the diagonal's lines
         plot += LevelLegend.of_samples("", levels, levels[1]).scale("color")
-        plot += labs(color=OurText(as_typed(joint.compare)))
+        plot += labs(color=GeneratedText(escape_math(joint.compare)))
     if region is not None:
         corners = _corners(region, joint.rows.frame, joint.matrix.variables)
         plot += RegionGeom(aes("panel_x", "panel_y"), corners, inherit_aes=False)
     title = TITLES[cloud.params["component"]].replace("\n", " ")
-    return plot + labs(title=OurText(f"Relative density: {title.lower()}"))
+    return plot + labs(title=GeneratedText(f"Relative density: {title.lower()}"))
 
 
 def _corners(

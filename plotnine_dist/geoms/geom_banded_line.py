@@ -9,7 +9,7 @@ from plotnine import geom_path, geom_polygon
 from ..grammar.bases.dist_geom import SOLID, DistGeom
 from ..grammar.drawing.canvas import CLEAR, Canvas, Place, each_group, rgba, rgba_rows
 from ..grammar.drawing.text import share_of_group_text
-from .spike_bars import LABELLED, MOST_LABELS
+from .spike_bars import MAX_BAR_LABELS, MIN_LABELLED_SHARE
 
 #: The opacity of the area under a curve, which lets other curves show through.
 _AREA_ALPHA = 0.55
@@ -49,7 +49,7 @@ class BandedLineGeom(DistGeom):
         if (part != "density").any():
             stems = data[part != "density"].dropna(subset=["x", "y"])
             rank = stems.groupby("group")["share"].rank(ascending=False)
-            large = (stems["share"] >= LABELLED) & (rank <= _LABELLED_STEMS)
+            large = (stems["share"] >= MIN_LABELLED_SHARE) & (rank <= _LABELLED_STEMS)
             self._draw_stems(
                 stems.assign(large=large & (stems["part"] == "spike")), canvas
             )
@@ -73,7 +73,7 @@ class BandedLineGeom(DistGeom):
         canvas.lines()
         dots = np.where(stems["large"], 14, 6)
         canvas.points(stems["x"], stems["y"], s=dots, facecolors=colors, linewidths=0)
-        for i in np.flatnonzero(stems["large"])[:MOST_LABELS]:
+        for i in np.flatnonzero(stems["large"])[:MAX_BAR_LABELS]:
             stem = stems.iloc[i]
             directions = ((0, 1), (1, 0), (-1, 0))
             places = [

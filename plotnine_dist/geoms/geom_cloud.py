@@ -10,7 +10,7 @@ from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas, one_or_all, rgba_rows
-from ..grammar.drawing.covering import unpiled_opacity
+from ..grammar.drawing.covering import alpha_without_pileups
 
 #: The smallest size of a point in a legend, so that its colour can be read.
 _KEY_SIZE = 3.5
@@ -75,7 +75,7 @@ class geom_cloud(DistGeom):
         from matplotlib.markers import MarkerStyle
 
         if "strength" in data and "evidence" in data:
-            data = data.assign(alpha=unpiled_opacity(data, canvas))
+            data = data.assign(alpha=alpha_without_pileups(data, canvas))
         shape_codes, shapes = pd.factorize(data["shape"])
         markers = [MarkerStyle(shape) for shape in shapes]
         color = rgba_rows(data["color"], data["alpha"])

@@ -15,7 +15,7 @@ from .spike_bars import add_bars
 
 #: The width of the box plot, as a share of the room that its shape has.
 _BOX_WIDTH = 0.12
-#: With `makes_room`, shapes and bars narrow to 62% of their width.
+#: With `narrows_for_labels`, shapes and bars narrow to 62% of their width.
 _WIDTH_BESIDE_LABELS = 0.62
 #: The RGBA factors that darken a bar which lies over a curve.
 _DARKER = (0.55, 0.55, 0.55, 1)
@@ -41,7 +41,7 @@ class geom_mirrored(DistGeom):
     #: The opacity of the outlines of shapes and bars.
     OUTLINE_ALPHA = 1.0
     #: Whether a panel with bars narrows its shapes, so that no label covers one.
-    makes_room = False
+    narrows_for_labels = False
     REQUIRED_AES = {"x", "y", "violinwidth"}
     DEFAULT_AES = {**SOLID, "color": "#333333", "fill": "#A6C8E0", "size": 0.3}
     DEFAULT_PARAMS = params_for(stat_pde, *DRAWING_OPTIONS)
@@ -88,7 +88,11 @@ class geom_mirrored(DistGeom):
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         data = data.assign(**self.slot_layout(data))
-        if self.makes_room and canvas.writes and (data["part"] == "spike").any():
+        if (
+            self.narrows_for_labels
+            and canvas.draws_labels
+            and (data["part"] == "spike").any()
+        ):
             data["violinwidth"] *= _WIDTH_BESIDE_LABELS
             canvas.keeps_all_clear = True
         data["bar_reach"] = self.bar_reach(data)

@@ -21,9 +21,9 @@ _MAX_THICKNESS = 0.06
 #: The least length of a bar, as a share of the slot, so that a single row shows.
 _MIN_LENGTH = 0.03
 #: A bar needs 1.5% of its group to get a label.
-LABELLED = 0.015
+MIN_LABELLED_SHARE = 0.015
 #: The largest number of labels in a panel.
-MOST_LABELS = 60
+MAX_BAR_LABELS = 60
 #: The largest number of labels in one group.
 _MAX_LABELS_PER_GROUP = 7
 #: A label may go above or below its bar if the bars are 14% of the value axis apart.
@@ -53,7 +53,10 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     axis_span = top - bottom
     # All groups get one thickness, so that their bars compare. It must fit both the
     # median spacing and the closest spacing of bars that are large enough for a label.
-    steps = [_steps(bars).median(), _steps(bars[bars["share"] >= LABELLED]).min()]
+    steps = [
+        _steps(bars).median(),
+        _steps(bars[bars["share"] >= MIN_LABELLED_SHARE]).min(),
+    ]
     step = np.nanmin(np.concatenate([*steps, [np.inf]]))
     thick = np.clip(
         0.7 * step, _THICKNESS_BESIDE_CURVE * axis_span / 2, _MAX_THICKNESS * axis_span
@@ -71,8 +74,10 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
         canvas.add(x, y, face, edge, bar.size, bar.linetype)
     if (count > 1).any():  # a label across two dodged bars would be ambiguous
         keep_clear([_extent(bar) for bar in bars[count > 1].itertuples()], canvas)
-    largest = bars[bars["share"] >= LABELLED].sort_values("share", ascending=False)
-    labelled = largest.groupby("group").head(_MAX_LABELS_PER_GROUP).head(MOST_LABELS)
+    largest = bars[bars["share"] >= MIN_LABELLED_SHARE].sort_values(
+        "share", ascending=False
+    )
+    labelled = largest.groupby("group").head(_MAX_LABELS_PER_GROUP).head(MAX_BAR_LABELS)
     for bar in labelled.itertuples():
         places = _label_places(bar, axis_span, canvas.keeps_all_clear)
         if text := share_of_group_text(bar.share, bar.n):

@@ -135,7 +135,7 @@ class StrengthLegend(Legend):
             return [f"{share:.0%}" for share in breaks]
         return [times_text(self.peak * share) for share in breaks]
 
-    def absorb(self, scales: Any, legends: Mapping[str, Legend]) -> None:
+    def merge_guide(self, scales: Any, legends: Mapping[str, Legend]) -> None:
         """Draw one legend for the colour and the alpha."""
         sides = legends.get("color")
         color, alpha = scales.get_scales("color"), scales.get_scales("alpha")

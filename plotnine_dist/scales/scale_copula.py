@@ -144,7 +144,7 @@ def density_legend(null: str) -> Legend:
     return _MapLegend(f"density ratio:\ndata / {null}", "density")
 
 
-def against_null(null: str, measure: str, values: Any) -> Legend:
+def null_difference_legend(null: str, measure: str, values: Any) -> Legend:
     """Return the legend of a map of the differences from a null copula.
 
     These are small, so the limits are narrowed to cover 98% of the absolute `values`,

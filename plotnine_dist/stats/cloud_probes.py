@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..estimators.chance.evidence import Weighed, shuffles_for_evidence
+from ..estimators.chance.evidence import PlaceEvidence, shuffles_for_evidence
 from ..estimators.chance.permutation import Level
 from ..estimators.evidence.clouds import cloud_evidence
 from ..estimators.relative.clouds import lay_out_cloud
@@ -22,7 +22,7 @@ from ..estimators.relative.count_cloud import Cloud
 from ..estimators.relative.difference import difference_of
 from ..estimators.relative.moments import SEQUENCES
 from ..estimators.samples.sample import Array, Sample
-from ..grammar.drawing.text import as_typed
+from ..grammar.drawing.text import escape_math
 from ..grammar.hosting.build import JointBuild
 from ..grammar.joint.components import estimate_components, warn_of_cancelling
 from ..grammar.joint.evidence import evidence_if_untestable, weighs_evidence
@@ -42,7 +42,7 @@ class ProbeRatios(NamedTuple):
     #: The largest absolute log ratio of the shown components and of any `sequence`.
     peak: float
     #: The evidence for each component. It is empty unless colours follow the evidence.
-    evidence: dict[str, Weighed]
+    evidence: dict[str, PlaceEvidence]
     #: A row for each probe. With `level` it has the columns `significant`, `p_value`
     #: and `evidence`; otherwise it has none.
     test_result: pd.DataFrame
@@ -136,7 +136,7 @@ class CloudProbes:
 
     def _evidence(
         self, cloud: Cloud, tested: Cloud, log_ratios: dict[str, Array]
-    ) -> dict[str, Weighed]:
+    ) -> dict[str, PlaceEvidence]:
         """Return each component's evidence at the probes."""
         samples = tested.a, tested.b
         if untestable := evidence_if_untestable(
@@ -156,7 +156,7 @@ def density_contrast(probes: pd.DataFrame) -> pd.Series:
 
 def sides_legend(build: JointBuild) -> LevelLegend:
     """Return the colour legend that says which of the two samples is denser."""
-    name = as_typed(build.names["compare"])
+    name = escape_math(build.names["compare"])
     title = f"denser group\n(by {name})"
     sides = LevelLegend.of_samples(title, list(build.levels[::-1]), build.levels[0])
     # A level that starts with a digit could be mistaken for one of the legend's ratios.

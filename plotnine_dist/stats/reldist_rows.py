@@ -9,7 +9,7 @@ import pandas as pd
 from plotnine.exceptions import PlotnineError
 
 from ..estimators.relative.reldist import RelativeDistribution
-from ..estimators.relative.unrounding import fixed_values
+from ..estimators.relative.unrounding import immovable_spikes
 from ..estimators.samples.sample import Array, Sample, finite_sample, share_at
 from ..grammar.compat import evaluate_start
 from ..grammar.drawing.text import share_text
@@ -80,6 +80,6 @@ def has_spikes(layer: Any, environment: Any, levels: list[Any]) -> bool:
             numbers[n].to_numpy()[own] if n in numbers else None for n in FACTORS
         )
         sample = finite_sample(values.to_numpy()[own], *factors)
-        if sample and (not levels or level in levels) and len(fixed_values(sample)):
+        if sample and (not levels or level in levels) and len(immovable_spikes(sample)):
             return True
     return False

@@ -31,7 +31,7 @@ from ..grammar.joint.rank_evidence import with_evidence
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
 from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, TEST_VARIABLES
-from ..scales.scale_copula import MAP_LEGENDS, against_null, density_legend
+from ..scales.scale_copula import MAP_LEGENDS, density_legend, null_difference_legend
 
 #: By default, a map has at most 200 cells along an axis.
 _PANEL_CELLS = 200
@@ -136,7 +136,9 @@ class stat_copula_heat(RankStat):
         if null != "independence" and cells:
             maps_drawn = pd.concat(cells.values())
             finding, name = DEPARTURE, copula_text(null)
-            legends = {m: against_null(name, m, maps_drawn[m]) for m in maps.MEASURES}
+            legends = {
+                m: null_difference_legend(name, m, maps_drawn[m]) for m in maps.MEASURES
+            }
             legends["density"] = density_legend(name)
         panels = on_rank_axes(build, with_panel_aesthetics(build, cells))
         level = significance.level_of(build, self.params)

@@ -14,10 +14,10 @@ from ..estimators.copula import maps
 from ..estimators.copula.ranks import ranked
 from ..estimators.samples.sample import Array, require_rows, require_spread
 from ..estimators.shape.scaling import rescale
-from ..estimators.support.progress import each_of
+from ..estimators.support.progress import with_progress
 from ..estimators.support.rules import one_of
 from ..grammar.bases.options import CHANCE, LABELS, LAYER
-from ..grammar.drawing.text import as_typed
+from ..grammar.drawing.text import escape_math
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.evidence import with_paling
 from ..grammar.joint.joint_stat import Rows, estimate_each, with_variables
@@ -127,7 +127,7 @@ class CopulaParallelStat(RankStat):
         between = self._between_axes(build, rows)
         for columns, (frame, note) in zip(pairwise(rows.columns), between, strict=True):
             frames.append(frame)
-            names = (as_typed(build.names[column]) for column in columns)
+            names = (escape_math(build.names[column]) for column in columns)
             pairs_by_note[note].append(" and ".join(names))
         notes = [
             note if len(pairs) == len(frames) else f"{note}: {'; '.join(pairs)}"
@@ -140,7 +140,7 @@ class CopulaParallelStat(RankStat):
         self, build: JointBuild, rows: Rows
     ) -> Iterator[tuple[pd.DataFrame, str]]:
         """Yield the segments and the note on chance for each two neighbouring axes."""
-        pairs = each_of(list(pairwise(rows.columns)), "pairs")
+        pairs = with_progress(list(pairwise(rows.columns)), "pairs")
         for position, columns in enumerate(pairs, start=1):
             pair = replace(rows, columns=list(columns))
             ranks = ranked(pair.sample)
@@ -166,7 +166,7 @@ def _axis_positions(build: JointBuild) -> Array | None:
     scales = build.layout.panel_scales_x
     if not isinstance(scales[0], scale_discrete):
         return None
-    names = [as_typed(build.names[column]) for column in build.variables]
+    names = [escape_math(build.names[column]) for column in build.variables]
     for scale in scales:
         scale.train(pd.Series(pd.Categorical(names, names)))
     found = pd.Index(scales[-1].final_limits).get_indexer(names)

@@ -70,7 +70,7 @@ class stat_copula_points(RankStat):
     RULES = maps.RULES
     CREATES = {"u", "v", "normalized", "evidence"}
     READS_RAW_VALUES = False
-    SPACE = "values"
+    MATRIX_AXES = "values"
 
     def read(self, build: JointBuild) -> JointBuild:
         # The base class checks ordered categories as their codes. They are then put

@@ -11,7 +11,7 @@ from ..estimators.support.rules import Choice, one_of
 from ..grammar.bases.dist_stat import STYLE_AES
 from ..grammar.bases.options import LAYER
 from ..grammar.compat import trained_range
-from ..grammar.drawing.text import as_typed
+from ..grammar.drawing.text import escape_math
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.joint_stat import (
     Rows,
@@ -68,7 +68,7 @@ class stat_dependence(RankStat):
     IGNORED_AES = {"fill", "group", "compare", "label", *STYLE_AES}
     ESTIMATES_BY_GROUP = IGNORES_INHERITED_COLOR = True
     GROUPING_AES = ("color", "group")
-    SPACE = "nothing"
+    MATRIX_AXES = "nothing"
 
     def read(self, build: JointBuild) -> JointBuild:
         return with_subgroups(super().read(build).but(axes={}), self.GROUPING_AES)
@@ -94,7 +94,7 @@ class stat_dependence(RankStat):
             f"\N{GREEK SMALL LETTER SIGMA} = {result.sigma:.2f}"
         ).replace("-", "\N{MINUS SIGN}")
         if build.parts:
-            label = f"{as_typed(rows.name)}: " + label.replace("\n", ", ")
+            label = f"{escape_math(rows.name)}: " + label.replace("\n", ", ")
         # Positions for other geoms; the default one finds the corner by itself.
         vertical, horizontal = self.params["corner"].split()
         scales = build.scales_of(rows.panel)

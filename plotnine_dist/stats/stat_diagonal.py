@@ -69,7 +69,7 @@ class DiagonalStat(DistStat):
     CREATES = {"part", "density", "smoothed", "share", "scaled"}
     FILLS_FACETS = (PairsFacet,)
     ESTIMATES_BY_GROUP = True
-    SPACE = "diagonal"
+    MATRIX_AXES = "diagonal"
     BUILD: type[Build] = JointBuild
     IGNORED_AES = {"compare", "shape", "size", "alpha"}
 

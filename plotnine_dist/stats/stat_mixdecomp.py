@@ -6,7 +6,7 @@ from plotnine import after_stat
 
 from ..estimators.chance.evidence import CONVINCING, shuffles_for_evidence
 from ..estimators.chance.resampling import written_out
-from ..estimators.evidence.mixture import mixture_evidence, with_isolated
+from ..estimators.evidence.mixture import mixture_evidence, with_isolated_p_values
 from ..estimators.mixture import decomposition
 from ..estimators.mixture.coloring import (
     Coloring,
@@ -213,7 +213,7 @@ class stat_mixdecomp(NullOrSamplesStat):
             overall = None
             if not self._null:
                 overall = difference_of(samples[0], samples[1], level.shuffles)
-            test = with_isolated(coloring.test, coloring, used)
+            test = with_isolated_p_values(coloring.test, coloring, used)
             frame = significance.with_test_result(
                 build, rows, frame, level, test, overall
             )

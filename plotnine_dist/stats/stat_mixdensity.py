@@ -17,7 +17,7 @@ from ..estimators.mixture.nulls import simulations, smooth_fit
 from ..estimators.samples.sample import Array, Sample
 from ..estimators.support.errors import InputError
 from ..estimators.support.rules import NONE, Choice, one_of
-from ..estimators.values.profile import is_untrue
+from ..estimators.values.profile import misplaces_too_many
 from ..grammar.bases.options import CHANCE, KERNEL, LABELS, LAYER, SAMPLES
 from ..grammar.bases.value_axis import orient_curve, with_values
 from ..grammar.groups.bars import draws_bars, interleaved
@@ -209,13 +209,13 @@ class stat_mixdensity(NullOrSamplesStat):
         kernel_fit: Callable[[], KernelFit],
     ) -> Densities:
         """Return both samples' densities, by the given estimator or a suitable one."""
-        estimator, why = self.params["estimator"], curves.against_kernel(a, b)
+        estimator, why = self.params["estimator"], curves.reason_against_kernel(a, b)
         may_choose = estimator == "auto" and not self._given_kernel_options
         by_kernel = estimator != "pareto" and not (may_choose and why)
         if by_kernel:
             fit = kernel_fit()
             densities = Densities.by_kernel(fit, self.params["show"] == "share")
-            if may_choose and not densities.leaves_in_place(a, b):
+            if may_choose and not densities.misplaces_few_rows(a, b):
                 by_kernel, why = False, "one kernel would misplace rows"
         if by_kernel:
             why = (
@@ -231,7 +231,9 @@ class stat_mixdensity(NullOrSamplesStat):
             )
             densities = outlines((a, b))
         for i, sample in enumerate((a, b) if estimator != "kernel" else ()):
-            if is_untrue(misplaced := densities.misplaced(i, sample), sample.n):
+            if misplaces_too_many(
+                misplaced := densities.misplaced(i, sample), sample.n
+            ):
                 name = f"{build.levels[i]!r} in {rows.name}"
                 fix = (
                     "a log scale"
@@ -240,7 +242,7 @@ class stat_mixdensity(NullOrSamplesStat):
                 )
                 warn_of_untrue(build, name, misplaced, fix)
         if self.params["show"] == "share" and not by_kernel:
-            return densities.well_filled(a, b)
+            return densities.without_sparse_ends(a, b)
         return densities
 
     def _samples(

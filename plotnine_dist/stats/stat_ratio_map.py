@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from plotnine import after_stat
 
-from ..estimators.chance.evidence import Weighed
+from ..estimators.chance.evidence import PlaceEvidence
 from ..estimators.samples.sample import Array
-from ..estimators.support.progress import each_of
+from ..estimators.support.progress import with_progress
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.components import by_component
 from ..grammar.joint.evidence import PALER, note_on, weighs_evidence
@@ -83,7 +83,7 @@ class RatioMapStat(stat_knn_reldens):
         level = level_of(build, options, family=len(weights))
 
         def in_planes(own: CloudProbes) -> dict[tuple[int, int], PlaneRatios]:
-            each = each_of(list(weights.items()), "planes")
+            each = with_progress(list(weights.items()), "planes")
             return {plane: PlaneRatios.of(own, w, shown, level) for plane, w in each}
 
         planes = _for_each(build, probes, in_planes)
@@ -106,7 +106,7 @@ class RatioMapStat(stat_knn_reldens):
             if level and not pairs:
                 notes[panel] = verdict(level, plane.ratios.test_result, DIFFERENCE)
             elif evidence := plane.ratios.evidence.get(component):
-                drawn = Weighed(cells["evidence"].to_numpy(), evidence.verdict)
+                drawn = PlaceEvidence(cells["evidence"].to_numpy(), evidence.verdict)
                 notes[panel] = note_on(build, probes[estimate].rows.name, drawn)
         if not panels:
             return Computed()

@@ -12,11 +12,11 @@ from ..estimators.relative import reldist
 from ..estimators.relative.rank_smoothing import joint_size
 from ..estimators.support.errors import DegenerateError, InputError
 from ..estimators.support.rules import Choice
-from ..estimators.values.profile import is_untrue, tolerance
+from ..estimators.values.profile import misplaces_too_many, tolerance
 from ..grammar.bases.options import BAND, LABELS, LAYER, SAMPLES
 from ..grammar.bases.value_axis import orient_curve
 from ..grammar.compat import NO_GROUP
-from ..grammar.drawing.text import as_typed, sample_name
+from ..grammar.drawing.text import escape_math, sample_name
 from ..grammar.groups.bars import draws_bars
 from ..grammar.groups.curves import drawn_heights, warn_of_untrue
 from ..grammar.hosting.build import Computed, JointBuild
@@ -152,7 +152,7 @@ class stat_reldist(TwoSampleStat):
     ESTIMATES_BY_GROUP = IGNORES_INHERITED_COLOR = True
     GROUPING_AES = ("color", "linetype", "group")
     READS_RAW_VALUES = True
-    SPACE = "ranks"
+    MATRIX_AXES = "ranks"
 
     def finds_spikes(self, layer: Any, environment: Any) -> bool:
         """Return whether the samples have spikes.
@@ -192,7 +192,7 @@ class stat_reldist(TwoSampleStat):
         placed = {
             panel: self._with_positions(build, panel, curves[panel]) for panel in curves
         }
-        name = as_typed(build.names[build.variables[0]])
+        name = escape_math(build.names[build.variables[0]])
         reference = sample_name(build.names["compare"], build.levels[-1])
         several = len(build.levels) > 2
         ratio = f"against {reference}" if several else ratio_name(build)
@@ -201,7 +201,7 @@ class stat_reldist(TwoSampleStat):
         if ticks:
             x_title = f"{name} (by rank in {reference})"
         titles = {"x": x_title, "y": f"relative density ({ratio})"}
-        legends = {"comparison": Legend(as_typed(build.names["compare"]))}
+        legends = {"comparison": Legend(escape_math(build.names["compare"]))}
         x_ticks = {panel: {"x": own} for panel, own in ticks.items()}
         mapping = _by_level(build) if several else {}
         return Computed(placed, legends, titles, notes, ticks=x_ticks, mapping=mapping)
@@ -261,7 +261,7 @@ class stat_reldist(TwoSampleStat):
             note = spike_note(build, spikes, a, b, component)
             frame = self._rows(build, curve, name, joint_size(a, b))
             frames.append(frame.assign(component=component, note=note))
-            if is_untrue(curve.misplaced, joint_size(a, b)):
+            if misplaces_too_many(curve.misplaced, joint_size(a, b)):
                 warn_of_untrue(build, name, curve.misplaced, '`method="bins"`')
             if options["method"] == "smooth" and component == components[0]:
                 why = f"{curve.shares.sum():.0%} of the rows are bars"

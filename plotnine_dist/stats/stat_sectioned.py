@@ -251,7 +251,7 @@ class stat_sectioned(SlotStat):
         """Yield what `explain` reports about the sections, bins and smoothing."""
         why = "10, or the number of rows in the fullest bin if that is less"
         yield Choice("sections", estimate.sections, why)
-        is_suited = sectioned.are_suited(**self.options("bins", "binwidth"))
+        is_suited = sectioned.adapts_histogram(**self.options("bins", "binwidth"))
         if is_suited and not build.categorical:
             why = f"{len(estimate.edges) - 1} bins, from {estimate.width:.3g} wide"
             yield Choice("bins", tuple(estimate.edges.tolist()), why)
@@ -266,9 +266,9 @@ class stat_sectioned(SlotStat):
             as_bars = wanted is True and bars.draws_bars(groups.build)
             return list(map(Spikes.all if as_bars else Spikes.none, samples))
         if wanted == "auto":
-            wanted = sectioned.are_suited(**self.options("bins", "binwidth"))
+            wanted = sectioned.adapts_histogram(**self.options("bins", "binwidth"))
         if wanted and bars.draws_bars(groups.build):
-            return sectioned.spikes_apart(samples)
+            return sectioned.split_off_spikes(samples)
         return [Spikes.none(sample) for sample in samples]
 
     def _shift(self, sections: int, build: Build) -> float:

@@ -22,7 +22,7 @@ from ..estimators.columns.overlap import compare_columns
 from ..estimators.samples.sample import Sample, pool
 from ..estimators.support.rules import Choice, RandomState
 from ..estimators.values.profile import Profile
-from ..grammar.drawing.text import as_typed, level_text, sample_name
+from ..grammar.drawing.text import escape_math, level_text, sample_name
 from ..tables.columns import as_codes, is_discrete, label_text, levels_of
 from ..tables.design.cautions import check_comparison
 from ..tables.messages import checked_clusters, user_errors, warn
@@ -138,7 +138,7 @@ def _counted_levels(samples: Samples) -> Iterator[tuple[str, str]]:
         for name, column in block.columns.items():
             levels = levels_of(column) if is_discrete(column) else []
             if len(levels) == 2 and levels != [False, True]:
-                yield str(name), f"{as_typed(name)} = {level_text(levels[1])}"
+                yield str(name), f"{escape_math(name)} = {level_text(levels[1])}"
 
 
 def cluster_choices(samples: Samples) -> dict[Any, Choice]:

@@ -20,7 +20,7 @@ from ..estimators.copula.measures import (
 )
 from ..estimators.copula.ranks import Margin, ranked
 from ..estimators.support.errors import DegenerateError
-from ..estimators.support.progress import each_of
+from ..estimators.support.progress import with_progress
 from ..estimators.support.rules import RandomState
 from ..tables.columns import as_numbers, column_of
 from ..tables.design.cautions import check_dependence
@@ -122,7 +122,7 @@ def dependence_table(
     }
     pairs, found = list(combinations(columns, 2)), []
     untested: dict[str, list[tuple[Hashable, Hashable]]] = {}
-    for x, y in each_of(pairs, "pairs"):
+    for x, y in with_progress(pairs, "pairs"):
         sample = rows.sample(np.array([columns[x], columns[y]]).T)
         known = [margins[x], margins[y]] if {x, y} <= margins.keys() else [None] * 2
         try:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.columns.balance import has_two_values
-from ..estimators.columns.causes import changed_value, widest_gap
+from ..estimators.columns.causes import changed_value, most_changed_quantile
 from ..estimators.samples.sample import Sample, moments, share_at
 from ..grammar.drawing.text import (
     missing_text,
@@ -84,7 +84,7 @@ class Change:
             value = changed_value(before, after, by_size=True)
             if np.ptp(self._shares(value)) >= (1 - _LEAST_PART) * difference > 0:
                 return self._share(value)
-            level = widest_gap(before.distinct, after.distinct)
+            level = most_changed_quantile(before.distinct, after.distinct)
             name = "median" if level == 0.5 else f"{100 * level:.0f}th percentile"
             ends = [_quantile(s, level) for s in (before, after)]
             return self._figures(name, ends)

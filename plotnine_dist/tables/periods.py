@@ -33,7 +33,7 @@ def in_periods(who: str, name: Hashable, column: pd.Series, period: str) -> pd.S
     return periods
 
 
-def warn_of_sliver(who: str, periods: pd.Series, counts: Array) -> None:
+def warn_of_small_first_period(who: str, periods: pd.Series, counts: Array) -> None:
     """Warn if the first period, which is the default reference, has very few rows."""
     sizes = pd.Series(counts).groupby(pd.PeriodIndex(periods)).sum()
     if len(sizes) > 1 and sizes.iloc[0] < _SMALL_PERIOD_SHARE * sizes.iloc[1:].median():

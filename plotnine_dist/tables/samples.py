@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.samples.sample import Array
-from ..estimators.support.progress import each_of
+from ..estimators.support.progress import with_progress
 from .columns import column_of, is_discrete, level_numbers, levels_of, not_numbers
 from .kinds import Kind, verdict_on_values
 from .levels import choose_levels, near_duplicates, near_duplicates_text
 from .messages import PlotnineError, warn, warn_of_left_out, with_reasons
 from .misread import warn_of_totals
 from .opening import TableOfSamples
-from .periods import hint_at_periods, warn_of_sliver
+from .periods import hint_at_periods, warn_of_small_first_period
 from .table import Counted, TooManyGroups
 from .variables import other_columns, require_usable
 
@@ -70,7 +70,7 @@ def read_samples(
         raise PlotnineError(f"{error} {hint_at_periods(table.who, compare)}") from None
     found = levels_of(column := column_of(labels.frame, compare))
     if reference is None and found and isinstance(found[0], pd.Period):
-        warn_of_sliver(table.who, column, labels.counts)
+        warn_of_small_first_period(table.who, column, labels.counts)
     named_levels = {"comparison": comparison, "reference": reference}
     levels = choose_levels(table.who, compare, found, **named_levels, several=True)
     usable = []
@@ -82,7 +82,7 @@ def read_samples(
         elif name != compare:
             usable.append(name)
     blocks, batches = [], table.batches(usable)
-    for batch in each_of(batches, "columns"):
+    for batch in with_progress(batches, "columns"):
         try:
             block = _make_block(table.rows(batch, [compare]), batch, compare, levels)
         except TooManyGroups:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..estimators.samples.sample import Sample
-from ..estimators.support.progress import each_of
+from ..estimators.support.progress import with_progress
 from ..estimators.support.rules import NONE
 from .columns import (
     as_floats,
@@ -106,7 +106,7 @@ def read_variables(
     With `report`, warn once of rows that lack a weight, count or cluster.
     """
     batches, found = table.batches(numeric_variables(table, variables)), {}
-    for batch in each_of(batches, "columns"):
+    for batch in with_progress(batches, "columns"):
         rows = table.rows(batch).counting(report=report and batch is batches[0])
         for name in batch:
             values = as_values(column_of(rows.frame, name), name)

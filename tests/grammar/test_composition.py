@@ -391,7 +391,7 @@ def test_every_option_is_in_the_signature_and_the_docstring(layer):
         assert layer.options[name].default == declared[name]
     doc = inspect.getdoc(layer.make)
     documented = re.findall(
-        r"(?m)^([\w*, ]+?)(?: :.*)?$\n    \S", doc.split("\nNotes\n")[0]
+        r"(?m)^(?! )([\w*, ]+?)(?: :.*)?$\n    \S", doc.split("\nNotes\n")[0]
     )
     assert {n.strip("* ") for line in documented for n in line.split(",")} == set(
         layer.options

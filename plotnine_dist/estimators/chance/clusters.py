@@ -232,7 +232,7 @@ class Clustering:
         return (own.T.tocsr() @ members.T).T
 
 
-def warn_of_few(*samples: Sample) -> None:
+def warn_of_few_clusters(*samples: Sample) -> None:
     """Warn if there are few clusters.
 
     This is for the functions that take arrays. Layers and tables give their own

@@ -64,7 +64,7 @@ class Verdict(NamedTuple):
         return cls(float(np.minimum(test.p_value, lone_place)), test.cannot_tell)
 
 
-class Weighed(NamedTuple):
+class PlaceEvidence(NamedTuple):
     """The evidence at each place of a picture, and the verdict on the whole."""
 
     evidence: Array
@@ -81,7 +81,7 @@ def weigh(
     shares: Array | None = None,
     surroundings: Array | None = None,
     drawn: Array | None = None,
-) -> Weighed:
+) -> PlaceEvidence:
     """Return the evidence, from 0.08 to 1, that each place has the sign it is drawn in.
 
     A score is a place's estimate in standard errors. `shares` has each place's share of
@@ -96,10 +96,10 @@ def weigh(
     for part in _prior_memberships(surroundings) if overall else ():
         sign += part * _expected_sign(scores, part * shares)
     local = (sign * np.sign(scores if drawn is None else drawn)).clip(0, 1)
-    return Weighed(_MIN_EVIDENCE + (1 - _MIN_EVIDENCE) * overall * local, verdict)
+    return PlaceEvidence(_MIN_EVIDENCE + (1 - _MIN_EVIDENCE) * overall * local, verdict)
 
 
-def uniform_evidence(verdict: Verdict, places: int) -> Weighed:
+def uniform_evidence(verdict: Verdict, places: int) -> PlaceEvidence:
     """Return the same evidence for every place, from the overall verdict alone."""
     return weigh(np.full(places, np.inf), verdict)
 

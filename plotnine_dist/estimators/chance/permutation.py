@@ -35,7 +35,7 @@ _MAX_RANDOM_NUMBERS = 8_000_000
 
 #: A function of (rng, size) that draws `size` data sets under the null, or one additive
 #: term of them. The first axis of its result is the draw.
-Noise = Callable[[np.random.Generator, int], Array]
+NullSampler = Callable[[np.random.Generator, int], Array]
 #: A function from data sets to (statistics, fields). `statistics` is indexed [draw], or
 #: [draw, statistic] if there are several. `fields` has a signed value for each place, 0
 #: on average under the null, and is indexed [draw, place].
@@ -48,16 +48,16 @@ class Chance(NamedTuple):
     observed: Array
     #: One sampler for each null scheme. A finding must be significant under all of
     #: them.
-    noises: Sequence[Noise]
+    samplers: Sequence[NullSampler]
     #: Why there is too little to test, or "" if there is enough.
     cannot_tell: str = ""
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         """Return `size` draws under the last scheme. A test must use all schemes."""
-        return self.noises[-1](rng, size)
+        return self.samplers[-1](rng, size)
 
 
-def in_batches(sampler: Noise, length: int) -> Noise:
+def in_batches(sampler: NullSampler, length: int) -> NullSampler:
     """Wrap a sampler so that it draws in batches, which bounds its memory.
 
     `length` is the number of random numbers that one draw takes.
@@ -94,7 +94,7 @@ class Shuffles:
         """
         tests = [
             self._test_under(sampler, evaluate, chance.observed, batch, grain)
-            for sampler in chance.noises
+            for sampler in chance.samplers
         ]
         local = np.max([test.local_p_values for test in tests], axis=0)
         spread = np.max([test.spread for test in tests], axis=0)
@@ -103,7 +103,12 @@ class Shuffles:
         return test.without_p_values_if(chance.cannot_tell)
 
     def _test_under(
-        self, sampler: Noise, evaluate: Evaluate, data: Array, batch: int, grain: float
+        self,
+        sampler: NullSampler,
+        evaluate: Evaluate,
+        data: Array,
+        batch: int,
+        grain: float,
     ) -> PermutationTest:
         """Return the test under one scheme. Draw 0 is the observed `data`."""
         seed, total = draw_seed(self.random_state), self.n_permutations + 1

@@ -116,7 +116,7 @@ Null = str | Callable[[Array, np.random.Generator], ArrayLike]
 MODEL = Rule(callable, "a function (points, rng) -> array")
 
 
-def simulated_by(null: Null, points: Array, rng: np.random.Generator) -> Array:
+def call_null_function(null: Null, points: Array, rng: np.random.Generator) -> Array:
     """Call a user's `null` function, and return its result once it is checked."""
     assert callable(null)
     simulated, shape = null(points, rng), points.shape

@@ -32,7 +32,7 @@ def split_difference(a: Distinct, b: Distinct) -> dict[str, float]:
     return {"location": location, "scale": scale, "shape": shape}
 
 
-def widest_gap(a: Distinct, b: Distinct) -> float:
+def most_changed_quantile(a: Distinct, b: Distinct) -> float:
     """Return the probability p at which the two samples' quantiles differ most.
 
     The gap is weighted by sqrt(p (1 - p)), as the outer quantiles are less precise.

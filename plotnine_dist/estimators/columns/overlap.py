@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..chance.cells import Partition
-from ..chance.permutation import Noise, Shuffles, p_values
+from ..chance.permutation import NullSampler, Shuffles, p_values
 from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Array
-from ..support.progress import each_of
+from ..support.progress import with_progress
 from .cells import Cells, Column
 from .evidence import ALPHA, Counts, Evidence
 from .pairs import shift_scores
@@ -46,7 +46,7 @@ def compare_columns(
     """
     found: list[Sequence[Evidence]] = []
     rng = np.random.default_rng(shuffles.random_state)
-    for labels, columns in each_of(blocks, "comparisons"):
+    for labels, columns in with_progress(blocks, "comparisons"):
         schemes = _permute_together(labels, columns, shuffles.n_permutations, rng)
         # A design has one or two permutation schemes. A finding must pass both.
         found += zip(schemes[0], schemes[-1], strict=True)
@@ -90,7 +90,7 @@ def _permute_together(
     shares = [partition.sums(labels.pooled) for partition in partitions]
     ends = np.cumsum([partition.n_cells for partition in partitions])
 
-    def evidence_under(noise: Noise) -> list[Evidence]:
+    def evidence_under(noise: NullSampler) -> list[Evidence]:
         drawn = np.vstack([chance.observed, noise(rng, n_permutations)]).T
         *contrasts, scores = np.split(drawn, ends)
         counts = list(map(Counts, shares, contrasts))
@@ -101,4 +101,4 @@ def _permute_together(
             found.append(Evidence(column, labels, cells[i], counts[i], coded, shifted))
         return found
 
-    return list(map(evidence_under, chance.noises))
+    return list(map(evidence_under, chance.samplers))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..chance.clusters import warn_of_few
+from ..chance.clusters import warn_of_few_clusters
 from ..chance.permutation import Chance, PermutationTest, Shuffles
 from ..samples.sample import Array
 from ..support.rules import RandomState, check
@@ -57,7 +57,7 @@ def independence_test(
     check(RULES, resolution=resolution)
     shuffles = Shuffles(n_permutations, random_state)
     pair = rank_pair(x, y, weights, clusters)
-    warn_of_few(pair.sample)
+    warn_of_few_clusters(pair.sample)
     return independence_of(pair, resolution, shuffles).warn_if_untestable()
 
 
@@ -81,7 +81,7 @@ def independence_chance(pair: RankedPair, ranks: Array) -> Chance:
     u = ranks / pair.n
     influence = Influence(pair, ranks, ranks, pair.n * np.outer(u, u))
     pairing = influence.pairing
-    noises = [
+    samplers = [
         stack_draws(influence.excess_sampler(noise)) for noise in pairing.independent()
     ]
-    return Chance(influence.excess(pairing.observed), noises, pairing.cannot_tell)
+    return Chance(influence.excess(pairing.observed), samplers, pairing.cannot_tell)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..chance.pairing import Pairing, TableNoise
-from ..chance.permutation import Noise
+from ..chance.permutation import NullSampler
 from ..samples.sample import Array
 from .checkerboard import Axis, cumulative_counts
 from .ranks import RankedPair
@@ -46,7 +46,7 @@ class Influence:
         return lambda rng: self.excess(noise(rng))
 
 
-def stack_draws(draw: Callable[[np.random.Generator], Array]) -> Noise:
+def stack_draws(draw: Callable[[np.random.Generator], Array]) -> NullSampler:
     """Turn a function that draws one map into a sampler of `size` maps."""
     return lambda rng, size: np.array([draw(rng) for _ in range(size)])
 

@@ -12,7 +12,13 @@ import scipy
 
 from ..chance.clusters import Clustering
 from ..chance.permutation import Chance, Evaluate, PermutationTest, Shuffles
-from ..chance.resampling import MODEL, MOST_POINTS, Null, resample_rows, simulated_by
+from ..chance.resampling import (
+    MODEL,
+    MOST_POINTS,
+    Null,
+    call_null_function,
+    resample_rows,
+)
 from ..samples.sample import Array
 from ..samples.sorting import stable_order
 from ..support.rules import one_of
@@ -166,7 +172,7 @@ class FittedNull:
         return pairs.values[resample_rows(pairs, self._size, rng)]
 
     def _simulate(self, rng: np.random.Generator) -> Array:
-        return simulated_by(self.null, self._resample(rng), rng)
+        return call_null_function(self.null, self._resample(rng), rng)
 
     def _draw_pairing(self, rng: np.random.Generator) -> Array:
         """Draw one sample under the null, and return its `_pairing`."""
@@ -186,7 +192,7 @@ class FittedNull:
 
     def _mean_counts(self, points: Array, rng: np.random.Generator, runs: int) -> Array:
         """Return the mean counts of `runs` calls of the function on the points."""
-        drawn = (simulated_by(self.null, points.copy(), rng) for _ in range(runs))
+        drawn = (call_null_function(self.null, points.copy(), rng) for _ in range(runs))
         orders = (_pairing(simulation, rng) for simulation in drawn)
         return sum(map(self._counts, orders), np.zeros(1)) / runs
 

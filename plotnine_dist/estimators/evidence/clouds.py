@@ -11,8 +11,8 @@ import scipy
 from ..chance.evidence import (
     BEYOND_DOUBT,
     WITHIN_CHANCE,
+    PlaceEvidence,
     Verdict,
-    Weighed,
     uniform_evidence,
     weigh,
 )
@@ -46,7 +46,7 @@ def cloud_evidence(
     log_ratios: dict[str, Array],
     test: DifferenceTest,
     shuffles: Shuffles,
-) -> dict[str, Weighed]:
+) -> dict[str, PlaceEvidence]:
     """Return the evidence at each probe, for each component in `log_ratios`.
 
     `log_ratios` must include "overall". A component must be significant in the overall

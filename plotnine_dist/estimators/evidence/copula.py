@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..chance.evidence import Verdict, Weighed, uniform_evidence, weigh
+from ..chance.evidence import PlaceEvidence, Verdict, uniform_evidence, weigh
 from ..chance.permutation import Shuffles
 from ..chance.resampling import Null
 from ..copula.checkerboard import Axis, copula_counts, differences, lattice
@@ -80,15 +80,15 @@ class CopulaScores:
         verdict = Verdict.of(test)
         return cls(ranks / n, (counts - expected) / error, verdict)
 
-    def in_cells(self) -> Weighed:
+    def in_cells(self) -> PlaceEvidence:
         """Return the evidence in each cell, as a flat array."""
         return weigh(self.scores.ravel(), self.verdict)
 
-    def of_density(self) -> Weighed:
+    def of_density(self) -> PlaceEvidence:
         """Return uniform evidence, since a density has already shrunk its noise."""
         return uniform_evidence(self.verdict, self.scores.size)
 
-    def at_rows(self, u: Array, v: Array, normalized: Array) -> Weighed:
+    def at_rows(self, u: Array, v: Array, normalized: Array) -> PlaceEvidence:
         """Return the evidence at rows (u, v), which are coloured by `normalized`."""
         scores = self.scores[nearest_cells(self.u, u), nearest_cells(self.u, v)]
         return weigh(scores, self.verdict, drawn=normalized)

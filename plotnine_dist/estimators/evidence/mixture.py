@@ -7,7 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from ..chance.evidence import BEYOND_DOUBT, Verdict, Weighed, uniform_evidence, weigh
+from ..chance.evidence import (
+    BEYOND_DOUBT,
+    PlaceEvidence,
+    Verdict,
+    uniform_evidence,
+    weigh,
+)
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.resampling import Null
 from ..chance.two_samples.pooled import Pooled
@@ -30,7 +36,7 @@ from .two_samples import (
 
 def mixture_evidence(
     coloring: Coloring, thinned: Thinned, null: Null | None, shuffles: Shuffles
-) -> Weighed:
+) -> PlaceEvidence:
     """Return the evidence at each pooled point. Against a `null`, b is a simulation.
 
     It is the larger of two: the evidence of the rows under the point's kernel, and that
@@ -51,10 +57,10 @@ def mixture_evidence(
         weigh(own, verdict, fit.shares.sum(axis=1), drawn=drawn).evidence
         for own in (scores, test.ball_scores)
     )
-    return Weighed(np.maximum(by_kernel, by_ball), verdict)
+    return PlaceEvidence(np.maximum(by_kernel, by_ball), verdict)
 
 
-def with_isolated(
+def with_isolated_p_values(
     test: PermutationTest, coloring: Coloring, thinned: Thinned
 ) -> PermutationTest:
     """Return the test of two thinned samples, with p-values for isolated rows' scores.
@@ -76,7 +82,7 @@ def with_isolated(
 
 def curves_evidence(
     a: Sample, b: Sample, null: Null | None, shuffles: Shuffles
-) -> Weighed:
+) -> PlaceEvidence:
     """Return one evidence for the curves of excess and deficit, each of one colour."""
     test, lone_place = _overall_test(a, b, null, shuffles), 1.0
     data = [a] if null else [a, b]

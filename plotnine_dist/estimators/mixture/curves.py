@@ -22,7 +22,7 @@ from ..values.profile import (
     Profile,
     Spikes,
     has_few_values,
-    is_untrue,
+    misplaces_too_many,
     tolerance,
 )
 from .decomposition import KernelFit, distinctive_share
@@ -89,7 +89,7 @@ class Densities:
         if len(values) and len(fewer := _needed_bars(values, samples)) < len(values):
             smooth = cls._split_at(samples, fewer)
             errors = ((smooth.misplaced(i, s), s.n) for i, s in enumerate(samples))
-            if not any(is_untrue(*error) for error in errors):
+            if not any(misplaces_too_many(*error) for error in errors):
                 return smooth
         return cls._split_at(samples, values)
 
@@ -110,7 +110,7 @@ class Densities:
             heights[i] = split[i].rest_share * np.interp(grid, x, y)
         return cls(grid, heights, values, shares)
 
-    def well_filled(self, a: Sample, b: Sample) -> Densities:
+    def without_sparse_ends(self, a: Sample, b: Sample) -> Densities:
         """Return the curves without the range of the 4 outermost rows at each end.
 
         Out there, a sample's share would often be 0 or 1 by chance.
@@ -129,7 +129,7 @@ class Densities:
         density = self.heights[i] / spikes.rest_share
         return spikes.rest_share * Profile(spikes.rest).misplaced(self.grid, density)
 
-    def leaves_in_place(self, a: Sample, b: Sample) -> bool:
+    def misplaces_few_rows(self, a: Sample, b: Sample) -> bool:
         """Return whether both curves misplace no more than `tolerance` allows."""
         pairs = enumerate((a, b))
         return all(self.misplaced(i, s) <= tolerance(s.n) for i, s in pairs)
@@ -208,7 +208,7 @@ def _outline(sample: Sample, low: float, high: float) -> tuple[Array, Array]:
     return x, y / mass_below(y, x)[-1]
 
 
-def against_kernel(a: Sample, b: Sample) -> str:
+def reason_against_kernel(a: Sample, b: Sample) -> str:
     """Return why one Gaussian kernel would misdraw two samples, or else ""."""
     pooled, profiles = checked_pool(a, b), [Profile(a), Profile(b)]
     if len(bars := _bar_values(a, b)):

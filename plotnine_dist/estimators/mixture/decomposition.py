@@ -15,7 +15,7 @@ from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.ties import Array, blocks
 from ..support import rules
 from ..support.rules import Choice, RandomState, check
-from ..values.margins import NormalScores, needs_ranks, on_scores
+from ..values.margins import NormalScores, needs_ranks, to_normal_scores
 from .kernels import kernel_sums
 
 RULES = {
@@ -142,7 +142,7 @@ class KernelFit:
         ranked = [margins == "ranks"] * pooled.values.shape[1]
         if margins == "auto":
             ranked = needs_ranks(pooled)
-        points, scores = on_scores(pooled, ranked)
+        points, scores = to_normal_scores(pooled, ranked)
         center, sd = mean_and_sd(pooled.having(points))
         h = bandwidth or (a.n + b.n) ** (-1 / (len(sd) + 4))  # Eq 3.4
         shares = np.zeros((len(pooled), 2))

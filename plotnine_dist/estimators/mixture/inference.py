@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from ..chance.clusters import warn_of_few
+from ..chance.clusters import warn_of_few_clusters
 from ..chance.permutation import PermutationTest, Shuffles
 from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Sample, as_two_samples
@@ -49,7 +49,7 @@ def mixture_test(
     weights = comparison_weights, reference_weights
     clusters = comparison_clusters, reference_clusters
     a, b = as_two_samples(comparison, reference, *weights, *clusters)
-    warn_of_few(a, b)
+    warn_of_few_clusters(a, b)
     fit = KernelFit.of(a, b, Kernel(bandwidth, method, margins))
     shuffles = Shuffles(n_permutations, random_state)
     return two_sample_test(fit, a, b, norm, shuffles).warn_if_untestable()

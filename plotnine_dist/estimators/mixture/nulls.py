@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..chance.resampling import MODEL, Null, resample_rows, simulated_by
+from ..chance.resampling import MODEL, Null, call_null_function, resample_rows
 from ..samples.sample import (
     Sample,
     as_points,
@@ -138,7 +138,7 @@ def simulator(data: Sample, null: Null) -> Simulator:
             z = rng.multivariate_normal(0 * mean, correlations, len(points))
             simulated = mean + sd * z
         else:
-            simulated = simulated_by(null, resampled(rng), rng)
+            simulated = call_null_function(null, resampled(rng), rng)
         if step.any():
             steps = np.round((simulated - origin) / np.where(step, step, 1))
             simulated = np.where(step, origin + step * steps, simulated)

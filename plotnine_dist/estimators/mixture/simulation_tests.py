@@ -17,7 +17,7 @@ from ..chance.permutation import (
 )
 from ..samples.sample import Array, Sample, mean_and_sd
 from ..samples.sites import Sites
-from ..support.progress import each_of
+from ..support.progress import with_progress
 from .decomposition import KernelFit
 
 #: To measure distances to a simulation, rows are gathered in cells with a side of 0.1
@@ -53,7 +53,7 @@ def refitting_test(
 
     statistic, scores = evaluate(*observed)
     statistics, maxima = [statistic], [scores.max(axis=0)]
-    for _ in each_of(range(shuffles.n_permutations), "simulations"):
+    for _ in with_progress(range(shuffles.n_permutations), "simulations"):
         statistic, found = evaluate(*refit(simulated()))
         statistics.append(statistic)
         maxima.append(found.max(axis=0))
@@ -86,7 +86,7 @@ def with_outlier_p_values(
     distance -= _distance_allowance(mean_weights, data.size)
     distance[distance <= _CELL_SIDE * np.sqrt(len(unit))] = 0
     furthest = []
-    for _ in each_of(range(level.enough_draws), "simulations"):
+    for _ in with_progress(range(level.enough_draws), "simulations"):
         furthest.append(tree.query(gathered(simulated()).points)[0].max())
         if furthest[-1] >= distance.max():
             return test

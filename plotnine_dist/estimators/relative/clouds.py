@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..chance.clusters import warn_of_few
+from ..chance.clusters import warn_of_few_clusters
 from ..chance.permutation import PermutationTest, Shuffles, have_no_weights_or_counts
 from ..chance.resampling import MOST_POINTS, SIZE_TOLERANCE, draw_seed
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
@@ -15,7 +15,7 @@ from ..samples.sorting import numbered_rows
 from ..samples.ties import Array
 from ..support import rules
 from ..support.rules import Choice, RandomState, check
-from ..values.margins import canonical_columns, tamed_sd
+from ..values.margins import canonical_columns, winsorized_sds
 from ..values.profile import Profile
 from .count_cloud import CountCloud, Probes
 from .distance_cloud import DistanceCloud, equal_rows
@@ -133,7 +133,7 @@ def lay_out_cloud(
     profiles = [Profile(pooled.variable(i)) for i in range(len(sd))]
     columns, why = np.arange(len(sd)), "the samples suit the paper's distances"
     if method != "distances":
-        robust_sd, has_outliers = tamed_sd(profiles, sd)
+        robust_sd, has_outliers = winsorized_sds(profiles, sd)
         objection = _reason_against_distances(
             a, b, pooled, profiles, sizes_are_alike, has_outliers
         )
@@ -268,7 +268,7 @@ def cloud_test(
     weights = comparison_weights, reference_weights
     clusters = comparison_clusters, reference_clusters
     a, b = as_two_samples(comparison, reference, *weights, *clusters)
-    warn_of_few(a, b)
+    warn_of_few_clusters(a, b)
     options = k, n_probes, jitter, standardize, method, random_state, bounded
     cloud = lay_out_cloud(a, b, *options)
     return cloud.test(Shuffles(n_permutations, random_state)).warn_if_untestable()

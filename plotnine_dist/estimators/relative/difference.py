@@ -10,14 +10,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..chance.clusters import warn_of_few
+from ..chance.clusters import warn_of_few_clusters
 from ..chance.permutation import Chance, PermutationTest, Shuffles
 from ..chance.two_samples.relabeling import Relabeling
 from ..samples.sample import Sample, as_two_samples, checked_pool, mean_and_sd
 from ..samples.sites import Sites, membership
 from ..samples.ties import Array, Distinct
 from ..support.rules import RandomState
-from ..values.margins import canonical_columns, needs_ranks, on_scores
+from ..values.margins import canonical_columns, needs_ranks, to_normal_scores
 
 #: Beyond 4,096 distinct rows, neighbouring ones share a site.
 _MAX_SITES = 4096
@@ -83,7 +83,7 @@ def difference_test(
     weights = comparison_weights, reference_weights
     clusters = comparison_clusters, reference_clusters
     a, b = as_two_samples(comparison, reference, *weights, *clusters)
-    warn_of_few(a, b)
+    warn_of_few_clusters(a, b)
     shuffles = Shuffles(n_permutations, random_state)
     return difference_of(a, b, shuffles).warn_if_untestable()
 
@@ -149,7 +149,7 @@ def difference_of(
 
 def _standardized(pooled: Sample) -> Array:
     """Return the points as z-scores; of normal scores, where ranks are needed."""
-    scores = pooled.having(on_scores(pooled, needs_ranks(pooled))[0])
+    scores = pooled.having(to_normal_scores(pooled, needs_ranks(pooled))[0])
     mean, sd = mean_and_sd(scores)
     # Rounded, so that floating-point error in the sums cannot change an order.
     return ((scores.values - mean) / sd)[:, canonical_columns(scores)].round(9)

@@ -14,7 +14,7 @@ from ..samples.ball_search import BallSearch
 from ..samples.sample import Array, as_points, as_two_samples
 from ..samples.ties import blocks
 from ..support.errors import DegenerateError, InputError
-from ..support.progress import cores, each_of, in_threads
+from ..support.progress import cores, in_threads, with_progress
 from ..support.rules import check, whole
 
 #: From 6 variables, a k-d tree prunes too little to beat matrix products.
@@ -206,7 +206,7 @@ def _sums_by_products(points: Array, probes: Array, k: int) -> tuple[Array, Arra
     right = right.astype(np.float32)
 
     sums = np.empty(len(p))
-    for rows in each_of(blocks(len(p), max(_BLOCK // len(x), 1)), "neighbours"):
+    for rows in with_progress(blocks(len(p), max(_BLOCK // len(x), 1)), "neighbours"):
         sums[rows] = _sum_of_smallest(left[rows] @ right, k)
     error = 4 * np.finfo(np.float32).eps * (k * norms + sums) + 1e-30
     return sums * unit**2, x.shape[1] * error < _TOLERANCE * sums

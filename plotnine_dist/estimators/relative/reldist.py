@@ -22,7 +22,7 @@ from ..support.rules import MAX_BINS, RandomState, check, one_of, whole
 from .moments import COMPONENTS, stages
 from .rank_parts import RankParts
 from .rank_smoothing import relative_cdf
-from .unrounding import Rounding, SpikeError, fixed_values
+from .unrounding import Rounding, SpikeError, immovable_spikes
 
 RULES = {
     "method": one_of("smooth", "bins"),
@@ -174,7 +174,7 @@ def _condense(sample: Sample, starts: Array) -> Sample:
 
 def spikes_of(a: Sample, b: Sample) -> Array:
     """Return the spikes of either sample, which no component moves."""
-    return np.union1d(fixed_values(a), fixed_values(b))
+    return np.union1d(immovable_spikes(a), immovable_spikes(b))
 
 
 def without(spikes: Array, a: Sample, b: Sample) -> tuple[Sample, Sample]:

@@ -21,10 +21,12 @@ class SpikeError(DegenerateError):
 
 
 def require_no_spike(*samples: Sample) -> None:
-    """Raise `SpikeError` if any variable of any sample has `fixed_values`."""
+    """Raise `SpikeError` if any variable of any sample has `immovable_spikes`."""
     variables = range(samples[0].values.shape[1])
     spiked = [
-        i for i in variables if any(len(fixed_values(s.variable(i))) for s in samples)
+        i
+        for i in variables
+        if any(len(immovable_spikes(s.variable(i))) for s in samples)
     ]
     if spiked:
         raise SpikeError(
@@ -34,7 +36,7 @@ def require_no_spike(*samples: Sample) -> None:
         )
 
 
-def fixed_values(sample: Sample) -> Array:
+def immovable_spikes(sample: Sample) -> Array:
     """Return the spikes that must not be moved.
 
     Each holds 5% of the weight or more, and at least 3 times that of either

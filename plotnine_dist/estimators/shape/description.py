@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..chance.clusters import independent_size, warn_of_few
+from ..chance.clusters import independent_size, warn_of_few_clusters
 from ..samples.sample import Array, Sample, as_clusters, as_sample
 from ..samples.ties import Distinct, Steps
 from ..support.rules import check, one_of
@@ -90,7 +90,7 @@ def describe_shape(x: ArrayLike, *, clusters: ArrayLike | None = None) -> Shape:
         - `spike_share`: the share of the rows at values that are drawn as bars.
     """
     sample = as_sample(x, clusters=as_clusters(clusters))
-    warn_of_few(sample)
+    warn_of_few_clusters(sample)
     return ShapeTests(sample, n=independent_size(sample)).described()
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..chance.bootstrap import bootstrap_band
-from ..chance.clusters import warn_of_few
+from ..chance.clusters import warn_of_few_clusters
 from ..chance.resampling import BAND_RULES
 from ..samples.sample import (
     Array,
@@ -120,7 +120,7 @@ def pareto_density(
     places = None if at is None else np.atleast_1d(as_finite(at, "at"))
     sample = as_sample(x, weights, clusters=as_clusters(clusters))
     if band is not None:
-        warn_of_few(sample)
+        warn_of_few_clusters(sample)
     options = spread_ties, smooth, band, n_resamples, random_state
     return density_of(sample, radius, places, *options).result
 

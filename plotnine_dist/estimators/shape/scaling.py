@@ -78,7 +78,7 @@ class AxisTransform(NamedTuple):
         return signed_log(x, self.unit) if self.unit else np.log10(x)
 
 
-def suited_transform(sample: Sample, parts: Sequence[Sample]) -> AxisTransform:
+def choose_transform(sample: Sample, parts: Sequence[Sample]) -> AxisTransform:
     """Return an axis that shows a sample's body, and adds no peak to its `parts`."""
     places = np.concatenate([body_of(sample), sample.distinct.ends])
 

@@ -172,7 +172,7 @@ def sections_of(
     if not is_narrow[first:last].all():
         raise InputError("The narrowest bins in `bins` must lie next to each other.")
     is_histogram = method == "histogram"
-    is_adaptive = is_histogram and are_suited(bins, binwidth) and not categorical
+    is_adaptive = is_histogram and adapts_histogram(bins, binwidth) and not categorical
     on_lattice = bool(step) and abs(width / step - round(width / step)) < 1e-3
     frequency = np.array([histogram(sample, edges) for sample in samples])
     n = np.array([sample.n for sample in samples])
@@ -216,7 +216,7 @@ def sections_of(
     )
 
 
-def are_suited(bins: Any, binwidth: float | None) -> bool:
+def adapts_histogram(bins: Any, binwidth: float | None) -> bool:
     """Return whether the histogram may be unrounded and smoothed.
 
     It may not if the user gave a number of bins or a bin width.
@@ -242,7 +242,7 @@ def _edges(
     """Return the bins' edges, and the data's rounding step, or 0 if none is used."""
     profiles = [Profile(sample) for sample in samples]
     low, high = np.sort([p.data.ends for p in profiles], axis=None)[[0, -1]]
-    lattice = common_lattice(profiles) if are_suited(bins, None) else None
+    lattice = common_lattice(profiles) if adapts_histogram(bins, None) else None
     origin, step = lattice or (0, 0)
     if np.ndim(bins):
         if low < bins[0] or high > bins[-1] + 1e-4 * (bins[-1] - bins[-2]):
@@ -357,7 +357,7 @@ def _kernel_density(sample: Sample, at: Array) -> Array:
     return density * (density > 1e-6 * density.max())
 
 
-def spikes_apart(samples: Sequence[Sample]) -> list[Spikes]:
+def split_off_spikes(samples: Sequence[Sample]) -> list[Spikes]:
     """Split each group into its spikes and the rest, so that no spike sets the peak."""
     profiles = [Profile(sample) for sample in samples]
     on_lattice = common_lattice(profiles) is not None

@@ -31,7 +31,7 @@ T = TypeVar("T")
 _MAX_THREADS = 8
 
 
-def each_of(items: Iterable[T], description: str, total: int = 0) -> Iterator[T]:
+def with_progress(items: Iterable[T], description: str, total: int = 0) -> Iterator[T]:
     """Yield the items, with a progress bar if there are two or more.
 
     `total` is the number of items, and is needed only if they have no length.
@@ -57,6 +57,6 @@ def in_threads(
 ) -> list[T]:
     """Return `work(item)` for each item, in order, computed on several threads."""
     if len(items) < 2 or cores() < 2:
-        return list(map(work, each_of(items, description)))
+        return list(map(work, with_progress(items, description)))
     with ThreadPoolExecutor(cores()) as workers:
-        return list(each_of(workers.map(work, items), description, len(items)))
+        return list(with_progress(workers.map(work, items), description, len(items)))

@@ -25,7 +25,7 @@ def needs_ranks(pooled: Sample) -> list[bool]:
     return (mean_and_sd(pooled)[1] > _MAX_SD_RATIO * np.array(robust)).tolist()
 
 
-def tamed_sd(profiles: Sequence[Profile], sds: Array) -> tuple[Array, bool]:
+def winsorized_sds(profiles: Sequence[Profile], sds: Array) -> tuple[Array, bool]:
     """Return the sds made robust to outliers, and whether any was replaced.
 
     An sd is replaced by that of the values clipped to their 2% and 98% quantiles, if it
@@ -92,7 +92,7 @@ class NormalScores:
         return np.interp(scores, at, variance / np.maximum(covariance, 1e-300))
 
 
-def on_scores(
+def to_normal_scores(
     pooled: Sample, ranked: list[bool]
 ) -> tuple[Array, dict[int, NormalScores]]:
     """Return the points with the `ranked` variables as normal scores, and the maps.

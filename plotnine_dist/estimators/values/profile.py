@@ -245,7 +245,7 @@ def tolerance(n: float) -> float:
     return max(_MISPLACED_SHARE, _MISPLACED_TIMES_SQRT_N / np.sqrt(n))
 
 
-def is_untrue(misplaced: float, n: float) -> bool:
+def misplaces_too_many(misplaced: float, n: float) -> bool:
     """Return whether the user must be told of a curve's `misplaced` share of n rows.
 
     That is when the share is over twice the `tolerance`.

@@ -9,8 +9,8 @@ import numpy as np
 from ...estimators.mixture.curves import Densities
 from ...estimators.samples.sample import Array, Sample
 from ...estimators.shape.strip import strip_points
-from ...estimators.values.profile import TINY_SAMPLE, is_untrue
-from ...geoms.spike_bars import LABELLED
+from ...estimators.values.profile import TINY_SAMPLE, misplaces_too_many
+from ...geoms.spike_bars import MIN_LABELLED_SHARE
 from ...grammar.drawing.text import share_of_group_text
 from ...grammar.groups.curves import untrue_text
 from ...grammar.scaling.limits import on_scale
@@ -49,7 +49,7 @@ class Shapes:
         sizes[list(samples)] = [sample.n for sample in samples.values()]
         points = {}
         small = [i for i, sample in samples.items() if sample.n < TINY_SAMPLE]
-        if column.is_categorical or (small and column.chief.kind == "discrete"):
+        if column.is_categorical or (small and column.reported_row.kind == "discrete"):
             found = Densities.of_bars(list(samples.values()))
         else:
             points = {i: strip_points(samples.pop(i).distinct) for i in small}
@@ -61,7 +61,7 @@ class Shapes:
         missing = column.missing
         shows_missing = (
             missing[drawn].max() >= _MIN_MISSING_SHARE
-            or column.chief.cause == "missing"
+            or column.reported_row.cause == "missing"
         )
         densities = replace(found, heights=heights, shares=shares)
         hidden = _hidden_by_pooling(column, densities)
@@ -115,7 +115,7 @@ def _hidden_by_pooling(column: ShownColumn, found: Densities) -> Array:
     shown = np.abs(shares_of_all_rows - shares_of_all_rows[0]).sum(axis=1) / 2
     # The bars' shares are of the rows that have a value.
     hidden = (column.findings - shown)[:, None] / np.maximum(1 - missing, 1e-9)
-    hidden = hidden * (hidden > LABELLED)
+    hidden = hidden * (hidden > MIN_LABELLED_SHARE)
     shared = np.minimum(found.shares, found.shares[0])
     return np.minimum(hidden, shared) * (found.values == column.pool)
 
@@ -125,6 +125,6 @@ def _warn_of_untrue(
 ) -> None:
     """Warn of each sample whose curve misplaces too many of its rows."""
     for row, (i, sample) in enumerate(samples.items()):
-        if is_untrue(misplaced := found.misplaced(row, sample), sample.n):
+        if misplaces_too_many(misplaced := found.misplaced(row, sample), sample.n):
             name = f"{column.name!r} in {column.levels[i]!r}"
             warn(f"compare_plot: {untrue_text(name, misplaced, 'a `transform`')}")

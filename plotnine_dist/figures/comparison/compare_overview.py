@@ -10,9 +10,9 @@ import pandas as pd
 from plotnine import aes, ggplot, labs
 
 from ...estimators.support.rules import one_of, whole
-from ...grammar.drawing.fitting import OurText
+from ...grammar.drawing.fitting import GeneratedText
 from ...grammar.drawing.text import (
-    as_typed,
+    escape_math,
     level_text,
     number_text,
     sample_name,
@@ -102,7 +102,7 @@ def compare_overview(
     known = next(iter(tables.values())).attrs
     counts = known.get("counts", {}) if measure == "smd" else {}
     names = {
-        name: shortened(counts.get(str(name), as_typed(name)), _MAX_NAME_LETTERS)
+        name: shortened(counts.get(str(name), escape_math(name)), _MAX_NAME_LETTERS)
         for name in variables
     }
     notes = [*_special_cases(rows, measure), note, *notes]
@@ -114,7 +114,7 @@ def compare_overview(
     else:
         key = add_tiles(plot, measure, names, compare, in_time)
     caption = " ".join(filter(None, [_direction_text(tables, rows), key, *notes]))
-    return plot + labs(y="", caption=OurText(caption))
+    return plot + labs(y="", caption=GeneratedText(caption))
 
 
 def _check_tables(given: Any) -> dict[Hashable, pd.DataFrame]:
@@ -229,5 +229,5 @@ def _special_cases(rows: pd.DataFrame, measure: str) -> list[str]:
     for words, chosen in kinds.items():
         if len(names := rows.loc[chosen, "variable"].unique()):
             more = f" and {len(names) - 4} more" if len(names) > 4 else ""
-            notes.append(f"{words}: {', '.join(map(as_typed, names[:4]))}{more}.")
+            notes.append(f"{words}: {', '.join(map(escape_math, names[:4]))}{more}.")
     return notes

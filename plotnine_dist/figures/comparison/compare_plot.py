@@ -11,8 +11,8 @@ from plotnine import aes, ggplot, labs, theme
 
 from ...estimators.chance.permutation import Shuffles
 from ...estimators.support.rules import FLAG, RandomState, one_of, whole
-from ...grammar.drawing.fitting import OurText
-from ...grammar.drawing.text import as_typed, level_text
+from ...grammar.drawing.fitting import GeneratedText
+from ...grammar.drawing.text import escape_math, level_text
 from ...summaries.compare_table import (
     ALPHA,
     cluster_choices,
@@ -119,11 +119,11 @@ def compare_plot(
     for column in columns.values():
         plot.choose(column.block.rows.reduction, panel=column.name)
     _set_axes(plot, list(columns.values()), transform, opened.table.names)
-    plot += labs(x="", y="", fill=as_typed(samples.name))
+    plot += labs(x="", y="", fill=escape_math(samples.name))
     plot += theme(legend_position="top")
     key = style_module.add_panels(plot, columns, samples, labels)
     return plot + labs(
-        caption=OurText(_caption(key, len(ranked), top, weight, cluster))
+        caption=GeneratedText(_caption(key, len(ranked), top, weight, cluster))
     )
 
 
@@ -165,6 +165,6 @@ def _caption(key: str, columns: int, top: int, weight: Any, cluster: Any) -> str
     more = f"Not shown: {left}. " if columns > top else ""
     rows = "Rows are taken to be independent."
     if cluster is not None:
-        rows = f"Rows are clustered by {as_typed(cluster)}."
-    weighted = "" if weight is None else f"Weighted by {as_typed(weight)}. "
+        rows = f"Rows are clustered by {escape_math(cluster)}."
+    weighted = "" if weight is None else f"Weighted by {escape_math(weight)}. "
     return f"{key} {chance}. {more}{weighted}{rows}"

@@ -14,7 +14,7 @@ import pandas as pd
 from ...estimators.mixture.curves import Densities
 from ...estimators.samples.sample import Array
 from ...facets.facet_overlap import ValueAxis
-from ...geoms.spike_bars import LABELLED
+from ...geoms.spike_bars import MIN_LABELLED_SHARE
 from ...grammar.groups.curves import FULL_BAR
 from ...grammar.groups.group_stat import joined_columns
 from .column_shapes import Shapes
@@ -196,7 +196,7 @@ def _bar_sizes(
     if not len(found.grid) and len(found.values):
         # Space the bars by the frequent values, so that a few rows between whole
         # numbers do not make all bars very thin.
-        is_heavy = found.shares.max(axis=0, initial=0) >= LABELLED
+        is_heavy = found.shares.max(axis=0, initial=0) >= MIN_LABELLED_SHARE
         between = 0.8 * np.diff(found.values[is_heavy]).min(initial=span)
         width = max(room, min(between, _THIN_BAR * span), _MIN_BAR_WIDTH * span)
         return width, shares, False
@@ -229,7 +229,9 @@ def _change_labels(
     """
     shares = shapes.bar_shares
     changes = np.abs(shares[1] - shares[0]) * column.differs
-    large = changes >= max(_MIN_LABELLED_CHANGE * changes.max(initial=0), LABELLED)
+    large = changes >= max(
+        _MIN_LABELLED_CHANGE * changes.max(initial=0), MIN_LABELLED_SHARE
+    )
     chosen = [*needed, *(bar for bar in np.argsort(-changes) if large[bar])]
     labels = np.full(shares.shape, "", dtype=object)
     for bar in list(dict.fromkeys(chosen))[:most]:
@@ -242,12 +244,12 @@ def _change_labels(
 def _share_labels(column: ShownColumn, shapes: Shapes, needed: list[int]) -> Array:
     """Return labels of the shares of the `needed` bars, indexed [sample, bar].
 
-    Only the reference and the column's chief comparison are labelled. Their shares give
+    Only the reference and the reported comparison are labelled. Their shares give
     the scale for the other lanes.
     """
     shares = shapes.bar_shares
     labels = np.full(shares.shape, "", dtype=object)
     for bar in needed:
-        for i in (0, column.levels.index(column.chief.comparison)):
+        for i in (0, column.levels.index(column.reported_row.comparison)):
             labels[i, bar] = shapes.bar_text(i, bar) if shares[i, bar] else ""
     return labels

@@ -14,7 +14,7 @@ from ...estimators.values.profile import TINY_SAMPLE
 from ...facets.facet_overlap import facet_overlap
 from ...geoms.geom_overlap import OverlapGeom
 from ...grammar.drawing.sizes import suggest_size
-from ...grammar.drawing.text import as_typed, level_text, sample_name
+from ...grammar.drawing.text import escape_math, level_text, sample_name
 from ...grammar.hosting.geom_layer import MarksLayer
 from ...grammar.scaling.ticks import Ticks
 from ...tables.samples import Samples
@@ -32,13 +32,13 @@ _MAPPED = ("x", "y", "part", "base", "shared", "width", "weight", "label", "diff
 
 def title(column: ShownColumn, samples: Samples) -> str:
     """Return a panel's title: the column's name, and its difference or the verdict."""
-    name, row = as_typed(column.name), column.chief
+    name, row = escape_math(column.name), column.reported_row
     if not column.differs:
-        return f"{name}\n{column.no_finding}"
+        return f"{name}\n{column.verdict_text}"
     size = f"{row.difference:.2f}" if row.difference >= 0.005 else "under 0.01"
     several = len(column.levels) > 2
     where = f" for {sample_name(samples.name, row.comparison)}" if several else ""
-    return f"{name}\ndifference {size}{where}\n{as_typed(row.detail)}"
+    return f"{name}\ndifference {size}{where}\n{escape_math(row.detail)}"
 
 
 def add_panels(
@@ -66,7 +66,7 @@ def add_panels(
 
     names = [level_text(levels[lane.sample]) for lane in lanes or ()]
     rows = Ticks([lane.base + 0.3 * lane.height for lane in lanes or ()], names)
-    plot += labs(y=as_typed(samples.name) if lanes else "")
+    plot += labs(y=escape_math(samples.name) if lanes else "")
     ncol = _columns_for(len(panels))
     plot += facet_overlap(ncol, {name: p.axis for name, p in panels.items()}, rows)
     lighten(plot, panel_grid=element_blank())
@@ -94,7 +94,9 @@ def _ridges(columns: Mapping[str, ShownColumn], samples: Samples) -> list[Lane]:
     """
     levels = next(iter(columns.values())).levels
     order = [levels.index(level) for level in samples.in_order]
-    named = [levels.index(c.chief.comparison) for c in columns.values() if c.differs]
+    named = [
+        levels.index(c.reported_row.comparison) for c in columns.values() if c.differs
+    ]
     shown = list(dict.fromkeys([0, *named]))[:_MOST_RIDGES]
     others = [i for i in order if i not in shown]
     room = min(_MOST_RIDGES - len(shown), len(others))

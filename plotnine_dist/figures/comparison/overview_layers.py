@@ -31,9 +31,9 @@ from plotnine import (
     theme,
 )
 
-from ...grammar.drawing.fitting import OurText
+from ...grammar.drawing.fitting import GeneratedText
 from ...grammar.drawing.sizes import suggest_size
-from ...grammar.drawing.text import as_typed
+from ...grammar.drawing.text import escape_math
 from ...grammar.scaling.palettes import BLUE, VERMILION
 from ...summaries.compare_table import ALPHA
 from .light_look import lighten
@@ -92,8 +92,8 @@ def add_dots(plot: Any, measure: str, names: Names, compare: str) -> str:
         if len(not_significant):
             key += " Hollow: within chance."
     plot += NamedMarks.on(geom_blank(), ticks)  # a column with no value keeps its row
-    legend = as_typed(compare) or " "
-    plot += labs(x=OurText(_TITLES[measure]), color=legend, shape=legend)
+    legend = escape_math(compare) or " "
+    plot += labs(x=GeneratedText(_TITLES[measure]), color=legend, shape=legend)
     if len("".join([legend, *rows["series"].cat.categories])) > _MAX_LEGEND_LETTERS:
         plot += guides(color=guide_legend(ncol=2), shape=guide_legend(ncol=2))
     plot += theme(legend_position="top", panel_grid_minor=element_blank())
@@ -127,7 +127,7 @@ def add_tiles(
         }
         dots = geom_point(aes("middle"), rows[rows["passes"]], **style)
         plot += NamedMarks.on(dots, ticks)
-    plot += labs(x=as_typed(compare), fill=measure)
+    plot += labs(x=escape_math(compare), fill=measure)
     plot += theme(panel_grid=element_blank(), axis_ticks_major_y=element_blank())
     lighten(plot)
     width = 1.6 + _INCHES_PER_LETTER * _longest(names) + np.clip(0.36 * count, 3.6, 8)

@@ -24,7 +24,7 @@ class ShownColumn:
     #: The column's rows of `compare_table`, one for each comparison.
     rows: pd.DataFrame
     #: The one of those rows that the panel's title reports.
-    chief: Any
+    reported_row: Any
     block: Block
     #: The levels of the samples, with the reference first.
     levels: list[Any]
@@ -37,32 +37,42 @@ class ShownColumn:
 
     @classmethod
     def of(
-        cls, rows: pd.DataFrame, chief: Any, block: Block, context: CategoryContext
+        cls,
+        rows: pd.DataFrame,
+        reported_row: Any,
+        block: Block,
+        context: CategoryContext,
     ) -> ShownColumn:
-        column = block.columns[chief.variable]
+        column = block.columns[reported_row.variable]
         values = as_codes(column)
         levels = [context.samples[-1], *context.samples[:-1]]
         if time_kind(column):
-            return cls(rows, chief, block, levels, values, time_axis.of(column))
+            return cls(rows, reported_row, block, levels, values, time_axis.of(column))
         if is_discrete(column) or column[np.isfinite(values)].nunique() <= 2:
             return cls(
-                rows, chief, block, levels, *category_positions(column, block, context)
+                rows,
+                reported_row,
+                block,
+                levels,
+                *category_positions(column, block, context),
             )
-        return cls(rows, chief, block, levels, values, None)
+        return cls(rows, reported_row, block, levels, values, None)
 
     @property
     def name(self) -> Any:
-        return self.chief.variable
+        return self.reported_row.variable
 
     @property
     def differs(self) -> bool:
         """Whether the difference is significant, after adjusting for all the tests."""
-        return bool(self.chief.p_adjusted <= ALPHA)
+        return bool(self.reported_row.p_adjusted <= ALPHA)
 
     @property
-    def no_finding(self) -> str:
+    def verdict_text(self) -> str:
         """The title's verdict on a column whose difference is not significant."""
-        return "cannot tell" if np.isnan(self.chief.p_adjusted) else "within chance"
+        return (
+            "cannot tell" if np.isnan(self.reported_row.p_adjusted) else "within chance"
+        )
 
     @property
     def is_categorical(self) -> bool:
@@ -77,7 +87,7 @@ class ShownColumn:
     def missing(self) -> Array:
         """Each sample's share of rows with no value."""
         return self._by_sample(
-            self.rows["missing_comparison"], self.chief.missing_reference
+            self.rows["missing_comparison"], self.reported_row.missing_reference
         )
 
     @property

@@ -12,7 +12,7 @@ from ...estimators.values.profile import TINY_SAMPLE
 from ...facets.facet_columns import facet_columns
 from ...geoms.geom_mirrored import geom_mirrored
 from ...grammar.drawing.sizes import suggest_size
-from ...grammar.drawing.text import as_typed, level_text, missing_text
+from ...grammar.drawing.text import escape_math, level_text, missing_text
 from ...tables.columns import FACTORS
 from ...tables.samples import Samples
 from .shown_column import ShownColumn
@@ -20,9 +20,9 @@ from .shown_column import ShownColumn
 
 def title(column: ShownColumn, samples: Samples) -> str:
     """Return a panel's title: the column's name, over its difference and cause."""
-    name, row = as_typed(column.name), column.chief
+    name, row = escape_math(column.name), column.reported_row
     if not column.differs:
-        return f"{name}\n{column.no_finding}"
+        return f"{name}\n{column.verdict_text}"
     several = len(samples.levels) > 2
     why = [level_text(row.comparison)] if several and row.difference > 0 else []
     return f"{name}\n{row.difference:.2f}* ({', '.join([*why, row.cause])})"
@@ -39,7 +39,7 @@ def add_panels(
     for categorical, rows in plot.data.groupby("categorical"):
         options |= {"min_n": 0 if categorical else TINY_SAMPLE, "labels": labels}
         shapes = geom_mirrored(data=rows, gaussian=False, **options)
-        shapes.makes_room = True
+        shapes.narrows_for_labels = True
         plot += shapes
     ncol = min(len(columns), 4 if count <= 3 else 3)
     axes = {name: column.axis for name, column in columns.items()}

@@ -72,7 +72,7 @@ class DistStat(stat):
     HAS_SQUARE_PANELS = False
     #: The axes that it needs in `facet_pairs`: "values", "ranks", those of the
     #: "diagonal", or "nothing".
-    SPACE = "values"
+    MATRIX_AXES = "values"
     #: The aesthetics that its `evidence` pales under a geom such as
     #: `geom_point(stat=...)`. This package's own layer does that by itself.
     EVIDENCE_AES: set[str] = set()

@@ -205,7 +205,7 @@ class Canvas:
         #: The size and family of text.
         self.text = params.get("text", {})
         #: Whether labels are drawn at all.
-        self.writes = params.get("labels", True)
+        self.draws_labels = params.get("labels", True)
         #: Whether labels must avoid every polygon and line that `add` queues.
         self.keeps_all_clear = False
         self._shapes: list[tuple[Any, ...]] = []
@@ -350,7 +350,7 @@ class Canvas:
         """
         from .labels import KEPT_CLEAR
 
-        if self.writes:
+        if self.draws_labels:
             corners = self.locate(*np.atleast_2d(*np.broadcast_arrays(x, y)))
             closed = np.concatenate([corners, corners[:, :1]], axis=1)
             vars(self.ax).setdefault(KEPT_CLEAR, []).append(closed)
@@ -368,7 +368,7 @@ class Canvas:
         """
         from .labels import Candidate, FittedLabel
 
-        if not self.writes:
+        if not self.draws_labels:
             return
         # Each place gives three points: its anchor, and two corners of its bounds.
         x = [[place.x, *(place.between or self.ranges.x)] for place in places]

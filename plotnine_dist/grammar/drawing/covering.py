@@ -93,7 +93,7 @@ def uncovered_segments(rows: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
     return rows[kept]
 
 
-def unpiled_opacity(probes: pd.DataFrame, canvas: Canvas) -> pd.Series:
+def alpha_without_pileups(probes: pd.DataFrame, canvas: Canvas) -> pd.Series:
     """Return the probes' alpha, set to 0 where weak probes would pile up.
 
     A probe is weak if its evidence is under `CONVINCING`. On a spike, or in the corner

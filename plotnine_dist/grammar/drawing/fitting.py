@@ -11,7 +11,7 @@ from plotnine import coord_cartesian, coord_flip, ggplot, guide_legend
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ..compat import set_aspect_ratio
-from .sizes import room_of
+from .sizes import inches_of
 
 #: The mean width of a letter, as a fraction of the font size.
 _LETTER_WIDTH = 0.58
@@ -32,7 +32,7 @@ _TITLES = {
 }
 
 
-class OurText(str):
+class GeneratedText(str):
     """A title that this package wrote. Unlike the user's, it may be wrapped."""
 
 
@@ -58,15 +58,19 @@ def wrapped(text: str, letters: float) -> str:
 
 
 def fit_titles(plot: ggplot, labels: Any, has_legend: bool) -> None:
-    """Wrap each title in `labels` that is an `OurText` to fit the plot, in place."""
-    size = room_of(plot)
+    """Wrap each `GeneratedText` title in `labels` to fit the plot, in place."""
+    size = inches_of(plot)
     beside = plot.theme.getp("legend_position", "right") in ("left", "right")
     for name, (element, dimension, share) in _TITLES.items():
-        if isinstance(text := getattr(labels, name), OurText):
+        if isinstance(text := getattr(labels, name), GeneratedText):
             room = share * size[dimension] / letter_width(plot, element)
             if has_legend and beside and dimension == 0:
                 room -= LEGEND_LETTERS  # titles keep to the width of the panels
-            setattr(labels, name, OurText(wrapped(text, max(room, _MIN_TITLE_LETTERS))))
+            setattr(
+                labels,
+                name,
+                GeneratedText(wrapped(text, max(room, _MIN_TITLE_LETTERS))),
+            )
 
 
 def fit_legends(plot: ggplot, aesthetics: Iterable[str]) -> None:
@@ -83,7 +87,7 @@ def fit_legends(plot: ggplot, aesthetics: Iterable[str]) -> None:
         longest = max(map(len, title.split("\n")))
         # A legend's width in letters: its title, and each label with 5 for its key.
         letters[title] = 1.25 * longest + sum(len(str(label)) + 5 for label in labels)
-    width = room_of(plot)[0]
+    width = inches_of(plot)[0]
     if sum(letters.values()) * letter_width(plot, "legend_text_legend") > 0.9 * width:
         for scale in scales.values():
             scale.guide = guide_legend(direction="vertical")

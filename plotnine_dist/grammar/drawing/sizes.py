@@ -38,7 +38,7 @@ def suggest_size(plot: ggplot, width: float, height: float) -> None:
         vars(plot)["needs"] = plot.theme.getp("figure_size")
 
 
-def room_of(plot: ggplot) -> Any:
+def inches_of(plot: ggplot) -> Any:
     """Return a plot's width and height in inches. It may have only part of a figure."""
     share = share_of_figure(plot) or getattr(plot, "share", (1, 1))
     return np.multiply(plot.theme.getp("figure_size"), share)

@@ -16,14 +16,14 @@ from ...tables.columns import label_text
 _YES_OR_NO = {"yes", "no", "true", "false"}
 
 
-def as_typed(name: object) -> str:
+def escape_math(name: object) -> str:
     """Return a name with "$" escaped, so that matplotlib does not read it as maths."""
     return str(name).replace("$", r"\$")
 
 
 def level_text(level: object) -> str:
     """Return the text that a legend shows for a level."""
-    return as_typed(label_text(level))
+    return escape_math(label_text(level))
 
 
 def sample_name(column: object, level: object) -> str:
@@ -34,7 +34,7 @@ def sample_name(column: object, level: object) -> str:
     text = level_text(level)
     is_answer = text.casefold() in _YES_OR_NO or text.isdigit() or len(text) == 1
     is_plain = isinstance(level, str | pd.Period | date) and not is_answer
-    return text if is_plain else f"{as_typed(column)} = {text}"
+    return text if is_plain else f"{escape_math(column)} = {text}"
 
 
 def samples_ratio(column: object, comparison: object, *others: object) -> str:

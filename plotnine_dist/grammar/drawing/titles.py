@@ -9,7 +9,7 @@ from plotnine import ggplot
 from plotnine.iapi import labels_view
 
 from ..compat import labels_of
-from .fitting import OurText, fit_titles
+from .fitting import GeneratedText, fit_titles
 
 
 class _DerivedTitle(str):
@@ -20,7 +20,7 @@ class _Titles(labels_view):
     """A plot's titles, which marks the derived ones as `_DerivedTitle`."""
 
     def get(self, name: str, default: str) -> str:
-        """Return a title. One that `Titled.show_on` carried here is returned once."""
+        """Return a title. One that `BuiltTitles.show_on` carried here counts once."""
         carried = vars(self).get("carried", {}).pop(name, None)
         return carried or super().get(name, default)
 
@@ -35,14 +35,14 @@ def track_titles(plot: ggplot) -> None:
     plot.labels = _Titles(**titles)
 
 
-class Titled(NamedTuple):
+class BuiltTitles(NamedTuple):
     """The titles of a built plot, kept until it is drawn and their room is known."""
 
     labels: labels_view
     has_legend: bool
 
     @classmethod
-    def of(cls, built: ggplot) -> Titled:
+    def of(cls, built: ggplot) -> BuiltTitles:
         scales = built.scales.non_position_scales()
         return cls(built.labels, any(scale.guide for scale in scales))
 
@@ -66,7 +66,7 @@ def suggest_titles(
         labelled = filter(None, (labels.get(name, "") for labels in derived))
         is_derived = isinstance(current, _DerivedTitle) and current in labelled
         if current is None or is_derived:
-            setattr(plot.labels, name, OurText(title))
+            setattr(plot.labels, name, GeneratedText(title))
 
 
 def add_to_caption(plot: ggplot, text: str) -> None:
@@ -74,4 +74,4 @@ def add_to_caption(plot: ggplot, text: str) -> None:
     caption = plot.labels.caption or ""
     # Compare without whitespace, as the caption may have been wrapped.
     if "".join(text.split()) not in "".join(caption.split()):
-        plot.labels.caption = OurText(f"{caption}\n{text}".strip())
+        plot.labels.caption = GeneratedText(f"{caption}\n{text}".strip())

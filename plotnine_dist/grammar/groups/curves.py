@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...estimators.samples.sample import Array
 from ...estimators.shape.pareto import density_of
-from ...estimators.values.profile import Profile, Spikes, is_untrue
+from ...estimators.values.profile import Profile, Spikes, misplaces_too_many
 from .. import compat
 from ..hosting.build import Build
 from ..scaling.limits import on_scale
@@ -51,7 +51,7 @@ def curve_of(
     # A spike that is left in the curve misplaces rows too, but the user has then asked
     # for that, or has been warned already.
     if (
-        is_untrue(misplaced, groups.samples[i].n)
+        misplaces_too_many(misplaced, groups.samples[i].n)
         and not Profile(spikes.rest).drawn_bars().any()
     ):
         warn_of_untrue(groups.build, groups.name(i), misplaced)

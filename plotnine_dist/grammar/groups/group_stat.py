@@ -12,7 +12,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 
 from ...estimators.samples.sample import Array, Sample
 from ...estimators.support.errors import DegenerateError
-from ...estimators.support.progress import each_of
+from ...estimators.support.progress import with_progress
 from ...estimators.support.rules import Choice
 from ...tables.columns import FACTORS, ROW
 from ...tables.messages import checked_clusters, listing
@@ -151,7 +151,7 @@ class Groups:
         if build.flipped and shown in OPPOSITE:
             shown = OPPOSITE[shown]
         found: list[Mapping[str, Any] | None] = []
-        for i, sample in enumerate(each_of(self.samples, "groups")):
+        for i, sample in enumerate(with_progress(self.samples, "groups")):
             try:
                 found.append(columns(i, sample))
             except DegenerateError as error:

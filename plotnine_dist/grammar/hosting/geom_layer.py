@@ -15,7 +15,7 @@ from ...tables.messages import PlotnineError
 from .. import compat
 from ..drawing.canvas import figure_pixels, text_style
 from ..scaling.palettes import use_safe_colors
-from ..scaling.ticks import uncrowd
+from ..scaling.ticks import thin_tick_labels
 
 
 class Given(NamedTuple):
@@ -122,7 +122,7 @@ class MarksLayer(GeomLayer):
     def draw(self, layout: Any, coord: Any) -> None:
         # A plot with `names` slants its crowded labels itself.
         if not getattr(layout.facet.plot, "names", ()):
-            uncrowd(layout.axs, layout)
+            thin_tick_labels(layout.axs, layout)
         super().draw(layout, coord)
 
     def map_statistic(self, plot: ggplot) -> None:

@@ -22,17 +22,22 @@ from .. import compat
 from ..drawing.canvas import Canvas, draw_note
 from ..drawing.fitting import fit_legends, suggest_square
 from ..drawing.loadings import draw_loadings
-from ..drawing.text import as_typed
-from ..drawing.titles import Titled, add_to_caption, suggest_titles, track_titles
+from ..drawing.text import escape_math
+from ..drawing.titles import BuiltTitles, add_to_caption, suggest_titles, track_titles
 from ..panels.filled_facets import ONCE, triangle_of, words_in
 from ..panels.grouping import group_numbers
-from ..panels.positions import dodge_slots, landed, lifted, outline_of
+from ..panels.positions import (
+    dodge_slots,
+    hide_positions,
+    restore_positions,
+    training_rows,
+)
 from ..scaling import plot_scales
 from ..scaling.default_scales import Legend
 from ..scaling.orientation import transpose, transpose_keys, transposed
 from ..scaling.palettes import use_safe_colors
 from ..scaling.paling import colors_of_estimates, pale_by_evidence
-from ..scaling.ticks import apply_ticks, shorten_large_ticks, uncrowd
+from ..scaling.ticks import apply_ticks, shorten_large_ticks, thin_tick_labels
 from . import mappings, stat_steps
 from .build import Build, Computed, Host
 from .geom_layer import GeomLayer
@@ -124,7 +129,7 @@ class StatLayer(GeomLayer):
         categories = [a for a in "xy" if build.categorical and a in build.required]
         rows = rows.dropna(subset=zoned + categories) if zoned or categories else rows
         transformed = plot.scales.transform_df(rows.copy(deep=False))
-        self.data = outline_of(rows, transformed).reset_index(drop=True)
+        self.data = training_rows(rows, transformed).reset_index(drop=True)
         whole = len(kept) == len(rows)
         self.build = build.but(rows=transformed if whole else transformed.loc[kept])
 
@@ -209,17 +214,17 @@ class StatLayer(GeomLayer):
             use_safe_colors(plot, self.data, self.shown, self.users_scales)
             plot_scales.check_rank_axes(plot, self)
             fit_legends(plot, self.shown)
-        self._titled = Titled.of(plot)
+        self._titled = BuiltTitles.of(plot)
 
     def _titles(self, plot: ggplot) -> dict[str, str]:
         """Return the default title of each aesthetic, in the user's column names."""
         columns = compat.starting({**self.mapping, **plot.mapping})
         named = [name for name in self.mapping if isinstance(columns.get(name), str)]
-        titles = {name: as_typed(columns[name]) for name in named}
+        titles = {name: escape_math(columns[name]) for name in named}
         users = compat.calculated(self.mapping)
         for name, variable in users.items():  # such as a fill by the value on x
             if variable in ("x", "y") and variable in self.names and name not in "xy":
-                titles[name] = as_typed(self.names[variable])
+                titles[name] = escape_math(self.names[variable])
         ours = self._oriented(self.computed.titles)
         titles |= {name: title for name, title in ours.items() if name not in users}
         return titles | {name: legend.title for name, legend in self.shown.items()}
@@ -235,14 +240,14 @@ class StatLayer(GeomLayer):
         self._adjust(layout)
         self._layout = layout
         if self.floats:
-            self.data = lifted(self.data)
+            self.data = hide_positions(self.data)
 
     def finish_statistics(self) -> None:
         """After the scales: pale the colours by their evidence, and set the ticks."""
         pale_by_evidence(self.data, self._paled)
         layout, self._layout = self._layout, None
         if self.floats:
-            self.data = landed(self.data, layout)
+            self.data = restore_positions(self.data, layout)
         shorten_large_ticks(layout, {"x", "y"} - self.users_scales)
         asked_for = self.stat.params.get("ticks") == "values"
         for panel, axes in self.computed.ticks.items():
@@ -283,7 +288,7 @@ class StatLayer(GeomLayer):
 
     def draw(self, layout: Any, coord: Any) -> None:
         plot_scales.check_frame(layout.axs[0], self)
-        uncrowd(layout.axs, layout)
+        thin_tick_labels(layout.axs, layout)
         self._titled.show_on(layout.facet.plot)
         if self.stat.HAS_SQUARE_PANELS and not self.floats:
             suggest_square(layout.facet)

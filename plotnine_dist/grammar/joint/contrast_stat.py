@@ -6,7 +6,7 @@ from typing import Any
 
 from ...estimators.samples.sample import Sample
 from ..bases.options import SAMPLES
-from ..drawing.text import as_typed, level_text, sample_name
+from ..drawing.text import escape_math, level_text, sample_name
 from ..groups.group_stat import Columns
 from ..groups.slot_stat import SlotStat
 from ..hosting.build import Computed, JointBuild
@@ -54,7 +54,7 @@ class ContrastStat(SlotStat):
                 rows[name] = on_scale(build.scales_of(panel).y, rows[name])
         comparison, reference = build.levels
         first = sample_name(build.names["compare"], comparison)
-        values = as_typed(build.names[column])
+        values = escape_math(build.names[column])
         title = f"{values} ({first} against {level_text(reference)})"
         return Computed(panels, titles={"y": title})
 

@@ -12,8 +12,8 @@ from ...estimators.chance.clusters import Clustering, OneClusterError
 from ...estimators.chance.evidence import (
     CONVINCING,
     WITHIN_CHANCE,
+    PlaceEvidence,
     Verdict,
-    Weighed,
     uniform_evidence,
 )
 from ...estimators.samples.sample import Sample
@@ -30,7 +30,7 @@ def weighs_evidence(options: Mapping[str, Any]) -> bool:
 
 def evidence_if_untestable(
     build: JointBuild, where: str, samples: Sequence[Sample], places: int
-) -> Weighed | None:
+) -> PlaceEvidence | None:
     """Return the least evidence for all `places` if the rows are one cluster.
 
     Otherwise return None, after a warning if the clusters are few.
@@ -44,7 +44,7 @@ def evidence_if_untestable(
     return None
 
 
-def note_on(build: JointBuild, where: str, weighed: Weighed) -> str:
+def note_on(build: JointBuild, where: str, weighed: PlaceEvidence) -> str:
     """Return the panel's note on why it is pale, or "" if it is not.
 
     If there was too little to test, it also warns.

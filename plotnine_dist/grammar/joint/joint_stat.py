@@ -15,7 +15,7 @@ from ...estimators.chance.permutation import check_level
 from ...estimators.chance.resampling import MOST_POINTS
 from ...estimators.samples.planes import check_projection
 from ...estimators.samples.sample import Array, Sample
-from ...estimators.support.progress import each_of
+from ...estimators.support.progress import with_progress
 from ...tables.columns import FACTORS, as_numbers, column_of, numbers_of
 from ...tables.messages import PlotnineError
 from ..bases.dist_stat import DistStat
@@ -174,7 +174,9 @@ def _with_variable(
 
 def rows_by_panel(build: JointBuild) -> Iterator[Rows]:
     """Yield the input of each panel's estimate."""
-    for panel, frame in each_of(build.rows.groupby("PANEL", observed=True), "panels"):
+    for panel, frame in with_progress(
+        build.rows.groupby("PANEL", observed=True), "panels"
+    ):
         name = panel_name(build.layout, panel)
         name = "every panel" if build.host.fills_panels else name
         yield Rows(panel, name, frame, list(build.variables))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from plotnine.scales.scale_continuous import scale_continuous
 
-from ...estimators.chance.resampling import simulated_by
+from ...estimators.chance.resampling import call_null_function
 from ...estimators.samples.sample import Array
 from ...estimators.support.errors import InputError
 from ..compat import is_plain, transform_of
@@ -33,7 +33,7 @@ class _TransformedModel:
         ]
         for i, _, transform in transformed:
             values[:, i] = _values_at(transform, positions[:, i])
-        simulated = simulated_by(self.function, values, rng).copy()
+        simulated = call_null_function(self.function, values, rng).copy()
         for i, name, transform in transformed:
             simulated[:, i] = _positions_of(transform, simulated[:, i], name)
         return simulated

@@ -11,7 +11,7 @@ import pandas as pd
 from ...estimators.samples.planes import best_plane
 from ...estimators.samples.sample import Array, mean_and_sd
 from ..drawing.loadings import Plane
-from ..drawing.text import as_typed
+from ..drawing.text import escape_math
 from ..hosting.build import JointBuild
 from ..hosting.stat_steps import sample_of
 from ..scaling.limits import on_scale, visible_range
@@ -37,7 +37,7 @@ def project_to_panels(
     z = {p: (rows[columns].to_numpy(float) - mean) / sd for p, rows in results.items()}
     if isinstance(projection, str):
         projection = best_plane([(z[p], np.asarray(signed(results[p]))) for p in z])
-    names = [as_typed(build.names[column]) for column in columns]
+    names = [escape_math(build.names[column]) for column in columns]
     plane, panels = Plane(names, np.asarray(projection, dtype=float)), {}
     for panel, rows in results.items():
         scales, (x, y) = build.scales_of(panel), (z[panel] @ plane.loadings).T

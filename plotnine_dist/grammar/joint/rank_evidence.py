@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...estimators.chance.evidence import Weighed, shuffles_for_evidence
+from ...estimators.chance.evidence import PlaceEvidence, shuffles_for_evidence
 from ...estimators.copula.ranks import RankedPair
 from ...estimators.evidence.copula import CopulaScores
 from ..hosting.build import JointBuild
@@ -22,7 +22,7 @@ def with_evidence(
     options: Mapping[str, Any],
     pair: RankedPair,
     frame: pd.DataFrame,
-    weigh: Callable[[CopulaScores], Weighed],
+    weigh: Callable[[CopulaScores], PlaceEvidence],
     shared: SharedEstimates | None,
     **null: Any,
 ) -> tuple[pd.DataFrame, str]:

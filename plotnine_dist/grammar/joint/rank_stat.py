@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...estimators.copula.ranks import RankedPair, ranked
 from ...estimators.samples.sample import Sample
-from ...estimators.support.progress import each_of
+from ...estimators.support.progress import with_progress
 from ..hosting.build import JointBuild
 from ..hosting.stat_steps import report_dropped
 from ..scaling.default_scales import UNIT_AXIS
@@ -32,7 +32,7 @@ class RankStat(JointStat):
     REQUIRED_AES = {"x", "y"}
     IGNORED_AES = {*JointStat.IGNORED_AES, "compare"}
     READS_RAW_VALUES = True
-    SPACE = "ranks"
+    MATRIX_AXES = "ranks"
     ACCEPTS_CATEGORIES = True
     EVIDENCE_AES = {"color", "fill"}
 
@@ -63,7 +63,7 @@ def rows_by_pair(build: JointBuild) -> Iterator[Rows]:
     why = "from the panels in which they have missing or infinite values"
     report_dropped(build, rows[~complete.all(axis=1)], why)
     others = rows.columns.difference(variables).tolist()
-    for panel, x, y in each_of(build.pairs(), "pairs"):
+    for panel, x, y in with_progress(build.pairs(), "pairs"):
         if not {x, y} <= ordered:
             continue
         pair = [variables[x], variables[y]]

@@ -11,7 +11,7 @@ import pandas as pd
 from ...estimators.samples.sample import Array
 from ...estimators.samples.ties import Distinct
 from ...tables.columns import as_numbers, is_discrete, time_kind
-from ..drawing.text import as_typed, level_text, number_text
+from ..drawing.text import escape_math, level_text, number_text
 from ..hosting.build import JointBuild
 from ..hosting.stat_steps import sample_of
 from ..scaling.ticks import Ticks
@@ -31,7 +31,7 @@ def rank_axes(build: JointBuild, ticks: str) -> dict[str, Any]:
         own = value_ticks(build, ticks, column, build.rows, panels)
         for panel, marks in own.items():
             found.setdefault(panel, {})[axis] = marks
-        name = as_typed(build.names[column])
+        name = escape_math(build.names[column])
         titles[axis] = f"{name} (by rank)" if own else f"rank of {name}"
     return {"titles": {} if in_matrix(build) else titles, "ticks": found}
 

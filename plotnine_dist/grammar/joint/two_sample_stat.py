@@ -14,7 +14,7 @@ from ...tables.columns import is_missing, levels_of, plain
 from ...tables.levels import choose_levels, reference_choice
 from ...tables.messages import PlotnineError
 from ..bases.options import SAMPLES
-from ..drawing.text import as_typed, sample_name, samples_ratio
+from ..drawing.text import escape_math, sample_name, samples_ratio
 from ..hosting.build import JointBuild
 from ..panels.filled_facets import CompareFacet, FilledFacet, PairsFacet, panel_name
 from .design import check_design
@@ -76,7 +76,7 @@ class NullOrSamplesStat(TwoSampleStat):
             null = "the model" if callable(self._null) else self._null
             return f"data against\n{null}", "more than expected", "fewer than expected"
         excess, deficit = (f"more {sample_text(build, v)}" for v in build.levels)
-        return as_typed(build.names["compare"]), excess, deficit
+        return escape_math(build.names["compare"]), excess, deficit
 
 
 def with_levels(

@@ -12,13 +12,13 @@ from pandas.api.types import is_list_like
 from plotnine import aes, ggplot, stage
 
 from .. import compat
-from .layout import SeeingFacet
+from .layout import PlotAwareFacet
 
 #: A layer adds this column to get its rows once, and not repeated for each panel.
 ONCE = "_plotnine_dist_once"
 
 
-class FilledFacet(SeeingFacet):
+class FilledFacet(PlotAwareFacet):
     """A facet that can leave it to the stat to fill the panels."""
 
     #: The aesthetics that the facet maps itself, for a stat that fills its panels.

@@ -10,7 +10,7 @@ from ...tables.columns import is_discrete
 from .. import compat
 
 
-def kinds_of_row(columns: pd.DataFrame) -> tuple[Array, Array]:
+def distinct_rows(columns: pd.DataFrame) -> tuple[Array, Array]:
     """Return the first row of each distinct combination, and each row's combination."""
     which = np.zeros(len(columns), dtype=np.int64)
     for _, column in columns.items():
@@ -30,5 +30,5 @@ def group_numbers(rows: pd.DataFrame) -> Array:
     """
     keys = [n for n in rows if is_discrete(rows[n]) and n not in ("PANEL", "compare")]
     columns = rows[["group"] if "group" in rows else keys]
-    first, which = kinds_of_row(columns)
+    first, which = distinct_rows(columns)
     return compat.groups_of(columns.iloc[first].reset_index(drop=True))[which]

@@ -17,7 +17,7 @@ from ..scaling.limits import on_scale
 _HAS_OWN_TRANSFORM = "has_own_transform"
 
 
-class SeeingFacet:
+class PlotAwareFacet:
     """A mixin for facets that need the whole plot, where plotnine gives only the data.
 
     It installs a layout that calls the two hooks below.
@@ -25,7 +25,7 @@ class SeeingFacet:
 
     def __radd__(self, other: ggplot) -> ggplot:
         other = super().__radd__(other)  # type: ignore[misc]
-        other.layout = SeeingLayout()
+        other.layout = PlotAwareLayout()
         return other
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
@@ -35,7 +35,7 @@ class SeeingFacet:
         """Adjust the panels, once they have their ranges and ticks."""
 
 
-class SeeingLayout(Layout):
+class PlotAwareLayout(Layout):
     """A layout that calls its facet's hooks, and applies each panel's own transform."""
 
     def setup(self, layers: Any, plot: ggplot) -> None:
@@ -47,7 +47,7 @@ class SeeingLayout(Layout):
         has_triangle = any(hasattr(layer, "triangle") for layer in layers)
         if has_triangle and not hasattr(plot.facet, "pairs"):
             raise PlotnineError("`in_panels` needs a matrix: add `facet_pairs([...])`.")
-        if isinstance(plot.facet, SeeingFacet):
+        if isinstance(plot.facet, PlotAwareFacet):
             plot.facet.prepare(plot, layers)
         self._before_stats = True
         super().setup(layers, plot)
@@ -63,7 +63,7 @@ class SeeingLayout(Layout):
 
     def setup_panel_params(self, coord: Any) -> None:
         super().setup_panel_params(coord)
-        if isinstance(self.facet, SeeingFacet):
+        if isinstance(self.facet, PlotAwareFacet):
             self.facet.finish_panels(self)
 
 

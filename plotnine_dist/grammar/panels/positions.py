@@ -11,11 +11,11 @@ import pandas as pd
 from ...estimators.samples.sample import Array
 from ...tables.columns import is_discrete
 from ..scaling.orientation import OPPOSITE
-from .grouping import kinds_of_row
+from .grouping import distinct_rows
 from .layout import rows_by_scale, transformed_by_panel
 
 
-def outline_of(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
+def training_rows(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
     """Return a few rows that train the position scales just as all the rows would.
 
     For each panel, these are its first row, a row of each discrete position, and the
@@ -26,7 +26,7 @@ def outline_of(rows: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
     panels = rows.groupby("PANEL", observed=True).indices.values()
     picks = [members[:1] for members in panels]
     if discrete:
-        picks.append(kinds_of_row(rows[["PANEL", *discrete]])[0])
+        picks.append(distinct_rows(rows[["PANEL", *discrete]])[0])
     for axis in set(axes) - set(discrete):
         values = transformed[axis].to_numpy(float)
         picks += [members[finite_extremes(values[members])] for members in panels]
@@ -61,7 +61,7 @@ def _map_column(column: pd.Series, scale: Any) -> Any:
         # Without limits, do not let the scale censor by its trained range, which is
         # wrong if it was trained on the log of 0.
         return np.asarray(scale.map(values), dtype=float) if scale.limits else values
-    first, which = kinds_of_row(column.to_frame())
+    first, which = distinct_rows(column.to_frame())
     # Map each distinct value once. Plotnine marks an unknown level with the number of
     # rows, which is a valid level's index unless there are as many rows as levels.
     padded = np.resize(first, max(len(first), len(scale.final_limits)))
@@ -100,17 +100,17 @@ _HIDDEN_NAMES = {name: f"_floating_{name}" for name in OPPOSITE}
 _MARGIN = 0.03
 
 
-def lifted(data: pd.DataFrame) -> pd.DataFrame:
+def hide_positions(data: pd.DataFrame) -> pd.DataFrame:
     """Rename the position columns, so that they do not train the position scales.
 
     This is for a floating layer, whose positions run from 0 to 1 across its panel
-    whatever the axes show. `landed` restores them.
+    whatever the axes show. `restore_positions` restores them.
     """
     return data.rename(columns=_HIDDEN_NAMES)
 
 
-def landed(data: pd.DataFrame, layout: Any) -> pd.DataFrame:
-    """Restore the positions that `lifted` hid, stretched over their panels' ranges."""
+def restore_positions(data: pd.DataFrame, layout: Any) -> pd.DataFrame:
+    """Undo `hide_positions`, and stretch the positions over their panels' ranges."""
     ranges = [layout.coord.backtransform_range(p) for p in layout.panel_params]
     panel = data["PANEL"].to_numpy(int) - 1
     for name, hidden in _HIDDEN_NAMES.items():

@@ -39,7 +39,7 @@ def time_axes(column: pd.Series) -> dict[str, Axis]:
     return dict.fromkeys("xy", (kind, zoned))
 
 
-def put(scales: Any, scale: Any) -> None:
+def replace_scale(scales: Any, scale: Any) -> None:
     """Add a scale in place of any for its aesthetics, without plotnine's warning."""
     others = [s for s in scales if not {*s.aesthetics} & {*scale.aesthetics}]
     scales[:] = [*others, scale]
@@ -58,7 +58,7 @@ class Legend:
     def label(self, scale: Any) -> None:
         """Give this legend's labels to an existing scale, unless it has its own."""
 
-    def absorb(self, scales: Any, legends: Mapping[str, Legend]) -> None:
+    def merge_guide(self, scales: Any, legends: Mapping[str, Legend]) -> None:
         """Merge this legend's guide into the colour guide, if that can show both."""
 
     def joined(self, other: Legend) -> Self | None:

@@ -13,7 +13,7 @@ from plotnine.scales.scale_discrete import scale_discrete
 
 from ...tables.columns import levels_of
 from .. import compat
-from .default_scales import Legend, put
+from .default_scales import Legend, replace_scale
 
 # Okabe and Ito's colours.
 BLUE = "#0072B2"
@@ -60,16 +60,16 @@ def use_safe_colors(
         columns = _columns(plot, other) if is_default(other) else []
         if aesthetic in legends:
             if columns and all(map(legends[aesthetic].admits, columns)):
-                put(plot.scales, legends[aesthetic].scale(other))
+                replace_scale(plot.scales, legends[aesthetic].scale(other))
         elif is_default(aesthetic):
             mapped = _expressions(plot, aesthetic)
             if columns and len(mapped) == 1 and mapped == _expressions(plot, other):
-                put(plot.scales, _scale_safe(aesthetics=["color", "fill"]))
+                replace_scale(plot.scales, _scale_safe(aesthetics=["color", "fill"]))
                 continue
-            put(plot.scales, _scale_safe(aesthetics=[aesthetic]))
+            replace_scale(plot.scales, _scale_safe(aesthetics=[aesthetic]))
             levels = set(levels_of(data[aesthetic]))
             if any(levels & set(levels_of(column)) for column in columns):
-                put(plot.scales, _scale_safe(aesthetics=[other]))
+                replace_scale(plot.scales, _scale_safe(aesthetics=[other]))
 
 
 def _columns(plot: ggplot, aesthetic: str) -> list[pd.Series]:

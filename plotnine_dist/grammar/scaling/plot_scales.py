@@ -13,7 +13,7 @@ from ...tables.columns import is_discrete, time_kind
 from ...tables.messages import PlotnineError, listing, warn
 from .. import compat
 from ..compat import ManualScale
-from .default_scales import UNIT_AXIS, Axis, Legend, put, require_calendar
+from .default_scales import UNIT_AXIS, Axis, Legend, replace_scale, require_calendar
 
 
 def add_axes(plot: ggplot, axes: Mapping[str, Axis]) -> None:
@@ -73,7 +73,7 @@ def add_legends(
     for aesthetic, legend in legends.items():
         default, present = legend.scale(aesthetic), plot.scales.get_scales(aesthetic)
         if default and aesthetic not in users_scales:
-            put(plot.scales, default)
+            replace_scale(plot.scales, default)
         elif present:
             legend.label(present)
             _check_keys(who, default, present)
@@ -86,7 +86,7 @@ def join_guides(
     guided = plot.guides.color is not None or plot.guides.alpha is not None
     own_title = "alpha" in legends and plot.labels.alpha == legends["alpha"].title
     if own_title and not guided and "alpha" not in users_scales:
-        legends["alpha"].absorb(plot.scales, legends)
+        legends["alpha"].merge_guide(plot.scales, legends)
 
 
 def check_rank_axes(plot: ggplot, layer: Any) -> None:
@@ -156,7 +156,7 @@ def _has_raw_values(layer: Any, axis: str) -> bool:
     A plotnine layer is taken to do so if it has a number beyond ±1.5.
     """
     if _is_hosted(layer):
-        return layer.stat.SPACE == "values"
+        return layer.stat.MATRIX_AXES == "values"
     values = layer.data.get(axis, pd.Series(dtype=float))
     if is_discrete(values) or compat.is_literal(values):
         return False

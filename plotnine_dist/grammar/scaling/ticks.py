@@ -57,7 +57,7 @@ def shorten_large_ticks(layout: Any, axes: set[str]) -> None:
             view.labels = compact_labels(view.breaks)
 
 
-def uncrowd(axs: Any, layout: Any) -> None:
+def thin_tick_labels(axs: Any, layout: Any) -> None:
     """Hide tick labels that would overlap, except on an axis of categories."""
     from ..drawing.labels import TickLabelThinner
 

@@ -16,7 +16,7 @@ import numpy as np
 from ...samples.sample import Array
 from ..cells import CellSums, Partition, RowClasses, count_regions, missing_variance
 from ..clusters import Clustering
-from ..permutation import Noise, in_batches
+from ..permutation import NullSampler, in_batches
 from .pooled import Pooled
 
 #: The missing variance is measured on about 8 of `Partition.cosine_contrasts`.
@@ -32,7 +32,9 @@ _FEW_EFFECTIVE_ROWS = 25
 _MAX_BROAD_KURTOSIS = 3
 
 
-def row_weight_noise(rows: Pooled, cell_sums: CellSums, classes: RowClasses) -> Noise:
+def row_weight_noise(
+    rows: Pooled, cell_sums: CellSums, classes: RowClasses
+) -> NullSampler:
     """Return the noise that weights add to a permutation of rows.
 
     The permutation gives each row the mean weight of its class, so the variance of the
@@ -42,7 +44,7 @@ def row_weight_noise(rows: Pooled, cell_sums: CellSums, classes: RowClasses) -> 
     within = rows.counts * (weight - classes.weight[classes.of_entry]) ** 2
     within *= n * rows.variance
 
-    def normal(cells: Partition, variances: Array) -> Noise:
+    def normal(cells: Partition, variances: Array) -> NullSampler:
         sd = np.sqrt(cells.sums(variances))
         return lambda rng, size: rng.standard_normal((size, len(sd))) * sd
 
@@ -55,13 +57,13 @@ def row_weight_noise(rows: Pooled, cell_sums: CellSums, classes: RowClasses) -> 
 
 def cluster_weight_noise(
     rows: Pooled, cell_sums: CellSums, clustering: Clustering, weight: Array
-) -> Noise:
+) -> NullSampler:
     """Return the noise that weights add to a permutation of clusters.
 
     All rows of a cluster get the same random sign.
     """
 
-    def signed(cells: Partition, variances: Array) -> Noise:
+    def signed(cells: Partition, variances: Array) -> NullSampler:
         sds = clustering.by_cell(np.sqrt(variances * rows.counts), cells.members)
         return in_batches(
             lambda rng, size: (sds @ clustering.signs(rng, size).T).T, len(clustering)
@@ -80,9 +82,9 @@ def _weight_noise(
     cells: Partition,
     weight: Array,
     sizes: tuple[float, float],
-    noise_of: Callable[[Partition, Array], Noise],
+    noise_of: Callable[[Partition, Array], NullSampler],
     extra_variance: Array | float = 0,
-) -> Noise:
+) -> NullSampler:
     """Return the noise that a permutation of weighted rows lacks in these cells.
 
     `weight` is each row's share of its sample, times that sample's size. `noise_of`
@@ -155,8 +157,12 @@ def _centered(noise: Array, shares: Array) -> Array:
 
 
 def cluster_correlation_noise(
-    rows: Pooled, cell_sums: CellSums, clustering: Clustering, mass: Array, signs: Noise
-) -> Noise:
+    rows: Pooled,
+    cell_sums: CellSums,
+    clustering: Clustering,
+    mass: Array,
+    signs: NullSampler,
+) -> NullSampler:
     """Return the noise that a permutation of clusters lacks, judged on broad contrasts.
 
     It lacks some where a cluster's rows in one sample are more alike than its rows in

@@ -12,7 +12,7 @@ from ...samples.sample import Array
 from ...samples.sites import Sites, membership
 from ..cells import Partition
 from ..clusters import Clustering
-from ..permutation import Chance, Noise, in_batches
+from ..permutation import Chance, NullSampler, in_batches
 from .relabeling import Relabeling
 
 #: The design effect of clusters is averaged over about 16 regions.
@@ -64,24 +64,27 @@ class AgainstNull(Relabeling):
         `features` is indexed [site, feature]. The model is fitted to their means.
         """
         cells, clustering = Partition.of(sites), Clustering.of(self.a)
-        observed, noises, _ = self.in_cells([cells])
+        observed, samplers, _ = self.in_cells([cells])
         pooled = cells.sums(self.pooled)
         if clustering:
-            noises = [*noises, self._cluster_sign_sampler(cells, pooled, clustering)]
+            samplers = [
+                *samplers,
+                self._cluster_sign_sampler(cells, pooled, clustering),
+            ]
         weighted = features.T * pooled
         regression = np.linalg.pinv(weighted @ features, rcond=1e-12) @ weighted
 
         def residuals(contrasts: Array) -> Array:
             return contrasts - contrasts @ features @ regression
 
-        def projected(sampler: Noise) -> Noise:
+        def projected(sampler: NullSampler) -> NullSampler:
             return lambda rng, size: residuals(sampler(rng, size))
 
-        return Chance(residuals(observed), list(map(projected, noises)))
+        return Chance(residuals(observed), list(map(projected, samplers)))
 
     def _cluster_sign_sampler(
         self, cells: Partition, pooled: Array, clustering: Clustering
-    ) -> Noise:
+    ) -> NullSampler:
         """Return a sampler of random cluster signs, plus the simulation's own noise."""
         own: Any = membership(cells.of_entry[: len(self.a), None], cells.n_cells)
         by_cell = clustering.by_cell(self.observed[: len(self.a)], own)

@@ -48,23 +48,23 @@ class Relabeling(Pooled):
         """
         cell_sums, clustering = CellSums(partitions, scores), self.clustering
         if not clustering:
-            noises = [row_permutation_sampler(self, cell_sums)]
+            samplers = [row_permutation_sampler(self, cell_sums)]
         elif clustering.layout == SWAPPED:
-            noises = [cluster_sign_sampler(self, cell_sums, clustering)]
+            samplers = [cluster_sign_sampler(self, cell_sums, clustering)]
         else:
-            noises = [cluster_permutation_sampler(self, cell_sums, clustering)]
+            samplers = [cluster_permutation_sampler(self, cell_sums, clustering)]
             # Permuting clusters of unlike sizes changes the sizes of the samples, and
             # so misses how few rows one of them has in a place.
             if clustering.differ_in_size:
-                noises.insert(0, row_permutation_sampler(self, cell_sums))
-        return Chance(cell_sums.sums(self.observed), noises)
+                samplers.insert(0, row_permutation_sampler(self, cell_sums))
+        return Chance(cell_sums.sums(self.observed), samplers)
 
-    def dealt(self, rng: np.random.Generator) -> Array:
+    def permuted_counts(self, rng: np.random.Generator) -> Array:
         """Draw how many rows of each entry one permutation puts in the first sample."""
         return self._draw_counts(pool(self.a, self.b).canonical_order(), rng)
 
     def _draw_counts(self, order: Array, rng: np.random.Generator) -> Array:
-        """Return `dealt`, given the canonical `order` of the pooled entries."""
+        """Return `permuted_counts`, given the canonical `order` of the entries."""
         clustering = self.clustering
         if clustering and clustering.layout == SWAPPED:
             signs = clustering.signs(rng, 1)[0, clustering.of_entry]

@@ -14,7 +14,7 @@ import numpy as np
 from ...samples.sample import Array
 from ..cells import CellSums, RowClasses
 from ..clusters import WHOLE, Clustering
-from ..permutation import Noise, in_batches
+from ..permutation import NullSampler, in_batches
 from ..urns import HypergeometricSampler
 from .added_noise import (
     cluster_correlation_noise,
@@ -24,7 +24,7 @@ from .added_noise import (
 from .pooled import Pooled
 
 
-def row_permutation_sampler(rows: Pooled, cell_sums: CellSums) -> Noise:
+def row_permutation_sampler(rows: Pooled, cell_sums: CellSums) -> NullSampler:
     """Return a sampler that permutes single rows between the samples.
 
     With weights, the rows are split in the ratio of the effective sizes, which keeps
@@ -52,7 +52,7 @@ def row_permutation_sampler(rows: Pooled, cell_sums: CellSums) -> Noise:
 
 def cluster_permutation_sampler(
     rows: Pooled, cell_sums: CellSums, clustering: Clustering
-) -> Noise:
+) -> NullSampler:
     """Return a sampler that permutes clusters between the samples.
 
     The clusters exchange the fractions of their rows that are in the comparison. Where
@@ -92,7 +92,7 @@ def cluster_permutation_sampler(
 
 def cluster_sign_sampler(
     rows: Pooled, cell_sums: CellSums, clustering: Clustering
-) -> Noise:
+) -> NullSampler:
     """Return a sampler that multiplies each cluster's contrasts by a random sign.
 
     For a pair, that swaps its two sides. Other clusters have unequal shares of the two

@@ -80,8 +80,9 @@ class BandedLineGeom(DistGeom):
                 Place(stem["x"], stem["y"], direction) for direction in directions
             ]
             darker = colors[i] * (0.8, 0.8, 0.8, 1)
-            if text := share_of_group_text(stem["share"], stem.get("n", np.nan)):
-                canvas.label(text, places, color=darker)
+            is_count = stem.get("is_count", True)
+            text = share_of_group_text(stem["share"], stem["n"], is_count=is_count)
+            canvas.label(text, places, color=darker)
 
     def _draw_curves(self, data: pd.DataFrame, canvas: Canvas) -> None:
         """Draw the areas and bands, then the dashed baselines, then the curves."""

@@ -80,8 +80,7 @@ def add_bars(canvas: Canvas, bars: pd.DataFrame, faces: Array, edges: Array) -> 
     labelled = largest.groupby("group").head(_MAX_LABELS_PER_GROUP).head(MAX_BAR_LABELS)
     for bar in labelled.itertuples():
         places = _label_places(bar, axis_span, canvas.keeps_all_clear)
-        if text := share_of_group_text(bar.share, bar.n):
-            canvas.label(text + bar.at, list(places))
+        canvas.label(share_of_group_text(bar.share, bar.n) + bar.at, list(places))
 
 
 def _extent(bar: Any) -> Extent:

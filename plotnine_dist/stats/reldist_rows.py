@@ -12,7 +12,7 @@ from ..estimators.relative.reldist import RelativeDistribution
 from ..estimators.relative.unrounding import immovable_spikes
 from ..estimators.samples.sample import Array, Sample, finite_sample, share_at
 from ..grammar.compat import evaluate_start
-from ..grammar.drawing.text import share_text
+from ..grammar.drawing.text import share_of_group_text
 from ..grammar.hosting.build import JointBuild
 from ..grammar.joint.rank_ticks import value_labels
 from ..tables.columns import FACTORS, as_numbers
@@ -60,7 +60,7 @@ def spike_note(
         names = ", ".join(value_labels(build, build.variables[0], spikes))
     if component != "spikes":
         return f"without the rows at {names}"
-    before, after = (share_text(share_at(spikes, sample)) for sample in (b, a))
+    before, after = (share_of_group_text(share_at(spikes, s), s.n) for s in (b, a))
     return f"at {names}: from {before} to {after}"
 
 

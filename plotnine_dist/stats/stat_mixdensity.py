@@ -184,6 +184,10 @@ class stat_mixdensity(NullOrSamplesStat):
         ]
         frame = pd.concat(frames, ignore_index=True)
         frame["component"] = pd.Categorical(frame["component"], list(levels.values()))
+        # For the bars' labels. Only those of the samples themselves are counts of rows.
+        frame["n"], frame["is_count"] = min(a.n, b.n), show == "samples"
+        if show == "samples":
+            frame["n"] = np.where(frame["component"] == build.levels[0], a.n, b.n)
         peak = np.nan if show == "share" else frame["density"].max()
         frame = with_stem_heights(frame, peak).dropna(subset="density")
         frame["evidence"], note = 1.0, ""

@@ -91,7 +91,7 @@ class stat_pde_curve(GroupStat):
         spikes = bars.spikes_of(groups, self.params["spikes"], none_small)
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
         panels = groups.estimate(
-            lambda i, s: curve_rows(groups, i, spikes[i], **options) | {"n": s.n}
+            lambda i, _: curve_rows(groups, i, spikes[i], **options)
         )
         peaks = pd.Series({p: panels[p]["smoothed"].max() for p in panels}, dtype=float)
         for panel, peak in peaks.fillna(peaks.max()).items():

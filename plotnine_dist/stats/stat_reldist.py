@@ -260,6 +260,11 @@ class stat_reldist(TwoSampleStat):
             )
             note = spike_note(build, spikes, a, b, component)
             frame = self._rows(build, curve, name, joint_size(a, b))
+            # Only the overall ratio's bars hold the comparison's own rows.
+            is_count = component == "overall"
+            frame = frame.assign(
+                n=a.n if is_count else min(a.n, b.n), is_count=is_count
+            )
             frames.append(frame.assign(component=component, note=note))
             if misplaces_too_many(curve.misplaced, joint_size(a, b)):
                 warn_of_untrue(build, name, curve.misplaced, '`method="bins"`')

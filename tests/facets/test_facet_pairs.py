@@ -8,6 +8,7 @@ from plotnine.exceptions import PlotnineError
 from plotnine_dist import (
     facet_pairs,
     geom_diagonal,
+    geom_mirrored,
     layer_data,
     stat_knn_reldens,
     stat_mixdecomp,
@@ -159,3 +160,9 @@ def test_no_name_of_the_users_is_taken_for_ours(name):
         ].tolist()
 
     assert len(medians(name)) == 4 and medians(name) == medians("s")
+
+
+def test_shapes_draw_only_where_x_is_a_category_and_y_is_not():
+    matrix = facet_pairs(["species", "bill_depth_mm"], against=["body_mass_g", "sex"])
+    rows = layer_data(ggplot(PENGUINS) + geom_mirrored() + matrix)
+    assert set(rows["PANEL"]) == {1} and sorted(set(rows["x"])) == [1, 2, 3]

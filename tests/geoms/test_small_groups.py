@@ -182,8 +182,38 @@ def test_a_group_under_20_rows_gets_counts_and_no_percentages(plot):
     found = texts(plot)
     assert "7 of 12" in found and not any("%" in text for text in found)
     weighted = texts(plot + aes(weight="v"))
+    assert "about 6 in 10" in weighted  # 14 of the weight of 23
     assert not any("%" in text or " of " in text for text in weighted)
     assert "58%" in texts(plot + aes(freq="v * 0 + 2"))
+
+
+#: The 12 rows of "a" have 7 at a value that the 40 of "b" lack, and 3 gaps.
+TWO_SCORES = pd.concat(
+    [SCORES.replace({2: 9}), pd.DataFrame({"v": np.repeat([1, 3], 20), "g": "b"})],
+    ignore_index=True,
+).assign(gaps=lambda rows: np.where(rows.index < 3, np.nan, rows.index))
+COMPARED = ggplot(TWO_SCORES, aes("v", compare="g"))
+
+
+@pytest.mark.parametrize(
+    ("plot", "label"),
+    [
+        (COMPARED + pdist.stat_reldist(reference="b"), "7 of 12"),
+        (COMPARED + pdist.stat_mixdensity(reference="b"), "all"),
+        (COMPARED + pdist.stat_mixdensity(show="share"), "all"),
+        (pdist.compare_plot(TWO_SCORES, "g", ["gaps"], style="split"), "3 of 12"),
+        (ggplot(TWO_SCORES.head(12)) + pdist.geom_diagonal(min_n=0) + pdist.facet_pairs(["v", "gaps"]), "7 of 12"),
+    ],
+)  # fmt: skip
+def test_nor_does_a_small_sample_in_a_comparison_or_a_matrix(plot, label):
+    found = [text.replace("| 0% missing", "") for text in texts(plot)]
+    assert any(text.strip() == label for text in found)
+    assert not any("%" in text for text in found)
+
+
+def test_each_sample_has_counts_or_percentages_by_its_own_size():
+    found = texts(COMPARED + pdist.stat_mixdensity(show="samples"))
+    assert {"7 of 12", "50%"} <= set(found)
 
 
 def heaped(rng, n=1500):

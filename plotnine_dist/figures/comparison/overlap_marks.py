@@ -236,8 +236,7 @@ def _change_labels(
     labels = np.full(shares.shape, "", dtype=object)
     for bar in list(dict.fromkeys(chosen))[:most]:
         before, after = shapes.bar_text(0, bar), shapes.bar_text(1, bar)
-        if before and after:
-            labels[shares[:, bar].argmax(), bar] = f"{before} → {after}"
+        labels[shares[:, bar].argmax(), bar] = f"{before} → {after}"
     return labels
 
 

@@ -28,9 +28,11 @@ def curve_rows(
     groups.choose(i, spikes.choice)
     stems = {"x": spikes.values, "part": "spike", "share": spikes.shares}
     stems |= dict.fromkeys(("density", "smoothed", "radius"), np.nan)
+    size = {"n": groups.samples[i].n}
     if not spikes.rest:
-        return stems
-    return interleaved(curve_of(groups, i, spikes, "x", **options), stems, order_by="x")
+        return stems | size
+    curve = curve_of(groups, i, spikes, "x", **options)
+    return interleaved(curve, stems, order_by="x") | size
 
 
 def curve_of(

@@ -4,8 +4,9 @@ Do the arms of a trial differ, or only their patients?
 
 A trial of D-penicillamine against placebo in primary biliary cirrhosis, with 1,945
 visits of 312 patients: ``pbcseq`` of the R package survival, from the Mayo Clinic. The
-patients were randomised, and their visits were not. Taken as independent rows, the
-visits make findings of what sets single patients apart.
+patients were randomised, and their visits were not. If the visits are treated as
+independent rows, differences between single patients look like significant differences
+between the arms.
 """
 
 import plotnine as p9
@@ -25,7 +26,7 @@ shown = ["variable", "smd", "smd_low", "smd_high", "p_adjusted"]
 by_row[shown].merge(by_patient[shown], on=shown[:2], suffixes=(" by row", "")).round(2)
 
 # %%
-# The curve is the same either way. Only its band knows of the patients.
+# The curve is the same either way. Only its band depends on ``cluster``.
 
 ratio = pdist.stat_reldist(reference="placebo", band=0.9)
 base = ggplot(visits.dropna(subset="platelet"), aes("platelet", compare="arm"))

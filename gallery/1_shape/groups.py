@@ -2,8 +2,8 @@
 Is that bump a second mode?
 ===========================
 
-A bootstrap band shows how far the outline could move. Old Faithful's two modes stand
-well clear of it, and the small bumps on them do not.
+A bootstrap band shows the sampling uncertainty of the outline. The valley between Old
+Faithful's two modes is far deeper than the band is wide, so both modes are real.
 """
 
 import plotnine as p9

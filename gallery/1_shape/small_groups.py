@@ -19,7 +19,7 @@ base + pdist.geom_mirrored()
 
 # %%
 # A raincloud adds an outline and a box. A plain smoothing, on the left, draws every gap
-# as a valley. The default keeps those that the rows bear out: here none.
+# as a valley. The default keeps only significant valleys, and here there are none.
 
 plain = base + pdist.geom_raincloud(smooth=0.5) + labs(title="smooth=0.5")
 default = base + pdist.geom_raincloud() + labs(title="The default")

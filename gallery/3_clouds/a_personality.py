@@ -52,8 +52,9 @@ matrices["location"]
 )
 
 # %%
-# In these 2,800 people, the covariation component is within chance. ``chance=False``
-# draws it as the paper does, at full strength and on an alpha scale of its own.
+# In these 2,800 people, the covariation component is not significant.
+# ``chance=False`` draws it as the paper does, at full strength and on an alpha scale of
+# its own.
 
 pdist.reldens_plot(
     people, traits, "gender", component="covariation", triangle="lower", chance=False

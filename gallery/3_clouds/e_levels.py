@@ -3,7 +3,7 @@ How do wages differ over five levels of education?
 ==================================================
 
 The wages of 3,000 men: ``Wage`` of the R package ISLR, assembled by Steve Miller from
-the March 2011 Supplement to the Current Population Survey. Each level is set against
+the March 2011 Supplement to the Current Population Survey. Each level is compared with
 those who finished high school and no more.
 """
 

@@ -4,7 +4,7 @@ How many times as common?
 
 Men in cities against other men, in the Current Population Survey of 1988: ``CPS1988``
 of the R package AER, from Bierens and Ginther (2001). Unlike a cloud, the map gives a
-number at each place, and its contours read in grey.
+number at each place, and its contours can be read when printed in grey.
 """
 
 import plotnine as p9

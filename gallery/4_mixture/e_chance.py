@@ -3,11 +3,11 @@ How many points does chance colour?
 ===================================
 
 Two uniform samples that do not differ, as in Gous and Buja's (2004) Fig 8. Under L1,
-the points coloured in one kernel's volume grow with the root of the density. Under L2
+the points coloured in one kernel's volume grow as the density's square root. Under L2
 they level off near the dotted limits of the paper's Corollary 1, so chance colours
 dense and sparse regions alike.
 
-The corollary speaks of a fixed place. At the points themselves, as here, each point's
+The corollary is about a fixed place. At the points themselves, as here, each point's
 own kernel adds to the count where the data are sparse.
 """
 

@@ -4,7 +4,7 @@ Where does the relation rise, and where does it fall?
 
 Four simulated relations, as in Erdely and Rubio-Sánchez's Figs 3 and 4. Red rises,
 blue falls, and white is independence. The five falling clusters are red because they
-lie on a rising line. The four independent clusters are within chance.
+lie on a rising line. The four independent clusters show no significant dependence.
 """
 
 import numpy as np

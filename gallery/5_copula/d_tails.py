@@ -4,7 +4,7 @@ Do two markets crash together?
 
 Daily log returns of the DAX and the CAC, 1991 to 1998: ``EuStockMarkets`` of R's
 datasets, provided by Erste Bank AG, Vienna. On the worst days the two fall together
-more often than a Gaussian copula with the same rank correlation says.
+more often than a Gaussian copula with the same rank correlation predicts.
 """
 
 import numpy as np

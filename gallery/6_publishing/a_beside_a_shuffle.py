@@ -3,9 +3,9 @@ Can you tell a real split from a random one?
 ============================================
 
 546 houses that were sold in Windsor, Canada, in 1987: ``HousePrices`` of the R package
-AER, from Anglin and Gencay (1996). On the left, those with air conditioning are set
-against those without. On the right the same labels are shuffled, or in the last row the
-prices. Every layer has its defaults.
+AER, from Anglin and Gencay (1996). On the left, those with air conditioning are
+compared with those without. On the right the same labels are shuffled, or in the last
+row the prices. Every layer has its defaults.
 """
 
 import numpy as np

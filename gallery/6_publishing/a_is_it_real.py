@@ -2,8 +2,9 @@
 Is it real?
 ===========
 
-By default, colour follows the evidence, so noise is pale. ``chance=False`` draws each
-paper's own picture, and ``level=0.95`` blanks all that is not significant.
+By default, colours fade where a permutation test finds little evidence, so noise is
+pale. ``chance=False`` draws each paper's own picture, and ``level=0.95`` colours only
+what is significant.
 """
 
 import numpy as np

@@ -23,7 +23,7 @@ _COLUMNS = ["layer", "panel", "group", "choice", "value", "why"]
 #: it.
 _THRESHOLD_OPTIONS = {"min_n", "min_unique", "max_points", "max_rows"}
 #: A layer's choices that no option sets.
-_CHOICES_WITHOUT_OPTION = {"cluster", "draws", "grid", "lattice", "marks"}
+_CHOICES_WITHOUT_OPTION = {"cluster", "lattice", "marks"}
 
 
 def explain(plot: Any) -> pd.DataFrame:
@@ -44,7 +44,7 @@ def explain(plot: Any) -> pd.DataFrame:
         - ``choice``, ``value``: an option, and the value that draws the same picture
           of the group if you pass it. Some choices are not options: "data" says that
           an engine gave "bins" or a "sample" in place of the rows; "cluster" names the
-          resampling scheme; and "draws", "grid", "lattice" and "marks" name the faster
+          resampling scheme; and "lattice" and "marks" name the faster
           methods that are used on large tables.
         - ``why``: the reason, in a few words.
 

@@ -1,4 +1,4 @@
-"""An outline has the peaks that its rows bear out, and ends as they do."""
+"""An outline has only the peaks that stand out from noise, and ends as its rows do."""
 
 import numpy as np
 import pandas as pd
@@ -112,7 +112,7 @@ def test_explain_counts_the_peaks_and_names_a_cut(rng):
     plot = ggplot(pd.DataFrame({"x": x}), aes(y="x")) + pdist.geom_mirrored()
     row = explain(plot).set_index("choice").loc["smooth"]
     assert row["value"] == "auto"
-    assert "bear out 2 of" in row["why"] and "the lower end is cut" in row["why"]
+    assert row["why"].startswith("2 of") and "the lower end is cut" in row["why"]
 
 
 def test_a_log_axis_that_would_part_one_bell_is_not_taken(rng):

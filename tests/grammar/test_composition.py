@@ -28,16 +28,12 @@ def faceted(layer):
 
 def colored(layer):
     """The aesthetic whose colour the layer's stat computes, if any."""
-    if getattr(layer.make, "DRAWS_MAP", False):
-        return "fill"
     return next(iter({"color", "fill"} & set(layer.stat.DEFAULT_AES)), None)
 
 
 def other_scale(layer):
     """A user's scale in black and pure green."""
-    discrete = not {"value", "normalized"} & layer.stat.CREATES and not getattr(
-        layer.make, "DRAWS_MAP", False
-    )
+    discrete = not {"value", "normalized", "support"} & layer.stat.CREATES
     if discrete:
         return getattr(p9, f"scale_{colored(layer)}_manual")(["#00ff00"] * 3)
     return getattr(p9, f"scale_{colored(layer)}_gradient")(
@@ -270,10 +266,6 @@ def test_computed_variables_exist_and_work_in_after_stat(layer):
     options = {name: value for name, value in wanted.items() if name in layer.options}
     data = layer.data(**options)
     created = layer.stat.CREATES
-    if getattr(layer.make, "DRAWS_MAP", False):  # its rows are cells, not probes
-        created = created - {"probe", "side", "strength"}
-    else:
-        created = created - {"chance_ratio", "support"}
     assert set(data) >= created
     for name in created:
         assert f"``{name}``" in layer.make.__doc__

@@ -249,5 +249,5 @@ def _smooth_choice(outline: Outline | AutoOutline, smooth: float | str) -> Choic
     if isinstance(outline, Outline):
         return Choice("smooth", smooth, "a Gaussian of this share of the radius")
     kept, ends = len(outline.peaks.tops), _ENDS_TEXT[outline.rough.profile.cuts]
-    why = f"the rows bear out {kept} of {kept + outline.peaks.dropped} peaks; {ends}"
+    why = f"{kept} of {kept + outline.peaks.dropped} peaks stand out from noise; {ends}"
     return Choice("smooth", smooth, why)

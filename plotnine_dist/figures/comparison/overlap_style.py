@@ -124,7 +124,7 @@ def _key(
         other = "the row named" if rows else others[0]
         yield f"Arrows run from {reference} to {other}."
     if any(column.differs for column in columns.values()):
-        yield "Difference: the share that does not overlap, less chance."
+        yield "Difference: the share that does not overlap, beyond chance."
     if any(panel.has_own_scale for panel in panels):
         yield "Bars beside a curve are not to its scale."
     if 0 < rows < len(samples.levels):

@@ -40,7 +40,7 @@ from .light_look import lighten
 from .named_marks import NamedMarks
 
 _TITLES = {
-    "difference": "share that does not overlap, less chance",
+    "difference": "share that does not overlap, beyond chance",
     "smd": "standardized mean difference",
 }
 #: The usual bound on the absolute standardized mean difference of a balanced column.

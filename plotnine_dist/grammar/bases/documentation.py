@@ -50,8 +50,9 @@ n_resamples : int
     The number of bootstrap resamples.""",
     "chance": """\
 chance : bool
-    Scale each colour by its ``evidence``, from 0 to 1, so that noise is pale and the
-    panel says "within chance". False draws the paper's picture, at full strength.""",
+    Scale each colour by its ``evidence``, which runs from 0.08 to 1. Noise is then
+    pale, and its panel says "within chance". False draws the paper's picture, at full
+    strength.""",
     "level": """\
 level : float, optional
     A confidence level, such as 0.95. Only places that are significant are coloured.

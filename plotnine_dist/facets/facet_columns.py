@@ -1,22 +1,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from math import ceil
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import as_labeller, facet_wrap, ggplot
+from plotnine import ggplot
 from plotnine.facets.strips import Strips
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ..grammar.compat import is_plain, set_columns
+from ..grammar.compat import is_plain
 from ..grammar.drawing.fitting import letter_width, wrapped
+from ..grammar.drawing.names import StripTexts
 from ..grammar.drawing.sizes import inches_of
 from ..grammar.drawing.text import compact_labels
-from ..grammar.panels.layout import PlotAwareFacet, give_transform
+from ..grammar.panels.layout import give_transform
 from ..scales.axes import log_axis
 from ..tables.messages import PlotnineError
+from .column_panels import ColumnPanels, Grid
 
 #: The width that is allowed for a panel's value ticks, in letters, at least.
 _TICK_LETTERS = 7
@@ -25,25 +26,25 @@ _TICK_LETTERS = 7
 _NAME_LETTERS = (12, 18)
 
 
-class facet_columns(PlotAwareFacet, facet_wrap):
-    """A panel for each level of `variable`, each with its own value axis from `axes`.
+class facet_columns(ColumnPanels):
+    """A panel for each column, with its own value axis from `axes`.
 
-    The label on a panel's other axis has the column's name (unless `strips` show it),
+    The label on a panel's other axis has the column's title (unless `strips` show it),
     the kind of value axis, and the column's lines in `notes`. If the user's y scale has
-    a transform or limits, `axes` is ignored. A narrow figure gets fewer than `ncol`
-    columns, and wrapped names.
+    a transform or limits, `axes` is ignored. With no `axes`, the panels share one.
     """
 
     def __init__(
         self,
-        ncol: int,
-        axes: Mapping[str, Any],
+        who: str,
+        titles: Mapping[str, str],
+        grid: Grid,
+        axes: Mapping[str, Any] | None,
         notes: Mapping[str, list[str]],
         strips: bool = False,
     ) -> None:
-        super().__init__("variable", ncol=ncol, scales="free")
-        self.suggested_axes, self.notes, self.max_columns = axes, notes, ncol
-        self.has_strips = strips
+        super().__init__(who, titles, grid, "free_x" if axes is None else "free")
+        self.suggested_axes, self.notes, self.has_strips = axes or {}, notes, strips
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         scale: Any = plot.scales.y
@@ -58,14 +59,12 @@ class facet_columns(PlotAwareFacet, facet_wrap):
         levels = (getattr(axis, "levels", ()) for axis in self.axes.values())
         longest_level = max((len(name) for own in levels for name in own), default=0)
         tick_width = max(longest_level, _TICK_LETTERS)
-        words = (word for name in self.notes for word in name.split())
+        words = (word for title in self.titles.values() for word in title.split())
         name_width = np.clip(max(map(len, words), default=0), *_NAME_LETTERS)
-        fitting = int(width / (tick_width + name_width))
-        ncol = columns_that_fit(fitting, self.max_columns, len(self.notes))
-        set_columns(self, ncol)
-        panel_width = self.letters = width / ncol - tick_width
-        if self.has_strips:
-            self.labeller = as_labeller(lambda name: wrapped(name, panel_width))
+        ncol = self.fit_columns(int(width / (tick_width + name_width)))
+        self.letters = width / ncol - tick_width
+        texts = {key: wrapped(text, self.letters) for key, text in self.titles.items()}
+        self.labeller = StripTexts(texts)  # type: ignore[assignment]
 
     def init_scales(
         self, layout: pd.DataFrame, x_scale: Any = None, y_scale: Any = None
@@ -73,10 +72,14 @@ class facet_columns(PlotAwareFacet, facet_wrap):
         scales = super().init_scales(layout, x_scale, y_scale)
         for i, name in enumerate(layout["variable"]):
             axis = self.axes.get(name)
-            if x_scale and x_scale.labels is True:
+            if x_scale and (x_scale.labels is True or isinstance(x_scale.labels, dict)):
+                given = {} if x_scale.labels is True else x_scale.labels
+                title = [] if self.has_strips else [given.get(name, self.titles[name])]
                 kind = [f"({axis.name})"] if isinstance(axis, log_axis) else []
-                lines = [*([] if self.has_strips else [name]), *kind, *self.notes[name]]
+                lines = [*title, *kind, *self.notes[name]]
                 scales.x[i].labels = {name: wrapped("\n".join(lines), self.letters + 2)}
+            if not self.free["y"]:
+                continue
             if y_scale and axis:
                 give_transform(scales.y[i], axis)
             elif y_scale and _is_plain(y_scale) and y_scale.labels is True:
@@ -85,16 +88,6 @@ class facet_columns(PlotAwareFacet, facet_wrap):
 
     def make_strips(self, layout_info: Any, ax: Any) -> Strips:
         return super().make_strips(layout_info, ax) if self.has_strips else Strips([])
-
-
-def columns_that_fit(fitting: int, wanted: int, panels: int) -> int:
-    """Return the number of columns for a grid of panels: `wanted`, if that many fit.
-
-    Otherwise use the fewest rows that `fitting` columns allow, and fill them evenly.
-    """
-    if fitting >= wanted:
-        return wanted
-    return ceil(panels / ceil(panels / max(fitting, 1)))
 
 
 def _is_plain(scale: Any) -> bool:

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import facet_wrap, ggplot
+from plotnine import as_labeller, facet_wrap, ggplot
 
 from ..estimators.support.rules import NONE, whole
 from ..grammar.compat import given_data
-from ..grammar.drawing.text import level_text
+from ..grammar.drawing.names import StripTexts
+from ..grammar.drawing.text import escape_math
 from ..grammar.panels.filled_facets import ONCE, CompareFacet
-from ..tables.columns import COLUMN, column_of, level_numbers, levels_of
+from ..tables.columns import COLUMN, column_of, label_text, level_numbers, levels_of
 from ..tables.frames import in_sorted_order, is_from
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError, check_arguments
@@ -41,6 +42,8 @@ class facet_compare(CompareFacet, facet_wrap):
     period : {"day", "week", "month", "quarter", "year"}, optional
         Cut a column of dates into periods of this length. The default reference is
         then the first period.
+    labeller : dict or callable, optional
+        Change the strips' texts, as for ``facet_wrap``. It gets the levels.
 
     Examples
     --------
@@ -55,9 +58,11 @@ class facet_compare(CompareFacet, facet_wrap):
         ncol: int | None = None,
         *,
         period: str | None = None,
+        labeller: Any = None,
     ) -> None:
         check_arguments(_WHO, RULES, column=column, ncol=ncol, period=period)
         super().__init__("level", ncol=ncol)
+        self._labeller = as_labeller(labeller)
         self.column, self.reference, self.period = column, reference, period
 
     def samples_in(self, data: pd.DataFrame) -> pd.Series:
@@ -98,7 +103,9 @@ class facet_compare(CompareFacet, facet_wrap):
                 self.levels, self.against = others, reference_level
 
     def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
-        titles = [level_text(level) for level in self.levels] or [""]
+        titles = [label_text(level) for level in self.levels] or [""]
+        texts = {title: escape_math(title) for title in titles}
+        self.labeller = StripTexts(texts, self._labeller)  # type: ignore[assignment]
         panels = pd.DataFrame({"level": pd.Categorical(titles, titles)})
         return super().compute_layout([panels], *scales)
 

@@ -10,6 +10,7 @@ from plotnine.facets.facet_wrap import wrap_dims
 from ..estimators.relative.moments import SEQUENCES
 from ..estimators.support.rules import NONE, one_of, whole
 from ..grammar.compat import set_columns
+from ..grammar.drawing.names import StripTexts
 from ..grammar.drawing.sizes import suggest_size
 from ..grammar.panels.filled_facets import ComponentsFacet
 from ..tables.messages import check_arguments
@@ -30,8 +31,9 @@ TITLES = {
 class facet_components(ComponentsFacet, facet_wrap):
     """A panel for each component of a relative density, from one estimate.
 
-    For `stat_knn_reldens` and `stat_reldist`. Other layers repeat in every panel. Where
-    `stat_reldist` finds spikes, their change of share gets a panel of its own.
+    For `stat_knn_reldens` and `stat_reldist`. Where `stat_reldist` finds spikes, their
+    change of share gets a panel of its own. Other layers repeat in every panel, unless
+    a column ``component`` names each row's panel.
 
     Parameters
     ----------
@@ -41,6 +43,9 @@ class facet_components(ComponentsFacet, facet_wrap):
         "+" adds the shape that remains after each earlier step.
     ncol : int, optional
         The number of columns.
+    labeller : dict or callable, optional
+        Change the strips' texts, as for ``facet_wrap``. It gets the components'
+        names, such as "location" and "shape_ls".
 
     Examples
     --------
@@ -48,12 +53,15 @@ class facet_components(ComponentsFacet, facet_wrap):
     >>> plot = bills + stat_knn_reldens() + facet_components("LSS")
     """
 
-    def __init__(self, sequence: str, ncol: int | None = None) -> None:
+    def __init__(
+        self, sequence: str, ncol: int | None = None, *, labeller: Any = None
+    ) -> None:
         check_arguments("facet_components", RULES, sequence=sequence, ncol=ncol)
         self.components = self._sequence = SEQUENCES[sequence]
         self._given_ncol = ncol
         self._grid = wrap_dims(len(self.components), None, ncol)
         super().__init__("component", ncol=self._grid[1])
+        self.labeller = StripTexts(TITLES, labeller)  # type: ignore[assignment]
 
     def __radd__(self, other: ggplot) -> ggplot:
         other = super().__radd__(other)
@@ -72,6 +80,14 @@ class facet_components(ComponentsFacet, facet_wrap):
         set_columns(self, ncol)
 
     def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
-        titles = [TITLES[component] for component in self.components]
-        panels = pd.DataFrame({"component": pd.Categorical(titles, titles)})
+        keys = list(self.components)
+        panels = pd.DataFrame({"component": pd.Categorical(keys, keys)})
         return super().compute_layout([panels], *scales)
+
+    def repeat(
+        self, data: pd.DataFrame, layout: pd.DataFrame
+    ) -> tuple[pd.DataFrame, pd.Series]:
+        if "component" not in data or not data["component"].isin(TITLES).all():
+            return super().repeat(data, layout)
+        panels = pd.Index(self.components).get_indexer(data["component"]) + 1
+        return data[panels > 0].reset_index(drop=True), pd.Series(panels[panels > 0])

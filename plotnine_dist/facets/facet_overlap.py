@@ -7,22 +7,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import as_labeller, coord_flip, facet_wrap, ggplot
+from plotnine import coord_flip, ggplot
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.samples.sample import Array
 from ..grammar import compat
 from ..grammar.drawing.fitting import LEGEND_LETTERS, letter_width, wrapped
+from ..grammar.drawing.names import StripTexts
 from ..grammar.drawing.sizes import inches_of
 from ..grammar.drawing.text import compact_labels, shortened
-from ..grammar.panels.layout import PlotAwareFacet, give_transform
+from ..grammar.panels.layout import give_transform
 from ..grammar.scaling.ticks import Ticks, apply_ticks, set_ticks, view_of
 from ..scales.axes import category_axis, log_axis, round_breaks
 from ..tables.messages import warn
-from .facet_columns import columns_that_fit
+from .column_panels import ColumnPanels, Grid
 
 # Widths and heights in this module are in letters: the mean width of one in a tick.
 _MIN_PANEL_WIDTH = 22
+#: The share of a panel's width that the names of horizontal bars may take.
+_NAMES = 0.5
 #: The width of a label such as "20% → 84%".
 _LABEL_WIDTH = 12.5
 _LINE_HEIGHT = 2.1
@@ -55,7 +58,7 @@ class ValueAxis:
         # The margins before and after the values are fractions of the whole axis.
         before = after = 0.03
         if self.names:
-            before = min((max(map(len, self.names)) + 1) / letters, 0.42)
+            before = min((max(map(len, self.names)) + 1) / letters, _NAMES + 0.02)
             after = _LABEL_WIDTH / letters if _LABEL_WIDTH / letters < 0.4 else 0.05
         elif self.missing_at is not None:
             high = self.missing_at + self.bar_width / 2
@@ -64,15 +67,21 @@ class ValueAxis:
         return low - before * length, high + after * length
 
 
-class facet_overlap(PlotAwareFacet, facet_wrap):
-    """A panel for each level of `variable`, with its values along an axis of its own.
+class facet_overlap(ColumnPanels):
+    """A panel for each column, with its values along an x axis of its own.
 
     All panels run from 0 to 1 along y, which has the ticks `rows`.
     """
 
-    def __init__(self, ncol: int, axes: Mapping[str, ValueAxis], rows: Ticks) -> None:
-        super().__init__("variable", ncol=ncol, scales="free_x")
-        self.value_axes, self.row_ticks, self.max_columns = axes, rows, ncol
+    def __init__(
+        self,
+        titles: Mapping[str, str],
+        grid: Grid,
+        axes: Mapping[str, ValueAxis],
+        rows: Ticks,
+    ) -> None:
+        super().__init__("compare_plot", titles, grid, "free_x")
+        self.value_axes, self.row_ticks = axes, rows
 
     def prepare(self, plot: ggplot, layers: Any) -> None:
         _drop_unusable_scales(plot)
@@ -81,9 +90,9 @@ class facet_overlap(PlotAwareFacet, facet_wrap):
         letters -= max(map(len, self.row_ticks.labels), default=0)
         if plot.theme.getp("legend_position", "right") in ("left", "right"):
             letters -= 0 if self.row_ticks.labels else LEGEND_LETTERS
-        fitting = int(letters / _MIN_PANEL_WIDTH)
-        ncol = columns_that_fit(fitting, self.max_columns, len(self.value_axes))
-        compat.set_columns(self, ncol)
+        names = (name for axis in self.value_axes.values() for name in axis.names)
+        longest = max(map(len, names), default=0)
+        ncol = self.fit_columns(int(letters / max(_MIN_PANEL_WIDTH, longest / _NAMES)))
         self.letters = max(letters / ncol - 1, 8)
         titles = {name: self._strip_lines(name) for name in self.value_axes}
         # Pad the strips of each row of panels to the same number of lines, so that
@@ -92,7 +101,8 @@ class facet_overlap(PlotAwareFacet, facet_wrap):
             row = list(titles.values())[start : start + ncol]
             for lines in row:
                 lines += [""] * (max(map(len, row)) - len(lines))
-        self.labeller = as_labeller(lambda name: "\n".join(titles[name]))
+        texts = {key: "\n".join(lines) for key, lines in titles.items()}
+        self.labeller = StripTexts(texts)  # type: ignore[assignment]
         self._warn_if_too_low(plot, [len(lines) for lines in titles.values()][::ncol])
 
     def _warn_if_too_low(self, plot: ggplot, strips: list[int]) -> None:
@@ -109,10 +119,10 @@ class facet_overlap(PlotAwareFacet, facet_wrap):
                 "panels. Make it taller, or draw fewer with `top`."
             )
 
-    def _strip_lines(self, title: str) -> list[str]:
+    def _strip_lines(self, key: str) -> list[str]:
         """Return a strip's title as wrapped lines. It names a log axis."""
-        name, *rest = title.split("\n")
-        if isinstance(axis := self.value_axes[title].transform, log_axis):
+        name, *rest = self.titles[key].split("\n")
+        if isinstance(axis := self.value_axes[key].transform, log_axis):
             name += f" ({axis.name})"
         return wrapped("\n".join([name, *rest]), 1.1 * self.letters).split("\n")
 
@@ -122,8 +132,8 @@ class facet_overlap(PlotAwareFacet, facet_wrap):
         scales = super().init_scales(layout, x_scale, y_scale)
         for scale in scales.y if y_scale else ():
             scale.limits, scale.expand = (0, 1), (0.01, 0)
-        for i, title in enumerate(layout["variable"]) if x_scale else ():
-            scale, axis = scales.x[i], self.value_axes[title]
+        for i, key in enumerate(layout["variable"]) if x_scale else ():
+            scale, axis = scales.x[i], self.value_axes[key]
             if axis.transform:
                 give_transform(scale, axis.transform)
             elif scale.labels is True:
@@ -134,10 +144,10 @@ class facet_overlap(PlotAwareFacet, facet_wrap):
         return scales
 
     def finish_panels(self, layout: Any) -> None:
-        for panel, title in enumerate(layout.layout["variable"], start=1):
+        for panel, key in enumerate(layout.layout["variable"], start=1):
             apply_ticks(self.row_ticks, layout, panel, "y")
             view = view_of(layout, panel, "x")
-            set_ticks(view, self._ticks(self.value_axes[title], view))
+            set_ticks(view, self._ticks(self.value_axes[key], view))
 
     def _ticks(self, axis: ValueAxis, view: Any) -> Ticks:
         """Return the scale's ticks within the values, and one for missing values."""

@@ -6,21 +6,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import coord_flip, facet_grid, ggplot, theme
+from plotnine import as_labeller, coord_flip, facet_grid, ggplot, theme
 from plotnine.facets.strips import Strips, strip
+from plotnine.iapi import strip_label_details
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.support.rules import NONE, one_of
 from ..grammar import compat
-from ..grammar.drawing.sizes import has_default_size, suggest_size
-from ..grammar.drawing.text import compact_labels, escape_math
+from ..grammar.drawing.fitting import letter_width, wrapped
+from ..grammar.drawing.names import NAMES, ColumnNames, Names, StripTexts
+from ..grammar.drawing.sizes import has_default_size, inches_of, suggest_size
+from ..grammar.drawing.text import compact_labels
 from ..grammar.hosting.mappings import without
 from ..grammar.panels.filled_facets import ONCE, PairsFacet, triangle_of
 from ..grammar.panels.layout import give_transform
 from ..grammar.scaling.default_scales import require_calendar, time_axes
 from ..grammar.scaling.ticks import thin_tick_labels
 from ..scales.axes import few_breaks, log_axis, transforms_for
-from ..tables.columns import as_values, column_of, names_rule, time_kind
+from ..tables.columns import as_values, column_of, names_rule, time_kind, users_columns
 from ..tables.messages import PlotnineError, check_arguments
 from . import matrix_layers
 from .matrix_layers import DRAWS, TRIANGLE, settle_spaces
@@ -29,9 +32,12 @@ from .matrix_variables import MatrixVariable
 RULES = {
     "variables": names_rule(2),
     "against": names_rule(1) | NONE,
+    "names": NAMES,
     "triangle": one_of("both", "lower", "upper"),
 }
 _WHO = "facet_pairs"
+#: The panels take about 80% of the figure, beside the ticks and the margins.
+_STRIP_SHARE = 0.8
 
 
 class facet_pairs(PairsFacet, facet_grid):
@@ -58,6 +64,11 @@ class facet_pairs(PairsFacet, facet_grid):
     transform : dict, optional
         Such as ``{"price": "log10"}``: a transform for a variable, on both of its axes
         and before the stats. A position scale with a transform is an error here.
+    names : dict, optional
+        Such as ``{"bwt": "Birth weight (g)"}``: what the strips and this package's
+        legends call any of the table's columns. The texts show as they are typed.
+    labeller : dict or callable, optional
+        Change the strips' texts, as for ``facet_wrap``. It gets the columns' names.
 
     Examples
     --------
@@ -76,11 +87,14 @@ class facet_pairs(PairsFacet, facet_grid):
         *,
         against: Sequence[Hashable] | None = None,
         transform: Mapping[Hashable, Any] | None = None,
+        names: Names = None,
+        labeller: Any = None,
     ) -> None:
         rules = RULES if against is None else RULES | {"variables": names_rule(1)}
         given = {"variables": variables, "against": against, "triangle": triangle}
-        check_arguments(_WHO, rules, **given)
+        check_arguments(_WHO, rules, names=names, **given)
         super().__init__(rows=["row"], cols=["column"], scales="free")
+        self.names, self._labeller = dict(names or {}), as_labeller(labeller)
         self.across = list(dict.fromkeys(variables))
         self.down = self.across if against is None else list(dict.fromkeys(against))
         self.variables = list(dict.fromkeys([*self.across, *self.down]))
@@ -100,16 +114,18 @@ class facet_pairs(PairsFacet, facet_grid):
         other.mapping.update(x="panel_x", y="panel_y")
         for axis in "xy":
             setattr(other.labels, axis, getattr(other.labels, axis) or "")
-        width = self._side_inches(self.across) + 1.4
-        suggest_size(other, width, self._side_inches(self.down))
+        ColumnNames.checked(_WHO, self.names, self.names).give_to(other)
+        width = self._side_inches(self.across, other) + 1.4
+        suggest_size(other, width, self._side_inches(self.down, other))
         return other
 
-    def _side_inches(self, names: list[Hashable]) -> float:
+    def _side_inches(self, names: list[Hashable], plot: ggplot) -> float:
         """Return the inches that a row or a column of panels for `names` needs.
 
-        Panels shrink as the matrix grows, but stay wide enough for the longest name.
+        Panels shrink as the matrix grows, but stay wide enough for the longest word.
         """
-        longest = max(len(str(name)) for name in names)
+        texts = map(ColumnNames.of(plot).text, names)
+        longest = max((len(word) for text in texts for word in text.split()), default=0)
         n_panels = max(len(self.across), len(self.down))
         panel = max(2.9 * n_panels**-0.42, 0.072 * longest + 0.15)
         return min(0.8 + len(names) * panel, 23)
@@ -121,6 +137,9 @@ class facet_pairs(PairsFacet, facet_grid):
         # The table that has most of the variables decides their kinds.
         table = max(layers.data, key=lambda data: len(set(self.variables) & set(data)))
         columns = {name: column_of(table, name) for name in self.variables}
+        every = {name: None for data in layers.data for name in users_columns(data)}
+        ColumnNames.checked(_WHO, self.names, every)
+        self.labeller = StripTexts(self._strip_texts(plot), self._labeller)  # type: ignore[assignment]
         self._kinds = {
             name: MatrixVariable.of(name, column, self.transforms.get(name))
             for name, column in columns.items()
@@ -148,6 +167,16 @@ class facet_pairs(PairsFacet, facet_grid):
                 own = {TRIANGLE: triangle_of(layer), DRAWS: draws}
                 layer.data = layer.data.assign(**own)
 
+    def _strip_texts(self, plot: ggplot) -> dict[str, str]:
+        """Return each variable's name for its strips, broken at spaces to fit them."""
+        inches = inches_of(plot) / (len(self.across), len(self.down))
+        letters = _STRIP_SHARE * inches.min() / letter_width(plot, "strip_text_x")
+        texts = {str(name): ColumnNames.of(plot).text(name) for name in self.variables}
+        return {
+            key: wrapped(text, max([letters, *map(len, text.split())]))
+            for key, text in texts.items()
+        }
+
     def compute_layout(self, data: list[pd.DataFrame], *scales: Any) -> pd.DataFrame:
         # Lay out the grid by the variables' indices, as their names may not be
         # sortable, or may read the same.
@@ -159,8 +188,8 @@ class facet_pairs(PairsFacet, facet_grid):
         layout = layout[_is_in(layout, self.triangle)].reset_index(drop=True)
         return layout.assign(
             PANEL=pd.Categorical(range(1, len(layout) + 1)),
-            row=[escape_math(self.down[i]) for i in layout["row"]],
-            column=[escape_math(self.across[i]) for i in layout["column"]],
+            row=[str(self.down[i]) for i in layout["row"]],
+            column=[str(self.across[i]) for i in layout["column"]],
         )
 
     def pairs(
@@ -260,7 +289,7 @@ class facet_pairs(PairsFacet, facet_grid):
             # Enlarge it again, but keep its aspect ratio, which a notebook has already
             # used to size the picture.
             width, height = plot.theme.getp("figure_size")
-            side = self._side_inches(self.down)
+            side = self._side_inches(self.down, plot)
             size = (side * width / height, side)
             compat.add_theme_while_drawing(plot, theme(figure_size=size))
         result = super().setup(plot)
@@ -269,8 +298,11 @@ class facet_pairs(PairsFacet, facet_grid):
             grid: Any = ax.get_gridspec()
             ax.set_subplotspec(grid[(details.row - 1) * self.ncol + details.col - 1])
         thin_tick_labels(self.axs, self.layout)
-        for panel, name in self._blank.items():
-            matrix_layers.write_name(self.axs[panel - 1], escape_math(name), plot.theme)
+        panels = self.layout.get_details()
+        for panel in self._blank:
+            keys = strip_label_details.make(panels[panel - 1], self.cols, "top")
+            (text,) = self.labeller(keys).variables.values()
+            matrix_layers.write_name(self.axs[panel - 1], text, plot.theme)
         return result
 
     def make_strips(self, layout_info: Any, ax: Any) -> Strips:

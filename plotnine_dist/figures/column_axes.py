@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from ..estimators.shape.scaling import choose_transform, signed_log_unit
+from ..estimators.shape.scaling import cap_of_count, choose_transform, signed_log_unit
 from ..estimators.support.rules import Choice
-from ..scales.axes import log_axis, transforms_for
+from ..scales.axes import capped_axis, log_axis, transforms_for
 from .plot_classes import Figure
 
 #: The names of transforms that `column_axes` resolves itself, and not through mizani.
@@ -31,11 +31,14 @@ def column_axes(
     for name, sample in samples.items():
         axis = given.get(name, "identity")
         if sample and name not in given:
-            suited = choose_transform(sample, parts[name] if parts else [sample])
+            shapes = parts[name] if parts else [sample]
+            suited = choose_transform(sample, shapes)
             # Report the choice by name if that name alone would give the same axis.
             is_named = not suited.unit or suited.unit == signed_log_unit(sample)
-            axis = suited.name if is_named else log_axis(suited.unit)
-            plot.choose(Choice("transform", {name: axis}, suited.why), panel=name)
+            axis, why = suited.name if is_named else log_axis(suited.unit), suited.why
+            if axis != "identity" and (cap := cap_of_count(sample, shapes)):
+                axis, why = capped_axis(cap), "a count's rare, high values share a bar"
+            plot.choose(Choice("transform", {name: axis}, why), panel=name)
         if axis == "signed_log":
             axes[name] = log_axis(signed_log_unit(sample))
         elif axis != "identity":

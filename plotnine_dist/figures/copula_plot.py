@@ -11,6 +11,7 @@ from plotnine.composition import Beside
 from ..estimators.copula.maps import MEASURES
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
+from ..grammar.drawing.names import Names
 from ..grammar.drawing.sizes import size_theme
 from ..grammar.joint.joint_stat import SharedEstimates
 from ..stats.stat_copula_heat import stat_copula_heat
@@ -32,6 +33,7 @@ def copula_plot(
     *,
     triangle: str = "lower",
     transform: Mapping[Hashable, Any] | None = None,
+    names: Names = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     cluster: Hashable | None = None,
@@ -52,7 +54,7 @@ def copula_plot(
         The columns.
     triangle : {"lower", "upper", "both"}
         For a matrix, as for `facet_pairs`.
-    transform, weight, freq, cluster
+    transform, names, weight, freq, cluster
         As for `reldens_plot`.
     ties : {"random", "average"}
         For the ranks of two variables, as for `stat_pseudo_obs`.
@@ -72,7 +74,7 @@ def copula_plot(
     """
     matrix = facet_pairs(variables, triangle, transform=transform)
     table = open_table("copula_plot", data, weight, freq, cluster)
-    joint = JointData.of(table, matrix, ordinal=True)
+    joint = JointData.of(table, matrix, names, ordinal=True)
     has_labels = options.get("labels", True)
     measures: Any = [stat_dependence(na_rm=True)] if has_labels else []
     if len(matrix.variables) > 2:

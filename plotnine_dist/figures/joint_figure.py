@@ -16,6 +16,7 @@ from ..estimators.support.rules import Choice
 from ..facets.facet_pairs import facet_pairs
 from ..grammar.bases.dist_stat import DistStat
 from ..grammar.drawing.fitting import GeneratedText
+from ..grammar.drawing.names import ColumnNames, Names
 from ..grammar.joint.models import transformed_null
 from ..grammar.scaling.limits import on_scale
 from ..scales.axes import log_axis
@@ -42,6 +43,7 @@ class JointData:
 
     rows: Counted
     matrix: facet_pairs
+    names: ColumnNames
     compare: Hashable | None = None
     #: The reference's and the comparison's level. Empty without samples or rows.
     levels: Sequence[Any] = ()
@@ -49,17 +51,21 @@ class JointData:
     choice: Choice | None = None
 
     @classmethod
-    def of(cls, table: Table, matrix: facet_pairs, *, ordinal: bool = False) -> Self:
+    def of(
+        cls, table: Table, matrix: facet_pairs, names: Names, *, ordinal: bool = False
+    ) -> Self:
         """Read the matrix's variables from a table that has one sample."""
         for name in matrix.variables:
             require_numbers(table, name, ordinal=ordinal)
-        return cls(table.rows(matrix.variables), matrix)
+        shown = ColumnNames.checked(table.who, names, table.names)
+        return cls(table.rows(matrix.variables), matrix, shown)
 
     @classmethod
     def of_samples(
         cls,
         opened: TableOfSamples,
         matrix: facet_pairs,
+        names: Names,
         options: Mapping[str, Any],
         choice: Choice | None = None,
     ) -> Self:
@@ -73,12 +79,13 @@ class JointData:
                 require_numbers(table, name)
             except PlotnineError as error:
                 raise PlotnineError(f"{error} {COMPARE_PLOT_HINT}") from None
+        shown = ColumnNames.checked(table.who, names, table.names)
         rows = table.rows(matrix.variables, [compare])
         levels: Any = levels_of(column_of(rows.counting().frame, compare))
         if levels:
             named = options.get("comparison"), options.get("reference")
             levels = choose_levels(table.who, compare, levels, *named)
-        return cls(rows, matrix, compare, list(levels[::-1]), choice)
+        return cls(rows, matrix, shown, compare, list(levels[::-1]), choice)
 
     def plot(self, frame: pd.DataFrame | None = None, **positions: Hashable) -> Figure:
         """Return a plot with no layers, which maps columns without evaluating names.
@@ -96,6 +103,7 @@ class JointData:
                 is_code = isinstance(aes(str(name))["x"], stage)
                 mapping[aesthetic] = stage(start=str(name)) if is_code else str(name)
         plot = Figure.of(rows.who, frame, mapping)
+        self.names.give_to(plot)
         plot.choose(rows.reduction, self.choice)
         if self.choice:
             why = self.choice.why.capitalize()
@@ -105,16 +113,21 @@ class JointData:
     def oblique_plot(self, layer: DistStat) -> ggplot:
         """Return a plot of `layer` on one plane through the transformed variables."""
         names, frame = list(self.matrix.variables), self.rows.frame.copy(deep=False)
+        shown = ColumnNames()
         for name, transform in self.matrix.transforms.items():
             is_log = isinstance(transform, log_axis)
             kind = "log10" if is_log else type(transform).__name__
-            new = unused_name(f"{kind.removesuffix('_trans')}({name})", frame)
+            function = kind.removesuffix("_trans")
+            new = unused_name(f"{function}({name})", frame)
             frame[new] = on_scale(transform, numbers_of(frame, name))
             names[names.index(name)] = new
+            shown[new] = f"{function}({self.names.name(name)})"
         options = {"variables": names}
         if null := layer.params.get("null"):
             options["null"] = transformed_null(null, self.transforms)
-        return self.plot(frame) + layer.with_options(options)
+        plot = self.plot(frame)
+        shown.give_to(plot)
+        return plot + layer.with_options(options)
 
     @property
     def transforms(self) -> list[tuple[Hashable, Any]]:

@@ -11,6 +11,7 @@ import pandas as pd
 from plotnine import (
     aes,
     coord_cartesian,
+    geom_blank,
     ggplot,
     labs,
     scale_x_discrete,
@@ -23,11 +24,13 @@ from ..estimators.shape.description import ORDERING, order_samples
 from ..estimators.shape.scaling import SCALINGS, body_of, rescale
 from ..estimators.support.rules import FLAG, NONE, Choice, one_of
 from ..estimators.values.profile import SMALL_SAMPLE
+from ..facets.column_panels import Grid
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
 from ..grammar.drawing.canvas import COLOR
+from ..grammar.drawing.names import ColumnNames, Names
 from ..grammar.drawing.sizes import suggest_size
-from ..grammar.drawing.text import escape_math, missing_text
+from ..grammar.drawing.text import missing_text
 from ..grammar.hosting.stat_steps import size_of
 from ..scales.axes import log_axis
 from ..tables.columns import FACTORS, as_floats, is_missing, time_kind
@@ -35,6 +38,7 @@ from ..tables.messages import PlotnineError, check_arguments, listing, warn
 from ..tables.opening import open_table
 from ..tables.variables import Variable, read_variables
 from .column_axes import column_axes
+from .named_marks import NamedAxis, NamedMarks
 from .plot_classes import COMPARE_PLOT_HINT, Figure, refuse
 
 RULES = {
@@ -64,6 +68,9 @@ def md_plot(
     scaling: str | None = None,
     shared_axis: bool | None = None,
     transform: Mapping[Hashable, Any] | None = None,
+    names: Names = None,
+    ncol: int | None = None,
+    nrow: int | None = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     cluster: Hashable | None = None,
@@ -94,10 +101,17 @@ def md_plot(
     shared_axis : bool, optional
         Whether all columns share one value axis. By default they do, unless the middle
         80% of an unscaled column would take under a tenth of it. Then each gets its
-        own, which is a log or a signed log one where a linear one would flatten it.
+        own, which is a log or a signed log one where a linear one would flatten it. A
+        count keeps a linear axis instead, and its top 1% share a bar, such as "8+".
     transform : dict, optional
         Such as ``{"price": "log10"}``: a column's own axis, in place of the one that
         suits it. Also "identity", "signed_log", or any transform of mizani's.
+    names : dict, optional
+        Such as ``{"bwt": "Birth weight (g)"}``: what the figure calls any of the
+        table's columns. The texts show as they are typed.
+    ncol, nrow : int, optional
+        Give each column a panel, in a grid of this shape. By default columns that share
+        an axis share a panel, and the grid of others suits the figure's width.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
     cluster : column name, optional
@@ -110,7 +124,7 @@ def md_plot(
     Returns
     -------
     ggplot
-        Its data have the columns ``variable`` and ``value``.
+        Its data have the columns ``variable``, a column's name as text, and ``value``.
 
     Examples
     --------
@@ -128,8 +142,9 @@ def md_plot(
         options.setdefault("gaussian", False)
     na_rm = options.get("na_rm", False)
     table = open_table(_WHO, data, weight, freq, cluster)
+    shown_names = ColumnNames.checked(_WHO, names, table.names)
     columns = read_variables(table, variables, report=not na_rm)
-    if len({escape_math(name) for name in columns}) < len(columns):
+    if len(set(map(str, columns))) < len(columns):
         raise PlotnineError(f"{_WHO}: Two column names read the same. Rename one.")
     shown = {name: _rescaled(column, scaling) for name, column in columns.items()}
     samples = {name: column.sample for name, column in shown.items()}
@@ -147,22 +162,33 @@ def md_plot(
     for name, column in columns.items():
         plot.choose(column.rows.reduction, panel=name)
         note = f"{missing_text(column.missing, samples[name])} missing"
-        notes[escape_math(name)] = [note] if column.missing else []
-    present = {escape_math(name): sample for name, sample in samples.items() if sample}
+        notes[str(name)] = [note] if column.missing else []
+    present = {str(name): sample for name, sample in samples.items() if sample}
     if scaling == "log":
         plot += scale_y_continuous(trans=log_axis(1))
     if shared_axis is None and not transform:
         choice = _choose_shared_axis(list(present.values()), scaling)
         plot.choose(choice)
         shared_axis = choice.value
-    if not shared_axis and len(long):
-        numbers = samples if long["value"].dtype == float and not scaling else {}
-        axes = column_axes(plot, transform, list(numbers), numbers)
-        axes_by_label = {escape_math(name): axis for name, axis in axes.items()}
-        return _with_separate_axes(plot, notes, axes_by_label)
-    if scaling == "robust":
+    if scaling == "robust" and shared_axis:
         plot += _robust_view(present, notes)
-    return _with_shared_axis(plot, notes)
+    titles = {key: shown_names.text(key) for key in long["variable"].cat.categories}
+    if not len(long) or (shared_axis and ncol is None and nrow is None):
+        return _with_one_panel(plot, titles, notes)
+    axes = None
+    if not shared_axis:
+        numbers = samples if long["value"].dtype == float and not scaling else {}
+        found = column_axes(plot, transform, list(numbers), numbers)
+        axes = {str(name): axis for name, axis in found.items()}
+    n = len(titles)
+    default_rows = ceil(n / max(5, round(1.4 * n**0.5)))
+    grid = Grid.of(_WHO, n, ncol, nrow, default=ceil(n / default_rows))
+    height = max(2.4 * grid.nrow, 4)
+    plot += facet_columns(_WHO, titles, grid, axes, notes)
+    plot += theme(panel_spacing_y=0.12 / height)  # as a fraction of the figure
+    panel_width = 0.6 + max(_longest_line(titles, notes), 1.1)
+    suggest_size(plot, max(grid.ncol * panel_width, 6.4), height)
+    return plot
 
 
 def _check_options(options: Mapping[str, Any]) -> None:
@@ -200,7 +226,7 @@ def _long_form(
             'apart, or set `scaling="percent"`.'
         )
     long = pd.concat(parts or [pd.DataFrame({"value": []})], ignore_index=True)
-    labels = [escape_math(name) for name in columns]
+    labels = [str(name) for name in columns]
     codes = np.repeat(np.argsort(order), [len(part) for part in parts]).astype(int)
     names = pd.Categorical.from_codes(codes, [labels[i] for i in order])
     long.insert(0, "variable", names)
@@ -248,34 +274,25 @@ def _robust_view(samples: dict[str, Sample], notes: dict[str, list[str]]) -> Any
     return coord_cartesian(ylim=(max(low, ends.min()), min(high, ends.max())))
 
 
-def _longest_line(notes: dict[str, list[str]]) -> float:
+def _longest_line(titles: dict[str, str], notes: dict[str, list[str]]) -> float:
     """Return the width in inches of the longest of the columns' names and notes."""
-    lines = (line for label, more in notes.items() for line in (label, *more))
+    lines = (line for key, more in notes.items() for line in (titles[key], *more))
     return _INCHES_PER_LETTER * max(map(len, lines), default=0)
 
 
-def _with_separate_axes(
-    plot: ggplot, notes: dict[str, list[str]], axes: dict[str, log_axis]
+def _with_one_panel(
+    plot: Any, titles: dict[str, str], notes: dict[str, list[str]]
 ) -> ggplot:
-    """Return the plot with a panel for each column, sized so that each name fits."""
-    n = len(notes)
-    nrow = ceil(n / max(5, round(1.4 * n**0.5)))
-    ncol, height = ceil(n / nrow), max(2.4 * nrow, 4)
-    plot += facet_columns(ncol, axes, notes)
-    plot += theme(panel_spacing_y=0.12 / height)  # as a fraction of the figure
-    suggest_size(plot, max(ncol * (0.6 + max(_longest_line(notes), 1.1)), 6.4), height)
-    return plot
-
-
-def _with_shared_axis(plot: Figure, notes: dict[str, list[str]]) -> ggplot:
     """Return the plot with one value axis, sized so that each shape and name fits."""
-    n, longest = max(len(notes), 1), _longest_line(notes)
+    n, longest = max(len(notes), 1), _longest_line(titles, notes)
     width, height = float(np.clip(1 + 0.6 * n, 6.4, 24)), 4.8
     if longest > (width - 1) / n:
         height = 4.4 + 0.6 * longest  # the names will slant
-    labels = {n: f"{n}\n{', '.join(more)}".strip() for n, more in notes.items()}
-    plot.names = tuple(labels.values())
-    if any(notes.values()):
-        plot += scale_x_discrete(labels=labels)
+    ticks = {key: f"{titles[key]}\n{', '.join(notes[key])}".strip() for key in titles}
+    plot.x_labels = tuple(ticks.values())
+    # This layer draws nothing. It gives its ticks to any x scale that the user adds.
+    one_each = plot.data.drop_duplicates("variable")
+    axes = {"x": NamedAxis("variable", ticks)}
+    plot += NamedMarks.on(geom_blank(data=one_each), axes, scale_x_discrete())
     suggest_size(plot, width, height)
     return plot

@@ -17,8 +17,8 @@ from ..estimators.support.rules import FLAG, RANDOM_STATE, whole
 from ..facets.facet_pairs import facet_pairs
 from ..geoms.geom_diagonal import geom_diagonal
 from ..grammar.compat import starting
+from ..grammar.drawing.names import Names
 from ..grammar.drawing.sizes import suggest_size
-from ..grammar.drawing.text import escape_math
 from ..grammar.joint.joint_stat import Rows
 from ..grammar.joint.models import transformed_null
 from ..grammar.scaling.palettes import BLUE, VERMILION
@@ -45,6 +45,7 @@ def mixdecomp_plot(
     null_panel: bool = False,
     triangle: str = "both",
     transform: Mapping[Hashable, Any] | None = None,
+    names: Names = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     cluster: Hashable | None = None,
@@ -57,7 +58,7 @@ def mixdecomp_plot(
 
     Parameters
     ----------
-    data, compare, triangle, transform, weight, freq, cluster
+    data, compare, triangle, transform, names, weight, freq, cluster
         As for `reldens_plot`.
     variables : list, optional
         The columns to estimate in; by default the two numeric ones that differ most.
@@ -113,9 +114,11 @@ def mixdecomp_plot(
             "more, call again with another `random_state`, or set `level`."
         )
     if has_samples:
-        joint = JointData.of_samples(opened, matrix, options, choice)
+        joint = JointData.of_samples(opened, matrix, names, options, choice)
     else:
-        joint = JointData.of(open_table(_WHO, data, weight, freq, cluster), matrix)
+        joint = JointData.of(
+            open_table(_WHO, data, weight, freq, cluster), matrix, names
+        )
     if oblique:
         return joint.oblique_plot(layer)
     if len(matrix.variables) > 2:
@@ -150,7 +153,7 @@ def _diagonal(joint: JointData, options: Mapping[str, Any]) -> list[Any]:
     return [
         geom_diagonal(aes(fill=joint.labels), na_rm=True, **labels_in(options)),
         scale_fill_manual([BLUE, VERMILION]),
-        labs(fill=f"{escape_math(joint.compare)} (diagonal)"),
+        labs(fill=f"{joint.names.text(joint.compare)} (diagonal)"),
     ]
 
 

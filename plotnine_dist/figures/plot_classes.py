@@ -9,11 +9,14 @@ from typing import Any, Self
 import pandas as pd
 from plotnine import aes, coord_flip, element_text, ggplot, theme
 from plotnine.composition import Stack
+from plotnine.facets.facet import facet
 
 from ..estimators.support.rules import Choice
-from ..grammar.compat import show_figure
+from ..facets.facet_overlap import facet_overlap
+from ..grammar.compat import given_data, show_figure, starting
 from ..grammar.drawing.fitting import fit_titles, letter_width
 from ..grammar.drawing.sizes import SizedPlot, SizedStack, inches_of, is_complete
+from ..grammar.hosting.mappings import without
 from ..grammar.hosting.stat_layer import StatLayer
 from ..tables.messages import PlotnineError
 
@@ -29,7 +32,7 @@ class Figure(SizedPlot):
     """A plot that records its function's choices, and slants crowded names along x."""
 
     #: The names along x, if they are categories.
-    names: tuple[str, ...] = ()
+    x_labels: tuple[str, ...] = ()
     #: The name of the function that made the plot.
     who = ""
     #: That function's choices for `explain`, each as (panel, group, choice).
@@ -40,6 +43,40 @@ class Figure(SizedPlot):
         plot = cls(data, mapping)
         plot.who = who
         return plot
+
+    def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
+        for part in other if isinstance(other, list | tuple) else [other]:
+            if isinstance(part, facet) and isinstance(self.facet, facet_overlap):
+                raise PlotnineError(
+                    f"{self.who} has a panel for each column, so it takes no facet. "
+                    "Arrange them with `ncol`, `nrow` and `ordering`, and name them "
+                    "with `names`. For groups, draw one each and join them with `/`."
+                )
+            known = len(self.layers)
+            super().__iadd__(part)
+            for layer in self.layers[known:]:
+                self._inherit_what_it_has(layer)
+        return self
+
+    def _inherit_what_it_has(self, layer: Any) -> None:
+        """Spare a layer with its own table the figure's columns that it lacks.
+
+        The user did not write the figure's mapping. So a table of a few annotations
+        should not need its ``sample``, its weights or its `compare`.
+        """
+        table = given_data(layer, self)
+        if not layer.inherit_aes or not hasattr(table, "columns"):
+            return
+        own: Any = self.data
+        lacking = {
+            aesthetic
+            for aesthetic, column in starting(self.mapping).items()
+            if isinstance(column, str) and column in own and column not in table.columns
+        }
+        if lacking:
+            inherited = without(self.mapping, lacking)
+            inherited.update(layer.mapping)
+            layer.mapping, layer.inherit_aes = inherited, False
 
     def choose(self, *choices: Choice | None, panel: Hashable | None = None) -> None:
         """Record choices for `explain`. A None is skipped."""
@@ -55,14 +92,16 @@ class Figure(SizedPlot):
     def _slant(self) -> element_text | None:
         """Return the rotation that the names along x need, or None to leave them."""
         turned = self.theme.getp(("axis_text_x", "rotation"), 0)
-        if turned or not self.names or isinstance(self.coordinates, coord_flip):
+        if turned or not self.x_labels or isinstance(self.coordinates, coord_flip):
             return None
-        lines = [line for name in self.names for line in name.split("\n")]
-        room = 0.85 * inches_of(self)[0] / len(self.names)
+        lines = [line for name in self.x_labels for line in name.split("\n")]
+        room = 0.85 * inches_of(self)[0] / len(self.x_labels)
         letters = room / letter_width(self, "axis_text_x")
         if max(map(len, lines)) <= letters or self.theme.T.is_blank("axis_text_x"):
             return None
-        if letters < 3 * len(lines) / len(self.names):  # even slanted ones would touch
+        if letters < 3 * len(lines) / len(
+            self.x_labels
+        ):  # even slanted ones would touch
             return element_text(rotation=90)
         return element_text(rotation=40, ha="right")
 

@@ -12,6 +12,7 @@ from plotnine import aes, geom_vline, ggplot, labs, scale_color_manual, scale_x_
 from ..estimators.chance.permutation import Level
 from ..facets.facet_pairs import facet_pairs
 from ..grammar.drawing.fitting import GeneratedText
+from ..grammar.drawing.names import Names
 from ..grammar.drawing.text import samples_ratio
 from ..grammar.hosting.layer_data import layer_data
 from ..grammar.joint.joint_stat import SharedEstimates
@@ -32,6 +33,7 @@ def reldens_diagnostic(
     *,
     component: str = "overall",
     transform: Mapping[Hashable, Any] | None = None,
+    names: Names = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     cluster: Hashable | None = None,
@@ -44,7 +46,7 @@ def reldens_diagnostic(
 
     Parameters
     ----------
-    data, variables, compare, component, transform, weight, freq, cluster
+    data, variables, compare, component, transform, names, weight, freq, cluster
         As for `reldens_plot`.
     **options
         For `stat_knn_reldens`. With ``level``, the subtitle gives the verdict.
@@ -60,7 +62,7 @@ def reldens_diagnostic(
     """
     who, matrix = "reldens_diagnostic", facet_pairs(variables, transform=transform)
     opened = open_samples(who, data, compare, variables, weight, freq, cluster)
-    joint = JointData.of_samples(opened, matrix, options)
+    joint = JointData.of_samples(opened, matrix, names, options)
     # The cloud's colours are not drawn, so skip their permutations unless a `level`
     # asks for a test.
     own = {"chance": bool(options.get("level"))}
@@ -84,10 +86,15 @@ def reldens_diagnostic(
     plot.choose(joint.rows.reduction, *choices)
     plot += stat_pde_curve(spikes=False)
     plot += geom_vline(xintercept=1, color="#777777", linetype="dashed", size=0.4)
-    plot += scale_x_log10(labels=lambda breaks: [ratio_text(float(b)) for b in breaks])
+    plot += scale_x_log10(labels=_ratio_labels)
     plot += scale_color_manual({"observed": "#7B3294", "random split": "#8C8C8C"})
     if "p_value" in probes and layer.params["labels"]:
         level = Level.of(**layer.options("level", "n_permutations"), family=1, seed=0)
         plot += labs(subtitle=GeneratedText(verdict(level, probes, DIFFERENCE)))
-    name = samples_ratio(joint.compare, *joint.levels[::-1]) if joint.levels else ""
+    compare = joint.names.name(joint.compare)
+    name = samples_ratio(compare, *joint.levels[::-1]) if joint.levels else ""
     return plot + labs(x=f"density ratio ({name})", y="density of probes", color="")
+
+
+def _ratio_labels(breaks: Any) -> list[str]:
+    return [ratio_text(float(ratio)) for ratio in breaks]

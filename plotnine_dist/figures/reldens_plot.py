@@ -18,7 +18,7 @@ from ..geoms.geom_diagonal import geom_diagonal
 from ..geoms.geom_ratio_map import geom_ratio_map
 from ..geoms.geom_region import RegionGeom
 from ..grammar.drawing.fitting import GeneratedText
-from ..grammar.drawing.text import escape_math
+from ..grammar.drawing.names import Names
 from ..grammar.joint.joint_stat import SharedEstimates
 from ..scales.level_legend import LevelLegend
 from ..stats.stat_knn_reldens import stat_knn_reldens
@@ -38,6 +38,7 @@ def reldens_plot(
     region: Mapping[Hashable, tuple[Any, Any]] | None = None,
     triangle: str = "both",
     transform: Mapping[Hashable, Any] | None = None,
+    names: Names = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     cluster: Hashable | None = None,
@@ -65,6 +66,9 @@ def reldens_plot(
         As for `facet_pairs`.
     transform : dict, optional
         As for `facet_pairs`, such as ``{"price": "log10"}``.
+    names : dict, optional
+        Such as ``{"bwt": "Birth weight (g)"}``: what the figure calls any of the
+        table's columns. The texts show as they are typed.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
     cluster : column name, optional
@@ -95,7 +99,7 @@ def reldens_plot(
         )
     own: dict[str, Any] = {"variables": matrix.variables} if oblique else {}
     cloud = stat_knn_reldens(component=component, **options, **own)
-    joint = JointData.of_samples(opened, matrix, options, choice)
+    joint = JointData.of_samples(opened, matrix, names, options, choice)
     return joint.oblique_plot(cloud) if oblique else _matrix(joint, cloud, region)
 
 
@@ -109,6 +113,7 @@ def reldens_sequence(
     region: Mapping[Hashable, tuple[Any, Any]] | None = None,
     triangle: str = "both",
     transform: Mapping[Hashable, Any] | None = None,
+    names: Names = None,
     weight: Hashable | None = None,
     freq: Hashable | None = None,
     cluster: Hashable | None = None,
@@ -126,7 +131,7 @@ def reldens_sequence(
     alpha_scope : {"global", "local"}
         "global" puts all matrices on one alpha scale, so that they can be compared.
         "local" gives each its own.
-    region, triangle, transform, weight, freq, cluster, random_state, **options
+    region, triangle, transform, names, weight, freq, cluster, random_state, **options
         As for `reldens_plot`.
 
     Returns
@@ -146,7 +151,7 @@ def reldens_sequence(
     options |= {"alpha_scope": alpha_scope, "random_state": fixed_seed(random_state)}
     matrix = facet_pairs(variables, triangle, transform=transform)
     opened = open_samples(who, data, compare, variables, weight, freq, cluster)
-    joint = JointData.of_samples(opened, matrix, options)
+    joint = JointData.of_samples(opened, matrix, names, options)
     shared, plots = SharedEstimates(), {}
     for component in SEQUENCES[sequence]:
         cloud = stat_knn_reldens(component=component, sequence=sequence, **options)
@@ -163,7 +168,7 @@ def _matrix(joint: JointData, cloud: stat_knn_reldens, region: Any) -> ggplot:
     plot += geom_diagonal(aes(color=joint.labels), **own)
     if levels and is_map:  # a ratio map has no colour scale for the diagonal's lines
         plot += LevelLegend.of_samples("", levels, levels[1]).scale("color")
-        plot += labs(color=GeneratedText(escape_math(joint.compare)))
+        plot += labs(color=GeneratedText(joint.names.text(joint.compare)))
     if region is not None:
         corners = _corners(region, joint.rows.frame, joint.matrix.variables)
         plot += RegionGeom(aes("panel_x", "panel_y"), corners, inherit_aes=False)

@@ -143,6 +143,18 @@ def built(plot: Any) -> tuple[Any, Any, Any]:
     return plot.layers, plot.scales, plot.layout
 
 
+def keep_build_private(plot: Any) -> None:
+    """Keep what is being built out of the plot that this one was copied from.
+
+    In plotnine 0.15 the two share one record of the build. So saving would leave
+    functions in the user's plot that cannot be pickled, and all the computed rows.
+    """
+    if _BEFORE_0_16:
+        shared = plot._build_objs
+        plot._build_objs = SimpleNamespace(**vars(shared))
+        vars(shared).clear()
+
+
 def add_theme_while_drawing(plot: Any, more: Any) -> None:
     """Add to the theme from a facet's `setup`, without changing the user's object."""
     plot.theme = plot.theme + more

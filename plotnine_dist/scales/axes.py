@@ -64,7 +64,7 @@ class log_axis(trans):
             ticks = np.outer(powers, steps).ravel()
             ticks = np.concatenate([[0], ticks, -ticks]) if self.unit else ticks
             ticks = self._thin(ticks[(ticks >= low) & (ticks <= high)], low, high)
-            if len(ticks) >= min(3, 0.7 / self.apart):
+            if np.count_nonzero(ticks) >= min(3, 0.7 / self.apart):
                 return ticks
         return breaks_extended(4)((low, high))
 
@@ -91,6 +91,31 @@ class _identity_axis(trans):
 
     def inverse(self, x: Any) -> Any:
         return x
+
+
+@dataclass
+class capped_axis(_identity_axis):
+    """A linear axis of counts, on which all from `cap` up stand together, as "8+"."""
+
+    cap: float = np.inf
+
+    def __repr__(self) -> str:
+        return f"<linear, up to {self.cap:g}+>"
+
+    def transform(self, x: Any) -> Any:
+        return np.minimum(np.asarray(x, dtype=float), self.cap)
+
+    def breaks(self, limits: Any) -> Any:
+        """Return round, whole ticks that keep clear of the one at the cap."""
+        low, high = max(np.ceil(min(limits)), 0), min(max(limits), self.cap)
+        ticks = np.unique(round_breaks(low, high, 6).round())
+        return np.append(ticks[self.cap - ticks > 0.15 * (self.cap - low)], self.cap)
+
+    def minor_breaks(self, *arguments: Any, **options: Any) -> Any:
+        return np.empty(0)
+
+    def format(self, x: Any) -> list[str]:
+        return [f"{count:zg}{'+' * bool(count >= self.cap)}" for count in x]
 
 
 @dataclass

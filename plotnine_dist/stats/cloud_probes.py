@@ -156,7 +156,7 @@ def density_contrast(probes: pd.DataFrame) -> pd.Series:
 
 def sides_legend(build: JointBuild) -> LevelLegend:
     """Return the colour legend that says which of the two samples is denser."""
-    name = escape_math(build.names["compare"])
+    name = escape_math(build.shown_name("compare"))
     title = f"denser group\n(by {name})"
     sides = LevelLegend.of_samples(title, list(build.levels[::-1]), build.levels[0])
     # A level that starts with a digit could be mistaken for one of the legend's ratios.

@@ -127,7 +127,7 @@ class CopulaParallelStat(RankStat):
         between = self._between_axes(build, rows)
         for columns, (frame, note) in zip(pairwise(rows.columns), between, strict=True):
             frames.append(frame)
-            names = (escape_math(build.names[column]) for column in columns)
+            names = (escape_math(build.shown_name(column)) for column in columns)
             pairs_by_note[note].append(" and ".join(names))
         notes = [
             note if len(pairs) == len(frames) else f"{note}: {'; '.join(pairs)}"
@@ -166,7 +166,7 @@ def _axis_positions(build: JointBuild) -> Array | None:
     scales = build.layout.panel_scales_x
     if not isinstance(scales[0], scale_discrete):
         return None
-    names = [escape_math(build.names[column]) for column in build.variables]
+    names = [escape_math(build.shown_name(column)) for column in build.variables]
     for scale in scales:
         scale.train(pd.Series(pd.Categorical(names, names)))
     found = pd.Index(scales[-1].final_limits).get_indexer(names)

@@ -98,7 +98,7 @@ class stat_copula_tail(RankStat):
         curves = estimate_each(build, for_each_subgroup(self._curves), rows_by_pair)
         titles = {"x": "quantile", "y": "tail concentration"}
         if not in_matrix(build):
-            x, y = (escape_math(build.names[column]) for column in build.variables)
+            x, y = (escape_math(build.shown_name(column)) for column in build.variables)
             joint = "against" if self.params["diagonal"] == "anti" else "and"
             titles["x"] = f"quantile of {x} {joint} {y}"
         panels = on_rank_axes(build, with_panel_aesthetics(build, curves))

@@ -192,8 +192,8 @@ class stat_reldist(TwoSampleStat):
         placed = {
             panel: self._with_positions(build, panel, curves[panel]) for panel in curves
         }
-        name = escape_math(build.names[build.variables[0]])
-        reference = sample_name(build.names["compare"], build.levels[-1])
+        name = escape_math(build.shown_name(build.variables[0]))
+        reference = sample_name(build.shown_name("compare"), build.levels[-1])
         several = len(build.levels) > 2
         ratio = f"against {reference}" if several else ratio_name(build)
         ticks = self._ticks(build, components, list(placed))
@@ -201,7 +201,7 @@ class stat_reldist(TwoSampleStat):
         if ticks:
             x_title = f"{name} (by rank in {reference})"
         titles = {"x": x_title, "y": f"relative density ({ratio})"}
-        legends = {"comparison": Legend(escape_math(build.names["compare"]))}
+        legends = {"comparison": Legend(escape_math(build.shown_name("compare")))}
         x_ticks = {panel: {"x": own} for panel, own in ticks.items()}
         mapping = _by_level(build) if several else {}
         return Computed(placed, legends, titles, notes, ticks=x_ticks, mapping=mapping)

@@ -39,7 +39,7 @@ def test_a_billion_rows_cost_no_more_than_their_table(layer):
         SHORT.assign(f=SHORT["f"] * 2_000_000), more={"freq": "f"}, **options
     )
     assert 0 < len(found) <= 100_000
-    if "n" in found:
+    if "n" in layer.stat.CREATES:
         assert found.groupby("group")["n"].first().sum() == 2_000_000 * len(LONG)
     for name in {"rho", "sigma"} & set(found):
         assert found[name].mean() == pytest.approx(

@@ -24,6 +24,10 @@ _MIN_GAIN = 1.5
 _WIDER_UNITS = 6
 #: A peak is visible if its prominence is at least 10% of the highest peak.
 _MIN_PROMINENCE = 0.1
+#: The top bar of a count pools at most 1% of any sample's rows.
+_POOLED_SHARE = 0.01
+#: A count has a bar for each value only if that makes at most 25 bars.
+_MAX_COUNT_BARS = 25
 
 
 def signed_log(x: Array, unit: float = 1) -> Array:
@@ -112,6 +116,21 @@ def choose_transform(sample: Sample, parts: Sequence[Sample]) -> AxisTransform:
             return transform
         why_linear = "a log axis would add a peak"
     return AxisTransform("identity", why_linear)
+
+
+def cap_of_count(sample: Sample, parts: Sequence[Sample]) -> float | None:
+    """Return the value from which to pool a count's long tail into one bar.
+
+    It is None unless the sample is a count that is drawn as bars, and all but 1% of
+    each of its `parts` lies among its first 25 values.
+    """
+    profile, lowest = Profile(sample), sample.distinct.ends[0]
+    if not (profile.is_whole and lowest >= 0 and profile.bars().all()):
+        return None
+    datas = [part.distinct for part in parts]
+    below = 1 - _POOLED_SHARE
+    cap = 1 + max(data.values[data.bounds[1:].searchsorted(below)] for data in datas)
+    return float(cap) if cap - lowest < _MAX_COUNT_BARS else None
 
 
 def _count_visible_peaks(sample: Sample) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.samples.sample import Array
-from ...grammar.drawing.text import level_text, shortened
+from ...grammar.drawing.text import level_text, shortened, shortened_apart
 from ...scales.axes import category_axis
 from ...tables.columns import level_numbers, levels_of
 from ...tables.messages import counted
@@ -18,8 +18,8 @@ from ...tables.samples import Block
 _MAX_NAMED = 7
 #: The number if the bars stand side by side, which leaves less room for names.
 _MAX_NAMED_SIDE_BY_SIDE = 4
-#: Longer names are shortened to 16 characters.
-_MAX_NAME_LENGTH = 16
+#: Longer names are shortened to 27 characters, which half of a wide panel holds.
+_MAX_NAME_LENGTH = 27
 #: The unnamed categories that occur in only one sample get a bar such as "only new",
 #: apart from the "others", if together they hold 10% of that sample.
 _MIN_EXCLUSIVE_SHARE = 0.1
@@ -64,7 +64,7 @@ def category_positions(
     # One extra category is named too, as a bar of "others" would take the same room.
     most = _MAX_NAMED_SIDE_BY_SIDE if context.side_by_side else _MAX_NAMED
     named = np.sort(first[: most if len(levels) > most + 1 else None])
-    names = [shortened(level_text(levels[i]), _MAX_NAME_LENGTH) for i in named]
+    names = shortened_apart([level_text(levels[i]) for i in named], _MAX_NAME_LENGTH)
     place = np.full(len(levels), -1)
     place[named] = np.arange(len(named))
     # Two samples with no category in common would look alike if all were pooled.

@@ -11,12 +11,13 @@ from plotnine import aes, ggplot, labs
 
 from ...estimators.support.rules import one_of, whole
 from ...grammar.drawing.fitting import GeneratedText
+from ...grammar.drawing.names import ColumnNames, Names
 from ...grammar.drawing.text import (
     escape_math,
     level_text,
     number_text,
     sample_name,
-    shortened,
+    shortened_apart,
 )
 from ...summaries.compare_table import ALPHA, FIELDS
 from ...tables.columns import levels_of
@@ -44,6 +45,7 @@ def compare_overview(
     *,
     measure: str = "difference",
     top: int = 30,
+    names: Names = None,
 ) -> ggplot:
     """Draw a result of `compare_table`, a row for each column and the largest on top.
 
@@ -62,14 +64,18 @@ def compare_overview(
     top : int
         The most columns to draw. The caption counts the others, and any groups beyond
         the 60 that differ most.
+    names : dict, optional
+        Such as ``{"bwt": "Birth weight (g)"}``: what the figure calls the compared
+        columns, and the one that names the samples. The texts show as they are typed.
 
     Returns
     -------
     ggplot
-        Its data are the rows that it draws. Their ``series`` names the comparison, and
-        their ``row`` is the column's name, on the y axis. That axis is discrete, so
-        ``scale_y_discrete(limits=[...])`` chooses and orders the rows by those names,
-        from the bottom up. Tiles of groups have their ``series`` on a discrete x axis.
+        Its data are the rows of the table that it draws, with all their columns. Their
+        ``series`` names the comparison, and ``variable`` is on the y axis, as is its
+        copy ``row``. That axis is discrete, so ``scale_y_discrete(limits=[...])``
+        chooses and orders the rows by name, from the bottom up. Tiles of groups have
+        their ``series`` on a discrete x axis.
 
     Examples
     --------
@@ -78,6 +84,8 @@ def compare_overview(
     check_arguments(_WHO, RULES, measure=measure, top=top)
     tables = _check_tables(table)
     rows = _stack(tables)
+    compares = [t.attrs["compare"] for t in tables.values() if "compare" in t.attrs]
+    shown = ColumnNames.checked(_WHO, names, [*rows["variable"].unique(), *compares])
     rows["size"] = rows[measure].abs()
     rows["passes"] = rows["p_adjusted"] <= ALPHA
     if measure == "smd":
@@ -98,23 +106,38 @@ def compare_overview(
     rows, note = _keep_largest(rows, "variable", top, "column")
     variables = rows["variable"].drop_duplicates().tolist()[::-1]
     in_order = pd.Index(variables, dtype=object, tupleize_cols=False)
-    rows["row"] = pd.Categorical(rows["variable"], in_order)
+    notes = [*_special_cases(rows, measure, shown), note, *notes]
+    rows["variable"] = rows["row"] = pd.Categorical(rows["variable"], in_order)
     known = next(iter(tables.values())).attrs
-    counts = known.get("counts", {}) if measure == "smd" else {}
-    names = {
-        name: shortened(counts.get(str(name), escape_math(name)), _MAX_NAME_LETTERS)
-        for name in variables
-    }
-    notes = [*_special_cases(rows, measure), note, *notes]
+    ticks = _tick_texts(variables, shown, known.get("counts", {}), measure)
 
-    plot: Any = Figure.of(_WHO, rows.drop(columns=["size", "rank"]), aes(y="row"))
-    compare = known.get("compare", "") if len(tables) == 1 else ""
+    plot: Any = Figure.of(_WHO, rows.drop(columns=["size", "rank"]), aes(y="variable"))
+    compare = shown.name(known.get("compare", "")) if len(tables) == 1 else ""
     if are_dots:
-        key = add_dots(plot, measure, names, compare)
+        key = add_dots(plot, measure, ticks, compare)
     else:
-        key = add_tiles(plot, measure, names, compare, in_time)
-    caption = " ".join(filter(None, [_direction_text(tables, rows), key, *notes]))
+        key = add_tiles(plot, measure, ticks, compare, in_time)
+    direction = _direction_text(tables, rows, shown)
+    caption = " ".join(filter(None, [direction, key, *notes]))
     return plot + labs(y="", caption=GeneratedText(caption))
+
+
+def _tick_texts(
+    variables: list[Any], shown: ColumnNames, counts: Mapping[str, str], measure: str
+) -> dict[Hashable, str]:
+    """Return each column's tick: the user's name for it, or its own, shortened.
+
+    `counts` has the text of each column of two categories, which adds to its name the
+    level that its `smd` is about.
+    """
+    counts = counts if measure == "smd" else {}
+    own = [counts.get(str(name), escape_math(name)) for name in variables]
+    short = shortened_apart(own, _MAX_NAME_LETTERS)
+    ticks = dict(zip(variables, short, strict=True))
+    for name, text in zip(variables, own, strict=True):
+        if str(name) in shown:
+            ticks[name] = shown.text(name) + text.removeprefix(escape_math(name))
+    return ticks
 
 
 def _check_tables(given: Any) -> dict[Hashable, pd.DataFrame]:
@@ -154,10 +177,7 @@ def _stack(tables: Mapping[Hashable, pd.DataFrame]) -> pd.DataFrame:
             names[level] = ": ".join(parts)
         order += names.values()
         series = [names[level] for level in table["comparison"]]
-        frames.append(
-            table[_REQUIRED_FIELDS].astype({"comparison": object}).assign(series=series)
-        )
-        frames[-1]["has_mean"] = frames[-1].pop("mean_reference").notna()
+        frames.append(table.astype({"comparison": object}).assign(series=series))
     rows = pd.concat(frames, ignore_index=True)
     return rows.assign(
         series=pd.Categorical(rows["series"], list(dict.fromkeys(order)))
@@ -201,7 +221,9 @@ def _keep_largest(
     return kept.reset_index(drop=True), note
 
 
-def _direction_text(tables: Mapping[Hashable, pd.DataFrame], rows: pd.DataFrame) -> str:
+def _direction_text(
+    tables: Mapping[Hashable, pd.DataFrame], rows: pd.DataFrame, shown: ColumnNames
+) -> str:
     """Return a sentence that names the reference, if all tables' `attrs` agree."""
     known = {
         (t.attrs.get("compare"), t.attrs.get("reference")) for t in tables.values()
@@ -209,19 +231,24 @@ def _direction_text(tables: Mapping[Hashable, pd.DataFrame], rows: pd.DataFrame)
     (compare, reference), *others = known
     if others or not reference:
         return ""
+    # A reference such as "union = no" starts with its column's name.
+    prefix = f"{escape_math(compare)} = "
+    if reference.startswith(prefix):
+        reference = f"{shown.text(compare)} = {reference.removeprefix(prefix)}"
     if rows["comparison"].nunique() > 1:
         return f"Reference: {reference}."
-    comparison = sample_name(compare, rows["comparison"].iloc[0])
+    comparison = sample_name(shown.name(compare), rows["comparison"].iloc[0])
     return f"Change from {reference} to {comparison}."
 
 
-def _special_cases(rows: pd.DataFrame, measure: str) -> list[str]:
+def _special_cases(rows: pd.DataFrame, measure: str, shown: ColumnNames) -> list[str]:
     """Return notes that name the columns with no test, or with an unusual `smd`."""
     kinds = {"Cannot tell (too little to test)": rows["p_adjusted"].isna()}
     smd = rows["smd"]
     if measure == "smd":
         kinds |= {
-            "Unsigned (over two categories)": ~rows["has_mean"] & smd.notna(),
+            "Unsigned (over two categories)": rows["mean_reference"].isna()
+            & smd.notna(),
             "Infinite": np.isinf(smd),
             "No value": smd.isna(),
         }
@@ -229,5 +256,5 @@ def _special_cases(rows: pd.DataFrame, measure: str) -> list[str]:
     for words, chosen in kinds.items():
         if len(names := rows.loc[chosen, "variable"].unique()):
             more = f" and {len(names) - 4} more" if len(names) > 4 else ""
-            notes.append(f"{words}: {', '.join(map(escape_math, names[:4]))}{more}.")
+            notes.append(f"{words}: {', '.join(map(shown.text, names[:4]))}{more}.")
     return notes

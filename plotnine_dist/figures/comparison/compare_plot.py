@@ -12,6 +12,7 @@ from plotnine import aes, ggplot, labs, theme
 from ...estimators.chance.permutation import Shuffles
 from ...estimators.support.rules import FLAG, RandomState, one_of, whole
 from ...grammar.drawing.fitting import GeneratedText
+from ...grammar.drawing.names import ColumnNames, Names
 from ...grammar.drawing.text import escape_math, level_text
 from ...summaries.compare_table import (
     ALPHA,
@@ -21,7 +22,7 @@ from ...summaries.compare_table import (
 )
 from ...tables.design.cautions import check_comparison
 from ...tables.levels import reference_choice
-from ...tables.messages import check_arguments, counted, user_errors
+from ...tables.messages import PlotnineError, check_arguments, counted, user_errors
 from ...tables.opening import open_samples
 from ...tables.samples import read_samples
 from ..column_axes import column_axes
@@ -33,6 +34,7 @@ from .shown_column import ShownColumn
 RULES = {
     "style": one_of("overlap", "split"),
     "top": whole(1, 100),
+    "ordering": one_of("difference", "columns"),
     "labels": FLAG,
 }
 _WHO = "compare_plot"
@@ -45,7 +47,11 @@ def compare_plot(
     *,
     style: str = "overlap",
     top: int = 12,
+    ordering: str = "difference",
     transform: Mapping[Hashable, Any] | None = None,
+    names: Names = None,
+    ncol: int | None = None,
+    nrow: int | None = None,
     labels: bool = True,
     reference: Any = None,
     comparison: Any = None,
@@ -73,8 +79,16 @@ def compare_plot(
         back to back if there are two samples.
     top : int
         The largest number of columns to draw. The caption says how many are left out.
+    ordering : {"difference", "columns"}
+        Order the panels by their difference, with the significant ones first; or as
+        the columns stand in `variables`, or else in the table.
     transform : dict, optional
         As for `md_plot`, such as ``{"price": "log10"}``.
+    names : dict, optional
+        Such as ``{"bwt": "Birth weight (g)"}``: what the figure calls any of the
+        table's columns. The texts show as they are typed.
+    ncol, nrow : int, optional
+        The shape of the grid of panels. By default it suits the figure's width.
     labels : bool
         Label the bars that differ most with their shares.
     reference, comparison, weight, freq, cluster, period, n_permutations, random_state
@@ -84,17 +98,21 @@ def compare_plot(
     -------
     ggplot
         Its data have the columns ``variable``, ``sample`` and ``value``, and its fill
-        scale has a level for each sample.
+        scale has a level for each sample. ``variable`` is a column's name, so a layer
+        whose table has ``variable="wages"`` draws in that panel alone. In the "overlap"
+        style, y runs from 0 to 1 in each panel, and x has the values; or the shares, if
+        the bars are horizontal.
 
     Examples
     --------
     >>> plot = compare_plot(penguins, "species")
     """
-    check_arguments(_WHO, RULES, style=style, top=top, labels=labels)
+    check_arguments(_WHO, RULES, style=style, top=top, ordering=ordering, labels=labels)
     with user_errors(_WHO):
         shuffles = Shuffles(n_permutations, random_state)
     roles = (weight, freq, cluster, period)
     opened = open_samples(_WHO, data, compare, variables, *roles)
+    shown_names = ColumnNames.checked(_WHO, names, opened.table.names)
     samples = read_samples(opened, variables, comparison, reference)
     check_comparison(opened.table, samples)
     cluster_schemes = cluster_choices(samples)
@@ -105,30 +123,36 @@ def compare_plot(
     blocks = {name: block for block in samples.blocks for name in block.columns}
     style_module: Any = overlap_style if style == "overlap" else split_style
     side_by_side = several and style == "overlap"
+    reported = list(ranked.head(top).itertuples())
+    if ordering == "columns":
+        order = list(opened.table.names if variables is None else variables)
+        reported.sort(key=lambda row: order.index(row.variable))
     columns = {}
-    for row in ranked.head(top).itertuples():
+    for row in reported:
         context = CategoryContext(samples.levels, row.p_adjusted <= ALPHA, side_by_side)
         own = table[table["variable"] == row.variable]
         column = ShownColumn.of(own, row, blocks[row.variable], context)
-        columns[style_module.title(column, samples)] = column
+        columns[str(column.name)] = column
+    if len(columns) < len(reported):
+        raise PlotnineError(f"{_WHO}: Two column names read the same. Rename one.")
 
     plot: Any = Figure.of(_WHO, _long_frame(columns), aes(fill="sample"))
+    shown_names.give_to(plot)
     plot.choose(reference_choice(samples.levels[-1], reference))
     for level, choice in cluster_schemes.items():
         plot.choose(choice, panel=level_text(level) if several else None)
     for column in columns.values():
         plot.choose(column.block.rows.reduction, panel=column.name)
     _set_axes(plot, list(columns.values()), transform, opened.table.names)
-    plot += labs(x="", y="", fill=escape_math(samples.name))
+    plot += labs(x="", y="", fill=shown_names.text(samples.name))
     plot += theme(legend_position="top")
-    key = style_module.add_panels(plot, columns, samples, labels)
-    return plot + labs(
-        caption=GeneratedText(_caption(key, len(ranked), top, weight, cluster))
-    )
+    key = style_module.add_panels(plot, columns, samples, labels, ncol, nrow)
+    design = (shown_names.name(name) for name in (weight, cluster))
+    return plot + labs(caption=GeneratedText(_caption(key, len(ranked), top, *design)))
 
 
 def _long_frame(columns: Mapping[str, ShownColumn]) -> pd.DataFrame:
-    """Return a row for each value of each column. `variable` is the panel's title."""
+    """Return a row for each value of each column. `variable` is the column's name."""
     frames = []
     for i, column in enumerate(columns.values()):
         names = list(map(level_text, column.levels))
@@ -137,8 +161,8 @@ def _long_frame(columns: Mapping[str, ShownColumn]) -> pd.DataFrame:
         frame |= {**column.block.rows.factors, "categorical": column.is_categorical}
         frames.append(pd.DataFrame(frame)[np.isfinite(column.values)])
     long = pd.concat(frames, ignore_index=True)
-    titles = pd.Categorical.from_codes(long["variable"], list(columns))
-    return long.assign(variable=titles)
+    keys = pd.Categorical.from_codes(long["variable"], list(columns))
+    return long.assign(variable=keys)
 
 
 def _set_axes(

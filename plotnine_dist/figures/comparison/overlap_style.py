@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from math import ceil
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,10 @@ import pandas as pd
 from plotnine import aes, element_blank, labs, scale_fill_cmap_d, theme
 
 from ...estimators.values.profile import TINY_SAMPLE
+from ...facets.column_panels import Grid
 from ...facets.facet_overlap import facet_overlap
 from ...geoms.geom_overlap import OverlapGeom
+from ...grammar.drawing.names import ColumnNames
 from ...grammar.drawing.sizes import suggest_size
 from ...grammar.drawing.text import escape_math, level_text, sample_name
 from ...grammar.hosting.geom_layer import MarksLayer
@@ -27,22 +28,30 @@ _MOST_RIDGES = 20
 #: The default palette has 5 colours before its grey, which would look like the shared
 #: area. More samples get a colour map instead.
 _COLORS_BEFORE_GREY = 5
+#: The mean width of a letter of a tick, and the widest default grid, in inches.
+_INCHES_PER_LETTER = 0.075
+_MAX_GRID_WIDTH = 13
 _MAPPED = ("x", "y", "part", "base", "shared", "width", "weight", "label", "differs")
 
 
-def title(column: ShownColumn, samples: Samples) -> str:
+def _title(column: ShownColumn, name: str, compare: Any) -> str:
     """Return a panel's title: the column's name, and its difference or the verdict."""
-    name, row = escape_math(column.name), column.reported_row
+    row = column.reported_row
     if not column.differs:
         return f"{name}\n{column.verdict_text}"
     size = f"{row.difference:.2f}" if row.difference >= 0.005 else "under 0.01"
     several = len(column.levels) > 2
-    where = f" for {sample_name(samples.name, row.comparison)}" if several else ""
+    where = f" for {sample_name(compare, row.comparison)}" if several else ""
     return f"{name}\ndifference {size}{where}\n{escape_math(row.detail)}"
 
 
 def add_panels(
-    plot: Any, columns: Mapping[str, ShownColumn], samples: Samples, labels: bool
+    plot: Any,
+    columns: Mapping[str, ShownColumn],
+    samples: Samples,
+    labels: bool,
+    ncol: int | None,
+    nrow: int | None,
 ) -> str:
     """Add the layer, facets and theme to the plot, and return the caption's start.
 
@@ -66,15 +75,25 @@ def add_panels(
 
     names = [level_text(levels[lane.sample]) for lane in lanes or ()]
     rows = Ticks([lane.base + 0.3 * lane.height for lane in lanes or ()], names)
-    plot += labs(y=escape_math(samples.name) if lanes else "")
-    ncol = _columns_for(len(panels))
-    plot += facet_overlap(ncol, {name: p.axis for name, p in panels.items()}, rows)
+    shown = ColumnNames.of(plot)
+    compare = shown.name(samples.name)
+    titles = {key: _title(c, shown.text(key), compare) for key, c in columns.items()}
+    plot += labs(y=escape_math(compare) if lanes else "")
+    axes = {key: panel.axis for key, panel in panels.items()}
+    longest = max((len(n) for axis in axes.values() for n in axis.names), default=0)
+    panel_width = max(2.7, 2 * _INCHES_PER_LETTER * (longest + 1))
+    default = min(_columns_for(len(panels)), int(_MAX_GRID_WIDTH / panel_width))
+    grid = Grid.of(plot.who, len(panels), ncol, nrow, default)
+    plot += facet_overlap(titles, grid, axes, rows)
     lighten(plot, panel_grid=element_blank())
     plot += theme(axis_ticks_major_y=element_blank(), panel_spacing=0.018)
-    height = 0.95 + max(1.15, 0.2 * len(names))
-    width = max(0.4 + 2.7 * ncol + 0.07 * max(map(len, names), default=0), 5)
-    suggest_size(plot, width, 1.1 + height * ceil(len(panels) / ncol))
-    key = " ".join(_key(samples, columns, list(panels.values()), len(names)))
+    most_bars = max(len(axis.names) for axis in axes.values())
+    height = 0.95 + max(1.15, 0.2 * len(names), 0.21 * most_bars)
+    ticks_width = _INCHES_PER_LETTER * max(map(len, names), default=0)
+    width = max(0.4 + panel_width * grid.ncol + ticks_width, 5)
+    suggest_size(plot, width, 1.1 + height * grid.nrow)
+    texts = [*titles.values(), *marks["label"]]
+    key = " ".join(_key(samples, compare, columns, panels, texts, len(names)))
     all_differ = all(column.differs for column in columns.values())
     return f"{key} All have p ≤" if all_differ else f"{key} Pale: p >"
 
@@ -107,25 +126,31 @@ def _ridges(columns: Mapping[str, ShownColumn], samples: Samples) -> list[Lane]:
 
 
 def _key(
-    samples: Samples, columns: Mapping[str, ShownColumn], panels: list[Panel], rows: int
+    samples: Samples,
+    compare: Any,
+    columns: Mapping[str, ShownColumn],
+    panels: Mapping[str, Panel],
+    texts: list[str],
+    rows: int,
 ) -> Iterator[str]:
     """Yield a sentence of the caption for each kind of mark that the figure has.
 
-    `rows` is the number of ridges, or 0 if two samples share one baseline.
+    `texts` are the figure's titles and labels. `rows` is the number of ridges, or 0 if
+    two samples share one baseline.
     """
-    *others, reference = (sample_name(samples.name, level) for level in samples.levels)
-    marks = pd.concat([panel.marks for panel in panels])
+    *others, reference = (sample_name(compare, level) for level in samples.levels)
+    marks = pd.concat([panel.marks for panel in panels.values()])
     if (marks["shared"] > marks["base"]).any():
         shared = f"shared with {reference}" if rows else "shared"
         yield f"Grey: {shared}. Colour: where {'a row' if rows else 'one'} has more."
     if (marks["part"] == "point").any():
         yield f"Dots: a sample of under {TINY_SAMPLE}, too small to share any grey."
-    if any("→" in text for text in [*columns, *marks["label"]]):
+    if any("→" in text for text in texts):
         other = "the row named" if rows else others[0]
         yield f"Arrows run from {reference} to {other}."
     if any(column.differs for column in columns.values()):
         yield "Difference: the share that does not overlap, beyond chance."
-    if any(panel.has_own_scale for panel in panels):
+    if any(panel.has_own_scale for panel in panels.values()):
         yield "Bars beside a curve are not to its scale."
     if 0 < rows < len(samples.levels):
         yield f"Drawn: {rows} of the {len(samples.levels)} levels."

@@ -36,8 +36,8 @@ from ...grammar.drawing.sizes import suggest_size
 from ...grammar.drawing.text import escape_math
 from ...grammar.scaling.palettes import BLUE, VERMILION
 from ...summaries.compare_table import ALPHA
+from ..named_marks import NamedAxis, NamedMarks
 from .light_look import lighten
-from .named_marks import NamedMarks
 
 _TITLES = {
     "difference": "share that does not overlap, beyond chance",
@@ -54,17 +54,17 @@ _MAX_LEGEND_LETTERS = 30
 _SIGNIFICANT = f"p ≤ {ALPHA}, allowing for the whole table"
 
 #: The columns from the bottom up, each with the text of its tick.
-Names = Mapping[Hashable, str]
+TickTexts = Mapping[Hashable, str]
 
 
-def add_dots(plot: Any, measure: str, names: Names, compare: str) -> str:
+def add_dots(plot: Any, measure: str, names: TickTexts, compare: str) -> str:
     """Add a dot for each row of the plot's data, and return the caption's key."""
     rows, count = plot.data, len(plot.data["series"].cat.categories)
     # Each series is moved up or down within its row, with the first on top.
     spacing = 0.2 if measure == "smd" else 0.15
     offset = spacing * ((count - 1) / 2 - rows["series"].cat.codes)
     rows = rows.assign(offset=offset).dropna(subset=measure)
-    ticks, y = {"y": names}, scale_y_discrete(expand=(0, 0.5))
+    ticks, y = {"y": NamedAxis("variable", names)}, scale_y_discrete(expand=(0, 0.5))
     dots = aes(measure, color="series", shape="series", offset="offset")
     options = {"size": 2.4, "show_legend": count > 1}
     if measure == "smd":
@@ -74,7 +74,7 @@ def add_dots(plot: Any, measure: str, names: Names, compare: str) -> str:
             xintercept=bounds, color="#555555", size=0.4, linetype="dashed"
         )
         ends = aes(
-            "smd_low", xend="smd_high", yend="row", color="series", offset="offset"
+            "smd_low", xend="smd_high", yend="variable", color="series", offset="offset"
         )
         known = rows.dropna(subset=["smd_low", "smd_high"])
         lines = geom_segment(ends, known, size=0.6, show_legend=False)
@@ -104,13 +104,13 @@ def add_dots(plot: Any, measure: str, names: Names, compare: str) -> str:
 
 
 def add_tiles(
-    plot: Any, measure: str, names: Names, compare: str, in_time: bool
+    plot: Any, measure: str, names: TickTexts, compare: str, in_time: bool
 ) -> str:
     """Add a tile for each row of the plot's data, and return the caption's key."""
     rows, x, count = _along_time(plot.data) if in_time else _along_groups(plot)
-    ticks: dict[str, Names] = {"y": names}
+    ticks = {"y": NamedAxis("variable", names)}
     if not in_time:
-        ticks["x"] = {name: name for name in plot.names}
+        ticks["x"] = NamedAxis("series", {name: name for name in plot.x_labels})
     # A significant tile nearly fills its row, and any other is thin.
     rows = rows.assign(height=np.where(rows["passes"], 0.94, 0.34))
     box = aes("middle", width="width", height="height", fill=measure)
@@ -131,7 +131,7 @@ def add_tiles(
     plot += theme(panel_grid=element_blank(), axis_ticks_major_y=element_blank())
     lighten(plot)
     width = 1.6 + _INCHES_PER_LETTER * _longest(names) + np.clip(0.36 * count, 3.6, 8)
-    slanted = _INCHES_PER_LETTER * max(map(len, plot.names), default=0) / 2
+    slanted = _INCHES_PER_LETTER * max(map(len, plot.x_labels), default=0) / 2
     suggest_size(plot, width, max(1.3 + slanted + 0.24 * len(names), 3))
     test = _SIGNIFICANT
     if measure == "smd":
@@ -144,7 +144,7 @@ def add_tiles(
     return key
 
 
-def _longest(names: Names) -> int:
+def _longest(names: TickTexts) -> int:
     """Return the number of letters in the longest name."""
     return max(map(len, names.values()))
 
@@ -173,11 +173,11 @@ def _along_time(rows: pd.DataFrame) -> tuple[pd.DataFrame, Any, int]:
 def _along_groups(plot: Any) -> tuple[pd.DataFrame, Any, int]:
     """Place the tiles of groups along x, and return what `_along_time` does.
 
-    It also sets `plot.names`, so that the plot slants the names if they are crowded.
+    It also sets `plot.x_labels`, so that the plot slants the names if they are crowded.
     """
-    plot.names = tuple(plot.data["series"].cat.categories)
+    plot.x_labels = tuple(plot.data["series"].cat.categories)
     rows = plot.data.assign(middle=plot.data["series"], width=1.0)
-    return rows, scale_x_discrete(expand=(0, 0.5)), len(plot.names)
+    return rows, scale_x_discrete(expand=(0, 0.5)), len(plot.x_labels)
 
 
 def _fill_scale(measure: str, values: pd.Series) -> Any:
@@ -195,7 +195,7 @@ def _fill_scale(measure: str, values: pd.Series) -> Any:
     else:
         breaks = [b for b in (-1, -0.5, -0.2, 0, 0.2, 0.5, 1) if abs(b) <= top]
         colors, options = [BLUE, "#F2F2F2", VERMILION], {"limits": (-top, top)}
-        options["oob"] = lambda x, *limits, **_: squish(x, *limits, only_finite=False)
+        options["oob"] = _squish_infinite_too
     labels = [f"{b:g}" for b in breaks]
     if values.abs().max() > top:
         labels[0], labels[-1] = "≤ -1", "≥ 1"
@@ -203,3 +203,7 @@ def _fill_scale(measure: str, values: pd.Series) -> Any:
     return scale_fill_gradientn(
         colors, breaks=breaks, labels=labels, na_value="#BBBBBB", guide=bar, **options
     )
+
+
+def _squish_infinite_too(x: Any, *limits: Any, **_: Any) -> Any:
+    return squish(x, *limits, only_finite=False)

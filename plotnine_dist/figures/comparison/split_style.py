@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from math import ceil
 from typing import Any
 
 from plotnine import aes, element_blank, theme
 
 from ...estimators.values.profile import TINY_SAMPLE
+from ...facets.column_panels import Grid
 from ...facets.facet_columns import facet_columns
 from ...geoms.geom_mirrored import geom_mirrored
+from ...grammar.drawing.names import ColumnNames
 from ...grammar.drawing.sizes import suggest_size
-from ...grammar.drawing.text import escape_math, level_text, missing_text
+from ...grammar.drawing.text import level_text, missing_text
 from ...tables.columns import FACTORS
 from ...tables.samples import Samples
 from .shown_column import ShownColumn
 
 
-def title(column: ShownColumn, samples: Samples) -> str:
+def _title(column: ShownColumn, name: str, samples: Samples) -> str:
     """Return a panel's title: the column's name, over its difference and cause."""
-    name, row = escape_math(column.name), column.reported_row
+    row = column.reported_row
     if not column.differs:
         return f"{name}\n{column.verdict_text}"
     several = len(samples.levels) > 2
@@ -29,7 +30,12 @@ def title(column: ShownColumn, samples: Samples) -> str:
 
 
 def add_panels(
-    plot: Any, columns: Mapping[str, ShownColumn], samples: Samples, labels: bool
+    plot: Any,
+    columns: Mapping[str, ShownColumn],
+    samples: Samples,
+    labels: bool,
+    ncol: int | None,
+    nrow: int | None,
 ) -> str:
     """Add the panels to the plot, and return its caption up to the test's level."""
     count = len(samples.levels)
@@ -41,13 +47,15 @@ def add_panels(
         shapes = geom_mirrored(data=rows, gaussian=False, **options)
         shapes.narrows_for_labels = True
         plot += shapes
-    ncol = min(len(columns), 4 if count <= 3 else 3)
+    grid = Grid.of(plot.who, len(columns), ncol, nrow, 4 if count <= 3 else 3)
+    shown = ColumnNames.of(plot)
+    titles = {key: _title(c, shown.text(key), samples) for key, c in columns.items()}
     axes = {name: column.axis for name, column in columns.items()}
     notes = {name: _missing_note(column) for name, column in columns.items()}
-    plot += facet_columns(ncol, axes, notes, strips=True)
+    plot += facet_columns(plot.who, titles, grid, axes, notes, strips=True)
     plot += theme(axis_ticks_major_x=element_blank())
     width = 2.2 if count <= 3 else min(1.2 + 0.45 * count, 6)
-    suggest_size(plot, max(0.4 + width * ncol, 6.4), 1.1 + 2.3 * ceil(len(axes) / ncol))
+    suggest_size(plot, max(0.4 + width * grid.ncol, 6.4), 1.1 + 2.3 * grid.nrow)
     against = "beyond chance"
     if count > 2:
         against = f"between {level_text(samples.levels[-1])} and the level named"

@@ -46,14 +46,16 @@ def letter_width(plot: ggplot, element: str) -> float:
 def wrapped(text: str, letters: float) -> str:
     """Return the text wrapped to a width of `letters`, or of 8 if that is more.
 
-    Short brackets and relations stay whole. A line with a "$" may be mathematics, and
-    is left as it is.
+    Short brackets and relations stay whole. A line with an unescaped "$" may be
+    mathematics, and is left as it is.
     """
     width, lines = max(int(letters), 8), []
     for line in text.split("\n"):
         # NUL stands in for a space at which the line must not break.
         bound = re.sub(_UNBROKEN, lambda m: m[0].replace(" ", "\0"), line)
-        lines += [line] if "$" in line else wrap(bound, width) or [""]
+        lines += (
+            [line] if "$" in line.replace(r"\$", "") else wrap(bound, width) or [""]
+        )
     return "\n".join(lines).replace("\0", " ")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -51,6 +52,18 @@ def shortened(name: str, letters: int) -> str:
         return name
     end = (letters - 1) // 2
     return f"{name[: letters - 1 - end]}…{name[-end:]}"
+
+
+def shortened_apart(names: Sequence[str], letters: int) -> list[str]:
+    """Return the names cut at their ends, or in the middle if two would then agree."""
+    cut = [
+        name if len(name) <= letters or "$" in name else f"{name[: letters - 1]}…"
+        for name in names
+    ]
+    return [
+        short if cut.count(short) == 1 else shortened(name, letters)
+        for name, short in zip(names, cut, strict=True)
+    ]
 
 
 def share_text(share: float) -> str:

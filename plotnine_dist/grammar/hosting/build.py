@@ -16,6 +16,7 @@ from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError
 from ...estimators.support.rules import Choice
 from ...tables.messages import PlotnineError, checked_clusters, user_errors, warn
+from ..drawing.names import ColumnNames
 from ..scaling.default_scales import Axis, Legend
 from ..scaling.ticks import Ticks
 
@@ -45,6 +46,8 @@ class Host:
     aesthetics: frozenset[str] = frozenset()
     constants: frozenset[str] = frozenset()
     position: Any = None
+    #: The names that the plot shows for the user's columns.
+    column_names: ColumnNames = field(default_factory=ColumnNames)
     mapping: Mapping[str, Any] = field(default_factory=dict)
     #: The aesthetics that are mapped on the plot, and not on the layer.
     inherited: frozenset[str] = frozenset()
@@ -120,6 +123,10 @@ class Build:
     def is_hosted(self) -> bool:
         """Whether the stat is in this package's layer, and not in plotnine's."""
         return self.host.is_ours
+
+    def shown_name(self, column: str) -> Any:
+        """Return what titles call a column of `rows`. Messages use `names`."""
+        return self.host.column_names.name(self.names[column])
 
     def scales_of(self, panel: int) -> Any:
         """Return a panel's position scales, upright."""

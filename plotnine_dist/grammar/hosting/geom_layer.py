@@ -75,6 +75,7 @@ class GeomLayer(layer):
         given = self._given = self.given
         self.stat, self.geom = _working_copy(given.stat), _working_copy(given.geom)
         self.mapping, self.inherit_aes = deepcopy(given.mapping), given.inherit_aes
+        compat.keep_build_private(plot)
         plot.scales[:] = deepcopy(plot.scales)
         plot.theme = deepcopy(plot.theme)
         super().setup(plot)
@@ -120,8 +121,8 @@ class MarksLayer(GeomLayer):
                 plot.scales.append(deepcopy(scale))
 
     def draw(self, layout: Any, coord: Any) -> None:
-        # A plot with `names` slants its crowded labels itself.
-        if not getattr(layout.facet.plot, "names", ()):
+        # A plot with `x_labels` slants its crowded labels itself.
+        if not getattr(layout.facet.plot, "x_labels", ()):
             thin_tick_labels(layout.axs, layout)
         super().draw(layout, coord)
 

@@ -22,7 +22,7 @@ from .. import compat
 from ..drawing.canvas import Canvas, draw_note
 from ..drawing.fitting import fit_legends, suggest_square
 from ..drawing.loadings import draw_loadings
-from ..drawing.text import escape_math
+from ..drawing.names import ColumnNames
 from ..drawing.titles import BuiltTitles, add_to_caption, suggest_titles, track_titles
 from ..panels.filled_facets import ONCE, triangle_of, words_in
 from ..panels.grouping import group_numbers
@@ -152,6 +152,7 @@ class StatLayer(GeomLayer):
             aesthetics=frozenset(self.geom.aesthetics()),
             constants=frozenset(self.geom.aes_params),
             position=self.position,
+            column_names=ColumnNames.of(plot),
             mapping=self.mapping,
             inherited=frozenset(self.mapping.keys() - self.given.mapping.keys()),
             show_legend=self.show_legend,
@@ -220,11 +221,11 @@ class StatLayer(GeomLayer):
         """Return the default title of each aesthetic, in the user's column names."""
         columns = compat.starting({**self.mapping, **plot.mapping})
         named = [name for name in self.mapping if isinstance(columns.get(name), str)]
-        titles = {name: escape_math(columns[name]) for name in named}
+        titles = {name: ColumnNames.of(plot).text(columns[name]) for name in named}
         users = compat.calculated(self.mapping)
         for name, variable in users.items():  # such as a fill by the value on x
             if variable in ("x", "y") and variable in self.names and name not in "xy":
-                titles[name] = escape_math(self.names[variable])
+                titles[name] = ColumnNames.of(plot).text(self.names[variable])
         ours = self._oriented(self.computed.titles)
         titles |= {name: title for name, title in ours.items() if name not in users}
         return titles | {name: legend.title for name, legend in self.shown.items()}

@@ -53,8 +53,8 @@ class ContrastStat(SlotStat):
             for name in rows.columns.intersection(["y", "ymin", "ymax", "yend"]):
                 rows[name] = on_scale(build.scales_of(panel).y, rows[name])
         comparison, reference = build.levels
-        first = sample_name(build.names["compare"], comparison)
-        values = escape_math(build.names[column])
+        first = sample_name(build.shown_name("compare"), comparison)
+        values = escape_math(build.shown_name(column))
         title = f"{values} ({first} against {level_text(reference)})"
         return Computed(panels, titles={"y": title})
 

@@ -37,7 +37,7 @@ def project_to_panels(
     z = {p: (rows[columns].to_numpy(float) - mean) / sd for p, rows in results.items()}
     if isinstance(projection, str):
         projection = best_plane([(z[p], np.asarray(signed(results[p]))) for p in z])
-    names = [escape_math(build.names[column]) for column in columns]
+    names = [escape_math(build.shown_name(column)) for column in columns]
     plane, panels = Plane(names, np.asarray(projection, dtype=float)), {}
     for panel, rows in results.items():
         scales, (x, y) = build.scales_of(panel), (z[panel] @ plane.loadings).T

@@ -31,7 +31,7 @@ def rank_axes(build: JointBuild, ticks: str) -> dict[str, Any]:
         own = value_ticks(build, ticks, column, build.rows, panels)
         for panel, marks in own.items():
             found.setdefault(panel, {})[axis] = marks
-        name = escape_math(build.names[column])
+        name = escape_math(build.shown_name(column))
         titles[axis] = f"{name} (by rank)" if own else f"rank of {name}"
     return {"titles": {} if in_matrix(build) else titles, "ticks": found}
 

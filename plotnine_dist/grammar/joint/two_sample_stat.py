@@ -76,7 +76,7 @@ class NullOrSamplesStat(TwoSampleStat):
             null = "the model" if callable(self._null) else self._null
             return f"data against\n{null}", "more than expected", "fewer than expected"
         excess, deficit = (f"more {sample_text(build, v)}" for v in build.levels)
-        return escape_math(build.names["compare"]), excess, deficit
+        return escape_math(build.shown_name("compare")), excess, deficit
 
 
 def with_levels(
@@ -145,11 +145,11 @@ def split(build: JointBuild, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
 
 def ratio_name(build: JointBuild) -> str:
     """Return a name such as "male / female"."""
-    return samples_ratio(build.names["compare"], *build.levels)
+    return samples_ratio(build.shown_name("compare"), *build.levels)
 
 
 def sample_text(build: JointBuild, level: object) -> str:
     """Return a sample's name for use within a phrase."""
     if isinstance(build.facet, CompareFacet) and level in _IN_WORDS:
         return _IN_WORDS[level]
-    return sample_name(build.names["compare"], level)
+    return sample_name(build.shown_name("compare"), level)

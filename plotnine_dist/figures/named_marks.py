@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 from plotnine import ggplot
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ...grammar.hosting.geom_layer import MarksLayer
-from ...tables.messages import PlotnineError, unknown, warn
+from ..grammar.hosting.geom_layer import MarksLayer
+from ..tables.messages import PlotnineError, unknown, warn
 
-_WHO = "compare_overview"
-#: For each axis: the column that holds its names, and the noun for one in a message.
-_NAMES = {"y": ("row", "row"), "x": ("series", "group")}
+#: By the column that holds an axis's names: the noun for one of them in a message.
+_NOUNS = {"variable": "column", "series": "group"}
+
+
+class NamedAxis(NamedTuple):
+    #: The column of the layer's data that holds the names.
+    column: str
+    #: The names in order, each with the text of its tick.
+    ticks: Mapping[Any, str]
 
 
 class NamedMarks(MarksLayer):
@@ -23,26 +29,23 @@ class NamedMarks(MarksLayer):
     Rows with an `offset` are moved up by that.
     """
 
-    #: For each discrete axis: its names in order, each with the text of its tick.
-    ticks: Mapping[str, Mapping[Any, str]]
+    #: The discrete axes, by "x" and "y".
+    axes: Mapping[str, NamedAxis]
 
     @classmethod
-    def on(
-        cls, geom: Any, ticks: Mapping[str, Mapping[Any, str]], *scales: Any
-    ) -> Self:
+    def on(cls, geom: Any, axes: Mapping[str, NamedAxis], *scales: Any) -> Self:
         """Return the layer for a geom, with its tick texts and its default scales."""
         layer = cls.of(geom, scales)
-        layer.ticks = ticks
+        layer.axes = axes
         return layer
 
     def setup(self, plot: ggplot) -> None:
         super().setup(plot)
         is_first = self is next(x for x in plot.layers if isinstance(x, NamedMarks))
-        for axis, ticks in self.ticks.items():
-            column, noun = _NAMES[axis]
+        for axis, (column, ticks) in self.axes.items():
             scale: Any = plot.scales.get_scales(axis)
             if is_first:
-                _prepare_scale(scale, axis, ticks, noun)
+                _prepare_scale(vars(plot)["who"], scale, axis, ticks, _NOUNS[column])
             # Plotnine would put a name outside the limits in another's place, if the
             # layer has fewer rows than the limits have names.
             if scale.limits is not None:
@@ -56,11 +59,13 @@ class NamedMarks(MarksLayer):
                 self.data[name] = self.data[name] + offset
 
 
-def _prepare_scale(scale: Any, axis: str, ticks: Mapping[Any, str], noun: str) -> None:
+def _prepare_scale(
+    who: str, scale: Any, axis: str, ticks: Mapping[Any, str], noun: str
+) -> None:
     """Check that a scale is discrete, make its limits a list, and set its labels."""
     if not isinstance(scale, scale_discrete):
         raise PlotnineError(
-            f"{_WHO}: Its {noun}s are names, so `{type(scale).__name__}` cannot place "
+            f"{who}: Its {noun}s are names, so `{type(scale).__name__}` cannot place "
             f"them. Choose and order them with `scale_{axis}_discrete(limits=[...])`."
         )
     if scale.limits is not None:
@@ -68,7 +73,7 @@ def _prepare_scale(scale: Any, axis: str, ticks: Mapping[Any, str], noun: str) -
         scale.limits = list(limits)
         if unknown_names := [name for name in scale.limits if name not in ticks]:
             problem = unknown(noun, unknown_names[0], ticks)
-            warn(f"{_WHO}: A name in the limits of `{axis}` stays empty. {problem}")
+            warn(f"{who}: A name in the limits of `{axis}` stays empty. {problem}")
     if scale.labels is True:
         scale.labels = dict(ticks)
     elif isinstance(scale.labels, dict):

@@ -36,8 +36,9 @@ RULES = {
     "triangle": one_of("both", "lower", "upper"),
 }
 _WHO = "facet_pairs"
-#: The panels take about 80% of the figure, beside the ticks and the margins.
-_STRIP_SHARE = 0.8
+#: The room for the ticks and strips along one side, and for a legend.
+_MARGIN_INCHES = 0.8
+_LEGEND_INCHES = 1.4
 
 
 class facet_pairs(PairsFacet, facet_grid):
@@ -115,7 +116,7 @@ class facet_pairs(PairsFacet, facet_grid):
         for axis in "xy":
             setattr(other.labels, axis, getattr(other.labels, axis) or "")
         ColumnNames.checked(_WHO, self.names, self.names).give_to(other)
-        width = self._side_inches(self.across, other) + 1.4
+        width = self._side_inches(self.across, other) + _LEGEND_INCHES
         suggest_size(other, width, self._side_inches(self.down, other))
         return other
 
@@ -128,7 +129,7 @@ class facet_pairs(PairsFacet, facet_grid):
         longest = max((len(word) for text in texts for word in text.split()), default=0)
         n_panels = max(len(self.across), len(self.down))
         panel = max(2.9 * n_panels**-0.42, 0.072 * longest + 0.15)
-        return min(0.8 + len(names) * panel, 23)
+        return min(_MARGIN_INCHES + len(names) * panel, 23)
 
     # Assigning the rows to the panels.
 
@@ -169,8 +170,10 @@ class facet_pairs(PairsFacet, facet_grid):
 
     def _strip_texts(self, plot: ggplot) -> dict[str, str]:
         """Return each variable's name for its strips, broken at spaces to fit them."""
-        inches = inches_of(plot) / (len(self.across), len(self.down))
-        letters = _STRIP_SHARE * inches.min() / letter_width(plot, "strip_text_x")
+        beside = plot.theme.getp("legend_position", "right") in ("left", "right")
+        margins = _MARGIN_INCHES + np.array([_LEGEND_INCHES * beside, 0])
+        inches = (inches_of(plot) - margins) / (len(self.across), len(self.down))
+        letters = inches.min() / letter_width(plot, "strip_text_x")
         texts = {str(name): ColumnNames.of(plot).text(name) for name in self.variables}
         return {
             key: wrapped(text, max([letters, *map(len, text.split())]))

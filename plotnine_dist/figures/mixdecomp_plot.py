@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotnine import aes, facet_wrap, ggplot, labs, scale_fill_manual
+from plotnine import aes, facet_wrap, ggplot, labs
 from plotnine.facets.facet_wrap import wrap_dims
 
 from ..estimators.chance.resampling import Null, fixed_seed
@@ -21,7 +21,6 @@ from ..grammar.drawing.names import Names
 from ..grammar.drawing.sizes import suggest_size
 from ..grammar.joint.joint_stat import Rows
 from ..grammar.joint.models import transformed_null
-from ..grammar.scaling.palettes import BLUE, VERMILION
 from ..stats.stat_mixdecomp import stat_mixdecomp
 from ..tables.columns import FACTORS, from_floats, numbers_of
 from ..tables.messages import PlotnineError, check_arguments, user_errors
@@ -147,12 +146,11 @@ def mixdecomp_plot(
 
 
 def _diagonal(joint: JointData, options: Mapping[str, Any]) -> list[Any]:
-    """Return the layer for a matrix's diagonal, with its scale and title if any."""
+    """Return the layer for a matrix's diagonal, with its title if it has one."""
     if joint.compare is None:
         return [geom_diagonal(na_rm=True, **labels_in(options))]
     return [
         geom_diagonal(aes(fill=joint.labels), na_rm=True, **labels_in(options)),
-        scale_fill_manual([BLUE, VERMILION]),
         labs(fill=f"{joint.names.text(joint.compare)} (diagonal)"),
     ]
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from copy import deepcopy
+from copy import copy, deepcopy
+from functools import partial
 from typing import Any, Self
 
 import pandas as pd
@@ -13,9 +14,10 @@ from plotnine.facets.facet import facet
 
 from ..estimators.support.rules import Choice
 from ..facets.facet_overlap import facet_overlap
-from ..grammar.compat import given_data, show_figure, starting
+from ..grammar.compat import ManualScale, given_data, show_figure, starting
 from ..grammar.drawing.fitting import fit_titles, letter_width
 from ..grammar.drawing.sizes import SizedPlot, SizedStack, inches_of, is_complete
+from ..grammar.drawing.text import level_text
 from ..grammar.hosting.mappings import without
 from ..grammar.hosting.stat_layer import StatLayer
 from ..tables.messages import PlotnineError
@@ -33,6 +35,8 @@ class Figure(SizedPlot):
 
     #: The names along x, if they are categories.
     x_labels: tuple[str, ...] = ()
+    #: Whether its data have the samples' levels as text, in place of the user's values.
+    has_text_levels = False
     #: The name of the function that made the plot.
     who = ""
     #: That function's choices for `explain`, each as (panel, group, choice).
@@ -53,10 +57,25 @@ class Figure(SizedPlot):
                     "with `names`. For groups, draw one each and join them with `/`."
                 )
             known = len(self.layers)
-            super().__iadd__(part)
+            super().__iadd__(self._keyed_by_text(part))
             for layer in self.layers[known:]:
                 self._inherit_what_it_has(layer)
         return self
+
+    def _keyed_by_text(self, part: Any) -> Any:
+        """Return a manual scale with its keys as text, if the figure's levels are.
+
+        A palette such as {True: "red", False: "blue"} then serves as it does elsewhere.
+        """
+        if not (self.has_text_levels and isinstance(part, ManualScale)):
+            return part
+        part = copy(part)
+        if isinstance(values := part.palette(0), Mapping):
+            texts = {level_text(level): color for level, color in values.items()}
+            part.palette = partial(_same_values, {**values, **texts})
+        if isinstance(part.labels, Mapping):
+            part.labels = {level_text(k): text for k, text in part.labels.items()}
+        return part
 
     def _inherit_what_it_has(self, layer: Any) -> None:
         """Spare a layer with its own table the figure's columns that it lacks.
@@ -141,6 +160,10 @@ class Views(SizedStack):
         if show:
             show_figure(figure)
         return figure
+
+
+def _same_values(values: Any, _: int) -> Any:
+    return values
 
 
 def refuse(who: str, options: Mapping[str, Any], name: str, why: str) -> None:

@@ -20,7 +20,6 @@ from ..geoms.geom_region import RegionGeom
 from ..grammar.drawing.fitting import GeneratedText
 from ..grammar.drawing.names import Names
 from ..grammar.joint.joint_stat import SharedEstimates
-from ..scales.level_legend import LevelLegend
 from ..stats.stat_knn_reldens import stat_knn_reldens
 from ..tables.columns import as_values, column_of
 from ..tables.messages import PlotnineError, check_arguments, unknown
@@ -162,12 +161,11 @@ def reldens_sequence(
 
 def _matrix(joint: JointData, cloud: stat_knn_reldens, region: Any) -> ggplot:
     """Return the matrix of one cloud, with its diagonal, any region, and a title."""
-    plot, levels = joint.plot() + cloud + joint.matrix, list(joint.levels)
+    plot = joint.plot() + cloud + joint.matrix
     is_map = isinstance(plot.layers[0].geom, geom_ratio_map)
     own = {"na_rm": True, "show_legend": False, **labels_in(cloud.params)}
     plot += geom_diagonal(aes(color=joint.labels), **own)
-    if levels and is_map:  # a ratio map has no colour scale for the diagonal's lines
-        plot += LevelLegend.of_samples("", levels, levels[1]).scale("color")
+    if is_map:  # which has no title for the colours of the diagonal
         plot += labs(color=GeneratedText(joint.names.text(joint.compare)))
     if region is not None:
         corners = _corners(region, joint.rows.frame, joint.matrix.variables)

@@ -11,9 +11,12 @@ from mizani.palettes import gradient_n_pal
 from plotnine import scale_fill_gradientn
 
 from ..estimators.samples.sample import Array
+from ..estimators.support.rules import NONE
 from ..grammar.compat import hsluv_to_rgb, rgb_to_hsluv
+from ..grammar.drawing.canvas import COLOR
 from ..grammar.drawing.text import number_text
 from ..grammar.scaling.default_scales import Legend
+from ..tables.messages import check_arguments
 
 #: A ramp starts at its colour's CIE lightness, but at most at this one, so that the
 #: ramp of a pale colour still has room to brighten.
@@ -58,6 +61,14 @@ class RampLegend(Legend):
 Colors = tuple[str, ...]
 
 
+def from_white(who: str, option: str, color: Any, default: Colors) -> Colors:
+    """Return the gradient from white to the user's colour, or else the default one."""
+    from matplotlib.colors import to_hex
+
+    check_arguments(who, {option: COLOR | NONE}, **{option: color})
+    return default if color is None else ("#FFFFFF", to_hex(color))
+
+
 def gradient_colors(
     x: Any, limits: Any, missing: str, rising: Colors, falling: Colors = ()
 ) -> Any:
@@ -81,3 +92,15 @@ def gradient_colors(
 def _shades(colors: Colors) -> list[str]:
     """Return 256 evenly spaced shades of the gradient through the colours."""
     return list(gradient_n_pal(colors)(np.linspace(0, 1, 256)))
+
+
+def midpoint_of(scale: Any) -> float | None:
+    """Return the `midpoint` of a stock diverging scale, or None for a sequential one.
+
+    Plotnine keeps it only within the scale's rescaler, a linear function that maps the
+    midpoint to 0.5. That of a sequential scale maps the limits to 0 and 1.
+    """
+    at_0, at_1 = scale.rescaler(np.array([0.0, 1.0]), _from=(0, 1e3))
+    if at_0 == 0 and at_1 == 1e-3:
+        return None
+    return round(float((0.5 - at_0) / (at_1 - at_0)), 6)

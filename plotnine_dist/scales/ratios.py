@@ -139,7 +139,12 @@ class StrengthLegend(Legend):
         """Draw one legend for the colour and the alpha."""
         sides = legends.get("color")
         color, alpha = scales.get_scales("color"), scales.get_scales("alpha")
-        if not self.peak or not isinstance(sides, LevelLegend) or not sides.samples:
+        if (
+            not self.peak
+            or not isinstance(sides, LevelLegend)
+            or not sides.samples
+            or sides.keys
+        ):
             return
         if isinstance(color, scale_discrete) and color.guide == "legend":
             logs = round_logs(self.peak)

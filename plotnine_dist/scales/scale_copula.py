@@ -5,12 +5,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from mizani.bounds import rescale_mid
 from plotnine.scales.scale_continuous import scale_continuous
 
 from ..estimators.copula.maps import MEASURES, RULES
+from ..grammar.compat import is_plain
 from ..grammar.scaling.default_scales import Legend
-from ..tables.messages import check_arguments
-from .ramp import Colors, gradient_colors
+from ..tables.messages import PlotnineError, check_arguments
+from .ramp import Colors, from_white, gradient_colors, midpoint_of
 from .ratio_guides import guide_seamless_colorbar
 from .ratios import check_ratio_limits, ratio_breaks, ratio_text, rounded_up
 
@@ -46,6 +48,8 @@ class scale_fill_copula(scale_continuous[Any]):
         The map, which sets the limits: -1 to 1, -3 to 3 and 0 to 3 for the first three,
         so that any two plots compare. For the density they are 1/5 to 5, or as much
         wider as the plot's highest density needs; set `limits` to compare plots.
+    low, high : color, optional
+        The colours in place of blue and red. The unsigned map has only `high`.
     name, labels, breaks, limits, guide
         As for any continuous scale. Narrower `limits` bring out weak dependence;
         values beyond them take the end colours, and independence stays white.
@@ -61,19 +65,28 @@ class scale_fill_copula(scale_continuous[Any]):
 
     measure: InitVar[str] = "normalized"
     _: KW_ONLY
+    low: Any = None
+    high: Any = None
     aesthetics: Any = ("fill",)
     guide: Any = "colorbar"
     na_value: str = "#7F7F7F"
 
     def __post_init__(self, measure: str) -> None:
-        check_arguments(type(self).__name__, RULES, measure=measure)
-        self._colors: tuple[Colors, ...]
+        who = type(self).__name__
+        check_arguments(who, RULES, measure=measure)
+        is_signed = measure != "sigma"
+        self._colors: list[Colors] = [
+            from_white(who, "high", self.high, _REDS if is_signed else _PURPLES)
+        ]
+        if is_signed:
+            blues = _LIGHT_BLUES if measure == "density" else _BLUES
+            self._colors.append(from_white(who, "low", self.low, blues))
+        elif self.low is not None:
+            raise PlotnineError(f'{who}: "sigma" starts at white. Leave out `low`.')
         if measure == "density":
-            self._colors = _REDS, _LIGHT_BLUES
             self._use_ratio_scale()
-        else:
-            self._colors = (_REDS, _BLUES) if MEASURES[measure][0] < 0 else (_PURPLES,)
-            self.limits = MEASURES[measure] if self.limits is None else self.limits
+        elif self.limits is None:
+            self.limits = MEASURES[measure]
         if self.guide == "colorbar":
             self.guide = guide_seamless_colorbar()
         super().__post_init__()
@@ -131,6 +144,12 @@ class _MapLegend(Legend):
     def scale(self, aesthetic: str) -> Any:
         kind = {"color": scale_color_copula, "fill": scale_fill_copula}.get(aesthetic)
         return kind and kind(self.measure, limits=self.limits)
+
+    def label(self, scale: Any) -> None:
+        """Centre a stock diverging scale on a density of 1, which is independence."""
+        is_linear = isinstance(scale, scale_continuous) and is_plain(scale)
+        if self.measure == "density" and is_linear and midpoint_of(scale) == 0:
+            scale.rescaler = partial(rescale_mid, mid=1)
 
 
 #: The legend of each map.

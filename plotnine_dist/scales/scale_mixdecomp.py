@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass
 from functools import partial
 from typing import Any
@@ -25,6 +26,9 @@ def _colors(palette: str, n: int) -> dict[str, str]:
 @dataclass
 class scale_color_mixdecomp(scale_discrete):
     """Colours for the excess, the deficit and the common ground of a mixture.
+
+    For your own two colours, add ``scale_color_manual`` with a dict by the samples'
+    names instead. The common points then stay grey.
 
     Parameters
     ----------
@@ -65,11 +69,15 @@ class scale_colour_mixdecomp(scale_color_mixdecomp):
     """Another spelling of `scale_color_mixdecomp`."""
 
 
-def parts_legend(title: str, *words: str) -> LevelLegend:
-    """Return the legend of a mixture's three parts, with `words` as their labels."""
+def parts_legend(levels: Sequence[Any], title: str, *words: str) -> LevelLegend:
+    """Return the legend of a mixture's three parts, with `words` as their labels.
+
+    `levels` are the comparison's and the reference's.
+    """
     labels = dict(zip(PARTS, words, strict=True))
     shapes = dict(zip(PARTS, "^vo", strict=True))
-    return LevelLegend(title, labels, PALETTES["safe"], shapes)
+    samples = tuple(levels[::-1]), ("deficit", "excess")
+    return LevelLegend(title, labels, PALETTES["safe"], shapes, *samples)
 
 
 #: The legend that tells the user's rows from those simulated under a null.

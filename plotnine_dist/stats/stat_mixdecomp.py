@@ -178,7 +178,7 @@ class stat_mixdecomp(NullOrSamplesStat):
 
     def _legends(self, build: JointBuild) -> dict[str, Legend]:
         common = "not significant" if self.params["level"] else "common"
-        parts = parts_legend(*self.words_for_parts(build), common)
+        parts = parts_legend(build.levels, *self.words_for_parts(build), common)
         return {"component": parts, "origin": ORIGINS}
 
     def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:

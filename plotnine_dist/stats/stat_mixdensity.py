@@ -155,7 +155,7 @@ class stat_mixdensity(NullOrSamplesStat):
         show, words = self.params["show"], self.words_for_parts(build)
         legend = LevelLegend.of_samples(words[0], list(build.levels), build.levels[0])
         if show == "components":
-            legend = parts_legend(*words, "common")
+            legend = parts_legend(build.levels, *words, "common")
         estimates = estimate_each(build, self._curves, rows_by_comparison)
         panels, fields = with_paling(self.params, estimates)
         if all(rows["evidence"].min() == 1 for rows in panels.values()):

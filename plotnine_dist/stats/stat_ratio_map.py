@@ -195,5 +195,4 @@ def _legend(
         # Separate plots of the sequence's components then share one colour bar.
         peak = peak_of_probes
     sides = sides_legend(build)
-    names = tuple(sides.labels[level] for level in sides.samples)
-    return RatioLegend(sides.title, names, peak)
+    return RatioLegend(sides.title, sides, peak)

@@ -112,6 +112,7 @@ def compare_overview(
     ticks = _tick_texts(variables, shown, known.get("counts", {}), measure)
 
     plot: Any = Figure.of(_WHO, rows.drop(columns=["size", "rank"]), aes(y="variable"))
+    plot.has_text_levels = True
     compare = shown.name(known.get("compare", "")) if len(tables) == 1 else ""
     if are_dots:
         key = add_dots(plot, measure, ticks, compare)

@@ -137,6 +137,7 @@ def compare_plot(
         raise PlotnineError(f"{_WHO}: Two column names read the same. Rename one.")
 
     plot: Any = Figure.of(_WHO, _long_frame(columns), aes(fill="sample"))
+    plot.has_text_levels = True
     shown_names.give_to(plot)
     plot.choose(reference_choice(samples.levels[-1], reference))
     for level, choice in cluster_schemes.items():

@@ -72,6 +72,7 @@ class StatLayer(GeomLayer):
         stat, geom = self.stat, self.geom
         self.computed, self.flipped, self.floats = Computed(), False, False
         self.users_scales = set(plot.scales.input())
+        self.users_colors = plot_scales.users_colors(plot)
         self.fills_panels = stat.fills(plot.facet)
         geom.params |= stat.options(*geom.params.keys() & stat.params.keys() - {"geom"})
         geom.params["labels"] = stat.params.get("labels", True)

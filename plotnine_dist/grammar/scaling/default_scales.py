@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -41,8 +41,9 @@ def time_axes(column: pd.Series) -> dict[str, Axis]:
 
 def replace_scale(scales: Any, scale: Any) -> None:
     """Add a scale in place of any for its aesthetics, without plotnine's warning."""
-    others = [s for s in scales if not {*s.aesthetics} & {*scale.aesthetics}]
-    scales[:] = [*others, scale]
+    for other in scales:
+        other.aesthetics = [a for a in other.aesthetics if a not in scale.aesthetics]
+    scales[:] = [*(other for other in scales if other.aesthetics), scale]
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,18 @@ class Legend:
     def scale(self, aesthetic: str) -> Any:
         """Return the default scale, or None to leave the choice to plotnine."""
         return None
+
+    def recolored(self, scales: Sequence[Any]) -> Self:
+        """Return it in the colours that one of the user's scales gives its samples."""
+        return self
+
+    def replaces(self, scale: Any) -> bool:
+        """Whether the user's scale only lends its colours to this legend's own."""
+        return False
+
+    def of_its_samples(self) -> Legend:
+        """Return the legend for another layer that maps the two samples themselves."""
+        return self
 
     def label(self, scale: Any) -> None:
         """Give this legend's labels to an existing scale, unless it has its own."""

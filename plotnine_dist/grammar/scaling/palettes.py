@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from mizani.palettes import cmap_d_pal
 from plotnine import ggplot, scale_color_hue, scale_fill_hue
 from plotnine.scales.scale_discrete import scale_discrete
 
-from ...tables.columns import levels_of
+from ...tables.columns import label_text, levels_of
 from .. import compat
 from .default_scales import Legend, replace_scale
 
@@ -55,12 +55,13 @@ def use_safe_colors(
         return hues and aesthetic not in users
 
     for aesthetic, other in (("color", "fill"), ("fill", "color")):
-        if aesthetic not in data or aesthetic in users:
+        if aesthetic not in data:
             continue
         columns = _columns(plot, other) if is_default(other) else []
         if aesthetic in legends:
-            if columns and all(map(legends[aesthetic].admits, columns)):
-                replace_scale(plot.scales, legends[aesthetic].scale(other))
+            for legend in (legends[aesthetic], legends[aesthetic].of_its_samples()):
+                if columns and all(map(legend.admits, columns)):
+                    replace_scale(plot.scales, legend.scale(other))
         elif is_default(aesthetic):
             mapped = _expressions(plot, aesthetic)
             if columns and len(mapped) == 1 and mapped == _expressions(plot, other):
@@ -70,6 +71,24 @@ def use_safe_colors(
             levels = set(levels_of(data[aesthetic]))
             if any(levels & set(levels_of(column)) for column in columns):
                 replace_scale(plot.scales, _scale_safe(aesthetics=[other]))
+
+
+def colors_by_level(scale: Any, levels: Sequence[Any]) -> list[str] | None:
+    """Return the colour of each level, if a manual scale has a key for them all.
+
+    A key may be the level itself, or its text.
+    """
+    values = scale.palette(0) if isinstance(scale, compat.ManualScale) else None
+    return values_by_level(values, levels)
+
+
+def values_by_level(values: Any, levels: Sequence[Any]) -> list[Any] | None:
+    """Return a dict's value for each level; None unless it is a dict of them all."""
+    if not isinstance(values, Mapping) or not levels:
+        return None
+    by_text = {label_text(key): value for key, value in values.items()}
+    found = [values.get(level, by_text.get(label_text(level))) for level in levels]
+    return None if any(value is None for value in found) else found
 
 
 def _columns(plot: ggplot, aesthetic: str) -> list[pd.Series]:

@@ -38,6 +38,11 @@ def add_defaults(plot: ggplot, rows: pd.DataFrame, who: str, names: Any) -> None
             )
 
 
+def users_colors(plot: ggplot) -> dict[str, Any]:
+    """Return the user's own `color` and `fill` scales, before any layer adds one."""
+    return {name: plot.scales.get_scales(name) for name in ("color", "fill")}
+
+
 def joined_legends(plot: ggplot, layer: Any) -> dict[str, Legend]:
     """Return a layer's legends, each joined with those of the other layers.
 
@@ -58,7 +63,10 @@ def joined_legends(plot: ggplot, layer: Any) -> dict[str, Legend]:
             if legend is None:
                 break
         if legend is not None:
-            joined[aesthetic] = legend
+            is_color = aesthetic in layer.users_colors
+            joined[aesthetic] = (
+                _recolored(plot, layer, aesthetic, legend) if is_color else legend
+            )
         elif aesthetic not in compat.calculated(layer.mapping):
             other = others[0] if other is layer else other
             computed = _has_legend(other, aesthetic)
@@ -66,13 +74,32 @@ def joined_legends(plot: ggplot, layer: Any) -> dict[str, Legend]:
     return joined
 
 
+def _recolored(plot: ggplot, layer: Any, aesthetic: str, legend: Legend) -> Legend:
+    """Return a legend in the user's colours for its samples, if there are any.
+
+    One palette serves a whole paper, so it may be a scale of `color` or of `fill`.
+    """
+    own = layer.users_colors[aesthetic]
+    (other,) = (
+        scale for name, scale in layer.users_colors.items() if name != aesthetic
+    )
+    if other and not any(_uses(o, a) for o in plot.layers for a in other.aesthetics):
+        other.guide = None  # or plotnine would warn that nothing is mapped to it
+    return legend.recolored([own, other])
+
+
 def add_legends(
     plot: ggplot, legends: Mapping[str, Legend], users_scales: set[Any], who: str
 ) -> None:
     """Add each legend's default scale, or label and check the scale that is there."""
     for aesthetic, legend in legends.items():
-        default, present = legend.scale(aesthetic), plot.scales.get_scales(aesthetic)
+        default = legend.scale(aesthetic)
+        present: Any = plot.scales.get_scales(aesthetic)
         if default and aesthetic not in users_scales:
+            replace_scale(plot.scales, default)
+        elif default and legend.replaces(present):
+            default.name = present.name
+            default.guide = present.guide and default.guide
             replace_scale(plot.scales, default)
         elif present:
             legend.label(present)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from copy import copy, deepcopy
 from functools import partial
+from itertools import chain
 from typing import Any, Self
 
 import pandas as pd
@@ -20,6 +21,7 @@ from ..grammar.drawing.sizes import SizedPlot, SizedStack, inches_of, is_complet
 from ..grammar.drawing.text import level_text
 from ..grammar.hosting.mappings import without
 from ..grammar.hosting.stat_layer import StatLayer
+from ..grammar.panels.layout import PlotAwareFacet
 from ..tables.messages import PlotnineError
 
 #: A hint for error messages, where the user seems to want `compare_plot`.
@@ -102,11 +104,26 @@ class Figure(SizedPlot):
         self.record += tuple((panel, None, choice) for choice in choices if choice)
 
     def draw(self, *, show: bool = False) -> Any:
+        self._require_facet_columns()
         if slant := self._slant():
             self.theme = self.theme + theme(axis_text_x=slant)
         if not any(isinstance(layer, StatLayer) for layer in self.layers):
             fit_titles(self, self.labels, has_legend=True)
         return super().draw(show=show)
+
+    def _require_facet_columns(self) -> None:
+        """Refuse a stock facet by a column that the figure's reshaped data lack."""
+        if isinstance(self.facet, PlotAwareFacet):
+            return
+        tables = [given_data(layer, self) for layer in self.layers]
+        columns = {name for table in tables for name in table.columns}
+        wanted = (getattr(self.facet, part, ()) for part in ("vars", "rows", "cols"))
+        for name in chain.from_iterable(wanted):
+            if name.isidentifier() and name not in columns:
+                raise PlotnineError(
+                    f"{self.who}: Its data have no column {name!r} to facet by. Draw a "
+                    "figure for each group, and join them with `|` or `/`."
+                )
 
     def _slant(self) -> element_text | None:
         """Return the rotation that the names along x need, or None to leave them."""

@@ -14,6 +14,7 @@ from ..facets.facet_pairs import facet_pairs
 from ..grammar.drawing.fitting import GeneratedText
 from ..grammar.drawing.names import Names
 from ..grammar.drawing.text import samples_ratio
+from ..grammar.hosting.geom_layer import MarksLayer
 from ..grammar.hosting.layer_data import layer_data
 from ..grammar.joint.joint_stat import SharedEstimates
 from ..grammar.joint.significance import DIFFERENCE, verdict
@@ -85,9 +86,10 @@ def reldens_diagnostic(
     plot: Any = Figure.of(who, ratios, aes("ratio", color="split"))
     plot.choose(joint.rows.reduction, *choices)
     plot += stat_pde_curve(spikes=False)
-    plot += geom_vline(xintercept=1, color="#777777", linetype="dashed", size=0.4)
+    line = geom_vline(xintercept=1, color="#777777", linetype="dashed", size=0.4)
+    colors = scale_color_manual({"observed": "#7B3294", "random split": "#8C8C8C"})
+    plot += MarksLayer.of(line, [colors])
     plot += scale_x_log10(labels=_ratio_labels)
-    plot += scale_color_manual({"observed": "#7B3294", "random split": "#8C8C8C"})
     if "p_value" in probes and layer.params["labels"]:
         level = Level.of(**layer.options("level", "n_permutations"), family=1, seed=0)
         plot += labs(subtitle=GeneratedText(verdict(level, probes, DIFFERENCE)))

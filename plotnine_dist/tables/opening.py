@@ -37,6 +37,11 @@ def open_table(
     cluster: Hashable | None = None,
 ) -> Table:
     """Return the `Table` for data in memory or in an engine, with its factors set."""
+    if is_dict_of_tables(data):
+        raise PlotnineError(
+            f"{who} takes one table, and got a dict of them. Call it on each, or stack "
+            "them with `pandas.concat`. `compare_plot` shows how tables differ."
+        )
     table: Table
     if is_lazy(data):
         from .engine.table import EngineTable

@@ -286,14 +286,14 @@ def test_a_users_scale_keeps_the_category_that_a_row_counts():
     assert list(rows_named(plot + scale).values()) == ["Year", "sex = male"]
     with messages() as said:
         found = marks_by_name(plot + p9.ylim("sex = male", "year"))
-    assert len(said) == 1 and "no row 'sex = male'. Choose from 'sex'" in said[0]
+    assert len(said) == 1 and "no column 'sex = male'. Choose from 'sex'" in said[0]
     assert found["year"] and not found["sex = male"]
 
 
 @pytest.mark.parametrize(
     ("plot", "scale", "message"),
     [
-        (lambda: compare_overview(compare_table(PENGUINS, "sex")), p9.scale_y_reverse(), "rows are names"),
+        (lambda: compare_overview(compare_table(PENGUINS, "sex")), p9.scale_y_reverse(), "columns are names"),
         (lambda: compare_plot(PENGUINS, "sex", ["island"], style="split"), p9.ylim("Dream", "Biscoe"), "value axis of its own"),
         (lambda: CUTS + stat_copula_heat(), p9.ylim("Ideal", "Fair"), "wrong places"),
         (lambda: CUTS + stat_pseudo_obs(), p9.ylim("Ideal", "Fair"), "wrong places"),

@@ -151,8 +151,8 @@ def test_mixdensity_curves_recombine_to_the_samples(which):
 
 def test_a_manual_scale_with_other_keys_is_told_the_right_ones():
     with messages() as found:
-        layer_data(mixture() + scale_color_manual({"old": "red", "new": "blue"}))
-    assert "keys 'excess', 'deficit', 'common'" in found[0]
+        layer_data(mixture() + scale_color_manual({"Old": "red", "New": "blue"}))
+    assert "keys 'new', 'old'; they have 'Old', 'New'" in found[0]
 
 
 def test_the_layer_takes_ranks_where_an_outlier_needs_them():

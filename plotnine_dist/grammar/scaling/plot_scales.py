@@ -103,7 +103,7 @@ def add_legends(
             replace_scale(plot.scales, default)
         elif present:
             legend.label(present)
-            _check_keys(who, default, present)
+            _check_keys(who, legend, default, present)
 
 
 def join_guides(
@@ -190,14 +190,15 @@ def _has_raw_values(layer: Any, axis: str) -> bool:
     return values.dtype.kind in "if" and values.abs().max() > 1.5
 
 
-def _check_keys(who: str, default: Any, users: Any) -> None:
+def _check_keys(who: str, legend: Legend, default: Any, users: Any) -> None:
     """Warn if the user's manual scale lacks a value for any of the legend's levels."""
     if isinstance(default, scale_discrete) and isinstance(users, ManualScale):
         values = users.palette(0)
         if isinstance(values, dict) and not set(default.final_limits) <= set(values):
+            keys = getattr(legend, "samples", ()) or default.final_limits
             warn(
                 f"{who}: The scale's `values` need the keys "
-                f"{listing(default.final_limits)}; they have {listing(values)}."
+                f"{listing(keys)}; they have {listing(values)}."
             )
 
 

@@ -43,7 +43,7 @@ def choose_levels(
         if several and levels and isinstance(levels[0], pd.Period):
             most = MOST_PERIODS
         if not 2 <= len(levels) <= most:
-            why = _not_two_levels_message(name, levels, comparison, reference)
+            why = _level_count_message(name, levels, comparison, reference, several)
             if len(levels) > MOST_LEVELS and isinstance(levels[0], pd.Timestamp):
                 why = (
                     f"{name!r} has {len(levels):,} dates. {hint_at_periods(who, name)}"
@@ -81,15 +81,27 @@ def near_duplicates_text(found: list[list[Any]]) -> str:
     return f"{pairs} differ only in case or spaces; `{fix}` makes them one."
 
 
-def _not_two_levels_message(
-    name: object, levels: list[Any], comparison: Any, reference: Any
+def _level_count_message(
+    name: object, levels: list[Any], comparison: Any, reference: Any, several: bool
 ) -> str:
-    """Return the message for a column without exactly two levels, with a fix."""
+    """Return the message for too few levels, too many or misspelled ones, with a fix.
+
+    `several` says whether the caller can compare more than two.
+    """
     has = f"{name!r} has {len(levels):,}: {listing(levels)}"
-    message = f"`compare` needs two levels, and {has}."
+    if not several:
+        message = f"`compare` needs two levels, and {has}."
+    elif len(levels) < 2:
+        message = f"`compare` needs two levels or more, and {has}."
+    elif len(levels) > MOST_LEVELS:
+        message = f"`compare` takes at most {MOST_LEVELS} levels, and {has}."
+    else:
+        message = f"Some levels of {name!r} seem to be the same."
     if found := near_duplicates(levels):
         message += f" {near_duplicates_text(found)}"
     if len(levels) <= 2:
+        if several:
+            return f"{message} Choose a column that tells the samples apart."
         return f'{message} Map a column with two, as in `aes(compare="sex")`.'
     rest = (level for level in levels if level not in (comparison, reference))
     given = "" if reference is None else f", reference={as_code(reference)}"
@@ -97,7 +109,9 @@ def _not_two_levels_message(
     comparison = next(rest) if comparison is None else comparison
     message += f" Choose two: `reference={as_code(reference)}, "
     message += f"comparison={as_code(comparison)}`."
-    if len(levels) > MOST_LEVELS:
+    if several and len(levels) > MOST_LEVELS:
+        return f"{message} Or keep the rows of fewer levels, or merge the rare ones."
+    if several or len(levels) > MOST_LEVELS:
         return message
     return (
         f"{message} A layer with `facet_compare({name!r}{given})` shows them all, "

@@ -113,6 +113,15 @@ def time_dtype(letter: str, unit: str, zone: Any) -> Any:
     return pd.DatetimeTZDtype(unit, zone) if zone else np.dtype(f"{letter}8[{unit}]")
 
 
+def is_known_zone(zone: Any) -> bool:
+    """Return whether pandas knows a time zone. DuckDB has more, such as "PST"."""
+    try:
+        pd.DatetimeTZDtype(tz=zone)
+    except (KeyError, ValueError):
+        return False
+    return True
+
+
 def is_missing(column: pd.Series) -> Array:
     """Return a mask of the missing values. Infinity counts as missing."""
     if column.dtype.kind == "f":

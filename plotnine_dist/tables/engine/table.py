@@ -17,6 +17,7 @@ from ..columns import (
     as_sampling_weights,
     column_of,
     from_ticks,
+    is_known_zone,
     time_dtype,
     time_kind,
     time_unit,
@@ -335,6 +336,8 @@ def _verdict(kind: Any) -> Verdict:
         unit = "ns" if getattr(kind, "time_unit", None) == "ns" else "us"
         letter = "m" if kind == nw.Duration else "M"
         zone = getattr(kind, "time_zone", None)
+        if zone and not is_known_zone(zone):
+            zone = "UTC"  # the same instants; the engine cuts periods in its own zone
         return verdict_on_dtype(time_dtype(letter, unit, zone))
     if kind in (nw.Enum, nw.Categorical):
         order = getattr(kind, "categories", None)

@@ -24,6 +24,15 @@ from .columns import (
     time_unit,
 )
 from .messages import PlotnineError
+from .spellings import (
+    BLANKS,
+    DATES,
+    ISO_DATES,
+    DateSpelling,
+    read_column,
+    readings,
+    trimmed,
+)
 
 #: Common currency codes. Other letters before digits make a label, such as SKU100.
 _CURRENCY = (
@@ -36,12 +45,20 @@ _WHOLE_PART = r"(?:0|[1-9]\d*(?:,\d\d)*(?:[.,'\s]\d{3})*)"
 _DIGITS = rf"(?:{_WHOLE_PART}(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 #: A number as people type it: with a unit, a currency, or other separators.
 _TYPED_NUMBER = rf"[^\w#]*(?:(?:{_CURRENCY}) ?)?{_DIGITS}(?:\W*|\s+\w{{1,3}})"
+#: The start of a date in any order, such as 3/4/20, 2020-03-04 or 4 Mar 2020.
+_LIKE_A_DATE = (
+    r"(?:(?:19|20)\d\d[-/.]\d\d?[-/.]\d\d?|\d\d?/\d\d?/\d\d"
+    r"|(?:\d\d?[-/.]\d\d?[-/.]|\d\d?[- ][A-Za-z]{3,9}[- ]|[A-Za-z]{3,9} \d\d?, )"
+    r"(?:19|20)\d\d)(?:$|[ T])"
+)
 #: Column names such as "id", "patient_no" or "userID".
 NAMED_AS_ID = re.compile(r"(?i:(^|[\W_])(id|key|no|nr)$)|[a-z]I[dD]$")
 #: Under 20 rows, any column may happen to have no ties, so none is an identifier.
 _MIN_ROWS_FOR_IDENTIFIER = 20
-#: Text is misread numbers if over 80% of its distinct labels look like numbers.
-_MIN_NUMBER_SHARE = 0.8
+#: A column's first 200 values are used to see whether it is empty, or dates as text.
+EXAMPLES = 200
+#: Text is misread numbers or dates if over 80% of its distinct labels look like them.
+_MIN_MISREAD_SHARE = 0.8
 
 
 class Kind(Enum):
@@ -59,6 +76,7 @@ class Kind(Enum):
     CONSTANT = auto()
     IDENTIFIER = auto()
     NUMBERS_AS_TEXT = auto()
+    DATES_AS_TEXT = auto()
 
 
 TIMES = {Kind.DATE, Kind.DURATION}
@@ -115,14 +133,79 @@ def verdict_on_type(column: pd.Series) -> Verdict:
     return verdict_on_dtype(np.dtype(bool) if is_boolean else plain_column.dtype)
 
 
+def iso_spelling(examples: pd.Series) -> DateSpelling | None:
+    """Return the ISO 8601 spelling that reads all these values of text, or None.
+
+    A column of text is dates if one such spelling reads every value that is not blank.
+    So either all its times have a zone, or none has. No other format is taken for
+    dates, since 03/04/2020 may be in March or in April.
+    """
+    if examples.dtype == "category" or infer_dtype(examples) != "string":
+        return None
+    text = trimmed(examples)
+    found = readings(text, ISO_DATES) if len(text) else []
+    return next((spelling for spelling in ISO_DATES if spelling in found), None)
+
+
+def iso_dates(column: pd.Series) -> pd.Series | None:
+    """Return a plain column of ISO 8601 text as dates; for any other column, None."""
+    if column.dtype.kind not in "OU" or column.dtype == "category":
+        return None
+    examples = column.head(EXAMPLES).dropna()
+    if not len(trimmed(examples)):  # the first values are further down
+        examples = column.loc[lambda c: c.notna() & ~c.isin(BLANKS)].head(EXAMPLES)
+    if not (spelling := iso_spelling(examples)):
+        return None
+    try:
+        dates = read_column(column, spelling)
+    except TypeError:  # a list among the text
+        return None
+    return None if len(trimmed(column[dates.isna()])) else dates
+
+
+def why_not_dates(name: Hashable, column: pd.Series) -> Verdict | None:
+    """Return why labels that look like dates are not read as dates, with the fix.
+
+    Return None if they do not look like dates.
+    """
+    text = trimmed(_distinct_labels(column)).sort_values()
+    sampled = text.iloc[:: len(text) // EXAMPLES + 1]
+    if not sampled.str.match(_LIKE_A_DATE).mean() > _MIN_MISREAD_SHARE:
+        return None
+    example = text.iloc[0]
+    reason, arguments = f"dates as text that is not ISO 8601, such as {example!r}", [""]
+    plain_iso, zoned_iso = (way.read(text).notna() for way in ISO_DATES)
+    if column.dtype == "category":
+        reason = f"dates as categories, such as {example!r}"
+    elif (is_iso := plain_iso | zoned_iso).any() and not is_iso.all():
+        reason = f"dates as text, with {text[~is_iso].iloc[0]!r} among them"
+        arguments = [', format="ISO8601", errors="coerce"']
+        arguments[0] += ", utc=True" if zoned_iso.any() else ""
+    elif plain_iso.any() and zoned_iso.any():
+        zoned, naive = text[zoned_iso].iloc[0], text[plain_iso].iloc[0]
+        reason = f"dates as text, with a time zone in {zoned!r} but none in {naive!r}"
+        arguments = [', format="ISO8601", utc=True']
+    elif not is_iso.any() and (found := readings(text, DATES)):
+        formats = [way.format for way in DATES if way in found]
+        arguments = [f', format="{form}"' for form in formats]
+        if len(found) > 1:
+            example = text[found[0].read(text) != found[1].read(text)].iloc[0]
+            reason = f"dates as text, where {example!r} may have day or month first"
+    elif not is_iso.any():
+        arguments = [", format=..."]
+    calls = " or ".join(f"`pandas.to_datetime(data[{name!r}]{a})`" for a in arguments)
+    return Verdict(Kind.DATES_AS_TEXT, reason, fix=f"Convert it with {calls}.")
+
+
 def verdict_on_values(
     name: Hashable, column: pd.Series, counts: Array, is_key: Callable[[], bool]
 ) -> Verdict | None:
     """Return why a column's values cannot be compared, or None if they can.
 
-    They may be absent, constant, numbers as text, or an identifier. `counts` holds the
-    rows that each value stands for. `is_key` asks the table whether the values are
-    whole and never repeat within a sample; it may cost a query, so it is asked last.
+    They may be absent, constant, numbers or dates as text, or an identifier. `counts`
+    holds the rows that each value stands for. `is_key` asks the table whether the
+    values are whole and never repeat within a sample; it may cost a query, so it is
+    asked last.
     """
     missing = is_missing(column)
     known, size = column[~missing], counts[~missing].sum()
@@ -133,6 +216,10 @@ def verdict_on_values(
     if is_numbers_as_text(known):
         example = text_example(known.sort_values(key=lambda text: text.astype(str)))
         return Verdict(Kind.NUMBERS_AS_TEXT, f"numbers as text, such as {example!r}")
+    is_text = is_discrete(column) and column.dtype != "category"
+    has_many_labels = is_text and known.nunique() > FEW_VALUES
+    if has_many_labels and (misread_dates := why_not_dates(name, known)):
+        return misread_dates
     if size < _MIN_ROWS_FOR_IDENTIFIER or time_kind(column):
         return None
     if is_discrete(column):
@@ -159,7 +246,7 @@ def is_numbers_as_text(column: pd.Series) -> bool:
     labels = _distinct_labels(column)
     if len(labels) <= FEW_VALUES or labels.str.strip().str.isdigit().all():
         return False
-    return share_like_numbers(labels) > _MIN_NUMBER_SHARE
+    return share_like_numbers(labels) > _MIN_MISREAD_SHARE
 
 
 def _distinct_labels(column: pd.Series) -> pd.Series:

@@ -10,6 +10,7 @@ from unicodedata import normalize
 import pandas as pd
 
 from ..estimators.support.rules import Choice
+from .kinds import why_not_dates
 from .messages import PlotnineError, as_code, listing, unknown
 from .periods import MOST_PERIODS, as_level, hint_at_periods
 
@@ -44,7 +45,7 @@ def choose_levels(
             most = MOST_PERIODS
         if not 2 <= len(levels) <= most:
             why = _level_count_message(name, levels, comparison, reference, several)
-            if len(levels) > MOST_LEVELS and isinstance(levels[0], pd.Timestamp):
+            if len(levels) > MOST_LEVELS and _are_dates(levels):
                 why = (
                     f"{name!r} has {len(levels):,} dates. {hint_at_periods(who, name)}"
                 )
@@ -55,6 +56,12 @@ def choose_levels(
     if comparison is not None:
         others = [comparison]
     return tuple(levels[levels.index(level)] for level in (*others, reference))
+
+
+def _are_dates(levels: list[Any]) -> bool:
+    """Return whether the levels are dates, or text that looks like dates."""
+    is_timestamp = isinstance(levels[0], pd.Timestamp)
+    return is_timestamp or why_not_dates("", pd.Series(levels)) is not None
 
 
 def reference_choice(level: Any, given: Any) -> Choice | None:

@@ -16,14 +16,15 @@ from .columns import (
     from_ticks,
     is_missing,
     label_text,
+    plain,
     time_unit,
 )
 from .frames import as_frame, unused_name
-from .kinds import LABELS, REPEATED, TIMES, Verdict, verdict_on_type
+from .kinds import LABELS, REPEATED, TIMES, Verdict, iso_dates, verdict_on_type
 from .messages import PlotnineError
 from .misread import check_separated, require_column
 from .periods import in_periods
-from .spellings import trimmed
+from .spellings import read_column
 from .table import Conversion, Counted, Parts
 
 
@@ -38,6 +39,10 @@ class MemoryTable:
     weight: Hashable | None = None
     freq: Hashable | None = None
     cluster: Hashable | None = None
+    #: The user's text, for each column of `frame` that has been read as dates.
+    texts: Mapping[Hashable, pd.Series] = field(default_factory=dict)
+    #: The columns that `_read_dates` has looked at.
+    _examined: set[Hashable] = field(default_factory=set, init=False)
     #: The results of `rows`, kept so that their factors are checked only once.
     _rows_cache: dict[Any, Counted] = field(default_factory=dict, init=False)
 
@@ -60,11 +65,28 @@ class MemoryTable:
 
     def type_of(self, name: Hashable) -> Verdict:
         require_column(self.who, name, self.frame.columns)
+        self._read_dates(name)
         if isinstance(column := self.frame[name], pd.DataFrame):
             return REPEATED
         return verdict_on_type(column)
 
+    def _read_dates(self, *names: Hashable) -> None:
+        """Replace those of the columns that are ISO text by dates.
+
+        This waits until a column is used, since parsing is slow.
+        """
+        for name in set(names) - self._examined:
+            self._examined.add(name)
+            column = self.frame.get(name)
+            if not isinstance(column, pd.Series) or column.dtype.kind not in "OU":
+                continue
+            if (dates := iso_dates(text := plain(column))) is not None:
+                self.frame = self.frame.copy(deep=False)
+                self.frame[name], self.texts = dates, {**self.texts, name: text}
+                self._rows_cache.clear()
+
     def first_values(self, name: Hashable, most: int) -> pd.Series:
+        self._read_dates(name)
         column = column_of(self.frame, name)
         return column.iloc[np.flatnonzero(~is_missing(column))[:most]]
 
@@ -82,6 +104,7 @@ class MemoryTable:
         return [[name] for name in names] if self.lengths else [list(names)]
 
     def rows(self, values: Sequence[Hashable], by: Sequence[Hashable] = ()) -> Counted:
+        self._read_dates(*values, *by)
         # The padding of a dict's shorter columns must not count as missing data.
         lengths = [self.lengths.get(name, len(self.frame)) for name in (*values, *by)]
         length = max(lengths, default=len(self.frame))
@@ -97,20 +120,30 @@ class MemoryTable:
         frame = self.frame
         may_be_code = isinstance(cluster, str) and not cluster.isidentifier()
         if may_be_code and cluster not in frame:
-            # If the code fails in any way, it is reported as an unknown column.
-            with suppress(Exception):
-                name = str(cluster)
-                frame = frame.assign(**{name: frame.eval(name, engine="python")})
+            frame = self._with_result_of(str(cluster))
         require_column(self.who, cluster, frame.columns)
         if len(frame) and is_missing(column_of(frame, cluster)).all():
             raise PlotnineError(f"{self.who}: `cluster={cluster!r}` has no labels.")
         return replace(self, frame=frame, cluster=cluster)
 
+    def _with_result_of(self, code: str) -> pd.DataFrame:
+        """Return the frame with a column computed by `code`, unless the code fails.
+
+        The code may treat a column of ISO text as text, or as dates.
+        """
+        as_given = self.frame
+        self._read_dates(*(name for name in self.names if str(name) in code))
+        for frame in (as_given, self.frame):
+            with suppress(Exception):  # it is then reported as an unknown column
+                return self.frame.assign(**{code: frame.eval(code, engine="python")})
+        return self.frame
+
     def in_periods(self, name: Hashable, period: str) -> MemoryTable:
         frame, cluster = self.frame.copy(deep=False), self.cluster
         if cluster == name:  # the clusters stay the dates, and not their periods
             frame[cluster := unused_name("cluster", frame)] = frame[name]
-        frame[name] = in_periods(self.who, name, column_of(frame, name), period)
+        column = self.texts.get(name, column_of(frame, name))
+        frame[name] = in_periods(self.who, name, column, period)
         return replace(self, frame=frame, cluster=cluster)
 
     def stack(self, parts: Parts, label: str, keys: Any) -> MemoryTable:
@@ -129,7 +162,7 @@ class MemoryTable:
             return 1
         column, dtype = column_of(self.frame, name), conversion.type.dtype
         if conversion.spelling:
-            column = conversion.spelling.read(trimmed(column)).reindex(column.index)
+            column = read_column(column, conversion.spelling)
         if conversion.type.kind in TIMES:
             ticks = column.dt.as_unit(time_unit(dtype)).array.asi8
             return from_ticks(pd.Series(ticks), dtype)

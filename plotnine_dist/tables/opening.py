@@ -11,6 +11,7 @@ import pandas as pd
 from .columns import COLUMN, column_of
 from .frames import is_lazy, unused_name
 from .kinds import (
+    EXAMPLES,
     LABELS,
     TIMES,
     Kind,
@@ -127,10 +128,6 @@ def is_dict_of_tables(data: Any) -> bool:
     return bool(tables) and all(is_lazy(t) or hasattr(t, "columns") for t in tables)
 
 
-#: A column's first 200 values are used to see whether it is empty, or dates as text.
-_EXAMPLES = 200
-
-
 def stack_tables(
     tables: Mapping[Any, Table],
     variables: Sequence[Hashable] | None,
@@ -214,7 +211,7 @@ def _conversions(
     for verdict in types.values():
         if verdict.kind is Kind.UNUSABLE:
             return verdict
-    examples = {k: table.first_values(name, _EXAMPLES) for k, table in tables.items()}
+    examples = {k: table.first_values(name, EXAMPLES) for k, table in tables.items()}
     # A column with no values has whatever type the file's reader gave it.
     types = {key: t for key, t in types.items() if len(examples[key])} or types
     text = [key for key, verdict in types.items() if verdict.kind in LABELS]

@@ -10,7 +10,10 @@ import pandas as pd
 
 from ..estimators.samples.sample import Array
 from ..estimators.support.rules import NONE, one_of
+from .columns import is_discrete
+from .kinds import EXAMPLES, iso_dates, verdict_on_dtype, why_not_dates
 from .messages import PlotnineError, as_code, counted, warn
+from .spellings import ISO, ISO_DAY_LENGTH, DateSpelling, read_column
 
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M", "quarter": "Q", "year": "Y"}
 PERIOD = one_of(*_FREQUENCIES) | NONE
@@ -20,9 +23,17 @@ _SMALL_PERIOD_SHARE = 0.1
 
 
 def in_periods(who: str, name: Hashable, column: pd.Series, period: str) -> pd.Series:
-    """Return each date's period in its own time zone, as ordered categories."""
+    """Return each date's period in its own time zone, as ordered categories.
+
+    ISO text is cut by the date as written, since its offsets may differ by row.
+    """
     if column.dtype.kind != "M":
-        raise no_dates(who, name)
+        if (dates := iso_dates(column)) is None:
+            raise no_dates(who, name, column)
+        if dates.dt.tz:
+            days = column.astype(str).str.strip().str[:ISO_DAY_LENGTH]
+            dates = read_column(days.where(dates.notna()), DateSpelling(ISO))
+        column = dates
     periods = column.dt.tz_localize(None).dt.to_period(_FREQUENCIES[period])
     periods = periods.astype("category").cat.as_ordered()
     if (count := len(periods.cat.categories)) > MOST_PERIODS:
@@ -44,11 +55,23 @@ def warn_of_small_first_period(who: str, periods: pd.Series, counts: Array) -> N
         )
 
 
-def no_dates(who: str, name: Hashable) -> PlotnineError:
-    """Return the error for `period` on a column that holds no dates."""
+def no_dates(who: str, name: Hashable, values: pd.Series) -> PlotnineError:
+    """Return the error for `period` on a column whose `values` are not dates."""
+    start = f"{who}: `period` cuts a column of dates, and {name!r} holds"
+    if not len(values := values.dropna()):
+        return PlotnineError(f"{start} no values.")
+    if is_discrete(values) and (verdict := why_not_dates(name, values)):
+        return PlotnineError(f"{start} {verdict.reason}. {verdict.fix}")
+    example = min(values.head(EXAMPLES).tolist(), key=str)
+    fix = "Convert it with `pandas.to_datetime`"
+    if values.dtype.kind in "iuf":
+        fix += (
+            ' (with `unit="s"` for Unix time, `format="%Y%m%d"` for 20200131, or '
+            '`unit="D", origin="1899-12-30"` for the day numbers of a spreadsheet)'
+        )
     return PlotnineError(
-        f"{who}: `period` cuts a column of dates, and {name!r} holds none. Convert it "
-        "with `pandas.to_datetime`, or leave out `period`."
+        f"{start} {verdict_on_dtype(values.dtype).reason}, such as {example!r}. {fix}, "
+        "or leave out `period`."
     )
 
 

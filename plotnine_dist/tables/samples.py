@@ -23,6 +23,9 @@ from .periods import hint_at_periods, warn_of_small_first_period
 from .table import Counted, TooManyGroups
 from .variables import other_columns, require_usable
 
+#: Columns of these kinds are compared only if the user names them.
+_KEPT_IF_NAMED = {Kind.IDENTIFIER, Kind.DATES_AS_TEXT}
+
 
 @dataclass(frozen=True)
 class Block:
@@ -148,7 +151,7 @@ def _remove_unusable_columns(
         verdict = verdict_on_values(name, column, counts, is_key)
         if verdict and named and verdict.kind is Kind.NUMBERS_AS_TEXT:
             raise not_numbers(column, name)
-        if verdict and not (named and verdict.kind is Kind.IDENTIFIER):
+        if verdict and not (named and verdict.kind in _KEPT_IF_NAMED):
             reasons[name] = verdict.reason
             del block.columns[name]
         elif is_discrete(column) and (found := near_duplicates(levels_of(column))):

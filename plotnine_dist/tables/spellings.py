@@ -14,8 +14,12 @@ TRUTHS = {"true": "1", "false": "0"}
 ISO = "ISO8601"
 _NAMED_MONTHS = ["%d %b %Y", "%d-%b-%Y", "%b %d, %Y"]
 _NUMERIC_DAYS = ["%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%m-%d-%Y"]
-_ISO_DAY, _ISO_TIME = r"\d{4}-\d\d-\d\d", r"[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?"
-_ISO_ZONE = r"(?:Z|[-+]\d\d:?\d\d)"
+#: These patterns allow only what pandas and every engine read alike.
+_ISO_DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
+_ISO_TIME = r"[ T](?:[01][0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9](?:\.[0-9]{1,9})?)?"
+_ISO_ZONE = "(?:Z|[-+][01][0-9](?::?[0-5][0-9])?)"
+#: ISO text starts with its date, in 10 characters.
+ISO_DAY_LENGTH = len("2020-01-31")
 
 
 @dataclass(frozen=True)
@@ -43,11 +47,15 @@ class DateSpelling:
     format: str
     zoned: bool = False
 
+    @property
+    def iso_pattern(self) -> str:
+        """The regular expression for the whole of a value, if the format is `ISO`."""
+        return _ISO_DAY + (_ISO_TIME + _ISO_ZONE if self.zoned else f"(?:{_ISO_TIME})?")
+
     def read(self, text: pd.Series) -> pd.Series:
         """Return the dates, with NaT where the text is not in this format."""
         if self.format == ISO:
-            time = _ISO_TIME + _ISO_ZONE if self.zoned else f"(?:{_ISO_TIME})?"
-            text = text.where(text.str.fullmatch(_ISO_DAY + time))
+            text = text.where(text.str.fullmatch(self.iso_pattern))
         dates = pd.to_datetime(text, "coerce", format=self.format, utc=self.zoned)
         return dates.dt.as_unit("us")
 
@@ -56,8 +64,8 @@ Spelling = NumberSpelling | DateSpelling
 #: Each pair of characters is a decimal mark and a thousands separator.
 NUMBERS = [NumberSpelling(*marks) for marks in (".,", ",.", ". ", ", ", ".'")]
 _TIMES = ["", " %H:%M", " %H:%M:%S"]
-DATES = [DateSpelling(ISO), DateSpelling(ISO, zoned=True)]
-DATES += [
+ISO_DATES = [DateSpelling(ISO), DateSpelling(ISO, zoned=True)]
+DATES = ISO_DATES + [
     DateSpelling(day + time) for day in _NUMERIC_DAYS + _NAMED_MONTHS for time in _TIMES
 ]
 
@@ -66,6 +74,13 @@ def trimmed(column: pd.Series) -> pd.Series:
     """Return the values as stripped text, without the missing and blank ones."""
     text = column.dropna().astype(str).str.strip()
     return text[~text.isin(BLANKS)]
+
+
+def read_column(column: pd.Series, spelling: Spelling) -> pd.Series:
+    """Return a column of text as parsed by `spelling`, with blanks as missing."""
+    codes, distinct = pd.factorize(column)
+    parsed = spelling.read(trimmed(pd.Series(distinct)))
+    return parsed.reindex(codes).set_axis(column.index)
 
 
 def readings(text: pd.Series, spellings: Sequence[Spelling]) -> list[Spelling]:

@@ -16,6 +16,9 @@ from ..spellings import ISO, DateSpelling
 #: Spark's pattern for each `strptime` field.
 _SPARK_FIELDS = {"%Y": "yyyy", "%m": "M", "%d": "d", "%H": "H", "%M": "mm", "%S": "ss"}
 _SPARK_FIELDS["%b"] = "MMM"
+#: Left to infer a format, Polars would hold every value to that of the first.
+_POLARS_ISO = ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%d %H:%M", "%Y-%m-%d"]
+_POLARS_ZONED_ISO = ["%Y-%m-%d %H:%M:%S%.f%#z", "%Y-%m-%d %H:%M%#z"]
 _POLARS_PERIODS = {
     "day": "1d",
     "week": "1w",
@@ -115,18 +118,32 @@ def period_starts(rows: Any, key: str, period: str) -> Any:
 
 
 def read_as_dates(rows: Any, key: str, spelling: DateSpelling) -> Any:
-    """Return the rows with the text in `key` parsed as dates."""
+    """Return the rows with the text in `key` parsed as dates.
+
+    If the spelling is ISO, any other text becomes null.
+    """
     engine, form = rows.implementation, spelling.format
+    if form == ISO:
+        fits = nw.col(key).str.contains(f"^{spelling.iso_pattern}$")
+        rows = rows.with_columns(nw.when(fits).then(nw.col(key)).alias(key))
     if engine.is_polars():
-        text = engine.to_native_namespace().col(key)
-        zone = "UTC" if spelling.zoned else None
-        dates = text.str.to_datetime(None if form == ISO else form, time_zone=zone)
+        polars, forms = engine.to_native_namespace(), [form]
+        text, zone = polars.col(key), "UTC" if spelling.zoned else None
+        if form == ISO:
+            text = text.str.replace("T", " ", literal=True)
+            forms = _POLARS_ZONED_ISO if spelling.zoned else _POLARS_ISO
+        options = {"time_unit": "us", "time_zone": zone, "strict": False}
+        dates = polars.coalesce(text.str.to_datetime(f, **options) for f in forms)
         return nw.from_native(rows.to_native().with_columns(dates))
     if engine.is_duckdb():
         kind = "timestamptz" if spelling.zoned else "timestamp"
-        sql = f"{key}::{kind}" if form == ISO else f"strptime({key}, '{form}')"
+        sql = f"strptime({key}, '{form}')"
+        sql = f"try_cast({key} as {kind})" if form == ISO else sql
     elif form == ISO:
-        sql = f"cast({key} as {'timestamp_ltz' if spelling.zoned else 'timestamp_ntz'})"
+        kind = "timestamp_ltz" if spelling.zoned else "timestamp_ntz"
+        # Spark reads a zone only after seconds.
+        text = f"regexp_replace({key}, '^(.{{16}})([-+Z])', '$1:00$2')"
+        sql = f"try_cast({text} as {kind})"
     else:
         fields = re.sub("%.", lambda field: _SPARK_FIELDS[field[0]], form)
         sql = f"to_timestamp_ntz({key}, '{fields}')"

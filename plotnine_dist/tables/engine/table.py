@@ -24,6 +24,7 @@ from ..columns import (
 )
 from ..frames import unused_name
 from ..kinds import (
+    EXAMPLES,
     LABELS,
     NESTED,
     QUANTITIES,
@@ -31,12 +32,20 @@ from ..kinds import (
     TIMES,
     Kind,
     Verdict,
+    iso_spelling,
     verdict_on_dtype,
 )
 from ..messages import PlotnineError
 from ..misread import require_column
 from ..periods import in_periods, no_dates
-from ..spellings import BLANKS, TRUTHS, NumberSpelling
+from ..spellings import (
+    BLANKS,
+    ISO,
+    ISO_DAY_LENGTH,
+    TRUTHS,
+    DateSpelling,
+    NumberSpelling,
+)
 from ..table import Conversion, Counted, Parts, Table, report_incomplete
 from .dialects import (
     column_names,
@@ -81,6 +90,8 @@ class EngineTable:
     original: Any = None
     #: The period, such as "month", of each column that holds the starts of periods.
     periods: dict[Hashable, str] = field(default_factory=dict)
+    #: The columns of text that `_read_dates` has yet to look at.
+    unexamined: frozenset[Hashable] = frozenset()
     #: The checks that have passed, each of which costs a scan.
     _checked: set[Hashable] = field(default_factory=set)
 
@@ -89,12 +100,11 @@ class EngineTable:
         """Return the table for an engine's query. Only its schema is read."""
         names = column_names(data)
         query = renamed(nw.from_native(data).lazy(), _query_names(len(names)))
-        keys, schema, times_named = _keys(names), schema_of(query), Counter(names)
-        types = {
-            name: REPEATED if times_named[name] > 1 else _verdict(schema[key])
-            for name, key in keys.items()
-        }
-        return cls(who, _as_numbers(query, keys, types), keys, types, original=query)
+        keys = _keys(names)
+        repeated = [name for name, count in Counter(names).items() if count > 1]
+        types, text = _types_of(query, keys, repeated)
+        numbers = _as_numbers(query, keys, types)
+        return cls(who, numbers, keys, types, original=query, unexamined=text)
 
     @classmethod
     def of_columns(cls, table: Table, names: Sequence[Hashable]) -> EngineTable:
@@ -121,9 +131,27 @@ class EngineTable:
 
     def type_of(self, name: Hashable) -> Verdict:
         require_column(self.who, name, self.names)
+        self._read_dates(name)
         return self.types[name]
 
+    def _read_dates(self, *names: Hashable) -> None:
+        """Have the query read those of the columns that are ISO text as dates.
+
+        This waits until a column is used, since it costs a scan of any such column.
+        """
+        for name in self.unexamined.intersection(names):
+            self.unexamined -= {name}
+            key = self.keys[name]
+            text = _trimmed(self.query.select(key), key).drop_nulls()
+            if not (spelling := iso_spelling(fetch(text.head(EXAMPLES))[key])):
+                continue
+            dates = read_as_dates(text, key, spelling)
+            if not count_rows(dates.filter(nw.col(key).is_null()), 1):
+                self.query, dtype = _parsed_dates(self.query, key, spelling)
+                self.types = self.types | {name: verdict_on_dtype(dtype)}
+
     def first_values(self, name: Hashable, most: int) -> pd.Series:
+        self._read_dates(name)
         known = self.query.select(self.keys[name]).drop_nulls()
         return self._restore_type(name, fetch(known.head(most)).iloc[:, 0])
 
@@ -193,14 +221,23 @@ class EngineTable:
         )
 
     def in_periods(self, name: Hashable, period: str) -> EngineTable:
-        if self.types[name].kind is not Kind.DATE:
-            raise no_dates(self.who, name)
+        if self.type_of(name).kind is not Kind.DATE:
+            raise no_dates(self.who, name, self.first_values(name, PILOT))
+        key, rows = self.keys[name], self.original
+        if rows.collect_schema()[key] == nw.String:  # cut by the date as written
+            day = nw.col(key).str.slice(0, ISO_DAY_LENGTH)
+            rows = _trimmed(rows, key).with_columns(day)
+            rows = read_as_dates(rows, key, DateSpelling(ISO))
         # The engine computes each row's period from that row alone. Bounds taken from
         # the data would not hold for a query that gives different rows at each run.
-        starts = period_starts(self.original, self.keys[name], period)
-        query = _as_numbers(starts, self.keys, self.types | {name: _PERIOD_STARTS})
-        types = self.types | {name: verdict_on_dtype(pd.CategoricalDtype(ordered=True))}
-        return replace(self, query=query, types=types, periods={name: period})
+        starts = period_starts(rows, key, period)
+        # The new query starts from the user's, in which all text is still text.
+        repeated = [n for n, verdict in self.types.items() if verdict is REPEATED]
+        types, text = _types_of(self.original, self.keys, repeated)
+        query = _as_numbers(starts, self.keys, types | {name: _PERIOD_STARTS})
+        types[name] = verdict_on_dtype(pd.CategoricalDtype(ordered=True))
+        cut = replace(self, query=query, types=types, periods={name: period})
+        return replace(cut, unexamined=text - {name})
 
     def stack(self, parts: Parts, label: str, keys: Any) -> EngineTable:
         types = {n: c.type for _, conversions in parts for n, c in conversions.items()}
@@ -225,18 +262,14 @@ class EngineTable:
             return query, nw.lit(1.0, nw.Float64)
         key, wanted, spelling = self.keys[name], conversion.type, conversion.spelling
         column, dtype = nw.col(key), self.types[name].dtype
-        if spelling:
-            text = column.cast(nw.String).str.strip_chars()
-            text = nw.when(~text.is_in(BLANKS)).then(text)
-            query = query.with_columns(text.alias(key))
         if isinstance(spelling, NumberSpelling):
+            query = _trimmed(query, key)
             marks = TRUTHS | {spelling.thousands: "", spelling.decimal: "."}
             column = column.str.to_lowercase()
             for old, new in marks.items():
                 column = column.str.replace_all(old, new, literal=True)
         elif spelling:
-            dtype = time_dtype("M", "us", "UTC" if spelling.zoned else None)
-            query = in_ticks(read_as_dates(query, key, spelling), key, dtype)
+            query, dtype = _parsed_dates(query, key, spelling)
         if wanted.kind in TIMES:
             coarser = time_unit(wanted.dtype) != time_unit(dtype)
             return query, column // 1000 if coarser else column
@@ -250,6 +283,7 @@ class EngineTable:
 
     def _source(self, values: Sequence[Hashable], by: Sequence[Hashable]) -> Source:
         """Return the source for these columns, without rows of zero weight or count."""
+        self._read_dates(*values, *by)
         numbers = [name for name in values if self.types[name].kind in QUANTITIES]
         labels = [*by, *(name for name in values if name not in numbers)]
         groups = {f"g{i}": name for i, name in enumerate(labels)}
@@ -307,6 +341,29 @@ def _query_names(count: int) -> list[str]:
 def _keys(names: Collection[Hashable]) -> dict[Hashable, str]:
     """Return the query's name for each of the user's columns."""
     return dict(zip(names, _query_names(len(names)), strict=True))
+
+
+def _types_of(
+    query: Any, keys: dict[Hashable, str], repeated: Collection[Hashable]
+) -> tuple[dict[Hashable, Verdict], frozenset[Hashable]]:
+    """Return each column's type by the schema, and the names of those that are text."""
+    schema = schema_of(query)
+    types = {n: REPEATED if n in repeated else _verdict(schema[keys[n]]) for n in keys}
+    text = {name for name, key in keys.items() if schema[key] == nw.String}
+    return types, frozenset(text.difference(repeated))
+
+
+def _trimmed(query: Any, key: str) -> Any:
+    """Return the query with a column as stripped text, and null where it is blank."""
+    text = nw.col(key).cast(nw.String).str.strip_chars()
+    return query.with_columns(nw.when(~text.is_in(BLANKS)).then(text).alias(key))
+
+
+def _parsed_dates(query: Any, key: str, spelling: DateSpelling) -> tuple[Any, Any]:
+    """Return the query with dates as text turned to integers, and the dates' type."""
+    dtype = time_dtype("M", "us", "UTC" if spelling.zoned else None)
+    dates = read_as_dates(_trimmed(query, key), key, spelling)
+    return in_ticks(dates, key, dtype), dtype
 
 
 def _as_numbers(query: Any, keys: dict[Any, str], types: dict[Any, Verdict]) -> Any:

@@ -53,8 +53,8 @@ _LIKE_A_DATE = (
 )
 #: Column names such as "id", "patient_no" or "userID".
 NAMED_AS_ID = re.compile(r"(?i:(^|[\W_])(id|key|no|nr)$)|[a-z]I[dD]$")
-#: Under 20 rows, any column may happen to have no ties, so none is an identifier.
-_MIN_ROWS_FOR_IDENTIFIER = 20
+#: Under 20 rows, any column may happen to look like an identifier, or like the time.
+MIN_ROWS_TO_JUDGE = 20
 #: A column's first 200 values are used to see whether it is empty, or dates as text.
 EXAMPLES = 200
 #: Text is misread numbers or dates if over 80% of its distinct labels look like them.
@@ -214,13 +214,12 @@ def verdict_on_values(
     if not missing.any() and (known == known.iloc[0]).all():
         return Verdict(Kind.CONSTANT, "constant")
     if is_numbers_as_text(known):
-        example = text_example(known.sort_values(key=lambda text: text.astype(str)))
-        return Verdict(Kind.NUMBERS_AS_TEXT, f"numbers as text, such as {example!r}")
+        return verdict_on_numbers_as_text(known)
     is_text = is_discrete(column) and column.dtype != "category"
     has_many_labels = is_text and known.nunique() > FEW_VALUES
     if has_many_labels and (misread_dates := why_not_dates(name, known)):
         return misread_dates
-    if size < _MIN_ROWS_FOR_IDENTIFIER or time_kind(column):
+    if size < MIN_ROWS_TO_JUDGE or time_kind(column):
         return None
     if is_discrete(column):
         is_identifier = known.nunique() > size / 2
@@ -229,6 +228,12 @@ def verdict_on_values(
         looks_like_id = int(high) - int(low) < 2 * size or NAMED_AS_ID.search(str(name))
         is_identifier = bool(looks_like_id) and low % 1 == high % 1 == 0 and is_key()
     return Verdict(Kind.IDENTIFIER, "an identifier") if is_identifier else None
+
+
+def verdict_on_numbers_as_text(known: pd.Series) -> Verdict:
+    """Return the verdict on misread numbers, with a value that caused it."""
+    example = text_example(known.sort_values(key=lambda text: text.astype(str)))
+    return Verdict(Kind.NUMBERS_AS_TEXT, f"numbers as text, such as {example!r}")
 
 
 def share_like_numbers(column: pd.Series) -> float:

@@ -14,14 +14,15 @@ import pandas as pd
 from ..estimators.samples.sample import Array
 from ..estimators.support.progress import with_progress
 from .columns import column_of, is_discrete, level_numbers, levels_of, not_numbers
-from .kinds import Kind, verdict_on_values
+from .kinds import Kind, verdict_on_numbers_as_text, verdict_on_values
 from .levels import choose_levels, near_duplicates, near_duplicates_text
 from .messages import PlotnineError, warn, warn_of_left_out, with_reasons
 from .misread import warn_of_totals
 from .opening import TableOfSamples
 from .periods import hint_at_periods, warn_of_small_first_period
 from .table import Counted, TooManyGroups
-from .variables import other_columns, require_usable
+from .times.restating import RESTATES_TIME, Timeline
+from .variables import MAX_VALUES_SEARCHED, other_columns, require_usable
 
 #: Columns of these kinds are compared only if the user names them.
 _KEPT_IF_NAMED = {Kind.IDENTIFIER, Kind.DATES_AS_TEXT}
@@ -61,7 +62,8 @@ def read_samples(
 
     The columns are `variables` if given, else `among` if given, else all. Unusable ones
     are left out with a warning. Columns in `variables` are treated more strictly: an
-    unusable type or numbers as text is an error, and an identifier is kept.
+    unusable type or numbers as text is an error, and an identifier is kept, as is a
+    column that restates the time.
     """
     named = variables is not None
     table, compare, left_out = opened.table, opened.compare, dict(opened.left_out)
@@ -84,24 +86,30 @@ def read_samples(
             left_out[name] = verdict.reason
         elif name != compare:
             usable.append(name)
-    blocks, batches = [], table.batches(usable)
+    blocks, batches, timeline = [], table.batches(usable), Timeline(compare, found)
     for batch in with_progress(batches, "columns"):
         try:
-            block = _make_block(table.rows(batch, [compare]), batch, compare, levels)
+            rows = table.rows(batch, [compare]).counting(compare)
         except TooManyGroups:
             if named:
                 raise
             left_out[batch[0]] = "an identifier, or too many categories"
             continue
+        block = _make_block(rows, batch, compare, levels)
         left_out |= _remove_unusable_columns(block, opened, named)
+        for name in [] if named else list(block.columns):
+            if timeline.is_restated_by(name, rows):
+                left_out[name] = RESTATES_TIME
+                del block.columns[name]
         blocks += [block] if block.columns else []
+    keep = "To keep a column that restates the time, name it in `variables`."
+    fix = keep if RESTATES_TIME in left_out.values() else ""
     if not blocks:
         reasons = with_reasons(left_out) or "none"
-        raise PlotnineError(
-            f"{table.who}: There is no column to compare. Left out {reasons}."
-        )
+        message = f"There is no column to compare. Left out {reasons}. {fix}"
+        raise PlotnineError(f"{table.who}: {message.strip()}")
     levels, blocks = _keep_levels_in_every_block(table.who, compare, levels, blocks)
-    warn_of_left_out(table.who, left_out)
+    warn_of_left_out(table.who, left_out, fix)
     columns = {name: c for block in blocks for name, c in block.columns.items()}
     warn_of_totals(table.who, columns)
     return Samples(compare, levels, blocks, [v for v in found if v in levels])
@@ -149,8 +157,12 @@ def _remove_unusable_columns(
     for name, column in list(block.columns.items()):
         is_key = partial(table.is_key, name, opened.compare)
         verdict = verdict_on_values(name, column, counts, is_key)
-        if verdict and named and verdict.kind is Kind.NUMBERS_AS_TEXT:
-            raise not_numbers(column, name)
+        if verdict and verdict.kind is Kind.NUMBERS_AS_TEXT:
+            # The cause may be in a row of no sample, such as a row of units.
+            text = pd.concat([column, table.first_values(name, MAX_VALUES_SEARCHED)])
+            if named:
+                raise not_numbers(text, name)
+            verdict = verdict_on_numbers_as_text(text.dropna())
         if verdict and not (named and verdict.kind in _KEPT_IF_NAMED):
             reasons[name] = verdict.reason
             del block.columns[name]

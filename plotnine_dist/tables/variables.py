@@ -25,7 +25,7 @@ from .table import Counted, Table
 
 VARIABLES = names_rule(1, None) | NONE
 #: A message looks for an example of text among a column's first 200,000 values.
-_MAX_VALUES_SEARCHED = 200_000
+MAX_VALUES_SEARCHED = 200_000
 
 
 def require_usable(table: Table, name: Hashable) -> Verdict:
@@ -42,7 +42,7 @@ def require_numbers(table: Table, name: Hashable, *, ordinal: bool = False) -> N
     With `ordinal`, ordered categories are allowed.
     """
     if require_usable(table, name).kind in LABELS:
-        as_values(table.first_values(name, _MAX_VALUES_SEARCHED), name, ordinal=ordinal)
+        as_values(table.first_values(name, MAX_VALUES_SEARCHED), name, ordinal=ordinal)
 
 
 def other_columns(table: Table, *taken: Hashable) -> list[Hashable]:
@@ -69,7 +69,7 @@ def numeric_variables(
         elif has_rows and not len(table.first_values(name, 1)):
             left_out[name] = NO_VALUES.reason
         elif has_rows and is_unwanted and verdict.kind in LABELS:
-            example = text_example(table.first_values(name, _MAX_VALUES_SEARCHED))
+            example = text_example(table.first_values(name, MAX_VALUES_SEARCHED))
             left_out[name] = f"not numbers: {example!r}"
         elif is_unwanted:
             left_out[name] = verdict.reason

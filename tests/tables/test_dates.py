@@ -116,3 +116,10 @@ def test_the_message_on_many_levels_gives_the_limit():
     with pytest.raises(PlotnineError, match="at most 20 levels, and 'g' has 46"):
         compare_table(data, "g")
     assert len(compare_table(data[data["g"] < 20], "g", **QUICK)) == 19
+
+
+def test_a_row_of_units_is_named_as_the_cause(given):
+    table = given({"t": [None, *ISO["days"]], "x": ["kg", *map(str, X)]})
+    removed = pytest.warns(PlotnineWarning, match="Removed 1 row")
+    with removed, pytest.raises(PlotnineError, match="numbers as text, such as 'kg'"):
+        compare_table(table, "t", period="month")

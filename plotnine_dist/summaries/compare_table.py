@@ -64,8 +64,8 @@ def compare_table(
     compare : column name, optional
         In a single table, the column that tells the samples apart.
     variables : list, optional
-        By default all columns but identifiers, constants and those that a table lacks,
-        which one warning names.
+        By default all columns but identifiers, constants, those that a table lacks,
+        and those that only restate the time of the samples. One warning names them.
     reference, comparison : optional
         The level with which each other one is compared, by default the first; and the
         only one to compare with it.
@@ -77,8 +77,8 @@ def compare_table(
         the visits of a patient do. It changes tests and intervals, but no mean or smd.
         It may also be code, such as ``"date.dt.to_period('W')"`` for blocks of time.
     period : {"day", "week", "month", "quarter", "year"}, optional
-        Cut a `compare` column of dates into these. The levels are pandas periods, and
-        `reference` may name one as text, such as "2013-01".
+        Cut a `compare` column of dates, or of ISO 8601 text, into these. The levels are
+        pandas periods, and `reference` may name one as text, such as "2013-01".
     n_permutations : int
         The number of permutations in the test.
     random_state : int, Generator or None

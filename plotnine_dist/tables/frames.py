@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .columns import is_beyond_floats
-from .messages import PlotnineError
+from .columns import is_beyond_floats, is_known_zone
+from .messages import PlotnineError, warn
 
 #: For each unsupported library, keyed by its module, what to pass instead.
 _ADVICE_BY_MODULE = {
@@ -71,6 +71,11 @@ def _from_arrow(data: Any) -> pd.DataFrame:
     table = nw.from_native(data)
     too_wide = [n for n in table.columns if table.schema[n] in (nw.Int128, nw.UInt128)]
     table = table.with_columns(table[name].cast(nw.Float64) for name in too_wide)
+    for name, kind in table.schema.items():
+        if (zone := getattr(kind, "time_zone", None)) and not is_known_zone(zone):
+            warn(f"{name!r} is read in UTC, as Python has no time zone {zone!r}.")
+            in_utc = nw.Datetime(kind.time_unit, "UTC")
+            table = table.with_columns(table[name].cast(in_utc))
     frame = table.to_pandas()
     for name, column in frame.items():
         became_floats = table.schema[name].is_integer() and column.hasnans

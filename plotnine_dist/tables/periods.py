@@ -62,7 +62,9 @@ def no_dates(who: str, name: Hashable, values: pd.Series) -> PlotnineError:
         return PlotnineError(f"{start} no values.")
     if is_discrete(values) and (verdict := why_not_dates(name, values)):
         return PlotnineError(f"{start} {verdict.reason}. {verdict.fix}")
-    example = min(values.head(EXAMPLES).tolist(), key=str)
+    examples = values.drop_duplicates().head(EXAMPLES)
+    others = examples[DateSpelling(ISO).read(examples.astype(str)).isna()]
+    example = min((others if len(others) else examples).tolist(), key=str)
     fix = "Convert it with `pandas.to_datetime`"
     if values.dtype.kind in "iuf":
         fix += (

@@ -209,7 +209,7 @@ def test_what_cannot_be_cut_or_has_to_be_shows_the_call(hourly, engine):
     table = engine(hourly.assign(t=hourly["t"].dt.tz_localize(None)))
     with pytest.raises(PlotnineError, match=r"compare_table\(data, 't', period="):
         compare_table(table, "t")
-    with pytest.raises(PlotnineError, match=r"'x' holds none.*to_datetime"):
+    with pytest.raises(PlotnineError, match=r"'x' holds numbers.*to_datetime"):
         compare_table(table, "x", period="month")
     with pytest.raises(PlotnineError, match="Choose from '1969-11', '1969-12'"):
         compare_table(table, "t", period="month", reference="1970")

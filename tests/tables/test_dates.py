@@ -5,6 +5,7 @@ from contextlib import nullcontext
 import duckdb
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from plotnine import aes, ggplot
 from plotnine.exceptions import PlotnineError, PlotnineWarning
@@ -109,6 +110,11 @@ def test_a_duckdb_zone_that_python_lacks(zone, hours):
     found = compare_table(table, "t", ["x"], **months, **QUICK)
     local = TIMES + pd.Timedelta(hours=hours)
     assert found["n_reference"][0] == (local.month == 1).sum()
+    exported = pa.table(
+        {"t": pa.array(times).cast(pa.timestamp("us", zone)), "g": GROUP}
+    )
+    with pytest.warns(PlotnineWarning, match="'t' is read in UTC"):
+        assert compare_table(exported, "g", **QUICK)["mean_reference"][0] == mean
 
 
 def test_the_message_on_many_levels_gives_the_limit():

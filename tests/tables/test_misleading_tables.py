@@ -131,7 +131,7 @@ def test_rows_that_change_at_each_run_land_in_their_own_period(engine, period, r
     else:
         table = request.getfixturevalue("spark").createDataFrame(rows)
         table = table.filter("reflect('java.lang.Math', 'random') < 0.015d")
-    found = compare_table(table, "t", period=period, n_permutations=19)
+    found = compare_table(table, "t", ["number"], period=period, n_permutations=19)
     later = [first + i for i in range(1, 8)]
     means = found.set_index("comparison")["mean_comparison"].to_dict()
     assert means == pytest.approx({p: p.ordinal for p in later}, abs=1e-6)

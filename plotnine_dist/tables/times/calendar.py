@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Hashable, Sequence
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -72,20 +73,21 @@ def as_keys(values: Any) -> pd.Index:
 def spans_of(name: Hashable, levels: Sequence[Any]) -> pd.DataFrame | None:
     """Return each level's `first` and `last` day, or None if the levels are not times.
 
+    Days are counted from 1970-01-01.
+
     Levels may be periods, dates, or labels such as 2020, "2020-03", "2020Q1" or "May".
     Months with no year are placed in 1900. A date lasts until the next, or for the
     median gap between the dates if that is shorter.
     """
     if all(isinstance(level, pd.Timestamp) for level in levels):
-        first = pd.Series(levels).dt.tz_localize(None).dt.normalize()
-        gaps = first.sort_values().diff().shift(-1).dt.days
+        first = pd.Series([(day.date() - date(1970, 1, 1)).days for day in levels])
+        gaps = first.sort_values().diff().shift(-1)
         days = gaps.fillna(gaps.min()).clip(1, max(gaps.median(), 1)).round()
-        last = first + pd.to_timedelta(days - 1, "D").dt.as_unit("s")
-        return pd.DataFrame({"first": first, "last": last})
+        return pd.DataFrame({"first": first, "last": first + days - 1})
     if (periods := _as_periods(name, levels)) is None:
         return None
-    ends = {"first": periods.start_time, "last": periods.end_time.normalize()}
-    return pd.DataFrame(ends)
+    first, last = (periods.asfreq("D", how).asi8 for how in ("start", "end"))
+    return pd.DataFrame({"first": first, "last": last})
 
 
 def _as_periods(name: Hashable, levels: Sequence[Any]) -> pd.PeriodIndex | None:

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ import pandas as pd
 
 from ...estimators.samples.sample import Array
 from ..columns import as_floats, column_of, is_discrete, is_missing, level_numbers
-from ..kinds import MIN_ROWS_TO_JUDGE
+from ..kinds import EXAMPLES, MIN_ROWS_TO_JUDGE
 from ..spellings import DATES, readings
 from ..table import Counted
 from .calendar import FIELDS, as_keys, spans_of
@@ -83,8 +84,7 @@ class Timeline:
     @cached_property
     def _spans(self) -> Any:
         """Each level's `first` and `last` day in days since 1970; None if not times."""
-        spans = spans_of(self.compare, self.levels)
-        return None if spans is None else spans.apply(as_floats)
+        return spans_of(self.compare, self.levels)
 
     @cached_property
     def _fields(self) -> list[tuple[str, pd.DataFrame]]:
@@ -168,12 +168,14 @@ class Timeline:
             return False
         shares = counts / counts.sum()
         of_sample = np.bincount(sample, shares, size)
-        for fields in FIELDS.values():
-            for field in fields:
-                implied = keys.get_indexer(as_keys(field(days)))[codes]
-                chance = of_sample @ np.bincount(implied + 1, shares, size + 1)[1:]
-                if _beats_chance(shares @ (implied == sample), chance, counts.sum()):
-                    return True
+        some_days = days[:: len(days) // EXAMPLES + 1]
+        for field in chain(*FIELDS.values()):
+            if not as_keys(field(some_days)).isin(keys).any():  # spares most fields
+                continue
+            implied = keys.get_indexer(as_keys(field(days)))[codes]
+            chance = float(of_sample @ np.bincount(implied + 1, shares, size + 1)[1:])
+            if _beats_chance(shares @ (implied == sample), chance, counts.sum()):
+                return True
         return False
 
 

@@ -160,7 +160,8 @@ def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
         warn(f"With `n_permutations={size}`, no p-value can reach {ALPHA}.")
     rows, changes, blocks = [], [], []
     for block in samples.blocks:
-        codes = {name: as_codes(column) for name, column in block.columns.items()}
+        # Sorted, so that the permutations do not depend on the order of the columns.
+        codes = {n: as_codes(block.columns[n]) for n in sorted(block.columns, key=str)}
         reference = _row_numbers(block, len(samples.levels) - 1)
         for i, level in enumerate(samples.levels[:-1]):
             labels, columns = Relabeling(_row_numbers(block, i), reference), []

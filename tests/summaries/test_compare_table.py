@@ -204,3 +204,15 @@ def test_a_sample_of_under_20_rows_is_told_in_counts():
         "flag": "value 1: about 7 in 10 → 10%",
         "x": "missing about 7 in 10 → 5%",
     }
+
+
+def test_the_order_of_the_columns_changes_no_number():
+    rng = np.random.default_rng(0)
+    columns = {
+        "g": np.arange(90) % 2,
+        "x": rng.normal(size=90),
+        "k": rng.poisson(3, 90),
+    }
+    data = pd.DataFrame(columns)
+    reversed_columns = compare_table(data.iloc[:, ::-1], "g")
+    pd.testing.assert_frame_equal(compare_table(data, "g"), reversed_columns)

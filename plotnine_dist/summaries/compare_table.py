@@ -128,6 +128,7 @@ def compare_table(
     table.attrs["compare"] = str(samples.name)
     table.attrs["reference"] = sample_name(samples.name, samples.levels[-1])
     table.attrs["levels"] = [level_text(level) for level in samples.in_order]
+    table.attrs["columns"] = [str(name) for name in opened.table.names]
     table.attrs["counts"] = dict(_counted_levels(samples))
     return table
 

@@ -59,7 +59,7 @@ def test_a_layer_finds_its_panel_by_the_columns_name(name, rng):
 
 def test_an_overview_has_the_tables_columns_and_takes_labels():
     found = pdist.compare_table(PENGUINS, "sex", MEASURES)
-    plot = pdist.compare_overview(found)
+    plot = pdist.compare_overview(found, names={"island": "Not among the compared"})
     assert set(found.columns) <= set(plot.data.columns)
     labelled = plot + p9.geom_text(aes("difference", "variable", label="detail"))
     rows = layer_data(labelled, -1).sort_values("y", ascending=False)

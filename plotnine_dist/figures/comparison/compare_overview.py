@@ -65,8 +65,8 @@ def compare_overview(
         The most columns to draw. The caption counts the others, and any groups beyond
         the 60 that differ most.
     names : dict, optional
-        Such as ``{"bwt": "Birth weight (g)"}``: what the figure calls the compared
-        columns, and the one that names the samples. The texts show as they are typed.
+        Such as ``{"bwt": "Birth weight (g)"}``: what the figure calls any of the
+        compared table's columns. The texts show as they are typed.
 
     Returns
     -------
@@ -84,8 +84,10 @@ def compare_overview(
     check_arguments(_WHO, RULES, measure=measure, top=top)
     tables = _check_tables(table)
     rows = _stack(tables)
-    compares = [t.attrs["compare"] for t in tables.values() if "compare" in t.attrs]
-    shown = ColumnNames.checked(_WHO, names, [*rows["variable"].unique(), *compares])
+    columns = list(rows["variable"].unique())
+    for result in tables.values():
+        columns += result.attrs.get("columns", [])
+    shown = ColumnNames.checked(_WHO, names, dict.fromkeys(columns))
     rows["size"] = rows[measure].abs()
     rows["passes"] = rows["p_adjusted"] <= ALPHA
     if measure == "smd":

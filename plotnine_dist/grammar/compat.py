@@ -14,6 +14,7 @@ from mizani._colors.hsluv import hsluv_to_rgb, rgb_to_hsluv
 from plotnine import aes, stage, theme_get
 from plotnine._utils import SIZE_FACTOR
 from plotnine._utils.registry import Registry
+from plotnine.facets.facet import eval_facet_vars
 from plotnine.geoms.geom import geom
 from plotnine.layer import add_group, layer
 from plotnine.mapping.aes import (
@@ -111,6 +112,11 @@ def evaluate_start(
 
 def evaluate_one(expression: Any, data: pd.DataFrame, environment: Any) -> pd.Series:
     return evaluate({"value": expression}, data, environment)["value"]
+
+
+def facet_values(name: str, data: pd.DataFrame, environment: Any) -> pd.Series | None:
+    """Return the values of a facet's column or expression; None if the data lack it."""
+    return eval_facet_vars(data, [name], environment).get(name)
 
 
 def starting(mapping: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from ...tables.frames import refuse_unknown_engine
 from ...tables.messages import PlotnineError
 from .. import compat
 from ..drawing.canvas import figure_pixels, text_style
+from ..panels.layout import use_tolerant_layout
 from ..scaling.palettes import use_safe_colors
 from ..scaling.ticks import thin_tick_labels
 
@@ -69,6 +70,11 @@ class GeomLayer(layer):
     def who(self) -> str:
         """The layer's name for messages."""
         return type(self.geom).__name__
+
+    def __radd__(self, other: ggplot) -> ggplot:
+        other = super().__radd__(other)
+        use_tolerant_layout(other)
+        return other
 
     def setup(self, plot: ggplot) -> None:
         refuse_unknown_engine(self.who, compat.given_data(self, plot))

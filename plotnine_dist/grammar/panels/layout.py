@@ -1,4 +1,4 @@
-"""Facets that see the whole plot, and whose panels may differ in their transforms."""
+"""The layouts of plots with our layers, and of facets that see the whole plot."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 from plotnine import ggplot
 from plotnine.facets.layout import Layout
+from plotnine.scales.scale_continuous import scale_continuous
 
 from ...tables.messages import PlotnineError
 from .. import compat
 from ..scaling.limits import on_scale
+from .missing_levels import missing_as_level
 
 #: The attribute that marks a panel's scale as having a transform of its own.
 _HAS_OWN_TRANSFORM = "has_own_transform"
@@ -35,7 +37,32 @@ class PlotAwareFacet:
         """Adjust the panels, once they have their ranges and ticks."""
 
 
-class PlotAwareLayout(Layout):
+class TolerantLayout(Layout):
+    """A layout that can draw a panel with no rows, and one for a missing level."""
+
+    def setup(self, layers: Any, plot: ggplot) -> None:
+        if isinstance(plot.facet, PlotAwareFacet):  # which makes its own levels
+            super().setup(layers, plot)
+            return
+        with missing_as_level(layers, plot.facet, plot.environment):
+            super().setup(layers, plot)
+
+    def setup_panel_params(self, coord: Any) -> None:
+        # A free axis on which nothing is drawn has no breaks. Under a transform, mizani
+        # would fail to find minor breaks between them.
+        for scale in (*self.panel_scales_x, *self.panel_scales_y):
+            if isinstance(scale, scale_continuous) and scale.is_empty():
+                scale.minor_breaks = False
+        super().setup_panel_params(coord)
+
+
+def use_tolerant_layout(plot: ggplot) -> None:
+    """Give a plot a `TolerantLayout`, unless a facet has given it another."""
+    if type(plot.layout) is Layout:
+        plot.layout = TolerantLayout()
+
+
+class PlotAwareLayout(TolerantLayout):
     """A layout that calls its facet's hooks, and applies each panel's own transform."""
 
     def setup(self, layers: Any, plot: ggplot) -> None:

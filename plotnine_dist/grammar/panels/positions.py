@@ -46,7 +46,6 @@ def on_panel_scales(rows: pd.DataFrame, layout: Any) -> pd.DataFrame:
     """Return the rows with x and y as positions; NaN outside a scale's limits."""
     rows = transformed_by_panel(rows, layout)
     for axis in rows.columns.intersection(["x", "y"]):
-        # A free grid gives no scale to the panel of a missing category.
         positions = np.full(len(rows), np.nan)
         for scale, members in rows_by_scale(rows, layout, axis):
             positions[members] = _map_column(rows[axis].iloc[members], scale)

@@ -81,7 +81,8 @@ class Shape:
             canvas.add_area(left, right, self.rows["face"])
         for side in self._sides("width_low"):
             widths = np.append(self.rows["width_low"], self.rows["width_high"][::-1])
-            canvas.add(self._x(side, widths), around, rgba(first["color"] or INK, 0.3))
+            band = rgba(first["color"] or INK, fade=0.3)
+            canvas.add(self._x(side, widths), around, band)
 
     def add_lines(self, canvas: Canvas, options: Mapping[str, Any]) -> None:
         """Queue a varying outline, the normal, the quantile lines and the whiskers."""

@@ -89,7 +89,7 @@ class BandedLineGeom(DistGeom):
         filled, stacked = data["fill"].notna().any(), "stacked" in data
         faces = rgba_rows(data["fill"], data["alpha"])
         edges = rgba_rows(data["color"], 1 if filled else data["alpha"])
-        bands = rgba_rows(data["color"], _BAND_ALPHA)
+        bands = rgba_rows(data["color"], fade=_BAND_ALPHA)
         styles = {"face": faces, "edge": edges, "band": bands}
         groups = [rows for rows, _ in each_group(data, **styles)]
         for rows in groups:

@@ -74,13 +74,18 @@ class geom_cloud(DistGeom):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         from matplotlib.markers import MarkerStyle
 
+        opacity = {"alpha": data["alpha"]}
         if "strength" in data and "evidence" in data:
             data = data.assign(alpha=alpha_without_pileups(data, canvas))
+            opacity["fade"] = data["alpha"] > 0
+            if "alpha" not in self.aes_params:
+                # The strength must show in a colour with an opacity of its own too.
+                opacity = {"fade": data["alpha"]}
         shape_codes, shapes = pd.factorize(data["shape"])
         markers = [MarkerStyle(shape) for shape in shapes]
-        color = rgba_rows(data["color"], data["alpha"])
+        color = rgba_rows(data["color"], **opacity)
         has_fill = data["fill"].notna().any()
-        face = rgba_rows(data["fill"], data["alpha"]) if has_fill else color
+        face = rgba_rows(data["fill"], **opacity) if has_fill else color
         outline = self._outline(data, color)
         crosses = ~np.array([marker.is_filled() for marker in markers])[shape_codes]
         if crosses.any():

@@ -37,7 +37,8 @@ class geom_copula_heat(DistGeom):
         corners = np.sort(corners, axis=1)
         (column, x), (row, y) = (_cells_along(*corners[:, :, i].T) for i in (0, 1))
         cells = np.zeros((row.max() + 1, column.max() + 1, 4), dtype=np.uint8)
-        cells[row, column] = np.rint(255 * rgba_rows(data["fill"], data["alpha"]))
+        colors = rgba_rows(data["fill"], data["alpha"], fade=data.get("fade", 1))
+        cells[row, column] = np.rint(255 * colors)
         canvas.cells(cells, x, y, self.SMOOTH)
 
     @staticmethod

@@ -32,7 +32,7 @@ class geom_quartiles(DistGeom):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         left, right = canvas.ranges.x
         for line in data.itertuples():
-            color = rgba(line.color, 0.8 * line.alpha)
+            color = rgba(line.color, line.alpha, fade=0.8)
             style = (CLEAR, color, line.size, line.linetype)
             canvas.add([left, right], line.yintercept, *style)
         canvas.lines()

@@ -81,7 +81,7 @@ class geom_ratio_map(geom_copula_heat):
         return data.assign(peak=data["log_ratio"].abs().max())  # panels share contours
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        super().paint(data.assign(alpha=data["alpha"] * data["support"]), canvas)
+        super().paint(data.assign(fade=data["support"]), canvas)
         first = data.iloc[0]
         shown = (data["support"] > _MIN_CONTOUR_SUPPORT) & (
             data["evidence"] >= CONVINCING

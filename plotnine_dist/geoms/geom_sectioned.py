@@ -92,7 +92,7 @@ class geom_sectioned(DistGeom):
         for i, shade in enumerate(ramp(tuple(rgba(data["fill"])), 6)[:4]):
             corner = ((0.4 - 0.11 * i) * da.width, (0.05 + 0.1 * i) * da.height)
             size = (0.55 * da.width, (0.9 - 0.2 * i) * da.height)
-            face = (*shade, data["alpha"])
+            face = (*shade, rgba(data["fill"], data["alpha"])[3])
             da.add_artist(Rectangle(corner, *size, facecolor=face, **outline))
         return da
 

@@ -11,10 +11,12 @@ from typing import Any
 
 import pandas as pd
 from mizani._colors.hsluv import hsluv_to_rgb, rgb_to_hsluv
-from plotnine import aes, stage, theme_get
-from plotnine._utils import SIZE_FACTOR
+from plotnine import aes, composition, stage, theme_get
+from plotnine._utils import SIZE_FACTOR, remove_missing
+from plotnine._utils.ipython import is_inline_backend
 from plotnine._utils.registry import Registry
 from plotnine.facets.facet import eval_facet_vars
+from plotnine.facets.facet_wrap import wrap_dims
 from plotnine.geoms.geom import geom
 from plotnine.layer import add_group, layer
 from plotnine.mapping.aes import (
@@ -33,11 +35,17 @@ __all__ = [
     "SCALED_AESTHETICS",
     "SIZE_FACTOR",
     "hsluv_to_rgb",
+    "is_inline_backend",
+    "remove_missing",
     "rgb_to_hsluv",
 ]
 
 ManualScale = _scale_manual
+#: The composition that `+` makes, from plotnine 0.16.
+Wrap: Any = getattr(composition, "Wrap", composition.Compose)
 _BEFORE_0_16 = hasattr(layer, "from_geom")
+#: Whether `+` joins two plots.
+ADDS_PLOTS = not _BEFORE_0_16
 #: The attribute in which a stat or a geom keeps the arguments that it was made with.
 _ARGUMENTS = "_kwargs" if _BEFORE_0_16 else "_raw_kwargs"
 
@@ -187,6 +195,41 @@ def share_of_figure(plot: Any) -> tuple[float, float] | None:
     """
     grid = getattr(plot, "_gridspec", None)
     return None if grid is None else tuple(grid.bbox_relative.size)
+
+
+def is_layout(part: Any) -> bool:
+    """Return whether it is a `plot_layout`, which plotnine has from 0.16."""
+    return isinstance(part, getattr(composition, "plot_layout", ()))
+
+
+def grid_of(composed: Any) -> tuple[int, int]:
+    """Return the numbers of columns and of rows in which a composition is drawn."""
+    layout = getattr(composed, "layout", None)  # the user's, from plotnine 0.16
+    ncol, nrow = (layout.ncol, layout.nrow) if layout else (None, None)
+    if isinstance(composed, composition.Beside):
+        return ncol or len(composed), nrow or 1
+    if isinstance(composed, composition.Stack):
+        return ncol or 1, nrow or len(composed)
+    if ncol and nrow:  # even if they are too few, which plotnine reports as it draws
+        return ncol, nrow
+    nrow, ncol = wrap_dims(len(composed), nrow, ncol)
+    return ncol, nrow
+
+
+def composition_around(plot: Any) -> Any:
+    """Return the outermost composition that is drawing a plot.
+
+    It is None for a plot that is drawn alone, and always before plotnine 0.16.
+    """
+    owner = getattr(getattr(plot, "figure", None), "_owner", None)
+    return owner if isinstance(owner, composition.Compose) else None
+
+
+def add_theme_to_drawn(part: Any, more: Any) -> None:
+    """Add to the themes of a composition that is being drawn, and of all within it."""
+    part.theme.add_theme(more)
+    for item in part if isinstance(part, composition.Compose) else ():
+        add_theme_to_drawn(item, more)
 
 
 def theme_of(plot: Any) -> Any:

@@ -50,6 +50,9 @@ def in_panels(plot):
         (lambda: MATRIX | PLAIN, (2, 1)),
         (lambda: PLAIN / MATRIX, (1, 2)),
         (lambda: PLAIN | MATRIX | PLAIN, (3, 1)),
+        (lambda: (PLAIN | PLAIN) / MATRIX, (1, 2)),
+        (lambda: PLAIN | PLAIN | MATRIX, (3, 1)),
+        (lambda: (PLAIN | PLAIN) / (MATRIX | PLAIN), (2, 2)),
         (lambda: (MATRIX | PLAIN) / PLAIN & p9.theme_bw(), (2, 2)),
     ],
 )
@@ -57,10 +60,26 @@ def test_a_matrix_keeps_its_size_in_a_composition(composed, times):
     assert inches(composed()) == pytest.approx(inches(MATRIX) * times)
 
 
+@pytest.mark.skipif(not hasattr(p9.composition, "Wrap"), reason="needs plotnine 0.16")
+@pytest.mark.parametrize(
+    ("composed", "times"),
+    [
+        (lambda: MATRIX + PLAIN, (2, 1)),
+        (lambda: PLAIN + MATRIX, (2, 1)),
+        (lambda: PLAIN + PLAIN + MATRIX + PLAIN, (2, 2)),
+        (lambda: MATRIX + PLAIN + p9.composition.plot_layout(ncol=1), (1, 2)),
+        (lambda: (PLAIN | PLAIN) / MATRIX / PLAIN, (1, 3)),
+    ],
+)
+def test_a_matrix_keeps_its_size_under_plus(composed, times):
+    assert inches(composed()) == pytest.approx(inches(MATRIX) * times)
+
+
 def test_a_size_that_the_user_gives_a_composition_stays():
     own = p9.theme(figure_size=(7, 3))
     assert tuple(inches((MATRIX | PLAIN) & own)) == (7, 3)
     assert tuple(inches(((MATRIX | PLAIN) & own) / PLAIN & own)) == (7, 3)
+    assert tuple(inches((PLAIN | PLAIN) / MATRIX & own)) == (7, 3)
     assert tuple(inches(PLAIN | PLAIN)) == (6.4, 4.8)
 
 

@@ -9,6 +9,8 @@ from plotnine import ggplot, theme
 from plotnine.composition import Beside, Compose, Stack
 from plotnine.options import get_option
 
+from ...tables.messages import PlotnineError
+from .. import compat
 from ..compat import share_of_figure, theme_of
 
 #: Plotnine refuses to save a figure that is wider or taller than this, in inches.
@@ -50,7 +52,10 @@ def is_complete(part: Any) -> bool:
 
 
 class _SizesCompositions:
-    """A mixin whose `|`, `/` and `-` size the figure so that each plot has room."""
+    """A mixin whose `|`, `/`, `-` and `+` size the figure so that each plot has room.
+
+    Python tries the reflected operators only if this is a subclass of the left operand.
+    """
 
     def __or__(self, rhs: Any) -> Any:
         return _sized(super().__or__(rhs))  # type: ignore[misc]
@@ -60,6 +65,29 @@ class _SizesCompositions:
 
     def __sub__(self, rhs: Any) -> Any:
         return _sized(super().__sub__(rhs))  # type: ignore[misc]
+
+    def __add__(self, rhs: Any) -> Any:
+        added = super().__add__(rhs)  # type: ignore[misc]
+        # A complete theme resets the size, and a plot or a layout changes the grid.
+        regrids = isinstance(rhs, ggplot | Compose) or compat.is_layout(rhs)
+        resizes = regrids or is_complete(rhs)
+        return _sized(added) if resizes and isinstance(added, Compose) else added
+
+    def __ror__(self, lhs: Any) -> Any:
+        return _sized(lhs.__or__(self))
+
+    def __rtruediv__(self, lhs: Any) -> Any:
+        return _sized(lhs.__truediv__(self))
+
+    def __rsub__(self, lhs: Any) -> Any:
+        return _sized(lhs.__sub__(self))
+
+    def __radd__(self, lhs: Any) -> Any:
+        if not compat.ADDS_PLOTS:
+            raise PlotnineError(
+                "Joining plots with `+` needs plotnine 0.16. Use `|` or `/`."
+            )
+        return _sized(lhs.__add__(self))
 
 
 class SizedPlot(_SizesCompositions, ggplot):
@@ -71,7 +99,7 @@ class SizedPlot(_SizesCompositions, ggplot):
     #: copy which plotnine builds knows them too.
     share = (1.0, 1.0)
 
-    def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
+    def __iadd__(self, other: Any) -> Any:
         for part in other if isinstance(other, list | tuple) else [other]:
             size = self.theme.getp("figure_size")
             super().__iadd__(part)
@@ -79,17 +107,24 @@ class SizedPlot(_SizesCompositions, ggplot):
                 self.theme = self.theme + theme(figure_size=size)
         return self
 
-    def __ror__(self, lhs: ggplot) -> Any:
-        return _sized(Beside([lhs, self]))
-
-    __rsub__ = __ror__
-
-    def __rtruediv__(self, lhs: ggplot) -> Any:
-        return _sized(Stack([lhs, self]))
-
     def draw(self, *, show: bool = False) -> Any:
         self.share = share_of_figure(self) or (1.0, 1.0)
+        self._grow_figure()
         return super().draw(show=show)
+
+    def _grow_figure(self) -> None:
+        """Size a composition that no operator of ours made, as in `(a | b) / self`."""
+        whole = compat.composition_around(self)
+        size = self.theme.getp("figure_size")
+        if whole is None:
+            # Before plotnine 0.16, a composition takes the size of its last plot.
+            if isinstance(size, SuggestedSize) and size == self.needs:
+                self.theme = self.theme + size_theme(*np.divide(size, self.share))
+        elif has_default_size(whole) and (needs := _needs(whole)).any():
+            if compat.is_inline_backend():
+                # A notebook shows the picture in the proportions that it had before.
+                needs = np.multiply(size, np.max(needs / size))
+            compat.add_theme_to_drawn(whole, size_theme(*needs))
 
 
 class _SizedComposition(_SizesCompositions):
@@ -97,10 +132,6 @@ class _SizedComposition(_SizesCompositions):
 
     def __and__(self, rhs: Any) -> Any:
         changed = super().__and__(rhs)  # type: ignore[misc]
-        return _sized(changed) if is_complete(rhs) else changed
-
-    def __add__(self, rhs: Any) -> Any:
-        changed = super().__add__(rhs)  # type: ignore[misc]
         return _sized(changed) if is_complete(rhs) else changed
 
 
@@ -112,9 +143,13 @@ class SizedStack(_SizedComposition, Stack):
     pass
 
 
+class SizedWrap(_SizedComposition, compat.Wrap):
+    pass
+
+
 def _sized(composition: Any) -> Any:
     """Return the composition at the size its plots need, unless the user set a size."""
-    kinds = {Beside: SizedBeside, Stack: SizedStack}
+    kinds = {Beside: SizedBeside, Stack: SizedStack, compat.Wrap: SizedWrap}
     composition.__class__ = kinds.get(type(composition), type(composition))
     is_suggested = isinstance(theme_of(composition).getp("figure_size"), SuggestedSize)
     needs = _needs(composition)
@@ -131,6 +166,4 @@ def _needs(part: Any) -> Any:
     if not isinstance(part, Compose):
         return np.array(getattr(part, "needs", (0.0, 0.0)))
     cell = np.max([_needs(item) for item in part], axis=0)
-    if isinstance(part, Beside):
-        return cell * (len(part), 1)
-    return cell * (1, len(part)) if isinstance(part, Stack) else cell
+    return cell * compat.grid_of(part)

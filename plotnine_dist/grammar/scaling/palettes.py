@@ -33,8 +33,12 @@ class _scale_safe(scale_discrete):
     aesthetics: Any = ()
     guide: Any = "legend"
     na_value: str = "#7F7F7F"
+    #: How many of the first colours another variable has. They are avoided if possible.
+    taken: int = 0
 
     def palette(self, n: int) -> Any:
+        if self.taken + n <= len(_SAFE):
+            return _SAFE[self.taken : self.taken + n]
         return _SAFE[:n] if n <= len(_SAFE) else cmap_d_pal("viridis")(n)
 
 
@@ -71,6 +75,12 @@ def use_safe_colors(
             levels = set(levels_of(data[aesthetic]))
             if any(levels & set(levels_of(column)) for column in columns):
                 replace_scale(plot.scales, _scale_safe(aesthetics=[other]))
+            elif aesthetic == "color" and columns and "fill" in data:
+                # One layer shows two variables, which must not look like one.
+                taken = len(levels_of(data["fill"]))
+                replace_scale(
+                    plot.scales, _scale_safe(aesthetics=["color"], taken=taken)
+                )
 
 
 def colors_by_level(scale: Any, levels: Sequence[Any]) -> list[str] | None:

@@ -40,6 +40,29 @@ def shown_clusters(samples: Sequence[Sample], random_state: RandomState) -> Arra
     return names[order < max(share * len(names), 1)]
 
 
+def shown_entries(
+    sample: Sample, strata: Array, random_state: RandomState
+) -> tuple[Array, Array]:
+    """Return the entry behind each of at most 500 points, and each point's share.
+
+    A larger sample gives its two extremes and a systematic sample of its rows, sorted
+    by stratum and then by value. So each stratum gets its share of the points, to
+    within one, at evenly spaced quantiles. Tied rows are sorted at random.
+    """
+    ties = np.random.default_rng(random_state).permutation(len(sample))
+    if sample.size <= _MAX_POINTS_BESIDE_SHAPE:
+        entries = ties.repeat(sample.row_counts[ties])
+        return entries, sample.row_weights[entries] / sample.mass.sum()
+    order = np.lexsort([ties, sample.values, strata])
+    cumulative, n_inner = sample.mass[order].cumsum(), _MAX_POINTS_BESIDE_SHAPE - 2
+    marks = (np.arange(n_inner) + 0.5) / n_inner * cumulative[-1]
+    extremes = [sample.values.argmin(), sample.values.argmax()]
+    entries = np.append(order[cumulative.searchsorted(marks)], extremes)
+    # Shuffle them, or a swarm would lay tied points out by stratum.
+    entries = np.random.default_rng(random_state).permutation(entries)
+    return entries, np.full(len(entries), 1 / len(entries))
+
+
 def thinned(data: Distinct) -> Distinct:
     """Return at most 500 rows: evenly spaced quantiles, and the two extremes."""
     if data.counts.sum() <= _MAX_POINTS_BESIDE_SHAPE:

@@ -47,13 +47,18 @@ class JoinedPoints:
         return cls(groups, shown_clusters(groups.samples, groups.build.seed), series)
 
     def rows(self, i: int) -> dict[str, Any]:
-        """Return the points of the i-th group, each with the number of its `line`."""
+        """Return the points of the i-th group, each with the number of its `line`.
+
+        `source` is the number of a point's row in the build.
+        """
         sample = self.groups.samples[i]
-        shown = sample.take(np.isin(np.asarray(sample.clusters), self.names))
+        is_shown = np.isin(np.asarray(sample.clusters), self.names)
+        shown = sample.take(is_shown)
         number = self.names.searchsorted(np.asarray(shown.clusters))
         return {
             "y": shown.values,
             "part": "point",
             "share": shown.mass / shown.mass.sum(),
             "line": number + self.series[i] * len(self.names),
+            "source": self.groups.members[i][is_shown],
         }

@@ -17,6 +17,7 @@ from ..drawing.canvas import Canvas
 from ..drawing.covering import covering_choice
 from ..drawing.raster import is_dense
 from ..hosting.geom_layer import GeomLayer
+from ..hosting.mappings import reject_options
 from ..hosting.stat_layer import StatLayer
 from . import documentation, partners
 from .dist_stat import DistStat
@@ -60,6 +61,7 @@ class DistGeom(geom):
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
         who = type(self).__name__
         reject_lazy(who, mapping, data)
+        reject_options(who, mapping, type(self), *filter(None, [self.STAT]))
         #: The names of the arguments that the user gave.
         self.given = frozenset(kwargs)
         stat = kwargs.get("stat")
@@ -111,6 +113,25 @@ class DistGeom(geom):
             return covering_choice(data, self._raster)
         return None
 
+    def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
+        return self._without_missing(data, "{}")
+
+    def use_defaults(
+        self, data: pd.DataFrame, aes_modifiers: dict[str, Any]
+    ) -> pd.DataFrame:
+        data = super().use_defaults(data, aes_modifiers)
+        # Plotnine also calls this for a legend's keys, which have no PANEL.
+        return data if "PANEL" in data else self._without_missing(data, "{} legend")
+
+    def _without_missing(self, data: pd.DataFrame, name: str) -> pd.DataFrame:
+        """Drop rows as plotnine does, but warn under the name that the user typed.
+
+        That goes in place of the braces in `name`.
+        """
+        name = name.format(self.params.get("who", type(self).__name__))
+        needed = list(self.REQUIRED_AES | self.NON_MISSING_AES)
+        return compat.remove_missing(data, self.params["na_rm"], needed, name)
+
     def draw_layer(self, data: pd.DataFrame, *args: Any, **kwargs: Any) -> None:
         self.params["raster"] = self._raster
         self.params["is_dense"] = is_dense(data)
@@ -122,6 +143,9 @@ class DistGeom(geom):
         self.paint(data, Canvas(panel_params, coord, ax, self.params))
 
     # A subclass implements these.
+
+    def adapt_to(self, mapping: Mapping[str, Any]) -> None:
+        """Adjust this build's copy of the geom to the layer's final mapping."""
 
     def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         """Return default aesthetics that suit these rows better than `DEFAULT_AES`."""

@@ -18,6 +18,7 @@ from ...tables.columns import FACTORS
 from ...tables.messages import PlotnineError, user_errors
 from .. import compat
 from ..hosting.build import Build, Computed, Record
+from ..hosting.mappings import reject_options
 from ..hosting.stat_layer import StatLayer
 from ..hosting.stat_steps import compute_by_name
 from ..panels.filled_facets import FilledFacet
@@ -56,6 +57,8 @@ class DistStat(stat):
     DEPENDENT_OPTIONS: dict[str, tuple[str, Any]] = {}
     #: Aesthetics that count only when mapped on the layer, not when inherited.
     IGNORED_AES: set[str] = set()
+    #: Options of its geom that may be mapped as well. It reads them as aesthetics.
+    MAPPABLE_OPTIONS: set[str] = set()
     #: The facets under which the stat gets the rows once, and fills every panel itself.
     FILLS_FACETS: tuple[type[FilledFacet], ...] = ()
     #: Whether each group gets an estimate of its own, and not each panel.
@@ -96,6 +99,7 @@ class DistStat(stat):
 
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
         reject_lazy(self.LAYER_NAME, mapping, data)
+        reject_options(self.LAYER_NAME, mapping, type(self))
         #: The names of the arguments that the user gave.
         self.given = frozenset(kwargs)
         partner = kwargs.get("geom", self.DEFAULT_PARAMS["geom"])

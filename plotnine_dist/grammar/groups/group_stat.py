@@ -21,12 +21,13 @@ from ..bases.value_axis import orient_curve, with_values_or_levels
 from ..hosting.build import Build, Computed
 from ..hosting.stat_steps import sample_of
 from ..panels.filled_facets import panel_name
+from ..panels.grouping import POINT_COLOR
 from ..scaling.orientation import OPPOSITE
 
 #: Computed rows by column name, as arrays of one length and as scalars.
 Columns = dict[str, Any]
 #: The columns that go into an estimate, and so are not copied to its computed rows.
-_INPUTS = {ROW, "x", "y", "compare", *FACTORS}
+_INPUTS = {ROW, "x", "y", "compare", POINT_COLOR, *FACTORS}
 
 
 class GroupStat(DistStat):

@@ -17,6 +17,7 @@ from ..drawing.canvas import figure_pixels, text_style
 from ..panels.layout import use_tolerant_layout
 from ..scaling.palettes import use_safe_colors
 from ..scaling.ticks import thin_tick_labels
+from . import mappings
 
 
 class Given(NamedTuple):
@@ -85,6 +86,8 @@ class GeomLayer(layer):
         plot.scales[:] = deepcopy(plot.scales)
         plot.theme = deepcopy(plot.theme)
         super().setup(plot)
+        self.geom.params["who"] = self.who
+        mappings.reject_inherited_options(self, plot)
         self.geom.params["text"] = text_style(plot.theme)
         self.geom.params["pixels"] = figure_pixels(plot.theme)
         self.geom.params["dpi"] = plot.theme.getp("dpi")
@@ -121,6 +124,7 @@ class MarksLayer(GeomLayer):
 
     def setup(self, plot: ggplot) -> None:
         super().setup(plot)
+        self.geom.params["who"] = getattr(plot, "who", self.who)  # the figure's name
         self.users_scales = set(plot.scales.input())
         for scale in self.defaults:
             if not self.users_scales & {*scale.aesthetics}:

@@ -86,10 +86,13 @@ class StatLayer(GeomLayer):
         ignored = stat.not_inherited() | (facet.MAPS if self.fills_panels else set())
         if stat.IGNORES_INHERITED_COLOR and any(map(_computes_color, plot.layers)):
             ignored |= {"color"}
-        own = set(self.given.mapping)
-        unused = mappings.not_inherited(stat, self.mapping, own, ignored)
+        unused = mappings.not_inherited(self, plot, ignored)
+        # As with any aesthetic, a constant replaces the mapping.
+        unused |= {n for n in stat.MAPPABLE_OPTIONS if geom.params.get(n) is not None}
         self.mapping = mappings.without(self.mapping, unused | set(self.constants))
         self.names = mappings.names_in(self.mapping) | {n: n for n in self.constants}
+        if hasattr(geom, "adapt_to"):
+            geom.adapt_to(self.mapping)
         self.inherit_aes = False  # or the legends would take up the unused ones
         wanted = type(stat).DEFAULT_AES
         stat.DEFAULT_AES = mappings.default_mapping(wanted, geom, self.mapping)
@@ -198,6 +201,8 @@ class StatLayer(GeomLayer):
 
     def map_statistic(self, plot: ggplot) -> None:
         """Map the computed variables, and add the stat's scales, titles and caption."""
+        if len(self.data):
+            mappings.reject_uncomputed(self, plot.environment)
         self.shown = plot_scales.joined_legends(plot, self)
         for aesthetic, legend in self.shown.items():
             self.data = legend.conform(self.data, self.legends[aesthetic])

@@ -130,6 +130,7 @@ def compute_by_name(stat: Any, data: pd.DataFrame, layout: Any) -> pd.DataFrame:
     known = {"layout": layout, "environment": stat.environment, "table": data}
     who, names = stat.LAYER_NAME, {name: name for name in data}
     build = stat.BUILD.of(stat, who=who, rows=data, names=names, **known)
+    mappings.reject_options(who, names, stat)
     if stat.fills(layout.facet):
         build.require_host(f"`{type(layout.facet).__name__}`")
     if stat.ESTIMATES_BY_GROUP and "cluster" in data and is_discrete(data["cluster"]):

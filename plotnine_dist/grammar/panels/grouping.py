@@ -9,6 +9,9 @@ from ...estimators.samples.sample import Array
 from ...tables.columns import is_discrete
 from .. import compat
 
+#: The aesthetic that colours single rows within a group, as in a raincloud.
+POINT_COLOR = "point_color"
+
 
 def distinct_rows(columns: pd.DataFrame) -> tuple[Array, Array]:
     """Return the first row of each distinct combination, and each row's combination."""
@@ -26,9 +29,10 @@ def group_numbers(rows: pd.DataFrame) -> Array:
     """Return each row's group, as plotnine would number it.
 
     Plotnine is given only one row of each distinct combination of the discrete columns.
-    `compare` separates samples within a group, so it does not count.
+    `compare` and `point_color` tell rows apart within a group, so they do not count.
     """
-    keys = [n for n in rows if is_discrete(rows[n]) and n not in ("PANEL", "compare")]
+    within = ("PANEL", "compare", POINT_COLOR)
+    keys = [name for name in rows if is_discrete(rows[name]) and name not in within]
     columns = rows[["group"] if "group" in rows else keys]
     first, which = distinct_rows(columns)
     return compat.groups_of(columns.iloc[first].reset_index(drop=True))[which]

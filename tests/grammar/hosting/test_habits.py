@@ -37,9 +37,9 @@ def test_an_option_inside_aes_is_refused_in_plotnines_layer():
 @pytest.mark.wide
 @estimating()
 def test_a_variable_that_is_not_computed_is_refused(layer):
-    mapping = {"alpha": after_stat("quantile")}
+    mapping = {"alpha": after_stat("ecdf")}
     for where in ({"mapping": aes(**mapping)}, {"more": mapping}):
-        with pytest.raises(PlotnineError, match="'quantile' is not computed"):
+        with pytest.raises(PlotnineError, match="'ecdf' is not computed"):
             layer.data(**where)
 
 

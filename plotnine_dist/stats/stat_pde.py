@@ -341,8 +341,9 @@ class stat_pde(SlotStat):
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
         curve = curve_of(groups, i, spikes, "y", **options)
         rule = self.params["gaussian"]
-        # A normal on only one half of a split shape would look like a difference. In a
-        # small group, the tests have too little power to reject normality.
+        # "auto" draws no normal on a split shape, as an outline on one half alone would
+        # suggest that the halves differ. Nor does it under 50 effective rows, where the
+        # tests have too little power to reject normality.
         is_small = groups.samples[i].n < SMALL_SAMPLE
         if (self.params["style"] == "split" or is_small) and rule == "auto":
             rule = False

@@ -51,7 +51,11 @@ class RidgesStat(OneSidedStat):
         return _SCALES[height]
 
     def spike_rows(self, groups: Groups, i: int, spikes: Spikes) -> Columns:
-        """Return the bars' rows. Beside a curve, `at` ends the label "12% at 0"."""
+        """Return the rows of the bars of the i-th group.
+
+        If the group also has a curve, add the column `at` with text such as " at 0".
+        The geom appends it to the bar's share, to write "12% at 0".
+        """
         rows = super().spike_rows(groups, i, spikes)
         if spikes.rest:
             scale = groups.build.scales_of(groups.panels[i]).y

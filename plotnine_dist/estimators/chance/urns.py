@@ -17,7 +17,8 @@ _ROWS_PER_HYPERGEOMETRIC = 16
 _NUMPY_LIMIT = 10**9
 #: SciPy's random tables slow down past ten million rows, and crash on billions.
 _SCIPY_LIMIT = 10**7
-#: From 7 rows a cell, SciPy draws a table quicker cell by cell than row by row.
+#: With 7 or more observations per cell on average, SciPy draws a table faster cell by
+#: cell (Patefield's method) than observation by observation (Boyett's).
 _ROWS_PER_CELL = 7
 
 

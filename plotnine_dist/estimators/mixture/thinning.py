@@ -22,10 +22,11 @@ _GRIDLESS_DIMENSIONS = 4
 _DEFAULT_MAX_ROWS = 20_000
 #: Up to 10% of the kept rows are chosen for being isolated.
 _MAX_ISOLATED_SHARE = 0.1
-#: Isolation is the distance to 256 random rows, which stand for the bulk.
+#: A row's isolation is its distance to the second nearest of 256 random rows, which
+#: represent the bulk of the data.
 _BULK_ROWS = 256
-#: That distance is measured from cells with a side of 1 sd. A row within 1 sd of the
-#: bulk is never isolated.
+#: Rows are binned into cells with a side of 1 sd, and the rows of a cell share one
+#: distance. A cell at a distance of 1 sd or less is never isolated.
 _CELL_SIDE = 1
 
 

@@ -34,7 +34,8 @@ class DistGeom(geom):
     stat's options.
     """
 
-    #: What `geom=` calls it in this package's stats. A subclass does not inherit it.
+    #: The string that selects this class as `geom=` in this package's stats. Only a
+    #: class that sets `NAME` itself is registered, so a subclass does not take it over.
     NAME: str
     STAT: type[DistStat] | None = None
     DEFAULT_PARAMS = {"stat": "identity", **LAYER}
@@ -42,7 +43,7 @@ class DistGeom(geom):
     RULES: Mapping[str, Rule] = {}
     #: The marks that it can draw beside a curve. See `Host.marks`.
     MARKS = frozenset({"point"})
-    #: Whether it draws correctly on polar axes, as only points do.
+    #: Whether it draws correctly on polar axes. If not, those are an error.
     SUPPORTS_POLAR = False
     #: Whether, among very many marks, it leaves out those that others cover.
     SKIPS_COVERED = False
@@ -69,8 +70,9 @@ class DistGeom(geom):
             stat = partners.stat_for(self, partners.resolve("stat", stat))
             kwargs["stat"] = stat
         if isinstance(stat, DistStat):
-            # Plotnine would take the stat object as it is, and drop the arguments of
-            # the one from the other. Here the geom's arguments win, and both get all.
+            # Given a stat object, plotnine passes neither the geom's arguments to the
+            # stat nor the stat's to the geom. Merge them, and give the result to both.
+            # Where both set an argument, the geom's value wins.
             self.given |= stat.given
             of_stat = compat.arguments_of(stat, but="geom")
             mapping = mapping or kwargs.pop("mapping", None) or of_stat["mapping"]
@@ -79,14 +81,16 @@ class DistGeom(geom):
             kwargs = of_stat | kwargs | {"stat": stat.with_options(options)}
             del kwargs["mapping"], kwargs["data"]
         elif self.STAT and stat is None:
-            # A subclass may give the stat's options other defaults.
+            # If this geom's `DEFAULT_PARAMS` changes the default of one of the stat's
+            # options, pass it as an argument, or the stat would use its own default.
             own, of_stat = self.DEFAULT_PARAMS, self.STAT.DEFAULT_PARAMS
             changed = (n for n in own if n in of_stat and own[n] is not of_stat[n])
             kwargs = {name: own[name] for name in changed} | kwargs
             reject_unknown(who, kwargs, self.STAT, type(self))
         super().__init__(mapping, data, **kwargs)
         check_arguments(who, self.RULES, **self.params)
-        # A geom with no stat yet may be meant for a stat's `geom=`, with its options.
+        # Check the stat's options now, if the stat is known. A geom without one may be
+        # passed as `geom=` to a stat later, and may carry options for that stat.
         if self.STAT or stat is not None:
             compat.layer_of_geom(self)  # makes the stat, which checks the options
 

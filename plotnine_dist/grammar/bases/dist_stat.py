@@ -45,15 +45,17 @@ class DistStat(stat):
     options that it needs, and a subclass lists only what it adds or changes.
     """
 
-    #: What `stat=` calls it in this package's geoms. A subclass does not inherit it.
+    #: The string that selects this class as `stat=` in this package's geoms. Only a
+    #: class that sets `NAME` itself is registered, so a subclass does not take it over.
     NAME: str
     #: What messages call the layer; by default the class's name.
     LAYER_NAME: str
     DEFAULT_PARAMS: dict[str, Any] = {"geom": "point", **LAYER}
     #: The values that each option accepts.
     RULES: Mapping[str, Rule] = COMMON_RULES
-    #: Options that have an effect only with another one. Each maps to that option's
-    #: name and the value that it must have, where None means any but None and False.
+    #: Options that have an effect only if another is set, as {option: (other, value)}.
+    #: `other` must equal `value`. If `value` is None, `other` may be anything except
+    #: None or False, as in {"n_resamples": ("band", None)}.
     DEPENDENT_OPTIONS: dict[str, tuple[str, Any]] = {}
     #: Aesthetics that count only when mapped on the layer, not when inherited.
     IGNORED_AES: set[str] = set()
@@ -73,11 +75,12 @@ class DistStat(stat):
     READS_RAW_VALUES = False
     #: Whether its panels are square, unless the user sets an aspect ratio.
     HAS_SQUARE_PANELS = False
-    #: The axes that it needs in `facet_pairs`: "values", "ranks", those of the
-    #: "diagonal", or "nothing".
+    #: What its positions mean in `facet_pairs`: "values" (the data's units), "ranks"
+    #: (0 to 1), "diagonal" (it draws in the diagonal panels) or "nothing" (no axes).
     MATRIX_AXES = "values"
-    #: The aesthetics that its `evidence` pales under a geom such as
-    #: `geom_point(stat=...)`. This package's own layer does that by itself.
+    #: The aesthetics that `finish_layer` fades where the column `evidence` is low. It
+    #: is used only in plotnine's layer, as in `geom_point(stat=...)`. A `StatLayer`
+    #: follows `Computed.pales_colors` instead.
     EVIDENCE_AES: set[str] = set()
     #: The class of the `Build` that it gets.
     BUILD: type[Build] = Build
@@ -108,7 +111,8 @@ class DistStat(stat):
         kwargs.setdefault("position", self.DEFAULT_PARAMS["position"])
         super().__init__(mapping, data, **kwargs)
         self._check()
-        if not isinstance(partner, geom):  # which has checked the arguments itself
+        # If `geom` is an object, the names are checked when the layer is made of both.
+        if not isinstance(partner, geom):
             own = partners.stat_for(partner, type(self))
             reject_unknown(self.LAYER_NAME, kwargs, own, partner)
 
@@ -130,7 +134,8 @@ class DistStat(stat):
         kept = arguments.keys() & {*self.given, "mapping", "data"}
         converted = subclass(**{name: arguments[name] for name in kept})
         converted.LAYER_NAME = self.LAYER_NAME
-        vars(converted).update(vars(self) | vars(converted))  # such as `shared`
+        # Copy the attributes that were set after `__init__`, such as `shared`.
+        vars(converted).update(vars(self) | vars(converted))
         return converted
 
     def _check(self) -> None:
@@ -192,7 +197,8 @@ class DistStat(stat):
     def finish_layer(self, data: pd.DataFrame) -> pd.DataFrame:
         computed = self.EVIDENCE_AES.intersection(self.DEFAULT_AES, data)
         if "alpha" in computed and "evidence" in data:
-            # The stock scale makes the strongest probe opaque, even if it is noise.
+            # Plotnine's alpha scale makes the largest value opaque, even if it is only
+            # noise. So scale all alphas by the largest evidence.
             data["alpha"] *= data["evidence"].max()
         pale_by_evidence(data, computed - {"alpha"})
         return data

@@ -32,8 +32,9 @@ def resolve(kind: str, given: Any) -> Any:
 def stat_for(geom: Any, stat: Any) -> Any:
     """Return the stat class or object, or the geom's own variant of it if it has one.
 
-    A geom that needs other rows has a subclass of the stat. So the geom of
-    `stat_pde(geom="ridges")` gets a `RidgesStat`, with the options that the user gave.
+    If `geom.STAT` is a subclass of the stat, it replaces the stat, since it computes
+    the rows that this geom needs. So `stat_pde(geom="ridges")` runs a `RidgesStat`,
+    with the options that the user gave.
     """
     own = getattr(geom, "STAT", None)
     given = stat if isinstance(stat, type) else type(stat)

@@ -80,8 +80,9 @@ def with_values(build: B, axis: str) -> B:
 def with_values_or_levels(build: B, axis: str) -> B:
     """Do as `with_values`, but also accept ordered categories.
 
-    A discrete scale will place those. They make no groups, and nor does another
-    aesthetic that is mapped to the same column.
+    A discrete scale will give the categories their positions. They are the values, so
+    they do not split the rows into groups. Nor does another aesthetic, such as `fill`,
+    that is mapped to the same column.
     """
     column = plain(build.rows[axis])
     if not is_ordered(column):
@@ -96,9 +97,10 @@ def with_values_or_levels(build: B, axis: str) -> B:
 
 
 def has_few_values(rows: pd.DataFrame, axis: str, many: bool = False) -> bool:
-    """Return whether a continuous position repeats few enough values to be groups.
+    """Return whether each distinct value of a continuous position can be a group.
 
-    With `many`, the higher limit of ridges holds.
+    That needs at most 53 distinct values, or 318 with `many` (for ridges), and on
+    average at least 5 rows at each.
     """
     most = _MOST_GROUPS * (_RIDGES_FACTOR if many else 1)
     return rows[axis].nunique() <= min(most, size_of(rows) / _LEAST_ROWS_PER_GROUP)

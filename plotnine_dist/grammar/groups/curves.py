@@ -16,8 +16,8 @@ from ..scaling.limits import on_scale
 from .bars import interleaved
 from .group_stat import Groups
 
-#: Beside a curve, a spike that holds half of the rows is drawn as long as the curve's
-#: peak. If one holds more, the largest is.
+#: Beside a curve, a spike's length is peak * share / max(largest share, 0.5). So a
+#: spike with 50% of the rows reaches the curve's peak, and none goes beyond it.
 FULL_BAR = 0.5
 
 
@@ -76,7 +76,11 @@ def warn_of_untrue(
 
 
 def untrue_text(name: str, misplaced: float, fix: str) -> str:
-    """Return the warning that a curve puts the share `misplaced` of its rows wrong."""
+    """Return the warning that a curve is too smooth for the data.
+
+    `misplaced` is the share of the rows that it puts on the wrong side of some value.
+    `fix` is the remedy to suggest, such as "a log scale".
+    """
     return (
         f"The curve of {name} has {misplaced:.0%} of the rows on the wrong side of a "
         f"value, as they crowd there more tightly than it can show. Use {fix}, or draw "

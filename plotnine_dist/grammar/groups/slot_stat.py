@@ -47,7 +47,9 @@ class SlotStat(GroupStat):
     }
     RULES: Mapping[str, Rule] = {"width": POSITIVE | NONE}
     HAS_SLOTS = True
-    #: The axis of the groups where either could hold them, as y does for ridges.
+    #: The default axis of the groups: "y" for ridges. It applies if both positions are
+    #: mapped and x is continuous, or if both are ordered categories. It also raises the
+    #: number of groups that a continuous axis may hold; see `has_few_values`.
     GROUPS_ON: str | None = None
 
     def read(self, build: Build) -> Build:
@@ -144,7 +146,10 @@ def halves(groups: pd.DataFrame, style: str) -> Array:
 
 
 def outward_halves(groups: pd.DataFrame) -> Array | None:
-    """Return sides that face away from each other; None unless there are two slots."""
+    """Return -1 (left) for the first of two slots and 1 (right) for the second.
+
+    If there is one slot, its two groups get those sides. Otherwise return None.
+    """
     for key in ("x", "group"):
         count = groups[key].nunique()
         if count > 1:
@@ -164,7 +169,11 @@ def without_third_half(build: Build) -> Build:
 
 
 def splitting(rows: pd.DataFrame) -> list[str]:
-    """Return the mapped aesthetics that tell the groups within a slot apart."""
+    """Return the discrete aesthetics that vary within some slot.
+
+    Only `fill`, `color`, `linetype` and `alpha` count. If none of them varies within a
+    slot, return all of them that are mapped to a discrete column.
+    """
     mapped = (name for name in ("fill", "color", "linetype", "alpha") if name in rows)
     found = [n for n in mapped if is_discrete(rows[n]) and not is_literal(rows[n])]
     if "x" not in rows:

@@ -12,8 +12,8 @@ from ..scaling.orientation import OPPOSITE
 from ..scaling.ticks import Ticks
 from .group_stat import Groups
 
-#: The step between ticks, by the greatest length of the axis. Beyond a length of 30,
-#: plotnine's own ticks are whole.
+#: The step between ticks: 1 if the axis spans up to 10 units, 2 up to 20, and 5 up to
+#: 30. Beyond 30, plotnine's own ticks are whole numbers.
 _STEPS = {10: 1, 20: 2, 30: 5}
 
 
@@ -31,7 +31,11 @@ def whole_ticks(groups: Groups, values: str) -> dict[int, dict[str, Ticks]]:
 
 
 def _are_whole(groups: Groups, members: list[int], of_values: bool) -> bool:
-    """Return whether the groups' values are scores, or else their slots whole."""
+    """Return whether an axis should have whole-number ticks.
+
+    On the value axis (`of_values`), all values must be whole, and in some group a few
+    values must hold most rows. On the group axis, every slot must be at a whole number.
+    """
     if not of_values:
         return not (groups.constants["x"].iloc[members] % 1).any()
     profiles = [Profile(groups.samples[i]) for i in members]

@@ -93,9 +93,11 @@ class Build:
     flipped: bool = False
     #: Whether its values are ordered categories, at their places on a discrete scale.
     categorical: bool = False
-    #: The other aesthetics that are mapped to those categories. They make no groups.
+    #: Other aesthetics, such as `fill`, that are mapped to the same column of ordered
+    #: categories as the values. They do not split the rows into groups.
     by_category: tuple[str, ...] = ()
-    #: The columns in which a missing value drops the row. The weights always count.
+    #: The columns in which a missing value drops the row. So does one in `weight`,
+    #: `freq` or `cluster`, which need not be listed here.
     required: tuple[str, ...] = ()
     #: The default scale of each upright axis.
     axes: Mapping[str, Axis] = field(default_factory=dict)
@@ -134,7 +136,10 @@ class Build:
         return pos_scales(x=scales.y, y=scales.x) if self.flipped else scales
 
     def draws(self, aesthetic: str) -> bool:
-        """Return whether the layer may be able to show an aesthetic."""
+        """Return whether the geom has this aesthetic.
+
+        In plotnine's own layer the geom is unknown, so this is always True.
+        """
         return not self.is_hosted or aesthetic in self.host.aesthetics
 
     def choose(
@@ -152,7 +157,10 @@ class Build:
         return PlotnineError(f"{self.who}: {message}")
 
     def require_host(self, reason: str) -> None:
-        """Raise an error if the stat is in plotnine's layer, where `reason` fails."""
+        """Raise an error unless the stat is in a `StatLayer`.
+
+        `reason` names the feature that needs one, and begins the message.
+        """
         if not self.is_hosted:
             raise PlotnineError(
                 f"{reason} does not work as `geom_point(stat=...)` and the like. "

@@ -131,7 +131,8 @@ class MarksLayer(GeomLayer):
                 plot.scales.append(deepcopy(scale))
 
     def draw(self, layout: Any, coord: Any) -> None:
-        # A plot with `x_labels` slants its crowded labels itself.
+        # A figure that has `x_labels` slants crowded tick labels itself, so none need
+        # to be removed.
         if not getattr(layout.facet.plot, "x_labels", ()):
             thin_tick_labels(layout.axs, layout)
         super().draw(layout, coord)

@@ -93,7 +93,8 @@ class StatLayer(GeomLayer):
         self.names = mappings.names_in(self.mapping) | {n: n for n in self.constants}
         if hasattr(geom, "adapt_to"):
             geom.adapt_to(self.mapping)
-        self.inherit_aes = False  # or the legends would take up the unused ones
+        # Otherwise the legends would include the inherited aesthetics dropped above.
+        self.inherit_aes = False
         wanted = type(stat).DEFAULT_AES
         stat.DEFAULT_AES = mappings.default_mapping(wanted, geom, self.mapping)
 
@@ -125,11 +126,12 @@ class StatLayer(GeomLayer):
         plot_scales.add_defaults(plot, rows, self.who, self.names)
 
         kept = stat_steps.complete(build.but(rows=rows)).rows.index
-        # Incomplete rows train the scales too, so that their level keeps its place.
-        # But mizani cannot transform a missing time in a zone.
+        # Incomplete rows train the scales too, so that a level whose values are all
+        # missing stays on the axis. But drop missing times that have a time zone, as
+        # mizani cannot transform them.
         zoned = [a for a in "xy" if a in rows and hasattr(rows[a].dtype, "tz")]
-        # A missing value of ordered categories is no category, so it must not get a
-        # place.
+        # If the values are ordered categories, drop the missing ones too, or the
+        # discrete scale would give NaN a position on the value axis.
         categories = [a for a in "xy" if build.categorical and a in build.required]
         rows = rows.dropna(subset=zoned + categories) if zoned or categories else rows
         transformed = plot.scales.transform_df(rows.copy(deep=False))
@@ -317,10 +319,11 @@ class StatLayer(GeomLayer):
 
     @property
     def _geom_is_turned(self) -> bool:
-        """Whether the geom draws upright rows, which the layer turns.
+        """Whether the layer must swap x and y in the rows that it gives the geom.
 
-        It does not if the user has mapped its extents after the stat, as for ridgelines
-        from `geom_ribbon`: those are already on the axes that they name.
+        It must if it is flipped, with one exception: the user has mapped all the geom's
+        other required aesthetics with `after_stat`, such as `ymin` and `ymax` of
+        `geom_ribbon` for ridgelines. Those already refer to the axes as drawn.
         """
         extents = self.geom.REQUIRED_AES - {"x", "y"}
         mapped = extents and extents <= set(compat.calculated(self.mapping))

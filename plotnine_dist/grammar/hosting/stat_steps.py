@@ -41,7 +41,10 @@ def _plain_columns(build: Build) -> Iterator[tuple[str, pd.Series]]:
 
 
 def complete(build: Build) -> Build:
-    """Drop the rows that lack a value, a weight or a sample, with a warning."""
+    """Drop the rows with a missing or infinite entry, with a warning.
+
+    It checks the columns in `build.required`, and `weight`, `freq` and `cluster`.
+    """
     why = "with missing or infinite values"
     build = _without_missing(build, [*build.required, *FACTORS], why)
     measured = build.rows.columns.difference(["PANEL", *FACTORS])
@@ -155,7 +158,8 @@ def _drop_defaults_for(stat: Any, mapped: set[str]) -> None:
     """Drop the stat's default mappings of the aesthetics that the user has mapped.
 
     Plotnine's layer would overwrite the user's colour with the stat's. It offers no
-    hook to prevent that, so this is the one place where a build changes a stat.
+    hook to prevent that, so this changes the stat in place. A `StatLayer` changes only
+    a copy.
     """
     defaults = type(stat).DEFAULT_AES
     computed = {name for name, value in defaults.items() if value is not None}

@@ -28,10 +28,11 @@ def components_shown(build: JointBuild, component: str) -> list[str]:
 def estimate_components(
     build: JointBuild, estimate: Callable[..., T], components: list[str]
 ) -> T:
-    """Return the estimate of these components, or else of the overall one alone.
+    """Return `estimate(components)`, or only the "overall" one if there is a spike.
 
-    A spike cannot be shifted or rescaled, so it rules out the other components. That is
-    a warning if the overall one is shown too, and otherwise an error.
+    The other components shift or rescale a sample, which fails if one value holds many
+    rows (a `SpikeError`). If "overall" is the first component, warn and estimate only
+    that. Otherwise let the error through.
     """
     try:
         return estimate(components)

@@ -13,7 +13,8 @@ from ..hosting.build import JointBuild
 def check_design(build: JointBuild, *, has_samples: bool) -> None:
     """Warn of weights that look like counts, and of signs of clusters or series.
 
-    Each panel is a test of its own, but the warning comes only for the first.
+    Each panel is checked separately, as it has its own test. The check stops at the
+    first panel that gives a warning.
     """
     roles = {role: build.names[role] for role in FACTORS if role in build.rows}
     design, complete = Design(build.who, roles, is_layer=True), build.rows

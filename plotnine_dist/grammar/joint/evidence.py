@@ -31,9 +31,10 @@ def weighs_evidence(options: Mapping[str, Any]) -> bool:
 def evidence_if_untestable(
     build: JointBuild, where: str, samples: Sequence[Sample], places: int
 ) -> PlaceEvidence | None:
-    """Return the least evidence for all `places` if the rows are one cluster.
+    """Return the minimum evidence if no sample has more than one cluster, or else None.
 
-    Otherwise return None, after a warning if the clusters are few.
+    No test is possible then. `places` is the number of points or cells that need a
+    value. Before it returns None, it warns if there are few clusters.
     """
     try:
         Clustering.of(*samples)

@@ -200,8 +200,8 @@ def with_panel_aesthetics(
 ) -> dict[int, pd.DataFrame]:
     """Copy to each panel's computed rows the aesthetics that are constant in it.
 
-    It is for rows that do not match the user's, such as a map's cells. An aesthetic
-    that varies within a panel is dropped, with a warning.
+    Use it where the computed rows are not one for each input row, such as the cells of
+    a map. An aesthetic that varies within a panel is dropped, with a warning.
     """
     results = {p: f.assign(group=f.get("group", NO_GROUP)) for p, f in results.items()}
     members = build.rows.groupby("PANEL", observed=True).indices

@@ -28,8 +28,9 @@ def with_evidence(
 ) -> tuple[pd.DataFrame, str]:
     """Return the rows with their `evidence`, and the note on why they are pale.
 
-    `weigh` picks the evidence of the rows from the copula's scores. `null` has the
-    arguments `null` and `expected` of `CopulaScores.of`, if it is not independence.
+    `weigh` computes each row's evidence from the copula's scores. The null hypothesis
+    is independence. For another, pass the keywords `null` and `expected`, which go on
+    to `CopulaScores.of`.
     """
     if not weighs_evidence(options):
         return frame.assign(evidence=1.0), ""

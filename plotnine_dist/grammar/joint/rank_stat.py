@@ -27,7 +27,11 @@ from .joint_stat import (
 
 
 class RankStat(JointStat):
-    """A stat that reads x and y before any scale, and draws on axes from 0 to 1."""
+    """A stat of the ranks of x and y.
+
+    By default it reads them before any scale, and draws on axes from 0 to 1. A subclass
+    that sets `READS_RAW_VALUES = False` draws on the data's own axes instead.
+    """
 
     REQUIRED_AES = {"x", "y"}
     IGNORED_AES = {*JointStat.IGNORED_AES, "compare"}

@@ -24,6 +24,7 @@ from plotnine.mapping.aes import (
     NO_GROUP,
     POSITION_AESTHETICS,
     SCALED_AESTHETICS,
+    rename_aesthetics,
 )
 from plotnine.mapping.evaluation import evaluate
 from plotnine.scales.scale_manual import _scale_manual
@@ -37,6 +38,7 @@ __all__ = [
     "hsluv_to_rgb",
     "is_inline_backend",
     "remove_missing",
+    "rename_aesthetics",
     "rgb_to_hsluv",
 ]
 

@@ -61,6 +61,8 @@ class DistGeom(geom):
 
     def __init__(self, mapping: Any = None, data: Any = None, **kwargs: Any) -> None:
         who = type(self).__name__
+        if not isinstance(mapping, Mapping | None):  # plotnine takes either order
+            mapping, data = data, mapping
         reject_lazy(who, mapping, data)
         reject_options(who, mapping, type(self), *filter(None, [self.STAT]))
         #: The names of the arguments that the user gave.
@@ -74,7 +76,8 @@ class DistGeom(geom):
             # stat nor the stat's to the geom. Merge them, and give the result to both.
             # Where both set an argument, the geom's value wins.
             self.given |= stat.given
-            of_stat = compat.arguments_of(stat, but="geom")
+            of_stat = compat.rename_aesthetics(compat.arguments_of(stat, but="geom"))
+            kwargs = compat.rename_aesthetics(kwargs)  # "colour" to "color"
             mapping = mapping or kwargs.pop("mapping", None) or of_stat["mapping"]
             data = of_stat["data"] if data is None else data
             options = {name: kwargs[name] for name in kwargs.keys() - {"geom"}}
@@ -86,7 +89,8 @@ class DistGeom(geom):
             own, of_stat = self.DEFAULT_PARAMS, self.STAT.DEFAULT_PARAMS
             changed = (n for n in own if n in of_stat and own[n] is not of_stat[n])
             kwargs = {name: own[name] for name in changed} | kwargs
-            reject_unknown(who, kwargs, self.STAT, type(self))
+        if used := kwargs.get("stat") or self.STAT:
+            reject_unknown(who, kwargs, used, type(self))
         super().__init__(mapping, data, **kwargs)
         check_arguments(who, self.RULES, **self.params)
         # Check the stat's options now, if the stat is known. A geom without one may be

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 from plotnine import aes, ggplot
+from plotnine.exceptions import PlotnineError
 
 import plotnine_dist as pdist
 from plotnine_dist import layer_data
@@ -62,3 +63,14 @@ def test_a_geom_that_needs_other_rows_brings_its_own_stat(plot, stat, name, opti
         geom(stat=stat(), **options),
     ):
         assert_same(layer_data(plot + layer), expected)
+
+
+def test_a_geom_with_a_stat_takes_its_arguments_as_it_does_alone():
+    layer = pdist.geom_mirrored(table(), aes("g", "a"), stat=pdist.stat_pde())
+    assert_same(
+        layer_data(ggplot() + layer), layer_data(GROUPS + pdist.geom_mirrored())
+    )
+    layer = pdist.geom_mirrored(stat=pdist.stat_pde(colour="red"), color="blue")
+    assert set(layer_data(GROUPS + layer)["color"]) == {"blue"}
+    with pytest.raises(PlotnineError, match=r"Did you mean .box."):
+        pdist.geom_ridges(stat="pde", boxx=True)

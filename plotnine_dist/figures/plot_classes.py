@@ -50,7 +50,7 @@ class Figure(SizedPlot):
         plot.who = who
         return plot
 
-    def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
+    def __iadd__(self, other: Any) -> Any:
         for part in other if isinstance(other, list | tuple) else [other]:
             if isinstance(part, facet) and isinstance(self.facet, facet_overlap):
                 raise PlotnineError(

@@ -80,8 +80,9 @@ def set_ticks(
 ) -> dict[int, Hashable]:
     """Remove the ticks that do not apply, and return the diagonal's empty panels.
 
-    A diagonal panel loses the ticks of its height, and a panel with a floating layer
-    those of both axes. `diagonal` and the result map panels to their variables.
+    A diagonal panel with a density loses the ticks of its height, and a panel with a
+    floating layer those of both axes.
+    `diagonal` and the result map panels to their variables.
     """
     drawn, floating = set(), set()
     for layer in layers:
@@ -91,7 +92,7 @@ def set_ticks(
     flipped = isinstance(layout.coord, coord_flip)
     for panel, view in enumerate(layout.panel_params, start=1):
         along, height = (view.y, view.x) if flipped else (view.x, view.y)
-        if panel in diagonal or panel in floating:
+        if (panel in diagonal and panel in drawn) or panel in floating:
             _clear_ticks(height)
         if panel in floating:
             _clear_ticks(along)

@@ -7,31 +7,33 @@ import pandas as pd
 from plotnine import geom_path, geom_polygon
 
 from ..grammar.bases.dist_geom import SOLID, DistGeom
-from ..grammar.drawing.canvas import CLEAR, Canvas, Place, each_group, rgba, rgba_rows
-from ..grammar.drawing.text import share_of_group_text
-from .spike_bars import MAX_BAR_LABELS, MIN_LABELLED_SHARE
+from ..grammar.drawing.canvas import CLEAR, Canvas, each_group, rgba, rgba_rows
+from .stems import draw_stems
 
 #: The opacity of the area under a curve, which lets other curves show through.
 _AREA_ALPHA = 0.55
 #: The opacity of a band.
 _BAND_ALPHA = 0.22
-#: Only a group's 6 largest stems get a label.
-_LABELLED_STEMS = 6
-#: Several groups' stems at one value are set apart by 1.2% of the x axis.
-_STEM_SPACING = 0.012
 
 
 class BandedLineGeom(DistGeom):
-    """A curve, with the area under it if it has a fill, its band, and its baseline."""
+    """A curve with its band, its baseline and its stems.
+
+    A `fill` colours the area under a density. A curve that has a baseline, such as a
+    ratio, has no area to show: its band gets the fill, or else its gap to the baseline.
+    """
 
     NAME = "banded_line"
     MARKS = frozenset({"point", "spike"})
     REQUIRED_AES = {"x", "y"}
     DEFAULT_AES = {**SOLID, "color": "#222222", "fill": None, "size": 0.6}
+    #: The number of each group's tallest stems that are labelled with their shares.
+    LABELLED_STEMS = 6
 
     def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         if "fill" in data or "fill" in self.aes_params:
-            return {"alpha": _AREA_ALPHA, "size": 0.6 if "color" in data else 0.3}
+            is_outline = "color" not in data and "yintercept" not in data
+            return {"alpha": _AREA_ALPHA, "size": 0.3 if is_outline else 0.6}
         return {}
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
@@ -48,41 +50,9 @@ class BandedLineGeom(DistGeom):
             self._draw_curves(data[part == "density"], canvas)
         if (part != "density").any():
             stems = data[part != "density"].dropna(subset=["x", "y"])
-            rank = stems.groupby("group")["share"].rank(ascending=False)
-            large = (stems["share"] >= MIN_LABELLED_SHARE) & (rank <= _LABELLED_STEMS)
-            self._draw_stems(
-                stems.assign(large=large & (stems["part"] == "spike")), canvas
-            )
-
-    def _draw_stems(self, stems: pd.DataFrame, canvas: Canvas) -> None:
-        """Draw each spike or point as a dot on a stem, and label the `large` ones."""
-        # Groups often have a spike at the same value. Drawn on top of each other, their
-        # stems would look stacked, so they are dodged.
-        shared = stems.groupby("x")["group"]
-        place = shared.rank(method="dense") - (shared.transform("nunique") + 1) / 2
-        stems = stems.assign(
-            x=stems["x"] + place * _STEM_SPACING * np.ptp(canvas.ranges.x)
-        )
-        stems = stems.sort_values("y", ascending=False, kind="stable")
-        colors = rgba_rows(stems["fill"].where(stems["fill"].notna(), stems["color"]))
-        colors[stems["fill"].notna(), :3] *= 0.7  # darker, to show against the area
-        for stem, color in zip(stems.itertuples(), colors, strict=True):
-            y = [self._floor(canvas), stem.y]
-            size = max(1.5 * stem.size, 0.8)
-            canvas.add(stem.x, y, CLEAR, color, size, stem.linetype)
-        canvas.lines()
-        dots = np.where(stems["large"], 14, 6)
-        canvas.points(stems["x"], stems["y"], s=dots, facecolors=colors, linewidths=0)
-        for i in np.flatnonzero(stems["large"])[:MAX_BAR_LABELS]:
-            stem = stems.iloc[i]
-            directions = ((0, 1), (1, 0), (-1, 0))
-            places = [
-                Place(stem["x"], stem["y"], direction) for direction in directions
-            ]
-            darker = colors[i] * (0.8, 0.8, 0.8, 1)
-            is_count = stem.get("is_count", True)
-            text = share_of_group_text(stem["share"], stem["n"], is_count=is_count)
-            canvas.label(text, places, color=darker)
+            has_curve = stems["group"].isin(data.loc[part == "density", "group"])
+            stems = stems.assign(has_curve=has_curve)
+            draw_stems(stems, self._floor(canvas), self.LABELLED_STEMS, canvas)
 
     def _draw_curves(self, data: pd.DataFrame, canvas: Canvas) -> None:
         """Draw the areas and bands, then the dashed baselines, then the curves."""
@@ -90,14 +60,18 @@ class BandedLineGeom(DistGeom):
         faces = rgba_rows(data["fill"], data["alpha"])
         edges = rgba_rows(data["color"], 1 if filled else data["alpha"])
         bands = rgba_rows(data["color"], fade=_BAND_ALPHA)
+        has_band, has_baseline = "ymin" in data and not stacked, "yintercept" in data
+        if filled and has_band and has_baseline:
+            filled, bands = False, faces
         styles = {"face": faces, "edge": edges, "band": bands}
         groups = [rows for rows, _ in each_group(data, **styles)]
         for rows in groups:
             x = rows["x"]
             if filled:
-                floor = rows["ymin"] if stacked else self._floor(canvas)
+                floor = rows["yintercept"] if has_baseline else self._floor(canvas)
+                floor = rows["ymin"] if stacked else floor
                 canvas.add_area((x, rows["y"]), (x, floor), rows["face"])
-            if "ymin" in rows and not stacked:
+            if has_band:
                 # Where a scale's limits cut the band, it runs to the panel's edge.
                 bottom, top = canvas.ranges.y
                 low = np.nan_to_num(rows["ymin"], nan=bottom, neginf=bottom)
@@ -109,7 +83,7 @@ class BandedLineGeom(DistGeom):
             for rows in groups:
                 x, y = rows["x"], rows["yintercept"]
                 canvas.add(x, y, CLEAR, rows["edge"][0], 0.4, "dashed")
-        elif "yintercept" in data:
+        elif has_baseline:
             y = data["yintercept"].iloc[0]
             canvas.add(canvas.ranges.x, y, CLEAR, rgba("#777777"), 0.4, "dashed")
         for rows in groups:

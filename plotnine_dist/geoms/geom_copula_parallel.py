@@ -32,7 +32,7 @@ class geom_copula_parallel(DistGeom):
 
     def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         lines = data.groupby(["PANEL", "x"], observed=True).size().max()
-        return {"size": float(np.clip(6 / np.sqrt(lines), 0.12, 0.6))}
+        return {"size": float(np.clip(6 * self.shrinkage / np.sqrt(lines), 0.12, 0.6))}
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         from matplotlib.collections import LineCollection

@@ -19,6 +19,8 @@ class geom_diagonal(BandedLineGeom):
     NAME = "diagonal"
     STAT = DiagonalStat
     DEFAULT_PARAMS = params_for(DiagonalStat)
+    # A small panel has room for one label a group, which gives the scale of the rest.
+    LABELLED_STEMS = 1
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         return super().setup_data(data).drop(columns="yend")

@@ -53,9 +53,8 @@ class LevelLegend(Legend):
                 others = scale.palette(0) if self.keys else {}
                 colors = {key: others.get(key, own) for key, own in self.colors.items()}
                 texts = values_by_level(scale.labels, self.samples) or ()
-                for key, level, text in zip(keys, self.samples, texts, strict=False):
-                    start = labels[key].removesuffix(level_text(level))
-                    labels[key] = start + text
+                for key, text in zip(keys, texts, strict=False):
+                    labels[key] = f"more {text}" if self.keys else text
                 colors |= zip(keys, found, strict=True)
                 return replace(self, colors=colors, labels=labels)
         return self

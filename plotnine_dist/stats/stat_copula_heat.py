@@ -30,7 +30,7 @@ from ..grammar.joint.joint_stat import (
 from ..grammar.joint.rank_evidence import with_evidence
 from ..grammar.joint.rank_stat import RankStat, on_rank_axes, ranks_of, rows_by_pair
 from ..grammar.joint.rank_ticks import rank_axes
-from ..grammar.joint.significance import DEPARTURE, DEPENDENCE, TEST_VARIABLES
+from ..grammar.joint.significance import DEPENDENCE, TEST_VARIABLES, departure_from
 from ..scales.scale_copula import MAP_LEGENDS, density_legend, null_difference_legend
 
 #: By default, a map has at most 200 cells along an axis.
@@ -135,7 +135,8 @@ class stat_copula_heat(RankStat):
         legends, finding = MAP_LEGENDS, DEPENDENCE
         if null != "independence" and cells:
             maps_drawn = pd.concat(cells.values())
-            finding, name = DEPARTURE, copula_text(null)
+            name = copula_text(null)
+            finding = departure_from(f"the {name}")
             legends = {
                 m: null_difference_legend(name, m, maps_drawn[m]) for m in maps.MEASURES
             }

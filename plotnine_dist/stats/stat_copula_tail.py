@@ -18,6 +18,9 @@ from ..grammar.scaling.ticks import Ticks
 
 _TICKS = Ticks([0.05, 0.25, 0.5, 0.75, 0.95], ["0.05", "0.25", "0.5", "0.75", "0.95"])
 
+#: A matrix has no axis titles, so its caption says what they would.
+_AXES_IN_MATRIX = "Curves: tail concentration (up) by quantile (across), from 0 to 1."
+
 
 class stat_copula_tail(RankStat):
     """Tail concentration: do the extremes go together more than a model says?
@@ -51,7 +54,8 @@ class stat_copula_tail(RankStat):
     **Aesthetics:** ``x``, ``y``, ``weight``, ``freq``, ``cluster``, ``color``,
     ``fill``, ``alpha``, ``size``, ``linetype``. The values are ranked before any scale
     is applied, so position scales and limits act on the curve. A discrete ``color``,
-    ``linetype`` or ``group`` gives a curve for each level.
+    ``fill``, ``linetype`` or ``group`` gives a curve for each level. ``fill`` colours
+    the band; or without one, the gap between the curve and the null's.
 
     **Computed variables:**
 
@@ -89,7 +93,7 @@ class stat_copula_tail(RankStat):
     CREATES = {"q", "concentration", "expected", "ymin", "ymax"}
     IGNORED_AES = {"fill", "compare", "shape", "size", "alpha"}
     ESTIMATES_BY_GROUP = IGNORES_INHERITED_COLOR = True
-    GROUPING_AES = ("color", "linetype", "group")
+    GROUPING_AES = ("color", "fill", "linetype", "group")
 
     def read(self, build: JointBuild) -> JointBuild:
         return with_subgroups(super().read(build), self.GROUPING_AES)
@@ -104,7 +108,8 @@ class stat_copula_tail(RankStat):
         panels = on_rank_axes(build, with_panel_aesthetics(build, curves))
         is_one_panel = len(build.layout.layout) == 1
         ticks = {panel: {"x": _TICKS} for panel in panels} if is_one_panel else {}
-        return Computed(panels, titles=titles, ticks=ticks, key=self._caption())
+        keys = [_AXES_IN_MATRIX] * in_matrix(build) + [self._caption()]
+        return Computed(panels, titles=titles, ticks=ticks, key=" ".join(keys).strip())
 
     def _curves(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         options = self.options("null", "band", "n_resamples", "diagonal")

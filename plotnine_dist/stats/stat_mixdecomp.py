@@ -37,7 +37,7 @@ from ..grammar.joint.joint_stat import (
 )
 from ..grammar.joint.models import null_on_scales
 from ..grammar.joint.projections import project_to_panels
-from ..grammar.joint.significance import DEPARTURE, DIFFERENCE, TEST_VARIABLES
+from ..grammar.joint.significance import DIFFERENCE, TEST_VARIABLES, departure_from
 from ..grammar.joint.two_sample_stat import (
     NullOrSamplesStat,
     rows_by_comparison,
@@ -220,7 +220,7 @@ class stat_mixdecomp(NullOrSamplesStat):
             # The codes of PARTS: 0 is excess, 1 is deficit and 2 is common.
             part = np.where(frame["significant"], frame["f0"] > frame["f1"], 2)
             frame["component"] = pd.Categorical.from_codes(part, PARTS)
-            finding = DEPARTURE if self._null else DIFFERENCE
+            finding = departure_from(self._null_name) if self._null else DIFFERENCE
             note = significance.verdict(level, frame, finding)
         elif weighs_evidence(self.params):
             shuffles = shuffles_for_evidence(build.seed)

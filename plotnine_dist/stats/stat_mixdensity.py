@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -154,6 +155,8 @@ class stat_mixdensity(NullOrSamplesStat):
     def compute(self, build: JointBuild) -> Computed:
         show, words = self.params["show"], self.words_for_parts(build)
         legend = LevelLegend.of_samples(words[0], list(build.levels), build.levels[0])
+        if self._null:
+            legend = replace(legend, labels={"data": "data", "null": self._null_name})
         if show == "components":
             legend = parts_legend(build.levels, *words, "common")
         estimates = estimate_each(build, self._curves, rows_by_comparison)

@@ -97,8 +97,9 @@ class stat_reldist(TwoSampleStat):
     **Aesthetics:** ``x`` or ``y``, ``compare``, ``weight``, ``freq``, ``cluster``,
     ``color``, ``fill``, ``alpha``, ``size``, ``linetype``. The values are ranked before
     any scale is applied, so the scale and limits of their axis act on the quantiles. A
-    discrete ``color``, ``linetype`` or ``group`` splits the rows into subgroups, and
-    each subgroup is compared with its own reference rows.
+    discrete ``color``, ``fill``, ``linetype`` or ``group`` splits the rows into
+    subgroups, and each subgroup is compared with its own reference rows. ``fill``
+    colours the band; or without one, the gap between the curve and 1.
 
     **Computed variables:**
 
@@ -150,7 +151,7 @@ class stat_reldist(TwoSampleStat):
     IGNORED_AES = {"fill"}
     FILLS_FACETS = (ComponentsFacet, CompareFacet)
     ESTIMATES_BY_GROUP = IGNORES_INHERITED_COLOR = True
-    GROUPING_AES = ("color", "linetype", "group")
+    GROUPING_AES = ("color", "fill", "linetype", "group")
     READS_RAW_VALUES = True
     MATRIX_AXES = "ranks"
 
@@ -237,7 +238,7 @@ class stat_reldist(TwoSampleStat):
                 curves["comparison"] = pd.Categorical.from_codes(codes, levels)
                 curves["group"] = i + 1 if len(levels) > 1 else NO_GROUP
                 own = rows.frame[rows.frame["compare"] == level]
-                styles = {"color", "linetype"} & set(own) - set(build.parts)
+                styles = {"color", "fill", "linetype"} & set(own) - set(build.parts)
                 shared = [name for name in sorted(styles) if own[name].nunique() == 1]
                 frames.append(with_values_of_first_row(curves, own, shared))
         if not frames:

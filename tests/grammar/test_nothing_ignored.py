@@ -165,14 +165,14 @@ UNUSED_AESTHETICS = {
     "geom_ridges": _SHAPES,
     "geom_sectioned": _SHAPES,
     "stat_copula_points": _POINTS,
-    "stat_copula_tail": ("shape stroke", "shape stroke width label compare xmin angle", "fill"),
+    "stat_copula_tail": ("shape stroke", "shape stroke width label compare xmin angle", ""),
     "stat_dependence": ("linetype shape stroke", "linetype shape stroke width compare xmin angle", "fill label"),
     "stat_knn_reldens": _TWO_SAMPLES,
     "stat_mixdecomp": _TWO_SAMPLES,
     "stat_mixdensity": ("shape stroke", "shape stroke width group label xmin angle", "color fill linetype"),
     "stat_pde_curve": _CURVES,
     "stat_pseudo_obs": _POINTS,
-    "stat_reldist": ("shape stroke", "shape stroke width label xmin angle", "fill"),
+    "stat_reldist": ("shape stroke", "shape stroke width label xmin angle", ""),
 }  # fmt: skip
 
 each = pytest.mark.parametrize("layer", DISTINCT, ids=lambda layer: layer.make.__name__)

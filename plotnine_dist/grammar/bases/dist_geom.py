@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from plotnine import ggplot
 from plotnine.geoms.geom import geom
@@ -25,6 +26,9 @@ from .options import LAYER, reject_lazy, reject_unknown, warn_of_idle_options
 
 #: The default aesthetics of every geom that draws lines.
 SOLID = {"alpha": 1, "linetype": "solid"}
+
+#: The size of plotnine's default figure, for which default sizes are meant.
+_DEFAULT_INCHES = (6.4, 4.8)
 
 
 class DistGeom(geom):
@@ -114,6 +118,15 @@ class DistGeom(geom):
         Plotnine's layer has False in that case, which here would ask for vectors.
         """
         return compat.arguments_of(self, but="stat").get("raster")
+
+    @property
+    def shrinkage(self) -> float:
+        """The side of the plot over that of a default figure, and at most 1.
+
+        Marks whose default size is multiplied by it cover the same share of any panel.
+        """
+        area = np.prod(self.params["inches"]) / np.prod(_DEFAULT_INCHES)
+        return float(min(np.sqrt(area), 1))
 
     def choice(self, data: pd.DataFrame) -> Choice | None:
         """Return what `explain` reports about how these built rows will be drawn."""

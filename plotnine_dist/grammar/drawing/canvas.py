@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from plotnine.options import get_option
 
 from ...estimators.samples.sample import Array
 from ...estimators.support.rules import Rule
@@ -192,6 +193,10 @@ def draw_note(
     return note
 
 
+#: The panels take about 75% of a plot's width and height, beside axes and legends.
+_PANELS_SHARE = 0.75
+
+
 class Place(NamedTuple):
     """A candidate position for a label, in data coordinates."""
 
@@ -218,6 +223,7 @@ class Canvas:
         self._is_dense = params.get("is_dense", False)
         #: The whole figure's size in pixels and its dpi, if the layer knows them.
         self.pixels: Any = params.get("pixels")
+        self._inches: Any = params.get("inches", get_option("figure_size"))
         self.dpi: Any = params.get("dpi")
         #: The size and family of text.
         self.text = params.get("text", {})
@@ -371,6 +377,13 @@ class Canvas:
             corners = self.locate(*np.atleast_2d(*np.broadcast_arrays(x, y)))
             closed = np.concatenate([corners, corners[:, :1]], axis=1)
             vars(self.ax).setdefault(KEPT_CLEAR, []).append(closed)
+
+    @property
+    def panel_points(self) -> Array:
+        """About the panel's length along x and y in points, before it is laid out."""
+        rows, columns = self.ax.get_gridspec().get_geometry()
+        points = 72 * _PANELS_SHARE * np.divide(self._inches, (columns, rows))
+        return points[::-1] if self._is_flipped else points
 
     def label(
         self,

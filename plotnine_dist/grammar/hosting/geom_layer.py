@@ -14,6 +14,7 @@ from ...tables.frames import refuse_unknown_engine
 from ...tables.messages import PlotnineError
 from .. import compat
 from ..drawing.canvas import figure_pixels, text_style
+from ..drawing.sizes import inches_of
 from ..panels.layout import use_tolerant_layout
 from ..scaling.palettes import use_safe_colors
 from ..scaling.ticks import thin_tick_labels
@@ -90,6 +91,7 @@ class GeomLayer(layer):
         mappings.reject_inherited_options(self, plot)
         self.geom.params["text"] = text_style(plot.theme)
         self.geom.params["pixels"] = figure_pixels(plot.theme)
+        self.geom.params["inches"] = inches_of(plot)
         self.geom.params["dpi"] = plot.theme.getp("dpi")
         self.geom.params["is_moved"] = not isinstance(self.position, position_identity)
         self.geom.params["scales"] = _BuiltScales(plot.scales)

@@ -83,7 +83,9 @@ def value_labels(build: JointBuild, column: str, values: Array) -> list[str]:
     """Return labels in the user's own type for some rising values of a variable."""
     originals = build.originals[column]
     numbers = as_numbers(originals, build.names[column], ordinal=True).to_numpy()
-    return _labels(originals.iloc[[(numbers == value).argmax() for value in values]])
+    chosen = originals.iloc[[(numbers == value).argmax() for value in values]]
+    finite = numbers[np.isfinite(numbers)]
+    return _labels(chosen, (finite.min(), finite.max()))
 
 
 def _distinct(rows: pd.DataFrame, column: str) -> Distinct:
@@ -113,12 +115,12 @@ def _chosen(data: Distinct, categories: bool, small: bool) -> Array:
     return np.sort(kept)
 
 
-def _labels(values: pd.Series) -> list[str]:
+def _labels(values: pd.Series, ends: tuple[float, float]) -> list[str]:
     """Return the shortest labels that tell the values apart."""
     if is_discrete(values):
         return [level_text(value) for value in values]
     if not time_kind(values):
-        return _number_labels(values.to_numpy(float))
+        return _number_labels(values.to_numpy(float), ends)
     if time_kind(values) == "datetime":
         forms = ("%Y-%m", "%Y-%m-%d", "%m-%d %H:%M", "%H:%M:%S")
         tries = [values.dt.strftime(form).tolist() for form in forms]
@@ -130,15 +132,18 @@ def _labels(values: pd.Series) -> list[str]:
     return next((texts for texts in tries if len(set(texts)) == len(texts)), tries[-1])
 
 
-def _number_labels(values: Array) -> list[str]:
-    """Return each value with the fewest digits that keep it within the tolerance."""
+def _number_labels(values: Array, ends: tuple[float, float]) -> list[str]:
+    """Return each value with the fewest digits that keep it within the tolerance.
+
+    No label is rounded past `ends`, the least and the greatest of the data.
+    """
     gaps = np.diff(values, prepend=-np.inf, append=np.inf)
     nearest = np.minimum(gaps[1:], gaps[:-1]).clip(max=np.abs(values).max())
     labels = []
     for value, gap in zip(values, nearest, strict=True):
         texts = ["0", *(number_text(value, digits) for digits in range(1, 18))]
-        true = (
-            text for text in texts if abs(float(text) - value) <= _LABEL_TOLERANCE * gap
-        )
+        low = max(value - _LABEL_TOLERANCE * gap, ends[0])
+        high = min(value + _LABEL_TOLERANCE * gap, ends[1])
+        true = (text for text in texts if low <= float(text) <= high)
         labels.append(next(true, texts[-1]))
     return labels

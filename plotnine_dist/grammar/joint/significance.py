@@ -28,7 +28,11 @@ class Finding(NamedTuple):
 
 DIFFERENCE = Finding("the samples differ", "no difference beyond chance")
 DEPENDENCE = Finding("the variables depend", "no dependence beyond chance")
-DEPARTURE = Finding("the data depart from the null", "no departure beyond chance")
+
+
+def departure_from(null: str) -> Finding:
+    """Return the finding against a null, by the name that the legend gives it."""
+    return Finding(f"the data depart from {null}", "no departure beyond chance")
 
 
 def level_of(build: Build, options: Mapping[str, Any], family: int = 1) -> Level | None:

@@ -53,6 +53,13 @@ class NullOrSamplesStat(TwoSampleStat):
     def _null(self) -> Any:
         return self.params["null"]
 
+    @property
+    def _null_name(self) -> str:
+        """What legends and notes call the null."""
+        if callable(self._null):
+            return "the model"
+        return self._null if self._null == "independence" else f"a {self._null}"
+
     def check_options(self) -> None:
         super().check_options()
         levels = self.options("reference", "comparison").values()
@@ -73,8 +80,8 @@ class NullOrSamplesStat(TwoSampleStat):
     def words_for_parts(self, build: JointBuild) -> tuple[str, str, str]:
         """Return the legend's title, and its labels for excess and deficit."""
         if self._null:
-            null = "the model" if callable(self._null) else self._null
-            return f"data against\n{null}", "more than expected", "fewer than expected"
+            title = f"data against\n{self._null_name}"
+            return title, "more than expected", "fewer than expected"
         excess, deficit = (f"more {sample_text(build, v)}" for v in build.levels)
         return escape_math(build.shown_name("compare")), excess, deficit
 

@@ -24,13 +24,13 @@ from .column_panels import ColumnPanels, Grid
 
 # Widths and heights in this module are in letters: the mean width of one in a tick.
 _MIN_PANEL_WIDTH = 22
+#: The width to which panels may be narrowed in a figure that is too low for them.
+_NARROWEST_PANEL = 14
 #: The share of a panel's width that the names of horizontal bars may take.
 _NAMES = 0.5
 #: The width of a label such as "20% → 84%".
 _LABEL_WIDTH = 12.5
 _LINE_HEIGHT = 2.1
-#: The approximate length of the caption.
-_CAPTION_LETTERS = 250
 #: The minimum height of a panel, in lines of text.
 _MIN_PANEL_LINES = 2
 #: A column of bars with up to this number of values gets a tick at each value.
@@ -92,7 +92,24 @@ class facet_overlap(ColumnPanels):
             letters -= 0 if self.row_ticks.labels else LEGEND_LETTERS
         names = (name for axis in self.value_axes.values() for name in axis.names)
         longest = max(map(len, names), default=0)
-        ncol = self.fit_columns(int(letters / max(_MIN_PANEL_WIDTH, longest / _NAMES)))
+        fitting = int(letters / max(_MIN_PANEL_WIDTH, longest / _NAMES))
+        # Narrower panels are better than flat ones.
+        most = min(int(letters / _NARROWEST_PANEL), self.grid.ncol)
+        for columns in range(fitting, max(most, fitting) + 1):
+            strips = self._lay_out(self.fit_columns(columns), letters)
+            if self._has_height(plot, strips):
+                return
+        warn(
+            f"compare_plot: The figure is too low for {len(self.value_axes)} panels. "
+            "Make it taller, draw fewer with `top`, set `ncol`, or remove the caption "
+            'with `labs(caption="")`.'
+        )
+
+    def _lay_out(self, ncol: int, letters: float) -> list[int]:
+        """Wrap the strips for `ncol` columns that are `letters` wide in all.
+
+        Return the number of lines in the strips of each row of panels.
+        """
         self.letters = max(letters / ncol - 1, 8)
         titles = {name: self._strip_lines(name) for name in self.value_axes}
         # Pad the strips of each row of panels to the same number of lines, so that
@@ -103,21 +120,15 @@ class facet_overlap(ColumnPanels):
                 lines += [""] * (max(map(len, row)) - len(lines))
         texts = {key: "\n".join(lines) for key, lines in titles.items()}
         self.labeller = StripTexts(texts)  # type: ignore[assignment]
-        self._warn_if_too_low(plot, [len(lines) for lines in titles.values()][::ncol])
+        return [len(lines) for lines in titles.values()][::ncol]
 
-    def _warn_if_too_low(self, plot: ggplot, strips: list[int]) -> None:
-        """Warn if the figure is too low for its text and its panels.
-
-        `strips` has the number of lines in the strips of each row of panels.
-        """
+    def _has_height(self, plot: ggplot, strips: list[int]) -> bool:
+        """Return whether the figure is high enough for its text and its panels."""
         width, height = inches_of(plot) / letter_width(plot, "axis_text_x")
-        text_lines = sum(strips) + 2.5 * len(strips) + 2 + _CAPTION_LETTERS / width
+        caption_lines = len(plot.labels.caption or "") / width
+        text_lines = sum(strips) + 2.5 * len(strips) + 2 + caption_lines
         lines_per_panel = max(_MIN_PANEL_LINES, len(self.row_ticks.labels) / 2)
-        if height / _LINE_HEIGHT < text_lines + len(strips) * lines_per_panel:
-            warn(
-                f"compare_plot: The figure is too low for {len(self.value_axes)} "
-                "panels. Make it taller, or draw fewer with `top`."
-            )
+        return height / _LINE_HEIGHT >= text_lines + len(strips) * lines_per_panel
 
     def _strip_lines(self, key: str) -> list[str]:
         """Return a strip's title as wrapped lines. It names a log axis."""

@@ -285,10 +285,9 @@ class facet_pairs(PairsFacet, facet_grid):
         diagonal = {panel: self.variables[i] for panel, i, _ in pairs}
         layers = vars(self).pop("_layers")
         self._blank = matrix_layers.set_ticks(layout, layers, diagonal)
-        # The first row's ticks would stand on a density. In ranks they cannot be read
-        # from the first column's instead, so the row's next panel gets them.
+        # The first row's ticks cannot stand beside a density. The next panel has them.
         panels = layout.layout
-        if self._in_ranks and 1 in diagonal and 1 not in self._blank:
+        if 1 in diagonal and 1 not in self._blank:
             panels.loc[(panels["ROW"] == 1) & (panels["COL"] == 2), "AXIS_Y"] = True
 
     def setup(self, plot: ggplot) -> Any:

@@ -9,7 +9,7 @@ from ..estimators.samples.sample import Sample
 from ..estimators.shape import pareto
 from ..estimators.shape.scaling import rescale
 from ..estimators.support.rules import whole
-from ..estimators.values.profile import Spikes, has_few_values
+from ..estimators.values.profile import Spikes
 from ..grammar.bases.dist_stat import DistStat
 from ..grammar.bases.options import LABELS, LAYER, OUTLINE
 from ..grammar.groups import bars
@@ -107,9 +107,8 @@ class DiagonalStat(DistStat):
         """Return the rows of one variable's curves, stems and points, by panel."""
         small = [sample.n < self.params["min_n"] for sample in groups.samples]
         spikes = bars.spikes_of(groups, self.params["spikes"], small)
-        # If a count is all bars in one group, it is so in all that have few values.
-        has_bars = any(not s.rest and len(s.values) > 1 for s in spikes)
-        if categorical or (has_bars and all(map(has_few_values, groups.samples))):
+        spikes = bars.alike_in_panels(groups, spikes)
+        if categorical:
             spikes = [Spikes.all(sample) for sample in groups.samples]
 
         def rows_of(i: int, sample: Sample) -> dict[str, Any]:

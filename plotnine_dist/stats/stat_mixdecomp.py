@@ -164,13 +164,16 @@ class stat_mixdecomp(NullOrSamplesStat):
 
     def compute(self, build: JointBuild) -> Computed:
         estimates = estimate_each(build, self._points, rows_by_comparison)
-        panels, notes = rows_and_notes(estimates)
+        panels, notes = rows_and_notes({p: found[:2] for p, found in estimates.items()})
         fields = notes_or_caption(build, notes)
         if self._null:
             panels = with_panel_aesthetics(build, panels)
             fields["mapping"] = {"shape": after_stat("origin")}
-        if weighs_evidence(self.params) and panels:
-            fields["key"] = "Unsure points count as common."
+        keys = ["Unsure points count as common."] * weighs_evidence(self.params)
+        drawn = sum(map(len, panels.values()))
+        if drawn < (total := sum(found[2] for found in estimates.values())):
+            keys.append(f"Drawn: {drawn:,} of {total:,} points.")
+        fields["key"] = " ".join(keys) if panels else ""
         view = project_to_panels(
             build, panels, self.params["projection"], _density_contrast
         )
@@ -181,8 +184,8 @@ class stat_mixdecomp(NullOrSamplesStat):
         parts = parts_legend(build.levels, *self.words_for_parts(build), common)
         return {"component": parts, "origin": ORIGINS}
 
-    def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str]:
-        """Return the points to draw, and a note on chance and on the rows used."""
+    def _points(self, build: JointBuild, rows: Rows) -> tuple[pd.DataFrame, str, int]:
+        """Return the points to draw, the panel's note, and the number of all points."""
         rng = np.random.default_rng(build.seed)
         level = significance.level_of(build, self.params)
         norm = self.params["norm"]
@@ -235,7 +238,7 @@ class stat_mixdecomp(NullOrSamplesStat):
             frame["evidence"] = evidence.evidence
             note = note_on(build, rows.name, evidence)
         shown = self._points_to_draw(build, rows, frame, coloring, used, rng)
-        return frame.iloc[shown], "; ".join(filter(None, [note, rows_note]))
+        return frame.iloc[shown], "; ".join(filter(None, [note, rows_note])), len(frame)
 
     def _points_to_draw(
         self,

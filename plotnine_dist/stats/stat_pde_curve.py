@@ -89,6 +89,7 @@ class stat_pde_curve(GroupStat):
         groups = self.groups(build)
         none_small = [False] * len(groups.samples)
         spikes = bars.spikes_of(groups, self.params["spikes"], none_small)
+        spikes = bars.alike_in_panels(groups, spikes)
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
         panels = groups.estimate(
             lambda i, _: curve_rows(groups, i, spikes[i], **options)

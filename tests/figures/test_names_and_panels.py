@@ -137,3 +137,9 @@ def test_long_category_names_are_whole_and_do_not_touch(rng):
 def test_a_function_of_one_table_refuses_a_dict_of_them(figure):
     with pytest.raises(PlotnineError, match="takes one table"):
         figure({"old": ROWS, "new": ROWS}, ["a", "b"])
+
+
+def test_a_low_figure_keeps_its_panels_in_a_row():
+    plot = pdist.compare_plot(PENGUINS, "sex", MEASURES[:3]) + p9.labs(caption="")
+    assert grid_of(plot + p9.theme(figure_size=(4, 6))) == (2, 2)
+    assert grid_of(plot + p9.theme(figure_size=(4, 2.4))) == (1, 3)

@@ -116,3 +116,25 @@ def test_a_note_calls_the_null_what_the_legend_does(null, name):
     shown = texts(ggplot(ROWS.assign(b=ROWS["a"] + ROWS["w"]), aes("a", "b")) + layer)
     assert f"data against\n{name}" in shown
     assert any(text.startswith(f"the data depart from {name} (") for text in shown)
+
+
+def test_no_group_is_a_curve_beside_one_that_is_all_bars(rng):
+    years = np.append(rng.poisson(1, 600), rng.integers(45, size=3000))
+    rows = pd.DataFrame({"years": years, "g": np.repeat(["new", "old"], [600, 3000])})
+    alone = ggplot(rows[600:], aes("years")) + pdist.stat_pde_curve()
+    assert "density" in set(layer_data(alone)["part"])
+    shares = rows.groupby("g")["years"].value_counts(normalize=True).sort_index()
+    for plot in (
+        ggplot(rows, aes("years", color="g")) + pdist.stat_pde_curve(),
+        ggplot(rows.assign(b=years), aes(color="g")) + pdist.geom_diagonal() + pdist.facet_pairs(["years", "b"]),
+    ):  # fmt: skip
+        drawn = layer_data(plot).query("PANEL == 1")["smoothed"]
+        np.testing.assert_allclose(drawn, shares)
+
+
+def test_a_thinned_mixture_says_how_many_points_it_draws():
+    rows = ROWS[(ROWS["s"] == "new") | (ROWS.index < 100)]
+    plot = ggplot(rows, aes("a", "b", compare="s")) + pdist.stat_mixdecomp()
+    said = f"Drawn: {len(layer_data(plot))} of {len(rows)} points."
+    assert said in " ".join(" ".join(texts(plot)).split())
+    assert not any("Drawn" in text for text in texts(SAMPLES + pdist.stat_mixdecomp()))

@@ -104,3 +104,15 @@ def test_a_copula_is_white_at_independence_in_any_two_colours(measure, scale, ne
     assert set(np.sign(redness(rows))) == {-1, 1}
     with pytest.raises(PlotnineError, match="Leave out `low`"):
         pdist.scale_fill_copula("sigma", low=BLUE)
+
+
+def test_labels_replace_the_column_name_that_a_yes_or_a_1_gets():
+    plot = ggplot(ROWS.assign(s=1 * (ROWS["s"] == "new")), aes("a", "b", compare="s"))
+    scale = p9.scale_color_manual({0: BLUE, 1: RED}, labels={0: "Old", 1: "New"})
+    assert "more New" in texts(plot + pdist.stat_mixdecomp() + scale)
+    assert "New" in texts(plot + pdist.geom_ratio_map(n_probes=300) + scale)
+
+
+def test_a_palette_on_a_copula_is_refused_with_the_scale_that_works():
+    with pytest.raises(PlotnineError, match="use `scale_color_copula`"):
+        draw(SAMPLES + pdist.stat_pseudo_obs() + p9.scale_color_manual(PALETTE))

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...estimators.samples.sample import Sample
 from ...estimators.support.rules import FLAG, one_of
-from ...estimators.values.profile import FEW_VALUES, Profile, Spikes
+from ...estimators.values.profile import FEW_VALUES, Profile, Spikes, has_few_values
 from ...tables.messages import listing
 from ..hosting.build import Build
 from .group_stat import Groups, joined_columns
@@ -58,6 +59,30 @@ def spikes_of(
             "it is not stacked; `spikes=False` accepts the curve."
         )
     return whole
+
+
+def alike_in_panels(groups: Groups, found: list[Spikes]) -> list[Spikes]:
+    """Return the spikes, with bars for all of a panel's groups if one has only bars.
+
+    The height of a bar is a share, and that of a curve a density. On one axis they
+    would seem to compare. A group keeps its curve if its values are hardly tied.
+    """
+    with_bars = {
+        panel
+        for panel, spikes in zip(groups.panels, found, strict=True)
+        if not spikes.rest and len(spikes.values) > 1
+    }
+
+    def can_be_bars(sample: Sample) -> bool:
+        profile = Profile(sample)
+        return profile.is_mostly_tied and (has_few_values(sample) or profile.is_whole)
+
+    return [
+        Spikes.all(sample) if panel in with_bars and can_be_bars(sample) else spikes
+        for panel, sample, spikes in zip(
+            groups.panels, groups.samples, found, strict=True
+        )
+    ]
 
 
 def interleaved(*parts: dict[str, Any], order_by: str) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 from plotnine import aes, ggplot
+from plotnine.scales.scale_continuous import scale_continuous
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ...tables.columns import is_discrete, time_kind
@@ -101,6 +102,14 @@ def add_legends(
             default.name = present.name
             default.guide = present.guide and default.guide
             replace_scale(plot.scales, default)
+        elif isinstance(present, scale_discrete) and isinstance(
+            default, scale_continuous
+        ):
+            raise PlotnineError(
+                f"{who} shows a number as `{aesthetic}`, so `{type(present).__name__}` "
+                f"cannot apply. Leave it out, or use `{type(default).__name__}`. In a "
+                "composition, add it with `+` to the other plots alone."
+            )
         elif present:
             legend.label(present)
             _check_keys(who, legend, default, present)

@@ -27,7 +27,7 @@ from ..estimators.values.profile import SMALL_SAMPLE
 from ..facets.column_panels import Grid
 from ..facets.facet_columns import facet_columns
 from ..geoms.geom_mirrored import geom_mirrored
-from ..grammar.drawing.canvas import COLOR
+from ..grammar.drawing.colors import COLOR
 from ..grammar.drawing.names import ColumnNames, Names
 from ..grammar.drawing.sizes import suggest_size
 from ..grammar.drawing.text import missing_text

@@ -7,7 +7,8 @@ import pandas as pd
 from plotnine import geom_path, geom_polygon
 
 from ..grammar.bases.dist_geom import SOLID, DistGeom
-from ..grammar.drawing.canvas import CLEAR, Canvas, each_group, rgba, rgba_rows
+from ..grammar.drawing.canvas import Canvas, each_group
+from ..grammar.drawing.colors import CLEAR, rgba, rgba_rows
 from .stems import draw_stems
 
 #: The opacity of the area under a curve, which lets other curves show through.

@@ -9,7 +9,8 @@ from plotnine import geom_point
 from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.compat import SIZE_FACTOR
-from ..grammar.drawing.canvas import Canvas, one_or_all, rgba_rows
+from ..grammar.drawing.canvas import Canvas, one_or_all
+from ..grammar.drawing.colors import rgba_rows
 from ..grammar.drawing.covering import alpha_without_pileups
 
 #: The smallest size of a point in a legend, so that its colour can be read.

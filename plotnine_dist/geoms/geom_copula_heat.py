@@ -8,7 +8,8 @@ from plotnine import geom_polygon
 
 from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import DistGeom, params_for
-from ..grammar.drawing.canvas import Canvas, rgba_rows
+from ..grammar.drawing.canvas import Canvas
+from ..grammar.drawing.colors import rgba_rows
 from ..stats.stat_copula_heat import stat_copula_heat
 
 

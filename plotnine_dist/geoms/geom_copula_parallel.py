@@ -8,7 +8,8 @@ from plotnine import geom_path
 
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
-from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
+from ..grammar.drawing.canvas import Canvas, one_or_all
+from ..grammar.drawing.colors import rgba, rgba_rows
 from ..grammar.drawing.covering import uncovered_segments
 from ..stats.stat_copula_parallel import CopulaParallelStat
 

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from ..grammar.bases.dist_geom import DistGeom
-from ..grammar.drawing.canvas import Canvas, draw_note, rgba
+from ..grammar.drawing.canvas import Canvas, draw_note
+from ..grammar.drawing.colors import rgba
 from ..tables.messages import PlotnineError
 
 

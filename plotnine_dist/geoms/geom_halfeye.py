@@ -8,7 +8,8 @@ from plotnine import geom_path, geom_polygon
 
 from ..grammar.bases.dist_geom import params_for
 from ..grammar.compat import SIZE_FACTOR
-from ..grammar.drawing.canvas import CLEAR, Canvas, rgba, rgba_rows
+from ..grammar.drawing.canvas import Canvas
+from ..grammar.drawing.colors import CLEAR, rgba, rgba_rows
 from ..stats.stat_halfeye import HalfeyeStat
 from ..tables.messages import PlotnineError
 from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored

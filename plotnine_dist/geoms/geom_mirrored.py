@@ -7,7 +7,8 @@ import pandas as pd
 from plotnine import geom_polygon
 
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
-from ..grammar.drawing.canvas import Canvas, each_group, rgba_rows
+from ..grammar.drawing.canvas import Canvas, each_group
+from ..grammar.drawing.colors import rgba_rows
 from ..grammar.groups.slot_stat import halves
 from ..stats.stat_pde import QUANTILE_STYLE, stat_pde
 from .shape import SWARM_WIDTH, Shape, keep_clear

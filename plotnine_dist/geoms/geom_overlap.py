@@ -9,7 +9,8 @@ from plotnine import geom_polygon
 from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import DistGeom
 from ..grammar.bases.options import LABELS
-from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
+from ..grammar.drawing.canvas import Canvas, Place
+from ..grammar.drawing.colors import CLEAR, rgba
 from .shape import SWARM_WIDTH
 
 _BASELINE = "#999999"

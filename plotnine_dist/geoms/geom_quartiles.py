@@ -7,7 +7,8 @@ import pandas as pd
 from plotnine import geom_path
 
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
-from ..grammar.drawing.canvas import CLEAR, Canvas, each_group, rgba
+from ..grammar.drawing.canvas import Canvas, each_group
+from ..grammar.drawing.colors import CLEAR, rgba
 from ..stats.stat_quartiles import QuartilesStat
 
 #: The thickness of the box on the value axis, as a share of the panel.

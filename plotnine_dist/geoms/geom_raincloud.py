@@ -9,7 +9,8 @@ from plotnine import geom_point, geom_polygon
 
 from ..estimators.support.rules import NONE, POSITIVE, number
 from ..grammar.bases.dist_geom import params_for
-from ..grammar.drawing.canvas import COLOR, Canvas, rgba
+from ..grammar.drawing.canvas import Canvas
+from ..grammar.drawing.colors import COLOR, rgba
 from ..grammar.panels.grouping import POINT_COLOR
 from ..stats.stat_raincloud import RaincloudStat
 from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored

@@ -10,7 +10,8 @@ from ..estimators.chance.evidence import CONVINCING
 from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import params_for
 from ..grammar.compat import calculated
-from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba
+from ..grammar.drawing.canvas import Canvas, Place
+from ..grammar.drawing.colors import CLEAR, rgba
 from ..scales.ratios import as_ratio, ratio_breaks, times_text
 from ..stats.stat_ratio_map import RatioMapStat
 from .geom_copula_heat import geom_copula_heat

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..grammar.bases.dist_geom import DistGeom
-from ..grammar.drawing.canvas import Canvas, rgba
+from ..grammar.drawing.canvas import Canvas
+from ..grammar.drawing.colors import rgba
 
 
 class RegionGeom(DistGeom):

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.samples.sample import Array
-from ..grammar.drawing.canvas import Canvas, rgba
+from ..grammar.drawing.canvas import Canvas
+from ..grammar.drawing.colors import rgba
 from ..grammar.drawing.covering import uncovered_points
 from .geom_cloud import geom_cloud
 

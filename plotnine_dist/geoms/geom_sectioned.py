@@ -9,7 +9,8 @@ from plotnine import geom_polygon
 from ..estimators.samples.sample import Array
 from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
 from ..grammar.compat import SIZE_FACTOR
-from ..grammar.drawing.canvas import Canvas, one_or_all, rgba, rgba_rows
+from ..grammar.drawing.canvas import Canvas, one_or_all
+from ..grammar.drawing.colors import rgba, rgba_rows
 from ..scales.ramp import ramp
 from ..stats.stat_sectioned import SECTION_FILL, stat_sectioned
 from .spike_bars import add_bars

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..estimators.samples.sample import Array
-from ..grammar.drawing.canvas import CLEAR, Canvas, rgba, runs
+from ..grammar.drawing.canvas import Canvas, runs
+from ..grammar.drawing.colors import CLEAR, rgba
 
 INK = "#222222"
 #: The share of a slot, or of its half, that a swarm of points may take.

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..estimators.samples.sample import Array
-from ..grammar.drawing.canvas import CLEAR, Canvas, Place, rgba_rows
+from ..grammar.drawing.canvas import Canvas, Place
+from ..grammar.drawing.colors import CLEAR, rgba_rows
 from ..grammar.drawing.text import share_of_group_text
 from .spike_bars import MAX_BAR_LABELS, MIN_LABELLED_SHARE
 
@@ -14,7 +15,7 @@ from .spike_bars import MAX_BAR_LABELS, MIN_LABELLED_SHARE
 _SPACING = 0.012
 #: A stem and its dot need 3.5 points of width, or they merge with their neighbours.
 _STEM_POINTS = 3.5
-#: Fewer than 10 values are always stems, as so few can be told apart by their dots.
+#: Fewer than 10 values are always stems, as their dots can still be told apart.
 _FEWEST_STEPS = 10
 #: The RGBA factors that make a stem darker than its fill, and its label darker still.
 _DARKER = np.array([0.7, 0.7, 0.7, 1])

@@ -13,7 +13,7 @@ from plotnine import scale_fill_gradientn
 from ..estimators.samples.sample import Array
 from ..estimators.support.rules import NONE
 from ..grammar.compat import hsluv_to_rgb, rgb_to_hsluv
-from ..grammar.drawing.canvas import COLOR
+from ..grammar.drawing.colors import COLOR
 from ..grammar.drawing.text import number_text
 from ..grammar.scaling.default_scales import Legend
 from ..tables.messages import check_arguments

@@ -16,7 +16,7 @@ from ..estimators.support import rules
 from ..estimators.support.rules import Choice
 from ..estimators.values.profile import FEW_VALUES, SMALL_SAMPLE, Spikes
 from ..grammar.bases.options import BAND, LABELS, OUTLINE
-from ..grammar.drawing.canvas import COLOR, LINETYPE
+from ..grammar.drawing.colors import COLOR, LINETYPE
 from ..grammar.groups import bars
 from ..grammar.groups.curves import curve_of
 from ..grammar.groups.group_stat import Columns, Groups

@@ -13,7 +13,7 @@ from ..estimators.support.rules import FLAG, NONE, Choice, number
 from ..estimators.values.profile import SMALL_SAMPLE, Spikes
 from ..grammar.bases.options import LABELS
 from ..grammar.compat import calculated
-from ..grammar.drawing.canvas import rgba
+from ..grammar.drawing.colors import rgba
 from ..grammar.drawing.text import number_text
 from ..grammar.groups import bars
 from ..grammar.groups.curves import FULL_BAR

@@ -12,7 +12,8 @@ from ...estimators.samples.sample import Array
 from ...estimators.samples.ties import blocks
 from ...estimators.support.rules import Choice
 from ..compat import SIZE_FACTOR
-from .canvas import Canvas, rgba_rows
+from .canvas import Canvas
+from .colors import rgba_rows
 
 #: A panel with up to this number of points draws all of them.
 _MAX_POINTS = 50_000

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...estimators.samples.sample import Array
-from .canvas import Canvas, Place, rgba
+from .canvas import Canvas, Place
+from .colors import rgba
 
 #: The length, in standard deviations, of the line of a variable that lies wholly in the
 #: plane. All lines are shortened alike if any would not fit the panel.

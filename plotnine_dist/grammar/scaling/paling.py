@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
-from ..drawing.canvas import rgba_rows
+from ..drawing.colors import rgba_rows
 
 #: Evidence is rounded to this many steps, so that a million rows have few colours.
 _STEPS = 50

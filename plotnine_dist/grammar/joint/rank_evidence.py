@@ -41,8 +41,7 @@ def with_evidence(
         scores = partial(CopulaScores.of, pair, resolution, shuffles, **null)
         against = null.get("null", "independence")
         name = f"scores of {resolution} cells against {against}"
-        samples = pair.x.sample, pair.y.sample
-        weighed = weigh(compute_once(shared, name, samples, scores))
+        weighed = weigh(compute_once(shared, name, [pair.sample], scores))
     return frame.assign(evidence=weighed.evidence), note_on(build, where, weighed)
 
 

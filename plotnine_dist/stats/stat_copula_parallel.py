@@ -140,10 +140,12 @@ class CopulaParallelStat(RankStat):
         self, build: JointBuild, rows: Rows
     ) -> Iterator[tuple[pd.DataFrame, str]]:
         """Yield the segments and the note on chance for each two neighbouring axes."""
+        previous_axis = None
         pairs = with_progress(list(pairwise(rows.columns)), "pairs")
         for position, columns in enumerate(pairs, start=1):
             pair = replace(rows, columns=list(columns))
-            ranks = ranked(pair.sample)
+            ranks = ranked(pair.sample, (previous_axis, None))
+            previous_axis = ranks.y  # so that each column is ranked once
             options = self.options("resolution", "leave_out")
             shown, u, v, normalized = maps.colored_ranks(ranks, **options)
             y, yend = u, v

@@ -158,7 +158,13 @@ def colored_ranks(
 def nearest_cells(places: Array, u: Array) -> Array:
     """Return the index of the lattice's place nearest to each u. Halfway goes down."""
     middles = (places[1:] + places[:-1]) / 2 + 1e-12
-    return np.searchsorted(middles, u)
+    edges = np.concatenate([[-np.inf], middles, [np.inf]])
+    # The places are evenly spaced, but for rounding to whole ranks. So this guess is at
+    # most one cell off, which the next two lines correct.
+    cell = (u * (len(places) + 1) - 0.5).astype(int).clip(0, len(places) - 1)
+    cell += u > edges[1:][cell]
+    cell -= u <= edges[cell]
+    return cell
 
 
 def _fraction_below(margin: Margin, entries: Array, ranks: Array) -> Array:

@@ -63,7 +63,7 @@ class geom_cloud(DistGeom):
     def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         counts = data["PANEL"].value_counts()
         size = 11 / counts.max() ** 0.23 / len(counts) ** 0.18
-        return {"size": float(np.clip(size, 0.5, 3)) * self.shrinkage}
+        return {"size": max(min(size, 3) * self.shrinkage, 0.5)}
 
     def use_defaults(self, data: pd.DataFrame, aes_modifiers: Any) -> pd.DataFrame:
         # Plotnine also calls this for a legend's keys, which have no PANEL. It applies

@@ -172,4 +172,7 @@ def _axis_positions(build: JointBuild) -> Array | None:
     for scale in scales:
         scale.train(pd.Series(pd.Categorical(names, names)))
     found = pd.Index(scales[-1].final_limits).get_indexer(names)
+    # Plotnine maps integers far faster, but fails on them if a free scale has no row.
+    if found.min() >= 0 and len(scales) == 1:
+        return found + 1
     return np.where(found < 0, np.nan, found + 1.0)

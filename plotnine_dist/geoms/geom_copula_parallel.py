@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -43,14 +44,17 @@ class geom_copula_parallel(DistGeom):
         widths = np.multiply(one_or_all(data["size"]), SIZE_FACTOR)
         # Wider grey lines beneath the segments keep white ones visible on white.
         shadow = rgba("#B4B4B4", data["alpha"].min())
-        colors = rgba_rows(data["color"], data["alpha"])
-        linestyles = one_or_all(data["linetype"])
-        for color, width in (([shadow], widths + 0.5), (colors, widths)):
-            lines = LineCollection(
-                segments, colors=color, linewidths=width, linestyles=linestyles
-            )
-            canvas.show(lines)
-            canvas.adapt_to_file(lines)
+        beneath = LineCollection(
+            segments,
+            colors=[shadow],
+            linewidths=widths + 0.5,
+            linestyles=one_or_all(data["linetype"]),
+        )
+        lines = copy(beneath)  # with the same paths, which are slow to make
+        lines.set(color=rgba_rows(data["color"], data["alpha"]), linewidth=widths)
+        for marks in (beneath, lines):
+            canvas.show(marks)
+            canvas.adapt_to_file(marks)
         ends = data[["y", "yend"]].to_numpy()
         for x in np.union1d(data["x"], data["xend"]):
             canvas.add(x, [ends.min(), ends.max()], edge=rgba("#333333"), size=0.4)

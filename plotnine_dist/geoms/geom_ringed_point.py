@@ -11,6 +11,9 @@ from ..grammar.drawing.colors import rgba
 from ..grammar.drawing.covering import uncovered_points
 from .geom_cloud import geom_cloud
 
+#: Ties that matter to the size of points will show among a panel's first 10,000 rows.
+_ROWS_CHECKED = 10_000
+
 
 class RingedPointGeom(geom_cloud):
     """Points with a thin dark ring, which keeps white ones visible on any panel."""
@@ -20,8 +23,10 @@ class RingedPointGeom(geom_cloud):
 
     def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         """Size the points by the number of distinct positions, as tied rows overlap."""
-        if not self.params.get("is_moved"):
-            data = data.drop_duplicates(["PANEL", "x", "y"])
+        place = ["PANEL", "x", "y"]
+        first = data[place].groupby("PANEL", observed=True).head(_ROWS_CHECKED)
+        if first.duplicated().any() and not self.params.get("is_moved"):
+            data = data.drop_duplicates(place)
         return super().default_aes_for(data)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:

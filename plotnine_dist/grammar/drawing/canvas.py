@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from plotnine import coord_cartesian
 from plotnine.options import get_option
 
 from ...estimators.samples.sample import Array
@@ -175,9 +176,13 @@ class Canvas:
 
     def locate(self, x: Any, y: Any) -> Array:
         """Convert data coordinates to those of the axes, indexed [..., axis]."""
-        points = pd.DataFrame({"x": np.ravel(x), "y": np.ravel(y)}, dtype=float)
-        points = self.coord.transform(points, self.panel_params)
-        return points[["x", "y"]].to_numpy().reshape(*np.shape(x), 2)
+        points = np.column_stack([np.ravel(x), np.ravel(y)]).astype(float, copy=False)
+        # Cartesian coordinates change only infinite values, which go to the edge.
+        if type(self.coord) is not coord_cartesian or np.isinf(points).any():
+            frame = pd.DataFrame(points, columns=["x", "y"])
+            frame = self.coord.transform(frame, self.panel_params)
+            points = frame[["x", "y"]].to_numpy()
+        return points.reshape(*np.shape(x), 2)
 
     def add(
         self,

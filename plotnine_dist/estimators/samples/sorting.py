@@ -52,7 +52,14 @@ def numbered(x: Array) -> tuple[Array, Array]:
         is_present = np.bincount(steps) > 0
         values = (np.flatnonzero(is_present) + x.min()).astype(x.dtype)
         return values, (np.cumsum(is_present) - 1)[steps]
-    return np.unique(x, return_inverse=True)
+    if len(x) <= _MAX_FOR_NUMPY or _is_long_and_tied(x):
+        return np.unique(x, return_inverse=True)
+    order = stable_order(x)
+    ordered = x[order]
+    is_new = np.append(True, ordered[1:] != ordered[:-1])
+    index = np.empty(len(x), np.intp)
+    index[order] = np.cumsum(is_new) - 1
+    return ordered[is_new], index
 
 
 def _is_long_and_tied(x: Array) -> bool:

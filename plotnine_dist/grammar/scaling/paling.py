@@ -50,4 +50,4 @@ def pale_by_evidence(data: pd.DataFrame, aesthetics: Collection[str]) -> None:
         mixed[:, :3] = 1 - (1 - mixed[:, :3]) * step[:, None] / _STEPS
         texts = [bytes(row).hex() for row in np.rint(255 * mixed).astype(np.uint8)]
         names = ["#" + text.removesuffix("ff").upper() for text in texts]
-        data[aesthetic] = np.array(names, dtype=object)[which]
+        data[aesthetic] = pd.Index(names).take(which)

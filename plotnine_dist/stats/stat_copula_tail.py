@@ -55,7 +55,8 @@ class stat_copula_tail(RankStat):
     ``fill``, ``alpha``, ``size``, ``linetype``. The values are ranked before any scale
     is applied, so position scales and limits act on the curve. A discrete ``color``,
     ``fill``, ``linetype`` or ``group`` gives a curve for each level. ``fill`` colours
-    the band; or without one, the gap between the curve and the null's.
+    the band; or without one, the gap between the curve and the null's. Map it on the
+    layer: the plot's ``fill`` is left to other layers, such as a matrix's diagonal.
 
     **Computed variables:**
 

@@ -96,7 +96,7 @@ def test_a_rare_line_across_many_level_ones_stays(levels):
 
 
 def test_a_finer_picture_keeps_more_marks():
-    plot = POINTS + stat_pseudo_obs()
+    plot = POINTS + stat_pseudo_obs(size=0.9)
     coarse, fine = (marks_and_pixels(plot + theme(dpi=dpi))[0] for dpi in (50, 600))
     assert coarse < 0.75 * len(ROWS) and fine > 0.95 * len(ROWS)
 

@@ -178,7 +178,8 @@ class FittedNull:
         """Draw one sample under the null, and return its `_pairing`."""
         if callable(self.null):
             return _pairing(self._simulate(rng), rng)
-        # With x drawn in order, and no ties to break, one sort does.
+        # With x drawn in order, and no ties to break, one sort does. With `_pairing`, a
+        # map with a test takes 1.7 times as long on 50,000 rows.
         x, noise = rng.standard_normal((2, self._size), np.float32)
         x.sort()
         y = np.sin(self._angle) * x + np.cos(self._angle) * noise
@@ -288,7 +289,8 @@ def angle_finder(pair: RankedPair) -> Callable[[float], float]:
 def gaussian_maps(x: Axis, y: Axis, n: int, near: float) -> Callable[[float], Array]:
     """Return a function from an angle to n times the Gaussian copula on two axes.
 
-    It is exact at the angle `near`, and interpolates elsewhere.
+    It is exact at the angle `near`, and interpolates elsewhere. With an exact copula
+    for every draw, a map with a test takes 2.4 to 3.5 times as long.
     """
 
     @cache

@@ -96,8 +96,8 @@ class Sample:
         """Return some entries with their weights unchanged. `where` rescales them."""
         weights = _take_optional(self.weights, rows)
         counts = _take_optional(self.counts, rows)
-        values = _take_rows(self.values, rows)
-        return Sample(values, weights, counts, _take_optional(self.clusters, rows))
+        clusters = _take_optional(self.clusters, rows)
+        return Sample(self.values[rows], weights, counts, clusters)
 
     def having(self, values: Array) -> Sample:
         """Return the same entries, weights, counts and clusters, with new values."""
@@ -117,13 +117,6 @@ class Sample:
         columns = self.values.reshape(len(self), -1).T
         weights = [self.row_weights] if self.is_weighted else []
         return lexical_order([*columns, *weights])
-
-
-def _take_rows(values: Array, rows: Array | slice) -> Array:
-    """Return `values[rows]` in column-major order, in which NumPy is far quicker."""
-    if values.ndim == 1 or isinstance(rows, slice):
-        return values[rows]
-    return np.array([variable[rows] for variable in values.T]).T
 
 
 def _take_optional(factor: Array | None, rows: Any) -> Array | None:

@@ -28,8 +28,6 @@ class Distinct:
 
         As in a `Sample`, `counts` needs `weights`, which are the entries' totals.
         """
-        if weights is not None and counts is not None and (x[1:] > x[:-1]).all():
-            return cls(x, counts.astype(int), weights.astype(float))
         if weights is not None:
             values, which = numbered(x)
             rows = np.bincount(which, counts).astype(int)

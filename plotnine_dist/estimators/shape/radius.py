@@ -15,7 +15,6 @@ from numpy.typing import ArrayLike
 
 from ..samples.sample import Array, Sample, as_sample, require_spread
 from ..samples.ties import Distinct, blocks
-from ..support.progress import in_threads
 
 #: The radius is this percentile of the pairwise distances.
 PERCENTILE = 18
@@ -23,8 +22,6 @@ PERCENTILE = 18
 LARGE_SAMPLE = 1024
 #: Up to 20,000 pairs are cheaper to list than to narrow down further.
 _FEW_PAIRS = 20_000
-#: From 200,000 values up, a pass over them is worth starting threads for.
-_FOR_THREADS = 200_000
 #: The number of distances within a bracket at which the pairs' weight is modelled.
 _INTERPOLATION_POINTS = 4097
 
@@ -97,10 +94,7 @@ def _pairs_within(data: Distinct, distance: float) -> _PairsWithin:
         stop[rows] = found = first + x[first:last].searchsorted(reach, side="right")
         return data.mass[rows] @ (cumulative[found] - cumulative[1:][rows])
 
-    parts = blocks(len(x), 8192)
-    if len(x) < _FOR_THREADS:
-        return _PairsWithin(distance, stop, sum(map(weight_of, parts)))
-    return _PairsWithin(distance, stop, sum(in_threads(weight_of, parts, "radius")))
+    return _PairsWithin(distance, stop, sum(map(weight_of, blocks(len(x), 8192))))
 
 
 def _smallest_distance(data: Distinct, target: float) -> float:

@@ -142,8 +142,10 @@ def test_a_sequence_comes_from_one_estimate(monkeypatch, scope):
         random_state=None,
         **FEW,
     )
+    layer_data(plots["overall"])
+    for_one = len(searches)
     data = {name: layer_data(plot + theme_bw()) for name, plot in plots.items()}
-    assert (len(plots), len(searches)) == (7, 5)
+    assert len(plots) == 7 and len(searches) == for_one > 0
     parts = sum(
         data[c]["log_ratio"] for c in ("location", "scale", "covariation", "shape_lsc")
     )

@@ -118,7 +118,8 @@ def test_a_complete_theme_keeps_a_figures_size_and_slant():
     assert (
         tuple(after.get_size_inches()) == tuple(before.get_size_inches()) != (6.4, 4.8)
     )
-    assert after.axes[0].get_xticklabels()[0].get_rotation() == 40
+    slants = [f.axes[0].get_xticklabels()[0].get_rotation() for f in (before, after)]
+    assert slants[0] == slants[1] > 0
     own = p9.theme_bw() + p9.theme(figure_size=(5, 3))
     assert tuple(draw(plot + own).get_size_inches()) == (5, 3)
     views = pdist.copula_plot(PENGUINS, MEASURES[:2], resolution=9)

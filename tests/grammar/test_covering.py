@@ -102,11 +102,15 @@ def test_a_finer_picture_keeps_more_marks():
 
 
 def test_rings_are_as_faint_as_all_the_rows_make_them(monkeypatch):
-    for limit in ("_MAX_POINTS", "_MAX_SEGMENTS"):
-        monkeypatch.setattr(covering, limit, 100)
-    figure = (POINTS + aes(y="a") + stat_copula_points()).draw()
-    points = figure.axes[0].collections[0]
-    assert len(points.get_offsets()) < 1000 and points.get_edgecolor()[0, 3] == 0.15
+    def points(rows, limit):
+        monkeypatch.setattr(covering, "_MAX_POINTS", limit)
+        figure = (ggplot(rows, aes("a", "a")) + stat_copula_points() + SMALL).draw()
+        drawn = figure.axes[0].collections[0]
+        return len(drawn.get_offsets()), drawn.get_edgecolor()[0, 3]
+
+    kept, opacity = points(ROWS, 100)
+    assert kept < 1000 and points(ROWS, len(ROWS)) == (len(ROWS), opacity)
+    assert opacity < points(ROWS.head(kept), len(ROWS))[1]
 
 
 def test_a_ring_leaves_a_tiny_point_its_colour():

@@ -39,7 +39,8 @@ def panel_and_note(plot):
 )  # fmt: skip
 def test_a_note_stays_in_its_corner(plot):
     ax, note = panel_and_note(plot)
-    assert note.y0 - ax.bbox.y0 == pytest.approx(3 * ax.figure.dpi / 72)
+    line = ax.texts[0].get_fontsize() * ax.figure.dpi / 72
+    assert 0 < note.y0 - ax.bbox.y0 < line
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from plotnine_dist import (
     stat_copula_points,
     stat_knn_reldens,
 )
-from plotnine_dist.grammar.drawing.raster import vector_cells
+from tests.support import draw
 
 ROWS = pd.DataFrame(np.random.default_rng(0).normal(size=(2400, 4)), columns=[*"abcd"])
 ROWS = ROWS.assign(s=["x", "y"] * 1200, a=ROWS["a"] + [0, 1] * 1200)
@@ -135,10 +135,26 @@ def test_a_matrix_of_clouds_and_a_map_with_its_bar_are_small():
     assert len(svg(ggplot(ROWS, aes("a", "b")) + stat_copula_heat())) < 300_000
 
 
-@pytest.mark.parametrize(("alpha", "width"), [(255, 2), (128, 1)])
-def test_opaque_cells_overlap_so_that_no_seam_shows(alpha, width):
-    edges = np.arange(4.0)
-    cells = vector_cells(np.full((3, 3, 4), alpha), edges, edges, smooth=False)
+def vector_map(alpha):
+    """The box of each cell of a map drawn as vectors, and the cells' opacities."""
+    layer = stat_copula_heat(resolution=4, raster=False, alpha=alpha)
+    (cells,) = draw(BASE + layer).axes[0].collections
     boxes = [path.get_extents() for path in cells.get_paths()]
-    assert boxes[0].width == width and max(box.x1 for box in boxes) == 3
-    np.testing.assert_allclose(cells.get_facecolor()[:, 3], alpha / 255)
+    return boxes, cells.get_facecolor()[:, 3]
+
+
+def test_opaque_cells_leave_no_seam_and_stay_within_the_map():
+    boxes, opacities = vector_map(1)
+    corners = np.concatenate([box.corners() for box in boxes])
+    assert [corners.min(), corners.max()] == pytest.approx([0, 1])
+    inner = [corner for corner in corners if (abs(corner - 0.5) < 0.499).all()]
+    assert inner and (opacities == 1).all()
+    for corner in inner:
+        assert any(box.fully_contains(*corner) for box in boxes)
+
+
+def test_translucent_cells_cover_the_map_just_once():
+    boxes, opacities = vector_map(0.5)
+    assert sum(box.size.prod() for box in boxes) == pytest.approx(1)
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+    np.testing.assert_allclose(opacities, 0.5, atol=0.01)

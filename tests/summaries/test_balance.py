@@ -253,7 +253,8 @@ def test_values_in_too_few_clusters_have_no_interval(rng, clusters_with_values):
 
 def test_equal_shares_leave_doubt_and_separate_constants_none():
     equal = list("xyz") * 33
-    assert compared(equal, equal)["smd_high"] == pytest.approx(0.28, abs=0.01)
+    margin = stats.norm.ppf(0.975) * np.sqrt(2 / len(equal))
+    assert compared(equal, equal)["smd_high"] == pytest.approx(margin, abs=0.01)
     assert compared([4] * 9, [3] * 9)["smd"] == -np.inf
 
 

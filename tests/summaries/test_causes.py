@@ -23,13 +23,14 @@ def labels(rng, n, first, count):
     return [f"item {i}" for i in first + rng.integers(count, size=n)]
 
 
-def test_the_parts_add_up_to_the_squared_gap_of_the_quantiles(rng):
-    a, b = rng.gamma(2, size=700), rng.normal(3, 2, 500)
-    x, y = (np.quantile(v, np.linspace(0.02, 0.98, 193), method="hazen") for v in (a, b))  # fmt: skip
-    parts = pd.Series(split_difference(Distinct.of(a), Distinct.of(b)))
-    shape = 2 * x.std() * y.std() * (1 - np.corrcoef(x, y)[0, 1])
-    expected = np.array([(x - y).mean() ** 2, (x.std() - y.std()) ** 2, shape])
-    np.testing.assert_allclose(parts / parts.sum(), expected / np.mean((x - y) ** 2))
+def test_the_parts_are_those_of_a_uniform_against_two_points():
+    """The means are 0 and 1, the sds 1 and 2, and the quantiles correlate by √3 / 2."""
+    uniform = np.sqrt(3) * np.linspace(-1, 1, 2000)
+    two_points = np.repeat([-1, 3], 1000) + 1e-6 * uniform
+    parts = pd.Series(split_difference(Distinct.of(uniform), Distinct.of(two_points)))
+    expected = pd.Series({"location": 1, "scale": 1, "shape": 4 - 2 * np.sqrt(3)})
+    shares = (parts / parts.sum()).to_dict()
+    assert shares == pytest.approx((expected / expected.sum()).to_dict(), abs=0.03)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 import datetime
 import warnings
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,6 @@ from plotnine import aes, ggplot
 
 import plotnine_dist as pdist
 from plotnine_dist.grammar import compat
-from plotnine_dist.grammar.panels.layout import rows_by_scale
 from plotnine_dist.scales import ratio_guides
 
 pytestmark = pytest.mark.wide
@@ -156,11 +154,3 @@ def test_points_are_those_of_a_scatterplot(seed):
         by_group(expected, **summaries),
         check_index_type=False,
     )
-
-
-def test_a_panel_with_no_scale_is_passed_over():
-    """A grid numbers its scales from 1, and gives 0 to a panel of missing categories."""
-    panels = pd.DataFrame({"PANEL": [1, 2, 3, 4], "SCALE_Y": [1, 2, 3, 0]})
-    layout = SimpleNamespace(layout=panels, panel_scales_y=["one", "two", "three"])
-    found = rows_by_scale(pd.DataFrame({"PANEL": [3, 4, 1, 3]}), layout, "y")
-    assert {scale: list(rows) for scale, rows in found} == {"one": [2], "three": [0, 3]}

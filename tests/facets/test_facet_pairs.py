@@ -14,7 +14,7 @@ from plotnine_dist import (
     stat_mixdecomp,
 )
 from plotnine_dist.estimators import pareto_density
-from tests.layers import table
+from tests.layers import assert_same, table
 from tests.support import MEASURES, PENGUINS, artists, draw, texts
 
 pytestmark = pytest.mark.wide
@@ -62,18 +62,12 @@ def test_stock_layers_fill_the_matrix_and_skip_the_diagonal(triangle, kept):
 
 
 @pytest.mark.parametrize("stat", [stat_knn_reldens, stat_mixdecomp])
-def test_one_estimate_from_the_rows_once_has_one_colour_in_every_panel(
-    monkeypatch, stat
-):
-    seen, compute = [], stat.compute
-
-    def spy(self, build):
-        seen.append((len(build.rows), len(build.variables)))
-        return compute(self, build)
-
-    monkeypatch.setattr(stat, "compute", spy)
-    figure = draw(ggplot(PENGUINS, aes(compare="sex")) + stat() + facet_pairs(THREE))
-    assert seen == [(333, 3)]
+def test_one_estimate_from_the_rows_once_has_one_colour_in_every_panel(stat):
+    base = ggplot(PENGUINS, aes(compare="sex"))
+    matrix = base + stat() + facet_pairs(THREE)
+    alone = layer_data(base + aes(*THREE[:2]) + stat(variables=THREE))
+    assert_same(layer_data(matrix).query("PANEL == 4"), alone, but=["PANEL", "size"])
+    figure = draw(matrix)
     points = {place(ax): ax.collections[0] for ax in figure.axes if ax.collections}
     assert len(points) == 6
     for (row, column), found in points.items():

@@ -227,8 +227,11 @@ def test_curves_stack_and_fill(position):
 
 
 def test_a_narrow_normal_is_whole_and_keeps_clear_of_its_neighbour():
-    data = layer_data(plot_of({"a": norm.cdf(NORMAL)}, gaussian=True))
-    assert data["gaussian_width"].max() == pytest.approx(1.1)
+    plot = plot_of({"a": norm.cdf(NORMAL)}, gaussian=True)
+    (lines,) = collections(plot, LineCollection)
+    reach = np.abs(np.concatenate(lines.get_segments())[:, 0] - 1).max()
+    assert 0.45 <= reach <= 0.5  # the slot's edge, and halfway to the next group
+    data = layer_data(plot)
     np.testing.assert_allclose(
         data["gaussian_width"] / data["violinwidth"],
         data["gaussian"] / data["smoothed"],

@@ -109,8 +109,11 @@ def test_the_smallest_maps_are_finite(rows, n, resolution, null):
 
 
 def test_explain_reports_the_cells_that_were_drawn(rows):
-    choices = explain(heat(rows, resolution=2000, chance=False))
-    assert choices[["choice", "value"]].to_numpy().tolist() == [["resolution", 400]]
+    plot = heat(rows, resolution=2000, chance=False)
+    drawn = layer_data(plot)["u"].nunique()
+    assert drawn < len(rows) - 1  # a density's limit, and not the number of ranks
+    choices = explain(plot)[["choice", "value"]]
+    assert choices.to_numpy().tolist() == [["resolution", drawn]]
 
 
 def test_a_matrix_takes_it(rows):

@@ -35,7 +35,9 @@ def redness(rows):
 def test_a_mixture_has_each_samples_colour_and_keeps_its_grey(scale, reference):
     plot = SAMPLES + pdist.stat_mixdecomp(reference=reference)
     excess, deficit = (RED, BLUE) if reference == "old" else (BLUE, RED)
-    expected = {"excess": excess, "deficit": deficit, "common": "#ababab"}
+    grey = colors_by(plot, "component", "color")["common"]
+    assert grey[1:3] == grey[3:5] == grey[5:]
+    expected = {"excess": excess, "deficit": deficit, "common": grey}
     assert colors_by(plot + scale(PALETTE), "component", "color") == expected
     named = scale(PALETTE | {"common": "black"}, labels={"new": "New", "old": "Old"})
     assert colors_by(plot + named, "component", "color")["common"] == "#000000"

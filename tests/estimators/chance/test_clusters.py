@@ -1,20 +1,18 @@
 """Chance drawn by the cluster: the schemes, their false alarms, and the bands."""
 
 import numpy as np
+import pandas as pd
 import pytest
+from plotnine import aes, ggplot
 
 from plotnine_dist import estimators as e
+from plotnine_dist import explain, stat_mixdecomp
 from plotnine_dist.estimators.chance.cells import Partition
 from plotnine_dist.estimators.chance.two_samples.relabeling import Relabeling
 from plotnine_dist.estimators.samples.sample import as_two_samples
 from tests.benchmarks import error_rates
 
 TESTS = [e.difference_test, e.mixture_test, lambda *a, **o: e.cloud_test(*a, n_probes=100, **o)]  # fmt: skip
-
-
-def relabeling_of(of_a, of_b, weights=None):
-    a, b = np.arange(len(of_a)), np.arange(len(of_b))
-    return Relabeling(*as_two_samples(a, b, weights, None, of_a, of_b))
 
 
 @pytest.mark.parametrize(
@@ -27,10 +25,21 @@ def relabeling_of(of_a, of_b, weights=None):
         ([3, 4, 4], [1, 2, 3], "shuffled whole"),
     ],
 )
-def test_the_scheme_follows_from_the_design(rng, of_b, weights, scheme):
-    relabeling = relabeling_of([1, 1, 2], of_b, weights)
-    assert relabeling.clustering.choice().value == scheme
-    drawn = relabeling.in_cells([Partition(np.arange(6), 6)]).draw(rng, 9)
+def test_explain_names_the_scheme_of_the_design(rng, of_b, weights, scheme):
+    block = pd.DataFrame({"c": [1, 1, 2, *of_b], "s": list("aaabbb")})
+    block["w"] = [*(weights or [1, 1, 1]), 1, 1, 1]
+    rows = pd.concat(block.assign(c=block["c"] + 10 * i) for i in range(20))
+    rows[["x", "y"]] = rng.normal(size=(len(rows), 2))
+    plot = ggplot(rows, aes("x", "y", compare="s", cluster="c", weight="w"))
+    choices = explain(plot + stat_mixdecomp()).set_index("choice")
+    assert choices.loc["cluster", "value"] == scheme
+
+
+@pytest.mark.parametrize("weights", [None, [1, 2, 3]])
+@pytest.mark.parametrize("of_b", [[3, 4, 4], [1, 1, 2], [1, 2, 2], [2, 3, 3]])
+def test_the_drawn_differences_of_shares_add_up_to_zero(rng, of_b, weights):
+    samples = as_two_samples(np.arange(3), np.arange(3), weights, None, [1, 1, 2], of_b)
+    drawn = Relabeling(*samples).in_cells([Partition(np.arange(6), 6)]).draw(rng, 9)
     np.testing.assert_allclose(drawn.sum(axis=1), 0, atol=1e-9)
 
 

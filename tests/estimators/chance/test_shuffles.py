@@ -190,10 +190,10 @@ def test_a_mixtures_cells_find_the_places_that_its_rows_do(rng, d):
     assert (rows & cells).sum() >= 0.7 * (rows | cells).sum() > 0
 
 
-def test_a_grid_gathers_each_cell_whatever_an_outlier(rng):
-    points = np.vstack([rng.normal(size=(500, 2)), [1e12, 0]])
+def test_a_grid_gathers_near_rows_whatever_an_outlier(rng):
+    """Tight clumps lie 1 apart, so a cell with a side of 0.5 holds just one."""
+    clumps = rng.integers(5, size=(500, 2))
+    points = np.vstack([clumps + rng.uniform(0.1, 0.2, (500, 2)), [0, 0], [1e12, 0]])
     sites = Sites.on_grid(points, 0.5)
-    cells = np.floor((points - points.min(axis=0)) / 0.5)
-    _, expected = np.unique(cells, axis=0, return_inverse=True)
-    np.testing.assert_array_equal(sites.of_entry, expected.ravel())
-    assert np.abs(sites.points[sites.of_entry] - points).max() < 0.5
+    assert len(sites.points) == 25 + 1
+    assert np.abs(sites.points[sites.of_entry] - points).max() < 0.2

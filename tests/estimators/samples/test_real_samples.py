@@ -189,8 +189,9 @@ def test_the_adjusted_rho_is_over_that_of_the_sorted_columns(rng):
     x, y = rng.binomial(3, 0.2, 300), rng.binomial(2, 0.4, 300)
     for sign in (1, -1):
         found = e.dependence(x, sign * x + y)
-        bound = e.dependence(np.sort(x), np.sort(sign * x + y)[::sign]).rho
-        assert found.rho_adjusted == pytest.approx(found.rho / abs(bound))
+        rho = stats.spearmanr(x, sign * x + y).statistic
+        bound = stats.spearmanr(np.sort(x), np.sort(sign * x + y)[::sign]).statistic
+        assert found.rho_adjusted == pytest.approx(rho / abs(bound))
     untied = e.dependence(*rng.normal(size=(2, 50)))
     assert (untied.rho_adjusted, untied.sigma_adjusted) == pytest.approx(
         (untied.rho, untied.sigma)

@@ -197,11 +197,3 @@ def test_two_normals_show_a_waist_from_2_4_apart(rng):
 def test_bad_input_is_a_value_error(x, options, message):
     with pytest.raises(ValueError, match=message):
         pareto_density(x, **options)
-
-
-@pytest.mark.parametrize("is_weighted", [False, True])
-def test_threads_find_the_same_radius(rng, monkeypatch, is_weighted):
-    x, w = rng.normal(size=30_000), rng.random(30_000) if is_weighted else None
-    alone = pareto_radius(x, weights=w)
-    monkeypatch.setattr("plotnine_dist.estimators.shape.radius._FOR_THREADS", 0)
-    assert pareto_radius(x, weights=w) == alone

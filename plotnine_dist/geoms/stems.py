@@ -20,6 +20,12 @@ _FEWEST_STEPS = 10
 #: The RGBA factors that make a stem darker than its fill, and its label darker still.
 _DARKER = np.array([0.7, 0.7, 0.7, 1])
 _LABEL_DARKER = np.array([0.8, 0.8, 0.8, 1])
+#: A stem is 1.5 times as thick as its curve, and at least 0.8, in plotnine's `size`.
+_STEM_THICKENING, _THINNEST_STEM = 1.5, 0.8
+#: The `size` of a histogram's outline.
+_OUTLINE_SIZE = 0.5
+#: The area of a stem's dot in square points, with a label and without.
+_LABELLED_DOT_AREA, _DOT_AREA = 14, 6
 
 
 def draw_stems(
@@ -74,7 +80,7 @@ def _draw_outlines(
         across = (x[:, None] + step / 2 * np.array([-1, -1, 1, 1])).ravel()
         ends = [np.where(gap, floor, y) for gap in (is_after_gap, is_before_gap)]
         up = np.column_stack([ends[0], y, y, ends[1]]).ravel()
-        canvas.add(across, up, CLEAR, first["rgba"], 0.5, first["linetype"])
+        canvas.add(across, up, CLEAR, first["rgba"], _OUTLINE_SIZE, first["linetype"])
     canvas.lines()
     _keep_clear(stems, step / 2, floor, canvas)
 
@@ -92,10 +98,11 @@ def _dodged(stems: pd.DataFrame, canvas: Canvas) -> pd.DataFrame:
 
 def _draw_lines_and_dots(stems: pd.DataFrame, floor: float, canvas: Canvas) -> None:
     for stem in stems.itertuples():
-        size = max(1.5 * stem.size, 0.8)
+        size = max(_STEM_THICKENING * stem.size, _THINNEST_STEM)
         canvas.add(stem.x, [floor, stem.y], CLEAR, stem.rgba, size, stem.linetype)
     canvas.lines()
-    areas, colors = np.where(stems["is_labelled"], 14, 6), list(stems["rgba"])
+    areas = np.where(stems["is_labelled"], _LABELLED_DOT_AREA, _DOT_AREA)
+    colors = list(stems["rgba"])
     canvas.points(stems["x"], stems["y"], s=areas, facecolors=colors, linewidths=0)
     _keep_clear(stems, 0, floor, canvas)
 

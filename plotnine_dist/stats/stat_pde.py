@@ -117,11 +117,7 @@ class stat_pde(SlotStat):
 
     - ``part``: what the row draws. It is "density", "spike", "point", "quantile",
       "box", or "median" for the line across a group of points.
-    - ``density``: the Pareto density. Its area is 1 minus the spikes' shares.
-    - ``smoothed``: the smoothed density, which is what is drawn.
-    - ``scaled``: the density, rescaled to a peak of 1.
-    - ``count``: the density times ``n``.
-    - ``n``: the group's effective number of rows.
+    {density_variables}
     - ``share``: a spike's or a point's share of its group.
     - ``radius``: the radius that was used.
     - ``violinwidth``: the drawn width, as a share of the slot.

@@ -43,11 +43,7 @@ class stat_pde_curve(GroupStat):
     **Computed variables:**
 
     - ``part``: "density" or "spike".
-    - ``density``: the Pareto density. Its area is 1 minus the spikes' shares.
-    - ``smoothed``: the smoothed density, which is what is drawn.
-    - ``scaled``: the density, rescaled to a peak of 1.
-    - ``count``: the density times ``n``.
-    - ``n``: the group's effective number of rows.
+    {density_variables}
     - ``share``: a spike's share of its group.
     - ``radius``: the radius that was used.
     - ``ymin``, ``ymax``: the ends of the band, only with `band`.

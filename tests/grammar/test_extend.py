@@ -111,3 +111,12 @@ def test_a_contrast_of_ordered_categories_is_in_steps(page):
     plot = ggplot(rows, aes("g", "grade", compare="s"))
     gaps = layer_data(plot + page["stat_median_gap"](reference="old"))["y"]
     assert gaps.tolist() == [2, 2]
+
+
+def test_computed_arrays_of_unequal_length_are_named():
+    class stat_ragged(extend.GroupStat):
+        def estimate(self, sample):
+            return {"x": np.arange(3), "y": np.arange(4)}
+
+    with pytest.raises(PlotnineError, match="one length; got {'x': 3, 'y': 4}"):
+        layer_data(ggplot(ROWS, aes("a")) + stat_ragged())

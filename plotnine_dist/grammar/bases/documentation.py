@@ -43,6 +43,12 @@ smooth : "auto", float or bool
 spread_ties : bool
     Spread tied values over their rounding step, so that the curve of rounded data
     does not zigzag.""",
+    "density_variables": """\
+- ``density``: the Pareto density. Its area is 1 minus the spikes' shares.
+- ``smoothed``: the smoothed density, which is what is drawn.
+- ``scaled``: the density, rescaled to a peak of 1.
+- ``count``: the density times ``n``.
+- ``n``: the group's effective number of rows.""",
     "band": """\
 band : float, optional
     The coverage, such as 0.9, of a pointwise bootstrap band.

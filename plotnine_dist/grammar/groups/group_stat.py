@@ -124,11 +124,20 @@ class Groups:
         parts = {i: part for i, part in enumerate(columns) if part is not None}
         if not parts:
             return {}
-        sizes = [max(map(np.size, part.values())) for part in parts.values()]
+        sizes = [self._count_rows(part) for part in parts.values()]
         computed = joined_columns(list(parts.values()), sizes)
         rows = self.constants.iloc[np.repeat(list(parts), sizes)].assign(**computed)
         panels = rows.reset_index(drop=True).groupby("PANEL", observed=True)
         return {panel: self._with_categories(rows) for panel, rows in panels}
+
+    def _count_rows(self, columns: Mapping[str, Any]) -> int:
+        """Return the length of a group's computed arrays, which must all agree."""
+        sizes = {name: np.size(column) for name, column in columns.items()}
+        if len(set(sizes.values()) - {1}) > 1:
+            raise self.build.error(
+                f"A group's computed arrays must have one length; got {sizes}."
+            )
+        return max(sizes.values())
 
     def _with_categories(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Add the aesthetics that are mapped to the ordered categories themselves."""

@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.samples.sample import Array
+from ...estimators.samples.ties import Distinct
 from ..columns import as_floats, column_of, is_discrete, is_missing, level_numbers
 from ..kinds import EXAMPLES, MIN_ROWS_TO_JUDGE
 from ..spellings import DATES, readings
@@ -186,7 +187,6 @@ def _beats_chance(hits: float, chance: float, rows: float) -> bool:
 
 
 def _centred_ranks(values: Array, counts: Array) -> Array:
-    """Return the midranks of rows that each occur `counts` times, less their mean."""
-    _, codes = np.unique(values, return_inverse=True)
-    sizes = np.bincount(codes, counts)
-    return (sizes.cumsum() - sizes / 2 - sizes.sum() / 2)[codes]
+    """Return the midranks, from -0.5 to 0.5, of rows that occur `counts` times."""
+    data = Distinct.of(values, counts)
+    return data.middles[data.values.searchsorted(values)] - 0.5

@@ -23,7 +23,7 @@ PACKAGE = ROOT / "plotnine_dist"
 #: A folder imports only those on the lines before it.
 ORDERS = {
     (): ["estimators", "tables", "grammar", "scales themes", "facets", "stats", "geoms", "summaries", "figures"],
-    ("estimators",): ["support", "samples", "values", "chance", "shape", "relative mixture copula columns", "evidence", "__init__"],
+    ("estimators",): ["support", "samples", "values", "chance", "shape", "relative mixture copula columns effects", "evidence", "__init__"],
     ("grammar",): ["compat", "drawing", "scaling", "panels", "hosting", "bases", "groups", "joint", "__init__"],
 }  # fmt: skip
 SOURCES = sorted(PACKAGE.glob("*/**/*.py"))

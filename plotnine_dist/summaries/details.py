@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.columns.balance import has_two_values
 from ..estimators.columns.causes import changed_value, most_changed_quantile
-from ..estimators.samples.sample import Sample, moments, share_at
+from ..estimators.samples.sample import Sample, has_two_values, moments, share_at
 from ..grammar.drawing.text import (
     missing_text,
     number_text,

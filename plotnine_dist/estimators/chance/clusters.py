@@ -114,6 +114,11 @@ class Clustering:
         reason = _SCHEME_REASONS[scheme].format(f"{len(self):,}")
         return Choice("cluster", scheme, reason)
 
+    def robust_choice(self) -> Choice:
+        """Return, for `explain`, how an interval from a formula uses the clusters."""
+        reason = f"the standard error comes from how the {len(self):,} clusters differ"
+        return Choice("cluster", "cluster-robust", reason)
+
     @property
     def caution(self) -> str:
         """A warning that there are few clusters, or "" if there are enough."""

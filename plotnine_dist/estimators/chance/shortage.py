@@ -7,7 +7,7 @@ from math import comb
 import numpy as np
 
 from ..samples.sample import Array, Sample
-from .clusters import WHOLE, Clustering
+from .clusters import WHOLE, Clustering, OneClusterError
 
 #: A test needs 3 rows in each sample, and 3 that differ from the commonest value.
 _FEWEST_ROWS = 3
@@ -40,6 +40,14 @@ def design_shortage(clustering: Clustering | None, *samples: Sample) -> str:
     if small < _FEWEST_ROWS or has_few_splits:
         return f"a sample has only {_counted(small, 'row')}"
     return ""
+
+
+def interval_shortage(a: Sample, b: Sample) -> str:
+    """Return why two samples are too small for an interval, or "" if they are not."""
+    try:
+        return design_shortage(Clustering.of(a, b), a, b)
+    except OneClusterError:
+        return "each sample lies in one cluster"
 
 
 def event_shortage(cell: Array, counts: Array, clustering: Clustering | None) -> str:

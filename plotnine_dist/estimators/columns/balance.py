@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..chance.shortage import design_shortage
+from ..chance.shortage import interval_shortage
 from ..chance.two_samples.pooled import Pooled
 from ..chance.two_samples.sandwich import Sandwich
-from ..samples.sample import Sample, moments, pool
+from ..samples.sample import Sample, has_two_values, moments, pool
 from ..samples.sorting import numbered
-from ..support.errors import InputError
 
 #: The probability in each tail of the 95% interval.
 _TAIL = 0.025
@@ -94,10 +93,7 @@ def _smd_and_margin(
         smd = np.sign(mean_a - mean_b) * np.inf if mean_a != mean_b else np.nan
         return smd, np.nan
     smd, labels = float((mean_a - mean_b) / sd), Pooled(a, b)
-    try:
-        if design_shortage(labels.clustering, a, b):
-            return smd, np.nan
-    except InputError:  # each sample's rows that have a value lie in one cluster
+    if interval_shortage(a, b):
         return smd, np.nan
     z = np.concatenate([a.values - mean_a, b.values - mean_b]) / sd
     variance_influence = [
@@ -113,9 +109,3 @@ def _smd_and_margin(
     variance += sandwich.unseen_variance(z)
     quantile = scipy.special.stdtrit(sandwich.degrees_of_freedom, 1 - _TAIL)
     return smd, float(np.sqrt(variance) * quantile)
-
-
-def has_two_values(a: Sample, b: Sample) -> bool:
-    """Return whether the two samples together have at most two distinct values."""
-    low, high = min(a.values.min(), b.values.min()), max(a.values.max(), b.values.max())
-    return all(((s.values == low) | (s.values == high)).all() for s in (a, b))

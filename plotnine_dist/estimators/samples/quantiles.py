@@ -2,12 +2,26 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..support.rules import Rule, list_of
 from .sample import Array, Sample
 
 QUARTILES = (0.25, 0.5, 0.75)
+#: A layer draws at most 5 nested intervals.
+_MOST_INTERVALS = 5
+
+
+def intervals_rule(coverage: Rule) -> Rule:
+    """Return the rule of the option `intervals`: one `coverage`, or a list of them."""
+
+    def is_short_list(value: Any) -> bool:
+        return list_of(coverage).accepts(value) and 0 < len(value) <= _MOST_INTERVALS
+
+    return coverage | Rule(is_short_list, "a list of one to five of them")
 
 
 def quantiles(sample: Sample, probabilities: ArrayLike) -> Array:

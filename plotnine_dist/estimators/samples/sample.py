@@ -329,6 +329,12 @@ def checked_pool(a: Sample, b: Sample) -> Sample:
     return pooled
 
 
+def has_two_values(a: Sample, b: Sample) -> bool:
+    """Return whether the two samples together have at most two distinct values."""
+    low, high = min(a.values.min(), b.values.min()), max(a.values.max(), b.values.max())
+    return all(((s.values == low) | (s.values == high)).all() for s in (a, b))
+
+
 def share_at(values: Array, sample: Sample) -> float:
     """Return the share of a one-variable sample's weight that is at these values."""
     return float(

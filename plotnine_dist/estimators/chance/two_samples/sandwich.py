@@ -64,10 +64,15 @@ class Sandwich:
             return np.sqrt(1 - 1 / np.array(self.rows.sizes))[:, None]
         return np.sqrt((1 - self._shares).clip(1e-12))
 
+    def covariance(self, residuals: Array) -> Array:
+        """Return the 2 by 2 covariance matrix of the two samples' means."""
+        sums = self._by_unit(np.abs(self.rows.observed) * residuals) / self._leverage
+        return (sums * self._units_per_column) @ sums.T
+
     def variance(self, residuals: Array) -> float:
         """Return the variance of the difference of the means."""
-        sums = self._by_unit(self.rows.observed * residuals) / self._leverage
-        return float(self._units_per_column @ sums.sum(axis=0) ** 2)
+        matrix = self.covariance(residuals)
+        return max(float(matrix.trace() - 2 * matrix[0, 1]), 0)
 
     @cached_property
     def degrees_of_freedom(self) -> float:
@@ -94,13 +99,13 @@ class Sandwich:
         variance = pooled @ squares
         scatter = np.sqrt(max(pooled @ squares**2 - variance**2, 0))
         added = 0.0
-        for side, n in zip(self._sides, self._independent_rows(residuals), strict=True):
+        for side, n in zip(self._sides, self.independent_rows(residuals), strict=True):
             own = np.abs(self.rows.observed[side]) @ squares[side]
             most = _MAX_STANDARD_ERRORS * scatter / np.sqrt(n)
             added += np.clip(variance - own, -most, most) / n
         return max(added, 0)
 
-    def _independent_rows(self, residuals: Array) -> Array:
+    def independent_rows(self, residuals: Array) -> Array:
         """Return each sample's effective size over Kish's design effect of clusters."""
         sizes, clustering = np.array(self.rows.sizes), self.rows.clustering
         if not clustering:

@@ -1,0 +1,1 @@
+"""Effects and shifts between two samples, and quantiles along a second variable."""

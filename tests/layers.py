@@ -14,12 +14,15 @@ from plotnine.geoms.geom import geom
 from plotnine.stats.stat import stat
 
 import plotnine_dist
-from plotnine_dist import facet_pairs, layer_data
-from plotnine_dist.grammar.groups.group_stat import GroupStat
+from plotnine_dist import facet_pairs, layer_data, stat_shift
+from plotnine_dist.grammar.groups.slot_stat import SlotStat
+from plotnine_dist.grammar.joint.contrast_stat import ContrastStat
 from plotnine_dist.grammar.joint.joint_stat import JointStat
 from plotnine_dist.grammar.joint.rank_stat import RankStat
 from plotnine_dist.grammar.joint.two_sample_stat import TwoSampleStat
 from plotnine_dist.stats.stat_diagonal import DiagonalStat
+from plotnine_dist.stats.stat_effect import EffectStat
+from plotnine_dist.stats.stat_fan import FanStat
 
 #: Smaller estimates, for layers that have these options.
 QUICK = {"n_probes": 300, "resolution": 12}
@@ -61,7 +64,7 @@ class Layer:
 
     @property
     def compares(self):
-        return self.is_a(TwoSampleStat)
+        return self.is_a(TwoSampleStat, ContrastStat)
 
     @property
     def needs_matrix(self):
@@ -77,22 +80,35 @@ class Layer:
 
     @property
     def has_groups(self):
-        return self.is_a(GroupStat) and not self.is_curve
+        return self.is_a(SlotStat)
+
+    @property
+    def is_fan(self):
+        return self.is_a(FanStat)
+
+    @property
+    def has_own_intervals(self):
+        """Whether it draws confidence intervals by default, from a formula."""
+        return self.is_a(EffectStat, stat_shift)
+
+    @property
+    def splitter(self):
+        """A column whose levels split each group in two."""
+        return "p" if self.compares else "s"
 
     @property
     def value_axis(self):
         """The axis that shows column `a` in its own units, if any does."""
         if self.has_groups:
-            return "y"
+            return None if self.compares else "y"
         raw = self.is_a(JointStat) and self.stat.READS_RAW_VALUES
         return None if raw or self.needs_matrix else "x"
 
     def mapping(self, a="a"):
         if self.needs_matrix or self.needs_variables:
             return {}
-        if self.has_groups:
-            return {"x": "g", "y": a}
         positions = {"x": a} if self.stat and self.is_curve else {"x": a, "y": "b"}
+        positions = {"x": "g", "y": a} if self.has_groups else positions
         return positions | ({"compare": "s"} if self.compares else {})
 
     def __call__(self, *args, a="a", **options):

@@ -17,6 +17,11 @@ _AREA_ALPHA = 0.55
 _BAND_ALPHA = 0.22
 
 
+def draw_baseline(y: float, canvas: Canvas) -> None:
+    """Queue the dashed line across the panel that stands for no difference."""
+    canvas.add(canvas.ranges.x, y, CLEAR, rgba("#777777"), 0.4, "dashed")
+
+
 class BandedLineGeom(DistGeom):
     """A curve with its band, its baseline and its stems.
 
@@ -85,8 +90,7 @@ class BandedLineGeom(DistGeom):
                 x, y = rows["x"], rows["yintercept"]
                 canvas.add(x, y, CLEAR, rows["edge"][0], 0.4, "dashed")
         elif has_baseline:
-            y = data["yintercept"].iloc[0]
-            canvas.add(canvas.ranges.x, y, CLEAR, rgba("#777777"), 0.4, "dashed")
+            draw_baseline(data["yintercept"].iloc[0], canvas)
         for rows in groups:
             canvas.add_line(rows["x"], rows["y"], rows["edge"], rows)
         canvas.lines()
@@ -100,3 +104,12 @@ class BandedLineGeom(DistGeom):
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
         key = geom_path if data["fill"] is None else geom_polygon
         return key.draw_legend(data, da, lyr)
+
+
+class ShiftLineGeom(BandedLineGeom):
+    """A banded line whose axis need only reach its baseline, and not 0."""
+
+    NAME = "shift_line"
+
+    def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
+        return data

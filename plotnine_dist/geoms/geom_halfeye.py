@@ -7,13 +7,11 @@ import pandas as pd
 from plotnine import geom_path, geom_polygon
 
 from ..grammar.bases.dist_geom import params_for
-from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas
-from ..grammar.drawing.colors import CLEAR, rgba, rgba_rows
 from ..stats.stat_halfeye import HalfeyeStat
 from ..tables.messages import PlotnineError
 from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored
-from .shape import INK, Extent, keep_clear
+from .intervals import INNER_LINE_WIDTH, draw_intervals
 
 #: The edges of the box and of the swarm, in slot widths from the interval's line.
 #: Positive is the side that the shape is on.
@@ -23,17 +21,6 @@ _LAYOUT = {"box_from": -0.16, "box_to": -0.07, "swarm_from": 0.06, "swarm_to": 0
 _REACH = 0.85
 #: The height where dodged groups share a tick, so that each stays in its own slot.
 _DODGED_REACH = 0.5
-#: The line width of the shortest interval, as a multiple of the outline's.
-_INNER_LINE_WIDTH = 5.5
-#: The line width of the longest interval, as a multiple of the outline's.
-_OUTER_LINE_WIDTH = 1.6
-#: The diameter of the dot, as a multiple of the outline's width.
-_DOT_DIAMETER = 12.5
-#: The font size that those three multiples suit. With smaller text they shrink.
-_USUAL_FONT_SIZE = 8.8
-#: The distance that labels keep from a dot, as a share of the panel. They keep half of
-#: it from an interval.
-_CLEARANCE = 0.012
 
 
 class geom_halfeye(geom_mirrored):
@@ -87,7 +74,7 @@ class geom_halfeye(geom_mirrored):
         if "color" not in lyr.mapping:
             return da
         line = data.copy()  # an outline is too thin to show its colour
-        line["size"] *= _INNER_LINE_WIDTH
+        line["size"] *= INNER_LINE_WIDTH
         return geom_path.draw_legend(line, da, lyr)
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
@@ -115,36 +102,6 @@ class geom_halfeye(geom_mirrored):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         super().paint(data, canvas)
         rows = data[data["part"] == "interval"]
-        if not len(rows):
-            return
-        rows = rows.sort_values("coverage", ascending=False, kind="stable")
-        colors = rgba_rows(rows["color"])
-        colors[colors[:, 3] == 0] = rgba(INK)  # intervals show even with no outline
-        shrunk = np.sqrt(
-            min(canvas.text.get("size", _USUAL_FONT_SIZE) / _USUAL_FONT_SIZE, 1)
-        )
-        unit = shrunk * rows["size"].where(rows["size"] > 0, self.DEFAULT_AES["size"])
-        rank = rows["coverage"].rank(method="dense", ascending=False).to_numpy() - 1
-        sizes = unit * np.interp(
-            rank, [0, max(rank.max(), 1)], [_OUTER_LINE_WIDTH, _INNER_LINE_WIDTH]
-        )
-        for row, color, size in zip(rows.itertuples(), colors, sizes, strict=True):
-            canvas.add(row.x, [row.low, row.high], CLEAR, color, size)
-        canvas.lines()
-        widest = rank == 0
-        dots, area = rows[widest], (_DOT_DIAMETER * SIZE_FACTOR * unit[widest]) ** 2
-        canvas.points(dots["x"], dots["y"], s=area, facecolors=colors[widest], lw=0)
-        keep_clear(_extents(dots, canvas), canvas)
-
-
-def _extents(rows: pd.DataFrame, canvas: Canvas) -> list[Extent]:
-    """Return the rectangles that labels must avoid: each interval, and each dot.
-
-    A dot needs its own, because a mean may lie outside the interval.
-    """
-    dx, dy = (_CLEARANCE * np.ptp(ends) for ends in (canvas.ranges.x, canvas.ranges.y))
-    found = []
-    for row in rows.itertuples():
-        found.append(Extent(row.x - dx / 2, row.x + dx / 2, row.low, row.high))
-        found.append(Extent(row.x - dx, row.x + dx, row.y - dy, row.y + dy))
-    return found
+        if len(rows):
+            solid = rows.assign(linetype="solid")  # the line type is the outline's
+            draw_intervals(solid, self.DEFAULT_AES["size"], canvas)

@@ -6,19 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..estimators.samples.quantiles import central_intervals, quantiles
+from ..estimators.samples.quantiles import central_intervals, intervals_rule, quantiles
 from ..estimators.samples.sample import Array, Sample, moments
 from ..estimators.support import rules
+from ..grammar.drawing.text import coverages_text
 from ..grammar.hosting.build import Build
 from ..grammar.scaling.limits import is_linear
 from .one_sided import OneSidedStat
 from .stat_pde import stat_pde
 
 _COVERAGE = rules.number(lambda value: 0 < value <= 1, "a share above 0 and up to 1")
-_COVERAGES = rules.Rule(
-    lambda value: rules.list_of(_COVERAGE).accepts(value) and 0 < len(value) <= 5,
-    "a list of one to five of them",
-)
 
 
 class HalfeyeStat(OneSidedStat):
@@ -29,7 +26,7 @@ class HalfeyeStat(OneSidedStat):
     LAYER_NAME = "geom_halfeye"
     DEFAULT_PARAMS = {"intervals": (0.66, 0.95), "point": "median", "geom": "halfeye"}
     RULES = {
-        "intervals": _COVERAGE | _COVERAGES,
+        "intervals": intervals_rule(_COVERAGE),
         "point": rules.one_of("median", "mean"),
     }
     CREATES = stat_pde.CREATES | {"coverage", "low", "high"}
@@ -58,9 +55,6 @@ class HalfeyeStat(OneSidedStat):
         point = self.params["point"]
         if point == "mean" and not is_linear(build.scales_of(1).y):
             point = "mean on this axis's scale"
-        *inner, outer = (f"{100 * share:.10g}%" for share in self._coverages)
-        lines = f"Line: the middle {outer}"
-        if inner:
-            lines = f"Lines, thick to thin: the middle {', '.join(inner)} and {outer}"
-        yield f"Dot: {point}. {lines}."
+        lines = "Lines, thick to thin" if len(self._coverages) > 1 else "Line"
+        yield f"Dot: {point}. {lines}: the middle {coverages_text(self._coverages)}."
         yield from super().caption_sentences(build, panels)

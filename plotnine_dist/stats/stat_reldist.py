@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -10,12 +9,10 @@ from plotnine import after_stat
 
 from ..estimators.relative import reldist
 from ..estimators.relative.rank_smoothing import joint_size
-from ..estimators.support.errors import DegenerateError, InputError
+from ..estimators.support.errors import InputError
 from ..estimators.support.rules import Choice
 from ..estimators.values.profile import misplaces_too_many, tolerance
 from ..grammar.bases.options import BAND, LABELS, LAYER, SAMPLES
-from ..grammar.bases.value_axis import orient_curve
-from ..grammar.compat import NO_GROUP
 from ..grammar.drawing.text import escape_math, sample_name
 from ..grammar.groups.bars import draws_bars
 from ..grammar.groups.curves import drawn_heights, warn_of_untrue
@@ -28,27 +25,18 @@ from ..grammar.joint.components import (
 )
 from ..grammar.joint.joint_stat import (
     Rows,
-    estimate_each,
-    with_panel_aesthetics,
-    with_raw_values,
-    with_values_of_first_row,
 )
-from ..grammar.joint.rank_ticks import value_ticks
-from ..grammar.joint.subgroups import for_each_subgroup, with_subgroups
 from ..grammar.joint.two_sample_stat import (
-    TwoSampleStat,
-    ratio_name,
-    rows_by_comparison,
+    contrast_name,
     split,
 )
 from ..grammar.panels.filled_facets import CompareFacet, ComponentsFacet
-from ..grammar.scaling.default_scales import UNIT_AXIS, Legend
 from ..grammar.scaling.limits import on_scale
-from ..grammar.scaling.ticks import Ticks
+from .quantile_axis import QuantileAxisStat
 from .reldist_rows import bar_rows, curve_rows, has_spikes, spike_note
 
 
-class stat_reldist(TwoSampleStat):
+class stat_reldist(QuantileAxisStat):
     """The relative density of one variable, against the reference's quantile.
 
     The curve is the comparison's density divided by the reference's. Where it is above
@@ -79,11 +67,7 @@ class stat_reldist(TwoSampleStat):
     bins : int
         The number of bins, with ``method="bins"``.
     {band}
-    ticks : {"auto", "ranks", "values"}
-        How the quantile axis is labelled. "ranks" runs from 0 to 1, and "values" shows
-        the reference's values at those quantiles. "auto" is "values" for ordered
-        categories, and otherwise "ranks". If the curves do not all have the same
-        reference, the axis shows ranks.
+    {quantile_ticks}
     {curve_orientation}
     {random_state}
     {labels}
@@ -128,7 +112,6 @@ class stat_reldist(TwoSampleStat):
     """
 
     NAME = "reldist"
-    REQUIRED_AES = {"compare"}
     DEFAULT_AES = {"y": after_stat("ratio")}
     DEFAULT_PARAMS = {
         "geom": "banded_line",
@@ -148,12 +131,7 @@ class stat_reldist(TwoSampleStat):
         *("quantile", "ratio", "component", "comparison", "part", "share"),
         *("ymin", "ymax"),
     }
-    IGNORED_AES = {"fill"}
     FILLS_FACETS = (ComponentsFacet, CompareFacet)
-    ESTIMATES_BY_GROUP = IGNORES_INHERITED_COLOR = True
-    GROUPING_AES = ("color", "fill", "linetype", "group")
-    READS_RAW_VALUES = True
-    MATRIX_AXES = "ranks"
 
     def finds_spikes(self, layer: Any, environment: Any) -> bool:
         """Return whether the samples have spikes.
@@ -163,27 +141,18 @@ class stat_reldist(TwoSampleStat):
         named = list(self.options("reference", "comparison").values())
         return has_spikes(layer, environment, [] if None in named else named)
 
-    def read(self, build: JointBuild) -> JointBuild:
-        build = with_raw_values(*orient_curve(build, self.params["orientation"]))
-        build = build.but(required=build.variables, axes={"x": UNIT_AXIS})
-        build = with_subgroups(
-            self.with_samples(build, several=True), self.GROUPING_AES
-        )
-        # An aesthetic that is constant within each level of `compare` does not define
-        # subgroups: they would have no reference rows of their own.
-        by_level = build.rows.groupby("compare", observed=True)
-        parts = (name for name in build.parts if by_level[name].nunique().max() > 1)
-        return build.but(parts=tuple(parts))
-
     def compute(self, build: JointBuild) -> Computed:
         components = components_shown(build, self.params["component"])
         if "covariation" in components:
             raise InputError(
                 'One variable has no covariation. Use "LS", "LSS" or "LSS+".'
             )
-        estimate = for_each_subgroup(partial(self._curves_of_levels, components))
-        curves = estimate_each(build, estimate, rows_by_comparison)
-        curves, notes = by_component(build, with_panel_aesthetics(build, curves))
+
+        def of_components(pair: JointBuild, rows: Rows) -> pd.DataFrame:
+            estimate = partial(self._curves, pair, rows)
+            return estimate_components(pair, estimate, components)
+
+        curves, notes = by_component(build, self.curves(build, of_components))
         for panel, rows in curves.items():
             note, *differing = rows.pop("note").unique()
             if differing:  # the panel's curves have different notes on their spikes
@@ -195,55 +164,12 @@ class stat_reldist(TwoSampleStat):
         }
         name = escape_math(build.shown_name(build.variables[0]))
         reference = sample_name(build.shown_name("compare"), build.levels[-1])
-        several = len(build.levels) > 2
-        ratio = f"against {reference}" if several else ratio_name(build)
-        ticks = self._ticks(build, components, list(placed))
-        x_title = f"quantile of {name} ({reference})"
-        if ticks:
-            x_title = f"{name} (by rank in {reference})"
-        titles = {"x": x_title, "y": f"relative density ({ratio})"}
-        legends = {"comparison": Legend(escape_math(build.shown_name("compare")))}
-        x_ticks = {panel: {"x": own} for panel, own in ticks.items()}
-        mapping = _by_level(build) if several else {}
-        return Computed(placed, legends, titles, notes, ticks=x_ticks, mapping=mapping)
-
-    def _ticks(
-        self, build: JointBuild, components: list[str], panels: list[int]
-    ) -> dict[int, Ticks]:
-        """Return ticks at the reference's values, by panel; none to keep the ranks."""
-        reference = build.rows[build.rows["compare"] == build.levels[-1]]
-        ticks = self.params["ticks"]
-        if components == ["overall"] and not build.parts and len(reference):
-            return value_ticks(build, ticks, build.variables[0], reference, panels)
-        if ticks == "values":
-            build.warn(
-                "The curves do not share one reference, so the axis shows ranks. "
-                'Leave out `ticks="values"`.'
-            )
-        return {}
-
-    def _curves_of_levels(
-        self, components: list[str], build: JointBuild, rows: Rows
-    ) -> pd.DataFrame:
-        """Return the curves of each level that is compared with the reference."""
-        *levels, reference = build.levels
-        frames = []
-        for i, level in enumerate(levels):
-            pair = build.but(levels=(level, reference))
-            skipping = build.skipping(f"{level!r} in {rows.name}", rows.columns)
-            with skipping if len(levels) > 1 else nullcontext():
-                estimate = partial(self._curves, pair, rows)
-                curves = estimate_components(build, estimate, components)
-                codes = [i] * len(curves)
-                curves["comparison"] = pd.Categorical.from_codes(codes, levels)
-                curves["group"] = i + 1 if len(levels) > 1 else NO_GROUP
-                own = rows.frame[rows.frame["compare"] == level]
-                styles = {"color", "fill", "linetype"} & set(own) - set(build.parts)
-                shared = [name for name in sorted(styles) if own[name].nunique() == 1]
-                frames.append(with_values_of_first_row(curves, own, shared))
-        if not frames:
-            raise DegenerateError("No level has a curve.")
-        return pd.concat(frames, ignore_index=True)
+        titles = {
+            "x": f"quantile of {name} ({reference})",
+            "y": f"relative density ({contrast_name(build, is_ratio=True)})",
+        }
+        computed = Computed(placed, titles=titles, notes=notes)
+        return self.described(build, computed, components == ["overall"])
 
     def _curves(
         self, build: JointBuild, rows: Rows, components: list[str]
@@ -313,12 +239,6 @@ class stat_reldist(TwoSampleStat):
         if ends:
             frame["ymin"], frame["ymax"] = np.sort(ends, axis=0)
         return frame
-
-
-def _by_level(build: JointBuild) -> dict[str, Any]:
-    """Return a mapping of the levels to colour, or to line type if colour is in use."""
-    taken = "color" in build.parts or "color" in build.host.constants
-    return {"linetype" if taken else "color": after_stat("comparison")}
 
 
 def _bars(staircase: pd.DataFrame) -> pd.DataFrame:

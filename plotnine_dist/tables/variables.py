@@ -52,11 +52,18 @@ def other_columns(table: Table, *taken: Hashable) -> list[Hashable]:
 
 
 def numeric_variables(
-    table: Table, variables: Sequence[Hashable] | None, *, ordinal: bool = False
+    table: Table,
+    variables: Sequence[Hashable] | None,
+    *taken: Hashable,
+    ordinal: bool = False,
 ) -> list[Hashable]:
-    """Return the named columns, or else all numeric ones, and warn of any left out."""
+    """Return the named columns, or else all numeric ones, and warn of any left out.
+
+    The columns that are `taken` for another use count only if they are named.
+    """
     check_arguments(table.who, {"variables": VARIABLES}, variables=variables)
-    names = other_columns(table) if variables is None else [*dict.fromkeys(variables)]
+    names = other_columns(table, *taken)
+    names = names if variables is None else [*dict.fromkeys(variables)]
     wanted = {Kind.NUMBER, Kind.ORDERED} if ordinal else {Kind.NUMBER}
     left_out, has_rows = {}, table.has_rows
     for name in names:

@@ -139,7 +139,9 @@ def test_retitle(subject):
 @everything
 def test_recolor(subject):
     stat = subject.layer.stat if subject.layer else None
-    if subject.compares and subject.name != "stat_reldist":
+    # These draw one result of the two samples, and not each in its own colour.
+    is_contrast = subject.name in ("stat_reldist", "stat_shift", "geom_effect")
+    if subject.compares and not is_contrast:
         by_fill = subject.name.startswith("compare_plot")
         scale = p9.scale_fill_manual if by_fill else p9.scale_color_manual
         plot = subject.make() + scale(PALETTE)

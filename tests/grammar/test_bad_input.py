@@ -48,7 +48,11 @@ def test_a_degenerate_panel_falls_back_or_is_named(layer, kind, scales):
     with messages() as found:
         good, other = draw(layer.plot(data) + facet_wrap("p", scales=scales)).axes
     assert artists(good)
-    falls_back = layer.has_groups or ("spikes" in layer.options and kind == "constant")
+    falls_back = layer.has_groups and not layer.compares
+    if kind == "constant":
+        falls_back |= (
+            "spikes" in layer.options or layer.has_own_intervals or layer.is_fan
+        )
     assert bool(artists(other)) == falls_back
     assert all("p = odd" in message for message in found)
     assert falls_back or len(found) == 1
@@ -59,8 +63,8 @@ def test_a_panel_that_lacks_a_sample_is_named(layer):
     data = table().query("not (p == 'two' and s == 'old')")
     with messages() as found:
         assert set(layer_data(layer.plot(data) + facet_wrap("p"))["PANEL"]) == {1}
-    assert len(found) == 1
-    assert "panel p = two. It has no rows where s is 'old'" in found[0]
+    assert len(found) == 1 + layer.has_groups
+    assert all("panel p = two. It has no rows where s is 'old'" in m for m in found)
 
 
 @estimating()

@@ -24,27 +24,39 @@ WANTED = {"band": 0.9, "n_resamples": 39, "level": 0.9, "n_permutations": 19}
 
 
 def speaks_of_chance(layer):
-    return bool(layer.options.keys() & {"band", "level"})
+    return bool(layer.options.keys() & {"band", "level"}) or layer.has_own_intervals
 
 
 def with_chance(layer):
     return {name: value for name, value in WANTED.items() if name in layer.options}
 
 
-@estimating()
+#: A fan is as smooth as chance allows, so its own tests have the clusters.
+@estimating(lambda layer: not layer.is_fan)
+@pytest.mark.filterwarnings("ignore:(geom_effect|stat_shift).*to be independent")
 def test_no_estimate_changes_and_no_group_is_split(layer):
     papers = {"chance": False} if "chance" in layer.options else {}
     found = layer.data(COPIES, more=CLUSTER, **papers)
     of_band = ["ymin", "ymax"] if "band" in layer.options else []
-    assert_same(found, layer.data(COPIES, **papers), but=of_band)
+    expected = layer.data(COPIES, **papers)
+    if layer.has_own_intervals:  # a curve stops sooner, and an outline is wider
+        of_band = ["ymin", "ymax", "low", "high"]
+        if "quantile" in found:
+            expected = expected[expected["quantile"].isin(found["quantile"])]
+        else:
+            found, expected = (t[t["part"] == "interval"] for t in (found, expected))
+    assert_same(found, expected, but=of_band)
 
 
-@estimating(lambda layer: "band" in layer.options)
+@estimating(lambda layer: "band" in layer.options or layer.has_own_intervals)
+@pytest.mark.filterwarnings("ignore:(geom_effect|stat_shift).*to be independent")
 def test_a_band_widens(layer):
     def width(**more):
         rows = layer.data(COPIES, more=more, **with_chance(layer))
         if "density_high" in rows:
             return (rows["density_high"] - rows["density_low"]).mean()
+        if "shift" in rows:  # the tails are cut where the clusters are too few
+            rows = rows[rows["quantile"].between(0.4, 0.6)]
         return (rows["ymax"] - rows["ymin"]).mean()
 
     assert 1.7 < width(**CLUSTER) / width() < 3.3  # about the root of 6
@@ -73,11 +85,15 @@ def test_explain_names_the_scheme_and_few_clusters_warn(layer):
     with messages() as found:
         layer.data(few, more=CLUSTER, **with_chance(layer))
     assert found and all("only 6 clusters" in message for message in found)
-    with pytest.raises(PlotnineError, match="in one cluster"):
+    # An effect is still drawn, without its interval.
+    objects = pytest.warns(PlotnineWarning, match="in one cluster")
+    if not layer.has_own_intervals:
+        objects = pytest.raises(PlotnineError, match="in one cluster")
+    with objects:
         layer.data(few.assign(id=1), more=CLUSTER, **with_chance(layer))
 
 
-@estimating()
+@estimating(lambda layer: not layer.is_fan)
 def test_a_missing_cluster_drops_its_row(layer):
     gaps = COPIES.assign(id=COPIES["id"].where(COPIES.index > 2))
     with messages() as found:

@@ -132,7 +132,10 @@ def test_limits_drop_rows_with_one_warning_and_hold_all_output(layer):
 
 
 @estimating(
-    lambda layer: not layer.value_axis and faceted(layer) and not layer.needs_variables
+    lambda layer: (
+        not (layer.value_axis or layer.has_groups or layer.needs_variables)
+        and faceted(layer)
+    )
 )
 def test_rank_axes_ignore_the_datas_units(layer):
     expected = layer.data()
@@ -167,7 +170,13 @@ def geometry(plot):
     return np.concatenate(points or [np.empty((0, 2))])
 
 
-@layers(lambda layer: "shift" not in layer.options and "corner" not in layer.options)
+def keeps_its_shape(layer):
+    """Whether its marks lie at the same coordinates in a panel of any shape."""
+    is_effect = layer.has_groups and layer.compares
+    return not (layer.options.keys() & {"shift", "corner"} or is_effect)
+
+
+@layers(keeps_its_shape)
 def test_coord_flip_mirrors_the_drawing(layer):
     upright = geometry(layer.plot())
     if not layer.needs_matrix and not len(upright):
@@ -181,9 +190,10 @@ def test_coord_flip_mirrors_the_drawing(layer):
 @pytest.mark.parametrize("flip", [None, p9.coord_flip()])
 def test_swapped_positions_lie_on_their_side(layer, flip):
     swap = {"x": "y", "y": "x"}
-    more = {"fill": "s"} if layer.has_groups else {}
+    more = {"fill": layer.splitter} if layer.has_groups else {}
     mapping = {swap.get(k, k): v for k, v in (layer.mapping() | more).items()}
-    sideways = ggplot(table(), aes(**mapping)) + layer() + flip
+    turned = {"orientation": "y"} if layer.is_fan else {}
+    sideways = ggplot(table(), aes(**mapping)) + layer(**turned) + flip
     upright = layer.plot(more=more) + (None if flip else p9.coord_flip())
     np.testing.assert_allclose(geometry(sideways), geometry(upright))
     assert sorted(texts(sideways)) == sorted(texts(upright))
@@ -213,7 +223,7 @@ def test_coordinates_and_themes_leave_the_estimate_alone(layer, addition):
     "position", ["dodge", "dodge2", p9.position_dodge(0.9, preserve="single")]
 )
 def test_dodged_groups_keep_to_their_own_slots(layer, position):
-    data = layer.data(more={"fill": "s"}, position=position)
+    data = layer.data(more={"fill": layer.splitter}, position=position)
     slots = data.groupby("group").agg(left=("xmin", "min"), right=("xmax", "max"))
     edges = slots.sort_values("left").to_numpy().ravel()
     assert len(slots) == 4
@@ -262,7 +272,7 @@ def test_stock_layers_alongside(layer):
 @estimating()
 def test_computed_variables_exist_and_work_in_after_stat(layer):
     wanted = {"band": 0.9, "n_resamples": 5, "level": 0.9, "n_permutations": 9}
-    wanted["measure"] = "density"
+    wanted |= {} if layer.has_own_intervals else {"measure": "density"}
     options = {name: value for name, value in wanted.items() if name in layer.options}
     data = layer.data(**options)
     created = layer.stat.CREATES
@@ -297,13 +307,13 @@ def test_the_users_scale_replaces_the_default_without_a_warning(layer, first):
     )
 )
 def test_groups_get_safe_colours_unless_the_user_has_others(layer):
-    plot = layer.plot(more={"fill": "s"})
+    plot = layer.plot(more={"fill": "p"})
     assert set(layer_data(plot)["fill"]) == {"#0072B2", "#E69F00"}
     assert set(layer_data(plot + p9.scale_fill_manual(["red", "black"]))["fill"]) == {
         "red",
         "black",
     }
-    assert {"s", "new", "old"} <= set(texts(plot))
+    assert {"p", "one", "two"} <= set(texts(plot))
 
 
 @estimating(colored)

@@ -118,5 +118,5 @@ def test_computed_arrays_of_unequal_length_are_named():
         def estimate(self, sample):
             return {"x": np.arange(3), "y": np.arange(4)}
 
-    with pytest.raises(PlotnineError, match="one length; got {'x': 3, 'y': 4}"):
+    with pytest.raises(PlotnineError, match=r"one length; got \{'x': 3, 'y': 4\}"):
         layer_data(ggplot(ROWS, aes("a")) + stat_ragged())

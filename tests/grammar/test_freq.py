@@ -33,8 +33,8 @@ def test_the_same_estimate_tests_and_bands(layer, weight):
 
 @estimating()
 def test_a_billion_rows_cost_no_more_than_their_table(layer):
-    options = {"level": 0.9, "n_permutations": 9} if "level" in layer.options else {}
-    options |= {"band": 0.9, "n_resamples": 9} if "band" in layer.options else {}
+    wanted = {"level": 0.9, "n_permutations": 9, "band": 0.9, "n_resamples": 9}
+    options = {name: value for name, value in wanted.items() if name in layer.options}
     found = layer.data(
         SHORT.assign(f=SHORT["f"] * 2_000_000), more={"freq": "f"}, **options
     )

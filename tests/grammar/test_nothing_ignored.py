@@ -99,6 +99,12 @@ OPTIONS = {
     "stat_copula_tail.null": ("independence", {}),
     "stat_mixdensity.random_state": (1, {"null": "normal"}),
     "intervals": (0.5, {}),
+    "span": (0.1, {}),
+    "estimates": (True, {}),
+    "geom_effect.measure": ("median", {}),
+    "geom_effect.orientation": ("y", {"data": table(240).assign(g=np.arange(240) // 80, a=np.arange(240) // 2 % 4), "orientation": "x"}),
+    "geom_fan.orientation": ("y", {}),
+    "stat_shift.measure": ("ratio", {}),
     "point": ("mean", {}),
     "geom_ridges.scale": ("width", {}),
     "geom_raincloud.box": (False, {}),
@@ -145,6 +151,7 @@ REFUSED_OPTIONS = {
     "stat_mixdensity.orientation",
     "stat_pde_curve.orientation",
     "stat_reldist.orientation",
+    "stat_shift.orientation",
 }
 _SHAPES = ("shape stroke", "stroke label compare xmin angle", "")
 _CURVES = ("shape stroke", "stroke width label compare xmin angle", "")
@@ -157,6 +164,8 @@ UNUSED_AESTHETICS = {
     "geom_copula_heat": ("color linetype shape size stroke", "color linetype shape size stroke width group label compare xmin angle", "fill"),
     "geom_copula_parallel": ("fill shape stroke", "fill shape stroke width group label compare xmin angle", ""),
     "geom_diagonal": _CURVES,
+    "geom_effect": ("shape stroke", "stroke label xmin angle", ""),
+    "geom_fan": _CURVES,
     "geom_halfeye": _SHAPES,
     "geom_mirrored": _SHAPES,
     "geom_quartiles": ("fill shape stroke", _CURVES[1], ""),
@@ -173,6 +182,7 @@ UNUSED_AESTHETICS = {
     "stat_pde_curve": _CURVES,
     "stat_pseudo_obs": _POINTS,
     "stat_reldist": ("shape stroke", "shape stroke width label xmin angle", ""),
+    "stat_shift": ("shape stroke", "shape stroke width label xmin angle", ""),
 }  # fmt: skip
 
 each = pytest.mark.parametrize("layer", DISTINCT, ids=lambda layer: layer.make.__name__)

@@ -172,6 +172,10 @@ class DistStat(stat):
         """Return the values of these options, by name."""
         return {name: self.params[name] for name in names}
 
+    def run(self, build: Any) -> Computed:
+        """Return what `compute` does. A base may first prepare the rows for it."""
+        return self.compute(build)
+
     # A subclass implements these.
 
     def check_options(self) -> None:

@@ -70,6 +70,12 @@ n_permutations : int
 ticks : {"auto", "ranks", "values"}
     Label the axes from 0 to 1, or with the data's quantiles. "auto" names ordered
     categories. Panels that share an axis but not its quantiles keep ranks.""",
+    "quantile_ticks": """\
+ticks : {"auto", "ranks", "values"}
+    How the quantile axis is labelled. "ranks" runs from 0 to 1, and "values" shows
+    the reference's values at those quantiles. "auto" is "values" for ordered
+    categories, and otherwise "ranks". If the curves do not all have the same
+    reference, the axis shows ranks.""",
     "projection": """\
 projection : "best" or array, optional
     Estimate in `variables` alone, with no x and y, and show one plane of them. "best"

@@ -323,7 +323,7 @@ class Canvas:
         """About the panel's length along x and y in points, before it is laid out."""
         rows, columns = self.ax.get_gridspec().get_geometry()
         points = 72 * _PANELS_SHARE * np.divide(self._inches, (columns, rows))
-        return points[::-1] if self._is_flipped else points
+        return points[::-1] if self.is_flipped else points
 
     def label(
         self,
@@ -331,10 +331,12 @@ class Canvas:
         places: Sequence[Place],
         color: Any = _TEXT_COLOR,
         widest: float = 1,
+        along_y: bool = False,
     ) -> None:
         """Draw a label at the first of `places` that has room, or not at all.
 
         It is also left out if it is wider than the fraction `widest` of the panel.
+        With `along_y` it runs along the y axis, wherever that is drawn.
         """
         from .labels import Candidate, FittedLabel
 
@@ -343,7 +345,7 @@ class Canvas:
         # Each place gives three points: its anchor, and two corners of its bounds.
         x = [[place.x, *(place.between or self.ranges.x)] for place in places]
         y = [[place.y, *self.ranges.y] for place in places]
-        is_flipped = self._is_flipped
+        is_flipped = self.is_flipped
         candidates = []
         for points, place in zip(self.locate(x, y), places, strict=True):
             line = None
@@ -357,6 +359,7 @@ class Canvas:
             "color": color,
             "bbox": _text_box(0.12, _TEXT_BACKGROUND),
             "zorder": zorder,
+            "rotation": 90 * (along_y and not is_flipped),
         }
         FittedLabel(self.ax, text, candidates, widest, **style, **self.text)
 
@@ -366,10 +369,10 @@ class Canvas:
 
         room = self.locate([self.ranges.x[0], x], [y - height / 2, y + height / 2])
         style = {"color": _TEXT_COLOR, "zorder": self.artist["zorder"], **self.text}
-        RowName(self.ax, text, room, self._is_flipped, **style)
+        RowName(self.ax, text, room, self.is_flipped, **style)
 
     @property
-    def _is_flipped(self) -> bool:
+    def is_flipped(self) -> bool:
         """Whether x runs up the page."""
         start, end = self.locate(self.ranges.x, np.full(2, self.ranges.y[0]))
         return bool(start[0] == end[0])

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from mizani.labels import label_number
 
-from ...estimators.samples.sample import Sample
+from ...estimators.samples.sample import Array, Sample
 from ...estimators.values.profile import TINY_SAMPLE
 from ...tables.columns import label_text
 
@@ -113,6 +113,46 @@ def number_text(value: float, digits: int) -> str:
     if rounded and not 1e-4 <= abs(rounded) < 1e6:
         return scientific(rounded)
     return np.format_float_positional(rounded + 0, trim="-")
+
+
+def estimates_text(estimates: Array) -> list[str]:
+    """Return a text such as "0.36 (0.27 to 0.45)" for each (value, low, high).
+
+    The decimals show two digits of the median interval's width, and at least one digit
+    of every interval's. An estimate with no interval has three digits.
+    """
+    widths = estimates[:, 2] - estimates[:, 1]
+    usual = np.median(widths[widths > 0]) if (widths > 0).any() else np.nan
+    texts = []
+    for numbers, width in zip(estimates, widths, strict=True):
+        if width > 0:
+            decimals = int(
+                max(1 - np.floor(np.log10(usual)), -np.floor(np.log10(width)))
+            )
+            value, low, high = (_rounded_text(x, decimals) for x in numbers)
+        else:
+            value, low, high = (number_text(x, 3) for x in numbers)
+        text = value if np.isnan(width) else f"{value} ({low} to {high})"
+        texts.append(text.replace("-", "\N{MINUS SIGN}"))
+    return texts
+
+
+def _rounded_text(value: float, decimals: int) -> str:
+    """Return a number with these decimals; in scientific form if they are extreme."""
+    if -5 < decimals <= 6:
+        return f"{value + 0:.{max(decimals, 0)}f}"
+    return scientific(round(float(value), decimals))
+
+
+def coverages_text(coverages: Array) -> str:
+    """Return shares as a list in words, such as "50%, 80% and 95%"."""
+    *inner, outer = (f"{100 * share:.10g}%" for share in coverages)
+    return f"{', '.join(inner)} and {outer}" if inner else outer
+
+
+def samples_difference(column: object, comparison: object, reference: object) -> str:
+    """Return the name of a difference of samples, such as "male - female"."""
+    return f"{sample_name(column, comparison)} \N{MINUS SIGN} {level_text(reference)}"
 
 
 def value_text(value: Any) -> str:

@@ -18,6 +18,7 @@ from ...tables.columns import FACTORS, ROW
 from ...tables.messages import checked_clusters, listing
 from ..bases.dist_stat import DistStat
 from ..bases.value_axis import orient_curve, with_values_or_levels
+from ..drawing.text import value_text
 from ..hosting.build import Build, Computed
 from ..hosting.stat_steps import sample_of
 from ..panels.filled_facets import panel_name
@@ -200,7 +201,7 @@ class Groups:
             if isinstance(scale, scale_discrete):
                 parts.insert(0, str(scale.final_limits[round(x) - 1]))
             else:
-                parts.insert(0, str(scale.inverse([x])[0]))
+                parts.insert(0, value_text(scale.inverse([x])[0]))
         return ", ".join(dict.fromkeys(parts))
 
 

@@ -6,17 +6,17 @@ A slot is the stretch of the group axis that one box of a box plot would take.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from mizani.breaks import breaks_extended
 from plotnine.scales.scale_discrete import scale_discrete
 
 from ...estimators.samples.sample import Array
 from ...estimators.support.errors import InputError
 from ...estimators.support.rules import NONE, POSITIVE, Rule
-from ...tables.columns import as_numbers, is_discrete, time_kind
+from ...tables.columns import as_numbers, is_discrete
 from ..bases.value_axis import (
     has_few_values,
     is_constant_in_groups,
@@ -24,11 +24,12 @@ from ..bases.value_axis import (
     with_values_or_levels,
 )
 from ..compat import is_literal
-from ..hosting.build import Build
+from ..hosting.build import Build, Computed
 from ..hosting.stat_steps import report_dropped
 from ..panels.grouping import group_numbers
 from ..scaling.orientation import OPPOSITE
 from .group_stat import Groups, GroupStat
+from .round_bins import in_round_bins
 
 
 class SlotStat(GroupStat):
@@ -74,19 +75,23 @@ class SlotStat(GroupStat):
         if has_few_values(rows, slots, many=bool(self.GROUPS_ON)):
             by_slot = rows.groupby([slots, group_numbers(rows)], dropna=False).ngroup()
             return build.but(rows=rows.assign(group=by_slot))
-        build.warn(
-            f"Both positions are continuous, so {build.names[axis]!r} is drawn as one "
-            f"shape over all of {build.names[slots]!r}. {_binning(build, slots)}"
-        )
-        return build
+        return build.but(bins_slots=True)
+
+    def run(self, build: Build) -> Computed:
+        if not build.bins_slots:
+            return self.compute(build)
+        binned, sentence = in_round_bins(build)
+        computed = self.compute(binned)
+        return replace(computed, key="\n".join(filter(None, [sentence, computed.key])))
 
     def groups(self, build: Build, column: str = "y") -> Groups:
         """Return the groups, each with the `x` and the `width` of its slot."""
+        step = build.bin_width or 1.0  # the distance between neighbouring slots
         rows = build.rows if "x" in build.rows else build.rows.assign(x=0.0)
         ends = rows.groupby(["PANEL", "group"], observed=True)["x"].agg(["min", "max"])
         centers, span = ends.mean(axis=1), (ends["max"] - ends["min"]).max()
-        step = 1.0  # the distance between neighbouring slots
-        if not isinstance(build.scales_of(1).x, scale_discrete):
+        is_continuous = not isinstance(build.scales_of(1).x, scale_discrete)
+        if is_continuous and not build.bins_slots:
             gaps = np.diff(np.unique(centers))
             step = gaps.min() if len(gaps) else span or 1.0
         elif span:
@@ -98,24 +103,6 @@ class SlotStat(GroupStat):
         groups = Groups.of(build, column)
         width = groups.constants.get("width", self.params["width"] or 0.9 * step)
         return groups.assign(x=centers.to_numpy(), width=width)
-
-
-def _binning(build: Build, axis: str) -> str:
-    """Return a sentence that shows how to cut a continuous position into groups."""
-    name, column = str(build.names[axis]), build.rows[axis]
-    if not name.isidentifier() or time_kind(column) == "timedelta":
-        return f"For several, map `{axis}` to a column made with `pandas.cut`."
-    if time_kind(column):
-        days = (column.max() - column.min()) / pd.Timedelta(days=1)
-        period = "%Y" if days > 1000 else "%Y-%m" if days > 40 else "%Y-%m-%d"
-        cut = f"{name}.dt.strftime('{period}')"
-    else:
-        finite = column[np.isfinite(column)]
-        step = np.diff(breaks_extended(7)((finite.min(), finite.max())))[0]
-        cut = f"factor(({name} // {step:g} * {step:g}).round(12))"
-        if step >= 1:
-            cut = f"factor({name} // {step:g} * {step:g})"
-    return f'For several, map `{axis}="{cut}"`.'
 
 
 STYLES = ("full", "left", "right", "left-right", "right-left", "split")

@@ -99,6 +99,10 @@ class Build:
     #: The columns in which a missing value drops the row. So does one in `weight`,
     #: `freq` or `cluster`, which need not be listed here.
     required: tuple[str, ...] = ()
+    #: Whether the axis of the groups is continuous, and must be cut into bins.
+    bins_slots: bool = False
+    #: The width of the narrowest of those bins, once `compute` gets them.
+    bin_width: float | None = None
     #: The default scale of each upright axis.
     axes: Mapping[str, Axis] = field(default_factory=dict)
 

@@ -76,7 +76,7 @@ def compute(stat: Any, build: Build) -> tuple[pd.DataFrame, Computed]:
     if len(rows):
         with user_errors(build.who):
             upright = transpose(rows) if build.flipped else rows
-            computed = stat.compute(build.but(rows=upright))
+            computed = stat.run(build.but(rows=upright))
     data = stack_panels(computed.panels, build.layout)
     data = data.drop(columns=ROW, errors="ignore")
     if not len(data):  # plotnine fails on a discrete axis that is left no column

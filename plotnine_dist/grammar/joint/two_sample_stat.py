@@ -7,14 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+from plotnine import after_stat
 
 from ...estimators.samples.sample import Sample
 from ...estimators.support.errors import DegenerateError, InputError
-from ...tables.columns import is_missing, levels_of, plain
+from ...tables.columns import is_missing, is_ordered, levels_of, plain, time_kind
 from ...tables.levels import choose_levels, reference_choice
 from ...tables.messages import PlotnineError
 from ..bases.options import SAMPLES
-from ..drawing.text import escape_math, sample_name, samples_ratio
+from ..drawing.text import escape_math, sample_name, samples_difference, samples_ratio
 from ..hosting.build import JointBuild
 from ..panels.filled_facets import CompareFacet, FilledFacet, PairsFacet, panel_name
 from .design import check_design
@@ -153,6 +154,26 @@ def split(build: JointBuild, rows: Rows) -> tuple[Sample, Sample, pd.DataFrame]:
 def ratio_name(build: JointBuild) -> str:
     """Return a name such as "male / female"."""
     return samples_ratio(build.shown_name("compare"), *build.levels)
+
+
+def contrast_name(build: JointBuild, is_ratio: bool) -> str:
+    """Return "male - female" or "male / female"; for several levels, "against a"."""
+    column = build.shown_name("compare")
+    if len(build.levels) > 2:
+        return f"against {sample_name(column, build.levels[-1])}"
+    return ratio_name(build) if is_ratio else samples_difference(column, *build.levels)
+
+
+def difference_unit(build: JointBuild) -> str:
+    """Return the unit of a difference of times or of categories, for a title; or ""."""
+    values = build.originals[build.variables[0]]
+    return ", in days" if time_kind(values) else ", in steps" * is_ordered(values)
+
+
+def mapping_of_levels(build: JointBuild, color_is_taken: bool) -> dict[str, Any]:
+    """Return a mapping of the levels to colour, or to line type if colour is in use."""
+    taken = color_is_taken or "color" in build.host.constants
+    return {"linetype" if taken else "color": after_stat("comparison")}
 
 
 def sample_text(build: JointBuild, level: object) -> str:

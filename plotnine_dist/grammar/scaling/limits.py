@@ -48,11 +48,22 @@ def is_linear(scale: Any) -> bool:
     """Whether the mean of the positions on a scale is the position of the mean."""
     if not isinstance(scale, scale_continuous):
         return False
-    transform = transform_of(scale)
-    if not transform.domain_is_numerical:
-        return True
+    is_numerical = transform_of(scale).domain_is_numerical
+    return not is_numerical or _spaces_evenly(scale, [0.125, 0.5, 0.875])
+
+
+def is_logarithmic(scale: Any) -> bool:
+    """Whether equal ratios take equal distances on a scale."""
+    if not isinstance(scale, scale_continuous):
+        return False
+    is_numerical = transform_of(scale).domain_is_numerical
+    return is_numerical and _spaces_evenly(scale, [0.125, 0.25, 0.5])
+
+
+def _spaces_evenly(scale: Any, values: list[float]) -> bool:
+    """Whether a scale puts three values at equal distances."""
     with np.errstate(all="ignore"):
-        steps = np.diff(transform.transform(np.array([0.125, 0.5, 0.875])))
+        steps = np.diff(transform_of(scale).transform(np.array(values)))
     return bool(np.isclose(steps[0], steps[1], rtol=1e-9, atol=0))
 
 

@@ -62,7 +62,7 @@ def use_safe_colors(
         if aesthetic not in data:
             continue
         columns = _columns(plot, other) if is_default(other) else []
-        if aesthetic in legends:
+        if aesthetic in legends and legends[aesthetic].scale(aesthetic):
             for legend in (legends[aesthetic], legends[aesthetic].of_its_samples()):
                 if columns and all(map(legend.admits, columns)):
                     replace_scale(plot.scales, legend.scale(other))

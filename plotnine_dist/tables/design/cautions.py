@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -122,14 +123,7 @@ def check_comparison(table: Table, samples: Samples) -> None:
     # If only one column is compared, it is the outcome and never an identifier.
     outcome = compared if len(compared) == 1 else []
     if isinstance(table, MemoryTable):
-        rows = table.rows([], [samples.name]).counting(samples.name)
-        sample = level_numbers(column_of(rows.frame, samples.name), [*samples.levels])
-        if sample.min() < 0:
-            rows, sample = rows.take(np.flatnonzero(sample >= 0)), sample[sample >= 0]
-        design = Design(table.who, rows.roles)
-        design.warn_of_counts(rows.factors.get("weight"))
-        others = (named for named in rows.frame.items() if named[0] not in outcome)
-        design.warn_of_nesting(others, sample)
+        check_rows_of_samples(table, samples.name, samples.levels, outcome)
     elif table.freq is None and not outcome:  # an engine counts the user's own rows
         design = Design(table.who, {})
         for block in samples.blocks:
@@ -138,6 +132,23 @@ def check_comparison(table: Table, samples: Samples) -> None:
             columns = block.columns.items()
             if design.warn_of_nesting(columns, block.sample, block.rows.counts):
                 break
+
+
+def check_rows_of_samples(
+    table: MemoryTable,
+    compare: Hashable,
+    levels: Sequence[Any],
+    no_identifiers: Sequence[Hashable],
+) -> None:
+    """Do `check_comparison` in memory, for the rows of these `levels` alone."""
+    rows = table.rows([], [compare]).counting(compare)
+    sample = level_numbers(column_of(rows.frame, compare), [*levels])
+    if sample.min() < 0:
+        rows, sample = rows.take(np.flatnonzero(sample >= 0)), sample[sample >= 0]
+    design = Design(table.who, rows.roles)
+    design.warn_of_counts(rows.factors.get("weight"))
+    others = (named for named in rows.frame.items() if named[0] not in no_identifiers)
+    design.warn_of_nesting(others, sample)
 
 
 def check_dependence(rows: Counted, columns: Mapping[Hashable, Array]) -> None:

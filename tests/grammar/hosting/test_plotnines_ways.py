@@ -1,7 +1,6 @@
 """Groups, orientation, scales and legends, where they are easy to get wrong."""
 
 import datetime
-import re
 
 import numpy as np
 import pandas as pd
@@ -119,13 +118,27 @@ def test_twelve_dates_get_a_shape_for_each_level(geom):
     "column",
     [T["b"], T["b"] / 1000, pd.Timestamp("2020") + pd.to_timedelta(T["b"] * 5, "D")],
 )
-def test_the_advice_for_two_continuous_positions_works(column):
-    data = T.assign(b=column)
-    with messages() as found:
-        layer_data(ggplot(data, aes("b", "a", fill="s")) + geom_mirrored())
-    advice = re.search(r'`x="(.*)"`', found[0])[1]
-    built = layer_data(ggplot(data, aes(advice, "a", fill="s")) + geom_mirrored())
-    assert 6 <= built["x"].nunique() <= 24
+@slotted
+def test_a_continuous_axis_of_groups_is_cut_into_bins(geom, column):
+    built = layer_data(
+        ggplot(T.assign(b=column), aes("b", "a")) + geom(orientation="x")
+    )
+    centers = np.unique(built["x"])
+    assert 3 <= len(centers) <= 14
+    steps = np.diff(centers) / np.diff(centers).min()
+    np.testing.assert_allclose(
+        steps, steps.round(), atol=0.15
+    )  # months differ a little
+
+
+def test_bins_have_round_edges_and_the_last_holds_the_tail():
+    ages = pd.DataFrame({"age": [*np.linspace(18, 88.9, 4000), *range(90, 110)]})
+    plot = ggplot(ages, aes("age", "-age")) + geom_mirrored()
+    ends = -layer_data(plot).groupby("x")["y"].agg(["max", "min"])
+    assert ends.index.tolist() == list(range(15, 90, 10))
+    np.testing.assert_allclose(ends["max"], [18, *range(20, 90, 10)], atol=0.05)
+    np.testing.assert_allclose(ends["min"], [*range(20, 90, 10), 109], atol=0.05)
+    assert any(t.startswith("Bins of age, cut at 20, 30, …, 80.") for t in texts(plot))
 
 
 @pytest.mark.parametrize("first", [True, False])

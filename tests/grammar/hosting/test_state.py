@@ -80,7 +80,7 @@ def test_no_hook_writes_on_its_stat_or_geom(layer, monkeypatch):
 @layers(lambda layer: not layer.needs_matrix)
 def test_a_drawn_layer_is_as_new_in_a_second_plot(layer):
     component, mapping = layer(), aes(**layer.mapping())
-    (ggplot(table(60, 1), mapping) + aes(fill="q") + component).draw()
+    (ggplot(table(120, 1), mapping) + aes(fill="q") + component).draw()
     assert_same(pdist.layer_data(ggplot(table(), mapping) + component), layer.data())
 
 

@@ -25,6 +25,8 @@ from .geoms.geom_cloud import geom_cloud
 from .geoms.geom_copula_heat import geom_copula_heat
 from .geoms.geom_copula_parallel import geom_copula_parallel
 from .geoms.geom_diagonal import geom_diagonal
+from .geoms.geom_effect import geom_effect
+from .geoms.geom_fan import geom_fan
 from .geoms.geom_halfeye import geom_halfeye
 from .geoms.geom_mirrored import geom_mirrored
 from .geoms.geom_quartiles import geom_quartiles
@@ -56,9 +58,12 @@ from .stats.stat_pde_curve import stat_pde_curve
 from .stats.stat_pseudo_obs import stat_pseudo_obs
 from .stats.stat_reldist import stat_reldist
 from .stats.stat_sectioned import stat_sectioned
+from .stats.stat_shift import stat_shift
+from .summaries.compare_pairs import compare_pairs
 from .summaries.compare_table import compare_table
 from .summaries.condense import condense
 from .summaries.dependence_table import dependence_table
+from .summaries.effect_table import effect_table
 from .summaries.explain import explain
 from .summaries.reorder_by_shape import reorder_by_shape
 from .summaries.shape_table import shape_table
@@ -68,11 +73,13 @@ __version__ = "0.4.0"
 
 __all__ = [
     "compare_overview",
+    "compare_pairs",
     "compare_plot",
     "compare_table",
     "condense",
     "copula_plot",
     "dependence_table",
+    "effect_table",
     "estimators",
     "explain",
     "facet_compare",
@@ -82,6 +89,8 @@ __all__ = [
     "geom_copula_heat",
     "geom_copula_parallel",
     "geom_diagonal",
+    "geom_effect",
+    "geom_fan",
     "geom_halfeye",
     "geom_mirrored",
     "geom_quartiles",
@@ -117,6 +126,7 @@ __all__ = [
     "stat_pseudo_obs",
     "stat_reldist",
     "stat_sectioned",
+    "stat_shift",
     "theme_sectioned",
     "tour",
 ]

@@ -20,7 +20,8 @@ from ..grammar.drawing.names import ColumnNames, Names
 from ..grammar.joint.models import transformed_null
 from ..grammar.scaling.limits import on_scale
 from ..scales.axes import log_axis
-from ..summaries.compare_table import differences
+from ..summaries.compare_pairs import PAIR_FIELDS, pair_differences
+from ..summaries.compare_table import ALPHA, differences
 from ..tables.columns import column_of, level_numbers, levels_of, numbers_of
 from ..tables.frames import unused_name
 from ..tables.kinds import Kind
@@ -35,6 +36,9 @@ from .plot_classes import COMPARE_PLOT_HINT, Figure
 #: A column with over this fraction missing in either sample is chosen last, as every
 #: row that lacks it would be dropped from the joint estimate.
 _MAX_MISSING = 0.2
+#: To stay quick, the choice of columns tests the pairs of only the 30 that differ most
+#: alone. It uses 2,000 rows of each sample, and 99 permutations.
+_MOST_PAIRED, _PAIR_ROWS, _PAIR_PERMUTATIONS = 30, 2000, 99
 
 
 @dataclass(frozen=True)
@@ -157,7 +161,7 @@ def chosen_variables(
     """Return the variables to draw, and the `Choice` if the user gave none.
 
     By default they are the `count` numeric columns that differ most between the
-    samples.
+    samples, alone or in their relation to another.
     """
     if given is not None:
         return given, None
@@ -170,10 +174,20 @@ def chosen_variables(
             warnings.simplefilter("ignore", PlotnineWarning)
             samples = read_samples(opened, None, *levels, among=numeric)
             ranking = differences(samples, Shuffles(199, 0)).drop_duplicates("variable")
-        none_significant = ranking["cause"].isna().all()
-        missing = ranking[["missing_reference", "missing_comparison"]].max(axis=1)
-        order = (missing > _MAX_MISSING).sort_values(kind="stable").index
-        found = ranking.loc[order, "variable"].tolist()
+            missing = ranking[["missing_reference", "missing_comparison"]].max(axis=1)
+            is_gapped = missing > _MAX_MISSING
+            ranking = ranking.loc[is_gapped.sort_values(kind="stable").index]
+            found = ranking["variable"].tolist()
+            candidates = found[: min((~is_gapped).sum(), _MOST_PAIRED)]
+            pairs = pd.DataFrame(columns=PAIR_FIELDS)
+            if len(candidates) > 1:
+                shuffles = Shuffles(_PAIR_PERMUTATIONS, 0)
+                pairs = pair_differences(
+                    opened, samples, candidates, shuffles, _PAIR_ROWS
+                )
+        pairs = pairs[pairs["p_adjusted"] <= ALPHA]
+        none_significant = ranking["cause"].isna().all() and not len(pairs)
+        found = _with_pairs(ranking.head(len(candidates)), pairs, found, count)
     if len(found) < 2:
         raise PlotnineError(
             f"{table.who} needs two numeric columns. {COMPARE_PLOT_HINT}"
@@ -182,3 +196,23 @@ def chosen_variables(
     if none_significant:
         why += ", none beyond chance"
     return found[:count], Choice("variables", found[:count], why)
+
+
+def _with_pairs(
+    singles: pd.DataFrame, pairs: pd.DataFrame, ranked: list[Hashable], count: int
+) -> list[Hashable]:
+    """Return the `ranked` columns, in an order that allows for the `pairs` that differ.
+
+    Significant columns and pairs are taken in the order of their `difference`. A pair
+    is taken only if both its columns fit among the first `count`.
+    """
+    if not len(pairs):
+        return ranked
+    singles = singles[singles["cause"].notna()]
+    findings = [(row.difference, [row.variable]) for row in singles.itertuples()]
+    findings += [(row.difference, [row.x, row.y]) for row in pairs.itertuples()]
+    chosen: list[Hashable] = []
+    for _, names in sorted(findings, key=lambda finding: -finding[0]):
+        if len(both := list(dict.fromkeys(chosen + names))) <= count:
+            chosen = both
+    return list(dict.fromkeys(chosen + ranked))

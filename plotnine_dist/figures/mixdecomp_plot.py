@@ -60,7 +60,8 @@ def mixdecomp_plot(
     data, compare, triangle, transform, names, weight, freq, cluster
         As for `reldens_plot`.
     variables : list, optional
-        The columns to estimate in; by default the two numeric ones that differ most.
+        The columns to estimate in; by default the two numeric ones that differ most,
+        alone or in how they depend on each other.
     null : str or callable, optional
         In place of `compare`, as for `stat_mixdecomp`.
     draws : int

@@ -13,7 +13,7 @@ from ..grammar.hosting.geom_layer import MarksLayer
 from ..tables.messages import PlotnineError, unknown, warn
 
 #: By the column that holds an axis's names: the noun for one of them in a message.
-_NOUNS = {"variable": "column", "series": "group"}
+_NOUNS = {"variable": "column", "series": "group", "x": "column", "y": "column"}
 
 
 class NamedAxis(NamedTuple):

@@ -52,7 +52,8 @@ def reldens_plot(
     data : dataframe or dict of dataframes
         As for `compare_table`: a table of any engine, or one for each sample.
     variables : list, optional
-        The columns to estimate in; by default the four numeric ones that differ most.
+        The columns to estimate in; by default the four numeric ones that differ most,
+        alone or in how they depend on each other.
     compare : column name, optional
         In a single table, the column that tells the two samples apart.
     component : str

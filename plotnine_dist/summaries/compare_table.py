@@ -26,7 +26,7 @@ from ..grammar.drawing.text import escape_math, level_text, sample_name
 from ..tables.columns import as_codes, is_discrete, label_text, levels_of
 from ..tables.design.cautions import check_comparison
 from ..tables.messages import checked_clusters, user_errors, warn
-from ..tables.opening import open_samples
+from ..tables.opening import TableOfSamples, open_samples
 from ..tables.samples import Block, Samples, read_samples
 from .details import Change
 
@@ -124,13 +124,27 @@ def compare_table(
     check_comparison(opened.table, samples)
     cluster_choices(samples)
     table = differences(samples, shuffles)
-    # `compare_overview` reads these. They are text, since a file format may store them.
+    table.attrs["counts"] = dict(_counted_levels(samples))
+    return with_attrs(table, opened, samples)
+
+
+def with_attrs(
+    table: pd.DataFrame, opened: TableOfSamples, samples: Samples
+) -> pd.DataFrame:
+    """Record in a result's `attrs` what `compare_overview` says of the samples.
+
+    They are text, since a file format may store them.
+    """
     table.attrs["compare"] = str(samples.name)
     table.attrs["reference"] = sample_name(samples.name, samples.levels[-1])
     table.attrs["levels"] = [level_text(level) for level in samples.in_order]
     table.attrs["columns"] = [str(name) for name in opened.table.names]
-    table.attrs["counts"] = dict(_counted_levels(samples))
     return table
+
+
+def warn_of_few_permutations(shuffles: Shuffles) -> None:
+    if ((size := shuffles.n_permutations) + 1) * ALPHA < 1:
+        warn(f"With `n_permutations={size}`, no p-value can reach {ALPHA}.")
 
 
 def _counted_levels(samples: Samples) -> Iterator[tuple[str, str]]:
@@ -146,10 +160,10 @@ def cluster_choices(samples: Samples) -> dict[Any, Choice]:
     """Return each comparison's permutation scheme, and warn of few clusters."""
     block, found = samples.blocks[0], {}
     if block.rows.cluster is not None:
-        reference = _row_numbers(block, len(samples.levels) - 1)
+        reference = row_numbers(block, len(samples.levels) - 1)
         for i, level in enumerate(samples.levels[:-1]):
             where = f"for {label_text(level)}" if len(samples.levels) > 2 else ""
-            pair = _row_numbers(block, i), reference
+            pair = row_numbers(block, i), reference
             if clustering := checked_clusters(block.rows.who, where, *pair):
                 found[level] = clustering.choice()
     return found
@@ -157,15 +171,14 @@ def cluster_choices(samples: Samples) -> dict[Any, Choice]:
 
 def differences(samples: Samples, shuffles: Shuffles) -> pd.DataFrame:
     """Return the result of `compare_table` for samples that have been read."""
-    if ((size := shuffles.n_permutations) + 1) * ALPHA < 1:
-        warn(f"With `n_permutations={size}`, no p-value can reach {ALPHA}.")
+    warn_of_few_permutations(shuffles)
     rows, changes, blocks = [], [], []
     for block in samples.blocks:
         # Sorted, so that the permutations do not depend on the order of the columns.
         codes = {n: as_codes(block.columns[n]) for n in sorted(block.columns, key=str)}
-        reference = _row_numbers(block, len(samples.levels) - 1)
+        reference = row_numbers(block, len(samples.levels) - 1)
         for i, level in enumerate(samples.levels[:-1]):
-            labels, columns = Relabeling(_row_numbers(block, i), reference), []
+            labels, columns = Relabeling(row_numbers(block, i), reference), []
             for name, values in codes.items():
                 categorical = is_discrete(block.columns[name])
                 a, b = (s.having(values[s.values]) for s in (labels.a, labels.b))
@@ -193,7 +206,7 @@ def findings_first(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[np.argsort(table["cause"].isna().to_numpy(), kind="stable")]
 
 
-def _row_numbers(block: Block, level: int) -> Sample:
+def row_numbers(block: Block, level: int) -> Sample:
     """Return one level's sample, whose values are its row numbers in the block."""
     numbers = np.arange(len(block.sample))
     sample = block.rows.sample(np.where(block.sample == level, numbers, np.nan))

@@ -115,6 +115,16 @@ def read_samples(
     return Samples(compare, levels, blocks, [v for v in found if v in levels])
 
 
+def with_joint_rows(
+    opened: TableOfSamples, samples: Samples, names: list[Hashable]
+) -> Block:
+    """Return one block of these columns, for their joint distribution."""
+    if len(samples.blocks) == 1:
+        return samples.blocks[0]
+    rows = opened.table.rows(names, [opened.compare])
+    return _make_block(rows, names, opened.compare, samples.levels)
+
+
 def _make_block(
     rows: Counted, names: list[Hashable], compare: Hashable, levels: tuple[Any, ...]
 ) -> Block:

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..samples.sample import Array, Sample, as_points
+from ..samples.sample import Array, Sample, as_points, finite_sample
 from ..support.errors import DegenerateError, InputError
 from ..support.progress import progress_bar
 from ..support.rules import (
@@ -78,6 +78,17 @@ def written_out(sample: Sample, random_state: RandomState) -> Sample:
     rows = entries_to_show(sample, random_state)
     part = sample.take(rows)
     return as_points(part.values, part.row_weights, clusters=part.clusters)
+
+
+def at_most_entries(sample: Sample, most: int, rng: np.random.Generator) -> Sample:
+    """Return the sample, or if it has over `most` entries, about `most` of its rows."""
+    if len(sample) <= most:
+        return sample
+    counts = rng.binomial(sample.row_counts, most / sample.size)
+    weights = sample.row_weights if sample.is_weighted else None
+    thinned = finite_sample(sample.values, weights, counts, sample.clusters)
+    assert thinned
+    return thinned
 
 
 def percentile_band(

@@ -106,9 +106,9 @@ class Evidence:
             z = scipy.special.ndtri(np.cumsum(p) - p / 2)
             powers = np.linalg.qr(np.sqrt(p)[:, None] * z[:, None] ** np.arange(3))[0]
             squares += list((powers.T[1:] @ scores) ** 2)
-        found = [_largest_z(squares)]
+        found = [largest_z(squares)]
         if self.shift is not None:
-            found.append(_largest_z([self.shift**2]) + _PAIRED_SHIFT_BONUS)
+            found.append(largest_z([self.shift**2]) + _PAIRED_SHIFT_BONUS)
         if self.codes:
             found.append(self._code_statistics)
         return np.max(found, axis=0)
@@ -116,7 +116,7 @@ class Evidence:
     @cached_property
     def statistics(self) -> Array:
         """For each draw, the larger z-score of the values and of being missing."""
-        of_missing = _largest_z([self._missing_chi_square])
+        of_missing = largest_z([self._missing_chi_square])
         return np.maximum(self._value_statistics, of_missing)
 
     @cached_property
@@ -221,8 +221,11 @@ class Evidence:
         return bool(is_large and missing_excess > self._excess_chi_square)
 
 
-def _largest_z(squares: list[Array]) -> Array:
-    """Return, for each draw, the largest z-score of several chi-square statistics."""
+def largest_z(squares: list[Array]) -> Array:
+    """Return, for each draw, the largest z-score of several chi-square statistics.
+
+    The first axis of each is the draw.
+    """
     # The cube root of a chi-square is nearly normal at any degrees of freedom.
-    roots = np.cbrt(np.column_stack(squares) + 0.1)
-    return standardized(roots, roots).max(axis=1)
+    roots = np.cbrt(np.stack(squares, axis=-1) + 0.1)
+    return standardized(roots, roots).max(axis=-1)

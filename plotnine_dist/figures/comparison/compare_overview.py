@@ -1,4 +1,4 @@
-"""A whole result of `compare_table` at a glance."""
+"""A whole result of `compare_table` or `compare_pairs` at a glance."""
 
 from __future__ import annotations
 
@@ -19,11 +19,13 @@ from ...grammar.drawing.text import (
     sample_name,
     shortened_apart,
 )
-from ...summaries.compare_table import ALPHA, FIELDS
+from ...summaries.compare_pairs import PAIR_FIELDS
+from ...summaries.compare_table import ALPHA
 from ...tables.columns import levels_of
 from ...tables.messages import PlotnineError, check_arguments, counted
 from ..plot_classes import Figure
 from .overview_layers import add_dots, add_tiles
+from .pair_tiles import add_triangle, in_triangle
 
 RULES = {"measure": one_of("difference", "smd"), "top": whole(1, 200)}
 _WHO = "compare_overview"
@@ -36,6 +38,8 @@ _REQUIRED_FIELDS = [
 _MAX_DOT_SERIES = 4
 #: The most groups that get a column of tiles.
 _MAX_GROUPS = 60
+#: The most groups that get a triangle of pairs.
+_MAX_TRIANGLES = 9
 #: A column's name is shortened to this number of letters.
 _MAX_NAME_LETTERS = 30
 
@@ -52,15 +56,19 @@ def compare_overview(
     Up to four comparisons are dots: with ``measure="smd"``, the Love plot of a matching
     study. More are tiles, on a time axis if they are periods: a drift report.
 
+    A result of `compare_pairs` is a triangle with a tile for each pair of columns, and
+    a panel for each comparison. Only the pairs that differ beyond chance have a colour.
+
     Parameters
     ----------
     table : dataframe or dict of dataframes
-        What `compare_table` returned, or some of its rows; or several results, as in
-        ``{"before": a, "after": b}``.
+        What `compare_table` or `compare_pairs` returned, or some of its rows; or
+        several results of one of them, as in ``{"before": a, "after": b}``.
     measure : {"difference", "smd"}
         What to draw. Dots of ``smd`` have their 95% intervals, and guides at 0 and
         ±0.1. Columns are ordered by their largest absolute value in any comparison.
-        Except in such a Love plot, the significant ones come first.
+        Except in such a Love plot, the significant ones come first. Pairs have only a
+        ``difference``.
     top : int
         The most columns to draw. The caption counts the others, and any groups beyond
         the 60 that differ most.
@@ -75,7 +83,8 @@ def compare_overview(
         ``series`` names the comparison, and ``variable`` is on the y axis, as is its
         copy ``row``. That axis is discrete, so ``scale_y_discrete(limits=[...])``
         chooses and orders the rows by name, from the bottom up. Tiles of groups have
-        their ``series`` on a discrete x axis.
+        their ``series`` on a discrete x axis. Pairs have their
+        columns ``x`` and ``y`` on the two discrete axes.
 
     Examples
     --------
@@ -84,10 +93,15 @@ def compare_overview(
     check_arguments(_WHO, RULES, measure=measure, top=top)
     tables = _check_tables(table)
     rows = _stack(tables)
-    columns = list(rows["variable"].unique())
+    are_pairs = "variable" not in rows
+    columns = list(pd.unique(rows[_keys(rows)].to_numpy(object).ravel()))
     for result in tables.values():
         columns += result.attrs.get("columns", [])
     shown = ColumnNames.checked(_WHO, names, dict.fromkeys(columns))
+    if are_pairs and measure == "smd":
+        raise PlotnineError(
+            f"{_WHO}: Pairs of columns have no smd. Leave out `measure`."
+        )
     rows["size"] = rows[measure].abs()
     rows["passes"] = rows["p_adjusted"] <= ALPHA
     if measure == "smd":
@@ -99,6 +113,8 @@ def compare_overview(
     is_love_plot = are_dots and measure == "smd"
     rows["rank"] = rows["size"].fillna(-1).rank()
     rows["rank"] += len(rows) * (rows["passes"] & (not is_love_plot))
+    if are_pairs:
+        return _overview_of_pairs(tables, rows, top, shown)
     in_time = len(tables) == 1 and _are_periods(rows["comparison"])
     notes = []
     if not in_time:
@@ -125,6 +141,35 @@ def compare_overview(
     return plot + labs(y="", caption=GeneratedText(caption))
 
 
+def _overview_of_pairs(
+    tables: Mapping[Hashable, pd.DataFrame],
+    rows: pd.DataFrame,
+    top: int,
+    shown: ColumnNames,
+) -> ggplot:
+    """Return the triangle of the `top` columns, by their pairs' highest `rank`."""
+    rows, of_groups = _keep_largest(rows, "series", _MAX_TRIANGLES, "group")
+    rows["series"] = rows["series"].cat.remove_unused_categories()
+    of_each = pd.concat(
+        [rows.assign(variable=rows[axis].astype(object)) for axis in "xy"]
+    )
+    kept, of_columns = _keep_largest(of_each, "variable", max(top, 2), "column")
+    columns = list(kept["variable"].unique())
+    order = next(iter(tables.values())).attrs.get("variables", [])
+    if {*map(str, columns)} <= {*order}:
+        columns.sort(key=lambda name: order.index(str(name)))
+    tiles = in_triangle(rows.drop(columns=["size", "rank"]), columns)
+    plot: Any = Figure.of(_WHO, tiles, aes("x", "y"))
+    key = add_triangle(plot, _tick_texts(columns, shown, {}, "difference"))
+    sentences = [_direction_text(tables, rows, shown), key, of_columns, of_groups]
+    return plot + labs(caption=GeneratedText(" ".join(filter(None, sentences))))
+
+
+def _keys(table: pd.DataFrame) -> list[str]:
+    """Return the fields that say which column, or which pair, a row is about."""
+    return ["x", "y"] if "x" in table and "variable" not in table else ["variable"]
+
+
 def _tick_texts(
     variables: list[Any], shown: ColumnNames, counts: Mapping[str, str], measure: str
 ) -> dict[Hashable, str]:
@@ -144,22 +189,26 @@ def _tick_texts(
 
 
 def _check_tables(given: Any) -> dict[Hashable, pd.DataFrame]:
-    """Return the argument `table` as a dict of valid results of `compare_table`."""
+    """Return the argument `table` as a dict of valid results of one function."""
     tables = dict(given) if isinstance(given, Mapping) and given else {"": given}
+    first = next(iter(tables.values()))
+    keys = _keys(first) if isinstance(first, pd.DataFrame) else []
+    needed = PAIR_FIELDS[:-1] if "x" in keys else _REQUIRED_FIELDS
     for table in tables.values():
         is_frame = isinstance(table, pd.DataFrame)
-        if not is_frame or not set(_REQUIRED_FIELDS) <= set(table.columns):
+        if not is_frame or not set(needed) <= set(table.columns):
             got = f"a {type(table).__name__}"
             if is_frame:
-                got = f"a table with no {next(n for n in FIELDS if n not in table)!r}"
+                got = f"a table with no {next(n for n in needed if n not in table)!r}"
             raise PlotnineError(
-                f"{_WHO} takes what `compare_table` returns; got {got}. Write "
+                f"{_WHO} takes what `compare_table` returns, or what `compare_pairs` "
+                f"does; got {got}. Write "
                 '`compare_overview(compare_table(data, "group"))`, or for several, '
                 '`compare_overview({"before": a, "after": b})`.'
             )
         if not len(table):
             raise PlotnineError(f"{_WHO}: A table has no rows.")
-        if table.duplicated(["variable", "comparison"]).any():
+        if table.duplicated([*keys, "comparison"]).any():
             raise PlotnineError(
                 f"{_WHO}: A table has a column twice for one comparison. Give several "
                 'results as a dict: `compare_overview({"before": a, "after": b})`.'

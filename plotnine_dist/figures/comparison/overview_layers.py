@@ -46,12 +46,12 @@ _TITLES = {
 #: The usual bound on the absolute standardized mean difference of a balanced column.
 _BALANCED = 0.1
 #: The width of one letter of a name.
-_INCHES_PER_LETTER = 0.07
+INCHES_PER_LETTER = 0.07
 #: The total number of letters that the tick labels of a time axis may have.
 _MAX_TICK_LETTERS = 84
 #: A legend with more letters than this is laid out in two columns.
 _MAX_LEGEND_LETTERS = 30
-_SIGNIFICANT = f"p ≤ {ALPHA}, allowing for the whole table"
+SIGNIFICANT = f"p ≤ {ALPHA}, allowing for the whole table"
 
 #: The columns from the bottom up, each with the text of its tick.
 TickTexts = Mapping[Hashable, str]
@@ -88,7 +88,7 @@ def add_dots(plot: Any, measure: str, names: TickTexts, compare: str) -> str:
         hollow = {"fill": "white", "size": 2.4, "show_legend": False}
         if len(not_significant):
             plot += NamedMarks.on(geom_point(dots, not_significant, **hollow), ticks)
-        key = f"Filled: {_SIGNIFICANT}."
+        key = f"Filled: {SIGNIFICANT}."
         if len(not_significant):
             key += " Hollow: within chance."
     plot += NamedMarks.on(geom_blank(), ticks)  # a column with no value keeps its row
@@ -99,7 +99,7 @@ def add_dots(plot: Any, measure: str, names: TickTexts, compare: str) -> str:
     plot += theme(legend_position="top", panel_grid_minor=element_blank())
     lighten(plot, panel_grid_major=element_line(color="#EBEBEB", size=0.6))
     height = 1.3 + 0.4 * (count > 1) + len(names) * (0.16 + 0.06 * count)
-    suggest_size(plot, 4.8 + _INCHES_PER_LETTER * _longest(names), max(height, 2.6))
+    suggest_size(plot, 4.8 + INCHES_PER_LETTER * _longest(names), max(height, 2.6))
     return key
 
 
@@ -115,7 +115,7 @@ def add_tiles(
     rows = rows.assign(height=np.where(rows["passes"], 0.94, 0.34))
     box = aes("middle", width="width", height="height", fill=measure)
     edges = {"color": "white", "size": 0.4} if count <= 60 else {}
-    scales = x, scale_y_discrete(expand=(0, 0.5)), _fill_scale(measure, rows[measure])
+    scales = x, scale_y_discrete(expand=(0, 0.5)), fill_scale(measure, rows[measure])
     plot += NamedMarks.on(geom_tile(box, rows, **edges), ticks, *scales)
     if rows["passes"].any():
         size = float(np.clip(45 / count, 0.15, 1.3))
@@ -130,10 +130,10 @@ def add_tiles(
     plot += labs(x=escape_math(compare), fill=measure)
     plot += theme(panel_grid=element_blank(), axis_ticks_major_y=element_blank())
     lighten(plot)
-    width = 1.6 + _INCHES_PER_LETTER * _longest(names) + np.clip(0.36 * count, 3.6, 8)
-    slanted = _INCHES_PER_LETTER * max(map(len, plot.x_labels), default=0) / 2
+    width = 1.6 + INCHES_PER_LETTER * _longest(names) + np.clip(0.36 * count, 3.6, 8)
+    slanted = INCHES_PER_LETTER * max(map(len, plot.x_labels), default=0) / 2
     suggest_size(plot, width, max(1.3 + slanted + 0.24 * len(names), 3))
-    test = _SIGNIFICANT
+    test = SIGNIFICANT
     if measure == "smd":
         test = f"the interval leaves out 0, and {test}"
     key = f"Colour: {_TITLES[measure]}."
@@ -180,11 +180,11 @@ def _along_groups(plot: Any) -> tuple[pd.DataFrame, Any, int]:
     return rows, scale_x_discrete(expand=(0, 0.5)), len(plot.x_labels)
 
 
-def _fill_scale(measure: str, values: pd.Series) -> Any:
+def fill_scale(measure: str, values: pd.Series, is_root: bool = True) -> Any:
     """Return the tiles' colour scale, whose top is 0.2, 0.5 or 1 as the values need.
 
     One column that differs completely must not leave all the others white. So
-    `difference` is on a square root scale, and `smd` is capped at ±1.
+    `difference` is on a square root scale if `is_root`, and `smd` is capped at ±1.
     """
     top = next((end for end in (0.2, 0.5) if not values.abs().max() > end), 1)
     if measure == "difference":
@@ -192,6 +192,8 @@ def _fill_scale(measure: str, values: pd.Series) -> Any:
         breaks = breaks if top < 1 else breaks[:1] + breaks[2:]
         colors = ["#F2F2F2", "#F5C28B", VERMILION, "#5A1A00"]
         options: dict[str, Any] = {"limits": (0, top), "trans": "sqrt"}
+        if not is_root:
+            breaks, options = [0, top / 2, top], {"limits": (0, top)}
     else:
         breaks = [b for b in (-1, -0.5, -0.2, 0, 0.2, 0.5, 1) if abs(b) <= top]
         colors, options = [BLUE, "#F2F2F2", VERMILION], {"limits": (-top, top)}

@@ -41,12 +41,10 @@ def reduced(
     if cells is not None:
         why = f"the engine counted {cells['n'].sum():,.0f} rows in {len(cells):,} bins"
         return with_weights(cells), Choice("data", "bins", why)
-    return _sample_rows(source, strata)
+    return sampled(source, strata)
 
 
-def _sample_rows(
-    source: Source, strata: list[str]
-) -> tuple[pd.DataFrame, Choice | None]:
+def sampled(source: Source, strata: list[str]) -> tuple[pd.DataFrame, Choice | None]:
     """Return a stratified sample with counts `n`, and a `Choice` if rows were dropped.
 
     Equal rows are counted first, and a hash of their values decides the draw. So the

@@ -46,7 +46,7 @@ from ..spellings import (
     DateSpelling,
     NumberSpelling,
 )
-from ..table import Conversion, Counted, Parts, Table, report_incomplete
+from ..table import Conversion, Counted, Parts, Table, TooManyGroups, report_incomplete
 from .dialects import (
     column_names,
     in_ticks,
@@ -55,7 +55,7 @@ from .dialects import (
     renamed,
     schema_of,
 )
-from .reduction import reduced
+from .reduction import reduced, sampled
 from .source import (
     MOST_GROUPS,
     PILOT,
@@ -193,10 +193,20 @@ class EngineTable:
         if tuple(by) not in self._checked:
             source.check_groups(strata, MOST_GROUPS, counted_later=True)
             self._checked.add(tuple(by))
-        if source.groups != strata:
-            source.check_groups(source.groups, _MOST_CATEGORIES, counted_later=False)
         self._check_factors()
-        cells, reduction = reduced(source, strata, resolution, few)
+        try:
+            if source.groups != strata:
+                source.check_groups(
+                    source.groups, _MOST_CATEGORIES, counted_later=False
+                )
+        except TooManyGroups:
+            # One column with so many categories is an identifier. Several columns may
+            # simply have many combinations.
+            if len(source.groups) == len(strata) + 1:
+                raise
+            cells, reduction = sampled(source, strata)
+        else:
+            cells, reduction = reduced(source, strata, resolution, few)
         if strata:
             found = len(cells.drop_duplicates(strata))
             source.refuse_groups(strata, found, MOST_GROUPS)

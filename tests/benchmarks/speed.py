@@ -238,6 +238,48 @@ def copula_matrix():
     return lambda: png(pdist.copula_plot(table, names))(), png(points)
 
 
+def beside_points(layer, **mapping):
+    table = study(MILLION, 2)[0].assign(g=lambda t: t.index // 2 % 4)
+    points = p9.ggplot(table, p9.aes("a", "b")) + p9.geom_point()
+    return png(p9.ggplot(table, p9.aes(**mapping)) + layer()), png(points)
+
+
+def fan():
+    from statsmodels.formula.api import quantreg
+
+    x, noise = normal(2, 100_000)
+    table = pd.DataFrame({"x": x, "y": np.sin(2 * x) + noise * np.exp(x / 3)})
+    plot = p9.ggplot(table, p9.aes("x", "y")) + pdist.geom_fan()
+
+    def splines():
+        model = quantreg("y ~ bs(x, df=8)", table)
+        return [model.fit(q) for q in (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)]
+
+    return lambda: pdist.layer_data(plot), splines
+
+
+def effect(measure):
+    table = study(10_000, 1)[0]
+    samples = [rows.to_numpy() for _, rows in table.groupby("s", observed=True)["a"]]
+    center = getattr(np, measure)
+
+    def difference(a, b, axis):
+        return center(a, axis=axis) - center(b, axis=axis)
+
+    return (
+        lambda: pdist.effect_table(table, "s", ["a"], measure=measure),
+        lambda: stats.bootstrap(samples, difference),
+    )
+
+
+def changed_pairs():
+    table = pd.DataFrame(normal(10_000, 50) + normal(10_000, 1))
+    return (
+        lambda: pdist.compare_pairs(table.assign(arm=table.index % 2), "arm"),
+        lambda: pdist.dependence_table(table),
+    )
+
+
 #: Work, peer, the most that their ratio of times may be, and what sets the two up.
 RATIOS = [
     ("Parquet to mirrored figure, 100,000,000 rows in 10 groups", "DuckDB's grouped mean", 10, from_parquet),
@@ -258,6 +300,12 @@ RATIOS = [
     ("`empirical_copula`, 1,000,000 pairs", "`spearmanr`", 1, partial(beside_spearman, e.empirical_copula)),
     ("`dependence_table`, 60 columns of 5,000", "`spearmanr` on each pair", 3, all_pairs),
     ("`compare_table`, 50 columns of 100,000", "`ks_2samp` on each column", 10, all_columns),
+    ("`compare_pairs`, 50 columns of 10,000", "`dependence_table`", 5, changed_pairs),
+    ("`geom_effect`, 1,000,000 rows", "`geom_point`", 0.1, partial(beside_points, pdist.geom_effect, x="a", y="factor(g)", compare="s")),
+    ("`stat_shift`, 1,000,000 rows", "`geom_point`", 0.1, partial(beside_points, pdist.stat_shift, x="a", compare="s")),
+    ("`geom_fan`, 1,000,000 rows", "`geom_point`", 0.1, partial(beside_points, pdist.geom_fan, x="a", y="b")),
+    ("a fan's seven quantiles, 100,000 rows", "statsmodels' `QuantReg` on splines", 0.1, fan),
+    *((f"`effect_table` of a {measure}, 10,000 rows", "SciPy's `bootstrap`", 0.1, partial(effect, measure)) for measure in ("mean", "median")),
     ("`difference_test`, 5,000 a sample, 5 variables", "an energy test from all distances", 0.5, energy),
     *((f"`relative_density` by counts, 50,000 a sample, d = {d}", "by distances", 2, partial(by_counts, d)) for d in (2, 5)),
     ("`import plotnine_dist`", "`import plotnine`", 1.3, importing),

@@ -133,7 +133,8 @@ def option_sets(arguments):
     found = [{}]
     for name in arguments:
         default = arguments[name].default
-        found += [one for one in COSTLY.get(name, ()) if one[name] != default]
+        if name != "measure" or "resolution" in arguments:  # that of a copula
+            found += [one for one in COSTLY.get(name, ()) if one[name] != default]
     if "null" in arguments and "level" in arguments:
         found.append({"null": "normal", "level": 0.95})
     if {"bandwidth", "variables", "level"} <= arguments.keys():  # the largest grid

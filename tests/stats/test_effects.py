@@ -85,7 +85,7 @@ def test_each_of_several_levels_is_compared_with_the_reference(more):
     assert list(found["comparison"]) == ["Chinstrap", "Gentoo"]
     np.testing.assert_allclose(found["effect"], means[1:] - means["Adelie"])
     assert found["x"].nunique() == 2
-    assert "x" in more or set(found["color"]) == {"#0072B2", "#E69F00"}
+    assert found["color"].nunique() == (1 if "x" in more else 2)
 
 
 def test_a_group_with_too_little_is_named():

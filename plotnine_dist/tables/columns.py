@@ -69,7 +69,8 @@ def plain(column: pd.Series) -> pd.Series:
     if dtype.kind in "Mm" or dtype in (np.dtype(bool), np.dtype(float)):
         return column
     kind = infer_dtype(column, skipna=True)
-    if dtype.kind in "iuf" or kind in _NUMERIC_OBJECTS or column.isna().all():
+    is_empty = column.head(1).isna().all() and column.isna().all()
+    if dtype.kind in "iuf" or kind in _NUMERIC_OBJECTS or is_empty:
         floats = pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
         return column if dtype.kind in "iu" and is_beyond_floats(floats) else floats
     if kind in ("date", "datetime"):  # microseconds reach the year 9999

@@ -255,7 +255,7 @@ def is_numbers_as_text(column: pd.Series) -> bool:
 
 
 def _distinct_labels(column: pd.Series) -> pd.Series:
-    return pd.Series(column.dropna().unique(), dtype=object).astype(str)
+    return pd.Series(column.unique(), dtype=object).dropna().astype(str)
 
 
 def common_type(types: Sequence[Verdict]) -> Verdict | None:

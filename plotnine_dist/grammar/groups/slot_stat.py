@@ -87,9 +87,10 @@ class SlotStat(GroupStat):
     def groups(self, build: Build, column: str = "y") -> Groups:
         """Return the groups, each with the `x` and the `width` of its slot."""
         step = build.bin_width or 1.0  # the distance between neighbouring slots
-        rows = build.rows if "x" in build.rows else build.rows.assign(x=0.0)
-        ends = rows.groupby(["PANEL", "group"], observed=True)["x"].agg(["min", "max"])
-        centers, span = ends.mean(axis=1), (ends["max"] - ends["min"]).max()
+        groups, rows = Groups.of(build, column), build.rows
+        x = rows["x"].to_numpy(float) if "x" in rows else np.zeros(len(rows))
+        ends = np.array([(own.min(), own.max()) for own in map(x.take, groups.members)])
+        centers, span = ends.mean(axis=1), np.ptp(ends, axis=1).max()
         is_continuous = not isinstance(build.scales_of(1).x, scale_discrete)
         if is_continuous and not build.bins_slots:
             gaps = np.diff(np.unique(centers))
@@ -100,9 +101,8 @@ class SlotStat(GroupStat):
                 f"{name!r} varies within a group. For a shape at each of its values, "
                 "leave out `group`."
             )
-        groups = Groups.of(build, column)
         width = groups.constants.get("width", self.params["width"] or 0.9 * step)
-        return groups.assign(x=centers.to_numpy(), width=width)
+        return groups.assign(x=centers, width=width)
 
 
 STYLES = ("full", "left", "right", "left-right", "right-left", "split")

@@ -18,7 +18,9 @@ def distinct_rows(columns: pd.DataFrame) -> tuple[Array, Array]:
     which = np.zeros(len(columns), dtype=np.int64)
     for _, column in columns.items():
         codes, distinct = pd.factorize(column)
-        which = pd.factorize(which * (len(distinct) + 1) + codes + 1)[0]
+        if which.any() or codes.min(initial=0) < 0:  # a missing value's code is -1
+            codes = pd.factorize(which * (len(distinct) + 1) + codes + 1)[0]
+        which = codes
     # Combinations are numbered in order of appearance, so the running maximum rises
     # exactly at the first row of each.
     first = np.flatnonzero(np.diff(np.maximum.accumulate(which), prepend=-1))

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..samples.quantiles import quantiles
 from ..samples.sample import Array, Sample
 from ..samples.sorting import numbered, stable_order
 from ..samples.ties import Distinct
-from ..support.errors import DegenerateError
+from ..support.errors import DegenerateError, InputError
 from ..support.rules import Choice, number, one_of
+from .intervals import intervals_of
 from .quantile_curves import quantile_curves
 
 SPAN = one_of("auto") | number(
@@ -36,6 +37,7 @@ class Stretch:
     """The fan over one stretch of x that has no wide gap."""
 
     x: Array
+    #: The line: the median, unless another point was asked for.
     median: Array
     #: The coverages that the rows support, rising, and their ends: [coverage, x].
     coverages: Array
@@ -51,10 +53,21 @@ class Fan:
     choice: Choice | None
 
 
-def fan_of(sample: Sample, coverages: Array, span: float | str) -> Fan:
+def fan_of(
+    sample: Sample,
+    coverages: Array,
+    span: float | str,
+    interval_type: str = "equal_tails",
+    point: str = "median",
+) -> Fan:
     """Return the fan of a sample of x and y. `coverages` rise."""
     x, along = sample.values[:, 0], sample.variable(0).distinct
     is_exact = span == 0 or (span == "auto" and along.counts.min() >= _MANY_ROWS)
+    if not is_exact and (interval_type, point) != ("equal_tails", "median"):
+        raise InputError(
+            "A fan that is smoothed along x has a median and equal tails. `point` and "
+            f"`interval_type` need {_MANY_ROWS} rows at each x, or `span=0`."
+        )
     n_pieces = None if isinstance(span, str) or is_exact else round(1 / span)
     stretches, drawn, most = [], 0.0, 1
     for run in _between_gaps(along.values):
@@ -68,7 +81,7 @@ def fan_of(sample: Sample, coverages: Array, span: float | str) -> Fan:
         supported = coverages[is_exact | (rows.n * (1 - coverages) / 2 >= 1 - 1e-9)]
         p = np.concatenate([1 - supported[::-1], [1], 1 + supported]) / 2
         if is_exact or len(values) == 1:
-            at, curves = values, _exact_quantiles(rows, p)
+            at, curves = values, _exact_curves(rows, supported, interval_type, point)
         else:
             at = _grid(_without_sparse_ends(along.take(run)))
             curves, used = quantile_curves(rows, p, at, n_pieces)
@@ -126,9 +139,18 @@ def _grid(values: Array) -> Array:
     )
 
 
-def _exact_quantiles(sample: Sample, p: Array) -> Array:
-    """Return the quantiles of y at each distinct x, indexed [p, x]."""
+def _exact_curves(sample: Sample, coverages: Array, *summary: Any) -> Array:
+    """Return the lower ends, the point and the upper ends at each x: [curve, x].
+
+    `summary` is the type of the intervals and of the point. A ribbon spans all the
+    pieces of a densest region.
+    """
     place = numbered(sample.values[:, 0])[1]
     members = np.split(stable_order(place), np.bincount(place).cumsum()[:-1])
-    y = sample.variable(1)
-    return np.transpose([quantiles(y.where(own), p) for own in members])
+    y, curves = sample.variable(1), []
+    for own in members:
+        found = intervals_of(y.where(own), coverages, *summary)
+        first = found.coverage.searchsorted(coverages)
+        last = found.coverage.searchsorted(coverages, "right") - 1
+        curves.append([*found.low[first][::-1], found.point, *found.high[last]])
+    return np.transpose(curves)

@@ -42,12 +42,16 @@ def quantiles(sample: Sample, probabilities: ArrayLike) -> Array:
     return weighted.quantile(np.minimum(levels, 1 - 1e-9), return_pandas=False)
 
 
-def central_intervals(sample: Sample, coverages: Array) -> tuple[Array, Array]:
-    """Return the lower and upper ends of the central interval of each coverage."""
-    low, high = np.split(
-        quantiles(sample, np.append(1 - coverages, 1 + coverages) / 2), 2
-    )
-    return low, high
+def dot_values(sample: Sample, n: int) -> Array:
+    """Return the rising values of n dots that each stand for 1 / n of the sample.
+
+    A sample of up to n unweighted rows gives those rows, and a constant gives one dot.
+    """
+    if not np.ptp(sample.values):
+        return sample.values[:1]
+    if sample.size <= n and not sample.is_weighted:
+        return np.sort(sample.values.repeat(sample.row_counts))
+    return quantiles(sample, (np.arange(n) + 0.5) / n)
 
 
 def box_summary(sample: Sample) -> Array:

@@ -28,7 +28,9 @@ from .geoms.geom_diagonal import geom_diagonal
 from .geoms.geom_effect import geom_effect
 from .geoms.geom_fan import geom_fan
 from .geoms.geom_halfeye import geom_halfeye
+from .geoms.geom_intervals import geom_intervals
 from .geoms.geom_mirrored import geom_mirrored
+from .geoms.geom_quantile_dots import geom_quantile_dots
 from .geoms.geom_quartiles import geom_quartiles
 from .geoms.geom_raincloud import geom_raincloud
 from .geoms.geom_ratio_map import geom_ratio_map
@@ -92,7 +94,9 @@ __all__ = [
     "geom_effect",
     "geom_fan",
     "geom_halfeye",
+    "geom_intervals",
     "geom_mirrored",
+    "geom_quantile_dots",
     "geom_quartiles",
     "geom_raincloud",
     "geom_ratio_map",

@@ -7,14 +7,21 @@ import pandas as pd
 from plotnine import geom_path, geom_polygon
 
 from ..estimators.support.rules import FLAG, one_of
-from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
+from ..grammar.bases.dist_geom import SOLID, params_for
 from ..grammar.drawing.canvas import Canvas, Place, each_group
 from ..grammar.drawing.colors import rgba_rows
 from ..grammar.drawing.text import estimates_text
 from ..stats.stat_effect import EffectStat
-from ..tables.messages import PlotnineError
+from .forest import ForestGeom
 from .geom_banded_line import draw_baseline
-from .intervals import clearance, draw_intervals, draw_text_columns
+from .intervals import (
+    PART_OPTIONS,
+    PART_RULES,
+    clearance,
+    draw_intervals,
+    draw_threshold,
+    slot_points,
+)
 from .shape import INK
 
 #: The opacity of an outline that has no `fill` of its own, and takes the line's colour.
@@ -25,11 +32,9 @@ _REACH_SHARE, _MOST_REACH_POINTS = 0.5, 40
 _LEAST_REACH_SHARE = 0.2
 #: Beside its font size, a label needs 9 points of the slot for the gaps around it.
 _LABEL_GAPS = 9
-#: The line width of the widest interval, as a multiple of `size`.
-_LINE_WIDTH = 2.6
 
 
-class geom_effect(DistGeom):
+class geom_effect(ForestGeom):
     """An estimation plot: by how much each level differs from the reference.
 
     For each group on the discrete axis it draws the effect as a dot on its confidence
@@ -42,6 +47,7 @@ class geom_effect(DistGeom):
     estimates : "auto" or bool
         Print the numbers in a column beside the intervals, and not under each. "auto"
         does so where the rows are too close for text between them.
+    {parts}
 
     Notes
     -----
@@ -58,7 +64,7 @@ class geom_effect(DistGeom):
     - ``low``, ``high``: the ends of the interval.
     - ``coverage``: its confidence level.
     - ``comparison``: the level of ``compare``.
-    - ``part``: "interval" for one row an interval, or "outline".
+    - ``part``: "interval" for one row an interval, "outline" or "threshold".
 
     Each interval stands alone. Among twenty groups with no effect, one 95% interval
     will leave out the dashed line, on average. A group with too few rows or clusters
@@ -79,19 +85,15 @@ class geom_effect(DistGeom):
     STAT = EffectStat
     REQUIRED_AES = {"x", "y"}
     DEFAULT_AES = {**SOLID, "color": INK, "fill": None, "size": 0.3}
-    RULES = {"estimates": one_of("auto") | FLAG}
-    DEFAULT_PARAMS = params_for(EffectStat) | {"estimates": "auto"}
+    RULES = {"estimates": one_of("auto") | FLAG, **PART_RULES}
+    DEFAULT_PARAMS = params_for(EffectStat) | {"estimates": "auto", **PART_OPTIONS}
 
     def default_aes_for(self, data: pd.DataFrame) -> dict[str, Any]:
         has_fill = "fill" in data or "fill" in self.aes_params
         return {"alpha": 0.6 if has_fill else _OUTLINE_ALPHA}
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
-        if "effect" not in data:
-            raise PlotnineError(
-                "geom_effect needs the intervals of its own stat. Write "
-                "`geom_effect(...)`, with no `stat`."
-            )
+        self.require_column(data, "effect")
         half = data["width"] / 2
         return data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
 
@@ -101,25 +103,27 @@ class geom_effect(DistGeom):
         return data
 
     def draw_layer(self, data: pd.DataFrame, layout: Any, coord: Any) -> None:
-        is_widest = data["coverage"] == data["coverage"].max()
-        data = data.assign(estimate="")
-        numbers = data.loc[is_widest, ["effect", "low", "high"]].to_numpy()
-        data.loc[is_widest, "estimate"] = estimates_text(numbers)
+        widest = data[data["coverage"] == data["coverage"].max()]
+        texts = estimates_text(widest[["effect", "low", "high"]].to_numpy().tolist())
+        keys = ["PANEL", "group"]
+        data = data.merge(widest[keys].assign(estimate=texts), on=keys, how="left")
+        super().draw_layer(data, layout, coord)
+
+    def printed(self, data: pd.DataFrame, canvas: Canvas) -> list[str]:
         in_column = self.params["estimates"]
         if in_column == "auto":
-            canvas = Canvas(layout.panel_params[0], coord, layout.axs[0], self.params)
-            room = _slot_points(data, canvas) * (1 - _LEAST_REACH_SHARE) - _LABEL_GAPS
-            in_column = self.params["labels"] and room < canvas.text["size"]
-        super().draw_layer(
-            data.assign(estimate="") if in_column else data, layout, coord
-        )
-        if in_column:
-            draw_text_columns(data[is_widest], ["estimate"], layout, coord, self.params)
+            room = slot_points(data, canvas) * (1 - _LEAST_REACH_SHARE) - _LABEL_GAPS
+            in_column = canvas.draws_labels and room < canvas.text["size"]
+        return ["estimate"] if in_column else []
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
-        slot = _slot_points(data, canvas)
+        draw_threshold(data, canvas)
+        slot, has_labels = (
+            slot_points(data, canvas),
+            canvas.draws_labels and "estimate" in data,
+        )
         reach = min(_REACH_SHARE * slot, _MOST_REACH_POINTS)
-        if canvas.draws_labels and data["estimate"].any():
+        if has_labels:
             beside_label = slot - canvas.text["size"] - _LABEL_GAPS
             reach = min(reach, max(beside_label, _LEAST_REACH_SHARE * slot))
         outlines = data[data["part"] == "outline"].dropna(subset="y")
@@ -132,8 +136,9 @@ class geom_effect(DistGeom):
         is_drawn = rows["low"].notna() & rows["y"].notna()
         low, high = rows["ymin"].fillna(bottom), rows["ymax"].fillna(top)
         lines = rows.assign(low=low.where(is_drawn), high=high.where(is_drawn))
-        draw_intervals(lines, self.DEFAULT_AES["size"], canvas, _LINE_WIDTH)
-        for row in lines[(lines["estimate"] != "") & lines["y"].notna()].itertuples():
+        draw_intervals(lines, self.DEFAULT_AES["size"], self.params, canvas)
+        widest = lines[lines["coverage"] == lines["coverage"].max()].dropna(subset="y")
+        for row in widest.itertuples() if has_labels else ():
             canvas.label(row.estimate, _label_places(row, canvas), along_y=True)
 
     @staticmethod
@@ -145,11 +150,6 @@ class geom_effect(DistGeom):
         line = data.copy()
         line["size"], line["alpha"] = 4 * data["size"], 1
         return geom_path.draw_legend(line, da, lyr)
-
-
-def _slot_points(data: pd.DataFrame, canvas: Canvas) -> float:
-    """Return about how wide the narrowest slot is, in points."""
-    return data["width"].min() * canvas.panel_points[0] / np.ptp(canvas.ranges.x)
 
 
 def _draw_outlines(rows: pd.DataFrame, reach: float, canvas: Canvas) -> None:

@@ -192,11 +192,16 @@ class geom_mirrored(DistGeom):
         swarms = canvas.swarms(
             lanes,
             edge=0.4,
-            shrinks=self.params.get("point_size") is None,
+            shrinks=self.shrinks_points,
             facecolor=rgba_rows(points["fill"], points["alpha"]),
             edgecolor=rgba_rows(points["color"], points["alpha"]),
         )
         self.join_points(points, swarms, canvas)
+
+    @property
+    def shrinks_points(self) -> bool:
+        """Whether a swarm's points shrink until they fit."""
+        return True
 
     def style_points(self, points: pd.DataFrame) -> pd.DataFrame:
         """Return the points' rows. A subclass may change their `area` and colours."""

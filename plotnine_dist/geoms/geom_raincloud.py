@@ -135,6 +135,10 @@ class geom_raincloud(geom_mirrored):
             "reach": super().slot_layout(data)["reach"] * (1 - _LAYOUT["base"])
         }
 
+    @property
+    def shrinks_points(self) -> bool:
+        return self.params["point_size"] is None
+
     def style_points(self, points: pd.DataFrame) -> pd.DataFrame:
         color, size, alpha = (self.params[name] for name in _POINT_STYLE)
         if self.params["join"]:  # larger points, to show among the lines

@@ -50,7 +50,7 @@ class Shape:
         curve = rows["y"][rows["part"] == "density"]
         low, high = curve.min(initial=np.inf), curve.max(initial=-np.inf)
         within = (rows["y"] >= low) & (rows["y"] <= high)
-        within &= rows["part"] != "point"
+        within &= ~np.isin(rows["part"], ["point", "interval", "threshold"])
         self.rows = {name: column[within] for name, column in rows.items()}
         self.y = self.rows["y"]
         self.center, self.reach = first["base"], first["reach"]

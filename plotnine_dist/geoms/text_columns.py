@@ -18,10 +18,11 @@ from ..estimators.samples.sample import Array
 
 #: The columns take at most 45% of a panel, and their text shrinks to fit that.
 _MOST_SHARE = 0.45
-#: The space before, between and after the columns, in font sizes.
-_GAP = 0.45
+#: The space before a bracket and after the last column, in font sizes. Other columns
+#: have twice as much before them.
+_GAP = 0.4
 #: The distance that two lines of text need between their middles, in font sizes.
-_LINE_HEIGHT = 1.05
+_LINE_HEIGHT = 1.15
 
 
 class _Cell(NamedTuple):
@@ -54,15 +55,21 @@ class TextColumns(Artist):
         found = (artist for artist in axs[0].artists if isinstance(artist, cls))
         return next(found, None) or axs[0].add_artist(cls(axs, along, font_size))
 
-    def add(
-        self, key: Any, align: str, ax: Any, place: float, text: str, **style: Any
-    ) -> None:
-        """Add a cell to a column, at a `place` on the panel's axis of the groups."""
+    def add(self, key: Any, ax: Any, place: float, text: str, **style: Any) -> None:
+        """Add a text to a column, at a `place` on the panel's axis of the groups.
+
+        A bracket in it starts a second column. So "1.2 (0.4 to 2.1)" lines up at the
+        last digit of its value, and at its bracket.
+        """
         transforms = [ax.transAxes, ax.transData][:: -1 if self.along else 1]
-        cell = Text(text=text, rotation_mode="anchor", va="center_baseline", **style)
-        ax.add_artist(cell).set(in_layout=False, zorder=1001)
-        cell.set_transform(blended_transform_factory(*transforms))
-        self.columns.setdefault((key, align), []).append(_Cell(cell, place))
+        style |= {"rotation_mode": "anchor", "va": "center_baseline"}
+        first, bracket, rest = text.partition(" (")
+        for align, part in {"right": first, "left": bracket[1:] + rest}.items():
+            if part:
+                cell = ax.add_artist(Text(text=part, **style))
+                cell.set(in_layout=False, zorder=1001)
+                cell.set_transform(blended_transform_factory(*transforms))
+                self.columns.setdefault((key, align), []).append(_Cell(cell, place))
 
     def draw(self, renderer: Any) -> None:
         if not self.limits:  # plotnine sets them after the layers have drawn
@@ -73,14 +80,15 @@ class TextColumns(Artist):
         size, widths = self.font_size, self._widths(self.font_size, renderer)
         # Over upright shapes, each column is a level line of text, if that fits.
         is_stacked = bool(self.along) and widths.max() + size <= pitch
+        gaps = _GAP * np.array([1 + (align == "right") for _, align in self.columns])
         if is_stacked:
-            widths = np.full(len(widths), size * (_LINE_HEIGHT - _GAP / 2))
+            widths, gaps = np.full(len(widths), size), np.full(len(gaps), _GAP / 2)
         else:
-            needed = widths.sum() + _GAP * size * (len(widths) + 1)
+            needed = widths.sum() + size * (gaps.sum() + _GAP)
             size *= min(1, _MOST_SHARE * room / needed, pitch / (_LINE_HEIGHT * size))
             widths = self._widths(size, renderer)
         # Each column's end, in points from where the first begins.
-        ends = np.cumsum(widths + _GAP * size)
+        ends = np.cumsum(widths + gaps * size)
         total = ends[-1] + _GAP * size
         for (key, cells), end, width in zip(
             self.columns.items(), ends, widths, strict=True
@@ -140,3 +148,29 @@ class TextColumns(Artist):
             else:
                 ax.set_xlim(extended)
                 ground.set_bounds(1 - share, 0, share, 1)
+
+
+class _TickShrinker(Artist):
+    """An invisible artist that shrinks the names along y until they do not overlap."""
+
+    def __init__(self, axs: Sequence[Any]) -> None:
+        super().__init__()
+        self.set(zorder=-2000, in_layout=False)
+        self.axs = axs
+        self.full_sizes: dict[Text, float] = {}
+
+    def draw(self, renderer: Any) -> None:
+        for ax in self.axs:
+            ticks = ax.get_yticks()
+            pixels = ax.transData.transform(np.column_stack([ticks, ticks]))[:, 1]
+            pitch = np.abs(np.diff(pixels)).min(initial=np.inf)
+            most = pitch / renderer.points_to_pixels(_LINE_HEIGHT)
+            for label in ax.get_yticklabels():
+                full = self.full_sizes.setdefault(label, label.get_fontsize())
+                label.set_fontsize(min(full, most))
+
+
+def fit_tick_labels(axs: Sequence[Any]) -> None:
+    """Make the panels' names along y shrink where they would overlap."""
+    if not any(isinstance(artist, _TickShrinker) for artist in axs[0].artists):
+        axs[0].add_artist(_TickShrinker(axs))

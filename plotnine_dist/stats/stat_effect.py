@@ -9,10 +9,11 @@ import scipy
 
 from ..estimators.effects.effect import MEASURE, Effect, effect_of, ratio_of
 from ..estimators.samples.quantiles import intervals_rule
-from ..estimators.samples.sample import Array, Sample
+from ..estimators.samples.sample import Sample
 from ..estimators.support.rules import PROPORTION
 from ..grammar.bases.options import LABELS
 from ..grammar.drawing.text import coverages_text, escape_math, level_text, sample_name
+from ..grammar.groups.coverage import coverages_of
 from ..grammar.groups.group_stat import Columns, Groups, joined_columns
 from ..grammar.hosting.build import Computed, JointBuild
 from ..grammar.joint.contrast_stat import ContrastStat
@@ -20,6 +21,7 @@ from ..grammar.joint.design import check_design
 from ..grammar.joint.two_sample_stat import contrast_name, difference_unit
 from ..grammar.scaling.limits import is_linear, is_logarithmic
 from ..tables.messages import checked_clusters
+from .threshold_rows import THRESHOLD, Threshold
 
 #: The outline joins the limits at these normal scores. The last is a 99.5% interval.
 _OUTLINE_SCORES = np.linspace(0, 2.8, 29)
@@ -39,6 +41,9 @@ class EffectStat(ContrastStat):
         reference, with ties counted as a half.
     intervals : float or list of float
         The confidence level, or up to five levels. The widest interval is printed.
+    threshold : float or (low, high), optional
+        An effect that matters, drawn as a dotted line; or a shaded region of effects
+        too small to matter. No share is printed, as an interval is no posterior.
     width : float, optional
         The width of each group's slot; by default 90% of the room.
     {orientation}
@@ -51,13 +56,19 @@ class EffectStat(ContrastStat):
 
     NAME = "effect"
     LAYER_NAME = "geom_effect"
-    DEFAULT_PARAMS = {"measure": "mean", "intervals": 0.95, "geom": "effect", **LABELS}
-    RULES = {"measure": MEASURE, "intervals": intervals_rule(PROPORTION)}
+    DEFAULT_PARAMS = {
+        "measure": "mean",
+        "intervals": 0.95,
+        "threshold": None,
+        "geom": "effect",
+        **LABELS,
+    }
+    RULES = {
+        "measure": MEASURE,
+        "intervals": intervals_rule(PROPORTION),
+        "threshold": THRESHOLD,
+    }
     CREATES = ContrastStat.CREATES | {"effect", "low", "high", "coverage", "part"}
-
-    @property
-    def _coverages(self) -> Array:
-        return np.unique(self.params["intervals"]).astype(float)
 
     def check_rows(self, build: JointBuild) -> None:
         check_design(build, has_samples=True)
@@ -70,19 +81,23 @@ class EffectStat(ContrastStat):
                 "A difference needs a linear axis, and a ratio a log axis. To compare "
                 'other transformed values, map them, as in `aes("np.sqrt(count)")`.'
             )
+        if threshold := Threshold.of(self):
+            threshold.positions(build, scale)  # refuses one that the axis cannot show
         computed = self.contrasts(build, partial(self._rows, is_ratio))
-        lines = "Lines, thick to thin" if len(self._coverages) > 1 else "Lines"
-        key = f"{lines}: {coverages_text(self._coverages)} confidence intervals."
+        lines = "Lines, thick to thin" if len(coverages_of(self)) > 1 else "Lines"
+        key = f"{lines}: {coverages_text(coverages_of(self))} confidence intervals."
+        if threshold:
+            key += f" {threshold.sentence(has_shares=False)}"
         return replace(computed, titles={"y": self._title(build, is_ratio)}, key=key)
 
     def _rows(
         self, is_ratio: bool, groups: Groups, i: int, a: Sample, b: Sample
     ) -> Columns:
         """Return the rows of the i-th group: its intervals, and then its outline."""
-        measure, count = self.params["measure"], len(self._coverages)
+        measure, count = self.params["measure"], len(coverages_of(self))
         of_outline = 2 * scipy.special.ndtr(_OUTLINE_SCORES) - 1
         estimate = partial(ratio_of, fix=_RATIO_FIX) if is_ratio else effect_of
-        found = estimate(a, b, measure, np.append(self._coverages, of_outline))
+        found = estimate(a, b, measure, np.append(coverages_of(self), of_outline))
         if found.cannot_tell:
             groups.build.warn(
                 f"The effect in {groups.name(i)} has no interval: {found.cannot_tell}."
@@ -92,12 +107,20 @@ class EffectStat(ContrastStat):
         ):
             groups.choose(i, clustering.robust_choice())
         low, high = found.low[:count], found.high[:count]
-        intervals = {"part": "interval", "coverage": self._coverages, "y": found.effect}
+        intervals = {
+            "part": "interval",
+            "coverage": coverages_of(self),
+            "y": found.effect,
+        }
         intervals |= {"low": low, "high": high, "ymin": low, "ymax": high}
         parts, sizes = [intervals], [count]
         if not found.cannot_tell:
             parts.append(_outline(found, count) | {"low": low[-1], "high": high[-1]})
             sizes.append(2 * len(_OUTLINE_SCORES))
+        if threshold := Threshold.of(self):
+            ends = dict.fromkeys(("y", "ymin", "ymax"), np.array(threshold.ends, float))
+            parts.append({"part": "threshold", **ends})
+            sizes.append(len(threshold.ends))
         no_effect = 0.5 if measure == "superiority" else float(is_ratio)
         shared = {"effect": found.effect, "yintercept": no_effect}
         return joined_columns(parts, sizes) | shared

@@ -2,19 +2,22 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..estimators.effects import intervals
 from ..estimators.effects.fan import FEWEST_ROWS, SPAN, Fan, fan_of
 from ..estimators.samples.quantiles import intervals_rule
-from ..estimators.samples.sample import Array, Sample
+from ..estimators.samples.sample import Sample
 from ..estimators.support.rules import PROPORTION
 from ..estimators.values.profile import tolerance
 from ..grammar.bases.value_axis import with_values, with_values_or_levels
 from ..grammar.drawing.text import coverages_text
+from ..grammar.groups.coverage import coverages_of
 from ..grammar.groups.group_stat import Columns, Groups, GroupStat, joined_columns
 from ..grammar.hosting.build import Build, Computed
 from ..grammar.scaling.orientation import OPPOSITE
 from ..tables.columns import is_discrete, plain
 from ..tables.kinds import share_like_numbers
 from ..tables.messages import PlotnineError
+from .interval_rows import SUMMARY, summary_words
 
 
 class FanStat(GroupStat):
@@ -24,8 +27,12 @@ class FanStat(GroupStat):
     ----------
     {mapping}
     intervals : float or list of float
-        The share of the rows that each ribbon holds, for up to five ribbons. Each
-        leaves out equal shares above and below.
+        The share of the rows that each ribbon holds, for up to five ribbons.
+    interval_type : {"equal_tails", "hdi"}
+        Leave out equal shares above and below, or span the densest region at each x.
+    point : {"median", "mean", "mode"}
+        What the line follows. Other than by default, this and `interval_type` need a
+        fan that is exact at each x.
     span : "auto" or float
         The share of the rows under one piece of a curve, from 0.01 to 1. A smaller span
         follows finer detail, and 0 gives the exact quantiles at each x. "auto" is 0 if
@@ -40,13 +47,14 @@ class FanStat(GroupStat):
 
     NAME = "fan"
     LAYER_NAME = "geom_fan"
-    DEFAULT_PARAMS = {"intervals": (0.5, 0.8, 0.95), "span": "auto", "geom": "fan"}
-    RULES = {"intervals": intervals_rule(PROPORTION), "span": SPAN}
+    DEFAULT_PARAMS = {
+        "intervals": (0.5, 0.8, 0.95),
+        **SUMMARY,
+        "span": "auto",
+        "geom": "fan",
+    }
+    RULES = {"intervals": intervals_rule(PROPORTION), "span": SPAN, **intervals.RULES}
     CREATES = {"coverage", "stretch", "ymin", "ymax"}
-
-    @property
-    def _coverages(self) -> Array:
-        return np.unique(self.params["intervals"]).astype(float)
 
     def read(self, build: Build) -> Build:
         if "x" not in build.rows or "y" not in build.rows:
@@ -69,7 +77,7 @@ class FanStat(GroupStat):
 
         def of_group(i: int, sample: Sample) -> Columns:
             points = sample.having(np.array([x[groups.members[i]], sample.values]).T)
-            fan = fan_of(points, self._coverages, self.params["span"])
+            fan = fan_of(points, coverages_of(self), **self.options("span", *SUMMARY))
             groups.choose(i, fan.choice)
             self._warn_of_omissions(groups, i, fan)
             return _rows(fan)
@@ -78,16 +86,17 @@ class FanStat(GroupStat):
         drawn = np.unique(
             [c for rows in panels.values() for c in set(rows["coverage"])]
         )
-        key = "Line: median."
+        point, part = summary_words(build, self)
+        key = f"Line: {point}."
         if len(drawn := drawn[drawn > 0]):
             ribbons = "Ribbons" if len(drawn) > 1 else "Ribbon"
-            key += f" {ribbons}: the middle {coverages_text(drawn)} of the rows."
+            key += f" {ribbons}: the {part} {coverages_text(drawn)} of the rows."
         return Computed(panels, key=key)
 
     def _warn_of_omissions(self, groups: Groups, i: int, fan: Fan) -> None:
         """Warn of ribbons that no stretch supports, and of many rows left out."""
         most = max(len(stretch.coverages) for stretch in fan.stretches)
-        if len(lacking := self._coverages[most:]):
+        if len(lacking := coverages_of(self)[most:]):
             needed = np.ceil(2 / (1 - lacking[0]) - 1e-9)
             groups.build.warn(
                 f"The fan of {groups.name(i)} is drawn without its "

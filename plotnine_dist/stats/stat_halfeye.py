@@ -1,21 +1,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..estimators.samples.quantiles import central_intervals, intervals_rule, quantiles
-from ..estimators.samples.sample import Array, Sample, moments
-from ..estimators.support import rules
-from ..grammar.drawing.text import coverages_text
-from ..grammar.hosting.build import Build
-from ..grammar.scaling.limits import is_linear
+from ..estimators.effects.densest import Shape
+from ..grammar.groups.coverage import coverages_of, place_columns
+from ..grammar.groups.group_stat import Columns, Groups, joined_columns
+from ..grammar.hosting.build import Build, Computed
+from . import interval_rows
+from .display_forms import Display
 from .one_sided import OneSidedStat
 from .stat_pde import stat_pde
-
-_COVERAGE = rules.number(lambda value: 0 < value <= 1, "a share above 0 and up to 1")
+from .threshold_rows import Threshold
 
 
 class HalfeyeStat(OneSidedStat):
@@ -24,37 +23,44 @@ class HalfeyeStat(OneSidedStat):
 
     NAME = "halfeye"
     LAYER_NAME = "geom_halfeye"
-    DEFAULT_PARAMS = {"intervals": (0.66, 0.95), "point": "median", "geom": "halfeye"}
-    RULES = {
-        "intervals": intervals_rule(_COVERAGE),
-        "point": rules.one_of("median", "mean"),
-    }
-    CREATES = stat_pde.CREATES | {"coverage", "low", "high"}
+    DEFAULT_PARAMS = {**interval_rows.OPTIONS, "geom": "halfeye"}
+    RULES = interval_rows.RULES
+    CREATES = stat_pde.CREATES | {"low", "high", "share_beyond"}
+    DRAWS_INTERVALS = True
 
-    @property
-    def _coverages(self) -> Array:
-        """The option `intervals`, sorted and without repeats."""
-        return np.unique(self.params["intervals"]).astype(float)
+    def compute(self, build: Build) -> Computed:
+        computed = super().compute(build)
+        if not self.params["estimates"]:
+            return computed
+        panels = interval_rows.with_estimates(build, dict(computed.panels))
+        return replace(computed, panels=panels)
 
-    def summary_rows(self, build: Build, sample: Sample) -> Iterator[dict[str, Any]]:
-        yield from super().summary_rows(build, sample)
-        is_mean = self.params["point"] == "mean"
-        point = moments(sample)[0] if is_mean else quantiles(sample, [0.5])[0]
-        low, high = central_intervals(sample, self._coverages)
-        yield {
-            "y": np.full(len(low), point),
-            "part": "interval",
-            "coverage": self._coverages,
-            "low": low,
-            "high": high,
-        }
+    def group_rows(
+        self, groups: Groups, i: int, display: Display, points: Columns | None
+    ) -> Columns:
+        """Return the i-th group's shape, and then its intervals and any threshold."""
+        rows, sample = super().group_rows(groups, i, display, points), groups.samples[i]
+        shape, on_curve = None, rows["part"] == "density"
+        if on_curve.any():
+            y, heights = rows["y"][on_curve], rows["smoothed"][on_curve]
+            shape = Shape(sample, display.spikes, y, heights, rows["radius"])
+        found = interval_rows.summary_of(self, sample, shape)
+        rows["coverage"] = found.coverage_at(rows["y"])
+        if len(sample.distinct) == 1:  # the dot says it all
+            rows = {name: np.atleast_1d(column)[:0] for name, column in rows.items()}
+        parts, shared = [interval_rows.interval_rows(found)], {"n": sample.n}
+        if threshold := Threshold.of(self):
+            marks, shares = threshold.columns(groups, i)
+            parts, shared = [*parts, marks], shared | shares
+        parts = [
+            place_columns(groups, i, "y", part["y"], coverages_of(self)) | part
+            for part in parts
+        ]
+        sizes = [len(part["y"]) for part in (rows, *parts)]
+        return joined_columns([rows, *parts], sizes) | shared
 
     def caption_sentences(
         self, build: Build, panels: list[pd.DataFrame]
     ) -> Iterator[str]:
-        point = self.params["point"]
-        if point == "mean" and not is_linear(build.scales_of(1).y):
-            point = "mean on this axis's scale"
-        lines = "Lines, thick to thin" if len(self._coverages) > 1 else "Line"
-        yield f"Dot: {point}. {lines}: the middle {coverages_text(self._coverages)}."
+        yield from interval_rows.caption_sentences(build, self)
         yield from super().caption_sentences(build, panels)

@@ -17,7 +17,7 @@ from ..estimators.support.rules import Choice
 from ..estimators.values.profile import FEW_VALUES, SMALL_SAMPLE, Spikes
 from ..grammar.bases.options import BAND, LABELS, OUTLINE
 from ..grammar.drawing.colors import COLOR, LINETYPE
-from ..grammar.groups import bars
+from ..grammar.groups import bars, coverage
 from ..grammar.groups.curves import curve_of
 from ..grammar.groups.group_stat import Columns, Groups
 from ..grammar.groups.slot_stat import (
@@ -92,6 +92,7 @@ class stat_pde(SlotStat):
         colour.
     box : bool
         Add a narrow box plot.
+    {intervals}
     radius : float, optional
         Half the width of the window in which rows are counted, in the units of the
         transformed scale. The default is the Pareto radius, chosen from the data.
@@ -118,6 +119,7 @@ class stat_pde(SlotStat):
     - ``part``: what the row draws. It is "density", "spike", "point", "quantile",
       "box", or "median" for the line across a group of points.
     {density_variables}
+    {place_variables}
     - ``share``: a spike's or a point's share of its group.
     - ``radius``: the radius that was used.
     - ``violinwidth``: the drawn width, as a share of the slot.
@@ -165,6 +167,7 @@ class stat_pde(SlotStat):
         "quantile_linetype": "solid",
         "quantile_size": None,
         "box": False,
+        **coverage.INTERVALS,
         "radius": None,
         "width": None,
         **OUTLINE,
@@ -175,6 +178,7 @@ class stat_pde(SlotStat):
     RULES = {
         **pareto.RULES,
         **bars.RULES,
+        **coverage.RULES,
         "scale": rules.one_of("width", "area", "count"),
         "min_n": rules.whole(0) | rules.one_of("auto"),
         "min_unique": rules.whole(0) | rules.one_of("auto"),
@@ -193,12 +197,16 @@ class stat_pde(SlotStat):
     }
     CREATES = {
         *("density", "density_low", "density_high", "smoothed", "gaussian", "share"),
-        *("violinwidth", "scaled", "count", "n", "radius", "part"),
+        *("violinwidth", "scaled", "count", "n", "radius", "part", "cdf", "coverage"),
     }
     #: What "auto" stands for in `min_n` and `min_unique`.
     AUTO_THRESHOLDS = {"min_n": SMALL_SAMPLE, "min_unique": FEW_VALUES}
+    #: Whether the layer draws its `intervals` as lines.
+    DRAWS_INTERVALS = False
 
     def compute(self, build: Build) -> Computed:
+        if not self.DRAWS_INTERVALS:
+            coverage.warn_of_idle_intervals(build, self)
         is_split = self.params["style"] == "split"
         scale = self.width_scale(build)
         groups = self.groups(without_third_half(build) if is_split else build)
@@ -206,11 +214,16 @@ class stat_pde(SlotStat):
         displays = self._displays(groups)
         points_by_group = self.points_by_group(groups, displays)
         panels = groups.estimate(
-            lambda i, _: self._rows(groups, i, displays[i], points_by_group.get(i))
+            lambda i, _: self.group_rows(groups, i, displays[i], points_by_group.get(i))
         )
         panels = {panel: with_widths(rows, scale) for panel, rows in panels.items()}
         key = "\n".join(self.caption_sentences(build, list(panels.values())))
-        return Computed(panels, key=key, ticks=whole_ticks(groups, "y"))
+        return Computed(
+            panels,
+            coverage.CoverageLegend.of(self),
+            key=key,
+            ticks=whole_ticks(groups, "y"),
+        )
 
     # The stats of ridges, rainclouds and half-eyes override these.
 
@@ -307,7 +320,7 @@ class stat_pde(SlotStat):
                 "`freq` instead."
             )
 
-    def _rows(
+    def group_rows(
         self, groups: Groups, i: int, display: Display, points: Columns | None
     ) -> Columns:
         """Return the i-th group's curve, bars and points, and the marks on them."""
@@ -325,6 +338,9 @@ class stat_pde(SlotStat):
         spiked = self.spike_rows(groups, i, spikes)
         rows = bars.interleaved(curve, spiked, points or {}, *marks, order_by="y")
         absent = {name: np.nan for name in _CURVE_COLUMNS if name not in rows}
+        rows |= coverage.place_columns(
+            groups, i, "y", rows["y"], coverage.coverages_of(self)
+        )
         return rows | absent | {"n": sample.n, "radius": curve.get("radius", np.nan)}
 
     def _needs_median_line(self, build: Build, sample: Sample) -> bool:

@@ -9,9 +9,9 @@ from plotnine import after_stat, position_fill, position_stack
 from ..estimators.shape import pareto
 from ..estimators.support.errors import InputError
 from ..grammar.bases.options import BAND, LABELS, LAYER, OUTLINE
-from ..grammar.groups import bars
+from ..grammar.groups import bars, coverage
 from ..grammar.groups.curves import curve_rows, drawn_heights, with_stem_heights
-from ..grammar.groups.group_stat import GroupStat
+from ..grammar.groups.group_stat import Columns, GroupStat
 from ..grammar.groups.whole_ticks import whole_ticks
 from ..grammar.hosting.build import Build, Computed
 
@@ -25,6 +25,7 @@ class stat_pde_curve(GroupStat):
     radius : float, optional
         Half the width of the window in which rows are counted, in the units of the
         transformed scale. The default is the Pareto radius, chosen from the data.
+    {intervals}
     {spikes}
     {band}
     {curve_orientation}
@@ -44,12 +45,14 @@ class stat_pde_curve(GroupStat):
 
     - ``part``: "density" or "spike".
     {density_variables}
+    {place_variables}
     - ``share``: a spike's share of its group.
     - ``radius``: the radius that was used.
     - ``ymin``, ``ymax``: the ends of the band, only with `band`.
 
     A spike is drawn as a stem, labelled with its share. Its ``density`` is only the
     height of that stem. If no group has a curve, the height is the share itself.
+    Stacked curves have no ``cdf`` or ``coverage``.
     Ordered categories get a stem each. A group of one row is skipped with a warning.
 
     {mirrored_paper}
@@ -65,15 +68,16 @@ class stat_pde_curve(GroupStat):
         "geom": "banded_line",
         **LAYER,
         "radius": None,
+        **coverage.INTERVALS,
         **OUTLINE,
         **BAND,
         "orientation": None,
         **LABELS,
     }
-    RULES = {**pareto.RULES, **bars.RULES}
+    RULES = {**pareto.RULES, **bars.RULES, **coverage.RULES}
     CREATES = {
         *("part", "density", "smoothed", "share", "scaled", "count", "n", "radius"),
-        *("ymin", "ymax"),
+        *("ymin", "ymax", "cdf", "coverage"),
     }
 
     def compute(self, build: Build) -> Computed:
@@ -87,9 +91,16 @@ class stat_pde_curve(GroupStat):
         spikes = bars.spikes_of(groups, self.params["spikes"], none_small)
         spikes = bars.alike_in_panels(groups, spikes)
         options = self.options("radius", "spread_ties", "smooth", "band", "n_resamples")
-        panels = groups.estimate(
-            lambda i, _: curve_rows(groups, i, spikes[i], **options)
-        )
+        coverage.warn_of_idle_intervals(build, self)
+
+        def of_group(i: int, _: Any) -> Columns:
+            rows = curve_rows(groups, i, spikes[i], **options)
+            if stacked:  # the curves are then moved to another grid
+                return rows
+            shares = coverage.coverages_of(self)
+            return rows | coverage.place_columns(groups, i, "x", rows["x"], shares)
+
+        panels = groups.estimate(of_group)
         peaks = pd.Series({p: panels[p]["smoothed"].max() for p in panels}, dtype=float)
         for panel, peak in peaks.fillna(peaks.max()).items():
             rows = self._with_derived_columns(
@@ -98,7 +109,8 @@ class stat_pde_curve(GroupStat):
             shares = isinstance(build.host.position, position_fill)
             panels[panel] = _on_one_grid(rows, shares) if stacked else rows
         height = "density" if peaks.notna().any() else "share"
-        return Computed(panels, titles={"y": height}, ticks=whole_ticks(groups, "x"))
+        legends = {} if stacked else coverage.CoverageLegend.of(self)
+        return Computed(panels, legends, {"y": height}, ticks=whole_ticks(groups, "x"))
 
     def _with_derived_columns(
         self, build: Build, panel: int, rows: pd.DataFrame

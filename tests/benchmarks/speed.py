@@ -272,6 +272,18 @@ def effect(measure):
     )
 
 
+def forest():
+    draws = pd.DataFrame(normal(40_000, 100)).add_prefix("b").melt()
+    mapping = p9.aes("value", "variable")
+    empty = png(p9.ggplot(draws[::40_000], mapping) + p9.geom_blank())
+
+    def by_hand():
+        draws.groupby("variable")["value"].quantile([0.025, 0.17, 0.5, 0.83, 0.975])
+        empty()
+
+    return lambda: png(p9.ggplot(draws, mapping) + pdist.geom_intervals())(), by_hand
+
+
 def changed_pairs():
     table = pd.DataFrame(normal(10_000, 50) + normal(10_000, 1))
     return (
@@ -304,6 +316,8 @@ RATIOS = [
     ("`geom_effect`, 1,000,000 rows", "`geom_point`", 0.1, partial(beside_points, pdist.geom_effect, x="a", y="factor(g)", compare="s")),
     ("`stat_shift`, 1,000,000 rows", "`geom_point`", 0.1, partial(beside_points, pdist.stat_shift, x="a", compare="s")),
     ("`geom_fan`, 1,000,000 rows", "`geom_point`", 0.1, partial(beside_points, pdist.geom_fan, x="a", y="b")),
+    ("`geom_intervals`, 4,000,000 draws of 100 parameters", "pandas' grouped quantiles and an empty plot", 2, forest),
+    *((f"`{geom.__name__}`, 1,000,000 rows", "`geom_point`", 0.1, partial(beside_points, geom, x="a", y="factor(g)")) for geom in (pdist.geom_intervals, pdist.geom_quantile_dots)),
     ("a fan's seven quantiles, 100,000 rows", "statsmodels' `QuantReg` on splines", 0.1, fan),
     *((f"`effect_table` of a {measure}, 10,000 rows", "SciPy's `bootstrap`", 0.1, partial(effect, measure)) for measure in ("mean", "median")),
     ("`difference_test`, 5,000 a sample, 5 variables", "an energy test from all distances", 0.5, energy),

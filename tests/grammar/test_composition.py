@@ -117,7 +117,10 @@ def test_scales_transform_before_the_stat(layer, name, transform):
     if name == "reverse" and layer.stat.CREATES & {"quantile", "normalized"}:
         expected = layer.data(data)  # these depend on the data's order
         expected[expected.columns.intersection(["x", "yintercept"])] *= -1
-    assert_same(found, expected, tolerance=1e-6)
+    # These follow the data's own order and units.
+    assert_same(
+        found, expected, but=["cdf", "value"] if "cdf" in found else [], tolerance=1e-6
+    )
 
 
 @estimating(lambda layer: layer.value_axis)
@@ -159,6 +162,8 @@ def geometry(plot):
     ax, points = draw(plot).axes[0], []
     for collection in ax.collections:
         offsets = collection.get_offsets()
+        if hasattr(collection, "dots"):  # so are stacks of dots
+            offsets = np.concatenate([collection.dots.bases, collection.dots.tops])
         if hasattr(collection, "lanes"):  # a swarm is laid out to the panel's shape
             offsets = np.concatenate([collection.lanes.start, collection.lanes.end])
         points += (
@@ -273,6 +278,7 @@ def test_stock_layers_alongside(layer):
 def test_computed_variables_exist_and_work_in_after_stat(layer):
     wanted = {"band": 0.9, "n_resamples": 5, "level": 0.9, "n_permutations": 9}
     wanted |= {} if layer.has_own_intervals else {"measure": "density"}
+    wanted["threshold"] = 20
     options = {name: value for name, value in wanted.items() if name in layer.options}
     data = layer.data(**options)
     created = layer.stat.CREATES

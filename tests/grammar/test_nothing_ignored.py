@@ -11,6 +11,7 @@ import pytest
 from plotnine import aes
 from plotnine.exceptions import PlotnineError
 
+import plotnine_dist as pdist
 from tests.layers import DISTINCT, estimating, table
 from tests.support import messages, pixels
 
@@ -98,7 +99,15 @@ OPTIONS = {
     "stat_copula_heat.null": ("normal", {}),
     "stat_copula_tail.null": ("independence", {}),
     "stat_mixdensity.random_state": (1, {"null": "normal"}),
-    "intervals": (0.5, {}),
+    "intervals": (0.5, {"mapping": aes(fill=p9.after_stat("coverage"))}),
+    "interval_type": ("hdi", {}),
+    "interval_color": ("lime", {}),
+    "interval_size": (2, {}),
+    "threshold": (2, {"labels": False}),
+    "n": (7, {}),
+    **dict.fromkeys(["geom_effect.intervals", "geom_fan.intervals", "geom_intervals.intervals"], (0.5, {})),
+    "geom_fan.interval_type": ("hdi", {"span": 0}),
+    "geom_fan.point": ("mean", {"span": 0}),
     "span": (0.1, {}),
     "estimates": (True, {}),
     "geom_effect.measure": ("median", {}),
@@ -167,7 +176,9 @@ UNUSED_AESTHETICS = {
     "geom_effect": ("shape stroke", "stroke label xmin angle", ""),
     "geom_fan": _CURVES,
     "geom_halfeye": _SHAPES,
+    "geom_intervals": _SHAPES,
     "geom_mirrored": _SHAPES,
+    "geom_quantile_dots": ("linetype shape stroke", _SHAPES[1], ""),
     "geom_quartiles": ("fill shape stroke", _CURVES[1], ""),
     "geom_raincloud": _SHAPES,
     "geom_ratio_map": ("linetype shape stroke", "linetype shape stroke width group label xmin angle", "color fill"),
@@ -191,6 +202,8 @@ each = pytest.mark.parametrize("layer", DISTINCT, ids=lambda layer: layer.make._
 def picture(layer, **options):
     """A digest of the panels' pixels; or `REFUSED` or `DROPPED`, if the layer objects."""
     data = options.pop("data", table(240).round({"a": 0}))
+    if layer.make is pdist.geom_intervals:  # its `width` shows only in dodged groups
+        options["more"] = {"shape": "q"}
     bare = p9.theme_classic() + p9.theme(legend_position="none", figure_size=(2.5, 2.5))
     try:
         with messages() as found:

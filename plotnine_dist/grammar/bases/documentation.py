@@ -49,6 +49,33 @@ spread_ties : bool
 - ``scaled``: the density, rescaled to a peak of 1.
 - ``count``: the density times ``n``.
 - ``n``: the group's effective number of rows.""",
+    "place_variables": """\
+- ``cdf``: the share of the group's rows at or below the value.
+- ``coverage``: the narrowest of `intervals` that holds the value, or else 1.""",
+    "intervals": """\
+intervals : float or list of float
+    The share of the rows that each of up to five nested intervals holds. They set the
+    computed ``coverage``, so ``fill=after_stat("coverage")`` shades by them.""",
+    "summary": """\
+interval_type : {"equal_tails", "hdi"}
+    Leave out equal shares at the two ends, or take the densest region. That has a piece
+    for each peak of the outline that it reaches, and takes in spikes first.
+point : {"median", "mean", "mode"}
+    What the dot marks. The mode is the outline's peak, or a spike that has more rows
+    than lie around that peak. The mean, the mode and the densest region are those on
+    the axis's scale, so on a log scale the mean is the geometric one.
+estimates : bool
+    Print each point and its widest interval, in a column beside the shapes.""",
+    "threshold": """\
+threshold : value or (low, high), optional
+    Draw a line, and print each group's share above it. Or shade a region, and print
+    each group's share within it, ends included. It is in the data's units.""",
+    "parts": """\
+point_size, point_color : optional
+    The size of the dot, as in ``geom_point``, and its colour.
+interval_size, interval_color : optional
+    The size of the widest interval's line, as in ``geom_line``, and the colour of all
+    the lines. Narrower intervals are thicker in proportion.""",
     "band": """\
 band : float, optional
     The coverage, such as 0.9, of a pointwise bootstrap band.

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -115,32 +116,48 @@ def number_text(value: float, digits: int) -> str:
     return np.format_float_positional(rounded + 0, trim="-")
 
 
-def estimates_text(estimates: Array) -> list[str]:
-    """Return a text such as "0.36 (0.27 to 0.45)" for each (value, low, high).
+def estimates_text(
+    estimates: Sequence[Sequence[Any]], text: Callable[[Any], str] | None = None
+) -> list[str]:
+    """Return a text such as "0.36 (0.27 to 0.45)" for each (value, low, high, ...).
 
-    The decimals show two digits of the median interval's width, and at least one digit
-    of every interval's. An estimate with no interval has three digits.
+    An interval of several pieces has more pairs of ends. `text` formats one value.
+    Without it, numbers have the decimals that show two digits of the median interval's
+    width, and at least one digit of their own interval's.
     """
-    widths = estimates[:, 2] - estimates[:, 1]
-    usual = np.median(widths[widths > 0]) if (widths > 0).any() else np.nan
+    formats = [text] * len(estimates) if text else _number_formats(estimates)
     texts = []
-    for numbers, width in zip(estimates, widths, strict=True):
-        if width > 0:
-            decimals = int(
-                max(1 - np.floor(np.log10(usual)), -np.floor(np.log10(width)))
-            )
-            value, low, high = (_rounded_text(x, decimals) for x in numbers)
-        else:
-            value, low, high = (number_text(x, 3) for x in numbers)
-        text = value if np.isnan(width) else f"{value} ({low} to {high})"
-        texts.append(text.replace("-", "\N{MINUS SIGN}"))
+    for (value, *ends), shown in zip(estimates, formats, strict=True):
+        pieces = [
+            shown(low) if low == high else f"{shown(low)} to {shown(high)}"
+            for low, high in zip(ends[::2], ends[1::2], strict=True)
+        ]
+        has_interval = not pd.isna(ends[0]) and any(end != value for end in ends)
+        texts.append(
+            f"{shown(value)} ({', '.join(pieces)})" if has_interval else shown(value)
+        )
     return texts
+
+
+def _number_formats(estimates: Sequence[Sequence[float]]) -> list[Callable[[Any], str]]:
+    """Return the function that formats the numbers of each estimate."""
+    widths = np.array([sum(ends[1::2]) - sum(ends[::2]) for _, *ends in estimates])
+    usual = np.median(widths[widths > 0]) if (widths > 0).any() else np.nan
+
+    def shown(width: float, value: float) -> str:
+        text = number_text(value, 3)
+        if width > 0:
+            decimals = max(1 - np.floor(np.log10(usual)), -np.floor(np.log10(width)))
+            text = _rounded_text(value, int(decimals))
+        return text.replace("-", "\N{MINUS SIGN}")
+
+    return [partial(shown, width) for width in widths]
 
 
 def _rounded_text(value: float, decimals: int) -> str:
     """Return a number with these decimals; in scientific form if they are extreme."""
     if -5 < decimals <= 6:
-        return f"{value + 0:.{max(decimals, 0)}f}"
+        return f"{round(value, max(decimals, 0)) + 0:.{max(decimals, 0)}f}"
     return scientific(round(float(value), decimals))
 
 

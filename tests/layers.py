@@ -15,7 +15,7 @@ from plotnine.stats.stat import stat
 
 import plotnine_dist
 from plotnine_dist import facet_pairs, layer_data, stat_shift
-from plotnine_dist.grammar.groups.slot_stat import SlotStat
+from plotnine_dist.grammar.groups.group_stat import GroupStat
 from plotnine_dist.grammar.joint.contrast_stat import ContrastStat
 from plotnine_dist.grammar.joint.joint_stat import JointStat
 from plotnine_dist.grammar.joint.rank_stat import RankStat
@@ -80,7 +80,7 @@ class Layer:
 
     @property
     def has_groups(self):
-        return self.is_a(SlotStat)
+        return self.is_a(GroupStat) and not (self.is_curve or self.is_fan)
 
     @property
     def is_fan(self):

@@ -34,7 +34,7 @@ class _Group(NamedTuple):
     #: The dots' numbers in their collection, in the order of their rising `values`.
     members: Array
     values: Array
-    #: For each dot, the index at which its side of any threshold ends.
+    #: For each dot, the index after the last dot on its side of any threshold.
     side_ends: Array
     #: Where its stacks start, and how far from there they may reach, with a sign.
     base: float

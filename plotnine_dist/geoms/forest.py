@@ -15,7 +15,6 @@ from ..grammar.drawing.canvas import Canvas
 from ..grammar.drawing.sizes import suggest_size
 from ..tables.columns import is_discrete
 from ..tables.frames import is_from, is_lazy
-from ..tables.messages import PlotnineError
 from .shape import INK
 
 #: The height of a shape above its group's line, in slot widths.
@@ -41,15 +40,6 @@ class ForestGeom(DistGeom):
         if needed > height:
             suggest_size(other, width, needed)
         return other
-
-    def require_column(self, data: pd.DataFrame, name: str) -> None:
-        """Raise an error unless the rows have this column of the geom's own stat."""
-        if name not in data:
-            who = type(self).__name__
-            raise PlotnineError(
-                f"{who} needs the rows of its own stat. Write `{who}(...)`, with no "
-                "`stat`."
-            )
 
     def printed(self, data: pd.DataFrame, canvas: Canvas) -> list[str]:
         """Return the columns of the data to print beside the groups."""

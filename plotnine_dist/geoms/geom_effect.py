@@ -7,9 +7,10 @@ import pandas as pd
 from plotnine import geom_path, geom_polygon
 
 from ..estimators.support.rules import FLAG, one_of
-from ..grammar.bases.dist_geom import SOLID, params_for
+from ..grammar.bases.dist_geom import SOLID, params_for, with_slot_ends
 from ..grammar.drawing.canvas import Canvas, Place, each_group
 from ..grammar.drawing.colors import rgba_rows
+from ..grammar.drawing.fitting import LETTER_WIDTH
 from ..grammar.drawing.text import estimates_text
 from ..stats.stat_effect import EffectStat
 from .forest import ForestGeom
@@ -32,6 +33,8 @@ _REACH_SHARE, _MOST_REACH_POINTS = 0.5, 40
 _LEAST_REACH_SHARE = 0.2
 #: Beside its font size, a label needs 9 points of the slot for the gaps around it.
 _LABEL_GAPS = 9
+#: A label may be 60% as long as the panel. Longer ones go into a column, and shrink.
+_MOST_LABEL_SHARE = 0.6
 
 
 class geom_effect(ForestGeom):
@@ -94,8 +97,7 @@ class geom_effect(ForestGeom):
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         self.require_column(data, "effect")
-        half = data["width"] / 2
-        return data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
+        return with_slot_ends(data)
 
     def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
         # Only a dot beyond the limits is worth a warning. An outline is just cut off.
@@ -113,7 +115,8 @@ class geom_effect(ForestGeom):
         in_column = self.params["estimates"]
         if in_column == "auto":
             room = slot_points(data, canvas) * (1 - _LEAST_REACH_SHARE) - _LABEL_GAPS
-            in_column = canvas.draws_labels and room < canvas.text["size"]
+            is_long = _label_share(data["estimate"], canvas).max() > _MOST_LABEL_SHARE
+            in_column = canvas.draws_labels and (room < canvas.text["size"] or is_long)
         return ["estimate"] if in_column else []
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
@@ -138,8 +141,16 @@ class geom_effect(ForestGeom):
         lines = rows.assign(low=low.where(is_drawn), high=high.where(is_drawn))
         draw_intervals(lines, self.DEFAULT_AES["size"], self.params, canvas)
         widest = lines[lines["coverage"] == lines["coverage"].max()].dropna(subset="y")
-        for row in widest.itertuples() if has_labels else ():
-            canvas.label(row.estimate, _label_places(row, canvas), along_y=True)
+        if has_labels:
+            widest = widest.assign(length=_label_share(widest["estimate"], canvas))
+            for row in widest.itertuples():
+                places = _label_places(row, canvas)
+                canvas.label(
+                    row.estimate,
+                    places,
+                    self.aes_params.get("color") or INK,
+                    along_y=True,
+                )
 
     @staticmethod
     def draw_legend(data: pd.Series, da: Any, lyr: Any) -> Any:
@@ -164,16 +175,23 @@ def _draw_outlines(rows: pd.DataFrame, reach: float, canvas: Canvas) -> None:
     canvas.polygons()
 
 
+def _label_share(texts: pd.Series, canvas: Canvas) -> pd.Series:
+    """Return about how much of the axis of the effects each text takes."""
+    return texts.str.len() * LETTER_WIDTH * canvas.text["size"] / canvas.panel_points[1]
+
+
 def _label_places(row: Any, canvas: Canvas) -> list[Place]:
-    """Return a label's places: under its dot, at an edge, or beside its interval."""
+    """Return a label's places: under its dot, at a near edge, or beside its line."""
     (dx, dy), (start, end) = clearance(canvas), canvas.ranges.y
     x, ends = row.x - 0.6 * dx, [row.y, row.low, row.high]
-    nearest_edge = Place(x, start, (-1, 1))
-    if row.y > (start + end) / 2:
-        nearest_edge = Place(x, end, (-1, -1))
+    at_edges = [
+        Place(x, edge, (-1, inward))
+        for edge, inward in ((start, 1), (end, -1))
+        if abs(row.y - edge) < row.length * (end - start)
+    ]
     return [
         Place(x, row.y, (-1, 0)),
-        nearest_edge,
+        *at_edges,
         Place(row.x, np.nanmax(ends) + dy, (0, 1)),
         Place(row.x, np.nanmin(ends) - dy, (0, -1)),
     ]

@@ -11,7 +11,6 @@ from ..grammar.drawing.canvas import Canvas, each_group
 from ..grammar.drawing.colors import rgba_rows
 from ..grammar.scaling.palettes import BLUE
 from ..stats.stat_fan import FanStat
-from ..tables.messages import PlotnineError
 
 #: The opacity of each ribbon. Nested ribbons add up, so the inner ones are darker.
 _ALPHA = 0.25
@@ -70,11 +69,7 @@ class geom_fan(DistGeom):
         return {"alpha": _SHARED_ALPHA} if fans > 1 else {}
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
-        if "stretch" not in data:
-            raise PlotnineError(
-                "geom_fan needs the ribbons of its own stat. Write `geom_fan(...)`, "
-                "with no `stat`."
-            )
+        self.require_column(data, "stretch")
         return data
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:

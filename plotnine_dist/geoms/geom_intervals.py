@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from plotnine import geom_path, geom_point
 
-from ..grammar.bases.dist_geom import SOLID, params_for
+from ..grammar.bases.dist_geom import SOLID, params_for, with_slot_ends
 from ..grammar.drawing.canvas import Canvas
 from ..stats.stat_intervals import IntervalsStat
 from .forest import ForestGeom
@@ -66,8 +66,7 @@ class geom_intervals(ForestGeom):
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         self.require_column(data, "low")
-        half = data["width"] / 2
-        return data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
+        return with_slot_ends(data)
 
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         draw_threshold(data, canvas)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_polygon
 
-from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for
+from ..grammar.bases.dist_geom import SOLID, DistGeom, params_for, with_slot_ends
 from ..grammar.drawing.canvas import Canvas, each_group
 from ..grammar.drawing.colors import rgba_rows
 from ..grammar.groups.slot_stat import halves
@@ -61,8 +61,7 @@ class geom_mirrored(DistGeom):
             slots = data.groupby(["PANEL", "group"], observed=True)
             sides = halves(slots.first().reset_index(), self.params["style"])
             data["half"] = sides[slots.ngroup()]
-        half = data["width"] / 2
-        return data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
+        return with_slot_ends(data)
 
     def slot_layout(self, data: pd.DataFrame) -> dict[str, Any]:
         """Return the columns that place a group's parts across its slot, along x.

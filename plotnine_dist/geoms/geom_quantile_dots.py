@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from plotnine import geom_point
 
-from ..grammar.bases.dist_geom import params_for
+from ..grammar.bases.dist_geom import params_for, with_slot_ends
 from ..grammar.compat import SIZE_FACTOR
 from ..grammar.drawing.canvas import Canvas
 from ..grammar.drawing.colors import rgba_rows
@@ -39,7 +39,8 @@ class geom_quantile_dots(ForestGeom):
     **Computed variables:**
 
     - ``part``: "dot", or "threshold".
-    - ``value``: the dot's value. Numbers are in the data's units, on any scale.
+    - ``value``: the dot's value. Numbers are in the data's units, on any scale. Times
+      are in days, and ordered categories are numbered from 1.
     - ``cdf``: the share of the group below the dot, (i - 0.5) / n.
     - ``share``: the share of the group that a dot stands for.
     - ``share_beyond``: with `threshold`, the share of the rows above it or within it.
@@ -64,8 +65,7 @@ class geom_quantile_dots(ForestGeom):
 
     def setup_data(self, data: pd.DataFrame) -> pd.DataFrame:
         self.require_column(data, "value")
-        half = data["width"] / 2
-        return with_reach(data.assign(xmin=data["x"] - half, xmax=data["x"] + half), 1)
+        return with_reach(with_slot_ends(data), 1)
 
     def draw_layer(self, data: pd.DataFrame, layout: Any, coord: Any) -> None:
         from .dot_stacks import size_alike

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ..estimators.support.rules import POSITIVE
-from ..grammar.bases.dist_geom import params_for
+from ..grammar.bases.dist_geom import params_for, with_slot_ends
 from ..stats.stat_ridges import RidgesStat
 from .geom_mirrored import DRAWING_OPTIONS, ONE_SIDED_MARKS, geom_mirrored
 
@@ -60,8 +60,7 @@ class geom_ridges(geom_mirrored):
         return data.assign(xmin=ends.min(axis=1), xmax=ends.max(axis=1))
 
     def slot_layout(self, data: pd.DataFrame) -> dict[str, Any]:
-        half = data["width"] / 2
-        slots = data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
+        slots = with_slot_ends(data)
         return super().slot_layout(slots) | {"reach": self._reach(data)}
 
     def bar_reach(self, data: pd.DataFrame) -> pd.Series:

@@ -16,8 +16,8 @@ from matplotlib.transforms import blended_transform_factory
 
 from ..estimators.samples.sample import Array
 
-#: The columns take at most 45% of a panel, and their text shrinks to fit that.
-_MOST_SHARE = 0.45
+#: The columns take at most 55% of a panel, and their text shrinks to fit that.
+_MOST_SHARE = 0.55
 #: The space before a bracket and after the last column, in font sizes. Other columns
 #: have twice as much before them.
 _GAP = 0.4

@@ -12,7 +12,7 @@ from ..estimators.samples.quantiles import intervals_rule
 from ..estimators.samples.sample import Sample
 from ..estimators.support.rules import PROPORTION
 from ..grammar.bases.options import LABELS
-from ..grammar.drawing.text import coverages_text, escape_math, level_text, sample_name
+from ..grammar.drawing.text import escape_math, level_text, sample_name
 from ..grammar.groups.coverage import coverages_of
 from ..grammar.groups.group_stat import Columns, Groups, joined_columns
 from ..grammar.hosting.build import Computed, JointBuild
@@ -20,7 +20,9 @@ from ..grammar.joint.contrast_stat import ContrastStat
 from ..grammar.joint.design import check_design
 from ..grammar.joint.two_sample_stat import contrast_name, difference_unit
 from ..grammar.scaling.limits import is_linear, is_logarithmic
+from ..tables.columns import require_zero_point
 from ..tables.messages import checked_clusters
+from .interval_rows import lines_text
 from .threshold_rows import THRESHOLD, Threshold
 
 #: The outline joins the limits at these normal scores. The last is a 99.5% interval.
@@ -81,11 +83,14 @@ class EffectStat(ContrastStat):
                 "A difference needs a linear axis, and a ratio a log axis. To compare "
                 'other transformed values, map them, as in `aes("np.sqrt(count)")`.'
             )
+        if is_ratio:
+            (column,) = build.variables
+            require_zero_point(build.who, build.originals[column], build.names[column])
         if threshold := Threshold.of(self):
             threshold.positions(build, scale)  # refuses one that the axis cannot show
         computed = self.contrasts(build, partial(self._rows, is_ratio))
-        lines = "Lines, thick to thin" if len(coverages_of(self)) > 1 else "Lines"
-        key = f"{lines}: {coverages_text(coverages_of(self))} confidence intervals."
+        noun = "intervals" if len(coverages_of(self)) > 1 else "interval"
+        key = lines_text(coverages_of(self), f"{{}} confidence {noun}.")
         if threshold:
             key += f" {threshold.sentence(has_shares=False)}"
         return replace(computed, titles={"y": self._title(build, is_ratio)}, key=key)

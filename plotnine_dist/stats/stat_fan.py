@@ -31,8 +31,8 @@ class FanStat(GroupStat):
     interval_type : {"equal_tails", "hdi"}
         Leave out equal shares above and below, or span the densest region at each x.
     point : {"median", "mean", "mode"}
-        What the line follows. Other than by default, this and `interval_type` need a
-        fan that is exact at each x.
+        What the line follows. A `point` or an `interval_type` other than the default
+        needs ``span=0``, or 50 rows at each x.
     span : "auto" or float
         The share of the rows under one piece of a curve, from 0.01 to 1. A smaller span
         follows finer detail, and 0 gives the exact quantiles at each x. "auto" is 0 if
@@ -91,7 +91,7 @@ class FanStat(GroupStat):
         if len(drawn := drawn[drawn > 0]):
             ribbons = "Ribbons" if len(drawn) > 1 else "Ribbon"
             key += f" {ribbons}: the {part} {coverages_text(drawn)} of the rows."
-        return Computed(panels, key=key)
+        return Computed(panels, key=key if panels else "")
 
     def _warn_of_omissions(self, groups: Groups, i: int, fan: Fan) -> None:
         """Warn of ribbons that no stretch supports, and of many rows left out."""
@@ -101,7 +101,7 @@ class FanStat(GroupStat):
             groups.build.warn(
                 f"The fan of {groups.name(i)} is drawn without its "
                 f"{coverages_text(lacking)}. A ribbon of {coverages_text(lacking[:1])} "
-                f"needs {needed:.0f} rows."
+                f"needs {needed:.0f} effective rows."
             )
         if fan.left_out > tolerance(groups.samples[i].n):
             groups.build.warn(
@@ -116,7 +116,7 @@ def _rows(fan: Fan) -> Columns:
     parts: list[Columns] = []
     for number, stretch in enumerate(fan.stretches, start=1):
         ribbons = list(zip(stretch.coverages, stretch.low, stretch.high, strict=True))
-        for coverage, low, high in ribbons[::-1] or [(0.0, *[stretch.median] * 2)]:
-            line = {"x": stretch.x, "y": stretch.median, "stretch": number}
+        for coverage, low, high in ribbons[::-1] or [(0.0, *[stretch.line] * 2)]:
+            line = {"x": stretch.x, "y": stretch.line, "stretch": number}
             parts.append(line | {"coverage": coverage, "ymin": low, "ymax": high})
     return joined_columns(parts, [np.size(part["x"]) for part in parts])

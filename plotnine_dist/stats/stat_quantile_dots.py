@@ -48,7 +48,9 @@ class QuantileDotsStat(SlotStat):
         meaning = f"{100 / n:.3g}% of its group"
         if any(are_rows):
             meaning = (
-                "one row" if all(are_rows) else f"{meaning}, or one of up to {n} rows"
+                "one row"
+                if all(are_rows)
+                else f"{meaning}, or one row in groups of up to {n}"
             )
         sentences = [f"Each dot is {meaning}."]
         if len(varying) < len(groups.samples):
@@ -67,11 +69,8 @@ class QuantileDotsStat(SlotStat):
             marks, shares = threshold.columns(groups, i)
             rows = joined_columns([rows, marks], [len(y), len(marks["y"])])
             shared |= shares
-        is_number = (
-            not groups.build.categorical and transform_of(scale).domain_is_numerical
-        )
-        return (
-            rows
-            | shared
-            | {"value": scale.inverse(rows["y"]) if is_number else rows["y"]}
-        )
+        value = rows["y"]
+        if not groups.build.categorical and transform_of(scale).domain_is_numerical:
+            # A transform and its inverse would turn 4000 into 4000.000000000001.
+            value = np.array([float(f"{v:.14g}") for v in scale.inverse(value)])
+        return rows | shared | {"value": value}

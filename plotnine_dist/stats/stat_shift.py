@@ -18,6 +18,7 @@ from ..grammar.joint.joint_stat import Rows
 from ..grammar.joint.two_sample_stat import contrast_name, difference_unit, split
 from ..grammar.scaling.limits import is_logarithmic, on_scale
 from ..grammar.scaling.ticks import Ticks
+from ..tables.columns import require_zero_point
 from ..tables.messages import checked_clusters
 from .quantile_axis import QuantileAxisStat
 
@@ -106,6 +107,9 @@ class stat_shift(QuantileAxisStat):
             raise build.error(
                 'A log axis cannot show a difference of 0. Write `measure="ratio"`.'
             )
+        if self._is_ratio:
+            (column,) = build.variables
+            require_zero_point(build.who, build.originals[column], build.names[column])
         curves = self.curves(build, self._curve)
         panels = {p: self._with_positions(build, p, rows) for p, rows in curves.items()}
         name = escape_math(build.shown_name(build.variables[0]))
@@ -122,8 +126,8 @@ class stat_shift(QuantileAxisStat):
         ticks = {panel: {"x": _QUARTERS} for panel in panels}
         computed = Computed(panels, titles=titles, key=key)
         computed = self.described(build, computed)
-        is_ranked = not computed.ticks and self.params["ticks"] != "values"
-        return replace(computed, ticks=ticks) if is_ranked else computed
+        needs_quarters = not computed.ticks and self.params["ticks"] != "values"
+        return replace(computed, ticks=ticks) if needs_quarters else computed
 
     def _curve(self, build: JointBuild, rows: Rows) -> pd.DataFrame:
         """Return the curve of one level against the reference."""

@@ -1,4 +1,4 @@
-"""The option `threshold`: a value or a region, and each group's share beyond it."""
+"""The option `threshold`: each group's share above a value, or inside a region."""
 
 from __future__ import annotations
 
@@ -12,27 +12,36 @@ import pandas as pd
 
 from ..estimators.effects.intervals import shares_up_to
 from ..estimators.samples.sample import Array
-from ..estimators.support.rules import NONE, Rule, number
+from ..estimators.support.rules import NONE, Rule
 from ..grammar.compat import transform_of
 from ..grammar.drawing.text import share_of_group_text, value_text
 from ..grammar.groups.group_stat import Columns, Groups
 from ..grammar.hosting.build import Build
 from ..grammar.scaling.limits import is_reversed, on_scale, visible_range
 
-#: Numbers, dates and durations. A threshold's two ends are of one of these kinds.
-_KINDS = (Real, date, timedelta)
+
+def _as_end(value: Any) -> Any:
+    """Return a number, a `pandas.Timestamp` or a `pandas.Timedelta`; or else NaN."""
+    if isinstance(value, date | np.datetime64):
+        return pd.Timestamp(value)
+    if isinstance(value, timedelta | np.timedelta64):
+        return pd.Timedelta(value)
+    return (
+        float(value)
+        if isinstance(value, Real) and not isinstance(value, bool)
+        else np.nan
+    )
 
 
 def _is_region(value: Any) -> bool:
     if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
         return False
-    is_alike = any(all(isinstance(end, kind) for end in value) for kind in _KINDS)
-    return is_alike and bool(value[0] < value[1])
+    low, high = map(_as_end, value)
+    return type(low) is type(high) and bool(low < high)
 
 
 THRESHOLD = (
-    number(lambda _: True, "a number")
-    | Rule(lambda value: isinstance(value, date | timedelta), "a date or a duration")
+    Rule(lambda value: pd.notna(_as_end(value)), "a number, a Timestamp or a Timedelta")
     | Rule(_is_region, "two of them as (low, high), with low below high")
     | NONE
 )
@@ -50,7 +59,7 @@ class Threshold:
         given = stat.params["threshold"]
         if given is None:
             return None
-        return cls(tuple(given) if _is_region(given) else (given,))
+        return cls(tuple(map(_as_end, given if _is_region(given) else [given])))
 
     def columns(self, groups: Groups, i: int) -> tuple[Columns, Columns]:
         """Return the i-th group's rows that draw it, and the columns of its share."""
@@ -75,22 +84,19 @@ class Threshold:
         if build.categorical:
             raise build.error("`threshold` needs values that are numbers or times.")
         transform, first = transform_of(scale), self.ends[0]
-        kind: type = Real
+        kind: type = float
         if not transform.domain_is_numerical:
-            kind = date if hasattr(transform, "tz") else timedelta
+            kind = pd.Timestamp if hasattr(transform, "tz") else pd.Timedelta
         if not isinstance(first, kind):
-            wanted = {Real: "a number", date: "a `pandas.Timestamp`"}
+            wanted = "number" if kind is float else f"`pandas.{kind.__name__}`"
             raise build.error(
-                f"On this axis, `threshold` takes {wanted.get(kind, 'a duration')}; "
-                f"got {first!r}."
+                f"On this axis, `threshold` takes a {wanted}; got {first!r}."
             )
-        if kind is Real:
+        if kind is float:
             at = on_scale(scale, self.ends)
         else:
-            times = pd.Series(
-                [pd.Timestamp(end) if kind is date else end for end in self.ends]
-            )
-            if kind is date and times.dt.tz is None:
+            times = pd.Series(self.ends)
+            if kind is pd.Timestamp and times.dt.tz is None:
                 times = times.dt.tz_localize(transform.tz)
             at = np.asarray(scale.transform(times), dtype=float)
         if np.isnan(at).any() or (len(at) == 1 and np.isinf(at[0])):

@@ -62,8 +62,8 @@ def compare_pairs(
     Each column is ranked within its own sample, so a change in a column alone is no
     finding: `compare_table` shows those. Curves count as well as trends. Numbers,
     dates, flags and categories all count, and each pair uses the rows that have both
-    values. A sample with over 50,000 rows, that are not counts of fewer, is thinned to
-    50,000 at random.
+    values. A sample that takes up over 50,000 rows of the table is thinned at random to
+    50,000.
 
     Parameters
     ----------
@@ -79,8 +79,8 @@ def compare_pairs(
     Returns
     -------
     pandas.DataFrame
-        A row for each pair and level. The significant ones come first, and then those
-        with the largest ``difference``.
+        A row for each pair and level. The significant ones come first, and each part is
+        sorted by ``difference``, the largest first.
 
         - ``x``, ``y``: the two columns.
         - ``reference``, ``comparison``: the two levels.
@@ -90,11 +90,12 @@ def compare_pairs(
         - ``p_value``, and ``p_adjusted``, which allows for all the table's tests. Where
           there is too little to test, as when a column is constant in one sample, they
           and ``difference`` are missing, and ``detail`` says "cannot tell".
-        - ``rho_reference``, ``rho_comparison``: Spearman's rank correlations. They are
-          missing if a column has over two categories with no order.
-        - ``detail``: the change in rho. Where rho does not tell it, the region whose
-          share of the rows has changed most, such as "low age with high pay: 11% → 3%".
-          Low, middle and high are the thirds of a sample's own ranks.
+        - ``rho_reference``, ``rho_comparison``: Spearman's rank correlations, with
+          ranks taken before incomplete rows are dropped. They are missing if a column
+          has over two categories with no order.
+        - ``detail``: the change in rho. Where that is under half of the largest change,
+          the region whose share of the rows has changed most, such as "low age with
+          high pay: 11% → 3%". Low, middle and high are thirds of a sample's own ranks.
 
     Examples
     --------
@@ -178,13 +179,13 @@ def pair_differences(
 def _detail(
     relation: Relation, summary: RelationSummary, block: Block, names: list[Hashable]
 ) -> str:
-    """Return the change in rho, or in a region's share where rho does not tell it."""
+    """Return the change in rho, or in a region's share if rho explains too little."""
     if relation.cannot_tell:
         return f"cannot tell: {relation.cannot_tell}"
     after, before = summary.rho[:, relation.x, relation.y]
-    is_told = rho_tells(after - before, relation.difference)
+    is_explained = rho_explains(after - before, relation.difference)
     needs_region = np.isnan(after - before) or (
-        relation.p_adjusted <= ALPHA and not is_told
+        relation.p_adjusted <= ALPHA and not is_explained
     )
     if needs_region and (region := summary.region(relation.x, relation.y)):
         x, y = (
@@ -196,7 +197,7 @@ def _detail(
     return f"\N{GREEK SMALL LETTER RHO} {rho_text(before)} → {rho_text(after)}"
 
 
-def rho_tells(change: Any, difference: Any) -> Any:
+def rho_explains(change: Any, difference: Any) -> Any:
     """Return whether a `change` in rho describes a pair with this `difference`."""
     return abs(change) >= _LEAST_RHO_SHARE * 2 * difference
 

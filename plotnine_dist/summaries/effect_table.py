@@ -17,10 +17,12 @@ from ..tables.columns import (
     FACTORS,
     as_numbers,
     column_of,
+    from_floats,
     label_text,
     level_numbers,
     levels_of,
     names_rule,
+    require_zero_point,
 )
 from ..tables.design.cautions import check_rows_of_samples
 from ..tables.levels import choose_levels
@@ -91,8 +93,8 @@ def effect_table(
         Give the ratio of the geometric means or of the medians, as `geom_effect` does
         on a log scale. The values must all be positive.
     reference, comparison : optional
-        The level with which each other one is compared, by default the first; and the
-        only one to compare with it.
+        The baseline level, by default the first. With `comparison`, only that level is
+        compared with it; otherwise each other level is.
     weight, freq : column name, optional
         Sampling weights, and how many rows each row stands for.
     cluster : column name, optional
@@ -109,6 +111,7 @@ def effect_table(
           Dates differ by days, and ordered categories by steps. With too few rows or
           clusters the ends are missing, and a warning names the group.
         - ``value_reference``, ``value_comparison``: each sample's own mean or median.
+          For ordered categories, it counts the steps above the first.
         - ``n_reference``, ``n_comparison``: the numbers of rows with a value.
 
         A group that lacks a sample is left out, with a warning.
@@ -143,6 +146,9 @@ def effect_table(
     results = []
     for name in with_progress(names, "columns"):
         rows = table.rows([name], [compare, *keys]).counting(compare)
+        column = column_of(rows.frame, name)
+        if ratio:
+            require_zero_point(_WHO, column, name)
         for group, where, level, a, b in _pairs(rows, name, compare, keys, levels):
             with user_errors(f"{_WHO}, {where}"):
                 effect = estimate(a, b, measure, np.array([intervals]))
@@ -150,7 +156,17 @@ def effect_table(
                 warn(f"{_WHO}: {where} has no interval: {effect.cannot_tell}.")
             else:
                 checked_clusters(_WHO, where, a, b)
-            results.append([name, *group, levels[-1], level, *_fields(effect, a, b)])
+            results.append(
+                [
+                    name,
+                    *group,
+                    levels[-1],
+                    level,
+                    *_fields(effect, column),
+                    b.size,
+                    a.size,
+                ]
+            )
     return pd.DataFrame(results, columns=["variable", *keys, *_FIELDS])
 
 
@@ -199,7 +215,7 @@ def _groups(
         yield tuple(column.iloc[members[0]] for _, column in columns.items()), members
 
 
-def _fields(effect: Effect, a: Sample, b: Sample) -> list[float]:
-    """Return the numbers of one row of the result, in the order of `_FIELDS`."""
-    interval = [effect.effect, effect.low[0], effect.high[0]]
-    return [*interval, effect.of_reference, effect.of_comparison, b.size, a.size]
+def _fields(effect: Effect, column: pd.Series) -> list[Any]:
+    """Return the effect, its interval, and each sample's value in the column's type."""
+    values = from_floats(np.array([effect.of_reference, effect.of_comparison]), column)
+    return [effect.effect, effect.low[0], effect.high[0], *values]

@@ -282,6 +282,15 @@ def as_numbers(column: pd.Series, name: object, *, ordinal: bool = False) -> pd.
     return as_floats(as_values(column, name, ordinal=ordinal))
 
 
+def require_zero_point(who: str, column: pd.Series, name: object) -> None:
+    """Refuse a ratio of dates or of ordered categories, whose zero is arbitrary."""
+    if time_kind(column) == "datetime" or is_ordered(column):
+        raise PlotnineError(
+            f"{who}: {name!r} has no true zero, so a ratio of it means nothing. Ask "
+            "for a difference."
+        )
+
+
 def numbers_of(data: pd.DataFrame, name: Hashable) -> pd.Series:
     """Return the named column of `data` as floats, with times in days."""
     return as_numbers(column_of(data, name), name)

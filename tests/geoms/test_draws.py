@@ -304,3 +304,9 @@ def test_an_exact_fan_takes_the_mode_and_the_densest_region(rng):
     )
     with pytest.raises(PlotnineError, match="span=0"):
         layer_data(base + aes(x="y") + pdist.geom_fan(point="mean"))
+
+
+def test_a_dots_value_on_a_log_axis_compares_exactly():
+    rows = pd.DataFrame({"x": [3000.0, 4000, 5000]})
+    plot = ggplot(rows, aes("x")) + geom_quantile_dots() + p9.scale_x_log10()
+    assert layer_data(plot)["value"].tolist() == [3000, 4000, 5000]

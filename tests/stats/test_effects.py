@@ -231,4 +231,38 @@ def test_a_fan_says_what_it_cannot_draw():
         rows = layer_data(
             ggplot(PENGUINS.head(30), aes("bill_length_mm", "body_mass_g")) + geom_fan()
         )
-    assert set(rows["coverage"]) == {0.5, 0.8} and "95% needs 40 rows" in found[0]
+    assert (
+        set(rows["coverage"]) == {0.5, 0.8}
+        and "95% needs 40 effective rows" in found[0]
+    )
+
+
+def test_a_condition_gives_the_difference_in_risk():
+    plot = MASSES + aes(x="body_mass_g > 4000") + geom_effect()
+    risks = (
+        (PENGUINS["body_mass_g"] > 4000)
+        .groupby([PENGUINS["species"], PENGUINS["sex"]], observed=True)
+        .mean()
+        .unstack()
+    )
+    np.testing.assert_allclose(
+        intervals(plot)["effect"], risks["male"] - risks["female"]
+    )
+
+
+def test_dates_have_values_and_differences_but_no_ratio():
+    days = pd.Timestamp("2020") + pd.to_timedelta(np.arange(40), "D")
+    rows = pd.DataFrame({"day": days, "s": np.arange(40) // 20})
+    (found,) = effect_table(rows, "s", ["day"]).itertuples()
+    assert (found.effect, found.value_reference) == (
+        20,
+        pd.Timestamp("2020-01-10 12:00"),
+    )
+    base = ggplot(rows, aes("day", compare="s"))
+    for refused in (
+        lambda: effect_table(rows, "s", ["day"], ratio=True),
+        lambda: layer_data(base + stat_shift(measure="ratio")),
+        lambda: layer_data(base + geom_effect() + p9.scale_x_log10()),
+    ):
+        with pytest.raises(PlotnineError, match="no true zero"):
+            refused()

@@ -188,7 +188,8 @@ def test_the_triangle_colours_the_findings_alone(rng):
     places = colored[["x", "y"]].to_numpy(int) - 1
     assert {(across[x], up[y]) for x, y in places} == {("Age", "b"), ("c", "d")}
     trend = table.query("x == 'a' and y == 'b'")["detail"].item()
-    assert [t.get_text().replace("\n", " ") for t in ax.texts] == [trend[2:]]
+    shown = {t.get_text().replace("\n", " ") for t in ax.texts if t.get_visible()}
+    assert shown == {trend[2:], "other"}
     with pytest.raises(PlotnineError, match="no smd"):
         compare_overview(table, measure="smd")
 
@@ -218,3 +219,11 @@ def test_figures_choose_the_columns_of_a_broken_relation(rng, figure):
     )
     assert set(choice["value"].item()[:2]) == {"f", "g"}
     assert "none beyond chance" not in choice["why"].item()
+
+
+def test_a_pair_that_is_constant_where_complete_cannot_tell(rng):
+    x = rng.normal(size=300)
+    rows = pd.DataFrame(
+        {"x": np.where(x > 0, x, np.nan), "y": x.clip(max=0), "s": [0, 1] * 150}
+    )
+    assert compare_pairs(rows, "s")["detail"].item().startswith("cannot tell")

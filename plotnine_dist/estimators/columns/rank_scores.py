@@ -20,7 +20,8 @@ from ..samples.sorting import numbered
 _ROWS_FOR_DEGREE = (0, 20, 60)
 #: Of a category's levels, the 6 commonest get a score.
 MOST_LEVELS = 6
-#: A score needs a kurtosis of under n / 2.5. For a flag, that is 3 rows of each value.
+#: A score that a few rows dominate, with a kurtosis over n / 2.5, is dropped. So a flag
+#: needs about 3 rows of each value.
 _FEWEST_EVENTS = 2.5
 #: The edges of the lowest, middle and highest third of the ranks.
 _THIRDS = np.linspace(0, 1, 4)
@@ -112,7 +113,7 @@ class Scores:
 
 
 def common_levels(a: Ranks, b: Ranks) -> Array:
-    """Return the levels that have the largest share in the sample that has less."""
+    """Return up to 6 levels of both samples, by the smaller of their two shares."""
     levels, in_a, in_b = np.intersect1d(a.values, b.values, return_indices=True)
     shares = np.minimum(a.shares[in_a], b.shares[in_b]).round(12)
     return levels[np.argsort(-shares, kind="stable")[:MOST_LEVELS]]

@@ -44,22 +44,14 @@ class RelationSummary:
         It is NaN for categories with no order. Ranks are among all of a column's
         values, and the correlation is over the rows that have both.
         """
-        block = self.block
-        scores = np.vstack(
-            [
-                np.hstack([r.by_entry(r.midrank_scores()) for r in ab])
-                for ab in block.ranks
-            ]
+        block, means = self.block, self.block.mean_ranks(1)
+        products = block.products(block.midranks, block.midranks)
+        covariances = products / block.complete.clip(1e-12) - means * means.swapaxes(
+            1, 2
         )
-        complete = block.complete.astype(float).clip(1e-12)
-        means = block.products(scores, block.known) / complete
-        variances = block.products(scores**2, block.known) / complete - means**2
-        variances[variances < 1e-5] = np.nan
-        covariances = block.products(
-            scores, scores
-        ) / complete - means * means.swapaxes(1, 2)
+        variances = np.where(block.rank_variances > 0, block.rank_variances, np.nan)
         rho = (covariances / np.sqrt(variances * variances.swapaxes(1, 2))).clip(-1, 1)
-        is_nominal = [block.is_nominal(i) for i in range(len(scores))]
+        is_nominal = [block.is_nominal(i) for i in range(len(block.columns))]
         return np.where(np.logical_or.outer(is_nominal, is_nominal), np.nan, rho)
 
     def region(self, x: int, y: int) -> Region | None:
@@ -96,7 +88,7 @@ class RelationSummary:
 
     @cached_property
     def _regions(self) -> tuple[list[Part], Array, Array]:
-        """All parts, where each column's start, and shares: [sample, part, part]."""
+        """All parts, the index of each column's first, and their joint shares."""
         parts, members = zip(*self._members, strict=True)
         stacked, starts = np.vstack(members), np.cumsum([0, *map(len, parts)])
         shares = self.block.products(stacked, stacked)

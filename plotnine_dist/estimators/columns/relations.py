@@ -93,8 +93,32 @@ class RankedColumns:
         """`complete` as effective numbers of rows."""
         return self.complete * np.reshape(self.labels.sizes, (2, 1, 1))
 
+    @cached_property
+    def midranks(self) -> Array:
+        """The standardised mid-ranks, indexed [column, site], with 0 where missing."""
+        return np.vstack(
+            [
+                np.hstack([r.by_entry(r.midrank_scores()) for r in both])
+                for both in self.ranks
+            ]
+        )
+
+    def mean_ranks(self, power: int) -> Array:
+        """Return a column's mean mid-rank, to a power, in the rows that have another.
+
+        The result is indexed [sample, column, other column].
+        """
+        sums = self.products(self.midranks**power, self.known)
+        return sums / self.complete.astype(float).clip(1e-12)
+
+    @cached_property
+    def rank_variances(self) -> Array:
+        """The variances that go with `mean_ranks`. Rounding error is set to 0."""
+        variances = self.mean_ranks(2) - self.mean_ranks(1) ** 2
+        return np.where(variances < 1e-4, 0, variances)
+
     def is_nominal(self, i: int) -> bool:
-        """Return whether a column is categories with no order. Two always have one."""
+        """Return whether a column is categories with no order, and over two levels."""
         a, b = self.ranks[i]
         return self.columns[i].categorical and len(np.union1d(a.values, b.values)) > 2
 
@@ -149,7 +173,10 @@ def compare_relations(
                 adjusted = float(max(map(p_values, own.statistic, largest)))
                 relations.append(Relation(x, y, own.difference, own.p_value, adjusted))
             else:
-                why = shortage or "in one sample, too few rows vary in both columns"
+                why = (
+                    shortage
+                    or "too few complete rows vary, or the samples share no level"
+                )
                 relations.append(Relation(x, y, np.nan, np.nan, np.nan, why))
         results.append(relations)
     return results
@@ -189,6 +216,8 @@ class _Terms:
     def pairs(self) -> Iterator[tuple[tuple[int, int], float, Array]]:
         """Yield each testable pair, its difference, and statistics [scheme, draw]."""
         has_rows = self.block.complete_rows.min(axis=0) >= _FEWEST_COMPLETE - 1e-3
+        varies = (self.block.rank_variances > 0).all(axis=0)
+        has_rows &= varies & varies.T
         for x in with_progress(np.unique(self.column), "columns"):
             later = np.flatnonzero((self.column > x) & has_rows[x, self.column])
             if not len(later):
@@ -238,7 +267,8 @@ class _Terms:
     def _margins_effect(self, i: int, later: Array) -> Array:
         """Return the share of each term by which the margins alone may change it.
 
-        Unlike ties or shares do so. So do missing values: m complete rows are ranked
+        A correlation changes if the samples differ in their ties, or in the shares of
+        their levels. It also changes with missing values: m complete rows are ranked
         among a column's n, which adds a variance of k (k + 1) (1 / m - 1 / n) to a
         score of degree k. That takes half as large a share off a correlation.
         """

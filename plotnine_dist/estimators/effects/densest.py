@@ -11,11 +11,11 @@ from ..samples.ties import Distinct
 from ..shape.pareto import density_of
 from ..values.profile import FEWEST_VALUES, Profile, Spikes
 
-#: A peak gets a piece of its own only if over 0.5% of the rows stand above its valley,
-#: and over 5% of its own. Less is a ripple on a flat top.
+#: A peak gets a piece of its own only if the rows above its valley exceed 0.5% of all
+#: rows, and 5% of the peak's rows. Less is a ripple on a flat top.
 _LEAST_STANDING, _LEAST_RISE = 0.005, 0.05
 #: A peak of under 10% of the rows may be a clump of strays in a long tail. It counts
-#: only if levelling it into its valley would move over 2 √m of its m rows.
+#: only if spreading it evenly over its valley would move over 2 √m of its m rows.
 _LARGE_PEAK, _MOVED_ROOTS = 0.1, 2
 
 
@@ -66,7 +66,7 @@ class Shape:
         has_one_peak = n_peaks == 1 and not len(self.spikes.values)
         # A few rows with no outline and no ties show no second peak either.
         if has_one_peak or (not n_peaks and len(data) == self.sample.size):
-            return np.array([(share, *_shortest(data, share)) for share in coverages])
+            return _nested_shortest(data, coverages)
         x, height = data.values, 2 + data.shares  # spikes are above any outline
         if n_peaks:
             on_outline = np.interp(x, grid, heights)
@@ -137,11 +137,18 @@ def _middle_of_highest(x: Array, heights: Array) -> float:
     return float(highest[(len(highest) - 1) // 2])
 
 
-def _shortest(data: Distinct, coverage: float) -> Array:
-    """Return the ends of the shortest interval with over `coverage` of the rows."""
-    bounds = data.bounds
-    last = bounds[1:].searchsorted(bounds[:-1] + coverage + 1e-12)
-    if not (count := np.count_nonzero(last < len(data))):
-        return data.ends
-    first = np.argmin(data.values[last[:count]] - data.values[:count])
-    return data.values[[first, last[first]]]
+def _nested_shortest(data: Distinct, coverages: Array) -> Array:
+    """Return (coverage, low, high) of the shortest interval with over each coverage.
+
+    Each is sought within the next wider one, which by chance it might otherwise leave.
+    """
+    bounds, start, stop, found = data.bounds, 0, len(data) - 1, []
+    for coverage in coverages[::-1]:
+        first = np.arange(start, stop + 1)
+        last = bounds[1:].searchsorted(bounds[first] + coverage + 1e-12)
+        first, last = first[last <= stop], last[last <= stop]
+        if len(first):
+            best = np.argmin(data.values[last] - data.values[first])
+            start, stop = int(first[best]), int(last[best])
+        found.append((coverage, *data.values[[start, stop]]))
+    return np.array(found[::-1])

@@ -17,6 +17,7 @@ from ..samples.sorting import numbered
 from ..shape.moment_tests import skewness_and_kurtosis, skewness_z
 from ..support.errors import InputError
 from ..support.rules import one_of
+from .intervals import shares_up_to
 from .shares import (
     critical_scores,
     difference_limits,
@@ -31,6 +32,9 @@ MEASURE = one_of("mean", "median", "superiority")
 _SKEWED_Z = 3
 #: The test of skewness needs 8 rows.
 _FEWEST_FOR_SKEWNESS = 8
+#: A median's limits stop at a sample's extremes, which hold the true median 95% of the
+#: time only from 6 rows on.
+_FEWEST_FOR_MEDIAN = 6
 
 #: Returns the lower and the upper limits of an effect, for an array of coverages.
 _Limits = Callable[[Sandwich, Array], tuple[Array, Array]]
@@ -66,6 +70,8 @@ def effect_of(a: Sample, b: Sample, measure: str, coverages: Array) -> Effect:
     reason = interval_shortage(a, b)
     if not reason and not np.ptp(np.append(a.values, b.values)):
         reason = "all values are equal"
+    if not reason and measure == "median" and min(a.n, b.n) < _FEWEST_FOR_MEDIAN:
+        reason = f"a median's needs {_FEWEST_FOR_MEDIAN} effective rows in each sample"
     if reason:
         missing = np.full(len(coverages), np.nan)
         return Effect(effect, missing, missing, *centers, reason)
@@ -163,11 +169,9 @@ def _median_limits(sandwich: Sandwich, coverages: Array) -> tuple[Array, Array]:
 
 def _placements(sample: Sample, other: Sample) -> Array:
     """Return the share of `other` below each entry, with ties counted as a half."""
-    values, bounds = other.distinct.values, other.distinct.bounds
     # Searching for the sorted distinct values is far quicker than for the entries.
     own, which = numbered(sample.values)
-    below = bounds[values.searchsorted(own, "left")]
-    up_to = bounds[values.searchsorted(own, "right")]
+    below, up_to = shares_up_to(other, own)
     return ((below + up_to) / 2)[which]
 
 

@@ -19,7 +19,7 @@ from .quantile_curves import quantile_curves
 SPAN = one_of("auto") | number(
     lambda share: share == 0 or 0.01 <= share <= 1, "0, or a share from 0.01 to 1"
 )
-#: The quantiles are exact at each x if every x has 50 rows or more.
+#: `span="auto"` smooths nothing if every x has 50 effective rows or more.
 _MANY_ROWS = 50
 #: A stretch of x needs 10 rows to be drawn.
 FEWEST_ROWS = 10
@@ -37,8 +37,8 @@ class Stretch:
     """The fan over one stretch of x that has no wide gap."""
 
     x: Array
-    #: The line: the median, unless another point was asked for.
-    median: Array
+    #: The median, unless another point was asked for.
+    line: Array
     #: The coverages that the rows support, rising, and their ends: [coverage, x].
     coverages: Array
     low: Array
@@ -62,7 +62,10 @@ def fan_of(
 ) -> Fan:
     """Return the fan of a sample of x and y. `coverages` rise."""
     x, along = sample.values[:, 0], sample.variable(0).distinct
-    is_exact = span == 0 or (span == "auto" and along.counts.min() >= _MANY_ROWS)
+    fewest = float(along.counts.min())
+    if sample.is_weighted:
+        fewest = (along.mass**2 / np.bincount(numbered(x)[1], sample.squares)).min()
+    is_exact = span == 0 or (span == "auto" and fewest >= _MANY_ROWS)
     if not is_exact and (interval_type, point) != ("equal_tails", "median"):
         raise InputError(
             "A fan that is smoothed along x has a median and equal tails. `point` and "
@@ -92,10 +95,10 @@ def fan_of(
     if not stretches:
         raise DegenerateError(f"A fan needs {FEWEST_ROWS} rows with no wide gap in x.")
     if is_exact:
-        why = f"each x has {along.counts.min():,} rows or more, so nothing is smoothed"
+        why = f"each x has {fewest:,.0f} rows or more, so nothing is smoothed"
         choice = Choice("span", 0, why)
     else:
-        why = "the widest at which no quantile misfits the rows"
+        why = "the smallest that any curve needed to fit the rows"
         choice = Choice("span", 1 / most, why)
     return Fan(stretches, max(1 - drawn, 0), choice if span == "auto" else None)
 

@@ -7,7 +7,7 @@ is simpler than the median.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,9 @@ from .quantile_regression import quantile_regression
 _MOST_ROWS = 6000
 #: Those are taken from 60 strips of x, as equally many from each as its rows allow.
 _N_STRIPS = 60
+#: Evenly spaced rows vary less than random ones, so each counts as up to 4 of the rows
+#: that it stands for.
+_MOST_WORTH = 4
 #: The numbers of quadratic pieces that are tried. Each spline contains those before it.
 _PIECES = (1, 2, 4, 8, 16, 32, 64)
 #: Splines are in a smoothed rank of x, which is exact at these shares of the rows. In x
@@ -48,12 +51,15 @@ def quantile_curves(
     spread = np.average(np.abs(y - center), weights=rows.mass) or 1
     unit_x, unit_at = ((v - at[0]) / (at[-1] - at[0]) for v in (x, at))
     fit = _Fit(rows, np.append(unit_x, unit_at), (y - center) / spread)
-    median, most = fit.curve(0.5, n_pieces, None)
+    median, most = fit.curve(0.5, n_pieces, [])
+    # All rows show how the spread changes, where those beyond a curve are too few.
+    distances = replace(fit, y=np.abs(fit.y - median[: len(rows)]))
+    scatter = distances.curve(0.5, n_pieces, [median])[0]
     curves = []
     for level in p:
-        curve, used = (
-            (median, 0) if level == 0.5 else fit.curve(level, n_pieces, median)
-        )
+        curve, used = median, 0
+        if level != 0.5:
+            curve, used = fit.curve(level, n_pieces, [median, scatter])
         curves.append(center + spread * curve[len(rows) :])
         most = max(most, used)
     values = sample.variable(1).distinct.values
@@ -94,13 +100,16 @@ def _thinned(sample: Sample) -> Sample:
         order[cumulative[:-1].searchsorted(marks)], return_counts=True
     )
     kept = sample.take(entries)
-    counts = np.minimum(picks, kept.row_counts)
+    stands_for = sample.n / sample.size / kept_share[strip[entries]]
+    counts = np.minimum(picks, kept.row_counts) * stands_for.clip(
+        1, _MOST_WORTH
+    ).astype(int)
     weights = picks * (counts.sum() / _MOST_ROWS)
     return Sample(kept.values, weights, counts, kept.clusters)
 
 
 def _capped_shares(sizes: Array, total: float) -> Array:
-    """Return the share of each size that is left by the cap which leaves `total`."""
+    """Cap the sizes so that they sum to `total`, and return each one's share kept."""
     caps = np.unique([0, *sizes])
     cap = np.interp(total, np.minimum.outer(caps, sizes).sum(axis=1), caps)
     return cap / np.maximum(sizes, cap)
@@ -116,20 +125,20 @@ class _Fit:
     y: Array
 
     def curve(
-        self, p: float, n_pieces: int | None, median: Array | None
+        self, p: float, n_pieces: int | None, guides: list[Array]
     ) -> tuple[Array, int]:
         """Return the curve of the quantile at p, and its number of pieces.
 
-        Every other curve has the `median` as a term. It can then follow the median's
-        bends with no pieces of its own, or stay flat along a floor.
+        `guides` are more terms: the median, and the typical distance from it. With them
+        a curve can follow the bends of both with no pieces of its own.
         """
         beyond = self.rows.n * min(p, 1 - p)
         most = max(int(beyond / _ROWS_BEYOND_PIECE), 1)
         pieces: int | None = min(n_pieces, most) if n_pieces else 0
         while pieces is not None:
             used, terms = pieces, self._spline(pieces)
-            if median is not None:
-                terms = self._orthonormal(np.vstack([terms, median]))
+            if guides:
+                terms = self._orthonormal(np.vstack([terms, *guides]))
             design = np.ascontiguousarray(terms[:, : len(self.y)])
             coefficients, scores = quantile_regression(design, self.y, self._shares, p)
             richer = [] if n_pieces else [k for k in _PIECES if used < k <= most]

@@ -13,7 +13,7 @@ from ..samples.sample import Array
 
 #: The search ends when the duality gap is under 1e-8 of the summed absolute values.
 _TOLERANCE = 1e-8
-#: It takes about 12 steps, and is given up to 60.
+#: It usually takes 12 steps, and stops after 60.
 _MOST_STEPS = 60
 #: A step goes 99.95% of the way to the nearest bound.
 _STEP_SHARE = 0.9995

@@ -84,7 +84,7 @@ def share_limit(share: float, n: Array | float) -> Limit:
     """Return the beta limit for a share of n rows, which is near the mid-p one.
 
     It lies halfway between Jeffreys' limit and Clopper and Pearson's. Wilson's would
-    take two events in a small sample for a finding, once in ten times.
+    give 10% false alarms where a small sample expects under one event.
     """
 
     def limit(z: Array) -> Array:

@@ -75,7 +75,7 @@ def _supported(n: float) -> Array:
     if len(supported) < 2:
         raise DegenerateError(
             f"A shift function needs over {2 * FEWEST_BEYOND} effective rows in each "
-            f"sample, and one has {n:.3g}. `geom_effect` compares fewer."
+            f"sample, and one has {n:.3g}. For smaller samples, use `geom_effect`."
         )
     return supported
 

@@ -12,7 +12,6 @@ from plotnine import (
     aes,
     element_blank,
     facet_wrap,
-    geom_text,
     geom_tile,
     labs,
     scale_x_discrete,
@@ -20,8 +19,10 @@ from plotnine import (
     theme,
 )
 
+from ...grammar.bases.dist_geom import DistGeom
+from ...grammar.drawing.canvas import Canvas, Place
 from ...grammar.drawing.sizes import suggest_size
-from ...summaries.compare_pairs import rho_tells, rho_text
+from ...summaries.compare_pairs import rho_explains, rho_text
 from ..named_marks import NamedAxis, NamedMarks
 from .light_look import lighten
 from .overview_layers import INCHES_PER_LETTER, SIGNIFICANT, TickTexts, fill_scale
@@ -51,7 +52,6 @@ def add_triangle(plot: Any, names: TickTexts) -> str:
         axis: NamedAxis(axis, {name: names[name] for name in rows[axis].cat.categories})
         for axis in "xy"
     }
-    plot.x_labels = tuple(axes["x"].ticks.values())
     scales = [
         scale(expand=(0, 0.5), drop=False)
         for scale in (scale_x_discrete, scale_y_discrete)
@@ -64,17 +64,23 @@ def add_triangle(plot: Any, names: TickTexts) -> str:
         tiles = geom_tile(aes(fill="difference"), found, **edges)
         plot += NamedMarks.on(tiles, axes, fill)
         key = [f"Coloured: the dependence differs, with {SIGNIFICANT}."]
-        told = rho_tells(
-            found["rho_comparison"] - found["rho_reference"], found["difference"]
-        )
-        if count <= _MOST_WITH_NUMBERS and told.any():
-            _add_numbers(plot, found[told], axes, fill.limits[1])
-            key.append("Numbers: the change in Spearman's rho, where that tells it.")
+        if count <= _MOST_WITH_NUMBERS:
+            texts = found.assign(
+                label=_texts(found), is_dark=found["difference"] > 0.6 * fill.limits[1]
+            )
+            plot += NamedMarks.on(
+                TileText(aes(label="label", dark="is_dark"), texts), axes
+            )
+            key.append(
+                "Numbers: Spearman's rho before and after. "
+                "Other: a change that rho does not explain."
+            )
     if len(untested := rows[rows["p_adjusted"].isna()]):
         plot += NamedMarks.on(geom_tile(data=untested, fill=_UNTESTED, **edges), axes)
         key.append("Dark grey: too little to test.")
     n_series = len(rows["series"].cat.categories)
     across = ceil(np.sqrt(n_series))
+    plot.x_labels = across * tuple(axes["x"].ticks.values())
     if n_series > 1:
         plot += facet_wrap("series", ncol=across)
     plot += labs(x="", y="")
@@ -88,11 +94,22 @@ def add_triangle(plot: Any, names: TickTexts) -> str:
     return " ".join(key)
 
 
-def _add_numbers(plot: Any, rows: pd.DataFrame, axes: Any, top: float) -> None:
-    """Write both correlations in these tiles, whose colour scale ends at `top`."""
-    pairs = zip(rows["rho_reference"], rows["rho_comparison"], strict=True)
-    rows = rows.assign(text=[f"{rho_text(a)}\n→ {rho_text(b)}" for a, b in pairs])
-    for is_dark, own in rows.groupby(rows["difference"] > 0.6 * top):
-        color = "white" if is_dark else "#222222"
-        text = geom_text(aes(label="text"), own, size=6.5, color=color)
-        plot += NamedMarks.on(text, axes)
+def _texts(rows: pd.DataFrame) -> Any:
+    """Return each tile's two correlations, or "other" if they miss its change."""
+    before, after = rows["rho_reference"], rows["rho_comparison"]
+    both = before.map(rho_text) + "\n→ " + after.map(rho_text)
+    return both.where(rho_explains(after - before, rows["difference"]), "other")
+
+
+class TileText(DistGeom):
+    """A few letters in each tile. They are left out if the tile is too small."""
+
+    REQUIRED_AES = {"x", "y", "label", "dark"}
+
+    def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
+        canvas.text = {**canvas.text, "size": 0.75 * canvas.text["size"]}
+        for row in data.itertuples():
+            tile = Place(row.x, row.y, (0, 0), between=(row.x - 0.5, row.x + 0.5))
+            canvas.label(
+                row.label, [tile], "white" if row.dark else "#222222", boxed=False
+            )

@@ -12,7 +12,7 @@ from plotnine import ggplot
 from plotnine.geoms.geom import geom
 
 from ...estimators.support.rules import Choice, Rule
-from ...tables.messages import check_arguments
+from ...tables.messages import PlotnineError, check_arguments
 from .. import compat
 from ..drawing.canvas import Canvas
 from ..drawing.covering import covering_choice
@@ -134,6 +134,15 @@ class DistGeom(geom):
             return covering_choice(data, self._raster)
         return None
 
+    def require_column(self, data: pd.DataFrame, name: str) -> None:
+        """Raise an error unless the rows have this column of the geom's own stat."""
+        if name not in data:
+            who = type(self).__name__
+            raise PlotnineError(
+                f"{who} needs the rows of its own stat. Write `{who}(...)`, with no "
+                "`stat`."
+            )
+
     def handle_na(self, data: pd.DataFrame) -> pd.DataFrame:
         return self._without_missing(data, "{}")
 
@@ -175,6 +184,12 @@ class DistGeom(geom):
     def paint(self, data: pd.DataFrame, canvas: Canvas) -> None:
         """Draw one panel's rows, which are upright. The canvas may turn them."""
         raise NotImplementedError
+
+
+def with_slot_ends(data: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows with `xmin` and `xmax`, from their slot's `x` and `width`."""
+    half = data["width"] / 2
+    return data.assign(xmin=data["x"] - half, xmax=data["x"] + half)
 
 
 def params_for(stat: type[DistStat], *used: str) -> dict[str, Any]:

@@ -153,6 +153,15 @@ def _discrete_values(
     looks = {a: (share[a] > 0.5, mapped[a].nunique() * share[a]) for a in share}
     likeliest = max(looks, key=looks.__getitem__)
     ordered = [axis for axis in "xy" if is_ordered(mapped[axis])]
+    if not ordered and share[likeliest] <= 0.5:
+        # An outcome such as `weight < 2500` has two values, and its groups often more.
+        return min(
+            "yx",
+            key=lambda a: (
+                infer_dtype(mapped[a]) != "boolean",
+                mapped[a].nunique() != 2,
+            ),
+        )
     if not ordered or infer_dtype(mapped[likeliest]) == "boolean":
         return likeliest
     if len(ordered) == 1:

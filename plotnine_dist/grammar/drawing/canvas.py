@@ -332,11 +332,13 @@ class Canvas:
         color: Any = _TEXT_COLOR,
         widest: float = 1,
         along_y: bool = False,
+        boxed: bool = True,
     ) -> None:
         """Draw a label at the first of `places` that has room, or not at all.
 
         It is also left out if it is wider than the fraction `widest` of the panel.
-        With `along_y` it runs along the y axis, wherever that is drawn.
+        With `along_y` it runs along the y axis, wherever that is drawn. If `boxed`, it
+        lies on a pale box.
         """
         from .labels import Candidate, FittedLabel
 
@@ -357,7 +359,7 @@ class Canvas:
         zorder = self.artist["zorder"] + 0.5
         style = {
             "color": color,
-            "bbox": _text_box(0.12, _TEXT_BACKGROUND),
+            "bbox": _text_box(0.12, _TEXT_BACKGROUND) if boxed else None,
             "zorder": zorder,
             "rotation": 90 * (along_y and not is_flipped),
         }

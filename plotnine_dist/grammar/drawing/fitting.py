@@ -14,7 +14,7 @@ from ..compat import set_aspect_ratio
 from .sizes import inches_of
 
 #: The mean width of a letter, as a fraction of the font size.
-_LETTER_WIDTH = 0.58
+LETTER_WIDTH = 0.58
 #: The width, in letters, that is allowed for a legend beside the panels.
 LEGEND_LETTERS = 14
 #: A title is never wrapped to a width of fewer letters than this.
@@ -40,7 +40,7 @@ def letter_width(plot: ggplot, element: str) -> float:
     """Return the mean width, in inches, of a letter of a theme's text element."""
     base = plot.theme.getp(("text", "size"), 11)
     size = plot.theme.getp((element, "size"), None) or base
-    return _LETTER_WIDTH * size / 72
+    return LETTER_WIDTH * size / 72
 
 
 def wrapped(text: str, letters: float) -> str:

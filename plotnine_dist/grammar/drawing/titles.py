@@ -70,8 +70,9 @@ def suggest_titles(
 
 
 def add_to_caption(plot: ggplot, text: str) -> None:
-    """Add a line to the end of the caption, unless the caption already has it."""
-    caption = plot.labels.caption or ""
-    # Compare without whitespace, as the caption may have been wrapped.
-    if "".join(text.split()) not in "".join(caption.split()):
-        plot.labels.caption = GeneratedText(f"{caption}\n{text}".strip())
+    """Add each line of a text to the end of the caption, unless that already has it."""
+    for line in text.split("\n"):
+        caption = plot.labels.caption or ""
+        # Compare without whitespace, as the caption may have been wrapped.
+        if "".join(line.split()) not in "".join(caption.split()):
+            plot.labels.caption = GeneratedText(f"{caption}\n{line}".strip())

@@ -6,7 +6,6 @@ A slot is the stretch of the group axis that one box of a box plot would take.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,7 +28,7 @@ from ..hosting.stat_steps import report_dropped
 from ..panels.grouping import group_numbers
 from ..scaling.orientation import OPPOSITE
 from .group_stat import Groups, GroupStat
-from .round_bins import in_round_bins
+from .round_bins import in_round_bins, with_cuts_shown
 
 
 class SlotStat(GroupStat):
@@ -80,9 +79,8 @@ class SlotStat(GroupStat):
     def run(self, build: Build) -> Computed:
         if not build.bins_slots:
             return self.compute(build)
-        binned, sentence = in_round_bins(build)
-        computed = self.compute(binned)
-        return replace(computed, key="\n".join(filter(None, [sentence, computed.key])))
+        binned, cuts = in_round_bins(build)
+        return with_cuts_shown(build, self.compute(binned), cuts)
 
     def groups(self, build: Build, column: str = "y") -> Groups:
         """Return the groups, each with the `x` and the `width` of its slot."""
@@ -101,7 +99,12 @@ class SlotStat(GroupStat):
                 f"{name!r} varies within a group. For a shape at each of its values, "
                 "leave out `group`."
             )
-        width = groups.constants.get("width", self.params["width"] or 0.9 * step)
+        # Groups that share a bin stand closer, or each would seem to have its own.
+        share_a_bin = build.bins_slots and len(
+            {*zip(groups.panels, centers, strict=True)}
+        ) < len(centers)
+        usual = step * (0.7 if share_a_bin else 0.9)
+        width = groups.constants.get("width", self.params["width"] or usual)
         return groups.assign(x=centers, width=width)
 
 

@@ -82,6 +82,10 @@ def test_a_large_medians_interval_follows_its_closed_form(rng):
     assert high - low == pytest.approx(2 * 1.96 * np.sqrt(np.pi / 40_000), rel=0.12)
 
 
+def test_a_median_of_five_rows_has_no_interval(rng):
+    assert np.isnan(interval(rng.normal(size=5), rng.normal(size=99), "median")).all()
+
+
 def test_a_ratio_is_of_geometric_means_and_needs_positive_values(rng):
     a, b = rng.lognormal(1, 1, (2, 50))
     found = ratio_of(as_sample(a), as_sample(b), "mean", LEVEL, "")

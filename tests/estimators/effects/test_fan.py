@@ -38,7 +38,7 @@ def test_many_rows_at_each_x_give_their_exact_quantiles(rng):
     draws = rng.normal(size=(12, 60)).cumsum(axis=0)
     (fan,) = stretches(np.arange(12).repeat(60), draws.ravel())
     expected = np.quantile(draws, [0.25, 0.1, 0.5, 0.75, 0.9], axis=1)
-    np.testing.assert_allclose([*fan.low, fan.median, *fan.high], expected)
+    np.testing.assert_allclose([*fan.low, fan.line, *fan.high], expected)
 
 
 @pytest.mark.parametrize("n", [3000, 60_000])
@@ -46,7 +46,7 @@ def test_it_finds_a_wave_that_widens(rng, n):
     x = rng.uniform(0, 10, n)
     (fan,) = stretches(x, 3 * np.sin(x) + (0.5 + x / 10) * rng.normal(size=n))
     sd = 0.5 + fan.x / 10
-    for curve, p in [(fan.low[1], 0.1), (fan.median, 0.5), (fan.high[0], 0.75)]:
+    for curve, p in [(fan.low[1], 0.1), (fan.line, 0.5), (fan.high[0], 0.75)]:
         errors = (curve - 3 * np.sin(fan.x)) / sd - stats.norm.ppf(p)
         assert np.sqrt(np.mean(errors**2)) < 0.16
 
@@ -57,9 +57,21 @@ def test_a_sparse_end_of_a_large_table_follows_its_own_rows(rng):
     assert np.interp(9.5, fan.x, fan.high[1]) == pytest.approx(1.28 * 1.375, rel=0.25)
 
 
+def test_outer_ribbons_narrow_where_a_small_samples_spread_does(rng):
+    def ratio():
+        x = rng.uniform(0, 3, 200)
+        (fan,) = stretches(
+            x, rng.normal(size=200) * np.interp(x, [0, 1.5, 3], [0.1, 3, 0.1])
+        )
+        widths = np.interp([0.2, 1.5, 2.8], fan.x, fan.high[1] - fan.low[1])
+        return widths[[0, 2]].max() / widths[1]
+
+    assert np.median([ratio() for _ in range(9)]) < 0.4  # in truth it is 0.16
+
+
 def bends(fan):
-    line = np.interp(fan.x, fan.x[[0, -1]], fan.median[[0, -1]])
-    return not np.allclose(fan.median, line, atol=1e-3)
+    line = np.interp(fan.x, fan.x[[0, -1]], fan.line[[0, -1]])
+    return not np.allclose(fan.line, line, atol=1e-3)
 
 
 def test_noise_has_a_straight_median_even_in_clusters(rng):
@@ -87,7 +99,7 @@ def test_a_wide_gap_is_not_bridged(rng):
 def test_weights_count_as_repeated_rows(rng):
     x, y = rng.uniform(size=2000), rng.uniform(size=2000)
     (fan,) = stretches(x, y, weights=y)  # which makes the distribution function y²
-    np.testing.assert_allclose(fan.median, np.sqrt(0.5), atol=0.06)
+    np.testing.assert_allclose(fan.line, np.sqrt(0.5), atol=0.06)
 
 
 @given(st.integers(0, 10**6), st.integers(40, 300), st.sampled_from(["auto", 0.1, 1]))
@@ -96,6 +108,6 @@ def test_ribbons_nest_within_the_range_of_the_rows(seed, n, span):
     x = rng.normal(size=n).round(rng.integers(3))
     y = (x**2 + rng.standard_cauchy(n)).clip(0).round(rng.integers(2))
     for fan in stretches(x, y, span):
-        curves = np.array([*fan.low[::-1], fan.median, *fan.high])
+        curves = np.array([*fan.low[::-1], fan.line, *fan.high])
         assert (np.diff(curves, axis=0) >= 0).all()
         assert y.min() <= curves.min() and curves.max() <= y.max()

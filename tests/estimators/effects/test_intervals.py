@@ -95,6 +95,11 @@ def test_a_region_holds_its_share_and_no_more_than_its_ends_need(seed, n, decima
         .round(decimals)
     )
     found = intervals_of(as_sample(x), COVERAGES, "hdi", "mode")
+    inner = found.coverage == COVERAGES[0]
+    ends = np.append(found.low[inner], found.high[inner])[:, None]
+    assert (
+        ((found.low[~inner] <= ends) & (ends <= found.high[~inner])).any(axis=1).all()
+    )
     assert x.min() <= found.point <= x.max()
     for coverage in COVERAGES:
         low, high = (ends[found.coverage == coverage] for ends in found[2:])

@@ -138,7 +138,17 @@ def test_bins_have_round_edges_and_the_last_holds_the_tail():
     assert ends.index.tolist() == list(range(15, 90, 10))
     np.testing.assert_allclose(ends["max"], [18, *range(20, 90, 10)], atol=0.05)
     np.testing.assert_allclose(ends["min"], [*range(20, 90, 10), 109], atol=0.05)
-    assert any(t.startswith("Bins of age, cut at 20, 30, …, 80.") for t in texts(plot))
+    assert any(t.startswith("Bins of age, cut at 20, 30, …, 80;") for t in texts(plot))
+
+
+@pytest.mark.parametrize("n", [60, 400, 5000])
+def test_a_skewed_axis_gets_several_bins_with_ticks_at_their_cuts(rng, n):
+    rows = pd.DataFrame({"x": rng.lognormal(0, 1.5, n), "y": rng.normal(size=n)})
+    plot = ggplot(rows, aes("x", "y")) + geom_mirrored()
+    cuts = draw(plot).axes[0].get_xticks()
+    counts = np.bincount(cuts.searchsorted(rows["x"], "right"))
+    sizes = layer_data(plot).groupby("x")["n"].first()
+    assert len(sizes) >= 3 and sizes.tolist() == counts[counts > 0].tolist()
 
 
 @pytest.mark.parametrize("first", [True, False])

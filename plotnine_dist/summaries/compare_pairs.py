@@ -36,7 +36,7 @@ PAIR_FIELDS = [
     *("x", "y", "reference", "comparison", "difference", "p_value", "p_adjusted"),
     *("rho_reference", "rho_comparison", "detail"),
 ]
-#: 300 columns make 44,850 pairs, which take about a minute at 10,000 rows.
+#: 300 columns make 44,850 pairs, which take minutes at 10,000 rows.
 _MOST_COLUMNS = 300
 #: Rho describes a change if it has moved by at least 50% of the largest change.
 _LEAST_RHO_SHARE = 0.5

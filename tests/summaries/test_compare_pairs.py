@@ -106,6 +106,20 @@ def test_a_change_of_the_margins_alone_is_no_finding(rng, change, sizes):
     assert np.mean([alarms() for _ in range(35)]) < 0.09
 
 
+def test_a_number_and_its_own_classes_raise_no_more_false_alarms(rng):
+    """Chance moves the ranks at which the classes meet, and so their correlations."""
+
+    def p_value():
+        x = rng.normal(size=600)
+        classes = np.digitize(x, [-1.5, -1, -0.6, -0.2, 0.5]).astype(str)
+        rows = pd.DataFrame(
+            {"x": x, "class": np.char.add("c", classes), "s": [0, 1] * 300}
+        )
+        return compare_pairs(rows, "s", n_permutations=59)["p_value"].item()
+
+    assert np.mean([p_value() <= 0.05 for _ in range(150)]) < 0.075
+
+
 def test_weights_that_restore_a_relation_and_clusters_of_copies(rng):
     x, y = rng.normal(size=(2, 3000))
     chance = np.where(x * y > 0, 0.8, 0.2)

@@ -54,6 +54,16 @@ class Ranks:
         """The share below each value, followed by 1."""
         return np.append(0, self.shares.cumsum())
 
+    @property
+    def middles(self) -> Array:
+        """Each value's mid-rank, as a share."""
+        return self.shares.cumsum() - self.shares / 2
+
+    def slopes(self, by_value: Array) -> Array:
+        """Return how fast scores change with the rank: [score, value]."""
+        steps = np.gradient(self.middles).clip(1e-12)
+        return np.gradient(by_value, axis=1) / steps
+
     def averages(self, knots: Array, integrals: Array) -> Array:
         """Return the mean of each function over each value's stretch of the ranks.
 
@@ -74,7 +84,7 @@ class Ranks:
 
     def midrank_scores(self) -> Array:
         """Return the standardised mid-ranks, whose correlation is Spearman's."""
-        return self.standardized(self.bounds[None, 1:] - self.shares / 2)
+        return self.standardized(self.middles[None])
 
     def thirds(self) -> Array:
         """Return the share of each value's rows in each third: [third, value]."""
@@ -91,6 +101,8 @@ class Scores:
 
     #: Indexed [score, entry]. Within each sample, a score has mean 0 and variance 1.
     values: Array
+    #: How fast each score changes with the rank there. It is 0 for a level.
+    slopes: Array
     #: How alike each score is in the two samples, from 0 to 1. It is under 1 where ties
     #: or the shares of the levels differ, as a rare flag is unlike a common one.
     likeness: Array
@@ -101,15 +113,20 @@ class Scores:
     def of(cls, a: Ranks, b: Ranks, is_nominal: bool) -> Scores:
         """Return the scores that both samples have enough rows for, if any."""
         if min(len(a.values), len(b.values)) < 2:
-            none = np.empty(0)
-            return cls(np.empty((0, len(a.of_entry) + len(b.of_entry))), none, none)
+            none = np.empty((0, len(a.of_entry) + len(b.of_entry)))
+            return cls(none, none, np.empty(0), np.empty(0))
         of_a, of_b, likeness = (_of_levels if is_nominal else _of_ranks)(a, b)
         kurtosis = np.array([of_a**4 @ a.shares, of_b**4 @ b.shares])
         kept = (kurtosis > 0) & (_FEWEST_EVENTS * kurtosis <= [[a.n], [b.n]])
         kept = kept.all(axis=0) & (likeness > 0)
         values = np.hstack([a.by_entry(of_a[kept]), b.by_entry(of_b[kept])])
+        slopes = np.hstack(
+            [r.by_entry(r.slopes(x[kept])) for r, x in ((a, of_a), (b, of_b))]
+        )
         degree = np.ones(len(kept)) if is_nominal else 1 + np.arange(len(kept))
-        return cls(values, likeness[kept].clip(max=1), degree[kept])
+        return cls(
+            values, slopes * (not is_nominal), likeness[kept].clip(max=1), degree[kept]
+        )
 
 
 def common_levels(a: Ranks, b: Ranks) -> Array:

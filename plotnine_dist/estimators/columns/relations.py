@@ -26,6 +26,7 @@ from ..support.progress import with_progress
 from .cells import Column
 from .evidence import largest_z
 from .rank_scores import Ranks, Scores
+from .reranking import Reranking
 
 #: A pair needs 5 effective rows with both values in each sample.
 _FEWEST_COMPLETE = 5
@@ -193,6 +194,7 @@ class _Terms:
         #: Indexed [score, site], with the number of each score's column.
         self.scores = np.vstack([own.values for own in found], dtype=np.float32)
         self.column = np.repeat(range(len(found)), [len(own.values) for own in found])
+        self.slopes = np.vstack([own.slopes for own in found], dtype=np.float32)
         self.likeness = np.concatenate([own.likeness for own in found])
         self.degree = np.concatenate([own.degree for own in found])
         count = len(sites.counts)
@@ -205,6 +207,10 @@ class _Terms:
                 for draw in chance.samplers
             ],
             np.float32,
+        )
+        null_contrasts = self.contrasts[:, 1:]
+        self.reranking = Reranking(
+            block.ranks, null_contrasts, cells.sums(labels.pooled)
         )
         #: The observed contrast of each site in each cluster, if there are clusters.
         self.by_cluster: Any = None
@@ -252,6 +258,11 @@ class _Terms:
         pooled = sizes @ products / (sizes @ squares).clip(1e-12)
         influence = product - pooled[:, None] * mean_square
         contrasts = (self.contrasts @ influence.T).astype(float)
+        # The influence's derivatives by the rank of x, and by that of y.
+        along_x = self.slopes[i] * (g - pooled[:, None] * f * block.known[y])
+        along_y = self.slopes[later] * (f - pooled[:, None] * g * block.known[x])
+        contrasts[:, 1:] += self.reranking.effect(np.full(len(y), x), along_x)
+        contrasts[:, 1:] += self.reranking.effect(y, along_y)
         # A permutation gives both samples the same variance. If the smaller one's rows
         # vary more, the draws are widened to the sandwich estimate.
         spread = np.sqrt((contrasts[:, 1:] ** 2).mean(axis=1, keepdims=True)) + 1e-6

@@ -261,7 +261,8 @@ def test_formats_and_rasters(layer, format, start):
 
 @layers()
 def test_beside_and_above(layer):
-    plot = layer.plot()
+    # In a smaller panel, an effect's labels may otherwise move into columns.
+    plot = layer.plot(**{"estimates": False} if "estimates" in layer.options else {})
     alone = [len(artists(ax)) for ax in draw(plot).axes]
     assert [len(artists(ax)) for ax in draw((plot | plot) / plot).axes] == alone * 3
 

@@ -94,7 +94,8 @@ def _text(value: Any) -> str:
 def summary_words(build: Build, stat: Any) -> tuple[str, str]:
     """Return what a caption calls the point, and the word before the coverages."""
     point, is_densest = stat.params["point"], stat.params["interval_type"] == "hdi"
-    if point != "median" and not is_linear(build.scales_of(1).y):
+    needs_scale = point == "mean" or (point == "mode" and not build.categorical)
+    if needs_scale and not is_linear(build.scales_of(1).y):
         point += " on this axis's scale"
     return point, "densest" if is_densest else "middle"
 

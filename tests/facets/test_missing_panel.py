@@ -78,7 +78,10 @@ def test_an_empty_panel_under_a_free_transformed_axis(layer, transform):
     data = table().astype({"p": pd.CategoricalDtype(["one", "two", "empty"])})
     data = data[(data["p"] == "one") | (data["s"] == "old")]
     axis = "y" if layer.has_groups else "x"
-    plot = layer.plot(data) + getattr(p9, f"scale_{axis}_{transform}")()
+    # A difference needs a linear axis, and a ratio a log one. A chance takes any.
+    is_effect = layer.has_groups and layer.compares
+    plot = layer.plot(data, **{"measure": "superiority"} if is_effect else {})
+    plot += getattr(p9, f"scale_{axis}_{transform}")()
     with messages():
         figure = draw(plot + facet_wrap("p", scales="free", drop=False))
     first, _, empty = figure.axes[:3]

@@ -123,6 +123,7 @@ def test_a_figure_can_go_without_labels(name):
 @estimating(lambda layer: layer.make is not pdist.stat_dependence)
 def test_each_layer_that_writes_in_a_panel_can_leave_that_out(layer):
     options = TEST if "level" in layer.options else {}
+    options = options | ({"threshold": 20} if "threshold" in layer.options else {})
     rows = NOISE if "chance" in layer.options else SPIKED
     with messages():
         writes = bool(in_panels(layer.plot(rows, **options)))

@@ -135,8 +135,11 @@ def test_variables_may_be_named_by_numbers(layer):
 def test_units_do_not_change_the_picture(layer, factor, offset):
     data = table()
     bare = p9.theme_void() + p9.theme(legend_position="none", figure_size=(3, 3))
-    found = pixels(layer.plot(data.assign(a=data["a"] * factor + offset)) + bare)
-    difference = np.abs(found.astype(int) - pixels(layer.plot(data) + bare))
+    # An effect is printed in the data's units.
+    options = {"labels": False} if layer.has_groups and layer.compares else {}
+    moved = data.assign(a=data["a"] * factor + offset)
+    found = pixels(layer.plot(moved, **options) + bare)
+    difference = np.abs(found.astype(int) - pixels(layer.plot(data, **options) + bare))
     assert np.mean(difference.max(axis=2) > 40) < 0.002
 
 

@@ -109,7 +109,7 @@ OPTIONS = {
     "geom_fan.interval_type": ("hdi", {"span": 0}),
     "geom_fan.point": ("mean", {"span": 0}),
     "span": (0.1, {}),
-    "estimates": (True, {}),
+    "estimates": (True, {"estimates": False}),
     "geom_effect.measure": ("median", {}),
     "geom_effect.orientation": ("y", {"data": table(240).assign(g=np.arange(240) // 80, a=np.arange(240) // 2 % 4), "orientation": "x"}),
     "geom_fan.orientation": ("y", {}),

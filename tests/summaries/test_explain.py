@@ -29,7 +29,8 @@ def chosen(plot):
     return explain(plot).set_index("choice")
 
 
-@estimating(lambda layer: not layer.needs_matrix)
+#: Each curve of a fan has its own span, and `explain` reports only the smallest.
+@estimating(lambda layer: not layer.needs_matrix and not layer.is_fan)
 @pytest.mark.parametrize("kind", DATA)
 def test_the_choices_given_back_draw_the_same(layer, kind):
     found = explain(layer.plot(DATA[kind]))

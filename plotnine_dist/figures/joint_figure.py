@@ -20,7 +20,7 @@ from ..grammar.drawing.names import ColumnNames, Names
 from ..grammar.joint.models import transformed_null
 from ..grammar.scaling.limits import on_scale
 from ..scales.axes import log_axis
-from ..summaries.compare_pairs import PAIR_FIELDS, pair_differences
+from ..summaries.compare_pairs import pair_differences
 from ..summaries.compare_table import ALPHA, differences
 from ..tables.columns import column_of, level_numbers, levels_of, numbers_of
 from ..tables.frames import unused_name
@@ -28,7 +28,7 @@ from ..tables.kinds import Kind
 from ..tables.levels import choose_levels
 from ..tables.messages import PlotnineError
 from ..tables.opening import TableOfSamples
-from ..tables.samples import read_samples
+from ..tables.samples import Samples, read_samples
 from ..tables.table import Counted, Table
 from ..tables.variables import other_columns, require_numbers
 from .plot_classes import COMPARE_PLOT_HINT, Figure
@@ -179,14 +179,8 @@ def chosen_variables(
             ranking = ranking.loc[is_gapped.sort_values(kind="stable").index]
             found = ranking["variable"].tolist()
             candidates = found[: min((~is_gapped).sum(), _MOST_PAIRED)]
-            pairs = pd.DataFrame(columns=PAIR_FIELDS)
-            if len(candidates) > 1:
-                shuffles = Shuffles(_PAIR_PERMUTATIONS, 0)
-                pairs = pair_differences(
-                    opened, samples, candidates, shuffles, _PAIR_ROWS
-                )
-        pairs = pairs[pairs["p_adjusted"] <= ALPHA]
-        none_significant = ranking["cause"].isna().all() and not len(pairs)
+            pairs = _significant_pairs(opened, samples, candidates)
+        none_significant = ranking["cause"].isna().all() and pairs.empty
         found = _with_pairs(ranking.head(len(candidates)), pairs, found, count)
     if len(found) < 2:
         raise PlotnineError(
@@ -198,6 +192,17 @@ def chosen_variables(
     return found[:count], Choice("variables", found[:count], why)
 
 
+def _significant_pairs(
+    opened: TableOfSamples, samples: Samples, names: list[Hashable]
+) -> pd.DataFrame:
+    """Return the rows of `compare_pairs` for those pairs of `names` that differ."""
+    if len(names) < 2:
+        return pd.DataFrame()
+    shuffles = Shuffles(_PAIR_PERMUTATIONS, 0)
+    pairs = pair_differences(opened, samples, names, shuffles, _PAIR_ROWS)
+    return pairs[pairs["p_adjusted"] <= ALPHA]
+
+
 def _with_pairs(
     singles: pd.DataFrame, pairs: pd.DataFrame, ranked: list[Hashable], count: int
 ) -> list[Hashable]:
@@ -206,7 +211,7 @@ def _with_pairs(
     Significant columns and pairs are taken in the order of their `difference`. A pair
     is taken only if both its columns fit among the first `count`.
     """
-    if not len(pairs):
+    if pairs.empty:
         return ranked
     singles = singles[singles["cause"].notna()]
     findings = [(row.difference, [row.variable]) for row in singles.itertuples()]

@@ -100,16 +100,16 @@ def summary_words(build: Build, stat: Any) -> tuple[str, str]:
     return point, "densest" if is_densest else "middle"
 
 
-def lines_text(coverages: Array, phrase: str) -> str:
-    """Return what a caption says of the lines. The coverages fill the `phrase`."""
-    lines = "Lines, thick to thin" if len(coverages) > 1 else "Line"
-    return f"{lines}: {phrase.format(coverages_text(coverages))}"
+def lines_heading(coverages: Array) -> str:
+    """Return the words with which a caption starts to name the intervals."""
+    return "Lines, thick to thin" if len(coverages) > 1 else "Line"
 
 
 def caption_sentences(build: Build, stat: Any) -> list[str]:
     """Return the sentences that say what the dot, the lines and the texts are."""
     (point, part), coverages = summary_words(build, stat), coverage.coverages_of(stat)
-    found = [f"Dot: {point}. {lines_text(coverages, f'the {part} {{}}')}."]
+    lines = f"{lines_heading(coverages)}: the {part} {coverages_text(coverages)}"
+    found = [f"Dot: {point}. {lines}."]
     if stat.params["estimates"] and len(coverages) > 1:
         found[0] += f" In brackets: the {coverages_text(coverages[-1:])}."
     if threshold := Threshold.of(stat):

@@ -12,7 +12,7 @@ from ..estimators.samples.quantiles import intervals_rule
 from ..estimators.samples.sample import Sample
 from ..estimators.support.rules import PROPORTION
 from ..grammar.bases.options import LABELS
-from ..grammar.drawing.text import escape_math, level_text, sample_name
+from ..grammar.drawing.text import coverages_text, escape_math, level_text, sample_name
 from ..grammar.groups.coverage import coverages_of
 from ..grammar.groups.group_stat import Columns, Groups, joined_columns
 from ..grammar.hosting.build import Computed, JointBuild
@@ -22,7 +22,7 @@ from ..grammar.joint.two_sample_stat import contrast_name, difference_unit
 from ..grammar.scaling.limits import is_linear, is_logarithmic
 from ..tables.columns import require_zero_point
 from ..tables.messages import checked_clusters
-from .interval_rows import lines_text
+from .interval_rows import lines_heading
 from .threshold_rows import THRESHOLD, Threshold
 
 #: The outline joins the limits at these normal scores. The last is a 99.5% interval.
@@ -89,8 +89,10 @@ class EffectStat(ContrastStat):
         if threshold := Threshold.of(self):
             threshold.positions(build, scale)  # refuses one that the axis cannot show
         computed = self.contrasts(build, partial(self._rows, is_ratio))
-        noun = "intervals" if len(coverages_of(self)) > 1 else "interval"
-        key = lines_text(coverages_of(self), f"{{}} confidence {noun}.")
+        coverages = coverages_of(self)
+        noun = "intervals" if len(coverages) > 1 else "interval"
+        levels = f"{coverages_text(coverages)} confidence {noun}"
+        key = f"{lines_heading(coverages)}: {levels}."
         if threshold:
             key += f" {threshold.sentence(has_shares=False)}"
         return replace(computed, titles={"y": self._title(build, is_ratio)}, key=key)
@@ -99,10 +101,11 @@ class EffectStat(ContrastStat):
         self, is_ratio: bool, groups: Groups, i: int, a: Sample, b: Sample
     ) -> Columns:
         """Return the rows of the i-th group: its intervals, and then its outline."""
-        measure, count = self.params["measure"], len(coverages_of(self))
+        measure, coverages = self.params["measure"], coverages_of(self)
+        count = len(coverages)
         of_outline = 2 * scipy.special.ndtr(_OUTLINE_SCORES) - 1
         estimate = partial(ratio_of, fix=_RATIO_FIX) if is_ratio else effect_of
-        found = estimate(a, b, measure, np.append(coverages_of(self), of_outline))
+        found = estimate(a, b, measure, np.append(coverages, of_outline))
         if found.cannot_tell:
             groups.build.warn(
                 f"The effect in {groups.name(i)} has no interval: {found.cannot_tell}."
@@ -112,11 +115,7 @@ class EffectStat(ContrastStat):
         ):
             groups.choose(i, clustering.robust_choice())
         low, high = found.low[:count], found.high[:count]
-        intervals = {
-            "part": "interval",
-            "coverage": coverages_of(self),
-            "y": found.effect,
-        }
+        intervals = {"part": "interval", "coverage": coverages, "y": found.effect}
         intervals |= {"low": low, "high": high, "ymin": low, "ymax": high}
         parts, sizes = [intervals], [count]
         if not found.cannot_tell:
@@ -152,8 +151,8 @@ class EffectStat(ContrastStat):
 def _outline(found: Effect, skipped: int) -> dict[str, Any]:
     """Return the rows of an outline, from the limits after the first `skipped`.
 
-    Its height at a limit is the normal curve's at that limit's score. So any level cut
-    through it is a confidence interval.
+    Its height at a limit is the normal curve's at that limit's score. So its width at
+    any height is a confidence interval.
     """
     y = np.append(found.low[skipped:][::-1], found.high[skipped:])
     heights = np.exp(-(_OUTLINE_SCORES**2) / 2)

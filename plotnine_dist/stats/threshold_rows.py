@@ -74,10 +74,8 @@ class Threshold:
         low, high = visible_range(scale)
         # A region is cut at a scale's limits, and a line beyond them is not drawn.
         at = at.clip(low, high) if len(at) == 2 else at[(at >= low) & (at <= high)]
-        return {"part": "threshold", "y": at}, {
-            "share_beyond": share,
-            "share_text": text,
-        }
+        shares = {"share_beyond": share, "share_text": text}
+        return {"part": "threshold", "y": at}, shares
 
     def positions(self, build: Build, scale: Any) -> Array:
         """Return where the ends lie on the scale of the values, in rising order."""

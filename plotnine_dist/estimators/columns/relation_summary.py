@@ -31,6 +31,18 @@ class Region(NamedTuple):
     of_reference: float
 
 
+class _Regions(NamedTuple):
+    """The parts of all columns in one list, and the shares of the rows in them."""
+
+    parts: list[Part]
+    #: The index of each column's first part, followed by the number of parts.
+    starts: Array
+    #: The share that is in two parts at once, indexed [sample, part, part].
+    in_both: Array
+    #: The share in a part that has a value in a column: [sample, part, column].
+    with_value: Array
+
+
 @dataclass(frozen=True)
 class RelationSummary:
     """The rank correlations and the regions of all pairs of a block's columns."""
@@ -56,46 +68,41 @@ class RelationSummary:
 
     def region(self, x: int, y: int) -> Region | None:
         """Return the region whose share changed most, beyond its margins' change."""
-        parts, starts, shares = self._regions
+        parts, starts, in_both, with_value = self._regions
         of_x, of_y = (slice(starts[i], starts[i + 1]) for i in (x, y))
         complete = self.block.complete[:, x, y]
         if not parts[of_x] or not parts[of_y] or not complete.all():
             return None
-        joint = shares[:, of_x, of_y] / complete[:, None, None]
-        sums = self._sums[:, of_x, y, None] * self._sums[:, None, of_y, x]
+        joint = in_both[:, of_x, of_y] / complete[:, None, None]
+        sums = with_value[:, of_x, y, None] * with_value[:, None, of_y, x]
         excess = joint - sums / complete[:, None, None] ** 2
         change, of_excess = joint[0] - joint[1], excess[0] - excess[1]
         beyond_margins = np.minimum(np.abs(change), of_excess * np.sign(change))
         i, j = np.unravel_index(beyond_margins.round(6).argmax(), change.shape)
         return Region(parts[of_x][i], parts[of_y][j], *joint[:, i, j].tolist())
 
-    @cached_property
-    def _members(self) -> list[tuple[list[Part], Array]]:
-        """For each column: its parts, and each site's share in each, [part, site]."""
-        found = []
-        for i, (a, b) in enumerate(self.block.ranks):
-            is_flag = len(np.union1d(a.values, b.values)) <= 2
-            if self.block.is_nominal(i) or is_flag:
-                levels = common_levels(a, b)
-                levels = np.sort(levels)[-1:] if is_flag else levels
-                parts = [Part(level, None) for level in levels]
-                members = [r.by_entry(r.indicators(levels)) for r in (a, b)]
-            else:
-                parts = [Part(None, third) for third in range(3)]
-                members = [r.by_entry(r.thirds()) for r in (a, b)]
-            found.append((parts, np.hstack(members)))
-        return found
+    def _parts_of(self, i: int) -> tuple[list[Part], Array]:
+        """Return a column's parts, and each site's share in each: [part, site]."""
+        a, b = self.block.ranks[i]
+        is_flag = len(np.union1d(a.values, b.values)) <= 2
+        if self.block.is_nominal(i) or is_flag:
+            levels = common_levels(a, b)
+            levels = np.sort(levels)[-1:] if is_flag else levels
+            parts = [Part(level, None) for level in levels]
+            members = [r.by_entry(r.indicators(levels)) for r in (a, b)]
+        else:
+            parts = [Part(None, third) for third in range(3)]
+            members = [r.by_entry(r.thirds()) for r in (a, b)]
+        return parts, np.hstack(members)
 
     @cached_property
-    def _regions(self) -> tuple[list[Part], Array, Array]:
-        """All parts, the index of each column's first, and their joint shares."""
-        parts, members = zip(*self._members, strict=True)
-        stacked, starts = np.vstack(members), np.cumsum([0, *map(len, parts)])
-        shares = self.block.products(stacked, stacked)
-        return [part for own in parts for part in own], starts, shares
-
-    @cached_property
-    def _sums(self) -> Array:
-        """The share in a part that has a column's value: [sample, part, column]."""
-        members = np.vstack([own for _, own in self._members])
-        return self.block.products(members, self.block.known)
+    def _regions(self) -> _Regions:
+        found = [self._parts_of(i) for i in range(len(self.block.columns))]
+        parts, members = zip(*found, strict=True)
+        stacked = np.vstack(members)
+        return _Regions(
+            [part for own in parts for part in own],
+            np.cumsum([0, *map(len, parts)]),
+            self.block.products(stacked, stacked),
+            self.block.products(stacked, self.block.known),
+        )

@@ -100,9 +100,8 @@ class SlotStat(GroupStat):
                 "leave out `group`."
             )
         # Groups that share a bin stand closer, or each would seem to have its own.
-        share_a_bin = build.bins_slots and len(
-            {*zip(groups.panels, centers, strict=True)}
-        ) < len(centers)
+        slots = set(zip(groups.panels, centers, strict=True))
+        share_a_bin = build.bins_slots and len(slots) < len(centers)
         usual = step * (0.7 if share_a_bin else 0.9)
         width = groups.constants.get("width", self.params["width"] or usual)
         return groups.assign(x=centers, width=width)

@@ -62,7 +62,7 @@ class ContrastStat(SlotStat):
         groups = self.groups(build, column)
 
         def in_group(i: int, _: Sample) -> Columns:
-            frame = groups.build.rows.iloc[groups.members[i]]
+            frame = build.rows.iloc[groups.members[i]]
             level = frame["comparison"].iloc[0] if len(levels) > 1 else levels[0]
             rows = Rows(groups.panels[i], groups.name(i), frame, [column])
             a, b, _others = split(build.but(levels=(level, reference)), rows)

@@ -1,7 +1,7 @@
 """Smooth quantiles of y along x, by quantile regression on splines.
 
-Each curve starts as a straight line, and gains pieces only while the rows show that it
-misfits. So noise gives straight ribbons, and a curve in a tail, which few rows support,
+Each curve starts flat, and gains a slope and then pieces only while the rows show that
+it misfits. So noise gives flat ribbons, and a curve in a tail, which few rows support,
 is simpler than the median.
 """
 
@@ -26,8 +26,11 @@ _N_STRIPS = 60
 #: Evenly spaced rows vary less than random ones, so each counts as up to 4 of the rows
 #: that it stands for.
 _MOST_WORTH = 4
-#: The numbers of quadratic pieces that are tried. Each spline contains those before it.
-_PIECES = (1, 2, 4, 8, 16, 32, 64)
+#: In place of a number of pieces, this stands for a flat line.
+_FLAT = -1
+#: The numbers of quadratic pieces that are tried, where 0 is a sloping line. Each
+#: spline contains those before it.
+_PIECES = (0, 1, 2, 4, 8, 16, 32, 64)
 #: Splines are in a smoothed rank of x, which is exact at these shares of the rows. In x
 #: itself, a bend that fits the dense middle would swing on through a sparse tail.
 _RANK_KNOTS = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])
@@ -134,7 +137,7 @@ class _Fit:
         """
         beyond = self.rows.n * min(p, 1 - p)
         most = max(int(beyond / _ROWS_BEYOND_PIECE), 1)
-        pieces: int | None = min(n_pieces, most) if n_pieces else 0
+        pieces: int | None = min(n_pieces, most) if n_pieces else _FLAT
         while pieces is not None:
             used, terms = pieces, self._spline(pieces)
             if guides:
@@ -176,7 +179,8 @@ class _Fit:
 
     @cached_property
     def _splines(self) -> dict[int, Array]:
-        return {0: self._orthonormal(np.array([np.ones(len(self.x)), self.x]))}
+        flat = np.ones((1, len(self.x)))
+        return {_FLAT: flat, 0: self._orthonormal(np.vstack([flat, self.x]))}
 
     @cached_property
     def _ranks(self) -> Array:

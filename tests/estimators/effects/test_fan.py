@@ -90,6 +90,15 @@ def test_noise_has_a_straight_median_even_in_clusters(rng):
     assert np.mean([copies(clusters=np.arange(400) // 10 + 1) for _ in range(15)]) < 0.2
 
 
+def test_noise_has_flat_ribbons(rng):
+    def slopes():
+        x, y = rng.lognormal(size=220), rng.negative_binomial(1, 0.15, 220)
+        fan = stretches(x, y)[0]
+        return np.ptp([*fan.low, fan.line, *fan.high], axis=1).max() > 0.01
+
+    assert np.mean([slopes() for _ in range(60)]) < 0.2
+
+
 def test_a_wide_gap_is_not_bridged(rng):
     x = np.append(rng.uniform(0, 1, 200), rng.uniform(3, 4, 200))
     left, right = stretches(x, rng.normal(size=400))
